@@ -1,0 +1,361 @@
+//! The functions and methods that every format has, with their documentation.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::{Limits, Result, text};
+
+/// The options that every format has.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Common {
+    pub limits: Limits,
+    pub encoding: Option<String>,
+}
+
+impl Common {
+    pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
+        text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
+    }
+
+    /// Gives the text of a file to `parse`, and puts the file's name on any error.
+    pub fn with_file<T>(&self, path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let read = || {
+            let file = File::open(path)?;
+            let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+            parse(&self.read(file, size)?)
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+}
+
+/// An example that uses a type `Server` and a `text` that holds one. The format's module is named
+/// between `$before` and `$after`.
+macro_rules! example {
+    ($module:ident, $text:literal, $before:literal, $after:literal) => {
+        concat!(
+            "```\nuse plainform::",
+            stringify!($module),
+            ";\n\n",
+            "#[derive(serde::Serialize, serde::Deserialize)]\n",
+            "struct Server {\n    port: u16,\n}\n\n",
+            "let text = ",
+            stringify!($text),
+            ";\n",
+            $before,
+            stringify!($module),
+            $after,
+            "\n# Ok::<(), Box<dyn std::error::Error>>(())\n```",
+        )
+    };
+}
+
+/// Defines a format's shared API. `$text` is what it writes for `Server { port: 80 }`.
+///
+/// The module supplies `Options` with a field `common`, `Document::parse`, the methods `run` and
+/// `read` of `Deserializer`, and `ser::Writer` with its `Root` sink.
+macro_rules! format_api {
+    ($module:ident, $name:literal, $text:literal) => {
+        #[doc = concat!("Reads a value from ", $name, " text.")]
+        ///
+        /// A `&str` or a `Cow` in `T` borrows from `text` wherever that needs no unescaping.
+        ///
+        /// # Errors
+        /// If the text is not valid, does not fit `T`, or exceeds the [`Limits`](crate::Limits).
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let server: Server = ", "::from_str(text)?;\nassert_eq!(server.port, 80);")]
+        pub fn from_str<'a, T: serde::Deserialize<'a>>(text: &'a str) -> $crate::Result<T> {
+            Options::new().from_str(text)
+        }
+
+        #[doc = concat!("Reads a value from ", $name, " text in UTF-8.")]
+        ///
+        /// # Errors
+        /// As [`from_str`], and if the bytes are not UTF-8.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let server: Server = ", "::from_slice(text.as_bytes())?;\nassert_eq!(server.port, 80);")]
+        pub fn from_slice<'a, T: serde::Deserialize<'a>>(bytes: &'a [u8]) -> $crate::Result<T> {
+            Options::new().from_slice(bytes)
+        }
+
+        /// Reads a value from all of `reader`: UTF-8, or UTF-16 with a byte-order mark.
+        ///
+        /// [`Options::encoding`] names other encodings. The reader needs no buffer.
+        ///
+        /// # Errors
+        /// As [`from_str`], and if the reader fails or its bytes do not decode.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let server: Server = ", "::from_reader(text.as_bytes())?;\nassert_eq!(server.port, 80);")]
+        pub fn from_reader<R: std::io::Read, T: serde::de::DeserializeOwned>(reader: R) -> $crate::Result<T> {
+            Options::new().from_reader(reader)
+        }
+
+        /// Reads a value from a file, which is decoded as in [`from_reader`].
+        ///
+        /// # Errors
+        /// As [`from_reader`]. The error names the file.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text,
+            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"server\");\nstd::fs::write(&path, text)?;\nlet server: Server = ",
+            "::from_path(&path)?;\nassert_eq!(server.port, 80);")]
+        pub fn from_path<T: serde::de::DeserializeOwned>(path: impl AsRef<std::path::Path>) -> $crate::Result<T> {
+            Options::new().from_path(path)
+        }
+
+        #[doc = concat!("Writes a value as ", $name, " text.")]
+        ///
+        /// # Errors
+        /// If the format cannot hold the value. The error has the path to the part at fault.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "assert_eq!(", "::to_string(&Server { port: 80 })?, text);")]
+        pub fn to_string<T: serde::Serialize + ?Sized>(value: &T) -> $crate::Result<String> {
+            Options::new().to_string(value)
+        }
+
+        #[doc = concat!("Writes a value as ", $name, " text that is laid out for people.")]
+        ///
+        /// # Errors
+        /// As [`to_string`].
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let pretty = ", "::to_string_pretty(&Server { port: 80 })?;\nassert!(pretty.split_whitespace().eq(text.split_whitespace()));")]
+        pub fn to_string_pretty<T: serde::Serialize + ?Sized>(value: &T) -> $crate::Result<String> {
+            Options::new().to_string_pretty(value)
+        }
+
+        #[doc = concat!("Writes a value as ", $name, " text to `writer`, which needs no buffer.")]
+        ///
+        /// # Errors
+        /// As [`to_string`], and if the writer fails. Part of a large value may be written by then.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let mut bytes = Vec::new();\n", "::to_writer(&mut bytes, &Server { port: 80 })?;\nassert_eq!(bytes, text.as_bytes());")]
+        pub fn to_writer<W: std::io::Write, T: serde::Serialize + ?Sized>(writer: W, value: &T) -> $crate::Result<()> {
+            Options::new().to_writer(writer, value)
+        }
+
+        #[allow(clippy::wrong_self_convention, reason = "named after the functions that they configure")]
+        impl Options {
+            /// The defaults, which the module's functions use.
+            #[must_use]
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            /// Sets the limits, for reading and for writing.
+            #[must_use]
+            pub fn limits(mut self, limits: $crate::Limits) -> Self {
+                self.common.limits = limits;
+                self
+            }
+
+            /// Names the encoding of readers and files that have no byte-order mark.
+            ///
+            /// `utf-16le` and `utf-16be` always work. The other labels of the WHATWG Encoding
+            /// Standard, such as `windows-1252`, need the feature `encoding`. Output is UTF-8.
+            #[must_use]
+            pub fn encoding(mut self, label: impl Into<String>) -> Self {
+                self.common.encoding = Some(label.into());
+                self
+            }
+
+            /// [`from_str`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_str`].
+            pub fn from_str<'a, T: serde::Deserialize<'a>>(&self, text: &'a str) -> $crate::Result<T> {
+                self.deserializer(text).read().map_err(|error| error.locate(text))
+            }
+
+            /// [`from_slice`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_slice`].
+            pub fn from_slice<'a, T: serde::Deserialize<'a>>(&self, bytes: &'a [u8]) -> $crate::Result<T> {
+                self.from_str($crate::text::utf8(bytes)?)
+            }
+
+            /// [`from_reader`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_reader`].
+            pub fn from_reader<R: std::io::Read, T: serde::de::DeserializeOwned>(&self, reader: R) -> $crate::Result<T> {
+                self.from_str(&self.common.read(reader, 0)?)
+            }
+
+            /// [`from_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn from_path<T: serde::de::DeserializeOwned>(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<T> {
+                self.common.with_file(path.as_ref(), |text| self.from_str(text))
+            }
+
+            /// [`to_string`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_string`].
+            pub fn to_string<T: serde::Serialize + ?Sized>(&self, value: &T) -> $crate::Result<String> {
+                self.write_string(value, false)
+            }
+
+            /// [`to_string_pretty`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_string`].
+            pub fn to_string_pretty<T: serde::Serialize + ?Sized>(&self, value: &T) -> $crate::Result<String> {
+                self.write_string(value, true)
+            }
+
+            /// [`to_writer`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_writer`].
+            pub fn to_writer<W: std::io::Write, T: serde::Serialize + ?Sized>(&self, mut writer: W, value: &T) -> $crate::Result<()> {
+                value.serialize(&mut self.serializer(&mut writer))?;
+                Ok(writer.flush()?)
+            }
+
+            /// Reads a [`Document`] from text.
+            ///
+            /// # Errors
+            /// If the text is not valid, or exceeds the limits.
+            pub fn document_from_str(&self, text: &str) -> $crate::Result<Document> {
+                Document::parse(text, self).map_err(|error| error.locate(text))
+            }
+
+            /// Reads a [`Document`] from all of `reader`, which is decoded as in [`from_reader`].
+            ///
+            /// # Errors
+            /// As [`from_reader`].
+            pub fn document_from_reader(&self, reader: impl std::io::Read) -> $crate::Result<Document> {
+                self.document_from_str(&self.common.read(reader, 0)?)
+            }
+
+            /// Reads a [`Document`] from a file.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn document_from_path(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<Document> {
+                self.common.with_file(path.as_ref(), |text| self.document_from_str(text))
+            }
+
+            /// A [`Deserializer`] with these options.
+            #[must_use]
+            pub fn deserializer<'de>(&self, text: &'de str) -> Deserializer<'de> {
+                Deserializer { text, options: self.clone() }
+            }
+
+            /// A [`Serializer`] with these options.
+            pub fn serializer<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
+                Serializer::with_options(writer, self, false)
+            }
+
+            /// A [`Serializer`] with these options that lays its text out for people.
+            pub fn serializer_pretty<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
+                Serializer::with_options(writer, self, true)
+            }
+
+            fn write_string<T: serde::Serialize + ?Sized>(&self, value: &T, pretty: bool) -> $crate::Result<String> {
+                let mut serializer = Serializer::with_options(std::io::sink(), self, pretty);
+                serializer.writer.out.held = true;
+                value.serialize(&mut serializer)?;
+                Ok(serializer.writer.out.text)
+            }
+        }
+
+        #[doc = concat!("A serde `Deserializer` for ", $name, " text.")]
+        ///
+        /// Use it where a library wants the deserializer itself, as `serde_transcode`,
+        /// `serde_ignored` and `DeserializeSeed` do. It reads the whole text as one value.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let mut deserializer = ",
+            "::Deserializer::from_str(text);\nlet server: Server = serde::Deserialize::deserialize(&mut deserializer)?;\nassert_eq!(server.port, 80);")]
+        #[derive(Clone, Debug)]
+        pub struct Deserializer<'de> {
+            text: &'de str,
+            options: Options,
+        }
+
+        impl<'de> Deserializer<'de> {
+            /// A deserializer with the default options; [`Options::deserializer`] takes others.
+            #[must_use]
+            #[allow(clippy::should_implement_trait, reason = "`FromStr` cannot borrow")]
+            pub fn from_str(text: &'de str) -> Self {
+                Options::new().deserializer(text)
+            }
+        }
+
+        $crate::de::impl_deserializer!(Deserializer);
+
+        #[doc = concat!("A serde `Serializer` that writes one value as ", $name, " text.")]
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let mut serializer = ",
+            "::Serializer::new(Vec::new());\nserde::Serialize::serialize(&Server { port: 80 }, &mut serializer)?;\nassert_eq!(serializer.into_inner(), text.as_bytes());")]
+        pub struct Serializer<W> {
+            writer: ser::Writer<W>,
+            fuel: $crate::ser::Fuel,
+        }
+
+        impl<W: std::io::Write> Serializer<W> {
+            /// A serializer with the default options; [`Options::serializer`] takes others.
+            pub fn new(writer: W) -> Self {
+                Options::new().serializer(writer)
+            }
+
+            /// A serializer that lays its text out for people.
+            pub fn pretty(writer: W) -> Self {
+                Options::new().serializer_pretty(writer)
+            }
+
+            /// Gives the writer back.
+            pub fn into_inner(self) -> W {
+                self.writer.out.writer
+            }
+
+            fn with_options(writer: W, options: &Options, pretty: bool) -> Self {
+                Self {
+                    writer: ser::Writer::new($crate::ser::Output::new(writer), options, pretty),
+                    fuel: $crate::ser::Fuel::new(&options.common.limits),
+                }
+            }
+
+            fn root(&mut self) -> $crate::Result<$crate::ser::Ser<Root<'_, W>>> {
+                Ok($crate::ser::Ser::new(self.writer.root()?, self.fuel))
+            }
+        }
+
+        impl<W> std::fmt::Debug for Serializer<W> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct("Serializer").finish_non_exhaustive()
+            }
+        }
+
+        $crate::ser::impl_serializer!(Serializer, Root);
+
+        impl std::str::FromStr for Document {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                Options::new().document_from_str(text)
+            }
+        }
+
+        impl Document {
+            /// What was odd about the text that this was read from.
+            #[must_use]
+            pub fn warnings(&self) -> &[$crate::Warning] {
+                self.warnings.as_slice()
+            }
+        }
+    };
+}
+
+pub(crate) use {example, format_api};

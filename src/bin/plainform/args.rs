@@ -1,0 +1,185 @@
+//! The arguments, and the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use encoding_rs::Encoding;
+use plainform::Limits;
+
+use crate::format::Format;
+
+/// Convert, check, pack and unpack EVA, DDF, DEC and EPAR files
+#[derive(Debug, Parser)]
+#[command(
+    name = "plainform",
+    version,
+    after_help = "\
+Examples:
+  plainform convert app.eva --to json
+  plainform check *.ddf
+  plainform pack src -o src.epar
+  plainform unpack src.epar -C copy
+  plainform list src.epar
+  plainform completions bash
+
+Exit status: 0 on success, 1 for bad input, 2 for a wrong call."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Levels of nesting [default: 128]
+    #[arg(long, global = true, value_name = "LEVELS", help_heading = "Limits")]
+    max_depth: Option<u16>,
+
+    /// Size of a file to convert or check [default: 1 GiB]
+    #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
+    max_input: Option<usize>,
+
+    /// What references and defaults may add [default: 100 times the input, at least 16 MiB]
+    #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
+    max_expansion: Option<usize>,
+
+    /// Size of one block of EPAR metadata [default: 1 MiB]
+    #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
+    max_metadata: Option<usize>,
+}
+
+impl Arguments {
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::new();
+        limits = self.max_depth.map_or(limits, |levels| limits.with_depth(levels.into()));
+        limits = self.max_input.map_or(limits, |bytes| limits.with_input(bytes));
+        limits = self.max_expansion.map_or(limits, |bytes| limits.with_expansion(bytes));
+        self.max_metadata.map_or(limits, |bytes| limits.with_metadata(bytes))
+    }
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Convert a file between eva, ddf, dec, epar, json and yaml
+    #[command(after_help = "\
+Examples:
+  plainform convert run.ddf --to json
+  plainform convert run.ddf --exact -o run.yaml
+  plainform convert - --from json --to dec < app.json")]
+    Convert(Convert),
+
+    /// Show the errors and warnings of files, with the line and a caret
+    #[command(after_help = "\
+Examples:
+  plainform check app.eva run.ddf
+  plainform check old.gast --encoding windows-1252")]
+    Check(Check),
+
+    /// Pack a directory into an EPAR archive
+    #[command(after_help = "Example:\n  plainform pack src -o src.epar")]
+    Pack(Pack),
+
+    /// Unpack an EPAR archive, or write nothing if any part is refused
+    #[command(after_help = "Example:\n  plainform unpack src.epar -C copy")]
+    Unpack(Unpack),
+
+    /// List the files of an EPAR archive
+    #[command(after_help = "Example:\n  plainform list src.epar")]
+    List(Archive),
+
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(plainform completions bash)")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How to read an input.
+#[derive(Debug, Args)]
+pub struct Reading {
+    /// The input's format [default: from its extension]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    pub from: Option<Format>,
+
+    /// The input's encoding, such as windows-1252 [default: UTF-8, or UTF-16 by its BOM]
+    #[arg(long, value_name = "LABEL", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+
+    /// Accept a DDF log whose last block is still open
+    #[arg(long)]
+    pub open_block: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Convert {
+    /// The file to read, or - for standard input
+    pub file: PathBuf,
+
+    /// The output's format [default: from the extension of OUT]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    pub to: Option<Format>,
+
+    /// The file to write, which is replaced only on success [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+
+    /// Keep all data, by way of the format's exact JSON
+    #[arg(long)]
+    pub exact: bool,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Check {
+    /// The files to check, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Pack {
+    /// The directory to pack
+    #[arg(value_name = "DIR")]
+    pub directory: PathBuf,
+
+    /// The archive to write, which is replaced only on success [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+
+    /// Store files that are not UTF-8 as base64, which other readers do not decode
+    #[arg(long)]
+    pub binary: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Archive {
+    /// The archive, or - for standard input
+    #[arg(value_name = "ARCHIVE")]
+    pub path: PathBuf,
+
+    /// The archive's encoding, such as windows-1252 [default: UTF-8, or UTF-16 by its BOM]
+    #[arg(long, value_name = "LABEL", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+}
+
+#[derive(Debug, Args)]
+pub struct Unpack {
+    #[command(flatten)]
+    pub archive: Archive,
+
+    /// The directory to unpack into
+    #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
+    pub directory: PathBuf,
+
+    /// Replace existing files
+    #[arg(long)]
+    pub force: bool,
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("use a label such as windows-1252, shift_jis or utf-16le")
+}

@@ -1,0 +1,66 @@
+//! The `plainform` command.
+
+#![forbid(unsafe_code)]
+
+mod archive;
+mod args;
+mod check;
+mod convert;
+mod data;
+mod document;
+mod format;
+#[path = "../../epar/yaml/guard.rs"]
+#[allow(dead_code, reason = "the library uses the rest")]
+mod guard;
+mod input;
+mod output;
+mod peers;
+mod report;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::{CommandFactory, Parser};
+
+use self::args::{Arguments, Command};
+use self::report::{Failure, Reporter};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    // Reading recurses, so a raised depth limit needs a stack to match.
+    let stack = (8 << 20) + arguments.limits().depth() * (16 << 10);
+    let worker = thread::Builder::new().stack_size(stack).spawn(move || {
+        let mut reporter = Reporter::new();
+        match run(&arguments, &mut reporter) {
+            Ok(()) | Err(Failure::ClosedPipe) => {}
+            Err(Failure::Usage(message)) => {
+                Arguments::command().error(clap::error::ErrorKind::ValueValidation, message).exit()
+            }
+            Err(Failure::Problem(problem)) => reporter.error(&problem, None),
+        }
+        reporter.exit_code()
+    });
+    match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => {
+            anstream::eprintln!("error: no stack for this `--max-depth`: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
+    let limits = arguments.limits();
+    match &arguments.command {
+        Command::Convert(convert) => convert::run(convert, limits, reporter),
+        Command::Check(check) => check::run(check, limits, reporter),
+        Command::Pack(pack) => archive::pack(pack, limits, reporter),
+        Command::Unpack(unpack) => archive::unpack(unpack, limits),
+        Command::List(list) => archive::list(list, limits),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "plainform", &mut script);
+            output::write(None, &script)
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Messages on standard error: one line each, and for `check` the source with a caret.
+
+use std::error::Error as _;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use annotate_snippets::renderer::{AnsiColor, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use plainform::Warning;
+
+/// Why a command stopped.
+#[derive(Debug)]
+pub enum Failure {
+    /// The call is wrong.
+    Usage(String),
+    Problem(Box<Problem>),
+    /// Whoever read the output has had enough, which is no error.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn io(file: &Path, error: &io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            Self::ClosedPipe
+        } else {
+            Problem::new(file, error).into()
+        }
+    }
+
+    /// An error of the library, which is about `file` unless it names another.
+    pub fn of(file: &Path, error: &plainform::Error) -> Self {
+        let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+        if source.is_some_and(|source| source.kind() == io::ErrorKind::BrokenPipe) {
+            Self::ClosedPipe
+        } else {
+            Problem::of(file, error).into()
+        }
+    }
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Problem(Box::new(problem))
+    }
+}
+
+/// An error or a warning.
+#[derive(Debug)]
+pub struct Problem {
+    file: PathBuf,
+    message: String,
+    /// The line and the column.
+    place: Option<(usize, usize)>,
+    /// Where the caret goes, and a second place that the message speaks of.
+    spans: Vec<Range<usize>>,
+}
+
+impl Problem {
+    pub fn new(file: &Path, message: impl Display) -> Self {
+        Self { file: file.to_owned(), message: message.to_string(), place: None, spans: Vec::new() }
+    }
+
+    pub fn of(file: &Path, error: &plainform::Error) -> Self {
+        // The library names the way to raise a limit in Rust.
+        let message = error.message().replace("`Limits::with_", "`--max-");
+        let message =
+            error.path().map_or(message.clone(), |path| format!("{}: {message}", cut(path, 100)));
+        let spans = error.span().into_iter().chain(error.related_span()).collect();
+        Self {
+            place: error.line().zip(error.column()),
+            spans,
+            ..Self::new(error.file().unwrap_or(file), message)
+        }
+    }
+
+    pub fn warning(file: &Path, warning: &Warning) -> Self {
+        Self {
+            place: Some((warning.line(), warning.column())),
+            spans: vec![warning.span()],
+            ..Self::new(file, warning.message())
+        }
+    }
+
+    /// Places the problem at a byte `offset` of `text`.
+    pub fn at(self, text: &str, offset: usize) -> Self {
+        let offset =
+            (0..=offset.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+        let column = text[..offset]
+            .chars()
+            .rev()
+            .take_while(|c| !matches!(c, '\n' | '\r' | '\u{feff}'))
+            .count()
+            + 1;
+        let span = offset..offset;
+        Self { place: Some((line_of(text, offset), column)), spans: vec![span], ..self }
+    }
+}
+
+fn line_of(text: &str, offset: usize) -> usize {
+    let before = text.get(..offset).unwrap_or_default();
+    1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
+}
+
+pub fn cut(text: &str, limit: usize) -> String {
+    text.char_indices().nth(limit).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+fn is_unsafe(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with its control characters spelled out, so that none reaches the terminal.
+pub fn printable(text: &str) -> String {
+    text.chars().fold(String::new(), |mut out, c| {
+        if is_unsafe(c) {
+            out.extend(c.escape_default())
+        } else {
+            out.push(c)
+        }
+        out
+    })
+}
+
+pub struct Reporter {
+    failed: bool,
+}
+
+impl Reporter {
+    pub fn new() -> Self {
+        Self { failed: false }
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        ExitCode::from(u8::from(self.failed))
+    }
+
+    /// Reports an error, with the lines that it is about if there is a `source`.
+    pub fn error(&mut self, problem: &Problem, source: Option<&str>) {
+        self.failed = true;
+        print(problem, source, "error", AnsiColor::BrightRed, Level::ERROR);
+    }
+
+    pub fn warning(&self, problem: &Problem, source: Option<&str>) {
+        print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
+    }
+}
+
+fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor, level: Level<'_>) {
+    let style = Style::new().bold().fg_color(Some(color.into()));
+    let place = problem.place.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
+    let file = printable(&problem.file.to_string_lossy());
+    let mut text =
+        format!("{file}{place}: {style}{label}{style:#}: {}\n", printable(&problem.message));
+    if let (Some(source), Some((line, _))) = (source, problem.place) {
+        let snippets = problem.spans.iter().enumerate().filter_map(|(index, span)| {
+            let (kind, line) = if index == 0 {
+                (AnnotationKind::Primary, line)
+            } else {
+                (AnnotationKind::Context, line_of(source, span.start))
+            };
+            let (excerpt, span) = excerpt(source, span)?;
+            Some(Snippet::source(excerpt).line_start(line).annotation(kind.span(span)))
+        });
+        text += &Renderer::styled()
+            .term_width(400)
+            .render(&[Group::with_level(level).elements(snippets)]);
+        text.push('\n');
+    }
+    // The stream drops the colours unless a terminal wants them. A message that cannot be written
+    // has nowhere else to go.
+    let mut stream =
+        anstream::AutoStream::new(Vec::new(), anstream::AutoStream::choice(&io::stderr()));
+    let _ = stream
+        .write_all(text.as_bytes())
+        .and_then(|()| io::stderr().write_all(&stream.into_inner()));
+}
+
+/// The part of its line around `span` that fits a screen, and the span within that.
+fn excerpt(source: &str, span: &Range<usize>) -> Option<(String, Range<usize>)> {
+    const SIDE: usize = 50;
+    let in_line = |c: &char| !matches!(c, '\n' | '\r');
+    let shown = |c: char| if c != '\t' && is_unsafe(c) { char::REPLACEMENT_CHARACTER } else { c };
+    let mut before: Vec<char> = source
+        .get(..span.start)?
+        .chars()
+        .rev()
+        .take_while(in_line)
+        .filter(|c| *c != '\u{feff}')
+        .take(SIDE + 1)
+        .map(shown)
+        .collect();
+    before.iter_mut().skip(SIDE).for_each(|c| *c = '…');
+    let mut text: String = before.into_iter().rev().collect();
+    let (start, mut end) = (text.len(), text.len());
+    for (count, (offset, c)) in source[span.start..]
+        .char_indices()
+        .take_while(|(_, c)| in_line(c))
+        .take(SIDE + 1)
+        .enumerate()
+    {
+        text.push(if count == SIDE { '…' } else { shown(c) });
+        if offset < span.len() {
+            end = text.len();
+        }
+    }
+    Some((text, start..end))
+}

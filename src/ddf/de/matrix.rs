@@ -1,0 +1,106 @@
+//! A matrix as a list. What its items ask for says whether they are values or rows.
+
+use serde::de::{DeserializeSeed, Expected, SeqAccess, Visitor};
+
+use super::value::Value;
+use crate::ddf::parse::Cells;
+use crate::de::{De, Source, Target, delegate, visit_list};
+use crate::{Error, Result};
+
+pub fn visit_matrix<'de, V: Visitor<'de>>(cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
+    visit_list(Items { cells, is_2d: None, took_row: false, wide: false, tall: false }, visitor)
+}
+
+struct Items<'a, 'de> {
+    cells: Cells<'a, 'de>,
+    /// Worked out once an item asks for no type.
+    is_2d: Option<bool>,
+    took_row: bool,
+    /// Whether two values have shared a row, and whether two have not. A flat list is not both.
+    wide: bool,
+    tall: bool,
+}
+
+impl<'de> SeqAccess<'de> for Items<'_, 'de> {
+    type Error = Error;
+
+    #[inline]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if !self.cells.more {
+            return Ok(None);
+        }
+        let start = self.cells.tokens.cursor.pos;
+        let item = seed
+            .deserialize(De(Item(self)))
+            .map_err(|error| error.at(self.cells.tokens.span(start)))?;
+        if std::mem::take(&mut self.took_row) {
+            return Ok(Some(item));
+        }
+        let row_break = self.cells.advance(start)?;
+        self.wide |= self.cells.more && !row_break;
+        self.tall |= self.cells.more && row_break;
+        if self.wide && self.tall {
+            let error = Error::mismatch("one row or one column", "a 2D matrix")
+                .help("read it as a `Vec` of `Vec`s");
+            return Err(error.at(self.cells.tokens.span(self.cells.tokens.cursor.pos)));
+        }
+        Ok(Some(item))
+    }
+}
+
+struct Item<'i, 'a, 'de>(&'i mut Items<'a, 'de>);
+
+impl<'de> Item<'_, '_, 'de> {
+    #[inline(always)]
+    fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
+        read(value(&mut self.0.cells))
+    }
+}
+
+#[inline(always)]
+fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> Value<'a, 'de> {
+    Value { tokens: &mut cells.tokens, kind: cells.kind, description: None }
+}
+
+impl<'de> Source<'de> for Item<'_, '_, 'de> {
+    delegate!(value: mismatch skip primitive string variant);
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let is_2d = self.0.is_2d.map_or_else(|| self.0.cells.is_2d(), Ok)?;
+        self.0.is_2d = Some(is_2d);
+        if is_2d { self.list(None, visitor) } else { self.value(|value| value.any(visitor)) }
+    }
+
+    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        self.0.took_row = true;
+        visit_list(Row { cells: &mut self.0.cells, ended: false }, visitor)
+    }
+
+    fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+        let error = Error::mismatch(&visitor as &dyn Expected, "a value of a matrix");
+        Err(error.help("a list of structs is a vertical block, with a column for each field"))
+    }
+}
+
+struct Row<'i, 'a, 'de> {
+    cells: &'i mut Cells<'a, 'de>,
+    ended: bool,
+}
+
+impl<'de> SeqAccess<'de> for Row<'_, '_, 'de> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.ended {
+            return Ok(None);
+        }
+        let cells = &mut *self.cells;
+        let start = cells.tokens.cursor.pos;
+        let item = seed
+            .deserialize(De(value(cells)))
+            .map_err(|error| error.at(cells.tokens.span(start)))?;
+        self.ended = cells.advance(start)? || !cells.more;
+        Ok(Some(item))
+    }
+}

@@ -1,0 +1,75 @@
+//! A value with its description.
+
+use std::ops::{Deref, DerefMut};
+
+use serde::{Deserialize, Serialize};
+
+/// The struct name by which the serializer and the deserializer know [`Described`].
+pub(super) const NAME: &str = "$plainform::Described";
+
+/// A variable's value with its description: the text after `?`, often a unit.
+///
+/// To other formats it is a struct with the fields `description` and `value`.
+///
+/// ```
+/// use plainform::ddf::{self, Described};
+///
+/// #[derive(serde::Serialize, serde::Deserialize)]
+/// struct Probe {
+///     gain: Described<f64>,
+/// }
+///
+/// let text = ddf::to_string(&Probe { gain: Described::new(2.5, "dB") })?;
+/// assert_eq!(text, "#VERSION 2.0\nd gain 2.5 ?dB\n");
+///
+/// let probe: Probe = ddf::from_str(&text)?;
+/// assert_eq!((*probe.gain, probe.gain.description()), (2.5, Some("dB")));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(
+    rename = "$plainform::Described",
+    expecting = "a `Described` value, which DDF cannot give under `flatten`"
+)]
+pub struct Described<T> {
+    // The serializer needs the description before the value.
+    description: Option<String>,
+    value: T,
+}
+
+impl<T> Described<T> {
+    /// A value with a description. An empty one counts as none.
+    pub fn new(value: T, description: impl Into<String>) -> Self {
+        Self { description: Some(description.into()).filter(|text| !text.is_empty()), value }
+    }
+
+    /// The description, if there is one.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
+    /// The value alone.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> From<T> for Described<T> {
+    fn from(value: T) -> Self {
+        Self { description: None, value }
+    }
+}
+
+impl<T> Deref for Described<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for Described<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}

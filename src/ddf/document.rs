@@ -1,0 +1,352 @@
+//! A whole DDF file, without types of your own.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+
+use indexmap::IndexMap;
+
+use super::de::{File, Stored};
+use super::parse::{self, Cells, EMPTY_MAP, Form, Kind, Outline, Tokens};
+use super::value::parse_number;
+use super::write::{self, Column, Head, Separators};
+use super::{Matrix, Number, Options, Value};
+use crate::error::Warnings;
+use crate::ser::Scalar;
+use crate::{Limits, Result};
+
+/// A DDF file: its version, its header, and its variables in file order.
+///
+/// Its `Serialize` and `Deserialize` give the exact JSON.
+///
+/// ```
+/// use plainform::ddf::{Document, Value, Variable};
+///
+/// let mut document: Document = "#VERSION 2.0\nd gain 2.5 ?dB\n".parse()?;
+/// let gain = document.get("gain").unwrap();
+/// assert_eq!((gain.value(), gain.description()), (&Value::from(2.5), Some("dB")));
+///
+/// document.insert("probe", Variable::new("x10"))?;
+/// assert!(document.to_string().ends_with("s probe \"x10\"\n"));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Document {
+    version: String,
+    header: Option<String>,
+    variables: IndexMap<String, Variable>,
+    /// What each block that was read is marked as the rows of.
+    blocks: Vec<Option<String>>,
+    pub(super) warnings: Warnings,
+}
+
+/// A value, and its description.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    value: Value,
+    description: Option<String>,
+    style: Style,
+}
+
+/// How a variable was written. It takes no part in comparing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Style {
+    Inline,
+    EmptyMap,
+    Column { block: usize },
+}
+
+impl Variable {
+    /// A variable without a description.
+    pub fn new(value: impl Into<Value>) -> Self {
+        Self { value: value.into(), description: None, style: Style::Inline }
+    }
+
+    /// The value.
+    #[must_use]
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// Changes the value. A column of a vertical block becomes an inline matrix.
+    pub fn set_value(&mut self, value: impl Into<Value>) {
+        (self.value, self.style) = (value.into(), Style::Inline);
+    }
+
+    /// The text after `?`.
+    #[must_use]
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
+    /// Changes the description.
+    ///
+    /// # Errors
+    /// If it is empty, has blanks around it, or has a line break or `//` outside quotes.
+    pub fn set_description(&mut self, description: Option<&str>) -> Result<()> {
+        if let Some(text) = description {
+            write::check_description(text, false)?;
+            if text.contains('?') {
+                self.style = Style::Inline;
+            }
+        }
+        self.description = description.map(str::to_owned);
+        Ok(())
+    }
+
+    /// Writes the value, and for a matrix what ends it.
+    fn write_value(&self, out: &mut String, vertical: bool) -> Result<()> {
+        fn matrix<'a, T>(
+            out: &mut String,
+            vertical: bool,
+            matrix: &'a Matrix<T>,
+            scalar: fn(&'a T) -> Scalar<'a>,
+        ) -> Result<()> {
+            let mut separators = Separators::new(vertical);
+            for row in matrix.rows() {
+                for value in row {
+                    separators.next_value(out);
+                    write::value(out, scalar(value), false)?;
+                }
+                if matrix.is_2d() {
+                    separators.end_row();
+                }
+            }
+            separators.end(out);
+            Ok(())
+        }
+        match &self.value {
+            Value::Number(number) => write::value(out, number.scalar(), false),
+            Value::Bool(value) => write::value(out, Scalar::Bool(*value), false),
+            Value::String(text) => write::value(out, Scalar::Str(text), false),
+            Value::Numbers(values) => matrix(out, vertical, values, |number| number.scalar()),
+            Value::Bools(values) => matrix(out, vertical, values, |value| Scalar::Bool(*value)),
+            Value::Strings(values) => matrix(out, vertical, values, |text| Scalar::Str(text)),
+        }
+    }
+
+    fn read(file: &File<'_>, index: usize) -> Result<Self> {
+        fn matrix<'a, T>(
+            cells: &mut Cells<'_, 'a>,
+            read: fn(&mut Tokens<'a>) -> Result<T>,
+        ) -> Result<Matrix<T>> {
+            let mut matrix = Matrix::default();
+            while cells.more {
+                let start = cells.tokens.cursor.pos;
+                matrix.values.push(read(&mut cells.tokens)?);
+                if cells.advance(start)? || (!cells.more && matrix.is_2d()) {
+                    matrix.row_ends.push(matrix.values.len());
+                }
+            }
+            Ok(matrix)
+        }
+        let number = |tokens: &mut Tokens<'_>| parse_number(tokens).map(Number);
+        let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
+        let parse::Variable { kind, form, mut description, .. } = file.outline.variables[index];
+        let mut style = Style::Inline;
+        let value = match file.stored(index)? {
+            Stored::Matrix(mut cells) => {
+                style = match form {
+                    Form::Column { block, .. } => Style::Column { block },
+                    _ if cells.is_empty_map() => Style::EmptyMap,
+                    _ => Style::Inline,
+                };
+                let value = match kind {
+                    Kind::Number => matrix(&mut cells, number)?.into(),
+                    Kind::Bool => matrix::<bool>(&mut cells, Tokens::primitive)?.into(),
+                    Kind::String => matrix(&mut cells, string)?.into(),
+                };
+                description = description.or(cells.finish()?);
+                value
+            }
+            Stored::Scalar(ref mut tokens) => match kind {
+                Kind::Number => number(tokens)?.into(),
+                Kind::Bool => Value::Bool(tokens.primitive()?),
+                Kind::String => string(tokens)?.into(),
+            },
+        };
+        Ok(Self { value, description: description.map(str::to_owned), style })
+    }
+}
+
+impl PartialEq for Variable {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.value, &self.description) == (&other.value, &other.description)
+    }
+}
+
+impl Document {
+    /// A file of version 2.0 with nothing in it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            version: "2.0".to_owned(),
+            header: None,
+            variables: IndexMap::new(),
+            blocks: Vec::new(),
+            warnings: Warnings::default(),
+        }
+    }
+
+    /// The version, such as `2.0`.
+    #[must_use]
+    pub fn version(&self) -> &str {
+        &self.version
+    }
+
+    pub(super) fn set_version(&mut self, version: &str) -> Result<()> {
+        self.version = parse::version(version)?;
+        Ok(())
+    }
+
+    /// The lines between the two `#HEADER` marks, joined by `\n`.
+    #[must_use]
+    pub fn header(&self) -> Option<&str> {
+        self.header.as_deref()
+    }
+
+    /// Changes the header.
+    ///
+    /// # Errors
+    /// If it has a CR or a `#HEADER` line.
+    pub fn set_header(&mut self, header: Option<&str>) -> Result<()> {
+        header.map_or(Ok(()), write::check_header)?;
+        self.header = header.map(str::to_owned);
+        Ok(())
+    }
+
+    /// The variable called `name`, dots and all.
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<&Variable> {
+        self.variables.get(name)
+    }
+
+    /// The variable called `name`, to change.
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Variable> {
+        self.variables.get_mut(name)
+    }
+
+    /// Adds the variable at the end, or puts it in the place of the one so named, which it returns.
+    ///
+    /// # Errors
+    /// If DDF cannot write the name.
+    pub fn insert(
+        &mut self,
+        name: impl Into<String>,
+        variable: Variable,
+    ) -> Result<Option<Variable>> {
+        let name = name.into();
+        write::check_name(&name, &Limits::new())?;
+        Ok(self.variables.insert(name, Variable { style: Style::Inline, ..variable }))
+    }
+
+    /// Takes out the variable called `name`.
+    pub fn remove(&mut self, name: &str) -> Option<Variable> {
+        self.variables.shift_remove(name)
+    }
+
+    /// Each variable with its name, in order.
+    #[must_use]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Variable)> + DoubleEndedIterator {
+        self.variables.iter().map(|(name, variable)| (name.as_str(), variable))
+    }
+
+    /// The number of variables.
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// Whether there is no variable.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.variables.is_empty()
+    }
+
+    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
+        let file =
+            File::new(Outline::of(text, options)?.0, Tokens::new(text, 0, options.raw_strings));
+        let mut variables = IndexMap::with_capacity(file.outline.variables.len());
+        for (index, variable) in file.outline.variables.iter().enumerate() {
+            variables.insert(
+                variable.name.to_owned(),
+                Variable::read(&file, index).map_err(|error| error.in_field(variable.name))?,
+            );
+        }
+        let Outline { version, header, blocks, .. } = file.outline;
+        let blocks = blocks.iter().map(|block| block.rows_of.map(str::to_owned)).collect();
+        Ok(Self { version, header, variables, blocks, warnings: Warnings::default() })
+    }
+
+    fn write(&self) -> Result<String> {
+        let mut out = String::new();
+        write::preamble(&mut out, &self.version, self.header());
+        let variables: Vec<_> = self.iter().collect();
+        let is_column = |variable: &Variable| matches!(variable.style, Style::Column { .. });
+        for run in variables
+            .chunk_by(|(_, a), (_, b)| a.style == b.style || !(is_column(a) || is_column(b)))
+        {
+            out.push('\n');
+            match run[0].1.style {
+                Style::Column { block } => {
+                    write_block(&mut out, run, self.blocks.get(block).and_then(Option::as_deref))?
+                }
+                _ => run
+                    .iter()
+                    .try_for_each(|(name, variable)| write_inline(&mut out, name, variable))?,
+            }
+        }
+        Ok(out)
+    }
+}
+
+fn write_inline(out: &mut String, name: &str, variable: &Variable) -> Result<()> {
+    let (kind, is_matrix) = variable.value.kind();
+    write::open_inline(out, kind, is_matrix, name);
+    variable.write_value(out, false)?;
+    if variable.style == Style::EmptyMap && variable.description.is_none() {
+        out.extend([" ", EMPTY_MAP]);
+    }
+    write::close_inline(out, variable.description());
+    Ok(())
+}
+
+fn write_block(
+    out: &mut String,
+    variables: &[(&str, &Variable)],
+    rows_of: Option<&str>,
+) -> Result<()> {
+    let mut columns = Vec::new();
+    for (name, variable) in variables {
+        let head = Head {
+            name: (*name).to_owned(),
+            kind: variable.value.kind().0,
+            description: variable.description.clone(),
+        };
+        let mut values = String::new();
+        variable.write_value(&mut values, true)?;
+        columns.push(Column { head, values });
+    }
+    write::open_block(out, rows_of);
+    write::columns(out, columns, true);
+    write::close_block(out);
+    Ok(())
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl PartialEq for Document {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.version, &self.header) == (&other.version, &other.header)
+            && self.iter().eq(other.iter())
+    }
+}
+
+impl Display for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.write().map_err(|_| fmt::Error)?)
+    }
+}

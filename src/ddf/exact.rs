@@ -1,0 +1,178 @@
+//! The exact JSON of a [`Document`].
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{DeserializeSeed, Error as _, SeqAccess, Unexpected, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::parse::Kind;
+use super::{Document, Matrix, Number, Value, Variable};
+use crate::error::hint::quote;
+use crate::number::Primitive;
+use crate::{Error, Result};
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Document", deny_unknown_fields)]
+struct File<'a, V> {
+    version: Cow<'a, str>,
+    header: Option<Cow<'a, str>>,
+    variables: Vec<Entry<'a, V>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Variable", deny_unknown_fields)]
+struct Entry<'a, V> {
+    name: Cow<'a, str>,
+    r#type: Cow<'a, str>,
+    value: V,
+    description: Option<Cow<'a, str>>,
+}
+
+impl Serialize for Document {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let variables = self.iter().map(|(name, variable)| {
+            let (kind, is_matrix) = variable.value().kind();
+            let description = variable.description().map(Cow::from);
+            Entry {
+                name: name.into(),
+                r#type: kind.name(is_matrix).into(),
+                value: variable.value(),
+                description,
+            }
+        });
+        File {
+            version: self.version().into(),
+            header: self.header().map(Cow::from),
+            variables: variables.collect(),
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Document {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        build(File::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+fn build(file: File<'_, Loose>) -> Result<Document> {
+    let mut document = Document::new();
+    document.set_version(&file.version)?;
+    document.set_header(file.header.as_deref())?;
+    for Entry { name, r#type, value, description } in file.variables {
+        let add = || {
+            let value = Kind::parse(&r#type)
+                .and_then(|(kind, is_matrix)| value.into_value(kind, is_matrix));
+            let mut variable = Variable::new(value.ok_or_else(|| {
+                Error::mismatch(format_args!("a value of the type {}", quote(&r#type)), "another")
+            })?);
+            variable.set_description(description.as_deref())?;
+            document
+                .insert(&*name, variable)?
+                .map_or(Ok(()), |_| Err(Error::duplicate("variable", &name)))
+        };
+        add().map_err(|error| error.in_field(&name))?;
+    }
+    Ok(document)
+}
+
+/// A value of the exact JSON, before its variable's type says what it is.
+#[derive(Debug)]
+enum Loose {
+    Number(Number),
+    Bool(bool),
+    String(String),
+    List(Vec<Loose>),
+}
+
+impl Loose {
+    fn into_value(self, kind: Kind, is_matrix: bool) -> Option<Value> {
+        Some(match (kind, is_matrix) {
+            (Kind::Number, false) => Value::Number(self.number()?),
+            (Kind::Bool, false) => Value::Bool(self.bool()?),
+            (Kind::String, false) => Value::String(self.string()?),
+            (Kind::Number, true) => Value::Numbers(self.matrix(Self::number)?),
+            (Kind::Bool, true) => Value::Bools(self.matrix(Self::bool)?),
+            (Kind::String, true) => Value::Strings(self.matrix(Self::string)?),
+        })
+    }
+
+    fn number(self) -> Option<Number> {
+        match self {
+            Self::Number(number) => Some(number),
+            Self::String(text) => {
+                f64::parse(&text).filter(|value| !value.is_finite()).map(Number::from)
+            }
+            _ => None,
+        }
+    }
+
+    fn bool(self) -> Option<bool> {
+        if let Self::Bool(value) = self { Some(value) } else { None }
+    }
+
+    fn string(self) -> Option<String> {
+        if let Self::String(text) = self { Some(text) } else { None }
+    }
+
+    fn list<T, C: FromIterator<T>>(self, item: impl Fn(Self) -> Option<T>) -> Option<C> {
+        if let Self::List(items) = self { items.into_iter().map(item).collect() } else { None }
+    }
+
+    fn matrix<T>(self, value: fn(Self) -> Option<T>) -> Option<Matrix<T>> {
+        if matches!(&self, Self::List(items) if matches!(items[..], [Self::List(_), ..])) {
+            return Matrix::from_rows(self.list::<Vec<T>, Vec<_>>(|row| row.list(value))?).ok();
+        }
+        self.list(value)
+    }
+}
+
+impl<'de> Deserialize<'de> for Loose {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        LooseVisitor { dimensions: 2 }.deserialize(deserializer)
+    }
+}
+
+struct LooseVisitor {
+    dimensions: u8,
+}
+
+impl<'de> DeserializeSeed<'de> for LooseVisitor {
+    type Value = Loose;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Loose, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+macro_rules! visit {
+    ($($method:ident($type:ty) $variant:ident)*) => {$(
+        fn $method<E>(self, value: $type) -> Result<Loose, E> {
+            Ok(Loose::$variant(value.into()))
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for LooseVisitor {
+    type Value = Loose;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a number, a boolean, a string, or a 1D or 2D list of them")
+    }
+
+    visit! {
+        visit_bool(bool) Bool visit_str(&str) String visit_f64(f64) Number
+        visit_i64(i64) Number visit_u64(u64) Number visit_i128(i128) Number visit_u128(u128) Number
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Loose, A::Error> {
+        let dimensions = self
+            .dimensions
+            .checked_sub(1)
+            .ok_or_else(|| A::Error::invalid_type(Unexpected::Seq, &self))?;
+        std::iter::from_fn(|| seq.next_element_seed(Self { dimensions }).transpose())
+            .collect::<Result<_, _>>()
+            .map(Loose::List)
+    }
+}

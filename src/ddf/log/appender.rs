@@ -1,0 +1,172 @@
+//! A log file that grows for days, and survives a crash.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{RowWriter, recover};
+use crate::ddf::Options;
+use crate::{Error, Result};
+
+/// Adds rows to the last vertical block of a log file, without rewriting what is there.
+///
+/// It holds a lock on the file. Rows gather in memory until [`flush`](Self::flush),
+/// [`sync`](Self::sync), [`finish`](Self::finish) or a drop; only `finish` closes the block.
+///
+/// ```
+/// use plainform::ddf::{self, Appender};
+///
+/// #[derive(serde::Serialize, serde::Deserialize)]
+/// struct Sample {
+///     volts: f64,
+/// }
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("log.ddf");
+/// for volts in [1.5, 2.5] {
+///     let mut log = Appender::open(&path)?;
+///     log.append(&Sample { volts })?;
+///     log.finish()?;
+/// }
+/// assert_eq!(ddf::from_path::<Vec<Sample>>(&path)?.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Appender<T> {
+    rows: RowWriter<LogFile, T>,
+    path: PathBuf,
+    torn_line: Option<String>,
+}
+
+impl Options {
+    /// [`Appender::open`] with these options. The header is written only to a new file.
+    ///
+    /// # Errors
+    /// As [`Appender::open`].
+    pub fn appender<T: Serialize + DeserializeOwned>(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<Appender<T>> {
+        let path = path.as_ref();
+        Appender::reopen(path, self).map_err(|error| error.in_file(path))
+    }
+}
+
+impl<T: Serialize + DeserializeOwned> Appender<T> {
+    /// Creates the log, or reads through it to check its columns and rows against `T`.
+    ///
+    /// A closed block is opened again. A last line that a crash left without its break is cut off,
+    /// and [`torn_line`](Self::torn_line) reports it. Nothing changes unless the checks pass.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, another appender has it, or it is not a log of `T` in UTF-8.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Options::new().appender(path)
+    }
+
+    /// Adds one row.
+    ///
+    /// # Errors
+    /// As [`RowWriter::write`].
+    pub fn append(&mut self, row: &T) -> Result<()> {
+        self.rows.write(row).map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Hands the rows to the operating system, where readers see them and a crash of this
+    /// program does not lose them.
+    ///
+    /// # Errors
+    /// If writing fails. The file is then as it was before, and the call can be repeated.
+    pub fn flush(&mut self) -> Result<()> {
+        self.rows.flush().map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Flushes, and waits until the rows are on the disk.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn sync(&mut self) -> Result<()> {
+        self.flush()?;
+        self.rows.get_ref().file.sync_data().map_err(|error| Error::from(error).in_file(&self.path))
+    }
+
+    /// Closes the block, and syncs.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn finish(self) -> Result<()> {
+        let synced = self.rows.finish().and_then(|log| Ok(log.file.sync_data()?));
+        synced.map_err(|error| error.in_file(&self.path))
+    }
+
+    /// The unfinished last line that opening cut off, if there was one.
+    #[must_use]
+    pub fn torn_line(&self) -> Option<&str> {
+        self.torn_line.as_deref()
+    }
+
+    fn reopen(path: &Path, options: &Options) -> Result<Self> {
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        file.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => {
+                io::Error::new(io::ErrorKind::WouldBlock, "another appender has this log open")
+            }
+            TryLockError::Error(error) => error,
+        })?;
+        let plan = recover::plan::<T>(&file, options)?;
+        let mut torn = Vec::new();
+        file.seek(SeekFrom::Start(plan.torn as u64))?;
+        file.read_to_end(&mut torn)?;
+        let mut log = LogFile { file, len: plan.keep as u64, buffer: plan.add };
+        log.file.set_len(log.len)?;
+        log.flush()?;
+        let torn_line = Some(String::from_utf8_lossy(&torn).into_owned())
+            .filter(|line| !line.trim().is_empty());
+        Ok(Self {
+            rows: RowWriter::resume(log, options, plan.table, plan.taken),
+            path: path.to_owned(),
+            torn_line,
+        })
+    }
+}
+
+/// A file that takes whole rows or none, so that a full disk leaves no half of one.
+#[derive(Debug)]
+struct LogFile {
+    file: File,
+    len: u64,
+    buffer: Vec<u8>,
+}
+
+impl Write for LogFile {
+    fn write(&mut self, row: &[u8]) -> io::Result<usize> {
+        if self.buffer.len() >= 32 << 10 {
+            self.flush()?;
+        }
+        self.buffer.extend_from_slice(row);
+        Ok(row.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.seek(SeekFrom::Start(self.len))?;
+        if let Err(error) = self.file.write_all(&self.buffer) {
+            // If this fails too, the next opening finds a torn line.
+            let _ = self.file.set_len(self.len);
+            return Err(error);
+        }
+        self.len += self.buffer.len() as u64;
+        self.buffer.clear();
+        Ok(())
+    }
+}
+
+impl Drop for LogFile {
+    fn drop(&mut self) {
+        // As with `BufWriter`, a caller who wants this error flushes first.
+        let _ = self.flush();
+    }
+}

@@ -1,0 +1,115 @@
+//! A stream's lines through the grammar that whole texts go through.
+
+use std::io::BufRead;
+
+use crate::ddf::Options;
+use crate::ddf::de::Table;
+use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
+use crate::error::Place;
+use crate::names::Tree;
+use crate::text::Stream;
+use crate::text::sniff::Format;
+use crate::{Error, ErrorKind, Result};
+
+pub struct Lines<R> {
+    pub stream: Stream<R>,
+    pub outline: Outline<String>,
+    /// The line that opened the current header or block.
+    opening: (String, Place),
+    /// Where each variable's name stands.
+    places: Vec<Place>,
+    /// Where the current line's first value stands.
+    start: usize,
+    raw_strings: bool,
+    open_block: bool,
+}
+
+impl<R: BufRead> Lines<R> {
+    pub fn new(reader: R, options: &Options) -> Result<Self> {
+        Ok(Self {
+            stream: Stream::new(
+                reader,
+                options.common.encoding.as_deref(),
+                &options.common.limits,
+            )?,
+            outline: Outline::new(options.common.limits),
+            opening: (String::new(), Place::START),
+            places: Vec::new(),
+            start: 0,
+            raw_strings: options.raw_strings,
+            open_block: options.open_block,
+        })
+    }
+
+    /// Reads a line. `None` where the input ends, and may end.
+    pub fn next(&mut self) -> Result<Option<Step>> {
+        let has_line = self.stream.next_line().map_err(|error| self.torn_character(error))?;
+        if !has_line {
+            return self.end().map(|()| None);
+        }
+        if !self.stream.line_is_whole() && self.outline.in_block() && is_torn(self.stream.line()) {
+            return self.end().and(Err(self.stream.locate(torn(0..self.stream.line().len()))));
+        }
+        self.stream.check_first_line(Format::Ddf)?;
+        let mut tokens = Tokens::new(self.stream.line(), 0, self.raw_strings);
+        let step = self.outline.line(&mut tokens).map_err(|error| self.stream.locate(error))?;
+        self.start = tokens.cursor.pos;
+        if step == Step::Open {
+            self.opening = (self.stream.line().to_owned(), self.stream.line_place());
+        }
+        let (mut place, mut done) = (self.stream.line_place(), 0);
+        for variable in &self.outline.variables[self.places.len()..] {
+            check_inline(tokens, variable).map_err(|error| self.stream.locate(error))?;
+            (place, done) =
+                (place.after(&self.stream.line()[done..variable.name_start]), variable.name_start);
+            self.places.push(place);
+        }
+        Ok(Some(step))
+    }
+
+    /// A log can be cut within a character, too.
+    fn torn_character(&self, error: Error) -> Error {
+        if error.kind() != ErrorKind::Encoding
+            || !self.outline.in_block()
+            || !self.stream.ends_within_character()
+        {
+            return error;
+        }
+        let line = self.stream.pending();
+        self.end().err().unwrap_or_else(|| torn(0..line.len()).locate_in(line, self.stream.place()))
+    }
+
+    fn end(&self) -> Result<()> {
+        self.outline
+            .end(self.open_block)
+            .map_err(|error| error.locate_in(&self.opening.0, self.opening.1))
+    }
+
+    /// The tokens at the start of the current row.
+    pub fn tokens(&self) -> Tokens<'_> {
+        Tokens::new(self.stream.line(), self.start, self.raw_strings)
+    }
+
+    /// The last block's columns, as rows called `name` or else as its mark calls them.
+    pub fn table(&self, name: Option<&str>) -> Result<Table<String>> {
+        let variables = &self.outline.variables;
+        let duplicate = |(first, second): (usize, usize)| {
+            let name: &str = &variables[second].name;
+            let span = self.places[first].offset..self.places[first].offset + name.len();
+            let error = Error::duplicate("variable", name).at(0..name.len()).in_field(name);
+            error.first_on(self.places[first].line, span).locate_in(name, self.places[second])
+        };
+        Tree::new(variables.iter().map(|variable| variable.name.as_str()), '.')
+            .map_err(duplicate)?;
+        let name = name
+            .or(self.outline.blocks.last().and_then(|block| block.rows_of.as_deref()))
+            .unwrap_or_default();
+        Table::new(self.outline.columns().to_vec(), name, |name, start| name[start..].to_owned())
+            .map_err(duplicate)
+    }
+
+    /// Where the last block was opened.
+    pub fn opening(&self) -> Place {
+        self.opening.1
+    }
+}

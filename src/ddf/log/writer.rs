@@ -1,0 +1,158 @@
+//! Writing a vertical block a row at a time.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::marker::PhantomData;
+
+use serde::Serialize;
+
+use crate::Result;
+use crate::ddf::ser::{Table, Writer};
+use crate::ddf::{Options, write};
+use crate::names::Claims;
+use crate::ser::{Fuel, Nested, Output};
+
+/// Writes a DDF file of one vertical block, a row at a time.
+///
+/// The first row gives the block its columns. Each row goes to the writer whole and at once, so
+/// put a `BufWriter` around a file. A row that is refused leaves no trace.
+///
+/// ```
+/// use plainform::ddf::RowWriter;
+///
+/// #[derive(serde::Serialize)]
+/// struct Sample {
+///     time: u32,
+///     volts: f64,
+/// }
+///
+/// let mut rows = RowWriter::new(Vec::new())?;
+/// rows.write(&Sample { time: 0, volts: 1.5 })?;
+/// rows.write(&Sample { time: 1, volts: 2.5 })?;
+/// assert!(rows.finish()?.ends_with(b"time volts\n0 1.5\n1 2.5\n#VERTICAL\n"));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+pub struct RowWriter<W, T: ?Sized> {
+    writer: Writer<W>,
+    table: Table,
+    /// The names that the file had before this block.
+    taken: Claims,
+    fuel: Fuel,
+    index: usize,
+    /// Whether a write has failed, which may have left half a row.
+    broken: bool,
+    item: PhantomData<fn(&T)>,
+}
+
+impl Options {
+    /// [`RowWriter::new`] with these options, of which [`header`](Self::header) matters most.
+    ///
+    /// # Errors
+    /// As [`RowWriter::new`], and if the header cannot be written.
+    pub fn row_writer<W: Write, T: Serialize + ?Sized>(
+        &self,
+        writer: W,
+    ) -> Result<RowWriter<W, T>> {
+        let mut rows = RowWriter::resume(writer, self, None, Claims::default());
+        rows.writer.preamble()?;
+        write::open_block(&mut rows.writer.out.text, Some(""));
+        rows.send().map(|()| rows)
+    }
+}
+
+impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
+    /// Writes the version line, and opens the block.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn new(writer: W) -> Result<Self> {
+        Options::new().row_writer(writer)
+    }
+
+    /// A writer for a block that is open, and has its head if there is a `table`.
+    pub(super) fn resume(
+        writer: W,
+        options: &Options,
+        table: Option<Table>,
+        taken: Claims,
+    ) -> Self {
+        let writer = Writer::new(Output::new(writer), options, false);
+        let table = table.unwrap_or_else(|| Table::headless(&writer));
+        Self {
+            writer,
+            table,
+            taken,
+            fuel: Fuel::new(&options.common.limits),
+            index: 0,
+            broken: false,
+            item: PhantomData,
+        }
+    }
+
+    /// Writes one row: a struct or map of numbers, booleans and strings.
+    ///
+    /// A field that is `None` ends its column for good, so only the last fields can be.
+    ///
+    /// # Errors
+    /// If the row does not fit the columns, or the writer fails. After the writer has failed,
+    /// every call does.
+    pub fn write(&mut self, row: &T) -> Result<()> {
+        if !self.table.has_head() {
+            (self.table, self.writer.claims) = (Table::headless(&self.writer), self.taken.clone());
+        }
+        let written = Nested::new(row, self.fuel).write(self.table.row(&mut self.writer));
+        if let Err(error) = written.and_then(|()| self.table.close_row(&mut self.writer.out.text)) {
+            self.writer.out.text.clear();
+            return Err(error.in_item(self.index));
+        }
+        self.table.write_head(&mut self.writer.out.text);
+        self.index += 1;
+        self.send()
+    }
+
+    /// Flushes the writer.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn flush(&mut self) -> Result<()> {
+        Ok(self.writer.out.writer.flush()?)
+    }
+
+    /// Closes the block, flushes the writer and gives it back. Without this call the block stays open.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn finish(mut self) -> Result<W> {
+        write::close_block(&mut self.writer.out.text);
+        self.send()?;
+        self.flush()?;
+        Ok(self.writer.out.writer)
+    }
+
+    /// The writer.
+    pub fn get_ref(&self) -> &W {
+        &self.writer.out.writer
+    }
+
+    /// How many columns the last row had.
+    pub(super) fn live(&self) -> usize {
+        self.table.live()
+    }
+
+    fn send(&mut self) -> Result<()> {
+        let sent = if self.broken {
+            Err(io::Error::other("an earlier write failed").into())
+        } else {
+            self.writer.out.finish()
+        };
+        self.writer.out.text.clear();
+        self.broken = sent.is_err();
+        sent
+    }
+}
+
+impl<W, T: ?Sized> fmt::Debug for RowWriter<W, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RowWriter").field("index", &self.index).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,443 @@
+//! A file's statements, line by line. Whole texts and streams go through the same steps.
+
+use memchr::{memchr_iter, memrchr2};
+
+use super::{Cells, HEADER, Kind, Tokens, VERTICAL, check_row, description, is_mark, next_row};
+use crate::ddf::Options;
+use crate::error::hint::{count, quote};
+use crate::error::{Place, Span};
+use crate::names::Tree;
+use crate::text::sniff::{self, Format};
+use crate::text::{BLANKS, Cursor};
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// A variable, and where its value stands.
+#[derive(Clone, Debug)]
+pub struct Variable<N> {
+    pub name: N,
+    pub name_start: usize,
+    pub kind: Kind,
+    pub form: Form,
+    /// An inline matrix has its description after its values, so it is not here.
+    pub description: Option<N>,
+}
+
+impl<N: AsRef<str>> Variable<N> {
+    pub fn span(&self) -> Span {
+        self.name_start..self.name_start + self.name.as_ref().len()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Scalar { start: usize },
+    Matrix { start: usize },
+    Column { block: usize, index: usize },
+}
+
+/// A vertical block.
+#[derive(Clone, Debug)]
+pub struct Block<N> {
+    /// Its variables, as indices into the outline's.
+    pub columns: std::ops::Range<usize>,
+    pub rows: Span,
+    /// The name that the comment before the block gives its rows; see [`rows_mark`].
+    pub rows_of: Option<N>,
+}
+
+/// The comment that says that a block is a list of records, and not just matrices.
+pub fn rows_mark(name: &str) -> String {
+    if name.is_empty() { "// rows".to_owned() } else { format!("// rows of {name}") }
+}
+
+/// Whether `text` can stand in a name.
+pub fn is_name_part(text: &str) -> bool {
+    !text.contains(|c: char| c.is_whitespace() || c.is_control()) && !text.contains("//")
+}
+
+/// What a line was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Other,
+    /// It opened the header or a block.
+    Open,
+    Row,
+    CloseBlock,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum State {
+    Start,
+    Statements,
+    Header { lines: usize },
+    Types,
+    Names(Vec<Kind>),
+    Descriptions,
+    Rows,
+}
+
+/// What a file holds, with `N` for its names.
+#[derive(Debug)]
+pub struct Outline<N> {
+    pub version: String,
+    pub header: Option<String>,
+    pub variables: Vec<Variable<N>>,
+    pub blocks: Vec<Block<N>>,
+    state: State,
+    /// The mark that opened the current header or block.
+    opened: Span,
+    rows_of: Option<N>,
+    limits: Limits,
+}
+
+impl<N: AsRef<str>> Outline<N> {
+    pub fn new(limits: Limits) -> Self {
+        let (variables, blocks) = (Vec::new(), Vec::new());
+        Self {
+            version: String::new(),
+            header: None,
+            variables,
+            blocks,
+            state: State::Start,
+            opened: 0..0,
+            rows_of: None,
+            limits,
+        }
+    }
+
+    pub fn in_block(&self) -> bool {
+        !matches!(self.state, State::Start | State::Statements | State::Header { .. })
+    }
+
+    /// The columns of the last block.
+    pub fn columns(&self) -> &[Variable<N>] {
+        self.blocks.last().map_or(&[], |block| &self.variables[block.columns.clone()])
+    }
+
+    /// Takes in the line at `tokens`. For a row, it leaves them at the first value.
+    pub fn line<'a>(&mut self, tokens: &mut Tokens<'a>) -> Result<Step>
+    where
+        N: From<&'a str>,
+    {
+        let line_start = tokens.cursor.pos;
+        let is_blank = tokens.at_line_end_after_blanks();
+        let mark = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
+        match &mut self.state {
+            State::Header { .. } if mark(HEADER) => self.state = State::Statements,
+            State::Header { lines } => {
+                let header = self.header.get_or_insert_default();
+                header.extend([
+                    if *lines > 0 { "\n" } else { "" },
+                    &tokens.cursor.text[line_start..tokens.cursor.line_end()],
+                ]);
+                *lines += 1;
+            }
+            State::Statements if is_blank && !tokens.cursor.at_line_end() => {
+                let rest = tokens.cursor.line().strip_prefix("// rows");
+                self.rows_of = rest
+                    .and_then(|rest| rest.strip_prefix(" of ").or(rest.is_empty().then_some("")))
+                    .map(N::from);
+            }
+            _ if is_blank => {}
+            State::Start => self.version(tokens)?,
+            State::Statements => return self.statement(tokens),
+            State::Names(_) if mark(VERTICAL) => {
+                return Err(Error::syntax(
+                    tokens.cursor.line_span(),
+                    "the block has types, but no line of names",
+                ));
+            }
+            _ if mark(VERTICAL) => {
+                self.state = State::Statements;
+                return Ok(Step::CloseBlock);
+            }
+            State::Types => self.state = State::Names(types(tokens)?),
+            State::Names(kinds) => {
+                let kinds = std::mem::take(kinds);
+                self.names(tokens, &kinds)?;
+            }
+            State::Descriptions if tokens.cursor.peek() == b'?' => self.descriptions(tokens)?,
+            State::Descriptions | State::Rows => {
+                self.state = State::Rows;
+                return Ok(Step::Row);
+            }
+        }
+        Ok(Step::Other)
+    }
+
+    /// Checks that the input may end here. An error's span counts in the line that gave [`Step::Open`].
+    pub fn end(&self, open_block: bool) -> Result<()> {
+        match self.state {
+            State::Start => Err(no_version(0..0, "an empty file")),
+            State::Header { .. } => Err(Error::syntax(self.opened.clone(), "this header is not closed").help("end it with another `#HEADER` line")),
+            _ if self.in_block() && !open_block => {
+                Err(Error::new(ErrorKind::Unclosed, "this vertical block is not closed, so the file may be cut short")
+                    .help("end it with `#VERTICAL`, or read a live log with `--open-block` or `Options::open_block`")
+                    .at(self.opened.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn version(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
+        let (mark, span) = tokens.field();
+        if !mark.eq_ignore_ascii_case("#VERSION") {
+            return Err(no_version(span, &quote(mark)));
+        }
+        let (number, span) = tokens.field();
+        self.version = super::version(number).map_err(|error| error.at(span.clone()))?;
+        self.state = State::Statements;
+        if tokens.at_line_end() {
+            Ok(())
+        } else {
+            Err(tokens.unexpected(span.start, "a comment starts with `//`"))
+        }
+    }
+
+    fn statement<'a>(&mut self, tokens: &mut Tokens<'a>) -> Result<Step>
+    where
+        N: From<&'a str>,
+    {
+        let (line, rows_of) = (tokens.cursor.rest(), self.rows_of.take());
+        let (word, span) = tokens.field();
+        if let Some((kind, is_matrix)) = Kind::parse(word) {
+            let (name, name_start) = self.name(tokens)?;
+            let start = tokens.cursor.pos;
+            let (form, description) = if is_matrix {
+                (Form::Matrix { start }, None)
+            } else {
+                let description = tokens.skip(kind).and_then(|()| tokens.tail(start));
+                let is_assignment = tokens.cursor.text[start..].starts_with(['=', ':']);
+                let help = is_assignment
+                    .then_some("the value follows the name, with only a blank between");
+                (
+                    Form::Scalar { start },
+                    description.map_err(|error| error.maybe_help(help).in_field(name))?,
+                )
+            };
+            self.variables.push(Variable {
+                name: name.into(),
+                name_start,
+                kind,
+                form,
+                description: description.map(N::from),
+            });
+            return Ok(Step::Other);
+        }
+        if is_mark(line, VERTICAL) {
+            let next = self.variables.len();
+            self.blocks.push(Block { columns: next..next, rows: 0..0, rows_of });
+            self.state = State::Types;
+        } else if !is_mark(line, HEADER) {
+            let help = if word.starts_with('#') {
+                "`#HEADER` and `#VERTICAL` stand alone on their lines, and a comment starts with `//`"
+            } else {
+                "a variable starts with `d`, `s`, `b`, `m<d>`, `m<s>` or `m<b>`, as in `d volts 1.5`"
+            };
+            return Err(Error::syntax(
+                span,
+                format_args!("expected a type, found {}", quote(word)),
+            )
+            .help(help));
+        } else if self.header.is_some() || !self.variables.is_empty() {
+            return Err(Error::syntax(span, "a file has one header, before its first variable")
+                .help("move this text there"));
+        } else {
+            (self.header, self.state) = (Some(String::new()), State::Header { lines: 0 });
+        }
+        self.opened = span;
+        Ok(Step::Open)
+    }
+
+    fn name<'a>(&self, tokens: &mut Tokens<'a>) -> Result<(&'a str, usize)> {
+        let before = *tokens;
+        let (name, span) = tokens.field();
+        if !name.starts_with(char::is_alphabetic) || !is_name_part(name) {
+            let found = if name.is_empty() { before.found() } else { quote(name) };
+            return Err(Error::syntax(span, format_args!("expected a name, found {found}"))
+                .help("a name starts with a letter, and has no blanks"));
+        }
+        let parts = memchr_iter(b'.', name.as_bytes()).count() + 1;
+        self.limits
+            .check_depth(parts, "the parts of this name")
+            .map_err(|error| error.at(span.clone()))?;
+        Ok((name, span.start))
+    }
+
+    fn names<'a>(&mut self, tokens: &mut Tokens<'a>, kinds: &[Kind]) -> Result<()>
+    where
+        N: From<&'a str>,
+    {
+        let (line, block) = (tokens.cursor.line_span(), self.blocks.len() - 1);
+        let mut names = Vec::with_capacity(kinds.len());
+        while !tokens.at_line_end() {
+            names.push(self.name(tokens)?);
+        }
+        if names.len() != kinds.len() {
+            let message = format!(
+                "the block has {}, and this line has {}",
+                count(kinds.len(), "type"),
+                count(names.len(), "name")
+            );
+            return Err(
+                Error::syntax(line, message).help("give each column one name, without blanks")
+            );
+        }
+        for (index, ((name, name_start), &kind)) in names.into_iter().zip(kinds).enumerate() {
+            self.variables.push(Variable {
+                name: name.into(),
+                name_start,
+                kind,
+                form: Form::Column { block, index },
+                description: None,
+            });
+        }
+        self.blocks[block].columns.end = self.variables.len();
+        self.state = State::Descriptions;
+        Ok(())
+    }
+
+    fn descriptions<'a>(&mut self, tokens: &Tokens<'a>) -> Result<()>
+    where
+        N: From<&'a str>,
+    {
+        let first = self.variables.len() - self.columns().len();
+        let mut found = 0;
+        for piece in tokens.cursor.line().split('?').skip(1) {
+            let (text, has_comment) = description(piece);
+            if let Some(column) = self.variables.get_mut(first + found) {
+                column.description = text.map(N::from);
+            }
+            found += 1;
+            if has_comment {
+                break;
+            }
+        }
+        self.state = State::Rows;
+        if found == self.columns().len() {
+            return Ok(());
+        }
+        let message = format!(
+            "the block has {}, and this line has {}",
+            count(self.columns().len(), "column"),
+            count(found, "description")
+        );
+        Err(Error::syntax(tokens.cursor.line_span(), message)
+            .help("each column needs one `?`, even with no text after it"))
+    }
+}
+
+impl<'a> Outline<&'a str> {
+    /// The outline of a whole text, and the tree of its names. It does not look at the values of
+    /// matrices and blocks, unless an error makes it search for the first.
+    pub fn of(text: &'a str, options: &Options) -> Result<(Self, Tree)> {
+        sniff::check(text, Format::Ddf)?;
+        let outline =
+            Self::scan(text, options, false).or_else(|_| Self::scan(text, options, true))?;
+        let tree = Tree::new(outline.variables.iter().map(|variable| variable.name), '.').map_err(
+            |(first, second)| {
+                let (first, second) = (&outline.variables[first], &outline.variables[second]);
+                let error = Error::duplicate("variable", second.name)
+                    .at(second.span())
+                    .in_field(second.name);
+                error.first_on(Place::of(text, first.name_start).line, first.span())
+            },
+        )?;
+        Ok((outline, tree))
+    }
+
+    fn scan(text: &'a str, options: &Options, check_values: bool) -> Result<Self> {
+        let mut outline = Self::new(options.common.limits);
+        let mut tokens = Tokens::new(text, Cursor::start(text).pos, options.raw_strings);
+        let last_line = memrchr2(b'\n', b'\r', text.as_bytes()).map_or(0, |at| at + 1);
+        while !tokens.cursor.at_end() {
+            if tokens.cursor.pos == last_line && outline.in_block() && is_torn(&text[last_line..]) {
+                return outline.end(options.open_block).and(Err(torn(last_line..text.len())));
+            }
+            let (variables, is_first) = (outline.variables.len(), outline.state == State::Start);
+            let step = outline.line(&mut tokens);
+            let step = step.map_err(|error| {
+                is_first.then(|| sniff::diagnose(text, Format::Ddf)).flatten().unwrap_or(error)
+            })?;
+            if let (Step::Row, Some(block)) = (step, outline.blocks.last_mut()) {
+                let start = tokens.cursor.pos;
+                tokens.cursor.pos = closing_line(text, start).unwrap_or(last_line);
+                block.rows = start..tokens.cursor.pos;
+                if check_values {
+                    outline.check_block(tokens, outline.blocks.len() - 1, |_, _, _| ())?;
+                }
+                continue;
+            }
+            if check_values && let Some(variable) = outline.variables.get(variables) {
+                check_inline(tokens, variable)?;
+            }
+            tokens.cursor.skip_line();
+        }
+        outline.end(options.open_block).map(|()| outline)
+    }
+
+    /// Checks a block's rows, as [`check_row`] does each.
+    pub fn check_block(
+        &self,
+        tokens: Tokens<'_>,
+        block: usize,
+        mut each: impl FnMut(usize, usize, bool),
+    ) -> Result<()> {
+        let Block { columns, rows, .. } = &self.blocks[block];
+        let (mut tokens, mut live) = (tokens.at(rows.start), columns.len());
+        while next_row(&mut tokens, rows.end) {
+            check_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut each)?;
+        }
+        Ok(())
+    }
+}
+
+/// Checks the values of `variable`, if it is an inline matrix.
+pub fn check_inline<N: AsRef<str>>(tokens: Tokens<'_>, variable: &Variable<N>) -> Result<()> {
+    let Form::Matrix { start } = variable.form else { return Ok(()) };
+    let checked = Cells::inline(tokens.at(start), variable.kind).and_then(Cells::finish);
+    checked.map(drop).map_err(|error| error.in_field(variable.name.as_ref()))
+}
+
+/// Whether a block's last `line`, which has no break, may have lost something.
+pub fn is_torn(line: &str) -> bool {
+    let line = line.trim_start_matches(BLANKS);
+    !line.is_empty() && !is_mark(line, VERTICAL)
+}
+
+pub fn torn(span: Span) -> Error {
+    Error::new(
+        ErrorKind::Torn,
+        "the last line has no line break, so it may be cut short, and is not read",
+    )
+    .at(span)
+}
+
+/// The start of the line that closes the block whose rows begin at `from`.
+fn closing_line(text: &str, from: usize) -> Option<usize> {
+    memchr_iter(b'#', &text.as_bytes()[from..]).find_map(|at| {
+        let before = text[..from + at].trim_end_matches(BLANKS);
+        (before.ends_with(['\n', '\r']) && is_mark(&text[from + at..], VERTICAL))
+            .then_some(before.len())
+    })
+}
+
+fn types(tokens: &mut Tokens<'_>) -> Result<Vec<Kind>> {
+    let mut kinds = Vec::new();
+    while !tokens.at_line_end() {
+        let (word, span) = tokens.field();
+        let Some((kind, true)) = Kind::parse(word) else {
+            return Err(Error::syntax(
+                span,
+                format_args!("expected `m<d>`, `m<s>` or `m<b>`, found {}", quote(word)),
+            )
+            .help("a vertical block starts with the matrix type of each column"));
+        };
+        kinds.push(kind);
+    }
+    Ok(kinds)
+}
+
+fn no_version(span: Span, found: &str) -> Error {
+    Error::syntax(span, format_args!("expected `#VERSION 2.0` first, found {found}"))
+}

@@ -1,0 +1,320 @@
+//! Single values: numbers, booleans, strings and descriptions.
+
+use std::borrow::Cow;
+
+use crate::error::Span;
+use crate::error::hint::{decimal_comma, quote};
+use crate::number::{Class, Primitive, whole_digits};
+use crate::text::{BLANKS, Cursor, scan};
+use crate::{Error, ErrorKind, Result};
+
+/// The type of a variable, or of a matrix's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Bool,
+    String,
+}
+
+impl Kind {
+    /// Reads a type such as `d` or `m<s>`, and tells whether it is a matrix.
+    pub fn parse(word: &str) -> Option<(Self, bool)> {
+        [Self::Number, Self::Bool, Self::String]
+            .into_iter()
+            .flat_map(|kind| [(kind, false), (kind, true)])
+            .find(|(kind, is_matrix)| kind.name(*is_matrix) == word)
+    }
+
+    pub fn name(self, is_matrix: bool) -> &'static str {
+        let name = match self {
+            Self::Number => "m<d>",
+            Self::Bool => "m<b>",
+            Self::String => "m<s>",
+        };
+        if is_matrix { name } else { &name[2..3] }
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Number => "number",
+            Self::Bool => "boolean",
+            Self::String => "string",
+        }
+    }
+
+    #[inline]
+    pub fn of<P: Primitive>() -> Self {
+        match P::CLASS {
+            Class::Integer | Class::Float => Self::Number,
+            Class::Bool => Self::Bool,
+            Class::Char => Self::String,
+        }
+    }
+}
+
+#[inline(always)]
+fn ends_word(byte: u8) -> bool {
+    matches!(byte, b' ' | b',' | b'\n' | b'\t' | b'\r' | b';' | b']' | b'?' | b'/')
+}
+
+/// A cursor that reads values.
+#[derive(Clone, Copy, Debug)]
+pub struct Tokens<'a> {
+    pub cursor: Cursor<'a>,
+    raw_strings: bool,
+}
+
+impl<'a> Tokens<'a> {
+    #[inline]
+    pub fn new(text: &'a str, pos: usize, raw_strings: bool) -> Self {
+        Self { cursor: Cursor::new(text, pos), raw_strings }
+    }
+
+    #[inline]
+    pub fn at(self, pos: usize) -> Self {
+        Self::new(self.cursor.text, pos, self.raw_strings)
+    }
+
+    /// Whether at most a comment is left of the line.
+    #[inline]
+    pub fn at_line_end(&self) -> bool {
+        match self.cursor.peek() {
+            b'\n' | b'\r' => true,
+            b'/' => self.cursor.peek_at(1) == b'/',
+            _ => false,
+        }
+    }
+
+    pub fn at_line_end_after_blanks(&mut self) -> bool {
+        self.cursor.skip_blanks();
+        self.at_line_end()
+    }
+
+    /// Reads up to a blank, a comment or the line's end: a type or a name.
+    pub fn field(&mut self) -> (&'a str, Span) {
+        let start = self.cursor.pos;
+        while !matches!(self.cursor.peek(), b' ' | b'\t') && !self.at_line_end() {
+            self.cursor.pos += 1;
+        }
+        let span = start..self.cursor.pos;
+        self.cursor.skip_blanks();
+        (&self.cursor.text[span.clone()], span)
+    }
+
+    /// Reads the text of a number or a boolean.
+    pub fn word(&mut self) -> &'a str {
+        let start = self.cursor.pos;
+        while !ends_word(self.cursor.peek()) {
+            self.cursor.pos += 1;
+        }
+        &self.cursor.text[start..self.cursor.pos]
+    }
+
+    /// Reads a number or boolean in place, if it is spelled in the common way.
+    #[inline(always)]
+    pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
+        let (value, length) = P::prefix(self.cursor.rest_bytes())?;
+        ends_word(self.cursor.peek_at(length)).then(|| {
+            self.cursor.pos += length;
+            value
+        })
+    }
+
+    /// Reads a value of `P`'s own kind, however it is spelled.
+    pub fn primitive<P: Primitive>(&mut self) -> Result<P> {
+        if P::CLASS == Class::Char {
+            return P::read(&self.string()?);
+        }
+        let word = self.checked_word(Kind::of::<P>())?;
+        let whole = || whole_digits(word).filter(|_| P::CLASS == Class::Integer);
+        P::parse(word).or_else(|| P::parse(&whole()?)).ok_or_else(|| P::reject(word))
+    }
+
+    /// Reads the text of a valid number or boolean.
+    pub fn checked_word(&mut self, kind: Kind) -> Result<&'a str> {
+        let start = self.cursor.pos;
+        let word = self.word();
+        let is_valid = if kind == Kind::Bool {
+            bool::parse(word).is_some()
+        } else {
+            f64::parse(word).is_some()
+        };
+        if is_valid { Ok(word) } else { Err(self.not_a(kind, start)) }
+    }
+
+    /// Passes over a value, checking it.
+    #[inline]
+    pub fn skip(&mut self, kind: Kind) -> Result<()> {
+        match kind {
+            Kind::String => self.quoted().map(drop),
+            Kind::Number if self.prefix::<f64>().is_some() => Ok(()),
+            _ => self.checked_word(kind).map(drop),
+        }
+    }
+
+    /// Passes over a value of any kind without checking it, and gives its text.
+    pub fn raw(&mut self) -> &'a str {
+        let start = self.cursor.pos;
+        if self.cursor.peek() != b'"' || self.quoted().is_err() {
+            self.word();
+        }
+        &self.cursor.text[start..self.cursor.pos]
+    }
+
+    /// Passes over a value in a row that was checked, and what separates it from the next.
+    pub fn skip_checked(&mut self) {
+        self.raw();
+        while matches!(self.cursor.peek(), b' ' | b'\t' | b';') {
+            self.cursor.pos += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub fn string(&mut self) -> Result<Cow<'a, str>> {
+        let (text, has_backslash) = self.quoted()?;
+        Ok(if has_backslash { unescape(text, self.raw_strings) } else { Cow::Borrowed(text) })
+    }
+
+    /// Reads what is between a string's quotes, and tells whether it has a backslash.
+    #[inline(always)]
+    pub fn quoted(&mut self) -> Result<(&'a str, bool)> {
+        let start = self.cursor.pos;
+        if !self.cursor.eat(b'"') {
+            return Err(self.not_a(Kind::String, start));
+        }
+        let mut has_backslash = false;
+        loop {
+            self.cursor.pos =
+                scan::find(self.cursor.bytes(), self.cursor.pos, [b'"', b'\\', b'\n', b'\r']);
+            if self.cursor.eat(b'"') {
+                return Ok((&self.cursor.text[start + 1..self.cursor.pos - 1], has_backslash));
+            } else if !self.cursor.eat(b'\\') {
+                return Err(self.unclosed(start));
+            }
+            has_backslash = true;
+            self.cursor.pos += usize::from(matches!(self.cursor.peek(), b'"' | b'\\'));
+        }
+    }
+
+    #[cold]
+    fn unclosed(&self, start: usize) -> Error {
+        let escaped = self.cursor.text[start..self.cursor.pos].contains("\\\"");
+        Error::syntax(start..self.cursor.pos, "this string is not closed on its line").maybe_help(
+            escaped.then_some(
+                "a backslash escapes the quote after it, so write a last backslash as `\\\\`",
+            ),
+        )
+    }
+
+    #[cold]
+    fn not_a(&self, kind: Kind, start: usize) -> Error {
+        let span = self.span(start);
+        let word = &self.cursor.text[span.clone()];
+        if kind == Kind::Number && fast_float2::parse::<f64, _>(word).is_ok() {
+            return Error::new(
+                ErrorKind::OutOfRange,
+                format_args!("{} is beyond the range of a double", quote(word)),
+            )
+            .at(span);
+        }
+        let (expected, help) = match kind {
+            Kind::Number
+                if word.starts_with(|c: char| c.is_ascii_digit())
+                    && !word.starts_with("0x")
+                    && word.ends_with(char::is_alphabetic) =>
+            {
+                ("a number", Some("a unit belongs in the description, after `?`"))
+            }
+            Kind::Number => ("a number", None),
+            Kind::Bool => ("`true` or `false`", None),
+            Kind::String => ("a string in double quotes", None),
+        };
+        let help = help.or(word
+            .starts_with('[')
+            .then_some("only an inline matrix, such as `m<d>`, has brackets"));
+        Error::syntax(span, format_args!("expected {expected}, found {}", self.at(start).found()))
+            .maybe_help(help)
+    }
+
+    /// What stands here, for a message.
+    #[cold]
+    pub fn found(&self) -> String {
+        if self.at_line_end() {
+            "the end of the line".to_owned()
+        } else {
+            quote(&self.cursor.text[self.span(self.cursor.pos)])
+        }
+    }
+
+    /// The error for what follows the value at `start`.
+    #[cold]
+    pub fn unexpected(&self, start: usize, help: &str) -> Error {
+        let help = decimal_comma(self.at(start).field().0).unwrap_or(help);
+        Error::syntax(
+            self.span(self.cursor.pos),
+            format_args!("unexpected {} after the value", self.found()),
+        )
+        .help(help)
+    }
+
+    /// The span of the value at `start`, or of the one character there.
+    #[cold]
+    pub fn span(&self, start: usize) -> Span {
+        let mut tokens = self.at(start);
+        let length = tokens.raw().len();
+        start..start + if length == 0 && !tokens.at_line_end() { 1 } else { length }
+    }
+
+    /// Reads the end of an inline variable whose value began at `start`: `;` and a description.
+    pub fn tail(&mut self, start: usize) -> Result<Option<&'a str>> {
+        self.cursor.skip_blanks();
+        self.cursor.eat(b';');
+        if self.at_line_end_after_blanks() {
+            Ok(None)
+        } else if self.cursor.eat(b'?') {
+            Ok(description(self.cursor.line()).0)
+        } else {
+            Err(self.unexpected(start, "a description starts with `?`, and a comment with `//`"))
+        }
+    }
+}
+
+/// The description at the start of `text`, and whether a comment ended it.
+pub fn description(text: &str) -> (Option<&str>, bool) {
+    let mut at = 0;
+    let comment = loop {
+        at = scan::find(text.as_bytes(), at, [b'"', b'/']);
+        match &text.as_bytes()[at..] {
+            [] => break None,
+            [b'/', b'/', ..] => break Some(at),
+            // A quote without a partner, as in `5" disk`, quotes nothing.
+            [b'"', rest @ ..] => at += 1 + memchr::memchr(b'"', rest).map_or(0, |close| close + 1),
+            _ => at += 1,
+        }
+    };
+    let text = text[..comment.unwrap_or(text.len())].trim_matches(BLANKS);
+    ((!text.is_empty()).then_some(text), comment.is_some())
+}
+
+/// A string with a backslash that is no escape, such as `"C:\data\new"`, was written without any
+/// escaping. It keeps all its backslashes but those before a quote.
+fn unescape(text: &str, raw: bool) -> Cow<'_, str> {
+    let mut out = String::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('\\') {
+        let (meaning, length) = match after.as_bytes().first() {
+            Some(b'"') => ("\"", 1),
+            Some(b'\\') if raw => ("\\\\", 1),
+            _ if raw => ("\\", 0),
+            Some(b'\\') => ("\\", 1),
+            Some(b'n') => ("\n", 1),
+            Some(b'r') => ("\r", 1),
+            Some(b't') => ("\t", 1),
+            Some(b'\'') => ("'", 1),
+            _ => return unescape(text, true),
+        };
+        out.extend([before, meaning]);
+        rest = &after[length..];
+    }
+    if out.len() + rest.len() == text.len() { Cow::Borrowed(text) } else { Cow::Owned(out + rest) }
+}

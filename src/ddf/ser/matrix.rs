@@ -1,0 +1,195 @@
+//! A list as a matrix, or as a block if its items are records.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::row::Row;
+use super::table::Table;
+use super::{Variable, described};
+use crate::ddf::parse::Kind;
+use crate::ddf::write::{self, Column, Head, Separators};
+use crate::ser::{List, Nested, Never, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::{Error, Result};
+
+/// A list that is being written. Its first item says what form it takes.
+pub struct Items<'a, W> {
+    variable: Variable<'a, W>,
+    /// The type of the values, once the first is written.
+    kind: Option<Kind>,
+    separators: Separators,
+    /// The values, if the matrix is to be a column of the last block.
+    column: String,
+    table: Option<Table>,
+}
+
+impl<'a, W: Write> Items<'a, W> {
+    pub fn new(variable: Variable<'a, W>) -> Self {
+        let fits_block = !variable.description.as_ref().is_some_and(|text| text.contains('?'));
+        let separators = Separators::new(variable.writer.options.vertical && fits_block);
+        Self { variable, kind: None, separators, column: String::new(), table: None }
+    }
+
+    #[inline(always)]
+    fn value(&mut self, value: Scalar<'_>) -> Result<()> {
+        if self.kind != Some(write::kind_of(value)) {
+            self.first_value(write::kind_of(value))?;
+        }
+        let writer = &mut *self.variable.writer;
+        let out = if self.separators.vertical { &mut self.column } else { &mut writer.out.text };
+        self.separators.next_value(out);
+        write::value(out, value, writer.options.raw_strings)?;
+        writer.out.spill()
+    }
+
+    #[cold]
+    fn first_value(&mut self, kind: Kind) -> Result<()> {
+        if let Some(first) = self.kind.replace(kind) {
+            return Err(Error::unsupported(format_args!(
+                "a matrix of {}s cannot hold a {}",
+                first.noun(),
+                kind.noun()
+            ))
+            .help("use a struct for values of several types"));
+        } else if self.variable.writer.name.is_empty() {
+            return Err(self.variable.refuse(Shape::List));
+        } else if !self.separators.vertical {
+            self.variable.writer.open_inline(kind, true);
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> List for Items<'_, W> {
+    #[inline(always)]
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(Item(self))?;
+        self.table.as_mut().map_or(Ok(()), |table| table.end_row(self.variable.writer))
+    }
+
+    fn end(mut self) -> Result<()> {
+        let Variable { writer, description, is_last, .. } = self.variable;
+        match (self.table, self.kind) {
+            (Some(table), _) => table.end(writer),
+            (None, None) if writer.name.is_empty() => Table::new(writer).end(writer),
+            (None, Some(kind)) if self.separators.vertical => {
+                self.separators.end(&mut self.column);
+                writer.vertical.push(Column {
+                    head: Head { name: writer.name.clone(), kind, description },
+                    values: self.column,
+                });
+                writer.written += 1;
+            }
+            (None, kind) => {
+                if kind.is_none() {
+                    writer.open_inline(Kind::Number, true);
+                    self.separators.vertical = false;
+                }
+                self.separators.end(&mut writer.out.text);
+                write::close_inline(&mut writer.out.text, description.as_deref());
+            }
+        }
+        writer.done(is_last)
+    }
+}
+
+fn refuse_in_matrix(shape: Shape) -> Error {
+    let help = match shape {
+        Shape::None | Shape::Unit => "a matrix has no gaps, so use NaN or another value",
+        _ => "make its items all single values, all lists of single values, or all structs",
+    };
+    Error::unsupported(format_args!("this matrix cannot hold {shape}")).help(help)
+}
+
+/// The place of one item of a list.
+struct Item<'i, 'a, W>(&'i mut Items<'a, W>);
+
+impl<'i, W: Write> Item<'i, '_, W> {
+    #[inline(always)]
+    fn row(self, shape: Shape) -> Result<Row<'i, W>> {
+        let Items { variable, kind, table, .. } = self.0;
+        if kind.is_some() {
+            return Err(refuse_in_matrix(shape));
+        } else if variable.description.is_some() {
+            return Err(described::misplaced());
+        }
+        Ok(table.get_or_insert_with(|| Table::new(variable.writer)).row(variable.writer))
+    }
+}
+
+impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
+    type List = MatrixRow<'i, 'a, W>;
+    type Record = <Row<'i, W> as Sink>::Record;
+    type Payload = <Row<'i, W> as Sink>::Payload;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse_in_matrix(shape)
+    }
+
+    #[inline(always)]
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        if self.0.separators.rows() > 0 || self.0.table.is_some() {
+            return Err(self.refuse(Shape::Scalar));
+        }
+        self.0.value(value)
+    }
+
+    fn list(self) -> Result<Self::List> {
+        let start = self.0.separators.values();
+        if (start > 0 && self.0.separators.rows() == 0) || self.0.table.is_some() {
+            return Err(self.refuse(Shape::List));
+        }
+        Ok(MatrixRow { items: self.0, start })
+    }
+
+    #[inline(always)]
+    fn record(self, kind: RecordKind) -> Result<Self::Record> {
+        self.row(Shape::Record)?.record(kind)
+    }
+
+    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Self::Payload> {
+        self.row(Shape::Variant)?.variant(name, kind)
+    }
+}
+
+/// One row of a 2D matrix.
+struct MatrixRow<'i, 'a, W> {
+    items: &'i mut Items<'a, W>,
+    start: usize,
+}
+
+impl<W: Write> List for MatrixRow<'_, '_, W> {
+    #[inline(always)]
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(RowValue(self.items))
+    }
+
+    fn end(self) -> Result<()> {
+        if self.items.separators.values() == self.start {
+            return Err(write::empty_row());
+        }
+        self.items.separators.end_row();
+        Ok(())
+    }
+}
+
+struct RowValue<'i, 'a, W>(&'i mut Items<'a, W>);
+
+impl<W: Write> Sink for RowValue<'_, '_, W> {
+    type List = Never;
+    type Record = Never;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        match shape {
+            Shape::List => Error::unsupported("a matrix has no third dimension")
+                .help("use a struct or map of 2D matrices"),
+            _ => refuse_in_matrix(shape),
+        }
+    }
+
+    #[inline(always)]
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        self.0.value(value)
+    }
+}

@@ -1,0 +1,220 @@
+//! Writing serde values as DDF: variables and dotted names here, then a matrix and a block.
+
+mod described;
+mod matrix;
+mod row;
+mod table;
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use self::described::{Describable, DescribedFields};
+use self::matrix::Items;
+pub use self::table::Table;
+use super::Options;
+use super::parse::{EMPTY_MAP, Kind};
+use super::write::{self, Column};
+use crate::names::Claims;
+use crate::ser::{
+    Either, Key, Nested, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+};
+use crate::{Error, Result};
+
+/// The state that all sinks of one serializer share.
+pub struct Writer<W> {
+    pub(super) out: Output<W>,
+    options: Options,
+    pretty: bool,
+    /// The dotted name of the current value.
+    name: String,
+    pub(super) claims: Claims,
+    /// How many variables are written.
+    written: usize,
+    /// The matrices that wait for the last block, under [`Options::vertical`].
+    vertical: Vec<Column>,
+}
+
+impl<W: Write> Writer<W> {
+    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+        Self {
+            out,
+            options: options.clone(),
+            pretty,
+            name: String::new(),
+            claims: Claims::default(),
+            written: 0,
+            vertical: Vec::new(),
+        }
+    }
+
+    pub(super) fn preamble(&mut self) -> Result<()> {
+        self.options.header.as_deref().map_or(Ok(()), write::check_header)?;
+        write::preamble(&mut self.out.text, "2.0", self.options.header.as_deref());
+        Ok(())
+    }
+
+    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        self.preamble()?;
+        Ok(Variable { writer: self, key: None, description: None, is_last: true })
+    }
+
+    /// Adds `key` to the current name, and claims the result.
+    fn enter(&mut self, key: Key<'_>) -> Result<()> {
+        let is_inner = !self.name.is_empty();
+        let owned = push_key(&mut self.name, key, is_inner)?;
+        write::check_name(&self.name, &self.options.common.limits)?;
+        self.claims.claim(&self.name, owned, '.')
+    }
+
+    /// Sets a statement off from those before it, in pretty text.
+    fn blank_line(&mut self) {
+        if self.pretty && !self.out.text.ends_with("\n\n") {
+            self.out.text.push('\n');
+        }
+    }
+
+    fn open_inline(&mut self, kind: Kind, is_matrix: bool) {
+        if self.written == 0 || self.out.text.ends_with("\n#VERTICAL\n") {
+            self.blank_line();
+        }
+        self.written += 1;
+        write::open_inline(&mut self.out.text, kind, is_matrix, &self.name);
+    }
+
+    /// Ends a value. The last one ends the file.
+    fn done(&mut self, is_last: bool) -> Result<()> {
+        if !is_last {
+            return if self.pretty { Ok(()) } else { self.out.spill() };
+        }
+        if !self.vertical.is_empty() {
+            self.blank_line();
+            write::open_block(&mut self.out.text, None);
+            write::columns(&mut self.out.text, std::mem::take(&mut self.vertical), self.pretty);
+            write::close_block(&mut self.out.text);
+        }
+        self.out.finish()
+    }
+}
+
+/// Appends `key` to a dotted `name`, and gives where it begins.
+fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) -> Result<usize> {
+    if !matches!(key, Key::Field(_)) && key.as_str().contains('.') {
+        return Err(Error::unsupported("a key with a dot would read back as a nested map")
+            .help("rename it, or nest the map"));
+    }
+    if is_inner {
+        name.push('.');
+    }
+    name.push_str(key.as_str());
+    Ok(name.len() - key.as_str().len())
+}
+
+/// The place of the whole file.
+pub type Root<'a, W> = Variable<'a, W>;
+
+/// The place of the value that has the writer's current name.
+pub struct Variable<'a, W> {
+    writer: &'a mut Writer<W>,
+    /// `None` at the root, and where a value cannot be left out.
+    key: Option<Key<'a>>,
+    description: Option<String>,
+    is_last: bool,
+}
+
+impl<W> Variable<'_, W> {
+    fn refuse_description(&self) -> Result<()> {
+        if self.description.is_some() { Err(described::misplaced()) } else { Ok(()) }
+    }
+}
+
+impl<W: Write> Describable for Variable<'_, W> {
+    fn describe(self, description: Option<String>) -> Result<Self> {
+        self.refuse_description()?;
+        description.as_deref().map_or(Ok(()), |text| write::check_description(text, false))?;
+        Ok(Self { key: None, description, ..self })
+    }
+}
+
+impl<'a, W: Write> Sink for Variable<'a, W> {
+    type List = Items<'a, W>;
+    type Record = Either<Group<'a, W>, DescribedFields<Self>>;
+    type Payload = Self;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        if self.writer.name.is_empty() {
+            return Error::unsupported(format_args!("a DDF file cannot be {shape}"))
+                .help("make it a field of a struct");
+        }
+        Error::unsupported(format_args!("DDF has no value for {shape}"))
+            .help("leave it out; only a struct's field that is `None` is left out for you")
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        if self.writer.name.is_empty() {
+            return Err(self.refuse(Shape::Scalar));
+        }
+        self.writer.open_inline(write::kind_of(value), false);
+        write::value(&mut self.writer.out.text, value, self.writer.options.raw_strings)?;
+        write::close_inline(&mut self.writer.out.text, self.description.as_deref());
+        self.writer.done(self.is_last)
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { Err(self.refuse(shape)) }
+    }
+
+    fn list(self) -> Result<Items<'a, W>> {
+        Ok(Items::new(self))
+    }
+
+    fn record(self, kind: RecordKind) -> Result<Self::Record> {
+        if kind == RecordKind::Struct(super::described::NAME) {
+            return Ok(Either::Right(DescribedFields::new(self)));
+        }
+        self.refuse_description()?;
+        Ok(Either::Left(Group {
+            written: self.writer.written,
+            name_len: self.writer.name.len(),
+            writer: self.writer,
+            is_last: self.is_last,
+        }))
+    }
+
+    fn variant(self, name: &'static str, _: VariantKind) -> Result<Self> {
+        self.refuse_description()?;
+        self.writer.enter(Key::Entry(name))?;
+        Ok(Self { key: None, ..self })
+    }
+}
+
+/// A struct or map, as variables whose names start alike.
+pub struct Group<'a, W> {
+    writer: &'a mut Writer<W>,
+    name_len: usize,
+    /// The writer's count before the first field.
+    written: usize,
+    is_last: bool,
+}
+
+impl<W: Write> Record for Group<'_, W> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        self.writer.enter(key)?;
+        value.write(Variable {
+            writer: self.writer,
+            key: Some(key),
+            description: None,
+            is_last: false,
+        })?;
+        self.writer.name.truncate(self.name_len);
+        Ok(())
+    }
+
+    fn end(self) -> Result<()> {
+        if self.writer.written == self.written && self.name_len > 0 {
+            self.writer.open_inline(Kind::Number, true);
+            self.writer.out.text.extend(["] ", EMPTY_MAP, "\n"]);
+        }
+        self.writer.done(self.is_last)
+    }
+}

@@ -1,0 +1,225 @@
+//! Writing DDF's statements. The rules for names, strings and descriptions stand here.
+
+use super::parse::{self, HEADER, Kind, Tokens, VERTICAL, is_mark, is_name_part};
+use crate::error::hint::quote;
+use crate::ser::{Scalar, align};
+use crate::text::{BLANKS, scan};
+use crate::{Error, Limits, Result};
+
+pub fn check_name(name: &str, limits: &Limits) -> Result<()> {
+    if !name.starts_with(char::is_alphabetic) || !is_name_part(name) {
+        return Err(Error::unsupported(format_args!("{} cannot name a variable", quote(name)))
+            .help("rename it: a name starts with a letter, and has no blanks or `//`"));
+    }
+    limits.check_depth(name.split('.').count(), "the parts of this name")
+}
+
+pub fn check_header(text: &str) -> Result<()> {
+    if text.contains('\r')
+        || text.split('\n').any(|line| is_mark(line.trim_start_matches(BLANKS), HEADER))
+    {
+        return Err(
+            Error::unsupported("a header cannot hold CR or a `#HEADER` line").help("reword it")
+        );
+    }
+    Ok(())
+}
+
+pub fn check_description(text: &str, in_block: bool) -> Result<()> {
+    if text.contains(['\n', '\r'])
+        || parse::description(text).0 != Some(text)
+        || (in_block && text.contains('?'))
+    {
+        return Err(Error::unsupported(format_args!("{} cannot be a description", quote(text)))
+            .help("make it one line, with no blanks around it, no `//` outside quotes, and in a block no `?`"));
+    }
+    Ok(())
+}
+
+pub fn empty_row() -> Error {
+    Error::unsupported("a row of a matrix cannot be empty").help("give it a value, or leave it out")
+}
+
+/// Writes the version line and the header.
+pub fn preamble(out: &mut String, version: &str, header: Option<&str>) {
+    out.extend(["#VERSION ", version, "\n"]);
+    if let Some(header) = header {
+        out.extend([HEADER, "\n", header, "\n", HEADER, "\n"]);
+    }
+}
+
+#[inline(always)]
+pub fn kind_of(value: Scalar<'_>) -> Kind {
+    match value {
+        Scalar::Bool(_) => Kind::Bool,
+        Scalar::Str(_) | Scalar::Char(_) | Scalar::Variant(_) => Kind::String,
+        _ => Kind::Number,
+    }
+}
+
+#[inline(always)]
+pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<()> {
+    match (value.text(), value.float()) {
+        (Some(text), _) if scan::contains(text, [b'"', b'\\', b'\n', b'\r']) => {
+            return escaped(out, text, raw_strings);
+        }
+        (Some(text), _) => {
+            out.push('"');
+            out.push_str(text);
+            out.push('"');
+        }
+        (_, Some(float)) if float.is_infinite() => {
+            out.push_str(if float > 0.0 { "Inf" } else { "-Inf" })
+        }
+        _ => value.write(out),
+    }
+    Ok(())
+}
+
+fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
+    let start = out.len();
+    out.push('"');
+    for c in text.chars() {
+        match c {
+            '"' => out.push_str("\\\""),
+            '\\' | '\n' | '\r' if !raw => out.extend(c.escape_default()),
+            c => out.push(c),
+        }
+    }
+    out.push('"');
+    if raw && !Tokens::new(out, start, true).string().is_ok_and(|read| read == text) {
+        return Err(Error::unsupported(
+            "a raw string cannot hold a line break, or a backslash before a quote or at its end",
+        )
+        .help("turn `Options::raw_strings` off"));
+    }
+    Ok(())
+}
+
+/// Starts an inline variable, up to its value.
+pub fn open_inline(out: &mut String, kind: Kind, is_matrix: bool, name: &str) {
+    out.extend([kind.name(is_matrix), " ", name, if is_matrix { " [" } else { " " }]);
+}
+
+/// Ends the line of an inline variable.
+pub fn close_inline(out: &mut String, description: Option<&str>) {
+    out.extend(description.into_iter().flat_map(|text| [" ?", text]));
+    out.push('\n');
+}
+
+/// What the head of a block says of one column.
+#[derive(Clone, Debug)]
+pub struct Head {
+    pub name: String,
+    pub kind: Kind,
+    pub description: Option<String>,
+}
+
+/// The lines of types, names and descriptions, as cells.
+fn head_rows<'a>(heads: impl Iterator<Item = &'a Head> + Clone) -> Vec<Vec<String>> {
+    let mut rows = vec![
+        heads.clone().map(|head| head.kind.name(true).to_owned()).collect(),
+        heads.clone().map(|head| head.name.clone()).collect(),
+    ];
+    if heads.clone().any(|head| head.description.is_some()) {
+        rows.push(
+            heads
+                .map(|head| format!("?{}", head.description.as_deref().unwrap_or_default()))
+                .collect(),
+        );
+    }
+    rows
+}
+
+/// Opens a block, with the mark that makes it the rows called `rows_of`.
+pub fn open_block(out: &mut String, rows_of: Option<&str>) {
+    if let Some(name) = rows_of {
+        out.extend([&parse::rows_mark(name), "\n"]);
+    }
+    out.extend([VERTICAL, "\n"]);
+}
+
+pub fn close_block(out: &mut String) {
+    out.extend([VERTICAL, "\n"]);
+}
+
+pub fn block_head(out: &mut String, heads: &[Head]) {
+    out.extend(head_rows(heads.iter()).iter().map(|row| row.join(" ") + "\n"));
+}
+
+/// A column whose values are written, a line each.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub head: Head,
+    pub values: String,
+}
+
+/// Writes the head and the rows of a block, with its longest column first.
+pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
+    columns.sort_by_cached_key(|column| std::cmp::Reverse(column.values.lines().count()));
+    let head = head_rows(columns.iter().map(|column| &column.head));
+    let mut rows: Vec<Vec<&str>> =
+        head.iter().map(|row| row.iter().map(String::as_str).collect()).collect();
+    for column in &columns {
+        for (row, value) in (head.len()..).zip(column.values.lines()) {
+            rows.resize_with(rows.len().max(row + 1), Vec::new);
+            rows[row].push(value);
+        }
+    }
+    if pretty {
+        align(out, "", &rows);
+    } else {
+        out.extend(rows.iter().map(|row| row.join(" ") + "\n"));
+    }
+}
+
+/// Puts the separators between the values of a matrix, inline or in a [`Column`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Separators {
+    pub vertical: bool,
+    values: usize,
+    rows: usize,
+    row_ended: bool,
+}
+
+impl Separators {
+    pub fn new(vertical: bool) -> Self {
+        Self { vertical, ..Self::default() }
+    }
+
+    pub fn values(&self) -> usize {
+        self.values
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[inline(always)]
+    pub fn next_value(&mut self, out: &mut String) {
+        if self.values > 0 {
+            match (self.vertical, std::mem::take(&mut self.row_ended)) {
+                (false, false) => out.push_str(", "),
+                (false, true) => out.push_str("; "),
+                (true, false) => out.push('\n'),
+                (true, true) => out.push_str(";\n"),
+            }
+        }
+        self.values += 1;
+    }
+
+    pub fn end_row(&mut self) {
+        self.rows += 1;
+        self.row_ended = true;
+    }
+
+    pub fn end(self, out: &mut String) {
+        // Only a last semicolon makes a matrix of one row 2D.
+        if self.rows == 1 {
+            out.push(';');
+        }
+        if !self.vertical {
+            out.push(']');
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! One literal as a value.
+
+use std::borrow::Cow;
+
+use serde::de::{Expected, Visitor};
+
+use super::reader::Reader;
+use super::{list, map, variant};
+use crate::de::{De, Name, Names, Source, Target, Text, delegate};
+use crate::dec::parse::{Body, Token, word};
+use crate::dec::{MAP, UNTYPED};
+use crate::error::hint::quote;
+use crate::number::{Class, Number, Primitive};
+use crate::text::scan;
+use crate::{Error, Result};
+
+/// The literal at the cursor, or the one that it names.
+pub struct Value<'a, 'de>(pub &'a mut Reader<'de>);
+
+impl<'de> Value<'_, 'de> {
+    #[inline(always)]
+    fn lexed<T>(self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+        self.0.literal(|reader, token| read(Lexed { reader, token }))
+    }
+
+    /// Reads a number or a boolean in place, if it is plainly one.
+    #[inline(always)]
+    fn prefix<P: Primitive>(&mut self) -> Option<P> {
+        let mut cursor = self.0.parser.cursor;
+        let (start, first) = (cursor.pos, cursor.peek());
+        let (value, length) = P::prefix(cursor.rest_bytes())?;
+        cursor.pos += length;
+        let is_plain = match P::CLASS {
+            Class::Integer => first != b'-',
+            // `5.` is no real, and `1e3` is an identifier, which the file may declare.
+            Class::Float => {
+                first.is_ascii_digit()
+                    && cursor.bytes()[cursor.pos - 1] != b'.'
+                    && !scan::contains(&cursor.text[start..cursor.pos], [b'e', b'E'])
+            }
+            // `true [` opens a map.
+            Class::Bool => {
+                let mut ahead = cursor;
+                ahead.eat(b' ');
+                (ahead.peek().is_ascii_alphanumeric() || ahead.peek() == b']')
+                    && !self.0.may_declare("true")
+            }
+            Class::Char => false,
+        };
+        (is_plain && matches!(cursor.peek(), b' ' | b'\n' | b']')).then(|| {
+            self.0.parser.cursor = cursor;
+            value
+        })
+    }
+}
+
+impl<'de> Source<'de> for Value<'_, 'de> {
+    delegate!(lexed: mismatch any bytes list record variant);
+
+    fn skip(self) -> Result<()> {
+        self.0.skip()
+    }
+
+    #[inline(always)]
+    fn primitive<P: Primitive>(mut self) -> Result<P> {
+        self.prefix().map_or_else(|| slow_primitive(self), Ok)
+    }
+
+    #[inline(always)]
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.0.parser.cursor.peek() == b'"' {
+            return visit_text(self.0.parser.string(b'"')?.text(), visitor);
+        }
+        slow_string(self, visitor)
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        let is_none = !matches!(self.0.parser.cursor.peek(), b'"' | b'[')
+            && matches!(self.0.peek(self.0.parser)?.0, Token::Identifier("none"));
+        if is_none {
+            self.0.skip()?;
+        }
+        Ok(is_none)
+    }
+}
+
+#[inline(never)]
+fn slow_primitive<P: Primitive>(value: Value<'_, '_>) -> Result<P> {
+    value.lexed(|lexed| lexed.primitive())
+}
+
+#[inline(never)]
+fn slow_string<'de, V: Visitor<'de>>(value: Value<'_, 'de>, visitor: V) -> Result<V::Value> {
+    value.lexed(|lexed| lexed.string(visitor))
+}
+
+#[inline(always)]
+fn visit_text<'de, V: Visitor<'de>>(text: Cow<'de, str>, visitor: V) -> Result<V::Value> {
+    match text {
+        Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
+        Cow::Owned(text) => visitor.visit_string(text),
+    }
+}
+
+/// A literal whose token is read. An identifier here is one that the file does not declare.
+pub struct Lexed<'a, 'de> {
+    pub reader: &'a mut Reader<'de>,
+    pub token: Token<'de>,
+}
+
+impl<'de> Lexed<'_, 'de> {
+    fn any_map<V: Visitor<'de>>(
+        self,
+        kind: Option<&'de str>,
+        body: Body,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let form = map::Form::at(self.reader.parser, body)?;
+        let is_keyed = match (form, body) {
+            (map::Form::Keyless, Body::Map(open)) => self.reader.index()?.late_keys.contains(&open),
+            (_, Body::File) => true,
+            (form, _) => form == map::Form::Keyed,
+        };
+        let is_empty = form == map::Form::Empty;
+        match kind.filter(|kind| *kind != UNTYPED) {
+            None if !is_keyed => list::visit_body(self.reader, body, visitor),
+            Some(kind)
+                if !(is_empty && kind == MAP)
+                    && !(self.reader.struct_names && (is_keyed || is_empty)) =>
+            {
+                variant::visit_any(self.reader, kind, body, visitor)
+            }
+            _ => map::visit_body(self.reader, body, Target::MAP, visitor),
+        }
+    }
+}
+
+impl<'de> Source<'de> for Lexed<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        match self.token {
+            Token::String(quoted) => {
+                Error::mismatch(expected, format_args!("the string {}", quote(&quoted.text())))
+            }
+            Token::Number(text) => {
+                Error::mismatch(expected, format_args!("the number {}", quote(text)))
+            }
+            Token::Identifier(name) if word::KEYWORDS.contains(&name) => {
+                Error::mismatch(expected, quote(name))
+            }
+            Token::Identifier(name) => self.reader.undefined(name, expected),
+            Token::Map(_, Body::File) => Error::mismatch(expected, "a file of declarations")
+                .help("only a file of one declaration, without a name, is that value"),
+            Token::Map(Some(kind), _) => {
+                Error::mismatch(expected, format_args!("a map of the type {}", quote(kind)))
+            }
+            Token::Map(None, _) => Error::mismatch(expected, "a map"),
+        }
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::String(quoted) => visit_text(quoted.text(), visitor),
+            Token::Identifier(name @ ("true" | "false")) => visitor.visit_bool(name == "true"),
+            Token::Identifier("none") => visitor.visit_unit(),
+            Token::Number(text) | Token::Identifier(text @ ("nan" | "inf")) => {
+                match Number::parse(text) {
+                    Some(number) => number.visit(visitor),
+                    None => visitor.visit_borrowed_str(text),
+                }
+            }
+            Token::Identifier(name) => visitor.visit_borrowed_str(name),
+            Token::Map(kind, body) => self.any_map(kind, body, visitor),
+        }
+    }
+
+    fn skip(self) -> Result<()> {
+        if let Token::Map(_, body) = self.token { self.reader.skip_body(body) } else { Ok(()) }
+    }
+
+    fn primitive<P: Primitive>(self) -> Result<P> {
+        match self.token {
+            Token::String(quoted) if P::CLASS != Class::Bool => P::read(&quoted.text()),
+            Token::Number(text) => P::read(text),
+            Token::Identifier(text) if P::CLASS == Class::Char && self.reader.undefined_as_text => {
+                P::read(text)
+            }
+            Token::Identifier(text) if P::CLASS != Class::Char => P::parse(text).ok_or_else(|| {
+                let is_number_like = word::is_digits(&text.as_bytes()[..1]);
+                if is_number_like {
+                    P::reject(text)
+                } else {
+                    self.mismatch(&P::expected().as_str())
+                }
+            }),
+            _ => Err(self.mismatch(&P::expected().as_str())),
+        }
+    }
+
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::String(quoted) => visit_text(quoted.text(), visitor),
+            Token::Number(text) => visitor.visit_borrowed_str(text),
+            Token::Identifier(name) if self.reader.undefined_as_text => {
+                visitor.visit_borrowed_str(name)
+            }
+            _ => Err(self.mismatch(&visitor)),
+        }
+    }
+
+    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::String(quoted) => quoted.text().text().bytes(visitor),
+            _ => visitor.visit_byte_buf(serde::Deserialize::deserialize(De(self))?),
+        }
+    }
+
+    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::Map(_, body) => list::visit_body(self.reader, body, visitor),
+            _ => Err(self.mismatch(&visitor)),
+        }
+    }
+
+    #[inline(always)]
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::Map(_, body) => map::visit_body(self.reader, body, target, visitor),
+            _ => Err(self.mismatch(&visitor)),
+        }
+    }
+
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::String(quoted) => quoted.text().text().variant(variants, visitor),
+            Token::Identifier(name) | Token::Number(name) => {
+                Text::Borrowed(name).variant(variants, visitor)
+            }
+            Token::Map(kind, body) => variant::visit_enum(
+                self.reader,
+                kind.filter(|kind| *kind != UNTYPED),
+                body,
+                variants,
+                visitor,
+            ),
+        }
+    }
+}

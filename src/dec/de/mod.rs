@@ -1,0 +1,142 @@
+//! Reading DEC into serde: the file here, then references, a literal, a map, a list and a variant.
+
+mod field;
+mod list;
+mod literal;
+mod map;
+mod reader;
+mod variant;
+
+use serde::Deserialize;
+use serde::de::{Expected, Visitor};
+
+use self::field::Field;
+use self::literal::Lexed;
+use self::reader::Reader;
+use super::Deserializer;
+use super::parse::{Body, Parser, Token};
+use crate::de::{De, Names, Source, Target};
+use crate::number::Primitive;
+use crate::{Error, Result};
+
+impl<'de> Deserializer<'de> {
+    pub(super) fn run<T>(&self, read: impl FnOnce(File<'_, 'de>) -> Result<T>) -> Result<T> {
+        let run = || {
+            let is_literal = self.starts_unnamed()? && !self.has_second_declaration();
+            self.read_as(is_literal, read).map(|(value, _)| value)
+        };
+        run().map_err(|error| error.locate(self.text))
+    }
+
+    /// Only its end shows whether a file is one literal. Nearly all that start so are, so this
+    /// reads first and asks later, which saves a pass.
+    pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
+        let read = |is_literal| self.read_as(is_literal, |file| T::deserialize(De(file)));
+        if self.starts_unnamed()? {
+            match read(true) {
+                Ok((value, true)) => return Ok(value),
+                Err(error) if !self.has_second_declaration() => return Err(error),
+                _ => {}
+            }
+        }
+        read(false).map(|(value, _)| value)
+    }
+
+    /// Gives the value, and whether the file ends with it.
+    fn read_as<T>(
+        &self,
+        is_literal: bool,
+        read: impl FnOnce(File<'_, 'de>) -> Result<T>,
+    ) -> Result<(T, bool)> {
+        let mut reader = Reader::new(Parser::start(self.text)?, &self.options);
+        if is_literal {
+            reader.head(Body::File)?;
+        }
+        let start = reader.parser;
+        let value = read(File { reader: &mut reader, is_literal });
+        let value =
+            value.map_err(|error| if is_literal { error.at(start.span()) } else { error })?;
+        if is_literal {
+            reader.finish_value(start.cursor.pos)?;
+        }
+        let ends = reader.head(Body::File)?.is_none();
+        if !ends {
+            reader.parser.token()?;
+        }
+        Ok((value, ends))
+    }
+
+    fn starts_unnamed(&self) -> Result<bool> {
+        Ok(Parser::start(self.text)?.head(Body::File)?.is_some_and(|head| head.name.is_none()))
+    }
+
+    fn has_second_declaration(&self) -> bool {
+        let second = || {
+            let mut reader = Reader::new(Parser::start(self.text)?, &self.options);
+            reader.head(Body::File)?;
+            reader.skip()?;
+            reader.parser.head(Body::File)?.map(|_| reader.parser.token()).transpose()
+        };
+        second().is_ok_and(|second: Option<Token<'_>>| second.is_some())
+    }
+}
+
+/// The whole file: one literal, or else its declarations as a map or list.
+pub struct File<'a, 'de> {
+    reader: &'a mut Reader<'de>,
+    is_literal: bool,
+}
+
+/// Calls a method of [`Source`] on what the file is.
+macro_rules! either {
+    ($file:ident.$($call:tt)*) => {
+        if $file.is_literal {
+            Field::alone($file.reader).$($call)*
+        } else {
+            Lexed { reader: $file.reader, token: Token::Map(None, Body::File) }.$($call)*
+        }
+    };
+}
+
+impl<'de> Source<'de> for File<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        either!(self.mismatch(expected))
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        either!(self.any(visitor))
+    }
+
+    fn skip(self) -> Result<()> {
+        self.reader.index()?;
+        either!(self.skip())
+    }
+
+    fn primitive<P: Primitive>(self) -> Result<P> {
+        either!(self.primitive())
+    }
+
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        either!(self.string(visitor))
+    }
+
+    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        either!(self.bytes(visitor))
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        either!(self.take_none())
+    }
+
+    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        either!(self.list(arity, visitor))
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        either!(self.record(target, visitor))
+    }
+
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        either!(self.variant(variants, visitor))
+    }
+}

@@ -1,0 +1,298 @@
+//! The state of one reading: its place, its depth, and the references that it follows.
+
+use memchr::{memchr, memchr_iter, memmem};
+use serde::de::Expected;
+
+use crate::dec::Options;
+use crate::dec::parse::{Body, Event, Head, Index, Parser, Token, Walk, cycle, word};
+use crate::error::hint::{nearest, quote, shorten};
+use crate::error::{Place, Span};
+use crate::limits::Budget;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// The least that following a reference counts against the expansion limit: a value takes room
+/// and time however short its text is.
+const MIN_EXPANSION: usize = 64;
+
+pub struct Reader<'de> {
+    pub parser: Parser<'de>,
+    pub struct_names: bool,
+    pub undefined_as_text: bool,
+    limits: Limits,
+    /// How many maps are open, those behind references included.
+    depth: usize,
+    /// Built when first needed.
+    index: Option<Index<'de>>,
+    declares: Option<Declares>,
+    /// How many more bytes may be searched for repeats of a key before the index is cheaper.
+    search_budget: usize,
+    /// The names whose literals are being read, outermost first.
+    following: Vec<&'de str>,
+    budget: Budget,
+}
+
+/// What a quick look at the `@`s of a file says that it may declare.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Declares {
+    Nothing,
+    Names,
+    Words,
+}
+
+/// The way back from a reference.
+struct Trail {
+    used: Span,
+    following: usize,
+    target: usize,
+}
+
+impl<'de> Reader<'de> {
+    pub fn new(parser: Parser<'de>, options: &Options) -> Self {
+        let (limits, len) = (options.common.limits, parser.cursor.text.len());
+        Self {
+            parser,
+            struct_names: options.struct_names,
+            undefined_as_text: options.undefined_as_text,
+            limits,
+            depth: 0,
+            index: None,
+            declares: None,
+            search_budget: len.saturating_mul(8),
+            following: Vec::new(),
+            budget: Budget::new(&limits, len),
+        }
+    }
+
+    #[inline]
+    pub fn pos(&self) -> usize {
+        self.parser.cursor.pos
+    }
+
+    pub fn index(&mut self) -> Result<&Index<'de>> {
+        match &mut self.index {
+            Some(index) => Ok(index),
+            none => Ok(none
+                .insert(Index::of(self.parser.cursor.text, self.limits).map_err(Error::fix_path)?)),
+        }
+    }
+
+    /// As [`Parser::head`]. A name must be unique even if nothing refers to it.
+    #[inline(always)]
+    pub fn head(&mut self, body: Body) -> Result<Option<Head<'de>>> {
+        let head = self.parser.head(body)?;
+        if let Some(Head { name: Some(_), .. }) = head {
+            self.index()?;
+        }
+        Ok(head)
+    }
+
+    /// Reads the inside of a map, one level deeper.
+    #[inline(always)]
+    pub fn nested<T>(
+        &mut self,
+        body: Body,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let level = self.enter(body)?;
+        let value = read(self);
+        self.depth = level;
+        value
+    }
+
+    /// Goes one level deeper, and gives the level before, for [`leave`](Self::leave).
+    #[inline(always)]
+    pub fn enter(&mut self, body: Body) -> Result<usize> {
+        let level = self.depth;
+        if let Body::Map(open) = body {
+            self.limits
+                .check_depth(level + 1, "the maps")
+                .map_err(|error| error.at(open..open + 1))?;
+            self.depth += 1;
+        }
+        Ok(level)
+    }
+
+    pub fn leave(&mut self, level: usize) {
+        self.depth = level;
+    }
+
+    /// Passes over the literal at the cursor, without following references.
+    pub fn skip(&mut self) -> Result<()> {
+        match self.parser.token()? {
+            Token::Map(_, body) => self.skip_body(body),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn skip_body(&mut self, body: Body) -> Result<()> {
+        self.nested(body, |reader| {
+            let mut walk = Walk::new(reader.parser, body, reader.depth, reader.limits);
+            while let Some(event) = walk.next()? {
+                if let Event::Declaration(Head { name: Some(_), .. }, ..) = event {
+                    reader.index()?;
+                }
+            }
+            reader.parser = walk.parser;
+            Ok(())
+        })
+    }
+
+    /// Passes over the value at `start` if its target left it unread, or gave up on it.
+    #[inline(always)]
+    pub fn finish_value(&mut self, start: usize) -> Result<()> {
+        if self.pos() == start { self.skip() } else { Ok(()) }
+    }
+
+    /// Gives `read` the literal at the cursor, or the one that it names.
+    #[inline(always)]
+    pub fn literal<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self, Token<'de>) -> Result<T>,
+    ) -> Result<T> {
+        let (start, following) = (self.pos(), self.following.len());
+        let result = self.parser.token().and_then(|mut token| {
+            let trail = match token {
+                Token::Identifier(name) if self.may_declare(name) => {
+                    self.follow(start, &mut token)?
+                }
+                _ => None,
+            };
+            let value = read(self, token);
+            match trail {
+                Some(trail) => self.come_back(trail, value),
+                None => value,
+            }
+        });
+        if result.is_err() {
+            self.parser.cursor.pos = start;
+            self.following.truncate(following);
+        }
+        result
+    }
+
+    /// The literal at `parser` or the one that it names, and a parser just past that token.
+    pub fn peek(&mut self, parser: Parser<'de>) -> Result<(Token<'de>, Parser<'de>)> {
+        let (here, following) = (std::mem::replace(&mut self.parser, parser), self.following.len());
+        let token = self
+            .parser
+            .token()
+            .and_then(|mut token| self.follow(parser.cursor.pos, &mut token).map(|_| token));
+        self.following.truncate(following);
+        let after = std::mem::replace(&mut self.parser, here);
+        Ok((token?, after))
+    }
+
+    #[inline(always)]
+    pub fn may_declare(&mut self, name: &str) -> bool {
+        match *self.declares.get_or_insert_with(|| survey(self.parser.cursor.text)) {
+            Declares::Nothing => false,
+            Declares::Names => !word::KEYWORDS.contains(&name),
+            Declares::Words => true,
+        }
+    }
+
+    /// Moves along the chain of references from `token`, which began at `start`, to its end.
+    fn follow(&mut self, start: usize, token: &mut Token<'de>) -> Result<Option<Trail>> {
+        let (used, following) = (start..self.pos(), self.following.len());
+        let mut target = None;
+        while let Token::Identifier(name) = *token
+            && self.may_declare(name)
+        {
+            let Some(&(literal, _)) = self.index()?.names.get(name) else { break };
+            if let Some(first) = self.following.iter().position(|outer| *outer == name) {
+                return Err(cycle(&self.following[first..]).at(used));
+            }
+            self.following.push(name);
+            self.limits
+                .check_depth(self.following.len(), "the references")
+                .map_err(|error| error.at(used.clone()))?;
+            self.parser.cursor.pos = literal;
+            (*token, target) = (self.parser.token()?, Some(literal));
+        }
+        Ok(target.map(|target| Trail { used, following, target }))
+    }
+
+    fn come_back<T>(&mut self, trail: Trail, value: Result<T>) -> Result<T> {
+        let Trail { used, following, target } = trail;
+        let value = value.map_err(|error| self.behind_reference(error, target, used.clone()))?;
+        let spent = (self.pos() - target).max(MIN_EXPANSION * (self.following.len() - following));
+        self.following.truncate(following);
+        self.parser.cursor.pos = used.end;
+        self.budget.spend(spent, "references").map_err(|error| error.at(used))?;
+        Ok(value)
+    }
+
+    /// Places an error at the declaration, and adds the use that led there.
+    #[cold]
+    pub fn behind_reference(&self, error: Error, target: usize, used: Span) -> Error {
+        if error.related_span().is_some() || error.kind() == ErrorKind::Limit {
+            return error;
+        }
+        let text = self.parser.cursor.text;
+        let (name, place) = (shorten(&text[used.clone()], 40), Place::of(text, used.start));
+        let error = error.at(self.parser.at(target).span()).related(used);
+        error.help(format_args!(
+            "reached through `{name}`, used on line {}, column {}",
+            place.line, place.column
+        ))
+    }
+
+    /// Places an error that the target of the value at `start` gave, if nothing has yet.
+    #[cold]
+    pub fn place(&mut self, error: Error, start: usize) -> Error {
+        let mut parser = self.parser.at(start);
+        let declared = match (error.span(), parser.token()) {
+            (None, Ok(Token::Identifier(name))) => {
+                self.index.as_ref().and_then(|index| index.names.get(name))
+            }
+            _ => None,
+        };
+        match declared {
+            Some(&(target, _)) => self.behind_reference(error, target, start..parser.cursor.pos),
+            None => error.at(self.parser.at(start).span()),
+        }
+    }
+
+    /// Whether `key`, whose value is at the cursor, stands again later in its map.
+    pub fn key_repeats(&mut self, key: &str) -> Result<bool> {
+        let rest = self.parser.cursor.rest_bytes();
+        // A key that the rest of the file does not even spell needs no index.
+        if self.index.is_none()
+            && let Some(left) = self.search_budget.checked_sub(rest.len())
+        {
+            self.search_budget = left;
+            if memmem::find(rest, key.as_bytes()).is_none() {
+                return Ok(false);
+            }
+        }
+        let pos = self.pos();
+        Ok(self.index()?.repeats.contains_key(&pos))
+    }
+
+    #[cold]
+    pub fn undefined(&mut self, name: &str, expected: &dyn Expected) -> Error {
+        let near = match self.index() {
+            Ok(index) => nearest(name, index.names.keys()),
+            Err(error) => return error,
+        };
+        Error::new(
+            ErrorKind::Reference,
+            format_args!("expected {expected}, found the undeclared identifier {}", quote(name)),
+        )
+        .help("declare it with `@`, or quote it if it is text")
+        .maybe_help(near.map(|near| format!("did you mean {near}?")))
+    }
+}
+
+fn survey(text: &str) -> Declares {
+    // Space or a comment may stand between `@` and its name; then anything may follow.
+    let may_be_word = |at: usize| {
+        let end = word::symbol_end(text, at + 1);
+        end == at + 1 || word::KEYWORDS.contains(&&text[at + 1..end])
+    };
+    match memchr(b'@', text.as_bytes()) {
+        None => Declares::Nothing,
+        Some(_) if memchr_iter(b'@', text.as_bytes()).any(may_be_word) => Declares::Words,
+        Some(_) => Declares::Names,
+    }
+}

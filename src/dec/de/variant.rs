@@ -1,0 +1,170 @@
+//! An enum's variant: `Variant [ … ]`, or `[ Variant: … ]`.
+
+use serde::de::{Expected, Visitor};
+
+use super::field::{self, Field};
+use super::literal::{Lexed, Value};
+use super::map::{self, Form, read_last};
+use super::reader::Reader;
+use crate::de::{Name, Names, OneEntry, Source, Target, Text, Variant, delegate};
+use crate::dec::parse::{Body, Parser, Token};
+use crate::dec::{ITEMS, UNTYPED};
+use crate::{Error, Result};
+
+/// Reads the map whose opening is read as an enum.
+pub fn visit_enum<'de, V: Visitor<'de>>(
+    reader: &mut Reader<'de>,
+    kind: Option<&'de str>,
+    body: Body,
+    variants: Names,
+    visitor: V,
+) -> Result<V::Value> {
+    let mut ahead = reader.parser;
+    let head = ahead.head(body)?;
+    let key = head.and_then(|head| head.key);
+    if let Some(kind) = kind
+        .filter(|kind| variants.contains(kind) || !key.is_some_and(|key| variants.contains(&key)))
+    {
+        let start = kind.as_ptr().addr() - reader.parser.cursor.text.as_ptr().addr();
+        let span = start..start + kind.len();
+        return visitor.visit_enum(Variant {
+            name: Text::Borrowed(kind),
+            span,
+            variants,
+            payload: Payload { reader, body },
+        });
+    }
+    let span = head.map_or(0..0, |head| ahead.key_span(head.start));
+    let visit = |name, reader: &mut Reader<'de>| {
+        visitor.visit_enum(Variant { name, span, variants, payload: Field::alone(reader) })
+    };
+    match (key, head.and_then(|_| map::entry(ahead))) {
+        (Some(key), _) => {
+            reader.head(body)?;
+            read_last(reader, body, |reader| visit(Text::Borrowed(key), reader))
+        }
+        (None, Some((key, inner, value))) => {
+            reader.head(body)?;
+            read_last(reader, body, |reader| {
+                reader.parser = value;
+                read_last(reader, inner, |reader| visit(key.text(), reader))
+            })
+        }
+        (None, None) => Err(Error::mismatch("a variant", "a map without a type")
+            .help("put the variant's name before the `[`")),
+    }
+}
+
+/// Reads a typed map as `{type: payload}`.
+pub fn visit_any<'de, V: Visitor<'de>>(
+    reader: &mut Reader<'de>,
+    kind: &'de str,
+    body: Body,
+    visitor: V,
+) -> Result<V::Value> {
+    visitor.visit_map(OneEntry::new(Text::Borrowed(kind), Payload { reader, body }))
+}
+
+/// The data of `Variant [ … ]`: the one value in the brackets, or else the map itself.
+struct Payload<'a, 'de> {
+    reader: &'a mut Reader<'de>,
+    body: Body,
+}
+
+impl<'de> Payload<'_, 'de> {
+    /// A parser at the only entry, if there is just one and it has no key.
+    fn only(&mut self) -> Result<Option<Parser<'de>>> {
+        let start = self.reader.parser;
+        if Form::at(start, self.body)? != Form::Keyless {
+            return Ok(None);
+        }
+        let only = self.reader.nested(self.body, |reader| {
+            reader.head(self.body)?;
+            let first = reader.parser;
+            reader.skip()?;
+            Ok(reader.parser.head(self.body)?.is_none().then_some(first))
+        });
+        self.reader.parser = start;
+        only
+    }
+
+    /// The only entry's token, and what its own first entry is if it is a map.
+    fn only_map(&mut self) -> Result<Option<(Parser<'de>, Option<&'de str>, Form)>> {
+        let Some(only) = self.only()? else { return Ok(None) };
+        let (Token::Map(kind, body), inside) = self.reader.peek(only)? else { return Ok(None) };
+        Ok(Some((only, kind.filter(|kind| *kind != UNTYPED), Form::at(inside, body)?)))
+    }
+
+    fn read<T>(
+        self,
+        only: Option<Parser<'de>>,
+        read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>,
+    ) -> Result<T> {
+        let Some(only) = only else {
+            return read(Lexed { reader: self.reader, token: Token::Map(None, self.body) });
+        };
+        self.reader.parser = only;
+        read_last(self.reader, self.body, |reader| {
+            reader.literal(|reader, token| read(Lexed { reader, token }))
+        })
+    }
+
+    fn value<T>(mut self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+        let only = self.only()?;
+        self.read(only, read)
+    }
+}
+
+impl<'de> Source<'de> for Payload<'_, 'de> {
+    delegate!(value: primitive string bytes variant);
+
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        Error::mismatch(expected, "a variant with data")
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if Form::at(self.reader.parser, self.body)? == Form::Empty {
+            return self.record(Target::MAP, visitor);
+        }
+        self.value(|value| value.any(visitor))
+    }
+
+    fn skip(self) -> Result<()> {
+        self.reader.skip_body(self.body)
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        let Some(only) = self.only()? else { return Ok(false) };
+        let start = std::mem::replace(&mut self.reader.parser, only);
+        let is_none = Value(self.reader).take_none()?;
+        self.reader.parser = start;
+        if is_none {
+            self.reader.skip_body(self.body)?;
+        }
+        Ok(is_none)
+    }
+
+    fn unit(mut self) -> Result<()> {
+        if Form::at(self.reader.parser, self.body)? == Form::Empty {
+            return self.skip();
+        }
+        if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"a unit variant")) }
+    }
+
+    fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        match self.only_map()? {
+            Some((only, None, Form::Keyless | Form::Empty)) => {
+                self.read(Some(only), |list| match arity {
+                    None => field::visit_once(list.reader, list.token, visitor),
+                    Some(_) => list.list(arity, visitor),
+                })
+            }
+            _ => self.read(None, |list| list.list(arity, visitor)),
+        }
+    }
+
+    fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
+        let only = if target.fields.contains(&ITEMS) { None } else { self.only_map()? };
+        self.read(only.map(|(only, ..)| only), |map| map.record(target, visitor))
+    }
+}

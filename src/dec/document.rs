@@ -1,0 +1,329 @@
+//! A whole DEC file, without types of your own.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::{self, Display};
+
+use super::parse::word::{self, Word};
+use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice};
+use super::write::{self, Layout};
+use super::{Declaration, Literal, Map, Options};
+use crate::error::Warnings;
+use crate::error::hint::quote;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// A DEC file: its declarations in order. References stay as they are, so it can hold cycles.
+///
+/// Its `Serialize` and `Deserialize` give the exact JSON.
+///
+/// ```
+/// use plainform::dec::{self, Document, Literal};
+///
+/// let mut document: Document = "@width base".parse()?;
+/// document.join("@base 256".parse()?)?;
+/// assert_eq!(document.resolve("width")?, &Literal::Number("256".into()));
+///
+/// let sizes: std::collections::BTreeMap<String, u16> = dec::from_str(&document.to_string())?;
+/// assert_eq!(sizes["width"], 256);
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Document {
+    declarations: Vec<Declaration>,
+    /// The indices that lead from the top of the file to each name's declaration.
+    names: HashMap<String, Vec<usize>>,
+    pub(super) warnings: Warnings,
+}
+
+impl Document {
+    /// A file with nothing in it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The literal declared as `@name`, at any depth.
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<&Literal> {
+        let (top, below) = self.names.get(name)?.split_first()?;
+        Some(
+            below
+                .iter()
+                .fold(&self.declarations[*top], |outer, index| &outer.entries()[*index])
+                .literal(),
+        )
+    }
+
+    /// The literal that `name` stands for, at the end of any chain of references.
+    ///
+    /// # Errors
+    /// If a name on the way is not declared, or the chain is a cycle or longer than 128.
+    pub fn resolve<'a>(&'a self, mut name: &'a str) -> Result<&'a Literal> {
+        let mut chain = Vec::new();
+        loop {
+            if let Some(first) = chain.iter().position(|earlier| *earlier == name) {
+                return Err(cycle(&chain[first..]));
+            }
+            chain.push(name);
+            Limits::new().check_depth(chain.len(), "the references")?;
+            match self.get(name) {
+                Some(Literal::Reference(next)) => name = next,
+                Some(literal) => return Ok(literal),
+                None => {
+                    return Err(Error::new(
+                        ErrorKind::Reference,
+                        format_args!("the identifier {} is not declared", quote(name)),
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Adds a declaration at the end.
+    ///
+    /// # Errors
+    /// If DEC cannot write it, it has a key, or it declares a name that the file has.
+    pub fn push(&mut self, declaration: Declaration) -> Result<()> {
+        self.splice(self.len(), 0, vec![declaration]).map(drop)
+    }
+
+    /// Puts a declaration in the place of the one at `index`, which it returns.
+    ///
+    /// # Errors
+    /// As [`push`](Self::push), and if there is none at `index`.
+    pub fn replace(&mut self, index: usize, declaration: Declaration) -> Result<Declaration> {
+        Ok(self.splice(index, 1, vec![declaration])?.remove(0))
+    }
+
+    /// Takes out the declaration at `index`.
+    ///
+    /// # Errors
+    /// If there is none, or it parts an identifier from a map that would take that as its type.
+    pub fn remove(&mut self, index: usize) -> Result<Declaration> {
+        Ok(self.splice(index, 1, Vec::new())?.remove(0))
+    }
+
+    /// Adds the declarations and warnings of `other`, so that names resolve across both.
+    ///
+    /// # Errors
+    /// If both declare one name.
+    pub fn join(&mut self, other: Self) -> Result<()> {
+        self.splice(self.len(), 0, other.declarations)?;
+        self.warnings.append(other.warnings);
+        Ok(())
+    }
+
+    /// The declarations at the top of the file, in order.
+    #[must_use]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Declaration> + DoubleEndedIterator {
+        self.declarations.iter()
+    }
+
+    /// The number of declarations at the top of the file.
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.declarations.len()
+    }
+
+    /// Whether there is no declaration.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.declarations.is_empty()
+    }
+
+    /// Every change goes through here, and happens only if the file stays one that can be written.
+    pub(super) fn splice(
+        &mut self,
+        start: usize,
+        removed: usize,
+        added: Vec<Declaration>,
+    ) -> Result<Vec<Declaration>> {
+        let end = start
+            .checked_add(removed)
+            .filter(|end| *end <= self.len())
+            .ok_or_else(|| Error::no_index("declaration", start))?;
+        let mut names = Vec::new();
+        for (index, declaration) in (start..).zip(&added) {
+            if declaration.key.is_some() {
+                return Err(Error::unsupported("a key can only stand inside a map").in_item(index));
+            }
+            check(declaration, &mut vec![index], &mut names)
+                .map_err(|error| error.in_item(index))?;
+        }
+        check_order(
+            self.declarations[..start]
+                .last()
+                .into_iter()
+                .chain(&added)
+                .chain(self.declarations.get(end)),
+        )?;
+        let mut seen = HashSet::new();
+        let is_taken = |name: &String| {
+            self.names.get(name).is_some_and(|path| !(start..end).contains(&path[0]))
+        };
+        if let Some((name, _)) = names.iter().find(|(name, _)| is_taken(name) || !seen.insert(name))
+        {
+            return Err(Error::duplicate("name", name));
+        }
+        if start < self.len() {
+            self.names.retain(|_, path| !(start..end).contains(&path[0]));
+            self.names
+                .values_mut()
+                .filter(|path| path[0] >= end)
+                .for_each(|path| path[0] = path[0] - removed + added.len());
+        }
+        self.names.extend(names);
+        Ok(self.declarations.splice(start..end, added).collect())
+    }
+
+    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
+        let mut document = Self::new();
+        let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, options.common.limits);
+        // The maps that are open, each with the entries of its parent so far.
+        let mut open: Vec<(Declaration, Vec<Declaration>)> = Vec::new();
+        let mut first_at = HashMap::new();
+        while let Some(event) = walk.next()? {
+            let Event::Declaration(head, start, token) = event else {
+                if let Some((mut declaration, siblings)) = open.pop() {
+                    let entries = std::mem::replace(&mut document.declarations, siblings);
+                    if let Literal::Map(map) = &mut declaration.literal {
+                        map.entries = entries;
+                    }
+                    document.declarations.push(declaration);
+                }
+                continue;
+            };
+            if let Some((name, at)) = head.name {
+                if let Some(first) = first_at.insert(name, at) {
+                    return Err(declared_twice(text, name, first, at));
+                }
+                let path = open.iter().map(|(_, siblings)| siblings.len()).chain([document.len()]);
+                document.names.insert(name.to_owned(), path.collect());
+            }
+            if text.as_bytes()[start] == b'-' {
+                document.warnings.push(text, start..walk.parser.cursor.pos, "DEC has no minus sign, so other readers refuse this; put the number in single quotes");
+            }
+            let declaration = Declaration {
+                key: head.key.map(str::to_owned),
+                name: head.name.map(|(name, _)| name.to_owned()),
+                literal: literal(token),
+            };
+            match token {
+                Token::Map(..) => {
+                    open.push((declaration, std::mem::take(&mut document.declarations)))
+                }
+                _ => document.declarations.push(declaration),
+            }
+        }
+        Ok(document)
+    }
+}
+
+fn literal(token: Token<'_>) -> Literal {
+    match token {
+        Token::String(quoted) => Literal::String(quoted.text().into_owned()),
+        Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
+        Token::Number(text) => Literal::Real(text.to_owned()),
+        Token::Identifier(name) => Literal::Reference(name.to_owned()),
+        Token::Map(kind, _) => {
+            Literal::Map(Map { type_name: kind.map(str::to_owned), entries: Vec::new() })
+        }
+    }
+}
+
+fn is_whole(number: &str) -> bool {
+    word::is_digits(number.trim_start_matches('-').as_bytes())
+}
+
+/// Checks that `declaration`, which is at `path`, can be written, and gathers its names.
+fn check(
+    declaration: &Declaration,
+    path: &mut Vec<usize>,
+    names: &mut Vec<(String, Vec<usize>)>,
+) -> Result<()> {
+    let require = |text: Option<&str>, what: &str, is_valid: &dyn Fn(&str) -> bool| match text {
+        Some(text) if !is_valid(text) => {
+            Err(Error::unsupported(format_args!("{} cannot be {what}", quote(text))))
+        }
+        _ => Ok(()),
+    };
+    let is_number = |text: &str| word::classify(text) == Word::Number || word::is_negative(text);
+    require(declaration.key(), "a key, which is one symbol", &word::is_symbol)?;
+    require(declaration.name(), "a name", &|name| word::classify(name) != Word::None)?;
+    names.extend(declaration.name.clone().map(|name| (name, path.clone())));
+    match &declaration.literal {
+        Literal::String(_) => Ok(()),
+        Literal::Number(text) => {
+            require(Some(text), "a whole number", &|text| is_number(text) && is_whole(text))
+        }
+        Literal::Real(text) => {
+            require(Some(text), "a real", &|text| is_number(text) && !is_whole(text))
+        }
+        Literal::Reference(name) => require(Some(name), "an identifier", &|name| {
+            matches!(word::classify(name), Word::Symbol | Word::Dotted)
+        }),
+        Literal::Map(map) => {
+            Limits::new().check_depth(path.len(), "the maps")?;
+            require(map.type_name(), "a type, which is one symbol", &|kind| {
+                word::classify(kind) == Word::Symbol
+            })?;
+            for (index, entry) in map.iter().enumerate() {
+                path.push(index);
+                check(entry, path, names).map_err(|error| error.in_item(index))?;
+                path.pop();
+            }
+            check_order(map.iter())
+        }
+    }
+}
+
+/// Refuses a bare identifier right before a map without a type, whose type it would become.
+fn check_order<'a>(declarations: impl Iterator<Item = &'a Declaration>) -> Result<()> {
+    let mut identifier = None;
+    for Declaration { key, name, literal } in declarations {
+        identifier = match (identifier, literal) {
+            (Some(before), Literal::Map(Map { type_name: None, .. }))
+                if key.is_none() && name.is_none() =>
+            {
+                let error = Error::unsupported(format_args!(
+                    "the identifier {} would become the type of the map after it",
+                    quote(before)
+                ));
+                return Err(error.help("give that map a key, a name or a type"));
+            }
+            (_, Literal::Reference(name)) if !name.contains('.') => Some(name.as_str()),
+            _ => None,
+        };
+    }
+    Ok(())
+}
+
+fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
+    let Declaration { key, name, literal } = declaration;
+    layout.next(out, key.is_none() && name.is_none() && !matches!(literal, Literal::Map(_)));
+    key.iter().for_each(|key| layout.key(out, key));
+    out.extend(name.iter().flat_map(|name| ["@", name, " "]));
+    let start = out.len();
+    match literal {
+        Literal::String(text) => write::string(out, text),
+        Literal::Number(text) | Literal::Real(text) | Literal::Reference(text) => {
+            out.push_str(text);
+            write::quote_negative(out, start);
+        }
+        Literal::Map(map) => {
+            layout.open(out, map.type_name());
+            map.iter().for_each(|entry| write(entry, out, layout));
+            layout.close(out);
+        }
+    }
+}
+
+impl Display for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = String::new();
+        for declaration in self.iter() {
+            write(declaration, &mut out, &mut Layout::new(true));
+            out.push('\n');
+        }
+        f.write_str(&out)
+    }
+}

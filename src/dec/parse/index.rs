@@ -1,0 +1,94 @@
+//! What only looking ahead can tell: global names, repeated keys, and keys late in a map.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Body, Event, Parser, Token, Walk};
+use crate::error::Place;
+use crate::error::hint::shorten;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// The result of one pass over a whole file. All offsets are those of literals.
+#[derive(Debug, Default)]
+pub struct Index<'a> {
+    /// Each name's literal, and its `@`.
+    pub names: HashMap<&'a str, (usize, usize)>,
+    /// From the first value of a key that repeats in its map to the later ones.
+    pub repeats: HashMap<usize, Vec<usize>>,
+    /// The `[` of each map that has a key, though not on its first entry.
+    pub late_keys: HashSet<usize>,
+}
+
+struct OpenMap {
+    body: Body,
+    /// Where its keys begin on the stack of all open maps' keys.
+    keys: usize,
+    has_entries: bool,
+}
+
+impl<'a> Index<'a> {
+    pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
+        let mut index = Self::default();
+        let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, limits);
+        let (mut maps, mut keys) = (Vec::<OpenMap>::new(), Vec::new());
+        while let Some(event) = walk.next()? {
+            let Event::Declaration(head, start, token) = event else {
+                let first = maps.pop().map_or(0, |map| map.keys);
+                index.find_repeats(&mut keys[first..]);
+                keys.truncate(first);
+                continue;
+            };
+            if let Some((name, at)) = head.name
+                && let Some((_, first)) = index.names.insert(name, (start, at))
+            {
+                return Err(declared_twice(text, name, first, at));
+            }
+            if let Some(map) = maps.last_mut() {
+                if let (Some(_), Body::Map(open)) = (head.key, map.body)
+                    && map.has_entries
+                    && keys.len() == map.keys
+                {
+                    index.late_keys.insert(open);
+                }
+                map.has_entries = true;
+                keys.extend(head.key.map(|key| (key, start)));
+            }
+            if let Token::Map(_, body) = token {
+                maps.push(OpenMap { body, keys: keys.len(), has_entries: false });
+            }
+        }
+        Ok(index)
+    }
+
+    fn find_repeats(&mut self, keys: &mut [(&str, usize)]) {
+        // Comparing lengths first makes most comparisons cheap.
+        keys.sort_unstable_by_key(|(key, start)| (key.len(), *key, *start));
+        for run in keys.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
+            self.repeats.insert(run[0].1, run[1..].iter().map(|(_, start)| *start).collect());
+        }
+    }
+}
+
+/// The error for a `name` whose `@` stands at both offsets.
+#[cold]
+pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
+    let span =
+        |at: usize| at..at + 1 + if text[at + 1..].starts_with(name) { name.len() } else { 0 };
+    Error::duplicate("name", name)
+        .at(span(second))
+        .in_field(name)
+        .first_on(Place::of(text, first).line, span(first))
+}
+
+/// The error for `names` that each lead to the next, and the last to the first.
+#[cold]
+pub fn cycle(names: &[&str]) -> Error {
+    let mut chain: Vec<String> =
+        names.iter().chain(names.first()).map(|name| shorten(name, 20)).collect();
+    if chain.len() > 8 {
+        chain.splice(4..chain.len() - 3, ["…".to_owned()]);
+    }
+    Error::new(
+        ErrorKind::Reference,
+        format_args!("the references form a cycle: {}", chain.join(" -> ")),
+    )
+}

@@ -1,0 +1,324 @@
+//! DEC's grammar: declarations and literals, read on demand.
+
+mod index;
+mod walk;
+pub mod word;
+
+use std::borrow::Cow;
+
+use memchr::memmem;
+
+pub use index::{Index, cycle, declared_twice};
+pub use walk::{Event, Walk};
+
+use self::word::Word;
+use crate::error::Span;
+use crate::error::hint::{decimal_comma, quote};
+use crate::text::sniff::{self, Format};
+use crate::text::{Cursor, scan};
+use crate::{Error, Result};
+
+/// What stands before a literal.
+#[derive(Clone, Copy, Debug)]
+pub struct Head<'a> {
+    pub start: usize,
+    pub key: Option<&'a str>,
+    /// The global name, and where its `@` stands.
+    pub name: Option<(&'a str, usize)>,
+}
+
+/// A literal. Of a map, only the opening is read.
+#[derive(Clone, Copy, Debug)]
+pub enum Token<'a> {
+    String(Quoted<'a>),
+    /// A number or a real. A negative one may have stood in single quotes.
+    Number(&'a str),
+    Identifier(&'a str),
+    Map(Option<&'a str>, Body),
+}
+
+/// Where a run of declarations stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Body {
+    File,
+    /// In the map whose `[` is at this offset.
+    Map(usize),
+}
+
+/// What is between a string's quotes.
+#[derive(Clone, Copy, Debug)]
+pub struct Quoted<'a> {
+    raw: &'a str,
+    /// The string's own quote, if it has an escape.
+    escaped: Option<u8>,
+}
+
+impl<'a> Quoted<'a> {
+    #[inline]
+    pub fn text(self) -> Cow<'a, str> {
+        self.escaped.map_or(Cow::Borrowed(self.raw), |quote| Cow::Owned(unescape(self.raw, quote)))
+    }
+}
+
+/// A backslash escapes the string's own quote and itself. Any other stays.
+fn unescape(mut raw: &str, quote: u8) -> String {
+    let mut text = String::with_capacity(raw.len());
+    while let Some((before, after)) = raw.split_once('\\') {
+        let escapes = after.starts_with(['\\', char::from(quote)]);
+        text.extend([before, if escapes { &after[..1] } else { "\\" }]);
+        raw = &after[usize::from(escapes)..];
+    }
+    text + raw
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parser<'a> {
+    pub cursor: Cursor<'a>,
+}
+
+impl<'a> Parser<'a> {
+    /// A parser at the start of a whole file.
+    pub fn start(text: &'a str) -> Result<Self> {
+        sniff::check(text, Format::Dec)?;
+        Ok(Self { cursor: Cursor::start(text) })
+    }
+
+    pub fn at(self, pos: usize) -> Self {
+        Self { cursor: Cursor::new(self.cursor.text, pos) }
+    }
+
+    /// Passes over white space and comments.
+    #[inline(always)]
+    pub fn skip_space(&mut self) -> Result<()> {
+        loop {
+            match self.cursor.bytes().get(self.cursor.pos) {
+                Some(b' ' | b'\t'..=b'\r') => self.cursor.pos += 1,
+                Some(b'#' | b'/' | 0xc2..) if self.skip_rare_space()? => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn skip_rare_space(&mut self) -> Result<bool> {
+        let start = self.cursor.pos;
+        match self.cursor.rest_bytes() {
+            [b'#', ..] => self.cursor.skip_line(),
+            [b'/', b'*', rest @ ..] => {
+                let end = memmem::find_iter(rest, b"*/").find(|at| !rest[..*at].ends_with(b"\\"));
+                let end = end.ok_or_else(|| {
+                    Error::syntax(start..start + 2, "this comment is not closed")
+                        .help("end it with `*/`")
+                })?;
+                self.cursor.pos += end + 4;
+            }
+            _ => {
+                self.cursor.pos += self
+                    .cursor
+                    .rest()
+                    .chars()
+                    .next()
+                    .filter(|c| c.is_whitespace())
+                    .map_or(0, char::len_utf8)
+            }
+        }
+        Ok(self.cursor.pos > start)
+    }
+
+    /// Moves to the literal of the next declaration of `body`, or past the body's end.
+    #[inline(always)]
+    pub fn head(&mut self, body: Body) -> Result<Option<Head<'a>>> {
+        self.skip_space()?;
+        let start = self.cursor.pos;
+        match body {
+            Body::Map(_) if self.cursor.eat(b']') => return Ok(None),
+            Body::Map(open) if self.cursor.at_end() => return Err(unclosed_map(open)),
+            Body::File if self.cursor.at_end() => return Ok(None),
+            _ => {}
+        }
+        let mut head = Head { start, key: None, name: None };
+        let end = word::symbol_end(self.cursor.text, start);
+        if end > start {
+            let mut ahead = self.at(end);
+            ahead.skip_space()?;
+            if ahead.cursor.eat(b':') {
+                ahead.skip_space()?;
+                (*self, head.key) = (ahead, Some(&self.cursor.text[start..end]));
+                if body == Body::File {
+                    return Err(key_outside(&self.cursor.text[start..end], start));
+                }
+            }
+        }
+        if self.cursor.peek() == b'@' {
+            head.name = Some(self.name()?);
+        }
+        Ok(Some(head))
+    }
+
+    fn name(&mut self) -> Result<(&'a str, usize)> {
+        let at = self.cursor.pos;
+        self.cursor.pos += 1;
+        self.skip_space()?;
+        let start = self.cursor.pos;
+        self.cursor.pos = word::identifier_end(self.cursor.text, start);
+        let name = &self.cursor.text[start..self.cursor.pos];
+        self.skip_space()?;
+        if name.is_empty() {
+            Err(Error::syntax(at..at + 1, "expected a name after `@`"))
+        } else {
+            Ok((name, at))
+        }
+    }
+
+    /// Reads the literal at the cursor.
+    #[inline(always)]
+    pub fn token(&mut self) -> Result<Token<'a>> {
+        let start = self.cursor.pos;
+        match self.cursor.peek() {
+            b'"' => self.string(b'"').map(Token::String),
+            b'[' => {
+                self.cursor.pos += 1;
+                Ok(Token::Map(None, Body::Map(start)))
+            }
+            b'\'' | b'-' => self.rare_token(),
+            _ => {
+                let (end, word) = word::scan(self.cursor.text, start);
+                let text = &self.cursor.text[start..end];
+                self.cursor.pos = end;
+                match word {
+                    Word::None => Err(self.unexpected()),
+                    Word::Number => Ok(Token::Number(text)),
+                    Word::Dotted => Ok(Token::Identifier(text)),
+                    Word::Symbol => {
+                        let mut ahead = *self;
+                        ahead.skip_space()?;
+                        if !ahead.cursor.eat(b'[') {
+                            return Ok(Token::Identifier(text));
+                        }
+                        *self = ahead;
+                        Ok(Token::Map(Some(text), Body::Map(self.cursor.pos - 1)))
+                    }
+                }
+            }
+        }
+    }
+
+    fn rare_token(&mut self) -> Result<Token<'a>> {
+        let start = self.cursor.pos;
+        if self.cursor.peek() == b'\'' {
+            let quoted = self.string(b'\'')?;
+            return Ok(if word::is_negative(quoted.raw) {
+                Token::Number(quoted.raw)
+            } else {
+                Token::String(quoted)
+            });
+        }
+        let text = &self.cursor.text[start..word::identifier_end(self.cursor.text, start + 1)];
+        if !word::is_negative(text) || self.cursor.text[..start].ends_with(word::is_word_char) {
+            return Err(self.unexpected());
+        }
+        self.cursor.pos += text.len();
+        Ok(Token::Number(text))
+    }
+
+    /// Reads the string that opens with `quote` at the cursor.
+    #[inline(always)]
+    pub fn string(&mut self, quote: u8) -> Result<Quoted<'a>> {
+        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
+        let (mut at, mut escaped) = (start + 1, None);
+        loop {
+            at = scan::find(bytes, at, [quote, b'\\']);
+            match bytes[at..] {
+                [] => return Err(unclosed_string(start)),
+                [b'\\', next, ..] if next == quote || next == b'\\' => {
+                    (at, escaped) = (at + 2, Some(quote))
+                }
+                [b'\\', ..] => at += 1,
+                _ => break,
+            }
+        }
+        self.cursor.pos = at + 1;
+        Ok(Quoted { raw: &self.cursor.text[start + 1..at], escaped })
+    }
+
+    /// The span of the literal at the cursor; for a map, of its opening.
+    #[cold]
+    pub fn span(mut self) -> Span {
+        let start = self.cursor.pos;
+        start..if self.token().is_ok() { self.cursor.pos } else { start }
+    }
+
+    /// The span of the key or name at `start`, which is empty where the key is automatic.
+    #[cold]
+    pub fn key_span(&self, start: usize) -> Span {
+        start..word::identifier_end(self.cursor.text, start)
+    }
+
+    /// The error for what stands where a literal should, with the DEC way of saying it.
+    #[cold]
+    fn unexpected(&self) -> Error {
+        let (before, rest) = self.cursor.text.split_at(self.cursor.pos);
+        let Some(found) = rest.chars().next() else {
+            let end = before.trim_end().len();
+            return Error::syntax(end..end, "expected a value, found the end of the file");
+        };
+        let help = match found {
+            ',' => {
+                let number = before.trim_end_matches(|c: char| c.is_ascii_digit());
+                Some(decimal_comma(&self.cursor.text[number.len()..]).map_or(
+                    "DEC has no commas, so write `[ 1 2 3 ]`",
+                    |_| "DEC has no commas: separate values with blanks, and write a decimal comma as a point",
+                ))
+            }
+            ';' => Some("white space alone separates declarations"),
+            '=' => Some("write `key: value` in a map, or `@name value`"),
+            ':' if before.trim_end().ends_with(['"', '\'']) => Some(
+                "a key has no quotes, and one that needs them is written `entry [ \"any key\" value ]`",
+            ),
+            ':' => Some(
+                "a key is one symbol, and the key before it needs its value; quote text that holds a colon",
+            ),
+            '{' | '}' | '(' | ')' => Some("maps and lists are both written `[ … ]`"),
+            ']' if before.trim_end().ends_with(':') => Some("a key needs its value"),
+            ']' => Some("this bracket closes no map, or follows a name without its value"),
+            '/' if rest.starts_with("//") => {
+                Some("a comment starts with `#`, or stands in `/* … */`")
+            }
+            '.' => {
+                Some("a real has digits on both sides of its point, and other text needs quotes")
+            }
+            '@' => Some("a literal has one name, and text with `@` needs quotes"),
+            c if c.is_ascii() => Some("put text in quotes"),
+            _ => None,
+        };
+        let span = before.len()..before.len() + found.len_utf8();
+        let other_format =
+            (found == '<').then(|| sniff::diagnose(self.cursor.text, Format::Dec)).flatten();
+        other_format.unwrap_or_else(|| {
+            Error::syntax(
+                span,
+                format_args!("expected a value, found {}", quote(&found.to_string())),
+            )
+            .maybe_help(help)
+        })
+    }
+}
+
+#[cold]
+fn unclosed_map(open: usize) -> Error {
+    Error::syntax(open..open + 1, "this map is not closed").help("end it with `]`")
+}
+
+#[cold]
+fn unclosed_string(start: usize) -> Error {
+    Error::syntax(start..start + 1, "this string is not closed")
+        .help("end it with the same quote, and write a last backslash as `\\\\`")
+}
+
+#[cold]
+fn key_outside(key: &str, start: usize) -> Error {
+    Error::syntax(
+        start..start + key.len(),
+        format_args!("the key {} is outside any map", quote(key)),
+    )
+    .help("put `[ … ]` around the file's keys, or declare a name as `@name value`")
+}

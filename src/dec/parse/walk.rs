@@ -1,0 +1,68 @@
+//! Going through nested maps without recursion.
+
+use super::{Body, Head, Parser, Token};
+use crate::{Error, Limits, Result};
+
+pub enum Event<'a> {
+    /// A declaration, and where its literal starts. A map's own follow, up to its `Close`.
+    Declaration(Head<'a>, usize, Token<'a>),
+    Close,
+}
+
+/// The declarations of a body and of all the maps in it, in file order.
+pub struct Walk<'a> {
+    pub parser: Parser<'a>,
+    open: Vec<Level<'a>>,
+    /// How many maps are open around the body.
+    depth: usize,
+    limits: Limits,
+}
+
+struct Level<'a> {
+    body: Body,
+    count: usize,
+    /// The declaration that is being read, for the path of an error.
+    current: Option<Head<'a>>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(parser: Parser<'a>, body: Body, depth: usize, limits: Limits) -> Self {
+        Self { parser, open: vec![Level { body, count: 0, current: None }], depth, limits }
+    }
+
+    /// The next event. The body's own end is `None`.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Event<'a>>> {
+        self.step().map_err(|error| self.add_path(error))
+    }
+
+    #[inline(always)]
+    fn step(&mut self) -> Result<Option<Event<'a>>> {
+        let Some(level) = self.open.last_mut() else { return Ok(None) };
+        level.current = None;
+        level.current = self.parser.head(level.body)?;
+        let Some(head) = level.current else {
+            self.open.pop();
+            return Ok((!self.open.is_empty()).then_some(Event::Close));
+        };
+        level.count += 1;
+        let start = self.parser.cursor.pos;
+        let token = self.parser.token()?;
+        if let Token::Map(_, body) = token {
+            let depth = self.limits.check_depth(self.depth + self.open.len(), "the maps");
+            depth.map_err(|error| error.at(start..self.parser.cursor.pos))?;
+            self.open.push(Level { body, count: 0, current: None });
+        }
+        Ok(Some(Event::Declaration(head, start, token)))
+    }
+
+    #[cold]
+    fn add_path(&self, error: Error) -> Error {
+        self.open.iter().rev().fold(error, |error, level| match (level.current, level.body) {
+            (Some(Head { key: Some(key), .. }), _)
+            | (Some(Head { name: Some((key, _)), .. }), Body::File) => error.in_field(key),
+            (Some(_), Body::Map(_)) => error.in_item(level.count - 1),
+            _ => error,
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Symbols, identifiers and numbers, of which the longest wins.
+
+/// The identifiers that have a meaning of their own, unless the file declares them.
+pub const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];
+
+/// What a run of word characters is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    None,
+    /// A number or a real.
+    Number,
+    /// An identifier of one symbol, which a `[` would make a type.
+    Symbol,
+    Dotted,
+}
+
+const IS_WORD_BYTE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < 128 {
+        table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
+        byte += 1;
+    }
+    table
+};
+
+/// The grammar's `\w`: letters, digits, marks and connectors of any script.
+pub fn is_word_char(c: char) -> bool {
+    c.is_alphabetic()
+        || (unicode_ident::is_xid_continue(c)
+            && !matches!(
+                c,
+                '·' | '\u{387}' | '・' | '･' | '℘' | '℮' | '\u{1369}'..='\u{1371}' | '\u{19da}'
+            ))
+}
+
+/// The end of the symbol at `start`, or `start` if none begins there.
+#[inline(always)]
+pub fn symbol_end(text: &str, start: usize) -> usize {
+    let bytes = text.as_bytes();
+    let mut end = start;
+    while let Some(&byte) = bytes.get(end) {
+        if !IS_WORD_BYTE[usize::from(byte)] {
+            return if byte == b'-' || !byte.is_ascii() {
+                rare_symbol_end(text, start, end)
+            } else {
+                end
+            };
+        }
+        end += 1;
+    }
+    end
+}
+
+fn rare_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
+    loop {
+        end = text.len() - text[end..].trim_start_matches(is_word_char).len();
+        match text[end..].strip_prefix('-') {
+            Some(rest) if end > start && rest.starts_with(is_word_char) => end += 1,
+            _ => return end,
+        }
+    }
+}
+
+/// The end of the symbols, joined by dots, at `start`.
+pub fn identifier_end(text: &str, start: usize) -> usize {
+    let mut end = symbol_end(text, start);
+    while end > start
+        && text[end..].strip_prefix('.').is_some_and(|rest| rest.starts_with(is_word_char))
+    {
+        end = symbol_end(text, end + 1);
+    }
+    end
+}
+
+/// The end of the word at `start`, and what it is.
+#[inline(always)]
+pub fn scan(text: &str, start: usize) -> (usize, Word) {
+    let bytes = text.as_bytes();
+    let end = symbol_end(text, start);
+    if end == start {
+        (end, Word::None)
+    } else if bytes.get(end) != Some(&b'.') {
+        (end, if is_digits(&bytes[start..end]) { Word::Number } else { Word::Symbol })
+    } else {
+        let whole = identifier_end(text, start);
+        let is_number =
+            is_digits(&bytes[start..end]) && (whole == end || is_digits(&bytes[end + 1..whole]));
+        (whole, if is_number { Word::Number } else { Word::Dotted })
+    }
+}
+
+#[inline(always)]
+pub fn is_digits(bytes: &[u8]) -> bool {
+    bytes.iter().all(u8::is_ascii_digit)
+}
+
+/// What all of `text` is as one word.
+#[inline]
+pub fn classify(text: &str) -> Word {
+    match scan(text, 0) {
+        (end, word) if end == text.len() && !text.ends_with('.') => word,
+        _ => Word::None,
+    }
+}
+
+/// Whether `text` can be a key. Digits can.
+#[inline(always)]
+pub fn is_symbol(text: &str) -> bool {
+    !text.is_empty() && symbol_end(text, 0) == text.len()
+}
+
+/// Whether `text` is a negative number, which the grammar lacks.
+pub fn is_negative(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|rest| {
+        rest == "inf"
+            || (rest.starts_with(|c: char| c.is_ascii_digit())
+                && classify(rest) != Word::None
+                && fast_float2::parse::<f64, _>(rest).is_ok())
+    })
+}

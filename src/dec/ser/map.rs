@@ -1,0 +1,59 @@
+//! The entries of a map that is open.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::{Context, Value, Writer};
+use crate::Result;
+use crate::dec::MAP;
+use crate::ser::{Key, Keys, List, Nested, Record};
+
+/// Entries without keys.
+pub struct Items<'a, W> {
+    pub(super) writer: &'a mut Writer<W>,
+    /// The depth at which the list ends. `$items` has no brackets to close.
+    pub(super) depth: Option<usize>,
+    pub(super) context: Context,
+}
+
+impl<W: Write> List for Items<'_, W> {
+    #[inline(always)]
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(Value::new(self.writer, None, self.context))
+    }
+
+    fn end(self) -> Result<()> {
+        self.depth.map_or(Ok(()), |depth| self.writer.done(depth))
+    }
+}
+
+/// Entries with keys.
+pub struct Entries<'a, W> {
+    pub(super) writer: &'a mut Writer<W>,
+    pub(super) depth: usize,
+    pub(super) context: Context,
+    /// Where the map begins, if it has no type.
+    pub(super) untyped_start: Option<usize>,
+    /// A map's keys so far, of which a second would read as a list.
+    pub(super) keys: Option<Box<Keys>>,
+}
+
+impl<W: Write> Record for Entries<'_, W> {
+    #[inline(always)]
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        if let Some(keys) = &mut self.keys {
+            keys.claim(key)?;
+        }
+        value.write(Value::new(self.writer, Some(key), self.context))
+    }
+
+    #[inline(always)]
+    fn end(self) -> Result<()> {
+        if let Some(start) = self.untyped_start.filter(|_| !self.writer.layout.has_entries()) {
+            self.writer.out.text.truncate(start);
+            self.writer.out.text.extend([MAP, " ["]);
+        }
+        self.writer.done(self.depth)
+    }
+}

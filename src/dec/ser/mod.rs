@@ -1,0 +1,236 @@
+//! Writing serde values as DEC: one literal here, and the entries of a map beside it.
+
+mod map;
+
+use std::io::Write;
+
+use self::map::{Entries, Items};
+use super::parse::word::{self, Word};
+use super::write::{self, Layout};
+use super::{ENTRY, ITEMS, MAP, Options, UNTYPED};
+use crate::number::write::expand_exponent;
+use crate::ser::{Key, Output, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::{Error, Limits, Result};
+
+/// The state that all sinks of one serializer share.
+pub struct Writer<W> {
+    pub(super) out: Output<W>,
+    layout: Layout,
+    limits: Limits,
+    struct_names: bool,
+}
+
+impl<W: Write> Writer<W> {
+    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+        Self {
+            out,
+            layout: Layout::new(pretty),
+            limits: options.common.limits,
+            struct_names: options.struct_names,
+        }
+    }
+
+    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        Ok(Value::new(self, None, Context::default()))
+    }
+
+    #[inline(always)]
+    fn open(&mut self, kind: Option<&str>) -> Result<()> {
+        self.layout.open(&mut self.out.text, kind);
+        self.limits.check_depth(self.layout.depth, "the maps")
+    }
+
+    /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
+    #[inline(always)]
+    fn done(&mut self, depth: usize) -> Result<()> {
+        while self.layout.depth > depth {
+            self.layout.close(&mut self.out.text);
+        }
+        if depth == 0 { self.finish() } else { self.out.spill() }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.out.text.push('\n');
+        self.layout.after_identifier = false;
+        self.out.finish()
+    }
+
+    /// Starts `entry [ "key" value ]`, up to the value.
+    fn entry(&mut self, key: &str, is_plain: bool) -> Result<()> {
+        self.open(Some(ENTRY))?;
+        self.layout.next(&mut self.out.text, true);
+        write::string(&mut self.out.text, key);
+        self.layout.next(&mut self.out.text, is_plain);
+        Ok(())
+    }
+}
+
+/// What a value must know of those around it.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    /// Under `flatten` the reader asks for no types, so type identifiers would be lost.
+    is_flattened: bool,
+    /// Whether the value is directly inside `Some`.
+    is_optional: bool,
+}
+
+/// The place of the whole file.
+pub type Root<'a, W> = Value<'a, W>;
+
+/// The place of one literal.
+pub struct Value<'a, W> {
+    writer: &'a mut Writer<W>,
+    /// The key to write first, unless the value is left out.
+    key: Option<Key<'a>>,
+    /// The depth at which the value ends.
+    depth: usize,
+    /// The shape that needs no brackets of its own, since a variant's are open.
+    merges: Option<Shape>,
+    context: Context,
+}
+
+impl<'a, W: Write> Value<'a, W> {
+    #[inline(always)]
+    fn new(writer: &'a mut Writer<W>, key: Option<Key<'a>>, context: Context) -> Self {
+        Self {
+            depth: writer.layout.depth,
+            writer,
+            key,
+            merges: None,
+            context: Context { is_optional: false, ..context },
+        }
+    }
+
+    /// Writes what comes before the literal.
+    #[inline(always)]
+    fn begin(&mut self, is_plain: bool) -> Result<()> {
+        let Writer { out, layout, .. } = &mut *self.writer;
+        layout.next(&mut out.text, is_plain && self.key.is_none());
+        match self.key.map(Key::as_str) {
+            Some(key) if word::is_symbol(key) => layout.key(&mut out.text, key),
+            Some(key) => self.writer.entry(key, is_plain)?,
+            None => {}
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn identifier(self, name: &str) -> Result<()> {
+        self.writer.out.text.push_str(name);
+        self.writer.layout.after_identifier = true;
+        self.writer.done(self.depth)
+    }
+}
+
+/// Whether `name` can be a map's type, and has no meaning of its own as one.
+#[inline]
+fn is_type(name: &str) -> bool {
+    word::classify(name) == Word::Symbol && !matches!(name, ENTRY | MAP | UNTYPED)
+}
+
+impl<'a, W: Write> Sink for Value<'a, W> {
+    type List = Items<'a, W>;
+    type Record = Entries<'a, W>;
+    type Payload = Self;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        Error::unsupported(format_args!("DEC cannot hold {shape} here"))
+    }
+
+    #[inline(always)]
+    fn scalar(mut self, value: Scalar<'_>) -> Result<()> {
+        self.begin(true)?;
+        let out = &mut self.writer.out.text;
+        match (value, value.text(), value.float()) {
+            (Scalar::Bool(true), ..) => return self.identifier("true"),
+            (Scalar::Bool(false), ..) => return self.identifier("false"),
+            (Scalar::Variant(name), ..) if is_type(name) && !word::KEYWORDS.contains(&name) => {
+                return self.identifier(name);
+            }
+            (_, Some(text), _) => write::string(out, text),
+            (.., Some(float)) if float.is_nan() => return self.identifier("nan"),
+            (.., Some(f64::INFINITY)) => return self.identifier("inf"),
+            (.., float) => {
+                let start = out.len();
+                value.write(out);
+                if float.is_some_and(|float| !(1e-4..1e12).contains(&float.abs())) {
+                    expand_exponent(out, start + usize::from(out[start..].starts_with('-')));
+                }
+                write::quote_negative(out, start);
+            }
+        }
+        self.writer.layout.after_identifier = false;
+        self.writer.done(self.depth)
+    }
+
+    fn null(mut self, shape: Shape) -> Result<()> {
+        if self.key.is_some_and(|key| key.omits(shape)) && !self.context.is_optional {
+            return Ok(());
+        }
+        self.begin(true)?;
+        self.identifier("none")
+    }
+
+    #[inline]
+    fn some(&mut self) {
+        self.context.is_optional = true;
+    }
+
+    #[inline]
+    fn list(mut self) -> Result<Items<'a, W>> {
+        // `$items` leaves no trace when empty, so where that could mean `None` it is a plain key.
+        let is_items = matches!(self.key, Some(Key::Field(ITEMS)))
+            && !self.context.is_flattened
+            && !self.context.is_optional;
+        if !is_items && self.merges != Some(Shape::List) {
+            self.begin(false)?;
+            self.writer.open(None)?;
+        }
+        Ok(Items {
+            writer: self.writer,
+            depth: (!is_items).then_some(self.depth),
+            context: self.context,
+        })
+    }
+
+    #[inline(always)]
+    fn record(mut self, kind: RecordKind) -> Result<Entries<'a, W>> {
+        let mut untyped_start = None;
+        let is_struct = matches!(kind, RecordKind::Struct(_));
+        if is_struct && self.merges == Some(Shape::Record) {
+            // `Variant [ none ]` would be `None`, and not a struct whose one item is.
+            self.context.is_flattened |= self.context.is_optional;
+        } else {
+            self.begin(false)?;
+            let name = match kind {
+                RecordKind::Struct(name) if self.writer.struct_names && is_type(name) => Some(name),
+                _ => None,
+            };
+            untyped_start = name.is_none().then_some(self.writer.out.text.len());
+            self.writer.open(name)?;
+        }
+        self.context.is_flattened |= kind == RecordKind::Flattened;
+        Ok(Entries {
+            writer: self.writer,
+            depth: self.depth,
+            context: self.context,
+            untyped_start,
+            keys: (!is_struct).then(Box::default),
+        })
+    }
+
+    fn variant(mut self, name: &'static str, kind: VariantKind) -> Result<Self> {
+        self.begin(false)?;
+        // With fewer than two values, `Variant [ … ]` would read as a newtype variant.
+        let by_type =
+            is_type(name) && !self.context.is_flattened && !matches!(kind, VariantKind::Tuple(..2));
+        self.writer.open(by_type.then_some(name))?;
+        let merges = by_type.then_some(if matches!(kind, VariantKind::Tuple(_)) {
+            Shape::List
+        } else {
+            Shape::Record
+        });
+        let key = (!by_type).then_some(Key::Entry(name));
+        Ok(Self { key, merges, context: Context { is_optional: false, ..self.context }, ..self })
+    }
+}

@@ -1,0 +1,225 @@
+//! Packing a directory into an archive and back, with one file in memory at a time.
+
+mod pack;
+mod sections;
+mod unpack;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{BufWriter, Read, Seek};
+use std::path::Path;
+
+pub use pack::Skipped;
+use same_file::Handle;
+use sections::Sections;
+
+use super::Options;
+use crate::error::hint::quote;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// Packs the files under `directory` into `archive`, and gives what it had to leave out.
+///
+/// The same tree gives the same archive, and `archive` itself is never packed. [`Archiver`] has
+/// more options. Needs the feature `archive`.
+///
+/// # Errors
+/// If a file is not UTF-8 or has a name that [`unpack`] would refuse, which is found before
+/// anything is written; and if reading or writing fails.
+///
+/// # Examples
+/// ```
+/// use std::fs::{self, File};
+///
+/// use plainform::epar;
+///
+/// let (project, copy) = (tempfile::tempdir()?, tempfile::tempdir()?);
+/// fs::write(project.path().join("notes.txt"), "hello\r\n")?;
+///
+/// let archive = project.path().join("all.epar");
+/// epar::pack(project.path(), &File::create(&archive)?)?;
+/// epar::unpack(File::open(&archive)?, copy.path())?;
+/// assert_eq!(fs::read(copy.path().join("notes.txt"))?, b"hello\r\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn pack(directory: impl AsRef<Path>, archive: &File) -> Result<Vec<Skipped>> {
+    Archiver::new().exclude(archive)?.pack(directory, BufWriter::new(archive))
+}
+
+/// Writes the files of `archive` under `directory`, which it creates if need be.
+///
+/// It reads the archive twice, to check all of it before it writes anything, and never writes
+/// outside `directory`. Needs the feature `archive`.
+///
+/// # Errors
+/// If the archive is not valid, a name stands twice or is not portable, a file is also a
+/// directory, a file exists, or a path leads through a symbolic link; and if writing fails.
+///
+/// # Examples
+/// ```
+/// let archive = std::io::Cursor::new("#EPAR: 0.1\n\n--- docs/a.txt\n\nhello\n");
+/// let directory = tempfile::tempdir()?;
+/// plainform::epar::unpack(archive, directory.path())?;
+/// assert_eq!(std::fs::read_to_string(directory.path().join("docs/a.txt"))?, "hello\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn unpack(archive: impl Read + Seek, directory: impl AsRef<Path>) -> Result<()> {
+    Archiver::new().unpack(archive, directory)
+}
+
+/// The files of `archive`, in order. Needs the feature `archive`.
+///
+/// # Errors
+/// If the header is not valid. An error in a section is the iterator's last item.
+///
+/// # Examples
+/// ```
+/// let archive = std::io::Cursor::new("#EPAR: 0.1\n\n--- a.txt\n\nhello\n");
+/// let entries = plainform::epar::list(archive)?.collect::<Result<Vec<_>, _>>()?;
+/// assert_eq!((entries[0].name(), entries[0].size()), ("a.txt", 6));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+pub fn list<R: Read + Seek>(archive: R) -> Result<impl Iterator<Item = Result<Entry>>> {
+    Archiver::new().list(archive)
+}
+
+/// [`pack`], [`unpack`] and [`list`] with options. Needs the feature `archive`.
+///
+/// ```
+/// use plainform::epar::{Archiver, Options};
+///
+/// let directory = tempfile::tempdir()?;
+/// std::fs::write(directory.path().join("logo.png"), [0x89, b'P', b'N', b'G'])?;
+///
+/// let mut archive = Vec::new();
+/// Archiver::new().options(Options::new().binary(true)).pack(directory.path(), &mut archive)?;
+/// assert!(archive.ends_with(b"iVBORw==\n"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct Archiver<'a> {
+    options: Options,
+    force: bool,
+    excluded: Vec<Handle>,
+    progress: Option<Progress<'a>>,
+}
+
+type Progress<'a> = Box<dyn FnMut(u64, Option<u64>) + Send + 'a>;
+
+impl<'a> Archiver<'a> {
+    /// The defaults, which the three functions use.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the limits, the encoding to read, and whether to pack binary files.
+    #[must_use]
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Lets unpacking replace existing files. It still refuses links and directories.
+    #[must_use]
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Keeps `file` out of the archive, under whatever name it has: the output, as a rule.
+    ///
+    /// # Errors
+    /// If the system cannot say which file it is.
+    pub fn exclude(mut self, file: &File) -> Result<Self> {
+        self.excluded.push(Handle::from_file(file.try_clone()?)?);
+        Ok(self)
+    }
+
+    /// Calls `report` after each file with the files done and their total. The total is `None`
+    /// during the first pass, which checks and counts.
+    #[must_use]
+    pub fn progress(self, report: impl FnMut(u64, Option<u64>) + Send + 'a) -> Self {
+        Self { progress: Some(Box::new(report)), ..self }
+    }
+
+    /// [`list`] with these options.
+    ///
+    /// # Errors
+    /// As [`list`].
+    pub fn list<R: Read + Seek>(
+        &self,
+        archive: R,
+    ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
+        let mut sections = Some(Sections::new(archive, &self.options)?);
+        Ok(std::iter::from_fn(move || {
+            let entry = sections.as_mut()?.next(|section| {
+                Ok(Entry {
+                    name: section.name.to_string(),
+                    size: section.bytes()?.len() as u64,
+                    executable: section.executable,
+                })
+            });
+            sections.take_if(|_| entry.is_err());
+            entry.transpose()
+        }))
+    }
+
+    fn report(&mut self, done: u64, total: Option<u64>) {
+        if let Some(report) = &mut self.progress {
+            report(done, total);
+        }
+    }
+}
+
+impl fmt::Debug for Archiver<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archiver")
+            .field("options", &self.options)
+            .field("force", &self.force)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What [`list`] says of one file.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Entry {
+    name: String,
+    size: u64,
+    executable: bool,
+}
+
+impl Entry {
+    /// The path, with `/` between its parts.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The bytes that it has when unpacked.
+    #[must_use]
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Whether it has the run bit.
+    #[must_use]
+    pub fn is_executable(&self) -> bool {
+        self.executable
+    }
+}
+
+/// Refuses a name that would mean another path, or none, on some system.
+fn check_portable(name: &str, limits: &Limits) -> Result<()> {
+    super::name::check(name, ErrorKind::Unsupported, limits)?;
+    let has_drive =
+        |part: &str| matches!(part.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
+    let problem = match name {
+        _ if name.contains('\\') => "a backslash, which parts directories on Windows",
+        _ if has_drive(name) || (cfg!(windows) && name.contains(':')) => {
+            "a colon, which makes a drive letter on Windows"
+        }
+        _ if name.contains('\0') => "a NUL",
+        _ if name.split('/').any(|part| part.len() > 255) => "a part of more than 255 bytes",
+        _ => return Ok(()),
+    };
+    Err(Error::unsupported(format_args!("the name {} has {problem}", quote(name)))
+        .help("rename the file"))
+}

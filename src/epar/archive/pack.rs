@@ -1,0 +1,179 @@
+//! From a directory to an archive.
+
+use std::fmt::{self, Display};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
+
+use super::{Archiver, check_portable};
+use crate::epar::marks::{Meaning, Nesting};
+use crate::epar::parse::EXECUTABLE;
+use crate::epar::write::{self, Collisions, DELIMITER};
+use crate::error::hint::shorten;
+use crate::{Error, Result};
+
+/// What an archive cannot hold: a symbolic link, a special file or an empty directory.
+///
+/// It displays as its path and the reason.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Skipped {
+    path: PathBuf,
+    what: &'static str,
+}
+
+impl Skipped {
+    /// Its path, which starts with that of the packed directory.
+    #[must_use]
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What it is, such as `a symbolic link`.
+    #[must_use]
+    pub fn what(&self) -> &str {
+        self.what
+    }
+}
+
+impl Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}: left out, as an archive cannot hold {}",
+            shorten(&self.path.to_string_lossy(), usize::MAX),
+            self.what
+        )
+    }
+}
+
+impl Archiver<'_> {
+    /// [`pack`](super::pack) with these options, to any writer.
+    ///
+    /// If the writer is a file under `directory`, [`exclude`](Self::exclude) it.
+    ///
+    /// # Errors
+    /// As [`pack`](super::pack).
+    pub fn pack(
+        &mut self,
+        directory: impl AsRef<Path>,
+        mut archive: impl Write,
+    ) -> Result<Vec<Skipped>> {
+        // The header states the delimiter, which depends on every file. So they are read twice.
+        let mut collisions = Collisions::default();
+        let (total, _) = self.each_section(directory.as_ref(), DELIMITER, None, |section| {
+            collisions.scan(section);
+            Ok(())
+        })?;
+        let (delimiter, mut header) = (collisions.delimiter(), String::new());
+        write::header(&mut header, &delimiter, "", &Nesting::default());
+        archive.write_all(header.as_bytes())?;
+        let collision = format!("\n\n{delimiter}");
+        let (_, skipped) =
+            self.each_section(directory.as_ref(), &delimiter, Some(total), |section| {
+                if memchr::memmem::find(section.as_bytes(), collision.as_bytes()).is_some() {
+                    return Err(io::Error::other("a file changed while it was being packed").into());
+                }
+                Ok(archive.write_all(section.as_bytes())?)
+            })?;
+        archive.flush()?;
+        Ok(skipped)
+    }
+
+    /// Gives `take` the text of each file's section, and counts them.
+    fn each_section(
+        &mut self,
+        root: &Path,
+        delimiter: &str,
+        total: Option<u64>,
+        mut take: impl FnMut(&str) -> Result<()>,
+    ) -> Result<(u64, Vec<Skipped>)> {
+        let (mut done, mut bytes, mut section) = (0, Vec::new(), String::new());
+        let mut skipped = Vec::new();
+        walk(root, "", &mut skipped, &mut |path, name| {
+            section.clear();
+            if self
+                .read_file(path, name, delimiter, &mut bytes, &mut section)
+                .map_err(|error| error.in_file(path))?
+            {
+                take(&section)?;
+                done += 1;
+                self.report(done, total);
+            }
+            Ok(())
+        })?;
+        Ok((done, skipped))
+    }
+
+    /// Writes a file's section into `section`, unless the file is excluded.
+    fn read_file(
+        &self,
+        path: &Path,
+        name: &str,
+        delimiter: &str,
+        bytes: &mut Vec<u8>,
+        section: &mut String,
+    ) -> Result<bool> {
+        let handle = Handle::from_file(File::open(path)?)?;
+        if self.excluded.contains(&handle) {
+            return Ok(false);
+        }
+        check_portable(name, &self.options.common.limits)?;
+        bytes.clear();
+        handle.as_file().read_to_end(bytes)?;
+        let (content, mut yaml) = write::encode(bytes, self.options.binary)?;
+        if is_executable(&handle.as_file().metadata()?) {
+            yaml.extend([EXECUTABLE, ": true\n"]);
+        }
+        write::File { name, yaml: &yaml, content: &content, meaning: Meaning::Text }
+            .write(section, delimiter);
+        Ok(true)
+    }
+}
+
+/// Calls `each` with the path and the name of every file under `directory`, in the order of names.
+fn walk(
+    directory: &Path,
+    prefix: &str,
+    skipped: &mut Vec<Skipped>,
+    each: &mut dyn FnMut(&Path, &str) -> Result<()>,
+) -> Result<()> {
+    let read = || {
+        fs::read_dir(directory)?
+            .map(|entry| entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?))))
+            .collect::<io::Result<Vec<_>>>()
+    };
+    let mut entries = read().map_err(|error| Error::from(error).in_file(directory))?;
+    entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    if entries.is_empty() && !prefix.is_empty() {
+        skipped.push(Skipped { path: directory.to_owned(), what: "an empty directory" });
+    }
+    for (name, kind) in entries {
+        let path = directory.join(&name);
+        match name.to_str() {
+            _ if kind.is_symlink() => skipped.push(Skipped { path, what: "a symbolic link" }),
+            _ if !kind.is_dir() && !kind.is_file() => {
+                skipped.push(Skipped { path, what: "a special file" })
+            }
+            None => {
+                return Err(Error::unsupported("this name is not UTF-8")
+                    .help("rename it")
+                    .in_file(&path));
+            }
+            Some(name) if kind.is_dir() => walk(&path, &format!("{prefix}{name}/"), skipped, each)?,
+            Some(name) => each(&path, &format!("{prefix}{name}"))?,
+        }
+    }
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_executable(metadata: &fs::Metadata) -> bool {
+    std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o111 != 0
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &fs::Metadata) -> bool {
+    false
+}

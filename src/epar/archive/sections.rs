@@ -1,0 +1,66 @@
+//! Reading an archive's sections from a stream, with the parser that whole texts go through.
+
+use std::io::{BufReader, Read, Seek, SeekFrom};
+
+use crate::Result;
+use crate::epar::Options;
+use crate::epar::parse::{Parser, Section};
+use crate::text::{BLANKS, Stream};
+
+pub struct Sections<R> {
+    stream: Stream<BufReader<R>>,
+    parser: Parser,
+}
+
+impl<R: Read + Seek> Sections<R> {
+    /// Reads the header. It seeks only to learn the length, on which the expansion limit depends.
+    pub fn new(mut archive: R, options: &Options) -> Result<Self> {
+        let (start, end) = (archive.stream_position()?, archive.seek(SeekFrom::End(0))?);
+        archive.seek(SeekFrom::Start(start))?;
+        let limits = &options.common.limits;
+        let mut stream = Stream::new(
+            BufReader::with_capacity(64 << 10, archive),
+            options.common.encoding.as_deref(),
+            limits,
+        )?;
+        // This holds any header within the limit.
+        while stream.pending().len() < limits.metadata().saturating_add(4096) && stream.fill()? {}
+        let len = usize::try_from(end.saturating_sub(start)).unwrap_or(usize::MAX);
+        let (parser, header_end) = Parser::start(stream.pending(), len, limits)
+            .map_err(|error| error.locate(stream.pending()))?;
+        stream.consume(header_end);
+        Ok(Self { stream, parser })
+    }
+
+    /// Gives the next section to `read`, whose errors it places at that section.
+    pub fn next<T>(&mut self, read: impl FnOnce(&Section<'_>) -> Result<T>) -> Result<Option<T>> {
+        loop {
+            self.stream.consume(self.parser.skip_blank_lines(self.stream.pending(), 0));
+            if self.stream.pending().trim_start_matches(BLANKS).len() > "---\r\n".len()
+                || !self.stream.fill()?
+            {
+                break;
+            }
+        }
+        if self.stream.pending().trim_start_matches(BLANKS).is_empty() {
+            return Ok(None);
+        }
+        let mut searched = 0;
+        let end = loop {
+            let found = self.parser.section_end(self.stream.pending(), searched);
+            searched = self.stream.pending().len();
+            if found.is_some() || !self.stream.fill()? {
+                break found.unwrap_or(searched);
+            }
+        };
+        let text = &self.stream.pending()[..end];
+        let section = self.parser.section(text, 0);
+        let value = section.and_then(|section| {
+            read(&section)
+                .map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))
+        });
+        let value = value.map_err(|error| error.locate_in(text, self.stream.place()))?;
+        self.stream.consume(end);
+        Ok(Some(value))
+    }
+}

@@ -1,0 +1,356 @@
+//! A whole archive, without types of your own.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::marks::{Meaning, Nesting};
+use super::parse::{
+    self, CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Parser, Settings, decode_base64,
+};
+use super::write::{self, Archive};
+use super::yaml::Metadata;
+use super::{Options, name};
+use crate::de::De;
+use crate::error::Warnings;
+use crate::error::hint::quote;
+use crate::text::{BLANKS, Cursor};
+use crate::{ErrorKind, Limits, Result};
+
+/// An archive: its header, and its sections in order. A name may stand twice.
+///
+/// Its `Serialize` and `Deserialize` give the exact JSON.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// use plainform::epar::{Document, Section};
+///
+/// let mut document: Document = "#EPAR: 0.1\n\n--- a.txt\n\nhello\n".parse()?;
+/// assert_eq!(document.get("a.txt").unwrap().content(), "hello\n");
+///
+/// let mut script = Section::new("bin/run", "make\n")?;
+/// script.set_metadata(&BTreeMap::from([("executable", true)]))?;
+/// document.push(script);
+/// assert!(document.to_string().ends_with("--- bin/run\nexecutable: true\n...\n\nmake\n"));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    header: Metadata,
+    sections: Vec<Section>,
+    /// The first section of each name.
+    indices: HashMap<String, usize>,
+    nesting: Nesting,
+    pub(super) warnings: Warnings,
+}
+
+/// One file of an archive.
+#[derive(Clone, Debug, Serialize)]
+pub struct Section {
+    name: String,
+    metadata: Metadata,
+    content: String,
+    #[serde(skip)]
+    meaning: Meaning,
+}
+
+impl Section {
+    /// A file without metadata.
+    ///
+    /// # Errors
+    /// If the name is not a relative path without empty, `.` and `..` parts.
+    pub fn new(name: impl Into<String>, content: impl Into<String>) -> Result<Self> {
+        let name = name.into();
+        name::check(&name, ErrorKind::Unsupported, &Limits::new())?;
+        Ok(Self {
+            name,
+            metadata: Metadata::default(),
+            content: content.into(),
+            meaning: Meaning::Text,
+        })
+    }
+
+    /// The path, with `/` between its parts.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text, with its own line breaks. For a binary file, it is the base64.
+    #[must_use]
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// The bytes of the file, decoded if it is a binary one.
+    #[must_use]
+    pub fn bytes(&self) -> Cow<'_, [u8]> {
+        // Whatever sets the encoding has checked the content.
+        let decoded = self.is_base64().then(|| decode_base64(&self.content).ok()).flatten();
+        decoded.map_or(Cow::Borrowed(self.content.as_bytes()), Cow::Owned)
+    }
+
+    /// Makes this a text file with this content.
+    pub fn set_content(&mut self, content: impl Into<String>) {
+        self.metadata.take::<serde::de::IgnoredAny>(CONTENT_ENCODING);
+        (self.content, self.meaning) = (content.into(), Meaning::Text);
+    }
+
+    /// The metadata as a `T`, with the archive's defaults and without the keys for line breaks.
+    ///
+    /// # Errors
+    /// If it does not fit `T`.
+    pub fn metadata<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(De(self.metadata.clone()))
+    }
+
+    /// Replaces the metadata. A binary file stays one.
+    ///
+    /// # Errors
+    /// If `metadata` is no struct or map, or has a key for line breaks, or says that content is
+    /// base64 which is not.
+    pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
+        let mut metadata = Metadata::of(metadata, &Limits::new())?;
+        write::check_reserved(&metadata, &[LINE_BREAK, LINE_BREAKS_AT_END])?;
+        if self.is_base64() && !metadata.contains(CONTENT_ENCODING) {
+            metadata.set(CONTENT_ENCODING, "base64")?;
+        }
+        if Settings::take(&mut metadata)?.base64 == Some(true) {
+            decode_base64(&self.content)?;
+        }
+        metadata.write_checked(&Limits::new())?;
+        self.metadata = metadata;
+        Ok(())
+    }
+
+    fn is_base64(&self) -> bool {
+        matches!(self.metadata.get(CONTENT_ENCODING), Ok(Some("base64")))
+    }
+}
+
+impl PartialEq for Section {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.metadata, &self.content)
+            == (&other.name, &other.metadata, &other.content)
+    }
+}
+
+impl Document {
+    /// An archive with nothing in it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The header's `metadata` as a `T`. Where there is none, an `Option` is `None`.
+    ///
+    /// # Errors
+    /// If it does not fit `T`.
+    pub fn metadata<T: DeserializeOwned>(&self) -> Result<T> {
+        self.header.get("metadata")
+    }
+
+    /// All keys of the header but `delimiter` and `defaults`, as a `T`.
+    ///
+    /// # Errors
+    /// If they do not fit `T`.
+    pub fn header<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(De(self.header.clone()))
+    }
+
+    /// Replaces the header's `metadata`.
+    ///
+    /// # Errors
+    /// If `metadata` is no struct or map.
+    pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
+        let mut header = self.header.clone();
+        header.set("metadata", &Metadata::of(metadata, &Limits::new())?)?;
+        header.write_checked(&Limits::new())?;
+        self.header = header;
+        Ok(())
+    }
+
+    /// The first section called `name`.
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<&Section> {
+        self.sections.get(*self.indices.get(name)?).filter(|section| section.name == name)
+    }
+
+    /// The first section called `name`, to change its content or metadata.
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Section> {
+        self.sections.get_mut(*self.indices.get(name)?).filter(|section| section.name == name)
+    }
+
+    /// Adds a section at the end.
+    pub fn push(&mut self, section: Section) {
+        self.indices.entry(section.name.clone()).or_insert(self.sections.len());
+        self.sections.push(section);
+    }
+
+    /// Takes out the first section called `name`.
+    pub fn remove(&mut self, name: &str) -> Option<Section> {
+        let removed = self.sections.remove(*self.indices.get(name)?);
+        self.indices = self
+            .sections
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, section)| (section.name.clone(), index))
+            .collect();
+        Some(removed)
+    }
+
+    /// The sections, in order.
+    #[must_use]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Section> + DoubleEndedIterator {
+        self.sections.iter()
+    }
+
+    /// The number of sections.
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.sections.len()
+    }
+
+    /// Whether there is no section.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.sections.is_empty()
+    }
+
+    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
+        let limits = options.common.limits;
+        // A document that could not be written again must not come to be.
+        let check = |metadata: &Metadata| {
+            if metadata.is_simple() {
+                Ok(())
+            } else {
+                metadata.write_checked(&limits.with_metadata(usize::MAX)).map(drop)
+            }
+        };
+        let (mut parser, mut pos) = Parser::start(text, text.len(), &limits)?;
+        check(&parser.header)?;
+        // All sections are read first, so that one over the limit is found before any grows.
+        let sections: Vec<_> = std::iter::from_fn(|| parser.next(text, &mut pos).transpose())
+            .collect::<Result<_>>()?;
+        let mut document = Self::new();
+        for section in sections {
+            let metadata = section.merged_metadata(&parser.defaults);
+            let checked = check(&metadata)
+                .and_then(|()| if section.is_base64 { section.bytes().map(drop) } else { Ok(()) });
+            checked.map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))?;
+            document.warn(text, &section, &parser);
+            document.push(Section {
+                content: section.text().into_owned(),
+                name: section.name.into_owned(),
+                metadata,
+                meaning: section.meaning,
+            });
+        }
+        Ok(Self { header: parser.header, nesting: parser.nesting, ..document })
+    }
+
+    fn warn(&mut self, text: &str, section: &parse::Section<'_>, parser: &Parser) {
+        if self.indices.contains_key(&*section.name) {
+            let message = format!(
+                "the name {} stands twice, which a map, a struct and `unpack` refuse",
+                quote(&section.name)
+            );
+            self.warnings.push(text, section.name_span.clone(), message);
+        }
+        let delimiter = [parser.line_break.as_bytes(), parser.preamble().trim_ascii_end()].concat();
+        for at in memchr::memmem::find_iter(section.body().as_bytes(), &delimiter) {
+            let (before, after) = (&section.body()[..at], &section.body()[at + delimiter.len()..]);
+            if after.starts_with([' ', '\t', '\u{a0}'])
+                && before.trim_end_matches(BLANKS).ends_with(parser.line_break)
+            {
+                let cause = if after.starts_with(' ') {
+                    "the line before it has blanks"
+                } else {
+                    "a tab or a no-break space follows its delimiter"
+                };
+                let line =
+                    Cursor::new(text, section.start + at + parser.line_break.len()).line_span();
+                self.warnings.push(
+                    text,
+                    line,
+                    format_args!("this line is content and starts no section, because {cause}"),
+                );
+            }
+        }
+    }
+
+    fn write(&self) -> Result<String> {
+        let mut out = String::new();
+        let mut archive = Archive::start(&mut out);
+        for Section { name, metadata, content, meaning } in self.iter() {
+            archive.push(
+                &mut out,
+                write::File { name, yaml: &metadata.write()?, content, meaning: *meaning },
+            );
+        }
+        archive.finish(&mut out, &self.header.write()?, &self.nesting);
+        Ok(out)
+    }
+}
+
+impl PartialEq for Document {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.header, &self.sections) == (&other.header, &other.sections)
+    }
+}
+
+impl Display for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.write().map_err(|_| fmt::Error)?)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Document", deny_unknown_fields)]
+struct Exact<H, F> {
+    #[serde(default)]
+    header: H,
+    files: F,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Section", deny_unknown_fields)]
+struct ExactFile {
+    name: String,
+    #[serde(default)]
+    metadata: Metadata,
+    content: String,
+}
+
+impl Serialize for Document {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Exact { header: &self.header, files: &self.sections }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Document {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Exact::<Metadata, Vec<ExactFile>> { header, files } = Exact::deserialize(deserializer)?;
+        let build = || -> Result<Self> {
+            write::check_reserved(&header, &["delimiter", "defaults"])?;
+            header.write_checked(&Limits::new())?;
+            let mut document = Self { header, ..Self::new() };
+            for ExactFile { name, metadata, content } in files {
+                let mut section = Section::new(name, content)?;
+                if !metadata.is_empty() {
+                    section
+                        .set_metadata(&metadata)
+                        .map_err(|error| error.in_field(&section.name))?;
+                }
+                document.push(section);
+            }
+            Ok(document)
+        };
+        build().map_err(D::Error::custom)
+    }
+}

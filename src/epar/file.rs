@@ -1,0 +1,70 @@
+//! A file's content with its metadata.
+
+use serde::{Deserialize, Serialize};
+
+/// The struct name by which the serializer and the deserializer know [`File`].
+pub(super) const NAME: &str = "$plainform::File";
+
+/// A file's text, with its section's metadata as your own type `M`.
+///
+/// `M` gets the archive's `defaults` too, but not `line-break` and `line-breaks-at-end`, which
+/// show in the content. To other formats this is a struct with the fields `metadata` and `content`.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// use plainform::epar::{self, File};
+///
+/// #[derive(serde::Deserialize)]
+/// struct Mode {
+///     executable: bool,
+/// }
+///
+/// let archive = "#EPAR: 0.1\n\n--- run.sh\nexecutable: true\n...\n\nmake\n";
+/// let files: BTreeMap<String, File<Mode>> = epar::from_str(archive)?;
+/// assert!(files["run.sh"].metadata().executable);
+/// assert_eq!(files["run.sh"].content(), "make\n");
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(
+    rename = "$plainform::File",
+    expecting = "a `File`, which EPAR cannot give under `flatten`"
+)]
+pub struct File<M> {
+    // The serializer needs the metadata before the content.
+    metadata: M,
+    content: String,
+}
+
+impl<M> File<M> {
+    /// A file with this text and this metadata.
+    pub fn new(content: impl Into<String>, metadata: M) -> Self {
+        Self { metadata, content: content.into() }
+    }
+
+    /// The text.
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// The text, to change.
+    pub fn content_mut(&mut self) -> &mut String {
+        &mut self.content
+    }
+
+    /// The metadata.
+    pub fn metadata(&self) -> &M {
+        &self.metadata
+    }
+
+    /// The metadata, to change.
+    pub fn metadata_mut(&mut self) -> &mut M {
+        &mut self.metadata
+    }
+
+    /// The text and the metadata.
+    pub fn into_parts(self) -> (String, M) {
+        (self.content, self.metadata)
+    }
+}

@@ -1,0 +1,80 @@
+//! The names of files: what is valid, and quoting in both directions.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use super::yaml;
+use crate::error::hint::quote;
+use crate::text::BLANKS;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// Checks an unquoted name. A bad one is an error of this `kind`.
+pub fn check(name: &str, kind: ErrorKind, limits: &Limits) -> Result<()> {
+    let mut parts = 0;
+    for part in name.split('/') {
+        if matches!(part, "" | "." | "..") {
+            return Err(Error::new(kind, format_args!("{} cannot name a file", quote(name)))
+                .help("a name is a relative path, with no empty, `.` or `..` part"));
+        }
+        parts += 1;
+    }
+    limits.check_depth(parts, "the parts of this name")
+}
+
+/// Reads the name that is all of `text`, quoted or not.
+pub fn read(text: &str) -> Result<Cow<'_, str>> {
+    let refuse = |message: &str, help: &str| Err(Error::new(ErrorKind::Syntax, message).help(help));
+    let Some(quoted) = text.strip_prefix('"') else {
+        return match text {
+            _ if text.contains(['\n', '\r']) => refuse(
+                "this line ends in another break than the archive's first",
+                "save the file with one kind of line break",
+            ),
+            _ if text.contains(BLANKS) => {
+                refuse("this name has a blank", "put it in double quotes")
+            }
+            _ => Ok(Cow::Borrowed(text)),
+        };
+    };
+    let mut escaped = false;
+    let end = quoted.find(|c| {
+        let is_end = !escaped && c == '"';
+        escaped = !escaped && c == '\\';
+        is_end
+    });
+    match end {
+        Some(end) if end + 1 < quoted.len() => {
+            refuse("text follows the name's closing quote", "write a quote inside quotes as `\\\"`")
+        }
+        Some(end) if !quoted.contains(['\n', '\r']) => match &quoted[..end] {
+            plain if !plain.contains('\\') => Ok(Cow::Borrowed(plain)),
+            _ => yaml::unquote(text).map(Cow::Owned),
+        },
+        _ => refuse("this name's quote is not closed on its line", "end it with `\"`"),
+    }
+}
+
+/// Appends `name`, in quotes if it needs them.
+pub fn write(out: &mut String, name: &str) {
+    let is_plain = name.bytes().all(|byte| byte.is_ascii_graphic())
+        || !name.contains(|c| c == ' ' || is_unprintable(c));
+    if is_plain && !name.starts_with('"') { out.push_str(name) } else { write_quoted(out, name) }
+}
+
+pub fn write_quoted(out: &mut String, name: &str) {
+    out.push('"');
+    for c in name.chars() {
+        match c {
+            '"' | '\\' => out.extend(['\\', c]),
+            c if is_unprintable(c) => _ = write!(out, "\\u{:04X}", u32::from(c)),
+            c => out.push(c),
+        }
+    }
+    out.push('"');
+}
+
+fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || (c.is_whitespace() && c != ' ')
+        || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}

@@ -1,0 +1,202 @@
+//! Blocks of metadata, and the keys in them that say how to read the content.
+
+use crate::epar::marks;
+use crate::epar::yaml::{self, Metadata};
+use crate::error::Span;
+use crate::text::{BLANKS, Cursor};
+use crate::{Error, ErrorKind, Limits, Result};
+
+pub const LINE_BREAK: &str = "line-break";
+pub const LINE_BREAKS_AT_END: &str = "line-breaks-at-end";
+pub const EXECUTABLE: &str = "executable";
+pub const CONTENT_ENCODING: &str = "content-encoding";
+
+/// A position in a text whose lines end in the archive's break. Any other CR or LF is content.
+pub struct Lines<'a> {
+    pub text: &'a str,
+    pub pos: usize,
+    pub line_break: &'static str,
+}
+
+impl<'a> Lines<'a> {
+    /// Reads a line, and gives it without its trailing blanks.
+    pub fn line(&mut self) -> &'a str {
+        let rest = &self.text[self.pos..];
+        let last = self.line_break.as_bytes()[self.line_break.len() - 1];
+        let end = memchr::memchr_iter(last, rest.as_bytes())
+            .find(|at| rest[..=*at].ends_with(self.line_break));
+        self.pos += end.map_or(rest.len(), |end| end + 1);
+        end.map_or(rest, |end| &rest[..end + 1 - self.line_break.len()]).trim_end_matches(BLANKS)
+    }
+
+    /// Passes over a blank line, if a whole one stands here.
+    pub fn skip_blank(&mut self) -> bool {
+        let rest = self.text[self.pos..].trim_start_matches(BLANKS).strip_prefix(self.line_break);
+        rest.inspect(|rest| self.pos = self.text.len() - rest.len()).is_some()
+    }
+
+    /// Passes over a blank line, or the blanks at the end of the text.
+    fn skip_blank_or_end(&mut self) -> bool {
+        let is_end = self.text[self.pos..].trim_start_matches(BLANKS).is_empty();
+        if is_end {
+            self.pos = self.text.len();
+        }
+        is_end || self.skip_blank()
+    }
+
+    /// Reads the metadata under a header or section line, if any, and the blank line after it.
+    pub fn block(&mut self, limits: &Limits) -> Result<Option<Block<'a>>> {
+        if self.skip_blank_or_end() {
+            return Ok(None);
+        }
+        let (start, mut after_blank) = (self.pos, false);
+        let first_line = Cursor::new(self.text, start).line_span();
+        let end = loop {
+            let (line_start, line) = (self.pos, self.line());
+            if line == "..." {
+                break line_start;
+            } else if self.pos - start > limits.metadata() {
+                return Err(yaml::too_large(limits).help("`...` ends metadata").at(first_line));
+            } else if self.pos == self.text.len() || (after_blank && line.starts_with("--- ")) {
+                return Err(Error::syntax(
+                    first_line,
+                    "this line starts metadata, which is not closed",
+                )
+                .help("`...` ends metadata, and a blank line comes before content or a section"));
+            }
+            after_blank = line.is_empty();
+        };
+        if !self.skip_blank_or_end() {
+            return Err(Error::syntax(
+                Cursor::new(self.text, self.pos).line_span(),
+                "expected a blank line after `...`",
+            ));
+        }
+        Ok(Some(Block { text: &self.text[start..end], start }))
+    }
+}
+
+/// The YAML of one block.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl<'a> Block<'a> {
+    pub fn lines(&self) -> impl Iterator<Item = &'a str> {
+        self.text
+            .split(['\n', '\r'])
+            .map(|line| line.trim_end_matches(BLANKS))
+            .filter(|line| !line.is_empty())
+    }
+
+    /// Places an error whose span counts in the block, or else at the line of its key.
+    #[cold]
+    pub fn place(&self, error: Error) -> Error {
+        let key = error.path().and_then(|path| path.rsplit('.').next());
+        let line =
+            key.and_then(|key| self.key_span(key)).unwrap_or(Cursor::new(self.text, 0).line_span());
+        error.at(line).shift(self.start)
+    }
+
+    fn key_span(&self, key: &str) -> Option<Span> {
+        let starts_line = |at: &usize| {
+            self.text[..*at]
+                .trim_end_matches(BLANKS)
+                .bytes()
+                .last()
+                .is_none_or(|byte| b"\n\r".contains(&byte))
+        };
+        let mut found = self.text.match_indices(key).map(|(at, _)| at).filter(starts_line);
+        found
+            .find(|at| self.text[at + key.len()..].starts_with(':'))
+            .map(|at| Cursor::new(self.text, at).line_span())
+    }
+
+    pub fn is_word(&self) -> bool {
+        self.lines().any(|line| line.starts_with(LINE_BREAKS_AT_END) && line.ends_with(marks::WORD))
+    }
+
+    /// The settings, if the block is nothing else and is spelled as the writer spells it.
+    pub fn plain_settings(&self) -> Option<Settings> {
+        let mut settings = Settings::default();
+        for line in self.lines() {
+            let is_repeat = match line.split_once(": ")? {
+                (LINE_BREAK, name) => settings.line_break.replace(line_break(name)?).is_some(),
+                (LINE_BREAKS_AT_END, count) => {
+                    let digit @ [b'0'..=b'9'] =
+                        count.strip_suffix(marks::WORD).unwrap_or(count).as_bytes()
+                    else {
+                        return None;
+                    };
+                    settings.breaks_at_end.replace(usize::from(digit[0] - b'0')).is_some()
+                }
+                _ => return None,
+            };
+            if is_repeat {
+                return None;
+            }
+        }
+        Some(settings)
+    }
+}
+
+/// The keys that this crate knows, where a block has them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    pub line_break: Option<&'static str>,
+    pub breaks_at_end: Option<usize>,
+    pub executable: Option<bool>,
+    pub base64: Option<bool>,
+}
+
+impl Settings {
+    /// Reads them from `metadata`, and takes out the two that show in the content.
+    pub fn take(metadata: &mut Metadata) -> Result<Self> {
+        let line_break = metadata.take::<String>(LINE_BREAK).map(|name| {
+            name.ok()
+                .and_then(|name| line_break(&name))
+                .ok_or_else(|| bad_value(LINE_BREAK, "it is `lf`, `crlf` or `cr`"))
+        });
+        let breaks_at_end = metadata.take::<usize>(LINE_BREAKS_AT_END).map(|count| {
+            count.map_err(|_| bad_value(LINE_BREAKS_AT_END, "it is a whole number from 0"))
+        });
+        let base64 = metadata.contains(CONTENT_ENCODING).then(|| {
+            match metadata.get::<Option<&str>>(CONTENT_ENCODING) {
+                Ok(None) => Ok(false),
+                Ok(Some("base64")) => Ok(true),
+                _ => Err(bad_value(CONTENT_ENCODING, "the only encoding is `base64`")),
+            }
+        });
+        let executable =
+            metadata.contains(EXECUTABLE).then(|| metadata.get(EXECUTABLE).unwrap_or(false));
+        Ok(Self {
+            line_break: line_break.transpose()?,
+            breaks_at_end: breaks_at_end.transpose()?,
+            executable,
+            base64: base64.transpose()?,
+        })
+    }
+
+    pub fn or(self, defaults: Self) -> Self {
+        Self {
+            line_break: self.line_break.or(defaults.line_break),
+            breaks_at_end: self.breaks_at_end.or(defaults.breaks_at_end),
+            executable: self.executable.or(defaults.executable),
+            base64: self.base64.or(defaults.base64),
+        }
+    }
+}
+
+fn line_break(name: &str) -> Option<&'static str> {
+    let kinds = [("lf", "\n"), ("crlf", "\r\n"), ("cr", "\r")];
+    kinds
+        .into_iter()
+        .find(|(kind, _)| name.eq_ignore_ascii_case(kind))
+        .map(|(_, line_break)| line_break)
+}
+
+pub fn bad_value(key: &str, help: &str) -> Error {
+    Error::new(ErrorKind::Syntax, "this value is not valid").help(help).in_field(key)
+}

@@ -1,0 +1,157 @@
+//! EPAR's grammar: the header, then one section at a time.
+
+mod block;
+mod section;
+
+use memchr::memmem::Finder;
+
+use self::block::{Block, Lines};
+pub use self::block::{CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Settings};
+pub use self::section::{Section, decode_base64};
+use super::marks::{self, Nesting};
+use super::name;
+use super::yaml::Metadata;
+use crate::error::hint::quote;
+use crate::limits::Budget;
+use crate::text::sniff::{self, Format};
+use crate::text::{BLANKS, Cursor};
+use crate::{Error, ErrorKind, Limits, Result};
+
+pub const MAGIC: &str = "#EPAR: 0.1";
+
+/// What the header says, and so how to read the sections.
+#[derive(Debug)]
+pub struct Parser {
+    /// The header's keys but `delimiter` and `defaults`.
+    pub header: Metadata,
+    /// The defaults but the two keys for line breaks.
+    pub defaults: Metadata,
+    pub nesting: Nesting,
+    pub line_break: &'static str,
+    default_settings: Settings,
+    default_weight: usize,
+    /// Finds a blank line, the delimiter and a space. Unless the header names the delimiter, the
+    /// first section does.
+    boundary: Option<Finder<'static>>,
+    limits: Limits,
+    budget: Budget,
+}
+
+impl Parser {
+    /// Reads the header at the start of `text`, of an archive of `len` bytes, and gives its end.
+    pub fn start(text: &str, len: usize, limits: &Limits) -> Result<(Self, usize)> {
+        sniff::check(text, Format::Epar)?;
+        let mut cursor = Cursor::start(text);
+        if cursor.line() != MAGIC {
+            let error = Error::syntax(
+                cursor.line_span(),
+                format_args!("expected `{MAGIC}` first, found {}", quote(cursor.line())),
+            );
+            let later =
+                cursor.line().starts_with("#EPAR: ").then_some("this crate reads only version 0.1");
+            return Err(
+                sniff::diagnose(text, Format::Epar).unwrap_or_else(|| error.maybe_help(later))
+            );
+        }
+        cursor.pos = cursor.line_end();
+        let line_break =
+            ["\r\n", "\r"].into_iter().find(|kind| cursor.rest().starts_with(kind)).unwrap_or("\n");
+        cursor.skip_break();
+        let mut parser = Self {
+            header: Metadata::default(),
+            defaults: Metadata::default(),
+            nesting: Nesting::default(),
+            line_break,
+            default_settings: Settings::default(),
+            default_weight: 0,
+            boundary: None,
+            limits: *limits,
+            budget: Budget::new(limits, len),
+        };
+        let mut lines = Lines { text, pos: cursor.pos, line_break };
+        if let Some(block) = lines.block(limits)? {
+            parser.read_header(&block).map_err(|error| block.place(error))?;
+        }
+        Ok((parser, lines.pos))
+    }
+
+    fn read_header(&mut self, block: &Block<'_>) -> Result<()> {
+        for line in block.lines() {
+            self.nesting.all |= line == marks::ALL_NESTED;
+            if let Some(Ok(name)) = line.strip_prefix(marks::NESTED).map(name::read)
+                && name::check(&name, ErrorKind::Syntax, &self.limits).is_ok()
+            {
+                self.nesting.directories.push(name.into_owned());
+            }
+        }
+        // The usual header needs no YAML parser.
+        if block.lines().filter(|line| !line.starts_with('#')).eq(["delimiter: \"---\""]) {
+            self.set_delimiter("---");
+            return Ok(());
+        }
+        self.header = Metadata::parse(block.text, &self.limits, &mut self.budget)?;
+        let is_valid = |text: &String| {
+            text.chars().count() > 1
+                && text.trim_matches(BLANKS) == text
+                && !text.contains(['\n', '\r'])
+        };
+        if let Some(delimiter) = self.header.take::<String>("delimiter") {
+            let help = "a delimiter is a string of two or more characters on one line, with no blank at either end";
+            self.set_delimiter(
+                &delimiter
+                    .ok()
+                    .filter(is_valid)
+                    .ok_or_else(|| block::bad_value("delimiter", help))?,
+            );
+        }
+        if let Some(defaults) = self.header.take::<Metadata>("defaults") {
+            self.defaults = defaults.map_err(|_| {
+                block::bad_value("defaults", "it is an object of keys for the sections")
+            })?;
+            self.default_settings =
+                Settings::take(&mut self.defaults).map_err(|error| error.in_field("defaults"))?;
+        }
+        self.default_weight = self.defaults.weight();
+        Ok(())
+    }
+
+    fn set_delimiter(&mut self, delimiter: &str) {
+        self.boundary =
+            Some(Finder::new(&format!("{0}{0}{delimiter} ", self.line_break)).into_owned());
+    }
+
+    /// The delimiter and its space.
+    pub fn preamble(&self) -> &[u8] {
+        self.boundary
+            .as_ref()
+            .map_or(b"--- ", |boundary| &boundary.needle()[2 * self.line_break.len()..])
+    }
+
+    /// The offset past the blank lines at `pos`.
+    pub fn skip_blank_lines(&self, text: &str, pos: usize) -> usize {
+        let mut lines = Lines { text, pos, line_break: self.line_break };
+        while lines.skip_blank() {}
+        lines.pos
+    }
+
+    /// Finds where the section at the start of `text` ends, searching from `from`. It is the end
+    /// of the text unless another section starts in it.
+    pub fn section_end(&mut self, text: &str, from: usize) -> Option<usize> {
+        if self.boundary.is_none() {
+            self.set_delimiter(if text.starts_with("-- ") { "--" } else { "---" });
+        }
+        let boundary = self.boundary.as_ref()?;
+        let from = from.saturating_sub(boundary.needle().len());
+        boundary.find(&text.as_bytes()[from..]).map(|at| from + at + 2 * self.line_break.len())
+    }
+
+    /// Reads the section at `pos` in a whole archive, and moves `pos` past it.
+    pub fn next<'a>(&mut self, text: &'a str, pos: &mut usize) -> Result<Option<Section<'a>>> {
+        let start = self.skip_blank_lines(text, *pos);
+        if text[start..].trim_start_matches(BLANKS).is_empty() {
+            return Ok(None);
+        }
+        *pos = self.section_end(&text[start..], 0).map_or(text.len(), |end| start + end);
+        self.section(&text[..*pos], start).map(Some)
+    }
+}

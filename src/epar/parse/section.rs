@@ -1,0 +1,175 @@
+//! One section: its name, its metadata and its content.
+
+use std::borrow::Cow;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::block::{Block, Lines};
+use super::{Parser, Settings};
+use crate::epar::marks::Meaning;
+use crate::epar::name;
+use crate::epar::yaml::Metadata;
+use crate::error::Span;
+use crate::error::hint::quote;
+use crate::text::{BLANKS, Cursor};
+use crate::{Error, ErrorKind, Result};
+
+/// A section whose content is still as the archive has it.
+#[derive(Debug)]
+pub struct Section<'a> {
+    pub name: Cow<'a, str>,
+    pub name_span: Span,
+    pub block: Option<Block<'a>>,
+    /// Its own keys, without the defaults and the two for line breaks.
+    pub metadata: Option<Box<Metadata>>,
+    pub meaning: Meaning,
+    pub executable: bool,
+    pub is_base64: bool,
+    /// The content with the breaks that follow it, its offset, and its length without them.
+    stored: &'a str,
+    pub start: usize,
+    body_len: usize,
+    /// The archive's line break, the file's, and how many end the file.
+    from: &'static str,
+    to: &'static str,
+    breaks_at_end: usize,
+}
+
+impl Parser {
+    /// Reads the section that `text` holds from `start` to its end.
+    pub fn section<'a>(&mut self, text: &'a str, start: usize) -> Result<Section<'a>> {
+        let mut lines = Lines { text, pos: start, line_break: self.line_break };
+        if !text.as_bytes()[start..].starts_with(self.preamble()) {
+            let line = Cursor::new(text, start).line_span();
+            let preamble = String::from_utf8_lossy(self.preamble());
+            let message = format!(
+                "expected a section, as in {}, found {}",
+                quote(&format!("{preamble}name.txt")),
+                quote(&text[line.clone()])
+            );
+            return Err(Error::syntax(line, message)
+                .help("the header's metadata starts right under the header line"));
+        }
+        lines.pos =
+            text.len() - text[start + self.preamble().len()..].trim_start_matches(BLANKS).len();
+        let (name_start, written) = (lines.pos, lines.line());
+        let name_span = name_start..name_start + written.len();
+        let name = name::read(written)
+            .and_then(|name| name::check(&name, ErrorKind::Syntax, &self.limits).map(|()| name));
+        let name = name.map_err(|error| error.at(name_span.clone()))?;
+
+        let block = lines.block(&self.limits).map_err(|error| error.in_field(&name))?;
+        let (own, metadata) = match block {
+            Some(block) => {
+                self.read_block(block).map_err(|error| block.place(error).in_field(&name))?
+            }
+            None => (Settings::default(), None),
+        };
+        let settings = own.or(self.default_settings);
+        let stored = &text[lines.pos..];
+        let section = Section {
+            meaning: match block {
+                Some(block) if block.is_word() => Meaning::Word,
+                _ if own.breaks_at_end.is_some() => Meaning::Text,
+                _ => Meaning::Inferred,
+            },
+            executable: settings.executable.unwrap_or(false),
+            is_base64: settings.base64.unwrap_or(false),
+            body_len: stored.trim_end_matches(self.line_break).len(),
+            from: self.line_break,
+            to: settings.line_break.unwrap_or(self.line_break),
+            breaks_at_end: settings.breaks_at_end.unwrap_or(1),
+            start: lines.pos,
+            name,
+            name_span,
+            block,
+            metadata,
+            stored,
+        };
+        let added = section
+            .breaks_at_end
+            .saturating_sub(section.stored_breaks().max(1))
+            .saturating_mul(section.to.len());
+        let spent = self
+            .budget
+            .spend(added, "`line-breaks-at-end`")
+            .and_then(|()| self.budget.spend(self.default_weight, "`defaults`"));
+        spent.map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))?;
+        Ok(section)
+    }
+
+    fn read_block(&mut self, block: Block<'_>) -> Result<(Settings, Option<Box<Metadata>>)> {
+        if let Some(settings) = block.plain_settings() {
+            return Ok((settings, None));
+        }
+        let mut metadata = Metadata::parse(block.text, &self.limits, &mut self.budget)?;
+        Ok((Settings::take(&mut metadata)?, Some(Box::new(metadata))))
+    }
+}
+
+impl<'a> Section<'a> {
+    /// The content as the archive has it, without trailing breaks.
+    pub fn body(&self) -> &'a str {
+        &self.stored[..self.body_len]
+    }
+
+    fn stored_breaks(&self) -> usize {
+        (self.stored.len() - self.body_len) / self.from.len()
+    }
+
+    /// The content as text, which for a binary file is its base64.
+    pub fn text(&self) -> Cow<'a, str> {
+        if self.from == self.to && self.stored_breaks() >= self.breaks_at_end {
+            return Cow::Borrowed(
+                &self.stored[..self.body_len + self.breaks_at_end * self.from.len()],
+            );
+        } else if self.body_len == 0 && self.breaks_at_end <= 1 {
+            return Cow::Borrowed(&self.to[..self.breaks_at_end * self.to.len()]);
+        } else if self.breaks_at_end == 0 && !self.body().contains(self.from) {
+            return Cow::Borrowed(self.body());
+        }
+        Cow::Owned(self.body().replace(self.from, self.to) + &self.to.repeat(self.breaks_at_end))
+    }
+
+    /// The bytes of the file.
+    pub fn bytes(&self) -> Result<Cow<'a, [u8]>> {
+        if self.is_base64 {
+            return decode_base64(self.body())
+                .map(Cow::Owned)
+                .map_err(|error| error.at(self.content_span()));
+        }
+        Ok(match self.text() {
+            Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+            Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+        })
+    }
+
+    /// The one line of the content, if it is one line and one break.
+    pub fn only_line(&self) -> Option<&'a str> {
+        (self.breaks_at_end == 1).then(|| self.body())
+    }
+
+    /// The first line of the content, or the name if there is no content.
+    pub fn content_span(&self) -> Span {
+        if self.body_len == 0 {
+            self.name_span.clone()
+        } else {
+            self.start..self.start + Cursor::new(self.body(), 0).line().len()
+        }
+    }
+
+    /// Its metadata, with the defaults merged in.
+    pub fn merged_metadata(&self, defaults: &Metadata) -> Metadata {
+        self.metadata.as_ref().map_or_else(|| defaults.clone(), |own| own.over(defaults))
+    }
+}
+
+pub fn decode_base64(text: &str) -> Result<Vec<u8>> {
+    let compact: Vec<u8> = text.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    BASE64_STANDARD.decode(compact).map_err(|_| {
+        Error::new(
+            ErrorKind::Syntax,
+            "this content is not base64, though its `content-encoding` says so",
+        )
+    })
+}

@@ -1,0 +1,174 @@
+//! Writing serde values as EPAR: directories here, and a file with its metadata beside them.
+
+mod file;
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use self::file::FileFields;
+use super::marks::{Meaning, Nesting};
+use super::write::{self, Archive};
+use super::{Options, name, yaml};
+use crate::names::Claims;
+use crate::ser::{
+    Either, Fuel, Key, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink,
+};
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// The state that all sinks of one serializer share.
+pub struct Writer<W> {
+    pub(super) out: Output<W>,
+    limits: Limits,
+    binary: bool,
+    archive: Archive,
+    /// The path of the current value.
+    path: String,
+    claims: Claims,
+    /// Each struct or map below the root, and whether it is empty.
+    directories: Vec<(String, bool)>,
+    has_slashed_keys: bool,
+}
+
+impl<W: Write> Writer<W> {
+    /// An archive has one layout, so `pretty` changes nothing.
+    pub(super) fn new(out: Output<W>, options: &Options, _pretty: bool) -> Self {
+        Self {
+            out,
+            limits: options.common.limits,
+            binary: options.binary,
+            archive: Archive::default(),
+            path: String::new(),
+            claims: Claims::default(),
+            directories: Vec::new(),
+            has_slashed_keys: false,
+        }
+    }
+
+    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        self.out.text.clear();
+        self.archive = Archive::start(&mut self.out.text);
+        Ok(Path { writer: self, key: None, yaml: String::new() })
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        let all = !self.directories.is_empty() && !self.has_slashed_keys;
+        let listed = self.directories.drain(..).filter(|(_, is_empty)| *is_empty || !all);
+        let nesting = Nesting { all, directories: listed.map(|(name, _)| name).collect() };
+        if self.archive.finish(&mut self.out.text, "", &nesting) > self.limits.metadata() {
+            return Err(yaml::too_large(&self.limits)
+                .help("the header lists the structs and maps that the paths do not show"));
+        }
+        self.out.finish()
+    }
+}
+
+/// The place of the whole archive.
+pub type Root<'a, W> = Path<'a, W>;
+
+/// The place of the file or directory that has the writer's current path.
+pub struct Path<'a, W> {
+    writer: &'a mut Writer<W>,
+    /// `None` at the root.
+    key: Option<Key<'a>>,
+    yaml: String,
+}
+
+impl<W: Write> Path<'_, W> {
+    fn file(self, content: &str, meaning: Meaning) -> Result<()> {
+        if self.key.is_none() {
+            return Err(self.refuse(Shape::Scalar));
+        }
+        let Writer { out, archive, path, .. } = self.writer;
+        archive.push(&mut out.text, write::File { name: path, yaml: &self.yaml, content, meaning });
+        Ok(())
+    }
+}
+
+impl<'a, W: Write> Sink for Path<'a, W> {
+    type List = Never;
+    type Record = Either<Directory<'a, W>, FileFields<'a, W>>;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        match self.key {
+            None => Error::unsupported(format_args!("an archive cannot be {shape}"))
+                .help("use a struct, or a map from paths to contents"),
+            Some(_) => Error::unsupported(format_args!("EPAR has no file for {shape}"))
+                .help("use a string, bytes, a single value, or a struct or map as a directory"),
+        }
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        let meaning = match value {
+            Scalar::Str(text) => return self.file(text, Meaning::Text),
+            Scalar::Variant(name) if name.ends_with('\r') => {
+                return Err(
+                    Error::unsupported("a variant's name cannot end in CR").help("rename it")
+                );
+            }
+            Scalar::Char(_) | Scalar::Variant(_) => Meaning::Word,
+            _ => Meaning::Inferred,
+        };
+        let mut line = String::new();
+        value.write(&mut line);
+        self.file(&(line + "\n"), meaning)
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { Err(self.refuse(shape)) }
+    }
+
+    fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
+        let (content, yaml) = write::encode(bytes, self.writer.binary)?;
+        Self { yaml, ..self }.file(&content, Meaning::Text)
+    }
+
+    fn record(self, kind: RecordKind) -> Result<Self::Record> {
+        if kind == RecordKind::Struct(super::file::NAME) {
+            return Ok(Either::Right(FileFields(Some(self))));
+        }
+        if matches!(self.key, Some(Key::Entry(key)) if key.contains('/')) {
+            return Err(Error::unsupported(
+                "the key of a directory cannot hold `/`, as a reader would split it",
+            )
+            .help("nest the map, or use whole paths to files"));
+        }
+        let writer = self.writer;
+        Ok(Either::Left(Directory {
+            path_len: writer.path.len(),
+            written: writer.archive.len() + writer.directories.len(),
+            writer,
+        }))
+    }
+}
+
+/// A struct or map.
+pub struct Directory<'a, W> {
+    writer: &'a mut Writer<W>,
+    path_len: usize,
+    /// How many files and directories came before its first.
+    written: usize,
+}
+
+impl<W: Write> Record for Directory<'_, W> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        let writer = &mut *self.writer;
+        writer.path.extend([if self.path_len > 0 { "/" } else { "" }, key.as_str()]);
+        name::check(&writer.path, ErrorKind::Unsupported, &writer.limits)?;
+        writer.claims.claim(&writer.path, writer.path.len() - key.as_str().len(), '/')?;
+        writer.has_slashed_keys |= key.as_str().contains('/');
+        value.write(Path { writer, key: Some(key), yaml: String::new() })?;
+        self.writer.path.truncate(self.path_len);
+        Ok(())
+    }
+
+    fn end(self) -> Result<()> {
+        if self.path_len == 0 {
+            return self.writer.finish();
+        }
+        let is_empty = self.writer.archive.len() + self.writer.directories.len() == self.written;
+        self.writer.directories.push((self.writer.path.clone(), is_empty));
+        Ok(())
+    }
+}

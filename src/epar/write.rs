@@ -1,0 +1,202 @@
+//! Writing an archive's header and sections, and picking a delimiter that no content collides with.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use memchr::memmem::Finder;
+use memchr::{memchr, memchr_iter};
+
+use super::marks::{self, Meaning, Nesting};
+use super::name;
+use super::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC};
+use super::yaml::Metadata;
+use crate::{Error, Result};
+
+pub const DELIMITER: &str = "---";
+
+/// Writes the header. `yaml` has its keys but the delimiter.
+pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) {
+    out.extend([MAGIC, "\ndelimiter: \"", delimiter, "\"\n"]);
+    if nesting.all {
+        out.extend([marks::ALL_NESTED, "\n"]);
+    }
+    for directory in &nesting.directories {
+        out.push_str(marks::NESTED);
+        name::write_quoted(out, directory);
+        out.push('\n');
+    }
+    out.extend([yaml, "...\n"]);
+}
+
+/// Refuses the keys that the writer works out from the content.
+pub fn check_reserved(metadata: &Metadata, keys: &[&str]) -> Result<()> {
+    match keys.iter().find(|key| metadata.contains(key)) {
+        Some(key) => Err(Error::unsupported(format_args!("the writer sets `{key}` itself"))
+            .help("leave it out of the metadata")),
+        None => Ok(()),
+    }
+}
+
+/// The text that stands for `bytes` in an archive, and the line of metadata that says so.
+pub fn encode(bytes: &[u8], binary: bool) -> Result<(Cow<'_, str>, String)> {
+    match str::from_utf8(bytes) {
+        Ok(text) => Ok((Cow::Borrowed(text), String::new())),
+        Err(_) if binary => {
+            let lines = bytes.chunks(57).map(|line| BASE64_STANDARD.encode(line) + "\n");
+            Ok((lines.collect(), format!("{CONTENT_ENCODING}: base64\n")))
+        }
+        Err(_) => Err(Error::unsupported("this file is not UTF-8").help("`--binary` or `Options::binary` stores it as base64, which other readers do not decode")),
+    }
+}
+
+/// One file on its way into an archive.
+#[derive(Clone, Copy, Debug)]
+pub struct File<'a> {
+    pub name: &'a str,
+    /// Its keys but those for line breaks.
+    pub yaml: &'a str,
+    pub content: &'a str,
+    pub meaning: Meaning,
+}
+
+impl File<'_> {
+    /// Appends the section, and gives the offset of its delimiter's end.
+    pub fn write(self, out: &mut String, delimiter: &str) -> usize {
+        let (line_break, break_name) = line_break_of(self.content);
+        let body = self.content.trim_end_matches(line_break);
+        let breaks = (self.content.len() - body.len()) / line_break.len();
+        out.extend(["\n", delimiter]);
+        let delimiter_end = out.len();
+        out.push(' ');
+        name::write(out, self.name);
+        out.push('\n');
+
+        let metadata_start = out.len();
+        out.extend(break_name.into_iter().flat_map(|kind| [LINE_BREAK, ": ", kind, "\n"]));
+        if breaks != 1
+            || self.meaning == Meaning::Word
+            || (self.meaning == Meaning::Text && marks::looks_typed(body))
+        {
+            let mark = if self.meaning == Meaning::Word { marks::WORD } else { "" };
+            let _ = writeln!(out, "{LINE_BREAKS_AT_END}: {breaks}{mark}");
+        }
+        out.push_str(self.yaml);
+        if out.len() > metadata_start {
+            out.push_str("...\n");
+        }
+
+        if !self.content.is_empty() {
+            out.push('\n');
+            match break_name {
+                Some(_) => out.push_str(&body.replace(line_break, "\n")),
+                None => out.push_str(body),
+            }
+            // Readers skip these, but with them the content can be borrowed whole.
+            out.extend(std::iter::repeat_n('\n', breaks.max(1)));
+        }
+        delimiter_end
+    }
+}
+
+/// The line break of `content`, and its name unless it is LF. Among mixed breaks, CR is content.
+fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
+    let bytes = content.as_bytes();
+    if memchr(b'\r', bytes).is_none() {
+        ("\n", None)
+    } else if memchr(b'\n', bytes).is_none() {
+        ("\r", Some("cr"))
+    } else if memchr_iter(b'\n', bytes).all(|at| bytes[..at].ends_with(b"\r")) {
+        ("\r\n", Some("crlf"))
+    } else {
+        ("\n", None)
+    }
+}
+
+/// The lines of content that a delimiter could be taken for: dashes after a blank line.
+#[derive(Debug)]
+pub struct Collisions {
+    finder: Finder<'static>,
+    longest: usize,
+    /// The `7` of each `---7-`.
+    numbers: BTreeSet<u64>,
+}
+
+impl Default for Collisions {
+    fn default() -> Self {
+        Self { finder: Finder::new("\n\n---"), longest: 0, numbers: BTreeSet::new() }
+    }
+}
+
+impl Collisions {
+    /// Takes note of a section as it is written, from its delimiter's end on.
+    pub fn scan(&mut self, section: &str) {
+        for at in self.finder.find_iter(section.as_bytes()) {
+            let line = &section[at + 2..];
+            let rest = line.trim_start_matches('-');
+            self.longest = self.longest.max(line.len() - rest.len());
+            self.numbers.extend(
+                rest[..rest.len() - rest.trim_start_matches(|c: char| c.is_ascii_digit()).len()]
+                    .parse::<u64>(),
+            );
+        }
+    }
+
+    /// More dashes than any such line has, or where that is unwieldy, `---1-` or the like.
+    pub fn delimiter(&self) -> String {
+        match self.longest {
+            ..8 => "-".repeat((self.longest + 1).max(DELIMITER.len())),
+            _ => format!(
+                "---{}-",
+                (1..).find(|number| !self.numbers.contains(number)).unwrap_or_default()
+            ),
+        }
+    }
+}
+
+/// An archive in a text. The delimiter depends on all of it, so it is written with the usual
+/// header, and written over in the end if that will not do.
+#[derive(Debug, Default)]
+pub struct Archive {
+    header_len: usize,
+    delimiter_ends: Vec<usize>,
+    collisions: Collisions,
+}
+
+impl Archive {
+    /// Starts an archive in the empty text `out`.
+    pub fn start(out: &mut String) -> Self {
+        header(out, DELIMITER, "", &Nesting::default());
+        Self { header_len: out.len(), ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.delimiter_ends.len()
+    }
+
+    pub fn push(&mut self, out: &mut String, file: File<'_>) {
+        let delimiter_end = file.write(out, DELIMITER);
+        self.delimiter_ends.push(delimiter_end);
+        self.collisions.scan(&out[delimiter_end..]);
+    }
+
+    /// Ends the archive, and gives the length of its header.
+    pub fn finish(&self, out: &mut String, yaml: &str, nesting: &Nesting) -> usize {
+        let (delimiter, mut text) = (self.collisions.delimiter(), String::new());
+        header(&mut text, &delimiter, yaml, nesting);
+        let header_len = text.len();
+        if delimiter == DELIMITER {
+            out.replace_range(..self.header_len, &text);
+            return header_len;
+        }
+        text.reserve(out.len() + self.len() * delimiter.len());
+        let mut done = self.header_len;
+        for end in &self.delimiter_ends {
+            text.extend([&out[done..*end], &delimiter[DELIMITER.len()..]]);
+            done = *end;
+        }
+        *out = text + &out[done..];
+        header_len
+    }
+}

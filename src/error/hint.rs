@@ -1,0 +1,72 @@
+//! The pieces that messages are made of.
+
+/// At most `limit` characters of `text`, with control characters spelled out.
+pub fn shorten(text: &str, limit: usize) -> String {
+    let mut short = String::new();
+    for (index, c) in text.chars().enumerate() {
+        match c {
+            _ if index == limit => return short + "…",
+            '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => {
+                short.extend(c.escape_unicode());
+            }
+            c if c.is_control() => short.extend(c.escape_debug()),
+            c => short.push(c),
+        }
+    }
+    short
+}
+
+/// A short piece of `text` in backticks.
+pub fn quote(text: &str) -> String {
+    format!("`{}`", shorten(text, 40))
+}
+
+/// `1 cell`, `2 cells`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The candidate that `name` is most likely a misspelling of, quoted.
+pub fn nearest<N: AsRef<str>>(
+    name: &str,
+    candidates: impl IntoIterator<Item = N>,
+) -> Option<String> {
+    // An edit distance takes quadratic time, and nobody mistypes a name this long.
+    if name.len() > 64 {
+        return None;
+    }
+    let allowed = (name.len() / 3).max(1);
+    let lower = name.to_lowercase();
+    let near = candidates
+        .into_iter()
+        .filter(|other| {
+            other.as_ref() != name && other.as_ref().len().abs_diff(name.len()) <= allowed
+        })
+        .map(|other| (strsim::osa_distance(&lower, &other.as_ref().to_lowercase()), other))
+        .filter(|(distance, _)| *distance <= allowed && *distance < name.len())
+        .min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())));
+    near.map(|(_, other)| quote(other.as_ref()))
+}
+
+/// Names a character in `text` that a word processor puts in the place of plain syntax.
+pub fn lookalike(text: &str) -> Option<&'static str> {
+    text.chars().take(200).find_map(|c| match c {
+        '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
+            Some("typographic quotes do not quote, so type a plain `\"`")
+        }
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => {
+            Some("a no-break space stands here, so type a plain space")
+        }
+        '−' | '–' => Some("a typographic dash is no minus, so type a plain `-`"),
+        _ => None,
+    })
+}
+
+/// Names the decimal comma, if `text` is a number with one.
+pub fn decimal_comma(text: &str) -> Option<&'static str> {
+    let (whole, fraction) = text.trim_start_matches(['-', '+']).split_once(',')?;
+    let is_number = whole.ends_with(|c: char| c.is_ascii_digit())
+        && whole.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && fraction.starts_with(|c: char| c.is_ascii_digit());
+    is_number.then_some("a decimal comma does not read, so write a point")
+}

@@ -1,0 +1,43 @@
+//! From byte offsets to lines and columns.
+
+use std::fmt;
+
+use memchr::memchr2_iter;
+
+/// A range of bytes in the input.
+pub(crate) type Span = std::ops::Range<usize>;
+
+/// A position in the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub offset: usize,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Place {
+    pub const START: Self = Self { offset: 0, line: 1, column: 1 };
+
+    pub fn of(text: &str, offset: usize) -> Self {
+        Self::START.after(&text[..offset])
+    }
+
+    /// The place that follows `text`, when `text` begins here. LF, CRLF and CR each end a line.
+    pub fn after(self, text: &str) -> Self {
+        let offset = self.offset + text.len();
+        let text = if self.offset == 0 { &text[crate::text::bom_len(text)..] } else { text };
+        let bytes = text.as_bytes();
+        let (mut line, mut column, mut line_start) = (self.line, self.column, 0);
+        for at in memchr2_iter(b'\n', b'\r', bytes) {
+            line += usize::from(!bytes[..=at].ends_with(b"\r\n"));
+            (column, line_start) = (1, at + 1);
+        }
+        Self { offset, line, column: column + text[line_start..].chars().count() }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}

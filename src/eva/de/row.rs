@@ -1,0 +1,283 @@
+//! Values within one row: a cell, or all the cells that are left.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use serde::de::{DeserializeSeed, Expected, MapAccess, SeqAccess, Visitor};
+
+use crate::de::{De, Name, Names, OneEntry, Source, Target, Variant, visit_list};
+use crate::error::hint::{count, decimal_comma, quote};
+use crate::eva::marks::{self, Layout};
+use crate::eva::parse::{Cell, Parser};
+use crate::number::{Class, Number, Primitive, is_json_number};
+use crate::{Error, Limits, Result};
+
+/// The next cell.
+pub struct OneCell<'a, 'de>(pub &'a mut Parser<'de>);
+
+impl<'de> Source<'de> for OneCell<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        match self.0.cell() {
+            Ok(cell) => Error::mismatch(expected, format_args!("the cell {}", quote(&cell.text))),
+            Err(error) => error,
+        }
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let cell = self.0.cell()?;
+        let number =
+            if cell.bare && is_json_number(&cell.text) { Number::parse(&cell.text) } else { None };
+        match (&*cell.text, number) {
+            (_, Some(number)) => number.visit(visitor),
+            ("true" | "false", _) if cell.bare => visitor.visit_bool(cell.text == "true"),
+            ("", _) if cell.bare && self.0.marks.empty_is_none() => visitor.visit_unit(),
+            _ => cell.text.text().string(visitor),
+        }
+    }
+
+    fn skip(self) -> Result<()> {
+        self.0.cell().map(drop)
+    }
+
+    #[inline(always)]
+    fn primitive<P: Primitive>(self) -> Result<P> {
+        self.0.primitive()
+    }
+
+    #[inline(always)]
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if let Some(text) = self.0.bare_cell() {
+            return visitor.visit_borrowed_str(text);
+        }
+        match self.0.cell()?.text {
+            Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
+            Cow::Owned(text) => visitor.visit_string(text),
+        }
+    }
+
+    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.0.cell()?.text.text().bytes(visitor)
+    }
+
+    #[inline]
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(self.0.at_empty_cell() && self.0.bare_cell().is_some())
+    }
+
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        self.0.cell()?.text.text().variant(variants, visitor)
+    }
+}
+
+/// Reads the one cell that the row has left.
+pub fn only_cell<'de>(parser: &mut Parser<'de>) -> Result<Cell<'de>> {
+    let start = parser.cursor.pos;
+    let cell = parser.cell()?;
+    if parser.at_row_end() { Ok(cell) } else { Err(too_many_cells(parser, start, false)) }
+}
+
+#[cold]
+fn too_many_cells(parser: &mut Parser<'_>, start: usize, is_number: bool) -> Error {
+    let span = parser.row_span(start);
+    let comma = decimal_comma(&parser.cursor.text[span.clone()]).filter(|_| is_number);
+    match parser.skip_cells() {
+        Ok(more) => Error::mismatch("one cell", count(more + 1, "cell"))
+            .help(comma.unwrap_or("quote a cell that holds a comma"))
+            .at(span),
+        Err(error) => error,
+    }
+}
+
+/// Whether the rest of the row stands for `None`: no cell, or one that is bare and empty.
+pub fn is_none(parser: &Parser<'_>) -> Result<bool> {
+    if parser.marks.list || parser.marks.variants > 0 || !parser.at_empty_cell() {
+        return Ok(false);
+    }
+    let mut ahead = parser.fork();
+    ahead.cell()?;
+    Ok(ahead.at_row_end())
+}
+
+/// The cells that the row has left.
+pub struct Rest<'a, 'de> {
+    parser: &'a mut Parser<'de>,
+    limits: &'a Limits,
+    /// How many variants this is inside.
+    depth: usize,
+    /// Whether a unit variant leaves the cells after it to the next item of a list.
+    shared: bool,
+}
+
+impl<'a, 'de> Rest<'a, 'de> {
+    pub fn new(parser: &'a mut Parser<'de>, limits: &'a Limits) -> Self {
+        Self { parser, limits, depth: 0, shared: false }
+    }
+
+    /// Reads a variant's name, and gives the rest as its data.
+    fn split(self) -> Result<(Cow<'de, str>, Self)> {
+        self.limits.check_depth(self.depth + 1, "variants")?;
+        // A row with a variant's mark is this crate's own, whatever its eva's marks.
+        if self.parser.marks.variants > 0 {
+            self.parser.marks.layout.get_or_insert(Layout::Rows);
+        }
+        Ok((self.parser.cell()?.text, Self { depth: self.depth + 1, ..self }))
+    }
+
+    /// Reads a variant as a map of one entry, or as its name if nothing follows.
+    pub fn any_variant<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
+        if OneCell(self.parser).take_none()? {
+            return visitor.visit_unit();
+        }
+        let name;
+        (name, self) = self.split()?;
+        if self.parser.at_row_end() && !self.parser.comma {
+            return name.text().string(visitor);
+        }
+        visitor.visit_map(OneEntry::new(name.text(), self))
+    }
+
+    fn at_pairs(&self) -> bool {
+        self.parser.fork().bare_cell() == Some(marks::PAIRS) && self.depth > 0
+    }
+}
+
+/// Reads a row, or with `in_list` a list's item, that starts with a variant's name.
+pub fn visit_variant<'de, V: Visitor<'de>>(
+    rest: Rest<'_, 'de>,
+    variants: Names,
+    in_list: bool,
+    visitor: V,
+) -> Result<V::Value> {
+    let start = rest.parser.cursor.pos;
+    let span = rest.parser.cell_span(start);
+    let (name, mut payload) = rest.split()?;
+    if !in_list {
+        payload.parser.marks.variants = payload.parser.marks.variants.saturating_sub(1);
+    }
+    // In a list, the cells after an unknown name are its data only if each row is one variant.
+    payload.shared = in_list && (payload.parser.on_name_line || variants.contains(&&*name));
+    visitor.visit_enum(Variant { name: name.text(), span, variants, payload })
+}
+
+impl<'de> Source<'de> for Rest<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        OneCell(self.parser).mismatch(expected)
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.parser.marks.variants > 0 {
+            let (name, payload) = self.split()?;
+            payload.parser.marks.variants -= 1;
+            return visitor.visit_map(OneEntry::new(name.text(), payload));
+        }
+        let mut ahead = self.parser.fork();
+        ahead.cell()?;
+        if self.at_pairs() {
+            self.record(Target::MAP, visitor)
+        } else if self.parser.marks.list || ahead.comma {
+            self.list(None, visitor)
+        } else if self.parser.at_row_end() {
+            visitor.visit_unit()
+        } else {
+            OneCell(self.parser).any(visitor)
+        }
+    }
+
+    fn skip(self) -> Result<()> {
+        if self.shared { Ok(()) } else { self.parser.skip_cells().map(drop) }
+    }
+
+    fn primitive<P: Primitive>(self) -> Result<P> {
+        let start = self.parser.cursor.pos;
+        let value = self.parser.primitive();
+        if self.parser.at_row_end() {
+            value
+        } else {
+            Err(too_many_cells(self.parser, start, P::CLASS != Class::Char))
+        }
+    }
+
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        only_cell(self.parser)?.text.text().string(visitor)
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(is_none(self.parser)? && self.parser.bare_cell().is_some())
+    }
+
+    fn unit(mut self) -> Result<()> {
+        if self.shared || self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no more cells")) }
+    }
+
+    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        visit_list(Cells(self.parser), visitor)
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if self.at_pairs() {
+            self.parser.cell()?;
+            visitor.visit_map(Pairs {
+                parser: self.parser,
+                seen: HashSet::new(),
+                key: Cow::Borrowed(""),
+            })
+        } else if target.is_map() || self.depth == 0 {
+            Err(self.mismatch(&visitor).help("EVA nests no deeper than key rows"))
+        } else {
+            self.list(None, visitor)
+        }
+    }
+
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        visit_variant(self, variants, false, visitor)
+    }
+}
+
+fn read_cell<'de, T: DeserializeSeed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
+    let start = parser.cursor.pos;
+    let value =
+        seed.deserialize(De(OneCell(parser))).map_err(|error| error.at(parser.cell_span(start)))?;
+    if parser.cursor.pos == start {
+        parser.cell()?;
+    }
+    Ok(value)
+}
+
+struct Cells<'a, 'de>(&'a mut Parser<'de>);
+
+impl<'de> SeqAccess<'de> for Cells<'_, 'de> {
+    type Error = Error;
+
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.0.at_row_end() { Ok(None) } else { read_cell(self.0, seed).map(Some) }
+    }
+}
+
+/// Keys and values that alternate, after a variant's name.
+struct Pairs<'a, 'de> {
+    parser: &'a mut Parser<'de>,
+    seen: HashSet<Cow<'de, str>>,
+    key: Cow<'de, str>,
+}
+
+impl<'de> MapAccess<'de> for Pairs<'_, 'de> {
+    type Error = Error;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        if self.parser.at_row_end() {
+            return Ok(None);
+        }
+        let start = self.parser.cursor.pos;
+        self.key = self.parser.cell()?.text;
+        let key = if self.seen.insert(self.key.clone()) {
+            self.key.text().key(seed)
+        } else {
+            Err(Error::duplicate("key", &self.key))
+        };
+        key.map_err(|error| error.at(self.parser.cell_span(start)).in_field(&self.key))
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        read_cell(self.parser, seed).map_err(|error| error.in_field(&self.key))
+    }
+}

@@ -1,0 +1,91 @@
+#![doc = include_str!("../../docs/eva.md")]
+
+mod de;
+mod document;
+mod marks;
+mod parse;
+mod row_reader;
+mod ser;
+mod write;
+
+use serde::{Deserialize, Serialize};
+
+pub use document::{Document, Eva, Unit};
+pub use row_reader::RowReader;
+use ser::Root;
+
+use crate::Result;
+use crate::api::{Common, format_api};
+
+/// How to read and write EVA. It has the module's functions as methods.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// use plainform::{Limits, eva};
+///
+/// let options = eva::Options::new().limits(Limits::new().with_input(4096));
+/// let ports: BTreeMap<String, u16> = options.from_reader(&b"##\n<http> 80\n"[..])?;
+/// assert_eq!(ports["http"], 80);
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    common: Common,
+}
+
+format_api!(eva, "EVA", "##\n<port> 80\n");
+
+/// Reads the unit called `name`, and stops at its end.
+///
+/// # Errors
+/// As [`from_str`], and if the text has no such unit.
+///
+/// # Examples
+/// ```
+/// #[derive(serde::Deserialize)]
+/// struct Shop {
+///     open: (u8, u8),
+/// }
+///
+/// let shop: Shop = plainform::eva::from_unit("#bakery#\n<open> 6, 14\n", "bakery")?;
+/// assert_eq!(shop.open, (6, 14));
+/// # Ok::<(), plainform::Error>(())
+/// ```
+pub fn from_unit<'a, T: Deserialize<'a>>(text: &'a str, name: &str) -> Result<T> {
+    Options::new().from_unit(text, name)
+}
+
+/// Writes a struct or map as the unit called `name`.
+///
+/// # Errors
+/// As [`to_string`].
+///
+/// # Examples
+/// ```
+/// let shop = std::collections::BTreeMap::from([("open", (6, 14))]);
+/// assert_eq!(plainform::eva::to_unit(&shop, "bakery")?, "#bakery#\n<open> 6, 14\n");
+/// # Ok::<(), plainform::Error>(())
+/// ```
+pub fn to_unit<T: Serialize + ?Sized>(value: &T, name: &str) -> Result<String> {
+    Options::new().to_unit(value, name)
+}
+
+#[allow(clippy::wrong_self_convention, reason = "named after the functions that they configure")]
+impl Options {
+    /// [`from_unit`] with these options.
+    ///
+    /// # Errors
+    /// As [`from_unit`].
+    pub fn from_unit<'a, T: Deserialize<'a>>(&self, text: &'a str, name: &str) -> Result<T> {
+        de::read_unit(text, name, &self.common.limits).map_err(|error| error.locate(text))
+    }
+
+    /// [`to_unit`] with these options.
+    ///
+    /// # Errors
+    /// As [`to_unit`].
+    pub fn to_unit<T: Serialize + ?Sized>(&self, value: &T, name: &str) -> Result<String> {
+        ser::write_unit(value, name, self)
+    }
+}

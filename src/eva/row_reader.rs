@@ -1,0 +1,190 @@
+//! Streaming the rows of one eva.
+
+use std::fmt;
+use std::io::BufRead;
+use std::iter::FusedIterator;
+use std::marker::PhantomData;
+
+use serde::de::DeserializeOwned;
+
+use super::Options;
+use super::de::List;
+use super::marks::Marks;
+use super::parse::{Line, Parser, is_reserved_eva, is_reserved_unit};
+use crate::error::Place;
+use crate::error::hint::quote;
+use crate::text::sniff::Format;
+use crate::text::{Cursor, Stream};
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// Reads one eva of one unit as typed rows, holding one line at a time.
+///
+/// It gives the items that a field of type `Vec<T>` would get, and reads no further than the
+/// eva's end. After a row that does not fit `T` it goes on; any other error is its last item.
+///
+/// ```
+/// use plainform::eva::RowReader;
+///
+/// #[derive(serde::Deserialize)]
+/// struct Part {
+///     name: String,
+///     count: u32,
+/// }
+///
+/// let file = "#stock#\n<parts>\nname, count\nbolt, 120\nnut, 80\n";
+/// let mut total = 0;
+/// for part in RowReader::<_, Part>::new(file.as_bytes(), "stock", "parts")? {
+///     total += part?.count;
+/// }
+/// assert_eq!(total, 200);
+/// # Ok::<(), plainform::Error>(())
+/// ```
+pub struct RowReader<R, T> {
+    stream: Stream<R>,
+    limits: Limits,
+    eva: String,
+    marks: Marks,
+    list: List<String>,
+    /// Where the next item begins in the current line, and whether that is the name's line.
+    resume: Option<(usize, bool)>,
+    index: usize,
+    ended: bool,
+    item: PhantomData<fn() -> T>,
+}
+
+impl Options {
+    /// [`RowReader::new`] with these options.
+    ///
+    /// # Errors
+    /// As [`RowReader::new`].
+    pub fn row_reader<R: BufRead, T: DeserializeOwned>(
+        &self,
+        reader: R,
+        unit: &str,
+        eva: &str,
+    ) -> Result<RowReader<R, T>> {
+        let mut rows = RowReader {
+            stream: Stream::new(reader, self.common.encoding.as_deref(), &self.common.limits)?,
+            limits: self.common.limits,
+            eva: eva.to_owned(),
+            marks: Marks::default(),
+            list: List::default(),
+            resume: None,
+            index: 0,
+            ended: false,
+            item: PhantomData,
+        };
+        rows.find(unit)?;
+        Ok(rows)
+    }
+}
+
+impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
+    /// Reads up to the eva called `eva` in the unit called `unit`.
+    ///
+    /// # Errors
+    /// If the reader fails, its bytes do not decode, or it has no such eva.
+    pub fn new(reader: R, unit: &str, eva: &str) -> Result<Self> {
+        Options::new().row_reader(reader, unit, eva)
+    }
+
+    fn find(&mut self, unit: &str) -> Result<()> {
+        let mut unit_place = None;
+        while self.stream.next_line()? {
+            self.stream.check_first_line(Format::Eva)?;
+            let mut parser = Parser::new(Cursor::new(self.stream.line(), 0), self.marks);
+            match parser.line().map_err(|error| self.stream.locate(error))? {
+                Line::End if !parser.cursor.at_end() => break,
+                Line::End | Line::Null => parser.skip_null_line(),
+                Line::Unit(_) if unit_place.is_some() => break,
+                Line::Unit(name) if name.text == unit && !is_reserved_unit(unit) => {
+                    unit_place = Some(self.stream.line_place());
+                    parser.marks.end_row();
+                }
+                Line::Eva(name)
+                    if unit_place.is_some()
+                        && name.text == self.eva
+                        && !is_reserved_eva(name.text) =>
+                {
+                    self.resume = parser.enter_eva(&name).then_some((parser.cursor.pos, true));
+                    self.marks = parser.marks;
+                    return Ok(());
+                }
+                Line::Unit(_) | Line::Eva(_) | Line::Row => parser.marks.end_row(),
+            }
+            self.marks = parser.marks;
+        }
+        let message = match unit_place {
+            Some(_) => format!("the unit {} has no eva {}", quote(unit), quote(&self.eva)),
+            None => format!("the file has no unit {}", quote(unit)),
+        };
+        Err(Error::new(ErrorKind::MissingField, message)
+            .locate_in("", unit_place.unwrap_or(Place::START)))
+    }
+
+    /// Moves to the line of the next row, and gives where it begins.
+    fn next_row(&mut self) -> Result<Option<(usize, bool)>> {
+        self.marks.end_row();
+        while self.stream.next_line()? {
+            let mut parser = Parser::new(Cursor::new(self.stream.line(), 0), self.marks);
+            match parser.line().map_err(|error| self.stream.locate(error))? {
+                Line::Row => return Ok(Some((parser.cursor.pos, false))),
+                Line::Null => parser.skip_null_line(),
+                // The end of a blank line is not the end of the file.
+                Line::End if parser.cursor.at_end() => {}
+                Line::End | Line::Unit(_) | Line::Eva(_) => break,
+            }
+            self.marks = parser.marks;
+        }
+        Ok(None)
+    }
+
+    fn read(&mut self) -> Result<Option<T>> {
+        loop {
+            let resume = self.resume.take();
+            let Some((start, on_name_line)) =
+                resume.map_or_else(|| self.next_row(), |resume| Ok(Some(resume)))?
+            else {
+                return Ok(None);
+            };
+            let mut parser = Parser::new(Cursor::new(self.stream.line(), start), self.marks);
+            (parser.in_row, parser.on_name_line) = (true, on_name_line);
+            let item = self.list.read(&mut parser, &self.limits, PhantomData::<T>);
+            self.marks = parser.marks;
+            if let Some(item) = item.transpose() {
+                self.resume = (!parser.at_row_end() && item.is_ok())
+                    .then_some((parser.cursor.pos, on_name_line));
+                self.index += 1;
+                return item.map(Some).map_err(|error| self.stream.locate(error));
+            }
+        }
+    }
+}
+
+impl<R: BufRead, T: DeserializeOwned> Iterator for RowReader<R, T> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        if self.ended {
+            return None;
+        }
+        let index = self.index;
+        let item =
+            self.read().map_err(|error| error.in_item(index).in_field(&self.eva)).transpose();
+        self.ended = item
+            .as_ref()
+            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.is_of_one_value()));
+        item
+    }
+}
+
+impl<R: BufRead, T: DeserializeOwned> FusedIterator for RowReader<R, T> {}
+
+impl<R, T> fmt::Debug for RowReader<R, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RowReader")
+            .field("eva", &self.eva)
+            .field("index", &self.index)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,268 @@
+//! A value as an eva: a scalar, a text, a list or key rows.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::Writer;
+use super::row::{Cells, Rest, too_deep};
+use super::table::{Table, TableRow};
+use crate::eva::marks::Layout;
+use crate::eva::write;
+use crate::ser::{Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::{Error, Result};
+
+/// The place of one eva. Its parent ends the last line.
+pub struct Eva<'a, W> {
+    pub writer: &'a mut Writer<W>,
+    pub key: Key<'a>,
+}
+
+impl<'a, W: Write> Eva<'a, W> {
+    fn open(self) -> Result<&'a mut Writer<W>> {
+        write::check_eva_name(self.key.as_str())?;
+        self.writer.row.open_eva(&mut self.writer.out.text, self.key.as_str());
+        Ok(self.writer)
+    }
+}
+
+impl<W: Write> Writer<W> {
+    /// Ends the name's line, so that the rows come below it.
+    fn rows_below(&mut self, layout: Option<Layout>) {
+        self.out.text.push('\n');
+        if let Some(layout) = layout {
+            self.out.text.extend([layout.mark(), "\n"]);
+        }
+    }
+
+    #[inline]
+    pub(super) fn open_row(&mut self) {
+        self.row.open(&self.out.text);
+    }
+
+    #[inline]
+    pub(super) fn close_row(&mut self) {
+        self.row.close(&mut self.out.text);
+    }
+}
+
+impl<'a, W: Write> Sink for Eva<'a, W> {
+    type List = Items<'a, W>;
+    type Record = KeyRows<'a, W>;
+    type Payload = Rest<'a, W>;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        too_deep(shape, "an eva")
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        let writer = self.open()?;
+        let Some(text) = value.text().filter(|text| text.contains('\n')) else {
+            return writer.cell(value);
+        };
+        writer.rows_below(Some(Layout::Text));
+        for line in text.split('\n') {
+            write::cell(&mut writer.out.text, line, line.is_empty())?;
+            writer.out.text.push('\n');
+        }
+        Ok(())
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        if self.key.omits(shape) { Ok(()) } else { self.open().map(drop) }
+    }
+
+    fn list(self) -> Result<Items<'a, W>> {
+        let writer = self.open()?;
+        Ok(Items {
+            name_end: writer.out.text.len(),
+            writer,
+            form: Form::Names(Vec::new()),
+            count: 0,
+        })
+    }
+
+    fn record(self, _: RecordKind) -> Result<KeyRows<'a, W>> {
+        let writer = self.open()?;
+        writer.rows_below(Some(Layout::Keys));
+        Ok(KeyRows { writer, keys: Keys::default() })
+    }
+
+    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Rest<'a, W>> {
+        Rest::new(self.open()?, None).variant(name, kind)
+    }
+}
+
+/// A row for each key.
+pub struct KeyRows<'a, W> {
+    writer: &'a mut Writer<W>,
+    keys: Keys,
+}
+
+impl<W: Write> Record for KeyRows<'_, W> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        self.keys.claim(key)?;
+        self.writer.open_row();
+        value.write(Rest::new(self.writer, Some(key)))?;
+        if self.writer.out.text.len() > self.writer.row.start() {
+            self.writer.close_row();
+        }
+        self.writer.spill_rows()
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A list as an eva. Its items say what form it takes.
+pub struct Items<'a, W> {
+    writer: &'a mut Writer<W>,
+    form: Form,
+    name_end: usize,
+    count: usize,
+}
+
+enum Form {
+    /// Cells that are all unit variants or `None`. A variant with data may yet turn them into rows.
+    Names(Vec<Option<&'static str>>),
+    Cells,
+    Rows,
+    Variants,
+    Table(Table),
+}
+
+impl<W: Write> List for Items<'_, W> {
+    #[inline(always)]
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(Item { writer: self.writer, form: &mut self.form, name_end: self.name_end })?;
+        self.count += 1;
+        match &self.form {
+            Form::Names(_) | Form::Cells => Ok(()),
+            Form::Table(table) if table.is_held() => Ok(()),
+            Form::Table(_) => self.writer.spill_rows(),
+            Form::Rows | Form::Variants => {
+                self.writer.close_row();
+                self.writer.spill_rows()
+            }
+        }
+    }
+
+    fn end(self) -> Result<()> {
+        match self.form {
+            _ if self.count == 0 => self.writer.rows_below(Some(Layout::Rows)),
+            Form::Names(_) | Form::Cells => self.writer.row.comma |= self.count == 1,
+            Form::Table(table) => table.end(self.writer)?,
+            Form::Rows | Form::Variants => {}
+        }
+        Ok(())
+    }
+}
+
+/// The place of one item of a list.
+struct Item<'a, W> {
+    writer: &'a mut Writer<W>,
+    form: &'a mut Form,
+    name_end: usize,
+}
+
+impl<W: Write> Item<'_, W> {
+    #[inline]
+    fn is_first(&self) -> bool {
+        matches!(&self.form, Form::Names(names) if names.is_empty())
+    }
+
+    /// Writes a unit variant, or `None`, as a row among variants.
+    fn variant_row(writer: &mut Writer<W>, name: Option<&'static str>) -> Result<()> {
+        writer.open_row();
+        match name {
+            Some(name) => writer.cell(Scalar::Variant(name)),
+            None => {
+                writer.empty_cell();
+                Ok(())
+            }
+        }
+    }
+}
+
+impl<'a, W: Write> Sink for Item<'a, W> {
+    type List = Cells<'a, W>;
+    type Record = TableRow<'a, W>;
+    type Payload = Rest<'a, W>;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        mixed(shape)
+    }
+
+    #[inline]
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        match (&mut *self.form, value) {
+            (Form::Cells, _) => {}
+            (Form::Names(names), Scalar::Variant(name)) => names.push(Some(name)),
+            (Form::Names(_), _) => *self.form = Form::Cells,
+            (Form::Variants, Scalar::Variant(name)) => {
+                return Self::variant_row(self.writer, Some(name));
+            }
+            _ => return Err(self.refuse(Shape::Scalar)),
+        }
+        self.writer.cell(value)
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        match &mut *self.form {
+            Form::Cells => {}
+            Form::Names(names) => names.push(None),
+            Form::Variants => return Self::variant_row(self.writer, None),
+            Form::Rows | Form::Table(_) => return Err(self.refuse(shape)),
+        }
+        self.writer.row.list = true;
+        self.writer.empty_cell();
+        Ok(())
+    }
+
+    fn list(self) -> Result<Cells<'a, W>> {
+        if self.is_first() {
+            self.writer.rows_below(None);
+            *self.form = Form::Rows;
+        }
+        if !matches!(self.form, Form::Rows) {
+            return Err(self.refuse(Shape::List));
+        }
+        self.writer.open_row();
+        Ok(Cells::whole_row(self.writer))
+    }
+
+    #[inline(always)]
+    fn record(self, kind: RecordKind) -> Result<TableRow<'a, W>> {
+        if self.is_first() {
+            self.writer.rows_below(Some(Layout::Header));
+            *self.form = Form::Table(Table::new(self.writer.out.text.len()));
+        }
+        match self.form {
+            Form::Table(table) => Ok(table.row(self.writer, kind)),
+            _ => Err(mixed(Shape::Record)),
+        }
+    }
+
+    fn variant(self, name: &'static str, _: VariantKind) -> Result<Rest<'a, W>> {
+        if let Form::Names(names) = &*self.form {
+            self.writer.out.text.truncate(self.name_end);
+            self.writer.rows_below(Some(Layout::Variants));
+            for name in names {
+                Self::variant_row(self.writer, *name)?;
+                self.writer.close_row();
+            }
+            *self.form = Form::Variants;
+        }
+        if !matches!(self.form, Form::Variants) {
+            return Err(self.refuse(Shape::Variant));
+        }
+        self.writer.open_row();
+        Rest::new(self.writer, None).after_name(name)
+    }
+}
+
+fn mixed(shape: Shape) -> Error {
+    Error::unsupported(format_args!("{shape} cannot follow the items before it in an eva"))
+        .help("make the items all single values, all lists, all structs or all variants")
+}

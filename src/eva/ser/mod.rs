@@ -1,0 +1,244 @@
+//! Writing serde values as EVA: the file and its units here, then an eva, a table and a row.
+
+mod eva;
+mod row;
+mod table;
+
+use std::io::Write;
+use std::mem;
+
+use serde::Serialize;
+
+use self::eva::Eva;
+use super::Options;
+use super::write::{self, Row};
+use crate::ser::{
+    Fuel, Key, Keys, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+};
+use crate::{Error, Limits, Result};
+
+/// The state that all sinks of one serializer share.
+pub struct Writer<W> {
+    pub(super) out: Output<W>,
+    limits: Limits,
+    pretty: bool,
+    row: Row,
+}
+
+impl<W: Write> Writer<W> {
+    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+        Self { out, limits: options.common.limits, pretty, row: Row::default() }
+    }
+
+    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        Ok(Root(self))
+    }
+
+    /// Passes on the rows so far, unless they are still to be lined up.
+    #[inline]
+    fn spill_rows(&mut self) -> Result<()> {
+        if self.pretty { Ok(()) } else { self.out.spill() }
+    }
+
+    /// Finishes the eva that begins at `start`, if a value wrote one.
+    fn end_eva(&mut self, start: usize) -> Result<()> {
+        if !self.out.text.is_empty() && !self.out.text.ends_with('\n') {
+            self.row.close(&mut self.out.text);
+        }
+        if self.pretty {
+            write::lay_out(&mut self.out.text, start)?;
+        }
+        self.out.spill()
+    }
+}
+
+pub(super) fn write_unit<T: Serialize + ?Sized>(
+    value: &T,
+    name: &str,
+    options: &Options,
+) -> Result<String> {
+    let mut writer = Writer::new(Output::new(std::io::sink()), options, false);
+    writer.out.held = true;
+    Nested::new(value, Fuel::new(&writer.limits)).write(OnlyUnit(&mut writer, name))?;
+    Ok(writer.out.text)
+}
+
+fn refuse_root(what: &str, shape: Shape) -> Error {
+    Error::unsupported(format_args!("{what} cannot be {shape}")).help("make it a field of a struct")
+}
+
+/// The place of the whole file.
+pub struct Root<'a, W>(&'a mut Writer<W>);
+
+impl<'a, W: Write> Sink for Root<'a, W> {
+    type List = Never;
+    type Record = File<'a, W>;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse_root("an EVA file", shape)
+    }
+
+    fn record(self, _: RecordKind) -> Result<File<'a, W>> {
+        let held = self.0.out.held;
+        Ok(File { writer: self.0, keys: Keys::default(), order: Order::default(), held })
+    }
+}
+
+struct OnlyUnit<'a, W>(&'a mut Writer<W>, &'a str);
+
+impl<'a, W: Write> Sink for OnlyUnit<'a, W> {
+    type List = Never;
+    type Record = Unit<'a, W>;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse_root("a unit", shape)
+    }
+
+    fn record(self, _: RecordKind) -> Result<Unit<'a, W>> {
+        Unit::open(self.0, self.1, false)
+    }
+}
+
+/// The fields of the root. Structs and maps are units, and the others evas of `##`.
+pub struct File<'a, W> {
+    writer: &'a mut Writer<W>,
+    keys: Keys,
+    order: Order,
+    held: bool,
+}
+
+/// `##` can stand only once, so the kind of field that comes first is written as it comes, and
+/// the other kind is put aside until the end.
+#[derive(Default)]
+struct Order {
+    flat_first: Option<bool>,
+    aside: String,
+    is_aside: bool,
+    /// Whether `##` is written, and if so whether it holds the root's own fields.
+    nameless: Option<bool>,
+    /// Where the current eva of `##` begins.
+    eva: Option<usize>,
+}
+
+impl<W: Write> Record for File<'_, W> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        self.keys.claim(key)?;
+        value.write(Field { writer: self.writer, order: &mut self.order, key })?;
+        if let Some(start) = self.order.eva.take() {
+            self.writer.end_eva(start)?;
+        }
+        if mem::take(&mut self.order.is_aside) {
+            mem::swap(&mut self.writer.out.text, &mut self.order.aside);
+            self.writer.out.held = self.held;
+        }
+        Ok(())
+    }
+
+    fn end(self) -> Result<()> {
+        self.writer.out.text.push_str(&self.order.aside);
+        self.writer.out.finish()
+    }
+}
+
+/// The place of one field of the root.
+struct Field<'a, W> {
+    writer: &'a mut Writer<W>,
+    order: &'a mut Order,
+    key: Key<'a>,
+}
+
+impl<'a, W: Write> Field<'a, W> {
+    fn begin(&mut self, is_flat: bool) -> Result<()> {
+        let is_first = self.order.flat_first.is_none();
+        let out = &mut self.writer.out;
+        if *self.order.flat_first.get_or_insert(is_flat) != is_flat {
+            mem::swap(&mut out.text, &mut self.order.aside);
+            (self.order.is_aside, out.held) = (true, true);
+        }
+        let is_nameless = is_flat || self.key.as_str().is_empty();
+        let before = if is_nameless { self.order.nameless.replace(is_flat) } else { None };
+        if before.is_some_and(|was_flat| was_flat != is_flat) {
+            let error = Error::unsupported(
+                "the unit with the empty name cannot stand beside plain fields of the root",
+            );
+            return Err(error.help("rename it"));
+        }
+        if before.is_none() && self.writer.pretty && !is_first {
+            out.text.push('\n');
+        }
+        if before.is_none() && is_flat {
+            write::unit_line(&mut out.text, "", false);
+        }
+        Ok(())
+    }
+
+    fn eva(mut self) -> Result<Eva<'a, W>> {
+        if matches!(self.key, Key::Field("")) {
+            return Err(Error::unsupported("a field with the empty name is the unit `##`")
+                .help("rename it"));
+        }
+        self.begin(true)?;
+        self.order.eva = Some(self.writer.out.text.len());
+        Ok(Eva { writer: self.writer, key: self.key })
+    }
+}
+
+impl<'a, W: Write> Sink for Field<'a, W> {
+    type List = <Eva<'a, W> as Sink>::List;
+    type Record = Unit<'a, W>;
+    type Payload = <Eva<'a, W> as Sink>::Payload;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse_root("a unit", shape)
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        self.eva()?.scalar(value)
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        if self.key.omits(shape) { Ok(()) } else { self.eva()?.null(shape) }
+    }
+
+    fn list(self) -> Result<Self::List> {
+        self.eva()?.list()
+    }
+
+    fn record(mut self, _: RecordKind) -> Result<Unit<'a, W>> {
+        self.begin(false)?;
+        Unit::open(self.writer, self.key.as_str(), self.key.as_str().is_empty())
+    }
+
+    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Self::Payload> {
+        self.eva()?.variant(name, kind)
+    }
+}
+
+/// The evas of a unit.
+struct Unit<'a, W> {
+    writer: &'a mut Writer<W>,
+    keys: Keys,
+}
+
+impl<'a, W: Write> Unit<'a, W> {
+    fn open(writer: &'a mut Writer<W>, name: &str, marked: bool) -> Result<Self> {
+        write::check_unit_name(name)?;
+        write::unit_line(&mut writer.out.text, name, marked);
+        Ok(Self { writer, keys: Keys::default() })
+    }
+}
+
+impl<W: Write> Record for Unit<'_, W> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        self.keys.claim(key)?;
+        let start = self.writer.out.text.len();
+        value.write(Eva { writer: self.writer, key })?;
+        self.writer.end_eva(start)
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
+    }
+}

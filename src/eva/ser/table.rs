@@ -1,0 +1,210 @@
+//! A list of structs or maps as a table under a header row.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::Writer;
+use super::row::OneCell;
+use crate::eva::{marks, write};
+use crate::ser::{Columns, Key, Nested, Record, RecordKind};
+use crate::{Error, Result};
+
+/// A table that is being written.
+///
+/// Its header comes first, but any row may add a column. So the rows are held, and the header is
+/// put before them at the end. Only a long run of equal structs is trusted to go on so.
+pub struct Table {
+    /// Where the header belongs, until it is written.
+    start: Option<usize>,
+    columns: Columns,
+    has_rows: bool,
+    is_uniform: bool,
+    /// Whether a later row added a column, which the rows before it lack.
+    widened: bool,
+    /// Whether empty cells now stand for fields that were left out.
+    sparse: bool,
+    /// Whether an empty cell has stood for a value that must not be left out.
+    has_null: bool,
+}
+
+impl Table {
+    pub fn new(start: usize) -> Self {
+        let columns = Columns::default();
+        Self {
+            start: Some(start),
+            columns,
+            has_rows: false,
+            is_uniform: true,
+            widened: false,
+            sparse: false,
+            has_null: false,
+        }
+    }
+
+    #[inline]
+    pub fn is_held(&self) -> bool {
+        self.start.is_some()
+    }
+
+    #[inline(always)]
+    pub fn row<'a, W: Write>(
+        &'a mut self,
+        writer: &'a mut Writer<W>,
+        kind: RecordKind,
+    ) -> TableRow<'a, W> {
+        self.is_uniform &= kind != RecordKind::Map && kind != RecordKind::Flattened;
+        self.columns.start_row();
+        writer.open_row();
+        TableRow { writer, table: self, has_gap: false, has_null: false }
+    }
+
+    pub fn end<W: Write>(mut self, writer: &mut Writer<W>) -> Result<()> {
+        self.write_header(&mut writer.out.text)
+    }
+
+    fn write_header(&mut self, out: &mut String) -> Result<()> {
+        let Some(start) = self.start.take() else { return Ok(()) };
+        let mut header = String::new();
+        for name in self.columns.names() {
+            write::cell(&mut header, name, name.is_empty())?;
+            header.push_str(", ");
+        }
+        let Some(end) = header.len().checked_sub(2) else {
+            return Err(Error::unsupported("a table needs a column").help("give its rows a field"));
+        };
+        header.replace_range(end.., "\n");
+        if self.widened {
+            header.extend([marks::SPARSE, "\n"]);
+        }
+        out.insert_str(start, &header);
+        Ok(())
+    }
+
+    /// The index of the column for `key`, which is added if it is new.
+    fn column(&mut self, key: Key<'_>) -> Result<usize> {
+        if let Some(column) = self.columns.find(key.as_str()) {
+            return Ok(column);
+        }
+        write::check_cell(key.as_str())?;
+        if !self.is_held() {
+            let error =
+                Error::unsupported("this field is new, and the table's header is already written");
+            return Err(error.help("write a long table of differing rows with `to_string`"));
+        }
+        if self.has_rows {
+            (self.widened, self.sparse, self.is_uniform) = (true, true, false);
+            if self.has_null {
+                return Err(null_among_gaps());
+            }
+        }
+        Ok(self.columns.add(key))
+    }
+}
+
+fn null_among_gaps() -> Error {
+    Error::unsupported("an empty cell cannot stand for both a null and a missing key in one table")
+        .help("give every row the same keys, or leave the nulls out")
+}
+
+/// One row of a table.
+pub struct TableRow<'a, W> {
+    writer: &'a mut Writer<W>,
+    table: &'a mut Table,
+    has_gap: bool,
+    has_null: bool,
+}
+
+impl<W: Write> TableRow<'_, W> {
+    /// Writes the cell of a field that is not the next column's.
+    fn other_column(
+        &mut self,
+        key: Key<'_>,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let column = self.table.column(key)?;
+        if column == self.table.columns.placed {
+            self.table.columns.placed += 1;
+            return write(self);
+        }
+        let (start, row) = (self.writer.out.text.len(), std::mem::take(&mut self.writer.row));
+        write(self)?;
+        self.table.columns.put_aside(column, self.writer.out.text.split_off(start));
+        self.writer.row = row;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn value<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        let mut null = None;
+        value.write(OneCell { writer: self.writer, null: &mut null })?;
+        self.has_null |= null.is_some_and(|shape| !key.omits(shape));
+        Ok(())
+    }
+
+    /// Writes the cells that were put aside, and marks a row that lacks some.
+    fn fill_in(&mut self) -> Result<()> {
+        for (column, cell) in self.table.columns.take_late()? {
+            for _ in self.table.columns.placed..column {
+                self.writer.empty_cell();
+                self.has_gap = true;
+            }
+            self.writer.empty_cell();
+            self.writer.out.text.push_str(&cell);
+            self.writer.row.comma = cell.is_empty();
+            self.table.columns.placed = column + 1;
+        }
+        if self.table.columns.placed == 0 {
+            self.writer.empty_cell();
+        }
+        let has_gap = self.has_gap || self.table.columns.placed < self.table.columns.names().len();
+        if has_gap && !std::mem::replace(&mut self.table.sparse, true) {
+            self.writer
+                .out
+                .text
+                .insert_str(self.writer.row.start(), &format!("{}\n", marks::SPARSE));
+        }
+        self.table.has_null |= self.has_null;
+        if self.has_null && self.table.sparse { Err(null_among_gaps()) } else { Ok(()) }
+    }
+}
+
+impl<W: Write> Record for TableRow<'_, W> {
+    #[inline(always)]
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        if self.table.columns.is_next(key.as_str()) {
+            self.table.columns.placed += 1;
+            self.value(key, value)
+        } else {
+            self.other_column(key, |row| row.value(key, value))
+        }
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.has_gap = true;
+        self.other_column(Key::Field(name), |row| {
+            row.writer.empty_cell();
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn end(mut self) -> Result<()> {
+        let columns = &self.table.columns;
+        let is_full =
+            columns.is_in_order() && columns.placed == columns.names().len() && columns.placed > 0;
+        if !is_full || self.has_gap || self.has_null {
+            self.fill_in()?;
+        }
+        self.writer.close_row();
+        self.table.has_rows = true;
+        let out = &mut self.writer.out;
+        let may_stream = !out.held && !self.writer.pretty && self.table.is_uniform;
+        if may_stream
+            && self.table.start.is_some_and(|start| out.text.len() - start > Columns::HELD)
+        {
+            self.table.write_header(&mut out.text)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! Keeping names apart while they are written.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use crate::error::hint::quote;
+use crate::{Error, ErrorKind, Result};
+
+/// The names in use. It keeps 128-bit keyed hashes, so that a million paths take little room.
+#[derive(Clone, Debug, Default)]
+pub struct Claims {
+    hashers: [RandomState; 2],
+    /// Whether each name was claimed itself, or is only the first parts of other names.
+    names: HashMap<[u64; 2], bool>,
+}
+
+impl Claims {
+    /// Claims `name`, whose first `owned` bytes the caller has claimed before.
+    ///
+    /// It fails if the name is in use, or leads through one that is another value's.
+    pub fn claim(&mut self, name: &str, owned: usize, separator: char) -> Result<()> {
+        match self.names.insert(self.hash(name), true) {
+            Some(true) => return Err(Error::duplicate("name", name)),
+            Some(false) => return Err(conflict(name)),
+            None => {}
+        }
+        for (end, _) in name[owned..].rmatch_indices(separator) {
+            let parent = &name[..owned + end];
+            match self.names.insert(self.hash(parent), false) {
+                Some(true) => return Err(conflict(parent)),
+                Some(false) => break,
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn hash(&self, name: &str) -> [u64; 2] {
+        [0, 1].map(|index| self.hashers[index].hash_one(name))
+    }
+}
+
+fn conflict(name: &str) -> Error {
+    let message =
+        format!("{} is both a name of its own and the first part of another", quote(name));
+    Error::new(ErrorKind::Duplicate, message).help("rename one of them")
+}

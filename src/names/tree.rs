@@ -1,0 +1,148 @@
+//! The tree that a list of names makes, and walking it as a struct or map.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// Names, nested by their parts. Children keep the order in which they first appear.
+#[derive(Debug)]
+pub struct Tree {
+    nodes: Vec<Node>,
+    separator: char,
+}
+
+/// A name, or the first parts of some.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Node {
+    /// The index of the first name at or under this node.
+    pub first: usize,
+    /// The length of this node's own name, which is a prefix of that one.
+    pub end: usize,
+    /// The index of the name that ends here.
+    pub leaf: Option<usize>,
+    /// Where the names of the children begin.
+    pub inner: usize,
+    // No node links to the root, so 0 stands for none.
+    child: usize,
+    last_child: usize,
+    sibling: usize,
+}
+
+impl Node {
+    pub fn has_children(&self) -> bool {
+        self.child != 0
+    }
+
+    /// This node as a value of its own, without what is under it.
+    pub fn alone(self) -> Self {
+        Self { child: 0, ..self }
+    }
+}
+
+impl Tree {
+    /// Fails with the indices of two names that are equal.
+    pub fn new<'a>(
+        names: impl Iterator<Item = &'a str>,
+        separator: char,
+    ) -> Result<Self, (usize, usize)> {
+        let mut nodes = vec![Node::default()];
+        let mut children = HashMap::with_capacity(names.size_hint().0);
+        for (index, name) in names.enumerate() {
+            let mut at = 0;
+            for part in name.split(separator) {
+                let parent: usize = at;
+                at = *children.entry((parent, part)).or_insert_with(|| {
+                    let (new, end) = (nodes.len(), nodes[parent].inner + part.len());
+                    nodes.push(Node { first: index, end, inner: end + 1, ..Node::default() });
+                    match std::mem::replace(&mut nodes[parent].last_child, new) {
+                        0 => nodes[parent].child = new,
+                        last => nodes[last].sibling = new,
+                    }
+                    new
+                });
+            }
+            if let Some(first) = nodes[at].leaf.replace(index) {
+                return Err((first, index));
+            }
+        }
+        Ok(Self { nodes, separator })
+    }
+
+    pub fn root(&self) -> Node {
+        self.nodes[0]
+    }
+
+    /// The children of `node`.
+    pub fn walk(&self, node: Node) -> Walk<'_> {
+        Walk { tree: self, start: node.inner, next: node.child, later: Vec::new() }
+    }
+
+    /// The indices of the names at or under `node`.
+    pub fn leaves(&self, node: Node) -> impl Iterator<Item = usize> {
+        let mut walk = self.walk(node);
+        let below = std::iter::from_fn(move || {
+            let node = walk.next()?;
+            walk.descend(node);
+            Some(node.leaf)
+        });
+        node.leaf.into_iter().chain(below.flatten())
+    }
+}
+
+/// The children of a node, and of those among them that the caller descends into.
+#[derive(Clone, Debug)]
+pub struct Walk<'a> {
+    tree: &'a Tree,
+    start: usize,
+    next: usize,
+    later: Vec<usize>,
+}
+
+impl Walk<'_> {
+    /// Lets the children of `node` come next.
+    pub fn descend(&mut self, node: Node) {
+        if node.has_children() {
+            self.later.push(std::mem::replace(&mut self.next, node.child));
+        }
+    }
+
+    /// Passes over the remaining siblings of the last node.
+    pub fn skip_siblings(&mut self) {
+        self.next = 0;
+    }
+
+    /// The part of a node's name that is its key in this walk.
+    pub fn key(&self, node: Node) -> Range<usize> {
+        self.start..node.end
+    }
+
+    /// What `node`, whose key is `key`, gives to a struct with these `fields`.
+    ///
+    /// A node gives its children in its stead, under their longer keys, if a field is named so or
+    /// if the node is a value of its own too.
+    pub fn open(&mut self, node: Node, key: &str, fields: &[&str]) -> Option<Node> {
+        if !node.has_children() {
+            return Some(node);
+        }
+        let is_deeper = |field: &&str| {
+            field.strip_prefix(key).is_some_and(|rest| rest.starts_with(self.tree.separator))
+        };
+        if node.leaf.is_none() && !fields.iter().any(is_deeper) {
+            return Some(node);
+        }
+        self.descend(node);
+        if node.leaf.is_some() { Some(node.alone()) } else { fields.contains(&key).then_some(node) }
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Node;
+
+    fn next(&mut self) -> Option<Node> {
+        while self.next == 0 {
+            self.next = self.later.pop()?;
+        }
+        let node = self.tree.nodes[self.next];
+        self.next = node.sibling;
+        Some(node)
+    }
+}

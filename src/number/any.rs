@@ -1,0 +1,79 @@
+//! Reading a number when no type is asked for.
+
+use serde::de::Visitor;
+
+use super::{Primitive, whole_digits};
+use crate::Result;
+
+/// A number of any of serde's types.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    Unsigned(u128),
+    /// Always below zero.
+    Negative(i128),
+    Float(f64),
+}
+
+impl Number {
+    pub fn signed(value: i128) -> Self {
+        u128::try_from(value).map_or(Self::Negative(value), Self::Unsigned)
+    }
+
+    /// Digits as an integer, and any other number as a float. `None` where a float would lose
+    /// digits of an integer, or overflow.
+    pub fn parse(text: &str) -> Option<Self> {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) || text == "-0" {
+            return f64::parse(text).map(Self::Float);
+        }
+        let integer =
+            text.parse().map(Self::Unsigned).or_else(|_| text.parse().map(Self::signed)).ok();
+        match integer {
+            Some(
+                Self::Unsigned(..=0xffff_ffff_ffff_ffff) | Self::Negative(-0x8000_0000_0000_0000..),
+            ) => integer,
+            // Few visitors take 128 bits, so a float serves where it spells the same digits.
+            _ => {
+                let spells_it = |float: &f64| {
+                    whole_digits(ryu::Buffer::new().format(*float)).as_deref() == Some(text)
+                };
+                f64::parse(text).filter(spells_it).map(Self::Float).or(integer)
+            }
+        }
+    }
+
+    /// Gives the number to `visitor`, in 64 bits where it fits.
+    pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Self::Unsigned(value) => match u64::try_from(value) {
+                Ok(value) => visitor.visit_u64(value),
+                Err(_) => visitor.visit_u128(value),
+            },
+            Self::Negative(value) => match i64::try_from(value) {
+                Ok(value) => visitor.visit_i64(value),
+                Err(_) => visitor.visit_i128(value),
+            },
+            Self::Float(value) => visitor.visit_f64(value),
+        }
+    }
+}
+
+/// Whether JSON would read `text` as a number.
+pub fn is_json_number(text: &str) -> bool {
+    fn after_digits(text: &str) -> Option<&str> {
+        Some(text.trim_start_matches(|c: char| c.is_ascii_digit()))
+            .filter(|rest| rest.len() < text.len())
+    }
+    let rest = || {
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        let mut rest = unsigned.strip_prefix('0').or_else(|| after_digits(unsigned))?;
+        if let Some(fraction) = rest.strip_prefix('.') {
+            rest = after_digits(fraction)?;
+        }
+        match rest.strip_prefix(['e', 'E']) {
+            Some(exponent) => after_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)),
+            None => Some(rest),
+        }
+    };
+    rest() == Some("")
+}

@@ -1,0 +1,8 @@
+//! Numbers and booleans as text, in both directions.
+
+mod any;
+mod read;
+pub mod write;
+
+pub use any::{Number, is_json_number};
+pub use read::{Class, Primitive, whole_digits};

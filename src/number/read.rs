@@ -1,0 +1,205 @@
+//! Reading a value of a known type where it stands.
+
+use serde::de::Visitor;
+
+use crate::error::hint::{decimal_comma, quote};
+use crate::{Error, ErrorKind, Result};
+
+/// The families of [`Primitive`] types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Bool,
+    Integer,
+    Float,
+    Char,
+}
+
+/// A type of serde's data model that is read from one word of text.
+pub trait Primitive: Sized {
+    const CLASS: Class;
+
+    /// The value at the start of `bytes`, and its length. This is the fast path: it saves finding
+    /// the end of the word first, and may leave rare spellings to [`parse`](Self::parse).
+    fn prefix(bytes: &[u8]) -> Option<(Self, usize)>;
+
+    /// The value that all of `text` spells.
+    fn parse(text: &str) -> Option<Self>;
+
+    /// What the type takes, for a message.
+    fn expected() -> String;
+
+    fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
+
+    fn read(text: &str) -> Result<Self> {
+        Self::parse(text).ok_or_else(|| Self::reject(text))
+    }
+
+    /// The error for a `text` that does not parse.
+    #[cold]
+    fn reject(text: &str) -> Error {
+        let is_number = fast_float2::parse::<f64, _>(text).is_ok();
+        let kind = match Self::CLASS {
+            Class::Float if is_number => ErrorKind::OutOfRange,
+            Class::Integer if is_number && !text.contains('.') => ErrorKind::OutOfRange,
+            _ => ErrorKind::InvalidType,
+        };
+        let range = if kind == ErrorKind::OutOfRange && Self::CLASS == Class::Float {
+            format!(" within the range of `{}`", std::any::type_name::<Self>())
+        } else {
+            String::new()
+        };
+        let found = if text.is_empty() { "nothing".to_owned() } else { quote(text) };
+        Error::new(kind, format_args!("expected {}{range}, found {found}", Self::expected()))
+            .maybe_help(decimal_comma(text))
+    }
+}
+
+/// Adds the digits from `at` on to `value`, and gives the offset after them. It wraps on overflow.
+#[inline(always)]
+fn digits(bytes: &[u8], mut at: usize, value: &mut u64) -> usize {
+    while let Some(digit @ 0..=9) = bytes.get(at).map(|byte| byte.wrapping_sub(b'0')) {
+        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
+        at += 1;
+    }
+    at
+}
+
+macro_rules! integers {
+    ($($type:ident $visit:ident)*) => {$(
+        impl Primitive for $type {
+            const CLASS: Class = Class::Integer;
+
+            #[inline(always)]
+            fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
+                let sign = usize::from(bytes.first() == Some(&b'-'));
+                let mut magnitude = 0;
+                let end = digits(bytes, sign, &mut magnitude);
+                // Nineteen digits cannot have wrapped.
+                if !(1..=19).contains(&(end - sign)) {
+                    return None;
+                }
+                let value = if sign == 1 { -i128::from(magnitude) } else { i128::from(magnitude) };
+                Some((value.try_into().ok()?, end))
+            }
+
+            fn parse(text: &str) -> Option<Self> {
+                if text == "-0" { Some(0) } else { text.parse().ok() }
+            }
+
+            fn expected() -> String {
+                match Self::BITS {
+                    ..=32 => format!("a whole number from {} to {}", Self::MIN, Self::MAX),
+                    _ => format!("a whole number that fits `{}`", stringify!($type)),
+                }
+            }
+
+            #[inline]
+            fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+                visitor.$visit(self)
+            }
+        }
+    )*};
+}
+
+integers! {
+    i8 visit_i8 i16 visit_i16 i32 visit_i32 i64 visit_i64 i128 visit_i128
+    u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64 u128 visit_u128
+}
+
+macro_rules! floats {
+    ($($type:ident $visit:ident)*) => {$(
+        impl Primitive for $type {
+            const CLASS: Class = Class::Float;
+
+            #[inline(always)]
+            fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
+                fast_float2::parse_partial::<Self, _>(bytes).ok().filter(|(value, _)| value.is_finite())
+            }
+
+            fn parse(text: &str) -> Option<Self> {
+                // Digits that come out as infinity have overflowed.
+                let is_word = || !text.bytes().any(|byte| byte.is_ascii_digit());
+                fast_float2::parse::<Self, _>(text).ok().filter(|value| value.is_finite() || is_word())
+            }
+
+            fn expected() -> String {
+                "a number".to_owned()
+            }
+
+            #[inline]
+            fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+                visitor.$visit(self)
+            }
+        }
+    )*};
+}
+
+floats!(f32 visit_f32 f64 visit_f64);
+
+impl Primitive for bool {
+    const CLASS: Class = Class::Bool;
+
+    #[inline(always)]
+    fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
+        match bytes {
+            [b't', b'r', b'u', b'e', ..] => Some((true, 4)),
+            [b'f', b'a', b'l', b's', b'e', ..] => Some((false, 5)),
+            _ => None,
+        }
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let is_true = text.eq_ignore_ascii_case("true");
+        (is_true || text.eq_ignore_ascii_case("false")).then_some(is_true)
+    }
+
+    fn expected() -> String {
+        "`true` or `false`".to_owned()
+    }
+
+    #[inline]
+    fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_bool(self)
+    }
+}
+
+impl Primitive for char {
+    const CLASS: Class = Class::Char;
+
+    fn prefix(_: &[u8]) -> Option<(Self, usize)> {
+        None
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        text.parse().ok()
+    }
+
+    fn expected() -> String {
+        "one character".to_owned()
+    }
+
+    fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_char(self)
+    }
+}
+
+/// The plain digits of a valid decimal number that is whole, such as `1000` for `1.0e3`.
+///
+/// It works on the text, since a float would round. `None` for more than 40 digits.
+pub fn whole_digits(number: &str) -> Option<String> {
+    let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
+    let sign = if mantissa.starts_with('-') { "-" } else { "" };
+    let mantissa = mantissa.trim_start_matches(['-', '+']);
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let all = format!("{whole}{fraction}");
+    let significant = all.trim_matches('0');
+    if !all.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    } else if significant.is_empty() {
+        return Some("0".to_owned());
+    }
+    let trailing = all.len() - all.trim_end_matches('0').len();
+    let zeros = i64::from(exponent.parse::<i32>().ok()?) + trailing as i64 - fraction.len() as i64;
+    let zeros = usize::try_from(zeros).ok().filter(|zeros| zeros + significant.len() <= 40)?;
+    Some(format!("{sign}{significant}{}", "0".repeat(zeros)))
+}

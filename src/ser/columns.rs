@@ -1,0 +1,104 @@
+//! The columns of a table: matching fields to them, and lining them up.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ptr;
+
+use super::Key;
+use crate::{Error, Result};
+
+/// The names of a table's columns, and where the current row stands in them.
+///
+/// Cells that come in column order are written in place. From the first that does not, they are
+/// put aside, and come back in order when the row ends.
+#[derive(Debug, Default)]
+pub struct Columns {
+    names: Vec<Cow<'static, str>>,
+    indices: HashMap<String, usize>,
+    /// How many cells of this row are in place.
+    pub placed: usize,
+    late: Vec<(usize, String)>,
+}
+
+impl Columns {
+    /// How much of a table `to_writer` holds in case a later row changes its head.
+    pub const HELD: usize = 256 << 10;
+
+    pub fn names(&self) -> &[Cow<'static, str>] {
+        &self.names
+    }
+
+    #[inline]
+    pub fn start_row(&mut self) {
+        self.placed = 0;
+        self.late.clear();
+    }
+
+    /// Whether `name` is the column whose turn it is. For a struct, that compares two pointers.
+    #[inline(always)]
+    pub fn is_next(&self, name: &str) -> bool {
+        self.names.get(self.placed).is_some_and(|next| ptr::eq(&**next, name) || **next == *name)
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.indices.get(name).copied()
+    }
+
+    pub fn add(&mut self, key: Key<'_>) -> usize {
+        self.indices.insert(key.as_str().to_owned(), self.names.len());
+        self.names.push(match key {
+            Key::Field(name) => Cow::Borrowed(name),
+            other => Cow::Owned(other.as_str().to_owned()),
+        });
+        self.names.len() - 1
+    }
+
+    pub fn put_aside(&mut self, column: usize, cell: String) {
+        self.late.push((column, cell));
+    }
+
+    #[inline]
+    pub fn is_in_order(&self) -> bool {
+        self.late.is_empty()
+    }
+
+    /// The cells that were put aside, in column order.
+    pub fn take_late(&mut self) -> Result<Vec<(usize, String)>> {
+        let mut late = std::mem::take(&mut self.late);
+        late.sort_by_key(|(column, _)| *column);
+        let mut free = self.placed;
+        for (column, _) in &late {
+            if *column < free {
+                return Err(Error::duplicate("key", &self.names[*column]));
+            }
+            free = column + 1;
+        }
+        Ok(late)
+    }
+}
+
+/// Appends a line for each of `rows`, with a space between cells and the columns lined up.
+pub fn align<C: AsRef<str>>(out: &mut String, indent: &str, rows: &[Vec<C>]) {
+    // One long cell must not pad every row.
+    const WIDEST: usize = 40;
+    let width = |cell: &C| cell.as_ref().chars().count();
+    let mut widths: Vec<usize> = Vec::new();
+    for row in rows {
+        widths.resize(widths.len().max(row.len()), 0);
+        for (widest, cell) in
+            widths.iter_mut().zip(row.split_last().map_or(&[][..], |(_, before)| before))
+        {
+            *widest = width(cell).min(WIDEST).max(*widest);
+        }
+    }
+    for row in rows {
+        out.push_str(indent);
+        let mut padding = 0;
+        for (cell, widest) in row.iter().zip(&widths) {
+            out.extend(std::iter::repeat_n(' ', padding));
+            out.push_str(cell.as_ref());
+            padding = widest.saturating_sub(width(cell)) + 1;
+        }
+        out.push('\n');
+    }
+}

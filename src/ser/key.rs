@@ -1,0 +1,73 @@
+//! The keys of structs and maps.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+
+use super::{Nested, Never, Scalar, Shape, Sink};
+use crate::{Error, Result};
+
+/// The name of a value in a record.
+#[derive(Clone, Copy, Debug)]
+pub enum Key<'a> {
+    /// A struct's field.
+    Field(&'static str),
+    /// A field of a struct that serde writes as a map, because of `flatten`.
+    Flattened(&'a str),
+    /// A map's key.
+    Entry(&'a str),
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub fn as_str(self) -> &'a str {
+        match self {
+            Self::Field(name) => name,
+            Self::Flattened(name) | Self::Entry(name) => name,
+        }
+    }
+
+    /// Whether a value of this shape may be left out. A struct reads a missing field as `None`,
+    /// but a map would lose its key.
+    #[inline]
+    pub fn omits(self, shape: Shape) -> bool {
+        shape == Shape::None && !matches!(self, Self::Entry(_))
+    }
+}
+
+/// Appends the text of a scalar `value` to `out`.
+pub fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) -> Result<()> {
+    value.write(TextSink(out))
+}
+
+struct TextSink<'a>(&'a mut String);
+
+impl Sink for TextSink<'_> {
+    type List = Never;
+    type Record = Never;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        Error::unsupported(format_args!("{shape} cannot be a key"))
+            .help("use a string, a number, a boolean or a unit variant")
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        value.write(self.0);
+        Ok(())
+    }
+}
+
+/// The keys of one record so far, which must differ.
+#[derive(Debug, Default)]
+pub struct Keys(HashSet<String>);
+
+impl Keys {
+    pub fn claim(&mut self, key: Key<'_>) -> Result<()> {
+        if self.0.insert(key.as_str().to_owned()) {
+            Ok(())
+        } else {
+            Err(Error::duplicate("key", key.as_str()))
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A position in the text, with the steps that every parser takes.
+
+use memchr::memchr2;
+
+use super::BLANKS;
+use crate::error::Span;
+
+/// A position in a text. It is `Copy`, so looking ahead is making a copy.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor<'a> {
+    pub text: &'a str,
+    pub pos: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The start of a whole input, past its byte-order mark.
+    pub fn start(text: &'a str) -> Self {
+        Self { text, pos: super::bom_len(text) }
+    }
+
+    #[inline]
+    pub fn new(text: &'a str, pos: usize) -> Self {
+        Self { text, pos }
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &'a [u8] {
+        self.text.as_bytes()
+    }
+
+    #[inline]
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.pos..]
+    }
+
+    #[inline]
+    pub fn rest_bytes(&self) -> &'a [u8] {
+        &self.bytes()[self.pos..]
+    }
+
+    /// The byte here. The end of the text reads as a line break, which spares most callers a case.
+    #[inline]
+    pub fn peek(&self) -> u8 {
+        self.peek_at(0)
+    }
+
+    #[inline]
+    pub fn peek_at(&self, ahead: usize) -> u8 {
+        self.bytes().get(self.pos + ahead).copied().unwrap_or(b'\n')
+    }
+
+    /// Steps over `byte`, if it stands here.
+    #[inline]
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.bytes().get(self.pos) == Some(&byte);
+        self.pos += usize::from(found);
+        found
+    }
+
+    #[inline]
+    pub fn at_end(&self) -> bool {
+        self.pos >= self.text.len()
+    }
+
+    #[inline]
+    pub fn at_line_end(&self) -> bool {
+        matches!(self.peek(), b'\n' | b'\r')
+    }
+
+    #[inline]
+    pub fn skip_blanks(&mut self) {
+        while matches!(self.peek(), b' ' | b'\t') {
+            self.pos += 1;
+        }
+    }
+
+    /// Steps over the LF, CRLF or CR that stands here.
+    #[inline]
+    pub fn skip_break(&mut self) {
+        self.eat(b'\r');
+        self.eat(b'\n');
+    }
+
+    /// The offset of the next line break, or of the end.
+    pub fn line_end(&self) -> usize {
+        memchr2(b'\n', b'\r', self.rest_bytes()).map_or(self.text.len(), |at| self.pos + at)
+    }
+
+    /// What is left of this line, without its trailing blanks.
+    pub fn line(&self) -> &'a str {
+        self.text[self.pos..self.line_end()].trim_end_matches(BLANKS)
+    }
+
+    pub fn line_span(&self) -> Span {
+        self.pos..self.pos + self.line().len()
+    }
+
+    /// Moves to the start of the next line.
+    pub fn skip_line(&mut self) {
+        self.pos = self.line_end();
+        self.skip_break();
+    }
+}

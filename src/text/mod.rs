@@ -1,0 +1,19 @@
+//! From bytes to text, and moving through it.
+
+mod cursor;
+mod decode;
+pub mod scan;
+pub mod sniff;
+mod stream;
+
+pub use cursor::Cursor;
+pub use decode::{read_to_string, utf8};
+pub(crate) use stream::Stream;
+
+/// The bytes that a byte-order mark takes at the start of `text`.
+pub fn bom_len(text: &str) -> usize {
+    if text.starts_with('\u{feff}') { 3 } else { 0 }
+}
+
+/// The characters that the line-based formats trim.
+pub const BLANKS: [char; 2] = [' ', '\t'];

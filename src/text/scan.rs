@@ -1,0 +1,68 @@
+//! Finding bytes in short runs of text, a word at a time.
+//!
+//! `memchr` wins on long runs, but a cell or a string mostly ends before its set-up has paid off.
+
+const ONES: u64 = u64::from_le_bytes([0x01; 8]);
+const HIGHS: u64 = u64::from_le_bytes([0x80; 8]);
+
+/// A mask whose lowest set bit lies in the first byte of `word` that is one of `needles`.
+#[inline(always)]
+fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
+    let mut found = 0;
+    for needle in needles {
+        let difference = word ^ (ONES * u64::from(needle));
+        found |= difference.wrapping_sub(ONES) & !difference;
+    }
+    found & HIGHS
+}
+
+/// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
+#[inline(always)]
+pub fn find<const N: usize>(bytes: &[u8], from: usize, needles: [u8; N]) -> usize {
+    let mut rest = &bytes[from..];
+    while let Some((word, after)) = rest.split_first_chunk() {
+        let found = matches(u64::from_le_bytes(*word), needles);
+        if found != 0 {
+            return bytes.len() - rest.len() + found.trailing_zeros() as usize / 8;
+        }
+        rest = after;
+    }
+    let tail = rest.iter().position(|byte| needles.contains(byte));
+    bytes.len() - rest.len() + tail.unwrap_or(rest.len())
+}
+
+/// Whether `text` holds one of `needles`.
+#[inline(always)]
+pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
+    let bytes = text.as_bytes();
+    // Words that overlap cover any length without a loop over single bytes.
+    if let Some(last) = bytes.last_chunk() {
+        let words = bytes.as_chunks().0.iter().chain([last]);
+        words.fold(0, |found, word| found | matches(u64::from_le_bytes(*word), needles)) != 0
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let word =
+            u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last));
+        matches(word, needles) != 0
+    } else {
+        bytes.iter().any(|byte| needles.contains(byte))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_needle_is_found_at_every_offset_of_every_length() {
+        for length in 0..40 {
+            let clean = "-".repeat(length);
+            assert_eq!(find(clean.as_bytes(), 0, [b',', b'\n']), length);
+            assert!(!contains(&clean, [b',', b'\n']));
+            for at in 0..length {
+                let text = format!("{},{}", &clean[..at], &clean[at + 1..]);
+                assert_eq!(find(text.as_bytes(), at / 2, [b'\n', b',']), at);
+                assert!(contains(&text, [b'\n', b',']));
+            }
+        }
+    }
+}
