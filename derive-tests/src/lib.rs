@@ -1,1 +1,9 @@
+//! What the tests of derived types and the fuzz targets share.
 
+mod format;
+pub mod mapping;
+pub mod properties;
+pub mod shape;
+mod spec;
+
+pub use format::{ALL, Field, Format, assert_refused, assert_round_trip};

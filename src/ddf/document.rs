@@ -295,6 +295,11 @@ impl Document {
                     .try_for_each(|(name, variable)| write_inline(&mut out, name, variable))?,
             }
         }
+        // A file of no rows is still a list of them.
+        if let ([], [Some(rows_of)]) = (&variables[..], &self.blocks[..]) {
+            write::open_block(&mut out, Some(rows_of));
+            write::close_block(&mut out);
+        }
         Ok(out)
     }
 }

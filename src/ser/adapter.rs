@@ -32,8 +32,13 @@ impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
 
     #[inline(always)]
     pub fn write(self, sink: impl Sink) -> Result<()> {
+        self.write_with(sink, Shape::None)
+    }
+
+    #[inline(always)]
+    fn write_with(self, sink: impl Sink, none: Shape) -> Result<()> {
         match self.fuel.0.checked_sub(1) {
-            Some(left) => self.value.serialize(Ser::new(sink, Fuel(left))),
+            Some(left) => self.value.serialize(Ser { sink, fuel: Fuel(left), none }),
             None => Err(out_of_fuel()),
         }
     }
@@ -54,12 +59,14 @@ fn out_of_fuel() -> Error {
 pub struct Ser<S> {
     sink: S,
     fuel: Fuel,
+    /// What `None` is here.
+    none: Shape,
 }
 
 impl<S> Ser<S> {
     #[inline]
     pub fn new(sink: S, fuel: Fuel) -> Self {
-        Self { sink, fuel }
+        Self { sink, fuel, none: Shape::None }
     }
 }
 
@@ -102,13 +109,13 @@ impl<S: Sink> Serializer for Ser<S> {
 
     #[inline]
     fn serialize_none(self) -> Result<()> {
-        self.sink.null(Shape::None)
+        self.sink.null(self.none)
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Result<()> {
         self.sink.some();
-        Nested::new(value, self.fuel).write(self.sink)
+        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
     }
 
     fn serialize_unit(self) -> Result<()> {
@@ -130,7 +137,7 @@ impl<S: Sink> Serializer for Ser<S> {
         _: &'static str,
         value: &T,
     ) -> Result<()> {
-        Nested::new(value, self.fuel).write(self.sink)
+        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(

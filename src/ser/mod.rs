@@ -29,6 +29,8 @@ use crate::{Error, Result};
 pub enum Shape {
     Scalar,
     None,
+    /// `None` inside a newtype or `Some`, which a missing field does not read as.
+    InnerNone,
     Unit,
     List,
     Record,
@@ -40,6 +42,7 @@ impl std::fmt::Display for Shape {
         f.write_str(match self {
             Self::Scalar => "a single value",
             Self::None => "`None`",
+            Self::InnerNone => "`None` inside a newtype or `Some`",
             Self::Unit => "null or `()`",
             Self::List => "a list",
             Self::Record => "a struct or map",
@@ -79,7 +82,7 @@ pub trait Sink: Sized {
         Err(self.refuse(Shape::Scalar))
     }
 
-    /// Writes [`Shape::None`] or [`Shape::Unit`].
+    /// Writes `None` or `()`.
     fn null(self, shape: Shape) -> Result<()> {
         Err(self.refuse(shape))
     }

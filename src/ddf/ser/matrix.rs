@@ -95,7 +95,9 @@ impl<W: Write> List for Items<'_, W> {
 
 fn refuse_in_matrix(shape: Shape) -> Error {
     let help = match shape {
-        Shape::None | Shape::Unit => "a matrix has no gaps, so use NaN or another value",
+        Shape::None | Shape::InnerNone | Shape::Unit => {
+            "a matrix has no gaps, so use NaN or another value"
+        }
         _ => "make its items all single values, all lists of single values, or all structs",
     };
     Error::unsupported(format_args!("this matrix cannot hold {shape}")).help(help)

@@ -29,6 +29,8 @@ pub struct Writer<W> {
     /// The dotted name of the current value.
     name: String,
     pub(super) claims: Claims,
+    /// Whether the current value is under `flatten`, where a reader knows no field's name.
+    is_flattened: bool,
     /// How many variables are written.
     written: usize,
     /// The matrices that wait for the last block, under [`Options::vertical`].
@@ -43,6 +45,7 @@ impl<W: Write> Writer<W> {
             pretty,
             name: String::new(),
             claims: Claims::default(),
+            is_flattened: false,
             written: 0,
             vertical: Vec::new(),
         }
@@ -61,8 +64,9 @@ impl<W: Write> Writer<W> {
 
     /// Adds `key` to the current name, and claims the result.
     fn enter(&mut self, key: Key<'_>) -> Result<()> {
+        check_key(key, self.is_flattened)?;
         let is_inner = !self.name.is_empty();
-        let owned = push_key(&mut self.name, key, is_inner)?;
+        let owned = push_key(&mut self.name, key, is_inner);
         write::check_name(&self.name, &self.options.common.limits)?;
         self.claims.claim(&self.name, owned, '.')
     }
@@ -97,17 +101,19 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// Appends `key` to a dotted `name`, and gives where it begins.
-fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) -> Result<usize> {
-    if !matches!(key, Key::Field(_)) && key.as_str().contains('.') {
+/// Refuses a dot in a key, unless a reader will know the key as the name of a field.
+fn check_key(key: Key<'_>, is_flattened: bool) -> Result<()> {
+    if (is_flattened || !matches!(key, Key::Field(_))) && key.as_str().contains('.') {
         return Err(Error::unsupported("a key with a dot would read back as a nested map")
             .help("rename it, or nest the map"));
     }
-    if is_inner {
-        name.push('.');
-    }
-    name.push_str(key.as_str());
-    Ok(name.len() - key.as_str().len())
+    Ok(())
+}
+
+/// Appends `key` to a dotted `name`, and gives where it begins.
+fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) -> usize {
+    name.extend([if is_inner { "." } else { "" }, key.as_str()]);
+    name.len() - key.as_str().len()
 }
 
 /// The place of the whole file.
@@ -173,7 +179,10 @@ impl<'a, W: Write> Sink for Variable<'a, W> {
             return Ok(Either::Right(DescribedFields::new(self)));
         }
         self.refuse_description()?;
+        let was_flattened = self.writer.is_flattened;
+        self.writer.is_flattened |= kind == RecordKind::Flattened;
         Ok(Either::Left(Group {
+            was_flattened,
             written: self.writer.written,
             name_len: self.writer.name.len(),
             writer: self.writer,
@@ -194,6 +203,7 @@ pub struct Group<'a, W> {
     name_len: usize,
     /// The writer's count before the first field.
     written: usize,
+    was_flattened: bool,
     is_last: bool,
 }
 
@@ -211,6 +221,7 @@ impl<W: Write> Record for Group<'_, W> {
     }
 
     fn end(self) -> Result<()> {
+        self.writer.is_flattened = self.was_flattened;
         if self.writer.written == self.written && self.name_len > 0 {
             self.writer.open_inline(Kind::Number, true);
             self.writer.out.text.extend(["] ", EMPTY_MAP, "\n"]);

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::described::{self, Describable, DescribedFields};
-use super::{Table, Writer, push_key};
+use super::{Table, Writer, check_key, push_key};
 use crate::ddf::described::NAME as DESCRIBED;
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
@@ -32,11 +32,10 @@ impl<'a, W: Write> Sink for Row<'a, W> {
 
     #[inline(always)]
     fn record(self, kind: RecordKind) -> Result<Fields<'a, W>> {
-        match kind {
-            RecordKind::Struct(DESCRIBED) => return Err(described::misplaced()),
-            RecordKind::Struct(_) => {}
-            RecordKind::Map | RecordKind::Flattened => self.table.has_maps = true,
+        if kind == RecordKind::Struct(DESCRIBED) {
+            return Err(described::misplaced());
         }
+        self.table.note(kind);
         Ok(Fields {
             cells: self.table.cells,
             path_len: None,
@@ -112,7 +111,8 @@ impl<'a, W: Write> Cell<'a, W> {
         key: Key<'a>,
         is_inner: bool,
     ) -> Result<Self> {
-        push_key(&mut table.path, key, is_inner)?;
+        check_key(key, writer.is_flattened || table.has_flatten)?;
+        push_key(&mut table.path, key, is_inner);
         Ok(Self { writer, table, key, is_nested: true, may_omit: true, description: None })
     }
 
@@ -155,6 +155,7 @@ impl<'a, W: Write> Cell<'a, W> {
         if self.table.has_rows {
             return Err(gap());
         }
+        check_key(self.key, self.writer.is_flattened)?;
         let prefix = if self.writer.name.is_empty() {
             String::new()
         } else {
@@ -246,7 +247,7 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
         }
         self.descend()?;
         let Self { writer, table, .. } = self;
-        table.has_maps |= !matches!(kind, RecordKind::Struct(_));
+        table.note(kind);
         Ok(Either::Left(Fields {
             path_len: Some(table.path.len()),
             cells: table.cells,

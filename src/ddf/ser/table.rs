@@ -7,7 +7,7 @@ use super::row::Row;
 use crate::ddf::parse::Tokens;
 use crate::ddf::write::{self, Column, Head};
 use crate::error::hint::quote;
-use crate::ser::{Columns, Key};
+use crate::ser::{Columns, Key, RecordKind};
 use crate::{Error, Result};
 
 /// Stands in a held row for a column that has ended, until the columns are sorted.
@@ -32,6 +32,7 @@ pub struct Table {
     pub(super) cells: usize,
     has_gaps: bool,
     pub(super) has_maps: bool,
+    pub(super) has_flatten: bool,
     /// The first column that is an `Option`, and so may end before those after it.
     pub(super) first_optional: Option<usize>,
 }
@@ -64,6 +65,13 @@ impl Table {
             has_rows: true,
             ..Self::default()
         }
+    }
+
+    /// Takes note of a record in a row.
+    #[inline(always)]
+    pub(super) fn note(&mut self, kind: RecordKind) {
+        self.has_maps |= !matches!(kind, RecordKind::Struct(_));
+        self.has_flatten |= matches!(kind, RecordKind::Flattened);
     }
 
     pub fn has_head(&self) -> bool {

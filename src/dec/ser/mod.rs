@@ -164,7 +164,7 @@ impl<'a, W: Write> Sink for Value<'a, W> {
     }
 
     fn null(mut self, shape: Shape) -> Result<()> {
-        if self.key.is_some_and(|key| key.omits(shape)) && !self.context.is_optional {
+        if self.key.is_some_and(|key| key.omits(shape)) {
             return Ok(());
         }
         self.begin(true)?;

@@ -120,6 +120,7 @@ impl<'a, W: Write> Sink for Path<'a, W> {
     }
 
     fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
+        self.key.ok_or_else(|| self.refuse(Shape::Scalar))?;
         let (content, yaml) = write::encode(bytes, self.writer.binary)?;
         Self { yaml, ..self }.file(&content, Meaning::Text)
     }

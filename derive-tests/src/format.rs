@@ -1,0 +1,118 @@
+//! The four formats behind one name, so that a type is written once and run through all.
+
+use std::fmt::Debug;
+
+use plainform::{Error, ErrorKind, Result, ddf, dec, epar, eva};
+use serde::de::{DeserializeOwned, DeserializeSeed};
+use serde::{Deserialize, Serialize};
+
+/// One of the four formats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Eva,
+    Ddf,
+    Dec,
+    Epar,
+}
+
+/// Every format.
+pub const ALL: [Format; 4] = [Format::Eva, Format::Ddf, Format::Dec, Format::Epar];
+
+/// Evaluates `$body` with `$module` as the module of `$format`.
+#[macro_export]
+macro_rules! in_format {
+    ($format:expr, $module:ident => $body:expr) => {
+        match $format {
+            $crate::Format::Eva => {
+                use plainform::eva as $module;
+                $body
+            }
+            $crate::Format::Ddf => {
+                use plainform::ddf as $module;
+                $body
+            }
+            $crate::Format::Dec => {
+                use plainform::dec as $module;
+                $body
+            }
+            $crate::Format::Epar => {
+                use plainform::epar as $module;
+                $body
+            }
+        }
+    };
+}
+
+impl Format {
+    /// The format's `to_string`.
+    pub fn write<T: Serialize + ?Sized>(self, value: &T) -> Result<String> {
+        in_format!(self, format => format::to_string(value))
+    }
+
+    /// The format's `to_string_pretty`.
+    pub fn write_pretty<T: Serialize + ?Sized>(self, value: &T) -> Result<String> {
+        in_format!(self, format => format::to_string_pretty(value))
+    }
+
+    /// The format's `from_str`.
+    pub fn read<'a, T: Deserialize<'a>>(self, text: &'a str) -> Result<T> {
+        in_format!(self, format => format::from_str(text))
+    }
+
+    /// Reads through the format's `Deserializer`.
+    pub fn read_seed<'a, S: DeserializeSeed<'a>>(self, text: &'a str, seed: S) -> Result<S::Value> {
+        in_format!(self, format => seed.deserialize(&mut format::Deserializer::from_str(text)))
+    }
+
+    /// Reads a `Document`, and writes it again.
+    pub fn rewrite(self, text: &str) -> Result<String> {
+        match self {
+            Self::Eva => text.parse::<eva::Document>().map(|document| document.to_string()),
+            Self::Ddf => text.parse::<ddf::Document>().map(|document| document.to_string()),
+            Self::Dec => text.parse::<dec::Document>().map(|document| document.to_string()),
+            Self::Epar => text.parse::<epar::Document>().map(|document| document.to_string()),
+        }
+    }
+}
+
+/// A root that every format takes, around any value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Field<T> {
+    /// The value.
+    pub value: T,
+}
+
+/// Asserts that `value` is written validly in each of `formats` and reads back equal: plain,
+/// pretty, and after a `Document` has rewritten it.
+#[track_caller]
+pub fn assert_round_trip<T: Serialize + DeserializeOwned + Debug + PartialEq>(
+    formats: &[Format],
+    value: &T,
+) {
+    for &format in formats {
+        for text in [format.write(value), format.write_pretty(value)] {
+            let text = text.unwrap_or_else(|error| panic!("{format:?} refuses {value:?}: {error}"));
+            crate::spec::assert_valid(format, &text);
+            for text in [format.rewrite(&text).unwrap(), text] {
+                let read: T = format
+                    .read(&text)
+                    .unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}"));
+                assert_eq!(&read, value, "{format:?}:\n{text}");
+            }
+        }
+    }
+}
+
+/// Asserts that each of `formats` refuses `value` at `path`, and gives a way out.
+#[track_caller]
+pub fn assert_refused<T: Serialize + Debug>(formats: &[Format], value: &T, path: &str) {
+    for &format in formats {
+        let error: Error = format.write(value).expect_err(&format!("{format:?} takes {value:?}"));
+        assert_eq!(
+            (error.kind(), error.path().unwrap_or_default()),
+            (ErrorKind::Unsupported, path),
+            "{format:?}: {error}"
+        );
+        assert!(error.message().contains("; "), "{format:?} gives no way out: {error}");
+    }
+}

@@ -1,0 +1,241 @@
+//! The promises that hold for any input. The property tests and the fuzz targets both check them.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::io::{BufReader, Cursor};
+
+use plainform::{Error, ErrorKind, Limits, Result, ddf, epar, eva};
+use serde::de::{DeserializeOwned, DeserializeSeed, IgnoredAny};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_bytes::ByteBuf;
+use serde_json::Value as Json;
+
+use crate::mapping::{Everything, Row, Shape};
+use crate::shape::{Generator, Type, Value, is_mapped};
+use crate::{Field, Format, in_format, spec};
+
+/// Limits under which a small input cannot take long.
+const LIMITS: Limits = Limits::new().with_expansion(1 << 18);
+
+/// Reads `bytes` in every way. An error's place lies inside the input, and a document that reads
+/// is written and reads back equal.
+pub fn reading(format: Format, bytes: &[u8]) {
+    in_format!(format, module => {
+        let options = module::Options::new().limits(LIMITS);
+        let document = options.document_from_reader(bytes);
+        if let Ok(document) = &document {
+            let written = document.to_string();
+            let again: module::Document = written.parse().unwrap_or_else(|error| panic!("{error}\n{written}"));
+            assert_eq!(&again, document, "{written}");
+        }
+        let Ok(text) = str::from_utf8(bytes) else { return assert_eq!(options.from_slice::<Json>(bytes).unwrap_err().kind(), ErrorKind::Encoding) };
+        let results = [
+            options.from_str::<Json>(text).map(drop),
+            options.from_str::<IgnoredAny>(text).map(drop),
+            options.from_str::<Everything<'_>>(text).map(drop),
+            options.from_str::<Vec<Row>>(text).map(drop),
+            options.from_str::<Shape>(text).map(drop),
+            options.from_str::<BTreeMap<String, Option<String>>>(text).map(drop),
+            options.from_str::<BTreeMap<String, BTreeMap<String, Vec<Vec<String>>>>>(text).map(drop),
+            Option::<(u8, bool)>::deserialize(&mut options.deserializer(text)).map(drop),
+        ];
+        let is_broken = document.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Unclosed));
+        assert!(!is_broken || results[..2].iter().all(Result::is_err), "only the document has an error: {document:?}");
+        results.into_iter().chain([document.map(drop)]).filter_map(Result::err).for_each(|error| assert_placed(&error, text));
+    });
+}
+
+fn assert_placed(error: &Error, text: &str) {
+    let span = error.span().unwrap_or_else(|| panic!("no span: {error}"));
+    assert!(text.get(span.clone()).is_some(), "{span:?} is not in the input: {error}");
+    let before = text[..span.start]
+        .strip_prefix('\u{feff}')
+        .unwrap_or(&text[..span.start])
+        .replace("\r\n", "\n");
+    let lines: Vec<&str> = before.split(['\n', '\r']).collect();
+    assert_eq!(
+        error.line().zip(error.column()),
+        Some((lines.len(), lines[lines.len() - 1].chars().count() + 1)),
+        "{error}"
+    );
+    let message = error.to_string();
+    assert!(message.chars().count() < 2000 && !message.contains(char::is_control), "{message:?}");
+}
+
+/// Writes a value made from `bytes`: typed, as JSON's value and under `flatten`. It is refused
+/// only if the format does not map it, and else is valid and reads back equal.
+pub fn writing(format: Format, bytes: &[u8]) {
+    if let Ok((root, value)) = Generator::new(bytes, false).root() {
+        let accepted = refused_or_equal(format, &value, |text| format.read_seed(text, &root));
+        assert!(
+            accepted.is_ok() || !is_mapped(format, &value),
+            "{format:?} refuses {value:?}: {accepted:?}"
+        );
+        if let Ok(json) = serde_json::to_value(&value) {
+            let _ = refused_or_equal(format, &json, |text| format.read(text));
+        }
+    }
+    if let Ok((root, value)) = Generator::new(bytes, true).root() {
+        FLATTENED.set(root);
+        let _ = refused_or_equal(
+            format,
+            &Flattened { field: Field { value: Seeded(value) } },
+            |text| format.read(text),
+        );
+    }
+}
+
+fn refused_or_equal<T: Serialize + PartialEq + Debug>(
+    format: Format,
+    value: &T,
+    read: impl Fn(&str) -> Result<T>,
+) -> Result<()> {
+    let plain = format.write(value);
+    assert_eq!(plain.is_ok(), format.write_pretty(value).is_ok(), "{value:?}");
+    if let Err(error) = &plain {
+        // Only the root itself has no path.
+        let is_root = ["file cannot be", "archive cannot be", "cannot be a key"]
+            .iter()
+            .any(|words| error.message().contains(words));
+        assert!(error.path().is_some() || is_root, "{format:?}: {error}");
+    }
+    let (plain, mut streamed) = (plain?, Vec::new());
+    in_format!(format, module => module::to_writer(&mut streamed, value)).unwrap();
+    assert_eq!(streamed, plain.as_bytes());
+    for text in [
+        format.write_pretty(value)?,
+        format.rewrite(&plain).unwrap_or_else(|error| panic!("{error}\n{plain}")),
+        plain,
+    ] {
+        spec::assert_valid(format, &text);
+        let again =
+            read(&text).unwrap_or_else(|error| panic!("{format:?}: {error}\n{value:?}\n{text}"));
+        assert_eq!(&again, value, "{format:?}:\n{text}");
+    }
+    Ok(())
+}
+
+thread_local! {
+    /// The type of [`Seeded`], since `flatten` passes no seed on.
+    static FLATTENED: RefCell<Type> = const { RefCell::new(Type::Unit) };
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Flattened {
+    #[serde(flatten)]
+    field: Field<Seeded>,
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+struct Seeded(Value);
+
+impl<'de> Deserialize<'de> for Seeded {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        FLATTENED.with_borrow(|root| root.deserialize(deserializer)).map(Self)
+    }
+}
+
+/// Streams `bytes` in reads of `piece` bytes. That gives the same as one read, and the same as
+/// `from_str` wherever that has no fault outside the rows.
+pub fn streaming(bytes: &[u8], piece: usize) {
+    stream_eva::<Row>(bytes, piece);
+    stream_eva::<Vec<String>>(bytes, piece);
+    stream_eva::<Option<String>>(bytes, piece);
+    stream_eva::<Json>(bytes, piece);
+    stream_ddf::<Row>(bytes, piece);
+    stream_ddf::<BTreeMap<String, Json>>(bytes, piece);
+    stream_epar(bytes, piece);
+}
+
+/// What a reading gave, in a form that compares.
+fn outcome<T: Debug>(result: &Result<T>) -> String {
+    match result {
+        Ok(value) => format!("{value:?}"),
+        Err(error) => format!("{:?} {:?} {error}", error.kind(), error.span()),
+    }
+}
+
+fn stream_eva<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
+    let stream = |piece| {
+        eva::RowReader::<_, T>::new(BufReader::with_capacity(piece, bytes), "u", "value")
+            .and_then(Iterator::collect::<Result<Vec<T>>>)
+    };
+    let streamed = stream(piece);
+    assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    let whole = eva::from_unit::<Field<Vec<T>>>(text, "u").map(|field| field.value);
+    if whole
+        .as_ref()
+        .map_or_else(|error| error.path().is_some_and(|path| path.starts_with("value[")), |_| true)
+    {
+        assert_eq!(outcome(&streamed), outcome(&whole));
+    }
+}
+
+fn stream_ddf<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
+    for options in [ddf::Options::new(), ddf::Options::new().open_block(true)] {
+        let stream = |piece| {
+            options
+                .row_reader::<_, T>(BufReader::with_capacity(piece, bytes), None)
+                .and_then(Iterator::collect::<Result<Vec<T>>>)
+        };
+        let streamed = stream(piece);
+        assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
+        let Ok(text) = str::from_utf8(bytes) else { return };
+        match options.from_str::<Vec<T>>(text) {
+            Ok(rows) => assert_eq!(outcome(&streamed), outcome(&Ok(rows))),
+            // A whole text's reader knows no name for the rows at its root.
+            Err(error) if error.path().is_some_and(|path| path.starts_with('[')) => {
+                let streamed = streamed.unwrap_err();
+                assert_eq!(
+                    (streamed.span(), streamed.line(), streamed.message()),
+                    (error.span(), error.line(), error.message())
+                );
+            }
+            Err(_) => {}
+        }
+    }
+}
+
+/// A reader that gives at most `piece` bytes a call.
+struct Pieces<'a>(Cursor<&'a [u8]>, usize);
+
+impl std::io::Read for Pieces<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let len = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+impl std::io::Seek for Pieces<'_> {
+    fn seek(&mut self, to: std::io::SeekFrom) -> std::io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
+fn stream_epar(bytes: &[u8], piece: usize) {
+    // A small limit on metadata lets the stream start before the input ends.
+    let options = epar::Options::new().limits(LIMITS.with_metadata(200));
+    let stream = |piece| {
+        let entries = epar::Archiver::new()
+            .options(options.clone())
+            .list(Pieces(Cursor::new(bytes), piece))?;
+        entries
+            .map(|entry| entry.map(|entry| (entry.name().to_owned(), entry.size() as usize)))
+            .collect::<Result<BTreeMap<_, _>>>()
+    };
+    let streamed = stream(piece);
+    assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    match options.from_str::<BTreeMap<String, ByteBuf>>(text) {
+        Ok(files) => assert_eq!(
+            outcome(&streamed),
+            outcome(&Ok(files
+                .into_iter()
+                .map(|(name, bytes)| (name, bytes.len()))
+                .collect::<BTreeMap<_, _>>()))
+        ),
+        Err(error) => assert!(streamed.is_err() || error.kind() != ErrorKind::Syntax, "{error}"),
+    }
+}

@@ -1,0 +1,114 @@
+//! Seeded property tests. The fuzz targets check the same properties for longer.
+
+use derive_tests::shape::{Generator, is_mapped};
+use derive_tests::{ALL, Field, Format, properties};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+fn config(cases: u32) -> Config {
+    let cases =
+        std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+}
+
+fn bytes() -> impl Strategy<Value = Vec<u8>> {
+    proptest::collection::vec(any::<u8>(), 0..400)
+}
+
+/// What some format writes for a generated value, with a few bytes changed.
+fn damaged_text() -> impl Strategy<Value = (Format, Vec<u8>)> {
+    let edits = proptest::collection::vec(
+        (any::<prop::sample::Index>(), prop::sample::select(&b" \n\r\"'\\,;:[]<>#@?/.-1a\xff"[..])),
+        0..4,
+    );
+    (prop::sample::select(&ALL[..]), bytes(), edits).prop_map(|(format, bytes, edits)| {
+        let value = Generator::new(&bytes, false).root().ok().map(|(_, value)| value);
+        let mut text = format.write(&value).unwrap_or_default().into_bytes();
+        for (index, byte) in edits {
+            text.insert(index.index(text.len() + 1), byte);
+        }
+        (format, text)
+    })
+}
+
+fn float() -> impl Strategy<Value = f64> {
+    let decimal = (any::<i64>(), 0..64_u32, 0..7_i32)
+        .prop_map(|(digits, shift, decimals)| (digits >> shift) as f64 / 10_f64.powi(decimals));
+    prop_oneof![any::<u64>().prop_map(f64::from_bits), decimal]
+        .prop_filter("finite", |value| value.is_finite())
+}
+
+fn significant_digits(number: &str) -> usize {
+    let digits: String =
+        number.split('e').next().unwrap_or_default().chars().filter(char::is_ascii_digit).collect();
+    digits.trim_matches('0').len()
+}
+
+proptest! {
+    #![proptest_config(config(1500))]
+
+    #[test]
+    fn eva_refuses_or_reads_back_equal(bytes in bytes()) {
+        properties::writing(Format::Eva, &bytes);
+    }
+
+    #[test]
+    fn ddf_refuses_or_reads_back_equal(bytes in bytes()) {
+        properties::writing(Format::Ddf, &bytes);
+    }
+
+    #[test]
+    fn dec_refuses_or_reads_back_equal(bytes in bytes()) {
+        properties::writing(Format::Dec, &bytes);
+    }
+
+    #[test]
+    fn epar_refuses_or_reads_back_equal(bytes in bytes()) {
+        properties::writing(Format::Epar, &bytes);
+    }
+
+    #[test]
+    fn damaged_text_gets_a_value_or_a_placed_error((format, text) in damaged_text(), piece in 1..9_usize) {
+        properties::reading(format, &text);
+        properties::streaming(&text, piece);
+    }
+
+    #[test]
+    fn floats_are_written_shortest(value in float()) {
+        for format in ALL {
+            let text = format.write(&Field { value }).unwrap();
+            let written = text.split_whitespace().rfind(|word| *word != "]").unwrap().trim_matches('\'');
+            prop_assert_eq!(written.parse::<f64>().unwrap().to_bits(), value.to_bits());
+            prop_assert_eq!(significant_digits(written), significant_digits(&format!("{value:e}")));
+        }
+    }
+
+    #[test]
+    fn floats_are_read_correctly_rounded(number in "-?[0-9]{1,22}(\\.[0-9]{1,24})?(e-?[0-9]{1,2})?") {
+        let texts = [
+            (Format::Eva, format!("##\n<value> {number}, {number}\n")),
+            (Format::Ddf, format!("#VERSION 2.0\nm<d> value [{number}, {number}]\n")),
+            (Format::Dec, format!("[ value: [ {number} {number} ] ]\n")),
+        ];
+        for (format, text) in texts {
+            let Field::<(f64, f64)> { value } = format.read(&text).unwrap();
+            prop_assert_eq!([value.0.to_bits(), value.1.to_bits()], [number.parse::<f64>().unwrap().to_bits(); 2]);
+            let narrow = format.read::<Field<(f32, f32)>>(&text).ok().map(|field| field.value.0.to_bits());
+            prop_assert_eq!(narrow, number.parse::<f32>().ok().filter(|value| value.is_finite()).map(f32::to_bits));
+        }
+    }
+}
+
+/// A writer that refused everything would fail the properties above only if many values are mapped.
+#[test]
+fn each_format_maps_many_generated_values() {
+    let mut runner = proptest::test_runner::TestRunner::new(config(1));
+    let inputs: Vec<Vec<u8>> = (0..1000)
+        .map(|_| prop::strategy::ValueTree::current(&bytes().new_tree(&mut runner).unwrap()))
+        .collect();
+    for format in ALL {
+        let values = inputs.iter().filter_map(|bytes| Generator::new(bytes, false).root().ok());
+        let mapped = values.filter(|(_, value)| is_mapped(format, value)).count();
+        assert!(mapped > 300, "{format:?} maps {mapped} of 1000");
+    }
+}

@@ -1,0 +1,7 @@
+//! Any bytes as EPAR: into a `Document`, into JSON's value and into derived types.
+
+#![no_main]
+
+use derive_tests::{Format, properties};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::reading(Format::Epar, bytes));

@@ -1,0 +1,7 @@
+//! A value of any shape through the EVA serializer: it is refused, or reads back equal.
+
+#![no_main]
+
+use derive_tests::{Format, properties};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::writing(Format::Eva, bytes));
