@@ -188,6 +188,10 @@ fn stream_ddf<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
             // A whole text's reader knows no name for the rows at its root.
             Err(error) if error.path().is_some_and(|path| path.starts_with('[')) => {
                 let streamed = streamed.unwrap_err();
+                // It checks the matrices that nothing reads last, and a stream checks them first.
+                let is_earlier = streamed.line() < error.line();
+                let error =
+                    if is_earlier { options.document_from_str(text).unwrap_err() } else { error };
                 assert_eq!(
                     (streamed.span(), streamed.line(), streamed.message()),
                     (error.span(), error.line(), error.message())

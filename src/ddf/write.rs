@@ -177,9 +177,8 @@ pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Separators {
     pub vertical: bool,
-    values: usize,
     rows: usize,
-    row_ended: bool,
+    within_row: bool,
 }
 
 impl Separators {
@@ -187,30 +186,29 @@ impl Separators {
         Self { vertical, ..Self::default() }
     }
 
-    pub fn values(&self) -> usize {
-        self.values
-    }
-
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    #[inline(always)]
+    /// Whether the current row has a value.
+    pub fn is_within_row(&self) -> bool {
+        self.within_row
+    }
+
+    #[inline]
     pub fn next_value(&mut self, out: &mut String) {
-        if self.values > 0 {
-            match (self.vertical, std::mem::take(&mut self.row_ended)) {
-                (false, false) => out.push_str(", "),
-                (false, true) => out.push_str("; "),
-                (true, false) => out.push('\n'),
-                (true, true) => out.push_str(";\n"),
-            }
+        match (std::mem::replace(&mut self.within_row, true), self.vertical) {
+            (true, false) => out.push_str(", "),
+            (true, true) => out.push('\n'),
+            (false, _) if self.rows == 0 => {}
+            (false, false) => out.push_str("; "),
+            (false, true) => out.push_str(";\n"),
         }
-        self.values += 1;
     }
 
     pub fn end_row(&mut self) {
         self.rows += 1;
-        self.row_ended = true;
+        self.within_row = false;
     }
 
     pub fn end(self, out: &mut String) {

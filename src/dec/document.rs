@@ -1,7 +1,8 @@
 //! A whole DEC file, without types of your own.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
+
+use foldhash::{HashMap, HashSet};
 
 use super::parse::word::{self, Word};
 use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice};
@@ -156,7 +157,7 @@ impl Document {
                 .chain(&added)
                 .chain(self.declarations.get(end)),
         )?;
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let is_taken = |name: &String| {
             self.names.get(name).is_some_and(|path| !(start..end).contains(&path[0]))
         };
@@ -180,7 +181,7 @@ impl Document {
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, options.common.limits);
         // The maps that are open, each with the entries of its parent so far.
         let mut open: Vec<(Declaration, Vec<Declaration>)> = Vec::new();
-        let mut first_at = HashMap::new();
+        let mut first_at = HashMap::default();
         while let Some(event) = walk.next()? {
             let Event::Declaration(head, start, token) = event else {
                 if let Some((mut declaration, siblings)) = open.pop() {

@@ -5,14 +5,14 @@ use std::fmt::Write;
 
 use super::yaml;
 use crate::error::hint::quote;
-use crate::text::BLANKS;
+use crate::text::scan;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Checks an unquoted name. A bad one is an error of this `kind`.
 pub fn check(name: &str, kind: ErrorKind, limits: &Limits) -> Result<()> {
     let mut parts = 0;
-    for part in name.split('/') {
-        if matches!(part, "" | "." | "..") {
+    for part in name.as_bytes().split(|byte| *byte == b'/') {
+        if matches!(part, b"" | b"." | b"..") {
             return Err(Error::new(kind, format_args!("{} cannot name a file", quote(name)))
                 .help("a name is a relative path, with no empty, `.` or `..` part"));
         }
@@ -26,11 +26,11 @@ pub fn read(text: &str) -> Result<Cow<'_, str>> {
     let refuse = |message: &str, help: &str| Err(Error::new(ErrorKind::Syntax, message).help(help));
     let Some(quoted) = text.strip_prefix('"') else {
         return match text {
-            _ if text.contains(['\n', '\r']) => refuse(
+            _ if scan::contains(text, [b'\n', b'\r']) => refuse(
                 "this line ends in another break than the archive's first",
                 "save the file with one kind of line break",
             ),
-            _ if text.contains(BLANKS) => {
+            _ if scan::contains(text, [b' ', b'\t']) => {
                 refuse("this name has a blank", "put it in double quotes")
             }
             _ => Ok(Cow::Borrowed(text)),

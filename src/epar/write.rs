@@ -10,7 +10,7 @@ use memchr::{memchr, memchr_iter};
 
 use super::marks::{self, Meaning, Nesting};
 use super::name;
-use super::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC};
+use super::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, trim_breaks};
 use super::yaml::Metadata;
 use crate::{Error, Result};
 
@@ -65,7 +65,7 @@ impl File<'_> {
     /// Appends the section, and gives the offset of its delimiter's end.
     pub fn write(self, out: &mut String, delimiter: &str) -> usize {
         let (line_break, break_name) = line_break_of(self.content);
-        let body = self.content.trim_end_matches(line_break);
+        let body = trim_breaks(self.content, line_break);
         let breaks = (self.content.len() - body.len()) / line_break.len();
         out.extend(["\n", delimiter]);
         let delimiter_end = out.len();

@@ -321,13 +321,13 @@ impl<'de> Deserialize<'de> for Eva {
 }
 
 impl Document {
-    pub(super) fn parse(text: &str, _: &Options) -> Result<Self> {
-        let mut parser = Parser::start(text)?;
+    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
+        let mut parser = Parser::start(text, &options.common.limits)?;
         parser.warnings = Some(Warnings::default());
-        let (mut entries, mut units) = (IndexMap::new(), Seen::new());
+        let (mut entries, mut units) = (IndexMap::new(), Seen::default());
         while let Some((name, marked)) = parser.next_unit(&mut units)? {
             let (mut unit, mut evas) =
-                (Unit { entries: IndexMap::new(), marked: Unseen(marked) }, Seen::new());
+                (Unit { entries: IndexMap::new(), marked: Unseen(marked) }, Seen::default());
             while let Some(eva) = parser.next_eva(&mut evas)? {
                 let rows = Eva::parse(&mut parser).map_err(|error| error.in_field(eva.text));
                 let rows = rows.map_err(|error| {

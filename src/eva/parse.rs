@@ -1,7 +1,8 @@
 //! EVA's grammar: lines, names and cells. It reads on demand and keeps nothing.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+
+use foldhash::HashSet;
 
 use super::marks::{self, Marks};
 use crate::error::hint::{lookalike, quote};
@@ -9,7 +10,7 @@ use crate::error::{Span, Warnings};
 use crate::number::Primitive;
 use crate::text::sniff::{self, Format};
 use crate::text::{BLANKS, Cursor, scan};
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 /// The name of a unit or an eva, with the span of it and its brackets.
 #[derive(Clone, Debug)]
@@ -54,19 +55,33 @@ pub struct Parser<'a> {
     pub on_name_line: bool,
     /// Whether a comma followed the last cell.
     pub comma: bool,
+    /// The one limit that a whole text can exceed, through variants within variants.
+    depth_limit: usize,
     /// Only a `Document` gathers these.
     pub warnings: Option<Warnings>,
 }
 
 impl<'a> Parser<'a> {
     /// A parser at the start of a whole file.
-    pub fn start(text: &'a str) -> Result<Self> {
+    pub fn start(text: &'a str, limits: &Limits) -> Result<Self> {
         sniff::check(text, Format::Eva)?;
-        Ok(Self::new(Cursor::start(text), Marks::default()))
+        Ok(Self::new(Cursor::start(text), Marks::default(), limits))
     }
 
-    pub fn new(cursor: Cursor<'a>, marks: Marks) -> Self {
-        Self { cursor, marks, in_row: false, on_name_line: false, comma: false, warnings: None }
+    pub fn new(cursor: Cursor<'a>, marks: Marks, limits: &Limits) -> Self {
+        Self {
+            cursor,
+            marks,
+            depth_limit: limits.depth(),
+            in_row: false,
+            on_name_line: false,
+            comma: false,
+            warnings: None,
+        }
+    }
+
+    pub fn limits(&self) -> Limits {
+        Limits::new().with_depth(self.depth_limit)
     }
 
     /// A parser at the same place, for looking ahead.
@@ -313,8 +328,15 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     fn end_cell(&mut self) {
-        self.comma = self.cursor.eat(b',');
-        self.cursor.skip_blanks();
+        (self.comma, self.cursor.pos) = match self.cursor.next() {
+            Some([b',', b' ', b'!'..=0xff]) => (true, self.cursor.pos + 2),
+            Some([b'\n', ..]) => (false, self.cursor.pos),
+            _ => {
+                let comma = self.cursor.eat(b',');
+                self.cursor.skip_blanks();
+                (comma, self.cursor.pos)
+            }
+        };
     }
 
     /// Reads a cell as a number or boolean, in place if it can.
@@ -366,7 +388,7 @@ impl<'a> Parser<'a> {
     /// The span of the cell at `start`.
     #[cold]
     pub fn cell_span(&self, start: usize) -> Span {
-        let mut parser = Self::new(Cursor::new(self.cursor.text, start), self.marks);
+        let mut parser = Self { cursor: Cursor::new(self.cursor.text, start), ..self.fork() };
         // A broken cell spans as far as it was read.
         let _ = parser.cell();
         let text = self.cursor.text[start..parser.cursor.pos].trim_end_matches(BLANKS);

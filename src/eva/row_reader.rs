@@ -92,7 +92,8 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         let mut unit_place = None;
         while self.stream.next_line()? {
             self.stream.check_first_line(Format::Eva)?;
-            let mut parser = Parser::new(Cursor::new(self.stream.line(), 0), self.marks);
+            let mut parser =
+                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
             match parser.line().map_err(|error| self.stream.locate(error))? {
                 Line::End if !parser.cursor.at_end() => break,
                 Line::End | Line::Null => parser.skip_null_line(),
@@ -126,7 +127,8 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     fn next_row(&mut self) -> Result<Option<(usize, bool)>> {
         self.marks.end_row();
         while self.stream.next_line()? {
-            let mut parser = Parser::new(Cursor::new(self.stream.line(), 0), self.marks);
+            let mut parser =
+                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
             match parser.line().map_err(|error| self.stream.locate(error))? {
                 Line::Row => return Ok(Some((parser.cursor.pos, false))),
                 Line::Null => parser.skip_null_line(),
@@ -147,9 +149,10 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
             else {
                 return Ok(None);
             };
-            let mut parser = Parser::new(Cursor::new(self.stream.line(), start), self.marks);
+            let mut parser =
+                Parser::new(Cursor::new(self.stream.line(), start), self.marks, &self.limits);
             (parser.in_row, parser.on_name_line) = (true, on_name_line);
-            let item = self.list.read(&mut parser, &self.limits, PhantomData::<T>);
+            let item = self.list.read(&mut parser, PhantomData::<T>);
             self.marks = parser.marks;
             if let Some(item) = item.transpose() {
                 self.resume = (!parser.at_row_end() && item.is_ok())

@@ -6,7 +6,7 @@ use crate::error::hint::quote;
 use crate::number::is_json_number;
 use crate::ser::align;
 use crate::text::{Cursor, scan};
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 pub fn check_unit_name(name: &str) -> Result<()> {
     check_name(
@@ -179,7 +179,7 @@ pub fn lay_out(out: &mut String, start: usize) -> Result<()> {
         }
     }
     let rows = lines.map(|line| {
-        let mut parser = Parser::new(Cursor::new(line, 0), Marks::default());
+        let mut parser = Parser::new(Cursor::new(line, 0), Marks::default(), &Limits::new());
         let mut cells = Vec::new();
         while !parser.at_row_end() {
             let start = parser.cursor.pos;

@@ -1,7 +1,9 @@
 //! Keeping names apart while they are written.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::quality::RandomState;
 
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};

@@ -1,7 +1,8 @@
 //! The tree that a list of names makes, and walking it as a struct or map.
 
-use std::collections::HashMap;
 use std::ops::Range;
+
+use foldhash::HashMap;
 
 /// Names, nested by their parts. Children keep the order in which they first appear.
 #[derive(Debug)]
@@ -45,10 +46,11 @@ impl Tree {
         separator: char,
     ) -> Result<Self, (usize, usize)> {
         let mut nodes = vec![Node::default()];
-        let mut children = HashMap::with_capacity(names.size_hint().0);
+        let mut children =
+            HashMap::with_capacity_and_hasher(names.size_hint().0, Default::default());
         for (index, name) in names.enumerate() {
             let mut at = 0;
-            for part in name.split(separator) {
+            for part in name.as_bytes().split(|byte| char::from(*byte) == separator) {
                 let parent: usize = at;
                 at = *children.entry((parent, part)).or_insert_with(|| {
                     let (new, end) = (nodes.len(), nodes[parent].inner + part.len());

@@ -1,6 +1,7 @@
 //! Numbers and booleans as text, in both directions.
 
 mod any;
+mod decimal;
 mod read;
 pub mod write;
 

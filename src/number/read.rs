@@ -2,6 +2,7 @@
 
 use serde::de::Visitor;
 
+use super::decimal;
 use crate::error::hint::{decimal_comma, quote};
 use crate::{Error, ErrorKind, Result};
 
@@ -18,8 +19,10 @@ pub enum Class {
 pub trait Primitive: Sized {
     const CLASS: Class;
 
-    /// The value at the start of `bytes`, and its length. This is the fast path: it saves finding
-    /// the end of the word first, and may leave rare spellings to [`parse`](Self::parse).
+    /// The value at the start of `bytes`, and its length; the caller checks what follows.
+    /// This is the fast path: it saves finding
+    /// the end of the word first, and leaves all but plain digits and lower-case words to
+    /// [`parse`](Self::parse).
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)>;
 
     /// The value that all of `text` spells.
@@ -54,16 +57,6 @@ pub trait Primitive: Sized {
     }
 }
 
-/// Adds the digits from `at` on to `value`, and gives the offset after them. It wraps on overflow.
-#[inline(always)]
-fn digits(bytes: &[u8], mut at: usize, value: &mut u64) -> usize {
-    while let Some(digit @ 0..=9) = bytes.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
-        at += 1;
-    }
-    at
-}
-
 macro_rules! integers {
     ($($type:ident $visit:ident)*) => {$(
         impl Primitive for $type {
@@ -71,14 +64,7 @@ macro_rules! integers {
 
             #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
-                let sign = usize::from(bytes.first() == Some(&b'-'));
-                let mut magnitude = 0;
-                let end = digits(bytes, sign, &mut magnitude);
-                // Nineteen digits cannot have wrapped.
-                if !(1..=19).contains(&(end - sign)) {
-                    return None;
-                }
-                let value = if sign == 1 { -i128::from(magnitude) } else { i128::from(magnitude) };
+                let (value, end) = decimal::integer(bytes)?;
                 Some((value.try_into().ok()?, end))
             }
 
@@ -106,14 +92,19 @@ integers! {
     u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64 u128 visit_u128
 }
 
+/// Rounding twice could be wrong, so an `f32` cannot go by way of [`decimal::float`].
+fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
+    None
+}
+
 macro_rules! floats {
-    ($($type:ident $visit:ident)*) => {$(
+    ($($type:ident $visit:ident $prefix:path),*) => {$(
         impl Primitive for $type {
             const CLASS: Class = Class::Float;
 
             #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
-                fast_float2::parse_partial::<Self, _>(bytes).ok().filter(|(value, _)| value.is_finite())
+                $prefix(bytes)
             }
 
             fn parse(text: &str) -> Option<Self> {
@@ -134,18 +125,19 @@ macro_rules! floats {
     )*};
 }
 
-floats!(f32 visit_f32 f64 visit_f64);
+floats!(f32 visit_f32 no_prefix, f64 visit_f64 decimal::float);
 
 impl Primitive for bool {
     const CLASS: Class = Class::Bool;
 
     #[inline(always)]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
-        match bytes {
-            [b't', b'r', b'u', b'e', ..] => Some((true, 4)),
-            [b'f', b'a', b'l', b's', b'e', ..] => Some((false, 5)),
-            _ => None,
-        }
+        // Which of the two it is cannot be predicted, so this does not branch on it.
+        let word = u64::from_le_bytes(*bytes.first_chunk()?);
+        let is_true = word << 32 == u64::from_le_bytes(*b"\0\0\0\0true");
+        let is_false = word << 24 == u64::from_le_bytes(*b"\0\0\0false");
+        (u8::from(is_true) + u8::from(is_false) == 1)
+            .then_some((is_true, 4 + usize::from(is_false)))
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -6,39 +6,56 @@ pub fn integer(out: &mut String, value: impl itoa::Integer) {
 }
 
 /// Writes what `ryu` would, `NaN`, `inf` and `-inf` included.
-#[inline]
+#[inline(always)]
 pub fn float(out: &mut String, value: f64) {
-    if !short_decimal(out, value) {
-        out.push_str(ryu::Buffer::new().format(value));
+    if value.is_finite() {
+        finite(out, value)
+    } else {
+        out.push_str(ryu::Buffer::new().format(value))
     }
+}
+
+#[inline(always)]
+pub fn finite(out: &mut String, value: f64) {
+    match ten_thousandths(value) {
+        Some(count) => short_decimal(out, value.is_sign_negative(), count),
+        None => out.push_str(ryu::Buffer::new().format_finite(value)),
+    }
+}
+
+/// The magnitude of a number of up to four decimals, as most measured and typed ones are.
+///
+/// Division rounds correctly, so if it gives the value back, the decimal reads as that value; and
+/// with so few digits, no other decimal as short does.
+#[inline(always)]
+fn ten_thousandths(value: f64) -> Option<u64> {
+    let magnitude = value.abs();
+    // Adding 2^36 leaves sixteen bits of fraction. If they are not all zero, as with nearly every
+    // long number, that shows at once, and saves the division.
+    let fixed = (magnitude * 1e4 + (1_u64 << 36) as f64).to_bits();
+    if fixed & 0xffff != 0 {
+        return None;
+    }
+    let count = (fixed >> 16) & ((1 << 36) - 1);
+    (magnitude < 1e6 && count as f64 / 1e4 == magnitude).then_some(count)
 }
 
 pub fn float32(out: &mut String, value: f32) {
     out.push_str(ryu::Buffer::new().format(value));
 }
 
-/// Writes a number of up to four decimals, as most measured and typed ones are, without `ryu`.
-///
-/// Division rounds correctly, so if it gives `value` back, the decimal reads as `value`. With at
-/// most 15 digits no other decimal as short does.
-#[inline]
-fn short_decimal(out: &mut String, value: f64) -> bool {
-    let magnitude = value.abs();
-    let scaled = (magnitude * 1e4 + 0.5) as i64;
-    if !(magnitude < 1e11 && scaled as f64 / 1e4 == magnitude) {
-        return false;
-    }
-    if value.is_sign_negative() {
+fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
+    if is_negative {
         out.push('-');
     }
-    integer(out, scaled as u64 / 10_000);
+    integer(out, ten_thousandths / 10_000);
     out.push('.');
-    let mut fraction = (scaled as u64 % 10_000) as u32;
+    let mut fraction = (ten_thousandths % 10_000) as u32;
     loop {
         out.push(char::from(b'0' | (fraction / 1000) as u8 & 0x0f));
         fraction = fraction % 1000 * 10;
         if fraction == 0 {
-            return true;
+            return;
         }
     }
 }

@@ -147,8 +147,10 @@ impl<S: Sink> Serializer for Ser<S> {
         name: &'static str,
         value: &T,
     ) -> Result<()> {
-        let payload = self.sink.variant(name, VariantKind::Newtype)?;
-        Nested::new(value, self.fuel).write(payload).map_err(|error| error.in_field(name))
+        let payload = self.sink.variant(name, VariantKind::Newtype);
+        payload
+            .and_then(|payload| Nested::new(value, self.fuel).write(payload))
+            .map_err(|error| error.in_field(name))
     }
 
     #[inline]
@@ -177,7 +179,8 @@ impl<S: Sink> Serializer for Ser<S> {
         name: &'static str,
         len: usize,
     ) -> Result<Self::SerializeTupleVariant> {
-        let list = self.sink.variant(name, VariantKind::Tuple(len))?.list()?;
+        let list = self.sink.variant(name, VariantKind::Tuple(len)).and_then(Sink::list);
+        let list = list.map_err(|error| error.in_field(name))?;
         Ok(Items::new(list, Some(name), self.fuel))
     }
 
@@ -199,8 +202,10 @@ impl<S: Sink> Serializer for Ser<S> {
         name: &'static str,
         _: usize,
     ) -> Result<Self::SerializeStructVariant> {
-        let record =
-            self.sink.variant(name, VariantKind::Struct)?.record(RecordKind::Struct(""))?;
+        let record = self.sink.variant(name, VariantKind::Struct);
+        let record = record
+            .and_then(|payload| payload.record(RecordKind::Struct("")))
+            .map_err(|error| error.in_field(name))?;
         Ok(Entries::new(record, Some(name), self.fuel))
     }
 }

@@ -1,8 +1,9 @@
 //! The columns of a table: matching fields to them, and lining them up.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::ptr;
+
+use foldhash::HashMap;
 
 use super::Key;
 use crate::{Error, Result};

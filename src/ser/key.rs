@@ -1,7 +1,6 @@
 //! The keys of structs and maps.
 
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use serde::Serialize;
 
 use super::{Nested, Never, Scalar, Shape, Sink};

@@ -43,8 +43,7 @@ impl<'a> Scalar<'a> {
     #[inline(always)]
     pub fn write(self, out: &mut String) {
         match self {
-            Self::Bool(true) => out.push_str("true"),
-            Self::Bool(false) => out.push_str("false"),
+            Self::Bool(value) => out.push_str(["false", "true"][usize::from(value)]),
             Self::Signed(value) => write::integer(out, value),
             Self::Unsigned(value) => write::integer(out, value),
             Self::Signed128(value) => write::integer(out, value),

@@ -52,9 +52,12 @@ impl<'a> Cursor<'a> {
     /// Steps over `byte`, if it stands here.
     #[inline]
     pub fn eat(&mut self, byte: u8) -> bool {
-        let found = self.bytes().get(self.pos) == Some(&byte);
-        self.pos += usize::from(found);
-        found
+        // A branch, which is nearly always predicted, keeps the next read from waiting on this one.
+        if self.bytes().get(self.pos) != Some(&byte) {
+            return false;
+        }
+        self.pos += 1;
+        true
     }
 
     #[inline]
@@ -69,9 +72,11 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn skip_blanks(&mut self) {
-        while matches!(self.peek(), b' ' | b'\t') {
-            self.pos += 1;
+        let (bytes, mut pos) = (self.bytes(), self.pos);
+        while let Some(b' ' | b'\t') = bytes.get(pos) {
+            pos += 1;
         }
+        self.pos = pos;
     }
 
     /// Steps over the LF, CRLF or CR that stands here.
@@ -89,6 +94,12 @@ impl<'a> Cursor<'a> {
     /// What is left of this line, without its trailing blanks.
     pub fn line(&self) -> &'a str {
         self.text[self.pos..self.line_end()].trim_end_matches(BLANKS)
+    }
+
+    /// The next bytes, if the text has that many.
+    #[inline(always)]
+    pub fn next<const N: usize>(&self) -> Option<[u8; N]> {
+        self.bytes().get(self.pos..)?.first_chunk().copied()
     }
 
     pub fn line_span(&self) -> Span {

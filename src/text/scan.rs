@@ -18,17 +18,16 @@ fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
 
 /// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
 #[inline(always)]
-pub fn find<const N: usize>(bytes: &[u8], from: usize, needles: [u8; N]) -> usize {
-    let mut rest = &bytes[from..];
-    while let Some((word, after)) = rest.split_first_chunk() {
-        let found = matches(u64::from_le_bytes(*word), needles);
-        if found != 0 {
-            return bytes.len() - rest.len() + found.trailing_zeros() as usize / 8;
+pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> usize {
+    // Two words at once, so that no branch depends on the length of a short string.
+    while let [low, high, ..] = bytes[from..].as_chunks().0 {
+        let [low, high] = [low, high].map(|word| matches(u64::from_le_bytes(*word), needles));
+        if low | high != 0 {
+            return from + (u128::from(high) << 64 | u128::from(low)).trailing_zeros() as usize / 8;
         }
-        rest = after;
+        from += 16;
     }
-    let tail = rest.iter().position(|byte| needles.contains(byte));
-    bytes.len() - rest.len() + tail.unwrap_or(rest.len())
+    bytes[from..].iter().position(|byte| needles.contains(byte)).map_or(bytes.len(), |at| from + at)
 }
 
 /// Whether `text` holds one of `needles`.
@@ -46,6 +45,15 @@ pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     } else {
         bytes.iter().any(|byte| needles.contains(byte))
     }
+}
+
+/// A table of which bytes are among `members`.
+pub const fn table(mut members: &[u8]) -> [bool; 256] {
+    let mut table = [false; 256];
+    while let [member, rest @ ..] = members {
+        (table[*member as usize], members) = (true, rest);
+    }
+    table
 }
 
 #[cfg(test)]

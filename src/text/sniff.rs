@@ -80,8 +80,16 @@ fn looks_like_dec(line: &str) -> bool {
 
 /// The first lines that are not blank, trimmed.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
-    let lines = text[super::bom_len(text)..].split(['\n', '\r']).take(1000);
-    lines.map(|line| line.trim_matches(BLANKS)).filter(|line| !line.is_empty())
+    let mut cursor = Cursor::start(text);
+    let lines = std::iter::from_fn(move || {
+        let line = cursor.line();
+        cursor.pos += line.len();
+        (!line.is_empty() || !cursor.at_end()).then(|| {
+            cursor.skip_line();
+            line.trim_start_matches(BLANKS)
+        })
+    });
+    lines.take(1000).filter(|line| !line.is_empty())
 }
 
 fn other_format(text: &str, found: Format, wanted: Format) -> Error {

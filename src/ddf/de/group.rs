@@ -104,15 +104,8 @@ impl<'a, 'de, N: Name<'de>> Group<'a, 'de, N> {
         {
             return Ok(Err(table::row_break()));
         }
-        let Variable { kind, description, .. } = &self.scope.variables[index];
-        Ok(read(
-            Value {
-                tokens: &mut self.scope.tokens.at(start),
-                kind: *kind,
-                description: description.as_ref().map(N::as_ref),
-            },
-            visitor,
-        ))
+        let kind = self.scope.variables[index].kind;
+        Ok(read(Value { tokens: &mut self.scope.tokens.at(start), kind }, visitor))
     }
 
     fn cells(&self) -> Result<Option<Cells<'a, 'de>>> {

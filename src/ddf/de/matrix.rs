@@ -59,7 +59,7 @@ impl<'de> Item<'_, '_, 'de> {
 
 #[inline(always)]
 fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> Value<'a, 'de> {
-    Value { tokens: &mut cells.tokens, kind: cells.kind, description: None }
+    Value { tokens: &mut cells.tokens, kind: cells.kind }
 }
 
 impl<'de> Source<'de> for Item<'_, '_, 'de> {

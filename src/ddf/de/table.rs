@@ -4,7 +4,7 @@ use serde::de::{DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::File;
 use super::group::{Group, Scope, Values};
-use super::value::Value;
+use super::value::Field;
 use crate::ddf::parse::{Tokens, Variable, check_row, end_cell, next_row, too_many_values};
 use crate::de::{De, Name, Source, Target, delegate, value_before_key, visit_list};
 use crate::names::{Node, Tree};
@@ -258,15 +258,13 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 
     #[inline(always)]
     fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let Variable { kind, description, .. } =
-            self.columns.get(self.next).ok_or_else(value_before_key)?;
+        let column = self.columns.get(self.next).ok_or_else(value_before_key)?;
         let start = self.tokens.cursor.pos;
-        let description = description.as_ref().map(N::as_ref);
-        let value = seed.deserialize(De(Value { tokens: self.tokens, kind: *kind, description }));
+        let value = seed.deserialize(De(Field { tokens: self.tokens, column }));
         let value = value.map_err(|error| error.at(self.tokens.span(start)))?;
         let is_skipped = self.tokens.cursor.pos == start;
         if is_skipped {
-            self.tokens.skip(*kind)?;
+            self.tokens.skip(column.kind)?;
         }
         if end_cell(self.tokens, start)? && !is_skipped {
             return Err(row_break().at(self.tokens.span(start)));

@@ -5,18 +5,17 @@ use std::borrow::Cow;
 use serde::de::{DeserializeSeed, Expected, IntoDeserializer, MapAccess, Visitor};
 
 use crate::ddf::described;
-use crate::ddf::parse::{Kind, Tokens};
+use crate::ddf::parse::{Kind, Tokens, Variable};
 use crate::ddf::value::parse_number;
-use crate::de::{De, Name, Names, Source, Target, Text, value_before_key};
+use crate::de::{De, Name, Names, Source, Target, Text, delegate, value_before_key};
 use crate::error::hint::quote;
 use crate::number::Primitive;
 use crate::{Error, Result};
 
-/// The value at the tokens.
+/// The value at the tokens. At two words, it is passed in registers, which is much faster.
 pub struct Value<'a, 'de> {
     pub tokens: &'a mut Tokens<'de>,
     pub kind: Kind,
-    pub description: Option<&'a str>,
 }
 
 impl<'de> Source<'de> for Value<'_, 'de> {
@@ -53,6 +52,8 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind != Kind::String {
             return Err(self.mismatch(&visitor));
+        } else if let Some(text) = self.tokens.plain_string() {
+            return visitor.visit_borrowed_str(text);
         }
         match self.tokens.string()? {
             Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
@@ -68,19 +69,36 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        if target.name == Some(described::NAME) {
-            return visit_described(self.description, self, visitor);
-        }
-        Err(self.mismatch(&visitor))
-    }
-
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         if self.kind == Kind::String {
             self.tokens.string()?.text().variant(variants, visitor)
         } else {
             Err(self.mismatch(&visitor))
         }
+    }
+}
+
+/// The value at the tokens, in this column of a row.
+pub struct Field<'a, 'de, N> {
+    pub tokens: &'a mut Tokens<'de>,
+    pub column: &'a Variable<N>,
+}
+
+impl<'de, N> Field<'_, 'de, N> {
+    #[inline(always)]
+    fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
+        read(Value { tokens: self.tokens, kind: self.column.kind })
+    }
+}
+
+impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
+    delegate!(value: mismatch any skip primitive string bytes variant);
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if target.name == Some(described::NAME) {
+            return visit_described(self.column.description.as_ref().map(N::as_ref), self, visitor);
+        }
+        Err(self.mismatch(&visitor))
     }
 }
 

@@ -19,6 +19,15 @@ pub fn next_row(tokens: &mut Tokens<'_>, end: usize) -> bool {
 /// Passes from the end of the value at `start` to the next in its row. `true` after a `;`.
 #[inline(always)]
 pub fn end_cell(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
+    match tokens.cursor.next() {
+        Some([b' ', next @ b'!'..=0xff]) if next != b';' && next != b',' => tokens.cursor.pos += 1,
+        Some([b'\n', _]) => {}
+        _ => return end_cell_slowly(tokens, start),
+    }
+    Ok(false)
+}
+
+fn end_cell_slowly(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
     let end = tokens.cursor.pos;
     tokens.cursor.skip_blanks();
     let row_break = tokens.cursor.eat(b';');
@@ -151,8 +160,11 @@ impl<'a, 'de> Cells<'a, 'de> {
     #[inline(always)]
     pub fn advance(&mut self, start: usize) -> Result<bool> {
         let cursor = &mut self.tokens.cursor;
-        if matches!(self.source, Source::Inline { .. }) && cursor.pos != start && cursor.eat(b',') {
-            cursor.skip_blanks();
+        if matches!(self.source, Source::Inline { .. })
+            && cursor.pos != start
+            && matches!(cursor.next(), Some([b',', b' ', b'!'..=0xff]))
+        {
+            cursor.pos += 2;
             return Ok(false);
         }
         self.advance_slowly(start)

@@ -54,7 +54,9 @@ impl Kind {
 
 #[inline(always)]
 fn ends_word(byte: u8) -> bool {
-    matches!(byte, b' ' | b',' | b'\n' | b'\t' | b'\r' | b';' | b']' | b'?' | b'/')
+    // A table, because the compiler would make a jump of a `match`.
+    const ENDS: [bool; 256] = scan::table(b" \t\n\r,;]?/");
+    ENDS[usize::from(byte)]
 }
 
 /// A cursor that reads values.
@@ -169,15 +171,24 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// Reads a string, if it has no backslash.
     #[inline(always)]
+    pub fn plain_string(&mut self) -> Option<&'a str> {
+        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
+        bytes.get(start - 1).filter(|open| **open == b'"')?;
+        let end = scan::find(bytes, start, [b'"', b'\\', b'\n', b'\r']);
+        bytes.get(end).filter(|close| **close == b'"')?;
+        self.cursor.pos = end + 1;
+        Some(&self.cursor.text[start..end])
+    }
+
     pub fn string(&mut self) -> Result<Cow<'a, str>> {
         let (text, has_backslash) = self.quoted()?;
         Ok(if has_backslash { unescape(text, self.raw_strings) } else { Cow::Borrowed(text) })
     }
 
     /// Reads what is between a string's quotes, and tells whether it has a backslash.
-    #[inline(always)]
-    pub fn quoted(&mut self) -> Result<(&'a str, bool)> {
+    fn quoted(&mut self) -> Result<(&'a str, bool)> {
         let start = self.cursor.pos;
         if !self.cursor.eat(b'"') {
             return Err(self.not_a(Kind::String, start));

@@ -9,6 +9,7 @@ use super::table::Table;
 use super::{Variable, described};
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Column, Head, Separators};
+use crate::number::write::finite;
 use crate::ser::{List, Nested, Never, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::{Error, Result};
 
@@ -18,6 +19,8 @@ pub struct Items<'a, W> {
     /// The type of the values, once the first is written.
     kind: Option<Kind>,
     separators: Separators,
+    /// Whether an inline row of numbers is under way, so that a float needs only a comma.
+    in_numbers: bool,
     /// The values, if the matrix is to be a column of the last block.
     column: String,
     table: Option<Table>,
@@ -27,14 +30,37 @@ impl<'a, W: Write> Items<'a, W> {
     pub fn new(variable: Variable<'a, W>) -> Self {
         let fits_block = !variable.description.as_ref().is_some_and(|text| text.contains('?'));
         let separators = Separators::new(variable.writer.options.vertical && fits_block);
-        Self { variable, kind: None, separators, column: String::new(), table: None }
+        Self {
+            variable,
+            kind: None,
+            separators,
+            in_numbers: false,
+            column: String::new(),
+            table: None,
+        }
     }
 
     #[inline(always)]
     fn value(&mut self, value: Scalar<'_>) -> Result<()> {
-        if self.kind != Some(write::kind_of(value)) {
-            self.first_value(write::kind_of(value))?;
+        match value {
+            Scalar::Float(float) if self.in_numbers && float.is_finite() => {
+                let out = &mut self.variable.writer.out;
+                out.text.push_str(", ");
+                finite(&mut out.text, float);
+                out.spill()
+            }
+            // Matching again lets the compiler keep a float in its register above.
+            Scalar::Float(float) => self.any_value(Scalar::Float(float)),
+            _ => self.any_value(value),
         }
+    }
+
+    fn any_value(&mut self, value: Scalar<'_>) -> Result<()> {
+        let kind = write::kind_of(value);
+        if self.kind != Some(kind) {
+            self.first_value(kind)?;
+        }
+        self.in_numbers = kind == Kind::Number && !self.separators.vertical;
         let writer = &mut *self.variable.writer;
         let out = if self.separators.vertical { &mut self.column } else { &mut writer.out.text };
         self.separators.next_value(out);
@@ -137,11 +163,10 @@ impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
     }
 
     fn list(self) -> Result<Self::List> {
-        let start = self.0.separators.values();
-        if (start > 0 && self.0.separators.rows() == 0) || self.0.table.is_some() {
+        if self.0.separators.is_within_row() || self.0.table.is_some() {
             return Err(self.refuse(Shape::List));
         }
-        Ok(MatrixRow { items: self.0, start })
+        Ok(MatrixRow { items: self.0 })
     }
 
     #[inline(always)]
@@ -157,7 +182,6 @@ impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
 /// One row of a 2D matrix.
 struct MatrixRow<'i, 'a, W> {
     items: &'i mut Items<'a, W>,
-    start: usize,
 }
 
 impl<W: Write> List for MatrixRow<'_, '_, W> {
@@ -167,10 +191,11 @@ impl<W: Write> List for MatrixRow<'_, '_, W> {
     }
 
     fn end(self) -> Result<()> {
-        if self.items.separators.values() == self.start {
+        if !self.items.separators.is_within_row() {
             return Err(write::empty_row());
         }
         self.items.separators.end_row();
+        self.items.in_numbers = false;
         Ok(())
     }
 }

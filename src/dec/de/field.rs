@@ -14,8 +14,15 @@ use crate::{Error, Result};
 /// The literal at the cursor, as the first value of its key.
 pub struct Field<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
-    /// The key, if it can repeat, and where to note that its repeats are read.
-    pub key: Option<(&'de str, &'a mut bool)>,
+    /// The key, if it can repeat.
+    pub key: Option<&'a mut Key<'de>>,
+}
+
+/// A written key.
+pub struct Key<'de> {
+    pub text: &'de str,
+    /// Whether its repeats are read with its first value.
+    pub gathered: bool,
 }
 
 impl<'a, 'de> Field<'a, 'de> {
@@ -29,9 +36,9 @@ impl<'a, 'de> Field<'a, 'de> {
     }
 
     fn take_repeats(&mut self) -> Result<bool> {
-        let Some((key, gathered)) = &mut self.key else { return Ok(false) };
-        **gathered = self.reader.key_repeats(key)?;
-        Ok(**gathered)
+        let Some(key) = &mut self.key else { return Ok(false) };
+        key.gathered = self.reader.key_repeats(key.text)?;
+        Ok(key.gathered)
     }
 
     fn repeats<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

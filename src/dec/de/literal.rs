@@ -11,14 +11,12 @@ use crate::dec::parse::{Body, Token, word};
 use crate::dec::{MAP, UNTYPED};
 use crate::error::hint::quote;
 use crate::number::{Class, Number, Primitive};
-use crate::text::scan;
 use crate::{Error, Result};
 
 /// The literal at the cursor, or the one that it names.
 pub struct Value<'a, 'de>(pub &'a mut Reader<'de>);
 
 impl<'de> Value<'_, 'de> {
-    #[inline(always)]
     fn lexed<T>(self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
         self.0.literal(|reader, token| read(Lexed { reader, token }))
     }
@@ -27,17 +25,11 @@ impl<'de> Value<'_, 'de> {
     #[inline(always)]
     fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let mut cursor = self.0.parser.cursor;
-        let (start, first) = (cursor.pos, cursor.peek());
+        let first = cursor.peek();
         let (value, length) = P::prefix(cursor.rest_bytes())?;
         cursor.pos += length;
         let is_plain = match P::CLASS {
-            Class::Integer => first != b'-',
-            // `5.` is no real, and `1e3` is an identifier, which the file may declare.
-            Class::Float => {
-                first.is_ascii_digit()
-                    && cursor.bytes()[cursor.pos - 1] != b'.'
-                    && !scan::contains(&cursor.text[start..cursor.pos], [b'e', b'E'])
-            }
+            Class::Integer | Class::Float => first != b'-',
             // `true [` opens a map.
             Class::Bool => {
                 let mut ahead = cursor;
@@ -55,7 +47,7 @@ impl<'de> Value<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Value<'_, 'de> {
-    delegate!(lexed: mismatch any bytes list record variant);
+    delegate!(lexed: mismatch any bytes list variant);
 
     fn skip(self) -> Result<()> {
         self.0.skip()
@@ -74,6 +66,16 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         slow_string(self, visitor)
     }
 
+    #[inline(always)]
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        let start = self.0.pos();
+        match self.0.parser.plain_opening() {
+            Some(body) => map::visit_body(self.0, body, target, visitor)
+                .inspect_err(|_| self.0.parser.cursor.pos = start),
+            None => slow_record(self, target, visitor),
+        }
+    }
+
     fn take_none(&mut self) -> Result<bool> {
         let is_none = !matches!(self.0.parser.cursor.peek(), b'"' | b'[')
             && matches!(self.0.peek(self.0.parser)?.0, Token::Identifier("none"));
@@ -87,6 +89,15 @@ impl<'de> Source<'de> for Value<'_, 'de> {
 #[inline(never)]
 fn slow_primitive<P: Primitive>(value: Value<'_, '_>) -> Result<P> {
     value.lexed(|lexed| lexed.primitive())
+}
+
+#[inline(never)]
+fn slow_record<'de, V: Visitor<'de>>(
+    value: Value<'_, 'de>,
+    target: Target,
+    visitor: V,
+) -> Result<V::Value> {
+    value.lexed(|lexed| lexed.record(target, visitor))
 }
 
 #[inline(never)]
@@ -221,7 +232,6 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    #[inline(always)]
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::Map(_, body) => map::visit_body(self.reader, body, target, visitor),

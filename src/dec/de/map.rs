@@ -1,11 +1,11 @@
 //! A map as a struct or map: written keys, automatic keys, `entry` and `$items`.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
+use foldhash::HashSet;
 use serde::de::{DeserializeSeed, Expected, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::field::Field;
+use super::field::{Field, Key};
 use super::list::Items;
 use super::reader::Reader;
 use crate::de::{De, Name, Source, Target, Text, visit_list};
@@ -79,7 +79,7 @@ pub fn read_last<'de, T>(
     })
 }
 
-#[inline(always)]
+#[inline]
 pub fn visit_body<'de, V: Visitor<'de>>(
     reader: &mut Reader<'de>,
     body: Body,
@@ -88,8 +88,9 @@ pub fn visit_body<'de, V: Visitor<'de>>(
 ) -> Result<V::Value> {
     reader.nested(body, |reader| {
         let start = reader.parser;
+        let is_plain = !target.is_map() && body != Body::File && !target.fields.contains(&ITEMS);
         let mut entries =
-            Entries { reader, body, target, start, key: "", ended: false, rare: None };
+            Entries { reader, body, target, start, key: "", ended: false, is_plain, rare: None };
         let value =
             visitor.visit_map(&mut entries).map_err(|error| explain(error, start, body, target))?;
         if !entries.ended {
@@ -114,7 +115,7 @@ fn explain(error: Error, start: Parser<'_>, body: Body, target: Target) -> Error
     {
         keys.extend(written_key(head, body).map(|key| (key, head.start)));
     }
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     match keys
         .iter()
         .find(|(key, _)| !seen.insert(key) && error.message().contains(&format!("`{key}`")))
@@ -139,6 +140,8 @@ struct Entries<'a, 'de> {
     /// The current key, if it is a written one.
     key: &'de str,
     ended: bool,
+    /// Whether this is a struct whose keys so far were all written, and stood once.
+    is_plain: bool,
     rare: Option<Box<Rare<'de>>>,
 }
 
@@ -166,6 +169,7 @@ impl<'de> Entries<'_, 'de> {
     /// struct's written keys.
     fn advance(&mut self, mut head: Option<Head<'de>>) -> Result<Option<usize>> {
         let has_items = self.target.fields.contains(&ITEMS);
+        self.is_plain = false;
         let rare = self.rare.get_or_insert_default();
         let start = loop {
             let Some(current) = head else {
@@ -209,12 +213,21 @@ impl<'de> Entries<'_, 'de> {
     }
 
     #[inline(never)]
-    fn rare_key<K: DeserializeSeed<'de>>(
-        &mut self,
-        head: Option<Head<'de>>,
-        seed: K,
-    ) -> Result<Option<K::Value>> {
-        let Some(start) = self.advance(head)? else { return Ok(None) };
+    fn any_key<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        let start = match if self.ended { None } else { self.reader.head(self.body)? } {
+            Some(Head { key: Some(key), start, .. }) if self.is_plain => {
+                self.key = key;
+                start
+            }
+            None if self.is_plain => {
+                (self.ended, self.is_plain) = (true, false);
+                return Ok(None);
+            }
+            head => match self.advance(head)? {
+                Some(start) => start,
+                None => return Ok(None),
+            },
+        };
         self.current_key().key(seed).map_err(|error| self.place_key(error, start))
     }
 
@@ -255,19 +268,18 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
 
     #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let head = if self.ended { None } else { self.reader.head(self.body)? };
-        match head {
-            _ if self.rare.is_some() || self.target.is_map() => self.rare_key(head, seed),
-            Some(Head { key: Some(key), start, .. }) => {
+        if self.is_plain {
+            let start = self.reader.pos() + 1;
+            if let Some(key) = self.reader.parser.plain_key() {
                 self.key = key;
-                Text::Borrowed(key).key(seed).map_err(|error| self.place_key(error, start))
+                return Text::Borrowed(key).key(seed).map_err(|error| self.place_key(error, start));
+            } else if self.reader.parser.cursor.next() == Some(*b" ]") {
+                (self.reader.parser.cursor.pos, self.ended, self.is_plain) =
+                    (start + 1, true, false);
+                return Ok(None);
             }
-            None if !self.target.fields.contains(&ITEMS) => {
-                self.ended = true;
-                Ok(None)
-            }
-            _ => self.rare_key(head, seed),
         }
+        self.any_key(seed)
     }
 
     #[inline(always)]
@@ -277,12 +289,15 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
         {
             return self.rare_value(other, seed).map_err(|error| error.in_field(&key));
         }
-        let (start, mut gathered) = (self.reader.pos(), false);
-        let key = (self.body != Body::File).then_some((self.key, &mut gathered));
-        let value = seed.deserialize(De(Field { reader: self.reader, key }));
+        let (start, mut key) = (self.reader.pos(), Key { text: self.key, gathered: false });
+        let value = seed.deserialize(De(Field {
+            reader: self.reader,
+            key: (self.body != Body::File).then_some(&mut key),
+        }));
         let value = value.map_err(|error| self.reader.place(error, start).in_field(self.key))?;
         self.reader.finish_value(start).map_err(|error| error.in_field(self.key))?;
-        if gathered {
+        if key.gathered {
+            self.is_plain = false;
             self.rare.get_or_insert_default().gathered.insert(self.key);
         }
         Ok(value)

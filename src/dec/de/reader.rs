@@ -144,7 +144,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Gives `read` the literal at the cursor, or the one that it names.
-    #[inline(always)]
+    #[inline]
     pub fn literal<T>(
         &mut self,
         read: impl FnOnce(&mut Self, Token<'de>) -> Result<T>,

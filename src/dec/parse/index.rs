@@ -1,6 +1,6 @@
 //! What only looking ahead can tell: global names, repeated keys, and keys late in a map.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::{Body, Event, Parser, Token, Walk};
 use crate::error::Place;
@@ -50,7 +50,9 @@ impl<'a> Index<'a> {
                     index.late_keys.insert(open);
                 }
                 map.has_entries = true;
-                keys.extend(head.key.map(|key| (key, start)));
+                if let Some(key) = head.key {
+                    keys.push((key, start));
+                }
             }
             if let Token::Map(_, body) = token {
                 maps.push(OpenMap { body, keys: keys.len(), has_entries: false });
@@ -60,6 +62,12 @@ impl<'a> Index<'a> {
     }
 
     fn find_repeats(&mut self, keys: &mut [(&str, usize)]) {
+        let has_earlier = |(index, (key, _)): (usize, &(&str, usize))| {
+            keys[..index].iter().any(|(earlier, _)| earlier == key)
+        };
+        if keys.len() <= 12 && !keys.iter().enumerate().any(has_earlier) {
+            return;
+        }
         // Comparing lengths first makes most comparisons cheap.
         keys.sort_unstable_by_key(|(key, start)| (key.len(), *key, *start));
         for run in keys.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {

@@ -93,13 +93,17 @@ impl<'a> Parser<'a> {
         loop {
             match self.cursor.bytes().get(self.cursor.pos) {
                 Some(b' ' | b'\t'..=b'\r') => self.cursor.pos += 1,
-                Some(b'#' | b'/' | 0xc2..) if self.skip_rare_space()? => {}
+                Some(b'#' | b'/' | 0xc2..) => match self.after_rare_space()? {
+                    after if after > self.cursor.pos => self.cursor.pos = after,
+                    _ => return Ok(()),
+                },
                 _ => return Ok(()),
             }
         }
     }
 
-    fn skip_rare_space(&mut self) -> Result<bool> {
+    /// Takes a copy, so that the caller's can stay in registers.
+    fn after_rare_space(mut self) -> Result<usize> {
         let start = self.cursor.pos;
         match self.cursor.rest_bytes() {
             [b'#', ..] => self.cursor.skip_line(),
@@ -121,7 +125,7 @@ impl<'a> Parser<'a> {
                     .map_or(0, char::len_utf8)
             }
         }
-        Ok(self.cursor.pos > start)
+        Ok(self.cursor.pos)
     }
 
     /// Moves to the literal of the next declaration of `body`, or past the body's end.
@@ -137,12 +141,13 @@ impl<'a> Parser<'a> {
         }
         let mut head = Head { start, key: None, name: None };
         let end = word::symbol_end(self.cursor.text, start);
-        if end > start {
+        if end > start && !self.cursor.bytes()[end..].starts_with(b" [") {
             let mut ahead = self.at(end);
             ahead.skip_space()?;
             if ahead.cursor.eat(b':') {
                 ahead.skip_space()?;
-                (*self, head.key) = (ahead, Some(&self.cursor.text[start..end]));
+                (self.cursor.pos, head.key) =
+                    (ahead.cursor.pos, Some(&self.cursor.text[start..end]));
                 if body == Body::File {
                     return Err(key_outside(&self.cursor.text[start..end], start));
                 }
@@ -152,6 +157,29 @@ impl<'a> Parser<'a> {
             head.name = Some(self.name()?);
         }
         Ok(Some(head))
+    }
+
+    /// Reads ` key: ` if it is spelled just so, and a literal follows at once.
+    #[inline(always)]
+    pub fn plain_key(&mut self) -> Option<&'a str> {
+        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
+        bytes.get(start - 1).filter(|space| **space == b' ')?;
+        let end = word::ascii_end(bytes, start);
+        let [b':', b' ', b'"' | b'0'..=b'9' | b'A'..=b'z', ..] = bytes[end..] else { return None };
+        let key = self.cursor.text.get(start..end).filter(|key| !key.is_empty())?;
+        self.cursor.pos = end + 2;
+        Some(key)
+    }
+
+    /// Reads `Type [` if it is spelled just so.
+    #[inline(always)]
+    pub fn plain_opening(&mut self) -> Option<Body> {
+        let bytes = self.cursor.bytes();
+        bytes.get(self.cursor.pos).filter(|first| first.is_ascii_alphabetic())?;
+        let end = word::ascii_end(bytes, self.cursor.pos);
+        let [b' ', b'[', ..] = bytes[end..] else { return None };
+        self.cursor.pos = end + 2;
+        Some(Body::Map(end + 1))
     }
 
     fn name(&mut self) -> Result<(&'a str, usize)> {
@@ -194,7 +222,7 @@ impl<'a> Parser<'a> {
                         if !ahead.cursor.eat(b'[') {
                             return Ok(Token::Identifier(text));
                         }
-                        *self = ahead;
+                        self.cursor.pos = ahead.cursor.pos;
                         Ok(Token::Map(Some(text), Body::Map(self.cursor.pos - 1)))
                     }
                 }

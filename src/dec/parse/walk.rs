@@ -21,8 +21,8 @@ pub struct Walk<'a> {
 struct Level<'a> {
     body: Body,
     count: usize,
-    /// The declaration that is being read, for the path of an error.
-    current: Option<Head<'a>>,
+    /// While a declaration is read, its key if it has one, for the path of an error.
+    current: Option<Option<&'a str>>,
 }
 
 impl<'a> Walk<'a> {
@@ -31,7 +31,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The next event. The body's own end is `None`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Event<'a>>> {
         self.step().map_err(|error| self.add_path(error))
     }
@@ -40,12 +40,13 @@ impl<'a> Walk<'a> {
     fn step(&mut self) -> Result<Option<Event<'a>>> {
         let Some(level) = self.open.last_mut() else { return Ok(None) };
         level.current = None;
-        level.current = self.parser.head(level.body)?;
-        let Some(head) = level.current else {
+        let Some(head) = self.parser.head(level.body)? else {
             self.open.pop();
             return Ok((!self.open.is_empty()).then_some(Event::Close));
         };
         level.count += 1;
+        level.current =
+            Some(if level.body == Body::File { head.name.map(|(name, _)| name) } else { head.key });
         let start = self.parser.cursor.pos;
         let token = self.parser.token()?;
         if let Token::Map(_, body) = token {
@@ -59,8 +60,7 @@ impl<'a> Walk<'a> {
     #[cold]
     fn add_path(&self, error: Error) -> Error {
         self.open.iter().rev().fold(error, |error, level| match (level.current, level.body) {
-            (Some(Head { key: Some(key), .. }), _)
-            | (Some(Head { name: Some((key, _)), .. }), Body::File) => error.in_field(key),
+            (Some(Some(key)), _) => error.in_field(key),
             (Some(_), Body::Map(_)) => error.in_item(level.count - 1),
             _ => error,
         })

@@ -1,5 +1,7 @@
 //! Symbols, identifiers and numbers, of which the longest wins.
 
+use crate::text::scan;
+
 /// The identifiers that have a meaning of their own, unless the file declares them.
 pub const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];
 
@@ -14,15 +16,23 @@ pub enum Word {
     Dotted,
 }
 
-const IS_WORD_BYTE: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0;
-    while byte < 128 {
-        table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
-        byte += 1;
+#[inline(always)]
+fn is_word_byte(byte: u8) -> bool {
+    const WORD: [bool; 256] =
+        scan::table(b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz");
+    WORD[usize::from(byte)]
+}
+
+/// The end of the run of ASCII word characters from `end` on.
+///
+/// Keys and types recur, so the processor predicts this loop, which makes it beat a wider one.
+#[inline(always)]
+pub fn ascii_end(bytes: &[u8], mut end: usize) -> usize {
+    while bytes.get(end).is_some_and(|byte| is_word_byte(*byte)) {
+        end += 1;
     }
-    table
-};
+    end
+}
 
 /// The grammar's `\w`: letters, digits, marks and connectors of any script.
 pub fn is_word_char(c: char) -> bool {
@@ -37,19 +47,11 @@ pub fn is_word_char(c: char) -> bool {
 /// The end of the symbol at `start`, or `start` if none begins there.
 #[inline(always)]
 pub fn symbol_end(text: &str, start: usize) -> usize {
-    let bytes = text.as_bytes();
-    let mut end = start;
-    while let Some(&byte) = bytes.get(end) {
-        if !IS_WORD_BYTE[usize::from(byte)] {
-            return if byte == b'-' || !byte.is_ascii() {
-                rare_symbol_end(text, start, end)
-            } else {
-                end
-            };
-        }
-        end += 1;
+    let end = ascii_end(text.as_bytes(), start);
+    match text.as_bytes().get(end) {
+        Some(b'-' | 0x80..) => rare_symbol_end(text, start, end),
+        _ => end,
     }
-    end
 }
 
 fn rare_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
@@ -107,7 +109,8 @@ pub fn classify(text: &str) -> Word {
 /// Whether `text` can be a key. Digits can.
 #[inline(always)]
 pub fn is_symbol(text: &str) -> bool {
-    !text.is_empty() && symbol_end(text, 0) == text.len()
+    // For a field's name, the compiler works the first test out.
+    !text.is_empty() && (text.bytes().all(is_word_byte) || symbol_end(text, 0) == text.len())
 }
 
 /// Whether `text` is a negative number, which the grammar lacks.

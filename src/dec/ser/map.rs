@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::{Context, Value, Writer};
+use super::{Context, Lead, Value, Writer};
 use crate::Result;
 use crate::dec::MAP;
 use crate::ser::{Key, Keys, List, Nested, Record};
@@ -20,7 +20,7 @@ pub struct Items<'a, W> {
 impl<W: Write> List for Items<'_, W> {
     #[inline(always)]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(Value::new(self.writer, None, self.context))
+        value.write(Value::new(self.writer, Lead::Item, self.context))
     }
 
     fn end(self) -> Result<()> {
@@ -45,7 +45,8 @@ impl<W: Write> Record for Entries<'_, W> {
         if let Some(keys) = &mut self.keys {
             keys.claim(key)?;
         }
-        value.write(Value::new(self.writer, Some(key), self.context))
+        let lead = self.writer.key(key);
+        value.write(Value::new(self.writer, lead, self.context))
     }
 
     #[inline(always)]

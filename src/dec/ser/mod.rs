@@ -5,7 +5,7 @@ mod map;
 use std::io::Write;
 
 use self::map::{Entries, Items};
-use super::parse::word::{self, Word};
+use super::parse::word;
 use super::write::{self, Layout};
 use super::{ENTRY, ITEMS, MAP, Options, UNTYPED};
 use crate::number::write::expand_exponent;
@@ -16,6 +16,8 @@ use crate::{Error, Limits, Result};
 pub struct Writer<W> {
     pub(super) out: Output<W>,
     layout: Layout,
+    /// The length of the text and its layout before the last key, to take that back.
+    before_key: (usize, Layout),
     limits: Limits,
     struct_names: bool,
 }
@@ -25,13 +27,14 @@ impl<W: Write> Writer<W> {
         Self {
             out,
             layout: Layout::new(pretty),
+            before_key: (0, Layout::default()),
             limits: options.common.limits,
             struct_names: options.struct_names,
         }
     }
 
     pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
-        Ok(Value::new(self, None, Context::default()))
+        Ok(Value::new(self, Lead::Item, Context::default()))
     }
 
     #[inline(always)]
@@ -55,8 +58,22 @@ impl<W: Write> Writer<W> {
         self.out.finish()
     }
 
+    /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
+    /// field's name, and copies it as a constant.
+    #[inline(always)]
+    fn key<'k>(&mut self, key: Key<'k>) -> Lead<'k> {
+        if !word::is_symbol(key.as_str()) {
+            return Lead::Entry(key);
+        }
+        self.before_key = (self.out.text.len(), self.layout);
+        self.layout.next(&mut self.out.text, false);
+        self.layout.key(&mut self.out.text, key.as_str());
+        Lead::Written { is_field: key.omits(Shape::None) }
+    }
+
     /// Starts `entry [ "key" value ]`, up to the value.
     fn entry(&mut self, key: &str, is_plain: bool) -> Result<()> {
+        self.layout.next(&mut self.out.text, false);
         self.open(Some(ENTRY))?;
         self.layout.next(&mut self.out.text, true);
         write::string(&mut self.out.text, key);
@@ -74,14 +91,25 @@ struct Context {
     is_optional: bool,
 }
 
+/// What comes before a literal.
+#[derive(Clone, Copy)]
+enum Lead<'a> {
+    Item,
+    /// Its key, which is written. A field's is taken back if the value is `None`.
+    Written {
+        is_field: bool,
+    },
+    /// A key that is no symbol, and not yet written.
+    Entry(Key<'a>),
+}
+
 /// The place of the whole file.
 pub type Root<'a, W> = Value<'a, W>;
 
 /// The place of one literal.
 pub struct Value<'a, W> {
     writer: &'a mut Writer<W>,
-    /// The key to write first, unless the value is left out.
-    key: Option<Key<'a>>,
+    lead: Lead<'a>,
     /// The depth at which the value ends.
     depth: usize,
     /// The shape that needs no brackets of its own, since a variant's are open.
@@ -91,11 +119,11 @@ pub struct Value<'a, W> {
 
 impl<'a, W: Write> Value<'a, W> {
     #[inline(always)]
-    fn new(writer: &'a mut Writer<W>, key: Option<Key<'a>>, context: Context) -> Self {
+    fn new(writer: &'a mut Writer<W>, lead: Lead<'a>, context: Context) -> Self {
         Self {
             depth: writer.layout.depth,
             writer,
-            key,
+            lead,
             merges: None,
             context: Context { is_optional: false, ..context },
         }
@@ -104,12 +132,10 @@ impl<'a, W: Write> Value<'a, W> {
     /// Writes what comes before the literal.
     #[inline(always)]
     fn begin(&mut self, is_plain: bool) -> Result<()> {
-        let Writer { out, layout, .. } = &mut *self.writer;
-        layout.next(&mut out.text, is_plain && self.key.is_none());
-        match self.key.map(Key::as_str) {
-            Some(key) if word::is_symbol(key) => layout.key(&mut out.text, key),
-            Some(key) => self.writer.entry(key, is_plain)?,
-            None => {}
+        match self.lead {
+            Lead::Written { .. } => {}
+            Lead::Item => self.writer.layout.next(&mut self.writer.out.text, is_plain),
+            Lead::Entry(key) => self.writer.entry(key.as_str(), is_plain)?,
         }
         Ok(())
     }
@@ -123,9 +149,11 @@ impl<'a, W: Write> Value<'a, W> {
 }
 
 /// Whether `name` can be a map's type, and has no meaning of its own as one.
-#[inline]
+#[inline(always)]
 fn is_type(name: &str) -> bool {
-    word::classify(name) == Word::Symbol && !matches!(name, ENTRY | MAP | UNTYPED)
+    word::is_symbol(name)
+        && !word::is_digits(name.as_bytes())
+        && !matches!(name, ENTRY | MAP | UNTYPED)
 }
 
 impl<'a, W: Write> Sink for Value<'a, W> {
@@ -142,8 +170,9 @@ impl<'a, W: Write> Sink for Value<'a, W> {
         self.begin(true)?;
         let out = &mut self.writer.out.text;
         match (value, value.text(), value.float()) {
-            (Scalar::Bool(true), ..) => return self.identifier("true"),
-            (Scalar::Bool(false), ..) => return self.identifier("false"),
+            (Scalar::Bool(value), ..) => {
+                return self.identifier(["false", "true"][usize::from(value)]);
+            }
             (Scalar::Variant(name), ..) if is_type(name) && !word::KEYWORDS.contains(&name) => {
                 return self.identifier(name);
             }
@@ -164,11 +193,15 @@ impl<'a, W: Write> Sink for Value<'a, W> {
     }
 
     fn null(mut self, shape: Shape) -> Result<()> {
-        if self.key.is_some_and(|key| key.omits(shape)) {
-            return Ok(());
+        match self.lead {
+            Lead::Written { is_field: true } if shape == Shape::None => {
+                self.writer.out.text.truncate(self.writer.before_key.0);
+                self.writer.layout = self.writer.before_key.1;
+                Ok(())
+            }
+            Lead::Entry(key) if key.omits(shape) => Ok(()),
+            _ => self.begin(true).and_then(|()| self.identifier("none")),
         }
-        self.begin(true)?;
-        self.identifier("none")
     }
 
     #[inline]
@@ -179,7 +212,7 @@ impl<'a, W: Write> Sink for Value<'a, W> {
     #[inline]
     fn list(mut self) -> Result<Items<'a, W>> {
         // `$items` leaves no trace when empty, so where that could mean `None` it is a plain key.
-        let is_items = matches!(self.key, Some(Key::Field(ITEMS)))
+        let is_items = matches!(self.lead, Lead::Entry(Key::Field(ITEMS)))
             && !self.context.is_flattened
             && !self.context.is_optional;
         if !is_items && self.merges != Some(Shape::List) {
@@ -230,7 +263,7 @@ impl<'a, W: Write> Sink for Value<'a, W> {
         } else {
             Shape::Record
         });
-        let key = (!by_type).then_some(Key::Entry(name));
-        Ok(Self { key, merges, context: Context { is_optional: false, ..self.context }, ..self })
+        let lead = if by_type { Lead::Item } else { self.writer.key(Key::Entry(name)) };
+        Ok(Self { lead, merges, context: Context { is_optional: false, ..self.context }, ..self })
     }
 }

@@ -42,7 +42,12 @@ impl<'de> Source<'de> for Path<'_, 'de> {
     }
 
     fn skip(self) -> Result<()> {
-        self.archive.section(self.node).map_or(Ok(()), |section| Content(section).skip())
+        let mut sections = self
+            .archive
+            .tree
+            .leaves(self.node)
+            .filter_map(|index| self.archive.sections.get(index));
+        sections.try_for_each(|section| Content(section).skip())
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -62,7 +67,13 @@ impl<'de> Source<'de> for Path<'_, 'de> {
             None if target.name != Some(file::NAME) => {}
             _ => return Err(self.mismatch(&visitor)),
         }
-        let mut entries = Entries { archive, walk: archive.tree.walk(node), target, current: None };
+        let mut entries = Entries {
+            archive,
+            walk: archive.tree.walk(node),
+            target,
+            current: None,
+            is_marked: false,
+        };
         visitor.visit_map(&mut entries).map_err(|error| {
             let mut walk = archive.tree.walk(node);
             let nodes = std::iter::from_fn(|| walk.next().inspect(|node| walk.descend(*node)));
@@ -76,6 +87,8 @@ struct Entries<'a, 'de> {
     walk: Walk<'a>,
     target: Target,
     current: Option<Node>,
+    /// Whether the header marks the current node as a struct or map.
+    is_marked: bool,
 }
 
 impl<'a, 'de> Entries<'a, 'de> {
@@ -89,7 +102,8 @@ impl<'a, 'de> Entries<'a, 'de> {
             let mut node = self.walk.next()?;
             let is_listed =
                 node.leaf.take_if(|index| *index >= self.archive.sections.len()).is_some();
-            if node.leaf.is_none() && !keeps(is_listed || self.archive.parser.nesting.all) {
+            self.is_marked = is_listed || self.archive.parser.nesting.all;
+            if node.leaf.is_none() && !keeps(self.is_marked) {
                 self.walk.descend(node);
             } else if let Some(node) =
                 self.walk.open(node, self.key(node).as_str(), self.target.fields)
@@ -139,9 +153,8 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
         K: DeserializeSeed<'de>,
         V: DeserializeSeed<'de>,
     {
-        let before = self.walk.clone();
         let Some(first) = self.advance(|_| true) else { return Ok(None) };
-        let value = value.deserialize(De(Undecided { entries: self, before, first }));
+        let value = value.deserialize(De(Undecided { entries: self, first }));
         let node = self.current.take().unwrap_or(first);
         let value = value.map_err(|error| self.place(error, node))?;
         Ok(Some((self.read_key(node, key)?, value)))
@@ -151,7 +164,6 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
 /// The next entry of a map, before it is known whether a directory is one.
 struct Undecided<'e, 'a, 'de> {
     entries: &'e mut Entries<'a, 'de>,
-    before: Walk<'a>,
     /// The entry, if a directory is one.
     first: Node,
 }
@@ -159,8 +171,8 @@ struct Undecided<'e, 'a, 'de> {
 impl<'a, 'de> Undecided<'_, 'a, 'de> {
     fn path(self, keeps: impl Fn(bool) -> bool) -> Path<'a, 'de> {
         let mut node = self.first;
-        if node.leaf.is_none() {
-            self.entries.walk = self.before;
+        if node.leaf.is_none() && !keeps(self.entries.is_marked) {
+            self.entries.walk.descend(node);
             node = self.entries.advance(keeps).unwrap_or(node);
         }
         Path { archive: self.entries.archive, node }

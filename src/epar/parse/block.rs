@@ -3,7 +3,7 @@
 use crate::epar::marks;
 use crate::epar::yaml::{self, Metadata};
 use crate::error::Span;
-use crate::text::{BLANKS, Cursor};
+use crate::text::{BLANKS, Cursor, scan};
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub const LINE_BREAK: &str = "line-break";
@@ -31,17 +31,23 @@ impl<'a> Lines<'a> {
 
     /// Passes over a blank line, if a whole one stands here.
     pub fn skip_blank(&mut self) -> bool {
-        let rest = self.text[self.pos..].trim_start_matches(BLANKS).strip_prefix(self.line_break);
-        rest.inspect(|rest| self.pos = self.text.len() - rest.len()).is_some()
+        let mut cursor = Cursor::new(self.text, self.pos);
+        cursor.skip_blanks();
+        let is_blank = self.line_break.bytes().all(|byte| cursor.eat(byte));
+        if is_blank {
+            self.pos = cursor.pos;
+        }
+        is_blank
     }
 
     /// Passes over a blank line, or the blanks at the end of the text.
     fn skip_blank_or_end(&mut self) -> bool {
-        let is_end = self.text[self.pos..].trim_start_matches(BLANKS).is_empty();
-        if is_end {
-            self.pos = self.text.len();
+        let mut cursor = Cursor::new(self.text, self.pos);
+        cursor.skip_blanks();
+        if cursor.at_end() {
+            self.pos = cursor.pos;
         }
-        is_end || self.skip_blank()
+        cursor.at_end() || self.skip_blank()
     }
 
     /// Reads the metadata under a header or section line, if any, and the blank line after it.
@@ -50,16 +56,18 @@ impl<'a> Lines<'a> {
             return Ok(None);
         }
         let (start, mut after_blank) = (self.pos, false);
-        let first_line = Cursor::new(self.text, start).line_span();
+        let first_line = Cursor::new(self.text, start);
         let end = loop {
             let (line_start, line) = (self.pos, self.line());
             if line == "..." {
                 break line_start;
             } else if self.pos - start > limits.metadata() {
-                return Err(yaml::too_large(limits).help("`...` ends metadata").at(first_line));
+                return Err(yaml::too_large(limits)
+                    .help("`...` ends metadata")
+                    .at(first_line.line_span()));
             } else if self.pos == self.text.len() || (after_blank && line.starts_with("--- ")) {
                 return Err(Error::syntax(
-                    first_line,
+                    first_line.line_span(),
                     "this line starts metadata, which is not closed",
                 )
                 .help("`...` ends metadata, and a blank line comes before content or a section"));
@@ -115,14 +123,19 @@ impl<'a> Block<'a> {
     }
 
     pub fn is_word(&self) -> bool {
-        self.lines().any(|line| line.starts_with(LINE_BREAKS_AT_END) && line.ends_with(marks::WORD))
+        let is_marked =
+            |line: &str| line.starts_with(LINE_BREAKS_AT_END) && line.ends_with(marks::WORD);
+        scan::contains(self.text, [b'#']) && self.lines().any(is_marked)
     }
 
     /// The settings, if the block is nothing else and is spelled as the writer spells it.
     pub fn plain_settings(&self) -> Option<Settings> {
         let mut settings = Settings::default();
         for line in self.lines() {
-            let is_repeat = match line.split_once(": ")? {
+            let is_repeat = match line
+                .split_once(':')
+                .and_then(|(key, value)| Some((key, value.strip_prefix(' ')?)))?
+            {
                 (LINE_BREAK, name) => settings.line_break.replace(line_break(name)?).is_some(),
                 (LINE_BREAKS_AT_END, count) => {
                     let digit @ [b'0'..=b'9'] =
@@ -199,4 +212,15 @@ fn line_break(name: &str) -> Option<&'static str> {
 
 pub fn bad_value(key: &str, help: &str) -> Error {
     Error::new(ErrorKind::Syntax, "this value is not valid").help(help).in_field(key)
+}
+
+/// `text` without the line breaks at its end.
+pub fn trim_breaks<'a>(mut text: &'a str, line_break: &str) -> &'a str {
+    if let [only] = line_break.as_bytes() {
+        return &text[..text.bytes().rposition(|byte| byte != *only).map_or(0, |last| last + 1)];
+    }
+    while let Some(shorter) = text.strip_suffix(line_break) {
+        text = shorter;
+    }
+    text
 }

@@ -6,7 +6,9 @@ mod section;
 use memchr::memmem::Finder;
 
 use self::block::{Block, Lines};
-pub use self::block::{CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Settings};
+pub use self::block::{
+    CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Settings, trim_breaks,
+};
 pub use self::section::{Section, decode_base64};
 use super::marks::{self, Nesting};
 use super::name;
@@ -116,8 +118,9 @@ impl Parser {
     }
 
     fn set_delimiter(&mut self, delimiter: &str) {
-        self.boundary =
-            Some(Finder::new(&format!("{0}{0}{delimiter} ", self.line_break)).into_owned());
+        self.boundary = Some(
+            Finder::new(&[self.line_break, self.line_break, delimiter, " "].concat()).into_owned(),
+        );
     }
 
     /// The delimiter and its space.

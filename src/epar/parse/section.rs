@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::block::{Block, Lines};
+use super::block::{Block, Lines, trim_breaks};
 use super::{Parser, Settings};
 use crate::epar::marks::Meaning;
 use crate::epar::name;
@@ -75,7 +75,7 @@ impl Parser {
             },
             executable: settings.executable.unwrap_or(false),
             is_base64: settings.base64.unwrap_or(false),
-            body_len: stored.trim_end_matches(self.line_break).len(),
+            body_len: trim_breaks(stored, self.line_break).len(),
             from: self.line_break,
             to: settings.line_break.unwrap_or(self.line_break),
             breaks_at_end: settings.breaks_at_end.unwrap_or(1),

@@ -1,8 +1,8 @@
 //! An eva as a value: a scalar, a text, a list or key rows.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
+use foldhash::HashSet;
 use serde::de::{DeserializeSeed, Expected, MapAccess, Visitor};
 
 use super::items::{Items, List};
@@ -11,12 +11,11 @@ use crate::de::{De, Name, Source, Target, delegate, visit_list};
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::number::{Class, Primitive};
-use crate::{Error, Limits, Result};
+use crate::{Error, Result};
 
 /// An eva, with the parser at its first row.
 pub struct Eva<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
-    pub limits: &'a Limits,
 }
 
 impl<'de> Eva<'_, 'de> {
@@ -26,8 +25,8 @@ impl<'de> Eva<'_, 'de> {
             return Err(self.mismatch(&"a value"));
         }
         let start = self.parser.cursor.pos;
-        let value = read(Rest::new(self.parser, self.limits))
-            .map_err(|error| error.at(self.parser.row_span(start)))?;
+        let value =
+            read(Rest::new(self.parser)).map_err(|error| error.at(self.parser.row_span(start)))?;
         self.parser.skip_cells()?;
         if self.parser.next_row()? {
             let error = Error::mismatch("one row", "a second")
@@ -44,10 +43,7 @@ impl<'de> Eva<'_, 'de> {
     }
 
     fn items<V: Visitor<'de>>(self, list: List<Cow<'de, str>>, visitor: V) -> Result<V::Value> {
-        visit_list(
-            Items { parser: self.parser, limits: self.limits, list, started: false },
-            visitor,
-        )
+        visit_list(Items { parser: self.parser, list, started: false }, visitor)
     }
 }
 
@@ -110,8 +106,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
                 Error::mismatch(&visitor as &dyn Expected, "a table").help("read it as a `Vec`")
             );
         }
-        let mut rows =
-            KeyRows { parser: self.parser, limits: self.limits, seen: HashSet::new(), key: None };
+        let mut rows = KeyRows { parser: self.parser, seen: HashSet::default(), key: None };
         visitor.visit_map(&mut rows).map_err(|error| error.suggest(target.fields, &rows.seen))
     }
 }
@@ -131,7 +126,6 @@ fn text<'de>(parser: &mut Parser<'de>) -> Result<Cow<'de, str>> {
 /// Rows that each start with a key.
 struct KeyRows<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
     seen: HashSet<Cow<'de, str>>,
     key: Option<Cow<'de, str>>,
 }
@@ -159,7 +153,7 @@ impl<'de> MapAccess<'de> for KeyRows<'_, 'de> {
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         let start = self.parser.cursor.pos;
-        let value = seed.deserialize(De(Rest::new(self.parser, self.limits)));
+        let value = seed.deserialize(De(Rest::new(self.parser)));
         value.map_err(|error| {
             error.at(self.parser.row_span(start)).in_field(self.key.as_deref().unwrap_or_default())
         })

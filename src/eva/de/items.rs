@@ -1,8 +1,8 @@
 //! An eva as a list. What its items ask for says whether they are cells, rows or a table's records.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
+use foldhash::HashSet;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::row::{self, OneCell, Rest};
@@ -10,7 +10,7 @@ use crate::de::{De, Name, Names, Source, Target, delegate};
 use crate::error::hint::count;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
-use crate::{Error, Limits, Result};
+use crate::{Error, Result};
 
 /// The name of a table's column, borrowed from a whole text or owned by a stream.
 pub trait Column<'de>: Name<'de> + From<Cow<'de, str>> {}
@@ -63,18 +63,13 @@ impl<N> List<N> {
 
     /// Reads the item at the parser. `None` if the row was a header and no other follows.
     #[inline(always)]
-    pub fn read<'de, T>(
-        &mut self,
-        parser: &mut Parser<'de>,
-        limits: &Limits,
-        seed: T,
-    ) -> Result<Option<T::Value>>
+    pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
         T: DeserializeSeed<'de>,
     {
         self.start = parser.cursor.pos;
-        let item = seed.deserialize(De(Item { parser, limits, list: self }));
+        let item = seed.deserialize(De(Item { parser, list: self }));
         if std::mem::take(&mut self.starved) {
             return Ok(None);
         }
@@ -98,7 +93,6 @@ impl<N> List<N> {
 /// The items of an eva in a whole text.
 pub struct Items<'a, 'de, N> {
     pub parser: &'a mut Parser<'de>,
-    pub limits: &'a Limits,
     pub list: List<N>,
     pub started: bool,
 }
@@ -112,13 +106,12 @@ impl<'de, N: Column<'de>> SeqAccess<'de> for Items<'_, 'de, N> {
             self.parser.next_row()?;
         }
         self.started = true;
-        if self.parser.in_row { self.list.read(self.parser, self.limits, seed) } else { Ok(None) }
+        if self.parser.in_row { self.list.read(self.parser, seed) } else { Ok(None) }
     }
 }
 
 struct Item<'a, 'de, N> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
     list: &'a mut List<N>,
 }
 
@@ -131,7 +124,7 @@ impl<'de, N: Column<'de>> Item<'_, 'de, N> {
     /// Reads the header, and moves to the first row under it.
     #[cold]
     fn read_header(&mut self, target: Target) -> Result<()> {
-        let (mut header, mut seen) = (Vec::new(), HashSet::new());
+        let (mut header, mut seen) = (Vec::new(), HashSet::default());
         while !self.parser.at_row_end() {
             let start = self.parser.cursor.pos;
             let name = self.parser.cell()?.text;
@@ -156,7 +149,7 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         }
         match self.parser.marks.layout {
             Some(Layout::Header) => self.record(Target::MAP, visitor),
-            Some(Layout::Variants) => Rest::new(self.parser, self.limits).any_variant(visitor),
+            Some(Layout::Variants) => Rest::new(self.parser).any_variant(visitor),
             _ if self.list.untyped == Untyped::Cell || self.list.mid_row => {
                 self.cell(|cell| cell.any(visitor))
             }
@@ -175,7 +168,7 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        Rest::new(self.parser, self.limits).list(arity, visitor)
+        Rest::new(self.parser).list(arity, visitor)
     }
 
     #[inline(always)]
@@ -186,12 +179,14 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         let header = self.list.header.as_deref().unwrap_or_default();
         let record = visitor.visit_map(Record { parser: self.parser, header, next: 0 });
         let record = record.map_err(|error| explain_missing(error, target, header))?;
-        self.parser.skip_cells()?;
+        if !self.parser.at_row_end() {
+            self.parser.skip_cells()?;
+        }
         Ok(record)
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        row::visit_variant(Rest::new(self.parser, self.limits), variants, true, visitor)
+        row::visit_variant(Rest::new(self.parser), variants, true, visitor)
     }
 }
 

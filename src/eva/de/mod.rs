@@ -18,8 +18,8 @@ use crate::{Error, ErrorKind, Limits, Result};
 impl<'de> Deserializer<'de> {
     pub(super) fn run<T>(&self, read: impl FnOnce(File<'_, 'de>) -> Result<T>) -> Result<T> {
         let limits = &self.options.common.limits;
-        let result = Parser::start(self.text)
-            .and_then(|mut parser| read(File { parser: &mut parser, limits }));
+        let result = Parser::start(self.text, limits)
+            .and_then(|mut parser| read(File { parser: &mut parser }));
         result.map_err(|error| error.locate(self.text))
     }
 
@@ -33,11 +33,11 @@ pub fn read_unit<'de, T: Deserialize<'de>>(
     wanted: &str,
     limits: &Limits,
 ) -> Result<T> {
-    let mut parser = Parser::start(text)?;
-    let mut seen = Seen::new();
+    let mut parser = Parser::start(text, limits)?;
+    let mut seen = Seen::default();
     while let Some((name, _)) = parser.next_unit(&mut seen)? {
         if name.text == wanted {
-            let unit = Unit { parser: &mut parser, limits };
+            let unit = Unit { parser: &mut parser };
             return T::deserialize(De(unit)).map_err(|error| error.at(name.span));
         }
     }
@@ -49,16 +49,15 @@ pub fn read_unit<'de, T: Deserialize<'de>>(
 /// The whole file.
 pub struct File<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
 }
 
 impl<'de> File<'_, 'de> {
     fn visit<V: Visitor<'de>>(self, target: Target, typed: bool, visitor: V) -> Result<V::Value> {
         let mut start = self.parser.fork();
         let mut units = Units {
-            evas: Evas::new(self.parser, self.limits),
-            seen: Seen::new(),
-            flat: Seen::new(),
+            evas: Evas::new(self.parser),
+            seen: Seen::default(),
+            flat: Seen::default(),
             in_flat: false,
             unit: None,
             target,
@@ -174,7 +173,7 @@ impl<'de> MapAccess<'de> for Units<'_, 'de> {
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         let Some(name) = self.unit.take() else { return self.evas.next_value_seed(seed) };
-        let unit = Unit { parser: self.evas.parser, limits: self.evas.limits };
+        let unit = Unit { parser: self.evas.parser };
         seed.deserialize(De(unit)).map_err(|error| error.at(name.span).in_field(name.text))
     }
 
@@ -186,7 +185,7 @@ impl<'de> MapAccess<'de> for Units<'_, 'de> {
         V: DeserializeSeed<'de>,
     {
         let Some((name, is_flat)) = self.advance(!self.typed)? else { return Ok(None) };
-        if !is_flat || self.evas.parser.fork().next_eva(&mut Seen::new())?.is_none() {
+        if !is_flat || self.evas.parser.fork().next_eva(&mut Seen::default())?.is_none() {
             return Ok(Some((read_key(&name, key)?, self.next_value_seed(value)?)));
         }
         self.unit = None;
@@ -204,7 +203,7 @@ impl<'de> Flat<'_, '_, 'de> {
     fn first_eva<T>(self, read: impl FnOnce(Eva<'_, 'de>) -> Result<T>) -> Result<T> {
         self.0.in_flat = true;
         self.0.advance(true)?;
-        read(Eva { parser: self.0.evas.parser, limits: self.0.evas.limits })
+        read(Eva { parser: self.0.evas.parser })
     }
 }
 
@@ -213,8 +212,8 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
 
     fn take_none(&mut self) -> Result<bool> {
         let mut ahead = self.0.evas.parser.fork();
-        ahead.next_eva(&mut Seen::new())?;
-        let is_none = Eva { parser: &mut ahead, limits: self.0.evas.limits }.take_none()?;
+        ahead.next_eva(&mut Seen::default())?;
+        let is_none = Eva { parser: &mut ahead }.take_none()?;
         if is_none {
             Flat(self.0).skip()?;
         }
@@ -222,14 +221,13 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        Unit { parser: self.0.evas.parser, limits: self.0.evas.limits }.record(target, visitor)
+        Unit { parser: self.0.evas.parser }.record(target, visitor)
     }
 }
 
 /// A unit, with the parser past its name.
 struct Unit<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
 }
 
 impl<'de> Source<'de> for Unit<'_, 'de> {
@@ -242,13 +240,13 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
     }
 
     fn skip(self) -> Result<()> {
-        let mut evas = Evas::new(self.parser, self.limits);
+        let mut evas = Evas::new(self.parser);
         while evas.advance()?.is_some() {}
         Ok(())
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let mut evas = Evas::new(self.parser, self.limits);
+        let mut evas = Evas::new(self.parser);
         let value = visitor
             .visit_map(&mut evas)
             .map_err(|error| error.suggest(target.fields, &evas.seen))?;
@@ -260,14 +258,13 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
 /// The entries of a unit.
 struct Evas<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
     seen: Seen<'de>,
     current: Option<Name<'de>>,
 }
 
 impl<'a, 'de> Evas<'a, 'de> {
-    fn new(parser: &'a mut Parser<'de>, limits: &'a Limits) -> Self {
-        Self { parser, limits, seen: Seen::new(), current: None }
+    fn new(parser: &'a mut Parser<'de>) -> Self {
+        Self { parser, seen: Seen::default(), current: None }
     }
 
     fn advance(&mut self) -> Result<Option<Name<'de>>> {
@@ -286,7 +283,7 @@ impl<'de> MapAccess<'de> for Evas<'_, 'de> {
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         let inline = self.parser.on_name_line.then_some(self.parser.cursor.pos);
-        let value = seed.deserialize(De(Eva { parser: self.parser, limits: self.limits }));
+        let value = seed.deserialize(De(Eva { parser: self.parser }));
         value.map_err(|error| match &self.current {
             Some(name) => error
                 .at(inline.map_or(name.span.clone(), |start| self.parser.row_span(start)))

@@ -1,8 +1,8 @@
 //! Values within one row: a cell, or all the cells that are left.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
+use foldhash::HashSet;
 use serde::de::{DeserializeSeed, Expected, MapAccess, SeqAccess, Visitor};
 
 use crate::de::{De, Name, Names, OneEntry, Source, Target, Variant, visit_list};
@@ -10,7 +10,7 @@ use crate::error::hint::{count, decimal_comma, quote};
 use crate::eva::marks::{self, Layout};
 use crate::eva::parse::{Cell, Parser};
 use crate::number::{Class, Number, Primitive, is_json_number};
-use crate::{Error, Limits, Result};
+use crate::{Error, Result};
 
 /// The next cell.
 pub struct OneCell<'a, 'de>(pub &'a mut Parser<'de>);
@@ -101,7 +101,6 @@ pub fn is_none(parser: &Parser<'_>) -> Result<bool> {
 /// The cells that the row has left.
 pub struct Rest<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    limits: &'a Limits,
     /// How many variants this is inside.
     depth: usize,
     /// Whether a unit variant leaves the cells after it to the next item of a list.
@@ -109,13 +108,13 @@ pub struct Rest<'a, 'de> {
 }
 
 impl<'a, 'de> Rest<'a, 'de> {
-    pub fn new(parser: &'a mut Parser<'de>, limits: &'a Limits) -> Self {
-        Self { parser, limits, depth: 0, shared: false }
+    pub fn new(parser: &'a mut Parser<'de>) -> Self {
+        Self { parser, depth: 0, shared: false }
     }
 
     /// Reads a variant's name, and gives the rest as its data.
     fn split(self) -> Result<(Cow<'de, str>, Self)> {
-        self.limits.check_depth(self.depth + 1, "variants")?;
+        self.parser.limits().check_depth(self.depth + 1, "variants")?;
         // A row with a variant's mark is this crate's own, whatever its eva's marks.
         if self.parser.marks.variants > 0 {
             self.parser.marks.layout.get_or_insert(Layout::Rows);
@@ -218,7 +217,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
             self.parser.cell()?;
             visitor.visit_map(Pairs {
                 parser: self.parser,
-                seen: HashSet::new(),
+                seen: HashSet::default(),
                 key: Cow::Borrowed(""),
             })
         } else if target.is_map() || self.depth == 0 {

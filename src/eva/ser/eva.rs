@@ -57,7 +57,9 @@ impl<'a, W: Write> Sink for Eva<'a, W> {
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         let writer = self.open()?;
-        let Some(text) = value.text().filter(|text| text.contains('\n') && !matches!(value, Scalar::Variant(_))) else {
+        let Some(text) =
+            value.text().filter(|text| text.contains('\n') && !matches!(value, Scalar::Variant(_)))
+        else {
             return writer.cell(value);
         };
         writer.rows_below(Some(Layout::Text));

@@ -136,9 +136,24 @@ impl<W: Write> Record for File<'_, W> {
         Ok(())
     }
 
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        check_plain_field(Key::Field(name))
+    }
+
     fn end(self) -> Result<()> {
         self.writer.out.text.push_str(&self.order.aside);
         self.writer.out.finish()
+    }
+}
+
+/// A reader gives `##` to a root field with the empty name, so that can be nothing but a unit.
+fn check_plain_field(key: Key<'_>) -> Result<()> {
+    match key {
+        Key::Field("") => {
+            Err(Error::unsupported("a field with the empty name is the unit `##`")
+                .help("rename it"))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -175,10 +190,7 @@ impl<'a, W: Write> Field<'a, W> {
     }
 
     fn eva(mut self) -> Result<Eva<'a, W>> {
-        if matches!(self.key, Key::Field("")) {
-            return Err(Error::unsupported("a field with the empty name is the unit `##`")
-                .help("rename it"));
-        }
+        check_plain_field(self.key)?;
         self.begin(true)?;
         self.order.eva = Some(self.writer.out.text.len());
         Ok(Eva { writer: self.writer, key: self.key })
@@ -199,7 +211,7 @@ impl<'a, W: Write> Sink for Field<'a, W> {
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.key.omits(shape) { Ok(()) } else { self.eva()?.null(shape) }
+        if self.key.omits(shape) { check_plain_field(self.key) } else { self.eva()?.null(shape) }
     }
 
     fn list(self) -> Result<Self::List> {
