@@ -234,7 +234,7 @@ impl<'a> Parser<'a> {
         seen: &mut Seen<'a>,
     ) -> bool {
         let reason = match name.text {
-            text if is_reserved(text) => "its name is reserved",
+            text if is_reserved(text) => "the first character of its name is reserved",
             text if !seen.insert(text) => "an earlier one has the same name",
             _ => return true,
         };
@@ -305,7 +305,7 @@ impl<'a> Parser<'a> {
             self.cursor.pos = at;
             if !self.cursor.eat(b'"') {
                 return Err(Error::syntax(start..at, "this quote is not closed on its line")
-                    .help("a quote inside quotes is written `\"\"`"));
+                    .help("end it with `\"`, and write a quote inside quotes as `\"\"`"));
             } else if self.cursor.peek() != b'"' {
                 break at;
             }
@@ -388,7 +388,8 @@ impl<'a> Parser<'a> {
     /// The span of the cell at `start`.
     #[cold]
     pub fn cell_span(&self, start: usize) -> Span {
-        let mut parser = Self { cursor: Cursor::new(self.cursor.text, start), ..self.fork() };
+        let mut parser =
+            Self { cursor: Cursor::new(self.cursor.text, start), comma: false, ..self.fork() };
         // A broken cell spans as far as it was read.
         let _ = parser.cell();
         let text = self.cursor.text[start..parser.cursor.pos].trim_end_matches(BLANKS);

@@ -25,6 +25,16 @@ const RECIPROCALS: [(u64, u32); 20] = {
 /// The bytes in which a number is read. With their count fixed, no read needs a check of its own.
 type Window = [u8; 40];
 
+/// The start of `bytes`. Near their end it is a copy in `spare`, with blanks after it.
+#[inline(always)]
+fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
+    bytes.first_chunk().unwrap_or_else(|| {
+        let window = spare.insert([b' '; 40]);
+        window[..bytes.len()].copy_from_slice(bytes);
+        window
+    })
+}
+
 /// The value of eight digits, each a byte from 0 to 9, the first the lowest.
 #[inline(always)]
 fn eight_digits(word: u64) -> u64 {
@@ -67,7 +77,8 @@ fn whole(window: &Window, mut at: usize) -> (u64, usize) {
 /// The number of the form `-12` at the start of `bytes`, and its length.
 #[inline(always)]
 pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
-    let window: &Window = bytes.first_chunk()?;
+    let mut spare = None;
+    let window = window(bytes, &mut spare);
     let sign = usize::from(window[0] == b'-');
     let (magnitude, end) =
         Some(whole(window, sign)).filter(|(_, end)| (1..=19).contains(&(end - sign)))?;
@@ -77,7 +88,8 @@ pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
 /// The number of the form `-12.5` at the start of `bytes`, correctly rounded, and its length.
 #[inline(always)]
 pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
-    let window: &Window = bytes.first_chunk()?;
+    let mut spare = None;
+    let window = window(bytes, &mut spare);
     let sign = usize::from(window[0] == b'-');
     let (mut mantissa, point) = whole(window, sign);
     let (end, decimals) = match window.get(point)? {
@@ -132,7 +144,7 @@ mod tests {
             } else {
                 format!("{whole}.{fraction}")
             };
-            if let Some(read) = float(format!("{number:<40}").as_bytes()) {
+            if let Some(read) = float(number.as_bytes()) {
                 assert_eq!(
                     (read.0.to_bits(), read.1),
                     (number.parse::<f64>().unwrap().to_bits(), number.len()),

@@ -155,19 +155,19 @@ fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor,
     let mut text =
         format!("{file}{place}: {style}{label}{style:#}: {}\n", printable(&problem.message));
     if let (Some(source), Some((line, _))) = (source, problem.place) {
-        let snippets = problem.spans.iter().enumerate().filter_map(|(index, span)| {
+        for (index, span) in problem.spans.iter().enumerate() {
+            let Some((excerpt, within)) = excerpt(source, span) else { continue };
             let (kind, line) = if index == 0 {
                 (AnnotationKind::Primary, line)
             } else {
                 (AnnotationKind::Context, line_of(source, span.start))
             };
-            let (excerpt, span) = excerpt(source, span)?;
-            Some(Snippet::source(excerpt).line_start(line).annotation(kind.span(span)))
-        });
-        text += &Renderer::styled()
-            .term_width(400)
-            .render(&[Group::with_level(level).elements(snippets)]);
-        text.push('\n');
+            let snippet = Snippet::source(excerpt).line_start(line).annotation(kind.span(within));
+            text += &Renderer::styled()
+                .term_width(400)
+                .render(&[Group::with_level(level.clone()).element(snippet)]);
+            text.push('\n');
+        }
     }
     // The stream drops the colours unless a terminal wants them. A message that cannot be written
     // has nowhere else to go.

@@ -111,15 +111,21 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             .locate_in("", lines.opening()));
     } else if lines.outline.blocks.is_empty() {
         write::open_block(&mut add, Some(""));
-    } else if tail.table.is_none() && (lines.outline.columns().is_empty() || torn < len) {
-        // The head may be cut short, and has no row yet: the first row writes it again.
-        plan.keep = tail.body;
-        add.replace_range(.., if tail.body == len && !whole { "\n" } else { "" });
     } else {
-        plan.table = Some(
-            tail.resume::<T>(&lines, &options)
-                .map_err(|error| error.locate_in("", lines.opening()))?,
-        );
+        // A head with neither descriptions nor rows may be cut short. The first row writes it again.
+        let is_bare = tail.table.is_none()
+            && lines.outline.columns().iter().all(|column| column.description.is_none());
+        let body = tail.body;
+        if !lines.outline.columns().is_empty() {
+            let table = tail
+                .resume::<T>(&lines, &options)
+                .map_err(|error| error.locate_in("", lines.opening()))?;
+            plan.table = (!is_bare).then_some(table);
+        }
+        if is_bare {
+            plan.keep = body;
+            add.replace_range(.., if body == len && !whole { "\n" } else { "" });
+        }
     }
     for variable in
         &lines.outline.variables[..lines.outline.variables.len() - lines.outline.columns().len()]
@@ -183,14 +189,17 @@ impl Tail {
                 format_args!("the columns of this block do not fit the type of the rows: {why}"),
             )
         };
-        let value = match table
-            .read(&mut Tokens::new(&row, 0, options.raw_strings), PhantomData::<T>)
-        {
-            Ok(Some(value)) => value,
-            Err(error) if error.kind() == ErrorKind::MissingField => return Err(misfit(&error)),
-            // A made-up row need not suit a type that looks closely. The first real one is checked.
-            _ => return Ok(resumed()),
-        };
+        let value =
+            match table.read(&mut Tokens::new(&row, 0, options.raw_strings), PhantomData::<T>) {
+                Ok(Some(value)) => value,
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>
+                {
+                    return Err(misfit(&error));
+                }
+                // A made-up row need not suit a type that looks closely. The first real one is checked.
+                _ => return Ok(resumed()),
+            };
         let mut trial = RowWriter::resume(io::sink(), options, Some(resumed()), Claims::default());
         trial.write(&value).map_err(|error| misfit(&error))?;
         match heads[..live].get(trial.live()) {

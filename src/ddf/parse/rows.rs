@@ -184,8 +184,7 @@ impl<'a, 'de> Cells<'a, 'de> {
         };
         self.tokens.cursor.skip_blanks();
         if self.tokens.cursor.eat(b',') {
-            self.tokens.cursor.skip_blanks();
-            return Ok(false);
+            return self.skip_to_more(open).map(|()| false);
         }
         let row_break = self.tokens.cursor.eat(b';');
         self.close_if_at_bracket(open)?;
@@ -198,11 +197,17 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(row_break)
     }
 
-    fn close_if_at_bracket(&mut self, open: usize) -> Result<()> {
+    /// Passes over blanks within the matrix that opens at `open`, whose line must go on.
+    fn skip_to_more(&mut self, open: usize) -> Result<()> {
         if self.tokens.at_line_end_after_blanks() {
             return Err(Error::syntax(open..open + 1, "this matrix is not closed on its line")
                 .help("end it with `]`, or use a vertical block for values on many lines"));
         }
+        Ok(())
+    }
+
+    fn close_if_at_bracket(&mut self, open: usize) -> Result<()> {
+        self.skip_to_more(open)?;
         self.more = !self.tokens.cursor.eat(b']');
         if !self.more {
             { self.tokens }.tail(self.tokens.cursor.pos)?;

@@ -170,10 +170,10 @@ impl Settings {
         let line_break = metadata.take::<String>(LINE_BREAK).map(|name| {
             name.ok()
                 .and_then(|name| line_break(&name))
-                .ok_or_else(|| bad_value(LINE_BREAK, "it is `lf`, `crlf` or `cr`"))
+                .ok_or_else(|| bad_value(LINE_BREAK, "write `lf`, `crlf` or `cr`"))
         });
         let breaks_at_end = metadata.take::<usize>(LINE_BREAKS_AT_END).map(|count| {
-            count.map_err(|_| bad_value(LINE_BREAKS_AT_END, "it is a whole number from 0"))
+            count.map_err(|_| bad_value(LINE_BREAKS_AT_END, "write a whole number from 0"))
         });
         let base64 = metadata.contains(CONTENT_ENCODING).then(|| {
             match metadata.get::<Option<&str>>(CONTENT_ENCODING) {

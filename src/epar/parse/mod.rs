@@ -108,7 +108,7 @@ impl Parser {
         }
         if let Some(defaults) = self.header.take::<Metadata>("defaults") {
             self.defaults = defaults.map_err(|_| {
-                block::bad_value("defaults", "it is an object of keys for the sections")
+                block::bad_value("defaults", "write an object of keys for the sections")
             })?;
             self.default_settings =
                 Settings::take(&mut self.defaults).map_err(|error| error.in_field("defaults"))?;

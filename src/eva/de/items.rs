@@ -78,7 +78,7 @@ impl<N> List<N> {
             parser.skip_cells()?;
         }
         self.mid_row = !parser.at_row_end();
-        if self.wide && self.tall || self.mid_row && self.tall {
+        if self.tall && (self.wide || self.mid_row) {
             let error = Error::mismatch("one row or one column", "several rows with several cells");
             return Err(error
                 .help("quote a cell that holds a comma")

@@ -1,0 +1,120 @@
+//! `convert`.
+
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::{Sandbox, finish};
+
+#[test]
+fn plain_data_goes_between_all_formats() {
+    let data = json!({"name": "42", "on": true, "server": {"load": 0.5, "offset": -3}});
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", data.to_string());
+    for pair in ["a.json", "b.eva", "c.DDF", "d.dec", "e.epar", "f.yml", "g.json"].windows(2) {
+        sandbox.run(&format!("convert {} -o {}", pair[0], pair[1])).assert(0, "");
+    }
+    assert_eq!(serde_json::from_slice::<Value>(&sandbox.read("g.json")).unwrap(), data);
+}
+
+#[test]
+fn standard_input_and_a_dec_type() {
+    let run = finish(Sandbox::new().command("convert - --from dec --to yaml"), "size [ w: 1 ]");
+    assert_eq!((run.code, &*run.out), (0, "size:\n  w: 1\n"));
+    finish(Sandbox::new().command("convert - --from dec --to yaml"), "]").assert(1, "<stdin>:1:1");
+}
+
+#[test]
+fn what_is_dropped_is_named() {
+    let sandbox = Sandbox::new();
+    let run = sandbox
+        .write("a.ddf", "#VERSION 2.0\n#HEADER\nx\n#HEADER\nd a NaN ?V\n")
+        .run("convert a.ddf --to json");
+    ["the header", "the descriptions", "NaN"].into_iter().for_each(|what| run.assert(0, what));
+    assert_eq!(sandbox.run("convert a.ddf --to json --exact").err, "");
+    sandbox.write("a.dec", "[ @a 1 ]").run("convert a.dec --to json").assert(0, "the names");
+    sandbox
+        .write("a.epar", "#EPAR: 0.1\nx: 1\n...\n\n--- a\ny: 2\n...\n")
+        .run("convert a.epar --to json")
+        .assert(0, "the header's metadata");
+    sandbox.run("convert a.epar --to json").assert(0, "the files' metadata");
+}
+
+#[test]
+fn a_wrong_call_exits_2() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.dec", "1");
+    for (call, words) in [
+        ("a.dec", "--to"),
+        ("a.txt --to json", "--from"),
+        ("a.dec --to json --encoding klingon", "label"),
+        ("a.dec --to eva --exact", "--exact"),
+    ] {
+        sandbox.run(&format!("convert {call}")).assert(2, words);
+    }
+}
+
+#[test]
+fn an_encoding_can_be_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.eva", b"##\n<a> caf\xe9").write("a.json", b"\"caf\xe9\"");
+    for file in ["a.eva", "a.json"] {
+        sandbox.run(&format!("convert {file} --to json")).assert(1, "--encoding");
+        assert!(
+            sandbox.output(&format!("convert {file} --to json --encoding latin1")).contains("café")
+        );
+    }
+}
+
+#[test]
+fn limits_hold_for_every_input_and_can_be_raised() {
+    let sandbox = Sandbox::new();
+    for file in ["a.dec", "a.json", "a.yaml"] {
+        sandbox
+            .write(file, "[".repeat(200_000))
+            .run(&format!("convert {file} --to json"))
+            .assert(1, "--max-depth");
+        sandbox.run(&format!("check {file} --max-input 9")).assert(1, "--max-input");
+    }
+    sandbox
+        .write("a.json", "[".repeat(2000) + &"]".repeat(2000))
+        .run("convert a.json --to dec --max-depth 2000")
+        .assert(0, "");
+    sandbox
+        .write("a.yaml", format!("a: &a {}\nb: [{}]", "x".repeat(100_000), "*a,".repeat(1000)))
+        .run("check a.yaml")
+        .assert(1, "--max-expansion");
+}
+
+#[test]
+fn a_refusal_leaves_the_output_as_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.json", r#"{"a": [[[1]]]}"#)
+        .write("out.ddf", "old")
+        .run("convert a.json -o out.ddf")
+        .assert(1, "a[0][0]");
+    assert_eq!(sandbox.read("out.ddf"), b"old");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_the_output_as_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", json!({"a": "x".repeat(9999)}).to_string()).write("out.ddf", "old");
+    sandbox.run_on_full_disk("convert a.json -o out.ddf").assert(1, "out.ddf: error");
+    assert_eq!((sandbox.read("out.ddf"), sandbox.names("").len()), (b"old".to_vec(), 2));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tree/a.json", json!("x".repeat(999_999)).to_string());
+    for call in ["convert tree/a.json --to dec", "pack tree"] {
+        let mut child =
+            sandbox.command(call).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        drop(child.stdout.take());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+    }
+}
