@@ -358,4 +358,18 @@ macro_rules! format_api {
     };
 }
 
-pub(crate) use {example, format_api};
+/// Lets `for` take a reference to a type that has `iter`. The box keeps its storage private.
+macro_rules! iterable {
+    ($type:ty, $item:ty) => {
+        impl<'a> IntoIterator for &'a $type {
+            type Item = $item;
+            type IntoIter = Box<dyn ExactSizeIterator<Item = $item> + Send + 'a>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                Box::new(self.iter())
+            }
+        }
+    };
+}
+
+pub(crate) use {example, format_api, iterable};

@@ -86,7 +86,7 @@ fn dec_holds_cycles_and_warns_of_a_minus() {
     assert!(document.resolve("a").unwrap_err().message().ends_with("a -> b -> a"));
     assert_eq!(document.resolve("c").unwrap_err().kind(), ErrorKind::Reference);
     assert!(document.to_string().contains("@deep '-1.5'"));
-    let Literal::Map(map) = document.iter().last().unwrap().literal() else {
+    let Literal::Map(map) = document.into_iter().last().unwrap().literal() else {
         panic!("the last is a map")
     };
     assert_eq!((map.get("0"), map.get("1")), (Some(&Literal::Number("7".into())), None));

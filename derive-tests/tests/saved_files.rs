@@ -171,8 +171,24 @@ fn a_no_break_space_is_named() {
     texts
         .into_iter()
         .for_each(|(format, text)| assert_names(format.read::<Field<u8>>(text), "no-break space"));
+    let padded: plainform::eva::Document = "##\n<value> a,\u{a0}b".parse().unwrap();
+    assert!(padded.warnings()[0].message().contains("no-break space"));
     // To DEC it is white space like any other.
     assert_eq!(Dec.read::<Field<u8>>("[\u{a0}value:\u{a0}1 ]").unwrap().value, 1);
+}
+
+#[test]
+fn mixed_line_breaks_in_an_archive_are_named() {
+    for text in [
+        "#EPAR: 0.1\n\n--- a\r\n\r\nx",
+        "#EPAR: 0.1\n\n--- a\n\r\nx",
+        "#EPAR: 0.1\r\na: 1\r\n...\r\n\n--- a",
+    ] {
+        assert_names(Epar.rewrite(text), "one kind of line break");
+    }
+    let merged: plainform::epar::Document =
+        "#EPAR: 0.1\n\n--- a\n\nx\r\n\r\n--- b\r\n".parse().unwrap();
+    assert_eq!((merged.len(), merged.warnings()[0].line()), (1, 7));
 }
 
 #[test]

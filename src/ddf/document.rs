@@ -5,11 +5,10 @@ use std::fmt::{self, Display};
 
 use indexmap::IndexMap;
 
-use super::de::{File, Stored};
-use super::parse::{self, Cells, EMPTY_MAP, Form, Kind, Outline, Tokens};
-use super::value::parse_number;
+use super::parse::{self, Cells, EMPTY_MAP, File, Form, Kind, Outline, Stored, Tokens};
 use super::write::{self, Column, Head, Separators};
 use super::{Matrix, Number, Options, Value};
+use crate::api::iterable;
 use crate::error::Warnings;
 use crate::ser::Scalar;
 use crate::{Limits, Result};
@@ -139,7 +138,7 @@ impl Variable {
             }
             Ok(matrix)
         }
-        let number = |tokens: &mut Tokens<'_>| parse_number(tokens).map(Number);
+        let number = |tokens: &mut Tokens<'_>| tokens.number().map(Number);
         let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
         let parse::Variable { kind, form, mut description, .. } = file.outline.variables[index];
         let mut style = Style::Inline;
@@ -349,6 +348,8 @@ impl PartialEq for Document {
             && self.iter().eq(other.iter())
     }
 }
+
+iterable!(Document, (&'a str, &'a Variable));
 
 impl Display for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -4,10 +4,10 @@ use std::fmt::{self, Display};
 
 use serde::{Serialize, Serializer};
 
-use super::parse::{Kind, Tokens};
+use super::parse::Kind;
 use super::write;
 use crate::Result;
-use crate::number::{self, whole_digits};
+use crate::number;
 use crate::ser::Scalar;
 
 /// The value of a variable.
@@ -179,30 +179,6 @@ impl Number {
             number::Number::Float(value) => Scalar::Float(value),
         }
     }
-}
-
-/// Reads the number at `tokens`.
-///
-/// A whole number is an integer, as `1e3` and `5.000000` are. Only the writer's own spelling of a
-/// whole float, such as `5.0`, stays a float.
-pub(super) fn parse_number(tokens: &mut Tokens<'_>) -> Result<number::Number> {
-    let start = tokens.cursor.pos;
-    let float: f64 = tokens.prefix().map_or_else(|| tokens.primitive(), Ok)?;
-    let word = &tokens.cursor.text[start..tokens.cursor.pos];
-    // A float with a fraction comes from no whole number, and none is written with this ending.
-    if (float.abs() < 1e15 && float as i64 as f64 != float)
-        || word.ends_with(".0")
-        || (float == 0.0 && float.is_sign_negative())
-    {
-        return Ok(number::Number::Float(float));
-    }
-    let digits = if float.abs() < 1e15 && word.contains(['.', 'e', 'E']) {
-        whole_digits(word)
-    } else {
-        None
-    };
-    Ok(number::Number::parse(digits.as_deref().unwrap_or(word))
-        .unwrap_or(number::Number::Float(float)))
 }
 
 macro_rules! number_from {

@@ -8,6 +8,7 @@ use super::parse::word::{self, Word};
 use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice};
 use super::write::{self, Layout};
 use super::{Declaration, Literal, Map, Options};
+use crate::api::iterable;
 use crate::error::Warnings;
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -317,6 +318,8 @@ fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
         }
     }
 }
+
+iterable!(Document, &'a Declaration);
 
 impl Display for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,5 +1,7 @@
 //! The parts of a [`Document`](super::Document).
 
+use crate::api::iterable;
+
 /// A literal, with its key and its global name if it has them.
 ///
 /// Building one checks nothing; [`Document::push`](super::Document::push) does.
@@ -160,6 +162,8 @@ impl Map {
         })
     }
 }
+
+iterable!(Map, &'a Declaration);
 
 impl FromIterator<Declaration> for Map {
     fn from_iter<I: IntoIterator<Item = Declaration>>(entries: I) -> Self {

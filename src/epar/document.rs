@@ -14,10 +14,11 @@ use super::parse::{
 use super::write::{self, Archive};
 use super::yaml::Metadata;
 use super::{Options, name};
+use crate::api::iterable;
 use crate::de::De;
 use crate::error::Warnings;
 use crate::error::hint::quote;
-use crate::text::{BLANKS, Cursor};
+use crate::text::Cursor;
 use crate::{ErrorKind, Limits, Result};
 
 /// An archive: its header, and its sections in order. A name may stand twice.
@@ -262,19 +263,16 @@ impl Document {
             );
             self.warnings.push(text, section.name_span.clone(), message);
         }
-        let delimiter = [parser.line_break.as_bytes(), parser.preamble().trim_ascii_end()].concat();
+        let delimiter = [b"\n", parser.preamble().trim_ascii_end()].concat();
         for at in memchr::memmem::find_iter(section.body().as_bytes(), &delimiter) {
             let (before, after) = (&section.body()[..at], &section.body()[at + delimiter.len()..]);
-            if after.starts_with([' ', '\t', '\u{a0}'])
-                && before.trim_end_matches(BLANKS).ends_with(parser.line_break)
-            {
+            if after.starts_with([' ', '\t', '\u{a0}']) && parse::ends_in_blank_line(before) {
                 let cause = if after.starts_with(' ') {
-                    "the line before it has blanks"
+                    "the line before it has blanks or another kind of line break"
                 } else {
                     "a tab or a no-break space follows its delimiter"
                 };
-                let line =
-                    Cursor::new(text, section.start + at + parser.line_break.len()).line_span();
+                let line = Cursor::new(text, section.start + at + 1).line_span();
                 self.warnings.push(
                     text,
                     line,
@@ -303,6 +301,8 @@ impl PartialEq for Document {
         (&self.header, &self.sections) == (&other.header, &other.sections)
     }
 }
+
+iterable!(Document, &'a Section);
 
 impl Display for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

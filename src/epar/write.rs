@@ -10,7 +10,9 @@ use memchr::{memchr, memchr_iter};
 
 use super::marks::{self, Meaning, Nesting};
 use super::name;
-use super::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, trim_breaks};
+use super::parse::{
+    CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, ends_in_blank_line, trim_breaks,
+};
 use super::yaml::Metadata;
 use crate::{Error, Result};
 
@@ -125,15 +127,19 @@ pub struct Collisions {
 
 impl Default for Collisions {
     fn default() -> Self {
-        Self { finder: Finder::new("\n\n---"), longest: 0, numbers: BTreeSet::new() }
+        Self { finder: Finder::new("\n---"), longest: 0, numbers: BTreeSet::new() }
     }
 }
 
 impl Collisions {
     /// Takes note of a section as it is written, from its delimiter's end on.
     pub fn scan(&mut self, section: &str) {
-        for at in self.finder.find_iter(section.as_bytes()) {
-            let line = &section[at + 2..];
+        for at in self
+            .finder
+            .find_iter(section.as_bytes())
+            .filter(|at| ends_in_blank_line(&section[..*at]))
+        {
+            let line = &section[at + 1..];
             let rest = line.trim_start_matches('-');
             self.longest = self.longest.max(line.len() - rest.len());
             self.numbers.extend(

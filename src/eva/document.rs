@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::marks::{self, Layout, Marks};
 use super::parse::{Parser, Seen};
 use super::{Options, write};
+use crate::api::iterable;
 use crate::error::Warnings;
 use crate::{Error, Result};
 
@@ -340,6 +341,10 @@ impl Document {
         Ok(Self { entries, warnings: parser.warnings.unwrap_or_default() })
     }
 }
+
+iterable!(Document, (&'a str, &'a Unit));
+iterable!(Unit, (&'a str, &'a Eva));
+iterable!(Eva, &'a [String]);
 
 impl Display for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

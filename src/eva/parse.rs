@@ -47,6 +47,14 @@ pub fn is_reserved_eva(name: &str) -> bool {
     name.starts_with(['*', '!'])
 }
 
+/// Whether `line` would start a unit or an eva, were it not indented with no-break spaces.
+fn hides_name(line: &str) -> bool {
+    let line = line.trim_start_matches(['\u{a0}', ' ', '\t']);
+    [('<', '>'), ('#', '#')]
+        .iter()
+        .any(|&(open, close)| line.strip_prefix(open).is_some_and(|rest| rest.contains(close)))
+}
+
 pub struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub marks: Marks,
@@ -116,11 +124,7 @@ impl<'a> Parser<'a> {
                 name => name.map_or(Line::Null, Line::Unit),
             },
             _ => {
-                let hidden = line.trim_start_matches(['\u{a0}', ' ', '\t']);
-                let is_name = |open, close| {
-                    hidden.strip_prefix(open).is_some_and(|rest: &str| rest.contains(close))
-                };
-                if is_name('<', '>') || is_name('#', '#') {
+                if hides_name(line) {
                     let message = "a no-break space hides this name, so the line is a row; type a plain space";
                     if self.warnings.is_none() {
                         return Err(Error::syntax(start..start, message));
@@ -375,11 +379,12 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Warns of a bare cell at `start` that opens a typographic quote, which a comma cuts in two.
+    /// Warns of a bare cell at `start` that opens a typographic quote which its comma cuts in two,
+    /// or that a no-break space pads.
     pub fn check_typography(&mut self, start: usize, text: &str) {
-        if self.comma
-            && text.starts_with(['“', '„', '‘'])
-            && text.chars().skip(1).all(|c| !"“”‘’".contains(c))
+        let is_cut = || self.comma && text.chars().skip(1).all(|c| !"“”‘’".contains(c));
+        if (text.starts_with(['“', '„', '‘']) && is_cut())
+            || (text.starts_with('\u{a0}') && !hides_name(text))
         {
             self.warn(start..start + text.len(), lookalike(text).unwrap_or_default());
         }

@@ -86,6 +86,11 @@ impl<'a> Cursor<'a> {
         self.eat(b'\n');
     }
 
+    /// The line break that stands here.
+    pub fn line_break(&self) -> Option<&'static str> {
+        ["\r\n", "\r", "\n"].into_iter().find(|kind| self.rest().starts_with(kind))
+    }
+
     /// The offset of the next line break, or of the end.
     pub fn line_end(&self) -> usize {
         memchr2(b'\n', b'\r', self.rest_bytes()).map_or(self.text.len(), |at| self.pos + at)

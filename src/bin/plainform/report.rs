@@ -67,7 +67,7 @@ impl Problem {
         // The library names the way to raise a limit in Rust.
         let message = error.message().replace("`Limits::with_", "`--max-");
         let message =
-            error.path().map_or(message.clone(), |path| format!("{}: {message}", cut(path, 100)));
+            error.path().map_or(message.clone(), |path| format!("{}: {message}", cut(path, 80)));
         let spans = error.span().into_iter().chain(error.related_span()).collect();
         Self {
             place: error.line().zip(error.column()),

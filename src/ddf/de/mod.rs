@@ -5,14 +5,12 @@ mod matrix;
 mod table;
 mod value;
 
-use std::cell::{Cell, OnceCell};
-
 use serde::Deserialize;
 
 use self::group::{Group, Scope};
 pub use self::table::Table;
 use super::Deserializer;
-use super::parse::{Cells, Form, Outline, Tokens, check_inline};
+use super::parse::{File, Outline, Tokens};
 use crate::de::De;
 use crate::{Error, Result};
 
@@ -33,86 +31,5 @@ impl<'de> Deserializer<'de> {
 
     pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
         self.run(|root| T::deserialize(De(root)))
-    }
-}
-
-/// A whole file, and which of its values have been checked by being read.
-pub struct File<'de> {
-    pub outline: Outline<&'de str>,
-    pub tokens: Tokens<'de>,
-    read_variables: Vec<Cell<bool>>,
-    read_blocks: Vec<Cell<bool>>,
-    surveys: Vec<OnceCell<Vec<Survey>>>,
-}
-
-/// Where a variable's value can be read.
-pub enum Stored<'a, 'de> {
-    Scalar(Tokens<'de>),
-    Matrix(Cells<'a, 'de>),
-}
-
-/// What checking a block found out about one of its columns.
-#[derive(Clone, Default)]
-struct Survey {
-    len: usize,
-    /// Where its values are. Only a wide block keeps them, as there a search would be too slow.
-    offsets: Vec<usize>,
-}
-
-impl<'de> File<'de> {
-    const WIDE: usize = 16;
-
-    pub fn new(outline: Outline<&'de str>, tokens: Tokens<'de>) -> Self {
-        Self {
-            read_variables: vec![Cell::new(false); outline.variables.len()],
-            read_blocks: vec![Cell::new(false); outline.blocks.len()],
-            surveys: vec![OnceCell::new(); outline.blocks.len()],
-            outline,
-            tokens,
-        }
-    }
-
-    pub fn stored(&self, index: usize) -> Result<Stored<'_, 'de>> {
-        let variable = &self.outline.variables[index];
-        Ok(Stored::Matrix(match variable.form {
-            Form::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
-            Form::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
-            Form::Column { block, index } => match &self.survey(block)?[index] {
-                Survey { len, offsets } if offsets.is_empty() => Cells::scan(
-                    self.tokens.at(self.outline.blocks[block].rows.start),
-                    variable.kind,
-                    index,
-                    *len,
-                ),
-                Survey { offsets, .. } => Cells::offsets(self.tokens, variable.kind, offsets),
-            },
-        }))
-    }
-
-    fn survey(&self, block: usize) -> Result<&[Survey]> {
-        if let Some(survey) = self.surveys[block].get() {
-            return Ok(survey);
-        }
-        let mut survey = vec![Survey::default(); self.outline.blocks[block].columns.len()];
-        let is_wide = survey.len() > Self::WIDE;
-        let checked = self.outline.check_block(self.tokens, block, |column, offset, _| {
-            survey[column].len += 1;
-            survey[column].offsets.extend(is_wide.then_some(offset));
-        });
-        checked.map_err(Error::fix_path)?;
-        self.read_blocks[block].set(true);
-        Ok(self.surveys[block].get_or_init(|| survey))
-    }
-
-    /// Checks the values that the target had no use for.
-    fn check_unread(&self) -> Result<()> {
-        for (variable, _) in
-            self.outline.variables.iter().zip(&self.read_variables).filter(|(_, read)| !read.get())
-        {
-            check_inline(self.tokens, variable)?;
-        }
-        (0..self.read_blocks.len())
-            .filter(|block| !self.read_blocks[*block].get())
-            .try_for_each(|block| self.outline.check_block(self.tokens, block, |_, _, _| ()))
     }
 }

@@ -2,10 +2,9 @@
 
 use serde::de::{DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::File;
 use super::group::{Group, Scope, Values};
 use super::value::Field;
-use crate::ddf::parse::{Tokens, Variable, check_row, end_cell, next_row, too_many_values};
+use crate::ddf::parse::{File, Tokens, Variable, check_row, end_cell, next_row, too_many_values};
 use crate::de::{De, Name, Source, Target, delegate, value_before_key, visit_list};
 use crate::names::{Node, Tree};
 use crate::{Error, ErrorKind, Result};

@@ -6,7 +6,6 @@ use serde::de::{DeserializeSeed, Expected, IntoDeserializer, MapAccess, Visitor}
 
 use crate::ddf::described;
 use crate::ddf::parse::{Kind, Tokens, Variable};
-use crate::ddf::value::parse_number;
 use crate::de::{De, Name, Names, Source, Target, Text, delegate, value_before_key};
 use crate::error::hint::quote;
 use crate::number::Primitive;
@@ -29,7 +28,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.kind {
-            Kind::Number => parse_number(self.tokens)?.visit(visitor),
+            Kind::Number => self.tokens.number()?.visit(visitor),
             Kind::Bool => visitor.visit_bool(self.primitive()?),
             Kind::String => self.string(visitor),
         }

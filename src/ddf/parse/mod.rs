@@ -1,9 +1,11 @@
 //! DDF's grammar. An [`Outline`] says where each variable stands; values are read on demand.
 
+mod file;
 mod outline;
 mod rows;
 mod tokens;
 
+pub use file::{File, Stored};
 pub use outline::{
     Form, Outline, Step, Variable, check_inline, is_name_part, is_torn, rows_mark, torn,
 };

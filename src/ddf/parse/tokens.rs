@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::error::Span;
 use crate::error::hint::{decimal_comma, quote};
-use crate::number::{Class, Primitive, whole_digits};
+use crate::number::{Class, Number, Primitive, whole_digits};
 use crate::text::{BLANKS, Cursor, scan};
 use crate::{Error, ErrorKind, Result};
 
@@ -130,6 +130,29 @@ impl<'a> Tokens<'a> {
         let word = self.checked_word(Kind::of::<P>())?;
         let whole = || whole_digits(word).filter(|_| P::CLASS == Class::Integer);
         P::parse(word).or_else(|| P::parse(&whole()?)).ok_or_else(|| P::reject(word))
+    }
+
+    /// Reads a number for no type in particular.
+    ///
+    /// A whole number is an integer, as `1e3` and `5.000000` are. Only the writer's own spelling of a
+    /// whole float, such as `5.0`, stays a float.
+    pub fn number(&mut self) -> Result<Number> {
+        let start = self.cursor.pos;
+        let float: f64 = self.prefix().map_or_else(|| self.primitive(), Ok)?;
+        let word = &self.cursor.text[start..self.cursor.pos];
+        // A float with a fraction comes from no whole number, and none is written with this ending.
+        if (float.abs() < 1e15 && float as i64 as f64 != float)
+            || word.ends_with(".0")
+            || (float == 0.0 && float.is_sign_negative())
+        {
+            return Ok(Number::Float(float));
+        }
+        let digits = if float.abs() < 1e15 && word.contains(['.', 'e', 'E']) {
+            whole_digits(word)
+        } else {
+            None
+        };
+        Ok(Number::parse(digits.as_deref().unwrap_or(word)).unwrap_or(Number::Float(float)))
     }
 
     /// Reads the text of a valid number or boolean.

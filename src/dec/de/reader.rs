@@ -24,7 +24,7 @@ pub struct Reader<'de> {
     /// Built when first needed.
     index: Option<Index<'de>>,
     declares: Option<Declares>,
-    /// How many more bytes may be searched for repeats of a key before the index is cheaper.
+    /// How many more bytes may be searched ahead before the index is cheaper.
     search_budget: usize,
     /// The names whose literals are being read, outermost first.
     following: Vec<&'de str>,
@@ -267,6 +267,22 @@ impl<'de> Reader<'de> {
         }
         let pos = self.pos();
         Ok(self.index()?.repeats.contains_key(&pos))
+    }
+
+    /// Whether the first literal of `body`, at `first`, is its last too.
+    pub fn is_only_entry(&mut self, mut first: Parser<'de>, body: Body) -> Result<bool> {
+        let start = first.cursor.pos;
+        if let (Token::Map(_, inner), Body::Map(open)) = (first.token()?, body) {
+            // Maps in maps would else be passed over once for each level.
+            if self.index.is_some() || self.search_budget == 0 {
+                return Ok(self.index()?.wrappers.contains(&open));
+            }
+            let mut walk = Walk::new(first, inner, self.depth + 2, self.limits);
+            while walk.next()?.is_some() {}
+            first = walk.parser;
+            self.search_budget = self.search_budget.saturating_sub(first.cursor.pos - start);
+        }
+        Ok(first.head(body)?.is_none())
     }
 
     #[cold]

@@ -74,44 +74,34 @@ struct Payload<'a, 'de> {
 impl<'de> Payload<'_, 'de> {
     /// A parser at the only entry, if there is just one and it has no key.
     fn only(&mut self) -> Result<Option<Parser<'de>>> {
-        let start = self.reader.parser;
-        if Form::at(start, self.body)? != Form::Keyless {
+        let mut first = self.reader.parser;
+        if Form::at(first, self.body)? != Form::Keyless {
             return Ok(None);
         }
-        let only = self.reader.nested(self.body, |reader| {
-            reader.head(self.body)?;
-            let first = reader.parser;
-            reader.skip()?;
-            Ok(reader.parser.head(self.body)?.is_none().then_some(first))
-        });
-        self.reader.parser = start;
-        only
+        first.head(self.body)?;
+        Ok(self.reader.is_only_entry(first, self.body)?.then_some(first))
     }
 
-    /// The only entry's token, and what its own first entry is if it is a map.
-    fn only_map(&mut self) -> Result<Option<(Parser<'de>, Option<&'de str>, Form)>> {
+    /// If the only entry is a map, its type and what its own first entry is.
+    fn only_map(&mut self) -> Result<Option<(Option<&'de str>, Form)>> {
         let Some(only) = self.only()? else { return Ok(None) };
         let (Token::Map(kind, body), inside) = self.reader.peek(only)? else { return Ok(None) };
-        Ok(Some((only, kind.filter(|kind| *kind != UNTYPED), Form::at(inside, body)?)))
+        Ok(Some((kind.filter(|kind| *kind != UNTYPED), Form::at(inside, body)?)))
     }
 
-    fn read<T>(
-        self,
-        only: Option<Parser<'de>>,
-        read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>,
-    ) -> Result<T> {
-        let Some(only) = only else {
+    fn read<T>(self, has_only: bool, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+        if !has_only {
             return read(Lexed { reader: self.reader, token: Token::Map(None, self.body) });
-        };
-        self.reader.parser = only;
+        }
+        self.reader.head(self.body)?;
         read_last(self.reader, self.body, |reader| {
             reader.literal(|reader, token| read(Lexed { reader, token }))
         })
     }
 
     fn value<T>(mut self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
-        let only = self.only()?;
-        self.read(only, read)
+        let has_only = self.only()?.is_some();
+        self.read(has_only, read)
     }
 }
 
@@ -153,18 +143,16 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
 
     fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.only_map()? {
-            Some((only, None, Form::Keyless | Form::Empty)) => {
-                self.read(Some(only), |list| match arity {
-                    None => field::visit_once(list.reader, list.token, visitor),
-                    Some(_) => list.list(arity, visitor),
-                })
-            }
-            _ => self.read(None, |list| list.list(arity, visitor)),
+            Some((None, Form::Keyless | Form::Empty)) => self.read(true, |list| match arity {
+                None => field::visit_once(list.reader, list.token, visitor),
+                Some(_) => list.list(arity, visitor),
+            }),
+            _ => self.read(false, |list| list.list(arity, visitor)),
         }
     }
 
     fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         let only = if target.fields.contains(&ITEMS) { None } else { self.only_map()? };
-        self.read(only.map(|(only, ..)| only), |map| map.record(target, visitor))
+        self.read(only.is_some(), |map| map.record(target, visitor))
     }
 }

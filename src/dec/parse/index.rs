@@ -16,13 +16,16 @@ pub struct Index<'a> {
     pub repeats: HashMap<usize, Vec<usize>>,
     /// The `[` of each map that has a key, though not on its first entry.
     pub late_keys: HashSet<usize>,
+    /// The `[` of each map that holds one map and nothing else.
+    pub wrappers: HashSet<usize>,
 }
 
 struct OpenMap {
     body: Body,
     /// Where its keys begin on the stack of all open maps' keys.
     keys: usize,
-    has_entries: bool,
+    entries: usize,
+    has_map: bool,
 }
 
 impl<'a> Index<'a> {
@@ -32,9 +35,13 @@ impl<'a> Index<'a> {
         let (mut maps, mut keys) = (Vec::<OpenMap>::new(), Vec::new());
         while let Some(event) = walk.next()? {
             let Event::Declaration(head, start, token) = event else {
-                let first = maps.pop().map_or(0, |map| map.keys);
-                index.find_repeats(&mut keys[first..]);
-                keys.truncate(first);
+                if let Some(map) = maps.pop() {
+                    index.find_repeats(&mut keys[map.keys..]);
+                    keys.truncate(map.keys);
+                    if let (Body::Map(open), 1, true) = (map.body, map.entries, map.has_map) {
+                        index.wrappers.insert(open);
+                    }
+                }
                 continue;
             };
             if let Some((name, at)) = head.name
@@ -44,18 +51,19 @@ impl<'a> Index<'a> {
             }
             if let Some(map) = maps.last_mut() {
                 if let (Some(_), Body::Map(open)) = (head.key, map.body)
-                    && map.has_entries
+                    && map.entries > 0
                     && keys.len() == map.keys
                 {
                     index.late_keys.insert(open);
                 }
-                map.has_entries = true;
+                map.entries += 1;
+                map.has_map |= matches!(token, Token::Map(..));
                 if let Some(key) = head.key {
                     keys.push((key, start));
                 }
             }
             if let Token::Map(_, body) = token {
-                maps.push(OpenMap { body, keys: keys.len(), has_entries: false });
+                maps.push(OpenMap { body, keys: keys.len(), entries: 0, has_map: false });
             }
         }
         Ok(index)

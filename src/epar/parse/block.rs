@@ -11,6 +11,8 @@ pub const LINE_BREAKS_AT_END: &str = "line-breaks-at-end";
 pub const EXECUTABLE: &str = "executable";
 pub const CONTENT_ENCODING: &str = "content-encoding";
 
+const MIXED_BREAKS: &str = "the lines here end in another break than the first, so save the file with one kind of line break";
+
 /// A position in a text whose lines end in the archive's break. Any other CR or LF is content.
 pub struct Lines<'a> {
     pub text: &'a str,
@@ -52,6 +54,19 @@ impl<'a> Lines<'a> {
 
     /// Reads the metadata under a header or section line, if any, and the blank line after it.
     pub fn block(&mut self, limits: &Limits) -> Result<Option<Block<'a>>> {
+        let start = self.pos;
+        self.read_block(limits).map_err(|error| {
+            let read = &self.text[start..Cursor::new(self.text, self.pos).line_end()];
+            let is_mixed = self.line_break
+                != Cursor::new(self.text, start + read.len())
+                    .line_break()
+                    .unwrap_or(self.line_break)
+                || read.split(self.line_break).any(|line| line.contains(['\n', '\r']));
+            error.maybe_help(is_mixed.then_some(MIXED_BREAKS))
+        })
+    }
+
+    fn read_block(&mut self, limits: &Limits) -> Result<Option<Block<'a>>> {
         if self.skip_blank_or_end() {
             return Ok(None);
         }

@@ -19,6 +19,11 @@ use crate::text::sniff::{self, Format};
 use crate::text::{BLANKS, Cursor};
 use crate::{Error, ErrorKind, Limits, Result};
 
+/// Whether the last line of `text` looks blank, though it may have blanks or a CR.
+pub fn ends_in_blank_line(text: &str) -> bool {
+    text.trim_end_matches([' ', '\t', '\r']).ends_with('\n')
+}
+
 pub const MAGIC: &str = "#EPAR: 0.1";
 
 /// What the header says, and so how to read the sections.
@@ -29,7 +34,7 @@ pub struct Parser {
     /// The defaults but the two keys for line breaks.
     pub defaults: Metadata,
     pub nesting: Nesting,
-    pub line_break: &'static str,
+    line_break: &'static str,
     default_settings: Settings,
     default_weight: usize,
     /// Finds a blank line, the delimiter and a space. Unless the header names the delimiter, the
@@ -45,9 +50,11 @@ impl Parser {
         sniff::check(text, Format::Epar)?;
         let mut cursor = Cursor::start(text);
         if cursor.line() != MAGIC {
+            let found =
+                if cursor.at_end() { "an empty file".to_owned() } else { quote(cursor.line()) };
             let error = Error::syntax(
                 cursor.line_span(),
-                format_args!("expected `{MAGIC}` first, found {}", quote(cursor.line())),
+                format_args!("expected `{MAGIC}` first, found {found}"),
             );
             let later =
                 cursor.line().starts_with("#EPAR: ").then_some("this crate reads only version 0.1");
@@ -56,8 +63,7 @@ impl Parser {
             );
         }
         cursor.pos = cursor.line_end();
-        let line_break =
-            ["\r\n", "\r"].into_iter().find(|kind| cursor.rest().starts_with(kind)).unwrap_or("\n");
+        let line_break = cursor.line_break().unwrap_or("\n");
         cursor.skip_break();
         let mut parser = Self {
             header: Metadata::default(),
