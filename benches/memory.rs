@@ -18,7 +18,9 @@ fn overhead<T>(run: impl FnOnce() -> T) -> usize {
 }
 
 fn main() {
-    let share = |bytes: usize, text: &str| format!("{} KB ({:.3})", bytes.div_ceil(1000), bytes as f64 / text.len() as f64);
+    let share = |bytes: usize, text: &str| {
+        format!("{} KB ({:.3})", bytes.div_ceil(1000), bytes as f64 / text.len() as f64)
+    };
     macro_rules! measure {
         ($work:literal, $value:expr, $type:ty, $($name:literal $module:ident),*) => {$(
             let text = $module::to_string($value).unwrap();
@@ -27,7 +29,8 @@ fn main() {
             println!("| {} | {} | {} KB | {} | {} |", $work, $name, text.len() / 1000, share(read, &text), share(write, &text));
         )*};
     }
-    let (records, matrix, files) = (plainform_benches::records(), plainform_benches::matrix(), plainform_benches::files());
+    let (records, matrix, files) =
+        (plainform_benches::records(), plainform_benches::matrix(), plainform_benches::files());
     println!("\n| work | format | text | `from_str` | `to_writer` |\n|---|---|--:|--:|--:|");
     measure!("records", &records, Records<String>, "EVA" eva, "DDF" ddf, "DEC" dec, "serde_json" serde_json);
     let text = plainform_benches::records_with_references(&records);

@@ -43,7 +43,12 @@ fn csv() -> Contestant<Records<String>> {
             value.records.iter().for_each(|record| writer.serialize(record).unwrap());
             String::from_utf8(writer.into_inner().unwrap()).unwrap()
         },
-        read: |text| Records { records: csv::Reader::from_reader(text.as_bytes()).deserialize().collect::<Result<Vec<Record<String>>, _>>().unwrap() },
+        read: |text| Records {
+            records: csv::Reader::from_reader(text.as_bytes())
+                .deserialize()
+                .collect::<Result<Vec<Record<String>>, _>>()
+                .unwrap(),
+        },
     }
 }
 
@@ -57,7 +62,10 @@ struct Track {
 impl Track {
     fn time<T>(&mut self, work: &str, name: &'static str, run: impl Fn() -> T) {
         // The peers that are only for scale are slow, and one round of them is enough.
-        if self.round > 0 && !work.starts_with("config") && ["toml", "ron", "serde_yaml"].contains(&name) {
+        if self.round > 0
+            && !work.starts_with("config")
+            && ["toml", "ron", "serde_yaml"].contains(&name)
+        {
             return;
         }
         let mut times = Vec::new();
@@ -92,16 +100,28 @@ impl Track {
             Some((key, *times.get(times.len() / 10)?))
         };
         let times: BTreeMap<_, _> = self.times.into_iter().filter_map(decile).collect();
-        println!("\n| work | format | ours | peer | its time | ratio | for scale |\n|---|---|--:|---|--:|--:|---|");
+        println!(
+            "\n| work | format | ours | peer | its time | ratio | for scale |\n|---|---|--:|---|--:|--:|---|"
+        );
         for ((work, name), ours) in times.iter().filter(|((_, name), _)| OURS.contains(name)) {
-            let mut others: Vec<_> = times.iter().filter(|((other, name), _)| other == work && !OURS.contains(name)).map(|((_, name), time)| (*name, *time)).collect();
+            let mut others: Vec<_> = times
+                .iter()
+                .filter(|((other, name), _)| other == work && !OURS.contains(name))
+                .map(|((_, name), time)| (*name, *time))
+                .collect();
             // The peer is the fastest, unless the work has a yardstick of its own.
-            let is_yardstick = |peer: &str| peer == "bare ryu" || (peer == "toml" && work.starts_with("config"));
+            let is_yardstick =
+                |peer: &str| peer == "bare ryu" || (peer == "toml" && work.starts_with("config"));
             others.sort_by_key(|(peer, time)| (!is_yardstick(peer), !PEERS.contains(peer), *time));
             let Some(((peer, time), rest)) = others.split_first() else { continue };
             let ratio = |time: &Duration| time.div_duration_f64(*ours);
-            let rest: Vec<String> = rest.iter().map(|(peer, time)| format!("{peer} {:.1}", ratio(time))).collect();
-            println!("| {work} | {name} | {ours:.1?} | {peer} | {time:.1?} | **{:.2}** | {} |", ratio(time), rest.join(", "));
+            let rest: Vec<String> =
+                rest.iter().map(|(peer, time)| format!("{peer} {:.1}", ratio(time))).collect();
+            println!(
+                "| {work} | {name} | {ours:.1?} | {peer} | {time:.1?} | **{:.2}** | {} |",
+                ratio(time),
+                rest.join(", ")
+            );
         }
     }
 }
@@ -141,14 +161,22 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
 
     let text = plainform_benches::records_with_references(records);
     assert!(dec::from_str::<Records<String>>(&text).unwrap() == *records);
-    track.time("records, references", "DEC", || dec::from_str::<Records<String>>(black_box(&text)).unwrap());
+    track.time("records, references", "DEC", || {
+        dec::from_str::<Records<String>>(black_box(&text)).unwrap()
+    });
     read!("records, references", records, "serde_json" serde_json Records<String>, "sonic-rs" sonic_rs Records<String>);
 }
 
 fn main() {
-    let criterion = Criterion::default().sample_size(10).nresamples(1001).warm_up_time(Duration::from_millis(40)).measurement_time(Duration::from_millis(200));
-    let mut track = Track { criterion: criterion.configure_from_args(), round: 0, times: BTreeMap::new() };
-    let (records, matrix, files) = (plainform_benches::records(), plainform_benches::matrix(), plainform_benches::files());
+    let criterion = Criterion::default()
+        .sample_size(10)
+        .nresamples(1001)
+        .warm_up_time(Duration::from_millis(40))
+        .measurement_time(Duration::from_millis(200));
+    let mut track =
+        Track { criterion: criterion.configure_from_args(), round: 0, times: BTreeMap::new() };
+    let (records, matrix, files) =
+        (plainform_benches::records(), plainform_benches::matrix(), plainform_benches::files());
     let mut tables = field(&["EVA", "DDF", "DEC"]);
     tables.push(csv());
 

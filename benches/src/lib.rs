@@ -45,7 +45,8 @@ pub struct Record<S> {
 
 /// 100,000 records. The lengths of the strings, the prices and the booleans are random.
 pub fn records() -> Records<String> {
-    let cities = ["Oslo", "Lisbon", "New York", "Buenos Aires", "Kyoto", "Zürich", "Cape Town", "Perth"];
+    let cities =
+        ["Oslo", "Lisbon", "New York", "Buenos Aires", "Kyoto", "Zürich", "Cape Town", "Perth"];
     let mut random = Random(1);
     let record = |id| Record {
         id,
@@ -59,9 +60,16 @@ pub fn records() -> Records<String> {
 
 /// The records as DEC, with each city declared once and then referred to.
 pub fn records_with_references(records: &Records<String>) -> String {
-    let cities: BTreeMap<&str, String> = records.records.iter().map(|record| (&*record.city, record.city.replace(' ', "-"))).collect();
+    let cities: BTreeMap<&str, String> = records
+        .records
+        .iter()
+        .map(|record| (&*record.city, record.city.replace(' ', "-")))
+        .collect();
     let rows = records.records.iter().map(|Record { id, name, city, price, active }| {
-        format!("Record [ id: {id} name: \"{name}\" city: {} price: {price:?} active: {active} ]\n", cities[&**city])
+        format!(
+            "Record [ id: {id} name: \"{name}\" city: {} price: {price:?} active: {active} ]\n",
+            cities[&**city]
+        )
     });
     let names = cities.iter().map(|(city, name)| format!("@{name} \"{city}\"\n"));
     format!("@records [\n{}]\n{}", rows.collect::<String>(), names.collect::<String>())
@@ -97,7 +105,10 @@ pub fn files() -> BTreeMap<String, String> {
         while text.len() < 4096 {
             text += &random.pick(&lines).replace("NAME", &random.word());
         }
-        (format!("src/module{}/{}.rs", index / 50, random.word()), text.trim_end().to_owned() + "\n")
+        (
+            format!("src/module{}/{}.rs", index / 50, random.word()),
+            text.trim_end().to_owned() + "\n",
+        )
     };
     (0..2000).map(file).collect()
 }
@@ -124,7 +135,13 @@ struct Server {
 
 /// A config of 23 values, which is 31 lines of TOML.
 pub fn config() -> Config {
-    let server = |host: &str, port| Server { host: host.to_owned(), port, timeout: 2.5, retries: 3, secure: true };
+    let server = |host: &str, port| Server {
+        host: host.to_owned(),
+        port,
+        timeout: 2.5,
+        retries: 3,
+        secure: true,
+    };
     Config {
         name: "inventory".to_owned(),
         version: 4,
