@@ -150,3 +150,21 @@ impl<'de, S: Source<'de>> MapAccess<'de> for OneEntry<'de, '_, S> {
 pub fn value_before_key() -> Error {
     Error::custom("a value was asked for before its key")
 }
+
+/// Repeats two default methods of `MapAccess`, to have them inlined into a table's row: serde's
+/// own are calls, which keep the place in the row out of registers.
+macro_rules! inline_entries {
+    () => {
+        #[inline(always)]
+        fn next_key<K: serde::Deserialize<'de>>(&mut self) -> $crate::Result<Option<K>> {
+            self.next_key_seed(std::marker::PhantomData)
+        }
+
+        #[inline(always)]
+        fn next_value<V: serde::Deserialize<'de>>(&mut self) -> $crate::Result<V> {
+            self.next_value_seed(std::marker::PhantomData)
+        }
+    };
+}
+
+pub(crate) use inline_entries;

@@ -5,7 +5,7 @@ use serde::de::{DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use super::group::{Group, Scope, Values};
 use super::value::Field;
 use crate::ddf::parse::{File, Tokens, Variable, check_row, end_cell, next_row, too_many_values};
-use crate::de::{De, Name, Source, Target, delegate, value_before_key, visit_list};
+use crate::de::{De, Name, Source, Target, delegate, inline_entries, value_before_key, visit_list};
 use crate::names::{Node, Tree};
 use crate::{Error, ErrorKind, Result};
 
@@ -275,6 +275,8 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 
 impl<'de, N: Name<'de>> MapAccess<'de> for Fields<'_, 'de, N> {
     type Error = Error;
+
+    inline_entries!();
 
     #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::row::{self, OneCell, Rest};
-use crate::de::{De, Name, Names, Source, Target, delegate};
+use crate::de::{De, Name, Names, Source, Target, delegate, inline_entries};
 use crate::error::hint::count;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
@@ -228,6 +228,8 @@ impl<'de, N: Column<'de>> Record<'_, 'de, N> {
 
 impl<'de, N: Column<'de>> MapAccess<'de> for Record<'_, 'de, N> {
     type Error = Error;
+
+    inline_entries!();
 
     #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
