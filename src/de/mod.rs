@@ -10,8 +10,8 @@ mod text;
 
 use serde::de::{Expected, Visitor};
 
-pub use access::{OneEntry, Variant, value_before_key, visit_list};
 pub(crate) use access::inline_entries;
+pub use access::{OneEntry, Variant, value_before_key, visit_list};
 pub use adapter::De;
 pub(crate) use adapter::impl_deserializer;
 pub use text::{Name, Text};

@@ -332,15 +332,18 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     fn end_cell(&mut self) {
-        (self.comma, self.cursor.pos) = match self.cursor.next() {
-            Some([b',', b' ', b'!'..=0xff]) => (true, self.cursor.pos + 2),
-            Some([b'\n', ..]) => (false, self.cursor.pos),
-            _ => {
-                let comma = self.cursor.eat(b',');
-                self.cursor.skip_blanks();
-                (comma, self.cursor.pos)
+        match self.cursor.next() {
+            Some([b',', b' ', b'!'..=0xff]) => {
+                (self.comma, self.cursor.pos) = (true, self.cursor.pos + 2);
             }
-        };
+            Some([b'\n', ..]) => self.comma = false,
+            _ => self.end_cell_slowly(),
+        }
+    }
+
+    fn end_cell_slowly(&mut self) {
+        self.comma = self.cursor.eat(b',');
+        self.cursor.skip_blanks();
     }
 
     /// Reads a cell as a number or boolean, in place if it can.

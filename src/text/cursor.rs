@@ -103,8 +103,8 @@ impl<'a> Cursor<'a> {
 
     /// The next bytes, if the text has that many.
     #[inline(always)]
-    pub fn next<const N: usize>(&self) -> Option<[u8; N]> {
-        self.bytes().get(self.pos..)?.first_chunk().copied()
+    pub fn next<const N: usize>(&self) -> Option<&'a [u8; N]> {
+        self.bytes().get(self.pos..)?.first_chunk()
     }
 
     pub fn line_span(&self) -> Span {

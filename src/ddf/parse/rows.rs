@@ -20,7 +20,7 @@ pub fn next_row(tokens: &mut Tokens<'_>, end: usize) -> bool {
 #[inline(always)]
 pub fn end_cell(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
     match tokens.cursor.next() {
-        Some([b' ', next @ b'!'..=0xff]) if next != b';' && next != b',' => tokens.cursor.pos += 1,
+        Some(&[b' ', next @ b'!'..=0xff]) if next != b';' && next != b',' => tokens.cursor.pos += 1,
         Some([b'\n', _]) => {}
         _ => return end_cell_slowly(tokens, start),
     }

@@ -273,7 +273,7 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
             if let Some(key) = self.reader.parser.plain_key() {
                 self.key = key;
                 return Text::Borrowed(key).key(seed).map_err(|error| self.place_key(error, start));
-            } else if self.reader.parser.cursor.next() == Some(*b" ]") {
+            } else if self.reader.parser.cursor.next() == Some(b" ]") {
                 (self.reader.parser.cursor.pos, self.ended, self.is_plain) =
                     (start + 1, true, false);
                 return Ok(None);
