@@ -1,10 +1,27 @@
-#![doc = include_str!("../docs/crate.md")]
+#![cfg_attr(
+    all(feature = "eva", feature = "ddf", feature = "dec", feature = "epar"),
+    doc = concat!(include_str!("links.md"), include_str!("../docs/crate.md"))
+)]
+#![cfg_attr(
+    not(all(feature = "eva", feature = "ddf", feature = "dec", feature = "epar")),
+    doc = "Serde support for plain-text formats. The manual renders with the default features."
+)]
 #![forbid(unsafe_code)]
 // Each format uses a part of the shared ground; only all of them together use all of it.
 #![cfg_attr(
     not(all(feature = "eva", feature = "ddf", feature = "dec", feature = "archive")),
     allow(dead_code, unused_imports, unused_macros)
 )]
+
+/// A page of `docs`, with its links led to rustdoc's pages: the first definition of a link wins.
+macro_rules! page {
+    ($name:literal) => {
+        concat!(
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/links.md")),
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/", $name, ".md")),
+        )
+    };
+}
 
 mod api;
 mod de;
@@ -23,6 +40,8 @@ pub mod dec;
 pub mod epar;
 #[cfg(feature = "eva")]
 pub mod eva;
+#[cfg(doc)]
+pub mod manual;
 
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use limits::Limits;

@@ -1,4 +1,4 @@
-#![doc = include_str!("../../docs/ddf.md")]
+#![doc = page!("ddf")]
 
 mod de;
 mod described;

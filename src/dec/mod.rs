@@ -1,4 +1,4 @@
-#![doc = include_str!("../../docs/dec.md")]
+#![doc = page!("dec")]
 
 mod de;
 mod document;

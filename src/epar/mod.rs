@@ -1,4 +1,4 @@
-#![doc = include_str!("../../docs/epar.md")]
+#![doc = page!("epar")]
 
 #[cfg(feature = "archive")]
 mod archive;

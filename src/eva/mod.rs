@@ -1,4 +1,4 @@
-#![doc = include_str!("../../docs/eva.md")]
+#![doc = page!("eva")]
 
 mod de;
 mod document;

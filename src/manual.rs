@@ -1,0 +1,24 @@
+//! The pages of the manual that belong to no one format. This module exists only in the docs.
+
+#[doc = page!("architecture")]
+pub mod architecture {}
+
+#[doc = page!("cli")]
+pub mod cli {}
+
+#[doc = page!("limits")]
+pub mod limits {}
+
+#[doc = page!("speed")]
+pub mod speed {}
+
+#[cfg(any(feature = "ddf", not(doctest)))]
+#[doc = page!("streaming")]
+pub mod streaming {}
+
+#[doc = page!("types")]
+pub mod types {}
+
+#[cfg(all(doctest, feature = "eva", feature = "ddf", feature = "dec", feature = "epar"))]
+#[doc = include_str!("../README.md")]
+mod readme {}
