@@ -158,15 +158,23 @@ impl<'a> Parser<'a> {
         if self.in_row {
             self.marks.end_row();
             self.on_name_line = false;
-            self.cursor.skip_break();
-            self.in_row = loop {
-                match self.line()? {
-                    Line::Null => self.skip_null_line(),
-                    line => break matches!(line, Line::Row),
-                }
-            };
+            match self.cursor.next() {
+                Some([b'\n', b'0'..=b'9' | b'A'..=b'z']) => self.cursor.pos += 1,
+                _ => self.next_row_slowly()?,
+            }
         }
         Ok(self.in_row)
+    }
+
+    fn next_row_slowly(&mut self) -> Result<()> {
+        self.cursor.skip_break();
+        self.in_row = loop {
+            match self.line()? {
+                Line::Null => self.skip_null_line(),
+                line => break matches!(line, Line::Row),
+            }
+        };
+        Ok(())
     }
 
     /// Moves past an eva's `name`, and tells whether a row follows on its line.

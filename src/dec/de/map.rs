@@ -8,7 +8,7 @@ use serde::de::{DeserializeSeed, Expected, IgnoredAny, MapAccess, SeqAccess, Vis
 use super::field::{Field, Key};
 use super::list::Items;
 use super::reader::Reader;
-use crate::de::{De, Name, Source, Target, Text, visit_list};
+use crate::de::{De, Name, Source, Target, Text, inline_entries, visit_list};
 use crate::dec::parse::{Body, Head, Parser, Token};
 use crate::dec::{ENTRY, ITEMS, Options};
 use crate::{Error, ErrorKind, Result};
@@ -257,14 +257,17 @@ impl<'de> Entries<'_, 'de> {
     }
 
     #[cold]
-    fn drain(&mut self) -> Result<()> {
+    fn drain(mut self: &mut Self) -> Result<()> {
         while self.next_entry::<IgnoredAny, IgnoredAny>()?.is_some() {}
         Ok(())
     }
 }
 
-impl<'de> MapAccess<'de> for Entries<'_, 'de> {
+// For the reference, since serde's own impl for it would be one more call for each key and value.
+impl<'de> MapAccess<'de> for &mut Entries<'_, 'de> {
     type Error = Error;
+
+    inline_entries!();
 
     #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
