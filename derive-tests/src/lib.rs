@@ -5,5 +5,6 @@ pub mod mapping;
 pub mod properties;
 pub mod shape;
 mod spec;
+mod whim;
 
 pub use format::{ALL, Field, Format, assert_refused, assert_round_trip};

@@ -1,11 +1,11 @@
 //! The promises that hold for any input. The property tests and the fuzz targets both check them.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io::{BufReader, Cursor};
 
-use plainform::{Error, ErrorKind, Limits, Result, ddf, epar, eva};
+use plainform::{Error, ErrorKind, Limits, Result, ddf, dec, epar, eva};
 use serde::de::{DeserializeOwned, DeserializeSeed, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_bytes::ByteBuf;
@@ -13,6 +13,7 @@ use serde_json::Value as Json;
 
 use crate::mapping::{Everything, Row, Shape};
 use crate::shape::{Generator, Type, Value, is_mapped};
+use crate::whim::Whim;
 use crate::{Field, Format, in_format, spec};
 
 /// Limits under which a small input cannot take long.
@@ -38,12 +39,30 @@ pub fn reading(format: Format, bytes: &[u8]) {
             options.from_str::<Shape>(text).map(drop),
             options.from_str::<BTreeMap<String, Option<String>>>(text).map(drop),
             options.from_str::<BTreeMap<String, BTreeMap<String, Vec<Vec<String>>>>>(text).map(drop),
+            options.from_str::<Field<Vec<Row>>>(text).map(drop),
             Option::<(u8, bool)>::deserialize(&mut options.deserializer(text)).map(drop),
         ];
         let is_broken = document.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Unclosed));
         assert!(!is_broken || results[..2].iter().all(Result::is_err), "only the document has an error: {document:?}");
-        results.into_iter().chain([document.map(drop)]).filter_map(Result::err).for_each(|error| assert_placed(&error, text));
+        let state = Cell::new(text.len() as u64);
+        let whims = (0..6).map(|_| Whim(&state).deserialize(&mut options.deserializer(text)));
+        let others = [document.map(drop), read_in_own_way(format, text)];
+        results.into_iter().chain(whims).chain(others).filter_map(Result::err).for_each(|error| assert_placed(&error, text));
     });
+}
+
+/// Reads with the function or the options that only this format has.
+fn read_in_own_way(format: Format, text: &str) -> Result<()> {
+    match format {
+        Format::Eva => eva::from_unit::<Everything<'_>>(text, "inner"),
+        Format::Ddf => ddf::Options::new().raw_strings(true).open_block(true).from_str(text),
+        Format::Dec => {
+            let options = dec::Options::new().undefined_as_text(true).struct_names(false);
+            options.limits(LIMITS).from_str(text)
+        }
+        Format::Epar => epar::Options::new().limits(LIMITS.with_metadata(40)).from_str(text),
+    }
+    .map(drop)
 }
 
 fn assert_placed(error: &Error, text: &str) {
