@@ -28,6 +28,18 @@ fn integers_are_read_digit_for_digit() {
 }
 
 #[test]
+fn a_round_integer_beyond_64_bits_reads_alike_however_it_is_spelled() {
+    let round = 5 * 10_i128.pow(25);
+    for number in [format!("{round}"), format!("+{round}"), format!("00{round}")] {
+        let document: ddf::Document = format!("#VERSION 2.0\nd v {number}").parse().unwrap();
+        assert_eq!(document.get("v").unwrap().value(), &ddf::Number::from(round).into());
+        assert_eq!(document.to_string().parse::<ddf::Document>().unwrap(), document);
+        assert_eq!(read::<Value>(&format!("d value {number}")).unwrap(), json!(5e25));
+    }
+    assert_eq!(plainform::dec::from_str::<Value>(&format!("00{round}")).unwrap(), json!(5e25));
+}
+
+#[test]
 fn a_matrix_of_one_row_or_column_is_a_list_and_a_list_is_a_row() {
     assert_eq!(read::<Vec<u8>>("m<d> value [1, 2;]").unwrap(), [1, 2]);
     assert_eq!(read::<Vec<u8>>("m<d> value [1; 2]").unwrap(), [1, 2]);

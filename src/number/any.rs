@@ -26,36 +26,37 @@ impl Number {
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) || text == "-0" {
             return f64::parse(text).map(Self::Float);
         }
-        let integer =
-            text.parse().map(Self::Unsigned).or_else(|_| text.parse().map(Self::signed)).ok();
-        match integer {
-            Some(
-                Self::Unsigned(..=0xffff_ffff_ffff_ffff) | Self::Negative(-0x8000_0000_0000_0000..),
-            ) => integer,
-            // Few visitors take 128 bits, so a float serves where it spells the same digits.
-            _ => {
-                let spells_it = |float: &f64| {
-                    whole_digits(ryu::Buffer::new().format(*float)).as_deref() == Some(text)
-                };
-                f64::parse(text).filter(spells_it).map(Self::Float).or(integer)
-            }
-        }
+        let integer = text.parse().map(Self::Unsigned).or_else(|_| text.parse().map(Self::signed));
+        integer.ok().or_else(|| float_with_digits(text).map(Self::Float))
     }
 
-    /// Gives the number to `visitor`, in 64 bits where it fits.
+    /// Gives the number to `visitor`, in 64 bits where it fits. Few visitors take 128, so a float
+    /// serves where it spells the same digits.
     pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::Unsigned(value) => match u64::try_from(value) {
                 Ok(value) => visitor.visit_u64(value),
-                Err(_) => visitor.visit_u128(value),
+                Err(_) => match float_with_digits(&value.to_string()) {
+                    Some(float) => visitor.visit_f64(float),
+                    None => visitor.visit_u128(value),
+                },
             },
             Self::Negative(value) => match i64::try_from(value) {
                 Ok(value) => visitor.visit_i64(value),
-                Err(_) => visitor.visit_i128(value),
+                Err(_) => match float_with_digits(&value.to_string()) {
+                    Some(float) => visitor.visit_f64(float),
+                    None => visitor.visit_i128(value),
+                },
             },
             Self::Float(value) => visitor.visit_f64(value),
         }
     }
+}
+
+/// The float whose shortest form is the same whole number as `integer`, as `1e20` is.
+fn float_with_digits(integer: &str) -> Option<f64> {
+    let (float, digits) = (f64::parse(integer)?, whole_digits(integer)?);
+    (whole_digits(ryu::Buffer::new().format(float))? == digits).then_some(float)
 }
 
 /// Whether JSON would read `text` as a number.
