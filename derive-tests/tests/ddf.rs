@@ -177,3 +177,22 @@ fn a_root_variants_refused_name_is_the_path() {
     }
     assert_refused(&[Format::Ddf], &Root::Odd(1), "!y");
 }
+
+#[test]
+fn a_field_that_starts_a_dotted_one_is_refused_in_a_row_too() {
+    #[derive(Serialize)]
+    struct Clash<T> {
+        a: T,
+        #[serde(rename = "a.b")]
+        dotted: u8,
+    }
+    fn refused<T: Serialize>(a: T) {
+        let clash = Clash { a, dotted: 1 };
+        for error in [ddf::to_string(&clash).unwrap_err(), ddf::to_string(&[clash]).unwrap_err()] {
+            assert_eq!(error.kind(), ErrorKind::Duplicate, "{error}");
+        }
+    }
+    refused(None::<u8>);
+    refused(1);
+    refused(json!({"c": 2}));
+}

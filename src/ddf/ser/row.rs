@@ -46,7 +46,7 @@ impl<'a, W: Write> Sink for Row<'a, W> {
 
     fn variant(self, name: &'static str, _: VariantKind) -> Result<Cell<'a, W>> {
         self.table.has_maps = true;
-        Cell::nested(self.writer, self.table, Key::Entry(name), false)
+        Cell::nested(self.writer, self.table, Key::Entry(name), false)?.claimed()
     }
 }
 
@@ -77,7 +77,7 @@ impl<W: Write> Record for Fields<'_, W> {
                 Cell::nested(self.writer, self.table, key, path_len.is_some())?
             }
         };
-        value.write(cell)
+        value.write(cell.claimed()?)
     }
 
     #[inline(always)]
@@ -121,6 +121,23 @@ impl<'a, W: Write> Cell<'a, W> {
         if self.is_nested { &self.table.path } else { self.key.as_str() }
     }
 
+    /// The name of this cell's column: the table's, and then its own.
+    fn full_name(&self) -> String {
+        let dot = if self.writer.name.is_empty() { "" } else { "." };
+        format!("{}{dot}{}", self.writer.name, self.name())
+    }
+
+    /// In the first row, claims the name. One that gets no column, as that of a `None` or of a
+    /// struct, can clash with a field that has a dot all the same.
+    #[inline(always)]
+    fn claimed(self) -> Result<Self> {
+        if !self.table.has_rows {
+            let name = self.full_name();
+            self.writer.claims.claim(&name, name.len() - self.key.as_str().len(), '.')?;
+        }
+        Ok(self)
+    }
+
     /// Makes the table's `path` this cell's name, for the fields within it.
     fn descend(&mut self) -> Result<()> {
         if !self.is_nested {
@@ -156,19 +173,11 @@ impl<'a, W: Write> Cell<'a, W> {
             return Err(gap());
         }
         check_key(self.key, self.writer.is_flattened)?;
-        let prefix = if self.writer.name.is_empty() {
-            String::new()
-        } else {
-            format!("{}.", self.writer.name)
-        };
-        let name = format!("{prefix}{}", self.name());
+        let name = self.full_name();
         write::check_name(&name, &self.writer.options.common.limits)?;
-        self.writer.claims.claim(&name, prefix.len(), '.')?;
-        let column = self.table.columns.add(if self.is_nested {
-            Key::Entry(&name[prefix.len()..])
-        } else {
-            self.key
-        });
+        let own = &name[name.len() - self.name().len()..];
+        let column =
+            self.table.columns.add(if self.is_nested { Key::Entry(own) } else { self.key });
         self.table.heads.push(Head { name, kind, description: self.description.take().flatten() });
         self.table.ended.push(false);
         self.table.live += 1;
@@ -258,6 +267,6 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
 
     fn variant(mut self, name: &'static str, _: VariantKind) -> Result<Self> {
         self.descend()?;
-        Self::nested(self.writer, self.table, Key::Entry(name), true)
+        Self::nested(self.writer, self.table, Key::Entry(name), true)?.claimed()
     }
 }
