@@ -94,14 +94,60 @@ pub fn writing(format: Format, bytes: &[u8]) {
         if let Ok(json) = serde_json::to_value(&value) {
             let _ = refused_or_equal(format, &json, |text| format.read(text));
         }
+        let note = String::from_utf8_lossy(&bytes[bytes.len().saturating_sub(5)..]);
+        write_in_own_way(format, root, value, &note);
     }
     if let Ok((root, value)) = Generator::new(bytes, true).root() {
-        FLATTENED.set(root);
+        SEED.set(root);
         let _ = refused_or_equal(
             format,
             &Flattened { field: Field { value: Seeded(value) } },
             |text| format.read(text),
         );
+    }
+}
+
+/// Writes with the function, the options or the types that only this format has.
+fn write_in_own_way(format: Format, root: Type, value: Value, note: &str) {
+    fn check<T: PartialEq + Debug>(
+        value: &T,
+        written: Result<String>,
+        read: impl Fn(&str) -> Result<T>,
+    ) {
+        let Ok(text) = written else { return };
+        assert_eq!(&read(&text).unwrap_or_else(|error| panic!("{error}\n{text}")), value, "{text}");
+    }
+    let first = match (&root, &value) {
+        (Type::Struct(_, _, types), Value::Struct(_, fields)) => types.first().zip(fields.first()),
+        _ => None,
+    };
+    let first = first.map(|(inner, (_, value))| (inner.clone(), value.clone()));
+    let value = Seeded(value);
+    SEED.set(root);
+    match format {
+        Format::Eva => check(&value, eva::to_unit(&value, note), |text| eva::from_unit(text, note)),
+        Format::Ddf => {
+            let options = ddf::Options::new().vertical(true).raw_strings(true).header(note);
+            check(&value, options.to_string(&value), |text| options.from_str(text));
+            let Some((inner, first)) = first else { return };
+            SEED.set(inner);
+            let row = Field { value: ddf::Described::new(Seeded(first), note) };
+            check(&row, ddf::to_string(&row), |text| ddf::from_str(text));
+            check(&row, options.to_string(&row), |text| options.from_str(text));
+            let rows = vec![row];
+            check(&rows, ddf::to_string(&rows), |text| ddf::from_str(text));
+        }
+        Format::Dec => {
+            let options = dec::Options::new().struct_names(false);
+            check(&value, options.to_string(&value), |text| options.from_str(text));
+        }
+        Format::Epar => {
+            let options = epar::Options::new().binary(true);
+            check(&value, options.to_string(&value), |text| options.from_str(text));
+            let Ok(metadata @ Json::Object(_)) = serde_json::to_value(&value) else { return };
+            let file = Field { value: epar::File::new(note, metadata) };
+            check(&file, epar::to_string(&file), |text| epar::from_str(text));
+        }
     }
 }
 
@@ -136,8 +182,8 @@ fn refused_or_equal<T: Serialize + PartialEq + Debug>(
 }
 
 thread_local! {
-    /// The type of [`Seeded`], since `flatten` passes no seed on.
-    static FLATTENED: RefCell<Type> = const { RefCell::new(Type::Unit) };
+    /// The type of [`Seeded`], for `flatten` and the other places that pass no seed on.
+    static SEED: RefCell<Type> = const { RefCell::new(Type::Unit) };
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -151,7 +197,7 @@ struct Seeded(Value);
 
 impl<'de> Deserialize<'de> for Seeded {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        FLATTENED.with_borrow(|root| root.deserialize(deserializer)).map(Self)
+        SEED.with_borrow(|root| root.deserialize(deserializer)).map(Self)
     }
 }
 
