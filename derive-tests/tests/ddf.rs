@@ -196,3 +196,22 @@ fn a_field_that_starts_a_dotted_one_is_refused_in_a_row_too() {
     refused(1);
     refused(json!({"c": 2}));
 }
+
+#[test]
+fn a_dotted_field_of_a_row_is_refused_under_flatten_whatever_it_holds() {
+    #[derive(Serialize)]
+    struct Row {
+        #[serde(rename = "a.b")]
+        dotted: Value,
+    }
+    #[derive(Serialize)]
+    struct Outer {
+        #[serde(flatten)]
+        inner: Field<[Row; 1]>,
+    }
+    for dotted in [json!(1), json!({"c": 1})] {
+        let error =
+            ddf::to_string(&Outer { inner: Field { value: [Row { dotted }] } }).unwrap_err();
+        assert_eq!((error.kind(), error.path()), (ErrorKind::Unsupported, Some("value[0].a.b")));
+    }
+}

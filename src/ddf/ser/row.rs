@@ -127,11 +127,12 @@ impl<'a, W: Write> Cell<'a, W> {
         format!("{}{dot}{}", self.writer.name, self.name())
     }
 
-    /// In the first row, claims the name. One that gets no column, as that of a `None` or of a
-    /// struct, can clash with a field that has a dot all the same.
+    /// In the first row, checks and claims the name. One that gets no column, as that of a `None` or
+    /// of a struct, can clash with a field that has a dot all the same.
     #[inline(always)]
     fn claimed(self) -> Result<Self> {
         if !self.table.has_rows {
+            check_key(self.key, self.writer.is_flattened)?;
             let name = self.full_name();
             self.writer.claims.claim(&name, name.len() - self.key.as_str().len(), '.')?;
         }
@@ -172,7 +173,6 @@ impl<'a, W: Write> Cell<'a, W> {
         if self.table.has_rows {
             return Err(gap());
         }
-        check_key(self.key, self.writer.is_flattened)?;
         let name = self.full_name();
         write::check_name(&name, &self.writer.options.common.limits)?;
         let own = &name[name.len() - self.name().len()..];
