@@ -251,3 +251,20 @@ fn untagged_scalars_keep_their_variant() {
     assert_round_trip(&[Eva, Dec], &Field { value: vec![Any::Whole(1), Any::Text("true".into())] });
     assert_refused(&[Epar], &Field { value: [Any::Whole(1)] }, "value");
 }
+
+#[test]
+fn a_skipped_field_clashes_with_the_name_that_starts_it() {
+    #[derive(Serialize)]
+    struct Clash {
+        a: Field<u8>,
+        #[serde(rename = "a.b", skip_serializing_if = "Option::is_none")]
+        dotted: Option<u8>,
+        #[serde(rename = "a/b", skip_serializing_if = "Option::is_none")]
+        slashed: Option<u8>,
+    }
+    let clash = Clash { a: Field { value: 1 }, dotted: None, slashed: None };
+    let ddf = derive_tests::Format::Ddf;
+    for written in [ddf.write(&clash), ddf.write(&[&clash]), plainform::epar::to_string(&clash)] {
+        assert_eq!(written.unwrap_err().kind(), plainform::ErrorKind::Duplicate);
+    }
+}

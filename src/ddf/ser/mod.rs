@@ -220,6 +220,14 @@ impl<W: Write> Record for Group<'_, W> {
         Ok(())
     }
 
+    /// A reader still looks for a skipped field, so its name can clash.
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        let owned = push_key(&mut self.writer.name, Key::Field(name), self.name_len > 0);
+        self.writer.claims.claim(&self.writer.name, owned, '.')?;
+        self.writer.name.truncate(self.name_len);
+        Ok(())
+    }
+
     fn end(self) -> Result<()> {
         self.writer.is_flattened = self.was_flattened;
         if self.writer.written == self.written && self.name_len > 0 {

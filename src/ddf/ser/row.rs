@@ -80,6 +80,15 @@ impl<W: Write> Record for Fields<'_, W> {
         value.write(cell.claimed()?)
     }
 
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        if !self.table.has_rows {
+            self.table.path.truncate(self.path_len.unwrap_or(0));
+            let is_inner = self.path_len.is_some();
+            Cell::nested(self.writer, self.table, Key::Field(name), is_inner)?.claimed()?;
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn end(self) -> Result<()> {
         if self.table.cells == self.cells {

@@ -164,6 +164,15 @@ impl<W: Write> Record for Directory<'_, W> {
         Ok(())
     }
 
+    /// A reader still looks for a skipped field, so its name can clash.
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        let Writer { path, claims, .. } = &mut *self.writer;
+        path.extend([if self.path_len > 0 { "/" } else { "" }, name]);
+        claims.claim(path, path.len() - name.len(), '/')?;
+        path.truncate(self.path_len);
+        Ok(())
+    }
+
     fn end(self) -> Result<()> {
         if self.path_len == 0 {
             return self.writer.finish();
