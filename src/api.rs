@@ -4,6 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use serde::Deserialize;
+
+use crate::de::again::{self, Input};
+use crate::error::Warnings;
 use crate::{Limits, Result, text};
 
 /// The options that every format has.
@@ -11,11 +15,35 @@ use crate::{Limits, Result, text};
 pub(crate) struct Common {
     pub limits: Limits,
     pub encoding: Option<String>,
+    pub strict: bool,
 }
 
 impl Common {
     pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
         text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
+    }
+
+    /// Reads the `T` that `input` holds. `first` is the way that gathers no warnings.
+    #[inline]
+    pub fn read_value<'de, T: Deserialize<'de>, I: Input<'de>>(
+        &self,
+        input: &mut I,
+        first: impl FnOnce(&mut I) -> Result<T>,
+    ) -> Result<T> {
+        if self.strict {
+            return self.read_with_warnings(input).map(|(value, _)| value);
+        }
+        again::read(input, first).map_err(|error| error.locate(input.text()))
+    }
+
+    pub fn read_with_warnings<'de, T: Deserialize<'de>>(
+        &self,
+        input: &mut dyn Input<'de>,
+    ) -> Result<(T, Warnings)> {
+        let read = again::read_with_warnings(input);
+        let (value, warnings) = read.map_err(|error| error.locate(input.text()))?;
+        warnings.check(self.strict)?;
+        Ok((value, warnings))
     }
 
     /// Gives the text of a file to `parse`, and puts the file's name on any error.
@@ -53,12 +81,13 @@ macro_rules! example {
 /// Defines a format's shared API. `$text` is what it writes for `Server { port: 80 }`.
 ///
 /// The module supplies `Options` with a field `common`, `Document::parse`, the methods `run` and
-/// `read` of `Deserializer`, and `ser::Writer` with its `Root` sink.
+/// `read` of `Deserializer` with its `Input`, and `ser::Writer` with its `Root` sink.
 macro_rules! format_api {
     ($module:ident, $name:literal, $text:literal) => {
         #[doc = concat!("Reads a value from ", $name, " text.")]
         ///
-        /// A `&str` or a `Cow` in `T` borrows from `text` wherever that needs no unescaping.
+        /// A `&str` or a `Cow` in `T` borrows from `text` wherever that needs no unescaping. Where `T`
+        /// does not say what it wants, as under `flatten`, its `Deserialize` may run more than once.
         ///
         /// # Errors
         /// If the text is not valid, does not fit `T`, or exceeds the [`Limits`](crate::Limits).
@@ -104,6 +133,32 @@ macro_rules! format_api {
             "::from_path(&path)?;\nassert_eq!(server.port, 80);")]
         pub fn from_path<T: serde::de::DeserializeOwned>(path: impl AsRef<std::path::Path>) -> $crate::Result<T> {
             Options::new().from_path(path)
+        }
+
+        /// Reads a value, and says what is odd about the text and which names `T` ignores.
+        ///
+        /// The warnings come in file order. After a hundred, one more says that the rest are left out.
+        ///
+        /// # Errors
+        /// As [`from_str`].
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "let (server, warnings): (Server, _) = ", "::from_str_with_warnings(text)?;\nassert_eq!((server.port, warnings.len()), (80, 0));")]
+        pub fn from_str_with_warnings<'a, T: serde::Deserialize<'a>>(text: &'a str) -> $crate::Result<(T, Vec<$crate::Warning>)> {
+            Options::new().from_str_with_warnings(text)
+        }
+
+        /// Reads a value from a file, with warnings as in [`from_str_with_warnings`] that name it.
+        ///
+        /// # Errors
+        /// As [`from_path`].
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text,
+            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"server\");\nstd::fs::write(&path, text)?;\nlet (server, warnings): (Server, _) = ",
+            "::from_path_with_warnings(&path)?;\nfor warning in warnings {\n    eprint!(\"{}\", warning.render());\n}\nassert_eq!(server.port, 80);")]
+        pub fn from_path_with_warnings<T: serde::de::DeserializeOwned>(path: impl AsRef<std::path::Path>) -> $crate::Result<(T, Vec<$crate::Warning>)> {
+            Options::new().from_path_with_warnings(path)
         }
 
         #[doc = concat!("Writes a value as ", $name, " text.")]
@@ -164,12 +219,39 @@ macro_rules! format_api {
                 self
             }
 
+            /// Makes every warning an error of [`ErrorKind::Strict`](crate::ErrorKind), in each way
+            /// of reading.
+            #[must_use]
+            pub fn strict(mut self, strict: bool) -> Self {
+                self.common.strict = strict;
+                self
+            }
+
             /// [`from_str`] with these options.
             ///
             /// # Errors
             /// As [`from_str`].
             pub fn from_str<'a, T: serde::Deserialize<'a>>(&self, text: &'a str) -> $crate::Result<T> {
-                self.deserializer(text).read().map_err(|error| error.locate(text))
+                self.common.read_value(&mut self.deserializer(text), |input| input.read())
+            }
+
+            /// [`from_str_with_warnings`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_str`].
+            pub fn from_str_with_warnings<'a, T: serde::Deserialize<'a>>(&self, text: &'a str) -> $crate::Result<(T, Vec<$crate::Warning>)> {
+                let (value, warnings) = self.common.read_with_warnings(&mut self.deserializer(text))?;
+                Ok((value, warnings.into_vec()))
+            }
+
+            /// [`from_path_with_warnings`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn from_path_with_warnings<T: serde::de::DeserializeOwned>(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<(T, Vec<$crate::Warning>)> {
+                let (value, mut warnings) = self.common.with_file(path.as_ref(), |text| self.common.read_with_warnings(&mut self.deserializer(text)))?;
+                warnings.name_file(path.as_ref());
+                Ok((value, warnings.into_vec()))
             }
 
             /// [`from_slice`] with these options.
@@ -226,7 +308,9 @@ macro_rules! format_api {
             /// # Errors
             /// If the text is not valid, or exceeds the limits.
             pub fn document_from_str(&self, text: &str) -> $crate::Result<Document> {
-                Document::parse(text, self).map_err(|error| error.locate(text))
+                let document = Document::parse(text, self).map_err(|error| error.locate(text))?;
+                document.warnings.check(self.common.strict)?;
+                Ok(document)
             }
 
             /// Reads a [`Document`] from all of `reader`, which is decoded as in [`from_reader`].
@@ -242,13 +326,15 @@ macro_rules! format_api {
             /// # Errors
             /// As [`from_path`].
             pub fn document_from_path(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<Document> {
-                self.common.with_file(path.as_ref(), |text| self.document_from_str(text))
+                let mut document = self.common.with_file(path.as_ref(), |text| self.document_from_str(text))?;
+                document.warnings.name_file(path.as_ref());
+                Ok(document)
             }
 
             /// A [`Deserializer`] with these options.
             #[must_use]
             pub fn deserializer<'de>(&self, text: &'de str) -> Deserializer<'de> {
-                Deserializer { text, options: self.clone() }
+                Deserializer { text, options: self.clone(), doubts: Default::default() }
             }
 
             /// A [`Serializer`] with these options.
@@ -272,7 +358,8 @@ macro_rules! format_api {
         #[doc = concat!("A serde `Deserializer` for ", $name, " text.")]
         ///
         /// Use it where a library wants the deserializer itself, as `serde_transcode`,
-        /// `serde_ignored` and `DeserializeSeed` do. It reads the whole text as one value.
+        /// `serde_ignored` and `DeserializeSeed` do. It reads the whole text as one value, and
+        /// only once, so under `flatten` a value must show its type: see [Types](crate::manual::types).
         ///
         /// # Examples
         #[doc = $crate::api::example!($module, $text, "let mut deserializer = ",
@@ -281,6 +368,8 @@ macro_rules! format_api {
         pub struct Deserializer<'de> {
             text: &'de str,
             options: Options,
+            /// What the last reading could not ask the type about.
+            doubts: $crate::error::Findings,
         }
 
         impl<'de> Deserializer<'de> {
@@ -289,6 +378,17 @@ macro_rules! format_api {
             #[allow(clippy::should_implement_trait, reason = "`FromStr` cannot borrow")]
             pub fn from_str(text: &'de str) -> Self {
                 Options::new().deserializer(text)
+            }
+
+            /// What is odd about the text, and what the last reading had to leave in doubt.
+            ///
+            /// The names that a type ignores are not among them, unless `Options::strict` makes
+            /// them errors.
+            #[must_use]
+            pub fn warnings(&self) -> Vec<$crate::Warning> {
+                let mut findings = $crate::de::again::Input::lint(self);
+                findings.append(self.doubts.clone());
+                findings.locate(self.text).into_vec()
             }
         }
 
@@ -353,6 +453,13 @@ macro_rules! format_api {
             #[must_use]
             pub fn warnings(&self) -> &[$crate::Warning] {
                 self.warnings.as_slice()
+            }
+
+            /// Whether the text that this was read from has comments, or other text that is no
+            /// data, which `Display` leaves out.
+            #[must_use]
+            pub fn has_comments(&self) -> bool {
+                self.warnings.has_comments
             }
         }
     };

@@ -26,6 +26,8 @@ macro_rules! page {
 mod api;
 mod de;
 mod error;
+#[cfg(any(feature = "figment", feature = "config"))]
+mod layer;
 mod limits;
 mod names;
 mod number;

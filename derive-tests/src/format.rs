@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use plainform::{Error, ErrorKind, Result, ddf, dec, epar, eva};
+use plainform::{Error, ErrorKind, Result, Warning, ddf, dec, epar, eva};
 use serde::de::{DeserializeOwned, DeserializeSeed};
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +57,28 @@ impl Format {
     /// The format's `from_str`.
     pub fn read<'a, T: Deserialize<'a>>(self, text: &'a str) -> Result<T> {
         in_format!(self, format => format::from_str(text))
+    }
+
+    /// The format's `from_str_with_warnings`.
+    pub fn read_with_warnings<'a, T: Deserialize<'a>>(
+        self,
+        text: &'a str,
+    ) -> Result<(T, Vec<Warning>)> {
+        in_format!(self, format => format::from_str_with_warnings(text))
+    }
+
+    /// The format's `from_str` under `Options::strict`.
+    pub fn read_strictly<'a, T: Deserialize<'a>>(self, text: &'a str) -> Result<T> {
+        in_format!(self, format => format::Options::new().strict(true).from_str(text))
+    }
+
+    /// `body` after the line that a file of this format starts with.
+    pub fn file(self, body: &str) -> String {
+        match self {
+            Self::Eva | Self::Dec => body.to_owned(),
+            Self::Ddf => format!("#VERSION 2.0\n{body}"),
+            Self::Epar => format!("#EPAR: 0.1\n\n{body}"),
+        }
     }
 
     /// Reads through the format's `Deserializer`.
@@ -115,4 +137,11 @@ pub fn assert_refused<T: Serialize + Debug>(formats: &[Format], value: &T, path:
         );
         assert!(error.message().contains("; "), "{format:?} gives no way out: {error}");
     }
+}
+
+/// Asserts that `result` is an error on `line` whose message has these `words`.
+#[track_caller]
+pub fn assert_error<T: Debug>(result: Result<T>, line: usize, words: &str) {
+    let error = result.expect_err(words);
+    assert!(error.line() == Some(line) && error.to_string().contains(words), "{error}");
 }

@@ -2,9 +2,10 @@
 
 mod format;
 pub mod mapping;
+mod plain;
 pub mod properties;
 pub mod shape;
 mod spec;
 mod whim;
 
-pub use format::{ALL, Field, Format, assert_refused, assert_round_trip};
+pub use format::{ALL, Field, Format, assert_error, assert_refused, assert_round_trip};

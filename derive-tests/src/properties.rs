@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io::{BufReader, Cursor};
 
-use plainform::{Error, ErrorKind, Limits, Result, ddf, dec, epar, eva};
+use plainform::{Error, ErrorKind, Limits, Result, Warning, ddf, dec, epar, eva};
 use serde::de::{DeserializeOwned, DeserializeSeed, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_bytes::ByteBuf;
@@ -44,11 +44,31 @@ pub fn reading(format: Format, bytes: &[u8]) {
         ];
         let is_broken = document.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Unclosed));
         assert!(!is_broken || results[..2].iter().all(Result::is_err), "only the document has an error: {document:?}");
+        let strict = options.clone().strict(true);
+        let warned = options.from_str_with_warnings::<Everything<'_>>(text);
+        assert_eq!(warned.is_ok(), results[2].is_ok(), "{warned:?}");
+        let warnings = warned.map(|(_, warnings)| warnings);
+        assert_strict(warnings.as_deref().ok(), strict.from_str::<Everything<'_>>(text).err(), text);
+        let warnings = document.as_ref().map(module::Document::warnings);
+        assert_strict(warnings.ok(), strict.document_from_reader(bytes).err(), text);
+
         let state = Cell::new(text.len() as u64);
         let whims = (0..6).map(|_| Whim(&state).deserialize(&mut options.deserializer(text)));
         let others = [document.map(drop), read_in_own_way(format, text)];
         results.into_iter().chain(whims).chain(others).filter_map(Result::err).for_each(|error| assert_placed(&error, text));
     });
+}
+
+/// A strict reading has an `error` exactly if another has one, and so no `warnings`, or has some.
+fn assert_strict(warnings: Option<&[Warning]>, error: Option<Error>, text: &str) {
+    assert_eq!(
+        error.is_some(),
+        warnings.is_none_or(|all| !all.is_empty()),
+        "{warnings:?} {error:?}"
+    );
+    for warning in warnings.unwrap_or_default() {
+        assert_placed(&warning.clone().into(), text);
+    }
 }
 
 /// Reads with the function or the options that only this format has.
@@ -80,6 +100,7 @@ fn assert_placed(error: &Error, text: &str) {
     );
     let message = error.to_string();
     assert!(message.chars().count() < 2000 && !message.contains(char::is_control), "{message:?}");
+    assert!(error.render().starts_with(&message));
 }
 
 /// Writes a value made from `bytes`: typed, as JSON's value and under `flatten`. It is refused
@@ -104,6 +125,31 @@ pub fn writing(format: Format, bytes: &[u8]) {
             &Flattened { field: Field { value: Seeded(value) } },
             |text| format.read(text),
         );
+    }
+}
+
+/// Writes a value made from `bytes` as a person would, with no marks and no needless quotes. What
+/// the plain type reads from that, it reads under `flatten` too.
+pub fn unmarked(format: Format, bytes: &[u8]) {
+    let Ok((root, value)) = Generator::new(bytes, true).root() else { return };
+    let Ok(text) = format.write(&Field { value: &value }) else { return };
+    // These names mean something only beside a struct's other fields, which the buffer hides.
+    let is_exception = |name: &str| match format {
+        Format::Ddf => name.contains('.'),
+        Format::Dec => name == "$items" || root.has_variant(name),
+        Format::Epar => name.contains('/'),
+        Format::Eva => false,
+    };
+    if root.has_field(&is_exception) {
+        return;
+    }
+    let text = crate::plain::without_marks(format, &text);
+    SEED.set(root);
+    let plain = format.read::<Field<Seeded>>(&text);
+    let Some(plain) = plain.ok().filter(|plain| plain.value.0 == value) else { return };
+    match format.read::<Flattened>(&text) {
+        Ok(flattened) => assert_eq!(flattened.field, plain, "{format:?}:\n{text}"),
+        Err(error) => panic!("{format:?}: {error}\n{plain:?}\n{text}"),
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use derive_tests::Format::{Ddf, Dec, Epar, Eva};
 use derive_tests::{ALL, Field, Format, assert_refused};
-use plainform::{Result, dec};
+use plainform::Result;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +56,23 @@ fn a_none_that_is_left_out_takes_the_fields_default() {
 }
 
 #[test]
+fn a_none_that_is_left_out_takes_the_structs_default() {
+    #[derive(Debug, Serialize, Deserialize)]
+    #[serde(default)]
+    struct Defaulted {
+        value: Option<u8>,
+    }
+    impl Default for Defaulted {
+        fn default() -> Self {
+            Self { value: Some(1) }
+        }
+    }
+    for format in ALL {
+        assert_eq!(again(format, &Defaulted { value: None }).unwrap().value, Some(1));
+    }
+}
+
+#[test]
 fn nan_loses_its_sign_and_payload() {
     for format in ALL {
         assert_eq!(
@@ -74,38 +91,6 @@ fn a_buffer_has_no_wide_integers_and_only_string_keys() {
 }
 
 #[test]
-fn buffered_nan_is_text_in_eva_and_epar() {
-    for format in ALL {
-        assert_eq!(flattened(format, f64::INFINITY).is_ok(), matches!(format, Ddf | Dec));
-    }
-}
-
-#[test]
-fn a_buffer_has_no_descriptions_or_metadata() {
-    let error = flattened(Ddf, plainform::ddf::Described::new(1, "V")).unwrap_err();
-    assert!(error.message().contains("under `flatten`"), "{error}");
-    let error = flattened(Epar, plainform::epar::File::new("x", ())).unwrap_err();
-    assert!(error.message().contains("under `flatten`"), "{error}");
-}
-
-#[test]
-fn a_dec_variant_inside_a_tagged_enum_needs_struct_names_off() {
-    #[derive(Debug, PartialEq, Serialize, Deserialize)]
-    enum Inner {
-        Rect { width: u8 },
-    }
-    #[derive(Debug, PartialEq, Serialize, Deserialize)]
-    #[serde(tag = "kind")]
-    enum Outer {
-        With { inner: Inner },
-    }
-    let value = Outer::With { inner: Inner::Rect { width: 1 } };
-    assert!(again(Dec, &value).is_err());
-    let options = dec::Options::new().struct_names(false);
-    assert_eq!(options.from_str::<Outer>(&options.to_string(&value).unwrap()).unwrap(), value);
-}
-
-#[test]
 fn a_dotted_ddf_field_inside_a_tagged_enum_reads_as_nested() {
     #[derive(Debug, Serialize, Deserialize)]
     #[serde(tag = "kind")]
@@ -119,4 +104,48 @@ fn a_dotted_ddf_field_inside_a_tagged_enum_reads_as_nested() {
         again(Ddf, &Tagged::With { dotted: 1 }).unwrap_err().message(),
         "missing field `a.b`"
     );
+}
+
+#[test]
+fn a_flattened_option_is_none_where_its_struct_has_an_error() {
+    #[derive(Debug, Deserialize)]
+    struct Optional {
+        #[serde(flatten)]
+        field: Option<Field<u8>>,
+    }
+    assert_eq!(Eva.read::<Optional>("##\n<value> 300").unwrap().field, None);
+}
+
+#[test]
+fn an_untagged_enum_takes_the_first_variant_that_fits_the_look_of_a_value() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Either {
+        Text(String),
+        Number(u8),
+    }
+    assert_eq!(Eva.read::<Field<Either>>("##\n<value> 7").unwrap().value, Either::Number(7));
+}
+
+#[test]
+fn under_flatten_a_dec_variants_only_key_may_be_taken_for_the_variant() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(rename_all = "lowercase")]
+    enum Size {
+        Square { width: u8 },
+        Width(u8),
+    }
+    let read: Flat<Size> = Dec.read("[ value: square [ width: 1 ] ]").unwrap();
+    assert_eq!(read.field.value, Size::Width(1));
+}
+
+#[test]
+fn under_flatten_dec_has_no_items() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Menu {
+        title: u8,
+        #[serde(rename = "$items")]
+        items: Vec<u8>,
+    }
+    assert!(Dec.read::<Flat<Menu>>("[ value: [ title: 1 2 3 ] ]").is_err());
 }

@@ -68,6 +68,13 @@ proptest! {
     }
 
     #[test]
+    fn flatten_reads_what_a_plain_struct_reads(bytes in bytes()) {
+        for format in ALL {
+            properties::unmarked(format, &bytes);
+        }
+    }
+
+    #[test]
     fn damaged_text_gets_a_value_or_a_placed_error((format, text) in damaged_text(), piece in 1..9_usize) {
         properties::reading(format, &text);
         properties::streaming(&text, piece);

@@ -4,4 +4,7 @@
 
 use derive_tests::{Format, properties};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::writing(Format::Ddf, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    properties::writing(Format::Ddf, bytes);
+    properties::unmarked(Format::Ddf, bytes);
+});

@@ -4,4 +4,7 @@
 
 use derive_tests::{Format, properties};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::writing(Format::Dec, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    properties::writing(Format::Dec, bytes);
+    properties::unmarked(Format::Dec, bytes);
+});

@@ -4,4 +4,7 @@
 
 use derive_tests::{Format, properties};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::writing(Format::Epar, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    properties::writing(Format::Epar, bytes);
+    properties::unmarked(Format::Epar, bytes);
+});

@@ -4,4 +4,7 @@
 
 use derive_tests::{Format, properties};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| properties::writing(Format::Eva, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    properties::writing(Format::Eva, bytes);
+    properties::unmarked(Format::Eva, bytes);
+});

@@ -27,10 +27,7 @@ pub(super) const NAME: &str = "$plainform::Described";
 /// # Ok::<(), plainform::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(
-    rename = "$plainform::Described",
-    expecting = "a `Described` value, which DDF cannot give under `flatten`"
-)]
+#[serde(rename = "$plainform::Described", expecting = "a `Described` value")]
 pub struct Described<T> {
     // The serializer needs the description before the value.
     description: Option<String>,

@@ -273,7 +273,8 @@ impl Document {
         }
         let Outline { version, header, blocks, .. } = file.outline;
         let blocks = blocks.iter().map(|block| block.rows_of.map(str::to_owned)).collect();
-        Ok(Self { version, header, variables, blocks, warnings: Warnings::default() })
+        let warnings = super::lint::whole(text, options.raw_strings).locate(text);
+        Ok(Self { version, header, variables, blocks, warnings })
     }
 
     fn write(&self) -> Result<String> {

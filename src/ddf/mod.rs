@@ -4,6 +4,7 @@ mod de;
 mod described;
 mod document;
 mod exact;
+mod lint;
 mod log;
 mod parse;
 mod ser;
@@ -75,3 +76,6 @@ impl Options {
 }
 
 format_api!(ddf, "DDF", "#VERSION 2.0\nd port 80\n");
+
+#[cfg(any(feature = "figment", feature = "config"))]
+crate::layer::layer_api!("DDF", "ddf");

@@ -1,15 +1,15 @@
 //! Writing DDF's statements. The rules for names, strings and descriptions stand here.
 
-use super::parse::{self, HEADER, Kind, Tokens, VERTICAL, is_mark, is_name_part};
+use super::parse::{self, HEADER, Kind, Tokens, VERTICAL, is_mark, is_name};
 use crate::error::hint::quote;
 use crate::ser::{Scalar, align};
 use crate::text::{BLANKS, scan};
 use crate::{Error, Limits, Result};
 
 pub fn check_name(name: &str, limits: &Limits) -> Result<()> {
-    if !name.starts_with(char::is_alphabetic) || !is_name_part(name) {
+    if !is_name(name) {
         return Err(Error::unsupported(format_args!("{} cannot name a variable", quote(name)))
-            .help("rename it: a name starts with a letter, and has no blanks or `//`"));
+            .help("rename it: a name starts with a letter or `_`, and has no blanks or `//`"));
     }
     limits.check_depth(name.split('.').count(), "the parts of this name")
 }

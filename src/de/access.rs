@@ -1,50 +1,125 @@
-//! Lists and enums, as far as they are alike in every format.
+//! Serde's visitors, seeds and accessors over ours. They build error paths, and lose no value.
 
-use serde::de::{
-    DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess, VariantAccess,
-    Visitor,
-};
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
 
-use super::{De, Names, Source, Target, Text};
-use crate::error::{Span, hint};
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
+
+use super::text::Key;
+use super::{De, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor};
+use crate::error::hint::{count, quote};
+use crate::error::{Said, Span};
+use crate::number::Primitive;
 use crate::{Error, ErrorKind, Result};
 
-/// Gives `items` to `visitor`. It puts the index on an error's path, and refuses items that the
-/// visitor leaves, which would else be lost.
-#[inline]
-pub fn visit_list<'de, A, V>(items: A, visitor: V) -> Result<V::Value>
-where
-    A: SeqAccess<'de, Error = Error>,
-    V: Visitor<'de>,
-{
-    let mut counted = Counted { items, taken: 0, ended: false };
-    let value = visitor.visit_seq(&mut counted)?;
-    if !counted.ended {
-        counted.refuse_surplus()?;
+/// A visitor or a seed of serde's, as one of ours.
+pub struct Typed<T>(pub T);
+
+impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
+    type Value = T::Value;
+
+    #[inline(always)]
+    fn read(self, source: impl Source<'de>) -> Result<T::Value> {
+        self.0.deserialize(De(source))
     }
-    Ok(value)
 }
 
-struct Counted<A> {
-    items: A,
+impl<V: Expected> Expected for Typed<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
+    type Value = V::Value;
+
+    /// Nothing but its name tells the buffer from a type that really takes any value.
+    #[inline]
+    fn is_buffer(&self) -> bool {
+        let name = std::any::type_name::<V::Value>();
+        name.starts_with("serde")
+            && (name.ends_with("::Content") || name.ends_with("::Content<'_>"))
+    }
+
+    #[inline]
+    fn visit_primitive(self, value: impl Primitive) -> Result<V::Value> {
+        value.visit(self.0)
+    }
+
+    #[inline(always)]
+    fn visit_text(self, text: Text<'de, '_>) -> Result<V::Value> {
+        match text {
+            Text::Borrowed(text) => self.0.visit_borrowed_str(text),
+            Text::Copied(text) => self.0.visit_str(text),
+        }
+    }
+
+    #[inline(always)]
+    fn visit_string(self, text: Cow<'de, str>) -> Result<V::Value> {
+        match text {
+            Cow::Borrowed(text) => self.0.visit_borrowed_str(text),
+            Cow::Owned(text) => self.0.visit_string(text),
+        }
+    }
+
+    fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<V::Value> {
+        match bytes {
+            Cow::Borrowed(bytes) => self.0.visit_borrowed_bytes(bytes),
+            Cow::Owned(bytes) => self.0.visit_byte_buf(bytes),
+        }
+    }
+
+    fn visit_unit(self) -> Result<V::Value> {
+        self.0.visit_unit()
+    }
+
+    fn visit_newtype(self, inner: impl Source<'de>) -> Result<V::Value> {
+        self.0.visit_newtype_struct(De(inner))
+    }
+
+    #[inline]
+    fn visit_list(self, items: impl Items<'de>) -> Result<V::Value> {
+        let mut counted = Counted { items, taken: 0, ended: false };
+        let value = self.0.visit_seq(&mut counted)?;
+        if !counted.ended {
+            counted.refuse_surplus()?;
+        }
+        Ok(value)
+    }
+
+    #[inline(always)]
+    fn visit_entries(self, entries: impl Entries<'de>) -> Result<V::Value> {
+        let mut keyed = Keyed { entries, due: Due::Key };
+        let value = self.0.visit_map(&mut keyed).map_err(|error| keyed.explain(error))?;
+        if keyed.due != Due::Nothing {
+            keyed.refuse_surplus()?;
+        }
+        Ok(value)
+    }
+
+    fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<V::Value> {
+        self.0.visit_enum(variant)
+    }
+}
+
+/// [`Items`] as a `SeqAccess`.
+struct Counted<I> {
+    items: I,
     taken: usize,
     ended: bool,
 }
 
-impl<'de, A: SeqAccess<'de, Error = Error>> Counted<A> {
+impl<'de, I: Items<'de>> Counted<I> {
+    /// Refuses items that the visitor has left, which would else be lost.
     fn refuse_surplus(&mut self) -> Result<()> {
         // Failing as a seed gets the error the span of the first item too many.
-        match self.items.next_element_seed(Surplus) {
-            Err(error) if error.kind() == ErrorKind::Custom => {
-                let surplus = Error::mismatch(hint::count(self.taken, "value"), "more");
-                Err(error.span().into_iter().fold(surplus, Error::at))
-            }
-            other => other.map(drop),
-        }
+        self.items.next(Surplus(self.taken)).map(drop)
     }
 }
 
-impl<'de, A: SeqAccess<'de, Error = Error>> SeqAccess<'de> for Counted<A> {
+impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
     type Error = Error;
 
     #[inline(always)]
@@ -52,7 +127,7 @@ impl<'de, A: SeqAccess<'de, Error = Error>> SeqAccess<'de> for Counted<A> {
         if self.ended {
             return Ok(None);
         }
-        match self.items.next_element_seed(seed) {
+        match self.items.next(Typed(seed)) {
             Ok(item) => {
                 self.ended = item.is_none();
                 self.taken += 1;
@@ -61,28 +136,137 @@ impl<'de, A: SeqAccess<'de, Error = Error>> SeqAccess<'de> for Counted<A> {
             Err(error) => Err(error.in_item(self.taken)),
         }
     }
-
-    fn size_hint(&self) -> Option<usize> {
-        self.items.size_hint()
-    }
 }
 
-struct Surplus;
+/// Fails on any item after this many.
+struct Surplus(usize);
 
-impl<'de> DeserializeSeed<'de> for Surplus {
+impl<'de> Seed<'de> for Surplus {
     type Value = ();
 
-    fn deserialize<D: Deserializer<'de>>(self, _: D) -> Result<(), D::Error> {
-        Err(D::Error::custom("one too many"))
+    fn read(self, _: impl Source<'de>) -> Result<()> {
+        Err(Error::mismatch(count(self.0, "value"), "more"))
     }
 }
 
-/// An enum's variant: its name, and the source of its data.
-pub struct Variant<'de, 'a, S> {
-    pub name: Text<'de, 'a>,
-    pub span: Span,
-    pub variants: Names,
-    pub payload: S,
+/// [`Entries`] as a `MapAccess`.
+struct Keyed<E> {
+    entries: E,
+    due: Due,
+}
+
+/// What the visitor must ask for next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Due {
+    Key,
+    Value,
+    Nothing,
+}
+
+impl<'de, E: Entries<'de>> Keyed<E> {
+    #[inline(always)]
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        match self.due {
+            Due::Key => {}
+            Due::Value if self.entries.passes_values() => {}
+            Due::Value => return Err(out_of_order("a key was asked for before the last value")),
+            Due::Nothing => return Ok(Next::End),
+        }
+        let next = self.entries.advance(together)?;
+        self.due = if next == Next::End { Due::Nothing } else { Due::Value };
+        Ok(next)
+    }
+
+    #[inline(always)]
+    fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
+        let span = || self.entries.written_name().map_or(self.entries.key_span(), |name| name.span);
+        let key = seed.deserialize(De(Key { text: self.entries.key(), span: &span }));
+        key.map_err(|error| self.at_key(error))
+    }
+
+    #[cold]
+    fn at_key(&self, error: Error) -> Error {
+        self.in_path(error.at(self.entries.key_span()))
+    }
+
+    #[cold]
+    fn in_path(&self, error: Error) -> Error {
+        if self.entries.is_in_path() { error.in_field(self.entries.key().as_str()) } else { error }
+    }
+
+    /// Places the error of a field that stands twice, which a struct gives after the second key.
+    #[cold]
+    fn explain(&self, error: Error) -> Error {
+        let (&Said::Twice(field), Due::Value) = (error.said(), self.due) else { return error };
+        let key = self.entries.key().as_str();
+        let error = if key == field {
+            error.help("leave one out")
+        } else {
+            let (key, field) = (quote(key), quote(field));
+            error.reword(format_args!("{key} is another name of {field}, which is already given"))
+        };
+        self.at_key(error)
+    }
+
+    /// Refuses entries that the visitor has left, which would else be lost.
+    #[cold]
+    fn refuse_surplus(&mut self) -> Result<()> {
+        if self.due == Due::Key && self.advance(false)? == Next::End {
+            return Ok(());
+        }
+        Err(self.at_key(Error::mismatch("no more entries", "another")))
+    }
+}
+
+// For the reference, since serde's own impl for it would be one more call for each key and value.
+impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        if self.advance(false)? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
+    }
+
+    #[inline(always)]
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        if self.due != Due::Value {
+            return Err(out_of_order("a value was asked for before its key"));
+        }
+        self.due = Due::Key;
+        self.entries.value(Typed(seed)).map_err(|error| self.in_path(error))
+    }
+
+    fn next_entry_seed<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
+    where
+        K: DeserializeSeed<'de>,
+        V: DeserializeSeed<'de>,
+    {
+        Ok(match self.advance(true)? {
+            Next::End => None,
+            Next::Key => Some((self.key(key)?, self.next_value_seed(value)?)),
+            Next::Value => {
+                let value = self.next_value_seed(value)?;
+                Some((self.key(key)?, value))
+            }
+        })
+    }
+
+    // Serde's own are calls, which keep the place in a table's row out of registers.
+    #[inline(always)]
+    fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
+        self.next_key_seed(PhantomData)
+    }
+
+    #[inline(always)]
+    fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
+        self.next_value_seed(PhantomData)
+    }
+}
+
+/// The error for a visitor that breaks the order of `MapAccess`.
+#[cold]
+fn out_of_order(message: &str) -> Error {
+    Error::new(ErrorKind::Custom, message)
 }
 
 impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'de, '_, S> {
@@ -90,7 +274,10 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'de, '_, S> {
     type Variant = Self;
 
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
-        Ok((seed.deserialize(De(self.name)).map_err(|error| error.at(self.span.clone()))?, self))
+        match (seed.deserialize(De(self.name)), &self.span) {
+            (Err(error), Some(span)) => Err(error.at(span.clone())),
+            (name, _) => Ok((name?, self)),
+        }
     }
 }
 
@@ -110,61 +297,72 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
         seed.deserialize(De(self.payload)).map_err(|error| error.in_field(self.name.as_str()))
     }
 
-    fn tuple_variant<V: Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        self.payload.list(Some(arity), visitor).map_err(|error| error.in_field(self.name.as_str()))
+    fn tuple_variant<V: de::Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
+        let value = self.payload.list(Some(arity), Typed(visitor));
+        value.map_err(|error| error.in_field(self.name.as_str()))
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
-        let target = Target { name: Some(""), fields };
-        self.payload.record(target, visitor).map_err(|error| error.in_field(self.name.as_str()))
+    fn struct_variant<V: de::Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
+        let value = self.payload.record(Target { name: Some(""), fields }, Typed(visitor));
+        value.map_err(|error| error.in_field(self.name.as_str()))
     }
 }
 
 /// A variant with data where no enum is asked for: a map from its name to the data.
 pub struct OneEntry<'de, 'a, S> {
     name: Text<'de, 'a>,
+    span: Span,
     payload: Option<S>,
 }
 
 impl<'de, 'a, S> OneEntry<'de, 'a, S> {
-    pub fn new(name: Text<'de, 'a>, payload: S) -> Self {
-        Self { name, payload: Some(payload) }
+    /// `span` is that of the name.
+    pub fn new(name: Text<'de, 'a>, span: Span, payload: S) -> Self {
+        Self { name, span, payload: Some(payload) }
     }
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for OneEntry<'de, '_, S> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        if self.payload.is_some() { self.name.key(seed) } else { Ok(None) }
+impl<'de, S: Source<'de>> Entries<'de> for OneEntry<'de, '_, S> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        Ok(Next::key_if(self.payload.is_some()))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        let payload = self.payload.take().ok_or_else(value_before_key)?;
-        seed.deserialize(De(payload)).map_err(|error| error.in_field(self.name.as_str()))
+    fn key(&self) -> Text<'de, '_> {
+        self.name
+    }
+
+    fn key_span(&self) -> Span {
+        self.span.clone()
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        seed.read(self.payload.take().ok_or_else(Error::read_twice)?)
     }
 }
 
-/// The error for a visitor that breaks the order of `MapAccess`.
-#[cold]
-pub fn value_before_key() -> Error {
-    Error::custom("a value was asked for before its key")
+/// A list or a map with nothing in it.
+pub struct Empty;
+
+impl<'de> Items<'de> for Empty {
+    fn next<T: Seed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
+        Ok(None)
+    }
 }
 
-/// Repeats two default methods of `MapAccess`, to have them inlined into a table's row: serde's
-/// own are calls, which keep the place in the row out of registers.
-macro_rules! inline_entries {
-    () => {
-        #[inline(always)]
-        fn next_key<K: serde::Deserialize<'de>>(&mut self) -> $crate::Result<Option<K>> {
-            self.next_key_seed(std::marker::PhantomData)
-        }
+impl<'de> Entries<'de> for Empty {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        Ok(Next::End)
+    }
 
-        #[inline(always)]
-        fn next_value<V: serde::Deserialize<'de>>(&mut self) -> $crate::Result<V> {
-            self.next_value_seed(std::marker::PhantomData)
-        }
-    };
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed("")
+    }
+
+    fn key_span(&self) -> Span {
+        0..0
+    }
+
+    fn value<T: Seed<'de>>(&mut self, _: T) -> Result<T::Value> {
+        Err(Error::read_twice())
+    }
 }
-
-pub(crate) use inline_entries;

@@ -2,7 +2,7 @@
 
 use serde::de::{Deserializer, Visitor};
 
-use super::{Names, Source, Target};
+use super::{Doubt, Names, Source, Target, Typed, again, spanned};
 use crate::number::Primitive;
 use crate::{Error, Result};
 
@@ -22,7 +22,7 @@ macro_rules! aliases {
     ($($method:ident $target:ident)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            self.0.$target(visitor)
+            self.0.$target(Typed(visitor))
         }
     )*};
 }
@@ -38,8 +38,23 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
     }
 
     aliases! {
-        deserialize_any any deserialize_bytes bytes deserialize_byte_buf bytes
-        deserialize_str string deserialize_string string deserialize_identifier string
+        deserialize_bytes bytes deserialize_byte_buf bytes
+        deserialize_str string deserialize_string string
+    }
+
+    #[inline(always)]
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.0.identifier(Typed(visitor))
+    }
+
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let visitor = Typed(visitor);
+        again::allow();
+        if let Some(doubt) = self.0.doubt() {
+            again::raise(doubt, &visitor)?;
+        }
+        self.0.any(visitor)
     }
 
     #[inline]
@@ -71,12 +86,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.0.list(None, visitor)
+        self.0.list(None, Typed(visitor))
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        self.0.list(Some(arity), visitor)
+        self.0.list(Some(arity), Typed(visitor))
     }
 
     #[inline]
@@ -86,11 +101,16 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         arity: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.list(Some(arity), visitor)
+        self.0.list(Some(arity), Typed(visitor))
     }
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let visitor = Typed(visitor);
+        // This is how a struct with a flattened field asks.
+        if self.0.doubt() == Some(Doubt::Nesting) {
+            again::raise(Doubt::Nesting, &visitor)?;
+        }
         self.0.record(Target::MAP, visitor)
     }
 
@@ -101,7 +121,10 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         fields: Names,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.record(Target { name: Some(name), fields }, visitor)
+        if spanned::is_spanned(name) {
+            return spanned::visit(&mut Some(self.0), fields, Typed(visitor));
+        }
+        self.0.record(Target { name: Some(name), fields }, Typed(visitor))
     }
 
     #[inline]
@@ -111,7 +134,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         variants: Names,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.variant(variants, visitor)
+        self.0.variant(variants, Typed(visitor))
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -122,8 +145,8 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
 /// Makes a format's public `Deserializer` a serde one.
 ///
-/// The type has a method `run`, which calls a closure with the source of the whole file and
-/// locates any error.
+/// The type is an [`Input`](super::again::Input), and has a method `run`, which calls a closure with
+/// the source of the whole file.
 macro_rules! impl_deserializer {
     ($type:ident) => {
         impl<'de> serde::Deserializer<'de> for &mut $type<'de> {
@@ -147,7 +170,14 @@ macro_rules! impl_deserializer {
     };
     (@ $($method:ident($($argument:ident: $type:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> $crate::Result<V::Value> {
-            self.run(|root| $crate::de::De(root).$method($($argument,)* visitor))
+            if self.options.common.strict {
+                return $crate::de::again::strictly_once(self, |root| root.$method($($argument,)* visitor));
+            }
+            let (value, doubts) = $crate::de::again::once(self.text, || {
+                self.run(|root| $crate::de::De(root).$method($($argument,)* visitor))
+            });
+            self.doubts = doubts;
+            value
         }
     )*};
 }

@@ -1,91 +1,25 @@
 //! What all four deserializers share.
 //!
 //! Serde's `Deserializer` has some thirty methods, of which a format tells only a few apart.
-//! A format implements [`Source`] for each place where a value can stand, and [`De`] turns any
-//! source into a `Deserializer`.
+//! A format implements [`Source`] for each place where a value can stand, with [`Items`] and
+//! [`Entries`] for what is inside it, and [`De`] turns any source into a `Deserializer`.
 
 mod access;
 mod adapter;
+pub mod again;
+mod erased;
+mod spanned;
 mod text;
+mod traits;
 
-use serde::de::{Expected, Visitor};
-
-pub(crate) use access::inline_entries;
-pub use access::{OneEntry, Variant, value_before_key, visit_list};
+pub use access::{Empty, OneEntry, Typed};
 pub use adapter::De;
 pub(crate) use adapter::impl_deserializer;
+pub use erased::{DynSeed, Erased};
 pub use text::{Name, Text};
-
-use crate::number::Primitive;
-use crate::{Error, Result};
-
-/// The names of a struct's fields or of an enum's variants.
-pub type Names = &'static [&'static str];
-
-/// The struct or map that is asked for.
-#[derive(Clone, Copy, Debug)]
-pub struct Target {
-    /// The struct's name. A map has none, and nor has a struct with a flattened field.
-    pub name: Option<&'static str>,
-    pub fields: Names,
-}
-
-impl Target {
-    pub const MAP: Self = Self { name: None, fields: &[] };
-
-    pub fn is_map(self) -> bool {
-        self.name.is_none()
-    }
-}
-
-/// One value in the input. What a source does not implement is a mismatch.
-pub trait Source<'de>: Sized {
-    /// The error for asking this value for what it is not, in the format's words.
-    fn mismatch(self, expected: &dyn Expected) -> Error;
-
-    /// Reads the value as what it looks like.
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
-
-    /// Passes over the value, checking its syntax.
-    fn skip(self) -> Result<()>;
-
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        Err(self.mismatch(&P::expected().as_str()))
-    }
-
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        Err(self.mismatch(&visitor))
-    }
-
-    /// Bytes are a list of numbers, unless the format has a better way.
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_byte_buf(serde::Deserialize::deserialize(De(self))?)
-    }
-
-    /// Consumes the value if it stands for `None`.
-    #[inline]
-    fn take_none(&mut self) -> Result<bool> {
-        Ok(false)
-    }
-
-    fn unit(mut self) -> Result<()> {
-        if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no value")) }
-    }
-
-    /// Reads a sequence, or a tuple of this `arity`.
-    fn list<V: Visitor<'de>>(self, _arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        Err(self.mismatch(&visitor))
-    }
-
-    /// Reads a struct or a map.
-    fn record<V: Visitor<'de>>(self, _target: Target, visitor: V) -> Result<V::Value> {
-        Err(self.mismatch(&visitor))
-    }
-
-    fn variant<V: Visitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
-        Err(self.mismatch(&visitor))
-    }
-}
+pub use traits::{
+    Doubt, Entries, Items, Names, Next, Seed, Source, Target, Variant, Visitor, WrittenName,
+};
 
 /// Implements the listed methods of [`Source`] by handing them to another source.
 ///
@@ -94,6 +28,7 @@ macro_rules! delegate {
     ($pass:ident: $($method:ident)*) => { $($crate::de::delegate!(@$method $pass);)* };
     (@any $pass:ident) => { $crate::de::delegate!(@visit $pass any()); };
     (@string $pass:ident) => { $crate::de::delegate!(@visit $pass string()); };
+    (@identifier $pass:ident) => { $crate::de::delegate!(@visit $pass identifier()); };
     (@bytes $pass:ident) => { $crate::de::delegate!(@visit $pass bytes()); };
     (@list $pass:ident) => { $crate::de::delegate!(@visit $pass list(arity: Option<usize>)); };
     (@record $pass:ident) => { $crate::de::delegate!(@visit $pass record(target: $crate::de::Target)); };
@@ -122,7 +57,7 @@ macro_rules! delegate {
     };
     (@visit $pass:ident $method:ident($($argument:ident: $type:ty)?)) => {
         #[inline]
-        fn $method<V: serde::de::Visitor<'de>>(self, $($argument: $type,)? visitor: V) -> $crate::Result<V::Value> {
+        fn $method<V: $crate::de::Visitor<'de>>(self, $($argument: $type,)? visitor: V) -> $crate::Result<V::Value> {
             self.$pass(|inner| inner.$method($($argument,)? visitor))
         }
     };

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use serde::de::value::{BorrowedStrDeserializer, StrDeserializer};
-use serde::de::{DeserializeSeed, Expected, Visitor};
+use serde::de::Expected;
 
-use super::{De, Names, Source};
+use super::{Names, Seed, Source, Variant, Visitor, delegate};
+use crate::error::Span;
 use crate::error::hint::quote;
 use crate::number::Primitive;
 use crate::{Error, Result};
@@ -35,15 +35,20 @@ impl<'de: 'a, 'a> Text<'de, 'a> {
         }
     }
 
-    /// Reads the text as the key of a struct or map.
-    #[inline(always)]
-    pub fn key<K: DeserializeSeed<'de>>(self, seed: K) -> Result<Option<K::Value>> {
-        seed.deserialize(De(self)).map(Some)
+    /// The text, to keep.
+    pub fn to_cow(self) -> Cow<'de, str> {
+        match self {
+            Self::Borrowed(text) => Cow::Borrowed(text),
+            Self::Copied(text) => Cow::Owned(text.to_owned()),
+        }
     }
 }
 
 /// A way to keep a name. The readers of a whole text borrow theirs, and streaming ones own them.
 pub trait Name<'de>: AsRef<str> {
+    /// Whether the line that had the name is gone when it is used.
+    const IS_STREAMED: bool = false;
+
     fn text(&self) -> Text<'de, '_>;
 }
 
@@ -65,6 +70,8 @@ impl<'de> Name<'de> for &'de str {
 }
 
 impl<'de> Name<'de> for String {
+    const IS_STREAMED: bool = true;
+
     #[inline]
     fn text(&self) -> Text<'de, '_> {
         Text::Copied(self)
@@ -84,29 +91,80 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
         Ok(())
     }
 
+    /// A text alone does not know its place, but a [`Key`] does.
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        Ok((seed.read(self)?, 0..0))
+    }
+
     fn primitive<P: Primitive>(self) -> Result<P> {
         P::read(self.as_str())
     }
 
     #[inline(always)]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self {
-            Self::Borrowed(text) => visitor.visit_borrowed_str(text),
-            Self::Copied(text) => visitor.visit_str(text),
-        }
+        visitor.visit_text(self)
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self {
-            Self::Borrowed(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
-            Self::Copied(text) => visitor.visit_bytes(text.as_bytes()),
-        }
+        visitor.visit_bytes(match self {
+            Self::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+            Self::Copied(text) => Cow::Owned(text.into()),
+        })
     }
 
-    fn variant<V: Visitor<'de>>(self, _: Names, visitor: V) -> Result<V::Value> {
-        match self {
-            Self::Borrowed(text) => visitor.visit_enum(BorrowedStrDeserializer::new(text)),
-            Self::Copied(text) => visitor.visit_enum(StrDeserializer::new(text)),
-        }
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        visitor.visit_variant(Variant { name: self, span: None, variants, payload: NoData })
+    }
+}
+
+/// The key of an entry. Its span is worked out only for a `Spanned`.
+pub struct Key<'de, 'a> {
+    pub text: Text<'de, 'a>,
+    pub span: &'a dyn Fn() -> Span,
+}
+
+impl<'de: 'a, 'a> Key<'de, 'a> {
+    #[inline(always)]
+    fn text<T>(self, read: impl FnOnce(Text<'de, 'a>) -> Result<T>) -> Result<T> {
+        read(self.text)
+    }
+}
+
+impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
+    delegate!(text: mismatch any skip primitive string bytes variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = (self.span)();
+        Ok((seed.read(self)?, span))
+    }
+
+    #[inline(always)]
+    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_text(self.text)
+    }
+}
+
+/// What follows a variant that is only a name.
+struct NoData;
+
+impl<'de> Source<'de> for NoData {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        Error::mismatch(expected, "only the variant's name")
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_unit()
+    }
+
+    fn skip(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        Ok((seed.read(self)?, 0..0))
+    }
+
+    fn unit(self) -> Result<()> {
+        Ok(())
     }
 }

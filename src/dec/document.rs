@@ -4,8 +4,9 @@ use std::fmt::{self, Display};
 
 use foldhash::{HashMap, HashSet};
 
+use super::lint::Lint;
 use super::parse::word::{self, Word};
-use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice};
+use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice, joined};
 use super::write::{self, Layout};
 use super::{Declaration, Literal, Map, Options};
 use crate::api::iterable;
@@ -183,8 +184,10 @@ impl Document {
         // The maps that are open, each with the entries of its parent so far.
         let mut open: Vec<(Declaration, Vec<Declaration>)> = Vec::new();
         let mut first_at = HashMap::default();
+        let mut lint = Lint::new(text);
         while let Some(event) = walk.next()? {
-            let Event::Declaration(head, start, token) = event else {
+            lint.see(&event, walk.parser.cursor.pos);
+            let Event::Declaration(head, _, token) = event else {
                 if let Some((mut declaration, siblings)) = open.pop() {
                     let entries = std::mem::replace(&mut document.declarations, siblings);
                     if let Literal::Map(map) = &mut declaration.literal {
@@ -195,18 +198,15 @@ impl Document {
                 continue;
             };
             if let Some((name, at)) = head.name {
-                if let Some(first) = first_at.insert(name, at) {
+                if let Some(first) = first_at.insert(joined(name), at) {
                     return Err(declared_twice(text, name, first, at));
                 }
                 let path = open.iter().map(|(_, siblings)| siblings.len()).chain([document.len()]);
-                document.names.insert(name.to_owned(), path.collect());
-            }
-            if text.as_bytes()[start] == b'-' {
-                document.warnings.push(text, start..walk.parser.cursor.pos, "DEC has no minus sign, so other readers refuse this; put the number in single quotes");
+                document.names.insert(joined(name).into_owned(), path.collect());
             }
             let declaration = Declaration {
                 key: head.key.map(str::to_owned),
-                name: head.name.map(|(name, _)| name.to_owned()),
+                name: head.name.map(|(name, _)| joined(name).into_owned()),
                 literal: literal(token),
             };
             match token {
@@ -216,7 +216,7 @@ impl Document {
                 _ => document.declarations.push(declaration),
             }
         }
-        Ok(document)
+        Ok(Self { warnings: lint.finish().locate(text), ..document })
     }
 }
 
@@ -225,7 +225,7 @@ fn literal(token: Token<'_>) -> Literal {
         Token::String(quoted) => Literal::String(quoted.text().into_owned()),
         Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
         Token::Number(text) => Literal::Real(text.to_owned()),
-        Token::Identifier(name) => Literal::Reference(name.to_owned()),
+        Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
         Token::Map(kind, _) => {
             Literal::Map(Map { type_name: kind.map(str::to_owned), entries: Vec::new() })
         }

@@ -3,6 +3,7 @@
 mod de;
 mod document;
 mod exact;
+mod lint;
 mod parse;
 mod ser;
 mod value;
@@ -48,7 +49,7 @@ impl Options {
     /// Whether a type identifier can be a struct's name, as by default, or only an enum's variant.
     ///
     /// With `false`, the writer leaves struct names out, and a reader that asks for no type gets
-    /// every typed map as `{type: payload}`. Enums inside tagged or untagged enums need that.
+    /// every typed map as `{type: payload}`.
     #[must_use]
     pub fn struct_names(mut self, names: bool) -> Self {
         self.struct_names = names;
@@ -64,3 +65,6 @@ impl Options {
 }
 
 format_api!(dec, "DEC", "Server [ port: 80 ]\n");
+
+#[cfg(any(feature = "figment", feature = "config"))]
+crate::layer::layer_api!("DEC", "dec");

@@ -7,9 +7,10 @@ use foldhash::HashMap;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::lint::Lint;
 use super::marks::{Meaning, Nesting};
 use super::parse::{
-    self, CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Parser, Settings, decode_base64,
+    CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Parser, Settings, decode_base64,
 };
 use super::write::{self, Archive};
 use super::yaml::Metadata;
@@ -17,8 +18,6 @@ use super::{Options, name};
 use crate::api::iterable;
 use crate::de::De;
 use crate::error::Warnings;
-use crate::error::hint::quote;
-use crate::text::Cursor;
 use crate::{ErrorKind, Limits, Result};
 
 /// An archive: its header, and its sections in order. A name may stand twice.
@@ -235,6 +234,8 @@ impl Document {
         };
         let (mut parser, mut pos) = Parser::start(text, text.len(), &limits)?;
         check(&parser.header)?;
+        let mut lint = Lint::default();
+        lint.header(&text[..pos], &parser);
         // All sections are read first, so that one over the limit is found before any grows.
         let sections: Vec<_> = std::iter::from_fn(|| parser.next(text, &mut pos).transpose())
             .collect::<Result<_>>()?;
@@ -244,7 +245,7 @@ impl Document {
             let checked = check(&metadata)
                 .and_then(|()| if section.is_base64 { section.bytes().map(drop) } else { Ok(()) });
             checked.map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))?;
-            document.warn(text, &section, &parser);
+            lint.section(text, &section, &parser);
             document.push(Section {
                 content: section.text().into_owned(),
                 name: section.name.into_owned(),
@@ -252,34 +253,12 @@ impl Document {
                 meaning: section.meaning,
             });
         }
-        Ok(Self { header: parser.header, nesting: parser.nesting, ..document })
-    }
-
-    fn warn(&mut self, text: &str, section: &parse::Section<'_>, parser: &Parser) {
-        if self.indices.contains_key(&*section.name) {
-            let message = format!(
-                "the name {} stands twice, which a map, a struct and `unpack` refuse",
-                quote(&section.name)
-            );
-            self.warnings.push(text, section.name_span.clone(), message);
-        }
-        let delimiter = [b"\n", parser.preamble().trim_ascii_end()].concat();
-        for at in memchr::memmem::find_iter(section.body().as_bytes(), &delimiter) {
-            let (before, after) = (&section.body()[..at], &section.body()[at + delimiter.len()..]);
-            if after.starts_with([' ', '\t', '\u{a0}']) && parse::ends_in_blank_line(before) {
-                let cause = if after.starts_with(' ') {
-                    "the line before it has blanks or another kind of line break"
-                } else {
-                    "a tab or a no-break space follows its delimiter"
-                };
-                let line = Cursor::new(text, section.start + at + 1).line_span();
-                self.warnings.push(
-                    text,
-                    line,
-                    format_args!("this line is content and starts no section, because {cause}"),
-                );
-            }
-        }
+        Ok(Self {
+            header: parser.header,
+            nesting: parser.nesting,
+            warnings: lint.findings.locate(text),
+            ..document
+        })
     }
 
     fn write(&self) -> Result<String> {

@@ -27,10 +27,7 @@ pub(super) const NAME: &str = "$plainform::File";
 /// # Ok::<(), plainform::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(
-    rename = "$plainform::File",
-    expecting = "a `File`, which EPAR cannot give under `flatten`"
-)]
+#[serde(rename = "$plainform::File", expecting = "a `File` with its metadata")]
 pub struct File<M> {
     // The serializer needs the metadata before the content.
     metadata: M,

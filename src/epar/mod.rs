@@ -5,6 +5,7 @@ mod archive;
 mod de;
 mod document;
 mod file;
+mod lint;
 mod marks;
 mod name;
 mod parse;
@@ -48,3 +49,6 @@ impl Options {
 }
 
 format_api!(epar, "EPAR", "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- port\n\n80\n");
+
+#[cfg(any(feature = "figment", feature = "config"))]
+crate::layer::layer_api!("EPAR", "epar");

@@ -8,6 +8,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use memchr::memmem::Finder;
 use memchr::{memchr, memchr_iter};
 
+use super::lint::near_section;
 use super::marks::{self, Meaning, Nesting};
 use super::name;
 use super::parse::{
@@ -116,7 +117,14 @@ fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
     }
 }
 
-/// The lines of content that a delimiter could be taken for: dashes after a blank line.
+/// Whether the dashes at `at` would get a reader's warning, were they the delimiter.
+fn looks_like_section(section: &str, at: usize) -> bool {
+    let dashes = section[at..].bytes().take_while(|byte| *byte == b'-').count();
+    let delimiter = &section.as_bytes()[at..at + dashes];
+    near_section(section.trim_end_matches('\n'), at, delimiter, true).is_some()
+}
+
+/// The lines of content that a delimiter could be taken for: dashes after a blank line, or before a name.
 #[derive(Debug)]
 pub struct Collisions {
     finder: Finder<'static>,
@@ -137,7 +145,7 @@ impl Collisions {
         for at in self
             .finder
             .find_iter(section.as_bytes())
-            .filter(|at| ends_in_blank_line(&section[..*at]))
+            .filter(|at| ends_in_blank_line(&section[..*at]) || looks_like_section(section, at + 1))
         {
             let line = &section[at + 1..];
             let rest = line.trim_start_matches('-');

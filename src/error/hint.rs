@@ -6,14 +6,17 @@ pub fn shorten(text: &str, limit: usize) -> String {
     for (index, c) in text.chars().enumerate() {
         match c {
             _ if index == limit => return short + "…",
-            '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => {
-                short.extend(c.escape_unicode());
-            }
             c if c.is_control() => short.extend(c.escape_debug()),
+            c if is_unprintable(c) => short.extend(c.escape_unicode()),
             c => short.push(c),
         }
     }
     short
+}
+
+/// Whether a terminal would act on `c`, or reorder the text around it.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
 /// A short piece of `text` in backticks.
@@ -62,11 +65,16 @@ pub fn lookalike(text: &str) -> Option<&'static str> {
     })
 }
 
-/// Names the decimal comma, if `text` is a number with one.
+/// Names the decimal comma or the thousands separator, if `text` is a number with one.
 pub fn decimal_comma(text: &str) -> Option<&'static str> {
     let (whole, fraction) = text.trim_start_matches(['-', '+']).split_once(',')?;
     let is_number = whole.ends_with(|c: char| c.is_ascii_digit())
         && whole.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && fraction.starts_with(|c: char| c.is_ascii_digit());
-    is_number.then_some("a decimal comma does not read, so write a point")
+    let may_be_thousands = fraction.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    is_number.then_some(if may_be_thousands {
+        "neither a thousands separator nor a decimal comma reads, so leave out the one, or write the other as a point"
+    } else {
+        "a decimal comma does not read, so write a point"
+    })
 }

@@ -3,8 +3,10 @@
 //! An error starts as a bare message. As it unwinds, the innermost value gives it a span and
 //! each container adds a step to its path. Only the entry point works out a line and a column.
 
+mod excerpt;
 pub(crate) mod hint;
 mod place;
+mod refusal;
 mod serde_impls;
 mod warning;
 
@@ -12,9 +14,11 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use excerpt::Excerpt;
 pub(crate) use place::{Place, Span};
+pub(crate) use refusal::{Given, Listener, Refusal, Said};
 pub use warning::Warning;
-pub(crate) use warning::Warnings;
+pub(crate) use warning::{Findings, Warnings};
 
 /// The result of reading or writing any of the formats.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -22,6 +26,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// What went wrong, where, and what to do about it.
 ///
 /// It displays as one line, `FILE:LINE:COLUMN: PATH: MESSAGE`, less the parts that it lacks.
+/// [`render`](Self::render) adds the line of the file, with a caret.
 ///
 /// ```
 /// # #[cfg(feature = "eva")] {
@@ -45,12 +50,15 @@ struct Details {
     message: String,
     path: String,
     path_is_fixed: bool,
+    ends_stream: bool,
     span: Option<Span>,
     related: Option<Span>,
     place: Option<Place>,
     file: Option<PathBuf>,
-    /// The field that serde missed, until the error leaves the struct that lacks it.
-    missing: Option<&'static str>,
+    /// The lines of `span` and `related`.
+    excerpts: Vec<Excerpt>,
+    /// What serde said, until the error leaves the value that it is about.
+    said: Said,
     source: Option<io::Error>,
 }
 
@@ -86,9 +94,76 @@ pub enum ErrorKind {
     Unsupported,
     /// A `Serialize` or `Deserialize` implementation gave an error of its own.
     Custom,
+    /// A [`Warning`], which `Options::strict` has made an error.
+    Strict,
 }
 
 impl Error {
+    /// An error of your own about the bytes `span` of `text`, which shows itself as ours do.
+    ///
+    /// A `serde_spanned::Spanned` value has such a span. One that reaches beyond the text is cut
+    /// to fit.
+    ///
+    /// ```
+    /// # #[cfg(feature = "eva")] {
+    /// #[derive(serde::Deserialize)]
+    /// struct Config {
+    ///     port: serde_spanned::Spanned<u16>,
+    /// }
+    ///
+    /// let text = "##\n<port> 80\n";
+    /// let config: Config = plainform::eva::from_str(text).unwrap();
+    /// let error = plainform::Error::at_span(text, config.port.span(), "this port is in use");
+    /// assert_eq!(
+    ///     error.with_file("app.eva").render(),
+    ///     "\
+    /// app.eva:2:8: this port is in use
+    ///   |
+    /// 2 | <port> 80
+    ///   |        ^^
+    /// ",
+    /// );
+    /// # }
+    /// ```
+    #[must_use]
+    pub fn at_span(text: &str, span: std::ops::Range<usize>, message: impl Display) -> Self {
+        let fit = |at: usize| (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at));
+        let [start, end] = [span.start, span.end].map(|at| fit(at).unwrap_or(0));
+        let message = hint::shorten(&message.to_string(), usize::MAX);
+        Self::new(ErrorKind::Custom, message).at(start..end.max(start)).locate(text)
+    }
+
+    /// Names the file that the text came from.
+    #[must_use]
+    pub fn with_file(mut self, file: impl Into<PathBuf>) -> Self {
+        self.0.file = Some(file.into());
+        self
+    }
+
+    /// The error as it displays, and under that the line at fault with a caret.
+    ///
+    /// The error holds that line itself, so the text may be gone by now.
+    ///
+    /// ```
+    /// # #[cfg(feature = "dec")] {
+    /// let error = plainform::dec::from_str::<Vec<u8>>("[ 1 300 ]").unwrap_err();
+    /// assert_eq!(
+    ///     error.render(),
+    ///     "\
+    /// 1:5: [1]: expected a whole number from 0 to 255, found `300`
+    ///   |
+    /// 1 | [ 1 300 ]
+    ///   |     ^^^
+    /// ",
+    /// );
+    /// # }
+    /// ```
+    #[must_use]
+    pub fn render(&self) -> String {
+        let excerpts: String = self.0.excerpts.iter().map(Excerpt::to_string).collect();
+        format!("{self}\n{excerpts}")
+    }
+
     /// The class of this error.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {
@@ -146,11 +221,13 @@ impl Error {
             message: message.to_string(),
             path: String::new(),
             path_is_fixed: false,
+            ends_stream: false,
             span: None,
             related: None,
             place: None,
             file: None,
-            missing: None,
+            excerpts: Vec::new(),
+            said: Said::Nothing,
             source: None,
         }))
     }
@@ -168,6 +245,18 @@ impl Error {
     #[cold]
     pub(crate) fn unsupported(message: impl Display) -> Self {
         Self::new(ErrorKind::Unsupported, message)
+    }
+
+    /// A `Deserialize` went on with a value that it had used up.
+    #[cold]
+    pub(crate) fn read_twice() -> Self {
+        Self::new(ErrorKind::Custom, "a value was asked for twice")
+    }
+
+    /// A stream's line has turned out to hold no value, which its reader passes over.
+    #[cold]
+    pub(crate) fn no_value() -> Self {
+        Self::new(ErrorKind::Syntax, "this line holds no value")
     }
 
     /// A document has no `what` at `index`.
@@ -216,6 +305,13 @@ impl Error {
         self
     }
 
+    /// Says something else at the same place.
+    #[cold]
+    pub(crate) fn reword(mut self, message: impl Display) -> Self {
+        self.0.message = message.to_string();
+        self
+    }
+
     /// Adds help, if there is any.
     #[cold]
     pub(crate) fn maybe_help(self, help: Option<impl Display>) -> Self {
@@ -250,7 +346,7 @@ impl Error {
             step.push('.');
         }
         self.0.path.insert_str(0, &step);
-        self.0.missing = None;
+        self.0.said = Said::Nothing;
         self
     }
 
@@ -260,15 +356,32 @@ impl Error {
         self
     }
 
-    /// Whether the input is sound and only a value did not fit, so that a stream can go on.
+    /// Marks an error as one that every later value of a stream would have, too.
+    #[cold]
+    pub(crate) fn ends_stream(mut self) -> Self {
+        self.0.ends_stream = true;
+        self
+    }
+
+    /// Whether a stream can go on after this.
+    pub(crate) fn lets_stream_go_on(&self) -> bool {
+        self.is_of_one_value() && !self.0.ends_stream
+    }
+
+    /// Whether the input is sound and only a value did not fit.
     pub(crate) fn is_of_one_value(&self) -> bool {
         use ErrorKind::{Custom, InvalidType, MissingField, OutOfRange, UnknownField};
         matches!(self.kind(), InvalidType | OutOfRange | MissingField | UnknownField | Custom)
     }
 
+    /// Whether the input may be sound, so that another reading of it could do.
+    pub(crate) fn is_of_type(&self) -> bool {
+        self.is_of_one_value() || matches!(self.kind(), ErrorKind::Duplicate | ErrorKind::Reference)
+    }
+
     /// The name of the field that the struct at hand lacks, if that is the error.
     pub(crate) fn missing_field_name(&self) -> Option<&'static str> {
-        self.0.missing
+        if let Said::Missing(name) = self.0.said { Some(name) } else { None }
     }
 
     /// For a missing field, points to the most similar of the `names` that no field takes.
@@ -278,7 +391,7 @@ impl Error {
         fields: &[&str],
         names: impl IntoIterator<Item = N>,
     ) -> Self {
-        let Some(missing) = self.0.missing else { return self };
+        let Some(missing) = self.missing_field_name() else { return self };
         let spare = names.into_iter().filter(|name| !fields.contains(&name.as_ref()));
         let near = hint::nearest(missing, spare);
         self.maybe_help(near.map(|near| format!("the file has {near}, is that a misspelling?")))
@@ -297,7 +410,17 @@ impl Error {
             return self;
         }
         let span = self.0.span.take().unwrap_or(0..0);
-        self.0.place = Some(start.after(&piece[..span.start]));
+        let place = start.after(&piece[..span.start]);
+        self.0.place = Some(place);
+        if !piece.is_empty() {
+            self.0.excerpts.push(Excerpt::new(piece, &span, place.line));
+        }
+        // A stream has passed the line of a second place.
+        let related = self.0.related.as_ref().filter(|_| start.offset == 0);
+        if let Some(related) = related.filter(|related| piece.get((*related).clone()).is_some()) {
+            let line = Place::of(piece, related.start).line;
+            self.0.excerpts.push(Excerpt::new(piece, related, line));
+        }
         self = self.at(span.clone()).shift(start.offset);
         match self.0.kind {
             ErrorKind::Syntax | ErrorKind::InvalidType | ErrorKind::UnknownField => {
@@ -310,18 +433,29 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let file = self.file().map(|file| hint::shorten(&file.to_string_lossy(), usize::MAX));
-        match (file, self.0.place) {
-            (Some(file), Some(place)) => write!(f, "{file}:{place}: ")?,
-            (Some(file), None) => write!(f, "{file}: ")?,
-            (None, Some(place)) => write!(f, "{place}: ")?,
-            (None, None) => {}
-        }
-        if let Some(path) = self.path() {
-            write!(f, "{}: ", hint::shorten(path, 200))?;
-        }
-        f.write_str(self.message())
+        write_line(f, self.file(), self.0.place, self.path(), self.message())
     }
+}
+
+/// Writes `FILE:LINE:COLUMN: PATH: MESSAGE`, less the parts that are missing.
+fn write_line(
+    f: &mut fmt::Formatter<'_>,
+    file: Option<&Path>,
+    place: Option<Place>,
+    path: Option<&str>,
+    message: &str,
+) -> fmt::Result {
+    let file = file.map(|file| hint::shorten(&file.to_string_lossy(), usize::MAX));
+    match (file, place) {
+        (Some(file), Some(place)) => write!(f, "{file}:{place}: ")?,
+        (Some(file), None) => write!(f, "{file}: ")?,
+        (None, Some(place)) => write!(f, "{place}: ")?,
+        (None, None) => {}
+    }
+    if let Some(path) = path {
+        write!(f, "{}: ", hint::shorten(path, 200))?;
+    }
+    f.write_str(message)
 }
 
 impl fmt::Debug for Error {

@@ -8,7 +8,7 @@ use memchr::memchr2_iter;
 pub(crate) type Span = std::ops::Range<usize>;
 
 /// A position in the input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
     pub offset: usize,
     pub line: usize,

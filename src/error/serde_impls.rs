@@ -6,58 +6,65 @@ use serde::de::{self, Expected, Unexpected};
 use serde::ser;
 
 use super::hint::{nearest, quote, shorten};
-use super::{Error, ErrorKind};
+use super::{Error, ErrorKind, Said};
 
 impl ser::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
-        de::Error::custom(message)
+        custom(&message.to_string())
     }
 }
 
 impl de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
-        Self::new(ErrorKind::Custom, shorten(&message.to_string(), 240))
+        custom(&message.to_string()).saying(Said::Nothing)
     }
 
     #[cold]
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        Self::mismatch(expected, describe(found))
+        refused(ErrorKind::InvalidType, found, expected)
     }
 
     #[cold]
     fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        let mut error = Self::invalid_type(found, expected);
-        error.0.kind = ErrorKind::OutOfRange;
-        error
+        refused(ErrorKind::OutOfRange, found, expected)
     }
 
     #[cold]
     fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
-        Self::mismatch(expected, super::hint::count(length, "value"))
+        Self::mismatch(expected, super::hint::count(length, "value")).saying(Said::Nothing)
     }
 
     #[cold]
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("variant", name, known)
+        unknown("variant", name, known).saying(Said::Nothing)
     }
 
     #[cold]
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("field", name, known)
+        unknown("field", name, known).saying(Said::Unknown(name.to_owned()))
     }
 
     #[cold]
     fn missing_field(name: &'static str) -> Self {
-        let mut error = Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"));
-        error.0.missing = Some(name);
-        error
+        Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"))
+            .saying(Said::Missing(name))
     }
 
     #[cold]
     fn duplicate_field(name: &'static str) -> Self {
-        Self::duplicate("field", name)
+        Self::duplicate("field", name).saying(Said::Twice(name))
     }
+}
+
+fn custom(message: &str) -> Error {
+    Error::new(ErrorKind::Custom, shorten(message, 240))
+}
+
+fn refused(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
+    let mut error = Error::mismatch(expected, describe(found));
+    error.0.kind = kind;
+    error.saying(Said::Mismatch { given: found.into(), expected: expected.to_string() })
 }
 
 fn describe(found: Unexpected<'_>) -> String {

@@ -1,21 +1,47 @@
 //! What is odd about a file that reads all the same.
 
 use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
 
-use super::{Place, Span};
+use super::{Error, ErrorKind, Excerpt, Place, Result, Span, write_line};
 
-/// Something in a file that is legal but probably not meant, such as an ignored duplicate.
+/// Something in a file that is legal but probably not meant, such as a name that no field takes.
 ///
-/// Each format's `Document` carries the warnings of the text that it was read from.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Each format's `from_str_with_warnings` gives them beside the value, and its `Document` carries
+/// those that need no type. Under `Options::strict` the first is an error. It displays as an
+/// [`Error`] does.
+///
+/// ```
+/// # #[cfg(feature = "eva")] {
+/// #[derive(serde::Deserialize)]
+/// struct Config {
+///     port: Option<u16>,
+/// }
+///
+/// let (_, warnings) = plainform::eva::from_str_with_warnings::<Config>("##\n<prot> 80\n").unwrap();
+/// assert_eq!(
+///     warnings[0].render(),
+///     "\
+/// 2:1: prot: no field has this name, so it is ignored; did you mean `port`?
+///   |
+/// 2 | <prot> 80
+///   | ^^^^^^
+/// ",
+/// );
+/// # }
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Warning {
     message: String,
+    path: String,
     span: Span,
     place: Place,
+    excerpt: Excerpt,
+    file: Option<PathBuf>,
 }
 
 impl Warning {
-    /// What is odd, without the place.
+    /// What is odd, without the place and the path.
     #[must_use]
     pub fn message(&self) -> &str {
         &self.message
@@ -38,32 +64,150 @@ impl Warning {
     pub fn span(&self) -> std::ops::Range<usize> {
         self.span.clone()
     }
+
+    /// The way from the root to a name that the type ignores, such as `servers[2].prot`.
+    #[must_use]
+    pub fn path(&self) -> Option<&str> {
+        Some(self.path.as_str()).filter(|path| !path.is_empty())
+    }
+
+    /// The file, if the call named one.
+    #[must_use]
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// The warning as it displays, and under that its line with a caret.
+    #[must_use]
+    pub fn render(&self) -> String {
+        format!("{self}\n{}", self.excerpt)
+    }
 }
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.message)
+        write_line(f, self.file(), Some(self.place), self.path(), &self.message)
+    }
+}
+
+/// The error that `Options::strict` makes of a warning.
+impl From<Warning> for Error {
+    fn from(warning: Warning) -> Self {
+        let mut error = Self::new(ErrorKind::Strict, warning.message).at(warning.span);
+        error.0.path = warning.path;
+        error.0.place = Some(warning.place);
+        error.0.excerpts = vec![warning.excerpt];
+        error.0.file = warning.file;
+        error
+    }
+}
+
+/// Warnings as they are found, in any order and before any line is counted.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    found: Vec<Finding>,
+    /// Whether the text has more than its data.
+    pub has_comments: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Finding {
+    span: Span,
+    path: String,
+    message: String,
+}
+
+impl Findings {
+    pub fn push(&mut self, span: Span, message: impl Display) {
+        self.push_at(span, "", message);
+    }
+
+    /// Adds a warning about the value at `path`, unless its `span` has one.
+    pub fn push_at(&mut self, span: Span, path: &str, message: impl Display) {
+        if !self.is_full() && !self.has(&span) {
+            self.found.push(Finding { span, path: path.to_owned(), message: message.to_string() });
+        }
+    }
+
+    fn has(&self, span: &Span) -> bool {
+        self.found.iter().any(|finding| finding.span == *span)
+    }
+
+    /// Whether more would be left out. One beyond the bound shows that there are more.
+    pub fn is_full(&self) -> bool {
+        self.found.len() > Warnings::MOST
+    }
+
+    /// Adds the findings of another pass over the same text.
+    pub fn append(&mut self, mut other: Self) {
+        other.found.retain(|finding| !self.has(&finding.span));
+        self.found.append(&mut other.found);
+    }
+
+    /// Puts them in file order, and works out their lines in the whole `text`.
+    pub fn locate(self, text: &str) -> Warnings {
+        self.locate_in(text, Place::START)
+    }
+
+    /// As [`locate`](Self::locate), for spans that count in `piece`, which begins at `start`.
+    pub fn locate_in(mut self, piece: &str, start: Place) -> Warnings {
+        self.found.sort_by_key(|finding| finding.span.start);
+        let mut warnings = Warnings { kept: Vec::new(), has_comments: self.has_comments };
+        let mut place = start;
+        for Finding { span, path, message } in self.found {
+            place = place.after(&piece[place.offset - start.offset..span.start]);
+            let excerpt = Excerpt::new(piece, &span, place.line);
+            let span = start.offset + span.start..start.offset + span.end;
+            warnings.push(Warning { message, path, span, place, excerpt, file: None });
+        }
+        warnings
     }
 }
 
 /// The warnings of one text. They take no part in comparing documents.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Warnings(Vec<Warning>);
+pub(crate) struct Warnings {
+    kept: Vec<Warning>,
+    pub has_comments: bool,
+}
 
 impl Warnings {
-    /// Adds a warning. They must come in file order: each is located from the one before.
-    pub fn push(&mut self, text: &str, span: Span, message: impl Display) {
-        let last = self.0.last().map_or(Place::START, |last| last.place);
-        let place = last.after(&text[last.offset..span.start]);
-        self.0.push(Warning { message: message.to_string(), span, place });
+    /// How many are kept. The one after them only says that there are more.
+    const MOST: usize = 100;
+
+    fn push(&mut self, mut warning: Warning) {
+        if self.kept.len() == Self::MOST {
+            warning.message = "the warnings from here on are left out".to_owned();
+            warning.path.clear();
+        }
+        if self.kept.len() <= Self::MOST {
+            self.kept.push(warning);
+        }
     }
 
-    pub fn append(&mut self, mut other: Self) {
-        self.0.append(&mut other.0);
+    pub fn append(&mut self, other: Self) {
+        self.has_comments |= other.has_comments;
+        other.kept.into_iter().for_each(|warning| self.push(warning));
+    }
+
+    pub fn name_file(&mut self, file: &Path) {
+        self.kept.iter_mut().for_each(|warning| warning.file = Some(file.to_owned()));
+    }
+
+    /// Makes the first an error, if reading is `strict`.
+    pub fn check(&self, strict: bool) -> Result<()> {
+        match self.kept.first() {
+            Some(first) if strict => Err(first.clone().into()),
+            _ => Ok(()),
+        }
     }
 
     pub fn as_slice(&self) -> &[Warning] {
-        &self.0
+        &self.kept
+    }
+
+    pub fn into_vec(self) -> Vec<Warning> {
+        self.kept
     }
 }
 

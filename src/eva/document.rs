@@ -8,8 +8,8 @@ use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::marks::{self, Layout, Marks};
-use super::parse::{Parser, Seen};
-use super::{Options, write};
+use super::parse::{Parser, Seen, UnitLine};
+use super::{Options, lint, write};
 use crate::api::iterable;
 use crate::error::Warnings;
 use crate::{Error, Result};
@@ -253,11 +253,8 @@ impl Eva {
             let mut style =
                 Style { marks: parser.marks, below: !parser.on_name_line, ..Style::default() };
             while !parser.at_row_end() {
-                let start = parser.cursor.pos;
                 let cell = parser.cell()?;
-                if cell.bare {
-                    parser.check_typography(start, &cell.text);
-                } else if write::looks_typed(&cell.text) {
+                if !cell.bare && write::looks_typed(&cell.text) {
                     style.quoted.push(cells.len());
                 }
                 cells.push(cell.text.into_owned());
@@ -289,7 +286,8 @@ impl Eva {
             }
             for (column, text) in cells.iter().enumerate() {
                 line.next_cell(out);
-                write::cell(out, text, style.quoted.binary_search(&column).is_ok())?;
+                let is_odd = inline && lint::looks_odd(text);
+                write::cell(out, text, is_odd || style.quoted.binary_search(&column).is_ok())?;
             }
             (line.comma, line.list, line.variants) =
                 (style.comma, style.marks.list, style.marks.variants);
@@ -323,12 +321,11 @@ impl<'de> Deserialize<'de> for Eva {
 
 impl Document {
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let mut parser = Parser::start(text, &options.common.limits)?;
-        parser.warnings = Some(Warnings::default());
+        let mut parser = Parser::start(text, &options.common.limits)?.lenient();
         let (mut entries, mut units) = (IndexMap::new(), Seen::default());
-        while let Some((name, marked)) = parser.next_unit(&mut units)? {
+        while let Some(UnitLine { name, is_marked, .. }) = parser.next_unit(&mut units)? {
             let (mut unit, mut evas) =
-                (Unit { entries: IndexMap::new(), marked: Unseen(marked) }, Seen::default());
+                (Unit { entries: IndexMap::new(), marked: Unseen(is_marked) }, Seen::default());
             while let Some(eva) = parser.next_eva(&mut evas)? {
                 let rows = Eva::parse(&mut parser).map_err(|error| error.in_field(eva.text));
                 let rows = rows.map_err(|error| {
@@ -338,7 +335,7 @@ impl Document {
             }
             entries.insert(name.text.to_owned(), unit);
         }
-        Ok(Self { entries, warnings: parser.warnings.unwrap_or_default() })
+        Ok(Self { entries, warnings: lint::whole(text, None).locate(text) })
     }
 }
 

@@ -4,7 +4,7 @@
 //! `serde_json::Value` must tell a table from a map, or `None` from `""`. To other readers these
 //! lines are comments.
 
-/// After `##`: the unit with the empty name is a value of its own, not the root's plain fields.
+/// After a unit's name: this is a unit of its own, and neither the root's plain fields nor a remark.
 pub const UNIT: &str = "<! unit>";
 /// Before a row: its cells are a list, which is empty or holds `None`.
 pub const LIST: &str = "<! list>";
@@ -47,8 +47,8 @@ pub struct Marks {
 }
 
 impl Marks {
-    /// Takes note of a null line.
-    pub fn note(&mut self, line: &str) {
+    /// Takes note of a null line, and tells whether it is a mark.
+    pub fn note(&mut self, line: &str) -> bool {
         use Layout::{Header, Keys, Rows, Text, Variants};
         match line {
             LIST => self.list = true,
@@ -59,8 +59,10 @@ impl Marks {
                     .into_iter()
                     .find(|layout| layout.mark() == line);
                 self.layout = self.layout.or(layout);
+                return layout.is_some();
             }
         }
+        true
     }
 
     /// Forgets the marks of the row that has ended.

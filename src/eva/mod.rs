@@ -2,6 +2,7 @@
 
 mod de;
 mod document;
+mod lint;
 mod marks;
 mod parse;
 mod row_reader;
@@ -35,6 +36,9 @@ pub struct Options {
 }
 
 format_api!(eva, "EVA", "##\n<port> 80\n");
+
+#[cfg(any(feature = "figment", feature = "config"))]
+crate::layer::layer_api!("EVA", "eva");
 
 /// Reads the unit called `name`, and stops at its end.
 ///
@@ -78,7 +82,7 @@ impl Options {
     /// # Errors
     /// As [`from_unit`].
     pub fn from_unit<'a, T: Deserialize<'a>>(&self, text: &'a str, name: &str) -> Result<T> {
-        de::read_unit(text, name, &self.common.limits).map_err(|error| error.locate(text))
+        de::read_unit(text, name, self)
     }
 
     /// [`to_unit`] with these options.

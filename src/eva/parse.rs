@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
+use memchr::{memchr3, memrchr2};
 
 use super::marks::{self, Marks};
-use crate::error::hint::{lookalike, quote};
-use crate::error::{Span, Warnings};
+use crate::error::Span;
 use crate::number::Primitive;
 use crate::text::sniff::{self, Format};
 use crate::text::{BLANKS, Cursor, scan};
@@ -17,6 +17,16 @@ use crate::{Error, Limits, Result};
 pub struct Name<'a> {
     pub text: &'a str,
     pub span: Span,
+}
+
+/// The line that starts a unit.
+#[derive(Clone, Debug)]
+pub struct UnitLine<'a> {
+    pub name: Name<'a>,
+    /// Whether it has the mark [`marks::UNIT`].
+    pub is_marked: bool,
+    /// Whether it looks like a comment of other formats: `# see #12`, `## Debug` or `#----#`.
+    pub is_remark: bool,
 }
 
 /// What a line is, by its first characters.
@@ -47,14 +57,24 @@ pub fn is_reserved_eva(name: &str) -> bool {
     name.starts_with(['*', '!'])
 }
 
+/// Whether a unit of this name looks like a remark, whatever else its line has.
+pub fn is_remark_name(name: &str) -> bool {
+    name.trim_matches(BLANKS) != name || !(name.is_empty() || name.contains(char::is_alphanumeric))
+}
+
+pub const HIDDEN_NAME: &str =
+    "a no-break space hides this name, so the line is a row; type a plain space";
+
 /// Whether `line` would start a unit or an eva, were it not indented with no-break spaces.
-fn hides_name(line: &str) -> bool {
+pub fn hides_name(line: &str) -> bool {
+    let Some(line) = line.strip_prefix('\u{a0}') else { return false };
     let line = line.trim_start_matches(['\u{a0}', ' ', '\t']);
     [('<', '>'), ('#', '#')]
         .iter()
         .any(|&(open, close)| line.strip_prefix(open).is_some_and(|rest| rest.contains(close)))
 }
 
+#[derive(Clone)]
 pub struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub marks: Marks,
@@ -65,8 +85,11 @@ pub struct Parser<'a> {
     pub comma: bool,
     /// The one limit that a whole text can exceed, through variants within variants.
     depth_limit: usize,
-    /// Only a `Document` gathers these.
-    pub warnings: Option<Warnings>,
+    /// Whether a name behind a no-break space is a row, as the specification says, or an error.
+    is_lenient: bool,
+    /// The first line that was passed over, though it is no null line.
+    skipped: Option<usize>,
+    has_had_eva: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -84,8 +107,26 @@ impl<'a> Parser<'a> {
             in_row: false,
             on_name_line: false,
             comma: false,
-            warnings: None,
+            is_lenient: false,
+            skipped: None,
+            has_had_eva: false,
         }
+    }
+
+    pub fn lenient(self) -> Self {
+        Self { is_lenient: true, ..self }
+    }
+
+    /// A parser at the first line that was passed over since the last call, if one was.
+    #[inline]
+    pub fn take_skipped(&mut self) -> Option<Self> {
+        let cursor = Cursor::new(self.cursor.text, self.skipped.take()?);
+        Some(Self { cursor, ..self.fork() })
+    }
+
+    /// Whether the current unit has had an eva.
+    pub fn has_had_eva(&self) -> bool {
+        self.has_had_eva
     }
 
     pub fn limits(&self) -> Limits {
@@ -94,7 +135,7 @@ impl<'a> Parser<'a> {
 
     /// A parser at the same place, for looking ahead.
     pub fn fork(&self) -> Self {
-        Self { warnings: None, ..*self }
+        self.clone()
     }
 
     /// Tells what the line at the cursor is. It passes over the indentation only.
@@ -123,31 +164,31 @@ impl<'a> Parser<'a> {
                 Some(name) if name.text.starts_with("**") => Line::End,
                 name => name.map_or(Line::Null, Line::Unit),
             },
-            _ => {
-                if hides_name(line) {
-                    let message = "a no-break space hides this name, so the line is a row; type a plain space";
-                    if self.warnings.is_none() {
-                        return Err(Error::syntax(start..start, message));
-                    }
-                    self.warn(start..start + 2, message);
-                }
-                Line::Row
+            _ if hides_name(line) && !self.is_lenient => {
+                return Err(Error::syntax(start..start, HIDDEN_NAME));
             }
+            _ => Line::Row,
         })
+    }
+
+    /// What the line at the cursor, which starts the unit `name`, says beside that.
+    pub fn unit_line(&self, name: Name<'a>) -> UnitLine<'a> {
+        let after = Cursor::new(self.cursor.text, name.span.end).line();
+        let rest = after.trim_start_matches(BLANKS);
+        let is_marked = rest == marks::UNIT;
+        let has_text = !(rest.is_empty() || rest.starts_with("<!") || rest.starts_with("#!"));
+        let runs_on = has_text && (name.text.is_empty() || rest.len() == after.len());
+        UnitLine {
+            is_remark: !is_marked && (runs_on || is_remark_name(name.text)),
+            is_marked,
+            name,
+        }
     }
 
     /// Passes over a null line.
     pub fn skip_null_line(&mut self) {
-        let line = self.cursor.line();
-        match line.as_bytes() {
-            [b'<', b'!', ..] => self.marks.note(line),
-            [b'#' | b'<', next, ..] if self.in_row && !b"! \t".contains(next) => {
-                self.warn(
-                    self.cursor.line_span(),
-                    "this line is a comment; if it is a row, quote its first cell",
-                );
-            }
-            _ => {}
+        if self.cursor.rest_bytes().starts_with(b"<!") {
+            self.marks.note(self.cursor.line());
         }
         self.cursor.skip_line();
     }
@@ -195,7 +236,8 @@ impl<'a> Parser<'a> {
         loop {
             match self.line()? {
                 Line::Unit(_) | Line::End => return Ok(None),
-                Line::Eva(name) if self.admits(&name, "eva", is_reserved_eva, seen) => {
+                Line::Eva(name) if !is_reserved_eva(name.text) && seen.insert(name.text) => {
+                    self.has_had_eva = true;
                     if !self.enter_eva(&name) {
                         self.next_row()?;
                     }
@@ -203,6 +245,7 @@ impl<'a> Parser<'a> {
                 }
                 Line::Null => self.skip_null_line(),
                 Line::Row | Line::Eva(_) => {
+                    self.skipped.get_or_insert(self.cursor.pos);
                     self.marks.end_row();
                     self.cursor.skip_line();
                 }
@@ -210,8 +253,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Moves into the next unit, and tells whether its line has the mark [`marks::UNIT`].
-    pub fn next_unit(&mut self, seen: &mut Seen<'a>) -> Result<Option<(Name<'a>, bool)>> {
+    /// Moves into the next unit.
+    pub fn next_unit(&mut self, seen: &mut Seen<'a>) -> Result<Option<UnitLine<'a>>> {
         loop {
             match self.line()? {
                 // Any text is valid EVA, so a file of another format would read as an empty one.
@@ -219,49 +262,19 @@ impl<'a> Parser<'a> {
                     return sniff::diagnose(self.cursor.text, Format::Eva).map_or(Ok(None), Err);
                 }
                 Line::End => return Ok(None),
-                Line::Unit(name) if self.admits(&name, "unit", is_reserved_unit, seen) => {
-                    self.cursor.pos = name.span.end;
-                    let marked = self.cursor.line().trim_start() == marks::UNIT;
+                Line::Unit(name) if !is_reserved_unit(name.text) && seen.insert(name.text) => {
+                    let line = self.unit_line(name);
                     self.cursor.skip_line();
                     self.marks.end_row();
-                    return Ok(Some((name, marked)));
+                    self.has_had_eva = false;
+                    return Ok(Some(line));
                 }
-                Line::Eva(name) if seen.is_empty() => {
-                    self.warn(
-                        name.span,
-                        "this eva is in no unit, and is skipped; put a line `##` before it",
-                    );
+                Line::Null => {}
+                Line::Row | Line::Eva(_) | Line::Unit(_) => {
+                    self.skipped.get_or_insert(self.cursor.pos);
                 }
-                _ => {}
             }
             self.cursor.skip_line();
-        }
-    }
-
-    fn admits(
-        &mut self,
-        name: &Name<'a>,
-        what: &str,
-        is_reserved: fn(&str) -> bool,
-        seen: &mut Seen<'a>,
-    ) -> bool {
-        let reason = match name.text {
-            text if is_reserved(text) => "the first character of its name is reserved",
-            text if !seen.insert(text) => "an earlier one has the same name",
-            _ => return true,
-        };
-        if self.warnings.is_some() {
-            self.warn(
-                name.span.clone(),
-                &format!("the {what} {} is skipped: {reason}", quote(name.text)),
-            );
-        }
-        false
-    }
-
-    fn warn(&mut self, span: Span, message: &str) {
-        if let Some(warnings) = &mut self.warnings {
-            warnings.push(self.cursor.text, span, message);
         }
     }
 
@@ -275,6 +288,10 @@ impl<'a> Parser<'a> {
     #[inline]
     pub fn at_empty_cell(&self) -> bool {
         matches!(self.cursor.peek(), b',' | b'\n' | b'\r')
+    }
+
+    pub fn is_empty_cell_at(&self, start: usize) -> bool {
+        matches!(Cursor::new(self.cursor.text, start).peek(), b',' | b'\n' | b'\r')
     }
 
     /// Reads a cell and its comma. Past the end of the row, cells are empty.
@@ -385,19 +402,42 @@ impl<'a> Parser<'a> {
     pub fn skip_rows(&mut self) -> Result<()> {
         while self.in_row {
             self.skip_cells()?;
+            self.skip_plain_lines();
             self.next_row()?;
         }
         Ok(())
     }
 
-    /// Warns of a bare cell at `start` that opens a typographic quote which its comma cuts in two,
-    /// or that a no-break space pads.
-    pub fn check_typography(&mut self, start: usize, text: &str) {
-        let is_cut = || self.comma && text.chars().skip(1).all(|c| !"“”‘’".contains(c));
-        if (text.starts_with(['“', '„', '‘']) && is_cut())
-            || (text.starts_with('\u{a0}') && !hides_name(text))
-        {
-            self.warn(start..start + text.len(), lookalike(text).unwrap_or_default());
+    /// Moves from the end of a row to the last line break before any character that could end the
+    /// eva or be a fault. Only a quote can, and a name.
+    fn skip_plain_lines(&mut self) {
+        let rest = self.cursor.rest_bytes();
+        let plain = &rest[..memchr3(b'"', b'<', b'#', rest).unwrap_or(rest.len())];
+        self.cursor.pos += memrchr2(b'\n', b'\r', plain).unwrap_or(0);
+    }
+
+    /// The span from `start` to the end of the last cell that was read.
+    pub fn span_of_cells(&self, start: usize) -> Span {
+        let text = self.cursor.text[start..self.cursor.pos].trim_end_matches(BLANKS);
+        let text = text.strip_suffix(',').filter(|_| self.comma).unwrap_or(text);
+        start..start + text.trim_end_matches(BLANKS).len()
+    }
+
+    /// The span from `start` to the end of the last line before the cursor that is no null line.
+    pub fn span_to_here(&self, start: usize) -> Span {
+        let mut end = self.cursor.pos;
+        loop {
+            end = start
+                + self.cursor.text[start..end].trim_end_matches([' ', '\t', '\n', '\r']).len();
+            let Some(at) = memrchr2(b'\n', b'\r', &self.cursor.bytes()[start..end]) else {
+                return start..end;
+            };
+            let mut last =
+                Self { cursor: Cursor::new(self.cursor.text, start + at + 1), ..self.fork() };
+            if !matches!(last.line(), Ok(Line::Null)) {
+                return start..end;
+            }
+            end = start + at;
         }
     }
 
@@ -408,10 +448,7 @@ impl<'a> Parser<'a> {
             Self { cursor: Cursor::new(self.cursor.text, start), comma: false, ..self.fork() };
         // A broken cell spans as far as it was read.
         let _ = parser.cell();
-        let text = self.cursor.text[start..parser.cursor.pos].trim_end_matches(BLANKS);
-        let text =
-            if parser.comma { text[..text.len() - 1].trim_end_matches(BLANKS) } else { text };
-        start..start + text.len()
+        parser.span_of_cells(start)
     }
 
     /// The span from `start` to the end of its row.

@@ -8,11 +8,14 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use super::Options;
-use super::de::List;
+use super::de::{ADVICE, List, Progress};
+use super::lint::Lint;
 use super::marks::Marks;
 use super::parse::{Line, Parser, is_reserved_eva, is_reserved_unit};
-use crate::error::Place;
+use crate::de::again::{self, Input, Plan};
+use crate::de::{DynSeed, Seed, Typed};
 use crate::error::hint::quote;
+use crate::error::{Findings, Place};
 use crate::text::sniff::Format;
 use crate::text::{Cursor, Stream};
 use crate::{Error, ErrorKind, Limits, Result};
@@ -45,6 +48,9 @@ pub struct RowReader<R, T> {
     eva: String,
     marks: Marks,
     list: List<String>,
+    plan: Plan,
+    /// Only under `Options::strict`.
+    lint: Option<Lint>,
     /// Where the next item begins in the current line, and whether that is the name's line.
     resume: Option<(usize, bool)>,
     index: usize,
@@ -69,6 +75,8 @@ impl Options {
             eva: eva.to_owned(),
             marks: Marks::default(),
             list: List::default(),
+            plan: Plan::default(),
+            lint: self.common.strict.then(Lint::default),
             resume: None,
             index: 0,
             ended: false,
@@ -88,9 +96,19 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         Options::new().row_reader(reader, unit, eva)
     }
 
+    fn next_line(&mut self) -> Result<bool> {
+        let has_line = self.stream.next_line()?;
+        if let Some(lint) = &mut self.lint {
+            let mut findings = Findings::default();
+            lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
+            self.stream.refuse(findings)?;
+        }
+        Ok(has_line)
+    }
+
     fn find(&mut self, unit: &str) -> Result<()> {
         let mut unit_place = None;
-        while self.stream.next_line()? {
+        while self.next_line()? {
             self.stream.check_first_line(Format::Eva)?;
             let mut parser =
                 Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
@@ -126,7 +144,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     /// Moves to the line of the next row, and gives where it begins.
     fn next_row(&mut self) -> Result<Option<(usize, bool)>> {
         self.marks.end_row();
-        while self.stream.next_line()? {
+        while self.next_line()? {
             let mut parser =
                 Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
             match parser.line().map_err(|error| self.stream.locate(error))? {
@@ -151,16 +169,74 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
             };
             let mut parser =
                 Parser::new(Cursor::new(self.stream.line(), start), self.marks, &self.limits);
-            (parser.in_row, parser.on_name_line) = (true, on_name_line);
-            let item = self.list.read(&mut parser, PhantomData::<T>);
+            parser.in_row = true;
+            parser.on_name_line = on_name_line;
+            let progress = self.list.progress();
+            let mut input = Item {
+                start: parser.fork(),
+                parser,
+                list: &mut self.list,
+                progress,
+                is_header: false,
+            };
+            let offset = self.stream.line_place().offset;
+            let item = match self.lint {
+                None => again::read_part(&mut input, offset, &mut self.plan, |input| {
+                    input.read(Typed(PhantomData))
+                }),
+                Some(_) => {
+                    again::read_part_strictly(&mut input, offset, &mut self.plan, &self.stream)
+                }
+            };
+            let Item { parser, is_header, .. } = input;
             self.marks = parser.marks;
-            if let Some(item) = item.transpose() {
+            if !is_header {
                 self.resume = (!parser.at_row_end() && item.is_ok())
                     .then_some((parser.cursor.pos, on_name_line));
                 self.index += 1;
                 return item.map(Some).map_err(|error| self.stream.locate(error));
             }
         }
+    }
+}
+
+/// The item at a place in the current line, which can be read again.
+struct Item<'a, 'de> {
+    start: Parser<'de>,
+    parser: Parser<'de>,
+    list: &'a mut List<String>,
+    progress: Progress,
+    /// Whether the last reading took the line for a header, and so gave no item.
+    is_header: bool,
+}
+
+impl<'de> Item<'_, 'de> {
+    #[inline]
+    fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        self.is_header = false;
+        let item = self.list.read(&mut self.parser, seed)?;
+        self.is_header = item.is_none();
+        item.ok_or_else(Error::no_value)
+    }
+}
+
+impl<'de> Input<'de> for Item<'_, 'de> {
+    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+        self.parser = self.start.fork();
+        self.list.go_back(self.progress);
+        self.read(seed)
+    }
+
+    fn text(&self) -> &'de str {
+        self.start.cursor.text
+    }
+
+    fn lint(&self) -> Findings {
+        Findings::default()
+    }
+
+    fn advice(&self) -> &'static str {
+        ADVICE
     }
 }
 
@@ -176,7 +252,7 @@ impl<R: BufRead, T: DeserializeOwned> Iterator for RowReader<R, T> {
             self.read().map_err(|error| error.in_item(index).in_field(&self.eva)).transpose();
         self.ended = item
             .as_ref()
-            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.is_of_one_value()));
+            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.lets_stream_go_on()));
         item
     }
 }

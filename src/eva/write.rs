@@ -1,7 +1,7 @@
 //! Writing EVA's names, rows and cells. The quoting rules stand here.
 
 use super::marks::{self, Marks};
-use super::parse::{Parser, is_reserved_eva, is_reserved_unit};
+use super::parse::{Parser, is_remark_name, is_reserved_eva, is_reserved_unit};
 use crate::error::hint::quote;
 use crate::number::is_json_number;
 use crate::ser::align;
@@ -53,7 +53,7 @@ pub fn unit_line(out: &mut String, name: &str, marked: bool) {
         out.push('\n');
     }
     out.extend(["#", name, "#"]);
-    if marked {
+    if marked || is_remark_name(name) {
         out.extend([" ", marks::UNIT]);
     }
     out.push('\n');
@@ -75,9 +75,13 @@ pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     let bytes = text.as_bytes();
     let odd_start = matches!(
         bytes,
-        [b' ' | b'\t' | b'#' | b'<' | b'\'', ..] | [b'/', b'/', ..] | [0xc2, 0xa0, ..]
+        [..=b' ' | b'#' | b'<' | b'\'', ..]
+            | [b'/', b'/', ..]
+            | [b'-', b' ', ..]
+            | [0xc2, 0xa0, ..]
     );
-    let odd_end = matches!(bytes, [.., b' ' | b'\t']);
+    // The author's Java reader trims control characters, too.
+    let odd_end = matches!(bytes, [.., ..=b' ']);
     if quoted || odd_start || odd_end || scan::contains(text, [b',', b'"', b'\n', b'\r']) {
         return quoted_cell(out, text);
     }
@@ -104,6 +108,7 @@ pub struct Row {
     /// Where its line begins.
     start: usize,
     lead: Lead,
+    is_inline: bool,
     /// Whether it needs a last comma: after an empty cell, or to make a list of one cell.
     pub comma: bool,
     pub list: bool,
@@ -122,7 +127,7 @@ enum Lead {
 impl Row {
     /// Starts the line of an eva's name, on which a row may follow.
     pub fn open_eva(&mut self, out: &mut String, name: &str) {
-        *self = Self { start: out.len(), lead: Lead::Name, ..Self::default() };
+        *self = Self { start: out.len(), lead: Lead::Name, is_inline: true, ..Self::default() };
         out.extend(["<", name, ">"]);
     }
 
@@ -134,6 +139,12 @@ impl Row {
 
     pub fn start(&self) -> usize {
         self.start
+    }
+
+    /// Whether the row is on its name's line.
+    #[inline]
+    pub fn is_inline(&self) -> bool {
+        self.is_inline
     }
 
     /// Writes what comes before a cell.

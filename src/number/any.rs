@@ -1,9 +1,36 @@
 //! Reading a number when no type is asked for.
 
-use serde::de::Visitor;
-
 use super::{Primitive, whole_digits};
 use crate::Result;
+use crate::de::Visitor;
+
+/// The value of any [`Primitive`].
+#[derive(Clone, Copy, Debug)]
+pub enum Plain {
+    Bool(bool),
+    Char(char),
+    Signed(i64),
+    Unsigned(u64),
+    Signed128(i128),
+    Unsigned128(u128),
+    Float32(f32),
+    Float(f64),
+}
+
+impl Plain {
+    pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Self::Bool(value) => visitor.visit_primitive(value),
+            Self::Char(value) => visitor.visit_primitive(value),
+            Self::Signed(value) => visitor.visit_primitive(value),
+            Self::Unsigned(value) => visitor.visit_primitive(value),
+            Self::Signed128(value) => visitor.visit_primitive(value),
+            Self::Unsigned128(value) => visitor.visit_primitive(value),
+            Self::Float32(value) => visitor.visit_primitive(value),
+            Self::Float(value) => visitor.visit_primitive(value),
+        }
+    }
+}
 
 /// A number of any of serde's types.
 #[derive(Clone, Copy, Debug)]
@@ -35,20 +62,20 @@ impl Number {
     pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::Unsigned(value) => match u64::try_from(value) {
-                Ok(value) => visitor.visit_u64(value),
+                Ok(value) => visitor.visit_primitive(value),
                 Err(_) => match float_with_digits(&value.to_string()) {
-                    Some(float) => visitor.visit_f64(float),
-                    None => visitor.visit_u128(value),
+                    Some(float) => visitor.visit_primitive(float),
+                    None => visitor.visit_primitive(value),
                 },
             },
             Self::Negative(value) => match i64::try_from(value) {
-                Ok(value) => visitor.visit_i64(value),
+                Ok(value) => visitor.visit_primitive(value),
                 Err(_) => match float_with_digits(&value.to_string()) {
-                    Some(float) => visitor.visit_f64(float),
-                    None => visitor.visit_i128(value),
+                    Some(float) => visitor.visit_primitive(float),
+                    None => visitor.visit_primitive(value),
                 },
             },
-            Self::Float(value) => visitor.visit_f64(value),
+            Self::Float(value) => visitor.visit_primitive(value),
         }
     }
 }

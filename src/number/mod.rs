@@ -5,5 +5,5 @@ mod decimal;
 mod read;
 pub mod write;
 
-pub use any::{Number, is_json_number};
+pub use any::{Number, Plain, is_json_number};
 pub use read::{Class, Primitive, whole_digits};

@@ -2,7 +2,7 @@
 
 use serde::de::Visitor;
 
-use super::decimal;
+use super::{Plain, decimal};
 use crate::error::hint::{decimal_comma, quote};
 use crate::{Error, ErrorKind, Result};
 
@@ -18,6 +18,8 @@ pub enum Class {
 /// A type of serde's data model that is read from one word of text.
 pub trait Primitive: Sized {
     const CLASS: Class;
+    /// Its name in Rust.
+    const NAME: &'static str;
 
     /// The value at the start of `bytes`, and its length; the caller checks what follows.
     /// This is the fast path: it saves finding
@@ -33,6 +35,11 @@ pub trait Primitive: Sized {
 
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
+    fn into_plain(self) -> Plain;
+
+    /// Undoes [`into_plain`](Self::into_plain).
+    fn from_plain(plain: Plain) -> Option<Self>;
+
     fn read(text: &str) -> Result<Self> {
         Self::parse(text).ok_or_else(|| Self::reject(text))
     }
@@ -47,7 +54,7 @@ pub trait Primitive: Sized {
             _ => ErrorKind::InvalidType,
         };
         let range = if kind == ErrorKind::OutOfRange && Self::CLASS == Class::Float {
-            format!(" within the range of `{}`", std::any::type_name::<Self>())
+            format!(" within the range of `{}`", Self::NAME)
         } else {
             String::new()
         };
@@ -58,9 +65,18 @@ pub trait Primitive: Sized {
 }
 
 macro_rules! integers {
-    ($($type:ident $visit:ident)*) => {$(
+    ($plain:ident: $($type:ident $visit:ident)*) => {$(
         impl Primitive for $type {
             const CLASS: Class = Class::Integer;
+            const NAME: &'static str = stringify!($type);
+
+            fn into_plain(self) -> Plain {
+                Plain::$plain(self.into())
+            }
+
+            fn from_plain(plain: Plain) -> Option<Self> {
+                if let Plain::$plain(value) = plain { value.try_into().ok() } else { None }
+            }
 
             #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
@@ -87,10 +103,10 @@ macro_rules! integers {
     )*};
 }
 
-integers! {
-    i8 visit_i8 i16 visit_i16 i32 visit_i32 i64 visit_i64 i128 visit_i128
-    u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64 u128 visit_u128
-}
+integers!(Signed: i8 visit_i8 i16 visit_i16 i32 visit_i32 i64 visit_i64);
+integers!(Unsigned: u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64);
+integers!(Signed128: i128 visit_i128);
+integers!(Unsigned128: u128 visit_u128);
 
 /// Rounding twice could be wrong, so an `f32` cannot go by way of [`decimal::float`].
 fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
@@ -98,9 +114,18 @@ fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
 }
 
 macro_rules! floats {
-    ($($type:ident $visit:ident $prefix:path),*) => {$(
+    ($($type:ident $plain:ident $visit:ident $prefix:path),*) => {$(
         impl Primitive for $type {
             const CLASS: Class = Class::Float;
+            const NAME: &'static str = stringify!($type);
+
+            fn into_plain(self) -> Plain {
+                Plain::$plain(self)
+            }
+
+            fn from_plain(plain: Plain) -> Option<Self> {
+                if let Plain::$plain(value) = plain { Some(value) } else { None }
+            }
 
             #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
@@ -125,10 +150,19 @@ macro_rules! floats {
     )*};
 }
 
-floats!(f32 visit_f32 no_prefix, f64 visit_f64 decimal::float);
+floats!(f32 Float32 visit_f32 no_prefix, f64 Float visit_f64 decimal::float);
 
 impl Primitive for bool {
     const CLASS: Class = Class::Bool;
+    const NAME: &'static str = "bool";
+
+    fn into_plain(self) -> Plain {
+        Plain::Bool(self)
+    }
+
+    fn from_plain(plain: Plain) -> Option<Self> {
+        if let Plain::Bool(value) = plain { Some(value) } else { None }
+    }
 
     #[inline(always)]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
@@ -157,6 +191,15 @@ impl Primitive for bool {
 
 impl Primitive for char {
     const CLASS: Class = Class::Char;
+    const NAME: &'static str = "char";
+
+    fn into_plain(self) -> Plain {
+        Plain::Char(self)
+    }
+
+    fn from_plain(plain: Plain) -> Option<Self> {
+        if let Plain::Char(value) = plain { Some(value) } else { None }
+    }
 
     fn prefix(_: &[u8]) -> Option<(Self, usize)> {
         None

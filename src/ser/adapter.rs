@@ -187,7 +187,7 @@ impl<S: Sink> Serializer for Ser<S> {
     #[inline]
     fn serialize_map(self, len: Option<usize>) -> Result<Self::SerializeMap> {
         let kind = if len.is_some() { RecordKind::Map } else { RecordKind::Flattened };
-        Ok(Entries::new(self.sink.record(kind)?, None, self.fuel))
+        Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::any::type_name;
 use serde::Serialize;
 use serde::ser;
 
-use super::{Fuel, Key, List, Nested, Record, scalar_text};
+use super::{Fuel, Key, List, Nested, Record, RecordKind, scalar_text};
 use crate::{Error, Result};
 
 #[cold]
@@ -60,6 +60,8 @@ pub struct Entries<R> {
     record: R,
     /// The key of a map, until its value comes.
     key: String,
+    /// Whether it is a map of unknown length, as a struct with a flattened field is.
+    is_open: bool,
     variant: Option<&'static str>,
     fuel: Fuel,
 }
@@ -67,7 +69,12 @@ pub struct Entries<R> {
 impl<R: Record> Entries<R> {
     #[inline]
     pub(super) fn new(record: R, variant: Option<&'static str>, fuel: Fuel) -> Self {
-        Self { record, key: String::new(), variant, fuel }
+        Self { record, key: String::new(), is_open: false, variant, fuel }
+    }
+
+    #[inline]
+    pub(super) fn of_map(record: R, kind: RecordKind, fuel: Fuel) -> Self {
+        Self { is_open: kind == RecordKind::Flattened, ..Self::new(record, None, fuel) }
     }
 }
 
@@ -118,7 +125,7 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
     ) -> Result<()> {
         self.serialize_key(key)?;
         // Under `flatten` a field's name comes as a bare `str`, which no collection has for a key.
-        let is_field = type_name::<K>() == type_name::<str>();
+        let is_field = self.is_open && type_name::<K>() == type_name::<str>();
         let key = if is_field { Key::Flattened(&self.key) } else { Key::Entry(&self.key) };
         self.record
             .field(key, Nested::new(value, self.fuel))

@@ -51,6 +51,15 @@ impl std::fmt::Display for Shape {
     }
 }
 
+/// The refusal of `()` under `flatten`, where serde gives a unit variant as that, after its `name`.
+pub fn flattened_unit(format: &str, name: &str) -> Error {
+    let name = crate::error::hint::quote(name);
+    Error::unsupported(format_args!(
+        "{format} has no value for {name}, a flattened unit variant or `()`"
+    ))
+    .help("give the enum a field of its own, or a tag with `#[serde(tag = \"…\")]`")
+}
+
 /// What a record is in Rust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordKind {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// How much text gathers before it goes to the writer.
 const PIECE: usize = 32 << 10;
@@ -14,11 +14,47 @@ pub struct Output<W> {
     /// While set, all text stays in the buffer. `to_string` takes it from there.
     pub held: bool,
     pub writer: W,
+    stage: Stage,
+}
+
+/// How far the root value has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Fresh,
+    Open,
+    Done,
 }
 
 impl<W: Write> Output<W> {
     pub fn new(writer: W) -> Self {
-        Self { text: String::new(), held: false, writer }
+        Self { text: String::new(), held: false, writer, stage: Stage::Fresh }
+    }
+
+    /// Starts a root value, and tells whether it is the first.
+    pub fn begin(&mut self) -> Result<bool> {
+        match std::mem::replace(&mut self.stage, Stage::Open) {
+            Stage::Open => {
+                Err(Error::unsupported("an earlier value was refused, and may be half written")
+                    .help("start with a new serializer"))
+            }
+            stage => Ok(stage == Stage::Fresh),
+        }
+    }
+
+    /// Starts the root value of a format whose file has just one.
+    pub fn begin_only(&mut self) -> Result<()> {
+        let second = || {
+            Error::unsupported("this serializer has written its one value")
+                .help("start with a new serializer")
+        };
+        if self.begin()? { Ok(()) } else { Err(second()) }
+    }
+
+    /// Ends the root value.
+    pub fn end(&mut self) -> Result<()> {
+        self.finish()?;
+        self.stage = Stage::Done;
+        Ok(())
     }
 
     /// Passes the text on, if there is enough of it.

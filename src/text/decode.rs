@@ -15,7 +15,7 @@ pub fn utf8(bytes: &[u8]) -> Result<&str> {
             Some(Scheme::Utf16 { .. }) => {
                 encoding_error("the input is UTF-16, which `from_reader` and `from_path` read")
             }
-            _ => sniff::bare_utf16(bytes).unwrap_or_else(|| not_utf8(bytes[valid.len()])),
+            _ => sniff::unmarked_wide(bytes).unwrap_or_else(|| not_utf8(bytes[valid.len()])),
         };
         error.at(valid.len()..valid.len()).locate(valid)
     })
@@ -58,6 +58,7 @@ impl Scheme {
     fn from_bom(bytes: &[u8]) -> Option<Self> {
         match bytes {
             [0xef, 0xbb, 0xbf, ..] => Some(Self::Utf8),
+            [0xff, 0xfe, 0, 0, ..] => None,
             [0xff, 0xfe, ..] => Some(Self::Utf16 { big_endian: false }),
             [0xfe, 0xff, ..] => Some(Self::Utf16 { big_endian: true }),
             _ => None,
@@ -128,9 +129,11 @@ impl Decoder {
                 return Ok(());
             }
             self.started = true;
-            match (Scheme::from_bom(&self.pending), sniff::bare_utf16(&self.pending)) {
+            match (Scheme::from_bom(&self.pending), sniff::unmarked_wide(&self.pending)) {
                 (Some(scheme), _) => self.scheme = scheme,
-                (None, Some(error)) if !self.named => return Err(error),
+                (None, Some(error)) if !self.named || sniff::utf32(&self.pending).is_some() => {
+                    return Err(error);
+                }
                 (None, _) => {}
             }
         }

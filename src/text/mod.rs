@@ -17,3 +17,8 @@ pub fn bom_len(text: &str) -> usize {
 
 /// The characters that the line-based formats trim.
 pub const BLANKS: [char; 2] = [' ', '\t'];
+
+/// `text` without one line break at its end.
+pub fn without_break(text: &str) -> &str {
+    ["\r\n", "\n", "\r"].iter().find_map(|line_break| text.strip_suffix(line_break)).unwrap_or(text)
+}

@@ -12,12 +12,23 @@ pub enum Format {
     Epar,
 }
 
-/// The error for `bytes` that begin as UTF-16 does without its byte-order mark.
-pub fn bare_utf16(bytes: &[u8]) -> Option<Error> {
+/// The error for `bytes` that begin as UTF-32 does, whose mark starts as that of UTF-16.
+pub fn utf32(bytes: &[u8]) -> Option<Error> {
+    let is_utf32 = matches!(bytes, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] | [b'\t'..=b'!' | b'#'..=b'~', 0, 0, 0, ..]);
+    is_utf32.then(|| {
+        Error::new(
+            ErrorKind::Encoding,
+            "this is UTF-32, which does not read; save the file as UTF-8",
+        )
+    })
+}
+
+/// The error for `bytes` that begin as UTF-32 does, or as UTF-16 does without its byte-order mark.
+pub fn unmarked_wide(bytes: &[u8]) -> Option<Error> {
     let label = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => "utf-16le",
         [0, 1..=255, 0, 1..=255, ..] => "utf-16be",
-        _ => return None,
+        _ => return utf32(bytes),
     };
     let error =
         Error::new(ErrorKind::Encoding, "this looks like UTF-16 without a byte-order mark (BOM)");
@@ -26,7 +37,7 @@ pub fn bare_utf16(bytes: &[u8]) -> Option<Error> {
 
 /// Refuses what announces itself as another format, and might else read as an odd file of this.
 pub fn check(text: &str, wanted: Format) -> Result<()> {
-    if let Some(error) = bare_utf16(text.as_bytes()) {
+    if let Some(error) = unmarked_wide(text.as_bytes()) {
         return Err(error);
     }
     match announced(text) {

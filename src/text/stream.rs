@@ -6,7 +6,7 @@ use memchr::memchr2;
 
 use super::decode::Decoder;
 use super::sniff::{self, Format};
-use crate::error::{Place, Span};
+use crate::error::{Findings, Place, Span};
 use crate::{Error, Limits, Result};
 
 /// The most that is decoded at a time, however much the reader has at hand.
@@ -142,6 +142,11 @@ impl<R: BufRead> Stream<R> {
     /// Places an error whose span counts in the current line.
     pub fn locate(&self, error: Error) -> Error {
         error.locate_in(self.line(), self.line_place)
+    }
+
+    /// Makes the first of the warnings about the current line an error.
+    pub fn refuse(&self, findings: Findings) -> Result<()> {
+        findings.locate_in(self.line(), self.line_place).check(true)
     }
 
     /// Refuses an input whose current line is its first, and that of an EPAR archive.

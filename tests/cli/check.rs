@@ -140,3 +140,24 @@ fn control_characters_and_long_lines_do_not_reach_the_terminal() {
     let run = finish(command, "");
     assert!(run.err.contains('\u{1b}') && !run.err.contains("\u{1b}[31m"), "{run:?}");
 }
+
+#[test]
+fn a_directory_and_strict() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all/good.ddf", "#VERSION 2.0\n").write("all/notes.txt", "<");
+    sandbox.write("all/inner/odd.dec", "[ color: acent @accent \"x\" ]");
+    sandbox.run("check all").assert(0, "odd.dec:1:10: warning: the identifier `acent`");
+    sandbox.run("check all --strict").assert(1, "did you mean `accent`?");
+    sandbox.run("check all/good.ddf --strict").assert(0, "");
+}
+
+#[test]
+fn every_command_shows_warnings() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.epar", "#EPAR: 0.1\n\n--- a\n\nx\n--- b\n\ny\n");
+    for command in
+        ["check a.epar", "list a.epar", "unpack a.epar -C out", "convert a.epar --to json"]
+    {
+        sandbox.run(command).assert(0, "a.epar:6:1: warning: this line is content");
+    }
+}

@@ -118,3 +118,25 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
     }
 }
+
+#[test]
+fn respelled_digits_and_dropped_comments_get_a_warning() {
+    let sandbox = Sandbox::new();
+    for (name, text, words) in [
+        ("a.eva", "##\n<v> 1.10\n", "`1.10` becomes `1.1`"),
+        ("b.eva", "##\n<v> 1234e56\n", "`1234e56` becomes"),
+        ("c.dec", "12345678901234567.89", "`12345678901234567.89` becomes"),
+    ] {
+        sandbox.write(name, text).run(&format!("convert {name} --to json")).assert(0, words);
+    }
+    for (name, text) in [
+        ("a.eva", "##\n#! note\n<v> 1\n"),
+        ("b.eva", "##\n<v> 1\n#**#\nnotes\n"),
+        ("c.ddf", "#VERSION 2.0\nd v 1 // note\n"),
+        ("d.dec", "1 # note\n"),
+        ("e.epar", "#EPAR: 0.1\n# note\n...\n"),
+    ] {
+        let run = sandbox.write(name, text).run(&format!("convert {name} -o copy.{name}"));
+        run.assert(0, "drops the comments");
+    }
+}

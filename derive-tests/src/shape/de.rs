@@ -1,6 +1,8 @@
 use std::fmt;
 
-use serde::de::{DeserializeSeed, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
+use serde::de::{
+    DeserializeSeed, EnumAccess, Error, MapAccess, SeqAccess, Unexpected, VariantAccess, Visitor,
+};
 use serde::{Deserialize, Deserializer};
 use serde_bytes::ByteBuf;
 
@@ -52,15 +54,25 @@ impl<'de> Visitor<'de> for &Type {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{self:?}")
+        match self {
+            Type::List(_) => f.write_str("a sequence"),
+            Type::Tuple(items) => write!(f, "a tuple of size {}", items.len()),
+            Type::Map(..) => f.write_str("a map"),
+            Type::Struct(name, ..) => write!(f, "struct {name}"),
+            other => write!(f, "{other:?}"),
+        }
     }
 
     fn visit_none<E>(self) -> Result<Value, E> {
         Ok(Value::None)
     }
 
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::None)
+    fn visit_unit<E: Error>(self) -> Result<Value, E> {
+        if self.is_option() {
+            Ok(Value::None)
+        } else {
+            Err(E::invalid_type(Unexpected::Unit, &self))
+        }
     }
 
     fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
@@ -71,7 +83,10 @@ impl<'de> Visitor<'de> for &Type {
         self,
         deserializer: D,
     ) -> Result<Value, D::Error> {
-        Ok(Value::Newtype(Box::new(self.inner()?.deserialize(deserializer)?)))
+        let Type::Newtype(inner) = self else {
+            return Err(Error::invalid_type(Unexpected::NewtypeStruct, &self));
+        };
+        Ok(Value::Newtype(Box::new(inner.deserialize(deserializer)?)))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Value, A::Error> {

@@ -35,6 +35,32 @@ pub enum Type {
     Enum(Names, Vec<Option<Type>>),
 }
 
+impl Type {
+    /// Whether a struct in it has a field whose name `is_wanted`.
+    pub fn has_field(&self, is_wanted: &dyn Fn(&str) -> bool) -> bool {
+        self.has(&|part| matches!(part, Self::Struct(_, names, _) if names.iter().any(|name| is_wanted(name))))
+    }
+
+    /// Whether an enum in it has a variant called `name`.
+    pub fn has_variant(&self, name: &str) -> bool {
+        self.has(&|part| matches!(part, Self::Enum(names, _) if names.contains(&name)))
+    }
+
+    fn has(&self, is_wanted: &dyn Fn(&Self) -> bool) -> bool {
+        let has = |inner: &Self| inner.has(is_wanted);
+        is_wanted(self)
+            || match self {
+                Self::Option(inner)
+                | Self::Newtype(inner)
+                | Self::List(inner)
+                | Self::Map(_, inner) => has(inner),
+                Self::Tuple(types) | Self::Struct(_, _, types) => types.iter().any(has),
+                Self::Enum(_, variants) => variants.iter().flatten().any(has),
+                _ => false,
+            }
+    }
+}
+
 /// A value of a [`Type`]. Floats are kept as bits, so that `-0.0` and NaN compare exactly.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {

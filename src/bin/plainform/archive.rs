@@ -42,15 +42,15 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
     output.commit()
 }
 
-pub fn unpack(arguments: &Unpack, limits: Limits) -> Result<(), Failure> {
+pub fn unpack(arguments: &Unpack, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let (file, name, options) = open(&arguments.archive, limits)?;
-    with_progress(options)
-        .force(arguments.force)
-        .unpack(file, &arguments.directory)
-        .map_err(|error| Failure::of(name, &error))
+    let mut archiver = with_progress(options).force(arguments.force);
+    let unpacked = archiver.unpack(file, &arguments.directory);
+    reporter.warnings(name, archiver.warnings());
+    unpacked.map_err(|error| Failure::of(name, &error))
 }
 
-pub fn list(archive: &Archive, limits: Limits) -> Result<(), Failure> {
+pub fn list(archive: &Archive, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let (file, name, options) = open(archive, limits)?;
     let output = Output::open(None)?;
     let mut lines = BufWriter::new(output.file());
@@ -58,6 +58,7 @@ pub fn list(archive: &Archive, limits: Limits) -> Result<(), Failure> {
         Archiver::new().options(options).list(file).map_err(|error| Failure::of(name, &error))?
     {
         let entry = entry.map_err(|error| Failure::of(name, &error))?;
+        reporter.warnings(name, entry.warnings());
         writeln!(lines, "{}", printable(entry.name()))
             .map_err(|error| Failure::io(&output.name, &error))?;
     }

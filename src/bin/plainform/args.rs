@@ -69,6 +69,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   plainform check app.eva run.ddf
+  plainform check configs --strict
   plainform check old.gast --encoding windows-1252")]
     Check(Check),
 
@@ -131,9 +132,13 @@ pub struct Convert {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// The files to check, or - for standard input
+    /// The files or directories to check, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+
+    /// Fail on a warning, too
+    #[arg(long)]
+    pub strict: bool,
 
     #[command(flatten)]
     pub reading: Reading,

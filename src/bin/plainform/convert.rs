@@ -8,7 +8,7 @@ use crate::document::Document;
 use crate::format::Format;
 use crate::input::Input;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{output, peers};
+use crate::{digits, output, peers};
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let from = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?;
@@ -20,8 +20,12 @@ pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(
     }
     let input = Input::read(&arguments.file, from, &arguments.reading, limits)?;
     let document = Document::read(&input)?;
-    for warning in document.iter().flat_map(Document::warnings) {
-        reporter.warning(&Problem::warning(input.name, warning), None);
+    if let Some(document) = &document {
+        reporter.warnings(input.name, document.warnings());
+        if from == to && document.has_comments() {
+            let message = "the conversion drops the comments, and other text that is no data";
+            reporter.warning(&Problem::new(input.name, message), None);
+        }
     }
     let text = match document {
         Some(document) if arguments.exact && to == from => document.to_string(),
@@ -57,6 +61,9 @@ fn plain(
         Format::Json | Format::Yaml => Ok(peers::write(&data, to, input.name)?),
     };
     let text = text.map_err(|error| Problem::of(input.name, &error))?;
+    if let Some(problem) = digits::respelled(input, &data) {
+        reporter.warning(&problem, None);
+    }
     let non_finite = (to == Format::Json && data.has_non_finite())
         .then_some("NaN and infinity, which become null");
     for dropped in extras.iter().copied().chain(non_finite) {

@@ -38,11 +38,17 @@ impl Data {
 
     /// Whether it holds NaN or an infinity, which JSON lacks.
     pub fn has_non_finite(&self) -> bool {
+        let mut is_found = false;
+        self.each_float(&mut |value| is_found |= !value.is_finite());
+        is_found
+    }
+
+    pub fn each_float(&self, each: &mut impl FnMut(f64)) {
         match self {
-            Self::Float(value) => !value.is_finite(),
-            Self::List(items) => items.iter().any(Self::has_non_finite),
-            Self::Map(entries) => entries.iter().any(|(_, value)| value.has_non_finite()),
-            _ => false,
+            Self::Float(value) => each(*value),
+            Self::List(items) => items.iter().for_each(|item| item.each_float(each)),
+            Self::Map(entries) => entries.iter().for_each(|(_, value)| value.each_float(each)),
+            _ => {}
         }
     }
 }

@@ -58,6 +58,15 @@ impl Document {
         }
     }
 
+    pub fn has_comments(&self) -> bool {
+        match self {
+            Self::Eva(document) => document.has_comments(),
+            Self::Ddf(document) => document.has_comments(),
+            Self::Dec(document) => document.has_comments(),
+            Self::Epar(document) => document.has_comments(),
+        }
+    }
+
     /// What the file has beside its plain data.
     pub fn extras(&self) -> Vec<&'static str> {
         fn has_name(declaration: &dec::Declaration) -> bool {

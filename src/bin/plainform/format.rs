@@ -31,7 +31,7 @@ impl Format {
         })
     }
 
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "gast" | "gasti" | "lsx" | "gastdoc" => Some(Self::Eva),
             "yml" => Some(Self::Yaml),

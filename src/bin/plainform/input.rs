@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use plainform::{Limits, ddf, dec, epar, eva};
 
 use crate::args::Reading;
 use crate::format::Format;
-use crate::report::Problem;
+use crate::report::{Failure, Problem, Reporter};
 
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -19,6 +19,46 @@ pub fn is_standard(path: &Path) -> bool {
 /// What messages call the input at `path`.
 pub fn name(path: &Path) -> &Path {
     if is_standard(path) { Path::new("<stdin>") } else { path }
+}
+
+/// The files at `paths`, each with its format. A directory gives those under it that have the
+/// extension of one of the four formats, or of the one that is `named`.
+pub fn files(
+    paths: &[PathBuf],
+    named: Option<Format>,
+    reporter: &mut Reporter,
+) -> Result<Vec<(PathBuf, Format)>, Failure> {
+    let mut files = Vec::new();
+    for path in paths {
+        if is_standard(path) || !path.is_dir() {
+            files.push((path.clone(), Format::choose(named, Some(path), "--from")?));
+            continue;
+        }
+        let count = files.len();
+        for entry in ignore::WalkBuilder::new(path)
+            .standard_filters(false)
+            .hidden(true)
+            .sort_by_file_name(Ord::cmp)
+            .build()
+        {
+            match entry {
+                Ok(entry) if entry.path().is_file() => {
+                    let is_wanted = |format: &Format| {
+                        named.map_or(format.has_document(), |named| named == *format)
+                    };
+                    let format = Format::of(entry.path()).filter(is_wanted);
+                    files.extend(format.map(|format| (entry.into_path(), format)));
+                }
+                Ok(_) => {}
+                Err(error) => reporter.error(&Problem::new(path, error), None),
+            }
+        }
+        if files.len() == count {
+            reporter
+                .warning(&Problem::new(path, "no file here has the extension of a format"), None);
+        }
+    }
+    Ok(files)
 }
 
 pub struct Input<'a> {

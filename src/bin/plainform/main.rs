@@ -7,6 +7,7 @@ mod args;
 mod check;
 mod convert;
 mod data;
+mod digits;
 mod document;
 mod format;
 #[path = "../../epar/yaml/guard.rs"]
@@ -55,8 +56,8 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
         Command::Convert(convert) => convert::run(convert, limits, reporter),
         Command::Check(check) => check::run(check, limits, reporter),
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
-        Command::Unpack(unpack) => archive::unpack(unpack, limits),
-        Command::List(list) => archive::list(list, limits),
+        Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
+        Command::List(list) => archive::list(list, limits, reporter),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "plainform", &mut script);

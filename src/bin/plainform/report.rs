@@ -143,6 +143,18 @@ impl Reporter {
         print(problem, source, "error", AnsiColor::BrightRed, Level::ERROR);
     }
 
+    /// Reports the library's warnings about `file`, a line each.
+    pub fn warnings(&self, file: &Path, warnings: &[Warning]) {
+        for warning in warnings {
+            self.warning(&Problem::warning(file, warning), None);
+        }
+    }
+
+    /// Lets the command end as a failure.
+    pub fn fail(&mut self) {
+        self.failed = true;
+    }
+
     pub fn warning(&self, problem: &Problem, source: Option<&str>) {
         print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
     }

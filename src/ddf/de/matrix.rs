@@ -1,38 +1,45 @@
 //! A matrix as a list. What its items ask for says whether they are values or rows.
 
-use serde::de::{DeserializeSeed, Expected, SeqAccess, Visitor};
+use serde::de::{Expected, IgnoredAny};
 
 use super::value::Value;
 use crate::ddf::parse::Cells;
-use crate::de::{De, Source, Target, delegate, visit_list};
+use crate::de::{Items, Seed, Source, Target, Typed, Visitor, delegate};
+use crate::error::Span;
 use crate::{Error, Result};
 
 pub fn visit_matrix<'de, V: Visitor<'de>>(cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
-    visit_list(Items { cells, is_2d: None, took_row: false, wide: false, tall: false }, visitor)
+    visitor.visit_list(Matrix {
+        cells,
+        is_2d: None,
+        took_row: false,
+        last: 0,
+        wide: false,
+        tall: false,
+    })
 }
 
-struct Items<'a, 'de> {
+struct Matrix<'a, 'de> {
     cells: Cells<'a, 'de>,
     /// Worked out once an item asks for no type.
     is_2d: Option<bool>,
     took_row: bool,
+    /// Where the last value of that row begins.
+    last: usize,
     /// Whether two values have shared a row, and whether two have not. A flat list is not both.
     wide: bool,
     tall: bool,
 }
 
-impl<'de> SeqAccess<'de> for Items<'_, 'de> {
-    type Error = Error;
-
+impl<'de> Items<'de> for Matrix<'_, 'de> {
     #[inline]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if !self.cells.more {
             return Ok(None);
         }
         let start = self.cells.tokens.cursor.pos;
-        let item = seed
-            .deserialize(De(Item(self)))
-            .map_err(|error| error.at(self.cells.tokens.span(start)))?;
+        let item =
+            seed.read(Item(self)).map_err(|error| error.at(self.cells.tokens.span(start)))?;
         if std::mem::take(&mut self.took_row) {
             return Ok(Some(item));
         }
@@ -48,7 +55,7 @@ impl<'de> SeqAccess<'de> for Items<'_, 'de> {
     }
 }
 
-struct Item<'i, 'a, 'de>(&'i mut Items<'a, 'de>);
+struct Item<'i, 'a, 'de>(&'i mut Matrix<'a, 'de>);
 
 impl<'de> Item<'_, '_, 'de> {
     #[inline(always)]
@@ -63,7 +70,24 @@ fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> Value<'a, 'de> {
 }
 
 impl<'de> Source<'de> for Item<'_, '_, 'de> {
-    delegate!(value: mismatch skip primitive string variant);
+    delegate!(value: mismatch primitive string variant);
+
+    fn skip(self) -> Result<()> {
+        self.any(Typed(IgnoredAny)).map(drop)
+    }
+
+    fn skip_rest(self) -> Result<()> {
+        self.0.took_row = true;
+        self.0.cells.more = false;
+        Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let start = self.0.cells.tokens.cursor.pos;
+        let value = seed.read(Item(self.0))?;
+        let last = if self.0.took_row { self.0.last.max(start) } else { start };
+        Ok((value, start..self.0.cells.tokens.span(last).end))
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let is_2d = self.0.is_2d.map_or_else(|| self.0.cells.is_2d(), Ok)?;
@@ -73,7 +97,10 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         self.0.took_row = true;
-        visit_list(Row { cells: &mut self.0.cells, ended: false }, visitor)
+        let mut row = Row { cells: &mut self.0.cells, ended: false, last: 0 };
+        let value = visitor.visit_list(&mut row);
+        self.0.last = row.last;
+        value
     }
 
     fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
@@ -85,21 +112,20 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
 struct Row<'i, 'a, 'de> {
     cells: &'i mut Cells<'a, 'de>,
     ended: bool,
+    /// Where the last value begins.
+    last: usize,
 }
 
-impl<'de> SeqAccess<'de> for Row<'_, '_, 'de> {
-    type Error = Error;
-
+impl<'de> Items<'de> for Row<'_, '_, 'de> {
     #[inline(always)]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
         }
         let cells = &mut *self.cells;
         let start = cells.tokens.cursor.pos;
-        let item = seed
-            .deserialize(De(value(cells)))
-            .map_err(|error| error.at(cells.tokens.span(start)))?;
+        let item = seed.read(value(cells)).map_err(|error| error.at(cells.tokens.span(start)))?;
+        self.last = start;
         self.ended = cells.advance(start)? || !cells.more;
         Ok(Some(item))
     }

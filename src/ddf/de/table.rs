@@ -1,11 +1,14 @@
 //! The rows of a vertical block as structs or maps.
 
-use serde::de::{DeserializeSeed, MapAccess, SeqAccess, Visitor};
-
-use super::group::{Group, Scope, Values};
-use super::value::Field;
+use super::group::Group;
+use super::scope::{Scope, Values};
+use super::value::{Field, row_break};
 use crate::ddf::parse::{File, Tokens, Variable, check_row, end_cell, next_row, too_many_values};
-use crate::de::{De, Name, Source, Target, delegate, inline_entries, value_before_key, visit_list};
+use crate::de::{
+    Entries, Items, Name, Next, Seed, Source, Target, Text, Visitor, WrittenName, delegate,
+};
+use crate::error::Span;
+use crate::error::hint::quote;
 use crate::names::{Node, Tree};
 use crate::{Error, ErrorKind, Result};
 
@@ -21,6 +24,8 @@ pub struct Table<N> {
     /// How many columns have not ended.
     pub live: usize,
     values: Vec<(usize, bool)>,
+    /// Whether the columns are known to name a field of the rows.
+    is_matched: bool,
 }
 
 impl<N: AsRef<str>> Table<N> {
@@ -47,7 +52,15 @@ impl<N: AsRef<str>> Table<N> {
             tree.walk(node).filter(|child| !child.has_children()).count() == columns.len();
         let keys =
             is_flat.then(|| columns.iter().map(|column| key(&column.name, node.inner)).collect());
-        Ok(Self { live: columns.len(), columns, tree, node, keys, values: Vec::new() })
+        Ok(Self {
+            live: columns.len(),
+            columns,
+            tree,
+            node,
+            keys,
+            values: Vec::new(),
+            is_matched: false,
+        })
     }
 
     /// Where the keys begin in the names of the columns.
@@ -63,12 +76,18 @@ impl<N: AsRef<str>> Table<N> {
         name.filter(|name| !name.is_empty()).into_iter().fold(error.in_item(index), Error::in_field)
     }
 
-    /// Reads the row at `tokens`. `None` if the columns of this table have ended, and others go on.
+    /// Reads the row at `tokens`, of those up to `end`. `None` if the columns of this table have
+    /// ended, and others go on.
     #[inline(always)]
-    pub fn read<'de, T>(&mut self, tokens: &mut Tokens<'de>, seed: T) -> Result<Option<T::Value>>
+    pub fn read<'de, T>(
+        &mut self,
+        tokens: &mut Tokens<'de>,
+        end: usize,
+        seed: T,
+    ) -> Result<Option<T::Value>>
     where
         N: Name<'de>,
-        T: DeserializeSeed<'de>,
+        T: Seed<'de>,
     {
         let (start, live) = (*tokens, self.live);
         if self.keys.is_none() {
@@ -78,14 +97,36 @@ impl<N: AsRef<str>> Table<N> {
             }
             (*tokens, self.live) = (start, live);
         }
-        let row = seed.deserialize(De(Row { table: self, tokens }));
-        if row.is_ok() && tokens.at_line_end() {
+        let row = seed.read(Row { table: self, tokens, end });
+        let may_have_gap = self.live < self.columns.len() && self.columns[0].tab_indent.is_some();
+        if row.is_ok() && tokens.at_line_end() && !may_have_gap {
             return row.map(Some);
         }
         // A row that breaks the grammar is reported as that, whatever else is wrong with it.
         (*tokens, self.live) = (start, live);
         self.split(tokens)?;
         row.map(Some).map_err(|error| self.explain(error).at(start.cursor.line_span()))
+    }
+
+    /// Refuses columns that name no field of `target`, whose rows would be all defaults.
+    #[cold]
+    fn match_fields(&mut self, target: Target) -> Result<()> {
+        let keys =
+            self.columns.iter().filter_map(|column| column.name.as_ref().get(self.node.inner..));
+        let starts =
+            keys.clone().flat_map(|key| key.match_indices('.').map(move |(at, _)| &key[..at]));
+        self.is_matched = !target.takes_none(keys.clone().chain(starts));
+        if self.is_matched {
+            return Ok(());
+        }
+        let message = format!(
+            "no column of this block is a field of its rows, such as {}",
+            quote(target.fields[0])
+        );
+        let near =
+            target.fields.iter().find_map(|field| crate::error::hint::nearest(field, keys.clone()));
+        let near = near.map(|near| format!("the file has {near}, is that a misspelling?"));
+        Err(Error::new(ErrorKind::MissingField, message).maybe_help(near).ends_stream())
     }
 
     /// Checks the row, and notes where its values are.
@@ -107,19 +148,9 @@ impl<N: AsRef<str>> Table<N> {
         let help = error
             .missing_field_name()
             .is_some_and(has_ended)
-            .then_some("its column has ended, so make the field an `Option`");
+            .then_some("this row is short: a gap moves the values after it to the left, so fill it, as with `NaN`; only if the last columns have ended, make their fields `Option`s");
         error.maybe_help(help)
     }
-}
-
-/// The error for a `;` in a column that is read as a field of rows.
-#[cold]
-pub fn row_break() -> Error {
-    Error::new(
-        ErrorKind::InvalidType,
-        "a `;` makes this column a 2D matrix, which rows cannot hold",
-    )
-    .help("read the block as a struct of `Vec`s")
 }
 
 pub fn visit_rows<'de, V: Visitor<'de>>(
@@ -135,10 +166,11 @@ pub fn visit_rows<'de, V: Visitor<'de>>(
             &name[start..]
         });
     let table = table.map_err(|_| Error::duplicate("column", name))?;
-    let rows = visit_list(
-        Rows { table, tokens: file.tokens.at(block.rows.start), end: block.rows.end },
-        visitor,
-    )?;
+    let rows = visitor.visit_list(Rows {
+        table,
+        tokens: file.tokens.at(block.rows.start),
+        end: block.rows.end,
+    })?;
     file.read_blocks[index].set(true);
     Ok(rows)
 }
@@ -149,13 +181,11 @@ struct Rows<'de> {
     end: usize,
 }
 
-impl<'de> SeqAccess<'de> for Rows<'de> {
-    type Error = Error;
-
+impl<'de> Items<'de> for Rows<'de> {
     #[inline]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if next_row(&mut self.tokens, self.end)
-            && let Some(row) = self.table.read(&mut self.tokens, seed)?
+            && let Some(row) = self.table.read(&mut self.tokens, self.end, seed)?
         {
             return Ok(Some(row));
         }
@@ -170,6 +200,8 @@ impl<'de> SeqAccess<'de> for Rows<'de> {
 struct Row<'a, 'de, N> {
     table: &'a mut Table<N>,
     tokens: &'a mut Tokens<'de>,
+    /// Where the block's rows end.
+    end: usize,
 }
 
 impl<'de, N: Name<'de>> Row<'_, 'de, N> {
@@ -192,6 +224,22 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
 impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     delegate!(group: skip variant);
 
+    fn skip_rest(self) -> Result<()> {
+        self.tokens.cursor.pos =
+            self.tokens.cursor.text[..self.end].trim_end_matches(['\n', '\r']).len();
+        Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let (start, mut ahead) = (self.tokens.cursor.pos, *self.tokens);
+        let mut end = start;
+        while !ahead.at_line_end() && !{ ahead }.raw().is_empty() {
+            end = ahead.span(ahead.cursor.pos).end;
+            ahead.skip_checked();
+        }
+        Ok((seed.read(self)?, start..end))
+    }
+
     fn mismatch(self, expected: &dyn serde::de::Expected) -> Error {
         Error::mismatch(expected, "a row of a vertical block")
             .help("a row reads as a struct or a map")
@@ -204,21 +252,26 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     /// A tuple takes the values of the row in order.
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         match &self.table.keys {
-            Some(keys) => visit_list(
-                Fields::new(self.tokens, &self.table.columns, keys, &mut self.table.live),
-                visitor,
-            ),
+            Some(keys) => visitor.visit_list(Fields::new(
+                self.tokens,
+                &self.table.columns,
+                keys,
+                &mut self.table.live,
+            )),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
     #[inline(always)]
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if !self.table.is_matched {
+            self.table.match_fields(target)?;
+        }
         let Some(keys) = &self.table.keys else {
             return self.group(|group| group.record(target, visitor));
         };
         let fields = Fields::new(self.tokens, &self.table.columns, keys, &mut self.table.live);
-        visitor.visit_map(fields).map_err(|error| error.suggest(target.fields, keys))
+        visitor.visit_entries(fields).map_err(|error| error.suggest(target.fields, keys))
     }
 }
 
@@ -228,7 +281,9 @@ struct Fields<'a, 'de, N> {
     columns: &'a [Variable<N>],
     keys: &'a [N],
     live: &'a mut usize,
-    next: usize,
+    /// How many columns have been come to, and where the current one's value begins.
+    taken: usize,
+    start: usize,
 }
 
 impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
@@ -239,27 +294,43 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
         keys: &'a [N],
         live: &'a mut usize,
     ) -> Self {
-        Self { tokens, columns, keys, live, next: 0 }
+        Self { tokens, columns, keys, live, taken: 0, start: 0 }
     }
 
     #[inline(always)]
     fn has_next(&mut self) -> Result<bool> {
         if self.tokens.at_line_end() {
-            *self.live = self.next;
+            *self.live = self.taken;
             return Ok(false);
         }
-        if self.next < *self.live {
-            Ok(true)
-        } else {
-            Err(too_many_values(self.tokens, self.columns, self.next))
+        if self.taken >= *self.live {
+            return Err(too_many_values(self.tokens, self.columns, self.taken));
         }
+        self.taken += 1;
+        self.start = self.tokens.cursor.pos;
+        Ok(true)
+    }
+}
+
+impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
+    #[inline(always)]
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        self.has_next().map(Next::key_if)
     }
 
     #[inline(always)]
-    fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let column = self.columns.get(self.next).ok_or_else(value_before_key)?;
-        let start = self.tokens.cursor.pos;
-        let value = seed.deserialize(De(Field { tokens: self.tokens, column }));
+    fn key(&self) -> Text<'de, '_> {
+        self.keys[self.taken - 1].text()
+    }
+
+    fn key_span(&self) -> Span {
+        self.tokens.span(self.start)
+    }
+
+    #[inline(always)]
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let (column, start) = (&self.columns[self.taken - 1], self.start);
+        let value = seed.read(Field { tokens: self.tokens, column });
         let value = value.map_err(|error| error.at(self.tokens.span(start)))?;
         let is_skipped = self.tokens.cursor.pos == start;
         if is_skipped {
@@ -268,38 +339,18 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
         if end_cell(self.tokens, start)? && !is_skipped {
             return Err(row_break().at(self.tokens.span(start)));
         }
-        self.next += 1;
         Ok(value)
     }
-}
 
-impl<'de, N: Name<'de>> MapAccess<'de> for Fields<'_, 'de, N> {
-    type Error = Error;
-
-    inline_entries!();
-
-    #[inline(always)]
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        if !self.has_next()? {
-            return Ok(None);
-        }
-        let key = &self.keys[self.next];
-        key.text().key(seed).map_err(|error| {
-            error.at(self.tokens.span(self.tokens.cursor.pos)).in_field(key.as_ref())
-        })
-    }
-
-    #[inline(always)]
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        self.value(seed)
-            .map_err(|error| error.in_field(self.keys.get(self.next).map_or("", N::as_ref)))
+    fn written_name(&self) -> Option<WrittenName> {
+        let (text, end) = (self.key().as_str().to_owned(), self.columns[self.taken - 1].span().end);
+        let span = if N::IS_STREAMED { self.key_span() } else { end - text.len()..end };
+        Some(WrittenName { text, span })
     }
 }
 
-impl<'de, N: Name<'de>> SeqAccess<'de> for Fields<'_, 'de, N> {
-    type Error = Error;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+impl<'de, N: Name<'de>> Items<'de> for Fields<'_, 'de, N> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.has_next()? { self.value(seed).map(Some) } else { Ok(None) }
     }
 }

@@ -1,15 +1,24 @@
 //! One number, boolean or string, and the pair of a value and its description.
 
-use std::borrow::Cow;
-
-use serde::de::{DeserializeSeed, Expected, IntoDeserializer, MapAccess, Visitor};
+use serde::de::Expected;
 
 use crate::ddf::described;
 use crate::ddf::parse::{Kind, Tokens, Variable};
-use crate::de::{De, Name, Names, Source, Target, Text, delegate, value_before_key};
+use crate::de::{Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::error::Span;
 use crate::error::hint::quote;
 use crate::number::Primitive;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
+
+/// The error for a `;` in a column that is read as a field of rows.
+#[cold]
+pub fn row_break() -> Error {
+    Error::new(
+        ErrorKind::InvalidType,
+        "a `;` makes this column a 2D matrix, which rows cannot hold",
+    )
+    .help("read the block as a struct of `Vec`s")
+}
 
 /// The value at the tokens. At two words, it is passed in registers, which is much faster.
 pub struct Value<'a, 'de> {
@@ -29,7 +38,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.kind {
             Kind::Number => self.tokens.number()?.visit(visitor),
-            Kind::Bool => visitor.visit_bool(self.primitive()?),
+            Kind::Bool => visitor.visit_primitive(self.primitive::<bool>()?),
             Kind::String => self.string(visitor),
         }
     }
@@ -37,6 +46,11 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     /// Whoever holds the tokens checks a value that was not read.
     fn skip(self) -> Result<()> {
         Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.tokens.span(self.tokens.cursor.pos);
+        Ok((seed.read(self)?, span))
     }
 
     #[inline(always)]
@@ -51,12 +65,10 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind != Kind::String {
             return Err(self.mismatch(&visitor));
-        } else if let Some(text) = self.tokens.plain_string() {
-            return visitor.visit_borrowed_str(text);
         }
-        match self.tokens.string()? {
-            Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
-            Cow::Owned(text) => visitor.visit_string(text),
+        match self.tokens.plain_string() {
+            Some(text) => visitor.visit_text(Text::Borrowed(text)),
+            None => visitor.visit_string(self.tokens.string()?),
         }
     }
 
@@ -93,11 +105,17 @@ impl<'de, N> Field<'_, 'de, N> {
 impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
     delegate!(value: mismatch any skip primitive string bytes variant);
 
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.tokens.span(self.tokens.cursor.pos);
+        Ok((seed.read(self)?, span))
+    }
+
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if target.name == Some(described::NAME) {
             return visit_described(self.column.description.as_ref().map(N::as_ref), self, visitor);
         }
-        Err(self.mismatch(&visitor))
+        let help = "a column holds one value, so give a row one struct, with `#[serde(flatten)]` on its parts";
+        Err(self.mismatch(&visitor).help(help))
     }
 }
 
@@ -107,7 +125,7 @@ pub fn visit_described<'de, V: Visitor<'de>>(
     value: impl Source<'de>,
     visitor: V,
 ) -> Result<V::Value> {
-    visitor.visit_map(Fields { description, value: Some(value) })
+    visitor.visit_entries(Fields { description, value: Some(value) })
 }
 
 struct Fields<'a, S> {
@@ -115,18 +133,27 @@ struct Fields<'a, S> {
     value: Option<S>,
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for Fields<'_, S> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let key = self.description.map(|_| "description").or(self.value.as_ref().map(|_| "value"));
-        key.map(|key| seed.deserialize(key.into_deserializer())).transpose()
+impl<'de, S: Source<'de>> Entries<'de> for Fields<'_, S> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        Ok(Next::key_if(self.value.is_some()))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed(if self.description.is_some() { "description" } else { "value" })
+    }
+
+    fn key_span(&self) -> Span {
+        0..0
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         match self.description.take() {
-            Some(text) => seed.deserialize(De(Text::Copied(text))),
-            None => seed.deserialize(De(self.value.take().ok_or_else(value_before_key)?)),
+            Some(text) => seed.read(Text::Copied(text)),
+            None => seed.read(self.value.take().ok_or_else(Error::read_twice)?),
         }
+    }
+
+    fn is_in_path(&self) -> bool {
+        false
     }
 }

@@ -1,14 +1,20 @@
 //! A stream's lines through the grammar that whole texts go through.
 
 use std::io::BufRead;
+use std::marker::PhantomData;
+
+use serde::de::DeserializeOwned;
 
 use crate::ddf::Options;
-use crate::ddf::de::Table;
+use crate::ddf::de::{ADVICE, Table};
+use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::error::Place;
+use crate::de::again::{self, Input, Plan};
+use crate::de::{DynSeed, Seed, Typed};
+use crate::error::{Findings, Place};
 use crate::names::Tree;
-use crate::text::Stream;
 use crate::text::sniff::Format;
+use crate::text::{Cursor, Stream};
 use crate::{Error, ErrorKind, Result};
 
 pub struct Lines<R> {
@@ -22,6 +28,8 @@ pub struct Lines<R> {
     start: usize,
     raw_strings: bool,
     open_block: bool,
+    /// Only under `Options::strict`.
+    lint: Option<Lint>,
 }
 
 impl<R: BufRead> Lines<R> {
@@ -38,6 +46,7 @@ impl<R: BufRead> Lines<R> {
             start: 0,
             raw_strings: options.raw_strings,
             open_block: options.open_block,
+            lint: options.common.strict.then(|| Lint::new(options.raw_strings)),
         })
     }
 
@@ -54,6 +63,11 @@ impl<R: BufRead> Lines<R> {
         let mut tokens = Tokens::new(self.stream.line(), 0, self.raw_strings);
         let step = self.outline.line(&mut tokens).map_err(|error| self.stream.locate(error))?;
         self.start = tokens.cursor.pos;
+        if let Some(lint) = &mut self.lint {
+            let mut findings = Findings::default();
+            lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
+            self.stream.refuse(findings)?;
+        }
         if step == Step::Open {
             self.opening = (self.stream.line().to_owned(), self.stream.line_place());
         }
@@ -90,6 +104,21 @@ impl<R: BufRead> Lines<R> {
         Tokens::new(self.stream.line(), self.start, self.raw_strings)
     }
 
+    /// Reads the current row. `None` if the columns of `table` have ended, and others go on.
+    pub fn row<T: DeserializeOwned>(
+        &self,
+        table: &mut Table<String>,
+        plan: &mut Plan,
+    ) -> Result<Option<T>> {
+        let mut row = Row { tokens: self.tokens(), live: table.live, table, has_ended: false };
+        let start = self.stream.line_place().offset;
+        let value = match self.lint {
+            None => again::read_part(&mut row, start, plan, |row| row.read(Typed(PhantomData))),
+            Some(_) => again::read_part_strictly(&mut row, start, plan, &self.stream),
+        };
+        if row.has_ended { Ok(None) } else { value.map(Some) }
+    }
+
     /// The last block's columns, as rows called `name` or else as its mark calls them.
     pub fn table(&self, name: Option<&str>) -> Result<Table<String>> {
         let variables = &self.outline.variables;
@@ -111,5 +140,42 @@ impl<R: BufRead> Lines<R> {
     /// Where the last block was opened.
     pub fn opening(&self) -> Place {
         self.opening.1
+    }
+}
+
+/// A row in the current line, which can be read again.
+struct Row<'a, 'de> {
+    tokens: Tokens<'de>,
+    table: &'a mut Table<String>,
+    /// How many columns went on before this row.
+    live: usize,
+    has_ended: bool,
+}
+
+impl<'de> Row<'_, 'de> {
+    #[inline]
+    fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        self.table.live = self.live;
+        let value = self.table.read(&mut { self.tokens }, self.tokens.cursor.text.len(), seed)?;
+        self.has_ended = value.is_none();
+        value.ok_or_else(Error::no_value)
+    }
+}
+
+impl<'de> Input<'de> for Row<'_, 'de> {
+    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+        self.read(seed)
+    }
+
+    fn text(&self) -> &'de str {
+        self.tokens.cursor.text
+    }
+
+    fn lint(&self) -> Findings {
+        Findings::default()
+    }
+
+    fn advice(&self) -> &'static str {
+        ADVICE
     }
 }

@@ -11,6 +11,7 @@ use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::Table;
 use crate::ddf::parse::{Step, Variable};
+use crate::de::again::Plan;
 use crate::error::Place;
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
@@ -40,6 +41,7 @@ use crate::{Error, ErrorKind, Result};
 pub struct RowReader<R, T> {
     lines: Lines<R>,
     table: Table<String>,
+    plan: Plan,
     /// What reading the head ran into after it: the first row, the end, or an error.
     ahead: Option<Result<Option<Step>>>,
     index: usize,
@@ -92,6 +94,7 @@ impl Options {
         Ok(RowReader {
             table: lines.table(name)?,
             lines,
+            plan: Plan::default(),
             ahead: Some(ahead),
             index: 0,
             ended: false,
@@ -131,7 +134,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 Some(Step::Other) => continue,
                 _ => return Ok(None),
             }
-            let row = self.table.read(&mut self.lines.tokens(), PhantomData::<T>);
+            let row = self.lines.row(&mut self.table, &mut self.plan);
             if let Some(row) = row.transpose() {
                 self.index += 1;
                 return row.map(Some).map_err(|error| {
@@ -167,7 +170,7 @@ impl<R: BufRead, T: DeserializeOwned> Iterator for RowReader<R, T> {
         let item = self.read().transpose();
         self.ended = item
             .as_ref()
-            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.is_of_one_value()));
+            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.lets_stream_go_on()));
         item
     }
 }

@@ -12,6 +12,7 @@ use super::lines::Lines;
 use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, rows_mark};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
+use crate::de::{Typed, again};
 use crate::error::hint::quote;
 use crate::names::Claims;
 use crate::{Error, ErrorKind, Result};
@@ -54,6 +55,7 @@ struct Tail {
     /// The first row that `T` does not take, which matters only if no other block follows.
     misfit: Option<Error>,
     last_row: String,
+    readings: again::Plan,
 }
 
 fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options) -> Result<Plan> {
@@ -142,7 +144,7 @@ impl Tail {
             Some(table) => table,
             none => none.insert(lines.table(None)?),
         };
-        if let Err(error) = table.read(&mut lines.tokens(), PhantomData::<T>) {
+        if let Err(error) = lines.row::<T>(table, &mut self.readings) {
             let error = lines.stream.locate(error);
             if !error.is_of_one_value() {
                 return Err(error);
@@ -189,17 +191,20 @@ impl Tail {
                 format_args!("the columns of this block do not fit the type of the rows: {why}"),
             )
         };
-        let value =
-            match table.read(&mut Tokens::new(&row, 0, options.raw_strings), PhantomData::<T>) {
-                Ok(Some(value)) => value,
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>
-                {
-                    return Err(misfit(&error));
-                }
-                // A made-up row need not suit a type that looks closely. The first real one is checked.
-                _ => return Ok(resumed()),
-            };
+        let value = match table.read(
+            &mut Tokens::new(&row, 0, options.raw_strings),
+            row.len(),
+            Typed(PhantomData::<T>),
+        ) {
+            Ok(Some(value)) => value,
+            Err(error)
+                if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>
+            {
+                return Err(misfit(&error));
+            }
+            // A made-up row need not suit a type that looks closely. The first real one is checked.
+            _ => return Ok(resumed()),
+        };
         let mut trial = RowWriter::resume(io::sink(), options, Some(resumed()), Claims::default());
         trial.write(&value).map_err(|error| misfit(&error))?;
         match heads[..live].get(trial.live()) {

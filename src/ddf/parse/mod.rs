@@ -7,7 +7,7 @@ mod tokens;
 
 pub use file::{File, Stored};
 pub use outline::{
-    Form, Outline, Step, Variable, check_inline, is_name_part, is_torn, rows_mark, torn,
+    Form, Outline, Step, Variable, check_inline, is_name, is_own_comment, is_torn, rows_mark, torn,
 };
 pub use rows::{Cells, check_row, end_cell, next_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};

@@ -20,6 +20,8 @@ pub struct Variable<N> {
     pub form: Form,
     /// An inline matrix has its description after its values, so it is not here.
     pub description: Option<N>,
+    /// For a column whose block has one tab between its cells, the tabs before the first.
+    pub tab_indent: Option<usize>,
 }
 
 impl<N: AsRef<str>> Variable<N> {
@@ -50,9 +52,17 @@ pub fn rows_mark(name: &str) -> String {
     if name.is_empty() { "// rows".to_owned() } else { format!("// rows of {name}") }
 }
 
-/// Whether `text` can stand in a name.
-pub fn is_name_part(text: &str) -> bool {
-    !text.contains(|c: char| c.is_whitespace() || c.is_control()) && !text.contains("//")
+/// Whether `comment` is one of those that the writer adds for readers that ask for no type.
+pub fn is_own_comment(comment: &str) -> bool {
+    let comment = comment.trim_end();
+    comment == super::EMPTY_MAP || comment == "// rows" || comment.starts_with("// rows of ")
+}
+
+/// Whether `text` can be a variable's name.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+        && !text.contains("//")
 }
 
 /// What a line was.
@@ -69,9 +79,15 @@ pub enum Step {
 enum State {
     Start,
     Statements,
-    Header { lines: usize },
+    Header {
+        lines: usize,
+    },
     Types,
-    Names(Vec<Kind>),
+    /// After the types, which may have one tab between each two.
+    Names {
+        kinds: Vec<Kind>,
+        is_tabbed: bool,
+    },
     Descriptions,
     Rows,
 }
@@ -141,7 +157,7 @@ impl<N: AsRef<str>> Outline<N> {
             _ if is_blank => {}
             State::Start => self.version(tokens)?,
             State::Statements => return self.statement(tokens),
-            State::Names(_) if mark(VERTICAL) => {
+            State::Names { .. } if mark(VERTICAL) => {
                 return Err(Error::syntax(
                     tokens.cursor.line_span(),
                     "the block has types, but no line of names",
@@ -151,10 +167,17 @@ impl<N: AsRef<str>> Outline<N> {
                 self.state = State::Statements;
                 return Ok(Step::CloseBlock);
             }
-            State::Types => self.state = State::Names(types(tokens)?),
-            State::Names(kinds) => {
+            State::Types => {
+                let is_tabbed = is_tabbed(tokens.cursor.line());
+                self.state = State::Names { kinds: types(tokens)?, is_tabbed };
+            }
+            State::Names { kinds, is_tabbed: has_tabbed_types } => {
+                // Names that reach a tab stop need two tabs after a short value to line it up.
+                let line = tokens.cursor.line();
+                let is_pasted = is_tabbed(line)
+                    && (*has_tabbed_types || line.split('\t').all(|name| name.len() < 8));
                 let kinds = std::mem::take(kinds);
-                self.names(tokens, &kinds)?;
+                self.names(tokens, &kinds, is_pasted.then_some(tokens.cursor.pos - line_start))?;
             }
             State::Descriptions if tokens.cursor.peek() == b'?' => self.descriptions(tokens)?,
             State::Descriptions | State::Rows => {
@@ -221,6 +244,7 @@ impl<N: AsRef<str>> Outline<N> {
                 kind,
                 form,
                 description: description.map(N::from),
+                tab_indent: None,
             });
             return Ok(Step::Other);
         }
@@ -252,10 +276,10 @@ impl<N: AsRef<str>> Outline<N> {
     fn name<'a>(&self, tokens: &mut Tokens<'a>) -> Result<(&'a str, usize)> {
         let before = *tokens;
         let (name, span) = tokens.field();
-        if !name.starts_with(char::is_alphabetic) || !is_name_part(name) {
+        if !is_name(name) {
             let found = if name.is_empty() { before.found() } else { quote(name) };
             return Err(Error::syntax(span, format_args!("expected a name, found {found}"))
-                .help("a name starts with a letter, and has no blanks"));
+                .help("a name starts with a letter or `_`, and has no blanks"));
         }
         let parts = memchr_iter(b'.', name.as_bytes()).count() + 1;
         self.limits
@@ -264,7 +288,12 @@ impl<N: AsRef<str>> Outline<N> {
         Ok((name, span.start))
     }
 
-    fn names<'a>(&mut self, tokens: &mut Tokens<'a>, kinds: &[Kind]) -> Result<()>
+    fn names<'a>(
+        &mut self,
+        tokens: &mut Tokens<'a>,
+        kinds: &[Kind],
+        tab_indent: Option<usize>,
+    ) -> Result<()>
     where
         N: From<&'a str>,
     {
@@ -290,6 +319,7 @@ impl<N: AsRef<str>> Outline<N> {
                 kind,
                 form: Form::Column { block, index },
                 description: None,
+                tab_indent,
             });
         }
         self.blocks[block].columns.end = self.variables.len();
@@ -420,6 +450,12 @@ fn closing_line(text: &str, from: usize) -> Option<usize> {
         (before.ends_with(['\n', '\r']) && is_mark(&text[from + at..], VERTICAL))
             .then_some(before.len())
     })
+}
+
+/// Whether `line` has one tab between each two words.
+fn is_tabbed(line: &str) -> bool {
+    let words = line.split("//").next().unwrap_or_default().trim_end();
+    words.contains('\t') && !words.contains(' ') && !words.contains("\t\t")
 }
 
 fn types(tokens: &mut Tokens<'_>) -> Result<Vec<Kind>> {

@@ -4,6 +4,7 @@ use std::slice;
 
 use super::{EMPTY_MAP, Kind, Tokens, Variable};
 use crate::error::hint::{count, quote};
+use crate::text::BLANKS;
 use crate::{Error, ErrorKind, Result};
 
 /// Moves from the end of a row, or the start of a line, to the next row before `end`.
@@ -49,7 +50,7 @@ pub fn check_row<N: AsRef<str>>(
     live: &mut usize,
     mut each: impl FnMut(usize, usize, bool),
 ) -> Result<()> {
-    let mut taken = 0;
+    let (mut taken, first) = (0, tokens.cursor.pos);
     while !tokens.at_line_end() {
         let Some(column) = columns[..*live].get(taken) else {
             return Err(too_many_values(tokens, columns, taken));
@@ -62,8 +63,47 @@ pub fn check_row<N: AsRef<str>>(
         each(taken, start, row_break);
         taken += 1;
     }
+    if let Some(indent) =
+        columns.first().and_then(|first| first.tab_indent).filter(|_| taken < columns.len())
+    {
+        check_tabs(tokens.at(first), indent, columns)?;
+    }
     *live = taken;
     Ok(())
+}
+
+/// Refuses an empty cell in a short row that is pasted from a spreadsheet, with one tab after each
+/// cell. The values after it would move to the left.
+fn check_tabs<N: AsRef<str>>(
+    mut tokens: Tokens<'_>,
+    indent: usize,
+    columns: &[Variable<N>],
+) -> Result<()> {
+    let text = tokens.cursor.text;
+    let line_start = text[..tokens.cursor.pos].trim_end_matches(BLANKS).len();
+    // The first value has the tabs of the indentation before it, and any other has one.
+    let (mut end, mut usual, mut cell, mut gap) = (line_start, indent, 0, None);
+    while !tokens.at_line_end() {
+        let between = &text[end..tokens.cursor.pos];
+        if !between.bytes().all(|byte| byte == b'\t') {
+            return Ok(());
+        }
+        let extra = between.len().saturating_sub(usual);
+        gap = gap.or((extra > 0).then_some((cell, end + usual)));
+        cell += extra + 1;
+        usual = 1;
+        end = tokens.span(tokens.cursor.pos).end;
+        tokens.skip_checked();
+    }
+    let Some((index, at)) = gap.filter(|_| cell <= columns.len()) else { return Ok(()) };
+    let name = columns[index].name.as_ref();
+    let error = Error::syntax(
+        at..at + 1,
+        "this cell is empty, so the values after it would move to the left",
+    );
+    Err(error
+        .help("a column cannot have a gap, so fill it, as with `NaN`, or take out a tab")
+        .in_field(name))
 }
 
 /// Adds the likely cause to the error of a value that is not of its column's type.
@@ -252,11 +292,17 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(false)
     }
 
-    /// Checks the values that are left, and gives an inline matrix's description.
-    pub fn finish(mut self) -> Result<Option<&'de str>> {
+    /// Checks the values that are left, and gives where an inline matrix ends.
+    pub fn end(&mut self) -> Result<usize> {
         while self.more {
             self.advance(self.tokens.cursor.pos)?;
         }
+        Ok(self.tokens.cursor.pos)
+    }
+
+    /// Checks the values that are left, and gives an inline matrix's description.
+    pub fn finish(mut self) -> Result<Option<&'de str>> {
+        self.end()?;
         match self.source {
             Source::Inline { start } => self.tokens.tail(start),
             _ => Ok(None),

@@ -18,6 +18,7 @@ use super::write::{self, Column};
 use crate::names::Claims;
 use crate::ser::{
     Either, Key, Nested, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    flattened_unit,
 };
 use crate::{Error, Result};
 
@@ -58,6 +59,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        self.out.begin_only()?;
         self.preamble()?;
         Ok(Variable { writer: self, key: None, description: None, is_last: true })
     }
@@ -97,7 +99,7 @@ impl<W: Write> Writer<W> {
             write::columns(&mut self.out.text, std::mem::take(&mut self.vertical), self.pretty);
             write::close_block(&mut self.out.text);
         }
-        self.out.finish()
+        self.out.end()
     }
 }
 
@@ -151,6 +153,10 @@ impl<'a, W: Write> Sink for Variable<'a, W> {
         if self.writer.name.is_empty() {
             return Error::unsupported(format_args!("a DDF file cannot be {shape}"))
                 .help("make it a field of a struct");
+        }
+        // Under `flatten`, a unit variant comes as its name with `()`.
+        if let (Shape::Unit, Some(Key::Flattened(name))) = (shape, self.key) {
+            return flattened_unit("DDF", name);
         }
         Error::unsupported(format_args!("DDF has no value for {shape}"))
             .help("leave it out; only a struct's field that is `None` is left out for you")

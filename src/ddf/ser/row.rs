@@ -11,6 +11,7 @@ use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
 use crate::ser::{
     Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    flattened_unit,
 };
 use crate::{Error, Result};
 
@@ -235,6 +236,9 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
+        if let (Shape::Unit, Key::Flattened(name)) = (shape, self.key) {
+            return flattened_unit("DDF", name);
+        }
         Error::unsupported(format_args!("a row of a vertical block cannot hold {shape}"))
             .help("give each column one number, boolean or string")
     }

@@ -1,21 +1,23 @@
 //! The value of a key, which a `Vec` takes together with the key's repeats.
 
-use serde::de::{DeserializeSeed, SeqAccess, Visitor};
-
-use super::list::{Items, read_value};
+use super::list::{Values, read_value};
 use super::literal::{Lexed, Value};
 use super::map::Form;
 use super::reader::Reader;
-use crate::de::{De, Names, Source, Target, delegate, visit_list};
+use super::stray::STRAY;
+use crate::Result;
+use crate::de::{Doubt, Items, Names, Seed, Source, Target, Visitor, delegate};
 use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
-use crate::{Error, Result};
+use crate::error::Span;
 
 /// The literal at the cursor, as the first value of its key.
 pub struct Field<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
     /// The key, if it can repeat.
     pub key: Option<&'a mut Key<'de>>,
+    /// Whether it has no key, and no place beside those that do.
+    pub is_stray: bool,
 }
 
 /// A written key.
@@ -27,7 +29,7 @@ pub struct Key<'de> {
 
 impl<'a, 'de> Field<'a, 'de> {
     pub fn alone(reader: &'a mut Reader<'de>) -> Self {
-        Self { reader, key: None }
+        Self { reader, key: None, is_stray: false }
     }
 
     #[inline(always)]
@@ -42,12 +44,22 @@ impl<'a, 'de> Field<'a, 'de> {
     }
 
     fn repeats<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visit_list(Repeats { first: self.reader.pos(), reader: self.reader, taken: 0 }, visitor)
+        visitor.visit_list(Repeats { first: self.reader.pos(), reader: self.reader, taken: 0 })
     }
 }
 
 impl<'de> Source<'de> for Field<'_, 'de> {
-    delegate!(value: mismatch skip primitive string bytes record variant);
+    delegate!(value: mismatch skip primitive string identifier bytes record variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let Self { reader, key, is_stray } = self;
+        reader.locate(|reader| seed.read(Field { reader, key, is_stray }))
+    }
+
+    #[inline]
+    fn doubt(&self) -> Option<Doubt> {
+        self.is_stray.then(|| Doubt::Stray { span: self.reader.parser.span(), message: STRAY })
+    }
 
     fn any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         if self.take_repeats()? {
@@ -78,10 +90,8 @@ struct Repeats<'a, 'de> {
     taken: usize,
 }
 
-impl<'de> SeqAccess<'de> for Repeats<'_, 'de> {
-    type Error = Error;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+impl<'de> Items<'de> for Repeats<'_, 'de> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.taken += 1;
         let Some(later) = self.taken.checked_sub(2) else {
             return read_value(self.reader, seed).map(Some);
@@ -116,8 +126,10 @@ pub fn visit_once<'de, V: Visitor<'de>>(
     {
         once.open(body)?;
     }
-    let list = visit_list(&mut once, visitor);
-    once.level.inspect(|level| once.reader.leave(*level));
+    let list = visitor.visit_list(&mut once);
+    if let Some(level) = once.level {
+        once.reader.leave(level);
+    }
     list
 }
 
@@ -144,14 +156,12 @@ impl<'de> Once<'_, 'de> {
     }
 }
 
-impl<'de> SeqAccess<'de> for Once<'_, 'de> {
-    type Error = Error;
-
+impl<'de> Items<'de> for Once<'_, 'de> {
     #[inline]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         match self.state {
             State::List(body) => {
-                Items { reader: self.reader, body, keyless_only: false }.next_element_seed(seed)
+                Values { reader: self.reader, body, keyless_only: false }.next(seed)
             }
             State::Whole => Ok(None),
             State::Start => read_first(self, seed).map(Some),
@@ -160,9 +170,9 @@ impl<'de> SeqAccess<'de> for Once<'_, 'de> {
 }
 
 #[inline(never)]
-fn read_first<'de, T: DeserializeSeed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
+fn read_first<'de, T: Seed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
     let mut start = None;
-    let item = seed.deserialize(De(First { once, start: &mut start }));
+    let item = seed.read(First { once, start: &mut start });
     match (start, once.state) {
         (Some(start), _) => {
             let item = item.map_err(|error| once.reader.place(error, start))?;
@@ -233,7 +243,15 @@ impl Opening<'_> {
 }
 
 impl<'de> Source<'de> for First<'_, '_, 'de> {
-    delegate!(scalar: mismatch primitive string bytes);
+    delegate!(scalar: mismatch primitive string identifier bytes);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value = seed.read(First { once: self.once, start: self.start })?;
+        let reader = &mut *self.once.reader;
+        self.start.map_or(Ok(()), |start| reader.finish_value(start))?;
+        let start = self.start.unwrap_or_else(|| self.once.token.start(reader.parser.cursor.text));
+        Ok((value, start..reader.pos()))
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.choose(|map| map.kind.is_none() && !map.is_keyed, |item| item.any(visitor))

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use serde::de::{Expected, Visitor};
+use serde::de::Expected;
 
 use super::reader::Reader;
 use super::{list, map, variant};
-use crate::de::{De, Name, Names, Source, Target, Text, delegate};
-use crate::dec::parse::{Body, Token, word};
+use crate::de::{De, Name, Names, Seed, Source, Target, Text, Visitor, delegate};
+use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
+use crate::error::Span;
 use crate::error::hint::quote;
 use crate::number::{Class, Number, Primitive};
 use crate::{Error, Result};
@@ -47,7 +48,11 @@ impl<'de> Value<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Value<'_, 'de> {
-    delegate!(lexed: mismatch any bytes list variant);
+    delegate!(lexed: mismatch any identifier bytes list variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        self.0.locate(|reader| seed.read(Value(reader)))
+    }
 
     fn skip(self) -> Result<()> {
         self.0.skip()
@@ -61,7 +66,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     #[inline(always)]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.0.parser.cursor.peek() == b'"' {
-            return visit_text(self.0.parser.string(b'"')?.text(), visitor);
+            return visitor.visit_string(self.0.parser.string(b'"')?.text());
         }
         slow_string(self, visitor)
     }
@@ -103,14 +108,6 @@ fn slow_record<'de, V: Visitor<'de>>(
 #[inline(never)]
 fn slow_string<'de, V: Visitor<'de>>(value: Value<'_, 'de>, visitor: V) -> Result<V::Value> {
     value.lexed(|lexed| lexed.string(visitor))
-}
-
-#[inline(always)]
-fn visit_text<'de, V: Visitor<'de>>(text: Cow<'de, str>, visitor: V) -> Result<V::Value> {
-    match text {
-        Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
-        Cow::Owned(text) => visitor.visit_string(text),
-    }
 }
 
 /// A literal whose token is read. An identifier here is one that the file does not declare.
@@ -158,7 +155,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
             Token::Identifier(name) if word::KEYWORDS.contains(&name) => {
                 Error::mismatch(expected, quote(name))
             }
-            Token::Identifier(name) => self.reader.undefined(name, expected),
+            Token::Identifier(name) => self.reader.undefined(name, expected, false),
             Token::Map(_, Body::File) => Error::mismatch(expected, "a file of declarations")
                 .help("only a file of one declaration, without a name, is that value"),
             Token::Map(Some(kind), _) => {
@@ -170,16 +167,16 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
-            Token::String(quoted) => visit_text(quoted.text(), visitor),
-            Token::Identifier(name @ ("true" | "false")) => visitor.visit_bool(name == "true"),
+            Token::String(quoted) => visitor.visit_string(quoted.text()),
+            Token::Identifier(name @ ("true" | "false")) => visitor.visit_primitive(name == "true"),
             Token::Identifier("none") => visitor.visit_unit(),
             Token::Number(text) | Token::Identifier(text @ ("nan" | "inf")) => {
                 match Number::parse(text) {
                     Some(number) => number.visit(visitor),
-                    None => visitor.visit_borrowed_str(text),
+                    None => visitor.visit_text(Text::Borrowed(text)),
                 }
             }
-            Token::Identifier(name) => visitor.visit_borrowed_str(name),
+            Token::Identifier(name) => visitor.visit_string(joined(name)),
             Token::Map(kind, body) => self.any_map(kind, body, visitor),
         }
     }
@@ -195,6 +192,11 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
             Token::Identifier(text) if P::CLASS == Class::Char && self.reader.undefined_as_text => {
                 P::read(text)
             }
+            Token::Identifier(text)
+                if P::CLASS == Class::Char && !word::KEYWORDS.contains(&text) =>
+            {
+                Err(self.reader.undefined(text, &P::expected().as_str(), true))
+            }
             Token::Identifier(text) if P::CLASS != Class::Char => P::parse(text).ok_or_else(|| {
                 let is_number_like = word::is_digits(&text.as_bytes()[..1]);
                 if is_number_like {
@@ -209,19 +211,35 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
-            Token::String(quoted) => visit_text(quoted.text(), visitor),
-            Token::Number(text) => visitor.visit_borrowed_str(text),
+            Token::String(quoted) => visitor.visit_string(quoted.text()),
+            Token::Number(text) => visitor.visit_text(Text::Borrowed(text)),
             Token::Identifier(name) if self.reader.undefined_as_text => {
-                visitor.visit_borrowed_str(name)
+                visitor.visit_string(joined(name))
+            }
+            Token::Identifier(name) if !word::KEYWORDS.contains(&name) => {
+                Err(self.reader.undefined(name, &visitor, true))
             }
             _ => Err(self.mismatch(&visitor)),
         }
     }
 
+    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.token {
+            Token::Identifier(name) => visitor.visit_string(joined(name)),
+            _ => self.string(visitor),
+        }
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let start = self.token.start(self.reader.parser.cursor.text);
+        let value = seed.read(Lexed { reader: self.reader, token: self.token })?;
+        Ok((value, start..self.reader.pos()))
+    }
+
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::String(quoted) => quoted.text().text().bytes(visitor),
-            _ => visitor.visit_byte_buf(serde::Deserialize::deserialize(De(self))?),
+            _ => visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?)),
         }
     }
 
@@ -243,7 +261,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         match self.token {
             Token::String(quoted) => quoted.text().text().variant(variants, visitor),
             Token::Identifier(name) | Token::Number(name) => {
-                Text::Borrowed(name).variant(variants, visitor)
+                joined(name).text().variant(variants, visitor)
             }
             Token::Map(kind, body) => variant::visit_enum(
                 self.reader,

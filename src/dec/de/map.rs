@@ -3,14 +3,19 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use serde::de::{DeserializeSeed, Expected, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Expected, IgnoredAny};
 
 use super::field::{Field, Key};
-use super::list::Items;
+use super::list::Values;
 use super::reader::Reader;
-use crate::de::{De, Name, Source, Target, Text, inline_entries, visit_list};
-use crate::dec::parse::{Body, Head, Parser, Token};
-use crate::dec::{ENTRY, ITEMS, Options};
+use super::stray;
+use crate::de::{
+    Entries, Items, Name, Next, Seed, Source, Target, Text, Typed, Visitor, WrittenName,
+};
+use crate::dec::parse::{Body, Head, Parser, Token, joined};
+use crate::dec::{ENTRY, ITEMS};
+use crate::error::Span;
+use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
 
 /// What the first entry of a body is.
@@ -90,41 +95,9 @@ pub fn visit_body<'de, V: Visitor<'de>>(
         let start = reader.parser;
         let is_plain = !target.is_map() && body != Body::File && !target.fields.contains(&ITEMS);
         let mut entries =
-            Entries { reader, body, target, start, key: "", ended: false, is_plain, rare: None };
-        let value =
-            visitor.visit_map(&mut entries).map_err(|error| explain(error, start, body, target))?;
-        if !entries.ended {
-            entries.drain()?;
-        }
-        Ok(value)
+            Pairs { reader, body, target, start, key: "", key_start: 0, is_plain, rare: None };
+        visitor.visit_entries(&mut entries).map_err(|error| entries.explain(error))
     })
-}
-
-/// Adds what the map's keys say about a field that is missing or stands twice.
-#[cold]
-fn explain(error: Error, start: Parser<'_>, body: Body, target: Target) -> Error {
-    if error.missing_field_name().is_none()
-        && (error.kind() != ErrorKind::Duplicate || error.span().is_some())
-    {
-        return error;
-    }
-    let mut reader = Reader::new(start, &Options::new());
-    let mut keys = Vec::new();
-    while let Ok(Some(head)) = reader.parser.head(body)
-        && reader.skip().is_ok()
-    {
-        keys.extend(written_key(head, body).map(|key| (key, head.start)));
-    }
-    let mut seen = HashSet::default();
-    match keys
-        .iter()
-        .find(|(key, _)| !seen.insert(key) && error.message().contains(&format!("`{key}`")))
-    {
-        Some((key, at)) if error.kind() == ErrorKind::Duplicate => {
-            repeated(key).at(*at..at + key.len()).in_field(key)
-        }
-        _ => error.suggest(target.fields, keys.iter().map(|(key, _)| key)),
-    }
 }
 
 #[cold]
@@ -132,14 +105,15 @@ fn repeated(key: &str) -> Error {
     Error::duplicate("key", key).help("only a `Vec` takes a key that repeats")
 }
 
-struct Entries<'a, 'de> {
+/// The entries of a map.
+struct Pairs<'a, 'de> {
     reader: &'a mut Reader<'de>,
     body: Body,
     target: Target,
     start: Parser<'de>,
-    /// The current key, if it is a written one.
+    /// The current key, if it is a written one, and where the entry begins.
     key: &'de str,
-    ended: bool,
+    key_start: usize,
     /// Whether this is a struct whose keys so far were all written, and stood once.
     is_plain: bool,
     rare: Option<Box<Rare<'de>>>,
@@ -153,157 +127,194 @@ struct Rare<'de> {
     /// The keys whose repeats went into a `Vec` with their first value.
     gathered: HashSet<&'de str>,
     automatic: usize,
+    /// Whether the body has ended, which `$items` comes after.
+    has_ended: bool,
     items_given: bool,
     /// The current key, if it is not a written one.
     other: Option<(Cow<'de, str>, Other)>,
 }
 
+#[derive(Clone, Copy)]
 enum Other {
-    Automatic,
+    /// The name of a declaration at the top of the file.
+    Name,
+    Automatic {
+        is_stray: bool,
+    },
     Entry(Body),
     Items,
 }
 
-impl<'de> Entries<'_, 'de> {
-    /// Moves to the next value, and gives where its key stands. This is the way of all but a
-    /// struct's written keys.
-    fn advance(&mut self, mut head: Option<Head<'de>>) -> Result<Option<usize>> {
-        let has_items = self.target.fields.contains(&ITEMS);
+impl<'de> Pairs<'_, 'de> {
+    /// Moves to the next entry. This is the way of all but a struct's keys in the writer's spelling.
+    #[inline(never)]
+    fn advance_slowly(&mut self) -> Result<Next> {
+        let has_ended = self.rare.as_ref().is_some_and(|rare| rare.has_ended);
+        let mut head = if has_ended { None } else { self.reader.head(self.body)? };
+        if self.is_plain && head.is_none() {
+            return Ok(Next::End);
+        }
+        if let Some(Head { key: Some(key), start, .. }) = head.filter(|_| self.is_plain) {
+            self.key = key;
+            self.key_start = start;
+            return Ok(Next::Key);
+        }
         self.is_plain = false;
-        let rare = self.rare.get_or_insert_default();
-        let start = loop {
-            let Some(current) = head else {
-                let items_due = has_items && !std::mem::replace(&mut rare.items_given, true);
-                (self.ended, rare.other) =
-                    (true, items_due.then_some((Cow::Borrowed(ITEMS), Other::Items)));
-                return Ok(items_due.then_some(self.start.cursor.pos));
-            };
-            if let Some(key) = written_key(current, self.body) {
-                self.key = key;
-                if !rare.gathered.contains(key) {
-                    break current
-                        .name
-                        .filter(|_| self.body == Body::File)
-                        .map_or(current.start, |(_, at)| at + 1);
-                }
-            } else if let Some((key, body, value)) = entry(self.reader.parser) {
-                rare.items_given |= key == ITEMS;
-                (self.reader.parser, rare.other) = (value, Some((key, Other::Entry(body))));
-                break current.start;
-            } else if !has_items {
-                rare.other = Some((rare.automatic.to_string().into(), Other::Automatic));
-                rare.automatic += 1;
-                break current.start;
+        self.rare.get_or_insert_default().other = None;
+        while let Some(current) = head {
+            if self.take(current)? {
+                return self.claim_key();
             }
             self.reader.skip()?;
             head = self.reader.head(self.body)?;
-        };
-        let key = rare.other.as_ref().map_or(Cow::Borrowed(self.key), |(key, _)| key.clone());
-        if self.target.is_map() && !rare.seen.insert(key.clone()) {
-            return Err(repeated(&key).at(self.reader.parser.key_span(start)).in_field(&key));
         }
-        Ok(Some(start))
+        let rare = self.rare.get_or_insert_default();
+        rare.has_ended = true;
+        if !self.target.fields.contains(&ITEMS) || std::mem::replace(&mut rare.items_given, true) {
+            return Ok(Next::End);
+        }
+        rare.other = Some((Cow::Borrowed(ITEMS), Other::Items));
+        self.key_start = self.start.cursor.pos;
+        Ok(Next::Key)
     }
 
-    fn current_key(&self) -> Text<'de, '_> {
-        self.rare
-            .as_ref()
-            .and_then(|rare| rare.other.as_ref())
-            .map_or(Text::Borrowed(self.key), |(key, _)| key.text())
+    /// Makes the declaration at `head` the current entry, unless another entry has it.
+    fn take(&mut self, head: Head<'de>) -> Result<bool> {
+        let rare = self.rare.get_or_insert_default();
+        self.key_start = head.start;
+        if let (Body::File, Some((name, at))) = (self.body, head.name) {
+            self.key_start = at + 1;
+            rare.other = Some((joined(name), Other::Name));
+        } else if let Some(key) = head.key {
+            self.key = key;
+            return Ok(!rare.gathered.contains(key));
+        } else if let Some((key, body, value)) = entry(self.reader.parser) {
+            rare.items_given |= key == ITEMS;
+            rare.other = Some((key, Other::Entry(body)));
+            self.reader.parser = value;
+        } else if self.target.fields.contains(&ITEMS) {
+            return Ok(false);
+        } else {
+            let key = rare.automatic.to_string();
+            rare.automatic += 1;
+            if !self.target.is_map() && !self.target.fields.contains(&&*key) {
+                stray::check(self.reader, head, self.body, self.target)?;
+            }
+            let is_stray = stray::is_stray(self.reader, head)?;
+            rare.other = Some((key.into(), Other::Automatic { is_stray }));
+        }
+        Ok(true)
+    }
+
+    fn claim_key(&mut self) -> Result<Next> {
+        let key = self.key().to_cow();
+        if self.target.is_map() && !self.rare.get_or_insert_default().seen.insert(key.clone()) {
+            return Err(repeated(&key).at(self.key_span()).in_field(&key));
+        }
+        Ok(Next::Key)
+    }
+
+    #[inline(always)]
+    fn other(&self) -> Option<&(Cow<'de, str>, Other)> {
+        self.rare.as_ref()?.other.as_ref()
     }
 
     #[inline(never)]
-    fn any_key<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let start = match if self.ended { None } else { self.reader.head(self.body)? } {
-            Some(Head { key: Some(key), start, .. }) if self.is_plain => {
-                self.key = key;
-                start
-            }
-            None if self.is_plain => {
-                (self.ended, self.is_plain) = (true, false);
-                return Ok(None);
-            }
-            head => match self.advance(head)? {
-                Some(start) => start,
-                None => return Ok(None),
-            },
-        };
-        self.current_key().key(seed).map_err(|error| self.place_key(error, start))
-    }
-
-    #[cold]
-    fn place_key(&self, error: Error, start: usize) -> Error {
-        error.at(self.reader.parser.key_span(start)).in_field(self.current_key().as_str())
-    }
-
-    #[inline(never)]
-    fn rare_value<V: DeserializeSeed<'de>>(&mut self, other: Other, seed: V) -> Result<V::Value> {
-        let read = |reader: &mut Reader<'de>, seed: V| seed.deserialize(De(Field::alone(reader)));
+    fn rare_value<T: Seed<'de>>(&mut self, other: Other, seed: T) -> Result<T::Value> {
+        let is_stray = matches!(other, Other::Automatic { is_stray: true });
         let start = self.reader.pos();
-        match other {
-            Other::Entry(body) => read_last(self.reader, body, |reader| read(reader, seed)),
-            Other::Automatic => {
-                let value =
-                    read(self.reader, seed).map_err(|error| self.reader.place(error, start))?;
-                self.reader.finish_value(start).map(|()| value)
-            }
-            Other::Items => {
-                self.reader.parser = self.start;
-                let items = seed.deserialize(De(Keyless { reader: self.reader, body: self.body }));
-                self.reader.parser.cursor.pos = start;
-                items
-            }
+        if let Other::Items = other {
+            self.reader.parser = self.start;
+            let items = seed.read(Keyless { reader: self.reader, body: self.body });
+            self.reader.parser.cursor.pos = start;
+            return items;
         }
+        let read = |reader: &mut Reader<'de>| seed.read(Field { reader, key: None, is_stray });
+        if let Other::Entry(body) = other {
+            return read_last(self.reader, body, read);
+        }
+        let value = read(self.reader).map_err(|error| self.reader.place(error, start))?;
+        self.reader.finish_value(start).map(|()| value)
     }
 
+    /// Adds what the map's keys say about a field that is missing or stands twice.
     #[cold]
-    fn drain(mut self: &mut Self) -> Result<()> {
-        while self.next_entry::<IgnoredAny, IgnoredAny>()?.is_some() {}
-        Ok(())
+    fn explain(&mut self, error: Error) -> Error {
+        let key = self.key().as_str();
+        if error.kind() == ErrorKind::Duplicate
+            && error.span() == Some(self.key_span())
+            && error.message().starts_with(&format!("the field {}", quote(key)))
+        {
+            return error.reword(repeated(key).message());
+        }
+        let (mut keys, body) = (Vec::new(), self.body);
+        if error.missing_field_name().is_some() {
+            // The keys before an error are enough for a hint.
+            let _ = self
+                .reader
+                .each_head(self.start, body, |head| keys.extend(written_key(head, body)));
+        }
+        error.suggest(self.target.fields, keys)
     }
 }
 
-// For the reference, since serde's own impl for it would be one more call for each key and value.
-impl<'de> MapAccess<'de> for &mut Entries<'_, 'de> {
-    type Error = Error;
-
-    inline_entries!();
-
+impl<'de> Entries<'de> for Pairs<'_, 'de> {
     #[inline(always)]
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
         if self.is_plain {
             let start = self.reader.pos() + 1;
             if let Some(key) = self.reader.parser.plain_key() {
                 self.key = key;
-                return Text::Borrowed(key).key(seed).map_err(|error| self.place_key(error, start));
-            } else if self.reader.parser.cursor.next() == Some(b" ]") {
-                (self.reader.parser.cursor.pos, self.ended, self.is_plain) =
-                    (start + 1, true, false);
-                return Ok(None);
+                self.key_start = start;
+                return Ok(Next::Key);
+            }
+            if self.reader.parser.cursor.next() == Some(b" ]") {
+                self.reader.parser.cursor.pos = start + 1;
+                return Ok(Next::End);
             }
         }
-        self.any_key(seed)
+        self.advance_slowly()
     }
 
     #[inline(always)]
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        if let Some(rare) = &mut self.rare
-            && let Some((key, other)) = rare.other.take()
-        {
-            return self.rare_value(other, seed).map_err(|error| error.in_field(&key));
+    fn key(&self) -> Text<'de, '_> {
+        self.other().map_or(Text::Borrowed(self.key), |(key, _)| key.text())
+    }
+
+    fn key_span(&self) -> Span {
+        self.reader.parser.key_span(self.key_start)
+    }
+
+    #[inline(always)]
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        if let Some(&(_, other)) = self.other() {
+            return self.rare_value(other, seed);
         }
         let (start, mut key) = (self.reader.pos(), Key { text: self.key, gathered: false });
-        let value = seed.deserialize(De(Field {
-            reader: self.reader,
-            key: (self.body != Body::File).then_some(&mut key),
-        }));
-        let value = value.map_err(|error| self.reader.place(error, start).in_field(self.key))?;
-        self.reader.finish_value(start).map_err(|error| error.in_field(self.key))?;
+        let value = seed.read(Field { reader: self.reader, key: Some(&mut key), is_stray: false });
+        let value = value.map_err(|error| self.reader.place(error, start))?;
+        self.reader.finish_value(start)?;
         if key.gathered {
             self.is_plain = false;
             self.rare.get_or_insert_default().gathered.insert(self.key);
         }
         Ok(value)
+    }
+
+    fn written_name(&self) -> Option<WrittenName> {
+        let (mut text, mut span) = (self.key().to_cow(), self.key_span());
+        let mut is_declared = matches!(self.other(), Some((_, Other::Name)));
+        if let Some((_, Other::Automatic { .. })) = self.other() {
+            // It goes by its name, its type or its identifier.
+            let mut parser = self.reader.parser.at(self.key_start);
+            is_declared = parser.cursor.eat(b'@');
+            span = parser.key_span(parser.cursor.pos);
+            if !span.is_empty() {
+                text = parser.cursor.text[span.clone()].into();
+            }
+        }
+        (!is_declared || !self.reader.is_used(&text))
+            .then(|| WrittenName { text: text.into_owned(), span })
     }
 }
 
@@ -326,15 +337,21 @@ impl<'de> Source<'de> for Keyless<'_, 'de> {
         Ok(())
     }
 
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let start = self.reader.pos();
+        let value = seed.read(Keyless { reader: self.reader, body: self.body })?;
+        Ok((value, start..self.reader.pos()))
+    }
+
     fn take_none(&mut self) -> Result<bool> {
         let start = self.reader.parser;
-        let first = Items { reader: self.reader, body: self.body, keyless_only: true }
-            .next_element::<IgnoredAny>();
+        let first = Values { reader: self.reader, body: self.body, keyless_only: true }
+            .next(Typed(std::marker::PhantomData::<IgnoredAny>));
         self.reader.parser = start;
         Ok(first?.is_none())
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        visit_list(Items { reader: self.reader, body: self.body, keyless_only: true }, visitor)
+        visitor.visit_list(Values { reader: self.reader, body: self.body, keyless_only: true })
     }
 }

@@ -5,27 +5,27 @@ mod list;
 mod literal;
 mod map;
 mod reader;
+mod stray;
 mod variant;
 
 use serde::Deserialize;
-use serde::de::{Expected, Visitor};
+use serde::de::Expected;
 
 use self::field::Field;
 use self::literal::Lexed;
 use self::reader::Reader;
-use super::Deserializer;
 use super::parse::{Body, Parser, Token};
-use crate::de::{De, Names, Source, Target};
+use super::{Deserializer, lint};
+use crate::de::again::Input;
+use crate::de::{De, Doubt, DynSeed, Names, Seed, Source, Target, Visitor};
+use crate::error::{Findings, Span};
 use crate::number::Primitive;
 use crate::{Error, Result};
 
 impl<'de> Deserializer<'de> {
     pub(super) fn run<T>(&self, read: impl FnOnce(File<'_, 'de>) -> Result<T>) -> Result<T> {
-        let run = || {
-            let is_literal = self.starts_unnamed()? && !self.has_second_declaration();
-            self.read_as(is_literal, read).map(|(value, _)| value)
-        };
-        run().map_err(|error| error.locate(self.text))
+        let is_literal = self.starts_unnamed()? && !self.has_second_declaration();
+        self.read_as(is_literal, read).map(|(value, _)| value)
     }
 
     /// Only its end shows whether a file is one literal. Nearly all that start so are, so this
@@ -53,7 +53,8 @@ impl<'de> Deserializer<'de> {
             reader.head(Body::File)?;
         }
         let start = reader.parser;
-        let value = read(File { reader: &mut reader, is_literal });
+        let has_root = !is_literal && reader.index().is_ok_and(|index| index.unnamed.len() == 1);
+        let value = read(File { reader: &mut reader, is_literal, has_root });
         let value =
             value.map_err(|error| if is_literal { error.at(start.span()) } else { error })?;
         if is_literal {
@@ -81,10 +82,30 @@ impl<'de> Deserializer<'de> {
     }
 }
 
+impl<'de> Input<'de> for Deserializer<'de> {
+    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+        self.run(|file| seed.read(file))
+    }
+
+    fn text(&self) -> &'de str {
+        self.text
+    }
+
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, self.options.common.limits)
+    }
+
+    fn advice(&self) -> &'static str {
+        "quote text that looks like a number, put a list in brackets of its own, and write an empty map as `map []`"
+    }
+}
+
 /// The whole file: one literal, or else its declarations as a map or list.
 pub struct File<'a, 'de> {
     reader: &'a mut Reader<'de>,
     is_literal: bool,
+    /// Whether one declaration among named ones has no name, and so may be a struct's root.
+    has_root: bool,
 }
 
 /// Calls a method of [`Source`] on what the file is.
@@ -133,7 +154,35 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if !self.is_literal
+            && !target.is_map()
+            && let Some(root) = stray::root(self.reader, target)?
+        {
+            self.reader.parser = root;
+            let value = Field::alone(self.reader).record(target, visitor);
+            // Finding the root has checked the rest.
+            self.reader.parser.cursor.pos = root.cursor.text.len();
+            return value.map_err(|error| error.at(root.span()));
+        }
         either!(self.record(target, visitor))
+    }
+
+    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        either!(self.identifier(visitor))
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let Self { reader, is_literal, has_root } = self;
+        let start = reader.pos();
+        let value = seed.read(File { reader, is_literal, has_root })?;
+        if is_literal {
+            reader.finish_value(start)?;
+        }
+        Ok((value, start..reader.pos()))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        self.has_root.then_some(Doubt::Nesting)
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {

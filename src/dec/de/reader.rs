@@ -1,10 +1,16 @@
 //! The state of one reading: its place, its depth, and the references that it follows.
 
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use foldhash::HashSet;
 use memchr::{memchr, memchr_iter, memmem};
 use serde::de::Expected;
 
 use crate::dec::Options;
-use crate::dec::parse::{Body, Event, Head, Index, Parser, Token, Walk, cycle, word};
+use crate::dec::parse::{
+    Body, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle, joined, word,
+};
 use crate::error::hint::{nearest, quote, shorten};
 use crate::error::{Place, Span};
 use crate::limits::Budget;
@@ -24,6 +30,8 @@ pub struct Reader<'de> {
     /// Built when first needed.
     index: Option<Index<'de>>,
     declares: Option<Declares>,
+    /// Every identifier of the file, once a warning needs them.
+    used: OnceCell<HashSet<Cow<'de, str>>>,
     /// How many more bytes may be searched ahead before the index is cheaper.
     search_budget: usize,
     /// The names whose literals are being read, outermost first.
@@ -57,6 +65,7 @@ impl<'de> Reader<'de> {
             depth: 0,
             index: None,
             declares: None,
+            used: OnceCell::new(),
             search_budget: len.saturating_mul(8),
             following: Vec::new(),
             budget: Budget::new(&limits, len),
@@ -76,8 +85,52 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// Whether an identifier anywhere in the file is `name`.
+    pub fn is_used(&self, name: &str) -> bool {
+        let gather = || {
+            let mut used = HashSet::default();
+            let start = self.parser.at(crate::text::bom_len(self.parser.cursor.text));
+            let mut walk = Walk::new(start, Body::File, 0, self.limits);
+            while let Ok(Some(event)) = walk.next() {
+                if let Event::Declaration(_, _, Token::Identifier(name)) = event {
+                    used.insert(joined(name));
+                }
+            }
+            used
+        };
+        self.used.get_or_init(gather).contains(name)
+    }
+
+    /// Calls `each` for the declarations of `body`, which `parser` is at the start of.
+    pub fn each_head(
+        &mut self,
+        parser: Parser<'de>,
+        body: Body,
+        mut each: impl FnMut(Head<'de>),
+    ) -> Result<()> {
+        let here = std::mem::replace(&mut self.parser, parser);
+        let mut walk = || {
+            while let Some(head) = self.parser.head(body)? {
+                each(head);
+                self.skip()?;
+            }
+            Ok(())
+        };
+        let walked = walk();
+        self.parser = here;
+        walked
+    }
+
+    /// Lets `read` take the literal at the cursor, and gives its span.
+    pub fn locate<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Span)> {
+        let start = self.pos();
+        let value = read(self)?;
+        self.finish_value(start)?;
+        Ok((value, start..self.pos()))
+    }
+
     /// As [`Parser::head`]. A name must be unique even if nothing refers to it.
-    #[inline(always)]
+    #[inline]
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'de>>> {
         let head = self.parser.head(body)?;
         if let Some(Head { name: Some(_), .. }) = head {
@@ -198,7 +251,7 @@ impl<'de> Reader<'de> {
         while let Token::Identifier(name) = *token
             && self.may_declare(name)
         {
-            let Some(&(literal, _)) = self.index()?.names.get(name) else { break };
+            let Some(&(literal, _)) = self.index()?.names.get(&*joined(name)) else { break };
             if let Some(first) = self.following.iter().position(|outer| *outer == name) {
                 return Err(cycle(&self.following[first..]).at(used));
             }
@@ -243,7 +296,7 @@ impl<'de> Reader<'de> {
         let mut parser = self.parser.at(start);
         let declared = match (error.span(), parser.token()) {
             (None, Ok(Token::Identifier(name))) => {
-                self.index.as_ref().and_then(|index| index.names.get(name))
+                self.index.as_ref().and_then(|index| index.names.get(&*joined(name)))
             }
             _ => None,
         };
@@ -286,16 +339,25 @@ impl<'de> Reader<'de> {
     }
 
     #[cold]
-    pub fn undefined(&mut self, name: &str, expected: &dyn Expected) -> Error {
+    pub fn undefined(
+        &mut self,
+        name: &'de str,
+        expected: &dyn Expected,
+        takes_text: bool,
+    ) -> Error {
+        let text = self.parser.cursor.text;
+        let comment = comment_for_value(&text[..Token::Identifier(name).start(text)]);
+        let name = joined(name);
         let near = match self.index() {
-            Ok(index) => nearest(name, index.names.keys()),
+            Ok(index) => nearest(&name, index.names.keys()),
             Err(error) => return error,
         };
+        let declare = takes_text.then_some("declare it with `@`, or quote it if it is text");
         Error::new(
             ErrorKind::Reference,
-            format_args!("expected {expected}, found the undeclared identifier {}", quote(name)),
+            format_args!("expected {expected}, found the undeclared identifier {}", quote(&name)),
         )
-        .help("declare it with `@`, or quote it if it is text")
+        .maybe_help(comment.or(declare))
         .maybe_help(near.map(|near| format!("did you mean {near}?")))
     }
 }

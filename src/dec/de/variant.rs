@@ -1,14 +1,15 @@
 //! An enum's variant: `Variant [ … ]`, or `[ Variant: … ]`.
 
-use serde::de::{Expected, Visitor};
+use serde::de::Expected;
 
 use super::field::{self, Field};
 use super::literal::{Lexed, Value};
 use super::map::{self, Form, read_last};
 use super::reader::Reader;
-use crate::de::{Name, Names, OneEntry, Source, Target, Text, Variant, delegate};
+use crate::de::{Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate};
 use crate::dec::parse::{Body, Parser, Token};
 use crate::dec::{ITEMS, UNTYPED};
+use crate::error::Span;
 use crate::{Error, Result};
 
 /// Reads the map whose opening is read as an enum.
@@ -25,18 +26,17 @@ pub fn visit_enum<'de, V: Visitor<'de>>(
     if let Some(kind) = kind
         .filter(|kind| variants.contains(kind) || !key.is_some_and(|key| variants.contains(&key)))
     {
-        let start = kind.as_ptr().addr() - reader.parser.cursor.text.as_ptr().addr();
-        let span = start..start + kind.len();
-        return visitor.visit_enum(Variant {
+        let span = Some(span_of(kind, reader));
+        return visitor.visit_variant(Variant {
             name: Text::Borrowed(kind),
             span,
             variants,
             payload: Payload { reader, body },
         });
     }
-    let span = head.map_or(0..0, |head| ahead.key_span(head.start));
+    let span = head.map(|head| ahead.key_span(head.start));
     let visit = |name, reader: &mut Reader<'de>| {
-        visitor.visit_enum(Variant { name, span, variants, payload: Field::alone(reader) })
+        visitor.visit_variant(Variant { name, span, variants, payload: Field::alone(reader) })
     };
     match (key, head.and_then(|_| map::entry(ahead))) {
         (Some(key), _) => {
@@ -62,7 +62,16 @@ pub fn visit_any<'de, V: Visitor<'de>>(
     body: Body,
     visitor: V,
 ) -> Result<V::Value> {
-    visitor.visit_map(OneEntry::new(Text::Borrowed(kind), Payload { reader, body }))
+    visitor.visit_entries(OneEntry::new(
+        Text::Borrowed(kind),
+        span_of(kind, reader),
+        Payload { reader, body },
+    ))
+}
+
+fn span_of(kind: &str, reader: &Reader<'_>) -> Span {
+    let start = Token::Identifier(kind).start(reader.parser.cursor.text);
+    start..start + kind.len()
 }
 
 /// The data of `Variant [ … ]`: the one value in the brackets, or else the map itself.
@@ -106,7 +115,14 @@ impl<'de> Payload<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Payload<'_, 'de> {
-    delegate!(value: primitive string bytes variant);
+    delegate!(value: primitive string identifier bytes variant);
+
+    /// The span is that of the brackets, which may be the data's own or only the variant's.
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let start = self.reader.pos() - 1;
+        let value = seed.read(Payload { reader: self.reader, body: self.body })?;
+        Ok((value, start..self.reader.pos()))
+    }
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a variant with data")

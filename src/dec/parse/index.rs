@@ -1,8 +1,10 @@
 //! What only looking ahead can tell: global names, repeated keys, and keys late in a map.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 
-use super::{Body, Event, Parser, Token, Walk};
+use super::{Body, Event, Parser, Token, Walk, joined};
 use crate::error::Place;
 use crate::error::hint::shorten;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -11,7 +13,9 @@ use crate::{Error, ErrorKind, Limits, Result};
 #[derive(Debug, Default)]
 pub struct Index<'a> {
     /// Each name's literal, and its `@`.
-    pub names: HashMap<&'a str, (usize, usize)>,
+    pub names: HashMap<Cow<'a, str>, (usize, usize)>,
+    /// The first two declarations at the top of the file that have no name.
+    pub unnamed: Vec<usize>,
     /// From the first value of a key that repeats in its map to the later ones.
     pub repeats: HashMap<usize, Vec<usize>>,
     /// The `[` of each map that has a key, though not on its first entry.
@@ -45,9 +49,12 @@ impl<'a> Index<'a> {
                 continue;
             };
             if let Some((name, at)) = head.name
-                && let Some((_, first)) = index.names.insert(name, (start, at))
+                && let Some((_, first)) = index.names.insert(joined(name), (start, at))
             {
                 return Err(declared_twice(text, name, first, at));
+            }
+            if maps.is_empty() && head.name.is_none() && index.unnamed.len() < 2 {
+                index.unnamed.push(start);
             }
             if let Some(map) = maps.last_mut() {
                 if let (Some(_), Body::Map(open)) = (head.key, map.body)
@@ -89,9 +96,9 @@ impl<'a> Index<'a> {
 pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
     let span =
         |at: usize| at..at + 1 + if text[at + 1..].starts_with(name) { name.len() } else { 0 };
-    Error::duplicate("name", name)
+    Error::duplicate("name", &joined(name))
         .at(span(second))
-        .in_field(name)
+        .in_field(&joined(name))
         .first_on(Place::of(text, first).line, span(first))
 }
 

@@ -37,6 +37,38 @@ pub enum Token<'a> {
     Map(Option<&'a str>, Body),
 }
 
+impl Token<'_> {
+    /// Where it begins in `text`, which it was read from.
+    pub fn start(self, text: &str) -> usize {
+        let offset = |piece: &str| piece.as_ptr().addr() - text.as_ptr().addr();
+        match self {
+            Self::String(quoted) => offset(quoted.raw) - 1,
+            Self::Number(number) => {
+                offset(number)
+                    - usize::from(text[..offset(number)].ends_with('\'') && number.starts_with('-'))
+            }
+            Self::Identifier(name) | Self::Map(Some(name), _) => offset(name),
+            Self::Map(None, Body::Map(open)) => open,
+            Self::Map(None, Body::File) => 0,
+        }
+    }
+}
+
+/// A name or an identifier without the space that may stand around its dots.
+#[inline]
+pub fn joined(written: &str) -> Cow<'_, str> {
+    if !written.contains('.') || word::identifier_end(written, 0) == written.len() {
+        return Cow::Borrowed(written);
+    }
+    let (mut parser, mut name) = (Parser { cursor: Cursor::new(written, 0) }, String::new());
+    while parser.skip_space().is_ok() && !parser.cursor.at_end() {
+        let start = parser.cursor.pos;
+        parser.cursor.pos = word::identifier_end(written, start).max(start + 1);
+        name.push_str(&written[start..parser.cursor.pos]);
+    }
+    Cow::Owned(name)
+}
+
 /// Where a run of declarations stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Body {
@@ -188,6 +220,12 @@ impl<'a> Parser<'a> {
         self.skip_space()?;
         let start = self.cursor.pos;
         self.cursor.pos = word::identifier_end(self.cursor.text, start);
+        if matches!(
+            word::classify(&self.cursor.text[start..self.cursor.pos]),
+            Word::Symbol | Word::Dotted
+        ) {
+            self.spaced_parts()?;
+        }
         let name = &self.cursor.text[start..self.cursor.pos];
         self.skip_space()?;
         if name.is_empty() {
@@ -198,7 +236,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the literal at the cursor.
-    #[inline(always)]
+    #[inline]
     pub fn token(&mut self) -> Result<Token<'a>> {
         let start = self.cursor.pos;
         match self.cursor.peek() {
@@ -215,10 +253,13 @@ impl<'a> Parser<'a> {
                 match word {
                     Word::None => Err(self.unexpected()),
                     Word::Number => Ok(Token::Number(text)),
-                    Word::Dotted => Ok(Token::Identifier(text)),
+                    Word::Dotted => self.identifier(start),
                     Word::Symbol => {
                         let mut ahead = *self;
                         ahead.skip_space()?;
+                        if ahead.cursor.peek() == b'.' {
+                            return self.identifier(start);
+                        }
                         if !ahead.cursor.eat(b'[') {
                             return Ok(Token::Identifier(text));
                         }
@@ -227,6 +268,30 @@ impl<'a> Parser<'a> {
                     }
                 }
             }
+        }
+    }
+
+    /// Reads the rest of the identifier at `start`, whose first parts are read.
+    fn identifier(&mut self, start: usize) -> Result<Token<'a>> {
+        self.spaced_parts()?;
+        Ok(Token::Identifier(&self.cursor.text[start..self.cursor.pos]))
+    }
+
+    /// Passes over more parts of a name, with space around their dots. A digit there is more likely
+    /// a real without its zero.
+    fn spaced_parts(&mut self) -> Result<()> {
+        loop {
+            let mut ahead = *self;
+            ahead.skip_space()?;
+            if !ahead.cursor.eat(b'.') {
+                return Ok(());
+            }
+            ahead.skip_space()?;
+            let end = word::identifier_end(self.cursor.text, ahead.cursor.pos);
+            if end == ahead.cursor.pos || ahead.cursor.peek().is_ascii_digit() {
+                return Ok(());
+            }
+            self.cursor.pos = end;
         }
     }
 
@@ -287,15 +352,23 @@ impl<'a> Parser<'a> {
         let (before, rest) = self.cursor.text.split_at(self.cursor.pos);
         let Some(found) = rest.chars().next() else {
             let end = before.trim_end().len();
-            return Error::syntax(end..end, "expected a value, found the end of the file");
+            let error = Error::syntax(end..end, "expected a value, found the end of the file");
+            return error.maybe_help(comment_for_value(before));
         };
+        let comment = comment_for_value(before.trim_end_matches(word::is_word_char));
         let help = match found {
+            ']' | ':' if comment.is_some() => comment,
             ',' => {
                 let number = before.trim_end_matches(|c: char| c.is_ascii_digit());
-                Some(decimal_comma(&self.cursor.text[number.len()..]).map_or(
-                    "DEC has no commas, so write `[ 1 2 3 ]`",
-                    |_| "DEC has no commas: separate values with blanks, and write a decimal comma as a point",
-                ))
+                Some(match decimal_comma(&self.cursor.text[number.len()..]) {
+                    None => "DEC has no commas, so write `[ 1 2 3 ]`",
+                    Some(help) if help.contains("thousands") => {
+                        "DEC has no commas: separate values with blanks, leave out a thousands separator, and write a decimal comma as a point"
+                    }
+                    Some(_) => {
+                        "DEC has no commas: separate values with blanks, and write a decimal comma as a point"
+                    }
+                })
             }
             ';' => Some("white space alone separates declarations"),
             '=' => Some("write `key: value` in a map, or `@name value`"),
@@ -329,6 +402,16 @@ impl<'a> Parser<'a> {
             .maybe_help(help)
         })
     }
+}
+
+/// Names the cause, if the last line of `before` has a `#` where a key's value should stand.
+#[cold]
+pub fn comment_for_value(before: &str) -> Option<&'static str> {
+    let line = before.trim_end().rsplit(['\n', '\r']).next()?;
+    let is_after_key = |(at, _)| line[..at].trim_end().ends_with(':');
+    line.match_indices('#')
+        .any(is_after_key)
+        .then_some("`#` starts a comment, so a value that has one needs quotes")
 }
 
 #[cold]

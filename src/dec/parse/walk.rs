@@ -21,13 +21,19 @@ pub struct Walk<'a> {
 struct Level<'a> {
     body: Body,
     count: usize,
+    has_keys: bool,
     /// While a declaration is read, its key if it has one, for the path of an error.
     current: Option<Option<&'a str>>,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(parser: Parser<'a>, body: Body, depth: usize, limits: Limits) -> Self {
-        Self { parser, open: vec![Level { body, count: 0, current: None }], depth, limits }
+        Self {
+            parser,
+            open: vec![Level { body, count: 0, has_keys: false, current: None }],
+            depth,
+            limits,
+        }
     }
 
     /// The next event. The body's own end is `None`.
@@ -45,6 +51,7 @@ impl<'a> Walk<'a> {
             return Ok((!self.open.is_empty()).then_some(Event::Close));
         };
         level.count += 1;
+        level.has_keys |= head.key.is_some();
         level.current =
             Some(if level.body == Body::File { head.name.map(|(name, _)| name) } else { head.key });
         let start = self.parser.cursor.pos;
@@ -52,7 +59,7 @@ impl<'a> Walk<'a> {
         if let Token::Map(_, body) = token {
             let depth = self.limits.check_depth(self.depth + self.open.len(), "the maps");
             depth.map_err(|error| error.at(start..self.parser.cursor.pos))?;
-            self.open.push(Level { body, count: 0, current: None });
+            self.open.push(Level { body, count: 0, has_keys: false, current: None });
         }
         Ok(Some(Event::Declaration(head, start, token)))
     }
@@ -61,7 +68,7 @@ impl<'a> Walk<'a> {
     fn add_path(&self, error: Error) -> Error {
         self.open.iter().rev().fold(error, |error, level| match (level.current, level.body) {
             (Some(Some(key)), _) => error.in_field(key),
-            (Some(_), Body::Map(_)) => error.in_item(level.count - 1),
+            (Some(_), Body::Map(_)) if !level.has_keys => error.in_item(level.count - 1),
             _ => error,
         })
     }

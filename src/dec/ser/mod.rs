@@ -34,6 +34,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        self.out.begin()?;
         Ok(Value::new(self, Lead::Item, Context::default()))
     }
 
@@ -54,8 +55,7 @@ impl<W: Write> Writer<W> {
 
     fn finish(&mut self) -> Result<()> {
         self.out.text.push('\n');
-        self.layout.after_identifier = false;
-        self.out.finish()
+        self.out.end()
     }
 
     /// Writes a key that is a symbol, before its value is known: here the compiler still knows a

@@ -15,7 +15,7 @@ use sections::Sections;
 
 use super::Options;
 use crate::error::hint::quote;
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::{Error, ErrorKind, Limits, Result, Warning};
 
 /// Packs the files under `directory` into `archive`, and gives what it had to leave out.
 ///
@@ -101,6 +101,7 @@ pub struct Archiver<'a> {
     force: bool,
     excluded: Vec<Handle>,
     progress: Option<Progress<'a>>,
+    warnings: Vec<Warning>,
 }
 
 type Progress<'a> = Box<dyn FnMut(u64, Option<u64>) + Send + 'a>;
@@ -149,17 +150,29 @@ impl<'a> Archiver<'a> {
         archive: R,
     ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
         let mut sections = Some(Sections::new(archive, &self.options)?);
+        let mut given = 0;
         Ok(std::iter::from_fn(move || {
-            let entry = sections.as_mut()?.next(|section| {
+            let open = sections.as_mut()?;
+            let entry = open.next(|section| {
                 Ok(Entry {
                     name: section.name.to_string(),
                     size: section.bytes()?.len() as u64,
                     executable: section.executable,
+                    warnings: Vec::new(),
                 })
             });
+            let warnings = open.warnings.as_slice()[given..].to_vec();
+            given += warnings.len();
+            let entry = entry.map(|entry| entry.map(|entry| Entry { warnings, ..entry }));
             sections.take_if(|_| entry.is_err());
             entry.transpose()
         }))
+    }
+
+    /// What was odd about the archive that was last unpacked.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn report(&mut self, done: u64, total: Option<u64>) {
@@ -184,9 +197,16 @@ pub struct Entry {
     name: String,
     size: u64,
     executable: bool,
+    warnings: Vec<Warning>,
 }
 
 impl Entry {
+    /// What is odd about its section, and for the first about the header too.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     /// The path, with `/` between its parts.
     #[must_use]
     pub fn name(&self) -> &str {

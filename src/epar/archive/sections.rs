@@ -4,12 +4,18 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use crate::Result;
 use crate::epar::Options;
+use crate::epar::lint::Lint;
 use crate::epar::parse::{Parser, Section};
+use crate::error::Warnings;
 use crate::text::{BLANKS, Stream};
 
 pub struct Sections<R> {
     stream: Stream<BufReader<R>>,
     parser: Parser,
+    lint: Lint,
+    is_strict: bool,
+    /// Those of the sections so far.
+    pub warnings: Warnings,
 }
 
 impl<R: Read + Seek> Sections<R> {
@@ -28,8 +34,12 @@ impl<R: Read + Seek> Sections<R> {
         let len = usize::try_from(end.saturating_sub(start)).unwrap_or(usize::MAX);
         let (parser, header_end) = Parser::start(stream.pending(), len, limits)
             .map_err(|error| error.locate(stream.pending()))?;
+        let mut lint = Lint::default();
+        lint.header(&stream.pending()[..header_end], &parser);
+        let warnings = std::mem::take(&mut lint.findings).locate(stream.pending());
+        warnings.check(options.common.strict)?;
         stream.consume(header_end);
-        Ok(Self { stream, parser })
+        Ok(Self { stream, parser, lint, is_strict: options.common.strict, warnings })
     }
 
     /// Gives the next section to `read`, whose errors it places at that section.
@@ -56,10 +66,14 @@ impl<R: Read + Seek> Sections<R> {
         let text = &self.stream.pending()[..end];
         let section = self.parser.section(text, 0);
         let value = section.and_then(|section| {
+            self.lint.section(text, &section, &self.parser);
             read(&section)
                 .map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))
         });
         let value = value.map_err(|error| error.locate_in(text, self.stream.place()))?;
+        self.warnings
+            .append(std::mem::take(&mut self.lint.findings).locate_in(text, self.stream.place()));
+        self.warnings.check(self.is_strict)?;
         self.stream.consume(end);
         Ok(Some(value))
     }

@@ -65,6 +65,7 @@ impl Archiver<'_> {
             total += 1;
             self.report(total, None);
         }
+        self.warnings = sections.warnings.into_vec();
         Ok(total)
     }
 }

@@ -1,11 +1,12 @@
 //! A path as a value: a file, or a directory as a struct or map.
 
-use serde::de::{DeserializeSeed, Expected, MapAccess, Visitor};
+use serde::de::Expected;
 
 use super::Archive;
 use super::file::Content;
-use crate::de::{De, Source, Target, Text, delegate, value_before_key};
-use crate::epar::file;
+use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::epar::{file, marks};
+use crate::error::Span;
 use crate::names::{Node, Walk};
 use crate::{Error, Result};
 
@@ -17,6 +18,20 @@ pub struct Path<'a, 'de> {
 }
 
 impl<'de> Path<'_, 'de> {
+    /// A file's content, or from the first name in a directory to the end of its last file.
+    fn span(self) -> Span {
+        if let Some(section) = self.archive.section(self.node) {
+            return section.body_span();
+        }
+        let sections = self
+            .archive
+            .tree
+            .leaves(self.node)
+            .filter_map(|index| self.archive.sections.get(index));
+        let spans = sections.map(|section| section.name_span.start..section.body_span().end);
+        spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
+    }
+
     fn file<T>(self, read: impl FnOnce(Content<'_, 'de>) -> Result<T>) -> Result<T> {
         match self.archive.section(self.node) {
             Some(section) => {
@@ -31,7 +46,17 @@ impl<'de> Path<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Path<'_, 'de> {
-    delegate!(file: mismatch primitive string bytes variant);
+    delegate!(file: mismatch primitive string identifier bytes variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        Ok((seed.read(self)?, self.span()))
+    }
+
+    /// A map gets whole paths where a struct gets directories.
+    fn doubt(&self) -> Option<Doubt> {
+        let is_unmarked = |node: Node| node.leaf.is_none() && !self.archive.parser.nesting.all;
+        self.archive.tree.walk(self.node).any(is_unmarked).then_some(Doubt::Nesting)
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.archive.section(self.node).is_some() {
@@ -67,115 +92,122 @@ impl<'de> Source<'de> for Path<'_, 'de> {
             None if target.name != Some(file::NAME) => {}
             _ => return Err(self.mismatch(&visitor)),
         }
-        let mut entries = Entries {
+        let mut entries = Directory {
             archive,
             walk: archive.tree.walk(node),
             target,
-            current: None,
+            current: node,
             is_marked: false,
+            is_undecided: false,
+            is_guessed: false,
         };
-        visitor.visit_map(&mut entries).map_err(|error| {
+        visitor.visit_entries(&mut entries).map_err(|error| {
             let mut walk = archive.tree.walk(node);
-            let nodes = std::iter::from_fn(|| walk.next().inspect(|node| walk.descend(*node)));
-            error.suggest(target.fields, nodes.map(|node| entries.key(node).as_str()))
+            let names = std::iter::from_fn(|| {
+                let node = walk.next()?;
+                walk.descend(node);
+                Some(entries.key_of(node).as_str())
+            });
+            error.suggest(target.fields, names)
         })
     }
 }
 
-struct Entries<'a, 'de> {
+/// The entries of a directory.
+struct Directory<'a, 'de> {
     archive: &'a Archive<'de>,
     walk: Walk<'a>,
     target: Target,
-    current: Option<Node>,
+    current: Node,
     /// Whether the header marks the current node as a struct or map.
     is_marked: bool,
+    /// Whether it is a directory, of which its value's type is to say whether it is one entry.
+    is_undecided: bool,
+    /// Whether it is a file under its whole path, for a map that has not said what it takes.
+    is_guessed: bool,
 }
 
-impl<'a, 'de> Entries<'a, 'de> {
-    fn key(&self, node: Node) -> Text<'de, 'a> {
+impl<'a, 'de> Directory<'a, 'de> {
+    fn key_of(&self, node: Node) -> Text<'de, 'a> {
         self.archive.name(node).slice(self.walk.key(node))
     }
 
-    /// The next entry. `keeps` says whether a directory is one, or gives way to its contents.
-    fn advance(&mut self, keeps: impl Fn(bool) -> bool) -> Option<Node> {
-        self.current = loop {
-            let mut node = self.walk.next()?;
+    /// Moves to the next entry. `keeps` says whether a directory is one, or gives way to its contents.
+    fn step(&mut self, keeps: impl Fn(bool) -> bool) -> bool {
+        while let Some(mut node) = self.walk.next() {
             let is_listed =
                 node.leaf.take_if(|index| *index >= self.archive.sections.len()).is_some();
             self.is_marked = is_listed || self.archive.parser.nesting.all;
             if node.leaf.is_none() && !keeps(self.is_marked) {
                 self.walk.descend(node);
             } else if let Some(node) =
-                self.walk.open(node, self.key(node).as_str(), self.target.fields)
+                self.walk.open(node, self.key_of(node).as_str(), self.target.fields)
             {
-                break Some(node);
+                self.current = node;
+                return true;
             }
-        };
-        self.current
-    }
-
-    fn read_key<K: DeserializeSeed<'de>>(&self, node: Node, seed: K) -> Result<K::Value> {
-        seed.deserialize(De(self.key(node))).map_err(|error| {
-            error.at(self.archive.name_span(node)).in_field(self.key(node).as_str())
-        })
+        }
+        false
     }
 
     #[cold]
-    fn place(&self, error: Error, node: Node) -> Error {
-        let span = self
-            .archive
-            .section(node)
-            .map_or_else(|| self.archive.name_span(node), |section| section.content_span());
-        error.at(span).in_field(self.key(node).as_str())
+    fn place(&self, error: Error) -> Error {
+        let section = self.archive.section(self.current);
+        let wants_directory = self.is_guessed
+            && error.message().ends_with("found a file")
+            && self.key().as_str().contains('/');
+        let help = format!(
+            "this map asks for a key before it says what its values are, so put the line `{}` in the header's metadata",
+            marks::ALL_NESTED
+        );
+        error
+            .at(section.map_or_else(|| self.key_span(), |section| section.content_span()))
+            .maybe_help(wants_directory.then_some(help))
     }
 }
 
-impl<'de> MapAccess<'de> for Entries<'_, 'de> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let is_struct = !self.target.is_map();
-        self.advance(|is_marked| is_struct || is_marked)
-            .map(|node| self.read_key(node, seed))
-            .transpose()
-    }
-
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        let node = self.current.take().ok_or_else(value_before_key)?;
-        seed.deserialize(De(Path { archive: self.archive, node }))
-            .map_err(|error| self.place(error, node))
-    }
-
+impl<'de> Entries<'de> for Directory<'_, 'de> {
     /// A map asks for key and value at once, so its value type can say what a directory is: one
     /// entry in a map of maps, and an entry for each file, under its whole path, in any other.
-    fn next_entry_seed<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
-    where
-        K: DeserializeSeed<'de>,
-        V: DeserializeSeed<'de>,
-    {
-        let Some(first) = self.advance(|_| true) else { return Ok(None) };
-        let value = value.deserialize(De(Undecided { entries: self, first }));
-        let node = self.current.take().unwrap_or(first);
-        let value = value.map_err(|error| self.place(error, node))?;
-        Ok(Some((self.read_key(node, key)?, value)))
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        let is_struct = !self.target.is_map();
+        let has_entry = self.step(|is_marked| together || is_struct || is_marked);
+        self.is_guessed = !together && !is_struct;
+        self.is_undecided = has_entry && together && !is_struct && self.current.leaf.is_none();
+        Ok(if self.is_undecided { Next::Value } else { Next::key_if(has_entry) })
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        self.key_of(self.current)
+    }
+
+    fn key_span(&self) -> Span {
+        self.archive.name_span(self.current)
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let value = match self.is_undecided {
+            true => seed.read(Undecided(self)),
+            false => seed.read(Path { archive: self.archive, node: self.current }),
+        };
+        value.map_err(|error| self.place(error))
+    }
+
+    fn passes_values(&self) -> bool {
+        true
     }
 }
 
-/// The next entry of a map, before it is known whether a directory is one.
-struct Undecided<'e, 'a, 'de> {
-    entries: &'e mut Entries<'a, 'de>,
-    /// The entry, if a directory is one.
-    first: Node,
-}
+/// A directory in a map, before it is known whether it is one entry.
+struct Undecided<'e, 'a, 'de>(&'e mut Directory<'a, 'de>);
 
 impl<'a, 'de> Undecided<'_, 'a, 'de> {
     fn path(self, keeps: impl Fn(bool) -> bool) -> Path<'a, 'de> {
-        let mut node = self.first;
-        if node.leaf.is_none() && !keeps(self.entries.is_marked) {
-            self.entries.walk.descend(node);
-            node = self.entries.advance(keeps).unwrap_or(node);
+        if self.0.current.leaf.is_none() && !keeps(self.0.is_marked) {
+            self.0.walk.descend(self.0.current);
+            self.0.step(keeps);
         }
-        Path { archive: self.entries.archive, node }
+        Path { archive: self.0.archive, node: self.0.current }
     }
 
     fn file<T>(self, read: impl FnOnce(Path<'_, 'de>) -> Result<T>) -> Result<T> {
@@ -184,7 +216,12 @@ impl<'a, 'de> Undecided<'_, 'a, 'de> {
 }
 
 impl<'de> Source<'de> for Undecided<'_, '_, 'de> {
-    delegate!(file: mismatch skip primitive string bytes list variant);
+    delegate!(file: mismatch skip primitive string identifier bytes list variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value = seed.read(Undecided(self.0))?;
+        Ok((value, Path { archive: self.0.archive, node: self.0.current }.span()))
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.path(|is_marked| is_marked).any(visitor)

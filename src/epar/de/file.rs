@@ -1,14 +1,14 @@
 //! A file as a value: its content, one value on one line, or content with metadata.
 
-use std::any::type_name;
 use std::borrow::Cow;
 
-use serde::de::{DeserializeSeed, Expected, MapAccess, SeqAccess, Visitor};
+use serde::de::Expected;
 
-use crate::de::{De, Name, Names, Source, Text, value_before_key, visit_list};
+use crate::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, again};
 use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
+use crate::error::Span;
 use crate::number::{Class, Primitive};
 use crate::{Error, Result};
 
@@ -30,9 +30,10 @@ impl<'de> Content<'_, 'de> {
         defaults: &Metadata,
         visitor: V,
     ) -> Result<V::Value> {
-        visitor.visit_map(Fields {
+        visitor.visit_entries(Fields {
             metadata: Some(self.0.merged_metadata(defaults)),
-            content: Some(self),
+            section: self.0,
+            taken: 0,
         })
     }
 }
@@ -46,7 +47,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
         let line = self.0.only_line().filter(|_| self.0.meaning == Meaning::Inferred);
         match (line, line.and_then(marks::number)) {
             _ if self.0.is_base64 => self.bytes(visitor),
-            (Some(word @ ("true" | "false")), _) => visitor.visit_bool(word == "true"),
+            (Some(word @ ("true" | "false")), _) => visitor.visit_primitive(word == "true"),
             (_, Some(number)) => number.visit(visitor),
             _ if self.0.meaning == Meaning::Word => {
                 let text = self.0.text();
@@ -71,22 +72,27 @@ impl<'de> Source<'de> for Content<'_, 'de> {
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.text()? {
-            Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
-            Cow::Owned(text) => visitor.visit_string(text),
-        }
+        // An address or an id refuses the line break that a `String` takes.
+        again::allow();
+        visitor.visit_string(self.text()?)
+    }
+
+    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_text(Text::Copied(marks::word(&self.text()?)))
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.0.bytes()? {
-            Cow::Borrowed(bytes) => visitor.visit_borrowed_bytes(bytes),
-            Cow::Owned(bytes) => visitor.visit_byte_buf(bytes),
-        }
+        visitor.visit_bytes(self.0.bytes()?)
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.0.body_span();
+        Ok((seed.read(self)?, span))
     }
 
     /// A `Vec<u8>` asks for a list.
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        visit_list(Bytes(self.0.bytes()?.iter()), visitor)
+        visitor.visit_list(Bytes(self.0.bytes()?.iter()))
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
@@ -99,43 +105,43 @@ impl<'de> Source<'de> for Content<'_, 'de> {
 
 struct Fields<'a, 'de> {
     metadata: Option<Metadata>,
-    content: Option<Content<'a, 'de>>,
+    section: &'a Section<'de>,
+    taken: usize,
 }
 
-impl<'de> MapAccess<'de> for Fields<'_, 'de> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let key =
-            self.metadata.as_ref().map(|_| "metadata").or(self.content.as_ref().map(|_| "content"));
-        key.map_or(Ok(None), |key| Text::Borrowed(key).key(seed))
+impl<'de> Entries<'de> for Fields<'_, 'de> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        self.taken += 1;
+        Ok(Next::key_if(self.taken <= 2))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        match (self.metadata.take(), &self.content) {
-            (Some(metadata), Some(Content(section))) => {
-                seed.deserialize(De(metadata)).map_err(|error| match section.block {
-                    Some(block) => block.place(error).in_field("metadata"),
-                    None => error.at(section.name_span.clone()).in_field("metadata"),
-                })
-            }
-            _ => seed.deserialize(De(self.content.take().ok_or_else(value_before_key)?)),
-        }
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed(if self.taken == 1 { "metadata" } else { "content" })
+    }
+
+    fn key_span(&self) -> Span {
+        self.section.name_span.clone()
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let Some(metadata) = self.metadata.take() else { return seed.read(Content(self.section)) };
+        seed.read(metadata).map_err(|error| match self.section.block {
+            Some(block) => block.place(error),
+            None => error.at(self.key_span()),
+        })
+    }
+
+    fn is_in_path(&self) -> bool {
+        self.taken == 1
     }
 }
 
 /// The bytes of a file. Any other list would misread them, so each reads only as a `u8`.
 struct Bytes<'a>(std::slice::Iter<'a, u8>);
 
-impl<'de> SeqAccess<'de> for Bytes<'_> {
-    type Error = Error;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.0.next().map(|byte| seed.deserialize(De(Byte(*byte)))).transpose()
-    }
-
-    fn size_hint(&self) -> Option<usize> {
-        Some(self.0.len())
+impl<'de> Items<'de> for Bytes<'_> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        self.0.next().map(|byte| seed.read(Byte(*byte))).transpose()
     }
 }
 
@@ -154,8 +160,12 @@ impl<'de> Source<'de> for Byte {
         Ok(())
     }
 
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        Ok((seed.read(self)?, 0..0))
+    }
+
     fn primitive<P: Primitive>(self) -> Result<P> {
-        if type_name::<P>() == type_name::<u8>() {
+        if P::NAME == u8::NAME {
             P::read(itoa::Buffer::new().format(self.0))
         } else {
             Err(self.mismatch(&P::expected().as_str()))

@@ -8,23 +8,44 @@ use std::borrow::Cow;
 use serde::Deserialize;
 
 use self::directory::Path;
-use super::Deserializer;
 use super::parse::{Parser, Section};
-use crate::de::{De, Name, Text};
-use crate::error::{Place, Span};
+use super::{Deserializer, lint};
+use crate::de::again::Input;
+use crate::de::{De, DynSeed, Name, Seed, Text};
+use crate::error::{Findings, Place, Span};
 use crate::names::{Node, Tree};
 use crate::{Error, Limits, Result};
 
 impl<'de> Deserializer<'de> {
     pub(super) fn run<T>(&self, read: impl FnOnce(Path<'_, 'de>) -> Result<T>) -> Result<T> {
-        let archive = Archive::of(self.text, &self.options.common.limits);
-        let value =
-            archive.and_then(|archive| read(Path { archive: &archive, node: archive.tree.root() }));
-        value.map_err(|error| error.locate(self.text))
+        let archive = Archive::of(self.text, &self.options.common.limits)?;
+        read(Path { archive: &archive, node: archive.tree.root() })
     }
 
     pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
         self.run(|root| T::deserialize(De(root)))
+    }
+}
+
+impl<'de> Input<'de> for Deserializer<'de> {
+    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+        self.run(|root| seed.read(root))
+    }
+
+    fn text(&self) -> &'de str {
+        self.text
+    }
+
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, &self.options.common.limits)
+    }
+
+    fn advice(&self) -> &'static str {
+        "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`"
+    }
+
+    fn has_one_line_files(&self) -> bool {
+        true
     }
 }
 

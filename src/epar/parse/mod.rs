@@ -34,6 +34,9 @@ pub struct Parser {
     /// The defaults but the two keys for line breaks.
     pub defaults: Metadata,
     pub nesting: Nesting,
+    pub is_delimiter_stated: bool,
+    /// Whether the header has any.
+    pub has_comments: bool,
     line_break: &'static str,
     default_settings: Settings,
     default_weight: usize,
@@ -69,6 +72,8 @@ impl Parser {
             header: Metadata::default(),
             defaults: Metadata::default(),
             nesting: Nesting::default(),
+            is_delimiter_stated: false,
+            has_comments: false,
             line_break,
             default_settings: Settings::default(),
             default_weight: 0,
@@ -79,6 +84,8 @@ impl Parser {
         let mut lines = Lines { text, pos: cursor.pos, line_break };
         if let Some(block) = lines.block(limits)? {
             parser.read_header(&block).map_err(|error| block.place(error))?;
+            parser.is_delimiter_stated = parser.boundary.is_some();
+            parser.has_comments = block.has_comments();
         }
         Ok((parser, lines.pos))
     }

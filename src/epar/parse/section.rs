@@ -149,6 +149,15 @@ impl<'a> Section<'a> {
         (self.breaks_at_end == 1).then(|| self.body())
     }
 
+    /// The content without its trailing breaks, or the name if there is no content.
+    pub fn body_span(&self) -> Span {
+        if self.body_len == 0 {
+            self.name_span.clone()
+        } else {
+            self.start..self.start + self.body_len
+        }
+    }
+
     /// The first line of the content, or the name if there is no content.
     pub fn content_span(&self) -> Span {
         if self.body_len == 0 {

@@ -13,6 +13,7 @@ use super::{Options, name, yaml};
 use crate::names::Claims;
 use crate::ser::{
     Either, Fuel, Key, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink,
+    flattened_unit,
 };
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -46,7 +47,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
-        self.out.text.clear();
+        self.out.begin_only()?;
         self.archive = Archive::start(&mut self.out.text);
         Ok(Path { writer: self, key: None, yaml: String::new() })
     }
@@ -59,7 +60,7 @@ impl<W: Write> Writer<W> {
             return Err(yaml::too_large(&self.limits)
                 .help("the header lists the structs and maps that the paths do not show"));
         }
-        self.out.finish()
+        self.out.end()
     }
 }
 
@@ -94,6 +95,7 @@ impl<'a, W: Write> Sink for Path<'a, W> {
         match self.key {
             None => Error::unsupported(format_args!("an archive cannot be {shape}"))
                 .help("use a struct, or a map from paths to contents"),
+            Some(Key::Flattened(name)) if shape == Shape::Unit => flattened_unit("EPAR", name),
             Some(_) => Error::unsupported(format_args!("EPAR has no file for {shape}"))
                 .help("use a string, bytes, a single value, or a struct or map as a directory"),
         }

@@ -1,13 +1,13 @@
 //! YAML metadata. `serde_yaml` is no longer maintained, so the library uses it in this file alone.
 
 mod guard;
+mod source;
 
-use serde::de::{DeserializeSeed, Expected, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::de::DeserializeSeed;
+use serde::{Deserialize, Serialize};
 use serde_yaml::{Mapping, Value};
 
 use self::guard::{Excess, Scale};
-use crate::de::{Names, Source, Target, value_before_key};
 use crate::error::hint::shorten;
 use crate::limits::Budget;
 use crate::ser::{Fuel, check_nesting};
@@ -155,60 +155,6 @@ impl Metadata {
                 .map(|(key, value)| (key.clone(), value.clone()))
                 .collect(),
         )
-    }
-}
-
-impl<'de> Source<'de> for Metadata {
-    fn mismatch(self, expected: &dyn Expected) -> Error {
-        Error::mismatch(expected, "metadata").help("metadata reads as a struct or a map")
-    }
-
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.record(Target::MAP, visitor)
-    }
-
-    fn skip(self) -> Result<()> {
-        Ok(())
-    }
-
-    fn take_none(&mut self) -> Result<bool> {
-        Ok(self.is_empty())
-    }
-
-    fn unit(self) -> Result<()> {
-        Ok(())
-    }
-
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let keys: Vec<String> =
-            self.0.keys().filter_map(Value::as_str).map(str::to_owned).collect();
-        let entries = Entries { entries: self.0.into_iter(), current: None };
-        visitor.visit_map(entries).map_err(|error| error.suggest(target.fields, keys))
-    }
-
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        Value::Mapping(self.0).deserialize_enum("", variants, visitor).map_err(from_yaml)
-    }
-}
-
-/// The top level of the metadata, read here so that an error has its key.
-struct Entries {
-    entries: serde_yaml::mapping::IntoIter,
-    current: Option<(String, Value)>,
-}
-
-impl<'de> MapAccess<'de> for Entries {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let Some((key, value)) = self.entries.next() else { return Ok(None) };
-        self.current = Some((key.as_str().unwrap_or("?").to_owned(), value));
-        seed.deserialize(key).map(Some).map_err(from_yaml)
-    }
-
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        let (key, value) = self.current.take().ok_or_else(value_before_key)?;
-        seed.deserialize(value).map_err(|error| from_yaml(error).in_field(&key))
     }
 }
 

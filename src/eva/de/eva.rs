@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use serde::de::{DeserializeSeed, Expected, MapAccess, Visitor};
+use serde::de::Expected;
 
-use super::items::{Items, List};
+use super::items::{EvaItems, List};
 use super::row::{self, Rest};
-use crate::de::{De, Name, Source, Target, delegate, visit_list};
+use super::table::names_no_field;
+use crate::de::{Doubt, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::error::Span;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::number::{Class, Primitive};
@@ -16,6 +18,9 @@ use crate::{Error, Result};
 /// An eva, with the parser at its first row.
 pub struct Eva<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
+    pub name: Span,
+    /// Where its first row begins, or else what follows it.
+    pub start: usize,
 }
 
 impl<'de> Eva<'_, 'de> {
@@ -43,7 +48,40 @@ impl<'de> Eva<'_, 'de> {
     }
 
     fn items<V: Visitor<'de>>(self, list: List<Cow<'de, str>>, visitor: V) -> Result<V::Value> {
-        visit_list(Items { parser: self.parser, list, started: false }, visitor)
+        visitor.visit_list(EvaItems { parser: self.parser, list, started: false })
+    }
+
+    /// Passes over what is left of the rows, and gives their span. Without rows, that of the name.
+    pub fn span(self) -> Result<Span> {
+        self.parser.skip_rows()?;
+        Ok(Some(self.parser.span_to_here(self.start))
+            .filter(|rows| !rows.is_empty())
+            .unwrap_or(self.name))
+    }
+
+    /// Refuses rows that are not the keys of `target`, which would leave it all defaults. Keys
+    /// below the name that are only misspelled are ignored as any others are.
+    fn check_keys(&self, target: Target) -> Result<()> {
+        let (mut ahead, mut keys) = (self.parser.fork(), Vec::new());
+        while ahead.in_row && !target.fields.is_empty() {
+            let key = ahead.cell()?.text;
+            if target.fields.contains(&&*key) {
+                return Ok(());
+            }
+            keys.push(key);
+            ahead.skip_cells()?;
+            ahead.next_row()?;
+        }
+        let is_word = |key: &Cow<'_, str>| {
+            key.starts_with(char::is_alphabetic)
+                && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
+        };
+        if keys.is_empty() || (!self.parser.on_name_line && keys.iter().all(is_word)) {
+            return Ok(());
+        }
+        let help =
+            format!("key rows are expected: a row `{}, value` for each field", target.fields[0]);
+        Err(names_no_field("this eva", &keys, target).help(help).at(self.parser.cursor.line_span()))
     }
 }
 
@@ -73,6 +111,19 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         self.parser.skip_rows()
     }
 
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value =
+            seed.read(Eva { parser: self.parser, name: self.name.clone(), start: self.start })?;
+        Ok((value, self.span()?))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        let parser = &*self.parser;
+        let is_unmarked = parser.in_row && parser.marks.layout.is_none();
+        let has_rows = is_unmarked && (!parser.on_name_line || self.has_second_row().ok()?);
+        (has_rows && row::is_name(&parser.fork().cell().ok()?)).then(|| row::doubt_of_rows(parser))
+    }
+
     fn primitive<P: Primitive>(self) -> Result<P> {
         match P::CLASS {
             // A line break is a text of two rows.
@@ -85,10 +136,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match text(self.parser)? {
-            Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
-            Cow::Owned(text) => visitor.visit_string(text),
-        }
+        visitor.visit_string(text(self.parser)?)
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -106,8 +154,10 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
                 Error::mismatch(&visitor as &dyn Expected, "a table").help("read it as a `Vec`")
             );
         }
-        let mut rows = KeyRows { parser: self.parser, seen: HashSet::default(), key: None };
-        visitor.visit_map(&mut rows).map_err(|error| error.suggest(target.fields, &rows.seen))
+        self.check_keys(target)?;
+        let mut rows =
+            KeyRows { parser: self.parser, seen: HashSet::default(), key: None, start: 0 };
+        visitor.visit_entries(&mut rows).map_err(|error| error.suggest(target.fields, &rows.seen))
     }
 }
 
@@ -128,34 +178,43 @@ struct KeyRows<'a, 'de> {
     parser: &'a mut Parser<'de>,
     seen: HashSet<Cow<'de, str>>,
     key: Option<Cow<'de, str>>,
+    /// Where the current row begins.
+    start: usize,
 }
 
-impl<'de> MapAccess<'de> for KeyRows<'_, 'de> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+impl<'de> Entries<'de> for KeyRows<'_, 'de> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
         if self.key.take().is_some() {
             self.parser.skip_cells()?;
             self.parser.next_row()?;
         }
         if !self.parser.in_row {
-            return Ok(None);
+            return Ok(Next::End);
         }
-        let start = self.parser.cursor.pos;
+        self.start = self.parser.cursor.pos;
         let key = self.key.insert(self.parser.cell()?.text);
-        let read = if self.seen.insert(key.clone()) {
-            key.text().key(seed)
-        } else {
-            Err(Error::duplicate("key", key))
-        };
-        read.map_err(|error| error.at(self.parser.cell_span(start)).in_field(key))
+        if !self.seen.insert(key.clone()) {
+            return Err(Error::duplicate("key", key)
+                .at(self.parser.cell_span(self.start))
+                .in_field(key));
+        }
+        Ok(Next::Key)
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn key(&self) -> Text<'de, '_> {
+        self.key.as_ref().map_or(Text::Borrowed(""), Name::text)
+    }
+
+    fn key_span(&self) -> Span {
+        self.parser.cell_span(self.start)
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let start = self.parser.cursor.pos;
-        let value = seed.deserialize(De(Rest::new(self.parser)));
-        value.map_err(|error| {
-            error.at(self.parser.row_span(start)).in_field(self.key.as_deref().unwrap_or_default())
-        })
+        seed.read(Rest::new(self.parser)).map_err(|error| error.at(self.parser.row_span(start)))
+    }
+
+    fn passes_values(&self) -> bool {
+        true
     }
 }

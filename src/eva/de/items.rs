@@ -1,32 +1,33 @@
 //! An eva as a list. What its items ask for says whether they are cells, rows or a table's records.
 
-use std::borrow::Cow;
-
-use foldhash::HashSet;
-use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::IgnoredAny;
 
 use super::row::{self, OneCell, Rest};
-use crate::de::{De, Name, Names, Source, Target, delegate, inline_entries};
-use crate::error::hint::count;
+use super::table::{Column, Header, Record};
+use crate::de::{Doubt, Items, Names, Seed, Source, Target, Typed, Visitor, delegate};
+use crate::error::Span;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::{Error, Result};
 
-/// The name of a table's column, borrowed from a whole text or owned by a stream.
-pub trait Column<'de>: Name<'de> + From<Cow<'de, str>> {}
-
-impl<'de, N: Name<'de> + From<Cow<'de, str>>> Column<'de> for N {}
-
 /// What is known of a list from the items so far. It outlives a line, so that rows can stream.
 #[derive(Debug)]
 pub struct List<N> {
-    header: Option<Vec<N>>,
+    header: Option<Header<N>>,
+    progress: Progress,
+}
+
+/// How far a list has come, which a stream can go back to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    has_header: bool,
+    has_items: bool,
     /// What an item is when it asks for no type.
     untyped: Untyped,
     /// Where the current item begins.
     start: usize,
     /// Whether the last item left cells in its row.
-    pub mid_row: bool,
+    mid_row: bool,
     /// Whether a row has had two items, and whether one has ended. Both are never so.
     wide: bool,
     tall: bool,
@@ -34,8 +35,9 @@ pub struct List<N> {
     starved: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Untyped {
+    #[default]
     Unknown,
     Cell,
     Row,
@@ -43,22 +45,24 @@ enum Untyped {
 
 impl<N> Default for List<N> {
     fn default() -> Self {
-        Self {
-            header: None,
-            untyped: Untyped::Unknown,
-            start: 0,
-            mid_row: false,
-            wide: false,
-            tall: false,
-            starved: false,
-        }
+        Self { header: None, progress: Progress::default() }
     }
 }
 
 impl<N> List<N> {
     /// A list whose untyped items are rows, even one on the name's line.
     pub fn of_rows() -> Self {
-        Self { untyped: Untyped::Row, ..Self::default() }
+        Self { header: None, progress: Progress { untyped: Untyped::Row, ..Progress::default() } }
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// Forgets what was read since the list had this `progress`.
+    pub fn go_back(&mut self, progress: Progress) {
+        self.header.take_if(|_| !progress.has_header);
+        self.progress = progress;
     }
 
     /// Reads the item at the parser. `None` if the row was a header and no other follows.
@@ -66,42 +70,42 @@ impl<N> List<N> {
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
-        T: DeserializeSeed<'de>,
+        T: Seed<'de>,
     {
-        self.start = parser.cursor.pos;
-        let item = seed.deserialize(De(Item { parser, list: self }));
-        if std::mem::take(&mut self.starved) {
+        self.progress.start = parser.cursor.pos;
+        let item = seed.read(Item { parser, list: self });
+        let state = &mut self.progress;
+        if std::mem::take(&mut state.starved) {
             return Ok(None);
         }
-        let item = item.map_err(|error| error.at(parser.row_span(self.start)))?;
-        if parser.cursor.pos == self.start {
+        let item = item.map_err(|error| error.at(parser.row_span(state.start)))?;
+        if parser.cursor.pos == state.start {
             parser.skip_cells()?;
         }
-        self.mid_row = !parser.at_row_end();
-        if self.tall && (self.wide || self.mid_row) {
+        state.has_items = true;
+        state.mid_row = parser.in_row && !parser.at_row_end();
+        if state.tall && (state.wide || state.mid_row) && parser.in_row {
             let error = Error::mismatch("one row or one column", "several rows with several cells");
             return Err(error
                 .help("quote a cell that holds a comma")
-                .at(parser.row_span(self.start)));
+                .at(parser.row_span(state.start)));
         }
-        self.wide |= self.mid_row;
-        self.tall |= !self.mid_row;
+        state.wide |= state.mid_row;
+        state.tall |= !state.mid_row;
         Ok(Some(item))
     }
 }
 
 /// The items of an eva in a whole text.
-pub struct Items<'a, 'de, N> {
+pub struct EvaItems<'a, 'de, N> {
     pub parser: &'a mut Parser<'de>,
     pub list: List<N>,
     pub started: bool,
 }
 
-impl<'de, N: Column<'de>> SeqAccess<'de> for Items<'_, 'de, N> {
-    type Error = Error;
-
+impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
     #[inline]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.started && self.parser.at_row_end() {
             self.parser.next_row()?;
         }
@@ -118,47 +122,81 @@ struct Item<'a, 'de, N> {
 impl<'de, N: Column<'de>> Item<'_, 'de, N> {
     #[inline]
     fn cell<T>(self, read: impl FnOnce(OneCell<'_, 'de>) -> Result<T>) -> Result<T> {
-        read(OneCell(self.parser)).map_err(|error| error.at(self.parser.cell_span(self.list.start)))
+        let start = self.list.progress.start;
+        read(OneCell(self.parser)).map_err(|error| error.at(self.parser.cell_span(start)))
+    }
+
+    /// Whether the item is a cell, if it asks for no type.
+    fn looks_like_cell(&self) -> bool {
+        match self.list.progress.untyped {
+            Untyped::Unknown => self.parser.on_name_line || self.list.progress.mid_row,
+            Untyped::Cell => true,
+            Untyped::Row => self.list.progress.mid_row,
+        }
     }
 
     /// Reads the header, and moves to the first row under it.
     #[cold]
     fn read_header(&mut self, target: Target) -> Result<()> {
-        let (mut header, mut seen) = (Vec::new(), HashSet::default());
-        while !self.parser.at_row_end() {
-            let start = self.parser.cursor.pos;
-            let name = self.parser.cell()?.text;
-            if !seen.insert(name.clone()) && (target.is_map() || target.fields.contains(&&*name)) {
-                return Err(Error::duplicate("column", &name).at(self.parser.cell_span(start)));
-            }
-            header.push(N::from(name));
-        }
-        self.list.header = Some(header);
-        self.list.starved = !self.parser.next_row()?;
-        self.list.start = self.parser.cursor.pos;
-        if self.list.starved { Err(Error::mismatch("a row", "only a header")) } else { Ok(()) }
+        let header = Header::read(self.parser, target);
+        self.list.header = Some(header.map_err(Error::ends_stream)?);
+        let state = &mut self.list.progress;
+        state.has_header = true;
+        state.starved = !self.parser.next_row()?;
+        state.start = self.parser.cursor.pos;
+        if state.starved { Err(Error::mismatch("a row", "only a header")) } else { Ok(()) }
     }
 }
 
 impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
-    delegate!(cell: mismatch primitive string unit);
+    delegate!(cell: primitive string unit);
+
+    fn mismatch(self, expected: &dyn serde::de::Expected) -> Error {
+        let start = self.list.progress.start;
+        OneCell(self.parser).mismatch(expected).at(self.parser.cell_span(start))
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.list.untyped == Untyped::Unknown {
-            self.list.untyped = if self.parser.on_name_line { Untyped::Cell } else { Untyped::Row };
+        let is_cell = self.looks_like_cell();
+        if self.list.progress.untyped == Untyped::Unknown {
+            self.list.progress.untyped =
+                if self.parser.on_name_line { Untyped::Cell } else { Untyped::Row };
         }
         match self.parser.marks.layout {
             Some(Layout::Header) => self.record(Target::MAP, visitor),
             Some(Layout::Variants) => Rest::new(self.parser).any_variant(visitor),
-            _ if self.list.untyped == Untyped::Cell || self.list.mid_row => {
-                self.cell(|cell| cell.any(visitor))
-            }
+            _ if self.list.header.is_some() => self.record(Target::MAP, visitor),
+            _ if is_cell => self.cell(|cell| cell.any(visitor)),
             _ => self.list(None, visitor),
         }
     }
 
     fn skip(self) -> Result<()> {
-        self.any(IgnoredAny).map(drop)
+        if self.list.header.is_some() {
+            return self.parser.skip_cells().map(drop);
+        }
+        self.any(Typed(IgnoredAny)).map(drop)
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value = seed.read(Item { parser: self.parser, list: self.list })?;
+        Ok((value, self.parser.span_of_cells(self.list.progress.start)))
+    }
+
+    #[inline]
+    fn doubt(&self) -> Option<Doubt> {
+        if self.parser.marks.layout.is_some() || self.list.header.is_some() {
+            return None;
+        }
+        if self.looks_like_cell() {
+            return row::doubt_of_cell(self.parser);
+        }
+        let is_header = !self.list.progress.has_items && row::has_only_names(self.parser);
+        is_header.then(|| row::doubt_of_rows(self.parser))
+    }
+
+    fn skip_rest(self) -> Result<()> {
+        self.parser.skip_rows()
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -176,81 +214,12 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         if self.list.header.is_none() {
             self.read_header(target)?;
         }
-        let header = self.list.header.as_deref().unwrap_or_default();
-        let record = visitor.visit_map(Record { parser: self.parser, header, next: 0 });
-        let record = record.map_err(|error| explain_missing(error, target, header))?;
-        if !self.parser.at_row_end() {
-            self.parser.skip_cells()?;
-        }
-        Ok(record)
+        let header = self.list.header.as_ref().ok_or_else(Error::read_twice)?;
+        let record = visitor.visit_entries(Record::new(self.parser, header));
+        record.map_err(|error| header.explain(error, target))
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         row::visit_variant(Rest::new(self.parser), variants, true, visitor)
-    }
-}
-
-#[cold]
-fn explain_missing<N: AsRef<str>>(error: Error, target: Target, header: &[N]) -> Error {
-    match error.missing_field_name() {
-        Some(name) if header.iter().any(|column| column.as_ref() == name) => {
-            error.help("its cell is empty in this row")
-        }
-        Some(_) => {
-            error.help("a table's first row names its columns").suggest(target.fields, header)
-        }
-        None => error,
-    }
-}
-
-/// The cells of a table's row, under the names of their columns.
-struct Record<'a, 'de, N> {
-    parser: &'a mut Parser<'de>,
-    header: &'a [N],
-    next: usize,
-}
-
-impl<'de, N: Column<'de>> Record<'_, 'de, N> {
-    #[cold]
-    fn too_long(&self) -> Error {
-        let expected = format!("at most {}, as in the header", count(self.header.len(), "cell"));
-        Error::mismatch(expected, "more")
-            .help("quote a cell that holds a comma")
-            .at(self.parser.cursor.line_span())
-    }
-
-    #[cold]
-    fn place(&self, error: Error, start: usize) -> Error {
-        let name = self.header.get(self.next.wrapping_sub(1));
-        error.at(self.parser.cell_span(start)).in_field(name.map_or("", N::as_ref))
-    }
-}
-
-impl<'de, N: Column<'de>> MapAccess<'de> for Record<'_, 'de, N> {
-    type Error = Error;
-
-    inline_entries!();
-
-    #[inline(always)]
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        while let Some(name) = self.header.get(self.next) {
-            self.next += 1;
-            if !(self.parser.marks.sparse && self.parser.at_empty_cell()) {
-                return name
-                    .text()
-                    .key(seed)
-                    .map_err(|error| self.place(error, self.parser.cursor.pos));
-            } else if self.parser.at_row_end() {
-                break;
-            }
-            self.parser.bare_cell();
-        }
-        if self.parser.at_row_end() { Ok(None) } else { Err(self.too_long()) }
-    }
-
-    #[inline(always)]
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        let start = self.parser.cursor.pos;
-        seed.deserialize(De(OneCell(self.parser))).map_err(|error| self.place(error, start))
     }
 }

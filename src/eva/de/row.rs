@@ -3,9 +3,13 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use serde::de::{DeserializeSeed, Expected, MapAccess, SeqAccess, Visitor};
+use serde::de::Expected;
 
-use crate::de::{De, Name, Names, OneEntry, Source, Target, Variant, visit_list};
+use crate::de::{
+    Doubt, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
+    Visitor,
+};
+use crate::error::Span;
 use crate::error::hint::{count, decimal_comma, quote};
 use crate::eva::marks::{self, Layout};
 use crate::eva::parse::{Cell, Parser};
@@ -29,7 +33,7 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
             if cell.bare && is_json_number(&cell.text) { Number::parse(&cell.text) } else { None };
         match (&*cell.text, number) {
             (_, Some(number)) => number.visit(visitor),
-            ("true" | "false", _) if cell.bare => visitor.visit_bool(cell.text == "true"),
+            ("true" | "false", _) if cell.bare => visitor.visit_primitive(cell.text == "true"),
             ("", _) if cell.bare && self.0.marks.empty_is_none() => visitor.visit_unit(),
             _ => cell.text.text().string(visitor),
         }
@@ -37,6 +41,16 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
 
     fn skip(self) -> Result<()> {
         self.0.cell().map(drop)
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.0.cell_span(self.0.cursor.pos);
+        Ok((seed.read(self)?, span))
+    }
+
+    #[inline]
+    fn doubt(&self) -> Option<Doubt> {
+        doubt_of_cell(self.0)
     }
 
     #[inline(always)]
@@ -47,12 +61,9 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     #[inline(always)]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
-            return visitor.visit_borrowed_str(text);
+            return visitor.visit_text(Text::Borrowed(text));
         }
-        match self.0.cell()?.text {
-            Cow::Borrowed(text) => visitor.visit_borrowed_str(text),
-            Cow::Owned(text) => visitor.visit_string(text),
-        }
+        visitor.visit_string(self.0.cell()?.text)
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -64,9 +75,42 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         Ok(self.0.at_empty_cell() && self.0.bare_cell().is_some())
     }
 
+    fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+        let help = "a cell holds one value, so give a row one struct, with `#[serde(flatten)]` on its parts";
+        Err(self.mismatch(&visitor).help(help))
+    }
+
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         self.0.cell()?.text.text().variant(variants, visitor)
     }
+}
+
+/// An empty cell that no mark explains is `""` or `None`.
+#[inline]
+pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
+    (parser.at_empty_cell() && !parser.marks.empty_is_none()).then_some(Doubt::Blank)
+}
+
+/// The rows from the parser on may be a table, key rows, or only rows.
+pub fn doubt_of_rows(parser: &Parser<'_>) -> Doubt {
+    let advice = "put `<! header>` above a table's first row, `<! keys>` above key rows, or `<! rows>` above plain ones";
+    Doubt::Rows { span: parser.cursor.line_span(), advice }
+}
+
+/// Whether `cell` could name a column or a key.
+pub fn is_name(cell: &Cell<'_>) -> bool {
+    !(cell.bare && (is_json_number(&cell.text) || matches!(&*cell.text, "true" | "false")))
+}
+
+/// Whether the row at the parser could be a header.
+pub fn has_only_names(parser: &Parser<'_>) -> bool {
+    let mut ahead = parser.fork();
+    while !ahead.at_row_end() {
+        if !ahead.cell().is_ok_and(|cell| is_name(&cell)) {
+            return false;
+        }
+    }
+    true
 }
 
 /// Reads the one cell that the row has left.
@@ -112,27 +156,28 @@ impl<'a, 'de> Rest<'a, 'de> {
         Self { parser, depth: 0, shared: false }
     }
 
-    /// Reads a variant's name, and gives the rest as its data.
-    fn split(self) -> Result<(Cow<'de, str>, Self)> {
+    /// Reads a variant's name, and gives its span and the rest as its data.
+    fn split(self) -> Result<(Cow<'de, str>, Span, Self)> {
+        let start = self.parser.cursor.pos;
         self.parser.limits().check_depth(self.depth + 1, "variants")?;
         // A row with a variant's mark is this crate's own, whatever its eva's marks.
         if self.parser.marks.variants > 0 {
             self.parser.marks.layout.get_or_insert(Layout::Rows);
         }
-        Ok((self.parser.cell()?.text, Self { depth: self.depth + 1, ..self }))
+        let name = self.parser.cell()?.text;
+        Ok((name, self.parser.span_of_cells(start), Self { depth: self.depth + 1, ..self }))
     }
 
     /// Reads a variant as a map of one entry, or as its name if nothing follows.
-    pub fn any_variant<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
+    pub fn any_variant<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if OneCell(self.parser).take_none()? {
             return visitor.visit_unit();
         }
-        let name;
-        (name, self) = self.split()?;
-        if self.parser.at_row_end() && !self.parser.comma {
+        let (name, span, payload) = self.split()?;
+        if payload.parser.at_row_end() && !payload.parser.comma {
             return name.text().string(visitor);
         }
-        visitor.visit_map(OneEntry::new(name.text(), self))
+        visitor.visit_entries(OneEntry::new(name.text(), span, payload))
     }
 
     fn at_pairs(&self) -> bool {
@@ -147,15 +192,13 @@ pub fn visit_variant<'de, V: Visitor<'de>>(
     in_list: bool,
     visitor: V,
 ) -> Result<V::Value> {
-    let start = rest.parser.cursor.pos;
-    let span = rest.parser.cell_span(start);
-    let (name, mut payload) = rest.split()?;
+    let (name, span, mut payload) = rest.split()?;
     if !in_list {
         payload.parser.marks.variants = payload.parser.marks.variants.saturating_sub(1);
     }
     // In a list, the cells after an unknown name are its data only if each row is one variant.
     payload.shared = in_list && (payload.parser.on_name_line || variants.contains(&&*name));
-    visitor.visit_enum(Variant { name: name.text(), span, variants, payload })
+    visitor.visit_variant(Variant { name: name.text(), span: Some(span), variants, payload })
 }
 
 impl<'de> Source<'de> for Rest<'_, 'de> {
@@ -165,9 +208,9 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.parser.marks.variants > 0 {
-            let (name, payload) = self.split()?;
+            let (name, span, payload) = self.split()?;
             payload.parser.marks.variants -= 1;
-            return visitor.visit_map(OneEntry::new(name.text(), payload));
+            return visitor.visit_entries(OneEntry::new(name.text(), span, payload));
         }
         let mut ahead = self.parser.fork();
         ahead.cell()?;
@@ -184,6 +227,12 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
 
     fn skip(self) -> Result<()> {
         if self.shared { Ok(()) } else { self.parser.skip_cells().map(drop) }
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let start = self.parser.cursor.pos;
+        let value = seed.read(Rest { parser: self.parser, ..self })?;
+        Ok((value, self.parser.span_of_cells(start)))
     }
 
     fn primitive<P: Primitive>(self) -> Result<P> {
@@ -209,13 +258,14 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        visit_list(Cells(self.parser), visitor)
+        visitor.visit_list(Cells(self.parser))
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.at_pairs() {
             self.parser.cell()?;
-            visitor.visit_map(Pairs {
+            visitor.visit_entries(Pairs {
+                start: 0,
                 parser: self.parser,
                 seen: HashSet::default(),
                 key: Cow::Borrowed(""),
@@ -232,10 +282,9 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 }
 
-fn read_cell<'de, T: DeserializeSeed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
+fn read_cell<'de, T: Seed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
     let start = parser.cursor.pos;
-    let value =
-        seed.deserialize(De(OneCell(parser))).map_err(|error| error.at(parser.cell_span(start)))?;
+    let value = seed.read(OneCell(parser)).map_err(|error| error.at(parser.cell_span(start)))?;
     if parser.cursor.pos == start {
         parser.cell()?;
     }
@@ -244,10 +293,8 @@ fn read_cell<'de, T: DeserializeSeed<'de>>(parser: &mut Parser<'de>, seed: T) ->
 
 struct Cells<'a, 'de>(&'a mut Parser<'de>);
 
-impl<'de> SeqAccess<'de> for Cells<'_, 'de> {
-    type Error = Error;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+impl<'de> Items<'de> for Cells<'_, 'de> {
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.0.at_row_end() { Ok(None) } else { read_cell(self.0, seed).map(Some) }
     }
 }
@@ -257,26 +304,32 @@ struct Pairs<'a, 'de> {
     parser: &'a mut Parser<'de>,
     seen: HashSet<Cow<'de, str>>,
     key: Cow<'de, str>,
+    /// Where the current key begins.
+    start: usize,
 }
 
-impl<'de> MapAccess<'de> for Pairs<'_, 'de> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+impl<'de> Entries<'de> for Pairs<'_, 'de> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
         if self.parser.at_row_end() {
-            return Ok(None);
+            return Ok(Next::End);
         }
-        let start = self.parser.cursor.pos;
+        self.start = self.parser.cursor.pos;
         self.key = self.parser.cell()?.text;
-        let key = if self.seen.insert(self.key.clone()) {
-            self.key.text().key(seed)
-        } else {
-            Err(Error::duplicate("key", &self.key))
-        };
-        key.map_err(|error| error.at(self.parser.cell_span(start)).in_field(&self.key))
+        if !self.seen.insert(self.key.clone()) {
+            return Err(Error::duplicate("key", &self.key).at(self.key_span()).in_field(&self.key));
+        }
+        Ok(Next::Key)
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        read_cell(self.parser, seed).map_err(|error| error.in_field(&self.key))
+    fn key(&self) -> Text<'de, '_> {
+        self.key.text()
+    }
+
+    fn key_span(&self) -> Span {
+        self.parser.cell_span(self.start)
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        read_cell(self.parser, seed)
     }
 }

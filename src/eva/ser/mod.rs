@@ -23,14 +23,25 @@ pub struct Writer<W> {
     limits: Limits,
     pretty: bool,
     row: Row,
+    /// The names of the root, and its `##`. They outlast a value, since a second adds its units.
+    keys: Keys,
+    has_nameless: bool,
 }
 
 impl<W: Write> Writer<W> {
     pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
-        Self { out, limits: options.common.limits, pretty, row: Row::default() }
+        Self {
+            out,
+            limits: options.common.limits,
+            pretty,
+            row: Row::default(),
+            keys: Keys::default(),
+            has_nameless: false,
+        }
     }
 
     pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+        self.out.begin()?;
         Ok(Root(self))
     }
 
@@ -81,7 +92,7 @@ impl<'a, W: Write> Sink for Root<'a, W> {
 
     fn record(self, _: RecordKind) -> Result<File<'a, W>> {
         let held = self.0.out.held;
-        Ok(File { writer: self.0, keys: Keys::default(), order: Order::default(), held })
+        Ok(File { writer: self.0, order: Order::default(), held })
     }
 }
 
@@ -104,7 +115,6 @@ impl<'a, W: Write> Sink for OnlyUnit<'a, W> {
 /// The fields of the root. Structs and maps are units, and the others evas of `##`.
 pub struct File<'a, W> {
     writer: &'a mut Writer<W>,
-    keys: Keys,
     order: Order,
     held: bool,
 }
@@ -124,7 +134,7 @@ struct Order {
 
 impl<W: Write> Record for File<'_, W> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        self.keys.claim(key)?;
+        self.writer.keys.claim(key)?;
         value.write(Field { writer: self.writer, order: &mut self.order, key })?;
         if let Some(start) = self.order.eva.take() {
             self.writer.end_eva(start)?;
@@ -142,7 +152,8 @@ impl<W: Write> Record for File<'_, W> {
 
     fn end(self) -> Result<()> {
         self.writer.out.text.push_str(&self.order.aside);
-        self.writer.out.finish()
+        self.writer.has_nameless |= self.order.nameless.is_some();
+        self.writer.out.end()
     }
 }
 
@@ -173,6 +184,11 @@ impl<'a, W: Write> Field<'a, W> {
             (self.order.is_aside, out.held) = (true, true);
         }
         let is_nameless = is_flat || self.key.as_str().is_empty();
+        if is_nameless && self.writer.has_nameless {
+            let error =
+                Error::unsupported("an earlier value has written `##`, which can stand only once");
+            return Err(error.help("start with a new serializer"));
+        }
         let before = if is_nameless { self.order.nameless.replace(is_flat) } else { None };
         if before.is_some_and(|was_flat| was_flat != is_flat) {
             let error = Error::unsupported(

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::Writer;
-use crate::eva::{marks, write};
+use crate::eva::{lint, marks, write};
 use crate::ser::{
     Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 pub fn too_deep(shape: Shape, place: &str) -> Error {
     Error::unsupported(format_args!("{place} cannot hold {shape}"))
-        .help("EVA nests no deeper, so flatten the type or give the value an eva of its own")
+        .help("EVA nests no deeper, so use `#[serde(flatten)]` or give the value an eva of its own")
 }
 
 impl<W: Write> Writer<W> {
@@ -21,7 +21,10 @@ impl<W: Write> Writer<W> {
     pub(super) fn cell(&mut self, value: Scalar<'_>) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
         match value.text() {
-            Some(text) => write::cell(&mut self.out.text, text, write::looks_typed(text))?,
+            Some(text) => {
+                let is_odd = self.row.is_inline() && lint::looks_odd(text);
+                write::cell(&mut self.out.text, text, is_odd || write::looks_typed(text))?;
+            }
             None => value.write(&mut self.out.text),
         }
         Ok(())
@@ -34,7 +37,8 @@ impl<W: Write> Writer<W> {
     /// Writes a key, which reads as a string however it looks.
     fn key_cell(&mut self, key: &str) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
-        write::cell(&mut self.out.text, key, key.is_empty())
+        let is_odd = self.row.is_inline() && lint::looks_odd(key);
+        write::cell(&mut self.out.text, key, is_odd || key.is_empty())
     }
 }
 

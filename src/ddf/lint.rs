@@ -1,0 +1,159 @@
+//! What is valid DDF, but likely not what a person meant. It goes line by line, so that streams
+//! get the same warnings as whole texts.
+
+use super::parse::{HEADER, Tokens, VERTICAL, is_mark, is_own_comment};
+use crate::error::{Findings, Span};
+use crate::text::{Cursor, scan};
+
+/// The warnings of a whole text.
+pub fn whole(text: &str, raw_strings: bool) -> Findings {
+    let (mut lint, mut findings) = (Lint::new(raw_strings), Findings::default());
+    let mut cursor = Cursor::start(text);
+    while !cursor.at_end() {
+        let end = cursor.line_end();
+        lint.line(Cursor::new(&text[..end], cursor.pos), &mut findings);
+        cursor.pos = end;
+        cursor.skip_break();
+    }
+    findings
+}
+
+/// What the lines so far have been.
+#[derive(Debug)]
+pub struct Lint {
+    raw_strings: bool,
+    place: Place,
+    /// The column of the screen in which each name of the current block starts.
+    names: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Place {
+    Statements,
+    Header,
+    Types,
+    Names,
+    Rows,
+}
+
+impl Lint {
+    pub fn new(raw_strings: bool) -> Self {
+        Self { raw_strings, place: Place::Statements, names: Vec::new() }
+    }
+
+    /// Takes in the line from `cursor` to the end of its text.
+    pub fn line(&mut self, cursor: Cursor<'_>, findings: &mut Findings) {
+        let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
+        let is_blank = tokens.at_line_end_after_blanks();
+        let is = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
+        if self.place != Place::Header && scan::contains(cursor.rest(), [b'/', b'\\']) {
+            self.strings_and_comment(tokens, findings);
+        }
+        self.place = match self.place {
+            Place::Header if is(HEADER) => Place::Statements,
+            Place::Statements if is(HEADER) => Place::Header,
+            Place::Statements if is(VERTICAL) => Place::Types,
+            place @ (Place::Statements | Place::Header) => place,
+            place if is_blank => place,
+            _ if is(VERTICAL) => Place::Statements,
+            Place::Types => Place::Names,
+            Place::Names => {
+                self.names = columns(cursor, |tokens| _ = tokens.field())
+                    .map(|(column, _)| column)
+                    .collect();
+                Place::Rows
+            }
+            Place::Rows => {
+                self.gap(cursor, findings);
+                Place::Rows
+            }
+        };
+    }
+
+    fn strings_and_comment(&self, mut tokens: Tokens<'_>, findings: &mut Findings) {
+        let (text, mut in_description) = (tokens.cursor.text, false);
+        while !tokens.at_line_end() {
+            let start = tokens.cursor.pos;
+            in_description |= tokens.cursor.peek() == b'?';
+            if tokens.cursor.peek() != b'"' || tokens.string().is_err() {
+                tokens.cursor.pos = scan::find(text.as_bytes(), start + 1, [b'"', b'/', b'?']);
+            } else if !in_description && !self.raw_strings {
+                unescaped(tokens.at(start), start..tokens.cursor.pos, findings);
+            }
+        }
+        let (before, comment) = text.split_at(tokens.cursor.pos);
+        findings.has_comments |= !comment.is_empty() && !is_own_comment(comment);
+        if in_description
+            && before.ends_with(':')
+            && comment.get(2..).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+        {
+            let message = "`//` starts a comment, so the description ends here; put the address in double quotes";
+            findings.push(before.len()..text.len(), message);
+        }
+    }
+
+    /// Warns of a value that stands under the name of a later column than it is read into.
+    fn gap(&self, row: Cursor<'_>, findings: &mut Findings) {
+        let has_room = row.rest().starts_with(' ') || row.rest().contains("  ");
+        if !has_room || row.rest().contains('\t') || row.rest().trim_start().starts_with('?') {
+            return;
+        }
+        let values: Vec<(usize, usize)> =
+            columns(row, Tokens::skip_checked).take(self.names.len()).collect();
+        let is_lined_up = values.iter().all(|(column, _)| self.names.binary_search(column).is_ok());
+        let is_late = |((column, start), name): &(&(usize, usize), &usize)| {
+            column > *name && row.text[..*start].ends_with("  ")
+        };
+        if values.len() < self.names.len()
+            && is_lined_up
+            && let Some(((_, start), _)) = values.iter().zip(&self.names).find(is_late)
+        {
+            let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
+            findings.push(Tokens::new(row.text, 0, false).span(*start), message);
+        }
+    }
+}
+
+/// The column of the screen and the offset of each word in `line`, which `skip` passes over.
+fn columns<'a>(
+    line: Cursor<'a>,
+    skip: fn(&mut Tokens<'a>),
+) -> impl Iterator<Item = (usize, usize)> {
+    let (mut tokens, mut column, mut counted) =
+        (Tokens::new(line.text, line.pos, false), 0, line.pos);
+    let mut is_stuck = false;
+    std::iter::from_fn(move || {
+        if is_stuck || tokens.at_line_end_after_blanks() {
+            return None;
+        }
+        let start = tokens.cursor.pos;
+        column += line.text[counted..start].chars().count();
+        counted = start;
+        skip(&mut tokens);
+        is_stuck = tokens.cursor.pos == start;
+        Some((column, start))
+    })
+}
+
+/// Warns of the string at `tokens` if it reads as escapes what is a Windows path or TeX.
+fn unescaped(mut tokens: Tokens<'_>, span: Span, findings: &mut Findings) {
+    const TEX: [&str; 6] = ["\\theta", "\\tau", "\\times", "\\text", "\\rho", "\\nabla"];
+    let written = &tokens.cursor.text[span.start + 1..span.end - 1];
+    let is_path = match written.as_bytes() {
+        [b'C'..=b'Z' | b'c' | b'd', b':', b'\\', b'n' | b'r' | b't', next, ..] => {
+            next.is_ascii_lowercase()
+        }
+        // The writer leaves a tab as it is.
+        _ => {
+            written.matches('\\').count() > 1 && !written.contains(' ') && written.contains("\\te")
+        }
+    };
+    let is_changed = |text: &str| text.contains(['\t', '\n', '\r']);
+    if (is_path || TEX.iter().any(|word| written.contains(word)))
+        && !written.contains('\t')
+        && tokens.string().is_ok_and(|text| is_changed(&text) && !text.contains("\\t"))
+    {
+        let message = "`\\t`, `\\n` and `\\r` are a tab and line breaks here; write each backslash as `\\\\`, or read with `Options::raw_strings`";
+        findings.push(span, message);
+    }
+}

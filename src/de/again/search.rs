@@ -1,0 +1,385 @@
+//! Reading until the type is content, or until no value has another reading.
+
+use super::Input;
+use super::ignored::Names;
+use super::plan::{Plan, Reading};
+use super::site::{Role, Step};
+use super::wants::Want;
+use super::watch::{Act, Failure, Form, Mode, Pass, Probe, SAMPLE, Sight, Watch};
+use crate::de::erased::Ask;
+use crate::de::{DynSeed, Target};
+use crate::error::{Given, Refusal, Said};
+use crate::{Error, Result};
+
+/// The most items that a tuple of serde's has.
+const LONGEST_TUPLE: usize = 16;
+
+/// The search has taken more work than its input is worth.
+pub struct Exhausted;
+
+pub struct Search<'a, 'de> {
+    input: &'a mut dyn Input<'de>,
+    seed: DynSeed<'a, 'de>,
+    pub(super) plan: &'a mut Plan,
+    /// How many more values may be read.
+    budget: usize,
+    pub(super) samples: bool,
+    /// How often the plan has changed.
+    pub(super) round: usize,
+    /// The format's errors for values that lack the reading which their type wants.
+    verdicts: Vec<Verdict>,
+    /// Which of its siblings the last value at fault was. The next mostly comes after it.
+    pub(super) last_index: usize,
+}
+
+struct Verdict {
+    path: Vec<Step>,
+    error: Error,
+}
+
+/// What has become of a trouble: the plan has changed, or this is the error to give.
+pub type Outcome = std::result::Result<Result<()>, Exhausted>;
+
+impl<'a, 'de> Search<'a, 'de> {
+    pub fn new(input: &'a mut dyn Input<'de>, seed: DynSeed<'a, 'de>, plan: &'a mut Plan) -> Self {
+        let budget = input.text().len().saturating_mul(16).saturating_add(1 << 20);
+        Self {
+            input,
+            seed,
+            plan,
+            budget,
+            samples: false,
+            round: 0,
+            verdicts: Vec::new(),
+            last_index: 0,
+        }
+    }
+
+    /// Leaves the seed with the input's value. Where trouble `is_known`, it starts on a sample.
+    pub fn run(mut self, is_known: bool) -> Result<()> {
+        self.samples = is_known;
+        self.solve(false).map(drop)
+    }
+
+    /// As [`run`](Self::run), and gives the names that the type may have ignored.
+    pub fn run_for_names(mut self) -> Result<Names> {
+        self.solve(true)
+    }
+
+    fn solve(&mut self, gathers: bool) -> Result<Names> {
+        let mut has_sampled = self.samples;
+        loop {
+            let mode =
+                Mode { samples: self.samples, round: Some(self.round), gathers, is_layer: false };
+            let Pass { result, log, steps } =
+                Watch::new(mode, None).run(self.input, self.plan, self.seed);
+            let is_affordable = self.spend(steps).is_ok();
+            let outcome = match (log.doubt, result, log.failure) {
+                (Some((path, doubt)), ..) => self
+                    .settle(&path, &doubt)
+                    .map_err(|Exhausted| self.out_of_work(super::doubts::error(doubt)))?,
+                (None, Ok(()), _) if !log.is_cut => return Ok(log.names),
+                (None, Err(error), Some(failure)) if is_affordable => self.mend(failure, error),
+                (None, Err(error), Some(_)) => return Err(self.out_of_work(error)),
+                (None, result, _) => result.and(Err(super::watch::stop())),
+            };
+            match outcome {
+                // What a sample says is not final.
+                Err(_) if log.is_cut => self.samples = false,
+                Err(error) => return Err(error),
+                Ok(()) => self.samples |= !std::mem::replace(&mut has_sampled, true),
+            }
+        }
+    }
+
+    fn out_of_work(&self, error: Error) -> Error {
+        error.help(format_args!(
+            "too many values here do not show their type, so {}",
+            self.input.advice()
+        ))
+    }
+
+    fn spend(&mut self, steps: usize) -> std::result::Result<(), Exhausted> {
+        // A format passes over the whole text, whatever is read of it.
+        let cost = steps + self.input.text().len() / 32 + 16;
+        self.budget = self.budget.saturating_sub(cost);
+        if self.budget == 0 { Err(Exhausted) } else { Ok(()) }
+    }
+
+    /// Reads with a change to the value at `path`.
+    pub(super) fn probe(
+        &mut self,
+        path: &[Step],
+        act: Act,
+    ) -> std::result::Result<Pass, Exhausted> {
+        self.try_out(&Probe { path, is_for_all: false, act })
+    }
+
+    pub(super) fn try_out(&mut self, probe: &Probe<'_>) -> std::result::Result<Pass, Exhausted> {
+        self.spend(0)?;
+        let mode = Mode { samples: self.samples, ..Mode::default() };
+        let pass = Watch::new(mode, Some(probe)).run(self.input, self.plan, self.seed);
+        self.budget = self.budget.saturating_sub(pass.steps);
+        Ok(pass)
+    }
+
+    pub(super) fn look(&mut self, path: &[Step]) -> std::result::Result<Sight, Exhausted> {
+        Ok(self.probe(path, Act::Look)?.log.sight)
+    }
+
+    /// What the type expects at `path`.
+    pub(super) fn ask(&mut self, path: &[Step]) -> std::result::Result<Vec<String>, Exhausted> {
+        Ok(self.probe(path, Act::StandIn)?.log.expected)
+    }
+
+    /// Changes the plan so that `error` may go, or else gives it with the place that it is about.
+    fn mend(&mut self, failure: Failure, error: Error) -> Result<()> {
+        if !error.is_of_type() {
+            return Err(error);
+        }
+        if failure.lacks_reading {
+            return self.take_back(failure.path, error);
+        }
+        let blames = match self.blames(&failure) {
+            Ok(blames) => blames,
+            Err(Exhausted) => return Err(self.out_of_work(error)),
+        };
+        for blame in &blames {
+            match self.reread(&blame.path, blame.refusal) {
+                Ok(false) => {}
+                Ok(true) => {
+                    self.round += 1;
+                    // Should a field that is now left out be missed, this was the better error.
+                    if blame.path == failure.path && self.plan.at(&failure.path).reading.omits {
+                        self.verdicts.push(Verdict { path: failure.path.clone(), error });
+                    }
+                    return Ok(());
+                }
+                Err(Exhausted) => return Err(self.out_of_work(error)),
+            }
+        }
+        if let Some(path) = self.guess_around(&failure.path).filter(|_| failure.refusals.is_empty())
+        {
+            return self.take_back(path, error);
+        }
+        Err(self.place(&failure, &blames).unwrap_or(error))
+    }
+
+    /// The value around `path` that is read as a guess, for a type with words of its own.
+    fn guess_around(&mut self, path: &[Step]) -> Option<Vec<Step>> {
+        let outer = path.split_last()?.1;
+        let plan = self.plan.at(outer);
+        let is_guess =
+            plan.reading.ask.is_some() && Want::of(plan.expected.first()?) == Want::Unknown;
+        is_guess.then(|| outer.to_vec())
+    }
+
+    /// Goes back on a reading that the value at `path` does not have.
+    fn take_back(&mut self, path: Vec<Step>, error: Error) -> Result<()> {
+        let plan = self.plan.at(&path);
+        // A reading that settled a doubt was no guess.
+        if plan.tried.last() != Some(&plan.reading) || plan.before == plan.reading {
+            return Err(error);
+        }
+        let wanted =
+            plan.expected.first().and_then(|first| Want::of(first).asks().first().copied());
+        let is_verdict = plan.reading.ask == wanted;
+        plan.reading = plan.before;
+        if is_verdict {
+            self.verdicts.push(Verdict { path, error });
+        }
+        Ok(())
+    }
+
+    /// Takes out the format's own error for the value at `path`, or for another of its column.
+    pub(super) fn verdict(&mut self, path: &[Step], is_exact: bool) -> Option<Error> {
+        let is_same = |(a, b): (&Step, &Step)| match a.field() {
+            Some(key) => b.field() == Some(key),
+            None => a.index == b.index || (!is_exact && a.is_shared() && a.index > b.index),
+        };
+        let fits = |verdict: &Verdict| {
+            verdict.path.len() == path.len() && verdict.path.iter().zip(path).all(is_same)
+        };
+        let index = self.verdicts.iter().rposition(fits)?;
+        Some(self.verdicts.swap_remove(index).error)
+    }
+
+    /// Gives the value at `path` its next reading, if it has one more.
+    fn reread(
+        &mut self,
+        path: &[Step],
+        refusal: Option<&Refusal>,
+    ) -> std::result::Result<bool, Exhausted> {
+        if self.reread_variant_around(path)? {
+            return Ok(true);
+        }
+        let sight = self.look(path)?;
+        let expected = if sight.ask == Some(Ask::Any) { self.ask(path)? } else { Vec::new() };
+        let outer = self.learn_lists(path)?;
+        if let Some(Want::Wrapper(_)) = outer {
+            return Ok(self.read_list_as_entries(path, outer));
+        }
+        self.part_from_other_rows(path, &expected);
+        let is_nothing = matches!(
+            refusal.map(|refusal| &refusal.said),
+            Some(Said::Mismatch { given: Given::Nothing, .. })
+        );
+        let has_lines = self.input.has_one_line_files();
+        let plan = self.plan.at(path);
+        let readings = readings(plan.reading, &sight, &expected, is_nothing, has_lines);
+        let is_new = |reading: &Reading| *reading != plan.reading && !plan.tried.contains(reading);
+        let Some(reading) = readings.into_iter().find(is_new) else {
+            return Ok(self.read_list_as_entries(path, outer));
+        };
+        plan.expected = expected;
+        plan.attempt(reading);
+        // In DEC, a key's one value may be the list or its only item, which only a list can tell.
+        if let (Some(Want::List), Some(Ask::List(_) | Ask::Record(_) | Ask::Variant(_))) =
+            (outer, reading.ask)
+        {
+            let outer = &mut self.plan.at(&path[..path.len() - 1]).reading;
+            if outer.ask.is_none() {
+                *outer = Reading { ask: Some(Ask::List(None)), is_optional: true, ..*outer };
+            }
+        }
+        self.share_in_long_maps(path)?;
+        Ok(true)
+    }
+
+    /// An enum takes a map's only key as its variant. In DEC's `Rect [ Rect: 1 ]`, that is a field.
+    fn reread_variant_around(&mut self, path: &[Step]) -> std::result::Result<bool, Exhausted> {
+        for (depth, step) in path.iter().enumerate().skip(1) {
+            let outer = &path[..depth];
+            if step.role != Role::Field || step.index > 0 || !self.plan.at(outer).tried.is_empty() {
+                continue;
+            }
+            if self.expected(outer)? == Some(Want::Variant) {
+                let plan = self.plan.at(outer);
+                *plan = Plan::with(std::mem::take(&mut plan.expected));
+                plan.attempt(Reading {
+                    ask: Some(Ask::Variant(&[])),
+                    is_optional: true,
+                    ..Reading::default()
+                });
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// What the type wants at `path`. It is asked only once.
+    fn expected(&mut self, path: &[Step]) -> std::result::Result<Option<Want>, Exhausted> {
+        if self.plan.at(path).expected.is_empty() {
+            self.plan.at(path).expected = self.ask(path)?;
+        }
+        Ok(self.plan.at(path).expected.first().map(|expected| Want::of(expected)))
+    }
+
+    /// Finds the tuples among the lists around `path`, and gives what the innermost is wanted as.
+    pub(super) fn learn_lists(
+        &mut self,
+        path: &[Step],
+    ) -> std::result::Result<Option<Want>, Exhausted> {
+        let mut want = None;
+        for (depth, step) in path.iter().enumerate() {
+            want = None;
+            if step.role != Role::Item {
+                continue;
+            }
+            want = self.expected(&path[..depth])?;
+            self.plan.at(&path[..depth]).is_tuple = match want {
+                Some(Want::Tuple | Want::Struct | Want::Tagged | Want::Adjacent) => true,
+                Some(Want::Unknown) => step.index < LONGEST_TUPLE,
+                _ => false,
+            };
+        }
+        Ok(want)
+    }
+
+    /// Gives a row a plan of its own, if its variant wants another type in a column than those before.
+    fn part_from_other_rows(&mut self, path: &[Step], expected: &[String]) {
+        let known = &self.plan.at(path).expected;
+        if known.is_empty() || expected.is_empty() || expected.iter().any(|new| known.contains(new))
+        {
+            return;
+        }
+        let Some(depth) = path.iter().rposition(Step::is_shared) else { return };
+        let list = self.plan.at(&path[..depth]);
+        if !list.has_own(&path[depth]) {
+            list.own(&path[depth]);
+            *self.plan.at(path) = Plan::default();
+        }
+    }
+
+    /// A tagged enum and a wrapper take a list by position. One that they refuse has entries too.
+    fn read_list_as_entries(&mut self, path: &[Step], outer: Option<Want>) -> bool {
+        let (list, target) = match (path.split_last(), outer) {
+            (Some((Step { index: 0, .. }, list)), Some(Want::Tagged | Want::Adjacent)) => {
+                (list, Target::BUFFERED)
+            }
+            (Some((_, list)), Some(Want::Wrapper(target))) => (list, target),
+            _ => return false,
+        };
+        let plan = self.plan.at(list);
+        let reading = Reading { ask: Some(Ask::Record(target)), ..plan.reading };
+        let is_new = !plan.tried.contains(&reading);
+        if is_new {
+            *plan = Plan::with(std::mem::take(&mut plan.expected));
+            plan.attempt(reading);
+        }
+        is_new
+    }
+
+    /// Serde does not say which entries go to a flattened map. Where there are more than a struct
+    /// has, and several have needed a plan, the rest follow theirs.
+    pub(super) fn share_in_long_maps(
+        &mut self,
+        path: &[Step],
+    ) -> std::result::Result<(), Exhausted> {
+        for (depth, step) in path.iter().enumerate().filter(|(_, step)| step.role == Role::Field) {
+            let outer = &path[..depth];
+            if self.plan.at(outer).field_count().is_multiple_of(4)
+                && self.look(outer)?.entries.len() > SAMPLE
+            {
+                self.plan.at(outer).share(step);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The readings to try in turn for a value that was refused as it is read `now`.
+///
+/// `is_nothing` says that the type was given no value, and `has_lines` that strings may be lines.
+fn readings(
+    now: Reading,
+    sight: &Sight,
+    expected: &[String],
+    is_nothing: bool,
+    has_lines: bool,
+) -> Vec<Reading> {
+    let mut asks: Vec<Ask> =
+        expected.iter().flat_map(|expected| Want::of(expected).asks()).collect();
+    // Among an untagged enum's variants, a single value stays one if it can.
+    asks.sort_by_key(|ask| {
+        sight.form == Form::Single && matches!(ask, Ask::List(_) | Ask::Record(_))
+    });
+    let is_empty = sight.is_blank || is_nothing;
+    let is_optional = !is_empty && (now.is_optional || now.ask.is_none());
+    let mut readings = Vec::new();
+    if sight.is_blank && now.ask.is_none() && !asks.is_empty() {
+        readings.push(Reading { is_optional: true, ..now });
+    }
+    for ask in asks {
+        let reading = Reading { ask: Some(ask), is_optional, trims: false, ..now };
+        readings.push(reading);
+        readings.extend(
+            (has_lines && ask == Ask::String).then_some(Reading { trims: true, ..reading }),
+        );
+    }
+    readings.extend(
+        (has_lines && sight.ask == Some(Ask::String)).then_some(Reading { trims: true, ..now }),
+    );
+    readings.extend(sight.is_blank.then_some(Reading { omits: true, ..now }));
+    readings
+}

@@ -1,0 +1,289 @@
+//! What a format implements to be read, and what it is given to read into.
+
+use std::borrow::Cow;
+
+use serde::de::Expected;
+
+use super::{De, Text};
+use crate::error::Span;
+use crate::number::Primitive;
+use crate::{Error, Result};
+
+/// The names of a struct's fields or of an enum's variants.
+pub type Names = &'static [&'static str];
+
+/// The struct or map that is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Target {
+    /// The struct's name. A map has none, and nor has a struct with a flattened field.
+    pub name: Option<&'static str>,
+    pub fields: Names,
+}
+
+impl Target {
+    pub const MAP: Self = Self { name: None, fields: &[] };
+    /// A struct behind serde's buffer, which does not tell its fields.
+    pub const BUFFERED: Self = Self { name: Some("$buffered"), fields: &[] };
+
+    /// `serde_spanned::Spanned`, by the names that its `Deserialize` has for its parts.
+    pub const SPANNED: Self = Self {
+        name: Some("$__serde_spanned_private_Spanned"),
+        fields: &[
+            "$__serde_spanned_private_start",
+            "$__serde_spanned_private_end",
+            "$__serde_spanned_private_value",
+        ],
+    };
+
+    /// `ddf::Described`.
+    pub const DESCRIBED: Self =
+        Self { name: Some("$plainform::Described"), fields: &["description", "value"] };
+
+    /// `epar::File`.
+    pub const FILE: Self =
+        Self { name: Some("$plainform::File"), fields: &["metadata", "content"] };
+
+    pub fn is_map(self) -> bool {
+        self.name.is_none()
+    }
+
+    /// Whether its fields are known, and none of `names` is among them.
+    pub fn takes_none<N: AsRef<str>>(self, names: impl IntoIterator<Item = N>) -> bool {
+        !self.fields.is_empty()
+            && !names.into_iter().any(|name| self.fields.contains(&name.as_ref()))
+    }
+}
+
+/// One value in the input. What a source does not implement is a mismatch.
+pub trait Source<'de>: Sized {
+    /// The error for asking this value for what it is not, in the format's words.
+    fn mismatch(self, expected: &dyn Expected) -> Error;
+
+    /// Reads the value as what it looks like.
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
+
+    /// Passes over the value, checking its syntax.
+    fn skip(self) -> Result<()>;
+
+    /// Lets `seed` read the value, and then tells where it stood. That can depend on what was asked.
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)>;
+
+    /// Why [`any`](Self::any) might give what a type takes without an error, but wrongly.
+    #[inline]
+    fn doubt(&self) -> Option<Doubt> {
+        None
+    }
+
+    /// Passes over this item of a list, and unchecked over those after it where that is faster.
+    fn skip_rest(self) -> Result<()> {
+        self.skip()
+    }
+
+    fn primitive<P: Primitive>(self) -> Result<P> {
+        Err(self.mismatch(&P::expected().as_str()))
+    }
+
+    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        Err(self.mismatch(&visitor))
+    }
+
+    /// Reads the name of a field or a variant, such as an enum's tag.
+    #[inline]
+    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.string(visitor)
+    }
+
+    /// Bytes are a list of numbers, unless the format has a better way.
+    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?))
+    }
+
+    /// Consumes the value if it stands for `None`.
+    #[inline]
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    fn unit(mut self) -> Result<()> {
+        if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no value")) }
+    }
+
+    /// Reads a sequence, or a tuple of this `arity`.
+    fn list<V: Visitor<'de>>(self, _arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        Err(self.mismatch(&visitor))
+    }
+
+    /// Reads a struct or a map.
+    fn record<V: Visitor<'de>>(self, _target: Target, visitor: V) -> Result<V::Value> {
+        Err(self.mismatch(&visitor))
+    }
+
+    fn variant<V: Visitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
+        Err(self.mismatch(&visitor))
+    }
+}
+
+/// A value that only its type can tell from another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// Rows that may be records or keys. A struct would take them by position, header and all.
+    Rows { span: Span, advice: &'static str },
+    /// An empty cell, which is `""` or `None`.
+    Blank,
+    /// Entries that a struct would nest in another way than a map does.
+    Nesting,
+    /// A value that is a mistake unless the type takes it.
+    Stray { span: Span, message: &'static str },
+}
+
+/// The items of a list.
+pub trait Items<'de> {
+    /// Reads the next item, and places its error.
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>>;
+}
+
+/// The entries of a struct or map.
+pub trait Entries<'de> {
+    /// Moves to the next entry. With `together`, its key and its value are asked for at once.
+    fn advance(&mut self, together: bool) -> Result<Next>;
+
+    fn key(&self) -> Text<'de, '_>;
+
+    /// Where an error in the key belongs.
+    fn key_span(&self) -> Span;
+
+    /// Reads the value, and places its error.
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value>;
+
+    /// The entry's name as a person wrote it. `None` if it is of use even where no type takes it.
+    fn written_name(&self) -> Option<WrittenName> {
+        Some(WrittenName { text: self.key().as_str().to_owned(), span: self.key_span() })
+    }
+
+    /// Whether the value is an empty cell, which may stand for a field that is left out.
+    fn is_blank(&self) -> bool {
+        false
+    }
+
+    /// Whether [`advance`](Self::advance) passes over a value that was not read.
+    #[inline]
+    fn passes_values(&self) -> bool {
+        false
+    }
+
+    /// Whether the keys are steps of a path, and not the parts of a wrapper such as `Spanned`.
+    fn is_in_path(&self) -> bool {
+        true
+    }
+}
+
+/// What [`Entries::advance`] has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    End,
+    Key,
+    /// An entry whose key depends on what its value is read as, so that the value comes first.
+    Value,
+}
+
+impl Next {
+    #[inline]
+    pub fn key_if(has_entry: bool) -> Self {
+        if has_entry { Self::Key } else { Self::End }
+    }
+}
+
+/// A name in the text.
+#[derive(Clone, Debug)]
+pub struct WrittenName {
+    pub text: String,
+    pub span: Span,
+}
+
+/// An enum's variant: its name, and the source of its data.
+pub struct Variant<'de, 'a, S> {
+    pub name: Text<'de, 'a>,
+    /// Where the name stands, unless it is the whole value.
+    pub span: Option<Span>,
+    pub variants: Names,
+    pub payload: S,
+}
+
+/// Whoever is to read a value. Unlike serde's seed, it gets the [`Source`] itself.
+pub trait Seed<'de> {
+    type Value;
+
+    fn read(self, source: impl Source<'de>) -> Result<Self::Value>;
+}
+
+/// Whoever takes what a [`Source`] has read.
+pub trait Visitor<'de>: Expected + Sized {
+    type Value;
+
+    /// Whether it is serde's buffer, which keeps the value for a type that it does not name.
+    fn is_buffer(&self) -> bool;
+
+    fn visit_primitive(self, value: impl Primitive) -> Result<Self::Value>;
+
+    fn visit_text(self, text: Text<'de, '_>) -> Result<Self::Value>;
+
+    /// Takes a text that may be its own to keep.
+    fn visit_string(self, text: Cow<'de, str>) -> Result<Self::Value>;
+
+    fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<Self::Value>;
+
+    fn visit_unit(self) -> Result<Self::Value>;
+
+    fn visit_newtype(self, inner: impl Source<'de>) -> Result<Self::Value>;
+
+    fn visit_list(self, items: impl Items<'de>) -> Result<Self::Value>;
+
+    fn visit_entries(self, entries: impl Entries<'de>) -> Result<Self::Value>;
+
+    fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<Self::Value>;
+}
+
+impl<'de, I: Items<'de>> Items<'de> for &mut I {
+    #[inline]
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        I::next(self, seed)
+    }
+}
+
+impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
+    #[inline(always)]
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        E::advance(self, together)
+    }
+
+    #[inline(always)]
+    fn key(&self) -> Text<'de, '_> {
+        E::key(self)
+    }
+
+    fn key_span(&self) -> Span {
+        E::key_span(self)
+    }
+
+    #[inline(always)]
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        E::value(self, seed)
+    }
+
+    fn written_name(&self) -> Option<WrittenName> {
+        E::written_name(self)
+    }
+
+    fn is_blank(&self) -> bool {
+        E::is_blank(self)
+    }
+
+    #[inline]
+    fn passes_values(&self) -> bool {
+        E::passes_values(self)
+    }
+
+    fn is_in_path(&self) -> bool {
+        E::is_in_path(self)
+    }
+}

@@ -1,0 +1,166 @@
+//! What is valid DEC, or reads as such, but is likely not what a person meant.
+
+use std::borrow::Cow;
+
+use foldhash::{HashMap, HashSet};
+
+use super::parse::word::KEYWORDS;
+use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
+use crate::Limits;
+use crate::error::hint::{nearest, quote};
+use crate::error::{Findings, Span};
+use crate::text::BLANKS;
+
+/// How many pairs of names are compared in search of a misspelling.
+const MOST_COMPARISONS: usize = 1 << 18;
+
+/// The warnings of a text, up to any error in it.
+pub fn whole(text: &str, limits: Limits) -> Findings {
+    let mut lint = Lint::new(text);
+    if let Ok(parser) = Parser::start(text) {
+        let mut walk = Walk::new(parser, Body::File, 0, limits);
+        while let Ok(Some(event)) = walk.next() {
+            lint.see(&event, walk.parser.cursor.pos);
+        }
+    }
+    lint.finish()
+}
+
+/// What the declarations so far have been.
+pub struct Lint<'a> {
+    text: &'a str,
+    findings: Findings,
+    /// Without an `@`, no identifier is a misspelled name.
+    has_names: bool,
+    names: HashSet<Cow<'a, str>>,
+    /// The first use of each identifier.
+    identifiers: HashMap<Cow<'a, str>, Span>,
+    /// Identifiers that start a line and have a value after them, as keys do.
+    key_like: Vec<(Span, &'a str)>,
+    /// The declaration before this one, unless a bracket lies between.
+    last: Option<(Head<'a>, Token<'a>)>,
+    /// Where the last token ends.
+    end: usize,
+}
+
+impl<'a> Lint<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self {
+            text,
+            findings: Findings::default(),
+            has_names: text.contains('@'),
+            names: HashSet::default(),
+            identifiers: HashMap::default(),
+            key_like: Vec::new(),
+            last: None,
+            end: 0,
+        }
+    }
+
+    /// Takes in an event whose token ends at `end`.
+    #[inline]
+    pub fn see(&mut self, event: &Event<'a>, end: usize) {
+        let &Event::Declaration(head, start, token) = event else {
+            self.pass_space(end);
+            self.last = None;
+            self.end = end;
+            return;
+        };
+        if self.text.as_bytes()[start] == b'-' {
+            let message = "DEC has no minus sign, so other readers refuse this; put the number in single quotes";
+            self.findings.push(start..end, message);
+        }
+        if self.pass_space(start) {
+            self.check_comment_after_key(head, start);
+        }
+        self.names.extend(head.name.map(|(name, _)| joined(name)));
+        if let (Token::Identifier(name), true) = (token, self.has_names) {
+            self.identifiers.entry(joined(name)).or_insert(start..end);
+        }
+        let is_map = matches!(token, Token::Map(..));
+        if head.key.is_none() && head.name.is_none() && !is_map {
+            self.check_second_on_line(token, start..end);
+        }
+        self.last = (!is_map).then_some((head, token));
+        self.end = end;
+    }
+
+    /// Tells whether a comment lies between the last token and `next`.
+    #[inline]
+    fn pass_space(&mut self, next: usize) -> bool {
+        let has_comment =
+            self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
+        self.findings.has_comments |= has_comment;
+        has_comment
+    }
+
+    fn check_comment_after_key(&mut self, head: Head<'a>, start: usize) {
+        let Some((_, after)) =
+            self.text[head.start..start].split_once(':').filter(|_| head.key.is_some())
+        else {
+            return;
+        };
+        let comment = after.trim_start_matches(BLANKS);
+        if comment.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric)) {
+            let at = start - comment.len();
+            self.findings.push(
+                at..at + 1,
+                "`#` starts a comment, so the value is what follows this line; put text in quotes",
+            );
+        }
+    }
+
+    /// Checks a keyless `token` that may share its line with the declaration before it.
+    fn check_second_on_line(&mut self, token: Token<'a>, span: Span) {
+        let Some((head, before)) =
+            self.last.filter(|_| !self.text[self.end..span.start].contains(['\n', '\r']))
+        else {
+            return;
+        };
+        let starts_line = || {
+            self.text[..head.start]
+                .trim_end_matches(BLANKS)
+                .bytes()
+                .last()
+                .is_none_or(|byte| b"\n\r".contains(&byte))
+        };
+        let is_group_of_digits = matches!((before, token), (Token::Number(_), Token::Number(digits)) if digits.len() == 3 && digits.starts_with('0') && !digits.contains('.'));
+        let is_value = !matches!(token, Token::Identifier(name) if !KEYWORDS.contains(&name));
+        match (head.key, before) {
+            (Some(_), _) if is_group_of_digits || starts_line() => self.findings.push(
+                span,
+                "this is a second value, with no key of its own; a number has no blanks, and text with blanks needs quotes",
+            ),
+            (None, Token::Identifier(name)) if is_value && head.name.is_none() && !KEYWORDS.contains(&name) && starts_line() => {
+                self.key_like.push((head.start..self.end, name));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn finish(mut self) -> Findings {
+        self.pass_space(self.text.len());
+        for (span, name) in
+            self.key_like.into_iter().filter(|(_, name)| !self.names.contains(*name))
+        {
+            let message = format!(
+                "{} is a value of its own; a key has a colon after it, and a name an `@` before it",
+                quote(name)
+            );
+            self.findings.push(span, message);
+        }
+        let is_undeclared = |name: &str| !self.names.contains(name) && !KEYWORDS.contains(&name);
+        let mut undeclared: Vec<_> =
+            self.identifiers.iter().filter(|(name, _)| is_undeclared(name)).collect();
+        undeclared.sort_unstable_by_key(|(_, span)| span.start);
+        undeclared.truncate(MOST_COMPARISONS / self.names.len().max(1));
+        for (name, span) in undeclared {
+            if let Some(near) = nearest(name, &self.names) {
+                let message =
+                    format!("the identifier {} is not declared; did you mean {near}?", quote(name));
+                self.findings.push(span.clone(), message);
+            }
+        }
+        self.findings
+    }
+}

@@ -1,0 +1,135 @@
+//! What is valid EPAR, but likely not what a person meant.
+
+use std::hash::BuildHasher;
+
+use foldhash::HashSet;
+use memchr::memmem;
+
+use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, ends_in_blank_line};
+use crate::Limits;
+use crate::error::Findings;
+use crate::error::hint::{nearest, quote};
+use crate::text::{BLANKS, Cursor};
+
+/// The warnings of a whole archive, up to any error in it.
+pub fn whole(text: &str, limits: &Limits) -> Findings {
+    let mut lint = Lint::default();
+    if let Ok((mut parser, mut pos)) = Parser::start(text, text.len(), limits) {
+        lint.header(&text[..pos], &parser);
+        while let Ok(Some(section)) = parser.next(text, &mut pos) {
+            lint.section(text, &section, &parser);
+        }
+    }
+    lint.findings
+}
+
+/// What the sections so far have been.
+#[derive(Debug, Default)]
+pub struct Lint {
+    pub findings: Findings,
+    /// Hashes of their names, which take less room than a million paths.
+    names: HashSet<u64>,
+}
+
+impl Lint {
+    /// Checks the header, which is all of `text`.
+    pub fn header(&mut self, text: &str, parser: &Parser) {
+        let mut cursor = Cursor::start(text);
+        cursor.skip_line();
+        self.findings.has_comments |= parser.has_comments;
+        keys(cursor, &["delimiter"], &mut self.findings);
+    }
+
+    /// Checks a section whose spans count in `text`.
+    pub fn section(&mut self, text: &str, section: &Section<'_>, parser: &Parser) {
+        if !self.names.insert(self.names.hasher().hash_one(&section.name)) {
+            let message = format!(
+                "the name {} stands twice, which a map, a struct and `unpack` refuse",
+                quote(&section.name)
+            );
+            self.findings.push(section.name_span.clone(), message);
+        }
+        if let Some(block) = section.block {
+            self.findings.has_comments |= block.has_comments();
+            let cursor = Cursor::new(&text[..block.start + block.text.len()], block.start);
+            keys(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
+        }
+        let (body, delimiter) = (section.body(), parser.preamble().trim_ascii_end());
+        // Where the header names no delimiter, any run of dashes may be meant as one.
+        let start = if parser.is_delimiter_stated { delimiter } else { b"--" };
+        for at in memmem::find_iter(body.as_bytes(), start) {
+            if let Some(cause) = near_section(body, at, delimiter, parser.is_delimiter_stated) {
+                let message =
+                    format!("this line is content and starts no section, because {cause}");
+                self.findings.push(Cursor::new(text, section.start + at).line_span(), message);
+            }
+        }
+    }
+}
+
+/// Why the line of `content` at `at` starts no section, if it looks as though it should.
+///
+/// The writer picks a delimiter for which no line does.
+pub fn near_section(
+    content: &str,
+    at: usize,
+    delimiter: &[u8],
+    is_stated: bool,
+) -> Option<&'static str> {
+    // Looking at the one character first keeps a long run of dashes or blanks linear.
+    content[..at].bytes().last().is_none_or(|byte| b"\n\r \t".contains(&byte)).then_some(())?;
+    let before = content[..at].trim_end_matches(BLANKS);
+    let is_indented = before.len() < at;
+    if !(before.is_empty() || before.ends_with('\n') || (before.ends_with('\r') && !is_stated))
+        || (is_indented && is_stated)
+    {
+        return None;
+    }
+    let mut cursor = Cursor::new(content, at);
+    let line = cursor.line();
+    let after = match line.as_bytes().strip_prefix(delimiter) {
+        Some(after) if is_stated => &line[line.len() - after.len()..],
+        _ => line.trim_start_matches('-'),
+    };
+    let name = after.trim_start_matches([' ', '\t', '\u{a0}']);
+    let is_own = line.len() - after.len() == delimiter.len();
+    let is_name = name.starts_with(|c: char| c.is_alphanumeric() || "\"._".contains(c))
+        && (name.starts_with('"') || !name.contains(BLANKS));
+    cursor.skip_line();
+    let is_after_blank =
+        before.is_empty() || ends_in_blank_line(before.strip_suffix('\n').unwrap_or(before));
+    if !is_after_blank {
+        // In a patch, such a line names the old file.
+        let starts_file = !cursor.at_end() && !cursor.rest().starts_with("+++");
+        return (is_own && is_name && after.starts_with(' ') && starts_file && !is_indented)
+            .then_some("no blank line stands before it");
+    }
+    match after.chars().next()? {
+        ' ' if is_own && !is_indented => {
+            Some("the line before it has blanks or another kind of line break")
+        }
+        '\t' | '\u{a0}' if is_own && !is_indented => {
+            Some("a tab or a no-break space follows its delimiter")
+        }
+        _ if !is_name || !cursor.line().is_empty() => None,
+        _ if is_indented => Some("it is indented"),
+        _ if is_own => Some("no space follows its delimiter"),
+        _ => Some("its dashes are not as many as the first section's"),
+    }
+}
+
+/// Warns of keys in the YAML from `cursor` on that are near one of the `known`, which nothing reads.
+fn keys(mut cursor: Cursor<'_>, known: &[&str], findings: &mut Findings) {
+    while !cursor.at_end() {
+        if let Some((key, _)) =
+            cursor.line().split_once(':').filter(|(key, _)| key.len() > 7 && !known.contains(key))
+            && !key.starts_with(BLANKS)
+            && let Some(near) = nearest(key, known)
+        {
+            let message =
+                format!("the key {} has no meaning to EPAR; did you mean {near}?", quote(key));
+            findings.push(cursor.pos..cursor.pos + key.len(), message);
+        }
+        cursor.skip_line();
+    }
+}

@@ -1,0 +1,279 @@
+//! The file as a struct or map: its units, and the evas of `##` in that unit's stead.
+
+use serde::de::{Expected, IgnoredAny};
+
+use super::eva::Eva;
+use super::lost;
+use super::unit::{Evas, Unit};
+use crate::de::{Entries, Next, Seed, Source, Target, Text, Typed, Visitor, delegate};
+use crate::error::Span;
+use crate::error::hint::quote;
+use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
+use crate::{Error, Result};
+
+/// The whole file.
+pub struct File<'a, 'de> {
+    pub parser: &'a mut Parser<'de>,
+}
+
+impl<'de> File<'_, 'de> {
+    fn visit<V: Visitor<'de>>(self, target: Target, is_map: bool, visitor: V) -> Result<V::Value> {
+        let start = self.parser.fork();
+        let mut units = Units {
+            evas: Evas::new(self.parser, target),
+            seen: Seen::default(),
+            flat: Seen::default(),
+            in_flat: false,
+            unit: None,
+            is_undecided: false,
+            is_map,
+            wanted: None,
+            detour: Detour::None,
+        };
+        visitor.visit_entries(&mut units).map_err(|error| units.explain(error, start))
+    }
+}
+
+impl<'de> Source<'de> for File<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        Error::mismatch(expected, "a file of units").help("the root is a struct or a map")
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.visit(Target::MAP, false, visitor)
+    }
+
+    fn skip(self) -> Result<()> {
+        self.any(Typed(IgnoredAny)).map(drop)
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.parser.cursor.pos..self.parser.cursor.text.len();
+        Ok((seed.read(self)?, span))
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        // A struct with a flattened field asks as a map does.
+        let is_map =
+            target.is_map() && !(&visitor as &dyn Expected).to_string().starts_with("struct ");
+        self.visit(target, is_map, visitor)
+    }
+}
+
+/// The entries of the root.
+struct Units<'a, 'de> {
+    evas: Evas<'a, 'de>,
+    seen: Seen<'de>,
+    /// The evas of `##`, once it has ended.
+    flat: Seen<'de>,
+    in_flat: bool,
+    /// The current entry, unless that is an eva.
+    unit: Option<UnitLine<'de>>,
+    /// Whether that is `##`, of which its value's type is to say whether it is one entry or many.
+    is_undecided: bool,
+    /// Whether all entries have one type.
+    is_map: bool,
+    /// What the last unit was read as, if that was said.
+    wanted: Option<Target>,
+    detour: Detour<'de>,
+}
+
+/// A map that asks for a key before its value cannot say what `##` is. Another unit can, so that
+/// comes first.
+enum Detour<'de> {
+    None,
+    /// `##` waits, with its evas at this offset.
+    Waiting(UnitLine<'de>, usize),
+    Done,
+}
+
+impl<'de> Units<'_, 'de> {
+    /// Moves into the next unit.
+    fn next_unit(&mut self) -> Result<Option<UnitLine<'de>>> {
+        if matches!(self.detour, Detour::Done) {
+            return Ok(None);
+        }
+        let (parser, fields) = (&mut *self.evas.parser, self.evas.target.fields);
+        if !fields.is_empty() {
+            lost::check_next_unit_of(parser, fields, self.wanted.map_or(&[], |last| last.fields))?;
+        }
+        let is_first = self.seen.is_empty();
+        let line = parser.next_unit(&mut self.seen)?;
+        lost::check_between_units(parser, is_first.then_some(fields), line.is_some())?;
+        if line.is_some() {
+            return Ok(line);
+        }
+        let Detour::Waiting(line, start) = std::mem::replace(&mut self.detour, Detour::Done) else {
+            return Ok(None);
+        };
+        parser.cursor.pos = start;
+        Ok(Some(line))
+    }
+
+    /// Lets `##` wait, if another unit follows it.
+    fn take_detour(&mut self, line: &UnitLine<'de>) -> Result<bool> {
+        let parser = &mut *self.evas.parser;
+        let has_other = || parser.fork().next_unit(&mut self.seen.clone());
+        if self.seen.len() > 1 || !matches!(self.detour, Detour::None) || has_other()?.is_none() {
+            return Ok(false);
+        }
+        self.detour = Detour::Waiting(line.clone(), parser.cursor.pos);
+        Unit { parser, line, wanted: &mut None }.skip().map(|()| true)
+    }
+
+    fn name(&self) -> Option<&Name<'de>> {
+        self.unit.as_ref().map(|line| &line.name).or(self.evas.current.as_ref())
+    }
+
+    fn check_unique(&self, others: &Seen<'de>) -> Result<Next> {
+        match self.name().filter(|name| !name.text.is_empty() && others.contains(name.text)) {
+            Some(name) => Err(Error::duplicate("name", name.text)
+                .help("it names both a unit and an eva of `##`")
+                .at(name.span.clone())
+                .in_field(name.text)),
+            None => Ok(Next::Key),
+        }
+    }
+
+    #[cold]
+    fn explain(&self, error: Error, mut start: Parser<'_>) -> Error {
+        match error.missing_field_name().and_then(|name| find_eva(&mut start, name)) {
+            Some(help) => error.help(help),
+            None => {
+                let names = self.seen.union(&self.flat).chain(&self.evas.seen);
+                error.suggest(self.evas.target.fields, names)
+            }
+        }
+    }
+}
+
+impl<'de> Entries<'de> for Units<'_, 'de> {
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        if let Some(line) = self.unit.take() {
+            // Its value may not have been read.
+            Unit { parser: self.evas.parser, line: &line, wanted: &mut None }.skip()?;
+        }
+        loop {
+            if self.in_flat {
+                if self.evas.advance(together)? == Next::Key {
+                    return self.check_unique(&self.seen);
+                }
+                self.in_flat = false;
+                self.flat = std::mem::take(&mut self.evas.seen);
+            }
+            let Some(line) = self.next_unit()? else { return Ok(Next::End) };
+            let may_splice = line.name.text.is_empty()
+                && !line.is_marked
+                && !self.evas.target.fields.contains(&"");
+            if may_splice && self.is_map && !together && self.take_detour(&line)? {
+                continue;
+            }
+            let has_eva = || self.evas.parser.fork().next_eva(&mut Seen::default());
+            self.is_undecided = may_splice && self.is_map && together && has_eva()?.is_some();
+            self.in_flat = may_splice && !(self.is_map && (together || self.wanted.is_some()));
+            if !self.in_flat {
+                self.unit = Some(line);
+                return if self.is_undecided {
+                    Ok(Next::Value)
+                } else {
+                    self.check_unique(&self.flat)
+                };
+            }
+        }
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed(self.name().map_or("", |name| name.text))
+    }
+
+    fn key_span(&self) -> Span {
+        self.name().map_or(0..0, |name| name.span.clone())
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let value = match &self.unit {
+            _ if self.is_undecided => seed.read(Flat(self)),
+            Some(line) => {
+                self.wanted = None;
+                seed.read(Unit { parser: self.evas.parser, line, wanted: &mut self.wanted })
+            }
+            None => return self.evas.value(seed),
+        };
+        self.is_undecided = false;
+        value.map_err(|error| error.at(self.key_span()))
+    }
+
+    fn passes_values(&self) -> bool {
+        true
+    }
+}
+
+/// Says how to reach an eva that a root struct misses, if the file has it in a unit.
+#[cold]
+fn find_eva(parser: &mut Parser<'_>, wanted: &str) -> Option<String> {
+    let mut unit = None;
+    loop {
+        match (parser.line().ok()?, unit) {
+            (Line::End, _) => return None,
+            (Line::Unit(name), _) => unit = Some(name.text),
+            (Line::Eva(name), Some(unit)) if name.text == wanted => {
+                let unit = quote(unit);
+                return Some(format!(
+                    "the unit {unit} has that eva, and `eva::from_unit` reads one unit"
+                ));
+            }
+            _ => {}
+        }
+        parser.cursor.skip_line();
+    }
+}
+
+/// The unit `##` in a map: one entry if the map's values are structs or maps, and else an entry
+/// for each eva.
+struct Flat<'u, 'a, 'de>(&'u mut Units<'a, 'de>);
+
+impl<'de> Flat<'_, '_, 'de> {
+    fn first_eva<T>(self, read: impl FnOnce(Eva<'_, 'de>) -> Result<T>) -> Result<T> {
+        self.0.unit = None;
+        self.0.in_flat = true;
+        self.0.advance(true)?;
+        read(self.0.evas.eva())
+    }
+}
+
+impl<'de> Source<'de> for Flat<'_, '_, 'de> {
+    delegate!(first_eva: mismatch any skip primitive string bytes unit list variant);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value = seed.read(Flat(self.0))?;
+        let Units { unit, evas, .. } = self.0;
+        let span = match unit {
+            Some(line) => evas.parser.span_to_here(line.name.span.start),
+            None => evas.eva().span()?,
+        };
+        Ok((value, span))
+    }
+
+    fn doubt(&self) -> Option<crate::de::Doubt> {
+        let mut ahead = self.0.evas.parser.fork();
+        let name = ahead.next_eva(&mut Seen::default()).ok()??;
+        Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span }.doubt()
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        let mut ahead = self.0.evas.parser.fork();
+        ahead.next_eva(&mut Seen::default())?;
+        let is_none =
+            Eva { start: ahead.cursor.pos, parser: &mut ahead, name: 0..0 }.take_none()?;
+        if is_none {
+            Flat(self.0).skip()?;
+        }
+        Ok(is_none)
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        let Units { unit, evas, wanted, .. } = self.0;
+        let line = unit.as_ref().ok_or_else(Error::read_twice)?;
+        Unit { parser: evas.parser, line, wanted }.record(target, visitor)
+    }
+}

@@ -1,0 +1,154 @@
+//! Settings that the grammar passes over.
+//!
+//! Any text is valid EVA, so a forgotten `##` or a comment that opens a unit is no syntax error.
+//! It only takes evas away, and a struct with defaults would never miss them.
+
+use memchr::memmem;
+
+use crate::de::Names;
+use crate::error::hint::quote;
+use crate::eva::lint::{NO_UNIT, OPENS_A_UNIT, REPEATS_A_UNIT, assignment, is_foreign_comment};
+use crate::eva::parse::{Line, Parser};
+use crate::{Error, Result};
+
+/// The lines from the parser on that are not null, each with a parser at its start.
+fn lines<'a>(mut parser: Parser<'a>) -> impl Iterator<Item = (Line<'a>, Parser<'a>)> {
+    std::iter::from_fn(move || {
+        loop {
+            let line = parser.line().ok().filter(|line| !matches!(line, Line::End))?;
+            let start = parser.fork();
+            parser.cursor.skip_line();
+            if !matches!(line, Line::Null) {
+                return Some((line, start));
+            }
+        }
+    })
+}
+
+/// The first eva or row of the unit that the parser is in.
+pub fn first_data(parser: Parser<'_>) -> Option<Line<'_>> {
+    lines(parser).next().map(|(line, _)| line).filter(|line| !matches!(line, Line::Unit(_)))
+}
+
+fn next_line(mut parser: Parser<'_>) -> Parser<'_> {
+    parser.cursor.skip_line();
+    parser
+}
+
+/// Whether `name` is among `fields`, and the file gives it nowhere after the line at `parser`.
+fn is_lost(name: &str, fields: Names, parser: &Parser<'_>) -> bool {
+    let later = &parser.cursor.bytes()[parser.cursor.line_end()..];
+    let is_given = |written: String| memmem::find(later, written.as_bytes()).is_some();
+    fields.contains(&name) && !is_given(format!("<{name}>")) && !is_given(format!("#{name}#"))
+}
+
+/// Finds a setting among rows that are in no eva, as `port = 80` is. `checked` are the fields that
+/// have been found elsewhere.
+fn check_row<'a>(row: &Parser<'a>, fields: Names, checked: &mut Vec<&'a str>) -> Result<()> {
+    let Some(name) = assignment(row.cursor.line()).filter(|name| fields.contains(name)) else {
+        return Ok(());
+    };
+    if !checked.contains(&name) && is_lost(name, fields, row) {
+        let error =
+            Error::syntax(row.cursor.line_span(), "this line is in no eva, so it is skipped");
+        return Err(error.help(format_args!("write it as {}", quote(&format!("<{name}> value")))));
+    }
+    checked.push(name);
+    Ok(())
+}
+
+/// Checks what the parser has skipped in a unit that is read into `fields`.
+#[inline]
+pub fn check_between_evas(parser: &mut Parser<'_>, fields: Names) -> Result<()> {
+    let Some(skipped) = parser.take_skipped() else { return Ok(()) };
+    let mut checked = Vec::new();
+    lines(skipped)
+        .take_while(|(line, _)| matches!(line, Line::Row))
+        .try_for_each(|(_, row)| check_row(&row, fields, &mut checked))
+}
+
+/// Checks what the parser has skipped on its way to a unit, which it has found or not. Before the
+/// first unit, it has the root's `fields`.
+#[inline]
+pub fn check_between_units(
+    parser: &mut Parser<'_>,
+    fields: Option<Names>,
+    has_unit: bool,
+) -> Result<()> {
+    match parser.take_skipped() {
+        Some(skipped) => check_skipped(skipped, parser.cursor.pos, fields, has_unit),
+        None => Ok(()),
+    }
+}
+
+fn check_skipped(
+    skipped: Parser<'_>,
+    end: usize,
+    mut fields: Option<Names>,
+    has_unit: bool,
+) -> Result<()> {
+    let mut checked = Vec::new();
+    let is_skipped =
+        |(_, start): &(Line<'_>, Parser<'_>)| start.cursor.line_end() < end || !has_unit;
+    for (line, start) in lines(skipped).take_while(is_skipped) {
+        let span = start.cursor.line_span();
+        match (line, fields) {
+            (Line::Unit(name), _) => {
+                // The line of the unit that was found comes last, with nothing skipped after it.
+                let inside = next_line(start.fork());
+                if start.unit_line(name).is_remark
+                    && inside.cursor.pos < end
+                    && first_data(inside).is_some()
+                {
+                    return Err(Error::syntax(span, REPEATS_A_UNIT));
+                }
+                fields = None;
+            }
+            (Line::Row, _) if is_foreign_comment(start.cursor.line()) => {}
+            (_, Some(_)) if !has_unit => return Err(Error::syntax(span, NO_UNIT)),
+            (Line::Eva(name), Some(fields)) if !checked.contains(&name.text) => {
+                if is_lost(name.text, fields, &start) {
+                    let error =
+                        Error::syntax(name.span, "this eva is in no unit, so it is skipped");
+                    return Err(error.help("put a line `##` before it"));
+                }
+                checked.extend(fields.contains(&name.text).then_some(name.text));
+            }
+            (Line::Row, Some(fields)) => check_row(&start, fields, &mut checked)?,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Checks the line at which a unit that was read into `fields` has ended.
+pub fn check_next_unit(parser: &Parser<'_>, fields: Names) -> Result<()> {
+    check_next_unit_of(parser, &[], fields)
+}
+
+/// Refuses a remark that opens the next unit, if no field of the `root` takes that, and it has
+/// rows of the eva before it, or an eva for the root or for the `last` unit.
+pub fn check_next_unit_of(parser: &Parser<'_>, root: Names, last: Names) -> Result<()> {
+    let Some((Line::Unit(name), start)) = lines(parser.fork()).next() else { return Ok(()) };
+    let is_after_unit = start.cursor.pos == parser.cursor.pos && parser.has_had_eva();
+    if root.contains(&name.text) || !start.unit_line(name).is_remark {
+        return Ok(());
+    }
+    let span = start.cursor.line_span();
+    let mut inside = lines(next_line(start)).map(|(line, _)| line).peekable();
+    if is_after_unit && matches!(inside.peek(), Some(Line::Row)) {
+        return Err(Error::syntax(
+            span,
+            format_args!("the rows after this are lost: {OPENS_A_UNIT}"),
+        ));
+    }
+    for line in inside.take_while(|line| !matches!(line, Line::Unit(_))) {
+        if let Line::Eva(eva) = line
+            && (root.contains(&eva.text) || last.contains(&eva.text))
+        {
+            let eva = quote(&format!("<{}>", eva.text));
+            return Err(Error::syntax(span, format_args!("{eva} is taken away: {OPENS_A_UNIT}")));
+        }
+    }
+    Ok(())
+}

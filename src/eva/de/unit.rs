@@ -1,0 +1,113 @@
+//! A unit as a struct or map of its evas.
+
+use serde::de::Expected;
+
+use super::eva::Eva;
+use super::lost;
+use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor};
+use crate::error::Span;
+use crate::eva::lint::OPENS_A_UNIT;
+use crate::eva::parse::{Name, Parser, Seen, UnitLine};
+use crate::{Error, Result};
+
+/// A unit, with the parser past its line.
+pub struct Unit<'a, 'de> {
+    pub parser: &'a mut Parser<'de>,
+    pub line: &'a UnitLine<'de>,
+    /// Where to note the struct or map that is asked for.
+    pub wanted: &'a mut Option<Target>,
+}
+
+impl<'de> Unit<'_, 'de> {
+    fn visit<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        let mut evas = Evas::new(self.parser, target);
+        visitor.visit_entries(&mut evas).map_err(|error| error.suggest(target.fields, &evas.seen))
+    }
+}
+
+impl<'de> Source<'de> for Unit<'_, 'de> {
+    fn mismatch(self, expected: &dyn Expected) -> Error {
+        Error::mismatch(expected, "a unit").help(match self.line.is_remark {
+            true => OPENS_A_UNIT,
+            false => "a unit reads as a struct or map of its evas",
+        })
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.visit(Target::MAP, visitor)
+    }
+
+    fn skip(self) -> Result<()> {
+        let mut evas = Evas::new(self.parser, Target::MAP);
+        while evas.advance(false)? == Next::Key {}
+        Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let Self { parser, line, wanted } = self;
+        let value = seed.read(Unit { parser, line, wanted })?;
+        Ok((value, parser.span_to_here(line.name.span.start)))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        let takes_data = self.line.is_remark && lost::first_data(self.parser.fork()).is_some();
+        takes_data
+            .then(|| Doubt::Stray { span: self.line.name.span.clone(), message: OPENS_A_UNIT })
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        *self.wanted = Some(target);
+        self.visit(target, visitor)
+    }
+}
+
+/// The entries of a unit.
+pub struct Evas<'a, 'de> {
+    pub parser: &'a mut Parser<'de>,
+    pub target: Target,
+    pub seen: Seen<'de>,
+    pub current: Option<Name<'de>>,
+    /// Where the current eva's first row begins.
+    start: usize,
+}
+
+impl<'a, 'de> Evas<'a, 'de> {
+    pub fn new(parser: &'a mut Parser<'de>, target: Target) -> Self {
+        Self { parser, target, seen: Seen::default(), current: None, start: 0 }
+    }
+
+    pub fn eva(&mut self) -> Eva<'_, 'de> {
+        Eva { name: self.key_span(), start: self.start, parser: self.parser }
+    }
+}
+
+impl<'de> Entries<'de> for Evas<'_, 'de> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        self.parser.skip_rows().map_err(|error| error.in_field(self.key().as_str()))?;
+        self.current = self.parser.next_eva(&mut self.seen)?;
+        self.start = self.parser.cursor.pos;
+        lost::check_between_evas(self.parser, self.target.fields)?;
+        Ok(Next::key_if(self.current.is_some()))
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed(self.current.as_ref().map_or("", |name| name.text))
+    }
+
+    fn key_span(&self) -> Span {
+        self.current.as_ref().map_or(0..0, |name| name.span.clone())
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let is_inline = self.parser.on_name_line;
+        let value = seed.read(self.eva());
+        value.map_err(|error| match is_inline {
+            true => error.at(self.parser.row_span(self.start)),
+            false => error.at(self.key_span()),
+        })
+    }
+
+    fn passes_values(&self) -> bool {
+        true
+    }
+}
