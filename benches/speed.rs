@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 use plainform::{ddf, dec, epar, eva};
-use plainform_benches::{Config, Matrix, Record, Records};
+use plainform_benches::{Config, Flattened, Matrix, Record, Records};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -167,6 +167,17 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
     read!("records, references", records, "serde_json" serde_json Records<String>, "sonic-rs" sonic_rs Records<String>);
 }
 
+/// A table as a person types it, without a mark, under `flatten` and into the plain struct.
+fn flattened(track: &mut Track, records: &Records<String>) {
+    let text = eva::to_string(records).unwrap().replace("<! header>\n", "");
+    let read = || eva::from_str::<Flattened<Records<String>>>(black_box(&text)).unwrap();
+    assert!(read().inner == *records);
+    track.time("records, flattened", "EVA", read);
+    track.time("records, flattened", "a plain struct", || {
+        eva::from_str::<Records<String>>(black_box(&text)).unwrap()
+    });
+}
+
 fn main() {
     let criterion = Criterion::default()
         .sample_size(10)
@@ -192,6 +203,7 @@ fn main() {
     for round in 0..2 {
         track.round = round;
         other_readings(&mut track, &records, &files);
+        flattened(&mut track, &records);
     }
     track.print();
 }

@@ -19,6 +19,9 @@ pub mod streaming {}
 #[doc = page!("types")]
 pub mod types {}
 
+#[doc = page!("warnings")]
+pub mod warnings {}
+
 #[cfg(all(doctest, feature = "eva", feature = "ddf", feature = "dec", feature = "epar"))]
 #[doc = include_str!("../README.md")]
 mod readme {}

@@ -43,6 +43,13 @@ pub struct Record<S> {
     pub active: bool,
 }
 
+/// A struct behind serde's buffer.
+#[derive(Debug, Deserialize)]
+pub struct Flattened<T> {
+    #[serde(flatten)]
+    pub inner: T,
+}
+
 /// 100,000 records. The lengths of the strings, the prices and the booleans are random.
 pub fn records() -> Records<String> {
     let cities =

@@ -1,0 +1,79 @@
+//! Each format as a layer of `figment` and of `config`.
+
+use config::{Config, File};
+use derive_tests::Format::{Ddf, Dec, Epar, Eva};
+use derive_tests::{Format, in_format};
+use figment::Figment;
+use figment::providers::{Format as _, Serialized};
+use plainform::eva;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Settings {
+    debug: bool,
+    server: Server,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Server {
+    port: u16,
+    workers: u8,
+}
+
+/// What each crate makes of `text` over a default for `server.workers`.
+fn layered<T: DeserializeOwned>(format: Format, text: &str) -> [Result<T, String>; 2] {
+    in_format!(format, module => {
+        let figment = Figment::from(Serialized::default("server.workers", 4));
+        let config = Config::builder().set_default("server.workers", 4).unwrap();
+        let config = config.add_source(File::from_str(text, module::Format)).build();
+        [
+            figment.merge(module::Format::string(text)).extract().map_err(|error| error.to_string()),
+            config.and_then(Config::try_deserialize).map_err(|error| error.to_string()),
+        ]
+    })
+}
+
+#[test]
+fn a_file_over_defaults() {
+    let texts = [
+        (Eva, "##\n<debug> true\n#server#\n<port> 80\n"),
+        (Ddf, "b debug true\nd server.port 80\n"),
+        (Dec, "@p 80\n[ debug: true server: [ port: p ] ]"),
+        (Epar, "--- debug\n\ntrue\n\n--- server/port\n\n80\n"),
+    ];
+    for (format, text) in texts {
+        for read in layered(format, &format.file(text)) {
+            assert_eq!(read, Ok(Settings { debug: true, server: Server { port: 80, workers: 4 } }));
+        }
+    }
+}
+
+#[test]
+fn a_table_needs_a_mark() {
+    let text = |mark| format!("##\n<users>\n{mark}\nrole, name\nadmin, ann\n");
+    for read in layered::<Json>(Eva, &text("")) {
+        let error = read.unwrap_err();
+        assert!(error.contains("4:1: users: "), "{error}");
+        assert!(error.contains("`<! header>`") && error.contains("`<! rows>`"), "{error}");
+    }
+    for read in layered::<Json>(Eva, &text("<! header>")) {
+        assert_eq!(read.unwrap()["users"], json!([{"role": "admin", "name": "ann"}]));
+    }
+    for read in layered::<Json>(Eva, &text("<! rows>")) {
+        assert_eq!(read.unwrap()["users"], json!([["role", "name"], ["admin", "ann"]]));
+    }
+}
+
+#[test]
+fn a_wrong_value_names_its_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("app.eva");
+    std::fs::write(&path, "##\n<port> many\n<workers> 1\n").unwrap();
+    let figment = Figment::from(eva::Format::file(&path)).extract::<Server>();
+    assert!(figment.unwrap_err().to_string().contains("app.eva"));
+    let file = File::new(path.with_extension("").to_str().unwrap(), eva::Format);
+    let config = Config::builder().add_source(file).build().unwrap().try_deserialize::<Server>();
+    assert!(config.unwrap_err().to_string().contains("app.eva"));
+}
