@@ -26,6 +26,7 @@ macro_rules! page {
 mod api;
 mod de;
 mod error;
+mod file;
 #[cfg(any(feature = "figment", feature = "config"))]
 mod layer;
 mod limits;
@@ -33,6 +34,8 @@ mod names;
 mod number;
 mod ser;
 mod text;
+mod update;
+mod value;
 
 #[cfg(feature = "ddf")]
 pub mod ddf;
@@ -44,6 +47,9 @@ pub mod epar;
 pub mod eva;
 #[cfg(doc)]
 pub mod manual;
+#[cfg(any(feature = "eva", feature = "ddf"))]
+pub mod table;
 
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use error::{Error, ErrorKind, Extra, Result, Warning};
+pub use file::Replacement;
 pub use limits::Limits;

@@ -72,6 +72,11 @@ impl Format {
         in_format!(self, format => format::Options::new().strict(true).from_str(text))
     }
 
+    /// The format's `update`.
+    pub fn update<T: Serialize + DeserializeOwned>(self, text: &str, value: &T) -> Result<String> {
+        in_format!(self, format => format::update(text, value))
+    }
+
     /// `body` after the line that a file of this format starts with.
     pub fn file(self, body: &str) -> String {
         match self {

@@ -4,8 +4,10 @@ mod format;
 pub mod mapping;
 mod plain;
 pub mod properties;
+mod seeded;
 pub mod shape;
 mod spec;
+pub mod updates;
 mod whim;
 
 pub use format::{ALL, Field, Format, assert_error, assert_refused, assert_round_trip};

@@ -1,23 +1,24 @@
 //! The promises that hold for any input. The property tests and the fuzz targets both check them.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io::{BufReader, Cursor};
 
 use plainform::{Error, ErrorKind, Limits, Result, Warning, ddf, dec, epar, eva};
 use serde::de::{DeserializeOwned, DeserializeSeed, IgnoredAny};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use serde_json::Value as Json;
 
 use crate::mapping::{Everything, Row, Shape};
+use crate::seeded::{Flattened, SEED, Seeded};
 use crate::shape::{Generator, Type, Value, is_mapped};
 use crate::whim::Whim;
 use crate::{Field, Format, in_format, spec};
 
 /// Limits under which a small input cannot take long.
-const LIMITS: Limits = Limits::new().with_expansion(1 << 18);
+pub(crate) const LIMITS: Limits = Limits::new().with_expansion(1 << 18);
 
 /// Reads `bytes` in every way. An error's place lies inside the input, and a document that reads
 /// is written and reads back equal.
@@ -225,26 +226,6 @@ fn refused_or_equal<T: Serialize + PartialEq + Debug>(
         assert_eq!(&again, value, "{format:?}:\n{text}");
     }
     Ok(())
-}
-
-thread_local! {
-    /// The type of [`Seeded`], for `flatten` and the other places that pass no seed on.
-    static SEED: RefCell<Type> = const { RefCell::new(Type::Unit) };
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-struct Flattened {
-    #[serde(flatten)]
-    field: Field<Seeded>,
-}
-
-#[derive(Debug, PartialEq, Serialize)]
-struct Seeded(Value);
-
-impl<'de> Deserialize<'de> for Seeded {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        SEED.with_borrow(|root| root.deserialize(deserializer)).map(Self)
-    }
 }
 
 /// Streams `bytes` in reads of `piece` bytes. That gives the same as one read, and the same as

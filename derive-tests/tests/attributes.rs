@@ -90,8 +90,7 @@ fn rows_that_leave_out_different_fields() {
     assert_round_trip(&[Eva, Ddf, Dec], &falling);
     let with_gaps =
         Field { value: vec![sparse(None, 1, 1), sparse(Some("a"), 0, 2), sparse(None, 3, 3)] };
-    assert_round_trip(&[Eva, Dec], &with_gaps);
-    assert_refused(&[Ddf], &with_gaps, "value[1].note");
+    assert_round_trip(&[Eva, Ddf, Dec], &with_gaps);
 }
 
 #[test]

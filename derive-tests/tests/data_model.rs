@@ -277,7 +277,7 @@ fn variants() {
     with_data().into_iter().for_each(|shape| holds(&WITH_LISTS, shape));
     refuses(&[Epar], Shape::Circle(0.5), "value.Circle");
     holds(&[Eva, Dec], [Shape::Dot].into_iter().chain(with_data()).collect::<Vec<_>>());
-    refuses(&[Ddf], [Shape::Circle(0.5), Shape::At(point(3))], "value[1].At.x");
+    holds(&[Ddf], [Shape::Circle(0.5), Shape::At(point(3))]);
 }
 
 #[test]

@@ -156,6 +156,7 @@ fn a_refused_row_leaves_no_trace() {
         r#"{"a": 6, "b": 7}"#,
     ]
     .map(|row| rows.write(&serde_json::from_str::<serde_json::Value>(row).unwrap()).is_ok());
-    assert_eq!(results, [false, true, false, false, true, false]);
-    assert!(rows.finish().unwrap().ends_with(b"#VERTICAL\nm<d> m<d>\na b\n1 2\n5\n#VERTICAL\n"));
+    assert_eq!(results, [false, true, false, true, true, true]);
+    let block = "m<d> m<d>\na b\n1 2\nNaN 4 // missing: a\n5 NaN // missing: b\n6 7\n#VERTICAL\n";
+    assert!(rows.finish().unwrap().ends_with(block.as_bytes()));
 }

@@ -1,7 +1,7 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, properties};
+use derive_tests::{ALL, Field, Format, properties, updates};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -75,9 +75,17 @@ proptest! {
     }
 
     #[test]
+    fn update_takes_what_to_string_takes_and_keeps_comments(bytes in bytes()) {
+        for format in ALL {
+            updates::typed(format, &bytes);
+        }
+    }
+
+    #[test]
     fn damaged_text_gets_a_value_or_a_placed_error((format, text) in damaged_text(), piece in 1..9_usize) {
         properties::reading(format, &text);
         properties::streaming(&text, piece);
+        updates::untyped(format, &text);
     }
 
     #[test]

@@ -44,6 +44,8 @@ pub struct Variable {
     value: Value,
     description: Option<String>,
     style: Style,
+    /// Which values of a column only stand in for missing ones.
+    gaps: Vec<usize>,
 }
 
 /// How a variable was written. It takes no part in comparing.
@@ -57,7 +59,7 @@ enum Style {
 impl Variable {
     /// A variable without a description.
     pub fn new(value: impl Into<Value>) -> Self {
-        Self { value: value.into(), description: None, style: Style::Inline }
+        Self { value: value.into(), description: None, style: Style::Inline, gaps: Vec::new() }
     }
 
     /// The value.
@@ -66,9 +68,13 @@ impl Variable {
         &self.value
     }
 
-    /// Changes the value. A column of a vertical block becomes an inline matrix.
+    /// Changes the value. A column stays in its vertical block, as long as it is a matrix.
     pub fn set_value(&mut self, value: impl Into<Value>) {
-        (self.value, self.style) = (value.into(), Style::Inline);
+        self.value = value.into();
+        self.gaps.retain(|index| self.value.is_stand_in(*index));
+        if !matches!((self.style, self.value.kind()), (Style::Column { .. }, (_, true))) {
+            self.style = Style::Inline;
+        }
     }
 
     /// The text after `?`.
@@ -141,7 +147,7 @@ impl Variable {
         let number = |tokens: &mut Tokens<'_>| tokens.number().map(Number);
         let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
         let parse::Variable { kind, form, mut description, .. } = file.outline.variables[index];
-        let mut style = Style::Inline;
+        let (mut style, mut gaps) = (Style::Inline, Vec::new());
         let value = match file.stored(index)? {
             Stored::Matrix(mut cells) => {
                 style = match form {
@@ -149,6 +155,7 @@ impl Variable {
                     _ if cells.is_empty_map() => Style::EmptyMap,
                     _ => Style::Inline,
                 };
+                gaps = find_gaps(cells.clone())?;
                 let value = match kind {
                     Kind::Number => matrix(&mut cells, number)?.into(),
                     Kind::Bool => matrix::<bool>(&mut cells, Tokens::primitive)?.into(),
@@ -163,8 +170,19 @@ impl Variable {
                 Kind::String => string(tokens)?.into(),
             },
         };
-        Ok(Self { value, description: description.map(str::to_owned), style })
+        Ok(Self { value, description: description.map(str::to_owned), style, gaps })
     }
+}
+
+/// The indices of the missing ones among `cells`.
+fn find_gaps(mut cells: Cells<'_, '_>) -> Result<Vec<usize>> {
+    let (mut gaps, mut index) = (Vec::new(), 0);
+    while cells.more && gaps.len() < cells.gaps.len() {
+        gaps.extend(cells.is_missing().then_some(index));
+        cells.advance(cells.tokens.cursor.pos)?;
+        index += 1;
+    }
+    Ok(gaps)
 }
 
 impl PartialEq for Variable {
@@ -329,7 +347,7 @@ fn write_block(
         };
         let mut values = String::new();
         variable.write_value(&mut values, true)?;
-        columns.push(Column { head, values });
+        columns.push(Column { head, values, gaps: variable.gaps.clone() });
     }
     write::open_block(out, rows_of);
     write::columns(out, columns, true);

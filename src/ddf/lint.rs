@@ -2,7 +2,7 @@
 //! get the same warnings as whole texts.
 
 use super::parse::{HEADER, Tokens, VERTICAL, is_mark, is_own_comment};
-use crate::error::{Findings, Span};
+use crate::error::{Extra, Findings, Span};
 use crate::text::{Cursor, scan};
 
 /// The warnings of a whole text.
@@ -46,9 +46,10 @@ impl Lint {
         let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
         let is_blank = tokens.at_line_end_after_blanks();
         let is = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
-        if self.place != Place::Header && scan::contains(cursor.rest(), [b'/', b'\\']) {
+        if self.place != Place::Header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
             self.strings_and_comment(tokens, findings);
         }
+        findings.note(Extra::Header, self.place == Place::Header);
         self.place = match self.place {
             Place::Header if is(HEADER) => Place::Statements,
             Place::Statements if is(HEADER) => Place::Header,
@@ -82,7 +83,13 @@ impl Lint {
             }
         }
         let (before, comment) = text.split_at(tokens.cursor.pos);
-        findings.has_comments |= !comment.is_empty() && !is_own_comment(comment);
+        findings.note(Extra::Comments, !comment.is_empty() && !is_own_comment(comment));
+        let is_text = |c| !matches!(c, '?' | ' ' | '\t');
+        findings.note(
+            Extra::Descriptions,
+            in_description
+                && before.split_once('?').is_some_and(|(_, rest)| rest.contains(is_text)),
+        );
         if in_description
             && before.ends_with(':')
             && comment.get(2..).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))

@@ -3,9 +3,11 @@
 mod de;
 mod described;
 mod document;
+mod edit;
 mod exact;
 mod lint;
 mod log;
+mod matrix;
 mod parse;
 mod ser;
 mod value;
@@ -13,9 +15,10 @@ mod write;
 
 pub use described::Described;
 pub use document::{Document, Variable};
-pub use log::{Appender, RowReader, RowWriter};
+pub use log::{Appender, Follower, RowReader, RowWriter, TableReader, TableWriter};
+pub use matrix::Matrix;
 use ser::Root;
-pub use value::{Matrix, Number, Value};
+pub use value::{Number, Value};
 
 use crate::api::{Common, format_api};
 

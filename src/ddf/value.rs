@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use serde::{Serialize, Serializer};
 
 use super::parse::Kind;
-use super::write;
+use super::{Matrix, write};
 use crate::Result;
 use crate::number;
 use crate::ser::Scalar;
@@ -41,6 +41,18 @@ impl Value {
             Self::Strings(_) => (Kind::String, true),
         }
     }
+
+    /// Whether a matrix has, at `index`, what stands in for a missing value.
+    pub(super) fn is_stand_in(&self, index: usize) -> bool {
+        match self {
+            Self::Numbers(matrix) => {
+                matrix.values.get(index).is_some_and(|value| value.as_f64().is_nan())
+            }
+            Self::Bools(matrix) => matrix.values.get(index) == Some(&false),
+            Self::Strings(matrix) => matrix.values.get(index).is_some_and(String::is_empty),
+            _ => false,
+        }
+    }
 }
 
 macro_rules! value_from {
@@ -57,88 +69,6 @@ value_from! {
     Number => Number, f64 => Number, i32 => Number, i64 => Number, u64 => Number,
     bool => Bool, String => String, &str => String,
     Matrix<Number> => Numbers, Matrix<bool> => Bools, Matrix<String> => Strings,
-}
-
-/// A 1D matrix, or a 2D one whose rows may differ in length.
-///
-/// ```
-/// use plainform::ddf::{Matrix, Number};
-///
-/// let list: Matrix<Number> = [1.5, 2.5].into_iter().map(Number::from).collect();
-/// assert!(!list.is_2d());
-///
-/// let table = Matrix::from_rows([vec![true, false], vec![true]])?;
-/// assert_eq!(table.rows().map(<[bool]>::len).collect::<Vec<_>>(), [2, 1]);
-/// # Ok::<(), plainform::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Matrix<T> {
-    pub(super) values: Vec<T>,
-    /// Where each row ends in `values`. A 1D matrix has no rows.
-    pub(super) row_ends: Vec<usize>,
-}
-
-impl<T> Matrix<T> {
-    /// A 2D matrix.
-    ///
-    /// # Errors
-    /// If a row is empty.
-    pub fn from_rows(rows: impl IntoIterator<Item: IntoIterator<Item = T>>) -> Result<Self> {
-        let mut matrix = Self::default();
-        for (index, row) in rows.into_iter().enumerate() {
-            let start = matrix.values.len();
-            matrix.values.extend(row);
-            if matrix.values.len() == start {
-                return Err(write::empty_row().in_item(index));
-            }
-            matrix.row_ends.push(matrix.values.len());
-        }
-        Ok(matrix)
-    }
-
-    /// All values, row after row.
-    #[must_use]
-    pub fn values(&self) -> &[T] {
-        &self.values
-    }
-
-    /// The rows. A 1D matrix is one row, unless it is empty.
-    pub fn rows(&self) -> impl Iterator<Item = &[T]> {
-        let whole = (!self.is_2d() && !self.values.is_empty()).then_some(self.values.len());
-        self.row_ends
-            .iter()
-            .copied()
-            .chain(whole)
-            .scan(0, |start, end| Some(&self.values[std::mem::replace(start, end)..end]))
-    }
-
-    /// Whether it is written with semicolons.
-    #[must_use]
-    pub fn is_2d(&self) -> bool {
-        !self.row_ends.is_empty()
-    }
-}
-
-impl<T> Default for Matrix<T> {
-    fn default() -> Self {
-        Self::from_iter([])
-    }
-}
-
-impl<T> FromIterator<T> for Matrix<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self { values: values.into_iter().collect(), row_ends: Vec::new() }
-    }
-}
-
-impl<T: Serialize> Serialize for Matrix<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.is_2d() {
-            serializer.collect_seq(self.rows().collect::<Vec<_>>())
-        } else {
-            serializer.collect_seq(&self.values)
-        }
-    }
 }
 
 /// A number. An integer keeps all its digits, up to 128 bits.

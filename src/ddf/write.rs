@@ -1,6 +1,6 @@
 //! Writing DDF's statements. The rules for names, strings and descriptions stand here.
 
-use super::parse::{self, HEADER, Kind, Tokens, VERTICAL, is_mark, is_name};
+use super::parse::{self, HEADER, Kind, MISSING, Tokens, VERTICAL, is_mark, is_name};
 use crate::error::hint::quote;
 use crate::ser::{Scalar, align};
 use crate::text::{BLANKS, scan};
@@ -116,7 +116,7 @@ pub struct Head {
 }
 
 /// The lines of types, names and descriptions, as cells.
-fn head_rows<'a>(heads: impl Iterator<Item = &'a Head> + Clone) -> Vec<Vec<String>> {
+pub fn head_rows<'a>(heads: impl Iterator<Item = &'a Head> + Clone) -> Vec<Vec<String>> {
     let mut rows = vec![
         heads.clone().map(|head| head.kind.name(true).to_owned()).collect(),
         heads.clone().map(|head| head.name.clone()).collect(),
@@ -143,15 +143,18 @@ pub fn close_block(out: &mut String) {
     out.extend([VERTICAL, "\n"]);
 }
 
-pub fn block_head(out: &mut String, heads: &[Head]) {
-    out.extend(head_rows(heads.iter()).iter().map(|row| row.join(" ") + "\n"));
-}
-
 /// A column whose values are written, a line each.
 #[derive(Clone, Debug)]
 pub struct Column {
     pub head: Head,
     pub values: String,
+    /// The rows in which its value is missing.
+    pub gaps: Vec<usize>,
+}
+
+/// The comment of a row from which the values of the columns with these `names` are missing.
+pub fn missing_comment<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    names.into_iter().fold(MISSING.to_owned(), |comment, name| comment + " " + name)
 }
 
 /// Writes the head and the rows of a block, with its longest column first.
@@ -166,6 +169,13 @@ pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
             rows[row].push(value);
         }
     }
+    let mut gaps = vec![Vec::new(); rows.len()];
+    for column in &columns {
+        column.gaps.iter().for_each(|row| gaps[head.len() + row].push(column.head.name.as_str()));
+    }
+    let comments: Vec<_> =
+        gaps.into_iter().map(|names| (!names.is_empty()).then(|| missing_comment(names))).collect();
+    rows.iter_mut().zip(&comments).for_each(|(row, comment)| row.extend(comment.as_deref()));
     if pretty {
         align(out, "", &rows);
     } else {

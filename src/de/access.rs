@@ -180,7 +180,11 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     #[inline(always)]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
         let span = || self.entries.written_name().map_or(self.entries.key_span(), |name| name.span);
-        let key = seed.deserialize(De(Key { text: self.entries.key(), span: &span }));
+        let key = seed.deserialize(De(Key {
+            text: self.entries.key(),
+            plain: self.entries.plain_key(),
+            span: &span,
+        }));
         key.map_err(|error| self.at_key(error))
     }
 

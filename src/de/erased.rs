@@ -75,6 +75,7 @@ pub trait DynEntries<'de> {
 /// What [`Entries`] tell of their current one.
 pub trait Entry {
     fn span(&self) -> Span;
+    fn plain(&self) -> Option<Plain>;
     fn name(&self) -> Option<WrittenName>;
     fn blank(&self) -> bool;
     fn passes(&self) -> bool;
@@ -232,6 +233,10 @@ impl<'de, E: Entries<'de>> Entry for Hidden<E> {
         self.0.key_span()
     }
 
+    fn plain(&self) -> Option<Plain> {
+        self.0.plain_key()
+    }
+
     fn name(&self) -> Option<WrittenName> {
         self.0.written_name()
     }
@@ -353,7 +358,9 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
             Offer::Newtype(inner) => visitor.visit_newtype(Erased(inner)),
             Offer::List(items) => visitor.visit_list(Erased(items)),
             Offer::Entries(entries) => visitor.visit_entries(Erased(entries)),
-            Offer::Variant(_) => Err(unasked(&visitor)),
+            Offer::Variant(Variant { name, span, variants, payload }) => {
+                visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
+            }
         })
     }
 
@@ -442,6 +449,10 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
 
     fn key(&self) -> Text<'de, '_> {
         self.0.current_key()
+    }
+
+    fn plain_key(&self) -> Option<Plain> {
+        self.0.current().plain()
     }
 
     fn key_span(&self) -> Span {

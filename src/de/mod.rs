@@ -7,7 +7,7 @@
 mod access;
 mod adapter;
 pub mod again;
-mod erased;
+pub mod erased;
 mod spanned;
 mod text;
 mod traits;

@@ -7,7 +7,7 @@ use serde::de::Expected;
 use super::{Names, Seed, Source, Variant, Visitor, delegate};
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::number::Primitive;
+use crate::number::{Plain, Primitive};
 use crate::{Error, Result};
 
 /// Text that reads as whichever scalar is asked for, and as a string when none is.
@@ -120,6 +120,7 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
 /// The key of an entry. Its span is worked out only for a `Spanned`.
 pub struct Key<'de, 'a> {
     pub text: Text<'de, 'a>,
+    pub plain: Option<Plain>,
     pub span: &'a dyn Fn() -> Span,
 }
 
@@ -131,7 +132,14 @@ impl<'de: 'a, 'a> Key<'de, 'a> {
 }
 
 impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
-    delegate!(text: mismatch any skip primitive string bytes variant);
+    delegate!(text: mismatch skip primitive string bytes variant);
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.plain {
+            Some(plain) => plain.visit(visitor),
+            None => self.string(visitor),
+        }
+    }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = (self.span)();

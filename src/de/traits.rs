@@ -6,7 +6,7 @@ use serde::de::Expected;
 
 use super::{De, Text};
 use crate::error::Span;
-use crate::number::Primitive;
+use crate::number::{Plain, Primitive};
 use crate::{Error, Result};
 
 /// The names of a struct's fields or of an enum's variants.
@@ -149,6 +149,12 @@ pub trait Entries<'de> {
 
     fn key(&self) -> Text<'de, '_>;
 
+    /// The key as a number or a boolean, in a format whose keys have types.
+    #[inline]
+    fn plain_key(&self) -> Option<Plain> {
+        None
+    }
+
     /// Where an error in the key belongs.
     fn key_span(&self) -> Span;
 
@@ -259,6 +265,11 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
     #[inline(always)]
     fn key(&self) -> Text<'de, '_> {
         E::key(self)
+    }
+
+    #[inline]
+    fn plain_key(&self) -> Option<Plain> {
+        E::plain_key(self)
     }
 
     fn key_span(&self) -> Span {

@@ -304,6 +304,14 @@ fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
     layout.next(out, key.is_none() && name.is_none() && !matches!(literal, Literal::Map(_)));
     key.iter().for_each(|key| layout.key(out, key));
     out.extend(name.iter().flat_map(|name| ["@", name, " "]));
+    let Literal::Map(map) = literal else { return write_literal(literal, out) };
+    layout.open(out, map.type_name());
+    map.iter().for_each(|entry| write(entry, out, layout));
+    layout.close(out);
+}
+
+/// Writes a literal that is no map.
+pub(super) fn write_literal(literal: &Literal, out: &mut String) {
     let start = out.len();
     match literal {
         Literal::String(text) => write::string(out, text),
@@ -311,11 +319,7 @@ fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
             out.push_str(text);
             write::quote_negative(out, start);
         }
-        Literal::Map(map) => {
-            layout.open(out, map.type_name());
-            map.iter().for_each(|entry| write(entry, out, layout));
-            layout.close(out);
-        }
+        Literal::Map(_) => {}
     }
 }
 

@@ -8,7 +8,7 @@ use super::parse::word::KEYWORDS;
 use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
 use crate::Limits;
 use crate::error::hint::{nearest, quote};
-use crate::error::{Findings, Span};
+use crate::error::{Extra, Findings, Span};
 use crate::text::BLANKS;
 
 /// How many pairs of names are compared in search of a misspelling.
@@ -41,6 +41,7 @@ pub struct Lint<'a> {
     last: Option<(Head<'a>, Token<'a>)>,
     /// Where the last token ends.
     end: usize,
+    depth: usize,
 }
 
 impl<'a> Lint<'a> {
@@ -54,6 +55,7 @@ impl<'a> Lint<'a> {
             key_like: Vec::new(),
             last: None,
             end: 0,
+            depth: 0,
         }
     }
 
@@ -62,6 +64,7 @@ impl<'a> Lint<'a> {
     pub fn see(&mut self, event: &Event<'a>, end: usize) {
         let &Event::Declaration(head, start, token) = event else {
             self.pass_space(end);
+            self.depth -= 1;
             self.last = None;
             self.end = end;
             return;
@@ -78,6 +81,8 @@ impl<'a> Lint<'a> {
             self.identifiers.entry(joined(name)).or_insert(start..end);
         }
         let is_map = matches!(token, Token::Map(..));
+        self.findings.note(Extra::InnerNames, self.depth > 0 && head.name.is_some());
+        self.depth += usize::from(is_map);
         if head.key.is_none() && head.name.is_none() && !is_map {
             self.check_second_on_line(token, start..end);
         }
@@ -90,7 +95,7 @@ impl<'a> Lint<'a> {
     fn pass_space(&mut self, next: usize) -> bool {
         let has_comment =
             self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
-        self.findings.has_comments |= has_comment;
+        self.findings.note(Extra::Comments, has_comment);
         has_comment
     }
 

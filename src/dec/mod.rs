@@ -2,6 +2,7 @@
 
 mod de;
 mod document;
+mod edit;
 mod exact;
 mod lint;
 mod parse;

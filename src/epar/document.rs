@@ -18,7 +18,8 @@ use super::{Options, name};
 use crate::api::iterable;
 use crate::de::De;
 use crate::error::Warnings;
-use crate::{ErrorKind, Limits, Result};
+use crate::value::Under;
+use crate::{Error, ErrorKind, Limits, Result};
 
 /// An archive: its header, and its sections in order. A name may stand twice.
 ///
@@ -40,7 +41,7 @@ use crate::{ErrorKind, Limits, Result};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Document {
-    header: Metadata,
+    pub(super) header: Metadata,
     sections: Vec<Section>,
     /// The first section of each name.
     indices: HashMap<String, usize>,
@@ -52,7 +53,7 @@ pub struct Document {
 #[derive(Clone, Debug, Serialize)]
 pub struct Section {
     name: String,
-    metadata: Metadata,
+    pub(super) metadata: Metadata,
     content: String,
     #[serde(skip)]
     meaning: Meaning,
@@ -96,7 +97,7 @@ impl Section {
 
     /// Makes this a text file with this content.
     pub fn set_content(&mut self, content: impl Into<String>) {
-        self.metadata.take::<serde::de::IgnoredAny>(CONTENT_ENCODING);
+        self.metadata.take(CONTENT_ENCODING);
         (self.content, self.meaning) = (content.into(), Meaning::Text);
     }
 
@@ -114,21 +115,26 @@ impl Section {
     /// If `metadata` is no struct or map, or has a key for line breaks, or says that content is
     /// base64 which is not.
     pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
-        let mut metadata = Metadata::of(metadata, &Limits::new())?;
+        self.put_metadata(Metadata::of(metadata, &Limits::new())?)
+    }
+
+    fn put_metadata(&mut self, mut metadata: Metadata) -> Result<()> {
         write::check_reserved(&metadata, &[LINE_BREAK, LINE_BREAKS_AT_END])?;
         if self.is_base64() && !metadata.contains(CONTENT_ENCODING) {
-            metadata.set(CONTENT_ENCODING, "base64")?;
+            metadata.entries.extend(self.metadata.entry(CONTENT_ENCODING).cloned());
         }
         if Settings::take(&mut metadata)?.base64 == Some(true) {
             decode_base64(&self.content)?;
         }
-        metadata.write_checked(&Limits::new())?;
+        metadata.check(&Limits::new())?;
         self.metadata = metadata;
         Ok(())
     }
 
-    fn is_base64(&self) -> bool {
-        matches!(self.metadata.get(CONTENT_ENCODING), Ok(Some("base64")))
+    pub(super) fn is_base64(&self) -> bool {
+        self.metadata
+            .entry(CONTENT_ENCODING)
+            .is_some_and(|entry| entry.value.text() == Some("base64"))
     }
 }
 
@@ -167,9 +173,16 @@ impl Document {
     /// # Errors
     /// If `metadata` is no struct or map.
     pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
-        let mut header = self.header.clone();
-        header.set("metadata", &Metadata::of(metadata, &Limits::new())?)?;
-        header.write_checked(&Limits::new())?;
+        let own = Metadata::of(&Under(&["metadata"], &metadata), &Limits::new())?;
+        let is_object =
+            own.entries.iter().all(|entry| Metadata::from_node(entry.value.clone()).is_some());
+        if !is_object {
+            return Err(
+                Error::unsupported("metadata is a YAML object").help("use a struct or a map")
+            );
+        }
+        let header = own.over(&self.header);
+        header.check(&Limits::new())?;
         self.header = header;
         Ok(())
     }
@@ -224,16 +237,7 @@ impl Document {
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let limits = options.common.limits;
-        // A document that could not be written again must not come to be.
-        let check = |metadata: &Metadata| {
-            if metadata.is_simple() {
-                Ok(())
-            } else {
-                metadata.write_checked(&limits.with_metadata(usize::MAX)).map(drop)
-            }
-        };
         let (mut parser, mut pos) = Parser::start(text, text.len(), &limits)?;
-        check(&parser.header)?;
         let mut lint = Lint::default();
         lint.header(&text[..pos], &parser);
         // All sections are read first, so that one over the limit is found before any grows.
@@ -242,8 +246,7 @@ impl Document {
         let mut document = Self::new();
         for section in sections {
             let metadata = section.merged_metadata(&parser.defaults);
-            let checked = check(&metadata)
-                .and_then(|()| if section.is_base64 { section.bytes().map(drop) } else { Ok(()) });
+            let checked = if section.is_base64 { section.bytes().map(drop) } else { Ok(()) };
             checked.map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))?;
             lint.section(text, &section, &parser);
             document.push(Section {
@@ -261,17 +264,17 @@ impl Document {
         })
     }
 
-    fn write(&self) -> Result<String> {
+    fn write(&self) -> String {
         let mut out = String::new();
         let mut archive = Archive::start(&mut out);
         for Section { name, metadata, content, meaning } in self.iter() {
             archive.push(
                 &mut out,
-                write::File { name, yaml: &metadata.write()?, content, meaning: *meaning },
+                write::File { name, yaml: &metadata.write(), content, meaning: *meaning },
             );
         }
-        archive.finish(&mut out, &self.header.write()?, &self.nesting);
-        Ok(out)
+        archive.finish(&mut out, &self.header.write(), &self.nesting);
+        out
     }
 }
 
@@ -285,7 +288,7 @@ iterable!(Document, &'a Section);
 
 impl Display for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.write().map_err(|_| fmt::Error)?)
+        f.write_str(&self.write())
     }
 }
 
@@ -317,13 +320,13 @@ impl<'de> Deserialize<'de> for Document {
         let Exact::<Metadata, Vec<ExactFile>> { header, files } = Exact::deserialize(deserializer)?;
         let build = || -> Result<Self> {
             write::check_reserved(&header, &["delimiter", "defaults"])?;
-            header.write_checked(&Limits::new())?;
+            header.check(&Limits::new())?;
             let mut document = Self { header, ..Self::new() };
             for ExactFile { name, metadata, content } in files {
                 let mut section = Section::new(name, content)?;
                 if !metadata.is_empty() {
                     section
-                        .set_metadata(&metadata)
+                        .put_metadata(metadata)
                         .map_err(|error| error.in_field(&section.name))?;
                 }
                 document.push(section);

@@ -7,8 +7,8 @@ use memchr::memmem;
 
 use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, ends_in_blank_line};
 use crate::Limits;
-use crate::error::Findings;
 use crate::error::hint::{nearest, quote};
+use crate::error::{Extra, Findings};
 use crate::text::{BLANKS, Cursor};
 
 /// The warnings of a whole archive, up to any error in it.
@@ -36,7 +36,8 @@ impl Lint {
     pub fn header(&mut self, text: &str, parser: &Parser) {
         let mut cursor = Cursor::start(text);
         cursor.skip_line();
-        self.findings.has_comments |= parser.has_comments;
+        self.findings.note(Extra::Comments, parser.has_comments);
+        self.findings.note(Extra::HeaderMetadata, !parser.header.is_empty());
         keys(cursor, &["delimiter"], &mut self.findings);
     }
 
@@ -49,8 +50,10 @@ impl Lint {
             );
             self.findings.push(section.name_span.clone(), message);
         }
+        let has_own = section.metadata.as_ref().is_some_and(|own| !own.is_empty());
+        self.findings.note(Extra::FileMetadata, has_own || !parser.defaults.is_empty());
         if let Some(block) = section.block {
-            self.findings.has_comments |= block.has_comments();
+            self.findings.note(Extra::Comments, block.has_comments());
             let cursor = Cursor::new(&text[..block.start + block.text.len()], block.start);
             keys(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
         }

@@ -55,3 +55,8 @@ pub fn word(content: &str) -> &str {
             .unwrap_or(content),
     }
 }
+
+/// Whether `line` is one of the header's marks.
+pub fn is_header_mark(line: &str) -> bool {
+    line == ALL_NESTED || line.starts_with(NESTED)
+}

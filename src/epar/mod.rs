@@ -4,6 +4,7 @@
 mod archive;
 mod de;
 mod document;
+mod edit;
 mod file;
 mod lint;
 mod marks;
@@ -19,7 +20,10 @@ pub use document::{Document, Section};
 pub use file::File;
 use ser::Root;
 
+use serde::de::DeserializeOwned;
+
 use crate::api::{Common, format_api};
+use crate::{Result, Warning};
 
 /// How to read and write EPAR. It has the module's functions as methods.
 ///
@@ -45,6 +49,27 @@ impl Options {
     pub fn binary(mut self, binary: bool) -> Self {
         self.binary = binary;
         self
+    }
+
+    /// Reads a YAML document on its own as metadata is read, in linear time and within the limits.
+    ///
+    /// `<<` merges, and a tag gets a warning.
+    ///
+    /// # Errors
+    /// If the text is not one valid document, does not fit `T`, or exceeds the limits.
+    ///
+    /// # Examples
+    /// ```
+    /// let (versions, _): (Vec<String>, _) = plainform::epar::Options::new().from_yaml("[1.10]")?;
+    /// assert_eq!(versions, ["1.10"]);
+    /// # Ok::<(), plainform::Error>(())
+    /// ```
+    #[allow(clippy::wrong_self_convention, reason = "named as the other ways of reading are")]
+    pub fn from_yaml<T: DeserializeOwned>(&self, text: &str) -> Result<(T, Vec<Warning>)> {
+        let (value, warnings) =
+            yaml::from_yaml(text, &self.common.limits).map_err(|error| error.locate(text))?;
+        warnings.check(self.common.strict)?;
+        Ok((value, warnings.into_vec()))
     }
 }
 

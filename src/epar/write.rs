@@ -104,7 +104,7 @@ impl File<'_> {
 }
 
 /// The line break of `content`, and its name unless it is LF. Among mixed breaks, CR is content.
-fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
+pub fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
     let bytes = content.as_bytes();
     if memchr(b'\r', bytes).is_none() {
         ("\n", None)

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use excerpt::Excerpt;
 pub(crate) use place::{Place, Span};
 pub(crate) use refusal::{Given, Listener, Refusal, Said};
-pub use warning::Warning;
+pub use warning::{Extra, Warning};
 pub(crate) use warning::{Findings, Warnings};
 
 /// The result of reading or writing any of the formats.
@@ -329,6 +329,12 @@ impl Error {
     #[cold]
     pub(crate) fn in_item(self, index: usize) -> Self {
         self.under(format!("[{index}]"))
+    }
+
+    #[cold]
+    pub(crate) fn with_path_of(mut self, other: &Self) -> Self {
+        self.0.path.clone_from(&other.0.path);
+        self
     }
 
     /// Keeps the path as it is, for an error that lies outside the value that was being read.

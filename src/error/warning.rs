@@ -106,8 +106,42 @@ impl From<Warning> for Error {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     found: Vec<Finding>,
-    /// Whether the text has more than its data.
-    pub has_comments: bool,
+    /// What the text has beside its plain data.
+    pub extras: Vec<Extra>,
+}
+
+/// What a text can have beside the plain data that `serde_json::Value` gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Extra {
+    /// Comments, or other text that is no data. A `Document` leaves them out, too.
+    Comments,
+    /// DDF's header.
+    Header,
+    /// DDF's descriptions.
+    Descriptions,
+    /// Names that are declared inside DEC's maps.
+    InnerNames,
+    /// The metadata of an EPAR archive.
+    HeaderMetadata,
+    /// The metadata of its files.
+    FileMetadata,
+    /// Values beside the tables that a `TableReader` gives.
+    OtherValues,
+}
+
+impl Display for Extra {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Comments => "the comments, and other text that is no data",
+            Self::Header => "the header",
+            Self::Descriptions => "the descriptions",
+            Self::InnerNames => "the names declared inside maps",
+            Self::HeaderMetadata => "the header's metadata",
+            Self::FileMetadata => "the files' metadata",
+            Self::OtherValues => "the values that are in no table",
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -129,8 +163,21 @@ impl Findings {
         }
     }
 
+    /// Notes `extra`, if the text `has` it.
+    #[inline]
+    pub fn note(&mut self, extra: Extra, has: bool) {
+        if has && !self.extras.contains(&extra) {
+            self.extras.push(extra);
+        }
+    }
+
     fn has(&self, span: &Span) -> bool {
         self.found.iter().any(|finding| finding.span == *span)
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.found.is_empty() && self.extras.is_empty()
     }
 
     /// Whether more would be left out. One beyond the bound shows that there are more.
@@ -152,7 +199,7 @@ impl Findings {
     /// As [`locate`](Self::locate), for spans that count in `piece`, which begins at `start`.
     pub fn locate_in(mut self, piece: &str, start: Place) -> Warnings {
         self.found.sort_by_key(|finding| finding.span.start);
-        let mut warnings = Warnings { kept: Vec::new(), has_comments: self.has_comments };
+        let mut warnings = Warnings { kept: Vec::new(), extras: self.extras };
         let mut place = start;
         for Finding { span, path, message } in self.found {
             place = place.after(&piece[place.offset - start.offset..span.start]);
@@ -168,7 +215,7 @@ impl Findings {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Warnings {
     kept: Vec<Warning>,
-    pub has_comments: bool,
+    pub extras: Vec<Extra>,
 }
 
 impl Warnings {
@@ -186,8 +233,15 @@ impl Warnings {
     }
 
     pub fn append(&mut self, other: Self) {
-        self.has_comments |= other.has_comments;
+        self.extras.extend(other.extras);
+        self.extras.sort_unstable();
+        self.extras.dedup();
         other.kept.into_iter().for_each(|warning| self.push(warning));
+    }
+
+    /// No warning, but this `extra`.
+    pub fn with(extra: Extra) -> Self {
+        Self { kept: Vec::new(), extras: vec![extra] }
     }
 
     pub fn name_file(&mut self, file: &Path) {

@@ -266,7 +266,7 @@ impl Eva {
         Ok(eva)
     }
 
-    fn write(&self, out: &mut String, name: &str) -> Result<()> {
+    pub(super) fn write(&self, out: &mut String, name: &str) -> Result<()> {
         let start = out.len();
         let mut line = write::Row::default();
         line.open_eva(out, name);

@@ -6,8 +6,8 @@ use foldhash::HashSet;
 use super::marks::Marks;
 use super::parse::{Line, Name, Parser, hides_name, is_reserved_eva, is_reserved_unit};
 use crate::Limits;
-use crate::error::Findings;
 use crate::error::hint::{lookalike, quote};
+use crate::error::{Extra, Findings};
 use crate::text::{BLANKS, Cursor};
 
 pub const NO_UNIT: &str = "the file has no unit, so all of its text is skipped; put a line `##` before it, and write a setting as `<name> value`";
@@ -81,7 +81,7 @@ impl Lint {
             }
             (Line::Eva(name), _) if self.unit.is_some() => self.eva(&name, parser, findings),
             (Line::Row, Place::BeforeUnits | Place::BeforeEvas) => {
-                findings.has_comments = true;
+                findings.note(Extra::Comments, true);
                 if hides_name(text) {
                     findings.push(span.start..span.start + 2, super::parse::HIDDEN_NAME);
                 } else if self.place == Place::BeforeEvas && !is_foreign_comment(text) {
@@ -114,14 +114,14 @@ impl Lint {
             let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `#!`";
             findings.push(parser.cursor.line_span(), message);
         }
-        findings.has_comments |= !after.trim().is_empty();
+        findings.note(Extra::Comments, !after.trim().is_empty());
         self.has_ended = true;
     }
 
     fn unit(&mut self, name: Name<'_>, parser: &Parser<'_>, findings: &mut Findings) {
         let line = parser.unit_line(name.clone());
         let reason = skipped(name.text, is_reserved_unit, &mut self.units);
-        findings.has_comments |= parser.cursor.line_span() != name.span && !line.is_marked;
+        findings.note(Extra::Comments, parser.cursor.line_span() != name.span && !line.is_marked);
         let rest = parser.cursor.line()[name.span.len()..].trim_start_matches(BLANKS);
         match reason {
             Some(_) if line.is_remark && !is_reserved_unit(name.text) => {
@@ -150,7 +150,7 @@ impl Lint {
 
     fn null_line(&mut self, parser: &Parser<'_>, findings: &mut Findings) {
         let (text, span) = (parser.cursor.line(), parser.cursor.line_span());
-        findings.has_comments |= !self.marks.note(text);
+        findings.note(Extra::Comments, !self.marks.note(text));
         match (text.as_bytes(), self.place) {
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}
             (_, Place::BeforeUnits | Place::Skipped) => {}
@@ -174,7 +174,7 @@ impl Lint {
         }
         let line = parser.cursor.line_span();
         if !parser.enter_eva(name) {
-            findings.has_comments |= line != name.span;
+            findings.note(Extra::Comments, line != name.span);
             self.place = Place::BeforeRows;
             return;
         }

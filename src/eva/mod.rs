@@ -2,11 +2,13 @@
 
 mod de;
 mod document;
+mod edit;
 mod lint;
 mod marks;
 mod parse;
 mod row_reader;
 mod ser;
+mod table;
 mod write;
 
 use serde::{Deserialize, Serialize};
@@ -14,6 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use document::{Document, Eva, Unit};
 pub use row_reader::RowReader;
 use ser::Root;
+pub use table::{TableReader, TableWriter};
 
 use crate::Result;
 use crate::api::{Common, format_api};

@@ -105,3 +105,18 @@ pub fn is_json_number(text: &str) -> bool {
     };
     rest() == Some("")
 }
+
+impl std::fmt::Display for Plain {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Bool(value) => value.fmt(f),
+            Self::Char(value) => value.fmt(f),
+            Self::Signed(value) => value.fmt(f),
+            Self::Unsigned(value) => value.fmt(f),
+            Self::Signed128(value) => value.fmt(f),
+            Self::Unsigned128(value) => value.fmt(f),
+            Self::Float32(value) => write!(f, "{value:?}"),
+            Self::Float(value) => write!(f, "{value:?}"),
+        }
+    }
+}

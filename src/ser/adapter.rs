@@ -1,5 +1,6 @@
 //! Serde's `Serializer`, written once.
 
+use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
 use super::{Entries, Items, RecordKind, Scalar, Shape, Sink, VariantKind};
@@ -156,6 +157,14 @@ impl<S: Sink> Serializer for Ser<S> {
     #[inline]
     fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq> {
         Ok(Items::new(self.sink.list()?, None, self.fuel))
+    }
+
+    #[inline]
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(mut self, items: I) -> Result<()> {
+        self.sink.collection(std::any::type_name::<I>());
+        let mut list = self.serialize_seq(None)?;
+        items.into_iter().try_for_each(|item| list.serialize_element(&item))?;
+        list.end()
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 ///
 /// Cells that come in column order are written in place. From the first that does not, they are
 /// put aside, and come back in order when the row ends.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Columns {
     names: Vec<Cow<'static, str>>,
     indices: HashMap<String, usize>,
@@ -80,6 +80,11 @@ impl Columns {
 
 /// Appends a line for each of `rows`, with a space between cells and the columns lined up.
 pub fn align<C: AsRef<str>>(out: &mut String, indent: &str, rows: &[Vec<C>]) {
+    aligned(rows).for_each(|line| out.extend([indent, &line, "\n"]));
+}
+
+/// Each of `rows` as a line, with the columns lined up.
+pub fn aligned<C: AsRef<str>>(rows: &[Vec<C>]) -> impl Iterator<Item = String> {
     // One long cell must not pad every row.
     const WIDEST: usize = 40;
     let width = |cell: &C| cell.as_ref().chars().count();
@@ -92,14 +97,13 @@ pub fn align<C: AsRef<str>>(out: &mut String, indent: &str, rows: &[Vec<C>]) {
             *widest = width(cell).min(WIDEST).max(*widest);
         }
     }
-    for row in rows {
-        out.push_str(indent);
-        let mut padding = 0;
+    rows.iter().map(move |row| {
+        let (mut line, mut padding) = (String::new(), 0);
         for (cell, widest) in row.iter().zip(&widths) {
-            out.extend(std::iter::repeat_n(' ', padding));
-            out.push_str(cell.as_ref());
+            line.extend(std::iter::repeat_n(' ', padding));
+            line.push_str(cell.as_ref());
             padding = widest.saturating_sub(width(cell)) + 1;
         }
-        out.push('\n');
-    }
+        line
+    })
 }

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 pub(crate) use adapter::impl_serializer;
 pub use adapter::{Fuel, Nested, Ser};
-pub use columns::{Columns, align};
+pub use columns::{Columns, align, aligned};
 pub use compound::{Entries, Items};
 pub use discard::check_nesting;
 pub use key::{Key, Keys, scalar_text};
@@ -99,6 +99,10 @@ pub trait Sink: Sized {
     /// Hears that the value to come is inside `Some`.
     #[inline]
     fn some(&mut self) {}
+
+    /// Hears the name of the type that the list to come is made from.
+    #[inline]
+    fn collection(&mut self, _type_name: &'static str) {}
 
     /// Bytes are a list of numbers, unless the format has a better way.
     fn bytes(self, bytes: &[u8], fuel: Fuel) -> Result<()> {

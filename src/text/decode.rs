@@ -17,7 +17,7 @@ pub fn utf8(bytes: &[u8]) -> Result<&str> {
             }
             _ => sniff::unmarked_wide(bytes).unwrap_or_else(|| not_utf8(bytes[valid.len()])),
         };
-        error.at(valid.len()..valid.len()).locate(valid)
+        at_fault(error, valid.to_owned())
     })
 }
 
@@ -41,11 +41,18 @@ pub fn read_to_string(
     let mut text = String::new();
     match decoder.push(&[], true, &mut text) {
         Ok(()) => Ok(text),
-        Err(error) => Err(error.at(text.len()..text.len()).locate(&text)),
+        Err(error) => Err(at_fault(error, text)),
     }
 }
 
-enum Scheme {
+/// Places `error` at the end of the `text` that has decoded, where its excerpt shows a `�`.
+fn at_fault(error: Error, mut text: String) -> Error {
+    let end = text.len();
+    text.push(char::REPLACEMENT_CHARACTER);
+    error.at(end..end).locate(&text)
+}
+
+pub enum Scheme {
     Utf8,
     Utf16 {
         big_endian: bool,
@@ -55,7 +62,7 @@ enum Scheme {
 }
 
 impl Scheme {
-    fn from_bom(bytes: &[u8]) -> Option<Self> {
+    pub fn from_bom(bytes: &[u8]) -> Option<Self> {
         match bytes {
             [0xef, 0xbb, 0xbf, ..] => Some(Self::Utf8),
             [0xff, 0xfe, 0, 0, ..] => None,
@@ -65,7 +72,7 @@ impl Scheme {
         }
     }
 
-    fn from_label(label: &str) -> Result<Self> {
+    pub fn from_label(label: &str) -> Result<Self> {
         match label.trim().to_ascii_lowercase().as_str() {
             "utf-8" | "utf8" => Ok(Self::Utf8),
             "utf-16" | "utf-16le" => Ok(Self::Utf16 { big_endian: false }),

@@ -2,12 +2,14 @@
 
 mod cursor;
 mod decode;
+mod encode;
 pub mod scan;
 pub mod sniff;
 mod stream;
 
 pub use cursor::Cursor;
 pub use decode::{read_to_string, utf8};
+pub use encode::encode_like;
 pub(crate) use stream::Stream;
 
 /// The bytes that a byte-order mark takes at the start of `text`.

@@ -6,7 +6,7 @@ use memchr::memchr2;
 
 use super::decode::Decoder;
 use super::sniff::{self, Format};
-use crate::error::{Findings, Place, Span};
+use crate::error::{Findings, Place, Span, Warnings};
 use crate::{Error, Limits, Result};
 
 /// The most that is decoded at a time, however much the reader has at hand.
@@ -44,6 +44,14 @@ impl<R: BufRead> Stream<R> {
             line_place: Place::START,
             after_cr: false,
         })
+    }
+
+    pub fn reader(&self) -> &R {
+        &self.reader
+    }
+
+    pub fn reader_mut(&mut self) -> &mut R {
+        &mut self.reader
     }
 
     /// The text that is decoded and not yet consumed.
@@ -147,6 +155,21 @@ impl<R: BufRead> Stream<R> {
     /// Makes the first of the warnings about the current line an error.
     pub fn refuse(&self, findings: Findings) -> Result<()> {
         findings.locate_in(self.line(), self.line_place).check(true)
+    }
+
+    /// Adds what is found about the current line to `warnings`, of which the first may be an error.
+    #[inline]
+    pub fn gather(
+        &self,
+        findings: Findings,
+        warnings: &mut Warnings,
+        is_strict: bool,
+    ) -> Result<()> {
+        if findings.is_empty() {
+            return Ok(());
+        }
+        warnings.append(findings.locate_in(self.line(), self.line_place));
+        warnings.check(is_strict)
     }
 
     /// Refuses an input whose current line is its first, and that of an EPAR archive.

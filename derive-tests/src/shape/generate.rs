@@ -94,7 +94,7 @@ const PIECES: Names = &[
 
 /// Makes types and values from arbitrary bytes.
 pub struct Generator<'a> {
-    bytes: Unstructured<'a>,
+    pub(super) bytes: Unstructured<'a>,
     /// Whether to keep to what serde can buffer, as it does under `flatten`.
     buffered: bool,
 }
@@ -219,7 +219,7 @@ impl<'a> Generator<'a> {
         Ok(if self.buffered && !value.is_finite() { 0.5 } else { value })
     }
 
-    fn value(&mut self, of: &Type) -> Result<Value> {
+    pub(super) fn value(&mut self, of: &Type) -> Result<Value> {
         Ok(match of {
             Type::Bool => Value::Bool(self.bytes.arbitrary()?),
             Type::U8 => Value::U8(self.bytes.arbitrary()?),

@@ -1,5 +1,6 @@
 //! Types and values of any shape, made at run time, that use serde as derived ones do.
 
+mod change;
 mod de;
 mod generate;
 mod mapped;

@@ -1,10 +1,14 @@
 //! `plainform pack`, `unpack` and `list`.
 
+use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
+use ignore::WalkBuilder;
+use ignore::gitignore::GitignoreBuilder;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use plainform::Limits;
 use plainform::epar::{Archiver, Options};
@@ -15,21 +19,26 @@ use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter, printable};
 
 pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
+    let mut archiver = with_progress(Options::new().limits(limits).binary(arguments.binary));
+    if arguments.gitignore || !arguments.exclude.is_empty() {
+        let names = Arc::new(chosen_names(arguments)?);
+        let is_chosen = move |name: &str| names.contains(name);
+        archiver = archiver.filter(is_chosen.clone()).filter_directories(is_chosen);
+    }
     let output = Output::open(arguments.output.as_deref())?;
-    let earlier = arguments
-        .output
-        .as_ref()
-        .filter(|path| path.is_file())
-        .and_then(|path| File::open(path).ok());
-    let archiver = with_progress(Options::new().limits(limits).binary(arguments.binary));
-    let skipped = [output.file()]
-        .into_iter()
-        .chain(&earlier)
-        .try_fold(archiver, Archiver::exclude)
-        .and_then(|mut archiver| {
-            archiver.pack(&arguments.directory, BufWriter::with_capacity(64 << 10, output.file()))
-        })
-        .map_err(|error| Failure::of(&output.name, &error))?;
+    // The file that is replaced must be closed again by then, for Windows.
+    let skipped = {
+        let earlier = arguments
+            .output
+            .as_ref()
+            .filter(|path| path.is_file())
+            .and_then(|path| File::open(path).ok());
+        let archiver =
+            [output.file()].into_iter().chain(&earlier).try_fold(archiver, Archiver::exclude);
+        let packed =
+            archiver.and_then(|mut archiver| archiver.pack(&arguments.directory, output.writer()));
+        packed.map_err(|error| Failure::of(&output.name, &error))?
+    };
     for skipped in skipped {
         reporter.warning(
             &Problem::new(
@@ -42,18 +51,80 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
     output.commit()
 }
 
+/// The names of the files and directories that `--exclude` and `--gitignore` leave.
+fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
+    let root = &arguments.directory;
+    let wrong = |error: ignore::Error| Failure::Usage(printable(&format!("--exclude: {error}")));
+    let mut globs = GitignoreBuilder::new(root);
+    for glob in &arguments.exclude {
+        globs
+            .add_line(
+                None,
+                glob.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(glob),
+            )
+            .map_err(wrong)?;
+    }
+    let (globs, obeys) = (globs.build().map_err(wrong)?, arguments.gitignore);
+    let absolute = root.canonicalize().map_err(|error| Failure::io(root, &error))?;
+    let in_repository =
+        obeys && absolute.ancestors().any(|directory| directory.join(".git").exists());
+
+    let mut walk = WalkBuilder::new(root);
+    walk.standard_filters(false).git_ignore(obeys).require_git(in_repository);
+    walk.parents(in_repository).git_exclude(in_repository).git_global(in_repository);
+    walk.filter_entry(move |entry| {
+        let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());
+        let is_git = obeys && entry.file_name() == ".git";
+        !is_git && !globs.matched(entry.path(), is_directory).is_ignore()
+    });
+    let name = |entry: Result<ignore::DirEntry, ignore::Error>| {
+        let entry = entry.map_err(|error| Problem::new(root, error))?;
+        let parts = entry.path().strip_prefix(root).unwrap_or(entry.path()).iter();
+        Ok(parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"))
+    };
+    walk.build().map(name).collect()
+}
+
 pub fn unpack(arguments: &Unpack, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
-    let (file, name, options) = open(&arguments.archive, limits)?;
+    let (mut file, name, options) = open(&arguments.archive, limits)?;
     let mut archiver = with_progress(options).force(arguments.force);
-    let unpacked = archiver.unpack(file, &arguments.directory);
+    if !arguments.names.is_empty() {
+        let wanted: Vec<String> = arguments
+            .names
+            .iter()
+            .map(|name| name.trim_start_matches("./").trim_end_matches('/').to_owned())
+            .collect();
+        let mut unmatched = wanted.clone();
+        for entry in archiver.list(&file).map_err(|error| Failure::of(name, &error))? {
+            let entry = entry.map_err(|error| Failure::of(name, &error))?;
+            unmatched.retain(|wanted| !is_within(entry.name(), wanted));
+        }
+        if let Some(wanted) = unmatched.first() {
+            let message = format!(
+                "the archive has no file or directory `{wanted}`; `plainform list` shows its names"
+            );
+            return Err(Problem::new(name, message).into());
+        }
+        file.rewind().map_err(|error| Failure::io(name, &error))?;
+        archiver = archiver.filter(move |name| wanted.iter().any(|wanted| is_within(name, wanted)));
+    }
+    let unpacked = match arguments.stdout {
+        true => archiver.unpack_to(file, Output::open(None)?.writer()),
+        false => archiver.unpack(file, &arguments.directory),
+    };
     reporter.warnings(name, archiver.warnings());
     unpacked.map_err(|error| Failure::of(name, &error))
+}
+
+/// Whether the file called `name` is `wanted`, or lies under it.
+fn is_within(name: &str, wanted: &str) -> bool {
+    name.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 pub fn list(archive: &Archive, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let (file, name, options) = open(archive, limits)?;
     let output = Output::open(None)?;
-    let mut lines = BufWriter::new(output.file());
+    let mut lines = output.writer();
     for entry in
         Archiver::new().options(options).list(file).map_err(|error| Failure::of(name, &error))?
     {
@@ -65,26 +136,13 @@ pub fn list(archive: &Archive, limits: Limits, reporter: &Reporter) -> Result<()
     lines.flush().map_err(|error| Failure::io(&output.name, &error))
 }
 
-/// Opens an archive so that it can be read twice. A pipe goes through a temporary file.
 fn open(archive: &Archive, limits: Limits) -> Result<(File, &Path, Options), Failure> {
-    let spool = |pipe: &mut dyn io::Read| {
-        let mut file = tempfile::tempfile()?;
-        io::copy(pipe, &mut file)?;
-        file.rewind().map(|()| file)
-    };
-    let file = if input::is_standard(&archive.path) {
-        spool(&mut io::stdin().lock())
-    } else {
-        File::open(&archive.path).and_then(|mut file| {
-            if file.metadata()?.is_file() { Ok(file) } else { spool(&mut file) }
-        })
-    };
     let name = input::name(&archive.path);
     let options = archive
         .encoding
         .iter()
         .fold(Options::new().limits(limits), |options, encoding| options.encoding(encoding.name()));
-    Ok((file.map_err(|error| Failure::io(name, &error))?, name, options))
+    Ok((input::open(&archive.path).map_err(|error| Failure::io(name, &error))?, name, options))
 }
 
 /// An archiver that shows its progress once a run turns out long. The bar draws on a terminal only.

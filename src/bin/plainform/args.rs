@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
 use plainform::Limits;
 
 use crate::format::Format;
 
-/// Convert, check, pack and unpack EVA, DDF, DEC and EPAR files
+/// Convert, check, edit, pack and unpack EVA, DDF, DEC and EPAR files
 #[derive(Debug, Parser)]
 #[command(
     name = "plainform",
@@ -17,6 +17,9 @@ use crate::format::Format;
 Examples:
   plainform convert app.eva --to json
   plainform check *.ddf
+  plainform get app.eva server.port
+  plainform set app.eva server.port 9090
+  plainform fmt app.eva
   plainform pack src -o src.epar
   plainform unpack src.epar -C copy
   plainform list src.epar
@@ -32,7 +35,7 @@ pub struct Arguments {
     #[arg(long, global = true, value_name = "LEVELS", help_heading = "Limits")]
     max_depth: Option<u16>,
 
-    /// Size of a file to convert or check [default: 1 GiB]
+    /// Size of a file that is read whole [default: 1 GiB]
     #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
     max_input: Option<usize>,
 
@@ -57,11 +60,13 @@ impl Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Convert a file between eva, ddf, dec, epar, json and yaml
+    /// Convert a file between eva, ddf, dec, epar, json, yaml, toml, csv, tsv and jsonl
     #[command(after_help = "\
 Examples:
   plainform convert run.ddf --to json
   plainform convert run.ddf --exact -o run.yaml
+  plainform convert run.ddf -o run.csv
+  plainform convert sheet.csv --table shop.loaves -o shop.eva
   plainform convert - --from json --to dec < app.json")]
     Convert(Convert),
 
@@ -73,12 +78,30 @@ Examples:
   plainform check old.gast --encoding windows-1252")]
     Check(Check),
 
+    /// Print one value: a single one bare, and anything else as JSON
+    #[command(after_help = "Example:\n  plainform get app.eva 'servers[2].port'")]
+    Get(Get),
+    /// Change one value in place, and nothing else
+    #[command(after_help = "\
+Examples:
+  plainform set app.eva server.port 9090
+  plainform set app.dec tags '[\"a\", \"b\"]'")]
+    Set(Set),
+    /// Indent files and line them up, in place. Only white space changes
+    #[command(after_help = "Example:\n  plainform fmt configs --check")]
+    Fmt(Fmt),
     /// Pack a directory into an EPAR archive
-    #[command(after_help = "Example:\n  plainform pack src -o src.epar")]
+    #[command(after_help = "\
+Examples:
+  plainform pack src -o src.epar
+  plainform pack . --gitignore --exclude '*.png' -o project.epar")]
     Pack(Pack),
 
     /// Unpack an EPAR archive, or write nothing if any part is refused
-    #[command(after_help = "Example:\n  plainform unpack src.epar -C copy")]
+    #[command(after_help = "\
+Examples:
+  plainform unpack src.epar -C copy
+  plainform unpack src.epar lib.rs --stdout")]
     Unpack(Unpack),
 
     /// List the files of an EPAR archive
@@ -125,7 +148,69 @@ pub struct Convert {
     /// Keep all data, by way of the format's exact JSON
     #[arg(long)]
     pub exact: bool,
+    /// The table to take, or the name of the one to make, such as shop.loaves
+    #[arg(long, value_name = "PATH", conflicts_with = "exact")]
+    pub table: Option<String>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub sheet: Sheet,
+}
 
+/// How to read and write CSV and TSV.
+#[derive(Clone, Debug, Default, Args)]
+#[command(next_help_heading = "CSV")]
+pub struct Sheet {
+    /// What stands between cells, such as ';' or tab [default: found in reading, a comma in writing]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    pub delimiter: Option<u8>,
+    /// What stands before a fraction [default: found in reading, a point in writing]
+    #[arg(long, value_name = "SIGN")]
+    pub decimal: Option<Decimal>,
+    /// How many lines stand above the header [default: those that are too short to be one]
+    #[arg(long, value_name = "LINES")]
+    pub skip: Option<u64>,
+    /// The first row is data, so call the columns column1, column2 and so on
+    #[arg(long)]
+    pub no_header: bool,
+    /// Write text that starts with =, +, - or @ as it is, though a spreadsheet would run it
+    #[arg(long)]
+    pub allow_formulas: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Debug, Args)]
+pub struct Get {
+    /// The file to read, or - for standard input
+    pub file: PathBuf,
+    /// The value, as an error shows it. A part with a dot or a bracket may stand in double quotes
+    pub path: String,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Set {
+    #[command(flatten)]
+    pub place: Get,
+    /// The new value, as `get` would print it
+    #[arg(allow_hyphen_values = true)]
+    pub value: String,
+}
+
+#[derive(Debug, Args)]
+pub struct Fmt {
+    /// The files or directories to lay out, or - from standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing, and fail if a file would change
+    #[arg(long)]
+    pub check: bool,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -157,6 +242,12 @@ pub struct Pack {
     /// Store files that are not UTF-8 as base64, which other readers do not decode
     #[arg(long)]
     pub binary: bool,
+    /// Leave out what matches, as a line of a .gitignore in DIR would
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<String>,
+    /// Leave out .git, and what git's ignore files name
+    #[arg(long)]
+    pub gitignore: bool,
 }
 
 #[derive(Debug, Args)]
@@ -175,6 +266,12 @@ pub struct Unpack {
     #[command(flatten)]
     pub archive: Archive,
 
+    /// The files or directories to unpack [default: all]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// Write the files to standard output, one after another
+    #[arg(long, conflicts_with_all = ["directory", "force"])]
+    pub stdout: bool,
     /// The directory to unpack into
     #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
     pub directory: PathBuf,
@@ -187,4 +284,12 @@ pub struct Unpack {
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("use a label such as windows-1252, shift_jis or utf-16le")
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        [byte] if !b"\"\n\r".contains(byte) => Ok(*byte),
+        _ => Err("use one ASCII character, or `tab`"),
+    }
 }

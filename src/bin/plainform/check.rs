@@ -1,44 +1,57 @@
 //! `plainform check`.
 
-use plainform::Limits;
+use plainform::{Limits, Warning};
 
 use crate::args::Check;
 use crate::data::Data;
 use crate::document::Document;
-use crate::input::{self, Input};
+use crate::format::Format;
+use crate::input::{self, Progress, Source};
 use crate::report::{Failure, Problem, Reporter};
+use crate::table;
+
+/// A DDF file of more bytes is checked a line at a time.
+const LONG: u64 = 1 << 20;
 
 pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result<(), Failure> {
     for (path, format) in input::files(&arguments.files, arguments.reading.from, reporter)? {
-        match Input::read(&path, format, &arguments.reading, limits) {
-            Ok(input) => {
-                let source = input.text().0;
-                check(&input, &source, arguments.strict, reporter)
-                    .unwrap_or_else(|problem| reporter.error(&problem, Some(&source)));
-            }
-            Err(problem) => reporter.error(&problem, None),
+        let source = Source::new(&path, format, &arguments.reading, limits);
+        let is_long =
+            input::is_standard(&path) || path.metadata().is_ok_and(|file| file.len() > LONG);
+        let (mut text, warned) = (None, reporter.warning_count());
+        let checked = match format {
+            Format::Ddf if is_long => check_log(&source),
+            Format::Csv | Format::Tsv => table::check(&source, reporter).map(|()| Vec::new()),
+            _ => source.text().and_then(|whole| check(&source, text.insert(whole), reporter)),
+        };
+        match checked {
+            Ok(warnings) => warnings.iter().for_each(|warning| {
+                reporter.warning(&Problem::warning(source.name, warning).shown(), text.as_deref())
+            }),
+            Err(problem) => reporter.error(&problem.shown(), text.as_deref()),
+        }
+        if arguments.strict && reporter.warning_count() > warned {
+            reporter.fail();
         }
     }
     Ok(())
 }
 
-fn check(
-    input: &Input<'_>,
-    source: &str,
-    strict: bool,
-    reporter: &mut Reporter,
-) -> Result<(), Problem> {
-    let document = Document::read(input)?;
-    for warning in document.iter().flat_map(Document::warnings) {
-        reporter.warning(&Problem::warning(input.name, warning), Some(source));
-        if strict {
-            reporter.fail();
-        }
-    }
+fn check(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Vec<Warning>, Problem> {
+    let warnings = Document::read(source, text)?.map(|document| document.notes().0.to_vec());
     // A DEC document holds any references. Only following them shows a cycle, or one too many.
-    if matches!(document, None | Some(Document::Dec(_))) {
-        drop(document);
-        Data::read(input)?;
+    if warnings.is_none() || source.format == Format::Dec {
+        Data::read(source, text, reporter)?;
     }
-    Ok(())
+    Ok(warnings.unwrap_or_default())
+}
+
+fn check_log(source: &Source<'_>) -> Result<Vec<Warning>, Problem> {
+    let file = source.open()?;
+    let check = || {
+        let mut reader = source.ddf().table_reader(Progress::new(&file)?)?;
+        while reader.next_table()?.is_some() {}
+        Ok(reader.warnings().to_vec())
+    };
+    check().map_err(|error| source.problem(&error))
 }

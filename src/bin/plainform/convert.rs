@@ -1,79 +1,133 @@
 //! `plainform convert`.
 
-use plainform::{Limits, ddf, dec, epar, eva};
+use plainform::{Extra, Limits, ddf, dec, epar, eva};
 
 use crate::args::Convert;
 use crate::data::Data;
 use crate::document::Document;
-use crate::format::Format;
-use crate::input::Input;
+use crate::format::{Format, in_format};
+use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{digits, output, peers};
+use crate::{digits, output, path, peers, table};
+
+/// What a list is called where the root of a file cannot be one.
+pub const ROWS: &str = "rows";
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let from = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?;
     let to = Format::choose(arguments.to, arguments.output.as_deref(), "--to")?;
-    if arguments.exact && from != to && from.has_document() && to.has_document() {
+    if arguments.exact
+        && from != to
+        && ((from.has_document() && to.has_document()) || from.is_rows() || to.is_rows())
+    {
         return Err(Failure::Usage(format!(
             "--exact converts {from} only to itself, JSON or YAML, since {to} cannot hold all of it"
         )));
     }
-    let input = Input::read(&arguments.file, from, &arguments.reading, limits)?;
-    let document = Document::read(&input)?;
-    if let Some(document) = &document {
-        reporter.warnings(input.name, document.warnings());
-        if from == to && document.has_comments() {
-            let message = "the conversion drops the comments, and other text that is no data";
-            reporter.warning(&Problem::new(input.name, message), None);
-        }
+    let source = Source::new(&arguments.file, from, &arguments.reading, limits);
+    let name = arguments.table.as_deref().map(path::keys).transpose()?;
+    // Only where a table's cells are wanted must JSON Lines be flat.
+    let is_tree = from == Format::Jsonl
+        && !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv);
+    if !is_tree && (from.is_rows() || to.is_rows() || name.is_some()) {
+        return table::convert(&source, name, to, arguments, reporter);
     }
-    let text = match document {
-        Some(document) if arguments.exact && to == from => document.to_string(),
-        Some(document) if arguments.exact => peers::write(&document, to, input.name)?,
-        None if arguments.exact => match Document::from_exact(&input, to)? {
-            Some(document) => document.to_string(),
-            None => plain(&input, &[], to, reporter)?,
-        },
-        document => plain(
-            &input,
-            &document.map(|document| document.extras()).unwrap_or_default(),
-            to,
-            reporter,
-        )?,
+
+    let text = source.text()?;
+    let converted = match arguments.exact {
+        true => exact(&source, &text, to, reporter)?,
+        false => plain(&source, &text, name.as_deref().unwrap_or_default(), to, reporter)?,
     };
-    output::write(arguments.output.as_deref(), text.as_bytes())
+    output::write(arguments.output.as_deref(), converted.as_bytes())
 }
 
-/// Converts the plain data of `input`, and warns that its `extras` are lost.
-fn plain(
-    input: &Input<'_>,
-    extras: &[&str],
+fn exact(
+    source: &Source<'_>,
+    text: &str,
     to: Format,
     reporter: &Reporter,
 ) -> Result<String, Problem> {
-    let (data, limits) = (Data::read(input)?, input.limits);
-    let text = match to {
-        Format::Eva => eva::Options::new().limits(limits).to_string_pretty(&data),
-        Format::Ddf => ddf::Options::new().limits(limits).to_string_pretty(&data),
-        Format::Dec => dec::Options::new().limits(limits).to_string_pretty(&data),
-        // Only bytes are not UTF-8, and they come from a file that was base64 before.
-        Format::Epar => epar::Options::new().limits(limits).binary(true).to_string_pretty(&data),
-        Format::Json | Format::Yaml => Ok(peers::write(&data, to, input.name)?),
+    let Some(document) = Document::read(source, text)? else {
+        return match Document::from_exact(source, text, to, reporter)? {
+            Some(document) => Ok(document.to_string()),
+            None => plain(source, text, &[], to, reporter),
+        };
     };
-    let text = text.map_err(|error| Problem::of(input.name, &error))?;
-    if let Some(problem) = digits::respelled(input, &data) {
-        reporter.warning(&problem, None);
+    let (warnings, extras) = document.notes();
+    reporter.warnings(source.name, warnings);
+    if to != source.format {
+        return peers::write(&document, to, source.name);
     }
-    let non_finite = (to == Format::Json && data.has_non_finite())
-        .then_some("NaN and infinity, which become null");
-    for dropped in extras.iter().copied().chain(non_finite) {
-        reporter.warning(
-            &Problem::new(
-                input.name,
-                format!("the conversion drops {dropped}; `--exact` keeps all data"),
-            ),
-            None,
+    if extras.contains(&Extra::Comments) {
+        reporter.dropped(source.name, Extra::Comments, "; `plainform fmt` keeps them");
+    }
+    Ok(document.to_string())
+}
+
+/// Converts the plain data of `text`, and warns of what it has beside that.
+fn plain(
+    source: &Source<'_>,
+    text: &str,
+    name: &[String],
+    to: Format,
+    reporter: &Reporter,
+) -> Result<String, Problem> {
+    let data = Data::read(source, text, reporter)?.under(name);
+    let extras = in_format!(
+        source,
+        |options| {
+            let deserializer = options.deserializer(text);
+            reporter.warnings(source.name, &deserializer.warnings());
+            deserializer.extras().to_vec()
+        },
+        Vec::new()
+    );
+    let respelled = digits::respelled(source, text, &data);
+    let converted = write(source, data, to, reporter)?;
+
+    respelled.iter().for_each(|problem| reporter.warning(problem, None));
+    for extra in extras {
+        match extra {
+            Extra::Comments if to == source.format => {
+                reporter.dropped(source.name, extra, "; `plainform fmt` keeps them")
+            }
+            Extra::Comments => {}
+            _ => reporter.dropped(source.name, extra, "; `--exact` keeps all data"),
+        }
+    }
+    Ok(converted)
+}
+
+/// `data` as a text of the format `to`.
+pub fn write(
+    source: &Source<'_>,
+    mut data: Data,
+    to: Format,
+    reporter: &Reporter,
+) -> Result<String, Problem> {
+    if matches!((&data, to), (Data::List(_), Format::Eva | Format::Toml)) {
+        data = data.under(&[ROWS.to_owned()]);
+    }
+    if matches!(to, Format::Json | Format::Jsonl) && data.has_non_finite() {
+        reporter.dropped(
+            source.name,
+            "NaN and infinity, which become null",
+            "; `--exact` keeps all data",
         );
     }
-    Ok(text)
+    let limits = source.limits;
+    let text = match (to, &data) {
+        (Format::Eva, _) => eva::Options::new().limits(limits).to_string_pretty(&data),
+        (Format::Ddf, _) => ddf::Options::new().limits(limits).to_string_pretty(&data),
+        (Format::Dec, _) => dec::Options::new().limits(limits).to_string_pretty(&data),
+        // Only bytes are not UTF-8, and they come from a file that was base64 before.
+        (Format::Epar, _) => {
+            epar::Options::new().limits(limits).binary(true).to_string_pretty(&data)
+        }
+        (Format::Jsonl, Data::List(items)) => {
+            return items.iter().map(|item| peers::write(item, to, source.name)).collect();
+        }
+        _ => return peers::write(&data, to, source.name),
+    };
+    text.map_err(|error| source.problem(&error))
 }

@@ -1,16 +1,18 @@
 //! Plain data between two formats. It keeps the order of keys, 128-bit integers, NaN and bytes.
 
+use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::format::Format;
-use crate::input::Input;
+use crate::format::{Format, in_format};
+use crate::input::Source;
+use crate::path::Step;
 use crate::peers;
-use crate::report::Problem;
+use crate::report::{Problem, Reporter, cut};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Data {
     Null,
     Bool(bool),
@@ -24,16 +26,59 @@ pub enum Data {
 }
 
 impl Data {
-    pub fn read(input: &Input<'_>) -> Result<Self, Problem> {
-        let bytes = input.bytes.as_slice();
-        let data = match input.format {
-            Format::Eva => input.eva().from_reader(bytes),
-            Format::Ddf => input.ddf().from_reader(bytes),
-            Format::Dec => input.dec().from_reader(bytes),
-            Format::Epar => input.epar().from_reader(bytes),
-            Format::Json | Format::Yaml => return peers::read(input, input.limits.depth()),
+    pub fn read(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Self, Problem> {
+        in_format!(
+            source,
+            |options| options.from_str(text).map_err(|error| source.problem(&error)),
+            match source.format {
+                Format::Jsonl => peers::read_lines(source, text).map(Self::List),
+                _ => peers::read(source, text, source.limits.depth(), reporter),
+            }
+        )
+    }
+
+    /// This value under the fields that `path` names.
+    pub fn under(self, path: &[String]) -> Self {
+        path.iter()
+            .rev()
+            .fold(self, |inner, key| Self::Map(vec![(Self::String(key.clone()), inner)]))
+    }
+
+    /// The text of a single value.
+    pub fn to_text(&self) -> Option<String> {
+        match self {
+            Self::Bool(value) => Some(value.to_string()),
+            Self::Signed(value) => Some(value.to_string()),
+            Self::Unsigned(value) => Some(value.to_string()),
+            Self::Float(value) => Some(format!("{value:?}")),
+            Self::String(text) => Some(text.clone()),
+            _ => None,
+        }
+    }
+
+    /// The number that `text` spells.
+    pub fn number(text: &str) -> Option<Self> {
+        let is_word = !text.contains(|c: char| c.is_ascii_digit());
+        let float = || {
+            text.parse().ok().filter(|value: &f64| value.is_finite() || is_word).map(Self::Float)
         };
-        data.map_err(|error| Problem::of(input.name, &error))
+        text.parse()
+            .map(Self::Unsigned)
+            .or_else(|_| text.parse().map(Self::Signed))
+            .ok()
+            .or_else(float)
+    }
+
+    /// The part that one `step` of a path leads to.
+    pub fn get(&self, step: &Step) -> Option<&Self> {
+        match (self, step) {
+            (Self::List(items), Step::Index(index)) => items.get(*index),
+            (Self::Map(entries), Step::Key(name)) => entries
+                .iter()
+                .find(|(key, _)| key.to_text().as_ref() == Some(name))
+                .map(|(_, value)| value),
+            _ => None,
+        }
     }
 
     /// Whether it holds NaN or an infinity, which JSON lacks.
@@ -58,8 +103,14 @@ impl Serialize for Data {
         match self {
             Self::Null => serializer.serialize_unit(),
             Self::Bool(value) => serializer.serialize_bool(*value),
-            Self::Signed(value) => serializer.serialize_i128(*value),
-            Self::Unsigned(value) => serializer.serialize_u128(*value),
+            Self::Signed(value) => match i64::try_from(*value) {
+                Ok(value) => serializer.serialize_i64(value),
+                Err(_) => serializer.serialize_i128(*value),
+            },
+            Self::Unsigned(value) => match u64::try_from(*value) {
+                Ok(value) => serializer.serialize_u64(value),
+                Err(_) => serializer.serialize_u128(*value),
+            },
             Self::Float(value) => serializer.serialize_f64(*value),
             Self::String(text) => serializer.serialize_str(text),
             Self::Bytes(bytes) => serializer.serialize_bytes(bytes),
@@ -78,6 +129,8 @@ impl<'de> Deserialize<'de> for Data {
 }
 
 struct DataVisitor;
+
+const FEW: usize = 16;
 
 macro_rules! visit {
     ($($method:ident($type:ty) $variant:ident)*) => {$(
@@ -114,12 +167,27 @@ impl<'de> Visitor<'de> for DataVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Data, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Data::Map)
-    }
-
-    /// A YAML tag, as `{tag: value}`.
-    fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<Data, A::Error> {
-        let (tag, value) = tagged.variant()?;
-        Ok(Data::Map(vec![(tag, value.newtype_variant()?)]))
+        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        while let Some(key) = map.next_key()? {
+            // Most maps are rows of a few keys, for which a search is faster than a set.
+            let is_same = |(other, _): &(Data, Data), name: &str| matches!(other, Data::String(other) if other == name);
+            if let Data::String(name) = &key
+                && (entries.iter().take(FEW).any(|entry| is_same(entry, name))
+                    || (entries.len() >= FEW && !seen.insert(name.clone())))
+            {
+                return Err(A::Error::custom(format_args!(
+                    "the key `{}` stands twice",
+                    cut(name, 40)
+                )));
+            }
+            entries.push((key, map.next_value()?));
+        }
+        // This is how `toml` gives a date.
+        if let [(Data::String(key), date)] = &entries[..]
+            && key == "$__toml_private_datetime"
+        {
+            return Ok(date.clone());
+        }
+        Ok(Data::Map(entries))
     }
 }

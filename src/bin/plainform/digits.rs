@@ -4,18 +4,17 @@ use std::collections::HashSet;
 
 use crate::data::Data;
 use crate::format::Format;
-use crate::input::Input;
+use crate::input::Source;
 use crate::report::Problem;
 
-/// The warning for the first number of `input` that is not, in `data`, what its digits say.
+/// The warning for the first number of `text` that is not, in `data`, what its digits say.
 ///
 /// In EVA and DEC, digits may be text, as a version or a hash is, so any other spelling counts.
 /// Elsewhere a number is a double, and only lost digits do.
-pub fn respelled(input: &Input<'_>, data: &Data) -> Option<Problem> {
-    let text = input.text().0;
-    let may_be_text = matches!(input.format, Format::Eva | Format::Dec);
+pub fn respelled(source: &Source<'_>, text: &str, data: &Data) -> Option<Problem> {
+    let may_be_text = matches!(source.format, Format::Eva | Format::Dec);
     let mut floats: Option<HashSet<u64>> = None;
-    let mut changed = words(&text).filter_map(|(offset, word)| {
+    let mut changed = words(text).filter_map(|(offset, word)| {
         let is_float = word.contains(['.', 'e', 'E']) || word.len() > 38;
         let value = word.parse::<f64>().ok().filter(|value| is_float && value.is_finite())?;
         let spelled = format!("{value:?}");
@@ -36,7 +35,7 @@ pub fn respelled(input: &Input<'_>, data: &Data) -> Option<Problem> {
     let help = if may_be_text { "; quotes or `--exact` keep the digits" } else { "" };
     let message =
         format!("the number `{}` becomes `{spelled}`{others}{help}", crate::report::cut(word, 40));
-    Some(Problem::new(input.name, message).at(&text, offset))
+    Some(Problem::new(source.name, message).at(text, offset))
 }
 
 /// Whether `value` has all the digits that `word` has. Programs print 17 where fewer would do.

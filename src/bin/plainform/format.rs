@@ -15,6 +15,10 @@ pub enum Format {
     Epar,
     Json,
     Yaml,
+    Toml,
+    Csv,
+    Tsv,
+    Jsonl,
 }
 
 impl Format {
@@ -35,13 +39,19 @@ impl Format {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "gast" | "gasti" | "lsx" | "gastdoc" => Some(Self::Eva),
             "yml" => Some(Self::Yaml),
+            "ndjson" => Some(Self::Jsonl),
             other => Self::from_str(other, false).ok(),
         }
     }
 
     /// Whether this is one of the library's own four.
     pub fn has_document(self) -> bool {
-        !matches!(self, Self::Json | Self::Yaml)
+        matches!(self, Self::Eva | Self::Ddf | Self::Dec | Self::Epar)
+    }
+
+    /// Whether a file of it is nothing but rows.
+    pub fn is_rows(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv | Self::Jsonl)
     }
 }
 
@@ -50,3 +60,31 @@ impl fmt::Display for Format {
         f.write_str(&format!("{self:?}").to_uppercase())
     }
 }
+
+/// Evaluates `$body` with `$options` as the library's options for a [`Source`](crate::input::Source).
+/// For a format that is not the library's, it evaluates `$other`.
+macro_rules! in_format {
+    ($source:expr, |$options:ident| $body:expr, $other:expr) => {
+        match $source.format {
+            $crate::format::Format::Eva => {
+                let $options = $source.eva();
+                $body
+            }
+            $crate::format::Format::Ddf => {
+                let $options = $source.ddf();
+                $body
+            }
+            $crate::format::Format::Dec => {
+                let $options = $source.dec();
+                $body
+            }
+            $crate::format::Format::Epar => {
+                let $options = $source.epar();
+                $body
+            }
+            _ => $other,
+        }
+    };
+}
+
+pub(crate) use in_format;

@@ -1,11 +1,11 @@
-//! A file or standard input, read once and decoded for whoever needs it.
+//! Files and standard input.
 
-use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use encoding_rs::Encoding;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use plainform::{Limits, ddf, dec, epar, eva};
 
 use crate::args::Reading;
@@ -61,19 +61,21 @@ pub fn files(
     Ok(files)
 }
 
-pub struct Input<'a> {
+/// A file that is to be read, and how.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    path: &'a Path,
     pub name: &'a Path,
     pub format: Format,
-    pub bytes: Vec<u8>,
     pub limits: Limits,
-    reading: &'a Reading,
+    pub reading: &'a Reading,
 }
 
-/// A format's default options, with the limits and the encoding of an input.
+/// A format's default options, with the limits and the encoding of a source.
 macro_rules! options {
-    ($input:ident, $format:ident) => {{
-        let options = $format::Options::new().limits($input.limits);
-        $input
+    ($source:ident, $format:ident) => {{
+        let options = $format::Options::new().limits($source.limits);
+        $source
             .reading
             .encoding
             .iter()
@@ -81,44 +83,45 @@ macro_rules! options {
     }};
 }
 
-impl<'a> Input<'a> {
-    pub fn read(
-        path: &'a Path,
-        format: Format,
-        reading: &'a Reading,
-        limits: Limits,
-    ) -> Result<Self, Problem> {
-        let (mut bytes, limit) = (Vec::new(), limits.input() as u64);
-        let mut read = || {
-            if is_standard(path) {
-                return Ok(
-                    io::stdin().take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64
-                );
-            }
-            let file = File::open(path)?;
-            match file.metadata()?.len() {
-                len if len > limit => io::Result::Ok(len),
-                _ => Ok(file.take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64),
-            }
-        };
-        if read().map_err(|error| Problem::new(name(path), error))? > limit {
-            return Err(Problem::new(
-                name(path),
-                format!(
-                    "the file exceeds the input limit of {limit} bytes; `--max-input` raises it"
-                ),
-            ));
-        }
-        Ok(Self { name: name(path), format, bytes, limits, reading })
+impl<'a> Source<'a> {
+    pub fn new(path: &'a Path, format: Format, reading: &'a Reading, limits: Limits) -> Self {
+        Self { path, name: name(path), format, limits, reading }
     }
 
-    /// The text that spans count in, with U+FFFD for bytes that do not decode, and whether any did not.
-    pub fn text(&self) -> (Cow<'_, str>, bool) {
-        let marked = Encoding::for_bom(&self.bytes).map(|(encoding, _)| encoding);
-        marked
-            .or(self.reading.encoding)
-            .unwrap_or(encoding_rs::UTF_8)
-            .decode_without_bom_handling(&self.bytes)
+    /// All of its text, with any byte-order mark.
+    pub fn text(&self) -> Result<String, Problem> {
+        let problem = |error| Problem::new(self.name, error);
+        let text = if is_standard(self.path) {
+            self.eva().read_text(io::stdin().lock())
+        } else {
+            let file = File::open(self.path).map_err(problem)?;
+            let limit = self.limits.input();
+            if file.metadata().map_err(problem)?.len() > limit as u64 {
+                let message = format!(
+                    "the file exceeds the input limit of {limit} bytes; `--max-input` raises it"
+                );
+                return Err(Problem::new(self.name, message));
+            }
+            self.eva().read_text(file)
+        };
+        text.map_err(|error| self.problem(&error))
+    }
+
+    /// As [`text`](Self::text), from the `file` that it has been opened as.
+    pub fn text_of(&self, mut file: &File) -> Result<String, Problem> {
+        file.rewind()
+            .map_err(Into::into)
+            .and_then(|()| self.eva().read_text(file))
+            .map_err(|error| self.problem(&error))
+    }
+
+    /// Opens it so that it can be read more than once.
+    pub fn open(&self) -> Result<File, Problem> {
+        open(self.path).map_err(|error| Problem::new(self.name, error))
+    }
+
+    pub fn problem(&self, error: &plainform::Error) -> Problem {
+        Problem::of(self.name, error)
     }
 
     pub fn eva(&self) -> eva::Options {
@@ -136,5 +139,52 @@ impl<'a> Input<'a> {
 
     pub fn epar(&self) -> epar::Options {
         options!(self, epar)
+    }
+}
+
+/// Opens `path` so that it can be read more than once. A pipe goes through a temporary file.
+pub fn open(path: &Path) -> io::Result<File> {
+    let spool = |pipe: &mut dyn Read| {
+        let mut file = tempfile::tempfile()?;
+        io::copy(pipe, &mut file)?;
+        file.rewind().map(|()| file)
+    };
+    if is_standard(path) {
+        return spool(&mut io::stdin().lock());
+    }
+    let mut file = File::open(path)?;
+    if file.metadata()?.is_file() { Ok(file) } else { spool(&mut file) }
+}
+
+/// A file from its start, with a bar that draws on a terminal once reading turns out long.
+pub struct Progress {
+    file: File,
+    bar: ProgressBar,
+    done: u64,
+}
+
+impl Progress {
+    pub fn new(file: &File) -> io::Result<BufReader<Self>> {
+        let mut file = file.try_clone()?;
+        file.rewind()?;
+        let bar = ProgressBar::new(file.metadata()?.len()).with_finish(ProgressFinish::AndClear);
+        bar.set_style(
+            ProgressStyle::with_template("reading: {wide_bar} {bytes}/{total_bytes}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        Ok(BufReader::with_capacity(64 << 10, Self { file, bar, done: 0 }))
+    }
+}
+
+impl Read for Progress {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.file.read(buffer)?;
+        self.done += read as u64;
+        if read == 0 {
+            self.bar.finish_and_clear();
+        } else if self.bar.elapsed() > Duration::from_millis(500) {
+            self.bar.set_position(self.done);
+        }
+        Ok(read)
     }
 }

@@ -9,14 +9,15 @@ mod convert;
 mod data;
 mod digits;
 mod document;
+mod edit;
 mod format;
-#[path = "../../epar/yaml/guard.rs"]
-#[allow(dead_code, reason = "the library uses the rest")]
-mod guard;
 mod input;
 mod output;
+mod path;
 mod peers;
 mod report;
+mod select;
+mod table;
 
 use std::process::ExitCode;
 use std::thread;
@@ -29,7 +30,7 @@ use self::report::{Failure, Reporter};
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // Reading recurses, so a raised depth limit needs a stack to match.
-    let stack = (8 << 20) + arguments.limits().depth() * (16 << 10);
+    let stack = (8 << 20) + arguments.limits().depth() * (32 << 10);
     let worker = thread::Builder::new().stack_size(stack).spawn(move || {
         let mut reporter = Reporter::new();
         match run(&arguments, &mut reporter) {
@@ -55,6 +56,9 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
     match &arguments.command {
         Command::Convert(convert) => convert::run(convert, limits, reporter),
         Command::Check(check) => check::run(check, limits, reporter),
+        Command::Get(get) => edit::get(get, limits, reporter),
+        Command::Set(set) => edit::set(set, limits, reporter),
+        Command::Fmt(fmt) => edit::fmt(fmt, limits, reporter),
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
         Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
         Command::List(list) => archive::list(list, limits, reporter),

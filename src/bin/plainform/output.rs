@@ -1,10 +1,10 @@
 //! Standard output, or a file that is replaced in one step or not at all.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use plainform::Replacement;
 
 use crate::input::is_standard;
 use crate::report::Failure;
@@ -15,19 +15,18 @@ pub struct Output {
 }
 
 enum Target {
-    /// Standard output, a device or a pipe: nothing that could be replaced.
-    Direct(File),
-    Replace {
-        temporary: NamedTempFile,
-        path: PathBuf,
-    },
+    Standard(File),
+    File(Replacement),
 }
 
 impl Output {
     pub fn open(path: Option<&Path>) -> Result<Self, Failure> {
         let path = path.filter(|path| !is_standard(path));
         let name = path.unwrap_or(Path::new("<stdout>"));
-        let target = path.map_or_else(|| standard_output().map(Target::Direct), Target::open);
+        let target = match path {
+            Some(path) => Replacement::open(path).map(Target::File),
+            None => standard_output().map(Target::Standard),
+        };
         Ok(Self {
             target: target.map_err(|error| Failure::io(name, &error))?,
             name: name.to_owned(),
@@ -36,35 +35,28 @@ impl Output {
 
     pub fn file(&self) -> &File {
         match &self.target {
-            Target::Direct(file) => file,
-            Target::Replace { temporary, .. } => temporary.as_file(),
+            Target::Standard(file) => file,
+            Target::File(replacement) => replacement.as_file(),
         }
+    }
+
+    /// A buffer before it, which must be flushed.
+    pub fn writer(&self) -> io::BufWriter<Box<dyn Write + '_>> {
+        // Only `Stdout` turns UTF-8 into what the console of Windows takes.
+        let is_console = cfg!(windows) && self.file().is_terminal();
+        let writer: Box<dyn Write> =
+            if is_console { Box::new(io::stdout()) } else { Box::new(self.file()) };
+        io::BufWriter::with_capacity(64 << 10, writer)
+    }
+
+    pub fn failure(&self, error: &io::Error) -> Failure {
+        Failure::io(&self.name, error)
     }
 
     /// Puts the file in its place. Without this call, what was there stays.
     pub fn commit(self) -> Result<(), Failure> {
-        let Target::Replace { temporary, path } = self.target else { return Ok(()) };
-        let replaced = temporary.as_file().sync_all().and_then(|()| Ok(temporary.persist(path)?));
-        replaced.map(drop).map_err(|error| Failure::io(&self.name, &error))
-    }
-}
-
-impl Target {
-    fn open(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return File::options().write(true).open(path).map(Self::Direct);
-        }
-        // Through a symbolic link, it is the target that is replaced.
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let create = |temporary: &Path| File::create_new(temporary);
-        let temporary = tempfile::Builder::new()
-            .prefix(".plainform-")
-            .make_in(path.parent().unwrap_or(&path), create)?;
-        if let Some(existing) = existing {
-            temporary.as_file().set_permissions(existing.permissions())?;
-        }
-        Ok(Self::Replace { temporary, path })
+        let Target::File(replacement) = self.target else { return Ok(()) };
+        replacement.commit().map_err(|error| Failure::io(&self.name, &error))
     }
 }
 
@@ -79,6 +71,11 @@ fn standard_output() -> io::Result<File> {
 
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     let output = Output::open(path)?;
-    output.file().write_all(bytes).map_err(|error| Failure::io(&output.name, &error))?;
+    let mut writer = output.writer();
+    writer
+        .write_all(bytes)
+        .and_then(|()| writer.flush())
+        .map_err(|error| output.failure(&error))?;
+    drop(writer);
     output.commit()
 }

@@ -1,75 +1,100 @@
-//! JSON and YAML, within the same limits as the library's formats.
+//! JSON, JSON Lines, YAML and TOML, within the same limits as the library's formats.
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde::Serialize;
-use serde::de::{DeserializeOwned, DeserializeSeed};
+use serde::de::DeserializeOwned;
 
 use crate::format::Format;
-use crate::guard::{self, Excess, Scale};
-use crate::input::Input;
-use crate::report::{Problem, cut};
+use crate::input::Source;
+use crate::report::{Problem, Reporter, cut};
 
-/// Reads JSON or YAML that nests at most `depth` levels.
-pub fn read<T: DeserializeOwned>(input: &Input<'_>, depth: usize) -> Result<T, Problem> {
-    let (whole, is_malformed) = input.text();
-    let text = whole.trim_start_matches('\u{feff}');
-    let problem = |message: &str, offset: usize| {
-        Problem::new(input.name, message).at(&whole, whole.len() - text.len() + offset)
-    };
-    if is_malformed {
-        let message = "this is not valid in the file's encoding; name it with `--encoding`";
-        return Err(problem(message, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0)));
+/// Reads JSON, YAML or TOML that nests at most `depth` levels.
+pub fn read<T: DeserializeOwned>(
+    source: &Source<'_>,
+    text: &str,
+    depth: usize,
+    reporter: &Reporter,
+) -> Result<T, Problem> {
+    match source.format {
+        Format::Yaml => {
+            let read = source.epar().limits(source.limits.with_depth(depth)).from_yaml(text);
+            let (value, warnings) = read.map_err(|error| source.problem(&error))?;
+            reporter.warnings(source.name, &warnings);
+            Ok(value)
+        }
+        Format::Toml => toml::from_str(text).map_err(|error: toml::de::Error| {
+            Problem::new(source.name, cut(error.message(), 200))
+                .at(text, error.span().map_or(0, |span| span.start))
+        }),
+        _ => read_json(source, text, 0..text.len(), depth),
     }
-    let too_deep = format!(
-        "the values nest deeper than the depth limit of {}; `--max-depth` raises it",
-        input.limits.depth()
-    );
-    let scale = Scale::new(
-        depth,
-        input.limits.expansion(text.len()).saturating_add(Scale::without_aliases(text)),
-    );
-    let explain = |error: &dyn ToString, offset| match (scale.excess.get(), error.to_string()) {
-        (Some(Excess::Depth), _) => problem(&too_deep, offset),
-        (Some(Excess::Size), _) => {
-            problem("the aliases exceed the expansion limit; `--max-expansion` raises it", offset)
-        }
-        (None, message) => {
-            problem(&cut(message.split(" at line ").next().unwrap_or_default(), 200), offset)
-        }
-    };
-    if input.format == Format::Yaml {
-        if let Some(offset) = guard::too_many_brackets(text, depth) {
-            return Err(problem(&too_deep, offset));
-        }
-        let read = scale
-            .deserialize(serde_yaml::Deserializer::from_str(text))
-            .and_then(|()| serde_yaml::from_str(text));
-        return read.map_err(|error| {
-            explain(&error, error.location().map_or(0, |location| location.index()))
-        });
-    }
-    let json = || {
-        let mut deserializer = serde_json::Deserializer::from_str(text);
-        deserializer.disable_recursion_limit();
-        deserializer
-    };
-    let mut first = json();
-    scale
-        .deserialize(&mut first)
-        .and_then(|()| first.end())
-        .and_then(|()| T::deserialize(&mut json()))
-        .map_err(|error| {
-            let lines_before: usize =
-                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            explain(&error, lines_before + error.column().saturating_sub(1))
-        })
 }
 
-/// Writes JSON or YAML. `source` is the file that an error is about.
+/// Reads each line of `text` that is not empty as JSON.
+pub fn read_lines<T: DeserializeOwned>(source: &Source<'_>, text: &str) -> Result<Vec<T>, Problem> {
+    let lines = text.lines().filter(|line| !line.trim_start_matches('\u{feff}').trim().is_empty());
+    let start = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
+    lines
+        .map(|line| {
+            read_json(source, text, start(line)..start(line) + line.len(), source.limits.depth())
+        })
+        .collect()
+}
+
+/// Reads the JSON at `span` of `whole`.
+fn read_json<T: DeserializeOwned>(
+    source: &Source<'_>,
+    whole: &str,
+    span: Range<usize>,
+    depth: usize,
+) -> Result<T, Problem> {
+    let text = whole[span.clone()].trim_start_matches('\u{feff}');
+    let problem = |message: &str, offset| {
+        Problem::new(source.name, message).at(whole, span.end - text.len() + offset)
+    };
+    if let Some(offset) = too_deep(text, depth) {
+        let limit = source.limits.depth();
+        let message = format!(
+            "the values nest deeper than the depth limit of {limit}; `--max-depth` raises it"
+        );
+        return Err(problem(&message, offset));
+    }
+    let mut json = serde_json::Deserializer::from_str(text);
+    json.disable_recursion_limit();
+    T::deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(|error| {
+        let lines_before: usize =
+            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let message = error.to_string();
+        let message = cut(message.split(" at line ").next().unwrap_or_default(), 200);
+        problem(&message, lines_before + error.column().saturating_sub(1))
+    })
+}
+
+/// The offset of the first bracket of `json` that opens more than `limit` levels.
+fn too_deep(json: &str, limit: usize) -> Option<usize> {
+    let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
+    json.bytes().position(|byte| {
+        match byte {
+            b'"' if !is_escaped => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+        depth > limit
+    })
+}
+
+/// Writes JSON, YAML or TOML. `source` is the file that an error is about.
 pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<String, Problem> {
     let text = match format {
         Format::Yaml => serde_yaml::to_string(value).map_err(|error| error.to_string()),
+        Format::Toml => toml::to_string_pretty(value).map_err(|error| error.to_string()),
+        Format::Jsonl => {
+            serde_json::to_string(value).map(|text| text + "\n").map_err(|error| error.to_string())
+        }
         _ => serde_json::to_string_pretty(value)
             .map(|text| text + "\n")
             .map_err(|error| error.to_string()),

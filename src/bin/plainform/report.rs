@@ -1,5 +1,6 @@
 //! Messages on standard error: one line each, and for `check` the source with a caret.
 
+use std::cell::Cell;
 use std::error::Error as _;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -55,12 +56,27 @@ pub struct Problem {
     /// The line and the column.
     place: Option<(usize, usize)>,
     /// Where the caret goes, and a second place that the message speaks of.
-    spans: Vec<Range<usize>>,
+    spans: Box<[Range<usize>]>,
+    /// The line and the caret as the library shows them.
+    excerpt: Box<str>,
+    is_shown: bool,
+}
+
+/// What the library renders under its first line.
+fn excerpt_of(rendered: &str) -> Box<str> {
+    rendered.split_inclusive('\n').skip(1).collect()
 }
 
 impl Problem {
     pub fn new(file: &Path, message: impl Display) -> Self {
-        Self { file: file.to_owned(), message: message.to_string(), place: None, spans: Vec::new() }
+        Self {
+            file: file.to_owned(),
+            message: message.to_string(),
+            place: None,
+            spans: Box::default(),
+            excerpt: Box::default(),
+            is_shown: false,
+        }
     }
 
     pub fn of(file: &Path, error: &plainform::Error) -> Self {
@@ -72,6 +88,7 @@ impl Problem {
         Self {
             place: error.line().zip(error.column()),
             spans,
+            excerpt: excerpt_of(&error.render()),
             ..Self::new(error.file().unwrap_or(file), message)
         }
     }
@@ -79,9 +96,19 @@ impl Problem {
     pub fn warning(file: &Path, warning: &Warning) -> Self {
         Self {
             place: Some((warning.line(), warning.column())),
-            spans: vec![warning.span()],
+            spans: Box::new([warning.span()]),
+            excerpt: excerpt_of(&warning.render()),
             ..Self::new(file, warning.message())
         }
+    }
+
+    pub fn on_line(self, line: usize) -> Self {
+        Self { place: Some((line, 1)), ..self }
+    }
+
+    /// Lets it show its line even where the text is not at hand.
+    pub fn shown(self) -> Self {
+        Self { is_shown: true, ..self }
     }
 
     /// Places the problem at a byte `offset` of `text`.
@@ -95,7 +122,7 @@ impl Problem {
             .count()
             + 1;
         let span = offset..offset;
-        Self { place: Some((line_of(text, offset), column)), spans: vec![span], ..self }
+        Self { place: Some((line_of(text, offset), column)), spans: Box::new([span]), ..self }
     }
 }
 
@@ -126,11 +153,12 @@ pub fn printable(text: &str) -> String {
 
 pub struct Reporter {
     failed: bool,
+    warnings: Cell<usize>,
 }
 
 impl Reporter {
     pub fn new() -> Self {
-        Self { failed: false }
+        Self { failed: false, warnings: Cell::new(0) }
     }
 
     pub fn exit_code(&self) -> ExitCode {
@@ -150,12 +178,22 @@ impl Reporter {
         }
     }
 
+    /// Warns of what a conversion of `file` drops.
+    pub fn dropped(&self, file: &Path, what: impl Display, help: &str) {
+        self.warning(&Problem::new(file, format!("the conversion drops {what}{help}")), None);
+    }
+
     /// Lets the command end as a failure.
     pub fn fail(&mut self) {
         self.failed = true;
     }
 
+    pub fn warning_count(&self) -> usize {
+        self.warnings.get()
+    }
+
     pub fn warning(&self, problem: &Problem, source: Option<&str>) {
+        self.warnings.set(self.warnings.get() + 1);
         print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
     }
 }
@@ -180,6 +218,9 @@ fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor,
                 .render(&[Group::with_level(level.clone()).element(snippet)]);
             text.push('\n');
         }
+    }
+    if source.is_none() && problem.is_shown && !problem.excerpt.is_empty() {
+        text.push_str(&problem.excerpt);
     }
     // The stream drops the colours unless a terminal wants them. A message that cannot be written
     // has nowhere else to go.

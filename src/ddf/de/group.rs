@@ -7,12 +7,12 @@ use serde::de::Expected;
 use super::matrix::visit_matrix;
 use super::scope::{Scope, Values};
 use super::table;
-use super::value::{Value, row_break, visit_described};
+use super::value::{Value, missing, row_break, visit_described};
 use crate::ddf::described;
 use crate::ddf::parse::{Cells, File, Form, Stored};
 use crate::de::{
     De, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName,
+    WrittenName, again,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
@@ -44,10 +44,10 @@ impl<'a, 'de, N: Name<'de>> Group<'a, 'de, N> {
         single: Single,
         read: impl FnOnce(Value<'_, 'de>) -> Result<T>,
     ) -> Result<T> {
-        if let Values::Row(row) = self.scope.values
-            && row[single.index].1
-        {
-            return Err(row_break());
+        match self.scope.values {
+            Values::Row(row) if row[single.index].ends_row => return Err(row_break()),
+            Values::Row(row) if row[single.index].is_missing => return Err(missing()),
+            _ => {}
         }
         let kind = self.scope.variables[single.index].kind;
         read(Value { tokens: &mut self.scope.tokens.at(single.start), kind })
@@ -137,7 +137,14 @@ impl<'de, N: Name<'de>> Source<'de> for Group<'_, 'de, N> {
         }
     }
 
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(self.scope.is_missing(self.node))
+    }
+
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.node.leaf.is_some() && self.scope.is_missing(self.node) {
+            return visitor.visit_unit();
+        }
         if let Some(single) = self.single() {
             return self.value(single, |value| value.any(visitor));
         }
@@ -225,7 +232,9 @@ impl<'de, N: Name<'de>> Source<'de> for Group<'_, 'de, N> {
             return self.value(single, |value| value.variant(variants, visitor));
         }
         let mut walk = self.scope.tree.walk(self.node);
-        match (self.scope.next(&mut walk), self.scope.next(&mut walk)) {
+        let mut given = std::iter::from_fn(|| self.scope.next(&mut walk))
+            .filter(|node| !self.scope.is_missing(*node));
+        match (given.next(), given.next()) {
             (Some(node), None) if node.leaf.is_none() || !node.has_children() => {
                 let (name, span) = (self.scope.key(&walk, node), Some(self.scope.span(node, true)));
                 let payload = Group { node, ..self };
@@ -251,9 +260,11 @@ impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
             let key = self.scope.key(&self.walk, node);
             // In a row, a column may have ended while longer names under it go on.
             let has_ended = matches!(self.scope.values, Values::Row(row) if node.leaf.is_some_and(|index| index >= row.len()));
-            if let Some(node) =
-                self.walk.open(node, key.as_str(), self.fields).filter(|_| !has_ended)
-            {
+            // Only a struct's field hears that its value is missing.
+            let is_given = |node: &Node| {
+                !has_ended && (!self.scope.is_missing(*node) || self.fields.contains(&key.as_str()))
+            };
+            if let Some(node) = self.walk.open(node, key.as_str(), self.fields).filter(is_given) {
                 self.current = node;
                 return Ok(Next::Key);
             }
@@ -271,7 +282,17 @@ impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = seed.read(Group { scope: self.scope, node: self.current });
-        value.map_err(|error| error.at(self.scope.span(self.current, false)))
+        value.map_err(|error| {
+            // The field may have a default, which it takes if it is left out.
+            if self.is_blank() {
+                again::allow();
+            }
+            error.at(self.scope.span(self.current, false))
+        })
+    }
+
+    fn is_blank(&self) -> bool {
+        self.scope.is_missing(self.current)
     }
 
     fn written_name(&self) -> Option<WrittenName> {

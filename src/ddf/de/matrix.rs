@@ -89,7 +89,14 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
         Ok((value, start..self.0.cells.tokens.span(last).end))
     }
 
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(self.0.cells.is_missing())
+    }
+
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.0.cells.is_missing() {
+            return visitor.visit_unit();
+        }
         let is_2d = self.0.is_2d.map_or_else(|| self.0.cells.is_2d(), Ok)?;
         self.0.is_2d = Some(is_2d);
         if is_2d { self.list(None, visitor) } else { self.value(|value| value.any(visitor)) }

@@ -1,7 +1,7 @@
 //! The variables that a name is looked up in.
 
 use crate::Result;
-use crate::ddf::parse::{Cells, File, Form, Tokens, Variable};
+use crate::ddf::parse::{Cells, File, Form, RowValue, Tokens, Variable};
 use crate::de::{Name, Text};
 use crate::error::Span;
 use crate::names::{Node, Tree, Walk};
@@ -17,8 +17,7 @@ pub struct Scope<'a, 'de, N> {
 #[derive(Clone, Copy)]
 pub enum Values<'a, 'de> {
     File(&'a File<'de>),
-    /// The offset of each value in the row, and whether a `;` follows it.
-    Row(&'a [(usize, bool)]),
+    Row(&'a [RowValue]),
 }
 
 impl<'a, 'de> Scope<'a, 'de, &'de str> {
@@ -48,10 +47,17 @@ impl<'a, 'de, N: Name<'de>> Scope<'a, 'de, N> {
         }
     }
 
+    /// Whether all values at and under `node` are missing from the row.
+    pub fn is_missing(&self, node: Node) -> bool {
+        let Values::Row(row) = self.values else { return false };
+        let is_missing = |index: usize| row.get(index).is_none_or(|value| value.is_missing);
+        is_missing(node.first) && self.tree.leaves(node).all(is_missing)
+    }
+
     /// Where the variable at `index` has its one value, unless it is a matrix.
     pub fn scalar(&self, index: usize) -> Option<usize> {
         match (self.values, self.variables[index].form) {
-            (Values::Row(row), _) => row.get(index).map(|(start, _)| *start),
+            (Values::Row(row), _) => row.get(index).map(|value| value.start),
             (Values::File(_), Form::Scalar { start }) => Some(start),
             _ => None,
         }

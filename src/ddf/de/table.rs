@@ -2,8 +2,10 @@
 
 use super::group::Group;
 use super::scope::{Scope, Values};
-use super::value::{Field, row_break};
-use crate::ddf::parse::{File, Tokens, Variable, check_row, end_cell, next_row, too_many_values};
+use super::value::{Field, Missing, row_break};
+use crate::ddf::parse::{
+    File, RowValue, Tokens, Variable, end_cell, may_have_gaps, next_row, split_row, too_many_values,
+};
 use crate::de::{
     Entries, Items, Name, Next, Seed, Source, Target, Text, Visitor, WrittenName, delegate,
 };
@@ -23,7 +25,9 @@ pub struct Table<N> {
     keys: Option<Vec<N>>,
     /// How many columns have not ended.
     pub live: usize,
-    values: Vec<(usize, bool)>,
+    values: Vec<RowValue>,
+    /// Whether a row may have a missing value, which only its end shows.
+    pub may_have_gaps: bool,
     /// Whether the columns are known to name a field of the rows.
     is_matched: bool,
 }
@@ -59,6 +63,7 @@ impl<N: AsRef<str>> Table<N> {
             node,
             keys,
             values: Vec::new(),
+            may_have_gaps: false,
             is_matched: false,
         })
     }
@@ -131,11 +136,7 @@ impl<N: AsRef<str>> Table<N> {
 
     /// Checks the row, and notes where its values are.
     fn split(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
-        self.values.clear();
-        let checked = check_row(tokens, &self.columns, &mut self.live, |_, start, row_break| {
-            self.values.push((start, row_break))
-        });
-        checked.map_err(Error::fix_path)
+        split_row(tokens, &self.columns, &mut self.live, &mut self.values).map_err(Error::fix_path)
     }
 
     #[cold]
@@ -165,7 +166,8 @@ pub fn visit_rows<'de, V: Visitor<'de>>(
         Table::new(file.outline.variables[block.columns.clone()].to_vec(), name, |name, start| {
             &name[start..]
         });
-    let table = table.map_err(|_| Error::duplicate("column", name))?;
+    let mut table = table.map_err(|_| Error::duplicate("column", name))?;
+    table.may_have_gaps = may_have_gaps(&file.tokens.cursor.text[block.rows.clone()]);
     let rows = visitor.visit_list(Rows {
         table,
         tokens: file.tokens.at(block.rows.start),
@@ -205,6 +207,11 @@ struct Row<'a, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Row<'_, 'de, N> {
+    #[inline]
+    fn has_gaps(&self) -> bool {
+        self.table.may_have_gaps && may_have_gaps(self.tokens.cursor.line())
+    }
+
     /// Reads the row through the tree of its names.
     fn group<T>(self, read: impl FnOnce(Group<'_, 'de, N>) -> Result<T>) -> Result<T> {
         self.table.split(self.tokens)?;
@@ -251,7 +258,13 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
 
     /// A tuple takes the values of the row in order.
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        let has_gaps = self.has_gaps();
         match &self.table.keys {
+            Some(_) if has_gaps => {
+                self.table.split(self.tokens)?;
+                let values = self.table.values.iter().zip(&self.table.columns);
+                visitor.visit_list(Gapped { tokens: *self.tokens, values })
+            }
             Some(keys) => visitor.visit_list(Fields::new(
                 self.tokens,
                 &self.table.columns,
@@ -267,7 +280,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
         if !self.table.is_matched {
             self.table.match_fields(target)?;
         }
-        let Some(keys) = &self.table.keys else {
+        let Some(keys) = self.table.keys.as_ref().filter(|_| !self.has_gaps()) else {
             return self.group(|group| group.record(target, visitor));
         };
         let fields = Fields::new(self.tokens, &self.table.columns, keys, &mut self.table.live);
@@ -352,5 +365,27 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
 impl<'de, N: Name<'de>> Items<'de> for Fields<'_, 'de, N> {
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.has_next()? { self.value(seed).map(Some) } else { Ok(None) }
+    }
+}
+
+/// The values of a row from which some are missing, as a tuple's.
+struct Gapped<'de, I> {
+    tokens: Tokens<'de>,
+    values: I,
+}
+
+impl<'a, 'de, N, I> Items<'de> for Gapped<'de, I>
+where
+    N: AsRef<str> + 'a,
+    I: Iterator<Item = (&'a RowValue, &'a Variable<N>)>,
+{
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let Some((value, column)) = self.values.next() else { return Ok(None) };
+        let item = match value {
+            RowValue { ends_row: true, .. } => Err(row_break()),
+            RowValue { is_missing: true, .. } => seed.read(Missing),
+            _ => seed.read(Field { tokens: &mut self.tokens.at(value.start), column }),
+        };
+        item.map(Some).map_err(|error| error.at(self.tokens.span(value.start)))
     }
 }

@@ -20,6 +20,38 @@ pub fn row_break() -> Error {
     .help("read the block as a struct of `Vec`s")
 }
 
+/// The error for a value that its row's comment gives as missing.
+#[cold]
+pub fn missing() -> Error {
+    Error::new(ErrorKind::InvalidType, "this value is missing, as its row's comment says")
+        .help("read it as an `Option`")
+}
+
+/// A value that is missing from a tuple.
+pub struct Missing;
+
+impl<'de> Source<'de> for Missing {
+    fn mismatch(self, _: &dyn Expected) -> Error {
+        missing()
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_unit()
+    }
+
+    fn skip(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        Ok((seed.read(self)?, 0..0))
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(true)
+    }
+}
+
 /// The value at the tokens. At two words, it is passed in registers, which is much faster.
 pub struct Value<'a, 'de> {
     pub tokens: &'a mut Tokens<'de>,

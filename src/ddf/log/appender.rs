@@ -1,12 +1,12 @@
 //! A log file that grows for days, and survives a crash.
 
-use std::fs::{File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::file::LogFile;
 use super::{RowWriter, recover};
 use crate::ddf::Options;
 use crate::{Error, Result};
@@ -67,12 +67,24 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
         Options::new().appender(path)
     }
 
-    /// Adds one row.
+    /// Adds one row, as [`RowWriter::write`] does.
     ///
     /// # Errors
-    /// As [`RowWriter::write`].
+    /// If the row does not fit the columns, or the rows before it fill the buffer and cannot be
+    /// flushed. The row is then not added, and the call can be repeated.
     pub fn append(&mut self, row: &T) -> Result<()> {
+        if self.rows.get_ref().is_full() {
+            self.flush()?;
+        }
         self.rows.write(row).map_err(|error| error.in_file(&self.path))
+    }
+
+    /// As [`RowWriter::set_columns`].
+    ///
+    /// # Errors
+    /// If `example` does not fit the columns that the log has.
+    pub fn set_columns(&mut self, example: &T) -> Result<()> {
+        self.rows.set_columns(example).map_err(|error| error.in_file(&self.path))
     }
 
     /// Hands the rows to the operating system, where readers see them and a crash of this
@@ -90,7 +102,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     /// If writing fails.
     pub fn sync(&mut self) -> Result<()> {
         self.flush()?;
-        self.rows.get_ref().file.sync_data().map_err(|error| Error::from(error).in_file(&self.path))
+        self.rows.get_mut().sync().map_err(|error| Error::from(error).in_file(&self.path))
     }
 
     /// Closes the block, and syncs.
@@ -98,7 +110,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     /// # Errors
     /// If writing fails.
     pub fn finish(self) -> Result<()> {
-        let synced = self.rows.finish().and_then(|log| Ok(log.file.sync_data()?));
+        let synced = self.rows.finish().and_then(|mut log| Ok(log.sync()?));
         synced.map_err(|error| error.in_file(&self.path))
     }
 
@@ -109,21 +121,13 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     }
 
     fn reopen(path: &Path, options: &Options) -> Result<Self> {
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-        file.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => {
-                io::Error::new(io::ErrorKind::WouldBlock, "another appender has this log open")
-            }
-            TryLockError::Error(error) => error,
-        })?;
-        let plan = recover::plan::<T>(&file, options)?;
-        let mut torn = Vec::new();
-        file.seek(SeekFrom::Start(plan.torn as u64))?;
-        file.read_to_end(&mut torn)?;
-        let mut log = LogFile { file, len: plan.keep as u64, buffer: plan.add };
-        log.file.set_len(log.len)?;
+        let mut log = LogFile::open(path)?;
+        let plan = recover::plan::<T>(log.file(), options)?;
+        let torn = log.read_from(plan.torn)?;
+        log.cut(plan.keep, plan.blank)?;
+        log.write_all(&plan.add)?;
         log.flush()?;
+
         let torn_line = Some(String::from_utf8_lossy(&torn).into_owned())
             .filter(|line| !line.trim().is_empty());
         Ok(Self {
@@ -131,42 +135,5 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
             path: path.to_owned(),
             torn_line,
         })
-    }
-}
-
-/// A file that takes whole rows or none, so that a full disk leaves no half of one.
-#[derive(Debug)]
-struct LogFile {
-    file: File,
-    len: u64,
-    buffer: Vec<u8>,
-}
-
-impl Write for LogFile {
-    fn write(&mut self, row: &[u8]) -> io::Result<usize> {
-        if self.buffer.len() >= 32 << 10 {
-            self.flush()?;
-        }
-        self.buffer.extend_from_slice(row);
-        Ok(row.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(self.len))?;
-        if let Err(error) = self.file.write_all(&self.buffer) {
-            // If this fails too, the next opening finds a torn line.
-            let _ = self.file.set_len(self.len);
-            return Err(error);
-        }
-        self.len += self.buffer.len() as u64;
-        self.buffer.clear();
-        Ok(())
-    }
-}
-
-impl Drop for LogFile {
-    fn drop(&mut self) {
-        // As with `BufWriter`, a caller who wants this error flushes first.
-        let _ = self.flush();
     }
 }

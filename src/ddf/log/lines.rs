@@ -11,7 +11,7 @@ use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
 use crate::de::again::{self, Input, Plan};
 use crate::de::{DynSeed, Seed, Typed};
-use crate::error::{Findings, Place};
+use crate::error::{Findings, Place, Warnings};
 use crate::names::Tree;
 use crate::text::sniff::Format;
 use crate::text::{Cursor, Stream};
@@ -28,8 +28,10 @@ pub struct Lines<R> {
     start: usize,
     raw_strings: bool,
     open_block: bool,
-    /// Only under `Options::strict`.
+    /// Only where warnings are wanted, or are errors.
     lint: Option<Lint>,
+    is_strict: bool,
+    pub warnings: Warnings,
 }
 
 impl<R: BufRead> Lines<R> {
@@ -47,7 +49,13 @@ impl<R: BufRead> Lines<R> {
             raw_strings: options.raw_strings,
             open_block: options.open_block,
             lint: options.common.strict.then(|| Lint::new(options.raw_strings)),
+            is_strict: options.common.strict,
+            warnings: Warnings::default(),
         })
+    }
+
+    pub fn with_warnings(self) -> Self {
+        Self { lint: Some(Lint::new(self.raw_strings)), ..self }
     }
 
     /// Reads a line. `None` where the input ends, and may end.
@@ -66,7 +74,7 @@ impl<R: BufRead> Lines<R> {
         if let Some(lint) = &mut self.lint {
             let mut findings = Findings::default();
             lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
-            self.stream.refuse(findings)?;
+            self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
         }
         if step == Step::Open {
             self.opening = (self.stream.line().to_owned(), self.stream.line_place());
@@ -110,11 +118,12 @@ impl<R: BufRead> Lines<R> {
         table: &mut Table<String>,
         plan: &mut Plan,
     ) -> Result<Option<T>> {
+        table.may_have_gaps = self.stream.line().contains('/');
         let mut row = Row { tokens: self.tokens(), live: table.live, table, has_ended: false };
         let start = self.stream.line_place().offset;
-        let value = match self.lint {
-            None => again::read_part(&mut row, start, plan, |row| row.read(Typed(PhantomData))),
-            Some(_) => again::read_part_strictly(&mut row, start, plan, &self.stream),
+        let value = match self.is_strict {
+            false => again::read_part(&mut row, start, plan, |row| row.read(Typed(PhantomData))),
+            true => again::read_part_strictly(&mut row, start, plan, &self.stream),
         };
         if row.has_ended { Ok(None) } else { value.map(Some) }
     }

@@ -9,12 +9,14 @@ use serde::de::DeserializeOwned;
 
 use super::RowWriter;
 use super::lines::Lines;
-use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, rows_mark};
+use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
 use crate::de::{Typed, again};
+use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::Claims;
+use crate::text::BLANKS;
 use crate::{Error, ErrorKind, Result};
 
 /// How to make a file ready for more rows.
@@ -22,6 +24,8 @@ pub struct Plan {
     /// How many of its bytes stay, and what follows them.
     pub keep: usize,
     pub add: Vec<u8>,
+    /// What is to become blanks, so that the comments around it stay.
+    pub blank: Span,
     /// Where its torn line begins, or else its length.
     pub torn: usize,
     /// The block, if it has its head.
@@ -40,17 +44,19 @@ pub fn plan<T: Serialize + DeserializeOwned>(mut file: &File, options: &Options)
     }
     // The file is new, or was cut before its block was open.
     let torn = start.iter().rposition(|byte| *byte == b'\n').map_or(0, |at| at + 1);
-    Ok(Plan { keep: 0, add: fresh, torn, table: None, taken: Claims::default() })
+    let add = fresh[torn..].to_vec();
+    Ok(Plan { keep: torn, add, blank: 0..0, torn, table: None, taken: Claims::default() })
 }
 
 /// What is known of the last block while a log is read.
 #[derive(Default)]
 struct Tail {
-    /// Where the line after its opening mark begins.
-    body: usize,
-    /// Where its closing mark's line begins.
-    close: Option<usize>,
-    has_more_after: bool,
+    /// Where its line of types has them.
+    types: Option<Span>,
+    /// Where its closing mark's line begins, and the mark.
+    close: Option<(usize, Span)>,
+    /// An offset within the last comment that is on no row.
+    comment: usize,
     table: Option<de::Table<String>>,
     /// The first row that `T` does not take, which matters only if no other block follows.
     misfit: Option<Error>,
@@ -75,9 +81,14 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
         let (line, start) = (lines.stream.line(), lines.stream.line_place().offset);
         let is_cut_opening = !lines.stream.line_is_whole()
             && !line.is_empty()
-            && tail.body == 0
+            && lines.outline.blocks.is_empty()
             && (VERTICAL.starts_with(line) || rows_mark("").starts_with(line));
+        let is_comment = line.trim_start_matches(BLANKS).starts_with("//");
         match step {
+            Err(error) if error.kind() == ErrorKind::Torn && is_comment => {
+                whole = false;
+                break len;
+            }
             Err(error) if error.kind() == ErrorKind::Torn => {
                 break error.span().map_or(len, |span| span.start);
             }
@@ -90,44 +101,48 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             }
             Err(error) => return Err(error),
             Ok(None) => break len,
-            Ok(Some(Step::Open)) if lines.outline.in_block() => {
-                tail = Tail { body: lines.stream.place().offset, ..Tail::default() }
-            }
-            Ok(Some(Step::CloseBlock)) => tail.close = Some(start),
+            Ok(Some(Step::Open)) if lines.outline.in_block() => tail = Tail::default(),
             Ok(Some(Step::Row)) => tail.row::<T>(&lines)?,
-            Ok(Some(_)) => tail.has_more_after |= tail.close.is_some() && !line.trim().is_empty(),
+            Ok(Some(step)) => tail.note(step, line, start),
         }
         whole = lines.stream.line_is_whole();
     };
+
     let mut plan = Plan {
-        keep: tail.close.unwrap_or(torn),
+        keep: torn,
         add: Vec::new(),
+        blank: 0..0,
         torn,
         table: None,
         taken: Claims::default(),
     };
-    let mut add = String::from(if whole || tail.close.is_some() { "" } else { "\n" });
-    if tail.has_more_after {
-        return Err(Error::unsupported("text follows this block, so rows cannot be added to it")
-            .help("move that text before the block")
-            .locate_in("", lines.opening()));
-    } else if lines.outline.blocks.is_empty() {
+    let is_last = lines
+        .outline
+        .blocks
+        .last()
+        .is_none_or(|block| block.columns.end == lines.outline.variables.len());
+    if !is_last {
+        let error =
+            Error::unsupported("variables follow this block, so rows cannot be added to it");
+        return Err(error.help("move them before the block").locate_in("", lines.opening()));
+    }
+    // What is in the way is the closing mark, or types whose names a crash has cut off.
+    let lacks_names = lines.outline.in_block() && lines.outline.columns().is_empty();
+    let cut_types = tail.types.clone().filter(|_| lacks_names);
+    match tail.close.clone().or(cut_types.map(|types| (types.start, types))) {
+        Some((line, _)) if tail.comment <= line => {
+            plan.keep = line;
+            whole = true;
+        }
+        Some((_, words)) => plan.blank = words,
+        None => {}
+    }
+    let mut add = String::from(if whole { "" } else { "\n" });
+    if lines.outline.blocks.is_empty() {
         write::open_block(&mut add, Some(""));
-    } else {
-        // A head with neither descriptions nor rows may be cut short. The first row writes it again.
-        let is_bare = tail.table.is_none()
-            && lines.outline.columns().iter().all(|column| column.description.is_none());
-        let body = tail.body;
-        if !lines.outline.columns().is_empty() {
-            let table = tail
-                .resume::<T>(&lines, &options)
-                .map_err(|error| error.locate_in("", lines.opening()))?;
-            plan.table = (!is_bare).then_some(table);
-        }
-        if is_bare {
-            plan.keep = body;
-            add.replace_range(.., if body == len && !whole { "\n" } else { "" });
-        }
+    } else if !lines.outline.columns().is_empty() {
+        let table = tail.resume::<T>(&lines, &options);
+        plan.table = Some(table.map_err(|error| error.locate_in("", lines.opening()))?);
     }
     for variable in
         &lines.outline.variables[..lines.outline.variables.len() - lines.outline.columns().len()]
@@ -139,6 +154,19 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
 }
 
 impl Tail {
+    /// Takes in a `line` that is no row, and begins at `start`.
+    fn note(&mut self, step: Step, line: &str, start: usize) {
+        let end = line.find("//").unwrap_or(line.len());
+        if end < line.len() {
+            self.comment = start + end + 1;
+        }
+        if step == Step::CloseBlock {
+            self.close = Some((start, start..start + end));
+        } else if !line[..end].trim().is_empty() {
+            self.types.get_or_insert(start..start + end);
+        }
+    }
+
     fn row<T: DeserializeOwned>(&mut self, lines: &Lines<impl io::BufRead>) -> Result<()> {
         let table = match &mut self.table {
             Some(table) => table,
@@ -164,16 +192,7 @@ impl Tail {
         self.misfit.map_or(Ok(()), Err)?;
         let has_rows = self.table.is_some();
         let mut table = self.table.map_or_else(|| lines.table(None), Ok)?;
-        let blank = |kind| match kind {
-            Kind::Number => "1 ",
-            Kind::Bool => "true ",
-            Kind::String => "\"-\" ",
-        };
-        let row = if has_rows {
-            self.last_row
-        } else {
-            table.columns.iter().map(|column| blank(column.kind)).collect()
-        };
+        let row = full_row(&self.last_row, &table.columns[..table.live]);
         let heads: Vec<Head> = table
             .columns
             .iter()
@@ -184,7 +203,9 @@ impl Tail {
             })
             .collect();
         let (key_start, live) = (table.key_start(), table.live);
-        let resumed = || ser::Table::resumed(heads.clone(), key_start, live);
+        let is_whole = has_rows || heads.iter().any(|head| head.description.is_some());
+        let resumed = || ser::Table::resumed(heads.clone(), key_start, live, is_whole);
+        table.may_have_gaps = false;
         let misfit = |why: &dyn std::fmt::Display| {
             Error::new(
                 ErrorKind::InvalidType,
@@ -205,13 +226,37 @@ impl Tail {
             // A made-up row need not suit a type that looks closely. The first real one is checked.
             _ => return Ok(resumed()),
         };
-        let mut trial = RowWriter::resume(io::sink(), options, Some(resumed()), Claims::default());
+        let mut trial = RowWriter::resume(Vec::new(), options, Some(resumed()), Claims::default());
         trial.write(&value).map_err(|error| misfit(&error))?;
-        match heads[..live].get(trial.live()) {
-            Some(unused) => {
-                Err(misfit(&format_args!("it has no field for {}", quote(&unused.name))))
-            }
+        let written = String::from_utf8_lossy(trial.get_ref());
+        let comment = row_values(written.lines().last().unwrap_or_default()).1;
+        match split_comment(comment).0.split_whitespace().next() {
+            Some(unused) => Err(misfit(&format_args!("it has no field for {}", quote(unused)))),
             None => Ok(resumed()),
         }
     }
+}
+
+/// The values of a valid `row`, and its comment.
+fn row_values(row: &str) -> (Vec<&str>, &str) {
+    let (mut tokens, mut values) = (Tokens::new(row, 0, false), Vec::new());
+    while !tokens.at_line_end_after_blanks() {
+        values.push({ tokens }.raw());
+        tokens.skip_checked();
+    }
+    (values, tokens.cursor.rest())
+}
+
+/// `last`, with a made-up value wherever it has none for one of the `columns`.
+fn full_row(last: &str, columns: &[Variable<String>]) -> String {
+    let (values, comment) = row_values(last);
+    let has_gaps = !split_comment(comment).0.is_empty();
+    let value = |(index, column): (usize, &Variable<String>)| match (values.get(index), column.kind)
+    {
+        (Some(value), kind) if !has_gaps || *value != kind.stand_in() => *value,
+        (_, Kind::Number) => "1",
+        (_, Kind::Bool) => "true",
+        (_, Kind::String) => "\"-\"",
+    };
+    columns.iter().enumerate().map(value).collect::<Vec<_>>().join(" ")
 }

@@ -39,6 +39,8 @@ pub struct RowWriter<W, T: ?Sized> {
     taken: Claims,
     fuel: Fuel,
     index: usize,
+    /// Whether the next row has a say in the head.
+    is_fresh: bool,
     /// Whether a write has failed, which may have left half a row.
     broken: bool,
     item: PhantomData<fn(&T)>,
@@ -77,9 +79,10 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         taken: Claims,
     ) -> Self {
         let writer = Writer::new(Output::new(writer), options, false);
-        let table = table.unwrap_or_else(|| Table::headless(&writer));
+        let table = table.unwrap_or_else(Table::headless);
         Self {
             writer,
+            is_fresh: table.is_fresh(),
             table,
             taken,
             fuel: Fuel::new(&options.common.limits),
@@ -91,23 +94,49 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
 
     /// Writes one row: a struct or map of numbers, booleans and strings.
     ///
-    /// A field that is `None` ends its column for good, so only the last fields can be.
+    /// A field that is `None` gets a stand-in and a comment, and reads back as `None`. In the first
+    /// row it needs [`set_columns`](Self::set_columns), unless it is an `Option` of a number, a
+    /// `bool` or a `String`.
     ///
     /// # Errors
     /// If the row does not fit the columns, or the writer fails. After the writer has failed,
     /// every call does.
     pub fn write(&mut self, row: &T) -> Result<()> {
-        if !self.table.has_head() {
-            (self.table, self.writer.claims) = (Table::headless(&self.writer), self.taken.clone());
-        }
-        let written = Nested::new(row, self.fuel).write(self.table.row(&mut self.writer));
-        if let Err(error) = written.and_then(|()| self.table.close_row(&mut self.writer.out.text)) {
-            self.writer.out.text.clear();
-            return Err(error.in_item(self.index));
-        }
-        self.table.write_head(&mut self.writer.out.text);
+        self.spell(row, true).map_err(|error| error.in_item(self.index))?;
         self.index += 1;
         self.send()
+    }
+
+    /// Gives the block the columns of `example`, a row with a value in every field, which is not
+    /// written. If the block has its columns, this only checks that they fit.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write).
+    pub fn set_columns(&mut self, example: &T) -> Result<()> {
+        self.spell(example, false)?;
+        self.send()
+    }
+
+    /// Leaves what is due of the head in the buffer, and `row` if it `is_kept`.
+    fn spell(&mut self, row: &T, is_kept: bool) -> Result<()> {
+        // A first row that is refused must not leave its columns.
+        let before = self.is_fresh.then(|| self.table.clone());
+        if self.is_fresh {
+            self.writer.claims = self.taken.clone();
+        }
+        let written = Nested::new(row, self.fuel).write(self.table.row(&mut self.writer));
+        let out = &mut self.writer.out.text;
+        let written = written.and_then(|()| self.table.close_row(out)).and_then(|()| {
+            out.truncate(if is_kept { out.len() } else { 0 });
+            self.table.pass_on(out, self.is_fresh)
+        });
+        if written.is_ok() {
+            self.is_fresh = false;
+        } else {
+            out.clear();
+            before.into_iter().for_each(|before| self.table = before);
+        }
+        written
     }
 
     /// Flushes the writer.
@@ -134,9 +163,8 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         &self.writer.out.writer
     }
 
-    /// How many columns the last row had.
-    pub(super) fn live(&self) -> usize {
-        self.table.live()
+    pub(super) fn get_mut(&mut self) -> &mut W {
+        &mut self.writer.out.writer
     }
 
     fn send(&mut self) -> Result<()> {

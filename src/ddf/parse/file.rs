@@ -26,6 +26,8 @@ struct Survey {
     len: usize,
     /// Where its values are. Only a wide block keeps them, as there a search would be too slow.
     offsets: Vec<usize>,
+    /// Where its missing values are.
+    gaps: Vec<usize>,
 }
 
 impl<'de> File<'de> {
@@ -46,15 +48,16 @@ impl<'de> File<'de> {
         Ok(Stored::Matrix(match variable.form {
             Form::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
             Form::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
-            Form::Column { block, index } => match &self.survey(block)?[index] {
-                Survey { len, offsets } if offsets.is_empty() => Cells::scan(
-                    self.tokens.at(self.outline.blocks[block].rows.start),
-                    variable.kind,
-                    index,
-                    *len,
-                ),
-                Survey { offsets, .. } => Cells::offsets(self.tokens, variable.kind, offsets),
-            },
+            Form::Column { block, index } => {
+                let Survey { len, offsets, gaps } = &self.survey(block)?[index];
+                let rows = self.tokens.at(self.outline.blocks[block].rows.start);
+                let mut cells = match offsets.is_empty() {
+                    true => Cells::scan(rows, variable.kind, index, *len),
+                    false => Cells::offsets(rows, variable.kind, offsets),
+                };
+                cells.gaps = gaps;
+                cells
+            }
         }))
     }
 
@@ -64,9 +67,12 @@ impl<'de> File<'de> {
         }
         let mut survey = vec![Survey::default(); self.outline.blocks[block].columns.len()];
         let is_wide = survey.len() > Self::WIDE;
-        let checked = self.outline.check_block(self.tokens, block, |column, offset, _| {
-            survey[column].len += 1;
-            survey[column].offsets.extend(is_wide.then_some(offset));
+        let checked = self.outline.check_block(self.tokens, block, |values| {
+            for (column, value) in survey.iter_mut().zip(values) {
+                column.len += 1;
+                column.offsets.extend(is_wide.then_some(value.start));
+                column.gaps.extend(value.is_missing.then_some(value.start));
+            }
         });
         checked.map_err(Error::fix_path)?;
         self.read_blocks[block].set(true);
@@ -82,6 +88,6 @@ impl<'de> File<'de> {
         }
         (0..self.read_blocks.len())
             .filter(|block| !self.read_blocks[*block].get())
-            .try_for_each(|block| self.outline.check_block(self.tokens, block, |_, _, _| ()))
+            .try_for_each(|block| self.outline.check_block(self.tokens, block, |_| ()))
     }
 }

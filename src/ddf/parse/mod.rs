@@ -1,15 +1,17 @@
 //! DDF's grammar. An [`Outline`] says where each variable stands; values are read on demand.
 
 mod file;
+mod gaps;
 mod outline;
 mod rows;
 mod tokens;
 
 pub use file::{File, Stored};
+pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
     Form, Outline, Step, Variable, check_inline, is_name, is_own_comment, is_torn, rows_mark, torn,
 };
-pub use rows::{Cells, check_row, end_cell, next_row, too_many_values};
+pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};
 
 use crate::error::hint::{decimal_comma, quote};

@@ -2,7 +2,9 @@
 
 use memchr::{memchr_iter, memrchr2};
 
-use super::{Cells, HEADER, Kind, Tokens, VERTICAL, check_row, description, is_mark, next_row};
+use super::{
+    Cells, HEADER, Kind, RowValue, Tokens, VERTICAL, description, is_mark, next_row, split_row,
+};
 use crate::ddf::Options;
 use crate::error::hint::{count, quote};
 use crate::error::{Place, Span};
@@ -43,6 +45,8 @@ pub struct Block<N> {
     /// Its variables, as indices into the outline's.
     pub columns: std::ops::Range<usize>,
     pub rows: Span,
+    /// Where its opening mark stands.
+    pub start: usize,
     /// The name that the comment before the block gives its rows; see [`rows_mark`].
     pub rows_of: Option<N>,
 }
@@ -55,7 +59,10 @@ pub fn rows_mark(name: &str) -> String {
 /// Whether `comment` is one of those that the writer adds for readers that ask for no type.
 pub fn is_own_comment(comment: &str) -> bool {
     let comment = comment.trim_end();
-    comment == super::EMPTY_MAP || comment == "// rows" || comment.starts_with("// rows of ")
+    super::split_comment(comment).1.is_empty()
+        || comment == super::EMPTY_MAP
+        || comment == "// rows"
+        || comment.starts_with("// rows of ")
 }
 
 /// Whether `text` can be a variable's name.
@@ -250,7 +257,7 @@ impl<N: AsRef<str>> Outline<N> {
         }
         if is_mark(line, VERTICAL) {
             let next = self.variables.len();
-            self.blocks.push(Block { columns: next..next, rows: 0..0, rows_of });
+            self.blocks.push(Block { columns: next..next, rows: 0..0, start: span.start, rows_of });
             self.state = State::Types;
         } else if !is_mark(line, HEADER) {
             let help = if word.starts_with('#') {
@@ -394,7 +401,7 @@ impl<'a> Outline<&'a str> {
                 tokens.cursor.pos = closing_line(text, start).unwrap_or(last_line);
                 block.rows = start..tokens.cursor.pos;
                 if check_values {
-                    outline.check_block(tokens, outline.blocks.len() - 1, |_, _, _| ())?;
+                    outline.check_block(tokens, outline.blocks.len() - 1, |_| ())?;
                 }
                 continue;
             }
@@ -406,17 +413,20 @@ impl<'a> Outline<&'a str> {
         outline.end(options.open_block).map(|()| outline)
     }
 
-    /// Checks a block's rows, as [`check_row`] does each.
+    /// Checks a block's rows, and gives the values of `each`.
     pub fn check_block(
         &self,
         tokens: Tokens<'_>,
         block: usize,
-        mut each: impl FnMut(usize, usize, bool),
+        mut each: impl FnMut(&[RowValue]),
     ) -> Result<()> {
         let Block { columns, rows, .. } = &self.blocks[block];
         let (mut tokens, mut live) = (tokens.at(rows.start), columns.len());
+        let mut values = Vec::new();
         while next_row(&mut tokens, rows.end) {
-            check_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut each)?;
+            split_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut values)?;
+            each(&values);
+            tokens.cursor.pos = tokens.cursor.line_end();
         }
         Ok(())
     }

@@ -2,7 +2,8 @@
 
 use std::slice;
 
-use super::{EMPTY_MAP, Kind, Tokens, Variable};
+use super::gaps::mark_gaps;
+use super::{EMPTY_MAP, Kind, RowValue, Tokens, Variable};
 use crate::error::hint::{count, quote};
 use crate::text::BLANKS;
 use crate::{Error, ErrorKind, Result};
@@ -42,14 +43,14 @@ fn end_cell_slowly(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
 }
 
 /// Checks a row against its `columns`, of which `live` have not ended, and updates that count.
-///
-/// `each` gets a value's column, its offset, and whether a `;` follows it.
-pub fn check_row<N: AsRef<str>>(
+/// It leaves its `values` there, and the tokens at its end or its comment.
+pub fn split_row<N: AsRef<str>>(
     tokens: &mut Tokens<'_>,
     columns: &[Variable<N>],
     live: &mut usize,
-    mut each: impl FnMut(usize, usize, bool),
+    values: &mut Vec<RowValue>,
 ) -> Result<()> {
+    values.clear();
     let (mut taken, first) = (0, tokens.cursor.pos);
     while !tokens.at_line_end() {
         let Some(column) = columns[..*live].get(taken) else {
@@ -60,7 +61,7 @@ pub fn check_row<N: AsRef<str>>(
         let row_break = row_break.map_err(|error| {
             explain(error, tokens.at(start), &columns[taken..]).in_field(column.name.as_ref())
         })?;
-        each(taken, start, row_break);
+        values.push(RowValue { start, ends_row: row_break, is_missing: false });
         taken += 1;
     }
     if let Some(indent) =
@@ -69,6 +70,7 @@ pub fn check_row<N: AsRef<str>>(
         check_tabs(tokens.at(first), indent, columns)?;
     }
     *live = taken;
+    mark_gaps(*tokens, columns, values);
     Ok(())
 }
 
@@ -150,6 +152,8 @@ pub struct Cells<'a, 'de> {
     pub kind: Kind,
     /// Whether there is a current value.
     pub more: bool,
+    /// Where the values that are missing stand, in order.
+    pub gaps: &'a [usize],
     source: Source<'a>,
 }
 
@@ -177,21 +181,28 @@ impl<'a, 'de> Cells<'a, 'de> {
                 format_args!("expected `[` to open the matrix, found {}", tokens.found()),
             ));
         }
-        let mut cells = Self { tokens, kind, more: true, source: Source::Inline { start } };
+        let mut cells =
+            Self { tokens, kind, more: true, gaps: &[], source: Source::Inline { start } };
         cells.close_if_at_bracket(start)?;
         Ok(cells)
     }
 
     /// The column at `index` of the rows at the tokens, which has `len` values.
     pub fn scan(tokens: Tokens<'de>, kind: Kind, index: usize, len: usize) -> Self {
-        let mut cells =
-            Self { tokens, kind, more: false, source: Source::Scan { index, left: len } };
+        let mut cells = Self {
+            tokens,
+            kind,
+            more: false,
+            gaps: &[],
+            source: Source::Scan { index, left: len },
+        };
         cells.seek();
         cells
     }
 
     pub fn offsets(tokens: Tokens<'de>, kind: Kind, offsets: &'a [usize]) -> Self {
-        let mut cells = Self { tokens, kind, more: false, source: Source::Offsets(offsets.iter()) };
+        let mut cells =
+            Self { tokens, kind, more: false, gaps: &[], source: Source::Offsets(offsets.iter()) };
         cells.seek();
         cells
     }
@@ -272,6 +283,11 @@ impl<'a, 'de> Cells<'a, 'de> {
             }
             _ => false,
         };
+    }
+
+    /// Whether the current value only stands in for a missing one.
+    pub fn is_missing(&self) -> bool {
+        self.gaps.binary_search(&self.tokens.cursor.pos).is_ok()
     }
 
     /// Whether this is an empty inline matrix that the writer marked as an empty struct or map.

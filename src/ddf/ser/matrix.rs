@@ -96,13 +96,14 @@ impl<W: Write> List for Items<'_, W> {
     fn end(mut self) -> Result<()> {
         let Variable { writer, description, is_last, .. } = self.variable;
         match (self.table, self.kind) {
-            (Some(table), _) => table.end(writer),
-            (None, None) if writer.name.is_empty() => Table::new(writer).end(writer),
+            (Some(table), _) => table.end(writer)?,
+            (None, None) if writer.name.is_empty() => Table::new(writer).end(writer)?,
             (None, Some(kind)) if self.separators.vertical => {
                 self.separators.end(&mut self.column);
                 writer.vertical.push(Column {
                     head: Head { name: writer.name.clone(), kind, description },
                     values: self.column,
+                    gaps: Vec::new(),
                 });
                 writer.written += 1;
             }

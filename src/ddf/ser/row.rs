@@ -1,5 +1,6 @@
 //! One row of a vertical block, with a column for each field.
 
+use std::any::type_name;
 use std::io::Write;
 
 use serde::Serialize;
@@ -9,6 +10,7 @@ use super::{Table, Writer, check_key, push_key};
 use crate::ddf::described::NAME as DESCRIBED;
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
+use crate::error::hint::quote;
 use crate::ser::{
     Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
     flattened_unit,
@@ -39,6 +41,8 @@ impl<'a, W: Write> Sink for Row<'a, W> {
         self.table.note(kind);
         Ok(Fields {
             cells: self.table.cells,
+            nulls: self.table.nulls,
+            may_be_empty: true,
             path_len: None,
             writer: self.writer,
             table: self.table,
@@ -57,8 +61,11 @@ pub struct Fields<'a, W> {
     table: &'a mut Table,
     /// The length of the dotted name so far. `None` for the row itself.
     path_len: Option<usize>,
-    /// The table's count before the first field.
+    /// The table's counts before the first field.
     cells: usize,
+    nulls: usize,
+    /// Whether a reader still gets it if all its values are missing.
+    may_be_empty: bool,
 }
 
 impl<W: Write> Record for Fields<'_, W> {
@@ -70,7 +77,8 @@ impl<W: Write> Record for Fields<'_, W> {
                 table: self.table,
                 key,
                 is_nested: false,
-                may_omit: true,
+                is_optional: false,
+                type_name: "",
                 description: None,
             },
             (path_len, _) => {
@@ -78,26 +86,32 @@ impl<W: Write> Record for Fields<'_, W> {
                 Cell::nested(self.writer, self.table, key, path_len.is_some())?
             }
         };
-        value.write(cell.claimed()?)
+        value.write(Cell { type_name: type_name::<T>(), ..cell }.claimed()?)
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        if !self.table.has_rows {
-            self.table.path.truncate(self.path_len.unwrap_or(0));
-            let is_inner = self.path_len.is_some();
-            Cell::nested(self.writer, self.table, Key::Field(name), is_inner)?.claimed()?;
-        }
-        Ok(())
+        self.table.path.truncate(self.path_len.unwrap_or(0));
+        let is_inner = self.path_len.is_some();
+        Cell::nested(self.writer, self.table, Key::Field(name), is_inner)?.claimed()?.leave_out()
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(self) -> Result<()> {
-        if self.table.cells == self.cells {
-            return Err(Error::unsupported(
-                "a struct or map without a value leaves no trace in a vertical block",
-            )
-            .help("give it a value, or leave it out"));
+        if self.table.cells > self.cells {
+            return Ok(());
         }
+        let has_fields = self.table.nulls > self.nulls;
+        if has_fields && self.table.is_log && self.table.heads.is_empty() {
+            let error = Error::unsupported("this first row does not show the type of any column");
+            return Err(error.help("give the log its columns with `set_columns`"));
+        }
+        if !self.may_be_empty || !has_fields || self.table.heads.is_empty() {
+            let error = Error::unsupported(
+                "a struct or map without a value leaves no trace in a vertical block",
+            );
+            return Err(error.help("give it a value, or leave it out"));
+        }
+        self.table.marks_all = true;
         Ok(())
     }
 }
@@ -109,7 +123,10 @@ pub struct Cell<'a, W> {
     key: Key<'a>,
     /// Whether the column's name is the table's `path`, and not just the key.
     is_nested: bool,
-    may_omit: bool,
+    /// Whether it is inside `Some`.
+    is_optional: bool,
+    /// The name of its type in Rust, where that is known.
+    type_name: &'static str,
     /// `Some` for a `Described`, which may have no description.
     description: Option<Option<String>>,
 }
@@ -123,12 +140,26 @@ impl<'a, W: Write> Cell<'a, W> {
     ) -> Result<Self> {
         check_key(key, writer.is_flattened || table.has_flatten)?;
         push_key(&mut table.path, key, is_inner);
-        Ok(Self { writer, table, key, is_nested: true, may_omit: true, description: None })
+        Ok(Self {
+            writer,
+            table,
+            key,
+            is_nested: true,
+            is_optional: false,
+            type_name: "",
+            description: None,
+        })
     }
 
     #[inline(always)]
     fn name(&self) -> &str {
         if self.is_nested { &self.table.path } else { self.key.as_str() }
+    }
+
+    /// Whether it is a field that is no `Option`, and whose name a reader will know.
+    fn is_plain_field(&self) -> bool {
+        let is_flattened = self.writer.is_flattened || self.table.has_flatten;
+        matches!(self.key, Key::Field(_)) && !self.is_optional && !is_flattened
     }
 
     /// The name of this cell's column: the table's, and then its own.
@@ -139,14 +170,19 @@ impl<'a, W: Write> Cell<'a, W> {
 
     /// In the first row, checks and claims the name. One that gets no column, as that of a `None` or
     /// of a struct, can clash with a field that has a dot all the same.
-    #[inline(always)]
-    fn claimed(self) -> Result<Self> {
+    #[inline]
+    fn claimed(mut self) -> Result<Self> {
         if !self.table.has_rows {
-            check_key(self.key, self.writer.is_flattened)?;
-            let name = self.full_name();
-            self.writer.claims.claim(&name, name.len() - self.key.as_str().len(), '.')?;
+            self.claim()?;
         }
         Ok(self)
+    }
+
+    #[inline(never)]
+    fn claim(&mut self) -> Result<()> {
+        check_key(self.key, self.writer.is_flattened)?;
+        let name = self.full_name();
+        self.writer.claims.claim(&name, name.len() - self.key.as_str().len(), '.')
     }
 
     /// Makes the table's `path` this cell's name, for the fields within it.
@@ -162,9 +198,17 @@ impl<'a, W: Write> Cell<'a, W> {
         let Some(column) = self.table.columns.find(self.name()) else {
             return self.add_column(kind);
         };
-        let head = &self.table.heads[column];
-        let problem = if self.table.ended[column] {
-            return Err(gap());
+        let is_open = !self.table.has_head();
+        let head = &mut self.table.heads[column];
+        if !std::mem::replace(&mut self.table.is_settled[column], true) {
+            head.kind = if is_open { kind } else { head.kind };
+            head.description = self.description.clone().flatten();
+        }
+        let problem = if column >= self.table.live {
+            format!(
+                "the column {} has ended, and cannot resume; start a new log",
+                quote(&head.name)
+            )
         } else if head.kind != kind {
             format!(
                 "a column of {}s cannot hold a {}; keep to one type",
@@ -180,18 +224,48 @@ impl<'a, W: Write> Cell<'a, W> {
     }
 
     fn add_column(&mut self, kind: Kind) -> Result<usize> {
-        if self.table.has_rows {
-            return Err(gap());
-        }
         let name = self.full_name();
+        if self.table.has_head() {
+            return Err(no_column(&name, self.table.is_log));
+        }
+        if self.table.has_rows {
+            self.claim()?;
+            self.table.marks_all = true;
+            self.table.has_gaps = true;
+        }
         write::check_name(&name, &self.writer.options.common.limits)?;
         let own = &name[name.len() - self.name().len()..];
         let column =
             self.table.columns.add(if self.is_nested { Key::Entry(own) } else { self.key });
         self.table.heads.push(Head { name, kind, description: self.description.take().flatten() });
-        self.table.ended.push(false);
+        self.table.is_settled.push(true);
         self.table.live += 1;
         Ok(column)
+    }
+
+    /// Notes a field without a value. In the first row, that keeps a place for its column.
+    fn leave_out(mut self) -> Result<()> {
+        self.table.nulls += 1;
+        self.table.marks_all |= self.description.is_some();
+        let kind = Kind::of_option(self.type_name);
+        let has_place = !self.table.has_rows
+            && (kind.is_some() || !self.table.is_log)
+            && write::check_name(&self.full_name(), &self.writer.options.common.limits).is_ok();
+        let is_described = self.description.is_some();
+        match self.table.columns.find(self.name()) {
+            Some(column) if is_described => {
+                let is_settled = self.table.is_settled[column];
+                self.column(self.table.heads[column].kind)?;
+                self.table.is_settled[column] = is_settled || self.table.has_head();
+                Ok(())
+            }
+            None if has_place || is_described => {
+                let column = self.add_column(kind.unwrap_or(Kind::Number))?;
+                self.table.is_settled[column] = false;
+                Ok(())
+            }
+            _ => Ok(()),
+        }
     }
 
     #[inline(always)]
@@ -215,9 +289,31 @@ impl<'a, W: Write> Cell<'a, W> {
     }
 }
 
-fn gap() -> Error {
-    Error::unsupported("an earlier row has no value in this column, and a column cannot have a gap")
-        .help("give every row a value, such as NaN")
+fn no_column(name: &str, is_log: bool) -> Error {
+    Error::unsupported(format_args!(
+        "the block has no column {}, and its head is written",
+        quote(name)
+    ))
+    .help(match is_log {
+        true => "if a first row may lack it, give a new log its columns with `set_columns`",
+        false => "write a long table of differing rows with `to_string`",
+    })
+}
+
+impl Kind {
+    /// The type of a column for the `Option` of this name. `None` alone says nothing of it.
+    fn of_option(type_name: &str) -> Option<Self> {
+        let inner =
+            type_name.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&');
+        match inner.as_bytes() {
+            b"bool" => Some(Self::Bool),
+            b"char" | b"str" | b"alloc::string::String" => Some(Self::String),
+            [b'f' | b'i' | b'u', b'1'..=b'9', ..] | b"isize" | b"usize" if !inner.contains(':') => {
+                Some(Self::Number)
+            }
+            _ => None,
+        }
+    }
 }
 
 impl<W: Write> Describable for Cell<'_, W> {
@@ -226,7 +322,7 @@ impl<W: Write> Describable for Cell<'_, W> {
             return Err(described::misplaced());
         }
         description.as_deref().map_or(Ok(()), |text| write::check_description(text, true))?;
-        Ok(Self { may_omit: false, description: Some(description), ..self })
+        Ok(Self { description: Some(description), ..self })
     }
 }
 
@@ -249,18 +345,21 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
         let next = self.table.columns.placed;
         let fits = self.table.columns.is_next(self.name())
             && self.table.heads[next].kind == write::kind_of(value)
-            && !self.table.ended[next]
+            && next < self.table.live
+            && self.table.is_settled[next]
             && self.description.is_none();
         if fits { self.write_in_place(value) } else { self.write_anywhere(value) }
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.may_omit && self.key.omits(shape) { Ok(()) } else { Err(self.refuse(shape)) }
+        // Only a struct's field hears that its described value is missing.
+        let is_told = self.description.is_none() || self.is_plain_field();
+        if self.key.omits(shape) && is_told { self.leave_out() } else { Err(self.refuse(shape)) }
     }
 
     #[inline]
     fn some(&mut self) {
-        self.table.first_optional.get_or_insert(self.table.columns.placed);
+        self.is_optional = true;
     }
 
     fn record(mut self, kind: RecordKind) -> Result<Self::Record> {
@@ -268,11 +367,14 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
             return Ok(Either::Right(DescribedFields::new(self)));
         }
         self.descend()?;
+        let may_be_empty = self.is_plain_field() && matches!(kind, RecordKind::Struct(_));
         let Self { writer, table, .. } = self;
         table.note(kind);
         Ok(Either::Left(Fields {
             path_len: Some(table.path.len()),
             cells: table.cells,
+            nulls: table.nulls,
+            may_be_empty,
             writer,
             table,
         }))

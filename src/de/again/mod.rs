@@ -11,6 +11,7 @@ mod blame;
 mod doubts;
 mod ignored;
 mod plan;
+mod reader;
 mod search;
 mod site;
 mod wants;
@@ -22,7 +23,10 @@ use std::io::BufRead;
 use serde::Deserialize;
 
 pub use self::plan::Plan;
+pub use self::reader::{Heard, Reader};
 use self::search::Search;
+pub use self::site::{Role, Step};
+pub use self::watch::SAMPLE;
 use self::watch::{Mode, Watch};
 use super::erased::DynSource;
 use super::{De, Doubt, DynSeed, Erased, Visitor};

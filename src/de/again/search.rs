@@ -24,6 +24,7 @@ pub struct Search<'a, 'de> {
     /// How many more values may be read.
     budget: usize,
     pub(super) samples: bool,
+    is_content_with_sample: bool,
     /// How often the plan has changed.
     pub(super) round: usize,
     /// The format's errors for values that lack the reading which their type wants.
@@ -49,6 +50,7 @@ impl<'a, 'de> Search<'a, 'de> {
             plan,
             budget,
             samples: false,
+            is_content_with_sample: false,
             round: 0,
             verdicts: Vec::new(),
             last_index: 0,
@@ -58,6 +60,13 @@ impl<'a, 'de> Search<'a, 'de> {
     /// Leaves the seed with the input's value. Where trouble `is_known`, it starts on a sample.
     pub fn run(mut self, is_known: bool) -> Result<()> {
         self.samples = is_known;
+        self.solve(false).map(drop)
+    }
+
+    /// Learns what a sample of each list shows.
+    pub fn run_on_sample(mut self) -> Result<()> {
+        self.samples = true;
+        self.is_content_with_sample = true;
         self.solve(false).map(drop)
     }
 
@@ -78,7 +87,9 @@ impl<'a, 'de> Search<'a, 'de> {
                 (Some((path, doubt)), ..) => self
                     .settle(&path, &doubt)
                     .map_err(|Exhausted| self.out_of_work(super::doubts::error(doubt)))?,
-                (None, Ok(()), _) if !log.is_cut => return Ok(log.names),
+                (None, Ok(()), _) if !log.is_cut || self.is_content_with_sample => {
+                    return Ok(log.names);
+                }
                 (None, Err(error), Some(failure)) if is_affordable => self.mend(failure, error),
                 (None, Err(error), Some(_)) => return Err(self.out_of_work(error)),
                 (None, result, _) => result.and(Err(super::watch::stop())),

@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes a copy, so that the caller's can stay in registers.
-    fn after_rare_space(mut self) -> Result<usize> {
+    pub fn after_rare_space(mut self) -> Result<usize> {
         let start = self.cursor.pos;
         match self.cursor.rest_bytes() {
             [b'#', ..] => self.cursor.skip_line(),

@@ -1,5 +1,6 @@
 //! Packing a directory into an archive and back, with one file in memory at a time.
 
+mod names;
 mod pack;
 mod sections;
 mod unpack;
@@ -8,14 +9,15 @@ use std::fmt;
 use std::fs::File;
 use std::io::{BufWriter, Read, Seek};
 use std::path::Path;
+use std::sync::Arc;
 
 pub use pack::Skipped;
 use same_file::Handle;
 use sections::Sections;
 
 use super::Options;
-use crate::error::hint::quote;
-use crate::{Error, ErrorKind, Limits, Result, Warning};
+use super::parse::Section;
+use crate::{Result, Warning};
 
 /// Packs the files under `directory` into `archive`, and gives what it had to leave out.
 ///
@@ -100,10 +102,13 @@ pub struct Archiver<'a> {
     options: Options,
     force: bool,
     excluded: Vec<Handle>,
+    filter: Option<Filter>,
+    directory_filter: Option<Filter>,
     progress: Option<Progress<'a>>,
     warnings: Vec<Warning>,
 }
 
+type Filter = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 type Progress<'a> = Box<dyn FnMut(u64, Option<u64>) + Send + 'a>;
 
 impl<'a> Archiver<'a> {
@@ -119,7 +124,8 @@ impl<'a> Archiver<'a> {
         Self { options, ..self }
     }
 
-    /// Lets unpacking replace existing files. It still refuses links and directories.
+    /// Lets unpacking replace existing files, which keep their owner and their mode but for the run
+    /// bit. It still refuses symbolic links, directories and files that are read-only.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -132,6 +138,26 @@ impl<'a> Archiver<'a> {
     pub fn exclude(mut self, file: &File) -> Result<Self> {
         self.excluded.push(Handle::from_file(file.try_clone()?)?);
         Ok(self)
+    }
+
+    /// Packs, unpacks and lists only the files whose names `takes` accepts.
+    ///
+    /// ```
+    /// let archive = std::io::Cursor::new("#EPAR: 0.1\n\n--- a.txt\n\nhello\n\n--- b.txt\n");
+    /// let mut content = Vec::new();
+    /// plainform::epar::Archiver::new().filter(|name| name == "a.txt").unpack_to(archive, &mut content)?;
+    /// assert_eq!(content, b"hello\n");
+    /// # Ok::<(), plainform::Error>(())
+    /// ```
+    #[must_use]
+    pub fn filter(self, takes: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
+        Self { filter: Some(Arc::new(takes)), ..self }
+    }
+
+    /// Packs only from the directories whose names `enters` accepts. The others are not even read.
+    #[must_use]
+    pub fn filter_directories(self, enters: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
+        Self { directory_filter: Some(Arc::new(enters)), ..self }
     }
 
     /// Calls `report` after each file with the files done and their total. The total is `None`
@@ -150,23 +176,30 @@ impl<'a> Archiver<'a> {
         archive: R,
     ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
         let mut sections = Some(Sections::new(archive, &self.options)?);
-        let mut given = 0;
+        let (filter, mut given) = (self.filter.clone(), 0);
         Ok(std::iter::from_fn(move || {
             let open = sections.as_mut()?;
-            let entry = open.next(|section| {
+            let read = |section: &Section<'_>| {
+                let size = section.bytes()?.len() as u64;
                 Ok(Entry {
                     name: section.name.to_string(),
-                    size: section.bytes()?.len() as u64,
+                    size,
                     executable: section.executable,
                     warnings: Vec::new(),
                 })
-            });
+            };
+            let is_taken = |entry: &Entry| filter.as_ref().is_none_or(|takes| takes(&entry.name));
+            let entry = std::iter::from_fn(|| open.next(read).transpose())
+                .find(|entry| entry.as_ref().map_or(true, is_taken))?;
             let warnings = open.warnings.as_slice()[given..].to_vec();
             given += warnings.len();
-            let entry = entry.map(|entry| entry.map(|entry| Entry { warnings, ..entry }));
             sections.take_if(|_| entry.is_err());
-            entry.transpose()
+            Some(entry.map(|entry| Entry { warnings, ..entry }))
         }))
+    }
+
+    fn takes(&self, name: &str) -> bool {
+        self.filter.as_ref().is_none_or(|takes| takes(name))
     }
 
     /// What was odd about the archive that was last unpacked.
@@ -224,22 +257,4 @@ impl Entry {
     pub fn is_executable(&self) -> bool {
         self.executable
     }
-}
-
-/// Refuses a name that would mean another path, or none, on some system.
-fn check_portable(name: &str, limits: &Limits) -> Result<()> {
-    super::name::check(name, ErrorKind::Unsupported, limits)?;
-    let has_drive =
-        |part: &str| matches!(part.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
-    let problem = match name {
-        _ if name.contains('\\') => "a backslash, which parts directories on Windows",
-        _ if has_drive(name) || (cfg!(windows) && name.contains(':')) => {
-            "a colon, which makes a drive letter on Windows"
-        }
-        _ if name.contains('\0') => "a NUL",
-        _ if name.split('/').any(|part| part.len() > 255) => "a part of more than 255 bytes",
-        _ => return Ok(()),
-    };
-    Err(Error::unsupported(format_args!("the name {} has {problem}", quote(name)))
-        .help("rename the file"))
 }

@@ -7,14 +7,16 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::{Archiver, check_portable};
+use super::names::check_portable;
+use super::{Archiver, Filter};
 use crate::epar::marks::{Meaning, Nesting};
 use crate::epar::parse::EXECUTABLE;
 use crate::epar::write::{self, Collisions, DELIMITER};
 use crate::error::hint::shorten;
-use crate::{Error, Result};
+use crate::{Error, Result, file};
 
-/// What an archive cannot hold: a symbolic link, a special file or an empty directory.
+/// What an archive cannot hold: a symbolic link, a special file or an empty directory. The
+/// temporary file that an interrupted run has left is one, too.
 ///
 /// It displays as its path and the reason.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -90,8 +92,18 @@ impl Archiver<'_> {
         mut take: impl FnMut(&str) -> Result<()>,
     ) -> Result<(u64, Vec<Skipped>)> {
         let (mut done, mut bytes, mut section) = (0, Vec::new(), String::new());
-        let mut skipped = Vec::new();
-        walk(root, "", &mut skipped, &mut |path, name| {
+        let filters = [self.filter.clone(), self.directory_filter.clone()];
+        let (mut skipped, mut unfinished) = (Vec::new(), Vec::new());
+        walk(root, "", &filters, &mut skipped, &mut |path, name| {
+            if path.file_name().is_some_and(file::is_temporary) {
+                let is_output =
+                    Handle::from_path(path).is_ok_and(|handle| self.excluded.contains(&handle));
+                unfinished.extend((!is_output).then(|| Skipped {
+                    path: path.to_owned(),
+                    what: "a temporary file of an interrupted run",
+                }));
+                return Ok(());
+            }
             section.clear();
             if self
                 .read_file(path, name, delimiter, &mut bytes, &mut section)
@@ -103,7 +115,7 @@ impl Archiver<'_> {
             }
             Ok(())
         })?;
-        Ok((done, skipped))
+        Ok((done, [skipped, unfinished].concat()))
     }
 
     /// Writes a file's section into `section`, unless the file is excluded.
@@ -122,7 +134,9 @@ impl Archiver<'_> {
         check_portable(name, &self.options.common.limits)?;
         bytes.clear();
         handle.as_file().read_to_end(bytes)?;
-        let (content, mut yaml) = write::encode(bytes, self.options.binary)?;
+        let (content, mut yaml) = write::encode(bytes, self.options.binary).map_err(|error| {
+            error.help("`--exclude`, `--gitignore` or `Archiver::filter` leaves it out")
+        })?;
         if is_executable(&handle.as_file().metadata()?) {
             yaml.extend([EXECUTABLE, ": true\n"]);
         }
@@ -133,9 +147,11 @@ impl Archiver<'_> {
 }
 
 /// Calls `each` with the path and the name of every file under `directory`, in the order of names.
+/// The `filters` are for files and for directories.
 fn walk(
     directory: &Path,
     prefix: &str,
+    filters: &[Option<Filter>; 2],
     skipped: &mut Vec<Skipped>,
     each: &mut dyn FnMut(&Path, &str) -> Result<()>,
 ) -> Result<()> {
@@ -151,7 +167,9 @@ fn walk(
     }
     for (name, kind) in entries {
         let path = directory.join(&name);
+        let filter = filters[usize::from(kind.is_dir())].as_ref();
         match name.to_str() {
+            _ if filter.is_some_and(|takes| !takes(&format!("{prefix}{}", name.display()))) => {}
             _ if kind.is_symlink() => skipped.push(Skipped { path, what: "a symbolic link" }),
             _ if !kind.is_dir() && !kind.is_file() => {
                 skipped.push(Skipped { path, what: "a special file" })
@@ -161,7 +179,9 @@ fn walk(
                     .help("rename it")
                     .in_file(&path));
             }
-            Some(name) if kind.is_dir() => walk(&path, &format!("{prefix}{name}/"), skipped, each)?,
+            Some(name) if kind.is_dir() => {
+                walk(&path, &format!("{prefix}{name}/"), filters, skipped, each)?
+            }
             Some(name) => each(&path, &format!("{prefix}{name}"))?,
         }
     }

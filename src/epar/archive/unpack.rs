@@ -1,17 +1,19 @@
 //! From an archive to a directory.
 
+use std::fs::Permissions;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
 
+use super::Archiver;
+use super::names::{System, check_portable};
 use super::sections::Sections;
-use super::{Archiver, check_portable};
 use crate::epar::parse::Section;
-use crate::error::hint::quote;
+use crate::error::hint::{count, quote};
 use crate::names::Claims;
-use crate::{Error, Result};
+use crate::{Error, Result, file};
 
 impl Archiver<'_> {
     /// [`unpack`](super::unpack) with these options.
@@ -38,11 +40,51 @@ impl Archiver<'_> {
         };
         let root = existing.map_or_else(create, Ok).map_err(in_directory)?;
         let (mut sections, mut done) = (Sections::new(archive, &self.options)?, 0);
-        while sections.next(|section| write_file(&root, section, self.force))?.is_some() {
-            done += 1;
+        let partly = |error: Error, done| {
+            error.help(format_args!(
+                "{done} of the {} had been written before it",
+                count(total as usize, "file")
+            ))
+        };
+        loop {
+            let write = |section: &Section<'_>| {
+                self.takes(&section.name)
+                    .then(|| write_file(&root, section, self.force))
+                    .transpose()
+            };
+            match sections.next(write).map_err(|error| partly(error, done))? {
+                Some(written) => done += u64::from(written.is_some()),
+                None => return Ok(()),
+            }
             self.report(done, Some(total));
         }
-        Ok(())
+    }
+
+    /// Writes the bytes of the files to `output`, one after another, once all of `archive` is checked.
+    ///
+    /// # Errors
+    /// If the archive is not valid, or writing fails.
+    pub fn unpack_to(
+        &mut self,
+        mut archive: impl Read + Seek,
+        mut output: impl Write,
+    ) -> Result<()> {
+        let start = archive.stream_position()?;
+        let mut sections = Sections::new(&mut archive, &self.options)?;
+        while sections.next(|section| section.bytes().map(drop))?.is_some() {}
+        self.warnings = sections.warnings.into_vec();
+        archive.seek(SeekFrom::Start(start))?;
+
+        let mut sections = Sections::new(archive, &self.options)?;
+        let mut write = |section: &Section<'_>| {
+            if self.takes(&section.name) {
+                Ok(output.write_all(&section.bytes()?)?)
+            } else {
+                Ok(())
+            }
+        };
+        while sections.next(&mut write)?.is_some() {}
+        Ok(output.flush()?)
     }
 
     /// Checks every section against the others and against what exists, and counts them.
@@ -52,17 +94,23 @@ impl Archiver<'_> {
         existing: Option<&Dir>,
     ) -> Result<u64> {
         let (mut claims, mut total) = (Claims::default(), 0);
-        let (limits, force) = (self.options.common.limits, self.force);
-        let mut check = |section: &Section<'_>| {
-            check_portable(&section.name, &limits)?;
-            claims.claim(&section.name, 0, '/')?;
-            if section.is_base64 {
-                section.bytes()?;
-            }
-            existing.map_or(Ok(()), |root| check_place(root, &section.name, force))
-        };
-        while sections.next(&mut check)?.is_some() {
-            total += 1;
+        loop {
+            let check = |section: &Section<'_>| {
+                if !self.takes(&section.name) {
+                    return Ok(false);
+                }
+                check_portable(&section.name, &self.options.common.limits)?;
+                System::THIS.check(&section.name)?;
+                System::THIS.claim(&mut claims, &section.name)?;
+                if section.is_base64 {
+                    section.bytes()?;
+                }
+                existing
+                    .map_or(Ok(()), |root| check_place(root, &section.name, self.force))
+                    .map(|()| true)
+            };
+            let Some(is_taken) = sections.next(check)? else { break };
+            total += u64::from(is_taken);
             self.report(total, None);
         }
         self.warnings = sections.warnings.into_vec();
@@ -82,6 +130,7 @@ fn check_place(root: &Dir, name: &str, force: bool) -> Result<()> {
             false if !metadata.is_dir() => "exists, and is not a directory",
             true if !metadata.is_file() => "exists, and is not a plain file",
             true if !force => "exists; `--force` or `Archiver::force` replaces it",
+            true if metadata.permissions().readonly() => "is read-only, so it is not replaced",
             _ => continue,
         };
         return Err(Error::unsupported(format_args!("{} {problem}", quote(&name[..end]))));
@@ -107,12 +156,53 @@ fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<()> {
             root.create_dir_all(parent).and_then(|()| write(name))?
         }
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists && force => {
-            let temporary = format!("{parent}.plainform-{}", std::process::id());
-            write(&temporary)?;
-            root.rename(&temporary, root, name)
-                .inspect_err(|_| _ = root.remove_file(&temporary))?;
+            replace(root, section, parent, &bytes)?
         }
         written => written?,
     }
     Ok(())
+}
+
+/// Replaces a file as [`Replacement`](crate::Replacement) does. Of its mode, only the run bit changes.
+fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io::Result<()> {
+    let mut old = root.open_with(&*section.name, OpenOptions::new().write(true))?.into_std();
+    let mode = with_run_bit(old.metadata()?.permissions(), section.executable);
+    let mut options = OpenOptions::new();
+    options.read(true).write(true).create_new(true);
+    #[cfg(unix)]
+    cap_std::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let (name, new) =
+        file::create_temporary(|name| root.open_with([parent, name].concat(), &options))?;
+    let (temporary, mut new) = ([parent, &name].concat(), new.into_std());
+    let give_up = |error| root.remove_file(&temporary).and(Err(error));
+
+    match new.write_all(bytes).and_then(|()| file::stands_in(&mut new, &mut old, mode.clone())) {
+        Err(error) => give_up(error),
+        Ok(true) => {
+            let synced = new.sync_all();
+            drop((new, old));
+            synced.and_then(|()| root.rename(&temporary, root, &*section.name)).or_else(give_up)
+        }
+        Ok(false) => {
+            file::copy_over(&mut new, &mut old)?;
+            root.remove_file(&temporary)?;
+            if old.metadata()?.permissions() == mode { Ok(()) } else { old.set_permissions(mode) }
+        }
+    }
+}
+
+/// `mode`, with the run bit for all who may read, or for nobody.
+#[cfg(unix)]
+fn with_run_bit(mode: Permissions, is_executable: bool) -> Permissions {
+    use std::os::unix::fs::PermissionsExt;
+    Permissions::from_mode(match mode.mode() {
+        bits if !is_executable => bits & !0o111,
+        bits if bits & 0o111 == 0 => bits | (bits & 0o444) >> 2,
+        bits => bits,
+    })
+}
+
+#[cfg(not(unix))]
+fn with_run_bit(mode: Permissions, _: bool) -> Permissions {
+    mode
 }

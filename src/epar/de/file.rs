@@ -125,10 +125,7 @@ impl<'de> Entries<'de> for Fields<'_, 'de> {
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let Some(metadata) = self.metadata.take() else { return seed.read(Content(self.section)) };
-        seed.read(metadata).map_err(|error| match self.section.block {
-            Some(block) => block.place(error),
-            None => error.at(self.key_span()),
-        })
+        seed.read(metadata).map_err(|error| error.at(self.key_span()))
     }
 
     fn is_in_path(&self) -> bool {

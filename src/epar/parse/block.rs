@@ -74,7 +74,7 @@ impl<'a> Lines<'a> {
         let first_line = Cursor::new(self.text, start);
         let end = loop {
             let (line_start, line) = (self.pos, self.line());
-            if line == "..." {
+            if is_end(line) {
                 break line_start;
             } else if self.pos - start > limits.metadata() {
                 return Err(yaml::too_large(limits)
@@ -97,6 +97,14 @@ impl<'a> Lines<'a> {
         }
         Ok(Some(Block { text: &self.text[start..end], start }))
     }
+}
+
+/// Whether `line` is `...`, with at most a comment after it.
+fn is_end(line: &str) -> bool {
+    let is_comment =
+        |rest: &str| rest.starts_with(BLANKS) && rest.trim_start_matches(BLANKS).starts_with('#');
+    line.strip_prefix("...")
+        .is_some_and(|rest| rest.is_empty() || (is_comment(rest) && !rest.contains(['\n', '\r'])))
 }
 
 /// The YAML of one block.
@@ -139,11 +147,7 @@ impl<'a> Block<'a> {
 
     /// Whether a line looks as if it had a comment that is none of the writer's marks.
     pub fn has_comments(&self) -> bool {
-        let is_mark = |line: &str| {
-            line == marks::ALL_NESTED
-                || line.starts_with(marks::NESTED)
-                || line.ends_with(marks::WORD)
-        };
+        let is_mark = |line: &str| marks::is_header_mark(line) || line.ends_with(marks::WORD);
         let has_comment = |line: &str| {
             line.trim_start().starts_with('#')
                 || (line.contains(" #") && !line.contains(['"', '\'']))
@@ -196,16 +200,16 @@ pub struct Settings {
 impl Settings {
     /// Reads them from `metadata`, and takes out the two that show in the content.
     pub fn take(metadata: &mut Metadata) -> Result<Self> {
-        let line_break = metadata.take::<String>(LINE_BREAK).map(|name| {
-            name.ok()
-                .and_then(|name| line_break(&name))
+        let line_break = metadata.take(LINE_BREAK).map(|name| {
+            name.text()
+                .and_then(line_break)
                 .ok_or_else(|| bad_value(LINE_BREAK, "write `lf`, `crlf` or `cr`"))
         });
-        let breaks_at_end = metadata.take::<usize>(LINE_BREAKS_AT_END).map(|count| {
-            count.map_err(|_| bad_value(LINE_BREAKS_AT_END, "write a whole number from 0"))
+        let breaks_at_end = metadata.take(LINE_BREAKS_AT_END).map(|count| {
+            count.read().map_err(|_| bad_value(LINE_BREAKS_AT_END, "write a whole number from 0"))
         });
         let base64 = metadata.contains(CONTENT_ENCODING).then(|| {
-            match metadata.get::<Option<&str>>(CONTENT_ENCODING) {
+            match metadata.get::<Option<String>>(CONTENT_ENCODING).as_ref().map(Option::as_deref) {
                 Ok(None) => Ok(false),
                 Ok(Some("base64")) => Ok(true),
                 _ => Err(bad_value(CONTENT_ENCODING, "the only encoding is `base64`")),

@@ -5,9 +5,9 @@ mod section;
 
 use memchr::memmem::Finder;
 
-use self::block::{Block, Lines};
+use self::block::Block;
 pub use self::block::{
-    CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Settings, trim_breaks,
+    CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Lines, Settings, trim_breaks,
 };
 pub use self::section::{Section, decode_base64};
 use super::marks::{self, Nesting};
@@ -38,7 +38,7 @@ pub struct Parser {
     /// Whether the header has any.
     pub has_comments: bool,
     line_break: &'static str,
-    default_settings: Settings,
+    pub default_settings: Settings,
     default_weight: usize,
     /// Finds a blank line, the delimiter and a space. Unless the header names the delimiter, the
     /// first section does.
@@ -104,23 +104,23 @@ impl Parser {
             self.set_delimiter("---");
             return Ok(());
         }
-        self.header = Metadata::parse(block.text, &self.limits, &mut self.budget)?;
-        let is_valid = |text: &String| {
+        self.header = Metadata::parse(block.text, block.start, &self.limits, &mut self.budget)?;
+        let is_valid = |text: &&str| {
             text.chars().count() > 1
-                && text.trim_matches(BLANKS) == text
+                && text.trim_matches(BLANKS) == *text
                 && !text.contains(['\n', '\r'])
         };
-        if let Some(delimiter) = self.header.take::<String>("delimiter") {
+        if let Some(delimiter) = self.header.take("delimiter") {
             let help = "a delimiter is a string of two or more characters on one line, with no blank at either end";
             self.set_delimiter(
-                &delimiter
-                    .ok()
+                delimiter
+                    .text()
                     .filter(is_valid)
                     .ok_or_else(|| block::bad_value("delimiter", help))?,
             );
         }
-        if let Some(defaults) = self.header.take::<Metadata>("defaults") {
-            self.defaults = defaults.map_err(|_| {
+        if let Some(defaults) = self.header.take("defaults") {
+            self.defaults = Metadata::from_node(defaults).ok_or_else(|| {
                 block::bad_value("defaults", "write an object of keys for the sections")
             })?;
             self.default_settings =

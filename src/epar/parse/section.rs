@@ -31,8 +31,8 @@ pub struct Section<'a> {
     body_len: usize,
     /// The archive's line break, the file's, and how many end the file.
     from: &'static str,
-    to: &'static str,
-    breaks_at_end: usize,
+    pub line_break: &'static str,
+    pub breaks_at_end: usize,
 }
 
 impl Parser {
@@ -77,7 +77,7 @@ impl Parser {
             is_base64: settings.base64.unwrap_or(false),
             body_len: trim_breaks(stored, self.line_break).len(),
             from: self.line_break,
-            to: settings.line_break.unwrap_or(self.line_break),
+            line_break: settings.line_break.unwrap_or(self.line_break),
             breaks_at_end: settings.breaks_at_end.unwrap_or(1),
             start: lines.pos,
             name,
@@ -89,7 +89,7 @@ impl Parser {
         let added = section
             .breaks_at_end
             .saturating_sub(section.stored_breaks().max(1))
-            .saturating_mul(section.to.len());
+            .saturating_mul(section.line_break.len());
         let spent = self
             .budget
             .spend(added, "`line-breaks-at-end`")
@@ -102,7 +102,8 @@ impl Parser {
         if let Some(settings) = block.plain_settings() {
             return Ok((settings, None));
         }
-        let mut metadata = Metadata::parse(block.text, &self.limits, &mut self.budget)?;
+        let mut metadata =
+            Metadata::parse(block.text, block.start, &self.limits, &mut self.budget)?;
         Ok((Settings::take(&mut metadata)?, Some(Box::new(metadata))))
     }
 }
@@ -119,16 +120,19 @@ impl<'a> Section<'a> {
 
     /// The content as text, which for a binary file is its base64.
     pub fn text(&self) -> Cow<'a, str> {
-        if self.from == self.to && self.stored_breaks() >= self.breaks_at_end {
+        if self.from == self.line_break && self.stored_breaks() >= self.breaks_at_end {
             return Cow::Borrowed(
                 &self.stored[..self.body_len + self.breaks_at_end * self.from.len()],
             );
         } else if self.body_len == 0 && self.breaks_at_end <= 1 {
-            return Cow::Borrowed(&self.to[..self.breaks_at_end * self.to.len()]);
+            return Cow::Borrowed(&self.line_break[..self.breaks_at_end * self.line_break.len()]);
         } else if self.breaks_at_end == 0 && !self.body().contains(self.from) {
             return Cow::Borrowed(self.body());
         }
-        Cow::Owned(self.body().replace(self.from, self.to) + &self.to.repeat(self.breaks_at_end))
+        Cow::Owned(
+            self.body().replace(self.from, self.line_break)
+                + &self.line_break.repeat(self.breaks_at_end),
+        )
     }
 
     /// The bytes of the file.

@@ -22,7 +22,7 @@ impl<W: Write> Record for FileFields<'_, W> {
         }
         let metadata = Metadata::of(value.value(), &path.writer.limits)?;
         check_reserved(&metadata, &[LINE_BREAK, LINE_BREAKS_AT_END, CONTENT_ENCODING])?;
-        path.yaml = metadata.write_checked(&path.writer.limits)?;
+        path.yaml = metadata.write();
         self.0 = Some(path);
         Ok(())
     }

@@ -1,161 +1,257 @@
-//! YAML metadata. `serde_yaml` is no longer maintained, so the library uses it in this file alone.
+//! YAML metadata. `serde_yaml` is no longer maintained, so the library uses it in this folder alone.
 
 mod guard;
+mod load;
+mod node;
 mod source;
 
-use serde::de::DeserializeSeed;
-use serde::{Deserialize, Serialize};
-use serde_yaml::{Mapping, Value};
+use foldhash::HashMap;
+use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use self::guard::{Excess, Scale};
+use self::load::{Scale, load};
+pub use self::node::{Node, Yaml};
+pub use self::source::from_yaml;
+use super::marks;
+use crate::de::De;
+use crate::error::Span;
 use crate::error::hint::shorten;
 use crate::limits::Budget;
+use crate::number::is_json_number;
 use crate::ser::{Fuel, check_nesting};
+use crate::value::Tree;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The deepest that `serde_yaml` goes, whatever the limits.
 const MAX_DEPTH: usize = 128;
 
 /// A YAML object.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Metadata(Mapping);
+#[derive(Clone, Debug, Default)]
+pub struct Metadata {
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub key: Node,
+    pub value: Node,
+    /// Where its lines stand, with the comments after them, and their text with LF. An entry
+    /// within braces has none of its own.
+    pub lines: Option<(Span, String)>,
+}
 
 impl Metadata {
-    /// Reads one block. An error's span counts in `text`.
-    pub fn parse(text: &str, limits: &Limits, budget: &mut Budget) -> Result<Self> {
-        let limits = limits.with_depth(limits.depth().min(MAX_DEPTH));
-        if let Some(at) = guard::too_many_brackets(text, limits.depth()) {
-            return Err(limits.too_deep("the brackets of this YAML").at(at..at + 1));
+    /// Reads the block that begins at `start` of its file. An error's span counts in `text`.
+    pub fn parse(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> Result<Self> {
+        let mut metadata = Self::from_node(load(text, start, limits, budget).map_err(in_block)?)
+            .ok_or_else(|| {
+                Error::new(ErrorKind::Syntax, "metadata is a YAML object")
+                    .help("write lines of `key: value`")
+            })?;
+        metadata.keep_lines(text, start);
+        Ok(metadata)
+    }
+
+    pub fn from_node(node: Node) -> Option<Self> {
+        let pairs = match node.yaml {
+            Yaml::Map(pairs) => pairs,
+            Yaml::Null => Vec::new(),
+            _ => return None,
+        };
+        let entries = pairs.into_iter().map(|(key, value)| Entry { key, value, lines: None });
+        Some(Self { entries: entries.collect() })
+    }
+
+    /// Gives each entry its lines, if every key starts one.
+    fn keep_lines(&mut self, text: &str, start: usize) {
+        let starts_line = |at: &usize| *at == 0 || text[..*at].ends_with(['\n', '\r']);
+        let key_start =
+            |entry: &Entry| Some(entry.key.span.as_ref()?.start - start).filter(starts_line);
+        let Some(starts) = self.entries.iter().map(key_start).collect::<Option<Vec<_>>>() else {
+            return;
+        };
+        let preface = &text[..starts.first().copied().unwrap_or(0)];
+        let is_remark =
+            |line: &str| line.trim_start().is_empty() || line.trim_start().starts_with('#');
+        if !starts.is_sorted() || !preface.split(guard::BREAKS).all(is_remark) {
+            return;
         }
-        let own = Scale::without_aliases(text);
-        let allowed = budget.left().saturating_add(own);
-        let scale = Scale::new(limits.depth(), allowed);
-        if let Err(error) = scale.deserialize(serde_yaml::Deserializer::from_str(text)) {
-            let message = error.to_string();
-            return Err(match scale.excess.get() {
-                Some(Excess::Depth) => limits.too_deep("the values of this YAML"),
-                None if message.starts_with("recursion limit") => {
-                    limits.too_deep("the values of this YAML")
-                }
-                Some(Excess::Size) => budget.exceeded("YAML aliases"),
-                None if message.starts_with("repetition limit") => budget.exceeded("YAML aliases"),
-                None => not_yaml(&error, text),
-            });
-        }
-        budget.spend((allowed - scale.left()).saturating_sub(own), "YAML aliases")?;
-        match serde_yaml::from_str(text).map_err(|error| not_yaml(&error, text))? {
-            Value::Mapping(mapping) => Ok(Self(mapping)),
-            Value::Null => Ok(Self::default()),
-            _ => Err(Error::new(ErrorKind::Syntax, "metadata is a YAML object")
-                .help("write lines of `key: value`")),
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            let end = starts.get(index + 1).copied().unwrap_or(text.len());
+            let written = text[if index == 0 { 0 } else { starts[index] }..end]
+                .replace("\r\n", "\n")
+                .replace('\r', "\n");
+            let lines = written
+                .split_inclusive('\n')
+                .filter(|line| !marks::is_header_mark(line.trim_end()));
+            let lines: String = lines.skip_while(|line| line.trim().is_empty()).collect();
+            entry.lines = Some((start + starts[index]..start + end, lines));
         }
     }
 
     /// The metadata that `value` serializes to.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
-        check_nesting(value, Fuel::new(limits))?;
-        match serde_yaml::to_value(value).map_err(Error::unsupported)? {
-            Value::Mapping(mapping) => Ok(Self(mapping)),
-            Value::Null => Ok(Self::default()),
-            _ => Err(Error::unsupported("metadata is a YAML object").help("use a struct or a map")),
-        }
+        // A tree bounds the depth in one pass, but has only strings for keys.
+        let is_odd = |key: &str| {
+            is_json_number(key) || key.starts_with('!') || ["true", "false"].contains(&key)
+        };
+        let text = match Tree::of(value, limits) {
+            Ok(tree) if !tree.has_key(is_odd) => to_yaml(&tree.root())?,
+            _ => check_nesting(value, Fuel::new(limits)).and_then(|()| to_yaml(value))?,
+        };
+        let mut metadata = Self::read_back(&text, limits)?;
+        metadata.keep_lines(&text, 0);
+        Ok(metadata)
     }
 
-    /// The lines of this metadata.
-    pub fn write(&self) -> Result<String> {
-        if self.0.is_empty() {
-            return Ok(String::new());
-        }
-        let mut text = serde_yaml::to_string(&self.0).map_err(Error::unsupported)?;
-        // The emitter ends a document itself after a string with trailing blank lines.
-        if text.ends_with("\n...\n") {
-            text.truncate(text.len() - 4);
-        }
-        Ok(text)
-    }
-
-    /// The lines of this metadata, if they read back equal within `limits`.
-    pub fn write_checked(&self, limits: &Limits) -> Result<String> {
-        let text = self.write()?;
+    /// Reads `text` that is about to be written.
+    fn read_back(text: &str, limits: &Limits) -> Result<Self> {
         // The writer's own keys share the block.
-        if text.len().saturating_add(128) > limits.metadata() && !text.is_empty() {
+        if text.len().saturating_add(128) > limits.metadata() && !["{}\n", "null\n"].contains(&text)
+        {
             return Err(too_large(limits));
         }
-        match Self::parse(&text, limits, &mut Budget::new(limits, text.len())) {
-            Ok(read) if read == *self && (text.is_empty() || text.ends_with('\n')) => Ok(text),
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                Err(Error::new(ErrorKind::Limit, error.message()))
-            }
-            _ => Err(Error::unsupported("this metadata would not read back from YAML as it is")
-                .help("use plain keys and values")),
-        }
+        let node = load(text, 0, limits, &mut Budget::new(limits, text.len())).map_err(
+            |error| match error.kind() {
+                ErrorKind::Limit => Error::new(ErrorKind::Limit, error.message()),
+                _ => Error::unsupported("this metadata would not read back from YAML as it is")
+                    .help("use plain keys and values"),
+            },
+        )?;
+        Self::from_node(node).ok_or_else(|| {
+            Error::unsupported("metadata is a YAML object").help("use a struct or a map")
+        })
     }
 
-    /// Whether this holds only what YAML writes and reads back without fail.
-    pub fn is_simple(&self) -> bool {
-        fn is_simple_mapping(mapping: &Mapping) -> bool {
-            mapping.iter().all(|(key, value)| key.is_string() && is_simple(key) && is_simple(value))
+    /// Checks that it can be written within `limits`.
+    pub fn check(&self, limits: &Limits) -> Result<()> {
+        if self.is_empty() { Ok(()) } else { Self::read_back(&self.write(), limits).map(drop) }
+    }
+
+    /// The lines of this metadata: those that it was read from, wherever they still mean the same.
+    pub fn write(&self) -> String {
+        let text: String = self.entries.iter().map(Entry::write).collect();
+        // An alias may have lost its anchor.
+        let is_same = || Self::read_back(&text, &Limits::new()).is_ok_and(|read| read == *self);
+        if text.contains(['*', '&']) && !is_same() {
+            self.entries.iter().map(Entry::flow).collect()
+        } else {
+            text
         }
-        fn is_simple(value: &Value) -> bool {
-            match value {
-                Value::String(text) => text
-                    .bytes()
-                    .all(|byte| matches!(byte, b' '..=b'~' | b'\n') && !b"[{".contains(&byte)),
-                Value::Sequence(items) => items.iter().all(is_simple),
-                Value::Mapping(mapping) => is_simple_mapping(mapping),
-                Value::Tagged(_) => false,
-                Value::Null | Value::Bool(_) | Value::Number(_) => true,
-            }
-        }
-        is_simple_mapping(&self.0)
     }
 
     /// What a copy of this counts against the expansion limit.
     pub fn weight(&self) -> usize {
-        let scale = Scale::new(usize::MAX, usize::MAX);
-        let weighed = self
-            .0
+        let lines = |entry: &Entry| entry.lines.as_ref().map_or(0, |(_, lines)| lines.len());
+        self.entries
             .iter()
-            .flat_map(|(key, value)| [key, value])
-            .try_for_each(|value| scale.deserialize(value));
-        weighed.map_or(usize::MAX, |()| usize::MAX - scale.left())
+            .map(|entry| lines(entry).max(entry.key.weight() + entry.value.weight()))
+            .sum()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.entries.is_empty()
+    }
+
+    pub fn entry(&self, key: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.key.text() == Some(key))
     }
 
     pub fn contains(&self, key: &str) -> bool {
-        self.0.contains_key(key)
+        self.entry(key).is_some()
     }
 
     /// The value of `key` as a `T`. A missing key reads as null.
-    pub fn get<'a, T: Deserialize<'a>>(&'a self, key: &str) -> Result<T> {
-        T::deserialize(self.0.get(key).unwrap_or(&Value::Null)).map_err(from_yaml)
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<T> {
+        self.entry(key).map_or(&Node::from(Yaml::Null), |entry| &entry.value).read()
     }
 
-    /// Takes `key` out, and gives its value as a `T`.
-    pub fn take<T: for<'a> Deserialize<'a>>(&mut self, key: &str) -> Option<Result<T>> {
-        self.0.shift_remove(key).map(|value| T::deserialize(value).map_err(from_yaml))
-    }
-
-    pub fn set<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<()> {
-        self.0.insert(key.into(), serde_yaml::to_value(value).map_err(Error::unsupported)?);
-        Ok(())
+    /// Takes `key` out, and gives its value.
+    pub fn take(&mut self, key: &str) -> Option<Node> {
+        let index = self.entries.iter().position(|entry| entry.key.text() == Some(key))?;
+        Some(self.entries.remove(index).value)
     }
 
     /// These keys over those of `defaults`.
     pub fn over(&self, defaults: &Self) -> Self {
-        Self(
-            defaults
-                .0
-                .iter()
-                .chain(&self.0)
-                .map(|(key, value)| (key.clone(), value.clone()))
-                .collect(),
-        )
+        let mut merged = defaults.clone();
+        let indices: HashMap<String, usize> =
+            defaults.entries.iter().map(|entry| entry.key.meaning()).zip(0..).collect();
+        for entry in &self.entries {
+            match indices.get(&entry.key.meaning()) {
+                Some(index) => merged.entries[*index] = entry.clone(),
+                None => merged.entries.push(entry.clone()),
+            }
+        }
+        merged
     }
+
+    pub fn to_node(&self) -> Node {
+        Yaml::Map(
+            self.entries.iter().map(|entry| (entry.key.clone(), entry.value.clone())).collect(),
+        )
+        .into()
+    }
+}
+
+impl Entry {
+    /// Its lines.
+    pub fn write(&self) -> String {
+        if let Some((_, lines)) = &self.lines {
+            return lines.clone();
+        }
+        let is_same = |text: &String| {
+            let read = Metadata::read_back(text, &Limits::new());
+            read.is_ok_and(|read| read.entries.iter().map(Self::flow).eq([self.flow()]))
+        };
+        let own = Node::from(Yaml::Map(vec![(self.key.clone(), self.value.clone())]));
+        to_yaml(&own).ok().filter(is_same).unwrap_or_else(|| self.flow())
+    }
+
+    fn flow(&self) -> String {
+        node::pair(&self.key.flow(), &self.value.flow(), "\n") + "\n"
+    }
+}
+
+impl Node {
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(De(self))
+    }
+}
+
+impl PartialEq for Metadata {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_node().meaning() == other.to_node().meaning()
+    }
+}
+
+impl Serialize for Metadata {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.entries.iter().map(|entry| (&entry.key, &entry.value)))
+    }
+}
+
+impl<'de> Deserialize<'de> for Metadata {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut node = (&Scale::new(MAX_DEPTH, usize::MAX)).deserialize(deserializer)?;
+        load::settle_keys(&mut node, 0).map_err(|error| D::Error::custom(error.message()))?;
+        Self::from_node(node).ok_or_else(|| D::Error::custom("metadata is an object"))
+    }
+}
+
+fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    let refuse = |error| Error::unsupported(error).help("use plain keys and values");
+    let mut text = serde_yaml::to_string(value).map_err(refuse)?;
+    // The emitter ends a document itself after a string with trailing blank lines.
+    if text.ends_with("\n...\n") {
+        text.truncate(text.len() - 4);
+    }
+    if !text.ends_with('\n') {
+        return Err(
+            Error::unsupported("metadata cannot end in a line separator").help("leave it out")
+        );
+    }
+    Ok(text)
 }
 
 /// Reads a string in double quotes, with all of YAML's escapes.
@@ -170,23 +266,6 @@ pub fn too_large(limits: &Limits) -> Error {
     Limits::too_large("this metadata", "metadata", limits.metadata())
 }
 
-fn from_yaml(error: serde_yaml::Error) -> Error {
-    let message = shorten(&error.to_string(), 160);
-    let kinds = [
-        ("invalid value", ErrorKind::OutOfRange),
-        ("invalid", ErrorKind::InvalidType),
-        ("missing field", ErrorKind::MissingField),
-        ("unknown", ErrorKind::UnknownField),
-    ];
-    Error::new(
-        kinds
-            .iter()
-            .find(|(start, _)| message.starts_with(start))
-            .map_or(ErrorKind::Custom, |(_, kind)| *kind),
-        message,
-    )
-}
-
 /// The message, less its lines and columns, which count in the block and not in the file.
 fn without_place(error: &serde_yaml::Error) -> String {
     let message = error.to_string();
@@ -194,15 +273,17 @@ fn without_place(error: &serde_yaml::Error) -> String {
     shorten(&message[..end.unwrap_or(message.len())], 120)
 }
 
-fn not_yaml(error: &serde_yaml::Error, text: &str) -> Error {
-    let start = error.location().map_or(0, |location| location.index()).min(text.trim_end().len());
-    let start = (0..=start).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
-    let end =
-        start + text[start..].chars().next().filter(|c| !c.is_control()).map_or(0, char::len_utf8);
-    let tab = text[start..].starts_with('\t').then_some("YAML is indented with spaces, not tabs");
-    Error::syntax(
-        start..end,
-        format_args!("the metadata is not valid YAML: {}", without_place(error)),
-    )
-    .help(tab.unwrap_or("`...` ends metadata, and a blank line comes before content"))
+const NOT_YAML: &str = "this is not valid YAML";
+
+fn not_yaml(cause: &str) -> Error {
+    Error::new(ErrorKind::Syntax, format_args!("{NOT_YAML}: {}", shorten(cause, 160)))
+}
+
+/// Says of a syntax error in a block that it is in metadata, which may have been meant as content.
+fn in_block(error: Error) -> Error {
+    let Some(cause) = error.message().strip_prefix(NOT_YAML) else { return error };
+    let help = (!cause.contains("; "))
+        .then_some("`...` ends metadata, and a blank line comes before content");
+    let message = format!("the metadata is not valid YAML{cause}");
+    error.reword(message).maybe_help(help)
 }

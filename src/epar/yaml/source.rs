@@ -2,32 +2,57 @@
 
 use std::borrow::Cow;
 
-use serde::de::Expected;
-use serde_yaml::Value;
+use serde::de::{DeserializeOwned, Expected};
 
 use super::Metadata;
+use super::load::load;
+use super::node::{Node, Yaml};
 use crate::de::{
-    Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor, WrittenName,
+    Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant, Visitor,
+    WrittenName, delegate,
 };
-use crate::error::Span;
-use crate::number::Primitive;
-use crate::{Error, Result};
+use crate::error::hint::quote;
+use crate::error::{Findings, Span, Warnings};
+use crate::limits::Budget;
+use crate::number::{Class, Plain, Primitive};
+use crate::{Error, Limits, Result};
+
+/// Reads a whole YAML document, with a warning for each tag.
+pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T, Warnings)> {
+    fn find_tags(node: &Node, around: &Span, findings: &mut Findings) {
+        let mut span = node.start().unwrap_or_else(|| around.clone());
+        if let Yaml::Tagged(tag, _) = &node.yaml {
+            let message = format!(
+                "the tag {} has no meaning here, so it reads as a variant or a key",
+                quote(&format!("!{tag}"))
+            );
+            findings.push(span.clone(), message);
+        }
+        for part in node.parts() {
+            find_tags(part, &span, findings);
+            span = part.span.clone().unwrap_or(span);
+        }
+    }
+    let start = crate::text::bom_len(text);
+    let node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
+    let node = node.map_err(|error| error.shift(start))?;
+    let mut findings = Findings::default();
+    find_tags(&node, &(0..0), &mut findings);
+    Ok((node.read()?, findings.locate(text)))
+}
+
+impl Metadata {
+    fn node<T>(self, read: impl FnOnce(&Node) -> Result<T>) -> Result<T> {
+        read(&self.to_node())
+    }
+}
 
 impl<'de> Source<'de> for Metadata {
-    fn mismatch(self, expected: &dyn Expected) -> Error {
-        Error::mismatch(expected, "metadata").help("metadata reads as a struct or a map")
-    }
-
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.record(Target::MAP, visitor)
-    }
-
-    fn skip(self) -> Result<()> {
-        Ok(())
-    }
+    delegate!(node: mismatch any skip record variant);
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        Ok((seed.read(self)?, 0..0))
+        let span = self.entries.first().and_then(|first| first.key.start());
+        Ok((seed.read(self)?, span.unwrap_or(0..0)))
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -37,51 +62,48 @@ impl<'de> Source<'de> for Metadata {
     fn unit(self) -> Result<()> {
         Ok(())
     }
+}
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        Node(&Value::Mapping(self.0)).record(target, visitor)
-    }
-
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        Node(&Value::Mapping(self.0)).variant(variants, visitor)
+impl Node {
+    fn place(&self, error: Error) -> Error {
+        match self.start() {
+            Some(span) => error.at(span),
+            None => error,
+        }
     }
 }
 
-struct Node<'a>(&'a Value);
-
-fn text(value: &Value) -> Option<Cow<'_, str>> {
-    match value {
-        Value::String(text) => Some(text.into()),
-        Value::Bool(value) => Some(value.to_string().into()),
-        Value::Number(number) => Some(
-            number
-                .as_f64()
-                .filter(|_| number.is_f64())
-                .map_or(number.to_string(), |float| format!("{float:?}"))
-                .into(),
-        ),
-        _ => None,
-    }
-}
-
-impl<'de> Source<'de> for Node<'_> {
+impl<'de> Source<'de> for &Node {
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        Error::mismatch(expected, "another kind of YAML value")
+        Error::mismatch(
+            expected,
+            match &self.untagged().yaml {
+                Yaml::Plain(_, text) => quote(text),
+                Yaml::Text(text) => format!("the string {}", quote(text)),
+                Yaml::List(_) => "a list".to_owned(),
+                Yaml::Map(_) => "a map".to_owned(),
+                Yaml::Null | Yaml::Tagged(..) => "no value".to_owned(),
+            },
+        )
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.0 {
-            Value::Null => visitor.visit_unit(),
-            Value::Bool(value) => visitor.visit_primitive(*value),
-            Value::Number(number) => match (number.as_u64(), number.as_i64()) {
-                (Some(value), _) => visitor.visit_primitive(value),
-                (_, Some(value)) => visitor.visit_primitive(value),
-                _ => visitor.visit_primitive(number.as_f64().unwrap_or(f64::NAN)),
-            },
-            Value::String(text) => visitor.visit_text(Text::Copied(text)),
-            Value::Sequence(_) => self.list(None, visitor),
-            Value::Mapping(_) => self.record(Target::MAP, visitor),
-            Value::Tagged(tagged) => Node(&tagged.value).any(visitor),
+        match &self.yaml {
+            Yaml::Null => visitor.visit_unit(),
+            // A float would lose digits.
+            Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _) if is_narrow(&visitor) => {
+                self.string(visitor)
+            }
+            Yaml::Plain(value, _) => value.visit(visitor),
+            Yaml::Text(_) => self.string(visitor),
+            Yaml::List(_) => self.list(None, visitor),
+            Yaml::Map(_) => self.record(Target::MAP, visitor),
+            Yaml::Tagged(..) if takes_tags(&visitor) => self.variant(&[], visitor),
+            Yaml::Tagged(tag, inner) => visitor.visit_entries(OneEntry::new(
+                Text::Copied(tag),
+                self.start().unwrap_or(0..0),
+                &**inner,
+            )),
         }
     }
 
@@ -90,90 +112,141 @@ impl<'de> Source<'de> for Node<'_> {
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        Ok((seed.read(self)?, 0..0))
+        Ok((seed.read(self)?, self.start().unwrap_or(0..0)))
     }
 
     fn primitive<P: Primitive>(self) -> Result<P> {
-        text(self.0).map_or_else(|| Err(Node(self.0).mismatch(&P::NAME)), |text| P::read(&text))
+        match (&self.untagged().yaml, P::CLASS) {
+            (Yaml::Plain(_, text) | Yaml::Text(text), Class::Char) => P::read(text),
+            // YAML has spellings of its own, such as `0x1f` and `.inf`.
+            (Yaml::Plain(value, text), _) => P::parse(text)
+                .or_else(|| P::parse(&value.to_string()))
+                .ok_or_else(|| P::reject(text)),
+            _ => Err(self.mismatch(&P::expected().as_str())),
+        }
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.any(visitor)
-    }
-
-    fn take_none(&mut self) -> Result<bool> {
-        Ok(self.0.is_null())
-    }
-
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        match self.0.as_sequence() {
-            Some(items) => visitor.visit_list(Sequence(items.iter())),
+        match self.text() {
+            Some(text) => visitor.visit_text(Text::Copied(text)),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
+    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let bytes = self.text().map_or_else(|| self.read(), |text| Ok(text.into()))?;
+        visitor.visit_bytes(Cow::Owned(bytes))
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(matches!(self.yaml, Yaml::Null))
+    }
+
+    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        match &self.untagged().yaml {
+            Yaml::List(items) => visitor.visit_list(Sequence(items.iter())),
+            Yaml::Null => visitor.visit_list(Empty),
+            _ => Err(self.mismatch(&visitor)),
+        }
+    }
+
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let Some(mapping) = self.0.as_mapping() else { return Err(self.mismatch(&visitor)) };
-        let value =
-            visitor.visit_entries(Pairs { pairs: mapping.iter(), key: "".into(), value: self.0 });
-        value
-            .map_err(|error| error.suggest(target.fields, mapping.keys().filter_map(Value::as_str)))
+        let pairs = match &self.untagged().yaml {
+            Yaml::Map(pairs) => pairs.as_slice(),
+            Yaml::Null => &[],
+            _ => return Err(self.mismatch(&visitor)),
+        };
+        let value = visitor.visit_entries(Pairs {
+            pairs: pairs.iter(),
+            name: "".into(),
+            key: self,
+            value: self,
+        });
+        value.map_err(|error| {
+            error.suggest(target.fields, pairs.iter().filter_map(|(key, _)| key.text()))
+        })
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        match self.0 {
-            Value::String(name) => Text::Copied(name).variant(variants, visitor),
-            Value::Tagged(tagged) => {
-                let tag = tagged.tag.to_string();
-                let name = Text::Copied(tag.trim_start_matches('!'));
-                visitor.visit_variant(Variant {
-                    name,
-                    span: None,
-                    variants,
-                    payload: Node(&tagged.value),
-                })
+        let (name, payload) = match &self.yaml {
+            Yaml::Text(name) | Yaml::Plain(_, name) => {
+                return Text::Copied(name).variant(variants, visitor);
             }
-            _ => Err(self.mismatch(&visitor)),
+            Yaml::Tagged(tag, inner) => (Some(tag.as_str()), &**inner),
+            Yaml::Map(pairs) if pairs.len() == 1 => (pairs[0].0.text(), &pairs[0].1),
+            _ => (None, self),
+        };
+        match name {
+            Some(name) => visitor.visit_variant(Variant {
+                name: Text::Copied(name),
+                span: None,
+                variants,
+                payload,
+            }),
+            None => Err(self.mismatch(&visitor)),
         }
     }
 }
 
-struct Sequence<'a>(std::slice::Iter<'a, Value>);
+/// Whether `visitor` is that of a type for any YAML, which hears of a tag as of a variant.
+fn takes_tags(visitor: &dyn Expected) -> bool {
+    visitor.to_string().starts_with("any YAML")
+}
+
+/// Whether `visitor` takes any value but an integer beyond 64 bits, as the common `Value` types do.
+fn is_narrow<'de>(visitor: &impl Visitor<'de>) -> bool {
+    let expected = (visitor as &dyn Expected).to_string();
+    visitor.is_buffer() || expected.starts_with("any valid") || expected == "any YAML value"
+}
+
+struct Sequence<'a>(std::slice::Iter<'a, Node>);
 
 impl<'de> Items<'de> for Sequence<'_> {
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.0.next().map(|item| seed.read(Node(item))).transpose()
+        self.0.next().map(|item| seed.read(item).map_err(|error| item.place(error))).transpose()
     }
 }
 
 struct Pairs<'a> {
-    pairs: serde_yaml::mapping::Iter<'a>,
-    key: Cow<'a, str>,
-    value: &'a Value,
+    pairs: std::slice::Iter<'a, (Node, Node)>,
+    name: Cow<'a, str>,
+    key: &'a Node,
+    value: &'a Node,
 }
 
 impl<'de> Entries<'de> for Pairs<'_> {
     fn advance(&mut self, _: bool) -> Result<Next> {
         let Some((key, value)) = self.pairs.next() else { return Ok(Next::End) };
-        self.key = text(key).ok_or_else(|| Node(key).mismatch(&"a key"))?;
+        self.name = key.text().map_or_else(|| key.flow().into(), Cow::Borrowed);
+        self.key = key;
         self.value = value;
         Ok(Next::Key)
     }
 
     fn key(&self) -> Text<'de, '_> {
-        Text::Copied(&self.key)
+        Text::Copied(&self.name)
+    }
+
+    fn plain_key(&self) -> Option<Plain> {
+        if let Yaml::Plain(value, _) = self.key.yaml { Some(value) } else { None }
     }
 
     fn key_span(&self) -> Span {
-        0..0
+        self.key.start().unwrap_or(0..0)
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(Node(self.value))
+        seed.read(self.value).map_err(|error| self.key.place(self.value.place(error)))
     }
 
+    /// The keys that EPAR itself reads are of use where no field takes them.
     fn written_name(&self) -> Option<WrittenName> {
-        None
+        let is_own = [crate::epar::parse::EXECUTABLE, crate::epar::parse::CONTENT_ENCODING]
+            .contains(&&*self.name);
+        self.key
+            .start()
+            .filter(|_| !is_own)
+            .map(|span| WrittenName { text: self.name.to_string(), span })
     }
 
     fn passes_values(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The functions and methods that every format has, with their documentation.
 
+pub(crate) mod edit;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -194,6 +196,46 @@ macro_rules! format_api {
             Options::new().to_writer(writer, value)
         }
 
+        /// Writes a value as [`to_string`] does, to a file that is [replaced](crate::Replacement) in one step.
+        ///
+        /// # Errors
+        /// As [`to_string`], and if the file cannot be replaced. It is then as it was.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text,
+            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"server\");\n",
+            "::to_path(&path, &Server { port: 80 })?;\nassert_eq!(std::fs::read_to_string(&path)?, text);")]
+        pub fn to_path<T: serde::Serialize + ?Sized>(path: impl AsRef<std::path::Path>, value: &T) -> $crate::Result<()> {
+            Options::new().to_path(path, value)
+        }
+
+        /// `text`, [changed](crate::manual::editing) as little as it takes to read as `value`.
+        ///
+        /// # Errors
+        /// If `text` does not read as a `T`, or the result would not read as `value`.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text, "assert_eq!(", "::update(text, &Server { port: 90 })?, text.replace(\"80\", \"90\"));")]
+        pub fn update<T: serde::Serialize + serde::de::DeserializeOwned>(text: &str, value: &T) -> $crate::Result<String> {
+            Options::new().update(text, value)
+        }
+
+        /// [`update`] on a file, which is created if it is missing and left alone if nothing changes.
+        ///
+        /// It keeps its encoding, and is [replaced](crate::Replacement) in one step.
+        ///
+        /// # Errors
+        /// As [`update`], and if the encoding lacks a character or the file cannot be replaced. The
+        /// file is then as it was.
+        ///
+        /// # Examples
+        #[doc = $crate::api::example!($module, $text,
+            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"server\");\nstd::fs::write(&path, text)?;\n",
+            "::update_path(&path, &Server { port: 90 })?;\nassert_eq!(std::fs::read_to_string(&path)?, text.replace(\"80\", \"90\"));")]
+        pub fn update_path<T: serde::Serialize + serde::de::DeserializeOwned>(path: impl AsRef<std::path::Path>, value: &T) -> $crate::Result<()> {
+            Options::new().update_path(path, value)
+        }
+
         #[allow(clippy::wrong_self_convention, reason = "named after the functions that they configure")]
         impl Options {
             /// The defaults, which the module's functions use.
@@ -254,6 +296,14 @@ macro_rules! format_api {
                 Ok((value, warnings.into_vec()))
             }
 
+            /// The text of all of `reader`, which is decoded as in [`from_reader`].
+            ///
+            /// # Errors
+            /// If the reader fails, its bytes do not decode, or they exceed the input limit.
+            pub fn read_text(&self, reader: impl std::io::Read) -> $crate::Result<String> {
+                self.common.read(reader, 0)
+            }
+
             /// [`from_slice`] with these options.
             ///
             /// # Errors
@@ -303,6 +353,65 @@ macro_rules! format_api {
                 Ok(writer.flush()?)
             }
 
+            /// [`to_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_path`].
+            pub fn to_path<T: serde::Serialize + ?Sized>(&self, path: impl AsRef<std::path::Path>, value: &T) -> $crate::Result<()> {
+                $crate::api::edit::write_file(path.as_ref(), self.to_string(value))
+            }
+
+            /// [`update`] with these options.
+            ///
+            /// # Errors
+            /// As [`update`].
+            pub fn update<T: serde::Serialize + serde::de::DeserializeOwned>(&self, text: &str, value: &T) -> $crate::Result<String> {
+                self.common.update(self, text, value, |text| self.from_str(text), |value| self.to_string(value))
+            }
+
+            /// [`update_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`update_path`].
+            pub fn update_path<T: serde::Serialize + serde::de::DeserializeOwned>(&self, path: impl AsRef<std::path::Path>, value: &T) -> $crate::Result<()> {
+                let change = |text: Option<&str>| match text {
+                    None => self.to_string(value),
+                    Some("") => self.update("", value).or_else(|_| self.to_string(value)),
+                    Some(text) => self.update(text, value),
+                };
+                self.common.change_file(path.as_ref(), &change).map(drop)
+            }
+
+            /// `text`, indented and lined up. Only white space that has no meaning changes.
+            ///
+            /// # Errors
+            /// If the text is not valid.
+            pub fn lay_out(&self, text: &str) -> $crate::Result<String> {
+                let document = self.document_from_str(text)?;
+                let laid_out = $crate::update::Format::lay_out(self, text)?;
+                match self.document_from_str(&laid_out) {
+                    Ok(again) if again == document => Ok(laid_out),
+                    _ => Err($crate::Error::unsupported("this text cannot be laid out without changing its data")),
+                }
+            }
+
+            /// [`lay_out`](Self::lay_out) on a file, as [`update_path`] is. It tells whether the file has changed.
+            ///
+            /// # Errors
+            /// If the file is missing, not valid, or cannot be replaced.
+            pub fn lay_out_path(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<bool> {
+                let missing = || std::io::Error::from(std::io::ErrorKind::NotFound);
+                self.common.change_file(path.as_ref(), &|text| self.lay_out(text.ok_or_else(missing)?))
+            }
+
+            /// [`Document::update`] with these options, which are to be those that `text` is read with.
+            ///
+            /// # Errors
+            /// As [`Document::update`].
+            pub fn update_document(&self, text: &str, document: &Document) -> $crate::Result<String> {
+                edit::update_document(self, text, document)
+            }
+
             /// Reads a [`Document`] from text.
             ///
             /// # Errors
@@ -334,7 +443,7 @@ macro_rules! format_api {
             /// A [`Deserializer`] with these options.
             #[must_use]
             pub fn deserializer<'de>(&self, text: &'de str) -> Deserializer<'de> {
-                Deserializer { text, options: self.clone(), doubts: Default::default() }
+                Deserializer { text, options: self.clone(), doubts: Default::default(), findings: Default::default() }
             }
 
             /// A [`Serializer`] with these options.
@@ -370,6 +479,7 @@ macro_rules! format_api {
             options: Options,
             /// What the last reading could not ask the type about.
             doubts: $crate::error::Findings,
+            findings: std::sync::OnceLock<$crate::error::Findings>,
         }
 
         impl<'de> Deserializer<'de> {
@@ -386,9 +496,19 @@ macro_rules! format_api {
             /// them errors.
             #[must_use]
             pub fn warnings(&self) -> Vec<$crate::Warning> {
-                let mut findings = $crate::de::again::Input::lint(self);
+                let mut findings = self.findings().clone();
                 findings.append(self.doubts.clone());
                 findings.locate(self.text).into_vec()
+            }
+
+            /// What the text has beside its plain data.
+            #[must_use]
+            pub fn extras(&self) -> &[$crate::Extra] {
+                &self.findings().extras
+            }
+
+            fn findings(&self) -> &$crate::error::Findings {
+                self.findings.get_or_init(|| $crate::de::again::Input::lint(self))
             }
         }
 
@@ -449,17 +569,28 @@ macro_rules! format_api {
         }
 
         impl Document {
+            /// `text`, [changed](crate::manual::editing) as little as it takes to hold this document.
+            ///
+            /// # Errors
+            /// If `text` is not valid, or the result would not read as this document.
+            ///
+            /// # Examples
+            #[doc = $crate::api::example!($module, $text, "let document: ", "::Document = text.replace(\"80\", \"90\").parse()?;\nassert_eq!(document.update(text)?, text.replace(\"80\", \"90\"));")]
+            pub fn update(&self, text: &str) -> $crate::Result<String> {
+                Options::new().update_document(text, self)
+            }
+
             /// What was odd about the text that this was read from.
             #[must_use]
             pub fn warnings(&self) -> &[$crate::Warning] {
                 self.warnings.as_slice()
             }
 
-            /// Whether the text that this was read from has comments, or other text that is no
-            /// data, which `Display` leaves out.
+            /// What the text that this was read from has beside its plain data. Of that, `Display`
+            /// leaves out only the comments.
             #[must_use]
-            pub fn has_comments(&self) -> bool {
-                self.warnings.has_comments
+            pub fn extras(&self) -> &[$crate::Extra] {
+                &self.warnings.extras
             }
         }
     };

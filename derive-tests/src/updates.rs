@@ -1,0 +1,122 @@
+//! What holds for any change to any text. The property tests and the fuzz targets both check it.
+
+use std::fmt::Debug;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value as Json;
+
+use crate::properties::LIMITS;
+use crate::seeded::{Flattened, SEED, Seeded};
+use crate::shape::Generator;
+use crate::{Field, Format, in_format, plain};
+
+/// Writes a value made from `bytes`, with comments as a person would add, and updates that to
+/// another. Whatever `to_string` takes, `update` does, and it keeps every comment.
+pub fn typed(format: Format, bytes: &[u8]) {
+    let (manner, is_flattened) = (bytes.len(), bytes.len().is_multiple_of(7));
+    let mut generator = Generator::new(bytes, is_flattened);
+    let Ok((root, old)) = generator.root() else { return };
+    let Ok(new) = generator.change(&root, &old) else { return };
+    SEED.set(root);
+    if is_flattened {
+        let [old, new] =
+            [old, new].map(|value| Flattened { field: Field { value: Seeded(value) } });
+        check(format, manner, &old, &new);
+    } else {
+        check(format, manner, &Seeded(old), &Seeded(new));
+    }
+}
+
+fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
+    format: Format,
+    manner: usize,
+    old: &T,
+    new: &T,
+) {
+    let written =
+        if manner.is_multiple_of(2) { format.write(old) } else { format.write_pretty(old) };
+    let (Ok(text), Ok(new_text)) = (written, format.write(new)) else { return };
+    let text = as_typed(format, &text, manner / 2);
+    if format.read::<T>(&text).ok().as_ref() != Some(old) {
+        return;
+    }
+    assert_eq!(format.update(&text, old).unwrap(), text);
+    let updated = format
+        .update(&text, new)
+        .unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto\n{new_text}"));
+    assert_eq!(&format.read::<T>(&updated).unwrap(), new, "{updated}");
+    assert_keeps_notes(&text, &updated);
+    documents(format, &text, &new_text);
+}
+
+/// `text` with some of: notes between its lines, no marks, CRLF, and no last break.
+fn as_typed(format: Format, text: &str, manner: usize) -> String {
+    let mut text =
+        if manner & 1 == 0 { text.to_owned() } else { plain::without_marks(format, text) };
+    if let (0, Some(sign)) = (manner & 2, comment_sign(format)) {
+        let lines = text.split_inclusive('\n').enumerate();
+        text = lines.map(|(index, line)| format!("{line}{sign} note {index}.\n")).collect();
+    }
+    text = if manner & 4 == 0 { text } else { text.replace('\n', "\r\n") };
+    if manner & 8 == 0 { text } else { text.trim_end_matches(['\r', '\n']).to_owned() }
+}
+
+fn comment_sign(format: Format) -> Option<&'static str> {
+    match format {
+        Format::Eva => Some("#!"),
+        Format::Ddf => Some("//"),
+        Format::Dec => Some("/* */ #"),
+        Format::Epar => None,
+    }
+}
+
+/// A note on a line of its own goes only with a DEC map around it that is removed.
+fn assert_keeps_notes(text: &str, updated: &str) {
+    let notes = text.lines().filter(|line| line.contains(" note ") && !line.starts_with("/*"));
+    for note in notes {
+        assert!(updated.contains(note), "{note} is lost from\n{text}\nin\n{updated}");
+    }
+}
+
+/// Updates `text` to the document of `other`, and lays it out.
+fn documents(format: Format, text: &str, other: &str) {
+    in_format!(format, module => {
+        let options = module::Options::new().limits(LIMITS);
+        let (Ok(own), Ok(other)) = (options.document_from_str(text), options.document_from_str(other)) else { return };
+        assert_eq!(options.update_document(text, &own).unwrap(), text);
+        let updated = options.update_document(text, &other).unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto the document\n{other}"));
+        let sorted = |document: &module::Document| {
+            let mut lines: Vec<String> = serde_json::to_string_pretty(document).unwrap_or_default().lines().map(|line| line.trim_end_matches(',').to_owned()).collect();
+            lines.sort();
+            lines
+        };
+        let read = options.document_from_str(&updated).unwrap();
+        // A DDF column may have to come before one that it has outgrown.
+        assert!(read == other || (format == Format::Ddf && sorted(&read) == sorted(&other)), "{updated}");
+        assert_keeps_notes(text, &updated);
+
+        let laid_out = options.lay_out(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let words = |text: &str| text.replace(char::is_whitespace, "");
+        assert_eq!(words(&laid_out), words(text));
+        assert_eq!(options.lay_out(&laid_out).unwrap(), laid_out, "{text}");
+    });
+}
+
+/// Takes `bytes` as a text, and if it reads, changes its value. The result reads as that, or is refused.
+pub fn untyped(format: Format, bytes: &[u8]) {
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    let choices: Vec<u8> =
+        bytes.iter().rev().zip(1_u8..=255).map(|(byte, index)| byte.wrapping_mul(index)).collect();
+    in_format!(format, module => {
+        let options = module::Options::new().limits(LIMITS);
+        documents(format, text, text);
+        let Ok(mut value) = options.from_str::<Json>(text) else { return };
+        assert_eq!(options.update(text, &value).unwrap(), text);
+        let _ = Generator::new(&choices, false).change_json(&mut value);
+        match options.update(text, &value) {
+            Ok(updated) => assert_eq!(options.from_str::<Json>(&updated).unwrap(), value, "{updated}"),
+            Err(error) => assert!(error.to_string().len() < 2000),
+        }
+    });
+}

@@ -1,0 +1,72 @@
+//! Changing texts and files, for any format.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::Common;
+use crate::update::{self, Format, Typed};
+use crate::value::Tree;
+use crate::{ErrorKind, Result, file, text};
+
+impl Common {
+    /// `text`, changed to hold `value`. `read` and `write` are the `format`'s `from_str` and `to_string`.
+    pub fn update<T: Serialize + DeserializeOwned>(
+        &self,
+        format: &dyn Format,
+        text: &str,
+        value: &T,
+        read: impl Fn(&str) -> Result<T>,
+        write: impl FnOnce(&crate::value::Value<'_>) -> Result<String>,
+    ) -> Result<String> {
+        let new = Tree::of(value, &self.limits)?;
+        let value = |text: &str| Tree::of(&read(text)?, &self.limits);
+        let reading = Typed { format, value: &value, seed: update::seed::<T> };
+        // The writer has the best words for a value that the format cannot hold.
+        update::update(&reading, text, &new, &self.limits).map_err(|error| match error.line() {
+            None if error.kind() != ErrorKind::Io => write(&new.root()).err().unwrap_or(error),
+            _ => error,
+        })
+    }
+
+    /// Gives the file at `path` the text that `change` makes of its own, in its own encoding, and
+    /// tells whether that is another. For a file that is missing, `change` gets `None`.
+    pub fn change_file(
+        &self,
+        path: &Path,
+        change: &dyn Fn(Option<&str>) -> Result<String>,
+    ) -> Result<bool> {
+        let run = || {
+            let file = match File::open(path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+                opened => Some(opened?),
+            };
+            let mut bytes = Vec::new();
+            let most = (self.limits.input() as u64).saturating_add(1);
+            let exists =
+                file.map(|file| file.take(most).read_to_end(&mut bytes)).transpose()?.is_some();
+            let old = exists.then(|| self.read(bytes.as_slice(), bytes.len())).transpose()?;
+            let new = change(old.as_deref())?;
+            if old.as_ref() == Some(&new) {
+                return Ok(false);
+            }
+            let encoded = text::encode_like(
+                &new,
+                (&bytes, old.as_deref().unwrap_or_default()),
+                self.encoding.as_deref(),
+            )?;
+            file::replace(path, &encoded)?;
+            Ok(true)
+        };
+        run().map_err(|error: crate::Error| error.in_file(path))
+    }
+}
+
+/// Replaces the file at `path` with `text`, if there is one.
+pub fn write_file(path: &Path, text: Result<String>) -> Result<()> {
+    text.and_then(|text| Ok(file::replace(path, text.as_bytes())?))
+        .map_err(|error| error.in_file(path))
+}

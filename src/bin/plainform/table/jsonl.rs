@@ -1,0 +1,198 @@
+//! The rows of a JSON Lines file. A first pass finds its columns.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+
+use plainform::table::{Kind, Row, Table};
+use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
+
+use super::decode::Decoded;
+use super::{Rows, cells, join, table_of};
+use crate::input::{Progress, Source};
+use crate::report::{Problem, cut};
+
+pub struct JsonLines<'a> {
+    source: Source<'a>,
+    reader: Decoded<BufReader<Progress>>,
+    text: String,
+    line: usize,
+    columns: Columns,
+    table: Table,
+}
+
+/// The keys so far, and their values in the current line.
+#[derive(Default)]
+struct Columns {
+    names: Vec<String>,
+    indices: HashMap<String, usize>,
+    /// `None` for a key that the line lacks.
+    cells: Vec<(Option<Kind>, String)>,
+    next: usize,
+}
+
+impl<'a> JsonLines<'a> {
+    pub fn open(
+        source: &Source<'a>,
+        file: &File,
+        name: Option<&[String]>,
+    ) -> Result<Self, Problem> {
+        let start = || {
+            Progress::new(file)
+                .and_then(|file| Decoded::new(file, source.reading.encoding))
+                .map_err(|error| Problem::new(source.name, error))
+        };
+        let mut lines = Self {
+            source: *source,
+            reader: start()?,
+            text: String::new(),
+            line: 0,
+            columns: Columns::default(),
+            table: Table::default(),
+        };
+        let mut kinds = Vec::new();
+        while lines.read()? {
+            kinds.resize(lines.columns.cells.len(), Kind::Missing);
+            for (known, (kind, text)) in kinds.iter_mut().zip(&lines.columns.cells) {
+                *known =
+                    join(*known, kind.map_or(Kind::Missing, |kind| cells::fitting(kind, text)));
+            }
+        }
+        Ok(Self {
+            reader: start()?,
+            line: 0,
+            table: table_of(name, lines.columns.names.iter().cloned().zip(kinds)),
+            ..lines
+        })
+    }
+
+    fn read(&mut self) -> Result<bool, Problem> {
+        let problem = |message: &str, line| {
+            Problem::new(
+                self.source.name,
+                cut(message.split(" at line ").next().unwrap_or_default(), 200),
+            )
+            .on_line(line)
+        };
+        self.text.clear();
+        while self.text.trim_ascii().is_empty() {
+            self.line += 1;
+            let mut line = (&mut self.reader).take(self.source.limits.line() as u64);
+            if line
+                .read_line(&mut self.text)
+                .map_err(|error| problem(&error.to_string(), self.line))?
+                == 0
+            {
+                return Ok(false);
+            }
+        }
+        self.columns.cells.iter_mut().for_each(|(kind, _)| *kind = None);
+        self.columns.next = 0;
+        let mut json = serde_json::Deserializer::from_str(&self.text);
+        let read = Object { columns: &mut self.columns, start: "" }
+            .deserialize(&mut json)
+            .and_then(|()| json.end());
+        read.map(|()| true).map_err(|error| problem(&error.to_string(), self.line))
+    }
+}
+
+impl Rows for JsonLines<'_> {
+    fn table(&self) -> &Table {
+        &self.table
+    }
+
+    fn next(&mut self, row: &mut Row) -> Result<bool, Problem> {
+        let has_row = self.read()?;
+        row.clear();
+        for (kind, text) in &self.columns.cells {
+            let kind = kind.unwrap_or(Kind::Missing);
+            row.push(kind, if kind == Kind::Missing { "" } else { text });
+        }
+        Ok(has_row)
+    }
+
+    fn line(&self) -> Option<usize> {
+        Some(self.line)
+    }
+}
+
+impl Columns {
+    /// Gives the column called `name` its value, and tells whether it had none.
+    fn set(&mut self, name: &str, kind: Kind, text: &str) -> bool {
+        // The keys of most lines come in the same order.
+        let known =
+            Some(self.next).filter(|next| self.names.get(*next).is_some_and(|own| own == name));
+        let index = known.or_else(|| self.indices.get(name).copied()).unwrap_or_else(|| {
+            self.indices.insert(name.to_owned(), self.names.len());
+            self.names.push(name.to_owned());
+            self.cells.push((None, String::new()));
+            self.names.len() - 1
+        });
+        self.next = index + 1;
+        let (own_kind, own_text) = &mut self.cells[index];
+        text.clone_into(own_text);
+        own_kind.replace(kind).is_none()
+    }
+}
+
+/// An object, whose keys name columns after this `start`.
+struct Object<'a> {
+    columns: &'a mut Columns,
+    start: &'a str,
+}
+
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl<'de> DeserializeSeed<'de> for Object<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Object<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object for each row")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some((Text(key), value)) = map.next_entry::<Text<'_>, &RawValue>()? {
+            let name = if self.start.is_empty() { key } else { [self.start, &key].concat().into() };
+            let json = value.get();
+            let (kind, text): (_, Cow<'_, str>) = match json.as_bytes()[0] {
+                b'{' if self.start.matches('.').count() < 16 => {
+                    let inner = Object { columns: self.columns, start: &format!("{name}.") };
+                    inner
+                        .deserialize(&mut serde_json::Deserializer::from_str(json))
+                        .map_err(A::Error::custom)?;
+                    continue;
+                }
+                b'{' | b'[' => {
+                    return Err(A::Error::custom(format_args!(
+                        "{name}: a cell cannot hold a list, or so many levels"
+                    )));
+                }
+                b'"' if !json.contains('\\') => (Kind::Text, json[1..json.len() - 1].into()),
+                b'"' => (
+                    Kind::Text,
+                    serde_json::from_str::<String>(json).map_err(A::Error::custom)?.into(),
+                ),
+                b'n' => (Kind::Missing, "".into()),
+                b't' | b'f' => (Kind::Bool, json.into()),
+                _ => (Kind::Number, json.into()),
+            };
+            if !self.columns.set(&name, kind, &text) {
+                return Err(A::Error::custom(format_args!("the key `{name}` stands twice")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,188 @@
+//! A table within a file that has been read whole.
+
+use std::collections::HashMap;
+
+use plainform::table::{Kind, Row, Table};
+
+use super::{Rows, join, no_single_table, table_of};
+use crate::data::Data;
+use crate::input::Source;
+use crate::path::Step;
+use crate::report::Problem;
+
+/// The rows of a table, and its name.
+pub struct Found {
+    path: Vec<String>,
+    rows: Vec<Data>,
+    /// Whether they were the whole file, which is to get that name.
+    is_named: bool,
+}
+
+impl Found {
+    pub fn into_data(self) -> Data {
+        Data::List(self.rows).under(if self.is_named { &self.path } else { &[] })
+    }
+}
+
+/// The table that is `wanted`, or else the only one.
+pub fn find(source: &Source<'_>, data: Data, wanted: Option<&[String]>) -> Result<Found, Problem> {
+    if let Data::List(rows) = data {
+        return Ok(Found {
+            path: wanted.unwrap_or_default().to_vec(),
+            rows,
+            is_named: wanted.is_some(),
+        });
+    }
+    let mut names = Vec::new();
+    find_tables(&data, &mut Vec::new(), &mut names);
+    let path = wanted.or(if let [only] = &names[..] { Some(only) } else { None });
+    let value = path.and_then(|path| {
+        path.iter().try_fold(&data, |outer, key| outer.get(&Step::Key(key.clone())))
+    });
+    match path.zip(value).and_then(|(path, value)| Some((path, rows(path, value)?))) {
+        Some((path, rows)) => Ok(Found { path: path.to_vec(), rows, is_named: false }),
+        None => Err(no_single_table(source, wanted, &names)),
+    }
+}
+
+fn is_column(value: &Data) -> bool {
+    matches!(value, Data::List(items) if !items.iter().any(|item| matches!(item, Data::List(_) | Data::Map(_))))
+}
+
+/// A table is a list of maps or of lists, or else a map of nothing but lists of single values.
+fn find_tables(value: &Data, path: &mut Vec<String>, names: &mut Vec<Vec<String>>) {
+    match value {
+        Data::List(_) if !is_column(value) => names.push(path.clone()),
+        Data::Map(entries)
+            if !entries.is_empty() && entries.iter().all(|(_, value)| is_column(value)) =>
+        {
+            names.push(path.clone())
+        }
+        Data::Map(entries) => {
+            for (key, value) in entries {
+                path.push(key.to_text().unwrap_or_default());
+                find_tables(value, path, names);
+                path.pop();
+            }
+        }
+        _ => {}
+    }
+}
+
+fn rows(path: &[String], value: &Data) -> Option<Vec<Data>> {
+    let columns: Vec<(Data, &[Data])> = match value {
+        Data::List(rows) if !is_column(value) => return Some(rows.clone()),
+        Data::List(cells) => vec![(Data::String(path.last()?.clone()), cells)],
+        Data::Map(entries) => {
+            let columns = entries.iter().map(|(key, value)| {
+                if let Data::List(cells) = value { Some((key.clone(), &cells[..])) } else { None }
+            });
+            columns.collect::<Option<_>>()?
+        }
+        _ => return None,
+    };
+    let row = |index: usize| {
+        Data::Map(
+            columns
+                .iter()
+                .filter_map(|(key, cells)| Some((key.clone(), cells.get(index)?.clone())))
+                .collect(),
+        )
+    };
+    Some((0..columns.iter().map(|(_, cells)| cells.len()).max()?).map(row).collect())
+}
+
+/// The cells of one row, by the indices of their columns.
+type Cells = Vec<(usize, Kind, String)>;
+
+pub struct TreeRows {
+    table: Table,
+    rows: std::vec::IntoIter<Cells>,
+}
+
+#[derive(Default)]
+struct Columns {
+    all: Vec<(String, Kind)>,
+    indices: HashMap<String, usize>,
+}
+
+impl Columns {
+    /// Adds the `cells` of `value`. A map within a row has a column for each key, with a dot in its name.
+    fn flatten(&mut self, name: String, value: &Data, cells: &mut Cells) -> Result<(), String> {
+        let kind = match value {
+            Data::Map(entries) => {
+                let dot = if name.is_empty() { "" } else { "." };
+                return entries.iter().try_for_each(|(key, value)| {
+                    self.flatten(
+                        [&*name, dot, &key.to_text().unwrap_or_default()].concat(),
+                        value,
+                        cells,
+                    )
+                });
+            }
+            Data::List(items) if name.is_empty() => {
+                return items.iter().zip(1..).try_for_each(|(item, number)| {
+                    self.flatten(format!("column{number}"), item, cells)
+                });
+            }
+            Data::List(_) | Data::Bytes(_) => return Err(name),
+            Data::Null => Kind::Missing,
+            Data::Bool(_) => Kind::Bool,
+            Data::String(_) => Kind::Text,
+            Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) => Kind::Number,
+        };
+        let name = if name.is_empty() { "value".to_owned() } else { name };
+        let index = *self.indices.entry(name.clone()).or_insert(self.all.len());
+        self.all.extend((index == self.all.len()).then_some((name, Kind::Missing)));
+        self.all[index].1 = join(self.all[index].1, kind);
+        cells.push((index, kind, value.to_text().unwrap_or_default()));
+        Ok(())
+    }
+}
+
+impl TreeRows {
+    pub fn new(source: &Source<'_>, found: Found) -> Result<Self, Problem> {
+        let (mut columns, mut rows) = (Columns::default(), Vec::new());
+        for (index, row) in found.rows.iter().enumerate() {
+            let path = |name| format!("{}[{index}].{name}", crate::path::show(&found.path));
+            let mut cells = Cells::new();
+            columns.flatten(String::new(), row, &mut cells).map_err(|name| {
+                Problem::new(source.name, format!("{}: a cell cannot hold a list", path(name)))
+            })?;
+            cells.sort_by_key(|(index, ..)| *index);
+            if let Some(pair) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                return Err(Problem::new(
+                    source.name,
+                    format!(
+                        "{}: two values would share this column",
+                        path(columns.all[pair[0].0].0.clone())
+                    ),
+                ));
+            }
+            rows.push(cells);
+        }
+        Ok(Self { table: table_of(Some(&found.path), columns.all), rows: rows.into_iter() })
+    }
+}
+
+impl Rows for TreeRows {
+    fn table(&self) -> &Table {
+        &self.table
+    }
+
+    fn next(&mut self, row: &mut Row) -> Result<bool, Problem> {
+        let Some(cells) = self.rows.next() else { return Ok(false) };
+        row.clear();
+        for (index, kind, text) in cells {
+            while row.iter().len() < index {
+                row.push(Kind::Missing, "");
+            }
+            row.push(kind, &text);
+        }
+        Ok(true)
+    }
+
+    fn line(&self) -> Option<usize> {
+        None
+    }
+}

@@ -1,0 +1,227 @@
+//! The lines of a vertical block, and making them those of other heads and rows.
+
+use std::borrow::Cow;
+
+use foldhash::HashSet;
+
+use super::LINES;
+use crate::ddf::parse::{Outline, Tokens, VERTICAL, description, is_mark, split_comment};
+use crate::ddf::write::{self, Head};
+use crate::error::Span;
+use crate::text::BLANKS;
+use crate::update::{Edits, Item, Run};
+
+/// A block as it stands. Each offset is that of a line's first word.
+pub struct Block<'t> {
+    text: &'t str,
+    pub heads: Vec<Head>,
+    pub opening: usize,
+    pub closing: Option<usize>,
+    /// The lines of types, names and descriptions.
+    pub head_lines: Vec<usize>,
+    pub rows: Vec<usize>,
+}
+
+/// One value of a row.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cell<'t> {
+    /// As it is written, with any `;` after it.
+    pub text: Cow<'t, str>,
+    pub is_missing: bool,
+}
+
+impl Cell<'_> {
+    pub fn missing(head: &Head) -> Self {
+        Self { text: head.kind.stand_in().into(), is_missing: true }
+    }
+}
+
+impl AsRef<str> for Cell<'_> {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
+/// A row as it is to be.
+pub struct Row<'t> {
+    /// The index of the old row that it is, if it is any.
+    pub from: Option<usize>,
+    /// `None` if it stays as it is.
+    pub cells: Option<Vec<Cell<'t>>>,
+}
+
+impl<'t> Block<'t> {
+    pub fn new(edits: &Edits<'t>, outline: &Outline<&'t str>, index: usize) -> Self {
+        let (text, own) = (edits.text, &outline.blocks[index]);
+        let heads = outline.variables[own.columns.clone()].iter().map(|column| Head {
+            name: column.name.to_owned(),
+            kind: column.kind,
+            description: column.description.map(str::to_owned),
+        });
+        let mut block = Self {
+            text,
+            heads: heads.collect(),
+            opening: own.start,
+            closing: None,
+            head_lines: Vec::new(),
+            rows: Vec::new(),
+        };
+        let mut tokens = Tokens::new(text, edits.next_line(own.start), false);
+        while !tokens.cursor.at_end() && block.closing.is_none() {
+            let is_blank = tokens.at_line_end_after_blanks();
+            match (tokens.cursor.peek(), tokens.cursor.pos) {
+                _ if is_blank => {}
+                (b'#', start) if is_mark(tokens.cursor.rest(), VERTICAL) => {
+                    block.closing = Some(start)
+                }
+                (first, start) if block.head_lines.len() < 2 || first == b'?' => {
+                    block.head_lines.push(start)
+                }
+                (_, start) => block.rows.push(start),
+            }
+            tokens.cursor.skip_line();
+        }
+        block
+    }
+
+    /// The words of the line at `start`, and its comment.
+    pub fn words(&self, start: usize) -> (Vec<Span>, Span) {
+        let (mut tokens, mut words) = (Tokens::new(self.text, start, false), Vec::new());
+        let is_head = self.head_lines[..2].contains(&start);
+        while !tokens.at_line_end_after_blanks() {
+            let start = tokens.cursor.pos;
+            if tokens.cursor.eat(b'?') {
+                let piece = tokens.cursor.line().split('?').next().unwrap_or_default();
+                let text = description(piece).0.unwrap_or_default();
+                tokens.cursor.pos += piece.find(text).unwrap_or(0) + text.len();
+            } else if is_head {
+                tokens.field();
+            } else {
+                tokens.skip_checked();
+            }
+            words.push(start..self.text[..tokens.cursor.pos].trim_end_matches(BLANKS).len());
+        }
+        (words, tokens.cursor.line_span())
+    }
+
+    pub fn cells(&self, row: usize) -> Vec<Cell<'t>> {
+        let (words, comment) = self.words(self.rows[row]);
+        let missing: HashSet<&str> =
+            split_comment(&self.text[comment]).0.split_whitespace().collect();
+        let cell = |(word, head): (Span, &Head)| {
+            let text = &self.text[word];
+            Cell {
+                text: text.into(),
+                is_missing: missing.contains(&*head.name)
+                    && text.eq_ignore_ascii_case(head.kind.stand_in()),
+            }
+        };
+        words.into_iter().zip(&self.heads).map(cell).collect()
+    }
+
+    /// Removes its lines, and the comment that marks it as rows. Other comment lines stay.
+    pub fn remove(&self, edits: &mut Edits<'t>) {
+        let above = edits.line_before(edits.line_start(self.opening));
+        let mark = above
+            .filter(|line| crate::ddf::parse::is_own_comment(self.text[line.clone()].trim_start()));
+        let lines =
+            self.head_lines.iter().chain(&self.rows).chain(&self.closing).chain([&self.opening]);
+        lines
+            .copied()
+            .chain(mark.map(|mark| mark.start))
+            .for_each(|line| edits.remove_lines(line..line));
+    }
+
+    /// Gives the block these `heads`, of which there is at least one, and these `rows`.
+    pub fn write(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[Row<'t>]) {
+        let names = self.words(self.head_lines[1]).0;
+        let mut new_lines = write::head_rows(heads.iter());
+        // A line of descriptions stays, though it may be left with none.
+        new_lines
+            .resize(new_lines.len().max(self.head_lines.len()), vec!["?".to_owned(); heads.len()]);
+        for (index, cells) in new_lines.iter().enumerate() {
+            match self.head_lines.get(index) {
+                Some(&start)
+                    if index < 2
+                        || !heads
+                            .iter()
+                            .map(|head| &head.description)
+                            .eq(self.heads.iter().map(|head| &head.description)) =>
+                {
+                    self.rewrite(edits, start, cells, "", &names);
+                }
+                Some(_) => {}
+                None => {
+                    let line = edits.join_like(&names, cells, "");
+                    Run { edits, style: LINES }.add(&names[0], true, &line);
+                }
+            }
+        }
+
+        let head_end = self.head_lines[self.head_lines.len() - 1];
+        let last = self
+            .rows
+            .last()
+            .map(|last| self.words(*last).0)
+            .filter(|last| last.len() >= names.len());
+        let model = last.as_deref().unwrap_or(&names);
+        let (mut items, mut lines) =
+            (vec![Item { from: Some(0), changes: 0..0 }], vec![String::new()]);
+        for Row { from, cells } in rows {
+            let (mark, mut line) = (edits.mark(), String::new());
+            match (from, cells) {
+                (Some(from), Some(cells)) => {
+                    self.rewrite(edits, self.rows[*from], cells, &comment(heads, cells), &names)
+                }
+                (None, Some(cells)) => {
+                    line = [edits.join_like(model, cells, ""), comment(heads, cells)].join(" ")
+                }
+                (_, None) => {}
+            }
+            lines.push(line.trim_end_matches(' ').to_owned());
+            items.push(Item { from: from.map(|from| from + 1), changes: mark..edits.mark() });
+        }
+        // The last line of the head stands first, and stays.
+        let starts = [head_end].into_iter().chain(self.rows.iter().copied());
+        let spans: Vec<Span> =
+            starts.map(|start| Tokens::new(self.text, start, false).cursor.line_span()).collect();
+        Run { edits, style: LINES }
+            .splice(&spans, &items, |index| std::mem::take(&mut lines[index]));
+    }
+
+    /// Gives the line at `start` these `cells`, and this comment on `missing` values.
+    fn rewrite(
+        &self,
+        edits: &mut Edits<'t>,
+        start: usize,
+        cells: &[impl AsRef<str>],
+        missing: &str,
+        names: &[Span],
+    ) {
+        let (words, comment) = self.words(start);
+        let own = split_comment(&self.text[comment.clone()]).1;
+        let old_missing = self.text[comment.start..comment.end - own.len()].trim_end();
+        if words.len() == cells.len() && old_missing == missing {
+            return edits.replace_cells(&words, cells);
+        }
+        let values = edits.join_like(
+            if words.len() < cells.len().min(names.len()) { names } else { &words },
+            cells,
+            "",
+        );
+        let parts: Vec<&str> =
+            [&*values, missing, own].into_iter().filter(|part| !part.is_empty()).collect();
+        edits.replace(start..comment.end.max(words[words.len() - 1].end), parts.join(" "));
+    }
+}
+
+/// The comment that names those of `cells` that are missing.
+fn comment(heads: &[Head], cells: &[Cell<'_>]) -> String {
+    let mut missing = heads
+        .iter()
+        .zip(cells)
+        .filter(|(_, cell)| cell.is_missing)
+        .map(|(head, _)| &*head.name)
+        .peekable();
+    if missing.peek().is_some() { write::missing_comment(missing) } else { String::new() }
+}

@@ -1,0 +1,419 @@
+//! Changing a DDF text in place: variables here, then vertical blocks.
+
+mod block;
+mod columns;
+mod document;
+mod layout;
+mod rows;
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use serde::Serialize;
+
+use self::block::Block;
+use self::columns::Columns;
+pub use self::document::update_document;
+use super::parse::{self, Cells, Kind, Outline, Tokens};
+use super::{Options, described, write};
+use crate::Result;
+use crate::de::again::Input;
+use crate::error::Span;
+use crate::text::BLANKS;
+use crate::update::{
+    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness,
+};
+use crate::value::{self, Under, Value};
+
+impl Format for Options {
+    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
+        Box::new(self.deserializer(text))
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        thoroughness: Thoroughness,
+    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+        Ok(Box::new(Editor::new(text, self, thoroughness)?))
+    }
+
+    fn lay_out(&self, text: &str) -> Result<String> {
+        layout::lay_out(text, self)
+    }
+}
+
+const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
+
+struct Editor<'t> {
+    edits: Edits<'t>,
+    options: &'t Options,
+    outline: Outline<&'t str>,
+    indices: BTreeMap<&'t str, usize>,
+    /// The blocks of which a column has changed on its own. They are written in the end.
+    columns: BTreeMap<usize, Columns<'t>>,
+    thoroughness: Thoroughness,
+}
+
+/// Where a value lies among the variables.
+struct Spot {
+    name: String,
+    /// How many lists it is inside.
+    depth: usize,
+    is_description: bool,
+}
+
+impl Spot {
+    fn of(at: &At<'_>) -> Self {
+        let Some(outer) = at.outer else {
+            return Self { name: String::new(), depth: 0, is_description: false };
+        };
+        let spot = Self::of(outer);
+        match outer.old.kind() {
+            value::Kind::List => Self { depth: spot.depth + 1, ..spot },
+            _ if outer.old.is_struct(described::NAME) => {
+                Self { is_description: at.place.key == "description", ..spot }
+            }
+            _ if outer.outer.is_none() => Self { name: at.place.written_key().to_owned(), ..spot },
+            _ => Self { name: format!("{}.{}", spot.name, at.place.written_key()), ..spot },
+        }
+    }
+}
+
+impl<'t> Editor<'t> {
+    fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+        let outline = Outline::of(text, options)?.0;
+        let indices = outline.variables.iter().map(|variable| variable.name).zip(0..).collect();
+        Ok(Self {
+            edits: Edits::new(text),
+            options,
+            outline,
+            indices,
+            columns: BTreeMap::new(),
+            thoroughness,
+        })
+    }
+
+    fn tokens(&self, at: usize) -> Tokens<'t> {
+        Tokens::new(self.edits.text, at, self.options.raw_strings)
+    }
+
+    /// The variables whose names start with `name` and a dot, or all if it is empty.
+    fn under(&self, name: &str) -> impl Iterator<Item = usize> {
+        let start = if name.is_empty() { String::new() } else { format!("{name}.") };
+        let later = self
+            .indices
+            .range::<str, _>((std::ops::Bound::Included(&*start), std::ops::Bound::Unbounded));
+        later.take_while(move |(name, _)| name.starts_with(&start)).map(|(_, index)| *index)
+    }
+
+    /// The variables that hold the entry at `place` of the group at `at`.
+    fn variables_of(&self, at: &At<'_>, place: &Place) -> Vec<usize> {
+        let name = Spot::of(&At { place, outer: Some(at), ..*at }).name;
+        self.indices.get(&*name).map_or_else(|| self.under(&name).collect(), |index| vec![*index])
+    }
+
+    /// The value of an inline variable.
+    fn value_span(&self, variable: &parse::Variable<&str>) -> Result<Option<Span>> {
+        Ok(match variable.form {
+            parse::Form::Scalar { start } => Some(self.tokens(start).span(start)),
+            parse::Form::Matrix { start } => {
+                Some(start..Cells::inline(self.tokens(start), variable.kind)?.end()?)
+            }
+            parse::Form::Column { .. } => None,
+        })
+    }
+
+    fn type_span(&self, variable: &parse::Variable<&str>) -> Span {
+        self.tokens(
+            self.edits.line_start(variable.name_start)
+                + self.edits.indent(variable.name_start).len(),
+        )
+        .field()
+        .1
+    }
+
+    /// The statements that the writer has for `value` under `name`.
+    fn statements(&self, name: &str, value: &impl Serialize) -> Result<String> {
+        let options = Options { header: None, vertical: false, ..self.options.clone() };
+        let keys: Vec<&str> = name.split('.').filter(|_| !name.is_empty()).collect();
+        let text = options.to_string_pretty(&Under(&keys, value))?;
+        Ok(text.split_inclusive('\n').skip(1).filter(|line| *line != "\n").collect())
+    }
+
+    /// The text of a scalar, if it is of this `kind`.
+    fn scalar(&self, value: Value<'_>, kind: Kind) -> Result<Option<String>> {
+        let mut text = String::new();
+        let Some(scalar) = value.scalar().filter(|scalar| write::kind_of(*scalar) == kind) else {
+            return Ok(None);
+        };
+        write::value(&mut text, scalar, self.options.raw_strings).map(|()| Some(text))
+    }
+
+    fn replace_inline(&mut self, index: usize, span: Span, value: Value<'_>) -> Result<bool> {
+        let line = self.statements("v", &value)?;
+        let words = line
+            .trim_end_matches('\n')
+            .split_once(" v ")
+            .filter(|(kind, text)| !kind.contains(' ') && !text.contains('\n'));
+        let Some((kind, text)) = words.filter(|(_, text)| !text.ends_with(parse::EMPTY_MAP)) else {
+            return Ok(false);
+        };
+        let variable = &self.outline.variables[index];
+        // An empty matrix can be of any type.
+        if text != "[]" || matches!(variable.form, parse::Form::Scalar { .. }) {
+            self.edits.replace_cells(&[self.type_span(variable)], &[kind]);
+        }
+        let is_marked = self.tokens(span.end).cursor.line().trim_start() == parse::EMPTY_MAP;
+        self.edits.replace_value(
+            span.start..if is_marked { self.edits.line_end(span.end) } else { span.end },
+            text,
+        );
+        Ok(true)
+    }
+
+    fn describe(&mut self, index: usize, description: Option<Value<'_>>) -> Result<bool> {
+        let (variable, text) =
+            (&self.outline.variables[index], description.and_then(Value::to_text));
+        let Some(value) = self.value_span(variable)? else {
+            return self.describe_column(index, text);
+        };
+        text.as_deref().map_or(Ok(()), |text| write::check_description(text, false))?;
+
+        let mut tail = self.tokens(value.end);
+        let old = tail.tail(value.start)?.map_or(0, str::len);
+        let before = self.edits.text[..tail.cursor.pos].trim_end_matches(BLANKS);
+        match (before.strip_suffix('?').filter(|before| before.len() >= value.end), text) {
+            (Some(_), Some(text)) => {
+                tail.cursor.skip_blanks();
+                self.edits.replace_value(tail.cursor.pos..tail.cursor.pos + old, &text);
+            }
+            (Some(before), None) => {
+                tail.cursor.skip_blanks();
+                self.edits
+                    .replace(before.trim_end_matches(BLANKS).len()..tail.cursor.pos + old, "");
+            }
+            (None, text) => self
+                .edits
+                .insert(before.len(), text.map(|text| format!(" ?{text}")).unwrap_or_default()),
+        }
+        Ok(true)
+    }
+
+    /// The start of the line before which, or else after which, a neighbour of a variable goes.
+    fn beside(&mut self, index: usize, is_after: bool) -> usize {
+        let variable = &self.outline.variables[index];
+        let (first, last) = match variable.form {
+            parse::Form::Column { block, .. } => {
+                let block = Block::new(&self.edits, &self.outline, block);
+                (block.opening, block.closing)
+            }
+            _ => (variable.name_start, Some(variable.name_start)),
+        };
+        match last.filter(|_| is_after) {
+            Some(last) => self.edits.next_line(last),
+            None => Run { edits: &mut self.edits, style: LINES }.with_comments(first),
+        }
+    }
+
+    fn add(&mut self, at: &At<'_>, added: &Added<'_>, group: &str) -> Result<()> {
+        let key = added.stead.map_or(added.value.name(), Place::written_key);
+        let name = if at.outer.is_some() { format!("{group}.{key}") } else { key.to_owned() };
+        write::check_name(&name, &self.options.common.limits)?;
+        let mut lines = self.statements(&name, &added.content())?;
+
+        let sibling = added
+            .stead
+            .or(added.after)
+            .and_then(|place| self.variables_of(at, place).into_iter().max());
+        let Some(index) = sibling.or_else(|| self.under(group).min()).or(self
+            .outline
+            .variables
+            .len()
+            .checked_sub(1))
+        else {
+            let lines = self.edits.indented(&lines, "");
+            self.edits.insert_lines(self.edits.text.len(), &lines);
+            return Ok(());
+        };
+        let variable = &self.outline.variables[index];
+        if let (Some(value), [line]) =
+            (self.value_span(variable)?, &lines.lines().collect::<Vec<_>>()[..])
+        {
+            let words: Vec<&str> = line.splitn(3, ' ').collect();
+            lines = self.edits.join_like(
+                &[self.type_span(variable), variable.span(), value],
+                &words,
+                "",
+            ) + "\n";
+        }
+        let lines = self.edits.indented(&lines, self.edits.indent(variable.name_start));
+        let position = self.beside(index, sibling.is_some());
+        self.edits.insert_lines(position, &lines);
+        Ok(())
+    }
+
+    /// Removes a variable. Where another takes its place, the comment on its line stays.
+    fn remove(&mut self, index: usize, keeps_comment: bool) -> Result<()> {
+        let variable = &self.outline.variables[index];
+        let Some(value) = self.value_span(variable)? else { return self.remove_column(index) };
+        let line = self.tokens(value.end).cursor.line();
+        let after = line.split_once('?').and_then(|(_, rest)| {
+            parse::description(rest).0.and_then(|text| rest.split_once(text))
+        });
+        let rest = after
+            .filter(|_| !line.trim_start_matches([' ', '\t', ';']).starts_with("//"))
+            .map_or(line, |(_, rest)| rest);
+        match rest
+            .find("//")
+            .map(|at| &rest[at..])
+            .filter(|comment| keeps_comment && !parse::is_own_comment(comment))
+        {
+            Some(comment) => self
+                .edits
+                .replace(self.type_span(variable).start..self.edits.line_end(value.end), comment),
+            None => self.edits.remove_lines(value),
+        }
+        Ok(())
+    }
+
+    /// Writes the value anew if it is the root, as one of another shape must be.
+    fn replace_file(&mut self, at: &At<'_>) -> Result<bool> {
+        if at.outer.is_some() {
+            return Ok(false);
+        }
+        let lines = self.edits.indented(&self.statements("", &at.new)?, "");
+        self.edits.insert_lines(self.edits.text.len(), &lines);
+        (0..self.outline.variables.len())
+            .try_for_each(|index| self.remove(index, true))
+            .map(|()| true)
+    }
+
+    /// The text of a new item of a matrix of this `kind`: a value, or a row.
+    fn item(&self, value: Value<'_>, kind: Kind, is_row: bool) -> Result<Option<String>> {
+        if !is_row {
+            return self.scalar(value, kind);
+        }
+        let values = value
+            .parts()
+            .map(|value| self.scalar(value, kind))
+            .collect::<Result<Option<Vec<_>>>>()?;
+        Ok(values
+            .filter(|values| !values.is_empty() && matches!(value.kind(), value::Kind::List))
+            .map(|values| values.join(", ")))
+    }
+}
+
+impl<'t> update::Editor<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.edits
+    }
+
+    /// A list is a column or the rows of a block, unless it is an inline matrix.
+    fn takes_whole(&self, at: &At<'_>) -> bool {
+        let is_inline = |index: &usize| {
+            !matches!(self.outline.variables[*index].form, parse::Form::Column { .. })
+        };
+        matches!(at.old.kind(), value::Kind::List | value::Kind::Bytes)
+            && !self.indices.get(&*Spot::of(at).name).is_some_and(is_inline)
+    }
+
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let spot = Spot::of(at);
+        let Some(&index) = self.indices.get(&*spot.name) else {
+            return if self.takes_whole(at) {
+                self.change_rows(at, &spot.name)
+            } else {
+                self.replace_file(at)
+            };
+        };
+        let variable = &self.outline.variables[index];
+        if spot.is_description {
+            return self.describe(index, Some(at.new));
+        }
+        if spot.depth > 0 {
+            let text = self.scalar(at.new, variable.kind)?.filter(|_| at.place.is_single());
+            return Ok(text
+                .map(|text| self.edits.replace_value(at.place.span.clone(), &text))
+                .is_some());
+        }
+        match self.value_span(variable)? {
+            _ if at.old.is_struct(described::NAME) => Ok(false),
+            Some(span) => self.replace_inline(index, span, at.new),
+            None => self.change_column(index, at),
+        }
+    }
+
+    fn change_entries(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<bool> {
+        let group = Spot::of(at).name;
+        if let Some(&index) = self.indices.get(&*group) {
+            let is_described = at.old.is_struct(described::NAME)
+                && added.iter().all(|added| added.value.name() == "description");
+            return if is_described {
+                self.describe(index, at.new.get("description"))
+            } else {
+                Ok(false)
+            };
+        }
+        // A struct without a variable needs a mark.
+        if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
+            return Ok(false);
+        }
+        for added in added {
+            self.add(at, added, &group)?;
+        }
+        let replaced: HashSet<&str> = added.iter().map(|added| added.value.name()).collect();
+        for place in removed {
+            let is_replaced = replaced.contains(&*place.key);
+            self.variables_of(at, place)
+                .into_iter()
+                .try_for_each(|index| self.remove(index, is_replaced))?;
+        }
+        Ok(true)
+    }
+
+    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+        let (Some(&index), Some(first)) =
+            (self.indices.get(&*Spot::of(at).name), at.place.parts.first())
+        else {
+            return Ok(false);
+        };
+        let spans: Vec<Span> = at.place.parts.iter().map(|part| part.span.clone()).collect();
+        let has_rows = first.form == Form::List;
+        let separator =
+            match spans.get(1).map(|second| &self.edits.text[first.span.end..second.start]) {
+                Some(",") => ",",
+                Some(";") => ";",
+                between if has_rows || between.is_some_and(|between| between.contains(';')) => "; ",
+                _ => ", ",
+            };
+        // Only a semicolon makes a matrix 2D.
+        if items.len() < 1 + usize::from(has_rows) {
+            return Ok(false);
+        }
+        let kind = self.outline.variables[index].kind;
+        let new = items.iter().zip(values).map(|(item, value)| match item.from {
+            Some(_) => Ok(Some(String::new())),
+            None => self.item(*value, kind, has_rows),
+        });
+        let Some(mut new) = new.collect::<Result<Option<Vec<String>>>>()? else { return Ok(false) };
+        Run { edits: &mut self.edits, style: Style::Inline(separator) }.splice(
+            &spans,
+            items,
+            |index| std::mem::take(&mut new[index]),
+        );
+        Ok(true)
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<Outcome> {
+        for columns in std::mem::take(&mut self.columns).into_values() {
+            columns.write(&mut self.edits);
+        }
+        Ok(Outcome::Done(self.edits.apply()))
+    }
+}

@@ -1,0 +1,192 @@
+//! Changing a block as a list of rows.
+
+use foldhash::HashMap;
+
+use super::Editor;
+use super::block::{Block, Cell, Row};
+use crate::Result;
+use crate::ddf::described;
+use crate::ddf::parse::Form;
+use crate::ddf::write::{self, Head};
+use crate::update::{At, Table, Thoroughness};
+use crate::value::{Kind, Value};
+
+fn nests(value: Value<'_>) -> bool {
+    matches!(value.kind(), Kind::Record(_) | Kind::Variant(..)) && !value.is_struct(described::NAME)
+}
+
+/// The value of a cell, without its description. `None` if it is missing.
+fn bare(cell: Value<'_>) -> Option<Value<'_>> {
+    let value = if cell.is_struct(described::NAME) { cell.get("value") } else { Some(cell) };
+    value.filter(|value| !matches!(value.kind(), Kind::Null(_)))
+}
+
+/// The columns of the rows, which grow by those that a row needs.
+struct Heads {
+    all: Vec<Head>,
+    /// Each one's index, by its name without the start that all share.
+    indices: HashMap<String, usize>,
+    start: String,
+}
+
+impl Heads {
+    fn find(&self, row: Value<'_>, name: &str) -> Option<usize> {
+        match row.kind() {
+            Kind::List => name.parse().ok().filter(|index| *index < self.all.len()),
+            _ => self.indices.get(name).copied(),
+        }
+    }
+}
+
+impl<'t> Editor<'t> {
+    pub(super) fn change_rows(&mut self, at: &At<'_>, name: &str) -> Result<bool> {
+        let block = self.under(name).find_map(|index| match self.outline.variables[index].form {
+            Form::Column { block, .. } => Some(block),
+            _ => None,
+        });
+        let are_rows = matches!(at.new.kind(), Kind::List)
+            && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
+        let table =
+            Table::new(at, nests).filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
+        let (Some(index), Some(table)) = (block, table) else {
+            return self.replace_root(at, block);
+        };
+
+        let block = Block::new(&self.edits, &self.outline, index);
+        let marked = self.outline.blocks[index]
+            .rows_of
+            .filter(|marked| !marked.is_empty() && self.under(marked).next().is_some());
+        let start = Some(name)
+            .filter(|name| !name.is_empty())
+            .or(marked)
+            .map(|name| format!("{name}."))
+            .unwrap_or_default();
+        let indices =
+            block.heads.iter().zip(0..).filter_map(|(head, index)| {
+                Some((head.name.strip_prefix(&start)?.to_owned(), index))
+            });
+        let mut heads = Heads { all: block.heads.clone(), indices: indices.collect(), start };
+        let changes: Vec<_> =
+            table.rows.iter().map(|(row, from)| table.changes(*row, *from)).collect();
+        self.add_columns(&mut heads, &table, &changes)?;
+
+        // Unless all rows are full and stay so, any of them may need a stand-in.
+        let is_full = block
+            .rows
+            .len()
+            .checked_sub(1)
+            .is_none_or(|last| block.cells(last).len() == heads.all.len());
+        let mut rows = Vec::with_capacity(changes.len());
+        for (&(row, from), mut changes) in table.rows.iter().zip(changes) {
+            if is_full && from.is_some() && changes.is_empty() {
+                rows.push(Row { from, cells: None });
+                continue;
+            }
+            let is_new_column =
+                |name: &str| heads.find(row, name).is_some_and(|index| index >= block.heads.len());
+            changes.extend(
+                table
+                    .cells(row)
+                    .into_iter()
+                    .filter(|(name, _)| is_new_column(name))
+                    .map(|(name, cell)| (name, Some(cell))),
+            );
+            let mut cells = from.map(|from| block.cells(from)).unwrap_or_default();
+            if !self.change_cells(&mut cells, &mut heads, row, changes)? {
+                return self.replace_root(at, Some(index));
+            }
+            rows.push(Row { from, cells: Some(cells) });
+        }
+        fill_short_rows(&mut rows, &heads.all, is_full);
+        block.write(&mut self.edits, &heads.all, &rows);
+        Ok(true)
+    }
+
+    /// Adds a column for each field that has none, and now differs from what rows get without one.
+    fn add_columns(
+        &self,
+        heads: &mut Heads,
+        table: &Table<'_>,
+        changes: &[Vec<(String, Option<Value<'_>>)>],
+    ) -> Result<()> {
+        let defaults = table.defaults();
+        for ((row, _), changes) in table.rows.iter().zip(changes) {
+            for (name, cell) in changes {
+                let scalar = cell
+                    .filter(|cell| defaults.get(name) != Some(cell))
+                    .and_then(bare)
+                    .and_then(Value::scalar);
+                if let (Some(scalar), None) = (scalar, heads.find(*row, name)) {
+                    let head = Head {
+                        name: [&*heads.start, name].concat(),
+                        kind: write::kind_of(scalar),
+                        description: None,
+                    };
+                    write::check_name(&head.name, &self.options.common.limits)?;
+                    heads.indices.insert(name.clone(), heads.all.len());
+                    heads.all.push(head);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn change_cells(
+        &self,
+        cells: &mut Vec<Cell<'t>>,
+        heads: &mut Heads,
+        row: Value<'_>,
+        changes: Vec<(String, Option<Value<'_>>)>,
+    ) -> Result<bool> {
+        for (name, cell) in changes {
+            let Some(index) = heads.find(row, &name) else { continue };
+            if let Some(described) = cell.filter(|cell| cell.is_struct(described::NAME)) {
+                let description = described.get("description").and_then(Value::to_text);
+                description
+                    .as_deref()
+                    .map_or(Ok(()), |text| write::check_description(text, true))?;
+                heads.all[index].description = description;
+            }
+            let new = match cell.and_then(bare) {
+                Some(value) => self
+                    .scalar(value, heads.all[index].kind)?
+                    .map(|text| Cell { text: text.into(), is_missing: false }),
+                None => Some(Cell::missing(&heads.all[index])),
+            };
+            let Some(new) = new else { return Ok(false) };
+            cells.extend(heads.all.iter().take(index + 1).skip(cells.len()).map(Cell::missing));
+            cells[index] = new;
+        }
+        Ok(true)
+    }
+
+    /// Writes the rows at the root anew, in the place of their `block`, or of one without columns.
+    fn replace_root(&mut self, at: &At<'_>, block: Option<usize>) -> Result<bool> {
+        if at.outer.is_some() || at.place.has_ignored() {
+            return Ok(false);
+        }
+        let block = block
+            .or((!self.outline.blocks.is_empty()).then_some(0))
+            .map(|index| Block::new(&self.edits, &self.outline, index));
+        let lines = self.edits.indented(&self.statements("", &at.new)?, "");
+        self.edits.insert_lines(
+            block
+                .as_ref()
+                .map_or(self.edits.text.len(), |block| self.edits.line_start(block.opening)),
+            &lines,
+        );
+        if let Some(block) = block {
+            block.remove(&mut self.edits);
+        }
+        Ok(true)
+    }
+}
+
+/// A column cannot resume, so a row gets stand-ins up to the length of the longest after it.
+fn fill_short_rows(rows: &mut [Row<'_>], heads: &[Head], is_full: bool) {
+    let mut length = if is_full { heads.len() } else { 1 };
+    for cells in rows.iter_mut().rev().filter_map(|row| row.cells.as_mut()) {
+        length = cells.len().max(length);
+        cells.extend(heads[cells.len()..length].iter().map(Cell::missing));
+    }
+}

@@ -1,0 +1,267 @@
+//! Streaming vertical blocks as [tables](crate::table).
+
+use std::fmt;
+use std::io::{BufRead, Write};
+
+use super::lines::Lines;
+use crate::ddf::parse::{Kind, RowValue, Step, split_row};
+use crate::ddf::write::{self, Head};
+use crate::ddf::{Options, parse};
+use crate::error::Warnings;
+use crate::names::Claims;
+use crate::ser::{Output, Scalar};
+use crate::table::{self, Column, Row, Table};
+use crate::{Error, Extra, Result, Warning};
+
+/// Reads each vertical block as a [table](crate::table), holding one line at a time.
+///
+/// It checks all that it passes over. A `;` that ends a row of a 2D column is no part of its cell.
+pub struct TableReader<R> {
+    lines: Lines<R>,
+    /// What the current line is, if reading a head has run into it.
+    ahead: Option<Option<Step>>,
+    is_in_table: bool,
+    live: usize,
+    values: Vec<RowValue>,
+}
+
+impl Options {
+    /// A [`TableReader`] at the start of `reader`.
+    ///
+    /// # Errors
+    /// If the encoding is unknown.
+    pub fn table_reader<R: BufRead>(&self, reader: R) -> Result<TableReader<R>> {
+        let lines = Lines::new(reader, self)?.with_warnings();
+        Ok(TableReader { lines, ahead: None, is_in_table: false, live: 0, values: Vec::new() })
+    }
+
+    /// A [`TableWriter`] that has the head of `table`. A column of no known kind holds strings.
+    ///
+    /// # Errors
+    /// If it has no column, DDF cannot write a name or a description, or two names clash.
+    pub fn table_writer<W: Write>(&self, writer: W, table: &Table) -> Result<TableWriter<W>> {
+        let (start, mut claims) = (table.path().join("."), Claims::default());
+        let head = |column: &Column| {
+            let name = if start.is_empty() {
+                column.name().to_owned()
+            } else {
+                format!("{start}.{}", column.name())
+            };
+            write::check_name(&name, &self.common.limits)
+                .and_then(|()| claims.claim(&name, 0, '.'))?;
+            column.description().map_or(Ok(()), |text| write::check_description(text, true))?;
+            let kind = match column.kind() {
+                Some(table::Kind::Number | table::Kind::Missing) => Kind::Number,
+                Some(table::Kind::Bool) => Kind::Bool,
+                _ => Kind::String,
+            };
+            Ok(Head { name, kind, description: column.description().map(str::to_owned) })
+        };
+        let heads = table.columns().iter().map(head).collect::<Result<Vec<_>>>()?;
+        heads.first().ok_or_else(|| Error::unsupported("a table needs a column"))?;
+
+        let mut out = Output::new(writer);
+        self.header.as_deref().map_or(Ok(()), write::check_header)?;
+        write::preamble(&mut out.text, "2.0", self.header.as_deref());
+        write::open_block(&mut out.text, Some(&start));
+        out.text.extend(write::head_rows(heads.iter()).iter().map(|row| row.join(" ") + "\n"));
+        Ok(TableWriter { out, heads, raw_strings: self.raw_strings })
+    }
+}
+
+impl<R: BufRead> TableReader<R> {
+    /// Passes over what is left of the current table, and reads the head of the next.
+    ///
+    /// # Errors
+    /// If the reader fails, or the text is not valid.
+    pub fn next_table(&mut self) -> Result<Option<Table>> {
+        while self.split_next_row()? {}
+        loop {
+            let (was_in_block, count) =
+                (self.lines.outline.in_block(), self.lines.outline.variables.len());
+            let step = self.lines.next()?;
+            if !was_in_block && self.lines.outline.variables.len() > count {
+                self.lines.warnings.append(Warnings::with(Extra::OtherValues));
+            }
+            let ends_head =
+                was_in_block && matches!(step, Some(Step::Row | Step::CloseBlock) | None);
+            if ends_head && !self.lines.outline.columns().is_empty() && self.ahead != Some(None) {
+                self.ahead = Some(step);
+                self.is_in_table = true;
+                self.live = self.lines.outline.columns().len();
+                return Ok(Some(self.table()));
+            }
+            if step.is_none() {
+                // This refuses a name that stands twice.
+                return self.lines.table(None).map(|_| None);
+            }
+        }
+    }
+
+    fn table(&self) -> Table {
+        let columns = self.lines.outline.columns();
+        let is_shared = |start: &&str| {
+            columns.iter().all(|column| {
+                column.name.strip_prefix(start).is_some_and(|rest| rest.starts_with('.'))
+            })
+        };
+        let marked = self.lines.outline.blocks.last().and_then(|block| block.rows_of.as_deref());
+        let mut starts = columns[0].name.rmatch_indices('.').map(|(at, _)| &columns[0].name[..at]);
+        let start = marked.or_else(|| starts.find(is_shared)).filter(is_shared);
+        let column = |column: &parse::Variable<String>| {
+            let name = &column.name[start.map_or(0, |start| start.len() + 1)..];
+            Column::new(name, Some(kind_of(column.kind)), column.description.clone())
+        };
+        Table::new(
+            start.iter().flat_map(|start| start.split('.')).map(str::to_owned).collect(),
+            columns.iter().map(column).collect(),
+        )
+    }
+
+    /// Reads the next row of the current table into `row`, and tells whether there was one.
+    ///
+    /// # Errors
+    /// If the reader fails, or the row is not valid.
+    pub fn next_row(&mut self, row: &mut Row) -> Result<bool> {
+        if !self.split_next_row()? {
+            return Ok(false);
+        }
+        row.clear();
+        for (value, column) in self.values.iter().zip(self.lines.outline.columns()) {
+            let mut tokens = self.lines.tokens().at(value.start);
+            match column.kind {
+                _ if value.is_missing => row.push(table::Kind::Missing, ""),
+                Kind::Number => row.push(table::Kind::Number, tokens.word()),
+                Kind::Bool => row.push(
+                    table::Kind::Bool,
+                    if matches!(tokens.cursor.peek(), b't' | b'T') { "true" } else { "false" },
+                ),
+                Kind::String => match tokens.plain_string() {
+                    Some(text) => row.push(table::Kind::Text, text),
+                    None => row.push(table::Kind::Text, &tokens.string()?),
+                },
+            }
+        }
+        Ok(true)
+    }
+
+    fn split_next_row(&mut self) -> Result<bool> {
+        while self.is_in_table {
+            match self.ahead.take().map_or_else(|| self.lines.next(), Ok)? {
+                Some(Step::Other) => {}
+                Some(Step::Row) => {
+                    let split = split_row(
+                        &mut self.lines.tokens(),
+                        self.lines.outline.columns(),
+                        &mut self.live,
+                        &mut self.values,
+                    );
+                    return split.map(|()| true).map_err(|error| self.lines.stream.locate(error));
+                }
+                step => {
+                    self.is_in_table = false;
+                    // The end of the input is to be met once more, and starts no table.
+                    self.ahead = step.is_none().then_some(None);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The number of the line that was last read.
+    pub fn line(&self) -> usize {
+        self.lines.stream.line_place().line
+    }
+
+    /// What is odd about the lines so far.
+    pub fn warnings(&self) -> &[Warning] {
+        self.lines.warnings.as_slice()
+    }
+
+    /// What they have beside their tables' cells.
+    pub fn extras(&self) -> &[Extra] {
+        &self.lines.warnings.extras
+    }
+}
+
+fn kind_of(kind: Kind) -> table::Kind {
+    match kind {
+        Kind::Number => table::Kind::Number,
+        Kind::Bool => table::Kind::Bool,
+        Kind::String => table::Kind::Text,
+    }
+}
+
+/// Writes a DDF file of one [table](crate::table), a row at a time. It needs no buffer.
+pub struct TableWriter<W> {
+    out: Output<W>,
+    heads: Vec<Head>,
+    raw_strings: bool,
+}
+
+impl<W: Write> TableWriter<W> {
+    /// Writes one row. A column of strings takes any cell as its text.
+    ///
+    /// # Errors
+    /// If it is longer than the head, a cell is not of its column's kind, or the writer fails.
+    pub fn write(&mut self, row: &Row) -> Result<()> {
+        let start = self.out.text.len();
+        if let Err(error) = self.spell(row) {
+            self.out.text.truncate(start);
+            return Err(error);
+        }
+        self.out.spill()
+    }
+
+    fn spell(&mut self, row: &Row) -> Result<()> {
+        if row.iter().len() > self.heads.len() {
+            return Err(table::too_long(self.heads.len()));
+        }
+        let (out, mut missing) = (&mut self.out.text, Vec::new());
+        for (head, (kind, text)) in
+            self.heads.iter().zip(row.iter().chain(std::iter::repeat((table::Kind::Missing, ""))))
+        {
+            match head.kind {
+                _ if kind == table::Kind::Missing => {
+                    out.push_str(head.kind.stand_in());
+                    missing.push(head.name.as_str());
+                }
+                Kind::String => write::value(out, Scalar::Str(text), self.raw_strings)?,
+                own => table::check_word(kind_of(own), text)
+                    .map(|()| out.push_str(text))
+                    .map_err(|error| error.in_field(&head.name))?,
+            }
+            out.push(' ');
+        }
+        if missing.is_empty() {
+            out.pop();
+        } else {
+            out.push_str(&write::missing_comment(missing));
+        }
+        out.push('\n');
+        Ok(())
+    }
+
+    /// Closes the block, flushes the writer and gives it back.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn finish(mut self) -> Result<W> {
+        write::close_block(&mut self.out.text);
+        self.out.finish()?;
+        self.out.writer.flush()?;
+        Ok(self.out.writer)
+    }
+}
+
+impl<R> fmt::Debug for TableReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableReader").finish_non_exhaustive()
+    }
+}
+
+impl<W> fmt::Debug for TableWriter<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableWriter").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,132 @@
+//! Changing a text to hold a `Document`, whose references are literals like any other.
+
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::spans::Spans;
+use super::{FREE, fill};
+use crate::Result;
+use crate::dec::document::write_literal;
+use crate::dec::{Declaration, Document, Literal, Options};
+use crate::error::Span;
+use crate::update::{self, At, Edits, Form, Item, Outcome, Place, Reading, Run, Thoroughness};
+use crate::value::{Tree, Value};
+
+pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
+    update::update(&Whole(options), text, &tree(document)?, &options.common.limits)
+}
+
+fn tree(document: &Document) -> Result<Tree> {
+    update::ordered(&document.iter().map(Spelled).collect::<Vec<_>>())
+}
+
+/// A declaration as the text of its `head`, and that of its `literal` or else its `entries`.
+struct Spelled<'a>(&'a Declaration);
+
+impl Serialize for Spelled<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Declaration { key, name, literal } = self.0;
+        let mut head: String = key.iter().flat_map(|key| [key, ": "]).collect();
+        head.extend(name.iter().flat_map(|name| ["@", name, " "]));
+        let mut fields = serializer.serialize_struct("Declaration", 2)?;
+        if let Literal::Map(map) = literal {
+            head.extend(map.type_name().into_iter().flat_map(|name| [name, " "]));
+            fields.serialize_field("head", &head)?;
+            fields.serialize_field("entries", &map.iter().map(Spelled).collect::<Vec<_>>())?;
+        } else {
+            let mut text = String::new();
+            write_literal(literal, &mut text);
+            fields.serialize_field("head", &head)?;
+            fields.serialize_field("literal", &text)?;
+        }
+        fields.end()
+    }
+}
+
+/// The text of a [`Spelled`] declaration.
+fn spell(declaration: Value<'_>) -> String {
+    let part = |part: Value<'_>| {
+        part.to_text().unwrap_or_else(|| {
+            match part.parts().map(spell).collect::<Vec<_>>().join(" ") {
+                entries if entries.is_empty() => "[]".to_owned(),
+                entries => format!("[ {entries} ]"),
+            }
+        })
+    };
+    declaration.parts().map(part).collect()
+}
+
+struct Whole<'a>(&'a Options);
+
+impl Reading for Whole<'_> {
+    fn value(&self, text: &str) -> Result<Tree> {
+        tree(&self.0.document_from_str(text)?)
+    }
+
+    fn places(&self, text: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
+        Ok(list(&Spans::of(text, self.0.common.limits)?, None, 0..text.len()))
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        _: Thoroughness,
+    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+        Ok(Box::new(Editor(Edits::new(text))))
+    }
+}
+
+fn list(spans: &Spans<'_>, parent: Option<usize>, span: Span) -> Place {
+    let single = |key, span| Place::new(key, 0..0, span, Form::Single(String::new()), Vec::new());
+    let declaration = |index: usize| {
+        let own = &spans.0[index];
+        let head = single("head", own.span.start..own.opening().unwrap_or(own.literal.start));
+        let body = match own.opening() {
+            Some(open) => list(spans, Some(index), open..own.span.end),
+            None => single("literal", own.literal.clone()),
+        };
+        Place::new("", 0..0, own.span.clone(), Form::Entries, vec![head, body])
+    };
+    Place::new("entries", 0..0, span, Form::List, spans.children(parent).map(declaration).collect())
+}
+
+struct Editor<'t>(Edits<'t>);
+
+impl<'t> update::Editor<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.0
+    }
+
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let text = match at.place.form {
+            Form::List => return Ok(false),
+            Form::Entries => spell(at.new),
+            _ => at.new.to_text().unwrap_or_default(),
+        };
+        let (span, is_word) = (at.place.span.clone(), crate::dec::parse::word::is_word_char);
+        let before = if self.0.text[..span.start].ends_with(is_word) { " " } else { "" };
+        let after = if self.0.text[span.end..].starts_with(is_word) && at.place.key != "head" {
+            " "
+        } else {
+            ""
+        };
+        self.0.replace_value(span, &[before, &text, after].concat());
+        Ok(true)
+    }
+
+    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+        let spans: Vec<Span> = at.place.parts.iter().map(|part| part.span.clone()).collect();
+        if spans.is_empty() {
+            let closing = at.outer.map(|_| at.place.span.end - 1);
+            fill(&mut self.0, closing, &values.iter().copied().map(spell).collect::<Vec<_>>());
+        } else {
+            Run { edits: &mut self.0, style: FREE }
+                .splice(&spans, items, |index| spell(values[index]));
+        }
+        Ok(true)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        Ok(Outcome::Done(self.0.apply()))
+    }
+}

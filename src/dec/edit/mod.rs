@@ -1,0 +1,431 @@
+//! Changing a DEC text in place.
+
+mod document;
+mod layout;
+mod references;
+mod spans;
+
+use std::cell::OnceCell;
+
+use foldhash::HashSet;
+use serde::{Serialize, Serializer};
+
+pub use self::document::update_document;
+use self::spans::{Declared, Piece, Spans, pieces};
+use super::parse::{Parser, Token, word};
+use super::{ENTRY, ITEMS, Options};
+use crate::Result;
+use crate::de::again::Input;
+use crate::error::Span;
+use crate::ser::{Key, RecordKind, Scalar};
+use crate::text::Cursor;
+use crate::update::{
+    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness,
+};
+use crate::value::{Kind, Value};
+
+impl Format for Options {
+    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
+        Box::new(self.deserializer(text))
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        thoroughness: Thoroughness,
+    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+        Ok(Box::new(Editor {
+            edits: Edits::new(text),
+            options: self,
+            spans: OnceCell::new(),
+            shared: Vec::new(),
+            thoroughness,
+        }))
+    }
+
+    fn lay_out(&self, text: &str) -> Result<String> {
+        Ok(layout::lay_out(text))
+    }
+}
+
+const FREE: Style = Style::Free {
+    is_comment: |line| {
+        line.starts_with('#') || (line.starts_with("/*") && line.find("*/") == Some(line.len() - 2))
+    },
+};
+
+struct Editor<'t> {
+    edits: Edits<'t>,
+    options: &'t Options,
+    /// Found when first needed, which for one number in a file without names is never.
+    spans: OnceCell<Spans<'t>>,
+    /// The references whose values change in part, and so need a copy first.
+    shared: Vec<usize>,
+    thoroughness: Thoroughness,
+}
+
+/// A value under a key, in a map that is written as one with a flattened field is, or is not.
+struct Keyed<'a, T>(&'a str, &'a T, bool);
+
+impl<T: Serialize> Serialize for Keyed<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map((!self.2).then_some(1))?;
+        serde::ser::SerializeMap::serialize_entry(&mut map, &self.0, self.1)?;
+        serde::ser::SerializeMap::end(map)
+    }
+}
+
+impl<'t> Editor<'t> {
+    fn spans(&self) -> &Spans<'t> {
+        // The text has been read, so it is valid.
+        self.spans.get_or_init(|| {
+            Spans::of(self.edits.text, self.options.common.limits).unwrap_or(Spans(Vec::new()))
+        })
+    }
+
+    fn declared(&self, index: usize) -> &Declared<'t> {
+        &self.spans().0[index]
+    }
+
+    fn token(&self, at: usize) -> Option<Token<'t>> {
+        Parser { cursor: Cursor::new(self.edits.text, at) }.token().ok()
+    }
+
+    /// The declaration whose literal is the value at `at`. A variant's data is its only entry.
+    fn own(&self, at: &At<'_>) -> Option<usize> {
+        let (spans, span) = (self.spans(), &at.place.span);
+        let index = spans.at(span.start).filter(|index| spans.0[*index].literal.end == span.end)?;
+        if spans.0[index].literal.start == span.start {
+            return Some(index);
+        }
+        let mut inside = spans.children(Some(index));
+        inside.next().filter(|only| {
+            inside.next().is_none()
+                && spans.0[*only].key.is_none()
+                && spans.0[*only].type_name() != Some(ENTRY)
+        })
+    }
+
+    /// The declarations of an entry: its own, the repeats of its key, or the `$items`.
+    fn declarations(&self, place: &Place) -> Vec<usize> {
+        let spans = self.spans();
+        if self.is_items(place) {
+            let is_item = |index: &usize| {
+                spans.0[*index].key.is_none() && spans.0[*index].type_name() != Some(ENTRY)
+            };
+            let map = place.span.start.checked_sub(1).and_then(|opening| spans.at(opening));
+            return spans.children(map).filter(is_item).collect();
+        }
+        let Some(own) = spans.at(place.span.start) else { return Vec::new() };
+        let is_entry = |parent: &usize| {
+            spans.0[*parent].span.start == place.key_span.start && !place.key_span.is_empty()
+        };
+        match spans.0[own].parent.filter(is_entry) {
+            Some(entry) => vec![entry],
+            None if is_repeated(place) => {
+                place.parts.iter().filter_map(|item| spans.at(item.span.start)).collect()
+            }
+            None => vec![own],
+        }
+    }
+
+    fn is_items(&self, place: &Place) -> bool {
+        place.key == ITEMS && place.key_span.start == place.span.start
+    }
+
+    /// The entry for `value` under `key`, to stand beside the declaration at `model`.
+    fn entry(
+        &self,
+        at: &At<'_>,
+        key: &str,
+        value: &impl Serialize,
+        model: Option<&Declared<'t>>,
+    ) -> Result<String> {
+        let is_flattened = std::iter::successors(Some(at), |at| at.outer)
+            .any(|at| matches!(at.new.kind(), Kind::Record(RecordKind::Flattened)));
+        let names =
+            self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
+        let (options, value) =
+            (self.options.clone().struct_names(names), Keyed(key, value, is_flattened));
+        let compact = options.to_string(&value)?;
+        let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
+        let is_tall = |model: &&Declared<'_>| {
+            self.edits.starts_line(model.span.start)
+                && (compact.len() > 80 || self.edits.line_end(model.span.start) < model.span.end)
+        };
+        let Some(model) = model.filter(is_tall).filter(|_| !compact.contains(['\n', '\r'])) else {
+            return Ok(compact);
+        };
+
+        let pretty = options.to_string_pretty(&value)?;
+        let lines: Vec<&str> = pretty.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+        Ok(lines.join(&[self.edits.line_break, self.edits.indent(model.span.start)].concat()))
+    }
+
+    /// The literal for `value`, spelled as that of `model` is.
+    fn literal(
+        &self,
+        at: &At<'_>,
+        value: Value<'_>,
+        model: Option<&Declared<'t>>,
+    ) -> Result<String> {
+        let literal = self.entry(at, "v", &value, model)?.split_off("v: ".len());
+        let own_type = literal
+            .split_once(" [")
+            .filter(|_| matches!(value.kind(), Kind::Record(RecordKind::Struct(_))));
+        Ok(match (own_type, model.and_then(Declared::type_name)) {
+            (Some((own, rest)), Some(name))
+                if word::is_symbol(own)
+                    && at.old.parts().all(|old| matches!(old.kind(), Kind::Record(_))) =>
+            {
+                format!("{name} [{rest}")
+            }
+            _ => self.undeclared(value, literal),
+        })
+    }
+
+    /// The `literal` of `value`, in quotes if it is a variant whose name the file declares.
+    fn undeclared(&self, value: Value<'_>, literal: String) -> String {
+        let is_declared = || {
+            self.spans()
+                .0
+                .iter()
+                .any(|declared| declared.name.as_ref().is_some_and(|(name, _)| *name == literal))
+        };
+        let is_variant =
+            matches!(value.scalar(), Some(Scalar::Variant(_))) && self.edits.text.contains('@');
+        if is_variant && is_declared() { format!("\"{literal}\"") } else { literal }
+    }
+
+    /// Replaces a scalar with another, in the same quotes.
+    fn replace_scalar(&mut self, at: &At<'_>, span: Span) -> Result<bool> {
+        let text = at
+            .new
+            .scalar()
+            .and_then(Scalar::text)
+            .filter(|text| !text.contains(['\'', '"', '\\']) && !word::is_negative(text));
+        let literal = match (text, self.edits.text.as_bytes()[span.start]) {
+            (Some(text), quote @ (b'"' | b'\'')) => format!("{0}{text}{0}", char::from(quote)),
+            _ => self.literal(at, at.new, None)?,
+        };
+        self.replace_literal(span, literal);
+        Ok(true)
+    }
+
+    fn replace_literal(&mut self, span: Span, literal: String) {
+        // Only a quote or a bracket may touch its neighbour.
+        let space = |neighbour: Option<char>| {
+            if neighbour.is_some_and(word::is_word_char) { " " } else { "" }
+        };
+        let (before, after) = (
+            self.edits.text[..span.start].chars().next_back(),
+            self.edits.text[span.end..].chars().next(),
+        );
+        let comments =
+            pieces(self.edits.text, span.clone()).filter(|(piece, _)| *piece == Piece::Comment);
+        let mut new = space(before).to_owned();
+        for (_, comment) in comments {
+            new.extend([
+                &self.edits.text[comment],
+                self.edits.line_break,
+                self.edits.indent(span.start),
+            ]);
+        }
+        self.edits.replace_value(span, &(new + &literal + space(after)));
+    }
+
+    /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
+    fn fill(&mut self, at: &At<'_>, entries: &[String]) -> bool {
+        let is_file = at.outer.is_none() && self.own(at).is_none();
+        let end = at.place.span.end;
+        if !is_file && !self.edits.text[..end].ends_with(']') {
+            return false;
+        }
+        fill(&mut self.edits, (!is_file).then(|| end - 1), entries);
+        true
+    }
+}
+
+/// Whether the list at `place` is the values of a key that repeats.
+fn is_repeated(place: &Place) -> bool {
+    place.form == Form::List && place.parts.len() > 1 && place.parts[0].span == place.span
+}
+
+/// Adds `entries` before the `closing` bracket of a map, or else at the end of the file.
+fn fill(edits: &mut Edits<'_>, closing: Option<usize>, entries: &[String]) {
+    let lines = |indent: &str| {
+        entries.iter().flat_map(|entry| [indent, entry, edits.line_break]).collect::<String>()
+    };
+    match closing {
+        None => edits.insert_lines(edits.text.len(), &lines("")),
+        Some(at) if edits.starts_line(at) => {
+            edits.insert(edits.line_start(at), lines(&format!("{}  ", edits.indent(at))))
+        }
+        Some(at) => edits.insert(
+            at,
+            [if edits.text[..at].ends_with(' ') { "" } else { " " }, &entries.join(" "), " "]
+                .concat(),
+        ),
+    }
+}
+
+impl<'t> update::Editor<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.edits
+    }
+
+    /// The parts of a reference stand somewhere else, where others may use them too.
+    fn takes_whole(&self, at: &At<'_>) -> bool {
+        let (span, parts) = (&at.place.span, &at.place.parts);
+        let may_refer = matches!(at.place.form, Form::List | Form::Entries | Form::Variant)
+            && !is_repeated(at.place);
+        let starts_elsewhere =
+            || parts.first().is_none_or(|first| !span.contains(&first.span.start));
+        may_refer
+            && starts_elsewhere()
+            && self.own(at).is_some_and(|own| self.declared(own).identifier().is_some())
+    }
+
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let (span, is_scalar) = (at.place.span.clone(), at.new.parts().next().is_none());
+        if self.is_items(at.place) || is_repeated(at.place) {
+            return Ok(false);
+        }
+        if at.place.is_single()
+            && is_scalar
+            && !matches!(self.token(span.start), Some(Token::Map(..)))
+        {
+            return self.replace_scalar(at, span);
+        }
+        let is_data = at.outer.is_some_and(|outer| {
+            outer.place.span.end == span.end && outer.place.span.start < span.start
+        });
+        let Some(own) = self.own(at) else {
+            if at.outer.is_none() {
+                self.replace_literal(span, self.literal(at, at.new, None)? + self.edits.line_break);
+            }
+            return Ok(at.outer.is_none());
+        };
+        if self.takes_whole(at) && !is_scalar {
+            self.shared.push(own);
+        } else if is_data && at.new.scalar().is_none() {
+            return Ok(false);
+        } else {
+            let literal = references::apart(
+                self.spans(),
+                own,
+                self.literal(at, at.new, Some(self.declared(own)).filter(|_| !is_scalar))?,
+            );
+            self.replace_literal(self.declared(own).literal.clone(), literal);
+        }
+        Ok(true)
+    }
+
+    fn change_entries(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<bool> {
+        // Without a type, an empty map is an empty list. And a variant's name is no key.
+        let is_emptied =
+            added.is_empty() && removed.len() == at.place.parts.len() && at.place.is_untyped;
+        let is_variant =
+            at.place.parts.first().is_some_and(|first| {
+                first.key_span.start == at.place.span.start && at.outer.is_some()
+            });
+        if is_emptied || is_variant {
+            return Ok(false);
+        }
+        let gone: HashSet<usize> =
+            removed.iter().flat_map(|place| self.declarations(place)).collect();
+        let mut siblings = at.place.parts.iter().flat_map(|place| self.declarations(place));
+        let first = siblings.clone().find(|index| !gone.contains(index)).or(siblings.next());
+        let is_file = first.map_or(at.outer.is_none() && self.own(at).is_none(), |first| {
+            self.declared(first).parent.is_none()
+        });
+
+        let mut homeless = Vec::new();
+        for added in added {
+            let neighbour =
+                added.stead.or(added.after).and_then(|place| self.declarations(place).pop());
+            let model = neighbour.or(first).map(|index| self.declared(index));
+            let key = added.stead.map_or(added.value.name(), Place::written_key);
+            let entry = match (added.value.key(), added.value.kind()) {
+                (Key::Field(ITEMS), Kind::List)
+                    if added.value.parts().next().is_some()
+                        && self.thoroughness == Thoroughness::Least =>
+                {
+                    added
+                        .value
+                        .parts()
+                        .map(|item| self.literal(at, item, None))
+                        .collect::<Result<Vec<_>>>()?
+                        .join(" ")
+                }
+                _ => self.entry(at, key, &added.content(), model)?,
+            };
+            let named =
+                entry.strip_prefix(key).and_then(|rest| rest.strip_prefix(':')).filter(|_| is_file);
+            let entry = named.map_or(entry.clone(), |literal| format!("@{key}{literal}"));
+            match model.map(|model| model.span.clone()) {
+                Some(span) => Run { edits: &mut self.edits, style: FREE }.add(
+                    &span,
+                    neighbour.is_some(),
+                    &entry,
+                ),
+                None => homeless.push(entry),
+            }
+        }
+        for index in gone {
+            let span = self.declared(index).span.clone();
+            Run { edits: &mut self.edits, style: FREE }.remove(&span, false);
+        }
+        Ok(homeless.is_empty() || self.fill(at, &homeless))
+    }
+
+    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+        let old: Option<Vec<&Declared<'t>>> = at
+            .place
+            .parts
+            .iter()
+            .map(|item| Some(self.declared(self.spans().at(item.span.start)?)))
+            .collect();
+        let Some(old) = old else { return Ok(false) };
+        // A key that stands once or repeats has no brackets of the list's own.
+        let key = old
+            .first()
+            .filter(|first| first.literal == at.place.span)
+            .map(|first| first.key.filter(|_| !items.is_empty()));
+        let key = match key {
+            Some(Some(key)) => format!("{key}: "),
+            Some(None) => return Ok(false),
+            None => String::new(),
+        };
+        let literal = |(item, value): (&Item, &Value<'_>)| match item.from {
+            Some(_) => Ok(String::new()),
+            None => Ok(key.clone() + &self.literal(at, *value, old.last().copied())?),
+        };
+        let mut new = items.iter().zip(values).map(literal).collect::<Result<Vec<String>>>()?;
+        let spans: Vec<Span> = old.iter().map(|declared| declared.span.clone()).collect();
+        if spans.is_empty() {
+            return Ok(self.fill(at.outer.filter(|_| self.is_items(at.place)).unwrap_or(at), &new));
+        }
+        Run { edits: &mut self.edits, style: FREE }
+            .splice(&spans, items, |index| std::mem::take(&mut new[index]));
+        Ok(true)
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<Outcome> {
+        let text = self.edits.text;
+        if self.shared.is_empty() && text.contains('@') {
+            self.shared = references::affected_uses(self.spans(), &self.edits);
+        }
+        if self.shared.is_empty() {
+            return Ok(Outcome::Done(self.edits.apply()));
+        }
+        let room = self.options.common.limits.expansion(text.len());
+        let prepared = references::write_out(text, self.spans(), &self.shared, room);
+        prepared.map(Outcome::Prepared).ok_or_else(update::too_many_references)
+    }
+}

@@ -1,0 +1,128 @@
+//! Where each declaration of a text stands.
+
+use std::borrow::Cow;
+
+use crate::dec::parse::{Body, Event, Parser, Token, Walk, joined};
+use crate::error::Span;
+use crate::{Limits, Result};
+
+pub struct Declared<'t> {
+    /// From its key or its name to the end of its literal.
+    pub span: Span,
+    pub literal: Span,
+    pub token: Token<'t>,
+    pub key: Option<&'t str>,
+    /// Its name, and where the `@` stands.
+    pub name: Option<(Cow<'t, str>, usize)>,
+    pub parent: Option<usize>,
+    /// The index after the last declaration inside it.
+    end: usize,
+}
+
+/// All declarations, in the order in which they begin.
+pub struct Spans<'t>(pub Vec<Declared<'t>>);
+
+impl<'t> Spans<'t> {
+    pub fn of(text: &'t str, limits: Limits) -> Result<Self> {
+        let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, limits);
+        let (mut all, mut parent): (Vec<Declared<'t>>, _) = (Vec::new(), None);
+        while let Some(event) = walk.next()? {
+            let (end, count) = (walk.parser.cursor.pos, all.len());
+            match (event, parent) {
+                (Event::Declaration(head, start, token), _) => {
+                    let name = head.name.map(|(name, at)| (joined(name), at));
+                    all.push(Declared {
+                        span: head.start..end,
+                        literal: start..end,
+                        token,
+                        key: head.key,
+                        name,
+                        parent,
+                        end: count + 1,
+                    });
+                    parent = if let Token::Map(..) = token { Some(count) } else { parent };
+                }
+                (Event::Close, Some(index)) => {
+                    let map = &mut all[index];
+                    map.span.end = end;
+                    map.literal.end = end;
+                    map.end = count;
+                    parent = map.parent;
+                }
+                (Event::Close, None) => {}
+            }
+        }
+        Ok(Self(all))
+    }
+
+    /// The declaration whose literal begins at `start`, or whose map opens there.
+    pub fn at(&self, start: usize) -> Option<usize> {
+        let index =
+            self.0.partition_point(|declared| declared.literal.start <= start).checked_sub(1)?;
+        (self.0[index].literal.start == start || self.0[index].opening() == Some(start))
+            .then_some(index)
+    }
+
+    /// The declarations right inside the one at `parent`, or at the top of the file.
+    pub fn children(&self, parent: Option<usize>) -> impl Iterator<Item = usize> {
+        let (first, end) =
+            parent.map_or((0, self.0.len()), |parent| (parent + 1, self.0[parent].end));
+        std::iter::successors(Some(first), |index| Some(self.0.get(*index)?.end))
+            .take_while(move |index| *index < end)
+    }
+
+    /// The declarations at any depth inside the one at `index`.
+    pub fn inside(&self, index: usize) -> &[Declared<'t>] {
+        &self.0[index + 1..self.0[index].end]
+    }
+}
+
+impl<'t> Declared<'t> {
+    /// Where the `[` of a map stands.
+    pub fn opening(&self) -> Option<usize> {
+        if let Token::Map(_, Body::Map(open)) = self.token { Some(open) } else { None }
+    }
+
+    pub fn type_name(&self) -> Option<&'t str> {
+        if let Token::Map(name, _) = self.token { name } else { None }
+    }
+
+    pub fn identifier(&self) -> Option<Cow<'t, str>> {
+        if let Token::Identifier(name) = self.token { Some(joined(name)) } else { None }
+    }
+}
+
+/// A run of text that is no white space.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Piece {
+    Comment,
+    /// A bracket or a colon.
+    Sign(u8),
+    Other,
+}
+
+/// The pieces of the valid text at `span`.
+pub fn pieces(text: &str, span: Span) -> impl Iterator<Item = (Piece, Span)> {
+    let mut parser = Parser { cursor: crate::text::Cursor::new(&text[..span.end], span.start) };
+    std::iter::from_fn(move || {
+        let rest = parser.cursor.rest().trim_start();
+        let start = span.end - rest.len();
+        parser.cursor.pos = start;
+        let (piece, length) = match rest.as_bytes() {
+            [] => return None,
+            [b'#', ..] => (Piece::Comment, parser.cursor.line().len()),
+            [b'/', ..] => (Piece::Comment, parser.after_rare_space().ok()? - start),
+            [quote @ (b'"' | b'\''), ..] => {
+                (Piece::Other, parser.string(*quote).map(|_| parser.cursor.pos - start).ok()?)
+            }
+            [sign @ (b'[' | b']' | b':'), ..] => (Piece::Sign(*sign), 1),
+            _ => (
+                Piece::Other,
+                rest.find(|c: char| c.is_whitespace() || "#/\"'[]:".contains(c))
+                    .unwrap_or(rest.len()),
+            ),
+        };
+        parser.cursor.pos = start + length;
+        Some((piece, start..start + length))
+    })
+}

@@ -1,0 +1,238 @@
+//! Changing the keys of one block of metadata.
+
+use foldhash::HashMap;
+
+use crate::epar::parse::Lines;
+use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
+use crate::error::Span;
+use crate::limits::Budget;
+use crate::text::BLANKS;
+use crate::update::Edits;
+use crate::{Limits, Result};
+
+/// What is to become of one key.
+pub enum Change {
+    /// The key gets this line, or goes.
+    Line { key: String, line: Option<String> },
+    /// The key's value was read as `old`, and is to be `new`.
+    Value { old: Option<Box<Entry>>, new: Option<Box<Entry>> },
+}
+
+impl Change {
+    pub fn line(key: &str, value: Option<String>) -> Self {
+        Self::Line {
+            key: Node::from(Yaml::Text(key.to_owned())).meaning(),
+            line: value.map(|value| format!("{key}: {value}\n")),
+        }
+    }
+
+    pub fn comment(comment: &str) -> Self {
+        Self::Line { key: String::new(), line: Some(format!("{comment}\n")) }
+    }
+
+    /// The changes that make `old` metadata `new`.
+    pub fn between(old: &Metadata, new: &Metadata) -> Vec<Self> {
+        let mut olds: HashMap<String, &Entry> =
+            old.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
+        let pairs = new.entries.iter().map(|new| (olds.remove(&new.key.meaning()), new));
+        let differing = pairs
+            .filter(|(old, new)| old.is_none_or(|old| old.value.meaning() != new.value.meaning()));
+        let mut changes: Vec<Self> = differing
+            .map(|(old, new)| Self::Value {
+                old: old.cloned().map(Box::new),
+                new: Some(new.clone().into()),
+            })
+            .collect();
+        changes.extend(
+            olds.into_values().map(|old| Self::Value { old: Some(old.clone().into()), new: None }),
+        );
+        changes
+    }
+
+    fn key(&self) -> String {
+        match self {
+            Self::Line { key, .. } => key.clone(),
+            Self::Value { old, new } => {
+                old.as_ref().or(new.as_ref()).map(|entry| entry.key.meaning()).unwrap_or_default()
+            }
+        }
+    }
+
+    /// The lines of a key that the block lacks.
+    pub fn lines(&self) -> Option<String> {
+        match self {
+            Self::Line { line, .. } => line.clone(),
+            Self::Value { new, .. } => new.as_deref().map(Entry::write),
+        }
+    }
+}
+
+/// A block as it stands, or the place for one.
+pub struct BlockEdit<'t> {
+    text: &'t str,
+    /// Its YAML, without the `...`.
+    pub span: Span,
+    line_end: usize,
+    exists: bool,
+    pub metadata: Metadata,
+}
+
+impl<'t> BlockEdit<'t> {
+    /// The block under the line whose last word ends at `line_end`.
+    pub fn new(edits: &Edits<'t>, line_end: usize, limits: &Limits) -> Result<Self> {
+        let (text, start) = (edits.text, edits.next_line(line_end));
+        let block = Lines { text, pos: start, line_break: edits.line_break }.block(limits)?;
+        let yaml = block.map_or("", |block| block.text);
+        let metadata = Metadata::parse(yaml, start, limits, &mut Budget::new(limits, text.len()))?;
+        Ok(Self {
+            text,
+            span: start..start + yaml.len(),
+            line_end,
+            exists: block.is_some(),
+            metadata,
+        })
+    }
+
+    pub fn change(&self, edits: &mut Edits<'t>, changes: &[Change]) {
+        if changes.is_empty() {
+            return;
+        }
+        let yaml = &self.text[self.span.clone()];
+        let mut entries: HashMap<String, &Entry> =
+            self.metadata.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
+        // With braces or aliases, no entry can change on its own.
+        let has_aliases = yaml.contains('&') && yaml.contains('*');
+        let is_anew =
+            has_aliases || self.metadata.entries.iter().any(|entry| entry.lines.is_none());
+        let (mut added, mark) = (String::new(), edits.mark());
+        for change in changes {
+            match entries
+                .remove(&change.key())
+                .and_then(|entry| Some((entry, entry.lines.as_ref()?.0.clone())))
+            {
+                Some((entry, span)) if !is_anew => self.change_entry(edits, entry, span, change),
+                _ => added.extend(change.lines()),
+            }
+        }
+
+        if self.exists
+            && entries.is_empty()
+            && !yaml.contains('#')
+            && changes.iter().all(|change| change.lines().is_none())
+        {
+            edits.undo(mark);
+            edits.replace(self.line_end..self.span.end + "...".len(), "");
+        } else if is_anew {
+            let kept = self
+                .metadata
+                .entries
+                .iter()
+                .filter(|entry| entries.contains_key(&entry.key.meaning()));
+            let comments = yaml
+                .split(['\n', '\r'])
+                .filter(|line| line.starts_with('#'))
+                .map(|line| format!("{line}\n"));
+            let lines: String = comments
+                .chain(kept.map(|entry| Entry { lines: None, ..entry.clone() }.write()))
+                .collect();
+            edits.replace(self.span.clone(), edits.indented(&(lines + &added), ""));
+        } else if self.exists {
+            edits.insert(self.span.end, edits.indented(&added, ""));
+        } else if !added.is_empty() {
+            edits.insert(self.line_end, edits.indented(&format!("\n{added}"), "") + "...");
+        }
+    }
+
+    fn change_entry(&self, edits: &mut Edits<'t>, entry: &Entry, mut span: Span, change: &Change) {
+        let mark = edits.mark();
+        let lines = match change {
+            Change::Value { old: Some(old), new: Some(new) } => {
+                if patch(edits, &entry.value, &old.value, &new.value) {
+                    return;
+                }
+                edits.undo(mark);
+                Some(
+                    Entry {
+                        value: merged(&entry.value, &old.value, &new.value),
+                        lines: None,
+                        key: entry.key.clone(),
+                    }
+                    .write(),
+                )
+            }
+            _ => change.lines(),
+        };
+        // The comments after it are about the next.
+        while let Some(last) = edits.line_before(span.end).filter(|last| last.start > span.start)
+            && self.text[last.clone()].starts_with('#')
+        {
+            span.end = last.start;
+        }
+        let comment = entry.value.span.as_ref().map(|value| {
+            self.text[value.end.min(span.end)..span.end].trim_matches(BLANKS).trim_end()
+        });
+        let comment = comment.filter(|comment| {
+            comment.starts_with('#')
+                && !comment.contains(['\n', '\r'])
+                && *comment != crate::epar::marks::WORD.trim()
+        });
+        let lines = lines
+            .map(|lines| comment.map_or(lines.clone(), |comment| format!("{comment}\n{lines}")));
+        edits.replace(span, edits.indented(&lines.unwrap_or_default(), ""));
+    }
+}
+
+fn get<'a>(map: &'a Node, key: &Node) -> Option<&'a Node> {
+    let Yaml::Map(pairs) = &map.yaml else { return None };
+    pairs
+        .iter()
+        .find(|(own, _)| own.text().is_some() && own.text() == key.text())
+        .map(|(_, value)| value)
+}
+
+/// Changes the scalars of `written`, which was read as `old`, to make it `new`, if that is enough.
+fn patch(edits: &mut Edits<'_>, written: &Node, old: &Node, new: &Node) -> bool {
+    match (&written.yaml, &old.yaml, &new.yaml) {
+        _ if old.meaning() == new.meaning() => true,
+        (Yaml::Map(_), Yaml::Map(olds), Yaml::Map(news))
+            if olds.len() == news.len() && olds.len() < 256 =>
+        {
+            news.iter().all(|(key, new)| match (get(written, key), get(old, key)) {
+                (Some(written), Some(old)) => patch(edits, written, old, new),
+                (_, old) => old.is_some_and(|old| old.meaning() == new.meaning()),
+            })
+        }
+        (Yaml::List(own), Yaml::List(olds), Yaml::List(news))
+            if own.len() == olds.len() && olds.len() == news.len() =>
+        {
+            own.iter()
+                .zip(olds)
+                .zip(news)
+                .all(|((written, old), new)| patch(edits, written, old, new))
+        }
+        (.., Yaml::Null | Yaml::Plain(..) | Yaml::Text(_)) => {
+            let Some(span) = written.span.clone() else { return false };
+            let is_bare = !edits.text[span.clone()].starts_with(['"', '\'']) && new.is_plain_word();
+            edits.replace_value(
+                span,
+                &new.text().filter(|_| is_bare).map_or_else(|| new.flow(), str::to_owned),
+            );
+            true
+        }
+        _ => false,
+    }
+}
+
+/// `new`, with the entries of `written` that were not read into `old`.
+fn merged(written: &Node, old: &Node, new: &Node) -> Node {
+    let (Yaml::Map(own), Yaml::Map(news)) = (&written.yaml, &new.yaml) else { return new.clone() };
+    let known = news.iter().map(|(key, value)| match get(written, key).zip(get(old, key)) {
+        Some((written, old)) if old.meaning() == value.meaning() => (key.clone(), written.clone()),
+        Some((written, old)) => (key.clone(), merged(written, old, value)),
+        None => (key.clone(), value.clone()),
+    });
+    let unknown = own.iter().filter(|(key, _)| {
+        key.text().is_some() && get(old, key).is_none() && get(new, key).is_none()
+    });
+    Yaml::Map(known.chain(unknown.cloned()).collect()).into()
+}

@@ -1,0 +1,155 @@
+//! Changing a text to hold a `Document`.
+
+use serde::Serialize;
+
+use super::archive::{Archive, Content};
+use super::block::Change;
+use crate::Result;
+use crate::epar::parse::CONTENT_ENCODING;
+use crate::epar::yaml::Metadata;
+use crate::epar::{Document, Options, Section};
+use crate::update::{self, At, Edits, Form, Outcome, Place, Reading, Thoroughness};
+use crate::value::{Tree, Value};
+
+pub fn update_document(options: &Options, text: &str, new: &Document) -> Result<String> {
+    let old = options.document_from_str(text)?;
+    let whole = Whole { options, old: &old, new };
+    let update = |text: &str| update::update(&whole, text, &tree(new)?, &options.common.limits);
+    // A file cannot do without a key that the defaults give it.
+    update(text).or_else(|error| update(&without_defaults(text, options)?).map_err(|_| error))
+}
+
+/// `text` with its defaults spelled out in each section.
+fn without_defaults(text: &str, options: &Options) -> Result<String> {
+    let mut archive = Archive::new(text, &options.common.limits)?;
+    let defaults = archive
+        .block(None)?
+        .metadata
+        .take("defaults")
+        .and_then(Metadata::from_node)
+        .unwrap_or_default();
+    for index in 0..archive.sections.len() {
+        let own = archive.block(Some(index))?.metadata;
+        archive.change(index, None, Change::between(&own, &own.over(&defaults)))?;
+    }
+    archive.header.push(Change::line("defaults", None));
+    let (Outcome::Done(text) | Outcome::Prepared(text)) = archive.finish()?;
+    Ok(text)
+}
+
+/// A section, with its metadata as text that is equal if the metadata is.
+#[derive(Serialize)]
+struct Compared<'a> {
+    name: &'a str,
+    metadata: String,
+    content: &'a str,
+}
+
+/// The header, as a section without a name, and then the sections.
+fn tree(document: &Document) -> Result<Tree> {
+    let header = Compared { name: "", metadata: document.header.to_node().meaning(), content: "" };
+    let sections = document.iter().map(|section| Compared {
+        name: section.name(),
+        metadata: section.metadata.to_node().meaning(),
+        content: section.content(),
+    });
+    update::ordered(&[header].into_iter().chain(sections).collect::<Vec<_>>())
+}
+
+struct Whole<'a> {
+    options: &'a Options,
+    old: &'a Document,
+    new: &'a Document,
+}
+
+impl Reading for Whole<'_> {
+    fn value(&self, text: &str) -> Result<Tree> {
+        tree(&self.options.document_from_str(text)?)
+    }
+
+    fn places(&self, _: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
+        Ok(Place { form: Form::List, ..Place::default() })
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        _: Thoroughness,
+    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+        Ok(Box::new(Editor {
+            archive: Archive::new(text, &self.options.common.limits)?,
+            whole: self,
+        }))
+    }
+}
+
+struct Editor<'t> {
+    archive: Archive<'t>,
+    whole: &'t Whole<'t>,
+}
+
+/// The content of `section`, and its metadata but the encoding.
+fn parts(section: &Section) -> (Content, Metadata) {
+    let mut metadata = section.metadata.clone();
+    let is_base64 = section.is_base64();
+    if is_base64 {
+        metadata.take(CONTENT_ENCODING);
+    }
+    (
+        Content { text: section.content().to_owned(), is_base64, meaning: None, is_word: false },
+        metadata,
+    )
+}
+
+impl<'t> update::Editor<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.archive.edits
+    }
+
+    fn takes_whole(&self, _: &At<'_>) -> bool {
+        true
+    }
+
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let Whole { old, new, .. } = self.whole;
+        self.archive.header = Change::between(&old.header, &new.header);
+        let [old_values, new_values] =
+            [at.old, at.new].map(|list| list.parts().skip(1).collect::<Vec<_>>());
+        let [olds, news] = [old, new].map(|document| document.iter().collect::<Vec<_>>());
+        let same_name = |(from, new): (Option<usize>, &&Section)| {
+            from.filter(|from| olds[*from].name() == new.name())
+        };
+        let from: Vec<_> =
+            update::pair(&old_values, &new_values).into_iter().zip(&news).map(same_name).collect();
+
+        let (mut is_kept, mut next) = (vec![false; olds.len()], 0);
+        for ((new, from), stays) in news.into_iter().zip(&from).zip(update::staying(&from)) {
+            let (content, metadata) = parts(new);
+            let Some(from) = from.filter(|_| stays) else {
+                let defaults = &self.archive.parser.defaults;
+                let own: String =
+                    Change::between(defaults, &metadata).iter().filter_map(Change::lines).collect();
+                let section = self.archive.section(new.name(), &content, &own);
+                self.archive.insert(next, &section);
+                continue;
+            };
+            let (old, old_metadata) = parts(olds[from]);
+            let is_same = (&old.text, old.is_base64) == (&content.text, content.is_base64);
+            self.archive.change(
+                from,
+                (!is_same).then_some(&content),
+                Change::between(&old_metadata, &metadata),
+            )?;
+            is_kept[from] = true;
+            next = from + 1;
+        }
+        (0..olds.len())
+            .filter(|index| !is_kept[*index])
+            .for_each(|index| self.archive.remove(index));
+        Ok(true)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        self.archive.finish()
+    }
+}

@@ -1,0 +1,239 @@
+//! Changing an archive in place: paths here, then sections and blocks of metadata.
+
+mod archive;
+mod block;
+mod document;
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use self::archive::{Archive, Content};
+use self::block::Change;
+pub use self::document::update_document;
+use super::marks::{self, Meaning};
+use super::parse::{CONTENT_ENCODING, Section};
+use super::yaml::Metadata;
+use super::{Options, file, name};
+use crate::Result;
+use crate::de::again::Input;
+use crate::text::Cursor;
+use crate::update::{self, Added, At, Edits, Format, Outcome, Place, Thoroughness};
+use crate::value::{Under, Value};
+
+impl Format for Options {
+    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
+        Box::new(self.deserializer(text))
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        thoroughness: Thoroughness,
+    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+        Ok(Box::new(Editor::new(text, self, thoroughness)?))
+    }
+
+    fn lay_out(&self, text: &str) -> Result<String> {
+        Ok(Archive::new(text, &self.common.limits)?.lay_out())
+    }
+}
+
+struct Editor<'t> {
+    archive: Archive<'t>,
+    options: &'t Options,
+    indices: BTreeMap<String, usize>,
+    thoroughness: Thoroughness,
+}
+
+fn path(at: &At<'_>, key: Option<&str>) -> String {
+    at.keys().into_iter().chain(key).collect::<Vec<_>>().join("/")
+}
+
+/// What the writer's `section` holds, and the rest of its metadata.
+fn parts(section: &Section<'_>, is_untyped: bool) -> (Content, Metadata) {
+    let mut metadata = section.merged_metadata(&Metadata::default());
+    metadata.take(CONTENT_ENCODING);
+    let meaning = is_untyped.then_some(section.meaning);
+    let body = section.body();
+    let is_value = section.meaning == Meaning::Word
+        || (section.meaning == Meaning::Inferred && marks::looks_typed(body));
+    let is_word = is_value
+        && !body.trim().is_empty()
+        && !body.contains(['\n', '\r'])
+        && section.line_break == "\n";
+    (
+        Content {
+            text: section.text().into_owned(),
+            is_base64: section.is_base64,
+            meaning,
+            is_word,
+        },
+        metadata,
+    )
+}
+
+impl<'t> Editor<'t> {
+    fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+        let archive = Archive::new(text, &options.common.limits)?;
+        let indices =
+            archive.sections.iter().map(|section| section.name.to_string()).zip(0..).collect();
+        Ok(Self { archive, options, indices, thoroughness })
+    }
+
+    /// The file at `path`, or else those under it.
+    fn sections(&self, path: &str) -> Vec<usize> {
+        let start = if path.is_empty() { String::new() } else { format!("{path}/") };
+        let under =
+            self.indices.range(start.clone()..).take_while(|(name, _)| name.starts_with(&start));
+        self.indices
+            .get(path)
+            .map_or_else(|| under.map(|(_, index)| *index).collect(), |index| vec![*index])
+    }
+
+    /// The archive that the writer makes of `value` at `path`. A file that is base64 may stay so.
+    fn spell(&self, path: &str, value: &impl Serialize, is_binary: bool) -> Result<String> {
+        let options = self.options.clone().binary(self.options.binary || is_binary);
+        options.to_string(&Under(&path.split('/').collect::<Vec<_>>(), value))
+    }
+
+    /// Marks the directory at `path` as a struct or map, unless the header has done so.
+    fn mark(&mut self, path: &str) {
+        let mut mark = marks::NESTED.to_owned();
+        name::write_quoted(&mut mark, path);
+        if !self.archive.parser.nesting.directories.iter().any(|own| own == path)
+            && !self.archive.marks.contains(&mark)
+        {
+            self.archive.marks.push(mark);
+        }
+    }
+
+    /// Marks `value` at `path` and what is in it, if that is a directory which needs a mark.
+    fn mark_directories(&mut self, path: &str, value: Value<'_>) {
+        if !matches!(value.kind(), crate::value::Kind::Record(_)) || value.is_struct(file::NAME) {
+            return;
+        }
+        if value.entries().next().is_none()
+            || (self.thoroughness > Thoroughness::Least && !self.archive.parser.nesting.all)
+        {
+            self.mark(path);
+        }
+        value
+            .entries()
+            .for_each(|entry| self.mark_directories(&format!("{path}/{}", entry.name()), entry));
+    }
+
+    /// Removes the marks of the directories at and under `path`.
+    fn unmark(&mut self, path: &str) -> Result<()> {
+        let is_inside = |name: &str| {
+            name.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        };
+        if !self.archive.parser.nesting.directories.iter().any(|name| is_inside(name)) {
+            return Ok(());
+        }
+        self.archive.parser.nesting.directories.retain(|name| !is_inside(name));
+        self.remove_marks(|line| {
+            line.strip_prefix(marks::NESTED)
+                .is_some_and(|name| name::read(name).is_ok_and(|name| is_inside(&name)))
+        })
+    }
+
+    fn remove_marks(&mut self, is_removed: impl Fn(&str) -> bool) -> Result<()> {
+        let span = self.archive.block(None)?.span;
+        let mut cursor = Cursor::new(&self.archive.edits.text[..span.end], span.start);
+        while !cursor.at_end() {
+            if is_removed(cursor.line()) {
+                self.archive.edits.remove_lines(cursor.line_span());
+            }
+            cursor.skip_line();
+        }
+        Ok(())
+    }
+
+    /// Marks each directory of the `root` on its own, as a key with a slash makes necessary.
+    fn mark_each(&mut self, root: Value<'_>) -> Result<()> {
+        self.archive.parser.nesting.all = false;
+        root.entries().for_each(|entry| self.mark_directories(entry.name(), entry));
+        self.remove_marks(|line| line == marks::ALL_NESTED)
+    }
+}
+
+impl<'t> update::Editor<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.archive.edits
+    }
+
+    fn takes_whole(&self, at: &At<'_>) -> bool {
+        self.indices.contains_key(&path(at, None))
+    }
+
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let path = path(at, None);
+        let Some(&index) = self.indices.get(&path) else { return Ok(false) };
+        let limits = &self.options.common.limits;
+        let text = self.spell(&path, &at.new, self.archive.sections[index].is_base64)?;
+        let new = Archive::new(&text, limits)?;
+        let Some(new) = new.sections.first().filter(|new| new.name == path) else {
+            return Ok(false);
+        };
+        let (content, metadata) = parts(new, at.place.is_untyped);
+
+        let [old_content, new_content] =
+            [at.old, at.new].map(|file| file.get("content").unwrap_or(file));
+        let old = at
+            .old
+            .get("metadata")
+            .map(|old| Metadata::of(&old, limits))
+            .transpose()?
+            .unwrap_or_default();
+        self.archive.change(
+            index,
+            (old_content != new_content).then_some(&content),
+            Change::between(&old, &metadata),
+        )?;
+        Ok(true)
+    }
+
+    fn change_entries(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<bool> {
+        let own = path(at, None);
+        for place in removed {
+            let path = path(at, Some(place.written_key()));
+            self.sections(&path).into_iter().for_each(|index| self.archive.remove(index));
+            self.unmark(&path)?;
+        }
+        if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
+            self.mark(&own);
+        }
+        if self.thoroughness > Thoroughness::Full && self.archive.parser.nesting.all {
+            self.mark_each(
+                std::iter::successors(Some(at), |at| at.outer).fold(at.new, |_, at| at.new),
+            )?;
+        }
+        let is_untyped = self.thoroughness > Thoroughness::Least
+            || at.place.parts.iter().any(|part| part.is_untyped);
+        let first = self.sections(&own).into_iter().min().unwrap_or(self.archive.sections.len());
+        for added in added {
+            let after = added.stead.or(added.after).and_then(|after| {
+                self.sections(&path(at, Some(after.written_key()))).into_iter().max()
+            });
+            let path = path(at, Some(added.value.name()));
+            let text = self.spell(&path, &added.content(), false)?;
+            for section in Archive::new(&text, &self.options.common.limits)?.sections {
+                let (content, metadata) = parts(&section, is_untyped);
+                let section = self.archive.section(&section.name, &content, &metadata.write());
+                self.archive.insert(after.map_or(first, |after| after + 1), &section);
+            }
+            self.mark_directories(&path, added.value);
+        }
+        Ok(true)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        self.archive.finish()
+    }
+}

@@ -1,0 +1,334 @@
+//! Adding and removing what has a name: units, evas and key rows.
+
+use foldhash::HashSet;
+
+use super::{Editor, ROWS, is_comment};
+use crate::Result;
+use crate::eva::marks::{self, Layout, Marks};
+use crate::eva::parse::Line;
+use crate::eva::write;
+use crate::ser::RecordKind;
+use crate::text::{BLANKS, bom_len};
+use crate::update::{Added, At, Place, Run};
+use crate::value::{Kind, Under};
+
+fn is_layout(line: &str) -> bool {
+    let mut marks = Marks::default();
+    marks.note(line) && marks.layout.is_some()
+}
+
+impl<'t> Editor<'t> {
+    /// The lines from `start` to the logical end, each with where it begins.
+    fn lines(&self, start: usize) -> impl Iterator<Item = (Line<'t>, usize)> + use<'t> {
+        let mut parser = self.parser(start);
+        std::iter::from_fn(move || {
+            let start = parser.cursor.pos;
+            let line = parser.line().ok().filter(|line| !matches!(line, Line::End))?;
+            parser.cursor.skip_line();
+            Some((line, start))
+        })
+    }
+
+    /// The line of the first unit called `name`.
+    fn find_unit(&self, name: &str) -> Option<usize> {
+        let mut lines = self.lines(bom_len(self.edits.text));
+        lines
+            .find(|(line, _)| matches!(line, Line::Unit(unit) if unit.text == name))
+            .map(|(_, start)| start)
+    }
+
+    /// The start of the line after the unit or eva at `place`.
+    fn after(&self, place: &Place) -> usize {
+        let end = self.edits.next_line(place.span.end.max(place.key_span.end));
+        // An eva without rows may still have a mark.
+        let nulls = self.lines(end).take_while(|(line, _)| matches!(line, Line::Null));
+        let mark = nulls.filter(|(_, start)| is_layout(self.line(*start))).last();
+        mark.map_or(end, |(_, start)| self.edits.next_line(start))
+    }
+
+    fn before(&mut self, at: usize) -> usize {
+        let start = self.row(at).start;
+        Run { edits: &mut self.edits, style: ROWS }.with_comments(start)
+    }
+
+    fn line(&self, start: usize) -> &'t str {
+        self.parser(start).cursor.line().trim_start_matches(BLANKS)
+    }
+
+    /// Removes the `lines` of each unit or eva that `is_removed`, but for comments and empty ones.
+    ///
+    /// A later one of the same name goes too, as it would else count.
+    fn remove_named(
+        &mut self,
+        lines: impl Iterator<Item = (Line<'t>, usize)>,
+        is_removed: impl Fn(&Line<'t>) -> Option<bool>,
+    ) {
+        // The marks of a row stand above it, and so above the name on whose line it is.
+        let (mut is_inside, mut row_marks) = (false, Vec::new());
+        for (line, start) in lines {
+            is_inside = is_removed(&line).unwrap_or(is_inside);
+            let own = match line {
+                Line::Null if [marks::LIST, marks::VARIANT].contains(&self.line(start)) => {
+                    row_marks.push(start);
+                    continue;
+                }
+                Line::Null if !Marks::default().note(self.line(start)) => continue,
+                Line::Null => vec![start],
+                _ => row_marks.drain(..).chain([start]).collect(),
+            };
+            own.into_iter()
+                .filter(|_| is_inside)
+                .for_each(|start| self.edits.remove_lines(start..start));
+        }
+    }
+
+    /// The lines of a new eva in the unit called `unit`.
+    fn spell_eva(
+        &self,
+        unit: &str,
+        name: &str,
+        value: &impl serde::Serialize,
+        indent: &str,
+    ) -> Result<String> {
+        let mut lines = String::new();
+        match self.document.and_then(|document| document.get(unit)?.get(name)) {
+            Some(eva) => eva.write(&mut lines, name)?,
+            None => {
+                lines = self.eva(name, value)?;
+                write::lay_out(&mut lines, 0)?;
+            }
+        }
+        let lines: String = lines
+            .split_inclusive('\n')
+            .map(|line| line.strip_prefix("  ").unwrap_or(line))
+            .collect();
+        Ok(self.edits.indented(&lines, indent))
+    }
+
+    /// How the file indents an eva.
+    fn eva_indent(&self) -> &'t str {
+        let mut lines = self
+            .lines(bom_len(self.edits.text))
+            .skip_while(|(line, _)| !matches!(line, Line::Unit(_)));
+        lines
+            .find(|(line, _)| matches!(line, Line::Eva(_)))
+            .map_or("", |(_, start)| self.edits.indent(start))
+    }
+
+    /// Adds and removes evas among the `siblings` in the unit called `unit`, whose line has `start`.
+    fn change_evas(
+        &mut self,
+        (unit, start): (&str, usize),
+        siblings: &[&Place],
+        added: &[&Added<'_>],
+        removed: &[&Place],
+    ) -> Result<()> {
+        let inside = self.edits.next_line(start);
+        let usual = siblings
+            .first()
+            .map_or_else(|| self.eva_indent(), |first| self.edits.indent(first.key_span.start));
+        for added in added {
+            let after = added.after.map(|after| {
+                if self.is_unit(after) { siblings.last().copied() } else { Some(after) }
+            });
+            let (at, beside) = match (
+                added.stead.filter(|stead| !self.is_unit(stead)),
+                after.flatten(),
+                siblings.first(),
+            ) {
+                (Some(stead), ..) => (self.edits.line_start(stead.key_span.start), Some(stead)),
+                (_, Some(after), _) => (self.after(after), Some(after)),
+                (.., Some(first)) => (self.before(first.key_span.start), Some(*first)),
+                _ => (inside, None),
+            };
+            let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
+            let name = added.stead.map_or(added.value.name(), Place::written_key);
+            let mut lines = self.spell_eva(unit, name, &added.content(), indent)?;
+            beside.into_iter().for_each(|beside| {
+                self.fit(&mut lines, indent.len() + name.len() + 2, beside, added)
+            });
+            self.edits.insert_lines(at, &lines);
+        }
+
+        let names: HashSet<&str> = removed.iter().map(|place| place.written_key()).collect();
+        let lines = self
+            .lines(inside)
+            .take_while(|(line, _)| !names.is_empty() && !matches!(line, Line::Unit(_)));
+        self.remove_named(lines, |line| {
+            if let Line::Eva(eva) = line { Some(names.contains(eva.text)) } else { None }
+        });
+        Ok(())
+    }
+
+    /// Lines the value of a new eva, whose name ends at `name_end` of its `lines`, up with the one
+    /// `beside` it. It keeps the comment of an eva that it replaces.
+    fn fit(&self, lines: &mut String, name_end: usize, beside: &Place, added: &Added<'_>) {
+        let rest = self.parser(beside.key_span.end).cursor.line();
+        let value = beside.key_span.end + rest.len() - rest.trim_start_matches(' ').len();
+        if added.stead.is_some()
+            && is_comment(rest.trim_start_matches(BLANKS))
+            && rest.contains('!')
+        {
+            let indent = self.edits.indent(beside.key_span.start);
+            lines.insert_str(
+                0,
+                &[indent, rest.trim_start_matches(BLANKS), self.edits.line_break].concat(),
+            );
+        } else if lines.get(name_end..).is_some_and(|rest| rest.starts_with(' '))
+            && (rest.starts_with("  ") || self.edits.is_lined_up(value))
+        {
+            let room = self
+                .edits
+                .column(value)
+                .unwrap_or(0)
+                .saturating_sub(lines[..name_end].chars().count() + 1);
+            lines.insert_str(name_end, &" ".repeat(room));
+        }
+    }
+
+    pub(super) fn change_unit(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<()> {
+        let siblings: Vec<&Place> = at.place.parts.iter().collect();
+        self.change_evas(
+            (at.place.written_key(), at.place.key_span.start),
+            &siblings,
+            &added.iter().collect::<Vec<_>>(),
+            removed,
+        )
+    }
+
+    /// At the root, a struct or a map is a unit, and anything else an eva of `##`.
+    pub(super) fn change_file(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<()> {
+        let start = bom_len(self.edits.text);
+        let (units, evas): (Vec<&Added<'_>>, _) =
+            added.iter().partition(|added| matches!(added.value.kind(), Kind::Record(_)));
+        let (removed_units, removed_evas): (Vec<&Place>, Vec<_>) =
+            removed.iter().partition(|place| self.is_unit(place));
+        let end = self.lines(start).last().map_or(start, |(_, last)| self.edits.next_line(last));
+        let is_airy = self.lines(start).any(|(_, line)| self.parser(line).cursor.line().is_empty());
+        let gap = if is_airy { self.edits.line_break } else { "" };
+
+        if let Some(nameless) = self.find_unit("") {
+            let siblings: Vec<&Place> =
+                at.place.parts.iter().filter(|place| !self.is_unit(place)).collect();
+            self.change_evas(("", nameless), &siblings, &evas, &removed_evas)?;
+            // To a map, a unit without evas is an entry.
+            let is_map = matches!(at.new.kind(), Kind::Record(RecordKind::Map));
+            if is_map
+                && evas.is_empty()
+                && !siblings.is_empty()
+                && removed_evas.len() == siblings.len()
+            {
+                self.edits.remove_lines(nameless..nameless);
+            }
+        } else if !evas.is_empty() {
+            let first = self
+                .lines(start)
+                .find(|(line, _)| matches!(line, Line::Unit(_)))
+                .map(|(_, first)| first);
+            let lines = self.spell_unit(
+                "",
+                false,
+                evas.iter().map(|eva| (eva.value.name(), eva.content())),
+            )?;
+            let at = first.map_or(end, |first| self.before(first));
+            self.edits.insert_lines(at, &(lines + if first.is_some() { gap } else { "" }));
+        }
+        for unit in units {
+            let name = unit.stead.map_or(unit.value.name(), Place::written_key);
+            let defaults = unit.default.map(|default| default.by_name()).unwrap_or_default();
+            let evas = unit.value.entries().filter(|eva| defaults.get(eva.name()) != Some(eva));
+            let lines = self.spell_unit(
+                name,
+                name.is_empty() && self.document.is_none(),
+                evas.map(|eva| (eva.name(), eva)),
+            )?;
+            let next = unit
+                .after
+                .is_none()
+                .then(|| at.place.parts.first())
+                .flatten()
+                .filter(|_| self.document.is_some());
+            match (unit.after.filter(|after| self.is_unit(after)), next) {
+                (_, Some(next)) => {
+                    let at = self.before(next.key_span.start);
+                    self.edits.insert_lines(at, &(lines + gap));
+                }
+                (after, _) => self.edits.insert_lines(
+                    after.map_or(end, |after| self.after(after)),
+                    &[gap, &lines].concat(),
+                ),
+            }
+        }
+
+        let names: HashSet<&str> = removed_units.iter().map(|place| place.written_key()).collect();
+        let is_removed = |line: &Line<'_>| {
+            if let Line::Unit(unit) = line { Some(names.contains(unit.text)) } else { None }
+        };
+        self.remove_named(self.lines(start).take_while(|_| !names.is_empty()), is_removed);
+        Ok(())
+    }
+
+    fn spell_unit<'a>(
+        &self,
+        name: &str,
+        is_marked: bool,
+        evas: impl Iterator<Item = (&'a str, impl serde::Serialize)>,
+    ) -> Result<String> {
+        write::check_unit_name(name)?;
+        let mut line = String::new();
+        write::unit_line(&mut line, name, is_marked);
+        let (mut lines, indent) = (self.edits.indented(&line, ""), self.eva_indent());
+        for (eva, value) in evas {
+            lines += &self.spell_eva(name, eva, &value, indent)?;
+        }
+        Ok(lines)
+    }
+
+    pub(super) fn change_key_rows(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[&Place],
+    ) -> Result<bool> {
+        let first = self.first_row(at.place)?;
+        let is_variant = first.marks.variants > 0 && first.marks.layout != Some(Layout::Keys);
+        let is_emptied = added.is_empty()
+            && removed.len() == at.place.parts.len()
+            && first.marks.layout.is_none();
+        let Some(first) = at.place.parts.first().filter(|_| !is_variant && !is_emptied) else {
+            return Ok(false);
+        };
+
+        for added in added {
+            let beside = added.stead.or(added.after).unwrap_or(first);
+            let key = [added.stead.map_or(added.value.name(), Place::written_key)];
+            let row = self.spelled_row(
+                &Under(&key, &added.content()),
+                Some(Layout::Keys),
+                beside.key_span.start,
+            )?;
+            let Some(row) = row else { return Ok(false) };
+            let span = self.row(beside.key_span.start);
+            Run { edits: &mut self.edits, style: ROWS }.add(
+                &span,
+                added.stead.or(added.after).is_some(),
+                &row,
+            );
+        }
+        for place in removed {
+            let span = self.row(place.key_span.start);
+            Run { edits: &mut self.edits, style: ROWS }.remove(&span, false);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,156 @@
+//! Changing the rows of a table.
+
+use foldhash::HashMap;
+
+use super::{Editor, Level, ROWS, cells};
+use crate::Result;
+use crate::error::Span;
+use crate::eva::{marks, write};
+use crate::update::{At, Item, Run, Table, Thoroughness};
+use crate::value::Kind;
+
+/// The cells of one row, as they are written.
+type Row = Vec<String>;
+
+impl Editor<'_> {
+    /// Where the header begins, if the value at `at` was a table and stays one.
+    pub(super) fn header(&self, at: &At<'_>) -> Option<usize> {
+        let are_lists = matches!((at.old.kind(), at.new.kind()), (Kind::List, Kind::List));
+        if !are_lists
+            || self.level(at) != Level::Eva
+            || !at.new.parts().all(|row| matches!(row.kind(), Kind::Record(_)))
+        {
+            return None;
+        }
+        let first = self.first_row(at.place).ok().filter(|first| first.in_row)?.cursor.pos;
+        at.place.parts.first().is_none_or(|row| first < row.span.start).then_some(first)
+    }
+
+    pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
+        let table = Table::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
+        let Some(table) = table else { return Ok(false) };
+        let (heads, mut names) = self.row_at(header)?;
+        let mut columns = HashMap::default();
+        for (index, head) in heads.iter().enumerate() {
+            columns.entry(self.parser(head.start).cell()?.text.into_owned()).or_insert(index);
+        }
+        let defaults = table.defaults();
+        let is_untyped = at.place.is_untyped
+            || at
+                .place
+                .parts
+                .first()
+                .is_none_or(|row| row.parts.iter().any(|cell| cell.is_untyped));
+
+        let (mut items, mut new_rows, mut has_blanks) = (Vec::new(), HashMap::default(), false);
+        for (index, &(row, from)) in table.rows.iter().enumerate() {
+            let (changes, mark) = (table.changes(row, from), self.edits.mark());
+            let start =
+                from.map(|from| at.place.parts[from].span.start).filter(|_| !changes.is_empty());
+            let (spans, mut texts) =
+                start.map(|start| self.row_at(start)).transpose()?.unwrap_or_default();
+            for (name, value) in changes {
+                if !columns.contains_key(&name) {
+                    if value == defaults.get(&name).copied() || value.is_none() {
+                        continue;
+                    }
+                    names.push(String::new());
+                    names
+                        .last_mut()
+                        .into_iter()
+                        .try_for_each(|cell| write::cell(cell, &name, name.is_empty()))?;
+                    columns.insert(name.clone(), names.len() - 1);
+                }
+                let column = columns[&name];
+                texts.resize(texts.len().max(column + 1), String::new());
+                let old = texts[column].strip_prefix('"').map_or("", |_| "\"");
+                texts[column] = match value.filter(|value| !matches!(value.kind(), Kind::Null(_))) {
+                    Some(value) => match self.cell(value, old, is_untyped)? {
+                        Some(cell) => cell,
+                        None => return Ok(false),
+                    },
+                    None => String::new(),
+                };
+            }
+            has_blanks |= (start.is_some() || from.is_none())
+                && (texts.len() < names.len() || texts.contains(&String::new()));
+            match (from, start) {
+                (None, _) => drop(new_rows.insert(index, texts)),
+                (_, Some(_)) => self.rewrite_row(&spans, &texts, &heads)?,
+                _ => {}
+            }
+            items.push(Item { from, changes: mark..self.edits.mark() });
+        }
+
+        self.rewrite_row(&heads, &names, &heads)?;
+        if self.thoroughness > Thoroughness::Least
+            && (has_blanks || names.len() > heads.len() || !table.is_in_place())
+        {
+            let line = self.edits.indented(marks::SPARSE, self.edits.indent(header));
+            self.edits.insert_lines(self.edits.next_line(header), &line);
+        }
+        if !table.is_in_place() {
+            self.splice_rows(at, &heads, &items, &new_rows)?;
+        }
+        Ok(true)
+    }
+
+    fn row_at(&self, start: usize) -> Result<(Vec<Span>, Row)> {
+        let spans = cells(self.edits.text, start)?;
+        let texts = spans.iter().map(|span| self.edits.text[span.clone()].to_owned()).collect();
+        Ok((spans, texts))
+    }
+
+    /// `row` as a line that is spaced as the cells at `model` are.
+    fn join(&self, model: &[Span], row: &Row) -> Result<String> {
+        let mut row = row
+            [..row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)]
+            .to_vec();
+        // A last string that is no longer the last needs quotes.
+        for cell in row.iter_mut().rev().skip(1) {
+            if let Some(text) =
+                cell.strip_prefix('\'').or(cell.strip_prefix("//")).map(str::to_owned)
+            {
+                cell.clear();
+                write::cell(cell, &text, true)?;
+            }
+        }
+        Ok(if row.is_empty() { ",".to_owned() } else { self.edits.join_like(model, &row, ",") })
+    }
+
+    fn rewrite_row(&mut self, spans: &[Span], row: &Row, heads: &[Span]) -> Result<()> {
+        let loses_last = row.last().is_some_and(String::is_empty);
+        if row.len() == spans.len() && !loses_last {
+            self.edits.replace_cells(spans, row);
+        } else {
+            let line = self.join(if spans.len() < heads.len() { heads } else { spans }, row)?;
+            self.edits.replace(self.parser(spans[0].start).cursor.line_span(), line);
+        }
+        Ok(())
+    }
+
+    fn splice_rows(
+        &mut self,
+        at: &At<'_>,
+        heads: &[Span],
+        items: &[Item],
+        new_rows: &HashMap<usize, Row>,
+    ) -> Result<()> {
+        let mut spans: Vec<Span> =
+            at.place.parts.iter().map(|row| self.row(row.span.start)).collect();
+        let last = spans.last().map(|last| cells(self.edits.text, last.start)).transpose()?;
+        let model = last.as_deref().filter(|last| last.len() >= heads.len()).unwrap_or(heads);
+        let lines = new_rows.iter().map(|(index, row)| Ok((*index, self.join(model, row)?)));
+        let mut lines = lines.collect::<Result<HashMap<usize, String>>>()?;
+
+        // The header stands first, and stays.
+        spans.insert(0, self.row(heads[0].start));
+        let header = Item { from: Some(0), changes: 0..0 };
+        let rows =
+            items.iter().map(|item| Item { from: item.from.map(|from| from + 1), ..item.clone() });
+        let items: Vec<Item> = [header].into_iter().chain(rows).collect();
+        Run { edits: &mut self.edits, style: ROWS }
+            .splice(&spans, &items, |index| lines.remove(&(index - 1)).unwrap_or_default());
+        Ok(())
+    }
+}

@@ -1,0 +1,269 @@
+//! Streaming evas as [tables](crate::table).
+
+use std::fmt;
+use std::io::{BufRead, Write};
+
+use foldhash::HashSet;
+
+use super::lint::Lint;
+use super::marks::{self, Layout, Marks};
+use super::parse::{Line, Parser, is_reserved_eva, is_reserved_unit};
+use super::{Options, write};
+use crate::error::{Findings, Warnings};
+use crate::number::is_json_number;
+use crate::ser::Output;
+use crate::table::{self, Column, Kind, Row, Table};
+use crate::text::sniff::Format;
+use crate::text::{Cursor, Stream};
+use crate::{Error, Extra, Limits, Result, Warning};
+
+/// Reads each eva as a [table](crate::table) under its first row, holding one line at a time.
+///
+/// An eva without rows is none, and nor is one that is marked as keys, text or variants.
+pub struct TableReader<R> {
+    stream: Stream<R>,
+    lint: Lint,
+    warnings: Warnings,
+    is_strict: bool,
+    /// The current unit and eva, unless they are skipped.
+    unit: Option<String>,
+    eva: Option<String>,
+    units: HashSet<String>,
+    evas: HashSet<String>,
+    marks: Marks,
+    /// The number of the current table's columns, once it has its header.
+    width: Option<usize>,
+    /// Where the cells of a row on the current line begin, until they are read.
+    waiting: Option<usize>,
+    has_ended: bool,
+}
+
+impl Options {
+    /// A [`TableReader`] at the start of `reader`.
+    ///
+    /// # Errors
+    /// If the encoding is unknown.
+    pub fn table_reader<R: BufRead>(&self, reader: R) -> Result<TableReader<R>> {
+        Ok(TableReader {
+            stream: Stream::new(reader, self.common.encoding.as_deref(), &self.common.limits)?,
+            lint: Lint::default(),
+            warnings: Warnings::default(),
+            is_strict: self.common.strict,
+            unit: None,
+            eva: None,
+            units: HashSet::default(),
+            evas: HashSet::default(),
+            marks: Marks::default(),
+            width: None,
+            waiting: None,
+            has_ended: false,
+        })
+    }
+
+    /// A [`TableWriter`] that has the head of `table`.
+    ///
+    /// # Errors
+    /// If its path is not an eva or a unit and an eva, it has no column, or EVA cannot write a name.
+    pub fn table_writer<W: Write>(&self, writer: W, table: &Table) -> Result<TableWriter<W>> {
+        let (unit, eva) = match table.path() {
+            [eva] => ("", eva),
+            [unit, eva] => (unit.as_str(), eva),
+            _ => {
+                return Err(Error::unsupported("a table in EVA is an eva")
+                    .help("name it `eva` or `unit.eva`"));
+            }
+        };
+        write::check_unit_name(unit).and_then(|()| write::check_eva_name(eva))?;
+        let mut out = Output::new(writer);
+        write::unit_line(&mut out.text, unit, false);
+        out.text.extend(["<", eva, ">\n", Layout::Header.mark(), "\n"]);
+        for (index, column) in table.columns().iter().enumerate() {
+            out.text.push_str(if index == 0 { "" } else { ", " });
+            write::cell(&mut out.text, column.name(), column.name().is_empty())?;
+        }
+        out.text.push('\n');
+        let width =
+            Some(table.columns().len()).filter(|width| *width > 0).ok_or_else(write::empty_row)?;
+        Ok(TableWriter { out, width, is_sparse: false })
+    }
+}
+
+impl<R: BufRead> TableReader<R> {
+    /// Passes over what is left of the current table, and reads the header of the next.
+    ///
+    /// # Errors
+    /// If the reader fails, or the header is not valid.
+    pub fn next_table(&mut self) -> Result<Option<Table>> {
+        loop {
+            let Some(start) = self.next_cells()? else { return Ok(None) };
+            self.waiting = None;
+            if self.width.is_some() {
+                continue;
+            }
+            let mut header = Row::new();
+            self.read_cells(start, usize::MAX, &mut header)?;
+            self.width = Some(header.iter().len());
+            if !matches!(self.marks.layout, Some(Layout::Keys | Layout::Text | Layout::Variants)) {
+                let path =
+                    self.unit.iter().filter(|unit| !unit.is_empty()).chain(&self.eva).cloned();
+                let mut table = Table::new(
+                    path.collect(),
+                    header.iter().map(|(_, name)| Column::new(name, None, None)).collect(),
+                );
+                table.is_marked = self.marks.layout == Some(Layout::Header);
+                return Ok(Some(table));
+            }
+            self.warnings.append(Warnings::with(Extra::OtherValues));
+        }
+    }
+
+    /// Reads the next row of the current table into `row`, and tells whether there was one.
+    ///
+    /// # Errors
+    /// If the reader fails, or the row is not valid or is longer than the header.
+    pub fn next_row(&mut self, row: &mut Row) -> Result<bool> {
+        let (Some(start), Some(width)) = (self.next_cells()?, self.width) else { return Ok(false) };
+        self.waiting = None;
+        self.read_cells(start, width, row).map(|()| true)
+    }
+
+    /// Moves to the next row of any eva, and gives where its cells begin.
+    fn next_cells(&mut self) -> Result<Option<usize>> {
+        while self.waiting.is_none() && !self.has_ended && self.stream.next_line()? {
+            self.stream.check_first_line(Format::Eva)?;
+            let mut findings = Findings::default();
+            self.lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
+            self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
+
+            let mut parser =
+                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &Limits::new());
+            match parser.line().map_err(|error| self.stream.locate(error))? {
+                Line::Row => self.waiting = self.eva.is_some().then_some(parser.cursor.pos),
+                Line::Null => parser.skip_null_line(),
+                Line::End => self.has_ended = !parser.cursor.at_end(),
+                Line::Unit(name) => {
+                    let is_read =
+                        !is_reserved_unit(name.text) && self.units.insert(name.text.to_owned());
+                    self.unit = is_read.then(|| name.text.to_owned());
+                    self.evas.clear();
+                    self.eva = None;
+                }
+                Line::Eva(name) => {
+                    let is_read = self.unit.is_some()
+                        && !is_reserved_eva(name.text)
+                        && self.evas.insert(name.text.to_owned());
+                    self.eva = is_read.then(|| name.text.to_owned());
+                    self.width = None;
+                    self.waiting =
+                        (parser.enter_eva(&name) && is_read).then_some(parser.cursor.pos);
+                }
+            }
+            self.marks = parser.marks;
+        }
+        Ok(self.waiting)
+    }
+
+    fn read_cells(&self, start: usize, most: usize, row: &mut Row) -> Result<()> {
+        let mut parser =
+            Parser::new(Cursor::new(self.stream.line(), start), self.marks, &Limits::new());
+        row.clear();
+        while !parser.at_row_end() {
+            if row.iter().len() == most {
+                let error = table::too_long(most).help("quote a cell that holds a comma");
+                return Err(self.stream.locate(error.at(parser.cursor.line_span())));
+            }
+            let cell = parser.cell().map_err(|error| self.stream.locate(error))?;
+            let kind = match cell.text.as_bytes() {
+                _ if !cell.bare => Kind::Text,
+                [] => Kind::Missing,
+                b"true" | b"false" => Kind::Bool,
+                [b'-' | b'0'..=b'9', ..] if is_json_number(&cell.text) => Kind::Number,
+                _ => Kind::Text,
+            };
+            row.push(kind, &cell.text);
+        }
+        Ok(())
+    }
+
+    /// The number of the line that was last read.
+    pub fn line(&self) -> usize {
+        self.stream.line_place().line
+    }
+
+    /// What is odd about the lines so far.
+    pub fn warnings(&self) -> &[Warning] {
+        self.warnings.as_slice()
+    }
+
+    /// What they have beside their tables.
+    pub fn extras(&self) -> &[Extra] {
+        &self.warnings.extras
+    }
+}
+
+/// Writes an EVA file of one [table](crate::table), a row at a time. It needs no buffer.
+pub struct TableWriter<W> {
+    out: Output<W>,
+    width: usize,
+    is_sparse: bool,
+}
+
+impl<W: Write> TableWriter<W> {
+    /// Writes one row. A cell that is missing reads back as a field that is left out.
+    ///
+    /// # Errors
+    /// If it is longer than the header, a cell has a line break or is not of its kind, or the writer fails.
+    pub fn write(&mut self, row: &Row) -> Result<()> {
+        let (out, mut has_gap) = (&mut self.out.text, row.iter().len() < self.width);
+        let start = out.len();
+        let mut write = || {
+            if row.iter().len() > self.width {
+                return Err(table::too_long(self.width));
+            }
+            for (index, (kind, text)) in row.iter().enumerate() {
+                out.push_str(if index == 0 { "" } else { ", " });
+                match kind {
+                    Kind::Missing => has_gap = true,
+                    Kind::Text => write::cell(out, text, write::looks_typed(text))?,
+                    _ => table::check_word(kind, text).map(|()| out.push_str(text))?,
+                }
+            }
+            Ok(())
+        };
+        if let Err(error) = write() {
+            out.truncate(start);
+            return Err(error);
+        }
+        if has_gap {
+            out.truncate(start + out[start..].trim_end_matches([',', ' ']).len());
+            out.push_str(if out.len() == start { "," } else { "" });
+            if !std::mem::replace(&mut self.is_sparse, true) {
+                out.insert_str(start, &format!("{}\n", marks::SPARSE));
+            }
+        }
+        out.push('\n');
+        self.out.spill()
+    }
+
+    /// Writes what is left, flushes the writer and gives it back.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn finish(mut self) -> Result<W> {
+        self.out.finish()?;
+        self.out.writer.flush()?;
+        Ok(self.out.writer)
+    }
+}
+
+impl<R> fmt::Debug for TableReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableReader").finish_non_exhaustive()
+    }
+}
+
+impl<W> fmt::Debug for TableWriter<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableWriter").finish_non_exhaustive()
+    }
+}

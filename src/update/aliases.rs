@@ -1,0 +1,96 @@
+//! Giving the keys of a text the names that their type writes.
+
+use foldhash::{HashMap, HashSet};
+
+use super::place::{Form, Place};
+use crate::de::again::{Heard, Role, Step};
+use crate::number::Primitive;
+use crate::ser::RecordKind;
+use crate::value::{Kind, Value};
+
+/// Asks the type which field the entry at a path is.
+pub type Ask<'a> = &'a mut dyn FnMut(&[Step]) -> Heard;
+
+pub struct Aliases<'a> {
+    ask: Ask<'a>,
+    path: Vec<Step>,
+    /// The answers so far, by the keys that lead to the entry. A column is one for all its rows.
+    known: HashMap<Vec<String>, Heard>,
+}
+
+impl<'a> Aliases<'a> {
+    pub fn new(ask: Ask<'a>) -> Self {
+        Self { ask, path: Vec::new(), known: HashMap::default() }
+    }
+
+    /// Renames the entries at and under `place`, which has been read as `value`.
+    pub fn resolve(&mut self, place: &mut Place, value: Value<'_>) {
+        match (value.kind(), &place.form) {
+            (Kind::List, Form::List) => {
+                for (index, (item, value)) in place.parts.iter_mut().zip(value.parts()).enumerate()
+                {
+                    self.resolve_part(Step { index, key: None, role: Role::Item }, item, value);
+                }
+            }
+            (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
+                self.resolve_entries(place, value)
+            }
+            _ => {}
+        }
+    }
+
+    fn resolve_part(&mut self, step: Step, place: &mut Place, value: Value<'_>) {
+        if !place.parts.is_empty() {
+            self.path.push(step);
+            self.resolve(place, value);
+            self.path.pop();
+        }
+    }
+
+    fn resolve_entries(&mut self, place: &mut Place, value: Value<'_>) {
+        let parts: HashMap<&str, Value<'_>> =
+            value.parts().map(|part| (part.name(), part)).collect();
+        let is_map = matches!(value.kind(), Kind::Record(RecordKind::Map));
+        let role = if is_map && !place.is_untyped { Role::Value } else { Role::Field };
+        let step = |index, key: &str| Step { index, key: Some(key.to_owned()), role };
+        let mut taken = HashSet::default();
+
+        for (index, entry) in place.parts.iter_mut().enumerate() {
+            if entry.form != Form::Ignored && !parts.contains_key(&*entry.key) {
+                let name = match value.kind() {
+                    Kind::Variant(name, _) => Some(name.to_owned()),
+                    _ if is_map => respelled(&entry.key),
+                    _ => self.field(step(index, &entry.key), entry),
+                };
+                if let Some(name) = name.filter(|name| taken.insert(name.clone())) {
+                    entry.alias = Some(std::mem::replace(&mut entry.key, name));
+                }
+            }
+            if let Some(value) = parts.get(&*entry.key).filter(|_| !entry.parts.is_empty()) {
+                self.resolve_part(step(index, entry.written_key()), entry, *value);
+            }
+        }
+    }
+
+    /// The name of the field that `entry` is, if it is any.
+    fn field(&mut self, step: Step, entry: &mut Place) -> Option<String> {
+        self.path.push(step);
+        let keys = self.path.iter().filter_map(|step| step.field().map(str::to_owned)).collect();
+        let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&self.path));
+        self.path.pop();
+        match heard {
+            Heard::Field(name) => return Some(name.to_owned()),
+            Heard::Nothing => entry.form = Form::Ignored,
+            Heard::Other => {}
+        }
+        None
+    }
+}
+
+/// A map's `key` as it is written once it has been read as a number or a boolean.
+fn respelled(key: &str) -> Option<String> {
+    let integer = i128::parse(key).map(|value| value.to_string());
+    integer
+        .or_else(|| bool::parse(key).map(|value| value.to_string()))
+        .or_else(|| f64::parse(key).map(|value| format!("{value:?}")))
+}

@@ -1,0 +1,213 @@
+//! Reading a text into a type, and noting where each value stands.
+
+use std::fmt;
+use std::ops::Range;
+
+use foldhash::HashMap;
+use serde::de::Expected;
+
+use super::pairing::same_ends;
+use super::place::{Form, Place};
+use crate::Result;
+use crate::de::again::SAMPLE;
+use crate::de::erased::{Ask, DynEntries, DynItems, DynSource, Entry, Expecting, Offer, Taker};
+use crate::de::{Doubt, DynSeed, Next, Text, Variant};
+use crate::error::Span;
+use crate::value::Value;
+
+/// The old and the new value of a place, which show what need not be looked into.
+type Change<'a> = Option<(Value<'a>, Value<'a>)>;
+
+/// Lets `seed` read `source`, and gives its place.
+pub fn trace<'de>(
+    source: &mut dyn DynSource<'de>,
+    seed: DynSeed<'_, 'de>,
+    change: Change<'_>,
+) -> Result<Place> {
+    let mut place = Place::default();
+    place.span = source
+        .give_located(&mut |source| seed(&mut Traced { source, place: &mut place, change }))?;
+    Ok(place)
+}
+
+struct Traced<'a, 'de> {
+    source: &'a mut dyn DynSource<'de>,
+    place: &'a mut Place,
+    change: Change<'a>,
+}
+
+impl<'de> DynSource<'de> for Traced<'_, 'de> {
+    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        self.place.form = if ask == Ask::Skip { Form::Ignored } else { Form::Null };
+        self.place.is_untyped = ask == Ask::Any;
+        self.source.give(ask, &mut Noting { taker, place: self.place, change: self.change })
+    }
+
+    fn give_none(&mut self) -> Result<bool> {
+        self.place.form = Form::Null;
+        self.source.give_none()
+    }
+
+    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+        self.source.give_located(&mut |source| {
+            seed(&mut Traced { source, place: self.place, change: self.change })
+        })
+    }
+
+    /// An earlier pass has settled them.
+    fn has_doubt(&self) -> Option<Doubt> {
+        None
+    }
+}
+
+/// Passes an offer on, and notes what is inside it.
+struct Noting<'a, 'de> {
+    taker: &'a mut dyn Taker<'de>,
+    place: &'a mut Place,
+    change: Change<'a>,
+}
+
+impl Expected for Noting<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Expected::fmt(&*self.taker, f)
+    }
+}
+
+impl<'de> Taker<'de> for Noting<'_, 'de> {
+    fn is_buffer(&self) -> bool {
+        self.taker.is_buffer()
+    }
+
+    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+        self.place.form = match &offer {
+            Offer::Primitive(value) => Form::Single(value.to_string()),
+            Offer::Text(text) => Form::Single(text.as_str().to_owned()),
+            Offer::Bytes(_) | Offer::Newtype(_) => Form::Single(String::new()),
+            Offer::Unit => Form::Null,
+            Offer::List(_) => Form::List,
+            Offer::Entries(_) => Form::Entries,
+            Offer::Variant(_) => Form::Variant,
+        };
+        let parts = &mut self.place.parts;
+        match offer {
+            Offer::List(items) => {
+                self.taker.take(Offer::List(&mut List::new(items, parts, self.change)))
+            }
+            Offer::Entries(entries) => {
+                self.taker.take(Offer::Entries(&mut Map::new(entries, parts, self.change)))
+            }
+            Offer::Variant(variant) => self.take_variant(variant),
+            single => self.taker.take(single),
+        }
+    }
+}
+
+impl<'de> Noting<'_, 'de> {
+    fn take_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
+        let Variant { name, span, variants, payload } = variant;
+        let change =
+            self.change.and_then(|(old, new)| old.get(name.as_str()).zip(new.get(name.as_str())));
+        let mut take = |payload: &mut dyn DynSource<'de>| {
+            self.taker.take(Offer::Variant(Variant { name, span: span.clone(), variants, payload }))
+        };
+        let data = trace(payload, &mut take, change)?;
+        match span {
+            Some(key_span) if data.form != Form::Null || !data.span.is_empty() => {
+                self.place.parts.push(Place { key: name.as_str().to_owned(), key_span, ..data });
+            }
+            _ => self.place.form = Form::Single(name.as_str().to_owned()),
+        }
+        Ok(())
+    }
+}
+
+struct List<'a, 'de> {
+    items: &'a mut dyn DynItems<'de>,
+    places: &'a mut Vec<Place>,
+    /// The items that may have changed. Of the others, the type gets only a sample.
+    changed: Range<usize>,
+}
+
+impl<'a, 'de> List<'a, 'de> {
+    fn new(
+        items: &'a mut dyn DynItems<'de>,
+        places: &'a mut Vec<Place>,
+        change: Change<'_>,
+    ) -> Self {
+        let changed =
+            change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
+                let [old, new] = [old, new].map(|list| list.parts().collect::<Vec<_>>());
+                let (first, last) = same_ends(&old, &new);
+                first..old.len() - last
+            });
+        Self { items, places, changed }
+    }
+}
+
+impl<'de> DynItems<'de> for List<'_, 'de> {
+    fn give_next(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool> {
+        let mut pass_over =
+            |item: &mut dyn DynSource<'de>| item.give(Ask::Skip, &mut Expecting(&"", None));
+        loop {
+            let is_seen = self.places.len() < SAMPLE || self.changed.contains(&self.places.len());
+            let mut place = Place::default();
+            let has_item = self.items.give_next(&mut |item| {
+                match is_seen {
+                    true => place = trace(item, seed, None)?,
+                    false => place.span = item.give_located(&mut pass_over)?,
+                }
+                Ok(())
+            })?;
+            self.places.extend(has_item.then_some(place));
+            if is_seen || !has_item {
+                return Ok(has_item);
+            }
+        }
+    }
+}
+
+struct Map<'a, 'de> {
+    entries: &'a mut dyn DynEntries<'de>,
+    places: &'a mut Vec<Place>,
+    old: HashMap<&'a str, Value<'a>>,
+    new: HashMap<&'a str, Value<'a>>,
+}
+
+impl<'a, 'de> Map<'a, 'de> {
+    fn new(
+        entries: &'a mut dyn DynEntries<'de>,
+        places: &'a mut Vec<Place>,
+        change: Change<'a>,
+    ) -> Self {
+        let (old, new) =
+            change.map(|(old, new)| (old.by_name(), new.by_name())).unwrap_or_default();
+        Self { entries, places, old, new }
+    }
+}
+
+impl<'de> DynEntries<'de> for Map<'_, 'de> {
+    fn step(&mut self, together: bool) -> Result<Next> {
+        self.entries.step(together)
+    }
+
+    fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+        let key = self.entries.current_key().as_str();
+        let change = self.old.get(key).copied().zip(self.new.get(key).copied());
+        let mut place = Place::default();
+        self.entries
+            .give_value(&mut |value| trace(value, seed, change).map(|traced| place = traced))?;
+        // A key may depend on what its value was read as.
+        place.key = self.entries.current_key().as_str().to_owned();
+        place.key_span = self.entries.current().span();
+        self.places.push(place);
+        Ok(())
+    }
+
+    fn current_key(&self) -> Text<'de, '_> {
+        self.entries.current_key()
+    }
+
+    fn current(&self) -> &dyn Entry {
+        self.entries.current()
+    }
+}

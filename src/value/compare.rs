@@ -1,0 +1,127 @@
+//! Whether two values are the same. The order of entries does not count, nor that of a set.
+
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::quality::RandomState;
+
+use super::{Data, Kind, Value};
+use crate::Error;
+use crate::ser::Scalar;
+
+/// A scalar, as far as it counts. NaN equals NaN.
+#[derive(PartialEq, Eq, Hash)]
+enum Essence<'a> {
+    Bool(bool),
+    Integer(bool, u128),
+    Float(u64),
+    Text(&'a str),
+    Bytes(&'a str),
+    Null,
+    List,
+    Record,
+    Variant,
+}
+
+impl<'a> Value<'a> {
+    fn essence(self) -> Essence<'a> {
+        let float =
+            |value: f64| Essence::Float(if value.is_nan() { f64::NAN } else { value }.to_bits());
+        if let Data::Bytes(bytes) = &self.node().data {
+            return Essence::Bytes(self.tree.piece(bytes));
+        }
+        match self.kind() {
+            Kind::Scalar(Scalar::Bool(value)) => Essence::Bool(value),
+            Kind::Scalar(Scalar::Signed(value)) => {
+                Essence::Integer(value < 0, value.unsigned_abs().into())
+            }
+            Kind::Scalar(Scalar::Unsigned(value)) => Essence::Integer(false, value.into()),
+            Kind::Scalar(Scalar::Signed128(value)) => {
+                Essence::Integer(value < 0, value.unsigned_abs())
+            }
+            Kind::Scalar(Scalar::Unsigned128(value)) => Essence::Integer(false, value),
+            Kind::Scalar(Scalar::Float32(value)) => float(value.into()),
+            Kind::Scalar(Scalar::Float(value)) => float(value),
+            Kind::Scalar(Scalar::Str(text) | Scalar::Char(text)) => Essence::Text(text),
+            Kind::Scalar(Scalar::Variant(name)) => Essence::Text(name),
+            Kind::Null(_) => Essence::Null,
+            Kind::List | Kind::Bytes => Essence::List,
+            Kind::Record(_) => Essence::Record,
+            Kind::Variant(..) => Essence::Variant,
+        }
+    }
+
+    /// A hash that equal values share.
+    pub fn digest(self, hasher: &RandomState) -> u64 {
+        let is_set = self.is_set();
+        let parts = self.entries().enumerate().map(|(index, part)| {
+            let index =
+                if matches!(part.node().label, super::Label::None) && !is_set { index } else { 0 };
+            hasher.hash_one((index, part.name(), part.digest(hasher)))
+        });
+        hasher.hash_one((self.essence(), parts.fold(0, u64::wrapping_add)))
+    }
+
+    /// Its entries by their names.
+    pub fn by_name(self) -> HashMap<&'a str, Self> {
+        self.entries().map(|entry| (entry.name(), entry)).collect()
+    }
+
+    /// Gives `error` the path of the first part in which `other` differs.
+    pub fn at_difference(self, other: Value<'_>, error: Error) -> Error {
+        match (self.essence(), other.essence()) {
+            (Essence::List, Essence::List) if !self.is_set() => {
+                let mut pairs = self.parts().zip(other.parts()).enumerate();
+                match pairs.find(|(_, (a, b))| a != b) {
+                    Some((index, (a, b))) => a.at_difference(b, error).in_item(index),
+                    None => error,
+                }
+            }
+            (Essence::Record, Essence::Record) | (Essence::Variant, Essence::Variant) => {
+                let (own, others) = (self.by_name(), other.by_name());
+                let mut names =
+                    self.entries().map(Value::name).chain(other.entries().map(Value::name));
+                let Some(name) = names.find(|name| own.get(name) != others.get(name)) else {
+                    return error;
+                };
+                match own.get(name).zip(others.get(name)) {
+                    Some((a, b)) => a.at_difference(*b, error).in_field(name),
+                    None => error.in_field(name),
+                }
+            }
+            _ => error,
+        }
+    }
+
+    fn has_same_entries(self, other: Value<'_>) -> bool {
+        let (mut own, mut others) = (self.entries(), other.entries());
+        loop {
+            match (own.next(), others.next()) {
+                (Some(a), Some(b)) if a.name() != b.name() => {
+                    let by_name: HashMap<_, _> = others.chain([b]).map(|b| (b.name(), b)).collect();
+                    return !self.is_ordered()
+                        && own.clone().count() + 1 == by_name.len()
+                        && own.chain([a]).all(|a| by_name.get(a.name()).is_some_and(|b| a == *b));
+                }
+                (Some(a), Some(b)) if a == b => {}
+                (a, b) => return a.is_none() && b.is_none(),
+            }
+        }
+    }
+}
+
+impl PartialEq<Value<'_>> for Value<'_> {
+    fn eq(&self, other: &Value<'_>) -> bool {
+        let essence = self.essence();
+        essence == other.essence()
+            && match essence {
+                Essence::List if self.is_set() => {
+                    let hasher = RandomState::default();
+                    self.digest(&hasher) == other.digest(&hasher)
+                }
+                Essence::List => self.parts().eq(other.parts()),
+                Essence::Record | Essence::Variant => self.has_same_entries(*other),
+                _ => true,
+            }
+    }
+}
