@@ -178,6 +178,51 @@ fn flattened(track: &mut Track, records: &Records<String>) {
     });
 }
 
+/// Saving one changed value of a config, beside `toml_edit`, which is told what has changed.
+fn updating_a_config(track: &mut Track) {
+    let (old, mut new) = (plainform_benches::config(), plainform_benches::config());
+    new.cache.port = 7000;
+    macro_rules! update {
+        ($($name:literal $module:ident),*) => {$(
+            let text = $module::to_string_pretty(&old).unwrap();
+            assert_eq!($module::update(&text, &new).unwrap(), text.replace("6379", "7000"));
+            track.time("config, update", $name, || $module::update(black_box(&text), &new).unwrap());
+        )*};
+    }
+    update!("EVA" eva, "DDF" ddf, "DEC" dec, "EPAR" epar);
+    let text = toml::to_string(&old).unwrap();
+    track.time("config, update", "toml_edit", || {
+        let mut document: toml_edit::DocumentMut = black_box(&text).parse().unwrap();
+        document["cache"]["port"] = toml_edit::value(7000);
+        document.to_string()
+    });
+}
+
+/// Saving a table, beside reading it. A tenth of the rows shows how the time grows.
+fn updating_records(track: &mut Track, all: &Records<String>) {
+    type Change = fn(&mut [Record<String>]);
+    let changes: [(&str, Change); 3] = [
+        ("one cell", |rows| rows[rows.len() / 2].price += 1.0),
+        ("every row", |rows| rows.iter_mut().for_each(|row| row.price += 1.0)),
+        ("reversed", <[_]>::reverse),
+    ];
+    for (count, (what, change)) in
+        [10_000, 100_000].into_iter().flat_map(|count| changes.map(|change| (count, change)))
+    {
+        let old = Records { records: all.records[..count].to_vec() };
+        let mut new = old.clone();
+        change(&mut new.records);
+        macro_rules! update {
+            ($($name:literal $module:ident),*) => {$(
+                let (text, work) = ($module::to_string(&old).unwrap(), format!("update {}, {what} of {count}", $name));
+                track.time(&work, $name, || $module::update(black_box(&text), &new).unwrap());
+                track.time(&work, "a read", || $module::from_str::<Records<String>>(black_box(&text)).unwrap());
+            )*};
+        }
+        update!("EVA" eva, "DDF" ddf, "DEC" dec);
+    }
+}
+
 fn main() {
     let criterion = Criterion::default()
         .sample_size(10)
@@ -199,11 +244,13 @@ fn main() {
         track.time("matrix, write", "bare ryu", || bare_ryu(black_box(&matrix)));
         track.race("files", &files, &field(&["EPAR"]));
         track.race::<Config>("config", &plainform_benches::config(), &field(&OURS));
+        updating_a_config(&mut track);
     }
     for round in 0..2 {
         track.round = round;
         other_readings(&mut track, &records, &files);
         flattened(&mut track, &records);
     }
+    updating_records(&mut track, &records);
     track.print();
 }

@@ -127,14 +127,14 @@ pub struct Config {
     debug: bool,
     primary: Server,
     replica: Server,
-    cache: Server,
+    pub cache: Server,
     metrics: Server,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Server {
+pub struct Server {
     host: String,
-    port: u16,
+    pub port: u16,
     timeout: f64,
     retries: u8,
     secure: bool,

@@ -1,10 +1,11 @@
 //! A DDF file as a log that grows, and survives a crash.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 
 use derive_tests::Field;
-use plainform::ddf::{self, Appender, Described, Options, RowWriter};
+use plainform::ddf::{self, Appender, Described, Follower, Options, RowWriter};
 use plainform::{ErrorKind, Result};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
@@ -159,4 +160,89 @@ fn a_refused_row_leaves_no_trace() {
     assert_eq!(results, [false, true, false, true, true, true]);
     let block = "m<d> m<d>\na b\n1 2\nNaN 4 // missing: a\n5 NaN // missing: b\n6 7\n#VERTICAL\n";
     assert!(rows.finish().unwrap().ends_with(block.as_bytes()));
+}
+
+#[test]
+fn reopening_keeps_all_that_a_person_wrote() {
+    let (_folder, path) = scratch();
+    let head = "#VERSION 2.0\n#VERTICAL\n// bench 2\nm<d> // whole\nvalue\n?mV\n// no rows yet\n";
+    for (end, kept) in [("", ""), ("#VERTICAL\n", ""), ("#VERTICAL\n// done\n", "// done\n")] {
+        fs::write(&path, format!("{head}{end}")).unwrap();
+        let mut appender = Appender::open(&path).unwrap();
+        appender.append(&Field { value: 1 }).unwrap();
+        appender.finish().unwrap();
+        let text = fs::read_to_string(&path).unwrap();
+        assert!(
+            text.starts_with(head) && text.ends_with(&format!("{kept}1\n#VERTICAL\n")),
+            "{text}"
+        );
+        assert_eq!(ddf::from_str::<Vec<Field<u8>>>(&text).unwrap(), [Field { value: 1 }]);
+    }
+}
+
+#[test]
+fn nothing_that_another_program_does_is_overwritten() {
+    let (_folder, path) = scratch();
+    let mut appender = Appender::open(&path).unwrap();
+    let mut add = |value| appender.append(&Field { value }).and_then(|()| appender.flush());
+    add(1).unwrap();
+    fs::File::options().append(true).open(&path).unwrap().write_all(b"// fan on").unwrap();
+    add(2).unwrap();
+    assert!(fs::read_to_string(&path).unwrap().ends_with("1\n// fan on\n2\n"));
+
+    fs::write(&path, "").unwrap();
+    assert!(add(3).unwrap_err().message().contains("cut this log short"));
+    drop(appender);
+    assert_eq!(fs::read(&path).unwrap(), b"");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_child_process_does_not_keep_the_lock() {
+    let (_folder, path) = scratch();
+    std::thread::scope(|scope| {
+        let spawner = scope.spawn(|| {
+            (0..100).for_each(|_| drop(std::process::Command::new("true").status()));
+        });
+        while !spawner.is_finished() {
+            Appender::<Sample>::open(&path).unwrap();
+        }
+    });
+}
+
+#[test]
+fn a_field_without_a_column_is_named() {
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Wider {
+        value: u8,
+        humidity: Option<f64>,
+    }
+    let (_folder, path) = scratch();
+    ddf::to_path(&path, &[Field { value: 1 }]).unwrap();
+    let mut appender = Appender::open(&path).unwrap();
+    appender.append(&Wider { value: 2, humidity: None }).unwrap();
+    let error = appender.append(&Wider { value: 3, humidity: Some(0.5) }).unwrap_err();
+    assert!(error.message().contains("no column `humidity`"), "{error}");
+}
+
+#[test]
+fn a_follower_gives_each_complete_row_once() {
+    let ((_folder, path), log) = (scratch(), whole_log());
+    let mut file = fs::File::create(&path).unwrap();
+    let (mut follower, mut seen) = (Follower::open(&path).unwrap(), Vec::new());
+    for len in 1..=log.len() {
+        file.write_all(&log[len - 1..len]).unwrap();
+        seen.extend(std::iter::from_fn(|| follower.try_next().unwrap()));
+        assert_eq!(seen, Vec::from_iter((0..complete_rows(len)).map(sample)), "at {len}");
+    }
+    assert!(follower.is_closed());
+
+    // It goes on where the log is opened again, and where a torn line is cut off.
+    drop(Appender::<Sample>::open(&path).unwrap());
+    fs::File::options().append(true).open(&path).unwrap().write_all(b"\"torn\" 12").unwrap();
+    assert_eq!(follower.try_next().unwrap(), None);
+    let mut appender = Appender::open(&path).unwrap();
+    appender.append(&sample(7)).unwrap();
+    appender.finish().unwrap();
+    assert_eq!(follower.collect::<Result<Vec<Sample>>>().unwrap(), [sample(7)]);
 }

@@ -223,11 +223,14 @@ impl Merge<'_, '_> {
         if added.is_empty() && removed.is_empty() {
             return Ok(true);
         }
-        // A new key of a map has no place among the others, so it goes last.
-        if matches!(at.new.kind(), Kind::Record(RecordKind::Map)) && !at.new.is_ordered() {
+        // A new key of a map has no place among the others, nor has a field among unknown names.
+        let is_map = matches!(at.new.kind(), Kind::Record(RecordKind::Map)) && !at.new.is_ordered();
+        if is_map || at.place.parts.iter().all(|place| place.form == Form::Ignored) {
             let gone: HashSet<&str> = removed.iter().map(|place| &*place.key).collect();
             let last = at.place.parts.iter().rfind(|place| !gone.contains(&*place.key));
             added.iter_mut().for_each(|added| added.after = last);
+        }
+        if is_map {
             added.sort_by_key(|added| added.value.name());
         }
         self.editor.change_entries(at, &added, &removed)

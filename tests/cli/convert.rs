@@ -140,3 +140,14 @@ fn respelled_digits_and_dropped_comments_get_a_warning() {
         run.assert(0, "drops the comments");
     }
 }
+
+#[test]
+fn json_and_yaml_lose_nothing_in_silence() {
+    let sandbox = Sandbox::new();
+    let convert = |name, text| sandbox.write(name, text).run(&format!("convert {name} --to dec"));
+    convert("a.json", r#"{"a": 1, "a": 2}"#).assert(1, "`a` stands twice");
+    convert("a.yaml", "a: !Ref x").assert(0, "!Ref");
+    convert("a.yaml", "a: 1\n---\nb: 2\n").assert(1, "a.yaml:2:1");
+    let merged = convert("a.yaml", "a: &base {x: 1, y: 2}\nb:\n  <<: *base\n  y: 3\n");
+    assert!(merged.out.contains("b: [\n    x: 1\n    y: 3\n"), "{merged:?}");
+}

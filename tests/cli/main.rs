@@ -4,6 +4,11 @@ mod archive;
 mod cases;
 mod check;
 mod convert;
+mod edit;
+mod log;
+mod project;
+mod replace;
+mod table;
 
 use std::fs;
 use std::io::Write;
@@ -40,6 +45,10 @@ impl Sandbox {
 
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     fn names(&self, directory: &str) -> Vec<String> {
@@ -116,7 +125,9 @@ impl Run {
 #[test]
 fn help_has_an_example_for_each_command() {
     let sandbox = Sandbox::new();
-    for command in ["convert", "check", "pack", "unpack", "list", "completions"] {
+    for command in
+        ["convert", "check", "get", "set", "fmt", "pack", "unpack", "list", "completions"]
+    {
         for help in [sandbox.output("--help"), sandbox.output(&format!("{command} --help"))] {
             assert!(
                 help.split_once("\nExample").unwrap().1.contains(&format!("plainform {command} ")),

@@ -162,6 +162,23 @@ impl<'t> Editor<'t> {
         Ok(lines.join(&[self.edits.line_break, self.edits.indent(model.span.start)].concat()))
     }
 
+    /// `entry`, with its literal under that of a `model` which has been padded to line up.
+    fn lined_up(&self, entry: String, model: &Declared<'t>) -> String {
+        let head = &self.edits.text[model.span.start..model.literal.start];
+        let is_padded = head.ends_with("  ") || self.edits.is_lined_up(model.literal.start);
+        match entry.split_once(' ') {
+            Some((key, literal))
+                if is_padded
+                    && self.edits.starts_line(model.span.start)
+                    && key.ends_with(':')
+                    && head.trim_end().ends_with(':') =>
+            {
+                format!("{key:0$} {literal}", head.chars().count() - 1)
+            }
+            _ => entry,
+        }
+    }
+
     /// The literal for `value`, spelled as that of `model` is.
     fn literal(
         &self,
@@ -368,6 +385,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let named =
                 entry.strip_prefix(key).and_then(|rest| rest.strip_prefix(':')).filter(|_| is_file);
             let entry = named.map_or(entry.clone(), |literal| format!("@{key}{literal}"));
+            let entry = model.map_or(entry.clone(), |model| self.lined_up(entry, model));
             match model.map(|model| model.span.clone()) {
                 Some(span) => Run { edits: &mut self.edits, style: FREE }.add(
                     &span,

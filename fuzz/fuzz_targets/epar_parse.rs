@@ -1,0 +1,12 @@
+//! Any text through the grammar of EPAR alone, for many more runs a second.
+
+#![no_main]
+
+use plainform::{Limits, epar};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let options = epar::Options::new().limits(Limits::new().with_expansion(1 << 16));
+    if let Err(error) = options.document_from_str(text) {
+        assert!(error.span().is_some_and(|span| text.get(span).is_some()), "{error}");
+    }
+});

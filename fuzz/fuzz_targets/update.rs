@@ -1,0 +1,13 @@
+//! Any change to a value that was written, and to any text that reads.
+
+#![no_main]
+
+use derive_tests::{ALL, updates};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    for format in ALL {
+        updates::untyped(format, bytes);
+    }
+    let format = ALL[usize::from(bytes.last().copied().unwrap_or(0)) % ALL.len()];
+    updates::typed(format, bytes);
+});
