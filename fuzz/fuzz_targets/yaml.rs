@@ -1,7 +1,8 @@
 //! Blocks of metadata up to their limit, which must be read or refused within the timeout.
 //!
-//! What is slow is slow by repeating, so the input is five pieces, of which the second and the fourth
-//! repeat until the block has the size that its last byte picks. A `$` in them counts up.
+//! What is slow is slow by repeating. So the input is five pieces with `^` between them, of which
+//! the second and the fourth repeat until the block has the size that its last byte picks. A `$` in
+//! them counts up.
 
 #![no_main]
 
@@ -10,10 +11,10 @@ use plainform::{Limits, epar};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&size, bytes)) = bytes.split_last() else { return };
     let Ok(text) = str::from_utf8(bytes) else { return };
-    // One input in 64 has the full size, so that the others run fast.
-    let size = if size >= 252 { Limits::new().metadata() - 4096 } else { usize::from(size) };
+    // Few inputs have the full size, so that the others run fast.
+    let size = if size == b'~' { Limits::new().metadata() - 4096 } else { usize::from(size) };
     let mut block = String::new();
-    for (index, piece) in text.splitn(5, '\0').enumerate() {
+    for (index, piece) in text.splitn(5, '^').enumerate() {
         let end = block.len() + if index % 2 == 1 && !piece.is_empty() { size / 2 } else { 0 };
         for count in 0.. {
             block += &piece.replace('$', &count.to_string());

@@ -11,6 +11,7 @@ use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
+use super::cells::Look;
 use super::decode::Decoded;
 use super::{Rows, cells, join, table_of};
 use crate::input::{Progress, Source};
@@ -29,6 +30,8 @@ pub struct JsonLines<'a> {
 #[derive(Default)]
 struct Columns {
     names: Vec<String>,
+    /// Each name as JSON spells it, with its colon.
+    keys: Vec<String>,
     indices: HashMap<String, usize>,
     /// `None` for a key that the line lacks.
     cells: Vec<(Option<Kind>, String)>,
@@ -90,6 +93,9 @@ impl<'a> JsonLines<'a> {
                 return Ok(false);
             }
         }
+        if self.columns.read_usual(&self.text).is_some() {
+            return Ok(true);
+        }
         self.columns.cells.iter_mut().for_each(|(kind, _)| *kind = None);
         self.columns.next = 0;
         let mut json = serde_json::Deserializer::from_str(&self.text);
@@ -121,6 +127,22 @@ impl Rows for JsonLines<'_> {
 }
 
 impl Columns {
+    /// Reads a `line` as most are: with all keys in their order, and no escapes. That is three times
+    /// as fast as `serde_json`, which gets any other line.
+    fn read_usual(&mut self, line: &str) -> Option<()> {
+        let mut rest = line;
+        let mut sign = '{';
+        for (key, (kind, text)) in self.keys.iter().zip(&mut self.cells) {
+            rest = rest.strip_prefix(sign)?.trim_ascii_start().strip_prefix(key.as_str())?;
+            let (own_kind, own_text, after) = usual_value(rest.trim_ascii_start())?;
+            *kind = Some(own_kind);
+            own_text.clone_into(text);
+            rest = after;
+            sign = ',';
+        }
+        (sign == ',' && rest.trim_ascii_end() == "}").then_some(())
+    }
+
     /// Gives the column called `name` its value, and tells whether it had none.
     fn set(&mut self, name: &str, kind: Kind, text: &str) -> bool {
         // The keys of most lines come in the same order.
@@ -129,6 +151,7 @@ impl Columns {
         let index = known.or_else(|| self.indices.get(name).copied()).unwrap_or_else(|| {
             self.indices.insert(name.to_owned(), self.names.len());
             self.names.push(name.to_owned());
+self.keys.push(format!("{}:", serde_json::Value::from(name)));
             self.cells.push((None, String::new()));
             self.names.len() - 1
         });
@@ -137,6 +160,22 @@ impl Columns {
         text.clone_into(own_text);
         own_kind.replace(kind).is_none()
     }
+}
+
+/// The kind and the text of the single value that `json` starts with, and what follows it.
+fn usual_value(json: &str) -> Option<(Kind, &str, &str)> {
+    if let Some(string) = json.strip_prefix('"') {
+        let end = string.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
+        return Some((Kind::Text, &string[..end], string[end..].strip_prefix('"')?));
+    }
+    let (word, rest) = json.split_at(memchr::memchr2(b',', b'}', json.as_bytes())?);
+    let kind = match word.as_bytes() {
+        b"null" => Kind::Missing,
+        b"true" | b"false" => Kind::Bool,
+        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if cells::look(word) != Look::Text => Kind::Number,
+        _ => return None,
+    };
+    Some((kind, word, rest))
 }
 
 /// An object, whose keys name columns after this `start`.

@@ -134,6 +134,8 @@ pub struct SheetRows<'a> {
     table: Table,
     kinds: Vec<Kind>,
     decimal: Decimal,
+    /// Whether a blank follows each delimiter of the header, so that blanks are no part of a text.
+    is_padded: bool,
 }
 
 impl<'a> SheetRows<'a> {
@@ -171,7 +173,7 @@ impl<'a> SheetRows<'a> {
         {
             match &tally.first_text {
                 Some((text, line))
-                    if tally.numbers >= 3 * tally.texts && !text.starts_with('0') =>
+                    if tally.numbers > tally.texts && !text.starts_with('0') =>
                 {
                     let help = if *line < header_line + 20 {
                         "; if the header stands lower, `--skip` names its line"
@@ -199,15 +201,11 @@ impl<'a> SheetRows<'a> {
         }
 
         let mut records = Records::open(source, file, dialect)?;
-        if !sheet.no_header {
-            records.next()?;
-        }
+        let is_padded = !sheet.no_header && records.next()? && records.record.len() > 1 && records.record.iter().skip(1).all(|heading| heading.starts_with(' '));
         Ok(Self {
             records,
             table: table_of(name, names.into_iter().zip(kinds.iter().copied())),
-            kinds,
-            decimal,
-        })
+            kinds, decimal, is_padded })
     }
 }
 
@@ -312,9 +310,10 @@ impl Rows for SheetRows<'_> {
         row.clear();
         for (cell, kind) in self.records.record.iter().zip(&self.kinds) {
             match (kind, cell.trim_ascii()) {
-                (Kind::Text, _) if !cell.is_empty() => row.push(Kind::Text, cell),
+                (Kind::Text, _) if !cell.is_empty() && !self.is_padded => row.push(Kind::Text, cell),
                 (_, "") => row.push(Kind::Missing, ""),
-                (Kind::Bool, word) => {
+                (Kind::Text, text) => row.push(Kind::Text, text),
+(Kind::Bool, word) => {
                     row.push(Kind::Bool, if word.len() == "true".len() { "true" } else { "false" })
                 }
                 (_, number) if self.decimal == Decimal::Comma => {
