@@ -151,6 +151,10 @@ pub(crate) fn too_long(columns: usize) -> crate::Error {
 /// Checks the text of a number or a boolean that is to be written without quotes.
 #[inline]
 pub(crate) fn check_word(kind: Kind, text: &str) -> crate::Result<()> {
-    use crate::number::Primitive;
-    if kind == Kind::Bool { bool::read(text).map(drop) } else { f64::read(text).map(drop) }
+    use crate::number::{Primitive, Type};
+    match kind {
+        Kind::Bool => Type::Bool.read(text).map(drop),
+        _ if f64::prefix(text.as_bytes()).is_some_and(|(_, length)| length == text.len()) => Ok(()),
+        _ => Type::F64.read(text).map(drop),
+    }
 }

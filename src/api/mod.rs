@@ -8,9 +8,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::de::again::{self, Input};
+use crate::de::DynSeed;
+use crate::de::again::{self, Linted, keeping};
 use crate::error::Warnings;
-use crate::{Limits, Result, text};
+use crate::{Error, Limits, Result, text};
 
 /// The options that every format has.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,27 +26,38 @@ impl Common {
         text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
     }
 
-    /// Reads the `T` that `input` holds. `first` is the way that gathers no warnings.
+    /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
     #[inline]
-    pub fn read_value<'de, T: Deserialize<'de>, I: Input<'de>>(
+    pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
         &self,
         input: &mut I,
         first: impl FnOnce(&mut I) -> Result<T>,
     ) -> Result<T> {
-        if self.strict {
-            return self.read_with_warnings(input).map(|(value, _)| value);
+        match self.strict {
+            true => self.read_with_warnings(input).map(|(value, _)| value),
+            false => again::read(input, first),
         }
-        again::read(input, first).map_err(|error| error.locate(input.text()))
     }
 
     pub fn read_with_warnings<'de, T: Deserialize<'de>>(
         &self,
-        input: &mut dyn Input<'de>,
+        input: &mut dyn Linted<'de>,
     ) -> Result<(T, Warnings)> {
-        let read = again::read_with_warnings(input);
-        let (value, warnings) = read.map_err(|error| error.locate(input.text()))?;
-        warnings.check(self.strict)?;
-        Ok((value, warnings))
+        let mut value = None;
+        let warnings =
+            self.gather(input, &mut keeping(&mut value), &mut keeping(&mut None::<T>))?;
+        Ok((value.ok_or_else(Error::read_twice)?, warnings))
+    }
+
+    fn gather<'de>(
+        &self,
+        input: &mut dyn Linted<'de>,
+        seed: DynSeed<'_, 'de>,
+        probe: DynSeed<'_, 'de>,
+    ) -> Result<Warnings> {
+        let warnings = again::read_with_warnings(input, seed, probe);
+        let warnings = warnings.map_err(|error| error.locate(input.text()))?;
+        warnings.check(self.strict).map(|()| warnings)
     }
 
     /// Gives the text of a file to `parse`, and puts the file's name on any error.
@@ -97,7 +109,7 @@ macro_rules! format_api {
         /// # Examples
         #[doc = $crate::api::example!($module, $text, "let server: Server = ", "::from_str(text)?;\nassert_eq!(server.port, 80);")]
         pub fn from_str<'a, T: serde::Deserialize<'a>>(text: &'a str) -> $crate::Result<T> {
-            Options::new().from_str(text)
+            $crate::de::again::read(&mut Deserializer::from_str(text), |input| input.read())
         }
 
         #[doc = concat!("Reads a value from ", $name, " text in UTF-8.")]
@@ -508,7 +520,7 @@ macro_rules! format_api {
             }
 
             fn findings(&self) -> &$crate::error::Findings {
-                self.findings.get_or_init(|| $crate::de::again::Input::lint(self))
+                self.findings.get_or_init(|| $crate::de::again::Linted::lint(self))
             }
         }
 
@@ -547,7 +559,7 @@ macro_rules! format_api {
                 }
             }
 
-            fn root(&mut self) -> $crate::Result<$crate::ser::Ser<Root<'_, W>>> {
+            fn root(&mut self) -> $crate::Result<$crate::ser::Ser<Root<'_>>> {
                 Ok($crate::ser::Ser::new(self.writer.root()?, self.fuel))
             }
         }

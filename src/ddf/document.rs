@@ -10,6 +10,7 @@ use super::write::{self, Column, Head, Separators};
 use super::{Matrix, Number, Options, Value};
 use crate::api::iterable;
 use crate::error::Warnings;
+use crate::number::Primitive;
 use crate::ser::Scalar;
 use crate::{Limits, Result};
 
@@ -158,7 +159,7 @@ impl Variable {
                 gaps = find_gaps(cells.clone())?;
                 let value = match kind {
                     Kind::Number => matrix(&mut cells, number)?.into(),
-                    Kind::Bool => matrix::<bool>(&mut cells, Tokens::primitive)?.into(),
+                    Kind::Bool => matrix(&mut cells, boolean)?.into(),
                     Kind::String => matrix(&mut cells, string)?.into(),
                 };
                 description = description.or(cells.finish()?);
@@ -166,12 +167,16 @@ impl Variable {
             }
             Stored::Scalar(ref mut tokens) => match kind {
                 Kind::Number => number(tokens)?.into(),
-                Kind::Bool => Value::Bool(tokens.primitive()?),
+                Kind::Bool => boolean(tokens)?.into(),
                 Kind::String => string(tokens)?.into(),
             },
         };
         Ok(Self { value, description: description.map(str::to_owned), style, gaps })
     }
+}
+
+fn boolean(tokens: &mut Tokens<'_>) -> Result<bool> {
+    tokens.prefix().map_or_else(|| bool::of(tokens.primitive(bool::TYPE)), Ok)
 }
 
 /// The indices of the missing ones among `cells`.

@@ -6,9 +6,8 @@ use serde::{Serialize, Serializer};
 
 use super::parse::Kind;
 use super::{Matrix, write};
-use crate::Result;
-use crate::number;
 use crate::ser::Scalar;
+use crate::{Result, number};
 
 /// The value of a variable.
 #[derive(Clone, Debug, PartialEq, Serialize)]

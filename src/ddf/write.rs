@@ -11,7 +11,7 @@ pub fn check_name(name: &str, limits: &Limits) -> Result<()> {
         return Err(Error::unsupported(format_args!("{} cannot name a variable", quote(name)))
             .help("rename it: a name starts with a letter or `_`, and has no blanks or `//`"));
     }
-    limits.check_depth(name.split('.').count(), "the parts of this name")
+    parse::check_parts(name, limits)
 }
 
 pub fn check_header(text: &str) -> Result<()> {
@@ -48,7 +48,7 @@ pub fn preamble(out: &mut String, version: &str, header: Option<&str>) {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn kind_of(value: Scalar<'_>) -> Kind {
     match value {
         Scalar::Bool(_) => Kind::Bool,
@@ -57,7 +57,7 @@ pub fn kind_of(value: Scalar<'_>) -> Kind {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<()> {
     match (value.text(), value.float()) {
         (Some(text), _) if scan::contains(text, [b'"', b'\\', b'\n', b'\r']) => {
@@ -98,12 +98,20 @@ fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
 
 /// Starts an inline variable, up to its value.
 pub fn open_inline(out: &mut String, kind: Kind, is_matrix: bool, name: &str) {
-    out.extend([kind.name(is_matrix), " ", name, if is_matrix { " [" } else { " " }]);
+    out.push_str(kind.name(is_matrix));
+    out.push(' ');
+    out.push_str(name);
+    out.push(' ');
+    if is_matrix {
+        out.push('[');
+    }
 }
 
 /// Ends the line of an inline variable.
 pub fn close_inline(out: &mut String, description: Option<&str>) {
-    out.extend(description.into_iter().flat_map(|text| [" ?", text]));
+    if let Some(text) = description {
+        out.extend([" ?", text]);
+    }
     out.push('\n');
 }
 

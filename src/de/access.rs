@@ -20,7 +20,7 @@ pub struct Typed<T>(pub T);
 impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
     type Value = T::Value;
 
-    #[inline(always)]
+    #[inline]
     fn read(self, source: impl Source<'de>) -> Result<T::Value> {
         self.0.deserialize(De(source))
     }
@@ -48,7 +48,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         value.visit(self.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn visit_text(self, text: Text<'de, '_>) -> Result<V::Value> {
         match text {
             Text::Borrowed(text) => self.0.visit_borrowed_str(text),
@@ -56,7 +56,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn visit_string(self, text: Cow<'de, str>) -> Result<V::Value> {
         match text {
             Cow::Borrowed(text) => self.0.visit_borrowed_str(text),
@@ -89,7 +89,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         Ok(value)
     }
 
-    #[inline(always)]
+    #[inline]
     fn visit_entries(self, entries: impl Entries<'de>) -> Result<V::Value> {
         let mut keyed = Keyed { entries, due: Due::Key };
         let value = self.0.visit_map(&mut keyed).map_err(|error| keyed.explain(error))?;
@@ -113,6 +113,8 @@ struct Counted<I> {
 
 impl<'de, I: Items<'de>> Counted<I> {
     /// Refuses items that the visitor has left, which would else be lost.
+    #[cold]
+    #[inline(never)]
     fn refuse_surplus(&mut self) -> Result<()> {
         // Failing as a seed gets the error the span of the first item too many.
         self.items.next(Surplus(self.taken)).map(drop)
@@ -122,7 +124,7 @@ impl<'de, I: Items<'de>> Counted<I> {
 impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
     type Error = Error;
 
-    #[inline(always)]
+    #[inline]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
@@ -164,7 +166,7 @@ enum Due {
 }
 
 impl<'de, E: Entries<'de>> Keyed<E> {
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, together: bool) -> Result<Next> {
         match self.due {
             Due::Key => {}
@@ -177,7 +179,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         Ok(next)
     }
 
-    #[inline(always)]
+    #[inline]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
         let span = || self.entries.written_name().map_or(self.entries.key_span(), |name| name.span);
         let key = seed.deserialize(De(Key {
@@ -226,12 +228,12 @@ impl<'de, E: Entries<'de>> Keyed<E> {
 impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
     type Error = Error;
 
-    #[inline(always)]
+    #[inline]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         if self.advance(false)? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         if self.due != Due::Value {
             return Err(out_of_order("a value was asked for before its key"));
@@ -255,13 +257,17 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
         })
     }
 
+    fn size_hint(&self) -> Option<usize> {
+        self.entries.count()
+    }
+
     // Serde's own are calls, which keep the place in a table's row out of registers.
-    #[inline(always)]
+    #[inline]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         self.next_key_seed(PhantomData)
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
         self.next_value_seed(PhantomData)
     }
@@ -302,12 +308,12 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
     }
 
     fn tuple_variant<V: de::Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        let value = self.payload.list(Some(arity), Typed(visitor));
+        let value = self.payload.direct_list(Some(arity), Typed(visitor));
         value.map_err(|error| error.in_field(self.name.as_str()))
     }
 
     fn struct_variant<V: de::Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
-        let value = self.payload.record(Target { name: Some(""), fields }, Typed(visitor));
+        let value = self.payload.direct_record(Target { name: Some(""), fields }, Typed(visitor));
         value.map_err(|error| error.in_field(self.name.as_str()))
     }
 }

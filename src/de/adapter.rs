@@ -13,7 +13,7 @@ macro_rules! primitives {
     ($($method:ident $type:ty)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            self.0.primitive::<$type>()?.visit(visitor)
+            self.0.direct_primitive::<$type>()?.visit(visitor)
         }
     )*};
 }
@@ -42,7 +42,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         deserialize_str string deserialize_string string
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.0.identifier(Typed(visitor))
     }
@@ -86,12 +86,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.0.list(None, Typed(visitor))
+        self.0.direct_list(None, Typed(visitor))
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        self.0.list(Some(arity), Typed(visitor))
+        self.0.direct_list(Some(arity), Typed(visitor))
     }
 
     #[inline]
@@ -101,7 +101,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         arity: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.list(Some(arity), Typed(visitor))
+        self.0.direct_list(Some(arity), Typed(visitor))
     }
 
     #[inline]
@@ -111,7 +111,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         if self.0.doubt() == Some(Doubt::Nesting) {
             again::raise(Doubt::Nesting, &visitor)?;
         }
-        self.0.record(Target::MAP, visitor)
+        self.0.direct_record(Target::MAP, visitor)
     }
 
     #[inline]
@@ -124,7 +124,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         if spanned::is_spanned(name) {
             return spanned::visit(&mut Some(self.0), fields, Typed(visitor));
         }
-        self.0.record(Target { name: Some(name), fields }, Typed(visitor))
+        self.0.direct_record(Target { name: Some(name), fields }, Typed(visitor))
     }
 
     #[inline]
@@ -134,7 +134,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         variants: Names,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.variant(variants, Typed(visitor))
+        self.0.direct_variant(variants, Typed(visitor))
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -1,10 +1,11 @@
 //! The traits of [`super::traits`] behind `dyn`.
 //!
 //! A type that reads an [`Erased`] is compiled once for all of a format's places, and code that is
-//! not generic can stand between it and the format. `Spanned` and a second reading go this way.
+//! not generic can stand between it and the format. All but the way to a format's tables goes through
+//! here, and so does all of a second reading.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::{fmt, mem};
 
 use serde::de::Expected;
 
@@ -12,7 +13,7 @@ use super::{
     Doubt, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor, WrittenName,
 };
 use crate::error::Span;
-use crate::number::{Plain, Primitive};
+use crate::number::{Plain, Primitive, Type};
 use crate::{Error, Result};
 
 /// A call of a [`Source`]'s method.
@@ -22,8 +23,7 @@ pub enum Ask {
     Mismatch,
     Skip,
     SkipRest,
-    /// The primitive of this [`Primitive::NAME`].
-    Primitive(&'static str),
+    Primitive(Type),
     String,
     Identifier,
     Bytes,
@@ -77,6 +77,7 @@ pub trait Entry {
     fn span(&self) -> Span;
     fn plain(&self) -> Option<Plain>;
     fn name(&self) -> Option<WrittenName>;
+    fn total(&self) -> Option<usize>;
     fn blank(&self) -> bool;
     fn passes(&self) -> bool;
     fn in_path(&self) -> bool;
@@ -85,59 +86,45 @@ pub trait Entry {
 /// A format's source, list or entries, to stand behind `dyn`.
 struct Hidden<T>(T);
 
+/// Calls the method of `source` that `ask` names. Not being inlined, it is compiled in this crate.
+#[inline(never)]
+pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    let visitor = Hidden(taker);
+    match ask {
+        Ask::Any => source.any(visitor),
+        Ask::Mismatch => Err(source.mismatch(&visitor)),
+        Ask::Skip => source.skip(),
+        Ask::SkipRest => source.skip_rest(),
+        Ask::Primitive(wanted) => visitor.0.take(Offer::Primitive(source.primitive(wanted)?)),
+        Ask::String => source.string(visitor),
+        Ask::Identifier => source.identifier(visitor),
+        Ask::Bytes => source.bytes(visitor),
+        Ask::Unit => source.unit().and_then(|()| visitor.visit_unit()),
+        Ask::List(arity) => source.list(arity, visitor),
+        Ask::Record(target) => source.record(target, visitor),
+        Ask::Variant(variants) => source.variant(variants, visitor),
+    }
+}
+
 impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
+    #[inline(never)]
     fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        let source = self.take().ok_or_else(Error::read_twice)?;
-        let visitor = Hidden(taker);
-        match ask {
-            Ask::Any => source.any(visitor),
-            Ask::Mismatch => Err(source.mismatch(&visitor)),
-            Ask::Skip => source.skip(),
-            Ask::SkipRest => source.skip_rest(),
-            Ask::Primitive(name) => visitor.0.take(Offer::Primitive(primitive(source, name)?)),
-            Ask::String => source.string(visitor),
-            Ask::Identifier => source.identifier(visitor),
-            Ask::Bytes => source.bytes(visitor),
-            Ask::Unit => source.unit().and_then(|()| visitor.visit_unit()),
-            Ask::List(arity) => source.list(arity, visitor),
-            Ask::Record(target) => source.record(target, visitor),
-            Ask::Variant(variants) => source.variant(variants, visitor),
-        }
+        self.take().ok_or_else(Error::read_twice)?.answer(ask, taker)
     }
 
+    #[inline(never)]
     fn give_none(&mut self) -> Result<bool> {
         self.as_mut().ok_or_else(Error::read_twice)?.take_none()
     }
 
+    #[inline(never)]
     fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         Ok(self.take().ok_or_else(Error::read_twice)?.locate(seed)?.1)
     }
 
+    #[inline(never)]
     fn has_doubt(&self) -> Option<Doubt> {
         self.as_ref()?.doubt()
-    }
-}
-
-fn primitive<'de>(source: impl Source<'de>, name: &str) -> Result<Plain> {
-    #[inline(never)]
-    fn read<'de, P: Primitive>(source: impl Source<'de>) -> Result<Plain> {
-        source.primitive().map(P::into_plain)
-    }
-    match name {
-        bool::NAME => read::<bool>(source),
-        char::NAME => read::<char>(source),
-        f32::NAME => read::<f32>(source),
-        f64::NAME => read::<f64>(source),
-        i8::NAME => read::<i8>(source),
-        i16::NAME => read::<i16>(source),
-        i32::NAME => read::<i32>(source),
-        i64::NAME => read::<i64>(source),
-        i128::NAME => read::<i128>(source),
-        u8::NAME => read::<u8>(source),
-        u16::NAME => read::<u16>(source),
-        u32::NAME => read::<u32>(source),
-        u64::NAME => read::<u64>(source),
-        _ => read::<u128>(source),
     }
 }
 
@@ -241,6 +228,10 @@ impl<'de, E: Entries<'de>> Entry for Hidden<E> {
         self.0.written_name()
     }
 
+    fn total(&self) -> Option<usize> {
+        self.0.count()
+    }
+
     fn blank(&self) -> bool {
         self.0.is_blank()
     }
@@ -257,43 +248,174 @@ impl<'de, E: Entries<'de>> Entry for Hidden<E> {
 /// A source, list or entries behind `dyn`, for a type to read.
 pub struct Erased<'a, T: ?Sized>(pub &'a mut T);
 
-/// Runs a generic `seed` where only a [`DynSeed`] can go. `None` if it was not called, or failed
-/// without failing the call.
-fn with_seed<'de, T: Seed<'de>, R>(
+/// Lets `seed` read `source` behind `dyn`, for a place that is rare.
+#[inline]
+pub fn read<'de, T: Seed<'de>>(seed: T, source: impl Source<'de>) -> Result<T::Value> {
+    seed.read(Erased::<dyn DynSource<'de>>(&mut Some(source)))
+}
+
+/// Lets `read` have `seed` behind `dyn`, so that it is compiled once.
+#[inline]
+pub fn with_seed<'de, T: Seed<'de>>(
     seed: T,
-    call: impl FnOnce(DynSeed<'_, 'de>) -> Result<R>,
-) -> Result<(Option<T::Value>, R)> {
-    let (mut seed, mut value) = (Some(seed), None);
-    let result = call(&mut |source| {
-        value = Some(seed.take().ok_or_else(Error::read_twice)?.read(Erased(source))?);
+    read: impl FnOnce(DynSeed<'_, 'de>) -> Result<()>,
+) -> Result<T::Value> {
+    let mut slot = Slot::Waiting(seed);
+    let outcome = read(&mut slot.seed());
+    slot.value(outcome)
+}
+
+/// A generic seed or visitor behind `dyn`, and then its value.
+enum Slot<T, R> {
+    Waiting(T),
+    Empty,
+    Done(R),
+}
+
+impl<T, R> Slot<T, R> {
+    #[inline]
+    fn fill(&mut self, run: impl FnOnce(T) -> Result<R>) -> Result<()> {
+        let Self::Waiting(waiting) = mem::replace(self, Self::Empty) else {
+            return Err(Error::read_twice());
+        };
+        match run(waiting) {
+            // What is forgotten is `Empty`, which spares each type its drop.
+            Ok(value) => mem::forget(mem::replace(self, Self::Done(value))),
+            Err(error) => return Err(error),
+        }
         Ok(())
-    })?;
-    Ok((value, result))
+    }
+
+    /// The value, once the call that was to fill it has this `outcome`.
+    #[inline]
+    fn value(self, outcome: Result<()>) -> Result<R> {
+        match (outcome, self) {
+            (Ok(()), Self::Done(value)) => Ok(value),
+            (outcome, _) => Err(failure(outcome)),
+        }
+    }
+}
+
+#[cold]
+fn failure(outcome: Result<()>) -> Error {
+    outcome.err().unwrap_or_else(Error::read_twice)
+}
+
+impl<'de, T: Seed<'de>> Slot<T, T::Value> {
+    /// This as a [`DynSeed`].
+    #[inline]
+    fn seed(&mut self) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
+        |source| self.fill(|seed| seed.read(Erased(source)))
+    }
 }
 
 /// A generic visitor as a [`Taker`]. `take` calls only those of its methods that the ask can lead
 /// to, so that the others are not compiled.
-struct Slot<'de, V: Visitor<'de>> {
-    visitor: Option<V>,
-    value: Option<V::Value>,
-    take: fn(V, Offer<'_, 'de>) -> Result<V::Value>,
+struct Taking<'de, V: Visitor<'de>, F> {
+    slot: Slot<V, V::Value>,
+    take: F,
 }
 
-impl<'de, V: Visitor<'de>> Expected for Slot<'de, V> {
+impl<'de, V: Visitor<'de>, F> Expected for Taking<'de, V, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.visitor.as_ref().map_or(Ok(()), |visitor| visitor.fmt(f))
+        if let Slot::Waiting(visitor) = &self.slot { visitor.fmt(f) } else { Ok(()) }
     }
 }
 
-impl<'de, V: Visitor<'de>> Taker<'de> for Slot<'de, V> {
+impl<'de, V, F> Taker<'de> for Taking<'de, V, F>
+where
+    V: Visitor<'de>,
+    F: Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
+{
     fn is_buffer(&self) -> bool {
-        self.visitor.as_ref().is_some_and(V::is_buffer)
+        matches!(&self.slot, Slot::Waiting(visitor) if visitor.is_buffer())
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        self.value = Some((self.take)(self.visitor.take().ok_or_else(Error::read_twice)?, offer)?);
-        Ok(())
+        self.slot.fill(|visitor| (self.take)(visitor, offer))
     }
+}
+
+#[inline]
+fn ask<'de, V: Visitor<'de>>(
+    source: impl Source<'de>,
+    ask: Ask,
+    visitor: V,
+    take: impl Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
+) -> Result<V::Value> {
+    let mut taking = Taking { slot: Slot::Waiting(visitor), take };
+    let outcome = source.answer(ask, &mut taking);
+    taking.slot.value(outcome)
+}
+
+/// [`Source::list`], behind `dyn`.
+#[inline]
+pub fn list<'de, V: Visitor<'de>>(
+    source: impl Source<'de>,
+    arity: Option<usize>,
+    visitor: V,
+) -> Result<V::Value> {
+    ask(source, Ask::List(arity), visitor, take_list)
+}
+
+/// [`Source::record`], behind `dyn`.
+#[inline]
+pub fn record<'de, V: Visitor<'de>>(
+    source: impl Source<'de>,
+    target: Target,
+    visitor: V,
+) -> Result<V::Value> {
+    ask(source, Ask::Record(target), visitor, take_record)
+}
+
+/// [`Source::variant`], behind `dyn`.
+#[inline]
+pub fn variant<'de, V: Visitor<'de>>(
+    source: impl Source<'de>,
+    variants: Names,
+    visitor: V,
+) -> Result<V::Value> {
+    ask(source, Ask::Variant(variants), visitor, take_variant)
+}
+
+fn take_any<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    match offer {
+        Offer::Primitive(value) => value.visit(visitor),
+        Offer::Text(text) => visitor.visit_text(text),
+        Offer::Bytes(bytes) => visitor.visit_bytes(bytes),
+        Offer::Unit => visitor.visit_unit(),
+        Offer::Newtype(inner) => visitor.visit_newtype(Erased(inner)),
+        Offer::List(_) | Offer::Entries(_) => take_record(visitor, offer),
+        Offer::Variant(_) => take_variant(visitor, offer),
+    }
+}
+
+fn take_text<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    let Offer::Text(text) = offer else { return Err(unasked(&visitor)) };
+    visitor.visit_text(text)
+}
+
+fn take_bytes<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    let Offer::Bytes(bytes) = offer else { return Err(unasked(&visitor)) };
+    visitor.visit_bytes(bytes)
+}
+
+fn take_list<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    let Offer::List(items) = offer else { return Err(unasked(&visitor)) };
+    visitor.visit_list(Erased(items))
+}
+
+/// A struct takes a list by position.
+fn take_record<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    let Offer::Entries(entries) = offer else { return take_list(visitor, offer) };
+    visitor.visit_entries(Erased(entries))
+}
+
+fn take_variant<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
+    let Offer::Variant(Variant { name, span, variants, payload }) = offer else {
+        return Err(unasked(&visitor));
+    };
+    visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
 }
 
 /// A taker that only says what it expects, and keeps a primitive.
@@ -323,26 +445,6 @@ fn unasked(expected: &dyn Expected) -> Error {
     Error::mismatch(expected, "another kind of value")
 }
 
-impl<'de> Erased<'_, dyn DynSource<'de> + '_> {
-    fn ask<V: Visitor<'de>>(
-        self,
-        ask: Ask,
-        visitor: V,
-        take: fn(V, Offer<'_, 'de>) -> Result<V::Value>,
-    ) -> Result<V::Value> {
-        let mut slot = Slot { visitor: Some(visitor), value: None, take };
-        self.0.give(ask, &mut slot)?;
-        slot.value.ok_or_else(Error::read_twice)
-    }
-
-    fn ask_text<V: Visitor<'de>>(self, ask: Ask, visitor: V) -> Result<V::Value> {
-        self.ask(ask, visitor, |visitor, offer| match offer {
-            Offer::Text(text) => visitor.visit_text(text),
-            _ => Err(unasked(&visitor)),
-        })
-    }
-}
-
 impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     fn mismatch(self, expected: &dyn Expected) -> Error {
         let refused = self.0.give(Ask::Mismatch, &mut Expecting(expected, None));
@@ -350,18 +452,7 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.ask(Ask::Any, visitor, |visitor, offer| match offer {
-            Offer::Primitive(value) => value.visit(visitor),
-            Offer::Text(text) => visitor.visit_text(text),
-            Offer::Bytes(bytes) => visitor.visit_bytes(bytes),
-            Offer::Unit => visitor.visit_unit(),
-            Offer::Newtype(inner) => visitor.visit_newtype(Erased(inner)),
-            Offer::List(items) => visitor.visit_list(Erased(items)),
-            Offer::Entries(entries) => visitor.visit_entries(Erased(entries)),
-            Offer::Variant(Variant { name, span, variants, payload }) => {
-                visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
-            }
-        })
+        ask(self, Ask::Any, visitor, take_any)
     }
 
     fn skip(self) -> Result<()> {
@@ -369,8 +460,9 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let (value, span) = with_seed(seed, |seed| self.0.give_located(seed))?;
-        Ok((value.ok_or_else(Error::read_twice)?, span))
+        let mut slot = Slot::Waiting(seed);
+        let span = self.0.give_located(&mut slot.seed())?;
+        Ok((slot.value(Ok(()))?, span))
     }
 
     fn doubt(&self) -> Option<Doubt> {
@@ -381,25 +473,23 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
         self.0.give(Ask::SkipRest, &mut Expecting(&"", None))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        let mut taker = Expecting(&P::NAME, None);
-        self.0.give(Ask::Primitive(P::NAME), &mut taker)?;
-        taker.1.and_then(P::from_plain).ok_or_else(|| unasked(&P::NAME))
+    #[inline(never)]
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        let mut taker = Expecting(&"a single value", None);
+        self.0.give(Ask::Primitive(wanted), &mut taker)?;
+        taker.1.ok_or_else(|| unasked(taker.0))
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.ask_text(Ask::String, visitor)
+        ask(self, Ask::String, visitor, take_text)
     }
 
     fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.ask_text(Ask::Identifier, visitor)
+        ask(self, Ask::Identifier, visitor, take_text)
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.ask(Ask::Bytes, visitor, |visitor, offer| match offer {
-            Offer::Bytes(bytes) => visitor.visit_bytes(bytes),
-            _ => Err(unasked(&visitor)),
-        })
+        ask(self, Ask::Bytes, visitor, take_bytes)
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -411,34 +501,33 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        self.ask(Ask::List(arity), visitor, |visitor, offer| match offer {
-            Offer::List(items) => visitor.visit_list(Erased(items)),
-            _ => Err(unasked(&visitor)),
-        })
+        list(self, arity, visitor)
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        self.ask(Ask::Record(target), visitor, |visitor, offer| match offer {
-            Offer::Entries(entries) => visitor.visit_entries(Erased(entries)),
-            Offer::List(items) => visitor.visit_list(Erased(items)),
-            _ => Err(unasked(&visitor)),
-        })
+        record(self, target, visitor)
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        self.ask(Ask::Variant(variants), visitor, |visitor, offer| match offer {
-            Offer::Variant(Variant { name, span, variants, payload }) => {
-                visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
-            }
-            _ => Err(unasked(&visitor)),
-        })
+        variant(self, variants, visitor)
+    }
+
+    #[inline]
+    fn answer(self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        self.0.give(ask, taker)
     }
 }
 
 impl<'de> Items<'de> for Erased<'_, dyn DynItems<'de> + '_> {
+    #[inline(never)]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let (item, has_item) = with_seed(seed, |seed| self.0.give_next(seed))?;
-        Ok(item.filter(|_| has_item))
+        let mut slot = Slot::Waiting(seed);
+        let has_item = self.0.give_next(&mut slot.seed());
+        match (has_item, slot) {
+            (Ok(true), Slot::Done(item)) => Ok(Some(item)),
+            (Ok(_), _) => Ok(None),
+            (Err(error), _) => Err(error),
+        }
     }
 }
 
@@ -459,8 +548,13 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
         self.0.current().span()
     }
 
+    #[inline(never)]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        with_seed(seed, |seed| self.0.give_value(seed))?.0.ok_or_else(Error::read_twice)
+        with_seed(seed, |seed| self.0.give_value(seed))
+    }
+
+    fn count(&self) -> Option<usize> {
+        self.0.current().total()
     }
 
     fn written_name(&self) -> Option<WrittenName> {

@@ -50,9 +50,8 @@ macro_rules! delegate {
         }
     };
     (@primitive $pass:ident) => {
-        #[inline]
-        fn primitive<P: $crate::number::Primitive>(self) -> $crate::Result<P> {
-            self.$pass(|inner| inner.primitive())
+        fn primitive(self, wanted: $crate::number::Type) -> $crate::Result<$crate::number::Plain> {
+            self.$pass(|inner| inner.primitive(wanted))
         }
     };
     (@visit $pass:ident $method:ident($($argument:ident: $type:ty)?)) => {
@@ -62,4 +61,18 @@ macro_rules! delegate {
         }
     };
 }
-pub(crate) use delegate;
+/// Lets the listed methods of [`Source`] be compiled for each type that calls them.
+macro_rules! direct {
+    ($($method:ident)*) => { $($crate::de::direct!(@$method);)* };
+    (@list) => { $crate::de::direct!(@call direct_list list(arity: Option<usize>)); };
+    (@record) => { $crate::de::direct!(@call direct_record record(target: $crate::de::Target)); };
+    (@variant) => { $crate::de::direct!(@call direct_variant variant(variants: $crate::de::Names)); };
+    (@call $direct:ident $method:ident($argument:ident: $type:ty)) => {
+        #[inline]
+        fn $direct<V: $crate::de::Visitor<'de>>(self, $argument: $type, visitor: V) -> $crate::Result<V::Value> {
+            self.$method($argument, visitor)
+        }
+    };
+}
+
+pub(crate) use {delegate, direct};

@@ -5,11 +5,11 @@ use serde::de::Expected;
 use super::erased::{DynEntries, DynSource, hide_entries};
 use super::{Entries, Erased, Names, Next, Seed, Source, Text, Visitor, again};
 use crate::error::Span;
-use crate::number::Primitive;
+use crate::number::{Plain, Type};
 use crate::{Error, Result};
 
 /// Whether the struct of this `name` is a `Spanned`. For any other, the compiler knows at once.
-#[inline(always)]
+#[inline]
 pub fn is_spanned(name: &'static str) -> bool {
     name.as_bytes().first() == Some(&b'$') && serde_spanned::de::is_spanned(name)
 }
@@ -89,8 +89,7 @@ impl<'de> Source<'de> for Offset {
         Ok((seed.read(self)?, 0..0))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        let offset = P::from_plain((self.0 as u64).into_plain());
-        offset.ok_or_else(|| self.mismatch(&P::NAME))
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        wanted.read(itoa::Buffer::new().format(self.0))
     }
 }

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::{Names, Seed, Source, Variant, Visitor, delegate};
+use super::{Names, Seed, Source, Variant, Visitor, delegate, direct};
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::number::{Plain, Primitive};
+use crate::number::{Plain, Type};
 use crate::{Error, Result};
 
 /// Text that reads as whichever scalar is asked for, and as a string when none is.
@@ -27,7 +27,9 @@ impl<'de: 'a, 'a> Text<'de, 'a> {
             Self::Copied(text) => text,
         }
     }
+}
 
+impl<'de> Text<'de, '_> {
     pub fn slice(self, range: std::ops::Range<usize>) -> Self {
         match self {
             Self::Borrowed(text) => Self::Borrowed(&text[range]),
@@ -96,11 +98,11 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
         Ok((seed.read(self)?, 0..0))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        P::read(self.as_str())
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        wanted.read(self.as_str())
     }
 
-    #[inline(always)]
+    #[inline]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_text(self)
     }
@@ -115,6 +117,8 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         visitor.visit_variant(Variant { name: self, span: None, variants, payload: NoData })
     }
+
+    direct!(variant);
 }
 
 /// The key of an entry. Its span is worked out only for a `Spanned`.
@@ -125,7 +129,7 @@ pub struct Key<'de, 'a> {
 }
 
 impl<'de: 'a, 'a> Key<'de, 'a> {
-    #[inline(always)]
+    #[inline]
     fn text<T>(self, read: impl FnOnce(Text<'de, 'a>) -> Result<T>) -> Result<T> {
         read(self.text)
     }
@@ -133,6 +137,7 @@ impl<'de: 'a, 'a> Key<'de, 'a> {
 
 impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
     delegate!(text: mismatch skip primitive string bytes variant);
+    direct!(variant);
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.plain {
@@ -146,7 +151,7 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
         Ok((seed.read(self)?, span))
     }
 
-    #[inline(always)]
+    #[inline]
     fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_text(self.text)
     }
@@ -156,6 +161,8 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
 struct NoData;
 
 impl<'de> Source<'de> for NoData {
+    direct!(list record variant);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "only the variant's name")
     }

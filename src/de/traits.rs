@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
+use super::erased::{self, Ask, Taker};
 use super::{De, Text};
 use crate::error::Span;
-use crate::number::{Plain, Primitive};
+use crate::number::{Plain, Primitive, Type};
 use crate::{Error, Result};
 
 /// The names of a struct's fields or of an enum's variants.
@@ -79,8 +80,8 @@ pub trait Source<'de>: Sized {
         self.skip()
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        Err(self.mismatch(&P::expected().as_str()))
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        Err(self.mismatch(&wanted.expected().as_str()))
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -120,6 +121,35 @@ pub trait Source<'de>: Sized {
 
     fn variant<V: Visitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
+    }
+
+    // A user's type asks through the four methods below. They go behind `dyn`, so that the type is
+    // compiled once for all places. Only the places that lead to many values take a direct way.
+
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        P::of(self.primitive(P::TYPE))
+    }
+
+    #[inline]
+    fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        erased::list(self, arity, visitor)
+    }
+
+    #[inline]
+    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        erased::record(self, target, visitor)
+    }
+
+    #[inline]
+    fn direct_variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        erased::variant(self, variants, visitor)
+    }
+
+    /// Calls the method that `ask` names.
+    #[inline]
+    fn answer(self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        erased::answer(self, ask, taker)
     }
 }
 
@@ -164,6 +194,12 @@ pub trait Entries<'de> {
     /// The entry's name as a person wrote it. `None` if it is of use even where no type takes it.
     fn written_name(&self) -> Option<WrittenName> {
         Some(WrittenName { text: self.key().as_str().to_owned(), span: self.key_span() })
+    }
+
+    /// How many entries there are in all, where that is known at once.
+    #[inline]
+    fn count(&self) -> Option<usize> {
+        None
     }
 
     /// Whether the value is an empty cell, which may stand for a field that is left out.
@@ -257,12 +293,12 @@ impl<'de, I: Items<'de>> Items<'de> for &mut I {
 }
 
 impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, together: bool) -> Result<Next> {
         E::advance(self, together)
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&self) -> Text<'de, '_> {
         E::key(self)
     }
@@ -276,13 +312,18 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
         E::key_span(self)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         E::value(self, seed)
     }
 
     fn written_name(&self) -> Option<WrittenName> {
         E::written_name(self)
+    }
+
+    #[inline]
+    fn count(&self) -> Option<usize> {
+        E::count(self)
     }
 
     fn is_blank(&self) -> bool {

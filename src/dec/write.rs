@@ -26,7 +26,7 @@ impl Layout {
     }
 
     /// Starts a declaration. In pretty text, only plain values without a key share a line.
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, out: &mut String, is_plain: bool) {
         self.has_entries = true;
         if self.depth == 0 {
@@ -45,14 +45,14 @@ impl Layout {
         out.extend(std::iter::repeat_n("  ", self.depth));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn key(&mut self, out: &mut String, key: &str) {
         out.push_str(key);
         out.push_str(": ");
         self.after_identifier = false;
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn open(&mut self, out: &mut String, kind: Option<&str>) {
         match kind.or(self.after_identifier.then_some(UNTYPED)) {
             Some(kind) => {
@@ -64,7 +64,7 @@ impl Layout {
         *self = Self { pretty: self.pretty, depth: self.depth + 1, ..Self::default() };
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn close(&mut self, out: &mut String) {
         self.depth -= 1;
         if self.is_tall {
@@ -74,11 +74,13 @@ impl Layout {
         }
         out.push(']');
         // A map within a map has a line of its own, so its parent is tall.
-        (self.has_entries, self.is_tall, self.after_identifier) = (true, self.pretty, false);
+        self.has_entries = true;
+        self.is_tall = self.pretty;
+        self.after_identifier = false;
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn string(out: &mut String, text: &str) {
     if out.is_empty() || scan::contains(text, [b'"', b'\\']) {
         return rare_string(out, text);
@@ -104,7 +106,7 @@ fn rare_string(out: &mut String, text: &str) {
 
 /// Puts the number that `out` holds from `start` on in single quotes, if it is negative: the
 /// grammar has no minus sign.
-#[inline(always)]
+#[inline]
 pub fn quote_negative(out: &mut String, start: usize) {
     if out.as_bytes().get(start) == Some(&b'-') {
         out.insert(start, '\'');

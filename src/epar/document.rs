@@ -98,7 +98,8 @@ impl Section {
     /// Makes this a text file with this content.
     pub fn set_content(&mut self, content: impl Into<String>) {
         self.metadata.take(CONTENT_ENCODING);
-        (self.content, self.meaning) = (content.into(), Meaning::Text);
+        self.content = content.into();
+        self.meaning = Meaning::Text;
     }
 
     /// The metadata as a `T`, with the archive's defaults and without the keys for line breaks.

@@ -19,7 +19,6 @@ pub use archive::{Archiver, Entry, Skipped, list, pack, unpack};
 pub use document::{Document, Section};
 pub use file::File;
 use ser::Root;
-
 use serde::de::DeserializeOwned;
 
 use crate::api::{Common, format_api};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::fmt::Write;
+use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use memchr::memmem::Finder;
@@ -15,6 +15,7 @@ use super::parse::{
     CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, ends_in_blank_line, trim_breaks,
 };
 use super::yaml::Metadata;
+use crate::ser::Scalar;
 use crate::{Error, Result};
 
 pub const DELIMITER: &str = "---";
@@ -70,11 +71,7 @@ impl File<'_> {
         let (line_break, break_name) = line_break_of(self.content);
         let body = trim_breaks(self.content, line_break);
         let breaks = (self.content.len() - body.len()) / line_break.len();
-        out.extend(["\n", delimiter]);
-        let delimiter_end = out.len();
-        out.push(' ');
-        name::write(out, self.name);
-        out.push('\n');
+        let delimiter_end = section_line(out, delimiter, self.name);
 
         let metadata_start = out.len();
         out.extend(break_name.into_iter().flat_map(|kind| [LINE_BREAK, ": ", kind, "\n"]));
@@ -83,7 +80,7 @@ impl File<'_> {
             || (self.meaning == Meaning::Text && marks::looks_typed(body))
         {
             let mark = if self.meaning == Meaning::Word { marks::WORD } else { "" };
-            let _ = writeln!(out, "{LINE_BREAKS_AT_END}: {breaks}{mark}");
+            out.extend([LINE_BREAKS_AT_END, ": ", itoa::Buffer::new().format(breaks), mark, "\n"]);
         }
         out.push_str(self.yaml);
         if out.len() > metadata_start {
@@ -101,6 +98,18 @@ impl File<'_> {
         }
         delimiter_end
     }
+}
+
+/// Appends the line that starts a section, and gives the offset of its delimiter's end.
+#[inline]
+fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
+    out.push('\n');
+    out.push_str(delimiter);
+    let delimiter_end = out.len();
+    out.push(' ');
+    name::write(out, name);
+    out.push('\n');
+    delimiter_end
 }
 
 /// The line break of `content`, and its name unless it is LF. Among mixed breaks, CR is content.
@@ -125,25 +134,18 @@ fn looks_like_section(section: &str, at: usize) -> bool {
 }
 
 /// The lines of content that a delimiter could be taken for: dashes after a blank line, or before a name.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Collisions {
-    finder: Finder<'static>,
     longest: usize,
     /// The `7` of each `---7-`.
     numbers: BTreeSet<u64>,
 }
 
-impl Default for Collisions {
-    fn default() -> Self {
-        Self { finder: Finder::new("\n---"), longest: 0, numbers: BTreeSet::new() }
-    }
-}
-
 impl Collisions {
     /// Takes note of a section as it is written, from its delimiter's end on.
     pub fn scan(&mut self, section: &str) {
-        for at in self
-            .finder
+        static DASHES: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\n---"));
+        for at in DASHES
             .find_iter(section.as_bytes())
             .filter(|at| ends_in_blank_line(&section[..*at]) || looks_like_section(section, at + 1))
         {
@@ -182,7 +184,7 @@ impl Archive {
     /// Starts an archive in the empty text `out`.
     pub fn start(out: &mut String) -> Self {
         header(out, DELIMITER, "", &Nesting::default());
-        Self { header_len: out.len(), ..Self::default() }
+        Self { header_len: out.len(), delimiter_ends: Vec::with_capacity(32), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -195,9 +197,17 @@ impl Archive {
         self.collisions.scan(&out[delimiter_end..]);
     }
 
+    /// Adds a file of one number or boolean, which needs no metadata and collides with nothing.
+    pub fn push_line(&mut self, out: &mut String, name: &str, value: Scalar<'_>) {
+        self.delimiter_ends.push(section_line(out, DELIMITER, name));
+        out.push('\n');
+        value.write(out);
+        out.push('\n');
+    }
+
     /// Ends the archive, and gives the length of its header.
     pub fn finish(&self, out: &mut String, yaml: &str, nesting: &Nesting) -> usize {
-        let (delimiter, mut text) = (self.collisions.delimiter(), String::new());
+        let (delimiter, mut text) = (self.collisions.delimiter(), String::with_capacity(128));
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {

@@ -34,6 +34,12 @@ pub fn nearest<N: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = N>,
 ) -> Option<String> {
+    let candidates: Vec<N> = candidates.into_iter().collect();
+    nearest_among(name, &mut candidates.iter().map(N::as_ref))
+}
+
+#[cold]
+fn nearest_among(name: &str, candidates: &mut dyn Iterator<Item = &str>) -> Option<String> {
     // An edit distance takes quadratic time, and nobody mistypes a name this long.
     if name.len() > 64 {
         return None;
@@ -41,14 +47,11 @@ pub fn nearest<N: AsRef<str>>(
     let allowed = (name.len() / 3).max(1);
     let lower = name.to_lowercase();
     let near = candidates
-        .into_iter()
-        .filter(|other| {
-            other.as_ref() != name && other.as_ref().len().abs_diff(name.len()) <= allowed
-        })
-        .map(|other| (strsim::osa_distance(&lower, &other.as_ref().to_lowercase()), other))
+        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= allowed)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
         .filter(|(distance, _)| *distance <= allowed && *distance < name.len())
-        .min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())));
-    near.map(|(_, other)| quote(other.as_ref()))
+        .min();
+    near.map(|(_, other)| quote(other))
 }
 
 /// Names a character in `text` that a word processor puts in the place of plain syntax.

@@ -216,6 +216,11 @@ impl Error {
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self::of(kind, &message)
+    }
+
+    #[cold]
+    fn of(kind: ErrorKind, message: &dyn Display) -> Self {
         Self(Box::new(Details {
             kind,
             message: message.to_string(),
@@ -300,7 +305,12 @@ impl Error {
 
     /// Adds the way out to the message.
     #[cold]
-    pub(crate) fn help(mut self, help: impl Display) -> Self {
+    pub(crate) fn help(self, help: impl Display) -> Self {
+        self.with_help(&help)
+    }
+
+    #[cold]
+    fn with_help(mut self, help: &dyn Display) -> Self {
         self.0.message = format!("{}; {help}", self.0.message);
         self
     }
@@ -392,14 +402,18 @@ impl Error {
 
     /// For a missing field, points to the most similar of the `names` that no field takes.
     #[cold]
-    pub(crate) fn suggest<N: AsRef<str>>(
+    pub(crate) fn suggest<'a>(
         self,
         fields: &[&str],
-        names: impl IntoIterator<Item = N>,
+        mut names: impl Iterator<Item = &'a str>,
     ) -> Self {
+        self.suggest_among(fields, &mut names)
+    }
+
+    #[cold]
+    fn suggest_among(self, fields: &[&str], names: &mut dyn Iterator<Item = &str>) -> Self {
         let Some(missing) = self.missing_field_name() else { return self };
-        let spare = names.into_iter().filter(|name| !fields.contains(&name.as_ref()));
-        let near = hint::nearest(missing, spare);
+        let near = hint::nearest(missing, names.filter(|name| !fields.contains(name)));
         self.maybe_help(near.map(|near| format!("the file has {near}, is that a misspelling?")))
     }
 

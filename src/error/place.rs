@@ -30,7 +30,8 @@ impl Place {
         let (mut line, mut column, mut line_start) = (self.line, self.column, 0);
         for at in memchr2_iter(b'\n', b'\r', bytes) {
             line += usize::from(!bytes[..=at].ends_with(b"\r\n"));
-            (column, line_start) = (1, at + 1);
+            column = 1;
+            line_start = at + 1;
         }
         Self { offset, line, column: column + text[line_start..].chars().count() }
     }

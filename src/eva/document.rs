@@ -246,12 +246,12 @@ impl Eva {
     }
 
     fn parse(parser: &mut Parser<'_>) -> Result<Self> {
-        let mut eva = Self { rows: Vec::new(), layout: Unseen(parser.marks.layout) };
-        while parser.in_row {
+        let mut eva = Self { rows: Vec::new(), layout: Unseen(parser.marks().layout) };
+        while parser.in_row() {
             let mut cells =
                 Vec::with_capacity(eva.rows.last().map_or(1, |row| row.cells.len().min(16)));
             let mut style =
-                Style { marks: parser.marks, below: !parser.on_name_line, ..Style::default() };
+                Style { marks: parser.marks(), below: !parser.on_name_line(), ..Style::default() };
             while !parser.at_row_end() {
                 let cell = parser.cell()?;
                 if !cell.bare && write::looks_typed(&cell.text) {
@@ -259,7 +259,7 @@ impl Eva {
                 }
                 cells.push(cell.text.into_owned());
             }
-            style.comma = parser.comma;
+            style.comma = parser.had_comma();
             eva.rows.push(Row { cells, style: Unseen(style) });
             parser.next_row()?;
         }
@@ -289,8 +289,9 @@ impl Eva {
                 let is_odd = inline && lint::looks_odd(text);
                 write::cell(out, text, is_odd || style.quoted.binary_search(&column).is_ok())?;
             }
-            (line.comma, line.list, line.variants) =
-                (style.comma, style.marks.list, style.marks.variants);
+            line.comma = style.comma;
+            line.list = style.marks.list;
+            line.variants = style.marks.variants;
             line.close(out);
         }
         write::lay_out(out, start)

@@ -277,14 +277,14 @@ fn cells(mut parser: Parser<'_>, findings: &mut Findings) {
     if line.is_ascii() {
         return;
     }
-    if hides_name(line) && !parser.on_name_line {
+    if hides_name(line) && !parser.on_name_line() {
         return findings.push(parser.cursor.pos..parser.cursor.pos + 2, super::parse::HIDDEN_NAME);
     }
     while !parser.at_row_end() {
         let start = parser.cursor.pos;
         let Ok(cell) = parser.cell() else { return };
         let text = &*cell.text;
-        let is_cut = || parser.comma && text.chars().skip(1).all(|c| !"“”‘’".contains(c));
+        let is_cut = || parser.had_comma() && text.chars().skip(1).all(|c| !"“”‘’".contains(c));
         if cell.bare
             && ((text.starts_with(['“', '„', '‘']) && is_cut()) || text.starts_with('\u{a0}'))
         {

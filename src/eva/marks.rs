@@ -68,12 +68,14 @@ impl Marks {
     /// Forgets the marks of the row that has ended.
     #[inline]
     pub fn end_row(&mut self) {
-        (self.list, self.variants) = (false, 0);
+        self.list = false;
+        self.variants = 0;
     }
 
     /// Forgets the marks of the eva that has ended.
     pub fn end_eva(&mut self) {
-        (self.layout, self.sparse) = (None, false);
+        self.layout = None;
+        self.sparse = false;
     }
 
     /// Whether this crate wrote the row, so that a bare empty cell is `None` and not `""`.

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
 use memchr::{memchr3, memrchr2};
 
-use super::marks::{self, Marks};
+use super::marks::{self, Layout, Marks};
 use crate::error::Span;
 use crate::number::Primitive;
 use crate::text::sniff::{self, Format};
@@ -47,7 +46,7 @@ pub struct Cell<'a> {
 }
 
 /// The names that a file or a unit has had, of which the first wins.
-pub type Seen<'a> = HashSet<&'a str>;
+pub type Seen<'a> = crate::names::Seen<&'a str>;
 
 pub fn is_reserved_unit(name: &str) -> bool {
     name.starts_with(['*', '\'', '!'])
@@ -74,15 +73,23 @@ pub fn hides_name(line: &str) -> bool {
         .any(|&(open, close)| line.strip_prefix(open).is_some_and(|rest| rest.contains(close)))
 }
 
+/// Where the cursor is, as far as rows go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    /// At what follows an eva, or precedes it.
+    Outside,
+    /// In the row that stands on the line of its eva's name.
+    NameLine,
+    Below,
+}
+
 #[derive(Clone)]
 pub struct Parser<'a> {
     pub cursor: Cursor<'a>,
-    pub marks: Marks,
-    /// Whether the cursor is in a row, and not at what follows the eva.
-    pub in_row: bool,
-    pub on_name_line: bool,
+    marks: Marks,
+    position: Position,
     /// Whether a comma followed the last cell.
-    pub comma: bool,
+    comma: bool,
     /// The one limit that a whole text can exceed, through variants within variants.
     depth_limit: usize,
     /// Whether a name behind a no-break space is a row, as the specification says, or an error.
@@ -104,13 +111,54 @@ impl<'a> Parser<'a> {
             cursor,
             marks,
             depth_limit: limits.depth(),
-            in_row: false,
-            on_name_line: false,
+            position: Position::Outside,
             comma: false,
             is_lenient: false,
             skipped: None,
             has_had_eva: false,
         }
+    }
+
+    /// This parser in a row, for a stream that has found one.
+    pub fn in_position(self, position: Position) -> Self {
+        Self { position, ..self }
+    }
+
+    #[inline]
+    pub fn in_row(&self) -> bool {
+        self.position != Position::Outside
+    }
+
+    #[inline]
+    pub fn on_name_line(&self) -> bool {
+        self.position == Position::NameLine
+    }
+
+    /// Whether a comma followed the last cell.
+    pub fn had_comma(&self) -> bool {
+        self.comma
+    }
+
+    /// The marks that hold for the current row.
+    #[inline]
+    pub fn marks(&self) -> Marks {
+        self.marks
+    }
+
+    /// Reads the cell that names a variant. One that `is_marked` uses up one of the row's marks.
+    pub fn variant_name(&mut self, is_marked: bool) -> Result<Cow<'a, str>> {
+        // A row with a variant's mark is this crate's own, whatever its eva's marks.
+        if self.marks.variants > 0 {
+            self.marks.layout.get_or_insert(Layout::Rows);
+            self.marks.variants -= usize::from(is_marked);
+        }
+        Ok(self.cell()?.text)
+    }
+
+    /// Passes over a line that is no null line, and so uses up the marks above it.
+    pub fn skip_line(&mut self) {
+        self.marks.end_row();
+        self.cursor.skip_line();
     }
 
     pub fn lenient(self) -> Self {
@@ -152,19 +200,20 @@ impl<'a> Parser<'a> {
         if self.cursor.at_end() {
             return Ok(Line::End);
         }
-        let (line, start) = (self.cursor.line(), self.cursor.pos);
-        let name = |close: char| {
-            let (text, _) = line[1..].split_once(close).filter(|_| !line[1..].starts_with('!'))?;
-            Some(Name { text, span: start..start + text.len() + 2 })
+        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
+        let name = |close: u8| {
+            let end = scan::find(bytes, start + 1, [close, b'\n', b'\r']);
+            (bytes.get(end) == Some(&close) && bytes[start + 1] != b'!')
+                .then(|| Name { text: &self.cursor.text[start + 1..end], span: start..end + 1 })
         };
-        Ok(match line.as_bytes() {
-            [] => Line::Null,
-            [b'<', ..] => name('>').map_or(Line::Null, Line::Eva),
-            [b'#', ..] => match name('#') {
+        Ok(match bytes[start] {
+            b'\n' | b'\r' => Line::Null,
+            b'<' => name(b'>').map_or(Line::Null, Line::Eva),
+            b'#' => match name(b'#') {
                 Some(name) if name.text.starts_with("**") => Line::End,
                 name => name.map_or(Line::Null, Line::Unit),
             },
-            _ if hides_name(line) && !self.is_lenient => {
+            _ if hides_name(self.cursor.line()) && !self.is_lenient => {
                 return Err(Error::syntax(start..start, HIDDEN_NAME));
             }
             _ => Line::Row,
@@ -196,23 +245,24 @@ impl<'a> Parser<'a> {
     /// Moves from the end of a row to the next row of this eva, if there is one.
     #[inline]
     pub fn next_row(&mut self) -> Result<bool> {
-        if self.in_row {
+        if self.in_row() {
             self.marks.end_row();
-            self.on_name_line = false;
+            self.position = Position::Below;
             match self.cursor.next() {
                 Some([b'\n', b'0'..=b'9' | b'A'..=b'z']) => self.cursor.pos += 1,
                 _ => self.next_row_slowly()?,
             }
         }
-        Ok(self.in_row)
+        Ok(self.in_row())
     }
 
     fn next_row_slowly(&mut self) -> Result<()> {
         self.cursor.skip_break();
-        self.in_row = loop {
+        self.position = loop {
             match self.line()? {
                 Line::Null => self.skip_null_line(),
-                line => break matches!(line, Line::Row),
+                Line::Row => break Position::Below,
+                _ => break Position::Outside,
             }
         };
         Ok(())
@@ -226,9 +276,9 @@ impl<'a> Parser<'a> {
         if let [b'<' | b'#', b'!', ..] = self.cursor.rest_bytes() {
             self.cursor.pos = self.cursor.line_end();
         }
-        self.in_row = true;
-        self.on_name_line = !self.cursor.at_line_end();
-        self.on_name_line
+        self.position =
+            if self.cursor.at_line_end() { Position::Below } else { Position::NameLine };
+        self.on_name_line()
     }
 
     /// Moves to the first row of the next eva of this unit.
@@ -246,8 +296,7 @@ impl<'a> Parser<'a> {
                 Line::Null => self.skip_null_line(),
                 Line::Row | Line::Eva(_) => {
                     self.skipped.get_or_insert(self.cursor.pos);
-                    self.marks.end_row();
-                    self.cursor.skip_line();
+                    self.skip_line();
                 }
             }
         }
@@ -264,8 +313,7 @@ impl<'a> Parser<'a> {
                 Line::End => return Ok(None),
                 Line::Unit(name) if !is_reserved_unit(name.text) && seen.insert(name.text) => {
                     let line = self.unit_line(name);
-                    self.cursor.skip_line();
-                    self.marks.end_row();
+                    self.skip_line();
                     self.has_had_eva = false;
                     return Ok(Some(line));
                 }
@@ -295,7 +343,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a cell and its comma. Past the end of the row, cells are empty.
-    #[inline(always)]
+    #[inline]
     pub fn cell(&mut self) -> Result<Cell<'a>> {
         match self.bare_cell() {
             Some(text) => Ok(Cell { text: Cow::Borrowed(text), bare: true }),
@@ -304,7 +352,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the next cell, if it is bare.
-    #[inline(always)]
+    #[inline]
     pub fn bare_cell(&mut self) -> Option<&'a str> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
         if let [b'"' | b'\'', ..] | [b'/', b'/', ..] = bytes[start..] {
@@ -355,11 +403,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn end_cell(&mut self) {
         match self.cursor.next() {
             Some([b',', b' ', b'!'..=0xff]) => {
-                (self.comma, self.cursor.pos) = (true, self.cursor.pos + 2);
+                self.comma = true;
+                self.cursor.pos += 2;
             }
             Some([b'\n', ..]) => self.comma = false,
             _ => self.end_cell_slowly(),
@@ -371,21 +420,15 @@ impl<'a> Parser<'a> {
         self.cursor.skip_blanks();
     }
 
-    /// Reads a cell as a number or boolean, in place if it can.
-    #[inline(always)]
-    pub fn primitive<P: Primitive>(&mut self) -> Result<P> {
-        if let Some((value, length)) = P::prefix(self.cursor.rest_bytes())
-            && matches!(self.cursor.peek_at(length), b',' | b'\n' | b'\r')
-        {
+    /// Reads a cell as a number or boolean in place, if it is spelled in the common way.
+    #[inline]
+    pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
+        let (value, length) = P::prefix(self.cursor.rest_bytes())?;
+        matches!(self.cursor.peek_at(length), b',' | b'\n' | b'\r').then(|| {
             self.cursor.pos += length;
             self.end_cell();
-            return Ok(value);
-        }
-        self.whole_cell_primitive()
-    }
-
-    fn whole_cell_primitive<P: Primitive>(&mut self) -> Result<P> {
-        P::read(&self.cell()?.text)
+            value
+        })
     }
 
     /// Checks the rest of the row, and counts its cells.
@@ -400,7 +443,7 @@ impl<'a> Parser<'a> {
 
     /// Checks the rest of the eva.
     pub fn skip_rows(&mut self) -> Result<()> {
-        while self.in_row {
+        while self.in_row() {
             self.skip_cells()?;
             self.skip_plain_lines();
             self.next_row()?;

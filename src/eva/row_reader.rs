@@ -11,7 +11,7 @@ use super::Options;
 use super::de::{ADVICE, List, Progress};
 use super::lint::Lint;
 use super::marks::Marks;
-use super::parse::{Line, Parser, is_reserved_eva, is_reserved_unit};
+use super::parse::{Line, Parser, Position, is_reserved_eva, is_reserved_unit};
 use crate::de::again::{self, Input, Plan};
 use crate::de::{DynSeed, Seed, Typed};
 use crate::error::hint::quote;
@@ -51,8 +51,8 @@ pub struct RowReader<R, T> {
     plan: Plan,
     /// Only under `Options::strict`.
     lint: Option<Lint>,
-    /// Where the next item begins in the current line, and whether that is the name's line.
-    resume: Option<(usize, bool)>,
+    /// Where the next item begins in the current line.
+    resume: Option<(usize, Position)>,
     index: usize,
     ended: bool,
     item: PhantomData<fn() -> T>,
@@ -118,20 +118,21 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 Line::Unit(_) if unit_place.is_some() => break,
                 Line::Unit(name) if name.text == unit && !is_reserved_unit(unit) => {
                     unit_place = Some(self.stream.line_place());
-                    parser.marks.end_row();
+                    parser.skip_line();
                 }
                 Line::Eva(name)
                     if unit_place.is_some()
                         && name.text == self.eva
                         && !is_reserved_eva(name.text) =>
                 {
-                    self.resume = parser.enter_eva(&name).then_some((parser.cursor.pos, true));
-                    self.marks = parser.marks;
+                    self.resume =
+                        parser.enter_eva(&name).then_some((parser.cursor.pos, Position::NameLine));
+                    self.marks = parser.marks();
                     return Ok(());
                 }
-                Line::Unit(_) | Line::Eva(_) | Line::Row => parser.marks.end_row(),
+                Line::Unit(_) | Line::Eva(_) | Line::Row => parser.skip_line(),
             }
-            self.marks = parser.marks;
+            self.marks = parser.marks();
         }
         let message = match unit_place {
             Some(_) => format!("the unit {} has no eva {}", quote(unit), quote(&self.eva)),
@@ -142,19 +143,19 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     }
 
     /// Moves to the line of the next row, and gives where it begins.
-    fn next_row(&mut self) -> Result<Option<(usize, bool)>> {
+    fn next_row(&mut self) -> Result<Option<(usize, Position)>> {
         self.marks.end_row();
         while self.next_line()? {
             let mut parser =
                 Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
             match parser.line().map_err(|error| self.stream.locate(error))? {
-                Line::Row => return Ok(Some((parser.cursor.pos, false))),
+                Line::Row => return Ok(Some((parser.cursor.pos, Position::Below))),
                 Line::Null => parser.skip_null_line(),
                 // The end of a blank line is not the end of the file.
                 Line::End if parser.cursor.at_end() => {}
                 Line::End | Line::Unit(_) | Line::Eva(_) => break,
             }
-            self.marks = parser.marks;
+            self.marks = parser.marks();
         }
         Ok(None)
     }
@@ -162,15 +163,14 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     fn read(&mut self) -> Result<Option<T>> {
         loop {
             let resume = self.resume.take();
-            let Some((start, on_name_line)) =
+            let Some((start, position)) =
                 resume.map_or_else(|| self.next_row(), |resume| Ok(Some(resume)))?
             else {
                 return Ok(None);
             };
-            let mut parser =
-                Parser::new(Cursor::new(self.stream.line(), start), self.marks, &self.limits);
-            parser.in_row = true;
-            parser.on_name_line = on_name_line;
+            let parser =
+                Parser::new(Cursor::new(self.stream.line(), start), self.marks, &self.limits)
+                    .in_position(position);
             let progress = self.list.progress();
             let mut input = Item {
                 start: parser.fork(),
@@ -189,10 +189,10 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 }
             };
             let Item { parser, is_header, .. } = input;
-            self.marks = parser.marks;
+            self.marks = parser.marks();
             if !is_header {
-                self.resume = (!parser.at_row_end() && item.is_ok())
-                    .then_some((parser.cursor.pos, on_name_line));
+                self.resume =
+                    (!parser.at_row_end() && item.is_ok()).then_some((parser.cursor.pos, position));
                 self.index += 1;
                 return item.map(Some).map_err(|error| self.stream.locate(error));
             }
@@ -229,10 +229,6 @@ impl<'de> Input<'de> for Item<'_, 'de> {
 
     fn text(&self) -> &'de str {
         self.start.cursor.text
-    }
-
-    fn lint(&self) -> Findings {
-        Findings::default()
     }
 
     fn advice(&self) -> &'static str {

@@ -158,7 +158,7 @@ impl<R: BufRead> TableReader<R> {
                         (parser.enter_eva(&name) && is_read).then_some(parser.cursor.pos);
                 }
             }
-            self.marks = parser.marks;
+            self.marks = parser.marks();
         }
         Ok(self.waiting)
     }

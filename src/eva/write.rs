@@ -21,13 +21,13 @@ pub fn check_eva_name(name: &str) -> Result<()> {
     check_name(
         name,
         "an eva",
-        name.contains('>') || is_reserved_eva(name),
+        scan::contains(name, [b'>']) || is_reserved_eva(name),
         "hold `>` or start with `*` or `!`",
     )
 }
 
 fn check_name(name: &str, what: &str, is_bad: bool, rule: &str) -> Result<()> {
-    if is_bad || name.contains(['\n', '\r']) {
+    if is_bad || scan::contains(name, [b'\n', b'\r']) {
         return Err(Error::unsupported(format_args!("{} cannot name {what}", quote(name)))
             .help(format_args!("rename it: a name is one line, and does not {rule}")));
     }
@@ -70,7 +70,7 @@ pub fn looks_typed(text: &str) -> bool {
 }
 
 /// Appends a cell, in quotes if its text needs them or the caller wants them.
-#[inline(always)]
+#[inline]
 pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     let bytes = text.as_bytes();
     let odd_start = matches!(
@@ -128,7 +128,9 @@ impl Row {
     /// Starts the line of an eva's name, on which a row may follow.
     pub fn open_eva(&mut self, out: &mut String, name: &str) {
         *self = Self { start: out.len(), lead: Lead::Name, is_inline: true, ..Self::default() };
-        out.extend(["<", name, ">"]);
+        out.push('<');
+        out.push_str(name);
+        out.push('>');
     }
 
     /// Starts a row on a line of its own.
@@ -148,7 +150,7 @@ impl Row {
     }
 
     /// Writes what comes before a cell.
-    #[inline(always)]
+    #[inline]
     pub fn next_cell(&mut self, out: &mut String) {
         match self.lead {
             Lead::Cell => out.push_str(", "),
@@ -172,10 +174,14 @@ impl Row {
         }
         out.push('\n');
         if self.list || self.variants > 0 {
-            let marks = std::iter::repeat_n(marks::VARIANT, self.variants)
-                .chain(self.list.then_some(marks::LIST));
-            out.insert_str(self.start, &marks.flat_map(|mark| [mark, "\n"]).collect::<String>());
+            self.mark(out);
         }
+    }
+
+    fn mark(&self, out: &mut String) {
+        let marks = std::iter::repeat_n(marks::VARIANT, self.variants)
+            .chain(self.list.then_some(marks::LIST));
+        out.insert_str(self.start, &marks.flat_map(|mark| [mark, "\n"]).collect::<String>());
     }
 }
 

@@ -5,7 +5,10 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::quality::RandomState;
 
+use super::Seen;
 use crate::error::hint::quote;
+use crate::ser::Key;
+use crate::text::scan;
 use crate::{Error, ErrorKind, Result};
 
 /// The names in use. It keeps 128-bit keyed hashes, so that a million paths take little room.
@@ -46,4 +49,33 @@ fn conflict(name: &str) -> Error {
     let message =
         format!("{} is both a name of its own and the first part of another", quote(name));
     Error::new(ErrorKind::Duplicate, message).help("rename one of them")
+}
+
+/// The keys of one struct or map, each of which is the last part of a name, or several parts.
+#[derive(Debug, Default)]
+pub struct Siblings {
+    /// While all are fields of one part, which can clash only by being equal.
+    fields: Seen<&'static str>,
+    claims: Option<Box<Claims>>,
+}
+
+impl Siblings {
+    /// Claims `key`, which is the end of `name`.
+    pub fn claim(&mut self, key: Key<'_>, name: &str, separator: u8) -> Result<()> {
+        if let (Key::Field(field), None) = (key, &self.claims)
+            && !scan::contains(field, [separator])
+        {
+            return if self.fields.insert(field) {
+                Ok(())
+            } else {
+                Err(Error::duplicate("name", name))
+            };
+        }
+        let (start, separator) = (&name[..name.len() - key.as_str().len()], char::from(separator));
+        let claims = self.claims.get_or_insert_default();
+        for field in std::mem::take(&mut self.fields).iter() {
+            claims.claim(&[start, field].concat(), start.len(), separator)?;
+        }
+        claims.claim(name, start.len(), separator)
+    }
 }

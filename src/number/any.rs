@@ -1,6 +1,6 @@
 //! Reading a number when no type is asked for.
 
-use super::{Primitive, whole_digits};
+use super::{Primitive, decimal, whole_digits};
 use crate::Result;
 use crate::de::Visitor;
 
@@ -53,6 +53,9 @@ impl Number {
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) || text == "-0" {
             return f64::parse(text).map(Self::Float);
         }
+        if let Ok(small) = text.parse::<i64>() {
+            return Some(Self::signed(small.into()));
+        }
         let integer = text.parse().map(Self::Unsigned).or_else(|_| text.parse().map(Self::signed));
         integer.ok().or_else(|| float_with_digits(text).map(Self::Float))
     }
@@ -88,22 +91,20 @@ fn float_with_digits(integer: &str) -> Option<f64> {
 
 /// Whether JSON would read `text` as a number.
 pub fn is_json_number(text: &str) -> bool {
-    fn after_digits(text: &str) -> Option<&str> {
-        Some(text.trim_start_matches(|c: char| c.is_ascii_digit()))
-            .filter(|rest| rest.len() < text.len())
-    }
-    let rest = || {
-        let unsigned = text.strip_prefix('-').unwrap_or(text);
-        let mut rest = unsigned.strip_prefix('0').or_else(|| after_digits(unsigned))?;
-        if let Some(fraction) = rest.strip_prefix('.') {
-            rest = after_digits(fraction)?;
+    let bytes = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let digits = |from: usize| Some(decimal::end_of_digits(bytes, from)).filter(|end| *end > from);
+    let end = || {
+        let mut end = if bytes.first()? == &b'0' { 1 } else { digits(0)? };
+        if bytes.get(end) == Some(&b'.') {
+            end = digits(end + 1)?;
         }
-        match rest.strip_prefix(['e', 'E']) {
-            Some(exponent) => after_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)),
-            None => Some(rest),
+        match bytes[end..] {
+            [b'e' | b'E', b'+' | b'-', ..] => digits(end + 2),
+            [b'e' | b'E', ..] => digits(end + 1),
+            _ => Some(end),
         }
     };
-    rest() == Some("")
+    end() == Some(bytes.len())
 }
 
 impl std::fmt::Display for Plain {

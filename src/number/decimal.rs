@@ -26,7 +26,7 @@ const RECIPROCALS: [(u64, u32); 20] = {
 type Window = [u8; 40];
 
 /// The start of `bytes`. Near their end it is a copy in `spare`, with blanks after it.
-#[inline(always)]
+#[inline]
 fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
     bytes.first_chunk().unwrap_or_else(|| {
         let window = spare.insert([b' '; 40]);
@@ -36,7 +36,7 @@ fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
 }
 
 /// The value of eight digits, each a byte from 0 to 9, the first the lowest.
-#[inline(always)]
+#[inline]
 fn eight_digits(word: u64) -> u64 {
     let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
@@ -44,7 +44,7 @@ fn eight_digits(word: u64) -> u64 {
 }
 
 /// Adds the digits at `at` to `value`, eight at a time, and gives their end. It wraps past 19.
-#[inline(always)]
+#[inline]
 fn run(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     loop {
         let word = u64::from_le_bytes(*window.get(at..at + 8)?.first_chunk()?) ^ ZEROS;
@@ -62,9 +62,18 @@ fn run(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     }
 }
 
+/// The end of the digits of `bytes` from `at` on.
+#[inline]
+pub fn end_of_digits(bytes: &[u8], mut at: usize) -> usize {
+    while bytes.get(at).is_some_and(u8::is_ascii_digit) {
+        at += 1;
+    }
+    at
+}
+
 /// The digits before the point, and their end. Down a column their count seldom changes, so a
 /// plain loop is predicted, and lets the processor run ahead.
-#[inline(always)]
+#[inline]
 fn whole(window: &Window, mut at: usize) -> (u64, usize) {
     let mut value = 0_u64;
     while let Some(digit @ 0..=9) = window.get(at).map(|byte| byte.wrapping_sub(b'0')) {
@@ -75,7 +84,7 @@ fn whole(window: &Window, mut at: usize) -> (u64, usize) {
 }
 
 /// The number of the form `-12` at the start of `bytes`, and its length.
-#[inline(always)]
+#[inline]
 pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
@@ -86,7 +95,7 @@ pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
 }
 
 /// The number of the form `-12.5` at the start of `bytes`, correctly rounded, and its length.
-#[inline(always)]
+#[inline]
 pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
@@ -107,7 +116,7 @@ pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
 
 /// The bits of the float nearest to `mantissa / 10^decimals`: the first step of the Eisel-Lemire
 /// algorithm. `None` if the quotient is too near the middle between two floats to tell.
-#[inline(always)]
+#[inline]
 fn scaled(mantissa: u64, decimals: usize) -> Option<u64> {
     let (reciprocal, shift) = RECIPROCALS[decimals];
     let zeros = mantissa.leading_zeros();

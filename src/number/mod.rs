@@ -3,7 +3,9 @@
 mod any;
 mod decimal;
 mod read;
+mod types;
 pub mod write;
 
 pub use any::{Number, Plain, is_json_number};
-pub use read::{Class, Primitive, whole_digits};
+pub use read::{Primitive, whole_digits};
+pub use types::{Class, Type};

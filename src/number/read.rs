@@ -2,36 +2,20 @@
 
 use serde::de::Visitor;
 
-use super::{Plain, decimal};
-use crate::error::hint::{decimal_comma, quote};
-use crate::{Error, ErrorKind, Result};
-
-/// The families of [`Primitive`] types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    Bool,
-    Integer,
-    Float,
-    Char,
-}
+use super::{Plain, Type, decimal};
+use crate::{Error, Result};
 
 /// A type of serde's data model that is read from one word of text.
 pub trait Primitive: Sized {
-    const CLASS: Class;
-    /// Its name in Rust.
-    const NAME: &'static str;
+    const TYPE: Type;
 
-    /// The value at the start of `bytes`, and its length; the caller checks what follows.
-    /// This is the fast path: it saves finding
-    /// the end of the word first, and leaves all but plain digits and lower-case words to
+    /// The value at the start of `bytes`, and its length; the caller checks what follows. This saves
+    /// finding the end of the word first, and leaves all but plain digits and lower-case words to
     /// [`parse`](Self::parse).
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)>;
 
     /// The value that all of `text` spells.
     fn parse(text: &str) -> Option<Self>;
-
-    /// What the type takes, for a message.
-    fn expected() -> String;
 
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
@@ -40,45 +24,29 @@ pub trait Primitive: Sized {
     /// Undoes [`into_plain`](Self::into_plain).
     fn from_plain(plain: Plain) -> Option<Self>;
 
-    fn read(text: &str) -> Result<Self> {
-        Self::parse(text).ok_or_else(|| Self::reject(text))
-    }
-
-    /// The error for a `text` that does not parse.
-    #[cold]
-    fn reject(text: &str) -> Error {
-        let is_number = fast_float2::parse::<f64, _>(text).is_ok();
-        let kind = match Self::CLASS {
-            Class::Float if is_number => ErrorKind::OutOfRange,
-            Class::Integer if is_number && !text.contains('.') => ErrorKind::OutOfRange,
-            _ => ErrorKind::InvalidType,
-        };
-        let range = if kind == ErrorKind::OutOfRange && Self::CLASS == Class::Float {
-            format!(" within the range of `{}`", Self::NAME)
-        } else {
-            String::new()
-        };
-        let found = if text.is_empty() { "nothing".to_owned() } else { quote(text) };
-        Error::new(kind, format_args!("expected {}{range}, found {found}", Self::expected()))
-            .maybe_help(decimal_comma(text))
+    /// The value that has been read as [`TYPE`](Self::TYPE).
+    #[inline]
+    fn of(read: Result<Plain>) -> Result<Self> {
+        Self::from_plain(read?).ok_or_else(Error::no_value)
     }
 }
 
 macro_rules! integers {
-    ($plain:ident: $($type:ident $visit:ident)*) => {$(
+    ($class:ident $plain:ident: $($type:ident $visit:ident)*) => {$(
         impl Primitive for $type {
-            const CLASS: Class = Class::Integer;
-            const NAME: &'static str = stringify!($type);
+            const TYPE: Type = Type::$class(Self::BITS as u8);
 
+            #[inline]
             fn into_plain(self) -> Plain {
                 Plain::$plain(self.into())
             }
 
+            #[inline]
             fn from_plain(plain: Plain) -> Option<Self> {
                 if let Plain::$plain(value) = plain { value.try_into().ok() } else { None }
             }
 
-            #[inline(always)]
+            #[inline]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
                 let (value, end) = decimal::integer(bytes)?;
                 Some((value.try_into().ok()?, end))
@@ -86,13 +54,6 @@ macro_rules! integers {
 
             fn parse(text: &str) -> Option<Self> {
                 if text == "-0" { Some(0) } else { text.parse().ok() }
-            }
-
-            fn expected() -> String {
-                match Self::BITS {
-                    ..=32 => format!("a whole number from {} to {}", Self::MIN, Self::MAX),
-                    _ => format!("a whole number that fits `{}`", stringify!($type)),
-                }
             }
 
             #[inline]
@@ -103,10 +64,10 @@ macro_rules! integers {
     )*};
 }
 
-integers!(Signed: i8 visit_i8 i16 visit_i16 i32 visit_i32 i64 visit_i64);
-integers!(Unsigned: u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64);
-integers!(Signed128: i128 visit_i128);
-integers!(Unsigned128: u128 visit_u128);
+integers!(Signed Signed: i8 visit_i8 i16 visit_i16 i32 visit_i32 i64 visit_i64);
+integers!(Unsigned Unsigned: u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u64);
+integers!(Signed Signed128: i128 visit_i128);
+integers!(Unsigned Unsigned128: u128 visit_u128);
 
 /// Rounding twice could be wrong, so an `f32` cannot go by way of [`decimal::float`].
 fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
@@ -114,20 +75,21 @@ fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
 }
 
 macro_rules! floats {
-    ($($type:ident $plain:ident $visit:ident $prefix:path),*) => {$(
+    ($($type:ident $class:ident $plain:ident $visit:ident $prefix:path),*) => {$(
         impl Primitive for $type {
-            const CLASS: Class = Class::Float;
-            const NAME: &'static str = stringify!($type);
+            const TYPE: Type = Type::$class;
 
+            #[inline]
             fn into_plain(self) -> Plain {
                 Plain::$plain(self)
             }
 
+            #[inline]
             fn from_plain(plain: Plain) -> Option<Self> {
                 if let Plain::$plain(value) = plain { Some(value) } else { None }
             }
 
-            #[inline(always)]
+            #[inline]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
                 $prefix(bytes)
             }
@@ -138,10 +100,6 @@ macro_rules! floats {
                 fast_float2::parse::<Self, _>(text).ok().filter(|value| value.is_finite() || is_word())
             }
 
-            fn expected() -> String {
-                "a number".to_owned()
-            }
-
             #[inline]
             fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
                 visitor.$visit(self)
@@ -150,21 +108,22 @@ macro_rules! floats {
     )*};
 }
 
-floats!(f32 Float32 visit_f32 no_prefix, f64 Float visit_f64 decimal::float);
+floats!(f32 F32 Float32 visit_f32 no_prefix, f64 F64 Float visit_f64 decimal::float);
 
 impl Primitive for bool {
-    const CLASS: Class = Class::Bool;
-    const NAME: &'static str = "bool";
+    const TYPE: Type = Type::Bool;
 
+    #[inline]
     fn into_plain(self) -> Plain {
         Plain::Bool(self)
     }
 
+    #[inline]
     fn from_plain(plain: Plain) -> Option<Self> {
         if let Plain::Bool(value) = plain { Some(value) } else { None }
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
         // Which of the two it is cannot be predicted, so this does not branch on it.
         let word = u64::from_le_bytes(*bytes.first_chunk()?);
@@ -179,10 +138,6 @@ impl Primitive for bool {
         (is_true || text.eq_ignore_ascii_case("false")).then_some(is_true)
     }
 
-    fn expected() -> String {
-        "`true` or `false`".to_owned()
-    }
-
     #[inline]
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_bool(self)
@@ -190,13 +145,14 @@ impl Primitive for bool {
 }
 
 impl Primitive for char {
-    const CLASS: Class = Class::Char;
-    const NAME: &'static str = "char";
+    const TYPE: Type = Type::Char;
 
+    #[inline]
     fn into_plain(self) -> Plain {
         Plain::Char(self)
     }
 
+    #[inline]
     fn from_plain(plain: Plain) -> Option<Self> {
         if let Plain::Char(value) = plain { Some(value) } else { None }
     }
@@ -207,10 +163,6 @@ impl Primitive for char {
 
     fn parse(text: &str) -> Option<Self> {
         text.parse().ok()
-    }
-
-    fn expected() -> String {
-        "one character".to_owned()
     }
 
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

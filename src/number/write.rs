@@ -6,7 +6,7 @@ pub fn integer(out: &mut String, value: impl itoa::Integer) {
 }
 
 /// Writes what `ryu` would, `NaN`, `inf` and `-inf` included.
-#[inline(always)]
+#[inline]
 pub fn float(out: &mut String, value: f64) {
     if value.is_finite() {
         finite(out, value)
@@ -15,7 +15,7 @@ pub fn float(out: &mut String, value: f64) {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn finite(out: &mut String, value: f64) {
     match ten_thousandths(value) {
         Some(count) => short_decimal(out, value.is_sign_negative(), count),
@@ -27,7 +27,7 @@ pub fn finite(out: &mut String, value: f64) {
 ///
 /// Division rounds correctly, so if it gives the value back, the decimal reads as that value; and
 /// with so few digits, no other decimal as short does.
-#[inline(always)]
+#[inline]
 fn ten_thousandths(value: f64) -> Option<u64> {
     let magnitude = value.abs();
     // Adding 2^36 leaves sixteen bits of fraction. If they are not all zero, as with nearly every

@@ -31,12 +31,12 @@ impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
         Self { value, fuel }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn write(self, sink: impl Sink) -> Result<()> {
         self.write_with(sink, Shape::None)
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_with(self, sink: impl Sink, none: Shape) -> Result<()> {
         match self.fuel.0.checked_sub(1) {
             Some(left) => self.value.serialize(Ser { sink, fuel: Fuel(left), none }),
@@ -73,7 +73,7 @@ impl<S> Ser<S> {
 
 macro_rules! scalars {
     ($($method:ident($type:ty) $variant:ident)*) => {$(
-        #[inline(always)]
+        #[inline]
         fn $method(self, value: $type) -> Result<()> {
             self.sink.scalar(Scalar::$variant(value.into()))
         }
@@ -199,7 +199,7 @@ impl<S: Sink> Serializer for Ser<S> {
         Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
     }
 
-    #[inline(always)]
+    #[inline]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
         Ok(Entries::new(self.sink.record(RecordKind::Struct(name))?, None, self.fuel))
     }
@@ -256,7 +256,7 @@ macro_rules! impl_serializer {
         }
     };
     (@types $root:ident $($name:ident)*) => {
-        $(type $name = <$crate::ser::Ser<$root<'a, W>> as serde::Serializer>::$name;)*
+        $(type $name = <$crate::ser::Ser<$root<'a>> as serde::Serializer>::$name;)*
     };
     (@methods $($method:ident $(<$T:ident>)? ($($argument:ident: $type:ty),*) $output:ident)*) => {$(
         fn $method $(<$T: serde::Serialize + ?Sized>)? (self, $($argument: $type),*) -> $crate::Result<Self::$output> {

@@ -36,21 +36,18 @@ impl Columns {
     }
 
     /// Whether `name` is the column whose turn it is. For a struct, that compares two pointers.
-    #[inline(always)]
+    #[inline]
     pub fn is_next(&self, name: &str) -> bool {
         self.names.get(self.placed).is_some_and(|next| ptr::eq(&**next, name) || **next == *name)
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.indices.get(name).copied()
+        if self.is_next(name) { Some(self.placed) } else { self.indices.get(name).copied() }
     }
 
     pub fn add(&mut self, key: Key<'_>) -> usize {
         self.indices.insert(key.as_str().to_owned(), self.names.len());
-        self.names.push(match key {
-            Key::Field(name) => Cow::Borrowed(name),
-            other => Cow::Owned(other.as_str().to_owned()),
-        });
+        self.names.push(key.to_cow());
         self.names.len() - 1
     }
 

@@ -34,7 +34,7 @@ macro_rules! lists {
             type Ok = ();
             type Error = Error;
 
-            #[inline(always)]
+            #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
                 let written = self.list.item(Nested::new(value, self.fuel));
                 written.map_err(|error| in_variant(error.in_item(self.index), self.variant))?;
@@ -84,7 +84,7 @@ macro_rules! structs {
             type Ok = ();
             type Error = Error;
 
-            #[inline(always)]
+            #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
                 let written = self.record.field(Key::Field(name), Nested::new(value, self.fuel));
                 written.map_err(|error| in_variant(error.in_field(name), self.variant))
@@ -94,7 +94,7 @@ macro_rules! structs {
                 self.record.skip(name).map_err(|error| in_variant(error.in_field(name), self.variant))
             }
 
-            #[inline(always)]
+            #[inline]
             fn end(self) -> Result<()> {
                 self.record.end().map_err(|error| in_variant(error, self.variant))
             }

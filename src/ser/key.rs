@@ -1,9 +1,11 @@
 //! The keys of structs and maps.
 
-use foldhash::HashSet;
+use std::borrow::Cow;
+
 use serde::Serialize;
 
 use super::{Nested, Never, Scalar, Shape, Sink};
+use crate::names::Seen;
 use crate::{Error, Result};
 
 /// The name of a value in a record.
@@ -23,6 +25,14 @@ impl<'a> Key<'a> {
         match self {
             Self::Field(name) => name,
             Self::Flattened(name) | Self::Entry(name) => name,
+        }
+    }
+
+    /// The name, to keep.
+    pub fn to_cow(self) -> Cow<'static, str> {
+        match self {
+            Self::Field(name) => Cow::Borrowed(name),
+            other => Cow::Owned(other.as_str().to_owned()),
         }
     }
 
@@ -59,11 +69,11 @@ impl Sink for TextSink<'_> {
 
 /// The keys of one record so far, which must differ.
 #[derive(Debug, Default)]
-pub struct Keys(HashSet<String>);
+pub struct Keys(Seen<Cow<'static, str>>);
 
 impl Keys {
     pub fn claim(&mut self, key: Key<'_>) -> Result<()> {
-        if self.0.insert(key.as_str().to_owned()) {
+        if self.0.insert(key.to_cow()) {
             Ok(())
         } else {
             Err(Error::duplicate("key", key.as_str()))

@@ -183,7 +183,7 @@ pub enum Either<A, B> {
 }
 
 impl<A: Record, B: Record> Record for Either<A, B> {
-    #[inline(always)]
+    #[inline]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         match self {
             Self::Left(record) => record.field(key, value),

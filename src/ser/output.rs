@@ -9,12 +9,12 @@ const PIECE: usize = 32 << 10;
 
 /// A buffer before a writer. A format may change what is in `text` until it calls
 /// [`spill`](Self::spill).
-pub struct Output<W> {
+pub struct Output<W: ?Sized> {
     pub text: String,
     /// While set, all text stays in the buffer. `to_string` takes it from there.
     pub held: bool,
-    pub writer: W,
     stage: Stage,
+    pub writer: W,
 }
 
 /// How far the root value has come.
@@ -27,9 +27,11 @@ enum Stage {
 
 impl<W: Write> Output<W> {
     pub fn new(writer: W) -> Self {
-        Self { text: String::new(), held: false, writer, stage: Stage::Fresh }
+        Self { text: String::with_capacity(512), held: false, writer, stage: Stage::Fresh }
     }
+}
 
+impl<W: Write + ?Sized> Output<W> {
     /// Starts a root value, and tells whether it is the first.
     pub fn begin(&mut self) -> Result<bool> {
         match std::mem::replace(&mut self.stage, Stage::Open) {
@@ -64,6 +66,7 @@ impl<W: Write> Output<W> {
     }
 
     /// Passes all text on.
+    #[inline(never)]
     pub fn finish(&mut self) -> Result<()> {
         if !self.held {
             self.writer.write_all(self.text.as_bytes())?;

@@ -20,7 +20,7 @@ pub enum Scalar<'a> {
 
 impl<'a> Scalar<'a> {
     /// The text of a string, a character or a variant.
-    #[inline(always)]
+    #[inline]
     pub fn text(self) -> Option<&'a str> {
         match self {
             Self::Str(text) | Self::Char(text) => Some(text),
@@ -30,7 +30,7 @@ impl<'a> Scalar<'a> {
     }
 
     /// The value of a float, in either width.
-    #[inline(always)]
+    #[inline]
     pub fn float(self) -> Option<f64> {
         match self {
             Self::Float32(value) => Some(value.into()),
@@ -40,7 +40,7 @@ impl<'a> Scalar<'a> {
     }
 
     /// Appends the value, without any quoting.
-    #[inline(always)]
+    #[inline]
     pub fn write(self, out: &mut String) {
         match self {
             Self::Bool(value) => out.push_str(["false", "true"][usize::from(value)]),

@@ -102,7 +102,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next bytes, if the text has that many.
-    #[inline(always)]
+    #[inline]
     pub fn next<const N: usize>(&self) -> Option<&'a [u8; N]> {
         self.bytes().get(self.pos..)?.first_chunk()
     }

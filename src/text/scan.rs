@@ -6,7 +6,7 @@ const ONES: u64 = u64::from_le_bytes([0x01; 8]);
 const HIGHS: u64 = u64::from_le_bytes([0x80; 8]);
 
 /// A mask whose lowest set bit lies in the first byte of `word` that is one of `needles`.
-#[inline(always)]
+#[inline]
 fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
     let mut found = 0;
     for needle in needles {
@@ -17,7 +17,7 @@ fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
 }
 
 /// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
-#[inline(always)]
+#[inline]
 pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> usize {
     // Two words at once, so that no branch depends on the length of a short string.
     while let [low, high, ..] = bytes[from..].as_chunks().0 {
@@ -31,7 +31,7 @@ pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> 
 }
 
 /// Whether `text` holds one of `needles`.
-#[inline(always)]
+#[inline]
 pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     let bytes = text.as_bytes();
     // Words that overlap cover any length without a loop over single bytes.
@@ -51,7 +51,8 @@ pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
 pub const fn table(mut members: &[u8]) -> [bool; 256] {
     let mut table = [false; 256];
     while let [member, rest @ ..] = members {
-        (table[*member as usize], members) = (true, rest);
+        table[*member as usize] = true;
+        members = rest;
     }
     table
 }

@@ -79,7 +79,8 @@ impl<R: BufRead> Stream<R> {
             return Ok(false);
         }
         self.buffer.drain(..self.start);
-        (self.start, self.line) = (0, 0..0);
+        self.start = 0;
+        self.line = 0..0;
         let bytes = match self.reader.fill_buf() {
             Ok(bytes) => &bytes[..bytes.len().min(PIECE)],
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(true),

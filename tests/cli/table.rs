@@ -18,7 +18,7 @@ fn a_sheet_reads_however_it_was_saved() {
         "sep=;\nname;volts\nä;1,5\nb\n".into(),
         "Run 7\nby Ann\n\nname\tvolts\nä\t1.5\nb\n".into(),
         "name,volts\rä, 1.5\rb,\r".into(),
-"name , volts\nä    , 1.5\nb    ,\n".into(),
+        "name , volts\nä    , 1.5\nb    ,\n".into(),
         utf16("\u{feff}name\tvolts\r\nä\t1,5\r\nb\t\r\n"),
     ];
     let (sandbox, rows) =
@@ -153,6 +153,9 @@ fn the_keys_of_json_lines_may_differ() {
     let sheet = sandbox.write("a.jsonl", lines.join("\r\n")).output("convert a.jsonl --to csv");
     assert_eq!(sheet, "a,b,c.d\n1,x,\n1.50,y,\n,\"\"\"z\"\"\",\n2,,true\n");
     for wrong in [r#"{"a":01,"b":"x"}"#, r#"{"a":1.,"b":"x"}"#, r#"{"a":1,"b":"x"}}"#] {
-        sandbox.write("a.jsonl", [lines[0], wrong].join("\n")).run("convert a.jsonl --to csv").assert(1, "a.jsonl:2");
+        sandbox
+            .write("a.jsonl", [lines[0], wrong].join("\n"))
+            .run("convert a.jsonl --to csv")
+            .assert(1, "a.jsonl:2");
     }
 }

@@ -4,134 +4,67 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::matrix::visit_matrix;
-use super::scope::{Scope, Values};
-use super::table;
-use super::value::{Value, missing, row_break, visit_described};
+use super::scope::Scope;
+use super::value::{Value, visit_described};
 use crate::ddf::described;
-use crate::ddf::parse::{Cells, File, Form, Stored};
+use crate::ddf::parse::{Cells, Tokens};
 use crate::de::{
     De, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName, again,
+    WrittenName, again, direct, erased,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::{Node, Walk};
-use crate::number::Primitive;
+use crate::number::{Plain, Type};
 use crate::{Error, Result};
 
 /// A node of the scope's tree.
-pub struct Group<'a, 'de, N> {
-    pub scope: &'a Scope<'a, 'de, N>,
+pub struct Group<'a, S> {
+    pub scope: &'a S,
     pub node: Node,
 }
 
-/// A variable that has one value, and where that stands.
-#[derive(Clone, Copy)]
-struct Single {
-    index: usize,
-    start: usize,
-}
-
-impl<'a, 'de, N: Name<'de>> Group<'a, 'de, N> {
-    fn single(&self) -> Option<Single> {
-        let index = self.node.leaf?;
-        Some(Single { index, start: self.scope.scalar(index)? })
+impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
+    /// The tokens at its value, if it is a variable that has just one.
+    fn single(&self) -> Result<Option<Tokens<'de>>> {
+        self.node.leaf.and_then(|index| self.scope.single(index)).transpose()
     }
 
-    fn value<T>(
-        &self,
-        single: Single,
-        read: impl FnOnce(Value<'_, 'de>) -> Result<T>,
-    ) -> Result<T> {
-        match self.scope.values {
-            Values::Row(row) if row[single.index].ends_row => return Err(row_break()),
-            Values::Row(row) if row[single.index].is_missing => return Err(missing()),
-            _ => {}
-        }
-        let kind = self.scope.variables[single.index].kind;
-        read(Value { tokens: &mut self.scope.tokens.at(single.start), kind })
+    fn value<'t>(&self, tokens: &'t mut Tokens<'de>) -> Value<'t, 'de> {
+        Value { tokens, kind: self.scope.variables()[self.node.leaf.unwrap_or_default()].kind }
     }
 
-    fn cells(&self) -> Result<Option<Cells<'a, 'de>>> {
-        match (self.scope.values, self.node.leaf) {
-            (Values::File(file), Some(index)) => Ok(match file.stored(index)? {
-                Stored::Matrix(cells) => Some(cells),
-                Stored::Scalar(_) => None,
-            }),
-            _ => Ok(None),
-        }
+    fn members<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        let walk = self.scope.tree().walk(self.node);
+        let members =
+            Members { scope: self.scope, walk, fields: target.fields, current: self.node };
+        visitor.visit_entries(members).map_err(|error| self.explain(error, target))
     }
 
-    fn matrix<V: Visitor<'de>>(&self, cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
-        let value = visit_matrix(cells, visitor)?;
-        if let (Values::File(file), Some(index)) = (self.scope.values, self.node.leaf) {
-            file.read_variables[index].set(true);
-        }
-        Ok(value)
-    }
-
-    /// The name that the variables under this node start with.
-    fn name(&self) -> &'a str {
-        self.scope
-            .variables
-            .get(self.node.first)
-            .map_or("", |first| &first.name.as_ref()[..self.node.end])
-    }
-
-    /// The block that has all the variables under this node. The root's rows are the file's one block.
-    fn block(&self) -> Option<(&'a File<'de>, usize)> {
-        let Values::File(file) = self.scope.values else { return None };
-        if self.node.end == 0 {
-            let mut blocks = (0..file.outline.blocks.len())
-                .filter(|block| !file.outline.blocks[*block].columns.is_empty());
-            return blocks.next().filter(|_| blocks.next().is_none()).map(|block| (file, block));
-        }
-        let Form::Column { block, .. } = self.scope.variables[self.node.first].form else {
-            return None;
-        };
-        let columns = &file.outline.blocks[block].columns;
-        self.scope
-            .tree
-            .leaves(self.node)
-            .all(|index| columns.contains(&index))
-            .then_some((file, block))
-    }
-
-    /// Whether the writer marked the variables under this node as rows.
-    fn is_marked_as_rows(&self) -> bool {
-        let Values::File(file) = self.scope.values else { return false };
-        let block = match self.scope.variables.get(self.node.first).map(|first| first.form) {
-            Some(Form::Column { block, .. }) => file.outline.blocks.get(block),
-            Some(_) => None,
-            None => file.outline.blocks.first(),
-        };
-        block.is_some_and(|block| {
-            block.rows_of == Some(self.name())
-                && if self.node.end == 0 {
-                    block.columns.len() == self.scope.variables.len()
-                } else {
-                    self.block().is_some()
-                }
-        })
+    #[cold]
+    #[inline(never)]
+    fn explain(&self, error: Error, target: Target) -> Error {
+        let walk = self.scope.tree().walk(self.node);
+        error.suggest(target.fields, walk.clone().map(|node| self.scope.key(&walk, node).as_str()))
     }
 }
 
-impl<'de, N: Name<'de>> Source<'de> for Group<'_, 'de, N> {
+impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
+    direct!(list);
+
+    #[inline(never)]
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        if let Some(single) = self.single() {
-            let (Ok(error) | Err(error)) = self.value(single, |value| Ok(value.mismatch(expected)));
-            return error;
-        }
-        match self.node.leaf {
-            Some(index) => Error::mismatch(
-                expected,
-                format_args!("a matrix of {}s", self.scope.variables[index].kind.noun()),
-            ),
-            None if self.node.end == 0 => Error::mismatch(expected, "a file of variables")
+        match (self.single(), self.node.leaf) {
+            (Err(error), _) => error,
+            (Ok(Some(mut tokens)), _) => self.value(&mut tokens).mismatch(expected),
+            (_, Some(index)) => {
+                let noun = self.scope.variables()[index].kind.noun();
+                Error::mismatch(expected, format_args!("a matrix of {noun}s"))
+            }
+            _ if self.node.end == 0 => Error::mismatch(expected, "a file of variables")
                 .help("the root is a struct, a map or a list of structs"),
-            None => {
-                let start = quote(&format!("{}.", self.name()));
+            _ => {
+                let start = quote(&format!("{}.", self.scope.name(self.node)));
                 Error::mismatch(expected, format_args!("variables whose names start with {start}"))
             }
         }
@@ -145,93 +78,87 @@ impl<'de, N: Name<'de>> Source<'de> for Group<'_, 'de, N> {
         if self.node.leaf.is_some() && self.scope.is_missing(self.node) {
             return visitor.visit_unit();
         }
-        if let Some(single) = self.single() {
-            return self.value(single, |value| value.any(visitor));
+        if let Some(mut tokens) = self.single()? {
+            return self.value(&mut tokens).any(visitor);
         }
-        match self.cells()? {
-            Some(cells) if cells.is_empty_map() => self.record(Target::MAP, visitor),
-            Some(cells) => self.matrix(cells, visitor),
-            None if self.is_marked_as_rows() => self.list(None, visitor),
-            None => self.record(Target::MAP, visitor),
-        }
+        let is_list = match self.scope.cells(self.node)? {
+            Some(cells) => !cells.is_empty_map(),
+            None => self.scope.has_rows(self.node),
+        };
+        if is_list { self.list(None, visitor) } else { self.record(Target::MAP, visitor) }
     }
 
     fn skip(self) -> Result<()> {
         Ok(())
     }
 
+    /// The span runs from the first to the last of the values.
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let span = self.scope.extent(self.node)?;
-        Ok((seed.read(self)?, span))
+        let leaves = self.scope.tree().leaves(self.node);
+        let spans: Vec<Span> = leaves
+            .filter_map(|index| self.scope.extent(index).transpose())
+            .collect::<Result<_>>()?;
+        let span = spans.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        Ok((seed.read(self)?, span.unwrap_or(0..0)))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        match self.single() {
-            Some(single) => self.value(single, |value| value.primitive()),
-            None => Err(self.mismatch(&P::expected().as_str())),
+    #[inline(never)]
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        match self.single()? {
+            Some(mut tokens) => self.value(&mut tokens).primitive(wanted),
+            None => Err(self.mismatch(&wanted.expected().as_str())),
         }
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.single() {
-            Some(single) => self.value(single, |value| value.string(visitor)),
+        match self.single()? {
+            Some(mut tokens) => self.value(&mut tokens).string(visitor),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.single() {
-            Some(single) => self.value(single, |value| value.bytes(visitor)),
+        match self.single()? {
+            Some(mut tokens) => self.value(&mut tokens).bytes(visitor),
             None => visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?)),
         }
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        if let Some(cells) = self.cells()? {
-            return self.matrix(cells, visitor);
-        }
-        if self.node.leaf.is_some() {
-            return Err(self.mismatch(&visitor));
-        }
-        if self.scope.variables.is_empty() {
-            return visitor.visit_list(Empty);
-        }
-        match self.block() {
-            Some((file, block)) => table::visit_rows(file, block, self.name(), visitor),
-            None => {
-                Err(Error::mismatch("the columns of one vertical block", "none, or several blocks")
-                    .help("read them as a struct of `Vec`s, or one block with `ddf::RowReader`"))
-            }
+        match self.single()? {
+            Some(_) => Err(self.mismatch(&visitor)),
+            None => self.scope.list(self.node, visitor),
         }
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let cells = self.cells()?;
+        let cells = self.scope.cells(self.node)?;
         if target.name == Some(described::NAME) {
             let own =
-                self.node.leaf.and_then(|index| self.scope.variables[index].description.as_ref());
+                self.node.leaf.and_then(|index| self.scope.variables()[index].description.as_ref());
             let inline = cells.map(Cells::finish).transpose()?.flatten();
-            return visit_described(own.map(N::as_ref).or(inline), self, visitor);
+            return visit_described(own.map(AsRef::as_ref).or(inline), self, visitor);
         }
-        if cells.is_some_and(|cells| !cells.more) {
-            return visitor.visit_entries(Empty);
+        match self.node.leaf {
+            None => self.members(target, visitor),
+            Some(_) if cells.is_some_and(|cells| !cells.more) => visitor.visit_entries(Empty),
+            Some(_) => Err(self.mismatch(&visitor)),
         }
-        if self.node.leaf.is_some() {
-            return Err(self.mismatch(&visitor));
+    }
+
+    #[inline]
+    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if self.node.leaf.is_some() || target.name == Some(described::NAME) {
+            return erased::record(self, target, visitor);
         }
-        let (scope, walk) = (self.scope, self.scope.tree.walk(self.node));
-        let members =
-            Members { scope, walk: walk.clone(), fields: target.fields, current: self.node };
-        visitor.visit_entries(members).map_err(|error| {
-            error.suggest(target.fields, walk.clone().map(|node| scope.key(&walk, node).as_str()))
-        })
+        self.members(target, visitor)
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        if let Some(single) = self.single() {
-            return self.value(single, |value| value.variant(variants, visitor));
+        if let Some(mut tokens) = self.single()? {
+            return self.value(&mut tokens).variant(variants, visitor);
         }
-        let mut walk = self.scope.tree.walk(self.node);
+        let mut walk = self.scope.tree().walk(self.node);
         let mut given = std::iter::from_fn(|| self.scope.next(&mut walk))
             .filter(|node| !self.scope.is_missing(*node));
         match (given.next(), given.next()) {
@@ -247,24 +174,37 @@ impl<'de, N: Name<'de>> Source<'de> for Group<'_, 'de, N> {
 }
 
 /// The names under a node.
-struct Members<'a, 'de, N> {
-    scope: &'a Scope<'a, 'de, N>,
+struct Members<'a, S> {
+    scope: &'a S,
     walk: Walk<'a>,
     fields: Names,
     current: Node,
 }
 
-impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
+impl<'de, S: Scope<'de>> Members<'_, S> {
+    #[cold]
+    #[inline(never)]
+    fn place(&self, error: Error) -> Error {
+        // The field may have a default, which it takes if it is left out.
+        if self.is_blank() {
+            again::allow();
+        }
+        error.at(self.scope.span(self.current, false))
+    }
+}
+
+impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
+    #[inline(never)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         while let Some(node) = self.scope.next(&mut self.walk) {
-            let key = self.scope.key(&self.walk, node);
-            // In a row, a column may have ended while longer names under it go on.
-            let has_ended = matches!(self.scope.values, Values::Row(row) if node.leaf.is_some_and(|index| index >= row.len()));
+            let key = self.scope.key(&self.walk, node).as_str();
+            // A column may have ended while longer names under it go on.
+            let has_ended = node.leaf.is_some_and(|index| self.scope.has_ended(index));
             // Only a struct's field hears that its value is missing.
             let is_given = |node: &Node| {
-                !has_ended && (!self.scope.is_missing(*node) || self.fields.contains(&key.as_str()))
+                !has_ended && (!self.scope.is_missing(*node) || self.fields.contains(&key))
             };
-            if let Some(node) = self.walk.open(node, key.as_str(), self.fields).filter(is_given) {
+            if let Some(node) = self.walk.open(node, key, self.fields).filter(is_given) {
                 self.current = node;
                 return Ok(Next::Key);
             }
@@ -272,6 +212,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
         Ok(Next::End)
     }
 
+    #[inline(never)]
     fn key(&self) -> Text<'de, '_> {
         self.scope.key(&self.walk, self.current)
     }
@@ -281,14 +222,8 @@ impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let value = seed.read(Group { scope: self.scope, node: self.current });
-        value.map_err(|error| {
-            // The field may have a default, which it takes if it is left out.
-            if self.is_blank() {
-                again::allow();
-            }
-            error.at(self.scope.span(self.current, false))
-        })
+        seed.read(Group { scope: self.scope, node: self.current })
+            .map_err(|error| self.place(error))
     }
 
     fn is_blank(&self) -> bool {
@@ -297,10 +232,10 @@ impl<'de, N: Name<'de>> Entries<'de> for Members<'_, 'de, N> {
 
     fn written_name(&self) -> Option<WrittenName> {
         let start =
-            self.scope.variables[self.current.leaf.unwrap_or(self.current.first)].name_start;
+            self.scope.variables()[self.current.leaf.unwrap_or(self.current.first)].name_start;
         let key = self.walk.key(self.current);
         let span =
-            if N::IS_STREAMED { self.key_span() } else { start + key.start..start + key.end };
+            if S::Name::IS_STREAMED { self.key_span() } else { start + key.start..start + key.end };
         Some(WrittenName { text: self.key().as_str().to_owned(), span })
     }
 

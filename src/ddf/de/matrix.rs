@@ -4,8 +4,9 @@ use serde::de::{Expected, IgnoredAny};
 
 use super::value::Value;
 use crate::ddf::parse::Cells;
-use crate::de::{Items, Seed, Source, Target, Typed, Visitor, delegate};
+use crate::de::{Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
 use crate::error::Span;
+use crate::number::Primitive;
 use crate::{Error, Result};
 
 pub fn visit_matrix<'de, V: Visitor<'de>>(cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
@@ -40,37 +41,55 @@ impl<'de> Items<'de> for Matrix<'_, 'de> {
         let start = self.cells.tokens.cursor.pos;
         let item =
             seed.read(Item(self)).map_err(|error| error.at(self.cells.tokens.span(start)))?;
+        self.end_item(start).map(|()| Some(item))
+    }
+}
+
+impl Matrix<'_, '_> {
+    /// Moves on from the item at `start`.
+    #[inline]
+    fn end_item(&mut self, start: usize) -> Result<()> {
         if std::mem::take(&mut self.took_row) {
-            return Ok(Some(item));
+            return Ok(());
         }
         let row_break = self.cells.advance(start)?;
         self.wide |= self.cells.more && !row_break;
         self.tall |= self.cells.more && row_break;
-        if self.wide && self.tall {
-            let error = Error::mismatch("one row or one column", "a 2D matrix")
-                .help("read it as a `Vec` of `Vec`s");
-            return Err(error.at(self.cells.tokens.span(self.cells.tokens.cursor.pos)));
-        }
-        Ok(Some(item))
+        if self.wide && self.tall { Err(self.not_flat()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn not_flat(&self) -> Error {
+        let error = Error::mismatch("one row or one column", "a 2D matrix");
+        error
+            .help("read it as a `Vec` of `Vec`s")
+            .at(self.cells.tokens.span(self.cells.tokens.cursor.pos))
     }
 }
 
 struct Item<'i, 'a, 'de>(&'i mut Matrix<'a, 'de>);
 
 impl<'de> Item<'_, '_, 'de> {
-    #[inline(always)]
+    #[inline]
     fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
         read(value(&mut self.0.cells))
     }
 }
 
-#[inline(always)]
+#[inline]
 fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> Value<'a, 'de> {
     Value { tokens: &mut cells.tokens, kind: cells.kind }
 }
 
 impl<'de> Source<'de> for Item<'_, '_, 'de> {
+    direct!(list record variant);
+
     delegate!(value: mismatch primitive string variant);
+
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        self.value(|value| value.direct_primitive())
+    }
 
     fn skip(self) -> Result<()> {
         self.any(Typed(IgnoredAny)).map(drop)
@@ -124,7 +143,7 @@ struct Row<'i, 'a, 'de> {
 }
 
 impl<'de> Items<'de> for Row<'_, '_, 'de> {
-    #[inline(always)]
+    #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);

@@ -1,20 +1,22 @@
 //! Reading DDF into serde: the file here, then dotted names, a matrix, a block's rows and a value.
 
+mod file;
 mod group;
 mod matrix;
 mod scope;
+mod split;
 mod table;
 mod value;
 
 use serde::Deserialize;
 
+use self::file::Variables;
 use self::group::Group;
-use self::scope::Scope;
 pub use self::table::Table;
 use super::parse::{File, Outline, Tokens};
 use super::{Deserializer, lint};
 use crate::Result;
-use crate::de::again::Input;
+use crate::de::again::{Input, Linted};
 use crate::de::{De, DynSeed, Seed};
 use crate::error::Findings;
 
@@ -24,13 +26,19 @@ pub const ADVICE: &str =
 impl<'de> Deserializer<'de> {
     pub(super) fn run<T>(
         &self,
-        read: impl FnOnce(Group<'_, 'de, &'de str>) -> Result<T>,
+        read: impl FnOnce(Group<'_, Variables<'de>>) -> Result<T>,
     ) -> Result<T> {
+        let variables = self.variables()?;
+        let value = read(Group { scope: &variables, node: variables.tree.root() })?;
+        variables.file.check_unread().map(|()| value)
+    }
+
+    fn variables(&self) -> Result<Variables<'de>> {
         let (outline, tree) = Outline::of(self.text, &self.options)?;
-        let file = File::new(outline, Tokens::new(self.text, 0, self.options.raw_strings));
-        let scope = Scope::file(&file, &tree);
-        let value = read(Group { scope: &scope, node: tree.root() })?;
-        file.check_unread().map(|()| value)
+        Ok(Variables {
+            file: File::new(outline, Tokens::new(self.text, 0, self.options.raw_strings)),
+            tree,
+        })
     }
 
     pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
@@ -47,11 +55,13 @@ impl<'de> Input<'de> for Deserializer<'de> {
         self.text
     }
 
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, self.options.raw_strings)
-    }
-
     fn advice(&self) -> &'static str {
         ADVICE
+    }
+}
+
+impl<'de> Linted<'de> for Deserializer<'de> {
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, self.options.raw_strings)
     }
 }

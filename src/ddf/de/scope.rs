@@ -1,105 +1,75 @@
-//! The variables that a name is looked up in.
+//! The variables that a name is looked up in: those of a file, or those of one row of a block.
 
 use crate::Result;
-use crate::ddf::parse::{Cells, File, Form, RowValue, Tokens, Variable};
-use crate::de::{Name, Text};
+use crate::ddf::parse::{Cells, Tokens, Variable};
+use crate::de::{Name, Text, Visitor};
 use crate::error::Span;
 use crate::names::{Node, Tree, Walk};
 
-/// Variables by name: those of a file, or those of one row of a block.
-pub struct Scope<'a, 'de, N> {
-    pub tree: &'a Tree,
-    pub variables: &'a [Variable<N>],
-    pub tokens: Tokens<'de>,
-    pub values: Values<'a, 'de>,
-}
+/// Variables by name. What a scope does not implement, it does not have.
+pub trait Scope<'de> {
+    type Name: Name<'de>;
 
-#[derive(Clone, Copy)]
-pub enum Values<'a, 'de> {
-    File(&'a File<'de>),
-    Row(&'a [RowValue]),
-}
+    fn tree(&self) -> &Tree;
+    fn variables(&self) -> &[Variable<Self::Name>];
 
-impl<'a, 'de> Scope<'a, 'de, &'de str> {
-    pub fn file(file: &'a File<'de>, tree: &'a Tree) -> Self {
-        Self {
-            tree,
-            variables: &file.outline.variables,
-            tokens: file.tokens,
-            values: Values::File(file),
-        }
-    }
-}
-
-impl<'a, 'de, N: Name<'de>> Scope<'a, 'de, N> {
-    pub fn key(&self, walk: &Walk<'_>, node: Node) -> Text<'de, 'a> {
-        self.variables[node.first].name.text().slice(walk.key(node))
-    }
-
-    /// The next node that has a value. In a row, the columns that have ended come last.
-    pub fn next(&self, walk: &mut Walk<'_>) -> Option<Node> {
-        loop {
-            let node = walk.next()?;
-            match self.values {
-                Values::Row(row) if node.first >= row.len() => walk.skip_siblings(),
-                _ => return Some(node),
-            }
-        }
-    }
-
-    /// Whether all values at and under `node` are missing from the row.
-    pub fn is_missing(&self, node: Node) -> bool {
-        let Values::Row(row) = self.values else { return false };
-        let is_missing = |index: usize| row.get(index).is_none_or(|value| value.is_missing);
-        is_missing(node.first) && self.tree.leaves(node).all(is_missing)
-    }
-
-    /// Where the variable at `index` has its one value, unless it is a matrix.
-    pub fn scalar(&self, index: usize) -> Option<usize> {
-        match (self.values, self.variables[index].form) {
-            (Values::Row(row), _) => row.get(index).map(|value| value.start),
-            (Values::File(_), Form::Scalar { start }) => Some(start),
-            _ => None,
-        }
-    }
+    /// The tokens at the one value of the variable at `index`. `None` if it is a matrix.
+    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>>;
 
     /// Where an error in the key or else in the value at `node` belongs.
-    #[cold]
-    pub fn span(&self, node: Node, of_key: bool) -> Span {
-        let index = node.leaf.unwrap_or(node.first);
-        match self.scalar(index) {
-            Some(start)
-                if matches!(self.values, Values::Row(_)) || (!of_key && node.leaf.is_some()) =>
-            {
-                self.tokens.span(start)
-            }
-            _ => self.variables[index].span(),
-        }
+    fn span(&self, node: Node, of_key: bool) -> Span;
+
+    /// Where the values of the variable at `index` stand, if it has any.
+    fn extent(&self, index: usize) -> Result<Option<Span>>;
+
+    /// Whether the variable at `index` is a column that has ended before this row.
+    fn has_ended(&self, _index: usize) -> bool {
+        false
     }
 
-    /// From the first to the last of the values at or under `node`. A column's are its block's rows.
-    pub fn extent(&self, node: Node) -> Result<Span> {
-        let mut extent: Option<Span> = None;
-        for index in self.tree.leaves(node) {
-            let span = match (self.scalar(index), self.variables[index].form, self.values) {
-                (Some(start), ..) => self.tokens.span(start),
-                (_, Form::Matrix { start }, _) => {
-                    start
-                        ..Cells::inline(self.tokens.at(start), self.variables[index].kind)?.end()?
-                }
-                (_, Form::Column { block, .. }, Values::File(file)) => {
-                    let rows = &file.outline.blocks[block].rows;
-                    match self.tokens.cursor.text[rows.clone()].trim_end().len() {
-                        0 => self.variables[index].span(),
-                        length => rows.start..rows.start + length,
-                    }
-                }
-                _ => continue,
-            };
-            extent = Some(
-                extent.map_or(span.clone(), |all| all.start.min(span.start)..all.end.max(span.end)),
-            );
-        }
-        Ok(extent.unwrap_or(0..0))
+    /// Whether all values at and under `node` are missing.
+    fn is_missing(&self, _node: Node) -> bool {
+        false
     }
+
+    /// The matrix at `node`.
+    fn cells(&self, _node: Node) -> Result<Option<Cells<'_, 'de>>> {
+        Ok(None)
+    }
+
+    /// Whether the value at `node` is a list, where no type is asked for.
+    fn has_rows(&self, _node: Node) -> bool {
+        false
+    }
+
+    /// Reads the matrix at `node`, or the rows of the columns under it.
+    fn list<V: Visitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value>;
+
+    /// The name that the variables at and under `node` start with.
+    fn name<'a>(&'a self, node: Node) -> &'a str
+    where
+        Self::Name: 'a,
+    {
+        self.variables().get(node.first).map_or("", |first| &first.name.as_ref()[..node.end])
+    }
+
+    /// The part of the name of `node` that is its key in this `walk`.
+    fn key(&self, walk: &Walk<'_>, node: Node) -> Text<'de, '_>;
+
+    /// The next node that has a value. The columns that have ended come last.
+    fn next(&self, walk: &mut Walk<'_>) -> Option<Node> {
+        loop {
+            match walk.next()? {
+                node if self.has_ended(node.first) => walk.skip_siblings(),
+                node => return Some(node),
+            }
+        }
+    }
+}
+
+/// The error for a list of rows whose columns are not those of one block.
+#[cold]
+pub fn no_block() -> crate::Error {
+    crate::Error::mismatch("the columns of one vertical block", "none, or several blocks")
+        .help("read them as a struct of `Vec`s, or one block with `ddf::RowReader`")
 }

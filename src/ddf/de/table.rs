@@ -1,13 +1,13 @@
 //! The rows of a vertical block as structs or maps.
 
 use super::group::Group;
-use super::scope::{Scope, Values};
+use super::split::SplitRow;
 use super::value::{Field, Missing, row_break};
 use crate::ddf::parse::{
     File, RowValue, Tokens, Variable, end_cell, may_have_gaps, next_row, split_row, too_many_values,
 };
 use crate::de::{
-    Entries, Items, Name, Next, Seed, Source, Target, Text, Visitor, WrittenName, delegate,
+    Entries, Items, Name, Next, Seed, Source, Target, Text, Visitor, WrittenName, delegate, erased,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
@@ -83,7 +83,7 @@ impl<N: AsRef<str>> Table<N> {
 
     /// Reads the row at `tokens`, of those up to `end`. `None` if the columns of this table have
     /// ended, and others go on.
-    #[inline(always)]
+    #[inline]
     pub fn read<'de, T>(
         &mut self,
         tokens: &mut Tokens<'de>,
@@ -94,27 +94,54 @@ impl<N: AsRef<str>> Table<N> {
         N: Name<'de>,
         T: Seed<'de>,
     {
-        let (start, live) = (*tokens, self.live);
-        if self.keys.is_none() {
-            self.split(tokens)?;
-            if self.values.len() <= self.node.first {
-                return Ok(None);
-            }
-            (*tokens, self.live) = (start, live);
+        let (start, live) = (tokens.cursor.pos, self.live);
+        if self.keys.is_none() && self.has_ended(tokens)? {
+            return Ok(None);
         }
-        let row = seed.read(Row { table: self, tokens, end });
-        let may_have_gap = self.live < self.columns.len() && self.columns[0].tab_indent.is_some();
-        if row.is_ok() && tokens.at_line_end() && !may_have_gap {
-            return row.map(Some);
+        match seed.read(Row { table: self, tokens, end }) {
+            Ok(row) if tokens.at_line_end() && self.live == self.columns.len() => Ok(Some(row)),
+            Ok(row) => self.check_row(tokens, start, live, None).map(|()| Some(row)),
+            Err(error) => self.check_row(tokens, start, live, Some(error)).map(|()| None),
         }
-        // A row that breaks the grammar is reported as that, whatever else is wrong with it.
-        (*tokens, self.live) = (start, live);
+    }
+
+    /// Whether the row at `tokens` has no value for this table. It is then passed over.
+    #[inline(never)]
+    fn has_ended(&mut self, tokens: &mut Tokens<'_>) -> Result<bool> {
+        let (mut ahead, live) = (*tokens, self.live);
+        self.split(&mut ahead)?;
+        let has_ended = self.values.len() <= self.node.first;
+        if has_ended {
+            *tokens = ahead;
+        } else {
+            self.live = live;
+        }
+        Ok(has_ended)
+    }
+
+    /// Checks the row at `start`, before which `live` columns went on. One that breaks the grammar
+    /// is reported as that, whatever `error` its type has given.
+    #[inline(never)]
+    fn check_row(
+        &mut self,
+        tokens: &mut Tokens<'_>,
+        start: usize,
+        live: usize,
+        error: Option<Error>,
+    ) -> Result<()> {
+        if error.is_none() && tokens.at_line_end() && self.columns[0].tab_indent.is_none() {
+            return Ok(());
+        }
+        tokens.cursor.pos = start;
+        self.live = live;
+        let line = tokens.cursor.line_span();
         self.split(tokens)?;
-        row.map(Some).map_err(|error| self.explain(error).at(start.cursor.line_span()))
+        error.map_or(Ok(()), |error| Err(self.explain(error).at(line)))
     }
 
     /// Refuses columns that name no field of `target`, whose rows would be all defaults.
     #[cold]
+    #[inline(never)]
     fn match_fields(&mut self, target: Target) -> Result<()> {
         let keys =
             self.columns.iter().filter_map(|column| column.name.as_ref().get(self.node.inner..));
@@ -132,6 +159,12 @@ impl<N: AsRef<str>> Table<N> {
             target.fields.iter().find_map(|field| crate::error::hint::nearest(field, keys.clone()));
         let near = near.map(|near| format!("the file has {near}, is that a misspelling?"));
         Err(Error::new(ErrorKind::MissingField, message).maybe_help(near).ends_stream())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn suggest(&self, error: Error, target: Target) -> Error {
+        error.suggest(target.fields, self.keys.iter().flatten().map(N::as_ref))
     }
 
     /// Checks the row, and notes where its values are.
@@ -154,33 +187,50 @@ impl<N: AsRef<str>> Table<N> {
     }
 }
 
-pub fn visit_rows<'de, V: Visitor<'de>>(
-    file: &File<'de>,
-    index: usize,
-    name: &str,
-    visitor: V,
-) -> Result<V::Value> {
-    let block = &file.outline.blocks[index];
-    let name = if name.is_empty() { block.rows_of.unwrap_or_default() } else { name };
-    let table =
-        Table::new(file.outline.variables[block.columns.clone()].to_vec(), name, |name, start| {
-            &name[start..]
-        });
-    let mut table = table.map_err(|_| Error::duplicate("column", name))?;
-    table.may_have_gaps = may_have_gaps(&file.tokens.cursor.text[block.rows.clone()]);
-    let rows = visitor.visit_list(Rows {
-        table,
-        tokens: file.tokens.at(block.rows.start),
-        end: block.rows.end,
-    })?;
-    file.read_blocks[index].set(true);
-    Ok(rows)
-}
-
-struct Rows<'de> {
+/// The rows of a block in a whole text.
+pub struct Rows<'de> {
     table: Table<&'de str>,
     tokens: Tokens<'de>,
     end: usize,
+}
+
+impl<'de> Rows<'de> {
+    /// The rows of the block at `index`, whose columns' names start with `name`.
+    pub fn of(file: &File<'de>, index: usize, name: &str) -> Result<Self> {
+        let block = &file.outline.blocks[index];
+        let name = if name.is_empty() { block.rows_of.unwrap_or_default() } else { name };
+        Self::new(
+            file,
+            file.outline.variables[block.columns.clone()].to_vec(),
+            name,
+            block.rows.clone(),
+        )
+    }
+
+    /// The rows of a file without a variable.
+    pub fn none(file: &File<'de>) -> Result<Self> {
+        Self::new(file, Vec::new(), "", 0..0)
+    }
+
+    fn new(
+        file: &File<'de>,
+        columns: Vec<Variable<&'de str>>,
+        name: &str,
+        rows: Span,
+    ) -> Result<Self> {
+        let table = Table::new(columns, name, |name, start| &name[start..]);
+        let mut table = table.map_err(|_| Error::duplicate("column", name))?;
+        table.may_have_gaps = may_have_gaps(&file.tokens.cursor.text[rows.clone()]);
+        Ok(Self { table, tokens: file.tokens.at(rows.start), end: rows.end })
+    }
+
+    /// Checks the rows in which all of this table's columns have ended.
+    fn check_rest(&mut self) -> Result<()> {
+        while next_row(&mut self.tokens, self.end) {
+            self.table.split(&mut self.tokens)?;
+        }
+        Ok(())
+    }
 }
 
 impl<'de> Items<'de> for Rows<'de> {
@@ -191,10 +241,7 @@ impl<'de> Items<'de> for Rows<'de> {
         {
             return Ok(Some(row));
         }
-        while next_row(&mut self.tokens, self.end) {
-            self.table.split(&mut self.tokens)?;
-        }
-        Ok(None)
+        self.check_rest().map(|()| None)
     }
 }
 
@@ -213,18 +260,41 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
     }
 
     /// Reads the row through the tree of its names.
-    fn group<T>(self, read: impl FnOnce(Group<'_, 'de, N>) -> Result<T>) -> Result<T> {
+    fn group<T>(
+        self,
+        read: impl FnOnce(Group<'_, SplitRow<'_, 'de, N>>) -> Result<T>,
+    ) -> Result<T> {
         self.table.split(self.tokens)?;
         let Table { tree, columns, values, node, .. } = &*self.table;
         read(Group {
-            scope: &Scope {
-                tree,
-                variables: columns,
-                tokens: *self.tokens,
-                values: Values::Row(values),
-            },
+            scope: &SplitRow { tree, columns, tokens: *self.tokens, values },
             node: *node,
         })
+    }
+
+    /// Whether each column is a field, and has its value.
+    #[inline]
+    fn is_plain(&self) -> bool {
+        self.table.keys.is_some() && !self.has_gaps()
+    }
+
+    /// The values of a row that [is plain](Self::is_plain).
+    #[inline]
+    fn fields(&mut self) -> Fields<'_, 'de, N> {
+        let Table { columns, keys, live, .. } = &mut *self.table;
+        Fields {
+            tokens: self.tokens,
+            columns,
+            keys: keys.as_deref().unwrap_or_default(),
+            live,
+            taken: 0,
+            start: 0,
+        }
+    }
+
+    #[inline]
+    fn visit_fields<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
+        visitor.visit_entries(self.fields()).map_err(|error| self.table.suggest(error, target))
     }
 }
 
@@ -257,34 +327,47 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     }
 
     /// A tuple takes the values of the row in order.
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        let has_gaps = self.has_gaps();
-        match &self.table.keys {
-            Some(_) if has_gaps => {
-                self.table.split(self.tokens)?;
-                let values = self.table.values.iter().zip(&self.table.columns);
-                visitor.visit_list(Gapped { tokens: *self.tokens, values })
-            }
-            Some(keys) => visitor.visit_list(Fields::new(
-                self.tokens,
-                &self.table.columns,
-                keys,
-                &mut self.table.live,
-            )),
-            None => Err(self.mismatch(&visitor)),
+    fn list<V: Visitor<'de>>(mut self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        if self.is_plain() {
+            return visitor.visit_list(self.fields());
+        }
+        if self.table.keys.is_none() {
+            return Err(self.mismatch(&visitor));
+        }
+        self.table.split(self.tokens)?;
+        let values = self.table.values.iter().zip(&self.table.columns);
+        visitor.visit_list(Gapped { tokens: *self.tokens, values })
+    }
+
+    #[inline]
+    fn direct_list<V: Visitor<'de>>(
+        mut self,
+        arity: Option<usize>,
+        visitor: V,
+    ) -> Result<V::Value> {
+        if self.is_plain() {
+            visitor.visit_list(self.fields())
+        } else {
+            erased::list(self, arity, visitor)
         }
     }
 
-    #[inline(always)]
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if !self.table.is_matched {
             self.table.match_fields(target)?;
         }
-        let Some(keys) = self.table.keys.as_ref().filter(|_| !self.has_gaps()) else {
-            return self.group(|group| group.record(target, visitor));
-        };
-        let fields = Fields::new(self.tokens, &self.table.columns, keys, &mut self.table.live);
-        visitor.visit_entries(fields).map_err(|error| error.suggest(target.fields, keys))
+        match self.is_plain() {
+            true => self.visit_fields(target, visitor),
+            false => self.group(|group| group.record(target, visitor)),
+        }
+    }
+
+    #[inline]
+    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        match self.table.is_matched && self.is_plain() {
+            true => self.visit_fields(target, visitor),
+            false => erased::record(self, target, visitor),
+        }
     }
 }
 
@@ -300,17 +383,7 @@ struct Fields<'a, 'de, N> {
 }
 
 impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
-    #[inline(always)]
-    fn new(
-        tokens: &'a mut Tokens<'de>,
-        columns: &'a [Variable<N>],
-        keys: &'a [N],
-        live: &'a mut usize,
-    ) -> Self {
-        Self { tokens, columns, keys, live, taken: 0, start: 0 }
-    }
-
-    #[inline(always)]
+    #[inline]
     fn has_next(&mut self) -> Result<bool> {
         if self.tokens.at_line_end() {
             *self.live = self.taken;
@@ -326,12 +399,12 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, _: bool) -> Result<Next> {
         self.has_next().map(Next::key_if)
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&self) -> Text<'de, '_> {
         self.keys[self.taken - 1].text()
     }
@@ -340,7 +413,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
         self.tokens.span(self.start)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let (column, start) = (&self.columns[self.taken - 1], self.start);
         let value = seed.read(Field { tokens: self.tokens, column });
@@ -353,6 +426,11 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
             return Err(row_break().at(self.tokens.span(start)));
         }
         Ok(value)
+    }
+
+    #[inline]
+    fn count(&self) -> Option<usize> {
+        Some(*self.live)
     }
 
     fn written_name(&self) -> Option<WrittenName> {

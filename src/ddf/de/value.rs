@@ -4,10 +4,12 @@ use serde::de::Expected;
 
 use crate::ddf::described;
 use crate::ddf::parse::{Kind, Tokens, Variable};
-use crate::de::{Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::de::{
+    Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+};
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::number::Primitive;
+use crate::number::{Plain, Primitive, Type};
 use crate::{Error, ErrorKind, Result};
 
 /// The error for a `;` in a column that is read as a field of rows.
@@ -59,6 +61,8 @@ pub struct Value<'a, 'de> {
 }
 
 impl<'de> Source<'de> for Value<'_, 'de> {
+    direct!(list record variant);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         let start = self.tokens.cursor.pos;
         self.tokens.skip(self.kind).err().unwrap_or_else(|| {
@@ -70,7 +74,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.kind {
             Kind::Number => self.tokens.number()?.visit(visitor),
-            Kind::Bool => visitor.visit_primitive(self.primitive::<bool>()?),
+            Kind::Bool => visitor.visit_primitive(self.direct_primitive::<bool>()?),
             Kind::String => self.string(visitor),
         }
     }
@@ -85,15 +89,24 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         Ok((seed.read(self)?, span))
     }
 
-    #[inline(always)]
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        if self.kind != Kind::of::<P>() {
-            return Err(self.mismatch(&P::expected().as_str()));
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        if self.kind != Kind::of(wanted) {
+            return Err(self.mismatch(&wanted.expected().as_str()));
         }
-        self.tokens.prefix().map_or_else(|| self.tokens.primitive(), Ok)
+        self.tokens.primitive(wanted)
     }
 
-    #[inline(always)]
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        if self.kind == Kind::of(P::TYPE)
+            && let Some(value) = self.tokens.prefix()
+        {
+            return Ok(value);
+        }
+        P::of(self.primitive(P::TYPE))
+    }
+
+    #[inline]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind != Kind::String {
             return Err(self.mismatch(&visitor));
@@ -128,14 +141,21 @@ pub struct Field<'a, 'de, N> {
 }
 
 impl<'de, N> Field<'_, 'de, N> {
-    #[inline(always)]
+    #[inline]
     fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
         read(Value { tokens: self.tokens, kind: self.column.kind })
     }
 }
 
 impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
+    direct!(list variant);
+
     delegate!(value: mismatch any skip primitive string bytes variant);
+
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        self.value(|value| value.direct_primitive())
+    }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.tokens.span(self.tokens.cursor.pos);

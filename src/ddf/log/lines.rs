@@ -82,8 +82,8 @@ impl<R: BufRead> Lines<R> {
         let (mut place, mut done) = (self.stream.line_place(), 0);
         for variable in &self.outline.variables[self.places.len()..] {
             check_inline(tokens, variable).map_err(|error| self.stream.locate(error))?;
-            (place, done) =
-                (place.after(&self.stream.line()[done..variable.name_start]), variable.name_start);
+            place = place.after(&self.stream.line()[done..variable.name_start]);
+            done = variable.name_start;
             self.places.push(place);
         }
         Ok(Some(step))
@@ -178,10 +178,6 @@ impl<'de> Input<'de> for Row<'_, 'de> {
 
     fn text(&self) -> &'de str {
         self.tokens.cursor.text
-    }
-
-    fn lint(&self) -> Findings {
-        Findings::default()
     }
 
     fn advice(&self) -> &'static str {

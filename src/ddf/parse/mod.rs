@@ -9,7 +9,8 @@ mod tokens;
 pub use file::{File, Stored};
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
-    Form, Outline, Step, Variable, check_inline, is_name, is_own_comment, is_torn, rows_mark, torn,
+    Form, Outline, Step, Variable, check_inline, check_parts, is_name, is_own_comment, is_torn,
+    rows_mark, torn,
 };
 pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};

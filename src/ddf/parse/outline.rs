@@ -67,9 +67,19 @@ pub fn is_own_comment(comment: &str) -> bool {
 
 /// Whether `text` can be a variable's name.
 pub fn is_name(text: &str) -> bool {
+    let is_plain = text.bytes().all(|byte| byte.is_ascii_graphic() & (byte != b'/'));
     text.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && !text.contains(|c: char| c.is_whitespace() || c.is_control())
-        && !text.contains("//")
+        && (is_plain
+            || !(text.contains(|c: char| c.is_whitespace() || c.is_control())
+                || text.contains("//")))
+}
+
+/// Checks how deep a dotted `name` nests.
+pub fn check_parts(name: &str, limits: &Limits) -> Result<()> {
+    if name.len() < limits.depth() {
+        return Ok(());
+    }
+    limits.check_depth(name.split('.').count(), "the parts of this name")
 }
 
 /// What a line was.
@@ -274,7 +284,8 @@ impl<N: AsRef<str>> Outline<N> {
             return Err(Error::syntax(span, "a file has one header, before its first variable")
                 .help("move this text there"));
         } else {
-            (self.header, self.state) = (Some(String::new()), State::Header { lines: 0 });
+            self.header = Some(String::new());
+            self.state = State::Header { lines: 0 };
         }
         self.opened = span;
         Ok(Step::Open)
@@ -288,10 +299,7 @@ impl<N: AsRef<str>> Outline<N> {
             return Err(Error::syntax(span, format_args!("expected a name, found {found}"))
                 .help("a name starts with a letter or `_`, and has no blanks"));
         }
-        let parts = memchr_iter(b'.', name.as_bytes()).count() + 1;
-        self.limits
-            .check_depth(parts, "the parts of this name")
-            .map_err(|error| error.at(span.clone()))?;
+        check_parts(name, &self.limits).map_err(|error| error.at(span.clone()))?;
         Ok((name, span.start))
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::error::Span;
 use crate::error::hint::{decimal_comma, quote};
-use crate::number::{Class, Number, Primitive, whole_digits};
+use crate::number::{Class, Number, Plain, Primitive, Type, whole_digits};
 use crate::text::{BLANKS, Cursor, scan};
 use crate::{Error, ErrorKind, Result};
 
@@ -19,10 +19,17 @@ pub enum Kind {
 impl Kind {
     /// Reads a type such as `d` or `m<s>`, and tells whether it is a matrix.
     pub fn parse(word: &str) -> Option<(Self, bool)> {
-        [Self::Number, Self::Bool, Self::String]
-            .into_iter()
-            .flat_map(|kind| [(kind, false), (kind, true)])
-            .find(|(kind, is_matrix)| kind.name(*is_matrix) == word)
+        let (letter, is_matrix) = match word.as_bytes() {
+            [letter] => (letter, false),
+            [b'm', b'<', letter, b'>'] => (letter, true),
+            _ => return None,
+        };
+        match letter {
+            b'd' => Some((Self::Number, is_matrix)),
+            b'b' => Some((Self::Bool, is_matrix)),
+            b's' => Some((Self::String, is_matrix)),
+            _ => None,
+        }
     }
 
     pub fn name(self, is_matrix: bool) -> &'static str {
@@ -43,8 +50,8 @@ impl Kind {
     }
 
     #[inline]
-    pub fn of<P: Primitive>() -> Self {
-        match P::CLASS {
+    pub fn of(wanted: Type) -> Self {
+        match wanted.class() {
             Class::Integer | Class::Float => Self::Number,
             Class::Bool => Self::Bool,
             Class::Char => Self::String,
@@ -52,7 +59,7 @@ impl Kind {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn ends_word(byte: u8) -> bool {
     // A table, because the compiler would make a jump of a `match`.
     const ENDS: [bool; 256] = scan::table(b" \t\n\r,;]?/");
@@ -113,7 +120,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads a number or boolean in place, if it is spelled in the common way.
-    #[inline(always)]
+    #[inline]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         ends_word(self.cursor.peek_at(length)).then(|| {
@@ -122,14 +129,14 @@ impl<'a> Tokens<'a> {
         })
     }
 
-    /// Reads a value of `P`'s own kind, however it is spelled.
-    pub fn primitive<P: Primitive>(&mut self) -> Result<P> {
-        if P::CLASS == Class::Char {
-            return P::read(&self.string()?);
+    /// Reads a value of the kind that is `wanted`, however it is spelled.
+    pub fn primitive(&mut self, wanted: Type) -> Result<Plain> {
+        if wanted.class() == Class::Char {
+            return wanted.read(&self.string()?);
         }
-        let word = self.checked_word(Kind::of::<P>())?;
-        let whole = || whole_digits(word).filter(|_| P::CLASS == Class::Integer);
-        P::parse(word).or_else(|| P::parse(&whole()?)).ok_or_else(|| P::reject(word))
+        let word = self.checked_word(Kind::of(wanted))?;
+        let whole = || whole_digits(word).filter(|_| wanted.class() == Class::Integer);
+        wanted.parse(word).or_else(|| wanted.parse(&whole()?)).ok_or_else(|| wanted.reject(word))
     }
 
     /// Reads a number for no type in particular.
@@ -138,7 +145,7 @@ impl<'a> Tokens<'a> {
     /// whole float, such as `5.0`, stays a float.
     pub fn number(&mut self) -> Result<Number> {
         let start = self.cursor.pos;
-        let float: f64 = self.prefix().map_or_else(|| self.primitive(), Ok)?;
+        let float: f64 = self.prefix().map_or_else(|| f64::of(self.primitive(Type::F64)), Ok)?;
         let word = &self.cursor.text[start..self.cursor.pos];
         // A float with a fraction comes from no whole number, and none is written with this ending.
         if (float.abs() < 1e15 && float as i64 as f64 != float)
@@ -195,7 +202,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads a string, if it has no backslash.
-    #[inline(always)]
+    #[inline]
     pub fn plain_string(&mut self) -> Option<&'a str> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
         bytes.get(start - 1).filter(|open| **open == b'"')?;

@@ -1,7 +1,5 @@
 //! A list as a matrix, or as a block if its items are records.
 
-use std::io::Write;
-
 use serde::Serialize;
 
 use super::row::Row;
@@ -14,8 +12,8 @@ use crate::ser::{List, Nested, Never, RecordKind, Scalar, Shape, Sink, VariantKi
 use crate::{Error, Result};
 
 /// A list that is being written. Its first item says what form it takes.
-pub struct Items<'a, W> {
-    variable: Variable<'a, W>,
+pub struct Items<'a> {
+    variable: Variable<'a>,
     /// The type of the values, once the first is written.
     kind: Option<Kind>,
     separators: Separators,
@@ -23,11 +21,11 @@ pub struct Items<'a, W> {
     in_numbers: bool,
     /// The values, if the matrix is to be a column of the last block.
     column: String,
-    table: Option<Table>,
+    table: Option<Box<Table>>,
 }
 
-impl<'a, W: Write> Items<'a, W> {
-    pub fn new(variable: Variable<'a, W>) -> Self {
+impl<'a> Items<'a> {
+    pub fn new(variable: Variable<'a>) -> Self {
         let fits_block = !variable.description.as_ref().is_some_and(|text| text.contains('?'));
         let separators = Separators::new(variable.writer.options.vertical && fits_block);
         Self {
@@ -40,7 +38,7 @@ impl<'a, W: Write> Items<'a, W> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn value(&mut self, value: Scalar<'_>) -> Result<()> {
         match value {
             Scalar::Float(float) if self.in_numbers && float.is_finite() => {
@@ -86,8 +84,8 @@ impl<'a, W: Write> Items<'a, W> {
     }
 }
 
-impl<W: Write> List for Items<'_, W> {
-    #[inline(always)]
+impl List for Items<'_> {
+    #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         value.write(Item(self))?;
         self.table.as_mut().map_or(Ok(()), |table| table.end_row(self.variable.writer))
@@ -131,31 +129,31 @@ fn refuse_in_matrix(shape: Shape) -> Error {
 }
 
 /// The place of one item of a list.
-struct Item<'i, 'a, W>(&'i mut Items<'a, W>);
+struct Item<'i, 'a>(&'i mut Items<'a>);
 
-impl<'i, W: Write> Item<'i, '_, W> {
-    #[inline(always)]
-    fn row(self, shape: Shape) -> Result<Row<'i, W>> {
+impl<'i> Item<'i, '_> {
+    #[inline]
+    fn row(self, shape: Shape) -> Result<Row<'i>> {
         let Items { variable, kind, table, .. } = self.0;
         if kind.is_some() {
             return Err(refuse_in_matrix(shape));
         } else if variable.description.is_some() {
             return Err(described::misplaced());
         }
-        Ok(table.get_or_insert_with(|| Table::new(variable.writer)).row(variable.writer))
+        Ok(table.get_or_insert_with(|| Table::boxed(variable.writer)).row(variable.writer))
     }
 }
 
-impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
-    type List = MatrixRow<'i, 'a, W>;
-    type Record = <Row<'i, W> as Sink>::Record;
-    type Payload = <Row<'i, W> as Sink>::Payload;
+impl<'i, 'a> Sink for Item<'i, 'a> {
+    type List = MatrixRow<'i, 'a>;
+    type Record = <Row<'i> as Sink>::Record;
+    type Payload = <Row<'i> as Sink>::Payload;
 
     fn refuse(&self, shape: Shape) -> Error {
         refuse_in_matrix(shape)
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         if self.0.separators.rows() > 0 || self.0.table.is_some() {
             return Err(self.refuse(Shape::Scalar));
@@ -170,7 +168,7 @@ impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
         Ok(MatrixRow { items: self.0 })
     }
 
-    #[inline(always)]
+    #[inline]
     fn record(self, kind: RecordKind) -> Result<Self::Record> {
         self.row(Shape::Record)?.record(kind)
     }
@@ -181,12 +179,12 @@ impl<'i, 'a, W: Write> Sink for Item<'i, 'a, W> {
 }
 
 /// One row of a 2D matrix.
-struct MatrixRow<'i, 'a, W> {
-    items: &'i mut Items<'a, W>,
+struct MatrixRow<'i, 'a> {
+    items: &'i mut Items<'a>,
 }
 
-impl<W: Write> List for MatrixRow<'_, '_, W> {
-    #[inline(always)]
+impl List for MatrixRow<'_, '_> {
+    #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         value.write(RowValue(self.items))
     }
@@ -201,9 +199,9 @@ impl<W: Write> List for MatrixRow<'_, '_, W> {
     }
 }
 
-struct RowValue<'i, 'a, W>(&'i mut Items<'a, W>);
+struct RowValue<'i, 'a>(&'i mut Items<'a>);
 
-impl<W: Write> Sink for RowValue<'_, '_, W> {
+impl Sink for RowValue<'_, '_> {
     type List = Never;
     type Record = Never;
     type Payload = Never;
@@ -216,7 +214,7 @@ impl<W: Write> Sink for RowValue<'_, '_, W> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         self.0.value(value)
     }

@@ -15,7 +15,7 @@ pub use self::table::Table;
 use super::Options;
 use super::parse::{EMPTY_MAP, Kind};
 use super::write::{self, Column};
-use crate::names::Claims;
+use crate::names::{Claims, Siblings};
 use crate::ser::{
     Either, Key, Nested, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
     flattened_unit,
@@ -23,12 +23,12 @@ use crate::ser::{
 use crate::{Error, Result};
 
 /// The state that all sinks of one serializer share.
-pub struct Writer<W> {
-    pub(super) out: Output<W>,
+pub struct Writer<W: ?Sized> {
     options: Options,
     pretty: bool,
     /// The dotted name of the current value.
     name: String,
+    /// The names in the rows of blocks.
     pub(super) claims: Claims,
     /// Whether the current value is under `flatten`, where a reader knows no field's name.
     is_flattened: bool,
@@ -36,7 +36,11 @@ pub struct Writer<W> {
     written: usize,
     /// The matrices that wait for the last block, under [`Options::vertical`].
     vertical: Vec<Column>,
+    pub(super) out: Output<W>,
 }
+
+/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
+pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
@@ -44,7 +48,7 @@ impl<W: Write> Writer<W> {
             out,
             options: options.clone(),
             pretty,
-            name: String::new(),
+            name: String::with_capacity(64),
             claims: Claims::default(),
             is_flattened: false,
             written: 0,
@@ -58,19 +62,20 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
-    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+    pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin_only()?;
         self.preamble()?;
         Ok(Variable { writer: self, key: None, description: None, is_last: true })
     }
+}
 
-    /// Adds `key` to the current name, and claims the result.
+impl Writer<dyn Write + '_> {
+    /// Adds `key` to the current name.
     fn enter(&mut self, key: Key<'_>) -> Result<()> {
         check_key(key, self.is_flattened)?;
         let is_inner = !self.name.is_empty();
-        let owned = push_key(&mut self.name, key, is_inner);
-        write::check_name(&self.name, &self.options.common.limits)?;
-        self.claims.claim(&self.name, owned, '.')
+        push_key(&mut self.name, key, is_inner);
+        write::check_name(&self.name, &self.options.common.limits)
     }
 
     /// Sets a statement off from those before it, in pretty text.
@@ -112,31 +117,33 @@ fn check_key(key: Key<'_>, is_flattened: bool) -> Result<()> {
     Ok(())
 }
 
-/// Appends `key` to a dotted `name`, and gives where it begins.
-fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) -> usize {
-    name.extend([if is_inner { "." } else { "" }, key.as_str()]);
-    name.len() - key.as_str().len()
+/// Appends `key` to a dotted `name`.
+fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) {
+    if is_inner {
+        name.push('.');
+    }
+    name.push_str(key.as_str());
 }
 
 /// The place of the whole file.
-pub type Root<'a, W> = Variable<'a, W>;
+pub type Root<'a> = Variable<'a>;
 
 /// The place of the value that has the writer's current name.
-pub struct Variable<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Variable<'a> {
+    writer: Shared<'a>,
     /// `None` at the root, and where a value cannot be left out.
     key: Option<Key<'a>>,
     description: Option<String>,
     is_last: bool,
 }
 
-impl<W> Variable<'_, W> {
+impl Variable<'_> {
     fn refuse_description(&self) -> Result<()> {
         if self.description.is_some() { Err(described::misplaced()) } else { Ok(()) }
     }
 }
 
-impl<W: Write> Describable for Variable<'_, W> {
+impl Describable for Variable<'_> {
     fn describe(self, description: Option<String>) -> Result<Self> {
         self.refuse_description()?;
         description.as_deref().map_or(Ok(()), |text| write::check_description(text, false))?;
@@ -144,9 +151,9 @@ impl<W: Write> Describable for Variable<'_, W> {
     }
 }
 
-impl<'a, W: Write> Sink for Variable<'a, W> {
-    type List = Items<'a, W>;
-    type Record = Either<Group<'a, W>, DescribedFields<Self>>;
+impl<'a> Sink for Variable<'a> {
+    type List = Items<'a>;
+    type Record = Either<Group<'a>, DescribedFields<Self>>;
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
@@ -176,7 +183,7 @@ impl<'a, W: Write> Sink for Variable<'a, W> {
         if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { Err(self.refuse(shape)) }
     }
 
-    fn list(self) -> Result<Items<'a, W>> {
+    fn list(self) -> Result<Items<'a>> {
         Ok(Items::new(self))
     }
 
@@ -188,6 +195,7 @@ impl<'a, W: Write> Sink for Variable<'a, W> {
         let was_flattened = self.writer.is_flattened;
         self.writer.is_flattened |= kind == RecordKind::Flattened;
         Ok(Either::Left(Group {
+            keys: Siblings::default(),
             was_flattened,
             written: self.writer.written,
             name_len: self.writer.name.len(),
@@ -204,8 +212,9 @@ impl<'a, W: Write> Sink for Variable<'a, W> {
 }
 
 /// A struct or map, as variables whose names start alike.
-pub struct Group<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Group<'a> {
+    writer: Shared<'a>,
+    keys: Siblings,
     name_len: usize,
     /// The writer's count before the first field.
     written: usize,
@@ -213,28 +222,30 @@ pub struct Group<'a, W> {
     is_last: bool,
 }
 
-impl<W: Write> Record for Group<'_, W> {
-    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        self.writer.enter(key)?;
-        value.write(Variable {
-            writer: self.writer,
-            key: Some(key),
-            description: None,
-            is_last: false,
-        })?;
+impl Group<'_> {
+    /// Gives the place of the field called `key`.
+    fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Variable<'k>> {
         self.writer.name.truncate(self.name_len);
-        Ok(())
+        self.writer.enter(key)?;
+        self.keys.claim(key, &self.writer.name, b'.')?;
+        Ok(Variable { writer: self.writer, key: Some(key), description: None, is_last: false })
+    }
+}
+
+impl Record for Group<'_> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        value.write(self.place(key)?)
     }
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        let owned = push_key(&mut self.writer.name, Key::Field(name), self.name_len > 0);
-        self.writer.claims.claim(&self.writer.name, owned, '.')?;
         self.writer.name.truncate(self.name_len);
-        Ok(())
+        push_key(&mut self.writer.name, Key::Field(name), self.name_len > 0);
+        self.keys.claim(Key::Field(name), &self.writer.name, b'.')
     }
 
     fn end(self) -> Result<()> {
+        self.writer.name.truncate(self.name_len);
         self.writer.is_flattened = self.was_flattened;
         if self.writer.written == self.written && self.name_len > 0 {
             self.writer.open_inline(Kind::Number, true);

@@ -1,12 +1,11 @@
 //! One row of a vertical block, with a column for each field.
 
 use std::any::type_name;
-use std::io::Write;
 
 use serde::Serialize;
 
 use super::described::{self, Describable, DescribedFields};
-use super::{Table, Writer, check_key, push_key};
+use super::{Shared, Table, check_key, push_key};
 use crate::ddf::described::NAME as DESCRIBED;
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
@@ -18,23 +17,23 @@ use crate::ser::{
 use crate::{Error, Result};
 
 /// The place of one row.
-pub struct Row<'a, W> {
-    pub writer: &'a mut Writer<W>,
+pub struct Row<'a> {
+    pub writer: Shared<'a>,
     pub table: &'a mut Table,
 }
 
-impl<'a, W: Write> Sink for Row<'a, W> {
+impl<'a> Sink for Row<'a> {
     type List = Never;
-    type Record = Fields<'a, W>;
-    type Payload = Cell<'a, W>;
+    type Record = Fields<'a>;
+    type Payload = Cell<'a>;
 
     fn refuse(&self, shape: Shape) -> Error {
         Error::unsupported(format_args!("a row of a vertical block cannot be {shape}"))
             .help("use a struct or a map")
     }
 
-    #[inline(always)]
-    fn record(self, kind: RecordKind) -> Result<Fields<'a, W>> {
+    #[inline]
+    fn record(self, kind: RecordKind) -> Result<Fields<'a>> {
         if kind == RecordKind::Struct(DESCRIBED) {
             return Err(described::misplaced());
         }
@@ -49,15 +48,15 @@ impl<'a, W: Write> Sink for Row<'a, W> {
         })
     }
 
-    fn variant(self, name: &'static str, _: VariantKind) -> Result<Cell<'a, W>> {
+    fn variant(self, name: &'static str, _: VariantKind) -> Result<Cell<'a>> {
         self.table.has_maps = true;
-        Cell::nested(self.writer, self.table, Key::Entry(name), false)?.claimed()
+        Cell::nested(self.writer, self.table, Key::Entry(name), false)
     }
 }
 
 /// The fields of a row, or of a struct within one.
-pub struct Fields<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Fields<'a> {
+    writer: Shared<'a>,
     table: &'a mut Table,
     /// The length of the dotted name so far. `None` for the row itself.
     path_len: Option<usize>,
@@ -68,38 +67,40 @@ pub struct Fields<'a, W> {
     may_be_empty: bool,
 }
 
-impl<W: Write> Record for Fields<'_, W> {
-    #[inline(always)]
+impl Record for Fields<'_> {
+    #[inline]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        let cell = match (self.path_len, key) {
-            (None, Key::Field(_)) => Cell {
-                writer: self.writer,
-                table: self.table,
-                key,
-                is_nested: false,
-                is_optional: false,
-                type_name: "",
-                description: None,
-            },
-            (path_len, _) => {
-                self.table.path.truncate(path_len.unwrap_or(0));
-                Cell::nested(self.writer, self.table, key, path_len.is_some())?
-            }
-        };
-        value.write(Cell { type_name: type_name::<T>(), ..cell }.claimed()?)
+        let is_nested = self.path_len.is_some() || !matches!(key, Key::Field(_));
+        if is_nested || !self.table.has_rows {
+            self.prepare(key, is_nested, type_name::<T>())?;
+        }
+        value.write(Cell::new(self.writer, self.table, key, is_nested))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.table.path.truncate(self.path_len.unwrap_or(0));
-        let is_inner = self.path_len.is_some();
-        Cell::nested(self.writer, self.table, Key::Field(name), is_inner)?.claimed()?.leave_out()
+        self.prepare(Key::Field(name), true, "")?;
+        Cell::new(self.writer, self.table, Key::Field(name), true).leave_out()
     }
 
     #[inline]
     fn end(self) -> Result<()> {
-        if self.table.cells > self.cells {
-            return Ok(());
+        if self.table.cells > self.cells { Ok(()) } else { self.end_without_value() }
+    }
+}
+
+impl Fields<'_> {
+    /// Names the field at `key`, which is nested or in the first row, and has a type of this name.
+    fn prepare(&mut self, key: Key<'_>, is_nested: bool, type_name: &'static str) -> Result<()> {
+        self.table.type_name = type_name;
+        if is_nested {
+            self.table.path.truncate(self.path_len.unwrap_or(0));
+            Cell::nested(self.writer, self.table, key, self.path_len.is_some()).map(drop)
+        } else {
+            Cell::new(self.writer, self.table, key, false).claim()
         }
+    }
+
+    fn end_without_value(self) -> Result<()> {
         let has_fields = self.table.nulls > self.nulls;
         if has_fields && self.table.is_log && self.table.heads.is_empty() {
             let error = Error::unsupported("this first row does not show the type of any column");
@@ -117,41 +118,45 @@ impl<W: Write> Record for Fields<'_, W> {
 }
 
 /// The place of one field of a row.
-pub struct Cell<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Cell<'a> {
+    writer: Shared<'a>,
     table: &'a mut Table,
     key: Key<'a>,
     /// Whether the column's name is the table's `path`, and not just the key.
     is_nested: bool,
     /// Whether it is inside `Some`.
     is_optional: bool,
-    /// The name of its type in Rust, where that is known.
-    type_name: &'static str,
-    /// `Some` for a `Described`, which may have no description.
-    description: Option<Option<String>>,
+    /// Whether it is a `Described`, whose description the table has.
+    is_described: bool,
 }
 
-impl<'a, W: Write> Cell<'a, W> {
+impl<'a> Cell<'a> {
+    #[inline]
+    fn new(writer: Shared<'a>, table: &'a mut Table, key: Key<'a>, is_nested: bool) -> Self {
+        Self { writer, table, key, is_nested, is_optional: false, is_described: false }
+    }
+
+    /// The cell whose name is the table's `path` and `key`.
     fn nested(
-        writer: &'a mut Writer<W>,
+        writer: Shared<'a>,
         table: &'a mut Table,
         key: Key<'a>,
         is_inner: bool,
     ) -> Result<Self> {
         check_key(key, writer.is_flattened || table.has_flatten)?;
         push_key(&mut table.path, key, is_inner);
-        Ok(Self {
-            writer,
-            table,
-            key,
-            is_nested: true,
-            is_optional: false,
-            type_name: "",
-            description: None,
-        })
+        let mut cell = Self::new(writer, table, key, true);
+        if !cell.table.has_rows {
+            cell.claim()?;
+        }
+        Ok(cell)
     }
 
-    #[inline(always)]
+    fn description(&self) -> Option<String> {
+        self.table.description.clone().filter(|_| self.is_described)
+    }
+
+    #[inline]
     fn name(&self) -> &str {
         if self.is_nested { &self.table.path } else { self.key.as_str() }
     }
@@ -168,17 +173,8 @@ impl<'a, W: Write> Cell<'a, W> {
         format!("{}{dot}{}", self.writer.name, self.name())
     }
 
-    /// In the first row, checks and claims the name. One that gets no column, as that of a `None` or
-    /// of a struct, can clash with a field that has a dot all the same.
-    #[inline]
-    fn claimed(mut self) -> Result<Self> {
-        if !self.table.has_rows {
-            self.claim()?;
-        }
-        Ok(self)
-    }
-
-    #[inline(never)]
+    /// Checks and claims the name. One that gets no column, as that of a `None` or of a struct, can
+    /// clash with a field that has a dot all the same.
     fn claim(&mut self) -> Result<()> {
         check_key(self.key, self.writer.is_flattened)?;
         let name = self.full_name();
@@ -190,7 +186,7 @@ impl<'a, W: Write> Cell<'a, W> {
         if !self.is_nested {
             self.table.path.replace_range(.., self.key.as_str());
         }
-        if matches!(self.description, Some(Some(_))) { Err(described::misplaced()) } else { Ok(()) }
+        if self.description().is_some() { Err(described::misplaced()) } else { Ok(()) }
     }
 
     /// Finds or adds this cell's column, and checks the value against it.
@@ -198,11 +194,11 @@ impl<'a, W: Write> Cell<'a, W> {
         let Some(column) = self.table.columns.find(self.name()) else {
             return self.add_column(kind);
         };
-        let is_open = !self.table.has_head();
+        let (is_open, description) = (!self.table.has_head(), self.description());
         let head = &mut self.table.heads[column];
         if !std::mem::replace(&mut self.table.is_settled[column], true) {
             head.kind = if is_open { kind } else { head.kind };
-            head.description = self.description.clone().flatten();
+            head.description = description.clone();
         }
         let problem = if column >= self.table.live {
             format!(
@@ -215,7 +211,7 @@ impl<'a, W: Write> Cell<'a, W> {
                 head.kind.noun(),
                 kind.noun()
             )
-        } else if self.description.as_ref().is_some_and(|text| *text != head.description) {
+        } else if self.is_described && description != head.description {
             "a column has one description; give every row the same".to_owned()
         } else {
             return Ok(column);
@@ -237,7 +233,8 @@ impl<'a, W: Write> Cell<'a, W> {
         let own = &name[name.len() - self.name().len()..];
         let column =
             self.table.columns.add(if self.is_nested { Key::Entry(own) } else { self.key });
-        self.table.heads.push(Head { name, kind, description: self.description.take().flatten() });
+        let description = self.description();
+        self.table.heads.push(Head { name, kind, description });
         self.table.is_settled.push(true);
         self.table.live += 1;
         Ok(column)
@@ -246,12 +243,12 @@ impl<'a, W: Write> Cell<'a, W> {
     /// Notes a field without a value. In the first row, that keeps a place for its column.
     fn leave_out(mut self) -> Result<()> {
         self.table.nulls += 1;
-        self.table.marks_all |= self.description.is_some();
-        let kind = Kind::of_option(self.type_name);
+        self.table.marks_all |= self.is_described;
+        let kind = Kind::of_option(std::mem::take(&mut self.table.type_name));
         let has_place = !self.table.has_rows
             && (kind.is_some() || !self.table.is_log)
             && write::check_name(&self.full_name(), &self.writer.options.common.limits).is_ok();
-        let is_described = self.description.is_some();
+        let is_described = self.is_described;
         match self.table.columns.find(self.name()) {
             Some(column) if is_described => {
                 let is_settled = self.table.is_settled[column];
@@ -268,7 +265,7 @@ impl<'a, W: Write> Cell<'a, W> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_in_place(self, value: Scalar<'_>) -> Result<()> {
         if self.table.columns.placed > 0 {
             self.writer.out.text.push(' ');
@@ -280,6 +277,9 @@ impl<'a, W: Write> Cell<'a, W> {
     fn write_anywhere(mut self, value: Scalar<'_>) -> Result<()> {
         let column = self.column(write::kind_of(value))?;
         if column == self.table.columns.placed {
+            if let (Key::Field(name), false) = (self.key, self.is_nested) {
+                self.table.note_usual(name, write::kind_of(value));
+            }
             return self.write_in_place(value);
         }
         let mut text = String::new();
@@ -316,19 +316,20 @@ impl Kind {
     }
 }
 
-impl<W: Write> Describable for Cell<'_, W> {
+impl Describable for Cell<'_> {
     fn describe(self, description: Option<String>) -> Result<Self> {
-        if self.description.is_some() {
+        if self.is_described {
             return Err(described::misplaced());
         }
         description.as_deref().map_or(Ok(()), |text| write::check_description(text, true))?;
-        Ok(Self { description: Some(description), ..self })
+        self.table.description = description;
+        Ok(Self { is_described: true, ..self })
     }
 }
 
-impl<'a, W: Write> Sink for Cell<'a, W> {
+impl<'a> Sink for Cell<'a> {
     type List = Never;
-    type Record = Either<Fields<'a, W>, DescribedFields<Self>>;
+    type Record = Either<Fields<'a>, DescribedFields<Self>>;
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
@@ -339,21 +340,18 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
             .help("give each column one number, boolean or string")
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         self.table.cells += 1;
-        let next = self.table.columns.placed;
-        let fits = self.table.columns.is_next(self.name())
-            && self.table.heads[next].kind == write::kind_of(value)
-            && next < self.table.live
-            && self.table.is_settled[next]
-            && self.description.is_none();
-        if fits { self.write_in_place(value) } else { self.write_anywhere(value) }
+        let is_usual = !self.is_nested
+            && !self.is_described
+            && self.table.is_usual(self.key.as_str(), write::kind_of(value));
+        if is_usual { self.write_in_place(value) } else { self.write_anywhere(value) }
     }
 
     fn null(self, shape: Shape) -> Result<()> {
         // Only a struct's field hears that its described value is missing.
-        let is_told = self.description.is_none() || self.is_plain_field();
+        let is_told = !self.is_described || self.is_plain_field();
         if self.key.omits(shape) && is_told { self.leave_out() } else { Err(self.refuse(shape)) }
     }
 
@@ -382,6 +380,6 @@ impl<'a, W: Write> Sink for Cell<'a, W> {
 
     fn variant(mut self, name: &'static str, _: VariantKind) -> Result<Self> {
         self.descend()?;
-        Self::nested(self.writer, self.table, Key::Entry(name), true)?.claimed()
+        Self::nested(self.writer, self.table, Key::Entry(name), true)
     }
 }

@@ -1,12 +1,12 @@
 //! A list of structs or maps as a vertical block.
 
-use std::io::Write;
+use std::ptr;
 
 use foldhash::HashSet;
 
-use super::Writer;
+use super::Shared;
 use super::row::Row;
-use crate::ddf::parse::Tokens;
+use crate::ddf::parse::{Kind, Tokens};
 use crate::ddf::write::{self, Column, Head};
 use crate::error::hint::quote;
 use crate::ser::{Columns, Key, RecordKind};
@@ -35,6 +35,11 @@ pub struct Table {
     pub(super) is_log: bool,
     /// The dotted name of the current field within its row, while that is a nested one.
     pub(super) path: String,
+    /// The name of that field's type in Rust, and its description if it has one.
+    pub(super) type_name: &'static str,
+    pub(super) description: Option<String>,
+    /// For each column, a field that has passed all its checks there.
+    usual: Vec<Option<(&'static str, Kind)>>,
     /// How many values the rows have had, and how many fields without one.
     pub(super) cells: usize,
     pub(super) nulls: usize,
@@ -49,11 +54,15 @@ pub struct Table {
 
 impl Table {
     /// Opens a block for the value that has the writer's current name.
-    pub fn new<W: Write>(writer: &mut Writer<W>) -> Self {
+    pub fn new(writer: Shared<'_>) -> Self {
         writer.blank_line();
         writer.written += 1;
         write::open_block(&mut writer.out.text, Some(&writer.name));
         Self { start: Some(writer.out.text.len()), ..Self::default() }
+    }
+
+    pub fn boxed(writer: Shared<'_>) -> Box<Self> {
+        Box::new(Self::new(writer))
     }
 
     /// A log whose block is open, and whose first row will give it its head.
@@ -79,12 +88,24 @@ impl Table {
         self.has_flatten |= matches!(kind, RecordKind::Flattened);
     }
 
+    /// Whether the next column has had a value of this `kind` from the field that has this very `name`.
+    #[inline]
+    pub(super) fn is_usual(&self, name: &str, kind: Kind) -> bool {
+        matches!(self.usual.get(self.columns.placed), Some(Some(usual)) if ptr::eq(usual.0, name) && usual.1 == kind)
+    }
+
+    pub(super) fn note_usual(&mut self, name: &'static str, kind: Kind) {
+        self.usual.resize(self.heads.len(), None);
+        self.usual[self.columns.placed] = Some((name, kind));
+    }
+
+    #[inline]
     pub fn has_head(&self) -> bool {
         self.start.is_none()
     }
 
     #[inline]
-    pub fn row<'a, W>(&'a mut self, writer: &'a mut Writer<W>) -> Row<'a, W> {
+    pub fn row<'a>(&'a mut self, writer: Shared<'a>) -> Row<'a> {
         self.columns.start_row();
         self.path.clear();
         if !self.has_gaps {
@@ -94,14 +115,18 @@ impl Table {
     }
 
     #[inline]
-    pub fn end_row<W: Write>(&mut self, writer: &mut Writer<W>) -> Result<()> {
+    pub fn end_row(&mut self, writer: Shared<'_>) -> Result<()> {
         self.close_row(&mut writer.out.text)?;
+        if writer.out.held { Ok(()) } else { self.pass_on_if_due(writer) }
+    }
+
+    fn pass_on_if_due(&mut self, writer: Shared<'_>) -> Result<()> {
         if self.has_head() && !self.has_gaps {
             return writer.out.spill();
         }
         let held = writer.out.text.len() - self.start.unwrap_or(self.first_held);
         let may_change = || !self.has_head() && (self.has_maps || self.is_settled.contains(&false));
-        if writer.out.held || writer.pretty || held <= Columns::HELD || may_change() {
+        if writer.pretty || held <= Columns::HELD || may_change() {
             return Ok(());
         }
         self.pass_on(&mut writer.out.text, !self.has_head())?;
@@ -194,7 +219,7 @@ impl Table {
         !self.has_head() || self.is_settled.contains(&false)
     }
 
-    pub fn end<W: Write>(mut self, writer: &mut Writer<W>) -> Result<()> {
+    pub fn end(mut self, writer: Shared<'_>) -> Result<()> {
         let out = &mut writer.out.text;
         match self.start {
             Some(start) if self.has_rows && (self.has_gaps || writer.pretty) => {

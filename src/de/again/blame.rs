@@ -33,6 +33,7 @@ struct Echo {
 
 impl Search<'_, '_> {
     /// The values that a failure is about: one, or for an untagged enum one for each variant.
+    #[cold]
     pub(super) fn blames<'a>(&mut self, failure: &'a Failure) -> Result<Vec<Blame<'a>>, Exhausted> {
         let Some((last, earlier)) = failure.refusals.split_last() else {
             return Ok(vec![Blame { path: failure.path.clone(), refusal: None }]);
@@ -51,6 +52,7 @@ impl Search<'_, '_> {
         Ok(blames)
     }
 
+    #[cold]
     fn echo(&mut self, path: &[Step], act: Act, trail: Trail<'_>) -> Result<Echo, Exhausted> {
         let log = self.probe(path, act)?.log;
         let is_same = |failure: Failure| {
@@ -61,6 +63,7 @@ impl Search<'_, '_> {
 
     /// The innermost value at or under `path` that the refusal is about, and whether that is an
     /// untagged enum, which refuses a stand-in in the same words.
+    #[cold]
     fn descend(
         &mut self,
         mut path: Vec<Step>,
@@ -85,12 +88,14 @@ impl Search<'_, '_> {
     }
 
     /// Whether the type comes to the value at `path` before the refusal, or with it.
+    #[cold]
     fn is_reached(&mut self, path: &[Step], trail: Trail<'_>) -> Result<bool, Exhausted> {
         let echo = self.echo(path, Act::StandIn, trail)?;
         let is_last = trail.failure.refusals.last() == Some(trail.refusal);
         Ok(echo.is_gone || (echo.is_heard && is_last && trail.refusal.kind == ErrorKind::Custom))
     }
 
+    #[cold]
     fn item_at_fault(
         &mut self,
         list: &[Step],
@@ -119,6 +124,7 @@ impl Search<'_, '_> {
         Ok(None)
     }
 
+    #[cold]
     fn entry_at_fault(
         &mut self,
         map: &[Step],
@@ -144,6 +150,7 @@ impl Search<'_, '_> {
     }
 
     /// A variant's data, which no stand-in can follow, if the value at `map` is an enum.
+    #[cold]
     fn variant_data<'s>(
         &mut self,
         map: &[Step],
@@ -172,6 +179,7 @@ impl Search<'_, '_> {
 
     /// The error of a failure that no reading mends, at the value that it is about. `None` if it
     /// has its place already.
+    #[cold]
     pub(super) fn place(&mut self, failure: &Failure, blames: &[Blame<'_>]) -> Option<Error> {
         // Of an untagged enum's variants, the one that got furthest is likely the one that was meant.
         let deepest = blames.iter().rev().max_by_key(|blame| blame.path.len())?;

@@ -35,6 +35,7 @@ pub fn in_layer(doubt: Option<Doubt>, ask: Ask) -> crate::Result<Ask> {
 
 impl Search<'_, '_> {
     /// Decides how to read the value at `path`, unless an error comes before the type gets to it.
+    #[cold]
     pub(super) fn settle(&mut self, path: &[Step], doubt: &Doubt) -> Outcome {
         let pass = self.try_out(&Probe { path, is_for_all: true, act: Act::StandIn })?;
         let (expected, is_typed) = (pass.log.expected, pass.log.sight.ask != Some(Ask::Any));
@@ -77,6 +78,7 @@ impl Search<'_, '_> {
     }
 
     /// Whether the struct at `path` would be all defaults, since it ignores each of its entries.
+    #[cold]
     fn takes_no_entry(&mut self, path: &[Step]) -> Result<bool, Exhausted> {
         let entries = self.look(path)?.untyped;
         for step in &entries {
@@ -89,6 +91,7 @@ impl Search<'_, '_> {
     }
 
     /// Reads the entries at `path` as a struct's, if the type takes one that only that gives.
+    #[cold]
     fn settle_nesting(&mut self, path: &[Step]) -> Result<(), Exhausted> {
         let as_struct = Some(Ask::Record(Target::BUFFERED));
         let before = self.plan.at(path).reading.ask;

@@ -90,6 +90,7 @@ impl Names {
 
 impl Search<'_, '_> {
     /// Warns of those among `names` that the type ignores, as far as the work is in bounds.
+    #[cold]
     pub fn ignored(mut self, names: Names) -> Findings {
         let mut ignored: Vec<Name> = Vec::new();
         for mut name in names.all {
@@ -108,6 +109,7 @@ impl Search<'_, '_> {
     }
 
     /// Whether the type takes a stand-in for each value at `path` without a word.
+    #[cold]
     pub(super) fn is_ignored(&mut self, path: &[Step]) -> Result<bool, Exhausted> {
         for samples in [true, false] {
             self.samples = samples;
@@ -123,6 +125,7 @@ impl Search<'_, '_> {
     }
 
     /// The buffer does not tell a struct's fields, so this offers it the names that are one slip away.
+    #[cold]
     fn nearest_field(&mut self, name: &Name) -> Result<Option<String>, Exhausted> {
         let slips = slips(&name.written.text);
         let mut left = &slips[..];

@@ -42,9 +42,6 @@ pub trait Input<'de> {
     /// The text that spans count in.
     fn text(&self) -> &'de str;
 
-    /// What is odd about the text, whatever its type.
-    fn lint(&self) -> Findings;
-
     /// How a person can write a value so that it needs no second reading.
     fn advice(&self) -> &'static str;
 
@@ -52,6 +49,11 @@ pub trait Input<'de> {
     fn has_one_line_files(&self) -> bool {
         false
     }
+}
+
+/// An input that can tell what is odd about its text, whatever its type.
+pub trait Linted<'de>: Input<'de> {
+    fn lint(&self) -> Findings;
 }
 
 /// What the sources have said during the first pass on this thread.
@@ -88,6 +90,19 @@ impl Notebook {
 
     fn notes(&self) -> Notes {
         Notes { has_choice: HAS_CHOICE.get(), ..NOTES.get() }
+    }
+
+    /// Lets `seed` read `input`, unless the `outcome` of the first pass is the last word.
+    fn settle<'de>(
+        self,
+        mut outcome: Result<()>,
+        input: &mut dyn Input<'de>,
+        seed: DynSeed<'_, 'de>,
+    ) -> Result<()> {
+        if self.needs_search(outcome.as_ref().err()) {
+            outcome = Search::new(input, seed, &mut Plan::default()).run(true);
+        }
+        outcome.map_err(|error| error.locate(input.text()))
     }
 
     /// Whether a pass that ended in this `error`, or in none, is not the last word.
@@ -137,10 +152,14 @@ pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
     first: impl FnOnce(&mut I) -> Result<T>,
 ) -> Result<T> {
-    read_part(input, 0, &mut Plan::default(), first)
+    let (notebook, mut value) = (Notebook::open(true, 0), None);
+    let outcome = first(input).map(|first| value = Some(first));
+    notebook.settle(outcome, input, &mut keeping(&mut value))?;
+    value.ok_or_else(Error::read_twice)
 }
 
-/// As [`read`], for one of a stream's values, whose text begins at `start`. They share a `plan`.
+/// Reads one of a stream's values, whose text begins at `start`, with `first`, which is the fast
+/// way, and again if that is not the last word. All its values share a `plan`.
 #[inline]
 pub fn read_part<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
@@ -161,14 +180,17 @@ pub fn read_part<'de, T: Deserialize<'de>, I: Input<'de>>(
     value.ok_or_else(Error::read_twice)
 }
 
-/// Reads a `T`, and finds what is odd about the text and the names that `T` ignores.
-pub fn read_with_warnings<'de, T: Deserialize<'de>>(
-    input: &mut dyn Input<'de>,
-) -> Result<(T, Warnings)> {
-    let (value, ignored) = read_part_with_ignored(input, 0, &mut Plan::default())?;
+/// Lets `seed` read `input`, and finds what is odd about the text and the names that are ignored.
+/// `probe` reads the same type, and is for asking only.
+pub fn read_with_warnings<'de>(
+    input: &mut dyn Linted<'de>,
+    seed: DynSeed<'_, 'de>,
+    probe: DynSeed<'_, 'de>,
+) -> Result<Warnings> {
+    let ignored = find_ignored(input, 0, &mut Plan::default(), seed, probe)?;
     let mut findings = input.lint();
     findings.append(ignored);
-    Ok((value, findings.locate(input.text())))
+    Ok(findings.locate(input.text()))
 }
 
 /// As [`read_part`], where a name that `T` ignores in the current line of `stream` is an error.
@@ -178,25 +200,31 @@ pub fn read_part_strictly<'de, T: Deserialize<'de>>(
     plan: &mut Plan,
     stream: &Stream<impl BufRead>,
 ) -> Result<T> {
-    stream.refuse(read_part_with_ignored::<T>(input, start, plan)?.1)?;
+    let mut value = None;
+    stream.refuse(find_ignored(
+        input,
+        start,
+        plan,
+        &mut keeping(&mut value),
+        &mut keeping(&mut None::<T>),
+    )?)?;
     // A probe may have left the input somewhere else than after the value.
-    let (_notebook, mut value) = (Notebook::open(false, start), None);
+    let _notebook = Notebook::open(false, start);
     Search::new(input, &mut keeping(&mut value), plan).run(false)?;
     value.ok_or_else(Error::read_twice)
 }
 
-/// Reads a `T` as [`read_part`] does, and finds the names that it ignores.
-fn read_part_with_ignored<'de, T: Deserialize<'de>>(
+/// Lets `seed` read as [`read_part`] does, and finds the names that it ignores.
+fn find_ignored<'de>(
     input: &mut dyn Input<'de>,
     start: usize,
     plan: &mut Plan,
-) -> Result<(T, Findings)> {
+    seed: DynSeed<'_, 'de>,
+    probe: DynSeed<'_, 'de>,
+) -> Result<Findings> {
     let _notebook = Notebook::open(false, start);
-    let mut value = None;
-    let names = Search::new(input, &mut keeping(&mut value), plan).run_for_names()?;
-    let value = value.ok_or_else(Error::read_twice)?;
-    let findings = Search::new(input, &mut keeping(&mut None::<T>), plan).ignored(names);
-    Ok((value, findings))
+    let names = Search::new(input, seed, plan).run_for_names()?;
+    Ok(Search::new(input, probe, plan).ignored(names))
 }
 
 /// Reads a `T` that is another crate's buffer. What only a type could decide is an error.
@@ -210,7 +238,7 @@ pub fn read_layer<'de, T: Deserialize<'de>>(input: &mut dyn Input<'de>) -> Resul
 }
 
 /// A seed that reads a `T` into `value` each time it is called.
-fn keeping<'de, T: Deserialize<'de>>(
+pub fn keeping<'de, T: Deserialize<'de>>(
     value: &mut Option<T>,
 ) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
     move |source| {
@@ -238,7 +266,7 @@ pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Find
 
 /// As [`once`], where a warning is an error.
 pub fn strictly_once<'de, T>(
-    input: &mut dyn Input<'de>,
+    input: &mut dyn Linted<'de>,
     read: impl FnOnce(De<Erased<'_, dyn DynSource<'de> + '_>>) -> Result<T>,
 ) -> Result<T> {
     let (_notebook, text) = (Notebook::open(false, 0), input.text());

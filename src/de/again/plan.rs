@@ -38,6 +38,7 @@ pub struct Plan {
 
 impl Plan {
     /// A plan that knows nothing but what the type expects.
+    #[cold]
     pub(super) fn with(expected: Vec<String>) -> Self {
         Self { expected, ..Self::default() }
     }
@@ -61,6 +62,7 @@ impl Plan {
     }
 
     /// The plan of the value at `path`, which is made if there is none.
+    #[cold]
     pub(super) fn at(&mut self, path: &[Step]) -> &mut Self {
         path.iter().fold(self, |plan, step| {
             let has_own = plan.is_tuple || plan.slots.contains_key(&step.index);
@@ -72,6 +74,7 @@ impl Plan {
     }
 
     /// Gives the value at `step` a plan of its own, which starts as the shared one.
+    #[cold]
     pub(super) fn own(&mut self, step: &Step) -> &mut Self {
         let start = || self.shared.as_deref().cloned().unwrap_or_default();
         match step.field() {
@@ -80,20 +83,24 @@ impl Plan {
         }
     }
 
+    #[cold]
     pub(super) fn has_own(&self, step: &Step) -> bool {
         self.slots.contains_key(&step.index)
     }
 
+    #[cold]
     pub(super) fn field_count(&self) -> usize {
         self.fields.len()
     }
 
     /// Lets the fields that have no plan follow that of `step`, as the values of a map would.
+    #[cold]
     pub(super) fn share(&mut self, step: &Step) {
         self.shared = Some(Box::new(self.own(step).clone()));
     }
 
     /// Takes `reading`, and remembers having tried it.
+    #[cold]
     pub(super) fn attempt(&mut self, reading: Reading) {
         self.before = std::mem::replace(&mut self.reading, reading);
         self.tried.push(reading);

@@ -42,6 +42,7 @@ struct Verdict {
 pub type Outcome = std::result::Result<Result<()>, Exhausted>;
 
 impl<'a, 'de> Search<'a, 'de> {
+    #[cold]
     pub fn new(input: &'a mut dyn Input<'de>, seed: DynSeed<'a, 'de>, plan: &'a mut Plan) -> Self {
         let budget = input.text().len().saturating_mul(16).saturating_add(1 << 20);
         Self {
@@ -58,12 +59,14 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Leaves the seed with the input's value. Where trouble `is_known`, it starts on a sample.
+    #[cold]
     pub fn run(mut self, is_known: bool) -> Result<()> {
         self.samples = is_known;
         self.solve(false).map(drop)
     }
 
     /// Learns what a sample of each list shows.
+    #[cold]
     pub fn run_on_sample(mut self) -> Result<()> {
         self.samples = true;
         self.is_content_with_sample = true;
@@ -71,10 +74,12 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// As [`run`](Self::run), and gives the names that the type may have ignored.
+    #[cold]
     pub fn run_for_names(mut self) -> Result<Names> {
         self.solve(true)
     }
 
+    #[cold]
     fn solve(&mut self, gathers: bool) -> Result<Names> {
         let mut has_sampled = self.samples;
         loop {
@@ -103,6 +108,7 @@ impl<'a, 'de> Search<'a, 'de> {
         }
     }
 
+    #[cold]
     fn out_of_work(&self, error: Error) -> Error {
         error.help(format_args!(
             "too many values here do not show their type, so {}",
@@ -110,6 +116,7 @@ impl<'a, 'de> Search<'a, 'de> {
         ))
     }
 
+    #[cold]
     fn spend(&mut self, steps: usize) -> std::result::Result<(), Exhausted> {
         // A format passes over the whole text, whatever is read of it.
         let cost = steps + self.input.text().len() / 32 + 16;
@@ -118,6 +125,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Reads with a change to the value at `path`.
+    #[cold]
     pub(super) fn probe(
         &mut self,
         path: &[Step],
@@ -126,6 +134,7 @@ impl<'a, 'de> Search<'a, 'de> {
         self.try_out(&Probe { path, is_for_all: false, act })
     }
 
+    #[cold]
     pub(super) fn try_out(&mut self, probe: &Probe<'_>) -> std::result::Result<Pass, Exhausted> {
         self.spend(0)?;
         let mode = Mode { samples: self.samples, ..Mode::default() };
@@ -134,16 +143,19 @@ impl<'a, 'de> Search<'a, 'de> {
         Ok(pass)
     }
 
+    #[cold]
     pub(super) fn look(&mut self, path: &[Step]) -> std::result::Result<Sight, Exhausted> {
         Ok(self.probe(path, Act::Look)?.log.sight)
     }
 
     /// What the type expects at `path`.
+    #[cold]
     pub(super) fn ask(&mut self, path: &[Step]) -> std::result::Result<Vec<String>, Exhausted> {
         Ok(self.probe(path, Act::StandIn)?.log.expected)
     }
 
     /// Changes the plan so that `error` may go, or else gives it with the place that it is about.
+    #[cold]
     fn mend(&mut self, failure: Failure, error: Error) -> Result<()> {
         if !error.is_of_type() {
             return Err(error);
@@ -177,6 +189,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// The value around `path` that is read as a guess, for a type with words of its own.
+    #[cold]
     fn guess_around(&mut self, path: &[Step]) -> Option<Vec<Step>> {
         let outer = path.split_last()?.1;
         let plan = self.plan.at(outer);
@@ -186,6 +199,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Goes back on a reading that the value at `path` does not have.
+    #[cold]
     fn take_back(&mut self, path: Vec<Step>, error: Error) -> Result<()> {
         let plan = self.plan.at(&path);
         // A reading that settled a doubt was no guess.
@@ -203,6 +217,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Takes out the format's own error for the value at `path`, or for another of its column.
+    #[cold]
     pub(super) fn verdict(&mut self, path: &[Step], is_exact: bool) -> Option<Error> {
         let is_same = |(a, b): (&Step, &Step)| match a.field() {
             Some(key) => b.field() == Some(key),
@@ -216,6 +231,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Gives the value at `path` its next reading, if it has one more.
+    #[cold]
     fn reread(
         &mut self,
         path: &[Step],
@@ -258,6 +274,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// An enum takes a map's only key as its variant. In DEC's `Rect [ Rect: 1 ]`, that is a field.
+    #[cold]
     fn reread_variant_around(&mut self, path: &[Step]) -> std::result::Result<bool, Exhausted> {
         for (depth, step) in path.iter().enumerate().skip(1) {
             let outer = &path[..depth];
@@ -279,6 +296,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// What the type wants at `path`. It is asked only once.
+    #[cold]
     fn expected(&mut self, path: &[Step]) -> std::result::Result<Option<Want>, Exhausted> {
         if self.plan.at(path).expected.is_empty() {
             self.plan.at(path).expected = self.ask(path)?;
@@ -287,6 +305,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Finds the tuples among the lists around `path`, and gives what the innermost is wanted as.
+    #[cold]
     pub(super) fn learn_lists(
         &mut self,
         path: &[Step],
@@ -308,6 +327,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// Gives a row a plan of its own, if its variant wants another type in a column than those before.
+    #[cold]
     fn part_from_other_rows(&mut self, path: &[Step], expected: &[String]) {
         let known = &self.plan.at(path).expected;
         if known.is_empty() || expected.is_empty() || expected.iter().any(|new| known.contains(new))
@@ -323,6 +343,7 @@ impl<'a, 'de> Search<'a, 'de> {
     }
 
     /// A tagged enum and a wrapper take a list by position. One that they refuse has entries too.
+    #[cold]
     fn read_list_as_entries(&mut self, path: &[Step], outer: Option<Want>) -> bool {
         let (list, target) = match (path.split_last(), outer) {
             (Some((Step { index: 0, .. }, list)), Some(Want::Tagged | Want::Adjacent)) => {
@@ -343,6 +364,7 @@ impl<'a, 'de> Search<'a, 'de> {
 
     /// Serde does not say which entries go to a flattened map. Where there are more than a struct
     /// has, and several have needed a plan, the rest follow theirs.
+    #[cold]
     pub(super) fn share_in_long_maps(
         &mut self,
         path: &[Step],

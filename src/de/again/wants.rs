@@ -4,6 +4,7 @@ use serde::de::Expected;
 
 use crate::de::erased::Ask;
 use crate::de::{Doubt, Target};
+use crate::number::Type;
 
 /// What a type wants, by what it says that it expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,21 +27,16 @@ pub enum Want {
     Unknown,
 }
 
-const NUMBERS: [&str; 12] =
-    ["u8", "u16", "u32", "u64", "u128", "i8", "i16", "i32", "i64", "i128", "f32", "f64"];
-
 impl Want {
     pub fn of(expected: &str) -> Self {
         let expected = expected.strip_prefix("a nonzero ").unwrap_or(expected);
         let starts = |words: &[&str]| words.iter().any(|words| expected.starts_with(words));
-        if let Some(number) = NUMBERS.iter().find(|number| **number == expected) {
+        if let Some(number) = Type::of_number(expected) {
             return Self::Single(Ask::Primitive(number));
         }
         match expected {
-            "usize" => Self::Single(Ask::Primitive("u64")),
-            "isize" => Self::Single(Ask::Primitive("i64")),
-            "a boolean" => Self::Single(Ask::Primitive("bool")),
-            "a character" => Self::Single(Ask::Primitive("char")),
+            "a boolean" => Self::Single(Ask::Primitive(Type::Bool)),
+            "a character" => Self::Single(Ask::Primitive(Type::Char)),
             "a string" | "a borrowed string" | "path string" | "a borrowed path" => {
                 Self::Single(Ask::String)
             }

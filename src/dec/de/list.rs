@@ -16,7 +16,7 @@ pub fn visit_body<'de, V: Visitor<'de>>(
 }
 
 /// Reads the literal at the cursor.
-#[inline(always)]
+#[inline]
 pub fn read_value<'de, T: Seed<'de>>(reader: &mut Reader<'de>, seed: T) -> Result<T::Value> {
     let start = reader.pos();
     let value = seed.read(Value(reader)).map_err(|error| reader.place(error, start))?;

@@ -6,12 +6,12 @@ use serde::de::Expected;
 
 use super::reader::Reader;
 use super::{list, map, variant};
-use crate::de::{De, Name, Names, Seed, Source, Target, Text, Visitor, delegate};
+use crate::de::{De, Name, Names, Seed, Source, Target, Text, Visitor, delegate, direct};
 use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::number::{Class, Number, Primitive};
+use crate::number::{Class, Number, Plain, Primitive, Type};
 use crate::{Error, Result};
 
 /// The literal at the cursor, or the one that it names.
@@ -23,13 +23,13 @@ impl<'de> Value<'_, 'de> {
     }
 
     /// Reads a number or a boolean in place, if it is plainly one.
-    #[inline(always)]
+    #[inline]
     fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let mut cursor = self.0.parser.cursor;
         let first = cursor.peek();
         let (value, length) = P::prefix(cursor.rest_bytes())?;
         cursor.pos += length;
-        let is_plain = match P::CLASS {
+        let is_plain = match P::TYPE.class() {
             Class::Integer | Class::Float => first != b'-',
             // `true [` opens a map.
             Class::Bool => {
@@ -48,7 +48,9 @@ impl<'de> Value<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Value<'_, 'de> {
-    delegate!(lexed: mismatch any identifier bytes list variant);
+    direct!(list record);
+
+    delegate!(lexed: mismatch any primitive identifier bytes list variant);
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         self.0.locate(|reader| seed.read(Value(reader)))
@@ -58,12 +60,12 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         self.0.skip()
     }
 
-    #[inline(always)]
-    fn primitive<P: Primitive>(mut self) -> Result<P> {
-        self.prefix().map_or_else(|| slow_primitive(self), Ok)
+    #[inline]
+    fn direct_primitive<P: Primitive>(mut self) -> Result<P> {
+        self.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }
 
-    #[inline(always)]
+    #[inline]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.0.parser.cursor.peek() == b'"' {
             return visitor.visit_string(self.0.parser.string(b'"')?.text());
@@ -71,12 +73,17 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         slow_string(self, visitor)
     }
 
-    #[inline(always)]
+    #[inline]
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let start = self.0.pos();
         match self.0.parser.plain_opening() {
-            Some(body) => map::visit_body(self.0, body, target, visitor)
-                .inspect_err(|_| self.0.parser.cursor.pos = start),
+            Some(body) => {
+                let value = map::visit_body(self.0, body, target, visitor);
+                if value.is_err() {
+                    self.0.parser.cursor.pos = start;
+                }
+                value
+            }
             None => slow_record(self, target, visitor),
         }
     }
@@ -89,11 +96,6 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         }
         Ok(is_none)
     }
-}
-
-#[inline(never)]
-fn slow_primitive<P: Primitive>(value: Value<'_, '_>) -> Result<P> {
-    value.lexed(|lexed| lexed.primitive())
 }
 
 #[inline(never)]
@@ -185,27 +187,31 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         if let Token::Map(_, body) = self.token { self.reader.skip_body(body) } else { Ok(()) }
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
+    fn primitive(self, wanted: Type) -> Result<Plain> {
         match self.token {
-            Token::String(quoted) if P::CLASS != Class::Bool => P::read(&quoted.text()),
-            Token::Number(text) => P::read(text),
-            Token::Identifier(text) if P::CLASS == Class::Char && self.reader.undefined_as_text => {
-                P::read(text)
+            Token::String(quoted) if wanted.class() != Class::Bool => wanted.read(&quoted.text()),
+            Token::Number(text) => wanted.read(text),
+            Token::Identifier(text)
+                if wanted.class() == Class::Char && self.reader.undefined_as_text =>
+            {
+                wanted.read(text)
             }
             Token::Identifier(text)
-                if P::CLASS == Class::Char && !word::KEYWORDS.contains(&text) =>
+                if wanted.class() == Class::Char && !word::KEYWORDS.contains(&text) =>
             {
-                Err(self.reader.undefined(text, &P::expected().as_str(), true))
+                Err(self.reader.undefined(text, &wanted.expected().as_str(), true))
             }
-            Token::Identifier(text) if P::CLASS != Class::Char => P::parse(text).ok_or_else(|| {
-                let is_number_like = word::is_digits(&text.as_bytes()[..1]);
-                if is_number_like {
-                    P::reject(text)
-                } else {
-                    self.mismatch(&P::expected().as_str())
-                }
-            }),
-            _ => Err(self.mismatch(&P::expected().as_str())),
+            Token::Identifier(text) if wanted.class() != Class::Char => {
+                wanted.parse(text).ok_or_else(|| {
+                    let is_number_like = word::is_digits(&text.as_bytes()[..1]);
+                    if is_number_like {
+                        wanted.reject(text)
+                    } else {
+                        self.mismatch(&wanted.expected().as_str())
+                    }
+                })
+            }
+            _ => Err(self.mismatch(&wanted.expected().as_str())),
         }
     }
 

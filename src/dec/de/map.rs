@@ -10,7 +10,8 @@ use super::list::Values;
 use super::reader::Reader;
 use super::stray;
 use crate::de::{
-    Entries, Items, Name, Next, Seed, Source, Target, Text, Typed, Visitor, WrittenName,
+    DynSeed, Entries, Items, Name, Next, Seed, Source, Target, Text, Typed, Visitor, WrittenName,
+    erased,
 };
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
@@ -42,7 +43,7 @@ pub fn has_key(parser: Parser<'_>, head: Head<'_>, body: Body) -> bool {
 }
 
 /// At the top of a file, names are the keys.
-#[inline(always)]
+#[inline]
 fn written_key<'de>(head: Head<'de>, body: Body) -> Option<&'de str> {
     if body == Body::File { head.name.map(|(name, _)| name) } else { head.key }
 }
@@ -84,7 +85,7 @@ pub fn read_last<'de, T>(
     })
 }
 
-#[inline]
+#[inline(never)]
 pub fn visit_body<'de, V: Visitor<'de>>(
     reader: &mut Reader<'de>,
     body: Body,
@@ -214,13 +215,19 @@ impl<'de> Pairs<'_, 'de> {
         Ok(Next::Key)
     }
 
-    #[inline(always)]
+    #[inline]
     fn other(&self) -> Option<&(Cow<'de, str>, Other)> {
         self.rare.as_ref()?.other.as_ref()
     }
 
-    #[inline(never)]
-    fn rare_value<T: Seed<'de>>(&mut self, other: Other, seed: T) -> Result<T::Value> {
+    /// Notes that a `Vec` has taken the repeats of the current key.
+    #[cold]
+    fn pass_over_repeats(&mut self) {
+        self.is_plain = false;
+        self.rare.get_or_insert_default().gathered.insert(self.key);
+    }
+
+    fn rare_value(&mut self, other: Other, seed: DynSeed<'_, 'de>) -> Result<()> {
         let is_stray = matches!(other, Other::Automatic { is_stray: true });
         let start = self.reader.pos();
         if let Other::Items = other {
@@ -229,12 +236,13 @@ impl<'de> Pairs<'_, 'de> {
             self.reader.parser.cursor.pos = start;
             return items;
         }
-        let read = |reader: &mut Reader<'de>| seed.read(Field { reader, key: None, is_stray });
+        let read =
+            move |reader: &mut Reader<'de>| Seed::read(seed, Field { reader, key: None, is_stray });
         if let Other::Entry(body) = other {
             return read_last(self.reader, body, read);
         }
-        let value = read(self.reader).map_err(|error| self.reader.place(error, start))?;
-        self.reader.finish_value(start).map(|()| value)
+        read(self.reader).map_err(|error| self.reader.place(error, start))?;
+        self.reader.finish_value(start)
     }
 
     /// Adds what the map's keys say about a field that is missing or stands twice.
@@ -254,12 +262,12 @@ impl<'de> Pairs<'_, 'de> {
                 .reader
                 .each_head(self.start, body, |head| keys.extend(written_key(head, body)));
         }
-        error.suggest(self.target.fields, keys)
+        error.suggest(self.target.fields, keys.into_iter())
     }
 }
 
 impl<'de> Entries<'de> for Pairs<'_, 'de> {
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, _: bool) -> Result<Next> {
         if self.is_plain {
             let start = self.reader.pos() + 1;
@@ -276,7 +284,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
         self.advance_slowly()
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&self) -> Text<'de, '_> {
         self.other().map_or(Text::Borrowed(self.key), |(key, _)| key.text())
     }
@@ -285,18 +293,25 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
         self.reader.parser.key_span(self.key_start)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        if let Some(&(_, other)) = self.other() {
-            return self.rare_value(other, seed);
-        }
         let (start, mut key) = (self.reader.pos(), Key { text: self.key, gathered: false });
-        let value = seed.read(Field { reader: self.reader, key: Some(&mut key), is_stray: false });
+        let can_repeat = match self.other() {
+            None => true,
+            Some((_, Other::Name)) => false,
+            Some(&(_, other)) => {
+                return erased::with_seed(seed, |seed| self.rare_value(other, seed));
+            }
+        };
+        let value = seed.read(Field {
+            reader: self.reader,
+            key: can_repeat.then_some(&mut key),
+            is_stray: false,
+        });
         let value = value.map_err(|error| self.reader.place(error, start))?;
         self.reader.finish_value(start)?;
         if key.gathered {
-            self.is_plain = false;
-            self.rare.get_or_insert_default().gathered.insert(self.key);
+            self.pass_over_repeats();
         }
         Ok(value)
     }

@@ -4,6 +4,7 @@ mod field;
 mod list;
 mod literal;
 mod map;
+mod once;
 mod reader;
 mod stray;
 mod variant;
@@ -16,10 +17,10 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::parse::{Body, Parser, Token};
 use super::{Deserializer, lint};
-use crate::de::again::Input;
-use crate::de::{De, Doubt, DynSeed, Names, Seed, Source, Target, Visitor};
+use crate::de::again::{Input, Linted};
+use crate::de::{De, Doubt, DynSeed, Names, Seed, Source, Target, Visitor, direct, erased};
 use crate::error::{Findings, Span};
-use crate::number::Primitive;
+use crate::number::{Plain, Type};
 use crate::{Error, Result};
 
 impl<'de> Deserializer<'de> {
@@ -91,12 +92,14 @@ impl<'de> Input<'de> for Deserializer<'de> {
         self.text
     }
 
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, self.options.common.limits)
-    }
-
     fn advice(&self) -> &'static str {
         "quote text that looks like a number, put a list in brackets of its own, and write an empty map as `map []`"
+    }
+}
+
+impl<'de> Linted<'de> for Deserializer<'de> {
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, self.options.common.limits)
     }
 }
 
@@ -120,6 +123,8 @@ macro_rules! either {
 }
 
 impl<'de> Source<'de> for File<'_, 'de> {
+    direct!(record);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         either!(self.mismatch(expected))
     }
@@ -133,8 +138,8 @@ impl<'de> Source<'de> for File<'_, 'de> {
         either!(self.skip())
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        either!(self.primitive())
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        either!(self.primitive(wanted))
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -165,6 +170,13 @@ impl<'de> Source<'de> for File<'_, 'de> {
             return value.map_err(|error| error.at(root.span()));
         }
         either!(self.record(target, visitor))
+    }
+
+    fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        match self.is_literal {
+            true => Field::alone(self.reader).direct_list(arity, visitor),
+            false => erased::list(self, arity, visitor),
+        }
     }
 
     fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -47,11 +47,12 @@ enum Declares {
     Words,
 }
 
-/// The way back from a reference.
+/// The way back from a literal, which may lie behind references.
 struct Trail {
     used: Span,
     following: usize,
-    target: usize,
+    /// Where the last reference has led.
+    target: Option<usize>,
 }
 
 impl<'de> Reader<'de> {
@@ -140,7 +141,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Reads the inside of a map, one level deeper.
-    #[inline(always)]
+    #[inline]
     pub fn nested<T>(
         &mut self,
         body: Body,
@@ -153,7 +154,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Goes one level deeper, and gives the level before, for [`leave`](Self::leave).
-    #[inline(always)]
+    #[inline]
     pub fn enter(&mut self, body: Body) -> Result<usize> {
         let level = self.depth;
         if let Body::Map(open) = body {
@@ -191,7 +192,7 @@ impl<'de> Reader<'de> {
     }
 
     /// Passes over the value at `start` if its target left it unread, or gave up on it.
-    #[inline(always)]
+    #[inline]
     pub fn finish_value(&mut self, start: usize) -> Result<()> {
         if self.pos() == start { self.skip() } else { Ok(()) }
     }
@@ -202,40 +203,34 @@ impl<'de> Reader<'de> {
         &mut self,
         read: impl FnOnce(&mut Self, Token<'de>) -> Result<T>,
     ) -> Result<T> {
-        let (start, following) = (self.pos(), self.following.len());
-        let result = self.parser.token().and_then(|mut token| {
-            let trail = match token {
-                Token::Identifier(name) if self.may_declare(name) => {
-                    self.follow(start, &mut token)?
-                }
-                _ => None,
-            };
-            let value = read(self, token);
-            match trail {
-                Some(trail) => self.come_back(trail, value),
-                None => value,
-            }
-        });
-        if result.is_err() {
-            self.parser.cursor.pos = start;
-            self.following.truncate(following);
+        let (token, trail) = self.go_to_literal()?;
+        match read(self, token) {
+            Ok(value) => self.come_back(trail).map(|()| value),
+            Err(error) => Err(self.give_up(trail, error)),
         }
-        result
+    }
+
+    /// Reads the token at the cursor, or the one that it names.
+    fn go_to_literal(&mut self) -> Result<(Token<'de>, Trail)> {
+        let mut trail =
+            Trail { used: self.pos()..self.pos(), following: self.following.len(), target: None };
+        match self.parser.token().and_then(|token| self.follow(&mut trail, token)) {
+            Ok(token) => Ok((token, trail)),
+            Err(error) => Err(self.give_up(Trail { target: None, ..trail }, error)),
+        }
     }
 
     /// The literal at `parser` or the one that it names, and a parser just past that token.
     pub fn peek(&mut self, parser: Parser<'de>) -> Result<(Token<'de>, Parser<'de>)> {
-        let (here, following) = (std::mem::replace(&mut self.parser, parser), self.following.len());
-        let token = self
-            .parser
-            .token()
-            .and_then(|mut token| self.follow(parser.cursor.pos, &mut token).map(|_| token));
-        self.following.truncate(following);
+        let here = std::mem::replace(&mut self.parser, parser);
+        let found = self.go_to_literal();
         let after = std::mem::replace(&mut self.parser, here);
-        Ok((token?, after))
+        let (token, trail) = found?;
+        self.following.truncate(trail.following);
+        Ok((token, after))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn may_declare(&mut self, name: &str) -> bool {
         match *self.declares.get_or_insert_with(|| survey(self.parser.cursor.text)) {
             Declares::Nothing => false,
@@ -244,35 +239,49 @@ impl<'de> Reader<'de> {
         }
     }
 
-    /// Moves along the chain of references from `token`, which began at `start`, to its end.
-    fn follow(&mut self, start: usize, token: &mut Token<'de>) -> Result<Option<Trail>> {
-        let (used, following) = (start..self.pos(), self.following.len());
-        let mut target = None;
-        while let Token::Identifier(name) = *token
+    /// Moves along the chain of references from `token`, which has just been read, to its end.
+    #[inline]
+    fn follow(&mut self, trail: &mut Trail, mut token: Token<'de>) -> Result<Token<'de>> {
+        trail.used.end = self.pos();
+        while let Token::Identifier(name) = token
             && self.may_declare(name)
         {
             let Some(&(literal, _)) = self.index()?.names.get(&*joined(name)) else { break };
             if let Some(first) = self.following.iter().position(|outer| *outer == name) {
-                return Err(cycle(&self.following[first..]).at(used));
+                return Err(cycle(&self.following[first..]).at(trail.used.clone()));
             }
             self.following.push(name);
-            self.limits
-                .check_depth(self.following.len(), "the references")
-                .map_err(|error| error.at(used.clone()))?;
+            let depth = self.limits.check_depth(self.following.len(), "the references");
+            depth.map_err(|error| error.at(trail.used.clone()))?;
             self.parser.cursor.pos = literal;
-            (*token, target) = (self.parser.token()?, Some(literal));
+            trail.target = Some(literal);
+            token = self.parser.token()?;
         }
-        Ok(target.map(|target| Trail { used, following, target }))
+        Ok(token)
     }
 
-    fn come_back<T>(&mut self, trail: Trail, value: Result<T>) -> Result<T> {
-        let Trail { used, following, target } = trail;
-        let value = value.map_err(|error| self.behind_reference(error, target, used.clone()))?;
-        let spent = (self.pos() - target).max(MIN_EXPANSION * (self.following.len() - following));
-        self.following.truncate(following);
-        self.parser.cursor.pos = used.end;
-        self.budget.spend(spent, "references").map_err(|error| error.at(used))?;
-        Ok(value)
+    /// Goes on after the reference, if the literal that has been read was behind one.
+    fn come_back(&mut self, trail: Trail) -> Result<()> {
+        let Some(target) = trail.target else { return Ok(()) };
+        let spent =
+            (self.pos() - target).max(MIN_EXPANSION * (self.following.len() - trail.following));
+        self.following.truncate(trail.following);
+        self.parser.cursor.pos = trail.used.end;
+        self.budget.spend(spent, "references").map_err(|error| {
+            self.parser.cursor.pos = trail.used.start;
+            error.at(trail.used)
+        })
+    }
+
+    /// Goes back before a literal that has given an `error`.
+    #[cold]
+    fn give_up(&mut self, trail: Trail, error: Error) -> Error {
+        self.following.truncate(trail.following);
+        self.parser.cursor.pos = trail.used.start;
+        match trail.target {
+            Some(target) => self.behind_reference(error, target, trail.used),
+            None => error,
+        }
     }
 
     /// Places an error at the declaration, and adds the use that led there.

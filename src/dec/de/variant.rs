@@ -2,7 +2,7 @@
 
 use serde::de::Expected;
 
-use super::field::{self, Field};
+use super::field::Field;
 use super::literal::{Lexed, Value};
 use super::map::{self, Form, read_last};
 use super::reader::Reader;
@@ -160,7 +160,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
     fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.only_map()? {
             Some((None, Form::Keyless | Form::Empty)) => self.read(true, |list| match arity {
-                None => field::visit_once(list.reader, list.token, visitor),
+                None => super::once::visit_once(list.reader, list.token, visitor),
                 Some(_) => list.list(arity, visitor),
             }),
             _ => self.read(false, |list| list.list(arity, visitor)),

@@ -1,24 +1,22 @@
 //! The entries of a map that is open.
 
-use std::io::Write;
-
 use serde::Serialize;
 
-use super::{Context, Lead, Value, Writer};
+use super::{Context, Lead, Shared, Value};
 use crate::Result;
 use crate::dec::MAP;
 use crate::ser::{Key, Keys, List, Nested, Record};
 
 /// Entries without keys.
-pub struct Items<'a, W> {
-    pub(super) writer: &'a mut Writer<W>,
+pub struct Items<'a> {
+    pub(super) writer: Shared<'a>,
     /// The depth at which the list ends. `$items` has no brackets to close.
     pub(super) depth: Option<usize>,
     pub(super) context: Context,
 }
 
-impl<W: Write> List for Items<'_, W> {
-    #[inline(always)]
+impl List for Items<'_> {
+    #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         value.write(Value::new(self.writer, Lead::Item, self.context))
     }
@@ -29,8 +27,8 @@ impl<W: Write> List for Items<'_, W> {
 }
 
 /// Entries with keys.
-pub struct Entries<'a, W> {
-    pub(super) writer: &'a mut Writer<W>,
+pub struct Entries<'a> {
+    pub(super) writer: Shared<'a>,
     pub(super) depth: usize,
     pub(super) context: Context,
     /// Where the map begins, if it has no type.
@@ -39,8 +37,8 @@ pub struct Entries<'a, W> {
     pub(super) keys: Option<Box<Keys>>,
 }
 
-impl<W: Write> Record for Entries<'_, W> {
-    #[inline(always)]
+impl Record for Entries<'_> {
+    #[inline]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         if let Some(keys) = &mut self.keys {
             keys.claim(key)?;
@@ -49,7 +47,7 @@ impl<W: Write> Record for Entries<'_, W> {
         value.write(Value::new(self.writer, lead, self.context))
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(self) -> Result<()> {
         if let Some(start) = self.untyped_start.filter(|_| !self.writer.layout.has_entries()) {
             self.writer.out.text.truncate(start);

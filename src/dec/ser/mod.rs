@@ -13,14 +13,17 @@ use crate::ser::{Key, Output, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::{Error, Limits, Result};
 
 /// The state that all sinks of one serializer share.
-pub struct Writer<W> {
-    pub(super) out: Output<W>,
+pub struct Writer<W: ?Sized> {
     layout: Layout,
     /// The length of the text and its layout before the last key, to take that back.
     before_key: (usize, Layout),
     limits: Limits,
     struct_names: bool,
+    pub(super) out: Output<W>,
 }
+
+/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
+pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
@@ -33,19 +36,21 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+    pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin()?;
         Ok(Value::new(self, Lead::Item, Context::default()))
     }
+}
 
-    #[inline(always)]
+impl Writer<dyn Write + '_> {
+    #[inline]
     fn open(&mut self, kind: Option<&str>) -> Result<()> {
         self.layout.open(&mut self.out.text, kind);
         self.limits.check_depth(self.layout.depth, "the maps")
     }
 
     /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
-    #[inline(always)]
+    #[inline]
     fn done(&mut self, depth: usize) -> Result<()> {
         while self.layout.depth > depth {
             self.layout.close(&mut self.out.text);
@@ -60,7 +65,7 @@ impl<W: Write> Writer<W> {
 
     /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
     /// field's name, and copies it as a constant.
-    #[inline(always)]
+    #[inline]
     fn key<'k>(&mut self, key: Key<'k>) -> Lead<'k> {
         if !word::is_symbol(key.as_str()) {
             return Lead::Entry(key);
@@ -104,11 +109,11 @@ enum Lead<'a> {
 }
 
 /// The place of the whole file.
-pub type Root<'a, W> = Value<'a, W>;
+pub type Root<'a> = Value<'a>;
 
 /// The place of one literal.
-pub struct Value<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Value<'a> {
+    writer: Shared<'a>,
     lead: Lead<'a>,
     /// The depth at which the value ends.
     depth: usize,
@@ -117,9 +122,9 @@ pub struct Value<'a, W> {
     context: Context,
 }
 
-impl<'a, W: Write> Value<'a, W> {
-    #[inline(always)]
-    fn new(writer: &'a mut Writer<W>, lead: Lead<'a>, context: Context) -> Self {
+impl<'a> Value<'a> {
+    #[inline]
+    fn new(writer: Shared<'a>, lead: Lead<'a>, context: Context) -> Self {
         Self {
             depth: writer.layout.depth,
             writer,
@@ -130,7 +135,7 @@ impl<'a, W: Write> Value<'a, W> {
     }
 
     /// Writes what comes before the literal.
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, is_plain: bool) -> Result<()> {
         match self.lead {
             Lead::Written { .. } => {}
@@ -140,7 +145,7 @@ impl<'a, W: Write> Value<'a, W> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn identifier(self, name: &str) -> Result<()> {
         self.writer.out.text.push_str(name);
         self.writer.layout.after_identifier = true;
@@ -149,23 +154,23 @@ impl<'a, W: Write> Value<'a, W> {
 }
 
 /// Whether `name` can be a map's type, and has no meaning of its own as one.
-#[inline(always)]
+#[inline]
 fn is_type(name: &str) -> bool {
     word::is_symbol(name)
         && !word::is_digits(name.as_bytes())
         && !matches!(name, ENTRY | MAP | UNTYPED)
 }
 
-impl<'a, W: Write> Sink for Value<'a, W> {
-    type List = Items<'a, W>;
-    type Record = Entries<'a, W>;
+impl<'a> Sink for Value<'a> {
+    type List = Items<'a>;
+    type Record = Entries<'a>;
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
         Error::unsupported(format_args!("DEC cannot hold {shape} here"))
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(mut self, value: Scalar<'_>) -> Result<()> {
         self.begin(true)?;
         let out = &mut self.writer.out.text;
@@ -210,7 +215,7 @@ impl<'a, W: Write> Sink for Value<'a, W> {
     }
 
     #[inline]
-    fn list(mut self) -> Result<Items<'a, W>> {
+    fn list(mut self) -> Result<Items<'a>> {
         // `$items` leaves no trace when empty, so where that could mean `None` it is a plain key.
         let is_items = matches!(self.lead, Lead::Entry(Key::Field(ITEMS)))
             && !self.context.is_flattened
@@ -226,8 +231,8 @@ impl<'a, W: Write> Sink for Value<'a, W> {
         })
     }
 
-    #[inline(always)]
-    fn record(mut self, kind: RecordKind) -> Result<Entries<'a, W>> {
+    #[inline]
+    fn record(mut self, kind: RecordKind) -> Result<Entries<'a>> {
         let mut untyped_start = None;
         let is_struct = matches!(kind, RecordKind::Struct(_));
         if is_struct && self.merges == Some(Shape::Record) {

@@ -9,7 +9,7 @@ use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
 use crate::error::Span;
-use crate::number::{Class, Primitive};
+use crate::number::{Class, Plain, Primitive, Type};
 use crate::{Error, Result};
 
 pub struct Content<'a, 'de>(pub &'a Section<'de>);
@@ -61,13 +61,14 @@ impl<'de> Source<'de> for Content<'_, 'de> {
         if self.0.is_base64 { self.0.bytes().map(drop) } else { Ok(()) }
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
+    fn primitive(self, wanted: Type) -> Result<Plain> {
         let text = self.text()?;
-        match P::CLASS {
-            Class::Char => P::parse(&text)
-                .or_else(|| P::parse(marks::word(&text)))
-                .map_or_else(|| P::read(text.trim_ascii()), Ok),
-            _ => P::read(text.trim_ascii()),
+        match wanted.class() {
+            Class::Char => wanted
+                .parse(&text)
+                .or_else(|| wanted.parse(marks::word(&text)))
+                .map_or_else(|| wanted.read(text.trim_ascii()), Ok),
+            _ => wanted.read(text.trim_ascii()),
         }
     }
 
@@ -161,11 +162,11 @@ impl<'de> Source<'de> for Byte {
         Ok((seed.read(self)?, 0..0))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        if P::NAME == u8::NAME {
-            P::read(itoa::Buffer::new().format(self.0))
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        if wanted == u8::TYPE {
+            wanted.read(itoa::Buffer::new().format(self.0))
         } else {
-            Err(self.mismatch(&P::expected().as_str()))
+            Err(self.mismatch(&wanted.expected().as_str()))
         }
     }
 }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use self::directory::Path;
 use super::parse::{Parser, Section};
 use super::{Deserializer, lint};
-use crate::de::again::Input;
+use crate::de::again::{Input, Linted};
 use crate::de::{De, DynSeed, Name, Seed, Text};
 use crate::error::{Findings, Place, Span};
 use crate::names::{Node, Tree};
@@ -36,16 +36,18 @@ impl<'de> Input<'de> for Deserializer<'de> {
         self.text
     }
 
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, &self.options.common.limits)
-    }
-
     fn advice(&self) -> &'static str {
         "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`"
     }
 
     fn has_one_line_files(&self) -> bool {
         true
+    }
+}
+
+impl<'de> Linted<'de> for Deserializer<'de> {
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, &self.options.common.limits)
     }
 }
 

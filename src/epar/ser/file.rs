@@ -1,7 +1,5 @@
 //! Taking [`File`](crate::epar::File) apart into metadata and content.
 
-use std::io::Write;
-
 use serde::Serialize;
 
 use super::Path;
@@ -12,9 +10,9 @@ use crate::ser::{Key, Nested, Record};
 use crate::{Error, Result};
 
 /// The two fields of a `File`, on their way to its place.
-pub struct FileFields<'a, W>(pub Option<Path<'a, W>>);
+pub struct FileFields<'a>(pub Option<Path<'a>>);
 
-impl<W: Write> Record for FileFields<'_, W> {
+impl Record for FileFields<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let mut path = self.0.take().ok_or_else(|| Error::unsupported("a file has one content"))?;
         if key.as_str() != "metadata" {

@@ -10,26 +10,29 @@ use self::file::FileFields;
 use super::marks::{Meaning, Nesting};
 use super::write::{self, Archive};
 use super::{Options, name, yaml};
-use crate::names::Claims;
+use crate::names::Siblings;
 use crate::ser::{
     Either, Fuel, Key, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink,
     flattened_unit,
 };
+use crate::text::scan;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The state that all sinks of one serializer share.
-pub struct Writer<W> {
-    pub(super) out: Output<W>,
+pub struct Writer<W: ?Sized> {
     limits: Limits,
     binary: bool,
     archive: Archive,
     /// The path of the current value.
     path: String,
-    claims: Claims,
     /// Each struct or map below the root, and whether it is empty.
     directories: Vec<(String, bool)>,
     has_slashed_keys: bool,
+    pub(super) out: Output<W>,
 }
+
+/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
+pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     /// An archive has one layout, so `pretty` changes nothing.
@@ -39,19 +42,21 @@ impl<W: Write> Writer<W> {
             limits: options.common.limits,
             binary: options.binary,
             archive: Archive::default(),
-            path: String::new(),
-            claims: Claims::default(),
+            path: String::with_capacity(64),
+
             directories: Vec::new(),
             has_slashed_keys: false,
         }
     }
 
-    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+    pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin_only()?;
         self.archive = Archive::start(&mut self.out.text);
         Ok(Path { writer: self, key: None, yaml: String::new() })
     }
+}
 
+impl Writer<dyn Write + '_> {
     fn finish(&mut self) -> Result<()> {
         let all = !self.directories.is_empty() && !self.has_slashed_keys;
         let listed = self.directories.drain(..).filter(|(_, is_empty)| *is_empty || !all);
@@ -65,17 +70,17 @@ impl<W: Write> Writer<W> {
 }
 
 /// The place of the whole archive.
-pub type Root<'a, W> = Path<'a, W>;
+pub type Root<'a> = Path<'a>;
 
 /// The place of the file or directory that has the writer's current path.
-pub struct Path<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Path<'a> {
+    writer: Shared<'a>,
     /// `None` at the root.
     key: Option<Key<'a>>,
     yaml: String,
 }
 
-impl<W: Write> Path<'_, W> {
+impl Path<'_> {
     fn file(self, content: &str, meaning: Meaning) -> Result<()> {
         if self.key.is_none() {
             return Err(self.refuse(Shape::Scalar));
@@ -86,9 +91,9 @@ impl<W: Write> Path<'_, W> {
     }
 }
 
-impl<'a, W: Write> Sink for Path<'a, W> {
+impl<'a> Sink for Path<'a> {
     type List = Never;
-    type Record = Either<Directory<'a, W>, FileFields<'a, W>>;
+    type Record = Either<Directory<'a>, FileFields<'a>>;
     type Payload = Never;
 
     fn refuse(&self, shape: Shape) -> Error {
@@ -112,6 +117,12 @@ impl<'a, W: Write> Sink for Path<'a, W> {
             Scalar::Char(_) | Scalar::Variant(_) => Meaning::Word,
             _ => Meaning::Inferred,
         };
+        self.key.ok_or_else(|| self.refuse(Shape::Scalar))?;
+        let Writer { out, archive, path, .. } = self.writer;
+        if meaning == Meaning::Inferred && self.yaml.is_empty() {
+            archive.push_line(&mut out.text, path, value);
+            return Ok(());
+        }
         let mut line = String::new();
         value.write(&mut line);
         self.file(&(line + "\n"), meaning)
@@ -139,6 +150,7 @@ impl<'a, W: Write> Sink for Path<'a, W> {
         }
         let writer = self.writer;
         Ok(Either::Left(Directory {
+            keys: Siblings::default(),
             path_len: writer.path.len(),
             written: writer.archive.len() + writer.directories.len(),
             writer,
@@ -147,35 +159,48 @@ impl<'a, W: Write> Sink for Path<'a, W> {
 }
 
 /// A struct or map.
-pub struct Directory<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Directory<'a> {
+    writer: Shared<'a>,
+    keys: Siblings,
     path_len: usize,
     /// How many files and directories came before its first.
     written: usize,
 }
 
-impl<W: Write> Record for Directory<'_, W> {
-    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+impl Directory<'_> {
+    /// Makes the writer's path that of the entry called `key`.
+    fn enter(&mut self, key: Key<'_>) {
+        let path = &mut self.writer.path;
+        path.truncate(self.path_len);
+        if self.path_len > 0 {
+            path.push('/');
+        }
+        path.push_str(key.as_str());
+    }
+
+    fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
+        self.enter(key);
         let writer = &mut *self.writer;
-        writer.path.extend([if self.path_len > 0 { "/" } else { "" }, key.as_str()]);
         name::check(&writer.path, ErrorKind::Unsupported, &writer.limits)?;
-        writer.claims.claim(&writer.path, writer.path.len() - key.as_str().len(), '/')?;
-        writer.has_slashed_keys |= key.as_str().contains('/');
-        value.write(Path { writer, key: Some(key), yaml: String::new() })?;
-        self.writer.path.truncate(self.path_len);
-        Ok(())
+        self.keys.claim(key, &writer.path, b'/')?;
+        writer.has_slashed_keys |= scan::contains(key.as_str(), [b'/']);
+        Ok(Path { writer, key: Some(key), yaml: String::new() })
+    }
+}
+
+impl Record for Directory<'_> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        value.write(self.place(key)?)
     }
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        let Writer { path, claims, .. } = &mut *self.writer;
-        path.extend([if self.path_len > 0 { "/" } else { "" }, name]);
-        claims.claim(path, path.len() - name.len(), '/')?;
-        path.truncate(self.path_len);
-        Ok(())
+        self.enter(Key::Field(name));
+        self.keys.claim(Key::Field(name), &self.writer.path, b'/')
     }
 
     fn end(self) -> Result<()> {
+        self.writer.path.truncate(self.path_len);
         if self.path_len == 0 {
             return self.writer.finish();
         }

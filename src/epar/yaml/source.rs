@@ -14,7 +14,7 @@ use crate::de::{
 use crate::error::hint::quote;
 use crate::error::{Findings, Span, Warnings};
 use crate::limits::Budget;
-use crate::number::{Class, Plain, Primitive};
+use crate::number::{Class, Plain, Type};
 use crate::{Error, Limits, Result};
 
 /// Reads a whole YAML document, with a warning for each tag.
@@ -115,14 +115,15 @@ impl<'de> Source<'de> for &Node {
         Ok((seed.read(self)?, self.start().unwrap_or(0..0)))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        match (&self.untagged().yaml, P::CLASS) {
-            (Yaml::Plain(_, text) | Yaml::Text(text), Class::Char) => P::read(text),
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        match (&self.untagged().yaml, wanted.class()) {
+            (Yaml::Plain(_, text) | Yaml::Text(text), Class::Char) => wanted.read(text),
             // YAML has spellings of its own, such as `0x1f` and `.inf`.
-            (Yaml::Plain(value, text), _) => P::parse(text)
-                .or_else(|| P::parse(&value.to_string()))
-                .ok_or_else(|| P::reject(text)),
-            _ => Err(self.mismatch(&P::expected().as_str())),
+            (Yaml::Plain(value, text), _) => wanted
+                .parse(text)
+                .or_else(|| wanted.parse(&value.to_string()))
+                .ok_or_else(|| wanted.reject(text)),
+            _ => Err(self.mismatch(&wanted.expected().as_str())),
         }
     }
 

@@ -2,17 +2,19 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
 use serde::de::Expected;
 
 use super::items::{EvaItems, List};
 use super::row::{self, Rest};
 use super::table::names_no_field;
-use crate::de::{Doubt, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::de::{
+    Doubt, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+};
 use crate::error::Span;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
-use crate::number::{Class, Primitive};
+use crate::names::Seen;
+use crate::number::{Class, Plain, Type};
 use crate::{Error, Result};
 
 /// An eva, with the parser at its first row.
@@ -26,7 +28,7 @@ pub struct Eva<'a, 'de> {
 impl<'de> Eva<'_, 'de> {
     /// Reads the eva's one row.
     fn only_row<T>(self, read: impl FnOnce(Rest<'_, 'de>) -> Result<T>) -> Result<T> {
-        if !self.parser.in_row {
+        if !self.parser.in_row() {
             return Err(self.mismatch(&"a value"));
         }
         let start = self.parser.cursor.pos;
@@ -63,7 +65,7 @@ impl<'de> Eva<'_, 'de> {
     /// below the name that are only misspelled are ignored as any others are.
     fn check_keys(&self, target: Target) -> Result<()> {
         let (mut ahead, mut keys) = (self.parser.fork(), Vec::new());
-        while ahead.in_row && !target.fields.is_empty() {
+        while ahead.in_row() && !target.fields.is_empty() {
             let key = ahead.cell()?.text;
             if target.fields.contains(&&*key) {
                 return Ok(());
@@ -76,7 +78,7 @@ impl<'de> Eva<'_, 'de> {
             key.starts_with(char::is_alphabetic)
                 && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
         };
-        if keys.is_empty() || (!self.parser.on_name_line && keys.iter().all(is_word)) {
+        if keys.is_empty() || (!self.parser.on_name_line() && keys.iter().all(is_word)) {
             return Ok(());
         }
         let help =
@@ -86,21 +88,23 @@ impl<'de> Eva<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Eva<'_, 'de> {
+    direct!(list);
+
     delegate!(only_row: variant);
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(
             expected,
-            if self.parser.in_row { "an eva with rows" } else { "an eva without rows" },
+            if self.parser.in_row() { "an eva with rows" } else { "an eva without rows" },
         )
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.parser.marks.layout {
+        match self.parser.marks().layout {
             Some(Layout::Keys) => self.record(Target::MAP, visitor),
             Some(Layout::Text) => self.string(visitor),
-            None if !self.parser.in_row => visitor.visit_unit(),
-            None if self.parser.on_name_line && !self.has_second_row()? => {
+            None if !self.parser.in_row() => visitor.visit_unit(),
+            None if self.parser.on_name_line() && !self.has_second_row()? => {
                 self.only_row(|row| row.any(visitor))
             }
             _ => self.items(List::of_rows(), visitor),
@@ -119,19 +123,19 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
 
     fn doubt(&self) -> Option<Doubt> {
         let parser = &*self.parser;
-        let is_unmarked = parser.in_row && parser.marks.layout.is_none();
-        let has_rows = is_unmarked && (!parser.on_name_line || self.has_second_row().ok()?);
+        let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
+        let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
         (has_rows && row::is_name(&parser.fork().cell().ok()?)).then(|| row::doubt_of_rows(parser))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        match P::CLASS {
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        match wanted.class() {
             // A line break is a text of two rows.
-            Class::Char if self.parser.marks.layout == Some(Layout::Text) => {
-                P::read(&text(self.parser)?)
+            Class::Char if self.parser.marks().layout == Some(Layout::Text) => {
+                wanted.read(&text(self.parser)?)
             }
-            _ if !self.parser.in_row => Err(self.mismatch(&P::expected().as_str())),
-            _ => self.only_row(|row| row.primitive()),
+            _ if !self.parser.in_row() => Err(self.mismatch(&wanted.expected().as_str())),
+            _ => self.only_row(|row| row.primitive(wanted)),
         }
     }
 
@@ -140,8 +144,8 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn take_none(&mut self) -> Result<bool> {
-        Ok(self.parser.marks.layout.is_none()
-            && (!self.parser.in_row || (row::is_none(self.parser)? && !self.has_second_row()?)))
+        Ok(self.parser.marks().layout.is_none()
+            && (!self.parser.in_row() || (row::is_none(self.parser)? && !self.has_second_row()?)))
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -149,21 +153,22 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        if self.parser.marks.layout == Some(Layout::Header) {
+        if self.parser.marks().layout == Some(Layout::Header) {
             return Err(
                 Error::mismatch(&visitor as &dyn Expected, "a table").help("read it as a `Vec`")
             );
         }
         self.check_keys(target)?;
-        let mut rows =
-            KeyRows { parser: self.parser, seen: HashSet::default(), key: None, start: 0 };
-        visitor.visit_entries(&mut rows).map_err(|error| error.suggest(target.fields, &rows.seen))
+        let mut rows = KeyRows { parser: self.parser, seen: Seen::default(), key: None, start: 0 };
+        visitor
+            .visit_entries(&mut rows)
+            .map_err(|error| error.suggest(target.fields, rows.seen.iter()))
     }
 }
 
 /// Joins rows of one cell each.
 fn text<'de>(parser: &mut Parser<'de>) -> Result<Cow<'de, str>> {
-    if !parser.in_row {
+    if !parser.in_row() {
         return Ok(Cow::Borrowed(""));
     }
     let mut text = row::only_cell(parser)?.text;
@@ -176,7 +181,7 @@ fn text<'de>(parser: &mut Parser<'de>) -> Result<Cow<'de, str>> {
 /// Rows that each start with a key.
 struct KeyRows<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    seen: HashSet<Cow<'de, str>>,
+    seen: Seen<Cow<'de, str>>,
     key: Option<Cow<'de, str>>,
     /// Where the current row begins.
     start: usize,
@@ -188,7 +193,7 @@ impl<'de> Entries<'de> for KeyRows<'_, 'de> {
             self.parser.skip_cells()?;
             self.parser.next_row()?;
         }
-        if !self.parser.in_row {
+        if !self.parser.in_row() {
             return Ok(Next::End);
         }
         self.start = self.parser.cursor.pos;

@@ -5,10 +5,13 @@ use serde::de::{Expected, IgnoredAny};
 use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
-use crate::de::{Entries, Next, Seed, Source, Target, Text, Typed, Visitor, delegate};
+use crate::de::{
+    Entries, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct, erased,
+};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
+use crate::text::Cursor;
 use crate::{Error, Result};
 
 /// The whole file.
@@ -16,31 +19,19 @@ pub struct File<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
 }
 
-impl<'de> File<'_, 'de> {
-    fn visit<V: Visitor<'de>>(self, target: Target, is_map: bool, visitor: V) -> Result<V::Value> {
-        let start = self.parser.fork();
-        let mut units = Units {
-            evas: Evas::new(self.parser, target),
-            seen: Seen::default(),
-            flat: Seen::default(),
-            in_flat: false,
-            unit: None,
-            is_undecided: false,
-            is_map,
-            wanted: None,
-            detour: Detour::None,
-        };
-        visitor.visit_entries(&mut units).map_err(|error| units.explain(error, start))
-    }
+fn visit<'de, V: Visitor<'de>>(mut units: Units<'_, 'de>, visitor: V) -> Result<V::Value> {
+    visitor.visit_entries(&mut units).map_err(|error| units.explain(error))
 }
 
 impl<'de> Source<'de> for File<'_, 'de> {
+    direct!(record);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a file of units").help("the root is a struct or a map")
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.visit(Target::MAP, false, visitor)
+        visit(Units::new(self.parser, Target::MAP, None), visitor)
     }
 
     fn skip(self) -> Result<()> {
@@ -53,10 +44,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        // A struct with a flattened field asks as a map does.
-        let is_map =
-            target.is_map() && !(&visitor as &dyn Expected).to_string().starts_with("struct ");
-        self.visit(target, is_map, visitor)
+        visit(Units::new(self.parser, target, Some(&visitor)), visitor)
     }
 }
 
@@ -87,7 +75,25 @@ enum Detour<'de> {
     Done,
 }
 
-impl<'de> Units<'_, 'de> {
+impl<'a, 'de> Units<'a, 'de> {
+    /// The entries for `target`, with what its visitor `expects` unless that is any value.
+    fn new(parser: &'a mut Parser<'de>, target: Target, expects: Option<&dyn Expected>) -> Self {
+        // A struct with a flattened field asks as a map does.
+        let is_map = target.is_map()
+            && expects.is_some_and(|words| !words.to_string().starts_with("struct "));
+        Self {
+            evas: Evas::new(parser, target),
+            seen: Seen::default(),
+            flat: Seen::default(),
+            in_flat: false,
+            unit: None,
+            is_undecided: false,
+            is_map,
+            wanted: None,
+            detour: Detour::None,
+        }
+    }
+
     /// Moves into the next unit.
     fn next_unit(&mut self) -> Result<Option<UnitLine<'de>>> {
         if matches!(self.detour, Detour::Done) {
@@ -136,11 +142,13 @@ impl<'de> Units<'_, 'de> {
     }
 
     #[cold]
-    fn explain(&self, error: Error, mut start: Parser<'_>) -> Error {
+    fn explain(&self, error: Error) -> Error {
+        let mut start = self.evas.parser.fork();
+        start.cursor = Cursor::start(start.cursor.text);
         match error.missing_field_name().and_then(|name| find_eva(&mut start, name)) {
             Some(help) => error.help(help),
             None => {
-                let names = self.seen.union(&self.flat).chain(&self.evas.seen);
+                let names = self.seen.iter().chain(self.flat.iter()).chain(self.evas.seen.iter());
                 error.suggest(self.evas.target.fields, names)
             }
         }
@@ -192,7 +200,7 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = match &self.unit {
-            _ if self.is_undecided => seed.read(Flat(self)),
+            _ if self.is_undecided => erased::read(seed, Flat(self)),
             Some(line) => {
                 self.wanted = None;
                 seed.read(Unit { parser: self.evas.parser, line, wanted: &mut self.wanted })

@@ -4,10 +4,11 @@ use serde::de::IgnoredAny;
 
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
-use crate::de::{Doubt, Items, Names, Seed, Source, Target, Typed, Visitor, delegate};
+use crate::de::{Doubt, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, direct};
 use crate::error::Span;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
+use crate::number::Primitive;
 use crate::{Error, Result};
 
 /// What is known of a list from the items so far. It outlives a line, so that rows can stream.
@@ -20,19 +21,26 @@ pub struct List<N> {
 /// How far a list has come, which a stream can go back to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
+    shape: Shape,
     has_header: bool,
-    has_items: bool,
     /// What an item is when it asks for no type.
     untyped: Untyped,
     /// Where the current item begins.
     start: usize,
-    /// Whether the last item left cells in its row.
-    mid_row: bool,
-    /// Whether a row has had two items, and whether one has ended. Both are never so.
-    wide: bool,
-    tall: bool,
-    /// Set when a header has no row under it, which only shows once an item has asked for one.
-    starved: bool,
+}
+
+/// How the items so far lie. They are all in one row, or else each has its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Shape {
+    #[default]
+    Empty,
+    /// A header without a row under it, which only shows once an item has asked for one.
+    OnlyHeader,
+    /// One row, which has more cells.
+    WithinRow,
+    /// One row, which has ended.
+    Row,
+    Column,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +74,7 @@ impl<N> List<N> {
     }
 
     /// Reads the item at the parser. `None` if the row was a header and no other follows.
-    #[inline(always)]
+    #[inline]
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
@@ -74,25 +82,65 @@ impl<N> List<N> {
     {
         self.progress.start = parser.cursor.pos;
         let item = seed.read(Item { parser, list: self });
-        let state = &mut self.progress;
-        if std::mem::take(&mut state.starved) {
-            return Ok(None);
+        let progress = &mut self.progress;
+        match item {
+            Ok(item)
+                if progress.shape == Shape::Column
+                    && parser.at_row_end()
+                    && parser.cursor.pos > progress.start =>
+            {
+                Ok(Some(item))
+            }
+            Ok(item) => Ok(progress.end_item(parser)?.then_some(item)),
+            Err(error) => progress.fail(parser, error).map(|()| None),
         }
-        let item = item.map_err(|error| error.at(parser.row_span(state.start)))?;
-        if parser.cursor.pos == state.start {
+    }
+}
+
+impl Progress {
+    /// Notes where the item that has been read has ended, and tells whether it was one.
+    fn end_item(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
+        if self.shape.take_only_header() {
+            return Ok(false);
+        }
+        if parser.cursor.pos == self.start {
             parser.skip_cells()?;
         }
-        state.has_items = true;
-        state.mid_row = parser.in_row && !parser.at_row_end();
-        if state.tall && (state.wide || state.mid_row) && parser.in_row {
-            let error = Error::mismatch("one row or one column", "several rows with several cells");
-            return Err(error
-                .help("quote a cell that holds a comma")
-                .at(parser.row_span(state.start)));
+        self.shape = match (self.shape, parser.in_row() && !parser.at_row_end()) {
+            (Shape::Empty | Shape::WithinRow, true) => Shape::WithinRow,
+            (Shape::Empty | Shape::Column, false) => Shape::Column,
+            (Shape::WithinRow, false) => Shape::Row,
+            (shape, _) if !parser.in_row() => shape,
+            _ => {
+                let error =
+                    Error::mismatch("one row or one column", "several rows with several cells");
+                return Err(error
+                    .help("quote a cell that holds a comma")
+                    .at(parser.row_span(self.start)));
+            }
+        };
+        Ok(true)
+    }
+
+    /// Places the `error` of an item, unless there was no item after all.
+    #[cold]
+    fn fail(&mut self, parser: &Parser<'_>, error: Error) -> Result<()> {
+        if self.shape.take_only_header() {
+            Ok(())
+        } else {
+            Err(error.at(parser.row_span(self.start)))
         }
-        state.wide |= state.mid_row;
-        state.tall |= !state.mid_row;
-        Ok(Some(item))
+    }
+}
+
+impl Shape {
+    /// Whether only a header has been found. In a stream, rows may follow all the same.
+    fn take_only_header(&mut self) -> bool {
+        let is_only_header = *self == Self::OnlyHeader;
+        if is_only_header {
+            *self = Self::Empty;
+        }
+        is_only_header
     }
 }
 
@@ -110,7 +158,7 @@ impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
             self.parser.next_row()?;
         }
         self.started = true;
-        if self.parser.in_row { self.list.read(self.parser, seed) } else { Ok(None) }
+        if self.parser.in_row() { self.list.read(self.parser, seed) } else { Ok(None) }
     }
 }
 
@@ -129,26 +177,33 @@ impl<'de, N: Column<'de>> Item<'_, 'de, N> {
     /// Whether the item is a cell, if it asks for no type.
     fn looks_like_cell(&self) -> bool {
         match self.list.progress.untyped {
-            Untyped::Unknown => self.parser.on_name_line || self.list.progress.mid_row,
+            Untyped::Unknown => {
+                self.parser.on_name_line() || self.list.progress.shape == Shape::WithinRow
+            }
             Untyped::Cell => true,
-            Untyped::Row => self.list.progress.mid_row,
+            Untyped::Row => self.list.progress.shape == Shape::WithinRow,
         }
     }
 
     /// Reads the header, and moves to the first row under it.
     #[cold]
+    #[inline(never)]
     fn read_header(&mut self, target: Target) -> Result<()> {
         let header = Header::read(self.parser, target);
         self.list.header = Some(header.map_err(Error::ends_stream)?);
-        let state = &mut self.list.progress;
-        state.has_header = true;
-        state.starved = !self.parser.next_row()?;
-        state.start = self.parser.cursor.pos;
-        if state.starved { Err(Error::mismatch("a row", "only a header")) } else { Ok(()) }
+        self.list.progress.has_header = true;
+        if !self.parser.next_row()? {
+            self.list.progress.shape = Shape::OnlyHeader;
+            return Err(Error::mismatch("a row", "only a header"));
+        }
+        self.list.progress.start = self.parser.cursor.pos;
+        Ok(())
     }
 }
 
 impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
+    direct!(list record);
+
     delegate!(cell: primitive string unit);
 
     fn mismatch(self, expected: &dyn serde::de::Expected) -> Error {
@@ -160,9 +215,9 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         let is_cell = self.looks_like_cell();
         if self.list.progress.untyped == Untyped::Unknown {
             self.list.progress.untyped =
-                if self.parser.on_name_line { Untyped::Cell } else { Untyped::Row };
+                if self.parser.on_name_line() { Untyped::Cell } else { Untyped::Row };
         }
-        match self.parser.marks.layout {
+        match self.parser.marks().layout {
             Some(Layout::Header) => self.record(Target::MAP, visitor),
             Some(Layout::Variants) => Rest::new(self.parser).any_variant(visitor),
             _ if self.list.header.is_some() => self.record(Target::MAP, visitor),
@@ -185,14 +240,20 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
 
     #[inline]
     fn doubt(&self) -> Option<Doubt> {
-        if self.parser.marks.layout.is_some() || self.list.header.is_some() {
+        if self.parser.marks().layout.is_some() || self.list.header.is_some() {
             return None;
         }
         if self.looks_like_cell() {
             return row::doubt_of_cell(self.parser);
         }
-        let is_header = !self.list.progress.has_items && row::has_only_names(self.parser);
+        let is_header =
+            self.list.progress.shape == Shape::Empty && row::has_only_names(self.parser);
         is_header.then(|| row::doubt_of_rows(self.parser))
+    }
+
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        self.cell(|cell| cell.direct_primitive())
     }
 
     fn skip_rest(self) -> Result<()> {
@@ -201,7 +262,7 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
 
     fn take_none(&mut self) -> Result<bool> {
         let is_row =
-            self.list.header.is_some() || (self.parser.marks.list && !self.parser.on_name_line);
+            self.list.header.is_some() || (self.parser.marks().list && !self.parser.on_name_line());
         if is_row { Ok(false) } else { OneCell(self.parser).take_none() }
     }
 
@@ -209,7 +270,7 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         Rest::new(self.parser).list(arity, visitor)
     }
 
-    #[inline(always)]
+    #[inline]
     fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         if self.list.header.is_none() {
             self.read_header(target)?;

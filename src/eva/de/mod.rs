@@ -17,7 +17,7 @@ pub use self::items::{List, Progress};
 use self::unit::Unit;
 use super::parse::{Parser, Seen};
 use super::{Deserializer, Options, lint};
-use crate::de::again::Input;
+use crate::de::again::{Input, Linted};
 use crate::de::{De, DynSeed, Seed, Typed};
 use crate::error::Findings;
 use crate::error::hint::{nearest, quote};
@@ -44,12 +44,14 @@ impl<'de> Input<'de> for Deserializer<'de> {
         self.text
     }
 
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, None)
-    }
-
     fn advice(&self) -> &'static str {
         ADVICE
+    }
+}
+
+impl<'de> Linted<'de> for Deserializer<'de> {
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, None)
     }
 }
 
@@ -84,7 +86,7 @@ impl<'de> OnlyUnit<'_, 'de> {
             }
         }
         let message = format!("the file has no unit {}", quote(self.name));
-        let near = nearest(self.name, seen).map(|near| format!("did you mean {near}?"));
+        let near = nearest(self.name, seen.iter()).map(|near| format!("did you mean {near}?"));
         Err(Error::new(ErrorKind::MissingField, message).maybe_help(near))
     }
 }
@@ -98,11 +100,13 @@ impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
         self.text
     }
 
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, Some(self.name))
-    }
-
     fn advice(&self) -> &'static str {
         ADVICE
+    }
+}
+
+impl<'de> Linted<'de> for OnlyUnit<'_, 'de> {
+    fn lint(&self) -> Findings {
+        lint::whole(self.text, Some(self.name))
     }
 }

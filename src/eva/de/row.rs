@@ -2,24 +2,26 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
 use serde::de::Expected;
 
 use crate::de::{
     Doubt, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
-    Visitor,
+    Visitor, direct,
 };
 use crate::error::Span;
 use crate::error::hint::{count, decimal_comma, quote};
-use crate::eva::marks::{self, Layout};
+use crate::eva::marks::{self};
 use crate::eva::parse::{Cell, Parser};
-use crate::number::{Class, Number, Primitive, is_json_number};
+use crate::names::Seen;
+use crate::number::{Class, Number, Plain, Primitive, Type, is_json_number};
 use crate::{Error, Result};
 
 /// The next cell.
 pub struct OneCell<'a, 'de>(pub &'a mut Parser<'de>);
 
 impl<'de> Source<'de> for OneCell<'_, 'de> {
+    direct!(list record variant);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         match self.0.cell() {
             Ok(cell) => Error::mismatch(expected, format_args!("the cell {}", quote(&cell.text))),
@@ -34,7 +36,7 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         match (&*cell.text, number) {
             (_, Some(number)) => number.visit(visitor),
             ("true" | "false", _) if cell.bare => visitor.visit_primitive(cell.text == "true"),
-            ("", _) if cell.bare && self.0.marks.empty_is_none() => visitor.visit_unit(),
+            ("", _) if cell.bare && self.0.marks().empty_is_none() => visitor.visit_unit(),
             _ => cell.text.text().string(visitor),
         }
     }
@@ -53,12 +55,16 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         doubt_of_cell(self.0)
     }
 
-    #[inline(always)]
-    fn primitive<P: Primitive>(self) -> Result<P> {
-        self.0.primitive()
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        wanted.read(&self.0.cell()?.text)
     }
 
-    #[inline(always)]
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        self.0.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
+    }
+
+    #[inline]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
             return visitor.visit_text(Text::Borrowed(text));
@@ -88,7 +94,7 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
 /// An empty cell that no mark explains is `""` or `None`.
 #[inline]
 pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
-    (parser.at_empty_cell() && !parser.marks.empty_is_none()).then_some(Doubt::Blank)
+    (parser.at_empty_cell() && !parser.marks().empty_is_none()).then_some(Doubt::Blank)
 }
 
 /// The rows from the parser on may be a table, key rows, or only rows.
@@ -134,7 +140,7 @@ fn too_many_cells(parser: &mut Parser<'_>, start: usize, is_number: bool) -> Err
 
 /// Whether the rest of the row stands for `None`: no cell, or one that is bare and empty.
 pub fn is_none(parser: &Parser<'_>) -> Result<bool> {
-    if parser.marks.list || parser.marks.variants > 0 || !parser.at_empty_cell() {
+    if parser.marks().list || parser.marks().variants > 0 || !parser.at_empty_cell() {
         return Ok(false);
     }
     let mut ahead = parser.fork();
@@ -157,14 +163,10 @@ impl<'a, 'de> Rest<'a, 'de> {
     }
 
     /// Reads a variant's name, and gives its span and the rest as its data.
-    fn split(self) -> Result<(Cow<'de, str>, Span, Self)> {
+    fn split(self, is_marked: bool) -> Result<(Cow<'de, str>, Span, Self)> {
         let start = self.parser.cursor.pos;
         self.parser.limits().check_depth(self.depth + 1, "variants")?;
-        // A row with a variant's mark is this crate's own, whatever its eva's marks.
-        if self.parser.marks.variants > 0 {
-            self.parser.marks.layout.get_or_insert(Layout::Rows);
-        }
-        let name = self.parser.cell()?.text;
+        let name = self.parser.variant_name(is_marked)?;
         Ok((name, self.parser.span_of_cells(start), Self { depth: self.depth + 1, ..self }))
     }
 
@@ -173,8 +175,8 @@ impl<'a, 'de> Rest<'a, 'de> {
         if OneCell(self.parser).take_none()? {
             return visitor.visit_unit();
         }
-        let (name, span, payload) = self.split()?;
-        if payload.parser.at_row_end() && !payload.parser.comma {
+        let (name, span, payload) = self.split(false)?;
+        if payload.parser.at_row_end() && !payload.parser.had_comma() {
             return name.text().string(visitor);
         }
         visitor.visit_entries(OneEntry::new(name.text(), span, payload))
@@ -192,12 +194,9 @@ pub fn visit_variant<'de, V: Visitor<'de>>(
     in_list: bool,
     visitor: V,
 ) -> Result<V::Value> {
-    let (name, span, mut payload) = rest.split()?;
-    if !in_list {
-        payload.parser.marks.variants = payload.parser.marks.variants.saturating_sub(1);
-    }
+    let (name, span, mut payload) = rest.split(!in_list)?;
     // In a list, the cells after an unknown name are its data only if each row is one variant.
-    payload.shared = in_list && (payload.parser.on_name_line || variants.contains(&&*name));
+    payload.shared = in_list && (payload.parser.on_name_line() || variants.contains(&&*name));
     visitor.visit_variant(Variant { name: name.text(), span: Some(span), variants, payload })
 }
 
@@ -207,16 +206,15 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.parser.marks.variants > 0 {
-            let (name, span, payload) = self.split()?;
-            payload.parser.marks.variants -= 1;
+        if self.parser.marks().variants > 0 {
+            let (name, span, payload) = self.split(true)?;
             return visitor.visit_entries(OneEntry::new(name.text(), span, payload));
         }
         let mut ahead = self.parser.fork();
         ahead.cell()?;
         if self.at_pairs() {
             self.record(Target::MAP, visitor)
-        } else if self.parser.marks.list || ahead.comma {
+        } else if self.parser.marks().list || ahead.had_comma() {
             self.list(None, visitor)
         } else if self.parser.at_row_end() {
             visitor.visit_unit()
@@ -235,13 +233,13 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         Ok((value, self.parser.span_of_cells(start)))
     }
 
-    fn primitive<P: Primitive>(self) -> Result<P> {
+    fn primitive(self, wanted: Type) -> Result<Plain> {
         let start = self.parser.cursor.pos;
-        let value = self.parser.primitive();
+        let value = OneCell(self.parser).primitive(wanted);
         if self.parser.at_row_end() {
             value
         } else {
-            Err(too_many_cells(self.parser, start, P::CLASS != Class::Char))
+            Err(too_many_cells(self.parser, start, wanted.class() != Class::Char))
         }
     }
 
@@ -267,7 +265,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
             visitor.visit_entries(Pairs {
                 start: 0,
                 parser: self.parser,
-                seen: HashSet::default(),
+                seen: Seen::default(),
                 key: Cow::Borrowed(""),
             })
         } else if target.is_map() || self.depth == 0 {
@@ -302,7 +300,7 @@ impl<'de> Items<'de> for Cells<'_, 'de> {
 /// Keys and values that alternate, after a variant's name.
 struct Pairs<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    seen: HashSet<Cow<'de, str>>,
+    seen: Seen<Cow<'de, str>>,
     key: Cow<'de, str>,
     /// Where the current key begins.
     start: usize,

@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
-
 use super::row::OneCell;
 use crate::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, again};
 use crate::error::Span;
 use crate::error::hint::{count, nearest, quote};
 use crate::eva::parse::Parser;
+use crate::names::Seen;
 use crate::{Error, ErrorKind, Result};
 
 /// The name of a table's column, borrowed from a whole text or owned by a stream.
@@ -26,13 +25,13 @@ pub struct Header<N> {
 
 impl<N: AsRef<str>> Header<N> {
     /// Reads the row at the parser as the header of rows for `target`.
-    #[cold]
+    #[inline(never)]
     pub fn read<'de>(parser: &mut Parser<'de>, target: Target) -> Result<Self>
     where
         N: Column<'de>,
     {
         let (mut header, mut seen) =
-            (Self { names: Vec::new(), starts: Vec::new() }, HashSet::default());
+            (Self { names: Vec::new(), starts: Vec::new() }, Seen::default());
         let line = parser.cursor.line_span();
         while !parser.at_row_end() {
             let start = parser.cursor.pos;
@@ -53,6 +52,7 @@ impl<N: AsRef<str>> Header<N> {
     }
 
     #[cold]
+    #[inline(never)]
     pub fn explain(&self, error: Error, target: Target) -> Error {
         match error.missing_field_name() {
             Some(name) if self.names.iter().any(|column| column.as_ref() == name) => {
@@ -61,7 +61,7 @@ impl<N: AsRef<str>> Header<N> {
             Some(_) => error
                 .maybe_help(other_separator(&self.names))
                 .help("a table's first row names its columns")
-                .suggest(target.fields, &self.names),
+                .suggest(target.fields, self.names.iter().map(N::as_ref)),
             None => error,
         }
     }
@@ -102,7 +102,7 @@ pub struct Record<'a, 'de, N> {
 }
 
 impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
-    #[inline(always)]
+    #[inline]
     pub fn new(parser: &'a mut Parser<'de>, header: &'a Header<N>) -> Self {
         Self { parser, names: &header.names, starts: &header.starts, taken: 0, start: 0 }
     }
@@ -126,12 +126,12 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
 }
 
 impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, _: bool) -> Result<Next> {
         while self.taken < self.names.len() {
             self.taken += 1;
             self.start = self.parser.cursor.pos;
-            if !(self.parser.marks.sparse && self.parser.at_empty_cell()) {
+            if !(self.parser.marks().sparse && self.parser.at_empty_cell()) {
                 return Ok(Next::Key);
             }
             if self.parser.at_row_end() {
@@ -142,7 +142,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
         if self.parser.at_row_end() { Ok(Next::End) } else { Err(self.too_long()) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&self) -> Text<'de, '_> {
         self.names[self.taken - 1].text()
     }
@@ -151,7 +151,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
         self.parser.cell_span(self.start)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(OneCell(self.parser)).map_err(|error| self.place(error))
     }
@@ -162,6 +162,11 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
             text: self.key().as_str().to_owned(),
             span: self.parser.cell_span(start),
         })
+    }
+
+    #[inline]
+    fn count(&self) -> Option<usize> {
+        Some(self.names.len())
     }
 
     fn is_blank(&self) -> bool {

@@ -4,7 +4,7 @@ use serde::de::Expected;
 
 use super::eva::Eva;
 use super::lost;
-use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor};
+use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor, direct};
 use crate::error::Span;
 use crate::eva::lint::OPENS_A_UNIT;
 use crate::eva::parse::{Name, Parser, Seen, UnitLine};
@@ -21,11 +21,15 @@ pub struct Unit<'a, 'de> {
 impl<'de> Unit<'_, 'de> {
     fn visit<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let mut evas = Evas::new(self.parser, target);
-        visitor.visit_entries(&mut evas).map_err(|error| error.suggest(target.fields, &evas.seen))
+        visitor
+            .visit_entries(&mut evas)
+            .map_err(|error| error.suggest(target.fields, evas.seen.iter()))
     }
 }
 
 impl<'de> Source<'de> for Unit<'_, 'de> {
+    direct!(record);
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a unit").help(match self.line.is_remark {
             true => OPENS_A_UNIT,
@@ -76,6 +80,12 @@ impl<'a, 'de> Evas<'a, 'de> {
         Self { parser, target, seen: Seen::default(), current: None, start: 0 }
     }
 
+    /// Places an error at the value that stands on its name's line, or else at the name.
+    #[cold]
+    fn place(&self, error: Error, is_inline: bool) -> Error {
+        error.at(if is_inline { self.parser.row_span(self.start) } else { self.key_span() })
+    }
+
     pub fn eva(&mut self) -> Eva<'_, 'de> {
         Eva { name: self.key_span(), start: self.start, parser: self.parser }
     }
@@ -99,12 +109,9 @@ impl<'de> Entries<'de> for Evas<'_, 'de> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let is_inline = self.parser.on_name_line;
+        let is_inline = self.parser.on_name_line();
         let value = seed.read(self.eva());
-        value.map_err(|error| match is_inline {
-            true => error.at(self.parser.row_span(self.start)),
-            false => error.at(self.key_span()),
-        })
+        value.map_err(|error| self.place(error, is_inline))
     }
 
     fn passes_values(&self) -> bool {

@@ -58,7 +58,7 @@ impl Reading for Whole<'_> {
 
 fn rows(parser: &mut Parser<'_>) -> Result<Vec<Place>> {
     let mut rows = Vec::new();
-    while parser.in_row {
+    while parser.in_row() {
         let cell = |span| Place { span, form: Form::Single(String::new()), ..Place::default() };
         let parts = cells(parser.cursor.text, parser.cursor.pos)?.into_iter().map(cell).collect();
         rows.push(Place::new("", 0..0, parser.cursor.line_span(), Form::List, parts));

@@ -228,7 +228,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         if !is_cell
             || (level == Level::Eva
                 && at.place.is_untyped
-                && self.first_row(at.place)?.marks.layout.is_some())
+                && self.first_row(at.place)?.marks().layout.is_some())
         {
             return Ok(false);
         }

@@ -301,10 +301,10 @@ impl<'t> Editor<'t> {
         removed: &[&Place],
     ) -> Result<bool> {
         let first = self.first_row(at.place)?;
-        let is_variant = first.marks.variants > 0 && first.marks.layout != Some(Layout::Keys);
+        let is_variant = first.marks().variants > 0 && first.marks().layout != Some(Layout::Keys);
         let is_emptied = added.is_empty()
             && removed.len() == at.place.parts.len()
-            && first.marks.layout.is_none();
+            && first.marks().layout.is_none();
         let Some(first) = at.place.parts.first().filter(|_| !is_variant && !is_emptied) else {
             return Ok(false);
         };

@@ -22,7 +22,7 @@ impl Editor<'_> {
         {
             return None;
         }
-        let first = self.first_row(at.place).ok().filter(|first| first.in_row)?.cursor.pos;
+        let first = self.first_row(at.place).ok().filter(|first| first.in_row())?.cursor.pos;
         at.place.parts.first().is_none_or(|row| first < row.span.start).then_some(first)
     }
 

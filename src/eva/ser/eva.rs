@@ -4,29 +4,30 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::Writer;
 use super::row::{Cells, Rest, too_deep};
 use super::table::{Table, TableRow};
+use super::{Shared, Writer};
 use crate::eva::marks::Layout;
 use crate::eva::write;
 use crate::ser::{Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::text::scan;
 use crate::{Error, Result};
 
 /// The place of one eva. Its parent ends the last line.
-pub struct Eva<'a, W> {
-    pub writer: &'a mut Writer<W>,
+pub struct Eva<'a> {
+    pub writer: Shared<'a>,
     pub key: Key<'a>,
 }
 
-impl<'a, W: Write> Eva<'a, W> {
-    fn open(self) -> Result<&'a mut Writer<W>> {
+impl<'a> Eva<'a> {
+    fn open(self) -> Result<Shared<'a>> {
         write::check_eva_name(self.key.as_str())?;
         self.writer.row.open_eva(&mut self.writer.out.text, self.key.as_str());
         Ok(self.writer)
     }
 }
 
-impl<W: Write> Writer<W> {
+impl Writer<dyn Write + '_> {
     /// Ends the name's line, so that the rows come below it.
     fn rows_below(&mut self, layout: Option<Layout>) {
         self.out.text.push('\n');
@@ -46,10 +47,10 @@ impl<W: Write> Writer<W> {
     }
 }
 
-impl<'a, W: Write> Sink for Eva<'a, W> {
-    type List = Items<'a, W>;
-    type Record = KeyRows<'a, W>;
-    type Payload = Rest<'a, W>;
+impl<'a> Sink for Eva<'a> {
+    type List = Items<'a>;
+    type Record = KeyRows<'a>;
+    type Payload = Rest<'a>;
 
     fn refuse(&self, shape: Shape) -> Error {
         too_deep(shape, "an eva")
@@ -57,8 +58,9 @@ impl<'a, W: Write> Sink for Eva<'a, W> {
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         let writer = self.open()?;
-        let Some(text) =
-            value.text().filter(|text| text.contains('\n') && !matches!(value, Scalar::Variant(_)))
+        let Some(text) = value
+            .text()
+            .filter(|text| scan::contains(text, [b'\n']) && !matches!(value, Scalar::Variant(_)))
         else {
             return writer.cell(value);
         };
@@ -74,7 +76,7 @@ impl<'a, W: Write> Sink for Eva<'a, W> {
         if self.key.omits(shape) { Ok(()) } else { self.open().map(drop) }
     }
 
-    fn list(self) -> Result<Items<'a, W>> {
+    fn list(self) -> Result<Items<'a>> {
         let writer = self.open()?;
         Ok(Items {
             name_end: writer.out.text.len(),
@@ -84,24 +86,24 @@ impl<'a, W: Write> Sink for Eva<'a, W> {
         })
     }
 
-    fn record(self, _: RecordKind) -> Result<KeyRows<'a, W>> {
+    fn record(self, _: RecordKind) -> Result<KeyRows<'a>> {
         let writer = self.open()?;
         writer.rows_below(Some(Layout::Keys));
         Ok(KeyRows { writer, keys: Keys::default() })
     }
 
-    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Rest<'a, W>> {
+    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Rest<'a>> {
         Rest::new(self.open()?, None).variant(name, kind)
     }
 }
 
 /// A row for each key.
-pub struct KeyRows<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct KeyRows<'a> {
+    writer: Shared<'a>,
     keys: Keys,
 }
 
-impl<W: Write> Record for KeyRows<'_, W> {
+impl Record for KeyRows<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         self.keys.claim(key)?;
         self.writer.open_row();
@@ -118,8 +120,8 @@ impl<W: Write> Record for KeyRows<'_, W> {
 }
 
 /// A list as an eva. Its items say what form it takes.
-pub struct Items<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Items<'a> {
+    writer: Shared<'a>,
     form: Form,
     name_end: usize,
     count: usize,
@@ -131,11 +133,11 @@ enum Form {
     Cells,
     Rows,
     Variants,
-    Table(Table),
+    Table(Box<Table>),
 }
 
-impl<W: Write> List for Items<'_, W> {
-    #[inline(always)]
+impl List for Items<'_> {
+    #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         value.write(Item { writer: self.writer, form: &mut self.form, name_end: self.name_end })?;
         self.count += 1;
@@ -162,20 +164,25 @@ impl<W: Write> List for Items<'_, W> {
 }
 
 /// The place of one item of a list.
-struct Item<'a, W> {
-    writer: &'a mut Writer<W>,
+struct Item<'a> {
+    writer: Shared<'a>,
     form: &'a mut Form,
     name_end: usize,
 }
 
-impl<W: Write> Item<'_, W> {
+impl Item<'_> {
     #[inline]
     fn is_first(&self) -> bool {
         matches!(&self.form, Form::Names(names) if names.is_empty())
     }
 
+    fn start_table(&mut self) {
+        self.writer.rows_below(Some(Layout::Header));
+        *self.form = Form::Table(Box::new(Table::new(self.writer.out.text.len())));
+    }
+
     /// Writes a unit variant, or `None`, as a row among variants.
-    fn variant_row(writer: &mut Writer<W>, name: Option<&'static str>) -> Result<()> {
+    fn variant_row(writer: Shared<'_>, name: Option<&'static str>) -> Result<()> {
         writer.open_row();
         match name {
             Some(name) => writer.cell(Scalar::Variant(name)),
@@ -187,16 +194,15 @@ impl<W: Write> Item<'_, W> {
     }
 }
 
-impl<'a, W: Write> Sink for Item<'a, W> {
-    type List = Cells<'a, W>;
-    type Record = TableRow<'a, W>;
-    type Payload = Rest<'a, W>;
+impl<'a> Sink for Item<'a> {
+    type List = Cells<'a>;
+    type Record = TableRow<'a>;
+    type Payload = Rest<'a>;
 
     fn refuse(&self, shape: Shape) -> Error {
         mixed(shape)
     }
 
-    #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         match (&mut *self.form, value) {
             (Form::Cells, _) => {}
@@ -222,7 +228,7 @@ impl<'a, W: Write> Sink for Item<'a, W> {
         Ok(())
     }
 
-    fn list(self) -> Result<Cells<'a, W>> {
+    fn list(self) -> Result<Cells<'a>> {
         if self.is_first() {
             self.writer.rows_below(None);
             *self.form = Form::Rows;
@@ -234,11 +240,10 @@ impl<'a, W: Write> Sink for Item<'a, W> {
         Ok(Cells::whole_row(self.writer))
     }
 
-    #[inline(always)]
-    fn record(self, kind: RecordKind) -> Result<TableRow<'a, W>> {
+    #[inline]
+    fn record(mut self, kind: RecordKind) -> Result<TableRow<'a>> {
         if self.is_first() {
-            self.writer.rows_below(Some(Layout::Header));
-            *self.form = Form::Table(Table::new(self.writer.out.text.len()));
+            self.start_table();
         }
         match self.form {
             Form::Table(table) => Ok(table.row(self.writer, kind)),
@@ -246,7 +251,7 @@ impl<'a, W: Write> Sink for Item<'a, W> {
         }
     }
 
-    fn variant(self, name: &'static str, _: VariantKind) -> Result<Rest<'a, W>> {
+    fn variant(self, name: &'static str, _: VariantKind) -> Result<Rest<'a>> {
         if let Form::Names(names) = &*self.form {
             self.writer.out.text.truncate(self.name_end);
             self.writer.rows_below(Some(Layout::Variants));

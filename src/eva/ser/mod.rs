@@ -18,15 +18,18 @@ use crate::ser::{
 use crate::{Error, Limits, Result};
 
 /// The state that all sinks of one serializer share.
-pub struct Writer<W> {
-    pub(super) out: Output<W>,
+pub struct Writer<W: ?Sized> {
     limits: Limits,
     pretty: bool,
     row: Row,
     /// The names of the root, and its `##`. They outlast a value, since a second adds its units.
     keys: Keys,
     has_nameless: bool,
+    pub(super) out: Output<W>,
 }
+
+/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
+pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
@@ -40,11 +43,13 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub(super) fn root(&mut self) -> Result<Root<'_, W>> {
+    pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin()?;
         Ok(Root(self))
     }
+}
 
+impl Writer<dyn Write + '_> {
     /// Passes on the rows so far, unless they are still to be lined up.
     #[inline]
     fn spill_rows(&mut self) -> Result<()> {
@@ -79,42 +84,42 @@ fn refuse_root(what: &str, shape: Shape) -> Error {
 }
 
 /// The place of the whole file.
-pub struct Root<'a, W>(&'a mut Writer<W>);
+pub struct Root<'a>(Shared<'a>);
 
-impl<'a, W: Write> Sink for Root<'a, W> {
+impl<'a> Sink for Root<'a> {
     type List = Never;
-    type Record = File<'a, W>;
+    type Record = File<'a>;
     type Payload = Never;
 
     fn refuse(&self, shape: Shape) -> Error {
         refuse_root("an EVA file", shape)
     }
 
-    fn record(self, _: RecordKind) -> Result<File<'a, W>> {
+    fn record(self, _: RecordKind) -> Result<File<'a>> {
         let held = self.0.out.held;
         Ok(File { writer: self.0, order: Order::default(), held })
     }
 }
 
-struct OnlyUnit<'a, W>(&'a mut Writer<W>, &'a str);
+struct OnlyUnit<'a>(Shared<'a>, &'a str);
 
-impl<'a, W: Write> Sink for OnlyUnit<'a, W> {
+impl<'a> Sink for OnlyUnit<'a> {
     type List = Never;
-    type Record = Unit<'a, W>;
+    type Record = Unit<'a>;
     type Payload = Never;
 
     fn refuse(&self, shape: Shape) -> Error {
         refuse_root("a unit", shape)
     }
 
-    fn record(self, _: RecordKind) -> Result<Unit<'a, W>> {
+    fn record(self, _: RecordKind) -> Result<Unit<'a>> {
         Unit::open(self.0, self.1, false)
     }
 }
 
 /// The fields of the root. Structs and maps are units, and the others evas of `##`.
-pub struct File<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct File<'a> {
+    writer: Shared<'a>,
     order: Order,
     held: bool,
 }
@@ -132,10 +137,8 @@ struct Order {
     eva: Option<usize>,
 }
 
-impl<W: Write> Record for File<'_, W> {
-    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        self.writer.keys.claim(key)?;
-        value.write(Field { writer: self.writer, order: &mut self.order, key })?;
+impl File<'_> {
+    fn end_field(&mut self) -> Result<()> {
         if let Some(start) = self.order.eva.take() {
             self.writer.end_eva(start)?;
         }
@@ -144,6 +147,14 @@ impl<W: Write> Record for File<'_, W> {
             self.writer.out.held = self.held;
         }
         Ok(())
+    }
+}
+
+impl Record for File<'_> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        self.writer.keys.claim(key)?;
+        value.write(Field { writer: self.writer, order: &mut self.order, key })?;
+        self.end_field()
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
@@ -169,19 +180,20 @@ fn check_plain_field(key: Key<'_>) -> Result<()> {
 }
 
 /// The place of one field of the root.
-struct Field<'a, W> {
-    writer: &'a mut Writer<W>,
+struct Field<'a> {
+    writer: Shared<'a>,
     order: &'a mut Order,
     key: Key<'a>,
 }
 
-impl<'a, W: Write> Field<'a, W> {
+impl<'a> Field<'a> {
     fn begin(&mut self, is_flat: bool) -> Result<()> {
         let is_first = self.order.flat_first.is_none();
         let out = &mut self.writer.out;
         if *self.order.flat_first.get_or_insert(is_flat) != is_flat {
             mem::swap(&mut out.text, &mut self.order.aside);
-            (self.order.is_aside, out.held) = (true, true);
+            self.order.is_aside = true;
+            out.held = true;
         }
         let is_nameless = is_flat || self.key.as_str().is_empty();
         if is_nameless && self.writer.has_nameless {
@@ -205,7 +217,7 @@ impl<'a, W: Write> Field<'a, W> {
         Ok(())
     }
 
-    fn eva(mut self) -> Result<Eva<'a, W>> {
+    fn eva(mut self) -> Result<Eva<'a>> {
         check_plain_field(self.key)?;
         self.begin(true)?;
         self.order.eva = Some(self.writer.out.text.len());
@@ -213,10 +225,10 @@ impl<'a, W: Write> Field<'a, W> {
     }
 }
 
-impl<'a, W: Write> Sink for Field<'a, W> {
-    type List = <Eva<'a, W> as Sink>::List;
-    type Record = Unit<'a, W>;
-    type Payload = <Eva<'a, W> as Sink>::Payload;
+impl<'a> Sink for Field<'a> {
+    type List = <Eva<'a> as Sink>::List;
+    type Record = Unit<'a>;
+    type Payload = <Eva<'a> as Sink>::Payload;
 
     fn refuse(&self, shape: Shape) -> Error {
         refuse_root("a unit", shape)
@@ -234,7 +246,7 @@ impl<'a, W: Write> Sink for Field<'a, W> {
         self.eva()?.list()
     }
 
-    fn record(mut self, _: RecordKind) -> Result<Unit<'a, W>> {
+    fn record(mut self, _: RecordKind) -> Result<Unit<'a>> {
         self.begin(false)?;
         Unit::open(self.writer, self.key.as_str(), self.key.as_str().is_empty())
     }
@@ -245,20 +257,20 @@ impl<'a, W: Write> Sink for Field<'a, W> {
 }
 
 /// The evas of a unit.
-struct Unit<'a, W> {
-    writer: &'a mut Writer<W>,
+struct Unit<'a> {
+    writer: Shared<'a>,
     keys: Keys,
 }
 
-impl<'a, W: Write> Unit<'a, W> {
-    fn open(writer: &'a mut Writer<W>, name: &str, marked: bool) -> Result<Self> {
+impl<'a> Unit<'a> {
+    fn open(writer: Shared<'a>, name: &str, marked: bool) -> Result<Self> {
         write::check_unit_name(name)?;
         write::unit_line(&mut writer.out.text, name, marked);
         Ok(Self { writer, keys: Keys::default() })
     }
 }
 
-impl<W: Write> Record for Unit<'_, W> {
+impl Record for Unit<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         self.keys.claim(key)?;
         let start = self.writer.out.text.len();

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::Writer;
+use super::{Shared, Writer};
 use crate::eva::{lint, marks, write};
 use crate::ser::{
     Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
@@ -16,8 +16,8 @@ pub fn too_deep(shape: Shape, place: &str) -> Error {
         .help("EVA nests no deeper, so use `#[serde(flatten)]` or give the value an eva of its own")
 }
 
-impl<W: Write> Writer<W> {
-    #[inline(always)]
+impl Writer<dyn Write + '_> {
+    #[inline]
     pub(super) fn cell(&mut self, value: Scalar<'_>) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
         match value.text() {
@@ -43,12 +43,12 @@ impl<W: Write> Writer<W> {
 }
 
 /// The place of one cell. `None` is an empty cell, which it reports in `null`.
-pub struct OneCell<'a, W> {
-    pub writer: &'a mut Writer<W>,
+pub struct OneCell<'a> {
+    pub writer: Shared<'a>,
     pub null: &'a mut Option<Shape>,
 }
 
-impl<W: Write> Sink for OneCell<'_, W> {
+impl Sink for OneCell<'_> {
     type List = Never;
     type Record = Never;
     type Payload = Never;
@@ -57,7 +57,7 @@ impl<W: Write> Sink for OneCell<'_, W> {
         too_deep(shape, "a cell")
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         self.writer.cell(value)
     }
@@ -70,16 +70,16 @@ impl<W: Write> Sink for OneCell<'_, W> {
 }
 
 /// The place of the cells after a key or a variant's name. Its parent ends the row.
-pub struct Rest<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Rest<'a> {
+    writer: Shared<'a>,
     /// The key to write first, unless the value is left out.
     key: Option<Key<'a>>,
     /// How many variants this is inside.
     depth: usize,
 }
 
-impl<'a, W: Write> Rest<'a, W> {
-    pub fn new(writer: &'a mut Writer<W>, key: Option<Key<'a>>) -> Self {
+impl<'a> Rest<'a> {
+    pub fn new(writer: Shared<'a>, key: Option<Key<'a>>) -> Self {
         Self { writer, key, depth: 0 }
     }
 
@@ -98,9 +98,9 @@ impl<'a, W: Write> Rest<'a, W> {
     }
 }
 
-impl<'a, W: Write> Sink for Rest<'a, W> {
-    type List = Cells<'a, W>;
-    type Record = Pairs<'a, W>;
+impl<'a> Sink for Rest<'a> {
+    type List = Cells<'a>;
+    type Record = Pairs<'a>;
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
@@ -120,12 +120,12 @@ impl<'a, W: Write> Sink for Rest<'a, W> {
         if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { self.open() }
     }
 
-    fn list(mut self) -> Result<Cells<'a, W>> {
+    fn list(mut self) -> Result<Cells<'a>> {
         self.open()?;
         Ok(Cells { writer: self.writer, count: 0, is_whole_row: false })
     }
 
-    fn record(self, _: RecordKind) -> Result<Pairs<'a, W>> {
+    fn record(self, _: RecordKind) -> Result<Pairs<'a>> {
         if self.depth == 0 {
             return Err(self.refuse(Shape::Record));
         }
@@ -140,19 +140,19 @@ impl<'a, W: Write> Sink for Rest<'a, W> {
 }
 
 /// A list of cells.
-pub struct Cells<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Cells<'a> {
+    writer: Shared<'a>,
     count: usize,
     is_whole_row: bool,
 }
 
-impl<'a, W> Cells<'a, W> {
-    pub fn whole_row(writer: &'a mut Writer<W>) -> Self {
+impl<'a> Cells<'a> {
+    pub fn whole_row(writer: Shared<'a>) -> Self {
         Self { writer, count: 0, is_whole_row: true }
     }
 }
 
-impl<W: Write> List for Cells<'_, W> {
+impl List for Cells<'_> {
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         let mut null = None;
@@ -174,12 +174,12 @@ impl<W: Write> List for Cells<'_, W> {
 }
 
 /// A variant's fields, as keys and values that alternate.
-pub struct Pairs<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct Pairs<'a> {
+    writer: Shared<'a>,
     keys: Keys,
 }
 
-impl<W: Write> Record for Pairs<'_, W> {
+impl Record for Pairs<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         self.keys.claim(key)?;
         self.writer.key_cell(key.as_str())?;

@@ -1,10 +1,8 @@
 //! A list of structs or maps as a table under a header row.
 
-use std::io::Write;
-
 use serde::Serialize;
 
-use super::Writer;
+use super::Shared;
 use super::row::OneCell;
 use crate::eva::{marks, write};
 use crate::ser::{Columns, Key, Nested, Record, RecordKind};
@@ -26,6 +24,14 @@ pub struct Table {
     sparse: bool,
     /// Whether an empty cell has stood for a value that must not be left out.
     has_null: bool,
+    late: Option<Late>,
+}
+
+/// A cell that is being written out of its order, and the row as it was before.
+struct Late {
+    column: usize,
+    start: usize,
+    row: write::Row,
 }
 
 impl Table {
@@ -39,6 +45,7 @@ impl Table {
             widened: false,
             sparse: false,
             has_null: false,
+            late: None,
         }
     }
 
@@ -47,19 +54,15 @@ impl Table {
         self.start.is_some()
     }
 
-    #[inline(always)]
-    pub fn row<'a, W: Write>(
-        &'a mut self,
-        writer: &'a mut Writer<W>,
-        kind: RecordKind,
-    ) -> TableRow<'a, W> {
+    #[inline]
+    pub fn row<'a>(&'a mut self, writer: Shared<'a>, kind: RecordKind) -> TableRow<'a> {
         self.is_uniform &= kind != RecordKind::Map && kind != RecordKind::Flattened;
         self.columns.start_row();
         writer.open_row();
         TableRow { writer, table: self, has_gap: false, has_null: false }
     }
 
-    pub fn end<W: Write>(mut self, writer: &mut Writer<W>) -> Result<()> {
+    pub fn end(mut self, writer: Shared<'_>) -> Result<()> {
         self.write_header(&mut writer.out.text)
     }
 
@@ -93,7 +96,9 @@ impl Table {
             return Err(error.help("write a long table of differing rows with `to_string`"));
         }
         if self.has_rows {
-            (self.widened, self.sparse, self.is_uniform) = (true, true, false);
+            self.widened = true;
+            self.sparse = true;
+            self.is_uniform = false;
             if self.has_null {
                 return Err(null_among_gaps());
             }
@@ -108,38 +113,32 @@ fn null_among_gaps() -> Error {
 }
 
 /// One row of a table.
-pub struct TableRow<'a, W> {
-    writer: &'a mut Writer<W>,
+pub struct TableRow<'a> {
+    writer: Shared<'a>,
     table: &'a mut Table,
     has_gap: bool,
     has_null: bool,
 }
 
-impl<W: Write> TableRow<'_, W> {
-    /// Writes the cell of a field that is not the next column's.
-    fn other_column(
-        &mut self,
-        key: Key<'_>,
-        write: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
+impl TableRow<'_> {
+    /// Makes room for the cell of a field that is not the next column's.
+    fn open_other(&mut self, key: Key<'_>) -> Result<()> {
         let column = self.table.column(key)?;
         if column == self.table.columns.placed {
             self.table.columns.placed += 1;
-            return write(self);
+        } else {
+            let row = std::mem::take(&mut self.writer.row);
+            self.table.late = Some(Late { column, start: self.writer.out.text.len(), row });
         }
-        let (start, row) = (self.writer.out.text.len(), std::mem::take(&mut self.writer.row));
-        write(self)?;
-        self.table.columns.put_aside(column, self.writer.out.text.split_off(start));
-        self.writer.row = row;
         Ok(())
     }
 
-    #[inline(always)]
-    fn value<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        let mut null = None;
-        value.write(OneCell { writer: self.writer, null: &mut null })?;
-        self.has_null |= null.is_some_and(|shape| !key.omits(shape));
-        Ok(())
+    /// Puts the cell that has just been written aside, if it is out of its order.
+    fn close_other(&mut self) {
+        if let Some(Late { column, start, row }) = self.table.late.take() {
+            self.table.columns.put_aside(column, self.writer.out.text.split_off(start));
+            self.writer.row = row;
+        }
     }
 
     /// Writes the cells that were put aside, and marks a row that lacks some.
@@ -169,26 +168,33 @@ impl<W: Write> TableRow<'_, W> {
     }
 }
 
-impl<W: Write> Record for TableRow<'_, W> {
-    #[inline(always)]
+impl Record for TableRow<'_> {
+    #[inline]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        if self.table.columns.is_next(key.as_str()) {
+        let is_next = self.table.columns.is_next(key.as_str());
+        if is_next {
             self.table.columns.placed += 1;
-            self.value(key, value)
         } else {
-            self.other_column(key, |row| row.value(key, value))
+            self.open_other(key)?;
         }
+        let mut null = None;
+        value.write(OneCell { writer: self.writer, null: &mut null })?;
+        self.has_null |= null.is_some_and(|shape| !key.omits(shape));
+        if !is_next {
+            self.close_other();
+        }
+        Ok(())
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.has_gap = true;
-        self.other_column(Key::Field(name), |row| {
-            row.writer.empty_cell();
-            Ok(())
-        })
+        self.open_other(Key::Field(name))?;
+        self.writer.empty_cell();
+        self.close_other();
+        Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(mut self) -> Result<()> {
         let columns = &self.table.columns;
         let is_full =

@@ -151,7 +151,7 @@ impl Columns {
         let index = known.or_else(|| self.indices.get(name).copied()).unwrap_or_else(|| {
             self.indices.insert(name.to_owned(), self.names.len());
             self.names.push(name.to_owned());
-self.keys.push(format!("{}:", serde_json::Value::from(name)));
+            self.keys.push(format!("{}:", serde_json::Value::from(name)));
             self.cells.push((None, String::new()));
             self.names.len() - 1
         });
@@ -172,7 +172,9 @@ fn usual_value(json: &str) -> Option<(Kind, &str, &str)> {
     let kind = match word.as_bytes() {
         b"null" => Kind::Missing,
         b"true" | b"false" => Kind::Bool,
-        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if cells::look(word) != Look::Text => Kind::Number,
+        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if cells::look(word) != Look::Text => {
+            Kind::Number
+        }
         _ => return None,
     };
     Some((kind, word, rest))

@@ -172,9 +172,7 @@ impl<'a> SheetRows<'a> {
             names.iter().zip(&tallies).zip(&kinds).filter(|(_, kind)| **kind == Kind::Text)
         {
             match &tally.first_text {
-                Some((text, line))
-                    if tally.numbers > tally.texts && !text.starts_with('0') =>
-                {
+                Some((text, line)) if tally.numbers > tally.texts && !text.starts_with('0') => {
                     let help = if *line < header_line + 20 {
                         "; if the header stands lower, `--skip` names its line"
                     } else {
@@ -201,11 +199,17 @@ impl<'a> SheetRows<'a> {
         }
 
         let mut records = Records::open(source, file, dialect)?;
-        let is_padded = !sheet.no_header && records.next()? && records.record.len() > 1 && records.record.iter().skip(1).all(|heading| heading.starts_with(' '));
+        let is_padded = !sheet.no_header
+            && records.next()?
+            && records.record.len() > 1
+            && records.record.iter().skip(1).all(|heading| heading.starts_with(' '));
         Ok(Self {
             records,
             table: table_of(name, names.into_iter().zip(kinds.iter().copied())),
-            kinds, decimal, is_padded })
+            kinds,
+            decimal,
+            is_padded,
+        })
     }
 }
 
@@ -310,10 +314,12 @@ impl Rows for SheetRows<'_> {
         row.clear();
         for (cell, kind) in self.records.record.iter().zip(&self.kinds) {
             match (kind, cell.trim_ascii()) {
-                (Kind::Text, _) if !cell.is_empty() && !self.is_padded => row.push(Kind::Text, cell),
+                (Kind::Text, _) if !cell.is_empty() && !self.is_padded => {
+                    row.push(Kind::Text, cell)
+                }
                 (_, "") => row.push(Kind::Missing, ""),
                 (Kind::Text, text) => row.push(Kind::Text, text),
-(Kind::Bool, word) => {
+                (Kind::Bool, word) => {
                     row.push(Kind::Bool, if word.len() == "true".len() { "true" } else { "false" })
                 }
                 (_, number) if self.decimal == Decimal::Comma => {

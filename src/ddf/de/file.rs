@@ -1,0 +1,129 @@
+//! The variables of a whole file, with its matrices and its blocks.
+
+use super::matrix::visit_matrix;
+use super::scope::{Scope, no_block};
+use super::table::Rows;
+use crate::Result;
+use crate::ddf::parse::{Cells, File, Form, Stored, Tokens, Variable};
+use crate::de::{Name, Text, Visitor};
+use crate::error::Span;
+use crate::names::{Node, Tree, Walk};
+
+/// A file, and the tree of its names.
+pub struct Variables<'de> {
+    pub file: File<'de>,
+    pub tree: Tree,
+}
+
+impl<'de> Variables<'de> {
+    /// The block that has all the variables under `node`. The root's rows are the file's one block.
+    fn block(&self, node: Node) -> Option<usize> {
+        let blocks = &self.file.outline.blocks;
+        if node.end == 0 {
+            let mut filled = (0..blocks.len()).filter(|block| !blocks[*block].columns.is_empty());
+            return filled.next().filter(|_| filled.next().is_none());
+        }
+        let Form::Column { block, .. } = self.variables()[node.first].form else { return None };
+        self.tree.leaves(node).all(|index| blocks[block].columns.contains(&index)).then_some(block)
+    }
+
+    fn rows(&self, node: Node) -> Result<Rows<'de>> {
+        match self.block(node) {
+            Some(block) => Rows::of(&self.file, block, self.name(node)),
+            None if self.variables().is_empty() => Rows::none(&self.file),
+            None => Err(no_block()),
+        }
+    }
+
+    /// Notes that the list at `node` has been read, which checks it.
+    fn note_read(&self, node: Node) {
+        match node.leaf {
+            Some(index) => self.file.read_variables[index].set(true),
+            None => self
+                .block(node)
+                .into_iter()
+                .for_each(|block| self.file.read_blocks[block].set(true)),
+        }
+    }
+}
+
+impl<'de> Scope<'de> for Variables<'de> {
+    type Name = &'de str;
+
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn variables(&self) -> &[Variable<&'de str>] {
+        &self.file.outline.variables
+    }
+
+    fn key(&self, walk: &Walk<'_>, node: Node) -> Text<'de, '_> {
+        self.variables()[node.first].name.text().slice(walk.key(node))
+    }
+
+    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>> {
+        let Form::Scalar { start } = self.variables()[index].form else { return None };
+        Some(Ok(self.file.tokens.at(start)))
+    }
+
+    fn span(&self, node: Node, of_key: bool) -> Span {
+        let variable = &self.variables()[node.leaf.unwrap_or(node.first)];
+        match variable.form {
+            Form::Scalar { start } if !of_key && node.leaf.is_some() => {
+                self.file.tokens.span(start)
+            }
+            _ => variable.span(),
+        }
+    }
+
+    /// A column's are its block's rows.
+    fn extent(&self, index: usize) -> Result<Option<Span>> {
+        let (variable, tokens) = (&self.variables()[index], self.file.tokens);
+        Ok(Some(match variable.form {
+            Form::Scalar { start } => tokens.span(start),
+            Form::Matrix { start } => {
+                start..Cells::inline(tokens.at(start), variable.kind)?.end()?
+            }
+            Form::Column { block, .. } => {
+                let rows = &self.file.outline.blocks[block].rows;
+                match tokens.cursor.text[rows.clone()].trim_end().len() {
+                    0 => variable.span(),
+                    length => rows.start..rows.start + length,
+                }
+            }
+        }))
+    }
+
+    fn cells(&self, node: Node) -> Result<Option<Cells<'_, 'de>>> {
+        Ok(match node.leaf.map(|index| self.file.stored(index)).transpose()? {
+            Some(Stored::Matrix(cells)) => Some(cells),
+            _ => None,
+        })
+    }
+
+    /// The writer marks rows with a comment.
+    fn has_rows(&self, node: Node) -> bool {
+        let blocks = &self.file.outline.blocks;
+        let block = match self.variables().get(node.first).map(|first| first.form) {
+            Some(Form::Column { block, .. }) => blocks.get(block),
+            Some(_) => None,
+            None => blocks.first(),
+        };
+        block.filter(|block| block.rows_of == Some(self.name(node))).is_some_and(|block| match node
+            .end
+        {
+            0 => block.columns.len() == self.variables().len(),
+            _ => self.block(node).is_some(),
+        })
+    }
+
+    fn list<V: Visitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value> {
+        let list = match self.cells(node)? {
+            Some(cells) => visit_matrix(cells, visitor)?,
+            None => visitor.visit_list(self.rows(node)?)?,
+        };
+        self.note_read(node);
+        Ok(list)
+    }
+}

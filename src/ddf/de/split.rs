@@ -1,0 +1,65 @@
+//! The values of one row by their dotted names, for a row that has nested fields or gaps.
+
+use super::scope::{Scope, no_block};
+use super::value::{missing, row_break};
+use crate::Result;
+use crate::ddf::parse::{RowValue, Tokens, Variable};
+use crate::de::{Name, Text, Visitor};
+use crate::error::Span;
+use crate::names::{Node, Tree, Walk};
+
+/// A row that has been split into its `values`.
+pub struct SplitRow<'a, 'de, N> {
+    pub tree: &'a Tree,
+    pub columns: &'a [Variable<N>],
+    pub tokens: Tokens<'de>,
+    pub values: &'a [RowValue],
+}
+
+impl<'de, N: Name<'de>> Scope<'de> for SplitRow<'_, 'de, N> {
+    type Name = N;
+
+    fn tree(&self) -> &Tree {
+        self.tree
+    }
+
+    fn variables(&self) -> &[Variable<N>] {
+        self.columns
+    }
+
+    fn key(&self, walk: &Walk<'_>, node: Node) -> Text<'de, '_> {
+        self.columns[node.first].name.text().slice(walk.key(node))
+    }
+
+    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>> {
+        Some(match self.values.get(index)? {
+            RowValue { ends_row: true, .. } => Err(row_break()),
+            RowValue { is_missing: true, .. } => Err(missing()),
+            value => Ok(self.tokens.at(value.start)),
+        })
+    }
+
+    fn span(&self, node: Node, _: bool) -> Span {
+        let index = node.leaf.unwrap_or(node.first);
+        self.values
+            .get(index)
+            .map_or_else(|| self.columns[index].span(), |value| self.tokens.span(value.start))
+    }
+
+    fn extent(&self, index: usize) -> Result<Option<Span>> {
+        Ok(self.values.get(index).map(|value| self.tokens.span(value.start)))
+    }
+
+    fn has_ended(&self, index: usize) -> bool {
+        index >= self.values.len()
+    }
+
+    fn is_missing(&self, node: Node) -> bool {
+        let is_missing = |index: usize| self.values.get(index).is_none_or(|value| value.is_missing);
+        is_missing(node.first) && self.tree.leaves(node).all(is_missing)
+    }
+
+    fn list<V: Visitor<'de>>(&self, _: Node, _: V) -> Result<V::Value> {
+        Err(no_block())
+    }
+}

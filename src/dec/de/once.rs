@@ -1,0 +1,197 @@
+//! The one value of a key as a `Vec`: it is the list, or else that list's only item.
+
+use super::list::Values;
+use super::literal::Lexed;
+use super::map::Form;
+use super::reader::Reader;
+use crate::Result;
+use crate::de::erased::Ask;
+use crate::de::{Items, Names, Seed, Source, Target, Visitor, delegate, direct};
+use crate::dec::parse::{Body, Token};
+use crate::dec::{ITEMS, UNTYPED};
+use crate::error::Span;
+
+/// What is known of a map from its opening and its first entry.
+struct Opening<'de> {
+    kind: Option<&'de str>,
+    key: Option<&'de str>,
+    is_keyed: bool,
+    first: Token<'de>,
+}
+
+impl Opening<'_> {
+    /// Whether this map is the list, and not its item, where the first item asks for this.
+    ///
+    /// `port: [ 80 443 ]` is the list of a `Vec<u16>`, and the item of a `Vec<(u16, u16)>`.
+    fn is_list(&self, item: Ask) -> bool {
+        let is_plain = self.kind.is_none() && !self.is_keyed;
+        let starts_with_map = !self.is_keyed && matches!(self.first, Token::Map(..));
+        match item {
+            Ask::Any | Ask::Skip => is_plain,
+            Ask::Unit => is_plain && matches!(self.first, Token::Identifier("none")),
+            Ask::List(_) => starts_with_map,
+            Ask::Record(target) if target.fields.contains(&ITEMS) => is_plain && starts_with_map,
+            Ask::Record(_) => is_plain || starts_with_map,
+            Ask::Variant(variants) => match (self.kind, self.key) {
+                // An unknown type is more likely a misspelled variant than the type of a list.
+                (Some(kind), _) => !variants.contains(&kind) && starts_with_map,
+                (None, Some(key)) => {
+                    !variants.contains(&key) && matches!(self.first, Token::Map(Some(_), _))
+                }
+                (None, None) => is_plain,
+            },
+            _ => !self.is_keyed,
+        }
+    }
+}
+
+/// Reads the one value of a key, whose `token` has been read, into a `Vec`.
+pub fn visit_once<'de, V: Visitor<'de>>(
+    reader: &mut Reader<'de>,
+    token: Token<'de>,
+    visitor: V,
+) -> Result<V::Value> {
+    let mut once = Once { token, state: State::Start, level: None, reader };
+    if let Token::Map(None | Some(UNTYPED), body) = token
+        && Form::at(once.reader.parser, body)? == Form::Empty
+    {
+        once.open(body)?;
+    }
+    let list = visitor.visit_list(&mut once);
+    if let Some(level) = once.level {
+        once.reader.leave(level);
+    }
+    list
+}
+
+struct Once<'a, 'de> {
+    reader: &'a mut Reader<'de>,
+    token: Token<'de>,
+    state: State,
+    level: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Start,
+    /// The value was the only item.
+    Whole,
+    List(Body),
+}
+
+impl<'de> Once<'_, 'de> {
+    fn open(&mut self, body: Body) -> Result<()> {
+        self.level = Some(self.reader.enter(body)?);
+        self.state = State::List(body);
+        Ok(())
+    }
+}
+
+impl<'de> Items<'de> for Once<'_, 'de> {
+    #[inline]
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        match self.state {
+            State::List(body) => {
+                Values { reader: self.reader, body, keyless_only: false }.next(seed)
+            }
+            State::Whole => Ok(None),
+            State::Start => read_first(self, seed).map(Some),
+        }
+    }
+}
+
+#[inline(never)]
+fn read_first<'de, T: Seed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
+    let mut start = None;
+    let item = seed.read(First { once, start: &mut start });
+    match (start, once.state) {
+        (Some(start), _) => {
+            let item = item.map_err(|error| once.reader.place(error, start))?;
+            once.reader.finish_value(start).map(|()| item)
+        }
+        (None, State::Start) => {
+            once.state = State::Whole;
+            Lexed { reader: once.reader, token: once.token }.skip().and(item)
+        }
+        (None, _) => item,
+    }
+}
+
+/// The first item of a [`Once`].
+struct First<'o, 'a, 'de> {
+    once: &'o mut Once<'a, 'de>,
+    /// Where the item begins, if it is one within the value.
+    start: &'o mut Option<usize>,
+}
+
+impl<'de> First<'_, '_, 'de> {
+    /// Reads the item as the whole value, unless for this `ask` it is within.
+    fn choose<T>(mut self, ask: Ask, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+        if self.enter_if_list(ask)? {
+            return self.once.reader.literal(|reader, token| read(Lexed { reader, token }));
+        }
+        self.once.state = State::Whole;
+        read(Lexed { reader: self.once.reader, token: self.once.token })
+    }
+
+    fn enter_if_list(&mut self, ask: Ask) -> Result<bool> {
+        let Token::Map(kind, body) = self.once.token else { return Ok(false) };
+        let reader = &mut *self.once.reader;
+        let mut ahead = reader.parser;
+        let Some(head) = ahead.head(body)? else { return Ok(false) };
+        let is_keyed = Form::at(reader.parser, body)? == Form::Keyed;
+        let kind = kind.filter(|kind| *kind != UNTYPED);
+        let opening = Opening { kind, key: head.key, is_keyed, first: reader.peek(ahead)?.0 };
+        if !opening.is_list(ask) {
+            return Ok(false);
+        }
+        self.once.open(body)?;
+        self.once.reader.head(body)?;
+        *self.start = Some(self.once.reader.pos());
+        Ok(true)
+    }
+
+    fn scalar<T>(self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+        self.choose(Ask::String, read)
+    }
+}
+
+impl<'de> Source<'de> for First<'_, '_, 'de> {
+    delegate!(scalar: mismatch primitive string identifier bytes);
+    direct!(list record);
+
+    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let value = seed.read(First { once: self.once, start: self.start })?;
+        let reader = &mut *self.once.reader;
+        self.start.map_or(Ok(()), |start| reader.finish_value(start))?;
+        let start = self.start.unwrap_or_else(|| self.once.token.start(reader.parser.cursor.text));
+        Ok((value, start..reader.pos()))
+    }
+
+    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.choose(Ask::Any, |item| item.any(visitor))
+    }
+
+    fn skip(self) -> Result<()> {
+        self.choose(Ask::Skip, |item| item.skip())
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        if let Token::Identifier("none") = self.once.token {
+            return Ok(true);
+        }
+        self.enter_if_list(Ask::Unit)
+    }
+
+    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        self.choose(Ask::List(arity), |item| item.list(arity, visitor))
+    }
+
+    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        self.choose(Ask::Record(target), |item| item.record(target, visitor))
+    }
+
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        self.choose(Ask::Variant(variants), |item| item.variant(variants, visitor))
+    }
+}
