@@ -115,6 +115,8 @@ impl Track {
             others.sort_by_key(|(peer, time)| (!is_yardstick(peer), !PEERS.contains(peer), *time));
             let Some(((peer, time), rest)) = others.split_first() else { continue };
             let ratio = |time: &Duration| time.div_duration_f64(*ours);
+            // Beside our own plain reading, what counts is how many times as long the work takes.
+            let ratio = |time: &Duration| if peer.starts_with("a ") { 1.0 / ratio(time) } else { ratio(time) };
             let rest: Vec<String> =
                 rest.iter().map(|(peer, time)| format!("{peer} {:.1}", ratio(time))).collect();
             println!(
@@ -167,15 +169,16 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
     read!("records, references", records, "serde_json" serde_json Records<String>, "sonic-rs" sonic_rs Records<String>);
 }
 
-/// A table as a person types it, without a mark, under `flatten` and into the plain struct.
+/// A table under `flatten` and into the plain struct: as it is written, and without its mark.
 fn flattened(track: &mut Track, records: &Records<String>) {
-    let text = eva::to_string(records).unwrap().replace("<! header>\n", "");
-    let read = || eva::from_str::<Flattened<Records<String>>>(black_box(&text)).unwrap();
-    assert!(read().inner == *records);
-    track.time("records, flattened", "EVA", read);
-    track.time("records, flattened", "a plain struct", || {
-        eva::from_str::<Records<String>>(black_box(&text)).unwrap()
-    });
+    let marked = eva::to_string(records).unwrap();
+    let unmarked = marked.replace("<! header>\n", "");
+    for (work, text) in [("records, flattened", marked), ("records, flattened, no mark", unmarked)] {
+        let read = || eva::from_str::<Flattened<Records<String>>>(black_box(&text)).unwrap();
+        assert!(read().inner == *records);
+        track.time(work, "EVA", read);
+        track.time(work, "a plain struct", || eva::from_str::<Records<String>>(black_box(&text)).unwrap());
+    }
 }
 
 /// Saving one changed value of a config, beside `toml_edit`, which is told what has changed.

@@ -469,10 +469,14 @@ macro_rules! format_api {
             }
 
             fn write_string<T: serde::Serialize + ?Sized>(&self, value: &T, pretty: bool) -> $crate::Result<String> {
+                self.gather(pretty, &|serializer| value.serialize(serializer))
+            }
+
+            /// The text that `write` gives a serializer.
+            fn gather(&self, pretty: bool, write: &dyn Fn(&mut Serializer<std::io::Sink>) -> $crate::Result<()>) -> $crate::Result<String> {
                 let mut serializer = Serializer::with_options(std::io::sink(), self, pretty);
                 serializer.writer.out.held = true;
-                value.serialize(&mut serializer)?;
-                Ok(serializer.writer.out.text)
+                write(&mut serializer).map(|()| serializer.writer.out.text)
             }
         }
 

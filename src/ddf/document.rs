@@ -286,7 +286,8 @@ impl Document {
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let file =
-            File::new(Outline::of(text, options)?.0, Tokens::new(text, 0, options.raw_strings));
+            File::new(Outline::of(text, options)?.0, Tokens::new(text, 0, options.raw_strings))
+                .read_whole();
         let mut variables = IndexMap::with_capacity(file.outline.variables.len());
         for (index, variable) in file.outline.variables.iter().enumerate() {
             variables.insert(

@@ -57,7 +57,7 @@ pub fn kind_of(value: Scalar<'_>) -> Kind {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<()> {
     match (value.text(), value.float()) {
         (Some(text), _) if scan::contains(text, [b'"', b'\\', b'\n', b'\r']) => {

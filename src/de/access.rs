@@ -48,7 +48,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         value.visit(self.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn visit_text(self, text: Text<'de, '_>) -> Result<V::Value> {
         match text {
             Text::Borrowed(text) => self.0.visit_borrowed_str(text),
@@ -124,7 +124,7 @@ impl<'de, I: Items<'de>> Counted<I> {
 impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
@@ -166,7 +166,7 @@ enum Due {
 }
 
 impl<'de, E: Entries<'de>> Keyed<E> {
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, together: bool) -> Result<Next> {
         match self.due {
             Due::Key => {}
@@ -179,7 +179,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         Ok(next)
     }
 
-    #[inline]
+    #[inline(always)]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
         let span = || self.entries.written_name().map_or(self.entries.key_span(), |name| name.span);
         let key = seed.deserialize(De(Key {
@@ -228,12 +228,12 @@ impl<'de, E: Entries<'de>> Keyed<E> {
 impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         if self.advance(false)? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         if self.due != Due::Value {
             return Err(out_of_order("a value was asked for before its key"));
@@ -262,12 +262,12 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
     }
 
     // Serde's own are calls, which keep the place in a table's row out of registers.
-    #[inline]
+    #[inline(always)]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         self.next_key_seed(PhantomData)
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
         self.next_value_seed(PhantomData)
     }

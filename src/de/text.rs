@@ -30,6 +30,7 @@ impl<'de: 'a, 'a> Text<'de, 'a> {
 }
 
 impl<'de> Text<'de, '_> {
+    #[inline]
     pub fn slice(self, range: std::ops::Range<usize>) -> Self {
         match self {
             Self::Borrowed(text) => Self::Borrowed(&text[range]),

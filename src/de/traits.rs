@@ -293,7 +293,7 @@ impl<'de, I: Items<'de>> Items<'de> for &mut I {
 }
 
 impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, together: bool) -> Result<Next> {
         E::advance(self, together)
     }

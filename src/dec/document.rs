@@ -1,6 +1,7 @@
 //! A whole DEC file, without types of your own.
 
 use std::fmt::{self, Display};
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
@@ -181,19 +182,20 @@ impl Document {
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let mut document = Self::new();
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, options.common.limits);
-        // The maps that are open, each with the entries of its parent so far.
-        let mut open: Vec<(Declaration, Vec<Declaration>)> = Vec::new();
-        let mut first_at = HashMap::default();
-        let mut lint = Lint::new(text);
+        // The entries of the maps that are open stand at the end of the document's own, each map's
+        // after that map, from the index that is noted here.
+        let mut open: Vec<usize> = Vec::new();
+        let (mut first_at, mut lint) = (HashMap::default(), Lint::new(text));
+        let mut words: HashMap<&str, Arc<str>> = HashMap::default();
+        let mut shared = |word| Arc::clone(words.entry(word).or_insert_with(|| word.into()));
         while let Some(event) = walk.next()? {
             lint.see(&event, walk.parser.cursor.pos);
             let Event::Declaration(head, _, token) = event else {
-                if let Some((mut declaration, siblings)) = open.pop() {
-                    let entries = std::mem::replace(&mut document.declarations, siblings);
-                    if let Literal::Map(map) = &mut declaration.literal {
-                        map.entries = entries;
-                    }
-                    document.declarations.push(declaration);
+                let entries = document.declarations.split_off(open.pop().unwrap_or_default());
+                if let Some(Literal::Map(map)) =
+                    document.declarations.last_mut().map(Declaration::literal_mut)
+                {
+                    map.entries = entries;
                 }
                 continue;
             };
@@ -201,33 +203,33 @@ impl Document {
                 if let Some(first) = first_at.insert(joined(name), at) {
                     return Err(declared_twice(text, name, first, at));
                 }
-                let path = open.iter().map(|(_, siblings)| siblings.len()).chain([document.len()]);
+                let (starts, ends) = ([0].iter().chain(&open), open.iter().map(|inner| inner - 1));
+                let path = starts.zip(ends.chain([document.len()])).map(|(start, end)| end - start);
                 document.names.insert(joined(name).into_owned(), path.collect());
             }
             let declaration = Declaration {
-                key: head.key.map(str::to_owned),
+                key: head.key.map(&mut shared),
                 name: head.name.map(|(name, _)| joined(name).into_owned()),
-                literal: literal(token),
+                literal: literal(token, &mut shared),
             };
-            match token {
-                Token::Map(..) => {
-                    open.push((declaration, std::mem::take(&mut document.declarations)))
-                }
-                _ => document.declarations.push(declaration),
+            document.declarations.push(declaration);
+            if let Token::Map(..) = token {
+                open.push(document.len());
             }
         }
+        document.declarations.shrink_to_fit();
         Ok(Self { warnings: lint.finish().locate(text), ..document })
     }
 }
 
-fn literal(token: Token<'_>) -> Literal {
+fn literal<'a>(token: Token<'a>, shared: impl FnOnce(&'a str) -> Arc<str>) -> Literal {
     match token {
         Token::String(quoted) => Literal::String(quoted.text().into_owned()),
         Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
         Token::Number(text) => Literal::Real(text.to_owned()),
         Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
         Token::Map(kind, _) => {
-            Literal::Map(Map { type_name: kind.map(str::to_owned), entries: Vec::new() })
+            Literal::Map(Map { type_name: kind.map(shared), entries: Vec::new() })
         }
     }
 }

@@ -18,13 +18,13 @@ impl Serialize for Document {
 impl Serialize for Declaration {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (field, text) = match &self.literal {
-            Literal::String(text) => ("string", Some(text)),
-            Literal::Number(text) => ("number", Some(text)),
-            Literal::Real(text) => ("real", Some(text)),
-            Literal::Reference(name) => ("ref", Some(name)),
-            Literal::Map(map) => ("type", map.type_name.as_ref()),
+            Literal::String(text) => ("string", Some(text.as_str())),
+            Literal::Number(text) => ("number", Some(text.as_str())),
+            Literal::Real(text) => ("real", Some(text.as_str())),
+            Literal::Reference(name) => ("ref", Some(name.as_str())),
+            Literal::Map(map) => ("type", map.type_name.as_deref()),
         };
-        let texts = [("key", self.key.as_ref()), ("name", self.name.as_ref()), (field, text)];
+        let texts = [("key", self.key.as_deref()), ("name", self.name.as_deref()), (field, text)];
         let texts = texts.into_iter().filter_map(|(field, text)| Some((field, text?)));
         let is_map = matches!(self.literal, Literal::Map(_));
         let mut object =
@@ -106,9 +106,9 @@ impl<'de> Visitor<'de> for One {
         let (mut key, mut name, mut type_name, mut literal) = (None, None, None, None);
         while let Some(field) = object.next_key::<String>()? {
             let is_repeat = match field.as_str() {
-                "key" => key.replace(object.next_value()?).is_some(),
+                "key" => key.replace(object.next_value::<String>()?.into()).is_some(),
                 "name" => name.replace(object.next_value()?).is_some(),
-                "type" => type_name.replace(object.next_value()?).is_some(),
+                "type" => type_name.replace(object.next_value::<String>()?.into()).is_some(),
                 "string" => literal.replace(Literal::String(object.next_value()?)).is_some(),
                 "number" => literal.replace(Literal::Number(object.next_value()?)).is_some(),
                 "real" => literal.replace(Literal::Real(object.next_value()?)).is_some(),

@@ -1,5 +1,7 @@
 //! The parts of a [`Document`](super::Document).
 
+use std::sync::Arc;
+
 use crate::api::iterable;
 
 /// A literal, with its key and its global name if it has them.
@@ -19,7 +21,8 @@ use crate::api::iterable;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
-    pub(super) key: Option<String>,
+    /// Keys and types repeat, so a text's equal ones are shared.
+    pub(super) key: Option<Arc<str>>,
     pub(super) name: Option<String>,
     pub(super) literal: Literal,
 }
@@ -43,7 +46,7 @@ pub enum Literal {
 /// Declarations in order, with a type identifier or none. A key may repeat.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Map {
-    pub(super) type_name: Option<String>,
+    pub(super) type_name: Option<Arc<str>>,
     pub(super) entries: Vec<Declaration>,
 }
 
@@ -57,7 +60,7 @@ impl Declaration {
     /// Gives it a key, which it can have only inside a map.
     #[must_use]
     pub fn with_key(self, key: impl Into<String>) -> Self {
-        Self { key: Some(key.into()), ..self }
+        Self { key: Some(key.into().into()), ..self }
     }
 
     /// Gives it a global name.
@@ -104,7 +107,7 @@ impl Map {
 
     /// An empty map with this type identifier.
     pub fn typed(type_name: impl Into<String>) -> Self {
-        Self { type_name: Some(type_name.into()), entries: Vec::new() }
+        Self { type_name: Some(type_name.into().into()), entries: Vec::new() }
     }
 
     /// The type identifier, if one is written.

@@ -45,7 +45,7 @@ impl Layout {
         out.extend(std::iter::repeat_n("  ", self.depth));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, out: &mut String, key: &str) {
         out.push_str(key);
         out.push_str(": ");
@@ -80,7 +80,7 @@ impl Layout {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn string(out: &mut String, text: &str) {
     if out.is_empty() || scan::contains(text, [b'"', b'\\']) {
         return rare_string(out, text);

@@ -26,6 +26,7 @@ pub fn read(text: &str) -> Result<Cow<'_, str>> {
     let refuse = |message: &str, help: &str| Err(Error::new(ErrorKind::Syntax, message).help(help));
     let Some(quoted) = text.strip_prefix('"') else {
         return match text {
+            _ if scan::is_graphic(text, []) => Ok(Cow::Borrowed(text)),
             _ if scan::contains(text, [b'\n', b'\r']) => refuse(
                 "this line ends in another break than the archive's first",
                 "save the file with one kind of line break",
@@ -56,8 +57,7 @@ pub fn read(text: &str) -> Result<Cow<'_, str>> {
 
 /// Appends `name`, in quotes if it needs them.
 pub fn write(out: &mut String, name: &str) {
-    let is_plain = name.bytes().all(|byte| byte.is_ascii_graphic())
-        || !name.contains(|c| c == ' ' || is_unprintable(c));
+    let is_plain = scan::is_graphic(name, []) || !name.contains(|c| c == ' ' || is_unprintable(c));
     if is_plain && !name.starts_with('"') { out.push_str(name) } else { write_quoted(out, name) }
 }
 

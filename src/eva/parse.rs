@@ -352,7 +352,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the next cell, if it is bare.
-    #[inline]
+    #[inline(always)]
     pub fn bare_cell(&mut self) -> Option<&'a str> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
         if let [b'"' | b'\'', ..] | [b'/', b'/', ..] = bytes[start..] {
@@ -403,7 +403,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_cell(&mut self) {
         match self.cursor.next() {
             Some([b',', b' ', b'!'..=0xff]) => {
@@ -421,7 +421,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a cell as a number or boolean in place, if it is spelled in the common way.
-    #[inline]
+    #[inline(always)]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         matches!(self.cursor.peek_at(length), b',' | b'\n' | b'\r').then(|| {
@@ -439,6 +439,19 @@ impl<'a> Parser<'a> {
             count += 1;
         }
         Ok(count)
+    }
+
+    /// Checks the rest of the row. Only a quote can be a fault.
+    pub fn skip_row(&mut self) -> Result<()> {
+        let end =
+            scan::find(self.cursor.bytes(), self.cursor.pos, [b'"', b'\'', b'/', b'\n', b'\r']);
+        let is_plain = self.cursor.bytes().get(end).is_some_and(|byte| b"\n\r".contains(byte));
+        if !is_plain || end == self.cursor.pos {
+            return self.skip_cells().map(drop);
+        }
+        self.comma = self.cursor.text[..end].trim_end_matches(BLANKS).ends_with(',');
+        self.cursor.pos = end;
+        Ok(())
     }
 
     /// Checks the rest of the eva.

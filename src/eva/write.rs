@@ -70,7 +70,7 @@ pub fn looks_typed(text: &str) -> bool {
 }
 
 /// Appends a cell, in quotes if its text needs them or the caller wants them.
-#[inline]
+#[inline(always)]
 pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     let bytes = text.as_bytes();
     let odd_start = matches!(
@@ -150,7 +150,7 @@ impl Row {
     }
 
     /// Writes what comes before a cell.
-    #[inline]
+    #[inline(always)]
     pub fn next_cell(&mut self, out: &mut String) {
         match self.lead {
             Lead::Cell => out.push_str(", "),

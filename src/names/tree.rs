@@ -45,13 +45,20 @@ impl Tree {
         names: impl Iterator<Item = &'a str>,
         separator: char,
     ) -> Result<Self, (usize, usize)> {
-        let mut nodes = vec![Node::default()];
+        let mut nodes = Vec::with_capacity(2 * names.size_hint().0 + 1);
+        nodes.push(Node::default());
         let mut children =
-            HashMap::with_capacity_and_hasher(names.size_hint().0, Default::default());
+            HashMap::with_capacity_and_hasher(nodes.capacity() / 2 + 8, Default::default());
+        // Neighbours mostly share their parent, which then need not be looked up.
+        let (mut shared, mut shared_node): (&[u8], usize) = (b"", 0);
         for (index, name) in names.enumerate() {
-            let mut at = 0;
-            for part in name.as_bytes().split(|byte| char::from(*byte) == separator) {
-                let parent: usize = at;
+            let name = name.as_bytes();
+            let (rest, mut at) =
+                name.strip_prefix(shared).map_or((name, 0), |rest| (rest, shared_node));
+            for part in rest.split(|byte| char::from(*byte) == separator) {
+                let parent = at;
+                shared = &name[..nodes[parent].inner];
+                shared_node = parent;
                 at = *children.entry((parent, part)).or_insert_with(|| {
                     let (new, end) = (nodes.len(), nodes[parent].inner + part.len());
                     nodes.push(Node { first: index, end, inner: end + 1, ..Node::default() });

@@ -26,7 +26,7 @@ const RECIPROCALS: [(u64, u32); 20] = {
 type Window = [u8; 40];
 
 /// The start of `bytes`. Near their end it is a copy in `spare`, with blanks after it.
-#[inline]
+#[inline(always)]
 fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
     bytes.first_chunk().unwrap_or_else(|| {
         let window = spare.insert([b' '; 40]);
@@ -44,7 +44,7 @@ fn eight_digits(word: u64) -> u64 {
 }
 
 /// Adds the digits at `at` to `value`, eight at a time, and gives their end. It wraps past 19.
-#[inline]
+#[inline(always)]
 fn run(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     loop {
         let word = u64::from_le_bytes(*window.get(at..at + 8)?.first_chunk()?) ^ ZEROS;
@@ -73,7 +73,7 @@ pub fn end_of_digits(bytes: &[u8], mut at: usize) -> usize {
 
 /// The digits before the point, and their end. Down a column their count seldom changes, so a
 /// plain loop is predicted, and lets the processor run ahead.
-#[inline]
+#[inline(always)]
 fn whole(window: &Window, mut at: usize) -> (u64, usize) {
     let mut value = 0_u64;
     while let Some(digit @ 0..=9) = window.get(at).map(|byte| byte.wrapping_sub(b'0')) {
@@ -84,7 +84,7 @@ fn whole(window: &Window, mut at: usize) -> (u64, usize) {
 }
 
 /// The number of the form `-12` at the start of `bytes`, and its length.
-#[inline]
+#[inline(always)]
 pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
@@ -95,7 +95,7 @@ pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
 }
 
 /// The number of the form `-12.5` at the start of `bytes`, correctly rounded, and its length.
-#[inline]
+#[inline(always)]
 pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
@@ -116,7 +116,7 @@ pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
 
 /// The bits of the float nearest to `mantissa / 10^decimals`: the first step of the Eisel-Lemire
 /// algorithm. `None` if the quotient is too near the middle between two floats to tell.
-#[inline]
+#[inline(always)]
 fn scaled(mantissa: u64, decimals: usize) -> Option<u64> {
     let (reciprocal, shift) = RECIPROCALS[decimals];
     let zeros = mantissa.leading_zeros();

@@ -6,7 +6,7 @@ pub fn integer(out: &mut String, value: impl itoa::Integer) {
 }
 
 /// Writes what `ryu` would, `NaN`, `inf` and `-inf` included.
-#[inline]
+#[inline(always)]
 pub fn float(out: &mut String, value: f64) {
     if value.is_finite() {
         finite(out, value)
@@ -15,10 +15,15 @@ pub fn float(out: &mut String, value: f64) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn finite(out: &mut String, value: f64) {
     match ten_thousandths(value) {
         Some(count) => short_decimal(out, value.is_sign_negative(), count),
+        // The two spell only an exponent differently.
+        #[cfg(feature = "zmij")]
+        None if (1e-4..1e15).contains(&value.abs()) => {
+            out.push_str(zmij::Buffer::new().format_finite(value))
+        }
         None => out.push_str(ryu::Buffer::new().format_finite(value)),
     }
 }
@@ -74,4 +79,26 @@ pub fn expand_exponent(out: &mut String, start: usize) {
         Err(_) => format!("0.{}{digits}", "0".repeat(exponent.unsigned_abs() - 1)),
     };
     out.replace_range(start.., &plain);
+}
+
+#[cfg(test)]
+mod tests {
+    /// This holds the short decimals to `ryu`'s bytes, and under its feature `zmij`.
+    #[test]
+    fn floats_are_spelled_as_ryu_spells_them() {
+        let (mut state, mut text) = (1_u64, String::new());
+        for round in 0..300_000 {
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
+            let value = match round % 3 {
+                0 => f64::from_bits(state),
+                1 => (state >> (round % 64)) as f64 / 10_f64.powi(round % 25),
+                _ => -((state >> (round % 64)) as f64) / 2_f64.powi(round % 80),
+            };
+            text.clear();
+            super::float(&mut text, value);
+            assert_eq!(text, ryu::Buffer::new().format(value));
+        }
+    }
 }

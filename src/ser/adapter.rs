@@ -1,5 +1,7 @@
 //! Serde's `Serializer`, written once.
 
+use std::convert::identity;
+
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
@@ -72,10 +74,10 @@ impl<S> Ser<S> {
 }
 
 macro_rules! scalars {
-    ($($method:ident($type:ty) $variant:ident)*) => {$(
+    ($($method:ident($type:ty) $way:ident($convert:path))*) => {$(
         #[inline]
         fn $method(self, value: $type) -> Result<()> {
-            self.sink.scalar(Scalar::$variant(value.into()))
+            self.sink.$way($convert(value))
         }
     )*};
 }
@@ -92,12 +94,13 @@ impl<S: Sink> Serializer for Ser<S> {
     type SerializeStructVariant = Entries<<S::Payload as Sink>::Record>;
 
     scalars! {
-        serialize_bool(bool) Bool serialize_str(&str) Str
-        serialize_i8(i8) Signed serialize_i16(i16) Signed serialize_i32(i32) Signed
-        serialize_u8(u8) Unsigned serialize_u16(u16) Unsigned serialize_u32(u32) Unsigned
-        serialize_i64(i64) Signed serialize_i128(i128) Signed128
-        serialize_u64(u64) Unsigned serialize_u128(u128) Unsigned128
-        serialize_f32(f32) Float32 serialize_f64(f64) Float
+        serialize_bool(bool) usual(identity) serialize_str(&str) usual(identity)
+        serialize_i8(i8) usual(i64::from) serialize_u8(u8) usual(u64::from)
+        serialize_i16(i16) usual(i64::from) serialize_u16(u16) usual(u64::from)
+        serialize_i32(i32) usual(i64::from) serialize_u32(u32) usual(u64::from)
+        serialize_i64(i64) usual(identity) serialize_u64(u64) usual(identity)
+        serialize_i128(i128) scalar(Scalar::Signed128) serialize_u128(u128) scalar(Scalar::Unsigned128)
+        serialize_f32(f32) scalar(Scalar::Float32) serialize_f64(f64) usual(identity)
     }
 
     fn serialize_char(self, value: char) -> Result<()> {
@@ -199,7 +202,7 @@ impl<S: Sink> Serializer for Ser<S> {
         Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
         Ok(Entries::new(self.sink.record(RecordKind::Struct(name))?, None, self.fuel))
     }

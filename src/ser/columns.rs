@@ -63,7 +63,7 @@ impl Columns {
     /// The cells that were put aside, in column order.
     pub fn take_late(&mut self) -> Result<Vec<(usize, String)>> {
         let mut late = std::mem::take(&mut self.late);
-        late.sort_by_key(|(column, _)| *column);
+        late.sort_unstable_by_key(|(column, _)| *column);
         let mut free = self.placed;
         for (column, _) in &late {
             if *column < free {

@@ -84,7 +84,7 @@ macro_rules! structs {
             type Ok = ();
             type Error = Error;
 
-            #[inline]
+            #[inline(always)]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
                 let written = self.record.field(Key::Field(name), Nested::new(value, self.fuel));
                 written.map_err(|error| in_variant(error.in_field(name), self.variant))

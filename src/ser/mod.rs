@@ -20,7 +20,7 @@ pub use compound::{Entries, Items};
 pub use discard::check_nesting;
 pub use key::{Key, Keys, scalar_text};
 pub use output::Output;
-pub use scalar::Scalar;
+pub use scalar::{Scalar, Usual};
 
 use crate::{Error, Result};
 
@@ -89,6 +89,12 @@ pub trait Sink: Sized {
 
     fn scalar(self, _value: Scalar<'_>) -> Result<()> {
         Err(self.refuse(Shape::Scalar))
+    }
+
+    /// As [`scalar`](Self::scalar), for a sink that gets so many that it pays to know their type.
+    #[inline]
+    fn usual<'a>(self, value: impl Usual<'a>) -> Result<()> {
+        self.scalar(value.scalar())
     }
 
     /// Writes `None` or `()`.

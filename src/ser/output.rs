@@ -62,7 +62,7 @@ impl<W: Write + ?Sized> Output<W> {
     /// Passes the text on, if there is enough of it.
     #[inline]
     pub fn spill(&mut self) -> Result<()> {
-        if self.text.len() >= PIECE { self.finish() } else { Ok(()) }
+        if self.text.len() >= PIECE && !self.held { self.finish() } else { Ok(()) }
     }
 
     /// Passes all text on.

@@ -18,6 +18,25 @@ pub enum Scalar<'a> {
     Variant(&'static str),
 }
 
+/// The types that a row is mostly made of. A writer that is generic in them is compiled once for each,
+/// without asking again what the value is.
+pub trait Usual<'a>: Copy {
+    fn scalar(self) -> Scalar<'a>;
+}
+
+macro_rules! usual {
+    ($($variant:ident($type:ty))*) => {$(
+        impl<'a> Usual<'a> for $type {
+            #[inline]
+            fn scalar(self) -> Scalar<'a> {
+                Scalar::$variant(self)
+            }
+        }
+    )*};
+}
+
+usual!(Bool(bool) Signed(i64) Unsigned(u64) Float(f64) Str(&'a str));
+
 impl<'a> Scalar<'a> {
     /// The text of a string, a character or a variant.
     #[inline]
@@ -40,7 +59,7 @@ impl<'a> Scalar<'a> {
     }
 
     /// Appends the value, without any quoting.
-    #[inline]
+    #[inline(always)]
     pub fn write(self, out: &mut String) {
         match self {
             Self::Bool(value) => out.push_str(["false", "true"][usize::from(value)]),

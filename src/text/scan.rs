@@ -6,7 +6,7 @@ const ONES: u64 = u64::from_le_bytes([0x01; 8]);
 const HIGHS: u64 = u64::from_le_bytes([0x80; 8]);
 
 /// A mask whose lowest set bit lies in the first byte of `word` that is one of `needles`.
-#[inline]
+#[inline(always)]
 fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
     let mut found = 0;
     for needle in needles {
@@ -17,7 +17,7 @@ fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
 }
 
 /// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
-#[inline]
+#[inline(always)]
 pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> usize {
     // Two words at once, so that no branch depends on the length of a short string.
     while let [low, high, ..] = bytes[from..].as_chunks().0 {
@@ -31,19 +31,41 @@ pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> 
 }
 
 /// Whether `text` holds one of `needles`.
-#[inline]
+#[inline(always)]
 pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     let bytes = text.as_bytes();
     // Words that overlap cover any length without a loop over single bytes.
     if let Some(last) = bytes.last_chunk() {
-        let words = bytes.as_chunks().0.iter().chain([last]);
-        words.fold(0, |found, word| found | matches(u64::from_le_bytes(*word), needles)) != 0
+        let has = |word: &[u8; 8]| matches(u64::from_le_bytes(*word), needles);
+        let (first, middle) =
+            (bytes.first_chunk().unwrap_or(last), &bytes[8..bytes.len().max(9) - 1]);
+        middle.as_chunks().0.iter().fold(has(first) | has(last), |found, word| found | has(word))
+            != 0
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
         let word =
             u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last));
         matches(word, needles) != 0
     } else {
         bytes.iter().any(|byte| needles.contains(byte))
+    }
+}
+
+/// Whether all of `text` is printable ASCII, and none of it a blank or one of `others`.
+#[inline(always)]
+pub fn is_graphic<const N: usize>(text: &str, others: [u8; N]) -> bool {
+    // Adding 0x5f sets the top bit of a byte from `!` on, and adding 1 that of one past `~`.
+    let is_odd = |word: u64| {
+        (!word.wrapping_add(0x5f * ONES) | word.wrapping_add(ONES) | word) & HIGHS
+            | matches(word, others)
+            != 0
+    };
+    let bytes = text.as_bytes();
+    match bytes.last_chunk() {
+        Some(last) => {
+            !is_odd(u64::from_le_bytes(*last))
+                && !bytes.as_chunks().0.iter().any(|word| is_odd(u64::from_le_bytes(*word)))
+        }
+        None => bytes.iter().all(|byte| byte.is_ascii_graphic() && !others.contains(byte)),
     }
 }
 
@@ -60,6 +82,14 @@ pub const fn table(mut members: &[u8]) -> [bool; 256] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_printable_ascii_is_graphic() {
+        for (c, length) in ('\0'..='\u{ff}').flat_map(|c| (0..20).map(move |length| (c, length))) {
+            let text = format!("{}{c}{}", "a".repeat(length / 2), "~".repeat(length - length / 2));
+            assert_eq!(is_graphic(&text, [b'/']), c.is_ascii_graphic() && c != '/', "{text:?}");
+        }
+    }
 
     #[test]
     fn a_needle_is_found_at_every_offset_of_every_length() {

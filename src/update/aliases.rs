@@ -48,8 +48,8 @@ impl<'a> Aliases<'a> {
     }
 
     fn resolve_entries(&mut self, place: &mut Place, value: Value<'_>) {
-        let parts: HashMap<&str, Value<'_>> =
-            value.parts().map(|part| (part.name(), part)).collect();
+        let mut parts = HashMap::with_capacity_and_hasher(place.parts.len(), Default::default());
+        parts.extend(value.parts().map(|part| (part.name(), part)));
         let is_map = matches!(value.kind(), Kind::Record(RecordKind::Map));
         let role = if is_map && !place.is_untyped { Role::Value } else { Role::Field };
         let step = |index, key: &str| Step { index, key: Some(key.to_owned()), role };

@@ -251,6 +251,9 @@ impl Merge<'_, '_> {
         for (index, (from, &new)) in from.into_iter().zip(&news).enumerate() {
             let mark = self.editor.edits().mark();
             let change = |from: usize| {
+                if at.place.parts[from].form == Form::Unseen {
+                    return Ok(true);
+                }
                 self.value(&At {
                     place: &at.place.parts[from],
                     old: olds[from],

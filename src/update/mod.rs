@@ -60,7 +60,9 @@ pub fn update(reading: &dyn Reading, text: &str, new: &Tree, limits: &Limits) ->
         let attempt = Attempt { reading, old: old.root(), new: new.root(), thoroughness };
         match attempt.change(text, limits).and_then(|changed| attempt.check(changed)) {
             Ok(changed) => return Ok(changed),
-            Err(error) => first_error = first_error.or(Some(error)),
+            // The first attempt has not looked into all of the text.
+            Err(error) if thoroughness <= Thoroughness::Full => first_error = Some(error),
+            Err(_) => {}
         }
     }
     Err(first_error.unwrap_or_else(not_equal))

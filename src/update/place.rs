@@ -21,7 +21,7 @@ pub struct Place {
 /// What a value was read as.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Form {
-    /// An item that has not changed, and so was not looked into.
+    /// An item or a struct that has not changed, and so was not looked into.
     #[default]
     Unseen,
     /// An entry that the type does not take.
@@ -47,9 +47,11 @@ impl Place {
         matches!(self.form, Form::Single(_))
     }
 
-    /// Whether it has an entry, at any depth, that the type does not take.
+    /// Whether it has an entry, at any depth, that the type does not take, or one that may hide such.
     pub fn has_ignored(&self) -> bool {
-        self.parts.iter().any(|part| part.form == Form::Ignored || part.has_ignored())
+        self.parts
+            .iter()
+            .any(|part| matches!(part.form, Form::Ignored | Form::Unseen) || part.has_ignored())
     }
 }
 

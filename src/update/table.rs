@@ -4,12 +4,13 @@ use foldhash::HashMap;
 
 use super::merge::in_text_order;
 use super::pairing::pair;
-use super::place::{At, Place};
+use super::place::{At, Form, Place};
 use crate::value::{Kind, Value};
 
 /// The old rows of a table, and the new.
 pub struct Table<'a> {
     old: Vec<Value<'a>>,
+    places: &'a [Place],
     /// Each new row, and the index of the old one that it is.
     pub rows: Vec<(Value<'a>, Option<usize>)>,
     /// Whether a field has a column for each of its parts, with a dot in the name.
@@ -25,7 +26,7 @@ impl<'a> Table<'a> {
         let rows = new.iter().copied().zip(pair(&old, &new)).collect();
         let mut aliases = HashMap::default();
         at.place.parts.iter().for_each(|row| find_aliases(row, ("", ""), &mut aliases));
-        Some(Self { old, rows, nests, aliases })
+        Some(Self { old, places: &at.place.parts, rows, nests, aliases })
     }
 
     /// Whether each row is where it was.
@@ -43,7 +44,7 @@ impl<'a> Table<'a> {
     /// The cells of `row` that differ from those of the old one that it is `from`.
     pub fn changes(&self, row: Value<'a>, from: Option<usize>) -> Vec<(String, Option<Value<'a>>)> {
         let old = from.map(|from| self.old[from]);
-        if old == Some(row) {
+        if from.is_some_and(|from| self.places[from].form == Form::Unseen) || old == Some(row) {
             return Vec::new();
         }
         let mut old: HashMap<_, _> = old.into_iter().flat_map(|old| self.cells(old)).collect();

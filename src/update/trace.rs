@@ -13,7 +13,7 @@ use crate::de::again::SAMPLE;
 use crate::de::erased::{Ask, DynEntries, DynItems, DynSource, Entry, Expecting, Offer, Taker};
 use crate::de::{Doubt, DynSeed, Next, Text, Variant};
 use crate::error::Span;
-use crate::value::Value;
+use crate::value::{Kind, Value};
 
 /// The old and the new value of a place, which show what need not be looked into.
 type Change<'a> = Option<(Value<'a>, Value<'a>)>;
@@ -54,9 +54,8 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
         })
     }
 
-    /// An earlier pass has settled them.
     fn has_doubt(&self) -> Option<Doubt> {
-        None
+        self.source.has_doubt()
     }
 }
 
@@ -194,8 +193,15 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         let key = self.entries.current_key().as_str();
         let change = self.old.get(key).copied().zip(self.new.get(key).copied());
         let mut place = Place::default();
-        self.entries
-            .give_value(&mut |value| trace(value, seed, change).map(|traced| place = traced))?;
+        let is_same =
+            change.is_some_and(|(old, new)| matches!(old.kind(), Kind::Record(_)) && old == new);
+        self.entries.give_value(&mut |value| {
+            match is_same {
+                true => place.span = value.give_located(seed)?,
+                false => place = trace(value, seed, change)?,
+            }
+            Ok(())
+        })?;
         // A key may depend on what its value was read as.
         place.key = self.entries.current_key().as_str().to_owned();
         place.key_span = self.entries.current().span();

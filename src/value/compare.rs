@@ -1,11 +1,12 @@
 //! Whether two values are the same. The order of entries does not count, nor that of a set.
 
 use std::hash::BuildHasher;
+use std::ptr;
 
 use foldhash::HashMap;
 use foldhash::quality::RandomState;
 
-use super::{Data, Kind, Value};
+use super::{Data, Kind, Label, Node, Value};
 use crate::Error;
 use crate::ser::Scalar;
 
@@ -55,8 +56,11 @@ impl<'a> Value<'a> {
     pub fn digest(self, hasher: &RandomState) -> u64 {
         let is_set = self.is_set();
         let parts = self.entries().enumerate().map(|(index, part)| {
-            let index =
-                if matches!(part.node().label, super::Label::None) && !is_set { index } else { 0 };
+            let index = if matches!(part.tree.label(part.node()), Label::None) && !is_set {
+                index
+            } else {
+                0
+            };
             hasher.hash_one((index, part.name(), part.digest(hasher)))
         });
         hasher.hash_one((self.essence(), parts.fold(0, u64::wrapping_add)))
@@ -64,7 +68,10 @@ impl<'a> Value<'a> {
 
     /// Its entries by their names.
     pub fn by_name(self) -> HashMap<&'a str, Self> {
-        self.entries().map(|entry| (entry.name(), entry)).collect()
+        let mut by_name =
+            HashMap::with_capacity_and_hasher(self.parts().count(), Default::default());
+        by_name.extend(self.entries().map(|entry| (entry.name(), entry)));
+        by_name
     }
 
     /// Gives `error` the path of the first part in which `other` differs.
@@ -93,6 +100,35 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Whether both have been given by the same calls, which one run over their nodes shows.
+    fn is_identical(self, other: Value<'_>) -> bool {
+        let (own, others) = (self.tree, other.tree);
+        let same_name = |a, b| ptr::eq(own.name(a), others.name(b));
+        let same_data = |a: &Node, b: &Node| match (&a.data, &b.data) {
+            (Data::Bool(a), Data::Bool(b)) => a == b,
+            (Data::Signed(a), Data::Signed(b)) => a == b,
+            (Data::Unsigned(a), Data::Unsigned(b)) => a == b,
+            (Data::Float(a), Data::Float(b)) => a.to_bits() == b.to_bits(),
+            (Data::Str(a), Data::Str(b)) => own.bytes(a) == others.bytes(b),
+            (Data::Null(a), Data::Null(b)) => a == b,
+            (Data::UnitVariant(a), Data::UnitVariant(b)) => same_name(*a, *b),
+            (Data::Struct(_), Data::Struct(_))
+            | (Data::List, Data::List)
+            | (Data::Map, Data::Map) => a.end as usize - self.index == b.end as usize - other.index,
+            _ => false,
+        };
+        let same_label = |a: &Node, b: &Node| match (own.label(a), others.label(b)) {
+            (Label::None, Label::None) => true,
+            (Label::Field(a), Label::Field(b)) => ptr::eq(*a, *b),
+            (Label::Entry(a), Label::Entry(b)) => own.bytes(a) == others.bytes(b),
+            _ => false,
+        };
+        let pairs = own.nodes[self.index..self.node().end as usize]
+            .iter()
+            .zip(&others.nodes[other.index..]);
+        pairs.enumerate().all(|(index, (a, b))| (index == 0 || same_label(a, b)) && same_data(a, b))
+    }
+
     fn has_same_entries(self, other: Value<'_>) -> bool {
         let (mut own, mut others) = (self.entries(), other.entries());
         loop {
@@ -112,6 +148,10 @@ impl<'a> Value<'a> {
 
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
+        // For a large value that differs, the run would be made again at each level.
+        if self.node().end as usize - self.index <= 64 && self.is_identical(*other) {
+            return true;
+        }
         let essence = self.essence();
         essence == other.essence()
             && match essence {

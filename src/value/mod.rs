@@ -19,8 +19,8 @@ pub struct Tree {
     nodes: Vec<Node>,
     /// The strings, and the keys of maps.
     text: String,
-    /// The names of structs, fields and variants.
-    names: Vec<&'static str>,
+    /// The keys, and the names of structs and variants. The first is that of an item.
+    labels: Vec<Label>,
     /// Whether the order of a map's entries counts.
     pub is_ordered: bool,
 }
@@ -28,14 +28,19 @@ pub struct Tree {
 #[derive(Clone, Debug)]
 struct Node {
     data: Data,
-    label: Label,
-    /// Whether it is directly inside `Some`.
-    is_some: bool,
+    /// Twice the index of its label, and one more if it is directly inside `Some`.
+    label: u32,
     /// The index after the last node inside it.
     end: u32,
 }
 
-/// An index into [`Tree::names`].
+impl Node {
+    fn is_some(&self) -> bool {
+        self.label & 1 == 1
+    }
+}
+
+/// An index into [`Tree::labels`].
 type Name = u32;
 
 /// A range of [`Tree::text`].
@@ -69,11 +74,10 @@ enum Data {
     StructVariant(Name),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 enum Label {
-    #[default]
     None,
-    Field(Name),
+    Field(&'static str),
     Flattened(Piece),
     Entry(Piece),
 }
@@ -104,17 +108,28 @@ impl Tree {
 
     /// Whether any map has a key that `is_wanted`.
     pub fn has_key(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
-        self.nodes
+        self.labels
             .iter()
-            .any(|node| matches!(&node.label, Label::Entry(key) if is_wanted(self.piece(key))))
+            .any(|label| matches!(label, Label::Entry(key) if is_wanted(self.piece(key))))
     }
 
     fn piece(&self, piece: &Piece) -> &str {
         &self.text[piece.start as usize..piece.end as usize]
     }
 
+    #[inline]
+    fn bytes(&self, piece: &Piece) -> &[u8] {
+        &self.text.as_bytes()[piece.start as usize..piece.end as usize]
+    }
+
+    #[inline]
     fn name(&self, name: Name) -> &'static str {
-        self.names[name as usize]
+        if let Label::Field(name) = self.labels[name as usize] { name } else { "" }
+    }
+
+    #[inline]
+    fn label(&self, node: &Node) -> &Label {
+        &self.labels[node.label as usize / 2]
     }
 }
 
@@ -183,9 +198,9 @@ impl<'a> Value<'a> {
 
     /// Its key in the record around it. A variant's data has the variant's name, and an item none.
     pub fn key(self) -> Key<'a> {
-        match &self.node().label {
+        match self.tree.label(self.node()) {
             Label::None => Key::Entry(""),
-            Label::Field(name) => Key::Field(self.tree.name(*name)),
+            Label::Field(name) => Key::Field(name),
             Label::Flattened(key) => Key::Flattened(self.tree.piece(key)),
             Label::Entry(key) => Key::Entry(self.tree.piece(key)),
         }

@@ -1,5 +1,7 @@
 //! From a `Serialize` to a [`Tree`].
 
+use std::ptr;
+
 use foldhash::HashMap;
 use serde::Serialize;
 
@@ -7,14 +9,32 @@ use super::{Data, Label, Name, Node, Piece, Tree};
 use crate::ser::{Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::{Error, ErrorKind, Limits, Result};
 
+/// The nodes that a tree has room for at first, which is enough for a config.
+const ROOM: usize = 32;
+
 impl Tree {
     /// Serializes `value`, once.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
-        let mut recorder = Recorder { tree: Self::default(), indices: HashMap::default() };
-        Nested::new(value, Fuel::new(limits)).write(Slot::new(&mut recorder, Label::None))?;
+        Self::record(&|slot| Nested::new(value, Fuel::new(limits)).write(slot))
+    }
+
+    fn record(write: &dyn Fn(Slot<'_>) -> Result<()>) -> Result<Self> {
+        let mut labels = Vec::with_capacity(ROOM);
+        labels.push(Label::None);
+        let tree = Self {
+            nodes: Vec::with_capacity(ROOM),
+            text: String::with_capacity(8 * ROOM),
+            labels,
+            is_ordered: false,
+        };
+        let indices = HashMap::with_capacity_and_hasher(ROOM / 2, Default::default());
+        let mut recorder = Recorder { tree, indices, next: 0 };
+        write(Slot::new(&mut recorder, 0))?;
 
         let tree = recorder.tree;
-        if u32::try_from(tree.nodes.len().max(tree.text.len())).is_err() {
+        if u32::try_from((2 * tree.labels.len()).max(tree.nodes.len()).max(tree.text.len()))
+            .is_err()
+        {
             return Err(Error::new(ErrorKind::Limit, "the value has more than 4 GiB of text"));
         }
         Ok(tree)
@@ -25,13 +45,23 @@ struct Recorder {
     tree: Tree,
     /// The index of each name, by its address and its length.
     indices: HashMap<(usize, usize), Name>,
+    /// Where the next name likely is, since the rows of a table repeat theirs in order.
+    next: Name,
 }
 
 impl Recorder {
+    #[inline]
     fn name(&mut self, name: &'static str) -> Name {
+        let is_next = matches!(self.tree.labels.get(self.next as usize), Some(Label::Field(next)) if ptr::eq(*next, name));
+        let index = if is_next { self.next } else { self.find_name(name) };
+        self.next = index + 1;
+        index
+    }
+
+    fn find_name(&mut self, name: &'static str) -> Name {
         *self.indices.entry((name.as_ptr().addr(), name.len())).or_insert_with(|| {
-            self.tree.names.push(name);
-            (self.tree.names.len() - 1) as Name
+            self.tree.labels.push(Label::Field(name));
+            (self.tree.labels.len() - 1) as Name
         })
     }
 
@@ -41,12 +71,15 @@ impl Recorder {
         start..self.tree.text.len() as u32
     }
 
-    fn label(&mut self, key: Key<'_>) -> Label {
-        match key {
-            Key::Field(name) => Label::Field(self.name(name)),
+    #[inline]
+    fn label(&mut self, key: Key<'_>) -> Name {
+        let label = match key {
+            Key::Field(name) => return self.name(name),
             Key::Flattened(key) => Label::Flattened(self.piece(|text| text.push_str(key))),
             Key::Entry(key) => Label::Entry(self.piece(|text| text.push_str(key))),
-        }
+        };
+        self.tree.labels.push(label);
+        (self.tree.labels.len() - 1) as Name
     }
 
     /// Ends the nodes from `first` to `last`, each of which is around the next.
@@ -59,7 +92,7 @@ impl Recorder {
 /// The place of the next node.
 struct Slot<'a> {
     recorder: &'a mut Recorder,
-    label: Label,
+    label: Name,
     is_some: bool,
     is_set: bool,
     /// The first of the variants that this is the data of, or else its own index.
@@ -67,19 +100,35 @@ struct Slot<'a> {
 }
 
 impl<'a> Slot<'a> {
-    fn new(recorder: &'a mut Recorder, label: Label) -> Self {
+    #[inline]
+    fn new(recorder: &'a mut Recorder, label: Name) -> Self {
         Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, is_set: false }
     }
 
     fn open(self, data: Data) -> Open<'a> {
         let Self { recorder, label, is_some, first, .. } = self;
         let index = recorder.tree.nodes.len();
-        recorder.tree.nodes.push(Node { data, label, is_some, end: 0 });
+        recorder.tree.nodes.push(Node {
+            data,
+            label: label.wrapping_mul(2) + u32::from(is_some),
+            end: 0,
+        });
         Open { recorder, first, index }
     }
 
+    #[inline]
     fn leaf(self, data: Data) -> Result<()> {
-        List::end(self.open(data))
+        let Self { recorder, label, is_some, first, .. } = self;
+        let index = recorder.tree.nodes.len();
+        recorder.tree.nodes.push(Node {
+            data,
+            label: label.wrapping_mul(2) + u32::from(is_some),
+            end: index as u32 + 1,
+        });
+        if first < index {
+            recorder.close(first, index);
+        }
+        Ok(())
     }
 }
 
@@ -162,7 +211,7 @@ struct Open<'a> {
 
 impl List for Open<'_> {
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(Slot::new(self.recorder, Label::None))
+        value.write(Slot::new(self.recorder, 0))
     }
 
     fn end(self) -> Result<()> {

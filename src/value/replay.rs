@@ -8,7 +8,7 @@ use crate::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
 
 impl Serialize for Value<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.node().is_some {
+        match self.node().is_some() {
             true => serializer.serialize_some(&Bare(*self)),
             false => Bare(*self).serialize(serializer),
         }

@@ -143,7 +143,7 @@ struct Row<'i, 'a, 'de> {
 }
 
 impl<'de> Items<'de> for Row<'_, '_, 'de> {
-    #[inline]
+    #[inline(always)]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);

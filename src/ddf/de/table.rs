@@ -83,7 +83,7 @@ impl<N: AsRef<str>> Table<N> {
 
     /// Reads the row at `tokens`, of those up to `end`. `None` if the columns of this table have
     /// ended, and others go on.
-    #[inline]
+    #[inline(always)]
     pub fn read<'de, T>(
         &mut self,
         tokens: &mut Tokens<'de>,
@@ -292,14 +292,18 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn visit_fields<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         visitor.visit_entries(self.fields()).map_err(|error| self.table.suggest(error, target))
     }
 }
 
 impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
-    delegate!(group: skip variant);
+    delegate!(group: variant);
+
+    fn skip(self) -> Result<()> {
+        self.table.split(self.tokens)
+    }
 
     fn skip_rest(self) -> Result<()> {
         self.tokens.cursor.pos =
@@ -310,9 +314,9 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let (start, mut ahead) = (self.tokens.cursor.pos, *self.tokens);
         let mut end = start;
-        while !ahead.at_line_end() && !{ ahead }.raw().is_empty() {
-            end = ahead.span(ahead.cursor.pos).end;
-            ahead.skip_checked();
+        while !ahead.at_line_end() && !ahead.raw().is_empty() {
+            end = ahead.cursor.pos;
+            ahead.skip_separator();
         }
         Ok((seed.read(self)?, start..end))
     }
@@ -362,7 +366,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.table.is_matched && self.is_plain() {
             true => self.visit_fields(target, visitor),
@@ -383,7 +387,7 @@ struct Fields<'a, 'de, N> {
 }
 
 impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
-    #[inline]
+    #[inline(always)]
     fn has_next(&mut self) -> Result<bool> {
         if self.tokens.at_line_end() {
             *self.live = self.taken;
@@ -399,7 +403,7 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         self.has_next().map(Next::key_if)
     }
@@ -413,7 +417,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
         self.tokens.span(self.start)
     }
 
-    #[inline]
+    #[inline(always)]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let (column, start) = (&self.columns[self.taken - 1], self.start);
         let value = seed.read(Field { tokens: self.tokens, column });

@@ -181,6 +181,9 @@ impl<'t> Block<'t> {
             lines.push(line.trim_end_matches(' ').to_owned());
             items.push(Item { from: from.map(|from| from + 1), changes: mark..edits.mark() });
         }
+        if rows.iter().map(|row| row.from).eq((0..self.rows.len()).map(Some)) {
+            return;
+        }
         // The last line of the head stands first, and stays.
         let starts = [head_end].into_iter().chain(self.rows.iter().copied());
         let spans: Vec<Span> =

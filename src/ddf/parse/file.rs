@@ -12,6 +12,8 @@ pub struct File<'de> {
     pub read_variables: Vec<Cell<bool>>,
     pub read_blocks: Vec<Cell<bool>>,
     surveys: Vec<OnceCell<Vec<Survey>>>,
+    /// The most columns that a block may have for its values to be searched in their rows.
+    narrow: usize,
 }
 
 /// Where a variable's value can be read.
@@ -31,8 +33,6 @@ struct Survey {
 }
 
 impl<'de> File<'de> {
-    const WIDE: usize = 16;
-
     pub fn new(outline: Outline<&'de str>, tokens: Tokens<'de>) -> Self {
         Self {
             read_variables: vec![Cell::new(false); outline.variables.len()],
@@ -40,7 +40,13 @@ impl<'de> File<'de> {
             surveys: vec![OnceCell::new(); outline.blocks.len()],
             outline,
             tokens,
+            narrow: 16,
         }
+    }
+
+    /// This file for a reader of every column, to whom time matters more than memory.
+    pub fn read_whole(self) -> Self {
+        Self { narrow: 0, ..self }
     }
 
     pub fn stored(&self, index: usize) -> Result<Stored<'_, 'de>> {
@@ -66,7 +72,7 @@ impl<'de> File<'de> {
             return Ok(survey);
         }
         let mut survey = vec![Survey::default(); self.outline.blocks[block].columns.len()];
-        let is_wide = survey.len() > Self::WIDE;
+        let is_wide = survey.len() > self.narrow;
         let checked = self.outline.check_block(self.tokens, block, |values| {
             for (column, value) in survey.iter_mut().zip(values) {
                 column.len += 1;

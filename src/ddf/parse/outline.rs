@@ -10,7 +10,7 @@ use crate::error::hint::{count, quote};
 use crate::error::{Place, Span};
 use crate::names::Tree;
 use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor};
+use crate::text::{BLANKS, Cursor, scan};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// A variable, and where its value stands.
@@ -67,7 +67,7 @@ pub fn is_own_comment(comment: &str) -> bool {
 
 /// Whether `text` can be a variable's name.
 pub fn is_name(text: &str) -> bool {
-    let is_plain = text.bytes().all(|byte| byte.is_ascii_graphic() & (byte != b'/'));
+    let is_plain = scan::is_graphic(text, [b'/']);
     text.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && (is_plain
             || !(text.contains(|c: char| c.is_whitespace() || c.is_control())

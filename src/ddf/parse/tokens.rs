@@ -94,6 +94,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    #[inline]
     pub fn at_line_end_after_blanks(&mut self) -> bool {
         self.cursor.skip_blanks();
         self.at_line_end()
@@ -120,7 +121,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads a number or boolean in place, if it is spelled in the common way.
-    #[inline]
+    #[inline(always)]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         ends_word(self.cursor.peek_at(length)).then(|| {
@@ -134,9 +135,14 @@ impl<'a> Tokens<'a> {
         if wanted.class() == Class::Char {
             return wanted.read(&self.string()?);
         }
+        let mut ahead = *self;
+        if let Some(value) = wanted.parse(ahead.word()) {
+            *self = ahead;
+            return Ok(value);
+        }
         let word = self.checked_word(Kind::of(wanted))?;
         let whole = || whole_digits(word).filter(|_| wanted.class() == Class::Integer);
-        wanted.parse(word).or_else(|| wanted.parse(&whole()?)).ok_or_else(|| wanted.reject(word))
+        whole().and_then(|whole| wanted.parse(&whole)).ok_or_else(|| wanted.reject(word))
     }
 
     /// Reads a number for no type in particular.
@@ -180,6 +186,7 @@ impl<'a> Tokens<'a> {
         match kind {
             Kind::String => self.quoted().map(drop),
             Kind::Number if self.prefix::<f64>().is_some() => Ok(()),
+            Kind::Bool if self.prefix::<bool>().is_some() => Ok(()),
             _ => self.checked_word(kind).map(drop),
         }
     }
@@ -196,13 +203,17 @@ impl<'a> Tokens<'a> {
     /// Passes over a value in a row that was checked, and what separates it from the next.
     pub fn skip_checked(&mut self) {
         self.raw();
+        self.skip_separator();
+    }
+
+    pub fn skip_separator(&mut self) {
         while matches!(self.cursor.peek(), b' ' | b'\t' | b';') {
             self.cursor.pos += 1;
         }
     }
 
     /// Reads a string, if it has no backslash.
-    #[inline]
+    #[inline(always)]
     pub fn plain_string(&mut self) -> Option<&'a str> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
         bytes.get(start - 1).filter(|open| **open == b'"')?;

@@ -27,12 +27,19 @@ impl<S> DescribedFields<S> {
     }
 }
 
+impl<S: Describable> DescribedFields<S> {
+    #[inline(never)]
+    fn described(&mut self) -> Result<S> {
+        self.sink.take().ok_or_else(misplaced)?.describe(self.description.take())
+    }
+}
+
 impl<S: Describable> Record for DescribedFields<S> {
+    #[inline(never)]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         match key.as_str() {
             "description" => value.write(Description(&mut self.description)),
-            _ => value
-                .write(self.sink.take().ok_or_else(misplaced)?.describe(self.description.take())?),
+            _ => value.write(self.described()?),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
 use crate::error::hint::quote;
 use crate::ser::{
-    Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
     flattened_unit,
 };
 use crate::{Error, Result};
@@ -68,7 +68,7 @@ pub struct Fields<'a> {
 }
 
 impl Record for Fields<'_> {
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let is_nested = self.path_len.is_some() || !matches!(key, Key::Field(_));
         if is_nested || !self.table.has_rows {
@@ -265,28 +265,26 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Whether a value of this `kind` needs no check here.
     #[inline]
-    fn write_in_place(self, value: Scalar<'_>) -> Result<()> {
-        if self.table.columns.placed > 0 {
-            self.writer.out.text.push(' ');
-        }
-        self.table.columns.placed += 1;
-        write::value(&mut self.writer.out.text, value, self.writer.options.raw_strings)
+    fn is_usual(&self, kind: Kind) -> bool {
+        !self.is_nested && !self.is_described && self.table.is_usual(self.key.as_str(), kind)
     }
+}
 
-    fn write_anywhere(mut self, value: Scalar<'_>) -> Result<()> {
-        let column = self.column(write::kind_of(value))?;
-        if column == self.table.columns.placed {
-            if let (Key::Field(name), false) = (self.key, self.is_nested) {
-                self.table.note_usual(name, write::kind_of(value));
-            }
-            return self.write_in_place(value);
-        }
-        let mut text = String::new();
-        write::value(&mut text, value, self.writer.options.raw_strings)?;
-        self.table.columns.put_aside(column, text);
-        Ok(())
+#[inline(never)]
+fn write_usual<'v>(writer: Shared<'_>, table: &mut Table, value: impl Usual<'v>) -> Result<()> {
+    table.cells += 1;
+    write_in_place(writer, table, value.scalar())
+}
+
+#[inline(always)]
+fn write_in_place(writer: Shared<'_>, table: &mut Table, value: Scalar<'_>) -> Result<()> {
+    if table.columns.placed > 0 {
+        writer.out.text.push(' ');
     }
+    table.columns.placed += 1;
+    write::value(&mut writer.out.text, value, writer.options.raw_strings)
 }
 
 fn no_column(name: &str, is_log: bool) -> Error {
@@ -340,13 +338,29 @@ impl<'a> Sink for Cell<'a> {
             .help("give each column one number, boolean or string")
     }
 
-    #[inline]
-    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+    fn scalar(mut self, value: Scalar<'_>) -> Result<()> {
         self.table.cells += 1;
-        let is_usual = !self.is_nested
-            && !self.is_described
-            && self.table.is_usual(self.key.as_str(), write::kind_of(value));
-        if is_usual { self.write_in_place(value) } else { self.write_anywhere(value) }
+        let kind = write::kind_of(value);
+        let column =
+            if self.is_usual(kind) { self.table.columns.placed } else { self.column(kind)? };
+        if column != self.table.columns.placed {
+            let mut text = String::new();
+            write::value(&mut text, value, self.writer.options.raw_strings)?;
+            self.table.columns.put_aside(column, text);
+            return Ok(());
+        }
+        if let (Key::Field(name), false) = (self.key, self.is_nested) {
+            self.table.note_usual(name, kind);
+        }
+        write_in_place(self.writer, self.table, value)
+    }
+
+    #[inline(always)]
+    fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
+        match self.is_usual(write::kind_of(value.scalar())) {
+            true => write_usual(self.writer, self.table, value),
+            false => self.scalar(value.scalar()),
+        }
     }
 
     fn null(self, shape: Shape) -> Result<()> {

@@ -38,12 +38,14 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// Reads with `seed` by way of `between`, whose last call is the one that counts.
     pub fn read(&mut self, seed: DynSeed<'_, 'de>, between: Between<'_, 'de>) -> Result<()> {
+        let notebook = Notebook::open(true, 0);
+        if self.input.give(&mut |root| between(seed, root)).is_ok() && !notebook.needs_search(None)
+        {
+            return Ok(());
+        }
         let _notebook = Notebook::open(false, 0);
         Search::new(self.input, seed, &mut self.plan).run_on_sample()?;
         let mut read = |root: &mut dyn DynSource<'de>| between(seed, root);
-        if self.plan.is_empty() && self.input.give(&mut read).is_ok() {
-            return Ok(());
-        }
         if Watch::new(Mode::default(), None).run(self.input, &self.plan, &mut read).result.is_ok() {
             return Ok(());
         }

@@ -1,11 +1,11 @@
 //! Reading until the type is content, or until no value has another reading.
 
-use super::Input;
 use super::ignored::Names;
 use super::plan::{Plan, Reading};
 use super::site::{Role, Step};
 use super::wants::Want;
 use super::watch::{Act, Failure, Form, Mode, Pass, Probe, SAMPLE, Sight, Watch};
+use super::{Input, Notebook};
 use crate::de::erased::Ask;
 use crate::de::{DynSeed, Target};
 use crate::error::{Given, Refusal, Said};
@@ -84,7 +84,7 @@ impl<'a, 'de> Search<'a, 'de> {
         let mut has_sampled = self.samples;
         loop {
             let mode =
-                Mode { samples: self.samples, round: Some(self.round), gathers, is_layer: false };
+                Mode { samples: self.samples, round: Some(self.round), gathers, ..Mode::default() };
             let Pass { result, log, steps } =
                 Watch::new(mode, None).run(self.input, self.plan, self.seed);
             let is_affordable = self.spend(steps).is_ok();
@@ -95,6 +95,7 @@ impl<'a, 'de> Search<'a, 'de> {
                 (None, Ok(()), _) if !log.is_cut || self.is_content_with_sample => {
                     return Ok(log.names);
                 }
+                (None, Ok(()), _) if !gathers && self.is_like_its_sample() => return Ok(log.names),
                 (None, Err(error), Some(failure)) if is_affordable => self.mend(failure, error),
                 (None, Err(error), Some(_)) => return Err(self.out_of_work(error)),
                 (None, result, _) => result.and(Err(super::watch::stop())),
@@ -106,6 +107,14 @@ impl<'a, 'de> Search<'a, 'de> {
                 Ok(()) => self.samples |= !std::mem::replace(&mut has_sampled, true),
             }
         }
+    }
+
+    /// Reads all of the input as its sample was, and tells whether that has met no trouble.
+    fn is_like_its_sample(&mut self) -> bool {
+        let notebook = Notebook::open(true, super::start_of_text());
+        let mode = Mode { round: Some(self.round), trusts: true, ..Mode::default() };
+        let pass = Watch::new(mode, None).run(self.input, self.plan, self.seed);
+        pass.result.is_ok() && pass.log.doubt.is_none() && !notebook.needs_search(None)
     }
 
     #[cold]
@@ -394,9 +403,11 @@ fn readings(
     let mut asks: Vec<Ask> =
         expected.iter().flat_map(|expected| Want::of(expected).asks()).collect();
     // Among an untagged enum's variants, a single value stays one if it can.
-    asks.sort_by_key(|ask| {
-        sight.form == Form::Single && matches!(ask, Ask::List(_) | Ask::Record(_))
-    });
+    if sight.form == Form::Single {
+        let has_parts = |ask: &Ask| matches!(ask, Ask::List(_) | Ask::Record(_));
+        let (later, first): (Vec<Ask>, Vec<Ask>) = asks.into_iter().partition(has_parts);
+        asks = [first, later].concat();
+    }
     let is_empty = sight.is_blank || is_nothing;
     let is_optional = !is_empty && (now.is_optional || now.ask.is_none());
     let mut readings = Vec::new();

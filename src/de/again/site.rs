@@ -266,6 +266,11 @@ impl<'de> Taker<'de> for Relay<'_, 'de> {
                 let length = crate::text::without_break(text.as_str()).len();
                 self.taker.take(Offer::Text(text.slice(0..length)))
             }
+            Offer::List(_) | Offer::Entries(_)
+                if site.watch.trusts() && !site.plan.is_some_and(Plan::has_inner) =>
+            {
+                self.taker.take(offer)
+            }
             Offer::List(items) => self.taker.take(Offer::List(&mut List::new(items, site))),
             Offer::Entries(entries) => {
                 self.taker.take(Offer::Entries(&mut Map::new(entries, site)))

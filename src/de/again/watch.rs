@@ -32,6 +32,8 @@ pub struct Mode {
     pub gathers: bool,
     /// Whether the values go to another crate's buffer, which cannot be asked for their types.
     pub is_layer: bool,
+    /// Whether what has no plan is read without the watch, which is faster.
+    pub trusts: bool,
 }
 
 /// A change to one value, to hear what the type makes of it.
@@ -162,6 +164,10 @@ impl<'a> Watch<'a> {
 
     pub fn act(&self) -> Option<&'a Act> {
         self.probe.map(|probe| &probe.act)
+    }
+
+    pub fn trusts(&self) -> bool {
+        self.mode.trusts
     }
 
     pub fn is_layer(&self) -> bool {

@@ -32,15 +32,22 @@ pub struct Values<'a, 'de> {
     pub keyless_only: bool,
 }
 
-impl<'de> Items<'de> for Values<'_, 'de> {
-    #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+impl Values<'_, '_> {
+    /// Moves to the next value, and tells whether there is one.
+    fn advance(&mut self) -> Result<bool> {
         while let Some(head) = self.reader.head(self.body)? {
             if !self.keyless_only || !map::has_key(self.reader.parser, head, self.body) {
-                return read_value(self.reader, seed).map(Some);
+                return Ok(true);
             }
             self.reader.skip()?;
         }
-        Ok(None)
+        Ok(false)
+    }
+}
+
+impl<'de> Items<'de> for Values<'_, 'de> {
+    #[inline]
+    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.advance()? { read_value(self.reader, seed).map(Some) } else { Ok(None) }
     }
 }

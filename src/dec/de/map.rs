@@ -267,7 +267,7 @@ impl<'de> Pairs<'_, 'de> {
 }
 
 impl<'de> Entries<'de> for Pairs<'_, 'de> {
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         if self.is_plain {
             let start = self.reader.pos() + 1;

@@ -26,7 +26,7 @@ struct Spelled<'a>(&'a Declaration);
 impl Serialize for Spelled<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Declaration { key, name, literal } = self.0;
-        let mut head: String = key.iter().flat_map(|key| [key, ": "]).collect();
+        let mut head: String = key.iter().flat_map(|key| [&**key, ": "]).collect();
         head.extend(name.iter().flat_map(|name| ["@", name, " "]));
         let mut fields = serializer.serialize_struct("Declaration", 2)?;
         if let Literal::Map(map) = literal {

@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Passes over white space and comments.
-    #[inline]
+    #[inline(always)]
     pub fn skip_space(&mut self) -> Result<()> {
         loop {
             match self.cursor.bytes().get(self.cursor.pos) {
@@ -161,7 +161,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Moves to the literal of the next declaration of `body`, or past the body's end.
-    #[inline]
+    #[inline(always)]
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'a>>> {
         self.skip_space()?;
         let start = self.cursor.pos;
@@ -192,7 +192,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads ` key: ` if it is spelled just so, and a literal follows at once.
-    #[inline]
+    #[inline(always)]
     pub fn plain_key(&mut self) -> Option<&'a str> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
         bytes.get(start - 1).filter(|space| **space == b' ')?;
@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads `Type [` if it is spelled just so.
-    #[inline]
+    #[inline(always)]
     pub fn plain_opening(&mut self) -> Option<Body> {
         let bytes = self.cursor.bytes();
         bytes.get(self.cursor.pos).filter(|first| first.is_ascii_alphabetic())?;
@@ -314,7 +314,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the string that opens with `quote` at the cursor.
-    #[inline]
+    #[inline(always)]
     pub fn string(&mut self, quote: u8) -> Result<Quoted<'a>> {
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
         let (mut at, mut escaped) = (start + 1, None);

@@ -37,12 +37,12 @@ impl<'a> Walk<'a> {
     }
 
     /// The next event. The body's own end is `None`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Event<'a>>> {
         self.step().map_err(|error| self.add_path(error))
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Result<Option<Event<'a>>> {
         let Some(level) = self.open.last_mut() else { return Ok(None) };
         level.current = None;

@@ -38,7 +38,7 @@ pub struct Entries<'a> {
 }
 
 impl Record for Entries<'_> {
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         if let Some(keys) = &mut self.keys {
             keys.claim(key)?;

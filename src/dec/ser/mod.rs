@@ -9,7 +9,7 @@ use super::parse::word;
 use super::write::{self, Layout};
 use super::{ENTRY, ITEMS, MAP, Options, UNTYPED};
 use crate::number::write::expand_exponent;
-use crate::ser::{Key, Output, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::ser::{Key, Output, RecordKind, Scalar, Shape, Sink, Usual, VariantKind};
 use crate::{Error, Limits, Result};
 
 /// The state that all sinks of one serializer share.
@@ -50,7 +50,6 @@ impl Writer<dyn Write + '_> {
     }
 
     /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
-    #[inline]
     fn done(&mut self, depth: usize) -> Result<()> {
         while self.layout.depth > depth {
             self.layout.close(&mut self.out.text);
@@ -65,15 +64,56 @@ impl Writer<dyn Write + '_> {
 
     /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
     /// field's name, and copies it as a constant.
-    #[inline]
+    #[inline(always)]
     fn key<'k>(&mut self, key: Key<'k>) -> Lead<'k> {
         if !word::is_symbol(key.as_str()) {
             return Lead::Entry(key);
         }
-        self.before_key = (self.out.text.len(), self.layout);
-        self.layout.next(&mut self.out.text, false);
+        self.start_entry();
         self.layout.key(&mut self.out.text, key.as_str());
         Lead::Written { is_field: key.omits(Shape::None) }
+    }
+
+    #[inline]
+    fn identifier(&mut self, name: &str) {
+        self.out.text.push_str(name);
+        self.layout.after_identifier = true;
+    }
+
+    #[inline(never)]
+    fn usual_literal<'v>(&mut self, value: impl Usual<'v>, depth: usize) -> Result<()> {
+        self.literal(value.scalar(), depth)
+    }
+
+    /// Writes a literal that is no map, and ends the value at `depth`.
+    #[inline(always)]
+    fn literal(&mut self, value: Scalar<'_>, depth: usize) -> Result<()> {
+        let out = &mut self.out.text;
+        self.layout.after_identifier = false;
+        match (value, value.text(), value.float()) {
+            (Scalar::Bool(value), ..) => self.identifier(["false", "true"][usize::from(value)]),
+            (Scalar::Variant(name), ..) if is_type(name) && !word::KEYWORDS.contains(&name) => {
+                self.identifier(name)
+            }
+            (_, Some(text), _) => write::string(out, text),
+            (.., Some(float)) if float.is_nan() => self.identifier("nan"),
+            (.., Some(f64::INFINITY)) => self.identifier("inf"),
+            (.., float) => {
+                let start = out.len();
+                value.write(out);
+                if float.is_some_and(|float| !(1e-4..1e12).contains(&float.abs())) {
+                    expand_exponent(out, start + usize::from(out[start..].starts_with('-')));
+                }
+                write::quote_negative(out, start);
+            }
+        }
+        if self.layout.depth == depth && depth > 0 { self.out.spill() } else { self.done(depth) }
+    }
+
+    #[inline]
+    fn start_entry(&mut self) {
+        self.before_key = (self.out.text.len(), self.layout);
+        self.layout.next(&mut self.out.text, false);
     }
 
     /// Starts `entry [ "key" value ]`, up to the value.
@@ -135,7 +175,7 @@ impl<'a> Value<'a> {
     }
 
     /// Writes what comes before the literal.
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, is_plain: bool) -> Result<()> {
         match self.lead {
             Lead::Written { .. } => {}
@@ -144,17 +184,10 @@ impl<'a> Value<'a> {
         }
         Ok(())
     }
-
-    #[inline]
-    fn identifier(self, name: &str) -> Result<()> {
-        self.writer.out.text.push_str(name);
-        self.writer.layout.after_identifier = true;
-        self.writer.done(self.depth)
-    }
 }
 
 /// Whether `name` can be a map's type, and has no meaning of its own as one.
-#[inline]
+#[inline(always)]
 fn is_type(name: &str) -> bool {
     word::is_symbol(name)
         && !word::is_digits(name.as_bytes())
@@ -170,31 +203,15 @@ impl<'a> Sink for Value<'a> {
         Error::unsupported(format_args!("DEC cannot hold {shape} here"))
     }
 
-    #[inline]
     fn scalar(mut self, value: Scalar<'_>) -> Result<()> {
         self.begin(true)?;
-        let out = &mut self.writer.out.text;
-        match (value, value.text(), value.float()) {
-            (Scalar::Bool(value), ..) => {
-                return self.identifier(["false", "true"][usize::from(value)]);
-            }
-            (Scalar::Variant(name), ..) if is_type(name) && !word::KEYWORDS.contains(&name) => {
-                return self.identifier(name);
-            }
-            (_, Some(text), _) => write::string(out, text),
-            (.., Some(float)) if float.is_nan() => return self.identifier("nan"),
-            (.., Some(f64::INFINITY)) => return self.identifier("inf"),
-            (.., float) => {
-                let start = out.len();
-                value.write(out);
-                if float.is_some_and(|float| !(1e-4..1e12).contains(&float.abs())) {
-                    expand_exponent(out, start + usize::from(out[start..].starts_with('-')));
-                }
-                write::quote_negative(out, start);
-            }
-        }
-        self.writer.layout.after_identifier = false;
-        self.writer.done(self.depth)
+        self.writer.literal(value, self.depth)
+    }
+
+    #[inline]
+    fn usual<'v>(mut self, value: impl Usual<'v>) -> Result<()> {
+        self.begin(true)?;
+        self.writer.usual_literal(value, self.depth)
     }
 
     fn null(mut self, shape: Shape) -> Result<()> {
@@ -205,7 +222,11 @@ impl<'a> Sink for Value<'a> {
                 Ok(())
             }
             Lead::Entry(key) if key.omits(shape) => Ok(()),
-            _ => self.begin(true).and_then(|()| self.identifier("none")),
+            _ => {
+                self.begin(true)?;
+                self.writer.identifier("none");
+                self.writer.done(self.depth)
+            }
         }
     }
 
@@ -231,7 +252,7 @@ impl<'a> Sink for Value<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(mut self, kind: RecordKind) -> Result<Entries<'a>> {
         let mut untyped_start = None;
         let is_struct = matches!(kind, RecordKind::Struct(_));

@@ -62,8 +62,10 @@ pub struct Archive<'de> {
 impl<'de> Archive<'de> {
     fn of(text: &'de str, limits: &Limits) -> Result<Self> {
         let (mut parser, mut pos) = Parser::start(text, text.len(), limits)?;
-        let sections: Vec<_> = std::iter::from_fn(|| parser.next(text, &mut pos).transpose())
-            .collect::<Result<_>>()?;
+        let mut sections = Vec::with_capacity(32);
+        while let Some(section) = parser.next(text, &mut pos)? {
+            sections.push(section);
+        }
         let names = sections
             .iter()
             .map(|section| &section.name)

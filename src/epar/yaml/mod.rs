@@ -91,14 +91,24 @@ impl Metadata {
 
     /// The metadata that `value` serializes to.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
-        // A tree bounds the depth in one pass, but has only strings for keys.
+        let directly =
+            || check_nesting(value, Fuel::new(limits)).map(|()| serde_yaml::to_string(value));
+        Self::of_tree(Tree::of(value, limits), &directly, limits)
+    }
+
+    /// A tree bounds the depth in one pass, but has only strings for keys. Any other value is written `directly`.
+    fn of_tree(
+        tree: Result<Tree>,
+        directly: &dyn Fn() -> Result<serde_yaml::Result<String>>,
+        limits: &Limits,
+    ) -> Result<Self> {
         let is_odd = |key: &str| {
             is_json_number(key) || key.starts_with('!') || ["true", "false"].contains(&key)
         };
-        let text = match Tree::of(value, limits) {
-            Ok(tree) if !tree.has_key(is_odd) => to_yaml(&tree.root())?,
-            _ => check_nesting(value, Fuel::new(limits)).and_then(|()| to_yaml(value))?,
-        };
+        let text = finish_yaml(match tree {
+            Ok(tree) if !tree.has_key(is_odd) => serde_yaml::to_string(&tree.root()),
+            _ => directly()?,
+        })?;
         let mut metadata = Self::read_back(&text, limits)?;
         metadata.keep_lines(&text, 0);
         Ok(metadata)
@@ -240,8 +250,12 @@ impl<'de> Deserialize<'de> for Metadata {
 }
 
 fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    finish_yaml(serde_yaml::to_string(value))
+}
+
+fn finish_yaml(written: serde_yaml::Result<String>) -> Result<String> {
     let refuse = |error| Error::unsupported(error).help("use plain keys and values");
-    let mut text = serde_yaml::to_string(value).map_err(refuse)?;
+    let mut text = written.map_err(refuse)?;
     // The emitter ends a document itself after a string with trailing blank lines.
     if text.ends_with("\n...\n") {
         text.truncate(text.len() - 4);

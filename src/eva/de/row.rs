@@ -30,14 +30,17 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let cell = self.0.cell()?;
-        let number =
-            if cell.bare && is_json_number(&cell.text) { Number::parse(&cell.text) } else { None };
-        match (&*cell.text, number) {
-            (_, Some(number)) => number.visit(visitor),
-            ("true" | "false", _) if cell.bare => visitor.visit_primitive(cell.text == "true"),
-            ("", _) if cell.bare && self.0.marks().empty_is_none() => visitor.visit_unit(),
-            _ => cell.text.text().string(visitor),
+        let Some(text) = self.0.bare_cell() else {
+            return visitor.visit_string(self.0.cell()?.text);
+        };
+        match text.as_bytes() {
+            [b'-' | b'0'..=b'9', ..] => match is_json_number(text).then(|| Number::parse(text)) {
+                Some(Some(number)) => number.visit(visitor),
+                _ => visitor.visit_text(Text::Borrowed(text)),
+            },
+            b"true" | b"false" => visitor.visit_primitive(text == "true"),
+            b"" if self.0.marks().empty_is_none() => visitor.visit_unit(),
+            _ => visitor.visit_text(Text::Borrowed(text)),
         }
     }
 
@@ -59,12 +62,12 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         wanted.read(&self.0.cell()?.text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         self.0.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }
 
-    #[inline]
+    #[inline(always)]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
             return visitor.visit_text(Text::Borrowed(text));

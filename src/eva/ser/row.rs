@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Shared, Writer};
 use crate::eva::{lint, marks, write};
 use crate::ser::{
-    Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
 };
 use crate::{Error, Result};
 
@@ -17,8 +17,17 @@ pub fn too_deep(shape: Shape, place: &str) -> Error {
 }
 
 impl Writer<dyn Write + '_> {
-    #[inline]
     pub(super) fn cell(&mut self, value: Scalar<'_>) -> Result<()> {
+        self.write_cell(value)
+    }
+
+    #[inline(never)]
+    fn usual_cell<'v>(&mut self, value: impl Usual<'v>) -> Result<()> {
+        self.write_cell(value.scalar())
+    }
+
+    #[inline(always)]
+    fn write_cell(&mut self, value: Scalar<'_>) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
         match value.text() {
             Some(text) => {
@@ -60,6 +69,11 @@ impl Sink for OneCell<'_> {
     #[inline]
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         self.writer.cell(value)
+    }
+
+    #[inline]
+    fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
+        self.writer.usual_cell(value)
     }
 
     fn null(self, shape: Shape) -> Result<()> {

@@ -169,7 +169,7 @@ impl TableRow<'_> {
 }
 
 impl Record for TableRow<'_> {
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let is_next = self.table.columns.is_next(key.as_str());
         if is_next {
