@@ -59,7 +59,8 @@ fn program(module: Option<&str>) -> String {
             )
         }));
     }
-    let text = "let text = std::io::read_to_string(std::io::stdin()).unwrap(); println!(\"{text}\");";
+    let text =
+        "let text = std::io::read_to_string(std::io::stdin()).unwrap(); println!(\"{text}\");";
     format!("#![allow(dead_code)]\n{types}\nfn main() {{ {text} {calls} }}")
 }
 
@@ -91,7 +92,10 @@ fn main() {
     println!("| format | CPU seconds | KB added, stripped |\n|---|--:|--:|");
     for (name, module) in CONTESTANTS {
         if picked.is_empty() || picked.iter().any(|picked| picked == name) {
-            let (seconds, size) = build(&root, &program(Some(module)));
+            // Other load on the machine only ever adds time.
+            let (first, size) = build(&root, &program(Some(module)));
+            let seconds =
+                (0..2).map(|_| build(&root, &program(Some(module))).0).fold(first, f64::min);
             println!("| {name} | {seconds:.1} | {} |", (size - bare) / 1000);
         }
     }

@@ -116,7 +116,9 @@ impl Track {
             let Some(((peer, time), rest)) = others.split_first() else { continue };
             let ratio = |time: &Duration| time.div_duration_f64(*ours);
             // Beside our own plain reading, what counts is how many times as long the work takes.
-            let ratio = |time: &Duration| if peer.starts_with("a ") { 1.0 / ratio(time) } else { ratio(time) };
+            let ratio = |time: &Duration| {
+                if peer.starts_with("a ") { 1.0 / ratio(time) } else { ratio(time) }
+            };
             let rest: Vec<String> =
                 rest.iter().map(|(peer, time)| format!("{peer} {:.1}", ratio(time))).collect();
             println!(
@@ -173,11 +175,14 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
 fn flattened(track: &mut Track, records: &Records<String>) {
     let marked = eva::to_string(records).unwrap();
     let unmarked = marked.replace("<! header>\n", "");
-    for (work, text) in [("records, flattened", marked), ("records, flattened, no mark", unmarked)] {
+    for (work, text) in [("records, flattened", marked), ("records, flattened, no mark", unmarked)]
+    {
         let read = || eva::from_str::<Flattened<Records<String>>>(black_box(&text)).unwrap();
         assert!(read().inner == *records);
         track.time(work, "EVA", read);
-        track.time(work, "a plain struct", || eva::from_str::<Records<String>>(black_box(&text)).unwrap());
+        track.time(work, "a plain struct", || {
+            eva::from_str::<Records<String>>(black_box(&text)).unwrap()
+        });
     }
 }
 

@@ -6,13 +6,19 @@ pub mod architecture {}
 #[doc = page!("cli")]
 pub mod cli {}
 
+#[doc = page!("editing")]
+pub mod editing {}
+
+#[cfg(any(all(feature = "eva", feature = "ddf", feature = "epar"), not(doctest)))]
+#[doc = page!("guide")]
+pub mod guide {}
+
 #[doc = page!("limits")]
 pub mod limits {}
 
 #[doc = page!("speed")]
 pub mod speed {}
 
-#[cfg(any(feature = "ddf", not(doctest)))]
 #[doc = page!("streaming")]
 pub mod streaming {}
 

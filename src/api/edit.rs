@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::Common;
 use crate::update::{self, Format, Typed};
 use crate::value::Tree;
-use crate::{ErrorKind, Result, file, text};
+use crate::{Error, ErrorKind, Result, file, text};
 
 impl Common {
     /// `text`, changed to hold `value`. `read` and `write` are the `format`'s `from_str` and `to_string`.
@@ -32,9 +32,35 @@ impl Common {
         })
     }
 
+    /// Gives the file at `path` its `update`. One that is missing, or is empty and so no valid text,
+    /// gets what `write` gives.
+    pub fn update_file(
+        &self,
+        path: &Path,
+        update: &dyn Fn(&str) -> Result<String>,
+        write: &dyn Fn() -> Result<String>,
+    ) -> Result<()> {
+        let change = |text: Option<&str>| match text {
+            None => write(),
+            Some("") => update("").or_else(|_| write()),
+            Some(text) => update(text),
+        };
+        self.change_file(path, &change).map(drop)
+    }
+
+    pub fn change_existing_file(
+        &self,
+        path: &Path,
+        change: &dyn Fn(&str) -> Result<String>,
+    ) -> Result<bool> {
+        self.change_file(path, &|text| {
+            change(text.ok_or(io::Error::from(io::ErrorKind::NotFound))?)
+        })
+    }
+
     /// Gives the file at `path` the text that `change` makes of its own, in its own encoding, and
     /// tells whether that is another. For a file that is missing, `change` gets `None`.
-    pub fn change_file(
+    fn change_file(
         &self,
         path: &Path,
         change: &dyn Fn(Option<&str>) -> Result<String>,
@@ -61,7 +87,7 @@ impl Common {
             file::replace(path, &encoded)?;
             Ok(true)
         };
-        run().map_err(|error: crate::Error| error.in_file(path))
+        run().map_err(|error: Error| error.in_file(path))
     }
 }
 
@@ -69,4 +95,18 @@ impl Common {
 pub fn write_file(path: &Path, text: Result<String>) -> Result<()> {
     text.and_then(|text| Ok(file::replace(path, text.as_bytes())?))
         .map_err(|error| error.in_file(path))
+}
+
+/// `text` as its `format` lays it out, if that `read`s as the same document.
+pub fn lay_out<D: PartialEq>(
+    format: &dyn Format,
+    text: &str,
+    read: impl Fn(&str) -> Result<D>,
+) -> Result<String> {
+    let document = read(text)?;
+    let laid_out = format.lay_out(text)?;
+    match read(&laid_out) {
+        Ok(again) if again == document => Ok(laid_out),
+        _ => Err(Error::unsupported("this text cannot be laid out without changing its data")),
+    }
 }

@@ -1,17 +1,12 @@
 //! The functions and methods that every format has, with their documentation.
+//!
+//! `format_api!` gives them their names and their docs in each module. It only forwards, to the
+//! methods of [`Common`] in `read` and `edit`.
 
 pub(crate) mod edit;
+mod read;
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
-use serde::Deserialize;
-
-use crate::de::DynSeed;
-use crate::de::again::{self, Linted, keeping};
-use crate::error::Warnings;
-use crate::{Error, Limits, Result, text};
+use crate::Limits;
 
 /// The options that every format has.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -19,56 +14,6 @@ pub(crate) struct Common {
     pub limits: Limits,
     pub encoding: Option<String>,
     pub strict: bool,
-}
-
-impl Common {
-    pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
-        text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
-    }
-
-    /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
-    #[inline]
-    pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
-        &self,
-        input: &mut I,
-        first: impl FnOnce(&mut I) -> Result<T>,
-    ) -> Result<T> {
-        match self.strict {
-            true => self.read_with_warnings(input).map(|(value, _)| value),
-            false => again::read(input, first),
-        }
-    }
-
-    pub fn read_with_warnings<'de, T: Deserialize<'de>>(
-        &self,
-        input: &mut dyn Linted<'de>,
-    ) -> Result<(T, Warnings)> {
-        let mut value = None;
-        let warnings =
-            self.gather(input, &mut keeping(&mut value), &mut keeping(&mut None::<T>))?;
-        Ok((value.ok_or_else(Error::read_twice)?, warnings))
-    }
-
-    fn gather<'de>(
-        &self,
-        input: &mut dyn Linted<'de>,
-        seed: DynSeed<'_, 'de>,
-        probe: DynSeed<'_, 'de>,
-    ) -> Result<Warnings> {
-        let warnings = again::read_with_warnings(input, seed, probe);
-        let warnings = warnings.map_err(|error| error.locate(input.text()))?;
-        warnings.check(self.strict).map(|()| warnings)
-    }
-
-    /// Gives the text of a file to `parse`, and puts the file's name on any error.
-    pub fn with_file<T>(&self, path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        let read = || {
-            let file = File::open(path)?;
-            let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
-            parse(&self.read(file, size)?)
-        };
-        read().map_err(|error| error.in_file(path))
-    }
 }
 
 /// An example that uses a type `Server` and a `text` that holds one. The format's module is named
@@ -303,9 +248,7 @@ macro_rules! format_api {
             /// # Errors
             /// As [`from_path`].
             pub fn from_path_with_warnings<T: serde::de::DeserializeOwned>(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<(T, Vec<$crate::Warning>)> {
-                let (value, mut warnings) = self.common.with_file(path.as_ref(), |text| self.common.read_with_warnings(&mut self.deserializer(text)))?;
-                warnings.name_file(path.as_ref());
-                Ok((value, warnings.into_vec()))
+                self.common.with_file_and_warnings(path.as_ref(), |text| self.common.read_with_warnings(&mut self.deserializer(text)))
             }
 
             /// The text of all of `reader`, which is decoded as in [`from_reader`].
@@ -386,12 +329,7 @@ macro_rules! format_api {
             /// # Errors
             /// As [`update_path`].
             pub fn update_path<T: serde::Serialize + serde::de::DeserializeOwned>(&self, path: impl AsRef<std::path::Path>, value: &T) -> $crate::Result<()> {
-                let change = |text: Option<&str>| match text {
-                    None => self.to_string(value),
-                    Some("") => self.update("", value).or_else(|_| self.to_string(value)),
-                    Some(text) => self.update(text, value),
-                };
-                self.common.change_file(path.as_ref(), &change).map(drop)
+                self.common.update_file(path.as_ref(), &|text| self.update(text, value), &|| self.to_string(value))
             }
 
             /// `text`, indented and lined up. Only white space that has no meaning changes.
@@ -399,12 +337,7 @@ macro_rules! format_api {
             /// # Errors
             /// If the text is not valid.
             pub fn lay_out(&self, text: &str) -> $crate::Result<String> {
-                let document = self.document_from_str(text)?;
-                let laid_out = $crate::update::Format::lay_out(self, text)?;
-                match self.document_from_str(&laid_out) {
-                    Ok(again) if again == document => Ok(laid_out),
-                    _ => Err($crate::Error::unsupported("this text cannot be laid out without changing its data")),
-                }
+                $crate::api::edit::lay_out(self, text, |text| self.document_from_str(text))
             }
 
             /// [`lay_out`](Self::lay_out) on a file, as [`update_path`] is. It tells whether the file has changed.
@@ -412,8 +345,7 @@ macro_rules! format_api {
             /// # Errors
             /// If the file is missing, not valid, or cannot be replaced.
             pub fn lay_out_path(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<bool> {
-                let missing = || std::io::Error::from(std::io::ErrorKind::NotFound);
-                self.common.change_file(path.as_ref(), &|text| self.lay_out(text.ok_or_else(missing)?))
+                self.common.change_existing_file(path.as_ref(), &|text| self.lay_out(text))
             }
 
             /// [`Document::update`] with these options, which are to be those that `text` is read with.

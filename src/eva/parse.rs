@@ -383,7 +383,8 @@ impl<'a> Parser<'a> {
             if !self.cursor.eat(b'"') {
                 return Err(Error::syntax(start..at, "this quote is not closed on its line")
                     .help("end it with `\"`, and write a quote inside quotes as `\"\"`"));
-            } else if self.cursor.peek() != b'"' {
+            }
+            if self.cursor.peek() != b'"' {
                 break at;
             }
             doubled = true;

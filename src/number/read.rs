@@ -182,7 +182,8 @@ pub fn whole_digits(number: &str) -> Option<String> {
     let significant = all.trim_matches('0');
     if !all.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
-    } else if significant.is_empty() {
+    }
+    if significant.is_empty() {
         return Some("0".to_owned());
     }
     let trailing = all.len() - all.trim_end_matches('0').len();

@@ -240,7 +240,8 @@ impl<'a> Tokens<'a> {
                 scan::find(self.cursor.bytes(), self.cursor.pos, [b'"', b'\\', b'\n', b'\r']);
             if self.cursor.eat(b'"') {
                 return Ok((&self.cursor.text[start + 1..self.cursor.pos - 1], has_backslash));
-            } else if !self.cursor.eat(b'\\') {
+            }
+            if !self.cursor.eat(b'\\') {
                 return Err(self.unclosed(start));
             }
             has_backslash = true;

@@ -75,9 +75,11 @@ impl<'a> Items<'a> {
                 kind.noun()
             ))
             .help("use a struct for values of several types"));
-        } else if self.variable.writer.name.is_empty() {
+        }
+        if self.variable.writer.name.is_empty() {
             return Err(self.variable.refuse(Shape::List));
-        } else if !self.separators.vertical {
+        }
+        if !self.separators.vertical {
             self.variable.writer.open_inline(kind, true);
         }
         Ok(())
@@ -137,7 +139,8 @@ impl<'i> Item<'i, '_> {
         let Items { variable, kind, table, .. } = self.0;
         if kind.is_some() {
             return Err(refuse_in_matrix(shape));
-        } else if variable.description.is_some() {
+        }
+        if variable.description.is_some() {
             return Err(described::misplaced());
         }
         Ok(table.get_or_insert_with(|| Table::boxed(variable.writer)).row(variable.writer))

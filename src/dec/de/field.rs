@@ -77,7 +77,8 @@ impl<'de> Source<'de> for Field<'_, 'de> {
     fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         if arity.is_some() {
             return self.value(|value| value.list(arity, visitor));
-        } else if self.take_repeats()? {
+        }
+        if self.take_repeats()? {
             return self.repeats(visitor);
         }
         self.reader.literal(|reader, token| visit_once(reader, token, visitor))

@@ -131,7 +131,7 @@ impl<'de> Reader<'de> {
     }
 
     /// As [`Parser::head`]. A name must be unique even if nothing refers to it.
-    #[inline(always)]
+    #[inline]
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'de>>> {
         let head = self.parser.head(body)?;
         if let Some(Head { name: Some(_), .. }) = head {

@@ -80,7 +80,8 @@ impl<'a> Lines<'a> {
                 return Err(yaml::too_large(limits)
                     .help("`...` ends metadata")
                     .at(first_line.line_span()));
-            } else if self.pos == self.text.len() || (after_blank && line.starts_with("--- ")) {
+            }
+            if self.pos == self.text.len() || (after_blank && line.starts_with("--- ")) {
                 return Err(Error::syntax(
                     first_line.line_span(),
                     "this line starts metadata, which is not closed",

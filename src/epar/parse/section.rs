@@ -124,9 +124,11 @@ impl<'a> Section<'a> {
             return Cow::Borrowed(
                 &self.stored[..self.body_len + self.breaks_at_end * self.from.len()],
             );
-        } else if self.body_len == 0 && self.breaks_at_end <= 1 {
+        }
+        if self.body_len == 0 && self.breaks_at_end <= 1 {
             return Cow::Borrowed(&self.line_break[..self.breaks_at_end * self.line_break.len()]);
-        } else if self.breaks_at_end == 0 && !self.body().contains(self.from) {
+        }
+        if self.breaks_at_end == 0 && !self.body().contains(self.from) {
             return Cow::Borrowed(self.body());
         }
         Cow::Owned(

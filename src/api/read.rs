@@ -1,0 +1,74 @@
+//! Reading texts, files and documents, for any format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::Common;
+use crate::de::DynSeed;
+use crate::de::again::{self, Linted, keeping};
+use crate::error::Warnings;
+use crate::{Error, Result, Warning, text};
+
+impl Common {
+    pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
+        text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
+    }
+
+    /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
+    #[inline]
+    pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
+        &self,
+        input: &mut I,
+        first: impl FnOnce(&mut I) -> Result<T>,
+    ) -> Result<T> {
+        match self.strict {
+            true => self.read_with_warnings(input).map(|(value, _)| value),
+            false => again::read(input, first),
+        }
+    }
+
+    pub fn read_with_warnings<'de, T: Deserialize<'de>>(
+        &self,
+        input: &mut dyn Linted<'de>,
+    ) -> Result<(T, Warnings)> {
+        let mut value = None;
+        let warnings =
+            self.gather(input, &mut keeping(&mut value), &mut keeping(&mut None::<T>))?;
+        Ok((value.ok_or_else(Error::read_twice)?, warnings))
+    }
+
+    fn gather<'de>(
+        &self,
+        input: &mut dyn Linted<'de>,
+        seed: DynSeed<'_, 'de>,
+        probe: DynSeed<'_, 'de>,
+    ) -> Result<Warnings> {
+        let warnings = again::read_with_warnings(input, seed, probe);
+        let warnings = warnings.map_err(|error| error.locate(input.text()))?;
+        warnings.check(self.strict).map(|()| warnings)
+    }
+
+    /// As [`with_file`](Self::with_file), for a value and its warnings, which get the file's name.
+    pub fn with_file_and_warnings<T>(
+        &self,
+        path: &Path,
+        read: impl FnOnce(&str) -> Result<(T, Warnings)>,
+    ) -> Result<(T, Vec<Warning>)> {
+        let (value, mut warnings) = self.with_file(path, read)?;
+        warnings.name_file(path);
+        Ok((value, warnings.into_vec()))
+    }
+
+    /// Gives the text of a file to `parse`, and puts the file's name on any error.
+    pub fn with_file<T>(&self, path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let read = || {
+            let file = File::open(path)?;
+            let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+            parse(&self.read(file, size)?)
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+}
