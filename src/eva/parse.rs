@@ -202,8 +202,9 @@ impl<'a> Parser<'a> {
         }
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
         let name = |close: u8| {
-            let end = scan::find(bytes, start + 1, [close, b'\n', b'\r']);
-            (bytes.get(end) == Some(&close) && bytes[start + 1] != b'!')
+            let is_end = |byte: &u8| *byte == close || matches!(byte, b'\n' | b'\r');
+            let end = start + 1 + bytes[start + 1..].iter().position(is_end)?;
+            (bytes[end] == close && bytes[start + 1] != b'!')
                 .then(|| Name { text: &self.cursor.text[start + 1..end], span: start..end + 1 })
         };
         Ok(match bytes[start] {

@@ -33,12 +33,12 @@ impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
         Self { value, fuel }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(self, sink: impl Sink) -> Result<()> {
         self.write_with(sink, Shape::None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_with(self, sink: impl Sink, none: Shape) -> Result<()> {
         match self.fuel.0.checked_sub(1) {
             Some(left) => self.value.serialize(Ser { sink, fuel: Fuel(left), none }),

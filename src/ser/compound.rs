@@ -94,7 +94,7 @@ macro_rules! structs {
                 self.record.skip(name).map_err(|error| in_variant(error.in_field(name), self.variant))
             }
 
-            #[inline]
+            #[inline(always)]
             fn end(self) -> Result<()> {
                 self.record.end().map_err(|error| in_variant(error, self.variant))
             }

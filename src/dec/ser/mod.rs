@@ -50,6 +50,7 @@ impl Writer<dyn Write + '_> {
     }
 
     /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
+    #[inline]
     fn done(&mut self, depth: usize) -> Result<()> {
         while self.layout.depth > depth {
             self.layout.close(&mut self.out.text);
@@ -110,7 +111,7 @@ impl Writer<dyn Write + '_> {
         if self.layout.depth == depth && depth > 0 { self.out.spill() } else { self.done(depth) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_entry(&mut self) {
         self.before_key = (self.out.text.len(), self.layout);
         self.layout.next(&mut self.out.text, false);

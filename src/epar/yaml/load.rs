@@ -23,8 +23,10 @@ pub fn load(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> R
     let limits = limits.with_depth(limits.depth().min(MAX_DEPTH));
     guard::check(text, &limits, budget)?;
 
-    // Only what is more than the text could weigh without aliases counts as expansion.
-    let own = (text.len() + 1).saturating_mul(3 * Node::WEIGHT);
+    // Only what is more than the text could weigh without aliases counts as expansion. No sign
+    // brings more than three values with it.
+    let signs = text.bytes().filter(|byte| b",:-?[{!".contains(byte)).count();
+    let own = (3 * signs + 1) * Node::WEIGHT + 3 * text.len();
     let allowed = budget.left().saturating_add(own);
     let scale = Scale { number: longest_number(text), ..Scale::new(limits.depth(), allowed) };
     let mut node =

@@ -21,7 +21,7 @@ impl Writer<dyn Write + '_> {
         self.write_cell(value)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn usual_cell<'v>(&mut self, value: impl Usual<'v>) -> Result<()> {
         self.write_cell(value.scalar())
     }
@@ -71,7 +71,7 @@ impl Sink for OneCell<'_> {
         self.writer.cell(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
         self.writer.usual_cell(value)
     }

@@ -54,7 +54,7 @@ impl Table {
         self.start.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row<'a>(&'a mut self, writer: Shared<'a>, kind: RecordKind) -> TableRow<'a> {
         self.is_uniform &= kind != RecordKind::Map && kind != RecordKind::Flattened;
         self.columns.start_row();
@@ -194,7 +194,7 @@ impl Record for TableRow<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(mut self) -> Result<()> {
         let columns = &self.table.columns;
         let is_full =
