@@ -159,3 +159,17 @@ fn the_keys_of_json_lines_may_differ() {
             .assert(1, "a.jsonl:2");
     }
 }
+
+#[test]
+fn what_stands_beside_the_table_is_not_dropped_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", r#"{"shop": {"name": "x", "loaves": [{"n": 1}]}}"#);
+    for format in ["eva", "ddf", "dec", "toml"] {
+        sandbox.output(&format!("convert a.json -o a.{format}"));
+        sandbox.run(&format!("convert a.{format} --to csv")).assert(0, "in no table");
+        assert_eq!(
+            sandbox.run(&format!("convert a.{format} --to csv --table shop.loaves")).err,
+            ""
+        );
+    }
+}

@@ -58,7 +58,7 @@ pub fn convert(
         (Format::Jsonl, _) => Box::new(JsonLines::open(source, &file, wanted)?),
         _ => {
             let text = source.text_of(&file)?;
-            let found = tree::find(source, Data::read(source, &text, reporter)?, wanted)?;
+            let found = tree::find(source, Data::read(source, &text, reporter)?, wanted, reporter)?;
             // Only cells must be flat.
             if !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv) {
                 let converted = convert::write(source, found.into_data(), to, reporter)?;

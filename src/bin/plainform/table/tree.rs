@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
+use plainform::Extra;
 use plainform::table::{Kind, Row, Table};
 
 use super::{Rows, join, no_single_table, table_of};
 use crate::data::Data;
 use crate::input::Source;
 use crate::path::Step;
-use crate::report::Problem;
+use crate::report::{Problem, Reporter};
 
 /// The rows of a table, and its name.
 pub struct Found {
@@ -25,7 +26,12 @@ impl Found {
 }
 
 /// The table that is `wanted`, or else the only one.
-pub fn find(source: &Source<'_>, data: Data, wanted: Option<&[String]>) -> Result<Found, Problem> {
+pub fn find(
+    source: &Source<'_>,
+    data: Data,
+    wanted: Option<&[String]>,
+    reporter: &Reporter,
+) -> Result<Found, Problem> {
     if let Data::List(rows) = data {
         return Ok(Found {
             path: wanted.unwrap_or_default().to_vec(),
@@ -40,9 +46,20 @@ pub fn find(source: &Source<'_>, data: Data, wanted: Option<&[String]>) -> Resul
         path.iter().try_fold(&data, |outer, key| outer.get(&Step::Key(key.clone())))
     });
     match path.zip(value).and_then(|(path, value)| Some((path, rows(path, value)?))) {
-        Some((path, rows)) => Ok(Found { path: path.to_vec(), rows, is_named: false }),
+        Some((path, rows)) => {
+            if wanted.is_none() && has_other_values(&data, path.len()) {
+                reporter.dropped(source.name, Extra::OtherValues, "");
+            }
+            Ok(Found { path: path.to_vec(), rows, is_named: false })
+        }
         None => Err(no_single_table(source, wanted, &names)),
     }
+}
+
+/// Whether `value` has more than the one table that lies `depth` levels inside it.
+fn has_other_values(value: &Data, depth: usize) -> bool {
+    let (Data::Map(entries), 1..) = (value, depth) else { return false };
+    !matches!(&entries[..], [(_, only)] if !has_other_values(only, depth - 1))
 }
 
 fn is_column(value: &Data) -> bool {
