@@ -485,12 +485,12 @@ macro_rules! format_api {
 
             /// Gives the writer back.
             pub fn into_inner(self) -> W {
-                self.writer.out.writer
+                self.writer.target
             }
 
             fn with_options(writer: W, options: &Options, pretty: bool) -> Self {
                 Self {
-                    writer: ser::Writer::new($crate::ser::Output::new(writer), options, pretty),
+                    writer: ser::Writer::new(writer, options, pretty),
                     fuel: $crate::ser::Fuel::new(&options.common.limits),
                 }
             }

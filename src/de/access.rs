@@ -7,11 +7,11 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
 
-use super::text::Key;
+use super::text::{Key, KeyDetails};
 use super::{De, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor};
 use crate::error::hint::{count, quote};
 use crate::error::{Said, Span};
-use crate::number::Primitive;
+use crate::number::{Plain, Primitive};
 use crate::{Error, ErrorKind, Result};
 
 /// A visitor or a seed of serde's, as one of ours.
@@ -82,21 +82,21 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
     #[inline]
     fn visit_list(self, items: impl Items<'de>) -> Result<V::Value> {
         let mut counted = Counted { items, taken: 0, ended: false };
-        let value = self.0.visit_seq(&mut counted)?;
-        if !counted.ended {
-            counted.refuse_surplus()?;
+        match self.0.visit_seq(&mut counted) {
+            Ok(value) if counted.ended => Ok(value),
+            Ok(value) => counted.refuse_surplus().and(Ok(value)),
+            failed => failed,
         }
-        Ok(value)
     }
 
     #[inline]
     fn visit_entries(self, entries: impl Entries<'de>) -> Result<V::Value> {
         let mut keyed = Keyed { entries, due: Due::Key };
-        let value = self.0.visit_map(&mut keyed).map_err(|error| keyed.explain(error))?;
-        if keyed.due != Due::Nothing {
-            keyed.refuse_surplus()?;
+        match self.0.visit_map(&mut keyed) {
+            Ok(value) if keyed.due == Due::Nothing => Ok(value),
+            Ok(value) => keyed.refuse_surplus().and(Ok(value)),
+            Err(error) => Err(keyed.explain(error)),
         }
-        Ok(value)
     }
 
     fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<V::Value> {
@@ -112,6 +112,26 @@ struct Counted<I> {
 }
 
 impl<'de, I: Items<'de>> Counted<I> {
+    #[inline(always)]
+    fn item<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.ended {
+            return Ok(None);
+        }
+        match self.items.next(Typed(seed)) {
+            Ok(item) => {
+                self.ended = item.is_none();
+                self.taken += 1;
+                Ok(item)
+            }
+            Err(error) => Err(error.in_item(self.taken)),
+        }
+    }
+
+    #[inline(never)]
+    fn shared_item<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        self.item(seed)
+    }
+
     /// Refuses items that the visitor has left, which would else be lost.
     #[cold]
     #[inline(never)]
@@ -126,17 +146,7 @@ impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
 
     #[inline(always)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if self.ended {
-            return Ok(None);
-        }
-        match self.items.next(Typed(seed)) {
-            Ok(item) => {
-                self.ended = item.is_none();
-                self.taken += 1;
-                Ok(item)
-            }
-            Err(error) => Err(error.in_item(self.taken)),
-        }
+        if I::IS_INLINED { self.item(seed) } else { self.shared_item(seed) }
     }
 }
 
@@ -179,29 +189,51 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         Ok(next)
     }
 
+    #[inline(never)]
+    fn shared_advance(&mut self, together: bool) -> Result<Next> {
+        self.advance(together)
+    }
+
     #[inline(always)]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
-        let span = || self.entries.written_name().map_or(self.entries.key_span(), |name| name.span);
-        let key = seed.deserialize(De(Key {
-            text: self.entries.key(),
-            plain: self.entries.plain_key(),
-            span: &span,
-        }));
-        key.map_err(|error| self.at_key(error))
+        match seed.deserialize(De(Key { text: self.entries.key(), details: self })) {
+            Ok(key) => Ok(key),
+            Err(error) => Err(self.at_key(error)),
+        }
+    }
+
+    #[inline(always)]
+    fn value<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        if self.due != Due::Value {
+            return Err(out_of_order("a value was asked for before its key"));
+        }
+        self.due = Due::Key;
+        match self.entries.value(Typed(seed)) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.in_path(error)),
+        }
+    }
+
+    #[inline(never)]
+    fn shared_value<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        self.value(seed)
     }
 
     #[cold]
+    #[inline(never)]
     fn at_key(&self, error: Error) -> Error {
         self.in_path(error.at(self.entries.key_span()))
     }
 
     #[cold]
+    #[inline(never)]
     fn in_path(&self, error: Error) -> Error {
         if self.entries.is_in_path() { error.in_field(self.entries.key().as_str()) } else { error }
     }
 
     /// Places the error of a field that stands twice, which a struct gives after the second key.
     #[cold]
+    #[inline(never)]
     fn explain(&self, error: Error) -> Error {
         let (&Said::Twice(field), Due::Value) = (error.said(), self.due) else { return error };
         let key = self.entries.key().as_str();
@@ -216,11 +248,22 @@ impl<'de, E: Entries<'de>> Keyed<E> {
 
     /// Refuses entries that the visitor has left, which would else be lost.
     #[cold]
+    #[inline(never)]
     fn refuse_surplus(&mut self) -> Result<()> {
-        if self.due == Due::Key && self.advance(false)? == Next::End {
+        if self.due == Due::Key && self.shared_advance(false)? == Next::End {
             return Ok(());
         }
         Err(self.at_key(Error::mismatch("no more entries", "another")))
+    }
+}
+
+impl<'de, E: Entries<'de>> KeyDetails for Keyed<E> {
+    fn plain(&self) -> Option<Plain> {
+        self.entries.plain_key()
+    }
+
+    fn span(&self) -> Span {
+        self.entries.written_name().map_or_else(|| self.entries.key_span(), |name| name.span)
     }
 }
 
@@ -230,16 +273,13 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
 
     #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        if self.advance(false)? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
+        let next = if E::IS_INLINED { self.advance(false) } else { self.shared_advance(false) };
+        if next? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
     }
 
     #[inline(always)]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        if self.due != Due::Value {
-            return Err(out_of_order("a value was asked for before its key"));
-        }
-        self.due = Due::Key;
-        self.entries.value(Typed(seed)).map_err(|error| self.in_path(error))
+        if E::IS_INLINED { self.value(seed) } else { self.shared_value(seed) }
     }
 
     fn next_entry_seed<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
@@ -275,6 +315,7 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
 
 /// The error for a visitor that breaks the order of `MapAccess`.
 #[cold]
+#[inline(never)]
 fn out_of_order(message: &str) -> Error {
     Error::new(ErrorKind::Custom, message)
 }

@@ -260,52 +260,52 @@ pub fn with_seed<'de, T: Seed<'de>>(
     seed: T,
     read: impl FnOnce(DynSeed<'_, 'de>) -> Result<()>,
 ) -> Result<T::Value> {
-    let mut slot = Slot::Waiting(seed);
+    let mut slot = Slot::new(seed);
     let outcome = read(&mut slot.seed());
-    slot.value(outcome)
+    finish(outcome, slot.value)
 }
 
 /// A generic seed or visitor behind `dyn`, and then its value.
-enum Slot<T, R> {
-    Waiting(T),
-    Empty,
-    Done(R),
+struct Slot<T, R> {
+    waiting: Option<T>,
+    value: Option<R>,
 }
 
 impl<T, R> Slot<T, R> {
     #[inline]
-    fn fill(&mut self, run: impl FnOnce(T) -> Result<R>) -> Result<()> {
-        let Self::Waiting(waiting) = mem::replace(self, Self::Empty) else {
-            return Err(Error::read_twice());
-        };
-        match run(waiting) {
-            // What is forgotten is `Empty`, which spares each type its drop.
-            Ok(value) => mem::forget(mem::replace(self, Self::Done(value))),
-            Err(error) => return Err(error),
-        }
-        Ok(())
-    }
-
-    /// The value, once the call that was to fill it has this `outcome`.
-    #[inline]
-    fn value(self, outcome: Result<()>) -> Result<R> {
-        match (outcome, self) {
-            (Ok(()), Self::Done(value)) => Ok(value),
-            (outcome, _) => Err(failure(outcome)),
-        }
+    fn new(waiting: T) -> Self {
+        Self { waiting: Some(waiting), value: None }
     }
 }
 
-#[cold]
-fn failure(outcome: Result<()>) -> Error {
-    outcome.err().unwrap_or_else(Error::read_twice)
+/// Puts what has been read into a slot's `value`.
+#[inline]
+fn keep<R>(read: Result<R>, value: &mut Option<R>) -> Result<()> {
+    match read {
+        // What is forgotten is `None`, which spares each type its drop.
+        Ok(read) => mem::forget(value.replace(read)),
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+/// A slot's `value`, once the call that was to fill it has this `outcome`.
+#[inline]
+fn finish<R>(outcome: Result<()>, value: Option<R>) -> Result<R> {
+    match outcome {
+        Ok(()) => value.ok_or_else(Error::read_twice),
+        Err(error) => Err(error),
+    }
 }
 
 impl<'de, T: Seed<'de>> Slot<T, T::Value> {
     /// This as a [`DynSeed`].
     #[inline]
     fn seed(&mut self) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
-        |source| self.fill(|seed| seed.read(Erased(source)))
+        |source| match self.waiting.take() {
+            Some(seed) => keep(seed.read(Erased(source)), &mut self.value),
+            None => Err(Error::read_twice()),
+        }
     }
 }
 
@@ -318,7 +318,7 @@ struct Taking<'de, V: Visitor<'de>, F> {
 
 impl<'de, V: Visitor<'de>, F> Expected for Taking<'de, V, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Slot::Waiting(visitor) = &self.slot { visitor.fmt(f) } else { Ok(()) }
+        if let Some(visitor) = &self.slot.waiting { visitor.fmt(f) } else { Ok(()) }
     }
 }
 
@@ -328,11 +328,14 @@ where
     F: Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
 {
     fn is_buffer(&self) -> bool {
-        matches!(&self.slot, Slot::Waiting(visitor) if visitor.is_buffer())
+        matches!(&self.slot.waiting, Some(visitor) if visitor.is_buffer())
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        self.slot.fill(|visitor| (self.take)(visitor, offer))
+        match self.slot.waiting.take() {
+            Some(visitor) => keep((self.take)(visitor, offer), &mut self.slot.value),
+            None => Err(Error::read_twice()),
+        }
     }
 }
 
@@ -343,9 +346,9 @@ fn ask<'de, V: Visitor<'de>>(
     visitor: V,
     take: impl Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
 ) -> Result<V::Value> {
-    let mut taking = Taking { slot: Slot::Waiting(visitor), take };
+    let mut taking = Taking { slot: Slot::new(visitor), take };
     let outcome = source.answer(ask, &mut taking);
-    taking.slot.value(outcome)
+    finish(outcome, taking.slot.value)
 }
 
 /// [`Source::list`], behind `dyn`.
@@ -460,9 +463,9 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let mut slot = Slot::Waiting(seed);
+        let mut slot = Slot::new(seed);
         let span = self.0.give_located(&mut slot.seed())?;
-        Ok((slot.value(Ok(()))?, span))
+        Ok((finish(Ok(()), slot.value)?, span))
     }
 
     fn doubt(&self) -> Option<Doubt> {
@@ -519,15 +522,11 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
 }
 
 impl<'de> Items<'de> for Erased<'_, dyn DynItems<'de> + '_> {
-    #[inline(never)]
+    #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let mut slot = Slot::Waiting(seed);
+        let mut slot = Slot::new(seed);
         let has_item = self.0.give_next(&mut slot.seed());
-        match (has_item, slot) {
-            (Ok(true), Slot::Done(item)) => Ok(Some(item)),
-            (Ok(_), _) => Ok(None),
-            (Err(error), _) => Err(error),
-        }
+        has_item.map(|has_item| slot.value.filter(|_| has_item))
     }
 }
 
@@ -548,7 +547,7 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
         self.0.current().span()
     }
 
-    #[inline(never)]
+    #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         with_seed(seed, |seed| self.0.give_value(seed))
     }

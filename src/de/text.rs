@@ -122,11 +122,16 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
     direct!(variant);
 }
 
-/// The key of an entry. Its span is worked out only for a `Spanned`.
+/// The key of an entry. It is one type for all entries, so a struct's names are compiled once.
 pub struct Key<'de, 'a> {
     pub text: Text<'de, 'a>,
-    pub plain: Option<Plain>,
-    pub span: &'a dyn Fn() -> Span,
+    pub details: &'a dyn KeyDetails,
+}
+
+/// What is seldom asked of a key, and so is worked out only then.
+pub trait KeyDetails {
+    fn plain(&self) -> Option<Plain>;
+    fn span(&self) -> Span;
 }
 
 impl<'de: 'a, 'a> Key<'de, 'a> {
@@ -141,14 +146,14 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
     direct!(variant);
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.plain {
+        match self.details.plain() {
             Some(plain) => plain.visit(visitor),
             None => self.string(visitor),
         }
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let span = (self.span)();
+        let span = self.details.span();
         Ok((seed.read(self)?, span))
     }
 

@@ -168,12 +168,19 @@ pub enum Doubt {
 
 /// The items of a list.
 pub trait Items<'de> {
+    /// As [`Entries::IS_INLINED`].
+    const IS_INLINED: bool = false;
+
     /// Reads the next item, and places its error.
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>>;
 }
 
 /// The entries of a struct or map.
 pub trait Entries<'de> {
+    /// Whether these come by the thousand, as a table's rows do, and so are worth a copy of their
+    /// code in each type. All types share the code of any others.
+    const IS_INLINED: bool = false;
+
     /// Moves to the next entry. With `together`, its key and its value are asked for at once.
     fn advance(&mut self, together: bool) -> Result<Next>;
 
@@ -286,6 +293,8 @@ pub trait Visitor<'de>: Expected + Sized {
 }
 
 impl<'de, I: Items<'de>> Items<'de> for &mut I {
+    const IS_INLINED: bool = I::IS_INLINED;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         I::next(self, seed)
@@ -293,6 +302,8 @@ impl<'de, I: Items<'de>> Items<'de> for &mut I {
 }
 
 impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
+    const IS_INLINED: bool = E::IS_INLINED;
+
     #[inline(always)]
     fn advance(&mut self, together: bool) -> Result<Next> {
         E::advance(self, together)

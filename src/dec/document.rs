@@ -186,8 +186,7 @@ impl Document {
         // after that map, from the index that is noted here.
         let mut open: Vec<usize> = Vec::new();
         let (mut first_at, mut lint) = (HashMap::default(), Lint::new(text));
-        let mut words: HashMap<&str, Arc<str>> = HashMap::default();
-        let mut shared = |word| Arc::clone(words.entry(word).or_insert_with(|| word.into()));
+        let mut words = Words::default();
         while let Some(event) = walk.next()? {
             lint.see(&event, walk.parser.cursor.pos);
             let Event::Declaration(head, _, token) = event else {
@@ -208,9 +207,9 @@ impl Document {
                 document.names.insert(joined(name).into_owned(), path.collect());
             }
             let declaration = Declaration {
-                key: head.key.map(&mut shared),
+                key: head.key.map(|key| words.share(key)),
                 name: head.name.map(|(name, _)| joined(name).into_owned()),
-                literal: literal(token, &mut shared),
+                literal: literal(token, &mut words),
             };
             document.declarations.push(declaration);
             if let Token::Map(..) = token {
@@ -222,20 +221,49 @@ impl Document {
     }
 }
 
-fn literal<'a>(token: Token<'a>, shared: impl FnOnce(&'a str) -> Arc<str>) -> Literal {
+/// The keys and types of a text, each of which is allocated once.
+#[derive(Default)]
+struct Words<'a> {
+    all: Vec<Arc<str>>,
+    indices: HashMap<&'a str, usize>,
+    /// Records repeat their keys in order, so the word after the last is the likely one.
+    next: usize,
+}
+
+impl<'a> Words<'a> {
+    #[inline]
+    fn share(&mut self, word: &'a str) -> Arc<str> {
+        let index = if self.all.get(self.next).is_some_and(|likely| **likely == *word) {
+            self.next
+        } else {
+            self.find_or_add(word)
+        };
+        self.next = index + 1;
+        Arc::clone(&self.all[index])
+    }
+
+    fn find_or_add(&mut self, word: &'a str) -> usize {
+        *self.indices.entry(word).or_insert_with(|| {
+            self.all.push(word.into());
+            self.all.len() - 1
+        })
+    }
+}
+
+fn literal<'a>(token: Token<'a>, words: &mut Words<'a>) -> Literal {
     match token {
         Token::String(quoted) => Literal::String(quoted.text().into_owned()),
         Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
         Token::Number(text) => Literal::Real(text.to_owned()),
         Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
         Token::Map(kind, _) => {
-            Literal::Map(Map { type_name: kind.map(shared), entries: Vec::new() })
+            Literal::Map(Map { type_name: kind.map(|kind| words.share(kind)), entries: Vec::new() })
         }
     }
 }
 
 fn is_whole(number: &str) -> bool {
-    word::is_digits(number.trim_start_matches('-').as_bytes())
+    word::is_digits(number.strip_prefix('-').unwrap_or(number).as_bytes())
 }
 
 /// Checks that `declaration`, which is at `path`, can be written, and gathers its names.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
+use memchr::{memchr, memchr2};
 
 use super::parse::word::KEYWORDS;
 use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
@@ -32,6 +33,8 @@ pub struct Lint<'a> {
     findings: Findings,
     /// Without an `@`, no identifier is a misspelled name.
     has_names: bool,
+    /// Without a `#` or a `/`, no space has a comment.
+    may_have_comments: bool,
     names: HashSet<Cow<'a, str>>,
     /// The first use of each identifier.
     identifiers: HashMap<Cow<'a, str>, Span>,
@@ -49,7 +52,8 @@ impl<'a> Lint<'a> {
         Self {
             text,
             findings: Findings::default(),
-            has_names: text.contains('@'),
+            has_names: memchr(b'@', text.as_bytes()).is_some(),
+            may_have_comments: memchr2(b'#', b'/', text.as_bytes()).is_some(),
             names: HashSet::default(),
             identifiers: HashMap::default(),
             key_like: Vec::new(),
@@ -76,12 +80,15 @@ impl<'a> Lint<'a> {
         if self.pass_space(start) {
             self.check_comment_after_key(head, start);
         }
-        self.names.extend(head.name.map(|(name, _)| joined(name)));
+        if let Some((name, _)) = head.name {
+            self.names.insert(joined(name));
+            self.findings.note(Extra::InnerNames, self.depth > 0);
+        }
         if let (Token::Identifier(name), true) = (token, self.has_names) {
             self.identifiers.entry(joined(name)).or_insert(start..end);
         }
         let is_map = matches!(token, Token::Map(..));
-        self.findings.note(Extra::InnerNames, self.depth > 0 && head.name.is_some());
+
         self.depth += usize::from(is_map);
         if head.key.is_none() && head.name.is_none() && !is_map {
             self.check_second_on_line(token, start..end);
@@ -93,8 +100,8 @@ impl<'a> Lint<'a> {
     /// Tells whether a comment lies between the last token and `next`.
     #[inline]
     fn pass_space(&mut self, next: usize) -> bool {
-        let has_comment =
-            self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
+        let has_comment = self.may_have_comments
+            && self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
         self.findings.note(Extra::Comments, has_comment);
         has_comment
     }

@@ -32,12 +32,13 @@ impl Layout {
         if self.depth == 0 {
             return;
         }
-        if self.pretty && (self.is_tall || !is_plain) {
-            self.is_tall = true;
-            self.new_line(out);
-        } else {
-            out.push(' ');
-        }
+        if self.pretty { self.next_pretty(out, is_plain) } else { out.push(' ') }
+    }
+
+    #[inline(never)]
+    fn next_pretty(&mut self, out: &mut String, is_plain: bool) {
+        self.is_tall |= !is_plain;
+        if self.is_tall { self.new_line(out) } else { out.push(' ') }
     }
 
     fn new_line(&self, out: &mut String) {

@@ -10,15 +10,34 @@ use crate::{Error, ErrorKind, Limits, Result};
 
 /// Checks an unquoted name. A bad one is an error of this `kind`.
 pub fn check(name: &str, kind: ErrorKind, limits: &Limits) -> Result<()> {
-    let mut parts = 0;
-    for part in name.as_bytes().split(|byte| *byte == b'/') {
-        if matches!(part, b"" | b"." | b"..") {
-            return Err(Error::new(kind, format_args!("{} cannot name a file", quote(name)))
-                .help("a name is a relative path, with no empty, `.` or `..` part"));
-        }
-        parts += 1;
+    check_parts(name, name, kind)?;
+    check_depth(name, limits)
+}
+
+/// Checks the `parts` that `name` ends in.
+#[inline]
+pub fn check_parts(name: &str, parts: &str, kind: ErrorKind) -> Result<()> {
+    let is_bad = |part: &[u8]| matches!(part, b"" | b"." | b"..");
+
+    let is_plain = !parts.is_empty() && !scan::contains(parts, [b'/', b'.']);
+    if !is_plain && parts.as_bytes().split(|byte| *byte == b'/').any(is_bad) {
+        return Err(bad_part(name, kind));
     }
-    limits.check_depth(parts, "the parts of this name")
+    Ok(())
+}
+
+#[cold]
+fn bad_part(name: &str, kind: ErrorKind) -> Error {
+    Error::new(kind, format_args!("{} cannot name a file", quote(name)))
+        .help("a name is a relative path, with no empty, `.` or `..` part")
+}
+
+#[inline]
+pub fn check_depth(name: &str, limits: &Limits) -> Result<()> {
+    if name.len() < limits.depth() {
+        return Ok(());
+    }
+    limits.check_depth(name.split('/').count(), "the parts of this name")
 }
 
 /// Reads the name that is all of `text`, quoted or not.

@@ -211,7 +211,8 @@ impl Archive {
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {
-            out.replace_range(..self.header_len, &text);
+            out.drain(..self.header_len);
+            out.insert_str(0, &text);
             return header_len;
         }
         text.reserve(out.len() + self.len() * delimiter.len());

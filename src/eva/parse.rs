@@ -8,7 +8,7 @@ use super::marks::{self, Layout, Marks};
 use crate::error::Span;
 use crate::number::Primitive;
 use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor, scan};
+use crate::text::{BLANKS, Cursor, scan, trim_end};
 use crate::{Error, Limits, Result};
 
 /// The name of a unit or an eva, with the span of it and its brackets.
@@ -201,16 +201,16 @@ impl<'a> Parser<'a> {
             return Ok(Line::End);
         }
         let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
-        let name = |close: u8| {
-            let is_end = |byte: &u8| *byte == close || matches!(byte, b'\n' | b'\r');
-            let end = start + 1 + bytes[start + 1..].iter().position(is_end)?;
-            (bytes[end] == close && bytes[start + 1] != b'!')
+        let name = |end: usize, close: u8| {
+            (bytes.get(end) == Some(&close) && bytes[start + 1] != b'!')
                 .then(|| Name { text: &self.cursor.text[start + 1..end], span: start..end + 1 })
         };
         Ok(match bytes[start] {
             b'\n' | b'\r' => Line::Null,
-            b'<' => name(b'>').map_or(Line::Null, Line::Eva),
-            b'#' => match name(b'#') {
+            b'<' => {
+                name(scan::find(bytes, start + 1, *b">\n\r"), b'>').map_or(Line::Null, Line::Eva)
+            }
+            b'#' => match name(scan::find(bytes, start + 1, *b"#\n\r"), b'#') {
                 Some(name) if name.text.starts_with("**") => Line::End,
                 name => name.map_or(Line::Null, Line::Unit),
             },
@@ -359,13 +359,10 @@ impl<'a> Parser<'a> {
         if let [b'"' | b'\'', ..] | [b'/', b'/', ..] = bytes[start..] {
             return None;
         }
-        self.cursor.pos = scan::find(bytes, start, [b',', b'\n', b'\r']);
-        let mut end = self.cursor.pos;
-        while let [.., b' ' | b'\t'] = bytes[start..end] {
-            end -= 1;
-        }
-        self.end_cell();
-        Some(&self.cursor.text[start..end])
+        let end = scan::find(bytes, start, [b',', b'\n', b'\r']);
+        self.end_plain_cell(end);
+        let text = &self.cursor.text[start..end];
+        Some(if let [.., b' ' | b'\t'] = text.as_bytes() { trim_end(text) } else { text })
     }
 
     fn quoted_cell(&mut self) -> Result<Cell<'a>> {
@@ -397,7 +394,7 @@ impl<'a> Parser<'a> {
             return Err(Error::syntax(span, "text follows a closing quote")
                 .help("put a comma between cells, and write a quote inside quotes as `\"\"`"));
         }
-        self.end_cell();
+        self.end_cell(self.cursor.pos);
         let text = &self.cursor.text[start + 1..end];
         Ok(Cell {
             text: if doubled { text.replace("\"\"", "\"").into() } else { text.into() },
@@ -405,32 +402,39 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// As [`end_cell`](Self::end_cell), and fast for the writer's spelling.
     #[inline(always)]
-    fn end_cell(&mut self) {
-        match self.cursor.next() {
+    fn end_plain_cell(&mut self, end: usize) -> bool {
+        match Cursor::new(self.cursor.text, end).next() {
             Some([b',', b' ', b'!'..=0xff]) => {
                 self.comma = true;
-                self.cursor.pos += 2;
+                self.cursor.pos = end + 2;
             }
-            Some([b'\n', ..]) => self.comma = false,
-            _ => self.end_cell_slowly(),
+            Some([b'\n', ..]) => {
+                self.comma = false;
+                self.cursor.pos = end;
+            }
+            _ => return self.end_cell(end),
         }
+        true
     }
 
-    fn end_cell_slowly(&mut self) {
-        self.comma = self.cursor.eat(b',');
-        self.cursor.skip_blanks();
+    /// Moves past a cell that ends at `end`, if a comma or a line's end is there.
+    fn end_cell(&mut self, end: usize) -> bool {
+        let has_ended = self.is_empty_cell_at(end);
+        if has_ended {
+            self.cursor.pos = end;
+            self.comma = self.cursor.eat(b',');
+            self.cursor.skip_blanks();
+        }
+        has_ended
     }
 
     /// Reads a cell as a number or boolean in place, if it is spelled in the common way.
     #[inline(always)]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
-        matches!(self.cursor.peek_at(length), b',' | b'\n' | b'\r').then(|| {
-            self.cursor.pos += length;
-            self.end_cell();
-            value
-        })
+        self.end_plain_cell(self.cursor.pos + length).then_some(value)
     }
 
     /// Checks the rest of the row, and counts its cells.

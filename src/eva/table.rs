@@ -74,7 +74,7 @@ impl Options {
             }
         };
         write::check_unit_name(unit).and_then(|()| write::check_eva_name(eva))?;
-        let mut out = Output::new(writer);
+        let mut out = Output::new();
         write::unit_line(&mut out.text, unit, false);
         out.text.extend(["<", eva, ">\n", Layout::Header.mark(), "\n"]);
         for (index, column) in table.columns().iter().enumerate() {
@@ -84,7 +84,7 @@ impl Options {
         out.text.push('\n');
         let width =
             Some(table.columns().len()).filter(|width| *width > 0).ok_or_else(write::empty_row)?;
-        Ok(TableWriter { out, width, is_sparse: false })
+        Ok(TableWriter { out, target: writer, width, is_sparse: false })
     }
 }
 
@@ -203,7 +203,8 @@ impl<R: BufRead> TableReader<R> {
 
 /// Writes an EVA file of one [table](crate::table), a row at a time. It needs no buffer.
 pub struct TableWriter<W> {
-    out: Output<W>,
+    out: Output,
+    target: W,
     width: usize,
     is_sparse: bool,
 }
@@ -242,7 +243,7 @@ impl<W: Write> TableWriter<W> {
             }
         }
         out.push('\n');
-        self.out.spill()
+        self.out.spill(&mut self.target)
     }
 
     /// Writes what is left, flushes the writer and gives it back.
@@ -250,9 +251,9 @@ impl<W: Write> TableWriter<W> {
     /// # Errors
     /// If the writer fails.
     pub fn finish(mut self) -> Result<W> {
-        self.out.finish()?;
-        self.out.writer.flush()?;
-        Ok(self.out.writer)
+        self.out.finish(&mut self.target)?;
+        self.target.flush()?;
+        Ok(self.target)
     }
 }
 

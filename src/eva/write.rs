@@ -70,7 +70,7 @@ pub fn looks_typed(text: &str) -> bool {
 }
 
 /// Appends a cell, in quotes if its text needs them or the caller wants them.
-#[inline(always)]
+#[inline]
 pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     let bytes = text.as_bytes();
     let odd_start = matches!(
@@ -87,6 +87,16 @@ pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     }
     out.push_str(text);
     Ok(())
+}
+
+/// Whether `text` is surely written bare, and reads as a string. Most words are, and show it at once.
+#[inline(always)]
+pub fn is_plain_word(text: &str) -> bool {
+    let [b'A'..=b'z', .., b'!'..=0xff] = text.as_bytes() else { return false };
+    // Unlike a comparison, this does not branch on the length, which cannot be predicted.
+    let may_be_bool =
+        text.as_bytes().first_chunk().is_some_and(|start| matches!(start, b"true" | b"fals"));
+    !may_be_bool && !scan::contains(text, [b',', b'"', b'\n', b'\r'])
 }
 
 fn quoted_cell(out: &mut String, text: &str) -> Result<()> {
@@ -167,7 +177,7 @@ impl Row {
     }
 
     /// Ends the line, and puts the row's marks before it.
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, out: &mut String) {
         if self.comma {
             out.push(',');
@@ -178,6 +188,7 @@ impl Row {
         }
     }
 
+    #[cold]
     fn mark(&self, out: &mut String) {
         let marks = std::iter::repeat_n(marks::VARIANT, self.variants)
             .chain(self.list.then_some(marks::LIST));

@@ -23,7 +23,7 @@ impl<N> Default for Seen<N> {
 impl<N: Borrow<str> + Eq + Hash> Seen<N> {
     /// Adds `name`, and tells whether it is new.
     pub fn insert(&mut self, name: N) -> bool {
-        if self.few.contains(&name) {
+        if self.is_among_few(name.borrow()) {
             return false;
         }
         if self.few.len() == FEW {
@@ -35,8 +35,12 @@ impl<N: Borrow<str> + Eq + Hash> Seen<N> {
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.few.iter().any(|own| own.borrow() == name)
-            || self.more.as_ref().is_some_and(|more| more.contains(name))
+        self.is_among_few(name) || self.more.as_ref().is_some_and(|more| more.contains(name))
+    }
+
+    #[inline]
+    fn is_among_few(&self, name: &str) -> bool {
+        self.few.iter().any(|own| super::same(own.borrow().as_bytes(), name.as_bytes()))
     }
 
     pub fn len(&self) -> usize {

@@ -1,5 +1,6 @@
 //! The tree that a list of names makes, and walking it as a struct or map.
 
+use super::same;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -45,10 +46,7 @@ impl Tree {
         names: impl Iterator<Item = &'a str>,
         separator: char,
     ) -> Result<Self, (usize, usize)> {
-        let mut nodes = Vec::with_capacity(2 * names.size_hint().0 + 1);
-        nodes.push(Node::default());
-        let mut children =
-            HashMap::with_capacity_and_hasher(nodes.capacity() / 2 + 8, Default::default());
+        let mut builder = Builder::with_capacity(2 * names.size_hint().0 + 1);
         // Neighbours mostly share their parent, which then need not be looked up.
         let (mut shared, mut shared_node): (&[u8], usize) = (b"", 0);
         for (index, name) in names.enumerate() {
@@ -56,24 +54,15 @@ impl Tree {
             let (rest, mut at) =
                 name.strip_prefix(shared).map_or((name, 0), |rest| (rest, shared_node));
             for part in rest.split(|byte| char::from(*byte) == separator) {
-                let parent = at;
-                shared = &name[..nodes[parent].inner];
-                shared_node = parent;
-                at = *children.entry((parent, part)).or_insert_with(|| {
-                    let (new, end) = (nodes.len(), nodes[parent].inner + part.len());
-                    nodes.push(Node { first: index, end, inner: end + 1, ..Node::default() });
-                    match std::mem::replace(&mut nodes[parent].last_child, new) {
-                        0 => nodes[parent].child = new,
-                        last => nodes[last].sibling = new,
-                    }
-                    new
-                });
+                shared = &name[..builder.nodes[at].inner];
+                shared_node = at;
+                at = builder.child(at, part, index);
             }
-            if let Some(first) = nodes[at].leaf.replace(index) {
+            if let Some(first) = builder.nodes[at].leaf.replace(index) {
                 return Err((first, index));
             }
         }
-        Ok(Self { nodes, separator })
+        Ok(Self { nodes: builder.nodes, separator })
     }
 
     pub fn root(&self) -> Node {
@@ -94,6 +83,65 @@ impl Tree {
             Some(node.leaf)
         });
         node.leaf.into_iter().chain(below.flatten())
+    }
+}
+
+/// A tree while it grows.
+struct Builder<'a> {
+    nodes: Vec<Node>,
+    /// The last part of each node's name.
+    parts: Vec<&'a [u8]>,
+    /// By parent and part, the children that come after the first [`FEW`].
+    later: HashMap<(usize, &'a [u8]), usize>,
+}
+
+/// So many children are found faster in their list than by their hashes.
+const FEW: usize = 8;
+
+impl<'a> Builder<'a> {
+    fn with_capacity(capacity: usize) -> Self {
+        let mut builder = Self {
+            nodes: Vec::with_capacity(capacity),
+            parts: Vec::with_capacity(capacity),
+            later: HashMap::default(),
+        };
+        builder.nodes.push(Node::default());
+        builder.parts.push(b"");
+        builder
+    }
+
+    /// The child of `parent` that is called `part`. If it is new, the name at `index` is its first.
+    #[inline]
+    fn child(&mut self, parent: usize, part: &'a [u8], index: usize) -> usize {
+        let new = self.nodes.len();
+        if let Some(child) = self.find_or_note(parent, part, new) {
+            return child;
+        }
+        let end = self.nodes[parent].inner + part.len();
+        self.nodes.push(Node { first: index, end, inner: end + 1, ..Node::default() });
+        self.parts.push(part);
+        match std::mem::replace(&mut self.nodes[parent].last_child, new) {
+            0 => self.nodes[parent].child = new,
+            last => self.nodes[last].sibling = new,
+        }
+        new
+    }
+
+    /// Finds a child, or else notes that it is to be the node `new`.
+    #[inline]
+    fn find_or_note(&mut self, parent: usize, part: &'a [u8], new: usize) -> Option<usize> {
+        let mut child = self.nodes[parent].child;
+        for _ in 0..FEW {
+            if child == 0 {
+                return None;
+            }
+            if same(self.parts[child], part) {
+                return Some(child);
+            }
+            child = self.nodes[child].sibling;
+        }
+        let child = *self.later.entry((parent, part)).or_insert(new);
+        (child != new).then_some(child)
     }
 }
 
@@ -128,12 +176,18 @@ impl Walk<'_> {
     ///
     /// A node gives its children in its stead, under their longer keys, if a field is named so or
     /// if the node is a value of its own too.
+    #[inline]
     pub fn open(&mut self, node: Node, key: &str, fields: &[&str]) -> Option<Node> {
-        if !node.has_children() {
-            return Some(node);
-        }
+        if node.has_children() { self.open_parent(node, key, fields) } else { Some(node) }
+    }
+
+    fn open_parent(&mut self, node: Node, key: &str, fields: &[&str]) -> Option<Node> {
         let is_deeper = |field: &&str| {
-            field.strip_prefix(key).is_some_and(|rest| rest.starts_with(self.tree.separator))
+            field
+                .as_bytes()
+                .get(key.len())
+                .is_some_and(|byte| char::from(*byte) == self.tree.separator)
+                && field.starts_with(key)
         };
         if node.leaf.is_none() && !fields.iter().any(is_deeper) {
             return Some(node);

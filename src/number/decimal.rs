@@ -110,7 +110,14 @@ pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
     if point == sign || point - sign + decimals > 19 {
         return None;
     }
-    let magnitude = if mantissa == 0 { 0 } else { scaled(mantissa, decimals)? };
+    let magnitude = match mantissa {
+        // Both are exact as floats, so the one division rounds correctly.
+        _ if end <= 10 => {
+            (mantissa as i64 as f64 / POWERS_OF_TEN[decimals] as i64 as f64).to_bits()
+        }
+        0 => 0,
+        _ => scaled(mantissa, decimals)?,
+    };
     Some((f64::from_bits(magnitude | (sign as u64) << 63), end))
 }
 
@@ -146,8 +153,8 @@ mod tests {
             // Odd numbers just above 2^53 lie in the middle between two floats.
             let mantissa =
                 if round % 5 == 0 { (1 << 53) + state % 1000 } else { state >> (1 + round % 63) };
-            let digits = format!("{mantissa:019}");
-            let (whole, fraction) = digits.split_at(1 + round % 19);
+            let digits = format!("{mantissa:0width$}", width = 1 + round % 19);
+            let (whole, fraction) = digits.split_at(1 + round % digits.len());
             let number = if fraction.is_empty() {
                 format!("-{whole}")
             } else {

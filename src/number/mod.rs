@@ -7,5 +7,6 @@ mod types;
 pub mod write;
 
 pub use any::{Number, Plain, is_json_number};
+pub use decimal::end_of_digits;
 pub use read::{Primitive, whole_digits};
 pub use types::{Class, Type};

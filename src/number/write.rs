@@ -50,19 +50,21 @@ pub fn float32(out: &mut String, value: f32) {
 }
 
 fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
+    let digit = |number: u32| char::from(b'0' | (number % 10) as u8 & 0x0f);
+    let (whole, fraction) = ((ten_thousandths / 10_000) as u32, (ten_thousandths % 10_000) as u32);
     if is_negative {
         out.push('-');
     }
-    integer(out, ten_thousandths / 10_000);
+    integer(out, whole);
     out.push('.');
-    let mut fraction = (ten_thousandths % 10_000) as u32;
-    loop {
-        out.push(char::from(b'0' | (fraction / 1000) as u8 & 0x0f));
-        fraction = fraction % 1000 * 10;
-        if fraction == 0 {
-            return;
-        }
+    out.push(digit(fraction / 1000));
+    out.push(digit(fraction / 100));
+    if fraction % 100 != 0 {
+        out.push(digit(fraction / 10));
+        out.push(digit(fraction));
     }
+    // Whether the last digit is a zero cannot be predicted, so this does not branch on it.
+    out.truncate(out.len() - usize::from(out.ends_with('0')));
 }
 
 /// Spells out the exponent of the float that `out` holds from `start` on, if it has one.

@@ -32,17 +32,29 @@ impl Columns {
     #[inline]
     pub fn start_row(&mut self) {
         self.placed = 0;
+        if !self.late.is_empty() {
+            self.forget_late();
+        }
+    }
+
+    /// Clears up after a row that was refused.
+    #[cold]
+    fn forget_late(&mut self) {
         self.late.clear();
     }
 
-    /// Whether `name` is the column whose turn it is. For a struct, that compares two pointers.
+    /// Whether the column whose turn it is has this very `name`, as it has for a struct's field.
     #[inline]
     pub fn is_next(&self, name: &str) -> bool {
-        self.names.get(self.placed).is_some_and(|next| ptr::eq(&**next, name) || **next == *name)
+        self.names.get(self.placed).is_some_and(|next| ptr::eq(&**next, name))
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        if self.is_next(name) { Some(self.placed) } else { self.indices.get(name).copied() }
+        if self.names.get(self.placed).is_some_and(|next| next == name) {
+            Some(self.placed)
+        } else {
+            self.indices.get(name).copied()
+        }
     }
 
     pub fn add(&mut self, key: Key<'_>) -> usize {

@@ -9,12 +9,14 @@ const PIECE: usize = 32 << 10;
 
 /// A buffer before a writer. A format may change what is in `text` until it calls
 /// [`spill`](Self::spill).
-pub struct Output<W: ?Sized> {
+///
+/// The writer is not in here: behind `dyn` its alignment is unknown, and each use of `text` would
+/// have to work out where that is.
+pub struct Output {
     pub text: String,
     /// While set, all text stays in the buffer. `to_string` takes it from there.
     pub held: bool,
     stage: Stage,
-    pub writer: W,
 }
 
 /// How far the root value has come.
@@ -25,13 +27,11 @@ enum Stage {
     Done,
 }
 
-impl<W: Write> Output<W> {
-    pub fn new(writer: W) -> Self {
-        Self { text: String::with_capacity(512), held: false, writer, stage: Stage::Fresh }
+impl Output {
+    pub fn new() -> Self {
+        Self { text: String::with_capacity(512), held: false, stage: Stage::Fresh }
     }
-}
 
-impl<W: Write + ?Sized> Output<W> {
     /// Starts a root value, and tells whether it is the first.
     pub fn begin(&mut self) -> Result<bool> {
         match std::mem::replace(&mut self.stage, Stage::Open) {
@@ -53,23 +53,23 @@ impl<W: Write + ?Sized> Output<W> {
     }
 
     /// Ends the root value.
-    pub fn end(&mut self) -> Result<()> {
-        self.finish()?;
+    pub fn end(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
+        self.finish(target)?;
         self.stage = Stage::Done;
         Ok(())
     }
 
     /// Passes the text on, if there is enough of it.
     #[inline]
-    pub fn spill(&mut self) -> Result<()> {
-        if self.text.len() >= PIECE && !self.held { self.finish() } else { Ok(()) }
+    pub fn spill(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
+        if self.text.len() >= PIECE && !self.held { self.finish(target) } else { Ok(()) }
     }
 
     /// Passes all text on.
     #[inline(never)]
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn finish(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
         if !self.held {
-            self.writer.write_all(self.text.as_bytes())?;
+            target.write_all(self.text.as_bytes())?;
             self.text.clear();
         }
         Ok(())

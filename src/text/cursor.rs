@@ -1,8 +1,6 @@
 //! A position in the text, with the steps that every parser takes.
 
-use memchr::memchr2;
-
-use super::BLANKS;
+use super::scan;
 use crate::error::Span;
 
 /// A position in a text. It is `Copy`, so looking ahead is making a copy.
@@ -93,18 +91,18 @@ impl<'a> Cursor<'a> {
 
     /// The offset of the next line break, or of the end.
     pub fn line_end(&self) -> usize {
-        memchr2(b'\n', b'\r', self.rest_bytes()).map_or(self.text.len(), |at| self.pos + at)
+        scan::find(self.bytes(), self.pos, [b'\n', b'\r'])
     }
 
     /// What is left of this line, without its trailing blanks.
     pub fn line(&self) -> &'a str {
-        self.text[self.pos..self.line_end()].trim_end_matches(BLANKS)
+        super::trim_end(&self.text[self.pos..self.line_end()])
     }
 
     /// The next bytes, if the text has that many.
     #[inline]
     pub fn next<const N: usize>(&self) -> Option<&'a [u8; N]> {
-        self.bytes().get(self.pos..)?.first_chunk()
+        self.bytes().get(self.pos..self.pos.wrapping_add(N))?.first_chunk()
     }
 
     pub fn line_span(&self) -> Span {
@@ -113,7 +111,9 @@ impl<'a> Cursor<'a> {
 
     /// Moves to the start of the next line.
     pub fn skip_line(&mut self) {
-        self.pos = self.line_end();
+        if !self.at_line_end() {
+            self.pos = self.line_end();
+        }
         self.skip_break();
     }
 }

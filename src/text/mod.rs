@@ -24,3 +24,8 @@ pub const BLANKS: [char; 2] = [' ', '\t'];
 pub fn without_break(text: &str) -> &str {
     ["\r\n", "\n", "\r"].iter().find_map(|line_break| text.strip_suffix(line_break)).unwrap_or(text)
 }
+
+/// `text` without the blanks at its end. It is faster than trimming characters.
+pub fn trim_end(text: &str) -> &str {
+    &text[..text.bytes().rposition(|byte| !matches!(byte, b' ' | b'\t')).map_or(0, |last| last + 1)]
+}

@@ -19,15 +19,24 @@ fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
 /// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
 #[inline(always)]
 pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> usize {
-    // Two words at once, so that no branch depends on the length of a short string.
-    while let [low, high, ..] = bytes[from..].as_chunks().0 {
-        let [low, high] = [low, high].map(|word| matches(u64::from_le_bytes(*word), needles));
-        if low | high != 0 {
-            return from + (u128::from(high) << 64 | u128::from(low)).trailing_zeros() as usize / 8;
+    while let Some(chunk) = bytes[from..].first_chunk::<16>() {
+        // The compiler makes vector operations of this, and no branch depends on a short string's length.
+        let mut hits = [0; 16];
+        for needle in needles {
+            for (hit, byte) in hits.iter_mut().zip(chunk) {
+                *hit |= if *byte == needle { 0xff } else { 0 };
+            }
+        }
+        let hits = u128::from_le_bytes(hits);
+        if hits != 0 {
+            return from + hits.trailing_zeros() as usize / 8;
         }
         from += 16;
     }
-    bytes[from..].iter().position(|byte| needles.contains(byte)).map_or(bytes.len(), |at| from + at)
+    while bytes.get(from).is_some_and(|byte| needles.iter().all(|needle| needle != byte)) {
+        from += 1;
+    }
+    from
 }
 
 /// Whether `text` holds one of `needles`.
@@ -67,6 +76,15 @@ pub fn is_graphic<const N: usize>(text: &str, others: [u8; N]) -> bool {
         }
         None => bytes.iter().all(|byte| byte.is_ascii_graphic() && !others.contains(byte)),
     }
+}
+
+/// As [`find`], for the members of a [`table`]. It is the faster for a word of a few bytes.
+#[inline]
+pub fn find_among(bytes: &[u8], mut from: usize, members: &[bool; 256]) -> usize {
+    while bytes.get(from).is_some_and(|byte| !members[usize::from(*byte)]) {
+        from += 1;
+    }
+    from
 }
 
 /// A table of which bytes are among `members`.

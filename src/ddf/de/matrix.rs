@@ -33,6 +33,8 @@ struct Matrix<'a, 'de> {
 }
 
 impl<'de> Items<'de> for Matrix<'_, 'de> {
+    const IS_INLINED: bool = true;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if !self.cells.more {
@@ -143,6 +145,8 @@ struct Row<'i, 'a, 'de> {
 }
 
 impl<'de> Items<'de> for Row<'_, '_, 'de> {
+    const IS_INLINED: bool = true;
+
     #[inline(always)]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {

@@ -234,6 +234,8 @@ impl<'de> Rows<'de> {
 }
 
 impl<'de> Items<'de> for Rows<'de> {
+    const IS_INLINED: bool = true;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if next_row(&mut self.tokens, self.end)
@@ -403,6 +405,8 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
+    const IS_INLINED: bool = true;
+
     #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         self.has_next().map(Next::key_if)

@@ -60,12 +60,12 @@ impl Options {
         let heads = table.columns().iter().map(head).collect::<Result<Vec<_>>>()?;
         heads.first().ok_or_else(|| Error::unsupported("a table needs a column"))?;
 
-        let mut out = Output::new(writer);
+        let mut out = Output::new();
         self.header.as_deref().map_or(Ok(()), write::check_header)?;
         write::preamble(&mut out.text, "2.0", self.header.as_deref());
         write::open_block(&mut out.text, Some(&start));
         out.text.extend(write::head_rows(heads.iter()).iter().map(|row| row.join(" ") + "\n"));
-        Ok(TableWriter { out, heads, raw_strings: self.raw_strings })
+        Ok(TableWriter { out, target: writer, heads, raw_strings: self.raw_strings })
     }
 }
 
@@ -194,7 +194,8 @@ fn kind_of(kind: Kind) -> table::Kind {
 
 /// Writes a DDF file of one [table](crate::table), a row at a time. It needs no buffer.
 pub struct TableWriter<W> {
-    out: Output<W>,
+    out: Output,
+    target: W,
     heads: Vec<Head>,
     raw_strings: bool,
 }
@@ -210,7 +211,7 @@ impl<W: Write> TableWriter<W> {
             self.out.text.truncate(start);
             return Err(error);
         }
-        self.out.spill()
+        self.out.spill(&mut self.target)
     }
 
     fn spell(&mut self, row: &Row) -> Result<()> {
@@ -248,9 +249,9 @@ impl<W: Write> TableWriter<W> {
     /// If the writer fails.
     pub fn finish(mut self) -> Result<W> {
         write::close_block(&mut self.out.text);
-        self.out.finish()?;
-        self.out.writer.flush()?;
-        Ok(self.out.writer)
+        self.out.finish(&mut self.target)?;
+        self.target.flush()?;
+        Ok(self.target)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::ddf::ser::{Table, Writer};
 use crate::ddf::{Options, write};
 use crate::names::Claims;
-use crate::ser::{Fuel, Nested, Output};
+use crate::ser::{Fuel, Nested};
 
 /// Writes a DDF file of one vertical block, a row at a time.
 ///
@@ -78,7 +78,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         table: Option<Table>,
         taken: Claims,
     ) -> Self {
-        let writer = Writer::new(Output::new(writer), options, false);
+        let writer = Writer::new(writer, options, false);
         let table = table.unwrap_or_else(Table::headless);
         Self {
             writer,
@@ -144,7 +144,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
     /// # Errors
     /// If the writer fails.
     pub fn flush(&mut self) -> Result<()> {
-        Ok(self.writer.out.writer.flush()?)
+        Ok(self.writer.target.flush()?)
     }
 
     /// Closes the block, flushes the writer and gives it back. Without this call the block stays open.
@@ -155,23 +155,23 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         write::close_block(&mut self.writer.out.text);
         self.send()?;
         self.flush()?;
-        Ok(self.writer.out.writer)
+        Ok(self.writer.target)
     }
 
     /// The writer.
     pub fn get_ref(&self) -> &W {
-        &self.writer.out.writer
+        &self.writer.target
     }
 
     pub(super) fn get_mut(&mut self) -> &mut W {
-        &mut self.writer.out.writer
+        &mut self.writer.target
     }
 
     fn send(&mut self) -> Result<()> {
         let sent = if self.broken {
             Err(io::Error::other("an earlier write failed").into())
         } else {
-            self.writer.out.finish()
+            self.writer.out.finish(&mut self.writer.target)
         };
         self.writer.out.text.clear();
         self.broken = sent.is_err();

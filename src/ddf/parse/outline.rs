@@ -67,11 +67,19 @@ pub fn is_own_comment(comment: &str) -> bool {
 
 /// Whether `text` can be a variable's name.
 pub fn is_name(text: &str) -> bool {
-    let is_plain = scan::is_graphic(text, [b'/']);
+    if let [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] = text.as_bytes()
+        && scan::is_graphic(text, [b'/'])
+    {
+        return true;
+    }
+    is_rare_name(text)
+}
+
+#[inline(never)]
+fn is_rare_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && (is_plain
-            || !(text.contains(|c: char| c.is_whitespace() || c.is_control())
-                || text.contains("//")))
+        && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+        && !text.contains("//")
 }
 
 /// Checks how deep a dotted `name` nests.

@@ -101,9 +101,15 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads up to a blank, a comment or the line's end: a type or a name.
+    #[inline]
     pub fn field(&mut self) -> (&'a str, Span) {
+        const ENDS: [bool; 256] = scan::table(b" \t\n\r/");
         let start = self.cursor.pos;
-        while !matches!(self.cursor.peek(), b' ' | b'\t') && !self.at_line_end() {
+        loop {
+            self.cursor.pos = scan::find_among(self.cursor.bytes(), self.cursor.pos, &ENDS);
+            if self.cursor.peek() != b'/' || self.at_line_end() {
+                break;
+            }
             self.cursor.pos += 1;
         }
         let span = start..self.cursor.pos;

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Writer;
 use super::row::Row;
 use super::table::Table;
 use super::{Variable, described};
@@ -42,10 +43,10 @@ impl<'a> Items<'a> {
     fn value(&mut self, value: Scalar<'_>) -> Result<()> {
         match value {
             Scalar::Float(float) if self.in_numbers && float.is_finite() => {
-                let out = &mut self.variable.writer.out;
+                let Writer { out, target, .. } = self.variable.writer;
                 out.text.push_str(", ");
                 finite(&mut out.text, float);
-                out.spill()
+                out.spill(target)
             }
             // Matching again lets the compiler keep a float in its register above.
             Scalar::Float(float) => self.any_value(Scalar::Float(float)),
@@ -63,7 +64,7 @@ impl<'a> Items<'a> {
         let out = if self.separators.vertical { &mut self.column } else { &mut writer.out.text };
         self.separators.next_value(out);
         write::value(out, value, writer.options.raw_strings)?;
-        writer.out.spill()
+        writer.out.spill(&mut writer.target)
     }
 
     #[cold]

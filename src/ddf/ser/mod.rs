@@ -36,16 +36,18 @@ pub struct Writer<W: ?Sized> {
     written: usize,
     /// The matrices that wait for the last block, under [`Options::vertical`].
     vertical: Vec<Column>,
-    pub(super) out: Output<W>,
+    pub(super) out: Output,
+    pub(super) target: W,
 }
 
 /// The writer as its sinks have it. With `dyn` in it, they are compiled once.
 pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
         Self {
-            out,
+            out: Output::new(),
+            target,
             options: options.clone(),
             pretty,
             name: String::with_capacity(64),
@@ -96,7 +98,7 @@ impl Writer<dyn Write + '_> {
     /// Ends a value. The last one ends the file.
     fn done(&mut self, is_last: bool) -> Result<()> {
         if !is_last {
-            return if self.pretty { Ok(()) } else { self.out.spill() };
+            return if self.pretty { Ok(()) } else { self.out.spill(&mut self.target) };
         }
         if !self.vertical.is_empty() {
             self.blank_line();
@@ -104,7 +106,7 @@ impl Writer<dyn Write + '_> {
             write::columns(&mut self.out.text, std::mem::take(&mut self.vertical), self.pretty);
             write::close_block(&mut self.out.text);
         }
-        self.out.end()
+        self.out.end(&mut self.target)
     }
 }
 

@@ -72,13 +72,14 @@ impl Record for Fields<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let is_nested = self.path_len.is_some() || !matches!(key, Key::Field(_));
         if is_nested || !self.table.has_rows {
-            self.prepare(key, is_nested, type_name::<T>())?;
+            prepare(self.writer, self.table, self.path_len, key, type_name::<T>())?;
         }
         value.write(Cell::new(self.writer, self.table, key, is_nested))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.prepare(Key::Field(name), true, "")?;
+        self.table.type_name = "";
+        nest(self.writer, self.table, self.path_len, Key::Field(name))?;
         Cell::new(self.writer, self.table, Key::Field(name), true).leave_out()
     }
 
@@ -89,17 +90,6 @@ impl Record for Fields<'_> {
 }
 
 impl Fields<'_> {
-    /// Names the field at `key`, which is nested or in the first row, and has a type of this name.
-    fn prepare(&mut self, key: Key<'_>, is_nested: bool, type_name: &'static str) -> Result<()> {
-        self.table.type_name = type_name;
-        if is_nested {
-            self.table.path.truncate(self.path_len.unwrap_or(0));
-            Cell::nested(self.writer, self.table, key, self.path_len.is_some()).map(drop)
-        } else {
-            Cell::new(self.writer, self.table, key, false).claim()
-        }
-    }
-
     fn end_without_value(self) -> Result<()> {
         let has_fields = self.table.nulls > self.nulls;
         if has_fields && self.table.is_log && self.table.heads.is_empty() {
@@ -115,6 +105,32 @@ impl Fields<'_> {
         self.table.marks_all = true;
         Ok(())
     }
+}
+
+/// Names the field at `key`, which is nested or in the first row, and has a type of this name.
+fn prepare(
+    writer: Shared<'_>,
+    table: &mut Table,
+    path_len: Option<usize>,
+    key: Key<'_>,
+    type_name: &'static str,
+) -> Result<()> {
+    table.type_name = type_name;
+    match (path_len, key) {
+        (None, Key::Field(_)) => Cell::new(writer, table, key, false).claim(),
+        _ => nest(writer, table, path_len, key),
+    }
+}
+
+/// Makes the table's path that of `key`, within the first `path_len` bytes of the last.
+fn nest(
+    writer: Shared<'_>,
+    table: &mut Table,
+    path_len: Option<usize>,
+    key: Key<'_>,
+) -> Result<()> {
+    table.path.truncate(path_len.unwrap_or(0));
+    Cell::nested(writer, table, key, path_len.is_some()).map(drop)
 }
 
 /// The place of one field of a row.

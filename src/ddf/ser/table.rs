@@ -122,7 +122,7 @@ impl Table {
 
     fn pass_on_if_due(&mut self, writer: Shared<'_>) -> Result<()> {
         if self.has_head() && !self.has_gaps {
-            return writer.out.spill();
+            return writer.out.spill(&mut writer.target);
         }
         let held = writer.out.text.len() - self.start.unwrap_or(self.first_held);
         let may_change = || !self.has_head() && (self.has_maps || self.is_settled.contains(&false));
@@ -130,7 +130,7 @@ impl Table {
             return Ok(());
         }
         self.pass_on(&mut writer.out.text, !self.has_head())?;
-        writer.out.finish()
+        writer.out.finish(&mut writer.target)
     }
 
     /// Gives the gaps in the held rows their stand-ins, and puts the head before those that are first.

@@ -35,6 +35,9 @@ pub struct Values<'a, 'de> {
 impl Values<'_, '_> {
     /// Moves to the next value, and tells whether there is one.
     fn advance(&mut self) -> Result<bool> {
+        if !self.keyless_only && self.reader.parser.plain_item() {
+            return Ok(true);
+        }
         while let Some(head) = self.reader.head(self.body)? {
             if !self.keyless_only || !map::has_key(self.reader.parser, head, self.body) {
                 return Ok(true);
@@ -46,6 +49,8 @@ impl Values<'_, '_> {
 }
 
 impl<'de> Items<'de> for Values<'_, 'de> {
+    const IS_INLINED: bool = true;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.advance()? { read_value(self.reader, seed).map(Some) } else { Ok(None) }

@@ -267,6 +267,8 @@ impl<'de> Pairs<'_, 'de> {
 }
 
 impl<'de> Entries<'de> for Pairs<'_, 'de> {
+    const IS_INLINED: bool = true;
+
     #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         if self.is_plain {

@@ -54,7 +54,8 @@ impl<'de> Deserializer<'de> {
             reader.head(Body::File)?;
         }
         let start = reader.parser;
-        let has_root = !is_literal && reader.index().is_ok_and(|index| index.unnamed.len() == 1);
+        let has_root =
+            !is_literal && reader.declared().is_ok_and(|declared| declared.unnamed.len() == 1);
         let value = read(File { reader: &mut reader, is_literal, has_root });
         let value =
             value.map_err(|error| if is_literal { error.at(start.span()) } else { error })?;

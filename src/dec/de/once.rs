@@ -88,6 +88,8 @@ impl<'de> Once<'_, 'de> {
 }
 
 impl<'de> Items<'de> for Once<'_, 'de> {
+    const IS_INLINED: bool = true;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         match self.state {

@@ -9,7 +9,7 @@ use serde::de::Expected;
 
 use crate::dec::Options;
 use crate::dec::parse::{
-    Body, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle, joined, word,
+    Body, Declared, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle, joined, word,
 };
 use crate::error::hint::{nearest, quote, shorten};
 use crate::error::{Place, Span};
@@ -27,7 +27,8 @@ pub struct Reader<'de> {
     limits: Limits,
     /// How many maps are open, those behind references included.
     depth: usize,
-    /// Built when first needed.
+    /// Each is built when first needed.
+    declared: Option<Declared<'de>>,
     index: Option<Index<'de>>,
     declares: Option<Declares>,
     /// Every identifier of the file, once a warning needs them.
@@ -64,6 +65,7 @@ impl<'de> Reader<'de> {
             undefined_as_text: options.undefined_as_text,
             limits,
             depth: 0,
+            declared: None,
             index: None,
             declares: None,
             used: OnceCell::new(),
@@ -76,6 +78,16 @@ impl<'de> Reader<'de> {
     #[inline]
     pub fn pos(&self) -> usize {
         self.parser.cursor.pos
+    }
+
+    #[inline]
+    pub fn declared(&mut self) -> Result<&Declared<'de>> {
+        match &mut self.declared {
+            Some(declared) => Ok(declared),
+            none => Ok(none.insert(
+                Declared::of(self.parser.cursor.text, self.limits).map_err(Error::fix_path)?,
+            )),
+        }
     }
 
     pub fn index(&mut self) -> Result<&Index<'de>> {
@@ -135,7 +147,7 @@ impl<'de> Reader<'de> {
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'de>>> {
         let head = self.parser.head(body)?;
         if let Some(Head { name: Some(_), .. }) = head {
-            self.index()?;
+            self.declared()?;
         }
         Ok(head)
     }
@@ -183,7 +195,7 @@ impl<'de> Reader<'de> {
             let mut walk = Walk::new(reader.parser, body, reader.depth, reader.limits);
             while let Some(event) = walk.next()? {
                 if let Event::Declaration(Head { name: Some(_), .. }, ..) = event {
-                    reader.index()?;
+                    reader.declared()?;
                 }
             }
             reader.parser = walk.parser;
@@ -246,7 +258,7 @@ impl<'de> Reader<'de> {
         while let Token::Identifier(name) = token
             && self.may_declare(name)
         {
-            let Some(&(literal, _)) = self.index()?.names.get(&*joined(name)) else { break };
+            let Some(&(literal, _)) = self.declared()?.names.get(&*joined(name)) else { break };
             if let Some(first) = self.following.iter().position(|outer| *outer == name) {
                 return Err(cycle(&self.following[first..]).at(trail.used.clone()));
             }
@@ -305,7 +317,7 @@ impl<'de> Reader<'de> {
         let mut parser = self.parser.at(start);
         let declared = match (error.span(), parser.token()) {
             (None, Ok(Token::Identifier(name))) => {
-                self.index.as_ref().and_then(|index| index.names.get(&*joined(name)))
+                self.declared.as_ref().and_then(|declared| declared.names.get(&*joined(name)))
             }
             _ => None,
         };
@@ -358,7 +370,7 @@ impl<'de> Reader<'de> {
         let comment = comment_for_value(&text[..Token::Identifier(name).start(text)]);
         let name = joined(name);
         let near = match self.index() {
-            Ok(index) => nearest(&name, index.names.keys()),
+            Ok(index) => nearest(&name, index.declared.names.keys()),
             Err(error) => return error,
         };
         let declare = takes_text.then_some("declare it with `@`, or quote it if it is text");

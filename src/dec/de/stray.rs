@@ -20,7 +20,7 @@ pub fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
     Ok(match { reader.parser }.token()? {
         _ if head.name.is_some() => false,
         Token::Map(Some(_), _) => false,
-        Token::Identifier(name) => !reader.index()?.names.contains_key(&joined(name)),
+        Token::Identifier(name) => !reader.declared()?.names.contains_key(&joined(name)),
         _ => true,
     })
 }
@@ -44,7 +44,7 @@ pub fn check(reader: &mut Reader<'_>, head: Head<'_>, body: Body, target: Target
         }
         Token::Map(_, map) if body == Body::File && head.name.is_none() => {
             let keys = keys(inside, map, reader)?;
-            let names = &reader.index()?.names;
+            let names = &reader.declared()?.names;
             match keys.iter().find(|key| target.fields.contains(key) && !names.contains_key(**key))
             {
                 Some(key) => {
@@ -79,7 +79,7 @@ pub fn root<'de>(reader: &mut Reader<'de>, target: Target) -> Result<Option<Pars
     if target.fields.contains(&ITEMS) || target.fields.contains(&"0") {
         return Ok(None);
     }
-    let [only] = reader.index()?.unnamed[..] else { return Ok(None) };
+    let [only] = reader.declared()?.unnamed[..] else { return Ok(None) };
     let only = reader.parser.at(only);
     let mut inside = only;
     let Token::Map(_, body) = inside.token()? else { return Ok(None) };

@@ -1,21 +1,14 @@
 //! What only looking ahead can tell: global names, repeated keys, and keys late in a map.
 
-use std::borrow::Cow;
-
 use foldhash::{HashMap, HashSet};
 
-use super::{Body, Event, Parser, Token, Walk, joined};
-use crate::error::Place;
-use crate::error::hint::shorten;
-use crate::{Error, ErrorKind, Limits, Result};
+use super::{Body, Declared, Event, Parser, Token, Walk};
+use crate::{Limits, Result};
 
 /// The result of one pass over a whole file. All offsets are those of literals.
 #[derive(Debug, Default)]
 pub struct Index<'a> {
-    /// Each name's literal, and its `@`.
-    pub names: HashMap<Cow<'a, str>, (usize, usize)>,
-    /// The first two declarations at the top of the file that have no name.
-    pub unnamed: Vec<usize>,
+    pub declared: Declared<'a>,
     /// From the first value of a key that repeats in its map to the later ones.
     pub repeats: HashMap<usize, Vec<usize>>,
     /// The `[` of each map that has a key, though not on its first entry.
@@ -48,13 +41,10 @@ impl<'a> Index<'a> {
                 }
                 continue;
             };
-            if let Some((name, at)) = head.name
-                && let Some((_, first)) = index.names.insert(joined(name), (start, at))
-            {
-                return Err(declared_twice(text, name, first, at));
-            }
-            if maps.is_empty() && head.name.is_none() && index.unnamed.len() < 2 {
-                index.unnamed.push(start);
+            if let Some(name) = head.name {
+                index.declared.add(text, name, start)?;
+            } else if maps.is_empty() {
+                index.declared.add_unnamed(start);
             }
             if let Some(map) = maps.last_mut() {
                 if let (Some(_), Body::Map(open)) = (head.key, map.body)
@@ -89,29 +79,4 @@ impl<'a> Index<'a> {
             self.repeats.insert(run[0].1, run[1..].iter().map(|(_, start)| *start).collect());
         }
     }
-}
-
-/// The error for a `name` whose `@` stands at both offsets.
-#[cold]
-pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
-    let span =
-        |at: usize| at..at + 1 + if text[at + 1..].starts_with(name) { name.len() } else { 0 };
-    Error::duplicate("name", &joined(name))
-        .at(span(second))
-        .in_field(&joined(name))
-        .first_on(Place::of(text, first).line, span(first))
-}
-
-/// The error for `names` that each lead to the next, and the last to the first.
-#[cold]
-pub fn cycle(names: &[&str]) -> Error {
-    let mut chain: Vec<String> =
-        names.iter().chain(names.first()).map(|name| shorten(name, 20)).collect();
-    if chain.len() > 8 {
-        chain.splice(4..chain.len() - 3, ["…".to_owned()]);
-    }
-    Error::new(
-        ErrorKind::Reference,
-        format_args!("the references form a cycle: {}", chain.join(" -> ")),
-    )
 }

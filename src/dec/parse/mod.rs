@@ -1,6 +1,7 @@
 //! DEC's grammar: declarations and literals, read on demand.
 
 mod index;
+mod names;
 mod walk;
 pub mod word;
 
@@ -8,7 +9,8 @@ use std::borrow::Cow;
 
 use memchr::memmem;
 
-pub use index::{Index, cycle, declared_twice};
+pub use index::Index;
+pub use names::{Declared, cycle, declared_twice};
 pub use walk::{Event, Walk};
 
 use self::word::Word;
@@ -57,7 +59,7 @@ impl Token<'_> {
 /// A name or an identifier without the space that may stand around its dots.
 #[inline]
 pub fn joined(written: &str) -> Cow<'_, str> {
-    if !written.contains('.') || word::identifier_end(written, 0) == written.len() {
+    if !scan::contains(written, [b'.']) || word::identifier_end(written, 0) == written.len() {
         return Cow::Borrowed(written);
     }
     let (mut parser, mut name) = (Parser { cursor: Cursor::new(written, 0) }, String::new());
@@ -201,6 +203,16 @@ impl<'a> Parser<'a> {
         let key = self.cursor.text.get(start..end).filter(|key| !key.is_empty())?;
         self.cursor.pos = end + 2;
         Some(key)
+    }
+
+    /// Moves to an item of a list, if that is spelled ` Type [` or is on a line of its own so.
+    #[inline(always)]
+    pub fn plain_item(&mut self) -> bool {
+        let mut ahead = self.at(self.cursor.pos + 1);
+        let is_plain =
+            matches!(self.cursor.peek(), b' ' | b'\n') && ahead.plain_opening().is_some();
+        self.cursor.pos += usize::from(is_plain);
+        is_plain
     }
 
     /// Reads `Type [` if it is spelled just so.

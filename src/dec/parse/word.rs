@@ -1,5 +1,6 @@
 //! Symbols, identifiers and numbers, of which the longest wins.
 
+use crate::number::end_of_digits;
 use crate::text::scan;
 
 /// The identifiers that have a meaning of their own, unless the file declares them.
@@ -56,6 +57,7 @@ pub fn symbol_end(text: &str, start: usize) -> usize {
 
 fn rare_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
     loop {
+        end = ascii_end(text.as_bytes(), end);
         end = text.len() - text[end..].trim_start_matches(is_word_char).len();
         match text[end..].strip_prefix('-') {
             Some(rest) if end > start && rest.starts_with(is_word_char) => end += 1,
@@ -79,6 +81,9 @@ pub fn identifier_end(text: &str, start: usize) -> usize {
 #[inline]
 pub fn scan(text: &str, start: usize) -> (usize, Word) {
     let bytes = text.as_bytes();
+    if let Some(end) = plain_number_end(bytes, start) {
+        return (end, Word::Number);
+    }
     let end = symbol_end(text, start);
     if end == start {
         (end, Word::None)
@@ -90,6 +95,15 @@ pub fn scan(text: &str, start: usize) -> (usize, Word) {
             is_digits(&bytes[start..end]) && (whole == end || is_digits(&bytes[end + 1..whole]));
         (whole, if is_number { Word::Number } else { Word::Dotted })
     }
+}
+
+/// The end of the number or real at `start`, if a blank follows it.
+#[inline]
+fn plain_number_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let digits = |start| Some(end_of_digits(bytes, start)).filter(|end| *end > start);
+    let point = digits(start)?;
+    let end = if bytes.get(point) == Some(&b'.') { digits(point + 1)? } else { point };
+    matches!(bytes.get(end), Some(b' ' | b'\n')).then_some(end)
 }
 
 #[inline]

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Context, Lead, Shared, Value};
 use crate::Result;
-use crate::dec::MAP;
+
 use crate::ser::{Key, Keys, List, Nested, Record};
 
 /// Entries without keys.
@@ -47,11 +47,10 @@ impl Record for Entries<'_> {
         value.write(Value::new(self.writer, lead, self.context))
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(self) -> Result<()> {
-        if let Some(start) = self.untyped_start.filter(|_| !self.writer.layout.has_entries()) {
-            self.writer.out.text.truncate(start);
-            self.writer.out.text.extend([MAP, " ["]);
+        if let Some(start) = self.untyped_start {
+            self.writer.type_if_empty(start);
         }
         self.writer.done(self.depth)
     }

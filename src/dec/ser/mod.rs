@@ -19,16 +19,18 @@ pub struct Writer<W: ?Sized> {
     before_key: (usize, Layout),
     limits: Limits,
     struct_names: bool,
-    pub(super) out: Output<W>,
+    pub(super) out: Output,
+    pub(super) target: W,
 }
 
 /// The writer as its sinks have it. With `dyn` in it, they are compiled once.
 pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
         Self {
-            out,
+            out: Output::new(),
+            target,
             layout: Layout::new(pretty),
             before_key: (0, Layout::default()),
             limits: options.common.limits,
@@ -50,17 +52,25 @@ impl Writer<dyn Write + '_> {
     }
 
     /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
-    #[inline]
+    #[inline(never)]
     fn done(&mut self, depth: usize) -> Result<()> {
         while self.layout.depth > depth {
             self.layout.close(&mut self.out.text);
         }
-        if depth == 0 { self.finish() } else { self.out.spill() }
+        if depth == 0 { self.finish() } else { self.out.spill(&mut self.target) }
+    }
+
+    /// Tells the untyped map at `start` from a list, if it has no key to show that.
+    fn type_if_empty(&mut self, start: usize) {
+        if !self.layout.has_entries() {
+            self.out.text.truncate(start);
+            self.out.text.extend([MAP, " ["]);
+        }
     }
 
     fn finish(&mut self) -> Result<()> {
         self.out.text.push('\n');
-        self.out.end()
+        self.out.end(&mut self.target)
     }
 
     /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
@@ -108,10 +118,14 @@ impl Writer<dyn Write + '_> {
                 write::quote_negative(out, start);
             }
         }
-        if self.layout.depth == depth && depth > 0 { self.out.spill() } else { self.done(depth) }
+        if self.layout.depth == depth && depth > 0 {
+            self.out.spill(&mut self.target)
+        } else {
+            self.done(depth)
+        }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn start_entry(&mut self) {
         self.before_key = (self.out.text.len(), self.layout);
         self.layout.next(&mut self.out.text, false);

@@ -3,7 +3,7 @@
 use crate::epar::marks;
 use crate::epar::yaml::{self, Metadata};
 use crate::error::Span;
-use crate::text::{BLANKS, Cursor, scan};
+use crate::text::{BLANKS, Cursor, scan, trim_end};
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub const LINE_BREAK: &str = "line-break";
@@ -23,12 +23,17 @@ pub struct Lines<'a> {
 impl<'a> Lines<'a> {
     /// Reads a line, and gives it without its trailing blanks.
     pub fn line(&mut self) -> &'a str {
-        let rest = &self.text[self.pos..];
-        let last = self.line_break.as_bytes()[self.line_break.len() - 1];
-        let end = memchr::memchr_iter(last, rest.as_bytes())
-            .find(|at| rest[..=*at].ends_with(self.line_break));
-        self.pos += end.map_or(rest.len(), |end| end + 1);
-        end.map_or(rest, |end| &rest[..end + 1 - self.line_break.len()]).trim_end_matches(BLANKS)
+        let start = self.pos;
+        let mut cursor = Cursor::new(self.text, start);
+        loop {
+            cursor.pos = cursor.line_end();
+            let end = cursor.pos;
+            if cursor.at_end() || self.line_break.bytes().all(|byte| cursor.eat(byte)) {
+                self.pos = cursor.pos;
+                return trim_end(&self.text[start..end]);
+            }
+            cursor.pos = end + 1;
+        }
     }
 
     /// Passes over a blank line, if a whole one stands here.
@@ -116,11 +121,16 @@ pub struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    /// The lines that are not blank.
     pub fn lines(&self) -> impl Iterator<Item = &'a str> {
-        self.text
-            .split(['\n', '\r'])
-            .map(|line| line.trim_end_matches(BLANKS))
-            .filter(|line| !line.is_empty())
+        let mut cursor = Cursor::new(self.text, 0);
+        let lines = std::iter::from_fn(move || {
+            let start = cursor.pos;
+            let end = cursor.line_end();
+            cursor.pos = cursor.text.len().min(end + 1);
+            (start < cursor.text.len()).then(|| trim_end(&cursor.text[start..end]))
+        });
+        lines.filter(|line| !line.is_empty())
     }
 
     /// Places an error whose span counts in the block, or else at the line of its key.
@@ -153,7 +163,7 @@ impl<'a> Block<'a> {
             line.trim_start().starts_with('#')
                 || (line.contains(" #") && !line.contains(['"', '\'']))
         };
-        self.lines().any(|line| has_comment(line) && !is_mark(line))
+        self.lines().any(|line| !is_mark(line) && scan::contains(line, [b'#']) && has_comment(line))
     }
 
     pub fn is_word(&self) -> bool {
@@ -166,20 +176,16 @@ impl<'a> Block<'a> {
     pub fn plain_settings(&self) -> Option<Settings> {
         let mut settings = Settings::default();
         for line in self.lines() {
-            let is_repeat = match line
-                .split_once(':')
-                .and_then(|(key, value)| Some((key, value.strip_prefix(' ')?)))?
-            {
-                (LINE_BREAK, name) => settings.line_break.replace(line_break(name)?).is_some(),
-                (LINE_BREAKS_AT_END, count) => {
-                    let digit @ [b'0'..=b'9'] =
-                        count.strip_suffix(marks::WORD).unwrap_or(count).as_bytes()
-                    else {
-                        return None;
-                    };
-                    settings.breaks_at_end.replace(usize::from(digit[0] - b'0')).is_some()
-                }
-                _ => return None,
+            let value = |key| line.strip_prefix(key)?.strip_prefix(": ");
+            let is_repeat = if let Some(count) = value(LINE_BREAKS_AT_END) {
+                let [digit @ b'0'..=b'9'] =
+                    count.strip_suffix(marks::WORD).unwrap_or(count).as_bytes()
+                else {
+                    return None;
+                };
+                settings.breaks_at_end.replace(usize::from(digit - b'0')).is_some()
+            } else {
+                settings.line_break.replace(line_break(value(LINE_BREAK)?)?).is_some()
             };
             if is_repeat {
                 return None;

@@ -164,7 +164,7 @@ impl Parser {
     /// Reads the section at `pos` in a whole archive, and moves `pos` past it.
     pub fn next<'a>(&mut self, text: &'a str, pos: &mut usize) -> Result<Option<Section<'a>>> {
         let start = self.skip_blank_lines(text, *pos);
-        if text[start..].trim_start_matches(BLANKS).is_empty() {
+        if text.as_bytes()[start..].iter().all(|byte| matches!(byte, b' ' | b'\t')) {
             return Ok(None);
         }
         *pos = self.section_end(&text[start..], 0).map_or(text.len(), |end| start + end);

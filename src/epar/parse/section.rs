@@ -11,7 +11,7 @@ use crate::epar::name;
 use crate::epar::yaml::Metadata;
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::text::{BLANKS, Cursor};
+use crate::text::Cursor;
 use crate::{Error, ErrorKind, Result};
 
 /// A section whose content is still as the archive has it.
@@ -38,20 +38,12 @@ pub struct Section<'a> {
 impl Parser {
     /// Reads the section that `text` holds from `start` to its end.
     pub fn section<'a>(&mut self, text: &'a str, start: usize) -> Result<Section<'a>> {
-        let mut lines = Lines { text, pos: start, line_break: self.line_break };
         if !text.as_bytes()[start..].starts_with(self.preamble()) {
-            let line = Cursor::new(text, start).line_span();
-            let preamble = String::from_utf8_lossy(self.preamble());
-            let message = format!(
-                "expected a section, as in {}, found {}",
-                quote(&format!("{preamble}name.txt")),
-                quote(&text[line.clone()])
-            );
-            return Err(Error::syntax(line, message)
-                .help("the header's metadata starts right under the header line"));
+            return Err(self.no_section(Cursor::new(text, start)));
         }
-        lines.pos =
-            text.len() - text[start + self.preamble().len()..].trim_start_matches(BLANKS).len();
+        let mut cursor = Cursor::new(text, start + self.preamble().len());
+        cursor.skip_blanks();
+        let mut lines = Lines { text, pos: cursor.pos, line_break: self.line_break };
         let (name_start, written) = (lines.pos, lines.line());
         let name_span = name_start..name_start + written.len();
         let name = name::read(written)
@@ -86,16 +78,28 @@ impl Parser {
             metadata,
             stored,
         };
-        let added = section
-            .breaks_at_end
-            .saturating_sub(section.stored_breaks().max(1))
-            .saturating_mul(section.line_break.len());
-        let spent = self
-            .budget
-            .spend(added, "`line-breaks-at-end`")
-            .and_then(|()| self.budget.spend(self.default_weight, "`defaults`"));
-        spent.map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))?;
+        if section.breaks_at_end > 1 || self.default_weight > 0 {
+            self.spend_on(&section)?;
+        }
         Ok(section)
+    }
+
+    #[cold]
+    fn no_section(&self, cursor: Cursor<'_>) -> Error {
+        let example = quote(&format!("{}name.txt", String::from_utf8_lossy(self.preamble())));
+        let message =
+            format!("expected a section, as in {example}, found {}", quote(cursor.line()));
+        Error::syntax(cursor.line_span(), message)
+            .help("the header's metadata starts right under the header line")
+    }
+
+    /// Counts what `section` has beyond its text against the expansion limit.
+    fn spend_on(&mut self, section: &Section<'_>) -> Result<()> {
+        let breaks = section.breaks_at_end.saturating_sub(section.stored_breaks().max(1));
+        self.budget
+            .spend(breaks.saturating_mul(section.line_break.len()), "`line-breaks-at-end`")
+            .and_then(|()| self.budget.spend(self.default_weight, "`defaults`"))
+            .map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))
     }
 
     fn read_block(&mut self, block: Block<'_>) -> Result<(Settings, Option<Box<Metadata>>)> {
@@ -115,7 +119,8 @@ impl<'a> Section<'a> {
     }
 
     fn stored_breaks(&self) -> usize {
-        (self.stored.len() - self.body_len) / self.from.len()
+        let bytes = self.stored.len() - self.body_len;
+        if self.from.len() == 2 { bytes / 2 } else { bytes }
     }
 
     /// The content as text, which for a binary file is its base64.

@@ -28,7 +28,8 @@ pub struct Writer<W: ?Sized> {
     /// Each struct or map below the root, and whether it is empty.
     directories: Vec<(String, bool)>,
     has_slashed_keys: bool,
-    pub(super) out: Output<W>,
+    pub(super) out: Output,
+    pub(super) target: W,
 }
 
 /// The writer as its sinks have it. With `dyn` in it, they are compiled once.
@@ -36,9 +37,10 @@ pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     /// An archive has one layout, so `pretty` changes nothing.
-    pub(super) fn new(out: Output<W>, options: &Options, _pretty: bool) -> Self {
+    pub(super) fn new(target: W, options: &Options, _pretty: bool) -> Self {
         Self {
-            out,
+            out: Output::new(),
+            target,
             limits: options.common.limits,
             binary: options.binary,
             archive: Archive::default(),
@@ -65,7 +67,7 @@ impl Writer<dyn Write + '_> {
             return Err(yaml::too_large(&self.limits)
                 .help("the header lists the structs and maps that the paths do not show"));
         }
-        self.out.end()
+        self.out.end(&mut self.target)
     }
 }
 
@@ -181,7 +183,8 @@ impl Directory<'_> {
     fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
         self.enter(key);
         let writer = &mut *self.writer;
-        name::check(&writer.path, ErrorKind::Unsupported, &writer.limits)?;
+        name::check_parts(&writer.path, key.as_str(), ErrorKind::Unsupported)?;
+        name::check_depth(&writer.path, &writer.limits)?;
         self.keys.claim(key, &writer.path, b'/')?;
         writer.has_slashed_keys |= scan::contains(key.as_str(), [b'/']);
         Ok(Path { writer, key: Some(key), yaml: String::new() })

@@ -83,14 +83,13 @@ impl<N> List<N> {
         self.progress.start = parser.cursor.pos;
         let item = seed.read(Item { parser, list: self });
         let progress = &mut self.progress;
+        let is_whole_row = progress.shape == Shape::Column
+            && parser.at_row_end()
+            && parser.cursor.pos > progress.start;
+        if is_whole_row && item.is_ok() {
+            return item.map(Some);
+        }
         match item {
-            Ok(item)
-                if progress.shape == Shape::Column
-                    && parser.at_row_end()
-                    && parser.cursor.pos > progress.start =>
-            {
-                Ok(Some(item))
-            }
             Ok(item) => Ok(progress.end_item(parser)?.then_some(item)),
             Err(error) => progress.fail(parser, error).map(|()| None),
         }
@@ -152,6 +151,8 @@ pub struct EvaItems<'a, 'de, N> {
 }
 
 impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
+    const IS_INLINED: bool = true;
+
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.started && self.parser.at_row_end() {

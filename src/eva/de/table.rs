@@ -126,6 +126,8 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
 }
 
 impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
+    const IS_INLINED: bool = true;
+
     #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         while self.taken < self.names.len() {

@@ -25,16 +25,18 @@ pub struct Writer<W: ?Sized> {
     /// The names of the root, and its `##`. They outlast a value, since a second adds its units.
     keys: Keys,
     has_nameless: bool,
-    pub(super) out: Output<W>,
+    pub(super) out: Output,
+    pub(super) target: W,
 }
 
 /// The writer as its sinks have it. With `dyn` in it, they are compiled once.
 pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(out: Output<W>, options: &Options, pretty: bool) -> Self {
+    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
         Self {
-            out,
+            out: Output::new(),
+            target,
             limits: options.common.limits,
             pretty,
             row: Row::default(),
@@ -53,7 +55,7 @@ impl Writer<dyn Write + '_> {
     /// Passes on the rows so far, unless they are still to be lined up.
     #[inline]
     fn spill_rows(&mut self) -> Result<()> {
-        if self.pretty { Ok(()) } else { self.out.spill() }
+        if self.pretty { Ok(()) } else { self.out.spill(&mut self.target) }
     }
 
     /// Finishes the eva that begins at `start`, if a value wrote one.
@@ -64,7 +66,7 @@ impl Writer<dyn Write + '_> {
         if self.pretty {
             write::lay_out(&mut self.out.text, start)?;
         }
-        self.out.spill()
+        self.out.spill(&mut self.target)
     }
 }
 
@@ -73,7 +75,7 @@ pub(super) fn write_unit<T: Serialize + ?Sized>(
     name: &str,
     options: &Options,
 ) -> Result<String> {
-    let mut writer = Writer::new(Output::new(std::io::sink()), options, false);
+    let mut writer = Writer::new(std::io::sink(), options, false);
     writer.out.held = true;
     Nested::new(value, Fuel::new(&writer.limits)).write(OnlyUnit(&mut writer, name))?;
     Ok(writer.out.text)
@@ -164,7 +166,7 @@ impl Record for File<'_> {
     fn end(self) -> Result<()> {
         self.writer.out.text.push_str(&self.order.aside);
         self.writer.has_nameless |= self.order.nameless.is_some();
-        self.writer.out.end()
+        self.writer.out.end(&mut self.writer.target)
     }
 }
 

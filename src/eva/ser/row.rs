@@ -30,13 +30,19 @@ impl Writer<dyn Write + '_> {
     fn write_cell(&mut self, value: Scalar<'_>) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
         match value.text() {
-            Some(text) => {
-                let is_odd = self.row.is_inline() && lint::looks_odd(text);
-                write::cell(&mut self.out.text, text, is_odd || write::looks_typed(text))?;
+            Some(text) if !self.row.is_inline() && write::is_plain_word(text) => {
+                self.out.text.push_str(text)
             }
+            Some(text) => return self.text_cell(text),
             None => value.write(&mut self.out.text),
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn text_cell(&mut self, text: &str) -> Result<()> {
+        let is_odd = self.row.is_inline() && lint::looks_odd(text);
+        write::cell(&mut self.out.text, text, is_odd || write::looks_typed(text))
     }
 
     pub(super) fn empty_cell(&mut self) {

@@ -62,6 +62,17 @@ impl Table {
         TableRow { writer, table: self, has_gap: false, has_null: false }
     }
 
+    fn end_row(&mut self, writer: Shared<'_>) -> Result<()> {
+        writer.close_row();
+        self.has_rows = true;
+        let out = &mut writer.out;
+        let may_stream = !out.held && !writer.pretty && self.is_uniform;
+        if may_stream && self.start.is_some_and(|start| out.text.len() - start > Columns::HELD) {
+            self.write_header(&mut out.text)?;
+        }
+        Ok(())
+    }
+
     pub fn end(mut self, writer: Shared<'_>) -> Result<()> {
         self.write_header(&mut writer.out.text)
     }
@@ -120,51 +131,49 @@ pub struct TableRow<'a> {
     has_null: bool,
 }
 
-impl TableRow<'_> {
+// These are the table's methods and not the row's, which can then stay in registers.
+impl Table {
     /// Makes room for the cell of a field that is not the next column's.
-    fn open_other(&mut self, key: Key<'_>) -> Result<()> {
-        let column = self.table.column(key)?;
-        if column == self.table.columns.placed {
-            self.table.columns.placed += 1;
+    fn open_other(&mut self, writer: Shared<'_>, key: Key<'_>) -> Result<()> {
+        let column = self.column(key)?;
+        if column == self.columns.placed {
+            self.columns.placed += 1;
         } else {
-            let row = std::mem::take(&mut self.writer.row);
-            self.table.late = Some(Late { column, start: self.writer.out.text.len(), row });
+            let row = std::mem::take(&mut writer.row);
+            self.late = Some(Late { column, start: writer.out.text.len(), row });
         }
         Ok(())
     }
 
     /// Puts the cell that has just been written aside, if it is out of its order.
-    fn close_other(&mut self) {
-        if let Some(Late { column, start, row }) = self.table.late.take() {
-            self.table.columns.put_aside(column, self.writer.out.text.split_off(start));
-            self.writer.row = row;
+    fn close_other(&mut self, writer: Shared<'_>) {
+        if let Some(Late { column, start, row }) = self.late.take() {
+            self.columns.put_aside(column, writer.out.text.split_off(start));
+            writer.row = row;
         }
     }
 
     /// Writes the cells that were put aside, and marks a row that lacks some.
-    fn fill_in(&mut self) -> Result<()> {
-        for (column, cell) in self.table.columns.take_late()? {
-            for _ in self.table.columns.placed..column {
-                self.writer.empty_cell();
-                self.has_gap = true;
+    fn fill_in(&mut self, writer: Shared<'_>, mut has_gap: bool, has_null: bool) -> Result<()> {
+        for (column, cell) in self.columns.take_late()? {
+            for _ in self.columns.placed..column {
+                writer.empty_cell();
+                has_gap = true;
             }
-            self.writer.empty_cell();
-            self.writer.out.text.push_str(&cell);
-            self.writer.row.comma = cell.is_empty();
-            self.table.columns.placed = column + 1;
+            writer.empty_cell();
+            writer.out.text.push_str(&cell);
+            writer.row.comma = cell.is_empty();
+            self.columns.placed = column + 1;
         }
-        if self.table.columns.placed == 0 {
-            self.writer.empty_cell();
+        if self.columns.placed == 0 {
+            writer.empty_cell();
         }
-        let has_gap = self.has_gap || self.table.columns.placed < self.table.columns.names().len();
-        if has_gap && !std::mem::replace(&mut self.table.sparse, true) {
-            self.writer
-                .out
-                .text
-                .insert_str(self.writer.row.start(), &format!("{}\n", marks::SPARSE));
+        let has_gap = has_gap || self.columns.placed < self.columns.names().len();
+        if has_gap && !std::mem::replace(&mut self.sparse, true) {
+            writer.out.text.insert_str(writer.row.start(), &format!("{}\n", marks::SPARSE));
         }
-        self.table.has_null |= self.has_null;
-        if self.has_null && self.table.sparse { Err(null_among_gaps()) } else { Ok(()) }
+        self.has_null |= has_null;
+        if has_null && self.sparse { Err(null_among_gaps()) } else { Ok(()) }
     }
 }
 
@@ -175,42 +184,33 @@ impl Record for TableRow<'_> {
         if is_next {
             self.table.columns.placed += 1;
         } else {
-            self.open_other(key)?;
+            self.table.open_other(self.writer, key)?;
         }
         let mut null = None;
         value.write(OneCell { writer: self.writer, null: &mut null })?;
         self.has_null |= null.is_some_and(|shape| !key.omits(shape));
         if !is_next {
-            self.close_other();
+            self.table.close_other(self.writer);
         }
         Ok(())
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.has_gap = true;
-        self.open_other(Key::Field(name))?;
+        self.table.open_other(self.writer, Key::Field(name))?;
         self.writer.empty_cell();
-        self.close_other();
+        self.table.close_other(self.writer);
         Ok(())
     }
 
     #[inline(always)]
-    fn end(mut self) -> Result<()> {
+    fn end(self) -> Result<()> {
         let columns = &self.table.columns;
         let is_full =
             columns.is_in_order() && columns.placed == columns.names().len() && columns.placed > 0;
         if !is_full || self.has_gap || self.has_null {
-            self.fill_in()?;
+            self.table.fill_in(self.writer, self.has_gap, self.has_null)?;
         }
-        self.writer.close_row();
-        self.table.has_rows = true;
-        let out = &mut self.writer.out;
-        let may_stream = !out.held && !self.writer.pretty && self.table.is_uniform;
-        if may_stream
-            && self.table.start.is_some_and(|start| out.text.len() - start > Columns::HELD)
-        {
-            self.table.write_header(&mut out.text)?;
-        }
-        Ok(())
+        self.table.end_row(self.writer)
     }
 }

@@ -1,0 +1,113 @@
+//! A file's global names, found without parsing what is inside its maps.
+
+use std::borrow::Cow;
+
+use foldhash::HashMap;
+
+use super::{Body, Index, Parser, Token, joined};
+use crate::error::Place;
+use crate::error::hint::shorten;
+use crate::text::scan;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// What a file declares. All offsets are those of literals.
+#[derive(Debug, Default)]
+pub struct Declared<'a> {
+    /// Each name's literal, and its `@`.
+    pub names: HashMap<Cow<'a, str>, (usize, usize)>,
+    /// The first two declarations at the top of the file that have no name.
+    pub unnamed: Vec<usize>,
+}
+
+impl<'a> Declared<'a> {
+    /// Where the quick way fails, the whole grammar says what is wrong, and where it first was.
+    pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
+        Self::skim(text).or_else(|_| Ok(Index::of(text, limits)?.declared))
+    }
+
+    fn skim(text: &'a str) -> Result<Self> {
+        let mut declared = Self::default();
+        let mut parser = Parser::start(text)?;
+        while let Some(head) = parser.head(Body::File)? {
+            match head.name {
+                Some(name) => declared.add(text, name, parser.cursor.pos)?,
+                None => declared.add_unnamed(parser.cursor.pos),
+            }
+            if let Token::Map(..) = parser.token()? {
+                declared.skim_map(&mut parser)?;
+            }
+        }
+        Ok(declared)
+    }
+
+    /// Passes over the rest of an open map, minding only brackets, strings, comments and names.
+    fn skim_map(&mut self, parser: &mut Parser<'a>) -> Result<()> {
+        let mut depth = 1_usize;
+        while depth > 0 {
+            let at = scan::find(parser.cursor.bytes(), parser.cursor.pos, *br##"[]"'#/@"##);
+            parser.cursor.pos = at;
+            match parser.cursor.rest_bytes() {
+                [b'[', ..] => {
+                    depth += 1;
+                    parser.cursor.pos += 1;
+                }
+                [b']', ..] => {
+                    depth -= 1;
+                    parser.cursor.pos += 1;
+                }
+                [quote @ (b'"' | b'\''), ..] => _ = parser.string(*quote)?,
+                [b'#', ..] | [b'/', b'*', ..] => parser.skip_space()?,
+                [b'@', ..] => {
+                    let name = parser.name()?;
+                    self.add(parser.cursor.text, name, parser.cursor.pos)?;
+                }
+                _ => return Err(parser.unexpected()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes a `name` of `text` with the offset of its `@`, whose literal is at `start`.
+    pub(super) fn add(
+        &mut self,
+        text: &str,
+        (name, at): (&'a str, usize),
+        start: usize,
+    ) -> Result<()> {
+        match self.names.insert(joined(name), (start, at)) {
+            Some((_, first)) => Err(declared_twice(text, name, first, at)),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn add_unnamed(&mut self, start: usize) {
+        if self.unnamed.len() < 2 {
+            self.unnamed.push(start);
+        }
+    }
+}
+
+/// The error for a `name` whose `@` stands at both offsets.
+#[cold]
+pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
+    let span =
+        |at: usize| at..at + 1 + if text[at + 1..].starts_with(name) { name.len() } else { 0 };
+    Error::duplicate("name", &joined(name))
+        .at(span(second))
+        .in_field(&joined(name))
+        .first_on(Place::of(text, first).line, span(first))
+}
+
+/// The error for `names` that each lead to the next, and the last to the first.
+#[cold]
+pub fn cycle(names: &[&str]) -> Error {
+    let mut chain: Vec<String> =
+        names.iter().chain(names.first()).map(|name| shorten(name, 20)).collect();
+    if chain.len() > 8 {
+        chain.splice(4..chain.len() - 3, ["…".to_owned()]);
+    }
+    Error::new(
+        ErrorKind::Reference,
+        format_args!("the references form a cycle: {}", chain.join(" -> ")),
+    )
+}
