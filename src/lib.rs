@@ -34,6 +34,7 @@ mod names;
 mod number;
 mod ser;
 mod text;
+mod type_names;
 mod update;
 mod value;
 

@@ -148,7 +148,8 @@ impl Variable {
         let number = |tokens: &mut Tokens<'_>| tokens.number().map(Number);
         let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
         let parse::Variable { kind, form, mut description, .. } = file.outline.variables[index];
-        let (mut style, mut gaps) = (Style::Inline, Vec::new());
+        let mut style = Style::Inline;
+        let mut gaps = Vec::new();
         let value = match file.stored(index)? {
             Stored::Matrix(mut cells) => {
                 style = match form {
@@ -181,7 +182,8 @@ fn boolean(tokens: &mut Tokens<'_>) -> Result<bool> {
 
 /// The indices of the missing ones among `cells`.
 fn find_gaps(mut cells: Cells<'_, '_>) -> Result<Vec<usize>> {
-    let (mut gaps, mut index) = (Vec::new(), 0);
+    let mut gaps = Vec::new();
+    let mut index = 0;
     while cells.more && gaps.len() < cells.gaps.len() {
         gaps.extend(cells.is_missing().then_some(index));
         cells.advance(cells.tokens.cursor.pos)?;

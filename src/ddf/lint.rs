@@ -7,7 +7,8 @@ use crate::text::{Cursor, scan};
 
 /// The warnings of a whole text.
 pub fn whole(text: &str, raw_strings: bool) -> Findings {
-    let (mut lint, mut findings) = (Lint::new(raw_strings), Findings::default());
+    let mut lint = Lint::new(raw_strings);
+    let mut findings = Findings::default();
     let mut cursor = Cursor::start(text);
     while !cursor.at_end() {
         let end = cursor.line_end();
@@ -72,7 +73,8 @@ impl Lint {
     }
 
     fn strings_and_comment(&self, mut tokens: Tokens<'_>, findings: &mut Findings) {
-        let (text, mut in_description) = (tokens.cursor.text, false);
+        let text = tokens.cursor.text;
+        let mut in_description = false;
         while !tokens.at_line_end() {
             let start = tokens.cursor.pos;
             in_description |= tokens.cursor.peek() == b'?';
@@ -126,8 +128,9 @@ fn columns<'a>(
     line: Cursor<'a>,
     skip: fn(&mut Tokens<'a>),
 ) -> impl Iterator<Item = (usize, usize)> {
-    let (mut tokens, mut column, mut counted) =
-        (Tokens::new(line.text, line.pos, false), 0, line.pos);
+    let mut tokens = Tokens::new(line.text, line.pos, false);
+    let mut column = 0;
+    let mut counted = line.pos;
     let mut is_stuck = false;
     std::iter::from_fn(move || {
         if is_stuck || tokens.at_line_end_after_blanks() {

@@ -78,7 +78,16 @@ impl Options {
     }
 }
 
-format_api!(ddf, "DDF", "#VERSION 2.0\nd port 80\n");
+format_api!(
+    r###"use plainform::ddf::*;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Server {
+    port: u16,
+}
+
+let text = "#VERSION 2.0\nd port 80\n";"###
+);
 
 #[cfg(any(feature = "figment", feature = "config"))]
 crate::layer::layer_api!("DDF", "ddf");

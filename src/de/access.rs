@@ -12,6 +12,7 @@ use super::{De, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant
 use crate::error::hint::{count, quote};
 use crate::error::{Said, Span};
 use crate::number::{Plain, Primitive};
+use crate::type_names::TypeName;
 use crate::{Error, ErrorKind, Result};
 
 /// A visitor or a seed of serde's, as one of ours.
@@ -35,12 +36,9 @@ impl<V: Expected> Expected for Typed<V> {
 impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
     type Value = V::Value;
 
-    /// Nothing but its name tells the buffer from a type that really takes any value.
     #[inline]
     fn is_buffer(&self) -> bool {
-        let name = std::any::type_name::<V::Value>();
-        name.starts_with("serde")
-            && (name.ends_with("::Content") || name.ends_with("::Content<'_>"))
+        TypeName::of::<V::Value>().is_serde_buffer()
     }
 
     #[inline]
@@ -240,7 +238,8 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         let error = if key == field {
             error.help("leave one out")
         } else {
-            let (key, field) = (quote(key), quote(field));
+            let key = quote(key);
+            let field = quote(field);
             error.reword(format_args!("{key} is another name of {field}, which is already given"))
         };
         self.at_key(error)

@@ -8,6 +8,7 @@ mod access;
 mod adapter;
 pub mod again;
 pub mod erased;
+mod rows;
 mod spanned;
 mod text;
 mod traits;
@@ -16,6 +17,7 @@ pub use access::{Empty, OneEntry, Typed};
 pub use adapter::De;
 pub(crate) use adapter::impl_deserializer;
 pub use erased::{DynSeed, Erased};
+pub use rows::Rows;
 pub use text::{Name, Text};
 pub use traits::{
     Doubt, Entries, Items, Names, Next, Seed, Source, Target, Variant, Visitor, WrittenName,

@@ -185,7 +185,8 @@ impl Document {
         // The entries of the maps that are open stand at the end of the document's own, each map's
         // after that map, from the index that is noted here.
         let mut open: Vec<usize> = Vec::new();
-        let (mut first_at, mut lint) = (HashMap::default(), Lint::new(text));
+        let mut first_at = HashMap::default();
+        let mut lint = Lint::new(text);
         let mut words = Words::default();
         while let Some(event) = walk.next()? {
             lint.see(&event, walk.parser.cursor.pos);
@@ -202,7 +203,8 @@ impl Document {
                 if let Some(first) = first_at.insert(joined(name), at) {
                     return Err(declared_twice(text, name, first, at));
                 }
-                let (starts, ends) = ([0].iter().chain(&open), open.iter().map(|inner| inner - 1));
+                let starts = [0].iter().chain(&open);
+                let ends = open.iter().map(|inner| inner - 1);
                 let path = starts.zip(ends.chain([document.len()])).map(|(start, end)| end - start);
                 document.names.insert(joined(name).into_owned(), path.collect());
             }

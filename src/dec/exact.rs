@@ -103,7 +103,10 @@ impl<'de> Visitor<'de> for One {
                 "a declaration has one of `string`, `number`, `real`, `ref` and `map`, `type` only with `map`, and no field twice",
             )
         };
-        let (mut key, mut name, mut type_name, mut literal) = (None, None, None, None);
+        let mut key = None;
+        let mut name = None;
+        let mut type_name = None;
+        let mut literal = None;
         while let Some(field) = object.next_key::<String>()? {
             let is_repeat = match field.as_str() {
                 "key" => key.replace(object.next_value::<String>()?.into()).is_some(),

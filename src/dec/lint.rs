@@ -64,7 +64,7 @@ impl<'a> Lint<'a> {
     }
 
     /// Takes in an event whose token ends at `end`.
-    #[inline]
+    #[inline(always)]
     pub fn see(&mut self, event: &Event<'a>, end: usize) {
         let &Event::Declaration(head, start, token) = event else {
             self.pass_space(end);

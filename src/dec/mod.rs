@@ -65,7 +65,16 @@ impl Options {
     }
 }
 
-format_api!(dec, "DEC", "Server [ port: 80 ]\n");
+format_api!(
+    r###"use plainform::dec::*;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Server {
+    port: u16,
+}
+
+let text = "Server [ port: 80 ]\n";"###
+);
 
 #[cfg(any(feature = "figment", feature = "config"))]
 crate::layer::layer_api!("DEC", "dec");

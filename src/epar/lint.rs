@@ -57,7 +57,8 @@ impl Lint {
             let cursor = Cursor::new(&text[..block.start + block.text.len()], block.start);
             keys(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
         }
-        let (body, delimiter) = (section.body(), parser.preamble().trim_ascii_end());
+        let body = section.body();
+        let delimiter = parser.preamble().trim_ascii_end();
         // Where the header names no delimiter, any run of dashes may be meant as one.
         let start = if parser.is_delimiter_stated { delimiter } else { b"--" };
         for at in memmem::find_iter(body.as_bytes(), start) {

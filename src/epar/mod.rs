@@ -72,7 +72,16 @@ impl Options {
     }
 }
 
-format_api!(epar, "EPAR", "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- port\n\n80\n");
+format_api!(
+    r###"use plainform::epar::*;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Server {
+    port: u16,
+}
+
+let text = "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- port\n\n80\n";"###
+);
 
 #[cfg(any(feature = "figment", feature = "config"))]
 crate::layer::layer_api!("EPAR", "epar");

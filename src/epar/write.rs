@@ -207,7 +207,8 @@ impl Archive {
 
     /// Ends the archive, and gives the length of its header.
     pub fn finish(&self, out: &mut String, yaml: &str, nesting: &Nesting) -> usize {
-        let (delimiter, mut text) = (self.collisions.delimiter(), String::with_capacity(128));
+        let delimiter = self.collisions.delimiter();
+        let mut text = String::with_capacity(128);
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {

@@ -27,7 +27,9 @@ impl Place {
         let offset = self.offset + text.len();
         let text = if self.offset == 0 { &text[crate::text::bom_len(text)..] } else { text };
         let bytes = text.as_bytes();
-        let (mut line, mut column, mut line_start) = (self.line, self.column, 0);
+        let mut line = self.line;
+        let mut column = self.column;
+        let mut line_start = 0;
         for at in memchr2_iter(b'\n', b'\r', bytes) {
             line += usize::from(!bytes[..=at].ends_with(b"\r\n"));
             column = 1;

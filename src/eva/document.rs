@@ -323,10 +323,11 @@ impl<'de> Deserialize<'de> for Eva {
 impl Document {
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let mut parser = Parser::start(text, &options.common.limits)?.lenient();
-        let (mut entries, mut units) = (IndexMap::new(), Seen::default());
+        let mut entries = IndexMap::new();
+        let mut units = Seen::default();
         while let Some(UnitLine { name, is_marked, .. }) = parser.next_unit(&mut units)? {
-            let (mut unit, mut evas) =
-                (Unit { entries: IndexMap::new(), marked: Unseen(is_marked) }, Seen::default());
+            let mut unit = Unit { entries: IndexMap::new(), marked: Unseen(is_marked) };
+            let mut evas = Seen::default();
             while let Some(eva) = parser.next_eva(&mut evas)? {
                 let rows = Eva::parse(&mut parser).map_err(|error| error.in_field(eva.text));
                 let rows = rows.map_err(|error| {

@@ -18,8 +18,9 @@ pub const REPEATS_A_UNIT: &str =
 
 /// The warnings of a whole text, or of the unit in it that is `only` read.
 pub fn whole(text: &str, only: Option<&str>) -> Findings {
-    let (mut lint, mut findings, mut others) =
-        (Lint::default(), Findings::default(), Findings::default());
+    let mut lint = Lint::default();
+    let mut findings = Findings::default();
+    let mut others = Findings::default();
     let mut cursor = Cursor::start(text);
     let mut was_inside = false;
     while !cursor.at_end() && !lint.has_ended {
@@ -67,7 +68,8 @@ impl Lint {
     pub fn line(&mut self, cursor: Cursor<'_>, findings: &mut Findings) {
         let mut parser = Parser::new(cursor, Marks::default(), &Limits::new()).lenient();
         let Ok(line) = parser.line() else { return };
-        let (text, span) = (parser.cursor.line(), parser.cursor.line_span());
+        let text = parser.cursor.line();
+        let span = parser.cursor.line_span();
         match (line, self.place) {
             (_, _) if text.is_empty() => {}
             (Line::End, _) => self.end(&parser, findings),
@@ -149,7 +151,8 @@ impl Lint {
     }
 
     fn null_line(&mut self, parser: &Parser<'_>, findings: &mut Findings) {
-        let (text, span) = (parser.cursor.line(), parser.cursor.line_span());
+        let text = parser.cursor.line();
+        let span = parser.cursor.line_span();
         findings.note(Extra::Comments, !self.marks.note(text));
         match (text.as_bytes(), self.place) {
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}

@@ -38,7 +38,16 @@ pub struct Options {
     common: Common,
 }
 
-format_api!(eva, "EVA", "##\n<port> 80\n");
+format_api!(
+    r###"use plainform::eva::*;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Server {
+    port: u16,
+}
+
+let text = "##\n<port> 80\n";"###
+);
 
 #[cfg(any(feature = "figment", feature = "config"))]
 crate::layer::layer_api!("EVA", "eva");

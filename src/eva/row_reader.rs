@@ -12,8 +12,8 @@ use super::de::{ADVICE, List, Progress};
 use super::lint::Lint;
 use super::marks::Marks;
 use super::parse::{Line, Parser, Position, is_reserved_eva, is_reserved_unit};
-use crate::de::again::{self, Input, Plan};
-use crate::de::{DynSeed, Seed, Typed};
+use crate::de::again::Input;
+use crate::de::{DynSeed, Rows, Seed, Typed};
 use crate::error::hint::quote;
 use crate::error::{Findings, Place};
 use crate::text::sniff::Format;
@@ -48,13 +48,12 @@ pub struct RowReader<R, T> {
     eva: String,
     marks: Marks,
     list: List<String>,
-    plan: Plan,
+    rows: Rows,
     /// Only under `Options::strict`.
     lint: Option<Lint>,
     /// Where the next item begins in the current line.
     resume: Option<(usize, Position)>,
-    index: usize,
-    ended: bool,
+
     item: PhantomData<fn() -> T>,
 }
 
@@ -75,11 +74,10 @@ impl Options {
             eva: eva.to_owned(),
             marks: Marks::default(),
             list: List::default(),
-            plan: Plan::default(),
+            rows: Rows::default(),
             lint: self.common.strict.then(Lint::default),
             resume: None,
-            index: 0,
-            ended: false,
+
             item: PhantomData,
         };
         rows.find(unit)?;
@@ -179,21 +177,15 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 progress,
                 is_header: false,
             };
-            let offset = self.stream.line_place().offset;
-            let item = match self.lint {
-                None => again::read_part(&mut input, offset, &mut self.plan, |input| {
-                    input.read(Typed(PhantomData))
-                }),
-                Some(_) => {
-                    again::read_part_strictly(&mut input, offset, &mut self.plan, &self.stream)
-                }
-            };
+            let item = self.rows.read(&mut input, &self.stream, self.lint.is_some(), |input| {
+                input.read(Typed(PhantomData))
+            });
             let Item { parser, is_header, .. } = input;
             self.marks = parser.marks();
             if !is_header {
                 self.resume =
                     (!parser.at_row_end() && item.is_ok()).then_some((parser.cursor.pos, position));
-                self.index += 1;
+                self.rows.count += 1;
                 return item.map(Some).map_err(|error| self.stream.locate(error));
             }
         }
@@ -240,16 +232,12 @@ impl<R: BufRead, T: DeserializeOwned> Iterator for RowReader<R, T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        if self.ended {
+        if self.rows.has_ended() {
             return None;
         }
-        let index = self.index;
-        let item =
-            self.read().map_err(|error| error.in_item(index).in_field(&self.eva)).transpose();
-        self.ended = item
-            .as_ref()
-            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.lets_stream_go_on()));
-        item
+        let index = self.rows.count;
+        let read = self.read().map_err(|error| error.in_item(index).in_field(&self.eva));
+        self.rows.item(read)
     }
 }
 
@@ -259,7 +247,7 @@ impl<R, T> fmt::Debug for RowReader<R, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RowReader")
             .field("eva", &self.eva)
-            .field("index", &self.index)
+            .field("index", &self.rows.count)
             .finish_non_exhaustive()
     }
 }

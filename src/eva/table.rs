@@ -215,7 +215,8 @@ impl<W: Write> TableWriter<W> {
     /// # Errors
     /// If it is longer than the header, a cell has a line break or is not of its kind, or the writer fails.
     pub fn write(&mut self, row: &Row) -> Result<()> {
-        let (out, mut has_gap) = (&mut self.out.text, row.iter().len() < self.width);
+        let out = &mut self.out.text;
+        let mut has_gap = row.iter().len() < self.width;
         let start = out.len();
         let mut write = || {
             if row.iter().len() > self.width {

@@ -71,7 +71,8 @@ impl Siblings {
                 Err(Error::duplicate("name", name))
             };
         }
-        let (start, separator) = (&name[..name.len() - key.as_str().len()], char::from(separator));
+        let start = &name[..name.len() - key.as_str().len()];
+        let separator = char::from(separator);
         let claims = self.claims.get_or_insert_default();
         for field in std::mem::take(&mut self.fields).iter() {
             claims.claim(&[start, field].concat(), start.len(), separator)?;

@@ -209,3 +209,25 @@ impl Iterator for Walk<'_> {
         Some(node)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{FEW, Tree};
+
+    #[test]
+    fn a_child_is_found_again_however_many_precede_it() {
+        let count = 2 * FEW;
+        let names: Vec<String> = ["x", "y"]
+            .iter()
+            .flat_map(|leaf| (0..count).map(move |parent| format!("p{parent}.{leaf}")))
+            .collect();
+        let tree = Tree::new(names.iter().map(String::as_str), '.').unwrap();
+        let leaves = tree.walk(tree.root()).map(|parent| tree.leaves(parent).collect::<Vec<_>>());
+        assert!(leaves.eq((0..count).map(|parent| vec![parent, count + parent])));
+
+        for (index, name) in names.iter().enumerate() {
+            let twice = Tree::new(names.iter().chain([name]).map(String::as_str), '.');
+            assert_eq!(twice.unwrap_err(), (index, names.len()));
+        }
+    }
+}

@@ -85,7 +85,8 @@ impl Number {
 
 /// The float whose shortest form is the same whole number as `integer`, as `1e20` is.
 fn float_with_digits(integer: &str) -> Option<f64> {
-    let (float, digits) = (f64::parse(integer)?, whole_digits(integer)?);
+    let float = f64::parse(integer)?;
+    let digits = whole_digits(integer)?;
     (whole_digits(ryu::Buffer::new().format(float))? == digits).then_some(float)
 }
 

@@ -3,7 +3,8 @@
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 const POWERS_OF_TEN: [u64; 20] = {
-    let (mut powers, mut exponent) = ([1; 20], 1);
+    let mut powers = [1; 20];
+    let mut exponent = 1;
     while exponent < powers.len() {
         powers[exponent] = 10 * powers[exponent - 1];
         exponent += 1;
@@ -13,7 +14,8 @@ const POWERS_OF_TEN: [u64; 20] = {
 
 /// For each power of ten, its reciprocal as `r / 2^s`, with `r` rounded down and its top bit set.
 const RECIPROCALS: [(u64, u32); 20] = {
-    let (mut reciprocals, mut exponent) = ([(1 << 63, 63); 20], 1);
+    let mut reciprocals = [(1 << 63, 63); 20];
+    let mut exponent = 1;
     while exponent < reciprocals.len() {
         let shift = 64 + POWERS_OF_TEN[exponent].ilog2();
         reciprocals[exponent] = (((1 << shift) / POWERS_OF_TEN[exponent] as u128) as u64, shift);
@@ -145,7 +147,8 @@ mod tests {
 
     #[test]
     fn floats_agree_with_the_standard_library() {
-        let (mut state, mut taken) = (1_u64, 0);
+        let mut state = 1_u64;
+        let mut taken = 0;
         for round in 0..200_000 {
             state = state
                 .wrapping_mul(6_364_136_223_846_793_005)

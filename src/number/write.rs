@@ -51,7 +51,8 @@ pub fn float32(out: &mut String, value: f32) {
 
 fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
     let digit = |number: u32| char::from(b'0' | (number % 10) as u8 & 0x0f);
-    let (whole, fraction) = ((ten_thousandths / 10_000) as u32, (ten_thousandths % 10_000) as u32);
+    let whole = (ten_thousandths / 10_000) as u32;
+    let fraction = (ten_thousandths % 10_000) as u32;
     if is_negative {
         out.push('-');
     }
@@ -59,7 +60,7 @@ fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
     out.push('.');
     out.push(digit(fraction / 1000));
     out.push(digit(fraction / 100));
-    if fraction % 100 != 0 {
+    if !fraction.is_multiple_of(100) {
         out.push(digit(fraction / 10));
         out.push(digit(fraction));
     }
@@ -88,7 +89,8 @@ mod tests {
     /// This holds the short decimals to `ryu`'s bytes, and under its feature `zmij`.
     #[test]
     fn floats_are_spelled_as_ryu_spells_them() {
-        let (mut state, mut text) = (1_u64, String::new());
+        let mut state = 1_u64;
+        let mut text = String::new();
         for round in 0..300_000 {
             state = state
                 .wrapping_mul(6_364_136_223_846_793_005)

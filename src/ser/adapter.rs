@@ -6,6 +6,7 @@ use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
 use super::{Entries, Items, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// How many more values may open inside each other.
@@ -164,7 +165,7 @@ impl<S: Sink> Serializer for Ser<S> {
 
     #[inline]
     fn collect_seq<I: IntoIterator<Item: Serialize>>(mut self, items: I) -> Result<()> {
-        self.sink.collection(std::any::type_name::<I>());
+        self.sink.collection(TypeName::of::<I>());
         let mut list = self.serialize_seq(None)?;
         items.into_iter().try_for_each(|item| list.serialize_element(&item))?;
         list.end()

@@ -107,7 +107,8 @@ pub fn aligned<C: AsRef<str>>(rows: &[Vec<C>]) -> impl Iterator<Item = String> {
         }
     }
     rows.iter().map(move |row| {
-        let (mut line, mut padding) = (String::new(), 0);
+        let mut line = String::new();
+        let mut padding = 0;
         for (cell, widest) in row.iter().zip(&widths) {
             line.extend(std::iter::repeat_n(' ', padding));
             line.push_str(cell.as_ref());

@@ -1,11 +1,10 @@
 //! Serde's seven compound serializers, over a [`List`] or a [`Record`]. They build error paths.
 
-use std::any::type_name;
-
 use serde::Serialize;
 use serde::ser;
 
 use super::{Fuel, Key, List, Nested, Record, RecordKind, scalar_text};
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 #[cold]
@@ -124,8 +123,8 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
         value: &T,
     ) -> Result<()> {
         self.serialize_key(key)?;
-        // Under `flatten` a field's name comes as a bare `str`, which no collection has for a key.
-        let is_field = self.is_open && type_name::<K>() == type_name::<str>();
+
+        let is_field = self.is_open && TypeName::of::<K>().is_str();
         let key = if is_field { Key::Flattened(&self.key) } else { Key::Entry(&self.key) };
         self.record
             .field(key, Nested::new(value, self.fuel))

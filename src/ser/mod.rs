@@ -22,6 +22,7 @@ pub use key::{Key, Keys, scalar_text};
 pub use output::Output;
 pub use scalar::{Scalar, Usual};
 
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// What kind of value a sink is offered.
@@ -108,7 +109,7 @@ pub trait Sink: Sized {
 
     /// Hears the name of the type that the list to come is made from.
     #[inline]
-    fn collection(&mut self, _type_name: &'static str) {}
+    fn collection(&mut self, _name: TypeName) {}
 
     /// Bytes are a list of numbers, unless the format has a better way.
     fn bytes(self, bytes: &[u8], fuel: Fuel) -> Result<()> {

@@ -70,7 +70,8 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn skip_blanks(&mut self) {
-        let (bytes, mut pos) = (self.bytes(), self.pos);
+        let bytes = self.bytes();
+        let mut pos = self.pos;
         while let Some(b' ' | b'\t') = bytes.get(pos) {
             pos += 1;
         }

@@ -46,8 +46,8 @@ pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     // Words that overlap cover any length without a loop over single bytes.
     if let Some(last) = bytes.last_chunk() {
         let has = |word: &[u8; 8]| matches(u64::from_le_bytes(*word), needles);
-        let (first, middle) =
-            (bytes.first_chunk().unwrap_or(last), &bytes[8..bytes.len().max(9) - 1]);
+        let first = bytes.first_chunk().unwrap_or(last);
+        let middle = &bytes[8..bytes.len().max(9) - 1];
         middle.as_chunks().0.iter().fold(has(first) | has(last), |found, word| found | has(word))
             != 0
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {

@@ -50,7 +50,8 @@ pub fn check(text: &str, wanted: Format) -> Result<()> {
 pub fn diagnose(text: &str, wanted: Format) -> Option<Error> {
     let first = lines(text).position(|line| !line.starts_with('#'))?;
     let mut lines = lines(text).skip(first.saturating_sub(1));
-    let (before, line) = (lines.next()?, lines.next().filter(|_| first > 0));
+    let before = lines.next()?;
+    let line = lines.next().filter(|_| first > 0);
     let found = match line {
         Some(line) if before[1..].contains('#') && line.starts_with('<') => Format::Eva,
         _ if looks_like_dec(line.unwrap_or(before)) => Format::Dec,

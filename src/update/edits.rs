@@ -66,7 +66,8 @@ impl<'t> Edits<'t> {
     pub fn take(&mut self, marks: Span, span: Span) -> String {
         let mut changes: Vec<_> = self.changes[marks].iter_mut().map(std::mem::take).collect();
         changes.sort_by_key(|Change { span, is_first, .. }| (span.start, span.end, !is_first));
-        let (mut out, mut done) = (String::with_capacity(span.len()), span.start);
+        let mut out = String::with_capacity(span.len());
+        let mut done = span.start;
         for Change { span: change, new, .. } in changes {
             // Of two changes that overlap, the second gets what is left. Reading back shows any harm.
             out.extend([&self.text[done..change.start.clamp(done, span.end)], &new]);
@@ -174,8 +175,8 @@ impl<'t> Edits<'t> {
         let window = |from: usize, to: usize| {
             String::from_utf8_lossy(&self.text.as_bytes()[from..to.min(self.text.len())])
         };
-        let (before, after) =
-            (window(start.saturating_sub(1000), start), window(start, start + 1000));
+        let before = window(start.saturating_sub(1000), start);
+        let after = window(start, start + 1000);
         let is_line = |line: &&str| !line.is_empty();
         before.rsplit(['\n', '\r']).filter(is_line).take(NEAR).any(is_padded)
             || after.split(['\n', '\r']).filter(is_line).take(NEAR + 1).any(is_padded)

@@ -186,10 +186,13 @@ impl Merge<'_, '_> {
         let mut places: HashMap<&str, &Place> = known.map(|place| (&*place.key, place)).collect();
         let olds: HashMap<&str, Value<'_>> = at.old.parts().map(|old| (old.name(), old)).collect();
         let moved = moved_entries(at);
-        let (mut added, mut removed, mut after) = (Vec::new(), Vec::new(), None);
+        let mut added = Vec::new();
+        let mut removed = Vec::new();
+        let mut after = None;
 
         for new in at.new.parts() {
-            let (old, place) = (olds.get(new.name()).copied(), places.remove(new.name()));
+            let old = olds.get(new.name()).copied();
+            let place = places.remove(new.name());
             let is_same = old.map_or(new.is_left_out(), |old| old == new);
             let is_wanted =
                 !new.is_left_out() || (new.is_none() && self.thoroughness >= Thoroughness::Nones);

@@ -78,8 +78,8 @@ struct Attempt<'a> {
 impl Attempt<'_> {
     fn change(&self, text: &str, limits: &Limits) -> Result<String> {
         let Self { reading, old, new, thoroughness } = *self;
-        let (most, mut text) =
-            (text.len().saturating_add(limits.expansion(text.len())), Cow::Borrowed(text));
+        let most = text.len().saturating_add(limits.expansion(text.len()));
+        let mut text = Cow::Borrowed(text);
         for _ in 0..=limits.depth().saturating_mul(2) {
             let merge = || {
                 let place = reading.places(
@@ -157,8 +157,9 @@ impl Reading for Typed<'_> {
     }
 
     fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
-        let (mut input, mut seed, mut place) =
-            (self.format.input(text), self.seed, Place::default());
+        let mut input = self.format.input(text);
+        let mut seed = self.seed;
+        let mut place = Place::default();
         let mut reader = Reader::new(&mut *input);
         let change = new.map(|new| (old, new));
         reader.read(&mut seed, &mut |seed, root| {

@@ -129,12 +129,13 @@ impl Run<'_, '_> {
             items.iter().zip(&stays).find_map(|(item, stays)| item.from.filter(|_| *stays));
         // The sibling that the next item is to stand beside, and whether after it.
         let mut anchor = (first_kept.unwrap_or(0), false);
-        let (mut is_needed, mut is_dealt_with) =
-            (vec![false; spans.len()], vec![false; spans.len()]);
+        let mut is_needed = vec![false; spans.len()];
+        let mut is_dealt_with = vec![false; spans.len()];
         items.iter().filter_map(|item| item.from).for_each(|from| is_needed[from] = true);
 
         for (index, Item { from, changes }) in items.iter().enumerate() {
-            let (beside, is_after) = (&spans[anchor.0], anchor.1);
+            let beside = &spans[anchor.0];
+            let is_after = anchor.1;
             let next = if is_after {
                 anchor.0 + 1
             } else if index == 0 {

@@ -85,7 +85,8 @@ impl<'a> Value<'a> {
                 }
             }
             (Essence::Record, Essence::Record) | (Essence::Variant, Essence::Variant) => {
-                let (own, others) = (self.by_name(), other.by_name());
+                let own = self.by_name();
+                let others = other.by_name();
                 let mut names =
                     self.entries().map(Value::name).chain(other.entries().map(Value::name));
                 let Some(name) = names.find(|name| own.get(name) != others.get(name)) else {
@@ -102,7 +103,8 @@ impl<'a> Value<'a> {
 
     /// Whether both have been given by the same calls, which one run over their nodes shows.
     fn is_identical(self, other: Value<'_>) -> bool {
-        let (own, others) = (self.tree, other.tree);
+        let own = self.tree;
+        let others = other.tree;
         let same_name = |a, b| ptr::eq(own.name(a), others.name(b));
         let same_data = |a: &Node, b: &Node| match (&a.data, &b.data) {
             (Data::Bool(a), Data::Bool(b)) => a == b,
@@ -130,7 +132,8 @@ impl<'a> Value<'a> {
     }
 
     fn has_same_entries(self, other: Value<'_>) -> bool {
-        let (mut own, mut others) = (self.entries(), other.entries());
+        let mut own = self.entries();
+        let mut others = other.entries();
         loop {
             match (own.next(), others.next()) {
                 (Some(a), Some(b)) if a.name() != b.name() => {

@@ -222,7 +222,9 @@ impl<'a> Value<'a> {
 
     /// The values right inside it, in order.
     pub fn parts(self) -> impl Iterator<Item = Self> + Clone {
-        let (tree, end, mut index) = (self.tree, self.node().end as usize, self.index + 1);
+        let tree = self.tree;
+        let end = self.node().end as usize;
+        let mut index = self.index + 1;
         std::iter::from_fn(move || {
             let part = (index < end).then_some(Self { tree, index })?;
             index = part.node().end as usize;

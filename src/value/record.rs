@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{Data, Label, Name, Node, Piece, Tree};
 use crate::ser::{Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The nodes that a tree has room for at first, which is enough for a config.
@@ -165,10 +166,8 @@ impl<'a> Sink for Slot<'a> {
         self.is_some = true;
     }
 
-    /// Serde gives a hash set as it gives a `Vec`, so only its name can tell.
-    fn collection(&mut self, type_name: &'static str) {
-        let outermost = type_name.split('<').next().unwrap_or_default();
-        self.is_set = outermost.ends_with("HashSet") || outermost.ends_with("BinaryHeap");
+    fn collection(&mut self, name: TypeName) {
+        self.is_set = name.is_unordered();
     }
 
     fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {

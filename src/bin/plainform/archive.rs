@@ -64,7 +64,8 @@ fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
             )
             .map_err(wrong)?;
     }
-    let (globs, obeys) = (globs.build().map_err(wrong)?, arguments.gitignore);
+    let globs = globs.build().map_err(wrong)?;
+    let obeys = arguments.gitignore;
     let absolute = root.canonicalize().map_err(|error| Failure::io(root, &error))?;
     let in_repository =
         obeys && absolute.ancestors().any(|directory| directory.join(".git").exists());

@@ -18,7 +18,8 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
         let source = Source::new(&path, format, &arguments.reading, limits);
         let is_long =
             input::is_standard(&path) || path.metadata().is_ok_and(|file| file.len() > LONG);
-        let (mut text, warned) = (None, reporter.warning_count());
+        let mut text = None;
+        let warned = reporter.warning_count();
         let checked = match format {
             Format::Ddf if is_long => check_log(&source),
             Format::Csv | Format::Tsv => table::check(&source, reporter).map(|()| Vec::new()),

@@ -167,7 +167,8 @@ impl<'de> Visitor<'de> for DataVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Data, A::Error> {
-        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut seen = HashSet::new();
         while let Some(key) = map.next_key()? {
             // Most maps are rows of a few keys, for which a search is faster than a set.
             let is_same = |(other, _): &(Data, Data), name: &str| matches!(other, Data::String(other) if other == name);

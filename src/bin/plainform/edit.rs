@@ -25,10 +25,8 @@ struct Found<'a> {
 impl<'a> Found<'a> {
     fn new(arguments: &'a Get, limits: Limits, reporter: &Reporter) -> Result<Self, Failure> {
         let format = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?;
-        let (source, steps) = (
-            Source::new(&arguments.file, format, &arguments.reading, limits),
-            path::steps(&arguments.path)?,
-        );
+        let source = Source::new(&arguments.file, format, &arguments.reading, limits);
+        let steps = path::steps(&arguments.path)?;
         let text = source.text()?;
         let warnings = in_format!(
             source,
@@ -107,7 +105,8 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
         ));
     }
     let mut found = Found::new(place, limits, reporter)?;
-    let (old, source) = (found.value(), found.source);
+    let old = found.value();
+    let source = found.source;
     let refuse = |kind: &str| {
         Problem::new(
             source.name,

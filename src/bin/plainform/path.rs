@@ -11,7 +11,8 @@ pub enum Step {
 /// The steps of `path`. A part with a dot or a bracket stands in double quotes.
 pub fn steps(path: &str) -> Result<Vec<Step>, Failure> {
     let wrong = |problem| Failure::Usage(format!("the path `{}` has {problem}", printable(path)));
-    let (mut steps, mut rest) = (Vec::new(), path);
+    let mut steps = Vec::new();
+    let mut rest = path;
     while !rest.is_empty() {
         let after_dot = rest.strip_prefix('.').filter(|_| !steps.is_empty());
         let (step, after) = if let Some(inside) = rest.strip_prefix('[') {

@@ -74,7 +74,9 @@ fn read_json<T: DeserializeOwned>(
 
 /// The offset of the first bracket of `json` that opens more than `limit` levels.
 fn too_deep(json: &str, limit: usize) -> Option<usize> {
-    let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
+    let mut depth = 0_usize;
+    let mut in_string = false;
+    let mut is_escaped = false;
     json.bytes().position(|byte| {
         match byte {
             b'"' if !is_escaped => in_string = !in_string,

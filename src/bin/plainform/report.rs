@@ -247,7 +247,8 @@ fn excerpt(source: &str, span: &Range<usize>) -> Option<(String, Range<usize>)> 
         .collect();
     before.iter_mut().skip(SIDE).for_each(|c| *c = '…');
     let mut text: String = before.into_iter().rev().collect();
-    let (start, mut end) = (text.len(), text.len());
+    let start = text.len();
+    let mut end = text.len();
     for (count, (offset, c)) in source[span.start..]
         .char_indices()
         .take_while(|(_, c)| in_line(c))

@@ -136,7 +136,8 @@ impl<'de> Visitor<'de> for Along<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Selection, A::Error> {
-        let (keys, mut found) = (self.keys(), None);
+        let keys = self.keys();
+        let mut found = None;
         while let Some(key) = map.next_key::<String>()? {
             match keys.iter().position(|own| *own == key).filter(|_| found.is_none()) {
                 Some(index) => {

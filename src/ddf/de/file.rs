@@ -79,7 +79,8 @@ impl<'de> Scope<'de> for Variables<'de> {
 
     /// A column's are its block's rows.
     fn extent(&self, index: usize) -> Result<Option<Span>> {
-        let (variable, tokens) = (&self.variables()[index], self.file.tokens);
+        let variable = &self.variables()[index];
+        let tokens = self.file.tokens;
         Ok(Some(match variable.form {
             Form::Scalar { start } => tokens.span(start),
             Form::Matrix { start } => {

@@ -163,7 +163,8 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
             .filter(|node| !self.scope.is_missing(*node));
         match (given.next(), given.next()) {
             (Some(node), None) if node.leaf.is_none() || !node.has_children() => {
-                let (name, span) = (self.scope.key(&walk, node), Some(self.scope.span(node, true)));
+                let name = self.scope.key(&walk, node);
+                let span = Some(self.scope.span(node, true));
                 let payload = Group { node, ..self };
                 let value = visitor.visit_variant(Variant { name, span, variants, payload });
                 value.map_err(|error| error.at(self.scope.span(node, false)))

@@ -1,14 +1,10 @@
 //! The rows of a vertical block as structs or maps.
 
+use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
-use super::value::{Field, Missing, row_break};
-use crate::ddf::parse::{
-    File, RowValue, Tokens, Variable, end_cell, may_have_gaps, next_row, split_row, too_many_values,
-};
-use crate::de::{
-    Entries, Items, Name, Next, Seed, Source, Target, Text, Visitor, WrittenName, delegate, erased,
-};
+use crate::ddf::parse::{File, RowValue, Tokens, Variable, may_have_gaps, next_row, split_row};
+use crate::de::{Items, Name, Seed, Source, Target, Visitor, delegate, erased};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::{Node, Tree};
@@ -94,7 +90,8 @@ impl<N: AsRef<str>> Table<N> {
         N: Name<'de>,
         T: Seed<'de>,
     {
-        let (start, live) = (tokens.cursor.pos, self.live);
+        let start = tokens.cursor.pos;
+        let live = self.live;
         if self.keys.is_none() && self.has_ended(tokens)? {
             return Ok(None);
         }
@@ -108,7 +105,8 @@ impl<N: AsRef<str>> Table<N> {
     /// Whether the row at `tokens` has no value for this table. It is then passed over.
     #[inline(never)]
     fn has_ended(&mut self, tokens: &mut Tokens<'_>) -> Result<bool> {
-        let (mut ahead, live) = (*tokens, self.live);
+        let mut ahead = *tokens;
+        let live = self.live;
         self.split(&mut ahead)?;
         let has_ended = self.values.len() <= self.node.first;
         if has_ended {
@@ -284,14 +282,7 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
     #[inline]
     fn fields(&mut self) -> Fields<'_, 'de, N> {
         let Table { columns, keys, live, .. } = &mut *self.table;
-        Fields {
-            tokens: self.tokens,
-            columns,
-            keys: keys.as_deref().unwrap_or_default(),
-            live,
-            taken: 0,
-            start: 0,
-        }
+        Fields::new(self.tokens, columns, keys.as_deref().unwrap_or_default(), live)
     }
 
     #[inline(always)]
@@ -314,7 +305,8 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let (start, mut ahead) = (self.tokens.cursor.pos, *self.tokens);
+        let start = self.tokens.cursor.pos;
+        let mut ahead = *self.tokens;
         let mut end = start;
         while !ahead.at_line_end() && !ahead.raw().is_empty() {
             end = ahead.cursor.pos;
@@ -374,104 +366,5 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
             true => self.visit_fields(target, visitor),
             false => erased::record(self, target, visitor),
         }
-    }
-}
-
-/// The values of a row whose every column is a field.
-struct Fields<'a, 'de, N> {
-    tokens: &'a mut Tokens<'de>,
-    columns: &'a [Variable<N>],
-    keys: &'a [N],
-    live: &'a mut usize,
-    /// How many columns have been come to, and where the current one's value begins.
-    taken: usize,
-    start: usize,
-}
-
-impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
-    #[inline(always)]
-    fn has_next(&mut self) -> Result<bool> {
-        if self.tokens.at_line_end() {
-            *self.live = self.taken;
-            return Ok(false);
-        }
-        if self.taken >= *self.live {
-            return Err(too_many_values(self.tokens, self.columns, self.taken));
-        }
-        self.taken += 1;
-        self.start = self.tokens.cursor.pos;
-        Ok(true)
-    }
-}
-
-impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
-    const IS_INLINED: bool = true;
-
-    #[inline(always)]
-    fn advance(&mut self, _: bool) -> Result<Next> {
-        self.has_next().map(Next::key_if)
-    }
-
-    #[inline]
-    fn key(&self) -> Text<'de, '_> {
-        self.keys[self.taken - 1].text()
-    }
-
-    fn key_span(&self) -> Span {
-        self.tokens.span(self.start)
-    }
-
-    #[inline(always)]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let (column, start) = (&self.columns[self.taken - 1], self.start);
-        let value = seed.read(Field { tokens: self.tokens, column });
-        let value = value.map_err(|error| error.at(self.tokens.span(start)))?;
-        let is_skipped = self.tokens.cursor.pos == start;
-        if is_skipped {
-            self.tokens.skip(column.kind)?;
-        }
-        if end_cell(self.tokens, start)? && !is_skipped {
-            return Err(row_break().at(self.tokens.span(start)));
-        }
-        Ok(value)
-    }
-
-    #[inline]
-    fn count(&self) -> Option<usize> {
-        Some(*self.live)
-    }
-
-    fn written_name(&self) -> Option<WrittenName> {
-        let (text, end) = (self.key().as_str().to_owned(), self.columns[self.taken - 1].span().end);
-        let span = if N::IS_STREAMED { self.key_span() } else { end - text.len()..end };
-        Some(WrittenName { text, span })
-    }
-}
-
-impl<'de, N: Name<'de>> Items<'de> for Fields<'_, 'de, N> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if self.has_next()? { self.value(seed).map(Some) } else { Ok(None) }
-    }
-}
-
-/// The values of a row from which some are missing, as a tuple's.
-struct Gapped<'de, I> {
-    tokens: Tokens<'de>,
-    values: I,
-}
-
-impl<'a, 'de, N, I> Items<'de> for Gapped<'de, I>
-where
-    N: AsRef<str> + 'a,
-    I: Iterator<Item = (&'a RowValue, &'a Variable<N>)>,
-{
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let Some((value, column)) = self.values.next() else { return Ok(None) };
-        let item = match value {
-            RowValue { ends_row: true, .. } => Err(row_break()),
-            RowValue { is_missing: true, .. } => seed.read(Missing),
-            _ => seed.read(Field { tokens: &mut self.tokens.at(value.start), column }),
-        };
-        item.map(Some).map_err(|error| error.at(self.tokens.span(value.start)))
     }
 }

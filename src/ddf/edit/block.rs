@@ -52,7 +52,8 @@ pub struct Row<'t> {
 
 impl<'t> Block<'t> {
     pub fn new(edits: &Edits<'t>, outline: &Outline<&'t str>, index: usize) -> Self {
-        let (text, own) = (edits.text, &outline.blocks[index]);
+        let text = edits.text;
+        let own = &outline.blocks[index];
         let heads = outline.variables[own.columns.clone()].iter().map(|column| Head {
             name: column.name.to_owned(),
             kind: column.kind,
@@ -86,7 +87,8 @@ impl<'t> Block<'t> {
 
     /// The words of the line at `start`, and its comment.
     pub fn words(&self, start: usize) -> (Vec<Span>, Span) {
-        let (mut tokens, mut words) = (Tokens::new(self.text, start, false), Vec::new());
+        let mut tokens = Tokens::new(self.text, start, false);
+        let mut words = Vec::new();
         let is_head = self.head_lines[..2].contains(&start);
         while !tokens.at_line_end_after_blanks() {
             let start = tokens.cursor.pos;
@@ -165,10 +167,11 @@ impl<'t> Block<'t> {
             .map(|last| self.words(*last).0)
             .filter(|last| last.len() >= names.len());
         let model = last.as_deref().unwrap_or(&names);
-        let (mut items, mut lines) =
-            (vec![Item { from: Some(0), changes: 0..0 }], vec![String::new()]);
+        let mut items = vec![Item { from: Some(0), changes: 0..0 }];
+        let mut lines = vec![String::new()];
         for Row { from, cells } in rows {
-            let (mark, mut line) = (edits.mark(), String::new());
+            let mark = edits.mark();
+            let mut line = String::new();
             match (from, cells) {
                 (Some(from), Some(cells)) => {
                     self.rewrite(edits, self.rows[*from], cells, &comment(heads, cells), &names)

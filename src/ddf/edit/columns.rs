@@ -92,7 +92,8 @@ fn values(matrix: Value<'_>) -> Option<(Vec<Value<'_>>, Vec<usize>)> {
     if !matrix.parts().any(is_list) {
         return is_list(matrix).then(|| (matrix.parts().collect(), Vec::new()));
     }
-    let (mut values, mut ends) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut ends = Vec::new();
     for row in matrix.parts() {
         row.parts().next().filter(|_| is_list(row) && is_list(matrix))?;
         values.extend(row.parts());

@@ -45,8 +45,8 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
 }
 
 fn update_preamble(text: &str, old: &Document, new: &Document) -> String {
-    let (mut edits, mut tokens) =
-        (Edits::new(text), Tokens::new(text, Cursor::start(text).pos, false));
+    let mut edits = Edits::new(text);
+    let mut tokens = Tokens::new(text, Cursor::start(text).pos, false);
     let mut next_statement = |is_wanted: &dyn Fn(&str) -> bool| {
         while !tokens.cursor.at_end()
             && (tokens.at_line_end_after_blanks() || !is_wanted(tokens.cursor.rest()))
@@ -172,7 +172,9 @@ impl Reading for Whole<'_> {
 
 /// The places of a matrix's values, or of its rows.
 fn items(mut cells: Cells<'_, '_>) -> Result<Vec<Place>> {
-    let (is_2d, mut rows, mut row) = (cells.is_2d()?, Vec::new(), Vec::new());
+    let is_2d = cells.is_2d()?;
+    let mut rows = Vec::new();
+    let mut row = Vec::new();
     while cells.more {
         let span = cells.tokens.span(cells.tokens.cursor.pos);
         row.push(Place {

@@ -53,7 +53,8 @@ pub fn lay_out(text: &str, options: &Options) -> Result<String> {
         lines.iter().map(|at| editor.edits.line_start(*at)).zip(aligned(rows))
     });
     let mut lines: foldhash::HashMap<usize, String> = lines.collect();
-    let (mut tokens, mut in_header) = (Tokens::new(text, Cursor::start(text).pos, false), false);
+    let mut tokens = Tokens::new(text, Cursor::start(text).pos, false);
+    let mut in_header = false;
     while !tokens.cursor.at_end() {
         let line = tokens.cursor.pos..tokens.cursor.line_end();
         tokens.cursor.skip_blanks();

@@ -173,8 +173,8 @@ impl<'t> Editor<'t> {
     }
 
     fn describe(&mut self, index: usize, description: Option<Value<'_>>) -> Result<bool> {
-        let (variable, text) =
-            (&self.outline.variables[index], description.and_then(Value::to_text));
+        let variable = &self.outline.variables[index];
+        let text = description.and_then(Value::to_text);
         let Some(value) = self.value_span(variable)? else {
             return self.describe_column(index, text);
         };

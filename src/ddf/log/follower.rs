@@ -15,7 +15,7 @@ use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::Table;
 use crate::ddf::parse::{Step, VERTICAL, is_mark};
-use crate::de::again::Plan;
+use crate::de::Rows;
 use crate::{Error, Result};
 
 /// Reads the rows of a log that is still being written, as `tail -f` does.
@@ -49,9 +49,9 @@ use crate::{Error, Result};
 pub struct Follower<T> {
     lines: Lines<Growing>,
     table: Option<Table<String>>,
-    plan: Plan,
+    rows: Rows,
     path: PathBuf,
-    index: usize,
+
     has_failed: bool,
     item: PhantomData<fn() -> T>,
 }
@@ -67,9 +67,9 @@ impl Options {
         Ok(Follower {
             lines: open().map_err(|error: Error| error.in_file(path))?,
             table: None,
-            plan: Plan::default(),
+            rows: Rows::default(),
             path: path.to_owned(),
-            index: 0,
+
             has_failed: false,
             item: PhantomData,
         })
@@ -120,10 +120,10 @@ impl<T: DeserializeOwned> Follower<T> {
                 Some(table) => table,
                 none => none.insert(self.lines.table(None)?),
             };
-            if let Some(row) = self.lines.row(table, &mut self.plan).transpose() {
-                self.index += 1;
+            if let Some(row) = self.lines.row(table, &mut self.rows).transpose() {
+                self.rows.count += 1;
                 return row.map(Some).map_err(|error| {
-                    self.lines.stream.locate(table.in_row(error, self.index - 1))
+                    self.lines.stream.locate(table.in_row(error, self.rows.count - 1))
                 });
             }
         }
@@ -146,7 +146,7 @@ impl<T: DeserializeOwned> Iterator for Follower<T> {
 
 impl<T> fmt::Debug for Follower<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Follower").field("index", &self.index).finish_non_exhaustive()
+        f.debug_struct("Follower").field("index", &self.rows.count).finish_non_exhaustive()
     }
 }
 

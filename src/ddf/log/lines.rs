@@ -9,8 +9,8 @@ use crate::ddf::Options;
 use crate::ddf::de::{ADVICE, Table};
 use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::de::again::{self, Input, Plan};
-use crate::de::{DynSeed, Seed, Typed};
+use crate::de::again::Input;
+use crate::de::{DynSeed, Rows, Seed, Typed};
 use crate::error::{Findings, Place, Warnings};
 use crate::names::Tree;
 use crate::text::sniff::Format;
@@ -79,7 +79,8 @@ impl<R: BufRead> Lines<R> {
         if step == Step::Open {
             self.opening = (self.stream.line().to_owned(), self.stream.line_place());
         }
-        let (mut place, mut done) = (self.stream.line_place(), 0);
+        let mut place = self.stream.line_place();
+        let mut done = 0;
         for variable in &self.outline.variables[self.places.len()..] {
             check_inline(tokens, variable).map_err(|error| self.stream.locate(error))?;
             place = place.after(&self.stream.line()[done..variable.name_start]);
@@ -116,15 +117,12 @@ impl<R: BufRead> Lines<R> {
     pub fn row<T: DeserializeOwned>(
         &self,
         table: &mut Table<String>,
-        plan: &mut Plan,
+        rows: &mut Rows,
     ) -> Result<Option<T>> {
         table.may_have_gaps = self.stream.line().contains('/');
         let mut row = Row { tokens: self.tokens(), live: table.live, table, has_ended: false };
-        let start = self.stream.line_place().offset;
-        let value = match self.is_strict {
-            false => again::read_part(&mut row, start, plan, |row| row.read(Typed(PhantomData))),
-            true => again::read_part_strictly(&mut row, start, plan, &self.stream),
-        };
+        let value =
+            rows.read(&mut row, &self.stream, self.is_strict, |row| row.read(Typed(PhantomData)));
         if row.has_ended { Ok(None) } else { value.map(Some) }
     }
 

@@ -11,7 +11,7 @@ use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::Table;
 use crate::ddf::parse::{Step, Variable};
-use crate::de::again::Plan;
+use crate::de::Rows;
 use crate::error::Place;
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
@@ -41,11 +41,10 @@ use crate::{Error, ErrorKind, Result};
 pub struct RowReader<R, T> {
     lines: Lines<R>,
     table: Table<String>,
-    plan: Plan,
+    rows: Rows,
     /// What reading the head ran into after it: the first row, the end, or an error.
     ahead: Option<Result<Option<Step>>>,
-    index: usize,
-    ended: bool,
+
     item: PhantomData<fn() -> T>,
 }
 
@@ -94,10 +93,9 @@ impl Options {
         Ok(RowReader {
             table: lines.table(name)?,
             lines,
-            plan: Plan::default(),
+            rows: Rows::default(),
             ahead: Some(ahead),
-            index: 0,
-            ended: false,
+
             item: PhantomData,
         })
     }
@@ -134,11 +132,11 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 Some(Step::Other) => continue,
                 _ => return Ok(None),
             }
-            let row = self.lines.row(&mut self.table, &mut self.plan);
+            let row = self.lines.row(&mut self.table, &mut self.rows);
             if let Some(row) = row.transpose() {
-                self.index += 1;
+                self.rows.count += 1;
                 return row.map(Some).map_err(|error| {
-                    self.lines.stream.locate(self.table.in_row(error, self.index - 1))
+                    self.lines.stream.locate(self.table.in_row(error, self.rows.count - 1))
                 });
             }
         }
@@ -164,14 +162,11 @@ impl<R: BufRead, T: DeserializeOwned> Iterator for RowReader<R, T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        if self.ended {
+        if self.rows.has_ended() {
             return None;
         }
-        let item = self.read().transpose();
-        self.ended = item
-            .as_ref()
-            .is_none_or(|item| item.as_ref().is_err_and(|error| !error.lets_stream_go_on()));
-        item
+        let read = self.read();
+        self.rows.item(read)
     }
 }
 
@@ -179,6 +174,6 @@ impl<R: BufRead, T: DeserializeOwned> FusedIterator for RowReader<R, T> {}
 
 impl<R, T> fmt::Debug for RowReader<R, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RowReader").field("index", &self.index).finish_non_exhaustive()
+        f.debug_struct("RowReader").field("index", &self.rows.count).finish_non_exhaustive()
     }
 }

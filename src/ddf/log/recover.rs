@@ -12,7 +12,7 @@ use super::lines::Lines;
 use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
-use crate::de::{Typed, again};
+use crate::de::{Rows, Typed};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::Claims;
@@ -61,7 +61,7 @@ struct Tail {
     /// The first row that `T` does not take, which matters only if no other block follows.
     misfit: Option<Error>,
     last_row: String,
-    readings: again::Plan,
+    rows_read: Rows,
 }
 
 fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options) -> Result<Plan> {
@@ -69,7 +69,8 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
     options.common.encoding = None;
     let len = usize::try_from(file.metadata()?.len()).map_err(io::Error::other)?;
     let mut lines = Lines::new(BufReader::with_capacity(64 << 10, file), &options)?;
-    let (mut tail, mut whole) = (Tail::default(), true);
+    let mut tail = Tail::default();
+    let mut whole = true;
     let torn = loop {
         let step = lines.next();
         if !lines.stream.is_utf8() {
@@ -78,7 +79,8 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
                 "rows can only be added to a file in UTF-8",
             ));
         }
-        let (line, start) = (lines.stream.line(), lines.stream.line_place().offset);
+        let line = lines.stream.line();
+        let start = lines.stream.line_place().offset;
         let is_cut_opening = !lines.stream.line_is_whole()
             && !line.is_empty()
             && lines.outline.blocks.is_empty()
@@ -172,7 +174,7 @@ impl Tail {
             Some(table) => table,
             none => none.insert(lines.table(None)?),
         };
-        if let Err(error) = lines.row::<T>(table, &mut self.readings) {
+        if let Err(error) = lines.row::<T>(table, &mut self.rows_read) {
             let error = lines.stream.locate(error);
             if !error.is_of_one_value() {
                 return Err(error);
@@ -202,7 +204,8 @@ impl Tail {
                 description: column.description.clone(),
             })
             .collect();
-        let (key_start, live) = (table.key_start(), table.live);
+        let key_start = table.key_start();
+        let live = table.live;
         let is_whole = has_rows || heads.iter().any(|head| head.description.is_some());
         let resumed = || ser::Table::resumed(heads.clone(), key_start, live, is_whole);
         table.may_have_gaps = false;
@@ -239,7 +242,8 @@ impl Tail {
 
 /// The values of a valid `row`, and its comment.
 fn row_values(row: &str) -> (Vec<&str>, &str) {
-    let (mut tokens, mut values) = (Tokens::new(row, 0, false), Vec::new());
+    let mut tokens = Tokens::new(row, 0, false);
+    let mut values = Vec::new();
     while !tokens.at_line_end_after_blanks() {
         values.push({ tokens }.raw());
         tokens.skip_checked();

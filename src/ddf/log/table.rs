@@ -40,7 +40,8 @@ impl Options {
     /// # Errors
     /// If it has no column, DDF cannot write a name or a description, or two names clash.
     pub fn table_writer<W: Write>(&self, writer: W, table: &Table) -> Result<TableWriter<W>> {
-        let (start, mut claims) = (table.path().join("."), Claims::default());
+        let start = table.path().join(".");
+        let mut claims = Claims::default();
         let head = |column: &Column| {
             let name = if start.is_empty() {
                 column.name().to_owned()
@@ -77,8 +78,8 @@ impl<R: BufRead> TableReader<R> {
     pub fn next_table(&mut self) -> Result<Option<Table>> {
         while self.split_next_row()? {}
         loop {
-            let (was_in_block, count) =
-                (self.lines.outline.in_block(), self.lines.outline.variables.len());
+            let was_in_block = self.lines.outline.in_block();
+            let count = self.lines.outline.variables.len();
             let step = self.lines.next()?;
             if !was_in_block && self.lines.outline.variables.len() > count {
                 self.lines.warnings.append(Warnings::with(Extra::OtherValues));
@@ -218,7 +219,8 @@ impl<W: Write> TableWriter<W> {
         if row.iter().len() > self.heads.len() {
             return Err(table::too_long(self.heads.len()));
         }
-        let (out, mut missing) = (&mut self.out.text, Vec::new());
+        let out = &mut self.out.text;
+        let mut missing = Vec::new();
         for (head, (kind, text)) in
             self.heads.iter().zip(row.iter().chain(std::iter::repeat((table::Kind::Missing, ""))))
         {

@@ -5,6 +5,7 @@ mod gaps;
 mod outline;
 mod rows;
 mod tokens;
+mod whole;
 
 pub use file::{File, Stored};
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};

@@ -1,16 +1,9 @@
 //! A file's statements, line by line. Whole texts and streams go through the same steps.
 
-use memchr::{memchr_iter, memrchr2};
-
-use super::{
-    Cells, HEADER, Kind, RowValue, Tokens, VERTICAL, description, is_mark, next_row, split_row,
-};
-use crate::ddf::Options;
+use super::{Cells, HEADER, Kind, Tokens, VERTICAL, description, is_mark};
+use crate::error::Span;
 use crate::error::hint::{count, quote};
-use crate::error::{Place, Span};
-use crate::names::Tree;
-use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor, scan};
+use crate::text::{BLANKS, scan};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// A variable, and where its value stands.
@@ -133,7 +126,8 @@ pub struct Outline<N> {
 
 impl<N: AsRef<str>> Outline<N> {
     pub fn new(limits: Limits) -> Self {
-        let (variables, blocks) = (Vec::new(), Vec::new());
+        let variables = Vec::new();
+        let blocks = Vec::new();
         Self {
             version: String::new(),
             header: None,
@@ -144,6 +138,10 @@ impl<N: AsRef<str>> Outline<N> {
             rows_of: None,
             limits,
         }
+    }
+
+    pub fn is_at_start(&self) -> bool {
+        self.state == State::Start
     }
 
     pub fn in_block(&self) -> bool {
@@ -246,7 +244,8 @@ impl<N: AsRef<str>> Outline<N> {
     where
         N: From<&'a str>,
     {
-        let (line, rows_of) = (tokens.cursor.rest(), self.rows_of.take());
+        let line = tokens.cursor.rest();
+        let rows_of = self.rows_of.take();
         let (word, span) = tokens.field();
         if let Some((kind, is_matrix)) = Kind::parse(word) {
             let (name, name_start) = self.name(tokens)?;
@@ -320,7 +319,8 @@ impl<N: AsRef<str>> Outline<N> {
     where
         N: From<&'a str>,
     {
-        let (line, block) = (tokens.cursor.line_span(), self.blocks.len() - 1);
+        let line = tokens.cursor.line_span();
+        let block = self.blocks.len() - 1;
         let mut names = Vec::with_capacity(kinds.len());
         while !tokens.at_line_end() {
             names.push(self.name(tokens)?);
@@ -380,74 +380,6 @@ impl<N: AsRef<str>> Outline<N> {
     }
 }
 
-impl<'a> Outline<&'a str> {
-    /// The outline of a whole text, and the tree of its names. It does not look at the values of
-    /// matrices and blocks, unless an error makes it search for the first.
-    pub fn of(text: &'a str, options: &Options) -> Result<(Self, Tree)> {
-        sniff::check(text, Format::Ddf)?;
-        let outline =
-            Self::scan(text, options, false).or_else(|_| Self::scan(text, options, true))?;
-        let tree = Tree::new(outline.variables.iter().map(|variable| variable.name), '.').map_err(
-            |(first, second)| {
-                let (first, second) = (&outline.variables[first], &outline.variables[second]);
-                let error = Error::duplicate("variable", second.name)
-                    .at(second.span())
-                    .in_field(second.name);
-                error.first_on(Place::of(text, first.name_start).line, first.span())
-            },
-        )?;
-        Ok((outline, tree))
-    }
-
-    fn scan(text: &'a str, options: &Options, check_values: bool) -> Result<Self> {
-        let mut outline = Self::new(options.common.limits);
-        let mut tokens = Tokens::new(text, Cursor::start(text).pos, options.raw_strings);
-        let last_line = memrchr2(b'\n', b'\r', text.as_bytes()).map_or(0, |at| at + 1);
-        while !tokens.cursor.at_end() {
-            if tokens.cursor.pos == last_line && outline.in_block() && is_torn(&text[last_line..]) {
-                return outline.end(options.open_block).and(Err(torn(last_line..text.len())));
-            }
-            let (variables, is_first) = (outline.variables.len(), outline.state == State::Start);
-            let step = outline.line(&mut tokens);
-            let step = step.map_err(|error| {
-                is_first.then(|| sniff::diagnose(text, Format::Ddf)).flatten().unwrap_or(error)
-            })?;
-            if let (Step::Row, Some(block)) = (step, outline.blocks.last_mut()) {
-                let start = tokens.cursor.pos;
-                tokens.cursor.pos = closing_line(text, start).unwrap_or(last_line);
-                block.rows = start..tokens.cursor.pos;
-                if check_values {
-                    outline.check_block(tokens, outline.blocks.len() - 1, |_| ())?;
-                }
-                continue;
-            }
-            if check_values && let Some(variable) = outline.variables.get(variables) {
-                check_inline(tokens, variable)?;
-            }
-            tokens.cursor.skip_line();
-        }
-        outline.end(options.open_block).map(|()| outline)
-    }
-
-    /// Checks a block's rows, and gives the values of `each`.
-    pub fn check_block(
-        &self,
-        tokens: Tokens<'_>,
-        block: usize,
-        mut each: impl FnMut(&[RowValue]),
-    ) -> Result<()> {
-        let Block { columns, rows, .. } = &self.blocks[block];
-        let (mut tokens, mut live) = (tokens.at(rows.start), columns.len());
-        let mut values = Vec::new();
-        while next_row(&mut tokens, rows.end) {
-            split_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut values)?;
-            each(&values);
-            tokens.cursor.pos = tokens.cursor.line_end();
-        }
-        Ok(())
-    }
-}
-
 /// Checks the values of `variable`, if it is an inline matrix.
 pub fn check_inline<N: AsRef<str>>(tokens: Tokens<'_>, variable: &Variable<N>) -> Result<()> {
     let Form::Matrix { start } = variable.form else { return Ok(()) };
@@ -467,15 +399,6 @@ pub fn torn(span: Span) -> Error {
         "the last line has no line break, so it may be cut short, and is not read",
     )
     .at(span)
-}
-
-/// The start of the line that closes the block whose rows begin at `from`.
-fn closing_line(text: &str, from: usize) -> Option<usize> {
-    memchr_iter(b'#', &text.as_bytes()[from..]).find_map(|at| {
-        let before = text[..from + at].trim_end_matches(BLANKS);
-        (before.ends_with(['\n', '\r']) && is_mark(&text[from + at..], VERTICAL))
-            .then_some(before.len())
-    })
 }
 
 /// Whether `line` has one tab between each two words.

@@ -51,7 +51,8 @@ pub fn split_row<N: AsRef<str>>(
     values: &mut Vec<RowValue>,
 ) -> Result<()> {
     values.clear();
-    let (mut taken, first) = (0, tokens.cursor.pos);
+    let mut taken = 0;
+    let first = tokens.cursor.pos;
     while !tokens.at_line_end() {
         let Some(column) = columns[..*live].get(taken) else {
             return Err(too_many_values(tokens, columns, taken));
@@ -84,7 +85,10 @@ fn check_tabs<N: AsRef<str>>(
     let text = tokens.cursor.text;
     let line_start = text[..tokens.cursor.pos].trim_end_matches(BLANKS).len();
     // The first value has the tabs of the indentation before it, and any other has one.
-    let (mut end, mut usual, mut cell, mut gap) = (line_start, indent, 0, None);
+    let mut end = line_start;
+    let mut usual = indent;
+    let mut cell = 0;
+    let mut gap = None;
     while !tokens.at_line_end() {
         let between = &text[end..tokens.cursor.pos];
         if !between.bytes().all(|byte| byte == b'\t') {

@@ -221,7 +221,8 @@ impl<'a> Tokens<'a> {
     /// Reads a string, if it has no backslash.
     #[inline(always)]
     pub fn plain_string(&mut self) -> Option<&'a str> {
-        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
+        let bytes = self.cursor.bytes();
+        let start = self.cursor.pos + 1;
         bytes.get(start - 1).filter(|open| **open == b'"')?;
         let end = scan::find(bytes, start, [b'"', b'\\', b'\n', b'\r']);
         bytes.get(end).filter(|close| **close == b'"')?;

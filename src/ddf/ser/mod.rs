@@ -225,11 +225,19 @@ pub struct Group<'a> {
 }
 
 impl Group<'_> {
+    /// Makes the writer's name that of the field called `key`, and claims it.
+    #[inline]
+    fn enter(&mut self, key: Key<'_>) -> Result<()> {
+        self.writer.name.truncate(self.name_len);
+        push_key(&mut self.writer.name, key, self.name_len > 0);
+        self.keys.claim(key, &self.writer.name, b'.')
+    }
+
     /// Gives the place of the field called `key`.
     fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Variable<'k>> {
-        self.writer.name.truncate(self.name_len);
-        self.writer.enter(key)?;
-        self.keys.claim(key, &self.writer.name, b'.')?;
+        check_key(key, self.writer.is_flattened)?;
+        self.enter(key)?;
+        write::check_name(&self.writer.name, &self.writer.options.common.limits)?;
         Ok(Variable { writer: self.writer, key: Some(key), description: None, is_last: false })
     }
 }
@@ -241,9 +249,7 @@ impl Record for Group<'_> {
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.writer.name.truncate(self.name_len);
-        push_key(&mut self.writer.name, Key::Field(name), self.name_len > 0);
-        self.keys.claim(Key::Field(name), &self.writer.name, b'.')
+        self.enter(Key::Field(name))
     }
 
     fn end(self) -> Result<()> {

@@ -1,7 +1,5 @@
 //! One row of a vertical block, with a column for each field.
 
-use std::any::type_name;
-
 use serde::Serialize;
 
 use super::described::{self, Describable, DescribedFields};
@@ -14,6 +12,7 @@ use crate::ser::{
     Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
     flattened_unit,
 };
+use crate::type_names::{Held, TypeName};
 use crate::{Error, Result};
 
 /// The place of one row.
@@ -72,13 +71,13 @@ impl Record for Fields<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let is_nested = self.path_len.is_some() || !matches!(key, Key::Field(_));
         if is_nested || !self.table.has_rows {
-            prepare(self.writer, self.table, self.path_len, key, type_name::<T>())?;
+            prepare(self.writer, self.table, self.path_len, key, TypeName::of::<T>())?;
         }
         value.write(Cell::new(self.writer, self.table, key, is_nested))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.table.type_name = "";
+        self.table.type_name = TypeName::default();
         nest(self.writer, self.table, self.path_len, Key::Field(name))?;
         Cell::new(self.writer, self.table, Key::Field(name), true).leave_out()
     }
@@ -113,7 +112,7 @@ fn prepare(
     table: &mut Table,
     path_len: Option<usize>,
     key: Key<'_>,
-    type_name: &'static str,
+    type_name: TypeName,
 ) -> Result<()> {
     table.type_name = type_name;
     match (path_len, key) {
@@ -210,7 +209,8 @@ impl<'a> Cell<'a> {
         let Some(column) = self.table.columns.find(self.name()) else {
             return self.add_column(kind);
         };
-        let (is_open, description) = (!self.table.has_head(), self.description());
+        let is_open = !self.table.has_head();
+        let description = self.description();
         let head = &mut self.table.heads[column];
         if !std::mem::replace(&mut self.table.is_settled[column], true) {
             head.kind = if is_open { kind } else { head.kind };
@@ -260,7 +260,7 @@ impl<'a> Cell<'a> {
     fn leave_out(mut self) -> Result<()> {
         self.table.nulls += 1;
         self.table.marks_all |= self.is_described;
-        let kind = Kind::of_option(std::mem::take(&mut self.table.type_name));
+        let kind = std::mem::take(&mut self.table.type_name).held_by_option().map(kind_of);
         let has_place = !self.table.has_rows
             && (kind.is_some() || !self.table.is_log)
             && write::check_name(&self.full_name(), &self.writer.options.common.limits).is_ok();
@@ -314,19 +314,11 @@ fn no_column(name: &str, is_log: bool) -> Error {
     })
 }
 
-impl Kind {
-    /// The type of a column for the `Option` of this name. `None` alone says nothing of it.
-    fn of_option(type_name: &str) -> Option<Self> {
-        let inner =
-            type_name.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&');
-        match inner.as_bytes() {
-            b"bool" => Some(Self::Bool),
-            b"char" | b"str" | b"alloc::string::String" => Some(Self::String),
-            [b'f' | b'i' | b'u', b'1'..=b'9', ..] | b"isize" | b"usize" if !inner.contains(':') => {
-                Some(Self::Number)
-            }
-            _ => None,
-        }
+fn kind_of(held: Held) -> Kind {
+    match held {
+        Held::Bool => Kind::Bool,
+        Held::Number => Kind::Number,
+        Held::Text => Kind::String,
     }
 }
 

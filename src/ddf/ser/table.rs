@@ -10,6 +10,7 @@ use crate::ddf::parse::{Kind, Tokens};
 use crate::ddf::write::{self, Column, Head};
 use crate::error::hint::quote;
 use crate::ser::{Columns, Key, RecordKind};
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// Stands in a held row for a value that is missing, until the block ends.
@@ -36,7 +37,7 @@ pub struct Table {
     /// The dotted name of the current field within its row, while that is a nested one.
     pub(super) path: String,
     /// The name of that field's type in Rust, and its description if it has one.
-    pub(super) type_name: &'static str,
+    pub(super) type_name: TypeName,
     pub(super) description: Option<String>,
     /// For each column, a field that has passed all its checks there.
     usual: Vec<Option<(&'static str, Kind)>>,
@@ -237,7 +238,8 @@ impl Table {
     fn into_columns(self, rows: &str) -> Result<Vec<Column>> {
         let column = |head| Column { head, values: String::new(), gaps: Vec::new() };
         let mut columns: Vec<Column> = self.heads.into_iter().map(column).collect();
-        let (mut marks_all, mut count) = (self.marks_all, 0);
+        let mut marks_all = self.marks_all;
+        let mut count = 0;
         for row in rows.lines() {
             for (column, value) in columns.iter_mut().zip(values(row)) {
                 if value == GAP {

@@ -104,7 +104,9 @@ impl Search<'_, '_> {
     ) -> Result<Option<Step>, Exhausted> {
         let count = sight.untyped.last().map_or(0, |last| last.index + 1);
         // The item is at `start` or after it. The window doubles until it holds it, and then halves.
-        let (mut start, mut width, mut is_found) = (0, 1, false);
+        let mut start = 0;
+        let mut width = 1;
+        let mut is_found = false;
         while start < count {
             let end = count.min(start + width);
             let is_within = !self.echo(list, Act::Window(start..end), trail)?.is_gone;

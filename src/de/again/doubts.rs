@@ -38,7 +38,8 @@ impl Search<'_, '_> {
     #[cold]
     pub(super) fn settle(&mut self, path: &[Step], doubt: &Doubt) -> Outcome {
         let pass = self.try_out(&Probe { path, is_for_all: true, act: Act::StandIn })?;
-        let (expected, is_typed) = (pass.log.expected, pass.log.sight.ask != Some(Ask::Any));
+        let expected = pass.log.expected;
+        let is_typed = pass.log.sight.ask != Some(Ask::Any);
         if expected.is_empty() && !is_typed && pass.result.is_err() {
             self.plan.at(path).quiet_until = self.round + 1;
             return Ok(Ok(()));

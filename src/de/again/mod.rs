@@ -152,7 +152,8 @@ pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
     first: impl FnOnce(&mut I) -> Result<T>,
 ) -> Result<T> {
-    let (notebook, mut value) = (Notebook::open(true, 0), None);
+    let notebook = Notebook::open(true, 0);
+    let mut value = None;
     let outcome = first(input).map(|first| value = Some(first));
     notebook.settle(outcome, input, &mut keeping(&mut value))?;
     value.ok_or_else(Error::read_twice)
@@ -230,7 +231,8 @@ fn find_ignored<'de>(
 /// Reads a `T` that is another crate's buffer. What only a type could decide is an error.
 #[cfg(any(feature = "figment", feature = "config"))]
 pub fn read_layer<'de, T: Deserialize<'de>>(input: &mut dyn Input<'de>) -> Result<T> {
-    let (_notebook, mut value) = (Notebook::open(false, 0), None);
+    let _notebook = Notebook::open(false, 0);
+    let mut value = None;
     let watch = Watch::new(Mode { is_layer: true, ..Mode::default() }, None);
     let pass = watch.run(input, &Plan::default(), &mut keeping(&mut value));
     pass.result.map_err(|error| error.locate(input.text()))?;
@@ -250,7 +252,8 @@ pub fn keeping<'de, T: Deserialize<'de>>(
 
 /// Runs a bare `Deserializer`, which cannot read again, and gives what it had to leave in doubt.
 pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Findings) {
-    let (notebook, mut doubts) = (Notebook::open(false, 0), Findings::default());
+    let notebook = Notebook::open(false, 0);
+    let mut doubts = Findings::default();
     let value = read();
     let rows = notebook.notes().rows;
     if let Some((start, end, advice)) = rows {
@@ -269,8 +272,10 @@ pub fn strictly_once<'de, T>(
     input: &mut dyn Linted<'de>,
     read: impl FnOnce(De<Erased<'_, dyn DynSource<'de> + '_>>) -> Result<T>,
 ) -> Result<T> {
-    let (_notebook, text) = (Notebook::open(false, 0), input.text());
-    let (mut read, mut value) = (Some(read), None);
+    let _notebook = Notebook::open(false, 0);
+    let text = input.text();
+    let mut read = Some(read);
+    let mut value = None;
     let mode = Mode { gathers: true, ..Mode::default() };
     let pass = Watch::new(mode, None).run(input, &Plan::default(), &mut |source| {
         value = Some(read.take().ok_or_else(Error::read_twice)?(De(Erased(source)))?);

@@ -165,7 +165,8 @@ struct Watched<'a, 'de> {
 
 impl<'de> Watched<'_, 'de> {
     fn read(&mut self, ask: Ask, relay: &mut Relay<'_, 'de>) -> Result<()> {
-        let (site, reading) = (self.site, self.site.reading());
+        let site = self.site;
+        let reading = self.site.reading();
         if let Some(Act::StandIn) = site.act() {
             self.source.give(Ask::Skip, relay)?;
             return Some(StandIn::new()).give(ask, relay.taker);
@@ -419,7 +420,8 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         if self.current.is_some() {
             return seed(&mut Some(StandIn::new()));
         }
-        let (outer, watch) = (self.site, self.site.watch);
+        let outer = self.site;
+        let watch = self.site.watch;
         let key: Option<Cow<'de, str>> =
             (self.next == Next::Key).then(|| self.entries.current_key().to_cow());
         let mut site = outer.inner(self.index, key.as_deref(), self.role);

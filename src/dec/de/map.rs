@@ -255,7 +255,8 @@ impl<'de> Pairs<'_, 'de> {
         {
             return error.reword(repeated(key).message());
         }
-        let (mut keys, body) = (Vec::new(), self.body);
+        let mut keys = Vec::new();
+        let body = self.body;
         if error.missing_field_name().is_some() {
             // The keys before an error are enough for a hint.
             let _ = self
@@ -297,7 +298,8 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
 
     #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let (start, mut key) = (self.reader.pos(), Key { text: self.key, gathered: false });
+        let start = self.reader.pos();
+        let mut key = Key { text: self.key, gathered: false };
         let can_repeat = match self.other() {
             None => true,
             Some((_, Other::Name)) => false,
@@ -319,7 +321,8 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
     }
 
     fn written_name(&self) -> Option<WrittenName> {
-        let (mut text, mut span) = (self.key().to_cow(), self.key_span());
+        let mut text = self.key().to_cow();
+        let mut span = self.key_span();
         let mut is_declared = matches!(self.other(), Some((_, Other::Name)));
         if let Some((_, Other::Automatic { .. })) = self.other() {
             // It goes by its name, its type or its identifier.

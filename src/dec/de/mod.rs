@@ -1,4 +1,9 @@
 //! Reading DEC into serde: the file here, then references, a literal, a map, a list and a variant.
+//!
+//! The files follow the grammar, and so call each other in the one circle that it has: a `literal`
+//! that is a map reads as a `map`, a `list` or a `variant`, and each value in those is a literal again.
+//! Under a key, `field` stands between them, as the key may repeat; if it does not, `once` has the
+//! rule for whether the value is a list or an item. `reader` is the state that they share.
 
 mod field;
 mod list;

@@ -58,7 +58,8 @@ struct Trail {
 
 impl<'de> Reader<'de> {
     pub fn new(parser: Parser<'de>, options: &Options) -> Self {
-        let (limits, len) = (options.common.limits, parser.cursor.text.len());
+        let limits = options.common.limits;
+        let len = parser.cursor.text.len();
         Self {
             parser,
             struct_names: options.struct_names,
@@ -303,7 +304,8 @@ impl<'de> Reader<'de> {
             return error;
         }
         let text = self.parser.cursor.text;
-        let (name, place) = (shorten(&text[used.clone()], 40), Place::of(text, used.start));
+        let name = shorten(&text[used.clone()], 40);
+        let place = Place::of(text, used.start);
         let error = error.at(self.parser.at(target).span()).related(used);
         error.help(format_args!(
             "reached through `{name}`, used on line {}, column {}",

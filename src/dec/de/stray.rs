@@ -27,7 +27,8 @@ pub fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
 
 /// Refuses the keyless literal at the cursor, if a struct of `target` would lose a setting by it.
 pub fn check(reader: &mut Reader<'_>, head: Head<'_>, body: Body, target: Target) -> Result<()> {
-    let (start, span) = (reader.pos(), reader.parser.span());
+    let start = reader.pos();
+    let span = reader.parser.span();
     let error = |message: &str| Error::new(ErrorKind::InvalidType, message);
     let mut inside = reader.parser;
     match inside.token()? {

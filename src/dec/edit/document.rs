@@ -103,7 +103,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             Form::Entries => spell(at.new),
             _ => at.new.to_text().unwrap_or_default(),
         };
-        let (span, is_word) = (at.place.span.clone(), crate::dec::parse::word::is_word_char);
+        let span = at.place.span.clone();
+        let is_word = crate::dec::parse::word::is_word_char;
         let before = if self.0.text[..span.start].ends_with(is_word) { " " } else { "" };
         let after = if self.0.text[span.end..].starts_with(is_word) && at.place.key != "head" {
             " "

@@ -4,7 +4,8 @@ use super::spans::{Piece, pieces};
 use crate::text::bom_len;
 
 pub fn lay_out(text: &str) -> String {
-    let (mut out, mut done) = (text[..bom_len(text)].to_owned(), bom_len(text));
+    let mut out = text[..bom_len(text)].to_owned();
+    let mut done = bom_len(text);
     // How deep the line is on which each open map began.
     let (mut open, mut level, mut last): (Vec<usize>, _, _) = (Vec::new(), 0, None);
     let breaks = |gap: &str| gap.replace(|c| !matches!(c, '\n' | '\r'), "");

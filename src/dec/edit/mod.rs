@@ -93,7 +93,8 @@ impl<'t> Editor<'t> {
 
     /// The declaration whose literal is the value at `at`. A variant's data is its only entry.
     fn own(&self, at: &At<'_>) -> Option<usize> {
-        let (spans, span) = (self.spans(), &at.place.span);
+        let spans = self.spans();
+        let span = &at.place.span;
         let index = spans.at(span.start).filter(|index| spans.0[*index].literal.end == span.end)?;
         if spans.0[index].literal.start == span.start {
             return Some(index);
@@ -145,8 +146,8 @@ impl<'t> Editor<'t> {
             .any(|at| matches!(at.new.kind(), Kind::Record(RecordKind::Flattened)));
         let names =
             self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
-        let (options, value) =
-            (self.options.clone().struct_names(names), Keyed(key, value, is_flattened));
+        let options = self.options.clone().struct_names(names);
+        let value = Keyed(key, value, is_flattened);
         let compact = options.to_string(&value)?;
         let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
         let is_tall = |model: &&Declared<'_>| {
@@ -234,10 +235,8 @@ impl<'t> Editor<'t> {
         let space = |neighbour: Option<char>| {
             if neighbour.is_some_and(word::is_word_char) { " " } else { "" }
         };
-        let (before, after) = (
-            self.edits.text[..span.start].chars().next_back(),
-            self.edits.text[span.end..].chars().next(),
-        );
+        let before = self.edits.text[..span.start].chars().next_back();
+        let after = self.edits.text[span.end..].chars().next();
         let comments =
             pieces(self.edits.text, span.clone()).filter(|(piece, _)| *piece == Piece::Comment);
         let mut new = space(before).to_owned();
@@ -293,7 +292,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     /// The parts of a reference stand somewhere else, where others may use them too.
     fn takes_whole(&self, at: &At<'_>) -> bool {
-        let (span, parts) = (&at.place.span, &at.place.parts);
+        let span = &at.place.span;
+        let parts = &at.place.parts;
         let may_refer = matches!(at.place.form, Form::List | Form::Entries | Form::Variant)
             && !is_repeated(at.place);
         let starts_elsewhere =
@@ -304,7 +304,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     fn replace(&mut self, at: &At<'_>) -> Result<bool> {
-        let (span, is_scalar) = (at.place.span.clone(), at.new.parts().next().is_none());
+        let span = at.place.span.clone();
+        let is_scalar = at.new.parts().next().is_none();
         if self.is_items(at.place) || is_repeated(at.place) {
             return Ok(false);
         }

@@ -39,7 +39,8 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
     let names: HashMap<&str, usize> = named.collect();
     let mut edits = Edits::new(text);
     for &index in uses {
-        let (used, mark) = (&spans.0[index], edits.mark());
+        let used = &spans.0[index];
+        let mark = edits.mark();
         let original = *names.get(&*used.identifier()?)?;
         // A name can be declared only once.
         for inner in spans.inside(original) {

@@ -27,7 +27,8 @@ impl<'t> Spans<'t> {
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, limits);
         let (mut all, mut parent): (Vec<Declared<'t>>, _) = (Vec::new(), None);
         while let Some(event) = walk.next()? {
-            let (end, count) = (walk.parser.cursor.pos, all.len());
+            let end = walk.parser.cursor.pos;
+            let count = all.len();
             match (event, parent) {
                 (Event::Declaration(head, start, token), _) => {
                     let name = head.name.map(|(name, at)| (joined(name), at));

@@ -29,7 +29,8 @@ impl<'a> Index<'a> {
     pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
         let mut index = Self::default();
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, limits);
-        let (mut maps, mut keys) = (Vec::<OpenMap>::new(), Vec::new());
+        let mut maps = Vec::<OpenMap>::new();
+        let mut keys = Vec::new();
         while let Some(event) = walk.next()? {
             let Event::Declaration(head, start, token) = event else {
                 if let Some(map) = maps.pop() {

@@ -62,7 +62,8 @@ pub fn joined(written: &str) -> Cow<'_, str> {
     if !scan::contains(written, [b'.']) || word::identifier_end(written, 0) == written.len() {
         return Cow::Borrowed(written);
     }
-    let (mut parser, mut name) = (Parser { cursor: Cursor::new(written, 0) }, String::new());
+    let mut parser = Parser { cursor: Cursor::new(written, 0) };
+    let mut name = String::new();
     while parser.skip_space().is_ok() && !parser.cursor.at_end() {
         let start = parser.cursor.pos;
         parser.cursor.pos = word::identifier_end(written, start).max(start + 1);
@@ -193,10 +194,19 @@ impl<'a> Parser<'a> {
         Ok(Some(head))
     }
 
+    /// As [`head`](Self::head), if a [plain key](Self::plain_key) stands here.
+    #[inline(always)]
+    pub fn plain_head(&mut self, body: Body) -> Option<Head<'a>> {
+        let start = self.cursor.pos + 1;
+        let key = if body == Body::File { None } else { self.plain_key() }?;
+        Some(Head { start, key: Some(key), name: None })
+    }
+
     /// Reads ` key: ` if it is spelled just so, and a literal follows at once.
     #[inline(always)]
     pub fn plain_key(&mut self) -> Option<&'a str> {
-        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos + 1);
+        let bytes = self.cursor.bytes();
+        let start = self.cursor.pos + 1;
         bytes.get(start - 1).filter(|space| **space == b' ')?;
         let end = word::ascii_end(bytes, start);
         let [b':', b' ', b'"' | b'0'..=b'9' | b'A'..=b'z', ..] = bytes[end..] else { return None };
@@ -328,8 +338,10 @@ impl<'a> Parser<'a> {
     /// Reads the string that opens with `quote` at the cursor.
     #[inline(always)]
     pub fn string(&mut self, quote: u8) -> Result<Quoted<'a>> {
-        let (bytes, start) = (self.cursor.bytes(), self.cursor.pos);
-        let (mut at, mut escaped) = (start + 1, None);
+        let bytes = self.cursor.bytes();
+        let start = self.cursor.pos;
+        let mut at = start + 1;
+        let mut escaped = None;
         loop {
             at = scan::find(bytes, at, [quote, b'\\']);
             match bytes[at..] {

@@ -111,3 +111,27 @@ pub fn cycle(names: &[&str]) -> Error {
         format_args!("the references form a cycle: {}", chain.join(" -> ")),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Declared, Index};
+    use crate::Limits;
+
+    #[test]
+    fn skimming_finds_what_the_grammar_finds() {
+        let text = r#"@a [ x: "@no ] \" @no" y: '@no [' # @no ]
+    /* @no ] */ z: T [ @b.c [ @ d 1 ] ] ] [ 2 ] @e 3 4 5"#;
+        let skimmed = Declared::skim(text).unwrap();
+        let parsed = Index::of(text, Limits::new()).unwrap().declared;
+        let mut names: Vec<_> = skimmed.names.keys().collect();
+        names.sort();
+        assert_eq!(names, ["a", "b.c", "d", "e"]);
+        assert_eq!((skimmed.names, skimmed.unnamed), (parsed.names, parsed.unnamed));
+    }
+
+    #[test]
+    fn a_fault_that_stops_the_skimming_is_told_by_the_grammar() {
+        let error = Declared::of("@a [ x: [ 1, 2 ]", Limits::new()).unwrap_err();
+        assert!(error.message().contains("DEC has no commas"), "{error}");
+    }
+}

@@ -46,7 +46,11 @@ impl<'a> Walk<'a> {
     fn step(&mut self) -> Result<Option<Event<'a>>> {
         let Some(level) = self.open.last_mut() else { return Ok(None) };
         level.current = None;
-        let Some(head) = self.parser.head(level.body)? else {
+        let head = match self.parser.plain_head(level.body) {
+            None => self.parser.head(level.body)?,
+            plain => plain,
+        };
+        let Some(head) = head else {
             self.open.pop();
             return Ok((!self.open.is_empty()).then_some(Event::Close));
         };

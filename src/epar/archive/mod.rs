@@ -176,7 +176,8 @@ impl<'a> Archiver<'a> {
         archive: R,
     ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
         let mut sections = Some(Sections::new(archive, &self.options)?);
-        let (filter, mut given) = (self.filter.clone(), 0);
+        let filter = self.filter.clone();
+        let mut given = 0;
         Ok(std::iter::from_fn(move || {
             let open = sections.as_mut()?;
             let read = |section: &Section<'_>| {

@@ -68,7 +68,8 @@ impl Archiver<'_> {
             collisions.scan(section);
             Ok(())
         })?;
-        let (delimiter, mut header) = (collisions.delimiter(), String::new());
+        let delimiter = collisions.delimiter();
+        let mut header = String::new();
         write::header(&mut header, &delimiter, "", &Nesting::default());
         archive.write_all(header.as_bytes())?;
         let collision = format!("\n\n{delimiter}");
@@ -91,9 +92,12 @@ impl Archiver<'_> {
         total: Option<u64>,
         mut take: impl FnMut(&str) -> Result<()>,
     ) -> Result<(u64, Vec<Skipped>)> {
-        let (mut done, mut bytes, mut section) = (0, Vec::new(), String::new());
+        let mut done = 0;
+        let mut bytes = Vec::new();
+        let mut section = String::new();
         let filters = [self.filter.clone(), self.directory_filter.clone()];
-        let (mut skipped, mut unfinished) = (Vec::new(), Vec::new());
+        let mut skipped = Vec::new();
+        let mut unfinished = Vec::new();
         walk(root, "", &filters, &mut skipped, &mut |path, name| {
             if path.file_name().is_some_and(file::is_temporary) {
                 let is_output =

@@ -21,7 +21,8 @@ pub struct Sections<R> {
 impl<R: Read + Seek> Sections<R> {
     /// Reads the header. It seeks only to learn the length, on which the expansion limit depends.
     pub fn new(mut archive: R, options: &Options) -> Result<Self> {
-        let (start, end) = (archive.stream_position()?, archive.seek(SeekFrom::End(0))?);
+        let start = archive.stream_position()?;
+        let end = archive.seek(SeekFrom::End(0))?;
         archive.seek(SeekFrom::Start(start))?;
         let limits = &options.common.limits;
         let mut stream = Stream::new(

@@ -25,7 +25,8 @@ impl Archiver<'_> {
         mut archive: impl Read + Seek,
         directory: impl AsRef<Path>,
     ) -> Result<()> {
-        let (directory, start) = (directory.as_ref(), archive.stream_position()?);
+        let directory = directory.as_ref();
+        let start = archive.stream_position()?;
         let in_directory = |error: io::Error| Error::from(error).in_file(directory);
         let existing = match Dir::open_ambient_dir(directory, ambient_authority()) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -39,7 +40,8 @@ impl Archiver<'_> {
                 .and_then(|()| Dir::open_ambient_dir(directory, ambient_authority()))
         };
         let root = existing.map_or_else(create, Ok).map_err(in_directory)?;
-        let (mut sections, mut done) = (Sections::new(archive, &self.options)?, 0);
+        let mut sections = Sections::new(archive, &self.options)?;
+        let mut done = 0;
         let partly = |error: Error, done| {
             error.help(format_args!(
                 "{done} of the {} had been written before it",
@@ -93,7 +95,8 @@ impl Archiver<'_> {
         mut sections: Sections<impl Read + Seek>,
         existing: Option<&Dir>,
     ) -> Result<u64> {
-        let (mut claims, mut total) = (Claims::default(), 0);
+        let mut claims = Claims::default();
+        let mut total = 0;
         loop {
             let check = |section: &Section<'_>| {
                 if !self.takes(&section.name) {
@@ -140,16 +143,20 @@ fn check_place(root: &Dir, name: &str, force: bool) -> Result<()> {
 
 /// Writes one file, whole or not at all.
 fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<()> {
-    let (name, bytes) = (&*section.name, section.bytes()?);
+    let name = &*section.name;
+    let bytes = section.bytes()?;
     let parent = &name[..name.rfind('/').map_or(0, |at| at + 1)];
     let mut options = OpenOptions::new();
     options.write(true).create_new(true);
     #[cfg(unix)]
     cap_std::fs::OpenOptionsExt::mode(&mut options, if section.executable { 0o777 } else { 0o666 });
     let write = |path: &str| {
-        root.open_with(path, &options)?
-            .write_all(&bytes)
-            .inspect_err(|_| _ = root.remove_file(path))
+        let written = root.open_with(path, &options)?.write_all(&bytes);
+        if written.is_err() {
+            // The error to report is the first.
+            let _ = root.remove_file(path);
+        }
+        written
     };
     match write(name) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
@@ -173,7 +180,8 @@ fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io:
     cap_std::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let (name, new) =
         file::create_temporary(|name| root.open_with([parent, name].concat(), &options))?;
-    let (temporary, mut new) = ([parent, &name].concat(), new.into_std());
+    let temporary = [parent, &name].concat();
+    let mut new = new.into_std();
     let give_up = |error| root.remove_file(&temporary).and(Err(error));
 
     match new.write_all(bytes).and_then(|()| file::stands_in(&mut new, &mut old, mode.clone())) {

@@ -98,8 +98,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
             target,
             current: node,
             is_marked: false,
-            is_undecided: false,
-            is_guessed: false,
+            entry: Entry::Settled,
         };
         visitor.visit_entries(&mut entries).map_err(|error| {
             let mut walk = archive.tree.walk(node);
@@ -121,10 +120,17 @@ struct Directory<'a, 'de> {
     current: Node,
     /// Whether the header marks the current node as a struct or map.
     is_marked: bool,
-    /// Whether it is a directory, of which its value's type is to say whether it is one entry.
-    is_undecided: bool,
-    /// Whether it is a file under its whole path, for a map that has not said what it takes.
-    is_guessed: bool,
+    entry: Entry,
+}
+
+/// How far it is known that the current node is an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Entry {
+    Settled,
+    /// It is a directory, of which its value's type is to say whether it is one entry.
+    Undecided,
+    /// It is a file under its whole path, for a map that has not said what it takes.
+    Guessed,
 }
 
 impl<'a, 'de> Directory<'a, 'de> {
@@ -153,7 +159,7 @@ impl<'a, 'de> Directory<'a, 'de> {
     #[cold]
     fn place(&self, error: Error) -> Error {
         let section = self.archive.section(self.current);
-        let wants_directory = self.is_guessed
+        let wants_directory = self.entry == Entry::Guessed
             && error.message().ends_with("found a file")
             && self.key().as_str().contains('/');
         let help = format!(
@@ -172,9 +178,16 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
     fn advance(&mut self, together: bool) -> Result<Next> {
         let is_struct = !self.target.is_map();
         let has_entry = self.step(|is_marked| together || is_struct || is_marked);
-        self.is_guessed = !together && !is_struct;
-        self.is_undecided = has_entry && together && !is_struct && self.current.leaf.is_none();
-        Ok(if self.is_undecided { Next::Value } else { Next::key_if(has_entry) })
+        self.entry = if is_struct {
+            Entry::Settled
+        } else if !together {
+            Entry::Guessed
+        } else if has_entry && self.current.leaf.is_none() {
+            Entry::Undecided
+        } else {
+            Entry::Settled
+        };
+        Ok(if self.entry == Entry::Undecided { Next::Value } else { Next::key_if(has_entry) })
     }
 
     fn key(&self) -> Text<'de, '_> {
@@ -186,9 +199,9 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let value = match self.is_undecided {
-            true => seed.read(Undecided(self)),
-            false => seed.read(Path { archive: self.archive, node: self.current }),
+        let value = match self.entry {
+            Entry::Undecided => seed.read(Undecided(self)),
+            _ => seed.read(Path { archive: self.archive, node: self.current }),
         };
         value.map_err(|error| self.place(error))
     }

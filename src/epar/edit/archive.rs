@@ -41,14 +41,16 @@ pub struct Archive<'t> {
 impl<'t> Archive<'t> {
     pub fn new(text: &'t str, limits: &Limits) -> Result<Self> {
         let (mut parser, mut pos) = Parser::start(text, text.len(), limits)?;
-        let (mut sections, mut spans) = (Vec::new(), Vec::new());
+        let mut sections = Vec::new();
+        let mut spans = Vec::new();
         loop {
             let start = parser.skip_blank_lines(text, pos);
             let Some(section) = parser.next(text, &mut pos)? else { break };
             sections.push(section);
             spans.push(start..pos);
         }
-        let (edits, collisions) = (Edits::new(text), Collisions::default());
+        let edits = Edits::new(text);
+        let collisions = Collisions::default();
         Ok(Self {
             edits,
             parser,
@@ -76,7 +78,8 @@ impl<'t> Archive<'t> {
 
     /// The text of `content` in this archive, and the lines that `old` or a new section needs for it.
     fn store(&mut self, content: &Content, old: Option<usize>) -> (String, Vec<Change>) {
-        let (own_break, old) = (self.edits.line_break, old.map(|old| &self.sections[old]));
+        let own_break = self.edits.line_break;
+        let old = old.map(|old| &self.sections[old]);
         let (line_break, name) = line_break_of(&content.text);
         let body = parse::trim_breaks(&content.text, line_break);
         let breaks = (content.text.len() - body.len()) / line_break.len();
@@ -141,7 +144,8 @@ impl<'t> Archive<'t> {
             });
         self.block(Some(index))?.change(&mut self.edits, &changes);
 
-        let (section, line_break) = (&self.sections[index], self.edits.line_break);
+        let section = &self.sections[index];
+        let line_break = self.edits.line_break;
         match stored {
             Some(stored) if section.body().is_empty() && !stored.is_empty() => {
                 self.edits.insert(
@@ -230,7 +234,8 @@ impl<'t> Archive<'t> {
             self.collisions
                 .scan(&format!("\n\n{}", section.body().replace(self.edits.line_break, "\n")));
         }
-        let (old, new) = (self.delimiter().len() - 1, self.collisions.delimiter());
+        let old = self.delimiter().len() - 1;
+        let new = self.collisions.delimiter();
         self.spans.iter().for_each(|span| self.edits.replace(span.start..span.start + old, &new));
         self.block(None)?
             .change(&mut self.edits, &[Change::line("delimiter", Some(format!("\"{new}\"")))]);
@@ -239,8 +244,9 @@ impl<'t> Archive<'t> {
 
     /// The text with one space before each name, and no more blank lines than the content needs.
     pub fn lay_out(mut self) -> String {
-        let (text, line_break, delimiter) =
-            (self.edits.text, self.edits.line_break, self.delimiter());
+        let text = self.edits.text;
+        let line_break = self.edits.line_break;
+        let delimiter = self.delimiter();
         for (index, (section, span)) in self.sections.iter().zip(&self.spans).enumerate() {
             let rest = &text[section.name_span.end..];
             let end = text.len() - rest.trim_start_matches(BLANKS).len();

@@ -80,7 +80,8 @@ pub struct BlockEdit<'t> {
 impl<'t> BlockEdit<'t> {
     /// The block under the line whose last word ends at `line_end`.
     pub fn new(edits: &Edits<'t>, line_end: usize, limits: &Limits) -> Result<Self> {
-        let (text, start) = (edits.text, edits.next_line(line_end));
+        let text = edits.text;
+        let start = edits.next_line(line_end);
         let block = Lines { text, pos: start, line_break: edits.line_break }.block(limits)?;
         let yaml = block.map_or("", |block| block.text);
         let metadata = Metadata::parse(yaml, start, limits, &mut Budget::new(limits, text.len()))?;
@@ -104,7 +105,8 @@ impl<'t> BlockEdit<'t> {
         let has_aliases = yaml.contains('&') && yaml.contains('*');
         let is_anew =
             has_aliases || self.metadata.entries.iter().any(|entry| entry.lines.is_none());
-        let (mut added, mark) = (String::new(), edits.mark());
+        let mut added = String::new();
+        let mark = edits.mark();
         for change in changes {
             match entries
                 .remove(&change.key())

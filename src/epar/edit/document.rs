@@ -122,7 +122,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let from: Vec<_> =
             update::pair(&old_values, &new_values).into_iter().zip(&news).map(same_name).collect();
 
-        let (mut is_kept, mut next) = (vec![false; olds.len()], 0);
+        let mut is_kept = vec![false; olds.len()];
+        let mut next = 0;
         for ((new, from), stays) in news.into_iter().zip(&from).zip(update::staying(&from)) {
             let (content, metadata) = parts(new);
             let Some(from) = from.filter(|_| stays) else {

@@ -75,10 +75,12 @@ impl<'a> Lines<'a> {
         if self.skip_blank_or_end() {
             return Ok(None);
         }
-        let (start, mut after_blank) = (self.pos, false);
+        let start = self.pos;
+        let mut after_blank = false;
         let first_line = Cursor::new(self.text, start);
         let end = loop {
-            let (line_start, line) = (self.pos, self.line());
+            let line_start = self.pos;
+            let line = self.line();
             if is_end(line) {
                 break line_start;
             } else if self.pos - start > limits.metadata() {

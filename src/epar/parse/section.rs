@@ -44,7 +44,8 @@ impl Parser {
         let mut cursor = Cursor::new(text, start + self.preamble().len());
         cursor.skip_blanks();
         let mut lines = Lines { text, pos: cursor.pos, line_break: self.line_break };
-        let (name_start, written) = (lines.pos, lines.line());
+        let name_start = lines.pos;
+        let written = lines.line();
         let name_span = name_start..name_start + written.len();
         let name = name::read(written)
             .and_then(|name| name::check(&name, ErrorKind::Syntax, &self.limits).map(|()| name));

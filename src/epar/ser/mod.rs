@@ -170,22 +170,24 @@ pub struct Directory<'a> {
 }
 
 impl Directory<'_> {
-    /// Makes the writer's path that of the entry called `key`.
-    fn enter(&mut self, key: Key<'_>) {
+    /// Makes the writer's path that of the entry called `key`, and claims it.
+    #[inline]
+    fn enter(&mut self, key: Key<'_>) -> Result<()> {
         let path = &mut self.writer.path;
         path.truncate(self.path_len);
         if self.path_len > 0 {
             path.push('/');
         }
         path.push_str(key.as_str());
+        self.keys.claim(key, path, b'/')
     }
 
     fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
-        self.enter(key);
+        self.enter(key)?;
         let writer = &mut *self.writer;
         name::check_parts(&writer.path, key.as_str(), ErrorKind::Unsupported)?;
         name::check_depth(&writer.path, &writer.limits)?;
-        self.keys.claim(key, &writer.path, b'/')?;
+
         writer.has_slashed_keys |= scan::contains(key.as_str(), [b'/']);
         Ok(Path { writer, key: Some(key), yaml: String::new() })
     }
@@ -198,8 +200,7 @@ impl Record for Directory<'_> {
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.enter(Key::Field(name));
-        self.keys.claim(Key::Field(name), &self.writer.path, b'/')
+        self.enter(Key::Field(name))
     }
 
     fn end(self) -> Result<()> {

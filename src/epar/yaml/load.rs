@@ -74,7 +74,8 @@ fn explain(error: &serde_yaml::Error, text: &str) -> Error {
 }
 
 fn second_document(text: &str) -> Span {
-    let (mut cursor, mut has_first) = (Cursor::new(text, 0), false);
+    let mut cursor = Cursor::new(text, 0);
+    let mut has_first = false;
     while !cursor.at_end() {
         let line = cursor.line();
         if has_first && line.split([' ', '\t']).next() == Some("---") {

@@ -64,7 +64,8 @@ impl<'de> Eva<'_, 'de> {
     /// Refuses rows that are not the keys of `target`, which would leave it all defaults. Keys
     /// below the name that are only misspelled are ignored as any others are.
     fn check_keys(&self, target: Target) -> Result<()> {
-        let (mut ahead, mut keys) = (self.parser.fork(), Vec::new());
+        let mut ahead = self.parser.fork();
+        let mut keys = Vec::new();
         while ahead.in_row() && !target.fields.is_empty() {
             let key = ahead.cell()?.text;
             if target.fields.contains(&&*key) {

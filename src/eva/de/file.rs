@@ -54,16 +54,33 @@ struct Units<'a, 'de> {
     seen: Seen<'de>,
     /// The evas of `##`, once it has ended.
     flat: Seen<'de>,
-    in_flat: bool,
-    /// The current entry, unless that is an eva.
-    unit: Option<UnitLine<'de>>,
-    /// Whether that is `##`, of which its value's type is to say whether it is one entry or many.
-    is_undecided: bool,
+    at: At<'de>,
     /// Whether all entries have one type.
     is_map: bool,
     /// What the last unit was read as, if that was said.
     wanted: Option<Target>,
     detour: Detour<'de>,
+}
+
+/// Where the entries have come to.
+enum At<'de> {
+    /// Before the next unit.
+    Between,
+    /// Among the evas of `##`, each of which is an entry.
+    Evas,
+    /// At a unit that is one entry.
+    Unit(UnitLine<'de>),
+    /// At `##`, of which its value's type is to say whether it is one entry or many.
+    Undecided(UnitLine<'de>),
+}
+
+impl<'de> At<'de> {
+    fn unit(&self) -> Option<&UnitLine<'de>> {
+        match self {
+            Self::Unit(line) | Self::Undecided(line) => Some(line),
+            Self::Between | Self::Evas => None,
+        }
+    }
 }
 
 /// A map that asks for a key before its value cannot say what `##` is. Another unit can, so that
@@ -85,9 +102,7 @@ impl<'a, 'de> Units<'a, 'de> {
             evas: Evas::new(parser, target),
             seen: Seen::default(),
             flat: Seen::default(),
-            in_flat: false,
-            unit: None,
-            is_undecided: false,
+            at: At::Between,
             is_map,
             wanted: None,
             detour: Detour::None,
@@ -99,7 +114,8 @@ impl<'a, 'de> Units<'a, 'de> {
         if matches!(self.detour, Detour::Done) {
             return Ok(None);
         }
-        let (parser, fields) = (&mut *self.evas.parser, self.evas.target.fields);
+        let parser = &mut *self.evas.parser;
+        let fields = self.evas.target.fields;
         if !fields.is_empty() {
             lost::check_next_unit_of(parser, fields, self.wanted.map_or(&[], |last| last.fields))?;
         }
@@ -116,6 +132,26 @@ impl<'a, 'de> Units<'a, 'de> {
         Ok(Some(line))
     }
 
+    /// Decides what the unit at `line` gives. With `together`, a key and its value are asked for at once.
+    fn enter(&mut self, line: UnitLine<'de>, together: bool) -> Result<At<'de>> {
+        let may_splice =
+            line.name.text.is_empty() && !line.is_marked && !self.evas.target.fields.contains(&"");
+        if !may_splice {
+            return Ok(At::Unit(line));
+        }
+        if !self.is_map {
+            return Ok(At::Evas);
+        }
+        if together {
+            let has_eva = self.evas.parser.fork().next_eva(&mut Seen::default())?.is_some();
+            return Ok(if has_eva { At::Undecided(line) } else { At::Unit(line) });
+        }
+        if self.take_detour(&line)? {
+            return Ok(At::Between);
+        }
+        Ok(if self.wanted.is_some() { At::Unit(line) } else { At::Evas })
+    }
+
     /// Lets `##` wait, if another unit follows it.
     fn take_detour(&mut self, line: &UnitLine<'de>) -> Result<bool> {
         let parser = &mut *self.evas.parser;
@@ -128,7 +164,7 @@ impl<'a, 'de> Units<'a, 'de> {
     }
 
     fn name(&self) -> Option<&Name<'de>> {
-        self.unit.as_ref().map(|line| &line.name).or(self.evas.current.as_ref())
+        self.at.unit().map(|line| &line.name).or(self.evas.current.as_ref())
     }
 
     fn check_unique(&self, others: &Seen<'de>) -> Result<Next> {
@@ -157,35 +193,25 @@ impl<'a, 'de> Units<'a, 'de> {
 
 impl<'de> Entries<'de> for Units<'_, 'de> {
     fn advance(&mut self, together: bool) -> Result<Next> {
-        if let Some(line) = self.unit.take() {
+        if let Some(line) = self.at.unit() {
             // Its value may not have been read.
-            Unit { parser: self.evas.parser, line: &line, wanted: &mut None }.skip()?;
+            Unit { parser: self.evas.parser, line, wanted: &mut None }.skip()?;
+            self.at = At::Between;
         }
         loop {
-            if self.in_flat {
+            if let At::Evas = self.at {
                 if self.evas.advance(together)? == Next::Key {
                     return self.check_unique(&self.seen);
                 }
-                self.in_flat = false;
+                self.at = At::Between;
                 self.flat = std::mem::take(&mut self.evas.seen);
             }
             let Some(line) = self.next_unit()? else { return Ok(Next::End) };
-            let may_splice = line.name.text.is_empty()
-                && !line.is_marked
-                && !self.evas.target.fields.contains(&"");
-            if may_splice && self.is_map && !together && self.take_detour(&line)? {
-                continue;
-            }
-            let has_eva = || self.evas.parser.fork().next_eva(&mut Seen::default());
-            self.is_undecided = may_splice && self.is_map && together && has_eva()?.is_some();
-            self.in_flat = may_splice && !(self.is_map && (together || self.wanted.is_some()));
-            if !self.in_flat {
-                self.unit = Some(line);
-                return if self.is_undecided {
-                    Ok(Next::Value)
-                } else {
-                    self.check_unique(&self.flat)
-                };
+            self.at = self.enter(line, together)?;
+            match self.at {
+                At::Unit(_) => return self.check_unique(&self.flat),
+                At::Undecided(_) => return Ok(Next::Value),
+                At::Between | At::Evas => {}
             }
         }
     }
@@ -199,15 +225,14 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let value = match &self.unit {
-            _ if self.is_undecided => erased::read(seed, Flat(self)),
-            Some(line) => {
+        let value = match &self.at {
+            At::Undecided(_) => erased::read(seed, Flat(self)),
+            At::Unit(line) => {
                 self.wanted = None;
                 seed.read(Unit { parser: self.evas.parser, line, wanted: &mut self.wanted })
             }
-            None => return self.evas.value(seed),
+            At::Between | At::Evas => return self.evas.value(seed),
         };
-        self.is_undecided = false;
         value.map_err(|error| error.at(self.key_span()))
     }
 
@@ -242,8 +267,7 @@ struct Flat<'u, 'a, 'de>(&'u mut Units<'a, 'de>);
 
 impl<'de> Flat<'_, '_, 'de> {
     fn first_eva<T>(self, read: impl FnOnce(Eva<'_, 'de>) -> Result<T>) -> Result<T> {
-        self.0.unit = None;
-        self.0.in_flat = true;
+        self.0.at = At::Evas;
         self.0.advance(true)?;
         read(self.0.evas.eva())
     }
@@ -254,8 +278,8 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Flat(self.0))?;
-        let Units { unit, evas, .. } = self.0;
-        let span = match unit {
+        let Units { at, evas, .. } = self.0;
+        let span = match at.unit() {
             Some(line) => evas.parser.span_to_here(line.name.span.start),
             None => evas.eva().span()?,
         };
@@ -280,8 +304,8 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let Units { unit, evas, wanted, .. } = self.0;
-        let line = unit.as_ref().ok_or_else(Error::read_twice)?;
+        let Units { at, evas, wanted, .. } = self.0;
+        let line = at.unit().ok_or_else(Error::read_twice)?;
         Unit { parser: evas.parser, line, wanted }.record(target, visitor)
     }
 }

@@ -30,8 +30,8 @@ impl<N: AsRef<str>> Header<N> {
     where
         N: Column<'de>,
     {
-        let (mut header, mut seen) =
-            (Self { names: Vec::new(), starts: Vec::new() }, Seen::default());
+        let mut header = Self { names: Vec::new(), starts: Vec::new() };
+        let mut seen = Seen::default();
         let line = parser.cursor.line_span();
         while !parser.at_row_end() {
             let start = parser.cursor.pos;

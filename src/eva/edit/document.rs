@@ -28,9 +28,11 @@ impl Reading for Whole<'_> {
 
     fn places(&self, text: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
         let mut parser = Parser::start(text, &self.options.common.limits)?.lenient();
-        let (mut units, mut seen) = (Vec::new(), Seen::default());
+        let mut units = Vec::new();
+        let mut seen = Seen::default();
         while let Some(unit) = parser.next_unit(&mut seen)? {
-            let (mut evas, mut seen) = (Vec::new(), Seen::default());
+            let mut evas = Vec::new();
+            let mut seen = Seen::default();
             while let Some(eva) = parser.next_eva(&mut seen)? {
                 let rows = rows(&mut parser)?;
                 let span = eva.span.start..rows.last().map_or(eva.span.end, |last| last.span.end);

@@ -11,7 +11,8 @@ use crate::{Limits, Result};
 pub fn lay_out(text: &str) -> Result<String> {
     let mut layout = Layout { edits: Edits::new(text), rows: Vec::new(), comments: Vec::new() };
     let mut parser = Parser::start(text, &Limits::new())?.lenient();
-    let (mut in_unit, mut in_eva) = (false, false);
+    let mut in_unit = false;
+    let mut in_eva = false;
     loop {
         let line = parser.line()?;
         let cursor = parser.cursor;

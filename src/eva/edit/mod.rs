@@ -217,7 +217,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         if let Some(header) = self.header(at) {
             return self.change_table(at, header);
         }
-        let (span, level) = (at.place.span.clone(), self.level(at));
+        let span = at.place.span.clone();
+        let level = self.level(at);
         let parser = self.parser(span.start);
         let is_cell = matches!(at.place.form, Form::Single(_) | Form::Null)
             && !matches!(level, Level::File | Level::Unit)

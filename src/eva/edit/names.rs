@@ -64,7 +64,8 @@ impl<'t> Editor<'t> {
         is_removed: impl Fn(&Line<'t>) -> Option<bool>,
     ) {
         // The marks of a row stand above it, and so above the name on whose line it is.
-        let (mut is_inside, mut row_marks) = (false, Vec::new());
+        let mut is_inside = false;
+        let mut row_marks = Vec::new();
         for (line, start) in lines {
             is_inside = is_removed(&line).unwrap_or(is_inside);
             let own = match line {
@@ -287,7 +288,8 @@ impl<'t> Editor<'t> {
         write::check_unit_name(name)?;
         let mut line = String::new();
         write::unit_line(&mut line, name, is_marked);
-        let (mut lines, indent) = (self.edits.indented(&line, ""), self.eva_indent());
+        let mut lines = self.edits.indented(&line, "");
+        let indent = self.eva_indent();
         for (eva, value) in evas {
             lines += &self.spell_eva(name, eva, &value, indent)?;
         }

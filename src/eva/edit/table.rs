@@ -42,9 +42,12 @@ impl Editor<'_> {
                 .first()
                 .is_none_or(|row| row.parts.iter().any(|cell| cell.is_untyped));
 
-        let (mut items, mut new_rows, mut has_blanks) = (Vec::new(), HashMap::default(), false);
+        let mut items = Vec::new();
+        let mut new_rows = HashMap::default();
+        let mut has_blanks = false;
         for (index, &(row, from)) in table.rows.iter().enumerate() {
-            let (changes, mark) = (table.changes(row, from), self.edits.mark());
+            let changes = table.changes(row, from);
+            let mark = self.edits.mark();
             let start =
                 from.map(|from| at.place.parts[from].span.start).filter(|_| !changes.is_empty());
             let (spans, mut texts) =

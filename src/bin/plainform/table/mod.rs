@@ -45,7 +45,8 @@ pub fn convert(
     arguments: &Convert,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
-    let (file, wanted) = (source.open()?, name.as_deref());
+    let file = source.open()?;
+    let wanted = name.as_deref();
     let native = match source.format {
         Format::Eva | Format::Ddf => Native::find(source, &file, wanted, to == Format::Ddf)?,
         _ => None,

@@ -75,7 +75,8 @@ impl<'a> Native<'a> {
             return Ok(Some(native));
         }
 
-        let (mut kinds, mut row) = (vec![Kind::Missing; native.table.columns().len()], Row::new());
+        let mut kinds = vec![Kind::Missing; native.table.columns().len()];
+        let mut row = Row::new();
         while native.next(&mut row)? {
             kinds.iter_mut().zip(row.iter()).for_each(|(known, (kind, text))| {
                 *known = join(*known, cells::fitting(kind, text))

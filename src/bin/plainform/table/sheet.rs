@@ -28,8 +28,8 @@ struct Records<'a> {
 impl<'a> Records<'a> {
     /// The first lines of `file`, and the rest.
     fn start(source: &Source<'_>, file: &File) -> io::Result<(Vec<u8>, Text)> {
-        let (mut text, mut sample) =
-            (Decoded::new(Progress::new(file)?, source.reading.encoding)?, Vec::new());
+        let mut text = Decoded::new(Progress::new(file)?, source.reading.encoding)?;
+        let mut sample = Vec::new();
         // A fault in the encoding shows again, with its line, when the rows are read.
         let _ = (&mut text)
             .take(256 << 10)
@@ -71,8 +71,8 @@ impl<'a> Records<'a> {
 
     fn line(&self) -> usize {
         // The reader has passed an LF, but not yet that of a CRLF.
-        let (start, end) =
-            (self.record.position().map_or(1, csv::Position::line), self.reader.position().line());
+        let start = self.record.position().map_or(1, csv::Position::line);
+        let end = self.reader.position().line();
         (self.skipped + start.max(end - 1 - self.record.as_slice().matches('\n').count() as u64))
             as usize
     }
@@ -222,7 +222,8 @@ fn survey(
     if !has_no_header && records.next()? {
         headings = records.record.iter().map(|heading| heading.trim().to_owned()).collect();
     }
-    let (mut tallies, mut open_quote) = (vec![Tally::default(); headings.len()], None);
+    let mut tallies = vec![Tally::default(); headings.len()];
+    let mut open_quote = None;
     while records.next()? {
         if has_no_header && records.record.len() > tallies.len() {
             tallies.resize(records.record.len(), Tally::default());

@@ -119,7 +119,8 @@ fn delimiter(sample: &str, skip: u64) -> Result<u8, String> {
         .skip(header(&rows) + 1)
         .flat_map(|row| &row.cells)
         .any(|cell| cell.contains(',') && !is_number(cell));
-    let (by_comma, by_other) = (usual_width(&comma).1, usual_width(&rows).1);
+    let by_comma = usual_width(&comma).1;
+    let by_other = usual_width(&rows).1;
     if by_other == 0
         || (has_loose_commas && by_comma > by_other)
         || 2 * split(&rows) < split(&comma)

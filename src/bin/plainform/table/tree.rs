@@ -159,7 +159,8 @@ impl Columns {
 
 impl TreeRows {
     pub fn new(source: &Source<'_>, found: Found) -> Result<Self, Problem> {
-        let (mut columns, mut rows) = (Columns::default(), Vec::new());
+        let mut columns = Columns::default();
+        let mut rows = Vec::new();
         for (index, row) in found.rows.iter().enumerate() {
             let path = |name| format!("{}[{index}].{name}", crate::path::show(&found.path));
             let mut cells = Cells::new();

@@ -34,7 +34,8 @@ pub fn all(
     arguments: &Convert,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
-    let (table, output) = (rows.table().clone(), Output::open(arguments.output.as_deref())?);
+    let table = rows.table().clone();
+    let output = Output::open(arguments.output.as_deref())?;
     let mut out = output.writer();
     let mut job = Job { source, rows, to, reporter, output: &output };
     let written = match to {
@@ -137,8 +138,9 @@ impl Job<'_, '_> {
         let mut writer = csv::WriterBuilder::new()
             .delimiter(sheet.delimiter.filter(|_| is_ours).unwrap_or(usual))
             .from_writer(out);
-        let (mut record, mut formulas, width) =
-            (csv::ByteRecord::new(), (0_u64, String::new()), table.columns().len());
+        let mut record = csv::ByteRecord::new();
+        let mut formulas = (0_u64, String::new());
+        let width = table.columns().len();
         let mut write = |row: &Row| {
             record.clear();
             for (kind, text) in row.iter() {
@@ -179,14 +181,14 @@ impl Job<'_, '_> {
     fn json(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
         let is_list = self.to == Format::Json;
         let key = |(index, column): (usize, &Column)| {
-            let (comma, name) = (
-                if index == 0 { "{" } else { "," },
-                serde_json::Value::from(cells::heading(column)),
-            );
+            let comma = if index == 0 { "{" } else { "," };
+            let name = serde_json::Value::from(cells::heading(column));
             if is_list { format!("{comma}\n    {name}: ") } else { format!("{comma}{name}:") }
         };
         let keys: Vec<String> = table.columns().iter().enumerate().map(key).collect();
-        let (mut line, mut is_first, mut has_non_finite) = (Vec::new(), true, false);
+        let mut line = Vec::new();
+        let mut is_first = true;
+        let mut has_non_finite = false;
         self.each(|row| {
             line.clear();
             line.extend_from_slice(if !is_list {
@@ -230,7 +232,8 @@ impl Job<'_, '_> {
 
     /// Gathers the rows for a format that is written whole.
     fn tree(&mut self, table: &Table, is_named: bool, out: &mut dyn Write) -> Result<(), Failure> {
-        let (mut rows, mut respelled) = (Vec::new(), None);
+        let mut rows = Vec::new();
+        let mut respelled = None;
         self.each(|row| {
             let cells =
                 row.iter().zip(table.columns()).filter(|((kind, _), _)| *kind != Kind::Missing);

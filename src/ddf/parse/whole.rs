@@ -1,0 +1,95 @@
+//! The outline of a whole text, which jumps over the rows of its blocks.
+
+use memchr::{memchr_iter, memrchr2};
+
+use super::outline::Block;
+use super::{
+    Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_mark, is_torn, next_row, split_row,
+    torn,
+};
+use crate::ddf::Options;
+use crate::error::Place;
+use crate::names::Tree;
+use crate::text::sniff::{self, Format};
+use crate::text::{BLANKS, Cursor};
+use crate::{Error, Result};
+
+impl<'a> Outline<&'a str> {
+    /// The outline of a whole text, and the tree of its names. It does not look at the values of
+    /// matrices and blocks, unless an error makes it search for the first.
+    pub fn of(text: &'a str, options: &Options) -> Result<(Self, Tree)> {
+        sniff::check(text, Format::Ddf)?;
+        let outline =
+            Self::scan(text, options, false).or_else(|_| Self::scan(text, options, true))?;
+        let tree = Tree::new(outline.variables.iter().map(|variable| variable.name), '.').map_err(
+            |(first, second)| {
+                let first = &outline.variables[first];
+                let second = &outline.variables[second];
+                let error = Error::duplicate("variable", second.name)
+                    .at(second.span())
+                    .in_field(second.name);
+                error.first_on(Place::of(text, first.name_start).line, first.span())
+            },
+        )?;
+        Ok((outline, tree))
+    }
+
+    fn scan(text: &'a str, options: &Options, check_values: bool) -> Result<Self> {
+        let mut outline = Self::new(options.common.limits);
+        let mut tokens = Tokens::new(text, Cursor::start(text).pos, options.raw_strings);
+        let last_line = memrchr2(b'\n', b'\r', text.as_bytes()).map_or(0, |at| at + 1);
+        while !tokens.cursor.at_end() {
+            if tokens.cursor.pos == last_line && outline.in_block() && is_torn(&text[last_line..]) {
+                return outline.end(options.open_block).and(Err(torn(last_line..text.len())));
+            }
+            let variables = outline.variables.len();
+            let is_first = outline.is_at_start();
+            let step = outline.line(&mut tokens);
+            let step = step.map_err(|error| {
+                is_first.then(|| sniff::diagnose(text, Format::Ddf)).flatten().unwrap_or(error)
+            })?;
+            if let (Step::Row, Some(block)) = (step, outline.blocks.last_mut()) {
+                let start = tokens.cursor.pos;
+                tokens.cursor.pos = closing_line(text, start).unwrap_or(last_line);
+                block.rows = start..tokens.cursor.pos;
+                if check_values {
+                    outline.check_block(tokens, outline.blocks.len() - 1, |_| ())?;
+                }
+                continue;
+            }
+            if check_values && let Some(variable) = outline.variables.get(variables) {
+                check_inline(tokens, variable)?;
+            }
+            tokens.cursor.skip_line();
+        }
+        outline.end(options.open_block).map(|()| outline)
+    }
+
+    /// Checks a block's rows, and gives the values of `each`.
+    pub fn check_block(
+        &self,
+        tokens: Tokens<'_>,
+        block: usize,
+        mut each: impl FnMut(&[RowValue]),
+    ) -> Result<()> {
+        let Block { columns, rows, .. } = &self.blocks[block];
+        let mut tokens = tokens.at(rows.start);
+        let mut live = columns.len();
+        let mut values = Vec::new();
+        while next_row(&mut tokens, rows.end) {
+            split_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut values)?;
+            each(&values);
+            tokens.cursor.pos = tokens.cursor.line_end();
+        }
+        Ok(())
+    }
+}
+
+/// The start of the line that closes the block whose rows begin at `from`.
+fn closing_line(text: &str, from: usize) -> Option<usize> {
+    memchr_iter(b'#', &text.as_bytes()[from..]).find_map(|at| {
+        let before = text[..from + at].trim_end_matches(BLANKS);
+        (before.ends_with(['\n', '\r']) && is_mark(&text[from + at..], VERTICAL))
+            .then_some(before.len())
+    })
+}

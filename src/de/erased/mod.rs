@@ -1,0 +1,86 @@
+//! The traits of [`super::traits`] behind `dyn`.
+//!
+//! A type that reads an [`Erased`] is compiled once for all of a format's places, and code that is
+//! not generic can stand between it and the format. All but the way to a format's tables goes through
+//! here, and so does all of a second reading.
+
+mod format_side;
+mod type_side;
+
+use std::borrow::Cow;
+
+use serde::de::Expected;
+
+pub use self::format_side::{answer, hide_entries};
+pub use self::type_side::{Erased, Expecting, list, read, record, variant, with_seed};
+use super::{Doubt, Names, Next, Target, Text, Variant, WrittenName};
+use crate::Result;
+use crate::error::Span;
+use crate::number::{Plain, Type};
+
+/// A call of a [`Source`](super::Source)'s method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ask {
+    Any,
+    Mismatch,
+    Skip,
+    SkipRest,
+    Primitive(Type),
+    String,
+    Identifier,
+    Bytes,
+    Unit,
+    List(Option<usize>),
+    Record(Target),
+    Variant(Names),
+}
+
+/// A call of a [`Visitor`](super::Visitor)'s method.
+pub enum Offer<'a, 'de> {
+    Primitive(Plain),
+    Text(Text<'de, 'a>),
+    Bytes(Cow<'de, [u8]>),
+    Unit,
+    Newtype(&'a mut dyn DynSource<'de>),
+    List(&'a mut dyn DynItems<'de>),
+    Entries(&'a mut dyn DynEntries<'de>),
+    Variant(Variant<'de, 'a, &'a mut dyn DynSource<'de>>),
+}
+
+pub trait DynSource<'de> {
+    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()>;
+    fn give_none(&mut self) -> Result<bool>;
+    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
+    fn has_doubt(&self) -> Option<Doubt>;
+}
+
+pub trait Taker<'de>: Expected {
+    fn is_buffer(&self) -> bool;
+    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()>;
+}
+
+pub type DynSeed<'a, 'de> = &'a mut dyn FnMut(&mut dyn DynSource<'de>) -> Result<()>;
+
+pub trait DynItems<'de> {
+    /// Whether there was an item.
+    fn give_next(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool>;
+}
+
+/// [`Entries`](super::Entries), with the methods that describe an entry in one.
+pub trait DynEntries<'de> {
+    fn step(&mut self, together: bool) -> Result<Next>;
+    fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
+    fn current_key(&self) -> Text<'de, '_>;
+    fn current(&self) -> &dyn Entry;
+}
+
+/// What [`Entries`](super::Entries) tell of their current one.
+pub trait Entry {
+    fn span(&self) -> Span;
+    fn plain(&self) -> Option<Plain>;
+    fn name(&self) -> Option<WrittenName>;
+    fn total(&self) -> Option<usize>;
+    fn blank(&self) -> bool;
+    fn passes(&self) -> bool;
+    fn in_path(&self) -> bool;
+}
