@@ -147,7 +147,7 @@ struct Row<'i, 'a, 'de> {
 impl<'de> Items<'de> for Row<'_, '_, 'de> {
     const IS_INLINED: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);

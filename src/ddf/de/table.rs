@@ -79,7 +79,7 @@ impl<N: AsRef<str>> Table<N> {
 
     /// Reads the row at `tokens`, of those up to `end`. `None` if the columns of this table have
     /// ended, and others go on.
-    #[inline(always)]
+    #[inline]
     pub fn read<'de, T>(
         &mut self,
         tokens: &mut Tokens<'de>,
@@ -285,7 +285,7 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
         Fields::new(self.tokens, columns, keys.as_deref().unwrap_or_default(), live)
     }
 
-    #[inline(always)]
+    #[inline]
     fn visit_fields<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         visitor.visit_entries(self.fields()).map_err(|error| self.table.suggest(error, target))
     }
@@ -360,7 +360,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.table.is_matched && self.is_plain() {
             true => self.visit_fields(target, visitor),

@@ -96,7 +96,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         self.tokens.primitive(wanted)
     }
 
-    #[inline(always)]
+    #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         if self.kind == Kind::of(P::TYPE)
             && let Some(value) = self.tokens.prefix()
@@ -106,7 +106,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         P::of(self.primitive(P::TYPE))
     }
 
-    #[inline(always)]
+    #[inline]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind != Kind::String {
             return Err(self.mismatch(&visitor));
@@ -141,7 +141,7 @@ pub struct Field<'a, 'de, N> {
 }
 
 impl<'de, N> Field<'_, 'de, N> {
-    #[inline(always)]
+    #[inline]
     fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
         read(Value { tokens: self.tokens, kind: self.column.kind })
     }
@@ -152,7 +152,7 @@ impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
 
     delegate!(value: mismatch any skip primitive string bytes variant);
 
-    #[inline(always)]
+    #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         self.value(|value| value.direct_primitive())
     }

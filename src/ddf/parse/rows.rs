@@ -19,7 +19,7 @@ pub fn next_row(tokens: &mut Tokens<'_>, end: usize) -> bool {
 }
 
 /// Passes from the end of the value at `start` to the next in its row. `true` after a `;`.
-#[inline(always)]
+#[inline]
 pub fn end_cell(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
     match tokens.cursor.next() {
         Some(&[b' ', next @ b'!'..=0xff]) if next != b';' && next != b',' => tokens.cursor.pos += 1,
@@ -212,7 +212,7 @@ impl<'a, 'de> Cells<'a, 'de> {
     }
 
     /// Moves on from the value at `start`, checking it if nobody has read it. `true` after a `;`.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self, start: usize) -> Result<bool> {
         let cursor = &mut self.tokens.cursor;
         if matches!(self.source, Source::Inline { .. })

@@ -127,7 +127,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads a number or boolean in place, if it is spelled in the common way.
-    #[inline(always)]
+    #[inline]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         ends_word(self.cursor.peek_at(length)).then(|| {
@@ -219,7 +219,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads a string, if it has no backslash.
-    #[inline(always)]
+    #[inline]
     pub fn plain_string(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos + 1;

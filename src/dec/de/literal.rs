@@ -23,7 +23,7 @@ impl<'de> Value<'_, 'de> {
     }
 
     /// Reads a number or a boolean in place, if it is plainly one.
-    #[inline(always)]
+    #[inline]
     fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let mut cursor = self.0.parser.cursor;
         let first = cursor.peek();
@@ -60,7 +60,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
         self.0.skip()
     }
 
-    #[inline(always)]
+    #[inline]
     fn direct_primitive<P: Primitive>(mut self) -> Result<P> {
         self.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }

@@ -27,7 +27,7 @@ fn is_word_byte(byte: u8) -> bool {
 /// The end of the run of ASCII word characters from `end` on.
 ///
 /// Keys and types recur, so the processor predicts this loop, which makes it beat a wider one.
-#[inline(always)]
+#[inline]
 pub fn ascii_end(bytes: &[u8], mut end: usize) -> usize {
     while bytes.get(end).is_some_and(|byte| is_word_byte(*byte)) {
         end += 1;
@@ -46,7 +46,7 @@ pub fn is_word_char(c: char) -> bool {
 }
 
 /// The end of the symbol at `start`, or `start` if none begins there.
-#[inline(always)]
+#[inline]
 pub fn symbol_end(text: &str, start: usize) -> usize {
     let end = ascii_end(text.as_bytes(), start);
     match text.as_bytes().get(end) {
@@ -121,7 +121,7 @@ pub fn classify(text: &str) -> Word {
 }
 
 /// Whether `text` can be a key. Digits can.
-#[inline(always)]
+#[inline]
 pub fn is_symbol(text: &str) -> bool {
     // For a field's name, the compiler works the first test out.
     !text.is_empty() && (text.bytes().all(is_word_byte) || symbol_end(text, 0) == text.len())

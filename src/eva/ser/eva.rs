@@ -137,7 +137,7 @@ enum Form {
 }
 
 impl List for Items<'_> {
-    #[inline(always)]
+    #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
         value.write(Item { writer: self.writer, form: &mut self.form, name_end: self.name_end })?;
         self.count += 1;
@@ -240,7 +240,7 @@ impl<'a> Sink for Item<'a> {
         Ok(Cells::whole_row(self.writer))
     }
 
-    #[inline(always)]
+    #[inline]
     fn record(mut self, kind: RecordKind) -> Result<TableRow<'a>> {
         if self.is_first() {
             self.start_table();
