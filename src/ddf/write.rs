@@ -8,10 +8,15 @@ use crate::{Error, Limits, Result};
 
 pub fn check_name(name: &str, limits: &Limits) -> Result<()> {
     if !is_name(name) {
-        return Err(Error::unsupported(format_args!("{} cannot name a variable", quote(name)))
-            .help("rename it: a name starts with a letter or `_`, and has no blanks or `//`"));
+        return Err(bad_name(name));
     }
     parse::check_parts(name, limits)
+}
+
+#[cold]
+fn bad_name(name: &str) -> Error {
+    Error::unsupported(format_args!("{} cannot name a variable", quote(name)))
+        .help("rename it: a name starts with a letter or `_`, and has no blanks or `//`")
 }
 
 pub fn check_header(text: &str) -> Result<()> {
@@ -97,14 +102,18 @@ fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
 }
 
 /// Starts an inline variable, up to its value.
+#[inline]
 pub fn open_inline(out: &mut String, kind: Kind, is_matrix: bool, name: &str) {
-    out.push_str(kind.name(is_matrix));
-    out.push(' ');
+    if is_matrix {
+        return out.extend([kind.name(true), " ", name, " ["]);
+    }
+    match kind {
+        Kind::Number => out.push_str("d "),
+        Kind::Bool => out.push_str("b "),
+        Kind::String => out.push_str("s "),
+    }
     out.push_str(name);
     out.push(' ');
-    if is_matrix {
-        out.push('[');
-    }
 }
 
 /// Ends the line of an inline variable.

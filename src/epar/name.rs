@@ -10,20 +10,17 @@ use crate::{Error, ErrorKind, Limits, Result};
 
 /// Checks an unquoted name. A bad one is an error of this `kind`.
 pub fn check(name: &str, kind: ErrorKind, limits: &Limits) -> Result<()> {
-    check_parts(name, name, kind)?;
+    check_parts(name, kind)?;
     check_depth(name, limits)
 }
 
-/// Checks the `parts` that `name` ends in.
-#[inline]
-pub fn check_parts(name: &str, parts: &str, kind: ErrorKind) -> Result<()> {
+pub fn check_parts(name: &str, kind: ErrorKind) -> Result<()> {
     let is_bad = |part: &[u8]| matches!(part, b"" | b"." | b"..");
-
-    let is_plain = !parts.is_empty() && !scan::contains(parts, [b'/', b'.']);
-    if !is_plain && parts.as_bytes().split(|byte| *byte == b'/').any(is_bad) {
-        return Err(bad_part(name, kind));
+    if name.as_bytes().split(|byte| *byte == b'/').any(is_bad) {
+        Err(bad_part(name, kind))
+    } else {
+        Ok(())
     }
-    Ok(())
 }
 
 #[cold]
@@ -75,8 +72,9 @@ pub fn read(text: &str) -> Result<Cow<'_, str>> {
 }
 
 /// Appends `name`, in quotes if it needs them.
+#[inline]
 pub fn write(out: &mut String, name: &str) {
-    let is_plain = scan::is_graphic(name, []) || !name.contains(|c| c == ' ' || is_unprintable(c));
+    let is_plain = scan::is_graphic(name, []) || !has_odd_character(name);
     if is_plain && !name.starts_with('"') { out.push_str(name) } else { write_quoted(out, name) }
 }
 
@@ -90,6 +88,11 @@ pub fn write_quoted(out: &mut String, name: &str) {
         }
     }
     out.push('"');
+}
+
+#[inline(never)]
+fn has_odd_character(name: &str) -> bool {
+    name.contains(|c| c == ' ' || is_unprintable(c))
 }
 
 fn is_unprintable(c: char) -> bool {

@@ -101,7 +101,7 @@ impl File<'_> {
 }
 
 /// Appends the line that starts a section, and gives the offset of its delimiter's end.
-#[inline]
+#[inline(always)]
 fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
     out.push('\n');
     out.push_str(delimiter);

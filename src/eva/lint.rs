@@ -8,6 +8,7 @@ use super::parse::{Line, Name, Parser, hides_name, is_reserved_eva, is_reserved_
 use crate::Limits;
 use crate::error::hint::{lookalike, quote};
 use crate::error::{Extra, Findings};
+use crate::text::scan;
 use crate::text::{BLANKS, Cursor};
 
 pub const NO_UNIT: &str = "the file has no unit, so all of its text is skipped; put a line `##` before it, and write a setting as `<name> value`";
@@ -257,7 +258,7 @@ pub fn looks_odd(text: &str) -> bool {
 /// Whether `text` goes on with what starts a comment in other formats.
 fn has_remark(text: &str) -> bool {
     let mut words = text.split(BLANKS).skip(1);
-    words.any(|word| ["#", "//", "#!", "<!"].contains(&word))
+    scan::contains(text, *b" \t") && words.any(|word| ["#", "//", "#!", "<!"].contains(&word))
 }
 
 /// Whether `line` is a comment in other formats.

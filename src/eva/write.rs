@@ -9,29 +9,24 @@ use crate::text::{Cursor, scan};
 use crate::{Error, Limits, Result};
 
 pub fn check_unit_name(name: &str) -> Result<()> {
-    check_name(
-        name,
-        "a unit",
-        name.contains('#') || is_reserved_unit(name),
-        "hold `#` or start with `*`, `'` or `!`",
-    )
-}
-
-pub fn check_eva_name(name: &str) -> Result<()> {
-    check_name(
-        name,
-        "an eva",
-        scan::contains(name, [b'>']) || is_reserved_eva(name),
-        "hold `>` or start with `*` or `!`",
-    )
-}
-
-fn check_name(name: &str, what: &str, is_bad: bool, rule: &str) -> Result<()> {
-    if is_bad || scan::contains(name, [b'\n', b'\r']) {
-        return Err(Error::unsupported(format_args!("{} cannot name {what}", quote(name)))
-            .help(format_args!("rename it: a name is one line, and does not {rule}")));
+    if scan::contains(name, *b"#\n\r") || is_reserved_unit(name) {
+        return Err(bad_name(name, "a unit", "hold `#` or start with `*`, `'` or `!`"));
     }
     Ok(())
+}
+
+#[inline]
+pub fn check_eva_name(name: &str) -> Result<()> {
+    if scan::contains(name, *b">\n\r") || is_reserved_eva(name) {
+        return Err(bad_name(name, "an eva", "hold `>` or start with `*` or `!`"));
+    }
+    Ok(())
+}
+
+#[cold]
+fn bad_name(name: &str, what: &str, rule: &str) -> Error {
+    Error::unsupported(format_args!("{} cannot name {what}", quote(name)))
+        .help(format_args!("rename it: a name is one line, and does not {rule}"))
 }
 
 pub fn check_cell(text: &str) -> Result<()> {

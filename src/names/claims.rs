@@ -61,6 +61,7 @@ pub struct Siblings {
 
 impl Siblings {
     /// Claims `key`, which is the end of `name`.
+    #[inline]
     pub fn claim(&mut self, key: Key<'_>, name: &str, separator: u8) -> Result<()> {
         if let (Key::Field(field), None) = (key, &self.claims)
             && !scan::contains(field, [separator])
@@ -71,6 +72,10 @@ impl Siblings {
                 Err(Error::duplicate("name", name))
             };
         }
+        self.claim_parts(key, name, separator)
+    }
+
+    fn claim_parts(&mut self, key: Key<'_>, name: &str, separator: u8) -> Result<()> {
         let start = &name[..name.len() - key.as_str().len()];
         let separator = char::from(separator);
         let claims = self.claims.get_or_insert_default();

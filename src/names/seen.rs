@@ -9,27 +9,50 @@ use foldhash::HashSet;
 #[derive(Clone, Debug)]
 pub struct Seen<N> {
     few: Vec<N>,
+    /// The [`bit`] of each name. A new one mostly shows as such by this alone.
+    bits: u64,
     more: Option<HashSet<N>>,
 }
 
 const FEW: usize = 16;
 
+#[inline]
+fn bit(name: &str) -> u64 {
+    let bytes = name.as_bytes();
+    let ends = bytes.first().zip(bytes.last()).map_or(0, |(first, last)| first ^ last << 1);
+    1 << ((bytes.len() + usize::from(ends)) % 64)
+}
+
 impl<N> Default for Seen<N> {
     fn default() -> Self {
-        Self { few: Vec::new(), more: None }
+        Self { few: Vec::new(), bits: 0, more: None }
     }
 }
 
 impl<N: Borrow<str> + Eq + Hash> Seen<N> {
     /// Adds `name`, and tells whether it is new.
+    #[inline]
     pub fn insert(&mut self, name: N) -> bool {
+        let bit = bit(name.borrow());
+        let is_surely_new = self.bits & bit == 0;
+        self.bits |= bit;
+        if is_surely_new && self.few.len() < self.few.capacity().min(FEW) {
+            self.few.push(name);
+            return true;
+        }
+        self.insert_slowly(name)
+    }
+
+    fn insert_slowly(&mut self, name: N) -> bool {
         if self.is_among_few(name.borrow()) {
             return false;
         }
         if self.few.len() == FEW {
             return self.more.get_or_insert_default().insert(name);
         }
-        self.few.reserve_exact(FEW - self.few.len());
+        if self.few.is_empty() {
+            self.few = Vec::with_capacity(FEW);
+        }
         self.few.push(name);
         true
     }

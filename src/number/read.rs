@@ -46,7 +46,7 @@ macro_rules! integers {
                 if let Plain::$plain(value) = plain { value.try_into().ok() } else { None }
             }
 
-            #[inline]
+            #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
                 let (value, end) = decimal::integer(bytes)?;
                 Some((value.try_into().ok()?, end))
@@ -89,7 +89,7 @@ macro_rules! floats {
                 if let Plain::$plain(value) = plain { Some(value) } else { None }
             }
 
-            #[inline]
+            #[inline(always)]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
                 $prefix(bytes)
             }
@@ -123,7 +123,7 @@ impl Primitive for bool {
         if let Plain::Bool(value) = plain { Some(value) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
         // Which of the two it is cannot be predicted, so this does not branch on it.
         let word = u64::from_le_bytes(*bytes.first_chunk()?);

@@ -72,6 +72,7 @@ impl Sink for TextSink<'_> {
 pub struct Keys(Seen<Cow<'static, str>>);
 
 impl Keys {
+    #[inline]
     pub fn claim(&mut self, key: Key<'_>) -> Result<()> {
         if self.0.insert(key.to_cow()) {
             Ok(())

@@ -29,7 +29,7 @@ enum Stage {
 
 impl Output {
     pub fn new() -> Self {
-        Self { text: String::with_capacity(512), held: false, stage: Stage::Fresh }
+        Self { text: String::with_capacity(1024), held: false, stage: Stage::Fresh }
     }
 
     /// Starts a root value, and tells whether it is the first.

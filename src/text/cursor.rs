@@ -1,5 +1,7 @@
 //! A position in the text, with the steps that every parser takes.
 
+use memchr::memchr2;
+
 use super::scan;
 use crate::error::Span;
 
@@ -92,7 +94,14 @@ impl<'a> Cursor<'a> {
 
     /// The offset of the next line break, or of the end.
     pub fn line_end(&self) -> usize {
-        scan::find(self.bytes(), self.pos, [b'\n', b'\r'])
+        // Most lines end before `memchr` would have paid off, but a matrix can fill megabytes.
+        let near = self.text.len().min(self.pos + 64);
+        match scan::find(&self.bytes()[..near], self.pos, [b'\n', b'\r']) {
+            end if end < near => end,
+            _ => {
+                memchr2(b'\n', b'\r', &self.bytes()[near..]).map_or(self.text.len(), |at| near + at)
+            }
+        }
     }
 
     /// What is left of this line, without its trailing blanks.

@@ -88,7 +88,7 @@ impl Writer<dyn Write + '_> {
     }
 
     fn open_inline(&mut self, kind: Kind, is_matrix: bool) {
-        if self.written == 0 || self.out.text.ends_with("\n#VERTICAL\n") {
+        if self.pretty && (self.written == 0 || self.out.text.ends_with("\n#VERTICAL\n")) {
             self.blank_line();
         }
         self.written += 1;

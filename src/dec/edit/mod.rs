@@ -64,13 +64,18 @@ struct Editor<'t> {
     thoroughness: Thoroughness,
 }
 
-/// A value under a key, in a map that is written as one with a flattened field is, or is not.
-struct Keyed<'a, T>(&'a str, &'a T, bool);
+/// A map of one entry.
+struct Keyed<'a, T> {
+    key: &'a str,
+    value: &'a T,
+    /// Whether it is written as a struct with a flattened field is.
+    is_flattened: bool,
+}
 
 impl<T: Serialize> Serialize for Keyed<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map((!self.2).then_some(1))?;
-        serde::ser::SerializeMap::serialize_entry(&mut map, &self.0, self.1)?;
+        let mut map = serializer.serialize_map((!self.is_flattened).then_some(1))?;
+        serde::ser::SerializeMap::serialize_entry(&mut map, &self.key, self.value)?;
         serde::ser::SerializeMap::end(map)
     }
 }
@@ -147,7 +152,7 @@ impl<'t> Editor<'t> {
         let names =
             self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
         let options = self.options.clone().struct_names(names);
-        let value = Keyed(key, value, is_flattened);
+        let value = Keyed { key, value, is_flattened };
         let compact = options.to_string(&value)?;
         let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
         let is_tall = |model: &&Declared<'_>| {

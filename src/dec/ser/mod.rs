@@ -125,7 +125,7 @@ impl Writer<dyn Write + '_> {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn start_entry(&mut self) {
         self.before_key = (self.out.text.len(), self.layout);
         self.layout.next(&mut self.out.text, false);

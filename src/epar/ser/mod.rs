@@ -185,10 +185,12 @@ impl Directory<'_> {
     fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
         self.enter(key)?;
         let writer = &mut *self.writer;
-        name::check_parts(&writer.path, key.as_str(), ErrorKind::Unsupported)?;
+        // A key of one part without a dot needs no closer look.
+        if key.as_str().is_empty() || scan::contains(key.as_str(), *b"/.") {
+            name::check_parts(&writer.path, ErrorKind::Unsupported)?;
+            writer.has_slashed_keys |= key.as_str().contains('/');
+        }
         name::check_depth(&writer.path, &writer.limits)?;
-
-        writer.has_slashed_keys |= scan::contains(key.as_str(), [b'/']);
         Ok(Path { writer, key: Some(key), yaml: String::new() })
     }
 }

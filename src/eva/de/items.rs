@@ -74,7 +74,7 @@ impl<N> List<N> {
     }
 
     /// Reads the item at the parser. `None` if the row was a header and no other follows.
-    #[inline]
+    #[inline(always)]
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
@@ -271,7 +271,7 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         Rest::new(self.parser).list(arity, visitor)
     }
 
-    #[inline]
+    #[inline(always)]
     fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         if self.list.header.is_none() {
             self.read_header(target)?;

@@ -62,12 +62,12 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         wanted.read(&self.0.cell()?.text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         self.0.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }
 
-    #[inline]
+    #[inline(always)]
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
             return visitor.visit_text(Text::Borrowed(text));

@@ -43,7 +43,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the next cell, if it is bare.
-    #[inline]
+    #[inline(always)]
     pub fn bare_cell(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos;
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
     }
 
     /// As [`end_cell`](Self::end_cell), and fast for the writer's spelling.
-    #[inline]
+    #[inline(always)]
     fn end_plain_cell(&mut self, end: usize) -> bool {
         match Cursor::new(self.cursor.text, end).next() {
             Some([b',', b' ', b'!'..=0xff]) => {
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a cell as a number or boolean in place, if it is spelled in the common way.
-    #[inline]
+    #[inline(always)]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         self.end_plain_cell(self.cursor.pos + length).then_some(value)

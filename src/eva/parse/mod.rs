@@ -49,7 +49,7 @@ pub fn is_reserved_unit(name: &str) -> bool {
 }
 
 pub fn is_reserved_eva(name: &str) -> bool {
-    name.starts_with(['*', '!'])
+    matches!(name.as_bytes(), [b'*' | b'!', ..])
 }
 
 /// Whether a unit of this name looks like a remark, whatever else its line has.
