@@ -65,7 +65,7 @@ pub fn kind_of(value: Scalar<'_>) -> Kind {
 #[inline(always)]
 pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<()> {
     match (value.text(), value.float()) {
-        (Some(text), _) if scan::contains(text, [b'"', b'\\', b'\n', b'\r']) => {
+        (Some(text), _) if !is_plain(text) => {
             return escaped(out, text, raw_strings);
         }
         (Some(text), _) => {
@@ -79,6 +79,12 @@ pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<(
         _ => value.write(out),
     }
     Ok(())
+}
+
+/// Whether `text` needs no escape.
+#[inline(always)]
+pub fn is_plain(text: &str) -> bool {
+    !scan::contains(text, [b'"', b'\\', b'\n', b'\r'])
 }
 
 fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {

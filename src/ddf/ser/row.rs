@@ -296,11 +296,23 @@ fn write_usual<'v>(writer: Shared<'_>, table: &mut Table, value: impl Usual<'v>)
 
 #[inline(always)]
 fn write_in_place(writer: Shared<'_>, table: &mut Table, value: Scalar<'_>) -> Result<()> {
-    if table.columns.placed > 0 {
-        writer.out.text.push(' ');
-    }
+    let is_first = table.columns.placed == 0;
     table.columns.placed += 1;
-    write::value(&mut writer.out.text, value, writer.options.raw_strings)
+    match value.text() {
+        // The blank and the quote in one piece save a good part of a short string's time.
+        Some(text) if !is_first && write::is_plain(text) => {
+            writer.out.text.push_str(" \"");
+            writer.out.text.push_str(text);
+            writer.out.text.push('"');
+            Ok(())
+        }
+        _ => {
+            if !is_first {
+                writer.out.text.push(' ');
+            }
+            write::value(&mut writer.out.text, value, writer.options.raw_strings)
+        }
+    }
 }
 
 fn no_column(name: &str, is_log: bool) -> Error {
