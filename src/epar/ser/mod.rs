@@ -170,20 +170,25 @@ pub struct Directory<'a> {
 }
 
 impl Directory<'_> {
-    /// Makes the writer's path that of the entry called `key`, and claims it.
+    /// Makes the writer's path that of the entry called `key`.
     #[inline]
-    fn enter(&mut self, key: Key<'_>) -> Result<()> {
+    fn enter(&mut self, key: Key<'_>) {
         let path = &mut self.writer.path;
         path.truncate(self.path_len);
         if self.path_len > 0 {
             path.push('/');
         }
         path.push_str(key.as_str());
-        self.keys.claim(key, path, b'/')
+    }
+
+    /// Claims the path that has been entered. That hashes it once for each part, so check it first.
+    #[inline]
+    fn claim(&mut self, key: Key<'_>) -> Result<()> {
+        self.keys.claim(key, &self.writer.path, b'/')
     }
 
     fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
-        self.enter(key)?;
+        self.enter(key);
         let writer = &mut *self.writer;
         // A key of one part without a dot needs no closer look.
         if key.as_str().is_empty() || scan::contains(key.as_str(), *b"/.") {
@@ -191,7 +196,8 @@ impl Directory<'_> {
             writer.has_slashed_keys |= key.as_str().contains('/');
         }
         name::check_depth(&writer.path, &writer.limits)?;
-        Ok(Path { writer, key: Some(key), yaml: String::new() })
+        self.claim(key)?;
+        Ok(Path { writer: self.writer, key: Some(key), yaml: String::new() })
     }
 }
 
@@ -202,7 +208,8 @@ impl Record for Directory<'_> {
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.enter(Key::Field(name))
+        self.enter(Key::Field(name));
+        self.claim(Key::Field(name))
     }
 
     fn end(self) -> Result<()> {
@@ -213,5 +220,18 @@ impl Record for Directory<'_> {
         let is_empty = self.writer.archive.len() + self.writer.directories.len() == self.written;
         self.writer.directories.push((self.writer.path.clone(), is_empty));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use crate::{ErrorKind, epar};
+
+    #[test]
+    fn a_name_is_checked_before_it_is_claimed() {
+        let files = BTreeMap::from([("a".to_owned(), ""), ("a/".repeat(200) + "b", "")]);
+        assert_eq!(epar::to_string(&files).unwrap_err().kind(), ErrorKind::Limit);
     }
 }
