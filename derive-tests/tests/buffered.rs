@@ -248,3 +248,34 @@ fn nesting_at_the_depth_limit_is_read_again_on_a_small_stack() {
         thread.spawn(read).unwrap().join().unwrap().unwrap();
     }
 }
+
+#[test]
+fn an_unmarked_row_of_one_empty_cell_is_no_none_to_the_buffer() {
+    type Rows = Vec<Option<Vec<String>>>;
+    let text = "##\n<value>\na, b\n,\n";
+    assert_eq!(eva::from_str::<Field<Rows>>(text).unwrap().value[1], None);
+    assert_eq!(
+        eva::from_str::<Flat<Rows>>(text).unwrap().field.value[1],
+        Some(vec![String::new()])
+    );
+}
+
+#[test]
+fn a_variant_in_a_tuple_says_nothing_of_the_other_items() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Outer {
+        Wrap(Inner),
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Inner {
+        Wrap { size: u8 },
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Tags {
+        tags: Vec<String>,
+    }
+
+    let text = "[ value: [ Wrap [ Wrap [ size: 1 ] ] tags [ tags: [] ] ] ]";
+    let read: Flat<(Outer, Tags)> = Dec.read(text).unwrap();
+    assert_eq!(read.field.value, (Outer::Wrap(Inner::Wrap { size: 1 }), Tags { tags: Vec::new() }));
+}

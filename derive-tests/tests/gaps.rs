@@ -77,3 +77,16 @@ fn a_column_of_an_unknown_type_says_how_to_give_it() {
     rows.iter().for_each(|row| writer.write(row).unwrap());
     assert_eq!(ddf::from_slice::<[_; 2]>(&writer.finish().unwrap()).ok(), Some(rows));
 }
+
+#[test]
+fn a_column_that_is_also_a_struct_is_refused_with_its_path() {
+    #[derive(Serialize)]
+    enum Mode {
+        Off,
+        On(bool),
+    }
+
+    let rows = [Field { value: Mode::Off }, Field { value: Mode::On(true) }];
+    assert_eq!(ddf::to_string(&rows).unwrap_err().path(), Some("value"));
+    assert_eq!(ddf::to_string(&Field { value: rows }).unwrap_err().path(), Some("value.value"));
+}

@@ -98,3 +98,21 @@ fn a_comment_may_follow_the_end() {
     let document: Document = archive("a: 1").replace("...", "... # end").parse().unwrap();
     assert_eq!(document.get("a").unwrap().content(), "text\n");
 }
+
+#[test]
+fn a_merge_key_in_metadata_is_data() {
+    let metadata = json!({"<<": {"a": 1, "b": 2}, "a": 3});
+    let files = BTreeMap::from([("a".to_owned(), plainform::epar::File::new("text\n", metadata))]);
+    let text = plainform::epar::to_string(&files).unwrap();
+    assert_eq!(
+        plainform::epar::from_str::<BTreeMap<String, plainform::epar::File<Value>>>(&text).unwrap(),
+        files
+    );
+}
+
+#[test]
+fn a_yaml_end_marker_in_another_line_break_is_not_written_back() {
+    let document: Document = archive("key: 1\r\n...\r").parse().unwrap();
+    let again: Document = document.to_string().parse().unwrap();
+    assert_eq!(again.get("a").unwrap().metadata::<Value>().unwrap(), json!({"key": 1}));
+}

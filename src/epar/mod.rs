@@ -52,7 +52,7 @@ impl Options {
 
     /// Reads a YAML document on its own as metadata is read, in linear time and within the limits.
     ///
-    /// `<<` merges, and a tag gets a warning.
+    /// Unlike there, `<<` merges; and a tag gets a warning.
     ///
     /// # Errors
     /// If the text is not one valid document, does not fit `T`, or exceeds the limits.

@@ -25,6 +25,8 @@ const GAP: &str = "_";
 pub struct Table {
     /// Where the head belongs, until it is written.
     start: Option<usize>,
+    /// Where a row's own keys begin in the names of the columns.
+    key_start: usize,
     pub(super) columns: Columns,
     pub(super) heads: Vec<Head>,
     /// Whether each column has had a value, which settles its type and its description.
@@ -59,7 +61,8 @@ impl Table {
         writer.blank_line();
         writer.written += 1;
         write::open_block(&mut writer.out.text, Some(&writer.name));
-        Self { start: Some(writer.out.text.len()), ..Self::default() }
+        let key_start = if writer.name.is_empty() { 0 } else { writer.name.len() + 1 };
+        Self { start: Some(writer.out.text.len()), key_start, ..Self::default() }
     }
 
     pub fn boxed(writer: Shared<'_>) -> Box<Self> {
@@ -79,7 +82,16 @@ impl Table {
             columns.add(Key::Entry(head.name.get(key_start..).unwrap_or_default()));
         }
         let is_settled = vec![is_whole; heads.len()];
-        Self { columns, heads, is_settled, live, has_rows: true, is_log: true, ..Self::default() }
+        Self {
+            key_start,
+            columns,
+            heads,
+            is_settled,
+            live,
+            has_rows: true,
+            is_log: true,
+            ..Self::default()
+        }
     }
 
     /// Takes note of a record in a row.
@@ -138,7 +150,7 @@ impl Table {
     pub fn pass_on(&mut self, out: &mut String, is_first: bool) -> Result<()> {
         self.fill_gaps(out, false);
         if is_first {
-            check_parents(&self.heads)?;
+            check_parents(&self.heads, self.key_start)?;
             self.write_head(out);
         }
         Ok(())
@@ -259,7 +271,10 @@ impl Table {
         columns.retain(|column| {
             column.gaps.len() < count || (marks_all && !parents.contains(&column.head.name))
         });
-        check_parents(columns.iter().map(|column| &column.head).filter(|_| marks_all))?;
+        check_parents(
+            columns.iter().map(|column| &column.head).filter(|_| marks_all),
+            self.key_start,
+        )?;
         for column in columns.iter_mut().filter(|_| !marks_all) {
             let stand_ins =
                 std::mem::take(&mut column.gaps).len() * (column.head.kind.stand_in().len() + 1);
@@ -284,11 +299,15 @@ fn parents<'a>(heads: impl Iterator<Item = &'a Head>) -> HashSet<String> {
         .collect()
 }
 
-fn check_parents<'a>(heads: impl IntoIterator<Item = &'a Head> + Clone) -> Result<()> {
+fn check_parents<'a>(
+    heads: impl IntoIterator<Item = &'a Head> + Clone,
+    key_start: usize,
+) -> Result<()> {
     let parents = parents(heads.clone().into_iter());
     let Some(head) = heads.into_iter().find(|head| parents.contains(&head.name)) else {
         return Ok(());
     };
     let message = format!("{} is a value in some rows, and a struct in others", quote(&head.name));
-    Err(Error::unsupported(message).help("keep to one type"))
+    let key = head.name.get(key_start..).unwrap_or_default();
+    Err(Error::unsupported(message).help("keep to one type").in_field(key))
 }

@@ -290,6 +290,8 @@ impl<'a, 'de> Search<'a, 'de> {
             if step.role != Role::Field || step.index > 0 || !self.plan.at(outer).tried.is_empty() {
                 continue;
             }
+            // The items of a tuple must not share what is learned of one.
+            self.learn_lists(outer)?;
             if self.expected(outer)? == Some(Want::Variant) {
                 let plan = self.plan.at(outer);
                 *plan = Plan::with(std::mem::take(&mut plan.expected));

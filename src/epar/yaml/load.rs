@@ -46,7 +46,7 @@ pub fn load(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> R
     spelling
         .deserialize(serde_yaml::Deserializer::from_str(text))
         .map_err(|error| explain(&error, text))?;
-    settle_keys(&mut node, start)?;
+    check_keys(&mut node, start)?;
     Ok(node)
 }
 
@@ -87,18 +87,18 @@ fn second_document(text: &str) -> Span {
     0..0
 }
 
-/// Refuses a key that stands twice, and puts the entries that `<<` merges in its place.
-pub fn settle_keys(node: &mut Node, start: usize) -> Result<()> {
+/// Refuses a key that stands twice.
+pub fn check_keys(node: &mut Node, start: usize) -> Result<()> {
     let pairs = match &mut node.yaml {
-        Yaml::List(items) => return items.iter_mut().try_for_each(|item| settle_keys(item, start)),
-        Yaml::Tagged(_, inner) => return settle_keys(inner, start),
+        Yaml::List(items) => return items.iter_mut().try_for_each(|item| check_keys(item, start)),
+        Yaml::Tagged(_, inner) => return check_keys(inner, start),
         Yaml::Map(pairs) => pairs,
         _ => return Ok(()),
     };
     let mut seen = HashSet::default();
     for (key, value) in pairs.iter_mut() {
-        settle_keys(key, start)?;
-        settle_keys(value, start)?;
+        check_keys(key, start)?;
+        check_keys(value, start)?;
         if !seen.insert(key.meaning()) {
             let error =
                 Error::duplicate("key", &key.text().map_or_else(|| key.flow(), str::to_owned));
@@ -106,14 +106,26 @@ pub fn settle_keys(node: &mut Node, start: usize) -> Result<()> {
             return Err(not_yaml(error.message()).at(span));
         }
     }
-    for (key, value) in std::mem::take(pairs) {
+    Ok(())
+}
+
+/// Puts the entries that each `<<` merges in its place.
+pub fn merge_keys(node: &mut Node) {
+    let pairs = match &mut node.yaml {
+        Yaml::List(items) => return items.iter_mut().for_each(merge_keys),
+        Yaml::Tagged(_, inner) => return merge_keys(inner),
+        Yaml::Map(pairs) => pairs,
+        _ => return,
+    };
+    let mut seen: HashSet<String> = pairs.iter().map(|(key, _)| key.meaning()).collect();
+    for (key, mut value) in std::mem::take(pairs) {
+        merge_keys(&mut value);
         match merged(&key, &value) {
             Some(others) => pairs
                 .extend(others.into_iter().filter(|(key, _)| seen.insert(key.meaning())).cloned()),
             None => pairs.push((key, value)),
         }
     }
-    Ok(())
 }
 
 /// The entries that `key` merges, if it is `<<` and has a map or a list of maps.

@@ -73,7 +73,9 @@ impl Metadata {
         let preface = &text[..starts.first().copied().unwrap_or(0)];
         let is_remark =
             |line: &str| line.trim_start().is_empty() || line.trim_start().starts_with('#');
-        if !starts.is_sorted() || !preface.split(guard::BREAKS).all(is_remark) {
+        // Written with LF, such a line would end the block.
+        let has_end = text.split(guard::BREAKS).any(|line| line.starts_with("..."));
+        if has_end || !starts.is_sorted() || !preface.split(guard::BREAKS).all(is_remark) {
             return;
         }
         for (index, entry) in self.entries.iter_mut().enumerate() {
@@ -244,7 +246,7 @@ impl Serialize for Metadata {
 impl<'de> Deserialize<'de> for Metadata {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut node = (&Scale::new(MAX_DEPTH, usize::MAX)).deserialize(deserializer)?;
-        load::settle_keys(&mut node, 0).map_err(|error| D::Error::custom(error.message()))?;
+        load::check_keys(&mut node, 0).map_err(|error| D::Error::custom(error.message()))?;
         Self::from_node(node).ok_or_else(|| D::Error::custom("metadata is an object"))
     }
 }

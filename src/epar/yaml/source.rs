@@ -34,7 +34,8 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
         }
     }
     let start = crate::text::bom_len(text);
-    let node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
+    let mut node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
+    node.iter_mut().for_each(super::load::merge_keys);
     let node = node.map_err(|error| error.shift(start))?;
     let mut findings = Findings::default();
     find_tags(&node, &(0..0), &mut findings);

@@ -23,6 +23,8 @@ pub struct List<N> {
 pub struct Progress {
     shape: Shape,
     has_header: bool,
+    /// Whether the current item has found a header with no row under it. In a stream, rows may follow.
+    is_only_header: bool,
     /// What an item is when it asks for no type.
     untyped: Untyped,
     /// Where the current item begins.
@@ -34,8 +36,7 @@ pub struct Progress {
 enum Shape {
     #[default]
     Empty,
-    /// A header without a row under it, which only shows once an item has asked for one.
-    OnlyHeader,
+
     /// One row, which has more cells.
     WithinRow,
     /// One row, which has ended.
@@ -84,6 +85,7 @@ impl<N> List<N> {
         let item = seed.read(Item { parser, list: self });
         let progress = &mut self.progress;
         let is_whole_row = progress.shape == Shape::Column
+            && !progress.is_only_header
             && parser.at_row_end()
             && parser.cursor.pos > progress.start;
         if is_whole_row && item.is_ok() {
@@ -99,7 +101,7 @@ impl<N> List<N> {
 impl Progress {
     /// Notes where the item that has been read has ended, and tells whether it was one.
     fn end_item(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
-        if self.shape.take_only_header() {
+        if std::mem::take(&mut self.is_only_header) {
             return Ok(false);
         }
         if parser.cursor.pos == self.start {
@@ -124,22 +126,11 @@ impl Progress {
     /// Places the `error` of an item, unless there was no item after all.
     #[cold]
     fn fail(&mut self, parser: &Parser<'_>, error: Error) -> Result<()> {
-        if self.shape.take_only_header() {
+        if std::mem::take(&mut self.is_only_header) {
             Ok(())
         } else {
             Err(error.at(parser.row_span(self.start)))
         }
-    }
-}
-
-impl Shape {
-    /// Whether only a header has been found. In a stream, rows may follow all the same.
-    fn take_only_header(&mut self) -> bool {
-        let is_only_header = *self == Self::OnlyHeader;
-        if is_only_header {
-            *self = Self::Empty;
-        }
-        is_only_header
     }
 }
 
@@ -194,7 +185,7 @@ impl<'de, N: Column<'de>> Item<'_, 'de, N> {
         self.list.header = Some(header.map_err(Error::ends_stream)?);
         self.list.progress.has_header = true;
         if !self.parser.next_row()? {
-            self.list.progress.shape = Shape::OnlyHeader;
+            self.list.progress.is_only_header = true;
             return Err(Error::mismatch("a row", "only a header"));
         }
         self.list.progress.start = self.parser.cursor.pos;
