@@ -154,6 +154,9 @@ pub fn unmarked(format: Format, bytes: &[u8]) {
     let Some(plain) = plain.ok().filter(|plain| plain.value.0 == value) else { return };
     match format.read::<Flattened>(&text) {
         Ok(flattened) => assert_eq!(flattened.field, plain, "{format:?}:\n{text}"),
+        // Only a struct that names its fields hears of one whose values are all missing.
+        Err(error) if error.kind() == ErrorKind::MissingField && text.contains(" // missing: ") => {
+        }
         Err(error) => panic!("{format:?}: {error}\n{plain:?}\n{text}"),
     }
 }

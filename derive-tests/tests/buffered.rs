@@ -279,3 +279,24 @@ fn a_variant_in_a_tuple_says_nothing_of_the_other_items() {
     let read: Flat<(Outer, Tags)> = Dec.read(text).unwrap();
     assert_eq!(read.field.value, (Outer::Wrap(Inner::Wrap { size: 1 }), Tags { tags: Vec::new() }));
 }
+
+#[test]
+fn a_unit_variant_leaves_the_empty_cell_after_it() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(rename_all = "lowercase")]
+    enum Answer {
+        True,
+    }
+
+    let read: Flat<Vec<Option<Answer>>> = eva::from_str("##\n<value> true, true, ,\n").unwrap();
+    assert_eq!(read.field.value, [Some(Answer::True), Some(Answer::True), None]);
+}
+
+#[test]
+fn a_struct_whose_values_are_all_missing_is_missing_to_the_buffer() {
+    type Rows = Vec<Field<Field<Option<u8>>>>;
+    let text = Ddf
+        .file("#VERTICAL\nm<d>\nvalue.value.value\nNaN // missing: value.value.value\n#VERTICAL\n");
+    assert_eq!(Ddf.read::<Field<Rows>>(&text).unwrap().value[0].value.value, None);
+    assert_eq!(Ddf.read::<Flat<Rows>>(&text).unwrap_err().message(), "missing field `value`");
+}

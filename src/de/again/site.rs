@@ -177,7 +177,9 @@ impl<'de> Watched<'_, 'de> {
         if site.watch.is_layer() {
             return self.source.give(doubts::in_layer(self.source.has_doubt(), ask)?, relay);
         }
-        if ask == Ask::Any && reading.is_optional && self.source.give_none()? {
+        // A unit is `None` too, and may have no text of its own: what looks so is then the next value.
+        let may_be_none = reading.is_optional && reading.ask != Some(Ask::Unit);
+        if ask == Ask::Any && may_be_none && self.source.give_none()? {
             return relay.take(Offer::Unit);
         }
         let ask = reading.ask.unwrap_or(ask);
