@@ -300,3 +300,13 @@ fn a_struct_whose_values_are_all_missing_is_missing_to_the_buffer() {
     assert_eq!(Ddf.read::<Field<Rows>>(&text).unwrap().value[0].value.value, None);
     assert_eq!(Ddf.read::<Flat<Rows>>(&text).unwrap_err().message(), "missing field `value`");
 }
+
+#[test]
+fn a_dec_variant_inside_a_tagged_enum_reads_with_and_without_struct_names() {
+    let value = Internal::With { value: Shape::Rect { width: 1 } };
+    for names in [true, false] {
+        let options = plainform::dec::Options::new().struct_names(names);
+        let text = options.to_string(&value).unwrap();
+        assert_eq!(options.from_str::<Internal<Shape>>(&text).unwrap(), value);
+    }
+}

@@ -4,6 +4,7 @@
 //! struct from a key with a slash. Other readers see YAML comments, and defaults spelled out.
 
 use crate::number::{Number, is_json_number, write};
+use crate::text::without_break;
 
 /// After `line-breaks-at-end`: the file is a character or a unit variant, without its last break.
 pub const WORD: &str = " # not part of the value";
@@ -47,13 +48,7 @@ pub fn looks_typed(line: &str) -> bool {
 
 /// The one line of a file, without its break.
 pub fn word(content: &str) -> &str {
-    match content {
-        "\r\n" => "\r",
-        _ => ["\r\n", "\n", "\r"]
-            .iter()
-            .find_map(|line_break| content.strip_suffix(line_break))
-            .unwrap_or(content),
-    }
+    if content == "\r\n" { "\r" } else { without_break(content) }
 }
 
 /// Whether `line` is one of the header's marks.

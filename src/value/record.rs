@@ -106,6 +106,7 @@ impl<'a> Slot<'a> {
         Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, is_set: false }
     }
 
+    #[inline]
     fn open(self, data: Data) -> Open<'a> {
         let Self { recorder, label, is_some, first, .. } = self;
         let index = recorder.tree.nodes.len();
@@ -119,17 +120,7 @@ impl<'a> Slot<'a> {
 
     #[inline]
     fn leaf(self, data: Data) -> Result<()> {
-        let Self { recorder, label, is_some, first, .. } = self;
-        let index = recorder.tree.nodes.len();
-        recorder.tree.nodes.push(Node {
-            data,
-            label: label.wrapping_mul(2) + u32::from(is_some),
-            end: index as u32 + 1,
-        });
-        if first < index {
-            recorder.close(first, index);
-        }
-        Ok(())
+        List::end(self.open(data))
     }
 }
 

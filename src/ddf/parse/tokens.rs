@@ -59,12 +59,8 @@ impl Kind {
     }
 }
 
-#[inline]
-fn ends_word(byte: u8) -> bool {
-    // A table, because the compiler would make a jump of a `match`.
-    const ENDS: [bool; 256] = scan::table(b" \t\n\r,;]?/");
-    ENDS[usize::from(byte)]
-}
+/// The bytes that end a number or a boolean. The compiler would make a jump of a `match`.
+const WORD_ENDS: [bool; 256] = scan::table(b" \t\n\r,;]?/");
 
 /// A cursor that reads values.
 #[derive(Clone, Copy, Debug)]
@@ -120,9 +116,7 @@ impl<'a> Tokens<'a> {
     /// Reads the text of a number or a boolean.
     pub fn word(&mut self) -> &'a str {
         let start = self.cursor.pos;
-        while !ends_word(self.cursor.peek()) {
-            self.cursor.pos += 1;
-        }
+        self.cursor.pos = scan::find_among(self.cursor.bytes(), start, &WORD_ENDS);
         &self.cursor.text[start..self.cursor.pos]
     }
 
@@ -130,7 +124,7 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
-        ends_word(self.cursor.peek_at(length)).then(|| {
+        WORD_ENDS[usize::from(self.cursor.peek_at(length))].then(|| {
             self.cursor.pos += length;
             value
         })

@@ -34,9 +34,9 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
         }
     }
     let start = crate::text::bom_len(text);
-    let mut node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
-    node.iter_mut().for_each(super::load::merge_keys);
-    let node = node.map_err(|error| error.shift(start))?;
+    let node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
+    let mut node = node.map_err(|error| error.shift(start))?;
+    super::load::merge_keys(&mut node);
     let mut findings = Findings::default();
     find_tags(&node, &(0..0), &mut findings);
     Ok((node.read()?, findings.locate(text)))

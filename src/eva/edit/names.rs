@@ -145,9 +145,9 @@ impl<'t> Editor<'t> {
             let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
             let name = added.stead.map_or(added.value.name(), Place::written_key);
             let mut lines = self.spell_eva(unit, name, &added.content(), indent)?;
-            beside.into_iter().for_each(|beside| {
-                self.fit(&mut lines, indent.len() + name.len() + 2, beside, added)
-            });
+            if let Some(beside) = beside {
+                self.fit(&mut lines, indent.len() + name.len() + 2, beside, added);
+            }
             self.edits.insert_lines(at, &lines);
         }
 

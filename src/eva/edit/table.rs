@@ -57,12 +57,10 @@ impl Editor<'_> {
                     if value == defaults.get(&name).copied() || value.is_none() {
                         continue;
                     }
-                    names.push(String::new());
-                    names
-                        .last_mut()
-                        .into_iter()
-                        .try_for_each(|cell| write::cell(cell, &name, name.is_empty()))?;
-                    columns.insert(name.clone(), names.len() - 1);
+                    let mut head = String::new();
+                    write::cell(&mut head, &name, name.is_empty())?;
+                    columns.insert(name.clone(), names.len());
+                    names.push(head);
                 }
                 let column = columns[&name];
                 texts.resize(texts.len().max(column + 1), String::new());
