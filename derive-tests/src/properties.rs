@@ -145,18 +145,11 @@ pub fn unmarked(format: Format, bytes: &[u8]) {
         return;
     }
     let text = crate::plain::without_marks(format, &text);
-    // Without its mark, such a row is `None` only to a type that asks whether it is.
-    if format == Format::Eva && root.has_option_in_tuple() && text.contains("\n,\n") {
-        return;
-    }
     SEED.set(root);
     let plain = format.read::<Field<Seeded>>(&text);
     let Some(plain) = plain.ok().filter(|plain| plain.value.0 == value) else { return };
     match format.read::<Flattened>(&text) {
         Ok(flattened) => assert_eq!(flattened.field, plain, "{format:?}:\n{text}"),
-        // Only a struct that names its fields hears of one whose values are all missing.
-        Err(error) if error.kind() == ErrorKind::MissingField && text.contains(" // missing: ") => {
-        }
         Err(error) => panic!("{format:?}: {error}\n{plain:?}\n{text}"),
     }
 }

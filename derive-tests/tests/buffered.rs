@@ -250,14 +250,71 @@ fn nesting_at_the_depth_limit_is_read_again_on_a_small_stack() {
 }
 
 #[test]
-fn an_unmarked_row_of_one_empty_cell_is_no_none_to_the_buffer() {
-    type Rows = Vec<Option<Vec<String>>>;
-    let text = "##\n<value>\na, b\n,\n";
-    assert_eq!(eva::from_str::<Field<Rows>>(text).unwrap().value[1], None);
-    assert_eq!(
-        eva::from_str::<Flat<Rows>>(text).unwrap().field.value[1],
-        Some(vec![String::new()])
+fn a_row_of_one_empty_cell_is_none_where_the_type_has_that() {
+    let row = |cells: &[&str]| -> Vec<String> { cells.iter().copied().map(text).collect() };
+    for mark in ["", "<! rows>\n"] {
+        let body = |rows| format!("<value>\n{mark}{rows}");
+        assert_reads(Eva, &body("a, b\n,"), vec![Some(row(&["a", "b"])), None]);
+        assert_reads(Eva, &body(",\na, b"), vec![None, Some(row(&["a", "b"]))]);
+        assert_reads(Eva, &body("1, 2\n,\n3, 4"), vec![Some((1, 2)), None, Some((3, 4))]);
+        assert_reads(Eva, &body("a\n,\n, b"), vec![row(&["a"]), row(&[""]), row(&["", "b"])]);
+        assert_reads(Eva, &body("a\n,\nb"), row(&["a", "", "b"]));
+    }
+    assert_reads(Eva, "<value>\n,\nx, y\n1, 2", vec![None, Some(Point { x: 1, y: 2 })]);
+    assert_reads(Eva, "<value>\na, b\n,", json!([["a", "b"], [""]]));
+
+    let mut rows = vec![Some(row(&["a", "b"])); 200];
+    rows.push(None);
+    assert_reads(Eva, &format!("<value>\n{},", "a, b\n".repeat(200)), rows);
+}
+
+#[test]
+fn a_header_may_have_numbers_among_its_names() {
+    #[derive(Clone, Debug, PartialEq, Deserialize)]
+    struct Census {
+        city: String,
+        #[serde(rename = "2020")]
+        people: u32,
+    }
+
+    let oslo = Census { city: text("Oslo"), people: 7 };
+    assert_reads(Eva, "<value>\ncity, 2020\nOslo, 7", vec![oslo.clone()]);
+    assert_reads(
+        Eva,
+        &format!("<value>\n2020, city{}", "\n7, Oslo".repeat(200)),
+        vec![oslo.clone(); 200],
     );
+
+    // A row that names no field is no header, and the buffer gives it by position.
+    let read: Flat<Vec<Census>> = Eva.read("##\n<value>\nOslo, 7\nOslo, 7\n").unwrap();
+    assert_eq!(read.field.value, [oslo.clone(), oslo]);
+}
+
+#[test]
+fn long_tables_without_marks_read_beside_key_rows_and_plain_rows() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Map {
+        origin: Point,
+        users: Vec<User>,
+        labels: Vec<Vec<String>>,
+        notes: Vec<Field<Option<String>>>,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct FlatMap {
+        #[serde(flatten)]
+        map: Map,
+    }
+
+    let users = "admin, ann\n".repeat(200);
+    let notes = "fine\n".repeat(200);
+    for last in ["fine", ",", "7"] {
+        let text = format!(
+            "##\n<origin>\ny, 2\nx, 1\n<users>\nrole, name\n{users}<labels>\nrole, name\n{users}<notes>\nvalue\n{notes}{last}\n"
+        );
+        let plain: Map = Eva.read(&text).unwrap();
+        assert_eq!((plain.users.len(), plain.labels.len(), plain.notes.len()), (200, 201, 201));
+        assert_eq!(Eva.read::<FlatMap>(&text).unwrap().map, plain);
+    }
 }
 
 #[test]
@@ -293,12 +350,33 @@ fn a_unit_variant_leaves_the_empty_cell_after_it() {
 }
 
 #[test]
-fn a_struct_whose_values_are_all_missing_is_missing_to_the_buffer() {
-    type Rows = Vec<Field<Field<Option<u8>>>>;
-    let text = Ddf
-        .file("#VERTICAL\nm<d>\nvalue.value.value\nNaN // missing: value.value.value\n#VERTICAL\n");
-    assert_eq!(Ddf.read::<Field<Rows>>(&text).unwrap().value[0].value.value, None);
-    assert_eq!(Ddf.read::<Flat<Rows>>(&text).unwrap_err().message(), "missing field `value`");
+fn a_struct_in_a_row_may_have_only_missing_values() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Row {
+        time: u8,
+        wind: Field<Field<Option<u8>>>,
+        rain: Option<Field<Option<u8>>>,
+    }
+
+    let row = |time, value| Row { time, wind: Field { value: Field { value } }, rain: None };
+    let rain = Some(Field { value: Some(3) });
+    let rows = vec![Row { rain, ..row(0, Some(1)) }, row(1, None), row(2, Some(2))];
+    let block = "#VERTICAL\nm<d> m<d> m<d>\nvalue.time value.wind.value.value value.rain.value\n\
+                 0 1 3\n\
+                 1 NaN NaN // missing: value.wind.value.value value.rain.value\n\
+                 2 2 NaN // missing: value.rain.value\n#VERTICAL";
+    assert_reads(Ddf, block, rows);
+
+    let block = "#VERTICAL\nm<d>\nvalue.value.value\nNaN // missing: value.value.value\n#VERTICAL";
+    assert_reads(Ddf, block, vec![Field { value: Field { value: None::<u8> } }]);
+    let rows: Field<Vec<Flat<Field<Option<u8>>>>> = Ddf.read(&Ddf.file(block)).unwrap();
+    assert_eq!(rows.value[0].field.value.value, None);
+
+    assert_error(
+        Ddf.read::<Flat<Vec<Field<Field<u8>>>>>(&Ddf.file(block)),
+        5,
+        "value[0].value.value",
+    );
 }
 
 #[test]

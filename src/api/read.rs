@@ -22,7 +22,7 @@ impl Common {
     pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
         &self,
         input: &mut I,
-        first: impl FnOnce(&mut I) -> Result<T>,
+        first: impl Fn(&mut I) -> Result<T>,
     ) -> Result<T> {
         match self.strict {
             true => self.read_with_warnings(input).map(|(value, _)| value),

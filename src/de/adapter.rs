@@ -2,7 +2,7 @@
 
 use serde::de::{Deserializer, Visitor};
 
-use super::{Doubt, Names, Source, Target, Typed, again, spanned};
+use super::{Doubt, Names, Source, Target, Typed, again, erased, spanned};
 use crate::number::Primitive;
 use crate::{Error, Result};
 
@@ -51,8 +51,10 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let visitor = Typed(visitor);
         again::allow();
-        if let Some(doubt) = self.0.doubt() {
-            again::raise(doubt, &visitor)?;
+        if let Some(doubt) = self.0.doubt()
+            && let Some(target) = again::raise(doubt, &visitor)?
+        {
+            return erased::record(self.0, target, visitor);
         }
         self.0.any(visitor)
     }

@@ -157,8 +157,15 @@ pub trait Source<'de>: Sized {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Doubt {
     /// Rows that may be records or keys. A struct would take them by position, header and all.
-    Rows { span: Span, advice: &'static str },
-    /// An empty cell, which is `""` or `None`.
+    Rows {
+        span: Span,
+        /// Whether the value is the first row, and not all of them.
+        is_item: bool,
+        advice: &'static str,
+    },
+    /// A first row of names and numbers, such as `city, 2020`, which may be a header or a record.
+    MixedRow { span: Span },
+    /// An empty cell, which is `""` or `None`, or a row that has no other.
     Blank,
     /// Entries that a struct would nest in another way than a map does.
     Nesting,
@@ -211,6 +218,11 @@ pub trait Entries<'de> {
 
     /// Whether the value is an empty cell, which may stand for a field that is left out.
     fn is_blank(&self) -> bool {
+        false
+    }
+
+    /// After the last entry, moves to the one of this `key`, if that was left out for being blank.
+    fn advance_to_blank(&mut self, _key: &str) -> bool {
         false
     }
 
@@ -339,6 +351,10 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
 
     fn is_blank(&self) -> bool {
         E::is_blank(self)
+    }
+
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        E::advance_to_blank(self, key)
     }
 
     #[inline]

@@ -189,6 +189,10 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         self.entries.step(together)
     }
 
+    fn step_to_blank(&mut self, key: &str) -> bool {
+        self.entries.step_to_blank(key)
+    }
+
     fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         let key = self.entries.current_key().as_str();
         let change = self.old.get(key).copied().zip(self.new.get(key).copied());

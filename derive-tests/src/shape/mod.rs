@@ -47,11 +47,6 @@ impl Type {
         self.has(&|part| matches!(part, Self::Enum(names, _) if names.contains(&name)))
     }
 
-    /// Whether a tuple in it has an `Option` among its items.
-    pub fn has_option_in_tuple(&self) -> bool {
-        self.has(&|part| matches!(part, Self::Tuple(items) if items.iter().any(|item| item.has(&|inner| matches!(inner, Self::Option(_))))))
-    }
-
     fn has(&self, is_wanted: &dyn Fn(&Self) -> bool) -> bool {
         let has = |inner: &Self| inner.has(is_wanted);
         is_wanted(self)

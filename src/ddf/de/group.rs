@@ -36,8 +36,13 @@ impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
 
     fn members<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let walk = self.scope.tree().walk(self.node);
-        let members =
-            Members { scope: self.scope, walk, fields: target.fields, current: self.node };
+        let members = Members {
+            scope: self.scope,
+            parent: self.node,
+            walk,
+            fields: target.fields,
+            current: self.node,
+        };
         visitor.visit_entries(members).map_err(|error| self.explain(error, target))
     }
 
@@ -177,6 +182,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
 /// The names under a node.
 struct Members<'a, S> {
     scope: &'a S,
+    parent: Node,
     walk: Walk<'a>,
     fields: Names,
     current: Node,
@@ -209,8 +215,23 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
                 self.current = node;
                 return Ok(Next::Key);
             }
+            // A struct that hides its fields may need this one.
+            if self.fields.is_empty() {
+                again::allow();
+            }
         }
         Ok(Next::End)
+    }
+
+    #[cold]
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        let scope = self.scope;
+        let mut walk = scope.tree().walk(self.parent);
+        let mut nodes = std::iter::from_fn(|| scope.next(&mut walk));
+        let node = nodes.find(|node| scope.key(&self.walk, *node).as_str() == key);
+        let blank = node.filter(|node| scope.is_missing(*node) && !self.fields.contains(&key));
+        self.current = blank.unwrap_or(self.current);
+        blank.is_some()
     }
 
     #[inline(never)]

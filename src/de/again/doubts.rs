@@ -1,5 +1,8 @@
 //! Settling a [`Doubt`] by asking the type.
 
+use std::mem::discriminant;
+
+use super::answers::Answer;
 use super::blame::within;
 use super::ignored::in_path;
 use super::search::{Exhausted, Outcome, Search};
@@ -14,7 +17,9 @@ use crate::{Error, ErrorKind};
 pub fn error(doubt: Doubt) -> Error {
     let error = |message: &str| Error::new(ErrorKind::InvalidType, message);
     match doubt {
-        Doubt::Rows { span, .. } => error("these rows may be records or keys").at(span),
+        Doubt::Rows { span, .. } | Doubt::MixedRow { span } => {
+            error("these rows may be records or keys").at(span)
+        }
         Doubt::Blank => error("an empty cell may be text or `None`"),
         Doubt::Nesting => error("these names may nest"),
         Doubt::Stray { span, message } => error(message).at(span),
@@ -26,7 +31,7 @@ pub fn in_layer(doubt: Option<Doubt>, ask: Ask) -> crate::Result<Ask> {
     match doubt {
         // The names of a layer are those of a struct's fields.
         None if ask == Ask::Record(Target::MAP) => Ok(Ask::Record(Target::BUFFERED)),
-        None | Some(Doubt::Blank) => Ok(ask),
+        None | Some(Doubt::Blank | Doubt::MixedRow { .. }) => Ok(ask),
         Some(Doubt::Nesting) => Ok(Ask::Record(Target::BUFFERED)),
         Some(doubt @ Doubt::Rows { advice, .. }) => Err(error(doubt).help(advice)),
         Some(doubt @ Doubt::Stray { .. }) => Err(error(doubt)),
@@ -50,7 +55,7 @@ impl Search<'_, '_> {
         self.round += 1;
         let want = expected.first().map(|expected| Want::of(expected));
         let plan = self.plan.at(path);
-        plan.quiet_until = usize::MAX;
+        plan.settled.push(discriminant(doubt));
         plan.expected = expected;
         match (doubt, want) {
             (Doubt::Stray { .. }, None)
@@ -71,11 +76,25 @@ impl Search<'_, '_> {
                     return Ok(Err(in_path(error.help(help), path)));
                 }
             }
-            (Doubt::Rows { .. }, _) => {}
+            (Doubt::MixedRow { .. }, Some(Want::Struct)) => self.settle_mixed_row(path)?,
+            (Doubt::Rows { .. } | Doubt::MixedRow { .. }, _) => {}
             (Doubt::Nesting, _) => self.settle_nesting(path)?,
         }
+        self.keep_answer(path, doubt);
         self.share_in_long_maps(path)?;
         Ok(Ok(()))
+    }
+
+    /// Notes how a `doubt` about rows has been settled, if a first pass can read them so.
+    fn keep_answer(&mut self, path: &[Step], doubt: &Doubt) {
+        let target = match self.plan.at(path).reading.ask {
+            None => None,
+            Some(Ask::Record(target @ (Target::BUFFERED | Target::MAP))) => Some(target),
+            Some(_) => return,
+        };
+        if matches!(doubt, Doubt::Rows { .. } | Doubt::MixedRow { .. }) {
+            self.answers.push(Answer { doubt: doubt.clone(), target });
+        }
     }
 
     /// Whether the struct at `path` would be all defaults, since it ignores each of its entries.
@@ -89,6 +108,19 @@ impl Search<'_, '_> {
             }
         }
         Ok(!entries.is_empty())
+    }
+
+    /// Reads the row at `path` as a header, if the struct has a field that it names.
+    #[cold]
+    fn settle_mixed_row(&mut self, path: &[Step]) -> Result<(), Exhausted> {
+        let before = self.plan.at(path).reading.ask.replace(Ask::Record(Target::BUFFERED));
+        for step in &self.look(path)?.untyped {
+            if !self.ask(&within(path, step))?.is_empty() {
+                return Ok(());
+            }
+        }
+        self.plan.at(path).reading.ask = before;
+        Ok(())
     }
 
     /// Reads the entries at `path` as a struct's, if the type takes one that only that gives.

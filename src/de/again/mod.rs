@@ -5,8 +5,10 @@
 //! pass fails or meets a [`Doubt`], the text is read again under a [`watch`]. That can put a stand-in
 //! in the place of one value, which the type refuses by saying what it expects. [`search`] learns
 //! from such passes how each field wants to be read, and notes that in a [`Plan`]; [`blame`] finds
-//! the value that an error is about; [`ignored`] finds the names that nothing takes.
+//! the value that an error is about; [`ignored`] finds the names that nothing takes; [`answers`]
+//! spare a long table the watch.
 
+mod answers;
 mod blame;
 mod doubts;
 mod ignored;
@@ -22,6 +24,7 @@ use std::io::BufRead;
 
 use serde::Deserialize;
 
+use self::answers::Informed;
 pub use self::plan::Plan;
 pub use self::reader::{Heard, Reader};
 use self::search::Search;
@@ -29,7 +32,7 @@ pub use self::site::{Role, Step};
 pub use self::watch::SAMPLE;
 use self::watch::{Mode, Watch};
 use super::erased::DynSource;
-use super::{De, Doubt, DynSeed, Erased, Visitor};
+use super::{De, Doubt, DynSeed, Erased, Target, Visitor};
 use crate::error::{Findings, Warnings};
 use crate::text::Stream;
 use crate::{Error, Result};
@@ -62,6 +65,8 @@ struct Notes {
     /// Whether a doubt ends the pass, as another can follow.
     can_repeat: bool,
     has_doubt: bool,
+    /// Whether the pass is [`Informed`].
+    has_answers: bool,
     /// Whether a value has had another reading than the one it got.
     has_choice: bool,
     /// The first rows that were given by position, for want of a second pass.
@@ -72,7 +77,7 @@ struct Notes {
 
 thread_local! {
     static NOTES: Cell<Notes> = const {
-        Cell::new(Notes { can_repeat: false, has_doubt: false, has_choice: false, rows: None, start: 0 })
+        Cell::new(Notes { can_repeat: false, has_doubt: false, has_answers: false, has_choice: false, rows: None, start: 0 })
     };
     static HAS_CHOICE: Cell<bool> = const { Cell::new(false) };
 }
@@ -88,21 +93,31 @@ impl Notebook {
         Self { outer: Notes { has_choice: HAS_CHOICE.replace(false), ..outer } }
     }
 
+    fn open_with_answers() -> Self {
+        let notebook = Self::open(true, 0);
+        NOTES.set(Notes { has_answers: true, ..NOTES.get() });
+        notebook
+    }
+
     fn notes(&self) -> Notes {
         Notes { has_choice: HAS_CHOICE.get(), ..NOTES.get() }
     }
 
-    /// Lets `seed` read `input`, unless the `outcome` of the first pass is the last word.
+    /// Lets `seed` read `input`, unless the `outcome` of the first pass is the last word, or that
+    /// pass is to be made again with answers.
     fn settle<'de>(
-        self,
-        mut outcome: Result<()>,
+        &self,
+        outcome: Result<()>,
         input: &mut dyn Input<'de>,
         seed: DynSeed<'_, 'de>,
-    ) -> Result<()> {
-        if self.needs_search(outcome.as_ref().err()) {
-            outcome = Search::new(input, seed, &mut Plan::default()).run(true);
-        }
-        outcome.map_err(|error| error.locate(input.text()))
+    ) -> Result<Option<Informed>> {
+        let mut plan = Plan::default();
+        let answers = match self.needs_search(outcome.as_ref().err()) {
+            true => Search::new(input, seed, &mut plan).run_for_answers(),
+            false => outcome.map(|()| None),
+        };
+        let answers = answers.map_err(|error| error.locate(input.text()))?;
+        Ok(answers.map(|answers| Informed::start(answers, plan)))
     }
 
     /// Whether a pass that ended in this `error`, or in none, is not the last word.
@@ -125,20 +140,26 @@ pub fn allow() {
     HAS_CHOICE.set(true);
 }
 
-/// Ends the first pass, if `visitor` could be misled and a second can follow.
-pub fn raise<'de>(doubt: Doubt, visitor: &impl Visitor<'de>) -> Result<()> {
-    if wants::may_be_misled(&doubt, visitor.is_buffer(), visitor) { note(doubt) } else { Ok(()) }
+/// Ends the first pass, if `visitor` could be misled and a second can follow. Gives what to read
+/// the value as, where an answer says that it is a record.
+pub fn raise<'de>(doubt: Doubt, visitor: &impl Visitor<'de>) -> Result<Option<Target>> {
+    if wants::may_be_misled(&doubt, visitor.is_buffer(), visitor) { note(doubt) } else { Ok(None) }
 }
 
 #[cold]
-fn note(doubt: Doubt) -> Result<()> {
+fn note(doubt: Doubt) -> Result<Option<Target>> {
     let mut notes = NOTES.get();
+    if notes.has_answers
+        && let Some(answer) = answers::find(&doubt)
+    {
+        return Ok(answer.target);
+    }
     notes.has_doubt = true;
-    if let Doubt::Rows { span, advice } = doubt {
+    if let Doubt::Rows { span, advice, .. } = doubt {
         notes.rows.get_or_insert((span.start, span.end, advice));
     }
     NOTES.set(notes);
-    if notes.can_repeat { Err(watch::stop()) } else { Ok(()) }
+    if notes.can_repeat { Err(watch::stop()) } else { Ok(None) }
 }
 
 /// Where the text at hand begins in the input, which for a stream is one line.
@@ -150,12 +171,16 @@ pub fn start_of_text() -> usize {
 #[inline]
 pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
-    first: impl FnOnce(&mut I) -> Result<T>,
+    first: impl Fn(&mut I) -> Result<T>,
 ) -> Result<T> {
     let notebook = Notebook::open(true, 0);
     let mut value = None;
     let outcome = first(input).map(|first| value = Some(first));
-    notebook.settle(outcome, input, &mut keeping(&mut value))?;
+    let informed = notebook.settle(outcome, input, &mut keeping(&mut value))?;
+    if let Some(informed) = informed {
+        value = first(input).ok();
+        informed.settle(value.is_some(), input, &mut keeping(&mut value))?;
+    }
     value.ok_or_else(Error::read_twice)
 }
 
@@ -282,7 +307,7 @@ pub fn strictly_once<'de, T>(
         Ok(())
     });
     let mut findings = input.lint();
-    if let Some((_, Doubt::Rows { span, advice })) = pass.log.doubt {
+    if let Some((_, Doubt::Rows { span, advice, .. })) = pass.log.doubt {
         findings.push(span, unmarked(advice));
     } else {
         pass.result.map_err(|error| error.locate(text))?;

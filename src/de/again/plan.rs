@@ -1,8 +1,11 @@
 //! What has been learned of how each field and each column wants to be read.
 
+use std::mem::{Discriminant, discriminant};
+
 use foldhash::HashMap;
 
 use super::site::{Role, Step};
+use crate::de::Doubt;
 use crate::de::erased::Ask;
 
 /// How to read a value whose type does not say.
@@ -10,7 +13,7 @@ use crate::de::erased::Ask;
 pub struct Reading {
     /// What to ask the format for. `None` is what the value looks like.
     pub ask: Option<Ask>,
-    /// Whether a value that can stand for `None` does.
+    /// Whether a value that can stand for `None` does. Without an `ask`, only a blank one can.
     pub is_optional: bool,
     /// Whether a string goes without its last line break.
     pub trims: bool,
@@ -29,6 +32,10 @@ pub struct Plan {
     pub(super) expected: Vec<String>,
     /// Up to which round of the search a doubt about this value stays quiet.
     pub(super) quiet_until: usize,
+    /// The kinds of doubt that the type has had its say on.
+    pub(super) settled: Vec<Discriminant<Doubt>>,
+    /// The fields that the struct here has missed, and so is given even where they are blank.
+    pub(super) needed: Vec<&'static str>,
     pub(super) is_tuple: bool,
     fields: HashMap<String, Plan>,
     slots: HashMap<usize, Plan>,
@@ -44,11 +51,21 @@ impl Plan {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.reading == Reading::default() && self.quiet_until == 0 && !self.has_inner()
+        self.reading == Reading::default()
+            && self.quiet_until == 0
+            && self.settled.is_empty()
+            && !self.has_inner()
+    }
+
+    pub(super) fn has_settled(&self, doubt: &Doubt) -> bool {
+        self.settled.contains(&discriminant(doubt))
     }
 
     pub(super) fn has_inner(&self) -> bool {
-        !self.fields.is_empty() || !self.slots.is_empty() || self.shared.is_some()
+        !self.fields.is_empty()
+            || !self.slots.is_empty()
+            || self.shared.is_some()
+            || !self.needed.is_empty()
     }
 
     /// The plan of the value at `index` inside this one, which has this `key` if it is a field.

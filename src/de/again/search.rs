@@ -1,10 +1,11 @@
 //! Reading until the type is content, or until no value has another reading.
 
+use super::answers::Answer;
 use super::ignored::Names;
 use super::plan::{Plan, Reading};
 use super::site::{Role, Step};
 use super::wants::Want;
-use super::watch::{Act, Failure, Form, Mode, Pass, Probe, SAMPLE, Sight, Watch};
+use super::watch::{Act, Failure, Form, Log, Mode, Pass, Probe, SAMPLE, Sight, Watch};
 use super::{Input, Notebook};
 use crate::de::erased::Ask;
 use crate::de::{DynSeed, Target};
@@ -24,13 +25,28 @@ pub struct Search<'a, 'de> {
     /// How many more values may be read.
     budget: usize,
     pub(super) samples: bool,
-    is_content_with_sample: bool,
+
+    /// The changes to the plan that a first pass could be told of.
+    pub(super) answers: Vec<Answer>,
     /// How often the plan has changed.
     pub(super) round: usize,
     /// The format's errors for values that lack the reading which their type wants.
     verdicts: Vec<Verdict>,
     /// Which of its siblings the last value at fault was. The next mostly comes after it.
     pub(super) last_index: usize,
+}
+
+/// What ends a search, short of an error.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    /// The seed has read all of the input.
+    Value,
+    /// That, and the names that it may have ignored are known.
+    Names,
+    /// The seed has read a sample.
+    Sample,
+    /// The seed has read all, or a sample for which answers are enough.
+    Answers,
 }
 
 struct Verdict {
@@ -51,7 +67,7 @@ impl<'a, 'de> Search<'a, 'de> {
             plan,
             budget,
             samples: false,
-            is_content_with_sample: false,
+            answers: Vec::new(),
             round: 0,
             verdicts: Vec::new(),
             last_index: 0,
@@ -62,40 +78,48 @@ impl<'a, 'de> Search<'a, 'de> {
     #[cold]
     pub fn run(mut self, is_known: bool) -> Result<()> {
         self.samples = is_known;
-        self.solve(false).map(drop)
+        self.solve(Goal::Value).map(drop)
     }
 
     /// Learns what a sample of each list shows.
     #[cold]
     pub fn run_on_sample(mut self) -> Result<()> {
         self.samples = true;
-        self.is_content_with_sample = true;
-        self.solve(false).map(drop)
+        self.solve(Goal::Sample).map(drop)
     }
 
     /// As [`run`](Self::run), and gives the names that the type may have ignored.
     #[cold]
     pub fn run_for_names(mut self) -> Result<Names> {
-        self.solve(true)
+        Ok(self.solve(Goal::Names)?.names)
     }
 
+    /// As [`run`](Self::run), unless it gives answers with which a first pass is likely to succeed.
     #[cold]
-    fn solve(&mut self, gathers: bool) -> Result<Names> {
+    pub fn run_for_answers(mut self) -> Result<Option<Vec<Answer>>> {
+        self.samples = true;
+        Ok(self.solve(Goal::Answers)?.is_cut.then_some(self.answers))
+    }
+
+    /// Gives the log of the pass that has reached the `goal`.
+    #[cold]
+    fn solve(&mut self, goal: Goal) -> Result<Log> {
+        let gathers = goal == Goal::Names;
         let mut has_sampled = self.samples;
         loop {
             let mode =
                 Mode { samples: self.samples, round: Some(self.round), gathers, ..Mode::default() };
-            let Pass { result, log, steps } =
+            let Pass { result, mut log, steps } =
                 Watch::new(mode, None).run(self.input, self.plan, self.seed);
             let is_affordable = self.spend(steps).is_ok();
-            let outcome = match (log.doubt, result, log.failure) {
+            let outcome = match (log.doubt.take(), result, log.failure.take()) {
                 (Some((path, doubt)), ..) => self
                     .settle(&path, &doubt)
                     .map_err(|Exhausted| self.out_of_work(super::doubts::error(doubt)))?,
-                (None, Ok(()), _) if !log.is_cut || self.is_content_with_sample => {
-                    return Ok(log.names);
+                (None, Ok(()), _) if !log.is_cut || self.is_sample_enough(goal) => return Ok(log),
+                (None, Ok(()), _) if !gathers && self.is_like_its_sample() => {
+                    return Ok(Log::default());
                 }
-                (None, Ok(()), _) if !gathers && self.is_like_its_sample() => return Ok(log.names),
                 (None, Err(error), Some(failure)) if is_affordable => self.mend(failure, error),
                 (None, Err(error), Some(_)) => return Err(self.out_of_work(error)),
                 (None, result, _) => result.and(Err(super::watch::stop())),
@@ -107,6 +131,11 @@ impl<'a, 'de> Search<'a, 'de> {
                 Ok(()) => self.samples |= !std::mem::replace(&mut has_sampled, true),
             }
         }
+    }
+
+    fn is_sample_enough(&self, goal: Goal) -> bool {
+        let has_only_answers = self.round > 0 && self.answers.len() == self.round;
+        goal == Goal::Sample || (goal == Goal::Answers && has_only_answers)
     }
 
     /// Reads all of the input as its sample was, and tells whether that has met no trouble.
@@ -246,6 +275,11 @@ impl<'a, 'de> Search<'a, 'de> {
         path: &[Step],
         refusal: Option<&Refusal>,
     ) -> std::result::Result<bool, Exhausted> {
+        if let Some(Said::Missing(field)) = refusal.map(|refusal| &refusal.said)
+            && self.finds_blank(path, field)?
+        {
+            return Ok(true);
+        }
         if self.reread_variant_around(path)? {
             return Ok(true);
         }
@@ -280,6 +314,21 @@ impl<'a, 'de> Search<'a, 'de> {
         }
         self.share_in_long_maps(path)?;
         Ok(true)
+    }
+
+    /// Gives the struct at `path` its `field` even where that is blank, and tells whether it is here.
+    #[cold]
+    fn finds_blank(
+        &mut self,
+        path: &[Step],
+        field: &'static str,
+    ) -> std::result::Result<bool, Exhausted> {
+        if self.plan.at(path).needed.contains(&field) {
+            return Ok(false);
+        }
+        self.learn_lists(path)?;
+        self.plan.at(path).needed.push(field);
+        Ok(self.look(path)?.entries.iter().any(|(step, _)| step.field() == Some(field)))
     }
 
     /// An enum takes a map's only key as its variant. In DEC's `Rect [ Rect: 1 ]`, that is a field.

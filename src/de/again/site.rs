@@ -164,6 +164,17 @@ struct Watched<'a, 'de> {
 }
 
 impl<'de> Watched<'_, 'de> {
+    /// Whether to ask the format if the value is `None`.
+    fn may_be_none(&self, reading: Reading) -> bool {
+        reading.is_optional
+            && match reading.ask {
+                // A row that only starts with an empty cell is a list all the same.
+                None => self.site.is_blank || self.source.has_doubt() == Some(Doubt::Blank),
+                // A unit is `None` too, and may have no text of its own: what looks so is then the next value.
+                Some(ask) => ask != Ask::Unit,
+            }
+    }
+
     fn read(&mut self, ask: Ask, relay: &mut Relay<'_, 'de>) -> Result<()> {
         let site = self.site;
         let reading = self.site.reading();
@@ -177,9 +188,7 @@ impl<'de> Watched<'_, 'de> {
         if site.watch.is_layer() {
             return self.source.give(doubts::in_layer(self.source.has_doubt(), ask)?, relay);
         }
-        // A unit is `None` too, and may have no text of its own: what looks so is then the next value.
-        let may_be_none = reading.is_optional && reading.ask != Some(Ask::Unit);
-        if ask == Ask::Any && may_be_none && self.source.give_none()? {
+        if ask == Ask::Any && self.may_be_none(reading) && self.source.give_none()? {
             return relay.take(Offer::Unit);
         }
         let ask = reading.ask.unwrap_or(ask);
@@ -190,6 +199,7 @@ impl<'de> Watched<'_, 'de> {
         if matches!(ask, Ask::Any | Ask::Record(Target::MAP))
             && site.watch.hears_doubts(site.plan)
             && let Some(doubt) = self.source.has_doubt()
+            && !site.plan.is_some_and(|plan| plan.has_settled(&doubt))
             && wants::may_be_misled(&doubt, site.is_buffered.get(), relay.taker)
         {
             site.watch.doubt(site, doubt)?;
@@ -375,12 +385,40 @@ struct Map<'a, 'de> {
     /// The names of the stand-ins that are to come, and of the current one.
     made_up: &'a [String],
     current: Option<&'a str>,
+    /// After the last entry, the blank ones that the struct needs and has not had.
+    needed: Option<&'a [&'static str]>,
 }
 
 impl<'a, 'de> Map<'a, 'de> {
     fn new(entries: &'a mut dyn DynEntries<'de>, site: &'a Site<'a>) -> Self {
         let role = Role::Field;
-        Self { entries, site, index: 0, role, next: Next::End, made_up: &[], current: None }
+        Self {
+            entries,
+            site,
+            index: 0,
+            role,
+            next: Next::End,
+            made_up: &[],
+            current: None,
+            needed: None,
+        }
+    }
+
+    /// Moves to the input's next entry, and after the last to the blank ones that the struct needs.
+    fn step_in_input(&mut self, together: bool) -> Result<Next> {
+        if self.needed.is_none() {
+            let next = self.entries.step(together)?;
+            if next != Next::End {
+                return Ok(next);
+            }
+        }
+        let needed = self.needed.get_or_insert(self.site.plan.map_or(&[], |plan| &plan.needed));
+        while let Some(key) = needed.split_off_first() {
+            if self.entries.step_to_blank(key) {
+                return Ok(Next::Key);
+            }
+        }
+        Ok(Next::End)
     }
 
     /// Whether the plan leaves the current entry out.
@@ -402,8 +440,8 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         // Only a typed map says, by asking for both at once, that all its values are alike.
         let together = together && self.site.asked.get() != Some(Ask::Any);
         loop {
-            self.next = self.entries.step(together)?;
-            if self.next != Next::Key || !self.is_omitted() {
+            self.next = self.step_in_input(together)?;
+            if self.next != Next::Key || self.needed.is_some() || !self.is_omitted() {
                 break;
             }
             self.entries
@@ -416,6 +454,10 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
             false => Role::Part,
         };
         Ok(self.next)
+    }
+
+    fn step_to_blank(&mut self, key: &str) -> bool {
+        self.entries.step_to_blank(key)
     }
 
     fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {

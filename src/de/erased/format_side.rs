@@ -132,6 +132,10 @@ impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
         self.0.advance(together)
     }
 
+    fn step_to_blank(&mut self, key: &str) -> bool {
+        self.0.advance_to_blank(key)
+    }
+
     fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.0.value(seed)
     }

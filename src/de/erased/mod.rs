@@ -69,6 +69,7 @@ pub trait DynItems<'de> {
 /// [`Entries`](super::Entries), with the methods that describe an entry in one.
 pub trait DynEntries<'de> {
     fn step(&mut self, together: bool) -> Result<Next>;
+    fn step_to_blank(&mut self, key: &str) -> bool;
     fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
     fn current_key(&self) -> Text<'de, '_>;
     fn current(&self) -> &dyn Entry;

@@ -331,6 +331,10 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
         self.0.current().blank()
     }
 
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        self.0.step_to_blank(key)
+    }
+
     fn passes_values(&self) -> bool {
         self.0.current().passes()
     }

@@ -126,7 +126,8 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         let parser = &*self.parser;
         let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
         let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
-        (has_rows && row::is_name(&parser.fork().cell().ok()?)).then(|| row::doubt_of_rows(parser))
+        (has_rows && row::is_name(&parser.fork().cell().ok()?))
+            .then(|| row::doubt_of_rows(parser, false))
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {

@@ -25,6 +25,8 @@ pub struct Progress {
     has_header: bool,
     /// Whether the current item has found a header with no row under it. In a stream, rows may follow.
     is_only_header: bool,
+    /// Whether the first item was `None`, so that a header may still come.
+    starts_with_none: bool,
     /// What an item is when it asks for no type.
     untyped: Untyped,
     /// Where the current item begins.
@@ -232,15 +234,20 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
 
     #[inline]
     fn doubt(&self) -> Option<Doubt> {
-        if self.parser.marks().layout.is_some() || self.list.header.is_some() {
+        let layout = self.parser.marks().layout;
+        if self.list.header.is_some() || layout.is_some_and(|layout| layout != Layout::Rows) {
             return None;
         }
         if self.looks_like_cell() {
             return row::doubt_of_cell(self.parser);
         }
-        let is_header =
-            self.list.progress.shape == Shape::Empty && row::has_only_names(self.parser);
-        is_header.then(|| row::doubt_of_rows(self.parser))
+        if row::is_none(self.parser).ok()? {
+            return Some(Doubt::Blank);
+        }
+        let progress = &self.list.progress;
+        let may_be_header =
+            layout.is_none() && (progress.shape == Shape::Empty || progress.starts_with_none);
+        may_be_header.then(|| row::doubt_of_header(self.parser))?
     }
 
     #[inline]
@@ -255,7 +262,9 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
     fn take_none(&mut self) -> Result<bool> {
         let is_row =
             self.list.header.is_some() || (self.parser.marks().list && !self.parser.on_name_line());
-        if is_row { Ok(false) } else { OneCell(self.parser).take_none() }
+        let is_none = !is_row && OneCell(self.parser).take_none()?;
+        self.list.progress.starts_with_none |= is_none && self.list.progress.shape == Shape::Empty;
+        Ok(is_none)
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {

@@ -101,9 +101,9 @@ pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
 }
 
 /// The rows from the parser on may be a table, key rows, or only rows.
-pub fn doubt_of_rows(parser: &Parser<'_>) -> Doubt {
+pub fn doubt_of_rows(parser: &Parser<'_>, is_item: bool) -> Doubt {
     let advice = "put `<! header>` above a table's first row, `<! keys>` above key rows, or `<! rows>` above plain ones";
-    Doubt::Rows { span: parser.cursor.line_span(), advice }
+    Doubt::Rows { span: parser.cursor.line_span(), is_item, advice }
 }
 
 /// Whether `cell` could name a column or a key.
@@ -111,15 +111,21 @@ pub fn is_name(cell: &Cell<'_>) -> bool {
     !(cell.bare && (is_json_number(&cell.text) || matches!(&*cell.text, "true" | "false")))
 }
 
-/// Whether the row at the parser could be a header.
-pub fn has_only_names(parser: &Parser<'_>) -> bool {
+/// The row at the parser may be a header, if it has names.
+pub fn doubt_of_header(parser: &Parser<'_>) -> Option<Doubt> {
     let mut ahead = parser.fork();
+    let mut has_name = false;
+    let mut has_value = false;
     while !ahead.at_row_end() {
-        if !ahead.cell().is_ok_and(|cell| is_name(&cell)) {
-            return false;
-        }
+        let is_name = is_name(&ahead.cell().ok()?);
+        has_name |= is_name;
+        has_value |= !is_name;
     }
-    true
+    if has_value {
+        has_name.then(|| Doubt::MixedRow { span: parser.cursor.line_span() })
+    } else {
+        Some(doubt_of_rows(parser, true))
+    }
 }
 
 /// Reads the one cell that the row has left.
