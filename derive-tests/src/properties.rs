@@ -150,6 +150,8 @@ pub fn unmarked(format: Format, bytes: &[u8]) {
     let Some(plain) = plain.ok().filter(|plain| plain.value.0 == value) else { return };
     match format.read::<Flattened>(&text) {
         Ok(flattened) => assert_eq!(flattened.field, plain, "{format:?}:\n{text}"),
+        // The work is bounded, which hundreds of values in maps within maps can come up against.
+        Err(error) if text.len() > 2000 && error.message().contains("too many values here") => {}
         Err(error) => panic!("{format:?}: {error}\n{plain:?}\n{text}"),
     }
 }

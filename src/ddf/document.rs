@@ -185,7 +185,9 @@ fn find_gaps(mut cells: Cells<'_, '_>) -> Result<Vec<usize>> {
     let mut gaps = Vec::new();
     let mut index = 0;
     while cells.more && gaps.len() < cells.gaps.len() {
-        gaps.extend(cells.is_missing().then_some(index));
+        if cells.is_missing() {
+            gaps.push(index);
+        }
         cells.advance(cells.tokens.cursor.pos)?;
         index += 1;
     }

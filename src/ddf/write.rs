@@ -194,11 +194,15 @@ pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
     }
     let mut gaps = vec![Vec::new(); rows.len()];
     for column in &columns {
-        column.gaps.iter().for_each(|row| gaps[head.len() + row].push(column.head.name.as_str()));
+        for row in &column.gaps {
+            gaps[head.len() + row].push(column.head.name.as_str());
+        }
     }
     let comments: Vec<_> =
         gaps.into_iter().map(|names| (!names.is_empty()).then(|| missing_comment(names))).collect();
-    rows.iter_mut().zip(&comments).for_each(|(row, comment)| row.extend(comment.as_deref()));
+    for (row, comment) in rows.iter_mut().zip(&comments) {
+        row.extend(comment.as_deref());
+    }
     if pretty {
         align(out, "", &rows);
     } else {

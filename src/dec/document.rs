@@ -170,10 +170,9 @@ impl Document {
         }
         if start < self.len() {
             self.names.retain(|_, path| !(start..end).contains(&path[0]));
-            self.names
-                .values_mut()
-                .filter(|path| path[0] >= end)
-                .for_each(|path| path[0] = path[0] - removed + added.len());
+            for path in self.names.values_mut().filter(|path| path[0] >= end) {
+                path[0] = path[0] - removed + added.len();
+            }
         }
         self.names.extend(names);
         Ok(self.declarations.splice(start..end, added).collect())
@@ -334,11 +333,15 @@ fn check_order<'a>(declarations: impl Iterator<Item = &'a Declaration>) -> Resul
 fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
     let Declaration { key, name, literal } = declaration;
     layout.next(out, key.is_none() && name.is_none() && !matches!(literal, Literal::Map(_)));
-    key.iter().for_each(|key| layout.key(out, key));
+    if let Some(key) = &key {
+        layout.key(out, key);
+    }
     out.extend(name.iter().flat_map(|name| ["@", name, " "]));
     let Literal::Map(map) = literal else { return write_literal(literal, out) };
     layout.open(out, map.type_name());
-    map.iter().for_each(|entry| write(entry, out, layout));
+    for entry in map.iter() {
+        write(entry, out, layout);
+    }
     layout.close(out);
 }
 

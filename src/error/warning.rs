@@ -236,7 +236,9 @@ impl Warnings {
         self.extras.extend(other.extras);
         self.extras.sort_unstable();
         self.extras.dedup();
-        other.kept.into_iter().for_each(|warning| self.push(warning));
+        for warning in other.kept {
+            self.push(warning);
+        }
     }
 
     /// No warning, but this `extra`.
@@ -245,7 +247,9 @@ impl Warnings {
     }
 
     pub fn name_file(&mut self, file: &Path) {
-        self.kept.iter_mut().for_each(|warning| warning.file = Some(file.to_owned()));
+        for warning in &mut self.kept {
+            warning.file = Some(file.to_owned());
+        }
     }
 
     /// Makes the first an error, if reading is `strict`.

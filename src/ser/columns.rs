@@ -89,7 +89,9 @@ impl Columns {
 
 /// Appends a line for each of `rows`, with a space between cells and the columns lined up.
 pub fn align<C: AsRef<str>>(out: &mut String, indent: &str, rows: &[Vec<C>]) {
-    aligned(rows).for_each(|line| out.extend([indent, &line, "\n"]));
+    for line in aligned(rows) {
+        out.extend([indent, &line, "\n"]);
+    }
 }
 
 /// Each of `rows` as a line, with the columns lined up.

@@ -208,12 +208,14 @@ impl Merge<'_, '_> {
                 let default =
                     old.filter(|_| place.is_none() && self.thoroughness == Thoroughness::Least);
                 removed.extend(place);
-                added.extend(is_wanted.then_some(Added {
-                    value: new,
-                    default,
-                    after,
-                    stead: place.filter(|_| !is_moved),
-                }));
+                if is_wanted {
+                    added.push(Added {
+                        value: new,
+                        default,
+                        after,
+                        stead: place.filter(|_| !is_moved),
+                    });
+                }
             }
             after = place.filter(|_| is_kept || (is_wanted && !is_moved)).or(after);
         }
@@ -231,7 +233,9 @@ impl Merge<'_, '_> {
         if is_map || at.place.parts.iter().all(|place| place.form == Form::Ignored) {
             let gone: HashSet<&str> = removed.iter().map(|place| &*place.key).collect();
             let last = at.place.parts.iter().rfind(|place| !gone.contains(&*place.key));
-            added.iter_mut().for_each(|added| added.after = last);
+            for added in &mut added {
+                added.after = last;
+            }
         }
         if is_map {
             added.sort_by_key(|added| added.value.name());

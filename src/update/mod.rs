@@ -24,7 +24,7 @@ use self::merge::Merge;
 pub use self::merge::{Added, Editor, Outcome, Thoroughness};
 pub use self::pairing::{pair, staying};
 pub use self::place::{At, Form, Place};
-pub use self::splice::{Item, Run, Style};
+pub use self::splice::{Item, Run, Style, spell_new};
 pub use self::table::Table;
 use crate::de::again::{Input, Reader};
 use crate::de::erased::DynSource;

@@ -149,7 +149,8 @@ pub fn staying(from: &[Option<usize>]) -> Vec<bool> {
         }
     }
     let mut stays = vec![false; from.len()];
-    std::iter::successors(ends.last().copied(), |new| before[*new])
-        .for_each(|new| stays[new] = true);
+    for new in std::iter::successors(ends.last().copied(), |new| before[*new]) {
+        stays[new] = true;
+    }
     stays
 }

@@ -2,6 +2,7 @@
 
 use super::edits::Edits;
 use super::pairing::staying;
+use crate::Result;
 use crate::error::Span;
 use crate::text::{BLANKS, Cursor};
 
@@ -12,6 +13,20 @@ pub struct Item {
     pub from: Option<usize>,
     /// The [marks](Edits::mark) around the changes within that.
     pub changes: Span,
+}
+
+/// The text that `spell` gives each of the `items` that is new, and an empty one for the others.
+/// `None` if one has no such text.
+pub fn spell_new<V: Copy>(
+    items: &[Item],
+    values: &[V],
+    mut spell: impl FnMut(V) -> Result<Option<String>>,
+) -> Result<Option<Vec<String>>> {
+    let text = |(item, value): (&Item, &V)| match item.from {
+        Some(_) => Ok(Some(String::new())),
+        None => spell(*value),
+    };
+    items.iter().zip(values).map(text).collect()
 }
 
 /// How a format sets siblings apart.
@@ -131,7 +146,9 @@ impl Run<'_, '_> {
         let mut anchor = (first_kept.unwrap_or(0), false);
         let mut is_needed = vec![false; spans.len()];
         let mut is_dealt_with = vec![false; spans.len()];
-        items.iter().filter_map(|item| item.from).for_each(|from| is_needed[from] = true);
+        for from in items.iter().filter_map(|item| item.from) {
+            is_needed[from] = true;
+        }
 
         for (index, Item { from, changes }) in items.iter().enumerate() {
             let beside = &spans[anchor.0];

@@ -25,7 +25,9 @@ impl<'a> Table<'a> {
         let new: Vec<Value<'a>> = at.new.parts().collect();
         let rows = new.iter().copied().zip(pair(&old, &new)).collect();
         let mut aliases = HashMap::default();
-        at.place.parts.iter().for_each(|row| find_aliases(row, ("", ""), &mut aliases));
+        for row in &at.place.parts {
+            find_aliases(row, ("", ""), &mut aliases);
+        }
         Some(Self { old, places: &at.place.parts, rows, nests, aliases })
     }
 
@@ -87,6 +89,8 @@ fn find_aliases(
     {
         let names = ([real, &part.key].concat(), [written, part.written_key()].concat());
         find_aliases(part, (&format!("{}.", names.0), &format!("{}.", names.1)), aliases);
-        aliases.extend((names.0 != names.1).then_some(names));
+        if names.0 != names.1 {
+            aliases.insert(names.0, names.1);
+        }
     }
 }

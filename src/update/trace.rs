@@ -157,7 +157,9 @@ impl<'de> DynItems<'de> for List<'_, 'de> {
                 }
                 Ok(())
             })?;
-            self.places.extend(has_item.then_some(place));
+            if has_item {
+                self.places.push(place);
+            }
             if is_seen || !has_item {
                 return Ok(has_item);
             }

@@ -86,7 +86,9 @@ impl Recorder {
     /// Ends the nodes from `first` to `last`, each of which is around the next.
     fn close(&mut self, first: usize, last: usize) {
         let end = self.tree.nodes.len() as u32;
-        self.tree.nodes[first..=last].iter_mut().for_each(|node| node.end = end);
+        for node in &mut self.tree.nodes[first..=last] {
+            node.end = end;
+        }
     }
 }
 

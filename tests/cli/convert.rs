@@ -142,6 +142,16 @@ fn respelled_digits_and_dropped_comments_get_a_warning() {
 }
 
 #[test]
+fn a_key_that_yaml_would_merge_is_quoted() {
+    let sandbox = Sandbox::new();
+    let json = r#"{"é": "ü ü", "ö": "äää\n<<: x\n", "<<": {"a": 1}, "b": [{"<<": {"c": "<<"}}]}"#;
+    let yaml = sandbox.write("a.json", json).run("convert a.json --to yaml").out;
+    let back = sandbox.write("a.yaml", &yaml).run("convert a.yaml --to json").out;
+    let parse = |json: &str| serde_json::from_str::<serde_json::Value>(json).unwrap();
+    assert_eq!(parse(&back), parse(json), "{yaml}");
+}
+
+#[test]
 fn json_and_yaml_lose_nothing_in_silence() {
     let sandbox = Sandbox::new();
     let convert = |name, text| sandbox.write(name, text).run(&format!("convert {name} --to dec"));

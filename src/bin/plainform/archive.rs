@@ -57,12 +57,9 @@ fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
     let wrong = |error: ignore::Error| Failure::Usage(printable(&format!("--exclude: {error}")));
     let mut globs = GitignoreBuilder::new(root);
     for glob in &arguments.exclude {
-        globs
-            .add_line(
-                None,
-                glob.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(glob),
-            )
-            .map_err(wrong)?;
+        // `./target` is `/target` to git.
+        let glob = if glob.starts_with("./") { &glob[1..] } else { glob };
+        globs.add_line(None, glob).map_err(wrong)?;
     }
     let globs = globs.build().map_err(wrong)?;
     let obeys = arguments.gitignore;
@@ -139,10 +136,10 @@ pub fn list(archive: &Archive, limits: Limits, reporter: &Reporter) -> Result<()
 
 fn open(archive: &Archive, limits: Limits) -> Result<(File, &Path, Options), Failure> {
     let name = input::name(&archive.path);
-    let options = archive
-        .encoding
-        .iter()
-        .fold(Options::new().limits(limits), |options, encoding| options.encoding(encoding.name()));
+    let mut options = Options::new().limits(limits);
+    if let Some(encoding) = archive.encoding {
+        options = options.encoding(encoding.name());
+    }
     Ok((input::open(&archive.path).map_err(|error| Failure::io(name, &error))?, name, options))
 }
 

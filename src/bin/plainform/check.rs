@@ -26,9 +26,12 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
             _ => source.text().and_then(|whole| check(&source, text.insert(whole), reporter)),
         };
         match checked {
-            Ok(warnings) => warnings.iter().for_each(|warning| {
-                reporter.warning(&Problem::warning(source.name, warning).shown(), text.as_deref())
-            }),
+            Ok(warnings) => {
+                for warning in &warnings {
+                    reporter
+                        .warning(&Problem::warning(source.name, warning).shown(), text.as_deref());
+                }
+            }
             Err(problem) => reporter.error(&problem.shown(), text.as_deref()),
         }
         if arguments.strict && reporter.warning_count() > warned {

@@ -85,7 +85,9 @@ fn plain(
     let respelled = digits::respelled(source, text, &data);
     let converted = write(source, data, to, reporter)?;
 
-    respelled.iter().for_each(|problem| reporter.warning(problem, None));
+    if let Some(problem) = &respelled {
+        reporter.warning(problem, None);
+    }
     for extra in extras {
         match extra {
             Extra::Comments if to == source.format => {

@@ -108,34 +108,11 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
     let old = found.value();
     let source = found.source;
     let refuse = |kind: &str| {
-        Problem::new(
-            source.name,
-            format!(
-                "{}: expected {kind}, as it is now, found `{}`",
-                printable(&place.path),
-                cut(text, 40)
-            ),
-        )
+        let path = printable(&place.path);
+        let message = format!("{path}: expected {kind}, as it is now, found `{}`", cut(text, 40));
+        Problem::new(source.name, message)
     };
-    let json = || serde_json::from_str::<Data>(text).ok();
-    let has_types = matches!(source.format, Format::Ddf | Format::Dec);
-
-    let new = match old {
-        Some(Data::Bool(_)) if has_types => {
-            Data::Bool(text.parse().map_err(|_| refuse("`true` or `false`"))?)
-        }
-        Some(Data::Signed(_) | Data::Unsigned(_) | Data::Float(_)) if has_types => {
-            Data::number(text).ok_or_else(|| refuse("a number"))?
-        }
-        Some(Data::List(_)) if text.starts_with('[') || has_types => json()
-            .filter(|new| matches!(new, Data::List(_)))
-            .ok_or_else(|| refuse("a list in JSON"))?,
-        Some(Data::Map(_)) => json()
-            .filter(|new| matches!(new, Data::Map(_)))
-            .ok_or_else(|| refuse("an object in JSON"))?,
-        None | Some(Data::Null) => json().unwrap_or_else(|| Data::String(text.clone())),
-        Some(_) => Data::String(text.clone()),
-    };
+    let new = read_like(old.as_ref(), text, source.format).map_err(refuse)?;
     let is_text = matches!((&old, &new), (Some(_), Data::String(_))) && found.select_text();
     let new = match (new, found.value(), source.format) {
         (Data::String(_), Some(Data::List(_)), _) => return Err(refuse("a list in JSON").into()),
@@ -145,7 +122,8 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
         }
         (Data::String(new), old, Format::Epar) if !new.ends_with('\n') => {
             let old = old.and_then(|old| old.to_text()).unwrap_or_else(|| "\n".to_owned());
-            Selection::Value(Data::String(new + &old[old.trim_end_matches(['\n', '\r']).len()..]))
+            let last_breaks = &old[old.trim_end_matches(['\n', '\r']).len()..];
+            Selection::Value(Data::String(new + last_breaks))
         }
         (new, ..) => Selection::Value(new),
     };
@@ -156,15 +134,32 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
         || in_format!(source, |options| options.update_path(&place.file, &found.selection), Ok(()));
     found.query.run(update).map_err(|error| source.problem(&error))?;
     if old.is_none() {
-        reporter.warning(
-            &Problem::new(
-                source.name,
-                format!("`{}` was not there, so it is added", printable(&place.path)),
-            ),
-            None,
-        );
+        let message = format!("`{}` was not there, so it is added", printable(&place.path));
+        reporter.warning(&Problem::new(source.name, message), None);
     }
     Ok(())
+}
+
+/// `text` as a value of the kind that `old` is, or else the name of that kind.
+fn read_like(old: Option<&Data>, text: &str, format: Format) -> Result<Data, &'static str> {
+    let json = || serde_json::from_str::<Data>(text).ok();
+    let has_types = matches!(format, Format::Ddf | Format::Dec);
+    match old {
+        Some(Data::Bool(_)) if has_types => {
+            text.parse().map(Data::Bool).map_err(|_| "`true` or `false`")
+        }
+        Some(Data::Signed(_) | Data::Unsigned(_) | Data::Float(_)) if has_types => {
+            Data::number(text).ok_or("a number")
+        }
+        Some(Data::List(_)) if text.starts_with('[') || has_types => {
+            json().filter(|new| matches!(new, Data::List(_))).ok_or("a list in JSON")
+        }
+        Some(Data::Map(_)) => {
+            json().filter(|new| matches!(new, Data::Map(_))).ok_or("an object in JSON")
+        }
+        None | Some(Data::Null) => Ok(json().unwrap_or_else(|| Data::String(text.to_owned()))),
+        Some(_) => Ok(Data::String(text.to_owned())),
+    }
 }
 
 pub fn fmt(arguments: &Fmt, limits: Limits, reporter: &mut Reporter) -> Result<(), Failure> {
@@ -184,7 +179,9 @@ pub fn fmt(arguments: &Fmt, limits: Limits, reporter: &mut Reporter) -> Result<(
             Ok((text, _)) if input::is_standard(&path) => output::write(None, text.as_bytes())?,
             Ok(_) => {
                 let changed = in_format!(source, |options| options.lay_out_path(&path), Ok(false));
-                changed.err().iter().for_each(|error| reporter.error(&source.problem(error), None));
+                if let Err(error) = changed {
+                    reporter.error(&source.problem(&error), None);
+                }
             }
         }
     }

@@ -75,11 +75,10 @@ pub struct Source<'a> {
 macro_rules! options {
     ($source:ident, $format:ident) => {{
         let options = $format::Options::new().limits($source.limits);
-        $source
-            .reading
-            .encoding
-            .iter()
-            .fold(options, |options, encoding| options.encoding(encoding.name()))
+        match $source.reading.encoding {
+            Some(encoding) => options.encoding(encoding.name()),
+            None => options,
+        }
     }};
 }
 

@@ -1,8 +1,10 @@
 //! JSON, JSON Lines, YAML and TOML, within the same limits as the library's formats.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
+use saphyr_parser::{Event, Parser, ScalarStyle};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -92,7 +94,9 @@ fn too_deep(json: &str, limit: usize) -> Option<usize> {
 /// Writes JSON, YAML or TOML. `source` is the file that an error is about.
 pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<String, Problem> {
     let text = match format {
-        Format::Yaml => serde_yaml::to_string(value).map_err(|error| error.to_string()),
+        Format::Yaml => {
+            serde_yaml::to_string(value).map(quote_merge_keys).map_err(|error| error.to_string())
+        }
         Format::Toml => toml::to_string_pretty(value).map_err(|error| error.to_string()),
         Format::Jsonl => {
             serde_json::to_string(value).map(|text| text + "\n").map_err(|error| error.to_string())
@@ -102,4 +106,29 @@ pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<S
             .map_err(|error| error.to_string()),
     };
     text.map_err(|error| Problem::new(source, format!("{format} cannot hold this: {error}")))
+}
+
+/// `yaml` with each bare `<<` in quotes, since a reader would merge such a key's map into the outer one.
+fn quote_merge_keys(yaml: String) -> String {
+    if !yaml.contains("<<:") {
+        return yaml;
+    }
+    let starts = Parser::new_from_str(&yaml).map_while(Result::ok).filter_map(|(event, span)| {
+        let is_merge_key =
+            matches!(event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
+        is_merge_key.then(|| span.start.index())
+    });
+    let starts: HashSet<usize> = starts.collect();
+    let mut quoted = String::new();
+    // The parser counts in characters.
+    for (index, c) in yaml.chars().enumerate() {
+        if starts.contains(&index) {
+            quoted.push('\'');
+        }
+        quoted.push(c);
+        if index.checked_sub(1).is_some_and(|before| starts.contains(&before)) {
+            quoted.push('\'');
+        }
+    }
+    quoted
 }

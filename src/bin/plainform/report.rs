@@ -141,14 +141,15 @@ fn is_unsafe(c: char) -> bool {
 
 /// `text` with its control characters spelled out, so that none reaches the terminal.
 pub fn printable(text: &str) -> String {
-    text.chars().fold(String::new(), |mut out, c| {
+    let mut out = String::new();
+    for c in text.chars() {
         if is_unsafe(c) {
-            out.extend(c.escape_default())
+            out.extend(c.escape_default());
         } else {
-            out.push(c)
+            out.push(c);
         }
-        out
-    })
+    }
+    out
 }
 
 pub struct Reporter {
@@ -245,7 +246,9 @@ fn excerpt(source: &str, span: &Range<usize>) -> Option<(String, Range<usize>)> 
         .take(SIDE + 1)
         .map(shown)
         .collect();
-    before.iter_mut().skip(SIDE).for_each(|c| *c = '…');
+    for c in before.iter_mut().skip(SIDE) {
+        *c = '…';
+    }
     let mut text: String = before.into_iter().rev().collect();
     let start = text.len();
     let mut end = text.len();

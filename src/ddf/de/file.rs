@@ -39,10 +39,11 @@ impl<'de> Variables<'de> {
     fn note_read(&self, node: Node) {
         match node.leaf {
             Some(index) => self.file.read_variables[index].set(true),
-            None => self
-                .block(node)
-                .into_iter()
-                .for_each(|block| self.file.read_blocks[block].set(true)),
+            None => {
+                if let Some(block) = self.block(node) {
+                    self.file.read_blocks[block].set(true);
+                }
+            }
         }
     }
 }

@@ -128,10 +128,9 @@ impl<'t> Block<'t> {
             .filter(|line| crate::ddf::parse::is_own_comment(self.text[line.clone()].trim_start()));
         let lines =
             self.head_lines.iter().chain(&self.rows).chain(&self.closing).chain([&self.opening]);
-        lines
-            .copied()
-            .chain(mark.map(|mark| mark.start))
-            .for_each(|line| edits.remove_lines(line..line));
+        for line in lines.copied().chain(mark.map(|mark| mark.start)) {
+            edits.remove_lines(line..line);
+        }
     }
 
     /// Gives the block these `heads`, of which there is at least one, and these `rows`.

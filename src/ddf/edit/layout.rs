@@ -28,10 +28,10 @@ pub fn lay_out(text: &str, options: &Options) -> Result<String> {
         }
         end = editor.edits.next_line(value.end);
         let words = [&text[editor.type_span(variable)], variable.name, &text[value], rest];
-        groups.last_mut().into_iter().for_each(|(lines, rows)| {
+        if let Some((lines, rows)) = groups.last_mut() {
             lines.push(variable.name_start);
             rows.push(words.into_iter().filter(|word| !word.is_empty()).collect());
-        });
+        }
     }
     for index in 0..editor.outline.blocks.len() {
         let block = Block::new(&editor.edits, &editor.outline, index);

@@ -21,7 +21,7 @@ use crate::de::again::Input;
 use crate::error::Span;
 use crate::text::BLANKS;
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness,
+    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{self, Under, Value};
 
@@ -397,11 +397,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(false);
         }
         let kind = self.outline.variables[index].kind;
-        let new = items.iter().zip(values).map(|(item, value)| match item.from {
-            Some(_) => Ok(Some(String::new())),
-            None => self.item(*value, kind, has_rows),
-        });
-        let Some(mut new) = new.collect::<Result<Option<Vec<String>>>>()? else { return Ok(false) };
+        let new = spell_new(items, values, |value| self.item(value, kind, has_rows))?;
+        let Some(mut new) = new else { return Ok(false) };
         Run { edits: &mut self.edits, style: Style::Inline(separator) }.splice(
             &spans,
             items,

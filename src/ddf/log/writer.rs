@@ -134,7 +134,9 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
             self.is_fresh = false;
         } else {
             out.clear();
-            before.into_iter().for_each(|before| self.table = before);
+            if let Some(before) = before {
+                self.table = before;
+            }
         }
         written
     }

@@ -76,8 +76,12 @@ impl<'de> File<'de> {
         let checked = self.outline.check_block(self.tokens, block, |values| {
             for (column, value) in survey.iter_mut().zip(values) {
                 column.len += 1;
-                column.offsets.extend(is_wide.then_some(value.start));
-                column.gaps.extend(value.is_missing.then_some(value.start));
+                if is_wide {
+                    column.offsets.push(value.start);
+                }
+                if value.is_missing {
+                    column.gaps.push(value.start);
+                }
             }
         });
         checked.map_err(Error::fix_path)?;

@@ -12,10 +12,13 @@ mod answers;
 mod blame;
 mod doubts;
 mod ignored;
+mod parts;
 mod plan;
 mod reader;
+mod reread;
 mod search;
 mod site;
+mod stand_in;
 mod wants;
 mod watch;
 

@@ -20,7 +20,7 @@ use crate::error::Span;
 use crate::ser::{Key, RecordKind, Scalar};
 use crate::text::Cursor;
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness,
+    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{Kind, Value};
 
@@ -426,11 +426,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             Some(None) => return Ok(false),
             None => String::new(),
         };
-        let literal = |(item, value): (&Item, &Value<'_>)| match item.from {
-            Some(_) => Ok(String::new()),
-            None => Ok(key.clone() + &self.literal(at, *value, old.last().copied())?),
-        };
-        let mut new = items.iter().zip(values).map(literal).collect::<Result<Vec<String>>>()?;
+        let literal =
+            |value| Ok(Some(key.clone() + &self.literal(at, value, old.last().copied())?));
+        let Some(mut new) = spell_new(items, values, literal)? else { return Ok(false) };
         let spans: Vec<Span> = old.iter().map(|declared| declared.span.clone()).collect();
         if spans.is_empty() {
             return Ok(self.fill(at.outer.filter(|_| self.is_items(at.place)).unwrap_or(at), &new));

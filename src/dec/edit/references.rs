@@ -44,7 +44,9 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
         let original = *names.get(&*used.identifier()?)?;
         // A name can be declared only once.
         for inner in spans.inside(original) {
-            inner.name.iter().for_each(|(_, at)| edits.replace(*at..inner.literal.start, ""));
+            if let Some((_, at)) = &inner.name {
+                edits.replace(*at..inner.literal.start, "");
+            }
         }
         let copy = edits.take(mark..edits.mark(), spans.0[original].literal.clone());
         room = room.checked_sub(copy.len())?;

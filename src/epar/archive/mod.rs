@@ -102,10 +102,16 @@ pub struct Archiver<'a> {
     options: Options,
     force: bool,
     excluded: Vec<Handle>,
-    filter: Option<Filter>,
-    directory_filter: Option<Filter>,
+    filters: Filters,
     progress: Option<Progress<'a>>,
     warnings: Vec<Warning>,
+}
+
+/// Which names to take. Without a filter, all are.
+#[derive(Clone, Default)]
+struct Filters {
+    files: Option<Filter>,
+    directories: Option<Filter>,
 }
 
 type Filter = Arc<dyn Fn(&str) -> bool + Send + Sync>;
@@ -151,13 +157,13 @@ impl<'a> Archiver<'a> {
     /// ```
     #[must_use]
     pub fn filter(self, takes: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
-        Self { filter: Some(Arc::new(takes)), ..self }
+        Self { filters: Filters { files: Some(Arc::new(takes)), ..self.filters }, ..self }
     }
 
     /// Packs only from the directories whose names `enters` accepts. The others are not even read.
     #[must_use]
     pub fn filter_directories(self, enters: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
-        Self { directory_filter: Some(Arc::new(enters)), ..self }
+        Self { filters: Filters { directories: Some(Arc::new(enters)), ..self.filters }, ..self }
     }
 
     /// Calls `report` after each file with the files done and their total. The total is `None`
@@ -176,7 +182,7 @@ impl<'a> Archiver<'a> {
         archive: R,
     ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
         let mut sections = Some(Sections::new(archive, &self.options)?);
-        let filter = self.filter.clone();
+        let filter = self.filters.files.clone();
         let mut given = 0;
         Ok(std::iter::from_fn(move || {
             let open = sections.as_mut()?;
@@ -194,13 +200,15 @@ impl<'a> Archiver<'a> {
                 .find(|entry| entry.as_ref().map_or(true, is_taken))?;
             let warnings = open.warnings.as_slice()[given..].to_vec();
             given += warnings.len();
-            sections.take_if(|_| entry.is_err());
+            if entry.is_err() {
+                sections = None;
+            }
             Some(entry.map(|entry| Entry { warnings, ..entry }))
         }))
     }
 
     fn takes(&self, name: &str) -> bool {
-        self.filter.as_ref().is_none_or(|takes| takes(name))
+        self.filters.files.as_ref().is_none_or(|takes| takes(name))
     }
 
     /// What was odd about the archive that was last unpacked.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::names::check_portable;
-use super::{Archiver, Filter};
+use super::{Archiver, Filters};
 use crate::epar::marks::{Meaning, Nesting};
 use crate::epar::parse::EXECUTABLE;
 use crate::epar::write::{self, Collisions, DELIMITER};
@@ -95,24 +95,24 @@ impl Archiver<'_> {
         let mut done = 0;
         let mut bytes = Vec::new();
         let mut section = String::new();
-        let filters = [self.filter.clone(), self.directory_filter.clone()];
+        let filters = self.filters.clone();
         let mut skipped = Vec::new();
         let mut unfinished = Vec::new();
         walk(root, "", &filters, &mut skipped, &mut |path, name| {
             if path.file_name().is_some_and(file::is_temporary) {
                 let is_output =
                     Handle::from_path(path).is_ok_and(|handle| self.excluded.contains(&handle));
-                unfinished.extend((!is_output).then(|| Skipped {
-                    path: path.to_owned(),
-                    what: "a temporary file of an interrupted run",
-                }));
+                if !is_output {
+                    unfinished.push(Skipped {
+                        path: path.to_owned(),
+                        what: "a temporary file of an interrupted run",
+                    });
+                }
                 return Ok(());
             }
             section.clear();
-            if self
-                .read_file(path, name, delimiter, &mut bytes, &mut section)
-                .map_err(|error| error.in_file(path))?
-            {
+            let is_read = self.read_file(path, name, delimiter, &mut bytes, &mut section);
+            if is_read.map_err(|error| error.in_file(path))? {
                 take(&section)?;
                 done += 1;
                 self.report(done, total);
@@ -151,11 +151,10 @@ impl Archiver<'_> {
 }
 
 /// Calls `each` with the path and the name of every file under `directory`, in the order of names.
-/// The `filters` are for files and for directories.
 fn walk(
     directory: &Path,
     prefix: &str,
-    filters: &[Option<Filter>; 2],
+    filters: &Filters,
     skipped: &mut Vec<Skipped>,
     each: &mut dyn FnMut(&Path, &str) -> Result<()>,
 ) -> Result<()> {
@@ -171,22 +170,24 @@ fn walk(
     }
     for (name, kind) in entries {
         let path = directory.join(&name);
-        let filter = filters[usize::from(kind.is_dir())].as_ref();
-        match name.to_str() {
-            _ if filter.is_some_and(|takes| !takes(&format!("{prefix}{}", name.display()))) => {}
-            _ if kind.is_symlink() => skipped.push(Skipped { path, what: "a symbolic link" }),
-            _ if !kind.is_dir() && !kind.is_file() => {
-                skipped.push(Skipped { path, what: "a special file" })
-            }
-            None => {
-                return Err(Error::unsupported("this name is not UTF-8")
-                    .help("rename it")
-                    .in_file(&path));
-            }
-            Some(name) if kind.is_dir() => {
-                walk(&path, &format!("{prefix}{name}/"), filters, skipped, each)?
-            }
-            Some(name) => each(&path, &format!("{prefix}{name}"))?,
+        let filter = if kind.is_dir() { &filters.directories } else { &filters.files };
+        if filter.as_ref().is_some_and(|takes| !takes(&format!("{prefix}{}", name.display()))) {
+            continue;
+        }
+        if !kind.is_dir() && !kind.is_file() {
+            let what = if kind.is_symlink() { "a symbolic link" } else { "a special file" };
+            skipped.push(Skipped { path, what });
+            continue;
+        }
+        let Some(name) = name.to_str() else {
+            return Err(Error::unsupported("this name is not UTF-8")
+                .help("rename it")
+                .in_file(&path));
+        };
+        if kind.is_dir() {
+            walk(&path, &format!("{prefix}{name}/"), filters, skipped, each)?;
+        } else {
+            each(&path, &format!("{prefix}{name}"))?;
         }
     }
     Ok(())

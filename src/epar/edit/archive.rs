@@ -1,25 +1,15 @@
 //! An archive's sections as they stand, and the changes that can be made to them.
 
 use super::block::{BlockEdit, Change};
-use crate::epar::marks::{self, Meaning};
-use crate::epar::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section};
+use super::content::{Content, Storage};
+use crate::epar::marks::Meaning;
+use crate::epar::parse::{Parser, Section};
 use crate::epar::write::{Collisions, line_break_of};
 use crate::epar::{name, parse};
 use crate::error::Span;
 use crate::text::{BLANKS, bom_len};
 use crate::update::{Edits, Outcome};
 use crate::{Limits, Result};
-
-/// What a file is to hold.
-pub struct Content {
-    /// Its text, or its base64.
-    pub text: String,
-    pub is_base64: bool,
-    /// `None` where a type says what it is, so that the marks need not change.
-    pub meaning: Option<Meaning>,
-    /// Whether it is a number or a word, whose line breaks do not matter.
-    pub is_word: bool,
-}
 
 pub struct Archive<'t> {
     pub edits: Edits<'t>,
@@ -76,54 +66,31 @@ impl<'t> Archive<'t> {
         BlockEdit::new(&self.edits, line, &self.limits)
     }
 
+    /// How the section at `index` is stored, or else one that says nothing of it.
+    fn storage(&self, index: Option<usize>) -> Storage {
+        let defaults = self.parser.default_settings;
+        match index.map(|index| &self.sections[index]) {
+            Some(section) => Storage {
+                line_break: section.line_break,
+                breaks_at_end: section.breaks_at_end,
+                is_base64: section.is_base64,
+                meaning: section.meaning,
+            },
+            None => Storage {
+                line_break: defaults.line_break.unwrap_or(self.edits.line_break),
+                breaks_at_end: defaults.breaks_at_end.unwrap_or(1),
+                is_base64: defaults.base64.unwrap_or(false),
+                meaning: Meaning::Inferred,
+            },
+        }
+    }
+
     /// The text of `content` in this archive, and the lines that `old` or a new section needs for it.
     fn store(&mut self, content: &Content, old: Option<usize>) -> (String, Vec<Change>) {
+        let changes = content.changes(self.storage(old), self.storage(None));
         let own_break = self.edits.line_break;
-        let old = old.map(|old| &self.sections[old]);
-        let (line_break, name) = line_break_of(&content.text);
-        let body = parse::trim_breaks(&content.text, line_break);
-        let breaks = (content.text.len() - body.len()) / line_break.len();
-
-        let defaults = self.parser.default_settings;
-        let usual = (
-            defaults.line_break.unwrap_or(own_break),
-            defaults.breaks_at_end.unwrap_or(1),
-            defaults.base64.unwrap_or(false),
-        );
-        let now = old.map_or(usual, |old| (old.line_break, old.breaks_at_end, old.is_base64));
-        let mut changes = Vec::new();
-        let mut set = |key: &str, value: Option<String>| changes.push(Change::line(key, value));
-        if !content.is_word
-            && !content.is_base64
-            && line_break != now.0
-            && content.text.contains(line_break)
-        {
-            set(LINE_BREAK, (line_break != usual.0).then(|| name.unwrap_or("lf").to_owned()));
-        }
-        let meaning = old.map_or(Meaning::Inferred, |old| old.meaning);
-        let mark = content.meaning.filter(|new| {
-            *new != meaning
-                && (*new == Meaning::Word || meaning == Meaning::Word || marks::looks_typed(body))
-        });
-        if mark.is_some()
-            || (breaks != now.1
-                && (!content.is_word || content.meaning.is_some())
-                && !content.is_base64)
-        {
-            let is_stated =
-                breaks != usual.1 || matches!(content.meaning, Some(Meaning::Text | Meaning::Word));
-            let word = if content.meaning == Some(Meaning::Word) { marks::WORD } else { "" };
-            set(LINE_BREAKS_AT_END, is_stated.then(|| format!("{breaks}{word}")));
-        }
-        if content.is_base64 != now.2 {
-            set(
-                CONTENT_ENCODING,
-                (content.is_base64 != usual.2)
-                    .then(|| if content.is_base64 { "base64" } else { "null" }.to_owned()),
-            );
-        }
-
-        let stored = body.replace(line_break, own_break);
+        let (line_break, _) = line_break_of(&content.text);
+        let stored = parse::trim_breaks(&content.text, line_break).replace(line_break, own_break);
         let framed = [own_break, own_break, &stored].concat();
         self.has_collision |= framed.contains(&[own_break, own_break, &self.delimiter()].concat());
         self.collisions.scan(&framed.replace(own_break, "\n"));
@@ -137,11 +104,8 @@ impl<'t> Archive<'t> {
         content: Option<&Content>,
         mut changes: Vec<Change>,
     ) -> Result<()> {
-        let stored =
-            content.map(|content| self.store(content, Some(index))).map(|(stored, own)| {
-                changes.extend(own);
-                stored
-            });
+        let (stored, own_changes) = content.map(|content| self.store(content, Some(index))).unzip();
+        changes.extend(own_changes.unwrap_or_default());
         self.block(Some(index))?.change(&mut self.edits, &changes);
 
         let section = &self.sections[index];
@@ -185,10 +149,8 @@ impl<'t> Archive<'t> {
 
     /// Puts `section` before the one at `index`, or else after the last.
     pub fn insert(&mut self, index: usize, section: &str) {
-        match self.spans.get(index) {
-            Some(next) => self.added.push((self.before(next.start), section.to_owned())),
-            None => self.added.push((self.before(self.edits.text.len()), section.to_owned())),
-        }
+        let next = self.spans.get(index).map_or(self.edits.text.len(), |next| next.start);
+        self.added.push((self.before(next), section.to_owned()));
     }
 
     /// Removes the section at `index`, with the blank line before it.
@@ -236,7 +198,9 @@ impl<'t> Archive<'t> {
         }
         let old = self.delimiter().len() - 1;
         let new = self.collisions.delimiter();
-        self.spans.iter().for_each(|span| self.edits.replace(span.start..span.start + old, &new));
+        for span in &self.spans {
+            self.edits.replace(span.start..span.start + old, &new);
+        }
         self.block(None)?
             .change(&mut self.edits, &[Change::line("delimiter", Some(format!("\"{new}\"")))]);
         Ok(self.edits.apply())

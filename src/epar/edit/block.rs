@@ -108,41 +108,37 @@ impl<'t> BlockEdit<'t> {
         let mut added = String::new();
         let mark = edits.mark();
         for change in changes {
-            match entries
-                .remove(&change.key())
-                .and_then(|entry| Some((entry, entry.lines.as_ref()?.0.clone())))
-            {
-                Some((entry, span)) if !is_anew => self.change_entry(edits, entry, span, change),
+            let entry = entries.remove(&change.key());
+            match entry.zip(entry.and_then(|entry| entry.lines.as_ref())) {
+                Some((entry, (span, _))) if !is_anew => {
+                    self.change_entry(edits, entry, span.clone(), change)
+                }
                 _ => added.extend(change.lines()),
             }
         }
 
-        if self.exists
-            && entries.is_empty()
+        let has_nothing_left = entries.is_empty()
             && !yaml.contains('#')
-            && changes.iter().all(|change| change.lines().is_none())
-        {
+            && changes.iter().all(|change| change.lines().is_none());
+        if self.exists && has_nothing_left {
             edits.undo(mark);
             edits.replace(self.line_end..self.span.end + "...".len(), "");
         } else if is_anew {
-            let kept = self
-                .metadata
-                .entries
-                .iter()
-                .filter(|entry| entries.contains_key(&entry.key.meaning()));
-            let comments = yaml
-                .split(['\n', '\r'])
-                .filter(|line| line.starts_with('#'))
-                .map(|line| format!("{line}\n"));
-            let lines: String = comments
-                .chain(kept.map(|entry| Entry { lines: None, ..entry.clone() }.write()))
-                .collect();
-            edits.replace(self.span.clone(), edits.indented(&(lines + &added), ""));
+            let kept = self.respelled(|entry| entries.contains_key(&entry.key.meaning()));
+            edits.replace(self.span.clone(), edits.indented(&(kept + &added), ""));
         } else if self.exists {
             edits.insert(self.span.end, edits.indented(&added, ""));
         } else if !added.is_empty() {
             edits.insert(self.line_end, edits.indented(&format!("\n{added}"), "") + "...");
         }
+    }
+
+    /// The block's comments, and then each entry that `is_kept` as the writer spells it.
+    fn respelled(&self, is_kept: impl Fn(&Entry) -> bool) -> String {
+        let lines = self.text[self.span.clone()].split(['\n', '\r']);
+        let comments = lines.filter(|line| line.starts_with('#')).map(|line| format!("{line}\n"));
+        let kept = self.metadata.entries.iter().filter(|entry| is_kept(entry));
+        comments.chain(kept.map(|entry| Entry { lines: None, ..entry.clone() }.write())).collect()
     }
 
     fn change_entry(&self, edits: &mut Edits<'t>, entry: &Entry, mut span: Span, change: &Change) {

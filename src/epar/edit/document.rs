@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use super::archive::{Archive, Content};
+use super::archive::Archive;
 use super::block::Change;
+use super::content::Content;
 use crate::Result;
 use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
@@ -144,9 +145,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             is_kept[from] = true;
             next = from + 1;
         }
-        (0..olds.len())
-            .filter(|index| !is_kept[*index])
-            .for_each(|index| self.archive.remove(index));
+        for index in (0..olds.len()).filter(|index| !is_kept[*index]) {
+            self.archive.remove(index);
+        }
         Ok(true)
     }
 

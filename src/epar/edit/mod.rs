@@ -2,14 +2,16 @@
 
 mod archive;
 mod block;
+mod content;
 mod document;
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use self::archive::{Archive, Content};
+use self::archive::Archive;
 use self::block::Change;
+use self::content::Content;
 pub use self::document::update_document;
 use super::marks::{self, Meaning};
 use super::parse::{CONTENT_ENCODING, Section};
@@ -118,9 +120,9 @@ impl<'t> Editor<'t> {
         {
             self.mark(path);
         }
-        value
-            .entries()
-            .for_each(|entry| self.mark_directories(&format!("{path}/{}", entry.name()), entry));
+        for entry in value.entries() {
+            self.mark_directories(&format!("{path}/{}", entry.name()), entry);
+        }
     }
 
     /// Removes the marks of the directories at and under `path`.
@@ -153,7 +155,9 @@ impl<'t> Editor<'t> {
     /// Marks each directory of the `root` on its own, as a key with a slash makes necessary.
     fn mark_each(&mut self, root: Value<'_>) -> Result<()> {
         self.archive.parser.nesting.all = false;
-        root.entries().for_each(|entry| self.mark_directories(entry.name(), entry));
+        for entry in root.entries() {
+            self.mark_directories(entry.name(), entry);
+        }
         self.remove_marks(|line| line == marks::ALL_NESTED)
     }
 }
@@ -203,16 +207,17 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let own = path(at, None);
         for place in removed {
             let path = path(at, Some(place.written_key()));
-            self.sections(&path).into_iter().for_each(|index| self.archive.remove(index));
+            for index in self.sections(&path) {
+                self.archive.remove(index);
+            }
             self.unmark(&path)?;
         }
         if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
             self.mark(&own);
         }
         if self.thoroughness > Thoroughness::Full && self.archive.parser.nesting.all {
-            self.mark_each(
-                std::iter::successors(Some(at), |at| at.outer).fold(at.new, |_, at| at.new),
-            )?;
+            let root = std::iter::successors(Some(at), |at| at.outer).last().unwrap_or(at);
+            self.mark_each(root.new)?;
         }
         let is_untyped = self.thoroughness > Thoroughness::Least
             || at.place.parts.iter().any(|part| part.is_untyped);

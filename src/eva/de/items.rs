@@ -72,7 +72,9 @@ impl<N> List<N> {
 
     /// Forgets what was read since the list had this `progress`.
     pub fn go_back(&mut self, progress: Progress) {
-        self.header.take_if(|_| !progress.has_header);
+        if !progress.has_header {
+            self.header = None;
+        }
         self.progress = progress;
     }
 

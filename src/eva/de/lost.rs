@@ -112,7 +112,9 @@ fn check_skipped(
                         Error::syntax(name.span, "this eva is in no unit, so it is skipped");
                     return Err(error.help("put a line `##` before it"));
                 }
-                checked.extend(fields.contains(&name.text).then_some(name.text));
+                if fields.contains(&name.text) {
+                    checked.push(name.text);
+                }
             }
             (Line::Row, Some(fields)) => check_row(&start, fields, &mut checked)?,
             _ => {}

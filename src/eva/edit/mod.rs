@@ -15,7 +15,7 @@ use crate::de::again::Input;
 use crate::error::Span;
 use crate::text::{BLANKS, Cursor};
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness,
+    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{Kind, Under, Value};
 use crate::{Limits, Result};
@@ -273,11 +273,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(false);
         }
 
-        let new = items.iter().zip(values).map(|(item, value)| match item.from {
-            Some(_) => Ok(Some(String::new())),
-            None => self.item(at, *value, has_rows),
-        });
-        let Some(mut new) = new.collect::<Result<Option<Vec<String>>>>()? else { return Ok(false) };
+        let new = spell_new(items, values, |value| self.item(at, value, has_rows))?;
+        let Some(mut new) = new else { return Ok(false) };
         let spans: Vec<Span> = parts
             .iter()
             .map(|part| if has_rows { self.row(part.span.start) } else { part.span.clone() })

@@ -77,9 +77,9 @@ impl<'t> Editor<'t> {
                 Line::Null => vec![start],
                 _ => row_marks.drain(..).chain([start]).collect(),
             };
-            own.into_iter()
-                .filter(|_| is_inside)
-                .for_each(|start| self.edits.remove_lines(start..start));
+            for start in own.into_iter().filter(|_| is_inside) {
+                self.edits.remove_lines(start..start);
+            }
         }
     }
 

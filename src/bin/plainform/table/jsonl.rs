@@ -96,7 +96,9 @@ impl<'a> JsonLines<'a> {
         if self.columns.read_usual(&self.text).is_some() {
             return Ok(true);
         }
-        self.columns.cells.iter_mut().for_each(|(kind, _)| *kind = None);
+        for (kind, _) in &mut self.columns.cells {
+            *kind = None;
+        }
         self.columns.next = 0;
         let mut json = serde_json::Deserializer::from_str(&self.text);
         let read = Object { columns: &mut self.columns, start: "" }

@@ -8,6 +8,8 @@ mod sheet;
 mod sniff;
 mod tree;
 mod write;
+mod write_json;
+mod write_sheet;
 
 use plainform::table::{Column, Kind, Row, Table};
 

@@ -78,9 +78,9 @@ impl<'a> Native<'a> {
         let mut kinds = vec![Kind::Missing; native.table.columns().len()];
         let mut row = Row::new();
         while native.next(&mut row)? {
-            kinds.iter_mut().zip(row.iter()).for_each(|(known, (kind, text))| {
-                *known = join(*known, cells::fitting(kind, text))
-            });
+            for (known, (kind, text)) in kinds.iter_mut().zip(row.iter()) {
+                *known = join(*known, cells::fitting(kind, text));
+            }
         }
         let columns = native
             .table
@@ -181,10 +181,9 @@ impl Rows for Native<'_> {
                 !self.is_picked && (self.has_other_values || self.has_inline_values()),
             ),
         ];
-        dropped
-            .iter()
-            .filter(|(_, is_there)| *is_there)
-            .for_each(|(extra, _)| reporter.dropped(self.source.name, extra, ""));
+        for (extra, _) in dropped.iter().filter(|(_, is_there)| *is_there) {
+            reporter.dropped(self.source.name, extra, "");
+        }
         Ok(())
     }
 }

@@ -127,6 +127,29 @@ impl Tally {
             _ => Kind::Text,
         }
     }
+
+    /// Why the column called `name` is text though it has mostly numbers, and the line to see.
+    fn warning(&self, name: &str, decimal: Decimal, header_line: usize) -> Option<(String, usize)> {
+        match &self.first_text {
+            _ if self.kind(decimal) != Kind::Text => None,
+            Some((text, line)) if self.numbers > self.texts && !text.starts_with('0') => {
+                let text = cut(text, 40);
+                let mut message =
+                    format!("`{text}` is no number, so all of the column `{name}` is text");
+                if *line < header_line + 20 {
+                    message += "; if the header stands lower, `--skip` names its line";
+                }
+                Some((message, *line))
+            }
+            None if self.numbers > 0 && self.bools == 0 => {
+                let message = format!(
+                    "the column `{name}` is text, as its numbers have another decimal sign than the file; `--decimal` names that"
+                );
+                Some((message, header_line))
+            }
+            _ => None,
+        }
+    }
 }
 
 pub struct SheetRows<'a> {
@@ -168,33 +191,9 @@ impl<'a> SheetRows<'a> {
         let decimal = decimal.map_err(|message| Problem::new(source.name, message))?;
         let names = unique_names(&headings, |message| warn(message, header_line));
         let kinds: Vec<Kind> = tallies.iter().map(|tally| tally.kind(decimal)).collect();
-        for ((name, tally), _) in
-            names.iter().zip(&tallies).zip(&kinds).filter(|(_, kind)| **kind == Kind::Text)
-        {
-            match &tally.first_text {
-                Some((text, line)) if tally.numbers > tally.texts && !text.starts_with('0') => {
-                    let help = if *line < header_line + 20 {
-                        "; if the header stands lower, `--skip` names its line"
-                    } else {
-                        ""
-                    };
-                    warn(
-                        format!(
-                            "`{}` is no number, so all of the column `{name}` is text{help}",
-                            cut(text, 40)
-                        ),
-                        *line,
-                    );
-                }
-                None if tally.numbers > 0 && tally.bools == 0 => {
-                    warn(
-                        format!(
-                            "the column `{name}` is text, as its numbers have another decimal sign than the file; `--decimal` names that"
-                        ),
-                        header_line,
-                    );
-                }
-                _ => {}
+        for (name, tally) in names.iter().zip(&tallies) {
+            if let Some((message, line)) = tally.warning(name, decimal, header_line) {
+                warn(message, line);
             }
         }
 
@@ -228,10 +227,9 @@ fn survey(
         if has_no_header && records.record.len() > tallies.len() {
             tallies.resize(records.record.len(), Tally::default());
         }
-        tallies
-            .iter_mut()
-            .zip(&records.record)
-            .for_each(|(tally, cell)| tally.add(cell, || records.line()));
+        for (tally, cell) in tallies.iter_mut().zip(&records.record) {
+            tally.add(cell, || records.line());
+        }
         if records.record.len() > tallies.len()
             && records.record.iter().skip(tallies.len()).any(|cell| !cell.trim().is_empty())
         {

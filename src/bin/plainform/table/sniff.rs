@@ -53,9 +53,9 @@ fn rows(sample: &str, delimiter: u8, skip: u64) -> Vec<Line> {
 /// The width that most `rows` have, and how many have it.
 fn usual_width(rows: &[Line]) -> (usize, usize) {
     let mut counts = BTreeMap::new();
-    rows.iter()
-        .filter(|row| row.cells.len() > 1)
-        .for_each(|row| *counts.entry(row.cells.len()).or_insert(0) += 1);
+    for row in rows.iter().filter(|row| row.cells.len() > 1) {
+        *counts.entry(row.cells.len()).or_insert(0) += 1;
+    }
     counts.into_iter().max_by_key(|(_, count)| *count).unwrap_or((1, 0))
 }
 

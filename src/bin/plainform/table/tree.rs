@@ -150,7 +150,9 @@ impl Columns {
         };
         let name = if name.is_empty() { "value".to_owned() } else { name };
         let index = *self.indices.entry(name.clone()).or_insert(self.all.len());
-        self.all.extend((index == self.all.len()).then_some((name, Kind::Missing)));
+        if index == self.all.len() {
+            self.all.push((name, Kind::Missing));
+        }
         self.all[index].1 = join(self.all[index].1, kind);
         cells.push((index, kind, value.to_text().unwrap_or_default()));
         Ok(())
