@@ -369,3 +369,44 @@ fn the_deepest_value_fits_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(update).unwrap().join().unwrap();
 }
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Step {
+    Wait(u8),
+    Set(BTreeMap<String, u8>),
+    Send(Vec<u8>),
+}
+
+#[test]
+fn a_mark_stays_with_its_row_across_a_comment() {
+    #[derive(Serialize, Deserialize)]
+    struct Job {
+        name: Option<String>,
+        step: Step,
+    }
+    let text = "##\n<! variant>\n#! In seconds.\n\n<step> Wait, 5\n";
+    let name = |job: &mut Job| job.name = Some("nap".to_owned());
+    assert_edit(Eva, text, name, ("##\n", "##\n<name> nap\n"));
+
+    type Steps = Field<BTreeMap<String, Step>>;
+    let text = "##\n<value>\n<! keys>\n<! variant>\n#! In seconds.\na, Wait, 5\nb, Wait, 6\n";
+    let remove = |steps: &mut Steps| drop(steps.value.remove("a"));
+    assert_edit(
+        Eva,
+        text,
+        remove,
+        ("<! variant>\n#! In seconds.\na, Wait, 5\n", "#! In seconds.\n"),
+    );
+}
+
+#[test]
+fn the_empty_data_of_a_variant_is_filled() {
+    let fill = |step: &mut Field<Step>| match &mut step.value {
+        Step::Set(map) => drop(map.insert("a".to_owned(), 1)),
+        Step::Send(list) => list.push(1),
+        Step::Wait(_) => {}
+    };
+    assert_edit(Dec, "[ value: Set [ [] /* so far */ ] ]\n", fill, ("[]", "[ a: 1 ]"));
+    assert_edit(Dec, "[ value: Set [] ]\n", fill, ("[]", "[ a: 1 ]"));
+    assert_edit(Dec, "[ value: Send [ [] /* so far */ ] ]\n", fill, ("[]", "[ 1 ]"));
+}

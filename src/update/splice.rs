@@ -76,6 +76,7 @@ impl Run<'_, '_> {
     pub fn remove(&mut self, span: &Span, is_followed: bool) {
         let text = self.edits.text;
         if self.is_alone(span) {
+            self.keep_comments(span);
             return self.edits.remove_lines(span.clone());
         }
         let sign = self.separator().trim();
@@ -92,6 +93,17 @@ impl Run<'_, '_> {
             }
         };
         self.edits.replace(cut, "");
+    }
+
+    /// Puts above the sibling at `span`, which is to go, the comments that stand between its lines.
+    fn keep_comments(&mut self, span: &Span) {
+        let Style::Lines { is_comment } = self.style else { return };
+        let above = self.edits.line_start(span.start);
+        for line in self.edits.text[span.clone()].split(['\n', '\r']).skip(1) {
+            if is_comment(line.trim_matches(BLANKS)) {
+                self.edits.insert(above, [line, self.edits.line_break].concat());
+            }
+        }
     }
 
     /// Adds `new` before or after the sibling at `span`.
@@ -180,6 +192,7 @@ impl Run<'_, '_> {
                 }
                 // A new one takes the place of the next old one, unless that is still needed.
                 None if is_needed.get(next) == Some(&false) => {
+                    self.keep_comments(&spans[next]);
                     self.edits.replace(spans[next].clone(), spell(index));
                     is_dealt_with[next] = true;
                     anchor = (next, true);

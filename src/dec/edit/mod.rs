@@ -257,8 +257,10 @@ impl<'t> Editor<'t> {
 
     /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
     fn fill(&mut self, at: &At<'_>, entries: &[String]) -> bool {
-        let is_file = at.outer.is_none() && self.own(at).is_none();
-        let end = at.place.span.end;
+        let own = self.own(at);
+        let is_file = at.outer.is_none() && own.is_none();
+        // In `Variant [ [] ]`, it is the inner map.
+        let end = own.map_or(at.place.span.end, |own| self.declared(own).literal.end);
         if !is_file && !self.edits.text[..end].ends_with(']') {
             return false;
         }

@@ -99,15 +99,20 @@ impl<'t> Editor<'t> {
         parser.next_eva(&mut Default::default()).map(|_| parser)
     }
 
-    /// The row that starts at `start`, with the marks above it.
+    /// The row that starts at `start`, with the marks above it and any comments among those.
     fn row(&self, start: usize) -> Span {
         let mut row = self.parser(start).cursor.line_span();
-        while self.edits.starts_line(row.start)
-            && let Some(line) = self.edits.line_before(self.edits.line_start(row.start))
-            && [marks::LIST, marks::VARIANT]
-                .contains(&self.edits.text[line.clone()].trim_matches(BLANKS))
-        {
-            row.start = line.start + self.edits.indent(line.start).len();
+        if !self.edits.starts_line(row.start) {
+            return row;
+        }
+        let mut below = self.edits.line_start(row.start);
+        while let Some(line) = self.edits.line_before(below) {
+            below = line.start;
+            match self.edits.text[line].trim_matches(BLANKS) {
+                marks::LIST | marks::VARIANT => row.start = below + self.edits.indent(below).len(),
+                line if line.is_empty() || is_comment(line) => {}
+                _ => break,
+            }
         }
         row
     }
