@@ -410,3 +410,11 @@ fn the_empty_data_of_a_variant_is_filled() {
     assert_edit(Dec, "[ value: Set [] ]\n", fill, ("[]", "[ a: 1 ]"));
     assert_edit(Dec, "[ value: Send [ [] /* so far */ ] ]\n", fill, ("[]", "[ 1 ]"));
 }
+
+#[test]
+fn the_unit_without_a_name_turns_from_an_entry_to_the_root_and_back() {
+    let entry = serde_json::json!({"": {"a": "x"}});
+    let root = serde_json::json!({"b": "y"});
+    assert_eq!(eva::update("## <! unit>\n<a> x\n", &root).unwrap(), "##\n<b> y\n");
+    assert_eq!(eva::update("##\n<b> y\n", &entry).unwrap(), "## <! unit>\n<a> x\n");
+}

@@ -218,13 +218,16 @@ impl<'t> Editor<'t> {
         let is_airy = self.lines(start).any(|(_, line)| self.parser(line).cursor.line().is_empty());
         let gap = if is_airy { self.edits.line_break } else { "" };
 
-        if let Some(nameless) = self.find_unit("") {
+        // A unit without a name may also be an entry, whose key is empty.
+        let loses_nameless = removed_units.iter().any(|unit| unit.written_key().is_empty());
+        let gets_nameless = units.iter().any(|unit| unit.value.name().is_empty());
+        if let Some(nameless) = self.find_unit("").filter(|_| !loses_nameless) {
             let siblings: Vec<&Place> =
                 at.place.parts.iter().filter(|place| !self.is_unit(place)).collect();
             self.change_evas(("", nameless), &siblings, &evas, &removed_evas)?;
             // To a map, a unit without evas is an entry.
             let is_map = matches!(at.new.kind(), Kind::Record(RecordKind::Map));
-            if is_map
+            if (is_map || gets_nameless)
                 && evas.is_empty()
                 && !siblings.is_empty()
                 && removed_evas.len() == siblings.len()
