@@ -259,10 +259,11 @@ fn stream_eva<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
     assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
     let Ok(text) = str::from_utf8(bytes) else { return };
     let whole = eva::from_unit::<Field<Vec<T>>>(text, "u").map(|field| field.value);
-    if whole
-        .as_ref()
-        .map_or_else(|error| error.path().is_some_and(|path| path.starts_with("value[")), |_| true)
-    {
+    // A name with a bracket gives another eva the path of a row.
+    let is_in_a_row = |error: &Error| {
+        error.path().is_some_and(|path| path.starts_with("value[")) && !text.contains("value[")
+    };
+    if whole.as_ref().err().is_none_or(is_in_a_row) {
         assert_eq!(outcome(&streamed), outcome(&whole));
     }
 }

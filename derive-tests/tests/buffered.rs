@@ -215,6 +215,29 @@ fn a_late_row_of_a_long_table_decides_for_its_column() {
 }
 
 #[test]
+fn a_syntax_error_late_in_a_long_list_has_its_own_path() {
+    let lists = [
+        (Eva, "<value>\n<! header>\nx, y\n", "1, 2\n", "1, \"2\"3\n", ""),
+        (Ddf, "#VERTICAL\nm<d> m<d>\nvalue.x value.y\n", "1 2\n", "1 \"2\n", "#VERTICAL"),
+        (Dec, "value: [\n", "[ x: 1 y: 2 ]\n", "[ x: 1 y: : ]\n", "]"),
+    ];
+    for (format, start, row, broken, end) in lists {
+        for count in [3, 63, 64, 65, 150] {
+            let text = tagged(format, &format!("{start}{}{broken}{row}{end}", row.repeat(count)));
+            let plain = format.read::<Field<Vec<Point>>>(&text).unwrap_err();
+            for read in buffered::<Vec<Point>>(format, &text) {
+                assert_eq!(read.unwrap_err().to_string(), plain.to_string(), "{format:?}");
+            }
+        }
+    }
+    // Without a mark, no type has yet said that the first row is a header.
+    let text = tagged(Eva, &format!("<value>\nx, y\n{}1, \"2\"3", "1, 2\n".repeat(150)));
+    for read in buffered::<Vec<Point>>(Eva, &text) {
+        assert_error(read, 154, ": value[151][1]: ");
+    }
+}
+
+#[test]
 fn a_stream_reads_flattened_rows() {
     let rows = eva::RowReader::new(&b"##\n<t>\nvalue\na\n1.10\n2\n"[..], "", "t").unwrap();
     let values: Vec<String> =

@@ -187,3 +187,19 @@ fn a_header_after_a_row_of_cells_is_refused_in_a_stream_too() {
     assert_eq!(rows.collect::<Result<Vec<_>>>().unwrap_err().line(), Some(5));
     properties::streaming(text.as_bytes(), 3);
 }
+
+#[test]
+fn a_stream_passes_over_the_faults_of_an_eva_that_is_named_like_a_row() {
+    let text = "#u#\n<value[0]> \"a\"b\n<value> x\n";
+    let rows = eva::RowReader::<_, String>::new(text.as_bytes(), "u", "value").unwrap();
+    assert_eq!(rows.collect::<Result<Vec<_>>>().unwrap(), ["x"]);
+    properties::streaming(text.as_bytes(), 3);
+}
+
+#[test]
+fn a_stream_and_from_str_give_the_first_of_two_faults_in_a_long_list() {
+    let text = format!("#u#\n<value> {}a\nb, c\n\"d\"e\n", "a, ".repeat(63));
+    let whole = eva::from_unit::<Field<Vec<serde_json::Value>>>(&text, "u");
+    assert_eq!(whole.unwrap_err().line(), Some(3));
+    properties::streaming(text.as_bytes(), 3);
+}

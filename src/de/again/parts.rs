@@ -42,8 +42,13 @@ impl<'a, 'de> List<'a, 'de> {
 
     #[cold]
     fn end_window(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool> {
-        while self.skip(Ask::SkipRest)? {
-            self.site.watch.cut();
+        while !self.is_over {
+            let skipped = self.skip(Ask::SkipRest);
+            // An error in what is left out lacks its path, which only a whole pass can give.
+            if !matches!(skipped, Ok(false)) {
+                self.site.watch.cut();
+            }
+            skipped?;
         }
         let has_stand_in = matches!(self.site.act(), Some(Act::Window(_)));
         if has_stand_in { seed(&mut Some(StandIn::new())).map(|()| true) } else { Ok(false) }
