@@ -361,6 +361,19 @@ fn a_variant_in_a_tuple_says_nothing_of_the_other_items() {
 }
 
 #[test]
+fn a_missing_struct_in_a_tuple_makes_no_header_of_the_next_row() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Step {
+        Run(Vec<u8>),
+        Stop,
+    }
+
+    let body = "<value>\n,\nRun,\nStop";
+    assert_reads(Eva, body, (None::<Point>, Step::Run(Vec::new()), Step::Stop));
+    assert_reads(Eva, body, (None::<Point>, json!(["Run"]), json!(["Stop"])));
+}
+
+#[test]
 fn a_unit_variant_leaves_the_empty_cell_after_it() {
     #[derive(Debug, PartialEq, Deserialize)]
     #[serde(rename_all = "lowercase")]

@@ -42,7 +42,8 @@ impl Search<'_, '_> {
     /// Decides how to read the value at `path`, unless an error comes before the type gets to it.
     #[cold]
     pub(super) fn settle(&mut self, path: &[Step], doubt: &Doubt) -> Outcome {
-        let pass = self.try_out(&Probe { path, is_for_all: true, act: Act::StandIn })?;
+        let asked = self.with_slots(path);
+        let pass = self.try_out(&Probe { path: &asked, is_for_all: true, act: Act::StandIn })?;
         let expected = pass.log.expected;
         let is_typed = pass.log.sight.ask != Some(Ask::Any);
         if expected.is_empty() && !is_typed && pass.result.is_err() {
@@ -51,6 +52,10 @@ impl Search<'_, '_> {
         }
         if !expected.is_empty() {
             self.learn_lists(path)?;
+        }
+        // Another item of a tuple may have answered. The doubt comes again, and then only its own does.
+        if self.with_slots(path) != asked {
+            return Ok(Ok(()));
         }
         self.round += 1;
         let want = expected.first().map(|expected| Want::of(expected));
@@ -83,6 +88,17 @@ impl Search<'_, '_> {
         self.keep_answer(path, doubt);
         self.share_in_long_maps(path)?;
         Ok(Ok(()))
+    }
+
+    /// `path`, where an item of what is known to be a tuple no longer stands for those beside it.
+    fn with_slots(&mut self, path: &[Step]) -> Vec<Step> {
+        let mut steps = path.to_vec();
+        for (depth, step) in steps.iter_mut().enumerate() {
+            if step.role == Role::Item && self.plan.at(&path[..depth]).is_tuple {
+                step.role = Role::Slot;
+            }
+        }
+        steps
     }
 
     /// Notes how a `doubt` about rows has been settled, if a first pass can read them so.
