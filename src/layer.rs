@@ -18,7 +18,7 @@ macro_rules! layer_api {
             const NAME: &'static str = $name;
 
             fn from_str<T: serde::de::DeserializeOwned>(text: &str) -> $crate::Result<T> {
-                $crate::de::again::read_layer(&mut Deserializer::from_str(text))
+                $crate::again::read_layer(&mut Deserializer::from_str(text), $crate::again::Layer::Typed)
             }
 
             fn from_path<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> $crate::Result<T> {
@@ -48,29 +48,103 @@ pub use values::{Parsed, parse};
 
 #[cfg(feature = "config")]
 mod values {
-    use config::{Map, Value, ValueKind};
+    use std::fmt;
 
-    use crate::de::again::{self, Input};
+    use config::{Map, Value, ValueKind};
+    use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+
+    use crate::again::{self, Layer, Linted};
 
     pub type Parsed = Result<Map<String, Value>, Box<dyn std::error::Error + Send + Sync>>;
 
     /// The settings of `input`, each with the `origin` that `config` names in its errors.
-    pub fn parse(origin: Option<&String>, input: &mut dyn Input<'_>) -> Parsed {
-        Ok(table_from(origin, again::read_layer(input)?))
+    pub fn parse(origin: Option<&String>, input: &mut dyn Linted<'_>) -> Parsed {
+        let table: Map<String, Setting> = again::read_layer(input, Layer::Converting)?;
+        Ok(table.into_iter().map(|(key, setting)| (key, setting.into_value(origin))).collect())
     }
 
-    fn table_from(origin: Option<&String>, table: Map<String, Value>) -> Map<String, Value> {
-        table.into_iter().map(|(key, value)| (key, value_from(origin, value))).collect()
+    /// A value of `config`, whose own `Deserialize` refuses a number beyond `i64`.
+    enum Setting {
+        Single(ValueKind),
+        List(Vec<Setting>),
+        Table(Vec<(String, Setting)>),
     }
 
-    fn value_from(origin: Option<&String>, value: Value) -> Value {
-        let kind = match value.kind {
-            ValueKind::Table(table) => ValueKind::Table(table_from(origin, table)),
-            ValueKind::Array(items) => {
-                ValueKind::Array(items.into_iter().map(|item| value_from(origin, item)).collect())
-            }
-            single => single,
-        };
-        Value::new(origin, kind)
+    impl Setting {
+        fn into_value(self, origin: Option<&String>) -> Value {
+            let kind = match self {
+                Self::Single(kind) => kind,
+                Self::List(items) => ValueKind::Array(
+                    items.into_iter().map(|item| item.into_value(origin)).collect(),
+                ),
+                Self::Table(entries) => ValueKind::Table(
+                    entries
+                        .into_iter()
+                        .map(|(key, value)| (key, value.into_value(origin)))
+                        .collect(),
+                ),
+            };
+            Value::new(origin, kind)
+        }
+    }
+
+    impl<'de> Deserialize<'de> for Setting {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            deserializer.deserialize_any(SettingVisitor)
+        }
+    }
+
+    struct SettingVisitor;
+
+    impl<'de> Visitor<'de> for SettingVisitor {
+        type Value = Setting;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a setting")
+        }
+
+        fn visit_unit<E>(self) -> Result<Setting, E> {
+            Ok(Setting::Single(ValueKind::Nil))
+        }
+
+        fn visit_bool<E>(self, value: bool) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_i64<E>(self, value: i64) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_u64<E>(self, value: u64) -> Result<Setting, E> {
+            Ok(Setting::Single(i64::try_from(value).map_or(value.into(), ValueKind::I64)))
+        }
+
+        fn visit_i128<E>(self, value: i128) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_u128<E>(self, value: u128) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_f64<E>(self, value: f64) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_str<E: Error>(self, value: &str) -> Result<Setting, E> {
+            Ok(Setting::Single(value.into()))
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Setting, A::Error> {
+            std::iter::from_fn(|| items.next_element().transpose())
+                .collect::<Result<_, _>>()
+                .map(Setting::List)
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Setting, A::Error> {
+            std::iter::from_fn(|| entries.next_entry().transpose())
+                .collect::<Result<_, _>>()
+                .map(Setting::Table)
+        }
     }
 }

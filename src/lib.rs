@@ -23,6 +23,7 @@ macro_rules! page {
     };
 }
 
+mod again;
 mod api;
 mod de;
 mod error;
@@ -51,6 +52,6 @@ pub mod manual;
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub mod table;
 
-pub use error::{Error, ErrorKind, Extra, Result, Warning};
+pub use error::{Error, ErrorKind, Extra, Result, Warning, WarningKind};
 pub use file::Replacement;
 pub use limits::Limits;

@@ -32,6 +32,20 @@ impl TypeName {
             && (self.0.ends_with("::Content") || self.0.ends_with("::Content<'_>"))
     }
 
+    /// Whether it is known to take a value as it looks, so that no question could change the reading.
+    /// This only saves time: any other type is asked.
+    #[inline]
+    pub fn keeps_the_look(self) -> bool {
+        const KNOWN: [&str; 5] = [
+            "serde_json::value::Value",
+            "serde_json::map::Map<",
+            "alloc::collections::btree::map::BTreeMap<",
+            "std::collections::hash::map::HashMap<",
+            "indexmap::map::IndexMap<",
+        ];
+        KNOWN.iter().any(|known| self.0.starts_with(known))
+    }
+
     /// Whether it is a bare `str`. Under `flatten` a field's name is one, and no collection's key is.
     #[inline]
     pub fn is_str(self) -> bool {
@@ -40,8 +54,13 @@ impl TypeName {
 
     /// Whether it is a collection that serde gives as a list, though its order means nothing.
     pub fn is_unordered(self) -> bool {
-        let outermost = self.0.split('<').next().unwrap_or_default();
-        outermost.ends_with("HashSet") || outermost.ends_with("BinaryHeap")
+        const KNOWN: [&str; 4] = [
+            "std::collections::hash::set::HashSet<",
+            "alloc::collections::binary_heap::BinaryHeap<",
+            "hashbrown::set::HashSet<",
+            "ahash::hash_set::AHashSet<",
+        ];
+        KNOWN.iter().any(|known| self.0.trim_start_matches('&').starts_with(known))
     }
 
     /// What it holds, if it is an `Option` of a number, a `bool` or a string.
@@ -56,7 +75,7 @@ impl TypeName {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::{BTreeSet, BinaryHeap, HashSet};
+    use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet};
 
     use super::{Held, TypeName};
 
@@ -77,6 +96,14 @@ mod tests {
         assert_eq!(TypeName::of::<Option<&str>>().held_by_option(), Some(Held::Text));
         assert_eq!(TypeName::of::<Option<Vec<u8>>>().held_by_option(), None);
         assert_eq!(TypeName::of::<u8>().held_by_option(), None);
+    }
+
+    #[test]
+    fn the_common_maps_keep_the_look() {
+        assert!(TypeName::of::<serde_json::Value>().keeps_the_look());
+        assert!(TypeName::of::<BTreeMap<u8, u8>>().keeps_the_look());
+        assert!(TypeName::of::<HashMap<u8, u8>>().keeps_the_look());
+        assert!(!TypeName::of::<Vec<HashMap<u8, u8>>>().keeps_the_look());
     }
 
     #[test]

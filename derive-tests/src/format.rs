@@ -103,7 +103,7 @@ impl Format {
 }
 
 /// A root that every format takes, around any value.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Field<T> {
     /// The value.
     pub value: T,

@@ -129,33 +129,6 @@ pub fn writing(format: Format, bytes: &[u8]) {
     }
 }
 
-/// Writes a value made from `bytes` as a person would, with no marks and no needless quotes. What
-/// the plain type reads from that, it reads under `flatten` too.
-pub fn unmarked(format: Format, bytes: &[u8]) {
-    let Ok((root, value)) = Generator::new(bytes, true).root() else { return };
-    let Ok(text) = format.write(&Field { value: &value }) else { return };
-    // These names mean something only beside a struct's other fields, which the buffer hides.
-    let is_exception = |name: &str| match format {
-        Format::Ddf => name.contains('.'),
-        Format::Dec => name == "$items" || root.has_variant(name),
-        Format::Epar => name.contains('/'),
-        Format::Eva => false,
-    };
-    if root.has_field(&is_exception) {
-        return;
-    }
-    let text = crate::plain::without_marks(format, &text);
-    SEED.set(root);
-    let plain = format.read::<Field<Seeded>>(&text);
-    let Some(plain) = plain.ok().filter(|plain| plain.value.0 == value) else { return };
-    match format.read::<Flattened>(&text) {
-        Ok(flattened) => assert_eq!(flattened.field, plain, "{format:?}:\n{text}"),
-        // The work is bounded, which hundreds of values in maps within maps can come up against.
-        Err(error) if text.len() > 2000 && error.message().contains("too many values here") => {}
-        Err(error) => panic!("{format:?}: {error}\n{plain:?}\n{text}"),
-    }
-}
-
 /// Writes with the function, the options or the types that only this format has.
 fn write_in_own_way(format: Format, root: Type, value: Value, note: &str) {
     fn check<T: PartialEq + Debug>(

@@ -77,3 +77,64 @@ fn a_wrong_value_names_its_file() {
     let config = Config::builder().add_source(file).build().unwrap().try_deserialize::<Server>();
     assert!(config.unwrap_err().to_string().contains("app.eva"));
 }
+
+#[track_caller]
+fn assert_layer_error(format: Format, text: &str, words: &str) {
+    for read in layered::<Json>(format, text) {
+        let error = read.unwrap_err();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn settings_that_are_commented_out_change_nothing() {
+    for read in layered::<Json>(Dec, "[ server: [\n# workers: 8\n] ]") {
+        assert_eq!(read, Ok(json!({"server": {"workers": 4}})));
+    }
+}
+
+#[test]
+fn an_empty_value_says_what_it_is_or_is_told_how() {
+    assert_layer_error(Dec, "[ env: [ ] ]", "write `[]` for a list, and `map []` for a map");
+    assert_layer_error(Eva, "##\n<tags>\n", "`<! rows>`");
+    let texts =
+        [(Dec, "[ tags: [] env: map [] ]"), (Eva, "##\n<tags>\n<! rows>\n<env>\n<! keys>\n")];
+    for (format, text) in texts {
+        for read in layered::<Json>(format, text) {
+            assert_eq!(read, Ok(json!({"tags": [], "env": {}, "server": {"workers": 4}})));
+        }
+    }
+}
+
+#[test]
+fn a_layer_drops_no_setting() {
+    assert_layer_error(Dec, "[ port: 2 log [ keep: 4 ] ]", "write `log:`");
+    assert_layer_error(Dec, "[ log: [ level: \"a\" keep [ 4 ] ] ]", "write `keep:`");
+    assert_layer_error(Eva, "##\nport = 80\n", "`<port> value`");
+    assert_layer_error(Eva, "port = 80\n##\n<host> a\n", "`<port> value`");
+    assert_layer_error(Eva, "<port> 80\n#log#\n<keep> 4\n", "`##`");
+    assert_layer_error(Eva, "#log#\n<level> a\n### rotation ###\n<keep> 4\n", "opens a unit");
+    for read in layered::<Json>(Eva, "Note: free text.\n##\n<port> 80\n") {
+        assert_eq!(read.unwrap()["port"], 80);
+    }
+}
+
+#[test]
+fn config_keeps_the_digits_of_a_number() {
+    fn read<T: DeserializeOwned>(format: Format, text: &str) -> T {
+        let [_, config] = layered::<derive_tests::Field<T>>(format, text);
+        config.unwrap().value
+    }
+
+    for (format, text) in [(Eva, "##\n<value> 1.10\n"), (Dec, "[ value: 1.10 ]")] {
+        assert_eq!(
+            (read::<String>(format, text), read::<f64>(format, text)),
+            ("1.10".to_owned(), 1.1)
+        );
+    }
+    for format in derive_tests::ALL {
+        let write = |value: Json| format.write(&json!({"value": value})).unwrap();
+        assert_eq!(read::<u64>(format, &write(json!(u64::MAX))), u64::MAX);
+        assert_eq!(read::<f64>(format, &write(json!(2.0))), 2.0);
+    }
+}

@@ -1,7 +1,7 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, properties, updates};
+use derive_tests::{ALL, Field, Format, exactness, properties, updates};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -68,13 +68,6 @@ proptest! {
     }
 
     #[test]
-    fn flatten_reads_what_a_plain_struct_reads(bytes in bytes()) {
-        for format in ALL {
-            properties::unmarked(format, &bytes);
-        }
-    }
-
-    #[test]
     fn update_takes_what_to_string_takes_and_keeps_comments(bytes in bytes()) {
         for format in ALL {
             updates::typed(format, &bytes);
@@ -117,13 +110,42 @@ proptest! {
 /// A writer that refused everything would fail the properties above only if many values are mapped.
 #[test]
 fn each_format_maps_many_generated_values() {
-    let mut runner = proptest::test_runner::TestRunner::new(config(1));
-    let inputs: Vec<Vec<u8>> = (0..1000)
-        .map(|_| prop::strategy::ValueTree::current(&bytes().new_tree(&mut runner).unwrap()))
-        .collect();
+    let inputs = inputs(1000);
     for format in ALL {
         let values = inputs.iter().filter_map(|bytes| Generator::new(bytes, false).root().ok());
         let mapped = values.filter(|(_, value)| is_mapped(format, value)).count();
         assert!(mapped > 300, "{format:?} maps {mapped} of 1000");
     }
+}
+
+/// So many seeded inputs, or as many as `PROPTEST_CASES` says.
+fn inputs(count: u32) -> Vec<Vec<u8>> {
+    let mut runner = proptest::test_runner::TestRunner::new(config(count));
+    (0..runner.config().cases)
+        .map(|_| prop::strategy::ValueTree::current(&bytes().new_tree(&mut runner).unwrap()))
+        .collect()
+}
+
+/// Checks a `property` on `count` inputs in each of `formats`. It must apply to a fifth of them.
+fn check(formats: &[Format], count: u32, property: fn(Format, &[u8]) -> bool) {
+    let inputs = inputs(count);
+    for &format in formats {
+        let applied = inputs.iter().filter(|bytes| property(format, bytes)).count();
+        assert!(applied > inputs.len() / 5, "{format:?}: only {applied} of {}", inputs.len());
+    }
+}
+
+#[test]
+fn a_buffer_reads_what_a_plain_struct_reads_whatever_its_words_and_whatever_it_swallows() {
+    check(&ALL, 1500, exactness::buffered);
+}
+
+#[test]
+fn an_item_reads_as_it_would_alone_and_as_it_looks_and_no_list_is_cut() {
+    check(&[Format::Eva, Format::Dec], 300, exactness::among_others);
+}
+
+#[test]
+fn an_ignored_name_is_found_wherever_it_stands() {
+    check(&ALL, 20, exactness::ignored_name);
 }

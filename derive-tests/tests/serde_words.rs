@@ -1,4 +1,4 @@
-//! What `src/de/again/wants.rs` relies on: the words in which serde's types say what they expect,
+//! What `src/again/words.rs` relies on: the words in which serde's types say what they expect,
 //! and the name of its buffer. If an upgrade fails this, change both.
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -2,9 +2,9 @@
 
 #![no_main]
 
-use derive_tests::{Format, properties};
+use derive_tests::{Format, exactness, properties};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     properties::writing(Format::Epar, bytes);
-    properties::unmarked(Format::Epar, bytes);
+    exactness::buffered(Format::Epar, bytes);
 });

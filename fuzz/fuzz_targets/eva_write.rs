@@ -2,9 +2,9 @@
 
 #![no_main]
 
-use derive_tests::{Format, properties};
+use derive_tests::{Format, exactness, properties};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     properties::writing(Format::Eva, bytes);
-    properties::unmarked(Format::Eva, bytes);
+    exactness::buffered(Format::Eva, bytes);
 });

@@ -18,7 +18,7 @@ macro_rules! functions {
         /// # Ok::<(), Box<dyn std::error::Error>>(())
         /// ```
         pub fn from_str<'a, T: serde::Deserialize<'a>>(text: &'a str) -> crate::Result<T> {
-            crate::de::again::read(&mut Deserializer::from_str(text), |input| input.read())
+            crate::again::read(&mut Deserializer::from_str(text), |input| input.read())
         }
 
         /// Reads a value from text in UTF-8.

@@ -3,12 +3,14 @@
 //! `format_api!` gives them their names and their docs in each module. It only forwards, to the
 //! methods of [`Common`] in `read` and `edit`.
 
+mod deserializer;
 pub(crate) mod edit;
 mod functions;
 mod options;
 mod read;
 mod types;
 
+pub(crate) use self::deserializer::impl_deserializer;
 pub(crate) use self::functions::functions;
 pub(crate) use self::options::options_methods;
 pub(crate) use self::types::types;

@@ -7,8 +7,8 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::Common;
+use crate::again::{self, Linted, keeping};
 use crate::de::DynSeed;
-use crate::de::again::{self, Linted, keeping};
 use crate::error::Warnings;
 use crate::{Error, Result, Warning, text};
 
@@ -22,7 +22,7 @@ impl Common {
     pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
         &self,
         input: &mut I,
-        first: impl Fn(&mut I) -> Result<T>,
+        first: impl FnOnce(&mut I) -> Result<T>,
     ) -> Result<T> {
         match self.strict {
             true => self.read_with_warnings(input).map(|(value, _)| value),
@@ -35,18 +35,12 @@ impl Common {
         input: &mut dyn Linted<'de>,
     ) -> Result<(T, Warnings)> {
         let mut value = None;
-        let warnings =
-            self.gather(input, &mut keeping(&mut value), &mut keeping(&mut None::<T>))?;
+        let warnings = self.gather(input, &mut keeping(&mut value))?;
         Ok((value.ok_or_else(Error::read_twice)?, warnings))
     }
 
-    fn gather<'de>(
-        &self,
-        input: &mut dyn Linted<'de>,
-        seed: DynSeed<'_, 'de>,
-        probe: DynSeed<'_, 'de>,
-    ) -> Result<Warnings> {
-        let warnings = again::read_with_warnings(input, seed, probe);
+    fn gather<'de>(&self, input: &mut dyn Linted<'de>, seed: DynSeed<'_, 'de>) -> Result<Warnings> {
+        let warnings = again::read_with_warnings(input, seed);
         let warnings = warnings.map_err(|error| error.locate(input.text()))?;
         warnings.check(self.strict).map(|()| warnings)
     }

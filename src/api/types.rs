@@ -51,11 +51,11 @@ macro_rules! types {
             }
 
             fn findings(&self) -> &crate::error::Findings {
-                self.findings.get_or_init(|| crate::de::again::Linted::lint(self))
+                self.findings.get_or_init(|| crate::again::Linted::lint(self))
             }
         }
 
-        crate::de::impl_deserializer!(Deserializer);
+        crate::api::impl_deserializer!(Deserializer);
 
         /// A serde `Serializer` that writes one value in this format.
         ///

@@ -2,7 +2,7 @@
 //! get the same warnings as whole texts.
 
 use super::parse::{HEADER, Tokens, VERTICAL, is_mark, is_own_comment};
-use crate::error::{Extra, Findings, Span};
+use crate::error::{Extra, Findings, Span, WarningKind};
 use crate::text::{Cursor, scan};
 
 /// The warnings of a whole text.
@@ -97,7 +97,7 @@ impl Lint {
             && comment.get(2..).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
         {
             let message = "`//` starts a comment, so the description ends here; put the address in double quotes";
-            findings.push(before.len()..text.len(), message);
+            findings.push(before.len()..text.len(), WarningKind::Suspicious, message);
         }
     }
 
@@ -118,7 +118,11 @@ impl Lint {
             && let Some(((_, start), _)) = values.iter().zip(&self.names).find(is_late)
         {
             let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
-            findings.push(Tokens::new(row.text, 0, false).span(*start), message);
+            findings.push(
+                Tokens::new(row.text, 0, false).span(*start),
+                WarningKind::Suspicious,
+                message,
+            );
         }
     }
 }
@@ -164,6 +168,6 @@ fn unescaped(mut tokens: Tokens<'_>, span: Span, findings: &mut Findings) {
         && tokens.string().is_ok_and(|text| is_changed(&text) && !text.contains("\\t"))
     {
         let message = "`\\t`, `\\n` and `\\r` are a tab and line breaks here; write each backslash as `\\\\`, or read with `Options::raw_strings`";
-        findings.push(span, message);
+        findings.push(span, WarningKind::Suspicious, message);
     }
 }

@@ -8,7 +8,9 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
 
 use super::text::{Key, KeyDetails};
-use super::{De, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor};
+use super::{
+    De, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+};
 use crate::error::hint::{count, quote};
 use crate::error::{Said, Span};
 use crate::number::{Plain, Primitive};
@@ -27,6 +29,23 @@ impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
     }
 }
 
+/// The seed of a type that serde asks for without one, as a `Vec` does for its items.
+struct Stateless<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Seed<'de> for Stateless<T> {
+    type Value = T;
+
+    #[inline]
+    fn twin(&self) -> Option<Self> {
+        Some(Self(PhantomData))
+    }
+
+    #[inline]
+    fn read(self, source: impl Source<'de>) -> Result<T> {
+        T::deserialize(De(source))
+    }
+}
+
 impl<V: Expected> Expected for Typed<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
@@ -37,8 +56,8 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
     type Value = V::Value;
 
     #[inline]
-    fn is_buffer(&self) -> bool {
-        TypeName::of::<V::Value>().is_serde_buffer()
+    fn type_name(&self) -> TypeName {
+        TypeName::of::<V::Value>()
     }
 
     #[inline]
@@ -111,11 +130,11 @@ struct Counted<I> {
 
 impl<'de, I: Items<'de>> Counted<I> {
     #[inline(always)]
-    fn item<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
         }
-        match self.items.next(Typed(seed)) {
+        match self.items.next(seed) {
             Ok(item) => {
                 self.ended = item.is_none();
                 self.taken += 1;
@@ -126,7 +145,7 @@ impl<'de, I: Items<'de>> Counted<I> {
     }
 
     #[inline(never)]
-    fn shared_item<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn shared_item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.item(seed)
     }
 
@@ -144,6 +163,12 @@ impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
 
     #[inline(always)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if I::IS_INLINED { self.item(Typed(seed)) } else { self.shared_item(Typed(seed)) }
+    }
+
+    #[inline(always)]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        let seed = Stateless(PhantomData);
         if I::IS_INLINED { self.item(seed) } else { self.shared_item(seed) }
     }
 }
@@ -201,20 +226,51 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     }
 
     #[inline(always)]
-    fn value<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         if self.due != Due::Value {
             return Err(out_of_order("a value was asked for before its key"));
         }
         self.due = Due::Key;
-        match self.entries.value(Typed(seed)) {
+        match self.entries.value(seed) {
             Ok(value) => Ok(value),
             Err(error) => Err(self.in_path(error)),
         }
     }
 
     #[inline(never)]
-    fn shared_value<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn shared_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         self.value(seed)
+    }
+
+    #[inline(always)]
+    fn any_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        if E::IS_INLINED { self.value(seed) } else { self.shared_value(seed) }
+    }
+
+    fn entry<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
+    where
+        K: DeserializeSeed<'de>,
+        V: Seed<'de>,
+    {
+        Ok(match self.advance_together()? {
+            Next::End => None,
+            Next::Key => Some((self.entry_key(key)?, self.any_value(value)?)),
+            Next::Value => {
+                let value = self.any_value(value)?;
+                Some((self.entry_key(key)?, value))
+            }
+        })
+    }
+
+    // An unoptimized build keeps these two out of the frame of `entry`, which nests with the input.
+    #[inline]
+    fn advance_together(&mut self) -> Result<Next> {
+        self.advance(true)
+    }
+
+    #[inline]
+    fn entry_key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
+        self.key(seed)
     }
 
     #[cold]
@@ -264,6 +320,10 @@ impl<'de, E: Entries<'de>> KeyDetails for Keyed<E> {
     fn span(&self) -> Span {
         self.entries.written_name().map_or_else(|| self.entries.key_span(), |name| name.span)
     }
+
+    fn note_key(&self, read: KeyRead) {
+        self.entries.note_key(read);
+    }
 }
 
 // For the reference, since serde's own impl for it would be one more call for each key and value.
@@ -278,7 +338,7 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
 
     #[inline(always)]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        if E::IS_INLINED { self.value(seed) } else { self.shared_value(seed) }
+        self.any_value(Typed(seed))
     }
 
     fn next_entry_seed<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
@@ -286,14 +346,11 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
         K: DeserializeSeed<'de>,
         V: DeserializeSeed<'de>,
     {
-        Ok(match self.advance(true)? {
-            Next::End => None,
-            Next::Key => Some((self.key(key)?, self.next_value_seed(value)?)),
-            Next::Value => {
-                let value = self.next_value_seed(value)?;
-                Some((self.key(key)?, value))
-            }
-        })
+        self.entry(key, Typed(value))
+    }
+
+    fn next_entry<K: Deserialize<'de>, V: Deserialize<'de>>(&mut self) -> Result<Option<(K, V)>> {
+        self.entry(PhantomData, Stateless(PhantomData))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -308,7 +365,7 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
 
     #[inline(always)]
     fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
-        self.next_value_seed(PhantomData)
+        self.any_value(Stateless(PhantomData))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use serde::de::{Deserializer, Visitor};
 
-use super::{Doubt, Names, Source, Target, Typed, again, erased, spanned};
+use super::{Doubt, Names, Source, Target, Typed, notes, spanned};
 use crate::number::Primitive;
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// A [`Source`] as a serde `Deserializer`.
@@ -49,14 +50,11 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let visitor = Typed(visitor);
-        again::allow();
-        if let Some(doubt) = self.0.doubt()
-            && let Some(target) = again::raise(doubt, &visitor)?
-        {
-            return erased::record(self.0, target, visitor);
+        notes::choice();
+        if let Some(doubt) = self.0.doubt() {
+            notes::doubt(doubt, TypeName::of::<V::Value>())?;
         }
-        self.0.any(visitor)
+        self.0.any(Typed(visitor))
     }
 
     #[inline]
@@ -108,12 +106,11 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let visitor = Typed(visitor);
         // This is how a struct with a flattened field asks.
         if self.0.doubt() == Some(Doubt::Nesting) {
-            again::raise(Doubt::Nesting, &visitor)?;
+            notes::doubt(Doubt::Nesting, TypeName::of::<V::Value>())?;
         }
-        self.0.direct_record(Target::MAP, visitor)
+        self.0.direct_record(Target::MAP, Typed(visitor))
     }
 
     #[inline]
@@ -144,43 +141,3 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         visitor.visit_unit()
     }
 }
-
-/// Makes a format's public `Deserializer` a serde one.
-///
-/// The type is an [`Input`](super::again::Input), and has a method `run`, which calls a closure with
-/// the source of the whole file.
-macro_rules! impl_deserializer {
-    ($type:ident) => {
-        impl<'de> serde::Deserializer<'de> for &mut $type<'de> {
-            type Error = $crate::Error;
-
-            $crate::de::impl_deserializer! { @
-                deserialize_any() deserialize_ignored_any() deserialize_bool() deserialize_char()
-                deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64()
-                deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64()
-                deserialize_i128() deserialize_u128() deserialize_f32() deserialize_f64()
-                deserialize_str() deserialize_string() deserialize_identifier()
-                deserialize_bytes() deserialize_byte_buf() deserialize_option() deserialize_unit()
-                deserialize_seq() deserialize_tuple(len: usize) deserialize_map()
-                deserialize_unit_struct(name: &'static str)
-                deserialize_newtype_struct(name: &'static str)
-                deserialize_tuple_struct(name: &'static str, len: usize)
-                deserialize_struct(name: &'static str, fields: &'static [&'static str])
-                deserialize_enum(name: &'static str, variants: &'static [&'static str])
-            }
-        }
-    };
-    (@ $($method:ident($($argument:ident: $type:ty),*))*) => {$(
-        fn $method<V: serde::de::Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> $crate::Result<V::Value> {
-            if self.options.common.strict {
-                return $crate::de::again::strictly_once(self, |root| root.$method($($argument,)* visitor));
-            }
-            let (value, doubts) = $crate::de::again::once(self.text, || {
-                self.run(|root| $crate::de::De(root).$method($($argument,)* visitor))
-            });
-            self.doubts = doubts;
-            value
-        }
-    )*};
-}
-pub(crate) use impl_deserializer;

@@ -6,21 +6,19 @@
 
 mod access;
 mod adapter;
-pub mod again;
 pub mod erased;
-mod rows;
-mod spanned;
+pub mod notes;
+pub mod spanned;
 mod text;
 mod traits;
 
 pub use access::{Empty, OneEntry, Typed};
 pub use adapter::De;
-pub(crate) use adapter::impl_deserializer;
 pub use erased::{DynSeed, Erased};
-pub use rows::Rows;
 pub use text::{Name, Text};
 pub use traits::{
-    Doubt, Entries, Items, Names, Next, Seed, Source, Target, Variant, Visitor, WrittenName,
+    Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Stray, Target, Variant, Visitor,
+    WrittenName,
 };
 
 /// Implements the listed methods of [`Source`] by handing them to another source.

@@ -3,7 +3,7 @@
 use serde::de::Expected;
 
 use super::erased::{DynEntries, DynSource, hide_entries};
-use super::{Entries, Erased, Names, Next, Seed, Source, Text, Visitor, again};
+use super::{Entries, Erased, Names, Next, Seed, Source, Text, Visitor, notes};
 use crate::error::Span;
 use crate::number::{Plain, Type};
 use crate::{Error, Result};
@@ -60,8 +60,8 @@ impl<'de> Entries<'de> for Parts<'_, 'de> {
                 self.span = span;
                 Ok(value)
             }
-            2 => seed.read(Offset(again::start_of_text() + self.span.start)),
-            _ => seed.read(Offset(again::start_of_text() + self.span.end)),
+            2 => seed.read(Offset(notes::start_of_text() + self.span.start)),
+            _ => seed.read(Offset(notes::start_of_text() + self.span.end)),
         }
     }
 

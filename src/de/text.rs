@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::{Names, Seed, Source, Variant, Visitor, delegate, direct};
+use super::{KeyRead, Names, Seed, Source, Variant, Visitor, delegate, direct};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::number::{Plain, Type};
@@ -132,6 +132,7 @@ pub struct Key<'de, 'a> {
 pub trait KeyDetails {
     fn plain(&self) -> Option<Plain>;
     fn span(&self) -> Span;
+    fn note_key(&self, read: KeyRead);
 }
 
 impl<'de: 'a, 'a> Key<'de, 'a> {
@@ -142,8 +143,13 @@ impl<'de: 'a, 'a> Key<'de, 'a> {
 }
 
 impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
-    delegate!(text: mismatch skip primitive string bytes variant);
+    delegate!(text: mismatch skip string bytes variant);
     direct!(variant);
+
+    fn primitive(self, wanted: Type) -> Result<Plain> {
+        self.details.note_key(KeyRead::Primitive);
+        self.text.primitive(wanted)
+    }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.details.plain() {
@@ -159,6 +165,10 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
 
     #[inline]
     fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        // Only beside a flattened field does a name keep its text, so other structs compile no call.
+        if std::mem::needs_drop::<V::Value>() {
+            self.details.note_key(KeyRead::Field);
+        }
         visitor.visit_text(self.text)
     }
 }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::erased::{self, Ask, Taker};
+use super::erased::{self, Ask, DynSeed, Taker};
 use super::{De, Text};
 use crate::error::Span;
 use crate::number::{Plain, Primitive, Type};
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// The names of a struct's fields or of an enum's variants.
@@ -75,9 +76,17 @@ pub trait Source<'de>: Sized {
         None
     }
 
-    /// Passes over this item of a list, and unchecked over those after it where that is faster.
-    fn skip_rest(self) -> Result<()> {
-        self.skip()
+    /// For rows in doubt, the keys that they would give a struct. For [`Doubt::Nesting`], those of a map.
+    fn keys(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Lets `seed` read the value. If that fails, the value is left unread, for another attempt.
+    ///
+    /// `None` where the source cannot go back. The value around it is then read again as a whole,
+    /// which is as right, and only slow for one of many items.
+    fn attempt(&mut self, _seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        None
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
@@ -159,18 +168,24 @@ pub enum Doubt {
     /// Rows that may be records or keys. A struct would take them by position, header and all.
     Rows {
         span: Span,
-        /// Whether the value is the first row, and not all of them.
-        is_item: bool,
         advice: &'static str,
     },
-    /// A first row of names and numbers, such as `city, 2020`, which may be a header or a record.
-    MixedRow { span: Span },
+    /// A list that is most likely one, but may be a struct's entries, as the header `city, 2020` is.
+    MayBeEntries,
     /// An empty cell, which is `""` or `None`, or a row that has no other.
     Blank,
     /// Entries that a struct would nest in another way than a map does.
     Nesting,
-    /// A value that is a mistake unless the type takes it.
-    Stray { span: Span, message: &'static str },
+    Stray(Box<Stray>),
+}
+
+/// An entry that is a mistake if the type ignores it, such as a DEC value without a key.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stray {
+    pub span: Span,
+    pub message: String,
+    /// The key that it may have been meant to have. It is then a mistake only if that is a field.
+    pub key: Option<String>,
 }
 
 /// The items of a list.
@@ -226,6 +241,10 @@ pub trait Entries<'de> {
         false
     }
 
+    /// Hears that the current key is `read` as something else than a map's text.
+    #[inline]
+    fn note_key(&self, _: KeyRead) {}
+
     /// Whether [`advance`](Self::advance) passes over a value that was not read.
     #[inline]
     fn passes_values(&self) -> bool {
@@ -236,6 +255,15 @@ pub trait Entries<'de> {
     fn is_in_path(&self) -> bool {
         true
     }
+}
+
+/// What a key is read as, where that tells a format more than the request for a map has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyRead {
+    /// The name of a field, by a struct that has asked as a map does, for its flattened field.
+    Field,
+    /// A number, a boolean or a character.
+    Primitive,
 }
 
 /// What [`Entries::advance`] has come to.
@@ -271,8 +299,14 @@ pub struct Variant<'de, 'a, S> {
 }
 
 /// Whoever is to read a value. Unlike serde's seed, it gets the [`Source`] itself.
-pub trait Seed<'de> {
+pub trait Seed<'de>: Sized {
     type Value;
+
+    /// Another seed that reads the same type, if this has no state. Its value can then be read anew.
+    #[inline]
+    fn twin(&self) -> Option<Self> {
+        None
+    }
 
     fn read(self, source: impl Source<'de>) -> Result<Self::Value>;
 }
@@ -281,8 +315,8 @@ pub trait Seed<'de> {
 pub trait Visitor<'de>: Expected + Sized {
     type Value;
 
-    /// Whether it is serde's buffer, which keeps the value for a type that it does not name.
-    fn is_buffer(&self) -> bool;
+    /// The name of the type that it makes.
+    fn type_name(&self) -> TypeName;
 
     fn visit_primitive(self, value: impl Primitive) -> Result<Self::Value>;
 
@@ -355,6 +389,11 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
 
     fn advance_to_blank(&mut self, key: &str) -> bool {
         E::advance_to_blank(self, key)
+    }
+
+    #[inline]
+    fn note_key(&self, read: KeyRead) {
+        E::note_key(self, read);
     }
 
     #[inline]

@@ -36,6 +36,18 @@ pub struct Document {
     /// The indices that lead from the top of the file to each name's declaration.
     names: HashMap<String, Vec<usize>>,
     pub(super) warnings: Warnings,
+    limits: Kept,
+}
+
+/// The limits that a document was read under, which hold for its changes too. They take no part
+/// in comparing documents.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+struct Kept(Limits);
+
+impl PartialEq for Kept {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Document {
@@ -68,7 +80,7 @@ impl Document {
                 return Err(cycle(&chain[first..]));
             }
             chain.push(name);
-            Limits::new().check_depth(chain.len(), "the references")?;
+            self.limits.0.check_depth(chain.len(), "the references")?;
             match self.get(name) {
                 Some(Literal::Reference(next)) => name = next,
                 Some(literal) => return Ok(literal),
@@ -111,6 +123,9 @@ impl Document {
     /// # Errors
     /// If both declare one name.
     pub fn join(&mut self, other: Self) -> Result<()> {
+        if other.limits.0.depth() > self.limits.0.depth() {
+            self.limits = other.limits;
+        }
         self.splice(self.len(), 0, other.declarations)?;
         self.warnings.append(other.warnings);
         Ok(())
@@ -150,7 +165,7 @@ impl Document {
             if declaration.key.is_some() {
                 return Err(Error::unsupported("a key can only stand inside a map").in_item(index));
             }
-            check(declaration, &mut vec![index], &mut names)
+            check(declaration, &mut vec![index], &mut names, &self.limits.0)
                 .map_err(|error| error.in_item(index))?;
         }
         check_order(
@@ -179,7 +194,7 @@ impl Document {
     }
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let mut document = Self::new();
+        let mut document = Self { limits: Kept(options.common.limits), ..Self::new() };
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, options.common.limits);
         // The entries of the maps that are open stand at the end of the document's own, each map's
         // after that map, from the index that is noted here.
@@ -272,6 +287,7 @@ fn check(
     declaration: &Declaration,
     path: &mut Vec<usize>,
     names: &mut Vec<(String, Vec<usize>)>,
+    limits: &Limits,
 ) -> Result<()> {
     let require = |text: Option<&str>, what: &str, is_valid: &dyn Fn(&str) -> bool| match text {
         Some(text) if !is_valid(text) => {
@@ -295,13 +311,13 @@ fn check(
             matches!(word::classify(name), Word::Symbol | Word::Dotted)
         }),
         Literal::Map(map) => {
-            Limits::new().check_depth(path.len(), "the maps")?;
+            limits.check_depth(path.len(), "the maps")?;
             require(map.type_name(), "a type, which is one symbol", &|kind| {
                 word::classify(kind) == Word::Symbol
             })?;
             for (index, entry) in map.iter().enumerate() {
                 path.push(index);
-                check(entry, path, names).map_err(|error| error.in_item(index))?;
+                check(entry, path, names, limits).map_err(|error| error.in_item(index))?;
                 path.pop();
             }
             check_order(map.iter())

@@ -9,7 +9,7 @@ use super::parse::word::KEYWORDS;
 use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
 use crate::Limits;
 use crate::error::hint::{nearest, quote};
-use crate::error::{Extra, Findings, Span};
+use crate::error::{Extra, Findings, Span, WarningKind};
 use crate::text::BLANKS;
 
 /// How many pairs of names are compared in search of a misspelling.
@@ -75,7 +75,13 @@ impl<'a> Lint<'a> {
         };
         if self.text.as_bytes()[start] == b'-' {
             let message = "DEC has no minus sign, so other readers refuse this; put the number in single quotes";
-            self.findings.push(start..end, message);
+            self.findings.push(start..end, WarningKind::BeyondSpec, message);
+        }
+        if let Token::String(_) = token
+            && has_foreign_escapes(&self.text[start + 1..end - 1])
+        {
+            let message = "DEC has no such escape, so the backslash stays; type the character itself, or write `\\\\` for a backslash";
+            self.findings.push(start..end, WarningKind::Suspicious, message);
         }
         if self.pass_space(start) {
             self.check_comment_after_key(head, start);
@@ -117,6 +123,7 @@ impl<'a> Lint<'a> {
             let at = start - comment.len();
             self.findings.push(
                 at..at + 1,
+                WarningKind::Suspicious,
                 "`#` starts a comment, so the value is what follows this line; put text in quotes",
             );
         }
@@ -140,7 +147,7 @@ impl<'a> Lint<'a> {
         let is_value = !matches!(token, Token::Identifier(name) if !KEYWORDS.contains(&name));
         match (head.key, before) {
             (Some(_), _) if is_group_of_digits || starts_line() => self.findings.push(
-                span,
+                span, WarningKind::Suspicious,
                 "this is a second value, with no key of its own; a number has no blanks, and text with blanks needs quotes",
             ),
             (None, Token::Identifier(name)) if is_value && head.name.is_none() && !KEYWORDS.contains(&name) && starts_line() => {
@@ -159,7 +166,7 @@ impl<'a> Lint<'a> {
                 "{} is a value of its own; a key has a colon after it, and a name an `@` before it",
                 quote(name)
             );
-            self.findings.push(span, message);
+            self.findings.push(span, WarningKind::Suspicious, message);
         }
         let is_undeclared = |name: &str| !self.names.contains(name) && !KEYWORDS.contains(&name);
         let mut undeclared: Vec<_> =
@@ -170,9 +177,35 @@ impl<'a> Lint<'a> {
             if let Some(near) = nearest(name, &self.names) {
                 let message =
                     format!("the identifier {} is not declared; did you mean {near}?", quote(name));
-                self.findings.push(span.clone(), message);
+                self.findings.push(span.clone(), WarningKind::UnknownName, message);
             }
         }
         self.findings
     }
+}
+
+/// Whether the string that is `written` has backslashes, and all that stay are escapes of other
+/// formats, such as `\n`. A Windows path from its drive or its dots on has none.
+fn has_foreign_escapes(written: &str) -> bool {
+    let bytes = written.as_bytes();
+    let Some(first) = memchr(b'\\', bytes) else { return false };
+    if matches!(bytes[..first], [_, b':'] | [b'.'] | [b'.', b'.'] | [b'%', .., b'%']) {
+        return false;
+    }
+    let is_hex = |digits: &[u8], count| {
+        digits.iter().take_while(|it| it.is_ascii_hexdigit()).count() >= count
+    };
+    let mut rest = &bytes[first..];
+    let mut has_escape = false;
+    while let Some(at) = memchr(b'\\', rest) {
+        match &rest[at + 1..] {
+            [b'\\' | b'"' | b'\'', ..] => {}
+            [b'n' | b'r' | b't', ..] | [b'u', b'{', ..] => has_escape = true,
+            [b'u', digits @ ..] if is_hex(digits, 4) => has_escape = true,
+            [b'x', digits @ ..] if is_hex(digits, 2) => has_escape = true,
+            _ => return false,
+        }
+        rest = &rest[at + 2..];
+    }
+    has_escape
 }

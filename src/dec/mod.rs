@@ -38,11 +38,18 @@ pub struct Options {
     common: Common,
     struct_names: bool,
     undefined_as_text: bool,
+    /// Set only while a text is read for `figment` or `config`.
+    is_layer: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { common: Common::default(), struct_names: true, undefined_as_text: false }
+        Self {
+            common: Common::default(),
+            struct_names: true,
+            undefined_as_text: false,
+            is_layer: false,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use memchr::memmem;
 use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, ends_in_blank_line};
 use crate::Limits;
 use crate::error::hint::{nearest, quote};
-use crate::error::{Extra, Findings};
+use crate::error::{Extra, Findings, WarningKind};
 use crate::text::{BLANKS, Cursor};
 
 /// The warnings of a whole archive, up to any error in it.
@@ -48,7 +48,7 @@ impl Lint {
                 "the name {} stands twice, which a map, a struct and `unpack` refuse",
                 quote(&section.name)
             );
-            self.findings.push(section.name_span.clone(), message);
+            self.findings.push(section.name_span.clone(), WarningKind::Duplicate, message);
         }
         let has_own = section.metadata.as_ref().is_some_and(|own| !own.is_empty());
         self.findings.note(Extra::FileMetadata, has_own || !parser.defaults.is_empty());
@@ -65,7 +65,11 @@ impl Lint {
             if let Some(cause) = near_section(body, at, delimiter, parser.is_delimiter_stated) {
                 let message =
                     format!("this line is content and starts no section, because {cause}");
-                self.findings.push(Cursor::new(text, section.start + at).line_span(), message);
+                self.findings.push(
+                    Cursor::new(text, section.start + at).line_span(),
+                    WarningKind::Suspicious,
+                    message,
+                );
             }
         }
     }
@@ -132,7 +136,7 @@ fn keys(mut cursor: Cursor<'_>, known: &[&str], findings: &mut Findings) {
         {
             let message =
                 format!("the key {} has no meaning to EPAR; did you mean {near}?", quote(key));
-            findings.push(cursor.pos..cursor.pos + key.len(), message);
+            findings.push(cursor.pos..cursor.pos + key.len(), WarningKind::UnknownName, message);
         }
         cursor.skip_line();
     }

@@ -13,12 +13,18 @@ impl Error {
 
     #[cold]
     fn of(kind: ErrorKind, message: &dyn Display) -> Self {
+        Self::with_message(kind, message.to_string())
+    }
+
+    #[cold]
+    pub(super) fn with_message(kind: ErrorKind, message: String) -> Self {
         Self(Box::new(Details {
             kind,
-            message: message.to_string(),
+            message,
             path: String::new(),
             path_is_fixed: false,
             ends_stream: false,
+            is_refusal: false,
             span: None,
             related: None,
             place: None,
@@ -48,6 +54,12 @@ impl Error {
     #[cold]
     pub(crate) fn read_twice() -> Self {
         Self::new(ErrorKind::Custom, "a value was asked for twice")
+    }
+
+    /// Ends a reading that another is to follow, so no caller gets it.
+    #[cold]
+    pub(crate) fn interrupted() -> Self {
+        Self::new(ErrorKind::Custom, "this value is to be read again")
     }
 
     /// A stream's line has turned out to hold no value, which its reader passes over.

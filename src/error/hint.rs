@@ -2,6 +2,9 @@
 
 /// At most `limit` characters of `text`, with control characters spelled out.
 pub fn shorten(text: &str, limit: usize) -> String {
+    if text.len() <= limit && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.to_owned();
+    }
     let mut short = String::new();
     for (index, c) in text.chars().enumerate() {
         match c {
@@ -80,4 +83,23 @@ pub fn decimal_comma(text: &str) -> Option<&'static str> {
     } else {
         "a decimal comma does not read, so write a point"
     })
+}
+
+/// Says what to type for `text`, if it is a number or no value as other formats spell them.
+pub fn foreign_value(text: &str) -> Option<String> {
+    let digits = text.replace('_', "");
+    let radix = match digits.get(..2) {
+        Some("0x" | "0X") => 16,
+        Some("0o") => 8,
+        Some("0b") => 2,
+        _ if ["null", "nil", "none", "~"].contains(&&*text.to_lowercase()) => {
+            return Some("for no value, leave it out".to_owned());
+        }
+        _ if digits != text && digits.parse::<f64>().is_ok() => {
+            return Some(format!("a number has no `_`, so write {}", quote(&digits)));
+        }
+        _ => return None,
+    };
+    let value = u128::from_str_radix(&digits[2..], radix).ok()?;
+    Some(format!("numbers are decimal, so write `{value}`"))
 }

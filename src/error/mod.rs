@@ -17,8 +17,8 @@ use std::path::{Path, PathBuf};
 
 use excerpt::Excerpt;
 pub(crate) use place::{Place, Span};
-pub(crate) use refusal::{Given, Listener, Refusal, Said};
-pub use warning::{Extra, Warning};
+pub(crate) use refusal::{Given, Refusal, Said, hush, listen, pass_on, refusal_count};
+pub use warning::{Extra, Warning, WarningKind};
 pub(crate) use warning::{Findings, Warnings};
 
 /// The result of reading or writing any of the formats.
@@ -52,6 +52,7 @@ struct Details {
     path: String,
     path_is_fixed: bool,
     ends_stream: bool,
+    is_refusal: bool,
     span: Option<Span>,
     related: Option<Span>,
     place: Option<Place>,

@@ -1,10 +1,12 @@
 //! What a type said when it refused a value.
 //!
-//! An untagged enum drops the errors of its variants. They are ours all the same, so whoever
-//! listens hears each as it is made.
+//! An untagged enum drops the errors of its variants, and `DefaultOnError` that of its value. Serde
+//! makes them through our `Error` all the same, so whoever listens hears each as it is made.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
 
+use foldhash::fast::FixedState;
 use serde::de::Unexpected;
 
 use super::{Error, ErrorKind};
@@ -17,7 +19,19 @@ pub(crate) struct Refusal {
     pub said: Said,
 }
 
-/// The parts of a refusal that serde gives apart from its message.
+impl Refusal {
+    /// What the type was given, if it has said so.
+    pub fn given(&self) -> Option<Given> {
+        if let Said::Mismatch { given, .. } = self.said { Some(given) } else { None }
+    }
+
+    /// What the type expected, if it has said so.
+    pub fn expected(&self) -> Option<&str> {
+        if let Said::Mismatch { expected, .. } = &self.said { Some(expected) } else { None }
+    }
+}
+
+/// The parts of an error that a program needs apart from its message.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Said {
     #[default]
@@ -26,84 +40,133 @@ pub(crate) enum Said {
         given: Given,
         expected: String,
     },
+    /// A list has this many items, and the type takes another number.
+    Length(usize),
     Missing(&'static str),
-    Unknown(String),
+    UnknownField(String),
+    UnknownVariant,
     Twice(&'static str),
+    /// What seemed to be an item is none, such as a table's header without a row under it.
+    NoItem,
 }
 
-/// What the type was given.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What a type was given, as far as it tells values apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Given {
-    /// A newtype, which no file holds: the stand-in with which a second reading asks for a type.
-    StandIn,
-    Nothing,
-    Text(String),
+    Unit,
+    Bool(bool),
+    Unsigned(u64),
+    Signed(i64),
+    /// The bits of a float.
+    Float(u64),
+    /// The hash of a text.
+    Text(u64),
+    /// Eight bytes.
+    Bytes([u8; 8]),
+    Newtype,
+    List,
+    Map,
     Other,
 }
 
 impl From<Unexpected<'_>> for Given {
     fn from(found: Unexpected<'_>) -> Self {
         match found {
-            Unexpected::NewtypeStruct => Self::StandIn,
-            Unexpected::Unit => Self::Nothing,
-            Unexpected::Str(text) if text.len() <= 64 => Self::Text(text.to_owned()),
+            Unexpected::Unit => Self::Unit,
+            Unexpected::Bool(value) => Self::Bool(value),
+            Unexpected::Unsigned(value) => Self::Unsigned(value),
+            Unexpected::Signed(value) => Self::Signed(value),
+            Unexpected::Float(value) => Self::Float(value.to_bits()),
+            Unexpected::Str(text) => Self::Text(FixedState::default().hash_one(text)),
+            Unexpected::Bytes(bytes) => bytes.try_into().map_or(Self::Other, Self::Bytes),
+            Unexpected::NewtypeStruct => Self::Newtype,
+            Unexpected::Seq => Self::List,
+            Unexpected::Map => Self::Map,
             _ => Self::Other,
         }
     }
 }
 
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        let mut error = Self::new(refusal.kind, refusal.message);
-        error.0.said = refusal.said;
-        error
+impl From<&Refusal> for Error {
+    fn from(refusal: &Refusal) -> Self {
+        Self::new(refusal.kind, &refusal.message).saying(refusal.said.clone())
     }
 }
 
 thread_local! {
+    static COUNT: Cell<usize> = const { Cell::new(0) };
     static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) };
 }
 
-/// How many refusals of one value are kept.
-const MOST: usize = 64;
+/// How many refusals this thread has had.
+#[inline]
+pub(crate) fn refusal_count() -> usize {
+    COUNT.get()
+}
 
 impl Error {
-    /// Adds what serde said, and lets a listener hear of it.
-    pub(super) fn saying(mut self, said: Said) -> Self {
+    pub(crate) fn saying(mut self, said: Said) -> Self {
         self.0.said = said;
+        self
+    }
+
+    /// Makes this the refusal of a type, which a listener hears.
+    pub(super) fn refusing(mut self, said: Said) -> Self {
+        self.0.is_refusal = true;
+        COUNT.set(COUNT.get().wrapping_add(1));
         // A `Deserialize` may run while its thread ends.
         let _ = HEARD.try_with(|heard| {
-            if let Some(heard) = heard.borrow_mut().as_mut().filter(|heard| heard.len() < MOST) {
-                let said = self.0.said.clone();
-                heard.push(Refusal { kind: self.kind(), message: self.message().to_owned(), said });
+            if let Some(heard) = heard.borrow_mut().as_mut() {
+                let message = self.message().to_owned();
+                heard.push(Refusal { kind: self.kind(), message, said: said.clone() });
             }
         });
+        self.saying(said)
+    }
+
+    /// Lets this count as a type's, though no listener hears it.
+    pub(crate) fn into_refusal(mut self) -> Self {
+        self.0.is_refusal = true;
         self
     }
 
     pub(crate) fn said(&self) -> &Said {
         &self.0.said
     }
-}
 
-/// Hears the refusals on this thread while it lives. One that starts meanwhile takes over.
-pub(crate) struct Listener {
-    outer: Option<Vec<Refusal>>,
-}
-
-impl Listener {
-    pub fn start() -> Self {
-        Self { outer: HEARD.replace(Some(Vec::new())) }
-    }
-
-    /// The refusals since the last call.
-    pub fn take(&self) -> Vec<Refusal> {
-        HEARD.with_borrow_mut(|heard| heard.as_mut().map(std::mem::take).unwrap_or_default())
+    /// Whether a type has made it, and not a format.
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.0.is_refusal
     }
 }
 
-impl Drop for Listener {
-    fn drop(&mut self) {
-        HEARD.set(self.outer.take());
+/// Gives what `run` gives, and the refusals that were made meanwhile. An outer listener hears none of them.
+pub(crate) fn listen<T>(run: impl FnOnce() -> T) -> (T, Vec<Refusal>) {
+    /// Hands back to the outer listener, even if a `Deserialize` panics.
+    struct Outer(Option<Vec<Refusal>>);
+
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            HEARD.set(self.0.take());
+        }
     }
+
+    let _outer = Outer(HEARD.replace(Some(Vec::new())));
+    let value = run();
+    (value, HEARD.take().unwrap_or_default())
+}
+
+/// Lets the listener hear `refusals` that an inner one has kept from it.
+pub(crate) fn pass_on(refusals: impl IntoIterator<Item = Refusal>) {
+    HEARD.with_borrow_mut(|heard| {
+        if let Some(heard) = heard {
+            heard.extend(refusals);
+        }
+    });
+}
+
+/// Does `read`, and keeps its refusals from the listener unless it fails.
+pub(crate) fn hush(read: &mut dyn FnMut() -> super::Result<()>) -> super::Result<()> {
+    let (result, refusals) = listen(read);
+    result.inspect_err(|_| pass_on(refusals))
 }

@@ -17,7 +17,7 @@ impl ser::Error for Error {
 impl de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
-        custom(&message.to_string()).saying(Said::Nothing)
+        custom(&message.to_string()).refusing(Said::Nothing)
     }
 
     #[cold]
@@ -32,28 +32,28 @@ impl de::Error for Error {
 
     #[cold]
     fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
-        Self::mismatch(expected, super::hint::count(length, "value")).saying(Said::Nothing)
+        Self::mismatch(expected, super::hint::count(length, "value")).refusing(Said::Length(length))
     }
 
     #[cold]
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("variant", name, known).saying(Said::Nothing)
+        unknown("variant", name, known).refusing(Said::UnknownVariant)
     }
 
     #[cold]
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("field", name, known).saying(Said::Unknown(name.to_owned()))
+        unknown("field", name, known).refusing(Said::UnknownField(name.to_owned()))
     }
 
     #[cold]
     fn missing_field(name: &'static str) -> Self {
         Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"))
-            .saying(Said::Missing(name))
+            .refusing(Said::Missing(name))
     }
 
     #[cold]
     fn duplicate_field(name: &'static str) -> Self {
-        Self::duplicate("field", name).saying(Said::Twice(name))
+        Self::duplicate("field", name).refusing(Said::Twice(name))
     }
 }
 
@@ -62,9 +62,9 @@ fn custom(message: &str) -> Error {
 }
 
 fn refused(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
-    let mut error = Error::mismatch(expected, describe(found));
-    error.0.kind = kind;
-    error.saying(Said::Mismatch { given: found.into(), expected: expected.to_string() })
+    let expected = expected.to_string();
+    let message = ["expected ", &expected, ", found ", &describe(found)].concat();
+    Error::with_message(kind, message).refusing(Said::Mismatch { given: found.into(), expected })
 }
 
 fn describe(found: Unexpected<'_>) -> String {

@@ -32,6 +32,7 @@ use super::{Error, ErrorKind, Excerpt, Place, Result, Span, write_line};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Warning {
+    kind: WarningKind,
     message: String,
     path: String,
     span: Span,
@@ -40,7 +41,55 @@ pub struct Warning {
     file: Option<PathBuf>,
 }
 
+/// The class of a [`Warning`], by what a program would do about it.
+///
+/// This program refuses a misspelled name, and takes DEC's `-5`:
+///
+/// ```
+/// # #[cfg(feature = "dec")] {
+/// use plainform::WarningKind;
+///
+/// #[derive(serde::Deserialize)]
+/// struct Config {
+///     offset: Option<i8>,
+/// }
+///
+/// fn load(text: &str) -> plainform::Result<Config> {
+///     let (config, warnings) = plainform::dec::from_str_with_warnings(text)?;
+///     match warnings.into_iter().find(|warning| warning.kind() != WarningKind::BeyondSpec) {
+///         Some(warning) => Err(warning.into()),
+///         None => Ok(config),
+///     }
+/// }
+///
+/// assert_eq!(load("[ offset: -5 ]").unwrap().offset, Some(-5));
+/// assert!(load("[ ofset: -5 ]").is_err());
+/// # }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A name that no field takes, or that the file does not declare. It is most often a typo.
+    UnknownName,
+    /// A name stands twice, and only one of its values counts.
+    Duplicate,
+    /// Text that looks like data is passed over.
+    Skipped,
+    /// A value reads as the specification says, which is likely not how it was meant.
+    Suspicious,
+    /// The text reads as it was meant, but other readers may refuse it.
+    BeyondSpec,
+    /// Something could not be checked, or more warnings are left out, so any other kind may hide behind it.
+    Unchecked,
+}
+
 impl Warning {
+    /// The class of this warning.
+    #[must_use]
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
     /// What is odd, without the place and the path.
     #[must_use]
     pub fn message(&self) -> &str {
@@ -146,20 +195,26 @@ impl Display for Extra {
 
 #[derive(Clone, Debug)]
 struct Finding {
+    kind: WarningKind,
     span: Span,
     path: String,
     message: String,
 }
 
 impl Findings {
-    pub fn push(&mut self, span: Span, message: impl Display) {
-        self.push_at(span, "", message);
+    pub fn push(&mut self, span: Span, kind: WarningKind, message: impl Display) {
+        self.push_at(span, "", kind, message);
     }
 
     /// Adds a warning about the value at `path`, unless its `span` has one.
-    pub fn push_at(&mut self, span: Span, path: &str, message: impl Display) {
+    pub fn push_at(&mut self, span: Span, path: &str, kind: WarningKind, message: impl Display) {
         if !self.is_full() && !self.has(&span) {
-            self.found.push(Finding { span, path: path.to_owned(), message: message.to_string() });
+            self.found.push(Finding {
+                kind,
+                span,
+                path: path.to_owned(),
+                message: message.to_string(),
+            });
         }
     }
 
@@ -201,11 +256,11 @@ impl Findings {
         self.found.sort_by_key(|finding| finding.span.start);
         let mut warnings = Warnings { kept: Vec::new(), extras: self.extras };
         let mut place = start;
-        for Finding { span, path, message } in self.found {
+        for Finding { kind, span, path, message } in self.found {
             place = place.after(&piece[place.offset - start.offset..span.start]);
             let excerpt = Excerpt::new(piece, &span, place.line);
             let span = start.offset + span.start..start.offset + span.end;
-            warnings.push(Warning { message, path, span, place, excerpt, file: None });
+            warnings.push(Warning { kind, message, path, span, place, excerpt, file: None });
         }
         warnings
     }
@@ -225,6 +280,7 @@ impl Warnings {
     fn push(&mut self, mut warning: Warning) {
         if self.kept.len() == Self::MOST {
             warning.message = "the warnings from here on are left out".to_owned();
+            warning.kind = WarningKind::Unchecked;
             warning.path.clear();
         }
         if self.kept.len() <= Self::MOST {

@@ -7,7 +7,7 @@ use super::marks::Marks;
 use super::parse::{Line, Name, Parser, hides_name, is_reserved_eva, is_reserved_unit};
 use crate::Limits;
 use crate::error::hint::{lookalike, quote};
-use crate::error::{Extra, Findings};
+use crate::error::{Extra, Findings, WarningKind};
 use crate::text::scan;
 use crate::text::{BLANKS, Cursor};
 
@@ -16,6 +16,8 @@ pub const OPENS_A_UNIT: &str =
     "this line opens a unit, as any with two `#` does; a comment starts with `#!`";
 pub const REPEATS_A_UNIT: &str =
     "this line opens a unit a second time, so what follows is skipped; a comment starts with `#!`";
+
+const REMARK_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`";
 
 /// The warnings of a whole text, or of the unit in it that is `only` read.
 pub fn whole(text: &str, only: Option<&str>) -> Findings {
@@ -31,7 +33,7 @@ pub fn whole(text: &str, only: Option<&str>) -> Findings {
         cursor.skip_line();
     }
     if let Some(span) = lint.first_text.filter(|_| lint.units.is_empty() && only.is_none()) {
-        findings.push(span, NO_UNIT);
+        findings.push(span, WarningKind::Skipped, NO_UNIT);
     }
     findings
 }
@@ -79,6 +81,7 @@ impl Lint {
             (Line::Eva(name), Place::BeforeUnits) => {
                 findings.push(
                     name.span,
+                    WarningKind::Skipped,
                     "this eva is in no unit, and is skipped; put a line `##` before it",
                 );
             }
@@ -86,17 +89,22 @@ impl Lint {
             (Line::Row, Place::BeforeUnits | Place::BeforeEvas) => {
                 findings.note(Extra::Comments, true);
                 if hides_name(text) {
-                    findings.push(span.start..span.start + 2, super::parse::HIDDEN_NAME);
+                    findings.push(
+                        span.start..span.start + 2,
+                        WarningKind::Skipped,
+                        super::parse::HIDDEN_NAME,
+                    );
                 } else if self.place == Place::BeforeEvas && !is_foreign_comment(text) {
-                    findings.push(span, "this line is in no eva, so it is skipped; write a setting as `<name> value`");
+                    findings.push(span, WarningKind::Skipped, "this line is in no eva, so it is skipped; write a setting as `<name> value`");
                 } else if !is_foreign_comment(text) {
                     self.first_text.get_or_insert(span);
                 }
             }
             (Line::Row, Place::BeforeRows | Place::AfterValue | Place::AmongRows) => {
                 if let Some(message) = self.odd_row(text).filter(|_| self.marks.layout.is_none()) {
-                    findings.push(span, message);
+                    findings.push(span, WarningKind::Suspicious, message);
                 }
+                remark_in_row(parser.fork(), findings);
                 cells(parser, findings);
                 self.place = Place::AmongRows;
             }
@@ -115,7 +123,7 @@ impl Lint {
             |line: &str| line.trim_start_matches(BLANKS).starts_with('<') && line.contains('>');
         if name.ends_with(['*', ' ']) && !says_end && after.split(['\n', '\r']).any(is_name) {
             let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `#!`";
-            findings.push(parser.cursor.line_span(), message);
+            findings.push(parser.cursor.line_span(), WarningKind::Skipped, message);
         }
         findings.note(Extra::Comments, !after.trim().is_empty());
         self.has_ended = true;
@@ -128,21 +136,22 @@ impl Lint {
         let rest = parser.cursor.line()[name.span.len()..].trim_start_matches(BLANKS);
         match reason {
             Some(_) if line.is_remark && !is_reserved_unit(name.text) => {
-                findings.push(parser.cursor.line_span(), REPEATS_A_UNIT);
+                findings.push(parser.cursor.line_span(), WarningKind::Duplicate, REPEATS_A_UNIT);
             }
-            Some(reason) => {
+            Some((kind, reason)) => {
                 findings.push(
                     name.span,
+                    kind,
                     format_args!("the unit {} is skipped: {reason}", quote(name.text)),
                 );
             }
             None if line.is_remark && !name.text.is_empty() => {
-                findings.push(name.span, OPENS_A_UNIT)
+                findings.push(name.span, WarningKind::Suspicious, OPENS_A_UNIT)
             }
             None if rest.starts_with('<') && !rest.starts_with("<!") => {
                 let message =
                     "the rest of a unit's line is skipped; an eva needs a line of its own";
-                findings.push(name.span, message);
+                findings.push(name.span, WarningKind::Skipped, message);
             }
             None => {}
         }
@@ -159,20 +168,20 @@ impl Lint {
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}
             (_, Place::BeforeUnits | Place::Skipped) => {}
             ([b'<', first, ..], _) if first.is_ascii_alphabetic() => findings.push(
-                span,
+                span, WarningKind::Skipped,
                 "this line is a comment; if it is an eva, close its name with `>`, and if it is a row, quote its first cell",
             ),
             (_, Place::BeforeEvas) => {}
             ([b'<', b' ' | b'\t', ..], _) if !text.contains(',') => {}
-            _ => findings.push(span, "this line is a comment; if it is a row, quote its first cell"),
+            _ => findings.push(span, WarningKind::Skipped, "this line is a comment; if it is a row, quote its first cell"),
         }
     }
 
     fn eva(&mut self, name: &Name<'_>, mut parser: Parser<'_>, findings: &mut Findings) {
         self.marks = Marks::default();
-        if let Some(reason) = skipped(name.text, is_reserved_eva, &mut self.evas) {
+        if let Some((kind, reason)) = skipped(name.text, is_reserved_eva, &mut self.evas) {
             let message = format!("the eva {} is skipped: {reason}", quote(name.text));
-            findings.push(name.span.clone(), message);
+            findings.push(name.span.clone(), kind, message);
             self.place = Place::Skipped;
             return;
         }
@@ -184,9 +193,13 @@ impl Lint {
         }
         let value = parser.cursor.line();
         if parser.cursor.pos == name.span.end && value.starts_with(',') {
-            findings.push(line, "this line starts an eva; if it is a row, quote its first cell");
+            findings.push(
+                line,
+                WarningKind::Suspicious,
+                "this line starts an eva; if it is a row, quote its first cell",
+            );
         } else if let Some(message) = odd_value(value, name.text) {
-            findings.push(parser.cursor.line_span(), message);
+            findings.push(parser.cursor.line_span(), WarningKind::Suspicious, message);
         }
         let is_last_string = value.starts_with('\'') || value.starts_with("//");
         self.place = if is_last_string { Place::AmongRows } else { Place::AfterValue };
@@ -215,11 +228,12 @@ fn skipped(
     name: &str,
     is_reserved: fn(&str) -> bool,
     seen: &mut HashSet<Box<str>>,
-) -> Option<&'static str> {
+) -> Option<(WarningKind, &'static str)> {
     if is_reserved(name) {
-        Some("the first character of its name is reserved")
+        Some((WarningKind::Skipped, "the first character of its name is reserved"))
     } else {
-        (!seen.insert(name.into())).then_some("an earlier one has the same name")
+        (!seen.insert(name.into()))
+            .then_some((WarningKind::Duplicate, "an earlier one has the same name"))
     }
 }
 
@@ -238,13 +252,13 @@ fn odd_value(value: &str, name: &str) -> Option<&'static str> {
     } else if value.starts_with("= ") || value.starts_with(": ") {
         Some("this sign is part of the value, which follows its name after only a blank")
     } else if value.starts_with('[') && value.ends_with(']') {
-        Some("these brackets are part of the cells; a list needs only commas")
+        Some(
+            "these brackets are part of the cells; a list needs only commas, and text in brackets needs double quotes",
+        )
     } else if is_bare && closing_tag.is_some_and(|value| value.ends_with("</")) {
         Some("this closing tag is part of the value; an eva ends where the next begins")
     } else if is_bare && has_remark(value) {
-        Some(
-            "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`",
-        )
+        Some(REMARK_IS_DATA)
     } else {
         None
     }
@@ -256,9 +270,33 @@ pub fn looks_odd(text: &str) -> bool {
 }
 
 /// Whether `text` goes on with what starts a comment in other formats.
-fn has_remark(text: &str) -> bool {
+pub fn has_remark(text: &str) -> bool {
     let mut words = text.split(BLANKS).skip(1);
     scan::contains(text, *b" \t") && words.any(|word| ["#", "//", "#!", "<!"].contains(&word))
+}
+
+/// Where a bare cell goes on with what would be a comment on a line of its own. The writer quotes such cells.
+pub fn find_comment(text: &str) -> Option<usize> {
+    memchr::memchr_iter(b'!', text.as_bytes())
+        .find(|at| matches!(text.as_bytes()[..*at], [.., b' ' | b'\t', b'#' | b'<']))
+        .map(|at| at - 1)
+}
+
+/// Warns of a comment after the cells of a row, as in `a, b  #! first`.
+fn remark_in_row(mut parser: Parser<'_>, findings: &mut Findings) {
+    let end = parser.cursor.line_span().end;
+    if find_comment(parser.cursor.line()).is_none() {
+        return;
+    }
+    while !parser.at_row_end() {
+        let start = parser.cursor.pos;
+        let Ok(cell) = parser.cell() else { return };
+        let is_comment = cell.text.starts_with("#!") || cell.text.starts_with("<!");
+        let at = if is_comment { Some(0) } else { find_comment(&cell.text) };
+        if let Some(at) = at.filter(|_| cell.bare) {
+            return findings.push(start + at..end, WarningKind::Suspicious, REMARK_IS_DATA);
+        }
+    }
 }
 
 /// Whether `line` is a comment in other formats.
@@ -282,7 +320,11 @@ fn cells(mut parser: Parser<'_>, findings: &mut Findings) {
         return;
     }
     if hides_name(line) && !parser.on_name_line() {
-        return findings.push(parser.cursor.pos..parser.cursor.pos + 2, super::parse::HIDDEN_NAME);
+        return findings.push(
+            parser.cursor.pos..parser.cursor.pos + 2,
+            WarningKind::Suspicious,
+            super::parse::HIDDEN_NAME,
+        );
     }
     while !parser.at_row_end() {
         let start = parser.cursor.pos;
@@ -292,7 +334,11 @@ fn cells(mut parser: Parser<'_>, findings: &mut Findings) {
         if cell.bare
             && ((text.starts_with(['“', '„', '‘']) && is_cut()) || text.starts_with('\u{a0}'))
         {
-            findings.push(start..start + text.len(), lookalike(text).unwrap_or_default());
+            findings.push(
+                start..start + text.len(),
+                WarningKind::Suspicious,
+                lookalike(text).unwrap_or_default(),
+            );
         }
     }
 }

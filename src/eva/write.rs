@@ -1,5 +1,6 @@
 //! Writing EVA's names, rows and cells. The quoting rules stand here.
 
+use super::lint::find_comment;
 use super::marks::{self, Marks};
 use super::parse::{Parser, is_remark_name, is_reserved_eva, is_reserved_unit};
 use crate::error::hint::quote;
@@ -77,7 +78,9 @@ pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     );
     // The author's Java reader trims control characters, too.
     let odd_end = matches!(bytes, [.., ..=b' ']);
-    if quoted || odd_start || odd_end || scan::contains(text, [b',', b'"', b'\n', b'\r']) {
+    let odd_inside =
+        scan::contains(text, [b',', b'"', b'\n', b'\r']) || find_comment(text).is_some();
+    if quoted || odd_start || odd_end || odd_inside {
         return quoted_cell(out, text);
     }
     out.push_str(text);
@@ -91,7 +94,7 @@ pub fn is_plain_word(text: &str) -> bool {
     // Unlike a comparison, this does not branch on the length, which cannot be predicted.
     let may_be_bool =
         text.as_bytes().first_chunk().is_some_and(|start| matches!(start, b"true" | b"fals"));
-    !may_be_bool && !scan::contains(text, [b',', b'"', b'\n', b'\r'])
+    !may_be_bool && !scan::contains(text, [b',', b'"', b'\n', b'\r', b'!'])
 }
 
 fn quoted_cell(out: &mut String, text: &str) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The types that are read from one word, as values, so that a reader is compiled once for all.
 
 use super::{Plain, Primitive};
-use crate::error::hint::{decimal_comma, quote};
+use crate::error::hint::{decimal_comma, foreign_value, quote};
 use crate::{Error, ErrorKind, Result};
 
 /// The families of [`Type`]s.
@@ -101,5 +101,6 @@ impl Type {
         let found = if text.is_empty() { "nothing".to_owned() } else { quote(text) };
         Error::new(kind, format_args!("expected {}{range}, found {found}", self.expected()))
             .maybe_help(decimal_comma(text))
+            .maybe_help(foreign_value(text))
     }
 }

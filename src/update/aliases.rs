@@ -3,13 +3,20 @@
 use foldhash::{HashMap, HashSet};
 
 use super::place::{Form, Place};
-use crate::de::again::{Heard, Role, Step};
+use crate::again::Heard;
 use crate::number::Primitive;
 use crate::ser::RecordKind;
 use crate::value::{Kind, Value};
 
 /// Asks the type which field the entry at a path is.
-pub type Ask<'a> = &'a mut dyn FnMut(&[Step]) -> Heard;
+pub type Ask<'a> = &'a mut dyn FnMut(&[usize]) -> Heard;
+
+/// One step from a value to one inside it.
+struct Step {
+    index: usize,
+    /// Its key, if it is that which tells the value's type.
+    field: Option<String>,
+}
 
 pub struct Aliases<'a> {
     ask: Ask<'a>,
@@ -29,7 +36,7 @@ impl<'a> Aliases<'a> {
             (Kind::List, Form::List) => {
                 for (index, (item, value)) in place.parts.iter_mut().zip(value.parts()).enumerate()
                 {
-                    self.resolve_part(Step { index, key: None, role: Role::Item }, item, value);
+                    self.resolve_part(Step { index, field: None }, item, value);
                 }
             }
             (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
@@ -51,8 +58,8 @@ impl<'a> Aliases<'a> {
         let mut parts = HashMap::with_capacity_and_hasher(place.parts.len(), Default::default());
         parts.extend(value.parts().map(|part| (part.name(), part)));
         let is_map = matches!(value.kind(), Kind::Record(RecordKind::Map));
-        let role = if is_map && !place.is_untyped { Role::Value } else { Role::Field };
-        let step = |index, key: &str| Step { index, key: Some(key.to_owned()), role };
+        let has_fields = !is_map || place.is_untyped;
+        let step = |index, key: &str| Step { index, field: has_fields.then(|| key.to_owned()) };
         let mut taken = HashSet::default();
 
         for (index, entry) in place.parts.iter_mut().enumerate() {
@@ -75,8 +82,9 @@ impl<'a> Aliases<'a> {
     /// The name of the field that `entry` is, if it is any.
     fn field(&mut self, step: Step, entry: &mut Place) -> Option<String> {
         self.path.push(step);
-        let keys = self.path.iter().filter_map(|step| step.field().map(str::to_owned)).collect();
-        let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&self.path));
+        let keys = self.path.iter().filter_map(|step| step.field.clone()).collect();
+        let indices = || self.path.iter().map(|step| step.index).collect::<Vec<_>>();
+        let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&indices()));
         self.path.pop();
         match heard {
             Heard::Field(name) => return Some(name.to_owned()),

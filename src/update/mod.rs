@@ -26,7 +26,7 @@ pub use self::pairing::{pair, staying};
 pub use self::place::{At, Form, Place};
 pub use self::splice::{Item, Run, Style, spell_new};
 pub use self::table::Table;
-use crate::de::again::{Input, Reader};
+use crate::again::{Input, Reader};
 use crate::de::erased::DynSource;
 use crate::de::{De, Erased};
 use crate::value::{Tree, Value};

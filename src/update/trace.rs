@@ -9,11 +9,14 @@ use serde::de::Expected;
 use super::pairing::same_ends;
 use super::place::{Form, Place};
 use crate::Result;
-use crate::de::again::SAMPLE;
-use crate::de::erased::{Ask, DynEntries, DynItems, DynSource, Entry, Expecting, Offer, Taker};
+use crate::de::erased::{Ask, DynEntries, DynItems, DynSource, Entry, Offer, Taker};
 use crate::de::{Doubt, DynSeed, Next, Text, Variant};
 use crate::error::Span;
+use crate::type_names::TypeName;
 use crate::value::{Kind, Value};
+
+/// How many items of a list are looked into in any case, so that an editor can see how they are laid out.
+const FIRST: usize = 64;
 
 /// The old and the new value of a place, which show what need not be looked into.
 type Change<'a> = Option<(Value<'a>, Value<'a>)>;
@@ -73,8 +76,8 @@ impl Expected for Noting<'_, '_> {
 }
 
 impl<'de> Taker<'de> for Noting<'_, 'de> {
-    fn is_buffer(&self) -> bool {
-        self.taker.is_buffer()
+    fn type_name(&self) -> TypeName {
+        self.taker.type_name()
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
@@ -123,7 +126,7 @@ impl<'de> Noting<'_, 'de> {
 struct List<'a, 'de> {
     items: &'a mut dyn DynItems<'de>,
     places: &'a mut Vec<Place>,
-    /// The items that may have changed. Of the others, the type gets only a sample.
+    /// The items that may have changed. Of the others, only the first few and the spans are noted.
     changed: Range<usize>,
 }
 
@@ -144,26 +147,21 @@ impl<'a, 'de> List<'a, 'de> {
 }
 
 impl<'de> DynItems<'de> for List<'_, 'de> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool> {
-        let mut pass_over =
-            |item: &mut dyn DynSource<'de>| item.give(Ask::Skip, &mut Expecting(&"", None));
-        loop {
-            let is_seen = self.places.len() < SAMPLE || self.changed.contains(&self.places.len());
-            let mut place = Place::default();
-            let has_item = self.items.give_next(&mut |item| {
-                match is_seen {
-                    true => place = trace(item, seed, None)?,
-                    false => place.span = item.give_located(&mut pass_over)?,
-                }
-                Ok(())
-            })?;
-            if has_item {
-                self.places.push(place);
+    fn give_next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
+        let is_seen = self.places.len() < FIRST || self.changed.contains(&self.places.len());
+        let mut place = Place::default();
+        let mut read = |item: &mut dyn DynSource<'de>| {
+            match is_seen {
+                true => place = trace(item, seed, None)?,
+                false => place.span = item.give_located(seed)?,
             }
-            if is_seen || !has_item {
-                return Ok(has_item);
-            }
+            Ok(())
+        };
+        let has_item = self.items.give_next(&mut read, false)?;
+        if has_item {
+            self.places.push(place);
         }
+        Ok(has_item)
     }
 }
 
@@ -195,19 +193,20 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         self.entries.step_to_blank(key)
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn give_value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
         let key = self.entries.current_key().as_str();
         let change = self.old.get(key).copied().zip(self.new.get(key).copied());
         let mut place = Place::default();
         let is_same =
             change.is_some_and(|(old, new)| matches!(old.kind(), Kind::Record(_)) && old == new);
-        self.entries.give_value(&mut |value| {
+        let mut read = |value: &mut dyn DynSource<'de>| {
             match is_same {
                 true => place.span = value.give_located(seed)?,
                 false => place = trace(value, seed, change)?,
             }
             Ok(())
-        })?;
+        };
+        self.entries.give_value(&mut read, false)?;
         // A key may depend on what its value was read as.
         place.key = self.entries.current_key().as_str().to_owned();
         place.key_span = self.entries.current().span();

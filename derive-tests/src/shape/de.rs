@@ -1,3 +1,4 @@
+use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{
@@ -7,6 +8,12 @@ use serde::{Deserialize, Deserializer};
 use serde_bytes::ByteBuf;
 
 use super::{Names, Type, Value};
+
+thread_local! {
+    /// What every list, map and struct says that it expects, as under `#[serde(expecting)]`.
+    /// If it is empty, each has serde's words.
+    pub static WORDS: Cell<&'static str> = const { Cell::new("") };
+}
 
 impl<'de> DeserializeSeed<'de> for &Type {
     type Value = Value;
@@ -55,6 +62,7 @@ impl<'de> Visitor<'de> for &Type {
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            _ if !WORDS.get().is_empty() => f.write_str(WORDS.get()),
             Type::List(_) => f.write_str("a sequence"),
             Type::Tuple(items) => write!(f, "a tuple of size {}", items.len()),
             Type::Map(..) => f.write_str("a map"),

@@ -6,6 +6,7 @@ mod generate;
 mod mapped;
 mod ser;
 
+pub use de::WORDS;
 pub use generate::Generator;
 pub use mapped::is_mapped;
 
@@ -47,7 +48,8 @@ impl Type {
         self.has(&|part| matches!(part, Self::Enum(names, _) if names.contains(&name)))
     }
 
-    fn has(&self, is_wanted: &dyn Fn(&Self) -> bool) -> bool {
+    /// Whether it or a type in it `is_wanted`.
+    pub fn has(&self, is_wanted: &dyn Fn(&Self) -> bool) -> bool {
         let has = |inner: &Self| inner.has(is_wanted);
         is_wanted(self)
             || match self {

@@ -9,8 +9,8 @@ use super::value::{Value, visit_described};
 use crate::ddf::described;
 use crate::ddf::parse::{Cells, Tokens};
 use crate::de::{
-    De, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName, again, direct, erased,
+    De, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+    WrittenName, direct, erased, notes,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
@@ -95,6 +95,10 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
 
     fn skip(self) -> Result<()> {
         Ok(())
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        Some(seed.read(Group { ..*self }))
     }
 
     /// The span runs from the first to the last of the values.
@@ -194,7 +198,7 @@ impl<'de, S: Scope<'de>> Members<'_, S> {
     fn place(&self, error: Error) -> Error {
         // The field may have a default, which it takes if it is left out.
         if self.is_blank() {
-            again::allow();
+            notes::choice();
         }
         error.at(self.scope.span(self.current, false))
     }
@@ -217,7 +221,7 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
             }
             // A struct that hides its fields may need this one.
             if self.fields.is_empty() {
-                again::allow();
+                notes::choice();
             }
         }
         Ok(Next::End)

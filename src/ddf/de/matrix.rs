@@ -4,7 +4,7 @@ use serde::de::{Expected, IgnoredAny};
 
 use super::value::Value;
 use crate::ddf::parse::Cells;
-use crate::de::{Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
+use crate::de::{DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
 use crate::error::Span;
 use crate::number::Primitive;
 use crate::{Error, Result};
@@ -97,10 +97,12 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
         self.any(Typed(IgnoredAny)).map(drop)
     }
 
-    fn skip_rest(self) -> Result<()> {
-        self.0.took_row = true;
-        self.0.cells.more = false;
-        Ok(())
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let start = self.0.cells.clone();
+        Some(seed.read(Item(self.0)).inspect_err(|_| {
+            self.0.cells = start;
+            self.0.took_row = false;
+        }))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {

@@ -17,7 +17,7 @@ pub use self::table::Table;
 use super::parse::{File, Outline, Tokens};
 use super::{Deserializer, lint};
 use crate::Result;
-use crate::de::again::{Input, Linted};
+use crate::again::{Input, Linted};
 use crate::de::{De, DynSeed, Seed};
 use crate::error::Findings;
 

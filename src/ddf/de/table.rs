@@ -4,7 +4,7 @@ use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
 use crate::ddf::parse::{File, RowValue, Tokens, Variable, may_have_gaps, next_row, split_row};
-use crate::de::{Items, Name, Seed, Source, Target, Visitor, delegate, erased};
+use crate::de::{DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate, erased};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::{Node, Tree};
@@ -77,15 +77,10 @@ impl<N: AsRef<str>> Table<N> {
         name.filter(|name| !name.is_empty()).into_iter().fold(error.in_item(index), Error::in_field)
     }
 
-    /// Reads the row at `tokens`, of those up to `end`. `None` if the columns of this table have
+    /// Reads the row at `tokens`. `None` if the columns of this table have
     /// ended, and others go on.
     #[inline]
-    pub fn read<'de, T>(
-        &mut self,
-        tokens: &mut Tokens<'de>,
-        end: usize,
-        seed: T,
-    ) -> Result<Option<T::Value>>
+    pub fn read<'de, T>(&mut self, tokens: &mut Tokens<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Name<'de>,
         T: Seed<'de>,
@@ -95,7 +90,7 @@ impl<N: AsRef<str>> Table<N> {
         if self.keys.is_none() && self.has_ended(tokens)? {
             return Ok(None);
         }
-        match seed.read(Row { table: self, tokens, end }) {
+        match seed.read(Row { table: self, tokens }) {
             Ok(row) if tokens.at_line_end() && self.live == self.columns.len() => Ok(Some(row)),
             Ok(row) => self.check_row(tokens, start, live, None).map(|()| Some(row)),
             Err(error) => self.check_row(tokens, start, live, Some(error)).map(|()| None),
@@ -237,7 +232,7 @@ impl<'de> Items<'de> for Rows<'de> {
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if next_row(&mut self.tokens, self.end)
-            && let Some(row) = self.table.read(&mut self.tokens, self.end, seed)?
+            && let Some(row) = self.table.read(&mut self.tokens, seed)?
         {
             return Ok(Some(row));
         }
@@ -249,8 +244,6 @@ impl<'de> Items<'de> for Rows<'de> {
 struct Row<'a, 'de, N> {
     table: &'a mut Table<N>,
     tokens: &'a mut Tokens<'de>,
-    /// Where the block's rows end.
-    end: usize,
 }
 
 impl<'de, N: Name<'de>> Row<'_, 'de, N> {
@@ -298,10 +291,10 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
         self.table.split(self.tokens)
     }
 
-    fn skip_rest(self) -> Result<()> {
-        self.tokens.cursor.pos =
-            self.tokens.cursor.text[..self.end].trim_end_matches(['\n', '\r']).len();
-        Ok(())
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let start = (*self.tokens, self.table.live);
+        let read = seed.read(Row { table: self.table, tokens: self.tokens });
+        Some(read.inspect_err(|_| (*self.tokens, self.table.live) = start))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {

@@ -5,7 +5,7 @@ use serde::de::Expected;
 use crate::ddf::described;
 use crate::ddf::parse::{Kind, Tokens, Variable};
 use crate::de::{
-    Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+    DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
@@ -82,6 +82,12 @@ impl<'de> Source<'de> for Value<'_, 'de> {
     /// Whoever holds the tokens checks a value that was not read.
     fn skip(self) -> Result<()> {
         Ok(())
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let start = *self.tokens;
+        let read = seed.read(Value { tokens: self.tokens, kind: self.kind });
+        Some(read.inspect_err(|_| *self.tokens = start))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {

@@ -17,7 +17,7 @@ pub use self::document::update_document;
 use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
-use crate::de::again::Input;
+use crate::again::Input;
 use crate::error::Span;
 use crate::text::BLANKS;
 use crate::update::{

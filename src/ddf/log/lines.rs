@@ -5,12 +5,12 @@ use std::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
 
+use crate::again::{Input, Rows};
 use crate::ddf::Options;
 use crate::ddf::de::{ADVICE, Table};
 use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::de::again::Input;
-use crate::de::{DynSeed, Rows, Seed, Typed};
+use crate::de::{DynSeed, Seed, Typed};
 use crate::error::{Findings, Place, Warnings};
 use crate::names::Tree;
 use crate::text::sniff::Format;
@@ -117,7 +117,7 @@ impl<R: BufRead> Lines<R> {
     pub fn row<T: DeserializeOwned>(
         &self,
         table: &mut Table<String>,
-        rows: &mut Rows,
+        rows: &Rows,
     ) -> Result<Option<T>> {
         table.may_have_gaps = self.stream.line().contains('/');
         let mut row = Row { tokens: self.tokens(), live: table.live, table, has_ended: false };
@@ -163,7 +163,7 @@ impl<'de> Row<'_, 'de> {
     #[inline]
     fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.table.live = self.live;
-        let value = self.table.read(&mut { self.tokens }, self.tokens.cursor.text.len(), seed)?;
+        let value = self.table.read(&mut { self.tokens }, seed)?;
         self.has_ended = value.is_none();
         value.ok_or_else(Error::no_value)
     }

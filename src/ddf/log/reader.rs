@@ -8,10 +8,10 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use super::lines::Lines;
+use crate::again::Rows;
 use crate::ddf::Options;
 use crate::ddf::de::Table;
 use crate::ddf::parse::{Step, Variable};
-use crate::de::Rows;
 use crate::error::Place;
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};

@@ -9,10 +9,11 @@ use serde::de::DeserializeOwned;
 
 use super::RowWriter;
 use super::lines::Lines;
+use crate::again::Rows;
 use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
-use crate::de::{Rows, Typed};
+use crate::de::Typed;
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::names::Claims;
@@ -215,11 +216,9 @@ impl Tail {
                 format_args!("the columns of this block do not fit the type of the rows: {why}"),
             )
         };
-        let value = match table.read(
-            &mut Tokens::new(&row, 0, options.raw_strings),
-            row.len(),
-            Typed(PhantomData::<T>),
-        ) {
+        let value = match table
+            .read(&mut Tokens::new(&row, 0, options.raw_strings), Typed(PhantomData::<T>))
+        {
             Ok(Some(value)) => value,
             Err(error)
                 if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>

@@ -7,10 +7,11 @@ use serde::de::Expected;
 
 use super::{Ask, DynEntries, DynItems, DynSeed, DynSource, Entry, Offer, Taker};
 use crate::de::{
-    Doubt, Entries, Items, Name, Next, Seed, Source, Text, Variant, Visitor, WrittenName,
+    Doubt, Entries, Items, KeyRead, Name, Next, Seed, Source, Text, Variant, Visitor, WrittenName,
 };
 use crate::error::Span;
 use crate::number::{Plain, Primitive};
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// A format's source, list or entries, to stand behind `dyn`.
@@ -24,7 +25,6 @@ pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de
         Ask::Any => source.any(visitor),
         Ask::Mismatch => Err(source.mismatch(&visitor)),
         Ask::Skip => source.skip(),
-        Ask::SkipRest => source.skip_rest(),
         Ask::Primitive(wanted) => visitor.0.take(Offer::Primitive(source.primitive(wanted)?)),
         Ask::String => source.string(visitor),
         Ask::Identifier => source.identifier(visitor),
@@ -56,6 +56,14 @@ impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     fn has_doubt(&self) -> Option<Doubt> {
         self.as_ref()?.doubt()
     }
+
+    fn keys(&self) -> Vec<String> {
+        self.as_ref().map_or_else(Vec::new, S::keys)
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        self.as_mut()?.attempt(seed)
+    }
 }
 
 impl<'de> Seed<'de> for DynSeed<'_, 'de> {
@@ -75,8 +83,8 @@ impl<'de> Expected for Hidden<&mut (dyn Taker<'de> + '_)> {
 impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
     type Value = ();
 
-    fn is_buffer(&self) -> bool {
-        self.0.is_buffer()
+    fn type_name(&self) -> TypeName {
+        self.0.type_name()
     }
 
     fn visit_primitive(self, value: impl Primitive) -> Result<()> {
@@ -118,7 +126,7 @@ impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
 }
 
 impl<'de, I: Items<'de>> DynItems<'de> for Hidden<I> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool> {
+    fn give_next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
         Ok(self.0.next(seed)?.is_some())
     }
 }
@@ -136,7 +144,7 @@ impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
         self.0.advance_to_blank(key)
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn give_value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
         self.0.value(seed)
     }
 
@@ -168,6 +176,10 @@ impl<'de, E: Entries<'de>> Entry for Hidden<E> {
 
     fn blank(&self) -> bool {
         self.0.is_blank()
+    }
+
+    fn note_key(&self, read: KeyRead) {
+        self.0.note_key(read);
     }
 
     fn passes(&self) -> bool {

@@ -13,10 +13,11 @@ use serde::de::Expected;
 
 pub use self::format_side::{answer, hide_entries};
 pub use self::type_side::{Erased, Expecting, list, read, record, variant, with_seed};
-use super::{Doubt, Names, Next, Target, Text, Variant, WrittenName};
+use super::{Doubt, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
 use crate::Result;
 use crate::error::Span;
 use crate::number::{Plain, Type};
+use crate::type_names::TypeName;
 
 /// A call of a [`Source`](super::Source)'s method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +25,6 @@ pub enum Ask {
     Any,
     Mismatch,
     Skip,
-    SkipRest,
     Primitive(Type),
     String,
     Identifier,
@@ -52,25 +52,33 @@ pub trait DynSource<'de> {
     fn give_none(&mut self) -> Result<bool>;
     fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
     fn has_doubt(&self) -> Option<Doubt>;
+
+    fn keys(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn attempt(&mut self, _seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        None
+    }
 }
 
 pub trait Taker<'de>: Expected {
-    fn is_buffer(&self) -> bool;
+    fn type_name(&self) -> TypeName;
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()>;
 }
 
 pub type DynSeed<'a, 'de> = &'a mut dyn FnMut(&mut dyn DynSource<'de>) -> Result<()>;
 
 pub trait DynItems<'de> {
-    /// Whether there was an item.
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool>;
+    /// Whether there was an item. A seed that `can_repeat` may be called any number of times.
+    fn give_next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool>;
 }
 
 /// [`Entries`](super::Entries), with the methods that describe an entry in one.
 pub trait DynEntries<'de> {
     fn step(&mut self, together: bool) -> Result<Next>;
     fn step_to_blank(&mut self, key: &str) -> bool;
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
+    fn give_value(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<()>;
     fn current_key(&self) -> Text<'de, '_>;
     fn current(&self) -> &dyn Entry;
 }
@@ -82,6 +90,7 @@ pub trait Entry {
     fn name(&self) -> Option<WrittenName>;
     fn total(&self) -> Option<usize>;
     fn blank(&self) -> bool;
+    fn note_key(&self, read: KeyRead);
     fn passes(&self) -> bool;
     fn in_path(&self) -> bool;
 }

@@ -6,10 +6,12 @@ use serde::de::Expected;
 
 use super::{Ask, DynEntries, DynItems, DynSeed, DynSource, Offer, Taker};
 use crate::de::{
-    Doubt, Entries, Items, Names, Next, Seed, Source, Target, Text, Variant, Visitor, WrittenName,
+    Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+    WrittenName,
 };
 use crate::error::Span;
 use crate::number::{Plain, Type};
+use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// A source, list or entries behind `dyn`, for a type to read.
@@ -69,9 +71,13 @@ impl<'de, T: Seed<'de>> Slot<T, T::Value> {
     /// This as a [`DynSeed`].
     #[inline]
     fn seed(&mut self) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
-        |source| match self.waiting.take() {
-            Some(seed) => keep(seed.read(Erased(source)), &mut self.value),
-            None => Err(Error::read_twice()),
+        |source| {
+            let Some(seed) = self.waiting.take() else { return Err(Error::read_twice()) };
+            self.waiting = seed.twin();
+            if self.waiting.is_some() {
+                self.value = None;
+            }
+            keep(seed.read(Erased(source)), &mut self.value)
         }
     }
 }
@@ -94,8 +100,8 @@ where
     V: Visitor<'de>,
     F: Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
 {
-    fn is_buffer(&self) -> bool {
-        matches!(&self.slot.waiting, Some(visitor) if visitor.is_buffer())
+    fn type_name(&self) -> TypeName {
+        self.slot.waiting.as_ref().map_or_else(TypeName::default, V::type_name)
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
@@ -198,8 +204,8 @@ impl Expected for Expecting<'_> {
 }
 
 impl<'de> Taker<'de> for Expecting<'_> {
-    fn is_buffer(&self) -> bool {
-        false
+    fn type_name(&self) -> TypeName {
+        TypeName::default()
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
@@ -237,10 +243,6 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
 
     fn doubt(&self) -> Option<Doubt> {
         self.0.has_doubt()
-    }
-
-    fn skip_rest(self) -> Result<()> {
-        self.0.give(Ask::SkipRest, &mut Expecting(&"", None))
     }
 
     #[inline(never)]
@@ -291,8 +293,9 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
 impl<'de> Items<'de> for Erased<'_, dyn DynItems<'de> + '_> {
     #[inline]
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let can_repeat = seed.twin().is_some();
         let mut slot = Slot::new(seed);
-        let has_item = self.0.give_next(&mut slot.seed());
+        let has_item = self.0.give_next(&mut slot.seed(), can_repeat);
         has_item.map(|has_item| slot.value.filter(|_| has_item))
     }
 }
@@ -316,7 +319,8 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
 
     #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        with_seed(seed, |seed| self.0.give_value(seed))
+        let can_repeat = seed.twin().is_some();
+        with_seed(seed, |seed| self.0.give_value(seed, can_repeat))
     }
 
     fn count(&self) -> Option<usize> {
@@ -333,6 +337,10 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
 
     fn advance_to_blank(&mut self, key: &str) -> bool {
         self.0.step_to_blank(key)
+    }
+
+    fn note_key(&self, read: KeyRead) {
+        self.0.current().note_key(read);
     }
 
     fn passes_values(&self) -> bool {

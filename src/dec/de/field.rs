@@ -4,9 +4,9 @@ use super::list::read_value;
 use super::literal::Value;
 use super::once::visit_once;
 use super::reader::Reader;
-use super::stray::STRAY;
+use super::stray::first_name;
 use crate::Result;
-use crate::de::{Doubt, Items, Seed, Source, Visitor, delegate, direct, erased};
+use crate::de::{Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate, direct, erased};
 use crate::error::Span;
 use crate::number::Primitive;
 
@@ -15,8 +15,8 @@ pub struct Field<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
     /// The key, if it can repeat.
     pub key: Option<&'a mut Key<'de>>,
-    /// Whether it has no key, and no place beside those that do.
-    pub is_stray: bool,
+    /// What is wrong with it, if it has no key and no field takes it.
+    pub stray: Option<&'a Stray>,
 }
 
 /// A written key.
@@ -28,7 +28,7 @@ pub struct Key<'de> {
 
 impl<'a, 'de> Field<'a, 'de> {
     pub fn alone(reader: &'a mut Reader<'de>) -> Self {
-        Self { reader, key: None, is_stray: false }
+        Self { reader, key: None, stray: None }
     }
 
     #[inline]
@@ -52,14 +52,30 @@ impl<'de> Source<'de> for Field<'_, 'de> {
 
     delegate!(value: mismatch skip primitive string identifier bytes record variant);
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let (key, stray) = (self.key.as_deref_mut(), self.stray);
+        let read = self.reader.attempt(|reader| seed.read(Field { reader, key, stray }));
+        if let (Err(_), Some(key)) = (&read, &mut self.key) {
+            key.gathered = false;
+        }
+        Some(read)
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let Self { reader, key, is_stray } = self;
-        reader.locate(|reader| seed.read(Field { reader, key, is_stray }))
+        let Self { reader, key, stray } = self;
+        reader.locate(|reader| seed.read(Field { reader, key, stray }))
     }
 
     #[inline]
     fn doubt(&self) -> Option<Doubt> {
-        self.is_stray.then(|| Doubt::Stray { span: self.reader.parser.span(), message: STRAY })
+        match self.stray {
+            Some(stray) => Some(Doubt::Stray(Box::new(stray.clone()))),
+            None => first_name(self.reader.parser).map(|_| Doubt::MayBeEntries),
+        }
+    }
+
+    fn keys(&self) -> Vec<String> {
+        first_name(self.reader.parser).map(str::to_owned).into_iter().collect()
     }
 
     fn any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {

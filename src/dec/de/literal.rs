@@ -5,14 +5,16 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use super::reader::Reader;
-use super::{list, map, variant};
-use crate::de::{De, Name, Names, Seed, Source, Target, Text, Visitor, delegate, direct};
+use super::{list, map, stray, variant};
+use crate::de::{
+    De, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate, direct,
+};
 use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::number::{Class, Number, Plain, Primitive, Type};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The literal at the cursor, or the one that it names.
 pub struct Value<'a, 'de>(pub &'a mut Reader<'de>);
@@ -52,8 +54,20 @@ impl<'de> Source<'de> for Value<'_, 'de> {
 
     delegate!(lexed: mismatch any primitive identifier bytes list variant);
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        Some(self.0.attempt(|reader| seed.read(Value(reader))))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         self.0.locate(|reader| seed.read(Value(reader)))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        stray::first_name(self.0.parser).map(|_| Doubt::MayBeEntries)
+    }
+
+    fn keys(&self) -> Vec<String> {
+        stray::first_name(self.0.parser).map(str::to_owned).into_iter().collect()
     }
 
     fn skip(self) -> Result<()> {
@@ -119,6 +133,21 @@ pub struct Lexed<'a, 'de> {
 }
 
 impl<'de> Lexed<'_, 'de> {
+    /// What a layer's `body` without entries is. `[]` is the writer's list, and brackets around
+    /// comments alone are settings that have been commented out.
+    fn is_empty_map(&self, body: Body) -> Result<bool> {
+        let Body::Map(open) = body else { return Ok(true) };
+        match self.reader.parser.cursor.text[open + 1..].trim_start().starts_with(']') {
+            false => Ok(true),
+            true if self.reader.parser.cursor.text[open..].starts_with("[]") => Ok(false),
+            true => {
+                Err(Error::new(ErrorKind::InvalidType, "this may be an empty list or an empty map")
+                    .help("write `[]` for a list, and `map []` for a map or a struct")
+                    .at(open..open + 1))
+            }
+        }
+    }
+
     fn any_map<V: Visitor<'de>>(
         self,
         kind: Option<&'de str>,
@@ -133,6 +162,9 @@ impl<'de> Lexed<'_, 'de> {
         };
         let is_empty = form == map::Form::Empty;
         match kind.filter(|kind| *kind != UNTYPED) {
+            None if is_empty && self.reader.is_layer && self.is_empty_map(body)? => {
+                map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
+            }
             None if !is_keyed => list::visit_body(self.reader, body, visitor),
             Some(kind)
                 if !(is_empty && kind == MAP)
@@ -140,7 +172,7 @@ impl<'de> Lexed<'_, 'de> {
             {
                 variant::visit_any(self.reader, kind, body, visitor)
             }
-            _ => map::visit_body(self.reader, body, Target::MAP, visitor),
+            _ => map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A map as a struct or map: written keys, automatic keys, `entry` and `$items`.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use foldhash::HashSet;
 use serde::de::{Expected, IgnoredAny};
@@ -10,14 +11,17 @@ use super::list::Values;
 use super::reader::Reader;
 use super::stray;
 use crate::de::{
-    DynSeed, Entries, Items, Name, Next, Seed, Source, Target, Text, Typed, Visitor, WrittenName,
-    erased,
+    DynSeed, Entries, Items, KeyRead, Name, Next, Seed, Source, Stray, Target, Text, Typed,
+    Visitor, WrittenName, erased, notes,
 };
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
 use crate::error::Span;
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
+
+/// What a map is read for where no type is asked for. It takes automatic keys without a warning.
+pub const UNTYPED_MAP: Target = Target { name: None, fields: &["$any"] };
 
 /// What the first entry of a body is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,15 +137,17 @@ struct Rare<'de> {
     items_given: bool,
     /// The current key, if it is not a written one.
     other: Option<(Cow<'de, str>, Other)>,
+    /// What is wrong with the current value, if it has no key and no field takes it.
+    stray: Option<Stray>,
+    /// Whether the type takes automatic keys as what they are: as numbers, or as no field's name.
+    knows_keys: Cell<bool>,
 }
 
 #[derive(Clone, Copy)]
 enum Other {
     /// The name of a declaration at the top of the file.
     Name,
-    Automatic {
-        is_stray: bool,
-    },
+    Automatic,
     Entry(Body),
     Items,
 }
@@ -201,8 +207,11 @@ impl<'de> Pairs<'_, 'de> {
             if !self.target.is_map() && !self.target.fields.contains(&&*key) {
                 stray::check(self.reader, head, self.body, self.target)?;
             }
-            let is_stray = stray::is_stray(self.reader, head)?;
-            rare.other = Some((key.into(), Other::Automatic { is_stray }));
+            if self.reader.is_layer {
+                stray::check_in_layer(self.reader, head, self.body)?;
+            }
+            rare.stray = stray::of(self.reader, head, self.body)?;
+            rare.other = Some((key.into(), Other::Automatic));
         }
         Ok(true)
     }
@@ -227,8 +236,23 @@ impl<'de> Pairs<'_, 'de> {
         self.rare.get_or_insert_default().gathered.insert(self.key);
     }
 
+    /// The warning for the current value, if a map gets its automatic key as text.
+    fn automatic_key(&self) -> Option<(Span, String)> {
+        let knows_keys = self.rare.as_ref().is_some_and(|rare| rare.knows_keys.get());
+        let key = quote(self.key().as_str());
+        let right = match self.body {
+            Body::File => "`@key value`",
+            Body::Map(_) => "`key: value`, with the colon",
+        };
+        let message = format!("this value has no key, so the map gets it as {key}; write {right}");
+        (self.target == Target::MAP && !knows_keys).then(|| (self.reader.parser.span(), message))
+    }
+
     fn rare_value(&mut self, other: Other, seed: DynSeed<'_, 'de>) -> Result<()> {
-        let is_stray = matches!(other, Other::Automatic { is_stray: true });
+        let stray = self.rare.as_mut().and_then(|rare| rare.stray.take());
+        if let Other::Automatic = other {
+            notes::warn(|| self.automatic_key());
+        }
         let start = self.reader.pos();
         if let Other::Items = other {
             self.reader.parser = self.start;
@@ -236,8 +260,9 @@ impl<'de> Pairs<'_, 'de> {
             self.reader.parser.cursor.pos = start;
             return items;
         }
-        let read =
-            move |reader: &mut Reader<'de>| Seed::read(seed, Field { reader, key: None, is_stray });
+        let read = move |reader: &mut Reader<'de>| {
+            Seed::read(seed, Field { reader, key: None, stray: stray.as_ref() })
+        };
         if let Other::Entry(body) = other {
             return read_last(self.reader, body, read);
         }
@@ -310,7 +335,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
         let value = seed.read(Field {
             reader: self.reader,
             key: can_repeat.then_some(&mut key),
-            is_stray: false,
+            stray: None,
         });
         let value = value.map_err(|error| self.reader.place(error, start))?;
         self.reader.finish_value(start)?;
@@ -320,11 +345,17 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
         Ok(value)
     }
 
+    fn note_key(&self, _: KeyRead) {
+        if let Some(rare) = &self.rare {
+            rare.knows_keys.set(true);
+        }
+    }
+
     fn written_name(&self) -> Option<WrittenName> {
         let mut text = self.key().to_cow();
         let mut span = self.key_span();
         let mut is_declared = matches!(self.other(), Some((_, Other::Name)));
-        if let Some((_, Other::Automatic { .. })) = self.other() {
+        if let Some((_, Other::Automatic)) = self.other() {
             // It goes by its name, its type or its identifier.
             let mut parser = self.reader.parser.at(self.key_start);
             is_declared = parser.cursor.eat(b'@');

@@ -22,7 +22,7 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::parse::{Body, Parser, Token};
 use super::{Deserializer, lint};
-use crate::de::again::{Input, Linted};
+use crate::again::{Input, Linted};
 use crate::de::{De, Doubt, DynSeed, Names, Seed, Source, Target, Visitor, direct, erased};
 use crate::error::{Findings, Span};
 use crate::number::{Plain, Type};
@@ -107,6 +107,11 @@ impl<'de> Linted<'de> for Deserializer<'de> {
     fn lint(&self) -> Findings {
         lint::whole(self.text, self.options.common.limits)
     }
+
+    fn start_layer(&mut self) -> Result<()> {
+        self.options.is_layer = true;
+        Ok(())
+    }
 }
 
 /// The whole file: one literal, or else its declarations as a map or list.
@@ -175,6 +180,9 @@ impl<'de> Source<'de> for File<'_, 'de> {
             self.reader.parser.cursor.pos = root.cursor.text.len();
             return value.map_err(|error| error.at(root.span()));
         }
+        if self.is_literal && !target.is_map() {
+            stray::check_root(self.reader, target)?;
+        }
         either!(self.record(target, visitor))
     }
 
@@ -200,7 +208,17 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn doubt(&self) -> Option<Doubt> {
-        self.has_root.then_some(Doubt::Nesting)
+        match self.is_literal {
+            true => stray::first_name(self.reader.parser).map(|_| Doubt::MayBeEntries),
+            false => self.has_root.then_some(Doubt::Nesting),
+        }
+    }
+
+    fn keys(&self) -> Vec<String> {
+        match self.is_literal {
+            true => stray::first_name(self.reader.parser).map(str::to_owned).into_iter().collect(),
+            false => self.reader.names(),
+        }
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {

@@ -24,6 +24,8 @@ pub struct Reader<'de> {
     pub parser: Parser<'de>,
     pub struct_names: bool,
     pub undefined_as_text: bool,
+    /// Whether the values go to another crate's tree, so that no type has a say.
+    pub is_layer: bool,
     limits: Limits,
     /// How many maps are open, those behind references included.
     depth: usize,
@@ -64,6 +66,7 @@ impl<'de> Reader<'de> {
             parser,
             struct_names: options.struct_names,
             undefined_as_text: options.undefined_as_text,
+            is_layer: options.is_layer,
             limits,
             depth: 0,
             declared: None,
@@ -97,6 +100,12 @@ impl<'de> Reader<'de> {
             none => Ok(none
                 .insert(Index::of(self.parser.cursor.text, self.limits).map_err(Error::fix_path)?)),
         }
+    }
+
+    /// The names that the file declares, once they have been looked for.
+    pub fn names(&self) -> Vec<String> {
+        let names = self.declared.iter().flat_map(|declared| declared.names.keys());
+        names.map(|name| name.to_string()).collect()
     }
 
     /// Whether an identifier anywhere in the file is `name`.
@@ -141,6 +150,12 @@ impl<'de> Reader<'de> {
         let value = read(self)?;
         self.finish_value(start)?;
         Ok((value, start..self.pos()))
+    }
+
+    /// Lets `read` take the literal at the cursor, and comes back before it if that fails.
+    pub fn attempt(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let start = (self.parser, self.budget.clone());
+        read(self).inspect_err(|_| (self.parser, self.budget) = start)
     }
 
     /// As [`Parser::head`]. A name must be unique even if nothing refers to it.
@@ -369,13 +384,24 @@ impl<'de> Reader<'de> {
         takes_text: bool,
     ) -> Error {
         let text = self.parser.cursor.text;
-        let comment = comment_for_value(&text[..Token::Identifier(name).start(text)]);
+        let start = Token::Identifier(name).start(text);
+        let comment = comment_for_value(&text[..start]);
+        let after = text[start + name.len()..].trim_start_matches([' ', '\t']);
+        let may_be_key = !text[..start].trim_end().ends_with(':')
+            && after.starts_with(|c: char| c.is_ascii_digit() || "\"'".contains(c));
         let name = joined(name);
         let near = match self.index() {
             Ok(index) => nearest(&name, index.declared.names.keys()),
             Err(error) => return error,
         };
         let declare = takes_text.then_some("declare it with `@`, or quote it if it is text");
+        let declare = match &*name {
+            "null" | "nil" | "None" => Some("write `none` for no value, or leave it out"),
+            _ if may_be_key => {
+                Some("if it is a key, put a colon after it; if it is text, quote it")
+            }
+            _ => declare,
+        };
         Error::new(
             ErrorKind::Reference,
             format_args!("expected {expected}, found the undeclared identifier {}", quote(&name)),

@@ -6,23 +6,98 @@
 use foldhash::HashSet;
 
 use super::reader::Reader;
-use crate::de::Target;
-use crate::dec::ITEMS;
+use crate::de::{Stray, Target};
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
+use crate::dec::{ENTRY, ITEMS};
 use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
 
-pub const STRAY: &str = "this value has no key, so no field takes it; write `key: value`, and quote text that holds a blank";
+const STRAY: &str = "this value has no key, so no field takes it; write `key: value`, and quote text that holds a blank";
 
 /// Whether the keyless literal at the cursor has no place beside keys. Named declarations, typed
 /// maps and references do.
-pub fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
+fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
     Ok(match { reader.parser }.token()? {
         _ if head.name.is_some() => false,
         Token::Map(Some(_), _) => false,
         Token::Identifier(name) => !reader.declared()?.names.contains_key(&joined(name)),
         _ => true,
     })
+}
+
+/// What is wrong with the keyless literal at the cursor, should its type ignore it.
+pub fn of(reader: &mut Reader<'_>, head: Head<'_>, body: Body) -> Result<Option<Stray>> {
+    if is_stray(reader, head)? {
+        return Ok(Some(Stray {
+            span: reader.parser.span(),
+            message: STRAY.to_owned(),
+            key: None,
+        }));
+    }
+    Ok(match { reader.parser }.token()? {
+        Token::Map(Some(name), _) | Token::Identifier(name) if head.name.is_none() => {
+            let span = reader.pos()..reader.pos() + name.len();
+            Some(Stray { span, message: lacks_sign(name, body), key: Some(name.to_owned()) })
+        }
+        _ => head.name.filter(|(name, _)| !reader.is_used(name)).map(|(name, at)| {
+            let (declared, key) = (quote(&format!("@{name}")), quote(&format!("{name}:")));
+            let message = format!("{declared} only declares a name, so its value would be dropped; in a map, write {key} with a colon");
+            Stray { span: at..at + 1 + name.len(), message, key: Some(name.to_owned()) }
+        }),
+    })
+}
+
+/// The name that starts the list at `parser`, if it may be a key without its colon: `[ @a 1 ]` or
+/// `[ a [ 1 ] ]`. A struct behind serde's buffer would take such a list by position. A type with a
+/// capital is taken for a struct's name, since the writer's lists have those.
+pub fn first_name(mut parser: Parser<'_>) -> Option<&str> {
+    parser.cursor.rest().strip_prefix('[')?;
+    let Token::Map(None, body) = parser.token().ok()? else { return None };
+    let head = parser.head(body).ok()?.filter(|head| head.key.is_none())?;
+    match (head.name, parser.token().ok()?) {
+        (Some((name, _)), _) => Some(name),
+        (_, Token::Map(Some(name), _)) if name.starts_with(char::is_lowercase) && name != ENTRY => {
+            Some(name)
+        }
+        _ => None,
+    }
+}
+
+fn refuse(stray: Stray) -> Error {
+    Error::new(ErrorKind::InvalidType, stray.message).at(stray.span)
+}
+
+/// Refuses the keyless literal at the cursor, if a struct behind a layer might lose a setting by it.
+pub fn check_in_layer(reader: &mut Reader<'_>, head: Head<'_>, body: Body) -> Result<()> {
+    of(reader, head, body)?.map_or(Ok(()), |stray| Err(refuse(stray)))
+}
+
+/// Refuses a file that is one map, as `log [ level: "debug" ]`, whose type is a field of `target`
+/// and whose keys are none.
+pub fn check_root(reader: &mut Reader<'_>, target: Target) -> Result<()> {
+    let mut inside = reader.parser;
+    let Ok(Token::Map(Some(name), body)) = inside.token() else { return Ok(()) };
+    if !target.fields.contains(&name)
+        || target.name == Some(name)
+        || !target.takes_none(keys(inside, body, reader)?)
+    {
+        return Ok(());
+    }
+    let span = reader.pos()..reader.pos() + name.len();
+    Err(refuse(Stray { span, message: lacks_sign(name, Body::File), key: None }))
+}
+
+/// The message for a field's `name` that stands in `body` as a type or an identifier.
+fn lacks_sign(name: &str, body: Body) -> String {
+    let (sign, right) = match body {
+        Body::File => ("`@`", format!("@{name}")),
+        Body::Map(_) => ("colon", format!("{name}:")),
+    };
+    format!(
+        "{} lacks its {sign}, so its value would be dropped; write {}",
+        quote(name),
+        quote(&right)
+    )
 }
 
 /// Refuses the keyless literal at the cursor, if a struct of `target` would lose a setting by it.
@@ -35,13 +110,10 @@ pub fn check(reader: &mut Reader<'_>, head: Head<'_>, body: Body, target: Target
         Token::Map(Some(name), _) | Token::Identifier(name)
             if head.name.is_none() && target.fields.contains(&name) =>
         {
-            let (lacks, right) = match body {
-                Body::File => ("`@`", format!("@{name}")),
-                Body::Map(_) => ("colon", format!("{name}:")),
-            };
-            let error =
-                error(&format!("{} lacks its {lacks}, so its value would be dropped", quote(name)));
-            Err(error.help(format_args!("write {}", quote(&right))).at(start..start + name.len()))
+            Err(error(&lacks_sign(name, body)).at(start..start + name.len()))
+        }
+        _ if head.name.is_some_and(|(name, _)| target.fields.contains(&name)) => {
+            of(reader, head, body)?.map_or(Ok(()), |stray| Err(refuse(stray)))
         }
         Token::Map(_, map) if body == Body::File && head.name.is_none() => {
             let keys = keys(inside, map, reader)?;

@@ -130,7 +130,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if Form::at(self.reader.parser, self.body)? == Form::Empty {
-            return self.record(Target::MAP, visitor);
+            return self.record(map::UNTYPED_MAP, visitor);
         }
         self.value(|value| value.any(visitor))
     }

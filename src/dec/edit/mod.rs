@@ -15,7 +15,7 @@ use self::spans::{Declared, Piece, Spans, pieces};
 use super::parse::{Parser, Token, word};
 use super::{ENTRY, ITEMS, Options};
 use crate::Result;
-use crate::de::again::Input;
+use crate::again::Input;
 use crate::error::Span;
 use crate::ser::{Key, RecordKind, Scalar};
 use crate::text::Cursor;

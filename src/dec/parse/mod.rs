@@ -400,6 +400,9 @@ impl<'a> Parser<'a> {
             ':' if before.trim_end().ends_with(['"', '\'']) => Some(
                 "a key has no quotes, and one that needs them is written `entry [ \"any key\" value ]`",
             ),
+            ':' if before.trim_end().trim_end_matches(word::is_word_char).ends_with('.') => Some(
+                "a key has no dot: write `a: [ b: 1 ]` for a map in a map, or `entry [ \"a.b\" 1 ]` for such a key",
+            ),
             ':' => Some(
                 "a key is one symbol, and the key before it needs its value; quote text that holds a colon",
             ),

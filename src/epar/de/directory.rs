@@ -4,7 +4,7 @@ use serde::de::Expected;
 
 use super::Archive;
 use super::file::Content;
-use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::de::{Doubt, DynSeed, Entries, Next, Seed, Source, Target, Text, Visitor, delegate};
 use crate::epar::{file, marks};
 use crate::error::Span;
 use crate::names::{Node, Walk};
@@ -48,6 +48,10 @@ impl<'de> Path<'_, 'de> {
 impl<'de> Source<'de> for Path<'_, 'de> {
     delegate!(file: mismatch primitive string identifier bytes variant);
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        Some(seed.read(*self))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, self.span()))
     }
@@ -56,6 +60,16 @@ impl<'de> Source<'de> for Path<'_, 'de> {
     fn doubt(&self) -> Option<Doubt> {
         let is_unmarked = |node: Node| node.leaf.is_none() && !self.archive.parser.nesting.all;
         self.archive.tree.walk(self.node).any(is_unmarked).then_some(Doubt::Nesting)
+    }
+
+    /// The keys that a map gets.
+    fn keys(&self) -> Vec<String> {
+        let mut entries = Directory::new(*self, Target::MAP);
+        let mut keys = Vec::new();
+        while entries.step(|is_marked| is_marked) {
+            keys.push(entries.key().as_str().to_owned());
+        }
+        keys
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -92,14 +106,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
             None if target.name != Some(file::NAME) => {}
             _ => return Err(self.mismatch(&visitor)),
         }
-        let mut entries = Directory {
-            archive,
-            walk: archive.tree.walk(node),
-            target,
-            current: node,
-            is_marked: false,
-            entry: Entry::Settled,
-        };
+        let mut entries = Directory::new(self, target);
         visitor.visit_entries(&mut entries).map_err(|error| {
             let mut walk = archive.tree.walk(node);
             let names = std::iter::from_fn(|| {
@@ -134,6 +141,11 @@ enum Entry {
 }
 
 impl<'a, 'de> Directory<'a, 'de> {
+    fn new(Path { archive, node }: Path<'a, 'de>, target: Target) -> Self {
+        let walk = archive.tree.walk(node);
+        Self { archive, walk, target, current: node, is_marked: false, entry: Entry::Settled }
+    }
+
     fn key_of(&self, node: Node) -> Text<'de, 'a> {
         self.archive.name(node).slice(self.walk.key(node))
     }
@@ -230,6 +242,13 @@ impl<'a, 'de> Undecided<'_, 'a, 'de> {
 
 impl<'de> Source<'de> for Undecided<'_, '_, 'de> {
     delegate!(file: mismatch skip primitive string identifier bytes list variant);
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let start = (self.0.walk.clone(), self.0.current, self.0.is_marked);
+        Some(seed.read(Undecided(self.0)).inspect_err(|_| {
+            (self.0.walk, self.0.current, self.0.is_marked) = start;
+        }))
+    }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Undecided(self.0))?;

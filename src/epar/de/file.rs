@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use crate::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, again};
+use crate::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, notes};
 use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
@@ -74,7 +74,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // An address or an id refuses the line break that a `String` takes.
-        again::allow();
+        notes::choice();
         visitor.visit_string(self.text()?)
     }
 

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use self::directory::Path;
 use super::parse::{Parser, Section};
 use super::{Deserializer, lint};
-use crate::de::again::{Input, Linted};
+use crate::again::{Input, Linted};
 use crate::de::{De, DynSeed, Name, Seed, Text};
 use crate::error::{Findings, Place, Span};
 use crate::names::{Node, Tree};

@@ -18,7 +18,7 @@ use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::Metadata;
 use super::{Options, file, name};
 use crate::Result;
-use crate::de::again::Input;
+use crate::again::Input;
 use crate::text::Cursor;
 use crate::update::{self, Added, At, Edits, Format, Outcome, Place, Thoroughness};
 use crate::value::{Under, Value};

@@ -8,11 +8,11 @@ use super::Metadata;
 use super::load::load;
 use super::node::{Node, Yaml};
 use crate::de::{
-    Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName, delegate,
+    DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
+    Visitor, WrittenName, delegate,
 };
 use crate::error::hint::quote;
-use crate::error::{Findings, Span, Warnings};
+use crate::error::{Findings, Span, WarningKind, Warnings};
 use crate::limits::Budget;
 use crate::number::{Class, Plain, Type};
 use crate::{Error, Limits, Result};
@@ -26,7 +26,7 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
                 "the tag {} has no meaning here, so it reads as a variant or a key",
                 quote(&format!("!{tag}"))
             );
-            findings.push(span.clone(), message);
+            findings.push(span.clone(), WarningKind::Suspicious, message);
         }
         for part in node.parts() {
             find_tags(part, &span, findings);
@@ -110,6 +110,10 @@ impl<'de> Source<'de> for &Node {
 
     fn skip(self) -> Result<()> {
         Ok(())
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        Some(seed.read(*self))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
@@ -198,7 +202,9 @@ fn takes_tags(visitor: &dyn Expected) -> bool {
 /// Whether `visitor` takes any value but an integer beyond 64 bits, as the common `Value` types do.
 fn is_narrow<'de>(visitor: &impl Visitor<'de>) -> bool {
     let expected = (visitor as &dyn Expected).to_string();
-    visitor.is_buffer() || expected.starts_with("any valid") || expected == "any YAML value"
+    visitor.type_name().is_serde_buffer()
+        || expected.starts_with("any valid")
+        || expected == "any YAML value"
 }
 
 struct Sequence<'a>(std::slice::Iter<'a, Node>);

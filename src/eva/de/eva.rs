@@ -8,9 +8,12 @@ use super::items::{EvaItems, List};
 use super::row::{self, Rest};
 use super::table::names_no_field;
 use crate::de::{
-    Doubt, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+    Doubt, DynSeed, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+    notes,
 };
 use crate::error::Span;
+use crate::error::hint::quote;
+use crate::eva::lint::assignment;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::names::Seen;
@@ -116,6 +119,11 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         self.parser.skip_rows()
     }
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let (name, start) = (self.name.clone(), self.start);
+        Some(self.parser.attempt(|parser| seed.read(Eva { parser, name, start })))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value =
             seed.read(Eva { parser: self.parser, name: self.name.clone(), start: self.start })?;
@@ -126,8 +134,18 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         let parser = &*self.parser;
         let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
         let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
-        (has_rows && row::is_name(&parser.fork().cell().ok()?))
-            .then(|| row::doubt_of_rows(parser, false))
+        has_rows.then(|| row::doubt_of_rows(parser, row::cells(parser).take(1)))
+    }
+
+    fn keys(&self) -> Vec<String> {
+        let mut ahead = self.parser.fork();
+        let mut next_key = || {
+            let key = ahead.in_row().then(|| ahead.cell().ok())??;
+            ahead.cursor.pos = ahead.cursor.line_end();
+            ahead.next_row().ok()?;
+            Some(key.text.into_owned())
+        };
+        std::iter::from_fn(&mut next_key).collect()
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
@@ -205,6 +223,15 @@ impl<'de> Entries<'de> for KeyRows<'_, 'de> {
                 .at(self.parser.cell_span(self.start))
                 .in_field(key));
         }
+        notes::warn(|| {
+            let written = &self.parser.cursor.text[self.start..self.parser.cursor.pos];
+            let name = assignment(written).filter(|_| !self.parser.had_comma())?;
+            let right = quote(&format!("{name}, value"));
+            let message = format!(
+                "this whole row is a key without a value; a comma follows a key, as in {right}"
+            );
+            Some((self.parser.cell_span(self.start), message))
+        });
         Ok(Next::Key)
     }
 

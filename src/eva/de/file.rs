@@ -1,12 +1,14 @@
 //! The file as a struct or map: its units, and the evas of `##` in that unit's stead.
 
+use std::cell::Cell;
+
 use serde::de::{Expected, IgnoredAny};
 
 use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
 use crate::de::{
-    Entries, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct, erased,
+    Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct, erased,
 };
 use crate::error::Span;
 use crate::error::hint::quote;
@@ -56,7 +58,7 @@ struct Units<'a, 'de> {
     flat: Seen<'de>,
     at: At<'de>,
     /// Whether all entries have one type.
-    is_map: bool,
+    is_map: Cell<bool>,
     /// What the last unit was read as, if that was said.
     wanted: Option<Target>,
     detour: Detour<'de>,
@@ -95,7 +97,8 @@ enum Detour<'de> {
 impl<'a, 'de> Units<'a, 'de> {
     /// The entries for `target`, with what its visitor `expects` unless that is any value.
     fn new(parser: &'a mut Parser<'de>, target: Target, expects: Option<&dyn Expected>) -> Self {
-        // A struct with a flattened field asks as a map does.
+        // A struct with a flattened field asks as a map does. Its words keep its entries in the
+        // file's order, and if it has other words, its first key shows what it is.
         let is_map = target.is_map()
             && expects.is_some_and(|words| !words.to_string().starts_with("struct "));
         Self {
@@ -103,7 +106,7 @@ impl<'a, 'de> Units<'a, 'de> {
             seen: Seen::default(),
             flat: Seen::default(),
             at: At::Between,
-            is_map,
+            is_map: Cell::new(is_map),
             wanted: None,
             detour: Detour::None,
         }
@@ -139,7 +142,7 @@ impl<'a, 'de> Units<'a, 'de> {
         if !may_splice {
             return Ok(At::Unit(line));
         }
-        if !self.is_map {
+        if !self.is_map.get() {
             return Ok(At::Evas);
         }
         if together {
@@ -234,6 +237,12 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
             At::Between | At::Evas => return self.evas.value(seed),
         };
         value.map_err(|error| error.at(self.key_span()))
+    }
+
+    fn note_key(&self, read: KeyRead) {
+        if read == KeyRead::Field {
+            self.is_map.set(false);
+        }
     }
 
     fn passes_values(&self) -> bool {

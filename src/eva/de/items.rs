@@ -4,8 +4,10 @@ use serde::de::IgnoredAny;
 
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
-use crate::de::{Doubt, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, direct};
-use crate::error::Span;
+use crate::de::{
+    Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, direct,
+};
+use crate::error::{Said, Span};
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::number::Primitive;
@@ -190,7 +192,7 @@ impl<'de, N: Column<'de>> Item<'_, 'de, N> {
         self.list.progress.has_header = true;
         if !self.parser.next_row()? {
             self.list.progress.is_only_header = true;
-            return Err(Error::mismatch("a row", "only a header"));
+            return Err(Error::mismatch("a row", "only a header").saying(Said::NoItem));
         }
         self.list.progress.start = self.parser.cursor.pos;
         Ok(())
@@ -229,6 +231,12 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         self.any(Typed(IgnoredAny)).map(drop)
     }
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let progress = self.list.progress();
+        let read = self.parser.attempt(|parser| seed.read(Item { parser, list: self.list }));
+        Some(read.inspect_err(|_| self.list.go_back(progress)))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Item { parser: self.parser, list: self.list })?;
         Ok((value, self.parser.span_of_cells(self.list.progress.start)))
@@ -249,16 +257,16 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         let progress = &self.list.progress;
         let may_be_header =
             layout.is_none() && (progress.shape == Shape::Empty || progress.starts_with_none);
-        may_be_header.then(|| row::doubt_of_header(self.parser))?
+        may_be_header.then(|| row::doubt_of_rows(self.parser, row::cells(self.parser)))
+    }
+
+    fn keys(&self) -> Vec<String> {
+        row::cells(self.parser).map(|cell| cell.text.into_owned()).collect()
     }
 
     #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         self.cell(|cell| cell.direct_primitive())
-    }
-
-    fn skip_rest(self) -> Result<()> {
-        self.parser.skip_rows()
     }
 
     fn take_none(&mut self) -> Result<bool> {

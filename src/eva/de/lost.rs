@@ -6,10 +6,13 @@
 use memchr::memmem;
 
 use crate::de::Names;
+use crate::error::Span;
 use crate::error::hint::quote;
 use crate::eva::lint::{NO_UNIT, OPENS_A_UNIT, REPEATS_A_UNIT, assignment, is_foreign_comment};
-use crate::eva::parse::{Line, Parser};
-use crate::{Error, Result};
+use crate::eva::parse::{Line, Parser, is_reserved_eva};
+use crate::{Error, ErrorKind, Result};
+
+const NO_ROWS: &str = "an eva without rows may be a list, a map, a text or nothing; put `<! rows>` under it for an empty list or `<! keys>` for a map, write `\"\"` for a text, or leave it out";
 
 /// The lines from the parser on that are not null, each with a parser at its start.
 fn lines<'a>(mut parser: Parser<'a>) -> impl Iterator<Item = (Line<'a>, Parser<'a>)> {
@@ -42,6 +45,55 @@ fn is_lost(name: &str, fields: Names, parser: &Parser<'_>) -> bool {
     fields.contains(&name) && !is_given(format!("<{name}>")) && !is_given(format!("#{name}#"))
 }
 
+fn in_no_eva(row: &Parser<'_>, name: &str) -> Error {
+    Error::syntax(row.cursor.line_span(), "this line is in no eva, so it is skipped")
+        .help(format_args!("write it as {}", quote(&format!("<{name}> value"))))
+}
+
+fn in_no_unit(name: Span) -> Error {
+    Error::syntax(name, "this eva is in no unit, so it is skipped")
+        .help("put a line `##` before it")
+}
+
+/// Checks a layer of settings. No struct names its fields there, so any name may be one.
+pub fn check_layer(parser: Parser<'_>) -> Result<()> {
+    let (mut is_in_unit, mut is_in_eva) = (false, false);
+    for (line, mut start) in lines(parser) {
+        let span = start.cursor.line_span();
+        match line {
+            Line::Unit(name) => {
+                if start.unit_line(name).is_remark && first_data(next_line(start)).is_some() {
+                    return Err(Error::syntax(span, OPENS_A_UNIT));
+                }
+                (is_in_unit, is_in_eva) = (true, false);
+            }
+            Line::Eva(name) if is_reserved_eva(name.text) => is_in_eva = true,
+            Line::Eva(name) if !is_in_unit => return Err(in_no_unit(name.span)),
+            Line::Eva(name) => {
+                is_in_eva = true;
+                if !(start.enter_eva(&name) || start.next_row()? || start.marks().layout.is_some())
+                {
+                    return Err(Error::new(ErrorKind::InvalidType, NO_ROWS).at(name.span));
+                }
+            }
+            Line::Row if !is_in_eva => {
+                // Free text may stand before the first unit, and may start like `Note: this`.
+                let text = start.cursor.line();
+                let is_setting = |name: &&str| {
+                    is_in_unit
+                        || !name.starts_with(char::is_uppercase)
+                        || text[name.len()..].trim_start().starts_with('=')
+                };
+                if let Some(name) = assignment(text).filter(is_setting) {
+                    return Err(in_no_eva(&start, name));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
 /// Finds a setting among rows that are in no eva, as `port = 80` is. `checked` are the fields that
 /// have been found elsewhere.
 fn check_row<'a>(row: &Parser<'a>, fields: Names, checked: &mut Vec<&'a str>) -> Result<()> {
@@ -49,9 +101,7 @@ fn check_row<'a>(row: &Parser<'a>, fields: Names, checked: &mut Vec<&'a str>) ->
         return Ok(());
     };
     if !checked.contains(&name) && is_lost(name, fields, row) {
-        let error =
-            Error::syntax(row.cursor.line_span(), "this line is in no eva, so it is skipped");
-        return Err(error.help(format_args!("write it as {}", quote(&format!("<{name}> value")))));
+        return Err(in_no_eva(row, name));
     }
     checked.push(name);
     Ok(())
@@ -108,9 +158,7 @@ fn check_skipped(
             (_, Some(_)) if !has_unit => return Err(Error::syntax(span, NO_UNIT)),
             (Line::Eva(name), Some(fields)) if !checked.contains(&name.text) => {
                 if is_lost(name.text, fields, &start) {
-                    let error =
-                        Error::syntax(name.span, "this eva is in no unit, so it is skipped");
-                    return Err(error.help("put a line `##` before it"));
+                    return Err(in_no_unit(name.span));
                 }
                 if fields.contains(&name.text) {
                     checked.push(name.text);

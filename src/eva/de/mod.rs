@@ -17,7 +17,7 @@ pub use self::items::{List, Progress};
 use self::unit::Unit;
 use super::parse::{Parser, Seen};
 use super::{Deserializer, Options, lint};
-use crate::de::again::{Input, Linted};
+use crate::again::{Input, Linted};
 use crate::de::{De, DynSeed, Seed, Typed};
 use crate::error::Findings;
 use crate::error::hint::{nearest, quote};
@@ -52,6 +52,10 @@ impl<'de> Input<'de> for Deserializer<'de> {
 impl<'de> Linted<'de> for Deserializer<'de> {
     fn lint(&self) -> Findings {
         lint::whole(self.text, None)
+    }
+
+    fn start_layer(&mut self) -> Result<()> {
+        lost::check_layer(Parser::start(self.text, &self.options.common.limits)?)
     }
 }
 

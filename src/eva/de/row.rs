@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use crate::de::{
-    Doubt, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
-    Visitor, direct,
+    Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text,
+    Variant, Visitor, direct, notes,
 };
 use crate::error::Span;
 use crate::error::hint::{count, decimal_comma, quote};
-use crate::eva::marks::{self};
+use crate::eva::lint::has_remark;
+use crate::eva::marks;
 use crate::eva::parse::{Cell, Parser};
 use crate::names::Seen;
 use crate::number::{Class, Number, Plain, Primitive, Type, is_json_number};
@@ -48,6 +49,10 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         self.0.cell().map(drop)
     }
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        Some(self.0.attempt(|parser| seed.read(OneCell(parser))))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.0.cell_span(self.0.cursor.pos);
         Ok((seed.read(self)?, span))
@@ -59,7 +64,8 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
-        wanted.read(&self.0.cell()?.text)
+        let cell = self.0.cell()?;
+        wanted.read(&cell.text).map_err(|error| error.maybe_help(remark_help(&cell)))
     }
 
     #[inline(always)]
@@ -94,38 +100,37 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 }
 
+/// Says that a comment after a value is part of it, if `cell` has one.
+fn remark_help(cell: &Cell<'_>) -> Option<&'static str> {
+    (cell.bare && has_remark(&cell.text))
+        .then_some("a comment has a line of its own, and starts with `#!`")
+}
+
 /// An empty cell that no mark explains is `""` or `None`.
 #[inline]
 pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
     (parser.at_empty_cell() && !parser.marks().empty_is_none()).then_some(Doubt::Blank)
 }
 
-/// The rows from the parser on may be a table, key rows, or only rows.
-pub fn doubt_of_rows(parser: &Parser<'_>, is_item: bool) -> Doubt {
-    let advice = "put `<! header>` above a table's first row, `<! keys>` above key rows, or `<! rows>` above plain ones";
-    Doubt::Rows { span: parser.cursor.line_span(), is_item, advice }
-}
-
-/// Whether `cell` could name a column or a key.
-pub fn is_name(cell: &Cell<'_>) -> bool {
-    !(cell.bare && (is_json_number(&cell.text) || matches!(&*cell.text, "true" | "false")))
-}
-
-/// The row at the parser may be a header, if it has names.
-pub fn doubt_of_header(parser: &Parser<'_>) -> Option<Doubt> {
+/// The cells that the row has left, up to any that is broken.
+pub fn cells<'de>(parser: &Parser<'de>) -> impl Iterator<Item = Cell<'de>> {
     let mut ahead = parser.fork();
-    let mut has_name = false;
-    let mut has_value = false;
-    while !ahead.at_row_end() {
-        let is_name = is_name(&ahead.cell().ok()?);
-        has_name |= is_name;
-        has_value |= !is_name;
+    std::iter::from_fn(move || if ahead.at_row_end() { None } else { ahead.cell().ok() })
+}
+
+/// The rows from the parser on are only rows, or else `names` are keys or the names of columns.
+pub fn doubt_of_rows<'de>(
+    parser: &Parser<'de>,
+    mut names: impl Iterator<Item = Cell<'de>>,
+) -> Doubt {
+    let is_value = |cell: Cell<'_>| {
+        cell.bare && (is_json_number(&cell.text) || matches!(&*cell.text, "true" | "false"))
+    };
+    if names.any(is_value) {
+        return Doubt::MayBeEntries;
     }
-    if has_value {
-        has_name.then(|| Doubt::MixedRow { span: parser.cursor.line_span() })
-    } else {
-        Some(doubt_of_rows(parser, true))
-    }
+    let advice = "put `<! header>` above a table's first row, `<! keys>` above key rows, or `<! rows>` above plain ones";
+    Doubt::Rows { span: parser.cursor.line_span(), advice }
 }
 
 /// Reads the one cell that the row has left.
@@ -236,6 +241,11 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         if self.shared { Ok(()) } else { self.parser.skip_cells().map(drop) }
     }
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let (depth, shared) = (self.depth, self.shared);
+        Some(self.parser.attempt(|parser| seed.read(Rest { parser, depth, shared })))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.parser.cursor.pos;
         let value = seed.read(Rest { parser: self.parser, ..self })?;
@@ -280,6 +290,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         } else if target.is_map() || self.depth == 0 {
             Err(self.mismatch(&visitor).help("EVA nests no deeper than key rows"))
         } else {
+            notes::warn(|| field_as_value(self.parser, target));
             self.list(None, visitor)
         }
     }
@@ -287,6 +298,18 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         visit_variant(self, variants, false, visitor)
     }
+}
+
+/// The warning for a variant's bare values that start with a field of `target`, as `s3, bucket, b` do.
+fn field_as_value(parser: &Parser<'_>, target: Target) -> Option<(Span, String)> {
+    let mut cells = cells(parser);
+    let first = cells.next().filter(|cell| cell.bare && target.fields.contains(&&*cell.text))?;
+    let right = quote(&format!("Variant, {}, {}, value", marks::PAIRS, first.text));
+    let message = format!(
+        "these cells fill the variant's fields in order, so {} is a value; to name fields, write {right}",
+        quote(&first.text)
+    );
+    cells.next().map(|_| (parser.cell_span(parser.cursor.pos), message))
 }
 
 fn read_cell<'de, T: Seed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {

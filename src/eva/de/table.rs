@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::row::OneCell;
-use crate::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, again};
+use crate::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, notes};
 use crate::error::Span;
 use crate::error::hint::{count, nearest, quote};
 use crate::eva::parse::Parser;
@@ -119,7 +119,7 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
     fn place(&self, error: Error) -> Error {
         // The field may have a default, which it takes if its cell is left out.
         if self.is_blank() {
-            again::allow();
+            notes::choice();
         }
         error.at(self.key_span())
     }

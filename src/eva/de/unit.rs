@@ -4,7 +4,9 @@ use serde::de::Expected;
 
 use super::eva::Eva;
 use super::lost;
-use crate::de::{Doubt, Entries, Next, Seed, Source, Target, Text, Visitor, direct};
+use crate::de::{
+    Doubt, DynSeed, Entries, Next, Seed, Source, Stray, Target, Text, Visitor, direct,
+};
 use crate::error::Span;
 use crate::eva::lint::OPENS_A_UNIT;
 use crate::eva::parse::{Name, Parser, Seen, UnitLine};
@@ -47,6 +49,11 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
         Ok(())
     }
 
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let Self { parser, line, wanted } = self;
+        Some(parser.attempt(|parser| seed.read(Unit { parser, line, wanted })))
+    }
+
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let Self { parser, line, wanted } = self;
         let value = seed.read(Unit { parser, line, wanted })?;
@@ -55,8 +62,10 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
 
     fn doubt(&self) -> Option<Doubt> {
         let takes_data = self.line.is_remark && lost::first_data(self.parser.fork()).is_some();
-        takes_data
-            .then(|| Doubt::Stray { span: self.line.name.span.clone(), message: OPENS_A_UNIT })
+        takes_data.then(|| {
+            let span = self.line.name.span.clone();
+            Doubt::Stray(Box::new(Stray { span, message: OPENS_A_UNIT.to_owned(), key: None }))
+        })
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
@@ -83,7 +92,14 @@ impl<'a, 'de> Evas<'a, 'de> {
     /// Places an error at the value that stands on its name's line, or else at the name.
     #[cold]
     fn place(&self, error: Error, is_inline: bool) -> Error {
-        error.at(if is_inline { self.parser.row_span(self.start) } else { self.key_span() })
+        if !is_inline {
+            return error.at(self.key_span());
+        }
+        let span = self.parser.row_span(self.start);
+        let value = &self.parser.cursor.text[span.clone()];
+        let has_brackets =
+            value.starts_with('[') && value.ends_with(']') && error.is_of_one_value();
+        error.maybe_help(has_brackets.then_some("write it without the brackets")).at(span)
     }
 
     pub fn eva(&mut self) -> Eva<'_, 'de> {

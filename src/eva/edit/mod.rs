@@ -11,7 +11,7 @@ pub use self::document::update_document;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};
-use crate::de::again::Input;
+use crate::again::Input;
 use crate::error::Span;
 use crate::text::{BLANKS, Cursor};
 use crate::update::{

@@ -182,6 +182,12 @@ impl<'a> Parser<'a> {
         self.clone()
     }
 
+    /// Lets `read` go on from here, and comes back if that fails.
+    pub fn attempt(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let start = self.fork();
+        read(self).inspect_err(|_| *self = start)
+    }
+
     /// Tells what the line at the cursor is. It passes over the indentation only.
     #[inline]
     pub fn line(&mut self) -> Result<Line<'a>> {

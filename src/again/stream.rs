@@ -4,15 +4,13 @@ use std::io::BufRead;
 
 use serde::Deserialize;
 
-use super::again::{self, Input, Plan};
-use crate::Result;
+use super::{Input, find_ignored, keeping, read_at};
 use crate::text::Stream;
+use crate::{Error, Result};
 
 /// What a stream's reader remembers from one row to the next.
 #[derive(Default)]
 pub struct Rows {
-    /// How the type wants each column read, where it had to be asked.
-    plan: Plan,
     /// How many rows have been read, those that did not fit included.
     pub count: usize,
     has_ended: bool,
@@ -22,17 +20,19 @@ impl Rows {
     /// Reads `input`, which stands in the current line of `stream`. `first` is the fast way.
     #[inline]
     pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
-        &mut self,
+        &self,
         input: &mut I,
         stream: &Stream<impl BufRead>,
         is_strict: bool,
         first: impl FnOnce(&mut I) -> Result<T>,
     ) -> Result<T> {
         let start = stream.line_place().offset;
-        match is_strict {
-            false => again::read_part(input, start, &mut self.plan, first),
-            true => again::read_part_strictly(input, start, &mut self.plan, stream),
+        if !is_strict {
+            return read_at(input, start, first);
         }
+        let mut value = None;
+        stream.refuse(find_ignored(input, start, &mut keeping(&mut value))?)?;
+        value.ok_or_else(Error::read_twice)
     }
 
     pub fn has_ended(&self) -> bool {
