@@ -171,12 +171,22 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
     read!("records, references", records, "serde_json" serde_json Records<String>, "sonic-rs" sonic_rs Records<String>);
 }
 
-/// A table under `flatten` and into the plain struct: as it is written, and without its mark.
+/// A table under `flatten` and into the plain struct: as it is written, without its mark, and with
+/// bare digits in a column of strings.
 fn flattened(track: &mut Track, records: &Records<String>) {
     let marked = eva::to_string(records).unwrap();
     let unmarked = marked.replace("<! header>\n", "");
-    for (work, text) in [("records, flattened", marked), ("records, flattened, no mark", unmarked)]
-    {
+    let mut coded = records.clone();
+    for record in &mut coded.records {
+        record.name = record.id.to_string();
+    }
+    let digits = eva::to_string(&coded).unwrap().replace('"', "");
+    let tables = [
+        ("records, flattened", marked, records),
+        ("records, flattened, no mark", unmarked, records),
+        ("records, flattened, digits as text", digits, &coded),
+    ];
+    for (work, text, records) in tables {
         let read = || eva::from_str::<Flattened<Records<String>>>(black_box(&text)).unwrap();
         assert!(read().inner == *records);
         track.time(work, "EVA", read);

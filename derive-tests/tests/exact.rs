@@ -449,6 +449,53 @@ fn a_header_of_numbers_is_a_header_if_they_are_fields() {
     assert_reads::<Field<Vec<Years>>>(Eva, "##\n<value>\n2021, 2020", &json!({"value": []}));
 }
 
+#[test]
+fn a_struct_variant_does_not_take_by_chance_what_is_meant_for_another() {
+    #[derive(Debug, Serialize, Deserialize)]
+    struct User {
+        name: String,
+        age: Option<u8>,
+    }
+    #[derive(Debug, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Users {
+        One(User),
+        Name(String),
+        Many(Vec<User>),
+    }
+    #[derive(Debug, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Who {
+        Full { name: String },
+        Name(String),
+    }
+
+    let table = json!({"value": [{"name": "ann", "age": 3}]});
+    assert_reads::<Field<Users>>(Eva, "##\n<value>\nname, age\nann, 3", &table);
+    let one = json!({"value": {"name": "ann", "age": 3}});
+    assert_reads::<Field<Users>>(Eva, "##\n<value>\nname, ann\nage, 3", &one);
+    assert_reads::<Field<Vec<Who>>>(
+        Eva,
+        "##\n<value>\n7\nann\nbob",
+        &json!({"value": ["7", "ann", "bob"]}),
+    );
+}
+
+#[test]
+fn the_error_is_that_of_the_reading_which_the_type_wants() {
+    #[derive(Debug, Deserialize)]
+    #[allow(dead_code, reason = "only read")]
+    struct Host {
+        #[serde(alias = "old")]
+        name: Option<String>,
+        address: Option<std::net::IpAddr>,
+    }
+
+    assert_error(Eva.read::<Flat<Host>>("##\n<address> 10"), 2, "invalid IP address");
+    let error = Eva.read::<Flat<Host>>("##\n<old> 1\n<name> 1").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Duplicate, "{error}");
+}
+
 /// A list that swallows what its items refuse cannot be stopped at an item, so each costs a reading of all.
 #[derive(Debug, Deserialize)]
 struct Unstoppable<T>(#[allow(dead_code, reason = "only read")] Vec<Swallowing<T>>);

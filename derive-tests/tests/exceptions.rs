@@ -149,3 +149,25 @@ fn under_flatten_dec_has_no_items() {
     }
     assert!(Dec.read::<Flat<Menu>>("[ value: [ title: 1 2 3 ] ]").is_err());
 }
+
+#[test]
+fn under_flatten_a_bare_number_is_the_index_of_a_tags_variant() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "version")]
+    enum Version {
+        #[serde(rename = "1")]
+        First,
+        #[serde(rename = "2")]
+        Second,
+    }
+    let read = |tag| Eva.read::<Flat<Version>>(&format!("#value#\n<version> {tag}")).unwrap();
+    assert_eq!(
+        [read("1").field.value, read("\"1\"").field.value],
+        [Version::Second, Version::First]
+    );
+}
+
+#[test]
+fn under_flatten_a_struct_takes_a_list_without_names_by_position() {
+    assert_eq!(Dec.read::<Flat<Field<u8>>>("[ value: [ 1 ] ]").unwrap().field.value.value, 1);
+}

@@ -37,7 +37,10 @@ fn a_dec_map_warns_of_a_value_without_a_key() {
     assert_eq!(warned::<Map<String>>(Dec, "[ @TZ \"UTC\" ]", 1, "colon")["0"], "UTC");
     assert_eq!(warned::<Map<String>>(Dec, "[ A: \"1\" \"2\" ]", 1, "colon")["0"], "2");
     warned::<Flat<Field<Map<String>>>>(Dec, "[ value: [ @TZ \"UTC\" ] ]", 1, "colon");
+    warned::<Flat<Field<Map<String>>>>(Dec, "[ value: [ A: '1' '2' ] ]", 1, "colon");
+    warned::<Flat<Map<String>>>(Dec, "[ A: '1' '2' ]", 1, "colon");
 
+    Dec.read_strictly::<Flat<Field<Json>>>("[ value: [ a: 1 b [ c: 2 ] ] ]").unwrap();
     Dec.read_strictly::<BTreeMap<u8, String>>("[ \"a\" \"b\" ]").unwrap();
     Dec.read_strictly::<Json>("[ a: 1 b [ c: 2 ] ]").unwrap();
 }

@@ -8,13 +8,13 @@ use std::fmt;
 
 use serde::de::Expected;
 
-use super::doubts::INVENTED;
 use super::pass::{Goal, Pass, skip};
 use super::replay::play;
+use super::takers::INVENTED;
 use super::tape::{Node, Parts, Shape, mark_of};
 use super::unit::{Heard, Unit, Work};
 use crate::de::erased::{Ask, DynSource, Offer, Taker};
-use crate::de::{DynSeed, Next};
+use crate::de::{DynSeed, KeyRead, Next};
 use crate::error::{listen, pass_on};
 use crate::type_names::TypeName;
 use crate::{Error, Result};
@@ -149,8 +149,7 @@ impl<'de> Unit<'_, 'de> {
         let mut kept: Vec<usize> =
             (0..entries.len()).filter(|index| is_own(&entries[*index])).collect();
         for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| !is_own(entry)) {
-            map[index + 1] =
-                Node { key: entry.key.clone(), ..Node::item(Shape::Mark(ENTRIES + index)) };
+            map[index + 1] = entry.hidden(Shape::Mark(ENTRIES + index));
         }
         // Whatever the type refuses before the invented key is a field's.
         loop {
@@ -207,10 +206,7 @@ impl<'de> Bench<'de> {
     fn with_hole(&self, part: &Node<'de>) -> Node<'de> {
         self.tape.clone().with(&self.path, |list| {
             if let Some(parts) = list.parts_mut() {
-                parts.insert(
-                    parts.len() - 1,
-                    Node { key: part.key.clone(), ..Node::item(Shape::Hole) },
-                );
+                parts.insert(parts.len() - 1, part.hidden(Shape::Hole));
             }
         })
     }
@@ -280,7 +276,9 @@ impl<'de> Walker<'_, 'de> {
 
 impl Expected for Walker<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("any value")
+        f.write_str(
+            self.node.inside().and_then(|parts| parts.expected.as_deref()).unwrap_or_default(),
+        )
     }
 }
 
@@ -306,6 +304,9 @@ impl<'de> Taker<'de> for Walker<'_, 'de> {
                 let together = self.node.inside().is_some_and(|parts| parts.together);
                 while entries.step(together)? != Next::End {
                     let index = given.next().ok_or_else(Error::interrupted)?;
+                    if !together {
+                        entries.current().note_key(KeyRead::Field);
+                    }
                     self.part(index, &mut |seed, can_repeat| entries.give_value(seed, can_repeat))?;
                 }
                 Ok(())

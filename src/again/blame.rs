@@ -15,7 +15,7 @@ use crate::error::{Refusal, Said};
 /// A plan for one value by which reading it fails at the right place.
 pub struct Blame {
     pub plan: Plan,
-    /// How deep inside the value that place is.
+    /// How far the type has got into the value: two for each level, and one for looking into it at all.
     pub depth: usize,
 }
 
@@ -32,19 +32,29 @@ impl Unit<'_, '_> {
         let inner = self.in_part(index, |unit| unit.blame(gauge, fit))?;
         let mut plan = self.plan_in_hand().clone();
         *plan.at(&[index]) = inner.plan;
-        Ok(Blame { plan, depth: inner.depth + 1 })
+        Ok(Blame { plan, depth: inner.depth + 2 })
+    }
+
+    /// Gives `fit` a blame, if the type takes the kind of the value in hand, and refuses what it holds.
+    pub fn blame_for_its_content(&mut self, fit: &mut Fit, gauge: &Gauge) {
+        let refusal = cause(&fit.trial.refusals, gauge).filter(|it| is_about_content(it));
+        let is_open =
+            fit.blame.is_none() && fit.trial.passed.is_none() && gauge.expected.len() == 1;
+        if let (true, Some(refusal)) = (is_open, refusal) {
+            let mut plan = self.plan_in_hand().clone();
+            plan.fault = Some(Box::new(Fault::Value(refusal.clone())));
+            fit.blame = Some(Box::new(Blame { plan, depth: 1 }));
+        }
     }
 
     /// The blame for the value in hand, which the type does not get past.
     pub fn blame(&mut self, gauge: &Gauge, mut fit: Fit) -> Work<Blame> {
         let node = self.node();
-        let is_by_position = matches!(node.shape, Shape::List(_))
-            && self.plan_in_hand().reading == Reading::Look
-            && !node.is_typed()
-            && self.struct_takes(&fit, gauge)?;
-        let is_outright = fit.trial.refusals.first().is_some_and(|it| it.given() == node.look());
-        if !node.is_typed()
-            && (is_by_position || (is_outright && fit.blame.is_none()))
+        // A tagged enum takes a list by position, where a plain struct would have wanted a header.
+        let is_taken_as_list = matches!(node.shape, Shape::List(_))
+            && fit.trial.refusals.first().is_none_or(|first| first.given() != node.look())
+            && !self.struct_takes(&fit, gauge)?;
+        if !(node.is_typed() || node.is_solved || is_taken_as_list)
             && let Some(plan) = self.plan_of_a_plain_field(gauge)?
         {
             return Ok(Blame { plan, depth: 0 });
@@ -60,7 +70,7 @@ impl Unit<'_, '_> {
             && let Some(index) = node.parts().iter().position(|it| it.key.as_deref() == Some(name))
         {
             plan.at(&[index]).fault = Some(Box::new(Fault::Key(refusal.clone())));
-            return Ok(Blame { plan, depth: 1 });
+            return Ok(Blame { plan, depth: 2 });
         }
         // An error that comes straight out of the value has its place already.
         if !node.has_failed {
@@ -89,6 +99,11 @@ impl Unit<'_, '_> {
             _ => Ok(None),
         }
     }
+}
+
+/// Whether `refusal` is more than one of a value's kind, as that of a missing field or of a validator is.
+pub fn is_about_content(refusal: &Refusal) -> bool {
+    refusal.kind != ErrorKind::InvalidType || matches!(refusal.said, Said::Length(_))
 }
 
 /// The one of a value's `refusals` to report. Variants that disagree leave it to their enum.

@@ -2,33 +2,18 @@
 //!
 //! The type is asked with made-up values, and gets none of the file's until the doubt is decided.
 
-use serde::de::Unexpected;
-
 use super::plan::{Fault, Plan, Reading};
-use super::replay::ODD_KEY;
 use super::solve::{Fit, Zeal};
-use super::tape::{Node, Parts, Shape, mark_of};
-use super::unit::{Gauge, Halt, Unit, Work, is_of_stand_in};
+use super::takers::MapTaker;
+use super::tape::{Node, Shape};
+use super::unit::{Gauge, Halt, Unit, Work};
 use crate::ErrorKind;
 use crate::de::erased::Ask;
 use crate::de::{Doubt, Target};
-use crate::error::{Given, Refusal, Said, Span};
+use crate::error::{Refusal, Said, Span};
 use crate::number::Type;
 
-/// A key that no field has.
-pub const INVENTED: &str = "\u{0}";
-
 const AS_STRUCT: Reading = Reading::As(Ask::Record(Target::BUFFERED));
-
-/// The first taker of a map, and after how many refusals it comes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum MapTaker {
-    /// A map, or a type that takes any value.
-    AnyKey(usize),
-    /// A struct, which would also take a list by position.
-    Struct(usize),
-    Other,
-}
 
 impl<'de> Unit<'_, 'de> {
     /// Decides the doubt about the value in hand, if there is one. Gives its fit, if that is final.
@@ -40,7 +25,9 @@ impl<'de> Unit<'_, 'de> {
             Some(Doubt::MayBeEntries) => self.decide_rows(&keys, None, gauge),
             Some(Doubt::Nesting) => self.decide_nesting(&keys, gauge),
             Some(Doubt::Blank) => self.decide_blank(gauge),
-            Some(Doubt::Stray(_)) | None => self.decide_wide_number().map(|()| None),
+            Some(Doubt::Stray(_) | Doubt::OneCell) | None => {
+                self.decide_wide_number().map(|()| None)
+            }
         }
     }
 
@@ -76,10 +63,7 @@ impl<'de> Unit<'_, 'de> {
         span: Option<Span>,
         gauge: &Gauge,
     ) -> Work<Option<Fit>> {
-        // With one more key, an enum does not take a row of one cell for its variant.
-        let keys = keys.iter().map(String::as_str).chain([INVENTED]);
-        let entries = keys.map(|key| Node::entry(key.to_owned(), Shape::StandIn)).collect();
-        let by_name = self.play_as(Shape::Entries(Parts::of(entries)))?.stand_in();
+        let by_name = self.name_taker(keys)?;
         let by_position = self.list_taker()?;
         let taker = if by_position.is_some() { self.map_taker(gauge)? } else { MapTaker::Other };
         let rank = match (taker, by_name) {
@@ -102,6 +86,48 @@ impl<'de> Unit<'_, 'de> {
             (.., None) => self.read_as_entries(Target::MAP, gauge),
             _ => self.read_as_entries(Target::BUFFERED, gauge),
         }
+    }
+
+    /// Whether the value in hand, which has this `fit`, is more likely meant in another way than
+    /// the one in which a variant of an untagged enum has taken it.
+    ///
+    /// That is a row of one cell that a struct takes by position, or key rows of which it ignores some.
+    pub fn is_taken_by_chance(&mut self, fit: &Fit, gauge: &Gauge) -> Work<bool> {
+        let node = self.node();
+        let was_in_doubt = node.doubt.is_some() || self.plan_in_hand().is_decided;
+        if !(fit.is_taken && was_in_doubt && gauge.expected.len() > 1) {
+            return Ok(false);
+        }
+        match (&node.shape, self.plan_in_hand().reading) {
+            (Shape::List(_), Reading::Look) if node.parts().len() == 1 => {
+                self.struct_takes(fit, gauge)
+            }
+            (Shape::Entries(_), AS_STRUCT) => {
+                for index in 0..node.parts().len() {
+                    if !self.reaches(&[index])? {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Whether `node`, which is in hand, starts a header that has no row, as in `<users> name, role`.
+    /// It is then read as that.
+    pub fn is_lone_header(&mut self, node: &Node<'de>, gauge: &Gauge) -> Work<bool> {
+        let (Shape::Text(name), None) = (&node.shape, &node.key) else { return Ok(false) };
+        if self.name_taker(&[name.to_string()])?.is_none() {
+            return Ok(false);
+        }
+        let before = self.snapshot();
+        match self.read_as_entries(Target::BUFFERED, gauge) {
+            Ok(Some(_)) => return Ok(true),
+            Err(Halt::OutOfWork) => return Err(Halt::OutOfWork),
+            _ => self.go_back(&before),
+        }
+        Ok(false)
     }
 
     fn read_as_entries(&mut self, target: Target, gauge: &Gauge) -> Work<Option<Fit>> {
@@ -149,85 +175,8 @@ impl<'de> Unit<'_, 'de> {
         }
     }
 
-    /// Whether the type takes an entry of the value in hand whose key `is_wanted`, and does so by its name.
-    ///
-    /// A map would take an invented key in front of them first.
-    fn names_a_part(&mut self, is_wanted: &dyn Fn(&str) -> bool) -> Work<bool> {
-        let mut node = self.node();
-        let Some(parts) = node.parts_mut() else { return Ok(false) };
-        for part in parts.iter_mut().filter(|part| part.key.as_deref().is_some_and(is_wanted)) {
-            *part = Node { key: part.key.take(), ..Node::item(Shape::StandIn) };
-        }
-        parts.insert(0, Node::entry(INVENTED, Shape::Mark(1)));
-        let heard = self.play_as(node.shape.clone())?;
-        let invented = heard.refusals.iter().position(|it| mark_of(it.given()) == Some(1));
-        if invented.is_some() {
-            return Ok(heard.stand_in().is_some_and(|named| Some(named) < invented));
-        }
-        // A struct may deny the invented key.
-        node.parts_mut().map(|parts| parts.remove(0));
-        Ok(self.play_as(node.shape)?.stand_in().is_some())
-    }
-
-    /// After how many refusals the type takes the value in hand as a list, if it does.
-    fn list_taker(&mut self) -> Work<Option<usize>> {
-        let list = Parts::of(vec![Node::item(Shape::StandIn)]);
-        Ok(self.play_as(Shape::List(list))?.stand_in())
-    }
-
-    /// Offers a map with an invented key, which only a map takes, and then one that a struct refuses.
-    fn map_taker(&mut self, gauge: &Gauge) -> Work<MapTaker> {
-        let entries = vec![Node::entry(INVENTED, Shape::StandIn), Node::item(Shape::Unit)];
-        let heard = self.play_as(Shape::Entries(Parts::of(entries)))?;
-        let odd_key = Some(Given::from(Unexpected::Float(ODD_KEY)));
-        for (rank, refusal) in heard.refusals.iter().enumerate().skip(gauge.reached) {
-            if is_of_stand_in(refusal) {
-                return Ok(MapTaker::AnyKey(rank));
-            }
-            if refusal.given() == odd_key || refusal.said == Said::UnknownField(INVENTED.to_owned())
-            {
-                return Ok(MapTaker::Struct(rank));
-            }
-        }
-        Ok(MapTaker::Other)
-    }
-
-    /// Whether the list in hand, which has this `fit`, goes to a struct by position.
-    pub fn struct_takes(&mut self, fit: &Fit, gauge: &Gauge) -> Work<bool> {
-        let Some(first) = self.list_taker()? else { return Ok(false) };
-        Ok(match (self.map_taker(gauge)?, fit.trial.passed) {
-            (MapTaker::Struct(rank), Some(passed)) => rank == passed,
-            (MapTaker::Struct(rank), None) => rank == first,
-            _ => false,
-        })
-    }
-
-    /// Halts at an entry of the value in hand that the type ignores, where that is a mistake.
-    pub fn check_strays(&mut self) -> Work<()> {
-        for (index, part) in self.node().parts().iter().enumerate() {
-            let Some(Doubt::Stray(stray)) = part.doubt.as_deref() else { continue };
-            if self.reaches(&[index])? {
-                continue;
-            }
-            let is_mistake = match &stray.key {
-                Some(key) => {
-                    self.in_part(index, |unit| unit.has_field(std::slice::from_ref(key)))?
-                }
-                None => true,
-            };
-            if is_mistake {
-                return Err(self.halt_at(
-                    ErrorKind::InvalidType,
-                    &stray.message,
-                    stray.span.clone(),
-                ));
-            }
-        }
-        Ok(())
-    }
-
     /// Plans an error at the value in hand.
-    fn halt_at(&mut self, kind: ErrorKind, message: &str, span: Span) -> Halt {
+    pub fn halt_at(&mut self, kind: ErrorKind, message: &str, span: Span) -> Halt {
         let refusal = Refusal { kind, message: message.to_owned(), said: Said::Nothing };
         self.plan_in_hand().fault = Some(Box::new(Fault::Certain(refusal, Some(span))));
         Halt::Error

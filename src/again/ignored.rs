@@ -113,6 +113,10 @@ impl Site<'_> {
                 let warning = Error::new(ErrorKind::Limit, message).in_field(key);
                 return names.found.push((written.span, WarningKind::Unchecked, warning));
             }
+            (Some(NameCheck::Odd(span, message)), _) => {
+                let warning = Error::new(ErrorKind::InvalidType, message);
+                return names.found.push((span.clone(), WarningKind::Suspicious, warning));
+            }
             (Some(NameCheck::Ignored { near }), _) => near.clone(),
             (None, fields) => {
                 let fields = fields.unwrap_or_default();

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 impl<'de> Parts<'de> {
     fn start(ask: Ask) -> Self {
-        Self { nodes: Vec::new(), ask, together: false, is_whole: false, size: 0 }
+        Self { nodes: Vec::new(), ask, expected: None, together: false, is_whole: false, size: 0 }
     }
 
     /// Puts them into `node`, in this `shape`.

@@ -65,6 +65,8 @@ pub struct Pass<'a> {
     pub has_question: Cell<bool>,
     /// Whether it has changed the plan of a value that it had given already.
     pub is_stale: Cell<bool>,
+    /// Whether the format has failed to fill a buffer, whose type may have swallowed that.
+    pub is_broken: Cell<bool>,
 }
 
 /// Where a value stands in a pass.
@@ -81,7 +83,13 @@ pub struct Site<'a> {
 
 impl<'a> Pass<'a> {
     pub fn new(session: &'a Session, goal: Goal) -> Self {
-        Self { session, goal, has_question: Cell::new(false), is_stale: Cell::new(false) }
+        Self {
+            session,
+            goal,
+            has_question: Cell::default(),
+            is_stale: Cell::default(),
+            is_broken: Cell::default(),
+        }
     }
 
     /// Notes that the plan of a value has changed, which the type has had in this pass.

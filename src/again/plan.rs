@@ -46,6 +46,8 @@ pub enum Fault {
 pub enum NameCheck {
     /// No field takes it. `near` is the one that was likely meant, quoted.
     Ignored { near: Option<String> },
+    /// A map takes it, though it has no key of its own. This is the warning.
+    Odd(Span, &'static str),
     /// The work ran out before it was asked about.
     Stopped,
 }

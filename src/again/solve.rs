@@ -1,14 +1,13 @@
 //! Finding the reading of one value: as it looks if its type takes that, and else the first that it takes.
 
-use super::blame::Blame;
+use super::blame::{Blame, is_about_content};
 use super::plan::{Plan, Reading};
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Gauge, Halt, Kind, Trial, Unit, Work};
 use super::words;
-use crate::ErrorKind;
 use crate::de::Target;
 use crate::de::erased::Ask;
-use crate::error::{Given, Refusal, Said};
+use crate::error::Said;
 use crate::number::{Plain, Type};
 
 /// When a value that the type takes is still worth another reading.
@@ -48,24 +47,45 @@ impl<'de> Unit<'_, 'de> {
         if let Some(fit) = self.decide(gauge)? {
             return Ok(fit);
         }
-        let fit = self.fit(gauge, zeal)?;
-        if fit.is_taken && fit.trial.refusals.is_empty() {
-            Ok(fit)
-        } else {
-            self.improve(fit, gauge, zeal)
+        if let Some(fit) = self.variant_by_its_type(gauge)? {
+            return Ok(fit);
         }
+        let fit = self.fit(gauge, zeal)?;
+        self.improve(fit, gauge, zeal)
+    }
+
+    /// DEC's `square [ width: 1 ]` looks like a map of one entry. If an enum refuses that as it is,
+    /// the type `square` is its variant, before `width` is made to be.
+    fn variant_by_its_type(&mut self, gauge: &Gauge) -> Work<Option<Fit>> {
+        let is_one_entry =
+            matches!(self.node().shape, Shape::Entries(parts) if parts.nodes.len() == 1);
+        if !is_one_entry || words::name_of_variant(gauge).is_none() {
+            return Ok(None);
+        }
+        let mut fit = Fit::new(self.trial(gauge)?, gauge, 0);
+        let readings = [Reading::As(Ask::Variant(&[]))];
+        if fit.is_taken { Ok(None) } else { self.first_better(&readings, gauge, &mut fit) }
     }
 
     /// Looks for a better reading of the value in hand than the one that has this `fit`.
     fn improve(&mut self, mut fit: Fit, gauge: &Gauge, zeal: Zeal) -> Work<Fit> {
         let node = self.node();
+        if self.is_taken_by_chance(&fit, gauge)? {
+            let readings = self.readings(&node, gauge, &fit.trial);
+            let mut refused = Fit::new(Trial::default(), gauge, 0);
+            return Ok(self.first_better(&readings, gauge, &mut refused)?.unwrap_or(fit));
+        }
         let readings = match (fit.is_taken, zeal) {
+            (true, _) if fit.trial.refusals.is_empty() => return Ok(fit),
             // `Spanned` is for its value's type to refuse, and not for a later variant to stand in for.
             (true, Zeal::Content) => words::wrappers(gauge),
             _ => self.readings(&node, gauge, &fit.trial),
         };
         if let Some(better) = self.first_better(&readings, gauge, &mut fit)? {
             return Ok(better);
+        }
+        if !fit.is_taken && self.is_lone_header(&node, gauge)? {
+            return Ok(Fit::of_nothing(gauge));
         }
         // A field that refuses an empty cell may have a default. If not, its struct will miss it.
         if fit.trial.passed.is_none() && node.is_blank && !self.plan_in_hand().is_needed {
@@ -103,6 +123,9 @@ impl<'de> Unit<'_, 'de> {
         }
         let mut readings = words::wrappers(gauge);
         readings.extend(words::bytes(gauge));
+        if gauge.expected.len() == 1 && words::bytes(gauge).is_some() {
+            return readings;
+        }
         // EVA's row `80` looks like a list, and as a single value it is a number before it is text.
         let mut first = node;
         while let (Shape::List(_), [inner, ..]) = (&first.shape, first.parts()) {
@@ -135,6 +158,10 @@ impl<'de> Unit<'_, 'de> {
         if text.is_none() || words::name_of_variant(gauge).is_some() {
             readings.push(Reading::As(Ask::Variant(&[])));
         }
+        // An enum would take a table of one column for a variant.
+        if gauge.expected.len() == 1 && words::name_of_variant(gauge).is_some() {
+            return readings;
+        }
         let asks = [Ask::List(None), Ask::Record(Target::MAP), Ask::Record(Target::BUFFERED)];
         readings.extend(asks.map(Reading::As));
         readings
@@ -160,7 +187,9 @@ impl<'de> Unit<'_, 'de> {
             };
             match other {
                 Some(other) if other.is_better_than(fit) => return Ok(Some(other)),
-                Some(other) if other.depth() > fit.depth() => fit.blame = other.blame,
+                Some(other) if other.blame.is_some() && other.depth() > fit.depth() => {
+                    fit.blame = other.blame
+                }
                 _ => {}
             }
             self.go_back(&before);
@@ -193,9 +222,11 @@ impl<'de> Unit<'_, 'de> {
         {
             return Ok(None);
         }
-        let fit = self.fit(gauge, Zeal::Content)?;
+        let mut fit = self.fit(gauge, Zeal::Content)?;
+        self.blame_for_its_content(&mut fit, gauge);
         let is_misleading = match (reading, &node.shape) {
             _ if !fit.is_taken && fit.blame.is_none() => false,
+            _ if words::is_wrapper(reading) => self.map_takes(&fit, gauge)?,
             (Reading::As(Ask::List(_)), _) => self.struct_takes(&fit, gauge)?,
             (Reading::As(Ask::Record(_)), Shape::Entries(_)) => !self.takes_a_part()?,
             _ => false,
@@ -218,39 +249,12 @@ impl<'de> Unit<'_, 'de> {
                 && unit.first_better(&asks.map(Reading::As), &gauge, &mut fit)?.is_some())
         })
     }
-
-    /// Whether the type takes the value in hand as an enum does, which lets no entry follow its first.
-    fn takes_a_variant(&mut self, gauge: &Gauge) -> Work<bool> {
-        if self.node().parts().is_empty() {
-            return Ok(words::name_of_variant(gauge).is_some());
-        }
-        let twice = self.in_part(0, |unit| {
-            let tape = unit.tape.clone().with_shape(&unit.path, Shape::StandIn);
-            unit.play(&tape.with_follower(&unit.path))
-        })?;
-        let is_enum = |refusal: &Refusal| {
-            refusal.kind == ErrorKind::OutOfRange && refusal.given() == Some(Given::Map)
-        };
-        Ok(twice.refusals.iter().any(is_enum))
-    }
-
-    /// Whether the type takes any entry of the value in hand. A struct that takes none is all defaults.
-    pub fn takes_a_part(&mut self) -> Work<bool> {
-        let all: Vec<usize> = (0..self.node().parts().len()).collect();
-        Ok(all.is_empty() || self.reaches(&all)?)
-    }
 }
 
 impl Fit {
     /// The fit of a `trial`, of whose refusals so many are `excused`, being about parts that are passed.
     pub fn new(trial: Trial, gauge: &Gauge, excused: usize) -> Self {
-        let is_sooner = |passed: usize| gauge.bar.is_none_or(|bar| passed < bar + excused);
-        Self {
-            is_taken: trial.passed.is_some_and(is_sooner),
-            trial,
-            blame: None,
-            contested: Vec::new(),
-        }
+        Self { is_taken: gauge.takes(&trial, excused), trial, blame: None, contested: Vec::new() }
     }
 
     /// The fit of a value that is left out.
@@ -265,7 +269,8 @@ impl Fit {
 
     /// How deep inside the value the type has failed.
     fn depth(&self) -> usize {
-        self.blame.as_ref().map_or(0, |blame| blame.depth)
+        let has_looked = self.trial.refusals.first().is_some_and(is_about_content);
+        self.blame.as_ref().map_or(usize::from(has_looked), |blame| blame.depth)
     }
 }
 

@@ -62,8 +62,8 @@ impl Progress {
         self.open(node, |index, part| !self.benched.contains(&index) && part.has(&is_suspect))
     }
 
-    /// The other parts that have a choice, if a refusal does not say which value it is about.
-    fn possible(&self, node: &Node<'_>) -> Vec<usize> {
+    /// The other parts that have a choice, if a refusal may be about a value that it does not name.
+    fn possible(&self, node: &Node<'_>, gauge: &Gauge) -> Vec<usize> {
         let trial = &self.trial;
         let mut looks = HashSet::default();
         gather_looks(node, &mut looks);
@@ -74,7 +74,8 @@ impl Progress {
         let has_choice = |value: &Node<'_>| matches!(value.asked, Asked::Any | Asked::Line);
         let last =
             trial.refusals.last().and_then(Refusal::given).filter(|_| trial.passed.is_none());
-        let is_untraced = !trial.refusals.iter().all(is_traced);
+        let is_unexplained = self.blame.is_none() && !gauge.takes(trial, self.excused);
+        let is_untraced = is_unexplained || !trial.refusals.iter().all(is_traced);
         self.open(node, |index, part| match self.benched.contains(&index) {
             false => is_untraced && part.has(&has_choice),
             // A flattened struct may come to an entry after the flattened map that the bench has asked.
@@ -157,7 +158,7 @@ impl Unit<'_, '_> {
                 return Ok(Some(found));
             }
             if !self.restore_blank(progress)? {
-                return self.first_gauged(&progress.possible(&self.node()));
+                return self.first_gauged(&progress.possible(&self.node(), gauge));
             }
             progress.trial = self.trial(gauge)?;
         }

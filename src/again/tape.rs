@@ -76,6 +76,8 @@ pub struct Parts<'de> {
     pub nodes: Vec<Node<'de>>,
     /// What the format was asked for.
     pub ask: Ask,
+    /// The words of a type that has asked for a map, by which EVA orders a file's entries.
+    pub expected: Option<Box<str>>,
     /// Whether keys and values were asked for at once.
     pub together: bool,
     /// Whether the reading came to their end. If not, playing them fails there too.
@@ -87,7 +89,14 @@ pub struct Parts<'de> {
 impl<'de> Parts<'de> {
     pub fn of(nodes: Vec<Node<'de>>) -> Rc<Self> {
         let size = nodes.iter().map(Node::size).sum();
-        Rc::new(Self { nodes, ask: Ask::Any, together: false, is_whole: true, size })
+        Rc::new(Self {
+            nodes,
+            ask: Ask::Any,
+            expected: None,
+            together: false,
+            is_whole: true,
+            size,
+        })
     }
 }
 
@@ -114,6 +123,11 @@ impl<'de> Node<'de> {
 
     pub fn entry(key: impl Into<Cow<'de, str>>, shape: Shape<'de>) -> Self {
         Self { key: Some(key.into()), shape, ..Self::default() }
+    }
+
+    /// What has its key, and a made-up `shape` in the place of its own.
+    pub fn hidden(&self, shape: Shape<'de>) -> Self {
+        Self { key: self.key.clone(), ..Self::item(shape) }
     }
 
     /// Forgets what it was, for a new reading.

@@ -85,6 +85,13 @@ pub struct Gauge {
     followed: usize,
 }
 
+impl Gauge {
+    /// Whether a `trial` shows its reading to be taken, once so many refusals are `excused`.
+    pub fn takes(&self, trial: &Trial, excused: usize) -> bool {
+        trial.passed.is_some_and(|passed| self.bar.is_none_or(|bar| passed < bar + excused))
+    }
+}
+
 /// How the type has fared with one reading of a value.
 #[derive(Default)]
 pub struct Trial {
@@ -187,6 +194,7 @@ impl<'a, 'de> Unit<'a, 'de> {
             self.spend(self.tape.size())?;
             match result {
                 _ if pass.is_stale.get() => {}
+                _ if pass.is_broken.get() => return Err(Halt::Error),
                 Err(error) if !error.is_refusal() => return Err(Halt::Error),
                 _ => return Ok(()),
             }
@@ -234,8 +242,7 @@ impl<'a, 'de> Unit<'a, 'de> {
             let Some(nodes) = node.parts_mut() else { return };
             for &index in parts {
                 if !matches!(nodes[index].shape, Shape::Absent) {
-                    nodes[index] =
-                        Node { key: nodes[index].key.take(), ..Node::item(Shape::StandIn) };
+                    nodes[index] = nodes[index].hidden(Shape::StandIn);
                 }
             }
         });
@@ -289,17 +296,18 @@ impl<'a, 'de> Unit<'a, 'de> {
         let path = self.path[..gauge.followed].to_vec();
         let mut heard = self.play(&tape.clone().with_follower(&path))?;
         let key = tape.at(&path).and_then(|node| node.key.as_deref());
+        let has_parts = tape.at(&path).is_some_and(|node| node.inside().is_some());
         let is_follower = |refusal: &Refusal| {
             is_of_stand_in(refusal)
                 || matches!(refusal.said, Said::Twice(name) if Some(name) == key)
         };
-        // A tuple and an alias refuse the follower in words that could also be about the value.
+        // A tuple and an alias refuse the follower in words that could also be about a list or a map.
         let may_be_follower =
             |refusal: &Refusal| matches!(refusal.said, Said::Length(_) | Said::Twice(_));
         let passed =
             match heard.refusals.iter().position(|it| is_follower(it) || may_be_follower(it)) {
                 _ if path.is_empty() => heard.end(),
-                Some(first) if !is_follower(&heard.refusals[first]) => {
+                Some(first) if has_parts && !is_follower(&heard.refusals[first]) => {
                     heard.parting(&self.play(&tape)?)
                 }
                 first => first,

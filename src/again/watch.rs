@@ -38,8 +38,9 @@ impl<'de> Watched<'_, 'de> {
 
     /// Notes a `doubt`, and tells whether the value must be kept from the type until it is decided.
     fn holds_back(&mut self, doubt: Doubt, name: TypeName) -> bool {
-        let is_stray = matches!(doubt, Doubt::Stray(_));
-        let is_open = !self.site.is_solved && (is_stray || !self.plan.is_decided);
+        // These two do no harm as they look, and are checked once the type has taken them.
+        let can_wait = matches!(doubt, Doubt::Stray(_) | Doubt::OneCell);
+        let is_open = !self.site.is_solved && (can_wait || !self.plan.is_decided);
         if let Doubt::Rows { span, advice } = &doubt
             && name.is_serde_buffer()
         {
@@ -49,7 +50,7 @@ impl<'de> Watched<'_, 'de> {
             self.site.pass.has_question.set(true);
             self.node.doubt = Some(Box::new(doubt));
         }
-        is_open && !is_stray
+        is_open && !can_wait
     }
 
     /// Notes what is asked for, and gives the reading for it. `None` if the value is held back.
@@ -87,6 +88,9 @@ impl<'de> Watched<'_, 'de> {
 
     /// Notes that the format has failed, unless the `error` is about what it has given.
     fn note_failure(&mut self, error: &Error) {
+        if self.site.is_buffered && !error.is_refusal() {
+            self.site.pass.is_broken.set(true);
+        }
         if let Shape::Unread = self.node.shape {
             let is_no_item = *error.said() == Said::NoItem;
             self.node.shape = if is_no_item { Shape::Absent } else { Shape::Failed };
@@ -201,6 +205,12 @@ impl<'de> Relay<'_, 'de> {
 
     fn take_entries(&mut self, entries: &mut dyn DynEntries<'de>) -> Result<()> {
         let mut map = Map::new(entries, self.site, self.plan, self.ask);
+        if self.ask == Ask::Record(Target::MAP)
+            && self.node.is_typed()
+            && self.site.pass.goal == Goal::Record
+        {
+            map.parts.expected = Some((&*self.taker as &dyn Expected).to_string().into());
+        }
         let result = self.taker.take(Offer::Entries(&mut map));
         map.parts.store(self.site, Shape::Entries, self.node);
         result

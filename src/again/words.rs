@@ -47,6 +47,7 @@ pub fn plain_ask(expected: &str) -> (Ask, &str) {
         ("a character", _) => Ask::Primitive(Type::Char),
         ("string or map", _) => return (Ask::Variant(&[]), "a variant"),
         ("variant identifier", _) => Ask::Identifier,
+        ("byte array", _) => Ask::Bytes,
         ("a map", _) => Ask::Record(Target::MAP),
         ("a string" | "a borrowed string" | "path string" | "a borrowed path", _) => Ask::String,
         _ if starts(&["unit"]) => Ask::Unit,

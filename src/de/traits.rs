@@ -172,6 +172,8 @@ pub enum Doubt {
     },
     /// A list that is most likely one, but may be a struct's entries, as the header `city, 2020` is.
     MayBeEntries,
+    /// A row of one cell, which a struct would take by position though it is meant as a single value.
+    OneCell,
     /// An empty cell, which is `""` or `None`, or a row that has no other.
     Blank,
     /// Entries that a struct would nest in another way than a map does.
@@ -186,6 +188,8 @@ pub struct Stray {
     pub message: String,
     /// The key that it may have been meant to have. It is then a mistake only if that is a field.
     pub key: Option<String>,
+    /// The warning for it, should a map take it.
+    pub if_taken: Option<&'static str>,
 }
 
 /// The items of a list.

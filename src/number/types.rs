@@ -101,6 +101,6 @@ impl Type {
         let found = if text.is_empty() { "nothing".to_owned() } else { quote(text) };
         Error::new(kind, format_args!("expected {}{range}, found {found}", self.expected()))
             .maybe_help(decimal_comma(text))
-            .maybe_help(foreign_value(text))
+            .maybe_help(foreign_value(text).filter(|_| self != Self::Char))
     }
 }

@@ -14,6 +14,9 @@ use crate::{Error, ErrorKind, Result};
 
 const STRAY: &str = "this value has no key, so no field takes it; write `key: value`, and quote text that holds a blank";
 
+const NUMBERED: &str =
+    "this value has no key, so the map gets it under a number; write `key: value`, with the colon";
+
 /// Whether the keyless literal at the cursor has no place beside keys. Named declarations, typed
 /// maps and references do.
 fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
@@ -32,17 +35,18 @@ pub fn of(reader: &mut Reader<'_>, head: Head<'_>, body: Body) -> Result<Option<
             span: reader.parser.span(),
             message: STRAY.to_owned(),
             key: None,
+            if_taken: Some(NUMBERED),
         }));
     }
     Ok(match { reader.parser }.token()? {
         Token::Map(Some(name), _) | Token::Identifier(name) if head.name.is_none() => {
             let span = reader.pos()..reader.pos() + name.len();
-            Some(Stray { span, message: lacks_sign(name, body), key: Some(name.to_owned()) })
+            Some(Stray { span, message: lacks_sign(name, body), key: Some(name.to_owned()), if_taken: Some(NUMBERED) })
         }
         _ => head.name.filter(|(name, _)| !reader.is_used(name)).map(|(name, at)| {
             let (declared, key) = (quote(&format!("@{name}")), quote(&format!("{name}:")));
             let message = format!("{declared} only declares a name, so its value would be dropped; in a map, write {key} with a colon");
-            Stray { span: at..at + 1 + name.len(), message, key: Some(name.to_owned()) }
+            Stray { span: at..at + 1 + name.len(), message, key: Some(name.to_owned()), if_taken: Some(NUMBERED) }
         }),
     })
 }
@@ -84,7 +88,12 @@ pub fn check_root(reader: &mut Reader<'_>, target: Target) -> Result<()> {
         return Ok(());
     }
     let span = reader.pos()..reader.pos() + name.len();
-    Err(refuse(Stray { span, message: lacks_sign(name, Body::File), key: None }))
+    Err(refuse(Stray {
+        span,
+        message: lacks_sign(name, Body::File),
+        key: None,
+        if_taken: Some(NUMBERED),
+    }))
 }
 
 /// The message for a field's `name` that stands in `body` as a type or an identifier.

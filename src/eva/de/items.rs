@@ -257,7 +257,11 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
         let progress = &self.list.progress;
         let may_be_header =
             layout.is_none() && (progress.shape == Shape::Empty || progress.starts_with_none);
-        may_be_header.then(|| row::doubt_of_rows(self.parser, row::cells(self.parser)))
+        if may_be_header {
+            return Some(row::doubt_of_rows(self.parser, row::cells(self.parser)));
+        }
+        let is_one_cell = || self.parser.fork().skip_cells().is_ok_and(|cells| cells == 1);
+        (layout.is_none() && is_one_cell()).then_some(Doubt::OneCell)
     }
 
     fn keys(&self) -> Vec<String> {

@@ -64,7 +64,12 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
         let takes_data = self.line.is_remark && lost::first_data(self.parser.fork()).is_some();
         takes_data.then(|| {
             let span = self.line.name.span.clone();
-            Doubt::Stray(Box::new(Stray { span, message: OPENS_A_UNIT.to_owned(), key: None }))
+            Doubt::Stray(Box::new(Stray {
+                span,
+                message: OPENS_A_UNIT.to_owned(),
+                key: None,
+                if_taken: None,
+            }))
         })
     }
 
