@@ -1,5 +1,17 @@
 //! A file as one layer of settings, for the crates `figment` and `config`.
 
+use serde::de::DeserializeOwned;
+
+use crate::Result;
+use crate::again::{self, Layer};
+use crate::api::{Format, Whole};
+
+/// Reads `text` into the tree of values that another crate keeps for a `layer`.
+pub fn read<T: DeserializeOwned>(format: impl Format, text: &str, layer: Layer) -> Result<T> {
+    let format = &format.for_layer(text).map_err(|error| error.locate(text))?;
+    again::read_layer(&mut Whole { format, text }, layer)
+}
+
 /// Defines a format's `Format`. The first of the `$extension`s is its own.
 macro_rules! layer_api {
     ($name:literal, $($extension:literal),+) => {
@@ -18,7 +30,7 @@ macro_rules! layer_api {
             const NAME: &'static str = $name;
 
             fn from_str<T: serde::de::DeserializeOwned>(text: &str) -> $crate::Result<T> {
-                $crate::again::read_layer(&mut Deserializer::from_str(text), $crate::again::Layer::Typed)
+                $crate::layer::read(Options::new(), text, $crate::again::Layer::Typed)
             }
 
             fn from_path<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> $crate::Result<T> {
@@ -29,7 +41,7 @@ macro_rules! layer_api {
         #[cfg(feature = "config")]
         impl config::Format for Format {
             fn parse(&self, origin: Option<&String>, text: &str) -> $crate::layer::Parsed {
-                $crate::layer::parse(origin, &mut Deserializer::from_str(text))
+                $crate::layer::parse(origin, Options::new(), text)
             }
         }
 
@@ -53,13 +65,14 @@ mod values {
     use config::{Map, Value, ValueKind};
     use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-    use crate::again::{self, Layer, Linted};
+    use crate::again::Layer;
+    use crate::api::Format;
 
     pub type Parsed = Result<Map<String, Value>, Box<dyn std::error::Error + Send + Sync>>;
 
-    /// The settings of `input`, each with the `origin` that `config` names in its errors.
-    pub fn parse(origin: Option<&String>, input: &mut dyn Linted<'_>) -> Parsed {
-        let table: Map<String, Setting> = again::read_layer(input, Layer::Converting)?;
+    /// The settings of `text`, each with the `origin` that `config` names in its errors.
+    pub fn parse(origin: Option<&String>, format: impl Format, text: &str) -> Parsed {
+        let table: Map<String, Setting> = super::read(format, text, Layer::Converting)?;
         Ok(table.into_iter().map(|(key, setting)| (key, setting.into_value(origin))).collect())
     }
 

@@ -23,21 +23,27 @@ macro_rules! page {
     };
 }
 
-mod again;
-mod api;
+// The core, which the formats' `parse`, `write`, `de` and `ser` stand on.
 mod de;
 mod error;
-mod file;
-#[cfg(any(feature = "figment", feature = "config"))]
-mod layer;
 mod limits;
 mod names;
 mod number;
 mod ser;
 mod text;
 mod type_names;
+
+// What is built on it. The core imports none of these.
+mod again;
+mod api;
+mod file;
+#[cfg(any(feature = "figment", feature = "config"))]
+mod layer;
 mod update;
 mod value;
+
+#[cfg(test)]
+mod ini;
 
 #[cfg(feature = "ddf")]
 pub mod ddf;

@@ -12,19 +12,20 @@ use crate::shape::Generator;
 use crate::{Field, Format, in_format, plain};
 
 /// Writes a value made from `bytes`, with comments as a person would add, and updates that to
-/// another. Whatever `to_string` takes, `update` does, and it keeps every comment.
-pub fn typed(format: Format, bytes: &[u8]) {
+/// another. Whatever `to_string` takes, `update` does, and it keeps every comment. Tells whether
+/// the format holds both values.
+pub fn typed(format: Format, bytes: &[u8]) -> bool {
     let (manner, is_flattened) = (bytes.len(), bytes.len().is_multiple_of(7));
     let mut generator = Generator::new(bytes, is_flattened);
-    let Ok((root, old)) = generator.root() else { return };
-    let Ok(new) = generator.change(&root, &old) else { return };
+    let Ok((root, old)) = generator.root() else { return false };
+    let Ok(new) = generator.change(&root, &old) else { return false };
     SEED.set(root);
     if is_flattened {
         let [old, new] =
             [old, new].map(|value| Flattened { field: Field { value: Seeded(value) } });
-        check(format, manner, &old, &new);
+        check(format, manner, &old, &new)
     } else {
-        check(format, manner, &Seeded(old), &Seeded(new));
+        check(format, manner, &Seeded(old), &Seeded(new))
     }
 }
 
@@ -33,13 +34,13 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     manner: usize,
     old: &T,
     new: &T,
-) {
+) -> bool {
     let written =
         if manner.is_multiple_of(2) { format.write(old) } else { format.write_pretty(old) };
-    let (Ok(text), Ok(new_text)) = (written, format.write(new)) else { return };
+    let (Ok(text), Ok(new_text)) = (written, format.write(new)) else { return false };
     let text = as_typed(format, &text, manner / 2);
     if format.read::<T>(&text).ok().as_ref() != Some(old) {
-        return;
+        return false;
     }
     assert_eq!(format.update(&text, old).unwrap(), text);
     let updated = format
@@ -48,34 +49,51 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     assert_eq!(&format.read::<T>(&updated).unwrap(), new, "{updated}");
     assert_keeps_notes(&text, &updated);
     documents(format, &text, &new_text);
+    true
 }
 
 /// `text` with some of: notes between its lines, no marks, CRLF, and no last break.
 fn as_typed(format: Format, text: &str, manner: usize) -> String {
     let mut text =
         if manner & 1 == 0 { text.to_owned() } else { plain::without_marks(format, text) };
-    if let (0, Some(sign)) = (manner & 2, comment_sign(format)) {
-        let lines = text.split_inclusive('\n').enumerate();
-        text = lines.map(|(index, line)| format!("{line}{sign} note {index}.\n")).collect();
+    if manner & 2 == 0 {
+        text = with_notes(format, &text);
     }
     text = if manner & 4 == 0 { text } else { text.replace('\n', "\r\n") };
     if manner & 8 == 0 { text } else { text.trim_end_matches(['\r', '\n']).to_owned() }
 }
 
-fn comment_sign(format: Format) -> Option<&'static str> {
-    match format {
-        Format::Eva => Some("#!"),
-        Format::Ddf => Some("//"),
-        Format::Dec => Some("/* */ #"),
-        Format::Epar => None,
+/// `text` with a note after each line. In EPAR only the header's metadata has room for them.
+fn with_notes(format: Format, text: &str) -> String {
+    let sign = match format {
+        Format::Eva => "#!",
+        Format::Ddf => "//",
+        Format::Dec => "/* */ #",
+        Format::Epar => "#",
+    };
+    let mut has_room = true;
+    let mut noted = String::new();
+    for (index, line) in text.split_inclusive('\n').enumerate() {
+        has_room &= !(format == Format::Epar && line == "...\n");
+        noted.push_str(line);
+        if has_room {
+            noted.push_str(&format!("{sign} note {index}.\n"));
+        }
     }
+    noted
 }
 
-/// A note on a line of its own goes only with a DEC map around it that is removed.
+/// A note on a line of its own stays. Only in DEC does it go, with a map around it that is removed,
+/// so there those in the root and after it count, which the writer indents at most once.
 fn assert_keeps_notes(text: &str, updated: &str) {
-    let notes = text.lines().filter(|line| line.contains(" note ") && !line.starts_with("/*"));
-    for note in notes {
-        assert!(updated.contains(note), "{note} is lost from\n{text}\nin\n{updated}");
+    let lines: Vec<&str> = text.lines().collect();
+    let has_same_root = text.split_whitespace().next() == updated.split_whitespace().next();
+    for (index, note) in lines.iter().enumerate().filter(|(_, line)| line.contains(" note ")) {
+        let is_in_root =
+            |line: &&str| has_same_root && !line.starts_with("   ") && !line.starts_with("  ]");
+        if !note.starts_with("/*") || lines.get(index + 1).is_none_or(is_in_root) {
+            assert!(updated.contains(note), "{note} is lost from\n{text}\nin\n{updated}");
+        }
     }
 }
 

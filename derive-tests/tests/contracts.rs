@@ -28,7 +28,9 @@ fn none_in_a_map_of_known_length_is_kept_or_refused() {
         }
     }
     for format in ALL {
-        match format.write(&ByHand("a".into())) {
+        let written = format.write(&ByHand("a".into()));
+        assert_eq!(written.is_ok(), matches!(format, Eva | Dec), "{format:?}");
+        match written {
             Ok(text) => {
                 let read: BTreeMap<String, Option<u8>> = format.read(&text).unwrap();
                 assert_eq!(read, BTreeMap::from([("a".into(), None)]), "{format:?}");
@@ -39,7 +41,7 @@ fn none_in_a_map_of_known_length_is_kept_or_refused() {
 }
 
 #[test]
-fn a_second_value_is_an_error_or_valid() {
+fn a_second_value_follows_the_first_only_where_the_format_has_room_for_it() {
     let refused = BTreeMap::from([((1, 2), 3)]);
     for format in ALL {
         for starts_well in [true, false] {
@@ -52,6 +54,7 @@ fn a_second_value_is_an_error_or_valid() {
                 (Field { value: 77 }.serialize(&mut serializer), serializer.into_inner())
             });
             let text = String::from_utf8(bytes).unwrap();
+            assert_eq!(second.is_ok(), starts_well && format == Dec, "{format:?}: {second:?}");
             if second.is_ok() {
                 let (read, warnings) = format.read_with_warnings::<Json>(&text).unwrap();
                 assert!(read.to_string().contains("77") && warnings.is_empty(), "{text}");

@@ -68,13 +68,6 @@ proptest! {
     }
 
     #[test]
-    fn update_takes_what_to_string_takes_and_keeps_comments(bytes in bytes()) {
-        for format in ALL {
-            updates::typed(format, &bytes);
-        }
-    }
-
-    #[test]
     fn damaged_text_gets_a_value_or_a_placed_error((format, text) in damaged_text(), piece in 1..9_usize) {
         properties::reading(format, &text);
         properties::streaming(&text, piece);
@@ -148,4 +141,9 @@ fn an_item_reads_as_it_would_alone_and_as_it_looks_and_no_list_is_cut() {
 #[test]
 fn an_ignored_name_is_found_wherever_it_stands() {
     check(&ALL, 20, exactness::ignored_name);
+}
+
+#[test]
+fn update_takes_what_to_string_takes_and_keeps_comments() {
+    check(&ALL, 1500, updates::typed);
 }

@@ -47,8 +47,8 @@ use self::tape::Node;
 use self::unit::Unit;
 use crate::de::erased::DynSource;
 use crate::de::notes::{Notebook, gather};
-use crate::de::{De, DynSeed, Erased};
-use crate::error::{Findings, Warnings, listen};
+use crate::de::{De, DynSeed, Erased, Seed};
+use crate::error::{Findings, listen};
 use crate::{Error, Result, WarningKind};
 
 /// A value that can be read any number of times.
@@ -65,16 +65,6 @@ pub trait Input<'de> {
     /// Whether a string's last line break may be the file's, and no part of the value.
     fn has_one_line_files(&self) -> bool {
         false
-    }
-}
-
-/// An input that can tell what is odd about its text, whatever its type.
-pub trait Linted<'de>: Input<'de> {
-    fn lint(&self) -> Findings;
-
-    /// Prepares to be read as a layer of settings, and refuses what would lose one in any type.
-    fn start_layer(&mut self) -> Result<()> {
-        Ok(())
     }
 }
 
@@ -143,19 +133,9 @@ fn finish<'de>(
     session.raised.take().map_or(Ok(()), Err)
 }
 
-/// Lets `seed` read `input`, and finds what is odd about the text and the names that are ignored.
-pub fn read_with_warnings<'de>(
-    input: &mut dyn Linted<'de>,
-    seed: DynSeed<'_, 'de>,
-) -> Result<Warnings> {
-    let ignored = find_ignored(input, 0, seed)?;
-    let mut findings = input.lint();
-    findings.append(ignored);
-    Ok(findings.locate(input.text()))
-}
-
-/// Lets `seed` read a text that begins at `start` in its stream, and finds the names that it ignores.
-fn find_ignored<'de>(
+/// Lets `seed` read a text that begins at `start` in its stream, and finds what only the type shows
+/// to be odd, such as the names that it ignores.
+pub fn find_ignored<'de>(
     input: &mut dyn Input<'de>,
     start: usize,
     seed: DynSeed<'_, 'de>,
@@ -176,16 +156,11 @@ fn find_ignored<'de>(
 
 /// Reads a `T` that is another crate's tree of values.
 #[cfg(any(feature = "figment", feature = "config"))]
-pub fn read_layer<'de, T: Deserialize<'de>>(
-    input: &mut dyn Linted<'de>,
-    layer: Layer,
-) -> Result<T> {
+pub fn read_layer<'de, T: Deserialize<'de>>(input: &mut dyn Input<'de>, layer: Layer) -> Result<T> {
     let _notebook = Notebook::open(false, 0);
     let mut value = None;
     let session = Session { layer: Some(layer), ..Session::new(input) };
-    input
-        .start_layer()
-        .and_then(|()| finish(&session, input, &mut Plan::default(), &mut keeping(&mut value)))
+    finish(&session, input, &mut Plan::default(), &mut keeping(&mut value))
         .map_err(|error| error.locate(input.text()))?;
     value.ok_or_else(Error::read_twice)
 }
@@ -217,22 +192,22 @@ pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Find
     (value.map_err(explain), doubts)
 }
 
-/// As [`once`], where a warning is an error.
-pub fn strictly_once<'de, T>(
-    input: &mut dyn Linted<'de>,
-    read: impl FnOnce(De<Erased<'_, dyn DynSource<'de> + '_>>) -> Result<T>,
-) -> Result<T> {
+/// As [`once`], where a warning is an error, as is any of the `findings` of the text.
+pub fn strictly_once<'de, S: Seed<'de>>(
+    input: &mut dyn Input<'de>,
+    mut findings: Findings,
+    seed: S,
+) -> Result<S::Value> {
     let _notebook = Notebook::open(false, 0);
     let text = input.text();
-    let mut read = Some(read);
+    let mut waiting = Some(seed);
     let mut value = None;
     let session = Session::new(input).with_names();
     let mut seed = |source: &mut dyn DynSource<'de>| {
-        value = Some(read.take().ok_or_else(Error::read_twice)?(De(Erased(source)))?);
+        value = Some(waiting.take().ok_or_else(Error::read_twice)?.read(Erased(source))?);
         Ok(())
     };
     let (result, typed) = gather(|| finish(&session, input, &mut Plan::default(), &mut seed));
-    let mut findings = input.lint();
     findings.append(typed);
     match session.rows.take() {
         Some((span, advice)) => findings.push(span, WarningKind::Unchecked, unmarked(advice)),

@@ -1,9 +1,6 @@
 //! A format's `Deserializer`, as serde's.
 
 /// Makes a format's public `Deserializer` a serde one.
-///
-/// The type is an [`Input`](crate::again::Input), and has a method `run`, which calls a closure with
-/// the source of the whole file.
 macro_rules! impl_deserializer {
     ($type:ident) => {
         impl<'de> serde::Deserializer<'de> for &mut $type<'de> {
@@ -27,12 +24,28 @@ macro_rules! impl_deserializer {
     };
     (@ $($method:ident($($argument:ident: $type:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> $crate::Result<V::Value> {
-            if self.options.common.strict {
-                return $crate::again::strictly_once(self, |root| root.$method($($argument,)* visitor));
+            /// This call, for the source of the root.
+            struct Call<V> {
+                $($argument: $type,)*
+                visitor: V,
             }
-            let (value, doubts) = $crate::again::once(self.text, || {
-                self.run(|root| $crate::de::De(root).$method($($argument,)* visitor))
-            });
+
+            impl<'de, V: serde::de::Visitor<'de>> $crate::de::Seed<'de> for Call<V> {
+                type Value = V::Value;
+
+                fn read(self, root: impl $crate::de::Source<'de>) -> $crate::Result<V::Value> {
+                    serde::Deserializer::$method($crate::de::De(root), $(self.$argument,)* self.visitor)
+                }
+            }
+
+            let (format, text) = (&self.options, self.text);
+            let call = Call { $($argument,)* visitor };
+            if format.common.strict {
+                let input = &mut $crate::api::Whole { format, text };
+                return $crate::again::strictly_once(input, self.findings().clone(), call);
+            }
+            let (value, doubts) =
+                $crate::again::once(text, || $crate::api::Format::read_seed(format, text, call));
             self.doubts = doubts;
             value
         }

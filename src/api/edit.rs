@@ -7,31 +7,57 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Common;
-use crate::update::{self, Format, Typed};
-use crate::value::Tree;
+use super::read::read_checked;
+use super::{Common, Format, Whole};
+use crate::de::erased::DynSource;
+use crate::update::{self, Editor, Place, Reading, Thoroughness};
+use crate::value::{Tree, Value};
 use crate::{Error, ErrorKind, Result, file, text};
 
-impl Common {
-    /// `text`, changed to hold `value`. `read` and `write` are the `format`'s `from_str` and `to_string`.
-    pub fn update<T: Serialize + DeserializeOwned>(
-        &self,
-        format: &dyn Format,
-        text: &str,
-        value: &T,
-        read: impl Fn(&str) -> Result<T>,
-        write: impl FnOnce(&crate::value::Value<'_>) -> Result<String>,
-    ) -> Result<String> {
-        let new = Tree::of(value, &self.limits)?;
-        let value = |text: &str| Tree::of(&read(text)?, &self.limits);
-        let reading = Typed { format, value: &value, seed: update::seed::<T> };
-        // The writer has the best words for a value that the format cannot hold.
-        update::update(&reading, text, &new, &self.limits).map_err(|error| match error.line() {
-            None if error.kind() != ErrorKind::Io => write(&new.root()).err().unwrap_or(error),
-            _ => error,
-        })
+/// `text`, changed to hold `value`. `write` is the `format`'s `to_string`.
+pub fn update<T: Serialize + DeserializeOwned>(
+    format: &impl Format,
+    text: &str,
+    value: &T,
+    write: impl FnOnce(&Value<'_>) -> Result<String>,
+) -> Result<String> {
+    let limits = &format.common().limits;
+    let new = Tree::of(value, limits)?;
+    let value = |text: &str| Tree::of(&read_checked::<T>(format, text)?, limits);
+    let reading = AsType { format, value: &value, seed: update::seed::<T> };
+    // The writer has the best words for a value that the format cannot hold.
+    update::update(&reading, text, &new, limits).map_err(|error| match error.line() {
+        None if error.kind() != ErrorKind::Io => write(&new.root()).err().unwrap_or(error),
+        _ => error,
+    })
+}
+
+/// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
+struct AsType<'a, F> {
+    format: &'a F,
+    value: &'a dyn Fn(&str) -> Result<Tree>,
+    seed: for<'de> fn(&mut dyn DynSource<'de>) -> Result<()>,
+}
+
+impl<F: Format> Reading for AsType<'_, F> {
+    fn value(&self, text: &str) -> Result<Tree> {
+        (self.value)(text)
     }
 
+    fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
+        update::places(&mut Whole { format: self.format, text }, &mut { self.seed }, old, new)
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        thoroughness: Thoroughness,
+    ) -> Result<Box<dyn Editor<'t> + 't>> {
+        self.format.editor(text, thoroughness)
+    }
+}
+
+impl Common {
     /// Gives the file at `path` its `update`. One that is missing, or is empty and so no valid text,
     /// gets what `write` gives.
     pub fn update_file(
@@ -98,13 +124,13 @@ pub fn write_file(path: &Path, text: Result<String>) -> Result<()> {
 }
 
 /// `text` as its `format` lays it out, if that `read`s as the same document.
-pub fn lay_out<D: PartialEq>(
-    format: &dyn Format,
+pub fn lay_out<F: Format>(
+    format: &F,
     text: &str,
-    read: impl Fn(&str) -> Result<D>,
+    read: impl Fn(&str) -> Result<F::Document>,
 ) -> Result<String> {
     let document = read(text)?;
-    let laid_out = format.lay_out(text)?;
+    let laid_out = format.indent(text)?;
     match read(&laid_out) {
         Ok(again) if again == document => Ok(laid_out),
         _ => Err(Error::unsupported("this text cannot be laid out without changing its data")),

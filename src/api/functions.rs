@@ -18,7 +18,7 @@ macro_rules! functions {
         /// # Ok::<(), Box<dyn std::error::Error>>(())
         /// ```
         pub fn from_str<'a, T: serde::Deserialize<'a>>(text: &'a str) -> crate::Result<T> {
-            crate::again::read(&mut Deserializer::from_str(text), |input| input.read())
+            crate::api::read::read(&Options::new(), text)
         }
 
         /// Reads a value from text in UTF-8.

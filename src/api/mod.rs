@@ -1,16 +1,18 @@
 //! The functions and methods that every format has, with their documentation.
 //!
-//! `format_api!` gives them their names and their docs in each module. It only forwards, to the
-//! methods of [`Common`] in `read` and `edit`.
+//! `format_api!` gives them their names and their docs in each module. It only forwards, to
+//! [`read`] and [`edit`], which work for any [`Format`].
 
 mod deserializer;
 pub(crate) mod edit;
+mod format;
 mod functions;
 mod options;
-mod read;
+pub(crate) mod read;
 mod types;
 
 pub(crate) use self::deserializer::impl_deserializer;
+pub(crate) use self::format::{Format, Whole};
 pub(crate) use self::functions::functions;
 pub(crate) use self::options::options_methods;
 pub(crate) use self::types::types;
@@ -29,8 +31,7 @@ pub(crate) struct Common {
 /// `$setup` starts each example. It imports the module's items, and defines `Server` and the `text`
 /// that is written for `Server { port: 80 }`.
 ///
-/// The module supplies `Options` with a field `common`, `Document::parse`, the methods `run` and
-/// `read` of `Deserializer` with its `Input`, and `ser::Writer` with its `Root` sink.
+/// The module's `Options` is a [`Format`], and it writes through its `ser::Writer` and that one's `Root`.
 macro_rules! format_api {
     ($setup:literal) => {
         crate::api::functions!($setup);

@@ -46,7 +46,7 @@ macro_rules! options_methods {
                 &self,
                 text: &'a str,
             ) -> crate::Result<T> {
-                self.common.read_value(&mut self.deserializer(text), |input| input.read())
+                crate::api::read::read_checked(self, text)
             }
 
             /// [`from_str_with_warnings`] with these options.
@@ -57,8 +57,7 @@ macro_rules! options_methods {
                 &self,
                 text: &'a str,
             ) -> crate::Result<(T, Vec<crate::Warning>)> {
-                let (value, warnings) =
-                    self.common.read_with_warnings(&mut self.deserializer(text))?;
+                let (value, warnings) = crate::api::read::read_with_warnings(self, text)?;
                 Ok((value, warnings.into_vec()))
             }
 
@@ -71,7 +70,7 @@ macro_rules! options_methods {
                 path: impl AsRef<std::path::Path>,
             ) -> crate::Result<(T, Vec<crate::Warning>)> {
                 self.common.with_file_and_warnings(path.as_ref(), |text| {
-                    self.common.read_with_warnings(&mut self.deserializer(text))
+                    crate::api::read::read_with_warnings(self, text)
                 })
             }
 
@@ -172,13 +171,7 @@ macro_rules! options_methods {
                 text: &str,
                 value: &T,
             ) -> crate::Result<String> {
-                self.common.update(
-                    self,
-                    text,
-                    value,
-                    |text| self.from_str(text),
-                    |value| self.to_string(value),
-                )
+                crate::api::edit::update(self, text, value, |value| self.to_string(value))
             }
 
             /// [`update_path`] with these options.
@@ -220,7 +213,7 @@ macro_rules! options_methods {
                 text: &str,
                 document: &Document,
             ) -> crate::Result<String> {
-                edit::update_document(self, text, document)
+                crate::api::Format::edit_document(self, text, document)
             }
 
             /// Reads a [`Document`] from text.
@@ -228,7 +221,8 @@ macro_rules! options_methods {
             /// # Errors
             /// If the text is not valid, or exceeds the limits.
             pub fn document_from_str(&self, text: &str) -> crate::Result<Document> {
-                let document = Document::parse(text, self).map_err(|error| error.locate(text))?;
+                let document = crate::api::Format::parse(self, text);
+                let document = document.map_err(|error| error.locate(text))?;
                 document.warnings.check(self.common.strict)?;
                 Ok(document)
             }

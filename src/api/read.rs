@@ -6,11 +6,32 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::Common;
-use crate::again::{self, Linted, keeping};
+use super::{Common, Format, Whole};
+use crate::again::{self, Input, keeping};
 use crate::de::DynSeed;
-use crate::error::Warnings;
+use crate::error::{Findings, Warnings};
 use crate::{Error, Result, Warning, text};
+
+/// Parses and deserializes `text`, and reads it again if that is not the last word.
+#[inline]
+pub fn read<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
+    again::read(&mut Whole { format, text }, |_| format.read(text))
+}
+
+/// As [`read`], unless `format` is strict and there is a warning.
+#[inline]
+pub fn read_checked<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
+    format
+        .common()
+        .read_value(&mut Whole { format, text }, &|| format.lint(text), |_| format.read(text))
+}
+
+pub fn read_with_warnings<'de, T: Deserialize<'de>>(
+    format: &impl Format,
+    text: &'de str,
+) -> Result<(T, Warnings)> {
+    format.common().read_with_warnings(&mut Whole { format, text }, &|| format.lint(text))
+}
 
 impl Common {
     pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
@@ -19,29 +40,39 @@ impl Common {
 
     /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
     #[inline]
-    pub fn read_value<'de, T: Deserialize<'de>, I: Linted<'de>>(
+    pub fn read_value<'de, T: Deserialize<'de>, I: Input<'de>>(
         &self,
         input: &mut I,
+        lint: &dyn Fn() -> Findings,
         first: impl FnOnce(&mut I) -> Result<T>,
     ) -> Result<T> {
         match self.strict {
-            true => self.read_with_warnings(input).map(|(value, _)| value),
+            true => self.read_with_warnings(input, lint).map(|(value, _)| value),
             false => again::read(input, first),
         }
     }
 
-    pub fn read_with_warnings<'de, T: Deserialize<'de>>(
+    fn read_with_warnings<'de, T: Deserialize<'de>>(
         &self,
-        input: &mut dyn Linted<'de>,
+        input: &mut dyn Input<'de>,
+        lint: &dyn Fn() -> Findings,
     ) -> Result<(T, Warnings)> {
         let mut value = None;
-        let warnings = self.gather(input, &mut keeping(&mut value))?;
+        let warnings = self.gather(input, lint, &mut keeping(&mut value))?;
         Ok((value.ok_or_else(Error::read_twice)?, warnings))
     }
 
-    fn gather<'de>(&self, input: &mut dyn Linted<'de>, seed: DynSeed<'_, 'de>) -> Result<Warnings> {
-        let warnings = again::read_with_warnings(input, seed);
-        let warnings = warnings.map_err(|error| error.locate(input.text()))?;
+    fn gather<'de>(
+        &self,
+        input: &mut dyn Input<'de>,
+        lint: &dyn Fn() -> Findings,
+        seed: DynSeed<'_, 'de>,
+    ) -> Result<Warnings> {
+        let typed =
+            again::find_ignored(input, 0, seed).map_err(|error| error.locate(input.text()))?;
+        let mut findings = lint();
+        findings.append(typed);
+        let warnings = findings.locate(input.text());
         warnings.check(self.strict).map(|()| warnings)
     }
 

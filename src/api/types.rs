@@ -51,7 +51,7 @@ macro_rules! types {
             }
 
             fn findings(&self) -> &crate::error::Findings {
-                self.findings.get_or_init(|| crate::again::Linted::lint(self))
+                self.findings.get_or_init(|| crate::api::Format::lint(&self.options, self.text))
             }
         }
 

@@ -5,6 +5,7 @@ mod described;
 mod document;
 mod edit;
 mod exact;
+mod format;
 mod lint;
 mod log;
 mod matrix;

@@ -298,7 +298,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
             let field = quote(field);
             error.reword(format_args!("{key} is another name of {field}, which is already given"))
         };
-        self.at_key(error)
+        self.at_key(error).saying(Said::Twice(field))
     }
 
     /// Refuses entries that the visitor has left, which would else be lost.

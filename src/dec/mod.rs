@@ -4,6 +4,7 @@ mod de;
 mod document;
 mod edit;
 mod exact;
+mod format;
 mod lint;
 mod parse;
 mod ser;

@@ -6,6 +6,7 @@ mod de;
 mod document;
 mod edit;
 mod file;
+mod format;
 mod lint;
 mod marks;
 mod name;

@@ -204,6 +204,11 @@ impl Error {
         if let Said::Missing(name) = self.0.said { Some(name) } else { None }
     }
 
+    /// The name of the field that the struct at hand has been given twice, if that is the error.
+    pub(crate) fn repeated_field(&self) -> Option<&'static str> {
+        if let Said::Twice(name) = self.0.said { Some(name) } else { None }
+    }
+
     /// For a missing field, points to the most similar of the `names` that no field takes.
     #[cold]
     pub(crate) fn suggest<'a>(

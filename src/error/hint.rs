@@ -71,17 +71,33 @@ pub fn lookalike(text: &str) -> Option<&'static str> {
     })
 }
 
+/// What a comma in a number may stand for.
+#[derive(Clone, Copy)]
+pub enum Comma {
+    Decimal,
+    /// Three digits follow it.
+    DecimalOrThousands,
+}
+
+impl Comma {
+    /// The comma of `text`, if that is a number with one.
+    pub fn of(text: &str) -> Option<Self> {
+        let (whole, fraction) = text.trim_start_matches(['-', '+']).split_once(',')?;
+        let is_number = whole.ends_with(|c: char| c.is_ascii_digit())
+            && whole.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+            && fraction.starts_with(|c: char| c.is_ascii_digit());
+        let may_be_thousands = fraction.bytes().take_while(u8::is_ascii_digit).count() == 3;
+        is_number.then_some(if may_be_thousands { Self::DecimalOrThousands } else { Self::Decimal })
+    }
+}
+
 /// Names the decimal comma or the thousands separator, if `text` is a number with one.
 pub fn decimal_comma(text: &str) -> Option<&'static str> {
-    let (whole, fraction) = text.trim_start_matches(['-', '+']).split_once(',')?;
-    let is_number = whole.ends_with(|c: char| c.is_ascii_digit())
-        && whole.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-        && fraction.starts_with(|c: char| c.is_ascii_digit());
-    let may_be_thousands = fraction.bytes().take_while(u8::is_ascii_digit).count() == 3;
-    is_number.then_some(if may_be_thousands {
-        "neither a thousands separator nor a decimal comma reads, so leave out the one, or write the other as a point"
-    } else {
-        "a decimal comma does not read, so write a point"
+    Some(match Comma::of(text)? {
+        Comma::Decimal => "a decimal comma does not read, so write a point",
+        Comma::DecimalOrThousands => {
+            "neither a thousands separator nor a decimal comma reads, so leave out the one, or write the other as a point"
+        }
     })
 }
 

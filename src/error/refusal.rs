@@ -48,6 +48,13 @@ pub(crate) enum Said {
     Twice(&'static str),
     /// What seemed to be an item is none, such as a table's header without a row under it.
     NoItem,
+    /// A struct or a map was asked of a value that has no entries.
+    NoEntries,
+    /// A block of metadata breaks YAML's grammar, for this cause.
+    NotYaml {
+        cause: String,
+        help: Option<String>,
+    },
 }
 
 /// What a type was given, as far as it tells values apart.

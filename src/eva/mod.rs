@@ -3,6 +3,7 @@
 mod de;
 mod document;
 mod edit;
+mod format;
 mod lint;
 mod marks;
 mod parse;

@@ -28,7 +28,7 @@ pub use self::splice::{Item, Run, Style, spell_new};
 pub use self::table::Table;
 use crate::again::{Input, Reader};
 use crate::de::erased::DynSource;
-use crate::de::{De, Erased};
+use crate::de::{De, DynSeed, Erased};
 use crate::value::{Tree, Value};
 use crate::{Error, Limits, Result};
 
@@ -130,52 +130,22 @@ fn not_equal() -> Error {
         .help("a `None` or an empty value needs a field whose default is that too")
 }
 
-/// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
-pub struct Typed<'a> {
-    pub format: &'a dyn Format,
-    pub value: &'a dyn Fn(&str) -> Result<Tree>,
-    pub seed: for<'de> fn(&mut dyn DynSource<'de>) -> Result<()>,
-}
-
-/// What a format's `Options` give for changing a text.
-pub trait Format {
-    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de>;
-
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>>;
-
-    /// `text` with other white space.
-    fn lay_out(&self, text: &str) -> Result<String>;
-}
-
-impl Reading for Typed<'_> {
-    fn value(&self, text: &str) -> Result<Tree> {
-        (self.value)(text)
-    }
-
-    fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
-        let mut input = self.format.input(text);
-        let mut seed = self.seed;
-        let mut place = Place::default();
-        let mut reader = Reader::new(&mut *input);
-        let change = new.map(|new| (old, new));
-        reader.read(&mut seed, &mut |seed, root| {
-            trace::trace(root, seed, change).map(|traced| place = traced)
-        })?;
-        Aliases::new(&mut |path| reader.field(&mut seed, path)).resolve(&mut place, old);
-        Ok(place)
-    }
-
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>> {
-        self.format.editor(text, thoroughness)
-    }
+/// Where the parts of the `old` value stand, which `seed` reads from `input`. Those that a `new` one
+/// shares may be left out.
+pub fn places<'de>(
+    input: &mut dyn Input<'de>,
+    seed: DynSeed<'_, 'de>,
+    old: Value<'_>,
+    new: Option<Value<'_>>,
+) -> Result<Place> {
+    let mut place = Place::default();
+    let mut reader = Reader::new(input);
+    let change = new.map(|new| (old, new));
+    reader.read(seed, &mut |seed, root| {
+        trace::trace(root, seed, change).map(|traced| place = traced)
+    })?;
+    Aliases::new(&mut |path| reader.field(seed, path)).resolve(&mut place, old);
+    Ok(place)
 }
 
 /// A seed that reads a `T`, and drops it.

@@ -17,30 +17,23 @@ pub use self::document::update_document;
 use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
-use crate::again::Input;
 use crate::error::Span;
 use crate::text::BLANKS;
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{self, Under, Value};
 
-impl Format for Options {
-    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
-        Box::new(self.deserializer(text))
-    }
+pub fn editor<'t>(
+    text: &'t str,
+    options: &'t Options,
+    thoroughness: Thoroughness,
+) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    Ok(Box::new(Editor::new(text, options, thoroughness)?))
+}
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor::new(text, self, thoroughness)?))
-    }
-
-    fn lay_out(&self, text: &str) -> Result<String> {
-        layout::lay_out(text, self)
-    }
+pub fn lay_out(text: &str, options: &Options) -> Result<String> {
+    layout::lay_out(text, options)
 }
 
 const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };

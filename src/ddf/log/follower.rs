@@ -120,7 +120,7 @@ impl<T: DeserializeOwned> Follower<T> {
                 Some(table) => table,
                 none => none.insert(self.lines.table(None)?),
             };
-            if let Some(row) = self.lines.row(table, &mut self.rows).transpose() {
+            if let Some(row) = self.lines.row(table, &self.rows).transpose() {
                 self.rows.count += 1;
                 return row.map(Some).map_err(|error| {
                     self.lines.stream.locate(table.in_row(error, self.rows.count - 1))

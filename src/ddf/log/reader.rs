@@ -132,7 +132,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 Some(Step::Other) => continue,
                 _ => return Ok(None),
             }
-            let row = self.lines.row(&mut self.table, &mut self.rows);
+            let row = self.lines.row(&mut self.table, &self.rows);
             if let Some(row) = row.transpose() {
                 self.rows.count += 1;
                 return row.map(Some).map_err(|error| {

@@ -175,7 +175,7 @@ impl Tail {
             Some(table) => table,
             none => none.insert(lines.table(None)?),
         };
-        if let Err(error) = lines.row::<T>(table, &mut self.rows_read) {
+        if let Err(error) = lines.row::<T>(table, &self.rows_read) {
             let error = lines.stream.locate(error);
             if !error.is_of_one_value() {
                 return Err(error);

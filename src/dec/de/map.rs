@@ -18,7 +18,7 @@ use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
 use crate::error::Span;
 use crate::error::hint::quote;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// What a map is read for where no type is asked for. It takes automatic keys without a warning.
 pub const UNTYPED_MAP: Target = Target { name: None, fields: &["$any"] };
@@ -274,10 +274,7 @@ impl<'de> Pairs<'_, 'de> {
     #[cold]
     fn explain(&mut self, error: Error) -> Error {
         let key = self.key().as_str();
-        if error.kind() == ErrorKind::Duplicate
-            && error.span() == Some(self.key_span())
-            && error.message().starts_with(&format!("the field {}", quote(key)))
-        {
+        if error.repeated_field() == Some(key) && error.span() == Some(self.key_span()) {
             return error.reword(repeated(key).message());
         }
         let mut keys = Vec::new();

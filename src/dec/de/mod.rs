@@ -14,104 +14,79 @@ mod reader;
 mod stray;
 mod variant;
 
+use std::marker::PhantomData;
+
 use serde::Deserialize;
 use serde::de::Expected;
 
 use self::field::Field;
 use self::literal::Lexed;
 use self::reader::Reader;
+use super::Options;
 use super::parse::{Body, Parser, Token};
-use super::{Deserializer, lint};
-use crate::again::{Input, Linted};
-use crate::de::{De, Doubt, DynSeed, Names, Seed, Source, Target, Visitor, direct, erased};
-use crate::error::{Findings, Span};
+use crate::de::{Doubt, Names, Seed, Source, Target, Typed, Visitor, direct, erased};
+use crate::error::Span;
 use crate::number::{Plain, Type};
 use crate::{Error, Result};
 
-impl<'de> Deserializer<'de> {
-    pub(super) fn run<T>(&self, read: impl FnOnce(File<'_, 'de>) -> Result<T>) -> Result<T> {
-        let is_literal = self.starts_unnamed()? && !self.has_second_declaration();
-        self.read_as(is_literal, read).map(|(value, _)| value)
-    }
-
-    /// Only its end shows whether a file is one literal. Nearly all that start so are, so this
-    /// reads first and asks later, which saves a pass.
-    pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
-        let read = |is_literal| self.read_as(is_literal, |file| T::deserialize(De(file)));
-        if self.starts_unnamed()? {
-            match read(true) {
-                Ok((value, true)) => return Ok(value),
-                Err(error) if !self.has_second_declaration() => return Err(error),
-                _ => {}
-            }
-        }
-        read(false).map(|(value, _)| value)
-    }
-
-    /// Gives the value, and whether the file ends with it.
-    fn read_as<T>(
-        &self,
-        is_literal: bool,
-        read: impl FnOnce(File<'_, 'de>) -> Result<T>,
-    ) -> Result<(T, bool)> {
-        let mut reader = Reader::new(Parser::start(self.text)?, &self.options);
-        if is_literal {
-            reader.head(Body::File)?;
-        }
-        let start = reader.parser;
-        let has_root =
-            !is_literal && reader.declared().is_ok_and(|declared| declared.unnamed.len() == 1);
-        let value = read(File { reader: &mut reader, is_literal, has_root });
-        let value =
-            value.map_err(|error| if is_literal { error.at(start.span()) } else { error })?;
-        if is_literal {
-            reader.finish_value(start.cursor.pos)?;
-        }
-        let ends = reader.head(Body::File)?.is_none();
-        if !ends {
-            reader.parser.token()?;
-        }
-        Ok((value, ends))
-    }
-
-    fn starts_unnamed(&self) -> Result<bool> {
-        Ok(Parser::start(self.text)?.head(Body::File)?.is_some_and(|head| head.name.is_none()))
-    }
-
-    fn has_second_declaration(&self) -> bool {
-        let second = || {
-            let mut reader = Reader::new(Parser::start(self.text)?, &self.options);
-            reader.head(Body::File)?;
-            reader.skip()?;
-            reader.parser.head(Body::File)?.map(|_| reader.parser.token()).transpose()
-        };
-        second().is_ok_and(|second: Option<Token<'_>>| second.is_some())
-    }
+/// Gives `seed` the file in `text`.
+pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+    let is_literal = starts_unnamed(text)? && !has_second_declaration(text, options);
+    read_as(text, options, is_literal, seed).map(|(value, _)| value)
 }
 
-impl<'de> Input<'de> for Deserializer<'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
-        self.run(|file| seed.read(file))
+/// As [`read`], and faster. Only its end shows whether a file is one literal, and nearly all that
+/// start so are. So this reads first and asks later, which saves a pass.
+pub fn read_hopefully<'de, T: Deserialize<'de>>(text: &'de str, options: &Options) -> Result<T> {
+    let read = |is_literal| read_as(text, options, is_literal, Typed(PhantomData));
+    if starts_unnamed(text)? {
+        match read(true) {
+            Ok((value, true)) => return Ok(value),
+            Err(error) if !has_second_declaration(text, options) => return Err(error),
+            _ => {}
+        }
     }
-
-    fn text(&self) -> &'de str {
-        self.text
-    }
-
-    fn advice(&self) -> &'static str {
-        "quote text that looks like a number, put a list in brackets of its own, and write an empty map as `map []`"
-    }
+    read(false).map(|(value, _)| value)
 }
 
-impl<'de> Linted<'de> for Deserializer<'de> {
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, self.options.common.limits)
+/// Gives the value, and whether the file ends with it.
+fn read_as<'de, S: Seed<'de>>(
+    text: &'de str,
+    options: &Options,
+    is_literal: bool,
+    seed: S,
+) -> Result<(S::Value, bool)> {
+    let mut reader = Reader::new(Parser::start(text)?, options);
+    if is_literal {
+        reader.head(Body::File)?;
     }
+    let start = reader.parser;
+    let has_root =
+        !is_literal && reader.declared().is_ok_and(|declared| declared.unnamed.len() == 1);
+    let value = seed.read(File { reader: &mut reader, is_literal, has_root });
+    let value = value.map_err(|error| if is_literal { error.at(start.span()) } else { error })?;
+    if is_literal {
+        reader.finish_value(start.cursor.pos)?;
+    }
+    let ends = reader.head(Body::File)?.is_none();
+    if !ends {
+        reader.parser.token()?;
+    }
+    Ok((value, ends))
+}
 
-    fn start_layer(&mut self) -> Result<()> {
-        self.options.is_layer = true;
-        Ok(())
-    }
+fn starts_unnamed(text: &str) -> Result<bool> {
+    Ok(Parser::start(text)?.head(Body::File)?.is_some_and(|head| head.name.is_none()))
+}
+
+fn has_second_declaration(text: &str, options: &Options) -> bool {
+    let second = || {
+        let mut reader = Reader::new(Parser::start(text)?, options);
+        reader.head(Body::File)?;
+        reader.skip()?;
+        reader.parser.head(Body::File)?.map(|_| reader.parser.token()).transpose()
+    };
+    second().is_ok_and(|second: Option<Token<'_>>| second.is_some())
 }
 
 /// The whole file: one literal, or else its declarations as a map or list.

@@ -15,37 +15,30 @@ use self::spans::{Declared, Piece, Spans, pieces};
 use super::parse::{Parser, Token, word};
 use super::{ENTRY, ITEMS, Options};
 use crate::Result;
-use crate::again::Input;
 use crate::error::Span;
 use crate::ser::{Key, RecordKind, Scalar};
 use crate::text::Cursor;
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{Kind, Value};
 
-impl Format for Options {
-    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
-        Box::new(self.deserializer(text))
-    }
+pub fn editor<'t>(
+    text: &'t str,
+    options: &'t Options,
+    thoroughness: Thoroughness,
+) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    Ok(Box::new(Editor {
+        edits: Edits::new(text),
+        options,
+        spans: OnceCell::new(),
+        shared: Vec::new(),
+        thoroughness,
+    }))
+}
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor {
-            edits: Edits::new(text),
-            options: self,
-            spans: OnceCell::new(),
-            shared: Vec::new(),
-            thoroughness,
-        }))
-    }
-
-    fn lay_out(&self, text: &str) -> Result<String> {
-        Ok(layout::lay_out(text))
-    }
+pub fn lay_out(text: &str, _: &Options) -> Result<String> {
+    Ok(layout::lay_out(text))
 }
 
 const FREE: Style = Style::Free {

@@ -15,7 +15,7 @@ pub use walk::{Event, Walk};
 
 use self::word::Word;
 use crate::error::Span;
-use crate::error::hint::{decimal_comma, quote};
+use crate::error::hint::{Comma, quote};
 use crate::text::sniff::{self, Format};
 use crate::text::{Cursor, scan};
 use crate::{Error, Result};
@@ -385,12 +385,12 @@ impl<'a> Parser<'a> {
             ']' | ':' if comment.is_some() => comment,
             ',' => {
                 let number = before.trim_end_matches(|c: char| c.is_ascii_digit());
-                Some(match decimal_comma(&self.cursor.text[number.len()..]) {
+                Some(match Comma::of(&self.cursor.text[number.len()..]) {
                     None => "DEC has no commas, so write `[ 1 2 3 ]`",
-                    Some(help) if help.contains("thousands") => {
+                    Some(Comma::DecimalOrThousands) => {
                         "DEC has no commas: separate values with blanks, leave out a thousands separator, and write a decimal comma as a point"
                     }
-                    Some(_) => {
+                    Some(Comma::Decimal) => {
                         "DEC has no commas: separate values with blanks, and write a decimal comma as a point"
                     }
                 })

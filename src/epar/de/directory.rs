@@ -6,7 +6,7 @@ use super::Archive;
 use super::file::Content;
 use crate::de::{Doubt, DynSeed, Entries, Next, Seed, Source, Target, Text, Visitor, delegate};
 use crate::epar::{file, marks};
-use crate::error::Span;
+use crate::error::{Said, Span};
 use crate::names::{Node, Walk};
 use crate::{Error, Result};
 
@@ -104,7 +104,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
                 return Content(section).with_metadata(&archive.parser.defaults, visitor);
             }
             None if target.name != Some(file::NAME) => {}
-            _ => return Err(self.mismatch(&visitor)),
+            _ => return Err(self.mismatch(&visitor).saying(Said::NoEntries)),
         }
         let mut entries = Directory::new(self, target);
         visitor.visit_entries(&mut entries).map_err(|error| {
@@ -172,7 +172,7 @@ impl<'a, 'de> Directory<'a, 'de> {
     fn place(&self, error: Error) -> Error {
         let section = self.archive.section(self.current);
         let wants_directory = self.entry == Entry::Guessed
-            && error.message().ends_with("found a file")
+            && *error.said() == Said::NoEntries
             && self.key().as_str().contains('/');
         let help = format!(
             "this map asks for a key before it says what its values are, so put the line `{}` in the header's metadata",

@@ -5,50 +5,19 @@ mod file;
 
 use std::borrow::Cow;
 
-use serde::Deserialize;
-
 use self::directory::Path;
+use super::Options;
 use super::parse::{Parser, Section};
-use super::{Deserializer, lint};
-use crate::again::{Input, Linted};
-use crate::de::{De, DynSeed, Name, Seed, Text};
-use crate::error::{Findings, Place, Span};
+use crate::de::{Name, Seed, Text};
+use crate::error::{Place, Span};
 use crate::names::{Node, Tree};
 use crate::{Error, Limits, Result};
 
-impl<'de> Deserializer<'de> {
-    pub(super) fn run<T>(&self, read: impl FnOnce(Path<'_, 'de>) -> Result<T>) -> Result<T> {
-        let archive = Archive::of(self.text, &self.options.common.limits)?;
-        read(Path { archive: &archive, node: archive.tree.root() })
-    }
-
-    pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
-        self.run(|root| T::deserialize(De(root)))
-    }
-}
-
-impl<'de> Input<'de> for Deserializer<'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
-        self.run(|root| seed.read(root))
-    }
-
-    fn text(&self) -> &'de str {
-        self.text
-    }
-
-    fn advice(&self) -> &'static str {
-        "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`"
-    }
-
-    fn has_one_line_files(&self) -> bool {
-        true
-    }
-}
-
-impl<'de> Linted<'de> for Deserializer<'de> {
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, &self.options.common.limits)
-    }
+/// Gives `seed` the root directory of the archive in `text`.
+#[inline]
+pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+    let archive = Archive::of(text, &options.common.limits)?;
+    seed.read(Path { archive: &archive, node: archive.tree.root() })
 }
 
 /// An archive's sections, by their paths.

@@ -18,27 +18,20 @@ use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::Metadata;
 use super::{Options, file, name};
 use crate::Result;
-use crate::again::Input;
 use crate::text::Cursor;
-use crate::update::{self, Added, At, Edits, Format, Outcome, Place, Thoroughness};
+use crate::update::{self, Added, At, Edits, Outcome, Place, Thoroughness};
 use crate::value::{Under, Value};
 
-impl Format for Options {
-    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
-        Box::new(self.deserializer(text))
-    }
+pub fn editor<'t>(
+    text: &'t str,
+    options: &'t Options,
+    thoroughness: Thoroughness,
+) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    Ok(Box::new(Editor::new(text, options, thoroughness)?))
+}
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor::new(text, self, thoroughness)?))
-    }
-
-    fn lay_out(&self, text: &str) -> Result<String> {
-        Ok(Archive::new(text, &self.common.limits)?.lay_out())
-    }
+pub fn lay_out(text: &str, options: &Options) -> Result<String> {
+    Ok(Archive::new(text, &options.common.limits)?.lay_out())
 }
 
 struct Editor<'t> {

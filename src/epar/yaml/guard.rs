@@ -66,7 +66,7 @@ fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
                 return Err(too_deep(error.marker().index()));
             }
             Err(error) => {
-                return Err(super::not_yaml(error.info()).at(span(error.marker().index())));
+                return Err(super::not_yaml(error.info(), None).at(span(error.marker().index())));
             }
         }
     }

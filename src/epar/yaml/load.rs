@@ -70,7 +70,7 @@ fn explain(error: &serde_yaml::Error, text: &str) -> Error {
     let first = text[start..].chars().next();
     let span = start..start + first.filter(|c| !c.is_control()).map_or(0, char::len_utf8);
     let tab = (first == Some('\t')).then_some("YAML is indented with spaces, not tabs");
-    not_yaml(&without_place(error)).maybe_help(tab).at(span)
+    not_yaml(&without_place(error), tab).at(span)
 }
 
 fn second_document(text: &str) -> Span {
@@ -103,7 +103,7 @@ pub fn check_keys(node: &mut Node, start: usize) -> Result<()> {
             let error =
                 Error::duplicate("key", &key.text().map_or_else(|| key.flow(), str::to_owned));
             let span = key.start().map_or(0..0, |span| span.start - start..span.end - start);
-            return Err(not_yaml(error.message()).at(span));
+            return Err(not_yaml(error.message(), None).at(span));
         }
     }
     Ok(())

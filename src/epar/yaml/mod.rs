@@ -14,6 +14,7 @@ pub use self::node::{Node, Yaml};
 pub use self::source::from_yaml;
 use super::marks;
 use crate::de::De;
+use crate::error::Said;
 use crate::error::Span;
 use crate::error::hint::shorten;
 use crate::limits::Budget;
@@ -289,17 +290,18 @@ fn without_place(error: &serde_yaml::Error) -> String {
     shorten(&message[..end.unwrap_or(message.len())], 120)
 }
 
-const NOT_YAML: &str = "this is not valid YAML";
-
-fn not_yaml(cause: &str) -> Error {
-    Error::new(ErrorKind::Syntax, format_args!("{NOT_YAML}: {}", shorten(cause, 160)))
+/// The error for a text that breaks YAML's grammar, with the `help` for that cause if there is any.
+fn not_yaml(cause: &str, help: Option<&str>) -> Error {
+    let cause = shorten(cause, 160);
+    Error::new(ErrorKind::Syntax, format_args!("this is not valid YAML: {cause}"))
+        .maybe_help(help)
+        .saying(Said::NotYaml { cause, help: help.map(str::to_owned) })
 }
 
 /// Says of a syntax error in a block that it is in metadata, which may have been meant as content.
 fn in_block(error: Error) -> Error {
-    let Some(cause) = error.message().strip_prefix(NOT_YAML) else { return error };
-    let help = (!cause.contains("; "))
-        .then_some("`...` ends metadata, and a blank line comes before content");
-    let message = format!("the metadata is not valid YAML{cause}");
-    error.reword(message).maybe_help(help)
+    let Said::NotYaml { cause, help } = error.said().clone() else { return error };
+    let help =
+        help.as_deref().unwrap_or("`...` ends metadata, and a blank line comes before content");
+    error.reword(format_args!("the metadata is not valid YAML: {cause}")).help(help)
 }

@@ -16,47 +16,24 @@ use self::file::File;
 pub use self::items::{List, Progress};
 use self::unit::Unit;
 use super::parse::{Parser, Seen};
-use super::{Deserializer, Options, lint};
-use crate::again::{Input, Linted};
-use crate::de::{De, DynSeed, Seed, Typed};
-use crate::error::Findings;
+use super::{Options, lint};
+use crate::again::Input;
+use crate::de::{DynSeed, Seed, Typed};
 use crate::error::hint::{nearest, quote};
 use crate::{Error, ErrorKind, Result};
 
 pub const ADVICE: &str = "quote text that looks like a number, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
 
-impl<'de> Deserializer<'de> {
-    pub(super) fn run<T>(&self, read: impl FnOnce(File<'_, 'de>) -> Result<T>) -> Result<T> {
-        read(File { parser: &mut Parser::start(self.text, &self.options.common.limits)? })
-    }
-
-    pub(super) fn read<T: Deserialize<'de>>(&self) -> Result<T> {
-        self.run(|file| T::deserialize(De(file)))
-    }
+/// Gives `seed` the file in `text`.
+#[inline]
+pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+    seed.read(File { parser: &mut Parser::start(text, &options.common.limits)? })
 }
 
-impl<'de> Input<'de> for Deserializer<'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
-        self.run(|file| seed.read(file))
-    }
-
-    fn text(&self) -> &'de str {
-        self.text
-    }
-
-    fn advice(&self) -> &'static str {
-        ADVICE
-    }
-}
-
-impl<'de> Linted<'de> for Deserializer<'de> {
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, None)
-    }
-
-    fn start_layer(&mut self) -> Result<()> {
-        lost::check_layer(Parser::start(self.text, &self.options.common.limits)?)
-    }
+/// Refuses what would lose a setting, where `text` is a layer.
+#[cfg(any(feature = "figment", feature = "config"))]
+pub fn check_layer(text: &str, options: &Options) -> Result<()> {
+    lost::check_layer(Parser::start(text, &options.common.limits)?)
 }
 
 /// One unit of a text.
@@ -72,7 +49,8 @@ pub fn read_unit<'de, T: Deserialize<'de>>(
     options: &Options,
 ) -> Result<T> {
     let mut unit = OnlyUnit { text, name, options };
-    options.common.read_value(&mut unit, |unit| unit.read(Typed(PhantomData)))
+    let lint = || lint::whole(text, Some(name));
+    options.common.read_value(&mut unit, &lint, |unit| unit.read(Typed(PhantomData)))
 }
 
 impl<'de> OnlyUnit<'_, 'de> {
@@ -106,11 +84,5 @@ impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
 
     fn advice(&self) -> &'static str {
         ADVICE
-    }
-}
-
-impl<'de> Linted<'de> for OnlyUnit<'_, 'de> {
-    fn lint(&self) -> Findings {
-        lint::whole(self.text, Some(self.name))
     }
 }

@@ -11,36 +11,24 @@ pub use self::document::update_document;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};
-use crate::again::Input;
 use crate::error::Span;
 use crate::text::{BLANKS, Cursor};
 use crate::update::{
-    self, Added, At, Edits, Form, Format, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
 use crate::value::{Kind, Under, Value};
 use crate::{Limits, Result};
 
-impl Format for Options {
-    fn input<'de>(&self, text: &'de str) -> Box<dyn Input<'de> + 'de> {
-        Box::new(self.deserializer(text))
-    }
+pub fn editor<'t>(
+    text: &'t str,
+    options: &'t Options,
+    thoroughness: Thoroughness,
+) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    Ok(Box::new(Editor { edits: Edits::new(text), options, document: None, thoroughness }))
+}
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor {
-            edits: Edits::new(text),
-            options: self,
-            document: None,
-            thoroughness,
-        }))
-    }
-
-    fn lay_out(&self, text: &str) -> Result<String> {
-        layout::lay_out(text)
-    }
+pub fn lay_out(text: &str, _: &Options) -> Result<String> {
+    layout::lay_out(text)
 }
 
 const ROWS: Style = Style::Lines { is_comment };

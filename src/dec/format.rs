@@ -1,0 +1,59 @@
+//! DEC, as the shared functions see it.
+
+use serde::Deserialize;
+
+use super::{Document, Options, de, edit, lint};
+use crate::Result;
+use crate::api::{Common, Format};
+use crate::de::Seed;
+use crate::error::Findings;
+use crate::update::{Editor, Thoroughness};
+
+impl Format for Options {
+    type Document = Document;
+
+    const ADVICE: &'static str = "quote text that looks like a number, put a list in brackets of its own, and write an empty map as `map []`";
+
+    fn common(&self) -> &Common {
+        &self.common
+    }
+
+    #[inline]
+    fn read_seed<'de, S: Seed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value> {
+        de::read(text, self, seed)
+    }
+
+    #[inline]
+    fn read<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
+        de::read_hopefully(text, self)
+    }
+
+    fn lint(&self, text: &str) -> Findings {
+        lint::whole(text, self.common.limits)
+    }
+
+    #[cfg(any(feature = "figment", feature = "config"))]
+    fn for_layer(self, _text: &str) -> Result<Self> {
+        Ok(Self { is_layer: true, ..self })
+    }
+
+    fn parse(&self, text: &str) -> Result<Document> {
+        Document::parse(text, self)
+    }
+
+    fn editor<'t>(
+        &'t self,
+        text: &'t str,
+        thoroughness: Thoroughness,
+    ) -> Result<Box<dyn Editor<'t> + 't>> {
+        edit::editor(text, self, thoroughness)
+    }
+
+    fn edit_document(&self, text: &str, document: &Document) -> Result<String> {
+        edit::update_document(self, text, document)
+    }
+
+    fn indent(&self, text: &str) -> Result<String> {
+        edit::lay_out(text, self)
+    }
+}

@@ -1,0 +1,96 @@
+//! A fifth format, to learn from: lines of `key = value`, in sections.
+//!
+//! ```text
+//! ; A comment.
+//! name = shop
+//! [server]
+//! port = 80
+//! ```
+//!
+//! It is compiled only in tests, and stands on the core alone. Read [`parse`], then [`de`], then [`ser`].
+
+mod de;
+mod parse;
+mod ser;
+
+use serde::{Deserialize, Serialize};
+
+use crate::de::De;
+use crate::ser::{Fuel, Ser};
+use crate::{Limits, Result};
+
+/// [`De`] makes a serde `Deserializer` of the file. Only here does an error get its line and column.
+pub fn from_str<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T> {
+    let mut parser = parse::Parser::new(text);
+    T::deserialize(De(de::Table::file(&mut parser))).map_err(|error| error.locate(text))
+}
+
+/// [`Ser`] makes a serde `Serializer` of the file. Its [`Fuel`] bounds how deep a value may nest.
+pub fn to_string<T: Serialize>(value: &T) -> Result<String> {
+    let mut text = String::new();
+    value.serialize(Ser::new(ser::File(&mut text), Fuel::new(&Limits::new())))?;
+    Ok(text)
+}
+
+mod tests {
+    use serde::{Deserialize, Serialize};
+
+    use super::{from_str, to_string};
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Config<'a> {
+        server: Server,
+        name: &'a str,
+    }
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Server {
+        port: u16,
+        mode: Option<Mode>,
+    }
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Mode {
+        Fast,
+    }
+
+    #[test]
+    fn a_struct_is_written_and_reads_back() {
+        let config = Config { server: Server { port: 80, mode: Some(Mode::Fast) }, name: "a shop" };
+        let text = to_string(&config).unwrap();
+        assert_eq!(text, "name = a shop\n[server]\nport = 80\nmode = Fast\n");
+        assert_eq!(from_str::<Config<'_>>(&text).unwrap(), config);
+    }
+
+    #[test]
+    fn what_no_field_takes_is_passed_over() {
+        let text = "; A note.\nname=x\nage = 3\n\n[cache]\nport = 1\n[server]\n  port = 80";
+        let config = Config { server: Server { port: 80, mode: None }, name: "x" };
+        assert_eq!(from_str::<Config<'_>>(text).unwrap(), config);
+    }
+
+    #[test]
+    fn an_error_has_its_place_and_its_path() {
+        let error = |text| from_str::<Config<'_>>(text).unwrap_err().to_string();
+        assert_eq!(
+            error("[server]\nport = 80800"),
+            "2:8: server.port: expected a whole number from 0 to 65535, found `80800`"
+        );
+        assert_eq!(error("name = x\n[server]\n"), "2:1: server: missing field `port`");
+        assert_eq!(
+            error("name\n"),
+            "1:1: this line has no `=`; write `key = value` or `[section]`"
+        );
+    }
+
+    #[test]
+    fn what_would_not_read_back_is_refused() {
+        let error = |value: serde_json::Value| to_string(&value).unwrap_err().to_string();
+        assert_eq!(
+            error(serde_json::json!({"a": {"b": [1]}})),
+            "a.b: a list cannot stand here; INI has single values, and sections of those"
+        );
+        assert!(error(serde_json::json!({"a": " x"})).starts_with("a: this text"));
+        assert!(error(serde_json::json!({"a=b": 1})).starts_with("a=b: this name"));
+    }
+}

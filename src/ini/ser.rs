@@ -1,0 +1,95 @@
+//! Writing: a [`Sink`] for each place where a value can stand. What a sink does not implement is refused.
+
+use serde::Serialize;
+
+use crate::ser::{Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink};
+use crate::text::BLANKS;
+use crate::{Error, Result};
+
+fn refuse(shape: Shape) -> Error {
+    Error::unsupported(format_args!("{shape} cannot stand here"))
+        .help("INI has single values, and sections of those")
+}
+
+/// Whether `text` would read back as it is.
+fn is_plain(text: &str) -> bool {
+    !text.contains(['\n', '\r']) && text.trim_matches(BLANKS) == text
+}
+
+/// The place of the root, which is a struct or a map.
+pub struct File<'a>(pub &'a mut String);
+
+impl<'a> Sink for File<'a> {
+    type List = Never;
+    type Record = Table<'a>;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse(shape)
+    }
+
+    fn record(self, _: RecordKind) -> Result<Table<'a>> {
+        Ok(Table { settings: self.0, sections: Some(String::new()) })
+    }
+}
+
+/// The file or a section, while its entries are written.
+pub struct Table<'a> {
+    settings: &'a mut String,
+    /// The file's sections, which wait until its own settings are written. A section has none.
+    sections: Option<String>,
+}
+
+impl Record for Table<'_> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        let name = key.as_str();
+        if !is_plain(name) || name.contains(['=', '[', ';', '\u{feff}']) {
+            return Err(Error::unsupported("this name would not read back").help("rename it"));
+        }
+        value.write(Entry { key, settings: self.settings, sections: self.sections.as_mut() })
+    }
+
+    fn end(self) -> Result<()> {
+        self.settings.push_str(&self.sections.unwrap_or_default());
+        Ok(())
+    }
+}
+
+/// The place of one value under its key.
+struct Entry<'a> {
+    key: Key<'a>,
+    settings: &'a mut String,
+    sections: Option<&'a mut String>,
+}
+
+impl<'a> Sink for Entry<'a> {
+    type List = Never;
+    type Record = Table<'a>;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        refuse(shape)
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        if !value.text().is_none_or(is_plain) {
+            let error = Error::unsupported("this text has a line break, or a blank at one end");
+            return Err(error.help("leave that out"));
+        }
+        self.settings.extend([self.key.as_str(), " = "]);
+        value.write(self.settings);
+        self.settings.push('\n');
+        Ok(())
+    }
+
+    /// A struct's field that is `None` is left out, and reads back so.
+    fn null(self, shape: Shape) -> Result<()> {
+        if self.key.omits(shape) { Ok(()) } else { Err(refuse(shape)) }
+    }
+
+    fn record(self, _: RecordKind) -> Result<Table<'a>> {
+        let sections = self.sections.ok_or_else(|| refuse(Shape::Record))?;
+        sections.extend(["[", self.key.as_str(), "]\n"]);
+        Ok(Table { settings: sections, sections: None })
+    }
+}
