@@ -85,7 +85,7 @@ impl<'de> Unit<'_, 'de> {
                 .inspect_err(|_| failed = Some(index))
         };
         let mut walk = |root: &mut dyn DynSource<'de>| {
-            root.give(ask_of(tape), &mut Walker { node: tape, path, solve: &mut solve })
+            root.answer(ask_of(tape), &mut Walker { node: tape, path, solve: &mut solve })
         };
         // The walk ends in an error, once it is past the last part.
         let _ = listen(|| {
@@ -256,7 +256,7 @@ fn drain<'de>(value: &mut dyn DynSource<'de>, node: &Node<'de>) -> Result<()> {
     }
     let mut solve =
         |_, part: &Node<'de>, give: GivePart<'_, 'de>| give(&mut |value| drain(value, part), false);
-    value.give(ask_of(node), &mut Walker { node, path: &[], solve: &mut solve })
+    value.answer(ask_of(node), &mut Walker { node, path: &[], solve: &mut solve })
 }
 
 impl<'de> Walker<'_, 'de> {
@@ -266,7 +266,7 @@ impl<'de> Walker<'_, 'de> {
             None => (self.solve)(index, node, give),
             Some((&first, path)) if first == index => {
                 let mut walker = Walker { node, path, solve: self.solve };
-                give(&mut |value| value.give(ask_of(node), &mut walker), false)?;
+                give(&mut |value| value.answer(ask_of(node), &mut walker), false)?;
                 Err(Error::interrupted())
             }
             Some(_) => give(&mut |value| drain(value, node), false),
@@ -295,19 +295,19 @@ impl<'de> Taker<'de> for Walker<'_, 'de> {
             Offer::List(items) => {
                 for index in given {
                     self.part(index, &mut |seed, can_repeat| {
-                        items.give_next(seed, can_repeat).map(drop)
+                        items.next(seed, can_repeat).map(drop)
                     })?;
                 }
-                items.give_next(&mut |item| skip(item), false).map(drop)
+                items.next(&mut |item| skip(item), false).map(drop)
             }
             Offer::Entries(entries) => {
                 let together = self.node.inside().is_some_and(|parts| parts.together);
-                while entries.step(together)? != Next::End {
+                while entries.advance(together)? != Next::End {
                     let index = given.next().ok_or_else(Error::interrupted)?;
                     if !together {
                         entries.current().note_key(KeyRead::Field);
                     }
-                    self.part(index, &mut |seed, can_repeat| entries.give_value(seed, can_repeat))?;
+                    self.part(index, &mut |seed, can_repeat| entries.value(seed, can_repeat))?;
                 }
                 Ok(())
             }

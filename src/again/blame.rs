@@ -3,28 +3,14 @@
 //! A refusal comes out of serde's buffer when the format has long moved on. So the plan gets a
 //! [`Fault`], and the last pass fails at the value, where the error gets its line and its path.
 
+use super::fit::{Blame, Fit, is_about_content};
 use super::plan::{Fault, Plan, Reading};
-use super::solve::Fit;
 use super::tape::Shape;
 use super::unit::{Gauge, Halt, Unit, Work};
 use super::words;
 use crate::ErrorKind;
 use crate::de::erased::Ask;
 use crate::error::{Refusal, Said};
-
-/// A plan for one value by which reading it fails at the right place.
-pub struct Blame {
-    pub plan: Plan,
-    /// How far the type has got into the value: two for each level, and one for looking into it at all.
-    pub depth: usize,
-}
-
-impl Blame {
-    /// Of an untagged enum's variants, the one that got furthest is likely the one that was meant.
-    pub fn or_deeper(self, earlier: Option<Box<Self>>) -> Box<Self> {
-        earlier.filter(|earlier| earlier.depth >= self.depth).unwrap_or_else(|| Box::new(self))
-    }
-}
 
 impl Unit<'_, '_> {
     /// The blame for the value in hand, by way of its part at `index`, which has this `gauge` and `fit`.
@@ -99,11 +85,6 @@ impl Unit<'_, '_> {
             _ => Ok(None),
         }
     }
-}
-
-/// Whether `refusal` is more than one of a value's kind, as that of a missing field or of a validator is.
-pub fn is_about_content(refusal: &Refusal) -> bool {
-    refusal.kind != ErrorKind::InvalidType || matches!(refusal.said, Said::Length(_))
 }
 
 /// The one of a value's `refusals` to report. Variants that disagree leave it to their enum.

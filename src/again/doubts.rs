@@ -2,8 +2,9 @@
 //!
 //! The type is asked with made-up values, and gets none of the file's until the doubt is decided.
 
+use super::fit::Fit;
 use super::plan::{Fault, Plan, Reading};
-use super::solve::{Fit, Zeal};
+use super::solve::Zeal;
 use super::takers::MapTaker;
 use super::tape::{Node, Shape};
 use super::unit::{Gauge, Halt, Unit, Work};

@@ -82,8 +82,8 @@ impl Site<'_> {
         fields: Option<de::Names>,
         entries: &dyn DynEntries<'_>,
     ) {
-        let key = entries.current_key().as_str();
-        if entries.current().in_path() {
+        let key = entries.key().as_str();
+        if entries.current().is_in_path() {
             self.extend_names(mark, |error| error.in_field(key));
         }
         let Some(mut names) = self.pass.session.names.as_ref().map(|names| names.borrow_mut())
@@ -105,7 +105,7 @@ impl Site<'_> {
         {
             return;
         }
-        let Some(written) = entries.current().name() else { return };
+        let Some(written) = entries.current().written_name() else { return };
         let name = written.text.trim();
         let near = match (check, fields) {
             (Some(NameCheck::Stopped), _) => {

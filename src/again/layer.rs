@@ -25,7 +25,7 @@ impl Layer {
         if ask != Ask::Any && ask != Ask::Record(Target::MAP) {
             return Ok(Reading::Look);
         }
-        match source.has_doubt() {
+        match source.doubt() {
             Some(Doubt::Rows { span, advice }) => {
                 Err(error("these rows may be records or keys").help(advice).at(span))
             }
@@ -43,7 +43,8 @@ impl Layer {
 fn would_be_respelled(source: &mut dyn DynSource<'_>) -> bool {
     let mut spell = |ask| {
         let mut spelling = Spelling(None);
-        source.attempt(&mut |value| value.give(ask, &mut spelling).and(Err(Error::interrupted())));
+        source
+            .attempt(&mut |value| value.answer(ask, &mut spelling).and(Err(Error::interrupted())));
         spelling.0
     };
     let Some(as_it_looks) = spell(Ask::Any) else { return false };

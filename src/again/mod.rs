@@ -18,7 +18,9 @@
 mod bench;
 mod blame;
 mod doubts;
+mod fit;
 mod ignored;
+mod input;
 mod layer;
 mod parts;
 mod pass;
@@ -38,6 +40,7 @@ mod words;
 
 use serde::Deserialize;
 
+pub use self::input::Input;
 pub use self::layer::Layer;
 use self::pass::{Goal, Pass, Session};
 use self::plan::Plan;
@@ -50,23 +53,6 @@ use crate::de::notes::{Notebook, gather};
 use crate::de::{De, DynSeed, Erased, Seed};
 use crate::error::{Findings, listen};
 use crate::{Error, Result, WarningKind};
-
-/// A value that can be read any number of times.
-pub trait Input<'de> {
-    /// Gives `seed` the value, from its start.
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
-
-    /// The text that spans count in.
-    fn text(&self) -> &'de str;
-
-    /// How a person can write a value so that it needs no second reading.
-    fn advice(&self) -> &'static str;
-
-    /// Whether a string's last line break may be the file's, and no part of the value.
-    fn has_one_line_files(&self) -> bool {
-        false
-    }
-}
 
 /// Reads a `T` with `first`, which is the fast way, and again if that is not the last word.
 #[inline]

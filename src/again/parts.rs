@@ -60,7 +60,7 @@ impl<'a, 'de> List<'a, 'de> {
 
     /// Gives `seed` a mark in the place of the next item.
     fn give_mark(&mut self, seed: DynSeed<'_, 'de>) -> Result<bool> {
-        self.parts.is_whole = !self.items.give_next(&mut |item| skip(item), false)?;
+        self.parts.is_whole = !self.items.next(&mut |item| skip(item), false)?;
         if !self.parts.is_whole {
             let mark = Node::item(Shape::Mark(UNDECIDED));
             self.parts.push(self.site, mark.clone());
@@ -71,7 +71,7 @@ impl<'a, 'de> List<'a, 'de> {
 }
 
 impl<'de> DynItems<'de> for List<'_, 'de> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool> {
+    fn next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool> {
         if self.is_held_back {
             return self.give_mark(seed);
         }
@@ -84,7 +84,7 @@ impl<'de> DynItems<'de> for List<'_, 'de> {
             let mut read = |item: &mut dyn DynSource<'de>| {
                 site.read_part(plan, item, seed, can_repeat, node.insert(Node::default()))
             };
-            self.items.give_next(&mut read, false)
+            self.items.next(&mut read, false)
         });
         site.extend_names(mark, |error| error.in_item(index));
         self.index += 1;
@@ -119,7 +119,7 @@ impl<'a, 'de> Map<'a, 'de> {
     ) -> Self {
         let mut parts = Parts::start(ask);
         if site.pass.goal == Goal::Record {
-            parts.nodes.reserve_exact(entries.current().total().unwrap_or(0));
+            parts.nodes.reserve_exact(entries.current().count().unwrap_or(0));
         }
         Self { entries, site, plan, index: 0, key: None, blanks: None, parts }
     }
@@ -127,7 +127,7 @@ impl<'a, 'de> Map<'a, 'de> {
     /// Moves to the format's next entry, and after its last to the blank ones that the struct needs.
     fn step_in_format(&mut self, together: bool) -> Result<Next> {
         if self.blanks.is_none() {
-            let next = self.entries.step(together)?;
+            let next = self.entries.advance(together)?;
             if next != Next::End {
                 return Ok(next);
             }
@@ -135,7 +135,7 @@ impl<'a, 'de> Map<'a, 'de> {
         let taken = self.blanks.get_or_insert(0);
         while let Some(key) = self.plan.blanks.get(*taken) {
             *taken += 1;
-            if self.entries.step_to_blank(key) {
+            if self.entries.advance_to_blank(key) {
                 return Ok(Next::Key);
             }
         }
@@ -145,7 +145,7 @@ impl<'a, 'de> Map<'a, 'de> {
     /// Puts the current entry on the tape, and moves past it.
     fn record(&mut self, node: &mut Node<'de>) {
         if self.site.pass.goal == Goal::Record {
-            node.key = self.key.take().or_else(|| Some(self.entries.current_key().to_cow()));
+            node.key = self.key.take().or_else(|| Some(self.entries.key().to_cow()));
             self.parts.push(self.site, std::mem::take(node));
         }
         self.index += 1;
@@ -155,7 +155,7 @@ impl<'a, 'de> Map<'a, 'de> {
     fn site_of_value(&self) -> Site<'a> {
         match self.parts.together && !self.site.is_buffered {
             true => self.site.under(self.index),
-            false => self.site.under(self.entries.current_key().as_str()),
+            false => self.site.under(self.entries.key().as_str()),
         }
     }
 
@@ -163,7 +163,7 @@ impl<'a, 'de> Map<'a, 'de> {
     fn check_key(&self) -> Result<()> {
         match self.plan.part(self.index).and_then(|plan| plan.fault.as_deref()) {
             Some(Fault::Key(refusal)) => {
-                Err(Error::from(refusal).at(self.entries.current().span()))
+                Err(Error::from(refusal).at(self.entries.current().key_span()))
             }
             _ => Ok(()),
         }
@@ -200,40 +200,40 @@ impl<'a, 'de> Map<'a, 'de> {
     /// Whether the current entry went to a buffer, from which no field need take it. A map that asks
     /// for keys and values at once takes them all.
     fn may_be_ignored(&self, node: &Node<'_>, can_repeat: bool) -> bool {
-        let key = self.entries.current_key().as_str();
+        let key = self.entries.key().as_str();
         let is_kept_for_later =
             self.site.is_buffered || !(self.parts.together || (can_repeat && !node.is_in_buffer));
         node.asked == Asked::Any
             && is_kept_for_later
-            && self.entries.current().in_path()
+            && self.entries.current().is_in_path()
             && !self.fields().is_some_and(|fields| fields.contains(&key))
     }
 }
 
 impl<'de> DynEntries<'de> for Map<'_, 'de> {
-    fn step(&mut self, together: bool) -> Result<Next> {
+    fn advance(&mut self, together: bool) -> Result<Next> {
         self.parts.together = together;
         loop {
             let next = self.step_in_format(together)?;
             self.parts.is_whole = next == Next::End;
             let is_recorded = next == Next::Key && self.site.pass.goal == Goal::Record;
-            self.key = is_recorded.then(|| self.entries.current_key().to_cow());
+            self.key = is_recorded.then(|| self.entries.key().to_cow());
             let plan = self.plan.part(self.index).filter(|_| next == Next::Key);
             if plan.is_none_or(|plan| plan.reading != Reading::Omitted) {
                 return Ok(next);
             }
-            self.entries.give_value(&mut |blank| skip(blank), false)?;
+            self.entries.value(&mut |blank| skip(blank), false)?;
             self.record(&mut Node::item(Shape::Absent));
         }
     }
 
-    fn step_to_blank(&mut self, key: &str) -> bool {
-        self.entries.step_to_blank(key)
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        self.entries.advance_to_blank(key)
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<()> {
+    fn value(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<()> {
         let site = self.site_of_value();
-        let is_blank = self.entries.current().blank();
+        let is_blank = self.entries.current().is_blank();
         let mark = site.mark_names();
         let mut node = Node::default();
         self.check_key()?;
@@ -241,7 +241,7 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
             let mut read = |value: &mut dyn DynSource<'de>| {
                 site.read_part(plan, value, seed, can_repeat, &mut node)
             };
-            self.entries.give_value(&mut read, false)
+            self.entries.value(&mut read, false)
         });
         node.is_blank = is_blank;
         match result {
@@ -252,8 +252,8 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         result
     }
 
-    fn current_key(&self) -> Text<'de, '_> {
-        self.entries.current_key()
+    fn key(&self) -> Text<'de, '_> {
+        self.entries.key()
     }
 
     fn current(&self) -> &dyn Entry {

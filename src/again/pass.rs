@@ -201,7 +201,7 @@ impl Site<'_> {
     ) -> Result<()> {
         let span = match span {
             Some(span) => span.clone(),
-            None => source.give_located(&mut |value| skip(value))?,
+            None => source.locate(&mut |value| skip(value))?,
         };
         self.pass.session.has_fault.set(true);
         if self.pass.goal == Goal::Finish {
@@ -227,5 +227,5 @@ enum Alone {
 
 /// Passes over the value in `source`.
 pub fn skip(source: &mut dyn DynSource<'_>) -> Result<()> {
-    source.give(Ask::Skip, &mut Expecting(&"", None))
+    source.answer(Ask::Skip, &mut Expecting(&"", None))
 }

@@ -66,22 +66,22 @@ pub fn offer_mark(ask: Ask, taker: &mut dyn Taker<'_>, number: usize) -> Result<
 struct StandIn(u8);
 
 impl<'de> DynSource<'de> for StandIn {
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
         match self.0.checked_sub(1) {
             Some(left) => offer_odd(ask, taker, Offer::Newtype(&mut Self(left))),
             None => offer_odd(ask, taker, Offer::Unit),
         }
     }
 
-    fn give_none(&mut self) -> Result<bool> {
+    fn take_none(&mut self) -> Result<bool> {
         Ok(false)
     }
 
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         seed(self).map(|()| 0..0)
     }
 
-    fn has_doubt(&self) -> Option<Doubt> {
+    fn doubt(&self) -> Option<Doubt> {
         None
     }
 }
@@ -93,7 +93,7 @@ struct Played<'a, 'h, 'de> {
 }
 
 impl<'de> DynSource<'de> for Played<'_, '_, 'de> {
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
         let walk = |parts| Walk { parts, hole: self.hole, taken: 0 };
         match &self.node.shape {
             _ if ask == Ask::Skip => Ok(()),
@@ -117,15 +117,15 @@ impl<'de> DynSource<'de> for Played<'_, '_, 'de> {
         }
     }
 
-    fn give_none(&mut self) -> Result<bool> {
+    fn take_none(&mut self) -> Result<bool> {
         Ok(matches!(self.node.shape, Shape::None))
     }
 
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         seed(self).map(|()| 0..0)
     }
 
-    fn has_doubt(&self) -> Option<Doubt> {
+    fn doubt(&self) -> Option<Doubt> {
         None
     }
 }
@@ -139,7 +139,7 @@ struct Walk<'a, 'h, 'de> {
 
 impl<'a, 'de> Walk<'a, '_, 'de> {
     /// Moves to the next part. Parts that are not whole fail at their end, so that no type takes them for all.
-    fn advance(&mut self) -> Result<bool> {
+    fn move_on(&mut self) -> Result<bool> {
         while let Some(node) = self.parts.nodes.get(self.taken) {
             self.taken += 1;
             if !matches!(node.shape, Shape::Absent) {
@@ -155,25 +155,25 @@ impl<'a, 'de> Walk<'a, '_, 'de> {
 }
 
 impl<'de> DynItems<'de> for Walk<'_, '_, 'de> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool> {
-        if self.advance()? { self.give_value(seed, can_repeat).map(|()| true) } else { Ok(false) }
+    fn next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool> {
+        if self.move_on()? { self.value(seed, can_repeat).map(|()| true) } else { Ok(false) }
     }
 }
 
 impl<'de> DynEntries<'de> for Walk<'_, '_, 'de> {
-    fn step(&mut self, _: bool) -> Result<Next> {
-        self.advance().map(Next::key_if)
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        self.move_on().map(Next::key_if)
     }
 
-    fn step_to_blank(&mut self, _: &str) -> bool {
+    fn advance_to_blank(&mut self, _: &str) -> bool {
         false
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
+    fn value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
         give(self.node().ok_or_else(Error::read_twice)?, self.hole, seed)
     }
 
-    fn current_key(&self) -> Text<'de, '_> {
+    fn key(&self) -> Text<'de, '_> {
         self.node().and_then(|node| node.key.as_ref()).map_or(Text::Borrowed(""), Name::text)
     }
 
@@ -183,33 +183,33 @@ impl<'de> DynEntries<'de> for Walk<'_, '_, 'de> {
 }
 
 impl Entry for Walk<'_, '_, '_> {
-    fn span(&self) -> Span {
+    fn key_span(&self) -> Span {
         0..0
     }
 
-    fn plain(&self) -> Option<Plain> {
+    fn plain_key(&self) -> Option<Plain> {
         self.node()?.key.is_none().then_some(Plain::Float(ODD_KEY))
     }
 
-    fn name(&self) -> Option<WrittenName> {
+    fn written_name(&self) -> Option<WrittenName> {
         None
     }
 
-    fn total(&self) -> Option<usize> {
+    fn count(&self) -> Option<usize> {
         Some(self.parts.nodes.len())
     }
 
-    fn blank(&self) -> bool {
+    fn is_blank(&self) -> bool {
         false
     }
 
     fn note_key(&self, _: KeyRead) {}
 
-    fn passes(&self) -> bool {
+    fn passes_values(&self) -> bool {
         true
     }
 
-    fn in_path(&self) -> bool {
+    fn is_in_path(&self) -> bool {
         true
     }
 }

@@ -1,6 +1,6 @@
 //! Finding the reading of one value: as it looks if its type takes that, and else the first that it takes.
 
-use super::blame::{Blame, is_about_content};
+use super::fit::Fit;
 use super::plan::{Plan, Reading};
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Gauge, Halt, Kind, Trial, Unit, Work};
@@ -17,16 +17,6 @@ pub enum Zeal {
     Content,
     /// If an earlier variant of an untagged enum would take that.
     Eager,
-}
-
-/// How well the type takes one reading of a value, once the parts of that have theirs.
-pub struct Fit {
-    pub trial: Trial,
-    pub is_taken: bool,
-    /// The part that keeps the type from getting past the value, if one does.
-    pub blame: Option<Box<Blame>>,
-    /// The parts that one variant of an untagged enum refuses, and another may take.
-    pub contested: Vec<usize>,
 }
 
 impl<'de> Unit<'_, 'de> {
@@ -248,29 +238,6 @@ impl<'de> Unit<'_, 'de> {
             Ok(!fit.is_taken
                 && unit.first_better(&asks.map(Reading::As), &gauge, &mut fit)?.is_some())
         })
-    }
-}
-
-impl Fit {
-    /// The fit of a `trial`, of whose refusals so many are `excused`, being about parts that are passed.
-    pub fn new(trial: Trial, gauge: &Gauge, excused: usize) -> Self {
-        Self { is_taken: gauge.takes(&trial, excused), trial, blame: None, contested: Vec::new() }
-    }
-
-    /// The fit of a value that is left out.
-    pub fn of_nothing(gauge: &Gauge) -> Self {
-        let trial = Trial { passed: Some(gauge.reached), refusals: Vec::new() };
-        Self { trial, is_taken: true, blame: None, contested: Vec::new() }
-    }
-
-    pub fn is_better_than(&self, other: &Self) -> bool {
-        self.is_taken && (!other.is_taken || self.trial.passed < other.trial.passed)
-    }
-
-    /// How deep inside the value the type has failed.
-    fn depth(&self) -> usize {
-        let has_looked = self.trial.refusals.first().is_some_and(is_about_content);
-        self.blame.as_ref().map_or(usize::from(has_looked), |blame| blame.depth)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use foldhash::HashSet;
 
-use super::blame::Blame;
+use super::fit::{Blame, Fit};
 use super::plan::Plan;
-use super::solve::{Fit, Zeal};
+use super::solve::Zeal;
 use super::tape::{Asked, Node, Shape, mark_of};
 use super::unit::{Gauge, Trial, Unit, Work};
 use crate::error::{Given, Refusal, Said};

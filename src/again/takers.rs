@@ -4,8 +4,8 @@
 
 use serde::de::Unexpected;
 
+use super::fit::Fit;
 use super::replay::ODD_KEY;
-use super::solve::Fit;
 use super::tape::{Node, Parts, Shape, mark_of};
 use super::unit::{Gauge, Unit, Work, is_of_stand_in};
 use super::words;

@@ -1,7 +1,8 @@
 //! A list or map that several variants of an untagged enum look into.
 
+use super::fit::Fit;
 use super::plan::{Plan, Reading};
-use super::solve::{Fit, Zeal};
+use super::solve::Zeal;
 use super::tape::Shape;
 use super::unit::{Gauge, Halt, Unit, Work};
 use super::words;

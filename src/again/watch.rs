@@ -27,10 +27,10 @@ pub struct Watched<'a, 'de> {
 
 impl<'de> Watched<'_, 'de> {
     /// The format's doubt about what a type called `name` would get by its `ask`.
-    fn doubt(&self, ask: Ask, name: TypeName) -> Option<Doubt> {
+    fn doubt_for(&self, ask: Ask, name: TypeName) -> Option<Doubt> {
         let doubt = match ask {
-            Ask::Any => self.source.has_doubt(),
-            Ask::Record(Target::MAP) => self.source.has_doubt().filter(|it| *it == Doubt::Nesting),
+            Ask::Any => self.source.doubt(),
+            Ask::Record(Target::MAP) => self.source.doubt().filter(|it| *it == Doubt::Nesting),
             _ => None,
         };
         doubt.filter(|_| !name.keeps_the_look())
@@ -67,7 +67,7 @@ impl<'de> Watched<'_, 'de> {
             self.plan.reading = layer.reading(self.source, ask)?;
             return Ok(Some(self.plan.reading));
         }
-        if self.doubt(ask, name).is_some_and(|doubt| self.holds_back(doubt, name)) {
+        if self.doubt_for(ask, name).is_some_and(|doubt| self.holds_back(doubt, name)) {
             let keys = self.source.keys();
             skip(self.source)?;
             self.node.shape = Shape::Undecided(keys.into());
@@ -82,7 +82,7 @@ impl<'de> Watched<'_, 'de> {
         match reading {
             Reading::Nothing => relay.take_none(*source),
             Reading::As(Ask::Record(Target::SPANNED)) => relay.take_spanned(*source),
-            _ => source.give(relay.ask, &mut relay),
+            _ => source.answer(relay.ask, &mut relay),
         }
     }
 
@@ -99,7 +99,7 @@ impl<'de> Watched<'_, 'de> {
 }
 
 impl<'de> DynSource<'de> for Watched<'_, 'de> {
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
         let result = match self.choose(ask, taker.type_name()) {
             Ok(Some(reading)) => self.read(ask, reading, taker),
             Ok(None) => offer_mark(ask, taker, UNDECIDED),
@@ -108,21 +108,21 @@ impl<'de> DynSource<'de> for Watched<'_, 'de> {
         result.inspect_err(|error| self.note_failure(error))
     }
 
-    fn give_none(&mut self) -> Result<bool> {
-        let is_none = self.source.give_none()?;
+    fn take_none(&mut self) -> Result<bool> {
+        let is_none = self.source.take_none()?;
         if is_none {
             self.node.shape = Shape::None;
         }
         Ok(is_none)
     }
 
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         let Self { source, site, plan, node } = self;
-        source.give_located(&mut |source| seed(&mut Watched { source, site: *site, plan, node }))
+        source.locate(&mut |source| seed(&mut Watched { source, site: *site, plan, node }))
     }
 
     /// The watch has seen to it.
-    fn has_doubt(&self) -> Option<Doubt> {
+    fn doubt(&self) -> Option<Doubt> {
         None
     }
 }
@@ -189,7 +189,7 @@ impl<'de> Relay<'_, 'de> {
     }
 
     fn take_none(&mut self, source: &mut dyn DynSource<'de>) -> Result<()> {
-        if source.give_none()? { self.take(Offer::Unit) } else { Err(Error::interrupted()) }
+        if source.take_none()? { self.take(Offer::Unit) } else { Err(Error::interrupted()) }
     }
 
     fn take_spanned(&mut self, source: &mut dyn DynSource<'de>) -> Result<()> {

@@ -1,9 +1,8 @@
 //! The names of files: what is valid, and quoting in both directions.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
-use super::yaml;
+use super::yaml::quotes::{is_unprintable, unquote, write_quoted};
 use crate::error::hint::quote;
 use crate::text::scan;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -65,7 +64,7 @@ pub fn read(text: &str) -> Result<Cow<'_, str>> {
         }
         Some(end) if !quoted.contains(['\n', '\r']) => match &quoted[..end] {
             plain if !plain.contains('\\') => Ok(Cow::Borrowed(plain)),
-            _ => yaml::unquote(text).map(Cow::Owned),
+            _ => unquote(text).map(Cow::Owned),
         },
         _ => refuse("this name's quote is not closed on its line", "end it with `\"`"),
     }
@@ -78,25 +77,7 @@ pub fn write(out: &mut String, name: &str) {
     if is_plain && !name.starts_with('"') { out.push_str(name) } else { write_quoted(out, name) }
 }
 
-pub fn write_quoted(out: &mut String, name: &str) {
-    out.push('"');
-    for c in name.chars() {
-        match c {
-            '"' | '\\' => out.extend(['\\', c]),
-            c if is_unprintable(c) => _ = write!(out, "\\u{:04X}", u32::from(c)),
-            c => out.push(c),
-        }
-    }
-    out.push('"');
-}
-
 #[inline(never)]
 fn has_odd_character(name: &str) -> bool {
     name.contains(|c| c == ' ' || is_unprintable(c))
-}
-
-fn is_unprintable(c: char) -> bool {
-    c.is_control()
-        || (c.is_whitespace() && c != ' ')
-        || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }

@@ -15,6 +15,7 @@ use super::parse::{
     CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, ends_in_blank_line, trim_breaks,
 };
 use super::yaml::Metadata;
+use super::yaml::quotes::write_quoted;
 use crate::ser::Scalar;
 use crate::{Error, Result};
 
@@ -28,7 +29,7 @@ pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) 
     }
     for directory in &nesting.directories {
         out.push_str(marks::NESTED);
-        name::write_quoted(out, directory);
+        write_quoted(out, directory);
         out.push('\n');
     }
     out.extend([yaml, "...\n"]);

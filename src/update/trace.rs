@@ -28,8 +28,8 @@ pub fn trace<'de>(
     change: Change<'_>,
 ) -> Result<Place> {
     let mut place = Place::default();
-    place.span = source
-        .give_located(&mut |source| seed(&mut Traced { source, place: &mut place, change }))?;
+    place.span =
+        source.locate(&mut |source| seed(&mut Traced { source, place: &mut place, change }))?;
     Ok(place)
 }
 
@@ -40,25 +40,25 @@ struct Traced<'a, 'de> {
 }
 
 impl<'de> DynSource<'de> for Traced<'_, 'de> {
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
         self.place.form = if ask == Ask::Skip { Form::Ignored } else { Form::Null };
         self.place.is_untyped = ask == Ask::Any;
-        self.source.give(ask, &mut Noting { taker, place: self.place, change: self.change })
+        self.source.answer(ask, &mut Noting { taker, place: self.place, change: self.change })
     }
 
-    fn give_none(&mut self) -> Result<bool> {
+    fn take_none(&mut self) -> Result<bool> {
         self.place.form = Form::Null;
-        self.source.give_none()
+        self.source.take_none()
     }
 
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
-        self.source.give_located(&mut |source| {
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+        self.source.locate(&mut |source| {
             seed(&mut Traced { source, place: self.place, change: self.change })
         })
     }
 
-    fn has_doubt(&self) -> Option<Doubt> {
-        self.source.has_doubt()
+    fn doubt(&self) -> Option<Doubt> {
+        self.source.doubt()
     }
 }
 
@@ -147,17 +147,17 @@ impl<'a, 'de> List<'a, 'de> {
 }
 
 impl<'de> DynItems<'de> for List<'_, 'de> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
+    fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
         let is_seen = self.places.len() < FIRST || self.changed.contains(&self.places.len());
         let mut place = Place::default();
         let mut read = |item: &mut dyn DynSource<'de>| {
             match is_seen {
                 true => place = trace(item, seed, None)?,
-                false => place.span = item.give_located(seed)?,
+                false => place.span = item.locate(seed)?,
             }
             Ok(())
         };
-        let has_item = self.items.give_next(&mut read, false)?;
+        let has_item = self.items.next(&mut read, false)?;
         if has_item {
             self.places.push(place);
         }
@@ -185,37 +185,37 @@ impl<'a, 'de> Map<'a, 'de> {
 }
 
 impl<'de> DynEntries<'de> for Map<'_, 'de> {
-    fn step(&mut self, together: bool) -> Result<Next> {
-        self.entries.step(together)
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        self.entries.advance(together)
     }
 
-    fn step_to_blank(&mut self, key: &str) -> bool {
-        self.entries.step_to_blank(key)
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        self.entries.advance_to_blank(key)
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
-        let key = self.entries.current_key().as_str();
+    fn value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
+        let key = self.entries.key().as_str();
         let change = self.old.get(key).copied().zip(self.new.get(key).copied());
         let mut place = Place::default();
         let is_same =
             change.is_some_and(|(old, new)| matches!(old.kind(), Kind::Record(_)) && old == new);
         let mut read = |value: &mut dyn DynSource<'de>| {
             match is_same {
-                true => place.span = value.give_located(seed)?,
+                true => place.span = value.locate(seed)?,
                 false => place = trace(value, seed, change)?,
             }
             Ok(())
         };
-        self.entries.give_value(&mut read, false)?;
+        self.entries.value(&mut read, false)?;
         // A key may depend on what its value was read as.
-        place.key = self.entries.current_key().as_str().to_owned();
-        place.key_span = self.entries.current().span();
+        place.key = self.entries.key().as_str().to_owned();
+        place.key_span = self.entries.current().key_span();
         self.places.push(place);
         Ok(())
     }
 
-    fn current_key(&self) -> Text<'de, '_> {
-        self.entries.current_key()
+    fn key(&self) -> Text<'de, '_> {
+        self.entries.key()
     }
 
     fn current(&self) -> &dyn Entry {

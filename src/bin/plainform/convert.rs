@@ -1,6 +1,6 @@
 //! `plainform convert`.
 
-use plainform::{Extra, Limits, ddf, dec, epar, eva};
+use plainform::{Extra, Limits};
 
 use crate::args::Convert;
 use crate::data::Data;
@@ -8,10 +8,7 @@ use crate::document::Document;
 use crate::format::{Format, in_format};
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{digits, output, path, peers, table};
-
-/// What a list is called where the root of a file cannot be one.
-pub const ROWS: &str = "rows";
+use crate::{digits, output, path, peers, spell, table};
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let from = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?;
@@ -83,7 +80,7 @@ fn plain(
         Vec::new()
     );
     let respelled = digits::respelled(source, text, &data);
-    let converted = write(source, data, to, reporter)?;
+    let converted = spell::write(source, data, to, reporter)?;
 
     if let Some(problem) = &respelled {
         reporter.warning(problem, None);
@@ -98,38 +95,4 @@ fn plain(
         }
     }
     Ok(converted)
-}
-
-/// `data` as a text of the format `to`.
-pub fn write(
-    source: &Source<'_>,
-    mut data: Data,
-    to: Format,
-    reporter: &Reporter,
-) -> Result<String, Problem> {
-    if matches!((&data, to), (Data::List(_), Format::Eva | Format::Toml)) {
-        data = data.under(&[ROWS.to_owned()]);
-    }
-    if matches!(to, Format::Json | Format::Jsonl) && data.has_non_finite() {
-        reporter.dropped(
-            source.name,
-            "NaN and infinity, which become null",
-            "; `--exact` keeps all data",
-        );
-    }
-    let limits = source.limits;
-    let text = match (to, &data) {
-        (Format::Eva, _) => eva::Options::new().limits(limits).to_string_pretty(&data),
-        (Format::Ddf, _) => ddf::Options::new().limits(limits).to_string_pretty(&data),
-        (Format::Dec, _) => dec::Options::new().limits(limits).to_string_pretty(&data),
-        // Only bytes are not UTF-8, and they come from a file that was base64 before.
-        (Format::Epar, _) => {
-            epar::Options::new().limits(limits).binary(true).to_string_pretty(&data)
-        }
-        (Format::Jsonl, Data::List(items)) => {
-            return items.iter().map(|item| peers::write(item, to, source.name)).collect();
-        }
-        _ => return peers::write(&data, to, source.name),
-    };
-    text.map_err(|error| source.problem(&error))
 }

@@ -17,6 +17,7 @@ mod path;
 mod peers;
 mod report;
 mod select;
+mod spell;
 mod table;
 
 use std::process::ExitCode;

@@ -38,22 +38,22 @@ pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de
 
 impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     #[inline(never)]
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
         self.take().ok_or_else(Error::read_twice)?.answer(ask, taker)
     }
 
     #[inline(never)]
-    fn give_none(&mut self) -> Result<bool> {
+    fn take_none(&mut self) -> Result<bool> {
         self.as_mut().ok_or_else(Error::read_twice)?.take_none()
     }
 
     #[inline(never)]
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         Ok(self.take().ok_or_else(Error::read_twice)?.locate(seed)?.1)
     }
 
     #[inline(never)]
-    fn has_doubt(&self) -> Option<Doubt> {
+    fn doubt(&self) -> Option<Doubt> {
         self.as_ref()?.doubt()
     }
 
@@ -126,7 +126,7 @@ impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
 }
 
 impl<'de, I: Items<'de>> DynItems<'de> for Hidden<I> {
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
+    fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
         Ok(self.0.next(seed)?.is_some())
     }
 }
@@ -136,19 +136,19 @@ pub fn hide_entries<'de>(entries: impl Entries<'de>) -> impl DynEntries<'de> {
 }
 
 impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
-    fn step(&mut self, together: bool) -> Result<Next> {
+    fn advance(&mut self, together: bool) -> Result<Next> {
         self.0.advance(together)
     }
 
-    fn step_to_blank(&mut self, key: &str) -> bool {
+    fn advance_to_blank(&mut self, key: &str) -> bool {
         self.0.advance_to_blank(key)
     }
 
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
+    fn value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
         self.0.value(seed)
     }
 
-    fn current_key(&self) -> Text<'de, '_> {
+    fn key(&self) -> Text<'de, '_> {
         self.0.key()
     }
 
@@ -158,23 +158,23 @@ impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
 }
 
 impl<'de, E: Entries<'de>> Entry for Hidden<E> {
-    fn span(&self) -> Span {
+    fn key_span(&self) -> Span {
         self.0.key_span()
     }
 
-    fn plain(&self) -> Option<Plain> {
+    fn plain_key(&self) -> Option<Plain> {
         self.0.plain_key()
     }
 
-    fn name(&self) -> Option<WrittenName> {
+    fn written_name(&self) -> Option<WrittenName> {
         self.0.written_name()
     }
 
-    fn total(&self) -> Option<usize> {
+    fn count(&self) -> Option<usize> {
         self.0.count()
     }
 
-    fn blank(&self) -> bool {
+    fn is_blank(&self) -> bool {
         self.0.is_blank()
     }
 
@@ -182,11 +182,11 @@ impl<'de, E: Entries<'de>> Entry for Hidden<E> {
         self.0.note_key(read);
     }
 
-    fn passes(&self) -> bool {
+    fn passes_values(&self) -> bool {
         self.0.passes_values()
     }
 
-    fn in_path(&self) -> bool {
+    fn is_in_path(&self) -> bool {
         self.0.is_in_path()
     }
 }

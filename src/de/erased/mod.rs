@@ -48,10 +48,10 @@ pub enum Offer<'a, 'de> {
 }
 
 pub trait DynSource<'de> {
-    fn give(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()>;
-    fn give_none(&mut self) -> Result<bool>;
-    fn give_located(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
-    fn has_doubt(&self) -> Option<Doubt>;
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()>;
+    fn take_none(&mut self) -> Result<bool>;
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
+    fn doubt(&self) -> Option<Doubt>;
 
     fn keys(&self) -> Vec<String> {
         Vec::new()
@@ -71,26 +71,26 @@ pub type DynSeed<'a, 'de> = &'a mut dyn FnMut(&mut dyn DynSource<'de>) -> Result
 
 pub trait DynItems<'de> {
     /// Whether there was an item. A seed that `can_repeat` may be called any number of times.
-    fn give_next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool>;
+    fn next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool>;
 }
 
 /// [`Entries`](super::Entries), with the methods that describe an entry in one.
 pub trait DynEntries<'de> {
-    fn step(&mut self, together: bool) -> Result<Next>;
-    fn step_to_blank(&mut self, key: &str) -> bool;
-    fn give_value(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<()>;
-    fn current_key(&self) -> Text<'de, '_>;
+    fn advance(&mut self, together: bool) -> Result<Next>;
+    fn advance_to_blank(&mut self, key: &str) -> bool;
+    fn value(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<()>;
+    fn key(&self) -> Text<'de, '_>;
     fn current(&self) -> &dyn Entry;
 }
 
 /// What [`Entries`](super::Entries) tell of their current one.
 pub trait Entry {
-    fn span(&self) -> Span;
-    fn plain(&self) -> Option<Plain>;
-    fn name(&self) -> Option<WrittenName>;
-    fn total(&self) -> Option<usize>;
-    fn blank(&self) -> bool;
+    fn key_span(&self) -> Span;
+    fn plain_key(&self) -> Option<Plain>;
+    fn written_name(&self) -> Option<WrittenName>;
+    fn count(&self) -> Option<usize>;
+    fn is_blank(&self) -> bool;
     fn note_key(&self, read: KeyRead);
-    fn passes(&self) -> bool;
-    fn in_path(&self) -> bool;
+    fn passes_values(&self) -> bool;
+    fn is_in_path(&self) -> bool;
 }

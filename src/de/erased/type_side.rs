@@ -223,7 +223,7 @@ fn unasked(expected: &dyn Expected) -> Error {
 
 impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        let refused = self.0.give(Ask::Mismatch, &mut Expecting(expected, None));
+        let refused = self.0.answer(Ask::Mismatch, &mut Expecting(expected, None));
         refused.err().unwrap_or_else(|| unasked(expected))
     }
 
@@ -232,23 +232,23 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn skip(self) -> Result<()> {
-        self.0.give(Ask::Skip, &mut Expecting(&"", None))
+        self.0.answer(Ask::Skip, &mut Expecting(&"", None))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let mut slot = Slot::new(seed);
-        let span = self.0.give_located(&mut slot.seed())?;
+        let span = self.0.locate(&mut slot.seed())?;
         Ok((finish(Ok(()), slot.value)?, span))
     }
 
     fn doubt(&self) -> Option<Doubt> {
-        self.0.has_doubt()
+        self.0.doubt()
     }
 
     #[inline(never)]
     fn primitive(self, wanted: Type) -> Result<Plain> {
         let mut taker = Expecting(&"a single value", None);
-        self.0.give(Ask::Primitive(wanted), &mut taker)?;
+        self.0.answer(Ask::Primitive(wanted), &mut taker)?;
         taker.1.ok_or_else(|| unasked(taker.0))
     }
 
@@ -265,11 +265,11 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn take_none(&mut self) -> Result<bool> {
-        self.0.give_none()
+        self.0.take_none()
     }
 
     fn unit(self) -> Result<()> {
-        self.0.give(Ask::Unit, &mut Expecting(&"no value", None))
+        self.0.answer(Ask::Unit, &mut Expecting(&"no value", None))
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -286,7 +286,7 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
 
     #[inline]
     fn answer(self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        self.0.give(ask, taker)
+        self.0.answer(ask, taker)
     }
 }
 
@@ -295,48 +295,48 @@ impl<'de> Items<'de> for Erased<'_, dyn DynItems<'de> + '_> {
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let can_repeat = seed.twin().is_some();
         let mut slot = Slot::new(seed);
-        let has_item = self.0.give_next(&mut slot.seed(), can_repeat);
+        let has_item = self.0.next(&mut slot.seed(), can_repeat);
         has_item.map(|has_item| slot.value.filter(|_| has_item))
     }
 }
 
 impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
     fn advance(&mut self, together: bool) -> Result<Next> {
-        self.0.step(together)
+        self.0.advance(together)
     }
 
     fn key(&self) -> Text<'de, '_> {
-        self.0.current_key()
+        self.0.key()
     }
 
     fn plain_key(&self) -> Option<Plain> {
-        self.0.current().plain()
+        self.0.current().plain_key()
     }
 
     fn key_span(&self) -> Span {
-        self.0.current().span()
+        self.0.current().key_span()
     }
 
     #[inline]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let can_repeat = seed.twin().is_some();
-        with_seed(seed, |seed| self.0.give_value(seed, can_repeat))
+        with_seed(seed, |seed| self.0.value(seed, can_repeat))
     }
 
     fn count(&self) -> Option<usize> {
-        self.0.current().total()
+        self.0.current().count()
     }
 
     fn written_name(&self) -> Option<WrittenName> {
-        self.0.current().name()
+        self.0.current().written_name()
     }
 
     fn is_blank(&self) -> bool {
-        self.0.current().blank()
+        self.0.current().is_blank()
     }
 
     fn advance_to_blank(&mut self, key: &str) -> bool {
-        self.0.step_to_blank(key)
+        self.0.advance_to_blank(key)
     }
 
     fn note_key(&self, read: KeyRead) {
@@ -344,10 +344,10 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
     }
 
     fn passes_values(&self) -> bool {
-        self.0.current().passes()
+        self.0.current().passes_values()
     }
 
     fn is_in_path(&self) -> bool {
-        self.0.current().in_path()
+        self.0.current().is_in_path()
     }
 }

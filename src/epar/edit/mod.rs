@@ -18,6 +18,7 @@ use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::Metadata;
 use super::{Options, file, name};
 use crate::Result;
+use crate::epar::yaml::quotes::write_quoted;
 use crate::text::Cursor;
 use crate::update::{self, Added, At, Edits, Outcome, Place, Thoroughness};
 use crate::value::{Under, Value};
@@ -95,7 +96,7 @@ impl<'t> Editor<'t> {
     /// Marks the directory at `path` as a struct or map, unless the header has done so.
     fn mark(&mut self, path: &str) {
         let mut mark = marks::NESTED.to_owned();
-        name::write_quoted(&mut mark, path);
+        write_quoted(&mut mark, path);
         if !self.archive.parser.nesting.directories.iter().any(|own| own == path)
             && !self.archive.marks.contains(&mark)
         {

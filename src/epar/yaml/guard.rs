@@ -3,9 +3,13 @@
 use foldhash::HashMap;
 use saphyr_parser::{Event, Parser};
 
+use super::errors::not_yaml;
 use crate::error::hint::quote;
 use crate::limits::Budget;
 use crate::{Error, ErrorKind, Limits, Result};
+
+/// The deepest that `serde_yaml` goes, whatever the limits.
+pub const MAX_DEPTH: usize = 128;
 
 /// What YAML 1.1, and so `serde_yaml`, takes for the end of a line.
 pub const BREAKS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
@@ -40,7 +44,7 @@ fn check_directives(text: &str, budget: &mut Budget) -> Result<()> {
 /// Each token costs as much as there are open brackets. Only a real scanner knows which brackets
 /// are text, so where there are many, one that is linear goes first.
 fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
-    if memchr::memchr2_iter(b'[', b'{', text.as_bytes()).nth(super::MAX_DEPTH).is_none() {
+    if memchr::memchr2_iter(b'[', b'{', text.as_bytes()).nth(MAX_DEPTH).is_none() {
         return Ok(());
     }
     // It follows YAML 1.2, which has fewer line breaks, and counts characters.
@@ -66,7 +70,7 @@ fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
                 return Err(too_deep(error.marker().index()));
             }
             Err(error) => {
-                return Err(super::not_yaml(error.info(), None).at(span(error.marker().index())));
+                return Err(not_yaml(error.info(), None).at(span(error.marker().index())));
             }
         }
     }

@@ -10,8 +10,9 @@ use foldhash::HashSet;
 use serde::Deserializer;
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
+use super::errors::{not_yaml, without_place};
+use super::guard::{self, MAX_DEPTH};
 use super::node::{Node, Yaml};
-use super::{MAX_DEPTH, guard, not_yaml, without_place};
 use crate::error::Span;
 use crate::limits::Budget;
 use crate::number::Plain;

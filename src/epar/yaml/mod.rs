@@ -1,30 +1,29 @@
 //! YAML metadata. `serde_yaml` is no longer maintained, so the library uses it in this folder alone.
 
+mod errors;
 mod guard;
 mod load;
 mod node;
+pub mod quotes;
 mod source;
 
 use foldhash::HashMap;
 use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use self::errors::in_block;
+use self::guard::MAX_DEPTH;
 use self::load::{Scale, load};
 pub use self::node::{Node, Yaml};
 pub use self::source::from_yaml;
 use super::marks;
 use crate::de::De;
-use crate::error::Said;
 use crate::error::Span;
-use crate::error::hint::shorten;
 use crate::limits::Budget;
 use crate::number::is_json_number;
 use crate::ser::{Fuel, check_nesting};
 use crate::value::Tree;
 use crate::{Error, ErrorKind, Limits, Result};
-
-/// The deepest that `serde_yaml` goes, whatever the limits.
-const MAX_DEPTH: usize = 128;
 
 /// A YAML object.
 #[derive(Clone, Debug, Default)]
@@ -271,37 +270,6 @@ fn finish_yaml(written: serde_yaml::Result<String>) -> Result<String> {
     Ok(text)
 }
 
-/// Reads a string in double quotes, with all of YAML's escapes.
-pub fn unquote(quoted: &str) -> Result<String> {
-    serde_yaml::from_str(quoted).map_err(|error| {
-        Error::new(ErrorKind::Syntax, without_place(&error))
-            .help("write a backslash in quotes as `\\\\`")
-    })
-}
-
 pub fn too_large(limits: &Limits) -> Error {
     Limits::too_large("this metadata", "metadata", limits.metadata())
-}
-
-/// The message, less its lines and columns, which count in the block and not in the file.
-fn without_place(error: &serde_yaml::Error) -> String {
-    let message = error.to_string();
-    let end = [" at line ", " at position "].iter().filter_map(|place| message.find(place)).min();
-    shorten(&message[..end.unwrap_or(message.len())], 120)
-}
-
-/// The error for a text that breaks YAML's grammar, with the `help` for that cause if there is any.
-fn not_yaml(cause: &str, help: Option<&str>) -> Error {
-    let cause = shorten(cause, 160);
-    Error::new(ErrorKind::Syntax, format_args!("this is not valid YAML: {cause}"))
-        .maybe_help(help)
-        .saying(Said::NotYaml { cause, help: help.map(str::to_owned) })
-}
-
-/// Says of a syntax error in a block that it is in metadata, which may have been meant as content.
-fn in_block(error: Error) -> Error {
-    let Said::NotYaml { cause, help } = error.said().clone() else { return error };
-    let help =
-        help.as_deref().unwrap_or("`...` ends metadata, and a blank line comes before content");
-    error.reword(format_args!("the metadata is not valid YAML: {cause}")).help(help)
 }

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::epar::name;
+use super::quotes;
 use crate::error::Span;
 use crate::number::Plain;
 
@@ -94,7 +94,7 @@ impl Node {
             Yaml::Plain(value, text) => plain(*value, text),
             Yaml::Text(text) => {
                 let mut quoted = String::new();
-                name::write_quoted(&mut quoted, text);
+                quotes::write_quoted(&mut quoted, text);
                 quoted
             }
             Yaml::List(items) => {

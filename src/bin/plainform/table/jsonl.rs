@@ -11,9 +11,10 @@ use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
+use super::cells;
 use super::cells::Look;
 use super::decode::Decoded;
-use super::{Rows, cells, join, table_of};
+use super::rows::{Rows, join, table_of};
 use crate::input::{Progress, Source};
 use crate::report::{Problem, cut};
 

@@ -4,6 +4,7 @@ mod cells;
 mod decode;
 mod jsonl;
 mod native;
+mod rows;
 mod sheet;
 mod sniff;
 mod tree;
@@ -11,10 +12,9 @@ mod write;
 mod write_json;
 mod write_sheet;
 
-use plainform::table::{Column, Kind, Row, Table};
-
 use self::jsonl::JsonLines;
 use self::native::Native;
+use self::rows::Rows;
 use self::sheet::SheetRows;
 use self::tree::TreeRows;
 use crate::args::{Convert, Sheet};
@@ -22,22 +22,7 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{convert, output, path};
-
-/// The rows of one table.
-trait Rows {
-    fn table(&self) -> &Table;
-
-    fn next(&mut self, row: &mut Row) -> Result<bool, Problem>;
-
-    /// The line of the last row, if it has one.
-    fn line(&self) -> Option<usize>;
-
-    /// Checks the rest of the file, and reports what the conversion drops of it. It `keeps` descriptions or not.
-    fn finish(&mut self, _keeps_descriptions: bool, _reporter: &Reporter) -> Result<(), Problem> {
-        Ok(())
-    }
-}
+use crate::{output, spell};
 
 /// Converts the table called `name`, or the only one. A file of nothing but rows gets that name.
 pub fn convert(
@@ -64,7 +49,7 @@ pub fn convert(
             let found = tree::find(source, Data::read(source, &text, reporter)?, wanted, reporter)?;
             // Only cells must be flat.
             if !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv) {
-                let converted = convert::write(source, found.into_data(), to, reporter)?;
+                let converted = spell::write(source, found.into_data(), to, reporter)?;
                 return output::write(arguments.output.as_deref(), converted.as_bytes());
             }
             Box::new(TreeRows::new(source, found)?)
@@ -78,40 +63,4 @@ pub fn convert(
 /// Reads all of a CSV or TSV file.
 pub fn check(source: &Source<'_>, reporter: &Reporter) -> Result<(), Problem> {
     SheetRows::open(source, &source.open()?, None, &Sheet::default(), reporter).map(drop)
-}
-
-/// What is known of a column from its cells so far.
-fn join(known: Kind, cell: Kind) -> Kind {
-    match (known, cell) {
-        (kind, Kind::Missing) | (Kind::Missing, kind) => kind,
-        _ if known == cell => known,
-        _ => Kind::Text,
-    }
-}
-
-fn table_of(path: Option<&[String]>, columns: impl IntoIterator<Item = (String, Kind)>) -> Table {
-    let columns = columns.into_iter().map(|(name, kind)| Column::new(name, Some(kind), None));
-    Table::new(path.unwrap_or_default().to_vec(), columns.collect())
-}
-
-/// The error for a file whose tables, which `--table` takes by these `names`, are not just one.
-fn no_single_table(
-    source: &Source<'_>,
-    wanted: Option<&[String]>,
-    names: &[Vec<String>],
-) -> Problem {
-    let listed: Vec<String> =
-        names.iter().take(20).map(|name| format!("`{}`", path::show(name))).collect();
-    let listed = listed.join(", ") + if names.len() > listed.len() { ", …" } else { "" };
-    Problem::new(
-        source.name,
-        match (wanted.map(path::show), names.is_empty()) {
-            (None, true) => "the file has no table; name a list with `--table`".to_owned(),
-            (None, false) => {
-                format!("the file has several tables, so pick one with `--table`: {listed}")
-            }
-            (Some(wanted), true) => format!("the file has no table `{wanted}`"),
-            (Some(wanted), false) => format!("the file has no table `{wanted}`, but {listed}"),
-        },
-    )
 }

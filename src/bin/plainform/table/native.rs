@@ -6,7 +6,8 @@ use std::io::BufReader;
 use plainform::table::{Column, Kind, Row, Table};
 use plainform::{Extra, Warning, ddf, eva};
 
-use super::{Rows, cells, join, no_single_table};
+use super::cells;
+use super::rows::{Rows, join, no_single_table};
 use crate::format::Format;
 use crate::input::{Progress, Source};
 use crate::report::{Problem, Reporter};

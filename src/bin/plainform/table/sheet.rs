@@ -8,8 +8,8 @@ use plainform::table::{Kind, Row, Table};
 
 use super::cells::{Look, look};
 use super::decode::Decoded;
+use super::rows::{Rows, table_of};
 use super::sniff::{self, Dialect};
-use super::{Rows, table_of};
 use crate::args::{Decimal, Sheet};
 use crate::format::Format;
 use crate::input::{Progress, Source};

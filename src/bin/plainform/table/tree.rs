@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use plainform::Extra;
 use plainform::table::{Kind, Row, Table};
 
-use super::{Rows, join, no_single_table, table_of};
+use super::rows::{Rows, join, no_single_table, table_of};
 use crate::data::Data;
 use crate::input::Source;
 use crate::path::Step;

@@ -6,14 +6,15 @@ use std::io::Write;
 use plainform::table::{Column, Kind, Row, Table};
 use plainform::{ddf, eva};
 
-use super::{Rows, cells};
+use super::cells;
+use super::rows::Rows;
 use crate::args::Convert;
-use crate::convert::{self, ROWS};
 use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter, cut};
+use crate::spell::{self, ROWS};
 
 /// The rows on their way out.
 pub struct Job<'a, 'r> {
@@ -150,7 +151,7 @@ impl Job<'_, '_> {
             self.warn(message);
         }
         let is_named = is_named || self.to == Format::Toml;
-        let text = convert::write(
+        let text = spell::write(
             self.source,
             Data::List(rows).under(if is_named { table.path() } else { &[] }),
             self.to,
