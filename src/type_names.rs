@@ -36,7 +36,9 @@ impl TypeName {
     /// This only saves time: any other type is asked.
     #[inline]
     pub fn keeps_the_look(self) -> bool {
-        const KNOWN: [&str; 5] = [
+        const KNOWN: [&str; 7] = [
+            "toml::value::Value",
+            "serde_yaml::value::Value",
             "serde_json::value::Value",
             "serde_json::map::Map<",
             "alloc::collections::btree::map::BTreeMap<",

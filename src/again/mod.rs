@@ -21,6 +21,7 @@ mod doubts;
 mod fit;
 mod ignored;
 mod input;
+#[cfg_attr(not(all(feature = "figment", feature = "config")), allow(dead_code))]
 mod layer;
 mod parts;
 mod pass;
@@ -41,6 +42,7 @@ mod words;
 use serde::Deserialize;
 
 pub use self::input::Input;
+#[cfg(any(feature = "figment", feature = "config"))]
 pub use self::layer::Layer;
 use self::pass::{Goal, Pass, Session};
 use self::plan::Plan;

@@ -33,7 +33,7 @@ impl<'de> Watched<'_, 'de> {
             Ask::Record(Target::MAP) => self.source.doubt().filter(|it| *it == Doubt::Nesting),
             _ => None,
         };
-        doubt.filter(|_| !name.keeps_the_look())
+        doubt.filter(|doubt| doubt.concerns(name))
     }
 
     /// Notes a `doubt`, and tells whether the value must be kept from the type until it is decided.

@@ -123,16 +123,15 @@ pub fn write_file(path: &Path, text: Result<String>) -> Result<()> {
         .map_err(|error| error.in_file(path))
 }
 
-/// `text` as its `format` lays it out, if that `read`s as the same document.
-pub fn lay_out<F: Format>(
-    format: &F,
-    text: &str,
-    read: impl Fn(&str) -> Result<F::Document>,
-) -> Result<String> {
-    let document = read(text)?;
+/// `text` as its `format` lays it out, if that is the same document.
+pub fn lay_out(format: &impl Format, text: &str) -> Result<String> {
+    format.check(text).map_err(|error| error.locate(text))?;
+    if format.common().strict {
+        format.lint(text).locate(text).check(true)?;
+    }
     let laid_out = format.indent(text)?;
-    match read(&laid_out) {
-        Ok(again) if again == document => Ok(laid_out),
-        _ => Err(Error::unsupported("this text cannot be laid out without changing its data")),
+    match format.is_same(text, &laid_out) {
+        true => Ok(laid_out),
+        false => Err(Error::unsupported("this text cannot be laid out without changing its data")),
     }
 }

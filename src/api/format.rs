@@ -55,8 +55,18 @@ pub trait Format: Sized {
     /// `text`, changed as little as it takes to hold `document`.
     fn edit_document(&self, text: &str, document: &Self::Document) -> Result<String>;
 
-    /// `text` with other white space.
+    /// `text` with other white space, which [`is_same`](Self::is_same) then checks.
     fn indent(&self, text: &str) -> Result<String>;
+
+    /// Checks the grammar of `text`. A format may have a way that takes less memory than a document.
+    fn check(&self, text: &str) -> Result<()> {
+        self.parse(text).map(drop)
+    }
+
+    /// Whether both texts are valid, and are the same document.
+    fn is_same(&self, text: &str, other: &str) -> bool {
+        matches!((self.parse(text), self.parse(other)), (Ok(own), Ok(other)) if own == other)
+    }
 }
 
 /// A whole text in a format, which can be read any number of times.

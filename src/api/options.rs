@@ -193,7 +193,7 @@ macro_rules! options_methods {
             /// # Errors
             /// If the text is not valid.
             pub fn lay_out(&self, text: &str) -> crate::Result<String> {
-                crate::api::edit::lay_out(self, text, |text| self.document_from_str(text))
+                crate::api::edit::lay_out(self, text)
             }
 
             /// [`lay_out`](Self::lay_out) on a file, as [`update_path`] is. It tells whether the file has changed.

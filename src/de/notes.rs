@@ -79,7 +79,7 @@ pub fn choice() {
 /// Notes a `doubt` about a value for the type called `name`, and ends the reading if another can follow.
 #[cold]
 pub fn doubt(doubt: Doubt, name: TypeName) -> Result<()> {
-    if name.keeps_the_look() {
+    if !doubt.concerns(name) {
         return Ok(());
     }
     let mut notes = NOTES.get();

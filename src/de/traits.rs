@@ -181,6 +181,14 @@ pub enum Doubt {
     Stray(Box<Stray>),
 }
 
+impl Doubt {
+    /// Whether it is worth asking the type called `name`. Only an untagged enum, which reads into
+    /// serde's buffer, could take a row of one cell in two ways.
+    pub fn concerns(&self, name: TypeName) -> bool {
+        if *self == Self::OneCell { name.is_serde_buffer() } else { !name.keeps_the_look() }
+    }
+}
+
 /// An entry that is a mistake if the type ignores it, such as a DEC value without a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stray {

@@ -8,7 +8,7 @@ use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::marks::{self, Layout, Marks};
-use super::parse::{Parser, Seen, UnitLine};
+use super::parse::{Event, Parser, Walk};
 use super::{Options, lint, write};
 use crate::api::iterable;
 use crate::error::Warnings;
@@ -246,7 +246,8 @@ impl Eva {
     }
 
     fn parse(parser: &mut Parser<'_>) -> Result<Self> {
-        let mut eva = Self { rows: Vec::new(), layout: Unseen(parser.marks().layout) };
+        // Most evas have one row.
+        let mut eva = Self { rows: Vec::with_capacity(1), layout: Unseen(parser.marks().layout) };
         while parser.in_row() {
             let mut cells =
                 Vec::with_capacity(eva.rows.last().map_or(1, |row| row.cells.len().min(16)));
@@ -322,20 +323,21 @@ impl<'de> Deserialize<'de> for Eva {
 
 impl Document {
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let mut parser = Parser::start(text, &options.common.limits)?.lenient();
+        let mut walk = Walk::new(text, &options.common.limits)?;
         let mut entries = IndexMap::new();
-        let mut units = Seen::default();
-        while let Some(UnitLine { name, is_marked, .. }) = parser.next_unit(&mut units)? {
-            let mut unit = Unit { entries: IndexMap::new(), marked: Unseen(is_marked) };
-            let mut evas = Seen::default();
-            while let Some(eva) = parser.next_eva(&mut evas)? {
-                let rows = Eva::parse(&mut parser).map_err(|error| error.in_field(eva.text));
-                let rows = rows.map_err(|error| {
-                    if name.text.is_empty() { error } else { error.in_field(name.text) }
-                })?;
-                unit.entries.insert(eva.text.to_owned(), rows);
+        while let Some(event) = walk.next()? {
+            match event {
+                Event::Unit(line) => {
+                    let unit = Unit { entries: IndexMap::new(), marked: Unseen(line.is_marked) };
+                    entries.insert(line.name.text.to_owned(), unit);
+                }
+                Event::Eva(name) => {
+                    let eva = Eva::parse(&mut walk.parser).map_err(|error| walk.in_eva(error))?;
+                    if let Some((_, unit)) = entries.last_mut() {
+                        unit.entries.insert(name.text.to_owned(), eva);
+                    }
+                }
             }
-            entries.insert(name.text.to_owned(), unit);
         }
         Ok(Self { entries, warnings: lint::whole(text, None).locate(text) })
     }

@@ -1,5 +1,6 @@
 //! EVA, as the shared functions see it.
 
+use super::parse::Walk;
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
 use crate::api::{Common, Format};
@@ -48,5 +49,17 @@ impl Format for Options {
 
     fn indent(&self, text: &str) -> Result<String> {
         edit::lay_out(text, self)
+    }
+
+    fn check(&self, text: &str) -> Result<()> {
+        let mut walk = Walk::new(text, &self.common.limits)?;
+        while walk.next()?.is_some() {}
+        Ok(())
+    }
+
+    fn is_same(&self, text: &str, other: &str) -> bool {
+        let walks =
+            || Ok((Walk::new(text, &self.common.limits)?, Walk::new(other, &self.common.limits)?));
+        walks().and_then(|(own, other)| edit::have_same_cells(own, other)).unwrap_or(false)
     }
 }

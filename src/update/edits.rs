@@ -59,12 +59,18 @@ impl<'t> Edits<'t> {
 
     /// The text with all its changes.
     pub fn apply(mut self) -> String {
-        self.take(0..self.mark(), 0..self.text.len())
+        let changes = std::mem::take(&mut self.changes);
+        self.with(changes, 0..self.text.len())
     }
 
     /// The text at `span` with the changes between two `marks`, which are then no longer made.
     pub fn take(&mut self, marks: Span, span: Span) -> String {
-        let mut changes: Vec<_> = self.changes[marks].iter_mut().map(std::mem::take).collect();
+        let changes = self.changes[marks].iter_mut().map(std::mem::take).collect();
+        self.with(changes, span)
+    }
+
+    /// The text at `span`, with these `changes`.
+    fn with(&self, mut changes: Vec<Change>, span: Span) -> String {
         changes.sort_by_key(|Change { span, is_first, .. }| (span.start, span.end, !is_first));
         let mut out = String::with_capacity(span.len());
         let mut done = span.start;

@@ -1,6 +1,8 @@
 //! `plainform check`.
 
 use plainform::{Limits, Warning};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::args::Check;
 use crate::data::Data;
@@ -42,6 +44,13 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
 }
 
 fn check(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Vec<Warning>, Problem> {
+    // Skipping the values takes no memory. It refuses more than the grammar does, so an error is not final.
+    if source.format == Format::Eva {
+        let mut deserializer = source.eva().deserializer(text);
+        if IgnoredAny::deserialize(&mut deserializer).is_ok() {
+            return Ok(deserializer.warnings());
+        }
+    }
     let warnings = Document::read(source, text)?.map(|document| document.notes().0.to_vec());
     // A DEC document holds any references. Only following them shows a cycle, or one too many.
     if warnings.is_none() || source.format == Format::Dec {

@@ -29,7 +29,9 @@ impl Data {
     pub fn read(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Self, Problem> {
         in_format!(
             source,
-            |options| options.from_str(text).map_err(|error| source.problem(&error)),
+            // It takes each value as it looks, so one reading is enough.
+            |options| Self::deserialize(&mut options.deserializer(text))
+                .map_err(|error| source.problem(&error)),
             match source.format {
                 Format::Jsonl => peers::read_lines(source, text).map(Self::List),
                 _ => peers::read(source, text, source.limits.depth(), reporter),

@@ -11,7 +11,7 @@ use crate::update::Thoroughness;
 
 /// The header stays as it is, and so does the inside of an inline matrix.
 pub fn lay_out(text: &str, options: &Options) -> Result<String> {
-    let mut editor = Editor::new(text, options, Thoroughness::Least)?;
+    let editor = Editor::new(text, options, Thoroughness::Least)?;
     // Lines that are lined up together, each by an offset in it, and their words.
     let mut groups: Vec<(Vec<usize>, Vec<Vec<&str>>)> = Vec::new();
     let mut end = 0;
@@ -52,21 +52,25 @@ pub fn lay_out(text: &str, options: &Options) -> Result<String> {
     let lines = groups.iter().flat_map(|(lines, rows)| {
         lines.iter().map(|at| editor.edits.line_start(*at)).zip(aligned(rows))
     });
-    let mut lines: foldhash::HashMap<usize, String> = lines.collect();
+    let mut lines: Vec<(usize, String)> = lines.collect();
+    drop(groups);
+    lines.sort_unstable_by_key(|(start, _)| *start);
+    let mut lines = lines.into_iter().peekable();
+    let mut laid_out = text[..Cursor::start(text).pos].to_owned();
     let mut tokens = Tokens::new(text, Cursor::start(text).pos, false);
     let mut in_header = false;
     while !tokens.cursor.at_end() {
         let line = tokens.cursor.pos..tokens.cursor.line_end();
         tokens.cursor.skip_blanks();
         let is_header_mark = is_mark(tokens.cursor.rest(), HEADER);
-        if is_header_mark || !in_header {
-            editor.edits.replace(
-                line.clone(),
-                lines.remove(&line.start).unwrap_or_else(|| tokens.cursor.line().to_owned()),
-            );
+        match lines.next_if(|(start, _)| *start == line.start) {
+            _ if in_header && !is_header_mark => laid_out.push_str(&text[line.clone()]),
+            Some((_, lined_up)) => laid_out.push_str(&lined_up),
+            None => laid_out.push_str(tokens.cursor.line()),
         }
         in_header ^= is_header_mark;
         tokens.cursor.skip_line();
+        laid_out.push_str(&text[line.end..tokens.cursor.pos]);
     }
-    Ok(editor.edits.apply())
+    Ok(laid_out)
 }

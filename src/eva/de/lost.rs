@@ -56,7 +56,7 @@ fn in_no_unit(name: Span) -> Error {
 }
 
 /// Checks a layer of settings. No struct names its fields there, so any name may be one.
-#[cfg_attr(not(any(feature = "figment", feature = "config")), expect(dead_code))]
+#[cfg_attr(not(any(feature = "figment", feature = "config")), allow(dead_code))]
 pub fn check_layer(parser: Parser<'_>) -> Result<()> {
     let (mut is_in_unit, mut is_in_eva) = (false, false);
     for (line, mut start) in lines(parser) {

@@ -1,7 +1,7 @@
 //! Indenting an EVA text, and lining up its columns.
 
 use super::cells;
-use crate::eva::parse::{Line, Parser};
+use crate::eva::parse::{Event, Line, Parser, Walk};
 use crate::ser::aligned;
 use crate::text::{BLANKS, Cursor};
 use crate::update::Edits;
@@ -92,4 +92,59 @@ fn row(line: Cursor<'_>) -> Vec<String> {
         .into_iter()
         .map(|span| [&line.text[span.clone()], if span.end < end { "," } else { "" }].concat())
         .collect()
+}
+
+/// Whether two walks come to the same units, evas, rows and cells.
+pub fn have_same_cells(mut own: Walk<'_>, mut other: Walk<'_>) -> Result<bool> {
+    loop {
+        let is_same = match (own.next()?, other.next()?) {
+            (None, None) => return Ok(true),
+            (Some(Event::Unit(a)), Some(Event::Unit(b))) => a.name.text == b.name.text,
+            (Some(Event::Eva(a)), Some(Event::Eva(b))) => {
+                a.text == b.text && have_same_rows(&mut own.parser, &mut other.parser)?
+            }
+            _ => false,
+        };
+        if !is_same {
+            return Ok(false);
+        }
+    }
+}
+
+fn have_same_rows(own: &mut Parser<'_>, other: &mut Parser<'_>) -> Result<bool> {
+    while own.in_row() && other.in_row() {
+        while !own.at_row_end() && !other.at_row_end() {
+            if own.cell()?.text != other.cell()?.text {
+                return Ok(false);
+            }
+        }
+        if !(own.at_row_end() && other.at_row_end()) {
+            return Ok(false);
+        }
+        own.next_row()?;
+        other.next_row()?;
+    }
+    Ok(own.in_row() == other.in_row())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Limits, Walk, have_same_cells};
+
+    #[test]
+    fn only_white_space_and_comments_may_differ() {
+        let walk = |text| Walk::new(text, &Limits::new()).unwrap();
+        let is_same = |other| have_same_cells(walk("#u#\n<a> 1,2\n3"), walk(other)).unwrap();
+        assert!(is_same("#u#\n  #! A note.\n  <a> 1, 2\n    3\n"));
+        for other in [
+            "#v#\n<a> 1,2\n3",
+            "#u#\n<b> 1,2\n3",
+            "#u#\n<a> 1,2",
+            "#u#\n<a> 1\n2,3",
+            "#u#\n<a> 1,2\n4",
+            "#u#",
+        ] {
+            assert!(!is_same(other), "{other}");
+        }
+    }
 }

@@ -8,6 +8,7 @@ mod table;
 use serde::Serialize;
 
 pub use self::document::update_document;
+pub use self::layout::have_same_cells;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};

@@ -2,10 +2,12 @@
 
 mod cells;
 mod spans;
+mod walk;
 
 use std::borrow::Cow;
 
 pub use self::cells::Cell;
+pub use self::walk::{Event, Walk};
 
 use super::marks::{self, Layout, Marks};
 use crate::error::Span;
