@@ -172,11 +172,11 @@ fn other_readings(track: &mut Track, records: &Records<String>, files: &BTreeMap
 }
 
 /// A table under `flatten` and into the plain struct: as it is written, without its mark, and with
-/// bare digits in a column of strings.
+/// bare digits in a column of strings. That is slow, and a tenth of the rows shows it.
 fn flattened(track: &mut Track, records: &Records<String>) {
     let marked = eva::to_string(records).unwrap();
     let unmarked = marked.replace("<! header>\n", "");
-    let mut coded = records.clone();
+    let mut coded = Records { records: records.records[..10_000].to_vec() };
     for record in &mut coded.records {
         record.name = record.id.to_string();
     }

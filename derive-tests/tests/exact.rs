@@ -225,6 +225,7 @@ fn only_a_wrong_value_gives_the_default() {
         let text = format.write(&Field { value: f64::INFINITY }).unwrap();
         assert_eq!(format.read::<Forgiving<f64>>(&text).unwrap().value, f64::INFINITY);
     }
+    assert_eq!(Eva.read::<Forgiving<Field<u8>>>("##\n<value>\nother, 1").unwrap().value.value, 0);
     assert_reads::<Forgiving<u8>>(Eva, "##\n<value> 300", &json!({"value": 0}));
     assert_reads::<Forgiving<Vec<u8>>>(Eva, "##\n<value> 1, x", &json!({"value": []}));
     assert_reads::<Forgiving<Vec<Port>>>(Eva, "##\n<value> x", &json!({"value": ["x"]}));

@@ -179,7 +179,7 @@ impl<'de> Unit<'_, 'de> {
     /// Plans an error at the value in hand.
     pub fn halt_at(&mut self, kind: ErrorKind, message: &str, span: Span) -> Halt {
         let refusal = Refusal { kind, message: message.to_owned(), said: Said::Nothing };
-        self.plan_in_hand().fault = Some(Box::new(Fault::Certain(refusal, Some(span))));
+        self.plan_in_hand().fault = Some(Box::new(Fault::At(refusal, span)));
         Halt::Error
     }
 }

@@ -24,7 +24,7 @@ pub struct Session {
     pub names: Option<RefCell<Names>>,
     /// The first rows that went to serde's buffer by position, and the advice for them.
     pub rows: RefCell<Option<(Span, &'static str)>>,
-    /// Whether the plan has a [`Fault::Certain`].
+    /// Whether the plan has a [`Fault::Limit`].
     pub has_fault: Cell<bool>,
     /// One that the last pass has raised, in case a type swallows it.
     pub raised: RefCell<Option<Error>>,
@@ -184,25 +184,17 @@ impl Site<'_> {
         self.is_solved |= plan.is_solved;
         node.reset(plan.is_solved);
         let result = match plan.fault.as_deref() {
-            Some(Fault::Certain(refusal, span)) => self.raise(source, refusal, span.as_ref()),
+            Some(Fault::Limit(refusal)) => self.raise(source, refusal),
             _ => seed(&mut Watched { source, site: self, plan, node }),
         };
         node.has_failed = result.is_err();
         result
     }
 
-    /// Fails with a `refusal` at `span`, or else at the value in `source`.
+    /// Fails with a `refusal` at the value in `source`, and notes that in the session.
     #[cold]
-    fn raise(
-        self,
-        source: &mut dyn DynSource<'_>,
-        refusal: &Refusal,
-        span: Option<&Span>,
-    ) -> Result<()> {
-        let span = match span {
-            Some(span) => span.clone(),
-            None => source.locate(&mut |value| skip(value))?,
-        };
+    fn raise(self, source: &mut dyn DynSource<'_>, refusal: &Refusal) -> Result<()> {
+        let span = source.locate(&mut |value| skip(value))?;
         self.pass.session.has_fault.set(true);
         if self.pass.goal == Goal::Finish {
             self.pass

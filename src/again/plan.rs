@@ -37,8 +37,10 @@ pub enum Fault {
     Value(Refusal),
     /// Likewise, for the key of an entry.
     Key(Refusal),
-    /// An error of ours, which no type may swallow. Without a span it is at the value.
-    Certain(Refusal, Option<Span>),
+    /// A mistake in the text, which only the type has shown to be one.
+    At(Refusal, Span),
+    /// The work has run out. No type may swallow this, since the value need not be wrong.
+    Limit(Refusal),
 }
 
 /// What is known of an entry's name inside serde's buffer.

@@ -151,7 +151,7 @@ impl<'a, 'de> Unit<'a, 'de> {
                 let message =
                     format!("too many values around this one do not show their type, so {advice}");
                 let refusal = Refusal { kind: ErrorKind::Limit, message, said: Said::Nothing };
-                self.plan_in_hand().fault = Some(Box::new(Fault::Certain(refusal, None)));
+                self.plan_in_hand().fault = Some(Box::new(Fault::Limit(refusal)));
             }
         }
         self.plan.is_solved = true;

@@ -153,8 +153,10 @@ impl<'de> Taker<'de> for Relay<'_, 'de> {
     }
 
     fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        if let Some(Fault::Value(refusal)) = self.plan.fault.as_deref() {
-            return Err(refusal.into());
+        match self.plan.fault.as_deref() {
+            Some(Fault::Value(refusal)) => return Err(refusal.into()),
+            Some(Fault::At(refusal, span)) => return Err(Error::from(refusal).at(span.clone())),
+            _ => {}
         }
         match offer {
             Offer::List(items) => self.take_list(items),
