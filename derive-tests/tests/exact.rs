@@ -353,6 +353,23 @@ fn a_type_that_needs_all_of_a_list_gets_all_of_it() {
 }
 
 #[test]
+fn a_list_of_forgiving_items_is_not_cut_short_either() {
+    #[derive(Debug, Deserialize)]
+    #[serde(from = "Vec<Swallowing<String>>")]
+    struct Column(Vec<String>);
+
+    impl From<Vec<Swallowing<String>>> for Column {
+        fn from(items: Vec<Swallowing<String>>) -> Self {
+            assert!(items.len() >= 3);
+            Self(items.into_iter().filter_map(|item| item.0).collect())
+        }
+    }
+
+    let read: Flat<Field<Column>> = Eva.read("##\n<value>\na\n7\nb\n").unwrap();
+    assert_eq!(read.rest.value.0, ["a", "7", "b"]);
+}
+
+#[test]
 fn many_values_that_do_not_show_their_type() {
     #[derive(Debug, PartialEq, Deserialize)]
     struct Host {
@@ -502,7 +519,7 @@ fn the_error_is_that_of_the_reading_which_the_type_wants() {
 struct Unstoppable<T>(#[allow(dead_code, reason = "only read")] Vec<Swallowing<T>>);
 
 #[derive(Debug)]
-struct Swallowing<T>(#[allow(dead_code, reason = "only read")] Option<T>);
+struct Swallowing<T>(Option<T>);
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -6,7 +6,7 @@ use serde::de::Unexpected;
 
 use super::fit::Fit;
 use super::replay::ODD_KEY;
-use super::tape::{Node, Parts, Shape, mark_of};
+use super::tape::{Node, Parts, Shape, UNDECIDED, mark_of};
 use super::unit::{Gauge, Unit, Work, is_of_stand_in};
 use super::words;
 use crate::ErrorKind;
@@ -70,8 +70,13 @@ impl<'de> Unit<'_, 'de> {
 
     /// After how many refusals the type takes the value in hand as a list, if it does.
     pub fn list_taker(&mut self) -> Work<Option<usize>> {
-        let list = Parts::of(vec![Node::item(Shape::StandIn)]);
-        Ok(self.play_as(Shape::List(list))?.stand_in())
+        // A list that swallows what its items refuse comes to its end, so it gets as many as there are.
+        let node = self.node();
+        let length =
+            if let Shape::Undecided(keys) = &node.shape { keys.len() } else { node.parts().len() };
+        let mut items = vec![Node::item(Shape::StandIn)];
+        items.resize(length.max(1), Node::item(Shape::Mark(UNDECIDED)));
+        Ok(self.play_as(Shape::List(Parts::of(items)))?.stand_in())
     }
 
     /// Offers a map with an invented key, which only a map takes, and then one that a struct refuses.
