@@ -54,6 +54,6 @@ impl Format for Options {
     }
 
     fn indent(&self, text: &str) -> Result<String> {
-        edit::lay_out(text, self)
+        Ok(edit::lay_out(text))
     }
 }

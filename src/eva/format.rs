@@ -48,7 +48,7 @@ impl Format for Options {
     }
 
     fn indent(&self, text: &str) -> Result<String> {
-        edit::lay_out(text, self)
+        edit::lay_out(text)
     }
 
     fn check(&self, text: &str) -> Result<()> {

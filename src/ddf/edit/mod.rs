@@ -14,6 +14,7 @@ use serde::Serialize;
 use self::block::Block;
 use self::columns::Columns;
 pub use self::document::update_document;
+pub use self::layout::lay_out;
 use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
@@ -30,10 +31,6 @@ pub fn editor<'t>(
     thoroughness: Thoroughness,
 ) -> Result<Box<dyn update::Editor<'t> + 't>> {
     Ok(Box::new(Editor::new(text, options, thoroughness)?))
-}
-
-pub fn lay_out(text: &str, options: &Options) -> Result<String> {
-    layout::lay_out(text, options)
 }
 
 const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };

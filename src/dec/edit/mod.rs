@@ -11,6 +11,7 @@ use foldhash::HashSet;
 use serde::{Serialize, Serializer};
 
 pub use self::document::update_document;
+pub use self::layout::lay_out;
 use self::spans::{Declared, Piece, Spans, pieces};
 use super::parse::{Parser, Token, word};
 use super::{ENTRY, ITEMS, Options};
@@ -35,10 +36,6 @@ pub fn editor<'t>(
         shared: Vec::new(),
         thoroughness,
     }))
-}
-
-pub fn lay_out(text: &str, _: &Options) -> Result<String> {
-    Ok(layout::lay_out(text))
 }
 
 const FREE: Style = Style::Free {

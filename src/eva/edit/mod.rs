@@ -8,7 +8,7 @@ mod table;
 use serde::Serialize;
 
 pub use self::document::update_document;
-pub use self::layout::have_same_cells;
+pub use self::layout::{have_same_cells, lay_out};
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};
@@ -26,10 +26,6 @@ pub fn editor<'t>(
     thoroughness: Thoroughness,
 ) -> Result<Box<dyn update::Editor<'t> + 't>> {
     Ok(Box::new(Editor { edits: Edits::new(text), options, document: None, thoroughness }))
-}
-
-pub fn lay_out(text: &str, _: &Options) -> Result<String> {
-    layout::lay_out(text)
 }
 
 const ROWS: Style = Style::Lines { is_comment };
