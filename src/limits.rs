@@ -22,6 +22,7 @@ pub struct Limits {
     line: usize,
     expansion: Option<usize>,
     metadata: usize,
+    rereading: usize,
 }
 
 impl Default for Limits {
@@ -34,7 +35,14 @@ impl Limits {
     /// The defaults, which each `with_` method states.
     #[must_use]
     pub const fn new() -> Self {
-        Self { depth: 128, input: 1 << 30, line: 64 << 20, expansion: None, metadata: 1 << 20 }
+        Self {
+            depth: 128,
+            input: 1 << 30,
+            line: 64 << 20,
+            expansion: None,
+            metadata: 1 << 20,
+            rereading: 20_000_000,
+        }
     }
 
     /// Sets the levels of nesting, in reading and writing: DEC maps and reference chains, dotted
@@ -70,6 +78,13 @@ impl Limits {
         Self { metadata: bytes, ..self }
     }
 
+    /// Sets how many values one `flatten` or tagged enum may be given while it is
+    /// [read again](crate::manual::limits), beside 500 for each that it has. The default is 20 million.
+    #[must_use]
+    pub const fn with_rereading(self, values: usize) -> Self {
+        Self { rereading: values, ..self }
+    }
+
     /// The levels of nesting.
     #[must_use]
     pub const fn depth(&self) -> usize {
@@ -98,6 +113,12 @@ impl Limits {
     #[must_use]
     pub const fn metadata(&self) -> usize {
         self.metadata
+    }
+
+    /// The values that one `flatten` or tagged enum may be given while it is read again.
+    #[must_use]
+    pub const fn rereading(&self) -> usize {
+        self.rereading
     }
 
     /// Refuses `levels` of `what`, if that is too deep.

@@ -10,5 +10,6 @@ pub mod shape;
 mod spec;
 pub mod updates;
 mod whim;
+pub mod work;
 
 pub use format::{ALL, Field, Format, assert_error, assert_refused, assert_round_trip};

@@ -5,7 +5,7 @@ use std::fmt::{self, Debug};
 
 use derive_tests::Format::{Ddf, Dec, Epar, Eva};
 use derive_tests::{ALL, Field, Format, assert_error};
-use plainform::{ErrorKind, WarningKind};
+use plainform::ErrorKind;
 use serde::de::{DeserializeOwned, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
@@ -514,10 +514,6 @@ fn the_error_is_that_of_the_reading_which_the_type_wants() {
     assert_eq!(error.kind(), ErrorKind::Duplicate, "{error}");
 }
 
-/// A list that swallows what its items refuse cannot be stopped at an item, so each costs a reading of all.
-#[derive(Debug, Deserialize)]
-struct Unstoppable<T>(#[allow(dead_code, reason = "only read")] Vec<Swallowing<T>>);
-
 #[derive(Debug)]
 struct Swallowing<T>(Option<T>);
 
@@ -525,25 +521,4 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(Self(T::deserialize(deserializer).ok()))
     }
-}
-
-#[test]
-fn where_the_work_runs_out_the_error_is_at_a_value_and_names_its_cure() {
-    let text = |quote| format!("[ value: [\n{}] ]", lines(5000, |n| format!("{quote}{n}{quote}")));
-    let error = Dec.read::<Flat<Field<Unstoppable<String>>>>(&text("")).unwrap_err();
-    let line = error.line().unwrap();
-    assert_eq!(
-        (error.kind(), error.path()),
-        (ErrorKind::Limit, Some(&*format!("value[{}]", line - 2)))
-    );
-    assert!(error.message().contains("quote text that looks like a number"), "{error}");
-    Dec.read::<Flat<Field<Unstoppable<String>>>>(&text("'")).unwrap();
-}
-
-#[test]
-fn a_check_for_unknown_names_that_stops_says_so() {
-    let text = format!("[ value: [\n{}] ]", "[ value: 1 ]\n".repeat(4000));
-    let (_, warnings) =
-        Dec.read_with_warnings::<Flat<Field<Unstoppable<Field<u8>>>>>(&text).unwrap();
-    assert_eq!(warnings.iter().map(|it| it.kind()).collect::<Vec<_>>(), [WarningKind::Unchecked]);
 }

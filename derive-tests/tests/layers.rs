@@ -106,6 +106,26 @@ fn an_empty_value_says_what_it_is_or_is_told_how() {
     }
 }
 
+/// `S3 [ … ]` must stay a struct in a layer, since the writer names its structs so.
+#[test]
+fn a_variant_with_fields_is_an_error_unless_it_is_a_key() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Store {
+        S3 { bucket: String },
+    }
+
+    for read in layered::<derive_tests::Field<Store>>(Dec, "[ value: S3 [ bucket: \"b\" ] ]") {
+        assert!(read.unwrap_err().contains("variant"));
+    }
+    for read in layered::<derive_tests::Field<Store>>(Dec, "[ value: [ S3: [ bucket: \"b\" ] ] ]") {
+        assert_eq!(read.unwrap().value, Store::S3 { bucket: "b".to_owned() });
+    }
+    let settings = || Settings { debug: true, server: Server { port: 80, workers: 1 } };
+    for read in layered(Dec, &Dec.write(&settings()).unwrap()) {
+        assert_eq!(read, Ok(settings()));
+    }
+}
+
 #[test]
 fn a_layer_drops_no_setting() {
     assert_layer_error(Dec, "[ port: 2 log [ keep: 4 ] ]", "write `log:`");

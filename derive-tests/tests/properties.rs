@@ -1,7 +1,7 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, exactness, properties, updates};
+use derive_tests::{ALL, Field, Format, exactness, properties, updates, work};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -141,6 +141,16 @@ fn an_item_reads_as_it_would_alone_and_as_it_looks_and_no_list_is_cut() {
 #[test]
 fn an_ignored_name_is_found_wherever_it_stands() {
     check(&ALL, 20, exactness::ignored_name);
+}
+
+#[test]
+fn where_the_work_runs_out_the_error_is_at_a_value_and_names_its_cure() {
+    check(&[Format::Eva, Format::Dec], 12, work::values);
+}
+
+#[test]
+fn a_check_for_unknown_names_that_stops_says_so() {
+    check(&[Format::Dec], 8, work::names);
 }
 
 #[test]

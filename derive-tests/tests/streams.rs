@@ -203,3 +203,17 @@ fn a_stream_and_from_str_give_the_first_of_two_faults_in_a_long_list() {
     assert_eq!(whole.unwrap_err().line(), Some(3));
     properties::streaming(text.as_bytes(), 3);
 }
+
+#[test]
+fn a_stream_has_the_hint_about_brackets_and_a_later_row_has_none() {
+    type Pair = (String, u8, Option<String>);
+    for (text, has_hint) in
+        [("#u#\n<value> [1, 2]\n", true), ("#u#\n<value> [a, 1, ]\nb, c\n", false)]
+    {
+        let whole = eva::from_unit::<Field<Vec<Pair>>>(text, "u");
+        let whole = whole.map(drop).unwrap_err().to_string();
+        let rows = eva::RowReader::<_, Pair>::new(text.as_bytes(), "u", "value").unwrap();
+        assert_eq!(rows.collect::<Result<Vec<_>>>().unwrap_err().to_string(), whole);
+        assert_eq!(whole.contains("without the brackets"), has_hint, "{whole}");
+    }
+}

@@ -1,7 +1,7 @@
 //! What reading again needs of a format.
 
-use crate::Result;
 use crate::de::DynSeed;
+use crate::{Limits, Result};
 
 /// A value that can be read any number of times.
 pub trait Input<'de> {
@@ -10,6 +10,8 @@ pub trait Input<'de> {
 
     /// The text that spans count in.
     fn text(&self) -> &'de str;
+
+    fn limits(&self) -> Limits;
 
     /// How a person can write a value so that it needs no second reading.
     fn advice(&self) -> &'static str;

@@ -11,13 +11,14 @@ use super::watch::Watched;
 use crate::de::DynSeed;
 use crate::de::erased::{Ask, DynSource, Expecting};
 use crate::error::{Findings, Refusal, Span, hush, listen};
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 /// What all passes over one input share.
 #[derive(Default)]
 pub struct Session {
     pub advice: &'static str,
     pub has_one_line_files: bool,
+    pub limits: Limits,
     /// Whether the values go to another crate's tree, which cannot be asked for their types.
     pub layer: Option<super::layer::Layer>,
     /// The names that are ignored, if they are wanted.
@@ -33,7 +34,7 @@ pub struct Session {
 impl Session {
     pub fn new(input: &dyn Input<'_>) -> Self {
         let (advice, has_one_line_files) = (input.advice(), input.has_one_line_files());
-        Self { advice, has_one_line_files, ..Self::default() }
+        Self { advice, has_one_line_files, limits: input.limits(), ..Self::default() }
     }
 
     /// The warnings for the names that the last pass has found.

@@ -14,8 +14,7 @@ use crate::de::DynSeed;
 use crate::error::{Given, Refusal, Said, listen};
 use crate::{ErrorKind, Result};
 
-/// How many values the type of a unit may be given in all, beside [`READINGS`] times the unit.
-const VALUES: usize = 20_000_000;
+/// How often the type may be given the whole unit, beside what `Limits::rereading` allows.
 const READINGS: usize = 500;
 
 /// Gives a seed the unit's value from the text, and leaves it there for the next time.
@@ -137,7 +136,7 @@ impl<'a, 'de> Unit<'a, 'de> {
             heard: Rc::default(),
             path,
             spent: 0,
-            limit: VALUES,
+            limit: session.limits.rereading(),
         }
     }
 
@@ -148,8 +147,9 @@ impl<'a, 'de> Unit<'a, 'de> {
             Ok(Kind::Type) | Err(Halt::Error) => {}
             Err(Halt::OutOfWork) => {
                 let advice = self.session.advice;
-                let message =
-                    format!("too many values around this one do not show their type, so {advice}");
+                let message = format!(
+                    "too many values around this one do not show their type, so {advice}; `Limits::with_rereading` allows more"
+                );
                 let refusal = Refusal { kind: ErrorKind::Limit, message, said: Said::Nothing };
                 self.plan_in_hand().fault = Some(Box::new(Fault::Limit(refusal)));
             }
@@ -179,7 +179,8 @@ impl<'a, 'de> Unit<'a, 'de> {
 
     fn spend(&mut self, values: usize) -> Work<()> {
         self.spent += values;
-        self.limit = self.limit.max(values.saturating_mul(READINGS).saturating_add(VALUES));
+        let own = values.saturating_mul(READINGS);
+        self.limit = self.limit.max(own.saturating_add(self.session.limits.rereading()));
         if self.spent > self.limit { Err(Halt::OutOfWork) } else { Ok(()) }
     }
 

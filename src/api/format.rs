@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 
 use super::Common;
-use crate::Result;
 use crate::again::Input;
 use crate::de::{DynSeed, Seed, Typed};
 use crate::error::Findings;
 use crate::update::{Editor, Thoroughness};
+use crate::{Limits, Result};
 
 /// A format, as its `Options`. Each implements this in its `format.rs`.
 pub trait Format: Sized {
@@ -82,6 +82,10 @@ impl<'de, F: Format> Input<'de> for Whole<'_, 'de, F> {
 
     fn text(&self) -> &'de str {
         self.text
+    }
+
+    fn limits(&self) -> Limits {
+        self.format.common().limits
     }
 
     fn advice(&self) -> &'static str {

@@ -7,11 +7,12 @@ use indexmap::IndexMap;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::lint::{self, Lint};
 use super::marks::{self, Layout, Marks};
-use super::parse::{Event, Parser, Walk};
-use super::{Options, lint, write};
+use super::parse::{self, Line, Parser};
+use super::write;
 use crate::api::iterable;
-use crate::error::Warnings;
+use crate::error::{Findings, Warnings};
 use crate::{Error, Result};
 
 /// An EVA file: units by name, in file order.
@@ -245,26 +246,24 @@ impl Eva {
         self.rows.is_empty()
     }
 
-    fn parse(parser: &mut Parser<'_>) -> Result<Self> {
-        // Most evas have one row.
-        let mut eva = Self { rows: Vec::with_capacity(1), layout: Unseen(parser.marks().layout) };
-        while parser.in_row() {
-            let mut cells =
-                Vec::with_capacity(eva.rows.last().map_or(1, |row| row.cells.len().min(16)));
-            let mut style =
-                Style { marks: parser.marks(), below: !parser.on_name_line(), ..Style::default() };
-            while !parser.at_row_end() {
-                let cell = parser.cell()?;
-                if !cell.bare && write::looks_typed(&cell.text) {
-                    style.quoted.push(cells.len());
-                }
-                cells.push(cell.text.into_owned());
+    /// Adds the row at `parser`.
+    fn parse_row(&mut self, mut parser: Parser<'_>) -> Result<()> {
+        let mut cells =
+            Vec::with_capacity(self.rows.last().map_or(1, |row| row.cells.len().min(16)));
+        let mut style =
+            Style { marks: parser.marks(), below: !parser.on_name_line(), ..Style::default() };
+        while !parser.at_row_end() {
+            let cell = parser.cell()?;
+            if !cell.bare && write::looks_typed(&cell.text) {
+                style.quoted.push(cells.len());
             }
-            style.comma = parser.had_comma();
-            eva.rows.push(Row { cells, style: Unseen(style) });
-            parser.next_row()?;
+            cells.push(cell.text.into_owned());
         }
-        Ok(eva)
+        style.comma = parser.had_comma();
+        // Most evas have one row.
+        self.rows.reserve_exact(usize::from(self.rows.is_empty()));
+        self.rows.push(Row { cells, style: Unseen(style) });
+        Ok(())
     }
 
     pub(super) fn write(&self, out: &mut String, name: &str) -> Result<()> {
@@ -322,24 +321,31 @@ impl<'de> Deserialize<'de> for Eva {
 }
 
 impl Document {
-    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let mut walk = Walk::new(text, &options.common.limits)?;
-        let mut entries = IndexMap::new();
-        while let Some(event) = walk.next()? {
-            match event {
-                Event::Unit(line) => {
-                    let unit = Unit { entries: IndexMap::new(), marked: Unseen(line.is_marked) };
-                    entries.insert(line.name.text.to_owned(), unit);
-                }
-                Event::Eva(name) => {
-                    let eva = Eva::parse(&mut walk.parser).map_err(|error| walk.in_eva(error))?;
-                    if let Some((_, unit)) = entries.last_mut() {
-                        unit.entries.insert(name.text.to_owned(), eva);
-                    }
-                }
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let mut entries = IndexMap::<String, Unit>::new();
+        let (mut lint, mut findings) = (Lint::default(), Findings::default());
+        parse::walk(text, |step, walk| {
+            lint.see(step, &mut findings);
+            if let (Line::Unit(name), None) = (&step.line, step.skip) {
+                let marked = Unseen(step.parser.unit_line(name.clone()).is_marked);
+                entries.insert(name.text.to_owned(), Unit { entries: IndexMap::new(), marked });
             }
+            let (Some((_, unit)), Some(name)) = (entries.last_mut(), walk.eva) else {
+                return Ok(());
+            };
+            if step.starts_eva() {
+                unit.entries.insert(name.to_owned(), Eva::new());
+            }
+            let Some((_, eva)) = unit.entries.last_mut() else { return Ok(()) };
+            if eva.is_empty() {
+                eva.layout = Unseen(walk.marks.layout);
+            }
+            step.row().map_or(Ok(()), |row| eva.parse_row(row))
+        })?;
+        if entries.is_empty() {
+            lint.no_unit(&mut findings);
         }
-        Ok(Self { entries, warnings: lint::whole(text, None).locate(text) })
+        Ok(Self { entries, warnings: findings.locate(text) })
     }
 }
 

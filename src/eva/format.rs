@@ -1,6 +1,6 @@
 //! EVA, as the shared functions see it.
 
-use super::parse::Walk;
+use super::parse::{self, Line};
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
 use crate::api::{Common, Format};
@@ -32,7 +32,7 @@ impl Format for Options {
     }
 
     fn parse(&self, text: &str) -> Result<Document> {
-        Document::parse(text, self)
+        Document::parse(text)
     }
 
     fn editor<'t>(
@@ -52,14 +52,51 @@ impl Format for Options {
     }
 
     fn check(&self, text: &str) -> Result<()> {
-        let mut walk = Walk::new(text, &self.common.limits)?;
-        while walk.next()?.is_some() {}
-        Ok(())
+        parse::walk(text, |step, _| step.row().map_or(Ok(()), |mut row| row.skip_cells().map(drop)))
     }
 
     fn is_same(&self, text: &str, other: &str) -> bool {
-        let walks =
-            || Ok((Walk::new(text, &self.common.limits)?, Walk::new(other, &self.common.limits)?));
-        walks().and_then(|(own, other)| edit::have_same_cells(own, other)).unwrap_or(false)
+        matches!((outline(text), outline(other)), (Ok(own), Ok(other)) if own == other)
+    }
+}
+
+/// The names and the cells that count in `text`, each after a sign and before a line break, which
+/// none can hold. That takes far less memory than a document.
+fn outline(text: &str) -> Result<String> {
+    let mut out = String::new();
+    parse::walk(text, |step, _| {
+        match &step.line {
+            Line::Unit(name) if step.skip.is_none() => out.extend(["#", name.text, "\n"]),
+            Line::Eva(name) if step.starts_eva() => out.extend(["<", name.text, "\n"]),
+            _ => {}
+        }
+        let Some(mut row) = step.row() else { return Ok(()) };
+        out.push('-');
+        while !row.at_row_end() {
+            out.extend([",", &row.cell()?.text, "\n"]);
+        }
+        Ok(())
+    })?;
+    Ok(out)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Format, Options};
+
+    #[test]
+    fn only_white_space_and_comments_may_differ() {
+        let is_same = |other| Options::new().is_same("#u#\n<a> 1,2\n3", other);
+        assert!(is_same("#u#\n  #! A note.\n  <a> 1, 2\n    3\n"));
+        for other in [
+            "#v#\n<a> 1,2\n3",
+            "#u#\n<b> 1,2\n3",
+            "#u#\n<a> 1,2",
+            "#u#\n<a> 1\n2,3",
+            "#u#\n<a> 1,2\n4",
+            "#u#",
+        ] {
+            assert!(!is_same(other), "{other}");
+        }
     }
 }

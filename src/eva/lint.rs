@@ -1,13 +1,11 @@
 //! What is valid EVA, but likely not what a person meant. It goes line by line, so that streams
 //! get the same warnings as whole texts.
 
-use foldhash::HashSet;
-
 use super::marks::Marks;
-use super::parse::{Line, Name, Parser, hides_name, is_reserved_eva, is_reserved_unit};
+use super::parse::{Line, Name, Parser, Scope, Skip, Step, Walk, hides_name};
 use crate::Limits;
 use crate::error::hint::{lookalike, quote};
-use crate::error::{Extra, Findings, WarningKind};
+use crate::error::{Extra, Findings, Span, WarningKind};
 use crate::text::scan;
 use crate::text::{BLANKS, Cursor};
 
@@ -24,69 +22,45 @@ pub fn whole(text: &str, only: Option<&str>) -> Findings {
     let mut lint = Lint::default();
     let mut findings = Findings::default();
     let mut others = Findings::default();
-    let mut cursor = Cursor::start(text);
-    let mut was_inside = false;
-    while !cursor.at_end() && !lint.has_ended {
-        let is_heard = only.is_none() || was_inside;
-        lint.line(cursor, if is_heard { &mut findings } else { &mut others });
-        was_inside = only.is_some() && lint.unit.as_deref() == only;
-        cursor.skip_line();
+    let mut walk = Walk::<&str>::new();
+    let start = Parser::new(Cursor::start(text), Marks::default(), &Limits::new());
+    for (line, parser) in start.lenient().lines() {
+        let is_heard = only.is_none() || walk.unit == only;
+        lint.see(&walk.step(line, parser), if is_heard { &mut findings } else { &mut others });
     }
-    if let Some(span) = lint.first_text.filter(|_| lint.units.is_empty() && only.is_none()) {
-        findings.push(span, WarningKind::Skipped, NO_UNIT);
+    if only.is_none() && walk.has_no_unit() {
+        lint.no_unit(&mut findings);
     }
     findings
 }
 
-/// What the lines so far have been.
+/// What the lint must know of the lines so far, beyond what the walk does.
 #[derive(Debug, Default)]
 pub struct Lint {
-    units: HashSet<Box<str>>,
-    evas: HashSet<Box<str>>,
-    /// The unit that the lines are in, unless that is skipped.
-    unit: Option<Box<str>>,
-    place: Place,
-    marks: Marks,
+    /// Whether the last row stood on its name's line and ended before that did, as a setting does.
+    is_after_value: bool,
     /// The first line of text that is in no unit.
-    first_text: Option<std::ops::Range<usize>>,
-    has_ended: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Place {
-    #[default]
-    BeforeUnits,
-    /// In a unit or an eva that is skipped.
-    Skipped,
-    BeforeEvas,
-    /// In an eva that has no row yet.
-    BeforeRows,
-    /// After a row on the name's line which does not run to the line's end, as a setting is written.
-    AfterValue,
-    AmongRows,
+    first_text: Option<Span>,
 }
 
 impl Lint {
-    /// Takes in the line at `cursor`.
-    pub fn line(&mut self, cursor: Cursor<'_>, findings: &mut Findings) {
-        let mut parser = Parser::new(cursor, Marks::default(), &Limits::new()).lenient();
-        let Ok(line) = parser.line() else { return };
+    /// Takes in one line.
+    pub fn see(&mut self, step: &Step<'_>, findings: &mut Findings) {
+        let parser = &step.parser;
         let text = parser.cursor.line();
         let span = parser.cursor.line_span();
-        match (line, self.place) {
+        match (&step.line, step.scope) {
             (_, _) if text.is_empty() => {}
-            (Line::End, _) => self.end(&parser, findings),
-            (Line::Unit(name), _) => self.unit(name, &parser, findings),
-            (Line::Null, _) => self.null_line(&parser, findings),
-            (Line::Eva(name), Place::BeforeUnits) => {
-                findings.push(
-                    name.span,
-                    WarningKind::Skipped,
-                    "this eva is in no unit, and is skipped; put a line `##` before it",
-                );
+            (Line::End, _) => Self::end(parser, findings),
+            (Line::Unit(name), _) => Self::unit(name.clone(), step, findings),
+            (Line::Null, _) => Self::null_line(step, findings),
+            (Line::Eva(name), Scope::BeforeUnits) => {
+                let message = "this eva is in no unit, and is skipped; put a line `##` before it";
+                findings.push(name.span.clone(), WarningKind::Skipped, message);
             }
-            (Line::Eva(name), _) if self.unit.is_some() => self.eva(&name, parser, findings),
-            (Line::Row, Place::BeforeUnits | Place::BeforeEvas) => {
+            (_, Scope::SkippedUnit) | (Line::Row, Scope::SkippedEva) => {}
+            (Line::Eva(name), _) => self.eva(name, step, findings),
+            (Line::Row, Scope::BeforeUnits | Scope::BeforeEvas) => {
                 findings.note(Extra::Comments, true);
                 if hides_name(text) {
                     findings.push(
@@ -94,26 +68,34 @@ impl Lint {
                         WarningKind::Skipped,
                         super::parse::HIDDEN_NAME,
                     );
-                } else if self.place == Place::BeforeEvas && !is_foreign_comment(text) {
+                } else if step.scope == Scope::BeforeEvas && !is_foreign_comment(text) {
                     findings.push(span, WarningKind::Skipped, "this line is in no eva, so it is skipped; write a setting as `<name> value`");
                 } else if !is_foreign_comment(text) {
                     self.first_text.get_or_insert(span);
                 }
             }
-            (Line::Row, Place::BeforeRows | Place::AfterValue | Place::AmongRows) => {
-                if let Some(message) = self.odd_row(text).filter(|_| self.marks.layout.is_none()) {
+            (Line::Row, Scope::Eva) => {
+                if let Some(message) =
+                    self.odd_row(text).filter(|_| parser.marks().layout.is_none())
+                {
                     findings.push(span, WarningKind::Suspicious, message);
                 }
                 remark_in_row(parser.fork(), findings);
-                cells(parser, findings);
-                self.place = Place::AmongRows;
+                cells(parser.fork(), findings);
+                self.is_after_value = false;
             }
-            _ => {}
+        }
+    }
+
+    /// Hears that the text has ended without a unit.
+    pub fn no_unit(self, findings: &mut Findings) {
+        if let Some(span) = self.first_text {
+            findings.push(span, WarningKind::Skipped, NO_UNIT);
         }
     }
 
     /// A logical end is no mistake, unless it looks like a banner and settings follow it.
-    fn end(&mut self, parser: &Parser<'_>, findings: &mut Findings) {
+    fn end(parser: &Parser<'_>, findings: &mut Findings) {
         let line = parser.cursor.line();
         let name = line[1..].split('#').next().unwrap_or_default();
         let word = name.trim_matches(['*', ' ', '\t']).to_ascii_lowercase();
@@ -126,16 +108,15 @@ impl Lint {
             findings.push(parser.cursor.line_span(), WarningKind::Skipped, message);
         }
         findings.note(Extra::Comments, !after.trim().is_empty());
-        self.has_ended = true;
     }
 
-    fn unit(&mut self, name: Name<'_>, parser: &Parser<'_>, findings: &mut Findings) {
+    fn unit(name: Name<'_>, step: &Step<'_>, findings: &mut Findings) {
+        let parser = &step.parser;
         let line = parser.unit_line(name.clone());
-        let reason = skipped(name.text, is_reserved_unit, &mut self.units);
         findings.note(Extra::Comments, parser.cursor.line_span() != name.span && !line.is_marked);
         let rest = parser.cursor.line()[name.span.len()..].trim_start_matches(BLANKS);
-        match reason {
-            Some(_) if line.is_remark && !is_reserved_unit(name.text) => {
+        match step.skip.map(explain) {
+            Some((WarningKind::Duplicate, _)) if line.is_remark => {
                 findings.push(parser.cursor.line_span(), WarningKind::Duplicate, REPEATS_A_UNIT);
             }
             Some((kind, reason)) => {
@@ -155,42 +136,37 @@ impl Lint {
             }
             None => {}
         }
-        self.evas.clear();
-        self.unit = reason.is_none().then(|| name.text.into());
-        self.place = if reason.is_none() { Place::BeforeEvas } else { Place::Skipped };
     }
 
-    fn null_line(&mut self, parser: &Parser<'_>, findings: &mut Findings) {
+    fn null_line(step: &Step<'_>, findings: &mut Findings) {
+        let parser = &step.parser;
         let text = parser.cursor.line();
         let span = parser.cursor.line_span();
-        findings.note(Extra::Comments, !self.marks.note(text));
-        match (text.as_bytes(), self.place) {
+        findings.note(Extra::Comments, !Marks::default().note(text));
+        match (text.as_bytes(), step.scope) {
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}
-            (_, Place::BeforeUnits | Place::Skipped) => {}
+            (_, Scope::BeforeUnits | Scope::SkippedUnit | Scope::SkippedEva) => {}
             ([b'<', first, ..], _) if first.is_ascii_alphabetic() => findings.push(
                 span, WarningKind::Skipped,
                 "this line is a comment; if it is an eva, close its name with `>`, and if it is a row, quote its first cell",
             ),
-            (_, Place::BeforeEvas) => {}
+            (_, Scope::BeforeEvas) => {}
             ([b'<', b' ' | b'\t', ..], _) if !text.contains(',') => {}
             _ => findings.push(span, WarningKind::Skipped, "this line is a comment; if it is a row, quote its first cell"),
         }
     }
 
-    fn eva(&mut self, name: &Name<'_>, mut parser: Parser<'_>, findings: &mut Findings) {
-        self.marks = Marks::default();
-        if let Some((kind, reason)) = skipped(name.text, is_reserved_eva, &mut self.evas) {
+    fn eva(&mut self, name: &Name<'_>, step: &Step<'_>, findings: &mut Findings) {
+        self.is_after_value = false;
+        if let Some((kind, reason)) = step.skip.map(explain) {
             let message = format!("the eva {} is skipped: {reason}", quote(name.text));
             findings.push(name.span.clone(), kind, message);
-            self.place = Place::Skipped;
             return;
         }
-        let line = parser.cursor.line_span();
-        if !parser.enter_eva(name) {
-            findings.note(Extra::Comments, line != name.span);
-            self.place = Place::BeforeRows;
-            return;
-        }
+        let line = step.parser.cursor.line_span();
+        let Some(parser) = step.row() else {
+            return findings.note(Extra::Comments, line != name.span);
+        };
         let value = parser.cursor.line();
         if parser.cursor.pos == name.span.end && value.starts_with(',') {
             findings.push(
@@ -202,13 +178,13 @@ impl Lint {
             findings.push(parser.cursor.line_span(), WarningKind::Suspicious, message);
         }
         let is_last_string = value.starts_with('\'') || value.starts_with("//");
-        self.place = if is_last_string { Place::AmongRows } else { Place::AfterValue };
+        self.is_after_value = !is_last_string;
         cells(parser, findings);
     }
 
     /// What a row below the name is in another format.
     fn odd_row(&self, text: &str) -> Option<&'static str> {
-        let is_after_value = self.place == Place::AfterValue;
+        let is_after_value = self.is_after_value;
         if is_after_value && is_foreign_comment(text) {
             Some("this line is a second row of the eva above; a comment starts with `#!`")
         } else if is_after_value && assignment(text).is_some() {
@@ -223,17 +199,11 @@ impl Lint {
     }
 }
 
-/// Why a unit or eva of this name is skipped, if it is.
-fn skipped(
-    name: &str,
-    is_reserved: fn(&str) -> bool,
-    seen: &mut HashSet<Box<str>>,
-) -> Option<(WarningKind, &'static str)> {
-    if is_reserved(name) {
-        Some((WarningKind::Skipped, "the first character of its name is reserved"))
-    } else {
-        (!seen.insert(name.into()))
-            .then_some((WarningKind::Duplicate, "an earlier one has the same name"))
+/// The kind of warning for a name that is skipped, and the reason in words.
+fn explain(skip: Skip) -> (WarningKind, &'static str) {
+    match skip {
+        Skip::Reserved => (WarningKind::Skipped, "the first character of its name is reserved"),
+        Skip::Repeated => (WarningKind::Duplicate, "an earlier one has the same name"),
     }
 }
 

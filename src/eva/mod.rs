@@ -4,6 +4,7 @@ mod de;
 mod document;
 mod edit;
 mod format;
+mod lines;
 mod lint;
 mod marks;
 mod parse;

@@ -8,16 +8,14 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use super::Options;
-use super::de::{ADVICE, List, Progress};
-use super::lint::Lint;
-use super::marks::Marks;
-use super::parse::{Line, Parser, Position, is_reserved_eva, is_reserved_unit};
+use super::de::{ADVICE, List, Progress, help_with_brackets};
+use super::lines::{Lines, Reached, RowStart};
+use super::marks::Layout;
+use super::parse::Parser;
 use crate::again::{Input, Rows};
 use crate::de::{DynSeed, Seed, Typed};
 use crate::error::hint::quote;
-use crate::error::{Findings, Place};
-use crate::text::sniff::Format;
-use crate::text::{Cursor, Stream};
+use crate::error::{Place, Span};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Reads one eva of one unit as typed rows, holding one line at a time.
@@ -43,17 +41,16 @@ use crate::{Error, ErrorKind, Limits, Result};
 /// # Ok::<(), plainform::Error>(())
 /// ```
 pub struct RowReader<R, T> {
-    stream: Stream<R>,
-    limits: Limits,
+    lines: Lines<R>,
     eva: String,
-    marks: Marks,
     list: List<String>,
     rows: Rows,
-    /// Only under `Options::strict`.
-    lint: Option<Lint>,
+    /// What the rows so far have shown the eva to be, though it may have no mark.
+    layout: Option<Layout>,
+    /// The row on the name's line, until the next line is read.
+    inline_row: Option<Span>,
     /// Where the next item begins in the current line.
-    resume: Option<(usize, Position)>,
-
+    resume: Option<RowStart>,
     item: PhantomData<fn() -> T>,
 }
 
@@ -69,15 +66,13 @@ impl Options {
         eva: &str,
     ) -> Result<RowReader<R, T>> {
         let mut rows = RowReader {
-            stream: Stream::new(reader, self.common.encoding.as_deref(), &self.common.limits)?,
-            limits: self.common.limits,
+            lines: Lines::new(reader, self)?,
             eva: eva.to_owned(),
-            marks: Marks::default(),
             list: List::default(),
             rows: Rows::default(),
-            lint: self.common.strict.then(Lint::default),
+            layout: None,
+            inline_row: None,
             resume: None,
-
             item: PhantomData,
         };
         rows.find(unit)?;
@@ -94,43 +89,24 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         Options::new().row_reader(reader, unit, eva)
     }
 
-    fn next_line(&mut self) -> Result<bool> {
-        let has_line = self.stream.next_line()?;
-        if let Some(lint) = &mut self.lint {
-            let mut findings = Findings::default();
-            lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
-            self.stream.refuse(findings)?;
-        }
-        Ok(has_line)
-    }
-
     fn find(&mut self, unit: &str) -> Result<()> {
         let mut unit_place = None;
-        while self.next_line()? {
-            self.stream.check_first_line(Format::Eva)?;
-            let mut parser =
-                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
-            match parser.line().map_err(|error| self.stream.locate(error))? {
-                Line::End if !parser.cursor.at_end() => break,
-                Line::End | Line::Null => parser.skip_null_line(),
-                Line::Unit(_) if unit_place.is_some() => break,
-                Line::Unit(name) if name.text == unit && !is_reserved_unit(unit) => {
-                    unit_place = Some(self.stream.line_place());
-                    parser.skip_line();
+        while let Some(reached) = self.lines.next()? {
+            let walk = &self.lines.walk;
+            match reached {
+                Reached::Unit if unit_place.is_some() => break,
+                Reached::Unit if walk.unit.as_deref() == Some(unit) => {
+                    unit_place = Some(self.lines.stream.line_place());
                 }
-                Line::Eva(name)
-                    if unit_place.is_some()
-                        && name.text == self.eva
-                        && !is_reserved_eva(name.text) =>
+                Reached::Eva(row)
+                    if unit_place.is_some() && walk.eva.as_deref() == Some(&self.eva) =>
                 {
-                    self.resume =
-                        parser.enter_eva(&name).then_some((parser.cursor.pos, Position::NameLine));
-                    self.marks = parser.marks();
+                    self.inline_row = row.map(|row| self.lines.parser(row).cursor.line_span());
+                    self.resume = row;
                     return Ok(());
                 }
-                Line::Unit(_) | Line::Eva(_) | Line::Row => parser.skip_line(),
+                _ => {}
             }
-            self.marks = parser.marks();
         }
         let message = match unit_place {
             Some(_) => format!("the unit {} has no eva {}", quote(unit), quote(&self.eva)),
@@ -140,55 +116,43 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
             .locate_in("", unit_place.unwrap_or(Place::START)))
     }
 
-    /// Moves to the line of the next row, and gives where it begins.
-    fn next_row(&mut self) -> Result<Option<(usize, Position)>> {
-        self.marks.end_row();
-        while self.next_line()? {
-            let mut parser =
-                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &self.limits);
-            match parser.line().map_err(|error| self.stream.locate(error))? {
-                Line::Row => return Ok(Some((parser.cursor.pos, Position::Below))),
-                Line::Null => parser.skip_null_line(),
-                // The end of a blank line is not the end of the file.
-                Line::End if parser.cursor.at_end() => {}
-                Line::End | Line::Unit(_) | Line::Eva(_) => break,
-            }
-            self.marks = parser.marks();
+    /// Moves to the next item.
+    fn next_start(&mut self) -> Result<Option<RowStart>> {
+        if let Some(start) = self.resume.take() {
+            return Ok(Some(start));
         }
-        Ok(None)
+        self.inline_row = None;
+        let Some(Reached::Row(mut start)) = self.lines.next()? else { return Ok(None) };
+        start.marks.layout = self.layout.or(start.marks.layout);
+        Ok(Some(start))
     }
 
     fn read(&mut self) -> Result<Option<T>> {
-        loop {
-            let resume = self.resume.take();
-            let Some((start, position)) =
-                resume.map_or_else(|| self.next_row(), |resume| Ok(Some(resume)))?
-            else {
-                return Ok(None);
-            };
-            let parser =
-                Parser::new(Cursor::new(self.stream.line(), start), self.marks, &self.limits)
-                    .in_position(position);
-            let progress = self.list.progress();
+        while let Some(start) = self.next_start()? {
+            let Lines { stream, limits, is_strict, .. } = &self.lines;
             let mut input = Item {
-                start: parser.fork(),
-                parser,
+                start: self.lines.parser(start),
+                parser: self.lines.parser(start),
+                progress: self.list.progress(),
                 list: &mut self.list,
-                progress,
+                limits: *limits,
                 is_header: false,
             };
-            let item = self.rows.read(&mut input, &self.stream, self.lint.is_some(), |input| {
-                input.read(Typed(PhantomData))
-            });
+            let item = self
+                .rows
+                .read(&mut input, stream, *is_strict, |input| input.read(Typed(PhantomData)));
             let Item { parser, is_header, .. } = input;
-            self.marks = parser.marks();
+            self.layout = parser.marks().layout;
             if !is_header {
-                self.resume =
-                    (!parser.at_row_end() && item.is_ok()).then_some((parser.cursor.pos, position));
+                self.resume = (!parser.at_row_end() && item.is_ok()).then(|| RowStart::of(&parser));
                 self.rows.count += 1;
-                return item.map(Some).map_err(|error| self.stream.locate(error));
+                return item.map(Some).map_err(|error| match &self.inline_row {
+                    Some(row) => stream.locate(help_with_brackets(error, stream.line(), row)),
+                    None => stream.locate(error),
+                });
             }
         }
+        Ok(None)
     }
 }
 
@@ -198,6 +162,7 @@ struct Item<'a, 'de> {
     parser: Parser<'de>,
     list: &'a mut List<String>,
     progress: Progress,
+    limits: Limits,
     /// Whether the last reading took the line for a header, and so gave no item.
     is_header: bool,
 }
@@ -221,6 +186,10 @@ impl<'de> Input<'de> for Item<'_, 'de> {
 
     fn text(&self) -> &'de str {
         self.start.cursor.text
+    }
+
+    fn limits(&self) -> Limits {
+        self.limits
     }
 
     fn advice(&self) -> &'static str {

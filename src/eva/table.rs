@@ -3,39 +3,24 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
-use foldhash::HashSet;
-
-use super::lint::Lint;
-use super::marks::{self, Layout, Marks};
-use super::parse::{Line, Parser, is_reserved_eva, is_reserved_unit};
+use super::lines::{Lines, Reached, RowStart};
+use super::marks::{self, Layout};
 use super::{Options, write};
-use crate::error::{Findings, Warnings};
+use crate::error::Warnings;
 use crate::number::is_json_number;
 use crate::ser::Output;
 use crate::table::{self, Column, Kind, Row, Table};
-use crate::text::sniff::Format;
-use crate::text::{Cursor, Stream};
-use crate::{Error, Extra, Limits, Result, Warning};
+use crate::{Error, Extra, Result, Warning};
 
 /// Reads each eva as a [table](crate::table) under its first row, holding one line at a time.
 ///
 /// An eva without rows is none, and nor is one that is marked as keys, text or variants.
 pub struct TableReader<R> {
-    stream: Stream<R>,
-    lint: Lint,
-    warnings: Warnings,
-    is_strict: bool,
-    /// The current unit and eva, unless they are skipped.
-    unit: Option<String>,
-    eva: Option<String>,
-    units: HashSet<String>,
-    evas: HashSet<String>,
-    marks: Marks,
+    lines: Lines<R>,
     /// The number of the current table's columns, once it has its header.
     width: Option<usize>,
     /// Where the cells of a row on the current line begin, until they are read.
-    waiting: Option<usize>,
-    has_ended: bool,
+    waiting: Option<RowStart>,
 }
 
 impl Options {
@@ -45,18 +30,9 @@ impl Options {
     /// If the encoding is unknown.
     pub fn table_reader<R: BufRead>(&self, reader: R) -> Result<TableReader<R>> {
         Ok(TableReader {
-            stream: Stream::new(reader, self.common.encoding.as_deref(), &self.common.limits)?,
-            lint: Lint::default(),
-            warnings: Warnings::default(),
-            is_strict: self.common.strict,
-            unit: None,
-            eva: None,
-            units: HashSet::default(),
-            evas: HashSet::default(),
-            marks: Marks::default(),
+            lines: Lines::new(reader, self)?.with_warnings(),
             width: None,
             waiting: None,
-            has_ended: false,
         })
     }
 
@@ -103,17 +79,17 @@ impl<R: BufRead> TableReader<R> {
             let mut header = Row::new();
             self.read_cells(start, usize::MAX, &mut header)?;
             self.width = Some(header.iter().len());
-            if !matches!(self.marks.layout, Some(Layout::Keys | Layout::Text | Layout::Variants)) {
-                let path =
-                    self.unit.iter().filter(|unit| !unit.is_empty()).chain(&self.eva).cloned();
+            if !matches!(start.marks.layout, Some(Layout::Keys | Layout::Text | Layout::Variants)) {
+                let walk = &self.lines.walk;
+                let path = walk.unit.iter().filter(|unit| !unit.is_empty()).chain(&walk.eva);
                 let mut table = Table::new(
-                    path.collect(),
+                    path.map(|name| name.to_string()).collect(),
                     header.iter().map(|(_, name)| Column::new(name, None, None)).collect(),
                 );
-                table.is_marked = self.marks.layout == Some(Layout::Header);
+                table.is_marked = start.marks.layout == Some(Layout::Header);
                 return Ok(Some(table));
             }
-            self.warnings.append(Warnings::with(Extra::OtherValues));
+            self.lines.warnings.append(Warnings::with(Extra::OtherValues));
         }
     }
 
@@ -128,51 +104,27 @@ impl<R: BufRead> TableReader<R> {
     }
 
     /// Moves to the next row of any eva, and gives where its cells begin.
-    fn next_cells(&mut self) -> Result<Option<usize>> {
-        while self.waiting.is_none() && !self.has_ended && self.stream.next_line()? {
-            self.stream.check_first_line(Format::Eva)?;
-            let mut findings = Findings::default();
-            self.lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
-            self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
-
-            let mut parser =
-                Parser::new(Cursor::new(self.stream.line(), 0), self.marks, &Limits::new());
-            match parser.line().map_err(|error| self.stream.locate(error))? {
-                Line::Row => self.waiting = self.eva.is_some().then_some(parser.cursor.pos),
-                Line::Null => parser.skip_null_line(),
-                Line::End => self.has_ended = !parser.cursor.at_end(),
-                Line::Unit(name) => {
-                    let is_read =
-                        !is_reserved_unit(name.text) && self.units.insert(name.text.to_owned());
-                    self.unit = is_read.then(|| name.text.to_owned());
-                    self.evas.clear();
-                    self.eva = None;
-                }
-                Line::Eva(name) => {
-                    let is_read = self.unit.is_some()
-                        && !is_reserved_eva(name.text)
-                        && self.evas.insert(name.text.to_owned());
-                    self.eva = is_read.then(|| name.text.to_owned());
-                    self.width = None;
-                    self.waiting =
-                        (parser.enter_eva(&name) && is_read).then_some(parser.cursor.pos);
-                }
+    fn next_cells(&mut self) -> Result<Option<RowStart>> {
+        while self.waiting.is_none() {
+            match self.lines.next()? {
+                Some(Reached::Unit) => {}
+                Some(Reached::Eva(row)) => (self.width, self.waiting) = (None, row),
+                Some(Reached::Row(row)) => self.waiting = Some(row),
+                None => break,
             }
-            self.marks = parser.marks();
         }
         Ok(self.waiting)
     }
 
-    fn read_cells(&self, start: usize, most: usize, row: &mut Row) -> Result<()> {
-        let mut parser =
-            Parser::new(Cursor::new(self.stream.line(), start), self.marks, &Limits::new());
+    fn read_cells(&self, start: RowStart, most: usize, row: &mut Row) -> Result<()> {
+        let mut parser = self.lines.parser(start);
         row.clear();
         while !parser.at_row_end() {
             if row.iter().len() == most {
                 let error = table::too_long(most).help("quote a cell that holds a comma");
-                return Err(self.stream.locate(error.at(parser.cursor.line_span())));
+                return Err(self.lines.stream.locate(error.at(parser.cursor.line_span())));
             }
-            let cell = parser.cell().map_err(|error| self.stream.locate(error))?;
+            let cell = parser.cell().map_err(|error| self.lines.stream.locate(error))?;
             let kind = match cell.text.as_bytes() {
                 _ if !cell.bare => Kind::Text,
                 [] => Kind::Missing,
@@ -187,17 +139,17 @@ impl<R: BufRead> TableReader<R> {
 
     /// The number of the line that was last read.
     pub fn line(&self) -> usize {
-        self.stream.line_place().line
+        self.lines.stream.line_place().line
     }
 
     /// What is odd about the lines so far.
     pub fn warnings(&self) -> &[Warning] {
-        self.warnings.as_slice()
+        self.lines.warnings.as_slice()
     }
 
     /// What they have beside their tables.
     pub fn extras(&self) -> &[Extra] {
-        &self.warnings.extras
+        &self.lines.warnings.extras
     }
 }
 

@@ -15,7 +15,7 @@ use crate::error::{Findings, Place, Warnings};
 use crate::names::Tree;
 use crate::text::sniff::Format;
 use crate::text::{Cursor, Stream};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Limits, Result};
 
 pub struct Lines<R> {
     pub stream: Stream<R>,
@@ -120,7 +120,13 @@ impl<R: BufRead> Lines<R> {
         rows: &Rows,
     ) -> Result<Option<T>> {
         table.may_have_gaps = self.stream.line().contains('/');
-        let mut row = Row { tokens: self.tokens(), live: table.live, table, has_ended: false };
+        let mut row = Row {
+            tokens: self.tokens(),
+            live: table.live,
+            table,
+            has_ended: false,
+            limits: self.outline.limits,
+        };
         let value =
             rows.read(&mut row, &self.stream, self.is_strict, |row| row.read(Typed(PhantomData)));
         if row.has_ended { Ok(None) } else { value.map(Some) }
@@ -157,6 +163,7 @@ struct Row<'a, 'de> {
     /// How many columns went on before this row.
     live: usize,
     has_ended: bool,
+    limits: Limits,
 }
 
 impl<'de> Row<'_, 'de> {
@@ -176,6 +183,10 @@ impl<'de> Input<'de> for Row<'_, 'de> {
 
     fn text(&self) -> &'de str {
         self.tokens.cursor.text
+    }
+
+    fn limits(&self) -> Limits {
+        self.limits
     }
 
     fn advice(&self) -> &'static str {

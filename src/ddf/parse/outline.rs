@@ -121,7 +121,7 @@ pub struct Outline<N> {
     /// The mark that opened the current header or block.
     opened: Span,
     rows_of: Option<N>,
-    limits: Limits,
+    pub limits: Limits,
 }
 
 impl<N: AsRef<str>> Outline<N> {

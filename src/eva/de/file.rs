@@ -184,7 +184,7 @@ impl<'a, 'de> Units<'a, 'de> {
     fn explain(&self, error: Error) -> Error {
         let mut start = self.evas.parser.fork();
         start.cursor = Cursor::start(start.cursor.text);
-        match error.missing_field_name().and_then(|name| find_eva(&mut start, name)) {
+        match error.missing_field_name().and_then(|name| find_eva(start, name)) {
             Some(help) => error.help(help),
             None => {
                 let names = self.seen.iter().chain(self.flat.iter()).chain(self.evas.seen.iter());
@@ -252,11 +252,10 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
 
 /// Says how to reach an eva that a root struct misses, if the file has it in a unit.
 #[cold]
-fn find_eva(parser: &mut Parser<'_>, wanted: &str) -> Option<String> {
+fn find_eva(parser: Parser<'_>, wanted: &str) -> Option<String> {
     let mut unit = None;
-    loop {
-        match (parser.line().ok()?, unit) {
-            (Line::End, _) => return None,
+    for (line, _) in parser.lines() {
+        match (line, unit) {
             (Line::Unit(name), _) => unit = Some(name.text),
             (Line::Eva(name), Some(unit)) if name.text == wanted => {
                 let unit = quote(unit);
@@ -266,8 +265,8 @@ fn find_eva(parser: &mut Parser<'_>, wanted: &str) -> Option<String> {
             }
             _ => {}
         }
-        parser.cursor.skip_line();
     }
+    None
 }
 
 /// The unit `##` in a map: one entry if the map's values are structs or maps, and else an entry

@@ -15,17 +15,8 @@ use crate::{Error, ErrorKind, Result};
 const NO_ROWS: &str = "an eva without rows may be a list, a map, a text or nothing; put `<! rows>` under it for an empty list or `<! keys>` for a map, write `\"\"` for a text, or leave it out";
 
 /// The lines from the parser on that are not null, each with a parser at its start.
-fn lines<'a>(mut parser: Parser<'a>) -> impl Iterator<Item = (Line<'a>, Parser<'a>)> {
-    std::iter::from_fn(move || {
-        loop {
-            let line = parser.line().ok().filter(|line| !matches!(line, Line::End))?;
-            let start = parser.fork();
-            parser.cursor.skip_line();
-            if !matches!(line, Line::Null) {
-                return Some((line, start));
-            }
-        }
-    })
+fn lines(parser: Parser<'_>) -> impl Iterator<Item = (Line<'_>, Parser<'_>)> {
+    parser.lines().filter(|(line, _)| !matches!(line, Line::Null | Line::End))
 }
 
 /// The first eva or row of the unit that the parser is in.

@@ -15,12 +15,13 @@ use serde::Deserialize;
 use self::file::File;
 pub use self::items::{List, Progress};
 use self::unit::Unit;
+pub use self::unit::help_with_brackets;
 use super::parse::{Parser, Seen};
 use super::{Options, lint};
 use crate::again::Input;
 use crate::de::{DynSeed, Seed, Typed};
 use crate::error::hint::{nearest, quote};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Limits, Result};
 
 pub const ADVICE: &str = "quote text that looks like a number, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
 
@@ -80,6 +81,10 @@ impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
 
     fn text(&self) -> &'de str {
         self.text
+    }
+
+    fn limits(&self) -> Limits {
+        self.options.common.limits
     }
 
     fn advice(&self) -> &'static str {

@@ -101,15 +101,19 @@ impl<'a, 'de> Evas<'a, 'de> {
             return error.at(self.key_span());
         }
         let span = self.parser.row_span(self.start);
-        let value = &self.parser.cursor.text[span.clone()];
-        let has_brackets =
-            value.starts_with('[') && value.ends_with(']') && error.is_of_one_value();
-        error.maybe_help(has_brackets.then_some("write it without the brackets")).at(span)
+        help_with_brackets(error, self.parser.cursor.text, &span).at(span)
     }
 
     pub fn eva(&mut self) -> Eva<'_, 'de> {
         Eva { name: self.key_span(), start: self.start, parser: self.parser }
     }
+}
+
+/// Helps with an `error` in the `row` on a name's line, if that is written as `<ports> [80, 443]` is.
+pub fn help_with_brackets(error: Error, text: &str, row: &Span) -> Error {
+    let has_brackets = text[row.clone()].starts_with('[') && text[row.clone()].ends_with(']');
+    let is_in_row = error.is_of_one_value() && error.span().is_none_or(|own| own.start <= row.end);
+    error.maybe_help((has_brackets && is_in_row).then_some("write it without the brackets"))
 }
 
 impl<'de> Entries<'de> for Evas<'_, 'de> {

@@ -2,8 +2,9 @@
 
 use super::{Editor, cells};
 use crate::Result;
-use crate::eva::parse::{Parser, Seen};
+use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
+use crate::text::Cursor;
 use crate::update::{self, Edits, Form, Place, Reading, Thoroughness};
 use crate::value::{Tree, Value};
 
@@ -27,20 +28,26 @@ impl Reading for Whole<'_> {
     }
 
     fn places(&self, text: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
-        let mut parser = Parser::start(text, &self.options.common.limits)?.lenient();
-        let mut units = Vec::new();
-        let mut seen = Seen::default();
-        while let Some(unit) = parser.next_unit(&mut seen)? {
-            let mut evas = Vec::new();
-            let mut seen = Seen::default();
-            while let Some(eva) = parser.next_eva(&mut seen)? {
-                let rows = rows(&mut parser)?;
-                let span = eva.span.start..rows.last().map_or(eva.span.end, |last| last.span.end);
-                evas.push(Place::new(eva.text, eva.span, span, Form::List, rows));
+        let mut units: Vec<Place> = Vec::new();
+        parse::walk(text, |step, walk| {
+            let named = |name: &parse::Name<'_>, form| {
+                Place::new(name.text, name.span.clone(), name.span.clone(), form, Vec::new())
+            };
+            if let (Line::Unit(name), None) = (&step.line, step.skip) {
+                units.push(named(name, Form::Entries));
             }
-            let span = parser.span_to_here(unit.name.span.start);
-            units.push(Place::new(unit.name.text, unit.name.span, span, Form::Entries, evas));
-        }
+            let is_inside = walk.unit.is_some() && !matches!(step.line, Line::Null | Line::End);
+            let Some(unit) = units.last_mut().filter(|_| is_inside) else { return Ok(()) };
+            unit.span.end = step.parser.cursor.line_span().end;
+            if let (Line::Eva(name), true) = (&step.line, step.starts_eva()) {
+                unit.parts.push(named(name, Form::List));
+            }
+            if let (Some(eva), Some(row)) = (unit.parts.last_mut(), step.row()) {
+                eva.span.end = unit.span.end;
+                eva.parts.push(place_of_row(row.cursor)?);
+            }
+            Ok(())
+        })?;
         Ok(Place::new("", 0..0, 0..text.len(), Form::Entries, units))
     }
 
@@ -58,14 +65,8 @@ impl Reading for Whole<'_> {
     }
 }
 
-fn rows(parser: &mut Parser<'_>) -> Result<Vec<Place>> {
-    let mut rows = Vec::new();
-    while parser.in_row() {
-        let cell = |span| Place { span, form: Form::Single(String::new()), ..Place::default() };
-        let parts = cells(parser.cursor.text, parser.cursor.pos)?.into_iter().map(cell).collect();
-        rows.push(Place::new("", 0..0, parser.cursor.line_span(), Form::List, parts));
-        parser.skip_cells()?;
-        parser.next_row()?;
-    }
-    Ok(rows)
+fn place_of_row(row: Cursor<'_>) -> Result<Place> {
+    let cell = |span| Place { span, form: Form::Single(String::new()), ..Place::default() };
+    let parts = cells(row.text, row.pos)?.into_iter().map(cell).collect();
+    Ok(Place::new("", 0..0, row.line_span(), Form::List, parts))
 }

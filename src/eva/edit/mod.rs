@@ -8,7 +8,7 @@ mod table;
 use serde::Serialize;
 
 pub use self::document::update_document;
-pub use self::layout::{have_same_cells, lay_out};
+pub use self::layout::lay_out;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};

@@ -20,13 +20,9 @@ fn is_layout(line: &str) -> bool {
 impl<'t> Editor<'t> {
     /// The lines from `start` to the logical end, each with where it begins.
     fn lines(&self, start: usize) -> impl Iterator<Item = (Line<'t>, usize)> + use<'t> {
-        let mut parser = self.parser(start);
-        std::iter::from_fn(move || {
-            let start = parser.cursor.pos;
-            let line = parser.line().ok().filter(|line| !matches!(line, Line::End))?;
-            parser.cursor.skip_line();
-            Some((line, start))
-        })
+        let text = self.edits.text;
+        let lines = self.parser(start).lines().filter(|(line, _)| !matches!(line, Line::End));
+        lines.map(|(line, parser)| (line, text[..parser.cursor.pos].trim_end_matches(BLANKS).len()))
     }
 
     /// The line of the first unit called `name`.

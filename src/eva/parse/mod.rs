@@ -4,14 +4,13 @@ mod cells;
 mod spans;
 mod walk;
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
+use std::hash::Hash;
 
 pub use self::cells::Cell;
-pub use self::walk::{Event, Walk};
-
+pub use self::walk::{Scope, Step, Walk, walk};
 use super::marks::{self, Layout, Marks};
 use crate::error::Span;
-
 use crate::text::sniff::{self, Format};
 use crate::text::{BLANKS, Cursor, scan};
 use crate::{Error, Limits, Result};
@@ -45,6 +44,39 @@ pub enum Line<'a> {
 
 /// The names that a file or a unit has had, of which the first wins.
 pub type Seen<'a> = crate::names::Seen<&'a str>;
+
+/// Why a unit or an eva does not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Skip {
+    Reserved,
+    Repeated,
+}
+
+impl Skip {
+    /// Adds the unit called `name` to those `seen`, unless it does not count.
+    #[inline]
+    fn of_unit<'a, N>(name: &'a str, seen: &mut crate::names::Seen<N>) -> Option<Self>
+    where
+        N: Borrow<str> + Eq + Hash + From<&'a str>,
+    {
+        if is_reserved_unit(name) {
+            return Some(Self::Reserved);
+        }
+        (!seen.insert(name.into())).then_some(Self::Repeated)
+    }
+
+    /// Likewise, for an eva.
+    #[inline]
+    fn of_eva<'a, N>(name: &'a str, seen: &mut crate::names::Seen<N>) -> Option<Self>
+    where
+        N: Borrow<str> + Eq + Hash + From<&'a str>,
+    {
+        if is_reserved_eva(name) {
+            return Some(Self::Reserved);
+        }
+        (!seen.insert(name.into())).then_some(Self::Repeated)
+    }
+}
 
 pub fn is_reserved_unit(name: &str) -> bool {
     name.starts_with(['*', '\'', '!'])
@@ -154,7 +186,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Passes over a line that is no null line, and so uses up the marks above it.
-    pub fn skip_line(&mut self) {
+    fn skip_line(&mut self) {
         self.marks.end_row();
         self.cursor.skip_line();
     }
@@ -226,6 +258,20 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// The lines from here on, each with a parser past its indentation. A logical end is the last.
+    /// Unless the parser is lenient, they stop before a name that a no-break space hides.
+    pub fn lines(self) -> impl Iterator<Item = (Line<'a>, Self)> {
+        let mut next = Some(self);
+        std::iter::from_fn(move || {
+            let mut parser = next.take()?;
+            let line = parser.line().ok().filter(|_| !parser.cursor.at_end())?;
+            if !matches!(line, Line::End) {
+                next.insert(parser.fork()).cursor.skip_line();
+            }
+            Some((line, parser))
+        })
+    }
+
     /// What the line at the cursor, which starts the unit `name`, says beside that.
     pub fn unit_line(&self, name: Name<'a>) -> UnitLine<'a> {
         let after = Cursor::new(self.cursor.text, name.span.end).line();
@@ -241,7 +287,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Passes over a null line.
-    pub fn skip_null_line(&mut self) {
+    fn skip_null_line(&mut self) {
         if self.cursor.rest_bytes().starts_with(b"<!") {
             self.marks.note(self.cursor.line());
         }
@@ -292,7 +338,7 @@ impl<'a> Parser<'a> {
         loop {
             match self.line()? {
                 Line::Unit(_) | Line::End => return Ok(None),
-                Line::Eva(name) if !is_reserved_eva(name.text) && seen.insert(name.text) => {
+                Line::Eva(name) if Skip::of_eva(name.text, seen).is_none() => {
                     self.has_had_eva = true;
                     if !self.enter_eva(&name) {
                         self.next_row()?;
@@ -317,7 +363,7 @@ impl<'a> Parser<'a> {
                     return sniff::diagnose(self.cursor.text, Format::Eva).map_or(Ok(None), Err);
                 }
                 Line::End => return Ok(None),
-                Line::Unit(name) if !is_reserved_unit(name.text) && seen.insert(name.text) => {
+                Line::Unit(name) if Skip::of_unit(name.text, seen).is_none() => {
                     let line = self.unit_line(name);
                     self.skip_line();
                     self.has_had_eva = false;

@@ -1,0 +1,70 @@
+//! What holds where the work of reading again runs out. The property tests and a fuzz target check it.
+//!
+//! Each function tells whether its input has made the work run out.
+
+use plainform::{ErrorKind, Limits, WarningKind};
+use serde::{Deserialize, Deserializer};
+
+use crate::{Field, Format, in_format};
+
+/// A list that swallows what its items refuse cannot be stopped at an item, so each costs a reading of all.
+#[derive(Debug, Deserialize)]
+struct Unstoppable<T> {
+    #[serde(flatten)]
+    rest: Field<Vec<Swallowing<T>>>,
+}
+
+#[derive(Debug)]
+struct Swallowing<T>(Option<T>);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self(T::deserialize(deserializer).ok()))
+    }
+}
+
+/// A limit that is soon reached, and as many items as may reach it.
+fn limits_and_count(bytes: &[u8]) -> Option<(Limits, usize)> {
+    let [values, count, ..] = *bytes else { return None };
+    Some((Limits::new().with_rereading(usize::from(values) * 40), 2 + usize::from(count)))
+}
+
+/// Reads bare digits as strings. They all read, or else the error stands at one of them and names its cure.
+pub fn values(format: Format, bytes: &[u8]) -> bool {
+    let Some((limits, count)) = limits_and_count(bytes) else { return false };
+    let (start, end) = match format {
+        Format::Eva => ("#!\n##\n<value>\n", ""),
+        Format::Dec => ("[\nvalue:\n[\n", "] ]"),
+        _ => return false,
+    };
+    let read = |quote| {
+        let items: String = (0..count).map(|item| format!("{quote}{item}{quote}\n")).collect();
+        let text = [start, &items, end].concat();
+        let read: plainform::Result<Unstoppable<String>> =
+            in_format!(format, module => module::Options::new().limits(limits).from_str(&text));
+        read.map(|read| read.rest.value.into_iter().map(|item| item.0).collect::<Vec<_>>())
+    };
+    let expected: Vec<_> = (0..count).map(|item| Some(item.to_string())).collect();
+    assert_eq!(read("\"").unwrap(), expected);
+    let Err(error) = read("").map(|items| assert_eq!(items, expected)) else { return false };
+    let item = error.line().unwrap() - 4;
+    assert_eq!((error.kind(), error.path()), (ErrorKind::Limit, Some(&*format!("value[{item}]"))));
+    assert!(error.message().contains("quote text that looks like a number"), "{error}");
+    true
+}
+
+/// Puts an unknown name into the last of many records. Its warning is given, or else one that says
+/// that the check has stopped. Either fails `strict`.
+pub fn names(format: Format, bytes: &[u8]) -> bool {
+    let Some((limits, count)) = limits_and_count(bytes).filter(|_| format == Format::Dec) else {
+        return false;
+    };
+    let text = format!("[ value: [\n{}[ value: 1 odd: 2 ] ] ]", "[ value: 1 ]\n".repeat(2 * count));
+    let options = plainform::dec::Options::new().limits(limits);
+    let (_, warnings) = options.from_str_with_warnings::<Unstoppable<Field<u8>>>(&text).unwrap();
+    let kinds: Vec<_> = warnings.iter().map(|warning| warning.kind()).collect();
+    assert!(matches!(kinds[..], [WarningKind::UnknownName | WarningKind::Unchecked]), "{kinds:?}");
+    let error = options.strict(true).from_str::<Unstoppable<Field<u8>>>(&text).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Strict);
+    kinds == [WarningKind::Unchecked]
+}
