@@ -23,24 +23,9 @@ macro_rules! page {
     };
 }
 
-// The core, which the formats' `parse`, `write`, `de` and `ser` stand on.
-mod de;
-mod error;
-mod limits;
-mod names;
-mod number;
-mod ser;
-mod text;
-mod type_names;
-
-// What is built on it. The core imports none of these.
-mod again;
-mod api;
-mod file;
-#[cfg(any(feature = "figment", feature = "config"))]
-mod layer;
-mod update;
-mod value;
+mod core;
+mod services;
+mod speed;
 
 #[cfg(test)]
 mod ini;
@@ -55,9 +40,10 @@ pub mod epar;
 pub mod eva;
 #[cfg(doc)]
 pub mod manual;
-#[cfg(any(feature = "eva", feature = "ddf"))]
-pub mod table;
 
-pub use error::{Error, ErrorKind, Extra, Result, Warning, WarningKind};
-pub use file::Replacement;
-pub use limits::Limits;
+pub use self::core::error::{Error, ErrorKind, Extra, Result, Warning, WarningKind};
+pub use self::core::limits::Limits;
+pub use self::core::text::Decoded;
+pub use self::services::file::Replacement;
+#[cfg(any(feature = "eva", feature = "ddf"))]
+pub use self::services::table;

@@ -32,14 +32,17 @@ fn limits_and_count(bytes: &[u8]) -> Option<(Limits, usize)> {
 /// Reads bare digits as strings. They all read, or else the error stands at one of them and names its cure.
 pub fn values(format: Format, bytes: &[u8]) -> bool {
     let Some((limits, count)) = limits_and_count(bytes) else { return false };
-    let (start, end) = match format {
-        Format::Eva => ("#!\n##\n<value>\n", ""),
-        Format::Dec => ("[\nvalue:\n[\n", "] ]"),
+    let (start, between, end) = match format {
+        Format::Eva => ("##\n<value> ", ", ", "\n"),
+        Format::Dec => ("[ value: [\n", "\n", " ] ]"),
         _ => return false,
     };
+    let spell = |quote| {
+        let items: Vec<_> = (0..count).map(|item| format!("{quote}{item}{quote}")).collect();
+        [start, &items.join(between), end].concat()
+    };
     let read = |quote| {
-        let items: String = (0..count).map(|item| format!("{quote}{item}{quote}\n")).collect();
-        let text = [start, &items, end].concat();
+        let text = spell(quote);
         let read: plainform::Result<Unstoppable<String>> =
             in_format!(format, module => module::Options::new().limits(limits).from_str(&text));
         read.map(|read| read.rest.value.into_iter().map(|item| item.0).collect::<Vec<_>>())
@@ -47,8 +50,10 @@ pub fn values(format: Format, bytes: &[u8]) -> bool {
     let expected: Vec<_> = (0..count).map(|item| Some(item.to_string())).collect();
     assert_eq!(read("\"").unwrap(), expected);
     let Err(error) = read("").map(|items| assert_eq!(items, expected)) else { return false };
-    let item = error.line().unwrap() - 4;
-    assert_eq!((error.kind(), error.path()), (ErrorKind::Limit, Some(&*format!("value[{item}]"))));
+    // The value in hand is an item, or the list while the next item to ask about is sought.
+    let at = &spell("")[error.span().unwrap()];
+    let path = at.parse().map_or("value".to_owned(), |item: usize| format!("value[{item}]"));
+    assert_eq!((error.kind(), error.path()), (ErrorKind::Limit, Some(&*path)));
     assert!(error.message().contains("quote text that looks like a number"), "{error}");
     true
 }
@@ -59,7 +64,8 @@ pub fn names(format: Format, bytes: &[u8]) -> bool {
     let Some((limits, count)) = limits_and_count(bytes).filter(|_| format == Format::Dec) else {
         return false;
     };
-    let text = format!("[ value: [\n{}[ value: 1 odd: 2 ] ] ]", "[ value: 1 ]\n".repeat(2 * count));
+    let text =
+        format!("[ value: [\n{}[ value: 1 odd: 2 ] ] ]", "[ value: 1 ]\n".repeat(400 + count));
     let options = plainform::dec::Options::new().limits(limits);
     let (_, warnings) = options.from_str_with_warnings::<Unstoppable<Field<u8>>>(&text).unwrap();
     let kinds: Vec<_> = warnings.iter().map(|warning| warning.kind()).collect();

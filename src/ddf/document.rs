@@ -5,13 +5,13 @@ use std::fmt::{self, Display};
 
 use indexmap::IndexMap;
 
-use super::parse::{self, Cells, EMPTY_MAP, File, Form, Kind, Outline, Stored, Tokens};
+use super::parse::{self, Cells, EMPTY_MAP, File, Kind, Outline, Placement, Stored, Tokens};
 use super::write::{self, Column, Head, Separators};
 use super::{Matrix, Number, Options, Value};
-use crate::api::iterable;
-use crate::error::Warnings;
-use crate::number::Primitive;
-use crate::ser::Scalar;
+use crate::core::error::Warnings;
+use crate::core::number::Primitive;
+use crate::core::ser::Scalar;
+use crate::services::api::iterable;
 use crate::{Limits, Result};
 
 /// A DDF file: its version, its header, and its variables in file order.
@@ -147,13 +147,14 @@ impl Variable {
         }
         let number = |tokens: &mut Tokens<'_>| tokens.number().map(Number);
         let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
-        let parse::Variable { kind, form, mut description, .. } = file.outline.variables[index];
+        let parse::Variable { kind, placement, mut description, .. } =
+            file.outline.variables[index];
         let mut style = Style::Inline;
         let mut gaps = Vec::new();
         let value = match file.stored(index)? {
             Stored::Matrix(mut cells) => {
-                style = match form {
-                    Form::Column { block, .. } => Style::Column { block },
+                style = match placement {
+                    Placement::Column { block, .. } => Style::Column { block },
                     _ if cells.is_empty_map() => Style::EmptyMap,
                     _ => Style::Inline,
                 };
@@ -301,7 +302,7 @@ impl Document {
         }
         let Outline { version, header, blocks, .. } = file.outline;
         let blocks = blocks.iter().map(|block| block.rows_of.map(str::to_owned)).collect();
-        let warnings = super::lint::whole(text, options.raw_strings).locate(text);
+        let warnings = super::lint::whole(text, options).locate(text);
         Ok(Self { version, header, variables, blocks, warnings })
     }
 

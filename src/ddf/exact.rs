@@ -8,8 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::parse::Kind;
 use super::{Document, Matrix, Number, Value, Variable};
-use crate::error::hint::quote;
-use crate::number::Primitive;
+use crate::core::error::hint::quote;
+use crate::core::number::Primitive;
 use crate::{Error, Result};
 
 #[derive(Serialize, Deserialize)]

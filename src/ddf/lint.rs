@@ -1,75 +1,48 @@
 //! What is valid DDF, but likely not what a person meant. It goes line by line, so that streams
 //! get the same warnings as whole texts.
 
-use super::parse::{HEADER, Tokens, VERTICAL, is_mark, is_own_comment};
-use crate::error::{Extra, Findings, Span, WarningKind};
-use crate::text::{Cursor, scan};
+use unicode_width::UnicodeWidthStr;
 
-/// The warnings of a whole text.
-pub fn whole(text: &str, raw_strings: bool) -> Findings {
-    let mut lint = Lint::new(raw_strings);
+use super::Options;
+use super::parse::{self, Step, Tokens, is_own_comment};
+use crate::core::error::{Extra, Findings, Span, WarningKind};
+use crate::core::text::{Cursor, scan};
+
+/// The warnings of a whole text, up to any error in it.
+pub fn whole(text: &str, options: &Options) -> Findings {
+    let mut lint = Lint::new(options.raw_strings);
     let mut findings = Findings::default();
-    let mut cursor = Cursor::start(text);
-    while !cursor.at_end() {
-        let end = cursor.line_end();
-        lint.line(Cursor::new(&text[..end], cursor.pos), &mut findings);
-        cursor.pos = end;
-        cursor.skip_break();
+    for (step, Tokens { cursor, .. }) in parse::walk(text, options) {
+        lint.see(step, Cursor::new(&text[..cursor.line_end()], cursor.pos), &mut findings);
     }
     findings
 }
 
-/// What the lines so far have been.
 #[derive(Debug)]
 pub struct Lint {
     raw_strings: bool,
-    place: Place,
-    /// The column of the screen in which each name of the current block starts.
-    names: Vec<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Place {
-    Statements,
-    Header,
-    Types,
-    Names,
-    Rows,
+    grid: Grid,
 }
 
 impl Lint {
     pub fn new(raw_strings: bool) -> Self {
-        Self { raw_strings, place: Place::Statements, names: Vec::new() }
+        Self { raw_strings, grid: Grid::default() }
     }
 
-    /// Takes in the line from `cursor` to the end of its text.
-    pub fn line(&mut self, cursor: Cursor<'_>, findings: &mut Findings) {
-        let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
-        let is_blank = tokens.at_line_end_after_blanks();
-        let is = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
-        if self.place != Place::Header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
+    /// Takes in the line from `cursor` to the end of its text, which is this `step`.
+    pub fn see(&mut self, step: Step, cursor: Cursor<'_>, findings: &mut Findings) {
+        let is_header = matches!(step, Step::HeaderText | Step::CloseHeader);
+        findings.note(Extra::Header, is_header);
+        if !is_header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
+            let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
+            tokens.cursor.skip_blanks();
             self.strings_and_comment(tokens, findings);
         }
-        findings.note(Extra::Header, self.place == Place::Header);
-        self.place = match self.place {
-            Place::Header if is(HEADER) => Place::Statements,
-            Place::Statements if is(HEADER) => Place::Header,
-            Place::Statements if is(VERTICAL) => Place::Types,
-            place @ (Place::Statements | Place::Header) => place,
-            place if is_blank => place,
-            _ if is(VERTICAL) => Place::Statements,
-            Place::Types => Place::Names,
-            Place::Names => {
-                self.names = columns(cursor, |tokens| _ = tokens.field())
-                    .map(|(column, _)| column)
-                    .collect();
-                Place::Rows
-            }
-            Place::Rows => {
-                self.gap(cursor, findings);
-                Place::Rows
-            }
-        };
+        if let Some(start) = self.grid.late_value(step, cursor) {
+            let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
+            let span = Tokens::new(cursor.text, 0, false).span(start);
+            findings.push(span, WarningKind::Suspicious, message);
+        }
     }
 
     fn strings_and_comment(&self, mut tokens: Tokens<'_>, findings: &mut Findings) {
@@ -100,12 +73,26 @@ impl Lint {
             findings.push(before.len()..text.len(), WarningKind::Suspicious, message);
         }
     }
+}
 
-    /// Warns of a value that stands under the name of a later column than it is read into.
-    fn gap(&self, row: Cursor<'_>, findings: &mut Findings) {
-        let has_room = row.rest().starts_with(' ') || row.rest().contains("  ");
-        if !has_room || row.rest().contains('\t') || row.rest().trim_start().starts_with('?') {
-            return;
+/// The column of the screen in which each name of the current block starts.
+#[derive(Debug, Default)]
+pub struct Grid {
+    names: Vec<usize>,
+}
+
+impl Grid {
+    /// Takes in a line. In a row, it finds a value that stands under the name of a later column than
+    /// it is read into.
+    pub fn late_value(&mut self, step: Step, row: Cursor<'_>) -> Option<usize> {
+        if step == Step::Names {
+            self.names =
+                columns(row, |tokens| _ = tokens.field()).map(|(column, _)| column).collect();
+        }
+        let line = row.line();
+        let has_room = line.starts_with(' ') || line.contains("  ");
+        if step != Step::Row || !has_room || line.contains('\t') {
+            return None;
         }
         let values: Vec<(usize, usize)> =
             columns(row, Tokens::skip_checked).take(self.names.len()).collect();
@@ -113,17 +100,8 @@ impl Lint {
         let is_late = |((column, start), name): &(&(usize, usize), &usize)| {
             column > *name && row.text[..*start].ends_with("  ")
         };
-        if values.len() < self.names.len()
-            && is_lined_up
-            && let Some(((_, start), _)) = values.iter().zip(&self.names).find(is_late)
-        {
-            let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
-            findings.push(
-                Tokens::new(row.text, 0, false).span(*start),
-                WarningKind::Suspicious,
-                message,
-            );
-        }
+        let ((_, start), _) = values.iter().zip(&self.names).find(is_late)?;
+        (values.len() < self.names.len() && is_lined_up).then_some(*start)
     }
 }
 
@@ -141,7 +119,7 @@ fn columns<'a>(
             return None;
         }
         let start = tokens.cursor.pos;
-        column += line.text[counted..start].chars().count();
+        column += line.text[counted..start].width();
         counted = start;
         skip(&mut tokens);
         is_stuck = tokens.cursor.pos == start;

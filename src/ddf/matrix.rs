@@ -6,7 +6,7 @@ use serde::de::{self, DeserializeSeed, IntoDeserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::write;
-use crate::error::hint::count;
+use crate::core::error::hint::count;
 use crate::{Error, Result};
 
 /// A 1D matrix, or a 2D one whose rows may differ in length. Its values stand in one list.
@@ -151,22 +151,22 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Whole<T> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Matrix<T>, A::Error> {
-        while items.next_element_seed(Item(&mut self.0))?.is_some() {}
+        while items.next_element_seed(ValueOrRow(&mut self.0))?.is_some() {}
         Ok(self.0)
     }
 }
 
 /// Adds a row to a matrix, or a value to a 1D one.
-struct Item<'a, T>(&'a mut Matrix<T>);
+struct ValueOrRow<'a, T>(&'a mut Matrix<T>);
 
-impl<'de, T: Deserialize<'de>> Item<'_, T> {
+impl<'de, T: Deserialize<'de>> ValueOrRow<'_, T> {
     fn push<E: de::Error>(self, value: impl IntoDeserializer<'de, E>) -> Result<(), E> {
         self.0.values.push(T::deserialize(value.into_deserializer())?);
         Ok(())
     }
 }
 
-impl<'de, T: Deserialize<'de>> DeserializeSeed<'de> for Item<'_, T> {
+impl<'de, T: Deserialize<'de>> DeserializeSeed<'de> for ValueOrRow<'_, T> {
     type Value = ();
 
     /// The first item shows what the others are.
@@ -181,7 +181,7 @@ impl<'de, T: Deserialize<'de>> DeserializeSeed<'de> for Item<'_, T> {
     }
 }
 
-impl<'de, T: Deserialize<'de>> Visitor<'de> for Item<'_, T> {
+impl<'de, T: Deserialize<'de>> Visitor<'de> for ValueOrRow<'_, T> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -6,8 +6,9 @@ use serde::{Serialize, Serializer};
 
 use super::parse::Kind;
 use super::{Matrix, write};
-use crate::ser::Scalar;
-use crate::{Result, number};
+use crate::Result;
+use crate::core::number;
+use crate::core::ser::Scalar;
 
 /// The value of a variable.
 #[derive(Clone, Debug, PartialEq, Serialize)]

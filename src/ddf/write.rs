@@ -1,9 +1,9 @@
 //! Writing DDF's statements. The rules for names, strings and descriptions stand here.
 
 use super::parse::{self, HEADER, Kind, MISSING, Tokens, VERTICAL, is_mark, is_name};
-use crate::error::hint::quote;
-use crate::ser::{Scalar, align};
-use crate::text::{BLANKS, scan};
+use crate::core::error::hint::quote;
+use crate::core::ser::{Scalar, align};
+use crate::core::text::{BLANKS, scan};
 use crate::{Error, Limits, Result};
 
 pub fn check_name(name: &str, limits: &Limits) -> Result<()> {

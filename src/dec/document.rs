@@ -10,9 +10,9 @@ use super::parse::word::{self, Word};
 use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice, joined};
 use super::write::{self, Layout};
 use super::{Declaration, Literal, Map, Options};
-use crate::api::iterable;
-use crate::error::Warnings;
-use crate::error::hint::quote;
+use crate::core::error::Warnings;
+use crate::core::error::hint::quote;
+use crate::services::api::iterable;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// A DEC file: its declarations in order. References stay as they are, so it can hold cycles.

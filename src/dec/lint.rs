@@ -8,9 +8,9 @@ use memchr::{memchr, memchr2};
 use super::parse::word::KEYWORDS;
 use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
 use crate::Limits;
-use crate::error::hint::{nearest, quote};
-use crate::error::{Extra, Findings, Span, WarningKind};
-use crate::text::BLANKS;
+use crate::core::error::hint::{nearest, quote};
+use crate::core::error::{Extra, Findings, Span, WarningKind};
+use crate::core::text::BLANKS;
 
 /// How many pairs of names are compared in search of a misspelling.
 const MOST_COMPARISONS: usize = 1 << 18;

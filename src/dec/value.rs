@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::api::iterable;
+use crate::services::api::iterable;
 
 /// A literal, with its key and its global name if it has them.
 ///

@@ -1,7 +1,7 @@
 //! Writing DEC's tokens and the space between them. The rules for quoting stand here.
 
 use super::UNTYPED;
-use crate::text::scan;
+use crate::core::text::scan;
 
 /// Puts blanks or line breaks between the declarations at the end of a text.
 #[derive(Clone, Copy, Debug, Default)]

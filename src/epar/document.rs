@@ -10,15 +10,15 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::lint::Lint;
 use super::marks::{Meaning, Nesting};
 use super::parse::{
-    CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Parser, Settings, decode_base64,
+    CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Settings, Walk, decode_base64,
 };
 use super::write::{self, Archive};
 use super::yaml::Metadata;
 use super::{Options, name};
-use crate::api::iterable;
-use crate::de::De;
-use crate::error::Warnings;
-use crate::value::Under;
+use crate::core::de::De;
+use crate::core::error::Warnings;
+use crate::services::api::iterable;
+use crate::services::value::Under;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// An archive: its header, and its sections in order. A name may stand twice.
@@ -238,12 +238,12 @@ impl Document {
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let limits = options.common.limits;
-        let (mut parser, mut pos) = Parser::start(text, text.len(), &limits)?;
+        let mut walk = Walk::new(text, &limits)?;
         let mut lint = Lint::default();
-        lint.header(&text[..pos], &parser);
+        lint.header(walk.header, &walk.parser);
         // All sections are read first, so that one over the limit is found before any grows.
-        let sections: Vec<_> = std::iter::from_fn(|| parser.next(text, &mut pos).transpose())
-            .collect::<Result<_>>()?;
+        let sections = walk.sections()?;
+        let parser = walk.parser;
         let mut document = Self::new();
         for section in sections {
             let metadata = section.merged_metadata(&parser.defaults);

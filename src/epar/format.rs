@@ -2,10 +2,10 @@
 
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
-use crate::api::{Common, Format};
-use crate::de::Seed;
-use crate::error::Findings;
-use crate::update::{Editor, Thoroughness};
+use crate::core::de::Seed;
+use crate::core::error::Findings;
+use crate::services::api::{Common, Format};
+use crate::services::update::{Editor, Thoroughness};
 
 impl Format for Options {
     type Document = Document;
@@ -36,7 +36,7 @@ impl Format for Options {
         text: &'t str,
         thoroughness: Thoroughness,
     ) -> Result<Box<dyn Editor<'t> + 't>> {
-        edit::editor(text, self, thoroughness)
+        Ok(Box::new(edit::Editor::new(text, self, thoroughness)?))
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {

@@ -5,19 +5,19 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 use memchr::memmem;
 
-use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, ends_in_blank_line};
+use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, Walk, ends_in_blank_line};
 use crate::Limits;
-use crate::error::hint::{nearest, quote};
-use crate::error::{Extra, Findings, WarningKind};
-use crate::text::{BLANKS, Cursor};
+use crate::core::error::hint::{nearest, quote};
+use crate::core::error::{Extra, Findings, WarningKind};
+use crate::core::text::{BLANKS, Cursor};
 
 /// The warnings of a whole archive, up to any error in it.
 pub fn whole(text: &str, limits: &Limits) -> Findings {
     let mut lint = Lint::default();
-    if let Ok((mut parser, mut pos)) = Parser::start(text, text.len(), limits) {
-        lint.header(&text[..pos], &parser);
-        while let Ok(Some(section)) = parser.next(text, &mut pos) {
-            lint.section(text, &section, &parser);
+    if let Ok(mut walk) = Walk::new(text, limits) {
+        lint.header(walk.header, &walk.parser);
+        while let Ok(Some(section)) = walk.next() {
+            lint.section(text, &section, &walk.parser);
         }
     }
     lint.findings

@@ -3,8 +3,8 @@
 //! `flatten` and `serde_json::Value` must tell the number 42 from the text `"42\n"`, and a nested
 //! struct from a key with a slash. Other readers see YAML comments, and defaults spelled out.
 
-use crate::number::{Number, is_json_number, write};
-use crate::text::without_break;
+use crate::core::number::{Number, is_json_number, write};
+use crate::core::text::without_break;
 
 /// After `line-breaks-at-end`: the file is a character or a unit variant, without its last break.
 pub const WORD: &str = " # not part of the value";

@@ -10,6 +10,7 @@ mod format;
 mod lint;
 mod marks;
 mod name;
+mod options;
 mod parse;
 mod ser;
 mod write;
@@ -19,38 +20,14 @@ mod yaml;
 pub use archive::{Archiver, Entry, Skipped, list, pack, unpack};
 pub use document::{Document, Section};
 pub use file::File;
+pub use options::Options;
 use ser::Root;
 use serde::de::DeserializeOwned;
 
-use crate::api::{Common, format_api};
+use crate::services::api::format_api;
 use crate::{Result, Warning};
 
-/// How to read and write EPAR. It has the module's functions as methods.
-///
-/// ```
-/// use std::ffi::CString;
-///
-/// let files = std::collections::BTreeMap::from([("icon", CString::new([0xff, 0xd8])?)]);
-/// let archive = plainform::epar::Options::new().binary(true).to_string(&files)?;
-/// assert!(archive.ends_with("--- icon\ncontent-encoding: base64\n...\n\n/9g=\n"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Options {
-    common: Common,
-    binary: bool,
-}
-
 impl Options {
-    /// Writes content that is not UTF-8 as base64, where it would else be refused.
-    ///
-    /// Other readers of EPAR extract the base64 as text.
-    #[must_use]
-    pub fn binary(mut self, binary: bool) -> Self {
-        self.binary = binary;
-        self
-    }
-
     /// Reads a YAML document on its own as metadata is read, in linear time and within the limits.
     ///
     /// Unlike there, `<<` merges; and a tag gets a warning.
@@ -85,4 +62,4 @@ let text = "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- port\n\n80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::layer::layer_api!("EPAR", "epar");
+crate::services::layer::layer_api!("EPAR", "epar");

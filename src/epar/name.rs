@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::yaml::quotes::{is_unprintable, unquote, write_quoted};
-use crate::error::hint::quote;
-use crate::text::scan;
+use crate::core::error::hint::quote;
+use crate::core::text::scan;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Checks an unquoted name. A bad one is an error of this `kind`.

@@ -16,7 +16,7 @@ use super::parse::{
 };
 use super::yaml::Metadata;
 use super::yaml::quotes::write_quoted;
-use crate::ser::Scalar;
+use crate::core::ser::Scalar;
 use crate::{Error, Result};
 
 pub const DELIMITER: &str = "---";

@@ -11,8 +11,8 @@ use super::lint::{self, Lint};
 use super::marks::{self, Layout, Marks};
 use super::parse::{self, Line, Parser};
 use super::write;
-use crate::api::iterable;
-use crate::error::{Findings, Warnings};
+use crate::core::error::{Findings, Warnings};
+use crate::services::api::iterable;
 use crate::{Error, Result};
 
 /// An EVA file: units by name, in file order.
@@ -46,12 +46,12 @@ pub struct Unit {
 /// An eva: rows of one or more cells.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Eva {
-    rows: Vec<Row>,
+    rows: Vec<StoredRow>,
     layout: Unseen<Option<Layout>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Row {
+struct StoredRow {
     cells: Vec<String>,
     style: Unseen<Style>,
 }
@@ -206,7 +206,7 @@ impl Eva {
     /// # Errors
     /// If the row has no cell, or a cell has a line break.
     pub fn push(&mut self, cells: impl IntoIterator<Item: Into<String>>) -> Result<()> {
-        self.rows.push(Row::new(cells)?);
+        self.rows.push(StoredRow::new(cells)?);
         Ok(())
     }
 
@@ -220,7 +220,7 @@ impl Eva {
         cells: impl IntoIterator<Item: Into<String>>,
     ) -> Result<Vec<String>> {
         let row = self.rows.get_mut(index).ok_or_else(|| Error::no_index("row", index))?;
-        Ok(std::mem::replace(row, Row::new(cells)?).cells)
+        Ok(std::mem::replace(row, StoredRow::new(cells)?).cells)
     }
 
     /// Takes out the row at `index`.
@@ -262,13 +262,13 @@ impl Eva {
         style.comma = parser.had_comma();
         // Most evas have one row.
         self.rows.reserve_exact(usize::from(self.rows.is_empty()));
-        self.rows.push(Row { cells, style: Unseen(style) });
+        self.rows.push(StoredRow { cells, style: Unseen(style) });
         Ok(())
     }
 
     pub(super) fn write(&self, out: &mut String, name: &str) -> Result<()> {
         let start = out.len();
-        let mut line = write::Row::default();
+        let mut line = write::OpenRow::default();
         line.open_eva(out, name);
         let inline =
             self.layout.0.is_none() && matches!(&self.rows[..], [only] if !only.style.0.below);
@@ -277,7 +277,7 @@ impl Eva {
             out.extend(self.layout.0.into_iter().flat_map(|layout| [layout.mark(), "\n"]));
         }
         let mut sparse = false;
-        for Row { cells, style: Unseen(style) } in &self.rows {
+        for StoredRow { cells, style: Unseen(style) } in &self.rows {
             if !inline {
                 if style.marks.sparse && !std::mem::replace(&mut sparse, true) {
                     out.extend([marks::SPARSE, "\n"]);
@@ -298,7 +298,7 @@ impl Eva {
     }
 }
 
-impl Row {
+impl StoredRow {
     fn new(cells: impl IntoIterator<Item: Into<String>>) -> Result<Self> {
         let cells: Vec<String> = cells.into_iter().map(Into::into).collect();
         cells.iter().try_for_each(|cell| write::check_cell(cell))?;

@@ -6,9 +6,9 @@ use super::Options;
 use super::lint::Lint;
 use super::marks::Marks;
 use super::parse::{Line, Parser, Position, Walk};
-use crate::error::{Findings, Warnings};
-use crate::text::sniff::Format;
-use crate::text::{Cursor, Stream};
+use crate::core::error::{Findings, Warnings};
+use crate::core::text::sniff::Format;
+use crate::core::text::{Cursor, Stream};
 use crate::{Limits, Result};
 
 /// What the current line is to a reader of rows.

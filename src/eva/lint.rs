@@ -4,10 +4,10 @@
 use super::marks::Marks;
 use super::parse::{Line, Name, Parser, Scope, Skip, Step, Walk, hides_name};
 use crate::Limits;
-use crate::error::hint::{lookalike, quote};
-use crate::error::{Extra, Findings, Span, WarningKind};
-use crate::text::scan;
-use crate::text::{BLANKS, Cursor};
+use crate::core::error::hint::{lookalike, quote};
+use crate::core::error::{Extra, Findings, Span, WarningKind};
+use crate::core::text::scan;
+use crate::core::text::{BLANKS, Cursor};
 
 pub const NO_UNIT: &str = "the file has no unit, so all of its text is skipped; put a line `##` before it, and write a setting as `<name> value`";
 pub const OPENS_A_UNIT: &str =

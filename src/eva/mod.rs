@@ -7,6 +7,7 @@ mod format;
 mod lines;
 mod lint;
 mod marks;
+mod options;
 mod parse;
 mod row_reader;
 mod ser;
@@ -16,29 +17,13 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub use document::{Document, Eva, Unit};
+pub use options::Options;
 pub use row_reader::RowReader;
 use ser::Root;
 pub use table::{TableReader, TableWriter};
 
 use crate::Result;
-use crate::api::{Common, format_api};
-
-/// How to read and write EVA. It has the module's functions as methods.
-///
-/// ```
-/// use std::collections::BTreeMap;
-///
-/// use plainform::{Limits, eva};
-///
-/// let options = eva::Options::new().limits(Limits::new().with_input(4096));
-/// let ports: BTreeMap<String, u16> = options.from_reader(&b"##\n<http> 80\n"[..])?;
-/// assert_eq!(ports["http"], 80);
-/// # Ok::<(), plainform::Error>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Options {
-    common: Common,
-}
+use crate::services::api::format_api;
 
 format_api!(
     r###"use plainform::eva::*;
@@ -52,7 +37,7 @@ let text = "##\n<port> 80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::layer::layer_api!("EVA", "eva");
+crate::services::layer::layer_api!("EVA", "eva");
 
 /// Reads the unit called `name`, and stops at its end.
 ///

@@ -12,10 +12,10 @@ use super::de::{ADVICE, List, Progress, help_with_brackets};
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::Layout;
 use super::parse::Parser;
-use crate::again::{Input, Rows};
-use crate::de::{DynSeed, Seed, Typed};
-use crate::error::hint::quote;
-use crate::error::{Place, Span};
+use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::error::hint::quote;
+use crate::core::error::{Location, Span};
+use crate::services::again::{Input, Rows};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Reads one eva of one unit as typed rows, holding one line at a time.
@@ -90,16 +90,16 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     }
 
     fn find(&mut self, unit: &str) -> Result<()> {
-        let mut unit_place = None;
+        let mut unit_location = None;
         while let Some(reached) = self.lines.next()? {
             let walk = &self.lines.walk;
             match reached {
-                Reached::Unit if unit_place.is_some() => break,
+                Reached::Unit if unit_location.is_some() => break,
                 Reached::Unit if walk.unit.as_deref() == Some(unit) => {
-                    unit_place = Some(self.lines.stream.line_place());
+                    unit_location = Some(self.lines.stream.line_location());
                 }
                 Reached::Eva(row)
-                    if unit_place.is_some() && walk.eva.as_deref() == Some(&self.eva) =>
+                    if unit_location.is_some() && walk.eva.as_deref() == Some(&self.eva) =>
                 {
                     self.inline_row = row.map(|row| self.lines.parser(row).cursor.line_span());
                     self.resume = row;
@@ -108,12 +108,12 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 _ => {}
             }
         }
-        let message = match unit_place {
+        let message = match unit_location {
             Some(_) => format!("the unit {} has no eva {}", quote(unit), quote(&self.eva)),
             None => format!("the file has no unit {}", quote(unit)),
         };
         Err(Error::new(ErrorKind::MissingField, message)
-            .locate_in("", unit_place.unwrap_or(Place::START)))
+            .locate_in("", unit_location.unwrap_or(Location::START)))
     }
 
     /// Moves to the next item.
@@ -130,7 +130,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     fn read(&mut self) -> Result<Option<T>> {
         while let Some(start) = self.next_start()? {
             let Lines { stream, limits, is_strict, .. } = &self.lines;
-            let mut input = Item {
+            let mut input = RowInput {
                 start: self.lines.parser(start),
                 parser: self.lines.parser(start),
                 progress: self.list.progress(),
@@ -141,7 +141,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
             let item = self
                 .rows
                 .read(&mut input, stream, *is_strict, |input| input.read(Typed(PhantomData)));
-            let Item { parser, is_header, .. } = input;
+            let RowInput { parser, is_header, .. } = input;
             self.layout = parser.marks().layout;
             if !is_header {
                 self.resume = (!parser.at_row_end() && item.is_ok()).then(|| RowStart::of(&parser));
@@ -157,7 +157,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
 }
 
 /// The item at a place in the current line, which can be read again.
-struct Item<'a, 'de> {
+struct RowInput<'a, 'de> {
     start: Parser<'de>,
     parser: Parser<'de>,
     list: &'a mut List<String>,
@@ -167,7 +167,7 @@ struct Item<'a, 'de> {
     is_header: bool,
 }
 
-impl<'de> Item<'_, 'de> {
+impl<'de> RowInput<'_, 'de> {
     #[inline]
     fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.is_header = false;
@@ -177,7 +177,7 @@ impl<'de> Item<'_, 'de> {
     }
 }
 
-impl<'de> Input<'de> for Item<'_, 'de> {
+impl<'de> Input<'de> for RowInput<'_, 'de> {
     fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.parser = self.start.fork();
         self.list.go_back(self.progress);

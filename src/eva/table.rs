@@ -6,9 +6,9 @@ use std::io::{BufRead, Write};
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::{self, Layout};
 use super::{Options, write};
-use crate::error::Warnings;
-use crate::number::is_json_number;
-use crate::ser::Output;
+use crate::core::error::Warnings;
+use crate::core::number::is_json_number;
+use crate::core::ser::Output;
 use crate::table::{self, Column, Kind, Row, Table};
 use crate::{Error, Extra, Result, Warning};
 
@@ -139,7 +139,7 @@ impl<R: BufRead> TableReader<R> {
 
     /// The number of the line that was last read.
     pub fn line(&self) -> usize {
-        self.lines.stream.line_place().line
+        self.lines.stream.line_location().line
     }
 
     /// What is odd about the lines so far.

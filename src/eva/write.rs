@@ -3,10 +3,10 @@
 use super::lint::find_comment;
 use super::marks::{self, Marks};
 use super::parse::{Parser, is_remark_name, is_reserved_eva, is_reserved_unit};
-use crate::error::hint::quote;
-use crate::number::is_json_number;
-use crate::ser::align;
-use crate::text::{Cursor, scan};
+use crate::core::error::hint::quote;
+use crate::core::number::is_json_number;
+use crate::core::ser::align;
+use crate::core::text::{Cursor, scan};
 use crate::{Error, Limits, Result};
 
 pub fn check_unit_name(name: &str) -> Result<()> {
@@ -112,7 +112,7 @@ fn quoted_cell(out: &mut String, text: &str) -> Result<()> {
 
 /// The row that is being written at the end of a text.
 #[derive(Debug, Default)]
-pub struct Row {
+pub struct OpenRow {
     /// Where its line begins.
     start: usize,
     lead: Lead,
@@ -132,7 +132,7 @@ enum Lead {
     Cell,
 }
 
-impl Row {
+impl OpenRow {
     /// Starts the line of an eva's name, on which a row may follow.
     pub fn open_eva(&mut self, out: &mut String, name: &str) {
         *self = Self { start: out.len(), lead: Lead::Name, is_inline: true, ..Self::default() };

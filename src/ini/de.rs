@@ -3,9 +3,9 @@
 use serde::de::{Expected, IgnoredAny};
 
 use super::parse::{Line, Parser, Word};
-use crate::de::{Entries, Names, Next, Seed, Source, Target, Text, Typed, Visitor};
-use crate::error::Span;
-use crate::number::{Plain, Type};
+use crate::core::de::{Entries, Names, Next, Seed, Source, Target, Text, Typed, Visitor};
+use crate::core::error::Span;
+use crate::core::number::{Plain, Type};
 use crate::{Error, Result};
 
 /// The file or a section, with the parser before its first entry.

@@ -15,8 +15,8 @@ mod ser;
 
 use serde::{Deserialize, Serialize};
 
-use crate::de::De;
-use crate::ser::{Fuel, Ser};
+use crate::core::de::De;
+use crate::core::ser::{Fuel, Ser};
 use crate::{Limits, Result};
 
 /// [`De`] makes a serde `Deserializer` of the file. Only here does an error get its line and column.

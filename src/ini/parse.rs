@@ -1,7 +1,7 @@
 //! The grammar. It reads a line on demand, and lends out pieces of the text.
 
-use crate::error::Span;
-use crate::text::{BLANKS, Cursor};
+use crate::core::error::Span;
+use crate::core::text::{BLANKS, Cursor};
 use crate::{Error, Result};
 
 /// A piece of the text, and where it stands.

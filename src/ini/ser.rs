@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::ser::{Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink};
-use crate::text::BLANKS;
+use crate::core::ser::{Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink};
+use crate::core::text::BLANKS;
 use crate::{Error, Result};
 
 fn refuse(shape: Shape) -> Error {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use plainform::{Limits, ddf, dec, epar, eva};
+use plainform::{Decoded, Limits, ddf, dec, epar, eva};
 
 use crate::args::Reading;
 use crate::format::Format;
@@ -119,6 +119,13 @@ impl<'a> Source<'a> {
         open(self.path).map_err(|error| Problem::new(self.name, error))
     }
 
+    /// The text of the `file` that it has been opened as, from its start and a piece at a time.
+    pub fn stream(&self, file: &File) -> Result<Text, Problem> {
+        let encoding = self.reading.encoding.map(|encoding| encoding.name());
+        let open = || Decoded::new(Progress::new(file)?, encoding);
+        open().map_err(|error| self.problem(&error))
+    }
+
     pub fn problem(&self, error: &plainform::Error) -> Problem {
         Problem::of(self.name, error)
     }
@@ -154,6 +161,8 @@ pub fn open(path: &Path) -> io::Result<File> {
     let mut file = File::open(path)?;
     if file.metadata()?.is_file() { Ok(file) } else { spool(&mut file) }
 }
+
+pub type Text = Decoded<BufReader<Progress>>;
 
 /// A file from its start, with a bar that draws on a terminal once reading turns out long.
 pub struct Progress {

@@ -2,9 +2,9 @@
 
 use super::value::{Field, Missing, row_break};
 use crate::Result;
+use crate::core::de::{Entries, Items, Name, Next, Seed, Text, WrittenName};
+use crate::core::error::Span;
 use crate::ddf::parse::{RowValue, Tokens, Variable, end_cell, too_many_values};
-use crate::de::{Entries, Items, Name, Next, Seed, Text, WrittenName};
-use crate::error::Span;
 
 /// The values of a row whose every column is a field.
 pub struct Fields<'a, 'de, N> {

@@ -4,10 +4,10 @@ use super::matrix::visit_matrix;
 use super::scope::{Scope, no_block};
 use super::table::Rows;
 use crate::Result;
-use crate::ddf::parse::{Cells, File, Form, Stored, Tokens, Variable};
-use crate::de::{Name, Text, Visitor};
-use crate::error::Span;
-use crate::names::{Node, Tree, Walk};
+use crate::core::de::{Name, Text, Visitor};
+use crate::core::error::Span;
+use crate::core::names::{Node, Tree, Walk};
+use crate::ddf::parse::{Cells, File, Placement, Stored, Tokens, Variable};
 
 /// A file, and the tree of its names.
 pub struct Variables<'de> {
@@ -23,7 +23,9 @@ impl<'de> Variables<'de> {
             let mut filled = (0..blocks.len()).filter(|block| !blocks[*block].columns.is_empty());
             return filled.next().filter(|_| filled.next().is_none());
         }
-        let Form::Column { block, .. } = self.variables()[node.first].form else { return None };
+        let Placement::Column { block, .. } = self.variables()[node.first].placement else {
+            return None;
+        };
         self.tree.leaves(node).all(|index| blocks[block].columns.contains(&index)).then_some(block)
     }
 
@@ -64,14 +66,14 @@ impl<'de> Scope<'de> for Variables<'de> {
     }
 
     fn single(&self, index: usize) -> Option<Result<Tokens<'de>>> {
-        let Form::Scalar { start } = self.variables()[index].form else { return None };
+        let Placement::Scalar { start } = self.variables()[index].placement else { return None };
         Some(Ok(self.file.tokens.at(start)))
     }
 
     fn span(&self, node: Node, of_key: bool) -> Span {
         let variable = &self.variables()[node.leaf.unwrap_or(node.first)];
-        match variable.form {
-            Form::Scalar { start } if !of_key && node.leaf.is_some() => {
+        match variable.placement {
+            Placement::Scalar { start } if !of_key && node.leaf.is_some() => {
                 self.file.tokens.span(start)
             }
             _ => variable.span(),
@@ -82,12 +84,12 @@ impl<'de> Scope<'de> for Variables<'de> {
     fn extent(&self, index: usize) -> Result<Option<Span>> {
         let variable = &self.variables()[index];
         let tokens = self.file.tokens;
-        Ok(Some(match variable.form {
-            Form::Scalar { start } => tokens.span(start),
-            Form::Matrix { start } => {
+        Ok(Some(match variable.placement {
+            Placement::Scalar { start } => tokens.span(start),
+            Placement::Matrix { start } => {
                 start..Cells::inline(tokens.at(start), variable.kind)?.end()?
             }
-            Form::Column { block, .. } => {
+            Placement::Column { block, .. } => {
                 let rows = &self.file.outline.blocks[block].rows;
                 match tokens.cursor.text[rows.clone()].trim_end().len() {
                     0 => variable.span(),
@@ -107,8 +109,8 @@ impl<'de> Scope<'de> for Variables<'de> {
     /// The writer marks rows with a comment.
     fn has_rows(&self, node: Node) -> bool {
         let blocks = &self.file.outline.blocks;
-        let block = match self.variables().get(node.first).map(|first| first.form) {
-            Some(Form::Column { block, .. }) => blocks.get(block),
+        let block = match self.variables().get(node.first).map(|first| first.placement) {
+            Some(Placement::Column { block, .. }) => blocks.get(block),
             Some(_) => None,
             None => blocks.first(),
         };

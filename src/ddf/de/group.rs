@@ -5,17 +5,18 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use super::scope::Scope;
-use super::value::{Value, visit_described};
+use super::value::{VariableSource, visit_described};
+use crate::core::de::{
+    De, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+    WrittenName, direct, notes,
+};
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::names::{Node, Walk};
+use crate::core::number::{Plain, Type};
 use crate::ddf::described;
 use crate::ddf::parse::{Cells, Tokens};
-use crate::de::{
-    De, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName, direct, erased, notes,
-};
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::names::{Node, Walk};
-use crate::number::{Plain, Type};
+use crate::speed;
 use crate::{Error, Result};
 
 /// A node of the scope's tree.
@@ -30,8 +31,11 @@ impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
         self.node.leaf.and_then(|index| self.scope.single(index)).transpose()
     }
 
-    fn value<'t>(&self, tokens: &'t mut Tokens<'de>) -> Value<'t, 'de> {
-        Value { tokens, kind: self.scope.variables()[self.node.leaf.unwrap_or_default()].kind }
+    fn value<'t>(&self, tokens: &'t mut Tokens<'de>) -> VariableSource<'t, 'de> {
+        VariableSource {
+            tokens,
+            kind: self.scope.variables()[self.node.leaf.unwrap_or_default()].kind,
+        }
     }
 
     fn members<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
@@ -158,7 +162,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     #[inline]
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.node.leaf.is_some() || target.name == Some(described::NAME) {
-            return erased::record(self, target, visitor);
+            return speed::record(self, target, visitor);
         }
         self.members(target, visitor)
     }
@@ -195,7 +199,7 @@ struct Members<'a, S> {
 impl<'de, S: Scope<'de>> Members<'_, S> {
     #[cold]
     #[inline(never)]
-    fn place(&self, error: Error) -> Error {
+    fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if it is left out.
         if self.is_blank() {
             notes::choice();
@@ -248,8 +252,7 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(Group { scope: self.scope, node: self.current })
-            .map_err(|error| self.place(error))
+        seed.read(Group { scope: self.scope, node: self.current }).map_err(|error| self.pin(error))
     }
 
     fn is_blank(&self) -> bool {

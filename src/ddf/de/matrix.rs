@@ -2,11 +2,11 @@
 
 use serde::de::{Expected, IgnoredAny};
 
-use super::value::Value;
+use super::value::VariableSource;
+use crate::core::de::{DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
+use crate::core::error::Span;
+use crate::core::number::Primitive;
 use crate::ddf::parse::Cells;
-use crate::de::{DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
-use crate::error::Span;
-use crate::number::Primitive;
 use crate::{Error, Result};
 
 pub fn visit_matrix<'de, V: Visitor<'de>>(cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
@@ -42,7 +42,7 @@ impl<'de> Items<'de> for Matrix<'_, 'de> {
         }
         let start = self.cells.tokens.cursor.pos;
         let item =
-            seed.read(Item(self)).map_err(|error| error.at(self.cells.tokens.span(start)))?;
+            seed.read(MatrixItem(self)).map_err(|error| error.at(self.cells.tokens.span(start)))?;
         self.end_item(start).map(|()| Some(item))
     }
 }
@@ -69,21 +69,21 @@ impl Matrix<'_, '_> {
     }
 }
 
-struct Item<'i, 'a, 'de>(&'i mut Matrix<'a, 'de>);
+struct MatrixItem<'i, 'a, 'de>(&'i mut Matrix<'a, 'de>);
 
-impl<'de> Item<'_, '_, 'de> {
+impl<'de> MatrixItem<'_, '_, 'de> {
     #[inline]
-    fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
+    fn value<T>(self, read: impl FnOnce(VariableSource<'_, 'de>) -> Result<T>) -> Result<T> {
         read(value(&mut self.0.cells))
     }
 }
 
 #[inline]
-fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> Value<'a, 'de> {
-    Value { tokens: &mut cells.tokens, kind: cells.kind }
+fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> VariableSource<'a, 'de> {
+    VariableSource { tokens: &mut cells.tokens, kind: cells.kind }
 }
 
-impl<'de> Source<'de> for Item<'_, '_, 'de> {
+impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
     direct!(list record variant);
 
     delegate!(value: mismatch primitive string variant);
@@ -99,7 +99,7 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         let start = self.0.cells.clone();
-        Some(seed.read(Item(self.0)).inspect_err(|_| {
+        Some(seed.read(MatrixItem(self.0)).inspect_err(|_| {
             self.0.cells = start;
             self.0.took_row = false;
         }))
@@ -107,7 +107,7 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.0.cells.tokens.cursor.pos;
-        let value = seed.read(Item(self.0))?;
+        let value = seed.read(MatrixItem(self.0))?;
         let last = if self.0.took_row { self.0.last.max(start) } else { start };
         Ok((value, start..self.0.cells.tokens.span(last).end))
     }
@@ -127,7 +127,7 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         self.0.took_row = true;
-        let mut row = Row { cells: &mut self.0.cells, ended: false, last: 0 };
+        let mut row = MatrixRow { cells: &mut self.0.cells, ended: false, last: 0 };
         let value = visitor.visit_list(&mut row);
         self.0.last = row.last;
         value
@@ -139,14 +139,14 @@ impl<'de> Source<'de> for Item<'_, '_, 'de> {
     }
 }
 
-struct Row<'i, 'a, 'de> {
+struct MatrixRow<'i, 'a, 'de> {
     cells: &'i mut Cells<'a, 'de>,
     ended: bool,
     /// Where the last value begins.
     last: usize,
 }
 
-impl<'de> Items<'de> for Row<'_, '_, 'de> {
+impl<'de> Items<'de> for MatrixRow<'_, '_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]

@@ -11,11 +11,11 @@ mod value;
 
 use self::file::Variables;
 use self::group::Group;
-pub use self::table::Table;
+pub use self::table::TableSource;
 use super::Options;
 use super::parse::{File, Outline, Tokens};
 use crate::Result;
-use crate::de::Seed;
+use crate::core::de::Seed;
 
 pub const ADVICE: &str =
     "write whole numbers without a point, and put `// rows of NAME` above a block of records";

@@ -1,10 +1,10 @@
 //! The variables that a name is looked up in: those of a file, or those of one row of a block.
 
 use crate::Result;
+use crate::core::de::{Name, Text, Visitor};
+use crate::core::error::Span;
+use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{Cells, Tokens, Variable};
-use crate::de::{Name, Text, Visitor};
-use crate::error::Span;
-use crate::names::{Node, Tree, Walk};
 
 /// Variables by name. What a scope does not implement, it does not have.
 pub trait Scope<'de> {

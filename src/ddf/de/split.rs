@@ -3,10 +3,10 @@
 use super::scope::{Scope, no_block};
 use super::value::{missing, row_break};
 use crate::Result;
+use crate::core::de::{Name, Text, Visitor};
+use crate::core::error::Span;
+use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{RowValue, Tokens, Variable};
-use crate::de::{Name, Text, Visitor};
-use crate::error::Span;
-use crate::names::{Node, Tree, Walk};
 
 /// A row that has been split into its `values`.
 pub struct SplitRow<'a, 'de, N> {

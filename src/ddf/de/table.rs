@@ -3,16 +3,17 @@
 use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
+use crate::core::de::{DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate};
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::names::{Node, Tree};
 use crate::ddf::parse::{File, RowValue, Tokens, Variable, may_have_gaps, next_row, split_row};
-use crate::de::{DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate, erased};
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::names::{Node, Tree};
+use crate::speed;
 use crate::{Error, ErrorKind, Result};
 
 /// The columns of a block, matched to the fields of its rows once.
 #[derive(Debug)]
-pub struct Table<N> {
+pub struct TableSource<N> {
     pub columns: Vec<Variable<N>>,
     tree: Tree,
     /// The node whose children are a row's fields.
@@ -28,7 +29,7 @@ pub struct Table<N> {
     is_matched: bool,
 }
 
-impl<N: AsRef<str>> Table<N> {
+impl<N: AsRef<str>> TableSource<N> {
     /// A table of the columns under `name`, or of all if none is. `key` cuts the start off a name.
     ///
     /// It fails with the indices of two columns of one name.
@@ -90,7 +91,7 @@ impl<N: AsRef<str>> Table<N> {
         if self.keys.is_none() && self.has_ended(tokens)? {
             return Ok(None);
         }
-        match seed.read(Row { table: self, tokens }) {
+        match seed.read(TableRow { table: self, tokens }) {
             Ok(row) if tokens.at_line_end() && self.live == self.columns.len() => Ok(Some(row)),
             Ok(row) => self.check_row(tokens, start, live, None).map(|()| Some(row)),
             Err(error) => self.check_row(tokens, start, live, Some(error)).map(|()| None),
@@ -148,8 +149,10 @@ impl<N: AsRef<str>> Table<N> {
             "no column of this block is a field of its rows, such as {}",
             quote(target.fields[0])
         );
-        let near =
-            target.fields.iter().find_map(|field| crate::error::hint::nearest(field, keys.clone()));
+        let near = target
+            .fields
+            .iter()
+            .find_map(|field| crate::core::error::hint::nearest(field, keys.clone()));
         let near = near.map(|near| format!("the file has {near}, is that a misspelling?"));
         Err(Error::new(ErrorKind::MissingField, message).maybe_help(near).ends_stream())
     }
@@ -182,7 +185,7 @@ impl<N: AsRef<str>> Table<N> {
 
 /// The rows of a block in a whole text.
 pub struct Rows<'de> {
-    table: Table<&'de str>,
+    table: TableSource<&'de str>,
     tokens: Tokens<'de>,
     end: usize,
 }
@@ -211,7 +214,7 @@ impl<'de> Rows<'de> {
         name: &str,
         rows: Span,
     ) -> Result<Self> {
-        let table = Table::new(columns, name, |name, start| &name[start..]);
+        let table = TableSource::new(columns, name, |name, start| &name[start..]);
         let mut table = table.map_err(|_| Error::duplicate("column", name))?;
         table.may_have_gaps = may_have_gaps(&file.tokens.cursor.text[rows.clone()]);
         Ok(Self { table, tokens: file.tokens.at(rows.start), end: rows.end })
@@ -241,12 +244,12 @@ impl<'de> Items<'de> for Rows<'de> {
 }
 
 /// One row, with the tokens at its start.
-struct Row<'a, 'de, N> {
-    table: &'a mut Table<N>,
+struct TableRow<'a, 'de, N> {
+    table: &'a mut TableSource<N>,
     tokens: &'a mut Tokens<'de>,
 }
 
-impl<'de, N: Name<'de>> Row<'_, 'de, N> {
+impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
     #[inline]
     fn has_gaps(&self) -> bool {
         self.table.may_have_gaps && may_have_gaps(self.tokens.cursor.line())
@@ -258,7 +261,7 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
         read: impl FnOnce(Group<'_, SplitRow<'_, 'de, N>>) -> Result<T>,
     ) -> Result<T> {
         self.table.split(self.tokens)?;
-        let Table { tree, columns, values, node, .. } = &*self.table;
+        let TableSource { tree, columns, values, node, .. } = &*self.table;
         read(Group {
             scope: &SplitRow { tree, columns, tokens: *self.tokens, values },
             node: *node,
@@ -274,7 +277,7 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
     /// The values of a row that [is plain](Self::is_plain).
     #[inline]
     fn fields(&mut self) -> Fields<'_, 'de, N> {
-        let Table { columns, keys, live, .. } = &mut *self.table;
+        let TableSource { columns, keys, live, .. } = &mut *self.table;
         Fields::new(self.tokens, columns, keys.as_deref().unwrap_or_default(), live)
     }
 
@@ -284,7 +287,7 @@ impl<'de, N: Name<'de>> Row<'_, 'de, N> {
     }
 }
 
-impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
+impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     delegate!(group: variant);
 
     fn skip(self) -> Result<()> {
@@ -293,7 +296,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         let start = (*self.tokens, self.table.live);
-        let read = seed.read(Row { table: self.table, tokens: self.tokens });
+        let read = seed.read(TableRow { table: self.table, tokens: self.tokens });
         Some(read.inspect_err(|_| (*self.tokens, self.table.live) = start))
     }
 
@@ -339,7 +342,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
         if self.is_plain() {
             visitor.visit_list(self.fields())
         } else {
-            erased::list(self, arity, visitor)
+            speed::list(self, arity, visitor)
         }
     }
 
@@ -357,7 +360,7 @@ impl<'de, N: Name<'de>> Source<'de> for Row<'_, 'de, N> {
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.table.is_matched && self.is_plain() {
             true => self.visit_fields(target, visitor),
-            false => erased::record(self, target, visitor),
+            false => speed::record(self, target, visitor),
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use serde::de::Expected;
 
-use crate::ddf::described;
-use crate::ddf::parse::{Kind, Tokens, Variable};
-use crate::de::{
+use crate::core::de::{
     DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
 };
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::number::{Plain, Primitive, Type};
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::number::{Plain, Primitive, Type};
+use crate::ddf::described;
+use crate::ddf::parse::{Kind, Tokens, Variable};
 use crate::{Error, ErrorKind, Result};
 
 /// The error for a `;` in a column that is read as a field of rows.
@@ -55,12 +55,12 @@ impl<'de> Source<'de> for Missing {
 }
 
 /// The value at the tokens. At two words, it is passed in registers, which is much faster.
-pub struct Value<'a, 'de> {
+pub struct VariableSource<'a, 'de> {
     pub tokens: &'a mut Tokens<'de>,
     pub kind: Kind,
 }
 
-impl<'de> Source<'de> for Value<'_, 'de> {
+impl<'de> Source<'de> for VariableSource<'_, 'de> {
     direct!(list record variant);
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
@@ -86,7 +86,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         let start = *self.tokens;
-        let read = seed.read(Value { tokens: self.tokens, kind: self.kind });
+        let read = seed.read(VariableSource { tokens: self.tokens, kind: self.kind });
         Some(read.inspect_err(|_| *self.tokens = start))
     }
 
@@ -148,8 +148,8 @@ pub struct Field<'a, 'de, N> {
 
 impl<'de, N> Field<'_, 'de, N> {
     #[inline]
-    fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
-        read(Value { tokens: self.tokens, kind: self.column.kind })
+    fn value<T>(self, read: impl FnOnce(VariableSource<'_, 'de>) -> Result<T>) -> Result<T> {
+        read(VariableSource { tokens: self.tokens, kind: self.column.kind })
     }
 }
 

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use foldhash::HashSet;
 
-use super::LINES;
-use crate::ddf::parse::{Outline, Tokens, VERTICAL, description, is_mark, split_comment};
+use crate::core::error::Span;
+use crate::ddf::parse::{self, Outline, Step, Tokens, split_comment};
 use crate::ddf::write::{self, Head};
-use crate::error::Span;
-use crate::text::BLANKS;
-use crate::update::{Edits, Item, Run};
+use crate::services::update::{Edits, NewItem, Run, Style};
+
+pub const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
 
 /// A block as it stands. Each offset is that of a line's first word.
 pub struct Block<'t> {
@@ -43,7 +43,7 @@ impl AsRef<str> for Cell<'_> {
 }
 
 /// A row as it is to be.
-pub struct Row<'t> {
+pub struct NewRow<'t> {
     /// The index of the old row that it is, if it is any.
     pub from: Option<usize>,
     /// `None` if it stays as it is.
@@ -59,51 +59,29 @@ impl<'t> Block<'t> {
             kind: column.kind,
             description: column.description.map(str::to_owned),
         });
-        let mut block = Self {
+        let mut rows = Vec::new();
+        let mut tokens = Tokens::new(text, own.rows.start, false);
+        while parse::next_row(&mut tokens, own.rows.end) {
+            rows.push(tokens.cursor.pos);
+            tokens.cursor.pos = tokens.cursor.line_end();
+        }
+        let head_lines = own.head_lines.clone();
+        Self {
             text,
             heads: heads.collect(),
             opening: own.start,
-            closing: None,
-            head_lines: Vec::new(),
-            rows: Vec::new(),
-        };
-        let mut tokens = Tokens::new(text, edits.next_line(own.start), false);
-        while !tokens.cursor.at_end() && block.closing.is_none() {
-            let is_blank = tokens.at_line_end_after_blanks();
-            match (tokens.cursor.peek(), tokens.cursor.pos) {
-                _ if is_blank => {}
-                (b'#', start) if is_mark(tokens.cursor.rest(), VERTICAL) => {
-                    block.closing = Some(start)
-                }
-                (first, start) if block.head_lines.len() < 2 || first == b'?' => {
-                    block.head_lines.push(start)
-                }
-                (_, start) => block.rows.push(start),
-            }
-            tokens.cursor.skip_line();
+            closing: own.closing,
+            head_lines,
+            rows,
         }
-        block
     }
 
     /// The words of the line at `start`, and its comment.
     pub fn words(&self, start: usize) -> (Vec<Span>, Span) {
-        let mut tokens = Tokens::new(self.text, start, false);
-        let mut words = Vec::new();
-        let is_head = self.head_lines[..2].contains(&start);
-        while !tokens.at_line_end_after_blanks() {
-            let start = tokens.cursor.pos;
-            if tokens.cursor.eat(b'?') {
-                let piece = tokens.cursor.line().split('?').next().unwrap_or_default();
-                let text = description(piece).0.unwrap_or_default();
-                tokens.cursor.pos += piece.find(text).unwrap_or(0) + text.len();
-            } else if is_head {
-                tokens.field();
-            } else {
-                tokens.skip_checked();
-            }
-            words.push(start..self.text[..tokens.cursor.pos].trim_end_matches(BLANKS).len());
-        }
-        (words, tokens.cursor.line_span())
+        let head = self.head_lines.iter().position(|line| *line == start);
+        let step =
+            head.map_or(Step::Row, |head| [Step::Types, Step::Names, Step::Descriptions][head]);
+        parse::words(step, Tokens::new(self.text, start, false))
     }
 
     pub fn cells(&self, row: usize) -> Vec<Cell<'t>> {
@@ -124,8 +102,7 @@ impl<'t> Block<'t> {
     /// Removes its lines, and the comment that marks it as rows. Other comment lines stay.
     pub fn remove(&self, edits: &mut Edits<'t>) {
         let above = edits.line_before(edits.line_start(self.opening));
-        let mark = above
-            .filter(|line| crate::ddf::parse::is_own_comment(self.text[line.clone()].trim_start()));
+        let mark = above.filter(|line| parse::is_own_comment(self.text[line.clone()].trim_start()));
         let lines =
             self.head_lines.iter().chain(&self.rows).chain(&self.closing).chain([&self.opening]);
         for line in lines.copied().chain(mark.map(|mark| mark.start)) {
@@ -134,7 +111,7 @@ impl<'t> Block<'t> {
     }
 
     /// Gives the block these `heads`, of which there is at least one, and these `rows`.
-    pub fn write(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[Row<'t>]) {
+    pub fn write(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[NewRow<'t>]) {
         let names = self.words(self.head_lines[1]).0;
         let mut new_lines = write::head_rows(heads.iter());
         // A line of descriptions stays, though it may be left with none.
@@ -166,9 +143,9 @@ impl<'t> Block<'t> {
             .map(|last| self.words(*last).0)
             .filter(|last| last.len() >= names.len());
         let model = last.as_deref().unwrap_or(&names);
-        let mut items = vec![Item { from: Some(0), changes: 0..0 }];
+        let mut items = vec![NewItem { from: Some(0), changes: 0..0 }];
         let mut lines = vec![String::new()];
-        for Row { from, cells } in rows {
+        for NewRow { from, cells } in rows {
             let mark = edits.mark();
             let mut line = String::new();
             match (from, cells) {
@@ -181,7 +158,7 @@ impl<'t> Block<'t> {
                 (_, None) => {}
             }
             lines.push(line.trim_end_matches(' ').to_owned());
-            items.push(Item { from: from.map(|from| from + 1), changes: mark..edits.mark() });
+            items.push(NewItem { from: from.map(|from| from + 1), changes: mark..edits.mark() });
         }
         if rows.iter().map(|row| row.from).eq((0..self.rows.len()).map(Some)) {
             return;

@@ -5,19 +5,18 @@ use serde::{Serialize, Serializer};
 use super::Editor;
 use super::block::Block;
 use crate::Result;
-use crate::ddf::parse::{self, Cells, HEADER, Outline, Tokens, is_mark};
+use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
 use crate::ddf::{self, Described, Document, Matrix, Number, Options};
-use crate::text::Cursor;
-use crate::update::{self, Edits, Form, Place, Reading, Thoroughness};
-use crate::value::{Tree, Value};
+use crate::services::update::{self, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
-    let text = update_preamble(text, &options.document_from_str(text)?, document);
+    let text = update_preamble(text, &options.document_from_str(text)?, document, options);
     let limits = &options.common.limits;
     // A column that has outgrown another must come before it, so the order cannot always be kept.
     let update = |is_ordered| {
         update::update(
-            &Whole { options, is_ordered },
+            &AsDocument { options, is_ordered },
             &text,
             &variables(document, is_ordered)?,
             limits,
@@ -31,9 +30,9 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
     let mut editor = Editor::new(text, options, Thoroughness::Least)?;
     for variable in &editor.outline.variables {
         let kind = document.get(variable.name).map_or(variable.kind, |new| new.value().kind().0);
-        let span = match variable.form {
+        let span = match variable.placement {
             _ if kind == variable.kind => continue,
-            parse::Form::Column { block, index } => {
+            parse::Placement::Column { block, index } => {
                 let block = Block::new(&editor.edits, &editor.outline, block);
                 block.words(block.head_lines[0]).0[index].clone()
             }
@@ -44,20 +43,14 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
     Ok(editor.edits.apply())
 }
 
-fn update_preamble(text: &str, old: &Document, new: &Document) -> String {
+fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options) -> String {
     let mut edits = Edits::new(text);
-    let mut tokens = Tokens::new(text, Cursor::start(text).pos, false);
-    let mut next_statement = |is_wanted: &dyn Fn(&str) -> bool| {
-        while !tokens.cursor.at_end()
-            && (tokens.at_line_end_after_blanks() || !is_wanted(tokens.cursor.rest()))
-        {
-            tokens.cursor.skip_line();
-        }
-        let found = tokens;
-        tokens.cursor.skip_line();
-        found
+    let find = |wanted| {
+        let found = parse::walk(text, options).find(|(step, _)| *step == wanted);
+        found.map_or(Tokens::new(text, 0, false), |(_, tokens)| tokens)
     };
-    let mut version = next_statement(&|_| true);
+    let mut version = find(Step::Version);
+    version.cursor.skip_blanks();
     version.field();
     if old.version() != new.version() {
         edits.replace(version.field().1, new.version());
@@ -71,7 +64,7 @@ fn update_preamble(text: &str, old: &Document, new: &Document) -> String {
         }
         (_, new) => {
             let [open, close] =
-                [(); 2].map(|()| next_statement(&|line| is_mark(line, HEADER)).cursor.pos);
+                [Step::OpenHeader, Step::CloseHeader].map(|step| find(step).cursor.pos);
             match new.map(lines) {
                 Some(lines) => edits.replace(edits.next_line(open)..edits.line_start(close), lines),
                 None => edits.remove_lines(open..close),
@@ -123,12 +116,12 @@ impl Serialize for Exact<Number> {
     }
 }
 
-struct Whole<'a> {
+struct AsDocument<'a> {
     options: &'a Options,
     is_ordered: bool,
 }
 
-impl Reading for Whole<'_> {
+impl Reading for AsDocument<'_> {
     fn value(&self, text: &str) -> Result<Tree> {
         variables(&self.options.document_from_str(text)?, self.is_ordered)
     }
@@ -137,8 +130,8 @@ impl Reading for Whole<'_> {
         let outline = Outline::of(text, self.options)?.0;
         let place = |(variable, old): (&parse::Variable<&str>, Value<'_>)| {
             let part = |key, form, parts| Place::new(key, 0..0, 0..0, form, parts);
-            let value = match variable.form {
-                parse::Form::Matrix { start } => part(
+            let value = match variable.placement {
+                parse::Placement::Matrix { start } => part(
                     "value",
                     Form::List,
                     items(Cells::inline(Tokens::new(text, start, false), variable.kind)?)?,

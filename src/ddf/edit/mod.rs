@@ -1,6 +1,7 @@
 //! Changing a DDF text in place: variables here, then vertical blocks.
 
 mod block;
+mod column;
 mod columns;
 mod document;
 mod layout;
@@ -11,31 +12,21 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use serde::Serialize;
 
-use self::block::Block;
+use self::block::{Block, LINES};
 use self::columns::Columns;
 pub use self::document::update_document;
-pub use self::layout::lay_out;
+pub use self::layout::{lay_out, lines};
 use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
-use crate::error::Span;
-use crate::text::BLANKS;
-use crate::update::{
-    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+use crate::core::error::Span;
+use crate::core::text::BLANKS;
+use crate::services::update::{
+    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
-use crate::value::{self, Under, Value};
+use crate::services::value::{self, Under, Value};
 
-pub fn editor<'t>(
-    text: &'t str,
-    options: &'t Options,
-    thoroughness: Thoroughness,
-) -> Result<Box<dyn update::Editor<'t> + 't>> {
-    Ok(Box::new(Editor::new(text, options, thoroughness)?))
-}
-
-const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
-
-struct Editor<'t> {
+pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
     outline: Outline<&'t str>,
@@ -71,7 +62,7 @@ impl Spot {
 }
 
 impl<'t> Editor<'t> {
-    fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
         let outline = Outline::of(text, options)?.0;
         let indices = outline.variables.iter().map(|variable| variable.name).zip(0..).collect();
         Ok(Self {
@@ -105,12 +96,12 @@ impl<'t> Editor<'t> {
 
     /// The value of an inline variable.
     fn value_span(&self, variable: &parse::Variable<&str>) -> Result<Option<Span>> {
-        Ok(match variable.form {
-            parse::Form::Scalar { start } => Some(self.tokens(start).span(start)),
-            parse::Form::Matrix { start } => {
+        Ok(match variable.placement {
+            parse::Placement::Scalar { start } => Some(self.tokens(start).span(start)),
+            parse::Placement::Matrix { start } => {
                 Some(start..Cells::inline(self.tokens(start), variable.kind)?.end()?)
             }
-            parse::Form::Column { .. } => None,
+            parse::Placement::Column { .. } => None,
         })
     }
 
@@ -151,7 +142,7 @@ impl<'t> Editor<'t> {
         };
         let variable = &self.outline.variables[index];
         // An empty matrix can be of any type.
-        if text != "[]" || matches!(variable.form, parse::Form::Scalar { .. }) {
+        if text != "[]" || matches!(variable.placement, parse::Placement::Scalar { .. }) {
             self.edits.replace_cells(&[self.type_span(variable)], &[kind]);
         }
         let is_marked = self.tokens(span.end).cursor.line().trim_start() == parse::EMPTY_MAP;
@@ -193,8 +184,8 @@ impl<'t> Editor<'t> {
     /// The start of the line before which, or else after which, a neighbour of a variable goes.
     fn beside(&mut self, index: usize, is_after: bool) -> usize {
         let variable = &self.outline.variables[index];
-        let (first, last) = match variable.form {
-            parse::Form::Column { block, .. } => {
+        let (first, last) = match variable.placement {
+            parse::Placement::Column { block, .. } => {
                 let block = Block::new(&self.edits, &self.outline, block);
                 (block.opening, block.closing)
             }
@@ -302,7 +293,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     /// A list is a column or the rows of a block, unless it is an inline matrix.
     fn takes_whole(&self, at: &At<'_>) -> bool {
         let is_inline = |index: &usize| {
-            !matches!(self.outline.variables[*index].form, parse::Form::Column { .. })
+            !matches!(self.outline.variables[*index].placement, parse::Placement::Column { .. })
         };
         matches!(at.old.kind(), value::Kind::List | value::Kind::Bytes)
             && !self.indices.get(&*Spot::of(at).name).is_some_and(is_inline)
@@ -350,7 +341,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 Ok(false)
             };
         }
-        // A struct without a variable needs a mark.
+        // A struct that loses its last variable is written anew, as `[] // an empty map`.
         if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
             return Ok(false);
         }
@@ -367,7 +358,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
-    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+    fn change_items(
+        &mut self,
+        at: &At<'_>,
+        items: &[NewItem],
+        values: &[Value<'_>],
+    ) -> Result<bool> {
         let (Some(&index), Some(first)) =
             (self.indices.get(&*Spot::of(at).name), at.place.parts.first())
         else {

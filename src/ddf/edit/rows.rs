@@ -3,13 +3,13 @@
 use foldhash::HashMap;
 
 use super::Editor;
-use super::block::{Block, Cell, Row};
+use super::block::{Block, Cell, NewRow};
 use crate::Result;
 use crate::ddf::described;
-use crate::ddf::parse::Form;
+use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::update::{At, Table, Thoroughness};
-use crate::value::{Kind, Value};
+use crate::services::update::{At, TableChange, Thoroughness};
+use crate::services::value::{Kind, Value};
 
 fn nests(value: Value<'_>) -> bool {
     matches!(value.kind(), Kind::Record(_) | Kind::Variant(..)) && !value.is_struct(described::NAME)
@@ -40,14 +40,15 @@ impl Heads {
 
 impl<'t> Editor<'t> {
     pub(super) fn change_rows(&mut self, at: &At<'_>, name: &str) -> Result<bool> {
-        let block = self.under(name).find_map(|index| match self.outline.variables[index].form {
-            Form::Column { block, .. } => Some(block),
-            _ => None,
-        });
+        let block =
+            self.under(name).find_map(|index| match self.outline.variables[index].placement {
+                Placement::Column { block, .. } => Some(block),
+                _ => None,
+            });
         let are_rows = matches!(at.new.kind(), Kind::List)
             && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
-        let table =
-            Table::new(at, nests).filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
+        let table = TableChange::new(at, nests)
+            .filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
         let (Some(index), Some(table)) = (block, table) else {
             return self.replace_root(at, block);
         };
@@ -70,7 +71,7 @@ impl<'t> Editor<'t> {
             table.rows.iter().map(|(row, from)| table.changes(*row, *from)).collect();
         self.add_columns(&mut heads, &table, &changes)?;
 
-        // Unless all rows are full and stay so, any of them may need a stand-in.
+        // If a column ends early or is new, even a row that has not changed may need a stand-in for it.
         let is_full = block
             .rows
             .len()
@@ -79,7 +80,7 @@ impl<'t> Editor<'t> {
         let mut rows = Vec::with_capacity(changes.len());
         for (&(row, from), mut changes) in table.rows.iter().zip(changes) {
             if is_full && from.is_some() && changes.is_empty() {
-                rows.push(Row { from, cells: None });
+                rows.push(NewRow { from, cells: None });
                 continue;
             }
             let is_new_column =
@@ -95,7 +96,7 @@ impl<'t> Editor<'t> {
             if !self.change_cells(&mut cells, &mut heads, row, changes)? {
                 return self.replace_root(at, Some(index));
             }
-            rows.push(Row { from, cells: Some(cells) });
+            rows.push(NewRow { from, cells: Some(cells) });
         }
         fill_short_rows(&mut rows, &heads.all, is_full);
         block.write(&mut self.edits, &heads.all, &rows);
@@ -106,7 +107,7 @@ impl<'t> Editor<'t> {
     fn add_columns(
         &self,
         heads: &mut Heads,
-        table: &Table<'_>,
+        table: &TableChange<'_>,
         changes: &[Vec<(String, Option<Value<'_>>)>],
     ) -> Result<()> {
         let defaults = table.defaults();
@@ -183,7 +184,7 @@ impl<'t> Editor<'t> {
 }
 
 /// A column cannot resume, so a row gets stand-ins up to the length of the longest after it.
-fn fill_short_rows(rows: &mut [Row<'_>], heads: &[Head], is_full: bool) {
+fn fill_short_rows(rows: &mut [NewRow<'_>], heads: &[Head], is_full: bool) {
     let mut length = if is_full { heads.len() } else { 1 };
     for cells in rows.iter_mut().rev().filter_map(|row| row.cells.as_mut()) {
         length = cells.len().max(length);

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::Span;
-use crate::file::sync_directory;
+use crate::core::error::Span;
+use crate::services::file::sync_directory;
 
 #[derive(Debug)]
 pub struct LogFile {

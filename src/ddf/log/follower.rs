@@ -12,10 +12,10 @@ use memchr::memchr2;
 use serde::de::DeserializeOwned;
 
 use super::lines::Lines;
-use crate::again::Rows;
 use crate::ddf::Options;
-use crate::ddf::de::Table;
+use crate::ddf::de::TableSource;
 use crate::ddf::parse::{Step, VERTICAL, is_mark};
+use crate::services::again::Rows;
 use crate::{Error, Result};
 
 /// Reads the rows of a log that is still being written, as `tail -f` does.
@@ -48,7 +48,7 @@ use crate::{Error, Result};
 /// ```
 pub struct Follower<T> {
     lines: Lines<Growing>,
-    table: Option<Table<String>>,
+    table: Option<TableSource<String>>,
     rows: Rows,
     path: PathBuf,
 

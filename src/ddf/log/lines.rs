@@ -5,25 +5,25 @@ use std::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
 
-use crate::again::{Input, Rows};
+use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::error::{Findings, Location, Warnings};
+use crate::core::names::Tree;
+use crate::core::text::sniff::Format;
+use crate::core::text::{Cursor, Stream};
 use crate::ddf::Options;
-use crate::ddf::de::{ADVICE, Table};
+use crate::ddf::de::{ADVICE, TableSource};
 use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::de::{DynSeed, Seed, Typed};
-use crate::error::{Findings, Place, Warnings};
-use crate::names::Tree;
-use crate::text::sniff::Format;
-use crate::text::{Cursor, Stream};
+use crate::services::again::{Input, Rows};
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub struct Lines<R> {
     pub stream: Stream<R>,
     pub outline: Outline<String>,
     /// The line that opened the current header or block.
-    opening: (String, Place),
+    opening: (String, Location),
     /// Where each variable's name stands.
-    places: Vec<Place>,
+    locations: Vec<Location>,
     /// Where the current line's first value stands.
     start: usize,
     raw_strings: bool,
@@ -43,8 +43,8 @@ impl<R: BufRead> Lines<R> {
                 &options.common.limits,
             )?,
             outline: Outline::new(options.common.limits),
-            opening: (String::new(), Place::START),
-            places: Vec::new(),
+            opening: (String::new(), Location::START),
+            locations: Vec::new(),
             start: 0,
             raw_strings: options.raw_strings,
             open_block: options.open_block,
@@ -73,19 +73,19 @@ impl<R: BufRead> Lines<R> {
         self.start = tokens.cursor.pos;
         if let Some(lint) = &mut self.lint {
             let mut findings = Findings::default();
-            lint.line(Cursor::new(self.stream.line(), 0), &mut findings);
+            lint.see(step, Cursor::new(self.stream.line(), 0), &mut findings);
             self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
         }
-        if step == Step::Open {
-            self.opening = (self.stream.line().to_owned(), self.stream.line_place());
+        if let Step::OpenHeader | Step::OpenBlock = step {
+            self.opening = (self.stream.line().to_owned(), self.stream.line_location());
         }
-        let mut place = self.stream.line_place();
+        let mut location = self.stream.line_location();
         let mut done = 0;
-        for variable in &self.outline.variables[self.places.len()..] {
+        for variable in &self.outline.variables[self.locations.len()..] {
             check_inline(tokens, variable).map_err(|error| self.stream.locate(error))?;
-            place = place.after(&self.stream.line()[done..variable.name_start]);
+            location = location.after(&self.stream.line()[done..variable.name_start]);
             done = variable.name_start;
-            self.places.push(place);
+            self.locations.push(location);
         }
         Ok(Some(step))
     }
@@ -99,7 +99,9 @@ impl<R: BufRead> Lines<R> {
             return error;
         }
         let line = self.stream.pending();
-        self.end().err().unwrap_or_else(|| torn(0..line.len()).locate_in(line, self.stream.place()))
+        self.end()
+            .err()
+            .unwrap_or_else(|| torn(0..line.len()).locate_in(line, self.stream.location()))
     }
 
     fn end(&self) -> Result<()> {
@@ -116,11 +118,11 @@ impl<R: BufRead> Lines<R> {
     /// Reads the current row. `None` if the columns of `table` have ended, and others go on.
     pub fn row<T: DeserializeOwned>(
         &self,
-        table: &mut Table<String>,
+        table: &mut TableSource<String>,
         rows: &Rows,
     ) -> Result<Option<T>> {
         table.may_have_gaps = self.stream.line().contains('/');
-        let mut row = Row {
+        let mut row = RowInput {
             tokens: self.tokens(),
             live: table.live,
             table,
@@ -133,40 +135,42 @@ impl<R: BufRead> Lines<R> {
     }
 
     /// The last block's columns, as rows called `name` or else as its mark calls them.
-    pub fn table(&self, name: Option<&str>) -> Result<Table<String>> {
+    pub fn table(&self, name: Option<&str>) -> Result<TableSource<String>> {
         let variables = &self.outline.variables;
         let duplicate = |(first, second): (usize, usize)| {
             let name: &str = &variables[second].name;
-            let span = self.places[first].offset..self.places[first].offset + name.len();
+            let span = self.locations[first].offset..self.locations[first].offset + name.len();
             let error = Error::duplicate("variable", name).at(0..name.len()).in_field(name);
-            error.first_on(self.places[first].line, span).locate_in(name, self.places[second])
+            error.first_on(self.locations[first].line, span).locate_in(name, self.locations[second])
         };
         Tree::new(variables.iter().map(|variable| variable.name.as_str()), '.')
             .map_err(duplicate)?;
         let name = name
             .or(self.outline.blocks.last().and_then(|block| block.rows_of.as_deref()))
             .unwrap_or_default();
-        Table::new(self.outline.columns().to_vec(), name, |name, start| name[start..].to_owned())
-            .map_err(duplicate)
+        TableSource::new(self.outline.columns().to_vec(), name, |name, start| {
+            name[start..].to_owned()
+        })
+        .map_err(duplicate)
     }
 
     /// Where the last block was opened.
-    pub fn opening(&self) -> Place {
+    pub fn opening(&self) -> Location {
         self.opening.1
     }
 }
 
 /// A row in the current line, which can be read again.
-struct Row<'a, 'de> {
+struct RowInput<'a, 'de> {
     tokens: Tokens<'de>,
-    table: &'a mut Table<String>,
+    table: &'a mut TableSource<String>,
     /// How many columns went on before this row.
     live: usize,
     has_ended: bool,
     limits: Limits,
 }
 
-impl<'de> Row<'_, 'de> {
+impl<'de> RowInput<'_, 'de> {
     #[inline]
     fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.table.live = self.live;
@@ -176,7 +180,7 @@ impl<'de> Row<'_, 'de> {
     }
 }
 
-impl<'de> Input<'de> for Row<'_, 'de> {
+impl<'de> Input<'de> for RowInput<'_, 'de> {
     fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.read(seed)
     }

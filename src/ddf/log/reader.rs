@@ -8,12 +8,12 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use super::lines::Lines;
-use crate::again::Rows;
+use crate::core::error::Location;
+use crate::core::error::hint::quote;
 use crate::ddf::Options;
-use crate::ddf::de::Table;
+use crate::ddf::de::TableSource;
 use crate::ddf::parse::{Step, Variable};
-use crate::error::Place;
-use crate::error::hint::quote;
+use crate::services::again::Rows;
 use crate::{Error, ErrorKind, Result};
 
 /// Reads one vertical block as typed rows, holding one line at a time.
@@ -40,7 +40,7 @@ use crate::{Error, ErrorKind, Result};
 /// ```
 pub struct RowReader<R, T> {
     lines: Lines<R>,
-    table: Table<String>,
+    table: TableSource<String>,
     rows: Rows,
     /// What reading the head ran into after it: the first row, the end, or an error.
     ahead: Option<Result<Option<Step>>>,
@@ -73,8 +73,8 @@ impl Options {
                 step => step,
             };
             match &step {
-                Ok(Some(Step::Open)) => is_wanted = None,
-                Ok(Some(Step::Other)) => {}
+                Ok(Some(Step::OpenHeader | Step::OpenBlock)) => is_wanted = None,
+                Ok(Some(step)) if !matches!(step, Step::Row | Step::CloseBlock) => {}
                 _ if *is_wanted
                     .get_or_insert_with(|| lines.outline.columns().iter().any(is_named)) =>
                 {
@@ -104,7 +104,7 @@ impl Options {
 fn no_block(name: Option<&str>) -> Error {
     let column = name.map(|name| format!(" with the column {}", quote(name))).unwrap_or_default();
     Error::new(ErrorKind::MissingField, format_args!("the file has no vertical block{column}"))
-        .locate_in("", Place::START)
+        .locate_in("", Location::START)
 }
 
 impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
@@ -129,7 +129,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         loop {
             match self.ahead.take().unwrap_or_else(|| self.lines.next())? {
                 Some(Step::Row) => {}
-                Some(Step::Other) => continue,
+                Some(Step::Blank) => continue,
                 _ => return Ok(None),
             }
             let row = self.lines.row(&mut self.table, &self.rows);

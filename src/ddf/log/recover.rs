@@ -9,15 +9,15 @@ use serde::de::DeserializeOwned;
 
 use super::RowWriter;
 use super::lines::Lines;
-use crate::again::Rows;
+use crate::core::de::Typed;
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::names::Claims;
+use crate::core::text::BLANKS;
 use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
-use crate::de::Typed;
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::names::Claims;
-use crate::text::BLANKS;
+use crate::services::again::Rows;
 use crate::{Error, ErrorKind, Result};
 
 /// How to make a file ready for more rows.
@@ -30,7 +30,7 @@ pub struct Plan {
     /// Where its torn line begins, or else its length.
     pub torn: usize,
     /// The block, if it has its head.
-    pub table: Option<ser::Table>,
+    pub table: Option<ser::TableSink>,
     pub taken: Claims,
 }
 
@@ -58,7 +58,7 @@ struct Tail {
     close: Option<(usize, Span)>,
     /// An offset within the last comment that is on no row.
     comment: usize,
-    table: Option<de::Table<String>>,
+    table: Option<de::TableSource<String>>,
     /// The first row that `T` does not take, which matters only if no other block follows.
     misfit: Option<Error>,
     last_row: String,
@@ -81,7 +81,7 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             ));
         }
         let line = lines.stream.line();
-        let start = lines.stream.line_place().offset;
+        let start = lines.stream.line_location().offset;
         let is_cut_opening = !lines.stream.line_is_whole()
             && !line.is_empty()
             && lines.outline.blocks.is_empty()
@@ -104,7 +104,7 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             }
             Err(error) => return Err(error),
             Ok(None) => break len,
-            Ok(Some(Step::Open)) if lines.outline.in_block() => tail = Tail::default(),
+            Ok(Some(Step::OpenBlock)) => tail = Tail::default(),
             Ok(Some(Step::Row)) => tail.row::<T>(&lines)?,
             Ok(Some(step)) => tail.note(step, line, start),
         }
@@ -165,8 +165,8 @@ impl Tail {
         }
         if step == Step::CloseBlock {
             self.close = Some((start, start..start + end));
-        } else if !line[..end].trim().is_empty() {
-            self.types.get_or_insert(start..start + end);
+        } else if step == Step::Types {
+            self.types = Some(start..start + end);
         }
     }
 
@@ -191,7 +191,7 @@ impl Tail {
         self,
         lines: &Lines<impl io::BufRead>,
         options: &Options,
-    ) -> Result<ser::Table> {
+    ) -> Result<ser::TableSink> {
         self.misfit.map_or(Ok(()), Err)?;
         let has_rows = self.table.is_some();
         let mut table = self.table.map_or_else(|| lines.table(None), Ok)?;
@@ -208,7 +208,7 @@ impl Tail {
         let key_start = table.key_start();
         let live = table.live;
         let is_whole = has_rows || heads.iter().any(|head| head.description.is_some());
-        let resumed = || ser::Table::resumed(heads.clone(), key_start, live, is_whole);
+        let resumed = || ser::TableSink::resumed(heads.clone(), key_start, live, is_whole);
         table.may_have_gaps = false;
         let misfit = |why: &dyn std::fmt::Display| {
             Error::new(

@@ -4,12 +4,12 @@ use std::fmt;
 use std::io::{BufRead, Write};
 
 use super::lines::Lines;
+use crate::core::error::Warnings;
+use crate::core::names::Claims;
+use crate::core::ser::{Output, Scalar};
 use crate::ddf::parse::{Kind, RowValue, Step, split_row};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, parse};
-use crate::error::Warnings;
-use crate::names::Claims;
-use crate::ser::{Output, Scalar};
 use crate::table::{self, Column, Row, Table};
 use crate::{Error, Extra, Result, Warning};
 
@@ -149,7 +149,7 @@ impl<R: BufRead> TableReader<R> {
     fn split_next_row(&mut self) -> Result<bool> {
         while self.is_in_table {
             match self.ahead.take().map_or_else(|| self.lines.next(), Ok)? {
-                Some(Step::Other) => {}
+                Some(Step::Blank) => {}
                 Some(Step::Row) => {
                     let split = split_row(
                         &mut self.lines.tokens(),
@@ -171,7 +171,7 @@ impl<R: BufRead> TableReader<R> {
 
     /// The number of the line that was last read.
     pub fn line(&self) -> usize {
-        self.lines.stream.line_place().line
+        self.lines.stream.line_location().line
     }
 
     /// What is odd about the lines so far.

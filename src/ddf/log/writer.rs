@@ -7,10 +7,10 @@ use std::marker::PhantomData;
 use serde::Serialize;
 
 use crate::Result;
-use crate::ddf::ser::{Table, Writer};
+use crate::core::names::Claims;
+use crate::core::ser::{Fuel, Nested};
+use crate::ddf::ser::{TableSink, Writer};
 use crate::ddf::{Options, write};
-use crate::names::Claims;
-use crate::ser::{Fuel, Nested};
 
 /// Writes a DDF file of one vertical block, a row at a time.
 ///
@@ -34,7 +34,7 @@ use crate::ser::{Fuel, Nested};
 /// ```
 pub struct RowWriter<W, T: ?Sized> {
     writer: Writer<W>,
-    table: Table,
+    table: TableSink,
     /// The names that the file had before this block.
     taken: Claims,
     fuel: Fuel,
@@ -75,11 +75,11 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
     pub(super) fn resume(
         writer: W,
         options: &Options,
-        table: Option<Table>,
+        table: Option<TableSink>,
         taken: Claims,
     ) -> Self {
         let writer = Writer::new(writer, options, false);
-        let table = table.unwrap_or_else(Table::headless);
+        let table = table.unwrap_or_else(TableSink::headless);
         Self {
             writer,
             is_fresh: table.is_fresh(),

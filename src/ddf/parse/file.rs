@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use super::{Cells, Form, Outline, Tokens, check_inline};
+use super::{Cells, Outline, Placement, Tokens, check_inline};
 use crate::{Error, Result};
 
 /// A whole file, and which of its values have been checked by being read.
@@ -51,10 +51,10 @@ impl<'de> File<'de> {
 
     pub fn stored(&self, index: usize) -> Result<Stored<'_, 'de>> {
         let variable = &self.outline.variables[index];
-        Ok(Stored::Matrix(match variable.form {
-            Form::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
-            Form::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
-            Form::Column { block, index } => {
+        Ok(Stored::Matrix(match variable.placement {
+            Placement::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
+            Placement::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
+            Placement::Column { block, index } => {
                 let Survey { len, offsets, gaps } = &self.survey(block)?[index];
                 let rows = self.tokens.at(self.outline.blocks[block].rows.start);
                 let mut cells = match offsets.is_empty() {

@@ -5,18 +5,22 @@ mod gaps;
 mod outline;
 mod rows;
 mod tokens;
+mod variable;
 mod whole;
+mod words;
 
 pub use file::{File, Stored};
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
-    Form, Outline, Step, Variable, check_inline, check_parts, is_name, is_own_comment, is_torn,
-    rows_mark, torn,
+    Outline, Step, check_inline, check_parts, is_name, is_own_comment, is_torn, rows_mark, torn,
 };
 pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};
+pub use variable::{Placement, Variable};
+pub use whole::walk;
+pub use words::words;
 
-use crate::error::hint::{decimal_comma, quote};
+use crate::core::error::hint::{decimal_comma, quote};
 use crate::{Error, ErrorKind, Result};
 
 /// The comment that tells an empty struct or map from an empty list, where no type does.

@@ -1,36 +1,10 @@
 //! A file's statements, line by line. Whole texts and streams go through the same steps.
 
-use super::{Cells, HEADER, Kind, Tokens, VERTICAL, description, is_mark};
-use crate::error::Span;
-use crate::error::hint::{count, quote};
-use crate::text::{BLANKS, scan};
+use super::{Cells, HEADER, Kind, Placement, Tokens, VERTICAL, Variable, description, is_mark};
+use crate::core::error::Span;
+use crate::core::error::hint::{count, quote};
+use crate::core::text::{BLANKS, scan};
 use crate::{Error, ErrorKind, Limits, Result};
-
-/// A variable, and where its value stands.
-#[derive(Clone, Debug)]
-pub struct Variable<N> {
-    pub name: N,
-    pub name_start: usize,
-    pub kind: Kind,
-    pub form: Form,
-    /// An inline matrix has its description after its values, so it is not here.
-    pub description: Option<N>,
-    /// For a column whose block has one tab between its cells, the tabs before the first.
-    pub tab_indent: Option<usize>,
-}
-
-impl<N: AsRef<str>> Variable<N> {
-    pub fn span(&self) -> Span {
-        self.name_start..self.name_start + self.name.as_ref().len()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Scalar { start: usize },
-    Matrix { start: usize },
-    Column { block: usize, index: usize },
-}
 
 /// A vertical block.
 #[derive(Clone, Debug)]
@@ -40,6 +14,10 @@ pub struct Block<N> {
     pub rows: Span,
     /// Where its opening mark stands.
     pub start: usize,
+    /// Where its types, its names and any descriptions begin.
+    pub head_lines: Vec<usize>,
+    /// Where its closing mark stands.
+    pub closing: Option<usize>,
     /// The name that the comment before the block gives its rows; see [`rows_mark`].
     pub rows_of: Option<N>,
 }
@@ -86,9 +64,18 @@ pub fn check_parts(name: &str, limits: &Limits) -> Result<()> {
 /// What a line was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
-    Other,
-    /// It opened the header or a block.
-    Open,
+    /// It has nothing but blanks and a comment.
+    Blank,
+    Version,
+    OpenHeader,
+    HeaderText,
+    CloseHeader,
+    /// A variable with its value.
+    Statement,
+    OpenBlock,
+    Types,
+    Names,
+    Descriptions,
     Row,
     CloseBlock,
 }
@@ -161,8 +148,9 @@ impl<N: AsRef<str>> Outline<N> {
         let line_start = tokens.cursor.pos;
         let is_blank = tokens.at_line_end_after_blanks();
         let mark = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
-        match &mut self.state {
-            State::Header { .. } if mark(HEADER) => self.state = State::Statements,
+        let start = tokens.cursor.pos;
+        let step = match &mut self.state {
+            State::Header { .. } if mark(HEADER) => Step::CloseHeader,
             State::Header { lines } => {
                 let header = self.header.get_or_insert_default();
                 header.extend([
@@ -170,29 +158,29 @@ impl<N: AsRef<str>> Outline<N> {
                     &tokens.cursor.text[line_start..tokens.cursor.line_end()],
                 ]);
                 *lines += 1;
+                Step::HeaderText
             }
             State::Statements if is_blank && !tokens.cursor.at_line_end() => {
                 let rest = tokens.cursor.line().strip_prefix("// rows");
                 self.rows_of = rest
                     .and_then(|rest| rest.strip_prefix(" of ").or(rest.is_empty().then_some("")))
                     .map(N::from);
+                Step::Blank
             }
-            _ if is_blank => {}
-            State::Start => self.version(tokens)?,
-            State::Statements => return self.statement(tokens),
+            _ if is_blank => Step::Blank,
+            State::Start => self.version(tokens).map(|()| Step::Version)?,
+            State::Statements => self.statement(tokens)?,
             State::Names { .. } if mark(VERTICAL) => {
                 return Err(Error::syntax(
                     tokens.cursor.line_span(),
                     "the block has types, but no line of names",
                 ));
             }
-            _ if mark(VERTICAL) => {
-                self.state = State::Statements;
-                return Ok(Step::CloseBlock);
-            }
+            _ if mark(VERTICAL) => Step::CloseBlock,
             State::Types => {
                 let is_tabbed = is_tabbed(tokens.cursor.line());
                 self.state = State::Names { kinds: types(tokens)?, is_tabbed };
+                Step::Types
             }
             State::Names { kinds, is_tabbed: has_tabbed_types } => {
                 // Names that reach a tab stop need two tabs after a short value to line it up.
@@ -200,18 +188,31 @@ impl<N: AsRef<str>> Outline<N> {
                 let is_pasted = is_tabbed(line)
                     && (*has_tabbed_types || line.split('\t').all(|name| name.len() < 8));
                 let kinds = std::mem::take(kinds);
-                self.names(tokens, &kinds, is_pasted.then_some(tokens.cursor.pos - line_start))?;
+                self.names(tokens, &kinds, is_pasted.then_some(start - line_start))?;
+                Step::Names
             }
-            State::Descriptions if tokens.cursor.peek() == b'?' => self.descriptions(tokens)?,
+            State::Descriptions if tokens.cursor.peek() == b'?' => {
+                self.descriptions(tokens).map(|()| Step::Descriptions)?
+            }
             State::Descriptions | State::Rows => {
                 self.state = State::Rows;
                 return Ok(Step::Row);
             }
+        };
+        if let Step::CloseHeader | Step::CloseBlock = step {
+            self.state = State::Statements;
         }
-        Ok(Step::Other)
+        match (step, self.blocks.last_mut()) {
+            (Step::Types | Step::Names | Step::Descriptions, Some(block)) => {
+                block.head_lines.push(start)
+            }
+            (Step::CloseBlock, Some(block)) => block.closing = Some(start),
+            _ => {}
+        }
+        Ok(step)
     }
 
-    /// Checks that the input may end here. An error's span counts in the line that gave [`Step::Open`].
+    /// Checks that the input may end here. An error's span counts in the line that opened the header or the block.
     pub fn end(&self, open_block: bool) -> Result<()> {
         match self.state {
             State::Start => Err(no_version(0..0, "an empty file")),
@@ -250,15 +251,15 @@ impl<N: AsRef<str>> Outline<N> {
         if let Some((kind, is_matrix)) = Kind::parse(word) {
             let (name, name_start) = self.name(tokens)?;
             let start = tokens.cursor.pos;
-            let (form, description) = if is_matrix {
-                (Form::Matrix { start }, None)
+            let (placement, description) = if is_matrix {
+                (Placement::Matrix { start }, None)
             } else {
                 let description = tokens.skip(kind).and_then(|()| tokens.tail(start));
                 let is_assignment = tokens.cursor.text[start..].starts_with(['=', ':']);
                 let help = is_assignment
                     .then_some("the value follows the name, with only a blank between");
                 (
-                    Form::Scalar { start },
+                    Placement::Scalar { start },
                     description.map_err(|error| error.maybe_help(help).in_field(name))?,
                 )
             };
@@ -266,15 +267,22 @@ impl<N: AsRef<str>> Outline<N> {
                 name: name.into(),
                 name_start,
                 kind,
-                form,
+                placement,
                 description: description.map(N::from),
                 tab_indent: None,
             });
-            return Ok(Step::Other);
+            return Ok(Step::Statement);
         }
         if is_mark(line, VERTICAL) {
             let next = self.variables.len();
-            self.blocks.push(Block { columns: next..next, rows: 0..0, start: span.start, rows_of });
+            self.blocks.push(Block {
+                columns: next..next,
+                rows: 0..0,
+                start: span.start,
+                head_lines: Vec::new(),
+                closing: None,
+                rows_of,
+            });
             self.state = State::Types;
         } else if !is_mark(line, HEADER) {
             let help = if word.starts_with('#') {
@@ -295,7 +303,7 @@ impl<N: AsRef<str>> Outline<N> {
             self.state = State::Header { lines: 0 };
         }
         self.opened = span;
-        Ok(Step::Open)
+        Ok(if self.in_block() { Step::OpenBlock } else { Step::OpenHeader })
     }
 
     fn name<'a>(&self, tokens: &mut Tokens<'a>) -> Result<(&'a str, usize)> {
@@ -340,7 +348,7 @@ impl<N: AsRef<str>> Outline<N> {
                 name: name.into(),
                 name_start,
                 kind,
-                form: Form::Column { block, index },
+                placement: Placement::Column { block, index },
                 description: None,
                 tab_indent,
             });
@@ -382,7 +390,7 @@ impl<N: AsRef<str>> Outline<N> {
 
 /// Checks the values of `variable`, if it is an inline matrix.
 pub fn check_inline<N: AsRef<str>>(tokens: Tokens<'_>, variable: &Variable<N>) -> Result<()> {
-    let Form::Matrix { start } = variable.form else { return Ok(()) };
+    let Placement::Matrix { start } = variable.placement else { return Ok(()) };
     let checked = Cells::inline(tokens.at(start), variable.kind).and_then(Cells::finish);
     checked.map(drop).map_err(|error| error.in_field(variable.name.as_ref()))
 }

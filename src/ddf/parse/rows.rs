@@ -4,8 +4,8 @@ use std::slice;
 
 use super::gaps::mark_gaps;
 use super::{EMPTY_MAP, Kind, RowValue, Tokens, Variable};
-use crate::error::hint::{count, quote};
-use crate::text::BLANKS;
+use crate::core::error::hint::{count, quote};
+use crate::core::text::BLANKS;
 use crate::{Error, ErrorKind, Result};
 
 /// Moves from the end of a row, or the start of a line, to the next row before `end`.

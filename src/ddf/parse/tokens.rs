@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::error::Span;
-use crate::error::hint::{decimal_comma, quote};
-use crate::number::{Class, Number, Plain, Primitive, Type, whole_digits};
-use crate::text::{BLANKS, Cursor, scan};
+use crate::core::error::Span;
+use crate::core::error::hint::{decimal_comma, quote};
+use crate::core::number::{Class, Number, Plain, Primitive, Type, whole_digits};
+use crate::core::text::{BLANKS, Cursor, scan};
 use crate::{Error, ErrorKind, Result};
 
 /// The type of a variable, or of a matrix's values.

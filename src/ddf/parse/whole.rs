@@ -1,4 +1,5 @@
-//! The outline of a whole text, which jumps over the rows of its blocks.
+//! A whole text: its outline, which jumps over the rows of blocks to save their reader half its
+//! time, and the walk over all its lines.
 
 use memchr::{memchr_iter, memrchr2};
 
@@ -7,11 +8,11 @@ use super::{
     Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_mark, is_torn, next_row, split_row,
     torn,
 };
+use crate::core::error::Location;
+use crate::core::names::Tree;
+use crate::core::text::sniff::{self, Format};
+use crate::core::text::{BLANKS, Cursor};
 use crate::ddf::Options;
-use crate::error::Place;
-use crate::names::Tree;
-use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor};
 use crate::{Error, Result};
 
 impl<'a> Outline<&'a str> {
@@ -28,7 +29,7 @@ impl<'a> Outline<&'a str> {
                 let error = Error::duplicate("variable", second.name)
                     .at(second.span())
                     .in_field(second.name);
-                error.first_on(Place::of(text, first.name_start).line, first.span())
+                error.first_on(Location::of(text, first.name_start).line, first.span())
             },
         )?;
         Ok((outline, tree))
@@ -83,6 +84,21 @@ impl<'a> Outline<&'a str> {
         }
         Ok(())
     }
+}
+
+/// Each line of `text` up to any error, with what it is and with tokens at its start.
+pub fn walk<'a>(
+    text: &'a str,
+    options: &Options,
+) -> impl Iterator<Item = (Step, Tokens<'a>)> + use<'a> {
+    let mut outline = Outline::<&str>::new(options.common.limits);
+    let mut next = Tokens::new(text, Cursor::start(text).pos, options.raw_strings);
+    std::iter::from_fn(move || {
+        let tokens = Some(next).filter(|next| !next.cursor.at_end())?;
+        let step = outline.line(&mut { tokens }).ok()?;
+        next.cursor.skip_line();
+        Some((step, tokens))
+    })
 }
 
 /// The start of the line that closes the block whose rows begin at `from`.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::ser::{Key, Nested, Never, Record, Scalar, Shape, Sink};
+use crate::core::ser::{Key, Nested, Never, Record, Scalar, Shape, Sink};
 use crate::{Error, Result};
 
 /// A sink whose value can have a description.

@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::Writer;
-use super::row::Row;
-use super::table::Table;
+use super::row::TableRow;
+use super::table::TableSink;
 use super::{Variable, described};
+use crate::core::number::write::finite;
+use crate::core::ser::{List, Nested, Never, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Column, Head, Separators};
-use crate::number::write::finite;
-use crate::ser::{List, Nested, Never, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::{Error, Result};
 
 /// A list that is being written. Its first item says what form it takes.
@@ -22,7 +22,7 @@ pub struct Items<'a> {
     in_numbers: bool,
     /// The values, if the matrix is to be a column of the last block.
     column: String,
-    table: Option<Box<Table>>,
+    table: Option<Box<TableSink>>,
 }
 
 impl<'a> Items<'a> {
@@ -90,7 +90,7 @@ impl<'a> Items<'a> {
 impl List for Items<'_> {
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(Item(self))?;
+        value.write(MatrixItem(self))?;
         self.table.as_mut().map_or(Ok(()), |table| table.end_row(self.variable.writer))
     }
 
@@ -98,7 +98,7 @@ impl List for Items<'_> {
         let Variable { writer, description, is_last, .. } = self.variable;
         match (self.table, self.kind) {
             (Some(table), _) => table.end(writer)?,
-            (None, None) if writer.name.is_empty() => Table::new(writer).end(writer)?,
+            (None, None) if writer.name.is_empty() => TableSink::new(writer).end(writer)?,
             (None, Some(kind)) if self.separators.vertical => {
                 self.separators.end(&mut self.column);
                 writer.vertical.push(Column {
@@ -132,11 +132,11 @@ fn refuse_in_matrix(shape: Shape) -> Error {
 }
 
 /// The place of one item of a list.
-struct Item<'i, 'a>(&'i mut Items<'a>);
+struct MatrixItem<'i, 'a>(&'i mut Items<'a>);
 
-impl<'i> Item<'i, '_> {
+impl<'i> MatrixItem<'i, '_> {
     #[inline]
-    fn row(self, shape: Shape) -> Result<Row<'i>> {
+    fn row(self, shape: Shape) -> Result<TableRow<'i>> {
         let Items { variable, kind, table, .. } = self.0;
         if kind.is_some() {
             return Err(refuse_in_matrix(shape));
@@ -144,14 +144,14 @@ impl<'i> Item<'i, '_> {
         if variable.description.is_some() {
             return Err(described::misplaced());
         }
-        Ok(table.get_or_insert_with(|| Table::boxed(variable.writer)).row(variable.writer))
+        Ok(table.get_or_insert_with(|| TableSink::boxed(variable.writer)).row(variable.writer))
     }
 }
 
-impl<'i, 'a> Sink for Item<'i, 'a> {
+impl<'i, 'a> Sink for MatrixItem<'i, 'a> {
     type List = MatrixRow<'i, 'a>;
-    type Record = <Row<'i> as Sink>::Record;
-    type Payload = <Row<'i> as Sink>::Payload;
+    type Record = <TableRow<'i> as Sink>::Record;
+    type Payload = <TableRow<'i> as Sink>::Payload;
 
     fn refuse(&self, shape: Shape) -> Error {
         refuse_in_matrix(shape)

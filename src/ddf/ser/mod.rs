@@ -4,6 +4,7 @@ mod described;
 mod matrix;
 mod row;
 mod table;
+mod writer;
 
 use std::io::Write;
 
@@ -11,59 +12,18 @@ use serde::Serialize;
 
 use self::described::{Describable, DescribedFields};
 use self::matrix::Items;
-pub use self::table::Table;
-use super::Options;
+pub use self::table::TableSink;
+pub use self::writer::{Shared, Variable, Writer};
+use self::writer::{check_key, push_key};
 use super::parse::{EMPTY_MAP, Kind};
-use super::write::{self, Column};
-use crate::names::{Claims, Siblings};
-use crate::ser::{
-    Either, Key, Nested, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
-    flattened_unit,
+use super::write;
+use crate::core::names::Siblings;
+use crate::core::ser::{
+    Either, Key, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind, flattened_unit,
 };
 use crate::{Error, Result};
 
-/// The state that all sinks of one serializer share.
-pub struct Writer<W: ?Sized> {
-    options: Options,
-    pretty: bool,
-    /// The dotted name of the current value.
-    name: String,
-    /// The names in the rows of blocks.
-    pub(super) claims: Claims,
-    /// Whether the current value is under `flatten`, where a reader knows no field's name.
-    is_flattened: bool,
-    /// How many variables are written.
-    written: usize,
-    /// The matrices that wait for the last block, under [`Options::vertical`].
-    vertical: Vec<Column>,
-    pub(super) out: Output,
-    pub(super) target: W,
-}
-
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
-pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
-
 impl<W: Write> Writer<W> {
-    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
-        Self {
-            out: Output::new(),
-            target,
-            options: options.clone(),
-            pretty,
-            name: String::with_capacity(64),
-            claims: Claims::default(),
-            is_flattened: false,
-            written: 0,
-            vertical: Vec::new(),
-        }
-    }
-
-    pub(super) fn preamble(&mut self) -> Result<()> {
-        self.options.header.as_deref().map_or(Ok(()), write::check_header)?;
-        write::preamble(&mut self.out.text, "2.0", self.options.header.as_deref());
-        Ok(())
-    }
-
     pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin_only()?;
         self.preamble()?;
@@ -71,73 +31,8 @@ impl<W: Write> Writer<W> {
     }
 }
 
-impl Writer<dyn Write + '_> {
-    /// Adds `key` to the current name.
-    fn enter(&mut self, key: Key<'_>) -> Result<()> {
-        check_key(key, self.is_flattened)?;
-        let is_inner = !self.name.is_empty();
-        push_key(&mut self.name, key, is_inner);
-        write::check_name(&self.name, &self.options.common.limits)
-    }
-
-    /// Sets a statement off from those before it, in pretty text.
-    fn blank_line(&mut self) {
-        if self.pretty && !self.out.text.ends_with("\n\n") {
-            self.out.text.push('\n');
-        }
-    }
-
-    fn open_inline(&mut self, kind: Kind, is_matrix: bool) {
-        if self.pretty && (self.written == 0 || self.out.text.ends_with("\n#VERTICAL\n")) {
-            self.blank_line();
-        }
-        self.written += 1;
-        write::open_inline(&mut self.out.text, kind, is_matrix, &self.name);
-    }
-
-    /// Ends a value. The last one ends the file.
-    fn done(&mut self, is_last: bool) -> Result<()> {
-        if !is_last {
-            return if self.pretty { Ok(()) } else { self.out.spill(&mut self.target) };
-        }
-        if !self.vertical.is_empty() {
-            self.blank_line();
-            write::open_block(&mut self.out.text, None);
-            write::columns(&mut self.out.text, std::mem::take(&mut self.vertical), self.pretty);
-            write::close_block(&mut self.out.text);
-        }
-        self.out.end(&mut self.target)
-    }
-}
-
-/// Refuses a dot in a key, unless a reader will know the key as the name of a field.
-fn check_key(key: Key<'_>, is_flattened: bool) -> Result<()> {
-    if (is_flattened || !matches!(key, Key::Field(_))) && key.as_str().contains('.') {
-        return Err(Error::unsupported("a key with a dot would read back as a nested map")
-            .help("rename it, or nest the map"));
-    }
-    Ok(())
-}
-
-/// Appends `key` to a dotted `name`.
-fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) {
-    if is_inner {
-        name.push('.');
-    }
-    name.push_str(key.as_str());
-}
-
 /// The place of the whole file.
 pub type Root<'a> = Variable<'a>;
-
-/// The place of the value that has the writer's current name.
-pub struct Variable<'a> {
-    writer: Shared<'a>,
-    /// `None` at the root, and where a value cannot be left out.
-    key: Option<Key<'a>>,
-    description: Option<String>,
-    is_last: bool,
-}
 
 impl Variable<'_> {
     fn refuse_description(&self) -> Result<()> {

@@ -3,25 +3,34 @@
 use serde::Serialize;
 
 use super::described::{self, Describable, DescribedFields};
-use super::{Shared, Table, check_key, push_key};
-use crate::ddf::described::NAME as DESCRIBED;
-use crate::ddf::parse::Kind;
-use crate::ddf::write::{self, Head};
-use crate::error::hint::quote;
-use crate::ser::{
+use super::{Shared, TableSink, check_key, push_key};
+use crate::core::error::hint::quote;
+use crate::core::ser::{
     Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
     flattened_unit,
 };
-use crate::type_names::{Held, TypeName};
+use crate::core::type_names::{Held, TypeName};
+use crate::ddf::described::NAME as DESCRIBED;
+use crate::ddf::parse::Kind;
+use crate::ddf::write::{self, Head};
 use crate::{Error, Result};
 
 /// The place of one row.
-pub struct Row<'a> {
+pub struct TableRow<'a> {
     pub writer: Shared<'a>,
-    pub table: &'a mut Table,
+    pub table: &'a mut TableSink,
 }
 
-impl<'a> Sink for Row<'a> {
+impl TableSink {
+    /// Starts a row.
+    #[inline]
+    pub fn row<'a>(&'a mut self, writer: Shared<'a>) -> TableRow<'a> {
+        self.start_row(writer);
+        TableRow { writer, table: self }
+    }
+}
+
+impl<'a> Sink for TableRow<'a> {
     type List = Never;
     type Record = Fields<'a>;
     type Payload = Cell<'a>;
@@ -56,7 +65,7 @@ impl<'a> Sink for Row<'a> {
 /// The fields of a row, or of a struct within one.
 pub struct Fields<'a> {
     writer: Shared<'a>,
-    table: &'a mut Table,
+    table: &'a mut TableSink,
     /// The length of the dotted name so far. `None` for the row itself.
     path_len: Option<usize>,
     /// The table's counts before the first field.
@@ -109,7 +118,7 @@ impl Fields<'_> {
 /// Names the field at `key`, which is nested or in the first row, and has a type of this name.
 fn prepare(
     writer: Shared<'_>,
-    table: &mut Table,
+    table: &mut TableSink,
     path_len: Option<usize>,
     key: Key<'_>,
     type_name: TypeName,
@@ -124,7 +133,7 @@ fn prepare(
 /// Makes the table's path that of `key`, within the first `path_len` bytes of the last.
 fn nest(
     writer: Shared<'_>,
-    table: &mut Table,
+    table: &mut TableSink,
     path_len: Option<usize>,
     key: Key<'_>,
 ) -> Result<()> {
@@ -135,7 +144,7 @@ fn nest(
 /// The place of one field of a row.
 pub struct Cell<'a> {
     writer: Shared<'a>,
-    table: &'a mut Table,
+    table: &'a mut TableSink,
     key: Key<'a>,
     /// Whether the column's name is the table's `path`, and not just the key.
     is_nested: bool,
@@ -147,14 +156,14 @@ pub struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     #[inline]
-    fn new(writer: Shared<'a>, table: &'a mut Table, key: Key<'a>, is_nested: bool) -> Self {
+    fn new(writer: Shared<'a>, table: &'a mut TableSink, key: Key<'a>, is_nested: bool) -> Self {
         Self { writer, table, key, is_nested, is_optional: false, is_described: false }
     }
 
     /// The cell whose name is the table's `path` and `key`.
     fn nested(
         writer: Shared<'a>,
-        table: &'a mut Table,
+        table: &'a mut TableSink,
         key: Key<'a>,
         is_inner: bool,
     ) -> Result<Self> {
@@ -289,13 +298,13 @@ impl<'a> Cell<'a> {
 }
 
 #[inline(never)]
-fn write_usual<'v>(writer: Shared<'_>, table: &mut Table, value: impl Usual<'v>) -> Result<()> {
+fn write_usual<'v>(writer: Shared<'_>, table: &mut TableSink, value: impl Usual<'v>) -> Result<()> {
     table.cells += 1;
     write_in_place(writer, table, value.scalar())
 }
 
 #[inline(always)]
-fn write_in_place(writer: Shared<'_>, table: &mut Table, value: Scalar<'_>) -> Result<()> {
+fn write_in_place(writer: Shared<'_>, table: &mut TableSink, value: Scalar<'_>) -> Result<()> {
     let is_first = table.columns.placed == 0;
     table.columns.placed += 1;
     match value.text() {

@@ -5,12 +5,11 @@ use std::ptr;
 use foldhash::HashSet;
 
 use super::Shared;
-use super::row::Row;
+use crate::core::error::hint::quote;
+use crate::core::ser::{Columns, Key, RecordKind};
+use crate::core::type_names::TypeName;
 use crate::ddf::parse::{Kind, Tokens};
 use crate::ddf::write::{self, Column, Head};
-use crate::error::hint::quote;
-use crate::ser::{Columns, Key, RecordKind};
-use crate::type_names::TypeName;
 use crate::{Error, Result};
 
 /// Stands in a held row for a value that is missing, until the block ends.
@@ -22,7 +21,7 @@ const GAP: &str = "_";
 /// held, and the head is put before them at the end. Only a long run of structs is trusted to go on
 /// so, and is then passed on in pieces.
 #[derive(Clone, Debug, Default)]
-pub struct Table {
+pub struct TableSink {
     /// Where the head belongs, until it is written.
     start: Option<usize>,
     /// Where a row's own keys begin in the names of the columns.
@@ -55,7 +54,7 @@ pub struct Table {
     pub(super) has_flatten: bool,
 }
 
-impl Table {
+impl TableSink {
     /// Opens a block for the value that has the writer's current name.
     pub fn new(writer: Shared<'_>) -> Self {
         writer.blank_line();
@@ -118,13 +117,12 @@ impl Table {
     }
 
     #[inline]
-    pub fn row<'a>(&'a mut self, writer: Shared<'a>) -> Row<'a> {
+    pub(super) fn start_row(&mut self, writer: Shared<'_>) {
         self.columns.start_row();
         self.path.clear();
         if !self.has_gaps {
             self.first_held = writer.out.text.len();
         }
-        Row { writer, table: self }
     }
 
     #[inline]

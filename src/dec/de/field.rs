@@ -1,14 +1,15 @@
 //! The value of a key, which a `Vec` takes together with the key's repeats.
 
 use super::list::read_value;
-use super::literal::Value;
+use super::literal::LiteralSource;
 use super::once::visit_once;
 use super::reader::Reader;
 use super::stray::first_name;
 use crate::Result;
-use crate::de::{Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate, direct, erased};
-use crate::error::Span;
-use crate::number::Primitive;
+use crate::core::de::{Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate, direct};
+use crate::core::error::Span;
+use crate::core::number::Primitive;
+use crate::speed;
 
 /// The literal at the cursor, as the first value of its key.
 pub struct Field<'a, 'de> {
@@ -32,8 +33,8 @@ impl<'a, 'de> Field<'a, 'de> {
     }
 
     #[inline]
-    fn value<T>(self, read: impl FnOnce(Value<'_, 'de>) -> Result<T>) -> Result<T> {
-        read(Value(self.reader))
+    fn value<T>(self, read: impl FnOnce(LiteralSource<'_, 'de>) -> Result<T>) -> Result<T> {
+        read(LiteralSource(self.reader))
     }
 
     fn take_repeats(&mut self) -> Result<bool> {
@@ -87,7 +88,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
     }
 
     fn take_none(&mut self) -> Result<bool> {
-        Value(self.reader).take_none()
+        LiteralSource(self.reader).take_none()
     }
 
     fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -106,14 +107,14 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         visitor: V,
     ) -> Result<V::Value> {
         if arity.is_some() || self.take_repeats()? {
-            return erased::list(self, arity, visitor);
+            return speed::list(self, arity, visitor);
         }
         self.reader.literal(|reader, token| visit_once(reader, token, visitor))
     }
 
     #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
-        Value(self.reader).direct_primitive()
+        LiteralSource(self.reader).direct_primitive()
     }
 }
 

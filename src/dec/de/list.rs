@@ -1,10 +1,10 @@
 //! A map's values as a list.
 
-use super::literal::Value;
+use super::literal::LiteralSource;
 use super::map;
 use super::reader::Reader;
 use crate::Result;
-use crate::de::{Items, Seed, Visitor};
+use crate::core::de::{Items, Seed, Visitor};
 use crate::dec::parse::Body;
 
 pub fn visit_body<'de, V: Visitor<'de>>(
@@ -19,7 +19,7 @@ pub fn visit_body<'de, V: Visitor<'de>>(
 #[inline]
 pub fn read_value<'de, T: Seed<'de>>(reader: &mut Reader<'de>, seed: T) -> Result<T::Value> {
     let start = reader.pos();
-    let value = seed.read(Value(reader)).map_err(|error| reader.place(error, start))?;
+    let value = seed.read(LiteralSource(reader)).map_err(|error| reader.pin(error, start))?;
     reader.finish_value(start)?;
     Ok(value)
 }

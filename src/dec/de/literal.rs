@@ -6,20 +6,20 @@ use serde::de::Expected;
 
 use super::reader::Reader;
 use super::{list, map, stray, variant};
-use crate::de::{
+use crate::core::de::{
     De, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate, direct,
 };
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::number::{Class, Number, Plain, Primitive, Type};
 use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::number::{Class, Number, Plain, Primitive, Type};
 use crate::{Error, ErrorKind, Result};
 
 /// The literal at the cursor, or the one that it names.
-pub struct Value<'a, 'de>(pub &'a mut Reader<'de>);
+pub struct LiteralSource<'a, 'de>(pub &'a mut Reader<'de>);
 
-impl<'de> Value<'_, 'de> {
+impl<'de> LiteralSource<'_, 'de> {
     fn lexed<T>(self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
         self.0.literal(|reader, token| read(Lexed { reader, token }))
     }
@@ -49,17 +49,17 @@ impl<'de> Value<'_, 'de> {
     }
 }
 
-impl<'de> Source<'de> for Value<'_, 'de> {
+impl<'de> Source<'de> for LiteralSource<'_, 'de> {
     direct!(list record);
 
     delegate!(lexed: mismatch any primitive identifier bytes list variant);
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
-        Some(self.0.attempt(|reader| seed.read(Value(reader))))
+        Some(self.0.attempt(|reader| seed.read(LiteralSource(reader))))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        self.0.locate(|reader| seed.read(Value(reader)))
+        self.0.locate(|reader| seed.read(LiteralSource(reader)))
     }
 
     fn doubt(&self) -> Option<Doubt> {
@@ -114,7 +114,7 @@ impl<'de> Source<'de> for Value<'_, 'de> {
 
 #[inline(never)]
 fn slow_record<'de, V: Visitor<'de>>(
-    value: Value<'_, 'de>,
+    value: LiteralSource<'_, 'de>,
     target: Target,
     visitor: V,
 ) -> Result<V::Value> {
@@ -122,7 +122,10 @@ fn slow_record<'de, V: Visitor<'de>>(
 }
 
 #[inline(never)]
-fn slow_string<'de, V: Visitor<'de>>(value: Value<'_, 'de>, visitor: V) -> Result<V::Value> {
+fn slow_string<'de, V: Visitor<'de>>(
+    value: LiteralSource<'_, 'de>,
+    visitor: V,
+) -> Result<V::Value> {
     value.lexed(|lexed| lexed.string(visitor))
 }
 
@@ -154,13 +157,15 @@ impl<'de> Lexed<'_, 'de> {
         body: Body,
         visitor: V,
     ) -> Result<V::Value> {
-        let form = map::Form::at(self.reader.parser, body)?;
+        let form = map::MapForm::at(self.reader.parser, body)?;
         let is_keyed = match (form, body) {
-            (map::Form::Keyless, Body::Map(open)) => self.reader.index()?.late_keys.contains(&open),
+            (map::MapForm::Keyless, Body::Map(open)) => {
+                self.reader.index()?.late_keys.contains(&open)
+            }
             (_, Body::File) => true,
-            (form, _) => form == map::Form::Keyed,
+            (form, _) => form == map::MapForm::Keyed,
         };
-        let is_empty = form == map::Form::Empty;
+        let is_empty = form == map::MapForm::Empty;
         match kind.filter(|kind| *kind != UNTYPED) {
             None if is_empty && self.reader.is_layer && self.is_empty_map(body)? => {
                 map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)

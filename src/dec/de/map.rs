@@ -10,14 +10,15 @@ use super::field::{Field, Key};
 use super::list::Values;
 use super::reader::Reader;
 use super::stray;
-use crate::de::{
+use crate::core::de::{
     DynSeed, Entries, Items, KeyRead, Name, Next, Seed, Source, Stray, Target, Text, Typed,
-    Visitor, WrittenName, erased, notes,
+    Visitor, WrittenName, notes,
 };
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
-use crate::error::Span;
-use crate::error::hint::quote;
+use crate::speed;
 use crate::{Error, Result};
 
 /// What a map is read for where no type is asked for. It takes automatic keys without a warning.
@@ -25,13 +26,13 @@ pub const UNTYPED_MAP: Target = Target { name: None, fields: &["$any"] };
 
 /// What the first entry of a body is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum MapForm {
     Empty,
     Keyed,
     Keyless,
 }
 
-impl Form {
+impl MapForm {
     pub fn at(mut parser: Parser<'_>, body: Body) -> Result<Self> {
         Ok(match parser.head(body)? {
             None => Self::Empty,
@@ -79,7 +80,7 @@ pub fn read_last<'de, T>(
 ) -> Result<T> {
     reader.nested(body, |reader| {
         let start = reader.pos();
-        let value = read(reader).map_err(|error| reader.place(error, start))?;
+        let value = read(reader).map_err(|error| reader.pin(error, start))?;
         reader.finish_value(start)?;
         match reader.head(body)? {
             None => Ok(value),
@@ -266,7 +267,7 @@ impl<'de> Pairs<'_, 'de> {
         if let Other::Entry(body) = other {
             return read_last(self.reader, body, read);
         }
-        read(self.reader).map_err(|error| self.reader.place(error, start))?;
+        read(self.reader).map_err(|error| self.reader.pin(error, start))?;
         self.reader.finish_value(start)
     }
 
@@ -326,7 +327,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
             None => true,
             Some((_, Other::Name)) => false,
             Some(&(_, other)) => {
-                return erased::with_seed(seed, |seed| self.rare_value(other, seed));
+                return speed::with_seed(seed, |seed| self.rare_value(other, seed));
             }
         };
         let value = seed.read(Field {
@@ -334,7 +335,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
             key: can_repeat.then_some(&mut key),
             stray: None,
         });
-        let value = value.map_err(|error| self.reader.place(error, start))?;
+        let value = value.map_err(|error| self.reader.pin(error, start))?;
         self.reader.finish_value(start)?;
         if key.gathered {
             self.pass_over_repeats();

@@ -24,9 +24,10 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::Options;
 use super::parse::{Body, Parser, Token};
-use crate::de::{Doubt, Names, Seed, Source, Target, Typed, Visitor, direct, erased};
-use crate::error::Span;
-use crate::number::{Plain, Type};
+use crate::core::de::{Doubt, Names, Seed, Source, Target, Typed, Visitor, direct};
+use crate::core::error::Span;
+use crate::core::number::{Plain, Type};
+use crate::speed;
 use crate::{Error, Result};
 
 /// Gives `seed` the file in `text`.
@@ -164,7 +165,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
     fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.is_literal {
             true => Field::alone(self.reader).direct_list(arity, visitor),
-            false => erased::list(self, arity, visitor),
+            false => speed::list(self, arity, visitor),
         }
     }
 

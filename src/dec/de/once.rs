@@ -2,14 +2,14 @@
 
 use super::list::Values;
 use super::literal::Lexed;
-use super::map::Form;
+use super::map::MapForm;
 use super::reader::Reader;
 use crate::Result;
-use crate::de::erased::Ask;
-use crate::de::{Items, Names, Seed, Source, Target, Visitor, delegate, direct};
+use crate::core::de::{Items, Names, Seed, Source, Target, Visitor, delegate, direct};
+use crate::core::error::Span;
 use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
-use crate::error::Span;
+use crate::speed::Ask;
 
 /// What is known of a map from its opening and its first entry.
 struct Opening<'de> {
@@ -53,7 +53,7 @@ pub fn visit_once<'de, V: Visitor<'de>>(
 ) -> Result<V::Value> {
     let mut once = Once { token, state: State::Start, level: None, reader };
     if let Token::Map(None | Some(UNTYPED), body) = token
-        && Form::at(once.reader.parser, body)? == Form::Empty
+        && MapForm::at(once.reader.parser, body)? == MapForm::Empty
     {
         once.open(body)?;
     }
@@ -108,7 +108,7 @@ fn read_first<'de, T: Seed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T:
     let item = seed.read(First { once, start: &mut start });
     match (start, once.state) {
         (Some(start), _) => {
-            let item = item.map_err(|error| once.reader.place(error, start))?;
+            let item = item.map_err(|error| once.reader.pin(error, start))?;
             once.reader.finish_value(start).map(|()| item)
         }
         (None, State::Start) => {
@@ -141,7 +141,7 @@ impl<'de> First<'_, '_, 'de> {
         let reader = &mut *self.once.reader;
         let mut ahead = reader.parser;
         let Some(head) = ahead.head(body)? else { return Ok(false) };
-        let is_keyed = Form::at(reader.parser, body)? == Form::Keyed;
+        let is_keyed = MapForm::at(reader.parser, body)? == MapForm::Keyed;
         let kind = kind.filter(|kind| *kind != UNTYPED);
         let opening = Opening { kind, key: head.key, is_keyed, first: reader.peek(ahead)?.0 };
         if !opening.is_list(ask) {

@@ -7,13 +7,13 @@ use foldhash::HashSet;
 use memchr::{memchr, memchr_iter, memmem};
 use serde::de::Expected;
 
+use crate::core::error::hint::{nearest, quote, shorten};
+use crate::core::error::{Location, Span};
+use crate::core::limits::Budget;
 use crate::dec::Options;
 use crate::dec::parse::{
     Body, Declared, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle, joined, word,
 };
-use crate::error::hint::{nearest, quote, shorten};
-use crate::error::{Place, Span};
-use crate::limits::Budget;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The least that following a reference counts against the expansion limit: a value takes room
@@ -112,7 +112,7 @@ impl<'de> Reader<'de> {
     pub fn is_used(&self, name: &str) -> bool {
         let gather = || {
             let mut used = HashSet::default();
-            let start = self.parser.at(crate::text::bom_len(self.parser.cursor.text));
+            let start = self.parser.at(crate::core::text::bom_len(self.parser.cursor.text));
             let mut walk = Walk::new(start, Body::File, 0, self.limits);
             while let Ok(Some(event)) = walk.next() {
                 if let Event::Declaration(_, _, Token::Identifier(name)) = event {
@@ -320,17 +320,17 @@ impl<'de> Reader<'de> {
         }
         let text = self.parser.cursor.text;
         let name = shorten(&text[used.clone()], 40);
-        let place = Place::of(text, used.start);
+        let location = Location::of(text, used.start);
         let error = error.at(self.parser.at(target).span()).related(used);
         error.help(format_args!(
             "reached through `{name}`, used on line {}, column {}",
-            place.line, place.column
+            location.line, location.column
         ))
     }
 
     /// Places an error that the target of the value at `start` gave, if nothing has yet.
     #[cold]
-    pub fn place(&mut self, error: Error, start: usize) -> Error {
+    pub fn pin(&mut self, error: Error, start: usize) -> Error {
         let mut parser = self.parser.at(start);
         let declared = match (error.span(), parser.token()) {
             (None, Ok(Token::Identifier(name))) => {

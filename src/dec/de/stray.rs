@@ -6,10 +6,10 @@
 use foldhash::HashSet;
 
 use super::reader::Reader;
-use crate::de::{Stray, Target};
+use crate::core::de::{Stray, Target};
+use crate::core::error::hint::quote;
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
-use crate::error::hint::quote;
 use crate::{Error, ErrorKind, Result};
 
 const STRAY: &str = "this value has no key, so no field takes it; write `key: value`, and quote text that holds a blank";

@@ -3,13 +3,15 @@
 use serde::de::Expected;
 
 use super::field::Field;
-use super::literal::{Lexed, Value};
-use super::map::{self, Form, read_last};
+use super::literal::{Lexed, LiteralSource};
+use super::map::{self, MapForm, read_last};
 use super::reader::Reader;
-use crate::de::{Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate};
+use crate::core::de::{
+    Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate,
+};
+use crate::core::error::Span;
 use crate::dec::parse::{Body, Parser, Token};
 use crate::dec::{ITEMS, UNTYPED};
-use crate::error::Span;
 use crate::{Error, Result};
 
 /// Reads the map whose opening is read as an enum.
@@ -84,7 +86,7 @@ impl<'de> Payload<'_, 'de> {
     /// A parser at the only entry, if there is just one and it has no key.
     fn only(&mut self) -> Result<Option<Parser<'de>>> {
         let mut first = self.reader.parser;
-        if Form::at(first, self.body)? != Form::Keyless {
+        if MapForm::at(first, self.body)? != MapForm::Keyless {
             return Ok(None);
         }
         first.head(self.body)?;
@@ -92,10 +94,10 @@ impl<'de> Payload<'_, 'de> {
     }
 
     /// If the only entry is a map, its type and what its own first entry is.
-    fn only_map(&mut self) -> Result<Option<(Option<&'de str>, Form)>> {
+    fn only_map(&mut self) -> Result<Option<(Option<&'de str>, MapForm)>> {
         let Some(only) = self.only()? else { return Ok(None) };
         let (Token::Map(kind, body), inside) = self.reader.peek(only)? else { return Ok(None) };
-        Ok(Some((kind.filter(|kind| *kind != UNTYPED), Form::at(inside, body)?)))
+        Ok(Some((kind.filter(|kind| *kind != UNTYPED), MapForm::at(inside, body)?)))
     }
 
     fn read<T>(self, has_only: bool, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
@@ -129,7 +131,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if Form::at(self.reader.parser, self.body)? == Form::Empty {
+        if MapForm::at(self.reader.parser, self.body)? == MapForm::Empty {
             return self.record(map::UNTYPED_MAP, visitor);
         }
         self.value(|value| value.any(visitor))
@@ -142,7 +144,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
     fn take_none(&mut self) -> Result<bool> {
         let Some(only) = self.only()? else { return Ok(false) };
         let start = std::mem::replace(&mut self.reader.parser, only);
-        let is_none = Value(self.reader).take_none()?;
+        let is_none = LiteralSource(self.reader).take_none()?;
         self.reader.parser = start;
         if is_none {
             self.reader.skip_body(self.body)?;
@@ -151,7 +153,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
     }
 
     fn unit(mut self) -> Result<()> {
-        if Form::at(self.reader.parser, self.body)? == Form::Empty {
+        if MapForm::at(self.reader.parser, self.body)? == MapForm::Empty {
             return self.skip();
         }
         if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"a unit variant")) }
@@ -159,10 +161,12 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
 
     fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.only_map()? {
-            Some((None, Form::Keyless | Form::Empty)) => self.read(true, |list| match arity {
-                None => super::once::visit_once(list.reader, list.token, visitor),
-                Some(_) => list.list(arity, visitor),
-            }),
+            Some((None, MapForm::Keyless | MapForm::Empty)) => {
+                self.read(true, |list| match arity {
+                    None => super::once::visit_once(list.reader, list.token, visitor),
+                    Some(_) => list.list(arity, visitor),
+                })
+            }
             _ => self.read(false, |list| list.list(arity, visitor)),
         }
     }

@@ -6,14 +6,16 @@ use serde::{Serialize, Serializer};
 use super::spans::Spans;
 use super::{FREE, fill};
 use crate::Result;
+use crate::core::error::Span;
 use crate::dec::document::write_literal;
 use crate::dec::{Declaration, Document, Literal, Options};
-use crate::error::Span;
-use crate::update::{self, At, Edits, Form, Item, Outcome, Place, Reading, Run, Thoroughness};
-use crate::value::{Tree, Value};
+use crate::services::update::{
+    self, At, Edits, Form, NewItem, Outcome, Place, Reading, Run, Thoroughness,
+};
+use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
-    update::update(&Whole(options), text, &tree(document)?, &options.common.limits)
+    update::update(&AsDocument(options), text, &tree(document)?, &options.common.limits)
 }
 
 fn tree(document: &Document) -> Result<Tree> {
@@ -56,9 +58,9 @@ fn spell(declaration: Value<'_>) -> String {
     declaration.parts().map(part).collect()
 }
 
-struct Whole<'a>(&'a Options);
+struct AsDocument<'a>(&'a Options);
 
-impl Reading for Whole<'_> {
+impl Reading for AsDocument<'_> {
     fn value(&self, text: &str) -> Result<Tree> {
         tree(&self.0.document_from_str(text)?)
     }
@@ -115,7 +117,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
-    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+    fn change_items(
+        &mut self,
+        at: &At<'_>,
+        items: &[NewItem],
+        values: &[Value<'_>],
+    ) -> Result<bool> {
         let spans: Vec<Span> = at.place.parts.iter().map(|part| part.span.clone()).collect();
         if spans.is_empty() {
             let closing = at.outer.map(|_| at.place.span.end - 1);

@@ -1,7 +1,7 @@
 //! Indenting a DEC text. Its line breaks stay where they are.
 
-use super::spans::{Piece, pieces};
-use crate::text::bom_len;
+use crate::core::text::bom_len;
+use crate::dec::parse::{Piece, pieces};
 
 pub fn lay_out(text: &str) -> String {
     let mut out = text[..bom_len(text)].to_owned();

@@ -12,31 +12,17 @@ use serde::{Serialize, Serializer};
 
 pub use self::document::update_document;
 pub use self::layout::lay_out;
-use self::spans::{Declared, Piece, Spans, pieces};
-use super::parse::{Parser, Token, word};
+use self::spans::{Declared, Spans};
+use super::parse::{Parser, Piece, Token, pieces, word};
 use super::{ENTRY, ITEMS, Options};
 use crate::Result;
-use crate::error::Span;
-use crate::ser::{Key, RecordKind, Scalar};
-use crate::text::Cursor;
-use crate::update::{
-    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+use crate::core::error::Span;
+use crate::core::ser::{Key, RecordKind, Scalar};
+use crate::core::text::Cursor;
+use crate::services::update::{
+    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
-use crate::value::{Kind, Value};
-
-pub fn editor<'t>(
-    text: &'t str,
-    options: &'t Options,
-    thoroughness: Thoroughness,
-) -> Result<Box<dyn update::Editor<'t> + 't>> {
-    Ok(Box::new(Editor {
-        edits: Edits::new(text),
-        options,
-        spans: OnceCell::new(),
-        shared: Vec::new(),
-        thoroughness,
-    }))
-}
+use crate::services::value::{Kind, Value};
 
 const FREE: Style = Style::Free {
     is_comment: |line| {
@@ -44,7 +30,7 @@ const FREE: Style = Style::Free {
     },
 };
 
-struct Editor<'t> {
+pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
     /// Found when first needed, which for one number in a file without names is never.
@@ -71,6 +57,16 @@ impl<T: Serialize> Serialize for Keyed<'_, T> {
 }
 
 impl<'t> Editor<'t> {
+    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Self {
+        Self {
+            edits: Edits::new(text),
+            options,
+            spans: OnceCell::new(),
+            shared: Vec::new(),
+            thoroughness,
+        }
+    }
+
     fn spans(&self) -> &Spans<'t> {
         // The text has been read, so it is valid.
         self.spans.get_or_init(|| {
@@ -226,7 +222,7 @@ impl<'t> Editor<'t> {
     }
 
     fn replace_literal(&mut self, span: Span, literal: String) {
-        // Only a quote or a bracket may touch its neighbour.
+        // In `a"b"`, a bare word in the string's place would run into the `a`.
         let space = |neighbour: Option<char>| {
             if neighbour.is_some_and(word::is_word_char) { " " } else { "" }
         };
@@ -342,7 +338,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         added: &[Added<'_>],
         removed: &[&Place],
     ) -> Result<bool> {
-        // Without a type, an empty map is an empty list. And a variant's name is no key.
+        // To a reader without a type, `[]` is a list, so an emptied map is written anew as `map []`.
+        // So is `S3 [ … ]` where it was read as a map: its key is a type, and cannot be taken out.
         let is_emptied =
             added.is_empty() && removed.len() == at.place.parts.len() && at.place.is_untyped;
         let is_variant =
@@ -400,7 +397,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(homeless.is_empty() || self.fill(at, &homeless))
     }
 
-    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+    fn change_items(
+        &mut self,
+        at: &At<'_>,
+        items: &[NewItem],
+        values: &[Value<'_>],
+    ) -> Result<bool> {
         let old: Option<Vec<&Declared<'t>>> = at
             .place
             .parts
@@ -408,7 +410,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             .map(|item| Some(self.declared(self.spans().at(item.span.start)?)))
             .collect();
         let Some(old) = old else { return Ok(false) };
-        // A key that stands once or repeats has no brackets of the list's own.
+        // In `[ tag: 1 tag: 2 ]` the list has no brackets, and each new item needs the key.
         let key = old
             .first()
             .filter(|first| first.literal == at.place.span)

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::spans::Spans;
+use crate::core::error::Span;
 use crate::dec::UNTYPED;
-use crate::error::Span;
-use crate::update::Edits;
+use crate::services::update::Edits;
 
 /// The uses of each name whose declaration the `edits` touch, unless they touch the use too.
 pub fn affected_uses(spans: &Spans<'_>, edits: &Edits<'_>) -> Vec<usize> {

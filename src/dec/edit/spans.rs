@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::core::error::Span;
 use crate::dec::parse::{Body, Event, Parser, Token, Walk, joined};
-use crate::error::Span;
 use crate::{Limits, Result};
 
 pub struct Declared<'t> {
@@ -91,39 +91,4 @@ impl<'t> Declared<'t> {
     pub fn identifier(&self) -> Option<Cow<'t, str>> {
         if let Token::Identifier(name) = self.token { Some(joined(name)) } else { None }
     }
-}
-
-/// A run of text that is no white space.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Piece {
-    Comment,
-    /// A bracket or a colon.
-    Sign(u8),
-    Other,
-}
-
-/// The pieces of the valid text at `span`.
-pub fn pieces(text: &str, span: Span) -> impl Iterator<Item = (Piece, Span)> {
-    let mut parser = Parser { cursor: crate::text::Cursor::new(&text[..span.end], span.start) };
-    std::iter::from_fn(move || {
-        let rest = parser.cursor.rest().trim_start();
-        let start = span.end - rest.len();
-        parser.cursor.pos = start;
-        let (piece, length) = match rest.as_bytes() {
-            [] => return None,
-            [b'#', ..] => (Piece::Comment, parser.cursor.line().len()),
-            [b'/', ..] => (Piece::Comment, parser.after_rare_space().ok()? - start),
-            [quote @ (b'"' | b'\''), ..] => {
-                (Piece::Other, parser.string(*quote).map(|_| parser.cursor.pos - start).ok()?)
-            }
-            [sign @ (b'[' | b']' | b':'), ..] => (Piece::Sign(*sign), 1),
-            _ => (
-                Piece::Other,
-                rest.find(|c: char| c.is_whitespace() || "#/\"'[]:".contains(c))
-                    .unwrap_or(rest.len()),
-            ),
-        };
-        parser.cursor.pos = start + length;
-        Some((piece, start..start + length))
-    })
 }

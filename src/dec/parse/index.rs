@@ -81,3 +81,34 @@ impl<'a> Index<'a> {
         }
     }
 }
+
+impl<'a> Declared<'a> {
+    /// Where the quick way fails, the whole grammar says what is wrong, and where it first was.
+    pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
+        Self::skim(text).or_else(|_| Ok(Index::of(text, limits)?.declared))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Declared, Index};
+    use crate::Limits;
+
+    #[test]
+    fn skimming_finds_what_the_grammar_finds() {
+        let text = r#"@a [ x: "@no ] \" @no" y: '@no [' # @no ]
+    /* @no ] */ z: T [ @b.c [ @ d 1 ] ] ] [ 2 ] @e 3 4 5"#;
+        let skimmed = Declared::skim(text).unwrap();
+        let parsed = Index::of(text, Limits::new()).unwrap().declared;
+        let mut names: Vec<_> = skimmed.names.keys().collect();
+        names.sort();
+        assert_eq!(names, ["a", "b.c", "d", "e"]);
+        assert_eq!((skimmed.names, skimmed.unnamed), (parsed.names, parsed.unnamed));
+    }
+
+    #[test]
+    fn a_fault_that_stops_the_skimming_is_told_by_the_grammar() {
+        let error = Declared::of("@a [ x: [ 1, 2 ]", Limits::new()).unwrap_err();
+        assert!(error.message().contains("DEC has no commas"), "{error}");
+    }
+}

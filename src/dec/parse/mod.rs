@@ -2,6 +2,7 @@
 
 mod index;
 mod names;
+mod pieces;
 mod walk;
 pub mod word;
 
@@ -11,13 +12,14 @@ use memchr::memmem;
 
 pub use index::Index;
 pub use names::{Declared, cycle, declared_twice};
+pub use pieces::{Piece, pieces};
 pub use walk::{Event, Walk};
 
 use self::word::Word;
-use crate::error::Span;
-use crate::error::hint::{Comma, quote};
-use crate::text::sniff::{self, Format};
-use crate::text::{Cursor, scan};
+use crate::core::error::Span;
+use crate::core::error::hint::{Comma, quote};
+use crate::core::text::sniff::{self, Format};
+use crate::core::text::{Cursor, scan};
 use crate::{Error, Result};
 
 /// What stands before a literal.

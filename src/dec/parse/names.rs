@@ -1,14 +1,17 @@
 //! A file's global names, found without parsing what is inside its maps.
+//!
+//! This is a fast path beside the [`Walk`](super::Walk): every reading of a file with a reference
+//! takes it, as the benchmark of records with references does.
 
 use std::borrow::Cow;
 
 use foldhash::HashMap;
 
-use super::{Body, Index, Parser, Token, joined};
-use crate::error::Place;
-use crate::error::hint::shorten;
-use crate::text::scan;
-use crate::{Error, ErrorKind, Limits, Result};
+use super::{Body, Parser, Token, joined};
+use crate::core::error::Location;
+use crate::core::error::hint::shorten;
+use crate::core::text::scan;
+use crate::{Error, ErrorKind, Result};
 
 /// What a file declares. All offsets are those of literals.
 #[derive(Debug, Default)]
@@ -20,12 +23,7 @@ pub struct Declared<'a> {
 }
 
 impl<'a> Declared<'a> {
-    /// Where the quick way fails, the whole grammar says what is wrong, and where it first was.
-    pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
-        Self::skim(text).or_else(|_| Ok(Index::of(text, limits)?.declared))
-    }
-
-    fn skim(text: &'a str) -> Result<Self> {
+    pub(super) fn skim(text: &'a str) -> Result<Self> {
         let mut declared = Self::default();
         let mut parser = Parser::start(text)?;
         while let Some(head) = parser.head(Body::File)? {
@@ -95,7 +93,7 @@ pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Er
     Error::duplicate("name", &joined(name))
         .at(span(second))
         .in_field(&joined(name))
-        .first_on(Place::of(text, first).line, span(first))
+        .first_on(Location::of(text, first).line, span(first))
 }
 
 /// The error for `names` that each lead to the next, and the last to the first.
@@ -110,28 +108,4 @@ pub fn cycle(names: &[&str]) -> Error {
         ErrorKind::Reference,
         format_args!("the references form a cycle: {}", chain.join(" -> ")),
     )
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Declared, Index};
-    use crate::Limits;
-
-    #[test]
-    fn skimming_finds_what_the_grammar_finds() {
-        let text = r#"@a [ x: "@no ] \" @no" y: '@no [' # @no ]
-    /* @no ] */ z: T [ @b.c [ @ d 1 ] ] ] [ 2 ] @e 3 4 5"#;
-        let skimmed = Declared::skim(text).unwrap();
-        let parsed = Index::of(text, Limits::new()).unwrap().declared;
-        let mut names: Vec<_> = skimmed.names.keys().collect();
-        names.sort();
-        assert_eq!(names, ["a", "b.c", "d", "e"]);
-        assert_eq!((skimmed.names, skimmed.unnamed), (parsed.names, parsed.unnamed));
-    }
-
-    #[test]
-    fn a_fault_that_stops_the_skimming_is_told_by_the_grammar() {
-        let error = Declared::of("@a [ x: [ 1, 2 ]", Limits::new()).unwrap_err();
-        assert!(error.message().contains("DEC has no commas"), "{error}");
-    }
 }

@@ -1,7 +1,7 @@
 //! Symbols, identifiers and numbers, of which the longest wins.
 
-use crate::number::end_of_digits;
-use crate::text::scan;
+use crate::core::number::end_of_digits;
+use crate::core::text::scan;
 
 /// The identifiers that have a meaning of their own, unless the file declares them.
 pub const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];

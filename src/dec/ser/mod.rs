@@ -1,144 +1,23 @@
-//! Writing serde values as DEC: one literal here, and the entries of a map beside it.
+//! Writing serde values as DEC: one literal, and the entries of a map.
 
-mod map;
+mod writer;
 
 use std::io::Write;
 
-use self::map::{Entries, Items};
-use super::parse::word;
-use super::write::{self, Layout};
-use super::{ENTRY, ITEMS, MAP, Options, UNTYPED};
-use crate::number::write::expand_exponent;
-use crate::ser::{Key, Output, RecordKind, Scalar, Shape, Sink, Usual, VariantKind};
-use crate::{Error, Limits, Result};
+use serde::Serialize;
 
-/// The state that all sinks of one serializer share.
-pub struct Writer<W: ?Sized> {
-    layout: Layout,
-    /// The length of the text and its layout before the last key, to take that back.
-    before_key: (usize, Layout),
-    limits: Limits,
-    struct_names: bool,
-    pub(super) out: Output,
-    pub(super) target: W,
-}
-
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
-pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
+pub use self::writer::Writer;
+use self::writer::{Lead, Shared, is_type};
+use super::ITEMS;
+use crate::core::ser::{
+    Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
+};
+use crate::{Error, Result};
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
-        Self {
-            out: Output::new(),
-            target,
-            layout: Layout::new(pretty),
-            before_key: (0, Layout::default()),
-            limits: options.common.limits,
-            struct_names: options.struct_names,
-        }
-    }
-
     pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin()?;
-        Ok(Value::new(self, Lead::Item, Context::default()))
-    }
-}
-
-impl Writer<dyn Write + '_> {
-    #[inline]
-    fn open(&mut self, kind: Option<&str>) -> Result<()> {
-        self.layout.open(&mut self.out.text, kind);
-        self.limits.check_depth(self.layout.depth, "the maps")
-    }
-
-    /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
-    #[inline(never)]
-    fn done(&mut self, depth: usize) -> Result<()> {
-        while self.layout.depth > depth {
-            self.layout.close(&mut self.out.text);
-        }
-        if depth == 0 { self.finish() } else { self.out.spill(&mut self.target) }
-    }
-
-    /// Tells the untyped map at `start` from a list, if it has no key to show that.
-    fn type_if_empty(&mut self, start: usize) {
-        if !self.layout.has_entries() {
-            self.out.text.truncate(start);
-            self.out.text.extend([MAP, " ["]);
-        }
-    }
-
-    fn finish(&mut self) -> Result<()> {
-        self.out.text.push('\n');
-        self.out.end(&mut self.target)
-    }
-
-    /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
-    /// field's name, and copies it as a constant.
-    #[inline(always)]
-    fn key<'k>(&mut self, key: Key<'k>) -> Lead<'k> {
-        if !word::is_symbol(key.as_str()) {
-            return Lead::Entry(key);
-        }
-        self.start_entry();
-        self.layout.key(&mut self.out.text, key.as_str());
-        Lead::Written { is_field: key.omits(Shape::None) }
-    }
-
-    #[inline]
-    fn identifier(&mut self, name: &str) {
-        self.out.text.push_str(name);
-        self.layout.after_identifier = true;
-    }
-
-    #[inline(never)]
-    fn usual_literal<'v>(&mut self, value: impl Usual<'v>, depth: usize) -> Result<()> {
-        self.literal(value.scalar(), depth)
-    }
-
-    /// Writes a literal that is no map, and ends the value at `depth`.
-    #[inline(always)]
-    fn literal(&mut self, value: Scalar<'_>, depth: usize) -> Result<()> {
-        let out = &mut self.out.text;
-        self.layout.after_identifier = false;
-        match (value, value.text(), value.float()) {
-            (Scalar::Bool(value), ..) => self.identifier(["false", "true"][usize::from(value)]),
-            (Scalar::Variant(name), ..) if is_type(name) && !word::KEYWORDS.contains(&name) => {
-                self.identifier(name)
-            }
-            (_, Some(text), _) => write::string(out, text),
-            (.., Some(float)) if float.is_nan() => self.identifier("nan"),
-            (.., Some(f64::INFINITY)) => self.identifier("inf"),
-            (.., float) => {
-                let start = out.len();
-                value.write(out);
-                if float.is_some_and(|float| !(1e-4..1e12).contains(&float.abs())) {
-                    expand_exponent(out, start + usize::from(out[start..].starts_with('-')));
-                }
-                write::quote_negative(out, start);
-            }
-        }
-        if self.layout.depth == depth && depth > 0 {
-            self.out.spill(&mut self.target)
-        } else {
-            self.done(depth)
-        }
-    }
-
-    #[inline]
-    fn start_entry(&mut self) {
-        self.before_key = (self.out.text.len(), self.layout);
-        self.layout.next(&mut self.out.text, false);
-    }
-
-    /// Starts `entry [ "key" value ]`, up to the value.
-    fn entry(&mut self, key: &str, is_plain: bool) -> Result<()> {
-        self.layout.next(&mut self.out.text, false);
-        self.open(Some(ENTRY))?;
-        self.layout.next(&mut self.out.text, true);
-        write::string(&mut self.out.text, key);
-        self.layout.next(&mut self.out.text, is_plain);
-        Ok(())
+        Ok(LiteralSink::new(self, Lead::Item, Context::default()))
     }
 }
 
@@ -151,23 +30,11 @@ struct Context {
     is_optional: bool,
 }
 
-/// What comes before a literal.
-#[derive(Clone, Copy)]
-enum Lead<'a> {
-    Item,
-    /// Its key, which is written. A field's is taken back if the value is `None`.
-    Written {
-        is_field: bool,
-    },
-    /// A key that is no symbol, and not yet written.
-    Entry(Key<'a>),
-}
-
 /// The place of the whole file.
-pub type Root<'a> = Value<'a>;
+pub type Root<'a> = LiteralSink<'a>;
 
 /// The place of one literal.
-pub struct Value<'a> {
+pub struct LiteralSink<'a> {
     writer: Shared<'a>,
     lead: Lead<'a>,
     /// The depth at which the value ends.
@@ -177,7 +44,7 @@ pub struct Value<'a> {
     context: Context,
 }
 
-impl<'a> Value<'a> {
+impl<'a> LiteralSink<'a> {
     #[inline]
     fn new(writer: Shared<'a>, lead: Lead<'a>, context: Context) -> Self {
         Self {
@@ -201,15 +68,7 @@ impl<'a> Value<'a> {
     }
 }
 
-/// Whether `name` can be a map's type, and has no meaning of its own as one.
-#[inline(always)]
-fn is_type(name: &str) -> bool {
-    word::is_symbol(name)
-        && !word::is_digits(name.as_bytes())
-        && !matches!(name, ENTRY | MAP | UNTYPED)
-}
-
-impl<'a> Sink for Value<'a> {
+impl<'a> Sink for LiteralSink<'a> {
     type List = Items<'a>;
     type Record = Entries<'a>;
     type Payload = Self;
@@ -306,5 +165,54 @@ impl<'a> Sink for Value<'a> {
         });
         let lead = if by_type { Lead::Item } else { self.writer.key(Key::Entry(name)) };
         Ok(Self { lead, merges, context: Context { is_optional: false, ..self.context }, ..self })
+    }
+}
+
+/// Entries without keys.
+pub struct Items<'a> {
+    writer: Shared<'a>,
+    /// The depth at which the list ends. `$items` has no brackets to close.
+    depth: Option<usize>,
+    context: Context,
+}
+
+impl List for Items<'_> {
+    #[inline]
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(LiteralSink::new(self.writer, Lead::Item, self.context))
+    }
+
+    fn end(self) -> Result<()> {
+        self.depth.map_or(Ok(()), |depth| self.writer.done(depth))
+    }
+}
+
+/// Entries with keys.
+pub struct Entries<'a> {
+    writer: Shared<'a>,
+    depth: usize,
+    context: Context,
+    /// Where the map begins, if it has no type.
+    untyped_start: Option<usize>,
+    /// A map's keys so far, of which a second would read as a list.
+    keys: Option<Box<Keys>>,
+}
+
+impl Record for Entries<'_> {
+    #[inline(always)]
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        if let Some(keys) = &mut self.keys {
+            keys.claim(key)?;
+        }
+        let lead = self.writer.key(key);
+        value.write(LiteralSink::new(self.writer, lead, self.context))
+    }
+
+    #[inline(always)]
+    fn end(self) -> Result<()> {
+        if let Some(start) = self.untyped_start {
+            self.writer.type_if_empty(start);
+        }
+        self.writer.done(self.depth)
     }
 }

@@ -1,8 +1,8 @@
 //! The names that a file system can hold.
 
+use crate::core::error::hint::quote;
+use crate::core::names::Claims;
 use crate::epar::name;
-use crate::error::hint::quote;
-use crate::names::Claims;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Refuses a name that would mean another path, or none, on some system.

@@ -9,11 +9,12 @@ use same_file::Handle;
 
 use super::names::check_portable;
 use super::{Archiver, Filters};
+use crate::core::error::hint::shorten;
 use crate::epar::marks::{Meaning, Nesting};
 use crate::epar::parse::EXECUTABLE;
 use crate::epar::write::{self, Collisions, DELIMITER};
-use crate::error::hint::shorten;
-use crate::{Error, Result, file};
+use crate::services::file;
+use crate::{Error, Result};
 
 /// What an archive cannot hold: a symbolic link, a special file or an empty directory. The
 /// temporary file that an interrupted run has left is one, too.

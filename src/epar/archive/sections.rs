@@ -3,11 +3,11 @@
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use crate::Result;
+use crate::core::error::Warnings;
+use crate::core::text::{BLANKS, Stream};
 use crate::epar::Options;
 use crate::epar::lint::Lint;
 use crate::epar::parse::{Parser, Section};
-use crate::error::Warnings;
-use crate::text::{BLANKS, Stream};
 
 pub struct Sections<R> {
     stream: Stream<BufReader<R>>,
@@ -71,9 +71,10 @@ impl<R: Read + Seek> Sections<R> {
             read(&section)
                 .map_err(|error| error.at(section.name_span.clone()).in_field(&section.name))
         });
-        let value = value.map_err(|error| error.locate_in(text, self.stream.place()))?;
-        self.warnings
-            .append(std::mem::take(&mut self.lint.findings).locate_in(text, self.stream.place()));
+        let value = value.map_err(|error| error.locate_in(text, self.stream.location()))?;
+        self.warnings.append(
+            std::mem::take(&mut self.lint.findings).locate_in(text, self.stream.location()),
+        );
         self.warnings.check(self.is_strict)?;
         self.stream.consume(end);
         Ok(Some(value))

@@ -10,10 +10,11 @@ use cap_std::fs::{Dir, OpenOptions};
 use super::Archiver;
 use super::names::{System, check_portable};
 use super::sections::Sections;
+use crate::core::error::hint::{count, quote};
+use crate::core::names::Claims;
 use crate::epar::parse::Section;
-use crate::error::hint::{count, quote};
-use crate::names::Claims;
-use crate::{Error, Result, file};
+use crate::services::file;
+use crate::{Error, Result};
 
 impl Archiver<'_> {
     /// [`unpack`](super::unpack) with these options.

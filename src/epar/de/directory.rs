@@ -2,12 +2,14 @@
 
 use serde::de::Expected;
 
-use super::Archive;
+use super::archive::Archive;
 use super::file::Content;
-use crate::de::{Doubt, DynSeed, Entries, Next, Seed, Source, Target, Text, Visitor, delegate};
+use crate::core::de::{
+    Doubt, DynSeed, Entries, Next, Seed, Source, Target, Text, Visitor, delegate,
+};
+use crate::core::error::{Said, Span};
+use crate::core::names::{Node, Walk};
 use crate::epar::{file, marks};
-use crate::error::{Said, Span};
-use crate::names::{Node, Walk};
 use crate::{Error, Result};
 
 /// A node of the archive's tree.
@@ -169,7 +171,7 @@ impl<'a, 'de> Directory<'a, 'de> {
     }
 
     #[cold]
-    fn place(&self, error: Error) -> Error {
+    fn pin(&self, error: Error) -> Error {
         let section = self.archive.section(self.current);
         let wants_directory = self.entry == Entry::Guessed
             && *error.said() == Said::NoEntries
@@ -215,7 +217,7 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
             Entry::Undecided => seed.read(Undecided(self)),
             _ => seed.read(Path { archive: self.archive, node: self.current }),
         };
-        value.map_err(|error| self.place(error))
+        value.map_err(|error| self.pin(error))
     }
 
     fn passes_values(&self) -> bool {

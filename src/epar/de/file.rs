@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use crate::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, notes};
+use crate::core::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, notes};
+use crate::core::error::Span;
+use crate::core::number::{Class, Plain, Primitive, Type};
 use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
-use crate::error::Span;
-use crate::number::{Class, Plain, Primitive, Type};
 use crate::{Error, Result};
 
 pub struct Content<'a, 'de>(pub &'a Section<'de>);

@@ -2,21 +2,18 @@
 
 use super::block::{BlockEdit, Change};
 use super::content::{Content, Storage};
+use crate::core::text::{BLANKS, bom_len};
 use crate::epar::marks::Meaning;
-use crate::epar::parse::{Parser, Section};
+use crate::epar::parse::{Parser, Section, Walk};
 use crate::epar::write::{Collisions, line_break_of};
 use crate::epar::{name, parse};
-use crate::error::Span;
-use crate::text::{BLANKS, bom_len};
-use crate::update::{Edits, Outcome};
+use crate::services::update::{Edits, Outcome};
 use crate::{Limits, Result};
 
 pub struct Archive<'t> {
     pub edits: Edits<'t>,
     pub parser: Parser,
     pub sections: Vec<Section<'t>>,
-    /// Each section from its line to that of the next.
-    spans: Vec<Span>,
     /// The changes to the header's metadata, and its new marks.
     pub header: Vec<Change>,
     pub marks: Vec<String>,
@@ -30,22 +27,14 @@ pub struct Archive<'t> {
 
 impl<'t> Archive<'t> {
     pub fn new(text: &'t str, limits: &Limits) -> Result<Self> {
-        let (mut parser, mut pos) = Parser::start(text, text.len(), limits)?;
-        let mut sections = Vec::new();
-        let mut spans = Vec::new();
-        loop {
-            let start = parser.skip_blank_lines(text, pos);
-            let Some(section) = parser.next(text, &mut pos)? else { break };
-            sections.push(section);
-            spans.push(start..pos);
-        }
+        let mut walk = Walk::new(text, limits)?;
+        let sections = walk.sections()?;
         let edits = Edits::new(text);
         let collisions = Collisions::default();
         Ok(Self {
             edits,
-            parser,
+            parser: walk.parser,
             sections,
-            spans,
             header: Vec::new(),
             marks: Vec::new(),
             added: Vec::new(),
@@ -113,7 +102,7 @@ impl<'t> Archive<'t> {
         match stored {
             Some(stored) if section.body().is_empty() && !stored.is_empty() => {
                 self.edits.insert(
-                    self.before(self.spans[index].end),
+                    self.before(self.sections[index].span.end),
                     [line_break, line_break, &stored].concat(),
                 );
             }
@@ -121,7 +110,7 @@ impl<'t> Archive<'t> {
             Some(stored) if stored.is_empty() => {
                 let head =
                     self.edits.text[..section.start].trim_end_matches([' ', '\t', '\n', '\r']);
-                self.edits.replace(head.len()..self.before(self.spans[index].end), "");
+                self.edits.replace(head.len()..self.before(self.sections[index].span.end), "");
             }
             Some(stored) => {
                 self.edits.replace(section.start..section.start + section.body().len(), stored)
@@ -141,7 +130,7 @@ impl<'t> Archive<'t> {
         head.extend(["\n", &metadata, if metadata.is_empty() { "" } else { "...\n" }]);
         let head = self.edits.indented(&head, "");
         if stored.is_empty() {
-            crate::text::without_break(&head).to_owned()
+            crate::core::text::without_break(&head).to_owned()
         } else {
             [&head, self.edits.line_break, &stored].concat()
         }
@@ -149,23 +138,23 @@ impl<'t> Archive<'t> {
 
     /// Puts `section` before the one at `index`, or else after the last.
     pub fn insert(&mut self, index: usize, section: &str) {
-        let next = self.spans.get(index).map_or(self.edits.text.len(), |next| next.start);
+        let next = self.sections.get(index).map_or(self.edits.text.len(), |next| next.span.start);
         self.added.push((self.before(next), section.to_owned()));
     }
 
     /// Removes the section at `index`, with the blank line before it.
     pub fn remove(&mut self, index: usize) {
         let end = self
-            .spans
+            .sections
             .get(index + 1)
-            .map_or(self.before(self.edits.text.len()), |next| self.before(next.start));
-        self.edits.replace(self.before(self.spans[index].start)..end, "");
+            .map_or(self.before(self.edits.text.len()), |next| self.before(next.span.start));
+        self.edits.replace(self.before(self.sections[index].span.start)..end, "");
     }
 
     /// The end of the last line that is not empty before the section that begins at `start`.
     fn before(&self, start: usize) -> usize {
         let text = &self.edits.text[..start];
-        let index = self.spans.partition_point(|span| span.start < start);
+        let index = self.sections.partition_point(|section| section.span.start < start);
         match self.sections[..index].last() {
             Some(last) if !last.body().is_empty() => {
                 parse::trim_breaks(text, self.edits.line_break).len()
@@ -198,7 +187,7 @@ impl<'t> Archive<'t> {
         }
         let old = self.delimiter().len() - 1;
         let new = self.collisions.delimiter();
-        for span in &self.spans {
+        for Section { span, .. } in &self.sections {
             self.edits.replace(span.start..span.start + old, &new);
         }
         self.block(None)?
@@ -211,7 +200,8 @@ impl<'t> Archive<'t> {
         let text = self.edits.text;
         let line_break = self.edits.line_break;
         let delimiter = self.delimiter();
-        for (index, (section, span)) in self.sections.iter().zip(&self.spans).enumerate() {
+        for (index, section) in self.sections.iter().enumerate() {
+            let span = &section.span;
             let rest = &text[section.name_span.end..];
             let end = text.len() - rest.trim_start_matches(BLANKS).len();
             self.edits

@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
+use crate::core::error::Span;
+use crate::core::limits::Budget;
+use crate::core::text::BLANKS;
 use crate::epar::parse::Lines;
 use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
-use crate::error::Span;
-use crate::limits::Budget;
-use crate::text::BLANKS;
-use crate::update::Edits;
+use crate::services::update::Edits;
 use crate::{Limits, Result};
 
 /// What is to become of one key.

@@ -9,12 +9,12 @@ use crate::Result;
 use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
 use crate::epar::{Document, Options, Section};
-use crate::update::{self, At, Edits, Form, Outcome, Place, Reading, Thoroughness};
-use crate::value::{Tree, Value};
+use crate::services::update::{self, At, Edits, Form, Outcome, Place, Reading, Thoroughness};
+use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, new: &Document) -> Result<String> {
     let old = options.document_from_str(text)?;
-    let whole = Whole { options, old: &old, new };
+    let whole = AsDocument { options, old: &old, new };
     let update = |text: &str| update::update(&whole, text, &tree(new)?, &options.common.limits);
     // A file cannot do without a key that the defaults give it.
     update(text).or_else(|error| update(&without_defaults(text, options)?).map_err(|_| error))
@@ -57,13 +57,13 @@ fn tree(document: &Document) -> Result<Tree> {
     update::ordered(&[header].into_iter().chain(sections).collect::<Vec<_>>())
 }
 
-struct Whole<'a> {
+struct AsDocument<'a> {
     options: &'a Options,
     old: &'a Document,
     new: &'a Document,
 }
 
-impl Reading for Whole<'_> {
+impl Reading for AsDocument<'_> {
     fn value(&self, text: &str) -> Result<Tree> {
         tree(&self.options.document_from_str(text)?)
     }
@@ -86,7 +86,7 @@ impl Reading for Whole<'_> {
 
 struct Editor<'t> {
     archive: Archive<'t>,
-    whole: &'t Whole<'t>,
+    whole: &'t AsDocument<'t>,
 }
 
 /// The content of `section`, and its metadata but the encoding.
@@ -112,7 +112,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     fn replace(&mut self, at: &At<'_>) -> Result<bool> {
-        let Whole { old, new, .. } = self.whole;
+        let AsDocument { old, new, .. } = self.whole;
         self.archive.header = Change::between(&old.header, &new.header);
         let [old_values, new_values] =
             [at.old, at.new].map(|list| list.parts().skip(1).collect::<Vec<_>>());

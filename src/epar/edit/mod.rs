@@ -18,24 +18,16 @@ use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::Metadata;
 use super::{Options, file, name};
 use crate::Result;
+use crate::core::text::Cursor;
 use crate::epar::yaml::quotes::write_quoted;
-use crate::text::Cursor;
-use crate::update::{self, Added, At, Edits, Outcome, Place, Thoroughness};
-use crate::value::{Under, Value};
-
-pub fn editor<'t>(
-    text: &'t str,
-    options: &'t Options,
-    thoroughness: Thoroughness,
-) -> Result<Box<dyn update::Editor<'t> + 't>> {
-    Ok(Box::new(Editor::new(text, options, thoroughness)?))
-}
+use crate::services::update::{self, Added, At, Edits, Outcome, Place, Thoroughness};
+use crate::services::value::{Under, Value};
 
 pub fn lay_out(text: &str, options: &Options) -> Result<String> {
     Ok(Archive::new(text, &options.common.limits)?.lay_out())
 }
 
-struct Editor<'t> {
+pub struct Editor<'t> {
     archive: Archive<'t>,
     options: &'t Options,
     indices: BTreeMap<String, usize>,
@@ -70,7 +62,7 @@ fn parts(section: &Section<'_>, is_untyped: bool) -> (Content, Metadata) {
 }
 
 impl<'t> Editor<'t> {
-    fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
         let archive = Archive::new(text, &options.common.limits)?;
         let indices =
             archive.sections.iter().map(|section| section.name.to_string()).zip(0..).collect();
@@ -106,7 +98,9 @@ impl<'t> Editor<'t> {
 
     /// Marks `value` at `path` and what is in it, if that is a directory which needs a mark.
     fn mark_directories(&mut self, path: &str, value: Value<'_>) {
-        if !matches!(value.kind(), crate::value::Kind::Record(_)) || value.is_struct(file::NAME) {
+        if !matches!(value.kind(), crate::services::value::Kind::Record(_))
+            || value.is_struct(file::NAME)
+        {
             return;
         }
         if value.entries().next().is_none()

@@ -1,9 +1,9 @@
 //! Blocks of metadata, and the keys in them that say how to read the content.
 
+use crate::core::error::Span;
+use crate::core::text::{BLANKS, Cursor, scan, trim_end};
 use crate::epar::marks;
 use crate::epar::yaml::{self, Metadata};
-use crate::error::Span;
-use crate::text::{BLANKS, Cursor, scan, trim_end};
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub const LINE_BREAK: &str = "line-break";
@@ -137,7 +137,7 @@ impl<'a> Block<'a> {
 
     /// Places an error whose span counts in the block, or else at the line of its key.
     #[cold]
-    pub fn place(&self, error: Error) -> Error {
+    pub fn pin(&self, error: Error) -> Error {
         let key = error.path().and_then(|path| path.rsplit('.').next());
         let line =
             key.and_then(|key| self.key_span(key)).unwrap_or(Cursor::new(self.text, 0).line_span());

@@ -2,6 +2,7 @@
 
 mod block;
 mod section;
+mod walk;
 
 use memchr::memmem::Finder;
 
@@ -10,13 +11,14 @@ pub use self::block::{
     CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Lines, Settings, trim_breaks,
 };
 pub use self::section::{Section, decode_base64};
+pub use self::walk::Walk;
 use super::marks::{self, Nesting};
 use super::name;
 use super::yaml::Metadata;
-use crate::error::hint::quote;
-use crate::limits::Budget;
-use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor};
+use crate::core::error::hint::quote;
+use crate::core::limits::Budget;
+use crate::core::text::sniff::{self, Format};
+use crate::core::text::{BLANKS, Cursor};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Whether the last line of `text` looks blank, though it may have blanks or a CR.
@@ -83,7 +85,7 @@ impl Parser {
         };
         let mut lines = Lines { text, pos: cursor.pos, line_break };
         if let Some(block) = lines.block(limits)? {
-            parser.read_header(&block).map_err(|error| block.place(error))?;
+            parser.read_header(&block).map_err(|error| block.pin(error))?;
             parser.is_delimiter_stated = parser.boundary.is_some();
             parser.has_comments = block.has_comments();
         }
@@ -159,15 +161,5 @@ impl Parser {
         let boundary = self.boundary.as_ref()?;
         let from = from.saturating_sub(boundary.needle().len());
         boundary.find(&text.as_bytes()[from..]).map(|at| from + at + 2 * self.line_break.len())
-    }
-
-    /// Reads the section at `pos` in a whole archive, and moves `pos` past it.
-    pub fn next<'a>(&mut self, text: &'a str, pos: &mut usize) -> Result<Option<Section<'a>>> {
-        let start = self.skip_blank_lines(text, *pos);
-        if text.as_bytes()[start..].iter().all(|byte| matches!(byte, b' ' | b'\t')) {
-            return Ok(None);
-        }
-        *pos = self.section_end(&text[start..], 0).map_or(text.len(), |end| start + end);
-        self.section(&text[..*pos], start).map(Some)
     }
 }

@@ -6,12 +6,12 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::block::{Block, Lines, trim_breaks};
 use super::{Parser, Settings};
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::text::Cursor;
 use crate::epar::marks::Meaning;
 use crate::epar::name;
 use crate::epar::yaml::Metadata;
-use crate::error::Span;
-use crate::error::hint::quote;
-use crate::text::Cursor;
 use crate::{Error, ErrorKind, Result};
 
 /// A section whose content is still as the archive has it.
@@ -19,6 +19,8 @@ use crate::{Error, ErrorKind, Result};
 pub struct Section<'a> {
     pub name: Cow<'a, str>,
     pub name_span: Span,
+    /// From its line to that of the next.
+    pub span: Span,
     pub block: Option<Block<'a>>,
     /// Its own keys, without the defaults and the two for line breaks.
     pub metadata: Option<Box<Metadata>>,
@@ -54,7 +56,7 @@ impl Parser {
         let block = lines.block(&self.limits).map_err(|error| error.in_field(&name))?;
         let (own, metadata) = match block {
             Some(block) => {
-                self.read_block(block).map_err(|error| block.place(error).in_field(&name))?
+                self.read_block(block).map_err(|error| block.pin(error).in_field(&name))?
             }
             None => (Settings::default(), None),
         };
@@ -73,6 +75,7 @@ impl Parser {
             line_break: settings.line_break.unwrap_or(self.line_break),
             breaks_at_end: settings.breaks_at_end.unwrap_or(1),
             start: lines.pos,
+            span: start..text.len(),
             name,
             name_span,
             block,

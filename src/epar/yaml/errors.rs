@@ -1,7 +1,7 @@
 //! The errors of YAML, in this crate's words.
 
-use crate::error::Said;
-use crate::error::hint::shorten;
+use crate::core::error::Said;
+use crate::core::error::hint::shorten;
 use crate::{Error, ErrorKind};
 
 /// The message, less its lines and columns, which count in the block and not in the file.

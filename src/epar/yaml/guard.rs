@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use saphyr_parser::{Event, Parser};
 
 use super::errors::not_yaml;
-use crate::error::hint::quote;
-use crate::limits::Budget;
+use crate::core::error::hint::quote;
+use crate::core::limits::Budget;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The deepest that `serde_yaml` goes, whatever the limits.

@@ -13,10 +13,10 @@ use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Variant
 use super::errors::{not_yaml, without_place};
 use super::guard::{self, MAX_DEPTH};
 use super::node::{Node, Yaml};
-use crate::error::Span;
-use crate::limits::Budget;
-use crate::number::Plain;
-use crate::text::Cursor;
+use crate::core::error::Span;
+use crate::core::limits::Budget;
+use crate::core::number::Plain;
+use crate::core::text::Cursor;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Reads `text`, which begins at `start` of its file. An error's span counts in `text`.

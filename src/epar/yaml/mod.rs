@@ -17,12 +17,12 @@ use self::load::{Scale, load};
 pub use self::node::{Node, Yaml};
 pub use self::source::from_yaml;
 use super::marks;
-use crate::de::De;
-use crate::error::Span;
-use crate::limits::Budget;
-use crate::number::is_json_number;
-use crate::ser::{Fuel, check_nesting};
-use crate::value::Tree;
+use crate::core::de::De;
+use crate::core::error::Span;
+use crate::core::limits::Budget;
+use crate::core::number::is_json_number;
+use crate::core::ser::{Fuel, check_nesting};
+use crate::services::value::Tree;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// A YAML object.

@@ -3,8 +3,8 @@
 use serde::{Serialize, Serializer};
 
 use super::quotes;
-use crate::error::Span;
-use crate::number::Plain;
+use crate::core::error::Span;
+use crate::core::number::Plain;
 
 #[derive(Clone, Debug)]
 pub struct Node {

@@ -7,14 +7,14 @@ use serde::de::{DeserializeOwned, Expected};
 use super::Metadata;
 use super::load::load;
 use super::node::{Node, Yaml};
-use crate::de::{
+use crate::core::de::{
     DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
     Visitor, WrittenName, delegate,
 };
-use crate::error::hint::quote;
-use crate::error::{Findings, Span, WarningKind, Warnings};
-use crate::limits::Budget;
-use crate::number::{Class, Plain, Type};
+use crate::core::error::hint::quote;
+use crate::core::error::{Findings, Span, WarningKind, Warnings};
+use crate::core::limits::Budget;
+use crate::core::number::{Class, Plain, Type};
 use crate::{Error, Limits, Result};
 
 /// Reads a whole YAML document, with a warning for each tag.
@@ -33,7 +33,7 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
             span = part.span.clone().unwrap_or(span);
         }
     }
-    let start = crate::text::bom_len(text);
+    let start = crate::core::text::bom_len(text);
     let node = load(&text[start..], start, limits, &mut Budget::new(limits, text.len()));
     let mut node = node.map_err(|error| error.shift(start))?;
     super::load::merge_keys(&mut node);
@@ -66,7 +66,7 @@ impl<'de> Source<'de> for Metadata {
 }
 
 impl Node {
-    fn place(&self, error: Error) -> Error {
+    fn pin(&self, error: Error) -> Error {
         match self.start() {
             Some(span) => error.at(span),
             None => error,
@@ -211,7 +211,7 @@ struct Sequence<'a>(std::slice::Iter<'a, Node>);
 
 impl<'de> Items<'de> for Sequence<'_> {
     fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.0.next().map(|item| seed.read(item).map_err(|error| item.place(error))).transpose()
+        self.0.next().map(|item| seed.read(item).map_err(|error| item.pin(error))).transpose()
     }
 }
 
@@ -244,7 +244,7 @@ impl<'de> Entries<'de> for Pairs<'_> {
     }
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(self.value).map_err(|error| self.key.place(self.value.place(error)))
+        seed.read(self.value).map_err(|error| self.key.pin(self.value.pin(error)))
     }
 
     /// The keys that EPAR itself reads are of use where no field takes them.

@@ -7,17 +7,17 @@ use serde::de::Expected;
 use super::items::{EvaItems, List};
 use super::row::{self, Rest};
 use super::table::names_no_field;
-use crate::de::{
+use crate::core::de::{
     Doubt, DynSeed, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
     notes,
 };
-use crate::error::Span;
-use crate::error::hint::quote;
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::names::Seen;
+use crate::core::number::{Class, Plain, Type};
 use crate::eva::lint::assignment;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
-use crate::names::Seen;
-use crate::number::{Class, Plain, Type};
 use crate::{Error, Result};
 
 /// An eva, with the parser at its first row.

@@ -7,13 +7,14 @@ use serde::de::{Expected, IgnoredAny};
 use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
-use crate::de::{
-    Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct, erased,
+use crate::core::de::{
+    Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct,
 };
-use crate::error::Span;
-use crate::error::hint::quote;
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::core::text::Cursor;
 use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
-use crate::text::Cursor;
+use crate::speed;
 use crate::{Error, Result};
 
 /// The whole file.
@@ -229,7 +230,7 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
 
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = match &self.at {
-            At::Undecided(_) => erased::read(seed, Flat(self)),
+            At::Undecided(_) => speed::read(seed, Flat(self)),
             At::Unit(line) => {
                 self.wanted = None;
                 seed.read(Unit { parser: self.evas.parser, line, wanted: &mut self.wanted })
@@ -294,7 +295,7 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
         Ok((value, span))
     }
 
-    fn doubt(&self) -> Option<crate::de::Doubt> {
+    fn doubt(&self) -> Option<crate::core::de::Doubt> {
         let mut ahead = self.0.evas.parser.fork();
         let name = ahead.next_eva(&mut Seen::default()).ok()??;
         Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span }.doubt()

@@ -4,13 +4,13 @@ use serde::de::IgnoredAny;
 
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
-use crate::de::{
+use crate::core::de::{
     Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, direct,
 };
-use crate::error::{Said, Span};
+use crate::core::error::{Said, Span};
+use crate::core::number::Primitive;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
-use crate::number::Primitive;
 use crate::{Error, Result};
 
 /// What is known of a list from the items so far. It outlives a line, so that rows can stream.
@@ -88,7 +88,7 @@ impl<N> List<N> {
         T: Seed<'de>,
     {
         self.progress.start = parser.cursor.pos;
-        let item = seed.read(Item { parser, list: self });
+        let item = seed.read(ListItem { parser, list: self });
         let progress = &mut self.progress;
         let is_whole_row = progress.shape == Shape::Column
             && !progress.is_only_header
@@ -160,12 +160,12 @@ impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
     }
 }
 
-struct Item<'a, 'de, N> {
+struct ListItem<'a, 'de, N> {
     parser: &'a mut Parser<'de>,
     list: &'a mut List<N>,
 }
 
-impl<'de, N: Column<'de>> Item<'_, 'de, N> {
+impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
     #[inline]
     fn cell<T>(self, read: impl FnOnce(OneCell<'_, 'de>) -> Result<T>) -> Result<T> {
         let start = self.list.progress.start;
@@ -199,7 +199,7 @@ impl<'de, N: Column<'de>> Item<'_, 'de, N> {
     }
 }
 
-impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
+impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     direct!(list record);
 
     delegate!(cell: primitive string unit);
@@ -233,12 +233,12 @@ impl<'de, N: Column<'de>> Source<'de> for Item<'_, 'de, N> {
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         let progress = self.list.progress();
-        let read = self.parser.attempt(|parser| seed.read(Item { parser, list: self.list }));
+        let read = self.parser.attempt(|parser| seed.read(ListItem { parser, list: self.list }));
         Some(read.inspect_err(|_| self.list.go_back(progress)))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let value = seed.read(Item { parser: self.parser, list: self.list })?;
+        let value = seed.read(ListItem { parser: self.parser, list: self.list })?;
         Ok((value, self.parser.span_of_cells(self.list.progress.start)))
     }
 

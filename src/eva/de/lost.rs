@@ -5,9 +5,9 @@
 
 use memchr::memmem;
 
-use crate::de::Names;
-use crate::error::Span;
-use crate::error::hint::quote;
+use crate::core::de::Names;
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
 use crate::eva::lint::{NO_UNIT, OPENS_A_UNIT, REPEATS_A_UNIT, assignment, is_foreign_comment};
 use crate::eva::parse::{Line, Parser, is_reserved_eva};
 use crate::{Error, ErrorKind, Result};

@@ -18,12 +18,12 @@ use self::unit::Unit;
 pub use self::unit::help_with_brackets;
 use super::parse::{Parser, Seen};
 use super::{Options, lint};
-use crate::again::Input;
-use crate::de::{DynSeed, Seed, Typed};
-use crate::error::hint::{nearest, quote};
+use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::error::hint::{nearest, quote};
+use crate::services::again::Input;
 use crate::{Error, ErrorKind, Limits, Result};
 
-pub const ADVICE: &str = "quote text that looks like a number, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
+pub const ADVICE: &str = "quote text that looks like a number, write a list of single values on one line, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
 
 /// Gives `seed` the file in `text`.
 #[inline]

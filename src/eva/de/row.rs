@@ -4,17 +4,17 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use crate::de::{
+use crate::core::de::{
     Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text,
     Variant, Visitor, direct, notes,
 };
-use crate::error::Span;
-use crate::error::hint::{count, decimal_comma, quote};
+use crate::core::error::Span;
+use crate::core::error::hint::{count, decimal_comma, quote};
+use crate::core::names::Seen;
+use crate::core::number::{Class, Number, Plain, Primitive, Type, is_json_number};
 use crate::eva::lint::has_remark;
 use crate::eva::marks;
 use crate::eva::parse::{Cell, Parser};
-use crate::names::Seen;
-use crate::number::{Class, Number, Plain, Primitive, Type, is_json_number};
 use crate::{Error, Result};
 
 /// The next cell.

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::row::OneCell;
-use crate::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, notes};
-use crate::error::Span;
-use crate::error::hint::{count, nearest, quote};
+use crate::core::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, notes};
+use crate::core::error::Span;
+use crate::core::error::hint::{count, nearest, quote};
+use crate::core::names::Seen;
 use crate::eva::parse::Parser;
-use crate::names::Seen;
 use crate::{Error, ErrorKind, Result};
 
 /// The name of a table's column, borrowed from a whole text or owned by a stream.
@@ -116,7 +116,7 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
     }
 
     #[cold]
-    fn place(&self, error: Error) -> Error {
+    fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if its cell is left out.
         if self.is_blank() {
             notes::choice();
@@ -155,7 +155,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
 
     #[inline(always)]
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(OneCell(self.parser)).map_err(|error| self.place(error))
+        seed.read(OneCell(self.parser)).map_err(|error| self.pin(error))
     }
 
     fn written_name(&self) -> Option<WrittenName> {

@@ -4,10 +4,10 @@ use serde::de::Expected;
 
 use super::eva::Eva;
 use super::lost;
-use crate::de::{
+use crate::core::de::{
     Doubt, DynSeed, Entries, Next, Seed, Source, Stray, Target, Text, Visitor, direct,
 };
-use crate::error::Span;
+use crate::core::error::Span;
 use crate::eva::lint::OPENS_A_UNIT;
 use crate::eva::parse::{Name, Parser, Seen, UnitLine};
 use crate::{Error, Result};
@@ -96,7 +96,7 @@ impl<'a, 'de> Evas<'a, 'de> {
 
     /// Places an error at the value that stands on its name's line, or else at the name.
     #[cold]
-    fn place(&self, error: Error, is_inline: bool) -> Error {
+    fn pin(&self, error: Error, is_inline: bool) -> Error {
         if !is_inline {
             return error.at(self.key_span());
         }
@@ -136,7 +136,7 @@ impl<'de> Entries<'de> for Evas<'_, 'de> {
     fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let is_inline = self.parser.on_name_line();
         let value = seed.read(self.eva());
-        value.map_err(|error| self.place(error, is_inline))
+        value.map_err(|error| self.pin(error, is_inline))
     }
 
     fn passes_values(&self) -> bool {

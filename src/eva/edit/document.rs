@@ -2,27 +2,27 @@
 
 use super::{Editor, cells};
 use crate::Result;
+use crate::core::text::Cursor;
 use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
-use crate::text::Cursor;
-use crate::update::{self, Edits, Form, Place, Reading, Thoroughness};
-use crate::value::{Tree, Value};
+use crate::services::update::{self, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     update::update(
-        &Whole { options, document },
+        &AsDocument { options, document },
         text,
         &update::ordered(document)?,
         &options.common.limits,
     )
 }
 
-struct Whole<'a> {
+struct AsDocument<'a> {
     options: &'a Options,
     document: &'a Document,
 }
 
-impl Reading for Whole<'_> {
+impl Reading for AsDocument<'_> {
     fn value(&self, text: &str) -> Result<Tree> {
         update::ordered(&self.options.document_from_str(text)?)
     }

@@ -1,15 +1,21 @@
 //! Indenting an EVA text, and lining up its columns.
 
 use super::cells;
+use crate::core::ser::aligned;
+use crate::core::text::{BLANKS, Cursor};
+use crate::eva::marks::Marks;
 use crate::eva::parse::{Line, Parser};
-use crate::ser::aligned;
-use crate::text::{BLANKS, Cursor};
-use crate::update::Edits;
+use crate::services::update::Edits;
 use crate::{Limits, Result};
 
 /// What stands before the first unit and after the logical end stays as it is.
 pub fn lay_out(text: &str) -> Result<String> {
-    let mut layout = Layout { edits: Edits::new(text), rows: Vec::new(), comments: Vec::new() };
+    let mut layout = Layout {
+        edits: Edits::new(text),
+        rows: Vec::new(),
+        comments: Vec::new(),
+        is_marked: false,
+    };
     let mut in_unit = false;
     let mut in_eva = false;
     for (line, mut parser) in Parser::start(text, &Limits::new())?.lenient().lines() {
@@ -24,7 +30,12 @@ pub fn lay_out(text: &str) -> Result<String> {
             }
             _ if !in_unit => {}
             Line::Null if cursor.at_line_end() => layout.replace(cursor, 0, ""),
-            Line::Null => layout.comments.push(cursor),
+            Line::Null => {
+                let mut marks = Marks::default();
+                marks.note(cursor.line());
+                layout.is_marked |= marks.layout.is_some();
+                layout.comments.push(cursor);
+            }
             Line::Eva(name) => {
                 layout.end_eva();
                 let rest = Cursor::new(text, name.span.end).line().trim_start_matches(BLANKS);
@@ -53,6 +64,8 @@ struct Layout<'t> {
     /// The rows of the current eva, and the comments that wait for the line which they stand above.
     rows: Vec<Cursor<'t>>,
     comments: Vec<Cursor<'t>>,
+    /// Whether a mark says what the rows are.
+    is_marked: bool,
 }
 
 impl Layout<'_> {
@@ -75,10 +88,25 @@ impl Layout<'_> {
     fn end_eva(&mut self) {
         let lines = std::mem::take(&mut self.rows);
         let rows: Vec<_> = lines.iter().copied().map(row).collect();
-        for (line, text) in lines.into_iter().zip(aligned(&rows)) {
-            self.replace(line, 4, &text);
+        if std::mem::take(&mut self.is_marked) || is_table(&rows) {
+            for (line, text) in lines.into_iter().zip(aligned(&rows)) {
+                self.replace(line, 4, &text);
+            }
+            return;
+        }
+        // The rows of a script show by their indentation which belong together.
+        let depth = |line: &Cursor<'_>| self.edits.indent(line.pos).replace('\t', "    ").len();
+        let depths: Vec<usize> = lines.iter().map(depth).collect();
+        let least = depths.iter().copied().min().unwrap_or(0);
+        for (line, depth) in lines.into_iter().zip(depths) {
+            self.replace(line, 4 + depth - least, line.line());
         }
     }
+}
+
+/// Whether all `rows` have equally many cells, and none goes on from the one above by starting with a comma.
+fn is_table(rows: &[Vec<String>]) -> bool {
+    rows.iter().all(|row| row.len() == rows[0].len() && row[0] != ",")
 }
 
 /// The cells of the row at `line`, each with its comma. A row that is not valid is one piece.

@@ -12,21 +12,13 @@ pub use self::layout::lay_out;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};
-use crate::error::Span;
-use crate::text::{BLANKS, Cursor};
-use crate::update::{
-    self, Added, At, Edits, Form, Item, Outcome, Place, Run, Style, Thoroughness, spell_new,
+use crate::core::error::Span;
+use crate::core::text::{BLANKS, Cursor};
+use crate::services::update::{
+    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
 };
-use crate::value::{Kind, Under, Value};
+use crate::services::value::{Kind, Under, Value};
 use crate::{Limits, Result};
-
-pub fn editor<'t>(
-    text: &'t str,
-    options: &'t Options,
-    thoroughness: Thoroughness,
-) -> Result<Box<dyn update::Editor<'t> + 't>> {
-    Ok(Box::new(Editor { edits: Edits::new(text), options, document: None, thoroughness }))
-}
 
 const ROWS: Style = Style::Lines { is_comment };
 const CELLS: Style = Style::Inline(", ");
@@ -51,7 +43,7 @@ enum Level {
     Deeper,
 }
 
-struct Editor<'t> {
+pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
     /// The document that the text is to hold, whose cells have no types.
@@ -60,6 +52,10 @@ struct Editor<'t> {
 }
 
 impl<'t> Editor<'t> {
+    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Self {
+        Self { edits: Edits::new(text), options, document: None, thoroughness }
+    }
+
     fn parser(&self, at: usize) -> Parser<'t> {
         Parser::new(Cursor::new(self.edits.text, at), Marks::default(), &Limits::new()).lenient()
     }
@@ -215,7 +211,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             && span != at.place.key_span
             && !parser.at_row_end()
             && parser.cell_span(span.start) == span;
-        // A mark says what an eva is, and that must stay true.
+        // Under a mark such as `<! text>`, another value may need another mark, so the eva is written anew.
         if !is_cell
             || (level == Level::Eva
                 && at.place.is_untyped
@@ -241,7 +237,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         }
     }
 
-    fn change_items(&mut self, at: &At<'_>, items: &[Item], values: &[Value<'_>]) -> Result<bool> {
+    fn change_items(
+        &mut self,
+        at: &At<'_>,
+        items: &[NewItem],
+        values: &[Value<'_>],
+    ) -> Result<bool> {
         let parts = &at.place.parts;
         let has_blank = parts.iter().any(|part| part.form == Form::Null || part.span.is_empty());
         let Some(first) = parts.first().filter(|_| !items.is_empty() && !has_blank) else {
@@ -251,7 +252,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let has_rows = is_eva
             && (first.form == Form::List
                 || parts.iter().all(|part| self.edits.starts_line(part.span.start)));
-        // Without a type, one cell is no list. And nothing can follow a last string.
+        // Without a type, a row of one cell would read as a single value. And `'` or `//` takes the
+        // rest of the line, so no cell can be added after it.
         let last = &self.edits.text[parts[parts.len() - 1].span.clone()];
         let is_last_string = last.starts_with('\'') || last.starts_with("//");
         let is_whole_row = at

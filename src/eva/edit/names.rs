@@ -4,13 +4,13 @@ use foldhash::HashSet;
 
 use super::{Editor, ROWS, is_comment};
 use crate::Result;
+use crate::core::ser::RecordKind;
+use crate::core::text::{BLANKS, bom_len};
 use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
 use crate::eva::write;
-use crate::ser::RecordKind;
-use crate::text::{BLANKS, bom_len};
-use crate::update::{Added, At, Place, Run};
-use crate::value::{Kind, Under};
+use crate::services::update::{Added, At, Place, Run};
+use crate::services::value::{Kind, Under};
 
 fn is_layout(line: &str) -> bool {
     let mut marks = Marks::default();
@@ -221,7 +221,7 @@ impl<'t> Editor<'t> {
             let siblings: Vec<&Place> =
                 at.place.parts.iter().filter(|place| !self.is_unit(place)).collect();
             self.change_evas(("", nameless), &siblings, &evas, &removed_evas)?;
-            // To a map, a unit without evas is an entry.
+            // A map would read a `##` that has lost all its evas as an entry with the empty key.
             let is_map = matches!(at.new.kind(), Kind::Record(RecordKind::Map));
             if (is_map || gets_nameless)
                 && evas.is_empty()

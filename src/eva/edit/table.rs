@@ -4,13 +4,13 @@ use foldhash::HashMap;
 
 use super::{Editor, Level, ROWS, cells};
 use crate::Result;
-use crate::error::Span;
+use crate::core::error::Span;
 use crate::eva::{marks, write};
-use crate::update::{At, Item, Run, Table, Thoroughness};
-use crate::value::Kind;
+use crate::services::update::{At, NewItem, Run, TableChange, Thoroughness};
+use crate::services::value::Kind;
 
 /// The cells of one row, as they are written.
-type Row = Vec<String>;
+type Spelled = Vec<String>;
 
 impl Editor<'_> {
     /// Where the header begins, if the value at `at` was a table and stays one.
@@ -27,7 +27,8 @@ impl Editor<'_> {
     }
 
     pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
-        let table = Table::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
+        let table =
+            TableChange::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
         let Some(table) = table else { return Ok(false) };
         let (heads, mut names) = self.row_at(header)?;
         let mut columns = HashMap::default();
@@ -80,7 +81,7 @@ impl Editor<'_> {
                 (_, Some(_)) => self.rewrite_row(&spans, &texts, &heads)?,
                 _ => {}
             }
-            items.push(Item { from, changes: mark..self.edits.mark() });
+            items.push(NewItem { from, changes: mark..self.edits.mark() });
         }
 
         self.rewrite_row(&heads, &names, &heads)?;
@@ -96,14 +97,14 @@ impl Editor<'_> {
         Ok(true)
     }
 
-    fn row_at(&self, start: usize) -> Result<(Vec<Span>, Row)> {
+    fn row_at(&self, start: usize) -> Result<(Vec<Span>, Spelled)> {
         let spans = cells(self.edits.text, start)?;
         let texts = spans.iter().map(|span| self.edits.text[span.clone()].to_owned()).collect();
         Ok((spans, texts))
     }
 
     /// `row` as a line that is spaced as the cells at `model` are.
-    fn join(&self, model: &[Span], row: &Row) -> Result<String> {
+    fn join(&self, model: &[Span], row: &Spelled) -> Result<String> {
         let mut row = row
             [..row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)]
             .to_vec();
@@ -119,7 +120,7 @@ impl Editor<'_> {
         Ok(if row.is_empty() { ",".to_owned() } else { self.edits.join_like(model, &row, ",") })
     }
 
-    fn rewrite_row(&mut self, spans: &[Span], row: &Row, heads: &[Span]) -> Result<()> {
+    fn rewrite_row(&mut self, spans: &[Span], row: &Spelled, heads: &[Span]) -> Result<()> {
         let loses_last = row.last().is_some_and(String::is_empty);
         if row.len() == spans.len() && !loses_last {
             self.edits.replace_cells(spans, row);
@@ -134,8 +135,8 @@ impl Editor<'_> {
         &mut self,
         at: &At<'_>,
         heads: &[Span],
-        items: &[Item],
-        new_rows: &HashMap<usize, Row>,
+        items: &[NewItem],
+        new_rows: &HashMap<usize, Spelled>,
     ) -> Result<()> {
         let mut spans: Vec<Span> =
             at.place.parts.iter().map(|row| self.row(row.span.start)).collect();
@@ -146,10 +147,11 @@ impl Editor<'_> {
 
         // The header stands first, and stays.
         spans.insert(0, self.row(heads[0].start));
-        let header = Item { from: Some(0), changes: 0..0 };
-        let rows =
-            items.iter().map(|item| Item { from: item.from.map(|from| from + 1), ..item.clone() });
-        let items: Vec<Item> = [header].into_iter().chain(rows).collect();
+        let header = NewItem { from: Some(0), changes: 0..0 };
+        let rows = items
+            .iter()
+            .map(|item| NewItem { from: item.from.map(|from| from + 1), ..item.clone() });
+        let items: Vec<NewItem> = [header].into_iter().chain(rows).collect();
         Run { edits: &mut self.edits, style: ROWS }
             .splice(&spans, &items, |index| lines.remove(&(index - 1)).unwrap_or_default());
         Ok(())

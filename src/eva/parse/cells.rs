@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use memchr::{memchr3, memrchr2};
 
 use super::Parser;
-use crate::number::Primitive;
-use crate::text::{BLANKS, Cursor, scan, trim_end};
+use crate::core::number::Primitive;
+use crate::core::text::{BLANKS, Cursor, scan, trim_end};
 use crate::{Error, Result};
 
 /// One string of a row.

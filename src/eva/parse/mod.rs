@@ -10,9 +10,9 @@ use std::hash::Hash;
 pub use self::cells::Cell;
 pub use self::walk::{Scope, Step, Walk, walk};
 use super::marks::{self, Layout, Marks};
-use crate::error::Span;
-use crate::text::sniff::{self, Format};
-use crate::text::{BLANKS, Cursor, scan};
+use crate::core::error::Span;
+use crate::core::text::sniff::{self, Format};
+use crate::core::text::{BLANKS, Cursor, scan};
 use crate::{Error, Limits, Result};
 
 /// The name of a unit or an eva, with the span of it and its brackets.
@@ -43,7 +43,7 @@ pub enum Line<'a> {
 }
 
 /// The names that a file or a unit has had, of which the first wins.
-pub type Seen<'a> = crate::names::Seen<&'a str>;
+pub type Seen<'a> = crate::core::names::Seen<&'a str>;
 
 /// Why a unit or an eva does not count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub enum Skip {
 impl Skip {
     /// Adds the unit called `name` to those `seen`, unless it does not count.
     #[inline]
-    fn of_unit<'a, N>(name: &'a str, seen: &mut crate::names::Seen<N>) -> Option<Self>
+    fn of_unit<'a, N>(name: &'a str, seen: &mut crate::core::names::Seen<N>) -> Option<Self>
     where
         N: Borrow<str> + Eq + Hash + From<&'a str>,
     {
@@ -67,7 +67,7 @@ impl Skip {
 
     /// Likewise, for an eva.
     #[inline]
-    fn of_eva<'a, N>(name: &'a str, seen: &mut crate::names::Seen<N>) -> Option<Self>
+    fn of_eva<'a, N>(name: &'a str, seen: &mut crate::core::names::Seen<N>) -> Option<Self>
     where
         N: Borrow<str> + Eq + Hash + From<&'a str>,
     {

@@ -3,8 +3,8 @@
 use memchr::memrchr2;
 
 use super::{Line, Parser};
-use crate::error::Span;
-use crate::text::{BLANKS, Cursor};
+use crate::core::error::Span;
+use crate::core::text::{BLANKS, Cursor};
 
 impl Parser<'_> {
     /// The span from `start` to the end of the last cell that was read.

@@ -7,9 +7,9 @@ use std::borrow::Borrow;
 use std::hash::Hash;
 
 use super::{HIDDEN_NAME, Line, Parser, Position, Skip, hides_name};
+use crate::core::names::Seen;
+use crate::core::text::sniff::{self, Format};
 use crate::eva::marks::Marks;
-use crate::names::Seen;
-use crate::text::sniff::{self, Format};
 use crate::{Error, Limits, Result};
 
 /// What a line stands in.

@@ -5,12 +5,14 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::row::{Cells, Rest, too_deep};
-use super::table::{Table, TableRow};
+use super::table::{TableRow, TableSink};
 use super::{Shared, Writer};
+use crate::core::ser::{
+    Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+};
+use crate::core::text::scan;
 use crate::eva::marks::Layout;
 use crate::eva::write;
-use crate::ser::{Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
-use crate::text::scan;
 use crate::{Error, Result};
 
 /// The place of one eva. Its parent ends the last line.
@@ -81,7 +83,7 @@ impl<'a> Sink for Eva<'a> {
         Ok(Items {
             name_end: writer.out.text.len(),
             writer,
-            form: Form::Names(Vec::new()),
+            form: ListForm::Names(Vec::new()),
             count: 0,
         })
     }
@@ -122,30 +124,34 @@ impl Record for KeyRows<'_> {
 /// A list as an eva. Its items say what form it takes.
 pub struct Items<'a> {
     writer: Shared<'a>,
-    form: Form,
+    form: ListForm,
     name_end: usize,
     count: usize,
 }
 
-enum Form {
+enum ListForm {
     /// Cells that are all unit variants or `None`. A variant with data may yet turn them into rows.
     Names(Vec<Option<&'static str>>),
     Cells,
     Rows,
     Variants,
-    Table(Box<Table>),
+    Table(Box<TableSink>),
 }
 
 impl List for Items<'_> {
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(Item { writer: self.writer, form: &mut self.form, name_end: self.name_end })?;
+        value.write(ListItem {
+            writer: self.writer,
+            form: &mut self.form,
+            name_end: self.name_end,
+        })?;
         self.count += 1;
         match &self.form {
-            Form::Names(_) | Form::Cells => Ok(()),
-            Form::Table(table) if table.is_held() => Ok(()),
-            Form::Table(_) => self.writer.spill_rows(),
-            Form::Rows | Form::Variants => {
+            ListForm::Names(_) | ListForm::Cells => Ok(()),
+            ListForm::Table(table) if table.is_held() => Ok(()),
+            ListForm::Table(_) => self.writer.spill_rows(),
+            ListForm::Rows | ListForm::Variants => {
                 self.writer.close_row();
                 self.writer.spill_rows()
             }
@@ -155,30 +161,30 @@ impl List for Items<'_> {
     fn end(self) -> Result<()> {
         match self.form {
             _ if self.count == 0 => self.writer.rows_below(Some(Layout::Rows)),
-            Form::Names(_) | Form::Cells => self.writer.row.comma |= self.count == 1,
-            Form::Table(table) => table.end(self.writer)?,
-            Form::Rows | Form::Variants => {}
+            ListForm::Names(_) | ListForm::Cells => self.writer.row.comma |= self.count == 1,
+            ListForm::Table(table) => table.end(self.writer)?,
+            ListForm::Rows | ListForm::Variants => {}
         }
         Ok(())
     }
 }
 
 /// The place of one item of a list.
-struct Item<'a> {
+struct ListItem<'a> {
     writer: Shared<'a>,
-    form: &'a mut Form,
+    form: &'a mut ListForm,
     name_end: usize,
 }
 
-impl Item<'_> {
+impl ListItem<'_> {
     #[inline]
     fn is_first(&self) -> bool {
-        matches!(&self.form, Form::Names(names) if names.is_empty())
+        matches!(&self.form, ListForm::Names(names) if names.is_empty())
     }
 
     fn start_table(&mut self) {
         self.writer.rows_below(Some(Layout::Header));
-        *self.form = Form::Table(Box::new(Table::new(self.writer.out.text.len())));
+        *self.form = ListForm::Table(Box::new(TableSink::new(self.writer.out.text.len())));
     }
 
     /// Writes a unit variant, or `None`, as a row among variants.
@@ -194,7 +200,7 @@ impl Item<'_> {
     }
 }
 
-impl<'a> Sink for Item<'a> {
+impl<'a> Sink for ListItem<'a> {
     type List = Cells<'a>;
     type Record = TableRow<'a>;
     type Payload = Rest<'a>;
@@ -205,10 +211,10 @@ impl<'a> Sink for Item<'a> {
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         match (&mut *self.form, value) {
-            (Form::Cells, _) => {}
-            (Form::Names(names), Scalar::Variant(name)) => names.push(Some(name)),
-            (Form::Names(_), _) => *self.form = Form::Cells,
-            (Form::Variants, Scalar::Variant(name)) => {
+            (ListForm::Cells, _) => {}
+            (ListForm::Names(names), Scalar::Variant(name)) => names.push(Some(name)),
+            (ListForm::Names(_), _) => *self.form = ListForm::Cells,
+            (ListForm::Variants, Scalar::Variant(name)) => {
                 return Self::variant_row(self.writer, Some(name));
             }
             _ => return Err(self.refuse(Shape::Scalar)),
@@ -218,10 +224,10 @@ impl<'a> Sink for Item<'a> {
 
     fn null(self, shape: Shape) -> Result<()> {
         match &mut *self.form {
-            Form::Cells => {}
-            Form::Names(names) => names.push(None),
-            Form::Variants => return Self::variant_row(self.writer, None),
-            Form::Rows | Form::Table(_) => return Err(self.refuse(shape)),
+            ListForm::Cells => {}
+            ListForm::Names(names) => names.push(None),
+            ListForm::Variants => return Self::variant_row(self.writer, None),
+            ListForm::Rows | ListForm::Table(_) => return Err(self.refuse(shape)),
         }
         self.writer.row.list = true;
         self.writer.empty_cell();
@@ -231,9 +237,9 @@ impl<'a> Sink for Item<'a> {
     fn list(self) -> Result<Cells<'a>> {
         if self.is_first() {
             self.writer.rows_below(None);
-            *self.form = Form::Rows;
+            *self.form = ListForm::Rows;
         }
-        if !matches!(self.form, Form::Rows) {
+        if !matches!(self.form, ListForm::Rows) {
             return Err(self.refuse(Shape::List));
         }
         self.writer.open_row();
@@ -246,22 +252,22 @@ impl<'a> Sink for Item<'a> {
             self.start_table();
         }
         match self.form {
-            Form::Table(table) => Ok(table.row(self.writer, kind)),
+            ListForm::Table(table) => Ok(table.row(self.writer, kind)),
             _ => Err(mixed(Shape::Record)),
         }
     }
 
     fn variant(self, name: &'static str, _: VariantKind) -> Result<Rest<'a>> {
-        if let Form::Names(names) = &*self.form {
+        if let ListForm::Names(names) = &*self.form {
             self.writer.out.text.truncate(self.name_end);
             self.writer.rows_below(Some(Layout::Variants));
             for name in names {
                 Self::variant_row(self.writer, *name)?;
                 self.writer.close_row();
             }
-            *self.form = Form::Variants;
+            *self.form = ListForm::Variants;
         }
-        if !matches!(self.form, Form::Variants) {
+        if !matches!(self.form, ListForm::Variants) {
             return Err(self.refuse(Shape::Variant));
         }
         self.writer.open_row();

@@ -3,6 +3,7 @@
 mod eva;
 mod row;
 mod table;
+mod writer;
 
 use std::io::Write;
 use std::mem;
@@ -10,63 +11,17 @@ use std::mem;
 use serde::Serialize;
 
 use self::eva::Eva;
-use super::Options;
-use super::write::{self, Row};
-use crate::ser::{
-    Fuel, Key, Keys, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+pub use self::writer::{Shared, Writer};
+use super::{Options, write};
+use crate::core::ser::{
+    Fuel, Key, Keys, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
-use crate::{Error, Limits, Result};
-
-/// The state that all sinks of one serializer share.
-pub struct Writer<W: ?Sized> {
-    limits: Limits,
-    pretty: bool,
-    row: Row,
-    /// The names of the root, and its `##`. They outlast a value, since a second adds its units.
-    keys: Keys,
-    has_nameless: bool,
-    pub(super) out: Output,
-    pub(super) target: W,
-}
-
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
-pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
+use crate::{Error, Result};
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(target: W, options: &Options, pretty: bool) -> Self {
-        Self {
-            out: Output::new(),
-            target,
-            limits: options.common.limits,
-            pretty,
-            row: Row::default(),
-            keys: Keys::default(),
-            has_nameless: false,
-        }
-    }
-
     pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin()?;
         Ok(Root(self))
-    }
-}
-
-impl Writer<dyn Write + '_> {
-    /// Passes on the rows so far, unless they are still to be lined up.
-    #[inline]
-    fn spill_rows(&mut self) -> Result<()> {
-        if self.pretty { Ok(()) } else { self.out.spill(&mut self.target) }
-    }
-
-    /// Finishes the eva that begins at `start`, if a value wrote one.
-    fn end_eva(&mut self, start: usize) -> Result<()> {
-        if !self.out.text.is_empty() && !self.out.text.ends_with('\n') {
-            self.row.close(&mut self.out.text);
-        }
-        if self.pretty {
-            write::lay_out(&mut self.out.text, start)?;
-        }
-        self.out.spill(&mut self.target)
     }
 }
 

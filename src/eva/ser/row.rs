@@ -5,10 +5,10 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::{Shared, Writer};
-use crate::eva::{lint, marks, write};
-use crate::ser::{
+use crate::core::ser::{
     Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
 };
+use crate::eva::{lint, marks, write};
 use crate::{Error, Result};
 
 pub fn too_deep(shape: Shape, place: &str) -> Error {

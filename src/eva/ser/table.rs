@@ -4,15 +4,15 @@ use serde::Serialize;
 
 use super::Shared;
 use super::row::OneCell;
+use crate::core::ser::{Columns, Key, Nested, Record, RecordKind};
 use crate::eva::{marks, write};
-use crate::ser::{Columns, Key, Nested, Record, RecordKind};
 use crate::{Error, Result};
 
 /// A table that is being written.
 ///
 /// Its header comes first, but any row may add a column. So the rows are held, and the header is
 /// put before them at the end. Only a long run of equal structs is trusted to go on so.
-pub struct Table {
+pub struct TableSink {
     /// Where the header belongs, until it is written.
     start: Option<usize>,
     columns: Columns,
@@ -31,10 +31,10 @@ pub struct Table {
 struct Late {
     column: usize,
     start: usize,
-    row: write::Row,
+    row: write::OpenRow,
 }
 
-impl Table {
+impl TableSink {
     pub fn new(start: usize) -> Self {
         let columns = Columns::default();
         Self {
@@ -126,13 +126,13 @@ fn null_among_gaps() -> Error {
 /// One row of a table.
 pub struct TableRow<'a> {
     writer: Shared<'a>,
-    table: &'a mut Table,
+    table: &'a mut TableSink,
     has_gap: bool,
     has_null: bool,
 }
 
 // These are the table's methods and not the row's, which can then stay in registers.
-impl Table {
+impl TableSink {
     /// Makes room for the cell of a field that is not the next column's.
     fn open_other(&mut self, writer: Shared<'_>, key: Key<'_>) -> Result<()> {
         let column = self.column(key)?;

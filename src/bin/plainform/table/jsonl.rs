@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, Read};
 
 use plainform::table::{Kind, Row, Table};
 use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
@@ -13,14 +13,13 @@ use serde_json::value::RawValue;
 
 use super::cells;
 use super::cells::Look;
-use super::decode::Decoded;
 use super::rows::{Rows, join, table_of};
-use crate::input::{Progress, Source};
+use crate::input::{self, Source};
 use crate::report::{Problem, cut};
 
 pub struct JsonLines<'a> {
     source: Source<'a>,
-    reader: Decoded<BufReader<Progress>>,
+    reader: input::Text,
     text: String,
     line: usize,
     columns: Columns,
@@ -45,14 +44,9 @@ impl<'a> JsonLines<'a> {
         file: &File,
         name: Option<&[String]>,
     ) -> Result<Self, Problem> {
-        let start = || {
-            Progress::new(file)
-                .and_then(|file| Decoded::new(file, source.reading.encoding))
-                .map_err(|error| Problem::new(source.name, error))
-        };
         let mut lines = Self {
             source: *source,
-            reader: start()?,
+            reader: source.stream(file)?,
             text: String::new(),
             line: 0,
             columns: Columns::default(),
@@ -67,7 +61,7 @@ impl<'a> JsonLines<'a> {
             }
         }
         Ok(Self {
-            reader: start()?,
+            reader: source.stream(file)?,
             line: 0,
             table: table_of(name, lines.columns.names.iter().cloned().zip(kinds)),
             ..lines

@@ -1,7 +1,6 @@
 //! Converting one table, a row at a time.
 
 mod cells;
-mod decode;
 mod jsonl;
 mod native;
 mod rows;

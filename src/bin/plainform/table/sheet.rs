@@ -2,20 +2,17 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
+use std::io::{BufRead, Chain, Cursor, Read};
 
 use plainform::table::{Kind, Row, Table};
 
 use super::cells::{Look, look};
-use super::decode::Decoded;
 use super::rows::{Rows, table_of};
 use super::sniff::{self, Dialect};
 use crate::args::{Decimal, Sheet};
 use crate::format::Format;
-use crate::input::{Progress, Source};
+use crate::input::{Source, Text};
 use crate::report::{Problem, Reporter, cut};
-
-type Text = Decoded<BufReader<Progress>>;
 
 /// The rows that are not empty.
 struct Records<'a> {
@@ -27,8 +24,8 @@ struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// The first lines of `file`, and the rest.
-    fn start(source: &Source<'_>, file: &File) -> io::Result<(Vec<u8>, Text)> {
-        let mut text = Decoded::new(Progress::new(file)?, source.reading.encoding)?;
+    fn start(source: &Source<'_>, file: &File) -> Result<(Vec<u8>, Text), Problem> {
+        let mut text = source.stream(file)?;
         let mut sample = Vec::new();
         // A fault in the encoding shows again, with its line, when the rows are read.
         let _ = (&mut text)
@@ -39,8 +36,7 @@ impl<'a> Records<'a> {
     }
 
     fn open(source: &Source<'a>, file: &File, dialect: Dialect) -> Result<Self, Problem> {
-        let (sample, rest) =
-            Self::start(source, file).map_err(|error| Problem::new(source.name, error))?;
+        let (sample, rest) = Self::start(source, file)?;
         let text = Cursor::new(sniff::after_lines(&sample, dialect.skip).to_vec()).chain(rest);
         let reader = csv::ReaderBuilder::new()
             .delimiter(dialect.delimiter)
@@ -172,8 +168,7 @@ impl<'a> SheetRows<'a> {
         let warn = |message: String, line| {
             reporter.warning(&Problem::new(source.name, message).on_line(line), None)
         };
-        let (sample, mut rest) =
-            Records::start(source, file).map_err(|error| Problem::new(source.name, error))?;
+        let (sample, mut rest) = Records::start(source, file)?;
         if let Err(error) = rest.fill_buf() {
             return Err(Problem::new(source.name, error)
                 .on_line(1 + sample.iter().filter(|byte| **byte == b'\n').count()));

@@ -1,0 +1,10 @@
+//! The options that every format has.
+
+use crate::Limits;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Common {
+    pub limits: Limits,
+    pub encoding: Option<String>,
+    pub strict: bool,
+}

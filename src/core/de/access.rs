@@ -1,0 +1,479 @@
+//! Serde's `SeqAccess`, `MapAccess` and `EnumAccess`, over a format's items, entries and variants.
+//!
+//! They add a step to the path of each error, and refuse what a visitor leaves unread.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
+
+use super::text::{Key, KeyDetails};
+use super::{
+    De, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+};
+use crate::core::error::hint::{count, quote};
+use crate::core::error::{Said, Span};
+use crate::core::number::{Plain, Primitive};
+use crate::core::type_names::TypeName;
+use crate::{Error, ErrorKind, Result};
+
+/// A visitor or a seed of serde's, as one of ours.
+pub struct Typed<T>(pub T);
+
+impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
+    type Value = T::Value;
+
+    #[inline]
+    fn read(self, source: impl Source<'de>) -> Result<T::Value> {
+        self.0.deserialize(De(source))
+    }
+}
+
+/// The seed of a type that serde asks for without one, as a `Vec` does for its items.
+struct Stateless<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Seed<'de> for Stateless<T> {
+    type Value = T;
+
+    #[inline]
+    fn twin(&self) -> Option<Self> {
+        Some(Self(PhantomData))
+    }
+
+    #[inline]
+    fn read(self, source: impl Source<'de>) -> Result<T> {
+        T::deserialize(De(source))
+    }
+}
+
+impl<V: Expected> Expected for Typed<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
+    type Value = V::Value;
+
+    #[inline]
+    fn type_name(&self) -> TypeName {
+        TypeName::of::<V::Value>()
+    }
+
+    #[inline]
+    fn visit_primitive(self, value: impl Primitive) -> Result<V::Value> {
+        value.visit(self.0)
+    }
+
+    #[inline(always)]
+    fn visit_text(self, text: Text<'de, '_>) -> Result<V::Value> {
+        match text {
+            Text::Borrowed(text) => self.0.visit_borrowed_str(text),
+            Text::Copied(text) => self.0.visit_str(text),
+        }
+    }
+
+    #[inline]
+    fn visit_string(self, text: Cow<'de, str>) -> Result<V::Value> {
+        match text {
+            Cow::Borrowed(text) => self.0.visit_borrowed_str(text),
+            Cow::Owned(text) => self.0.visit_string(text),
+        }
+    }
+
+    fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<V::Value> {
+        match bytes {
+            Cow::Borrowed(bytes) => self.0.visit_borrowed_bytes(bytes),
+            Cow::Owned(bytes) => self.0.visit_byte_buf(bytes),
+        }
+    }
+
+    fn visit_unit(self) -> Result<V::Value> {
+        self.0.visit_unit()
+    }
+
+    fn visit_newtype(self, inner: impl Source<'de>) -> Result<V::Value> {
+        self.0.visit_newtype_struct(De(inner))
+    }
+
+    #[inline]
+    fn visit_list(self, items: impl Items<'de>) -> Result<V::Value> {
+        let mut counted = Counted { items, taken: 0, ended: false };
+        match self.0.visit_seq(&mut counted) {
+            Ok(value) if counted.ended => Ok(value),
+            Ok(value) => counted.refuse_surplus().and(Ok(value)),
+            failed => failed,
+        }
+    }
+
+    #[inline]
+    fn visit_entries(self, entries: impl Entries<'de>) -> Result<V::Value> {
+        let mut keyed = Keyed { entries, due: Due::Key };
+        match self.0.visit_map(&mut keyed) {
+            Ok(value) if keyed.due == Due::Nothing => Ok(value),
+            Ok(value) => keyed.refuse_surplus().and(Ok(value)),
+            Err(error) => Err(keyed.explain(error)),
+        }
+    }
+
+    fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<V::Value> {
+        self.0.visit_enum(variant)
+    }
+}
+
+/// [`Items`] as a `SeqAccess`.
+struct Counted<I> {
+    items: I,
+    taken: usize,
+    ended: bool,
+}
+
+impl<'de, I: Items<'de>> Counted<I> {
+    #[inline(always)]
+    fn item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.ended {
+            return Ok(None);
+        }
+        match self.items.next(seed) {
+            Ok(item) => {
+                self.ended = item.is_none();
+                self.taken += 1;
+                Ok(item)
+            }
+            Err(error) => Err(error.in_item(self.taken)),
+        }
+    }
+
+    #[inline(never)]
+    fn shared_item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        self.item(seed)
+    }
+
+    /// Refuses items that the visitor has left, which would else be lost.
+    #[cold]
+    #[inline(never)]
+    fn refuse_surplus(&mut self) -> Result<()> {
+        // The format gives an item's error that item's span, so the first one too many is read with a
+        // seed that fails.
+        self.items.next(Surplus(self.taken)).map(drop)
+    }
+}
+
+impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if I::IS_INLINED { self.item(Typed(seed)) } else { self.shared_item(Typed(seed)) }
+    }
+
+    #[inline(always)]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        let seed = Stateless(PhantomData);
+        if I::IS_INLINED { self.item(seed) } else { self.shared_item(seed) }
+    }
+}
+
+/// A seed that fails, and says that only so many items are wanted.
+struct Surplus(usize);
+
+impl<'de> Seed<'de> for Surplus {
+    type Value = ();
+
+    fn read(self, _: impl Source<'de>) -> Result<()> {
+        Err(Error::mismatch(count(self.0, "value"), "more"))
+    }
+}
+
+/// [`Entries`] as a `MapAccess`.
+struct Keyed<E> {
+    entries: E,
+    due: Due,
+}
+
+/// What the visitor must ask for next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Due {
+    Key,
+    Value,
+    Nothing,
+}
+
+impl<'de, E: Entries<'de>> Keyed<E> {
+    #[inline(always)]
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        match self.due {
+            Due::Key => {}
+            Due::Value if self.entries.passes_values() => {}
+            Due::Value => return Err(out_of_order("a key was asked for before the last value")),
+            Due::Nothing => return Ok(Next::End),
+        }
+        let next = self.entries.advance(together)?;
+        self.due = if next == Next::End { Due::Nothing } else { Due::Value };
+        Ok(next)
+    }
+
+    #[inline(never)]
+    fn shared_advance(&mut self, together: bool) -> Result<Next> {
+        self.advance(together)
+    }
+
+    #[inline(always)]
+    fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
+        match seed.deserialize(De(Key { text: self.entries.key(), details: self })) {
+            Ok(key) => Ok(key),
+            Err(error) => Err(self.at_key(error)),
+        }
+    }
+
+    #[inline(always)]
+    fn value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        if self.due != Due::Value {
+            return Err(out_of_order("a value was asked for before its key"));
+        }
+        self.due = Due::Key;
+        match self.entries.value(seed) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.in_path(error)),
+        }
+    }
+
+    #[inline(never)]
+    fn shared_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        self.value(seed)
+    }
+
+    #[inline(always)]
+    fn any_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        if E::IS_INLINED { self.value(seed) } else { self.shared_value(seed) }
+    }
+
+    fn entry<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
+    where
+        K: DeserializeSeed<'de>,
+        V: Seed<'de>,
+    {
+        Ok(match self.advance_together()? {
+            Next::End => None,
+            Next::Key => Some((self.entry_key(key)?, self.any_value(value)?)),
+            Next::Value => {
+                let value = self.any_value(value)?;
+                Some((self.entry_key(key)?, value))
+            }
+        })
+    }
+
+    // `entry` is on the stack once for each level of the input. As functions of their own, these two
+    // add nothing to its frame in a debug build.
+    #[inline]
+    fn advance_together(&mut self) -> Result<Next> {
+        self.advance(true)
+    }
+
+    #[inline]
+    fn entry_key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
+        self.key(seed)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn at_key(&self, error: Error) -> Error {
+        self.in_path(error.at(self.entries.key_span()))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn in_path(&self, error: Error) -> Error {
+        if self.entries.is_in_path() { error.in_field(self.entries.key().as_str()) } else { error }
+    }
+
+    /// Places the error of a field that stands twice, which a struct gives after the second key.
+    #[cold]
+    #[inline(never)]
+    fn explain(&self, error: Error) -> Error {
+        let (&Said::Twice(field), Due::Value) = (error.said(), self.due) else { return error };
+        let key = self.entries.key().as_str();
+        let error = if key == field {
+            error.help("leave one out")
+        } else {
+            let key = quote(key);
+            let field = quote(field);
+            error.reword(format_args!("{key} is another name of {field}, which is already given"))
+        };
+        self.at_key(error).saying(Said::Twice(field))
+    }
+
+    /// Refuses entries that the visitor has left, which would else be lost.
+    #[cold]
+    #[inline(never)]
+    fn refuse_surplus(&mut self) -> Result<()> {
+        if self.due == Due::Key && self.shared_advance(false)? == Next::End {
+            return Ok(());
+        }
+        Err(self.at_key(Error::mismatch("no more entries", "another")))
+    }
+}
+
+impl<'de, E: Entries<'de>> KeyDetails for Keyed<E> {
+    fn plain(&self) -> Option<Plain> {
+        self.entries.plain_key()
+    }
+
+    fn span(&self) -> Span {
+        self.entries.written_name().map_or_else(|| self.entries.key_span(), |name| name.span)
+    }
+
+    fn note_key(&self, read: KeyRead) {
+        self.entries.note_key(read);
+    }
+}
+
+// Serde has `MapAccess` for any `&mut`, but going through that costs a call for each key and value.
+impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        let next = if E::IS_INLINED { self.advance(false) } else { self.shared_advance(false) };
+        if next? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
+    }
+
+    #[inline(always)]
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+        self.any_value(Typed(seed))
+    }
+
+    fn next_entry_seed<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
+    where
+        K: DeserializeSeed<'de>,
+        V: DeserializeSeed<'de>,
+    {
+        self.entry(key, Typed(value))
+    }
+
+    fn next_entry<K: Deserialize<'de>, V: Deserialize<'de>>(&mut self) -> Result<Option<(K, V)>> {
+        self.entry(PhantomData, Stateless(PhantomData))
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        self.entries.count()
+    }
+
+    // Serde's defaults for these are not inlined, which slows down every cell of a table.
+    #[inline(always)]
+    fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
+        self.next_key_seed(PhantomData)
+    }
+
+    #[inline(always)]
+    fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
+        self.any_value(Stateless(PhantomData))
+    }
+}
+
+/// The error for a visitor that breaks the order of `MapAccess`.
+#[cold]
+#[inline(never)]
+fn out_of_order(message: &str) -> Error {
+    Error::new(ErrorKind::Custom, message)
+}
+
+impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'de, '_, S> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
+        match (seed.deserialize(De(self.name)), &self.span) {
+            (Err(error), Some(span)) => Err(error.at(span.clone())),
+            (name, _) => Ok((name?, self)),
+        }
+    }
+}
+
+impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        // `#[serde(other)]` takes an unknown variant as a unit one, so its data is skipped.
+        if self.variants.contains(&self.name.as_str()) {
+            self.payload.unit()
+        } else {
+            self.payload.skip()
+        }
+    }
+
+    fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
+        seed.deserialize(De(self.payload)).map_err(|error| error.in_field(self.name.as_str()))
+    }
+
+    fn tuple_variant<V: de::Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
+        let value = self.payload.direct_list(Some(arity), Typed(visitor));
+        value.map_err(|error| error.in_field(self.name.as_str()))
+    }
+
+    fn struct_variant<V: de::Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
+        let value = self.payload.direct_record(Target { name: Some(""), fields }, Typed(visitor));
+        value.map_err(|error| error.in_field(self.name.as_str()))
+    }
+}
+
+/// A variant with data where no enum is asked for: a map from its name to the data.
+pub struct OneEntry<'de, 'a, S> {
+    name: Text<'de, 'a>,
+    span: Span,
+    payload: Option<S>,
+}
+
+impl<'de, 'a, S> OneEntry<'de, 'a, S> {
+    /// `span` is that of the name.
+    pub fn new(name: Text<'de, 'a>, span: Span, payload: S) -> Self {
+        Self { name, span, payload: Some(payload) }
+    }
+}
+
+impl<'de, S: Source<'de>> Entries<'de> for OneEntry<'de, '_, S> {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        Ok(Next::key_if(self.payload.is_some()))
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        self.name
+    }
+
+    fn key_span(&self) -> Span {
+        self.span.clone()
+    }
+
+    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        seed.read(self.payload.take().ok_or_else(Error::read_twice)?)
+    }
+}
+
+/// A list or a map with nothing in it.
+pub struct Empty;
+
+impl<'de> Items<'de> for Empty {
+    fn next<T: Seed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
+        Ok(None)
+    }
+}
+
+impl<'de> Entries<'de> for Empty {
+    fn advance(&mut self, _: bool) -> Result<Next> {
+        Ok(Next::End)
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        Text::Borrowed("")
+    }
+
+    fn key_span(&self) -> Span {
+        0..0
+    }
+
+    fn value<T: Seed<'de>>(&mut self, _: T) -> Result<T::Value> {
+        Err(Error::read_twice())
+    }
+}

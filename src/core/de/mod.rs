@@ -1,0 +1,68 @@
+//! What all four deserializers share.
+//!
+//! Serde's `Deserializer` has some thirty methods, of which a format tells only a few apart.
+//! A format implements [`Source`] for each place where a value can stand, with [`Items`] and
+//! [`Entries`] for what is inside it, and [`De`] turns any source into a `Deserializer`.
+
+mod access;
+mod adapter;
+pub mod notes;
+mod number;
+pub mod spanned;
+mod text;
+mod traits;
+
+pub use access::{Empty, OneEntry, Typed};
+pub use adapter::De;
+pub use text::{Name, Text};
+pub use traits::{
+    Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Stray, Target, Variant, Visitor,
+    WrittenName,
+};
+
+pub use crate::speed::{DynSeed, Erased};
+
+/// Implements the listed methods of [`Source`] by handing them to another source.
+///
+/// `$pass` is a method that takes `self` and a closure, and calls it with that other source.
+macro_rules! delegate {
+    ($pass:ident: $($method:ident)*) => { $($crate::core::de::delegate!(@$method $pass);)* };
+    (@any $pass:ident) => { $crate::core::de::delegate!(@visit $pass any()); };
+    (@string $pass:ident) => { $crate::core::de::delegate!(@visit $pass string()); };
+    (@identifier $pass:ident) => { $crate::core::de::delegate!(@visit $pass identifier()); };
+    (@bytes $pass:ident) => { $crate::core::de::delegate!(@visit $pass bytes()); };
+    (@list $pass:ident) => { $crate::core::de::delegate!(@visit $pass list(arity: Option<usize>)); };
+    (@record $pass:ident) => { $crate::core::de::delegate!(@visit $pass record(target: $crate::core::de::Target)); };
+    (@variant $pass:ident) => { $crate::core::de::delegate!(@visit $pass variant(variants: $crate::core::de::Names)); };
+    (@skip $pass:ident) => {
+        fn skip(self) -> $crate::Result<()> {
+            self.$pass(|inner| inner.skip())
+        }
+    };
+    (@unit $pass:ident) => {
+        fn unit(self) -> $crate::Result<()> {
+            self.$pass(|inner| inner.unit())
+        }
+    };
+    (@mismatch $pass:ident) => {
+        fn mismatch(self, expected: &dyn serde::de::Expected) -> $crate::Error {
+            let Err::<std::convert::Infallible, _>(error) = self.$pass(|inner| Err(inner.mismatch(expected)));
+            error
+        }
+    };
+    (@primitive $pass:ident) => {
+        fn primitive(self, wanted: $crate::core::number::Type) -> $crate::Result<$crate::core::number::Plain> {
+            self.$pass(|inner| inner.primitive(wanted))
+        }
+    };
+    (@visit $pass:ident $method:ident($($argument:ident: $type:ty)?)) => {
+        #[inline]
+        fn $method<V: $crate::core::de::Visitor<'de>>(self, $($argument: $type,)? visitor: V) -> $crate::Result<V::Value> {
+            self.$pass(|inner| inner.$method($($argument,)? visitor))
+        }
+    };
+}
+
+pub(crate) use delegate;
+
+pub(crate) use crate::speed::direct;

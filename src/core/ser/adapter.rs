@@ -1,0 +1,376 @@
+//! Serde's `Serializer` and its seven compound serializers, written once. They build error paths.
+
+use std::convert::identity;
+
+use serde::ser::{self, SerializeSeq};
+use serde::{Serialize, Serializer};
+
+use super::{Key, List, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use crate::core::type_names::TypeName;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// How many more values may open inside each other.
+///
+/// A format counts the levels that it writes. This counts the calls, `Some` and newtypes too, so
+/// that no value overflows the stack without writing anything.
+#[derive(Clone, Copy, Debug)]
+pub struct Fuel(usize);
+
+impl Fuel {
+    pub fn new(limits: &Limits) -> Self {
+        Self(limits.depth().saturating_mul(4).saturating_add(16))
+    }
+}
+
+/// A value inside a list or record, waiting for its sink.
+pub struct Nested<'a, T: ?Sized> {
+    value: &'a T,
+    fuel: Fuel,
+}
+
+impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
+    #[inline]
+    pub fn new(value: &'a T, fuel: Fuel) -> Self {
+        Self { value, fuel }
+    }
+
+    #[inline(always)]
+    pub fn write(self, sink: impl Sink) -> Result<()> {
+        self.write_with(sink, Shape::None)
+    }
+
+    #[inline(always)]
+    fn write_with(self, sink: impl Sink, none: Shape) -> Result<()> {
+        match self.fuel.0.checked_sub(1) {
+            Some(left) => self.value.serialize(Ser { sink, fuel: Fuel(left), none }),
+            None => Err(out_of_fuel()),
+        }
+    }
+
+    /// The value itself, for another library's serializer.
+    pub fn value(&self) -> &'a T {
+        self.value
+    }
+}
+
+#[cold]
+fn out_of_fuel() -> Error {
+    Error::new(ErrorKind::Limit, "the value nests deeper than the depth limit")
+        .help("`Limits::with_depth` raises it")
+}
+
+/// A [`Sink`] as a serde `Serializer`.
+pub struct Ser<S> {
+    sink: S,
+    fuel: Fuel,
+    /// What `None` is here.
+    none: Shape,
+}
+
+impl<S> Ser<S> {
+    #[inline]
+    pub fn new(sink: S, fuel: Fuel) -> Self {
+        Self { sink, fuel, none: Shape::None }
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident($type:ty) $way:ident($convert:path))*) => {$(
+        #[inline]
+        fn $method(self, value: $type) -> Result<()> {
+            self.sink.$way($convert(value))
+        }
+    )*};
+}
+
+impl<S: Sink> Serializer for Ser<S> {
+    type Ok = ();
+    type Error = Error;
+    type SerializeSeq = Items<S::List>;
+    type SerializeTuple = Items<S::List>;
+    type SerializeTupleStruct = Items<S::List>;
+    type SerializeTupleVariant = Items<<S::Payload as Sink>::List>;
+    type SerializeMap = Entries<S::Record>;
+    type SerializeStruct = Entries<S::Record>;
+    type SerializeStructVariant = Entries<<S::Payload as Sink>::Record>;
+
+    scalars! {
+        serialize_bool(bool) usual(identity) serialize_str(&str) usual(identity)
+        serialize_i8(i8) usual(i64::from) serialize_u8(u8) usual(u64::from)
+        serialize_i16(i16) usual(i64::from) serialize_u16(u16) usual(u64::from)
+        serialize_i32(i32) usual(i64::from) serialize_u32(u32) usual(u64::from)
+        serialize_i64(i64) usual(identity) serialize_u64(u64) usual(identity)
+        serialize_i128(i128) scalar(Scalar::Signed128) serialize_u128(u128) scalar(Scalar::Unsigned128)
+        serialize_f32(f32) scalar(Scalar::Float32) serialize_f64(f64) usual(identity)
+    }
+
+    fn serialize_char(self, value: char) -> Result<()> {
+        self.sink.scalar(Scalar::Char(value.encode_utf8(&mut [0; 4])))
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<()> {
+        self.sink.bytes(bytes, self.fuel)
+    }
+
+    #[inline]
+    fn serialize_none(self) -> Result<()> {
+        self.sink.null(self.none)
+    }
+
+    #[inline]
+    fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Result<()> {
+        self.sink.some();
+        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
+    }
+
+    fn serialize_unit(self) -> Result<()> {
+        self.sink.null(Shape::Unit)
+    }
+
+    fn serialize_unit_struct(self, _: &'static str) -> Result<()> {
+        self.serialize_unit()
+    }
+
+    #[inline]
+    fn serialize_unit_variant(self, _: &'static str, _: u32, name: &'static str) -> Result<()> {
+        self.sink.scalar(Scalar::Variant(name))
+    }
+
+    #[inline]
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Result<()> {
+        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        value: &T,
+    ) -> Result<()> {
+        let payload = self.sink.variant(name, VariantKind::Newtype);
+        payload
+            .and_then(|payload| Nested::new(value, self.fuel).write(payload))
+            .map_err(|error| error.in_field(name))
+    }
+
+    #[inline]
+    fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq> {
+        Ok(Items::new(self.sink.list()?, None, self.fuel))
+    }
+
+    #[inline]
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(mut self, items: I) -> Result<()> {
+        self.sink.collection(TypeName::of::<I>());
+        let mut list = self.serialize_seq(None)?;
+        items.into_iter().try_for_each(|item| list.serialize_element(&item))?;
+        list.end()
+    }
+
+    #[inline]
+    fn serialize_tuple(self, _: usize) -> Result<Self::SerializeTuple> {
+        self.serialize_seq(None)
+    }
+
+    #[inline]
+    fn serialize_tuple_struct(
+        self,
+        _: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeTupleStruct> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Self::SerializeTupleVariant> {
+        let list = self.sink.variant(name, VariantKind::Tuple(len)).and_then(Sink::list);
+        let list = list.map_err(|error| error.in_field(name))?;
+        Ok(Items::new(list, Some(name), self.fuel))
+    }
+
+    #[inline]
+    fn serialize_map(self, len: Option<usize>) -> Result<Self::SerializeMap> {
+        let kind = if len.is_some() { RecordKind::Map } else { RecordKind::Flattened };
+        Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
+    }
+
+    #[inline(always)]
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
+        Ok(Entries::new(self.sink.record(RecordKind::Struct(name))?, None, self.fuel))
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeStructVariant> {
+        let record = self.sink.variant(name, VariantKind::Struct);
+        let record = record
+            .and_then(|payload| payload.record(RecordKind::Struct("")))
+            .map_err(|error| error.in_field(name))?;
+        Ok(Entries::new(record, Some(name), self.fuel))
+    }
+}
+
+#[cold]
+fn in_variant(error: Error, variant: Option<&str>) -> Error {
+    variant.into_iter().fold(error, Error::in_field)
+}
+
+/// A sequence, a tuple or a tuple variant that is being written.
+pub struct Items<L> {
+    list: L,
+    index: usize,
+    variant: Option<&'static str>,
+    fuel: Fuel,
+}
+
+impl<L: List> Items<L> {
+    #[inline]
+    fn new(list: L, variant: Option<&'static str>, fuel: Fuel) -> Self {
+        Self { list, index: 0, variant, fuel }
+    }
+}
+
+macro_rules! lists {
+    ($($trait:ident $method:ident)*) => {$(
+        impl<L: List> ser::$trait for Items<L> {
+            type Ok = ();
+            type Error = Error;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+                let written = self.list.item(Nested::new(value, self.fuel));
+                written.map_err(|error| in_variant(error.in_item(self.index), self.variant))?;
+                self.index += 1;
+                Ok(())
+            }
+
+            #[inline]
+            fn end(self) -> Result<()> {
+                self.list.end().map_err(|error| in_variant(error, self.variant))
+            }
+        }
+    )*};
+}
+
+lists! {
+    SerializeSeq serialize_element SerializeTuple serialize_element
+    SerializeTupleStruct serialize_field SerializeTupleVariant serialize_field
+}
+
+/// A map, a struct or a struct variant that is being written.
+pub struct Entries<R> {
+    record: R,
+    /// The key of a map, until its value comes.
+    key: String,
+    /// Whether it is a map of unknown length, as a struct with a flattened field is.
+    is_open: bool,
+    variant: Option<&'static str>,
+    fuel: Fuel,
+}
+
+impl<R: Record> Entries<R> {
+    #[inline]
+    fn new(record: R, variant: Option<&'static str>, fuel: Fuel) -> Self {
+        Self { record, key: String::new(), is_open: false, variant, fuel }
+    }
+
+    #[inline]
+    fn of_map(record: R, kind: RecordKind, fuel: Fuel) -> Self {
+        Self { is_open: kind == RecordKind::Flattened, ..Self::new(record, None, fuel) }
+    }
+}
+
+macro_rules! structs {
+    ($($trait:ident)*) => {$(
+        impl<R: Record> ser::$trait for Entries<R> {
+            type Ok = ();
+            type Error = Error;
+
+            #[inline(always)]
+            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
+                let written = self.record.field(Key::Field(name), Nested::new(value, self.fuel));
+                written.map_err(|error| in_variant(error.in_field(name), self.variant))
+            }
+
+            fn skip_field(&mut self, name: &'static str) -> Result<()> {
+                self.record.skip(name).map_err(|error| in_variant(error.in_field(name), self.variant))
+            }
+
+            #[inline(always)]
+            fn end(self) -> Result<()> {
+                self.record.end().map_err(|error| in_variant(error, self.variant))
+            }
+        }
+    )*};
+}
+
+structs!(SerializeStruct SerializeStructVariant);
+
+impl<R: Record> ser::SerializeMap for Entries<R> {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_key<K: Serialize + ?Sized>(&mut self, key: &K) -> Result<()> {
+        self.key.clear();
+        scalar_text(Nested::new(key, self.fuel), &mut self.key)
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        let written = self.record.field(Key::Entry(&self.key), Nested::new(value, self.fuel));
+        written.map_err(|error| error.in_field(&self.key))
+    }
+
+    fn serialize_entry<K: Serialize + ?Sized, T: Serialize + ?Sized>(
+        &mut self,
+        key: &K,
+        value: &T,
+    ) -> Result<()> {
+        self.serialize_key(key)?;
+
+        let is_field = self.is_open && TypeName::of::<K>().is_str();
+        let key = if is_field { Key::Flattened(&self.key) } else { Key::Entry(&self.key) };
+        self.record
+            .field(key, Nested::new(value, self.fuel))
+            .map_err(|error| error.in_field(&self.key))
+    }
+
+    fn end(self) -> Result<()> {
+        self.record.end()
+    }
+}
+
+/// Appends the text of a scalar `value` to `out`.
+fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) -> Result<()> {
+    value.write(TextSink(out))
+}
+
+struct TextSink<'a>(&'a mut String);
+
+impl Sink for TextSink<'_> {
+    type List = Never;
+    type Record = Never;
+    type Payload = Never;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        Error::unsupported(format_args!("{shape} cannot be a key"))
+            .help("use a string, a number, a boolean or a unit variant")
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        value.write(self.0);
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! What only the name of a type can tell, since serde does not pass it on.
+//!
+//! Rust does not promise how it spells these names. So all that relies on them stands here, and
+//! tests fail if a compiler or serde changes one: those below, and those of `flatten`.
+
+use std::any::type_name;
+
+use crate::core::number::Type;
+
+/// The name of a Rust type, for code that is not generic in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TypeName(&'static str);
+
+/// What an `Option` holds, of which `None` alone says nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Held {
+    Bool,
+    Number,
+    Text,
+}
+
+impl TypeName {
+    #[inline]
+    pub fn of<T: ?Sized>() -> Self {
+        Self(type_name::<T>())
+    }
+
+    /// Whether it is the buffer behind `flatten` and tagged enums, and not a type that takes any value.
+    #[inline]
+    pub fn is_serde_buffer(self) -> bool {
+        self.0.starts_with("serde")
+            && (self.0.ends_with("::Content") || self.0.ends_with("::Content<'_>"))
+    }
+
+    /// Whether it is known to take a value as it looks, so that no question could change the reading.
+    /// This only saves time: any other type is asked.
+    #[inline]
+    pub fn keeps_the_look(self) -> bool {
+        const KNOWN: [&str; 7] = [
+            "toml::value::Value",
+            "serde_yaml::value::Value",
+            "serde_json::value::Value",
+            "serde_json::map::Map<",
+            "alloc::collections::btree::map::BTreeMap<",
+            "std::collections::hash::map::HashMap<",
+            "indexmap::map::IndexMap<",
+        ];
+        KNOWN.iter().any(|known| self.0.starts_with(known))
+    }
+
+    /// Whether it is a bare `str`. Under `flatten` a field's name is one, and no collection's key is.
+    #[inline]
+    pub fn is_str(self) -> bool {
+        self.0 == type_name::<str>()
+    }
+
+    /// Whether it is a collection that serde gives as a list, though its order means nothing.
+    pub fn is_unordered(self) -> bool {
+        const KNOWN: [&str; 4] = [
+            "std::collections::hash::set::HashSet<",
+            "alloc::collections::binary_heap::BinaryHeap<",
+            "hashbrown::set::HashSet<",
+            "ahash::hash_set::AHashSet<",
+        ];
+        KNOWN.iter().any(|known| self.0.trim_start_matches('&').starts_with(known))
+    }
+
+    /// What it holds, if it is an `Option` of a number, a `bool` or a string.
+    pub fn held_by_option(self) -> Option<Held> {
+        match self.0.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&') {
+            "bool" => Some(Held::Bool),
+            "char" | "str" | "alloc::string::String" => Some(Held::Text),
+            inner => Type::of_number(inner).map(|_| Held::Number),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet};
+
+    use super::{Held, TypeName};
+
+    #[test]
+    fn only_unordered_collections_are_told_as_such() {
+        assert!(TypeName::of::<&HashSet<u8>>().is_unordered());
+        assert!(TypeName::of::<&BinaryHeap<u8>>().is_unordered());
+        assert!(!TypeName::of::<&BTreeSet<u8>>().is_unordered());
+        assert!(!TypeName::of::<&Vec<HashSet<u8>>>().is_unordered());
+    }
+
+    #[test]
+    fn an_option_tells_what_it_holds() {
+        assert_eq!(TypeName::of::<Option<bool>>().held_by_option(), Some(Held::Bool));
+        assert_eq!(TypeName::of::<Option<usize>>().held_by_option(), Some(Held::Number));
+        assert_eq!(TypeName::of::<Option<f32>>().held_by_option(), Some(Held::Number));
+        assert_eq!(TypeName::of::<Option<String>>().held_by_option(), Some(Held::Text));
+        assert_eq!(TypeName::of::<Option<&str>>().held_by_option(), Some(Held::Text));
+        assert_eq!(TypeName::of::<Option<Vec<u8>>>().held_by_option(), None);
+        assert_eq!(TypeName::of::<u8>().held_by_option(), None);
+    }
+
+    #[test]
+    fn the_common_maps_keep_the_look() {
+        assert!(TypeName::of::<serde_json::Value>().keeps_the_look());
+        assert!(TypeName::of::<BTreeMap<u8, u8>>().keeps_the_look());
+        assert!(TypeName::of::<HashMap<u8, u8>>().keeps_the_look());
+        assert!(!TypeName::of::<Vec<HashMap<u8, u8>>>().keeps_the_look());
+    }
+
+    #[test]
+    fn a_value_that_takes_anything_is_no_buffer() {
+        assert!(!TypeName::of::<serde_json::Value>().is_serde_buffer());
+        assert!(!TypeName::of::<serde::de::IgnoredAny>().is_serde_buffer());
+    }
+}

@@ -1,0 +1,93 @@
+//! Changing one column of a block.
+
+use super::Editor;
+use super::block::{Block, Cell};
+use super::columns::{Column, Columns};
+use crate::Result;
+use crate::ddf::parse::Placement;
+use crate::ddf::write;
+use crate::services::update::{At, pair};
+use crate::services::value::{Kind, Value};
+
+impl<'t> Editor<'t> {
+    /// The column that is the variable at `index`.
+    fn column(&mut self, index: usize) -> Option<&mut Option<Column<'t>>> {
+        let Placement::Column { block, index } = self.outline.variables[index].placement else {
+            return None;
+        };
+        let new = || Columns::new(Block::new(&self.edits, &self.outline, block));
+        self.columns.entry(block).or_insert_with(new).columns.get_mut(index)
+    }
+
+    pub(super) fn remove_column(&mut self, index: usize) -> Result<()> {
+        self.column(index).and_then(Option::take);
+        Ok(())
+    }
+
+    pub(super) fn describe_column(
+        &mut self,
+        index: usize,
+        description: Option<String>,
+    ) -> Result<bool> {
+        let fits =
+            description.as_ref().is_none_or(|text| write::check_description(text, true).is_ok());
+        let Some(Some(column)) = self.column(index).filter(|_| fits) else { return Ok(false) };
+        column.head.description = description;
+        Ok(true)
+    }
+
+    pub(super) fn change_column(&mut self, index: usize, at: &At<'_>) -> Result<bool> {
+        let (Some((new, ends)), old) = (values(at.new), values(at.old).unwrap_or_default().0)
+        else {
+            return Ok(false);
+        };
+        let mut head = match self.column(index) {
+            Some(Some(column)) => column.head.clone(),
+            _ => return Ok(false),
+        };
+        head.kind = new.iter().find_map(|value| value.scalar()).map_or(head.kind, write::kind_of);
+        let spelled = new.iter().map(|value| match value.kind() {
+            Kind::Null(_) if ends.is_empty() => Ok(Some(Cell::missing(&head))),
+            _ => Ok(self
+                .scalar(*value, head.kind)?
+                .map(|text| Cell { text: text.into(), is_missing: false })),
+        });
+        let Some(mut cells) = spelled.collect::<Result<Option<Vec<_>>>>()? else {
+            return Ok(false);
+        };
+
+        let Some(Some(column)) = self.column(index) else { return Ok(false) };
+        for (index, from) in pair(&old, &new).into_iter().enumerate() {
+            let same = from
+                .filter(|from| old[*from] == new[index] && head.kind == column.head.kind)
+                .and_then(|from| column.cells.get(from));
+            let is_end = ends.binary_search(&(index + 1)).is_ok();
+            let needs_sign = is_end && (index + 1 < new.len() || ends.len() == 1);
+            match same {
+                Some(same) if same.text.ends_with(';') == needs_sign || (is_end && !needs_sign) => {
+                    cells[index] = same.clone()
+                }
+                _ if needs_sign => cells[index].text += ";",
+                _ => {}
+            }
+        }
+        *column = Column { head, cells };
+        Ok(true)
+    }
+}
+
+/// The values of a matrix, and after how many of them each row ends if it is 2D.
+fn values(matrix: Value<'_>) -> Option<(Vec<Value<'_>>, Vec<usize>)> {
+    let is_list = |value: Value<'_>| matches!(value.kind(), Kind::List);
+    if !matrix.parts().any(is_list) {
+        return is_list(matrix).then(|| (matrix.parts().collect(), Vec::new()));
+    }
+    let mut values = Vec::new();
+    let mut ends = Vec::new();
+    for row in matrix.parts() {
+        row.parts().next().filter(|_| is_list(row) && is_list(matrix))?;
+        values.extend(row.parts());
+        ends.push(values.len());
+    }
+    Some((values, ends))
+}

@@ -1,0 +1,30 @@
+//! What can be set.
+
+use crate::core::common::Common;
+
+/// How to read and write EPAR. It has the module's functions as methods.
+///
+/// ```
+/// use std::ffi::CString;
+///
+/// let files = std::collections::BTreeMap::from([("icon", CString::new([0xff, 0xd8])?)]);
+/// let archive = plainform::epar::Options::new().binary(true).to_string(&files)?;
+/// assert!(archive.ends_with("--- icon\ncontent-encoding: base64\n...\n\n/9g=\n"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub(super) common: Common,
+    pub(super) binary: bool,
+}
+
+impl Options {
+    /// Writes content that is not UTF-8 as base64, where it would else be refused.
+    ///
+    /// Other readers of EPAR extract the base64 as text.
+    #[must_use]
+    pub fn binary(mut self, binary: bool) -> Self {
+        self.binary = binary;
+        self
+    }
+}

@@ -1,0 +1,20 @@
+//! What can be set.
+
+use crate::core::common::Common;
+
+/// How to read and write EVA. It has the module's functions as methods.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// use plainform::{Limits, eva};
+///
+/// let options = eva::Options::new().limits(Limits::new().with_input(4096));
+/// let ports: BTreeMap<String, u16> = options.from_reader(&b"##\n<http> 80\n"[..])?;
+/// assert_eq!(ports["http"], 80);
+/// # Ok::<(), plainform::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub(super) common: Common,
+}

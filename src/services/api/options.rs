@@ -1,0 +1,298 @@
+//! The methods of a format's `Options`.
+
+macro_rules! options_methods {
+    () => {
+        #[allow(
+            clippy::wrong_self_convention,
+            reason = "named after the functions that they configure"
+        )]
+        impl Options {
+            /// The defaults, which the module's functions use.
+            #[must_use]
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            /// Sets the limits, for reading and for writing.
+            #[must_use]
+            pub fn limits(mut self, limits: crate::Limits) -> Self {
+                self.common.limits = limits;
+                self
+            }
+
+            /// Names the encoding of readers and files that have no byte-order mark.
+            ///
+            /// `utf-16le` and `utf-16be` always work. The other labels of the WHATWG Encoding
+            /// Standard, such as `windows-1252`, need the feature `encoding`. Output is UTF-8.
+            #[must_use]
+            pub fn encoding(mut self, label: impl Into<String>) -> Self {
+                self.common.encoding = Some(label.into());
+                self
+            }
+
+            /// Makes every warning an error of [`ErrorKind::Strict`](crate::ErrorKind), in each way
+            /// of reading.
+            #[must_use]
+            pub fn strict(mut self, strict: bool) -> Self {
+                self.common.strict = strict;
+                self
+            }
+
+            /// [`from_str`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_str`].
+            pub fn from_str<'a, T: serde::Deserialize<'a>>(
+                &self,
+                text: &'a str,
+            ) -> crate::Result<T> {
+                crate::services::api::read::read_checked(self, text)
+            }
+
+            /// [`from_str_with_warnings`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_str`].
+            pub fn from_str_with_warnings<'a, T: serde::Deserialize<'a>>(
+                &self,
+                text: &'a str,
+            ) -> crate::Result<(T, Vec<crate::Warning>)> {
+                let (value, warnings) = crate::services::api::read::read_with_warnings(self, text)?;
+                Ok((value, warnings.into_vec()))
+            }
+
+            /// [`from_path_with_warnings`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn from_path_with_warnings<T: serde::de::DeserializeOwned>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+            ) -> crate::Result<(T, Vec<crate::Warning>)> {
+                self.common.with_file_and_warnings(path.as_ref(), |text| {
+                    crate::services::api::read::read_with_warnings(self, text)
+                })
+            }
+
+            /// The text of all of `reader`, which is decoded as in [`from_reader`].
+            ///
+            /// # Errors
+            /// If the reader fails, its bytes do not decode, or they exceed the input limit.
+            pub fn read_text(&self, reader: impl std::io::Read) -> crate::Result<String> {
+                self.common.read(reader, 0)
+            }
+
+            /// [`from_slice`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_slice`].
+            pub fn from_slice<'a, T: serde::Deserialize<'a>>(
+                &self,
+                bytes: &'a [u8],
+            ) -> crate::Result<T> {
+                self.from_str(crate::core::text::utf8(bytes)?)
+            }
+
+            /// [`from_reader`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_reader`].
+            pub fn from_reader<R: std::io::Read, T: serde::de::DeserializeOwned>(
+                &self,
+                reader: R,
+            ) -> crate::Result<T> {
+                self.from_str(&self.common.read(reader, 0)?)
+            }
+
+            /// [`from_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn from_path<T: serde::de::DeserializeOwned>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+            ) -> crate::Result<T> {
+                self.common.with_file(path.as_ref(), |text| self.from_str(text))
+            }
+
+            /// [`to_string`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_string`].
+            pub fn to_string<T: serde::Serialize + ?Sized>(
+                &self,
+                value: &T,
+            ) -> crate::Result<String> {
+                self.write_string(value, false)
+            }
+
+            /// [`to_string_pretty`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_string`].
+            pub fn to_string_pretty<T: serde::Serialize + ?Sized>(
+                &self,
+                value: &T,
+            ) -> crate::Result<String> {
+                self.write_string(value, true)
+            }
+
+            /// [`to_writer`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_writer`].
+            pub fn to_writer<W: std::io::Write, T: serde::Serialize + ?Sized>(
+                &self,
+                mut writer: W,
+                value: &T,
+            ) -> crate::Result<()> {
+                value.serialize(&mut self.serializer(&mut writer))?;
+                Ok(writer.flush()?)
+            }
+
+            /// [`to_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`to_path`].
+            pub fn to_path<T: serde::Serialize + ?Sized>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+                value: &T,
+            ) -> crate::Result<()> {
+                crate::services::api::edit::write_file(path.as_ref(), self.to_string(value))
+            }
+
+            /// [`update`] with these options.
+            ///
+            /// # Errors
+            /// As [`update`].
+            pub fn update<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                text: &str,
+                value: &T,
+            ) -> crate::Result<String> {
+                crate::services::api::edit::update(self, text, value, |value| self.to_string(value))
+            }
+
+            /// [`update_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`update_path`].
+            pub fn update_path<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+                value: &T,
+            ) -> crate::Result<()> {
+                self.common.update_file(path.as_ref(), &|text| self.update(text, value), &|| {
+                    self.to_string(value)
+                })
+            }
+
+            /// `text`, indented and lined up. Only white space that has no meaning changes.
+            ///
+            /// # Errors
+            /// If the text is not valid.
+            pub fn lay_out(&self, text: &str) -> crate::Result<String> {
+                crate::services::api::edit::lay_out(self, text)
+            }
+
+            /// [`lay_out`](Self::lay_out) on a file, as [`update_path`] is. It tells whether the file has changed.
+            ///
+            /// # Errors
+            /// If the file is missing, not valid, or cannot be replaced.
+            pub fn lay_out_path(&self, path: impl AsRef<std::path::Path>) -> crate::Result<bool> {
+                self.common.change_existing_file(path.as_ref(), &|text| self.lay_out(text))
+            }
+
+            /// [`Document::update`] with these options, which are to be those that `text` is read with.
+            ///
+            /// # Errors
+            /// As [`Document::update`].
+            pub fn update_document(
+                &self,
+                text: &str,
+                document: &Document,
+            ) -> crate::Result<String> {
+                crate::services::api::Format::edit_document(self, text, document)
+            }
+
+            /// Reads a [`Document`] from text.
+            ///
+            /// # Errors
+            /// If the text is not valid, or exceeds the limits.
+            pub fn document_from_str(&self, text: &str) -> crate::Result<Document> {
+                let document = crate::services::api::Format::parse(self, text);
+                let document = document.map_err(|error| error.locate(text))?;
+                document.warnings.check(self.common.strict)?;
+                Ok(document)
+            }
+
+            /// Reads a [`Document`] from all of `reader`, which is decoded as in [`from_reader`].
+            ///
+            /// # Errors
+            /// As [`from_reader`].
+            pub fn document_from_reader(
+                &self,
+                reader: impl std::io::Read,
+            ) -> crate::Result<Document> {
+                self.document_from_str(&self.common.read(reader, 0)?)
+            }
+
+            /// Reads a [`Document`] from a file.
+            ///
+            /// # Errors
+            /// As [`from_path`].
+            pub fn document_from_path(
+                &self,
+                path: impl AsRef<std::path::Path>,
+            ) -> crate::Result<Document> {
+                let mut document =
+                    self.common.with_file(path.as_ref(), |text| self.document_from_str(text))?;
+                document.warnings.name_file(path.as_ref());
+                Ok(document)
+            }
+
+            /// A [`Deserializer`] with these options.
+            #[must_use]
+            pub fn deserializer<'de>(&self, text: &'de str) -> Deserializer<'de> {
+                Deserializer {
+                    text,
+                    options: self.clone(),
+                    doubts: Default::default(),
+                    findings: Default::default(),
+                }
+            }
+
+            /// A [`Serializer`] with these options.
+            pub fn serializer<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
+                Serializer::with_options(writer, self, false)
+            }
+
+            /// A [`Serializer`] with these options that lays its text out for people.
+            pub fn serializer_pretty<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
+                Serializer::with_options(writer, self, true)
+            }
+
+            fn write_string<T: serde::Serialize + ?Sized>(
+                &self,
+                value: &T,
+                pretty: bool,
+            ) -> crate::Result<String> {
+                self.gather(pretty, &|serializer| value.serialize(serializer))
+            }
+
+            /// The text that `write` gives a serializer.
+            fn gather(
+                &self,
+                pretty: bool,
+                write: &dyn Fn(&mut Serializer<std::io::Sink>) -> crate::Result<()>,
+            ) -> crate::Result<String> {
+                let mut serializer = Serializer::with_options(std::io::sink(), self, pretty);
+                serializer.writer.out.held = true;
+                write(&mut serializer).map(|()| serializer.writer.out.text)
+            }
+        }
+    };
+}
+
+pub(crate) use options_methods;

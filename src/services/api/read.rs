@@ -1,0 +1,100 @@
+//! Reading texts, files and documents, for any format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{Common, Format, Whole};
+use crate::core::de::DynSeed;
+use crate::core::error::{Findings, Warnings};
+use crate::core::text;
+use crate::services::again::{self, Input, keeping};
+use crate::{Error, Result, Warning};
+
+/// Parses and deserializes `text`, and reads it again if that is not the last word.
+#[inline]
+pub fn read<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
+    again::read(&mut Whole { format, text }, |_| format.read(text))
+}
+
+/// As [`read`], unless `format` is strict and there is a warning.
+#[inline]
+pub fn read_checked<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
+    format
+        .common()
+        .read_value(&mut Whole { format, text }, &|| format.lint(text), |_| format.read(text))
+}
+
+pub fn read_with_warnings<'de, T: Deserialize<'de>>(
+    format: &impl Format,
+    text: &'de str,
+) -> Result<(T, Warnings)> {
+    format.common().read_with_warnings(&mut Whole { format, text }, &|| format.lint(text))
+}
+
+impl Common {
+    pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
+        text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
+    }
+
+    /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
+    #[inline]
+    pub fn read_value<'de, T: Deserialize<'de>, I: Input<'de>>(
+        &self,
+        input: &mut I,
+        lint: &dyn Fn() -> Findings,
+        first: impl FnOnce(&mut I) -> Result<T>,
+    ) -> Result<T> {
+        match self.strict {
+            true => self.read_with_warnings(input, lint).map(|(value, _)| value),
+            false => again::read(input, first),
+        }
+    }
+
+    fn read_with_warnings<'de, T: Deserialize<'de>>(
+        &self,
+        input: &mut dyn Input<'de>,
+        lint: &dyn Fn() -> Findings,
+    ) -> Result<(T, Warnings)> {
+        let mut value = None;
+        let warnings = self.gather(input, lint, &mut keeping(&mut value))?;
+        Ok((value.ok_or_else(Error::read_twice)?, warnings))
+    }
+
+    fn gather<'de>(
+        &self,
+        input: &mut dyn Input<'de>,
+        lint: &dyn Fn() -> Findings,
+        seed: DynSeed<'_, 'de>,
+    ) -> Result<Warnings> {
+        let typed =
+            again::find_ignored(input, 0, seed).map_err(|error| error.locate(input.text()))?;
+        let mut findings = lint();
+        findings.append(typed);
+        let warnings = findings.locate(input.text());
+        warnings.check(self.strict).map(|()| warnings)
+    }
+
+    /// As [`with_file`](Self::with_file), for a value and its warnings, which get the file's name.
+    pub fn with_file_and_warnings<T>(
+        &self,
+        path: &Path,
+        read: impl FnOnce(&str) -> Result<(T, Warnings)>,
+    ) -> Result<(T, Vec<Warning>)> {
+        let (value, mut warnings) = self.with_file(path, read)?;
+        warnings.name_file(path);
+        Ok((value, warnings.into_vec()))
+    }
+
+    /// Gives the text of a file to `parse`, and puts the file's name on any error.
+    pub fn with_file<T>(&self, path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let read = || {
+            let file = File::open(path)?;
+            let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+            parse(&self.read(file, size)?)
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+}

@@ -1,0 +1,104 @@
+//! Giving the keys of a text the names that their type writes.
+
+use foldhash::{HashMap, HashSet};
+
+use super::place::{Form, Place};
+use crate::core::number::Primitive;
+use crate::core::ser::RecordKind;
+use crate::services::again::Answer;
+use crate::services::value::{Kind, Value};
+
+/// Asks the type which field the entry at a path is.
+pub type Question<'a> = &'a mut dyn FnMut(&[usize]) -> Answer;
+
+/// One step from a value to one inside it.
+struct Step {
+    index: usize,
+    /// Its key, if it is that which tells the value's type.
+    field: Option<String>,
+}
+
+pub struct Aliases<'a> {
+    ask: Question<'a>,
+    path: Vec<Step>,
+    /// The answers so far, by the keys that lead to the entry. A column is one for all its rows.
+    known: HashMap<Vec<String>, Answer>,
+}
+
+impl<'a> Aliases<'a> {
+    pub fn new(ask: Question<'a>) -> Self {
+        Self { ask, path: Vec::new(), known: HashMap::default() }
+    }
+
+    /// Renames the entries at and under `place`, which has been read as `value`.
+    pub fn resolve(&mut self, place: &mut Place, value: Value<'_>) {
+        match (value.kind(), &place.form) {
+            (Kind::List, Form::List) => {
+                for (index, (item, value)) in place.parts.iter_mut().zip(value.parts()).enumerate()
+                {
+                    self.resolve_part(Step { index, field: None }, item, value);
+                }
+            }
+            (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
+                self.resolve_entries(place, value)
+            }
+            _ => {}
+        }
+    }
+
+    fn resolve_part(&mut self, step: Step, place: &mut Place, value: Value<'_>) {
+        if !place.parts.is_empty() {
+            self.path.push(step);
+            self.resolve(place, value);
+            self.path.pop();
+        }
+    }
+
+    fn resolve_entries(&mut self, place: &mut Place, value: Value<'_>) {
+        let mut parts = HashMap::with_capacity_and_hasher(place.parts.len(), Default::default());
+        parts.extend(value.parts().map(|part| (part.name(), part)));
+        let is_map = matches!(value.kind(), Kind::Record(RecordKind::Map));
+        let has_fields = !is_map || place.is_untyped;
+        let step = |index, key: &str| Step { index, field: has_fields.then(|| key.to_owned()) };
+        let mut taken = HashSet::default();
+
+        for (index, entry) in place.parts.iter_mut().enumerate() {
+            if entry.form != Form::Ignored && !parts.contains_key(&*entry.key) {
+                let name = match value.kind() {
+                    Kind::Variant(name, _) => Some(name.to_owned()),
+                    _ if is_map => respelled(&entry.key),
+                    _ => self.field(step(index, &entry.key), entry),
+                };
+                if let Some(name) = name.filter(|name| taken.insert(name.clone())) {
+                    entry.alias = Some(std::mem::replace(&mut entry.key, name));
+                }
+            }
+            if let Some(value) = parts.get(&*entry.key).filter(|_| !entry.parts.is_empty()) {
+                self.resolve_part(step(index, entry.written_key()), entry, *value);
+            }
+        }
+    }
+
+    /// The name of the field that `entry` is, if it is any.
+    fn field(&mut self, step: Step, entry: &mut Place) -> Option<String> {
+        self.path.push(step);
+        let keys = self.path.iter().filter_map(|step| step.field.clone()).collect();
+        let indices = || self.path.iter().map(|step| step.index).collect::<Vec<_>>();
+        let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&indices()));
+        self.path.pop();
+        match heard {
+            Answer::Field(name) => return Some(name.to_owned()),
+            Answer::Nothing => entry.form = Form::Ignored,
+            Answer::Other => {}
+        }
+        None
+    }
+}
+
+/// A map's `key` as it is written once it has been read as a number or a boolean.
+fn respelled(key: &str) -> Option<String> {
+    let integer = i128::parse(key).map(|value| value.to_string());
+    integer
+        .or_else(|| bool::parse(key).map(|value| value.to_string()))
+        .or_else(|| f64::parse(key).map(|value| format!("{value:?}")))
+}

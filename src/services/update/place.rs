@@ -1,0 +1,75 @@
+//! Where each part of a value stands in its text.
+
+use crate::core::error::Span;
+use crate::services::value::Value;
+
+/// One value in a text, as a type has read it.
+#[derive(Clone, Debug, Default)]
+pub struct Place {
+    /// Its key as the type knows it. An item has none.
+    pub key: String,
+    /// Its key in the text, if that is another, as an alias is.
+    pub alias: Option<String>,
+    pub key_span: Span,
+    pub span: Span,
+    pub form: Form,
+    /// Whether it was read as what it looks like.
+    pub is_untyped: bool,
+    pub parts: Vec<Place>,
+}
+
+/// What a value was read as.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    /// An item or a struct that has not changed, and so was not looked into.
+    #[default]
+    Unseen,
+    /// An entry that the type does not take.
+    Ignored,
+    Null,
+    /// A scalar and its text, by which the items of a set are told apart.
+    Single(String),
+    List,
+    Entries,
+    Variant,
+}
+
+impl Place {
+    pub fn new(key: &str, key_span: Span, span: Span, form: Form, parts: Vec<Self>) -> Self {
+        Self { key: key.to_owned(), key_span, span, form, parts, ..Self::default() }
+    }
+
+    pub fn written_key(&self) -> &str {
+        self.alias.as_deref().unwrap_or(&self.key)
+    }
+
+    pub fn is_single(&self) -> bool {
+        matches!(self.form, Form::Single(_))
+    }
+
+    /// Whether it has an entry, at any depth, that the type does not take, or one that may hide such.
+    pub fn has_ignored(&self) -> bool {
+        self.parts
+            .iter()
+            .any(|part| matches!(part.form, Form::Ignored | Form::Unseen) || part.has_ignored())
+    }
+}
+
+/// A value that has changed, with those around it.
+#[derive(Clone, Copy, Debug)]
+pub struct At<'a> {
+    pub place: &'a Place,
+    pub old: Value<'a>,
+    pub new: Value<'a>,
+    pub outer: Option<&'a At<'a>>,
+}
+
+impl<'a> At<'a> {
+    /// The keys that lead to it in the text.
+    pub fn keys(&self) -> Vec<&'a str> {
+        let Some(outer) = self.outer else { return Vec::new() };
+        let mut keys = outer.keys();
+        keys.push(self.place.written_key());
+        keys
+    }
+}

@@ -1,0 +1,224 @@
+//! Reading a text into a type, and noting where each value stands.
+
+use std::fmt;
+use std::ops::Range;
+
+use foldhash::HashMap;
+use serde::de::Expected;
+
+use super::pairing::same_ends;
+use super::place::{Form, Place};
+use crate::Result;
+use crate::core::de::{Doubt, DynSeed, Next, Text, Variant};
+use crate::core::error::Span;
+use crate::core::type_names::TypeName;
+use crate::services::value::{Kind, Value};
+use crate::speed::{Ask, DynEntries, DynItems, DynSource, Entry, Offer, Taker};
+
+/// How many items of a list are looked into in any case, so that an editor can see how they are laid out.
+const FIRST: usize = 64;
+
+/// The old and the new value of a place, which show what need not be looked into.
+type Change<'a> = Option<(Value<'a>, Value<'a>)>;
+
+/// Lets `seed` read `source`, and gives its place.
+pub fn trace<'de>(
+    source: &mut dyn DynSource<'de>,
+    seed: DynSeed<'_, 'de>,
+    change: Change<'_>,
+) -> Result<Place> {
+    let mut place = Place::default();
+    place.span =
+        source.locate(&mut |source| seed(&mut Traced { source, place: &mut place, change }))?;
+    Ok(place)
+}
+
+struct Traced<'a, 'de> {
+    source: &'a mut dyn DynSource<'de>,
+    place: &'a mut Place,
+    change: Change<'a>,
+}
+
+impl<'de> DynSource<'de> for Traced<'_, 'de> {
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        self.place.form = if ask == Ask::Skip { Form::Ignored } else { Form::Null };
+        self.place.is_untyped = ask == Ask::Any;
+        self.source.answer(ask, &mut Noting { taker, place: self.place, change: self.change })
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        self.place.form = Form::Null;
+        self.source.take_none()
+    }
+
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+        self.source.locate(&mut |source| {
+            seed(&mut Traced { source, place: self.place, change: self.change })
+        })
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        self.source.doubt()
+    }
+}
+
+/// Passes an offer on, and notes what is inside it.
+struct Noting<'a, 'de> {
+    taker: &'a mut dyn Taker<'de>,
+    place: &'a mut Place,
+    change: Change<'a>,
+}
+
+impl Expected for Noting<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Expected::fmt(&*self.taker, f)
+    }
+}
+
+impl<'de> Taker<'de> for Noting<'_, 'de> {
+    fn type_name(&self) -> TypeName {
+        self.taker.type_name()
+    }
+
+    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+        self.place.form = match &offer {
+            Offer::Primitive(value) => Form::Single(value.to_string()),
+            Offer::Text(text) => Form::Single(text.as_str().to_owned()),
+            Offer::Bytes(_) | Offer::Newtype(_) => Form::Single(String::new()),
+            Offer::Unit => Form::Null,
+            Offer::List(_) => Form::List,
+            Offer::Entries(_) => Form::Entries,
+            Offer::Variant(_) => Form::Variant,
+        };
+        let parts = &mut self.place.parts;
+        match offer {
+            Offer::List(items) => {
+                self.taker.take(Offer::List(&mut List::new(items, parts, self.change)))
+            }
+            Offer::Entries(entries) => {
+                self.taker.take(Offer::Entries(&mut Map::new(entries, parts, self.change)))
+            }
+            Offer::Variant(variant) => self.take_variant(variant),
+            single => self.taker.take(single),
+        }
+    }
+}
+
+impl<'de> Noting<'_, 'de> {
+    fn take_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
+        let Variant { name, span, variants, payload } = variant;
+        let change =
+            self.change.and_then(|(old, new)| old.get(name.as_str()).zip(new.get(name.as_str())));
+        let mut take = |payload: &mut dyn DynSource<'de>| {
+            self.taker.take(Offer::Variant(Variant { name, span: span.clone(), variants, payload }))
+        };
+        let data = trace(payload, &mut take, change)?;
+        match span {
+            Some(key_span) if data.form != Form::Null || !data.span.is_empty() => {
+                self.place.parts.push(Place { key: name.as_str().to_owned(), key_span, ..data });
+            }
+            _ => self.place.form = Form::Single(name.as_str().to_owned()),
+        }
+        Ok(())
+    }
+}
+
+struct List<'a, 'de> {
+    items: &'a mut dyn DynItems<'de>,
+    places: &'a mut Vec<Place>,
+    /// The items that may have changed. Of the others, only the first few and the spans are noted.
+    changed: Range<usize>,
+}
+
+impl<'a, 'de> List<'a, 'de> {
+    fn new(
+        items: &'a mut dyn DynItems<'de>,
+        places: &'a mut Vec<Place>,
+        change: Change<'_>,
+    ) -> Self {
+        let changed =
+            change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
+                let [old, new] = [old, new].map(|list| list.parts().collect::<Vec<_>>());
+                let (first, last) = same_ends(&old, &new);
+                first..old.len() - last
+            });
+        Self { items, places, changed }
+    }
+}
+
+impl<'de> DynItems<'de> for List<'_, 'de> {
+    fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
+        let is_seen = self.places.len() < FIRST || self.changed.contains(&self.places.len());
+        let mut place = Place::default();
+        let mut read = |item: &mut dyn DynSource<'de>| {
+            match is_seen {
+                true => place = trace(item, seed, None)?,
+                false => place.span = item.locate(seed)?,
+            }
+            Ok(())
+        };
+        let has_item = self.items.next(&mut read, false)?;
+        if has_item {
+            self.places.push(place);
+        }
+        Ok(has_item)
+    }
+}
+
+struct Map<'a, 'de> {
+    entries: &'a mut dyn DynEntries<'de>,
+    places: &'a mut Vec<Place>,
+    old: HashMap<&'a str, Value<'a>>,
+    new: HashMap<&'a str, Value<'a>>,
+}
+
+impl<'a, 'de> Map<'a, 'de> {
+    fn new(
+        entries: &'a mut dyn DynEntries<'de>,
+        places: &'a mut Vec<Place>,
+        change: Change<'a>,
+    ) -> Self {
+        let (old, new) =
+            change.map(|(old, new)| (old.by_name(), new.by_name())).unwrap_or_default();
+        Self { entries, places, old, new }
+    }
+}
+
+impl<'de> DynEntries<'de> for Map<'_, 'de> {
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        self.entries.advance(together)
+    }
+
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        self.entries.advance_to_blank(key)
+    }
+
+    fn value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
+        let key = self.entries.key().as_str();
+        let change = self.old.get(key).copied().zip(self.new.get(key).copied());
+        let mut place = Place::default();
+        let is_same =
+            change.is_some_and(|(old, new)| matches!(old.kind(), Kind::Record(_)) && old == new);
+        let mut read = |value: &mut dyn DynSource<'de>| {
+            match is_same {
+                true => place.span = value.locate(seed)?,
+                false => place = trace(value, seed, change)?,
+            }
+            Ok(())
+        };
+        self.entries.value(&mut read, false)?;
+        // A key may depend on what its value was read as.
+        place.key = self.entries.key().as_str().to_owned();
+        place.key_span = self.entries.current().key_span();
+        self.places.push(place);
+        Ok(())
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        self.entries.key()
+    }
+
+    fn current(&self) -> &dyn Entry {
+        self.entries.current()
+    }
+}

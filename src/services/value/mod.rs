@@ -1,0 +1,251 @@
+//! A serde value, kept so that it can be compared, taken apart and written again.
+//!
+//! A table of a million cells is one of these too, so the nodes stand in one flat list: each
+//! container is followed by all that is inside it.
+
+mod compare;
+mod record;
+mod replay;
+
+use std::ops::Range;
+
+pub use replay::Under;
+
+use crate::core::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
+
+/// What a `Serialize` has said.
+#[derive(Debug, Default)]
+pub struct Tree {
+    nodes: Vec<Node>,
+    /// The strings, and the keys of maps.
+    text: String,
+    /// The keys, and the names of structs and variants. The first is that of an item.
+    labels: Vec<Label>,
+    /// Whether the order of a map's entries counts.
+    pub is_ordered: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    data: Data,
+    /// Twice the index of its label, and one more if it is directly inside `Some`.
+    label: u32,
+    /// The index after the last node inside it.
+    end: u32,
+}
+
+impl Node {
+    fn is_some(&self) -> bool {
+        self.label & 1 == 1
+    }
+}
+
+/// An index into [`Tree::labels`].
+type Name = u32;
+
+/// A range of [`Tree::text`].
+type Piece = Range<u32>;
+
+#[derive(Clone, Debug)]
+enum Data {
+    Bool(bool),
+    Signed(i64),
+    Unsigned(u64),
+    /// The digits of an integer beyond 64 bits.
+    Wide(Piece),
+    Float32(f32),
+    Float(f64),
+    Str(Piece),
+    Char(Piece),
+    UnitVariant(Name),
+    /// Each byte as the character of its number.
+    Bytes(Piece),
+    Null(Shape),
+    /// A field that `skip_serializing_if` leaves out.
+    Skipped,
+    List,
+    /// A list whose order is chance.
+    Set,
+    Struct(Name),
+    Map,
+    Flattened,
+    NewtypeVariant(Name),
+    TupleVariant(Name),
+    StructVariant(Name),
+}
+
+#[derive(Clone, Debug)]
+enum Label {
+    None,
+    Field(&'static str),
+    Flattened(Piece),
+    Entry(Piece),
+}
+
+/// One value in a [`Tree`].
+#[derive(Clone, Copy, Debug)]
+pub struct Value<'a> {
+    tree: &'a Tree,
+    index: usize,
+}
+
+/// What a [`Value`] is.
+#[derive(Clone, Copy, Debug)]
+pub enum Kind<'a> {
+    Scalar(Scalar<'a>),
+    Bytes,
+    Null(Shape),
+    List,
+    Record(RecordKind),
+    /// Its one part is its data.
+    Variant(&'static str, VariantKind),
+}
+
+impl Tree {
+    pub fn root(&self) -> Value<'_> {
+        Value { tree: self, index: 0 }
+    }
+
+    /// Whether any map has a key that `is_wanted`.
+    pub fn has_key(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        self.labels
+            .iter()
+            .any(|label| matches!(label, Label::Entry(key) if is_wanted(self.piece(key))))
+    }
+
+    fn piece(&self, piece: &Piece) -> &str {
+        &self.text[piece.start as usize..piece.end as usize]
+    }
+
+    #[inline]
+    fn bytes(&self, piece: &Piece) -> &[u8] {
+        &self.text.as_bytes()[piece.start as usize..piece.end as usize]
+    }
+
+    #[inline]
+    fn name(&self, name: Name) -> &'static str {
+        if let Label::Field(name) = self.labels[name as usize] { name } else { "" }
+    }
+
+    #[inline]
+    fn label(&self, node: &Node) -> &Label {
+        &self.labels[node.label as usize / 2]
+    }
+}
+
+impl<'a> Value<'a> {
+    fn node(self) -> &'a Node {
+        &self.tree.nodes[self.index]
+    }
+
+    pub fn kind(self) -> Kind<'a> {
+        let tree = self.tree;
+        Kind::Scalar(match &self.node().data {
+            Data::Bool(value) => Scalar::Bool(*value),
+            Data::Signed(value) => Scalar::Signed(*value),
+            Data::Unsigned(value) => Scalar::Unsigned(*value),
+            Data::Wide(digits) => wide(tree.piece(digits)),
+            Data::Float32(value) => Scalar::Float32(*value),
+            Data::Float(value) => Scalar::Float(*value),
+            Data::Str(text) => Scalar::Str(tree.piece(text)),
+            Data::Char(text) => Scalar::Char(tree.piece(text)),
+            Data::UnitVariant(name) => Scalar::Variant(tree.name(*name)),
+            Data::Bytes(_) => return Kind::Bytes,
+            Data::Null(shape) => return Kind::Null(*shape),
+            Data::Skipped => return Kind::Null(Shape::None),
+            Data::List | Data::Set => return Kind::List,
+            Data::Struct(name) => return Kind::Record(RecordKind::Struct(tree.name(*name))),
+            Data::Map => return Kind::Record(RecordKind::Map),
+            Data::Flattened => return Kind::Record(RecordKind::Flattened),
+            Data::NewtypeVariant(name) => {
+                return Kind::Variant(tree.name(*name), VariantKind::Newtype);
+            }
+            Data::StructVariant(name) => {
+                return Kind::Variant(tree.name(*name), VariantKind::Struct);
+            }
+            Data::TupleVariant(name) => {
+                let count = self.parts().flat_map(Self::parts).count();
+                return Kind::Variant(tree.name(*name), VariantKind::Tuple(count));
+            }
+        })
+    }
+
+    pub fn scalar(self) -> Option<Scalar<'a>> {
+        if let Kind::Scalar(scalar) = self.kind() { Some(scalar) } else { None }
+    }
+
+    /// The text of a scalar, without any quoting.
+    pub fn to_text(self) -> Option<String> {
+        let mut text = String::new();
+        self.scalar()?.write(&mut text);
+        Some(text)
+    }
+
+    /// Whether this is the struct called `name`.
+    pub fn is_struct(self, name: &str) -> bool {
+        matches!(self.kind(), Kind::Record(RecordKind::Struct(own)) if own == name)
+    }
+
+    /// Whether this is a list whose order is chance.
+    pub fn is_set(self) -> bool {
+        matches!(self.node().data, Data::Set)
+    }
+
+    /// Whether the order of its entries counts.
+    pub fn is_ordered(self) -> bool {
+        self.tree.is_ordered
+    }
+
+    /// Its key in the record around it. A variant's data has the variant's name, and an item none.
+    pub fn key(self) -> Key<'a> {
+        match self.tree.label(self.node()) {
+            Label::None => Key::Entry(""),
+            Label::Field(name) => Key::Field(name),
+            Label::Flattened(key) => Key::Flattened(self.tree.piece(key)),
+            Label::Entry(key) => Key::Entry(self.tree.piece(key)),
+        }
+    }
+
+    pub fn name(self) -> &'a str {
+        self.key().as_str()
+    }
+
+    /// Whether it is a field that is `None`.
+    pub fn is_none(self) -> bool {
+        matches!(self.node().data, Data::Null(shape) if self.key().omits(shape))
+    }
+
+    /// Whether it is a field that a writer leaves out.
+    pub fn is_left_out(self) -> bool {
+        self.is_none() || matches!(self.node().data, Data::Skipped)
+    }
+
+    /// The values right inside it, in order.
+    pub fn parts(self) -> impl Iterator<Item = Self> + Clone {
+        let tree = self.tree;
+        let end = self.node().end as usize;
+        let mut index = self.index + 1;
+        std::iter::from_fn(move || {
+            let part = (index < end).then_some(Self { tree, index })?;
+            index = part.node().end as usize;
+            Some(part)
+        })
+    }
+
+    /// Its [`parts`](Self::parts) but those that are left out.
+    pub fn entries(self) -> impl Iterator<Item = Self> + Clone {
+        self.parts().filter(|part| !part.is_left_out())
+    }
+
+    /// The entry called `name`.
+    pub fn get(self, name: &str) -> Option<Self> {
+        self.entries().find(|entry| entry.name() == name)
+    }
+}
+
+fn wide(digits: &str) -> Scalar<'static> {
+    match digits.parse() {
+        Ok(value) => Scalar::Unsigned128(value),
+        Err(_) => Scalar::Signed128(digits.parse().unwrap_or_default()),
+    }
+}

@@ -1,0 +1,231 @@
+//! From a `Serialize` to a [`Tree`].
+
+use std::ptr;
+
+use foldhash::HashMap;
+use serde::Serialize;
+
+use super::{Data, Label, Name, Node, Piece, Tree};
+use crate::core::ser::{
+    Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+};
+use crate::core::type_names::TypeName;
+use crate::{Error, ErrorKind, Limits, Result};
+
+/// The nodes that a tree has room for at first, which is enough for a config.
+const ROOM: usize = 32;
+
+impl Tree {
+    /// Serializes `value`, once.
+    pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
+        Self::record(&|slot| Nested::new(value, Fuel::new(limits)).write(slot))
+    }
+
+    fn record(write: &dyn Fn(Slot<'_>) -> Result<()>) -> Result<Self> {
+        let mut labels = Vec::with_capacity(ROOM);
+        labels.push(Label::None);
+        let tree = Self {
+            nodes: Vec::with_capacity(ROOM),
+            text: String::with_capacity(8 * ROOM),
+            labels,
+            is_ordered: false,
+        };
+        let indices = HashMap::with_capacity_and_hasher(ROOM / 2, Default::default());
+        let mut recorder = Recorder { tree, indices, next: 0 };
+        write(Slot::new(&mut recorder, 0))?;
+
+        let tree = recorder.tree;
+        if u32::try_from((2 * tree.labels.len()).max(tree.nodes.len()).max(tree.text.len()))
+            .is_err()
+        {
+            return Err(Error::new(ErrorKind::Limit, "the value has more than 4 GiB of text"));
+        }
+        Ok(tree)
+    }
+}
+
+struct Recorder {
+    tree: Tree,
+    /// The index of each name, by its address and its length.
+    indices: HashMap<(usize, usize), Name>,
+    /// Where the next name likely is, since the rows of a table repeat theirs in order.
+    next: Name,
+}
+
+impl Recorder {
+    #[inline]
+    fn name(&mut self, name: &'static str) -> Name {
+        let is_next = matches!(self.tree.labels.get(self.next as usize), Some(Label::Field(next)) if ptr::eq(*next, name));
+        let index = if is_next { self.next } else { self.find_name(name) };
+        self.next = index + 1;
+        index
+    }
+
+    fn find_name(&mut self, name: &'static str) -> Name {
+        *self.indices.entry((name.as_ptr().addr(), name.len())).or_insert_with(|| {
+            self.tree.labels.push(Label::Field(name));
+            (self.tree.labels.len() - 1) as Name
+        })
+    }
+
+    fn piece(&mut self, write: impl FnOnce(&mut String)) -> Piece {
+        let start = self.tree.text.len() as u32;
+        write(&mut self.tree.text);
+        start..self.tree.text.len() as u32
+    }
+
+    #[inline]
+    fn label(&mut self, key: Key<'_>) -> Name {
+        let label = match key {
+            Key::Field(name) => return self.name(name),
+            Key::Flattened(key) => Label::Flattened(self.piece(|text| text.push_str(key))),
+            Key::Entry(key) => Label::Entry(self.piece(|text| text.push_str(key))),
+        };
+        self.tree.labels.push(label);
+        (self.tree.labels.len() - 1) as Name
+    }
+
+    /// Ends the nodes from `first` to `last`, each of which is around the next.
+    fn close(&mut self, first: usize, last: usize) {
+        let end = self.tree.nodes.len() as u32;
+        for node in &mut self.tree.nodes[first..=last] {
+            node.end = end;
+        }
+    }
+}
+
+/// The place of the next node.
+struct Slot<'a> {
+    recorder: &'a mut Recorder,
+    label: Name,
+    is_some: bool,
+    is_set: bool,
+    /// The first of the variants that this is the data of, or else its own index.
+    first: usize,
+}
+
+impl<'a> Slot<'a> {
+    #[inline]
+    fn new(recorder: &'a mut Recorder, label: Name) -> Self {
+        Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, is_set: false }
+    }
+
+    #[inline]
+    fn open(self, data: Data) -> Open<'a> {
+        let Self { recorder, label, is_some, first, .. } = self;
+        let index = recorder.tree.nodes.len();
+        recorder.tree.nodes.push(Node {
+            data,
+            label: label.wrapping_mul(2) + u32::from(is_some),
+            end: 0,
+        });
+        Open { recorder, first, index }
+    }
+
+    #[inline]
+    fn leaf(self, data: Data) -> Result<()> {
+        List::end(self.open(data))
+    }
+}
+
+impl<'a> Sink for Slot<'a> {
+    type List = Open<'a>;
+    type Record = Open<'a>;
+    type Payload = Self;
+
+    fn refuse(&self, shape: Shape) -> Error {
+        Error::unsupported(shape)
+    }
+
+    fn scalar(self, value: Scalar<'_>) -> Result<()> {
+        let mut piece = || self.recorder.piece(|text| value.write(text));
+        let data = match value {
+            Scalar::Bool(value) => Data::Bool(value),
+            Scalar::Signed(value) => Data::Signed(value),
+            Scalar::Unsigned(value) => Data::Unsigned(value),
+            Scalar::Signed128(_) | Scalar::Unsigned128(_) => Data::Wide(piece()),
+            Scalar::Float32(value) => Data::Float32(value),
+            Scalar::Float(value) => Data::Float(value),
+            Scalar::Str(_) => Data::Str(piece()),
+            Scalar::Char(_) => Data::Char(piece()),
+            Scalar::Variant(name) => Data::UnitVariant(self.recorder.name(name)),
+        };
+        self.leaf(data)
+    }
+
+    fn null(self, shape: Shape) -> Result<()> {
+        self.leaf(Data::Null(shape))
+    }
+
+    fn some(&mut self) {
+        self.is_some = true;
+    }
+
+    fn collection(&mut self, name: TypeName) {
+        self.is_set = name.is_unordered();
+    }
+
+    fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
+        let piece = self.recorder.piece(|text| text.extend(bytes.iter().copied().map(char::from)));
+        self.leaf(Data::Bytes(piece))
+    }
+
+    fn list(self) -> Result<Open<'a>> {
+        let data = if self.is_set { Data::Set } else { Data::List };
+        Ok(self.open(data))
+    }
+
+    fn record(self, kind: RecordKind) -> Result<Open<'a>> {
+        let data = match kind {
+            RecordKind::Struct(name) => Data::Struct(self.recorder.name(name)),
+            RecordKind::Map => Data::Map,
+            RecordKind::Flattened => Data::Flattened,
+        };
+        Ok(self.open(data))
+    }
+
+    fn variant(self, name: &'static str, kind: VariantKind) -> Result<Self> {
+        let index = self.recorder.name(name);
+        let Open { recorder, first, .. } = self.open(match kind {
+            VariantKind::Newtype => Data::NewtypeVariant(index),
+            VariantKind::Tuple(_) => Data::TupleVariant(index),
+            VariantKind::Struct => Data::StructVariant(index),
+        });
+        let label = recorder.label(Key::Entry(name));
+        Ok(Self { first, ..Self::new(recorder, label) })
+    }
+}
+
+/// A list or a record whose parts are to come.
+struct Open<'a> {
+    recorder: &'a mut Recorder,
+    first: usize,
+    index: usize,
+}
+
+impl List for Open<'_> {
+    fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
+        value.write(Slot::new(self.recorder, 0))
+    }
+
+    fn end(self) -> Result<()> {
+        self.recorder.close(self.first, self.index);
+        Ok(())
+    }
+}
+
+impl Record for Open<'_> {
+    fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        let label = self.recorder.label(key);
+        value.write(Slot::new(self.recorder, label))
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        let label = self.recorder.label(Key::Field(name));
+        Slot::new(self.recorder, label).leaf(Data::Skipped)
+    }
+
+    fn end(self) -> Result<()> {
+        List::end(self)
+    }
+}

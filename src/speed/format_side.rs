@@ -1,0 +1,192 @@
+//! A format's sources, lists and entries, put behind `dyn`. This is compiled once for each place.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::Expected;
+
+use super::{Ask, DynEntries, DynItems, DynSeed, DynSource, Entry, Offer, Taker};
+use crate::core::de::{
+    Doubt, Entries, Items, KeyRead, Name, Next, Seed, Source, Text, Variant, Visitor, WrittenName,
+};
+use crate::core::error::Span;
+use crate::core::number::{Plain, Primitive};
+use crate::core::type_names::TypeName;
+use crate::{Error, Result};
+
+/// A format's source, list or entries, to stand behind `dyn`.
+struct Hidden<T>(T);
+
+/// Calls the method of `source` that `ask` names. Not being inlined, it is compiled in this crate.
+#[inline(never)]
+pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    let visitor = Hidden(taker);
+    match ask {
+        Ask::Any => source.any(visitor),
+        Ask::Mismatch => Err(source.mismatch(&visitor)),
+        Ask::Skip => source.skip(),
+        Ask::Primitive(wanted) => visitor.0.take(Offer::Primitive(source.primitive(wanted)?)),
+        Ask::String => source.string(visitor),
+        Ask::Identifier => source.identifier(visitor),
+        Ask::Bytes => source.bytes(visitor),
+        Ask::Unit => source.unit().and_then(|()| visitor.visit_unit()),
+        Ask::List(arity) => source.list(arity, visitor),
+        Ask::Record(target) => source.record(target, visitor),
+        Ask::Variant(variants) => source.variant(variants, visitor),
+    }
+}
+
+impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
+    #[inline(never)]
+    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        self.take().ok_or_else(Error::read_twice)?.answer(ask, taker)
+    }
+
+    #[inline(never)]
+    fn take_none(&mut self) -> Result<bool> {
+        self.as_mut().ok_or_else(Error::read_twice)?.take_none()
+    }
+
+    #[inline(never)]
+    fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
+        Ok(self.take().ok_or_else(Error::read_twice)?.locate(seed)?.1)
+    }
+
+    #[inline(never)]
+    fn doubt(&self) -> Option<Doubt> {
+        self.as_ref()?.doubt()
+    }
+
+    fn keys(&self) -> Vec<String> {
+        self.as_ref().map_or_else(Vec::new, S::keys)
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        self.as_mut()?.attempt(seed)
+    }
+}
+
+impl<'de> Seed<'de> for DynSeed<'_, 'de> {
+    type Value = ();
+
+    fn read(self, source: impl Source<'de>) -> Result<()> {
+        self(&mut Some(source))
+    }
+}
+
+impl<'de> Expected for Hidden<&mut (dyn Taker<'de> + '_)> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Expected::fmt(&*self.0, f)
+    }
+}
+
+impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
+    type Value = ();
+
+    fn type_name(&self) -> TypeName {
+        self.0.type_name()
+    }
+
+    fn visit_primitive(self, value: impl Primitive) -> Result<()> {
+        self.0.take(Offer::Primitive(value.into_plain()))
+    }
+
+    fn visit_text(self, text: Text<'de, '_>) -> Result<()> {
+        self.0.take(Offer::Text(text))
+    }
+
+    fn visit_string(self, text: Cow<'de, str>) -> Result<()> {
+        self.visit_text(text.text())
+    }
+
+    fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<()> {
+        self.0.take(Offer::Bytes(bytes))
+    }
+
+    fn visit_unit(self) -> Result<()> {
+        self.0.take(Offer::Unit)
+    }
+
+    fn visit_newtype(self, inner: impl Source<'de>) -> Result<()> {
+        self.0.take(Offer::Newtype(&mut Some(inner)))
+    }
+
+    fn visit_list(self, items: impl Items<'de>) -> Result<()> {
+        self.0.take(Offer::List(&mut Hidden(items)))
+    }
+
+    fn visit_entries(self, entries: impl Entries<'de>) -> Result<()> {
+        self.0.take(Offer::Entries(&mut hide_entries(entries)))
+    }
+
+    fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<()> {
+        let Variant { name, span, variants, payload } = variant;
+        self.0.take(Offer::Variant(Variant { name, span, variants, payload: &mut Some(payload) }))
+    }
+}
+
+impl<'de, I: Items<'de>> DynItems<'de> for Hidden<I> {
+    fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
+        Ok(self.0.next(seed)?.is_some())
+    }
+}
+
+pub fn hide_entries<'de>(entries: impl Entries<'de>) -> impl DynEntries<'de> {
+    Hidden(entries)
+}
+
+impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
+    fn advance(&mut self, together: bool) -> Result<Next> {
+        self.0.advance(together)
+    }
+
+    fn advance_to_blank(&mut self, key: &str) -> bool {
+        self.0.advance_to_blank(key)
+    }
+
+    fn value(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<()> {
+        self.0.value(seed)
+    }
+
+    fn key(&self) -> Text<'de, '_> {
+        self.0.key()
+    }
+
+    fn current(&self) -> &dyn Entry {
+        self
+    }
+}
+
+impl<'de, E: Entries<'de>> Entry for Hidden<E> {
+    fn key_span(&self) -> Span {
+        self.0.key_span()
+    }
+
+    fn plain_key(&self) -> Option<Plain> {
+        self.0.plain_key()
+    }
+
+    fn written_name(&self) -> Option<WrittenName> {
+        self.0.written_name()
+    }
+
+    fn count(&self) -> Option<usize> {
+        self.0.count()
+    }
+
+    fn is_blank(&self) -> bool {
+        self.0.is_blank()
+    }
+
+    fn note_key(&self, read: KeyRead) {
+        self.0.note_key(read);
+    }
+
+    fn passes_values(&self) -> bool {
+        self.0.passes_values()
+    }
+
+    fn is_in_path(&self) -> bool {
+        self.0.is_in_path()
+    }
+}
