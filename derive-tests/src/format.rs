@@ -77,6 +77,16 @@ impl Format {
         in_format!(self, format => format::update(text, value))
     }
 
+    /// The format's `patch`.
+    pub fn patch<T: Serialize + DeserializeOwned>(
+        self,
+        text: &str,
+        before: &T,
+        after: &T,
+    ) -> Result<String> {
+        in_format!(self, format => format::patch(text, before, after))
+    }
+
     /// `body` after the line that a file of this format starts with.
     pub fn file(self, body: &str) -> String {
         match self {

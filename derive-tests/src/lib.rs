@@ -5,6 +5,7 @@ mod format;
 pub mod mapping;
 mod plain;
 pub mod properties;
+pub mod saving;
 mod seeded;
 pub mod shape;
 mod spec;

@@ -12,7 +12,7 @@ use crate::shape::Generator;
 use crate::{Field, Format, in_format, plain};
 
 /// Writes a value made from `bytes`, with comments as a person would add, and updates that to
-/// another. Whatever `to_string` takes, `update` does, and it keeps every comment. Tells whether
+/// another. Whatever `to_string` takes, `update` does, and it keeps the comments of all that stays. Tells whether
 /// the format holds both values.
 pub fn typed(format: Format, bytes: &[u8]) -> bool {
     let (manner, is_flattened) = (bytes.len(), bytes.len().is_multiple_of(7));
@@ -47,7 +47,7 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
         .update(&text, new)
         .unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto\n{new_text}"));
     assert_eq!(&format.read::<T>(&updated).unwrap(), new, "{updated}");
-    assert_keeps_notes(&text, &updated);
+    assert_keeps_notes(&text, &updated, loses_nothing(old, new));
     documents(format, &text, &new_text);
     true
 }
@@ -83,15 +83,35 @@ fn with_notes(format: Format, text: &str) -> String {
     noted
 }
 
-/// A note on a line of its own stays. Only in DEC does it go, with a map around it that is removed,
-/// so there those in the root and after it count, which the writer indents at most once.
-fn assert_keeps_notes(text: &str, updated: &str) {
+/// Whether `new` has each item and each entry of `old`, so that no comment loses its owner.
+fn loses_nothing(old: &impl Serialize, new: &impl Serialize) -> bool {
+    fn is_in(old: &Json, new: &Json) -> bool {
+        let count = |items: &[Json], item| items.iter().filter(|own| *own == item).count();
+        match (old, new) {
+            (Json::Array(old), Json::Array(new)) => {
+                old.iter().all(|it| count(old, it) <= count(new, it))
+            }
+            (Json::Object(old), Json::Object(new)) => {
+                old.iter().all(|(key, old)| new.get(key).is_some_and(|new| is_in(old, new)))
+            }
+            (old, _) => !old.is_array() && !old.is_object(),
+        }
+    }
+    matches!((serde_json::to_value(old), serde_json::to_value(new)), (Ok(old), Ok(new)) if is_in(&old, &new))
+}
+
+/// No note is doubled, and if `all_stay`, none is lost. A DEC map that is written anew need not keep
+/// those deep inside it, so there those in the root and after it count, which are indented at most once.
+fn assert_keeps_notes(text: &str, updated: &str, all_stay: bool) {
     let lines: Vec<&str> = text.lines().collect();
     let has_same_root = text.split_whitespace().next() == updated.split_whitespace().next();
     for (index, note) in lines.iter().enumerate().filter(|(_, line)| line.contains(" note ")) {
         let is_in_root =
             |line: &&str| has_same_root && !line.starts_with("   ") && !line.starts_with("  ]");
-        if !note.starts_with("/*") || lines.get(index + 1).is_none_or(is_in_root) {
+        let is_doubled = note.starts_with("#! note ")
+            && updated.matches(note).count() > text.matches(note).count();
+        assert!(!is_doubled, "{note} is doubled from\n{text}\nin\n{updated}");
+        if all_stay && (!note.starts_with("/*") || lines.get(index + 1).is_none_or(is_in_root)) {
             assert!(updated.contains(note), "{note} is lost from\n{text}\nin\n{updated}");
         }
     }
@@ -112,7 +132,7 @@ fn documents(format: Format, text: &str, other: &str) {
         let read = options.document_from_str(&updated).unwrap();
         // A DDF column may have to come before one that it has outgrown.
         assert!(read == other || (format == Format::Ddf && sorted(&read) == sorted(&other)), "{updated}");
-        assert_keeps_notes(text, &updated);
+        assert_keeps_notes(text, &updated, loses_nothing(&own, &other));
 
         let laid_out = options.lay_out(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
         let words = |text: &str| text.replace(char::is_whitespace, "");

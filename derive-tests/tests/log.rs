@@ -246,3 +246,61 @@ fn a_follower_gives_each_complete_row_once() {
     appender.finish().unwrap();
     assert_eq!(follower.collect::<Result<Vec<Sample>>>().unwrap(), [sample(7)]);
 }
+
+#[test]
+fn nothing_replaces_a_log_that_an_appender_holds() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.ddf");
+    let mut log = Appender::open(&path).unwrap();
+    log.append(&sample(1)).and_then(|()| log.flush()).unwrap();
+    let options = Options::new().open_block(true);
+    std::thread::scope(|threads| {
+        let update = threads.spawn(|| options.update_path(&path, &vec![sample(2)]));
+        let write = threads.spawn(|| ddf::to_path(&path, &[sample(2)]));
+        for refused in [update, write] {
+            assert!(refused.join().unwrap().unwrap_err().to_string().contains("appender"));
+        }
+    });
+    log.append(&sample(3)).and_then(|()| log.finish()).unwrap();
+    assert_eq!(ddf::from_path::<Vec<Sample>>(&path).unwrap(), [sample(1), sample(3)]);
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "there an open log cannot be moved")]
+fn an_appender_notices_that_its_log_is_gone_and_keeps_its_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, away] = ["log.ddf", "log.1"].map(|name| folder.path().join(name));
+    let mut log = Appender::open(&path).unwrap();
+    log.append(&sample(1)).unwrap();
+    std::fs::rename(&path, &away).unwrap();
+    assert!(log.flush().unwrap_err().to_string().contains("removed or replaced"));
+    std::fs::write(&path, "other").unwrap();
+    assert!(log.sync().is_err());
+    std::fs::rename(&away, &path).unwrap();
+    log.finish().unwrap();
+    assert_eq!(ddf::from_path::<Vec<Sample>>(&path).unwrap(), [sample(1)]);
+}
+
+#[test]
+fn a_follower_says_that_its_log_was_cut_or_rotated() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.ddf");
+    let write = |rows| {
+        std::fs::write(&path, format!("#VERSION 2.0\n#VERTICAL\nm<d>\nvalue\n{rows}")).unwrap()
+    };
+    let follow = || {
+        write("1\n");
+        let mut rows = Follower::<derive_tests::Field<u32>>::open(&path).unwrap();
+        assert_eq!(rows.try_next().unwrap().map(|row| row.value), Some(1));
+        rows
+    };
+    let mut rows = follow();
+    write("12340\n");
+    assert!(rows.try_next().unwrap_err().to_string().contains("cut"));
+
+    let mut rows = follow();
+    write("1\n2\n");
+    std::fs::rename(&path, path.with_extension("1")).unwrap();
+    assert_eq!(rows.try_next().unwrap().map(|row| row.value), Some(2));
+    assert!(rows.try_next().unwrap_err().to_string().contains("rotation"));
+}

@@ -1,7 +1,7 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, exactness, properties, updates, work};
+use derive_tests::{ALL, Field, Format, exactness, properties, saving, updates, work};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -156,4 +156,14 @@ fn a_check_for_unknown_names_that_stops_says_so() {
 #[test]
 fn update_takes_what_to_string_takes_and_keeps_comments() {
     check(&ALL, 1500, updates::typed);
+}
+
+#[test]
+fn a_comment_and_an_unknown_cell_stay_with_their_item() {
+    check(&ALL, 500, saving::owners);
+}
+
+#[test]
+fn patch_keeps_both_sides_changes_or_names_the_conflict() {
+    check(&ALL, 500, saving::patching);
 }

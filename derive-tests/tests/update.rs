@@ -154,14 +154,14 @@ fn a_new_value_goes_beside_its_siblings() {
 }
 
 #[test]
-fn a_removed_value_takes_its_own_line_and_no_other() {
+fn a_removed_field_leaves_its_comment_and_sets_that_off() {
     let remove = |app: &mut App| app.note = None;
     let text = "##\n#! above\n<note> hi\n#! below\n<port> 1\n";
-    assert_edit(Eva, text, remove, ("<note> hi\n", ""));
+    assert_edit(Eva, text, remove, ("<note> hi\n", "\n"));
     let text = "#VERSION 2.0\n// above\ns note \"hi\" ?text // own\n// below\nd port 1\n";
-    assert_edit(Ddf, text, remove, ("s note \"hi\" ?text // own\n", ""));
+    assert_edit(Ddf, text, remove, ("s note \"hi\" ?text // own\n", "\n"));
     let text = "[\n  # above\n  note: 'hi' # own\n  # below\n  port: 1\n]\n";
-    assert_edit(Dec, text, remove, ("  note: 'hi' # own\n", ""));
+    assert_edit(Dec, text, remove, ("  note: 'hi' # own\n", "\n"));
     assert_edit(Dec, "[ note: 'hi' port: 1 ] # kept\n", remove, ("note: 'hi' ", ""));
     let text = "#EPAR: 0.1\n\n--- note\n\nhi\n\n--- port\n\n1\n";
     assert_edit(Epar, text, remove, ("--- note\n\nhi\n\n", ""));
@@ -214,7 +214,8 @@ type Menu = Field<Vec<Loaf>>;
 fn rows_are_matched_by_their_content() {
     for (format, text) in [(Eva, EVA_TABLE), (Ddf, DDF_TABLE), (Dec, DEC_TABLE)] {
         let line = |word| text.split_inclusive('\n').find(|line| line.contains(word)).unwrap();
-        assert_edit(format, text, |menu: &mut Menu| drop(menu.value.remove(0)), (line("sour"), ""));
+        let own = [if format == Eva { line("the best") } else { "" }, line("sour")].concat();
+        assert_edit(format, text, |menu: &mut Menu| drop(menu.value.remove(0)), (&own, ""));
         assert_edit(format, text, |menu: &mut Menu| menu.value[1].price = 3.9, ("3.8", "3.9"));
 
         let mut menu: Menu = format.read(text).unwrap();
@@ -391,12 +392,7 @@ fn a_mark_stays_with_its_row_across_a_comment() {
     type Steps = Field<BTreeMap<String, Step>>;
     let text = "##\n<value>\n<! keys>\n<! variant>\n#! In seconds.\na, Wait, 5\nb, Wait, 6\n";
     let remove = |steps: &mut Steps| drop(steps.value.remove("a"));
-    assert_edit(
-        Eva,
-        text,
-        remove,
-        ("<! variant>\n#! In seconds.\na, Wait, 5\n", "#! In seconds.\n"),
-    );
+    assert_edit(Eva, text, remove, ("<! variant>\n#! In seconds.\na, Wait, 5\n", ""));
 }
 
 #[test]

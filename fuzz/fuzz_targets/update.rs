@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use derive_tests::{ALL, updates};
+use derive_tests::{ALL, saving, updates};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in ALL {
@@ -10,4 +10,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let format = ALL[usize::from(bytes.last().copied().unwrap_or(0)) % ALL.len()];
     updates::typed(format, bytes);
+    saving::owners(format, bytes);
+    saving::patching(format, bytes);
 });

@@ -65,6 +65,11 @@ impl TypeName {
         KNOWN.iter().any(|known| self.0.trim_start_matches('&').starts_with(known))
     }
 
+    /// Whether it is a set that gives its items in their sorted order.
+    pub fn is_sorted_set(self) -> bool {
+        self.0.trim_start_matches('&').starts_with("alloc::collections::btree::set::BTreeSet<")
+    }
+
     /// What it holds, if it is an `Option` of a number, a `bool` or a string.
     pub fn held_by_option(self) -> Option<Held> {
         match self.0.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&') {
@@ -86,6 +91,7 @@ mod tests {
         assert!(TypeName::of::<&HashSet<u8>>().is_unordered());
         assert!(TypeName::of::<&BinaryHeap<u8>>().is_unordered());
         assert!(!TypeName::of::<&BTreeSet<u8>>().is_unordered());
+        assert!(TypeName::of::<&BTreeSet<u8>>().is_sorted_set());
         assert!(!TypeName::of::<&Vec<HashSet<u8>>>().is_unordered());
     }
 

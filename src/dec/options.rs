@@ -15,6 +15,7 @@ pub struct Options {
     pub(super) common: Common,
     pub(super) struct_names: bool,
     pub(super) undefined_as_text: bool,
+    pub(super) follow_declarations: bool,
     /// Set only while a text is read for `figment` or `config`.
     pub(super) is_layer: bool,
 }
@@ -25,6 +26,7 @@ impl Default for Options {
             common: Common::default(),
             struct_names: true,
             undefined_as_text: false,
+            follow_declarations: false,
             is_layer: false,
         }
     }
@@ -38,6 +40,14 @@ impl Options {
     #[must_use]
     pub fn struct_names(mut self, names: bool) -> Self {
         self.struct_names = names;
+        self
+    }
+
+    /// Lets `update` leave a use of a name as it is when the declaration changes, if the type does
+    /// not take that use. Its value then changes too. By default it gets a copy of the old literal.
+    #[must_use]
+    pub fn follow_declarations(mut self, follow: bool) -> Self {
+        self.follow_declarations = follow;
         self
     }
 

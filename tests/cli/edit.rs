@@ -101,3 +101,143 @@ fn fmt_lines_up_and_then_changes_nothing() {
     sandbox.write("bad.dec", "  [ a:").run("fmt bad.dec").assert(1, "bad.dec:1");
     assert_eq!(sandbox.text("bad.dec"), "  [ a:");
 }
+
+/// What the file called `name` becomes by a `call` such as `set a 1`.
+#[track_caller]
+fn edited(name: &str, text: &str, call: &str) -> String {
+    let (command, rest) = call.split_once(' ').unwrap_or((call, ""));
+    let sandbox = Sandbox::new();
+    sandbox.write(name, text).output(&format!("{command} {name} {rest}"));
+    sandbox.text(name)
+}
+
+#[test]
+fn set_changes_a_declaration_and_so_its_uses() {
+    let text = "@accent \"teal\"\n@button [ color: accent ]\n";
+    assert_eq!(edited("a.dec", text, "set accent red"), text.replace("teal", "red"));
+    assert_eq!(
+        edited("a.dec", text, "set button.color red"),
+        text.replace(": accent", ": \"red\"")
+    );
+    assert_eq!(edited("a.dec", text, "remove accent"), "@button [ color: \"teal\" ]\n");
+}
+
+#[test]
+fn a_number_keeps_its_digits() {
+    for typed in ["1.10", "2.40e9", "12345678901234567.89", "-1.50"] {
+        let text = "#VERSION 2.0\nd v 1.1 ?x\n";
+        assert_eq!(edited("a.ddf", text, &format!("set v {typed}")), text.replace("1.1", typed));
+        assert_eq!(
+            edited("a.eva", "##\n", &format!("set v {typed}")),
+            format!("##\n<v> {typed}\n")
+        );
+    }
+    assert_eq!(edited("a.dec", "[ v: 1 ]", "set v -1.10"), "[ v: '-1.10' ]");
+    assert_eq!(edited("a.dec", "[ v: 1 ]", "set v 2.40e9"), "[ v: 2400000000.0 ]");
+    assert_eq!(edited("a.dec", "[ v: [ 1 ] ]", "set v [1.10,2.50]"), "[ v: [ 1.10 2.50 ] ]");
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        sandbox.write("a.eva", "##\n<a> 1.10, 2\n").output("get a.eva a"),
+        "[\n  1.10,\n  2\n]\n"
+    );
+    assert_eq!(
+        sandbox.write("a.ddf", "#VERSION 2.0\nd a 20.10\n").output("get a.ddf a"),
+        "20.10\n"
+    );
+}
+
+#[test]
+fn a_path_may_name_the_types_of_a_dec_file() {
+    let text = "book [ who: person [ name: \"Ann\" ] ]";
+    for path in ["book.who.person.name", "who.name"] {
+        assert_eq!(
+            Sandbox::new().write("a.dec", text).output(&format!("get a.dec {path}")),
+            "Ann\n"
+        );
+        assert_eq!(edited("a.dec", text, &format!("set {path} Bo")), text.replace("Ann", "Bo"));
+    }
+    let added = edited("a.dec", text, "set book.who.person.age 3");
+    assert_eq!(added, text.replace("\" ]", "\" age: 3 ]"));
+}
+
+#[test]
+fn set_names_a_new_file_as_it_is_typed_and_takes_its_content_from_another() {
+    let text = "#EPAR: 0.1\n\n--- d/a\n\nx\n";
+    for name in ["b.txt", "d/b.txt"] {
+        assert_eq!(
+            edited("a.epar", text, &format!("set {name} -")),
+            format!("{text}\n--- {name}\n\n-\n")
+        );
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.epar", text);
+    finish(sandbox.command("set a.epar d/a --value-file -"), "1\n2\n").assert(0, "");
+    assert_eq!(sandbox.text("a.epar"), text.replace('x', "1\n2"));
+}
+
+#[test]
+fn set_appends_and_remove_takes_out() {
+    let table = "##\n<l>\nname, price\n#! best\nrye, 3\nbun, 1\n";
+    assert_eq!(
+        edited("a.eva", table, r#"set l[2] {"name":"pie","price":4}"#),
+        format!("{table}pie, 4\n")
+    );
+    assert_eq!(edited("a.eva", table, "set l[2].name pie"), format!("{table}pie\n"));
+    assert_eq!(edited("a.eva", table, "remove l[1]"), table.replace("#! best\nrye, 3\n", ""));
+    assert_eq!(edited("a.eva", table, "remove l"), "");
+    assert_eq!(edited("a.eva", "##\n<t> a, b\n", "set t[2] c"), "##\n<t> a, b, c\n");
+    assert_eq!(edited("a.dec", "[ t: [ 1 2 ] u: 3 ]", "set t[2] 5"), "[ t: [ 1 2 5 ] u: 3 ]");
+    assert_eq!(edited("a.dec", "[ t: [ 1 2 ] u: 3 ]", "remove t[0]"), "[ t: [ 2 ] u: 3 ]");
+    let sandbox = Sandbox::new();
+    for (name, text) in FILES {
+        sandbox
+            .write(name, text)
+            .run(&format!("set {name} servers[4].port 1"))
+            .assert(1, "no value at");
+        sandbox.run(&format!("remove {name} nothing")).assert(1, "no value at");
+        sandbox.output(&format!("remove {name} tls"));
+        assert!(!sandbox.text(name).contains("tls") && sandbox.text(name).contains("81"), "{name}");
+        sandbox.run(&format!("get {name} {}a", "a.".repeat(10_000))).assert(1, "--max-depth");
+    }
+}
+
+#[test]
+fn twenty_processes_lose_nothing() {
+    for is_linked in [false, true] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.eva", "##\n");
+        if is_linked {
+            std::fs::hard_link(sandbox.path("a.eva"), sandbox.path("b.eva")).unwrap();
+        }
+        let name = |key| if is_linked && key % 2 == 0 { "b.eva" } else { "a.eva" };
+        std::thread::scope(|threads| {
+            for key in 0..20 {
+                let sandbox = &sandbox;
+                threads.spawn(move || sandbox.output(&format!("set {} k{key} {key}", name(key))));
+            }
+        });
+        assert_eq!(sandbox.text("a.eva").lines().count(), 21);
+    }
+}
+
+#[test]
+fn fmt_keeps_what_blanks_mean_to_a_reader() {
+    let script = "#u#\n<main>\nCALL, job\n    , RETRY, 1\nMESSAGE, done\n";
+    let laid_out = "#u#\n  <main>\n    CALL, job\n        , RETRY, 1\n    MESSAGE, done\n";
+    assert_eq!(edited("a.eva", script, "fmt"), laid_out);
+    let gap = "#VERSION 2.0\n#VERTICAL\nm<d> m<d> m<d>\na    b    c\n1    2    3\n4         6\n#VERTICAL\n";
+    assert_eq!(edited("a.ddf", gap, "fmt"), gap);
+    assert!(
+        edited("a.eva", "##\n<t>\n東京都, 1\nab, 2\n", "fmt")
+            .ends_with("東京都, 1\n    ab,     2\n")
+    );
+}
+
+#[test]
+fn fmt_shows_a_diff_and_changes_nothing() {
+    let sandbox = Sandbox::new();
+    let diff = sandbox.write("a.eva", "##\n<a> 1\n").output("fmt a.eva --diff");
+    assert_eq!(diff, "--- a.eva\n+++ a.eva\n@@ -1,2 +1,2 @@\n ##\n-<a> 1\n+  <a> 1\n");
+    sandbox.run("fmt a.eva --diff --check").assert(1, "not laid out");
+    assert_eq!(sandbox.text("a.eva"), "##\n<a> 1\n");
+}

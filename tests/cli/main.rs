@@ -126,7 +126,7 @@ impl Run {
 fn help_has_an_example_for_each_command() {
     let sandbox = Sandbox::new();
     for command in
-        ["convert", "check", "get", "set", "fmt", "pack", "unpack", "list", "completions"]
+        ["convert", "check", "get", "set", "remove", "fmt", "pack", "unpack", "list", "completions"]
     {
         for help in [sandbox.output("--help"), sandbox.output(&format!("{command} --help"))] {
             assert!(

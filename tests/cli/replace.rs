@@ -106,3 +106,53 @@ fn a_full_disk_leaves_the_old_file_and_says_what_was_written() {
     assert_eq!(sandbox.text("b.dec"), text);
     assert_eq!(sandbox.names(""), ["a", "a.epar", "a.json", "b.dec", "b.epar", "tree"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_keeps_its_acl_and_its_attributes() {
+    // The owner and the user 4000 may read and write, and the group may not.
+    let entry = |tag: u16, may: u16, id: u32| {
+        [&tag.to_le_bytes()[..], &may.to_le_bytes(), &id.to_le_bytes()].concat()
+    };
+    let entries =
+        [entry(1, 6, !0), entry(2, 6, 4000), entry(4, 0, !0), entry(16, 6, !0), entry(32, 0, !0)];
+    let acl = [&2_u32.to_le_bytes()[..], &entries.concat()].concat();
+    let attributes = [("system.posix_acl_access", &acl[..]), ("user.origin", b"ann")];
+    for call in CALLS {
+        let sandbox = sandbox();
+        let path = sandbox.write("out.dec", "  [ a: 0 ]\n").path("out.dec");
+        // A file system may lack either.
+        let set: Vec<_> = attributes
+            .iter()
+            .filter(|(name, value)| xattr::set(&path, name, value).is_ok())
+            .collect();
+        sandbox.output(call);
+        for (name, value) in set {
+            assert_eq!(xattr::get(&path, name).unwrap().as_deref(), Some(*value), "{call}");
+        }
+    }
+}
+
+#[test]
+fn the_next_save_removes_what_an_interrupted_one_has_left() {
+    for call in CALLS {
+        let sandbox = sandbox();
+        sandbox
+            .write("out.dec", "  [ a: 0 ]\n")
+            .write(".plainform-00abcd0", "half")
+            .write(".plainform-1.whole", "all");
+        let under_way = plainform::Replacement::open(sandbox.path("other")).unwrap();
+        sandbox.output(call);
+        assert!(
+            !sandbox.path(".plainform-00abcd0").exists()
+                && sandbox.path(".plainform-1.whole").exists(),
+            "{call}"
+        );
+        under_way.commit().unwrap();
+    }
+}
+
+#[test]
+fn a_directory_that_takes_no_file_is_named() {
+    sandbox().run("convert a.json -o none/out.dec").assert(1, "the directory `");
+}

@@ -19,6 +19,7 @@ Examples:
   plainform check *.ddf
   plainform get app.eva server.port
   plainform set app.eva server.port 9090
+  plainform remove app.eva server.port
   plainform fmt app.eva
   plainform pack src -o src.epar
   plainform unpack src.epar -C copy
@@ -79,14 +80,25 @@ Examples:
     Check(Check),
 
     /// Print one value: a single one bare, and anything else as JSON
-    #[command(after_help = "Example:\n  plainform get app.eva 'servers[2].port'")]
+    #[command(after_help = "\
+Example:
+  plainform get app.eva 'servers[2].port'
+
+In an EVA table without `<! header>`, `l[1].price` counts the rows under the header, and `l[1]` all rows.")]
     Get(Get),
-    /// Change one value in place, and nothing else
+    /// Change or add one value in place, and nothing else
     #[command(after_help = "\
 Examples:
   plainform set app.eva server.port 9090
-  plainform set app.dec tags '[\"a\", \"b\"]'")]
+  plainform set app.dec tags '[\"a\", \"b\"]'
+  plainform set app.dec 'tags[2]' c              (the index after the last appends)
+  plainform set site.epar index.html --value-file index.html
+
+In an EVA table without `<! header>`, `l[1].price` counts the rows under the header, and `l[1]` all rows.")]
     Set(Set),
+    /// Take one value out, in place, with its own comments
+    #[command(after_help = "Example:\n  plainform remove app.dec 'servers[2]'")]
+    Remove(Get),
     /// Indent files and line them up, in place. Only white space changes
     #[command(after_help = "Example:\n  plainform fmt configs --check")]
     Fmt(Fmt),
@@ -199,8 +211,11 @@ pub struct Set {
     #[command(flatten)]
     pub place: Get,
     /// The new value, as `get` would print it
-    #[arg(allow_hyphen_values = true)]
-    pub value: String,
+    #[arg(allow_hyphen_values = true, required_unless_present = "value_file")]
+    pub value: Option<String>,
+    /// Take the value from a file, or with - from standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "value")]
+    pub value_file: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -211,6 +226,9 @@ pub struct Fmt {
     /// Change nothing, and fail if a file would change
     #[arg(long)]
     pub check: bool,
+    /// Change nothing, and show what would change
+    #[arg(long)]
+    pub diff: bool,
     #[command(flatten)]
     pub reading: Reading,
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use crate::format::{Format, in_format};
 use crate::input::Source;
@@ -19,6 +20,8 @@ pub enum Data {
     Signed(i128),
     Unsigned(u128),
     Float(f64),
+    /// A number as JSON spells it, which only JSON can write.
+    Digits(String),
     String(String),
     Bytes(Vec<u8>),
     List(Vec<Data>),
@@ -53,7 +56,7 @@ impl Data {
             Self::Signed(value) => Some(value.to_string()),
             Self::Unsigned(value) => Some(value.to_string()),
             Self::Float(value) => Some(format!("{value:?}")),
-            Self::String(text) => Some(text.clone()),
+            Self::String(text) | Self::Digits(text) => Some(text.clone()),
             _ => None,
         }
     }
@@ -114,6 +117,9 @@ impl Serialize for Data {
                 Err(_) => serializer.serialize_u128(*value),
             },
             Self::Float(value) => serializer.serialize_f64(*value),
+            Self::Digits(digits) => RawValue::from_string(digits.clone())
+                .map_err(serde::ser::Error::custom)?
+                .serialize(serializer),
             Self::String(text) => serializer.serialize_str(text),
             Self::Bytes(bytes) => serializer.serialize_bytes(bytes),
             Self::List(items) => serializer.collect_seq(items),
@@ -130,7 +136,7 @@ impl<'de> Deserialize<'de> for Data {
     }
 }
 
-struct DataVisitor;
+pub struct DataVisitor;
 
 const FEW: usize = 16;
 

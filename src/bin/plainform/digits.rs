@@ -51,7 +51,7 @@ fn is_within_double(word: &str, value: f64) -> bool {
 }
 
 /// The words of `text` that start with a digit and stand in no double quotes, with their offsets.
-fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_gap = |c: char| !c.is_ascii_alphanumeric() && !".+-\"".contains(c);
     let words = text.split(is_gap).map(|word| word.trim_start_matches('-'));
     let numbers = words.filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));

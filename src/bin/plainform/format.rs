@@ -49,6 +49,13 @@ impl Format {
         matches!(self, Self::Eva | Self::Ddf | Self::Dec | Self::Epar)
     }
 
+    /// This format, for a command that takes only those four.
+    pub fn own(self) -> Result<Self, Failure> {
+        let refusal =
+            || Failure::Usage(format!("this command takes EVA, DDF, DEC and EPAR, and not {self}"));
+        self.has_document().then_some(self).ok_or_else(refusal)
+    }
+
     /// Whether a file of it is nothing but rows.
     pub fn is_rows(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv | Self::Jsonl)

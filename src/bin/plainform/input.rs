@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use plainform::{Decoded, Limits, ddf, dec, epar, eva};
+use plainform::{Decoded, Limits, Warning, ddf, dec, epar, eva};
 
 use crate::args::Reading;
-use crate::format::Format;
-use crate::report::{Failure, Problem, Reporter};
+use crate::format::{Format, in_format};
+use crate::report::{Failure, Problem, Reporter, printable};
 
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -130,6 +130,35 @@ impl<'a> Source<'a> {
         Problem::of(self.name, error)
     }
 
+    pub fn missing(&self, path: &str) -> Problem {
+        Problem::new(self.name, format!("the file has no value at `{}`", printable(path)))
+    }
+
+    /// What is odd about its `text`, whatever the type.
+    pub fn warnings(&self, text: &str) -> Vec<Warning> {
+        in_format!(self, |options| options.deserializer(text).warnings(), Vec::new())
+    }
+
+    pub fn lay_out(&self, text: &str) -> Result<String, Problem> {
+        in_format!(self, |options| options.lay_out(text), Ok(text.to_owned()))
+            .map_err(|error| self.problem(&error))
+    }
+
+    /// Gives the file the text that `change` makes of its own, under its lock.
+    pub fn change(
+        &self,
+        mut change: impl FnMut(&str) -> Result<String, Problem>,
+    ) -> Result<(), Problem> {
+        let mut problem = None;
+        let changed = self.eva().change_path(self.path, |text| {
+            Ok(change(text)
+                .map_err(|error| problem = Some(error))
+                .unwrap_or_else(|()| text.to_owned()))
+        });
+        changed.map_err(|error| self.problem(&error))?;
+        problem.map_or(Ok(()), Err)
+    }
+
     pub fn eva(&self) -> eva::Options {
         options!(self, eva)
     }
@@ -138,9 +167,9 @@ impl<'a> Source<'a> {
         options!(self, ddf).open_block(self.reading.open_block)
     }
 
-    /// Every type identifier is data here, so that none is lost.
+    /// Every type identifier is data here, so that none is lost. A changed declaration changes its uses.
     pub fn dec(&self) -> dec::Options {
-        options!(self, dec).struct_names(false)
+        options!(self, dec).struct_names(false).follow_declarations(true)
     }
 
     pub fn epar(&self) -> epar::Options {

@@ -10,13 +10,13 @@ mod data;
 mod digits;
 mod document;
 mod edit;
+mod fmt;
 mod format;
 mod input;
 mod output;
 mod path;
 mod peers;
 mod report;
-mod select;
 mod spell;
 mod table;
 
@@ -59,7 +59,8 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
         Command::Check(check) => check::run(check, limits, reporter),
         Command::Get(get) => edit::get(get, limits, reporter),
         Command::Set(set) => edit::set(set, limits, reporter),
-        Command::Fmt(fmt) => edit::fmt(fmt, limits, reporter),
+        Command::Remove(remove) => edit::remove(remove, limits, reporter),
+        Command::Fmt(fmt) => fmt::run(fmt, limits, reporter),
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
         Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
         Command::List(list) => archive::list(list, limits, reporter),

@@ -98,6 +98,8 @@ pub enum ErrorKind {
     Custom,
     /// A [`Warning`], which `Options::strict` has made an error.
     Strict,
+    /// `patch` has found a value that the program and the file have both changed.
+    Conflict,
 }
 
 impl Error {

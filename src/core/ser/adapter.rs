@@ -172,7 +172,8 @@ impl<S: Sink> Serializer for Ser<S> {
     }
 
     #[inline]
-    fn serialize_tuple(self, _: usize) -> Result<Self::SerializeTuple> {
+    fn serialize_tuple(mut self, _: usize) -> Result<Self::SerializeTuple> {
+        self.sink.tuple();
         self.serialize_seq(None)
     }
 
@@ -180,9 +181,9 @@ impl<S: Sink> Serializer for Ser<S> {
     fn serialize_tuple_struct(
         self,
         _: &'static str,
-        _: usize,
+        len: usize,
     ) -> Result<Self::SerializeTupleStruct> {
-        self.serialize_seq(None)
+        self.serialize_tuple(len)
     }
 
     fn serialize_tuple_variant(

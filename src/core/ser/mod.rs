@@ -108,6 +108,10 @@ pub trait Sink: Sized {
     #[inline]
     fn collection(&mut self, _name: TypeName) {}
 
+    /// Hears that the list to come is a tuple or an array.
+    #[inline]
+    fn tuple(&mut self) {}
+
     /// Bytes are a list of numbers, unless the format has a better way.
     fn bytes(self, bytes: &[u8], fuel: Fuel) -> Result<()> {
         bytes.serialize(Ser::new(self, fuel))

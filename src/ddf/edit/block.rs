@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::core::error::Span;
 use crate::ddf::parse::{self, Outline, Step, Tokens, split_comment};
 use crate::ddf::write::{self, Head};
-use crate::services::update::{Edits, NewItem, Run, Style};
+use crate::services::update::{Edits, Fate, NewItem, Run, Style};
 
 pub const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
 
@@ -99,15 +99,19 @@ impl<'t> Block<'t> {
         words.into_iter().zip(&self.heads).map(cell).collect()
     }
 
-    /// Removes its lines, and the comment that marks it as rows. Other comment lines stay.
-    pub fn remove(&self, edits: &mut Edits<'t>) {
+    /// Removes its lines, and the comment that marks it as rows.
+    pub fn remove(&self, edits: &mut Edits<'t>, fate: Fate) {
         let above = edits.line_before(edits.line_start(self.opening));
         let mark = above.filter(|line| parse::is_own_comment(self.text[line.clone()].trim_start()));
-        let lines =
-            self.head_lines.iter().chain(&self.rows).chain(&self.closing).chain([&self.opening]);
-        for line in lines.copied().chain(mark.map(|mark| mark.start)) {
-            edits.remove_lines(line..line);
+        let first = mark.map_or(self.opening, |mark| mark.start);
+        let inner = self.head_lines.iter().chain(&self.rows).chain(&self.closing);
+        let mut run = Run { edits, style: LINES };
+        if !fate.keeps_inner_comments() {
+            return run
+                .remove_lines(&(first..inner.copied().next_back().unwrap_or(self.opening)), fate);
         }
+        run.remove_lines(&(first..self.opening), fate);
+        inner.for_each(|line| run.remove_lines(&(*line..*line), Fate::Stay));
     }
 
     /// Gives the block these `heads`, of which there is at least one, and these `rows`.
@@ -143,7 +147,7 @@ impl<'t> Block<'t> {
             .map(|last| self.words(*last).0)
             .filter(|last| last.len() >= names.len());
         let model = last.as_deref().unwrap_or(&names);
-        let mut items = vec![NewItem { from: Some(0), changes: 0..0 }];
+        let mut items = vec![NewItem::new(Some(0), 0..0)];
         let mut lines = vec![String::new()];
         for NewRow { from, cells } in rows {
             let mark = edits.mark();
@@ -158,7 +162,7 @@ impl<'t> Block<'t> {
                 (_, None) => {}
             }
             lines.push(line.trim_end_matches(' ').to_owned());
-            items.push(NewItem { from: from.map(|from| from + 1), changes: mark..edits.mark() });
+            items.push(NewItem::new(from.map(|from| from + 1), mark..edits.mark()));
         }
         if rows.iter().map(|row| row.from).eq((0..self.rows.len()).map(Some)) {
             return;

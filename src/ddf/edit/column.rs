@@ -6,7 +6,7 @@ use super::columns::{Column, Columns};
 use crate::Result;
 use crate::ddf::parse::Placement;
 use crate::ddf::write;
-use crate::services::update::{At, pair};
+use crate::services::update::{At, Fate, pair};
 use crate::services::value::{Kind, Value};
 
 impl<'t> Editor<'t> {
@@ -19,9 +19,19 @@ impl<'t> Editor<'t> {
         self.columns.entry(block).or_insert_with(new).columns.get_mut(index)
     }
 
-    pub(super) fn remove_column(&mut self, index: usize) -> Result<()> {
+    pub(super) fn remove_column(&mut self, index: usize, fate: Fate) {
         self.column(index).and_then(Option::take);
-        Ok(())
+        if let Placement::Column { block, .. } = self.outline.variables[index].placement {
+            self.columns.entry(block).and_modify(|columns| columns.fate = fate);
+        }
+    }
+
+    /// Gives the variable at `index` another `name`.
+    pub(super) fn rename_variable(&mut self, index: usize, name: String) {
+        match self.column(index) {
+            Some(Some(column)) => column.head.name = name,
+            _ => self.edits.replace_value(self.outline.variables[index].span(), &name),
+        }
     }
 
     pub(super) fn describe_column(
@@ -57,7 +67,7 @@ impl<'t> Editor<'t> {
         };
 
         let Some(Some(column)) = self.column(index) else { return Ok(false) };
-        for (index, from) in pair(&old, &new).into_iter().enumerate() {
+        for (index, from) in pair(&old, &new).from.into_iter().enumerate() {
             let same = from
                 .filter(|from| old[*from] == new[index] && head.kind == column.head.kind)
                 .and_then(|from| column.cells.get(from));

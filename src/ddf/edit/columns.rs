@@ -2,7 +2,7 @@
 
 use super::block::{Block, Cell, NewRow};
 use crate::ddf::write::Head;
-use crate::services::update::{Edits, pair};
+use crate::services::update::{Edits, Fate, pair};
 
 /// A block, and what its columns are to be.
 pub struct Columns<'t> {
@@ -10,6 +10,8 @@ pub struct Columns<'t> {
     old_rows: Vec<Vec<Cell<'t>>>,
     /// `None` for one that is removed.
     pub columns: Vec<Option<Column<'t>>>,
+    /// What becomes of the block's comments if no column is left.
+    pub fate: Fate,
 }
 
 pub struct Column<'t> {
@@ -26,7 +28,12 @@ impl<'t> Columns<'t> {
                 cells: old_rows.iter().map_while(|row| row.get(index).cloned()).collect(),
             })
         };
-        Self { columns: block.heads.iter().enumerate().map(column).collect(), old_rows, block }
+        Self {
+            columns: block.heads.iter().enumerate().map(column).collect(),
+            old_rows,
+            block,
+            fate: Fate::Stay,
+        }
     }
 
     pub fn write(self, edits: &mut Edits<'t>) {
@@ -38,7 +45,9 @@ impl<'t> Columns<'t> {
             .collect();
         // A column cannot resume, so the longest comes first.
         columns.sort_by_key(|(_, column)| std::cmp::Reverse(column.cells.len()));
-        let Some((_, longest)) = columns.first() else { return self.block.remove(edits) };
+        let Some((_, longest)) = columns.first() else {
+            return self.block.remove(edits, self.fate);
+        };
 
         let row = |index| {
             columns.iter().map_while(|(_, column)| column.cells.get(index).cloned()).collect()
@@ -53,7 +62,7 @@ impl<'t> Columns<'t> {
             .collect();
         let new: Vec<Vec<&str>> =
             new_rows.iter().map(|row| row.iter().map(Cell::as_ref).collect()).collect();
-        let from = pair(&old, &new);
+        let from = pair(&old, &new).from;
         let rows: Vec<NewRow<'t>> = from
             .into_iter()
             .zip(new_rows)

@@ -9,7 +9,6 @@ mod rows;
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
 use serde::Serialize;
 
 use self::block::{Block, LINES};
@@ -22,7 +21,8 @@ use crate::Result;
 use crate::core::error::Span;
 use crate::core::text::BLANKS;
 use crate::services::update::{
-    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
+    spell_new,
 };
 use crate::services::value::{self, Under, Value};
 
@@ -92,6 +92,11 @@ impl<'t> Editor<'t> {
     fn variables_of(&self, at: &At<'_>, place: &Place) -> Vec<usize> {
         let name = Spot::of(&At { place, outer: Some(at), ..*at }).name;
         self.indices.get(&*name).map_or_else(|| self.under(&name).collect(), |index| vec![*index])
+    }
+
+    /// Whether that entry is one variable, and no group of them.
+    fn is_variable(&self, at: &At<'_>, place: &Place) -> bool {
+        self.indices.contains_key(&*Spot::of(&At { place, outer: Some(at), ..*at }).name)
     }
 
     /// The value of an inline variable.
@@ -235,9 +240,12 @@ impl<'t> Editor<'t> {
     }
 
     /// Removes a variable. Where another takes its place, the comment on its line stays.
-    fn remove(&mut self, index: usize, keeps_comment: bool) -> Result<()> {
+    fn remove(&mut self, index: usize, fate: Fate) -> Result<()> {
         let variable = &self.outline.variables[index];
-        let Some(value) = self.value_span(variable)? else { return self.remove_column(index) };
+        let Some(value) = self.value_span(variable)? else {
+            self.remove_column(index, fate);
+            return Ok(());
+        };
         let line = self.tokens(value.end).cursor.line();
         let after = line.split_once('?').and_then(|(_, rest)| {
             parse::description(rest).0.and_then(|text| rest.split_once(text))
@@ -248,12 +256,12 @@ impl<'t> Editor<'t> {
         match rest
             .find("//")
             .map(|at| &rest[at..])
-            .filter(|comment| keeps_comment && !parse::is_own_comment(comment))
+            .filter(|comment| fate.has_successor() && !parse::is_own_comment(comment))
         {
             Some(comment) => self
                 .edits
                 .replace(self.type_span(variable).start..self.edits.line_end(value.end), comment),
-            None => self.edits.remove_lines(value),
+            None => Run { edits: &mut self.edits, style: LINES }.remove_lines(&value, fate),
         }
         Ok(())
     }
@@ -266,7 +274,7 @@ impl<'t> Editor<'t> {
         let lines = self.edits.indented(&self.statements("", &at.new)?, "");
         self.edits.insert_lines(self.edits.text.len(), &lines);
         (0..self.outline.variables.len())
-            .try_for_each(|index| self.remove(index, true))
+            .try_for_each(|index| self.remove(index, Fate::Respelled))
             .map(|()| true)
     }
 
@@ -329,7 +337,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<bool> {
         let group = Spot::of(at).name;
         if let Some(&index) = self.indices.get(&*group) {
@@ -348,12 +356,35 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         for added in added {
             self.add(at, added, &group)?;
         }
-        let replaced: HashSet<&str> = added.iter().map(|added| added.value.name()).collect();
-        for place in removed {
-            let is_replaced = replaced.contains(&*place.key);
+        for Removed { place, fate } in removed {
+            // The comments above the variables of a group are about its parts.
+            let is_group = place.form == Form::Entries && !self.is_variable(at, place);
+            let fate = if is_group && *fate == Fate::Replaced { Fate::Go } else { *fate };
             self.variables_of(at, place)
                 .into_iter()
-                .try_for_each(|index| self.remove(index, is_replaced))?;
+                .try_for_each(|index| self.remove(index, fate))?;
+        }
+        Ok(true)
+    }
+
+    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        let old_name = Spot::of(&At { place: entry, outer: Some(at), ..*at }).name;
+        let group = &old_name[..old_name.len() - entry.written_key().len()];
+        let renamed =
+            |name: &str| Some([group, new.name(), name.strip_prefix(&old_name)?].concat());
+        if write::check_name(&[group, new.name()].concat(), &self.options.common.limits).is_err() {
+            return Ok(false);
+        }
+        for index in self.variables_of(at, entry) {
+            let variable = self.outline.variables[index].clone();
+            self.rename_variable(index, renamed(variable.name).unwrap_or_default());
+            if let parse::Placement::Column { block, index: 0 } = variable.placement
+                && let Some(mark) = self.outline.blocks[block].rows_of
+                && let Some(name) = renamed(mark)
+            {
+                let start = mark.as_ptr().addr() - self.edits.text.as_ptr().addr();
+                self.edits.replace(start..start + mark.len(), name);
+            }
         }
         Ok(true)
     }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::ddf::described;
 use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::services::update::{At, TableChange, Thoroughness};
+use crate::services::update::{At, Fate, TableChange, Thoroughness};
 use crate::services::value::{Kind, Value};
 
 fn nests(value: Value<'_>) -> bool {
@@ -47,7 +47,7 @@ impl<'t> Editor<'t> {
             });
         let are_rows = matches!(at.new.kind(), Kind::List)
             && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
-        let table = TableChange::new(at, nests)
+        let table = TableChange::new(at, self.edits.text, nests)?
             .filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
         let (Some(index), Some(table)) = (block, table) else {
             return self.replace_root(at, block);
@@ -177,7 +177,7 @@ impl<'t> Editor<'t> {
             &lines,
         );
         if let Some(block) = block {
-            block.remove(&mut self.edits);
+            block.remove(&mut self.edits, Fate::Respelled);
         }
         Ok(true)
     }

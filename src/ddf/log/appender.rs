@@ -91,7 +91,8 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     /// program does not lose them.
     ///
     /// # Errors
-    /// If writing fails. The file is then as it was before, and the call can be repeated.
+    /// If writing fails, or the path no longer leads to this log. The file is then as it was before,
+    /// the rows are kept, and the call can be repeated.
     pub fn flush(&mut self) -> Result<()> {
         self.rows.flush().map_err(|error| error.in_file(&self.path))
     }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use crate::core::error::Span;
-use crate::services::file::sync_directory;
+use crate::services::file::{is_at, sync_directory};
 
 #[derive(Debug)]
 pub struct LogFile {
@@ -15,14 +15,27 @@ pub struct LogFile {
     /// The length after the last write.
     len: u64,
     buffer: Vec<u8>,
-    /// Its path, until the directory has been synced.
+    path: PathBuf,
+    /// Its directory, until that has been synced.
     unsynced: Option<PathBuf>,
 }
 
 impl LogFile {
     pub fn open(path: &Path) -> io::Result<Self> {
         let (file, tail) = open_alone(path)?;
-        Ok(Self { file, tail, len: 0, buffer: Vec::new(), unsynced: Some(path.canonicalize()?) })
+        // A save that has just ended may have put another file in its place.
+        if !is_at(&file, path) || !is_at(&tail, path) {
+            return Err(in_use());
+        }
+        let unsynced = path.canonicalize()?.parent().map(Path::to_owned);
+        Ok(Self {
+            file,
+            tail,
+            len: 0,
+            buffer: Vec::new(),
+            path: std::path::absolute(path)?,
+            unsynced,
+        })
     }
 
     pub fn file(&self) -> &File {
@@ -55,20 +68,7 @@ impl LogFile {
         Ok(())
     }
 
-    /// Whether the file, which is `len` bytes long, ends within a line.
-    fn lacks_break(&mut self, len: u64) -> io::Result<bool> {
-        let mut last = [0];
-        self.file.seek(SeekFrom::Start(len - 1))?;
-        self.file.read_exact(&mut last).map(|()| !b"\n\r".contains(&last[0]))
-    }
-}
-
-impl Write for LogFile {
-    fn write(&mut self, row: &[u8]) -> io::Result<usize> {
-        self.buffer.write(row)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
+    fn write_buffer(&mut self) -> io::Result<()> {
         if self.buffer.is_empty() {
             return Ok(());
         }
@@ -89,19 +89,44 @@ impl Write for LogFile {
         self.buffer.clear();
         Ok(())
     }
+
+    /// Whether the file, which is `len` bytes long, ends within a line.
+    fn lacks_break(&mut self, len: u64) -> io::Result<bool> {
+        let mut last = [0];
+        self.file.seek(SeekFrom::Start(len - 1))?;
+        self.file.read_exact(&mut last).map(|()| !b"\n\r".contains(&last[0]))
+    }
+}
+
+impl Write for LogFile {
+    fn write(&mut self, row: &[u8]) -> io::Result<usize> {
+        self.buffer.write(row)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if !is_at(&self.file, &self.path) {
+            let message = "this log has been removed or replaced, so rows added to it would be lost; open it again";
+            return Err(io::Error::new(io::ErrorKind::NotFound, message));
+        }
+        self.write_buffer()
+    }
 }
 
 impl Drop for LogFile {
     fn drop(&mut self) {
-        // As with `BufWriter`, a caller who wants this error flushes first.
-        let _ = self.flush();
+        // As with `BufWriter`, a caller who wants this error flushes first. A log that has been
+        // moved away still gets its rows.
+        let _ = self.write_buffer();
         // A child process that has not yet started its program has the handle too.
         let _ = self.file.unlock();
     }
 }
 
 fn in_use() -> io::Error {
-    io::Error::new(io::ErrorKind::WouldBlock, "another appender has this log open")
+    io::Error::new(
+        io::ErrorKind::WouldBlock,
+        "another appender has this log open, or a program is saving it",
+    )
 }
 
 /// Opens `path` with a lock, and a second time for appending.

@@ -2,19 +2,18 @@
 
 use std::error::Error as _;
 use std::fmt;
-use std::fs::File;
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use memchr::memchr2;
 use serde::de::DeserializeOwned;
 
+use super::growing::Growing;
 use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::TableSource;
-use crate::ddf::parse::{Step, VERTICAL, is_mark};
+use crate::ddf::parse::Step;
 use crate::services::again::Rows;
 use crate::{Error, Result};
 
@@ -63,7 +62,7 @@ impl Options {
     /// As [`Follower::open`].
     pub fn follower<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Follower<T>> {
         let path = path.as_ref();
-        let open = || Lines::new(Growing::new(File::open(path)?, self.common.limits.line()), self);
+        let open = || Lines::new(Growing::open(path, self.common.limits.line())?, self);
         Ok(Follower {
             lines: open().map_err(|error: Error| error.in_file(path))?,
             table: None,
@@ -88,8 +87,8 @@ impl<T: DeserializeOwned> Follower<T> {
     /// The next row if it is complete, without waiting.
     ///
     /// # Errors
-    /// If the row does not fit `T`, the text is not valid, or the file has become shorter than what
-    /// was read of it.
+    /// If the row does not fit `T`, the text is not valid, or the file has been cut, removed or
+    /// replaced.
     pub fn try_next(&mut self) -> Result<Option<T>> {
         if self.has_failed {
             return Ok(None);
@@ -147,88 +146,5 @@ impl<T: DeserializeOwned> Iterator for Follower<T> {
 impl<T> fmt::Debug for Follower<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Follower").field("index", &self.rows.count).finish_non_exhaustive()
-    }
-}
-
-/// A file that is read a whole line at a time, and never ends.
-///
-/// A half line and a closing mark may yet be cut off, so they are read anew each time.
-struct Growing {
-    file: File,
-    /// What was read from `offset` on, of which `used` is given out.
-    buffer: Vec<u8>,
-    offset: u64,
-    used: usize,
-    max_line: usize,
-    stops_at_mark: bool,
-    is_at_mark: bool,
-}
-
-impl Growing {
-    fn new(file: File, max_line: usize) -> Self {
-        Self {
-            file,
-            buffer: Vec::new(),
-            offset: 0,
-            used: 0,
-            max_line,
-            stops_at_mark: false,
-            is_at_mark: false,
-        }
-    }
-
-    /// Reads what the file now has after the last line that was given out, up to a line break.
-    fn refill(&mut self) -> io::Result<()> {
-        self.offset += std::mem::take(&mut self.used) as u64;
-        if self.file.metadata()?.len() < self.offset {
-            return Err(io::Error::other("the log has become shorter than what was read of it"));
-        }
-        // One read, so that no line is pieced together from before and after a cut.
-        let mut size = 64 << 10;
-        loop {
-            self.buffer.resize(size, 0);
-            self.file.seek(SeekFrom::Start(self.offset))?;
-            let read = self.file.read(&mut self.buffer)?;
-            self.buffer.truncate(read);
-            if read < size || size > self.max_line || memchr2(b'\n', b'\r', &self.buffer).is_some()
-            {
-                return Ok(());
-            }
-            size *= 2;
-        }
-    }
-
-    /// The length of the next line, if it can be given out.
-    fn next_line(&mut self) -> Option<usize> {
-        let rest = &self.buffer[self.used..];
-        let end = memchr2(b'\n', b'\r', rest);
-        let line = rest[..end.unwrap_or(rest.len())].trim_ascii_start();
-        self.is_at_mark = self.stops_at_mark
-            && line.starts_with(b"#")
-            && is_mark(&String::from_utf8_lossy(line), VERTICAL);
-        let length = end.map(|end| end + 1).or((rest.len() > self.max_line).then_some(rest.len()));
-        length.filter(|_| !self.is_at_mark)
-    }
-}
-
-impl BufRead for Growing {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.next_line().is_none() {
-            self.refill()?;
-        }
-        let length = self.next_line().ok_or(io::ErrorKind::WouldBlock)?;
-        Ok(&self.buffer[self.used..self.used + length])
-    }
-
-    fn consume(&mut self, amount: usize) {
-        self.used += amount;
-    }
-}
-
-impl Read for Growing {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let amount = self.fill_buf()?.read(buffer)?;
-        self.consume(amount);
-        Ok(amount)
     }
 }

@@ -3,6 +3,7 @@
 mod appender;
 mod file;
 mod follower;
+mod growing;
 mod lines;
 mod reader;
 mod recover;

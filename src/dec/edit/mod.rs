@@ -4,23 +4,25 @@ mod document;
 mod layout;
 mod references;
 mod spans;
+mod spell;
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use foldhash::HashSet;
-use serde::{Serialize, Serializer};
+use foldhash::{HashMap, HashSet};
 
 pub use self::document::update_document;
 pub use self::layout::lay_out;
 use self::spans::{Declared, Spans};
 use super::parse::{Parser, Piece, Token, pieces, word};
-use super::{ENTRY, ITEMS, Options};
+use super::{ENTRY, ITEMS, Options, write};
 use crate::Result;
 use crate::core::error::Span;
-use crate::core::ser::{Key, RecordKind, Scalar};
+use crate::core::ser::{Key, Scalar};
 use crate::core::text::Cursor;
 use crate::services::update::{
-    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
+    spell_new,
 };
 use crate::services::value::{Kind, Value};
 
@@ -35,25 +37,10 @@ pub struct Editor<'t> {
     options: &'t Options,
     /// Found when first needed, which for one number in a file without names is never.
     spans: OnceCell<Spans<'t>>,
+    names: OnceCell<HashSet<Cow<'t, str>>>,
     /// The references whose values change in part, and so need a copy first.
     shared: Vec<usize>,
     thoroughness: Thoroughness,
-}
-
-/// A map of one entry.
-struct Keyed<'a, T> {
-    key: &'a str,
-    value: &'a T,
-    /// Whether it is written as a struct with a flattened field is.
-    is_flattened: bool,
-}
-
-impl<T: Serialize> Serialize for Keyed<'_, T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map((!self.is_flattened).then_some(1))?;
-        serde::ser::SerializeMap::serialize_entry(&mut map, &self.key, self.value)?;
-        serde::ser::SerializeMap::end(map)
-    }
 }
 
 impl<'t> Editor<'t> {
@@ -62,6 +49,7 @@ impl<'t> Editor<'t> {
             edits: Edits::new(text),
             options,
             spans: OnceCell::new(),
+            names: OnceCell::new(),
             shared: Vec::new(),
             thoroughness,
         }
@@ -71,6 +59,14 @@ impl<'t> Editor<'t> {
         // The text has been read, so it is valid.
         self.spans.get_or_init(|| {
             Spans::of(self.edits.text, self.options.common.limits).unwrap_or(Spans(Vec::new()))
+        })
+    }
+
+    /// The names that the file declares.
+    fn names(&self) -> &HashSet<Cow<'t, str>> {
+        self.names.get_or_init(|| match self.edits.text.contains('@') {
+            true => self.spans().0.iter().filter_map(|it| Some(it.name.clone()?.0)).collect(),
+            false => HashSet::default(),
         })
     }
 
@@ -125,87 +121,6 @@ impl<'t> Editor<'t> {
         place.key == ITEMS && place.key_span.start == place.span.start
     }
 
-    /// The entry for `value` under `key`, to stand beside the declaration at `model`.
-    fn entry(
-        &self,
-        at: &At<'_>,
-        key: &str,
-        value: &impl Serialize,
-        model: Option<&Declared<'t>>,
-    ) -> Result<String> {
-        let is_flattened = std::iter::successors(Some(at), |at| at.outer)
-            .any(|at| matches!(at.new.kind(), Kind::Record(RecordKind::Flattened)));
-        let names =
-            self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
-        let options = self.options.clone().struct_names(names);
-        let value = Keyed { key, value, is_flattened };
-        let compact = options.to_string(&value)?;
-        let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
-        let is_tall = |model: &&Declared<'_>| {
-            self.edits.starts_line(model.span.start)
-                && (compact.len() > 80 || self.edits.line_end(model.span.start) < model.span.end)
-        };
-        let Some(model) = model.filter(is_tall).filter(|_| !compact.contains(['\n', '\r'])) else {
-            return Ok(compact);
-        };
-
-        let pretty = options.to_string_pretty(&value)?;
-        let lines: Vec<&str> = pretty.lines().filter_map(|line| line.strip_prefix("  ")).collect();
-        Ok(lines.join(&[self.edits.line_break, self.edits.indent(model.span.start)].concat()))
-    }
-
-    /// `entry`, with its literal under that of a `model` which has been padded to line up.
-    fn lined_up(&self, entry: String, model: &Declared<'t>) -> String {
-        let head = &self.edits.text[model.span.start..model.literal.start];
-        let is_padded = head.ends_with("  ") || self.edits.is_lined_up(model.literal.start);
-        match entry.split_once(' ') {
-            Some((key, literal))
-                if is_padded
-                    && self.edits.starts_line(model.span.start)
-                    && key.ends_with(':')
-                    && head.trim_end().ends_with(':') =>
-            {
-                format!("{key:0$} {literal}", head.chars().count() - 1)
-            }
-            _ => entry,
-        }
-    }
-
-    /// The literal for `value`, spelled as that of `model` is.
-    fn literal(
-        &self,
-        at: &At<'_>,
-        value: Value<'_>,
-        model: Option<&Declared<'t>>,
-    ) -> Result<String> {
-        let literal = self.entry(at, "v", &value, model)?.split_off("v: ".len());
-        let own_type = literal
-            .split_once(" [")
-            .filter(|_| matches!(value.kind(), Kind::Record(RecordKind::Struct(_))));
-        Ok(match (own_type, model.and_then(Declared::type_name)) {
-            (Some((own, rest)), Some(name))
-                if word::is_symbol(own)
-                    && at.old.parts().all(|old| matches!(old.kind(), Kind::Record(_))) =>
-            {
-                format!("{name} [{rest}")
-            }
-            _ => self.undeclared(value, literal),
-        })
-    }
-
-    /// The `literal` of `value`, in quotes if it is a variant whose name the file declares.
-    fn undeclared(&self, value: Value<'_>, literal: String) -> String {
-        let is_declared = || {
-            self.spans()
-                .0
-                .iter()
-                .any(|declared| declared.name.as_ref().is_some_and(|(name, _)| *name == literal))
-        };
-        let is_variant =
-            matches!(value.scalar(), Some(Scalar::Variant(_))) && self.edits.text.contains('@');
-        if is_variant && is_declared() { format!("\"{literal}\"") } else { literal }
-    }
-
     /// Replaces a scalar with another, in the same quotes.
     fn replace_scalar(&mut self, at: &At<'_>, span: Span) -> Result<bool> {
         let text = at
@@ -228,17 +143,16 @@ impl<'t> Editor<'t> {
         };
         let before = self.edits.text[..span.start].chars().next_back();
         let after = self.edits.text[span.end..].chars().next();
-        let comments =
-            pieces(self.edits.text, span.clone()).filter(|(piece, _)| *piece == Piece::Comment);
-        let mut new = space(before).to_owned();
+        self.edits.replace_value(span, &[space(before), &literal, space(after)].concat());
+    }
+
+    /// Puts the comments inside the literal at `span`, which is to be written anew, on lines before `start`.
+    fn keep_comments(&mut self, span: Span, start: usize) {
+        let comments = pieces(self.edits.text, span).filter(|(piece, _)| *piece == Piece::Comment);
         for (_, comment) in comments {
-            new.extend([
-                &self.edits.text[comment],
-                self.edits.line_break,
-                self.edits.indent(span.start),
-            ]);
+            let line = [&self.edits.text[comment], self.edits.line_break, self.edits.indent(start)];
+            self.edits.insert(start, line.concat());
         }
-        self.edits.replace_value(span, &(new + &literal + space(after)));
     }
 
     /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
@@ -313,6 +227,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         });
         let Some(own) = self.own(at) else {
             if at.outer.is_none() {
+                self.keep_comments(span.clone(), span.start);
                 self.replace_literal(span, self.literal(at, at.new, None)? + self.edits.line_break);
             }
             return Ok(at.outer.is_none());
@@ -327,7 +242,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 own,
                 self.literal(at, at.new, Some(self.declared(own)).filter(|_| !is_scalar))?,
             );
-            self.replace_literal(self.declared(own).literal.clone(), literal);
+            let Declared { span, literal: old, .. } = self.declared(own);
+            let (start, old) = (span.start, old.clone());
+            if at.outer.is_none() || update::fate_under(at.old, at.new) == Fate::Respelled {
+                self.keep_comments(old.clone(), start);
+            }
+            self.replace_literal(old, literal);
         }
         Ok(true)
     }
@@ -336,7 +256,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<bool> {
         // To a reader without a type, `[]` is a list, so an emptied map is written anew as `map []`.
         // So is `S3 [ … ]` where it was read as a map: its key is a type, and cannot be taken out.
@@ -349,10 +269,13 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         if is_emptied || is_variant {
             return Ok(false);
         }
-        let gone: HashSet<usize> =
-            removed.iter().flat_map(|place| self.declarations(place)).collect();
+        let fates = |it: &Removed<'_>| {
+            let fate = it.fate;
+            self.declarations(it.place).into_iter().map(move |index| (index, fate))
+        };
+        let gone: HashMap<usize, Fate> = removed.iter().flat_map(fates).collect();
         let mut siblings = at.place.parts.iter().flat_map(|place| self.declarations(place));
-        let first = siblings.clone().find(|index| !gone.contains(index)).or(siblings.next());
+        let first = siblings.clone().find(|index| !gone.contains_key(index)).or(siblings.next());
         let is_file = first.map_or(at.outer.is_none() && self.own(at).is_none(), |first| {
             self.declared(first).parent.is_none()
         });
@@ -390,11 +313,51 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 None => homeless.push(entry),
             }
         }
-        for index in gone {
+        for (index, fate) in gone {
             let span = self.declared(index).span.clone();
-            Run { edits: &mut self.edits, style: FREE }.remove(&span, false);
+            Run { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
         }
         Ok(homeless.is_empty() || self.fill(at, &homeless))
+    }
+
+    fn rename(&mut self, _: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        let (key, is_symbol) = (new.name(), word::is_symbol(new.name()));
+        // At the start of a text, the writer would put a blank before some strings.
+        let mut quoted = " ".to_owned();
+        write::string(&mut quoted, key);
+        let mut changes = Vec::new();
+        for index in self.declarations(entry) {
+            let own = self.declared(index);
+            let first_inside = self.spans().children(Some(index)).next();
+            match (own.key, &own.name, first_inside) {
+                (Some(old), ..) if is_symbol => {
+                    changes.push((own.span.start..own.span.start + old.len(), key.to_owned()))
+                }
+                (Some(old), ..)
+                    if self.edits.text[own.span.start + old.len()..].starts_with(':') =>
+                {
+                    changes.push((
+                        own.span.start..own.span.start + old.len() + 1,
+                        format!("{ENTRY} [{quoted}"),
+                    ));
+                    changes.push((own.span.end..own.span.end, " ]".to_owned()));
+                }
+                (None, _, Some(old)) if own.type_name() == Some(ENTRY) => {
+                    changes.push((self.declared(old).literal.clone(), quoted[1..].to_owned()))
+                }
+                (None, Some((old, at)), _)
+                    if is_symbol && self.edits.text[at + 1..].starts_with(&**old) =>
+                {
+                    changes.push((at + 1..at + 1 + old.len(), key.to_owned()));
+                    let uses =
+                        self.spans().0.iter().filter(|it| it.identifier().as_ref() == Some(old));
+                    changes.extend(uses.map(|used| (used.literal.clone(), key.to_owned())));
+                }
+                _ => return Ok(false),
+            }
+        }
+        changes.iter().for_each(|(span, new)| self.edits.replace_value(span.clone(), new));
+        Ok(!changes.is_empty())
     }
 
     fn change_items(
@@ -435,7 +398,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     fn finish(mut self: Box<Self>) -> Result<Outcome> {
         let text = self.edits.text;
         if self.shared.is_empty() && text.contains('@') {
-            self.shared = references::affected_uses(self.spans(), &self.edits);
+            let follow =
+                self.options.follow_declarations && self.thoroughness == Thoroughness::Least;
+            self.shared = references::affected_uses(self.spans(), &self.edits, follow);
         }
         if self.shared.is_empty() {
             return Ok(Outcome::Done(self.edits.apply()));

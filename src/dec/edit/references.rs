@@ -7,15 +7,19 @@ use crate::core::error::Span;
 use crate::dec::UNTYPED;
 use crate::services::update::Edits;
 
-/// The uses of each name whose declaration the `edits` touch, unless they touch the use too.
-pub fn affected_uses(spans: &Spans<'_>, edits: &Edits<'_>) -> Vec<usize> {
+/// The uses of each name whose declaration the `edits` touch, unless they touch the use too. Where
+/// uses `follow` their declaration, only those of a name that is taken out.
+pub fn affected_uses(spans: &Spans<'_>, edits: &Edits<'_>, follow: bool) -> Vec<usize> {
     let mut changes: Vec<&Span> = edits.spans().filter(|span| span.end > 0).collect();
     changes.sort_by_key(|span| (span.end, span.start));
     let is_touched = |literal: &Span| {
         let later = &changes[changes.partition_point(|change| change.end <= literal.start)..];
         later.iter().take(2).any(|change| change.start < literal.end)
     };
-    let changed = spans.0.iter().filter(|declared| is_touched(&declared.literal));
+    let changed = spans.0.iter().filter(|declared| match &declared.name {
+        Some((_, at)) if follow => is_touched(&(*at..at + 1)),
+        _ => is_touched(&declared.literal),
+    });
     let changed: HashMap<&str, &Span> = changed
         .filter_map(|declared| Some((&*declared.name.as_ref()?.0, &declared.literal)))
         .collect();

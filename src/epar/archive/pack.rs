@@ -100,7 +100,7 @@ impl Archiver<'_> {
         let mut skipped = Vec::new();
         let mut unfinished = Vec::new();
         walk(root, "", &filters, &mut skipped, &mut |path, name| {
-            if path.file_name().is_some_and(file::is_temporary) {
+            if path.file_name().is_some_and(file::temporary::is_temporary) {
                 let is_output =
                     Handle::from_path(path).is_ok_and(|handle| self.excluded.contains(&handle));
                 if !is_output {

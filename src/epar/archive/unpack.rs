@@ -1,5 +1,6 @@
 //! From an archive to a directory.
 
+use std::collections::BTreeSet;
 use std::fs::Permissions;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -13,7 +14,7 @@ use super::sections::Sections;
 use crate::core::error::hint::{count, quote};
 use crate::core::names::Claims;
 use crate::epar::parse::Section;
-use crate::services::file;
+use crate::services::file::{self, Lock, identity, temporary};
 use crate::{Error, Result};
 
 impl Archiver<'_> {
@@ -43,6 +44,8 @@ impl Archiver<'_> {
         let root = existing.map_or_else(create, Ok).map_err(in_directory)?;
         let mut sections = Sections::new(archive, &self.options)?;
         let mut done = 0;
+        // The directories in which a file has been replaced.
+        let mut replaced = BTreeSet::new();
         let partly = |error: Error, done| {
             error.help(format_args!(
                 "{done} of the {} had been written before it",
@@ -51,16 +54,25 @@ impl Archiver<'_> {
         };
         loop {
             let write = |section: &Section<'_>| {
-                self.takes(&section.name)
-                    .then(|| write_file(&root, section, self.force))
-                    .transpose()
+                if !self.takes(&section.name) {
+                    return Ok(false);
+                }
+                if write_file(&root, section, self.force)? == Written::Replaced {
+                    replaced.extend(directory.join(&*section.name).parent().map(Path::to_owned));
+                }
+                Ok(true)
             };
             match sections.next(write).map_err(|error| partly(error, done))? {
-                Some(written) => done += u64::from(written.is_some()),
-                None => return Ok(()),
+                Some(is_written) => done += u64::from(is_written),
+                None => break,
             }
             self.report(done, Some(total));
         }
+        for directory in replaced {
+            temporary::remove_left_over(&directory);
+            file::sync_directory(&directory).map_err(in_directory)?;
+        }
+        Ok(())
     }
 
     /// Writes the bytes of the files to `output`, one after another, once all of `archive` is checked.
@@ -142,8 +154,14 @@ fn check_place(root: &Dir, name: &str, force: bool) -> Result<()> {
     Ok(())
 }
 
+#[derive(PartialEq, Eq)]
+enum Written {
+    Created,
+    Replaced,
+}
+
 /// Writes one file, whole or not at all.
-fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<()> {
+fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<Written> {
     let name = &*section.name;
     let bytes = section.bytes()?;
     let parent = &name[..name.rfind('/').map_or(0, |at| at + 1)];
@@ -164,40 +182,48 @@ fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<()> {
             root.create_dir_all(parent).and_then(|()| write(name))?
         }
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists && force => {
-            replace(root, section, parent, &bytes)?
+            replace(root, section, parent, &bytes)?;
+            return Ok(Written::Replaced);
         }
         written => written?,
     }
-    Ok(())
+    Ok(Written::Created)
 }
 
 /// Replaces a file as [`Replacement`](crate::Replacement) does. Of its mode, only the run bit changes.
 fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io::Result<()> {
     let mut old = root.open_with(&*section.name, OpenOptions::new().write(true))?.into_std();
+    let _lock = Lock::on_open(&old)?;
     let mode = with_run_bit(old.metadata()?.permissions(), section.executable);
     let mut options = OpenOptions::new();
     options.read(true).write(true).create_new(true);
     #[cfg(unix)]
     cap_std::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let (name, new) =
-        file::create_temporary(|name| root.open_with([parent, name].concat(), &options))?;
-    let temporary = [parent, &name].concat();
-    let mut new = new.into_std();
-    let give_up = |error| root.remove_file(&temporary).and(Err(error));
+    let open = |name: &str| root.open_with([parent, name].concat(), &options);
+    let (name, mut new) = temporary::create(|name| Ok(open(name)?.into_std()))?;
+    let beside = [parent, &name].concat();
 
-    match new.write_all(bytes).and_then(|()| file::stands_in(&mut new, &mut old, mode.clone())) {
-        Err(error) => give_up(error),
-        Ok(true) => {
-            let synced = new.sync_all();
-            drop((new, old));
-            synced.and_then(|()| root.rename(&temporary, root, &*section.name)).or_else(give_up)
+    let mut rename = || {
+        new.write_all(bytes)?;
+        if !identity::stands_in(&mut new, &mut old, mode.clone())? {
+            return Ok(false);
         }
-        Ok(false) => {
-            file::copy_over(&mut new, &mut old)?;
-            root.remove_file(&temporary)?;
-            if old.metadata()?.permissions() == mode { Ok(()) } else { old.set_permissions(mode) }
+        new.sync_all()?;
+        match root.rename(&beside, root, &*section.name) {
+            Err(error) if identity::is_mount_point(&error) => {
+                identity::prepare_copy(&new, &mut old).map(|()| false)
+            }
+            renamed => renamed.map(|()| true),
         }
+    };
+    if rename().or_else(|error| root.remove_file(&beside).and(Err(error)))? {
+        return Ok(());
     }
+    let whole = [&beside, temporary::WHOLE].concat();
+    root.rename(&beside, root, &whole)?;
+    identity::copy_over(&mut new, &mut old)?;
+    root.remove_file(&whole)?;
+    if old.metadata()?.permissions() == mode { Ok(()) } else { old.set_permissions(mode) }
 }
 
 /// `mode`, with the run bit for all who may read, or for nobody.

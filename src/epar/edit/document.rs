@@ -120,8 +120,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let same_name = |(from, new): (Option<usize>, &&Section)| {
             from.filter(|from| olds[*from].name() == new.name())
         };
-        let from: Vec<_> =
-            update::pair(&old_values, &new_values).into_iter().zip(&news).map(same_name).collect();
+        let from: Vec<_> = update::pair(&old_values, &new_values)
+            .from
+            .into_iter()
+            .zip(&news)
+            .map(same_name)
+            .collect();
 
         let mut is_kept = vec![false; olds.len()];
         let mut next = 0;

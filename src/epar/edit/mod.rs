@@ -17,11 +17,11 @@ use super::marks::{self, Meaning};
 use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::Metadata;
 use super::{Options, file, name};
-use crate::Result;
 use crate::core::text::Cursor;
 use crate::epar::yaml::quotes::write_quoted;
-use crate::services::update::{self, Added, At, Edits, Outcome, Place, Thoroughness};
+use crate::services::update::{self, Added, At, Edits, Outcome, Place, Removed, Thoroughness};
 use crate::services::value::{Under, Value};
+use crate::{ErrorKind, Result};
 
 pub fn lay_out(text: &str, options: &Options) -> Result<String> {
     Ok(Archive::new(text, &options.common.limits)?.lay_out())
@@ -190,7 +190,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<bool> {
         let own = path(at, None);
         for place in removed {
@@ -223,6 +223,22 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             }
             self.mark_directories(&path, added.value);
         }
+        Ok(true)
+    }
+
+    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        let [old_path, new_path] = [entry.written_key(), new.name()].map(|key| path(at, Some(key)));
+        if name::check(&new_path, ErrorKind::Unsupported, &self.options.common.limits).is_err() {
+            return Ok(false);
+        }
+        for index in self.sections(&old_path) {
+            let section = &self.archive.sections[index];
+            let mut written = String::new();
+            name::write(&mut written, &[&new_path, &section.name[old_path.len()..]].concat());
+            self.archive.edits.replace(section.name_span.clone(), written);
+        }
+        self.unmark(&old_path)?;
+        self.mark_directories(&new_path, new);
         Ok(true)
     }
 

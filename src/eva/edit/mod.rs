@@ -15,7 +15,8 @@ use super::{Document, Options, lint, ser, write};
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 use crate::services::update::{
-    self, Added, At, Edits, Form, NewItem, Outcome, Place, Run, Style, Thoroughness, spell_new,
+    self, Added, At, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
+    spell_new,
 };
 use crate::services::value::{Kind, Under, Value};
 use crate::{Limits, Result};
@@ -227,7 +228,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<bool> {
         match self.level(at) {
             Level::File => self.change_file(at, added, removed).map(|()| true),
@@ -235,6 +236,20 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             Level::Eva => self.change_key_rows(at, added, removed),
             Level::Item | Level::Deeper => Ok(false),
         }
+    }
+
+    fn rename(&mut self, _: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        let (span, key) = (entry.key_span.clone(), new.name());
+        let mut spelled = String::new();
+        match self.edits.text[span.clone()].chars().next() {
+            _ if key.is_empty() || entry.key.is_empty() => return Ok(false),
+            Some('#') if write::check_unit_name(key).is_ok() => spelled = format!("#{key}#"),
+            Some('<') if write::check_eva_name(key).is_ok() => spelled = format!("<{key}>"),
+            Some('#' | '<') | None => return Ok(false),
+            Some(_) => write::cell(&mut spelled, key, false)?,
+        }
+        self.edits.replace_value(span, &spelled);
+        Ok(true)
     }
 
     fn change_items(

@@ -1,6 +1,6 @@
 //! Adding and removing what has a name: units, evas and key rows.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::{Editor, ROWS, is_comment};
 use crate::Result;
@@ -9,7 +9,7 @@ use crate::core::text::{BLANKS, bom_len};
 use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
 use crate::eva::write;
-use crate::services::update::{Added, At, Place, Run};
+use crate::services::update::{Added, At, Fate, Place, Removed, Run};
 use crate::services::value::{Kind, Under};
 
 fn is_layout(line: &str) -> bool {
@@ -51,19 +51,63 @@ impl<'t> Editor<'t> {
         self.parser(start).cursor.line().trim_start_matches(BLANKS)
     }
 
-    /// Removes the `lines` of each unit or eva that `is_removed`, but for comments and empty ones.
+    /// The start of the line after the unit at `place`, and after the comments at its end. Those right
+    /// above the next unit are that one's, unless they are indented further.
+    fn after_unit(&self, place: &Place) -> usize {
+        let start = self.after(place);
+        // The end of the comments that an empty line has followed, and of those that are the unit's in any case.
+        let (mut end, mut last) = (start, start);
+        for (line, start) in self.lines(start) {
+            match line {
+                Line::Null if self.line(start).is_empty() => end = last,
+                Line::Null => last = self.edits.next_line(start),
+                _ => {
+                    let depth = |at: usize| self.edits.indent(at).len();
+                    let is_inside = last > end
+                        && self
+                            .edits
+                            .line_before(last)
+                            .is_some_and(|it| depth(it.start) > depth(start));
+                    return if is_inside { last } else { end };
+                }
+            }
+        }
+        last
+    }
+
+    /// Whether the line before the one at `start` is a comment.
+    fn follows_comment(&self, start: usize) -> bool {
+        self.edits.line_before(start).is_some_and(|line| is_comment(self.line(line.start)))
+    }
+
+    /// Takes the units or evas that are `removed` out of `lines`. `name_of` gives the name of a line
+    /// that starts one.
     ///
     /// A later one of the same name goes too, as it would else count.
     fn remove_named(
         &mut self,
         lines: impl Iterator<Item = (Line<'t>, usize)>,
-        is_removed: impl Fn(&Line<'t>) -> Option<bool>,
+        removed: &[Removed<'_>],
+        name_of: impl Fn(&Line<'t>) -> Option<&'t str>,
     ) {
+        for Removed { place, fate } in removed.iter().filter(|it| !it.fate.keeps_inner_comments()) {
+            let (start, end) = match fate {
+                Fate::Go if self.is_unit(place) => {
+                    (self.before(place.key_span.start), self.after_unit(place))
+                }
+                Fate::Go => (self.before(place.key_span.start), self.after(place)),
+                _ => (self.edits.line_start(place.key_span.start), self.after(place)),
+            };
+            self.edits.replace(start..end, "");
+        }
+        let fates: HashMap<&str, Fate> =
+            removed.iter().map(|it| (it.place.written_key(), it.fate)).collect();
+        let mut current = None;
         // The marks of a row stand above it, and so above the name on whose line it is.
-        let mut is_inside = false;
         let mut row_marks = Vec::new();
-        for (line, start) in lines {
-            is_inside = is_removed(&line).unwrap_or(is_inside);
+        for (line, start) in lines.take_while(|_| !removed.is_empty()) {
+            let name = name_of(&line);
+            current = name.map_or(current, |name| fates.get(name).copied());
             let own = match line {
                 Line::Null if [marks::LIST, marks::VARIANT].contains(&self.line(start)) => {
                     row_marks.push(start);
@@ -73,7 +117,12 @@ impl<'t> Editor<'t> {
                 Line::Null => vec![start],
                 _ => row_marks.drain(..).chain([start]).collect(),
             };
-            for start in own.into_iter().filter(|_| is_inside) {
+            let Some(fate) = current else { continue };
+            let is_orphaned = fate == Fate::Stay || (fate == Fate::Respelled && name.is_none());
+            for start in own {
+                if is_orphaned && self.follows_comment(start) {
+                    self.edits.set_off(start);
+                }
                 self.edits.remove_lines(start..start);
             }
         }
@@ -118,7 +167,7 @@ impl<'t> Editor<'t> {
         (unit, start): (&str, usize),
         siblings: &[&Place],
         added: &[&Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<()> {
         let inside = self.edits.next_line(start);
         let usual = siblings
@@ -147,12 +196,9 @@ impl<'t> Editor<'t> {
             self.edits.insert_lines(at, &lines);
         }
 
-        let names: HashSet<&str> = removed.iter().map(|place| place.written_key()).collect();
-        let lines = self
-            .lines(inside)
-            .take_while(|(line, _)| !names.is_empty() && !matches!(line, Line::Unit(_)));
-        self.remove_named(lines, |line| {
-            if let Line::Eva(eva) = line { Some(names.contains(eva.text)) } else { None }
+        let lines = self.lines(inside).take_while(|(line, _)| !matches!(line, Line::Unit(_)));
+        self.remove_named(lines, removed, |line| {
+            if let Line::Eva(eva) = line { Some(eva.text) } else { None }
         });
         Ok(())
     }
@@ -187,7 +233,7 @@ impl<'t> Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<()> {
         let siblings: Vec<&Place> = at.place.parts.iter().collect();
         self.change_evas(
@@ -203,12 +249,12 @@ impl<'t> Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<()> {
         let start = bom_len(self.edits.text);
         let (units, evas): (Vec<&Added<'_>>, _) =
             added.iter().partition(|added| matches!(added.value.kind(), Kind::Record(_)));
-        let (removed_units, removed_evas): (Vec<&Place>, Vec<_>) =
+        let (removed_units, removed_evas): (Vec<Removed<'_>>, Vec<_>) =
             removed.iter().partition(|place| self.is_unit(place));
         let end = self.lines(start).last().map_or(start, |(_, last)| self.edits.next_line(last));
         let is_airy = self.lines(start).any(|(_, line)| self.parser(line).cursor.line().is_empty());
@@ -263,18 +309,22 @@ impl<'t> Editor<'t> {
                     let at = self.before(next.key_span.start);
                     self.edits.insert_lines(at, &(lines + gap));
                 }
-                (after, _) => self.edits.insert_lines(
-                    after.map_or(end, |after| self.after(after)),
-                    &[gap, &lines].concat(),
-                ),
+                (after, _) => {
+                    let at = match after {
+                        Some(after) if unit.stead.is_none() => self.after_unit(after),
+                        after => after.map_or(end, |after| self.after(after)),
+                    };
+                    if self.follows_comment(at) {
+                        self.edits.set_off(at);
+                    }
+                    self.edits.insert_lines(at, &[gap, &lines].concat());
+                }
             }
         }
 
-        let names: HashSet<&str> = removed_units.iter().map(|place| place.written_key()).collect();
-        let is_removed = |line: &Line<'_>| {
-            if let Line::Unit(unit) = line { Some(names.contains(unit.text)) } else { None }
-        };
-        self.remove_named(self.lines(start).take_while(|_| !names.is_empty()), is_removed);
+        let name_of =
+            |line: &Line<'t>| if let Line::Unit(unit) = line { Some(unit.text) } else { None };
+        self.remove_named(self.lines(start), &removed_units, name_of);
         Ok(())
     }
 
@@ -299,7 +349,7 @@ impl<'t> Editor<'t> {
         &mut self,
         at: &At<'_>,
         added: &[Added<'_>],
-        removed: &[&Place],
+        removed: &[Removed<'_>],
     ) -> Result<bool> {
         let first = self.first_row(at.place)?;
         let is_variant = first.marks().variants > 0 && first.marks().layout != Some(Layout::Keys);
@@ -328,7 +378,7 @@ impl<'t> Editor<'t> {
         }
         for place in removed {
             let span = self.row(place.key_span.start);
-            Run { edits: &mut self.edits, style: ROWS }.remove(&span, false);
+            Run { edits: &mut self.edits, style: ROWS }.remove(&span, false, place.fate);
         }
         Ok(true)
     }

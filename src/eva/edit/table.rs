@@ -27,8 +27,8 @@ impl Editor<'_> {
     }
 
     pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
-        let table =
-            TableChange::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
+        let table = TableChange::new(at, self.edits.text, |_| false)?
+            .filter(|_| self.thoroughness < Thoroughness::Lists);
         let Some(table) = table else { return Ok(false) };
         let (heads, mut names) = self.row_at(header)?;
         let mut columns = HashMap::default();
@@ -81,7 +81,7 @@ impl Editor<'_> {
                 (_, Some(_)) => self.rewrite_row(&spans, &texts, &heads)?,
                 _ => {}
             }
-            items.push(NewItem { from, changes: mark..self.edits.mark() });
+            items.push(NewItem::new(from, mark..self.edits.mark()));
         }
 
         self.rewrite_row(&heads, &names, &heads)?;
@@ -147,7 +147,7 @@ impl Editor<'_> {
 
         // The header stands first, and stays.
         spans.insert(0, self.row(heads[0].start));
-        let header = NewItem { from: Some(0), changes: 0..0 };
+        let header = NewItem::new(Some(0), 0..0);
         let rows = items
             .iter()
             .map(|item| NewItem { from: item.from.map(|from| from + 1), ..item.clone() });

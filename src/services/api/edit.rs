@@ -5,7 +5,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, DeserializeSeed};
+
+use crate::core::de::{De, Erased, Typed};
+use crate::services::again;
 
 use super::read::read_checked;
 use super::{Common, Format, Whole};
@@ -25,20 +28,64 @@ pub fn update<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let limits = &format.common().limits;
     let new = Tree::of(value, limits)?;
-    let value = |text: &str| Tree::of(&read_checked::<T>(format, text)?, limits);
-    let reading = AsType { format, value: &value, seed: update::seed::<T> };
-    // The writer has the best words for a value that the format cannot hold.
-    update::update(&reading, text, &new, limits).map_err(|error| match error.line() {
+    let reading =
+        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
+    update::update(&reading, text, &new, limits).map_err(|error| refusal(error, &new, write))
+}
+
+/// As [`update`], for a value that a `seed` reads.
+pub fn update_seed<S, T: Serialize>(
+    format: &impl Format,
+    text: &str,
+    (seed, value): (S, &T),
+    write: impl FnOnce(&Value<'_>) -> Result<String>,
+) -> Result<String>
+where
+    S: for<'de> DeserializeSeed<'de, Value = T> + Clone,
+{
+    let limits = &format.common().limits;
+    let new = Tree::of(value, limits)?;
+    let read = |text: &str| again::once(text, || format.read_seed(text, Typed(seed.clone()))).0;
+    let reading = AsType {
+        format,
+        value: &|text| Tree::of(&read(text)?, limits),
+        seed: &|source| seed.clone().deserialize(De(Erased(source))).map(drop),
+    };
+    update::update(&reading, text, &new, limits).map_err(|error| refusal(error, &new, write))
+}
+
+/// `text`, with the changes that lead from `before` to `after`.
+pub fn patch<T: Serialize + DeserializeOwned>(
+    format: &impl Format,
+    text: &str,
+    (before, after): (&T, &T),
+    write: impl FnOnce(&Value<'_>) -> Result<String>,
+) -> Result<String> {
+    let limits = &format.common().limits;
+    let (before, after) = (Tree::of(before, limits)?, Tree::of(after, limits)?);
+    let reading =
+        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
+    update::patch(&reading, text, (&before, &after), limits)
+        .map_err(|error| refusal(error, &after, write))
+}
+
+fn tree_of<T: Serialize + DeserializeOwned>(format: &impl Format, text: &str) -> Result<Tree> {
+    Tree::of(&read_checked::<T>(format, text)?, &format.common().limits)
+}
+
+/// `error`, or else that of the writer, which has the best words for a value that the format cannot hold.
+fn refusal(error: Error, new: &Tree, write: impl FnOnce(&Value<'_>) -> Result<String>) -> Error {
+    match error.line() {
         None if error.kind() != ErrorKind::Io => write(&new.root()).err().unwrap_or(error),
         _ => error,
-    })
+    }
 }
 
 /// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
 struct AsType<'a, F> {
     format: &'a F,
     value: &'a dyn Fn(&str) -> Result<Tree>,
-    seed: for<'de> fn(&mut dyn DynSource<'de>) -> Result<()>,
+    seed: &'a dyn for<'de> Fn(&mut dyn DynSource<'de>) -> Result<()>,
 }
 
 impl<F: Format> Reading for AsType<'_, F> {
@@ -47,7 +94,12 @@ impl<F: Format> Reading for AsType<'_, F> {
     }
 
     fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
-        update::places(&mut Whole { format: self.format, text }, &mut { self.seed }, old, new)
+        update::places(
+            &mut Whole { format: self.format, text },
+            &mut |source| (self.seed)(source),
+            old,
+            new,
+        )
     }
 
     fn editor<'t>(
@@ -68,32 +120,33 @@ impl Common {
         update: &dyn Fn(&str) -> Result<String>,
         write: &dyn Fn() -> Result<String>,
     ) -> Result<()> {
-        let change = |text: Option<&str>| match text {
+        let mut change = |text: Option<&str>| match text {
             None => write(),
             Some("") => update("").or_else(|_| write()),
             Some(text) => update(text),
         };
-        self.change_file(path, &change).map(drop)
+        self.change_file(path, &mut change).map(drop)
     }
 
     pub fn change_existing_file(
         &self,
         path: &Path,
-        change: &dyn Fn(&str) -> Result<String>,
+        change: &mut dyn FnMut(&str) -> Result<String>,
     ) -> Result<bool> {
-        self.change_file(path, &|text| {
-            change(text.ok_or(io::Error::from(io::ErrorKind::NotFound))?)
-        })
+        let missing = || File::open(path).err().unwrap_or(io::ErrorKind::NotFound.into());
+        self.change_file(path, &mut |text| change(text.ok_or_else(missing)?))
     }
 
     /// Gives the file at `path` the text that `change` makes of its own, in its own encoding, and
-    /// tells whether that is another. For a file that is missing, `change` gets `None`.
+    /// tells whether that is another. For a file that is missing, `change` gets `None`. The file is
+    /// locked meanwhile.
     fn change_file(
         &self,
         path: &Path,
-        change: &dyn Fn(Option<&str>) -> Result<String>,
+        change: &mut dyn FnMut(Option<&str>) -> Result<String>,
     ) -> Result<bool> {
-        let run = || {
+        let mut run = || {
+            let lock = file::Lock::on(path)?;
             let file = match File::open(path) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => None,
                 opened => Some(opened?),
@@ -112,7 +165,7 @@ impl Common {
                 (&bytes, old.as_deref().unwrap_or_default()),
                 self.encoding.as_deref(),
             )?;
-            file::replace(path, &encoded)?;
+            file::replace(path, &encoded, Some(lock))?;
             Ok(true)
         };
         run().map_err(|error: Error| error.in_file(path))
@@ -121,7 +174,7 @@ impl Common {
 
 /// Replaces the file at `path` with `text`, if there is one.
 pub fn write_file(path: &Path, text: Result<String>) -> Result<()> {
-    text.and_then(|text| Ok(file::replace(path, text.as_bytes())?))
+    text.and_then(|text| Ok(file::replace(path, text.as_bytes(), None)?))
         .map_err(|error| error.in_file(path))
 }
 

@@ -214,7 +214,8 @@ macro_rules! functions {
 
         /// [`update`] on a file, which is created if it is missing and left alone if nothing changes.
         ///
-        /// It keeps its encoding, and is [replaced](crate::Replacement) in one step.
+        /// It is locked from the reading on, keeps its encoding, and is [replaced](crate::Replacement) in
+        /// one step. What a person has changed since the value was loaded is undone: see [`patch_path`].
         ///
         /// # Errors
         /// As [`update`], and if the encoding lacks a character or the file cannot be replaced. The
@@ -235,6 +236,53 @@ macro_rules! functions {
             value: &T,
         ) -> crate::Result<()> {
             Options::new().update_path(path, value)
+        }
+
+        /// `text`, with the changes that lead from `before` to `after`. What else has changed in it
+        /// since `before` [stays](crate::manual::editing).
+        ///
+        /// # Errors
+        /// As [`update`], and of [`ErrorKind::Conflict`](crate::ErrorKind) if the text has changed one
+        /// of the same values in another way.
+        ///
+        /// # Examples
+        /// ```
+        #[doc = $setup]
+        /// let (before, after) = (Server { port: 80 }, Server { port: 90 });
+        /// assert_eq!(patch(text, &before, &after)?, text.replace("80", "90"));
+        /// assert!(patch(&text.replace("80", "81"), &before, &after).is_err());
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        pub fn patch<T: serde::Serialize + serde::de::DeserializeOwned>(
+            text: &str,
+            before: &T,
+            after: &T,
+        ) -> crate::Result<String> {
+            Options::new().patch(text, before, after)
+        }
+
+        /// [`patch`] on a file, which is treated as by [`update_path`].
+        ///
+        /// # Errors
+        /// As [`patch`] and [`update_path`]. The file is then as it was.
+        ///
+        /// # Examples
+        /// ```
+        #[doc = $setup]
+        /// # let folder = tempfile::tempdir()?;
+        /// # let path = folder.path().join("server");
+        /// std::fs::write(&path, text)?;
+        /// let loaded: Server = from_path(&path)?;
+        /// patch_path(&path, &loaded, &Server { port: 90 })?;
+        /// assert_eq!(std::fs::read_to_string(&path)?, text.replace("80", "90"));
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        pub fn patch_path<T: serde::Serialize + serde::de::DeserializeOwned>(
+            path: impl AsRef<std::path::Path>,
+            before: &T,
+            after: &T,
+        ) -> crate::Result<()> {
+            Options::new().patch_path(path, before, after)
         }
     };
 }

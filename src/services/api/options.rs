@@ -188,6 +188,66 @@ macro_rules! options_methods {
                 })
             }
 
+            /// [`patch`] with these options.
+            ///
+            /// # Errors
+            /// As [`patch`].
+            pub fn patch<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                text: &str,
+                before: &T,
+                after: &T,
+            ) -> crate::Result<String> {
+                crate::services::api::edit::patch(self, text, (before, after), |value| {
+                    self.to_string(value)
+                })
+            }
+
+            /// [`patch_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`patch_path`].
+            pub fn patch_path<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+                before: &T,
+                after: &T,
+            ) -> crate::Result<()> {
+                let patch = |text: &str| self.patch(text, before, after);
+                self.common.update_file(path.as_ref(), &patch, &|| self.to_string(after))
+            }
+
+            /// [`update`], for a tool whose values are read by a `seed`, as from a [`Deserializer`].
+            ///
+            /// # Errors
+            /// As [`update`].
+            pub fn update_seed<S, T: serde::Serialize>(
+                &self,
+                text: &str,
+                seed: S,
+                value: &T,
+            ) -> crate::Result<String>
+            where
+                S: for<'de> serde::de::DeserializeSeed<'de, Value = T> + Clone,
+            {
+                crate::services::api::edit::update_seed(self, text, (seed, value), |value| {
+                    self.to_string(value)
+                })
+            }
+
+            /// Gives a file the text that `change` makes of its own, and tells whether that is another.
+            /// The file is locked, encoded and replaced as by [`update_path`].
+            ///
+            /// # Errors
+            /// If `change` fails, or the file is missing or cannot be replaced.
+            pub fn change_path(
+                &self,
+                path: impl AsRef<std::path::Path>,
+                mut change: impl FnMut(&str) -> crate::Result<String>,
+            ) -> crate::Result<bool> {
+                self.common.change_existing_file(path.as_ref(), &mut change)
+            }
+
             /// `text`, indented and lined up. Only white space that has no meaning changes.
             ///
             /// # Errors
@@ -201,7 +261,7 @@ macro_rules! options_methods {
             /// # Errors
             /// If the file is missing, not valid, or cannot be replaced.
             pub fn lay_out_path(&self, path: impl AsRef<std::path::Path>) -> crate::Result<bool> {
-                self.common.change_existing_file(path.as_ref(), &|text| self.lay_out(text))
+                self.common.change_existing_file(path.as_ref(), &mut |text| self.lay_out(text))
             }
 
             /// [`Document::update`] with these options, which are to be those that `text` is read with.

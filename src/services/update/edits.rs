@@ -19,8 +19,18 @@ pub struct Edits<'t> {
 struct Change {
     span: Span,
     new: String,
-    /// Whether it goes before the others at its place, and not after those that were made earlier.
-    is_first: bool,
+    manner: Manner,
+}
+
+/// How a change stands to the others at its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Manner {
+    /// It is a blank line, which is made only if a line with a value comes to follow.
+    Gap,
+    /// It goes before those that were made earlier.
+    First,
+    #[default]
+    InOrder,
 }
 
 impl<'t> Edits<'t> {
@@ -45,16 +55,21 @@ impl<'t> Edits<'t> {
     }
 
     pub fn replace(&mut self, span: Span, new: impl Into<String>) {
-        self.changes.push(Change { span, new: new.into(), is_first: false });
+        self.changes.push(Change { span, new: new.into(), manner: Manner::InOrder });
     }
 
     /// Inserts `new` before all that is inserted at `at` for the sake of the value there.
     pub fn insert_first(&mut self, at: usize, new: String) {
-        self.changes.push(Change { span: at..at, new, is_first: true });
+        self.changes.push(Change { span: at..at, new, manner: Manner::First });
     }
 
     pub fn insert(&mut self, at: usize, new: impl Into<String>) {
         self.replace(at..at, new);
+    }
+
+    /// Keeps the comment that ends before the line at `start` from standing right above what follows.
+    pub fn set_off(&mut self, start: usize) {
+        self.changes.push(Change { span: start..start, new: String::new(), manner: Manner::Gap });
     }
 
     /// The text with all its changes.
@@ -71,15 +86,26 @@ impl<'t> Edits<'t> {
 
     /// The text at `span`, with these `changes`.
     fn with(&self, mut changes: Vec<Change>, span: Span) -> String {
-        changes.sort_by_key(|Change { span, is_first, .. }| (span.start, span.end, !is_first));
+        changes.sort_by_key(|Change { span, manner, .. }| (span.start, span.end, *manner));
         let mut out = String::with_capacity(span.len());
+        let mut wants_gap = false;
+        let mut push = |piece: &str, is_gap: bool| {
+            if !piece.is_empty() && std::mem::take(&mut wants_gap) {
+                let is_apart = piece.trim_start_matches(BLANKS).starts_with(['\n', '\r', ']']);
+                out.push_str(if is_apart { "" } else { self.line_break });
+            }
+            out.push_str(piece);
+            wants_gap |= is_gap;
+        };
         let mut done = span.start;
-        for Change { span: change, new, .. } in changes {
+        for Change { span: change, new, manner } in changes {
             // Of two changes that overlap, the second gets what is left. Reading back shows any harm.
-            out.extend([&self.text[done..change.start.clamp(done, span.end)], &new]);
+            push(&self.text[done..change.start.clamp(done, span.end)], false);
+            push(&new, manner == Manner::Gap);
             done = change.end.clamp(done, span.end);
         }
-        out + &self.text[done..span.end]
+        push(&self.text[done..span.end], false);
+        out
     }
 
     pub fn line_start(&self, at: usize) -> usize {

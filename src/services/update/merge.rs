@@ -1,134 +1,15 @@
-//! The three-way merge of the old value, the new one, and the places of the old in its text.
+//! Finding what differs between the old value and the new, and handing that to a format's editor.
 
+use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
-use serde::ser::{SerializeMap, SerializeStruct};
-use serde::{Serialize, Serializer};
 
-use super::edits::Edits;
+use super::editor::{Added, Editor, Removed, Thoroughness};
 use super::pairing::{pair, staying};
-use super::place::{At, Form, Place};
-use super::splice::NewItem;
+use super::place::{At, Form, Place, check_pairing};
+use super::splice::{Fate, NewItem};
 use crate::core::ser::{Key, RecordKind};
 use crate::services::value::{Kind, Value};
 use crate::{Error, Result};
-
-/// How much is written where less might do. Reading back shows whether the least was enough.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Thoroughness {
-    /// Of a struct that the text has left out, only what differs from its default.
-    Least,
-    /// Such a struct in full.
-    Full,
-    /// `None` too, where the format has a way.
-    Nones,
-    /// A list that has changed, anew.
-    Lists,
-}
-
-/// What a format says of where things stand and how they are spelled.
-///
-/// A method that gives `false` cannot make its change. The value is then removed and added anew, or
-/// else the one around it is replaced.
-pub trait Editor<'t> {
-    fn edits(&mut self) -> &mut Edits<'t>;
-
-    /// Whether [`replace`](Self::replace) is to get the value at once, and none of its parts.
-    fn takes_whole(&self, _at: &At<'_>) -> bool {
-        false
-    }
-
-    /// Puts the new value in the place of the old.
-    fn replace(&mut self, at: &At<'_>) -> Result<bool>;
-
-    fn change_entries(
-        &mut self,
-        _at: &At<'_>,
-        _added: &[Added<'_>],
-        _removed: &[&Place],
-    ) -> Result<bool> {
-        Ok(false)
-    }
-
-    /// Makes a list the `items`, whose old ones stand at the indices of `at.place.parts`.
-    fn change_items(
-        &mut self,
-        _at: &At<'_>,
-        _items: &[NewItem],
-        _values: &[Value<'_>],
-    ) -> Result<bool> {
-        Ok(false)
-    }
-
-    fn finish(self: Box<Self>) -> Result<Outcome>;
-}
-
-pub enum Outcome {
-    Done(String),
-    /// The old value in a text that is easier to change, from which to start again.
-    Prepared(String),
-}
-
-/// An entry that the text is to get.
-#[derive(Clone, Copy)]
-pub struct Added<'a> {
-    pub value: Value<'a>,
-    /// What the text gives without it, if the parts that it shares with that are to stay out.
-    pub default: Option<Value<'a>>,
-    /// The sibling that it follows.
-    pub after: Option<&'a Place>,
-    /// The entry that it is written in the stead of, which is among the removed.
-    pub stead: Option<&'a Place>,
-}
-
-impl Added<'_> {
-    /// Its value, to write.
-    pub fn content(&self) -> impl Serialize {
-        Differing(self.value, self.default)
-    }
-}
-
-/// A value without the fields that it shares with another.
-struct Differing<'a>(Value<'a>, Option<Value<'a>>);
-
-impl Serialize for Differing<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(value, default) = *self;
-        let (Kind::Record(kind), Some(default)) =
-            (value.kind(), default.filter(|_| !is_wrapper(value)))
-        else {
-            return value.serialize(serializer);
-        };
-        let defaults = default.by_name();
-        let parts = value
-            .entries()
-            .map(|part| (part.key(), Differing(part, defaults.get(part.name()).copied())));
-        let parts = parts.filter(|(_, Differing(part, default))| *default != Some(*part));
-        match kind {
-            RecordKind::Struct(name) => {
-                let mut fields = serializer.serialize_struct(name, 0)?;
-                for (key, part) in parts {
-                    if let Key::Field(name) = key {
-                        fields.serialize_field(name, &part)?;
-                    }
-                }
-                fields.end()
-            }
-            RecordKind::Flattened => {
-                let mut map = serializer.serialize_map(None)?;
-                parts
-                    .into_iter()
-                    .try_for_each(|(key, part)| map.serialize_entry(key.as_str(), &part))?;
-                map.end()
-            }
-            RecordKind::Map => value.serialize(serializer),
-        }
-    }
-}
-
-/// Whether `value` is one of this crate's own structs, which a format writes in a way of its own.
-fn is_wrapper(value: Value<'_>) -> bool {
-    matches!(value.kind(), Kind::Record(RecordKind::Struct(name)) if name.starts_with('$'))
-}
 
 pub struct Merge<'e, 't> {
     pub editor: &'e mut dyn Editor<'t>,
@@ -160,7 +41,12 @@ impl Merge<'_, '_> {
         if is_merged == Some(true) {
             return Ok(true);
         }
-        if is_merged.is_some() && at.place.has_ignored() && at.new.entries().next().is_some() {
+        // The unknown names inside its parts go with those, if none of them is left.
+        let has_unknown = match at.new.entries().next() {
+            Some(_) => at.place.has_ignored(),
+            None => at.place.parts.iter().any(|part| part.form == Form::Ignored),
+        };
+        if is_merged.is_some() && has_unknown {
             let message =
                 "this would have to be written anew, and lose names that its type does not take";
             return Err(Error::unsupported(message)
@@ -182,15 +68,23 @@ impl Merge<'_, '_> {
     }
 
     fn entries(&mut self, at: &At<'_>) -> Result<bool> {
-        let known = at.place.parts.iter().filter(|place| place.form != Form::Ignored);
-        let mut places: HashMap<&str, &Place> = known.map(|place| (&*place.key, place)).collect();
+        let parts = |is_ignored: bool| {
+            at.place.parts.iter().filter(move |place| (place.form == Form::Ignored) == is_ignored)
+        };
+        let mut places: HashMap<&str, &Place> = parts(false).map(|it| (&*it.key, it)).collect();
+        let ignored: HashSet<&str> = parts(true).map(|place| &*place.key).collect();
         let olds: HashMap<&str, Value<'_>> = at.old.parts().map(|old| (old.name(), old)).collect();
         let moved = moved_entries(at);
+        let renamed = self.rename_entries(at, &mut places)?;
         let mut added = Vec::new();
         let mut removed = Vec::new();
         let mut after = None;
 
         for new in at.new.parts() {
+            if let Some(place) = renamed.get(new.name()) {
+                after = Some(*place);
+                continue;
+            }
             let old = olds.get(new.name()).copied();
             let place = places.remove(new.name());
             let is_same = old.map_or(new.is_left_out(), |old| old == new);
@@ -204,27 +98,23 @@ impl Merge<'_, '_> {
                     .map_err(|error| error.in_field(new.name()))?,
                 _ => false,
             };
+            if !is_kept && is_wanted && place.is_none() && ignored.contains(new.name()) {
+                return Err(misread(Some(new)).in_field(new.name()));
+            }
+            let stead = place.filter(|_| is_wanted && !is_moved);
             if !is_kept {
+                let fate = stead.and(old).map_or(Fate::Stay, |old| fate_under(old, new));
+                removed.extend(place.map(|place| Removed { place, fate }));
                 let default =
                     old.filter(|_| place.is_none() && self.thoroughness == Thoroughness::Least);
-                removed.extend(place);
-                if is_wanted {
-                    added.push(Added {
-                        value: new,
-                        default,
-                        after,
-                        stead: place.filter(|_| !is_moved),
-                    });
-                }
+                added.extend(is_wanted.then_some(Added { value: new, default, after, stead }));
             }
-            after = place.filter(|_| is_kept || (is_wanted && !is_moved)).or(after);
+            after = place.filter(|_| is_kept).or(stead).or(after);
         }
-        removed.extend(
-            at.place
-                .parts
-                .iter()
-                .filter(|place| places.contains_key(&*place.key) && olds.contains_key(&*place.key)),
-        );
+        for place in at.place.parts.iter().filter(|place| places.contains_key(&*place.key)) {
+            let fate = |old| if is_of_map(old) { Fate::Go } else { Fate::Stay };
+            removed.extend(olds.get(&*place.key).map(|old| Removed { place, fate: fate(*old) }));
+        }
         if added.is_empty() && removed.is_empty() {
             return Ok(true);
         }
@@ -243,10 +133,34 @@ impl Merge<'_, '_> {
         self.editor.change_entries(at, &added, &removed)
     }
 
+    /// Renames each entry of a map that is gone, if it alone has the value of one that is new. Gives
+    /// those that it takes out of `places`, by their new keys.
+    fn rename_entries<'a>(
+        &mut self,
+        at: &At<'a>,
+        places: &mut HashMap<&str, &'a Place>,
+    ) -> Result<HashMap<&'a str, &'a Place>> {
+        let mut renamed = HashMap::default();
+        if self.thoroughness > Thoroughness::Full {
+            return Ok(renamed);
+        }
+        for (old, new) in renamed_entries(at.old, at.new) {
+            if let Some(&place) = places.get(old.name())
+                && self.editor.rename(at, place, new)?
+            {
+                places.remove(old.name());
+                renamed.insert(new.name(), place);
+            }
+        }
+        Ok(renamed)
+    }
+
     fn items(&mut self, at: &At<'_>) -> Result<bool> {
         let Some(olds) = in_text_order(at.old, at.place) else { return Ok(false) };
         let mut news: Vec<Value<'_>> = at.new.parts().collect();
-        let mut from = pair(&olds, &news);
+        let pairing = pair(&olds, &news);
+        check_pairing(&pairing, at.place, self.editor.edits().text)?;
+        let mut from = pairing.from;
         // The order of a set is the text's own.
         if at.new.is_set() || !at.old.parts().eq(olds.iter().copied()) {
             let mut paired: Vec<_> = from.into_iter().zip(news).collect();
@@ -270,15 +184,54 @@ impl Merge<'_, '_> {
             };
             let is_kept = from.map(change).transpose().map_err(|error| error.in_item(index))?;
             items.push(NewItem {
-                from: from.filter(|_| is_kept == Some(true)),
+                from,
+                is_respelled: is_kept == Some(false),
                 changes: mark..self.editor.edits().mark(),
             });
         }
-        if items.iter().map(|item| item.from).eq((0..olds.len()).map(Some)) {
+        let kept = items.iter().map(|item| item.from.filter(|_| !item.is_respelled));
+        if kept.eq((0..olds.len()).map(Some)) {
             return Ok(true);
         }
         self.editor.change_items(at, &items, &news)
     }
+}
+
+/// Whether `entry` is one of a map, and not a field of a struct.
+fn is_of_map(entry: Value<'_>) -> bool {
+    matches!(entry.key(), Key::Entry(_))
+}
+
+/// What becomes of the comments of an `old` value that is written anew as `new`.
+pub fn fate_under(old: Value<'_>, new: Value<'_>) -> Fate {
+    let is_same_kind = match (old.kind(), new.kind()) {
+        (Kind::List, Kind::List) | (Kind::Record(_), Kind::Record(_)) => {
+            new.entries().next().is_some()
+        }
+        (Kind::Variant(old, _), Kind::Variant(new, _)) => old == new,
+        _ => old.entries().next().is_none(),
+    };
+    if is_same_kind { Fate::Respelled } else { Fate::Replaced }
+}
+
+/// Each entry that only the `old` map has with the one that only the `new` has, if no other such has their value.
+pub fn renamed_entries<'a>(old: Value<'a>, new: Value<'a>) -> Vec<(Value<'a>, Value<'a>)> {
+    if !old.entries().any(is_of_map) {
+        return Vec::new();
+    }
+    let hasher = RandomState::default();
+    let mut by_value = HashMap::<u64, [Vec<Value<'a>>; 2]>::default();
+    for (side, (own, other)) in [(old, new), (new, old)].into_iter().enumerate() {
+        let others: HashSet<&str> = other.parts().map(Value::name).collect();
+        for entry in own.entries().filter(|it| is_of_map(*it) && !others.contains(it.name())) {
+            by_value.entry(entry.digest(&hasher)).or_default()[side].push(entry);
+        }
+    }
+    let only = |[olds, news]: [Vec<Value<'a>>; 2]| match (&olds[..], &news[..]) {
+        ([old], [new]) => Some((*old, *new)),
+        _ => None,
+    };
+    by_value.into_values().filter_map(only).collect()
 }
 
 /// The names of the entries that have changed places, where their order counts.
@@ -307,4 +260,19 @@ pub fn in_text_order<'a>(list: Value<'a>, place: &Place) -> Option<Vec<Value<'a>
         place.parts.iter().map(find).collect::<Option<Vec<_>>>()
     };
     (items.len() == place.parts.len()).then(|| by_text().unwrap_or_else(|| items.clone()))
+}
+
+pub fn not_equal() -> Error {
+    Error::unsupported("the text would not read back as this value")
+}
+
+/// The error for a part that is `wanted`, or is wanted to be left out, and would read as another.
+pub fn misread(wanted: Option<Value<'_>>) -> Error {
+    let is_nothing = wanted.is_none_or(|wanted| {
+        wanted.to_text().map_or(wanted.entries().next().is_none(), |text| text.is_empty())
+    });
+    not_equal().help(match is_nothing {
+        true => "a `None` or an empty value needs a field whose default is that too",
+        false => "its type does not read it as it writes it, as under `skip_deserializing` or with an untagged variant that an earlier one hides",
+    })
 }

@@ -5,9 +5,12 @@
 //! new value, all is tried again with more [`Thoroughness`].
 
 mod aliases;
+mod editor;
 mod edits;
+mod facts;
 mod merge;
 mod pairing;
+mod patch;
 mod place;
 mod splice;
 mod table;
@@ -19,12 +22,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::aliases::Aliases;
+pub use self::editor::{Added, Editor, Outcome, Removed, Thoroughness};
 pub use self::edits::Edits;
-use self::merge::Merge;
-pub use self::merge::{Added, Editor, Outcome, Thoroughness};
+pub use self::merge::fate_under;
+use self::merge::{Merge, misread, not_equal};
 pub use self::pairing::{pair, staying};
 pub use self::place::{At, Form, Place};
-pub use self::splice::{NewItem, Run, Style, spell_new};
+pub use self::splice::{Fate, NewItem, Run, Style, spell_new};
 pub use self::table::TableChange;
 use crate::core::de::{De, DynSeed, Erased};
 use crate::services::again::{Input, Reader};
@@ -49,7 +53,33 @@ pub trait Reading {
 
 /// `text`, changed to read as `new`.
 pub fn update(reading: &dyn Reading, text: &str, new: &Tree, limits: &Limits) -> Result<String> {
+    change(reading, text, &reading.value(text)?, new, limits)
+}
+
+/// `text`, with the changes that lead from `before` to `after`.
+pub fn patch(
+    reading: &dyn Reading,
+    text: &str,
+    (before, after): (&Tree, &Tree),
+    limits: &Limits,
+) -> Result<String> {
     let old = reading.value(text)?;
+    match patch::merge(before.root(), after.root(), old.root()) {
+        Ok(merged) => change(reading, text, &old, &Tree::of_pieces(&merged)?, limits),
+        Err(conflict) => {
+            Err(conflict.into_error(&reading.places(text, old.root(), None)?).locate(text))
+        }
+    }
+}
+
+/// `text`, which reads as `old`, changed to read as `new`.
+fn change(
+    reading: &dyn Reading,
+    text: &str,
+    old: &Tree,
+    new: &Tree,
+    limits: &Limits,
+) -> Result<String> {
     if old.root() == new.root() {
         return Ok(text.to_owned());
     }
@@ -108,7 +138,7 @@ impl Attempt<'_> {
     fn check(&self, changed: String) -> Result<String> {
         match self.reading.value(&changed) {
             Ok(read) if self.new == read.root() => Ok(changed),
-            Ok(read) => Err(self.new.at_difference(read.root(), not_equal())),
+            Ok(read) => Err(self.new.at_difference(read.root(), &misread)),
             Err(error) => {
                 let refusal = Error::unsupported(format_args!(
                     "the text would not read back: {}",
@@ -123,11 +153,6 @@ impl Attempt<'_> {
 pub fn too_many_references() -> Error {
     Error::unsupported("too many references would need a value of their own")
         .help("change it by hand")
-}
-
-fn not_equal() -> Error {
-    Error::unsupported("the text would not read back as this value")
-        .help("a `None` or an empty value needs a field whose default is that too")
 }
 
 /// Where the parts of the `old` value stand, which `seed` reads from `input`. Those that a `new` one

@@ -1,7 +1,9 @@
 //! Where each part of a value stands in its text.
 
+use super::pairing::Pairing;
 use crate::core::error::Span;
 use crate::services::value::Value;
+use crate::{Error, Result};
 
 /// One value in a text, as a type has read it.
 #[derive(Clone, Debug, Default)]
@@ -53,6 +55,38 @@ impl Place {
             .iter()
             .any(|part| matches!(part.form, Form::Ignored | Form::Unseen) || part.has_ignored())
     }
+}
+
+/// Refuses a `pairing` of the items at `list` in `text` if it had a choice, and the names or cells
+/// that the type does not take would then go with another item.
+pub fn check_pairing(pairing: &Pairing, list: &Place, text: &str) -> Result<()> {
+    fn unknown<'t>(place: &Place, text: &'t str, found: &mut Vec<&'t str>) {
+        match place.form {
+            Form::Ignored => {
+                found.extend([&text[place.key_span.clone()], &text[place.span.clone()]])
+            }
+            // Only its whole text can show that it has the same as another.
+            Form::Unseen => found.push(&text[place.span.clone()]),
+            _ => place.parts.iter().for_each(|part| unknown(part, text, found)),
+        }
+    }
+    let unknown_of = |old: &Option<usize>| {
+        let mut found = Vec::new();
+        old.iter().for_each(|old| unknown(&list.parts[*old], text, &mut found));
+        found
+    };
+    let matters = |olds: &&Vec<Option<usize>>| {
+        let first = unknown_of(&olds[0]);
+        olds[1..].iter().any(|other| unknown_of(other) != first)
+    };
+    let Some(&index) = pairing.doubts.iter().filter(matters).flatten().flatten().min() else {
+        return Ok(());
+    };
+    let message = "which of the new items this is cannot be told, and it has values that its type does not take";
+    Err(Error::unsupported(message)
+        .help("give the type a field for them, or save one change at a time")
+        .at(list.parts[index].span.clone())
+        .in_item(index))
 }
 
 /// A value that has changed, with those around it.

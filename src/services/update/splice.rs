@@ -13,9 +13,17 @@ pub struct NewItem {
     pub from: Option<usize>,
     /// The [marks](Edits::mark) around the changes within that.
     pub changes: Span,
+    /// Whether it is spelled anew, though it is an old item and keeps its comments.
+    pub is_respelled: bool,
 }
 
-/// The text that `spell` gives each of the `items` that is new, and an empty one for the others.
+impl NewItem {
+    pub fn new(from: Option<usize>, changes: Span) -> Self {
+        Self { from, changes, is_respelled: false }
+    }
+}
+
+/// The text that `spell` gives each of the `items` that needs one, and an empty one for the others.
 /// `None` if one has no such text.
 pub fn spell_new<V: Copy>(
     items: &[NewItem],
@@ -23,10 +31,34 @@ pub fn spell_new<V: Copy>(
     mut spell: impl FnMut(V) -> Result<Option<String>>,
 ) -> Result<Option<Vec<String>>> {
     let text = |(item, value): (&NewItem, &V)| match item.from {
-        Some(_) => Ok(Some(String::new())),
-        None => spell(*value),
+        Some(_) if !item.is_respelled => Ok(Some(String::new())),
+        _ => spell(*value),
     };
     items.iter().zip(values).map(text).collect()
+}
+
+/// What becomes of the comments above and inside a value that is taken out of the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// They are its own, as an item's are, and go with it.
+    Go,
+    /// They describe a setting, as a field's do. They stay, set off from whatever follows.
+    Stay,
+    /// The same value is written anew in its place, so they all stay.
+    Respelled,
+    /// Another kind of value takes its place. Those above stay, and those about its parts go.
+    Replaced,
+}
+
+impl Fate {
+    /// Whether something is written in the value's place.
+    pub fn has_successor(self) -> bool {
+        matches!(self, Self::Respelled | Self::Replaced)
+    }
+
+    pub fn keeps_inner_comments(self) -> bool {
+        matches!(self, Self::Stay | Self::Respelled)
+    }
 }
 
 /// How a format sets siblings apart.
@@ -72,12 +104,59 @@ impl Run<'_, '_> {
         if let Style::Inline(separator) = self.style { separator } else { " " }
     }
 
+    /// The comment after the sibling at `span`, with the blanks before it, if only that follows on its line.
+    fn comment_after(&self, span: &Span) -> Option<Span> {
+        if !matches!(self.style, Style::Free { .. }) || !self.ends_line(span) {
+            return None;
+        }
+        Some(Cursor::new(self.edits.text, span.end).line_span()).filter(|rest| !rest.is_empty())
+    }
+
+    /// That comment, unless it may as well be about another sibling on the line.
+    fn own_comment_after(&self, span: &Span) -> Option<Span> {
+        let is_first = self.edits.text[..span.start].trim_end_matches(BLANKS).ends_with('[');
+        self.comment_after(span).filter(|_| is_first || self.edits.starts_line(span.start))
+    }
+
+    /// The lines of comments right above the sibling at `span`, if it starts its line.
+    fn comments_above(&self, span: &Span) -> Span {
+        match self.edits.starts_line(span.start) {
+            true => self.with_comments(span.start)..self.edits.line_start(span.start),
+            false => span.start..span.start,
+        }
+    }
+
+    /// Removes the comments above and after the sibling at `span`.
+    fn remove_own_comments(&mut self, span: &Span) {
+        let comments = [self.comments_above(span)].into_iter().chain(self.own_comment_after(span));
+        for comment in comments.filter(|comment| !comment.is_empty()) {
+            self.edits.replace(comment, "");
+        }
+    }
+
+    /// Removes the lines that `span` lies on, and deals with the comments right above them.
+    pub fn remove_lines(&mut self, span: &Span, fate: Fate) {
+        let (above, start) = (self.with_comments(span.start), self.edits.line_start(span.start));
+        if fate == Fate::Stay && above < start {
+            self.edits.set_off(start);
+        }
+        self.edits.remove_lines(if fate == Fate::Go { above } else { start }..span.end);
+    }
+
     /// Removes the sibling at `span` with its line, or with the separator after or else before it.
-    pub fn remove(&mut self, span: &Span, is_followed: bool) {
+    pub fn remove(&mut self, span: &Span, is_followed: bool, fate: Fate) {
         let text = self.edits.text;
         if self.is_alone(span) {
-            self.keep_comments(span);
-            return self.edits.remove_lines(span.clone());
+            if fate.keeps_inner_comments() {
+                self.keep_comments(span);
+            }
+            return self.remove_lines(span, fate);
+        }
+        let above = self.comments_above(span);
+        match fate {
+            Fate::Go => self.remove_own_comments(span),
+            Fate::Stay if !above.is_empty() => self.edits.set_off(above.end),
+            _ => {}
         }
         let sign = self.separator().trim();
         let after = text[span.end..].trim_start_matches(BLANKS);
@@ -108,8 +187,9 @@ impl Run<'_, '_> {
 
     /// Adds `new` before or after the sibling at `span`.
     pub fn add(&mut self, span: &Span, is_after: bool, new: &str) {
-        if self.takes_lines(span) {
-            let lines = [self.edits.indent(span.start), new, self.edits.line_break].concat();
+        // A comment after the sibling is not about the new one, which so needs another line.
+        if self.takes_lines(span) || (is_after && self.comment_after(span).is_some()) {
+            let lines = [&self.indent_beside(span), new, self.edits.line_break].concat();
             return self.add_lines(span, is_after, &lines);
         }
         let separator = self.separator();
@@ -119,14 +199,52 @@ impl Run<'_, '_> {
         }
     }
 
+    /// The indentation of a line beside the sibling at `span`.
+    fn indent_beside(&self, span: &Span) -> String {
+        let is_inside = matches!(self.style, Style::Free { .. })
+            && self.edits.text[self.edits.line_start(span.start)..span.start].contains('[');
+        [self.edits.indent(span.start), if is_inside { "  " } else { "" }].concat()
+    }
+
+    /// Adds whole `lines` before or after the sibling at `span`, which may share its own.
     fn add_lines(&mut self, span: &Span, is_after: bool, lines: &str) {
-        if is_after {
-            self.edits.insert_lines(self.edits.next_line(span.end), lines);
-        } else if self.edits.starts_line(span.start) {
-            self.edits.insert(self.with_comments(span.start), lines);
-        } else {
-            self.edits.insert(span.start, format!("{}{lines}", self.edits.line_break));
+        let line_break = self.edits.line_break;
+        match (is_after, self.style) {
+            (true, _) if self.ends_line(span) => {
+                self.edits.insert_lines(self.edits.next_line(span.end), lines)
+            }
+            (true, _) => self.edits.insert(span.end, [line_break, lines].concat()),
+            _ if self.edits.starts_line(span.start) => {
+                self.edits.insert(self.with_comments(span.start), lines)
+            }
+            (_, Style::Free { is_comment }) => {
+                let first = lines.trim_start_matches(BLANKS);
+                let indent = &lines[..lines.len() - first.len()];
+                let is_above = is_comment(Cursor::new(first, 0).line());
+                let lead = if is_above { [line_break, indent].concat() } else { String::new() };
+                self.edits.insert_first(span.start, [&lead, first, indent].concat());
+            }
+            _ => self.edits.insert(span.start, [line_break, lines].concat()),
         }
+    }
+
+    /// Moves the sibling at `span`, with the `changes` within it and its comments, `beside` another.
+    fn move_beside(&mut self, span: &Span, changes: Span, (beside, is_after): (&Span, bool)) {
+        let (above, after) = (self.comments_above(span), self.own_comment_after(span));
+        if self.is_alone(span) && (self.takes_lines(beside) || !above.is_empty() || after.is_some())
+        {
+            let own = above.start..self.edits.line_end(span.end);
+            let lines = self.edits.take(changes, own) + self.edits.line_break;
+            return self.add_lines(beside, is_after, &lines);
+        }
+        let own =
+            self.edits.take(changes, span.start..after.as_ref().map_or(span.end, |it| it.end));
+        if above.is_empty() && after.is_none() {
+            return self.add(beside, is_after, own.trim_end_matches(BLANKS));
+        }
+        let lines =
+            [&self.edits.text[above], &self.indent_beside(span), &own, self.edits.line_break];
+        self.add_lines(beside, is_after, &lines.concat());
     }
 
     /// The start of the comments right above the line that has `at`.
@@ -162,7 +280,14 @@ impl Run<'_, '_> {
             is_needed[from] = true;
         }
 
-        for (index, NewItem { from, changes }) in items.iter().enumerate() {
+        for (index, NewItem { from, changes, is_respelled }) in items.iter().enumerate() {
+            let mut changes = changes.clone();
+            if let Some(from) = from.filter(|_| *is_respelled) {
+                changes.start = self.edits.mark();
+                self.keep_comments(&spans[from]);
+                self.edits.replace(spans[from].clone(), spell(index));
+                changes.end = self.edits.mark();
+            }
             let beside = &spans[anchor.0];
             let is_after = anchor.1;
             let next = if is_after {
@@ -177,22 +302,10 @@ impl Run<'_, '_> {
                     is_dealt_with[from] = true;
                     anchor = (from, true);
                 }
-                Some(from) if self.is_alone(&spans[from]) && self.takes_lines(beside) => {
-                    let own =
-                        self.with_comments(spans[from].start)..self.edits.line_end(spans[from].end);
-                    let lines =
-                        self.edits.take(changes.clone(), own.clone()) + self.edits.line_break;
-                    self.edits.remove_lines(own);
-                    self.add_lines(beside, is_after, &lines);
-                    is_dealt_with[from] = true;
-                }
-                Some(from) => {
-                    let text = self.edits.take(changes.clone(), spans[from].clone());
-                    self.add(beside, is_after, text.trim_end_matches(BLANKS));
-                }
+                Some(from) => self.move_beside(&spans[from], changes, (beside, is_after)),
                 // A new one takes the place of the next old one, unless that is still needed.
                 None if is_needed.get(next) == Some(&false) => {
-                    self.keep_comments(&spans[next]);
+                    self.remove_own_comments(&spans[next]);
                     self.edits.replace(spans[next].clone(), spell(index));
                     is_dealt_with[next] = true;
                     anchor = (next, true);
@@ -201,7 +314,7 @@ impl Run<'_, '_> {
             }
         }
         for (index, span) in spans.iter().enumerate().filter(|(index, _)| !is_dealt_with[*index]) {
-            self.remove(span, index < anchor.0);
+            self.remove(span, index < anchor.0, Fate::Go);
         }
     }
 }

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::merge::in_text_order;
 use super::pairing::pair;
-use super::place::{At, Form, Place};
+use super::place::{At, Form, Place, check_pairing};
+use crate::Result;
 use crate::services::value::{Kind, Value};
 
 /// The old rows of a table, and the new.
@@ -20,15 +21,18 @@ pub struct TableChange<'a> {
 }
 
 impl<'a> TableChange<'a> {
-    pub fn new(at: &At<'a>, nests: fn(Value<'_>) -> bool) -> Option<Self> {
-        let old = in_text_order(at.old, at.place)?;
+    /// The change at `at` in `text`. `None` if the old value does not have an item for each row.
+    pub fn new(at: &At<'a>, text: &str, nests: fn(Value<'_>) -> bool) -> Result<Option<Self>> {
+        let Some(old) = in_text_order(at.old, at.place) else { return Ok(None) };
         let new: Vec<Value<'a>> = at.new.parts().collect();
-        let rows = new.iter().copied().zip(pair(&old, &new)).collect();
+        let pairing = pair(&old, &new);
+        check_pairing(&pairing, at.place, text)?;
+        let rows = new.into_iter().zip(pairing.from).collect();
         let mut aliases = HashMap::default();
         for row in &at.place.parts {
             find_aliases(row, ("", ""), &mut aliases);
         }
-        Some(Self { old, places: &at.place.parts, rows, nests, aliases })
+        Ok(Some(Self { old, places: &at.place.parts, rows, nests, aliases }))
     }
 
     /// Whether each row is where it was.

@@ -54,7 +54,7 @@ impl<'a> Value<'a> {
 
     /// A hash that equal values share.
     pub fn digest(self, hasher: &RandomState) -> u64 {
-        let is_set = self.is_set();
+        let is_set = self.has_no_order();
         let parts = self.entries().enumerate().map(|(index, part)| {
             let index = if matches!(part.tree.label(part.node()), Label::None) && !is_set {
                 index
@@ -74,14 +74,18 @@ impl<'a> Value<'a> {
         by_name
     }
 
-    /// Gives `error` the path of the first part in which `other` differs.
-    pub fn at_difference(self, other: Value<'_>, error: Error) -> Error {
+    /// The `error` for the first part in which `other` differs, if this has that part, with its path.
+    pub fn at_difference(
+        self,
+        other: Value<'_>,
+        error: &dyn Fn(Option<Value<'_>>) -> Error,
+    ) -> Error {
         match (self.essence(), other.essence()) {
-            (Essence::List, Essence::List) if !self.is_set() => {
+            (Essence::List, Essence::List) if !self.has_no_order() => {
                 let mut pairs = self.parts().zip(other.parts()).enumerate();
                 match pairs.find(|(_, (a, b))| a != b) {
                     Some((index, (a, b))) => a.at_difference(b, error).in_item(index),
-                    None => error,
+                    None => error(Some(self)),
                 }
             }
             (Essence::Record, Essence::Record) | (Essence::Variant, Essence::Variant) => {
@@ -90,14 +94,14 @@ impl<'a> Value<'a> {
                 let mut names =
                     self.entries().map(Value::name).chain(other.entries().map(Value::name));
                 let Some(name) = names.find(|name| own.get(name) != others.get(name)) else {
-                    return error;
+                    return error(Some(self));
                 };
                 match own.get(name).zip(others.get(name)) {
                     Some((a, b)) => a.at_difference(*b, error).in_field(name),
-                    None => error.in_field(name),
+                    None => error(own.get(name).copied()).in_field(name),
                 }
             }
-            _ => error,
+            _ => error(Some(self)),
         }
     }
 
@@ -116,6 +120,7 @@ impl<'a> Value<'a> {
             (Data::UnitVariant(a), Data::UnitVariant(b)) => same_name(*a, *b),
             (Data::Struct(_), Data::Struct(_))
             | (Data::List, Data::List)
+            | (Data::Tuple, Data::Tuple)
             | (Data::Map, Data::Map) => a.end as usize - self.index == b.end as usize - other.index,
             _ => false,
         };
@@ -158,7 +163,7 @@ impl PartialEq<Value<'_>> for Value<'_> {
         let essence = self.essence();
         essence == other.essence()
             && match essence {
-                Essence::List if self.is_set() => {
+                Essence::List if self.has_no_order() && other.has_no_order() => {
                     let hasher = RandomState::default();
                     self.digest(&hasher) == other.digest(&hasher)
                 }

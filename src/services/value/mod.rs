@@ -66,6 +66,9 @@ enum Data {
     List,
     /// A list whose order is chance.
     Set,
+    /// A list whose order follows from its items.
+    SortedSet,
+    Tuple,
     Struct(Name),
     Map,
     Flattened,
@@ -87,6 +90,13 @@ enum Label {
 pub struct Value<'a> {
     tree: &'a Tree,
     index: usize,
+}
+
+/// A value that is put together from those of other trees.
+pub enum Pieces<'a> {
+    Whole(Value<'a>),
+    /// A list or a record with the kind and the key of this one, and with other parts.
+    Parts(Value<'a>, Vec<Pieces<'a>>),
 }
 
 /// What a [`Value`] is.
@@ -153,7 +163,7 @@ impl<'a> Value<'a> {
             Data::Bytes(_) => return Kind::Bytes,
             Data::Null(shape) => return Kind::Null(*shape),
             Data::Skipped => return Kind::Null(Shape::None),
-            Data::List | Data::Set => return Kind::List,
+            Data::List | Data::Set | Data::SortedSet | Data::Tuple => return Kind::List,
             Data::Struct(name) => return Kind::Record(RecordKind::Struct(tree.name(*name))),
             Data::Map => return Kind::Record(RecordKind::Map),
             Data::Flattened => return Kind::Record(RecordKind::Flattened),
@@ -189,6 +199,15 @@ impl<'a> Value<'a> {
     /// Whether this is a list whose order is chance.
     pub fn is_set(self) -> bool {
         matches!(self.node().data, Data::Set)
+    }
+
+    /// Whether this is a list that is the same in any order.
+    pub fn has_no_order(self) -> bool {
+        matches!(self.node().data, Data::Set | Data::SortedSet)
+    }
+
+    pub fn is_tuple(self) -> bool {
+        matches!(self.node().data, Data::Tuple)
     }
 
     /// Whether the order of its entries counts.

@@ -5,7 +5,7 @@ use std::ptr;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::{Data, Label, Name, Node, Piece, Tree};
+use super::{Data, Label, Name, Node, Piece, Pieces, Tree, Value};
 use crate::core::ser::{
     Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
@@ -19,6 +19,13 @@ impl Tree {
     /// Serializes `value`, once.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
         Self::record(&|slot| Nested::new(value, Fuel::new(limits)).write(slot))
+    }
+
+    pub fn of_pieces(pieces: &Pieces<'_>) -> Result<Self> {
+        Self::record(&|slot| {
+            slot.recorder.copy(pieces);
+            Ok(())
+        })
     }
 
     fn record(write: &dyn Fn(Slot<'_>) -> Result<()>) -> Result<Self> {
@@ -85,6 +92,37 @@ impl Recorder {
         (self.tree.labels.len() - 1) as Name
     }
 
+    fn copy(&mut self, pieces: &Pieces<'_>) {
+        let index = self.tree.nodes.len();
+        let (Pieces::Whole(value) | Pieces::Parts(value, _)) = pieces;
+        self.copy_node(*value);
+        match pieces {
+            Pieces::Whole(_) => value.parts().for_each(|part| self.copy(&Pieces::Whole(part))),
+            Pieces::Parts(_, parts) => parts.iter().for_each(|part| self.copy(part)),
+        }
+        self.close(index, index);
+    }
+
+    /// Adds the node of a `value` from another tree, without its parts.
+    fn copy_node(&mut self, value: Value<'_>) {
+        let (other, node) = (value.tree, value.node());
+        let mut data = node.data.clone();
+        match &mut data {
+            Data::Wide(piece) | Data::Str(piece) | Data::Char(piece) | Data::Bytes(piece) => {
+                *piece = self.piece(|text| text.push_str(other.piece(piece)));
+            }
+            Data::UnitVariant(name)
+            | Data::Struct(name)
+            | Data::NewtypeVariant(name)
+            | Data::TupleVariant(name)
+            | Data::StructVariant(name) => *name = self.name(other.name(*name)),
+            _ => {}
+        }
+        let label = if let Label::None = other.label(node) { 0 } else { self.label(value.key()) };
+        let label = label.wrapping_mul(2) + u32::from(node.is_some());
+        self.tree.nodes.push(Node { data, label, end: 0 });
+    }
+
     /// Ends the nodes from `first` to `last`, each of which is around the next.
     fn close(&mut self, first: usize, last: usize) {
         let end = self.tree.nodes.len() as u32;
@@ -99,7 +137,8 @@ struct Slot<'a> {
     recorder: &'a mut Recorder,
     label: Name,
     is_some: bool,
-    is_set: bool,
+    /// What the value is, should it be a list.
+    list: Data,
     /// The first of the variants that this is the data of, or else its own index.
     first: usize,
 }
@@ -107,7 +146,7 @@ struct Slot<'a> {
 impl<'a> Slot<'a> {
     #[inline]
     fn new(recorder: &'a mut Recorder, label: Name) -> Self {
-        Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, is_set: false }
+        Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, list: Data::List }
     }
 
     #[inline]
@@ -162,7 +201,15 @@ impl<'a> Sink for Slot<'a> {
     }
 
     fn collection(&mut self, name: TypeName) {
-        self.is_set = name.is_unordered();
+        if name.is_unordered() {
+            self.list = Data::Set;
+        } else if name.is_sorted_set() {
+            self.list = Data::SortedSet;
+        }
+    }
+
+    fn tuple(&mut self) {
+        self.list = Data::Tuple;
     }
 
     fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
@@ -171,7 +218,7 @@ impl<'a> Sink for Slot<'a> {
     }
 
     fn list(self) -> Result<Open<'a>> {
-        let data = if self.is_set { Data::Set } else { Data::List };
+        let data = self.list.clone();
         Ok(self.open(data))
     }
 
@@ -192,7 +239,8 @@ impl<'a> Sink for Slot<'a> {
             VariantKind::Struct => Data::StructVariant(index),
         });
         let label = recorder.label(Key::Entry(name));
-        Ok(Self { first, ..Self::new(recorder, label) })
+        let list = if let VariantKind::Tuple(_) = kind { Data::Tuple } else { Data::List };
+        Ok(Self { first, list, ..Self::new(recorder, label) })
     }
 }
 

@@ -146,7 +146,7 @@ impl Columns {
             Data::Null => Kind::Missing,
             Data::Bool(_) => Kind::Bool,
             Data::String(_) => Kind::Text,
-            Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) => Kind::Number,
+            Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) | Data::Digits(_) => Kind::Number,
         };
         let name = if name.is_empty() { "value".to_owned() } else { name };
         let index = *self.indices.entry(name.clone()).or_insert(self.all.len());

@@ -1,0 +1,112 @@
+//! Spelling a new entry or literal as its neighbours are.
+
+use serde::{Serialize, Serializer};
+
+use super::Editor;
+use super::spans::Declared;
+use crate::Result;
+use crate::core::ser::{RecordKind, Scalar};
+use crate::dec::parse::word;
+use crate::services::update::At;
+use crate::services::value::{Kind, Value};
+
+/// A map of one entry.
+struct Keyed<'a, T> {
+    key: &'a str,
+    value: &'a T,
+    /// Whether it is written as a struct with a flattened field is.
+    is_flattened: bool,
+}
+
+impl<T: Serialize> Serialize for Keyed<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map((!self.is_flattened).then_some(1))?;
+        serde::ser::SerializeMap::serialize_entry(&mut map, &self.key, self.value)?;
+        serde::ser::SerializeMap::end(map)
+    }
+}
+
+impl<'t> Editor<'t> {
+    /// The entry for `value` under `key`, to stand beside the declaration at `model`.
+    pub(super) fn entry(
+        &self,
+        at: &At<'_>,
+        key: &str,
+        value: &impl Serialize,
+        model: Option<&Declared<'t>>,
+    ) -> Result<String> {
+        let is_flattened = std::iter::successors(Some(at), |at| at.outer)
+            .any(|at| matches!(at.new.kind(), Kind::Record(RecordKind::Flattened)));
+        let names =
+            self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
+        let options = self.options.clone().struct_names(names);
+        let value = Keyed { key, value, is_flattened };
+        let compact = options.to_string(&value)?;
+        let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
+        let is_tall = |model: &&Declared<'_>| {
+            self.edits.starts_line(model.span.start)
+                && (compact.len() > 80
+                    || self.edits.text[model.span.clone()].contains(['\n', '\r']))
+        };
+        let Some(model) = model.filter(is_tall).filter(|_| !compact.contains(['\n', '\r'])) else {
+            return Ok(compact);
+        };
+
+        let pretty = options.to_string_pretty(&value)?;
+        let lines: Vec<&str> = pretty.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+        Ok(lines.join(&[self.edits.line_break, self.edits.indent(model.span.start)].concat()))
+    }
+
+    /// `entry`, with its literal under that of a `model` which has been padded to line up.
+    pub(super) fn lined_up(&self, entry: String, model: &Declared<'t>) -> String {
+        let head = &self.edits.text[model.span.start..model.literal.start];
+        let is_padded = head.ends_with("  ") || self.edits.is_lined_up(model.literal.start);
+        match entry.split_once(' ') {
+            Some((key, literal))
+                if is_padded
+                    && self.edits.starts_line(model.span.start)
+                    && key.ends_with(':')
+                    && head.trim_end().ends_with(':') =>
+            {
+                format!("{key:0$} {literal}", head.chars().count() - 1)
+            }
+            _ => entry,
+        }
+    }
+
+    /// The literal for `value`, spelled as that of `model` is.
+    pub(super) fn literal(
+        &self,
+        at: &At<'_>,
+        value: Value<'_>,
+        model: Option<&Declared<'t>>,
+    ) -> Result<String> {
+        let literal = self.entry(at, "v", &value, model)?.split_off("v: ".len());
+        let own_type = literal
+            .split_once(" [")
+            .filter(|_| matches!(value.kind(), Kind::Record(RecordKind::Struct(_))));
+        Ok(match (own_type, model.and_then(Declared::type_name)) {
+            (Some((own, rest)), Some(name))
+                if word::is_symbol(own)
+                    && at
+                        .old
+                        .parts()
+                        .next()
+                        .is_none_or(|old| matches!(old.kind(), Kind::Record(_))) =>
+            {
+                format!("{name} [{rest}")
+            }
+            _ => self.undeclared(value, literal),
+        })
+    }
+
+    /// The `literal` of `value`, in quotes if it is a variant whose name the file declares.
+    fn undeclared(&self, value: Value<'_>, literal: String) -> String {
+        let is_variant = matches!(value.scalar(), Some(Scalar::Variant(_)));
+        if is_variant && self.names().contains(&*literal) {
+            format!("\"{literal}\"")
+        } else {
+            literal
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! What a format does for `update`, and what it is told.
+
+use std::ops::Deref;
+
+use serde::ser::{SerializeMap, SerializeStruct};
+use serde::{Serialize, Serializer};
+
+use super::edits::Edits;
+use super::place::{At, Place};
+use super::splice::{Fate, NewItem};
+use crate::Result;
+use crate::core::ser::{Key, RecordKind};
+use crate::services::value::{Kind, Value};
+
+/// How much is written where less might do. Reading back shows whether the least was enough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Thoroughness {
+    /// Of a struct that the text has left out, only what differs from its default.
+    Least,
+    /// Such a struct in full.
+    Full,
+    /// `None` too, where the format has a way.
+    Nones,
+    /// A list that has changed, anew.
+    Lists,
+}
+
+/// What a format says of where things stand and how they are spelled.
+///
+/// A method that gives `false` cannot make its change. The value is then removed and added anew, or
+/// else the one around it is replaced.
+pub trait Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t>;
+
+    /// Whether [`replace`](Self::replace) is to get the value at once, and none of its parts.
+    fn takes_whole(&self, _at: &At<'_>) -> bool {
+        false
+    }
+
+    /// Puts the new value in the place of the old.
+    fn replace(&mut self, at: &At<'_>) -> Result<bool>;
+
+    fn change_entries(
+        &mut self,
+        _at: &At<'_>,
+        _added: &[Added<'_>],
+        _removed: &[Removed<'_>],
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Gives an `entry` of the map at `at` the key of the `new` one, which has the same value.
+    fn rename(&mut self, _at: &At<'_>, _entry: &Place, _new: Value<'_>) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Makes a list the `items`, whose old ones stand at the indices of `at.place.parts`.
+    fn change_items(
+        &mut self,
+        _at: &At<'_>,
+        _items: &[NewItem],
+        _values: &[Value<'_>],
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome>;
+}
+
+pub enum Outcome {
+    Done(String),
+    /// The old value in a text that is easier to change, from which to start again.
+    Prepared(String),
+}
+
+/// An entry that is taken out of the text.
+#[derive(Clone, Copy)]
+pub struct Removed<'a> {
+    pub place: &'a Place,
+    pub fate: Fate,
+}
+
+impl Deref for Removed<'_> {
+    type Target = Place;
+
+    fn deref(&self) -> &Place {
+        self.place
+    }
+}
+
+/// An entry that the text is to get.
+#[derive(Clone, Copy)]
+pub struct Added<'a> {
+    pub value: Value<'a>,
+    /// What the text gives without it, if the parts that it shares with that are to stay out.
+    pub default: Option<Value<'a>>,
+    /// The sibling that it follows.
+    pub after: Option<&'a Place>,
+    /// The entry that it is written in the stead of, which is among the removed.
+    pub stead: Option<&'a Place>,
+}
+
+impl Added<'_> {
+    /// Its value, to write.
+    pub fn content(&self) -> impl Serialize {
+        Differing(self.value, self.default)
+    }
+}
+
+/// A value without the fields that it shares with another.
+struct Differing<'a>(Value<'a>, Option<Value<'a>>);
+
+impl Serialize for Differing<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(value, default) = *self;
+        let (Kind::Record(kind), Some(default)) =
+            (value.kind(), default.filter(|_| !is_wrapper(value)))
+        else {
+            return value.serialize(serializer);
+        };
+        let defaults = default.by_name();
+        let parts = value
+            .entries()
+            .map(|part| (part.key(), Differing(part, defaults.get(part.name()).copied())));
+        let parts = parts.filter(|(_, Differing(part, default))| *default != Some(*part));
+        match kind {
+            RecordKind::Struct(name) => {
+                let mut fields = serializer.serialize_struct(name, 0)?;
+                for (key, part) in parts {
+                    if let Key::Field(name) = key {
+                        fields.serialize_field(name, &part)?;
+                    }
+                }
+                fields.end()
+            }
+            RecordKind::Flattened => {
+                let mut map = serializer.serialize_map(None)?;
+                parts
+                    .into_iter()
+                    .try_for_each(|(key, part)| map.serialize_entry(key.as_str(), &part))?;
+                map.end()
+            }
+            RecordKind::Map => value.serialize(serializer),
+        }
+    }
+}
+
+/// Whether `value` is one of this crate's own structs, which a format writes in a way of its own.
+fn is_wrapper(value: Value<'_>) -> bool {
+    matches!(value.kind(), Kind::Record(RecordKind::Struct(name)) if name.starts_with('$'))
+}
