@@ -44,6 +44,7 @@ pub mod manual;
 pub use self::core::error::{Error, ErrorKind, Extra, Result, Warning, WarningKind};
 pub use self::core::limits::Limits;
 pub use self::core::text::Decoded;
+pub use self::services::comments::Comments;
 pub use self::services::file::Replacement;
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub use self::services::table;

@@ -6,6 +6,9 @@ pub mod architecture {}
 #[doc = page!("cli")]
 pub mod cli {}
 
+#[doc = page!("comments")]
+pub mod comments {}
+
 #[doc = page!("editing")]
 pub mod editing {}
 

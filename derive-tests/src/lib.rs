@@ -1,5 +1,6 @@
 //! What the tests of derived types and the fuzz targets share.
 
+pub mod commenting;
 pub mod exactness;
 mod format;
 pub mod mapping;

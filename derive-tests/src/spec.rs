@@ -41,10 +41,14 @@ fn is_eva_line(line: &str) -> bool {
         && outside[..outside.len() - 1].iter().all(|before_quote| ends_cell(before_quote))
 }
 
-/// Outside strings, no word has a sign or is a number with an exponent.
+/// Outside strings and comments, no word has a sign or is a number with an exponent.
 fn is_dec(text: &str) -> bool {
     let (mut outside, mut chars) = (String::new(), text.chars());
     while let Some(c) = chars.next() {
+        if c == '#' {
+            outside.extend(chars.find(|c| *c == '\n'));
+            continue;
+        }
         if c != '"' && c != '\'' {
             outside.push(c);
             continue;
@@ -61,8 +65,12 @@ fn is_dec(text: &str) -> bool {
 
 /// Two line breaks and the delimiter stand only before a section.
 fn is_epar(text: &str) -> bool {
+    let first_key = text
+        .lines()
+        .find(|line| !line.starts_with('#'))
+        .filter(|_| text.starts_with("#EPAR: 0.1\n"));
     let delimiter =
-        text.strip_prefix("#EPAR: 0.1\ndelimiter: \"").and_then(|rest| rest.split('"').next());
+        first_key.and_then(|line| line.strip_prefix("delimiter: \"")?.strip_suffix('"'));
     let sections = text.parse::<epar::Document>().map_or(0, |document| document.len());
     delimiter.is_some_and(|delimiter| text.matches(&format!("\n\n{delimiter}")).count() == sections)
 }

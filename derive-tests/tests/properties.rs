@@ -1,7 +1,7 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, exactness, properties, saving, updates, work};
+use derive_tests::{ALL, Field, Format, commenting, exactness, properties, saving, updates, work};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -166,4 +166,9 @@ fn a_comment_and_an_unknown_cell_stay_with_their_item() {
 #[test]
 fn patch_keeps_both_sides_changes_or_names_the_conflict() {
     check(&ALL, 500, saving::patching);
+}
+
+#[test]
+fn a_comment_stays_a_comment_whatever_it_holds() {
+    check(&ALL, 1000, commenting::stays_a_comment);
 }

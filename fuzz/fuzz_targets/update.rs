@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use derive_tests::{ALL, saving, updates};
+use derive_tests::{ALL, commenting, saving, updates};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in ALL {
@@ -12,4 +12,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     updates::typed(format, bytes);
     saving::owners(format, bytes);
     saving::patching(format, bytes);
+    commenting::stays_a_comment(format, bytes);
 });

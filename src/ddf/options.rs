@@ -1,6 +1,7 @@
 //! What can be set.
 
 use crate::core::common::Common;
+use crate::services::comments::Commenter;
 
 /// How to read and write DDF. It has the module's functions as methods.
 ///
@@ -18,6 +19,7 @@ use crate::core::common::Common;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub(super) common: Common,
+    pub(super) comments: Option<Commenter<Self>>,
     pub(super) header: Option<String>,
     pub(super) vertical: bool,
     pub(super) raw_strings: bool,

@@ -1,6 +1,7 @@
 //! What can be set.
 
 use crate::core::common::Common;
+use crate::services::comments::Commenter;
 
 /// How to read and write DEC. It has the module's functions as methods.
 ///
@@ -13,6 +14,7 @@ use crate::core::common::Common;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
     pub(super) common: Common,
+    pub(super) comments: Option<Commenter<Self>>,
     pub(super) struct_names: bool,
     pub(super) undefined_as_text: bool,
     pub(super) follow_declarations: bool,
@@ -24,6 +26,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             common: Common::default(),
+            comments: None,
             struct_names: true,
             undefined_as_text: false,
             follow_declarations: false,

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::core::de::Seed;
 use crate::core::error::Findings;
 use crate::services::api::{Common, Format};
+use crate::services::comments::{Annotator, Commenter};
 use crate::services::update::{Editor, Thoroughness};
 
 impl Format for Options {
@@ -37,6 +38,14 @@ impl Format for Options {
         thoroughness: Thoroughness,
     ) -> Result<Box<dyn Editor<'t> + 't>> {
         Ok(Box::new(edit::Editor::new(text, self, thoroughness)?))
+    }
+
+    fn commenter(&self) -> Option<&Commenter<Self>> {
+        self.comments.as_ref()
+    }
+
+    fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>> {
+        Ok(Box::new(edit::Editor::new(text, self, Thoroughness::Least)?))
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {

@@ -131,7 +131,7 @@ fn keys(mut cursor: Cursor<'_>, known: &[&str], findings: &mut Findings) {
     while !cursor.at_end() {
         if let Some((key, _)) =
             cursor.line().split_once(':').filter(|(key, _)| key.len() > 7 && !known.contains(key))
-            && !key.starts_with(BLANKS)
+            && !key.starts_with([' ', '\t', '#'])
             && let Some(near) = nearest(key, known)
         {
             let message =

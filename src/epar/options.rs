@@ -1,6 +1,7 @@
 //! What can be set.
 
 use crate::core::common::Common;
+use crate::services::comments::Commenter;
 
 /// How to read and write EPAR. It has the module's functions as methods.
 ///
@@ -15,6 +16,7 @@ use crate::core::common::Common;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub(super) common: Common,
+    pub(super) comments: Option<Commenter<Self>>,
     pub(super) binary: bool,
 }
 

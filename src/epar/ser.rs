@@ -130,7 +130,9 @@ impl<'a> Sink for Path<'a> {
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { Err(self.refuse(shape)) }
+        let key = self.key.filter(|key| key.omits(shape)).ok_or_else(|| self.refuse(shape))?;
+        self.writer.out.leave_out(key.as_str());
+        Ok(())
     }
 
     fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
@@ -207,6 +209,7 @@ impl Record for Directory<'_> {
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
         self.enter(Key::Field(name));
         self.claim(Key::Field(name))
     }

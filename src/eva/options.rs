@@ -1,6 +1,7 @@
 //! What can be set.
 
 use crate::core::common::Common;
+use crate::services::comments::Commenter;
 
 /// How to read and write EVA. It has the module's functions as methods.
 ///
@@ -17,4 +18,5 @@ use crate::core::common::Common;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub(super) common: Common,
+    pub(super) comments: Option<Commenter<Self>>,
 }

@@ -2,6 +2,7 @@
 
 pub mod again;
 pub mod api;
+pub mod comments;
 pub mod file;
 #[cfg(any(feature = "figment", feature = "config"))]
 pub mod layer;

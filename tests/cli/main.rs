@@ -6,6 +6,7 @@ mod check;
 mod convert;
 mod edit;
 mod log;
+mod lsp;
 mod project;
 mod replace;
 mod table;

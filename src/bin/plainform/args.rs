@@ -24,6 +24,7 @@ Examples:
   plainform pack src -o src.epar
   plainform unpack src.epar -C copy
   plainform list src.epar
+  plainform lsp
   plainform completions bash
 
 Exit status: 0 on success, 1 for bad input, 2 for a wrong call."
@@ -119,6 +120,10 @@ Examples:
     /// List the files of an EPAR archive
     #[command(after_help = "Example:\n  plainform list src.epar")]
     List(Archive),
+
+    /// Serve an editor with what check finds and what fmt does, on standard input and output
+    #[command(after_help = "Example:\n  plainform lsp --open-block")]
+    Lsp(Lsp),
 
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(plainform completions bash)")]
@@ -231,6 +236,15 @@ pub struct Fmt {
     pub diff: bool,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Lsp {
+    #[command(flatten)]
+    pub reading: Reading,
+    /// Some editors add this, which is the only way
+    #[arg(long, hide = true)]
+    stdio: bool,
 }
 
 #[derive(Debug, Args)]

@@ -25,7 +25,7 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
         let checked = match format {
             Format::Ddf if is_long => check_log(&source),
             Format::Csv | Format::Tsv => table::check(&source, reporter).map(|()| Vec::new()),
-            _ => source.text().and_then(|whole| check(&source, text.insert(whole), reporter)),
+            _ => source.text().and_then(|whole| self::text(&source, text.insert(whole), reporter)),
         };
         match checked {
             Ok(warnings) => {
@@ -43,7 +43,8 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
     Ok(())
 }
 
-fn check(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Vec<Warning>, Problem> {
+/// The warnings of all the `text` of a `source`, or its error.
+pub fn text(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Vec<Warning>, Problem> {
     // Skipping the values takes no memory. It refuses more than the grammar does, so an error is not final.
     if source.format == Format::Eva {
         let mut deserializer = source.eva().deserializer(text);

@@ -13,6 +13,7 @@ mod edit;
 mod fmt;
 mod format;
 mod input;
+mod lsp;
 mod output;
 mod path;
 mod peers;
@@ -64,6 +65,7 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
         Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
         Command::List(list) => archive::list(list, limits, reporter),
+        Command::Lsp(lsp) => lsp::run(&lsp.reading, limits, reporter),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "plainform", &mut script);

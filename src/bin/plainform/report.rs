@@ -102,6 +102,14 @@ impl Problem {
         }
     }
 
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.spans.first().cloned()
+    }
+
     pub fn on_line(self, line: usize) -> Self {
         Self { place: Some((line, 1)), ..self }
     }
@@ -126,7 +134,7 @@ impl Problem {
     }
 }
 
-fn line_of(text: &str, offset: usize) -> usize {
+pub fn line_of(text: &str, offset: usize) -> usize {
     let before = text.get(..offset).unwrap_or_default();
     1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
 }

@@ -1,6 +1,7 @@
 //! Text on its way to a writer.
 
 use std::io::Write;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::{Error, Result};
 
@@ -17,6 +18,16 @@ pub struct Output {
     /// While set, all text stays in the buffer. `to_string` takes it from there.
     pub held: bool,
     stage: Stage,
+    review: Option<Box<Review>>,
+}
+
+/// What makes the final text of a whole value's, given the names of the fields that were left out.
+pub type Reviewer =
+    dyn Fn(&str, &[String]) -> Result<String> + Send + Sync + UnwindSafe + RefUnwindSafe;
+
+struct Review {
+    reviewer: Box<Reviewer>,
+    left_out: Vec<String>,
 }
 
 /// How far the root value has come.
@@ -29,7 +40,26 @@ enum Stage {
 
 impl Output {
     pub fn new() -> Self {
-        Self { text: String::with_capacity(1024), held: false, stage: Stage::Fresh }
+        Self { text: String::with_capacity(1024), held: false, stage: Stage::Fresh, review: None }
+    }
+
+    /// Holds the text of each root value until its end, and then lets `reviewer` change it.
+    pub fn review_by(&mut self, reviewer: Box<Reviewer>) {
+        self.review = Some(Box::new(Review { reviewer, left_out: Vec::new() }));
+    }
+
+    pub fn has_reviewer(&self) -> bool {
+        self.review.is_some()
+    }
+
+    /// Hears that a field called `name` is not written.
+    #[inline(never)]
+    pub fn leave_out(&mut self, name: &str) {
+        if let Some(review) = &mut self.review
+            && !review.left_out.iter().any(|other| other == name)
+        {
+            review.left_out.push(name.to_owned());
+        }
     }
 
     /// Starts a root value, and tells whether it is the first.
@@ -54,6 +84,9 @@ impl Output {
 
     /// Ends the root value.
     pub fn end(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
+        if let Some(review) = &mut self.review {
+            self.text = (review.reviewer)(&self.text, &std::mem::take(&mut review.left_out))?;
+        }
         self.finish(target)?;
         self.stage = Stage::Done;
         Ok(())
@@ -62,7 +95,11 @@ impl Output {
     /// Passes the text on, if there is enough of it.
     #[inline]
     pub fn spill(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
-        if self.text.len() >= PIECE && !self.held { self.finish(target) } else { Ok(()) }
+        if self.text.len() >= PIECE && !self.held && self.review.is_none() {
+            self.finish(target)
+        } else {
+            Ok(())
+        }
     }
 
     /// Passes all text on.

@@ -3,6 +3,7 @@
 mod block;
 mod column;
 mod columns;
+mod comments;
 mod document;
 mod layout;
 mod rows;
@@ -121,7 +122,8 @@ impl<'t> Editor<'t> {
 
     /// The statements that the writer has for `value` under `name`.
     fn statements(&self, name: &str, value: &impl Serialize) -> Result<String> {
-        let options = Options { header: None, vertical: false, ..self.options.clone() };
+        let options =
+            Options { header: None, comments: None, vertical: false, ..self.options.clone() };
         let keys: Vec<&str> = name.split('.').filter(|_| !name.is_empty()).collect();
         let text = options.to_string_pretty(&Under(&keys, value))?;
         Ok(text.split_inclusive('\n').skip(1).filter(|line| *line != "\n").collect())

@@ -77,7 +77,9 @@ impl<'a> Sink for Variable<'a> {
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { Err(self.refuse(shape)) }
+        let key = self.key.filter(|key| key.omits(shape)).ok_or_else(|| self.refuse(shape))?;
+        self.writer.out.leave_out(key.as_str());
+        Ok(())
     }
 
     fn list(self) -> Result<Items<'a>> {
@@ -144,6 +146,7 @@ impl Record for Group<'_> {
 
     /// A reader still looks for a skipped field, so its name can clash.
     fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
         self.enter(Key::Field(name))
     }
 

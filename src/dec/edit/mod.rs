@@ -1,5 +1,6 @@
 //! Changing a DEC text in place.
 
+mod comments;
 mod document;
 mod layout;
 mod references;
@@ -40,6 +41,8 @@ pub struct Editor<'t> {
     names: OnceCell<HashSet<Cow<'t, str>>>,
     /// The references whose values change in part, and so need a copy first.
     shared: Vec<usize>,
+    /// Whether the uses of a name may change with its declaration.
+    follows: bool,
     thoroughness: Thoroughness,
 }
 
@@ -51,6 +54,7 @@ impl<'t> Editor<'t> {
             spans: OnceCell::new(),
             names: OnceCell::new(),
             shared: Vec::new(),
+            follows: options.follow_declarations,
             thoroughness,
         }
     }
@@ -233,7 +237,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(at.outer.is_none());
         };
         if self.takes_whole(at) && !is_scalar {
-            self.shared.push(own);
+            // A reference is not worth giving up for the sake of its defaults.
+            self.shared.extend((!at.new.is_completion()).then_some(own));
         } else if is_data && at.new.scalar().is_none() {
             return Ok(false);
         } else {
@@ -258,6 +263,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
+        self.follows |= at.new.is_completion();
         // To a reader without a type, `[]` is a list, so an emptied map is written anew as `map []`.
         // So is `S3 [ … ]` where it was read as a map: its key is a type, and cannot be taken out.
         let is_emptied =
@@ -398,8 +404,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     fn finish(mut self: Box<Self>) -> Result<Outcome> {
         let text = self.edits.text;
         if self.shared.is_empty() && text.contains('@') {
-            let follow =
-                self.options.follow_declarations && self.thoroughness == Thoroughness::Least;
+            let follow = self.follows && self.thoroughness == Thoroughness::Least;
             self.shared = references::affected_uses(self.spans(), &self.edits, follow);
         }
         if self.shared.is_empty() {

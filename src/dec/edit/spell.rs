@@ -6,6 +6,7 @@ use super::Editor;
 use super::spans::Declared;
 use crate::Result;
 use crate::core::ser::{RecordKind, Scalar};
+use crate::dec::Options;
 use crate::dec::parse::word;
 use crate::services::update::At;
 use crate::services::value::{Kind, Value};
@@ -39,13 +40,14 @@ impl<'t> Editor<'t> {
             .any(|at| matches!(at.new.kind(), Kind::Record(RecordKind::Flattened)));
         let names =
             self.options.struct_names && model.is_some_and(|model| model.type_name().is_some());
-        let options = self.options.clone().struct_names(names);
+        let options = Options { struct_names: names, comments: None, ..self.options.clone() };
         let value = Keyed { key, value, is_flattened };
         let compact = options.to_string(&value)?;
         let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
         let is_tall = |model: &&Declared<'_>| {
             self.edits.starts_line(model.span.start)
                 && (compact.len() > 80
+                    || self.options.comments.is_some()
                     || self.edits.text[model.span.clone()].contains(['\n', '\r']))
         };
         let Some(model) = model.filter(is_tall).filter(|_| !compact.contains(['\n', '\r'])) else {

@@ -91,11 +91,13 @@ impl<'a> Sink for LiteralSink<'a> {
     fn null(mut self, shape: Shape) -> Result<()> {
         match self.lead {
             Lead::Written { is_field: true } if shape == Shape::None => {
-                self.writer.out.text.truncate(self.writer.before_key.0);
-                self.writer.layout = self.writer.before_key.1;
+                self.writer.take_back_key();
                 Ok(())
             }
-            Lead::Entry(key) if key.omits(shape) => Ok(()),
+            Lead::Entry(key) if key.omits(shape) => {
+                self.writer.out.leave_out(key.as_str());
+                Ok(())
+            }
             _ => {
                 self.begin(true)?;
                 self.writer.identifier("none");
@@ -206,6 +208,11 @@ impl Record for Entries<'_> {
         }
         let lead = self.writer.key(key);
         value.write(LiteralSink::new(self.writer, lead, self.context))
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
+        Ok(())
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ use crate::{Limits, Result};
 pub struct Writer<W: ?Sized> {
     pub(super) layout: Layout,
     /// The length of the text and its layout before the last key, to take that back.
-    pub(super) before_key: (usize, Layout),
+    before_key: (usize, Layout),
     pub(super) limits: Limits,
     pub(super) struct_names: bool,
     pub out: Output,
@@ -31,7 +31,7 @@ impl<W: Write> Writer<W> {
             layout: Layout::new(pretty),
             before_key: (0, Layout::default()),
             limits: options.common.limits,
-            struct_names: options.struct_names,
+            struct_names: options.struct_names && options.comments.is_none(),
         }
     }
 }
@@ -75,6 +75,17 @@ impl Writer<dyn Write + '_> {
         self.start_entry();
         self.layout.key(&mut self.out.text, key.as_str());
         Lead::Written { is_field: key.omits(Shape::None) }
+    }
+
+    /// Leaves out the field whose key is the last that was written.
+    pub(super) fn take_back_key(&mut self) {
+        let (start, layout) = self.before_key;
+        if self.out.has_reviewer() {
+            let key = self.out.text[start..].trim().trim_end_matches(':').to_owned();
+            self.out.leave_out(&key);
+        }
+        self.out.text.truncate(start);
+        self.layout = layout;
     }
 
     #[inline]

@@ -44,7 +44,7 @@ impl<'t> Archive<'t> {
         })
     }
 
-    fn delimiter(&self) -> String {
+    pub fn delimiter(&self) -> String {
         String::from_utf8_lossy(self.parser.preamble()).into_owned()
     }
 

@@ -10,6 +10,9 @@ use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
+/// What keeps a block of comments an object, as the specification wants it.
+const NO_KEYS: &str = "{}\n";
+
 /// What is to become of one key.
 pub enum Change {
     /// The key gets this line, or goes.
@@ -103,8 +106,9 @@ impl<'t> BlockEdit<'t> {
             self.metadata.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
         // With braces or aliases, no entry can change on its own.
         let has_aliases = yaml.contains('&') && yaml.contains('*');
-        let is_anew =
-            has_aliases || self.metadata.entries.iter().any(|entry| entry.lines.is_none());
+        let has_braces = self.metadata.entries.iter().any(|entry| entry.lines.is_none())
+            || (entries.is_empty() && yaml.lines().any(|line| line.starts_with('{')));
+        let is_anew = has_aliases || has_braces;
         let mut added = String::new();
         let mark = edits.mark();
         for change in changes {
@@ -120,6 +124,10 @@ impl<'t> BlockEdit<'t> {
         let has_nothing_left = entries.is_empty()
             && !yaml.contains('#')
             && changes.iter().all(|change| change.lines().is_none());
+        let is_emptied = entries.is_empty() && changes.iter().all(|it| it.lines().is_none());
+        if is_emptied && yaml.lines().any(|line| line.starts_with('#')) {
+            added.push_str(NO_KEYS);
+        }
         if self.exists && has_nothing_left {
             edits.undo(mark);
             edits.replace(self.line_end..self.span.end + "...".len(), "");
@@ -130,6 +138,15 @@ impl<'t> BlockEdit<'t> {
             edits.insert(self.span.end, edits.indented(&added, ""));
         } else if !added.is_empty() {
             edits.insert(self.line_end, edits.indented(&format!("\n{added}"), "") + "...");
+        }
+    }
+
+    /// Puts these `lines` of comments first in the block.
+    pub fn comment(&self, edits: &mut Edits<'t>, lines: &str) {
+        match self.exists {
+            true => edits.insert(self.span.start, edits.indented(lines, "")),
+            false => edits
+                .insert(self.line_end, edits.indented(&format!("\n{lines}{NO_KEYS}"), "") + "..."),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod archive;
 mod block;
+mod comments;
 mod content;
 mod document;
 
@@ -81,7 +82,8 @@ impl<'t> Editor<'t> {
 
     /// The archive that the writer makes of `value` at `path`. A file that is base64 may stay so.
     fn spell(&self, path: &str, value: &impl Serialize, is_binary: bool) -> Result<String> {
-        let options = self.options.clone().binary(self.options.binary || is_binary);
+        let binary = self.options.binary || is_binary;
+        let options = Options { binary, comments: None, ..self.options.clone() };
         options.to_string(&Under(&path.split('/').collect::<Vec<_>>(), value))
     }
 

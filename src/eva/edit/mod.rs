@@ -1,5 +1,6 @@
 //! Changing an EVA text in place: cells and lists here, then units and evas, and tables.
 
+mod comments;
 mod document;
 mod layout;
 mod names;
@@ -126,7 +127,8 @@ impl<'t> Editor<'t> {
 
     /// The lines of an eva called `name`, as the writer has them.
     fn eva(&self, name: &str, value: &impl Serialize) -> Result<String> {
-        Ok(ser::write_unit(&Under(&[name], value), "", self.options)?.split_off("##\n".len()))
+        let options = Options { comments: None, ..self.options.clone() };
+        Ok(ser::write_unit(&Under(&[name], value), "", &options)?.split_off("##\n".len()))
     }
 
     /// The row, with its marks, that the writer has below the name and the `layout` of an eva of `value`.

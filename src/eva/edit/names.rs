@@ -34,7 +34,7 @@ impl<'t> Editor<'t> {
     }
 
     /// The start of the line after the unit or eva at `place`.
-    fn after(&self, place: &Place) -> usize {
+    pub(super) fn after(&self, place: &Place) -> usize {
         let end = self.edits.next_line(place.span.end.max(place.key_span.end));
         // An eva without rows may still have a mark.
         let nulls = self.lines(end).take_while(|(line, _)| matches!(line, Line::Null));

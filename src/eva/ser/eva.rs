@@ -75,7 +75,11 @@ impl<'a> Sink for Eva<'a> {
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.key.omits(shape) { Ok(()) } else { self.open().map(drop) }
+        if !self.key.omits(shape) {
+            return self.open().map(drop);
+        }
+        self.writer.out.leave_out(self.key.as_str());
+        Ok(())
     }
 
     fn list(self) -> Result<Items<'a>> {
@@ -114,6 +118,11 @@ impl Record for KeyRows<'_> {
             self.writer.close_row();
         }
         self.writer.spill_rows()
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
+        Ok(())
     }
 
     fn end(self) -> Result<()> {

@@ -30,9 +30,11 @@ pub(super) fn write_unit<T: Serialize + ?Sized>(
     name: &str,
     options: &Options,
 ) -> Result<String> {
-    let mut writer = Writer::new(std::io::sink(), options, false);
+    let mut writer = Writer::new(std::io::sink(), options, options.comments.is_some());
     writer.out.held = true;
+    options.review(&mut writer.out, !name.is_empty());
     Nested::new(value, Fuel::new(&writer.limits)).write(OnlyUnit(&mut writer, name))?;
+    writer.out.end(&mut writer.target)?;
     Ok(writer.out.text)
 }
 
@@ -115,6 +117,7 @@ impl Record for File<'_> {
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
         check_plain_field(Key::Field(name))
     }
 
@@ -196,7 +199,11 @@ impl<'a> Sink for Field<'a> {
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        if self.key.omits(shape) { check_plain_field(self.key) } else { self.eva()?.null(shape) }
+        if !self.key.omits(shape) {
+            return self.eva()?.null(shape);
+        }
+        self.writer.out.leave_out(self.key.as_str());
+        check_plain_field(self.key)
     }
 
     fn list(self) -> Result<Self::List> {
@@ -233,6 +240,11 @@ impl Record for Unit<'_> {
         let start = self.writer.out.text.len();
         value.write(Eva { writer: self.writer, key })?;
         self.writer.end_eva(start)
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
+        Ok(())
     }
 
     fn end(self) -> Result<()> {

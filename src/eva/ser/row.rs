@@ -137,7 +137,9 @@ impl<'a> Sink for Rest<'a> {
     }
 
     fn null(mut self, shape: Shape) -> Result<()> {
-        if self.key.is_some_and(|key| key.omits(shape)) { Ok(()) } else { self.open() }
+        let Some(key) = self.key.filter(|key| key.omits(shape)) else { return self.open() };
+        self.writer.out.leave_out(key.as_str());
+        Ok(())
     }
 
     fn list(mut self) -> Result<Cells<'a>> {

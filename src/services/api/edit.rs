@@ -13,6 +13,7 @@ use crate::services::again;
 use super::read::read_checked;
 use super::{Common, Format, Whole};
 use crate::core::text;
+use crate::services::comments::Job;
 use crate::services::file;
 use crate::services::update::{self, Editor, Place, Reading, Thoroughness};
 use crate::services::value::{Tree, Value};
@@ -30,7 +31,8 @@ pub fn update<T: Serialize + DeserializeOwned>(
     let new = Tree::of(value, limits)?;
     let reading =
         AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
-    update::update(&reading, text, &new, limits).map_err(|error| refusal(error, &new, write))
+    let updated = update::update(&reading, text, &new, limits);
+    reading.with_comments(text, updated.map_err(|error| refusal(error, &new, write))?)
 }
 
 /// As [`update`], for a value that a `seed` reads.
@@ -51,7 +53,8 @@ where
         value: &|text| Tree::of(&read(text)?, limits),
         seed: &|source| seed.clone().deserialize(De(Erased(source))).map(drop),
     };
-    update::update(&reading, text, &new, limits).map_err(|error| refusal(error, &new, write))
+    let updated = update::update(&reading, text, &new, limits);
+    reading.with_comments(text, updated.map_err(|error| refusal(error, &new, write))?)
 }
 
 /// `text`, with the changes that lead from `before` to `after`.
@@ -65,8 +68,24 @@ pub fn patch<T: Serialize + DeserializeOwned>(
     let (before, after) = (Tree::of(before, limits)?, Tree::of(after, limits)?);
     let reading =
         AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
-    update::patch(&reading, text, (&before, &after), limits)
-        .map_err(|error| refusal(error, &after, write))
+    let patched = update::patch(&reading, text, (&before, &after), limits);
+    reading.with_comments(text, patched.map_err(|error| refusal(error, &after, write))?)
+}
+
+/// As [`update`], and with each field spelled out.
+pub fn complete<T: Serialize + DeserializeOwned>(
+    format: &impl Format,
+    text: &str,
+    value: &T,
+    write: impl FnOnce(&Value<'_>) -> Result<String>,
+) -> Result<String> {
+    let limits = &format.common().limits;
+    let new = Tree::of(value, limits)?;
+    let reading =
+        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
+    let updated = update::update(&reading, text, &new, limits);
+    let completed = updated.and_then(|updated| update::complete(&reading, &updated, limits));
+    reading.with_comments(text, completed.map_err(|error| refusal(error, &new, write))?)
 }
 
 fn tree_of<T: Serialize + DeserializeOwned>(format: &impl Format, text: &str) -> Result<Tree> {
@@ -86,6 +105,18 @@ struct AsType<'a, F> {
     format: &'a F,
     value: &'a dyn Fn(&str) -> Result<Tree>,
     seed: &'a dyn for<'de> Fn(&mut dyn DynSource<'de>) -> Result<()>,
+}
+
+impl<F: Format> AsType<'_, F> {
+    /// The `new` text, with the format's comments on what the `old` one lacks.
+    fn with_comments(&self, old: &str, new: String) -> Result<String> {
+        match self.format.commenter().filter(|_| old != new) {
+            Some(commenter) => {
+                commenter.annotate(self.format, Job::Changed { reading: self, old, new: &new })
+            }
+            None => Ok(new),
+        }
+    }
 }
 
 impl<F: Format> Reading for AsType<'_, F> {

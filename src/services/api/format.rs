@@ -8,11 +8,12 @@ use super::Common;
 use crate::core::de::{DynSeed, Seed, Typed};
 use crate::core::error::Findings;
 use crate::services::again::Input;
+use crate::services::comments::{Annotator, Commenter};
 use crate::services::update::{Editor, Thoroughness};
 use crate::{Limits, Result};
 
 /// A format, as its `Options`. Each implements this in its `format.rs`.
-pub trait Format: Sized {
+pub trait Format: Clone {
     /// The owned model of a text.
     type Document: PartialEq;
 
@@ -51,6 +52,17 @@ pub trait Format: Sized {
         text: &'t str,
         thoroughness: Thoroughness,
     ) -> Result<Box<dyn Editor<'t> + 't>>;
+
+    /// The comments that are to be written, if any are.
+    fn commenter(&self) -> Option<&Commenter<Self>>;
+
+    /// What finds room for comments in `text`.
+    fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>>;
+
+    /// The options under which a text that is written with comments shows its values without a type.
+    fn as_written(&self) -> Self {
+        self.clone()
+    }
 
     /// `text`, changed as little as it takes to hold `document`.
     fn edit_document(&self, text: &str, document: &Self::Document) -> Result<String>;

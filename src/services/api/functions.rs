@@ -284,6 +284,57 @@ macro_rules! functions {
         ) -> crate::Result<()> {
             Options::new().patch_path(path, before, after)
         }
+
+        /// As [`update`], and also spells out each field of `value` that `text` leaves to its default.
+        ///
+        /// An empty text gets all that [`to_string_pretty`] writes. With [`Options::comments`], each new
+        /// field comes with its comment.
+        ///
+        /// # Errors
+        /// As [`update`].
+        ///
+        /// # Examples
+        /// ```
+        #[doc = $setup]
+        /// #[derive(serde::Serialize, serde::Deserialize)]
+        /// struct Newer {
+        ///     port: u16,
+        ///     #[serde(default)]
+        ///     workers: u8,
+        /// }
+        ///
+        /// let config: Newer = from_str(text)?;
+        /// assert_eq!(update(text, &config)?, text);
+        /// assert!(complete(text, &config)?.contains("workers"));
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        pub fn complete<T: serde::Serialize + serde::de::DeserializeOwned>(
+            text: &str,
+            value: &T,
+        ) -> crate::Result<String> {
+            Options::new().complete(text, value)
+        }
+
+        /// [`complete`] on a file, which is treated as by [`update_path`].
+        ///
+        /// # Errors
+        /// As [`update_path`]. The file is then as it was.
+        ///
+        /// # Examples
+        /// ```
+        #[doc = $setup]
+        /// # let folder = tempfile::tempdir()?;
+        /// # let path = folder.path().join("server");
+        /// complete_path(&path, &Server { port: 80 })?;
+        /// assert_eq!(from_path::<Server>(&path)?.port, 80);
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        pub fn complete_path<T: serde::Serialize + serde::de::DeserializeOwned>(
+            path: impl AsRef<std::path::Path>,
+            value: &T,
+        ) -> crate::Result<()> {
+            Options::new().complete_path(path, value)
+        }
     };
 }
 

@@ -38,6 +38,14 @@ macro_rules! options_methods {
                 self
             }
 
+            /// Writes these [comments](crate::manual::comments) above the values that are written anew, and lays
+            /// all that is written out for people.
+            #[must_use]
+            pub fn comments(mut self, comments: crate::Comments) -> Self {
+                self.comments = Some(crate::services::comments::Commenter::new(comments));
+                self
+            }
+
             /// [`from_str`] with these options.
             ///
             /// # Errors
@@ -217,6 +225,36 @@ macro_rules! options_methods {
                 self.common.update_file(path.as_ref(), &patch, &|| self.to_string(after))
             }
 
+            /// [`complete`] with these options.
+            ///
+            /// # Errors
+            /// As [`update`].
+            pub fn complete<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                text: &str,
+                value: &T,
+            ) -> crate::Result<String> {
+                if text.is_empty() {
+                    return self.to_string_pretty(value);
+                }
+                crate::services::api::edit::complete(self, text, value, |value| {
+                    self.to_string(value)
+                })
+            }
+
+            /// [`complete_path`] with these options.
+            ///
+            /// # Errors
+            /// As [`update_path`].
+            pub fn complete_path<T: serde::Serialize + serde::de::DeserializeOwned>(
+                &self,
+                path: impl AsRef<std::path::Path>,
+                value: &T,
+            ) -> crate::Result<()> {
+                let complete = |text: &str| self.complete(text, value);
+                self.common.update_file(path.as_ref(), &complete, &|| complete(""))
+            }
+
             /// [`update`], for a tool whose values are read by a `seed`, as from a [`Deserializer`].
             ///
             /// # Errors
@@ -331,6 +369,17 @@ macro_rules! options_methods {
             /// A [`Serializer`] with these options that lays its text out for people.
             pub fn serializer_pretty<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
                 Serializer::with_options(writer, self, true)
+            }
+
+            /// Has the comments, if there are any, put into what goes through `out`. That `is_under` the
+            /// only key of the root, or else is the root.
+            fn review(&self, out: &mut crate::core::ser::Output, is_under: bool) {
+                use crate::services::comments::Job;
+                let Some(commenter) = self.comments.clone() else { return };
+                let options = self.clone();
+                out.review_by(Box::new(move |text, left_out| {
+                    commenter.annotate(&options, Job::Written { text, left_out, is_under })
+                }));
             }
 
             fn write_string<T: serde::Serialize + ?Sized>(

@@ -58,7 +58,9 @@ macro_rules! types {
 
         crate::services::api::impl_deserializer!(Deserializer);
 
-        /// A serde `Serializer` that writes one value in this format.
+        /// A serde `Serializer` for this format.
+        ///
+        /// In EVA a second value adds its units, and in DEC its literal. DDF and EPAR refuse one.
         ///
         /// # Examples
         /// ```
@@ -90,10 +92,10 @@ macro_rules! types {
             }
 
             fn with_options(writer: W, options: &Options, pretty: bool) -> Self {
-                Self {
-                    writer: ser::Writer::new(writer, options, pretty),
-                    fuel: crate::core::ser::Fuel::new(&options.common.limits),
-                }
+                let pretty = pretty || options.comments.is_some();
+                let mut writer = ser::Writer::new(writer, options, pretty);
+                options.review(&mut writer.out, false);
+                Self { writer, fuel: crate::core::ser::Fuel::new(&options.common.limits) }
             }
 
             fn root(&mut self) -> crate::Result<crate::core::ser::Ser<Root<'_>>> {

@@ -168,6 +168,13 @@ impl<'t> Edits<'t> {
         self.replace(self.line_start(span.start)..self.next_line(span.end), "");
     }
 
+    /// Moves whole `lines` to the start of another line, or to the end of the text.
+    pub fn move_lines(&mut self, lines: Span, to: usize) {
+        let moved = [crate::core::text::without_break(&self.text[lines.clone()]), self.line_break];
+        self.insert_lines(to, &moved.concat());
+        self.replace(lines, "");
+    }
+
     /// Replaces a value. What follows on its line keeps its column, if it was lined up and that fits.
     pub fn replace_value(&mut self, span: Span, new: &str) {
         let old = &self.text[span.clone()];

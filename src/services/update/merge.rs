@@ -4,7 +4,7 @@ use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
 
 use super::editor::{Added, Editor, Removed, Thoroughness};
-use super::pairing::{pair, staying};
+use super::pairing::staying;
 use super::place::{At, Form, Place, check_pairing};
 use super::splice::{Fate, NewItem};
 use crate::core::ser::{Key, RecordKind};
@@ -158,7 +158,7 @@ impl Merge<'_, '_> {
     fn items(&mut self, at: &At<'_>) -> Result<bool> {
         let Some(olds) = in_text_order(at.old, at.place) else { return Ok(false) };
         let mut news: Vec<Value<'_>> = at.new.parts().collect();
-        let pairing = pair(&olds, &news);
+        let pairing = at.pair(&olds, &news);
         check_pairing(&pairing, at.place, self.editor.edits().text)?;
         let mut from = pairing.from;
         // The order of a set is the text's own.

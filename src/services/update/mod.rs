@@ -5,6 +5,7 @@
 //! new value, all is tried again with more [`Thoroughness`].
 
 mod aliases;
+mod complete;
 mod editor;
 mod edits;
 mod facts;
@@ -70,6 +71,20 @@ pub fn patch(
             Err(conflict.into_error(&reading.places(text, old.root(), None)?).locate(text))
         }
     }
+}
+
+/// `text`, with the fields spelled out that it leaves to their defaults.
+pub fn complete(reading: &dyn Reading, text: &str, limits: &Limits) -> Result<String> {
+    let mut full = reading.value(text)?;
+    full.is_completion = true;
+    let place = reading.places(text, full.root(), None)?;
+    change(
+        reading,
+        text,
+        &Tree::of_pieces(&complete::spelled_out(full.root(), &place))?,
+        &full,
+        limits,
+    )
 }
 
 /// `text`, which reads as `old`, changed to read as `new`.
@@ -170,6 +185,13 @@ pub fn places<'de>(
         trace::trace(root, seed, change).map(|traced| place = traced)
     })?;
     Aliases::new(&mut |path| reader.field(seed, path)).resolve(&mut place, old);
+    Ok(place)
+}
+
+/// Where the parts of `input` stand, for a reader that takes each as what it looks like.
+pub fn places_as_they_look(input: &mut dyn Input<'_>) -> Result<Place> {
+    let mut place = Place::default();
+    input.give(&mut |root| trace::trace(root, &mut trace::take_all, None).map(|it| place = it))?;
     Ok(place)
 }
 

@@ -167,6 +167,11 @@ fn candidates(
 }
 
 impl Pairing {
+    /// Each of `len` items is the one that stood in its place.
+    pub fn in_place(len: usize) -> Self {
+        Self { from: (0..len).map(Some).collect(), doubts: Vec::new(), is_taken: vec![true; len] }
+    }
+
     fn take(&mut self, new: usize, old: usize) {
         self.from[new] = Some(old);
         self.is_taken[old] = true;

@@ -1,6 +1,6 @@
 //! Where each part of a value stands in its text.
 
-use super::pairing::Pairing;
+use super::pairing::{Pairing, pair};
 use crate::core::error::Span;
 use crate::services::value::Value;
 use crate::{Error, Result};
@@ -99,6 +99,13 @@ pub struct At<'a> {
 }
 
 impl<'a> At<'a> {
+    /// Pairs the `old` items of this list with the `new`.
+    pub fn pair(&self, old: &[Value<'a>], new: &[Value<'a>]) -> Pairing {
+        let is_completed =
+            self.new.is_completion() && !self.new.has_no_order() && old.len() == new.len();
+        if is_completed { Pairing::in_place(new.len()) } else { pair(old, new) }
+    }
+
     /// The keys that lead to it in the text.
     pub fn keys(&self) -> Vec<&'a str> {
         let Some(outer) = self.outer else { return Vec::new() };

@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 
 use super::merge::in_text_order;
-use super::pairing::pair;
 use super::place::{At, Form, Place, check_pairing};
 use crate::Result;
 use crate::services::value::{Kind, Value};
@@ -25,7 +24,7 @@ impl<'a> TableChange<'a> {
     pub fn new(at: &At<'a>, text: &str, nests: fn(Value<'_>) -> bool) -> Result<Option<Self>> {
         let Some(old) = in_text_order(at.old, at.place) else { return Ok(None) };
         let new: Vec<Value<'a>> = at.new.parts().collect();
-        let pairing = pair(&old, &new);
+        let pairing = at.pair(&old, &new);
         check_pairing(&pairing, at.place, text)?;
         let rows = new.into_iter().zip(pairing.from).collect();
         let mut aliases = HashMap::default();

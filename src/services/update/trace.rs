@@ -222,3 +222,36 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         self.entries.current()
     }
 }
+
+/// A seed that takes a value and all its parts as what they look like.
+pub fn take_all(source: &mut dyn DynSource<'_>) -> Result<()> {
+    source.answer(Ask::Any, &mut All)
+}
+
+struct All;
+
+impl Expected for All {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("any value")
+    }
+}
+
+impl<'de> Taker<'de> for All {
+    fn type_name(&self) -> TypeName {
+        TypeName::of::<Self>()
+    }
+
+    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+        match offer {
+            Offer::List(items) => while items.next(&mut take_all, false)? {},
+            Offer::Entries(entries) => {
+                while entries.advance(false)? != Next::End {
+                    entries.value(&mut take_all, false)?;
+                }
+            }
+            Offer::Variant(variant) => take_all(variant.payload)?,
+            _ => {}
+        }
+        Ok(())
+    }
+}

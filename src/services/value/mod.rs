@@ -23,6 +23,8 @@ pub struct Tree {
     labels: Vec<Label>,
     /// Whether the order of a map's entries counts.
     pub is_ordered: bool,
+    /// Whether it is what a text reads as already, and only fields are to be spelled out.
+    pub is_completion: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -213,6 +215,10 @@ impl<'a> Value<'a> {
     /// Whether the order of its entries counts.
     pub fn is_ordered(self) -> bool {
         self.tree.is_ordered
+    }
+
+    pub fn is_completion(self) -> bool {
+        self.tree.is_completion
     }
 
     /// Its key in the record around it. A variant's data has the variant's name, and an item none.

@@ -36,6 +36,7 @@ impl Tree {
             text: String::with_capacity(8 * ROOM),
             labels,
             is_ordered: false,
+            is_completion: false,
         };
         let indices = HashMap::with_capacity_and_hasher(ROOM / 2, Default::default());
         let mut recorder = Recorder { tree, indices, next: 0 };

@@ -1,0 +1,92 @@
+//! Where DEC has room for comments: before any declaration.
+
+use super::Editor;
+use super::spans::Declared;
+use crate::core::error::Span;
+use crate::core::text::bom_len;
+use crate::dec::parse::word;
+use crate::dec::{ENTRY, write};
+use crate::services::comments::{Annotator, Path, Slot};
+use crate::services::update::{Edits, Form};
+
+impl<'t> Editor<'t> {
+    /// The first declaration of the value at `path`, unless that is also the one of the value around it,
+    /// as for a variant's data.
+    fn declaration(&self, path: &Path<'_>) -> Option<&Declared<'t>> {
+        let outer = path.outer?;
+        let own = self.declared(*self.declarations(path.place).first()?);
+        let is_inside = outer.outer.is_none() && own.parent.is_none() && own.name.is_some()
+            || (outer.place.span.start < own.span.start && own.span.end <= outer.place.span.end)
+            || (self.is_items(outer.place) && outer.place.form == Form::List);
+        is_inside.then_some(own)
+    }
+
+    /// The slot before `at`, which is inside the map at `around`.
+    fn slot(&self, at: usize, around: usize) -> Slot {
+        let text = self.edits.text;
+        let inner = [self.edits.indent(around), "  "].concat();
+        let slot = match self.edits.starts_line(at) {
+            true if text[at..].starts_with(']') => Slot::new(self.edits.line_start(at), &inner),
+            true => Slot::new(self.edits.line_start(at), self.edits.indent(at)),
+            false => Slot::new(at, &inner),
+        };
+        Slot { is_first: text[..at].trim_end().ends_with('['), ..slot }
+    }
+}
+
+impl<'t> Annotator<'t> for Editor<'t> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        &mut self.edits
+    }
+
+    fn text(&self) -> &'t str {
+        self.edits.text
+    }
+
+    fn sign(&self) -> &'static str {
+        "#"
+    }
+
+    fn top(&self) -> Slot {
+        Slot::new(bom_len(self.edits.text), "")
+    }
+
+    /// The line of an entry is broken to make room, and that of a list's items is not.
+    fn above(&self, path: &Path<'_>) -> Option<Slot> {
+        let own = self.declaration(path)?;
+        let is_entry = own.key.is_some() || own.type_name() == Some(ENTRY);
+        let around = own.parent.map_or(0, |parent| self.declared(parent).span.start);
+        (is_entry || self.edits.starts_line(own.span.start))
+            .then(|| self.slot(own.span.start, around))
+    }
+
+    fn is_reference(&self, path: &Path<'_>) -> bool {
+        self.spans()
+            .at(path.place.span.start)
+            .is_some_and(|own| self.declared(own).identifier().is_some())
+    }
+
+    fn absent(&self, path: &Path<'_>, key: &str, _: bool) -> Option<(Slot, String)> {
+        let span = &path.place.span;
+        let slot = match self.edits.text[span.clone()].strip_suffix(']') {
+            Some(inside) => self.slot(span.start + inside.len(), span.start),
+            None => Slot::new(span.end, ""),
+        };
+        let mut start = format!("{key}:");
+        if !word::is_symbol(key) {
+            start = format!("{ENTRY} [ ");
+            write::string(&mut start, key);
+        }
+        Some((slot, start))
+    }
+
+    fn lines(&self, path: &Path<'_>) -> Option<Span> {
+        let span = &self.declaration(path)?.span;
+        let lines = self.edits.line_start(span.start)..self.edits.next_line(span.end);
+        (self.edits.text[lines.clone()].trim().len() == span.len()).then_some(lines)
+    }
+
+    fn scope(&self, path: &Path<'_>) -> Span {
+        path.place.span.clone()
+    }
+}

@@ -1,0 +1,125 @@
+//! Reading an [`Outline`] from the JSON Schema that `schemars` makes of a type.
+
+use foldhash::HashMap;
+use serde_json::Value as Json;
+
+use super::outline::{Id, Node, Outline};
+
+/// The outline of the schema `root`, of a type called `name`.
+pub fn outline(root: &Json, name: &str) -> Outline {
+    let mut reader = Reader { root, nodes: Vec::new(), named: HashMap::from_iter([("#", 0)]) };
+    reader.add(root);
+    // Where the doc comment has no heading, the title is the type's name in Rust.
+    if root["title"] == name {
+        reader.nodes[0].text = root["description"].as_str().unwrap_or_default().to_owned();
+    }
+    Outline(reader.nodes)
+}
+
+struct Reader<'s> {
+    root: &'s Json,
+    nodes: Vec<Node>,
+    /// The node that each `$ref` so far leads to.
+    named: HashMap<&'s str, Id>,
+}
+
+impl<'s> Reader<'s> {
+    fn add(&mut self, schema: &'s Json) -> Id {
+        let id = self.nodes.len();
+        self.nodes.push(Node::default());
+        self.nodes[id] = self.node(schema);
+        id
+    }
+
+    fn node(&mut self, schema: &'s Json) -> Node {
+        let mut node = Node { text: text(schema), ..Node::default() };
+        node.choices = names(schema).map(|name| (name.to_owned(), String::new())).collect();
+        for (key, field) in entries(&schema["properties"]) {
+            node.parts.push((key.clone(), self.add(field)));
+        }
+        for (index, item) in items(&schema["prefixItems"]).enumerate() {
+            node.parts.push((index.to_string(), self.add(item)));
+        }
+        let patterns = entries(&schema["patternProperties"]).map(|(_, value)| value);
+        let others =
+            ["items", "additionalProperties", "unevaluatedProperties"].map(|key| &schema[key]);
+        node.any = patterns.chain(others).find(|any| any.is_object()).map(|any| self.add(any));
+        node.merged = items(&schema["allOf"]).map(|merged| self.add(merged)).collect();
+        node.same = schema["$ref"].as_str().and_then(|pointer| self.follow(pointer));
+
+        let is_value = |schema: &&Json| schema["type"] != "null";
+        match &items(&schema["anyOf"]).filter(is_value).collect::<Vec<_>>()[..] {
+            [some] => node.same = Some(self.add(some)),
+            untagged => node.variants = untagged.iter().map(|variant| self.add(variant)).collect(),
+        }
+        self.add_variants(&mut node, &items(&schema["oneOf"]).collect::<Vec<_>>());
+        node
+    }
+
+    fn follow(&mut self, pointer: &'s str) -> Option<Id> {
+        if let Some(id) = self.named.get(pointer) {
+            return Some(*id);
+        }
+        let schema = self.root.pointer(&unescape(pointer.strip_prefix('#')?))?;
+        self.named.insert(pointer, self.nodes.len());
+        Some(self.add(schema))
+    }
+
+    /// Gives the `node` of an enum its `variants`. Their names are the choices of its tag, if it has
+    /// one, and else its own.
+    fn add_variants(&mut self, node: &mut Node, variants: &[&'s Json]) {
+        let tag_of = |variant: &'s Json, key: &str| variant["properties"][key]["const"].as_str();
+        let keys = variants.first().into_iter().flat_map(|first| entries(&first["properties"]));
+        let mut keys = keys.map(|(key, _)| key);
+        let tag = keys.find(|key| variants.iter().all(|variant| tag_of(variant, key).is_some()));
+        let mut choices = Vec::new();
+        for &variant in variants {
+            let id = self.add(variant);
+            let own: Vec<&str> = match tag {
+                Some(key) => tag_of(variant, key).into_iter().collect(),
+                None => names(variant)
+                    .chain(entries(&variant["properties"]).map(|(key, _)| &**key))
+                    .collect(),
+            };
+            self.nodes[id].tag = tag.cloned().zip(own.first().map(|name| (*name).to_owned()));
+            choices.extend(own.into_iter().map(|name| (name.to_owned(), text(variant))));
+            node.variants.push(id);
+        }
+        match tag {
+            Some(key) => {
+                node.parts.push((key.clone(), self.nodes.len()));
+                self.nodes.push(Node { choices, ..Node::default() });
+            }
+            None => node.choices.extend(choices),
+        }
+    }
+}
+
+fn text(schema: &Json) -> String {
+    let parts: Vec<&str> =
+        ["title", "description"].iter().filter_map(|key| schema[key].as_str()).collect();
+    parts.join("\n\n")
+}
+
+/// The strings that are the only values of `schema`.
+fn names(schema: &Json) -> impl Iterator<Item = &str> {
+    items(&schema["enum"]).chain([&schema["const"]]).filter_map(Json::as_str)
+}
+
+fn items(list: &Json) -> impl Iterator<Item = &Json> {
+    list.as_array().into_iter().flatten()
+}
+
+fn entries(object: &Json) -> impl Iterator<Item = (&String, &Json)> {
+    object.as_object().into_iter().flatten()
+}
+
+/// A `$ref` is a URI, in which `Größe` is `Gr%C3%B6%C3%9Fe`.
+fn unescape(uri: &str) -> String {
+    let mut pieces = uri.split('%');
+    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+    for (digits, rest) in pieces.filter_map(|piece| piece.split_at_checked(2)) {
+        bytes.extend(u8::from_str_radix(digits, 16).ok().into_iter().chain(rest.bytes()));
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}

@@ -1,0 +1,128 @@
+//! What the comments have to say about one value, and about its parts.
+
+use super::Comments;
+use super::outline::{Id, Node, Outline};
+use crate::services::update::Place;
+
+/// The rules and the types that the path to a value has led to.
+///
+/// Each comes with the rest of its own path, which is empty where it is about this very value. A key
+/// may take several parts of that, as `a.txt` does.
+#[derive(Clone)]
+pub struct Topic<'c> {
+    outline: &'c Outline,
+    rules: Vec<(&'c str, &'c str)>,
+    types: Vec<(&'c str, Id)>,
+}
+
+/// The rest of `path` after its first part, if that is `key`.
+fn after<'p>(path: &'p str, key: &str) -> Option<&'p str> {
+    let rest = path.strip_prefix(key).filter(|_| !path.is_empty())?;
+    if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') }
+}
+
+impl<'c> Topic<'c> {
+    pub fn root(comments: &'c Comments) -> Self {
+        Self {
+            outline: &comments.outline,
+            rules: comments.rules.iter().map(|(path, text)| (&**path, &**text)).collect(),
+            types: comments.outline.0.first().map(|_| ("", 0)).into_iter().collect(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty() && self.types.is_empty()
+    }
+
+    fn own_types(&self) -> impl Iterator<Item = Id> {
+        self.types.iter().filter(|(rest, _)| rest.is_empty()).map(|(_, id)| *id)
+    }
+
+    /// The comment on the value, which may be empty.
+    pub fn text(&self) -> String {
+        if let Some((_, text)) = self.rules.iter().find(|(rest, _)| rest.is_empty()) {
+            return (*text).to_owned();
+        }
+        let nodes = || self.own_types().flat_map(|id| self.outline.chain(id));
+        let text = nodes().map(|node| &*node.text).find(|text| !text.is_empty());
+        let choices = nodes().map(|node| &node.choices).find(|choices| !choices.is_empty());
+        let lines = text.map(str::to_owned).into_iter().chain(choices.map(|it| list(it)));
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    /// The parts that the value at `place` can have.
+    pub fn parts(&self, place: Option<&Place>) -> Parts<'c> {
+        let holders: Vec<&Node> =
+            self.own_types().flat_map(|id| self.outline.holders(id, place)).collect();
+        let fields = holders.iter().flat_map(|node| &node.parts).map(|(key, id)| (&**key, *id));
+        let under_way = self.types.iter().copied().filter(|(rest, _)| !rest.is_empty());
+        Parts {
+            named: Self { types: fields.chain(under_way).collect(), ..self.clone() },
+            any: holders.iter().filter_map(|node| node.any).collect(),
+        }
+    }
+}
+
+/// An enum's `choices`: on one line, or each on its own if any has a text.
+fn list(choices: &[(String, String)]) -> String {
+    if choices.iter().all(|(_, text)| text.is_empty()) {
+        let names: Vec<&str> = choices.iter().map(|(name, _)| &**name).collect();
+        return format!("One of: {}", names.join(", "));
+    }
+    let line = |(name, text): &(String, String)| match text.is_empty() {
+        true => format!("\n- {name}"),
+        false => format!("\n- {name}: {}", text.replace('\n', "\n  ")),
+    };
+    "One of:".to_owned() + &choices.iter().map(line).collect::<String>()
+}
+
+/// What the comments have to say about the parts of one value.
+pub struct Parts<'c> {
+    /// Each path in it begins with the key of a part.
+    named: Topic<'c>,
+    /// The types of the parts that have no name of their own.
+    any: Vec<Id>,
+}
+
+impl<'c> Parts<'c> {
+    /// The topic of the part with this `key`. That of an item is its index.
+    pub fn get(&self, key: &str) -> Topic<'c> {
+        let Topic { outline, rules, types } = &self.named;
+        let rule = |&(path, text): &(&'c str, &'c str)| {
+            Some((after(path, key).or(after(path, "*"))?, text))
+        };
+        let mut types: Vec<_> =
+            types.iter().filter_map(|&(path, id)| Some((after(path, key)?, id))).collect();
+        if types.is_empty() {
+            types.extend(self.any.iter().map(|id| ("", *id)));
+        }
+        Topic { outline, rules: rules.iter().filter_map(rule).collect(), types }
+    }
+
+    /// Whether the comments name the part with this `key`.
+    pub fn has(&self, key: &str) -> bool {
+        let Topic { rules, types, .. } = &self.named;
+        rules.iter().any(|(path, _)| *path == key) || types.iter().any(|(path, _)| *path == key)
+    }
+
+    /// The keys that the comments name, each once.
+    pub fn keys(&self) -> Vec<&'c str> {
+        let of_types = self.named.types.iter().map(|(key, _)| *key);
+        // The newest rule stands first.
+        let of_rules = self.named.rules.iter().rev().filter_map(|(path, _)| path.split('.').next());
+        let mut keys = Vec::new();
+        for key in of_types.chain(of_rules) {
+            if !matches!(key, "" | "*") && !keys.contains(&key) {
+                keys.push(key);
+            }
+        }
+        keys
+    }
+
+    /// Whether the value is a struct, as far as the comments show.
+    pub fn has_fields(&self, topic: &Topic<'_>) -> bool {
+        let is_enum = |id| topic.outline.chain(id).any(|node| !node.choices.is_empty());
+        self.keys().iter().any(|key| key.parse::<usize>().is_err())
+            && !topic.own_types().any(is_enum)
+    }
+}
