@@ -1,6 +1,7 @@
-//! Files of format version 1, with every kind of mark, read as the values that they were written from.
+//! Files of each format version, with every kind of mark, read as the values that they were written from.
 //!
-//! They were written by `to_string` at commit 0eb6d59, and must not be written anew.
+//! Those of version 1 were written by `to_string` at commit 0eb6d59, and those of version 2 at commit
+//! ef16559. They must not be written anew.
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -65,18 +66,27 @@ fn parts() -> Vec<Part> {
     ]
 }
 
+/// Checks the files called `name` of every version.
 #[track_caller]
 fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     formats: &[Format],
     name: &str,
     value: &T,
 ) {
+    (1..=2).for_each(|version| check_in(version, formats, name, value));
+}
+
+#[track_caller]
+fn check_in<T: Serialize + DeserializeOwned + PartialEq + Debug>(
+    version: u8,
+    formats: &[Format],
+    name: &str,
+    value: &T,
+) {
     for format in formats {
-        let path = format!(
-            "{}/tests/version-1/{name}.{}",
-            env!("CARGO_MANIFEST_DIR"),
-            format!("{format:?}").to_lowercase()
-        );
+        let extension = format!("{format:?}").to_lowercase();
+        let path =
+            format!("{}/tests/version-{version}/{name}.{extension}", env!("CARGO_MANIFEST_DIR"));
         assert_eq!(
             &format.read::<T>(&std::fs::read_to_string(&path).unwrap()).unwrap(),
             value,
@@ -129,4 +139,13 @@ fn descriptions_and_metadata() {
     check(&[Ddf], "described", &[Field { value: Described::new(1.5, "V") }]);
     let file = File::new("a\r\n", parts().remove(0));
     check(&[Epar], "metadata", &Field { value: file });
+}
+
+#[test]
+fn gaps_in_a_block_and_after_an_empty_file() {
+    let rows = || parts().into_iter().rev().collect::<Vec<_>>();
+    check_in(2, &[Ddf], "missing", &rows());
+    check_in(2, &[Ddf], "missing-flattened", &Flat { inner: Field { value: rows() } });
+    let files = [("a", ""), ("b", "x\n")].map(|(name, text)| (name.to_owned(), text.to_owned()));
+    check_in(2, &[Epar], "empty", &BTreeMap::from(files));
 }

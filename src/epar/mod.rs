@@ -48,6 +48,21 @@ impl Options {
         warnings.check(self.common.strict)?;
         Ok((value, warnings.into_vec()))
     }
+
+    /// Writes a whole YAML document as metadata is written, so that readers of YAML 1.1 and of 1.2 get
+    /// the same value.
+    ///
+    /// # Errors
+    /// If YAML cannot hold the value.
+    ///
+    /// # Examples
+    /// ```
+    /// assert_eq!(plainform::epar::Options::new().to_yaml(&("no", 1e22))?, "- 'no'\n- 1.0e+22\n");
+    /// # Ok::<(), plainform::Error>(())
+    /// ```
+    pub fn to_yaml<T: serde::Serialize + ?Sized>(&self, value: &T) -> crate::Result<String> {
+        yaml::to_yaml(value)
+    }
 }
 
 format_api!(

@@ -101,6 +101,12 @@ impl File<'_> {
     }
 }
 
+/// What goes between a `section` and the next. The specification wants two line breaks after the last
+/// line of one without content, where content would have had a break of its own.
+pub fn after(section: File<'_>) -> &'static str {
+    if section.content.is_empty() { "\n" } else { "" }
+}
+
 /// Appends the line that starts a section, and gives the offset of its delimiter's end.
 #[inline(always)]
 fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
@@ -179,6 +185,8 @@ pub struct Archive {
     header_len: usize,
     delimiter_ends: Vec<usize>,
     collisions: Collisions,
+    /// What the last section needs if another follows.
+    gap: &'static str,
 }
 
 impl Archive {
@@ -193,6 +201,7 @@ impl Archive {
     }
 
     pub fn push(&mut self, out: &mut String, file: File<'_>) {
+        out.push_str(std::mem::replace(&mut self.gap, after(file)));
         let delimiter_end = file.write(out, DELIMITER);
         self.delimiter_ends.push(delimiter_end);
         self.collisions.scan(&out[delimiter_end..]);
@@ -200,6 +209,7 @@ impl Archive {
 
     /// Adds a file of one number or boolean, which needs no metadata and collides with nothing.
     pub fn push_line(&mut self, out: &mut String, name: &str, value: Scalar<'_>) {
+        out.push_str(std::mem::take(&mut self.gap));
         self.delimiter_ends.push(section_line(out, DELIMITER, name));
         out.push('\n');
         value.write(out);

@@ -9,6 +9,7 @@ mod log;
 mod lsp;
 mod project;
 mod replace;
+mod sheet;
 mod table;
 
 use std::fs;

@@ -67,3 +67,52 @@ fn a_path_that_is_too_long_is_refused_before_any_file_is_written() {
         assert!(!sandbox.path("out").exists());
     }
 }
+
+#[test]
+#[cfg_attr(windows, ignore = "it compares with git, and some of its names are none on Windows")]
+fn gitignore_leaves_what_git_lists() {
+    let sandbox = Sandbox::new();
+    let patterns = "*.{a,b}\n{{name}}.env\n/top\nbuild/\n**/deep/*.o\n*.log\n!keep.log\n[[:digit:]].tmp\n[open\n\\#hash\nspace\\ \nUPPER\r\nx/**\n";
+    sandbox.write("p/.gitignore", patterns).write("p/sub/.gitignore", "!a.log\n/only\n");
+    sandbox.write("home/git/ignore", "docs/private\n").write("own", "/secret\n");
+    let names = "c.a c.{a,b} {{name}}.env name.env top sub/top build/f sub/build deep/f.o sub/deep/f.o a.log keep.log \
+        sub/a.log 1.tmp a.tmp [open #hash upper x/y/z only sub/only docs/private sub/docs/private secret sub/secret local";
+    for name in names.split_whitespace().chain(["space "]) {
+        sandbox.write(&format!("p/{name}"), "x");
+    }
+    let run = |mut command: std::process::Command, directory: &str| {
+        command.current_dir(sandbox.path(directory)).env("GIT_CONFIG_NOSYSTEM", "1");
+        command.env("HOME", sandbox.path("home")).env("XDG_CONFIG_HOME", sandbox.path("home"));
+        let run = crate::finish(command, "");
+        assert_eq!(run.code, 0, "{}", run.err);
+        run.out
+    };
+    let git = |arguments: &str, directory: &str| {
+        let mut command = std::process::Command::new("git");
+        command.args(arguments.split(' '));
+        run(command, directory)
+    };
+    git("init -q", "p");
+    sandbox.write("p/.git/info/exclude", "local\n");
+    for setting in ["core.ignoreCase false", "core.ignoreCase true", "core.excludesFile ../own"] {
+        git(&format!("config {setting}"), "p");
+        for directory in ["p", "p/sub", "p/docs"] {
+            let listed = git("ls-files --others --exclude-standard", directory);
+            sandbox.write("out.epar", run(sandbox.command("pack . --gitignore"), directory));
+            let packed = sandbox.output("list out.epar");
+            let [packed, listed] =
+                [&packed, &listed].map(|it| it.lines().collect::<std::collections::BTreeSet<_>>());
+            assert_eq!(packed, listed, "{setting} in {directory}");
+        }
+    }
+}
+
+#[test]
+fn plain_files_get_the_usual_delimiter_and_an_empty_one_two_blank_lines() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/a", "").write("p/b", "x\n").write("p/c", "y\n");
+    assert_eq!(
+        sandbox.output("pack p"),
+        "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- a\nline-breaks-at-end: 0\n...\n\n\n--- b\n\nx\n\n--- c\n\ny\n"
+    );
+}

@@ -7,13 +7,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ignore::WalkBuilder;
 use ignore::gitignore::GitignoreBuilder;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use plainform::Limits;
 use plainform::epar::{Archiver, Options};
 
 use crate::args::{Archive, Pack, Unpack};
+use crate::git::Ignored;
 use crate::input;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter, printable};
@@ -55,32 +55,36 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
 fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
     let root = &arguments.directory;
     let wrong = |error: ignore::Error| Failure::Usage(printable(&format!("--exclude: {error}")));
-    let mut globs = GitignoreBuilder::new(root);
+    let mut globs = GitignoreBuilder::new("");
     for glob in &arguments.exclude {
         // `./target` is `/target` to git.
         let glob = if glob.starts_with("./") { &glob[1..] } else { glob };
         globs.add_line(None, glob).map_err(wrong)?;
     }
     let globs = globs.build().map_err(wrong)?;
-    let obeys = arguments.gitignore;
     let absolute = root.canonicalize().map_err(|error| Failure::io(root, &error))?;
-    let in_repository =
-        obeys && absolute.ancestors().any(|directory| directory.join(".git").exists());
 
-    let mut walk = WalkBuilder::new(root);
-    walk.standard_filters(false).git_ignore(obeys).require_git(in_repository);
-    walk.parents(in_repository).git_exclude(in_repository).git_global(in_repository);
-    walk.filter_entry(move |entry| {
-        let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());
-        let is_git = obeys && entry.file_name() == ".git";
-        !is_git && !globs.matched(entry.path(), is_directory).is_ignore()
-    });
-    let name = |entry: Result<ignore::DirEntry, ignore::Error>| {
-        let entry = entry.map_err(|error| Problem::new(root, error))?;
-        let parts = entry.path().strip_prefix(root).unwrap_or(entry.path()).iter();
-        Ok(parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"))
-    };
-    walk.build().map(name).collect()
+    let mut names = HashSet::new();
+    let ignored = arguments.gitignore.then(|| Ignored::at(&absolute));
+    let mut directories = vec![(absolute, String::new(), ignored)];
+    while let Some((directory, start, ignored)) = directories.pop() {
+        let failure = |error| Failure::io(&root.join(&start), &error);
+        for entry in directory.read_dir().map_err(failure)? {
+            let entry = entry.map_err(failure)?;
+            let (path, name) = (entry.path(), format!("{start}{}", entry.file_name().display()));
+            let is_directory = entry.file_type().map_err(failure)?.is_dir();
+            let is_ignored = ignored.as_ref().is_some_and(|it| it.has(&path, is_directory));
+            if is_ignored || globs.matched(&name, is_directory).is_ignore() {
+                continue;
+            }
+            if is_directory {
+                let ignored = ignored.as_ref().map(|outer| outer.inside(&path));
+                directories.push((path, format!("{name}/"), ignored));
+            }
+            names.insert(name);
+        }
+    }
+    Ok(names)
 }
 
 pub fn unpack(arguments: &Unpack, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
@@ -137,8 +141,8 @@ pub fn list(archive: &Archive, limits: Limits, reporter: &Reporter) -> Result<()
 fn open(archive: &Archive, limits: Limits) -> Result<(File, &Path, Options), Failure> {
     let name = input::name(&archive.path);
     let mut options = Options::new().limits(limits);
-    if let Some(encoding) = archive.encoding {
-        options = options.encoding(encoding.name());
+    if let Some(label) = &archive.encoding {
+        options = options.encoding(label);
     }
     Ok((input::open(&archive.path).map_err(|error| Failure::io(name, &error))?, name, options))
 }

@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use plainform::Limits;
 
 use crate::format::Format;
+use crate::sheet::Delimiter;
 
 /// Convert, check, edit, pack and unpack EVA, DDF, DEC and EPAR files
 #[derive(Debug, Parser)]
@@ -142,7 +143,7 @@ pub struct Reading {
 
     /// The input's encoding, such as windows-1252 [default: UTF-8, or UTF-16 by its BOM]
     #[arg(long, value_name = "LABEL", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<String>,
 
     /// Accept a DDF log whose last block is still open
     #[arg(long)]
@@ -178,18 +179,30 @@ pub struct Convert {
 #[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "CSV")]
 pub struct Sheet {
-    /// What stands between cells, such as ';' or tab [default: found in reading, a comma in writing]
+    /// What stands between cells, such as ';', tab, or blanks for any run of them [default: found in reading, a comma in writing]
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
-    pub delimiter: Option<u8>,
+    pub delimiter: Option<Delimiter>,
     /// What stands before a fraction [default: found in reading, a point in writing]
     #[arg(long, value_name = "SIGN")]
     pub decimal: Option<Decimal>,
-    /// How many lines stand above the header [default: those that are too short to be one]
+    /// How many lines stand above the header [default: those that can only be titles]
     #[arg(long, value_name = "LINES")]
     pub skip: Option<u64>,
     /// The first row is data, so call the columns column1, column2 and so on
     #[arg(long)]
     pub no_header: bool,
+    /// The row under the header has units; in writing, put one there [default: found in reading]
+    #[arg(long, conflicts_with_all = ["no_units", "no_header"])]
+    pub units: bool,
+    /// The row under the header is data, whatever it holds
+    #[arg(long)]
+    pub no_units: bool,
+    /// Read a cell with this text as a gap, such as NA. It can be given more than once
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub na: Vec<String>,
+    /// Write a byte-order mark, by which a spreadsheet knows UTF-8
+    #[arg(long)]
+    pub bom: bool,
     /// Write text that starts with =, +, - or @ as it is, though a spreadsheet would run it
     #[arg(long)]
     pub allow_formulas: bool,
@@ -290,7 +303,7 @@ pub struct Archive {
 
     /// The archive's encoding, such as windows-1252 [default: UTF-8, or UTF-16 by its BOM]
     #[arg(long, value_name = "LABEL", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<String>,
 }
 
 #[derive(Debug, Args)]
@@ -313,15 +326,17 @@ pub struct Unpack {
     pub force: bool,
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+fn encoding(label: &str) -> Result<String, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
+        .map(|_| label.to_owned())
         .ok_or("use a label such as windows-1252, shift_jis or utf-16le")
 }
 
-fn delimiter(text: &str) -> Result<u8, &'static str> {
+fn delimiter(text: &str) -> Result<Delimiter, &'static str> {
     match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        [byte] if !b"\"\n\r".contains(byte) => Ok(*byte),
-        _ => Err("use one ASCII character, or `tab`"),
+        b"tab" | b"\\t" => Ok(Delimiter::Char(b'\t')),
+        b"blanks" | b"space" | b"whitespace" => Ok(Delimiter::Blanks),
+        [byte] if !b"\"\n\r".contains(byte) => Ok(Delimiter::Char(*byte)),
+        _ => Err("use one ASCII character, `tab` or `blanks`"),
     }
 }

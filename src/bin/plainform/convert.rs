@@ -5,10 +5,10 @@ use plainform::{Extra, Limits};
 use crate::args::Convert;
 use crate::data::Data;
 use crate::document::Document;
-use crate::format::{Format, in_format};
+use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{digits, output, path, peers, spell, table};
+use crate::{changes, output, path, peers, spell, table};
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let from = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?;
@@ -31,34 +31,33 @@ pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(
     }
 
     let text = source.text()?;
-    let converted = match arguments.exact {
-        true => exact(&source, &text, to, reporter)?,
-        false => plain(&source, &text, name.as_deref().unwrap_or_default(), to, reporter)?,
-    };
-    output::write(arguments.output.as_deref(), converted.as_bytes())
+    if arguments.exact
+        && let Some(converted) = exact(&source, &text, to, reporter)?
+    {
+        return output::write(arguments.output.as_deref(), converted.as_bytes());
+    }
+    plain(&source, &text, name.as_deref().unwrap_or_default(), (to, arguments), reporter)
 }
 
+/// Converts `text` by way of a document, if it or the format `to` has one.
 fn exact(
     source: &Source<'_>,
     text: &str,
     to: Format,
     reporter: &Reporter,
-) -> Result<String, Problem> {
+) -> Result<Option<String>, Problem> {
     let Some(document) = Document::read(source, text)? else {
-        return match Document::from_exact(source, text, to, reporter)? {
-            Some(document) => Ok(document.to_string()),
-            None => plain(source, text, &[], to, reporter),
-        };
+        return Ok(Document::from_exact(source, text, to, reporter)?.map(|it| it.to_string()));
     };
     let (warnings, extras) = document.notes();
     reporter.warnings(source.name, warnings);
     if to != source.format {
-        return peers::write(&document, to, source.name);
+        return peers::write(&document, to, source.name).map(Some);
     }
     if extras.contains(&Extra::Comments) {
         reporter.dropped(source.name, Extra::Comments, "; `plainform fmt` keeps them");
     }
-    Ok(document.to_string())
+    Ok(Some(document.to_string()))
 }
 
 /// Converts the plain data of `text`, and warns of what it has beside that.
@@ -66,33 +65,38 @@ fn plain(
     source: &Source<'_>,
     text: &str,
     name: &[String],
-    to: Format,
+    (to, arguments): (Format, &Convert),
     reporter: &Reporter,
-) -> Result<String, Problem> {
+) -> Result<(), Failure> {
     let data = Data::read(source, text, reporter)?.under(name);
-    let extras = in_format!(
-        source,
-        |options| {
-            let deserializer = options.deserializer(text);
-            reporter.warnings(source.name, &deserializer.warnings());
-            deserializer.extras().to_vec()
-        },
-        Vec::new()
-    );
-    let respelled = digits::respelled(source, text, &data);
-    let converted = spell::write(source, data, to, reporter)?;
+    let extras = changes::extras(source, text, reporter);
+    let respelled = changes::respelled(source, text, &data);
+    let converted = match (source.format, to) {
+        (Format::Toml, Format::Toml) => peers::rewrite_toml(source, text),
+        _ => spell::write(source, &data, to, reporter),
+    };
+    let is_rows =
+        matches!(&data, Data::List(rows) if rows.iter().all(|row| matches!(row, Data::Map(_))));
+    match converted {
+        // As a table, rows may have gaps, and headings that are no names.
+        Err(_) if is_rows && to == Format::Ddf => {
+            table::convert_rows(source, data, to, arguments, reporter)?
+        }
+        converted => output::write(arguments.output.as_deref(), converted?.as_bytes())?,
+    }
 
     if let Some(problem) = &respelled {
         reporter.warning(problem, None);
     }
     for extra in extras {
-        match extra {
-            Extra::Comments if to == source.format => {
-                reporter.dropped(source.name, extra, "; `plainform fmt` keeps them")
+        let help = match extra {
+            Extra::Comments if to == source.format && to.has_document() => {
+                "; `plainform fmt` keeps them"
             }
-            Extra::Comments => {}
-            _ => reporter.dropped(source.name, extra, "; `--exact` keeps all data"),
-        }
+            Extra::Comments => "",
+            _ => "; `--exact` keeps all data",
+        };
+        reporter.dropped(source.name, extra, help);
     }
-    Ok(converted)
+    Ok(())
 }

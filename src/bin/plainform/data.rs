@@ -89,16 +89,34 @@ impl Data {
     /// Whether it holds NaN or an infinity, which JSON lacks.
     pub fn has_non_finite(&self) -> bool {
         let mut is_found = false;
-        self.each_float(&mut |value| is_found |= !value.is_finite());
+        self.each_number(&mut |number| {
+            is_found |= matches!(number, Self::Float(it) if !it.is_finite())
+        });
         is_found
     }
 
-    pub fn each_float(&self, each: &mut impl FnMut(f64)) {
+    pub fn each_number(&self, each: &mut impl FnMut(&Self)) {
         match self {
-            Self::Float(value) => each(*value),
-            Self::List(items) => items.iter().for_each(|item| item.each_float(each)),
-            Self::Map(entries) => entries.iter().for_each(|(_, value)| value.each_float(each)),
+            Self::Signed(_) | Self::Unsigned(_) | Self::Float(_) => each(self),
+            Self::List(items) => items.iter().for_each(|item| item.each_number(each)),
+            Self::Map(entries) => entries.iter().for_each(|(_, value)| value.each_number(each)),
             _ => {}
+        }
+    }
+
+    /// The path to its first null, as it would follow another.
+    pub fn path_of_null(&self) -> Option<String> {
+        match self {
+            Self::Null => Some(String::new()),
+            Self::List(items) => items
+                .iter()
+                .enumerate()
+                .find_map(|(index, item)| Some(format!("[{index}]{}", item.path_of_null()?))),
+            Self::Map(entries) => entries.iter().find_map(|(key, value)| {
+                let rest = value.path_of_null()?;
+                Some(format!(".{}{rest}", key.to_text()?))
+            }),
+            _ => None,
         }
     }
 }

@@ -56,6 +56,11 @@ impl Format {
         self.has_document().then_some(self).ok_or_else(refusal)
     }
 
+    /// Whether a table in it keeps the units of its columns. A sheet does if they are `wanted`.
+    pub fn keeps_units(self, wanted: bool) -> bool {
+        matches!(self, Self::Ddf | Self::Eva) || (wanted && matches!(self, Self::Csv | Self::Tsv))
+    }
+
     /// Whether a file of it is nothing but rows.
     pub fn is_rows(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv | Self::Jsonl)

@@ -75,8 +75,8 @@ pub struct Source<'a> {
 macro_rules! options {
     ($source:ident, $format:ident) => {{
         let options = $format::Options::new().limits($source.limits);
-        match $source.reading.encoding {
-            Some(encoding) => options.encoding(encoding.name()),
+        match &$source.reading.encoding {
+            Some(label) => options.encoding(label),
             None => options,
         }
     }};
@@ -121,7 +121,7 @@ impl<'a> Source<'a> {
 
     /// The text of the `file` that it has been opened as, from its start and a piece at a time.
     pub fn stream(&self, file: &File) -> Result<Text, Problem> {
-        let encoding = self.reading.encoding.map(|encoding| encoding.name());
+        let encoding = self.reading.encoding.as_deref();
         let open = || Decoded::new(Progress::new(file)?, encoding);
         open().map_err(|error| self.problem(&error))
     }

@@ -4,6 +4,7 @@
 
 mod archive;
 mod args;
+mod changes;
 mod check;
 mod convert;
 mod data;
@@ -12,12 +13,14 @@ mod document;
 mod edit;
 mod fmt;
 mod format;
+mod git;
 mod input;
 mod lsp;
 mod output;
 mod path;
 mod peers;
 mod report;
+mod sheet;
 mod spell;
 mod table;
 

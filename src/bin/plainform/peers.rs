@@ -1,12 +1,13 @@
 //! JSON, JSON Lines, YAML and TOML, within the same limits as the library's formats.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
-use saphyr_parser::{Event, Parser, ScalarStyle};
+use plainform::epar;
+use saphyr_parser::{Event, Parser};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use toml_parser::lexer::TokenKind;
 
 use crate::format::Format;
 use crate::input::Source;
@@ -68,10 +69,52 @@ fn read_json<T: DeserializeOwned>(
     T::deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(|error| {
         let lines_before: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-        let message = error.to_string();
-        let message = cut(message.split(" at line ").next().unwrap_or_default(), 200);
-        problem(&message, lines_before + error.column().saturating_sub(1))
+        problem(&json_message(&error, text), lines_before + error.column().saturating_sub(1))
     })
+}
+
+/// The message of an `error` in `json`, without its place and with any cause that it does not name.
+pub fn json_message(error: &serde_json::Error, json: &str) -> String {
+    let line = json.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let found = line
+        .get(error.column().saturating_sub(1)..)
+        .filter(|_| error.is_syntax())
+        .unwrap_or_default();
+    let starts = |words: &[&str]| words.iter().any(|word| found.starts_with(word));
+    let help = match () {
+        () if starts(&["NaN", "Infinity", "aN"]) => {
+            "; JSON has no NaN and no infinity, so write `null` or a string"
+        }
+        () if starts(&["//", "/*", "#"]) => "; JSON has no comments",
+        () => "",
+    };
+    cut(error.to_string().split(" at line ").next().unwrap_or_default(), 200) + help
+}
+
+/// Whether a `text` of YAML or TOML has a comment.
+pub fn has_comments(format: Format, text: &str) -> bool {
+    match format {
+        _ if !text.contains('#') => false,
+        Format::Toml => {
+            toml_parser::Source::new(text).lex().any(|it| it.kind() == TokenKind::Comment)
+        }
+        Format::Yaml => {
+            let events = Parser::new_from_str(text).map_while(Result::ok);
+            let signs = |text: &str| text.matches('#').count();
+            let in_scalars =
+                events.map(
+                    |(event, _)| if let Event::Scalar(text, ..) = event { signs(&text) } else { 0 },
+                );
+            in_scalars.sum::<usize>() < signs(text)
+        }
+        _ => false,
+    }
+}
+
+/// TOML as its writer spells it. Plain data would make a string of each date.
+pub fn rewrite_toml(source: &Source<'_>, text: &str) -> Result<String, Problem> {
+    let table: toml::Table = text.parse().map_err(|error| Problem::new(source.name, error))?;
+    write(&table, Format::Toml, source.name)
 }
 
 /// The offset of the first bracket of `json` that opens more than `limit` levels.
@@ -94,9 +137,7 @@ fn too_deep(json: &str, limit: usize) -> Option<usize> {
 /// Writes JSON, YAML or TOML. `source` is the file that an error is about.
 pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<String, Problem> {
     let text = match format {
-        Format::Yaml => {
-            serde_yaml::to_string(value).map(quote_merge_keys).map_err(|error| error.to_string())
-        }
+        Format::Yaml => epar::Options::new().to_yaml(value).map_err(|error| error.to_string()),
         Format::Toml => toml::to_string_pretty(value).map_err(|error| error.to_string()),
         Format::Jsonl => {
             serde_json::to_string(value).map(|text| text + "\n").map_err(|error| error.to_string())
@@ -106,29 +147,4 @@ pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<S
             .map_err(|error| error.to_string()),
     };
     text.map_err(|error| Problem::new(source, format!("{format} cannot hold this: {error}")))
-}
-
-/// `yaml` with each bare `<<` in quotes, since a reader would merge such a key's map into the outer one.
-fn quote_merge_keys(yaml: String) -> String {
-    if !yaml.contains("<<:") {
-        return yaml;
-    }
-    let starts = Parser::new_from_str(&yaml).map_while(Result::ok).filter_map(|(event, span)| {
-        let is_merge_key =
-            matches!(event, Event::Scalar(text, ScalarStyle::Plain, ..) if text == "<<");
-        is_merge_key.then(|| span.start.index())
-    });
-    let starts: HashSet<usize> = starts.collect();
-    let mut quoted = String::new();
-    // The parser counts in characters.
-    for (index, c) in yaml.chars().enumerate() {
-        if starts.contains(&index) {
-            quoted.push('\'');
-        }
-        quoted.push(c);
-        if index.checked_sub(1).is_some_and(|before| starts.contains(&before)) {
-            quoted.push('\'');
-        }
-    }
-    quoted
 }

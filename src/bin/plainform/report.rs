@@ -67,6 +67,25 @@ fn excerpt_of(rendered: &str) -> Box<str> {
     rendered.split_inclusive('\n').skip(1).collect()
 }
 
+/// A `message` of the library, with the command's flags in the place of what only a program can do.
+fn without_rust(message: &str) -> String {
+    const WORDS: [(&str, &str); 9] = [
+        (
+            "use `#[serde(flatten)]` or give the value an eva of its own",
+            "convert to DEC, or pick a part with `--table`",
+        ),
+        ("; only a struct's field that is `None` is left out for you", ""),
+        (" or `Options::encoding`", ""),
+        (" or `Options::open_block`", ""),
+        (" or `Options::binary`", ""),
+        (", or read with `Options::raw_strings`", ""),
+        ("; `Limits::with_line` raises it", ""),
+        ("`Limits::with_", "`--max-"),
+        ("a field of a struct", "the value of a key"),
+    ];
+    WORDS.iter().fold(message.to_owned(), |message, (rust, own)| message.replace(rust, own))
+}
+
 impl Problem {
     pub fn new(file: &Path, message: impl Display) -> Self {
         Self {
@@ -80,8 +99,7 @@ impl Problem {
     }
 
     pub fn of(file: &Path, error: &plainform::Error) -> Self {
-        // The library names the way to raise a limit in Rust.
-        let message = error.message().replace("`Limits::with_", "`--max-");
+        let message = without_rust(error.message());
         let message =
             error.path().map_or(message.clone(), |path| format!("{}: {message}", cut(path, 80)));
         let spans = error.span().into_iter().chain(error.related_span()).collect();
@@ -98,7 +116,7 @@ impl Problem {
             place: Some((warning.line(), warning.column())),
             spans: Box::new([warning.span()]),
             excerpt: excerpt_of(&warning.render()),
-            ..Self::new(file, warning.message())
+            ..Self::new(file, without_rust(warning.message()))
         }
     }
 

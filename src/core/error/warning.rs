@@ -177,6 +177,8 @@ pub enum Extra {
     FileMetadata,
     /// Values beside the tables that a `TableReader` gives.
     OtherValues,
+    /// Where the rows of a 2D matrix end, which a `TableReader` gives as one column.
+    MatrixRows,
 }
 
 impl Display for Extra {
@@ -189,6 +191,7 @@ impl Display for Extra {
             Self::HeaderMetadata => "the header's metadata",
             Self::FileMetadata => "the files' metadata",
             Self::OtherValues => "the values that are in no table",
+            Self::MatrixRows => "the rows of a 2D matrix, whose values become one column",
         })
     }
 }

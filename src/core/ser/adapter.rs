@@ -5,7 +5,8 @@ use std::convert::identity;
 use serde::ser::{self, SerializeSeq};
 use serde::{Serialize, Serializer};
 
-use super::{Key, List, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use super::json_number::{self, JsonNumber};
+use super::{Either, Key, List, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -91,7 +92,7 @@ impl<S: Sink> Serializer for Ser<S> {
     type SerializeTupleStruct = Items<S::List>;
     type SerializeTupleVariant = Items<<S::Payload as Sink>::List>;
     type SerializeMap = Entries<S::Record>;
-    type SerializeStruct = Entries<S::Record>;
+    type SerializeStruct = Entries<Either<S::Record, JsonNumber<S>>>;
     type SerializeStructVariant = Entries<<S::Payload as Sink>::Record>;
 
     scalars! {
@@ -206,7 +207,13 @@ impl<S: Sink> Serializer for Ser<S> {
 
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
-        Ok(Entries::new(self.sink.record(RecordKind::Struct(name))?, None, self.fuel))
+        let record = match name {
+            json_number::NAME => {
+                Either::Right(JsonNumber { sink: self.sink, digits: String::new() })
+            }
+            _ => Either::Left(self.sink.record(RecordKind::Struct(name))?),
+        };
+        Ok(Entries::new(record, None, self.fuel))
     }
 
     fn serialize_struct_variant(
@@ -354,7 +361,10 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
 }
 
 /// Appends the text of a scalar `value` to `out`.
-fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) -> Result<()> {
+pub(super) fn scalar_text<T: Serialize + ?Sized>(
+    value: Nested<'_, T>,
+    out: &mut String,
+) -> Result<()> {
     value.write(TextSink(out))
 }
 

@@ -6,6 +6,7 @@
 mod adapter;
 mod columns;
 mod discard;
+mod json_number;
 mod key;
 mod output;
 mod scalar;
@@ -191,7 +192,7 @@ pub enum Either<A, B> {
 }
 
 impl<A: Record, B: Record> Record for Either<A, B> {
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         match self {
             Self::Left(record) => record.field(key, value),
@@ -206,7 +207,7 @@ impl<A: Record, B: Record> Record for Either<A, B> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(self) -> Result<()> {
         match self {
             Self::Left(record) => record.end(),

@@ -84,6 +84,10 @@ impl Scheme {
     #[cfg(feature = "encoding")]
     fn code_page(label: &str) -> Result<Self> {
         match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
+            // These have more labels, such as `ucs-2`.
+            Some(encoding) if encoding.name().starts_with("UTF-") => {
+                Self::from_label(encoding.name())
+            }
             Some(encoding) => Ok(Self::CodePage(encoding.new_decoder_without_bom_handling())),
             None => Err(encoding_error(format!("unknown encoding {}", quote(label)))
                 .help("use a label such as `windows-1252`, `shift_jis` or `utf-16le`")),
@@ -138,7 +142,9 @@ impl Decoder {
             self.started = true;
             match (Scheme::from_bom(&self.pending), sniff::unmarked_wide(&self.pending)) {
                 (Some(scheme), _) => self.scheme = scheme,
-                (None, Some(error)) if !self.named || sniff::utf32(&self.pending).is_some() => {
+                (None, Some(error))
+                    if !self.named || sniff::undecodable(&self.pending).is_some() =>
+                {
                     return Err(error);
                 }
                 (None, _) => {}

@@ -20,7 +20,9 @@ pub fn encode_like<'a>(
             .flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
             .collect(),
         #[cfg(feature = "encoding")]
-        Scheme::CodePage(decoder) => code_page(text, old, decoder.encoding())?.into(),
+        Scheme::CodePage(decoder) => {
+            code_page(text, old, decoder.encoding(), label.unwrap_or_default())?.into()
+        }
     })
 }
 
@@ -29,6 +31,7 @@ fn code_page(
     text: &str,
     old: (&[u8], &str),
     encoding: &'static encoding_rs::Encoding,
+    label: &str,
 ) -> Result<Vec<u8>> {
     use crate::core::error::hint::quote;
     use crate::{Error, ErrorKind};
@@ -40,6 +43,16 @@ fn code_page(
     // Some code pages have two spellings of one character.
     if encoding.encode(old.1).0 != old.0 {
         return refuse(format!("what is unchanged would get other bytes in {name}"));
+    }
+    // The standard reads ASCII and Latin-1 as windows-1252, which has more characters than either.
+    let last = match &*label.trim().to_ascii_lowercase() {
+        "ascii" | "us-ascii" | "ansi_x3.4-1968" => '\x7f',
+        label if name == "windows-1252" && !label.contains("1252") => '\u{ff}',
+        _ => char::MAX,
+    };
+    let known: foldhash::HashSet<char> = old.1.chars().filter(|c| *c > last).collect();
+    if let Some(lacking) = text.chars().find(|c| *c > last && !known.contains(c)) {
+        return refuse(format!("{label} has no {}", quote(&lacking.to_string())));
     }
     let bytes = encoding.encode(text).0;
     let again = encoding.decode_without_bom_handling(&bytes).0;

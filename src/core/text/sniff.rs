@@ -12,15 +12,26 @@ pub enum Format {
     Epar,
 }
 
-/// The error for `bytes` that begin as UTF-32 does, whose mark starts as that of UTF-16.
-pub fn utf32(bytes: &[u8]) -> Option<Error> {
-    let is_utf32 = matches!(bytes, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] | [b'\t'..=b'!' | b'#'..=b'~', 0, 0, 0, ..]);
-    is_utf32.then(|| {
-        Error::new(
-            ErrorKind::Encoding,
-            "this is UTF-32, which does not read; save the file as UTF-8",
-        )
-    })
+/// The error for `bytes` that no encoding here reads: UTF-32, whose mark starts as that of UTF-16, or
+/// a compressed file.
+pub fn undecodable(bytes: &[u8]) -> Option<Error> {
+    let message = match bytes {
+        [0xff, 0xfe, 0, 0, ..]
+        | [0, 0, 0xfe, 0xff, ..]
+        | [0, 0, 0, 1..=255, ..]
+        | [b'\t'..=b'!' | b'#'..=b'~', 0, 0, 0, ..] => {
+            "this is UTF-32, which does not read; save the file as UTF-8"
+        }
+        // gzip, xz, zstd, and zip, which a workbook is too.
+        [0x1f, 0x8b, ..]
+        | [0xfd, b'7', b'z', b'X', ..]
+        | [0x28, 0xb5, 0x2f, 0xfd, ..]
+        | [b'P', b'K', 3, 4, ..] => {
+            "this file is compressed; unpack it first, or save a workbook as CSV"
+        }
+        _ => return None,
+    };
+    Some(Error::new(ErrorKind::Encoding, message))
 }
 
 /// The error for `bytes` that begin as UTF-32 does, or as UTF-16 does without its byte-order mark.
@@ -28,7 +39,7 @@ pub fn unmarked_wide(bytes: &[u8]) -> Option<Error> {
     let label = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => "utf-16le",
         [0, 1..=255, 0, 1..=255, ..] => "utf-16be",
-        _ => return utf32(bytes),
+        _ => return undecodable(bytes),
     };
     let error =
         Error::new(ErrorKind::Encoding, "this looks like UTF-16 without a byte-order mark (BOM)");

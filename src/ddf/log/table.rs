@@ -127,6 +127,9 @@ impl<R: BufRead> TableReader<R> {
         if !self.split_next_row()? {
             return Ok(false);
         }
+        if self.values.iter().any(|value| value.ends_row) {
+            self.lines.warnings.append(Warnings::with(Extra::MatrixRows));
+        }
         row.clear();
         for (value, column) in self.values.iter().zip(self.lines.outline.columns()) {
             let mut tokens = self.lines.tokens().at(value.start);

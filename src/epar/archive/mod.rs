@@ -142,7 +142,12 @@ impl<'a> Archiver<'a> {
     /// # Errors
     /// If the system cannot say which file it is.
     pub fn exclude(mut self, file: &File) -> Result<Self> {
-        self.excluded.push(Handle::from_file(file.try_clone()?)?);
+        match Handle::from_file(file.try_clone()?) {
+            Ok(handle) => self.excluded.push(handle),
+            // On Windows a pipe or a console has no identity, and it is in no directory either.
+            Err(_) if !file.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) => {}
+            Err(error) => return Err(error.into()),
+        }
         Ok(self)
     }
 

@@ -66,7 +66,7 @@ impl Archiver<'_> {
         // The header states the delimiter, which depends on every file. So they are read twice.
         let mut collisions = Collisions::default();
         let (total, _) = self.each_section(directory.as_ref(), DELIMITER, None, |section| {
-            collisions.scan(section);
+            collisions.scan(past_delimiter(section));
             Ok(())
         })?;
         let delimiter = collisions.delimiter();
@@ -76,7 +76,9 @@ impl Archiver<'_> {
         let collision = format!("\n\n{delimiter}");
         let (_, skipped) =
             self.each_section(directory.as_ref(), &delimiter, Some(total), |section| {
-                if memchr::memmem::find(section.as_bytes(), collision.as_bytes()).is_some() {
+                if memchr::memmem::find(past_delimiter(section).as_bytes(), collision.as_bytes())
+                    .is_some()
+                {
                     return Err(io::Error::other("a file changed while it was being packed").into());
                 }
                 Ok(archive.write_all(section.as_bytes())?)
@@ -95,7 +97,7 @@ impl Archiver<'_> {
     ) -> Result<(u64, Vec<Skipped>)> {
         let mut done = 0;
         let mut bytes = Vec::new();
-        let mut section = String::new();
+        let (mut section, mut gap) = (String::new(), "");
         let filters = self.filters.clone();
         let mut skipped = Vec::new();
         let mut unfinished = Vec::new();
@@ -111,9 +113,10 @@ impl Archiver<'_> {
                 }
                 return Ok(());
             }
-            section.clear();
-            let is_read = self.read_file(path, name, delimiter, &mut bytes, &mut section);
-            if is_read.map_err(|error| error.in_file(path))? {
+            gap.clone_into(&mut section);
+            let read = self.read_file(path, name, delimiter, &mut bytes, &mut section);
+            if let Some(next_gap) = read.map_err(|error| error.in_file(path))? {
+                gap = next_gap;
                 take(&section)?;
                 done += 1;
                 self.report(done, total);
@@ -123,7 +126,7 @@ impl Archiver<'_> {
         Ok((done, [skipped, unfinished].concat()))
     }
 
-    /// Writes a file's section into `section`, unless the file is excluded.
+    /// Adds a file's section to `section` and gives what goes before the next, unless the file is excluded.
     fn read_file(
         &self,
         path: &Path,
@@ -131,10 +134,10 @@ impl Archiver<'_> {
         delimiter: &str,
         bytes: &mut Vec<u8>,
         section: &mut String,
-    ) -> Result<bool> {
+    ) -> Result<Option<&'static str>> {
         let handle = Handle::from_file(File::open(path)?)?;
         if self.excluded.contains(&handle) {
-            return Ok(false);
+            return Ok(None);
         }
         check_portable(name, &self.options.common.limits)?;
         bytes.clear();
@@ -145,10 +148,15 @@ impl Archiver<'_> {
         if is_executable(&handle.as_file().metadata()?) {
             yaml.extend([EXECUTABLE, ": true\n"]);
         }
-        write::File { name, yaml: &yaml, content: &content, meaning: Meaning::Text }
-            .write(section, delimiter);
-        Ok(true)
+        let file = write::File { name, yaml: &yaml, content: &content, meaning: Meaning::Text };
+        file.write(section, delimiter);
+        Ok(Some(write::after(file)))
     }
+}
+
+/// A `section` without its own delimiter, which is no collision.
+fn past_delimiter(section: &str) -> &str {
+    section.trim_start_matches(['\n', '-'])
 }
 
 /// Calls `each` with the path and the name of every file under `directory`, in the order of names.

@@ -1,5 +1,7 @@
 //! An archive's sections as they stand, and the changes that can be made to them.
 
+use foldhash::HashSet;
+
 use super::block::{BlockEdit, Change};
 use super::content::{Content, Storage};
 use crate::core::text::{BLANKS, bom_len};
@@ -81,7 +83,10 @@ impl<'t> Archive<'t> {
         let (line_break, _) = line_break_of(&content.text);
         let stored = parse::trim_breaks(&content.text, line_break).replace(line_break, own_break);
         let framed = [own_break, own_break, &stored].concat();
-        self.has_collision |= framed.contains(&[own_break, own_break, &self.delimiter()].concat());
+        let start = [own_break, own_break, self.delimiter().trim_end()].concat();
+        let is_whole_word = |rest: &str| rest.chars().next().is_none_or(char::is_whitespace);
+        self.has_collision |=
+            framed.match_indices(&start).any(|(at, _)| is_whole_word(&framed[at + start.len()..]));
         self.collisions.scan(&framed.replace(own_break, "\n"));
         (stored, changes)
     }
@@ -175,7 +180,25 @@ impl<'t> Archive<'t> {
             let line_break = self.edits.line_break;
             self.edits.insert(at, [line_break, line_break, &section].concat());
         }
-        Ok(Outcome::Done(self.edits.apply()))
+        let tight: HashSet<_> = self.tight().map(|section| section.name.clone()).collect();
+        let text = self.edits.apply();
+        // What was tight before is the owner's spelling, and stays.
+        let Ok(changed) = Archive::new(&text, &self.limits) else { return Ok(Outcome::Done(text)) };
+        let mut edits = Edits::new(&text);
+        for section in changed.tight().filter(|section| !tight.contains(&section.name)) {
+            edits.insert(section.span.end, edits.line_break);
+        }
+        Ok(Outcome::Done(edits.apply()))
+    }
+
+    /// The sections without content that have one blank line before the next, and not the two that the
+    /// specification wants.
+    fn tight(&self) -> impl Iterator<Item = &Section<'t>> {
+        let gap = self.edits.line_break.repeat(3);
+        let before_another = &self.sections[..self.sections.len().saturating_sub(1)];
+        before_another.iter().filter(move |it| {
+            it.body().is_empty() && !self.edits.text[it.span.clone()].ends_with(&gap)
+        })
     }
 
     /// The text as it was, with a delimiter that neither the old content nor the new collides with.

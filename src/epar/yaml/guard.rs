@@ -44,7 +44,10 @@ fn check_directives(text: &str, budget: &mut Budget) -> Result<()> {
 /// Each token costs as much as there are open brackets. Only a real scanner knows which brackets
 /// are text, so where there are many, one that is linear goes first.
 fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
-    if memchr::memchr2_iter(b'[', b'{', text.as_bytes()).nth(MAX_DEPTH).is_none() {
+    /// What the largest block costs at the greatest depth.
+    const AFFORDABLE: usize = MAX_DEPTH << 20;
+    let brackets = memchr::memchr2_iter(b'[', b'{', text.as_bytes()).count();
+    if brackets <= MAX_DEPTH {
         return Ok(());
     }
     // It follows YAML 1.2, which has fewer line breaks, and counts characters.
@@ -69,6 +72,9 @@ fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
             Err(error) if error.info().starts_with("recursion limit") => {
                 return Err(too_deep(error.marker().index()));
             }
+            // It refuses some that `serde_yaml` takes, such as `a: [1,⏎2]`. Where even the worst case
+            // is quick, that one decides.
+            Err(_) if brackets.saturating_mul(text.len()) <= AFFORDABLE => break,
             Err(error) => {
                 return Err(not_yaml(error.info(), None).at(span(error.marker().index())));
             }

@@ -4,6 +4,7 @@ mod errors;
 mod guard;
 mod load;
 mod node;
+mod portable;
 pub mod quotes;
 mod source;
 
@@ -111,6 +112,7 @@ impl Metadata {
             Ok(tree) if !tree.has_key(is_odd) => serde_yaml::to_string(&tree.root()),
             _ => directly()?,
         })?;
+        let text = portable::portable(text);
         let mut metadata = Self::read_back(&text, limits)?;
         metadata.keep_lines(&text, 0);
         Ok(metadata)
@@ -217,7 +219,7 @@ impl Entry {
             read.is_ok_and(|read| read.entries.iter().map(Self::flow).eq([self.flow()]))
         };
         let own = Node::from(Yaml::Map(vec![(self.key.clone(), self.value.clone())]));
-        to_yaml(&own).ok().filter(is_same).unwrap_or_else(|| self.flow())
+        block_of(&own).ok().filter(is_same).unwrap_or_else(|| self.flow())
     }
 
     fn flow(&self) -> String {
@@ -251,8 +253,13 @@ impl<'de> Deserialize<'de> for Metadata {
     }
 }
 
-fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
-    finish_yaml(serde_yaml::to_string(value))
+fn block_of<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    finish_yaml(serde_yaml::to_string(value)).map(portable::portable)
+}
+
+/// A whole YAML document.
+pub fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    serde_yaml::to_string(value).map(portable::portable).map_err(Error::unsupported)
 }
 
 fn finish_yaml(written: serde_yaml::Result<String>) -> Result<String> {

@@ -48,7 +48,7 @@ impl Node {
         let Yaml::Text(text) = &self.yaml else { return false };
         text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c))
-            && !["true", "false", "null"].contains(&&*text.to_ascii_lowercase())
+            && !super::portable::may_be_no_string(text)
     }
 
     pub fn untagged(&self) -> &Self {
@@ -87,7 +87,7 @@ impl Node {
         self.spell(&|value, _| format!("{value:?}"), true)
     }
 
-    fn spell(&self, plain: &dyn Fn(Plain, &str) -> String, sorts: bool) -> String {
+    pub fn spell(&self, plain: &dyn Fn(Plain, &str) -> String, sorts: bool) -> String {
         let spell = |node: &Self| node.spell(plain, sorts);
         match &self.yaml {
             Yaml::Null => "null".to_owned(),

@@ -11,11 +11,11 @@ use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::cells;
-use super::cells::Look;
-use super::rows::{Rows, join, table_of};
+use super::rows::{Rows, fitting, join, table_of};
 use crate::input::{self, Source};
+use crate::peers;
 use crate::report::{Problem, cut};
+use crate::sheet::look::{Look, look};
 
 pub struct JsonLines<'a> {
     source: Source<'a>,
@@ -56,8 +56,7 @@ impl<'a> JsonLines<'a> {
         while lines.read()? {
             kinds.resize(lines.columns.cells.len(), Kind::Missing);
             for (known, (kind, text)) in kinds.iter_mut().zip(&lines.columns.cells) {
-                *known =
-                    join(*known, kind.map_or(Kind::Missing, |kind| cells::fitting(kind, text)));
+                *known = join(*known, kind.map_or(Kind::Missing, |kind| fitting(kind, text)));
             }
         }
         Ok(Self {
@@ -88,6 +87,13 @@ impl<'a> JsonLines<'a> {
                 return Ok(false);
             }
         }
+        let limit = self.source.limits.line();
+        if self.text.len() >= limit && !self.text.ends_with('\n') {
+            return Err(problem(
+                &format!("this line exceeds the line limit of {limit} bytes"),
+                self.line,
+            ));
+        }
         if self.columns.read_usual(&self.text).is_some() {
             return Ok(true);
         }
@@ -99,7 +105,8 @@ impl<'a> JsonLines<'a> {
         let read = Object { columns: &mut self.columns, start: "" }
             .deserialize(&mut json)
             .and_then(|()| json.end());
-        read.map(|()| true).map_err(|error| problem(&error.to_string(), self.line))
+        read.map(|()| true)
+            .map_err(|error| problem(&peers::json_message(&error, &self.text), self.line))
     }
 }
 
@@ -169,9 +176,7 @@ fn usual_value(json: &str) -> Option<(Kind, &str, &str)> {
     let kind = match word.as_bytes() {
         b"null" => Kind::Missing,
         b"true" | b"false" => Kind::Bool,
-        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if cells::look(word) != Look::Text => {
-            Kind::Number
-        }
+        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if look(word) != Look::Text => Kind::Number,
         _ => return None,
     };
     Some((kind, word, rest))

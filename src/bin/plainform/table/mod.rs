@@ -1,15 +1,16 @@
 //! Converting one table, a row at a time.
 
-mod cells;
+mod headings;
 mod jsonl;
 mod native;
 mod rows;
 mod sheet;
-mod sniff;
 mod tree;
 mod write;
 mod write_json;
 mod write_sheet;
+
+use plainform::Extra;
 
 use self::jsonl::JsonLines;
 use self::native::Native;
@@ -21,7 +22,7 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
-use crate::{output, spell};
+use crate::{changes, output, spell};
 
 /// Converts the table called `name`, or the only one. A file of nothing but rows gets that name.
 pub fn convert(
@@ -37,21 +38,36 @@ pub fn convert(
         Format::Eva | Format::Ddf => Native::find(source, &file, wanted, to == Format::Ddf)?,
         _ => None,
     };
-    let mut rows: Box<dyn Rows> = match (source.format, native) {
+    let mut rows: Box<dyn Rows + '_> = match (source.format, native) {
         (_, Some(native)) => Box::new(native),
-        (Format::Csv | Format::Tsv, _) => {
-            Box::new(SheetRows::open(source, &file, wanted, &arguments.sheet, reporter)?)
-        }
+        (Format::Csv | Format::Tsv, _) => Box::new(SheetRows::open(
+            source,
+            &file,
+            wanted,
+            (&arguments.sheet, Some(to)),
+            reporter,
+        )?),
         (Format::Jsonl, _) => Box::new(JsonLines::open(source, &file, wanted)?),
         _ => {
             let text = source.text_of(&file)?;
-            let found = tree::find(source, Data::read(source, &text, reporter)?, wanted, reporter)?;
+            let data = Data::read(source, &text, reporter)?;
+            let respelled = changes::respelled(source, &text, &data).filter(|_| wanted.is_none());
+            let extras = changes::extras(source, &text, reporter);
+            let found = tree::find(source, data, wanted, reporter)?;
+            respelled.iter().for_each(|problem| reporter.warning(problem, None));
+            let is_dropped = |extra: &Extra| match extra {
+                Extra::Descriptions => !to.keeps_units(arguments.sheet.units),
+                _ => wanted.is_none(),
+            };
+            for extra in extras.into_iter().filter(is_dropped) {
+                reporter.dropped(source.name, extra, rows::help(extra));
+            }
             // Only cells must be flat.
             if !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv) {
-                let converted = spell::write(source, found.into_data(), to, reporter)?;
+                let converted = spell::write(source, &found.into_data(), to, reporter)?;
                 return output::write(arguments.output.as_deref(), converted.as_bytes());
             }
-            Box::new(TreeRows::new(source, found)?)
+            Box::new(TreeRows::new(source, found)?.described(source, &text))
         }
     };
     // A table that is picked out of a file is the whole of JSON and its like.
@@ -59,7 +75,19 @@ pub fn convert(
     write::all(source, &mut *rows, is_named, to, arguments, reporter)
 }
 
+/// Converts `rows` that have been read whole.
+pub fn convert_rows(
+    source: &Source<'_>,
+    rows: Data,
+    to: Format,
+    arguments: &Convert,
+    reporter: &Reporter,
+) -> Result<(), Failure> {
+    let mut rows = TreeRows::new(source, tree::find(source, rows, None, reporter)?)?;
+    write::all(source, &mut rows, false, to, arguments, reporter)
+}
+
 /// Reads all of a CSV or TSV file.
 pub fn check(source: &Source<'_>, reporter: &Reporter) -> Result<(), Problem> {
-    SheetRows::open(source, &source.open()?, None, &Sheet::default(), reporter).map(drop)
+    SheetRows::open(source, &source.open()?, None, (&Sheet::default(), None), reporter).map(drop)
 }

@@ -6,8 +6,8 @@ use std::io::BufReader;
 use plainform::table::{Column, Kind, Row, Table};
 use plainform::{Extra, Warning, ddf, eva};
 
-use super::cells;
-use super::rows::{Rows, join, no_single_table};
+use super::headings;
+use super::rows::{Rows, fitting, help, join, no_single_table};
 use crate::format::Format;
 use crate::input::{Progress, Source};
 use crate::report::{Problem, Reporter};
@@ -80,7 +80,7 @@ impl<'a> Native<'a> {
         let mut row = Row::new();
         while native.next(&mut row)? {
             for (known, (kind, text)) in kinds.iter_mut().zip(row.iter()) {
-                *known = join(*known, cells::fitting(kind, text));
+                *known = join(*known, fitting(kind, text));
             }
         }
         let columns = native
@@ -168,10 +168,10 @@ impl Rows for Native<'_> {
         }
         let (_, warnings, extras) = self.reader.notes();
         reporter.warnings(self.source.name, warnings);
-        let is_described = |column: &Column| {
-            column.description().is_some() && cells::heading(column) == column.name()
-        };
+        let is_described = |column: &Column| headings::unit(column).is_some();
         let dropped = [
+            (Extra::Comments, !self.is_picked && extras.contains(&Extra::Comments)),
+            (Extra::MatrixRows, extras.contains(&Extra::MatrixRows)),
             (Extra::Header, !self.is_picked && extras.contains(&Extra::Header)),
             (
                 Extra::Descriptions,
@@ -183,7 +183,7 @@ impl Rows for Native<'_> {
             ),
         ];
         for (extra, _) in dropped.iter().filter(|(_, is_there)| *is_there) {
-            reporter.dropped(self.source.name, extra, "");
+            reporter.dropped(self.source.name, extra, help(*extra));
         }
         Ok(())
     }

@@ -1,14 +1,21 @@
 //! What the sources of a table's rows share.
 
+use plainform::Extra;
 use plainform::table::{Column, Kind, Row, Table};
 
 use crate::input::Source;
 use crate::path;
 use crate::report::{Problem, Reporter};
+use crate::sheet::look::{Look, look};
 
 /// The rows of one table.
 pub trait Rows {
     fn table(&self) -> &Table;
+
+    /// The lines of text that stand beside it.
+    fn titles(&self) -> &[String] {
+        &[]
+    }
 
     fn next(&mut self, row: &mut Row) -> Result<bool, Problem>;
 
@@ -28,6 +35,11 @@ pub fn join(known: Kind, cell: Kind) -> Kind {
         _ if known == cell => known,
         _ => Kind::Text,
     }
+}
+
+/// The kind of a cell in a format whose numbers are doubles.
+pub fn fitting(kind: Kind, text: &str) -> Kind {
+    if kind == Kind::Number && look(text) == Look::Text { Kind::Text } else { kind }
 }
 
 pub fn table_of(
@@ -58,4 +70,13 @@ pub fn no_single_table(
             (Some(wanted), false) => format!("the file has no table `{wanted}`, but {listed}"),
         },
     )
+}
+
+/// How a table can keep an `extra`, if it can.
+pub fn help(extra: Extra) -> &'static str {
+    if extra == Extra::Descriptions {
+        "; in a sheet, `--units` writes them under the header"
+    } else {
+        ""
+    }
 }

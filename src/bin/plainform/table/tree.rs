@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 
 use plainform::Extra;
-use plainform::table::{Kind, Row, Table};
+use plainform::table::{Column, Kind, Row, Table};
 
 use super::rows::{Rows, join, no_single_table, table_of};
 use crate::data::Data;
+use crate::format::Format;
 use crate::input::Source;
 use crate::path::Step;
-use crate::report::{Problem, Reporter};
+use crate::report::{Problem, Reporter, cut};
 
 /// The rows of a table, and its name.
 pub struct Found {
@@ -41,6 +42,11 @@ pub fn find(
     }
     let mut names = Vec::new();
     find_tables(&data, &mut Vec::new(), &mut names);
+    if let (Data::Map(entries), None, []) = (&data, wanted, &names[..])
+        && let Some(found) = sweep(source, entries, reporter)
+    {
+        return Ok(found);
+    }
     let path = wanted.or(if let [only] = &names[..] { Some(only) } else { None });
     let value = path.and_then(|path| {
         path.iter().try_fold(&data, |outer, key| outer.get(&Step::Key(key.clone())))
@@ -54,6 +60,21 @@ pub fn find(
         }
         None => Err(no_single_table(source, wanted, &names)),
     }
+}
+
+/// The lists among these `entries` as the columns of one table, as a sweep has them beside its settings.
+fn sweep(source: &Source<'_>, entries: &[(Data, Data)], reporter: &Reporter) -> Option<Found> {
+    let (columns, others): (Vec<_>, Vec<_>) =
+        entries.iter().cloned().partition(|(_, value)| is_column(value));
+    let rows = rows(&[], &Data::Map(columns))?;
+    let names: Vec<String> =
+        others.iter().filter_map(|(key, _)| Some(format!("`{}`", key.to_text()?))).collect();
+    reporter.dropped(
+        source.name,
+        Extra::OtherValues,
+        &format!(": {}", cut(&names.join(", "), 200)),
+    );
+    Some(Found { path: Vec::new(), rows, is_named: false })
 }
 
 /// Whether `value` has more than the one table that lies `depth` levels inside it.
@@ -182,6 +203,22 @@ impl TreeRows {
             rows.push(cells);
         }
         Ok(Self { table: table_of(Some(&found.path), columns.all), rows: rows.into_iter() })
+    }
+
+    /// Gives the columns the descriptions that they have in `text`, if that is DDF.
+    pub fn described(mut self, source: &Source<'_>, text: &str) -> Self {
+        let document = (source.format == Format::Ddf).then(|| source.ddf().document_from_str(text));
+        let Some(Ok(document)) = document else { return self };
+        let path = self.table.path().to_vec();
+        let column = |column: &Column| {
+            let name = [&path[..], &[column.name().to_owned()]].concat().join(".");
+            let variable = document.get(&name).or(document.get(&path.join(".")));
+            let description =
+                variable.and_then(|it| it.description()).map(|it| it.replace('?', ""));
+            Column::new(column.name(), column.kind(), description)
+        };
+        self.table = Table::new(path.clone(), self.table.columns().iter().map(column).collect());
+        self
     }
 }
 

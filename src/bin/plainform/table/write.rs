@@ -1,12 +1,11 @@
 //! Writing the rows of a table in any format.
 
-use std::collections::HashSet;
 use std::io::Write;
 
 use plainform::table::{Column, Kind, Row, Table};
 use plainform::{ddf, eva};
 
-use super::cells;
+use super::headings;
 use super::rows::Rows;
 use crate::args::Convert;
 use crate::data::Data;
@@ -23,6 +22,32 @@ pub struct Job<'a, 'r> {
     pub to: Format,
     pub reporter: &'a Reporter,
     pub output: &'a Output,
+    keeps_descriptions: bool,
+}
+
+/// The numbers that are written in another way than they were read.
+#[derive(Default)]
+pub struct Respelled {
+    first: Option<String>,
+    count: usize,
+}
+
+impl Respelled {
+    pub fn add(&mut self, old: &str, new: &str) {
+        self.first.get_or_insert_with(|| {
+            format!("numbers are respelled, as `{}` is as `{new}`", cut(old, 40))
+        });
+        self.count += 1;
+    }
+
+    pub fn report(self, job: &Job<'_, '_>) {
+        self.first.into_iter().for_each(|first| job.warn(first + &likewise(self.count)));
+    }
+}
+
+/// What follows the message about the first of `count` things.
+fn likewise(count: usize) -> String {
+    if count > 1 { format!(" (and {} more likewise)", count - 1) } else { String::new() }
 }
 
 /// Writes all `rows`. In JSON and its like they are the whole file, unless the table `is_named`.
@@ -37,7 +62,8 @@ pub fn all(
     let table = rows.table().clone();
     let output = Output::open(arguments.output.as_deref())?;
     let mut out = output.writer();
-    let mut job = Job { source, rows, to, reporter, output: &output };
+    let keeps_descriptions = to.keeps_units(arguments.sheet.units);
+    let mut job = Job { source, rows, to, reporter, output: &output, keeps_descriptions };
     let written = match to {
         Format::Csv | Format::Tsv => job.sheet(&table, &arguments.sheet, &mut out),
         Format::Jsonl => job.json(&table, &mut out),
@@ -62,7 +88,7 @@ impl Job<'_, '_> {
         while self.rows.next(&mut row)? {
             write(&row).map_err(|error| self.failure(&error))?;
         }
-        Ok(self.rows.finish(self.to == Format::Ddf, self.reporter)?)
+        Ok(self.rows.finish(self.keeps_descriptions, self.reporter)?)
     }
 
     pub fn failure(&self, error: &plainform::Error) -> Failure {
@@ -80,8 +106,18 @@ impl Job<'_, '_> {
     fn eva(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
         let path =
             if table.path().is_empty() { vec![ROWS.to_owned()] } else { table.path().to_vec() };
+        let unit =
+            |column| Some(format!("{}: {}", headings::heading(column), headings::unit(column)?));
+        for note in
+            self.rows.titles().iter().cloned().chain(table.columns().iter().filter_map(unit))
+        {
+            let lines: String =
+                note.split(['\n', '\r']).map(|line| format!("#! {line}\n")).collect();
+            out.write_all(lines.replace('\0', " ").as_bytes())
+                .map_err(|error| self.output.failure(&error))?;
+        }
         let columns =
-            table.columns().iter().map(|column| Column::new(cells::heading(column), None, None));
+            table.columns().iter().map(|column| Column::new(headings::heading(column), None, None));
         let table = Table::new(path, columns.collect());
         let mut writer = eva::Options::new()
             .table_writer(out, &table)
@@ -91,33 +127,39 @@ impl Job<'_, '_> {
     }
 
     fn ddf(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
-        let mut taken = HashSet::new();
-        let column = |(index, column): (usize, &Column)| {
-            let mut name = if self.source.format == Format::Ddf {
-                column.name().to_owned()
-            } else {
-                cells::ddf_name(column.name())
-            };
-            while !taken.insert(name.clone()) {
-                name = format!("{name}_{}", index + 1);
-            }
-            if name == column.name() {
-                return column.clone();
-            }
-            self.warn(format!(
-                "the heading `{}` is no name in DDF, so it describes the column `{}`",
-                cut(column.name(), 40),
-                cut(&name, 50)
-            ));
-            let words = column.name().replace('?', "").replace("//", "/ /");
-            let description = words.split_whitespace().collect::<Vec<_>>().join(" ");
-            Column::new(name, column.kind(), Some(description).filter(|text| !text.is_empty()))
+        let columns = match self.source.format {
+            Format::Ddf => table.columns().to_vec(),
+            _ => headings::for_ddf(table.columns()),
         };
-        let table = Table::new(
-            table.path().to_vec(),
-            table.columns().iter().enumerate().map(column).collect(),
-        );
-        let options = ddf::Options::new().limits(self.source.limits);
+        let renamed: Vec<_> = table
+            .columns()
+            .iter()
+            .zip(&columns)
+            .filter(|(old, new)| old.name() != new.name())
+            .collect();
+        if let Some((old, new)) = renamed.first() {
+            let (old, new) = (cut(old.name(), 40), cut(new.name(), 50));
+            self.warn(format!(
+                "the heading `{old}` is no name in DDF, so its column is called `{new}`{}",
+                likewise(renamed.len())
+            ));
+        }
+        // A heading whose column is described by its unit has no other place.
+        let displaced = renamed.iter().filter(|(old, _)| old.description().is_some());
+        let displaced = displaced.map(|(old, new)| format!("{}: {}", new.name(), old.name()));
+        let titles: Vec<String> = self
+            .rows
+            .titles()
+            .iter()
+            .cloned()
+            .chain(displaced)
+            .map(|it| header_line(&it))
+            .collect();
+        let mut options = ddf::Options::new().limits(self.source.limits);
+        if !titles.is_empty() {
+            options = options.header(titles.join("\n"));
+        }
+        let table = Table::new(table.path().to_vec(), columns);
         let mut writer =
             options.table_writer(out, &table).map_err(|error| self.source.problem(&error))?;
         self.each(|row| writer.write(row))?;
@@ -127,7 +169,7 @@ impl Job<'_, '_> {
     /// Gathers the rows for a format that is written whole.
     fn tree(&mut self, table: &Table, is_named: bool, out: &mut dyn Write) -> Result<(), Failure> {
         let mut rows = Vec::new();
-        let mut respelled = None;
+        let mut respelled = Respelled::default();
         self.each(|row| {
             let cells =
                 row.iter().zip(table.columns()).filter(|((kind, _), _)| *kind != Kind::Missing);
@@ -138,25 +180,31 @@ impl Job<'_, '_> {
                     _ => Data::String(text.to_owned()),
                 };
                 if let Some(new) = value.to_text().filter(|new| new != text) {
-                    respelled.get_or_insert_with(|| {
-                        format!("numbers are respelled, as `{}` is as `{new}`", cut(text, 40))
-                    });
+                    respelled.add(text, &new);
                 }
-                (Data::String(cells::heading(column).to_owned()), value)
+                (Data::String(headings::heading(column).to_owned()), value)
             });
             rows.push(Data::Map(entries.collect()));
             Ok(())
         })?;
-        if let Some(message) = respelled {
-            self.warn(message);
-        }
+        respelled.report(self);
         let is_named = is_named || self.to == Format::Toml;
         let text = spell::write(
             self.source,
-            Data::List(rows).under(if is_named { table.path() } else { &[] }),
+            &Data::List(rows).under(if is_named { table.path() } else { &[] }),
             self.to,
             self.reporter,
         )?;
         out.write_all(text.as_bytes()).map_err(|error| self.output.failure(&error))
+    }
+}
+
+/// `title` as one line of a DDF header, which a line `#HEADER` would end.
+fn header_line(title: &str) -> String {
+    let line = title.replace(['\n', '\r'], " ");
+    if line.trim_start().to_ascii_uppercase().starts_with("#HEADER") {
+        format!("\"{line}\"")
+    } else {
+        line
     }
 }

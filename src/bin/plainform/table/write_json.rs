@@ -6,8 +6,8 @@ use std::iter;
 
 use plainform::table::{Column, Kind, Table};
 
-use super::cells;
-use super::write::Job;
+use super::headings;
+use super::write::{Job, Respelled};
 use crate::format::Format;
 use crate::report::Failure;
 
@@ -48,13 +48,14 @@ impl Job<'_, '_> {
         let signs = if self.to == Format::Json { LIST } else { LINES };
         let key = |(index, column): (usize, &Column)| {
             let opening = if index == 0 { "{" } else { "," };
-            let name = serde_json::Value::from(cells::heading(column));
+            let name = serde_json::Value::from(headings::heading(column));
             format!("{opening}{}{name}{}", signs.before_key, signs.colon)
         };
         let keys: Vec<String> = table.columns().iter().enumerate().map(key).collect();
         let mut line = Vec::new();
         let mut has_rows = false;
         let mut has_non_finite = false;
+        let mut respelled = Respelled::default();
         self.each(|row| {
             let start = if has_rows { signs.before_next_row } else { signs.before_first_row };
             has_rows = true;
@@ -71,6 +72,9 @@ impl Job<'_, '_> {
                     Kind::Number => {
                         let number = json_number(text);
                         has_non_finite |= number.is_none();
+                        if let Some(Cow::Owned(new)) = &number {
+                            respelled.add(text, new);
+                        }
                         line.extend_from_slice(number.as_deref().unwrap_or("null").as_bytes());
                     }
                     _ => line.extend_from_slice(b"null"),
@@ -79,6 +83,7 @@ impl Job<'_, '_> {
             line.extend_from_slice(signs.after_row.as_bytes());
             Ok(out.write_all(&line)?)
         })?;
+        respelled.report(self);
         if has_non_finite {
             self.reporter.dropped(self.source.name, "NaN and infinity, which become null", "");
         }

@@ -1,6 +1,4 @@
-//! What the text of a cell is, and what a heading is called in DDF.
-
-use plainform::table::{Column, Kind};
+//! What the text of a cell is.
 
 /// What a cell of a sheet looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,33 +62,33 @@ fn word(text: &str) -> Look {
     }
 }
 
-/// The kind of a cell in a format whose numbers are doubles.
-pub fn fitting(kind: Kind, text: &str) -> Kind {
-    if kind == Kind::Number && look(text) == Look::Text { Kind::Text } else { kind }
+pub fn is_number(text: &str) -> bool {
+    matches!(look(text), Look::Whole | Look::Fraction { .. })
 }
 
-/// `heading` as a name that every reader of DDF takes. A dot between two such parts stays.
-pub fn ddf_name(heading: &str) -> String {
-    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
-    let is_name = |part: &str| {
-        part.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && part.chars().all(|c| is_in_name(c) || c == '-')
+/// Whether `text` is what programs and people put for a value that they lack.
+pub fn is_like_a_gap(text: &str) -> bool {
+    const WORDS: [&str; 11] =
+        ["na", "n/a", "#n/a", "n.a.", "nan", "null", "nil", "none", "missing", "inf", "-inf"];
+    text.chars().all(|c| "-–—?.*".contains(c))
+        || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.
+pub fn is_like_a_number(text: &str) -> bool {
+    let digits = text.trim_start_matches(['-', '−', '–']);
+    let groups: Vec<&str> =
+        digits.split(['.', ',', '\'', '’', ' ', '\u{a0}', '\u{202f}']).collect();
+    let is_digits =
+        |group: &&str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
+    let is_grouped = match &groups[..] {
+        [first, middle @ .., last] => {
+            first.len() <= 3
+                && middle.iter().all(|group| group.len() == 3)
+                && (!middle.is_empty() || last.len() == 3)
+        }
+        _ => false,
     };
-    if heading.split('.').all(is_name) {
-        return heading.to_owned();
-    }
-    let name = heading
-        .split(|c| !is_in_name(c))
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_");
-    if is_name(&name) { name } else { format!("column_{name}").trim_end_matches('_').to_owned() }
-}
-
-/// What stands above `column` in a sheet: the heading that its name was made from, or else that name.
-pub fn heading(column: &Column) -> &str {
-    column
-        .description()
-        .filter(|heading| ddf_name(heading) == column.name())
-        .unwrap_or(column.name())
+    (text.starts_with(['−', '–']) && is_number(digits))
+        || (is_grouped && groups.iter().all(is_digits))
 }

@@ -1,0 +1,127 @@
+//! What stands between the cells of a sheet.
+
+use super::header::Layout;
+use super::look::is_number;
+use super::records::Records;
+use super::survey::Survey;
+use super::{Delimiter, Flags, Note, Opener};
+
+/// Those that need no flag.
+const USUAL: [u8; 3] = [b',', b';', b'\t'];
+
+/// One way to read a sheet.
+type Reading = (Survey, Layout);
+
+/// The one way to read the sheet, and any warning that there may be another.
+pub fn find(open: &Opener<'_>, flags: &Flags) -> Result<(Survey, Layout, Vec<Note>), Note> {
+    let mut lines = Records::new(open()?, Delimiter::Blanks, flags.longest);
+    let stated = lines.raw_line()?.and_then(|line| match line.as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter] => Some(Delimiter::Char(*delimiter)),
+        _ => None,
+    });
+    let skipped = flags.skip.unwrap_or(usize::from(stated.is_some()));
+    let read = |delimiter: Delimiter| {
+        let survey = Survey::of(open, delimiter, skipped, flags)?;
+        Layout::of(&survey, flags).map(|layout| (survey, layout))
+    };
+    let (survey, layout) = match flags.delimiter.or(stated) {
+        Some(space @ Delimiter::Char(b' ')) => {
+            let has_headings =
+                |(survey, _): &Reading| survey.head[0].iter().all(|it| !it.text.is_empty());
+            read(space).ok().filter(has_headings).map_or_else(|| read(Delimiter::Blanks), Ok)?
+        }
+        Some(delimiter) => read(delimiter)?,
+        None => {
+            let splits_first_line = |delimiter: &u8| {
+                let first = || {
+                    let mut records =
+                        Records::new(open()?, Delimiter::Char(*delimiter), flags.longest);
+                    records
+                        .skip_lines(skipped)
+                        .and_then(|()| records.next())
+                        .map(|_| records.record.len())
+                };
+                first().is_ok_and(|cells| cells > 1)
+            };
+            let alone = if flags.decimal == Some(b',') { b';' } else { b',' };
+            let own: Vec<u8> = USUAL.into_iter().filter(splits_first_line).collect();
+            choose(if own.is_empty() { vec![alone] } else { own }, &|it| read(Delimiter::Char(it)))?
+        }
+    };
+    let warnings = other_delimiter(&survey, &layout).filter(|_| flags.delimiter.is_none());
+    Ok((survey, layout, warnings.into_iter().collect()))
+}
+
+/// The reading by one of the delimiters that are the first line's `own`, or else by one that splits a
+/// header under titles.
+fn choose(own: Vec<u8>, read: &dyn Fn(u8) -> Result<Reading, Note>) -> Result<Reading, Note> {
+    let splits_rows = |(survey, layout): &Reading| survey.from(layout.first_row).split > 0;
+    let (mut fitting, mut unsplit, mut error) = (Vec::new(), None, None);
+    for delimiter in &own {
+        match read(*delimiter) {
+            Ok(reading) if splits_rows(&reading) => fitting.push(reading),
+            Ok(reading) => unsplit = unsplit.or(Some(reading)),
+            Err(own) => error = error.or(Some(own)),
+        }
+    }
+    if fitting.iter().all(|(_, layout)| layout.has_titles()) {
+        // Where the sheet reads as it stands, only an empty line makes titles of its first lines.
+        let is_under_titles = |(survey, layout): &Reading| {
+            let is_set_off = layout.header.is_some_and(|header| survey.head[header].is_set_off);
+            layout.has_titles() && (unsplit.is_none() || is_set_off)
+        };
+        let others = USUAL.into_iter().filter(|delimiter| !own.contains(delimiter));
+        fitting.extend(others.filter_map(|delimiter| read(delimiter).ok()).filter(is_under_titles));
+    } else {
+        fitting.retain(|(_, layout)| !layout.has_titles());
+    }
+
+    // A comma is no delimiter if another leaves it only within numbers.
+    let is_comma = |(survey, _): &Reading| survey.delimiter == Delimiter::Char(b',');
+    let has_loose_commas = |(survey, layout): &Reading| {
+        survey.from(layout.first_row).columns.iter().any(|column| column.has_loose_comma)
+    };
+    if fitting.iter().any(|reading| !is_comma(reading) && !has_loose_commas(reading)) {
+        fitting.retain(|reading| !is_comma(reading));
+    }
+    if let [(one, _), (other, _), ..] = &fitting[..] {
+        let [one_name, other_name] = [one, other].map(|survey| name(survey.delimiter));
+        let message = format!(
+            "both {one_name} and {other_name} could separate these cells; say which with `--delimiter`"
+        );
+        return Err(Note::new(one.head[0].line, message));
+    }
+    fitting.pop().or(unsplit).ok_or_else(|| error.unwrap_or(Note::new(1, "no delimiter fits")))
+}
+
+fn name(delimiter: Delimiter) -> String {
+    match delimiter {
+        Delimiter::Char(b',') => "commas".to_owned(),
+        Delimiter::Char(b';') => "semicolons".to_owned(),
+        Delimiter::Char(b'\t') => "tabs".to_owned(),
+        Delimiter::Char(other) => format!("`{}`", char::from(other)),
+        Delimiter::Blanks => "blanks".to_owned(),
+    }
+}
+
+/// The warning for a sheet whose rows are one cell each, though another delimiter would split them.
+fn other_delimiter(survey: &Survey, layout: &Layout) -> Option<Note> {
+    if survey.from(layout.first_row).split > 0 {
+        return None;
+    }
+    let splits = |delimiter: Delimiter, text: &str| match delimiter {
+        Delimiter::Char(delimiter) => text.contains(char::from(delimiter)),
+        Delimiter::Blanks => text.split_whitespace().filter(|word| is_number(word)).count() > 1,
+    };
+    let last = &survey.head[survey.head.len().checked_sub(2)?..];
+    let others = [b';', b'\t', b'|'].map(Delimiter::Char).into_iter().chain([Delimiter::Blanks]);
+    let mut others = others.filter(|delimiter| {
+        let lines = &last[usize::from(*delimiter == Delimiter::Blanks)..];
+        lines.iter().all(|line| !line.get(0).is_quoted && splits(*delimiter, line.get(0).text))
+    });
+    let message = format!(
+        "each row is read as one cell, though {} could split it; `--delimiter` names what separates cells, and `--skip` any lines above the header",
+        name(others.next()?)
+    );
+    Some(Note::new(survey.head[0].line, message))
+}

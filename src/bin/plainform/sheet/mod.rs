@@ -1,0 +1,156 @@
+//! CSV and TSV, as people and instruments save them.
+//!
+//! [`records`] splits a text into cells. A first pass [surveys](survey) all of it, from which
+//! [`delimiter`] and [`header`] tell how it is laid out, and [`columns`] what each column holds. A second
+//! pass gives the rows. Nothing here knows of the rest of the command, so that it can be fuzzed alone.
+
+mod columns;
+mod delimiter;
+mod header;
+pub mod look;
+mod records;
+mod survey;
+mod writer;
+
+use std::io::Read;
+
+use plainform::table::{Column, Kind, Row};
+
+use self::columns::Columns;
+use self::records::Records;
+pub use self::writer::{Style, Writer};
+
+/// What stands between cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delimiter {
+    Char(u8),
+    /// Any run of spaces and tabs.
+    Blanks,
+}
+
+/// What the caller says of a sheet, so that it need not be found out.
+#[derive(Clone, Debug, Default)]
+pub struct Flags {
+    pub delimiter: Option<Delimiter>,
+    /// A point or a comma.
+    pub decimal: Option<u8>,
+    pub skip: Option<usize>,
+    pub no_header: bool,
+    pub units: Option<bool>,
+    /// The texts that are gaps.
+    pub gaps: Vec<String>,
+    /// The most bytes in a row.
+    pub longest: usize,
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug)]
+pub struct Note {
+    pub line: usize,
+    pub message: String,
+}
+
+impl Note {
+    fn new(line: usize, message: impl Into<String>) -> Self {
+        Self { line, message: message.into() }
+    }
+}
+
+/// What gives the text of a sheet from its start, as UTF-8 without a byte-order mark.
+pub type Opener<'a> = dyn Fn() -> Result<Box<dyn Read + 'a>, Note> + 'a;
+
+/// A sheet whose columns are known, and whose rows are still to be read.
+pub struct Reader<'a> {
+    /// Each has its unit as its description.
+    pub columns: Vec<Column>,
+    /// The lines above the header, and the settings beside the units.
+    pub titles: Vec<String>,
+    pub has_settings: bool,
+    /// The line of the header, if any above it are titles; and that of the units.
+    pub header_line: Option<usize>,
+    pub units_line: Option<usize>,
+    pub warnings: Vec<Note>,
+    records: Records<'a>,
+    /// The index of each column's cell in a record, and its kind.
+    cells: Vec<(usize, Kind)>,
+    has_decimal_commas: bool,
+    /// Whether a blank follows each delimiter of the header, so that blanks are no part of a text.
+    is_padded: bool,
+    gaps: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    /// Reads all of the sheet once, or once for each delimiter that it may have.
+    pub fn open(open: &Opener<'a>, flags: &Flags) -> Result<Self, Note> {
+        let (survey, layout, mut warnings) = delimiter::find(open, flags)?;
+        let columns = Columns::of(&survey, &layout, flags, &mut warnings)?;
+        let mut records = Records::new(open()?, survey.delimiter, flags.longest);
+        records.skip_lines(survey.skipped)?;
+        for _ in 0..layout.first_row {
+            records.next()?;
+        }
+        let header = layout.header.map(|index| &survey.head[index]);
+        let above = &survey.head[..layout.header.unwrap_or(0)];
+        Ok(Self {
+            columns: columns.all,
+            has_settings: !columns.settings.is_empty(),
+            titles: above.iter().map(|title| title.joined()).chain(columns.settings).collect(),
+            header_line: header.map(|header| header.line).filter(|_| !above.is_empty()),
+            units_line: layout.units(&survey).first().map(|units| units.line),
+            warnings,
+            records,
+            cells: columns.cells,
+            has_decimal_commas: columns.has_decimal_commas,
+            is_padded: header.is_some_and(|header| {
+                header.len() > 1
+                    && header
+                        .iter()
+                        .skip(1)
+                        .all(|cell| !cell.is_quoted && cell.text.starts_with(' '))
+            }),
+            gaps: flags.gaps.clone(),
+        })
+    }
+
+    /// Reads the next row into `row`, and tells whether there was one. A boolean keeps its case.
+    pub fn next(&mut self, row: &mut Row) -> Result<bool, Note> {
+        row.clear();
+        if !self.records.next()? {
+            return Ok(false);
+        }
+        for &(index, kind) in &self.cells {
+            let cell = self.records.record.get(index);
+            match (kind, cell.trimmed()) {
+                (_, text) if self.gaps.iter().any(|gap| gap == text) => row.push(Kind::Missing, ""),
+                (Kind::Text, _) if !cell.text.is_empty() && !self.is_padded => {
+                    row.push(kind, cell.text)
+                }
+                (_, "") => row.push(Kind::Missing, ""),
+                (Kind::Number, number) if self.has_decimal_commas => {
+                    row.push(kind, &number.replace(',', "."))
+                }
+                (_, text) => row.push(kind, text),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The line on which the last row begins.
+    pub fn line(&self) -> usize {
+        self.records.record.line
+    }
+}
+
+/// The start of `text`, for a message.
+fn short(text: &str) -> String {
+    text.char_indices().nth(40).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// The first of `notes`, which are of one kind, with the count of the others.
+fn once(mut notes: impl Iterator<Item = Note>, things: &str) -> Option<Note> {
+    let mut first = notes.next()?;
+    if let count @ 1.. = notes.count() {
+        first.message += &format!(" (and {count} more {things} likewise)");
+    }
+    Some(first)
+}

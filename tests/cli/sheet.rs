@@ -1,0 +1,270 @@
+//! Sheets as people and instruments save them, and as the command writes them.
+
+use serde_json::{Value, json};
+
+use crate::{Run, Sandbox};
+
+fn convert(name: &str, text: &str, flags: &str) -> Run {
+    Sandbox::new().write(name, text).run(&format!("convert {name} {flags}"))
+}
+
+/// Asserts that the sheet has these `rows`, the first of which are its headings, and one warning with
+/// these `words`, or none.
+#[track_caller]
+fn assert_rows(text: &str, flags: &str, rows: &Value, words: &str) {
+    let name = if flags == "tsv" { "a.tsv" } else { "a.csv" };
+    let run = convert(name, text, &format!("--to json {}", flags.trim_start_matches("tsv")));
+    let (headings, rows) = rows.as_array().unwrap().split_first().unwrap();
+    let record = |row: &Value| {
+        let headings =
+            headings.as_array().unwrap().iter().map(|it| it.as_str().unwrap().to_owned());
+        Value::Object(headings.zip(row.as_array().unwrap().clone()).collect())
+    };
+    run.assert(0, words);
+    assert_eq!(
+        serde_json::from_str::<Value>(&run.out).unwrap(),
+        Value::from_iter(rows.iter().map(record)),
+        "{text}"
+    );
+    assert_eq!(run.err.lines().count(), usize::from(!words.is_empty()), "{text}{}", run.err);
+}
+
+#[test]
+fn a_sheet_that_is_valid_as_it_stands_reads_that_way() {
+    for (text, rows, words) in [
+        ("tag\nred\nblue\ngreen;teal", json!([["tag"], ["red"], ["blue"], ["green;teal"]]), ""),
+        ("id,note\n1,a;b", json!([["id", "note"], [1, "a;b"]]), ""),
+        (
+            "id,tags,ok\n1,\"a;b\"\n2,\"c;d\"",
+            json!([["id", "tags", "ok"], [1, "a;b", null], [2, "c;d", null]]),
+            "",
+        ),
+        (
+            "a,b,\nx,y,z\nu,v,w",
+            json!([["a", "b", "column3"], ["x", "y", "z"], ["u", "v", "w"]]),
+            "",
+        ),
+        ("a,b\nx,y\n,\np,q\n1,2", json!([["a", "b"], ["x", "y"], ["p", "q"], ["1", "2"]]), ""),
+        ("id, note\n1, \"a, b\"", json!([["id", "note"], [1, "a, b"]]), ""),
+        (
+            "\"a\",\"b\"\n\"r1\",1,2\n\"r2\",3,4",
+            json!([["column1", "a", "b"], ["r1", 1, 2], ["r2", 3, 4]]),
+            "one cell short",
+        ),
+        ("10:00,21.5\n10:05,21.6", json!([["10:00", "21.5"], ["10:05", 21.6]]), "--no-header"),
+        ("a|b\n1|2", json!([["a|b"], ["1|2"]]), "--delimiter"),
+        ("t v\n1 2", json!([["t v"], ["1 2"]]), "--delimiter"),
+        ("Title\na;b\n1;2", json!([["Title"], ["a;b"], ["1;2"]]), "--skip"),
+        ("id,note\n1,\"ok\n\"\n", json!([["id", "note"], [1, "ok\n"]]), ""),
+        ("a\n1\n\"\"\n3", json!([["a"], [1], [null], [3]]), ""),
+        ("Name;Price, net\nrye;1,5", json!([["Name", "Price, net"], ["rye", 1.5]]), ""),
+    ] {
+        assert_rows(text, "", &rows, words);
+    }
+}
+
+#[test]
+fn lines_above_the_header_are_titles_or_an_error() {
+    let rows = json!([["name", "n"], ["rye", 1.5]]);
+    for text in [
+        "Title\nname,n\nrye,1.5",
+        "Title,\n,\nname,n\nrye,1.5",
+        "A\nB\nname;n\nrye;1,5",
+        "Shop, May\n\nname;n\nrye;1.5",
+    ] {
+        assert_rows(text, "", &rows, "--skip");
+    }
+    for text in [
+        "a,b\nx,y\np,q,r\ns,t,u",
+        "a,b\n1,2\nx,y,z\n3,4,5",
+        "tag\nred\nblue\ngreen,teal",
+        "id,note\nx,a,b\ny,c,d",
+    ] {
+        convert("a.csv", text, "--to json").assert(1, "--skip");
+    }
+    let late = format!("a,b\r\n{}5,6,7\r\n", "1,2\r\n".repeat(50_000));
+    convert("a.csv", &late, "--to json").assert(1, "a.csv:50002:");
+}
+
+#[test]
+fn a_stray_quote_is_an_error_at_its_line_and_text_among_tabs() {
+    for text in ["id,size\n1,\"12 inch\n2,\"small\"\n3,big", "a,b\n1,\"x", "a,b\n\"Big\" box,1"] {
+        convert("a.csv", text, "--to json").assert(1, "a.csv:2:");
+    }
+    assert_rows("a\tb\n\"Big\" box\t\"\n", "tsv", &json!([["a", "b"], ["\"Big\" box", "\""]]), "");
+    assert_rows("a\tb\nx\t\"\ny\t\"\n", "tsv", &json!([["a", "b"], ["x", "\ny\t"]]), "a.tsv:2:");
+    convert("a.csv", "a,b\r\n1,2\r\n3,4\r\n5,\"x\r\ny\"\r\n", "--to eva").assert(1, "a.csv:4:");
+}
+
+#[test]
+fn no_cell_decides_the_decimal_sign() {
+    for (text, flags, rows, words) in [
+        (
+            "id,rooms\n1,\"1,2\"\n2,\"3,14\"",
+            "",
+            json!([["id", "rooms"], [1, "1,2"], [2, "3,14"]]),
+            "--decimal",
+        ),
+        ("a,b\n\"1,250\",\"2,3\"", "", json!([["a", "b"], ["1,250", "2,3"]]), "--decimal"),
+        ("a,b\n\"1,250\",\"2,3\"", "--decimal comma", json!([["a", "b"], [1.25, 2.3]]), ""),
+        (
+            "item;qty\nA;1.200\nB;850",
+            "",
+            json!([["item", "qty"], ["A", 1.2], ["B", 850]]),
+            "--decimal",
+        ),
+        ("\"a\";\"b\"\n\"x\";\"1,5\"", "", json!([["a", "b"], ["x", 1.5]]), ""),
+        ("a;b\nx;1.234,56", "--decimal comma", json!([["a", "b"], ["x", "1.234,56"]]), "thousands"),
+        ("a\n−1.5", "", json!([["a"], ["−1.5"]]), "minus"),
+        ("a\n1\nNA", "", json!([["a"], ["1"], ["NA"]]), "--na"),
+        ("a\n1\nNA\n-", "--na NA --na -", json!([["a"], [1], [null], [null]]), ""),
+        ("  t   v\n  1\t 2.5 \n", "--delimiter blanks", json!([["t", "v"], [1, 2.5]]), ""),
+    ] {
+        assert_rows(text, flags, &rows, words);
+    }
+    assert!(convert("a.csv", "on\nTRUE", "--to eva").out.ends_with("\nTRUE\n"));
+    assert_rows("on\nTRUE", "", &json!([["on"], [true]]), "");
+}
+
+#[test]
+fn a_row_of_units_describes_its_columns() {
+    let sheet = "time,ch1\ns,V\n0,1.5\n1,2.5\n";
+    assert_rows(sheet, "", &json!([["time", "ch1"], [0, 1.5], [1, 2.5]]), "--no-units");
+    let ddf = convert("a.csv", sheet, "--to ddf").out;
+    assert!(ddf.contains("m<d> m<d>\ntime ch1\n?s ?V\n0 1.5\n"), "{ddf}");
+    assert_eq!(convert("a.ddf", &ddf, "--to csv --units").out, sheet);
+    convert("a.ddf", &ddf, "--to csv").assert(0, "--units");
+    assert!(convert("a.csv", sheet, "--to eva").out.starts_with("#! time: s\n#! ch1: V\n##\n"));
+    assert_eq!(convert("a.csv", sheet, "--to jsonl --no-units").out.lines().count(), 3);
+
+    assert_rows("a,b\nNA,-\n1,2", "--na NA --na -", &json!([["a", "b"], [null, null], [1, 2]]), "");
+    assert_rows("a,b\n,kg\nx,1", "--units", &json!([["a", "b"], ["x", 1]]), "--no-units");
+    let logger = "at,t,rh\nTS,°C,%\n,Avg,Smp\n\"2026-01-01\",1.5,80\n";
+    assert!(convert("a.csv", logger, "--to ddf").out.contains("\n?TS ?°C, Avg ?%, Smp\n"));
+}
+
+#[test]
+fn the_settings_of_an_instrument_go_into_the_header() {
+    let beside = "X,CH1,Start,Step,\r\nIndex,Volt,-1e-3,5e-6,\r\n0,0.25,\r\n1,0.5,\r\n";
+    let above = "Points =,2,\nInput,A,B\nGain =,10,1\nFlipped =,no,no\nTime (s),U (V),U (V)\n0,1.5,2\n1,2.5,3\n";
+    for (text, header, block) in [
+        (beside, "Start: -1e-3\nStep: 5e-6", "m<d> m<d>\nX CH1\n?Index ?Volt\n0 0.25\n"),
+        (
+            above,
+            "Points =, 2\nInput, A, B\nGain =, 10, 1\nFlipped =, no, no",
+            "m<d> m<d> m<d>\nTime_s U_V U_V__3\n",
+        ),
+    ] {
+        let ddf = convert("a.csv", text, "--to ddf").out;
+        assert!(
+            ddf.contains(&format!("#HEADER\n{header}\n#HEADER\n")) && ddf.contains(block),
+            "{ddf}"
+        );
+    }
+    convert("a.csv", beside, "--to json").assert(0, "drops the settings");
+}
+
+#[test]
+fn a_sweep_is_one_table_and_what_it_loses_is_told() {
+    let sweep = "#VERSION 2.0\n#HEADER\nx\n#HEADER\nd temp 4.2\nm<d> t [1,2] ?s\nm<d> v [4,5] ?V\n";
+    let run = convert("a.ddf", sweep, "--to csv");
+    ["`temp`", "the header", "the descriptions"].into_iter().for_each(|words| run.assert(0, words));
+    assert_eq!(run.out, "t,v\n1,4\n2,5\n");
+    assert_eq!(
+        convert("a.ddf", sweep, "--to csv --units --bom").out,
+        "\u{feff}t,v\ns,V\n1,4\n2,5\n"
+    );
+    convert("a.ddf", "#VERSION 2.0\n#VERTICAL\nm<d>\na\n1\n2;\n3\n4\n#VERTICAL\n", "--to csv")
+        .assert(0, "2D");
+}
+
+#[test]
+fn rows_become_ddf_whatever_their_gaps_and_headings() {
+    for (name, text, words) in [
+        ("a.json", r#"[{"a":1,"b":null}]"#, "1 NaN // missing: b"),
+        ("a.json", r#"[{"Mass (g)":1}]"#, "Mass_g\n?Mass (g)"),
+        ("a.csv", "temp,temp.max\n1,2", "temp temp_max\n? ?temp.max"),
+    ] {
+        assert!(convert(name, text, "--to ddf").out.contains(words), "{text}");
+    }
+    let headings: Vec<String> = (0..700).map(|index| format!("a {index}")).collect();
+    let run = convert("a.csv", &headings.join(","), "--to ddf");
+    assert!(run.err.lines().count() == 1 && run.err.contains("699 more"), "{}", run.err);
+}
+
+#[test]
+fn a_conversion_tells_what_it_changes_in_its_own_words() {
+    for (name, text, to, code, words) in [
+        ("a.yaml", "python: 3.10", "json", 0, "`3.10` becomes `3.1`"),
+        ("a.yaml", "mode: 0x1F", "json", 0, "`0x1F` becomes `31`"),
+        ("a.json", "[18446744073709551617]", "dec", 0, "`18446744073709551617` becomes"),
+        (
+            "a.ddf",
+            "#VERSION 2.0\nd a 20.10\nd b 1e3\n",
+            "json",
+            0,
+            "`20.10` becomes `20.1`, and 1 more",
+        ),
+        ("a.yaml", "a: 'é#' # note", "json", 0, "the comments"),
+        ("a.toml", "a = '#' # note", "json", 0, "the comments"),
+        ("a.eva", "##\n#! note\n<t>\na, b\n1, 2\n", "csv", 0, "the comments"),
+        ("a.json", "[NaN]", "dec", 1, "JSON has no NaN"),
+        ("a.json", "[1 // one\n]", "dec", 1, "JSON has no comments"),
+        ("a.json", r#"{"a": [{"b": null}]}"#, "toml", 1, "a[0].b: TOML has no null"),
+        ("a.json", r#"{"a": {"b": {"c": {"d": {"e": {}}}}}}"#, "eva", 1, "nests no deeper"),
+    ] {
+        let run = convert(name, text, &format!("--to {to}"));
+        run.assert(code, words);
+        assert!(!run.err.contains("serde") && !run.err.contains("::"), "{}", run.err);
+    }
+    assert_eq!(convert("a.yaml", "a: 'é # 1.50'\nb: |\n  # x\n", "--to json").err, "");
+    assert_eq!(convert("a.toml", "at = 2026-01-01\n", "--to toml").out, "at = 2026-01-01\n");
+    assert_eq!(convert("a.json", r#"[{"a": "a;=1+1;"}]"#, "--to csv").out, "a\n\"a;=1+1;\"\n");
+    Sandbox::new()
+        .write("t.epar.gz", b"\x1f\x8b\x08\x00")
+        .run("list t.epar.gz")
+        .assert(1, "compressed");
+    let long = format!("{{\"a\": \"{}\"}}\n", "x".repeat(64 << 20));
+    convert("a.jsonl", &long, "--to csv").assert(1, "line limit");
+}
+
+#[test]
+fn whatever_is_written_reads_back_to_the_same_rows() {
+    const TEXTS: [&str; 20] = [
+        "a", "s", "1", "2.50", "1,2", "1,250", "007", "NA", "x;y", "x\ty", "x|y", "\"", "\"q\" r",
+        " p ", " ", "l\n", "\r\n", "sep=;", "\u{feff}", "TRUE",
+    ];
+    let mut seed = 7_u64;
+    let mut below = |bound: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 33) as usize % bound
+    };
+    let sandbox = Sandbox::new();
+    for _ in 0..120 {
+        let first = below(TEXTS.len());
+        let headings: Vec<&str> =
+            TEXTS.into_iter().cycle().skip(first).take(1 + below(3)).collect();
+        let mut lines = String::new();
+        for row in 0..=below(4) {
+            // Words above numbers could be taken for units.
+            let mut cell = || match below(if row == 0 { 2 } else { 6 }) {
+                0 if below(2) == 0 => Value::Null,
+                0 | 1 => json!(TEXTS[below(TEXTS.len())]),
+                _ => json!(below(40) as f64 / 8.0),
+            };
+            lines += &format!(
+                "{}\n",
+                Value::from_iter(headings.iter().map(|heading| (*heading, cell())))
+            );
+        }
+        let wanted = sandbox.write("a.jsonl", &lines).output("convert a.jsonl --to csv");
+        for file in ["b.csv", "b.tsv", "b.jsonl"] {
+            sandbox.output(&format!("convert a.jsonl -o {file}"));
+            assert_eq!(
+                sandbox.output(&format!("convert {file} --to csv")),
+                wanted,
+                "{file} of\n{lines}"
+            );
+        }
+    }
+}
