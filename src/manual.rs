@@ -32,5 +32,6 @@ pub mod types {}
 pub mod warnings {}
 
 #[cfg(all(doctest, feature = "eva", feature = "ddf", feature = "dec", feature = "epar"))]
+#[cfg(feature = "schemars")]
 #[doc = include_str!("../README.md")]
 mod readme {}

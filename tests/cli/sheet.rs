@@ -33,6 +33,7 @@ fn assert_rows(text: &str, flags: &str, rows: &Value, words: &str) {
 fn a_sheet_that_is_valid_as_it_stands_reads_that_way() {
     for (text, rows, words) in [
         ("tag\nred\nblue\ngreen;teal", json!([["tag"], ["red"], ["blue"], ["green;teal"]]), ""),
+        ("a,\"b;c\"\n1,\"x;y\"", json!([["a", "b;c"], [1, "x;y"]]), ""),
         ("id,note\n1,a;b", json!([["id", "note"], [1, "a;b"]]), ""),
         (
             "id,tags,ok\n1,\"a;b\"\n2,\"c;d\"",

@@ -44,19 +44,25 @@ impl<'t> Editor<'t> {
         let value = Keyed { key, value, is_flattened };
         let compact = options.to_string(&value)?;
         let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
-        let is_tall = |model: &&Declared<'_>| {
-            self.edits.starts_line(model.span.start)
-                && (compact.len() > 80
-                    || self.options.comments.is_some()
-                    || self.edits.text[model.span.clone()].contains(['\n', '\r']))
+        let is_alone = |model: &&Declared<'_>| self.edits.starts_line(model.span.start);
+        let is_tall = |model: &Declared<'_>| {
+            compact.len() > 80 || self.edits.text[model.span.clone()].contains(['\n', '\r'])
         };
-        let Some(model) = model.filter(is_tall).filter(|_| !compact.contains(['\n', '\r'])) else {
+        let wants_lines =
+            self.options.comments.is_some() || model.filter(is_alone).is_some_and(is_tall);
+        if !wants_lines || compact.contains(['\n', '\r']) {
             return Ok(compact);
-        };
+        }
 
+        let is_file = at.outer.is_none() && self.own(at).is_none();
+        let indent = match model.filter(is_alone) {
+            Some(model) => self.edits.indent(model.span.start).to_owned(),
+            None if is_file => String::new(),
+            None => [self.edits.indent(at.place.span.start), "  "].concat(),
+        };
         let pretty = options.to_string_pretty(&value)?;
         let lines: Vec<&str> = pretty.lines().filter_map(|line| line.strip_prefix("  ")).collect();
-        Ok(lines.join(&[self.edits.line_break, self.edits.indent(model.span.start)].concat()))
+        Ok(lines.join(&[self.edits.line_break, &indent].concat()))
     }
 
     /// `entry`, with its literal under that of a `model` which has been padded to line up.

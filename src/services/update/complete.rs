@@ -14,6 +14,8 @@ pub fn spelled_out<'a>(value: Value<'a>, place: &Place) -> Pieces<'a> {
         (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
             Some(entries(value, place))
         }
+        // Under `flatten`, DEC's `[]` looks like a list.
+        (Kind::Record(_), Form::List) if place.parts.is_empty() => Some(entries(value, place)),
         (Kind::List, Form::List)
             if !value.has_no_order() && value.parts().count() == place.parts.len() =>
         {

@@ -174,7 +174,7 @@ fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
     let (text, line) = tally.first_text.as_ref()?;
     let is_nearly_numeric =
         tally.is_nearly_numeric && (tally.numbers > 0 || is_like_a_number(text));
-    let is_code = text.starts_with('0') && !is_like_a_number(text);
+    let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
     if !is_nearly_numeric && (tally.numbers <= tally.texts || is_code) {
         return None;
     }

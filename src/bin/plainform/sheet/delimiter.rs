@@ -2,7 +2,7 @@
 
 use super::header::Layout;
 use super::look::is_number;
-use super::records::Records;
+use super::records::{Cell, Records};
 use super::survey::Survey;
 use super::{Delimiter, Flags, Note, Opener};
 
@@ -39,9 +39,9 @@ pub fn find(open: &Opener<'_>, flags: &Flags) -> Result<(Survey, Layout, Vec<Not
                     records
                         .skip_lines(skipped)
                         .and_then(|()| records.next())
-                        .map(|_| records.record.len())
+                        .map(|_| records.record)
                 };
-                first().is_ok_and(|cells| cells > 1)
+                first().is_ok_and(|line| line.len() > 1 && !line.iter().any(is_cut_within_quotes))
             };
             let alone = if flags.decimal == Some(b',') { b';' } else { b',' };
             let own: Vec<u8> = USUAL.into_iter().filter(splits_first_line).collect();
@@ -50,6 +50,12 @@ pub fn find(open: &Opener<'_>, flags: &Flags) -> Result<(Survey, Layout, Vec<Not
     };
     let warnings = other_delimiter(&survey, &layout).filter(|_| flags.delimiter.is_none());
     Ok((survey, layout, warnings.into_iter().collect()))
+}
+
+/// Whether `cell` ends within what are quotes to another delimiter, as `a,"b` of `a,"b;c"` does.
+fn is_cut_within_quotes(cell: Cell<'_>) -> bool {
+    let mut pieces = cell.text.split(USUAL.map(char::from));
+    !cell.is_quoted && pieces.any(|piece| piece.trim_start().starts_with('"'))
 }
 
 /// The reading by one of the delimiters that are the first line's `own`, or else by one that splits a
