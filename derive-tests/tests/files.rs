@@ -60,6 +60,7 @@ fn a_file_keeps_its_encoding() {
     assert_eq!(fs::read(&path).unwrap(), b"##\n#! Caf\xe9\n<value> \x80\n");
 }
 
+/// Modes, owners and symbolic links, which Windows lacks or keeps for administrators.
 #[cfg(unix)]
 mod unix {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};

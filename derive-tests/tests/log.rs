@@ -181,6 +181,7 @@ fn reopening_keeps_all_that_a_person_wrote() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "there no other program can write to an open log")]
 fn nothing_that_another_program_does_is_overwritten() {
     let (_folder, path) = scratch();
     let mut appender = Appender::open(&path).unwrap();
@@ -196,6 +197,7 @@ fn nothing_that_another_program_does_is_overwritten() {
     assert_eq!(fs::read(&path).unwrap(), b"");
 }
 
+// Only on Unix does a child process start with all handles of its parent.
 #[cfg(unix)]
 #[test]
 fn a_child_process_does_not_keep_the_lock() {
@@ -236,6 +238,7 @@ fn a_follower_gives_each_complete_row_once() {
         assert_eq!(seen, Vec::from_iter((0..complete_rows(len)).map(sample)), "at {len}");
     }
     assert!(follower.is_closed());
+    drop(file);
 
     // It goes on where the log is opened again, and where a torn line is cut off.
     drop(Appender::<Sample>::open(&path).unwrap());

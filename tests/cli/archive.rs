@@ -1,6 +1,6 @@
 //! `pack`, `unpack` and `list`.
 
-use std::fs::{self, File};
+use std::fs::File;
 
 use crate::{Sandbox, finish};
 
@@ -11,6 +11,7 @@ fn archive(names: &[&str]) -> String {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "there a name can hold no quote and no tab")]
 fn every_byte_comes_back() {
     let (inner, large) = (archive(&["a"]), "a line\n\n".repeat(200_000));
     let files = [
@@ -122,8 +123,10 @@ fn existing_files_need_force() {
         .assert(1, "not a plain file");
 }
 
+/// Modes and symbolic links, which Windows lacks or keeps for administrators.
 #[cfg(unix)]
 mod unix {
+    use std::fs;
     use std::os::unix::fs::{PermissionsExt, symlink};
     use std::os::unix::net::UnixListener;
 

@@ -97,6 +97,7 @@ fn a_refusal_leaves_the_output_as_it_was() {
     assert_eq!(sandbox.read("out.ddf"), b"old");
 }
 
+// `ulimit` stands in for the full disk.
 #[cfg(unix)]
 #[test]
 fn a_full_disk_leaves_the_output_as_it_was() {

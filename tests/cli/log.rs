@@ -77,6 +77,7 @@ fn a_killed_logger_loses_no_complete_row() {
 }
 
 /// The logger's limit on the size of files stands for a full disk, and `prlimit` frees that.
+// Only Linux can change the limits of a running process, which stand in for the disk.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_log_goes_on_once_the_disk_is_freed() {

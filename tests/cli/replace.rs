@@ -1,4 +1,4 @@
-//! Replacing a file harms nothing.
+//! Replacing a file harms nothing. These need the modes, owners, links and limits of Unix.
 
 #![cfg(unix)]
 

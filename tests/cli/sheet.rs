@@ -230,6 +230,7 @@ fn a_conversion_tells_what_it_changes_in_its_own_words() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its thousand processes take minutes under Wine")]
 fn whatever_is_written_reads_back_to_the_same_rows() {
     const TEXTS: [&str; 20] = [
         "a", "s", "1", "2.50", "1,2", "1,250", "007", "NA", "x;y", "x\ty", "x|y", "\"", "\"q\" r",

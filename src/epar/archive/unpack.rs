@@ -192,7 +192,9 @@ fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<Written>
 
 /// Replaces a file as [`Replacement`](crate::Replacement) does. Of its mode, only the run bit changes.
 fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io::Result<()> {
-    let mut old = root.open_with(&*section.name, OpenOptions::new().write(true))?.into_std();
+    let open_old =
+        || root.open_with(&*section.name, OpenOptions::new().write(true)).map(|it| it.into_std());
+    let mut old = open_old()?;
     let _lock = Lock::on_open(&old)?;
     let mode = with_run_bit(old.metadata()?.permissions(), section.executable);
     let mut options = OpenOptions::new();
@@ -203,15 +205,17 @@ fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io:
     let (name, mut new) = temporary::create(|name| Ok(open(name)?.into_std()))?;
     let beside = [parent, &name].concat();
 
-    let mut rename = || {
+    let rename = || {
         new.write_all(bytes)?;
         if !identity::stands_in(&mut new, &mut old, mode.clone())? {
             return Ok(false);
         }
         new.sync_all()?;
+        // Windows does not rename over a file that is open.
+        drop(old);
         match root.rename(&beside, root, &*section.name) {
             Err(error) if identity::is_mount_point(&error) => {
-                identity::prepare_copy(&new, &mut old).map(|()| false)
+                identity::prepare_copy(&new, &mut open_old()?).map(|()| false)
             }
             renamed => renamed.map(|()| true),
         }
@@ -221,6 +225,7 @@ fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io:
     }
     let whole = [&beside, temporary::WHOLE].concat();
     root.rename(&beside, root, &whole)?;
+    let mut old = open_old()?;
     identity::copy_over(&mut new, &mut old)?;
     root.remove_file(&whole)?;
     if old.metadata()?.permissions() == mode { Ok(()) } else { old.set_permissions(mode) }

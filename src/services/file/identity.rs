@@ -51,7 +51,12 @@ fn take_attributes(new: &File, old: &File) -> io::Result<()> {
     Ok(())
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+fn take_identity(_: &File, old: &File) -> io::Result<bool> {
+    Ok(winapi_util::file::information(old)?.number_of_links() == 1)
+}
+
+#[cfg(not(any(unix, windows)))]
 fn take_identity(_: &File, _: &File) -> io::Result<bool> {
     Ok(true)
 }
