@@ -208,9 +208,7 @@ impl<S: Sink> Serializer for Ser<S> {
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
         let record = match name {
-            json_number::NAME => {
-                Either::Right(JsonNumber { sink: self.sink, digits: String::new() })
-            }
+            json_number::NAME => Either::Right(JsonNumber(Some(self.sink))),
             _ => Either::Left(self.sink.record(RecordKind::Struct(name))?),
         };
         Ok(Entries::new(record, None, self.fuel))

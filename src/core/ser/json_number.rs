@@ -11,18 +11,17 @@ use crate::{Error, Result};
 pub const NAME: &str = "$serde_json::private::Number";
 
 /// That struct, on the way to the place of its number.
-pub struct JsonNumber<S> {
-    pub sink: S,
-    pub digits: String,
-}
+pub struct JsonNumber<S>(pub Option<S>);
 
 impl<S: Sink> Record for JsonNumber<S> {
     fn field<T: Serialize + ?Sized>(&mut self, _: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        scalar_text(value, &mut self.digits)
+        let mut digits = String::new();
+        scalar_text(value, &mut digits)?;
+        self.0.take().map_or(Ok(()), |sink| sink.scalar(scalar(&digits)?))
     }
 
     fn end(self) -> Result<()> {
-        self.sink.scalar(scalar(&self.digits)?)
+        Ok(())
     }
 }
 
