@@ -5,7 +5,7 @@ use std::convert::identity;
 use serde::ser::{self, SerializeSeq};
 use serde::{Serialize, Serializer};
 
-use super::json_number::{self, JsonNumber};
+use super::json_number;
 use super::{Either, Key, List, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -359,11 +359,23 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
 }
 
 /// Appends the text of a scalar `value` to `out`.
-pub(super) fn scalar_text<T: Serialize + ?Sized>(
-    value: Nested<'_, T>,
-    out: &mut String,
-) -> Result<()> {
+fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) -> Result<()> {
     value.write(TextSink(out))
+}
+
+/// The struct of a [`json_number`], on its way to the place of that number.
+pub struct JsonNumber<S>(pub Option<S>);
+
+impl<S: Sink> Record for JsonNumber<S> {
+    fn field<T: Serialize + ?Sized>(&mut self, _: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        let mut digits = String::new();
+        scalar_text(value, &mut digits)?;
+        self.0.take().map_or(Ok(()), |sink| sink.scalar(json_number::scalar(&digits)?))
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
+    }
 }
 
 struct TextSink<'a>(&'a mut String);

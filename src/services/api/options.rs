@@ -42,7 +42,8 @@ macro_rules! options_methods {
             /// all that is written out for people.
             #[must_use]
             pub fn comments(mut self, comments: crate::Comments) -> Self {
-                self.comments = Some(crate::services::comments::Commenter::new(comments));
+                use crate::services::comments::{Commenter, annotate};
+                self.comments = Some(Commenter::new(comments, annotate));
                 self
             }
 

@@ -1,13 +1,12 @@
 //! Putting comments into a text that has been written, or changed, without them.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::sync::Arc;
 
 use foldhash::HashSet;
 
 use super::Comments;
 use super::annotator::{Annotator, Paragraphs, Path};
+use super::commenter::Job;
 use super::notes::{Note, Subject, notes};
 use super::standing::{Line, Standing};
 use super::topic::Topic;
@@ -16,50 +15,8 @@ use crate::services::api::{Format, Whole};
 use crate::services::update::{self, Place, Reading};
 use crate::services::value::Tree;
 
-/// A text that is to get comments.
-pub enum Job<'a> {
-    /// The writer has made it, and has left out the fields with these names. The value that the comments
-    /// are about `is_under` the only key of the root, as an EVA unit is, or else is the root.
-    Written { text: &'a str, left_out: &'a [String], is_under: bool },
-    /// An update has made the `new` text of the `old`.
-    Changed { reading: &'a dyn Reading, old: &'a str, new: &'a str },
-}
-
-/// The comments in the options `F`.
-///
-/// All that writes them is reached through a pointer, so a program that sets none does not link it.
-#[derive(Clone)]
-pub struct Commenter<F> {
-    comments: Arc<Comments>,
-    annotate: fn(&F, &Comments, Job<'_>) -> Result<String>,
-}
-
-impl<F: Format> Commenter<F> {
-    pub fn new(comments: Comments) -> Self {
-        Self { comments: Arc::new(comments), annotate: annotate::<F> }
-    }
-
-    /// The text of the `job`, with its comments.
-    pub fn annotate(&self, format: &F, job: Job<'_>) -> Result<String> {
-        (self.annotate)(format, &self.comments, job)
-    }
-}
-
-impl<F> fmt::Debug for Commenter<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.comments.fmt(f)
-    }
-}
-
-impl<F> PartialEq for Commenter<F> {
-    fn eq(&self, other: &Self) -> bool {
-        self.comments == other.comments
-    }
-}
-
-impl<F> Eq for Commenter<F> {}
-
-fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Result<String> {
+/// The text of the `job`, with these `comments`.
+pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Result<String> {
     let topic = Topic::root(comments);
     match job {
         Job::Written { text, left_out, is_under } => {

@@ -2,10 +2,11 @@
 //!
 //! [`Comments`] says what each path is about. A text is first written or updated without them. Then
 //! [`notes`] walks the places of its values, a format's [`Annotator`] says where a comment on each can
-//! stand, and [`annotate`] puts in those that are new.
+//! stand, and [`annotate()`] puts in those that are new.
 
 mod annotate;
 mod annotator;
+mod commenter;
 mod notes;
 mod outline;
 #[cfg(feature = "schemars")]
@@ -13,8 +14,9 @@ mod schema;
 mod standing;
 mod topic;
 
-pub use self::annotate::{Commenter, Job};
+pub use self::annotate::annotate;
 pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
+pub use self::commenter::{Commenter, Job};
 use self::outline::Outline;
 
 /// What to write above each value of a config. Each format's `Options::comments` takes one.

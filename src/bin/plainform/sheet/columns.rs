@@ -8,7 +8,7 @@ use super::header::Layout;
 use super::look::{is_like_a_gap, is_like_a_number, is_number};
 use super::records::Record;
 use super::survey::{Body, Survey, Tally};
-use super::{Delimiter, Flags, Note, once, short};
+use super::terms::{Delimiter, Flags, Note, once, short};
 
 pub struct Columns {
     pub all: Vec<Column>,

@@ -4,7 +4,7 @@ use super::header::Layout;
 use super::look::is_number;
 use super::records::{Cell, Records};
 use super::survey::Survey;
-use super::{Delimiter, Flags, Note, Opener};
+use super::terms::{Delimiter, Flags, Note, Opener};
 
 /// Those that need no flag.
 const USUAL: [u8; 3] = [b',', b';', b'\t'];

@@ -3,7 +3,7 @@
 use super::look::{is_like_a_gap, is_number};
 use super::records::Record;
 use super::survey::{Body, Survey};
-use super::{Flags, Note};
+use super::terms::{Flags, Note};
 
 /// The parts of a sheet, as indices into the head of its survey.
 pub struct Layout {

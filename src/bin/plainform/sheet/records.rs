@@ -5,7 +5,7 @@
 
 use std::io::Read;
 
-use super::{Delimiter, Note};
+use super::terms::{Delimiter, Note};
 
 /// One row of a sheet.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use super::look::{Look, is_like_a_gap, is_like_a_number, look};
 use super::records::{Cell, Record, Records};
-use super::{Delimiter, Flags, Note, Opener};
+use super::terms::{Delimiter, Flags, Note, Opener};
 
 /// How many rows can stand above the first of a table, without `--skip`.
 const HEAD: usize = 200;

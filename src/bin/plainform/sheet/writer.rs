@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use plainform::table::{Kind, Row};
 
 use super::look::{Look, is_like_a_gap, is_number, look};
-use super::short;
+use super::terms::short;
 
 /// How many rows are held, to see whether the first could be taken for units.
 const HELD: usize = 100;
