@@ -219,6 +219,8 @@ fn a_conversion_tells_what_it_changes_in_its_own_words() {
         assert!(!run.err.contains("serde") && !run.err.contains("::"), "{}", run.err);
     }
     assert_eq!(convert("a.yaml", "a: 'é # 1.50'\nb: |\n  # x\n", "--to json").err, "");
+    assert_eq!(convert("a.eva", "##\n<at> 10:05\n<n> 5\n", "--to json").err, "");
+    assert_eq!(convert("a.ddf", "#VERSION 2.0\nd n 2\n", "--to json").err, "");
     assert_eq!(convert("a.toml", "at = 2026-01-01\n", "--to toml").out, "at = 2026-01-01\n");
     assert_eq!(convert("a.json", r#"[{"a": "a;=1+1;"}]"#, "--to csv").out, "a\n\"a;=1+1;\"\n");
     Sandbox::new()

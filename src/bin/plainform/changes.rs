@@ -28,24 +28,23 @@ pub fn extras(source: &Source<'_>, text: &str, reporter: &Reporter) -> Vec<Extra
 ///
 /// Digits may be text, as a version or a hash is, so any other spelling counts.
 pub fn respelled(source: &Source<'_>, text: &str, data: &Data) -> Option<Problem> {
-    let mut numbers: Option<HashSet<String>> = None;
-    let mut is_in_data = |spelled: &String| {
-        let gather = || {
-            let mut numbers = HashSet::new();
-            data.each_number(&mut |number| {
-                numbers.extend(number.to_text().map(|it| it.trim_start_matches('-').to_owned()))
-            });
-            numbers
-        };
-        numbers.get_or_insert_with(gather).contains(spelled)
-    };
-    let mut changed = words(text).filter_map(|(offset, word)| {
-        let is_plain = word.len() < 16
+    let is_plain = |word: &str| {
+        word.len() < 16
             && word.bytes().all(|byte| byte.is_ascii_digit())
-            && !word.starts_with('0');
-        let readings = Some(word).filter(|_| !is_plain).into_iter().flat_map(readings);
-        let spelled = readings.filter_map(|number| number.to_text()).find(&mut is_in_data)?;
-        (spelled != word).then_some((offset, word, spelled))
+            && (word == "0" || !word.starts_with('0'))
+    };
+    // The first number of a DDF text is its version.
+    let suspects = words(text).filter(|(offset, word)| {
+        let before = text.as_bytes()[..*offset].trim_ascii_end();
+        !is_plain(word)
+            && !before[before.len().saturating_sub(8)..].eq_ignore_ascii_case(b"#VERSION")
+    });
+    let mut found = None;
+    let mut changed = suspects.filter_map(|(offset, word)| {
+        let Spellings { numbers, in_strings } = found.get_or_insert_with(|| Spellings::of(data));
+        let spelled =
+            readings(word).filter_map(|number| number.to_text()).find(|it| numbers.contains(it))?;
+        (spelled != word && !in_strings.contains(word)).then_some((offset, word, spelled))
     });
     let (offset, word, spelled) = changed.next()?;
     let others = match changed.count() {
@@ -59,6 +58,26 @@ pub fn respelled(source: &Source<'_>, text: &str, data: &Data) -> Option<Problem
     };
     let message = format!("the number `{}` becomes `{spelled}`{others}{help}", cut(word, 40));
     Some(Problem::new(source.name, message).at(text, offset))
+}
+
+/// The digits in some data: those of its numbers, and the words in its strings and keys.
+#[derive(Default)]
+struct Spellings<'a> {
+    numbers: HashSet<String>,
+    in_strings: HashSet<&'a str>,
+}
+
+impl<'a> Spellings<'a> {
+    fn of(data: &'a Data) -> Self {
+        let mut spellings = Self::default();
+        data.each_single(&mut |value| match value {
+            Data::String(text) => spellings.in_strings.extend(words(text).map(|(_, word)| word)),
+            other => spellings
+                .numbers
+                .extend(other.to_text().map(|it| it.trim_start_matches('-').to_owned())),
+        });
+        spellings
+    }
 }
 
 /// What some format may read `word` as, the likeliest first.

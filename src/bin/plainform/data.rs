@@ -89,18 +89,21 @@ impl Data {
     /// Whether it holds NaN or an infinity, which JSON lacks.
     pub fn has_non_finite(&self) -> bool {
         let mut is_found = false;
-        self.each_number(&mut |number| {
+        self.each_single(&mut |number| {
             is_found |= matches!(number, Self::Float(it) if !it.is_finite())
         });
         is_found
     }
 
-    pub fn each_number(&self, each: &mut impl FnMut(&Self)) {
+    /// Calls `each` with every key and every value in it that has no parts.
+    pub fn each_single<'a>(&'a self, each: &mut impl FnMut(&'a Self)) {
         match self {
-            Self::Signed(_) | Self::Unsigned(_) | Self::Float(_) => each(self),
-            Self::List(items) => items.iter().for_each(|item| item.each_number(each)),
-            Self::Map(entries) => entries.iter().for_each(|(_, value)| value.each_number(each)),
-            _ => {}
+            Self::List(items) => items.iter().for_each(|item| item.each_single(each)),
+            Self::Map(entries) => entries
+                .iter()
+                .flat_map(|(key, value)| [key, value])
+                .for_each(|it| it.each_single(each)),
+            single => each(single),
         }
     }
 

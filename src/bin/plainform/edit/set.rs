@@ -29,7 +29,7 @@ pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Prob
         (new, ..) => new,
     };
     let mut has_float = false;
-    new.each_number(&mut |number| has_float |= matches!(number, Data::Float(_)));
+    new.each_single(&mut |number| has_float |= matches!(number, Data::Float(_)));
     if !found.selection.put(&found.query, new) {
         return Err(source.missing(path));
     }

@@ -71,16 +71,18 @@ impl Body {
         if record.spans_lines {
             self.spanning = Some(self.spanning.map_or(record.line, |line| line.min(record.line)));
         }
-        for (index, cell) in
-            record.iter().enumerate().filter(|(_, cell)| !cell.trimmed().is_empty())
-        {
+        for (index, cell) in record.iter().enumerate() {
+            let cell = Cell { text: cell.trimmed(), ..cell };
+            if cell.text.is_empty() {
+                continue;
+            }
             if index >= self.columns.len() {
                 self.columns.resize(index + 1, Tally::default());
             }
             self.has_bare_cells |= !cell.is_quoted;
             let tally = &mut self.columns[index];
             tally.first_line = tally.first_line.min(record.line);
-            if !gaps.iter().any(|gap| gap == cell.trimmed()) {
+            if !gaps.iter().any(|gap| gap == cell.text) {
                 tally.add(cell, record.line);
             }
         }
@@ -153,7 +155,7 @@ impl Default for Tally {
 
 impl Tally {
     fn add(&mut self, cell: Cell<'_>, line: usize) {
-        let text = cell.trimmed();
+        let text = cell.text;
         match look(text) {
             Look::Empty => {}
             Look::Bool => self.bools += 1,
