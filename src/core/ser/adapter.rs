@@ -208,7 +208,7 @@ impl<S: Sink> Serializer for Ser<S> {
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeStruct> {
         let record = match name {
-            json_number::NAME => Either::Right(JsonNumber(Some(self.sink))),
+            json_number::NAME => Either::Right(JsonNumber { sink: self.sink, number: None }),
             _ => Either::Left(self.sink.record(RecordKind::Struct(name))?),
         };
         Ok(Entries::new(record, None, self.fuel))
@@ -364,17 +364,20 @@ fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) ->
 }
 
 /// The struct of a [`json_number`], on its way to the place of that number.
-pub struct JsonNumber<S>(pub Option<S>);
+pub struct JsonNumber<S> {
+    sink: S,
+    number: Option<Scalar<'static>>,
+}
 
 impl<S: Sink> Record for JsonNumber<S> {
     fn field<T: Serialize + ?Sized>(&mut self, _: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let mut digits = String::new();
-        scalar_text(value, &mut digits)?;
-        self.0.take().map_or(Ok(()), |sink| sink.scalar(json_number::scalar(&digits)?))
+        scalar_text(value, &mut digits).map(|()| self.number = json_number::scalar(&digits))
     }
 
+    /// An error from here has the number's path, without the name of the field.
     fn end(self) -> Result<()> {
-        Ok(())
+        self.sink.scalar(self.number.ok_or_else(json_number::too_large)?)
     }
 }
 
