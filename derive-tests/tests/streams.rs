@@ -217,3 +217,12 @@ fn a_stream_has_the_hint_about_brackets_and_a_later_row_has_none() {
         assert_eq!(whole.contains("without the brackets"), has_hint, "{whole}");
     }
 }
+
+#[test]
+fn a_stream_reads_an_item_again_before_it_checks_the_shape_of_the_list() {
+    let text = "#u#\n<value> a, b\n989999999999999999999\n";
+    properties::streaming(text.as_bytes(), 7);
+    let rows = eva::RowReader::<_, serde_json::Value>::new(text.as_bytes(), "u", "value").unwrap();
+    let error = rows.collect::<Result<Vec<_>>>().unwrap_err();
+    assert!(error.message().contains("one row or one column"), "{error}");
+}

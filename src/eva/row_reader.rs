@@ -136,14 +136,14 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                 progress: self.list.progress(),
                 list: &mut self.list,
                 limits: *limits,
-                is_header: false,
             };
             let item = self
                 .rows
                 .read(&mut input, stream, *is_strict, |input| input.read(Typed(PhantomData)));
-            let RowInput { parser, is_header, .. } = input;
+            let mut parser = input.parser;
+            let item = self.list.end_item(&mut parser, item).transpose();
             self.layout = parser.marks().layout;
-            if !is_header {
+            if let Some(item) = item {
                 self.resume = (!parser.at_row_end() && item.is_ok()).then(|| RowStart::of(&parser));
                 self.rows.count += 1;
                 return item.map(Some).map_err(|error| match &self.inline_row {
@@ -163,17 +163,12 @@ struct RowInput<'a, 'de> {
     list: &'a mut List<String>,
     progress: Progress,
     limits: Limits,
-    /// Whether the last reading took the line for a header, and so gave no item.
-    is_header: bool,
 }
 
 impl<'de> RowInput<'_, 'de> {
     #[inline]
     fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        self.is_header = false;
-        let item = self.list.read(&mut self.parser, seed)?;
-        self.is_header = item.is_none();
-        item.ok_or_else(Error::no_value)
+        self.list.begin_item(&mut self.parser, seed)
     }
 }
 

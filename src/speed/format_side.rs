@@ -17,9 +17,9 @@ use crate::{Error, Result};
 /// A format's source, list or entries, to stand behind `dyn`.
 struct Hidden<T>(T);
 
-/// Calls the method of `source` that `ask` names. Not being inlined, it is compiled in this crate.
-#[inline(never)]
-pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+/// Calls the method of `source` that `ask` names.
+#[inline]
+fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
     let visitor = Hidden(taker);
     match ask {
         Ask::Any => source.any(visitor),
@@ -36,10 +36,11 @@ pub fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de
     }
 }
 
+// Not being inlined, these are compiled in this crate.
 impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     #[inline(never)]
     fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        self.take().ok_or_else(Error::read_twice)?.answer(ask, taker)
+        answer(self.take().ok_or_else(Error::read_twice)?, ask, taker)
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use std::{fmt, mem};
 
 use serde::de::Expected;
 
-use super::{Ask, DynEntries, DynItems, DynSeed, DynSource, Offer, Taker};
+use super::{Ask, Direct, DynEntries, DynItems, DynSeed, DynSource, Offer, Taker};
 use crate::core::de::{
     Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
     WrittenName,
@@ -17,10 +17,15 @@ use crate::{Error, Result};
 /// A source, list or entries behind `dyn`, for a type to read.
 pub struct Erased<'a, T: ?Sized>(pub &'a mut T);
 
+#[inline]
+fn erase<'a, 'de>(source: &'a mut dyn DynSource<'de>) -> Erased<'a, dyn DynSource<'de> + 'a> {
+    Erased(source)
+}
+
 /// Lets `seed` read `source` behind `dyn`, for a place that is rare.
 #[inline]
 pub fn read<'de, T: Seed<'de>>(seed: T, source: impl Source<'de>) -> Result<T::Value> {
-    seed.read(Erased::<dyn DynSource<'de>>(&mut Some(source)))
+    seed.read(erase(&mut Some(source)))
 }
 
 /// Lets `read` have `seed` behind `dyn`, so that it is compiled once.
@@ -115,7 +120,7 @@ where
 
 #[inline]
 fn ask<'de, V: Visitor<'de>>(
-    source: impl Source<'de>,
+    source: &mut dyn DynSource<'de>,
     ask: Ask,
     visitor: V,
     take: impl Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
@@ -125,34 +130,66 @@ fn ask<'de, V: Visitor<'de>>(
     finish(outcome, taking.slot.value)
 }
 
+/// [`Source::list`], in the way that the source has chosen. Only that way is compiled.
+#[inline]
+pub fn list<'de, S: Source<'de>, V: Visitor<'de>>(
+    source: S,
+    arity: Option<usize>,
+    visitor: V,
+) -> Result<V::Value> {
+    if const { S::DIRECT.list } {
+        source.direct_list(arity, visitor)
+    } else {
+        erased_list(source, arity, visitor)
+    }
+}
+
+/// As [`list`], for [`Source::record`].
+#[inline]
+pub fn record<'de, S: Source<'de>, V: Visitor<'de>>(
+    source: S,
+    target: Target,
+    visitor: V,
+) -> Result<V::Value> {
+    if const { S::DIRECT.record } {
+        source.direct_record(target, visitor)
+    } else {
+        erased_record(source, target, visitor)
+    }
+}
+
+/// As [`list`], for [`Source::variant`].
+#[inline]
+pub fn variant<'de, S: Source<'de>, V: Visitor<'de>>(
+    source: S,
+    variants: Names,
+    visitor: V,
+) -> Result<V::Value> {
+    if const { S::DIRECT.variant } {
+        source.variant(variants, visitor)
+    } else {
+        erase(&mut Some(source)).variant(variants, visitor)
+    }
+}
+
 /// [`Source::list`], behind `dyn`.
 #[inline]
-pub fn list<'de, V: Visitor<'de>>(
+pub fn erased_list<'de, V: Visitor<'de>>(
     source: impl Source<'de>,
     arity: Option<usize>,
     visitor: V,
 ) -> Result<V::Value> {
-    ask(source, Ask::List(arity), visitor, take_list)
+    erase(&mut Some(source)).list(arity, visitor)
 }
 
 /// [`Source::record`], behind `dyn`.
 #[inline]
-pub fn record<'de, V: Visitor<'de>>(
+pub fn erased_record<'de, V: Visitor<'de>>(
     source: impl Source<'de>,
     target: Target,
     visitor: V,
 ) -> Result<V::Value> {
-    ask(source, Ask::Record(target), visitor, take_record)
-}
-
-/// [`Source::variant`], behind `dyn`.
-#[inline]
-pub fn variant<'de, V: Visitor<'de>>(
-    source: impl Source<'de>,
-    variants: Names,
-    visitor: V,
-) -> Result<V::Value> {
-    ask(source, Ask::Variant(variants), visitor, take_variant)
+    erase(&mut Some(source)).record(target, visitor)
 }
 
 fn take_any<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
@@ -223,13 +260,15 @@ fn unasked(expected: &dyn Expected) -> Error {
 }
 
 impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
+    const DIRECT: Direct = Direct::ALL;
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         let refused = self.0.answer(Ask::Mismatch, &mut Expecting(expected, None));
         refused.err().unwrap_or_else(|| unasked(expected))
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self, Ask::Any, visitor, take_any)
+        ask(self.0, Ask::Any, visitor, take_any)
     }
 
     fn skip(self) -> Result<()> {
@@ -254,15 +293,15 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self, Ask::String, visitor, take_text)
+        ask(self.0, Ask::String, visitor, take_text)
     }
 
     fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self, Ask::Identifier, visitor, take_text)
+        ask(self.0, Ask::Identifier, visitor, take_text)
     }
 
     fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self, Ask::Bytes, visitor, take_bytes)
+        ask(self.0, Ask::Bytes, visitor, take_bytes)
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -274,20 +313,15 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        list(self, arity, visitor)
+        ask(self.0, Ask::List(arity), visitor, take_list)
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        record(self, target, visitor)
+        ask(self.0, Ask::Record(target), visitor, take_record)
     }
 
     fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        variant(self, variants, visitor)
-    }
-
-    #[inline]
-    fn answer(self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        self.0.answer(ask, taker)
+        ask(self.0, Ask::Variant(variants), visitor, take_variant)
     }
 }
 

@@ -9,44 +9,16 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
 
-use super::text::{Key, KeyDetails};
+use super::scalar::{Key, KeyDetails};
+use super::traits::Stateless;
 use super::{
-    De, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
+    Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Typed, Variant, Visitor,
 };
 use crate::core::error::hint::{count, quote};
 use crate::core::error::{Said, Span};
 use crate::core::number::{Plain, Primitive};
 use crate::core::type_names::TypeName;
-use crate::{Error, ErrorKind, Result};
-
-/// A visitor or a seed of serde's, as one of ours.
-pub struct Typed<T>(pub T);
-
-impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
-    type Value = T::Value;
-
-    #[inline]
-    fn read(self, source: impl Source<'de>) -> Result<T::Value> {
-        self.0.deserialize(De(source))
-    }
-}
-
-/// The seed of a type that serde asks for without one, as a `Vec` does for its items.
-struct Stateless<T>(PhantomData<T>);
-
-impl<'de, T: Deserialize<'de>> Seed<'de> for Stateless<T> {
-    type Value = T;
-
-    #[inline]
-    fn twin(&self) -> Option<Self> {
-        Some(Self(PhantomData))
-    }
-
-    #[inline]
-    fn read(self, source: impl Source<'de>) -> Result<T> {
-        T::deserialize(De(source))
-    }
-}
+use crate::{Error, ErrorKind, Result, speed};
 
 impl<V: Expected> Expected for Typed<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -95,7 +67,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
     }
 
     fn visit_newtype(self, inner: impl Source<'de>) -> Result<V::Value> {
-        self.0.visit_newtype_struct(De(inner))
+        Typed(Newtype(self.0)).read(inner)
     }
 
     #[inline]
@@ -120,6 +92,20 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
 
     fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<V::Value> {
         self.0.visit_enum(variant)
+    }
+}
+
+/// A seed that gives a visitor its value as a newtype's.
+struct Newtype<V>(V);
+
+impl<'de, V: de::Visitor<'de>> DeserializeSeed<'de> for Newtype<V> {
+    type Value = V::Value;
+
+    fn deserialize<D: de::Deserializer<'de>>(
+        self,
+        inner: D,
+    ) -> std::result::Result<V::Value, D::Error> {
+        self.0.visit_newtype_struct(inner)
     }
 }
 
@@ -222,7 +208,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
 
     #[inline(always)]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
-        match seed.deserialize(De(Key { text: self.entries.key(), details: self })) {
+        match Typed(seed).read(Key { text: self.entries.key(), details: self }) {
             Ok(key) => Ok(key),
             Err(error) => Err(self.at_key(error)),
         }
@@ -385,7 +371,7 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'de, '_, S> {
     type Variant = Self;
 
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
-        match (seed.deserialize(De(self.name)), &self.span) {
+        match (Typed(seed).read(self.name), &self.span) {
             (Err(error), Some(span)) => Err(error.at(span.clone())),
             (name, _) => Ok((name?, self)),
         }
@@ -405,16 +391,16 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
-        seed.deserialize(De(self.payload)).map_err(|error| error.in_field(self.name.as_str()))
+        Typed(seed).read(self.payload).map_err(|error| error.in_field(self.name.as_str()))
     }
 
     fn tuple_variant<V: de::Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        let value = self.payload.direct_list(Some(arity), Typed(visitor));
+        let value = speed::list(self.payload, Some(arity), Typed(visitor));
         value.map_err(|error| error.in_field(self.name.as_str()))
     }
 
     fn struct_variant<V: de::Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
-        let value = self.payload.direct_record(Target { name: Some(""), fields }, Typed(visitor));
+        let value = speed::record(self.payload, Target { name: Some(""), fields }, Typed(visitor));
         value.map_err(|error| error.in_field(self.name.as_str()))
     }
 }

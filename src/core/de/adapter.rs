@@ -1,14 +1,40 @@
 //! Serde's `Deserializer`, written once.
 
-use serde::de::{Deserializer, Visitor};
+use std::marker::PhantomData;
 
-use super::{Doubt, Names, Source, Target, Typed, notes, spanned};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
+
+use super::traits::Stateless;
+use super::{Doubt, Names, Seed, Source, Target, Typed, notes, spanned};
 use crate::core::number::Primitive;
 use crate::core::type_names::TypeName;
-use crate::{Error, Result};
+use crate::{Error, Result, speed};
 
 /// A [`Source`] as a serde `Deserializer`.
 pub struct De<S>(pub S);
+
+impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
+    type Value = T::Value;
+
+    #[inline]
+    fn read(self, source: impl Source<'de>) -> Result<T::Value> {
+        self.0.deserialize(De(source))
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Seed<'de> for Stateless<T> {
+    type Value = T;
+
+    #[inline]
+    fn twin(&self) -> Option<Self> {
+        Some(Self(PhantomData))
+    }
+
+    #[inline]
+    fn read(self, source: impl Source<'de>) -> Result<T> {
+        T::deserialize(De(source))
+    }
+}
 
 macro_rules! primitives {
     ($($method:ident $type:ty)*) => {$(
@@ -86,12 +112,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.0.direct_list(None, Typed(visitor))
+        speed::list(self.0, None, Typed(visitor))
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value> {
-        self.0.direct_list(Some(arity), Typed(visitor))
+        speed::list(self.0, Some(arity), Typed(visitor))
     }
 
     #[inline]
@@ -101,7 +127,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         arity: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.direct_list(Some(arity), Typed(visitor))
+        speed::list(self.0, Some(arity), Typed(visitor))
     }
 
     #[inline]
@@ -110,7 +136,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         if self.0.doubt() == Some(Doubt::Nesting) {
             notes::doubt(Doubt::Nesting, TypeName::of::<V::Value>())?;
         }
-        self.0.direct_record(Target::MAP, Typed(visitor))
+        speed::record(self.0, Target::MAP, Typed(visitor))
     }
 
     #[inline]
@@ -123,7 +149,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         if spanned::is_spanned(name) {
             return spanned::visit(&mut Some(self.0), fields, Typed(visitor));
         }
-        self.0.direct_record(Target { name: Some(name), fields }, Typed(visitor))
+        speed::record(self.0, Target { name: Some(name), fields }, Typed(visitor))
     }
 
     #[inline]
@@ -133,7 +159,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
         variants: Names,
         visitor: V,
     ) -> Result<V::Value> {
-        self.0.direct_variant(variants, Typed(visitor))
+        speed::variant(self.0, variants, Typed(visitor))
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

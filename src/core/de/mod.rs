@@ -8,19 +8,19 @@ mod access;
 mod adapter;
 pub mod notes;
 mod number;
+mod scalar;
 pub mod spanned;
+mod terms;
 mod text;
 mod traits;
 
-pub use access::{Empty, OneEntry, Typed};
+pub use access::{Empty, OneEntry};
 pub use adapter::De;
+pub use terms::{Doubt, KeyRead, Names, Next, Stray, Target, Variant, WrittenName};
 pub use text::{Name, Text};
-pub use traits::{
-    Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Stray, Target, Variant, Visitor,
-    WrittenName,
-};
+pub use traits::{Entries, Items, Seed, Source, Typed, Visitor};
 
-pub use crate::speed::{DynSeed, Erased};
+pub use crate::speed::{Direct, DynSeed, Erased};
 
 /// Implements the listed methods of [`Source`] by handing them to another source.
 ///
@@ -64,5 +64,3 @@ macro_rules! delegate {
 }
 
 pub(crate) use delegate;
-
-pub(crate) use crate::speed::direct;

@@ -7,8 +7,8 @@ use serde::de::Expected;
 use super::scope::Scope;
 use super::value::{VariableSource, visit_described};
 use crate::core::de::{
-    De, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName, direct, notes,
+    De, Direct, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant,
+    Visitor, WrittenName, notes,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -59,7 +59,7 @@ impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
 }
 
 impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
-    direct!(list);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     #[inline(never)]
     fn mismatch(self, expected: &dyn Expected) -> Error {
@@ -162,7 +162,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     #[inline]
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.node.leaf.is_some() || target.name == Some(described::NAME) {
-            return speed::record(self, target, visitor);
+            return speed::erased_record(self, target, visitor);
         }
         self.members(target, visitor)
     }

@@ -3,7 +3,7 @@
 use serde::de::{Expected, IgnoredAny};
 
 use super::value::VariableSource;
-use crate::core::de::{DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate, direct};
+use crate::core::de::{Direct, DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate};
 use crate::core::error::Span;
 use crate::core::number::Primitive;
 use crate::ddf::parse::Cells;
@@ -84,7 +84,7 @@ fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> VariableSource<'a, 'de> {
 }
 
 impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
-    direct!(list record variant);
+    const DIRECT: Direct = Direct::ALL;
 
     delegate!(value: mismatch primitive string variant);
 

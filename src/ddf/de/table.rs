@@ -3,7 +3,7 @@
 use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
-use crate::core::de::{DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate};
+use crate::core::de::{Direct, DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::names::{Node, Tree};
@@ -288,6 +288,8 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
+
     delegate!(group: variant);
 
     fn skip(self) -> Result<()> {
@@ -342,7 +344,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
         if self.is_plain() {
             visitor.visit_list(self.fields())
         } else {
-            speed::list(self, arity, visitor)
+            speed::erased_list(self, arity, visitor)
         }
     }
 
@@ -360,7 +362,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.table.is_matched && self.is_plain() {
             true => self.visit_fields(target, visitor),
-            false => speed::record(self, target, visitor),
+            false => speed::erased_record(self, target, visitor),
         }
     }
 }

@@ -3,7 +3,7 @@
 use serde::de::Expected;
 
 use crate::core::de::{
-    DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+    Direct, DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -61,7 +61,7 @@ pub struct VariableSource<'a, 'de> {
 }
 
 impl<'de> Source<'de> for VariableSource<'_, 'de> {
-    direct!(list record variant);
+    const DIRECT: Direct = Direct::ALL;
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         let start = self.tokens.cursor.pos;
@@ -154,7 +154,7 @@ impl<'de, N> Field<'_, 'de, N> {
 }
 
 impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
-    direct!(list variant);
+    const DIRECT: Direct = Direct { list: true, variant: true, ..Direct::NONE };
 
     delegate!(value: mismatch any skip primitive string bytes variant);
 

@@ -6,7 +6,7 @@ use super::once::visit_once;
 use super::reader::Reader;
 use super::stray::first_name;
 use crate::Result;
-use crate::core::de::{Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate, direct};
+use crate::core::de::{Direct, Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate};
 use crate::core::error::Span;
 use crate::core::number::Primitive;
 use crate::speed;
@@ -49,7 +49,7 @@ impl<'a, 'de> Field<'a, 'de> {
 }
 
 impl<'de> Source<'de> for Field<'_, 'de> {
-    direct!(record);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     delegate!(value: mismatch skip primitive string identifier bytes record variant);
 
@@ -107,7 +107,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         visitor: V,
     ) -> Result<V::Value> {
         if arity.is_some() || self.take_repeats()? {
-            return speed::list(self, arity, visitor);
+            return speed::erased_list(self, arity, visitor);
         }
         self.reader.literal(|reader, token| visit_once(reader, token, visitor))
     }

@@ -7,7 +7,7 @@ use serde::de::Expected;
 use super::reader::Reader;
 use super::{list, map, stray, variant};
 use crate::core::de::{
-    De, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate, direct,
+    De, Direct, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -50,7 +50,7 @@ impl<'de> LiteralSource<'_, 'de> {
 }
 
 impl<'de> Source<'de> for LiteralSource<'_, 'de> {
-    direct!(list record);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     delegate!(lexed: mismatch any primitive identifier bytes list variant);
 

@@ -24,7 +24,7 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::Options;
 use super::parse::{Body, Parser, Token};
-use crate::core::de::{Doubt, Names, Seed, Source, Target, Typed, Visitor, direct};
+use crate::core::de::{Direct, Doubt, Names, Seed, Source, Target, Typed, Visitor};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::speed;
@@ -110,7 +110,7 @@ macro_rules! either {
 }
 
 impl<'de> Source<'de> for File<'_, 'de> {
-    direct!(record);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         either!(self.mismatch(expected))
@@ -165,7 +165,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
     fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.is_literal {
             true => Field::alone(self.reader).direct_list(arity, visitor),
-            false => speed::list(self, arity, visitor),
+            false => speed::erased_list(self, arity, visitor),
         }
     }
 

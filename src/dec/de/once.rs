@@ -5,7 +5,7 @@ use super::literal::Lexed;
 use super::map::MapForm;
 use super::reader::Reader;
 use crate::Result;
-use crate::core::de::{Items, Names, Seed, Source, Target, Visitor, delegate, direct};
+use crate::core::de::{Direct, Items, Names, Seed, Source, Target, Visitor, delegate};
 use crate::core::error::Span;
 use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
@@ -160,7 +160,7 @@ impl<'de> First<'_, '_, 'de> {
 
 impl<'de> Source<'de> for First<'_, '_, 'de> {
     delegate!(scalar: mismatch primitive string identifier bytes);
-    direct!(list record);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(First { once: self.once, start: self.start })?;

@@ -8,7 +8,7 @@ use super::items::{EvaItems, List};
 use super::row::{self, Rest};
 use super::table::names_no_field;
 use crate::core::de::{
-    Doubt, DynSeed, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate, direct,
+    Direct, Doubt, DynSeed, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate,
     notes,
 };
 use crate::core::error::Span;
@@ -92,7 +92,7 @@ impl<'de> Eva<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Eva<'_, 'de> {
-    direct!(list);
+    const DIRECT: Direct = Direct { list: true, ..Direct::NONE };
 
     delegate!(only_row: variant);
 

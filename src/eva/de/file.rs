@@ -8,7 +8,7 @@ use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
 use crate::core::de::{
-    Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, direct,
+    Direct, Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -27,7 +27,7 @@ fn visit<'de, V: Visitor<'de>>(mut units: Units<'_, 'de>, visitor: V) -> Result<
 }
 
 impl<'de> Source<'de> for File<'_, 'de> {
-    direct!(record);
+    const DIRECT: Direct = Direct { record: true, ..Direct::NONE };
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a file of units").help("the root is a struct or a map")

@@ -5,7 +5,7 @@ use serde::de::IgnoredAny;
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
 use crate::core::de::{
-    Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, direct,
+    Direct, Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate,
 };
 use crate::core::error::{Said, Span};
 use crate::core::number::Primitive;
@@ -87,8 +87,24 @@ impl<N> List<N> {
         N: Column<'de>,
         T: Seed<'de>,
     {
+        let item = self.begin_item(parser, seed);
+        self.end_item(parser, item)
+    }
+
+    /// The first half of [`read`](Self::read), which a stream may repeat: lets `seed` read the item.
+    #[inline(always)]
+    pub fn begin_item<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<T::Value>
+    where
+        N: Column<'de>,
+        T: Seed<'de>,
+    {
         self.progress.start = parser.cursor.pos;
-        let item = seed.read(ListItem { parser, list: self });
+        seed.read(ListItem { parser, list: self })
+    }
+
+    /// The second half: checks that the `item` lies as those before it do.
+    #[inline(always)]
+    pub fn end_item<T>(&mut self, parser: &mut Parser<'_>, item: Result<T>) -> Result<Option<T>> {
         let progress = &mut self.progress;
         let is_whole_row = progress.shape == Shape::Column
             && !progress.is_only_header
@@ -98,7 +114,7 @@ impl<N> List<N> {
             return item.map(Some);
         }
         match item {
-            Ok(item) => Ok(progress.end_item(parser)?.then_some(item)),
+            Ok(item) => Ok(progress.note_end(parser)?.then_some(item)),
             Err(error) => progress.fail(parser, error).map(|()| None),
         }
     }
@@ -106,7 +122,7 @@ impl<N> List<N> {
 
 impl Progress {
     /// Notes where the item that has been read has ended, and tells whether it was one.
-    fn end_item(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
+    fn note_end(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
         if std::mem::take(&mut self.is_only_header) {
             return Ok(false);
         }
@@ -200,7 +216,7 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
 }
 
 impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
-    direct!(list record);
+    const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     delegate!(cell: primitive string unit);
 

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use crate::core::de::{
-    Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target, Text,
-    Variant, Visitor, direct, notes,
+    Direct, Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target,
+    Text, Variant, Visitor, notes,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::{count, decimal_comma, quote};
@@ -21,7 +21,7 @@ use crate::{Error, Result};
 pub struct OneCell<'a, 'de>(pub &'a mut Parser<'de>);
 
 impl<'de> Source<'de> for OneCell<'_, 'de> {
-    direct!(list record variant);
+    const DIRECT: Direct = Direct::ALL;
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         match self.0.cell() {

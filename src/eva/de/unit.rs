@@ -5,7 +5,7 @@ use serde::de::Expected;
 use super::eva::Eva;
 use super::lost;
 use crate::core::de::{
-    Doubt, DynSeed, Entries, Next, Seed, Source, Stray, Target, Text, Visitor, direct,
+    Direct, Doubt, DynSeed, Entries, Next, Seed, Source, Stray, Target, Text, Visitor,
 };
 use crate::core::error::Span;
 use crate::eva::lint::OPENS_A_UNIT;
@@ -30,7 +30,7 @@ impl<'de> Unit<'_, 'de> {
 }
 
 impl<'de> Source<'de> for Unit<'_, 'de> {
-    direct!(record);
+    const DIRECT: Direct = Direct { record: true, ..Direct::NONE };
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a unit").help(match self.line.is_remark {

@@ -5,48 +5,18 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use foldhash::HashSet;
 use foldhash::fast::FixedState;
 
+use super::names::MOST;
 use super::pass::{Goal, Site};
 use super::plan::NameCheck;
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Unit, Work};
 use crate::core::de;
+use crate::core::error::Said;
 use crate::core::error::hint::{nearest, quote};
-use crate::core::error::{Findings, Said, Span};
 use crate::speed::DynEntries;
 use crate::{Error, ErrorKind, WarningKind};
-
-/// More names than a text has warnings.
-const MOST: usize = 128;
-
-/// What is known of the ignored names of one input.
-#[derive(Default)]
-pub struct Names {
-    /// Whether a pass before the last has met an entry that is ignored.
-    are_some: bool,
-    /// Each name's span, and its warning as an error, which gathers its path as errors do.
-    found: Vec<(Span, WarningKind, Error)>,
-    /// The columns that have been found, since a column is one name for all its rows.
-    columns: HashSet<u64>,
-    /// The names for which the nearest field has been searched.
-    searched: HashSet<String>,
-}
-
-impl Names {
-    pub fn are_some(&self) -> bool {
-        self.are_some
-    }
-
-    pub fn into_findings(self) -> Findings {
-        let mut findings = Findings::default();
-        for (span, kind, warning) in self.found {
-            findings.push_at(span, warning.path().unwrap_or_default(), kind, warning.message());
-        }
-        findings
-    }
-}
 
 impl Site<'_> {
     /// The site of the part at this `step`.

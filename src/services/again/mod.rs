@@ -15,6 +15,7 @@
 //! The design that this gives up is to decide once for a column. It is faster, but then the `80800`
 //! in `80, 443, 80800` makes strings of its neighbours. The [`bench`] keeps long lists linear instead.
 
+mod alone;
 mod bench;
 mod blame;
 mod doubts;
@@ -23,6 +24,7 @@ mod ignored;
 mod input;
 #[cfg_attr(not(all(feature = "figment", feature = "config")), allow(dead_code))]
 mod layer;
+mod names;
 mod parts;
 mod pass;
 mod plan;
@@ -105,7 +107,7 @@ fn solve<'de>(
         Unit::new(session, &mut |read| input.give(read), seed, plan).solve();
         return false;
     }
-    let has_names = session.names.as_ref().is_some_and(|names| names.borrow().are_some());
+    let has_names = session.names.as_ref().is_some_and(|names| names.borrow().are_some);
     result.is_ok() && !has_names && !session.has_fault.get()
 }
 

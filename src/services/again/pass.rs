@@ -1,15 +1,10 @@
-//! One reading of a value from its text, by its plan.
+//! A pass is one reading of a value from its text, by its plan. This is what it keeps on its way.
 
 use std::cell::{Cell, RefCell};
 
 use super::Input;
-use super::ignored::Names;
-use super::plan::{Fault, Plan};
-use super::tape::Node;
-use super::unit::{Kind, Unit};
-use super::watch::Watched;
-use crate::core::de::DynSeed;
-use crate::core::error::{Findings, Refusal, Span, hush, listen};
+use super::names::Names;
+use crate::core::error::{Findings, Span};
 use crate::speed::{Ask, DynSource, Expecting};
 use crate::{Error, Limits, Result};
 
@@ -102,120 +97,6 @@ impl<'a> Pass<'a> {
     pub fn root(&self) -> Site<'_> {
         Site { pass: self, is_solved: self.goal == Goal::Finish, is_buffered: false, column: 0 }
     }
-}
-
-impl Site<'_> {
-    /// Lets `seed` read an item or an entry's value. If it `can_repeat`, the value is a unit.
-    pub fn read_part<'de>(
-        mut self,
-        plan: &mut Plan,
-        source: &mut dyn DynSource<'de>,
-        seed: DynSeed<'_, 'de>,
-        can_repeat: bool,
-        node: &mut Node<'de>,
-    ) -> Result<()> {
-        if can_repeat && !(self.is_solved || self.is_buffered || plan.is_solved) {
-            match self.try_alone(plan, source, seed, node) {
-                Alone::Read => return Ok(()),
-                Alone::Impossible => {}
-                // The value is solved, so that it fails at once from now on.
-                Alone::Failed => plan.is_solved = true,
-                Alone::InQuestion => {
-                    self.is_buffered = self.solve(plan, source, seed) == Kind::Buffer;
-                }
-            }
-        }
-        match plan.is_solved {
-            true => hush(&mut || self.read(plan, source, seed, node)),
-            false => self.read(plan, source, seed, node),
-        }
-    }
-
-    /// Reads the value in a pass of its own, and leaves it unread unless that is the last word.
-    fn try_alone<'de>(
-        self,
-        plan: &mut Plan,
-        source: &mut dyn DynSource<'de>,
-        seed: DynSeed<'_, 'de>,
-        node: &mut Node<'de>,
-    ) -> Alone {
-        let pass = Pass::new(self.pass.session, self.pass.goal);
-        let mut is_in_question = false;
-        let attempt = source.attempt(&mut |source| {
-            let (result, refusals) =
-                listen(|| Site { pass: &pass, ..self }.read(plan, source, seed, node));
-            is_in_question = pass.has_question.get() || !refusals.is_empty();
-            if is_in_question { Err(Error::interrupted()) } else { result }
-        });
-        match attempt {
-            None => Alone::Impossible,
-            Some(Ok(())) => Alone::Read,
-            Some(Err(_)) if is_in_question => Alone::InQuestion,
-            Some(Err(_)) => Alone::Failed,
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn solve<'de>(
-        self,
-        plan: &mut Plan,
-        source: &mut dyn DynSource<'de>,
-        seed: DynSeed<'_, 'de>,
-    ) -> Kind {
-        let mut give = |read: DynSeed<'_, 'de>| {
-            let mut result = Ok(());
-            source.attempt(&mut |source| {
-                result = read(source);
-                Err(Error::interrupted())
-            });
-            result
-        };
-        Unit::new(self.pass.session, &mut give, seed, plan).solve()
-    }
-
-    /// Lets `seed` read `source` by its `plan`, and notes in `node` what it is given.
-    pub fn read<'de>(
-        mut self,
-        plan: &mut Plan,
-        source: &mut dyn DynSource<'de>,
-        seed: DynSeed<'_, 'de>,
-        node: &mut Node<'de>,
-    ) -> Result<()> {
-        self.is_solved |= plan.is_solved;
-        node.reset(plan.is_solved);
-        let result = match plan.fault.as_deref() {
-            Some(Fault::Limit(refusal)) => self.raise(source, refusal),
-            _ => seed(&mut Watched { source, site: self, plan, node }),
-        };
-        node.has_failed = result.is_err();
-        result
-    }
-
-    /// Fails with a `refusal` at the value in `source`, and notes that in the session.
-    #[cold]
-    fn raise(self, source: &mut dyn DynSource<'_>, refusal: &Refusal) -> Result<()> {
-        let span = source.locate(&mut |value| skip(value))?;
-        self.pass.session.has_fault.set(true);
-        if self.pass.goal == Goal::Finish {
-            self.pass
-                .session
-                .raised
-                .borrow_mut()
-                .get_or_insert(Error::from(refusal).at(span.clone()));
-        }
-        Err(Error::from(refusal).at(span))
-    }
-}
-
-/// What has come of reading a value on its own.
-enum Alone {
-    Read,
-    /// The source cannot go back.
-    Impossible,
-    /// The format has an error, which no other reading mends.
-    Failed,
-    InQuestion,
 }
 
 /// Passes over the value in `source`.
