@@ -7,12 +7,11 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::{DeserializeOwned, DeserializeSeed};
 
-use crate::core::de::{De, Erased, Typed};
-use crate::services::again;
-
 use super::read::read_checked;
 use super::{Common, Format, Whole};
+use crate::core::de::{De, Erased, Typed};
 use crate::core::text;
+use crate::services::again;
 use crate::services::comments::Job;
 use crate::services::file;
 use crate::services::update::{self, Editor, Place, Reading, Thoroughness};
@@ -29,10 +28,8 @@ pub fn update<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let limits = &format.common().limits;
     let new = Tree::of(value, limits)?;
-    let reading =
-        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
-    let updated = update::update(&reading, text, &new, limits);
-    reading.with_comments(text, updated.map_err(|error| refusal(error, &new, write))?)
+    AsType::of::<T>(format)
+        .change(text, (&new, write), &|it| update::update(it, text, &new, limits))
 }
 
 /// As [`update`], for a value that a `seed` reads.
@@ -50,11 +47,10 @@ where
     let read = |text: &str| again::once(text, || format.read_seed(text, Typed(seed.clone()))).0;
     let reading = AsType {
         format,
-        value: &|text| Tree::of(&read(text)?, limits),
+        value: &|_, text| Tree::of(&read(text)?, limits),
         seed: &|source| seed.clone().deserialize(De(Erased(source))).map(drop),
     };
-    let updated = update::update(&reading, text, &new, limits);
-    reading.with_comments(text, updated.map_err(|error| refusal(error, &new, write))?)
+    reading.change(text, (&new, write), &|it| update::update(it, text, &new, limits))
 }
 
 /// `text`, with the changes that lead from `before` to `after`.
@@ -66,10 +62,8 @@ pub fn patch<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let limits = &format.common().limits;
     let (before, after) = (Tree::of(before, limits)?, Tree::of(after, limits)?);
-    let reading =
-        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
-    let patched = update::patch(&reading, text, (&before, &after), limits);
-    reading.with_comments(text, patched.map_err(|error| refusal(error, &after, write))?)
+    let patch = |it: &dyn Reading| update::patch(it, text, (&before, &after), limits);
+    AsType::of::<T>(format).change(text, (&after, write), &patch)
 }
 
 /// As [`update`], and with each field spelled out.
@@ -81,35 +75,41 @@ pub fn complete<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let limits = &format.common().limits;
     let new = Tree::of(value, limits)?;
-    let reading =
-        AsType { format, value: &|text| tree_of::<T>(format, text), seed: &update::seed::<T> };
-    let updated = update::update(&reading, text, &new, limits);
-    let completed = updated.and_then(|updated| update::complete(&reading, &updated, limits));
-    reading.with_comments(text, completed.map_err(|error| refusal(error, &new, write))?)
-}
-
-fn tree_of<T: Serialize + DeserializeOwned>(format: &impl Format, text: &str) -> Result<Tree> {
-    Tree::of(&read_checked::<T>(format, text)?, &format.common().limits)
-}
-
-/// `error`, or else that of the writer, which has the best words for a value that the format cannot hold.
-fn refusal(error: Error, new: &Tree, write: impl FnOnce(&Value<'_>) -> Result<String>) -> Error {
-    match error.line() {
-        None if error.kind() != ErrorKind::Io => write(&new.root()).err().unwrap_or(error),
-        _ => error,
-    }
+    let complete =
+        |it: &dyn Reading| update::complete(it, &update::update(it, text, &new, limits)?, limits);
+    AsType::of::<T>(format).change(text, (&new, write), &complete)
 }
 
 /// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
 struct AsType<'a, F> {
     format: &'a F,
-    value: &'a dyn Fn(&str) -> Result<Tree>,
+    value: &'a dyn Fn(&F, &str) -> Result<Tree>,
     seed: &'a dyn for<'de> Fn(&mut dyn DynSource<'de>) -> Result<()>,
 }
 
-impl<F: Format> AsType<'_, F> {
-    /// The `new` text, with the format's comments on what the `old` one lacks.
-    fn with_comments(&self, old: &str, new: String) -> Result<String> {
+impl<'a, F: Format> AsType<'a, F> {
+    fn of<T: Serialize + DeserializeOwned + 'a>(format: &'a F) -> Self {
+        Self {
+            format,
+            value: &|format, text| {
+                Tree::of(&read_checked::<T>(format, text)?, &format.common().limits)
+            },
+            seed: &|source| update::seed::<T>(source),
+        }
+    }
+
+    /// The text that `step` makes of the `old` one, with the format's comments on what that lacks.
+    fn change(
+        &self,
+        old: &str,
+        (value, write): (&Tree, impl FnOnce(&Value<'_>) -> Result<String>),
+        step: &dyn Fn(&dyn Reading) -> Result<String>,
+    ) -> Result<String> {
+        let new = step(self).map_err(|error| match error.line() {
+            // The writer has the best words for a value that the format cannot hold.
+            None if error.kind() != ErrorKind::Io => write(&value.root()).err().unwrap_or(error),
+            _ => error,
+        })?;
         match self.format.commenter().filter(|_| old != new) {
             Some(commenter) => {
                 commenter.annotate(self.format, Job::Changed { reading: self, old, new: &new })
@@ -121,7 +121,7 @@ impl<F: Format> AsType<'_, F> {
 
 impl<F: Format> Reading for AsType<'_, F> {
     fn value(&self, text: &str) -> Result<Tree> {
-        (self.value)(text)
+        (self.value)(self.format, text)
     }
 
     fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
