@@ -55,6 +55,8 @@ fn a_sheet_that_is_valid_as_it_stands_reads_that_way() {
         ("10:00,21.5\n10:05,21.6", json!([["10:00", "21.5"], ["10:05", 21.6]]), "--no-header"),
         ("a|b\n1|2", json!([["a|b"], ["1|2"]]), "--delimiter"),
         ("t v\n1 2", json!([["t v"], ["1 2"]]), "--delimiter"),
+        ("tag\nred\n\na;b\nc;d", json!([["tag"], ["red"], ["a;b"], ["c;d"]]), "--delimiter"),
+        ("a|b\n1|2\nend", json!([["a|b"], ["1|2"], ["end"]]), "--delimiter"),
         ("Title\na;b\n1;2", json!([["Title"], ["a;b"], ["1;2"]]), "--skip"),
         ("id,note\n1,\"ok\n\"\n", json!([["id", "note"], [1, "ok\n"]]), ""),
         ("a\n1\n\"\"\n3", json!([["a"], [1], [null], [3]]), ""),
@@ -271,4 +273,13 @@ fn whatever_is_written_reads_back_to_the_same_rows() {
             );
         }
     }
+}
+
+#[test]
+fn an_empty_key_stays_one_or_is_told_of() {
+    let rows = r#"[{"":1,"value":2}]"#;
+    assert_eq!(convert("a.json", rows, "--to jsonl").out, "{\"\":1,\"value\":2}\n");
+    let sheet = convert("a.json", rows, "--to csv");
+    sheet.assert(0, "`column1`");
+    assert_rows(&sheet.out, "", &json!([["column1", "value"], [1, 2]]), "");
 }

@@ -9,7 +9,8 @@ use crate::digits::words;
 use crate::format::{Format, in_format};
 use crate::input::Source;
 use crate::peers;
-use crate::report::{Problem, Reporter, cut};
+use crate::report::{Problem, Reporter};
+use crate::sheet::short;
 
 /// Reports the warnings of `text`, and gives what it has beside its data.
 pub fn extras(source: &Source<'_>, text: &str, reporter: &Reporter) -> Vec<Extra> {
@@ -56,7 +57,7 @@ pub fn respelled(source: &Source<'_>, text: &str, data: &Data) -> Option<Problem
         Format::Ddf | Format::Epar => "",
         _ => "; quotes keep the digits",
     };
-    let message = format!("the number `{}` becomes `{spelled}`{others}{help}", cut(word, 40));
+    let message = format!("the number `{}` becomes `{spelled}`{others}{help}", short(word));
     Some(Problem::new(source.name, message).at(text, offset))
 }
 

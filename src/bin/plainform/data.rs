@@ -11,7 +11,8 @@ use crate::format::{Format, in_format};
 use crate::input::Source;
 use crate::path::Step;
 use crate::peers;
-use crate::report::{Problem, Reporter, cut};
+use crate::report::{Problem, Reporter};
+use crate::sheet::short;
 
 #[derive(Clone, Debug)]
 pub enum Data {
@@ -207,7 +208,7 @@ impl<'de> Visitor<'de> for DataVisitor {
             {
                 return Err(A::Error::custom(format_args!(
                     "the key `{}` stands twice",
-                    cut(name, 40)
+                    short(name)
                 )));
             }
             entries.push((key, map.next_value()?));

@@ -11,7 +11,8 @@ use toml_parser::lexer::TokenKind;
 
 use crate::format::Format;
 use crate::input::Source;
-use crate::report::{Problem, Reporter, cut};
+use crate::report::{Problem, Reporter};
+use crate::sheet::cut;
 
 /// Reads JSON, YAML or TOML that nests at most `depth` levels.
 pub fn read<T: DeserializeOwned>(

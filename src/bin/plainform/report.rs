@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::sheet::cut;
 use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use plainform::Warning;
@@ -155,10 +156,6 @@ impl Problem {
 pub fn line_of(text: &str, offset: usize) -> usize {
     let before = text.get(..offset).unwrap_or_default();
     1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
-}
-
-pub fn cut(text: &str, limit: usize) -> String {
-    text.char_indices().nth(limit).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 fn is_unsafe(c: char) -> bool {

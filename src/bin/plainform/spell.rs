@@ -6,7 +6,8 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::peers;
-use crate::report::{Problem, Reporter, cut};
+use crate::report::{Problem, Reporter};
+use crate::sheet::cut;
 
 /// What a list is called where the root of a file cannot be one.
 pub const ROWS: &str = "rows";

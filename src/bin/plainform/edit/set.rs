@@ -5,13 +5,14 @@ use super::select::Take;
 use super::spelling;
 use crate::data::Data;
 use crate::format::Format;
-use crate::report::{Problem, cut, printable};
+use crate::report::{Problem, printable};
+use crate::sheet::short;
 
 /// The text with what was `typed` as the value at `path`, where that was `found`.
 pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Problem> {
     let source = found.source;
     let refuse = |kind: &str| {
-        let (path, typed) = (printable(path), cut(typed, 40));
+        let (path, typed) = (printable(path), short(typed));
         Problem::new(source.name, format!("{path}: expected {kind}, as it is now, found `{typed}`"))
     };
     let old = found.value();

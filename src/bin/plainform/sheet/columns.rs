@@ -76,15 +76,12 @@ impl Columns {
         let texts = || {
             names.iter().zip(&body.columns).filter(|(_, tally)| decimal.kind(tally) == Kind::Text)
         };
-        warnings.extend(once(
-            texts().filter_map(|(name, tally)| spoiled(name, tally, line)),
-            "columns",
-        ));
+        warnings.extend(once(texts().filter_map(|(name, tally)| spoiled(name, tally, line))));
         let other_sign = texts().filter(|(_, tally)| tally.is_numeric()).map(|(name, _)| {
             let message = "is text, as its numbers have another decimal sign than the file; `--decimal` names that";
             Note::new(line, format!("the column `{}` {message}", short(name)))
         });
-        warnings.extend(once(other_sign, "columns"));
+        warnings.extend(once(other_sign));
         Ok(columns)
     }
 }
@@ -215,6 +212,6 @@ fn unique_names(headings: &[&str], line: usize, warnings: &mut Vec<Note>) -> Vec
         name
     };
     let names = headings.iter().enumerate().map(name).collect();
-    warnings.extend(once(renamed.into_iter(), "headings"));
+    warnings.extend(once(renamed.into_iter()));
     names
 }

@@ -1,9 +1,8 @@
 //! What stands between the cells of a sheet.
 
 use super::header::Layout;
-use super::look::is_number;
 use super::records::{Cell, Records};
-use super::survey::Survey;
+use super::survey::{OTHERS, Survey};
 use super::terms::{Delimiter, Flags, Note, Opener};
 
 /// Those that need no flag.
@@ -71,10 +70,12 @@ fn choose(own: Vec<u8>, read: &dyn Fn(u8) -> Result<Reading, Note>) -> Result<Re
         }
     }
     if fitting.iter().all(|(_, layout)| layout.has_titles()) {
-        // Where the sheet reads as it stands, only an empty line makes titles of its first lines.
+        // Where the sheet reads as it stands, its first lines are titles only if they cannot be rows:
+        // an empty line sets them off from a table with a column of numbers.
         let is_under_titles = |(survey, layout): &Reading| {
             let is_set_off = layout.header.is_some_and(|header| survey.head[header].is_set_off);
-            layout.has_titles() && (unsplit.is_none() || is_set_off)
+            let has_numbers = || survey.from(layout.first_row).numeric().next().is_some();
+            layout.has_titles() && (unsplit.is_none() || (is_set_off && has_numbers()))
         };
         let others = USUAL.into_iter().filter(|delimiter| !own.contains(delimiter));
         fitting.extend(others.filter_map(|delimiter| read(delimiter).ok()).filter(is_under_titles));
@@ -115,19 +116,16 @@ fn other_delimiter(survey: &Survey, layout: &Layout) -> Option<Note> {
     if survey.from(layout.first_row).split > 0 {
         return None;
     }
-    let splits = |delimiter: Delimiter, text: &str| match delimiter {
-        Delimiter::Char(delimiter) => text.contains(char::from(delimiter)),
-        Delimiter::Blanks => text.split_whitespace().filter(|word| is_number(word)).count() > 1,
+    // One line alone, as `green;teal` among colours, is no sign of a table. A header of words has no
+    // numbers to show blanks by.
+    let lines = survey.from(0);
+    let is_likely = |(delimiter, count): &(Delimiter, u64)| {
+        *count > 1 || (*count == 1 && *delimiter == Delimiter::Blanks && lines.rows <= 2)
     };
-    let last = &survey.head[survey.head.len().checked_sub(2)?..];
-    let others = [b';', b'\t', b'|'].map(Delimiter::Char).into_iter().chain([Delimiter::Blanks]);
-    let mut others = others.filter(|delimiter| {
-        let lines = &last[usize::from(*delimiter == Delimiter::Blanks)..];
-        lines.iter().all(|line| !line.get(0).is_quoted && splits(*delimiter, line.get(0).text))
-    });
+    let (other, _) = OTHERS.into_iter().zip(lines.splittable).find(is_likely)?;
     let message = format!(
         "each row is read as one cell, though {} could split it; `--delimiter` names what separates cells, and `--skip` any lines above the header",
-        name(others.next()?)
+        name(other)
     );
     Some(Note::new(survey.head[0].line, message))
 }

@@ -17,7 +17,7 @@ use plainform::table::{Column, Kind, Row};
 
 use self::columns::Columns;
 use self::records::Records;
-pub use self::terms::{Delimiter, Flags, Note, Opener};
+pub use self::terms::{Delimiter, Flags, Note, Opener, cut, likewise, short};
 pub use self::writer::{Style, Writer};
 
 /// A sheet whose columns are known, and whose rows are still to be read.

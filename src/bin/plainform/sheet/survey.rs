@@ -1,11 +1,15 @@
 //! The first pass over a sheet: its first rows as they are, and what all the others hold.
 
-use super::look::{Look, is_like_a_gap, is_like_a_number, look};
+use super::look::{Look, is_like_a_gap, is_like_a_number, is_number, look};
 use super::records::{Cell, Record, Records};
 use super::terms::{Delimiter, Flags, Note, Opener};
 
 /// How many rows can stand above the first of a table, without `--skip`.
 const HEAD: usize = 200;
+
+/// What may stand between the cells of a sheet that reads as one column.
+pub const OTHERS: [Delimiter; 4] =
+    [Delimiter::Char(b';'), Delimiter::Char(b'\t'), Delimiter::Char(b'|'), Delimiter::Blanks];
 
 /// A whole sheet, as one delimiter splits it.
 pub struct Survey {
@@ -59,6 +63,8 @@ pub struct Body {
     pub split: u64,
     pub named: u64,
     pub has_bare_cells: bool,
+    /// How many are one bare cell that each of the [`OTHERS`] would split.
+    pub splittable: [u64; OTHERS.len()],
     /// The first line with a cell that goes on in the next.
     pub spanning: Option<usize>,
 }
@@ -68,6 +74,11 @@ impl Body {
         self.rows += 1;
         self.split += u64::from(record.len() > 1);
         self.named += u64::from(record.get(0).is_quoted);
+        if record.len() == 1 && !record.get(0).is_quoted {
+            for (count, other) in self.splittable.iter_mut().zip(OTHERS) {
+                *count += u64::from(would_split(other, record.get(0).text));
+            }
+        }
         if record.spans_lines {
             self.spanning = Some(self.spanning.map_or(record.line, |line| line.min(record.line)));
         }
@@ -100,6 +111,16 @@ impl Body {
     /// The first line that has more than `width` cells.
     pub fn wider_than(&self, width: usize) -> Option<usize> {
         self.columns.iter().skip(width).map(|tally| tally.first_line).min()
+    }
+}
+
+/// Whether `delimiter` stands in `text`. Blanks are between any words, so they count only between numbers.
+fn would_split(delimiter: Delimiter, text: &str) -> bool {
+    match delimiter {
+        Delimiter::Char(delimiter) => text.bytes().any(|byte| byte == delimiter),
+        Delimiter::Blanks => {
+            text.contains(' ') && text.split(' ').filter(|word| is_number(word)).count() > 1
+        }
     }
 }
 

@@ -41,16 +41,24 @@ impl Note {
 /// What gives the text of a sheet from its start, as UTF-8 without a byte-order mark.
 pub type Opener<'a> = dyn Fn() -> Result<Box<dyn Read + 'a>, Note> + 'a;
 
-/// The start of `text`, for a message.
+/// The first `limit` characters of `text`, for a message.
+pub fn cut(text: &str, limit: usize) -> String {
+    text.char_indices().nth(limit).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// As much of a cell or a name as a message shows.
 pub fn short(text: &str) -> String {
-    text.char_indices().nth(40).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    cut(text, 40)
+}
+
+/// What follows the message about the first of `count` things.
+pub fn likewise(count: usize) -> String {
+    if count > 1 { format!(" (and {} more likewise)", count - 1) } else { String::new() }
 }
 
 /// The first of `notes`, which are of one kind, with the count of the others.
-pub fn once(mut notes: impl Iterator<Item = Note>, things: &str) -> Option<Note> {
+pub fn once(mut notes: impl Iterator<Item = Note>) -> Option<Note> {
     let mut first = notes.next()?;
-    if let count @ 1.. = notes.count() {
-        first.message += &format!(" (and {count} more {things} likewise)");
-    }
+    first.message += &likewise(1 + notes.count());
     Some(first)
 }

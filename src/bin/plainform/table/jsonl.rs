@@ -14,7 +14,8 @@ use serde_json::value::RawValue;
 use super::rows::{Rows, fitting, join, table_of};
 use crate::input::{self, Source};
 use crate::peers;
-use crate::report::{Problem, cut};
+use crate::report::Problem;
+use crate::sheet::cut;
 use crate::sheet::look::{Look, look};
 
 pub struct JsonLines<'a> {

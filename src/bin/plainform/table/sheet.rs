@@ -61,7 +61,7 @@ impl<'a> SheetRows<'a> {
             let message = format!("this line is taken as the header, and those above it as titles{}; `--skip` names another", fate("the file's header"));
             Note { line, message }
         });
-        let is_kept = matches!(to, Some(Format::Ddf | Format::Eva | Format::Csv | Format::Tsv));
+        let is_kept = to.is_some_and(|to| to.keeps_units(true));
         let units = reader.units_line.filter(|_| !(sheet.units && is_kept)).map(|line| {
             let message = format!(
                 "this line is taken as units{}; `--no-units` makes it data",
@@ -69,7 +69,7 @@ impl<'a> SheetRows<'a> {
             );
             Note { line, message }
         });
-        let has_no_place = to.is_some_and(|to| !matches!(to, Format::Ddf | Format::Eva));
+        let has_no_place = to.is_some_and(|to| !to.keeps_units(false));
         let settings =
             reader.units_line.filter(|_| reader.has_settings && has_no_place).map(|line| Note {
                 line,

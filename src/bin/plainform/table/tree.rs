@@ -10,7 +10,8 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::path::Step;
-use crate::report::{Problem, Reporter, cut};
+use crate::report::{Problem, Reporter};
+use crate::sheet::cut;
 
 /// The rows of a table, and its name.
 pub struct Found {
@@ -146,30 +147,36 @@ struct Columns {
 
 impl Columns {
     /// Adds the `cells` of `value`. A map within a row has a column for each key, with a dot in its name.
-    fn flatten(&mut self, name: String, value: &Data, cells: &mut Cells) -> Result<(), String> {
+    /// The row itself has no `name`.
+    fn flatten(
+        &mut self,
+        name: Option<String>,
+        value: &Data,
+        cells: &mut Cells,
+    ) -> Result<(), String> {
         let kind = match value {
             Data::Map(entries) => {
-                let dot = if name.is_empty() { "" } else { "." };
+                let start = name.map_or_else(String::new, |name| name + ".");
                 return entries.iter().try_for_each(|(key, value)| {
                     self.flatten(
-                        [&*name, dot, &key.to_text().unwrap_or_default()].concat(),
+                        Some(start.clone() + &key.to_text().unwrap_or_default()),
                         value,
                         cells,
                     )
                 });
             }
-            Data::List(items) if name.is_empty() => {
+            Data::List(items) if name.is_none() => {
                 return items.iter().zip(1..).try_for_each(|(item, number)| {
-                    self.flatten(format!("column{number}"), item, cells)
+                    self.flatten(Some(format!("column{number}")), item, cells)
                 });
             }
-            Data::List(_) | Data::Bytes(_) => return Err(name),
+            Data::List(_) | Data::Bytes(_) => return Err(name.unwrap_or_default()),
             Data::Null => Kind::Missing,
             Data::Bool(_) => Kind::Bool,
             Data::String(_) => Kind::Text,
             Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) | Data::Digits(_) => Kind::Number,
         };
-        let name = if name.is_empty() { "value".to_owned() } else { name };
+        let name = name.unwrap_or_else(|| "value".to_owned());
         let index = *self.indices.entry(name.clone()).or_insert(self.all.len());
         if index == self.all.len() {
             self.all.push((name, Kind::Missing));
@@ -187,7 +194,7 @@ impl TreeRows {
         for (index, row) in found.rows.iter().enumerate() {
             let path = |name| format!("{}[{index}].{name}", crate::path::show(&found.path));
             let mut cells = Cells::new();
-            columns.flatten(String::new(), row, &mut cells).map_err(|name| {
+            columns.flatten(None, row, &mut cells).map_err(|name| {
                 Problem::new(source.name, format!("{}: a cell cannot hold a list", path(name)))
             })?;
             cells.sort_by_key(|(index, ..)| *index);

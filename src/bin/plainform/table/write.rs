@@ -12,7 +12,8 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::output::Output;
-use crate::report::{Failure, Problem, Reporter, cut};
+use crate::report::{Failure, Problem, Reporter};
+use crate::sheet::{cut, likewise, short};
 use crate::spell::{self, ROWS};
 
 /// The rows on their way out.
@@ -35,7 +36,7 @@ pub struct Respelled {
 impl Respelled {
     pub fn add(&mut self, old: &str, new: &str) {
         self.first.get_or_insert_with(|| {
-            format!("numbers are respelled, as `{}` is as `{new}`", cut(old, 40))
+            format!("numbers are respelled, as `{}` is as `{new}`", short(old))
         });
         self.count += 1;
     }
@@ -43,11 +44,6 @@ impl Respelled {
     pub fn report(self, job: &Job<'_, '_>) {
         self.first.into_iter().for_each(|first| job.warn(first + &likewise(self.count)));
     }
-}
-
-/// What follows the message about the first of `count` things.
-fn likewise(count: usize) -> String {
-    if count > 1 { format!(" (and {} more likewise)", count - 1) } else { String::new() }
 }
 
 /// Writes all `rows`. In JSON and its like they are the whole file, unless the table `is_named`.
@@ -138,7 +134,7 @@ impl Job<'_, '_> {
             .filter(|(old, new)| old.name() != new.name())
             .collect();
         if let Some((old, new)) = renamed.first() {
-            let (old, new) = (cut(old.name(), 40), cut(new.name(), 50));
+            let (old, new) = (short(old.name()), cut(new.name(), 50));
             self.warn(format!(
                 "the heading `{old}` is no name in DDF, so its column is called `{new}`{}",
                 likewise(renamed.len())

@@ -37,6 +37,14 @@ impl Job<'_, '_> {
         let units =
             sheet.units.then(|| row_of(|column| headings::unit(column).unwrap_or_default()));
 
+        if let Some(index) = table.columns().iter().position(|it| headings::heading(it).is_empty())
+        {
+            self.warn(format!(
+                "a column has no name, so it will read back as `column{}`",
+                index + 1
+            ));
+        }
+
         let output = self.output;
         let failure = |error| output.failure(&error);
         out.write_all(if sheet.bom { "\u{feff}".as_bytes() } else { b"" }).map_err(failure)?;
