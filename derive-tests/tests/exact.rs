@@ -522,3 +522,26 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
         Ok(Self(T::deserialize(deserializer).ok()))
     }
 }
+
+#[test]
+fn a_wrong_byte_has_its_place_under_flatten() {
+    type Bytes = Field<serde_bytes::ByteBuf>;
+    for (format, text) in [
+        (Eva, "##\n<other> 1\n<value> 1, 300, 2"),
+        (Eva, "##\n<value>\n1\n-1"),
+        (Eva, "##\n<value> 1, x"),
+        (Eva, "##\n<value> 1, 2.5"),
+        (Ddf, "#VERSION 2.0\nm<d> value [1, 300]"),
+        (Dec, "[\nvalue: [ 1 300 ] ]"),
+    ] {
+        let plain = format.read::<Bytes>(text).unwrap_err();
+        let flat = format.read::<Flat<Bytes>>(text).unwrap_err();
+        assert_eq!((flat.span(), flat.path()), (plain.span(), plain.path()), "{text}");
+        let list = format.read::<Flat<Field<Vec<u8>>>>(text).unwrap_err();
+        assert_eq!((list.span(), list.path()), (plain.span(), plain.path()), "{text}");
+    }
+    let text = "##\n<value>\n1, 2\n3, 300";
+    let plain = Eva.read::<Field<Vec<serde_bytes::ByteBuf>>>(text).unwrap_err();
+    let flat = Eva.read::<Flat<Field<Vec<serde_bytes::ByteBuf>>>>(text).unwrap_err();
+    assert_eq!((flat.span(), flat.path()), (plain.span(), plain.path()));
+}

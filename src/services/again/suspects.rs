@@ -125,6 +125,10 @@ impl Unit<'_, '_> {
             let blame = self.blame_part(part.index, &part.gauge, fit)?;
             progress.blame = Some(blame.or_deeper(progress.blame.take()));
             if is_fatal {
+                // The last trial may have passed on a mark in the part's place, as bytes take one.
+                if progress.trial.passed.is_some() {
+                    progress.trial = self.trial(gauge)?;
+                }
                 return Ok(false);
             }
         }
