@@ -140,13 +140,25 @@ impl<'t> Block<'t> {
             }
         }
 
+        if !rows.iter().map(|row| row.from).eq((0..self.rows.len()).map(Some)) {
+            return self.arrange(edits, heads, rows, &names);
+        }
+        for (start, row) in self.rows.iter().zip(rows) {
+            if let Some(cells) = &row.cells {
+                self.rewrite(edits, *start, cells, &comment(heads, cells), &names);
+            }
+        }
+    }
+
+    /// Writes `rows` of which some are new, gone or moved. The `names` show where the columns stand.
+    fn arrange(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[NewRow<'t>], names: &[Span]) {
         let head_end = self.head_lines[self.head_lines.len() - 1];
         let last = self
             .rows
             .last()
             .map(|last| self.words(*last).0)
             .filter(|last| last.len() >= names.len());
-        let model = last.as_deref().unwrap_or(&names);
+        let model = last.as_deref().unwrap_or(names);
         let mut items = vec![NewItem::new(Some(0), 0..0)];
         let mut lines = vec![String::new()];
         for NewRow { from, cells } in rows {
@@ -154,7 +166,7 @@ impl<'t> Block<'t> {
             let mut line = String::new();
             match (from, cells) {
                 (Some(from), Some(cells)) => {
-                    self.rewrite(edits, self.rows[*from], cells, &comment(heads, cells), &names)
+                    self.rewrite(edits, self.rows[*from], cells, &comment(heads, cells), names)
                 }
                 (None, Some(cells)) => {
                     line = [edits.join_like(model, cells, ""), comment(heads, cells)].join(" ")
@@ -163,9 +175,6 @@ impl<'t> Block<'t> {
             }
             lines.push(line.trim_end_matches(' ').to_owned());
             items.push(NewItem::new(from.map(|from| from + 1), mark..edits.mark()));
-        }
-        if rows.iter().map(|row| row.from).eq((0..self.rows.len()).map(Some)) {
-            return;
         }
         // The last line of the head stands first, and stays.
         let starts = [head_end].into_iter().chain(self.rows.iter().copied());

@@ -1,5 +1,7 @@
 //! Changing a block as a list of rows.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::Editor;
@@ -10,6 +12,9 @@ use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
 use crate::services::update::{At, Fate, TableChange, Thoroughness};
 use crate::services::value::{Kind, Value};
+
+/// The cells that differ, by the position of their row. Most rows of a log have none, and no entry.
+type Changes<'a> = BTreeMap<usize, Vec<(String, Option<Value<'a>>)>>;
 
 fn nests(value: Value<'_>) -> bool {
     matches!(value.kind(), Kind::Record(_) | Kind::Variant(..)) && !value.is_struct(described::NAME)
@@ -67,8 +72,9 @@ impl<'t> Editor<'t> {
                 Some((head.name.strip_prefix(&start)?.to_owned(), index))
             });
         let mut heads = Heads { all: block.heads.clone(), indices: indices.collect(), start };
-        let changes: Vec<_> =
-            table.rows.iter().map(|(row, from)| table.changes(*row, *from)).collect();
+        let all = table.rows.iter().map(|(row, from)| table.changes(*row, *from));
+        let mut changes: Changes<'_> =
+            (0..).zip(all).filter(|(_, cells)| !cells.is_empty()).collect();
         self.add_columns(&mut heads, &table, &changes)?;
 
         // If a column ends early or is new, even a row that has not changed may need a stand-in for it.
@@ -77,8 +83,9 @@ impl<'t> Editor<'t> {
             .len()
             .checked_sub(1)
             .is_none_or(|last| block.cells(last).len() == heads.all.len());
-        let mut rows = Vec::with_capacity(changes.len());
-        for (&(row, from), mut changes) in table.rows.iter().zip(changes) {
+        let mut rows = Vec::with_capacity(table.rows.len());
+        for (position, &(row, from)) in table.rows.iter().enumerate() {
+            let mut changes = changes.remove(&position).unwrap_or_default();
             if is_full && from.is_some() && changes.is_empty() {
                 rows.push(NewRow { from, cells: None });
                 continue;
@@ -108,10 +115,11 @@ impl<'t> Editor<'t> {
         &self,
         heads: &mut Heads,
         table: &TableChange<'_>,
-        changes: &[Vec<(String, Option<Value<'_>>)>],
+        changes: &Changes<'_>,
     ) -> Result<()> {
         let defaults = table.defaults();
-        for ((row, _), changes) in table.rows.iter().zip(changes) {
+        for (position, changes) in changes {
+            let (row, _) = &table.rows[*position];
             for (name, cell) in changes {
                 let scalar = cell
                     .filter(|cell| defaults.get(name) != Some(cell))

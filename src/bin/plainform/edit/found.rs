@@ -79,7 +79,7 @@ impl<'a> Found<'a> {
     /// Where the parts of the value stand in `text`, which may be a changed one.
     pub fn leaves(&self, text: &str) -> Leaves {
         match self.again(text, Take::Spans).as_mut().and_then(Found::at_end) {
-            Some(Selection::Spans(leaves)) => std::mem::take(leaves),
+            Some(Selection::Spans(leaves)) => std::mem::take(&mut **leaves),
             _ => Leaves::default(),
         }
     }

@@ -44,7 +44,7 @@ pub enum Take {
 #[derive(Clone, Debug)]
 pub enum Selection {
     Value(Data),
-    Spans(Leaves),
+    Spans(Box<Leaves>),
     /// The one entry that the path leads through, if it is there.
     Entry(Option<Box<Entry>>),
     Items(Vec<Selection>),
@@ -198,7 +198,7 @@ impl<'de> DeserializeSeed<'de> for Along<'_> {
                 Take::Text => {
                     String::deserialize(deserializer).map(Data::String).map(Selection::Value)
                 }
-                Take::Spans => Leaves::deserialize(deserializer).map(Selection::Spans),
+                Take::Spans => Box::deserialize(deserializer).map(Selection::Spans),
             },
             (_, Way::AsItLooks) => deserializer.deserialize_any(self),
             (Some(Step::Index(_)), _) => deserializer.deserialize_seq(self),
