@@ -119,6 +119,8 @@ fn no_cell_decides_the_decimal_sign() {
         ("\"a\";\"b\"\n\"x\";\"1,5\"", "", json!([["a", "b"], ["x", 1.5]]), ""),
         ("a;b\nx;1.234,56", "--decimal comma", json!([["a", "b"], ["x", "1.234,56"]]), "thousands"),
         ("a\n−1.5", "", json!([["a"], ["−1.5"]]), "minus"),
+        ("a\n$5\n-$1.5", "", json!([["a"], ["$5"], ["-$1.5"]]), "no `$`"),
+        ("a;b\n12 %;1", "", json!([["a", "b"], ["12 %", 1]]), "or `%`"),
         ("a\n1\nNA", "", json!([["a"], ["1"], ["NA"]]), "--na"),
         ("a\n1\nNA\n-", "--na NA --na -", json!([["a"], [1], [null], [null]]), ""),
         ("  t   v\n  1\t 2.5 \n", "--delimiter blanks", json!([["t", "v"], [1, 2.5]]), ""),

@@ -177,7 +177,7 @@ fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
     }
     let help = match text {
         _ if is_like_a_number(text) => {
-            "a number has `-` for a minus, nothing between its thousands, and the sign that `--decimal` names"
+            "a number has `-` for a minus, no `$` or `%`, nothing between its thousands, and the sign that `--decimal` names"
         }
         _ if !is_like_a_gap(text) && *line < header_line + 20 => {
             "`--na` names a text that is a gap, `--units` a row of units, and `--skip` the lines above the header"

@@ -74,8 +74,15 @@ pub fn is_like_a_gap(text: &str) -> bool {
         || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-/// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.
+/// Whether `text` is no number only for the way in which a spreadsheet shows one, as `$5` and `12 %` are.
 pub fn is_like_a_number(text: &str) -> bool {
+    let amount = text.replace(['$', '€', '£', '¥', '₹', '%'], "");
+    let amount = amount.trim();
+    (amount.len() < text.len() && is_number(amount)) || is_typeset_number(amount)
+}
+
+/// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.
+fn is_typeset_number(text: &str) -> bool {
     let digits = text.trim_start_matches(['-', '−', '–']);
     let groups: Vec<&str> =
         digits.split(['.', ',', '\'', '’', ' ', '\u{a0}', '\u{202f}']).collect();
