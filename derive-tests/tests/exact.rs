@@ -545,3 +545,34 @@ fn a_wrong_byte_has_its_place_under_flatten() {
     let flat = Eva.read::<Flat<Field<Vec<serde_bytes::ByteBuf>>>>(text).unwrap_err();
     assert_eq!((flat.span(), flat.path()), (plain.span(), plain.path()));
 }
+
+#[test]
+fn a_header_whose_rows_are_all_gone_leaves_its_neighbours_alone() {
+    #[derive(Debug, Serialize, Deserialize)]
+    struct User {
+        name: String,
+        age: u8,
+    }
+    #[serde_as]
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Config {
+        zip: String,
+        users: Vec<User>,
+        #[serde_as(as = "DefaultOnError")]
+        pin: String,
+        port: u16,
+    }
+    for users in ["\n<! header>\nname, age", "\nname, age", " name, age", "\nname", " name"] {
+        let text = |last: &str| format!("##\n<zip> 1.10\n<users>{users}\n<pin> 1234\n{last}\n");
+        let expected = json!({"zip": "1.10", "users": [], "pin": "1234", "port": 80});
+        assert_reads::<Config>(Eva, &text("<port> 80"), &expected);
+
+        let wrong = text("<port> x");
+        let plain = Eva.read::<Config>(&wrong).unwrap_err();
+        let flat = Eva.read::<Flat<Config>>(&wrong).unwrap_err();
+        assert_eq!((flat.span(), flat.path()), (plain.span(), Some("port")), "{wrong}");
+
+        let unknown = Eva.read_strictly::<Flat<Config>>(&text("<port> 80\n<theme> dark"));
+        assert_eq!(unknown.unwrap_err().path(), Some("theme"), "{users}");
+    }
+}

@@ -171,3 +171,19 @@ fn under_flatten_a_bare_number_is_the_index_of_a_tags_variant() {
 fn under_flatten_a_struct_takes_a_list_without_names_by_position() {
     assert_eq!(Dec.read::<Flat<Field<u8>>>("[ value: [ 1 ] ]").unwrap().field.value.value, 1);
 }
+
+#[test]
+fn under_flatten_three_texts_read_that_a_plain_struct_refuses() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Limit {
+        At(u8),
+    }
+    #[track_caller]
+    fn read_only_flat<T: DeserializeOwned>(format: Format, text: &str) -> T {
+        assert!(format.read::<Field<T>>(text).is_err());
+        format.read::<Flat<T>>(text).unwrap().field.value
+    }
+    assert_eq!(read_only_flat::<String>(Dec, "[ value: word ]"), "word");
+    assert_eq!(read_only_flat::<Limit>(Epar, "#EPAR: 0.1\n\n--- value/At\n\n3\n"), Limit::At(3));
+    assert_eq!(read_only_flat::<Vec<Field<u8>>>(Eva, "##\n<value>\n<! header>\nother\n"), []);
+}

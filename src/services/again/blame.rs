@@ -77,12 +77,11 @@ impl Unit<'_, '_> {
         plan.is_needed = true;
         let before = self.snapshot();
         let outcome = self.replan(plan.clone());
-        let is_no_item = matches!(self.node().shape, Shape::Absent);
         self.go_back(&before);
         match outcome {
-            Err(Halt::Error) if !is_no_item => Ok(Some(plan)),
+            Err(Halt::Error) => Ok(Some(plan)),
             Err(Halt::OutOfWork) => Err(Halt::OutOfWork),
-            _ => Ok(None),
+            Ok(()) => Ok(None),
         }
     }
 }

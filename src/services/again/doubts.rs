@@ -132,12 +132,9 @@ impl<'de> Unit<'_, 'de> {
     }
 
     fn read_as_entries(&mut self, target: Target, gauge: &Gauge) -> Work<Option<Fit>> {
-        let outcome = self.read_as(Reading::As(Ask::Record(target)));
+        self.read_as(Reading::As(Ask::Record(target)))?;
         // A header without a row under it is no item.
-        if matches!(self.node().shape, Shape::Absent) {
-            return Ok(Some(Fit::of_nothing(gauge)));
-        }
-        outcome.map(|()| None)
+        Ok(matches!(self.node().shape, Shape::Absent).then(|| Fit::of_nothing(gauge)))
     }
 
     /// Finds a reading for rows at `span` that name no field of their struct, or else halts there.

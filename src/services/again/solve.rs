@@ -236,7 +236,8 @@ impl<'de> Unit<'_, 'de> {
             let mut fit = Fit::new(trial, &gauge, 0);
             let asks = [Ask::Variant(&[]), Ask::List(None), Ask::Record(Target::BUFFERED)];
             Ok(!fit.is_taken
-                && unit.first_better(&asks.map(Reading::As), &gauge, &mut fit)?.is_some())
+                && (unit.first_better(&asks.map(Reading::As), &gauge, &mut fit)?.is_some()
+                    || unit.is_lone_header(&unit.node(), &gauge)?))
         })
     }
 }

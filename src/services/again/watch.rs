@@ -88,11 +88,12 @@ impl<'de> Watched<'_, 'de> {
 
     /// Notes that the format has failed, unless the `error` is about what it has given.
     fn note_failure(&mut self, error: &Error) {
-        if self.site.is_buffered && !error.is_refusal() {
+        // A table's header without a row under it is an empty list, and the reading goes on.
+        let is_no_item = *error.said() == Said::NoItem;
+        if self.site.is_buffered && !error.is_refusal() && !is_no_item {
             self.site.pass.is_broken.set(true);
         }
         if let Shape::Unread = self.node.shape {
-            let is_no_item = *error.said() == Said::NoItem;
             self.node.shape = if is_no_item { Shape::Absent } else { Shape::Failed };
         }
     }
