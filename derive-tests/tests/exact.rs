@@ -576,3 +576,53 @@ fn a_header_whose_rows_are_all_gone_leaves_its_neighbours_alone() {
         assert_eq!(unknown.unwrap_err().path(), Some("theme"), "{users}");
     }
 }
+
+#[test]
+fn key_rows_go_to_the_first_variant_that_takes_them() {
+    #[derive(Debug, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Rows<T> {
+        Grid(Vec<Vec<T>>),
+        Size { width: u8, height: u8 },
+    }
+    let text = "##\n<value>\nheight, 2\nwidth, 1";
+    let grid = json!({"value": [["height", "2"], ["width", "1"]]});
+    assert_reads::<Field<Rows<String>>>(Eva, text, &grid);
+    assert_reads::<Field<Rows<u8>>>(Eva, text, &json!({"value": {"width": 1, "height": 2}}));
+}
+
+#[test]
+fn cells_that_name_no_field_are_no_header() {
+    let error = Eva.read::<Flat<Field<Vec<Field<u8>>>>>("##\n<value> a, b").unwrap_err();
+    assert_eq!(error.path(), Some("value[0]"));
+}
+
+#[test]
+fn an_unknown_name_gets_a_suggestion_only_if_it_is_near_a_field() {
+    let warning = |format: Format, text: &str| {
+        let (_, warnings) = format.read_with_warnings::<Flat<Field<u8>>>(text).unwrap();
+        assert_eq!(warnings.len(), 1, "{text}");
+        warnings[0].to_string()
+    };
+    assert!(warning(Eva, "##\n<value> 1\n<vaule> 2").ends_with("did you mean `value`?"));
+    for name in ["theme", "größe", "x"] {
+        assert!(warning(Eva, &format!("##\n<value> 1\n<{name}> 2")).ends_with("so it is ignored"));
+    }
+    assert!(warning(Dec, "[ value: 1 Note [ 2 ] ]").ends_with("so it is ignored"));
+}
+
+#[test]
+fn a_swallowing_type_hides_neither_a_syntax_error_nor_the_end_of_the_work() {
+    #[serde_as]
+    #[derive(Debug, Deserialize)]
+    struct Codes {
+        #[serde_as(as = "DefaultOnError<VecSkipError<_>>")]
+        value: Vec<String>,
+    }
+    let text = format!("##\n<value>\n{}", lines(200, |index| index.to_string()));
+    assert_eq!(Eva.read::<Codes>(&text).unwrap().value.len(), 200);
+    let limits = plainform::Limits::default().with_rereading(0);
+    let options = plainform::eva::Options::new().limits(limits);
+    assert_eq!(options.from_str::<Codes>(&text).unwrap_err().kind(), ErrorKind::Limit);
+    assert_error(Dec.read::<Codes>("[ value: [\n1 \"open ] ]"), 2, "not closed");
+}

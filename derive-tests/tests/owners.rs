@@ -232,3 +232,64 @@ fn writers_of_one_file_lose_nothing() {
     assert_eq!(eva::from_path::<Map<u8>>(&path).unwrap().len(), 8);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn rows_that_share_most_values_with_a_crowd_keep_their_comments() {
+    let text = |first_rank: u8| {
+        let row = |n: u8| format!("#! Row {n}.\nann, 1, {}\n", first_rank + n);
+        format!("##\n<value>\nname, score, rank\n{}", (0..20).map(row).collect::<String>())
+    };
+    let promote = |all: &mut Field<Vec<Player>>| all.value.iter_mut().for_each(|it| it.rank += 50);
+    assert_eq!(changed(Eva, &text(10), promote), text(60));
+}
+
+#[test]
+fn an_item_without_a_name_is_the_one_in_its_place_if_they_share_a_value() {
+    let text = "##\n<value>\nname, score, rank, mail\nann, 1, 1, a@x\nann, 1, 2, b@x\n";
+    let updated = Eva.update(text, &players(&[("ann", 1, 1), ("ann", 7, 8)])).unwrap();
+    assert_eq!(updated, text.replace("1, 2", "7, 8"));
+}
+
+#[test]
+fn a_key_that_both_sides_have_renamed_is_a_conflict_unless_they_agree() {
+    let map = |key: &str| Field { value: Map::from([(key.to_owned(), 1), ("x".to_owned(), 2)]) };
+    for format in ALL {
+        let text = format.write(&map("theirs")).unwrap();
+        let error = format.patch(&text, &map("old"), &map("ours")).unwrap_err();
+        assert_eq!((error.kind(), error.path()), (ErrorKind::Conflict, Some("value.theirs")));
+
+        let mut after = map("theirs");
+        after.value.insert("new".to_owned(), 3);
+        let mut file = map("theirs");
+        file.value.insert("x".to_owned(), 4);
+        let patched = format.patch(&format.write(&file).unwrap(), &map("old"), &after).unwrap();
+        let expected = json!({"value": {"theirs": 1, "x": 4, "new": 3}});
+        assert_eq!(format.read::<Json>(&patched).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_comment_between_the_rows_of_a_setting_outlives_them() {
+    #[derive(Serialize, Deserialize)]
+    struct Config {
+        ports: Option<Vec<u16>>,
+        host: String,
+    }
+    let text = "##\n<ports>\n80\n#! Ask Ann.\n443\n<host> a\n";
+    let updated = changed(Eva, text, |config: &mut Config| config.ports = None);
+    assert_eq!(updated, "##\n#! Ask Ann.\n\n<host> a\n");
+}
+
+#[test]
+fn a_comment_moves_with_an_item_that_shares_its_line_with_a_bracket() {
+    let text = "[ value: [ 1 # one\n  2 3 ] ]";
+    let updated = Dec.update(text, &Field { value: [2, 3, 1].to_vec() }).unwrap();
+    assert_eq!(updated, "[ value: [\n  2 3\n  1 # one\n ] ]");
+}
+
+#[test]
+fn a_new_first_item_takes_the_line_of_one_that_is_gone() {
+    let text = "##\n<value>\nname, score, rank\nann, 1, 1\n\nbob, 2, 2\n";
+    let updated = Eva.update(text, &players(&[("cy", 3, 3), ("bob", 2, 2)])).unwrap();
+    assert_eq!(updated, text.replace("ann, 1, 1", "cy, 3, 3"));
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufReader, Read, Write};
 
 use derive_tests::Format::{Ddf, Dec, Eva};
-use derive_tests::{ALL, Field, in_format, properties};
+use derive_tests::{ALL, Field, assert_error, in_format, properties};
 use plainform::{ErrorKind, Limits, Result, ddf, eva};
 use serde::{Deserialize, Serialize};
 
@@ -225,4 +225,14 @@ fn a_stream_reads_an_item_again_before_it_checks_the_shape_of_the_list() {
     let rows = eva::RowReader::<_, serde_json::Value>::new(text.as_bytes(), "u", "value").unwrap();
     let error = rows.collect::<Result<Vec<_>>>().unwrap_err();
     assert!(error.message().contains("one row or one column"), "{error}");
+}
+
+#[test]
+fn a_stream_refuses_an_unknown_column_only_if_it_is_strict() {
+    let text = "#u#\n<rows>\nvalue, note\n1, a\n";
+    let first = |options: eva::Options| {
+        options.row_reader::<_, Field<u8>>(text.as_bytes(), "u", "rows")?.next().unwrap()
+    };
+    assert_eq!(first(eva::Options::new()).unwrap().value, 1);
+    assert_error(first(eva::Options::new().strict(true)), 4, "no field has this name");
 }

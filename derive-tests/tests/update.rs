@@ -414,3 +414,46 @@ fn the_unit_without_a_name_turns_from_an_entry_to_the_root_and_back() {
     assert_eq!(eva::update("## <! unit>\n<a> x\n", &root).unwrap(), "##\n<b> y\n");
     assert_eq!(eva::update("##\n<b> y\n", &entry).unwrap(), "## <! unit>\n<a> x\n");
 }
+
+#[test]
+fn the_new_keys_of_a_hash_map_are_added_in_order() {
+    type Hashed = std::collections::HashMap<String, u8>;
+    let add = |map: &mut Hashed| map.extend("fedcba".chars().map(|key| (key.to_string(), 2)));
+    let added = "z: 1 a: 2 b: 2 c: 2 d: 2 e: 2 f: 2";
+    assert_edit(Dec, "[ z: 1 ]\n", add, ("z: 1", added));
+    let added = "<z> 1\n<a> 2\n<b> 2\n<c> 2\n<d> 2\n<e> 2\n<f> 2";
+    assert_edit(Eva, "##\n<z> 1\n", add, ("<z> 1", added));
+}
+
+#[test]
+fn a_column_keeps_its_alias_inside_a_nested_struct() {
+    #[derive(Serialize, Deserialize)]
+    struct Row {
+        id: u8,
+        #[serde(alias = "at")]
+        place: Place,
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Place {
+        #[serde(alias = "lat")]
+        latitude: u8,
+        height: u8,
+    }
+    let change = |rows: &mut Field<Vec<Row>>| rows.value[1].place.latitude = 9;
+    let text = "#VERSION 2.0\n#VERTICAL\nm<d> m<d> m<d>\nvalue.id value.at.lat value.at.height\n1 2 3\n4 5 06\n#VERTICAL\n";
+    assert_edit(Ddf, text, change, ("4 5", "4 9"));
+    let text =
+        "[ value: [ [ id: 1 at: [ lat: 2 height: 3 ] ] [ id: 4 at: [ lat: 5 height: 6 ] ] ] ]";
+    assert_edit(Dec, text, change, ("lat: 5", "lat: 9"));
+}
+
+#[test]
+fn a_document_takes_the_new_order_of_its_entries() {
+    let text = "##\n<a> 1\n<b> \"2\"\n<c> 3\n";
+    let document: eva::Document = "##\n<c> 3\n<a> 1\n<b> \"2\"\n".parse().unwrap();
+    assert_eq!(document.update(text).unwrap(), "##\n<c> 3\n<a> 1\n<b> \"2\"\n");
+    let text = "#VERSION 2.0\nd a 1e0 // one\nd b 2e0 // two\nd c 3\n";
+    let document: ddf::Document = "#VERSION 2.0\nd c 3\nd a 1\nd b 2\n".parse().unwrap();
+    let expected = "#VERSION 2.0\nd c 3\nd a 1e0 // one\nd b 2e0 // two\n";
+    assert_eq!(document.update(text).unwrap(), expected);
+}
