@@ -223,8 +223,10 @@ impl Archive {
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {
-            out.drain(..self.header_len);
-            out.insert_str(0, &text);
+            // Another header moves all that follows it.
+            if out[..self.header_len] != text {
+                out.replace_range(..self.header_len, &text);
+            }
             return header_len;
         }
         text.reserve(out.len() + self.len() * delimiter.len());
