@@ -20,6 +20,7 @@ use crate::core::ser::Scalar;
 use crate::{Error, Result};
 
 pub const DELIMITER: &str = "---";
+const HEADER_END: &str = "...\n";
 
 /// Writes the header. `yaml` has its keys but the delimiter.
 pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) {
@@ -32,7 +33,7 @@ pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) 
         write_quoted(out, directory);
         out.push('\n');
     }
-    out.extend([yaml, "...\n"]);
+    out.extend([yaml, HEADER_END]);
 }
 
 /// Refuses the keys that the writer works out from the content.
@@ -223,10 +224,9 @@ impl Archive {
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {
-            // Another header moves all that follows it.
-            if out[..self.header_len] != text {
-                out.replace_range(..self.header_len, &text);
-            }
+            // The usual header lacks only lines before its end, and most often none.
+            let end = self.header_len - HEADER_END.len();
+            out.insert_str(end, &text[end..header_len - HEADER_END.len()]);
             return header_len;
         }
         text.reserve(out.len() + self.len() * delimiter.len());
