@@ -8,10 +8,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::sheet::cut;
 use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use plainform::Warning;
+
+use crate::sheet::cut;
 
 /// Why a command stopped.
 #[derive(Debug)]
