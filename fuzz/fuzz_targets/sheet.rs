@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[expect(dead_code, reason = "the command uses more of it")]
+#[expect(dead_code, unused_imports, reason = "the command uses more of it")]
 #[path = "../../src/bin/plainform/sheet/mod.rs"]
 mod sheet;
 
