@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use plainform::table::{Column, Kind};
 
 use super::header::Layout;
-use super::look::{is_like_a_gap, is_like_a_number, is_number};
+use super::look::{is_fortran_number, is_like_a_gap, is_like_a_number, is_number, may_be_a_number};
 use super::records::Record;
 use super::survey::{Body, Survey, Tally};
 use super::terms::{Delimiter, Flags, Note, once, short};
@@ -176,6 +176,9 @@ fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
         return None;
     }
     let help = match text {
+        _ if may_be_a_number(text) || is_fortran_number(text) => {
+            "a number is written as `5`, `-5.0` or `5e3`"
+        }
         _ if is_like_a_number(text) => {
             "a number has `-` for a minus, no `$` or `%`, nothing between its thousands, and the sign that `--decimal` names"
         }

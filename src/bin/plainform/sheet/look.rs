@@ -74,11 +74,24 @@ pub fn is_like_a_gap(text: &str) -> bool {
         || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-/// Whether `text` is no number only for the way in which a spreadsheet shows one, as `$5` and `12 %` are.
+/// Whether `text` is no number only for the way in which a program shows one, as `$5` and `12 %` are.
 pub fn is_like_a_number(text: &str) -> bool {
     let amount = text.replace(['$', '€', '£', '¥', '₹', '%'], "");
     let amount = amount.trim();
-    (amount.len() < text.len() && is_number(amount)) || is_typeset_number(amount)
+    (amount.len() < text.len() && is_number(amount))
+        || is_typeset_number(amount)
+        || is_fortran_number(text)
+}
+
+/// Whether `text` is a number in a spelling that codes and ordinals have too: `+49`, `5.` or `(5)`.
+pub fn may_be_a_number(text: &str) -> bool {
+    let in_brackets = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+    in_brackets.or(text.strip_prefix('+')).or(text.strip_suffix('.')).is_some_and(is_number)
+}
+
+/// Whether `text` is a number with Fortran's exponent, as `1.5D+03` is.
+pub fn is_fortran_number(text: &str) -> bool {
+    text.contains('.') && text.contains('D') && is_number(&text.replace('D', "E"))
 }
 
 /// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.
