@@ -457,3 +457,11 @@ fn a_document_takes_the_new_order_of_its_entries() {
     let expected = "#VERSION 2.0\nd c 3\nd a 1e0 // one\nd b 2e0 // two\n";
     assert_eq!(document.update(text).unwrap(), expected);
 }
+
+#[test]
+fn a_first_eva_comes_below_the_free_text_of_its_unit() {
+    let text = "##\nNothing yet.\n#tls#\nAsk Ann.\n\n#other#\n";
+    assert_edit(Eva, text, |app: &mut App| app.port = 80, ("yet.\n", "yet.\n<port> 80\n"));
+    let certify = |app: &mut App| app.tls = Some(Tls { cert: "a".to_owned(), strict: false });
+    assert_edit(Eva, text, certify, ("Ann.\n", "Ann.\n<cert> a\n"));
+}

@@ -42,6 +42,14 @@ impl<'t> Editor<'t> {
         mark.map_or(end, |(_, start)| self.edits.next_line(start))
     }
 
+    /// The first line from `start` on at which a new eva would not take a line of free text for its row.
+    fn after_strays(&self, start: usize) -> usize {
+        let is_named = |line: &Line<'_>| matches!(line, Line::Unit(_) | Line::Eva(_));
+        let lines = self.lines(start).take_while(|(line, _)| !is_named(line));
+        let last = lines.filter(|(line, _)| !matches!(line, Line::Null)).last();
+        last.map_or(start, |(_, stray)| self.edits.next_line(stray))
+    }
+
     fn before(&mut self, at: usize) -> usize {
         let start = self.row(at).start;
         Run { edits: &mut self.edits, style: ROWS }.with_comments(start)
@@ -185,7 +193,7 @@ impl<'t> Editor<'t> {
                 (Some(stead), ..) => (self.edits.line_start(stead.key_span.start), Some(stead)),
                 (_, Some(after), _) => (self.after(after), Some(after)),
                 (.., Some(first)) => (self.before(first.key_span.start), Some(*first)),
-                _ => (inside, None),
+                _ => (self.after_strays(inside), None),
             };
             let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
             let name = added.stead.map_or(added.value.name(), Place::written_key);
