@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use derive_tests::{Field, Format, assert_round_trip};
+use derive_tests::{Field, Format, assert_error, assert_round_trip};
 use plainform::ErrorKind;
 use plainform::dec::{self, Options};
 use serde::de::DeserializeOwned;
@@ -118,4 +118,16 @@ fn without_a_type() {
 fn pretty_text_is_indented() {
     let text = dec::to_string_pretty(&json!({"a": [1, 2], "b": [{"c": true}]})).unwrap();
     assert_eq!(text, "[\n  a: [ 1 2 ]\n  b: [\n    [\n      c: true\n    ]\n  ]\n]\n");
+}
+
+#[test]
+fn an_empty_struct_without_its_name_reads_back_though_a_field_is_called_map() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Level {
+        map: Option<BTreeMap<String, u8>>,
+    }
+    let text = dec::Options::new().struct_names(false).to_string(&Level { map: None }).unwrap();
+    assert_eq!(text, "map []\n");
+    assert_eq!(dec::from_str::<Level>(&text).unwrap(), Level { map: None });
+    assert_error(dec::from_str::<Level>("map [ width: 1 ]"), 1, "lacks its `@`");
 }

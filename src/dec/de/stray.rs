@@ -8,6 +8,7 @@ use foldhash::HashSet;
 use super::reader::Reader;
 use crate::core::de::{Stray, Target};
 use crate::core::error::hint::quote;
+use crate::dec::marks::MAP;
 use crate::dec::parse::{Body, Head, Parser, Token, joined};
 use crate::dec::{ENTRY, ITEMS};
 use crate::{Error, ErrorKind, Result};
@@ -81,8 +82,11 @@ pub fn check_in_layer(reader: &mut Reader<'_>, head: Head<'_>, body: Body) -> Re
 pub fn check_root(reader: &mut Reader<'_>, target: Target) -> Result<()> {
     let mut inside = reader.parser;
     let Ok(Token::Map(Some(name), body)) = inside.token() else { return Ok(()) };
+    // The writer spells a struct without a name and without entries `map []`.
+    let is_empty_struct = name == MAP && { inside }.head(body)?.is_none();
     if !target.fields.contains(&name)
         || target.name == Some(name)
+        || is_empty_struct
         || !target.takes_none(keys(inside, body, reader)?)
     {
         return Ok(());
