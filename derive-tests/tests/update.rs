@@ -465,3 +465,21 @@ fn a_first_eva_comes_below_the_free_text_of_its_unit() {
     let certify = |app: &mut App| app.tls = Some(Tls { cert: "a".to_owned(), strict: false });
     assert_edit(Eva, text, certify, ("Ann.\n", "Ann.\n<cert> a\n"));
 }
+
+#[test]
+fn an_empty_directory_is_renamed_whatever_else_the_header_holds() {
+    type Directories = BTreeMap<String, BTreeMap<String, String>>;
+    let rename = |all: &mut Directories| *all = [("new".to_owned(), BTreeMap::new())].into();
+    for yaml in ["# R&D *only*\nmetadata:  1", "metadata: [&a 1, *a]", "{metadata: 1}"] {
+        let text = format!("#EPAR: 0.1\n{yaml}\n# A struct or map: \"old\"\n...\n");
+        assert_edit(Epar, &text, rename, ("old", "new"));
+    }
+}
+
+#[test]
+fn a_comment_that_looks_like_an_alias_leaves_the_other_keys_as_they_are() {
+    let text =
+        "#EPAR: 0.1\n\n--- value\nowner:  'ann'\n# R&D *only*\nline-breaks-at-end: 2\n...\n\nx\n";
+    let change = |file: &mut Field<String>| file.value = "x".to_owned();
+    assert_edit(Epar, text, change, ("end: 2", "end: 0"));
+}

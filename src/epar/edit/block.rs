@@ -33,6 +33,10 @@ impl Change {
         Self::Line { key: String::new(), line: Some(format!("{comment}\n")) }
     }
 
+    fn is_comment(&self) -> bool {
+        matches!(self, Self::Line { key, .. } if key.is_empty())
+    }
+
     /// The changes that make `old` metadata `new`.
     pub fn between(old: &Metadata, new: &Metadata) -> Vec<Self> {
         let mut olds: HashMap<String, &Entry> =
@@ -104,11 +108,14 @@ impl<'t> BlockEdit<'t> {
         let yaml = &self.text[self.span.clone()];
         let mut entries: HashMap<String, &Entry> =
             self.metadata.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
-        // With braces or aliases, no entry can change on its own.
-        let has_aliases = yaml.contains('&') && yaml.contains('*');
+        // With braces or aliases, no entry can change on its own. A comment can be added to any block.
+        let has_sign = |sign: char| {
+            yaml.split(['\n', '\r']).any(|line| !line.starts_with('#') && line.contains(sign))
+        };
+        let has_aliases = has_sign('&') && has_sign('*');
         let has_braces = self.metadata.entries.iter().any(|entry| entry.lines.is_none())
             || (entries.is_empty() && yaml.lines().any(|line| line.starts_with('{')));
-        let is_anew = has_aliases || has_braces;
+        let is_anew = (has_aliases || has_braces) && !changes.iter().all(Change::is_comment);
         let mut added = String::new();
         let mark = edits.mark();
         for change in changes {
