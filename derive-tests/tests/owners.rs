@@ -293,3 +293,11 @@ fn a_new_first_item_takes_the_line_of_one_that_is_gone() {
     let updated = Eva.update(text, &players(&[("cy", 3, 3), ("bob", 2, 2)])).unwrap();
     assert_eq!(updated, text.replace("ann, 1, 1", "cy, 3, 3"));
 }
+
+#[test]
+fn the_comment_on_a_structs_last_setting_stays_when_that_becomes_none() {
+    let text = "#VERSION 2.0\n// Ask Ann.\ns value.value \"a\"\n";
+    let updated =
+        changed(Ddf, text, |outer: &mut Field<Field<Option<String>>>| outer.value.value = None);
+    assert_eq!(updated, "#VERSION 2.0\n// Ask Ann.\nm<d> value [] // an empty map\n");
+}

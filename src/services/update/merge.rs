@@ -205,8 +205,10 @@ fn is_of_map(entry: Value<'_>) -> bool {
 /// What becomes of the comments of an `old` value that is written anew as `new`.
 pub fn fate_under(old: Value<'_>, new: Value<'_>) -> Fate {
     let is_same_kind = match (old.kind(), new.kind()) {
-        (Kind::List, Kind::List) | (Kind::Record(_), Kind::Record(_)) => {
-            new.entries().next().is_some()
+        (Kind::List, Kind::List) => new.entries().next().is_some(),
+        // An emptied map loses its comments, but those of a struct still describe its settings.
+        (Kind::Record(_), Kind::Record(_)) => {
+            new.entries().next().is_some() || !old.entries().any(is_of_map)
         }
         (Kind::Variant(old, _), Kind::Variant(new, _)) => old == new,
         _ => old.entries().next().is_none(),
