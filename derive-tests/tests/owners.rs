@@ -233,6 +233,41 @@ fn writers_of_one_file_lose_nothing() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
+/// Windows may deny a rename over a file that is open.
+#[test]
+fn a_save_outlasts_a_reader() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("app.eva");
+    eva::to_path(&path, &Map::from([("k".to_owned(), 1)])).unwrap();
+    let reader = std::fs::File::open(&path).unwrap();
+    std::thread::scope(|threads| {
+        threads.spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            drop(reader);
+        });
+        eva::update_path(&path, &Map::from([("k".to_owned(), 2)])).unwrap();
+    });
+    assert_eq!(eva::from_path::<Map<u8>>(&path).unwrap()["k"], 2);
+}
+
+#[test]
+fn savers_and_readers_in_one_directory_do_not_fail_each_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = ["a.eva", "b.eva"].map(|name| folder.path().join(name));
+    let value = Map::from([("k".to_owned(), 1_u8)]);
+    std::thread::scope(|threads| {
+        for path in paths.iter().cycle().take(6) {
+            threads.spawn(|| {
+                for _ in 0..20 {
+                    eva::to_path(&*path, &value).unwrap();
+                    assert_eq!(eva::from_path::<Map<u8>>(&*path).unwrap(), value);
+                }
+            });
+        }
+    });
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
 #[test]
 fn rows_that_share_most_values_with_a_crowd_keep_their_comments() {
     let text = |first_rank: u8| {

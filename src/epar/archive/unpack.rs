@@ -213,7 +213,7 @@ fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io:
         new.sync_all()?;
         // Windows does not rename over a file that is open.
         drop(old);
-        match root.rename(&beside, root, &*section.name) {
+        match file::rename_when_closed(|| root.rename(&beside, root, &*section.name)) {
             Err(error) if identity::is_mount_point(&error) => {
                 identity::prepare_copy(&new, &mut open_old()?).map(|()| false)
             }

@@ -47,14 +47,13 @@ impl Lock {
 
     #[cfg(windows)]
     pub fn on(path: &Path) -> io::Result<Self> {
-        use std::os::windows::fs::OpenOptionsExt;
-        const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
-        const ERROR_SHARING_VIOLATION: i32 = 32;
+        /// How often in a row the lock is denied before the directory counts as read-only.
+        const MOST_DENIALS: u32 = 50;
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             return Ok(Self(None));
         }
-        let mut options = File::options();
-        options.write(true).create(true).share_mode(0).custom_flags(FILE_FLAG_DELETE_ON_CLOSE);
+        let mut options = alone_and_then_removed();
+        options.create(true);
         let lock = path
             .canonicalize()
             .unwrap_or_else(|_| path.to_owned())
@@ -66,9 +65,12 @@ impl Lock {
             Ok(opened) => file.replace(opened).is_none(),
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                 denials += 1;
-                denials > 50
+                denials > MOST_DENIALS
             }
-            Err(error) => error.raw_os_error() != Some(ERROR_SHARING_VIOLATION),
+            Err(error) => {
+                denials = 0;
+                !is_open_elsewhere(&error)
+            }
         })?;
         Ok(Self(file))
     }
@@ -88,6 +90,40 @@ impl Drop for Lock {
         // A child process that has not yet started its program has the handle too.
         let _ = self.0.as_ref().map(File::unlock);
     }
+}
+
+/// Opens a file only if nobody else has it open, keeps all others out, and removes it on closing.
+#[cfg(windows)]
+pub fn alone_and_then_removed() -> fs::OpenOptions {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    let mut options = File::options();
+    options.write(true).share_mode(0).custom_flags(FILE_FLAG_DELETE_ON_CLOSE);
+    options
+}
+
+/// Whether `error` is how Windows says that another handle keeps this one out.
+pub fn is_open_elsewhere(error: &io::Error) -> bool {
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && error.raw_os_error() == Some(ERROR_SHARING_VIOLATION)
+}
+
+/// Calls `rename` until nobody has its target open.
+///
+/// Windows may deny a rename over a file that is open, if only for a look at its size, as by a reader, a
+/// virus scanner or a writer on its way to the lock.
+pub fn rename_when_closed(mut rename: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    let is_denied = |error: &io::Error| {
+        is_open_elsewhere(error)
+            || (cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied)
+    };
+    let mut outcome = Ok(());
+    // When patience ends, the system's last answer is the error.
+    let _ = wait(|| {
+        outcome = rename();
+        !outcome.as_ref().is_err_and(is_denied)
+    });
+    outcome
 }
 
 /// Locks `file`, unless another holds it. A file system without locks lets everyone in.

@@ -8,7 +8,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-pub use self::lock::{Lock, is_at};
+pub use self::lock::{Lock, is_at, rename_when_closed};
 
 /// The new content of a file, which takes the old one's place on [`commit`](Self::commit).
 ///
@@ -111,7 +111,8 @@ impl Replacement {
             }
         }
         file.sync_all()?;
-        match pending.temporary.iter().try_for_each(|new| fs::rename(new, &pending.target)) {
+        let rename = |new| rename_when_closed(|| fs::rename(new, &pending.target));
+        match pending.temporary.iter().try_for_each(rename) {
             Err(error) if identity::is_mount_point(&error) => {
                 let mut old = open_old(&pending.target)?;
                 identity::prepare_copy(&file, &mut old)?;
@@ -141,11 +142,8 @@ impl Pending {
 
 /// Opens the file that is to be replaced, which shows that this user may write it.
 fn open_old(path: &Path) -> io::Result<File> {
-    const ERROR_SHARING_VIOLATION: i32 = 32;
-    File::options().write(true).open(path).map_err(|error| match error.raw_os_error() {
-        Some(ERROR_SHARING_VIOLATION) if cfg!(windows) => lock::in_use(),
-        _ => error,
-    })
+    let opened = File::options().write(true).open(path);
+    opened.map_err(|error| if lock::is_open_elsewhere(&error) { lock::in_use() } else { error })
 }
 
 /// The `error` of making a file beside `target`, in words that blame the directory.

@@ -1,7 +1,7 @@
 //! The files that hold new content until it takes its place.
 //!
-//! Each is locked while its writer lives. So one that is not locked has been left by a crash or by
-//! Ctrl-C, and the next save in that directory removes it.
+//! Each is held while its writer lives: by a lock, or on Windows by being open. So one that nobody holds
+//! has been left by a crash or by Ctrl-C, and the next save in that directory removes it.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -25,7 +25,7 @@ pub fn is_temporary(name: &OsStr) -> bool {
     })
 }
 
-/// Calls `open` with new names until one is free, and locks the file that it creates.
+/// Calls `open` with new names until one is free, and holds the file that it creates.
 pub fn create(open: impl Fn(&str) -> io::Result<File>) -> io::Result<(String, File)> {
     static COUNT: AtomicU32 = AtomicU32::new(0);
     loop {
@@ -38,32 +38,41 @@ pub fn create(open: impl Fn(&str) -> io::Result<File>) -> io::Result<(String, Fi
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
             opened => opened?,
         };
-        // Another save may have taken it for one that is left over, before it was locked.
-        if super::lock::try_lock(&file) && !is_removed(&file)? {
+        if hold(&file)? {
             return Ok((name, file));
         }
     }
 }
 
+/// Locks a new `file`, unless another save has been quicker and taken it for one that is left over.
 #[cfg(unix)]
-fn is_removed(file: &File) -> io::Result<bool> {
-    Ok(std::os::unix::fs::MetadataExt::nlink(&file.metadata()?) == 0)
+fn hold(file: &File) -> io::Result<bool> {
+    Ok(super::lock::try_lock(file) && std::os::unix::fs::MetadataExt::nlink(&file.metadata()?) > 0)
 }
 
+/// On Windows a lock would keep readers out once the file has been renamed.
 #[cfg(not(unix))]
-fn is_removed(_: &File) -> io::Result<bool> {
-    Ok(false)
+fn hold(_: &File) -> io::Result<bool> {
+    Ok(true)
 }
 
 /// Removes those in `directory` that are left over. One that cannot be removed does no harm.
 pub fn remove_left_over(directory: &Path) {
     for entry in fs::read_dir(directory).into_iter().flatten().flatten().take(MOST_ENTRIES) {
-        if is_temporary(&entry.file_name())
-            && entry.file_type().is_ok_and(|kind| kind.is_file())
-            && let Ok(file) = File::open(entry.path())
-            && file.try_lock().is_ok()
-        {
-            let _ = fs::remove_file(entry.path());
+        if is_temporary(&entry.file_name()) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
+            let _ = remove_unless_held(&entry.path());
         }
     }
+}
+
+#[cfg(not(windows))]
+fn remove_unless_held(path: &Path) -> io::Result<()> {
+    let file = File::open(path)?;
+    file.try_lock()?;
+    fs::remove_file(path)
+}
+
+#[cfg(windows)]
+fn remove_unless_held(path: &Path) -> io::Result<()> {
+    super::lock::alone_and_then_removed().open(path).map(drop)
 }
