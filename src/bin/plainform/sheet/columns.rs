@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use plainform::table::{Column, Kind};
 
 use super::header::Layout;
-use super::look::{is_fortran_number, is_like_a_gap, is_like_a_number, is_number, may_be_a_number};
+use super::look::{Spelling, is_like_a_gap, is_number};
 use super::records::Record;
 use super::survey::{Body, Survey, Tally};
 use super::terms::{Delimiter, Flags, Note, once, short};
@@ -169,23 +169,21 @@ impl Decimal {
 /// The warning for a column that would be numbers, but for some of its cells.
 fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
     let (text, line) = tally.first_text.as_ref()?;
-    let is_nearly_numeric =
-        tally.is_nearly_numeric && (tally.numbers > 0 || is_like_a_number(text));
+    let spelling = Spelling::of(text);
+    let is_nearly_numeric = tally.is_nearly_numeric && (tally.numbers > 0 || spelling.is_some());
     let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
     if !is_nearly_numeric && (tally.numbers <= tally.texts || is_code) {
         return None;
     }
-    let help = match text {
-        _ if may_be_a_number(text) || is_fortran_number(text) => {
-            "a number is written as `5`, `-5.0` or `5e3`"
-        }
-        _ if is_like_a_number(text) => {
+    let help = match spelling {
+        Some(Spelling::Notation) => "a number is written as `5`, `-5.0` or `5e3`",
+        Some(Spelling::Shown) => {
             "a number has `-` for a minus, no `$` or `%`, nothing between its thousands, and the sign that `--decimal` names"
         }
-        _ if !is_like_a_gap(text) && *line < header_line + 20 => {
+        None if !is_like_a_gap(text) && *line < header_line + 20 => {
             "`--na` names a text that is a gap, `--units` a row of units, and `--skip` the lines above the header"
         }
-        _ => "`--na` names a text that is a gap",
+        None => "`--na` names a text that is a gap",
     };
     Some(Note::new(
         *line,

@@ -74,24 +74,29 @@ pub fn is_like_a_gap(text: &str) -> bool {
         || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-/// Whether `text` is no number only for the way in which a program shows one, as `$5` and `12 %` are.
-pub fn is_like_a_number(text: &str) -> bool {
-    let amount = text.replace(['$', '€', '£', '¥', '₹', '%'], "");
-    let amount = amount.trim();
-    (amount.len() < text.len() && is_number(amount))
-        || is_typeset_number(amount)
-        || is_fortran_number(text)
+/// How a cell that is text may be a number to a person.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spelling {
+    /// In another notation: `+49`, `5.`, an accountant's `(5)` or Fortran's `1.5D+03`.
+    Notation,
+    /// As a program shows one: `$5`, `12 %`, `−1.5` or `1.234,56`.
+    Shown,
 }
 
-/// Whether `text` is a number in a spelling that codes and ordinals have too: `+49`, `5.` or `(5)`.
-pub fn may_be_a_number(text: &str) -> bool {
-    let in_brackets = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
-    in_brackets.or(text.strip_prefix('+')).or(text.strip_suffix('.')).is_some_and(is_number)
-}
-
-/// Whether `text` is a number with Fortran's exponent, as `1.5D+03` is.
-pub fn is_fortran_number(text: &str) -> bool {
-    text.contains('.') && text.contains('D') && is_number(&text.replace('D', "E"))
+impl Spelling {
+    pub fn of(text: &str) -> Option<Self> {
+        let in_brackets = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+        let bare = in_brackets.or(text.strip_prefix('+')).or(text.strip_suffix('.'));
+        let is_fortran =
+            text.contains('.') && text.contains('D') && is_number(&text.replace('D', "E"));
+        if bare.is_some_and(is_number) || is_fortran {
+            return Some(Self::Notation);
+        }
+        let amount = text.replace(['$', '€', '£', '¥', '₹', '%'], "");
+        let amount = amount.trim();
+        let is_amount = amount.len() < text.len() && is_number(amount);
+        (is_amount || is_typeset_number(amount)).then_some(Self::Shown)
+    }
 }
 
 /// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.

@@ -1,6 +1,6 @@
 //! The first pass over a sheet: its first rows as they are, and what all the others hold.
 
-use super::look::{Look, is_like_a_gap, is_like_a_number, is_number, look, may_be_a_number};
+use super::look::{Look, Spelling, is_like_a_gap, is_number, look};
 use super::records::{Cell, Record, Records};
 use super::terms::{Delimiter, Flags, Note, Opener};
 
@@ -191,8 +191,8 @@ impl Tally {
             }
             Look::Text => {
                 self.texts += 1;
-                self.is_nearly_numeric = self.is_nearly_numeric
-                    && (is_like_a_gap(text) || is_like_a_number(text) || may_be_a_number(text));
+                self.is_nearly_numeric =
+                    self.is_nearly_numeric && (is_like_a_gap(text) || Spelling::of(text).is_some());
                 self.has_loose_comma |= !cell.is_quoted && text.bytes().any(|byte| byte == b',');
                 if self.first_text.as_ref().is_none_or(|(_, first)| line < *first) {
                     self.first_text = Some((text.to_owned(), line));
