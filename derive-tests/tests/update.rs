@@ -477,9 +477,22 @@ fn an_empty_directory_is_renamed_whatever_else_the_header_holds() {
 }
 
 #[test]
-fn a_comment_that_looks_like_an_alias_leaves_the_other_keys_as_they_are() {
-    let text =
-        "#EPAR: 0.1\n\n--- value\nowner:  'ann'\n# R&D *only*\nline-breaks-at-end: 2\n...\n\nx\n";
-    let change = |file: &mut Field<String>| file.value = "x".to_owned();
-    assert_edit(Epar, text, change, ("end: 2", "end: 0"));
+fn what_only_looks_like_an_alias_leaves_the_other_keys_as_they_are() {
+    for keys in [
+        "owner:  'ann'\n# R&D *only*",
+        "owner:  'ann' # R&D *only*",
+        "owner:  'R&D'\nfiles: \"*.rs\"",
+        "owner:  R&D\nnotes: |\n  * one\n  * two",
+    ] {
+        let text = format!("#EPAR: 0.1\n\n--- value\n{keys}\nline-breaks-at-end: 2\n...\n\nx\n");
+        let change = |file: &mut Field<String>| file.value = "x".to_owned();
+        assert_edit(Epar, &text, change, ("end: 2", "end: 0"));
+    }
+}
+
+#[test]
+fn an_alias_keeps_its_value_when_its_anchor_changes() {
+    let text = "#EPAR: 0.1\n\n--- value\nline-breaks-at-end: &n 2\ncopies: *n\n...\n\nx\n";
+    let updated = Epar.update(text, &Field { value: "x".to_owned() }).unwrap();
+    assert!(updated.contains("copies: 2\n") && updated.contains("end: 0\n"), "{updated}");
 }

@@ -6,7 +6,7 @@ use crate::core::error::Span;
 use crate::core::limits::Budget;
 use crate::core::text::BLANKS;
 use crate::epar::parse::Lines;
-use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
+use crate::epar::yaml::{Entry, Metadata, Node, Yaml, has_alias};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
@@ -109,13 +109,9 @@ impl<'t> BlockEdit<'t> {
         let mut entries: HashMap<String, &Entry> =
             self.metadata.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
         // With braces or aliases, no entry can change on its own. A comment can be added to any block.
-        let has_sign = |sign: char| {
-            yaml.split(['\n', '\r']).any(|line| !line.starts_with('#') && line.contains(sign))
-        };
-        let has_aliases = has_sign('&') && has_sign('*');
         let has_braces = self.metadata.entries.iter().any(|entry| entry.lines.is_none())
             || (entries.is_empty() && yaml.lines().any(|line| line.starts_with('{')));
-        let is_anew = (has_aliases || has_braces) && !changes.iter().all(Change::is_comment);
+        let is_anew = (has_braces || has_alias(yaml)) && !changes.iter().all(Change::is_comment);
         let mut added = String::new();
         let mark = edits.mark();
         for change in changes {

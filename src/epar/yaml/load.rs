@@ -51,6 +51,14 @@ pub fn load(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> R
     Ok(node)
 }
 
+/// Whether the YAML `text`, which has been loaded, has an alias.
+///
+/// `serde_yaml` does not tell. But `@` may stand wherever `*` may, as in a comment or a string, except
+/// at the start of a value.
+pub fn has_alias(text: &str) -> bool {
+    text.contains('*') && serde_yaml::from_str::<de::IgnoredAny>(&text.replace('*', "@")).is_err()
+}
+
 /// The length of the longest word that may be a number, if an alias can repeat it.
 fn longest_number(text: &str) -> usize {
     if !text.contains('&') || !text.contains('*') {

@@ -14,6 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use self::errors::in_block;
 use self::guard::MAX_DEPTH;
+pub use self::load::has_alias;
 use self::load::{Scale, load};
 pub use self::node::{Node, Yaml};
 pub use self::source::from_yaml;
