@@ -3,7 +3,6 @@
 use super::Editor;
 use super::spans::Declared;
 use crate::core::error::Span;
-use crate::core::text::bom_len;
 use crate::dec::parse::word;
 use crate::dec::{ENTRY, write};
 use crate::services::comments::{Annotator, Path, Slot};
@@ -45,10 +44,6 @@ impl<'t> Annotator<'t> for Editor<'t> {
 
     fn sign(&self) -> &'static str {
         "#"
-    }
-
-    fn top(&self) -> Slot {
-        Slot::new(bom_len(self.edits.text), "")
     }
 
     /// The line of an entry is broken to make room, and that of a list's items is not.

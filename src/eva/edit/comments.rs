@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::core::error::Span;
-use crate::core::text::{BLANKS, bom_len};
+use crate::core::text::BLANKS;
 use crate::eva::marks::Layout;
 use crate::services::comments::{Annotator, Path, Slot};
 use crate::services::update::{Edits, Place};
@@ -46,10 +46,6 @@ impl<'t> Annotator<'t> for Editor<'t> {
 
     fn sign(&self) -> &'static str {
         "#!"
-    }
-
-    fn top(&self) -> Slot {
-        Slot::new(bom_len(self.edits.text), "")
     }
 
     fn above(&self, path: &Path<'_>) -> Option<Slot> {

@@ -1,5 +1,6 @@
 //! What a format does for comments, and what it is told.
 
+use crate::core::text::bom_len;
 use std::collections::BTreeMap;
 
 use crate::Result;
@@ -66,7 +67,9 @@ pub trait Annotator<'t> {
     }
 
     /// The slot of the comment on the whole file.
-    fn top(&self) -> Slot;
+    fn top(&self) -> Slot {
+        Slot::new(bom_len(self.text()), "")
+    }
 
     /// The slot above the value at `path`, unless it has no line of its own, as a cell has none.
     fn above(&self, path: &Path<'_>) -> Option<Slot>;
