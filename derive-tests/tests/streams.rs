@@ -184,7 +184,7 @@ fn a_column_that_is_new_after_the_header_has_gone_out_is_refused() {
 fn a_header_after_a_row_of_cells_is_refused_in_a_stream_too() {
     let text = "#u#\n<value> a, b\n<! header>\nid, name\n1, x\n";
     let rows = eva::RowReader::<_, serde_json::Value>::new(text.as_bytes(), "u", "value").unwrap();
-    assert_eq!(rows.collect::<Result<Vec<_>>>().unwrap_err().line(), Some(5));
+    assert_eq!(rows.collect::<Result<Vec<_>>>().unwrap_err().line(), Some(4));
     properties::streaming(text.as_bytes(), 3);
 }
 

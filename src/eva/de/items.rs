@@ -121,6 +121,11 @@ impl<N> List<N> {
 }
 
 impl Progress {
+    /// Whether a header may still come: no item has, or the first was `None`.
+    fn may_start_table(&self) -> bool {
+        self.shape == Shape::Empty || self.starts_with_none
+    }
+
     /// Notes where the item that has been read has ended, and tells whether it was one.
     fn note_end(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
         if std::mem::take(&mut self.is_only_header) {
@@ -199,6 +204,12 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
         }
     }
 
+    /// What a mark says of the rows. `<! header>` below an item says nothing, since a header is a first row.
+    fn layout(&self) -> Option<Layout> {
+        let is_table = self.list.header.is_some() || self.list.progress.may_start_table();
+        self.parser.marks().layout.filter(|&layout| is_table || layout != Layout::Header)
+    }
+
     /// Reads the header, and moves to the first row under it.
     #[cold]
     #[inline(never)]
@@ -231,7 +242,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
             self.list.progress.untyped =
                 if self.parser.on_name_line() { Untyped::Cell } else { Untyped::Row };
         }
-        match self.parser.marks().layout {
+        match self.layout() {
             Some(Layout::Header) => self.record(Target::MAP, visitor),
             Some(Layout::Variants) => Rest::new(self.parser).any_variant(visitor),
             _ if self.list.header.is_some() => self.record(Target::MAP, visitor),
@@ -260,7 +271,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
 
     #[inline]
     fn doubt(&self) -> Option<Doubt> {
-        let layout = self.parser.marks().layout;
+        let layout = self.layout();
         if self.list.header.is_some() || layout.is_some_and(|layout| layout != Layout::Rows) {
             return None;
         }
@@ -270,10 +281,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         if row::is_none(self.parser).ok()? {
             return Some(Doubt::Blank);
         }
-        let progress = &self.list.progress;
-        let may_be_header =
-            layout.is_none() && (progress.shape == Shape::Empty || progress.starts_with_none);
-        if may_be_header {
+        if layout.is_none() && self.list.progress.may_start_table() {
             return Some(row::doubt_of_rows(self.parser, row::cells(self.parser)));
         }
         let is_one_cell = || self.parser.fork().skip_cells().is_ok_and(|cells| cells == 1);
