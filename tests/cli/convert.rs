@@ -113,7 +113,7 @@ fn a_closed_pipe_is_no_error() {
     sandbox.write("tree/a.json", json!("x".repeat(999_999)).to_string());
     for call in ["convert tree/a.json --to dec", "pack tree"] {
         let mut child =
-            sandbox.command(call).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+            crate::spawn(sandbox.command(call).stdout(Stdio::piped()).stderr(Stdio::piped()));
         drop(child.stdout.take());
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));

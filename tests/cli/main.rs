@@ -15,7 +15,7 @@ mod table;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
@@ -101,13 +101,19 @@ impl Sandbox {
     }
 }
 
+/// Wine now and then fails to start a process, with an internal error of its own.
+fn spawn(command: &mut Command) -> Child {
+    const ERROR_INTERNAL_ERROR: i32 = 1359;
+    let started = command.spawn().or_else(|error| match error.raw_os_error() {
+        Some(ERROR_INTERNAL_ERROR) if cfg!(windows) => command.spawn(),
+        _ => Err(error),
+    });
+    started.unwrap()
+}
+
 fn finish(mut command: Command, input: &str) -> Run {
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child =
+        spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()));
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
