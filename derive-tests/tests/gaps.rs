@@ -90,3 +90,15 @@ fn a_column_that_is_also_a_struct_is_refused_with_its_path() {
     assert_eq!(ddf::to_string(&rows).unwrap_err().path(), Some("value"));
     assert_eq!(ddf::to_string(&Field { value: rows }).unwrap_err().path(), Some("value.value"));
 }
+
+#[test]
+fn a_row_of_nothing_but_gaps_may_follow_one_of_another_type() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Event {
+        Start(u8),
+    }
+    let map = std::collections::BTreeMap::from([("k".to_owned(), 1)]);
+    assert_round_trip(&[Ddf], &Field { value: (Event::Start(1), reading(0)) });
+    assert_round_trip(&[Ddf], &Field { value: (map, reading(0)) });
+    assert_round_trip(&[Ddf], &Field { value: (Field { value: 1 }, reading(0)) });
+}

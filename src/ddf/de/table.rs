@@ -3,7 +3,7 @@
 use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
-use crate::core::de::{Direct, DynSeed, Items, Name, Seed, Source, Target, Visitor, delegate};
+use crate::core::de::{Direct, DynSeed, Items, Name, Names, Seed, Source, Target, Visitor};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::names::{Node, Tree};
@@ -25,7 +25,7 @@ pub struct TableSource<N> {
     values: Vec<RowValue>,
     /// Whether a row may have a missing value, which only its end shows.
     pub may_have_gaps: bool,
-    /// Whether the columns are known to name a field of the rows.
+    /// Whether the columns are known to name a field or a variant of the rows.
     is_matched: bool,
 }
 
@@ -290,7 +290,11 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
 impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
-    delegate!(group: variant);
+    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        // In a tuple, a struct of nothing but `None`s may follow, which has no column of its own.
+        self.table.is_matched = true;
+        self.group(|group| group.variant(variants, visitor))
+    }
 
     fn skip(self) -> Result<()> {
         self.table.split(self.tokens)
