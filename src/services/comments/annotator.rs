@@ -1,10 +1,10 @@
 //! What a format does for comments, and what it is told.
 
-use crate::core::text::bom_len;
 use std::collections::BTreeMap;
 
 use crate::Result;
 use crate::core::error::Span;
+use crate::core::text::bom_len;
 use crate::services::update::{Edits, Form, Place};
 
 /// A value in a text, with those around it.
