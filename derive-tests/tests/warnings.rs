@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use derive_tests::Format::{Ddf, Dec, Epar, Eva};
 use derive_tests::{ALL, Field, Format, assert_error, in_format};
-use plainform::{ErrorKind, ddf, epar, eva};
+use plainform::{ErrorKind, Extra, ddf, epar, eva};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
@@ -139,4 +139,33 @@ fn an_error_renders_after_its_text_is_gone() {
     let line = "3:9: port: expected a whole number from 0 to 65535, found `x`";
     assert_eq!(error.to_string(), line);
     assert_eq!(error.render(), format!("{line}\n  |\n3 |     <port> x\n  |            ^\n"));
+}
+
+#[test]
+fn comments_are_counted_by_their_lines() {
+    for (format, text, count) in [
+        (Eva, "##\n#! a\n<t> \"#! text\"\n#**#\nb\n\nc\n", 3),
+        (Ddf, "#VERSION 2.0\n// a\ns t \"// text\" // b\n", 2),
+        (Dec, "/* a\nb */ \"# text\" # c\n", 3),
+        (Epar, "#EPAR: 0.1\na: 'x' # b\nc: |\n  # text\n...\n\n--- f\n# d\n... # e\n\n# text\n", 3),
+        (Epar, "#EPAR: 0.1\na: |\n  x # text\n...\n", 0),
+    ] {
+        let counts = in_format!(format, module => {
+            let document: module::Document = text.parse().unwrap();
+            let deserializer = module::Deserializer::from_str(text);
+            assert_eq!(document.extras().contains(&Extra::Comments), count > 0, "{text}");
+            [document.extra_count(Extra::Comments), deserializer.extra_count(Extra::Comments)]
+        });
+        assert_eq!(counts, [count; 2], "{text}");
+    }
+}
+
+#[test]
+fn a_table_reader_counts_what_stands_beside_its_tables() {
+    let text =
+        "#VERSION 2.0\nd a 1 // x\nd b 2\n#VERTICAL\nm<d> m<d>\nt v\n?s ?V\n1 2\n#VERTICAL\n";
+    let mut reader = ddf::Options::new().table_reader(text.as_bytes()).unwrap();
+    while reader.next_table().unwrap().is_some() {}
+    let extras = [Extra::Comments, Extra::OtherValues, Extra::Descriptions, Extra::Header];
+    assert_eq!(extras.map(|extra| reader.extra_count(extra)), [1, 2, 2, 0]);
 }

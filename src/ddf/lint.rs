@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::Options;
 use super::parse::{self, Step, Tokens, is_own_comment};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
-use crate::core::text::{Cursor, scan};
+use crate::core::text::{BLANKS, Cursor, scan};
 
 /// The warnings of a whole text, up to any error in it.
 pub fn whole(text: &str, options: &Options) -> Findings {
@@ -32,11 +32,11 @@ impl Lint {
     /// Takes in the line from `cursor` to the end of its text, which is this `step`.
     pub fn see(&mut self, step: Step, cursor: Cursor<'_>, findings: &mut Findings) {
         let is_header = matches!(step, Step::HeaderText | Step::CloseHeader);
-        findings.note(Extra::Header, is_header);
+        findings.note(Extra::Header, step == Step::CloseHeader);
         if !is_header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
             let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
             tokens.cursor.skip_blanks();
-            self.strings_and_comment(tokens, findings);
+            self.strings_and_comment(step, tokens, findings);
         }
         if let Some(start) = self.grid.late_value(step, cursor) {
             let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
@@ -45,8 +45,8 @@ impl Lint {
         }
     }
 
-    fn strings_and_comment(&self, mut tokens: Tokens<'_>, findings: &mut Findings) {
-        let text = tokens.cursor.text;
+    fn strings_and_comment(&self, step: Step, mut tokens: Tokens<'_>, findings: &mut Findings) {
+        let (text, line_start) = (tokens.cursor.text, tokens.cursor.pos);
         let mut in_description = false;
         while !tokens.at_line_end() {
             let start = tokens.cursor.pos;
@@ -59,12 +59,13 @@ impl Lint {
         }
         let (before, comment) = text.split_at(tokens.cursor.pos);
         findings.note(Extra::Comments, !comment.is_empty() && !is_own_comment(comment));
-        let is_text = |c| !matches!(c, '?' | ' ' | '\t');
-        findings.note(
-            Extra::Descriptions,
-            in_description
-                && before.split_once('?').is_some_and(|(_, rest)| rest.contains(is_text)),
-        );
+        if in_description {
+            // Only in a block does each `?` start a description of its own.
+            let most = if step == Step::Descriptions { usize::MAX } else { 1 };
+            let pieces = before[line_start..].split('?').skip(1);
+            let descriptions = pieces.filter(|it| !it.trim_matches(BLANKS).is_empty()).take(most);
+            findings.extras.add(Extra::Descriptions, descriptions.count());
+        }
         if in_description
             && before.ends_with(':')
             && comment.get(2..).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use memchr::{memchr, memchr2};
 
 use super::parse::word::KEYWORDS;
-use super::parse::{Body, Event, Head, Parser, Token, Walk, joined};
+use super::parse::{Body, Event, Head, Parser, Piece, Token, Walk, joined, pieces};
 use crate::Limits;
 use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
@@ -108,8 +108,18 @@ impl<'a> Lint<'a> {
     fn pass_space(&mut self, next: usize) -> bool {
         let has_comment = self.may_have_comments
             && self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
-        self.findings.note(Extra::Comments, has_comment);
+        if has_comment {
+            self.count_comments(self.end..next);
+        }
         has_comment
+    }
+
+    fn count_comments(&mut self, space: Span) {
+        // After an error, the rest of the text is no space, and may have what is no piece.
+        let pieces = pieces(self.text, space).take_while(|(_, span)| !span.is_empty());
+        let comments = pieces.filter(|(piece, _)| *piece == Piece::Comment);
+        let lines = comments.map(|(_, span)| self.text[span].lines().count());
+        self.findings.extras.add(Extra::Comments, lines.sum());
     }
 
     fn check_comment_after_key(&mut self, head: Head<'a>, start: usize) {

@@ -6,6 +6,7 @@ use foldhash::HashSet;
 use memchr::memmem;
 
 use super::parse::{LINE_BREAK, LINE_BREAKS_AT_END, Parser, Section, Walk, ends_in_blank_line};
+use super::{marks, yaml};
 use crate::Limits;
 use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Extra, Findings, WarningKind};
@@ -36,7 +37,7 @@ impl Lint {
     pub fn header(&mut self, text: &str, parser: &Parser) {
         let mut cursor = Cursor::start(text);
         cursor.skip_line();
-        self.findings.note(Extra::Comments, parser.has_comments);
+        self.count_comments(cursor.rest());
         self.findings.note(Extra::HeaderMetadata, !parser.header.is_empty());
         keys(cursor, &["delimiter"], &mut self.findings);
     }
@@ -53,7 +54,7 @@ impl Lint {
         let has_own = section.metadata.as_ref().is_some_and(|own| !own.is_empty());
         self.findings.note(Extra::FileMetadata, has_own || !parser.defaults.is_empty());
         if let Some(block) = section.block {
-            self.findings.note(Extra::Comments, block.has_comments());
+            self.count_comments(&text[block.start..section.start]);
             let cursor = Cursor::new(&text[..block.start + block.text.len()], block.start);
             keys(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
         }
@@ -72,6 +73,12 @@ impl Lint {
                 );
             }
         }
+    }
+
+    /// Counts those of a `block` that are none of the writer's marks.
+    fn count_comments(&mut self, block: &str) {
+        let is_mark = |line: &str| marks::is_header_mark(line) || line.ends_with(marks::WORD);
+        self.findings.extras.add(Extra::Comments, yaml::comment_lines(block, is_mark));
     }
 }
 

@@ -9,7 +9,7 @@ use super::parse::{Line, Parser, Position, Walk};
 use crate::core::error::{Findings, Warnings};
 use crate::core::text::sniff::Format;
 use crate::core::text::{Cursor, Stream};
-use crate::{Limits, Result};
+use crate::{Extra, Limits, Result};
 
 /// What the current line is to a reader of rows.
 #[derive(Clone, Copy)]
@@ -37,6 +37,8 @@ pub struct Lines<R> {
     pub is_strict: bool,
     pub warnings: Warnings,
     has_ended: bool,
+    /// Whether lines may follow a logical end that have not been read.
+    has_text_after_end: bool,
 }
 
 impl<R: BufRead> Lines<R> {
@@ -50,6 +52,7 @@ impl<R: BufRead> Lines<R> {
             is_strict: common.strict,
             warnings: Warnings::default(),
             has_ended: false,
+            has_text_after_end: false,
         })
     }
 
@@ -79,10 +82,22 @@ impl<R: BufRead> Lines<R> {
                 (Line::Unit(_), _) => return Ok(Some(Reached::Unit)),
                 (Line::Eva(_), row) => return Ok(Some(Reached::Eva(row))),
                 (_, Some(row)) => return Ok(Some(Reached::Row(row))),
-                (line, None) => self.has_ended = matches!(line, Line::End),
+                (Line::End, None) => (self.has_ended, self.has_text_after_end) = (true, true),
+                (_, None) => {}
             }
         }
         Ok(None)
+    }
+
+    /// Counts the lines after a logical end as comments. They need not be text, so none is an error.
+    pub fn note_text_after_end(&mut self) {
+        while std::mem::take(&mut self.has_text_after_end) {
+            let read = self.stream.next_line();
+            self.has_text_after_end = matches!(read, Ok(true));
+            let is_text =
+                read.map_or(true, |has_line| has_line && !self.stream.line().trim().is_empty());
+            self.warnings.extras.add(Extra::Comments, usize::from(is_text));
+        }
     }
 
     /// A parser at `start`.

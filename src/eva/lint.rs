@@ -107,7 +107,8 @@ impl Lint {
             let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `#!`";
             findings.push(parser.cursor.line_span(), WarningKind::Skipped, message);
         }
-        findings.note(Extra::Comments, !after.trim().is_empty());
+        let lines = after.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+        findings.extras.add(Extra::Comments, lines.count());
     }
 
     fn unit(name: Name<'_>, step: &Step<'_>, findings: &mut Findings) {

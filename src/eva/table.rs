@@ -6,7 +6,6 @@ use std::io::{BufRead, Write};
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::{self, Layout};
 use super::{Options, write};
-use crate::core::error::Warnings;
 use crate::core::number::is_json_number;
 use crate::core::ser::Output;
 use crate::table::{self, Column, Kind, Row, Table};
@@ -71,7 +70,10 @@ impl<R: BufRead> TableReader<R> {
     /// If the reader fails, or the header is not valid.
     pub fn next_table(&mut self) -> Result<Option<Table>> {
         loop {
-            let Some(start) = self.next_cells()? else { return Ok(None) };
+            let Some(start) = self.next_cells()? else {
+                self.lines.note_text_after_end();
+                return Ok(None);
+            };
             self.waiting = None;
             if self.width.is_some() {
                 continue;
@@ -89,7 +91,7 @@ impl<R: BufRead> TableReader<R> {
                 table.is_marked = start.marks.layout == Some(Layout::Header);
                 return Ok(Some(table));
             }
-            self.lines.warnings.append(Warnings::with(Extra::OtherValues));
+            self.lines.warnings.extras.add(Extra::OtherValues, 1);
         }
     }
 
@@ -149,7 +151,12 @@ impl<R: BufRead> TableReader<R> {
 
     /// What they have beside their tables.
     pub fn extras(&self) -> &[Extra] {
-        &self.lines.warnings.extras
+        self.lines.warnings.extras.kinds()
+    }
+
+    /// How many they have of one `extra`. Comments count by their lines.
+    pub fn extra_count(&self, extra: Extra) -> usize {
+        self.lines.warnings.extras.count(extra)
     }
 }
 

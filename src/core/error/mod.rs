@@ -5,6 +5,7 @@
 
 mod build;
 mod excerpt;
+mod extra;
 pub(crate) mod hint;
 mod location;
 mod refusal;
@@ -16,10 +17,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use excerpt::Excerpt;
+pub use extra::Extra;
+use extra::Extras;
 pub(crate) use location::{Location, Span};
 pub(crate) use refusal::{Given, Refusal, Said, hush, listen, pass_on, refusal_count};
-pub use warning::{Extra, Warning, WarningKind};
 pub(crate) use warning::{Findings, Warnings};
+pub use warning::{Warning, WarningKind};
 
 /// The result of reading or writing any of the formats.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
-use super::{Error, ErrorKind, Excerpt, Location, Result, Span, write_line};
+use super::{Error, ErrorKind, Excerpt, Extra, Extras, Location, Result, Span, write_line};
 
 /// Something in a file that is legal but probably not meant, such as a name that no field takes.
 ///
@@ -155,45 +155,7 @@ impl From<Warning> for Error {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     found: Vec<Finding>,
-    /// What the text has beside its plain data.
-    pub extras: Vec<Extra>,
-}
-
-/// What a text can have beside the plain data that `serde_json::Value` gets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Extra {
-    /// Comments, or other text that is no data. A `Document` leaves them out, too.
-    Comments,
-    /// DDF's header.
-    Header,
-    /// DDF's descriptions.
-    Descriptions,
-    /// Names that are declared inside DEC's maps.
-    InnerNames,
-    /// The metadata of an EPAR archive.
-    HeaderMetadata,
-    /// The metadata of its files.
-    FileMetadata,
-    /// Values beside the tables that a `TableReader` gives.
-    OtherValues,
-    /// Where the rows of a 2D matrix end, which a `TableReader` gives as one column.
-    MatrixRows,
-}
-
-impl Display for Extra {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Comments => "the comments, and other text that is no data",
-            Self::Header => "the header",
-            Self::Descriptions => "the descriptions",
-            Self::InnerNames => "the names declared inside maps",
-            Self::HeaderMetadata => "the header's metadata",
-            Self::FileMetadata => "the files' metadata",
-            Self::OtherValues => "the values that are in no table",
-            Self::MatrixRows => "the rows of a 2D matrix, whose values become one column",
-        })
-    }
+    pub extras: Extras,
 }
 
 #[derive(Clone, Debug)]
@@ -221,12 +183,10 @@ impl Findings {
         }
     }
 
-    /// Notes `extra`, if the text `has` it.
+    /// Notes one `extra`, if the text `has` it.
     #[inline]
     pub fn note(&mut self, extra: Extra, has: bool) {
-        if has && !self.extras.contains(&extra) {
-            self.extras.push(extra);
-        }
+        self.extras.add(extra, usize::from(has));
     }
 
     fn has(&self, span: &Span) -> bool {
@@ -235,7 +195,7 @@ impl Findings {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.found.is_empty() && self.extras.is_empty()
+        self.found.is_empty() && self.extras.kinds().is_empty()
     }
 
     /// Whether more would be left out. One beyond the bound shows that there are more.
@@ -273,7 +233,7 @@ impl Findings {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Warnings {
     kept: Vec<Warning>,
-    pub extras: Vec<Extra>,
+    pub extras: Extras,
 }
 
 impl Warnings {
@@ -292,17 +252,10 @@ impl Warnings {
     }
 
     pub fn append(&mut self, other: Self) {
-        self.extras.extend(other.extras);
-        self.extras.sort_unstable();
-        self.extras.dedup();
+        self.extras.append(&other.extras);
         for warning in other.kept {
             self.push(warning);
         }
-    }
-
-    /// No warning, but this `extra`.
-    pub fn with(extra: Extra) -> Self {
-        Self { kept: Vec::new(), extras: vec![extra] }
     }
 
     pub fn name_file(&mut self, file: &Path) {

@@ -4,7 +4,6 @@ use std::fmt;
 use std::io::{BufRead, Write};
 
 use super::lines::Lines;
-use crate::core::error::Warnings;
 use crate::core::names::Claims;
 use crate::core::ser::{Output, Scalar};
 use crate::ddf::parse::{Kind, RowValue, Step, split_row};
@@ -82,7 +81,7 @@ impl<R: BufRead> TableReader<R> {
             let count = self.lines.outline.variables.len();
             let step = self.lines.next()?;
             if !was_in_block && self.lines.outline.variables.len() > count {
-                self.lines.warnings.append(Warnings::with(Extra::OtherValues));
+                self.lines.warnings.extras.add(Extra::OtherValues, 1);
             }
             let ends_head =
                 was_in_block && matches!(step, Some(Step::Row | Step::CloseBlock) | None);
@@ -127,9 +126,8 @@ impl<R: BufRead> TableReader<R> {
         if !self.split_next_row()? {
             return Ok(false);
         }
-        if self.values.iter().any(|value| value.ends_row) {
-            self.lines.warnings.append(Warnings::with(Extra::MatrixRows));
-        }
+        let ends = self.values.iter().filter(|value| value.ends_row).count();
+        self.lines.warnings.extras.add(Extra::MatrixRows, ends);
         row.clear();
         for (value, column) in self.values.iter().zip(self.lines.outline.columns()) {
             let mut tokens = self.lines.tokens().at(value.start);
@@ -184,7 +182,12 @@ impl<R: BufRead> TableReader<R> {
 
     /// What they have beside their tables' cells.
     pub fn extras(&self) -> &[Extra] {
-        &self.lines.warnings.extras
+        self.lines.warnings.extras.kinds()
+    }
+
+    /// How many they have of one `extra`. Comments count by their lines.
+    pub fn extra_count(&self, extra: Extra) -> usize {
+        self.lines.warnings.extras.count(extra)
     }
 }
 

@@ -158,16 +158,6 @@ impl<'a> Block<'a> {
             .map(|at| Cursor::new(self.text, at).line_span())
     }
 
-    /// Whether a line looks as if it had a comment that is none of the writer's marks.
-    pub fn has_comments(&self) -> bool {
-        let is_mark = |line: &str| marks::is_header_mark(line) || line.ends_with(marks::WORD);
-        let has_comment = |line: &str| {
-            line.trim_start().starts_with('#')
-                || (line.contains(" #") && !line.contains(['"', '\'']))
-        };
-        self.lines().any(|line| !is_mark(line) && scan::contains(line, [b'#']) && has_comment(line))
-    }
-
     pub fn is_word(&self) -> bool {
         let is_marked =
             |line: &str| line.starts_with(LINE_BREAKS_AT_END) && line.ends_with(marks::WORD);

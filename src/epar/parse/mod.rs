@@ -37,8 +37,6 @@ pub struct Parser {
     pub defaults: Metadata,
     pub nesting: Nesting,
     pub is_delimiter_stated: bool,
-    /// Whether the header has any.
-    pub has_comments: bool,
     line_break: &'static str,
     pub default_settings: Settings,
     default_weight: usize,
@@ -75,7 +73,6 @@ impl Parser {
             defaults: Metadata::default(),
             nesting: Nesting::default(),
             is_delimiter_stated: false,
-            has_comments: false,
             line_break,
             default_settings: Settings::default(),
             default_weight: 0,
@@ -87,7 +84,6 @@ impl Parser {
         if let Some(block) = lines.block(limits)? {
             parser.read_header(&block).map_err(|error| block.pin(error))?;
             parser.is_delimiter_stated = parser.boundary.is_some();
-            parser.has_comments = block.has_comments();
         }
         Ok((parser, lines.pos))
     }

@@ -1,5 +1,6 @@
 //! YAML metadata. `serde_yaml` is no longer maintained, so the library uses it in this folder alone.
 
+mod comments;
 mod errors;
 mod guard;
 mod load;
@@ -12,6 +13,7 @@ use foldhash::HashMap;
 use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+pub use self::comments::comment_lines;
 use self::errors::in_block;
 use self::guard::MAX_DEPTH;
 pub use self::load::has_alias;

@@ -47,7 +47,13 @@ macro_rules! types {
             /// What the text has beside its plain data.
             #[must_use]
             pub fn extras(&self) -> &[crate::Extra] {
-                &self.findings().extras
+                self.findings().extras.kinds()
+            }
+
+            /// How many it has of one `extra`. Comments count by their lines.
+            #[must_use]
+            pub fn extra_count(&self, extra: crate::Extra) -> usize {
+                self.findings().extras.count(extra)
             }
 
             fn findings(&self) -> &crate::core::error::Findings {
@@ -146,7 +152,13 @@ macro_rules! types {
             /// leaves out only the comments.
             #[must_use]
             pub fn extras(&self) -> &[crate::Extra] {
-                &self.warnings.extras
+                self.warnings.extras.kinds()
+            }
+
+            /// How many it has of one `extra`. Comments count by their lines.
+            #[must_use]
+            pub fn extra_count(&self, extra: crate::Extra) -> usize {
+                self.warnings.extras.count(extra)
             }
         }
     };
