@@ -9,42 +9,78 @@ mod sheet;
 use plainform::table::{Kind, Row};
 use sheet::{Delimiter, Flags, Note, Reader, Style, Writer};
 
-/// The header and the rows.
-fn read(text: &[u8], flags: &Flags) -> Result<Vec<Row>, Note> {
-    let mut reader = Reader::open(&|| Ok(Box::new(text)), flags)?;
-    let mut row = Row::new();
-    reader.columns.iter().for_each(|column| row.push(Kind::Text, column.name()));
-    let mut rows = vec![row.clone()];
-    while reader.next(&mut row).expect("the first pass has read all rows") {
-        rows.push(row.clone());
-    }
-    Ok(rows)
+struct Sheet {
+    header: Row,
+    units: Row,
+    rows: Vec<Row>,
 }
 
-fn texts(rows: &[Row]) -> Vec<Vec<&str>> {
-    rows.iter().map(|row| row.iter().map(|(_, text)| text).collect()).collect()
+fn read(text: &[u8], flags: Flags) -> Result<Sheet, Note> {
+    let flags = Flags { longest: usize::MAX, ..flags };
+    let mut reader = Reader::open(&|| Ok(Box::new(text)), &flags)?;
+    let mut sheet = Sheet { header: Row::new(), units: Row::new(), rows: Vec::new() };
+    for column in &reader.columns {
+        sheet.header.push(Kind::Text, column.name());
+        sheet.units.push(Kind::Text, column.description().unwrap_or_default());
+    }
+    let mut row = Row::new();
+    while reader.next(&mut row).expect("the first pass has read all rows") {
+        sheet.rows.push(row.clone());
+    }
+    Ok(sheet)
+}
+
+/// The text of `sheet`, and whether the writer has warned of it.
+fn write(sheet: &Sheet, style: Style, has_units: bool) -> (Vec<u8>, bool) {
+    let mut text = Vec::new();
+    let units = has_units.then_some(&sheet.units);
+    let mut writer = Writer::new(&mut text, style, &sheet.header, units).unwrap();
+    sheet.rows.iter().for_each(|row| writer.write(row).unwrap());
+    let has_warned = !writer.finish().unwrap().is_empty();
+    (text, has_warned)
+}
+
+fn cells(sheet: &Sheet) -> Vec<Vec<(Kind, &str)>> {
+    [&sheet.header].into_iter().chain(&sheet.rows).map(|row| row.iter().collect()).collect()
+}
+
+/// Makes text of every second value, as another format could have it.
+fn mix_kinds(sheet: &mut Sheet) {
+    let mut is_text = false;
+    for row in &mut sheet.rows {
+        for (kind, text) in std::mem::take(row).iter() {
+            is_text = !is_text;
+            row.push(if is_text && kind != Kind::Missing { Kind::Text } else { kind }, text);
+        }
+    }
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let plain = Flags { longest: usize::MAX, ..Flags::default() };
     let delimiter = (text.len() % 8 == 1).then_some(Delimiter::Blanks);
-    let rows = match read(
-        text.as_bytes(),
-        &Flags { delimiter, no_header: text.len() % 8 == 2, ..plain.clone() },
-    ) {
-        Ok(rows) => rows,
+    let flags = Flags { delimiter, no_header: text.len() % 8 == 2, ..Flags::default() };
+    let mut sheet = match read(text.as_bytes(), flags) {
+        Ok(sheet) => sheet,
         Err(error) => return assert!(error.line <= text.matches(['\n', '\r']).count() + 2),
     };
-    for delimiter in [b',', b'\t'] {
-        let mut written = Vec::new();
-        let style = Style { delimiter, has_decimal_commas: false, allows_formulas: true };
-        let mut writer = Writer::new(&mut written, style, &rows[0], None).unwrap();
-        rows[1..].iter().for_each(|row| writer.write(row).unwrap());
-        writer.finish().unwrap();
-        let flags = Flags {
-            delimiter: (delimiter == b'\t').then_some(Delimiter::Char(b'\t')),
-            ..plain.clone()
-        };
-        assert_eq!(texts(&read(&written, &flags).unwrap()), texts(&rows));
+    if text.len() % 8 == 3 {
+        mix_kinds(&mut sheet);
+    }
+    let has_units = text.len() % 3 == 0;
+    for delimiter in [b',', b'\t', b';'] {
+        let (is_tsv, has_decimal_commas) = (delimiter == b'\t', delimiter == b';');
+        let delimiter = Delimiter::Char(delimiter);
+        let style = Style { delimiter, is_tsv, has_decimal_commas, allows_formulas: true };
+        let (written, has_warned) = write(&sheet, style, has_units);
+        let back = read(&written, Flags { is_tsv, ..Flags::default() });
+        if !has_warned {
+            assert_eq!(cells(&back.unwrap()), cells(&sheet));
+        } else if !has_units && !has_decimal_commas {
+            // A warning is then only of types.
+            let texts = |sheet| -> Vec<Vec<&str>> {
+                cells(sheet).iter().map(|row| row.iter().map(|(_, text)| *text).collect()).collect()
+            };
+            let back = back.unwrap();
+            assert_eq!(texts(&back), texts(&sheet));
+        }
     }
 });

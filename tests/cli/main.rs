@@ -8,9 +8,11 @@ mod edit;
 mod log;
 mod lsp;
 mod project;
+mod read_back;
 mod replace;
 mod sheet;
 mod table;
+mod told;
 
 use std::fs;
 use std::io::Write;

@@ -1,17 +1,17 @@
-//! Sheets as people and instruments save them, and as the command writes them.
+//! Sheets as people and instruments save them.
 
 use serde_json::{Value, json};
 
 use crate::{Run, Sandbox};
 
-fn convert(name: &str, text: &str, flags: &str) -> Run {
+pub fn convert(name: &str, text: &str, flags: &str) -> Run {
     Sandbox::new().write(name, text).run(&format!("convert {name} {flags}"))
 }
 
 /// Asserts that the sheet has these `rows`, the first of which are its headings, and one warning with
 /// these `words`, or none.
 #[track_caller]
-fn assert_rows(text: &str, flags: &str, rows: &Value, words: &str) {
+pub fn assert_rows(text: &str, flags: &str, rows: &Value, words: &str) {
     let name = if flags == "tsv" { "a.tsv" } else { "a.csv" };
     let run = convert(name, text, &format!("--to json {}", flags.trim_start_matches("tsv")));
     let (headings, rows) = rows.as_array().unwrap().split_first().unwrap();
@@ -203,90 +203,40 @@ fn rows_become_ddf_whatever_their_gaps_and_headings() {
 }
 
 #[test]
-fn a_conversion_tells_what_it_changes_in_its_own_words() {
-    for (name, text, to, code, words) in [
-        ("a.yaml", "python: 3.10", "json", 0, "`3.10` becomes `3.1`"),
-        ("a.yaml", "mode: 0x1F", "json", 0, "`0x1F` becomes `31`"),
-        ("a.json", "[18446744073709551617]", "dec", 0, "`18446744073709551617` becomes"),
+fn a_row_of_values_or_gaps_is_never_taken_for_units() {
+    for first in ["007,008", "+1,+2", "$5,$6", "<0.1,<0.2", "true,false", "n.d.,ND", "#DIV/0!,?"] {
+        let run = convert("a.csv", &format!("a,b\n{first}\n1,2\n3,4\n"), "--to jsonl");
+        assert_eq!(run.out.lines().count(), 3, "{first}: {}", run.err);
+    }
+    assert_rows("a,b\nnA,nA\n1,2", "", &json!([["a", "b"], [1, 2]]), "--no-units");
+    // The first row could be units alone, as the second has a gap above one column.
+    let two = convert("a.csv", "a,b,c,d\nV,V,A,A\n,,Avg,Max\n1,2,3,4\n", "--to ddf").out;
+    assert!(two.contains("\n?V ?V ?A, Avg ?A, Max\n1 2 3 4\n"), "{two}");
+}
+
+#[test]
+fn a_second_way_to_read_a_sheet_is_named() {
+    for (text, flags, rows, words) in [
+        ("a,,\nx,y,z", "", json!([["a", "column2", "column3"], ["x", "y", "z"]]), "--skip 1"),
+        ("a,b;c\n1,2;3", "", json!([["a,b", "c"], [1.2, 3]]), "commas could separate"),
+        ("a,b\nx,y", "tsv", json!([["a,b"], ["x,y"]]), "--delimiter"),
         (
-            "a.ddf",
-            "#VERSION 2.0\nd a 20.10\nd b 1e3\n",
-            "json",
-            0,
-            "`20.10` becomes `20.1`, and 1 more",
+            "a b c\n1 \"\" 3\n4 5",
+            "--delimiter blanks",
+            json!([["a", "b", "c"], [1, null, 3], [4, 5, null]]),
+            "a.csv:3:",
         ),
-        ("a.yaml", "a: 'é#' # note", "json", 0, "the comments"),
-        ("a.toml", "a = '#' # note", "json", 0, "the comments"),
-        ("a.eva", "##\n#! note\n<t>\na, b\n1, 2\n", "csv", 0, "the comments"),
-        ("a.json", "[NaN]", "dec", 1, "JSON has no NaN"),
-        ("a.json", "[1 // one\n]", "dec", 1, "JSON has no comments"),
-        ("a.json", r#"{"a": [{"b": null}]}"#, "toml", 1, "a[0].b: TOML has no null"),
-        ("a.json", r#"{"a": {"b": {"c": {"d": {"e": {}}}}}}"#, "eva", 1, "nests no deeper"),
     ] {
-        let run = convert(name, text, &format!("--to {to}"));
-        run.assert(code, words);
-        assert!(!run.err.contains("serde") && !run.err.contains("::"), "{}", run.err);
-    }
-    assert_eq!(convert("a.yaml", "a: 'é # 1.50'\nb: |\n  # x\n", "--to json").err, "");
-    assert_eq!(convert("a.eva", "##\n<at> 10:05\n<n> 5\n", "--to json").err, "");
-    assert_eq!(convert("a.ddf", "#VERSION 2.0\nd n 2\n", "--to json").err, "");
-    assert_eq!(convert("a.toml", "at = 2026-01-01\n", "--to toml").out, "at = 2026-01-01\n");
-    assert_eq!(convert("a.json", r#"[{"a": "a;=1+1;"}]"#, "--to csv").out, "a\n\"a;=1+1;\"\n");
-    Sandbox::new()
-        .write("t.epar.gz", b"\x1f\x8b\x08\x00")
-        .run("list t.epar.gz")
-        .assert(1, "compressed");
-    let long = format!("{{\"a\": \"{}\"}}\n", "x".repeat(64 << 20));
-    convert("a.jsonl", &long, "--to csv").assert(1, "line limit");
-}
-
-#[test]
-#[cfg_attr(windows, ignore = "its thousand processes take minutes under Wine")]
-fn whatever_is_written_reads_back_to_the_same_rows() {
-    const TEXTS: [&str; 20] = [
-        "a", "s", "1", "2.50", "1,2", "1,250", "007", "NA", "x;y", "x\ty", "x|y", "\"", "\"q\" r",
-        " p ", " ", "l\n", "\r\n", "sep=;", "\u{feff}", "TRUE",
-    ];
-    let mut seed = 7_u64;
-    let mut below = |bound: usize| {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (seed >> 33) as usize % bound
-    };
-    let sandbox = Sandbox::new();
-    for _ in 0..120 {
-        let first = below(TEXTS.len());
-        let headings: Vec<&str> =
-            TEXTS.into_iter().cycle().skip(first).take(1 + below(3)).collect();
-        let mut lines = String::new();
-        for row in 0..=below(4) {
-            // Words above numbers could be taken for units.
-            let mut cell = || match below(if row == 0 { 2 } else { 6 }) {
-                0 if below(2) == 0 => Value::Null,
-                0 | 1 => json!(TEXTS[below(TEXTS.len())]),
-                _ => json!(below(40) as f64 / 8.0),
-            };
-            lines += &format!(
-                "{}\n",
-                Value::from_iter(headings.iter().map(|heading| (*heading, cell())))
-            );
-        }
-        let wanted = sandbox.write("a.jsonl", &lines).output("convert a.jsonl --to csv");
-        for file in ["b.csv", "b.tsv", "b.jsonl"] {
-            sandbox.output(&format!("convert a.jsonl -o {file}"));
-            assert_eq!(
-                sandbox.output(&format!("convert {file} --to csv")),
-                wanted,
-                "{file} of\n{lines}"
-            );
-        }
+        assert_rows(text, flags, &rows, words);
     }
 }
 
 #[test]
-fn an_empty_key_stays_one_or_is_told_of() {
-    let rows = r#"[{"":1,"value":2}]"#;
-    assert_eq!(convert("a.json", rows, "--to jsonl").out, "{\"\":1,\"value\":2}\n");
-    let sheet = convert("a.json", rows, "--to csv");
-    sheet.assert(0, "`column1`");
-    assert_rows(&sheet.out, "", &json!([["column1", "value"], [1, 2]]), "");
+fn skipped_lines_are_titles_too() {
+    let sheet = "sep=;\nRun 7;;\n1;2\n\na;b\n3;4\n";
+    let ddf = convert("a.csv", sheet, "--to ddf --skip 4");
+    assert!(ddf.out.contains("#HEADER\nRun 7\n1;2\n#HEADER\n") && ddf.err.is_empty(), "{ddf:?}");
+    assert!(convert("a.csv", sheet, "--to eva --skip 4").out.starts_with("#! Run 7\n#! 1;2\n"));
+    let long = format!("{}a,b\n3,4\n", "x\n".repeat(201));
+    convert("a.csv", &long, "--to ddf --skip 201").assert(0, "drops the 201 lines");
 }

@@ -185,7 +185,7 @@ pub struct Sheet {
     /// What stands before a fraction [default: found in reading, a point in writing]
     #[arg(long, value_name = "SIGN")]
     pub decimal: Option<Decimal>,
-    /// How many lines stand above the header [default: those that can only be titles]
+    /// How many lines stand above the header, as titles [default: those that can only be titles]
     #[arg(long, value_name = "LINES")]
     pub skip: Option<u64>,
     /// The first row is data, so call the columns column1, column2 and so on

@@ -8,6 +8,7 @@ use crate::document::Document;
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
+use crate::respelled::Numbers;
 use crate::{changes, output, path, peers, spell, table};
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
@@ -46,18 +47,42 @@ fn exact(
     to: Format,
     reporter: &Reporter,
 ) -> Result<Option<String>, Problem> {
-    let Some(document) = Document::read(source, text)? else {
-        return Ok(Document::from_exact(source, text, to, reporter)?.map(|it| it.to_string()));
+    let (converted, comments, numbers) = match Document::read(source, text)? {
+        Some(document) => {
+            let (warnings, mut comments) = document.notes();
+            reporter.warnings(source.name, warnings);
+            let converted = match to == source.format {
+                true => document.to_string(),
+                false => peers::write(&document, to, source.name)?,
+            };
+            // An archive keeps the comments beside the keys of its metadata.
+            if to == Format::Epar && comments > 0 {
+                let kept = source.epar().deserializer(&converted).extra_count(Extra::Comments);
+                comments = comments.saturating_sub(kept);
+            }
+            let numbers = match &document {
+                Document::Ddf(_) => Numbers::read(source, text),
+                Document::Epar(archive) if to != Format::Epar => {
+                    Some(Numbers::in_metadata(source, text, archive))
+                }
+                // These documents hold the digits of their numbers.
+                _ => None,
+            };
+            (converted, comments, numbers)
+        }
+        None => {
+            let Some(document) = Document::from_exact(source, text, to, reporter)? else {
+                return Ok(None);
+            };
+            let comments = peers::comment_lines(source.format, text);
+            (document.to_string(), comments, Numbers::read(source, text))
+        }
     };
-    let (warnings, extras) = document.notes();
-    reporter.warnings(source.name, warnings);
-    if to != source.format {
-        return peers::write(&document, to, source.name).map(Some);
+    if let Some(problem) = numbers.and_then(|numbers| numbers.respelled_in(to)) {
+        reporter.warning(&problem, None);
     }
-    if extras.contains(&Extra::Comments) {
-        reporter.dropped(source.name, Extra::Comments, "; `plainform fmt` keeps them");
-    }
-    Ok(Some(document.to_string()))
+    reporter.dropped(source.name, Extra::Comments, comments, help(Extra::Comments, source, to));
+    Ok(Some(converted))
 }
 
 /// Converts the plain data of `text`, and warns of what it has beside that.
@@ -68,35 +93,43 @@ fn plain(
     (to, arguments): (Format, &Convert),
     reporter: &Reporter,
 ) -> Result<(), Failure> {
-    let data = Data::read(source, text, reporter)?.under(name);
+    let data = Data::read(source, text, reporter)?;
     let extras = changes::extras(source, text, reporter);
-    let respelled = changes::respelled(source, text, &data);
+    let numbers = Numbers::of(source, text, &data);
+    let data = data.under(name);
     let converted = match (source.format, to) {
         (Format::Toml, Format::Toml) => peers::rewrite_toml(source, text),
         _ => spell::write(source, &data, to, reporter),
     };
     let is_rows =
         matches!(&data, Data::List(rows) if rows.iter().all(|row| matches!(row, Data::Map(_))));
-    match converted {
+    let respelled = match converted {
         // As a table, rows may have gaps, and headings that are no names.
         Err(_) if is_rows && to == Format::Ddf => {
-            table::convert_rows(source, data, to, arguments, reporter)?
+            table::convert_rows(source, &data, to, arguments, reporter)?;
+            numbers.respelled_in_cells()
         }
-        converted => output::write(arguments.output.as_deref(), converted?.as_bytes())?,
-    }
+        converted => {
+            output::write(arguments.output.as_deref(), converted?.as_bytes())?;
+            numbers.respelled_in(to)
+        }
+    };
 
-    if let Some(problem) = &respelled {
-        reporter.warning(problem, None);
-    }
-    for extra in extras {
-        let help = match extra {
-            Extra::Comments if to == source.format && to.has_document() => {
-                "; `plainform fmt` keeps them"
-            }
-            Extra::Comments => "",
-            _ => "; `--exact` keeps all data",
-        };
-        reporter.dropped(source.name, extra, help);
+    respelled.iter().for_each(|problem| reporter.warning(problem, None));
+    for (extra, count) in extras {
+        reporter.dropped(source.name, extra, count, help(extra, source, to));
     }
     Ok(())
+}
+
+/// How an `extra` of the `source` can be kept in the format `to`, if it can.
+fn help(extra: Extra, source: &Source<'_>, to: Format) -> &'static str {
+    match extra {
+        Extra::Comments if to == source.format && to.has_document() => {
+            "; `plainform fmt` keeps them"
+        }
+        Extra::Comments => "",
+        _ if source.format.is_exact_in(to) => spell::EXACT,
+        _ => "",
+    }
 }

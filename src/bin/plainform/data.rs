@@ -87,13 +87,13 @@ impl Data {
         }
     }
 
-    /// Whether it holds NaN or an infinity, which JSON lacks.
-    pub fn has_non_finite(&self) -> bool {
-        let mut is_found = false;
+    /// How many of its numbers are NaN or an infinity, which JSON lacks.
+    pub fn count_non_finite(&self) -> usize {
+        let mut count = 0;
         self.each_single(&mut |number| {
-            is_found |= matches!(number, Self::Float(it) if !it.is_finite())
+            count += usize::from(matches!(number, Self::Float(it) if !it.is_finite()))
         });
-        is_found
+        count
     }
 
     /// Calls `each` with every key and every value in it that has no parts.

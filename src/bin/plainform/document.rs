@@ -50,12 +50,13 @@ impl Document {
         }))
     }
 
-    pub fn notes(&self) -> (&[Warning], &[Extra]) {
+    /// The warnings of its text, and how many lines of that have comments.
+    pub fn notes(&self) -> (&[Warning], usize) {
         match self {
-            Self::Eva(document) => (document.warnings(), document.extras()),
-            Self::Ddf(document) => (document.warnings(), document.extras()),
-            Self::Dec(document) => (document.warnings(), document.extras()),
-            Self::Epar(document) => (document.warnings(), document.extras()),
+            Self::Eva(document) => (document.warnings(), document.extra_count(Extra::Comments)),
+            Self::Ddf(document) => (document.warnings(), document.extra_count(Extra::Comments)),
+            Self::Dec(document) => (document.warnings(), document.extra_count(Extra::Comments)),
+            Self::Epar(document) => (document.warnings(), document.extra_count(Extra::Comments)),
         }
     }
 }

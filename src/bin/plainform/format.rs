@@ -61,6 +61,11 @@ impl Format {
         matches!(self, Self::Ddf | Self::Eva) || (wanted && matches!(self, Self::Csv | Self::Tsv))
     }
 
+    /// Whether `--exact` takes a file of it `to` this format.
+    pub fn is_exact_in(self, to: Self) -> bool {
+        self.has_document() && (self == to || !(to.has_document() || to.is_rows()))
+    }
+
     /// Whether a file of it is nothing but rows.
     pub fn is_rows(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv | Self::Jsonl)

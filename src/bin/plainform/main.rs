@@ -15,14 +15,19 @@ mod fmt;
 mod format;
 mod git;
 mod input;
+mod leaves;
 mod lsp;
 mod output;
 mod path;
 mod peers;
 mod report;
+mod respelled;
 mod sheet;
 mod spell;
 mod table;
+mod wording;
+#[path = "../../epar/yaml/comments.rs"]
+mod yaml_comments;
 
 use std::process::ExitCode;
 use std::thread;

@@ -4,15 +4,17 @@ use std::ops::Range;
 use std::path::Path;
 
 use plainform::epar;
-use saphyr_parser::{Event, Parser};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_spanned::Spanned;
+use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Problem, Reporter};
 use crate::sheet::cut;
+use crate::yaml_comments;
 
 /// Reads JSON, YAML or TOML that nests at most `depth` levels.
 pub fn read<T: DeserializeOwned>(
@@ -92,24 +94,46 @@ pub fn json_message(error: &serde_json::Error, json: &str) -> String {
     cut(error.to_string().split(" at line ").next().unwrap_or_default(), 200) + help
 }
 
-/// Whether a `text` of YAML or TOML has a comment.
-pub fn has_comments(format: Format, text: &str) -> bool {
+/// How many lines of a `text` in YAML or TOML have a comment.
+pub fn comment_lines(format: Format, text: &str) -> usize {
     match format {
-        _ if !text.contains('#') => false,
+        _ if !text.contains('#') => 0,
         Format::Toml => {
-            toml_parser::Source::new(text).lex().any(|it| it.kind() == TokenKind::Comment)
+            let tokens = toml_parser::Source::new(text).lex();
+            tokens.filter(|token| token.kind() == TokenKind::Comment).count()
         }
-        Format::Yaml => {
-            let events = Parser::new_from_str(text).map_while(Result::ok);
-            let signs = |text: &str| text.matches('#').count();
-            let in_scalars =
-                events.map(
-                    |(event, _)| if let Event::Scalar(text, ..) = event { signs(&text) } else { 0 },
-                );
-            in_scalars.sum::<usize>() < signs(text)
-        }
-        _ => false,
+        Format::Yaml => yaml_comments::comment_lines(text, |_| false),
+        _ => 0,
     }
+}
+
+/// Where the numbers of a TOML `text` stand, in the order of its data.
+pub fn toml_numbers(text: &str) -> Vec<Range<usize>> {
+    fn within(value: &Spanned<DeValue<'_>>) -> Vec<Range<usize>> {
+        match value.get_ref() {
+            DeValue::Integer(_) | DeValue::Float(_) => vec![value.span()],
+            DeValue::Array(items) => items.iter().flat_map(within).collect(),
+            DeValue::Table(table) => table.values().flat_map(within).collect(),
+            _ => Vec::new(),
+        }
+    }
+    let table = DeTable::parse(text).map(Spanned::into_inner).unwrap_or_default();
+    table.values().flat_map(within).collect()
+}
+
+/// Where the numbers of valid `json` stand.
+pub fn json_numbers(json: &str) -> Vec<Range<usize>> {
+    let mut numbers: Vec<Range<usize>> = Vec::new();
+    for (offset, byte) in outside_strings(json) {
+        match (numbers.last_mut(), byte) {
+            (Some(last), b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-') if last.end == offset => {
+                last.end += 1
+            }
+            (_, b'0'..=b'9' | b'-') => numbers.push(offset..offset + 1),
+            _ => {}
+        }
+    }
+    numbers
 }
 
 /// TOML as its writer spells it. Plain data would make a string of each date.
@@ -121,17 +145,23 @@ pub fn rewrite_toml(source: &Source<'_>, text: &str) -> Result<String, Problem> 
 /// The offset of the first bracket of `json` that opens more than `limit` levels.
 fn too_deep(json: &str, limit: usize) -> Option<usize> {
     let mut depth = 0_usize;
-    let mut in_string = false;
-    let mut is_escaped = false;
-    json.bytes().position(|byte| {
+    outside_strings(json).find_map(|(offset, byte)| {
         match byte {
-            b'"' if !is_escaped => in_string = !in_string,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
             _ => {}
         }
+        (depth > limit).then_some(offset)
+    })
+}
+
+/// The bytes of `json` that are in no string, with their offsets.
+fn outside_strings(json: &str) -> impl Iterator<Item = (usize, u8)> {
+    let (mut in_string, mut is_escaped) = (false, false);
+    json.bytes().enumerate().filter(move |&(_, byte)| {
+        in_string ^= byte == b'"' && !is_escaped;
         is_escaped = byte == b'\\' && !is_escaped;
-        depth > limit
+        !in_string
     })
 }
 

@@ -13,6 +13,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use plainform::Warning;
 
 use crate::sheet::cut;
+use crate::wording::without_rust;
 
 /// Why a command stopped.
 #[derive(Debug)]
@@ -67,25 +68,6 @@ pub struct Problem {
 /// What the library renders under its first line.
 fn excerpt_of(rendered: &str) -> Box<str> {
     rendered.split_inclusive('\n').skip(1).collect()
-}
-
-/// A `message` of the library, with the command's flags in the place of what only a program can do.
-fn without_rust(message: &str) -> String {
-    const WORDS: [(&str, &str); 9] = [
-        (
-            "use `#[serde(flatten)]` or give the value an eva of its own",
-            "convert to DEC, or pick a part with `--table`",
-        ),
-        ("; only a struct's field that is `None` is left out for you", ""),
-        (" or `Options::encoding`", ""),
-        (" or `Options::open_block`", ""),
-        (" or `Options::binary`", ""),
-        (", or read with `Options::raw_strings`", ""),
-        ("; `Limits::with_line` raises it", ""),
-        ("`Limits::with_", "`--max-"),
-        ("a field of a struct", "the value of a key"),
-    ];
-    WORDS.iter().fold(message.to_owned(), |message, (rust, own)| message.replace(rust, own))
 }
 
 impl Problem {
@@ -178,12 +160,18 @@ pub fn printable(text: &str) -> String {
 
 pub struct Reporter {
     failed: bool,
+    is_mute: bool,
     warnings: Cell<usize>,
 }
 
 impl Reporter {
     pub fn new() -> Self {
-        Self { failed: false, warnings: Cell::new(0) }
+        Self { failed: false, is_mute: false, warnings: Cell::new(0) }
+    }
+
+    /// One that shows no warning, for a text that is read once more.
+    pub fn mute() -> Self {
+        Self { is_mute: true, ..Self::new() }
     }
 
     pub fn exit_code(&self) -> ExitCode {
@@ -203,9 +191,15 @@ impl Reporter {
         }
     }
 
-    /// Warns of what a conversion of `file` drops.
-    pub fn dropped(&self, file: &Path, what: impl Display, help: &str) {
-        self.warning(&Problem::new(file, format!("the conversion drops {what}{help}")), None);
+    /// Warns that a conversion of `file` drops `what`, unless its `count` is zero.
+    pub fn dropped(&self, file: &Path, what: impl Display, count: usize, help: &str) {
+        let count = match count {
+            0 => return,
+            1 => String::new(),
+            _ => format!(" ({count} in all)"),
+        };
+        let message = format!("the conversion drops {what}{count}{help}");
+        self.warning(&Problem::new(file, message), None);
     }
 
     /// Lets the command end as a failure.
@@ -219,7 +213,9 @@ impl Reporter {
 
     pub fn warning(&self, problem: &Problem, source: Option<&str>) {
         self.warnings.set(self.warnings.get() + 1);
-        print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
+        if !self.is_mute {
+            print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
+        }
     }
 }
 

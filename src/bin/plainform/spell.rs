@@ -5,12 +5,18 @@ use plainform::{ddf, dec, epar, eva};
 use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
-use crate::peers;
 use crate::report::{Problem, Reporter};
 use crate::sheet::cut;
+use crate::{digits, peers};
 
 /// What a list is called where the root of a file cannot be one.
 pub const ROWS: &str = "rows";
+
+/// What JSON drops.
+pub const NON_FINITE: &str = "NaN and infinity, which become null";
+
+/// The help for what only `--exact` keeps.
+pub const EXACT: &str = "; `--exact` keeps all data";
 
 /// `data` as a text of the format `to`.
 pub fn write(
@@ -30,13 +36,30 @@ pub fn write(
             format!("{path}{colon}TOML has no null; leave it out"),
         ));
     }
-    if matches!(to, Format::Json | Format::Jsonl) && data.has_non_finite() {
-        reporter.dropped(
-            source.name,
-            "NaN and infinity, which become null",
-            "; `--exact` keeps all data",
-        );
+    if to == Format::Toml && !matches!(data, Data::Map(_)) {
+        let message = "a TOML file cannot be a single value; make it the value of a key";
+        return Err(Problem::new(source.name, message));
     }
+    if matches!(to, Format::Json | Format::Jsonl) {
+        let help = if source.format.is_exact_in(to) { EXACT } else { "" };
+        reporter.dropped(source.name, NON_FINITE, data.count_non_finite(), help);
+    }
+    as_it_is(source, data, to)
+}
+
+/// How [`write`] spells a `number` in the format `to`.
+pub fn number(source: &Source<'_>, number: &Data, to: Format) -> Option<String> {
+    let plain = number.to_text()?;
+    // The writers differ only in when they use an exponent, and how they spell it.
+    if !plain.contains('e') {
+        return Some(plain);
+    }
+    let text = as_it_is(source, &number.clone().under(&["n".to_owned()]), to).ok()?;
+    let sign = if plain.starts_with('-') { "-" } else { "" };
+    digits::words(&text).last().map(|(_, digits)| [sign, digits].concat())
+}
+
+fn as_it_is(source: &Source<'_>, data: &Data, to: Format) -> Result<String, Problem> {
     let limits = source.limits;
     let text = match (to, data) {
         (Format::Eva, _) => eva::Options::new().limits(limits).to_string_pretty(data),

@@ -3,10 +3,10 @@
 use serde::de::DeserializeSeed;
 
 use super::select::{Query, Selection, Take, Way};
-use super::spelling::Leaves;
 use crate::data::Data;
 use crate::format::{Format, in_format};
 use crate::input::Source;
+use crate::leaves::Leaves;
 use crate::path::Step;
 use crate::report::Problem;
 

@@ -7,9 +7,9 @@ use std::fmt;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::spelling::Leaves;
 use crate::data::Data;
 use crate::format::Format;
+use crate::leaves::Leaves;
 use crate::path::Step;
 
 /// What to take, and how.

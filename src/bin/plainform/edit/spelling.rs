@@ -1,97 +1,12 @@
 //! Numbers with the digits that a person has typed, which a float does not keep.
 
-use std::fmt;
 use std::ops::Range;
 
-use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
-use serde_spanned::Spanned;
+use serde::de::IgnoredAny;
 
 use crate::data::Data;
 use crate::digits;
 use crate::format::Format;
-
-/// The spans of the floats and strings in a value, in order.
-#[derive(Clone, Debug, Default)]
-pub struct Leaves {
-    pub floats: Vec<Range<usize>>,
-    pub strings: Vec<Range<usize>>,
-}
-
-enum Node {
-    Float,
-    String,
-    Other(Leaves),
-}
-
-impl<'de> Deserialize<'de> for Leaves {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let node = Spanned::<Node>::deserialize(deserializer)?;
-        let own = std::iter::once(node.span()).collect();
-        Ok(match node.into_inner() {
-            Node::Float => Self { floats: own, ..Self::default() },
-            Node::String => Self { strings: own, ..Self::default() },
-            Node::Other(inside) => inside,
-        })
-    }
-}
-
-impl<'de> Deserialize<'de> for Node {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(NodeVisitor)
-    }
-}
-
-struct NodeVisitor;
-
-fn gather<E>(mut next: impl FnMut() -> Result<Option<Leaves>, E>) -> Result<Node, E> {
-    let mut all = Leaves::default();
-    while let Some(part) = next()? {
-        all.floats.extend(part.floats);
-        all.strings.extend(part.strings);
-    }
-    Ok(Node::Other(all))
-}
-
-impl<'de> Visitor<'de> for NodeVisitor {
-    type Value = Node;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("any value")
-    }
-
-    fn visit_f64<E>(self, _: f64) -> Result<Node, E> {
-        Ok(Node::Float)
-    }
-
-    fn visit_str<E>(self, _: &str) -> Result<Node, E> {
-        Ok(Node::String)
-    }
-
-    fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Other(Leaves::default()))
-    }
-
-    fn visit_bool<E: serde::de::Error>(self, _: bool) -> Result<Node, E> {
-        self.visit_unit()
-    }
-
-    fn visit_i64<E: serde::de::Error>(self, _: i64) -> Result<Node, E> {
-        self.visit_unit()
-    }
-
-    fn visit_u64<E: serde::de::Error>(self, _: u64) -> Result<Node, E> {
-        self.visit_unit()
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Node, A::Error> {
-        gather(|| seq.next_element())
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
-        gather(|| Ok(map.next_entry::<IgnoredAny, _>()?.map(|(_, value)| value)))
-    }
-}
 
 fn is_json_number(text: &str) -> bool {
     text.parse::<f64>().is_ok() && serde_json::from_str::<IgnoredAny>(text).is_ok()

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use plainform::table::{Column, Kind};
 
+use super::decimal::Decimal;
 use super::header::Layout;
 use super::look::{Spelling, is_like_a_gap, is_number};
 use super::records::Record;
@@ -49,8 +50,18 @@ impl Columns {
                 "a cell of this line is in quotes, and takes in the next line",
             ));
         }
-        let decimal = Decimal::of(survey.delimiter, &body, flags, line, warnings)?;
-        let names = unique_names(&headings, line, warnings);
+        if let Some((_, line)) =
+            body.shortest.filter(|(len, _)| survey.delimiter == Delimiter::Blanks && *len < width)
+        {
+            warnings.push(Note::new(line, "this row has fewer cells than the header, and blanks do not show which it lacks, so the last are taken as gaps; write a gap as `\"\"`"));
+        }
+        let (decimal, doubt) = match flags.decimal {
+            Some(sign) => (Decimal::stated(sign == b','), None),
+            None => Decimal::of(survey.delimiter, &body, line)?,
+        };
+        warnings.extend(doubt);
+        let (names, renamed) = unique_names(&headings, line);
+        warnings.extend(renamed);
 
         let mut columns = Self {
             all: Vec::new(),
@@ -86,7 +97,8 @@ impl Columns {
     }
 }
 
-/// Refuses a `header` of nothing but numbers, and warns of one that has a number above numbers.
+/// Refuses a `header` of nothing but numbers, and warns of one that looks like a title or has a number
+/// above numbers.
 fn check_header(header: &Record, body: &Body) -> Result<Option<Note>, Note> {
     let line = header.line;
     if header.width() > 0
@@ -100,6 +112,13 @@ fn check_header(header: &Record, body: &Body) -> Result<Option<Note>, Note> {
         );
         return Err(Note::new(line, message));
     }
+    if header.width() == 1 && body.columns.len() > 1 {
+        let message = format!(
+            "this line is taken as the header, though it names only one column; give `--skip {line}` if it is a title, or `--skip {}` if it is the header",
+            line - 1
+        );
+        return Ok(Some(Note::new(line, message)));
+    }
     let number =
         body.numeric().map(|index| header.get(index).trimmed()).find(|text| is_number(text));
     Ok(number.map(|number| {
@@ -110,60 +129,6 @@ fn check_header(header: &Record, body: &Body) -> Result<Option<Note>, Note> {
         );
         Note::new(line, message)
     }))
-}
-
-/// How the numbers of a sheet have their fractions.
-#[derive(Clone, Copy)]
-struct Decimal {
-    is_comma: bool,
-    /// Whether `"1,2"` in quotes is a number too.
-    takes_quoted: bool,
-}
-
-impl Decimal {
-    fn of(
-        delimiter: Delimiter,
-        body: &Body,
-        flags: &Flags,
-        line: usize,
-        warnings: &mut Vec<Note>,
-    ) -> Result<Self, Note> {
-        if let Some(sign) = flags.decimal {
-            return Ok(Self { is_comma: sign == b',', takes_quoted: true });
-        }
-        let is_semicolon = delimiter == Delimiter::Char(b';');
-        let takes_quoted = is_semicolon && !body.has_bare_cells;
-        let any =
-            |is: &dyn Fn(&Tally) -> bool| body.columns.iter().any(|it| it.is_numeric() && is(it));
-        let has_commas = any(&|it| it.comma.is_bare || (it.comma.is_quoted && takes_quoted));
-        let is_comma = has_commas && (is_semicolon || !any(&|it| it.point.is_there()));
-        if is_semicolon && !is_comma && any(&|it| it.point.is_there() && !it.point.is_decimal) {
-            warnings.push(Note::new(line, "the points in its numbers are taken as decimal signs, though they may separate thousands; `--decimal` says which"));
-        }
-        if is_comma && !is_semicolon {
-            if !any(&|it| it.comma.is_decimal) {
-                return Err(Note::new(
-                    line,
-                    "the commas in its numbers may be decimal signs, or separate thousands; give `--decimal comma`, or `--decimal point` to keep those as text",
-                ));
-            }
-            warnings.push(Note::new(line, "the commas in its numbers are taken as decimal signs; `--decimal point` keeps those as text"));
-        }
-        Ok(Self { is_comma, takes_quoted })
-    }
-
-    fn kind(self, tally: &Tally) -> Kind {
-        let has_other_sign = match self.is_comma {
-            true => tally.point.is_there() || (tally.comma.is_quoted && !self.takes_quoted),
-            false => tally.comma.is_there(),
-        };
-        match (tally.numbers, tally.bools, tally.not_finite, tally.texts) {
-            (0, 0, 0, 0) => Kind::Missing,
-            (1.., 0, _, 0) if !has_other_sign => Kind::Number,
-            (0, _, 0, 0) => Kind::Bool,
-            _ => Kind::Text,
-        }
-    }
 }
 
 /// The warning for a column that would be numbers, but for some of its cells.
@@ -195,24 +160,33 @@ fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
     ))
 }
 
-/// A name for each of the `headings`, of which no two are the same.
-fn unique_names(headings: &[&str], line: usize, warnings: &mut Vec<Note>) -> Vec<String> {
+/// A name for each of the `headings` in `line`, of which none is empty and no two are the same.
+pub fn unique_names(headings: &[&str], line: usize) -> (Vec<String>, Option<Note>) {
+    let name = |(heading, place): (&&str, usize)| match *heading {
+        "" => format!("column{place}"),
+        heading => heading.to_owned(),
+    };
+    distinct(headings.iter().zip(1..).map(name), line)
+}
+
+/// The `names` in `line`, with its place after each that repeats another, and any warning about that.
+pub fn distinct(names: impl Iterator<Item = String>, line: usize) -> (Vec<String>, Option<Note>) {
     let (mut taken, mut renamed) = (HashSet::new(), Vec::new());
-    let name = |(index, heading): (usize, &&str)| {
-        let mut name =
-            if heading.is_empty() { format!("column{}", index + 1) } else { (*heading).to_owned() };
+    let name = |(own, place): (String, usize)| {
+        let mut name = own.clone();
         while !taken.insert(name.clone()) {
-            name = format!("{name}_{}", index + 1);
+            name = format!("{name}_{place}");
+        }
+        if name != own {
             let message = format!(
                 "the heading `{}` stands twice, so this column is called `{}`",
-                short(heading),
+                short(&own),
                 short(&name)
             );
             renamed.push(Note::new(line, message));
         }
         name
     };
-    let names = headings.iter().enumerate().map(name).collect();
-    warnings.extend(once(renamed.into_iter()));
-    names
+    let names = names.zip(1..).map(name).collect();
+    (names, once(renamed.into_iter()))
 }

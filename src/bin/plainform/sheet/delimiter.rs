@@ -1,12 +1,10 @@
 //! What stands between the cells of a sheet.
 
 use super::header::Layout;
-use super::records::{Cell, Records};
+use super::look::is_number;
+use super::records::{Cell, Record, Records};
 use super::survey::{OTHERS, Survey};
-use super::terms::{Delimiter, Flags, Note, Opener};
-
-/// Those that need no flag.
-const USUAL: [u8; 3] = [b',', b';', b'\t'];
+use super::terms::{Delimiter, Flags, Note, Opener, USUAL};
 
 /// One way to read a sheet.
 type Reading = (Survey, Layout);
@@ -14,16 +12,14 @@ type Reading = (Survey, Layout);
 /// The one way to read the sheet, and any warning that there may be another.
 pub fn find(open: &Opener<'_>, flags: &Flags) -> Result<(Survey, Layout, Vec<Note>), Note> {
     let mut lines = Records::new(open()?, Delimiter::Blanks, flags.longest);
-    let stated = lines.raw_line()?.and_then(|line| match line.as_bytes() {
-        [b's', b'e', b'p', b'=', delimiter] => Some(Delimiter::Char(*delimiter)),
-        _ => None,
-    });
+    let stated = lines.raw_line()?.as_deref().and_then(stated);
     let skipped = flags.skip.unwrap_or(usize::from(stated.is_some()));
     let read = |delimiter: Delimiter| {
         let survey = Survey::of(open, delimiter, skipped, flags)?;
         Layout::of(&survey, flags).map(|layout| (survey, layout))
     };
-    let (survey, layout) = match flags.delimiter.or(stated) {
+    let of_tsv = flags.is_tsv.then_some(Delimiter::Char(b'\t'));
+    let (survey, layout) = match flags.delimiter.or(of_tsv).or(stated) {
         Some(space @ Delimiter::Char(b' ')) => {
             let has_headings =
                 |(survey, _): &Reading| survey.head[0].iter().all(|it| !it.text.is_empty());
@@ -47,8 +43,20 @@ pub fn find(open: &Opener<'_>, flags: &Flags) -> Result<(Survey, Layout, Vec<Not
             choose(if own.is_empty() { vec![alone] } else { own }, &|it| read(Delimiter::Char(it)))?
         }
     };
-    let warnings = other_delimiter(&survey, &layout).filter(|_| flags.delimiter.is_none());
-    Ok((survey, layout, warnings.into_iter().collect()))
+    let warning = match flags.delimiter {
+        Some(_) => None,
+        None if flags.is_tsv => second_delimiter(&survey, &layout),
+        None => other_delimiter(&survey, &layout).or_else(|| second_delimiter(&survey, &layout)),
+    };
+    Ok((survey, layout, warning.into_iter().collect()))
+}
+
+/// The delimiter that `line` names, if it is like `sep=;`.
+pub fn stated(line: &str) -> Option<Delimiter> {
+    match line.as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter] => Some(Delimiter::Char(*delimiter)),
+        _ => None,
+    }
 }
 
 /// Whether `cell` ends within what are quotes to another delimiter, as `a,"b` of `a,"b;c"` does.
@@ -73,7 +81,7 @@ fn choose(own: Vec<u8>, read: &dyn Fn(u8) -> Result<Reading, Note>) -> Result<Re
         // Where the sheet reads as it stands, its first lines are titles only if they cannot be rows:
         // an empty line sets them off from a table with a column of numbers.
         let is_under_titles = |(survey, layout): &Reading| {
-            let is_set_off = layout.header.is_some_and(|header| survey.head[header].is_set_off);
+            let is_set_off = layout.header.is_some_and(|header| survey.head[header].is_set_off());
             let has_numbers = || survey.from(layout.first_row).numeric().next().is_some();
             layout.has_titles() && (unsplit.is_none() || (is_set_off && has_numbers()))
         };
@@ -128,4 +136,36 @@ fn other_delimiter(survey: &Survey, layout: &Layout) -> Option<Note> {
         name(other)
     );
     Some(Note::new(survey.head[0].line, message))
+}
+
+/// The warning for a sheet that another delimiter would split as well, from some header on.
+///
+/// That header is the sheet's own, as in `a,b;c⏎1,2;3`, or a row of one cell, as in `Shop, May⏎a;b⏎1,5;2`.
+fn second_delimiter(survey: &Survey, layout: &Layout) -> Option<Note> {
+    let start = layout.header.unwrap_or(0);
+    let is_one_text = |record: &Record| record.len() == 1 && !is_number(record.get(0).trimmed());
+    let header_of = |other: u8| {
+        // A comma with a blank after it is one of prose, as in `Name;Price, net`.
+        let has_it = |record: &Record| {
+            let is_delimiter = |text: &str| other != b',' || !text.starts_with(' ');
+            let splits =
+                |cell: Cell<'_>| cell.text.split(char::from(other)).skip(1).any(is_delimiter);
+            record.iter().any(|cell| !cell.is_quoted && splits(cell))
+        };
+        let lines = &survey.head[start..];
+        let first = lines.iter().rposition(|line| !has_it(line)).map_or(0, |last| last + 1);
+        match &lines[first..] {
+            [header, _, ..] if first == 0 || is_one_text(header) => Some((other, header.line)),
+            _ => None,
+        }
+    };
+    let others = USUAL.into_iter().chain([b'|']);
+    let others = others.filter(|other| Delimiter::Char(*other) != survey.delimiter);
+    let (other, line) = others.filter_map(header_of).next()?;
+    let message = format!(
+        "the cells are split at {}, though from this line on {} could separate them; `--delimiter` says which, and `--skip` names any lines above the header",
+        name(survey.delimiter),
+        name(Delimiter::Char(other))
+    );
+    Some(Note::new(line, message))
 }

@@ -1,7 +1,7 @@
 //! Which row of a sheet is its header, and which are titles and units.
 
-use super::look::{is_like_a_gap, is_number};
-use super::records::Record;
+use super::look::{is_like_a_gap, is_number, is_value};
+use super::records::{Above, Record};
 use super::survey::{Body, Survey};
 use super::terms::{Flags, Note};
 
@@ -85,10 +85,12 @@ fn under_titles(survey: &Survey) -> Option<usize> {
         let body = table(last);
         (body.numeric().count() == body.columns.len() && is_under_titles(&last)).then_some(last)
     };
-    let under_one_title = of_words.filter(|first| *first == 1 && head[0].width() == 1);
+    // `a,,` has room for the rows below, so only their numbers or an empty line make it a title.
+    let is_lone_title = head[0].width() == 1 && survey.from(1).columns.len() > head[0].len();
+    let under_one_title = of_words.filter(|first| *first == 1 && is_lone_title);
     above_numbers
         .or_else(last_of_words)
-        .or(first.filter(|first| head[*first].is_set_off))
+        .or(first.filter(|first| head[*first].is_set_off()))
         .or(under_one_title)
 }
 
@@ -96,7 +98,7 @@ fn under_titles(survey: &Survey) -> Option<usize> {
 fn could_be_a_row(down_to_header: &[Record], index: usize, body: &Body) -> bool {
     let line = &down_to_header[index];
     let is_number_or_gap = |index: usize| matches!(line.get(index).trimmed(), text if text.is_empty() || is_number(text));
-    let is_set_off = down_to_header[index + 1..].iter().any(|later| later.is_set_off);
+    let is_set_off = down_to_header[index + 1..].iter().any(|later| later.is_set_off());
     let is_short = line.width() < body.columns.len();
     let is_title =
         line.width() == 1 || (index == 0 && !has_number(line)) || (is_set_off && is_short);
@@ -107,19 +109,25 @@ fn could_be_a_row(down_to_header: &[Record], index: usize, body: &Body) -> bool 
 /// How many rows of units stand under the header at this index. `wanted` says that there are some, or none.
 fn units(survey: &Survey, header: usize, wanted: Option<bool>) -> usize {
     let under = &survey.head[header + 1..];
-    let are_units = |count: &usize| {
+    let are_all_units = |count: &usize| {
         let numeric: Vec<usize> = survey.from(header + 1 + count).numeric().collect();
-        let is_units = |row: &Record| {
-            let cells = || numeric.iter().map(|index| row.get(*index).trimmed());
-            let is_gap = |text| is_like_a_gap(text) || survey.is_gap(text);
-            !row.is_set_off && !cells().any(is_number) && !cells().all(is_gap)
-        };
-        numeric.len() >= 2 && under[..*count].iter().all(is_units)
+        under[..*count].iter().all(|row| {
+            let cells: Vec<&str> = numeric.iter().map(|index| row.get(*index).trimmed()).collect();
+            row.above == Above::Row && are_units(&cells, &survey.gaps)
+        })
     };
-    let found = || (1..=under.len().min(2)).find(are_units).unwrap_or(0);
-    match wanted {
-        Some(false) => 0,
-        Some(true) => found().max(under.len().min(1)),
-        None => found(),
+    let found = || (1..=under.len().min(2)).rfind(are_all_units).unwrap_or(0);
+    match (wanted, under.first()) {
+        (Some(false), _) | (_, None) => 0,
+        // The row of units is there, but no column has one.
+        (Some(true), Some(first)) if first.above == Above::EmptyCells => 0,
+        (Some(true), _) => found().max(1),
+        (None, _) => found(),
     }
+}
+
+/// Whether the `cells` that a row has above the columns of numbers show it to be units.
+pub fn are_units(cells: &[&str], gaps: &[String]) -> bool {
+    let is_gap = |text: &&str| is_like_a_gap(text) || gaps.iter().any(|gap| gap == text);
+    cells.len() >= 2 && !cells.iter().any(|text| is_value(text)) && !cells.iter().all(is_gap)
 }

@@ -68,10 +68,36 @@ pub fn is_number(text: &str) -> bool {
 
 /// Whether `text` is what programs and people put for a value that they lack.
 pub fn is_like_a_gap(text: &str) -> bool {
-    const WORDS: [&str; 11] =
-        ["na", "n/a", "#n/a", "n.a.", "nan", "null", "nil", "none", "missing", "inf", "-inf"];
+    const WORDS: [&str; 16] = [
+        "na",
+        "n/a",
+        "#n/a",
+        "n.a.",
+        "nd",
+        "n.d.",
+        "nan",
+        "null",
+        "\\n",
+        "nil",
+        "none",
+        "missing",
+        "unknown",
+        "undefined",
+        "inf",
+        "-inf",
+    ];
+    const NANOAMPERE: &str = "nA";
+    let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
     text.chars().all(|c| "-–—?.*".contains(c))
-        || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+        || is_spreadsheet_error
+        || (text != NANOAMPERE && WORDS.iter().any(|word| text.eq_ignore_ascii_case(word)))
+}
+
+/// Whether `text` is a number or a boolean to a person, as `007`, `$5` and `<0.1` are too.
+pub fn is_value(text: &str) -> bool {
+    let text = text.trim_start_matches(['<', '>', '≤', '≥', ' ']);
+    let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    is_digits || is_number(text) || look(text) == Look::Bool || Spelling::of(text).is_some()
 }
 
 /// How a cell that is text may be a number to a person.

@@ -5,9 +5,11 @@
 //! pass gives the rows. Nothing here knows of the rest of the command, so that it can be fuzzed alone.
 
 mod columns;
+mod decimal;
 mod delimiter;
 mod header;
 pub mod look;
+mod read_back;
 mod records;
 mod survey;
 mod terms;
@@ -16,9 +18,11 @@ mod writer;
 use plainform::table::{Column, Kind, Row};
 
 use self::columns::Columns;
-use self::records::Records;
-pub use self::terms::{Delimiter, Flags, Note, Opener, cut, likewise, short};
-pub use self::writer::{Style, Writer};
+pub use self::columns::{distinct, unique_names};
+use self::records::{Record, Records};
+pub use self::survey::HEAD as MOST_TITLES;
+pub use self::terms::{Delimiter, Flags, Note, Opener, Style, cut, likewise, short};
+pub use self::writer::Writer;
 
 /// A sheet whose columns are known, and whose rows are still to be read.
 pub struct Reader<'a> {
@@ -46,7 +50,7 @@ impl<'a> Reader<'a> {
         let (survey, layout, mut warnings) = delimiter::find(open, flags)?;
         let columns = Columns::of(&survey, &layout, flags, &mut warnings)?;
         let mut records = Records::new(open()?, survey.delimiter, flags.longest);
-        records.skip_lines(survey.skipped)?;
+        let skipped = skipped_titles(&mut records, survey.skipped)?;
         for _ in 0..layout.first_row {
             records.next()?;
         }
@@ -55,7 +59,8 @@ impl<'a> Reader<'a> {
         Ok(Self {
             columns: columns.all,
             has_settings: !columns.settings.is_empty(),
-            titles: above.iter().map(|title| title.joined()).chain(columns.settings).collect(),
+            titles: [skipped, above.iter().map(Record::joined).collect(), columns.settings]
+                .concat(),
             header_line: header.map(|header| header.line).filter(|_| !above.is_empty()),
             units_line: layout.units(&survey).first().map(|units| units.line),
             warnings,
@@ -100,4 +105,20 @@ impl<'a> Reader<'a> {
     pub fn line(&self) -> usize {
         self.records.record.line
     }
+}
+
+/// Passes over `count` lines, and gives them as titles unless they are more than titles can be.
+fn skipped_titles(records: &mut Records<'_>, count: usize) -> Result<Vec<String>, Note> {
+    if count > MOST_TITLES {
+        return records.skip_lines(count).map(|()| Vec::new());
+    }
+    let mut titles = Vec::new();
+    for _ in 0..count {
+        let line = records.raw_line()?.filter(|line| delimiter::stated(line).is_none());
+        let title = line.as_deref().unwrap_or_default().trim_end_matches([',', ';', '\t', ' ']);
+        if !title.is_empty() {
+            titles.push(title.to_owned());
+        }
+    }
+    Ok(titles)
 }

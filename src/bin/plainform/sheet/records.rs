@@ -14,9 +14,19 @@ pub struct Record {
     /// Where the text of each cell ends, and whether it had quotes. The next starts one byte later.
     cells: Vec<(usize, bool)>,
     pub line: usize,
-    /// Whether an empty row stands above it.
-    pub is_set_off: bool,
+    pub above: Above,
     pub spans_lines: bool,
+}
+
+/// What stands between a row and the one before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Above {
+    /// Nothing.
+    #[default]
+    Row,
+    EmptyLine,
+    /// A line of nothing but delimiters.
+    EmptyCells,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,10 +69,17 @@ impl Record {
         self.iter().take(self.width()).map(|cell| cell.text.trim()).collect::<Vec<_>>().join(", ")
     }
 
-    /// Whether it only sets others off. A row of nothing but gaps is written `"",,` to differ.
-    fn is_empty(&self) -> bool {
+    /// Whether an empty row stands above it.
+    pub fn is_set_off(&self) -> bool {
+        self.above != Above::Row
+    }
+
+    /// Whether it only sets others off. A row of nothing but gaps is written `"",,` to differ, and
+    /// between blanks `"" "" ""`.
+    fn is_empty(&self, delimiter: Delimiter) -> bool {
+        let needs_quotes = |index: usize| index == 0 || delimiter == Delimiter::Blanks;
         self.width() == 0
-            && !self.iter().enumerate().all(|(index, cell)| cell.is_quoted == (index == 0))
+            && !self.iter().enumerate().all(|(index, cell)| cell.is_quoted == needs_quotes(index))
     }
 }
 
@@ -143,7 +160,7 @@ impl<'a> Records<'a> {
 
     /// Reads the next row into `record`, and tells whether there was one.
     pub fn next(&mut self) -> Result<bool, Note> {
-        self.record.is_set_off = false;
+        self.record.above = Above::Row;
         while !(self.is_at_end && self.done == self.window.len()) {
             let mut text = std::mem::take(&mut self.record.text).into_bytes();
             let mut cells = std::mem::take(&mut self.record.cells);
@@ -173,10 +190,11 @@ impl<'a> Records<'a> {
             self.record.cells = cells;
             (self.record.line, self.record.spans_lines) = (self.line, breaks > 0);
             (self.done, self.line) = (self.done + len, self.line + breaks + 1);
-            if !self.record.is_empty() {
+            if !self.record.is_empty(self.delimiter) {
                 return Ok(true);
             }
-            self.record.is_set_off = true;
+            let empty = if self.record.len() > 1 { Above::EmptyCells } else { Above::EmptyLine };
+            self.record.above = self.record.above.max(empty);
         }
         Ok(false)
     }

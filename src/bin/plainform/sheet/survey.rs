@@ -5,7 +5,7 @@ use super::records::{Cell, Record, Records};
 use super::terms::{Delimiter, Flags, Note, Opener};
 
 /// How many rows can stand above the first of a table, without `--skip`.
-const HEAD: usize = 200;
+pub const HEAD: usize = 200;
 
 /// What may stand between the cells of a sheet that reads as one column.
 pub const OTHERS: [Delimiter; 4] =
@@ -18,7 +18,8 @@ pub struct Survey {
     pub skipped: usize,
     pub head: Vec<Record>,
     rest: Body,
-    gaps: Vec<String>,
+    /// The texts that the caller has named as gaps.
+    pub gaps: Vec<String>,
 }
 
 impl Survey {
@@ -38,11 +39,6 @@ impl Survey {
             }
         }
         Ok(Self { delimiter, skipped, head, rest, gaps: flags.gaps.clone() })
-    }
-
-    /// Whether the caller has named `text` as a gap.
-    pub fn is_gap(&self, text: &str) -> bool {
-        self.gaps.iter().any(|gap| gap == text)
     }
 
     /// What all the rows hold, from the one at `index` of the head on.
@@ -67,6 +63,8 @@ pub struct Body {
     pub splittable: [u64; OTHERS.len()],
     /// The first line with a cell that goes on in the next.
     pub spanning: Option<usize>,
+    /// The fewest cells in a row, and the first line with so few.
+    pub shortest: Option<(usize, usize)>,
 }
 
 impl Body {
@@ -79,6 +77,8 @@ impl Body {
                 *count += u64::from(would_split(other, record.get(0).text));
             }
         }
+        let own = (record.len(), record.line);
+        self.shortest = Some(self.shortest.map_or(own, |shortest| shortest.min(own)));
         if record.spans_lines {
             self.spanning = Some(self.spanning.map_or(record.line, |line| line.min(record.line)));
         }
@@ -175,7 +175,7 @@ impl Default for Tally {
 }
 
 impl Tally {
-    fn add(&mut self, cell: Cell<'_>, line: usize) {
+    pub fn add(&mut self, cell: Cell<'_>, line: usize) {
         let text = cell.text;
         match look(text) {
             Look::Empty => {}

@@ -10,10 +10,36 @@ pub enum Delimiter {
     Blanks,
 }
 
+/// The delimiters that a CSV file needs no flag for.
+pub const USUAL: [u8; 3] = [b',', b';', b'\t'];
+
+/// How a sheet is to be written.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub delimiter: Delimiter,
+    /// Whether it is TSV, in which a reader looks for no other delimiter than the tab.
+    pub is_tsv: bool,
+    pub has_decimal_commas: bool,
+    pub allows_formulas: bool,
+}
+
+impl Style {
+    /// Whether a reader finds its delimiter without a flag.
+    pub fn is_usual(self) -> bool {
+        match self.delimiter {
+            Delimiter::Char(delimiter) if self.is_tsv => delimiter == b'\t',
+            Delimiter::Char(delimiter) => USUAL.contains(&delimiter),
+            Delimiter::Blanks => false,
+        }
+    }
+}
+
 /// What the caller says of a sheet, so that it need not be found out.
 #[derive(Clone, Debug, Default)]
 pub struct Flags {
     pub delimiter: Option<Delimiter>,
+    /// Whether it is TSV, whose delimiter is else the tab.
+    pub is_tsv: bool,
     /// A point or a comma.
     pub decimal: Option<u8>,
     pub skip: Option<usize>,

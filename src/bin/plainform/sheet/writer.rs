@@ -1,33 +1,39 @@
 //! Writing a sheet so that it reads back to the same rows.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use plainform::table::{Kind, Row};
 
 use super::look::{Look, is_like_a_gap, is_number, look};
-use super::terms::short;
+use super::read_back::ReadBack;
+use super::records::Cell;
+use super::terms::{Delimiter, Style, short};
 
 /// How many rows are held, to see whether the first could be taken for units.
 const HELD: usize = 100;
 
-/// How a sheet is to be written.
-#[derive(Clone, Copy, Debug)]
-pub struct Style {
-    pub delimiter: u8,
-    pub has_decimal_commas: bool,
-    pub allows_formulas: bool,
-}
-
 pub struct Writer<'a> {
     out: &'a mut dyn Write,
     style: Style,
+    /// What is written between two cells.
+    delimiter: u8,
     width: usize,
     line: Vec<u8>,
     /// The first rows, until it is known whether an empty line must set them off from the header.
     held: Option<Vec<Row>>,
+    read_back: ReadBack,
     /// The first text that has got a `'` before it, and how many have.
     first_formula: Option<String>,
     formulas: u64,
+}
+
+/// What a line of a sheet is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Header,
+    Units,
+    Data,
 }
 
 impl<'a> Writer<'a> {
@@ -39,36 +45,56 @@ impl<'a> Writer<'a> {
         units: Option<&Row>,
     ) -> io::Result<Self> {
         let width = header.iter().len();
-        let held = units.is_none().then(Vec::new);
-        let mut writer =
-            Self { out, style, width, line: Vec::new(), held, first_formula: None, formulas: 0 };
-        writer.write_line(header, true)?;
-        units.iter().try_for_each(|units| writer.write_line(units, false))?;
+        let delimiter = match style.delimiter {
+            Delimiter::Char(delimiter) => delimiter,
+            Delimiter::Blanks => b' ',
+        };
+        // A line of nothing but delimiters holds the place of the units, and is no row to any reader.
+        let can_be_empty = width > 1 && style.delimiter != Delimiter::Blanks;
+        let shown = units.filter(|it| !can_be_empty || it.iter().any(|(_, unit)| !unit.is_empty()));
+        let mut writer = Self {
+            out,
+            style,
+            delimiter,
+            width,
+            line: Vec::new(),
+            held: Some(Vec::new()),
+            read_back: ReadBack::new(header.clone(), shown.cloned()),
+            first_formula: None,
+            formulas: 0,
+        };
+        writer.write_line(header, Part::Header)?;
+        if let Some(units) = shown {
+            writer.write_line(units, Part::Units)?;
+        } else if units.is_some() {
+            writer.out.write_all(&[vec![delimiter; width - 1], vec![b'\n']].concat())?;
+        }
         Ok(writer)
     }
 
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
         match &mut self.held {
             Some(held) if held.len() < HELD => held.push(row.clone()),
-            Some(_) => self.release().and_then(|()| self.write_line(row, false))?,
-            None => self.write_line(row, false)?,
+            Some(_) => self.release().and_then(|()| self.write_line(row, Part::Data))?,
+            None => self.write_line(row, Part::Data)?,
         }
         Ok(())
     }
 
-    /// Writes what is held, and gives any warning.
-    pub fn finish(mut self) -> io::Result<Option<String>> {
+    /// Writes what is held, and tells what will not read back as it was given.
+    pub fn finish(mut self) -> io::Result<Vec<String>> {
         self.release()?;
         let others = match self.formulas {
             ..2 => String::new(),
             count => format!(", as do {} more cells", count - 1),
         };
-        Ok(self.first_formula.map(|first| {
+        let formulas = self.first_formula.map(|first| {
             format!(
                 "a spreadsheet would run `{}` as a formula, so it gets a `'` before it{others}; `--allow-formulas` turns that off",
                 short(&first)
             )
-        }))
+        });
+        Ok(formulas.into_iter().chain(self.read_back.warnings(self.style)).collect())
     }
 
     fn release(&mut self) -> io::Result<()> {
@@ -76,36 +102,29 @@ impl<'a> Writer<'a> {
         if may_start_with_units(&held, self.width) {
             self.out.write_all(b"\n")?;
         }
-        held.iter().try_for_each(|row| self.write_line(row, false))
+        held.iter().try_for_each(|row| self.write_line(row, Part::Data))
     }
 
-    fn write_line(&mut self, row: &Row, is_header: bool) -> io::Result<()> {
-        let delimiter = self.style.delimiter;
+    fn write_line(&mut self, row: &Row, part: Part) -> io::Result<()> {
         self.line.clear();
         let mut cells = row.iter();
-        for _ in 0..self.width {
-            match cells.next().unwrap_or((Kind::Missing, "")) {
-                (Kind::Text, text) if !self.style.allows_formulas && is_formula(text) => {
-                    self.first_formula.get_or_insert_with(|| text.to_owned());
-                    self.formulas += 1;
-                    self.text(&format!("'{text}"), false);
-                }
-                (Kind::Text, text) => {
-                    let would_mislead = is_header
-                        && (is_number(text)
-                            || text.starts_with('\u{feff}')
-                            || text.starts_with("sep="));
-                    self.text(text, would_mislead);
-                }
-                (Kind::Number, number) if self.style.has_decimal_commas => {
-                    self.word(&number.replace('.', ","))
-                }
-                (_, word) => self.word(word),
+        for index in 0..self.width {
+            let (kind, text) = cells.next().unwrap_or((Kind::Missing, ""));
+            let text = self.spell(kind, text);
+            let is_quoted = self.needs_quotes(kind, &text)
+                || (part == Part::Header && would_mislead_in_header(&text));
+            match is_quoted {
+                true => self.line.extend(["\"", &text.replace('"', "\"\""), "\""].concat().bytes()),
+                false => self.line.extend_from_slice(text.as_bytes()),
             }
-            self.line.push(delimiter);
+            self.line.push(self.delimiter);
+            if part == Part::Data {
+                self.read_back.add(index, kind, Cell { text: &text, is_quoted });
+            }
         }
         // The header of one column shows by a last delimiter that the commas below it are none.
-        if !(is_header && self.width == 1 && self.style.has_decimal_commas && delimiter == b';') {
+        let is_lone_heading = part == Part::Header && self.width == 1;
+        if !(is_lone_heading && self.style.has_decimal_commas && self.delimiter == b';') {
             self.line.pop();
         }
         if self.line.len() < self.width.max(1) {
@@ -115,24 +134,35 @@ impl<'a> Writer<'a> {
         self.out.write_all(&self.line)
     }
 
-    fn word(&mut self, word: &str) {
-        match word.bytes().any(|byte| byte == self.style.delimiter) {
-            true => self.text(word, true),
-            false => self.line.extend_from_slice(word.as_bytes()),
+    /// What stands in the sheet for a value, but for any quotes.
+    fn spell<'t>(&mut self, kind: Kind, text: &'t str) -> Cow<'t, str> {
+        match kind {
+            Kind::Text if !self.style.allows_formulas && is_formula(text) => {
+                self.first_formula.get_or_insert_with(|| text.to_owned());
+                self.formulas += 1;
+                format!("'{text}").into()
+            }
+            Kind::Number if self.style.has_decimal_commas => text.replace('.', ",").into(),
+            _ => text.into(),
         }
     }
 
-    /// Any usual delimiter needs quotes, since a spreadsheet may split at all of them.
-    fn text(&mut self, text: &str, is_quoted: bool) {
+    /// In a text any usual delimiter needs them, since a spreadsheet may split at all of those.
+    fn needs_quotes(&self, kind: Kind, text: &str) -> bool {
         let is_special = |byte| {
-            matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r')
-                || byte == self.style.delimiter
+            matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r') || byte == self.delimiter
         };
-        match is_quoted || text.bytes().any(is_special) || text.trim_ascii().len() < text.len() {
-            true => self.line.extend(["\"", &text.replace('"', "\"\""), "\""].concat().bytes()),
-            false => self.line.extend_from_slice(text.as_bytes()),
+        match kind {
+            _ if text.is_empty() => self.style.delimiter == Delimiter::Blanks,
+            Kind::Text => text.bytes().any(is_special) || text.trim_ascii().len() < text.len(),
+            _ => text.bytes().any(|byte| byte == self.delimiter),
         }
     }
+}
+
+/// Whether a bare `heading` would be taken for data, for a byte-order mark or for a line `sep=;`.
+fn would_mislead_in_header(heading: &str) -> bool {
+    is_number(heading) || heading.starts_with('\u{feff}') || heading.starts_with("sep=")
 }
 
 /// Whether a reader might take the first one or two of these `rows` for units, whatever follows them.
@@ -150,8 +180,9 @@ fn may_start_with_units(rows: &[Row], width: usize) -> bool {
                 && (rows.len() == HELD || column(*index).any(is_number))
         };
         let columns: Vec<usize> = (0..width).filter(is_under_words).collect();
-        columns.len() >= 2
-            && !columns.iter().flat_map(|index| column(*index).next()).all(is_like_a_gap)
+        // With a `'` before it, `-` is like a gap no more.
+        let is_gap = |text: &str| is_like_a_gap(text) && !is_formula(text);
+        columns.len() >= 2 && !columns.iter().flat_map(|index| column(*index).next()).all(is_gap)
     })
 }
 

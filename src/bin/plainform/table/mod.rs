@@ -7,6 +7,7 @@ mod rows;
 mod sheet;
 mod tree;
 mod write;
+mod write_ddf;
 mod write_json;
 mod write_sheet;
 
@@ -22,6 +23,7 @@ use crate::data::Data;
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Failure, Problem, Reporter};
+use crate::respelled::Numbers;
 use crate::{changes, output, spell};
 
 /// Converts the table called `name`, or the only one. A file of nothing but rows gets that name.
@@ -51,22 +53,23 @@ pub fn convert(
         _ => {
             let text = source.text_of(&file)?;
             let data = Data::read(source, &text, reporter)?;
-            let respelled = changes::respelled(source, &text, &data).filter(|_| wanted.is_none());
             let extras = changes::extras(source, &text, reporter);
-            let found = tree::find(source, data, wanted, reporter)?;
-            respelled.iter().for_each(|problem| reporter.warning(problem, None));
-            let is_dropped = |extra: &Extra| match extra {
+            let found = tree::find(source, &data, wanted, reporter)?;
+            let numbers = Numbers::under(&found.origins, source, &text, &data);
+            let is_dropped = |(extra, _): &(Extra, usize)| match extra {
                 Extra::Descriptions => !to.keeps_units(arguments.sheet.units),
-                _ => wanted.is_none(),
+                _ => true,
             };
-            for extra in extras.into_iter().filter(is_dropped) {
-                reporter.dropped(source.name, extra, rows::help(extra));
+            for (extra, count) in extras.into_iter().filter(is_dropped) {
+                reporter.dropped(source.name, extra, count, rows::help(extra));
             }
             // Only cells must be flat.
             if !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv) {
                 let converted = spell::write(source, &found.into_data(), to, reporter)?;
+                numbers.respelled_in(to).iter().for_each(|it| reporter.warning(it, None));
                 return output::write(arguments.output.as_deref(), converted.as_bytes());
             }
+            numbers.respelled_in_cells().iter().for_each(|it| reporter.warning(it, None));
             Box::new(TreeRows::new(source, found)?.described(source, &text))
         }
     };
@@ -78,7 +81,7 @@ pub fn convert(
 /// Converts `rows` that have been read whole.
 pub fn convert_rows(
     source: &Source<'_>,
-    rows: Data,
+    rows: &Data,
     to: Format,
     arguments: &Convert,
     reporter: &Reporter,

@@ -32,10 +32,18 @@ impl Reader {
         }
     }
 
-    fn notes(&self) -> (usize, &[Warning], &[Extra]) {
+    /// The line that has been reached, and the warnings up to there.
+    fn notes(&self) -> (usize, &[Warning]) {
         match self {
-            Self::Eva(reader) => (reader.line(), reader.warnings(), reader.extras()),
-            Self::Ddf(reader) => (reader.line(), reader.warnings(), reader.extras()),
+            Self::Eva(reader) => (reader.line(), reader.warnings()),
+            Self::Ddf(reader) => (reader.line(), reader.warnings()),
+        }
+    }
+
+    fn count(&self, extra: Extra) -> usize {
+        match self {
+            Self::Eva(reader) => reader.extra_count(extra),
+            Self::Ddf(reader) => reader.extra_count(extra),
         }
     }
 }
@@ -49,7 +57,8 @@ pub struct Native<'a> {
     /// The names of the tables so far, of which there must be just one unless one `is_picked`.
     names: Vec<Vec<String>>,
     is_picked: bool,
-    has_other_values: bool,
+    /// How many evas or blocks have been no table.
+    other_values: usize,
 }
 
 impl<'a> Native<'a> {
@@ -105,12 +114,12 @@ impl<'a> Native<'a> {
             first: None,
             names: Vec::new(),
             is_picked,
-            has_other_values: false,
+            other_values: 0,
         })
     }
 
     fn has_inline_values(&self) -> bool {
-        self.reader.notes().2.contains(&Extra::OtherValues)
+        self.reader.count(Extra::OtherValues) > 0
     }
 
     /// The next eva or block, and whether it is the one that is `wanted`, or else is a table at all.
@@ -139,7 +148,7 @@ impl<'a> Native<'a> {
                     .map_or_else(|| table.path().to_vec(), |name| vec![name.to_owned()]),
             );
         }
-        self.has_other_values |= !is_table && !is_wanted;
+        self.other_values += usize::from(!is_table && !is_wanted);
         Ok(Some((table, is_wanted)))
     }
 }
@@ -166,24 +175,18 @@ impl Rows for Native<'_> {
         if !self.is_picked && self.names.len() > 1 {
             return Err(no_single_table(&self.source, None, &self.names));
         }
-        let (_, warnings, extras) = self.reader.notes();
-        reporter.warnings(self.source.name, warnings);
-        let is_described = |column: &Column| headings::unit(column).is_some();
-        let dropped = [
-            (Extra::Comments, !self.is_picked && extras.contains(&Extra::Comments)),
-            (Extra::MatrixRows, extras.contains(&Extra::MatrixRows)),
-            (Extra::Header, !self.is_picked && extras.contains(&Extra::Header)),
-            (
-                Extra::Descriptions,
-                !keeps_descriptions && self.table.columns().iter().any(is_described),
-            ),
-            (
-                Extra::OtherValues,
-                !self.is_picked && (self.has_other_values || self.has_inline_values()),
-            ),
-        ];
-        for (extra, _) in dropped.iter().filter(|(_, is_there)| *is_there) {
-            reporter.dropped(self.source.name, extra, help(*extra));
+        reporter.warnings(self.source.name, self.reader.notes().1);
+        let described = self.table.columns().iter().filter_map(headings::unit).count();
+        let others = self.other_values + self.reader.count(Extra::OtherValues);
+        let counted = |extra| (extra, self.reader.count(extra));
+        for (extra, count) in [
+            counted(Extra::Comments),
+            counted(Extra::MatrixRows),
+            counted(Extra::Header),
+            (Extra::Descriptions, if keeps_descriptions { 0 } else { described }),
+            (Extra::OtherValues, if self.is_picked { 0 } else { others }),
+        ] {
+            reporter.dropped(self.source.name, extra, count, help(extra));
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::args::{Decimal, Sheet};
 use crate::format::Format;
 use crate::input::Source;
 use crate::report::{Problem, Reporter};
-use crate::sheet::{Delimiter, Flags, Note, Reader};
+use crate::sheet::{Flags, MOST_TITLES, Note, Reader};
 
 pub struct SheetRows<'a> {
     source: Source<'a>,
@@ -34,9 +34,8 @@ impl<'a> SheetRows<'a> {
         reporter: &Reporter,
     ) -> Result<Self, Problem> {
         let flags = Flags {
-            delimiter: sheet
-                .delimiter
-                .or((source.format == Format::Tsv).then_some(Delimiter::Char(b'\t'))),
+            delimiter: sheet.delimiter,
+            is_tsv: source.format == Format::Tsv,
             decimal: sheet.decimal.map(|sign| if sign == Decimal::Comma { b',' } else { b'.' }),
             skip: sheet.skip.map(|lines| usize::try_from(lines).unwrap_or(usize::MAX)),
             no_header: sheet.no_header,
@@ -51,36 +50,8 @@ impl<'a> SheetRows<'a> {
         };
         let mut reader = Reader::open(&open, &flags).map_err(|note| problem(&source, note))?;
 
-        let fate = |in_ddf: &str| match to {
-            Some(Format::Ddf) => format!(", which become {in_ddf}"),
-            Some(Format::Eva) => ", which become comments".to_owned(),
-            Some(_) => ", which the conversion drops".to_owned(),
-            None => String::new(),
-        };
-        let titles = reader.header_line.map(|line| {
-            let message = format!("this line is taken as the header, and those above it as titles{}; `--skip` names another", fate("the file's header"));
-            Note { line, message }
-        });
-        let is_kept = to.is_some_and(|to| to.keeps_units(true));
-        let units = reader.units_line.filter(|_| !(sheet.units && is_kept)).map(|line| {
-            let message = format!(
-                "this line is taken as units{}; `--no-units` makes it data",
-                fate("descriptions")
-            );
-            Note { line, message }
-        });
-        let has_no_place = to.is_some_and(|to| !to.keeps_units(false));
-        let settings =
-            reader.units_line.filter(|_| reader.has_settings && has_no_place).map(|line| Note {
-                line,
-                message:
-                    "the conversion drops the settings in this line, which stand above no data"
-                        .to_owned(),
-            });
-        for note in titles.into_iter().chain(units).chain(settings).chain(reader.warnings.drain(..))
-        {
-            reporter.warning(&problem(&source, note), None);
-        }
+        let notes = told(&reader, sheet, to).into_iter().chain(reader.warnings.drain(..));
+        notes.for_each(|note| reporter.warning(&problem(&source, note), None));
         let has_bools = reader.columns.iter().any(|column| column.kind() == Some(Kind::Bool));
         Ok(Self {
             source,
@@ -89,6 +60,45 @@ impl<'a> SheetRows<'a> {
             reader,
         })
     }
+}
+
+/// What becomes of the lines of a sheet that are no rows, in the format `to`.
+fn told(reader: &Reader<'_>, sheet: &Sheet, to: Option<Format>) -> Vec<Note> {
+    let fate = |in_ddf: &str| match to {
+        Some(Format::Ddf) => format!(", which become {in_ddf}"),
+        Some(Format::Eva) => ", which become comments".to_owned(),
+        Some(_) => ", which the conversion drops".to_owned(),
+        None => String::new(),
+    };
+    let keeps_titles = matches!(to, Some(Format::Ddf | Format::Eva));
+    let mut notes = Vec::new();
+    if let Some(lines) = sheet.skip.filter(|lines| keeps_titles && *lines > MOST_TITLES as u64) {
+        let message = format!(
+            "the conversion drops the {lines} lines that are skipped, since titles are at most {MOST_TITLES}"
+        );
+        notes.push(Note::new(1, message));
+    }
+    if let Some(line) = reader.header_line {
+        let message = format!(
+            "this line is taken as the header, and those above it as titles{}; `--skip` names another",
+            fate("the file's header")
+        );
+        notes.push(Note::new(line, message));
+    }
+    let Some(line) = reader.units_line else { return notes };
+    if !(sheet.units && to.is_some_and(|to| to.keeps_units(true))) {
+        let message = format!(
+            "this line is taken as units{}; `--no-units` makes it data, and `--skip {}` the header",
+            fate("descriptions"),
+            line - 1
+        );
+        notes.push(Note::new(line, message));
+    }
+    if reader.has_settings && to.is_some() && !keeps_titles {
+        let message = "the conversion drops the settings in this line, which stand above no data";
+        notes.push(Note::new(line, message));
+    }
+    notes
 }
 
 impl Rows for SheetRows<'_> {

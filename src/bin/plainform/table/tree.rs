@@ -1,5 +1,6 @@
 //! A table within a file that has been read whole.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use plainform::Extra;
@@ -14,74 +15,87 @@ use crate::report::{Problem, Reporter};
 use crate::sheet::cut;
 
 /// The rows of a table, and its name.
-pub struct Found {
+pub struct Found<'a> {
     path: Vec<String>,
-    rows: Vec<Data>,
+    rows: Cow<'a, [Data]>,
     /// Whether they were the whole file, which is to get that name.
     is_named: bool,
+    /// The paths of what they are made of.
+    pub origins: Vec<Vec<String>>,
 }
 
-impl Found {
+impl Found<'_> {
     pub fn into_data(self) -> Data {
-        Data::List(self.rows).under(if self.is_named { &self.path } else { &[] })
+        Data::List(self.rows.into_owned()).under(if self.is_named { &self.path } else { &[] })
     }
 }
 
 /// The table that is `wanted`, or else the only one.
-pub fn find(
+pub fn find<'a>(
     source: &Source<'_>,
-    data: Data,
+    data: &'a Data,
     wanted: Option<&[String]>,
     reporter: &Reporter,
-) -> Result<Found, Problem> {
+) -> Result<Found<'a>, Problem> {
     if let Data::List(rows) = data {
+        let path = wanted.unwrap_or_default().to_vec();
         return Ok(Found {
-            path: wanted.unwrap_or_default().to_vec(),
-            rows,
+            path,
+            rows: rows.into(),
             is_named: wanted.is_some(),
+            origins: vec![Vec::new()],
         });
     }
     let mut names = Vec::new();
-    find_tables(&data, &mut Vec::new(), &mut names);
-    if let (Data::Map(entries), None, []) = (&data, wanted, &names[..])
-        && let Some(found) = sweep(source, entries, reporter)
-    {
-        return Ok(found);
+    find_tables(data, &mut Vec::new(), &mut names);
+    let none = || no_single_table(source, wanted, &names);
+    let path = match (wanted, &names[..]) {
+        (Some(wanted), _) => wanted,
+        (None, [only]) => only,
+        // The file may be a sweep.
+        (None, []) => &[],
+        (None, _) => return Err(none()),
+    };
+    let value = path.iter().try_fold(data, |outer, key| outer.get(&Step::Key(key.clone())));
+    let value = value.ok_or_else(none)?;
+    let Some(rows) = rows(path, value) else {
+        let has_tables = names.iter().any(|name| name.starts_with(path));
+        return (!has_tables)
+            .then(|| sweep(source, path, value, reporter))
+            .flatten()
+            .ok_or_else(none);
+    };
+    if wanted.is_none() {
+        reporter.dropped(source.name, Extra::OtherValues, count_others(data, path), "");
     }
-    let path = wanted.or(if let [only] = &names[..] { Some(only) } else { None });
-    let value = path.and_then(|path| {
-        path.iter().try_fold(&data, |outer, key| outer.get(&Step::Key(key.clone())))
-    });
-    match path.zip(value).and_then(|(path, value)| Some((path, rows(path, value)?))) {
-        Some((path, rows)) => {
-            if wanted.is_none() && has_other_values(&data, path.len()) {
-                reporter.dropped(source.name, Extra::OtherValues, "");
-            }
-            Ok(Found { path: path.to_vec(), rows, is_named: false })
-        }
-        None => Err(no_single_table(source, wanted, &names)),
-    }
+    Ok(Found { path: path.to_vec(), rows, is_named: false, origins: vec![path.to_vec()] })
 }
 
-/// The lists among these `entries` as the columns of one table, as a sweep has them beside its settings.
-fn sweep(source: &Source<'_>, entries: &[(Data, Data)], reporter: &Reporter) -> Option<Found> {
+/// The lists in the `value` at `path` as the columns of one table, as a sweep has them beside its settings.
+fn sweep(
+    source: &Source<'_>,
+    path: &[String],
+    value: &Data,
+    reporter: &Reporter,
+) -> Option<Found<'static>> {
+    let Data::Map(entries) = value else { return None };
     let (columns, others): (Vec<_>, Vec<_>) =
         entries.iter().cloned().partition(|(_, value)| is_column(value));
-    let rows = rows(&[], &Data::Map(columns))?;
-    let names: Vec<String> =
-        others.iter().filter_map(|(key, _)| Some(format!("`{}`", key.to_text()?))).collect();
-    reporter.dropped(
-        source.name,
-        Extra::OtherValues,
-        &format!(": {}", cut(&names.join(", "), 200)),
-    );
-    Some(Found { path: Vec::new(), rows, is_named: false })
+    let names = |entries: &[(Data, Data)]| -> Vec<String> {
+        entries.iter().filter_map(|(key, _)| key.to_text()).collect()
+    };
+    let origins = names(&columns).into_iter().map(|name| [path, &[name]].concat()).collect();
+    let rows = rows(path, &Data::Map(columns))?.into_owned().into();
+    let listed = format!(": {}", cut(&format!("`{}`", names(&others).join("`, `")), 200));
+    reporter.dropped(source.name, Extra::OtherValues, others.len(), &listed);
+    Some(Found { path: path.to_vec(), rows, is_named: false, origins })
 }
 
-/// Whether `value` has more than the one table that lies `depth` levels inside it.
-fn has_other_values(value: &Data, depth: usize) -> bool {
-    let (Data::Map(entries), 1..) = (value, depth) else { return false };
-    !matches!(&entries[..], [(_, only)] if !has_other_values(only, depth - 1))
+/// How many values stand in `value` beside the way down this `path`.
+fn count_others(value: &Data, path: &[String]) -> usize {
+    let (Data::Map(entries), [key, rest @ ..]) = (value, path) else { return 0 };
+    let inner = value.get(&Step::Key(key.clone()));
+    entries.len() - 1 + inner.map_or(0, |inner| count_others(inner, rest))
 }
 
 fn is_column(value: &Data) -> bool {
@@ -108,9 +122,9 @@ fn find_tables(value: &Data, path: &mut Vec<String>, names: &mut Vec<Vec<String>
     }
 }
 
-fn rows(path: &[String], value: &Data) -> Option<Vec<Data>> {
+fn rows<'a>(path: &[String], value: &'a Data) -> Option<Cow<'a, [Data]>> {
     let columns: Vec<(Data, &[Data])> = match value {
-        Data::List(rows) if !is_column(value) => return Some(rows.clone()),
+        Data::List(rows) if !is_column(value) => return Some(rows.into()),
         Data::List(cells) => vec![(Data::String(path.last()?.clone()), cells)],
         Data::Map(entries) => {
             let columns = entries.iter().map(|(key, value)| {
@@ -188,7 +202,7 @@ impl Columns {
 }
 
 impl TreeRows {
-    pub fn new(source: &Source<'_>, found: Found) -> Result<Self, Problem> {
+    pub fn new(source: &Source<'_>, found: Found<'_>) -> Result<Self, Problem> {
         let mut columns = Columns::default();
         let mut rows = Vec::new();
         for (index, row) in found.rows.iter().enumerate() {

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
+use plainform::eva;
 use plainform::table::{Column, Kind, Row, Table};
-use plainform::{ddf, eva};
 
 use super::headings;
 use super::rows::Rows;
@@ -13,13 +13,13 @@ use crate::format::Format;
 use crate::input::Source;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter};
-use crate::sheet::{cut, likewise, short};
+use crate::sheet::{distinct, likewise, short};
 use crate::spell::{self, ROWS};
 
 /// The rows on their way out.
 pub struct Job<'a, 'r> {
     pub source: &'a Source<'a>,
-    rows: &'r mut dyn Rows,
+    pub rows: &'r mut dyn Rows,
     pub to: Format,
     pub reporter: &'a Reporter,
     pub output: &'a Output,
@@ -99,6 +99,14 @@ impl Job<'_, '_> {
         self.reporter.warning(&Problem::new(self.source.name, message), None);
     }
 
+    /// A key for each column of `table`: its heading, or with a warning another if that stands twice.
+    pub fn keys(&self, table: &Table) -> Vec<String> {
+        let (keys, renamed) =
+            distinct(table.columns().iter().map(|it| headings::heading(it).to_owned()), 0);
+        renamed.into_iter().for_each(|note| self.warn(note.message));
+        keys
+    }
+
     fn eva(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
         let path =
             if table.path().is_empty() { vec![ROWS.to_owned()] } else { table.path().to_vec() };
@@ -122,63 +130,26 @@ impl Job<'_, '_> {
         writer.finish().map(drop).map_err(|error| self.failure(&error))
     }
 
-    fn ddf(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
-        let columns = match self.source.format {
-            Format::Ddf => table.columns().to_vec(),
-            _ => headings::for_ddf(table.columns()),
-        };
-        let renamed: Vec<_> = table
-            .columns()
-            .iter()
-            .zip(&columns)
-            .filter(|(old, new)| old.name() != new.name())
-            .collect();
-        if let Some((old, new)) = renamed.first() {
-            let (old, new) = (short(old.name()), cut(new.name(), 50));
-            self.warn(format!(
-                "the heading `{old}` is no name in DDF, so its column is called `{new}`{}",
-                likewise(renamed.len())
-            ));
-        }
-        // A heading whose column is described by its unit has no other place.
-        let displaced = renamed.iter().filter(|(old, _)| old.description().is_some());
-        let displaced = displaced.map(|(old, new)| format!("{}: {}", new.name(), old.name()));
-        let titles: Vec<String> = self
-            .rows
-            .titles()
-            .iter()
-            .cloned()
-            .chain(displaced)
-            .map(|it| header_line(&it))
-            .collect();
-        let mut options = ddf::Options::new().limits(self.source.limits);
-        if !titles.is_empty() {
-            options = options.header(titles.join("\n"));
-        }
-        let table = Table::new(table.path().to_vec(), columns);
-        let mut writer =
-            options.table_writer(out, &table).map_err(|error| self.source.problem(&error))?;
-        self.each(|row| writer.write(row))?;
-        writer.finish().map(drop).map_err(|error| self.failure(&error))
-    }
-
     /// Gathers the rows for a format that is written whole.
     fn tree(&mut self, table: &Table, is_named: bool, out: &mut dyn Write) -> Result<(), Failure> {
+        let keys = self.keys(table);
         let mut rows = Vec::new();
         let mut respelled = Respelled::default();
+        let (source, to) = (self.source, self.to);
         self.each(|row| {
-            let cells =
-                row.iter().zip(table.columns()).filter(|((kind, _), _)| *kind != Kind::Missing);
-            let entries = cells.map(|((kind, text), column)| {
+            let cells = row.iter().zip(&keys).filter(|((kind, _), _)| *kind != Kind::Missing);
+            let entries = cells.map(|((kind, text), key)| {
                 let value = match (kind, Data::number(text)) {
                     (Kind::Number, Some(number)) => number,
                     (Kind::Bool, _) => Data::Bool(text == "true"),
                     _ => Data::String(text.to_owned()),
                 };
-                if let Some(new) = value.to_text().filter(|new| new != text) {
+                if kind == Kind::Number
+                    && let Some(new) = spell::number(source, &value, to).filter(|new| new != text)
+                {
                     respelled.add(text, &new);
                 }
-                (Data::String(headings::heading(column).to_owned()), value)
+                (Data::String(key.clone()), value)
             });
             rows.push(Data::Map(entries.collect()));
             Ok(())
@@ -192,15 +163,5 @@ impl Job<'_, '_> {
             self.reporter,
         )?;
         out.write_all(text.as_bytes()).map_err(|error| self.output.failure(&error))
-    }
-}
-
-/// `title` as one line of a DDF header, which a line `#HEADER` would end.
-fn header_line(title: &str) -> String {
-    let line = title.replace(['\n', '\r'], " ");
-    if line.trim_start().to_ascii_uppercase().starts_with("#HEADER") {
-        format!("\"{line}\"")
-    } else {
-        line
     }
 }

@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::iter;
 
-use plainform::table::{Column, Kind, Table};
+use plainform::table::{Kind, Table};
 
-use super::headings;
 use super::write::{Job, Respelled};
+use crate::digits::json_number;
 use crate::format::Format;
 use crate::report::Failure;
+use crate::spell::NON_FINITE;
 
 /// What stands around the keys and values.
 struct Signs {
@@ -46,15 +47,15 @@ impl Job<'_, '_> {
     /// A cell that is missing is null.
     pub fn json(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
         let signs = if self.to == Format::Json { LIST } else { LINES };
-        let key = |(index, column): (usize, &Column)| {
+        let key = |(index, name): (usize, String)| {
             let opening = if index == 0 { "{" } else { "," };
-            let name = serde_json::Value::from(headings::heading(column));
+            let name = serde_json::Value::from(name);
             format!("{opening}{}{name}{}", signs.before_key, signs.colon)
         };
-        let keys: Vec<String> = table.columns().iter().enumerate().map(key).collect();
+        let keys: Vec<String> = self.keys(table).into_iter().enumerate().map(key).collect();
         let mut line = Vec::new();
         let mut has_rows = false;
-        let mut has_non_finite = false;
+        let mut non_finite = 0;
         let mut respelled = Respelled::default();
         self.each(|row| {
             let start = if has_rows { signs.before_next_row } else { signs.before_first_row };
@@ -71,7 +72,7 @@ impl Job<'_, '_> {
                     Kind::Bool => line.extend_from_slice(text.as_bytes()),
                     Kind::Number => {
                         let number = json_number(text);
-                        has_non_finite |= number.is_none();
+                        non_finite += usize::from(number.is_none());
                         if let Some(Cow::Owned(new)) = &number {
                             respelled.add(text, new);
                         }
@@ -84,32 +85,8 @@ impl Job<'_, '_> {
             Ok(out.write_all(&line)?)
         })?;
         respelled.report(self);
-        if has_non_finite {
-            self.reporter.dropped(self.source.name, "NaN and infinity, which become null", "");
-        }
+        self.reporter.dropped(self.source.name, NON_FINITE, non_finite, "");
         let end = if has_rows { signs.after_last_row } else { signs.no_rows };
         out.write_all(end.as_bytes()).map_err(|error| self.output.failure(&error))
-    }
-}
-
-/// A `number` with the same digits in the only way that JSON spells it. `None` if it is not finite.
-fn json_number(number: &str) -> Option<Cow<'_, str>> {
-    let (sign, rest) =
-        number.strip_prefix('-').map_or(("", number.trim_start_matches('+')), |rest| ("-", rest));
-    let (whole, rest) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
-    let has_bare_point = matches!(rest.as_bytes(), [b'.'] | [b'.', b'e' | b'E', ..]);
-    match whole.as_bytes() {
-        [] if !rest.starts_with('.') => None,
-        [_] | [b'1'..=b'9', ..] if !has_bare_point && !number.starts_with('+') => {
-            Some(number.into())
-        }
-        _ => Some(
-            format!(
-                "{sign}{:0>1}{}",
-                whole.trim_start_matches('0'),
-                &rest[usize::from(has_bare_point)..]
-            )
-            .into(),
-        ),
     }
 }

@@ -1,15 +1,18 @@
 //! Writing a table as CSV or TSV.
 
+use std::borrow::Cow;
 use std::io::Write;
 
-use plainform::table::{Column, Kind, Row, Table};
+use plainform::table::{Kind, Row, Table};
 
 use super::headings;
-use super::write::Job;
+use super::write::{Job, Respelled};
 use crate::args::{Decimal, Sheet};
+use crate::digits::json_number;
 use crate::format::Format;
 use crate::report::Failure;
-use crate::sheet::{Delimiter, Style, Writer};
+use crate::sheet::look::is_number;
+use crate::sheet::{Delimiter, Style, Writer, likewise, short, unique_names};
 
 impl Job<'_, '_> {
     pub fn sheet(
@@ -21,37 +24,79 @@ impl Job<'_, '_> {
         // The flags are for reading where the input is a sheet too.
         let takes_flags = !matches!(self.source.format, Format::Csv | Format::Tsv);
         let has_decimal_commas = takes_flags && sheet.decimal == Some(Decimal::Comma);
+        let is_tsv = self.to == Format::Tsv;
         let delimiter = match sheet.delimiter.filter(|_| takes_flags) {
-            Some(Delimiter::Char(delimiter)) => delimiter,
-            Some(Delimiter::Blanks) => b' ',
-            None if self.to == Format::Tsv => b'\t',
-            None if has_decimal_commas => b';',
-            None => b',',
+            Some(delimiter) => delimiter,
+            None if is_tsv => Delimiter::Char(b'\t'),
+            None if has_decimal_commas => Delimiter::Char(b';'),
+            None => Delimiter::Char(b','),
         };
-        let style = Style { delimiter, has_decimal_commas, allows_formulas: sheet.allow_formulas };
-        let row_of = |text: fn(&Column) -> &str| {
-            let mut row = Row::new();
-            table.columns().iter().for_each(|column| row.push(Kind::Text, text(column)));
-            row
-        };
-        let units =
-            sheet.units.then(|| row_of(|column| headings::unit(column).unwrap_or_default()));
-
-        if let Some(index) = table.columns().iter().position(|it| headings::heading(it).is_empty())
-        {
-            self.warn(format!(
-                "a column has no name, so it will read back as `column{}`",
-                index + 1
-            ));
-        }
+        let style =
+            Style { delimiter, is_tsv, has_decimal_commas, allows_formulas: sheet.allow_formulas };
+        let header = self.header(table);
+        let units = sheet.units.then(|| {
+            row_of(table.columns().iter().map(|it| headings::unit(it).unwrap_or_default()))
+        });
 
         let output = self.output;
         let failure = |error| output.failure(&error);
         out.write_all(if sheet.bom { "\u{feff}".as_bytes() } else { b"" }).map_err(failure)?;
-        let mut writer =
-            Writer::new(out, style, &row_of(headings::heading), units.as_ref()).map_err(failure)?;
-        self.each(|row| Ok(writer.write(row)?))?;
+        let mut writer = Writer::new(out, style, &header, units.as_ref()).map_err(failure)?;
+        let mut respelled = Respelled::default();
+        let has_odd_numbers = self.source.format == Format::Ddf;
+        self.each(|row| match has_odd_numbers && row.iter().any(|cell| plainer(cell).is_some()) {
+            true => Ok(writer.write(&with_plain_numbers(row, &mut respelled))?),
+            false => Ok(writer.write(row)?),
+        })?;
+        respelled.report(self);
         writer.finish().map_err(failure)?.into_iter().for_each(|warning| self.warn(warning));
         Ok(())
     }
+
+    /// The headings of `table`, with a warning if a reader will give a column another name.
+    fn header(&self, table: &Table) -> Row {
+        let mut own: Vec<&str> = table.columns().iter().map(headings::heading).collect();
+        // Rows without cells are lines of one gap.
+        if own.is_empty() {
+            own.push("");
+        }
+        let (names, _) = unique_names(&own, 0);
+        let mut renamed = own.iter().zip(&names).filter(|(own, name)| own != name);
+        if let Some((own, name)) = renamed.next() {
+            let cause = match own.is_empty() {
+                true => "a column has no name".to_owned(),
+                false => format!("the heading `{}` stands twice", short(own)),
+            };
+            let more = likewise(1 + renamed.count());
+            self.warn(format!("{cause}, so it will read back as `{}`{more}", short(name)));
+        }
+        // A line that ends in empty cells looks like a title, so the last heading is spelled out.
+        if let (Some(last @ &mut ""), Some(name)) = (own.last_mut(), names.last()) {
+            *last = name;
+        }
+        row_of(own.into_iter())
+    }
+}
+
+/// Another spelling for a `cell` with a number that a sheet would take for text, as DDF's `007` or `5.`.
+fn plainer((kind, text): (Kind, &str)) -> Option<String> {
+    match (kind == Kind::Number).then(|| json_number(text))?? {
+        Cow::Owned(plain) if !is_number(text) => Some(plain),
+        _ => None,
+    }
+}
+
+fn with_plain_numbers(row: &Row, respelled: &mut Respelled) -> Row {
+    let mut plain = Row::new();
+    for (kind, text) in row.iter() {
+        let new = plainer((kind, text)).inspect(|new| respelled.add(text, new));
+        plain.push(kind, new.as_deref().unwrap_or(text));
+    }
+    plain
+}
+
+fn row_of<'a>(texts: impl Iterator<Item = &'a str>) -> Row {
+    let mut row = Row::new();
+    texts.for_each(|text| row.push(Kind::Text, text));
+    row
 }

@@ -1,0 +1,31 @@
+//! The library's messages, for someone who runs the command and writes no Rust.
+
+/// What the library says, and what the command says for it. They apply in this order.
+const WORDS: &[(&str, &str)] = &[
+    // What only a program can do.
+    (
+        "use `#[serde(flatten)]` or give the value an eva of its own",
+        "convert to DEC, or pick a part with `--table`",
+    ),
+    ("; only a struct's field that is `None` is left out for you", ""),
+    (" or `Options::encoding`", ""),
+    (" or `Options::open_block`", ""),
+    (" or `Options::binary`", ""),
+    (", or read with `Options::raw_strings`", ""),
+    ("; `Limits::with_line` raises it", ""),
+    ("`Limits::with_", "`--max-"),
+    // The names of types.
+    ("a field of a struct", "the value of a key"),
+    ("give its rows a field", "give its rows a key"),
+    ("null or `()`", "null"),
+    ("a struct, or a map", "a map"),
+    ("a struct or map", "a map"),
+    ("use a struct for", "use a map for"),
+    ("all lists, all structs or all variants", "all lists or all maps"),
+    ("or all structs", "or all maps"),
+];
+
+/// A `message` of the library, in the terms of the command.
+pub fn without_rust(message: &str) -> String {
+    WORDS.iter().fold(message.to_owned(), |message, (rust, own)| message.replace(rust, own))
+}
