@@ -73,6 +73,7 @@ fn a_value_that_will_read_back_as_another_kind_is_told_of() {
     ] {
         convert("a.json", rows, "--to csv").assert(0, words);
     }
+    convert("a.jsonl", "{\"a\": 1}\n{\"a\": 1e400}\n", "--to csv").assert(0, "reads back as text");
     let kept = convert("a.json", r#"[{"a": "42", "b": "007"}, {"a": "x"}]"#, "--to csv");
     assert_eq!(kept.err, "");
     assert_rows(&kept.out, "", &json!([["a", "b"], ["42", "007"], ["x", null]]), "");

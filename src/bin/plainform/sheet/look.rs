@@ -1,5 +1,7 @@
 //! What the text of a cell is.
 
+use std::borrow::Cow;
+
 /// What a cell of a sheet looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Look {
@@ -64,6 +66,38 @@ fn word(text: &str) -> Look {
 
 pub fn is_number(text: &str) -> bool {
     matches!(look(text), Look::Whole | Look::Fraction { .. })
+}
+
+/// Whether a `number` of another format is one in a sheet at first sight, as `-1.5e-06` is. Not so `007`,
+/// `5.`, `NaN`, or what may be too large.
+#[inline]
+pub fn is_ordinary(number: &str) -> bool {
+    let bytes = number.strip_prefix('-').unwrap_or(number).as_bytes();
+    let (digits, exponent) =
+        bytes.split_at(memchr::memchr2(b'e', b'E', bytes).unwrap_or(bytes.len()));
+    matches!(digits, [b'0'] | [b'0', b'.', ..] | [b'1'..=b'9', ..])
+        && !digits.ends_with(b".")
+        && digits.len() < 200
+        && matches!(exponent, [] | [_, _] | [_, _, _] | [_, b'+' | b'-', _, _])
+}
+
+/// A `number` with the same digits in the only way that JSON spells it. `None` if it is not finite.
+#[inline]
+pub fn json_number(number: &str) -> Option<Cow<'_, str>> {
+    let bytes = number.as_bytes();
+    let start = usize::from(matches!(bytes.first(), Some(b'-' | b'+')));
+    let point = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let has_bare_point = matches!(bytes[point..], [b'.'] | [b'.', b'e' | b'E', ..]);
+    match bytes[start..point] {
+        [] if bytes.get(point) != Some(&b'.') => None,
+        [_] | [b'1'..=b'9', ..] if !has_bare_point && bytes[0] != b'+' => Some(number.into()),
+        _ => {
+            let sign = number[..start].trim_start_matches('+');
+            let whole = number[start..point].trim_start_matches('0');
+            let rest = &number[point + usize::from(has_bare_point)..];
+            Some(format!("{sign}{whole:0>1}{rest}").into())
+        }
+    }
 }
 
 /// Whether `text` is what programs and people put for a value that they lack.

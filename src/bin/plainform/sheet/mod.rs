@@ -21,7 +21,7 @@ use self::columns::Columns;
 pub use self::columns::{distinct, unique_names};
 use self::records::{Record, Records};
 pub use self::survey::HEAD as MOST_TITLES;
-pub use self::terms::{Delimiter, Flags, Note, Opener, Style, cut, likewise, short};
+pub use self::terms::{Delimiter, Flags, Note, Opener, Respelled, Style, cut, likewise, short};
 pub use self::writer::Writer;
 
 /// A sheet whose columns are known, and whose rows are still to be read.

@@ -54,6 +54,14 @@ impl ReadBack {
         }
     }
 
+    /// Takes in a number that is sure to read as one. Its point matters only beside decimal commas.
+    #[inline]
+    pub fn add_ordinary_number(&mut self, index: usize) {
+        self.written[index].numbers += 1;
+        self.body.columns[index].numbers += 1;
+        self.body.has_bare_cells = true;
+    }
+
     /// What will not read back as it was given, with one message for each kind of change.
     pub fn warnings(&self, style: Style) -> Vec<String> {
         let decimal = Decimal::of(style.delimiter, &self.body, 0).ok().map(|(decimal, _)| decimal);

@@ -88,3 +88,23 @@ pub fn once(mut notes: impl Iterator<Item = Note>) -> Option<Note> {
     first.message += &likewise(1 + notes.count());
     Some(first)
 }
+
+/// The numbers that are written in another way than they were read.
+#[derive(Default)]
+pub struct Respelled {
+    first: Option<String>,
+    count: usize,
+}
+
+impl Respelled {
+    pub fn add(&mut self, old: &str, new: &str) {
+        self.first.get_or_insert_with(|| {
+            format!("numbers are respelled, as `{}` is as `{}`", short(old), short(new))
+        });
+        self.count += 1;
+    }
+
+    pub fn warning(self) -> Option<String> {
+        self.first.map(|first| first + &likewise(self.count))
+    }
+}

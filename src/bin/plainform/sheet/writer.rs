@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use plainform::table::{Kind, Row};
 
-use super::look::{Look, is_like_a_gap, is_number, look};
+use super::look::{Look, is_like_a_gap, is_number, is_ordinary, json_number, look};
 use super::read_back::ReadBack;
 use super::records::Cell;
-use super::terms::{Delimiter, Style, short};
+use super::terms::{Delimiter, Respelled, Style, USUAL, short};
 
 /// How many rows are held, to see whether the first could be taken for units.
 const HELD: usize = 100;
@@ -18,6 +18,8 @@ pub struct Writer<'a> {
     style: Style,
     /// What is written between two cells.
     delimiter: u8,
+    /// Whether numbers keep their points, and cannot have the delimiter in them.
+    keeps_numbers: bool,
     width: usize,
     line: Vec<u8>,
     /// The first rows, until it is known whether an empty line must set them off from the header.
@@ -26,6 +28,7 @@ pub struct Writer<'a> {
     /// The first text that has got a `'` before it, and how many have.
     first_formula: Option<String>,
     formulas: u64,
+    respelled: Respelled,
 }
 
 /// What a line of a sheet is.
@@ -56,12 +59,14 @@ impl<'a> Writer<'a> {
             out,
             style,
             delimiter,
+            keeps_numbers: !style.has_decimal_commas && USUAL.contains(&delimiter),
             width,
             line: Vec::new(),
             held: Some(Vec::new()),
             read_back: ReadBack::new(header.clone(), shown.cloned()),
             first_formula: None,
             formulas: 0,
+            respelled: Respelled::default(),
         };
         writer.write_line(header, Part::Header)?;
         if let Some(units) = shown {
@@ -94,7 +99,8 @@ impl<'a> Writer<'a> {
                 short(&first)
             )
         });
-        Ok(formulas.into_iter().chain(self.read_back.warnings(self.style)).collect())
+        let changes = formulas.into_iter().chain(self.respelled.warning());
+        Ok(changes.chain(self.read_back.warnings(self.style)).collect())
     }
 
     fn release(&mut self) -> io::Result<()> {
@@ -110,17 +116,14 @@ impl<'a> Writer<'a> {
         let mut cells = row.iter();
         for index in 0..self.width {
             let (kind, text) = cells.next().unwrap_or((Kind::Missing, ""));
-            let text = self.spell(kind, text);
-            let is_quoted = self.needs_quotes(kind, &text)
-                || (part == Part::Header && would_mislead_in_header(&text));
-            match is_quoted {
-                true => self.line.extend(["\"", &text.replace('"', "\"\""), "\""].concat().bytes()),
-                false => self.line.extend_from_slice(text.as_bytes()),
+            // Most cells are such numbers, and a closer look at each would take a fifth more time.
+            if kind == Kind::Number && self.keeps_numbers && is_ordinary(text) {
+                self.line.extend_from_slice(text.as_bytes());
+                self.read_back.add_ordinary_number(index);
+            } else {
+                self.write_cell(index, (kind, text), part);
             }
             self.line.push(self.delimiter);
-            if part == Part::Data {
-                self.read_back.add(index, kind, Cell { text: &text, is_quoted });
-            }
         }
         // The header of one column shows by a last delimiter that the commas below it are none.
         let is_lone_heading = part == Part::Header && self.width == 1;
@@ -134,6 +137,19 @@ impl<'a> Writer<'a> {
         self.out.write_all(&self.line)
     }
 
+    fn write_cell(&mut self, index: usize, (kind, text): (Kind, &str), part: Part) {
+        let text = self.spell(kind, text);
+        let is_quoted = self.needs_quotes(kind, &text)
+            || (part == Part::Header && would_mislead_in_header(&text));
+        match is_quoted {
+            true => self.line.extend(["\"", &text.replace('"', "\"\""), "\""].concat().bytes()),
+            false => self.line.extend_from_slice(text.as_bytes()),
+        }
+        if part == Part::Data {
+            self.read_back.add(index, kind, Cell { text: &text, is_quoted });
+        }
+    }
+
     /// What stands in the sheet for a value, but for any quotes.
     fn spell<'t>(&mut self, kind: Kind, text: &'t str) -> Cow<'t, str> {
         match kind {
@@ -142,8 +158,22 @@ impl<'a> Writer<'a> {
                 self.formulas += 1;
                 format!("'{text}").into()
             }
-            Kind::Number if self.style.has_decimal_commas => text.replace('.', ",").into(),
+            Kind::Number if self.style.has_decimal_commas => {
+                self.number(text).replace('.', ",").into()
+            }
+            Kind::Number => self.number(text),
             _ => text.into(),
+        }
+    }
+
+    /// A `number` as a reader takes it for one, which it does not with DDF's `007`, `+2` or `5.`.
+    fn number<'t>(&mut self, number: &'t str) -> Cow<'t, str> {
+        match json_number(number) {
+            Some(Cow::Owned(plain)) if !is_number(number) => {
+                self.respelled.add(number, &plain);
+                plain.into()
+            }
+            _ => number.into(),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::format::Format;
 use crate::input::Source;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter};
-use crate::sheet::{distinct, likewise, short};
+use crate::sheet::{Respelled, distinct};
 use crate::spell::{self, ROWS};
 
 /// The rows on their way out.
@@ -24,26 +24,6 @@ pub struct Job<'a, 'r> {
     pub reporter: &'a Reporter,
     pub output: &'a Output,
     keeps_descriptions: bool,
-}
-
-/// The numbers that are written in another way than they were read.
-#[derive(Default)]
-pub struct Respelled {
-    first: Option<String>,
-    count: usize,
-}
-
-impl Respelled {
-    pub fn add(&mut self, old: &str, new: &str) {
-        self.first.get_or_insert_with(|| {
-            format!("numbers are respelled, as `{}` is as `{new}`", short(old))
-        });
-        self.count += 1;
-    }
-
-    pub fn report(self, job: &Job<'_, '_>) {
-        self.first.into_iter().for_each(|first| job.warn(first + &likewise(self.count)));
-    }
 }
 
 /// Writes all `rows`. In JSON and its like they are the whole file, unless the table `is_named`.
@@ -154,7 +134,7 @@ impl Job<'_, '_> {
             rows.push(Data::Map(entries.collect()));
             Ok(())
         })?;
-        respelled.report(self);
+        respelled.warning().into_iter().for_each(|warning| self.warn(warning));
         let is_named = is_named || self.to == Format::Toml;
         let text = spell::write(
             self.source,

@@ -6,10 +6,11 @@ use std::iter;
 
 use plainform::table::{Kind, Table};
 
-use super::write::{Job, Respelled};
-use crate::digits::json_number;
+use super::write::Job;
 use crate::format::Format;
 use crate::report::Failure;
+use crate::sheet::Respelled;
+use crate::sheet::look::json_number;
 use crate::spell::NON_FINITE;
 
 /// What stands around the keys and values.
@@ -84,7 +85,7 @@ impl Job<'_, '_> {
             line.extend_from_slice(signs.after_row.as_bytes());
             Ok(out.write_all(&line)?)
         })?;
-        respelled.report(self);
+        respelled.warning().into_iter().for_each(|warning| self.warn(warning));
         self.reporter.dropped(self.source.name, NON_FINITE, non_finite, "");
         let end = if has_rows { signs.after_last_row } else { signs.no_rows };
         out.write_all(end.as_bytes()).map_err(|error| self.output.failure(&error))

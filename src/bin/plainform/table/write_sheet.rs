@@ -1,17 +1,14 @@
 //! Writing a table as CSV or TSV.
 
-use std::borrow::Cow;
 use std::io::Write;
 
 use plainform::table::{Kind, Row, Table};
 
 use super::headings;
-use super::write::{Job, Respelled};
+use super::write::Job;
 use crate::args::{Decimal, Sheet};
-use crate::digits::json_number;
 use crate::format::Format;
 use crate::report::Failure;
-use crate::sheet::look::is_number;
 use crate::sheet::{Delimiter, Style, Writer, likewise, short, unique_names};
 
 impl Job<'_, '_> {
@@ -42,13 +39,7 @@ impl Job<'_, '_> {
         let failure = |error| output.failure(&error);
         out.write_all(if sheet.bom { "\u{feff}".as_bytes() } else { b"" }).map_err(failure)?;
         let mut writer = Writer::new(out, style, &header, units.as_ref()).map_err(failure)?;
-        let mut respelled = Respelled::default();
-        let has_odd_numbers = self.source.format == Format::Ddf;
-        self.each(|row| match has_odd_numbers && row.iter().any(|cell| plainer(cell).is_some()) {
-            true => Ok(writer.write(&with_plain_numbers(row, &mut respelled))?),
-            false => Ok(writer.write(row)?),
-        })?;
-        respelled.report(self);
+        self.each(|row| Ok(writer.write(row)?))?;
         writer.finish().map_err(failure)?.into_iter().for_each(|warning| self.warn(warning));
         Ok(())
     }
@@ -76,23 +67,6 @@ impl Job<'_, '_> {
         }
         row_of(own.into_iter())
     }
-}
-
-/// Another spelling for a `cell` with a number that a sheet would take for text, as DDF's `007` or `5.`.
-fn plainer((kind, text): (Kind, &str)) -> Option<String> {
-    match (kind == Kind::Number).then(|| json_number(text))?? {
-        Cow::Owned(plain) if !is_number(text) => Some(plain),
-        _ => None,
-    }
-}
-
-fn with_plain_numbers(row: &Row, respelled: &mut Respelled) -> Row {
-    let mut plain = Row::new();
-    for (kind, text) in row.iter() {
-        let new = plainer((kind, text)).inspect(|new| respelled.add(text, new));
-        plain.push(kind, new.as_deref().unwrap_or(text));
-    }
-    plain
 }
 
 fn row_of<'a>(texts: impl Iterator<Item = &'a str>) -> Row {
