@@ -82,6 +82,7 @@ fn lines_above_the_header_are_titles_or_an_error() {
         "a,b\n1,2\nx,y,z\n3,4,5",
         "tag\nred\nblue\ngreen,teal",
         "id,note\nx,a,b\ny,c,d",
+        "name\nSmith, John\nDoe, Jane",
     ] {
         convert("a.csv", text, "--to json").assert(1, "--skip");
     }
@@ -132,6 +133,7 @@ fn no_cell_decides_the_decimal_sign() {
     ] {
         assert_rows(text, flags, &rows, words);
     }
+    convert("a.csv", "v\n1,5\n2,5", "--to json").assert(1, "--decimal");
     assert!(convert("a.csv", "on\nTRUE", "--to eva").out.ends_with("\nTRUE\n"));
     assert_rows("on\nTRUE", "", &json!([["on"], [true]]), "");
 }

@@ -3,7 +3,7 @@
 use super::look::{is_like_a_gap, is_number, is_value};
 use super::records::{Above, Record};
 use super::survey::{Body, Survey};
-use super::terms::{Flags, Note};
+use super::terms::{Delimiter, Flags, Note};
 
 /// The parts of a sheet, as indices into the head of its survey.
 pub struct Layout {
@@ -41,9 +41,11 @@ impl Layout {
             (None, None) => Ok(with_header(0, false)),
             _ if has_row_names => Ok(with_header(0, true)),
             (None, Some(line)) => {
+                let (width, has_commas) = (first.len(), survey.delimiter == Delimiter::Char(b','));
+                let decimal =
+                    if width == 1 && has_commas { ", `--decimal` a comma in numbers" } else { "" };
                 let message = format!(
-                    "this row has more cells than the header's {}; `--delimiter` names what separates them, and `--skip` the lines above the header",
-                    first.len()
+                    "this row has more cells than the header's {width}; `--delimiter` names what separates them{decimal}, and `--skip` the lines above the header"
                 );
                 Err(Note::new(line, message))
             }
@@ -87,7 +89,9 @@ fn under_titles(survey: &Survey) -> Option<usize> {
     };
     // `a,,` has room for the rows below, so only their numbers or an empty line make it a title.
     let is_lone_title = head[0].width() == 1 && survey.from(1).columns.len() > head[0].len();
-    let under_one_title = of_words.filter(|first| *first == 1 && is_lone_title);
+    // `Smith, John` may as well be a row of one cell.
+    let under_one_title =
+        of_words.filter(|first| *first == 1 && is_lone_title && !head[1].is_padded());
     above_numbers
         .or_else(last_of_words)
         .or(first.filter(|first| head[*first].is_set_off()))

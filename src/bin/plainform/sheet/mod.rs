@@ -67,13 +67,7 @@ impl<'a> Reader<'a> {
             records,
             cells: columns.cells,
             has_decimal_commas: columns.has_decimal_commas,
-            is_padded: header.is_some_and(|header| {
-                header.len() > 1
-                    && header
-                        .iter()
-                        .skip(1)
-                        .all(|cell| !cell.is_quoted && cell.text.starts_with(' '))
-            }),
+            is_padded: header.is_some_and(Record::is_padded),
             gaps: flags.gaps.clone(),
         })
     }

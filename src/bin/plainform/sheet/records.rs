@@ -69,6 +69,12 @@ impl Record {
         self.iter().take(self.width()).map(|cell| cell.text.trim()).collect::<Vec<_>>().join(", ")
     }
 
+    /// Whether a blank follows each of its delimiters.
+    pub fn is_padded(&self) -> bool {
+        let starts_with_blank = |cell: Cell<'_>| !cell.is_quoted && cell.text.starts_with(' ');
+        self.len() > 1 && self.iter().skip(1).all(starts_with_blank)
+    }
+
     /// Whether an empty row stands above it.
     pub fn is_set_off(&self) -> bool {
         self.above != Above::Row
