@@ -169,3 +169,13 @@ fn a_table_reader_counts_what_stands_beside_its_tables() {
     let extras = [Extra::Comments, Extra::OtherValues, Extra::Descriptions, Extra::Header];
     assert_eq!(extras.map(|extra| reader.extra_count(extra)), [1, 2, 2, 0]);
 }
+
+#[test]
+fn text_after_a_logical_end_is_read_only_on_request() {
+    let text = b"##\n<t>\na, b\n1, 2\n#**#\nnotes\n\n\xff";
+    let mut reader = eva::Options::new().table_reader(&text[..]).unwrap();
+    while reader.next_table().unwrap().is_some() {}
+    assert_eq!(reader.extra_count(Extra::Comments), 0);
+    reader.read_past_end();
+    assert_eq!(reader.extra_count(Extra::Comments), 2);
+}

@@ -70,10 +70,7 @@ impl<R: BufRead> TableReader<R> {
     /// If the reader fails, or the header is not valid.
     pub fn next_table(&mut self) -> Result<Option<Table>> {
         loop {
-            let Some(start) = self.next_cells()? else {
-                self.lines.note_text_after_end();
-                return Ok(None);
-            };
+            let Some(start) = self.next_cells()? else { return Ok(None) };
             self.waiting = None;
             if self.width.is_some() {
                 continue;
@@ -157,6 +154,12 @@ impl<R: BufRead> TableReader<R> {
     /// How many they have of one `extra`. Comments count by their lines.
     pub fn extra_count(&self, extra: Extra) -> usize {
         self.lines.warnings.extras.count(extra)
+    }
+
+    /// Reads on after the last table, so that any text behind a logical end counts as [`Extra::Comments`].
+    /// Nothing else reads past that end.
+    pub fn read_past_end(&mut self) {
+        self.lines.note_text_after_end();
     }
 }
 

@@ -47,36 +47,34 @@ fn exact(
     to: Format,
     reporter: &Reporter,
 ) -> Result<Option<String>, Problem> {
-    let (converted, comments, numbers) = match Document::read(source, text)? {
+    let (document, mut comments) = match Document::read(source, text)? {
         Some(document) => {
-            let (warnings, mut comments) = document.notes();
+            let (warnings, comments) = document.notes();
             reporter.warnings(source.name, warnings);
-            let converted = match to == source.format {
-                true => document.to_string(),
-                false => peers::write(&document, to, source.name)?,
-            };
-            // An archive keeps the comments beside the keys of its metadata.
-            if to == Format::Epar && comments > 0 {
-                let kept = source.epar().deserializer(&converted).extra_count(Extra::Comments);
-                comments = comments.saturating_sub(kept);
-            }
-            let numbers = match &document {
-                Document::Ddf(_) => Numbers::read(source, text),
-                Document::Epar(archive) if to != Format::Epar => {
-                    Some(Numbers::in_metadata(source, text, archive))
-                }
-                // These documents hold the digits of their numbers.
-                _ => None,
-            };
-            (converted, comments, numbers)
+            (document, comments)
         }
-        None => {
-            let Some(document) = Document::from_exact(source, text, to, reporter)? else {
-                return Ok(None);
-            };
-            let comments = peers::comment_lines(source.format, text);
-            (document.to_string(), comments, Numbers::read(source, text))
+        None => match Document::from_exact(source, text, to, reporter)? {
+            Some(document) => (document, peers::comment_lines(source.format, text)),
+            None => return Ok(None),
+        },
+    };
+    let converted = match to.has_document() {
+        true => document.to_string(),
+        false => peers::write(&document, to, source.name)?,
+    };
+    let numbers = match (source.format, &document) {
+        // These documents hold the digits of their numbers.
+        (Format::Eva | Format::Dec, _) => None,
+        // An archive keeps the lines of its metadata, with the comments among them.
+        (Format::Epar, _) if to == Format::Epar => {
+            let kept = source.epar().deserializer(&converted).extra_count(Extra::Comments);
+            comments = comments.saturating_sub(kept);
+            None
         }
+        (Format::Epar, Document::Epar(archive)) => {
+            Some(Numbers::in_metadata(source, text, archive))
+        }
+        _ => Numbers::read(source, text),
     };
     if let Some(problem) = numbers.and_then(|numbers| numbers.respelled_in(to)) {
         reporter.warning(&problem, None);

@@ -72,7 +72,7 @@ impl<'a> Numbers<'a> {
 
     /// The digits at `span`. A reference of DEC has none, as they stand where the name is declared.
     fn digits(&self, span: &Range<usize>) -> Option<&'a str> {
-        let digits = self.text[span.clone()].trim_matches('\'');
+        let digits = self.text.get(span.clone())?.trim_matches('\'');
         let is_number = || digits.parse().is_ok_and(f64::is_finite);
         (self.source.format != Format::Dec || is_number()).then_some(digits)
     }

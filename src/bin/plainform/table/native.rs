@@ -175,6 +175,9 @@ impl Rows for Native<'_> {
         if !self.is_picked && self.names.len() > 1 {
             return Err(no_single_table(&self.source, None, &self.names));
         }
+        if let Reader::Eva(reader) = &mut self.reader {
+            reader.read_past_end();
+        }
         reporter.warnings(self.source.name, self.reader.notes().1);
         let described = self.table.columns().iter().filter_map(headings::unit).count();
         let others = self.other_values + self.reader.count(Extra::OtherValues);
