@@ -65,7 +65,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if text.len() % 8 == 3 {
         mix_kinds(&mut sheet);
     }
-    let has_units = text.len() % 3 == 0;
+    let has_units = text.len().is_multiple_of(3);
     for delimiter in [b',', b'\t', b';'] {
         let (is_tsv, has_decimal_commas) = (delimiter == b'\t', delimiter == b';');
         let delimiter = Delimiter::Char(delimiter);
