@@ -67,8 +67,10 @@ fn exact(
         (Format::Eva | Format::Dec, _) => None,
         // An archive keeps the lines of its metadata, with the comments among them.
         (Format::Epar, _) if to == Format::Epar => {
-            let kept = source.epar().deserializer(&converted).extra_count(Extra::Comments);
-            comments = comments.saturating_sub(kept);
+            if comments > 0 {
+                let kept = source.epar().deserializer(&converted).extra_count(Extra::Comments);
+                comments = comments.saturating_sub(kept);
+            }
             None
         }
         (Format::Epar, Document::Epar(archive)) => {
