@@ -7,4 +7,6 @@ pub(crate) struct Common {
     pub limits: Limits,
     pub encoding: Option<String>,
     pub strict: bool,
+    /// The Unix permissions of a file that a save creates.
+    pub file_mode: Option<u32>,
 }

@@ -9,6 +9,7 @@ mod format;
 mod functions;
 mod options;
 pub(crate) mod read;
+mod save;
 mod serializer;
 mod types;
 

@@ -38,6 +38,16 @@ macro_rules! options_methods {
                 self
             }
 
+            /// Sets the Unix permissions of a file that a save creates, such as `0o600` for one with
+            /// secrets. The file has them before its first byte is written.
+            ///
+            /// A file that exists already keeps its own permissions. Outside Unix this has no effect.
+            #[must_use]
+            pub fn file_mode(mut self, mode: u32) -> Self {
+                self.common.file_mode = Some(mode);
+                self
+            }
+
             /// Writes these [comments](crate::manual::comments) above the values that are written anew, and lays
             /// all that is written out for people.
             #[must_use]
@@ -168,7 +178,7 @@ macro_rules! options_methods {
                 path: impl AsRef<std::path::Path>,
                 value: &T,
             ) -> crate::Result<()> {
-                crate::services::api::edit::write_file(path.as_ref(), self.to_string(value))
+                self.common.write_file(path.as_ref(), self.to_string(value))
             }
 
             /// [`update`] with these options.
@@ -252,8 +262,7 @@ macro_rules! options_methods {
                 path: impl AsRef<std::path::Path>,
                 value: &T,
             ) -> crate::Result<()> {
-                let complete = |text: &str| self.complete(text, value);
-                self.common.update_file(path.as_ref(), &complete, &|| complete(""))
+                self.common.complete_file(path.as_ref(), &|text| self.complete(text, value))
             }
 
             /// [`update`], for a tool whose values are read by a `seed`, as from a [`Deserializer`].
