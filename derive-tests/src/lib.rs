@@ -3,6 +3,7 @@
 pub mod commenting;
 pub mod exactness;
 mod format;
+pub mod identity;
 pub mod mapping;
 mod plain;
 pub mod properties;
@@ -10,6 +11,7 @@ pub mod saving;
 mod seeded;
 pub mod shape;
 mod spec;
+pub mod tables;
 pub mod updates;
 mod whim;
 pub mod work;

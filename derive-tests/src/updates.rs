@@ -12,8 +12,8 @@ use crate::shape::Generator;
 use crate::{Field, Format, in_format, plain};
 
 /// Writes a value made from `bytes`, with comments as a person would add, and updates that to
-/// another. Whatever `to_string` takes, `update` does, and it keeps the comments of all that stays. Tells whether
-/// the format holds both values.
+/// another. Whatever `to_string` takes, `update` does, and it keeps the comments of all that stays. Only
+/// for the sake of such a comment may it fail. Tells whether the format holds both values.
 pub fn typed(format: Format, bytes: &[u8]) -> bool {
     let (manner, is_flattened) = (bytes.len(), bytes.len().is_multiple_of(7));
     let mut generator = Generator::new(bytes, is_flattened);
@@ -43,13 +43,25 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
         return false;
     }
     assert_eq!(format.update(&text, old).unwrap(), text);
-    let updated = format
-        .update(&text, new)
-        .unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto\n{new_text}"));
+    let updated = format.update(&text, new);
+    if is_for_a_note(&updated) {
+        // The same text without notes.
+        assert!(manner & 4 == 0, "{updated:?}\n{text}");
+        return check(format, manner | 4, old, new);
+    }
+    let updated =
+        updated.unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto\n{new_text}"));
     assert_eq!(&format.read::<T>(&updated).unwrap(), new, "{updated}");
     assert_keeps_notes(&text, &updated, loses_nothing(old, new));
     documents(format, &text, &new_text);
     true
+}
+
+/// Whether a save has failed for the sake of a note: it cannot tell which item that belongs to, or cannot
+/// keep it with that item.
+fn is_for_a_note(saved: &plainform::Result<String>) -> bool {
+    let causes = ["cannot be told, and it has the comment", "would lose or misplace the comment"];
+    saved.as_ref().is_err_and(|error| causes.iter().any(|cause| error.message().contains(cause)))
 }
 
 /// `text` with some of: notes between its lines, no marks, CRLF, and no last break.
@@ -123,7 +135,11 @@ fn documents(format: Format, text: &str, other: &str) {
         let options = module::Options::new().limits(LIMITS);
         let (Ok(own), Ok(other)) = (options.document_from_str(text), options.document_from_str(other)) else { return };
         assert_eq!(options.update_document(text, &own).unwrap(), text);
-        let updated = options.update_document(text, &other).unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto the document\n{other}"));
+        let updated = options.update_document(text, &other);
+        if is_for_a_note(&updated) {
+            return;
+        }
+        let updated = updated.unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto the document\n{other}"));
         let sorted = |document: &module::Document| {
             let mut lines: Vec<String> = serde_json::to_string_pretty(document).unwrap_or_default().lines().map(|line| line.trim_end_matches(',').to_owned()).collect();
             lines.sort();

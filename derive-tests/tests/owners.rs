@@ -49,7 +49,7 @@ fn a_new_item_inherits_nothing() {
     assert_eq!(Eva.update(&text, &players(&[("cy", 3, 2)])).unwrap(), format!("{HEAD}cy, 3, 2\n"));
     let text = "[ value: [\n  # Away.\n  [ name: 'ann' score: 1 rank: 1 ] # in May\n] ]";
     let updated = Dec.update(text, &players(&[("cy", 3, 1)])).unwrap();
-    assert!(updated.contains("Away"), "the rank is only theirs:\n{updated}");
+    assert!(!updated.contains("Away"), "the same rank does not make cy ann:\n{updated}");
     let updated = Dec.update(text, &players(&[("cy", 3, 2)])).unwrap();
     assert_eq!(updated, "[ value: [\n  [ name: \"cy\" score: 3 rank: 2 ]\n] ]");
 }

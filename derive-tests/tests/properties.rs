@@ -1,5 +1,6 @@
 //! Seeded property tests. The fuzz targets check the same properties for longer.
 
+use derive_tests::identity::{self, Outcome};
 use derive_tests::shape::{Generator, is_mapped};
 use derive_tests::{ALL, Field, Format, commenting, exactness, properties, saving, updates, work};
 use proptest::prelude::*;
@@ -171,4 +172,29 @@ fn patch_keeps_both_sides_changes_or_names_the_conflict() {
 #[test]
 fn a_comment_stays_a_comment_whatever_it_holds() {
     check(&ALL, 1000, commenting::stays_a_comment);
+}
+
+/// How the saves of so many seeded cases end in a `format`, with a key or without.
+fn outcomes(format: Format, count: u32, use_key: bool) -> impl Fn(Outcome) -> usize {
+    let inputs = inputs(count).into_iter().filter(|bytes| bytes.len() > 80);
+    let all: Vec<Outcome> = inputs.map(|bytes| identity::check(format, &bytes, use_key)).collect();
+    let percent = move |outcome| 100 * all.iter().filter(|it| **it == outcome).count() / all.len();
+    let shares = [Outcome::Right, Outcome::Conflict, Outcome::Refused, Outcome::ImpossibleToTell];
+    println!("{format:?}, key: {use_key}: {:?}", shares.map(|it| (it, percent(it))));
+    percent
+}
+
+#[test]
+fn with_a_key_each_item_keeps_its_comment_and_its_unknown_cell() {
+    for format in ALL {
+        assert!(outcomes(format, 1000, true)(Outcome::Right) > 80);
+    }
+}
+
+#[test]
+fn without_a_key_a_save_is_right_or_refused_unless_that_cannot_be_told() {
+    for format in ALL {
+        let percent = outcomes(format, 1000, false);
+        assert!(percent(Outcome::Right) > 60 && percent(Outcome::ImpossibleToTell) < 10);
+    }
 }

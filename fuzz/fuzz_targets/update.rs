@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use derive_tests::{ALL, commenting, saving, updates};
+use derive_tests::{ALL, commenting, identity, saving, updates};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in ALL {
@@ -12,5 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     updates::typed(format, bytes);
     saving::owners(format, bytes);
     saving::patching(format, bytes);
+    identity::check(format, bytes, true);
+    identity::check(format, bytes, false);
     commenting::stays_a_comment(format, bytes);
 });

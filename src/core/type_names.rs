@@ -65,6 +65,16 @@ impl TypeName {
         KNOWN.iter().any(|known| self.0.trim_start_matches('&').starts_with(known))
     }
 
+    /// Whether it is a hash map or an iterator over one, whose order is chance.
+    pub fn is_hash_map(self) -> bool {
+        const KNOWN: [&str; 3] =
+            ["std::collections::hash::map::", "hashbrown::map::", "ahash::hash_map::"];
+        let name = self.0.trim_start_matches('&');
+        // `serde_with` maps over the entries of the collection that it writes.
+        let name = name.strip_prefix("core::iter::adapters::map::Map<").unwrap_or(name);
+        KNOWN.iter().any(|known| name.starts_with(known))
+    }
+
     /// Whether it is a set that gives its items in their sorted order.
     pub fn is_sorted_set(self) -> bool {
         self.0.trim_start_matches('&').starts_with("alloc::collections::btree::set::BTreeSet<")
@@ -93,6 +103,8 @@ mod tests {
         assert!(!TypeName::of::<&BTreeSet<u8>>().is_unordered());
         assert!(TypeName::of::<&BTreeSet<u8>>().is_sorted_set());
         assert!(!TypeName::of::<&Vec<HashSet<u8>>>().is_unordered());
+        assert!(TypeName::of::<&HashMap<u8, u8>>().is_hash_map());
+        assert!(!TypeName::of::<&BTreeMap<u8, HashMap<u8, u8>>>().is_hash_map());
     }
 
     #[test]

@@ -14,6 +14,8 @@ impl Format for Options {
     const ADVICE: &'static str =
         "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`";
     const HAS_ONE_LINE_FILES: bool = true;
+    // The span of a list or a map in YAML is only its first word.
+    const HAS_WHOLE_SPANS: bool = false;
 
     fn common(&self) -> &Common {
         &self.common

@@ -241,3 +241,19 @@ fn fmt_shows_a_diff_and_changes_nothing() {
     sandbox.run("fmt a.eva --diff --check").assert(1, "not laid out");
     assert_eq!(sandbox.text("a.eva"), "##\n<a> 1\n");
 }
+
+#[test]
+fn an_index_says_which_item_is_set_or_removed() {
+    let list = "[ l: [\n  # First.\n  [ t: 1 v: 1 ]\n] ]";
+    assert_eq!(edited("a.dec", list, r#"set l[0] {"t":2,"v":2}"#), list.replace('1', "2"));
+    let sandbox = Sandbox::new();
+    let whole = r#"set a.dec l [{"t":2,"v":2}]"#;
+    sandbox.write("a.dec", list).run(whole).assert(1, "`# First.`; set one item at a time");
+
+    let block = |rows| format!("#VERSION 2.0\n#VERTICAL\nm<d> m<d>\nt v\n{rows}#VERTICAL\n");
+    sandbox
+        .write("a.ddf", block("1 5\n2 6\n"))
+        .run("remove a.ddf v[0]")
+        .assert(0, "only this column");
+    assert_eq!(sandbox.text("a.ddf"), block("1 6\n2\n"));
+}

@@ -13,6 +13,16 @@ const WORDS: &[(&str, &str)] = &[
     (" or `Options::binary`", ""),
     (", or read with `Options::raw_strings`", ""),
     ("; `Limits::with_line` raises it", ""),
+    (
+        "name the field that identifies an item with `Options::key`, use `Options::by_position` if items keep their places, or save one change at a time",
+        "set one item at a time, or change the file by hand",
+    ),
+    (
+        "read the block as a list of rows, or give the type that column; `Options::by_position` leaves it as it is",
+        "set one item at a time, or change the file by hand",
+    ),
+    (", which its type does not take", ""),
+    (", which the type does not take,", ""),
     ("`Limits::with_", "`--max-"),
     // The names of types.
     ("a field of a struct", "the value of a key"),

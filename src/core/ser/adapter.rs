@@ -2,7 +2,7 @@
 
 use std::convert::identity;
 
-use serde::ser::{self, SerializeSeq};
+use serde::ser::{self, SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 
 use super::json_number;
@@ -203,6 +203,21 @@ impl<S: Sink> Serializer for Ser<S> {
     fn serialize_map(self, len: Option<usize>) -> Result<Self::SerializeMap> {
         let kind = if len.is_some() { RecordKind::Map } else { RecordKind::Flattened };
         Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
+    }
+
+    #[inline]
+    fn collect_map<K, V, I>(mut self, entries: I) -> Result<()>
+    where
+        K: Serialize,
+        V: Serialize,
+        I: IntoIterator<Item = (K, V)>,
+    {
+        self.sink.collection(TypeName::of::<I>());
+        let mut entries = entries.into_iter();
+        let (least, most) = entries.size_hint();
+        let mut map = self.serialize_map(most.filter(|most| *most == least))?;
+        entries.try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
+        map.end()
     }
 
     #[inline(always)]

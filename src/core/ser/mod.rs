@@ -105,7 +105,7 @@ pub trait Sink: Sized {
     #[inline]
     fn some(&mut self) {}
 
-    /// Hears the name of the type that the list to come is made from.
+    /// Hears the name of the type that the list or the map to come is made from.
     #[inline]
     fn collection(&mut self, _name: TypeName) {}
 

@@ -1,12 +1,15 @@
 //! Changing one column of a block.
 
+use foldhash::HashMap;
+use foldhash::quality::RandomState;
+
 use super::Editor;
 use super::block::{Block, Cell};
 use super::columns::{Column, Columns};
 use crate::Result;
 use crate::ddf::parse::Placement;
 use crate::ddf::write;
-use crate::services::update::{At, Fate, pair};
+use crate::services::update::{At, Fate};
 use crate::services::value::{Kind, Value};
 
 impl<'t> Editor<'t> {
@@ -66,10 +69,18 @@ impl<'t> Editor<'t> {
             return Ok(false);
         };
 
+        let Placement::Column { block, .. } = self.outline.variables[index].placement else {
+            return Ok(false);
+        };
+        let rows = at.plan.rows_of_block(block);
+        if let Some(columns) = self.columns.get_mut(&block) {
+            columns.rows = rows.map(<[_]>::to_vec);
+            columns.known_rows = columns.known_rows.max(old.len());
+        }
         let Some(Some(column)) = self.column(index) else { return Ok(false) };
-        for (index, from) in pair(&old, &new).from.into_iter().enumerate() {
+        for (index, from) in same_cells(&old, &new, rows).into_iter().enumerate() {
             let same = from
-                .filter(|from| old[*from] == new[index] && head.kind == column.head.kind)
+                .filter(|_| head.kind == column.head.kind)
                 .and_then(|from| column.cells.get(from));
             let is_end = ends.binary_search(&(index + 1)).is_ok();
             let needs_sign = is_end && (index + 1 < new.len() || ends.len() == 1);
@@ -84,6 +95,35 @@ impl<'t> Editor<'t> {
         *column = Column { head, cells };
         Ok(true)
     }
+}
+
+/// For each of the `new` values, an equal one among the `old`, whose spelling it keeps. That is the one
+/// in its own row, as the `rows` are paired. A number may also keep that of a cell from another row, as
+/// where only this column shifts. A string may not, since its text may be a secret of that row's.
+fn same_cells(
+    old: &[Value<'_>],
+    new: &[Value<'_>],
+    rows: Option<&[Option<usize>]>,
+) -> Vec<Option<usize>> {
+    let in_own_row = |index: usize| {
+        let from = rows.map_or(Some(index), |rows| *rows.get(index)?)?;
+        (old.get(from) == Some(&new[index])).then_some(from)
+    };
+    let mut same: Vec<Option<usize>> = (0..new.len()).map(in_own_row).collect();
+    let mut is_taken = vec![false; old.len()];
+    same.iter().flatten().for_each(|from| is_taken[*from] = true);
+
+    let hasher = RandomState::default();
+    let mut numbers = HashMap::<u64, Vec<usize>>::default();
+    for (from, value) in old.iter().enumerate().rev().filter(|(from, _)| !is_taken[*from]) {
+        if value.scalar().is_some_and(|scalar| scalar.text().is_none()) {
+            numbers.entry(value.digest(&hasher)).or_default().push(from);
+        }
+    }
+    for (same, value) in same.iter_mut().zip(new).filter(|(same, _)| same.is_none()) {
+        *same = numbers.get_mut(&value.digest(&hasher)).and_then(Vec::pop);
+    }
+    same
 }
 
 /// The values of a matrix, and after how many of them each row ends if it is 2D.

@@ -2,12 +2,15 @@
 
 use super::block::{Block, Cell, NewRow};
 use crate::ddf::write::Head;
-use crate::services::update::{Edits, Fate, pair};
+use crate::services::update::{Edits, Fate};
 
 /// A block, and what its columns are to be.
 pub struct Columns<'t> {
     block: Block<'t>,
-    old_rows: Vec<Vec<Cell<'t>>>,
+    /// For each new row, the old one that it is. `None` if the rows stay where they are.
+    pub rows: Option<Vec<Option<usize>>>,
+    /// How many of the old rows the type reads.
+    pub known_rows: usize,
     /// `None` for one that is removed.
     pub columns: Vec<Option<Column<'t>>>,
     /// What becomes of the block's comments if no column is left.
@@ -30,7 +33,8 @@ impl<'t> Columns<'t> {
         };
         Self {
             columns: block.heads.iter().enumerate().map(column).collect(),
-            old_rows,
+            rows: None,
+            known_rows: 0,
             block,
             fate: Fate::Stay,
         }
@@ -52,21 +56,18 @@ impl<'t> Columns<'t> {
         let row = |index| {
             columns.iter().map_while(|(_, column)| column.cells.get(index).cloned()).collect()
         };
-        let new_rows: Vec<Vec<Cell<'t>>> = (0..longest.cells.len()).map(row).collect();
-        let old: Vec<Vec<&str>> = self
-            .old_rows
-            .iter()
-            .map(|row| {
-                columns.iter().map_while(|(index, _)| Some(&*row.get(*index)?.text)).collect()
-            })
-            .collect();
-        let new: Vec<Vec<&str>> =
-            new_rows.iter().map(|row| row.iter().map(Cell::as_ref).collect()).collect();
-        let from = pair(&old, &new).from;
-        let rows: Vec<NewRow<'t>> = from
-            .into_iter()
-            .zip(new_rows)
-            .map(|(from, cells)| NewRow { from, cells: Some(cells) })
+        // Below the rows that the type reads, those of longer columns stay where they are.
+        let paired = self.rows.unwrap_or_default();
+        let mut is_taken = vec![false; self.block.rows.len()];
+        paired.iter().flatten().for_each(|from| is_taken[*from] = true);
+        let from = |index: usize| {
+            let in_place = Some(index).filter(|_| is_taken.get(index) == Some(&false));
+            paired
+                .get(index)
+                .map_or(in_place, |from| from.or(in_place.filter(|_| index >= self.known_rows)))
+        };
+        let rows: Vec<NewRow<'t>> = (0..longest.cells.len())
+            .map(|index| NewRow { from: from(index), cells: Some(row(index)) })
             .collect();
         let heads: Vec<Head> = columns.into_iter().map(|(_, column)| column.head).collect();
         self.block.write(edits, &heads, &rows);

@@ -1,13 +1,50 @@
-//! Where DDF has room for comments: above a variable, and above a block for all its columns.
+//! Where a DDF text has comments, and where it has room for more: above a variable, and above a block for all its columns.
 
 use super::Editor;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
-use crate::ddf::parse::{self, Placement};
+use crate::ddf::parse::{self, Placement, Step, split_comment};
 use crate::services::comments::{Annotator, Path, Slot};
-use crate::services::update::Edits;
+use crate::services::update::{Comment, CommentLines, Edits};
 
 impl Editor<'_> {
+    /// The comments of the text. Each is about the variable or the row on its line, or else on the line below.
+    pub(super) fn find_comments(&self) -> Vec<Comment> {
+        let text = self.edits.text;
+        if !text.contains("//") {
+            return Vec::new();
+        }
+        let mut comments = CommentLines::default();
+        // The variables that the lines so far have not declared.
+        let mut later = &self.outline.variables[..];
+        let mut block = 0;
+        for (step, mut tokens) in parse::walk(text, self.options) {
+            tokens.cursor.skip_blanks();
+            let line = tokens.cursor.line_span();
+            later = &later[later.iter().take_while(|it| it.name_start < line.start).count()..];
+            let next_name = later.first().map_or(line.start, |next| next.span().end - 1);
+            let own =
+                text[line.clone()].contains("//").then(|| own_comment(step, tokens)).flatten();
+            match step {
+                Step::Blank if line.is_empty() => comments.gap(),
+                Step::Blank => own.into_iter().for_each(|own| comments.comment(own)),
+                Step::Statement => comments.value(next_name, own),
+                Step::Row => comments.value(line.start, own),
+                Step::OpenBlock => {
+                    block = next_name;
+                    comments.shared(block, own);
+                }
+                Step::Types | Step::Names | Step::Descriptions | Step::CloseBlock => {
+                    comments.shared(block, own)
+                }
+                Step::Version | Step::OpenHeader | Step::HeaderText | Step::CloseHeader => {
+                    comments.gap()
+                }
+            }
+        }
+        comments.finish()
+    }
+
     /// The indices of the first and the last variable of the value at `path`.
     fn extent(&self, path: &Path<'_>) -> Option<(usize, usize)> {
         let name = path.join(None, ".");
@@ -18,7 +55,7 @@ impl Editor<'_> {
     }
 
     /// The lines of the variable at `index`, or of its block with the mark above that.
-    fn lines_of(&self, index: usize) -> Span {
+    pub(super) fn lines_of(&self, index: usize) -> Span {
         let variable = &self.outline.variables[index];
         let Placement::Column { block, .. } = variable.placement else {
             return self.edits.line_start(variable.name_start)
@@ -36,6 +73,24 @@ impl Editor<'_> {
             block.closing.map_or(self.edits.text.len(), |closing| self.edits.next_line(closing));
         mark.map_or(opening, |mark| mark.start)..end
     }
+}
+
+/// What a person has written as a comment on the line at `tokens`, which is this `step`.
+fn own_comment(step: Step, tokens: parse::Tokens<'_>) -> Option<Span> {
+    let text = tokens.cursor.text;
+    let rest = match step {
+        Step::Statement | Step::Row | Step::Types | Step::Names | Step::Descriptions => {
+            parse::words(step, tokens).1
+        }
+        _ => tokens.cursor.line_span(),
+    };
+    // A description may have `//` in quotes.
+    let after_value = text[rest.clone()].trim_start_matches([' ', '\t', ';']);
+    let description =
+        after_value.strip_prefix('?').and_then(|it| it.split_once(parse::description(it).0?));
+    let after_value = description.map_or(after_value, |(_, after)| after);
+    let comment = split_comment(&after_value[after_value.find("//")?..]).1;
+    (!parse::is_own_comment(comment)).then(|| rest.end - comment.len()..rest.end)
 }
 
 impl<'t> Annotator<'t> for Editor<'t> {

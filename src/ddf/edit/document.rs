@@ -5,21 +5,20 @@ use serde::{Serialize, Serializer};
 use super::Editor;
 use super::block::Block;
 use crate::Result;
+use crate::core::common::Common;
 use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
 use crate::ddf::{self, Described, Document, Matrix, Number, Options};
-use crate::services::update::{self, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::update::{self, Detail, Edits, Form, Place, Reading, Thoroughness};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     let text = update_preamble(text, &options.document_from_str(text)?, document, options);
-    let limits = &options.common.limits;
     // A column that has outgrown another must come before it, so the order cannot always be kept.
     let update = |is_ordered| {
         update::update(
             &AsDocument { options, is_ordered },
             &text,
             &variables(document, is_ordered)?,
-            limits,
         )
     };
     update_empty_types(&update(true).or_else(|_| update(false))?, document, options)
@@ -122,11 +121,15 @@ struct AsDocument<'a> {
 }
 
 impl Reading for AsDocument<'_> {
+    fn options(&self) -> &Common {
+        &self.options.common
+    }
+
     fn value(&self, text: &str) -> Result<Tree> {
         variables(&self.options.document_from_str(text)?, self.is_ordered)
     }
 
-    fn places(&self, text: &str, old: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
+    fn places(&self, text: &str, old: Value<'_>, _: Detail<'_>) -> Result<Place> {
         let outline = Outline::of(text, self.options)?.0;
         let place = |(variable, old): (&parse::Variable<&str>, Value<'_>)| {
             let part = |key, form, parts| Place::new(key, 0..0, 0..0, form, parts);

@@ -10,6 +10,7 @@ mod rows;
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
 use serde::Serialize;
 
 use self::block::{Block, LINES};
@@ -20,10 +21,10 @@ use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
 use crate::core::error::Span;
-use crate::core::text::BLANKS;
+use crate::core::text::{BLANKS, without_break};
 use crate::services::update::{
-    self, Added, At, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
-    spell_new,
+    self, Added, At, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style,
+    Thoroughness, spell_new,
 };
 use crate::services::value::{self, Under, Value};
 
@@ -300,6 +301,31 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self.edits
     }
 
+    fn comments(&self) -> Vec<Comment> {
+        self.find_comments()
+    }
+
+    fn blocks(&self) -> Vec<update::Block<'t>> {
+        let block = |(index, own): (usize, &parse::Block<&'t str>)| update::Block {
+            names: self.outline.variables[own.columns.clone()].iter().map(|it| it.name).collect(),
+            rows: Block::new(&self.edits, &self.outline, index).rows,
+            span: own.start..own.closing.unwrap_or(self.edits.text.len()),
+        };
+        self.outline.blocks.iter().enumerate().map(block).collect()
+    }
+
+    fn cells_of(&self, name: &str) -> Vec<&'t str> {
+        let placement =
+            self.indices.get(name).map(|index| self.outline.variables[*index].placement);
+        let Some(parse::Placement::Column { block, index }) = placement else { return Vec::new() };
+        let block = Block::new(&self.edits, &self.outline, block);
+        block
+            .rows
+            .iter()
+            .map_while(|row| Some(&self.edits.text[block.words(*row).0.get(index)?.clone()]))
+            .collect()
+    }
+
     /// A list is a column or the rows of a block, unless it is an inline matrix.
     fn takes_whole(&self, at: &At<'_>) -> bool {
         let is_inline = |index: &usize| {
@@ -358,13 +384,18 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         for added in added {
             self.add(at, added, &group)?;
         }
+        let emptied = added.iter().filter(|it| it.value.is_record()).map(|it| it.value.name());
+        let emptied: HashSet<&str> = emptied.collect();
         for Removed { place, fate } in removed {
-            // The comments above the variables of a group are about its parts.
+            // The comment above the first variable of a group is about the group, and those above the
+            // others are about its parts. In a map that loses all its entries, each goes with its entry.
             let is_group = place.form == Form::Entries && !self.is_variable(at, place);
-            let fate = if is_group && *fate == Fate::Replaced { Fate::Go } else { *fate };
-            self.variables_of(at, place)
-                .into_iter()
-                .try_for_each(|index| self.remove(index, fate))?;
+            let variables = self.variables_of(at, place);
+            let first = variables.iter().copied().min().filter(|_| !emptied.contains(&*place.key));
+            for index in variables {
+                let is_part = is_group && *fate == Fate::Replaced && Some(index) != first;
+                self.remove(index, if is_part { Fate::Go } else { *fate })?;
+            }
         }
         Ok(true)
     }
@@ -391,11 +422,42 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
+    fn reorder_entries(
+        &mut self,
+        at: &At<'_>,
+        entries: &[&Place],
+        order: &[usize],
+    ) -> Result<bool> {
+        // An entry may have several variables, and those of two entries may alternate.
+        let mut moved = Vec::new();
+        for entry in order {
+            let mut own = self.variables_of(at, entries[*entry]);
+            own.sort_unstable();
+            let without_break = |lines: Span| {
+                let start = lines.start + self.edits.indent(lines.start).len();
+                start..without_break(&self.edits.text[..lines.end]).len()
+            };
+            moved.extend(own.into_iter().map(|index| without_break(self.lines_of(index))));
+            moved.dedup();
+        }
+        let mut spans = moved.clone();
+        spans.sort_by_key(|span| span.start);
+        spans.dedup();
+        // The columns of one block cannot be moved apart.
+        if spans.len() < moved.len().max(2) {
+            return Ok(false);
+        }
+        let order: Vec<usize> =
+            moved.iter().map(|it| spans.partition_point(|span| span.start < it.start)).collect();
+        Run { edits: &mut self.edits, style: LINES }.reorder(&spans, &order);
+        Ok(true)
+    }
+
     fn change_items(
         &mut self,
         at: &At<'_>,
         items: &[NewItem],
-        values: &[Value<'_>],
+        values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let (Some(&index), Some(first)) =
             (self.indices.get(&*Spot::of(at).name), at.place.parts.first())

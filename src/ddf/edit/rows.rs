@@ -10,7 +10,7 @@ use crate::Result;
 use crate::ddf::described;
 use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::services::update::{At, Fate, TableChange, Thoroughness};
+use crate::services::update::{At, Fate, Item, TableChange, Thoroughness};
 use crate::services::value::{Kind, Value};
 
 /// The cells that differ, by the position of their row. Most rows of a log have none, and no entry.
@@ -52,7 +52,7 @@ impl<'t> Editor<'t> {
             });
         let are_rows = matches!(at.new.kind(), Kind::List)
             && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
-        let table = TableChange::new(at, self.edits.text, nests)?
+        let table = TableChange::new(at, nests)
             .filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
         let (Some(index), Some(table)) = (block, table) else {
             return self.replace_root(at, block);
@@ -72,7 +72,7 @@ impl<'t> Editor<'t> {
                 Some((head.name.strip_prefix(&start)?.to_owned(), index))
             });
         let mut heads = Heads { all: block.heads.clone(), indices: indices.collect(), start };
-        let all = table.rows.iter().map(|(row, from)| table.changes(*row, *from));
+        let all = table.rows.iter().map(|row| table.changes(row));
         let mut changes: Changes<'_> =
             (0..).zip(all).filter(|(_, cells)| !cells.is_empty()).collect();
         self.add_columns(&mut heads, &table, &changes)?;
@@ -84,12 +84,18 @@ impl<'t> Editor<'t> {
             .checked_sub(1)
             .is_none_or(|last| block.cells(last).len() == heads.all.len());
         let mut rows = Vec::with_capacity(table.rows.len());
-        for (position, &(row, from)) in table.rows.iter().enumerate() {
+        for (position, &Item { from, new, .. }) in table.rows.iter().enumerate() {
             let mut changes = changes.remove(&position).unwrap_or_default();
             if is_full && from.is_some() && changes.is_empty() {
                 rows.push(NewRow { from, cells: None });
                 continue;
             }
+            let mut cells = from.map(|from| block.cells(from)).unwrap_or_default();
+            // A row that the type has skipped keeps its cells.
+            let Some(row) = new else {
+                rows.push(NewRow { from, cells: Some(cells) });
+                continue;
+            };
             let is_new_column =
                 |name: &str| heads.find(row, name).is_some_and(|index| index >= block.heads.len());
             changes.extend(
@@ -99,7 +105,6 @@ impl<'t> Editor<'t> {
                     .filter(|(name, _)| is_new_column(name))
                     .map(|(name, cell)| (name, Some(cell))),
             );
-            let mut cells = from.map(|from| block.cells(from)).unwrap_or_default();
             if !self.change_cells(&mut cells, &mut heads, row, changes)? {
                 return self.replace_root(at, Some(index));
             }
@@ -119,13 +124,13 @@ impl<'t> Editor<'t> {
     ) -> Result<()> {
         let defaults = table.defaults();
         for (position, changes) in changes {
-            let (row, _) = &table.rows[*position];
+            let Some(row) = table.rows[*position].new else { continue };
             for (name, cell) in changes {
                 let scalar = cell
                     .filter(|cell| defaults.get(name) != Some(cell))
                     .and_then(bare)
                     .and_then(Value::scalar);
-                if let (Some(scalar), None) = (scalar, heads.find(*row, name)) {
+                if let (Some(scalar), None) = (scalar, heads.find(row, name)) {
                     let head = Head {
                         name: [&*heads.start, name].concat(),
                         kind: write::kind_of(scalar),
@@ -171,7 +176,7 @@ impl<'t> Editor<'t> {
 
     /// Writes the rows at the root anew, in the place of their `block`, or of one without columns.
     fn replace_root(&mut self, at: &At<'_>, block: Option<usize>) -> Result<bool> {
-        if at.outer.is_some() || at.place.has_ignored() {
+        if at.outer.is_some() {
             return Ok(false);
         }
         let block = block

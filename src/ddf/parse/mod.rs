@@ -12,7 +12,8 @@ mod words;
 pub use file::{File, Stored};
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
-    Outline, Step, check_inline, check_parts, is_name, is_own_comment, is_torn, rows_mark, torn,
+    Block, Outline, Step, check_inline, check_parts, is_name, is_own_comment, is_torn, rows_mark,
+    torn,
 };
 pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};

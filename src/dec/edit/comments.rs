@@ -1,14 +1,55 @@
-//! Where DEC has room for comments: before any declaration.
+//! Where a DEC text has comments, and where it has room for more: before any declaration.
 
-use super::Editor;
 use super::spans::Declared;
+use super::{Editor, FREE};
 use crate::core::error::Span;
-use crate::dec::parse::word;
+use crate::core::text::bom_len;
+use crate::dec::parse::{Piece, pieces, word};
 use crate::dec::{ENTRY, write};
 use crate::services::comments::{Annotator, Path, Slot};
-use crate::services::update::{Edits, Form};
+use crate::services::update::{Comment, Edits, Form, Run};
 
 impl<'t> Editor<'t> {
+    /// The comments of the text. One is about a declaration if it would move with that.
+    pub(super) fn find_comments(&self) -> Vec<Comment> {
+        let text = self.edits.text;
+        if !text.contains(['#', '/']) {
+            return Vec::new();
+        }
+        let found =
+            pieces(text, bom_len(text)..text.len()).filter(|(piece, _)| *piece == Piece::Comment);
+        let mut comments: Vec<Comment> = found.map(|(_, span)| Comment::loose(span)).collect();
+        let mut edits = Edits::new(text);
+        let run = Run { edits: &mut edits, style: FREE };
+        if comments.is_empty() {
+            return comments;
+        }
+        for (index, declared) in self.spans().0.iter().enumerate() {
+            let mut assign = |span: Span, at: usize, is_attached: bool| {
+                let first = comments.partition_point(|comment| comment.span.start < span.start);
+                for comment in
+                    comments[first..].iter_mut().take_while(|it| it.span.start < span.end)
+                {
+                    (comment.at, comment.is_attached) = (at, is_attached);
+                }
+            };
+            // Of `entry [ "key" value ]`, a type is given only the key and the value.
+            let value = self
+                .spans()
+                .children(Some(index))
+                .nth(1)
+                .filter(|_| declared.type_name() == Some(ENTRY));
+            let at = value.map_or(declared, |value| self.declared(value)).literal.start;
+            if value.is_some() {
+                assign(declared.literal.start..at, at, false);
+            }
+            let after_value = value.map(|value| self.declared(value).span.end..declared.span.end);
+            after_value.into_iter().for_each(|span| assign(span, at, false));
+            run.own_comments(&declared.span).for_each(|own| assign(own, at, true));
+        }
+        comments
+    }
+
     /// The first declaration of the value at `path`, unless that is also the one of the value around it,
     /// as for a variant's data.
     fn declaration(&self, path: &Path<'_>) -> Option<&Declared<'t>> {

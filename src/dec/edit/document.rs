@@ -6,16 +6,17 @@ use serde::{Serialize, Serializer};
 use super::spans::Spans;
 use super::{FREE, fill};
 use crate::Result;
+use crate::core::common::Common;
 use crate::core::error::Span;
 use crate::dec::document::write_literal;
 use crate::dec::{Declaration, Document, Literal, Options};
 use crate::services::update::{
-    self, At, Edits, Form, NewItem, Outcome, Place, Reading, Run, Thoroughness,
+    self, At, Comment, Detail, Edits, Form, NewItem, Outcome, Place, Reading, Run, Thoroughness,
 };
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
-    update::update(&AsDocument(options), text, &tree(document)?, &options.common.limits)
+    update::update(&AsDocument(options), text, &tree(document)?)
 }
 
 fn tree(document: &Document) -> Result<Tree> {
@@ -61,11 +62,15 @@ fn spell(declaration: Value<'_>) -> String {
 struct AsDocument<'a>(&'a Options);
 
 impl Reading for AsDocument<'_> {
+    fn options(&self) -> &Common {
+        &self.0.common
+    }
+
     fn value(&self, text: &str) -> Result<Tree> {
         tree(&self.0.document_from_str(text)?)
     }
 
-    fn places(&self, text: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
+    fn places(&self, text: &str, _: Value<'_>, _: Detail<'_>) -> Result<Place> {
         Ok(list(&Spans::of(text, self.0.common.limits)?, None, 0..text.len()))
     }
 
@@ -74,7 +79,7 @@ impl Reading for AsDocument<'_> {
         text: &'t str,
         _: Thoroughness,
     ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor(Edits::new(text))))
+        Ok(Box::new(Editor(Edits::new(text), self.0)))
     }
 }
 
@@ -92,11 +97,15 @@ fn list(spans: &Spans<'_>, parent: Option<usize>, span: Span) -> Place {
     Place::new("entries", 0..0, span, Form::List, spans.children(parent).map(declaration).collect())
 }
 
-struct Editor<'t>(Edits<'t>);
+struct Editor<'t>(Edits<'t>, &'t Options);
 
 impl<'t> update::Editor<'t> for Editor<'t> {
     fn edits(&mut self) -> &mut Edits<'t> {
         &mut self.0
+    }
+
+    fn comments(&self) -> Vec<Comment> {
+        super::Editor::new(self.0.text, self.1, Thoroughness::Least).find_comments()
     }
 
     fn replace(&mut self, at: &At<'_>) -> Result<bool> {
@@ -121,15 +130,19 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self,
         at: &At<'_>,
         items: &[NewItem],
-        values: &[Value<'_>],
+        values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let spans: Vec<Span> = at.place.parts.iter().map(|part| part.span.clone()).collect();
         if spans.is_empty() {
             let closing = at.outer.map(|_| at.place.span.end - 1);
-            fill(&mut self.0, closing, &values.iter().copied().map(spell).collect::<Vec<_>>());
+            fill(
+                &mut self.0,
+                closing,
+                &values.iter().flatten().copied().map(spell).collect::<Vec<_>>(),
+            );
         } else {
             Run { edits: &mut self.0, style: FREE }
-                .splice(&spans, items, |index| spell(values[index]));
+                .splice(&spans, items, |index| values[index].map(spell).unwrap_or_default());
         }
         Ok(true)
     }

@@ -22,8 +22,8 @@ use crate::core::error::Span;
 use crate::core::ser::{Key, Scalar};
 use crate::core::text::Cursor;
 use crate::services::update::{
-    self, Added, At, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
-    spell_new,
+    self, Added, At, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style,
+    Thoroughness, spell_new,
 };
 use crate::services::value::{Kind, Value};
 
@@ -159,6 +159,24 @@ impl<'t> Editor<'t> {
         }
     }
 
+    /// The pieces of the map at `index` that are no entry of it, and no comment of such an entry.
+    fn between_entries(&self, index: usize) -> Vec<Span> {
+        let mut edits = Edits::new(self.edits.text);
+        let run = Run { edits: &mut edits, style: FREE };
+        let Span { mut start, end } = self.declared(index).literal.clone();
+        let mut between = Vec::new();
+        for entry in
+            self.spans().children(Some(index)).map(|child| self.declared(child).span.clone())
+        {
+            let own =
+                run.own_comments(&entry).fold(entry, |a, b| a.start.min(b.start)..a.end.max(b.end));
+            between.push(start..own.start.max(start));
+            start = own.end;
+        }
+        between.push(start..end.max(start));
+        between
+    }
+
     /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
     fn fill(&mut self, at: &At<'_>, entries: &[String]) -> bool {
         let own = self.own(at);
@@ -183,10 +201,23 @@ fn fill(edits: &mut Edits<'_>, closing: Option<usize>, entries: &[String]) {
     let lines = |indent: &str| {
         entries.iter().flat_map(|entry| [indent, entry, edits.line_break]).collect::<String>()
     };
+    // A comment right above a new entry would become that entry's, and go when it is removed.
+    let set_off_comment = |edits: &mut Edits<'_>, at: usize| {
+        let start = edits.line_start(at);
+        if start == at && (Run { edits, style: FREE }).with_comments(at) < start {
+            edits.set_off(start);
+        }
+    };
     match closing {
-        None => edits.insert_lines(edits.text.len(), &lines("")),
+        None => {
+            let lines = lines("");
+            set_off_comment(edits, edits.text.len());
+            edits.insert_lines(edits.text.len(), &lines)
+        }
         Some(at) if edits.starts_line(at) => {
-            edits.insert(edits.line_start(at), lines(&format!("{}  ", edits.indent(at))))
+            let (start, lines) = (edits.line_start(at), lines(&format!("{}  ", edits.indent(at))));
+            set_off_comment(edits, start);
+            edits.insert(start, lines)
         }
         Some(at) => edits.insert(
             at,
@@ -199,6 +230,10 @@ fn fill(edits: &mut Edits<'_>, closing: Option<usize>, entries: &[String]) {
 impl<'t> update::Editor<'t> for Editor<'t> {
     fn edits(&mut self) -> &mut Edits<'t> {
         &mut self.edits
+    }
+
+    fn comments(&self) -> Vec<Comment> {
+        self.find_comments()
     }
 
     /// The parts of a reference stand somewhere else, where others may use them too.
@@ -249,8 +284,13 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             );
             let Declared { span, literal: old, .. } = self.declared(own);
             let (start, old) = (span.start, old.clone());
-            if at.outer.is_none() || update::fate_under(at.old, at.new) == Fate::Respelled {
+            if at.outer.is_none() || at.fate() == Fate::Respelled {
                 self.keep_comments(old.clone(), start);
+            } else if at.new.is_record() && at.old.is_record() {
+                // A map that loses all its entries keeps the comments that belong to none of them.
+                for between in self.between_entries(own) {
+                    self.keep_comments(between, start);
+                }
             }
             self.replace_literal(old, literal);
         }
@@ -366,11 +406,27 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(!changes.is_empty())
     }
 
+    fn reorder_entries(
+        &mut self,
+        at: &At<'_>,
+        entries: &[&Place],
+        order: &[usize],
+    ) -> Result<bool> {
+        let span = |entry: &&Place| match self.declarations(entry)[..] {
+            [only] => Some(self.declared(only).span.clone()),
+            _ => None,
+        };
+        let spans: Option<Vec<Span>> = entries.iter().map(span).collect();
+        let Some(spans) = spans.filter(|_| !self.takes_whole(at)) else { return Ok(false) };
+        Run { edits: &mut self.edits, style: FREE }.reorder(&spans, order);
+        Ok(true)
+    }
+
     fn change_items(
         &mut self,
         at: &At<'_>,
         items: &[NewItem],
-        values: &[Value<'_>],
+        values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let old: Option<Vec<&Declared<'t>>> = at
             .place

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::block::{BlockEdit, Change};
+use super::block::{BlockEdit, Change, NO_KEYS};
 use super::content::{Content, Storage};
 use crate::core::text::{BLANKS, bom_len};
 use crate::epar::marks::Meaning;
@@ -130,8 +130,11 @@ impl<'t> Archive<'t> {
         let (stored, changes) = self.store(content, None);
         let mut head = self.delimiter();
         name::write(&mut head, name);
-        let metadata: String =
+        let mut metadata: String =
             changes.iter().filter_map(Change::lines).chain([yaml.to_owned()]).collect();
+        if !metadata.is_empty() && metadata.lines().all(|line| line.starts_with('#')) {
+            metadata.push_str(NO_KEYS);
+        }
         head.extend(["\n", &metadata, if metadata.is_empty() { "" } else { "...\n" }]);
         let head = self.edits.indented(&head, "");
         if stored.is_empty() {
@@ -154,6 +157,19 @@ impl<'t> Archive<'t> {
             .get(index + 1)
             .map_or(self.before(self.edits.text.len()), |next| self.before(next.span.start));
         self.edits.replace(self.before(self.sections[index].span.start)..end, "");
+    }
+
+    /// Puts the sections at these `indices` into that order, in the places that they have now.
+    pub fn reorder(&mut self, indices: &[usize]) {
+        let span = |index: usize| {
+            self.sections[index].span.start..self.before(self.sections[index].span.end)
+        };
+        let moved: Vec<_> = indices.iter().copied().map(span).collect();
+        let mut places = moved.clone();
+        places.sort_by_key(|span| span.start);
+        for (place, section) in places.into_iter().zip(moved) {
+            self.edits.replace(place, &self.edits.text[section]);
+        }
     }
 
     /// The end of the last line that is not empty before the section that begins at `start`.

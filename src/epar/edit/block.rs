@@ -11,7 +11,7 @@ use crate::services::update::Edits;
 use crate::{Limits, Result};
 
 /// What keeps a block of comments an object, as the specification wants it.
-const NO_KEYS: &str = "{}\n";
+pub const NO_KEYS: &str = "{}\n";
 
 /// What is to become of one key.
 pub enum Change {

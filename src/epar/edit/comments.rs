@@ -1,16 +1,55 @@
-//! Where EPAR has room for comments: in the metadata of a file, and in that of the header.
+//! Where an archive has comments, and has room for more: in the metadata of a file, and in that of the header.
 
 use std::collections::BTreeMap;
 
 use super::Editor;
 use crate::Result;
 use crate::core::error::Span;
+use crate::core::text::Cursor;
+use crate::epar::yaml::comment_spans;
 use crate::epar::{marks, name};
 use crate::services::comments::{Annotator, Paragraphs, Path, Slot};
-use crate::services::update::Edits;
+use crate::services::update::{Comment, Edits};
 
 /// The slot of the header. That of a file is where its section starts.
 const HEADER: usize = 0;
+
+impl Editor<'_> {
+    /// The comments of all metadata. Each is about the value on its line, or else on the next that has one.
+    pub(super) fn find_comments(&self) -> Vec<Comment> {
+        let text = self.archive.edits.text;
+        let in_block = |block: Span| {
+            let spans = comment_spans(&text[block.clone()]).into_iter();
+            spans.map(move |span| block.start + span.start..block.start + span.end)
+        };
+        let header = self.archive.block(None).map_or(0..0, |header| header.span);
+        let mut comments: Vec<Comment> = in_block(header).map(Comment::loose).collect();
+        for block in self.archive.sections.iter().filter_map(|section| section.block) {
+            let end = block.start + block.text.len();
+            // Where the value below the last comment stands, which the next one may be about too.
+            let mut below = 0;
+            for span in in_block(block.start..end) {
+                let mut cursor =
+                    Cursor::new(&text[..end], self.archive.edits.line_start(span.start).max(below));
+                while cursor.line().trim_start().starts_with('#') {
+                    cursor.skip_line();
+                }
+                below = cursor.pos;
+                let value = cursor.line().trim_start_matches([' ', '\t', '-', '[', '{']);
+                let at = cursor.line_end() - value.len();
+                comments.push(if value.is_empty() {
+                    Comment::loose(span)
+                } else {
+                    Comment::about(span, at)
+                });
+            }
+        }
+        let is_mark =
+            |comment: &str| marks::is_header_mark(comment) || comment == marks::WORD.trim();
+        comments.retain(|comment| !is_mark(comment.text(text)));
+        comments
+    }
+}
 
 impl<'t> Annotator<'t> for Editor<'t> {
     fn edits(&mut self) -> &mut Edits<'t> {

@@ -1,21 +1,25 @@
 //! Changing a text to hold a `Document`.
 
+use foldhash::HashMap;
 use serde::Serialize;
 
 use super::archive::Archive;
 use super::block::Change;
 use super::content::Content;
 use crate::Result;
+use crate::core::common::Common;
 use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
 use crate::epar::{Document, Options, Section};
-use crate::services::update::{self, At, Edits, Form, Outcome, Place, Reading, Thoroughness};
+use crate::services::update::{
+    self, At, Comment, Detail, Edits, Form, Outcome, Place, Reading, Thoroughness,
+};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, new: &Document) -> Result<String> {
     let old = options.document_from_str(text)?;
     let whole = AsDocument { options, old: &old, new };
-    let update = |text: &str| update::update(&whole, text, &tree(new)?, &options.common.limits);
+    let update = |text: &str| update::update(&whole, text, &tree(new)?);
     // A file cannot do without a key that the defaults give it.
     update(text).or_else(|error| update(&without_defaults(text, options)?).map_err(|_| error))
 }
@@ -64,12 +68,16 @@ struct AsDocument<'a> {
 }
 
 impl Reading for AsDocument<'_> {
+    fn options(&self) -> &Common {
+        &self.options.common
+    }
+
     fn value(&self, text: &str) -> Result<Tree> {
         tree(&self.options.document_from_str(text)?)
     }
 
-    fn places(&self, _: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
-        Ok(Place { form: Form::List, ..Place::default() })
+    fn places(&self, _: &str, _: Value<'_>, _: Detail<'_>) -> Result<Place> {
+        Ok(Place { form: Form::Single(String::new()), ..Place::default() })
     }
 
     fn editor<'t>(
@@ -107,25 +115,22 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self.archive.edits
     }
 
+    /// A document has the comments of its metadata itself, and writes them with their keys.
+    fn comments(&self) -> Vec<Comment> {
+        Vec::new()
+    }
+
     fn takes_whole(&self, _: &At<'_>) -> bool {
         true
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, _: &At<'_>) -> Result<bool> {
         let AsDocument { old, new, .. } = self.whole;
         self.archive.header = Change::between(&old.header, &new.header);
-        let [old_values, new_values] =
-            [at.old, at.new].map(|list| list.parts().skip(1).collect::<Vec<_>>());
         let [olds, news] = [old, new].map(|document| document.iter().collect::<Vec<_>>());
-        let same_name = |(from, new): (Option<usize>, &&Section)| {
-            from.filter(|from| olds[*from].name() == new.name())
-        };
-        let from: Vec<_> = update::pair(&old_values, &new_values)
-            .from
-            .into_iter()
-            .zip(&news)
-            .map(same_name)
-            .collect();
+        // No two sections have the same name, so that says which is which.
+        let indices: HashMap<&str, usize> = olds.iter().map(|old| old.name()).zip(0..).collect();
+        let from: Vec<_> = news.iter().map(|new| indices.get(new.name()).copied()).collect();
 
         let mut is_kept = vec![false; olds.len()];
         let mut next = 0;

@@ -5,6 +5,8 @@ mod block;
 mod comments;
 mod content;
 mod document;
+mod metadata;
+mod yaml_layout;
 
 use std::collections::BTreeMap;
 
@@ -16,11 +18,13 @@ use self::content::Content;
 pub use self::document::update_document;
 use super::marks::{self, Meaning};
 use super::parse::{CONTENT_ENCODING, Section};
-use super::yaml::Metadata;
+use super::yaml::{Metadata, comment_spans, has_alias};
 use super::{Options, file, name};
 use crate::core::text::Cursor;
 use crate::epar::yaml::quotes::write_quoted;
-use crate::services::update::{self, Added, At, Edits, Outcome, Place, Removed, Thoroughness};
+use crate::services::update::{
+    self, Added, At, Comment, Edits, Form, Merge, Outcome, Place, Removed, Thoroughness,
+};
 use crate::services::value::{Under, Value};
 use crate::{ErrorKind, Result};
 
@@ -85,6 +89,59 @@ impl<'t> Editor<'t> {
         let binary = self.options.binary || is_binary;
         let options = Options { binary, comments: None, ..self.options.clone() };
         options.to_string(&Under(&path.split('/').collect::<Vec<_>>(), value))
+    }
+
+    /// Changes the lists and maps in the metadata of the file at `at`, which is the section at `index`, part by
+    /// part. Returns the keys that are done. Any other is written anew.
+    fn change_inside_metadata<'a>(&mut self, index: usize, at: &'a At<'a>) -> Result<Vec<&'a str>> {
+        let mut done = Vec::new();
+        let place = at.place.parts.iter().find(|part| part.key == "metadata");
+        let (Some(place), Some(old), Some(new)) =
+            (place, at.old.get("metadata"), at.new.get("metadata"))
+        else {
+            return Ok(done);
+        };
+        let block = self.archive.block(Some(index))?;
+        // With aliases, a change to one value may reach another.
+        if has_alias(&self.archive.edits.text[block.span.clone()]) {
+            return Ok(done);
+        }
+        let all = at.part(place, old, new);
+        let (olds, news) = (old.by_name(), new.by_name());
+        let own = block
+            .metadata
+            .entries
+            .iter()
+            .filter_map(|it| Some((it.key.text()?, &it.lines.as_ref()?.0)));
+        let own: BTreeMap<&str, _> = own.collect();
+        for part in place.parts.iter().filter(|it| matches!(it.form, Form::List | Form::Entries)) {
+            let (key, edits) = (&*part.key, &mut self.archive.edits);
+            let (Some(old), Some(new), Some(&lines)) =
+                (olds.get(key), news.get(key), own.get(part.written_key()))
+            else {
+                continue;
+            };
+            let limits = &self.options.common.limits;
+            if old != new
+                && let Some(mut editor) = metadata::Editor::new(edits, limits, part, lines.clone())
+                && (Merge { editor: &mut editor, thoroughness: self.thoroughness })
+                    .value(&all.part(part, *old, *new))?
+            {
+                done.push(key);
+            }
+        }
+        Ok(done)
+    }
+
+    /// The lines of comments in the metadata of the file at `path`, for the section that takes its place.
+    fn comments_of(&self, path: &str) -> String {
+        let block = self.indices.get(path).and_then(|index| self.archive.sections[*index].block);
+        let text = block.map_or("", |block| block.text);
+        let comments = comment_spans(text).into_iter().map(|span| &text[span]);
+        comments
+            .filter(|it| *it != marks::WORD.trim())
+            .flat_map(|comment| [comment, "\n"])
+            .collect()
     }
 
     /// Marks the directory at `path` as a struct or map, unless the header has done so.
@@ -157,6 +214,10 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self.archive.edits
     }
 
+    fn comments(&self) -> Vec<Comment> {
+        self.find_comments()
+    }
+
     fn takes_whole(&self, at: &At<'_>) -> bool {
         self.indices.contains_key(&path(at, None))
     }
@@ -170,16 +231,20 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let Some(new) = new.sections.first().filter(|new| new.name == path) else {
             return Ok(false);
         };
-        let (content, metadata) = parts(new, at.place.is_untyped);
+        let (content, mut metadata) = parts(new, at.place.is_untyped);
 
         let [old_content, new_content] =
             [at.old, at.new].map(|file| file.get("content").unwrap_or(file));
-        let old = at
+        let mut old = at
             .old
             .get("metadata")
             .map(|old| Metadata::of(&old, limits))
             .transpose()?
             .unwrap_or_default();
+        for key in self.change_inside_metadata(index, at)? {
+            old.take(key);
+            metadata.take(key);
+        }
         self.archive.change(
             index,
             (old_content != new_content).then_some(&content),
@@ -216,11 +281,17 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let after = added.stead.or(added.after).and_then(|after| {
                 self.sections(&path(at, Some(after.written_key()))).into_iter().max()
             });
+            let stead = added.stead.map(|stead| path(at, Some(stead.written_key())));
+            let mut comments = stead.map(|stead| self.comments_of(&stead)).unwrap_or_default();
             let path = path(at, Some(added.value.name()));
             let text = self.spell(&path, &added.content(), false)?;
             for section in Archive::new(&text, &self.options.common.limits)?.sections {
                 let (content, metadata) = parts(&section, is_untyped);
-                let section = self.archive.section(&section.name, &content, &metadata.write());
+                let section = self.archive.section(
+                    &section.name,
+                    &content,
+                    &(std::mem::take(&mut comments) + &metadata.write()),
+                );
                 self.archive.insert(after.map_or(first, |after| after + 1), &section);
             }
             self.mark_directories(&path, added.value);
@@ -242,6 +313,22 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         self.unmark(&old_path)?;
         self.mark_directories(&new_path, new);
         Ok(true)
+    }
+
+    fn reorder_entries(
+        &mut self,
+        at: &At<'_>,
+        entries: &[&Place],
+        order: &[usize],
+    ) -> Result<bool> {
+        let sections = |entry: &usize| {
+            let mut sections = self.sections(&path(at, Some(entries[*entry].written_key())));
+            sections.sort_unstable();
+            sections
+        };
+        let moved: Vec<usize> = order.iter().flat_map(sections).collect();
+        self.archive.reorder(&moved);
+        Ok(!moved.is_empty())
     }
 
     fn finish(self: Box<Self>) -> Result<Outcome> {

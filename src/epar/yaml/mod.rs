@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub use self::comments::comment_lines;
+pub use self::comments::{comment_lines, comment_spans};
 use self::errors::in_block;
 use self::guard::MAX_DEPTH;
 pub use self::load::has_alias;

@@ -1,13 +1,62 @@
-//! Where EVA has room for comments: above a unit, an eva or a key row.
+//! Where an EVA text has comments, and where it has room for more: above a unit, an eva or a key row.
 
-use super::Editor;
+use super::{Editor, is_comment};
 use crate::core::error::Span;
-use crate::core::text::BLANKS;
-use crate::eva::marks::Layout;
+use crate::core::text::{BLANKS, bom_len};
+use crate::eva::marks::{self, Layout, Marks};
+use crate::eva::parse::Line;
 use crate::services::comments::{Annotator, Path, Slot};
-use crate::services::update::{Edits, Place};
+use crate::services::update::{Comment, CommentLines, Edits, Place};
 
 impl Editor<'_> {
+    /// The comments of the text. Each is about the line below it, or about the name that it follows.
+    pub(super) fn find_comments(&self) -> Vec<Comment> {
+        let text = self.edits.text;
+        let mut comments = CommentLines::default();
+        // Where each unit starts, and its last line that is no comment.
+        let mut units: Vec<(usize, Span)> = Vec::new();
+        for (line, parser) in self.parser(bom_len(text)).lines() {
+            let own = parser.cursor.line_span();
+            match (&line, units.last_mut()) {
+                (Line::Unit(_), _) => units.push((own.start, own.clone())),
+                (Line::Eva(_) | Line::Row, Some((_, last))) => *last = own.clone(),
+                _ => {}
+            }
+            match line {
+                Line::Null if own.is_empty() => comments.gap(),
+                Line::Null if is_comment(&text[own.clone()]) => comments.comment(own),
+                // These marks belong to the row below them, as the comments above them do.
+                Line::Null if [marks::LIST, marks::VARIANT].contains(&&text[own.clone()]) => {}
+                // Any other mark says what the rows of the eva above it are.
+                Line::Null => match units.last() {
+                    Some((_, last)) if Marks::default().note(&text[own]) => {
+                        comments.shared(last.start, None)
+                    }
+                    _ => comments.gap(),
+                },
+                Line::Row => comments.value(own.start, None),
+                Line::Eva(name) | Line::Unit(name) => {
+                    let rest =
+                        text[name.span.end..own.end.max(name.span.end)].trim_start_matches(BLANKS);
+                    let has_comment =
+                        rest.get(1..2) == Some("!") && is_comment(rest) && rest != marks::UNIT;
+                    comments.value(own.start, has_comment.then(|| own.end - rest.len()..own.end));
+                }
+                Line::End => break,
+            }
+        }
+        let mut comments = comments.finish();
+        // The comments at the end of a unit go when that is removed.
+        for (start, last) in if comments.is_empty() { Vec::new() } else { units } {
+            let first = comments.partition_point(|comment| comment.span.start < last.end);
+            let end = self.after_unit(&Place { span: last, ..Place::default() });
+            for comment in comments[first..].iter_mut().take_while(|it| it.span.start < end) {
+                (comment.at, comment.is_attached) = (start, false);
+            }
+        }
+        comments
+    }
+
     /// The start of the line of the name at `place`, or of the marks above it, if it has one to itself.
     fn own_line(&self, place: &Place) -> Option<usize> {
         let name = &place.key_span;

@@ -2,19 +2,15 @@
 
 use super::{Editor, cells};
 use crate::Result;
+use crate::core::common::Common;
 use crate::core::text::Cursor;
 use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
-use crate::services::update::{self, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::update::{self, Detail, Edits, Form, Place, Reading, Thoroughness};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
-    update::update(
-        &AsDocument { options, document },
-        text,
-        &update::ordered(document)?,
-        &options.common.limits,
-    )
+    update::update(&AsDocument { options, document }, text, &update::ordered(document)?)
 }
 
 struct AsDocument<'a> {
@@ -23,11 +19,15 @@ struct AsDocument<'a> {
 }
 
 impl Reading for AsDocument<'_> {
+    fn options(&self) -> &Common {
+        &self.options.common
+    }
+
     fn value(&self, text: &str) -> Result<Tree> {
         update::ordered(&self.options.document_from_str(text)?)
     }
 
-    fn places(&self, text: &str, _: Value<'_>, _: Option<Value<'_>>) -> Result<Place> {
+    fn places(&self, text: &str, _: Value<'_>, _: Detail<'_>) -> Result<Place> {
         let mut units: Vec<Place> = Vec::new();
         parse::walk(text, |step, walk| {
             let named = |name: &parse::Name<'_>, form| {

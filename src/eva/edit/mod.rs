@@ -16,8 +16,8 @@ use super::{Document, Options, lint, ser, write};
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 use crate::services::update::{
-    self, Added, At, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, Thoroughness,
-    spell_new,
+    self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style,
+    Thoroughness, spell_new,
 };
 use crate::services::value::{Kind, Under, Value};
 use crate::{Limits, Result};
@@ -198,6 +198,10 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self.edits
     }
 
+    fn comments(&self) -> Vec<Comment> {
+        self.find_comments()
+    }
+
     fn takes_whole(&self, at: &At<'_>) -> bool {
         self.header(at).is_some()
     }
@@ -244,9 +248,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let (span, key) = (entry.key_span.clone(), new.name());
         let mut spelled = String::new();
         match self.edits.text[span.clone()].chars().next() {
+            Some('<') if write::check_eva_name(key).is_ok() => spelled = format!("<{key}>"),
             _ if key.is_empty() || entry.key.is_empty() => return Ok(false),
             Some('#') if write::check_unit_name(key).is_ok() => spelled = format!("#{key}#"),
-            Some('<') if write::check_eva_name(key).is_ok() => spelled = format!("<{key}>"),
             Some('#' | '<') | None => return Ok(false),
             Some(_) => write::cell(&mut spelled, key, false)?,
         }
@@ -254,11 +258,20 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
+    fn reorder_entries(
+        &mut self,
+        at: &At<'_>,
+        entries: &[&Place],
+        order: &[usize],
+    ) -> Result<bool> {
+        Ok(self.reorder_named(at, entries, order))
+    }
+
     fn change_items(
         &mut self,
         at: &At<'_>,
         items: &[NewItem],
-        values: &[Value<'_>],
+        values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let parts = &at.place.parts;
         let has_blank = parts.iter().any(|part| part.form == Form::Null || part.span.is_empty());

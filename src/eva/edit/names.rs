@@ -2,14 +2,15 @@
 
 use foldhash::HashMap;
 
-use super::{Editor, ROWS, is_comment};
+use super::{Editor, Level, ROWS, is_comment};
 use crate::Result;
+use crate::core::error::Span;
 use crate::core::ser::RecordKind;
 use crate::core::text::{BLANKS, bom_len};
 use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
 use crate::eva::write;
-use crate::services::update::{Added, At, Fate, Place, Removed, Run};
+use crate::services::update::{Added, At, Comment, Fate, Place, Removed, Run};
 use crate::services::value::{Kind, Under};
 
 fn is_layout(line: &str) -> bool {
@@ -61,7 +62,7 @@ impl<'t> Editor<'t> {
 
     /// The start of the line after the unit at `place`, and after the comments at its end. Those right
     /// above the next unit are that one's, unless they are indented further.
-    fn after_unit(&self, place: &Place) -> usize {
+    pub(super) fn after_unit(&self, place: &Place) -> usize {
         let start = self.after(place);
         // The end of the comments that an empty line has followed, and of those that are the unit's in any case.
         let (mut end, mut last) = (start, start);
@@ -98,6 +99,8 @@ impl<'t> Editor<'t> {
         removed: &[Removed<'_>],
         name_of: impl Fn(&Line<'t>) -> Option<&'t str>,
     ) {
+        let is_replaced = removed.iter().any(|it| it.fate == Fate::Replaced && !self.is_unit(it));
+        let comments = if is_replaced { self.find_comments() } else { Vec::new() };
         for Removed { place, fate } in removed.iter().filter(|it| !it.fate.keeps_inner_comments()) {
             let (start, end) = match fate {
                 Fate::Go if self.is_unit(place) => {
@@ -106,7 +109,18 @@ impl<'t> Editor<'t> {
                 Fate::Go => (self.before(place.key_span.start), self.after(place)),
                 _ => (self.edits.line_start(place.key_span.start), self.after(place)),
             };
-            self.edits.replace(start..end, "");
+            // Between the rows of an eva that stays, a comment that belongs to no row stays too.
+            let inside = comments[comments.partition_point(|it| it.span.start < start)..].iter();
+            let inside = inside.take_while(|it| it.span.start < end && *fate == Fate::Replaced);
+            let line = |it: &Comment| {
+                &self.edits.text
+                    [self.edits.line_start(it.span.start)..self.edits.next_line(it.span.end)]
+            };
+            let kept: String = inside.filter(|it| !it.is_attached).map(line).collect();
+            if !kept.is_empty() {
+                self.edits.set_off(end);
+            }
+            self.edits.replace(start..end, kept);
         }
         let fates: HashMap<&str, Fate> =
             removed.iter().map(|it| (it.place.written_key(), it.fate)).collect();
@@ -201,7 +215,9 @@ impl<'t> Editor<'t> {
             if let Some(beside) = beside {
                 self.fit(&mut lines, indent.len() + name.len() + 2, beside, added);
             }
-            self.edits.insert_lines(at, &lines);
+            let comments =
+                self.take_comments(added.stead.filter(|stead| self.is_unit(stead)), indent);
+            self.edits.insert_lines(at, &(comments + &lines));
         }
 
         let lines = self.lines(inside).take_while(|(line, _)| !matches!(line, Line::Unit(_)));
@@ -209,6 +225,20 @@ impl<'t> Editor<'t> {
             if let Line::Eva(eva) = line { Some(eva.text) } else { None }
         });
         Ok(())
+    }
+
+    /// Takes the comments above `stead` out of the text, for the value that takes its place somewhere
+    /// else, and gives them this `indent`. A unit and an eva of `##` do not stand in the same place.
+    fn take_comments(&mut self, stead: Option<&Place>, indent: &str) -> String {
+        let Some(stead) = stead else { return String::new() };
+        let name = self.row(stead.key_span.start).start;
+        let above = self.before(name)..self.edits.line_start(name);
+        let lines =
+            self.edits.text[above.clone()].split(['\n', '\r']).filter(|line| !line.is_empty());
+        let lines: String =
+            lines.flat_map(|line| [line.trim_start_matches(BLANKS), "\n"]).collect();
+        self.edits.replace(above, "");
+        self.edits.indented(&lines, indent)
     }
 
     /// Lines the value of a new eva, whose name ends at `name_end` of its `lines`, up with the one
@@ -289,11 +319,11 @@ impl<'t> Editor<'t> {
                 .lines(start)
                 .find(|(line, _)| matches!(line, Line::Unit(_)))
                 .map(|(_, first)| first);
-            let lines = self.spell_unit(
-                "",
-                false,
-                evas.iter().map(|eva| (eva.value.name(), eva.content())),
-            )?;
+            let (mut lines, indent) = (self.unit_line("", false)?, self.eva_indent());
+            for eva in &evas {
+                lines += &self.take_comments(eva.stead, indent);
+                lines += &self.spell_eva("", eva.value.name(), &eva.content(), indent)?;
+            }
             let at = first.map_or(end, |first| self.before(first));
             self.edits.insert_lines(at, &(lines + if first.is_some() { gap } else { "" }));
         }
@@ -301,11 +331,12 @@ impl<'t> Editor<'t> {
             let name = unit.stead.map_or(unit.value.name(), Place::written_key);
             let defaults = unit.default.map(|default| default.by_name()).unwrap_or_default();
             let evas = unit.value.entries().filter(|eva| defaults.get(eva.name()) != Some(eva));
-            let lines = self.spell_unit(
-                name,
-                name.is_empty() && self.document.is_none(),
-                evas.map(|eva| (eva.name(), eva)),
-            )?;
+            let mut lines = self.take_comments(unit.stead, "");
+            lines += &self.unit_line(name, name.is_empty() && self.document.is_none())?;
+            let indent = self.eva_indent();
+            for eva in evas {
+                lines += &self.spell_eva(name, eva.name(), &eva, indent)?;
+            }
             let next = unit
                 .after
                 .is_none()
@@ -336,21 +367,38 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    fn spell_unit<'a>(
-        &self,
-        name: &str,
-        is_marked: bool,
-        evas: impl Iterator<Item = (&'a str, impl serde::Serialize)>,
-    ) -> Result<String> {
+    fn unit_line(&self, name: &str, is_marked: bool) -> Result<String> {
         write::check_unit_name(name)?;
         let mut line = String::new();
         write::unit_line(&mut line, name, is_marked);
-        let mut lines = self.edits.indented(&line, "");
-        let indent = self.eva_indent();
-        for (eva, value) in evas {
-            lines += &self.spell_eva(name, eva, &value, indent)?;
+        Ok(self.edits.indented(&line, ""))
+    }
+
+    /// Moves units, evas or key rows, which must be all of one of these kinds.
+    pub(super) fn reorder_named(
+        &mut self,
+        at: &At<'_>,
+        entries: &[&Place],
+        order: &[usize],
+    ) -> bool {
+        let text = self.edits.text;
+        let is_eva = self.level(at) == Level::Eva;
+        let span = |entry: &&Place| {
+            let first = self.row(entry.key_span.start);
+            let end = match self.is_unit(entry) {
+                _ if is_eva => return first,
+                true => self.after_unit(entry),
+                false => self.after(entry),
+            };
+            first.start..text[..end].trim_end_matches(['\n', '\r']).len()
+        };
+        let is_mixed = entries.iter().any(|entry| self.is_unit(entry) != self.is_unit(entries[0]));
+        if is_mixed || self.level(at) == Level::Item || self.level(at) == Level::Deeper {
+            return false;
         }
-        Ok(lines)
+        let spans: Vec<Span> = entries.iter().map(span).collect();
+        Run { edits: &mut self.edits, style: ROWS }.reorder(&spans, order);
+        true
     }
 
     pub(super) fn change_key_rows(

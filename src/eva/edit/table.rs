@@ -27,8 +27,8 @@ impl Editor<'_> {
     }
 
     pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
-        let table = TableChange::new(at, self.edits.text, |_| false)?
-            .filter(|_| self.thoroughness < Thoroughness::Lists);
+        let table =
+            TableChange::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
         let Some(table) = table else { return Ok(false) };
         let (heads, mut names) = self.row_at(header)?;
         let mut columns = HashMap::default();
@@ -46,8 +46,8 @@ impl Editor<'_> {
         let mut items = Vec::new();
         let mut new_rows = HashMap::default();
         let mut has_blanks = false;
-        for (index, &(row, from)) in table.rows.iter().enumerate() {
-            let changes = table.changes(row, from);
+        for (index, row) in table.rows.iter().enumerate() {
+            let (changes, from) = (table.changes(row), row.from);
             let mark = self.edits.mark();
             let start =
                 from.map(|from| at.place.parts[from].span.start).filter(|_| !changes.is_empty());

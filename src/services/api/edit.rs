@@ -4,11 +4,11 @@ use serde::Serialize;
 use serde::de::{DeserializeOwned, DeserializeSeed};
 
 use super::read::read_checked;
-use super::{Format, Whole};
+use super::{Common, Format, Whole};
 use crate::core::de::{De, Erased, Typed};
 use crate::services::again;
-use crate::services::comments::Job;
-use crate::services::update::{self, Editor, Place, Reading, Thoroughness};
+use crate::services::comments::{Commenter, Job};
+use crate::services::update::{self, Detail, Editor, Place, Reading, Thoroughness, Write};
 use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, ErrorKind, Result};
@@ -18,12 +18,20 @@ pub fn update<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     text: &str,
     value: &T,
-    write: impl FnOnce(&Value<'_>) -> Result<String>,
+    write: Write<'_>,
 ) -> Result<String> {
-    let limits = &format.common().limits;
-    let new = Tree::of(value, limits)?;
-    AsType::of::<T>(format)
-        .change(text, (&new, write), &|it| update::update(it, text, &new, limits))
+    let new = Tree::of(value, &format.common().limits)?;
+    AsType::of::<T>(format).change(text, (&new, write), &|it| update::update(it, text, &new))
+}
+
+/// As [`update`], where there is no text yet. The format has `written` the value.
+pub fn update_new<T: Serialize + DeserializeOwned>(
+    format: &impl Format,
+    written: String,
+    value: &T,
+) -> Result<String> {
+    let new = Tree::of(value, &format.common().limits)?;
+    update::update_new(&AsType::of::<T>(format), written, &new)
 }
 
 /// As [`update`], for a value that a `seed` reads.
@@ -31,7 +39,7 @@ pub fn update_seed<S, T: Serialize>(
     format: &impl Format,
     text: &str,
     (seed, value): (S, &T),
-    write: impl FnOnce(&Value<'_>) -> Result<String>,
+    write: Write<'_>,
 ) -> Result<String>
 where
     S: for<'de> DeserializeSeed<'de, Value = T> + Clone,
@@ -44,20 +52,25 @@ where
         value: &|_, text| Tree::of(&read(text)?, limits),
         seed: &|source| seed.clone().deserialize(De(Erased(source))).map(drop),
     };
-    reading.change(text, (&new, write), &|it| update::update(it, text, &new, limits))
+    reading.change(text, (&new, write), &|it| update::update(it, text, &new))
 }
 
-/// `text`, with the changes that lead from `before` to `after`.
+/// `text`, with the changes that lead from `before` to `after`. `None` stands for a file that is missing.
 pub fn patch<T: Serialize + DeserializeOwned>(
     format: &impl Format,
-    text: &str,
+    text: Option<&str>,
     (before, after): (&T, &T),
-    write: impl FnOnce(&Value<'_>) -> Result<String>,
+    write: Write<'_>,
 ) -> Result<String> {
     let limits = &format.common().limits;
-    let (before, after) = (Tree::of(before, limits)?, Tree::of(after, limits)?);
-    let patch = |it: &dyn Reading| update::patch(it, text, (&before, &after), limits);
-    AsType::of::<T>(format).change(text, (&after, write), &patch)
+    let values = (&Tree::of(before, limits)?, &Tree::of(after, limits)?);
+    let reading = AsType::of::<T>(format);
+    match text {
+        Some(text) => {
+            reading.change(text, (values.1, write), &|it| update::patch(it, write, text, values))
+        }
+        None => reading.patch_new(values, write),
+    }
 }
 
 /// As [`update`], and with each field spelled out.
@@ -65,13 +78,22 @@ pub fn complete<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     text: &str,
     value: &T,
-    write: impl FnOnce(&Value<'_>) -> Result<String>,
+    write: Write<'_>,
 ) -> Result<String> {
-    let limits = &format.common().limits;
-    let new = Tree::of(value, limits)?;
-    let complete =
-        |it: &dyn Reading| update::complete(it, &update::update(it, text, &new, limits)?, limits);
+    let new = Tree::of(value, &format.common().limits)?;
+    let complete = |it: &dyn Reading| update::complete(it, write, &update::update(it, text, &new)?);
     AsType::of::<T>(format).change(text, (&new, write), &complete)
+}
+
+/// As [`complete`], where there is no text yet. The format has `written` the value, as `write` does.
+pub fn complete_new<T: Serialize + DeserializeOwned>(
+    format: &impl Format,
+    written: String,
+    value: &T,
+    write: Write<'_>,
+) -> Result<String> {
+    let new = Tree::of(value, &format.common().limits)?;
+    update::complete_new(&AsType::of::<T>(format), write, written, &new)
 }
 
 /// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
@@ -96,14 +118,24 @@ impl<'a, F: Format> AsType<'a, F> {
     fn change(
         &self,
         old: &str,
-        (value, write): (&Tree, impl FnOnce(&Value<'_>) -> Result<String>),
+        (value, write): (&Tree, Write<'_>),
         step: &dyn Fn(&dyn Reading) -> Result<String>,
     ) -> Result<String> {
         let new = step(self).map_err(|error| match error.line() {
             // The writer has the best words for a value that the format cannot hold.
-            None if error.kind() != ErrorKind::Io => write(&value.root()).err().unwrap_or(error),
+            None if error.kind() != ErrorKind::Io => write(value.root()).err().unwrap_or(error),
             _ => error,
         })?;
+        self.with_comments(old, new)
+    }
+
+    fn patch_new(&self, values: (&Tree, &Tree), write: Write<'_>) -> Result<String> {
+        let required = update::required_text(self, write, values.1)?;
+        self.with_comments(&required, update::patch_new(self, write, &required, values)?)
+    }
+
+    /// The `new` text, with the format's comments on what the `old` one lacks.
+    fn with_comments(&self, old: &str, new: String) -> Result<String> {
         match self.format.commenter().filter(|_| old != new) {
             Some(commenter) => {
                 commenter.annotate(self.format, Job::Changed { reading: self, old, new: &new })
@@ -114,17 +146,28 @@ impl<'a, F: Format> AsType<'a, F> {
 }
 
 impl<F: Format> Reading for AsType<'_, F> {
+    fn options(&self) -> &Common {
+        self.format.common()
+    }
+
     fn value(&self, text: &str) -> Result<Tree> {
         (self.value)(self.format, text)
     }
 
-    fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place> {
-        update::places(
-            &mut Whole { format: self.format, text },
-            &mut |source| (self.seed)(source),
-            old,
-            new,
-        )
+    fn places(&self, text: &str, value: Value<'_>, detail: Detail<'_>) -> Result<Place> {
+        let detail = match detail {
+            Detail::DiffersFrom(_) if !F::HAS_WHOLE_SPANS => Detail::Known,
+            detail => detail,
+        };
+        let input = &mut Whole { format: self.format, text };
+        update::places(input, &mut |source| (self.seed)(source), value, detail)
+    }
+
+    fn comments_of_type(&self, text: &str) -> Result<String> {
+        let list = |commenter: &Commenter<F>| {
+            commenter.annotate(self.format, Job::List { reading: self, text })
+        };
+        self.format.commenter().map_or(Ok(String::new()), list)
     }
 
     fn editor<'t>(

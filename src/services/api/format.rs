@@ -23,6 +23,10 @@ pub trait Format: Clone {
     /// Whether a string's last line break may be the file's, and no part of the value.
     const HAS_ONE_LINE_FILES: bool = false;
 
+    /// Whether the span of a value has all of its text, so that a value whose text is the same need not be
+    /// looked into to see that it has lost nothing.
+    const HAS_WHOLE_SPANS: bool = true;
+
     fn common(&self) -> &Common;
 
     /// Parses `text`, and gives `seed` the source of its root.

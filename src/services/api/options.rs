@@ -48,6 +48,30 @@ macro_rules! options_methods {
                 self
             }
 
+            /// Says that an item of the list at the path `list` is recognized by its `field`. When a
+            /// value is saved, each item's comments and unknown cells then follow that field.
+            ///
+            /// A path has the names as they are written, with dots between them. `""` is the root, and
+            /// `*` is any item or key, as in `regions.*.servers`. `field` may have dots too. In a row
+            /// that is a tuple or a list, it is the index of a cell.
+            ///
+            /// The manual has [examples](crate::manual::editing#which-item-is-which), and the rules
+            /// that apply without this.
+            #[must_use]
+            pub fn key(mut self, list: &str, field: &str) -> Self {
+                let key = crate::core::common::Identity::Key(field.to_owned());
+                self.common.lists.push((list.to_owned(), key));
+                self
+            }
+
+            /// Says that an item of the list at the path `list` is recognized by its index, however
+            /// much of it changes. The path is written as for [`key`](Self::key).
+            #[must_use]
+            pub fn by_position(mut self, list: &str) -> Self {
+                self.common.lists.push((list.to_owned(), crate::core::common::Identity::Position));
+                self
+            }
+
             /// Writes these [comments](crate::manual::comments) above the values that are written anew, and lays
             /// all that is written out for people.
             #[must_use]
@@ -190,7 +214,9 @@ macro_rules! options_methods {
                 text: &str,
                 value: &T,
             ) -> crate::Result<String> {
-                crate::services::api::edit::update(self, text, value, |value| self.to_string(value))
+                crate::services::api::edit::update(self, text, value, &|value| {
+                    self.to_string(&value)
+                })
             }
 
             /// [`update_path`] with these options.
@@ -203,7 +229,7 @@ macro_rules! options_methods {
                 value: &T,
             ) -> crate::Result<()> {
                 self.common.update_file(path.as_ref(), &|text| self.update(text, value), &|| {
-                    self.to_string(value)
+                    crate::services::api::edit::update_new(self, self.to_string(value)?, value)
                 })
             }
 
@@ -217,8 +243,8 @@ macro_rules! options_methods {
                 before: &T,
                 after: &T,
             ) -> crate::Result<String> {
-                crate::services::api::edit::patch(self, text, (before, after), |value| {
-                    self.to_string(value)
+                crate::services::api::edit::patch(self, Some(text), (before, after), &|value| {
+                    self.to_string(&value)
                 })
             }
 
@@ -232,8 +258,12 @@ macro_rules! options_methods {
                 before: &T,
                 after: &T,
             ) -> crate::Result<()> {
-                let patch = |text: &str| self.patch(text, before, after);
-                self.common.update_file(path.as_ref(), &patch, &|| self.to_string(after))
+                let patch = |text: Option<&str>| {
+                    crate::services::api::edit::patch(self, text, (before, after), &|value| {
+                        self.to_string(&value)
+                    })
+                };
+                self.common.update_file(path.as_ref(), &|text| patch(Some(text)), &|| patch(None))
             }
 
             /// [`complete`] with these options.
@@ -245,12 +275,12 @@ macro_rules! options_methods {
                 text: &str,
                 value: &T,
             ) -> crate::Result<String> {
-                if text.is_empty() {
-                    return self.to_string_pretty(value);
+                use crate::services::api::edit::{complete, complete_new};
+                if !text.is_empty() {
+                    return complete(self, text, value, &|value| self.to_string(&value));
                 }
-                crate::services::api::edit::complete(self, text, value, |value| {
-                    self.to_string(value)
-                })
+                let written = self.to_string_pretty(value)?;
+                complete_new(self, written, value, &|value| self.to_string_pretty(&value))
             }
 
             /// [`complete_path`] with these options.
@@ -278,8 +308,8 @@ macro_rules! options_methods {
             where
                 S: for<'de> serde::de::DeserializeSeed<'de, Value = T> + Clone,
             {
-                crate::services::api::edit::update_seed(self, text, (seed, value), |value| {
-                    self.to_string(value)
+                crate::services::api::edit::update_seed(self, text, (seed, value), &|value| {
+                    self.to_string(&value)
                 })
             }
 

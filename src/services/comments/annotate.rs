@@ -12,7 +12,7 @@ use super::standing::{Line, Standing};
 use super::topic::Topic;
 use crate::Result;
 use crate::services::api::{Format, Whole};
-use crate::services::update::{self, Place, Reading};
+use crate::services::update::{self, Detail, Place, Reading};
 use crate::services::value::Tree;
 
 /// The text of the `job`, with these `comments`.
@@ -30,7 +30,29 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
             write(annotator, &notes)
         }
         Job::Changed { reading, old, new } => changed(format, &topic, reading, (old, new)),
+        Job::List { reading, text } => {
+            let annotator = format.annotator(text)?;
+            let mut all = notes_of(format, &topic, reading, (text, &reading.value(text)?))?;
+            // The writer finds the values without their type, and so may have found others.
+            if let Ok(place) =
+                update::places_as_they_look(&mut Whole { format: &format.as_written(), text })
+            {
+                all.extend(notes(&*annotator, &topic, &Path { place: &place, outer: None }, &[]));
+            }
+            Ok(all.iter().map(|note| spell(&*annotator, note)).collect())
+        }
     }
+}
+
+/// The comments for the parts of the `value` that `text` reads as.
+fn notes_of(
+    format: &impl Format,
+    topic: &Topic<'_>,
+    reading: &dyn Reading,
+    (text, value): (&str, &Tree),
+) -> Result<Vec<Note>> {
+    let place: Place = reading.places(text, value.root(), Detail::Known)?;
+    Ok(notes(&*format.annotator(text)?, topic, &Path { place: &place, outer: None }, &[]))
 }
 
 /// The `new` text, with comments on the values that the `old` one lacks.
@@ -40,10 +62,7 @@ fn changed(
     reading: &dyn Reading,
     (old, new): (&str, &str),
 ) -> Result<String> {
-    let notes_of = |text: &str, value: &Tree| -> Result<Vec<Note>> {
-        let place: Place = reading.places(text, value.root(), None)?;
-        Ok(notes(&*format.annotator(text)?, topic, &Path { place: &place, outer: None }, &[]))
-    };
+    let notes_of = |text: &str, value: &Tree| notes_of(format, topic, reading, (text, value));
     let known: HashSet<_> =
         notes_of(old, &reading.value(old)?)?.into_iter().map(|it| (it.keys, it.text)).collect();
     let is_new = |note: &Note| !known.contains(&(note.keys.clone(), note.text.clone()));

@@ -14,6 +14,8 @@ pub enum Job<'a> {
     Written { text: &'a str, left_out: &'a [String], is_under: bool },
     /// An update has made the `new` text of the `old`.
     Changed { reading: &'a dyn Reading, old: &'a str, new: &'a str },
+    /// The `text` stays as it is. The result is only the lines of the comments that its values would get.
+    List { reading: &'a dyn Reading, text: &'a str },
 }
 
 /// The comments in the options `F`.

@@ -2,7 +2,7 @@
 
 use super::Comments;
 use super::outline::{Id, Node, Outline};
-use crate::services::update::Place;
+use crate::services::update::{Place, after_step};
 
 /// The rules and the types that the path to a value has led to.
 ///
@@ -13,12 +13,6 @@ pub struct Topic<'c> {
     outline: &'c Outline,
     rules: Vec<(&'c str, &'c str)>,
     types: Vec<(&'c str, Id)>,
-}
-
-/// The rest of `path` after its first part, if that is `key`.
-fn after<'p>(path: &'p str, key: &str) -> Option<&'p str> {
-    let rest = path.strip_prefix(key).filter(|_| !path.is_empty())?;
-    if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') }
 }
 
 impl<'c> Topic<'c> {
@@ -89,10 +83,10 @@ impl<'c> Parts<'c> {
     pub fn get(&self, key: &str) -> Topic<'c> {
         let Topic { outline, rules, types } = &self.named;
         let rule = |&(path, text): &(&'c str, &'c str)| {
-            Some((after(path, key).or(after(path, "*"))?, text))
+            Some((after_step(path, key).or(after_step(path, "*"))?, text))
         };
         let mut types: Vec<_> =
-            types.iter().filter_map(|&(path, id)| Some((after(path, key)?, id))).collect();
+            types.iter().filter_map(|&(path, id)| Some((after_step(path, key)?, id))).collect();
         if types.is_empty() {
             types.extend(self.any.iter().map(|id| ("", *id)));
         }

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::alignment::align;
 use super::place::{Form, Place};
 use crate::core::number::Primitive;
 use crate::core::ser::RecordKind;
@@ -34,9 +35,14 @@ impl<'a> Aliases<'a> {
     pub fn resolve(&mut self, place: &mut Place, value: Value<'_>) {
         match (value.kind(), &place.form) {
             (Kind::List, Form::List) => {
-                for (index, (item, value)) in place.parts.iter_mut().zip(value.parts()).enumerate()
-                {
-                    self.resolve_part(Step { index, field: None }, item, value);
+                let items: Vec<Value<'_>> = value.parts().collect();
+                let is_in_order = items.len() == place.parts.len() && !value.has_no_order();
+                let read = if is_in_order { None } else { align(place, value) };
+                for (index, item) in place.parts.iter_mut().enumerate() {
+                    let own = read.as_ref().map_or(Some(index), |read| read[index].item());
+                    if let Some(value) = own.and_then(|own| items.get(own)) {
+                        self.resolve_part(Step { index, field: None }, item, *value);
+                    }
                 }
             }
             (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
@@ -88,7 +94,7 @@ impl<'a> Aliases<'a> {
         self.path.pop();
         match heard {
             Answer::Field(name) => return Some(name.to_owned()),
-            Answer::Nothing => entry.form = Form::Ignored,
+            Answer::Nothing => entry.ignore(),
             Answer::Other => {}
         }
         None

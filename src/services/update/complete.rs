@@ -1,49 +1,71 @@
-//! Finding the fields that a text leaves to their defaults.
+//! Spelling out the fields that a text leaves to their defaults.
 
-use foldhash::HashMap;
+use foldhash::HashSet;
 
-use super::place::{Form, Place};
-use crate::core::ser::{Key, RecordKind};
-use crate::services::value::{Kind, Pieces, Value};
+use super::alignment::{ReadAs, align};
+use super::change::change;
+use super::compare::{Structure, entries, item_places};
+use super::pairing::items_of;
+use super::place::{Detail, Form, Place};
+use super::redaction::redacted_fields;
+use super::{Reading, Write};
+use crate::Result;
+use crate::services::value::{Id, Tree, Value};
 
-/// `value`, with only those fields that the text at `place` spells out.
-pub fn spelled_out<'a>(value: Value<'a>, place: &Place) -> Pieces<'a> {
-    let parts = match (value.kind(), &place.form) {
-        // This crate's own wrappers, such as `Described`, are one value in a text.
-        (Kind::Record(RecordKind::Struct(name)), _) if name.starts_with('$') => None,
-        (Kind::Record(_) | Kind::Variant(..), Form::Entries | Form::Variant) => {
-            Some(entries(value, place))
-        }
-        // Under `flatten`, DEC's `[]` looks like a list.
-        (Kind::Record(_), Form::List) if place.parts.is_empty() => Some(entries(value, place)),
-        (Kind::List, Form::List)
-            if !value.has_no_order() && value.parts().count() == place.parts.len() =>
-        {
-            Some(
-                value
-                    .parts()
-                    .zip(&place.parts)
-                    .map(|(item, place)| spelled_out(item, place))
-                    .collect(),
-            )
-        }
-        _ => None,
-    };
-    parts.map_or(Pieces::Whole(value), |parts| Pieces::Parts(value, parts))
+/// `text`, with the fields spelled out that it leaves to their defaults.
+pub fn complete(reading: &dyn Reading, write: Write<'_>, text: &str) -> Result<String> {
+    let full = reading.value(text)?;
+    let place = reading.places(text, full.root(), Detail::Known)?;
+    let left_out = left_out_fields(full.root(), &place, false);
+    let left_out: HashSet<Id> =
+        left_out.iter().filter(|it| !it.is_left_out()).map(|it| it.id()).collect();
+    let redacted = redacted_fields(reading, write, full.root(), &left_out);
+
+    // To the old value these fields are missing, so that the change adds them.
+    let old = Tree::of_pieces(&full.root().without(&left_out))?;
+    let mut new = Tree::of_pieces(&full.root().without(&redacted))?;
+    new.is_completion = true;
+    change(reading, text, (&old, &new), Default::default())
 }
 
-fn entries<'a>(value: Value<'a>, place: &Place) -> Vec<Pieces<'a>> {
-    let places: HashMap<&str, &Place> = place.parts.iter().map(|part| (&*part.key, part)).collect();
-    let is_record = matches!(value.kind(), Kind::Record(_));
-    let entry = |entry: Value<'a>| match (places.get(entry.name()), entry.key()) {
-        (Some(place), _) => Some(spelled_out(entry, place)),
-        // DEC's `$items` has no name in the text.
-        (None, Key::Field(name) | Key::Flattened(name))
-            if is_record && !entry.is_left_out() && !name.starts_with('$') =>
-        {
-            None
+/// The fields of `value` that the text at `place` leaves out. Those inside one of them are not listed.
+/// The metadata of a file in an archive is looked into only `with_metadata`.
+pub fn left_out_fields<'a>(value: Value<'a>, place: &Place, with_metadata: bool) -> Vec<Value<'a>> {
+    let mut found = Vec::new();
+    gather(value, place, with_metadata, &mut found);
+    found
+}
+
+fn gather<'a>(value: Value<'a>, place: &Place, with_metadata: bool, found: &mut Vec<Value<'a>>) {
+    // Under `flatten`, DEC's `[]` looks like a list.
+    let is_empty_struct = value.is_record() && place.form == Form::List && place.parts.is_empty();
+    let structure = if is_empty_struct { Structure::Entries } else { Structure::of(place, value) };
+    match structure {
+        // This crate's own wrappers, such as `Described`, are one value in a text.
+        _ if value.is_wrapper() && !with_metadata => {}
+        Structure::Entries => {
+            let written: HashSet<&str> = place.parts.iter().map(|part| &*part.key).collect();
+            // DEC's `$items` has no name in the text.
+            let can_be_written = |field: &Value<'_>| {
+                field.is_field() && !value.is_wrapper() && !field.name().starts_with('$')
+            };
+            found.extend(
+                value.parts().filter(|it| can_be_written(it) && !written.contains(it.name())),
+            );
+            for (place, part) in entries(place, value) {
+                part.into_iter().for_each(|part| gather(part, place, with_metadata, found));
+            }
         }
-        (None, _) => Some(Pieces::Whole(entry)),
-    };
-    value.parts().filter_map(entry).collect()
+        Structure::Items if !value.has_no_order() => {
+            let items = items_of(value);
+            for (place, read) in
+                item_places(place).iter().zip(align(place, value).unwrap_or_default())
+            {
+                if let ReadAs::Item(index) = read {
+                    gather(items[index], place, with_metadata, found);
+                }
+            }
+        }
+        _ => {}
+    }
 }

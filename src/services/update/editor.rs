@@ -5,8 +5,11 @@ use std::ops::Deref;
 use serde::ser::{SerializeMap, SerializeStruct};
 use serde::{Serialize, Serializer};
 
+use super::columns::Block;
+use super::comments::Comment;
 use super::edits::Edits;
-use super::place::{At, Place};
+use super::place::Place;
+use super::plan::Plan;
 use super::splice::{Fate, NewItem};
 use crate::Result;
 use crate::core::ser::{Key, RecordKind};
@@ -25,12 +28,55 @@ pub enum Thoroughness {
     Lists,
 }
 
+/// A value that has changed, with those around it.
+#[derive(Clone, Copy)]
+pub struct At<'a> {
+    pub place: &'a Place,
+    pub old: Value<'a>,
+    pub new: Value<'a>,
+    pub outer: Option<&'a At<'a>>,
+    pub plan: &'a Plan,
+}
+
+impl<'a> At<'a> {
+    /// A part of this value.
+    pub fn part(&'a self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Self {
+        Self { place, old, new, outer: Some(self), plan: self.plan }
+    }
+
+    /// The keys that lead to it in the text.
+    pub fn keys(&self) -> Vec<&'a str> {
+        let Some(outer) = self.outer else { return Vec::new() };
+        let mut keys = outer.keys();
+        keys.push(self.place.written_key());
+        keys
+    }
+
+    /// What becomes of its comments if it is written anew.
+    pub fn fate(&self) -> Fate {
+        self.plan.fate(self.old, self.new)
+    }
+}
+
 /// What a format says of where things stand and how they are spelled.
 ///
 /// A method that gives `false` cannot make its change. The value is then removed and added anew, or
 /// else the one around it is replaced.
 pub trait Editor<'t> {
     fn edits(&mut self) -> &mut Edits<'t>;
+
+    /// The comments of the text, in their order.
+    fn comments(&self) -> Vec<Comment>;
+
+    /// The tables whose columns can also be read as lists of their own. Only DDF has such.
+    fn blocks(&self) -> Vec<Block<'t>> {
+        Vec::new()
+    }
+
+    /// The cells of the column called `name` of one of the [`blocks`](Self::blocks), as they are written.
+    fn cells_of(&self, _name: &str) -> Vec<&'t str> {
+        Vec::new()
+    }
 
     /// Whether [`replace`](Self::replace) is to get the value at once, and none of its parts.
     fn takes_whole(&self, _at: &At<'_>) -> bool {
@@ -54,12 +100,24 @@ pub trait Editor<'t> {
         Ok(false)
     }
 
-    /// Makes a list the `items`, whose old ones stand at the indices of `at.place.parts`.
+    /// Moves the `entries` of the map at `at`, each with its comments. The one at each index of `order`
+    /// comes next.
+    fn reorder_entries(
+        &mut self,
+        _at: &At<'_>,
+        _entries: &[&Place],
+        _order: &[usize],
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Makes a list the `items`, whose old ones stand at the indices of `at.place.parts`. An item that
+    /// the type has skipped has no value.
     fn change_items(
         &mut self,
         _at: &At<'_>,
         _items: &[NewItem],
-        _values: &[Value<'_>],
+        _values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         Ok(false)
     }
@@ -114,7 +172,7 @@ impl Serialize for Differing<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(value, default) = *self;
         let (Kind::Record(kind), Some(default)) =
-            (value.kind(), default.filter(|_| !is_wrapper(value)))
+            (value.kind(), default.filter(|_| !value.is_wrapper()))
         else {
             return value.serialize(serializer);
         };
@@ -143,9 +201,4 @@ impl Serialize for Differing<'_> {
             RecordKind::Map => value.serialize(serializer),
         }
     }
-}
-
-/// Whether `value` is one of this crate's own structs, which a format writes in a way of its own.
-fn is_wrapper(value: Value<'_>) -> bool {
-    matches!(value.kind(), Kind::Record(RecordKind::Struct(name)) if name.starts_with('$'))
 }

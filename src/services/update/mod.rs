@@ -1,36 +1,69 @@
 //! Changing a text as little as it takes to read as another value.
 //!
-//! [`trace`] notes where each part of the old value stands, [`merge`] finds what differs in the new,
-//! and a format's [`Editor`] spells each change. The result is read back, and where it is not the
-//! new value, all is tried again with more [`Thoroughness`].
+//! A save has four steps, which [`change`] runs:
+//!
+//! 1. [`trace`] reads the text into the type, and notes where each part of the old value stands.
+//! 2. The [`planner`] decides which new item of each list is which old one, by the rules in [`pairing`].
+//!    If that is ambiguous and a comment or [`hidden`] data depends on it, the save fails here.
+//! 3. [`merge`] finds what differs, and a format's [`Editor`] spells each change.
+//! 4. The result is read back, and [`verify`] checks that it has lost nothing. If either fails, step 3 is
+//!    tried again with more [`Thoroughness`].
+//!
+//! [`patch`] first merges three values into one, and [`complete`] first hides from the old value what
+//! the text leaves out. Both then go on with these steps.
 
 mod aliases;
+mod alignment;
+mod carry;
+mod change;
+mod columns;
+mod comments;
+mod compare;
 mod complete;
+mod conflict;
 mod editor;
 mod edits;
-mod facts;
+mod entries;
+mod fields;
+mod hidden;
+mod identities;
+mod leftovers;
 mod merge;
+mod new_file;
+mod order;
 mod pairing;
 mod patch;
+mod patch_lists;
 mod place;
+mod plan;
+mod planner;
+mod redaction;
+mod required;
 mod splice;
 mod table;
 mod trace;
-
-use std::borrow::Cow;
+mod verify;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::aliases::Aliases;
-pub use self::editor::{Added, Editor, Outcome, Removed, Thoroughness};
+pub use self::columns::Block;
+pub use self::comments::{Comment, CommentLines};
+pub use self::complete::complete;
+pub use self::editor::{Added, At, Editor, Outcome, Removed, Thoroughness};
 pub use self::edits::Edits;
-pub use self::merge::fate_under;
-use self::merge::{Merge, misread, not_equal};
-pub use self::pairing::{pair, staying};
-pub use self::place::{At, Form, Place};
+pub use self::fields::after_step;
+pub use self::merge::Merge;
+pub use self::new_file::{complete_new, patch_new, required_text, update_new};
+pub use self::pairing::staying;
+pub use self::patch::patch;
+pub use self::place::{Detail, Form, Place};
+pub use self::plan::Item;
 pub use self::splice::{Fate, NewItem, Run, Style, spell_new};
 pub use self::table::TableChange;
+use self::trace::Focus;
+use crate::core::common::Common;
 use crate::core::de::{De, DynSeed, Erased};
 use crate::services::again::{Input, Reader};
 use crate::services::value::{Tree, Value};
@@ -39,11 +72,19 @@ use crate::{Error, Limits, Result};
 
 /// A way of reading a text: as a type of the user's, or as a `Document`.
 pub trait Reading {
+    fn options(&self) -> &Common;
+
     /// What `text` reads as.
     fn value(&self, text: &str) -> Result<Tree>;
 
-    /// Where the parts of its `old` value stand. Those that a `new` one shares may be left out.
-    fn places(&self, text: &str, old: Value<'_>, new: Option<Value<'_>>) -> Result<Place>;
+    /// Where the parts of the `value` stand that `text` reads as.
+    fn places(&self, text: &str, value: Value<'_>, detail: Detail<'_>) -> Result<Place>;
+
+    /// The lines of comments that `Options::comments` has for the values of `text`. They describe a type
+    /// and not one item, and a save writes them where they are missing, so nothing depends on them.
+    fn comments_of_type(&self, _text: &str) -> Result<String> {
+        Ok(String::new())
+    }
 
     fn editor<'t>(
         &'t self,
@@ -52,117 +93,12 @@ pub trait Reading {
     ) -> Result<Box<dyn Editor<'t> + 't>>;
 }
 
+/// A format's `to_string`.
+pub type Write<'a> = &'a dyn Fn(Value<'_>) -> Result<String>;
+
 /// `text`, changed to read as `new`.
-pub fn update(reading: &dyn Reading, text: &str, new: &Tree, limits: &Limits) -> Result<String> {
-    change(reading, text, &reading.value(text)?, new, limits)
-}
-
-/// `text`, with the changes that lead from `before` to `after`.
-pub fn patch(
-    reading: &dyn Reading,
-    text: &str,
-    (before, after): (&Tree, &Tree),
-    limits: &Limits,
-) -> Result<String> {
-    let old = reading.value(text)?;
-    match patch::merge(before.root(), after.root(), old.root()) {
-        Ok(merged) => change(reading, text, &old, &Tree::of_pieces(&merged)?, limits),
-        Err(conflict) => {
-            Err(conflict.into_error(&reading.places(text, old.root(), None)?).locate(text))
-        }
-    }
-}
-
-/// `text`, with the fields spelled out that it leaves to their defaults.
-pub fn complete(reading: &dyn Reading, text: &str, limits: &Limits) -> Result<String> {
-    let mut full = reading.value(text)?;
-    full.is_completion = true;
-    let place = reading.places(text, full.root(), None)?;
-    change(
-        reading,
-        text,
-        &Tree::of_pieces(&complete::spelled_out(full.root(), &place))?,
-        &full,
-        limits,
-    )
-}
-
-/// `text`, which reads as `old`, changed to read as `new`.
-fn change(
-    reading: &dyn Reading,
-    text: &str,
-    old: &Tree,
-    new: &Tree,
-    limits: &Limits,
-) -> Result<String> {
-    if old.root() == new.root() {
-        return Ok(text.to_owned());
-    }
-    let mut first_error = None;
-    for thoroughness in
-        [Thoroughness::Least, Thoroughness::Full, Thoroughness::Nones, Thoroughness::Lists]
-    {
-        let attempt = Attempt { reading, old: old.root(), new: new.root(), thoroughness };
-        match attempt.change(text, limits).and_then(|changed| attempt.check(changed)) {
-            Ok(changed) => return Ok(changed),
-            // The second attempt has the better error, since the first skips what has not changed.
-            Err(error) if thoroughness <= Thoroughness::Full => first_error = Some(error),
-            Err(_) => {}
-        }
-    }
-    Err(first_error.unwrap_or_else(not_equal))
-}
-
-struct Attempt<'a> {
-    reading: &'a dyn Reading,
-    old: Value<'a>,
-    new: Value<'a>,
-    thoroughness: Thoroughness,
-}
-
-impl Attempt<'_> {
-    fn change(&self, text: &str, limits: &Limits) -> Result<String> {
-        let Self { reading, old, new, thoroughness } = *self;
-        let most = text.len().saturating_add(limits.expansion(text.len()));
-        let mut text = Cow::Borrowed(text);
-        for _ in 0..=limits.depth().saturating_mul(2) {
-            let merge = || {
-                let place = reading.places(
-                    &text,
-                    old,
-                    (thoroughness == Thoroughness::Least).then_some(new),
-                )?;
-                let mut editor = reading.editor(&text, thoroughness)?;
-                let at = At { place: &place, old, new, outer: None };
-                match (Merge { editor: &mut *editor, thoroughness }).value(&at)? {
-                    true => editor.finish(),
-                    false => Err(not_equal()),
-                }
-            };
-            match merge()
-                .map_err(|error| if error.span().is_some() { error.locate(&text) } else { error })?
-            {
-                Outcome::Done(changed) => return Ok(changed),
-                Outcome::Prepared(prepared) if prepared.len() > most => break,
-                Outcome::Prepared(prepared) => text = prepared.into(),
-            }
-        }
-        Err(too_many_references())
-    }
-
-    fn check(&self, changed: String) -> Result<String> {
-        match self.reading.value(&changed) {
-            Ok(read) if self.new == read.root() => Ok(changed),
-            Ok(read) => Err(self.new.at_difference(read.root(), &misread)),
-            Err(error) => {
-                let refusal = Error::unsupported(format_args!(
-                    "the text would not read back: {}",
-                    error.message()
-                ));
-                Err(refusal.with_path_of(&error))
-            }
-        }
-    }
+pub fn update(reading: &dyn Reading, text: &str, new: &Tree) -> Result<String> {
+    change::change(reading, text, (&reading.value(text)?, new), Default::default())
 }
 
 pub fn too_many_references() -> Error {
@@ -170,28 +106,28 @@ pub fn too_many_references() -> Error {
         .help("change it by hand")
 }
 
-/// Where the parts of the `old` value stand, which `seed` reads from `input`. Those that a `new` one
-/// shares may be left out.
+/// Where the parts of the `value` stand that `seed` reads from `input`.
 pub fn places<'de>(
     input: &mut dyn Input<'de>,
     seed: DynSeed<'_, 'de>,
-    old: Value<'_>,
-    new: Option<Value<'_>>,
+    value: Value<'_>,
+    detail: Detail<'_>,
 ) -> Result<Place> {
     let mut place = Place::default();
     let mut reader = Reader::new(input);
-    let change = new.map(|new| (old, new));
     reader.read(seed, &mut |seed, root| {
-        trace::trace(root, seed, change).map(|traced| place = traced)
+        trace::trace(root, seed, Focus::new(value, detail)).map(|traced| place = traced)
     })?;
-    Aliases::new(&mut |path| reader.field(seed, path)).resolve(&mut place, old);
+    Aliases::new(&mut |path| reader.field(seed, path)).resolve(&mut place, value);
     Ok(place)
 }
 
 /// Where the parts of `input` stand, for a reader that takes each as what it looks like.
 pub fn places_as_they_look(input: &mut dyn Input<'_>) -> Result<Place> {
     let mut place = Place::default();
-    input.give(&mut |root| trace::trace(root, &mut trace::take_all, None).map(|it| place = it))?;
+    input.give(&mut |root| {
+        trace::trace(root, &mut trace::take_all, Focus::default()).map(|it| place = it)
+    })?;
     Ok(place)
 }
 

@@ -1,275 +1,303 @@
-//! Finding which new item of a list is which old one, in linear time.
+//! Finding which new item of a list is which old one.
 //!
-//! Two are the same item by the first of these rules that applies:
+//! Two lists of values cannot show whether a row was edited or replaced. So a program may say it, with
+//! an [`Identity`]. Otherwise these rules apply, which `docs/editing.md` shows with examples:
 //!
-//! 1. They are equal.
-//! 2. They hold a text that no other item does, such as a name; or most of their values are the same.
-//! 3. The new one stands in the old one's place, and either is a single value, or they share a value
-//!    and nothing speaks against it.
+//! 1. Equal items are the same item.
+//! 2. Items with the same key are the same item. The key is the first field, if that is a text or a
+//!    number that no two items share. Otherwise it is the first such text.
+//! 3. An item with a new key is a renamed one, if it stands in that one's place and nothing else in it
+//!    has changed.
+//! 4. In a list without a key, an item is the one in its place if they share a value.
+//! 5. Any other item is a removal and an addition.
+//!
+//! This file has the first two, and [`leftovers`](super::leftovers) the others. Where the rules leave a
+//! choice, the [`Pairing`] makes one and records it as ambiguous. Whether that is an error is for the
+//! caller to say, who knows whether anything depends on it.
 
-use std::cmp::Reverse;
-use std::collections::VecDeque;
+use foldhash::{HashMap, HashSet};
 
-use foldhash::HashMap;
-use foldhash::quality::RandomState;
+use super::fields::{Field, FieldKind, FieldName, Fields, field_at};
+use super::leftovers::Leftovers;
+use crate::core::common::Identity;
+use crate::core::error::hint::quote;
+use crate::services::value::{Kind, Value};
+use crate::{Error, Result};
 
-use super::facts::{Comparable, Fact, Facts, Sort};
-
-/// A value that more changed items than this hold points to none of them.
-const CROWD: usize = 16;
-
+/// Which new item of a list is which old one.
+#[derive(Clone, Debug, Default)]
 pub struct Pairing {
     /// For each new item, the index of the old one that it is.
     pub from: Vec<Option<usize>>,
-    /// Each choice that could as well have been another: the old items among which it lay. `None`
-    /// stands for no old item at all.
-    pub doubts: Vec<Vec<Option<usize>>>,
-    is_taken: Vec<bool>,
+    /// For each old item, the index of the new one that it has become.
+    pub to: Vec<Option<usize>>,
+    /// Each choice that could as well have been another, as the old items among which it lay.
+    /// `None` among them means that the new item may be no old one at all.
+    pub ambiguities: Vec<Vec<Option<usize>>>,
+    /// The old items whose fate rests on rules 3 to 5, which `strict` does not accept.
+    pub assumed: Vec<usize>,
+    /// The old items that have got another key, by rule 3.
+    pub renamed: Vec<usize>,
+}
+
+/// The old and the new items of one list.
+pub struct Lists<'l, 'a> {
+    pub old: &'l [Value<'a>],
+    pub new: &'l [Value<'a>],
+    /// Whether the items have places, which those of a set do not.
+    pub has_order: bool,
+    pub fields: Fields,
+}
+
+/// Pairs the items of the `old` list with those of the `new`. A value that is no list counts as a
+/// list of itself alone.
+///
+/// It fails if the `identity` names a field that no item has.
+pub fn pair(old: Value<'_>, new: Value<'_>, identity: Option<&Identity>) -> Result<Pairing> {
+    let (olds, news) = (items_of(old), items_of(new));
+    let lists = Lists {
+        old: &olds,
+        new: &news,
+        has_order: !old.has_no_order() && !new.has_no_order(),
+        fields: Fields::default(),
+    };
+    match identity {
+        Some(Identity::Key(field)) => lists.pair_by_field(field),
+        Some(Identity::Position) => Ok(Pairing::by_position(olds.len(), news.len())),
+        None if is_mixed_tuple(old) && is_mixed_tuple(new) => {
+            Ok(Pairing::by_position(olds.len(), news.len()))
+        }
+        None => Ok(lists.pair_by_rules()),
+    }
+}
+
+/// The items of a list. Any other value is its own only item, as `OneOrMany` writes it.
+pub fn items_of(value: Value<'_>) -> Vec<Value<'_>> {
+    if value.is_list() { value.parts().collect() } else { vec![value] }
+}
+
+/// Whether `value` is a tuple of different types, whose parts cannot change places. Serde does not
+/// tell a tuple from an array, so only the parts can show it.
+fn is_mixed_tuple(value: Value<'_>) -> bool {
+    let is_alike = |a: Value<'_>, b: Value<'_>| match (a.kind(), b.kind()) {
+        (Kind::Record(a), Kind::Record(b)) => a == b,
+        (Kind::Record(_) | Kind::List, Kind::Scalar(_) | Kind::Record(_)) => false,
+        (Kind::Scalar(_) | Kind::Record(_), Kind::Record(_) | Kind::List) => false,
+        _ => true,
+    };
+    value.is_tuple() && !value.parts().zip(value.parts().skip(1)).all(|(a, b)| is_alike(a, b))
 }
 
 /// How many items `old` and `new` share at their starts, and how many more at their ends.
 pub fn same_ends<T: PartialEq>(old: &[T], new: &[T]) -> (usize, usize) {
     let first = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-    let last = old[first..]
-        .iter()
-        .rev()
-        .zip(new[first..].iter().rev())
-        .take_while(|(a, b)| a == b)
-        .count();
-    (first, last)
-}
-
-pub fn pair<T: Comparable>(old: &[T], new: &[T]) -> Pairing {
-    let hasher = RandomState::default();
-    let mut pairing = Pairing::of_equal(old, new, &hasher);
-    let facts = |items: &[T], index: usize| (index, items[index].facts(&hasher));
-    let olds = (0..old.len()).filter(|index| !pairing.is_taken[*index]);
-    let news = (0..new.len()).filter(|index| pairing.from[*index].is_none());
-    if olds.clone().next().is_none() || news.clone().next().is_none() {
-        return pairing;
-    }
-    let changed = Changed {
-        old: olds.map(|index| facts(old, index)).collect(),
-        new: news.map(|index| facts(new, index)).collect(),
-    };
-    // The usual change, to one value of one item, needs no look at the others.
-    if let ([(old, old_facts)], [(new, new_facts)]) = (&changed.old[..], &changed.new[..])
-        && is_most(shared(old_facts, new_facts).count(), old_facts, new_facts)
-    {
-        pairing.take(*new, *old);
-        return pairing;
-    }
-    let unchanged = (0..old.len()).filter(|index| pairing.is_taken[*index]);
-    let holders = changed.holders(unchanged.map(|index| old[index].facts(&hasher)));
-    pairing.pair_alike(&changed, &holders);
-    pairing.pair_in_place(&changed, &holders);
-    pairing
-}
-
-/// The items that have no equal on the other side, with their indices.
-struct Changed {
-    old: Vec<(usize, Facts)>,
-    new: Vec<(usize, Facts)>,
-}
-
-/// Who holds one value.
-#[derive(Default)]
-struct Holders {
-    /// Positions in [`Changed::old`].
-    old: Vec<usize>,
-    new: usize,
-    is_in_unchanged: bool,
-}
-
-impl Holders {
-    /// Whether at most one item on each side holds it.
-    fn is_own(&self) -> bool {
-        self.old.len() <= 1 && self.new <= 1 && !self.is_in_unchanged
-    }
-}
-
-impl Changed {
-    fn holders(&self, unchanged: impl Iterator<Item = Facts>) -> HashMap<Fact, Holders> {
-        let mut holders = HashMap::<Fact, Holders>::default();
-        for (position, (_, facts)) in self.old.iter().enumerate() {
-            facts.all.iter().for_each(|fact| holders.entry(*fact).or_default().old.push(position));
-        }
-        for fact in self.new.iter().flat_map(|(_, facts)| &facts.all) {
-            holders.entry(*fact).or_default().new += 1;
-        }
-        for fact in unchanged.flat_map(|facts| facts.all) {
-            holders.entry(fact).and_modify(|holders| holders.is_in_unchanged = true);
-        }
-        holders
-    }
-
-    /// The facts of the old item at `index`, if that has changed.
-    fn old_facts(&self, index: usize) -> Option<&Facts> {
-        self.old.binary_search_by_key(&index, |(index, _)| *index).ok().map(|at| &self.old[at].1)
-    }
-}
-
-fn shared<'a>(old: &'a Facts, new: &'a Facts) -> impl Iterator<Item = &'a Fact> + Clone {
-    new.all.iter().filter(|fact| old.has(fact))
-}
-
-fn is_most(shared: usize, old: &Facts, new: &Facts) -> bool {
-    2 * shared > old.all.len().max(new.all.len())
-}
-
-/// What an old and a new item have in common. Of two, the greater is the stronger evidence.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Common {
-    /// The texts that only they hold.
-    own_texts: usize,
-    values: usize,
-}
-
-/// An old item that a new one may be.
-struct Candidate {
-    common: Common,
-    old: usize,
-    new: usize,
-    /// Whether one of a crowd, which was not looked at, may have as much in common.
-    has_unseen_rival: bool,
-}
-
-/// The old items that the second rule allows for the `new` one, which has these `facts`.
-fn candidates(
-    (new, facts): &(usize, Facts),
-    changed: &Changed,
-    holders: &HashMap<Fact, Holders>,
-) -> Vec<Candidate> {
-    let (crowded, rare): (Vec<&Fact>, Vec<&Fact>) =
-        facts.all.iter().partition(|fact| holders[*fact].old.len() > CROWD);
-    let mut found = HashMap::<usize, Common>::default();
-    for fact in rare {
-        let holders = &holders[fact];
-        for position in &holders.old {
-            let common = found.entry(*position).or_default();
-            common.own_texts += usize::from(fact.sort == Sort::Text && holders.is_own());
-            common.values += 1;
-        }
-    }
-    if !crowded.is_empty() {
-        let nearest = changed.old.partition_point(|(old, _)| old < new);
-        found.entry(nearest.min(changed.old.len() - 1)).or_default();
-    }
-    let candidate =
-        |(position, mut common): (usize, Common)| {
-            let (old, old_facts) = &changed.old[position];
-            common.values += crowded.iter().filter(|fact| old_facts.has(fact)).count();
-            let has_unseen_rival = common.own_texts == 0 && common.values <= crowded.len();
-            (common.own_texts > 0 || is_most(common.values, old_facts, facts))
-                .then_some(Candidate { common, old: *old, new: *new, has_unseen_rival })
-        };
-    found.into_iter().filter_map(candidate).collect()
+    let ends = old[first..].iter().rev().zip(new[first..].iter().rev());
+    (first, ends.take_while(|(a, b)| a == b).count())
 }
 
 impl Pairing {
-    /// Each of `len` items is the one that stood in its place.
-    pub fn in_place(len: usize) -> Self {
-        Self { from: (0..len).map(Some).collect(), doubts: Vec::new(), is_taken: vec![true; len] }
+    /// No item is paired yet.
+    pub fn new(old_len: usize, new_len: usize) -> Self {
+        Self { from: vec![None; new_len], to: vec![None; old_len], ..Self::default() }
     }
 
-    fn take(&mut self, new: usize, old: usize) {
-        self.from[new] = Some(old);
-        self.is_taken[old] = true;
-    }
-
-    /// The first rule. Of equal items, the first is the first.
-    fn of_equal<T: Comparable>(old: &[T], new: &[T], hasher: &RandomState) -> Self {
-        let mut pairing = Self {
-            from: vec![None; new.len()],
-            doubts: Vec::new(),
-            is_taken: vec![false; old.len()],
-        };
-        let (first, last) = same_ends(old, new);
-        (0..first).for_each(|index| pairing.take(index, index));
-        (1..=last).for_each(|back| pairing.take(new.len() - back, old.len() - back));
-
-        let end = old.len() - last;
-        let mut equals = HashMap::<u64, (VecDeque<usize>, Vec<usize>)>::default();
-        for (index, item) in old.iter().enumerate().take(end).skip(first) {
-            equals.entry(item.digest(hasher)).or_default().0.push_back(index);
-        }
-        for (index, item) in new.iter().enumerate().take(new.len() - last).skip(first) {
-            if let Some((left, taken)) = equals.get_mut(&item.digest(hasher))
-                && let Some(old) = left.pop_front()
-            {
-                pairing.take(index, old);
-                taken.push(old);
-            }
-        }
-        // Where one of several equal items is gone, it may have been any of them. Where the list is
-        // as long as it was, the one that is left over has changed in its place.
-        for (left, mut taken) in equals.into_values().filter(|_| new.len() < old.len()) {
-            let Some(&gone) = left.front() else { continue };
-            taken.extend((0..first).rev().take_while(|index| old[*index] == old[gone]));
-            taken.extend((end..old.len()).take_while(|index| old[*index] == old[gone]));
-            if !taken.is_empty() {
-                pairing.doubts.push(taken.into_iter().chain(left).map(Some).collect());
-            }
-        }
+    /// Each item is the one that had its index.
+    pub fn by_position(old_len: usize, new_len: usize) -> Self {
+        let mut pairing = Self::new(old_len, new_len);
+        (0..old_len.min(new_len)).for_each(|index| pairing.join(index, index));
         pairing
     }
 
-    /// The second rule, with the strongest evidence first.
-    fn pair_alike(&mut self, changed: &Changed, holders: &HashMap<Fact, Holders>) {
-        let mut all: Vec<Candidate> =
-            changed.new.iter().flat_map(|new| candidates(new, changed, holders)).collect();
-        all.sort_unstable_by_key(|it| {
-            (Reverse(it.common), it.old.abs_diff(it.new), it.new, it.old)
-        });
-        for equally_good in all.chunk_by(|a, b| a.common == b.common) {
-            self.note_ties(equally_good);
-            for candidate in equally_good {
-                if self.is_free(candidate) {
-                    self.take(candidate.new, candidate.old);
+    pub fn join(&mut self, old: usize, new: usize) {
+        self.from[new] = Some(old);
+        self.to[old] = Some(new);
+    }
+
+    /// Records that the `old` item may have been edited, or may have been replaced.
+    pub fn add_ambiguity(&mut self, old: usize) {
+        self.ambiguities.push(vec![Some(old), None]);
+    }
+
+    pub fn unpaired_olds(&self) -> Vec<usize> {
+        (0..self.to.len()).filter(|old| self.to[*old].is_none()).collect()
+    }
+
+    pub fn unpaired_news(&self) -> Vec<usize> {
+        (0..self.from.len()).filter(|new| self.from[*new].is_none()).collect()
+    }
+
+    /// Pairs the unpaired items that have the same hash, the first with the first.
+    fn join_same(
+        &mut self,
+        old_hash: impl Fn(usize) -> Option<u64>,
+        new_hash: impl Fn(usize) -> Option<u64>,
+    ) {
+        let (olds, news) = (self.unpaired_olds(), self.unpaired_news());
+        if olds.is_empty() || news.is_empty() {
+            return;
+        }
+        let mut waiting = HashMap::<Option<u64>, Vec<usize>>::default();
+        for old in olds.into_iter().rev() {
+            waiting.entry(old_hash(old)).or_default().push(old);
+        }
+        for new in news {
+            if let Some(old) = waiting.get_mut(&new_hash(new)).and_then(Vec::pop) {
+                self.join(old, new);
+            }
+        }
+    }
+
+    /// This pairing for other old items: the one that had an index now has the one that `index_of`
+    /// gives, or is not there.
+    pub fn for_other_olds(&self, len: usize, index_of: impl Fn(usize) -> Option<usize>) -> Self {
+        let mut other = Self::new(len, self.from.len());
+        for (new, old) in self.from.iter().enumerate() {
+            old.and_then(&index_of).into_iter().for_each(|old| other.join(old, new));
+        }
+        let among =
+            |olds: &Vec<Option<usize>>| olds.iter().map(|it| it.and_then(&index_of)).collect();
+        other.ambiguities = self.ambiguities.iter().map(among).collect();
+        other.assumed = self.assumed.iter().filter_map(|old| index_of(*old)).collect();
+        other
+    }
+}
+
+impl Lists<'_, '_> {
+    /// Pairs by the field at `path`, as `Options::key` asks.
+    fn pair_by_field(&self, path: &str) -> Result<Pairing> {
+        let keys = |items: &[Value<'_>]| -> Vec<Option<u64>> {
+            let key = |item: &Value<'_>| Some(field_at(*item, path)?.digest(&self.fields.hasher));
+            items.iter().map(key).collect()
+        };
+        let (old_keys, new_keys) = (keys(self.old), keys(self.new));
+        if !self.old.is_empty() && old_keys.iter().chain(&new_keys).all(Option::is_none) {
+            let message = format!("`Options::key` names {}, which no item has", quote(path));
+            return Err(Error::unsupported(message).help("name a field as its type writes it"));
+        }
+        // Equal items go first, which settles most cases in which a key stands twice.
+        let mut pairing = self.pair_equal();
+        let mut by_key = HashMap::<Option<u64>, [Vec<Option<usize>>; 2]>::default();
+        for old in pairing.unpaired_olds() {
+            by_key.entry(old_keys[old]).or_default()[0].push(Some(old));
+        }
+        for new in pairing.unpaired_news() {
+            by_key.entry(new_keys[new]).or_default()[1].push(Some(new));
+        }
+        for [mut olds, news] in by_key.into_values() {
+            if olds.len() * news.len() > 1 {
+                olds.extend((news.len() > olds.len()).then_some(None));
+                pairing.ambiguities.push(olds);
+            }
+        }
+        pairing.join_same(|old| old_keys[old], |new| new_keys[new]);
+        self.note_repeated_items(&mut pairing);
+        Ok(pairing)
+    }
+
+    fn pair_by_rules(&self) -> Pairing {
+        let mut pairing = self.pair_equal();
+        if pairing.to.contains(&None) && pairing.from.contains(&None) {
+            let key = self.key();
+            if let Some(key) = key {
+                self.pair_by_key(&mut pairing, key);
+            }
+            Leftovers::new(self, &pairing, key).pair(&mut pairing);
+        }
+        self.note_repeated_items(&mut pairing);
+        pairing
+    }
+
+    /// Rule 1. Of several equal items, those that have not moved are paired first.
+    fn pair_equal(&self) -> Pairing {
+        let Self { old, new, .. } = *self;
+        let mut pairing = Pairing::new(old.len(), new.len());
+        if old.len() == new.len() {
+            (0..old.len()).filter(|at| old[*at] == new[*at]).for_each(|at| pairing.join(at, at));
+        } else {
+            let (first, last) = same_ends(old, new);
+            (0..first).for_each(|index| pairing.join(index, index));
+            (1..=last).for_each(|back| pairing.join(old.len() - back, new.len() - back));
+        }
+        let hash = |item: Value<'_>| Some(item.digest(&self.fields.hasher));
+        pairing.join_same(|index| hash(old[index]), |index| hash(new[index]));
+        pairing
+    }
+
+    /// Where one of several equal items has been removed or changed, it may have been any of them. Only
+    /// if they all have kept their indices is it the one at the index that differs.
+    fn note_repeated_items(&self, pairing: &mut Pairing) {
+        let is_unchanged =
+            |old: usize| pairing.to[old].is_some_and(|new| self.new[new] == self.old[old]);
+        let hash = |old: usize| self.old[old].digest(&self.fields.hasher);
+        let changed: HashSet<u64> =
+            (0..self.old.len()).filter(|old| !is_unchanged(*old)).map(hash).collect();
+        if changed.is_empty() {
+            return;
+        }
+        let mut groups = HashMap::<u64, Vec<usize>>::default();
+        for (old, hash) in (0..self.old.len()).map(|old| (old, hash(old))) {
+            if changed.contains(&hash) {
+                groups.entry(hash).or_default().push(old);
+            }
+        }
+        let may_be_in_place = self.has_order && self.old.len() == self.new.len();
+        for group in groups.into_values().filter(|group| group.len() > 1) {
+            let is_in_place =
+                may_be_in_place && group.iter().all(|it| pairing.to[*it] == Some(*it));
+            if !is_in_place && group.iter().any(|old| pairing.to[*old].is_some()) {
+                pairing.ambiguities.push(group.into_iter().map(Some).collect());
+            }
+        }
+    }
+
+    /// The key of these lists, as the field of the first old item, if they have a key.
+    pub fn key(&self) -> Option<Field> {
+        let fields = self.fields.in_order(*self.old.first()?);
+        let distinct = |names: Vec<FieldName>| self.fields.distinct([self.old, self.new], names);
+        let first = *fields.first()?;
+        if matches!(first.kind, FieldKind::Text | FieldKind::Number)
+            && !distinct(vec![first.name]).is_empty()
+        {
+            return Some(first);
+        }
+        let mut texts = fields.into_iter().skip(1).filter(|field| field.kind == FieldKind::Text);
+        let distinct = distinct(texts.clone().map(|field| field.name).collect());
+        texts.find(|field| distinct.contains(&field.name))
+    }
+
+    /// Rule 2.
+    fn pair_by_key(&self, pairing: &mut Pairing, key: Field) {
+        let changed = (pairing.unpaired_olds(), pairing.unpaired_news());
+        let key_of = |item: Value<'_>| Some(self.fields.get(item, key.name)?.value);
+        pairing.join_same(|old| key_of(self.old[old]), |new| key_of(self.new[new]));
+        if key.kind == FieldKind::Number {
+            self.note_other_keys(pairing, changed);
+        }
+    }
+
+    /// A number may be a rank or a line number that has been given out anew, and no id. So where
+    /// another distinct field pairs the changed items otherwise, that is ambiguous.
+    fn note_other_keys(&self, pairing: &mut Pairing, (olds, news): (Vec<usize>, Vec<usize>)) {
+        let mut holders = HashMap::<Field, usize>::default();
+        for old in olds {
+            holders.extend(self.fields.of(self.old[old]).into_iter().map(|field| (field, old)));
+        }
+        let mut disagreements = Vec::new();
+        for new in news {
+            for field in self.fields.of(self.new[new]) {
+                let other = holders.get(&field).filter(|old| pairing.from[new] != Some(**old));
+                // Where the key has paired neither, the later rules decide.
+                let other = other.filter(|old| pairing.from[new].or(pairing.to[**old]).is_some());
+                if let (Some(old), FieldKind::Text | FieldKind::Number) = (other, field.kind) {
+                    disagreements.push((field.name, *old, pairing.from[new]));
                 }
             }
         }
-    }
-
-    fn is_free(&self, candidate: &Candidate) -> bool {
-        self.from[candidate.new].is_none() && !self.is_taken[candidate.old]
-    }
-
-    /// Notes a doubt for each item that is in more than one of these `candidates`.
-    fn note_ties(&mut self, candidates: &[Candidate]) {
-        let mut olds_of_new = HashMap::<usize, Vec<Option<usize>>>::default();
-        let mut news_of_old = HashMap::<usize, usize>::default();
-        for candidate in candidates.iter().filter(|candidate| self.is_free(candidate)) {
-            let olds = olds_of_new.entry(candidate.new).or_default();
-            olds.push(Some(candidate.old));
-            olds.extend(candidate.has_unseen_rival.then_some(None));
-            *news_of_old.entry(candidate.old).or_default() += 1;
-        }
-        self.doubts.extend(olds_of_new.into_values().filter(|olds| olds.len() > 1));
-        let wanted_twice = news_of_old.into_iter().filter(|(_, count)| *count > 1);
-        self.doubts.extend(wanted_twice.map(|(old, _)| vec![Some(old), None]));
-    }
-
-    /// The third rule.
-    fn pair_in_place(&mut self, changed: &Changed, holders: &HashMap<Fact, Holders>) {
-        let is_own = |fact: &Fact, sort| fact.sort == sort && holders[fact].is_own();
-        let has_name = |facts: &Facts| facts.all.iter().any(|fact| is_own(fact, Sort::Text));
-        let has_rivals = self.is_taken.iter().filter(|is_taken| !**is_taken).count() > 1;
-        let mut old = 0;
-        for (new, facts) in &changed.new {
-            // The place of an item is the one after that of the item before it.
-            old = new.checked_sub(1).map_or(0, |before| self.from[before].unwrap_or(old) + 1);
-            let Some(old_facts) = changed.old_facts(old) else { continue };
-            if self.from[*new].is_some() || self.is_taken[old] {
-                continue;
-            }
-            let mut shared = shared(old_facts, facts);
-            let is_single = facts.size.max(old_facts.size) <= 1;
-            if is_single || shared.clone().any(|fact| is_own(fact, Sort::Number)) {
-                self.take(*new, old);
-            } else if shared.next().is_some() && !(has_name(old_facts) && has_name(facts)) {
-                self.take(*new, old);
-                self.doubts.extend(has_rivals.then(|| vec![Some(old), None]));
+        let names = disagreements.iter().map(|(name, ..)| *name);
+        let distinct = self.fields.distinct([self.old, self.new], names);
+        for (name, by_other_field, by_key) in disagreements {
+            if distinct.contains(&name) {
+                pairing.ambiguities.push(vec![Some(by_other_field), by_key]);
             }
         }
     }

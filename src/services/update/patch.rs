@@ -1,220 +1,217 @@
-//! Merging three values: what a program loaded, what it has made of that, and what the file has now.
+//! Merging three values: what a program has loaded (`before`), what it has made of that (`after`), and
+//! what the file has now.
+//!
+//! A field that the text leaves out needs care. The file's value has its default there, but nobody has
+//! written that, so it is no change of a person's and never a conflict. And if the program has changed
+//! such a field, it is written even if its new value is the default, because `before` may have had
+//! another value from another layer of settings.
 
 use foldhash::{HashMap, HashSet};
 
-use super::merge::renamed_entries;
-use super::pairing::pair;
-use super::place::Place;
-use crate::services::value::{Kind, Pieces, Value};
-use crate::{Error, ErrorKind};
+use super::change::change;
+use super::complete::left_out_fields;
+use super::conflict::{Conflict, Step};
+use super::entries::KeyChanges;
+use super::identities::Identities;
+use super::order::are_identical;
+use super::pairing::Pairing;
+use super::place::Detail;
+use super::required::Unchanged;
+use super::{Reading, Write};
+use crate::Result;
+use crate::services::value::{Id, Kind, Pieces, Tree, Value};
 
-/// A value that both sides have changed, each in its own way.
-#[derive(Default)]
-pub struct Conflict {
-    /// The way to it in the file's value, from the inside out.
-    steps: Vec<Step>,
+/// `text`, with the changes that lead from `before` to `after`.
+pub fn patch(
+    reading: &dyn Reading,
+    write: Write<'_>,
+    text: &str,
+    values: (&Tree, &Tree),
+) -> Result<String> {
+    patch_text(reading, write, text, values, Author::Person)
 }
 
-enum Step {
-    Key(String),
-    Index(usize),
-    /// An item that the file no longer has, by its index in what was loaded.
-    Gone(usize),
+/// Who has put a value of the file there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Author {
+    /// A person may have, so it may conflict with the program's change.
+    Person,
+    /// This call has, to make a new file that the type can read.
+    Program,
+    /// Nobody: the text leaves it out, or leaves out the struct around it.
+    Default,
 }
 
-type Merged<'a> = Result<Pieces<'a>, Conflict>;
+/// As [`patch`], for a `text` by this `author`.
+pub fn patch_text(
+    reading: &dyn Reading,
+    write: Write<'_>,
+    text: &str,
+    (before, after): (&Tree, &Tree),
+    author: Author,
+) -> Result<String> {
+    let mut file = reading.value(text)?;
+    let place = reading.places(text, file.root(), Detail::DiffersFrom(before.root()))?;
+    let left_out: Vec<Id> =
+        left_out_fields(file.root(), &place, true).iter().map(|it| it.id()).collect();
+    left_out.into_iter().for_each(|field| file.mark_as_default(field));
 
-impl Conflict {
-    fn under(mut self, step: Step) -> Self {
-        self.steps.push(step);
-        self
-    }
-
-    /// The error, at the value's place under the `root`, or else at the nearest that the file has.
-    pub fn into_error(self, root: &Place) -> Error {
-        let mut place = root;
-        for step in self.steps.iter().rev() {
-            let part = match step {
-                Step::Key(key) => place.parts.iter().find(|part| part.key == *key),
-                Step::Index(index) => place.parts.get(*index),
-                Step::Gone(_) => None,
-            };
-            let Some(part) = part else { break };
-            place = part;
-        }
-        let message = "this value has been changed in the file too, and in another way";
-        let error = Error::new(ErrorKind::Conflict, message)
-            .help("load the file again, or let `update` overwrite it")
-            .at(place.span.clone());
-        self.steps.iter().fold(error, |error, step| match step {
-            Step::Key(key) => error.in_field(key),
-            Step::Index(index) | Step::Gone(index) => error.in_item(*index),
-        })
-    }
-}
-
-/// The `file`'s value, with the changes that lead from `before` to `after`.
-pub fn merge<'a>(before: Value<'a>, after: Value<'a>, file: Value<'a>) -> Merged<'a> {
-    if before == after || after == file {
-        return Ok(Pieces::Whole(file));
-    }
-    if before == file {
-        return Ok(Pieces::Whole(after));
-    }
-    let all = [before, after, file];
-    let has_length_of_file = |value: &Value<'_>| value.parts().count() == file.parts().count();
-    let parts = match all.map(Value::kind) {
-        [Kind::Record(_), Kind::Record(_), Kind::Record(_)] => entries(before, after, file)?,
-        [Kind::Variant(a, _), Kind::Variant(b, _), Kind::Variant(c, _)] if a == b && b == c => {
-            entries(before, after, file)?
-        }
-        [Kind::List, Kind::List, Kind::List]
-            if file.is_tuple() && all.iter().all(has_length_of_file) =>
+    let merge = |omitted| {
+        let mut merger = Merger::new(reading, omitted);
+        match merger
+            .merge(Sides { before: before.root(), after: after.root(), file: file.root() }, author)
         {
-            let triples = before.parts().zip(after.parts()).zip(file.parts()).enumerate();
-            let item = |(index, ((before, after), file))| {
-                merge(before, after, file).map_err(|conflict| conflict.under(Step::Index(index)))
-            };
-            triples.map(item).collect::<Result<_, _>>()?
+            Ok(pieces) => Ok((Tree::of_pieces(&pieces)?, merger)),
+            Err(conflict) => Err(conflict
+                .into_error(&reading.places(text, file.root(), Detail::Known)?)
+                .locate(text)),
         }
-        [Kind::List, Kind::List, Kind::List] => items(before, after, file)?,
-        _ => return Err(Conflict::default()),
     };
-    Ok(Pieces::Parts(file, parts))
-}
-
-/// As [`merge`], for a part that any side may lack. A field that is `None` is as good as lacking.
-fn part<'a>(sides: [Option<Value<'a>>; 3]) -> Result<Option<Pieces<'a>>, Conflict> {
-    let [_, after, file] = sides;
-    match sides.map(|side| side.filter(|value| !value.is_left_out())) {
-        [Some(before), Some(after), Some(file)] => merge(before, after, file).map(Some),
-        [before, new, now] if before == new || new == now => Ok(file.map(Pieces::Whole)),
-        [before, _, now] if before == now => Ok(after.map(Pieces::Whole)),
-        _ => Err(Conflict::default()),
+    let (mut merged, mut merger) = merge(HashSet::default())?;
+    // A struct that the file lacks is written with only the changed fields, and those that its type needs.
+    let omitted = merger.unchanged.not_required(reading, write, after.root());
+    if !omitted.is_empty() {
+        (merged, merger) = merge(omitted)?;
     }
+    let Merger { pairings, to_write, .. } = merger;
+    to_write.into_iter().for_each(|field| file.leave_out(field));
+    change(reading, text, (&file, &merged), pairings)
 }
 
-fn entries<'a>(
-    before: Value<'a>,
-    after: Value<'a>,
-    file: Value<'a>,
-) -> Result<Vec<Pieces<'a>>, Conflict> {
-    let sides = [before, after, file]
-        .map(|side| side.parts().map(|entry| (entry.name(), entry)).collect::<HashMap<_, _>>());
-    // Each side would take the old key out and add its own, which leaves the entry there twice.
-    let renamed: HashMap<&str, &str> =
-        renamed_entries(before, after).iter().map(|(old, new)| (old.name(), new.name())).collect();
-    for (old, new) in renamed_entries(before, file) {
-        if renamed.get(old.name()).is_some_and(|name| *name != new.name()) {
-            return Err(Conflict::default().under(Step::Key(new.name().to_owned())));
+/// One value, as each of the three has it.
+#[derive(Clone, Copy)]
+pub struct Sides<'a> {
+    pub before: Value<'a>,
+    pub after: Value<'a>,
+    pub file: Value<'a>,
+}
+
+pub struct Merger<'a> {
+    pub identities: Identities<'a>,
+    pub is_strict: bool,
+    /// For each merged list, which of the file's items each of its own is. It is found by the file's list.
+    pub pairings: HashMap<Id, Pairing>,
+    /// The file's defaults that are to be written, though the merged value is the same.
+    to_write: Vec<Id>,
+    /// The unchanged fields of the structs that the file lacks, and those of them that are not written.
+    unchanged: Unchanged,
+    omitted: HashSet<Id>,
+}
+
+impl<'a> Merger<'a> {
+    fn new(reading: &'a dyn Reading, omitted: HashSet<Id>) -> Self {
+        Self {
+            identities: Identities::new(&reading.options().lists),
+            is_strict: reading.options().strict,
+            pairings: HashMap::default(),
+            to_write: Vec::new(),
+            unchanged: Unchanged::default(),
+            omitted,
         }
     }
-    let mut seen = HashSet::default();
-    let names =
-        after.parts().chain(file.parts()).map(Value::name).filter(|name| seen.insert(*name));
-    let entry = |name: &str| {
-        let merged = part(sides.each_ref().map(|side| side.get(name).copied()));
-        merged.map_err(|conflict| conflict.under(Step::Key(name.to_owned()))).transpose()
-    };
-    names.filter_map(entry).collect()
-}
 
-/// One side's list, as it has come from the one that was loaded.
-struct Side<'a> {
-    items: Vec<Value<'a>>,
-    /// For each item, which loaded one it is; and for each loaded one, where it is now.
-    from: Vec<Option<usize>>,
-    to: Vec<Option<usize>>,
-    doubts: Vec<Vec<Option<usize>>>,
-}
-
-impl<'a> Side<'a> {
-    fn new(loaded: &[Value<'a>], list: Value<'a>) -> Self {
-        let items: Vec<Value<'a>> = list.parts().collect();
-        let mut pairing = pair(loaded, &items);
-        let mut to = vec![None; loaded.len()];
-        for (index, from) in pairing.from.iter_mut().enumerate() {
-            // A set has no places, so there an item is only ever the one that it equals.
-            *from = from.filter(|from| !list.has_no_order() || loaded[*from] == items[index]);
-            from.iter().for_each(|from| to[*from] = Some(index));
+    /// The file's value, with the changes that lead from `before` to `after`.
+    pub fn merge(&mut self, sides: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
+        let Sides { before, after, file } = sides;
+        let author = if file.is_default() { Author::Default } else { author };
+        if are_identical(before, after) {
+            return Ok(Pieces::Whole(file));
         }
-        Self { items, from: pairing.from, to, doubts: pairing.doubts }
-    }
-
-    fn get(&self, loaded: usize) -> Option<Value<'a>> {
-        self.to[loaded].map(|index| self.items[index])
-    }
-
-    /// The loaded items that the `other` side has too, in this side's order.
-    fn order(&self, other: &Self) -> Vec<usize> {
-        self.from.iter().flatten().copied().filter(|from| other.to[*from].is_some()).collect()
-    }
-
-    /// The new items, each with the loaded one that follows it and that the `other` side has too.
-    fn additions(&self, other: &Self) -> Vec<(Option<usize>, Value<'a>)> {
-        let mut next = None;
-        let mut additions = Vec::new();
-        for (item, from) in self.items.iter().zip(&self.from).rev() {
-            match from {
-                Some(from) if other.to[*from].is_some() => next = Some(*from),
-                Some(_) => {}
-                None => additions.push((next, *item)),
+        if author == Author::Person && are_identical(before, file) {
+            return Ok(Pieces::Whole(after));
+        }
+        let is_written = author == Author::Person;
+        match [before, after, file].map(Value::kind) {
+            [Kind::Record(_), Kind::Record(_), Kind::Record(_)]
+                if is_written || !file.is_wrapper() =>
+            {
+                self.entries(sides, author)
+            }
+            [Kind::Variant(a, _), Kind::Variant(b, _), Kind::Variant(c, _)]
+                if is_written && a == b && b == c =>
+            {
+                self.entries(sides, author)
+            }
+            [Kind::List, Kind::List, Kind::List] if is_written => self.items(sides),
+            _ if is_written && after != file => Err(Conflict::default()),
+            _ => {
+                self.to_write
+                    .extend((author == Author::Default && after == file).then(|| file.id()));
+                Ok(Pieces::Whole(after))
             }
         }
-        additions.reverse();
-        additions
     }
 
-    /// A loaded item that the `other` side has changed, if this side cannot tell it from a different one.
-    fn doubtful(&self, other: &Self, loaded: &[Value<'a>]) -> Option<usize> {
-        let value = |index: &Option<usize>| index.map(|index| loaded[index]);
-        let differ =
-            |olds: &&Vec<Option<usize>>| olds.iter().any(|old| value(old) != value(&olds[0]));
-        let olds = self.doubts.iter().filter(differ).flatten().flatten().copied();
-        olds.filter(|old| other.get(*old) != Some(loaded[*old])).min()
+    /// As [`merge`](Self::merge), for a part that any side may lack. A field that is `None` is as good as
+    /// lacking.
+    pub fn part(
+        &mut self,
+        sides: [Option<Value<'a>>; 3],
+        author: Author,
+    ) -> Result<Option<Pieces<'a>>, Conflict> {
+        let [_, after, file] = sides;
+        let is_field = after.is_some_and(|after| after.is_field());
+        let is_unwritten = author != Author::Person || file.map_or(is_field, Value::is_default);
+        Ok(match sides.map(|side| side.filter(|value| !value.is_left_out())) {
+            [Some(before), Some(after), Some(file)] => {
+                Some(self.merge(Sides { before, after, file }, author)?)
+            }
+            [before, new, _] if before == new => file.map(Pieces::Whole),
+            [Some(before), Some(after), None] if is_unwritten => {
+                self.unchanged.gather(before, after, 0);
+                Some(after.without(&self.omitted))
+            }
+            [_, new, now] if is_unwritten => {
+                let is_default = author == Author::Default || now.is_some_and(Value::is_default);
+                self.to_write.extend(now.filter(|_| is_default && new == now).map(Value::id));
+                after.map(Pieces::Whole)
+            }
+            [_, new, now] if new == now => file.map(Pieces::Whole),
+            [Some(before), None, Some(now)] if now.matches(before) => after.map(Pieces::Whole),
+            [None, _, None] => after.map(Pieces::Whole),
+            _ => return Err(Conflict::default()),
+        })
+    }
+
+    fn entries(&mut self, all: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
+        let Sides { before, after, file } = all;
+        let sides = [before, after, file]
+            .map(|side| side.parts().map(|entry| (entry.name(), entry)).collect::<HashMap<_, _>>());
+        // A rename is a removal and an addition. If the other side has renamed or removed the entry, both
+        // agree on the removal, and the addition would bring the entry back.
+        let renames = [(after, &sides[2]), (file, &sides[1])];
+        for (side, others) in renames.into_iter().rev().filter(|_| author == Author::Person) {
+            for (old, new) in KeyChanges::of(before, side).renamed {
+                if !others.contains_key(old.name()) && !others.contains_key(new.name()) {
+                    return Err(Conflict::default().under(Step::Key(new.name().to_owned())));
+                }
+            }
+        }
+        let mut parts = Vec::new();
+        for name in merged_order(all, &sides) {
+            let has_name = !file.is_wrapper();
+            has_name.then(|| self.identities.enter_entry(name));
+            let merged = self.part(sides.each_ref().map(|side| side.get(name).copied()), author);
+            has_name.then(|| self.identities.leave());
+            parts.extend(merged.map_err(|conflict| conflict.under(Step::Key(name.to_owned())))?);
+        }
+        Ok(Pieces::Parts(file, parts))
     }
 }
 
-fn items<'a>(
-    before: Value<'a>,
-    after: Value<'a>,
-    file: Value<'a>,
-) -> Result<Vec<Pieces<'a>>, Conflict> {
-    let loaded: Vec<Value<'a>> = before.parts().collect();
-    let [own, theirs] = [after, file].map(|list| Side::new(&loaded, list));
-    let step = |index: usize| theirs.to[index].map_or(Step::Gone(index), Step::Index);
-    if let Some(index) = own.doubtful(&theirs, &loaded).or(theirs.doubtful(&own, &loaded)) {
-        return Err(Conflict::default().under(step(index)));
-    }
-    let item = |index: usize| {
-        part([Some(loaded[index]), own.get(index), theirs.get(index)])
-            .map_err(|conflict| conflict.under(step(index)))
+/// The names of the merged entries. They keep the file's order, unless the program has changed the order.
+fn merged_order<'a>(
+    all: Sides<'a>,
+    [in_before, in_after, in_file]: &[HashMap<&str, Value<'a>>; 3],
+) -> Vec<&'a str> {
+    let names = |side: Value<'a>| side.parts().map(Value::name);
+    let kept = names(all.before).filter(|name| in_after.contains_key(name));
+    // An entry that the program has added before others has been given its place on purpose.
+    let has_appended = names(all.after).take(kept.clone().count()).eq(kept);
+    let is_of_map = all.after.parts().any(Value::is_map_entry);
+    let (first, second) = match is_of_map && has_appended && !in_before.is_empty() {
+        true => ((all.file, in_file), all.after),
+        false => ((all.after, in_after), all.file),
     };
-    let mut kept = (0..loaded.len()).map(item).collect::<Result<Vec<_>, _>>()?;
-
-    let order = match (own.order(&theirs), theirs.order(&own)) {
-        (own, theirs) if own.is_sorted() || own == theirs || file.has_no_order() => theirs,
-        (own, theirs) if theirs.is_sorted() => own,
-        _ => return Err(Conflict::default()),
-    };
-    // What both sides have added stands once.
-    let (own_new, their_new) = (own.additions(&theirs), theirs.additions(&own));
-    let values = |new: &[(Option<usize>, Value<'a>)]| new.iter().map(|it| it.1).collect::<Vec<_>>();
-    let twins = pair(&values(&their_new), &values(&own_new)).from;
-    let is_own = |(new, twin): &(&(_, Value<'_>), Option<usize>)| {
-        twin.is_none_or(|twin| their_new[twin].1 != new.1)
-    };
-    let mut additions = HashMap::<Option<usize>, Vec<Pieces<'a>>>::default();
-    for (next, item) in
-        their_new.iter().chain(own_new.iter().zip(twins).filter(is_own).map(|it| it.0))
-    {
-        additions.entry(*next).or_default().push(Pieces::Whole(*item));
-    }
-
-    let mut merged = Vec::new();
-    for next in order.into_iter().map(Some).chain([None]) {
-        merged.extend(additions.remove(&next).unwrap_or_default());
-        merged.extend(next.and_then(|next| kept[next].take()));
-    }
-    Ok(merged)
+    names(first.0).chain(names(second).filter(|name| !first.1.contains_key(name))).collect()
 }

@@ -27,12 +27,12 @@ impl NewItem {
 /// `None` if one has no such text.
 pub fn spell_new<V: Copy>(
     items: &[NewItem],
-    values: &[V],
+    values: &[Option<V>],
     mut spell: impl FnMut(V) -> Result<Option<String>>,
 ) -> Result<Option<Vec<String>>> {
-    let text = |(item, value): (&NewItem, &V)| match item.from {
-        Some(_) if !item.is_respelled => Ok(Some(String::new())),
-        _ => spell(*value),
+    let text = |(item, value): (&NewItem, &Option<V>)| match value {
+        Some(value) if item.from.is_none() || item.is_respelled => spell(*value),
+        _ => Ok(Some(String::new())),
     };
     items.iter().zip(values).map(text).collect()
 }
@@ -126,10 +126,14 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Removes the comments above and after the sibling at `span`.
-    fn remove_own_comments(&mut self, span: &Span) {
+    /// Where the comments above and after the sibling at `span` stand.
+    pub fn own_comments(&self, span: &Span) -> impl Iterator<Item = Span> + use<> {
         let comments = [self.comments_above(span)].into_iter().chain(self.own_comment_after(span));
-        for comment in comments.filter(|comment| !comment.is_empty()) {
+        comments.filter(|comment| !comment.is_empty())
+    }
+
+    fn remove_own_comments(&mut self, span: &Span) {
+        for comment in self.own_comments(span) {
             self.edits.replace(comment, "");
         }
     }
@@ -259,6 +263,13 @@ impl Run<'_, '_> {
             start = line.start;
         }
         start
+    }
+
+    /// Moves the siblings at `spans` with their comments. The one at each index of `order` comes next.
+    pub fn reorder(&mut self, spans: &[Span], order: &[usize]) {
+        let items: Vec<NewItem> =
+            order.iter().map(|from| NewItem::new(Some(*from), 0..0)).collect();
+        self.splice(spans, &items, |_| String::new());
     }
 
     /// Makes the siblings at `spans`, of which there is at least one, the `items`. `spell` gives the

@@ -2,17 +2,17 @@
 
 use foldhash::HashMap;
 
-use super::merge::in_text_order;
-use super::place::{At, Form, Place, check_pairing};
-use crate::Result;
+use super::editor::At;
+use super::place::Place;
+use super::plan::Item;
 use crate::services::value::{Kind, Value};
 
 /// The old rows of a table, and the new.
 pub struct TableChange<'a> {
-    old: Vec<Value<'a>>,
-    places: &'a [Place],
-    /// Each new row, and the index of the old one that it is.
-    pub rows: Vec<(Value<'a>, Option<usize>)>,
+    old: Value<'a>,
+    old_len: usize,
+    /// The rows as the text is to have them.
+    pub rows: Vec<Item<'a>>,
     /// Whether a field has a column for each of its parts, with a dot in the name.
     nests: fn(Value<'_>) -> bool,
     /// The names in the text of the columns that have others in their type.
@@ -20,23 +20,19 @@ pub struct TableChange<'a> {
 }
 
 impl<'a> TableChange<'a> {
-    /// The change at `at` in `text`. `None` if the old value does not have an item for each row.
-    pub fn new(at: &At<'a>, text: &str, nests: fn(Value<'_>) -> bool) -> Result<Option<Self>> {
-        let Some(old) = in_text_order(at.old, at.place) else { return Ok(None) };
-        let new: Vec<Value<'a>> = at.new.parts().collect();
-        let pairing = at.pair(&old, &new);
-        check_pairing(&pairing, at.place, text)?;
-        let rows = new.into_iter().zip(pairing.from).collect();
+    /// The change at `at`. `None` if it cannot be told which item each row was read as.
+    pub fn new(at: &At<'a>, nests: fn(Value<'_>) -> bool) -> Option<Self> {
+        let rows = at.plan.items(at.old, at.new)?;
         let mut aliases = HashMap::default();
         for row in &at.place.parts {
             find_aliases(row, ("", ""), &mut aliases);
         }
-        Ok(Some(Self { old, places: &at.place.parts, rows, nests, aliases }))
+        Some(Self { old: at.old, old_len: at.place.parts.len(), rows, nests, aliases })
     }
 
     /// Whether each row is where it was.
     pub fn is_in_place(&self) -> bool {
-        self.rows.iter().map(|(_, from)| *from).eq((0..self.old.len()).map(Some))
+        self.rows.iter().map(|row| row.from).eq((0..self.old_len).map(Some))
     }
 
     /// The cells of `row`, by the names of their columns. Those of a tuple go by their indices.
@@ -46,12 +42,10 @@ impl<'a> TableChange<'a> {
         cells
     }
 
-    /// The cells of `row` that differ from those of the old one that it is `from`.
-    pub fn changes(&self, row: Value<'a>, from: Option<usize>) -> Vec<(String, Option<Value<'a>>)> {
-        let old = from.map(|from| self.old[from]);
-        if from.is_some_and(|from| self.places[from].form == Form::Unseen) || old == Some(row) {
-            return Vec::new();
-        }
+    /// The cells of `row` that differ from those that it had.
+    pub fn changes(&self, row: &Item<'a>) -> Vec<(String, Option<Value<'a>>)> {
+        let old = row.old;
+        let Some(row) = row.new.filter(|new| old != Some(*new)) else { return Vec::new() };
         let mut old: HashMap<_, _> = old.into_iter().flat_map(|old| self.cells(old)).collect();
         let differing =
             self.cells(row).into_iter().filter(|(name, new)| old.remove(name) != Some(*new));
@@ -62,7 +56,7 @@ impl<'a> TableChange<'a> {
 
     /// The values that rows have without a column, as far as the first shows them.
     pub fn defaults(&self) -> HashMap<String, Value<'a>> {
-        self.old.first().into_iter().flat_map(|first| self.cells(*first)).collect()
+        self.old.parts().take(1).flat_map(|first| self.cells(first)).collect()
     }
 
     fn flatten(&self, record: Value<'a>, start: &str, cells: &mut Vec<(String, Value<'a>)>) {

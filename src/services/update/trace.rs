@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde::de::Expected;
 
 use super::pairing::same_ends;
-use super::place::{Form, Place};
+use super::place::{Detail, Form, Place};
 use crate::Result;
 use crate::core::de::{Doubt, DynSeed, Next, Text, Variant};
 use crate::core::error::Span;
@@ -18,32 +18,62 @@ use crate::speed::{Ask, DynEntries, DynItems, DynSource, Entry, Offer, Taker};
 /// How many items of a list are looked into in any case, so that an editor can see how they are laid out.
 const FIRST: usize = 64;
 
-/// The old and the new value of a place, which show what need not be looked into.
-type Change<'a> = Option<(Value<'a>, Value<'a>)>;
+/// What is looked into, at and under one place.
+#[derive(Clone, Copy, Default)]
+pub struct Focus<'a> {
+    /// The value of the place and another one. What these share need not be looked into.
+    change: Option<(Value<'a>, Value<'a>)>,
+    /// Whether the entries that the type ignores are looked into.
+    sees_ignored: bool,
+}
+
+impl<'a> Focus<'a> {
+    /// The focus for a text that reads as `value`.
+    pub fn new(value: Value<'a>, detail: Detail<'a>) -> Self {
+        let change =
+            if let Detail::DiffersFrom(other) = detail { Some((value, other)) } else { None };
+        Self { change, sees_ignored: matches!(detail, Detail::All) }
+    }
+}
 
 /// Lets `seed` read `source`, and gives its place.
 pub fn trace<'de>(
     source: &mut dyn DynSource<'de>,
     seed: DynSeed<'_, 'de>,
-    change: Change<'_>,
+    focus: Focus<'_>,
 ) -> Result<Place> {
     let mut place = Place::default();
     place.span =
-        source.locate(&mut |source| seed(&mut Traced { source, place: &mut place, change }))?;
+        source.locate(&mut |source| seed(&mut Traced { source, place: &mut place, focus }))?;
+    // The type has swallowed the error of a part, so the parts that were noted are not all.
+    if place.parts.iter().any(|part| part.form == Form::Rejected && part.span.end == 0) {
+        place.form = Form::Rejected;
+        place.parts.clear();
+    }
     Ok(place)
+}
+
+/// What is noted for an item or an entry that has ended in an error.
+fn rejected() -> Place {
+    Place { form: Form::Rejected, ..Place::default() }
 }
 
 struct Traced<'a, 'de> {
     source: &'a mut dyn DynSource<'de>,
     place: &'a mut Place,
-    change: Change<'a>,
+    focus: Focus<'a>,
 }
 
 impl<'de> DynSource<'de> for Traced<'_, 'de> {
     fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+        if ask == Ask::Skip && self.focus.sees_ignored {
+            self.answer(Ask::Any, &mut All)?;
+            self.place.ignore();
+            return Ok(());
+        }
         self.place.form = if ask == Ask::Skip { Form::Ignored } else { Form::Null };
         self.place.is_untyped = ask == Ask::Any;
-        self.source.answer(ask, &mut Noting { taker, place: self.place, change: self.change })
+        self.source.answer(ask, &mut Noting { taker, place: self.place, focus: self.focus })
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -53,7 +83,7 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
 
     fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         self.source.locate(&mut |source| {
-            seed(&mut Traced { source, place: self.place, change: self.change })
+            seed(&mut Traced { source, place: self.place, focus: self.focus })
         })
     }
 
@@ -66,7 +96,7 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
 struct Noting<'a, 'de> {
     taker: &'a mut dyn Taker<'de>,
     place: &'a mut Place,
-    change: Change<'a>,
+    focus: Focus<'a>,
 }
 
 impl Expected for Noting<'_, '_> {
@@ -90,13 +120,14 @@ impl<'de> Taker<'de> for Noting<'_, 'de> {
             Offer::Entries(_) => Form::Entries,
             Offer::Variant(_) => Form::Variant,
         };
+        self.place.is_string = matches!(offer, Offer::Text(_));
         let parts = &mut self.place.parts;
         match offer {
             Offer::List(items) => {
-                self.taker.take(Offer::List(&mut List::new(items, parts, self.change)))
+                self.taker.take(Offer::List(&mut List::new(items, parts, self.focus)))
             }
             Offer::Entries(entries) => {
-                self.taker.take(Offer::Entries(&mut Map::new(entries, parts, self.change)))
+                self.taker.take(Offer::Entries(&mut Map::new(entries, parts, self.focus)))
             }
             Offer::Variant(variant) => self.take_variant(variant),
             single => self.taker.take(single),
@@ -107,12 +138,14 @@ impl<'de> Taker<'de> for Noting<'_, 'de> {
 impl<'de> Noting<'_, 'de> {
     fn take_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
         let Variant { name, span, variants, payload } = variant;
-        let change =
-            self.change.and_then(|(old, new)| old.get(name.as_str()).zip(new.get(name.as_str())));
+        let change = self
+            .focus
+            .change
+            .and_then(|(old, new)| old.get(name.as_str()).zip(new.get(name.as_str())));
         let mut take = |payload: &mut dyn DynSource<'de>| {
             self.taker.take(Offer::Variant(Variant { name, span: span.clone(), variants, payload }))
         };
-        let data = trace(payload, &mut take, change)?;
+        let data = trace(payload, &mut take, Focus { change, ..self.focus })?;
         match span {
             Some(key_span) if data.form != Form::Null || !data.span.is_empty() => {
                 self.place.parts.push(Place { key: name.as_str().to_owned(), key_span, ..data });
@@ -128,36 +161,35 @@ struct List<'a, 'de> {
     places: &'a mut Vec<Place>,
     /// The items that may have changed. Of the others, only the first few and the spans are noted.
     changed: Range<usize>,
+    sees_ignored: bool,
 }
 
 impl<'a, 'de> List<'a, 'de> {
-    fn new(
-        items: &'a mut dyn DynItems<'de>,
-        places: &'a mut Vec<Place>,
-        change: Change<'_>,
-    ) -> Self {
+    fn new(items: &'a mut dyn DynItems<'de>, places: &'a mut Vec<Place>, focus: Focus<'_>) -> Self {
         let changed =
-            change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
+            focus.change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
                 let [old, new] = [old, new].map(|list| list.parts().collect::<Vec<_>>());
                 let (first, last) = same_ends(&old, &new);
                 first..old.len() - last
             });
-        Self { items, places, changed }
+        Self { items, places, changed, sees_ignored: focus.sees_ignored }
     }
 }
 
 impl<'de> DynItems<'de> for List<'_, 'de> {
     fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
         let is_seen = self.places.len() < FIRST || self.changed.contains(&self.places.len());
+        let focus = Focus { change: None, sees_ignored: self.sees_ignored };
         let mut place = Place::default();
         let mut read = |item: &mut dyn DynSource<'de>| {
             match is_seen {
-                true => place = trace(item, seed, None)?,
+                true => place = trace(item, seed, focus)?,
                 false => place.span = item.locate(seed)?,
             }
             Ok(())
         };
-        let has_item = self.items.next(&mut read, false)?;
+        let has_item =
+            self.items.next(&mut read, false).inspect_err(|_| self.places.push(rejected()))?;
         if has_item {
             self.places.push(place);
         }
@@ -170,17 +202,18 @@ struct Map<'a, 'de> {
     places: &'a mut Vec<Place>,
     old: HashMap<&'a str, Value<'a>>,
     new: HashMap<&'a str, Value<'a>>,
+    sees_ignored: bool,
 }
 
 impl<'a, 'de> Map<'a, 'de> {
     fn new(
         entries: &'a mut dyn DynEntries<'de>,
         places: &'a mut Vec<Place>,
-        change: Change<'a>,
+        focus: Focus<'a>,
     ) -> Self {
         let (old, new) =
-            change.map(|(old, new)| (old.by_name(), new.by_name())).unwrap_or_default();
-        Self { entries, places, old, new }
+            focus.change.map(|(old, new)| (old.by_name(), new.by_name())).unwrap_or_default();
+        Self { entries, places, old, new, sees_ignored: focus.sees_ignored }
     }
 }
 
@@ -202,11 +235,13 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
         let mut read = |value: &mut dyn DynSource<'de>| {
             match is_same {
                 true => place.span = value.locate(seed)?,
-                false => place = trace(value, seed, change)?,
+                false => {
+                    place = trace(value, seed, Focus { change, sees_ignored: self.sees_ignored })?
+                }
             }
             Ok(())
         };
-        self.entries.value(&mut read, false)?;
+        self.entries.value(&mut read, false).inspect_err(|_| self.places.push(rejected()))?;
         // A key may depend on what its value was read as.
         place.key = self.entries.key().as_str().to_owned();
         place.key_span = self.entries.current().key_span();

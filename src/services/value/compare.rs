@@ -74,6 +74,28 @@ impl<'a> Value<'a> {
         by_name
     }
 
+    /// Whether `read` is this value, apart from the fields that are [left to their
+    /// defaults](Self::is_default). Such a default may differ each time, as a fresh id does.
+    pub fn matches(self, read: Value<'_>) -> bool {
+        if self == read {
+            return true;
+        }
+        if self.tree.defaults.is_empty() || self.essence() != read.essence() {
+            return false;
+        }
+        if self.is_list() {
+            return self.parts().count() == read.parts().count()
+                && self.parts().zip(read.parts()).all(|(own, read)| own.matches(read));
+        }
+        let mut others = read.by_name();
+        let is_matched = |own: Value<'_>| match others.remove(own.name()) {
+            _ if own.is_default() => true,
+            Some(read) => own.matches(read),
+            None => own.is_left_out(),
+        };
+        self.parts().all(is_matched) && others.is_empty()
+    }
+
     /// The `error` for the first part in which `other` differs, if this has that part, with its path.
     pub fn at_difference(
         self,
@@ -83,7 +105,7 @@ impl<'a> Value<'a> {
         match (self.essence(), other.essence()) {
             (Essence::List, Essence::List) if !self.has_no_order() => {
                 let mut pairs = self.parts().zip(other.parts()).enumerate();
-                match pairs.find(|(_, (a, b))| a != b) {
+                match pairs.find(|(_, (a, b))| !a.matches(*b)) {
                     Some((index, (a, b))) => a.at_difference(b, error).in_item(index),
                     None => error(Some(self)),
                 }
@@ -93,7 +115,11 @@ impl<'a> Value<'a> {
                 let others = other.by_name();
                 let mut names =
                     self.entries().map(Value::name).chain(other.entries().map(Value::name));
-                let Some(name) = names.find(|name| own.get(name) != others.get(name)) else {
+                let differs = |name: &&str| match (own.get(name), others.get(name)) {
+                    (Some(own), Some(other)) => !own.is_default() && !own.matches(*other),
+                    _ => true,
+                };
+                let Some(name) = names.find(differs) else {
                     return error(Some(self));
                 };
                 match own.get(name).zip(others.get(name)) {
@@ -121,6 +147,7 @@ impl<'a> Value<'a> {
             (Data::Struct(_), Data::Struct(_))
             | (Data::List, Data::List)
             | (Data::Tuple, Data::Tuple)
+            | (Data::HashMap, Data::HashMap)
             | (Data::Map, Data::Map) => a.end as usize - self.index == b.end as usize - other.index,
             _ => false,
         };

@@ -4,11 +4,14 @@
 //! container is followed by all that is inside it.
 
 mod compare;
+mod edit;
 mod record;
 mod replay;
 
 use std::ops::Range;
 
+pub use edit::Edit;
+use foldhash::HashSet;
 pub use replay::Under;
 
 use crate::core::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
@@ -25,7 +28,13 @@ pub struct Tree {
     pub is_ordered: bool,
     /// Whether it is what a text reads as already, and only fields are to be spelled out.
     pub is_completion: bool,
+    /// The fields that the text leaves out, so that they have their defaults. Only `patch` notes them.
+    defaults: HashSet<Id>,
 }
+
+/// Tells one value of a [`Tree`] from the others in that tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Id(usize);
 
 #[derive(Clone, Debug)]
 struct Node {
@@ -73,6 +82,8 @@ enum Data {
     Tuple,
     Struct(Name),
     Map,
+    /// A map whose order is chance.
+    HashMap,
     Flattened,
     NewtypeVariant(Name),
     TupleVariant(Name),
@@ -99,6 +110,10 @@ pub enum Pieces<'a> {
     Whole(Value<'a>),
     /// A list or a record with the kind and the key of this one, and with other parts.
     Parts(Value<'a>, Vec<Pieces<'a>>),
+    /// The second value, under the key of the first.
+    Replaced(Value<'a>, Value<'a>),
+    /// A field that is not to be written, so that it reads as its default, whatever that is.
+    LeftOut(Value<'a>),
 }
 
 /// What a [`Value`] is.
@@ -116,6 +131,16 @@ pub enum Kind<'a> {
 impl Tree {
     pub fn root(&self) -> Value<'_> {
         Value { tree: self, index: 0 }
+    }
+
+    /// Notes that the text leaves this field out.
+    pub fn mark_as_default(&mut self, field: Id) {
+        self.defaults.insert(field);
+    }
+
+    /// Makes the tree look as if it lacked this field. All other values keep their [`Id`].
+    pub fn leave_out(&mut self, field: Id) {
+        self.nodes[field.0].data = Data::Skipped;
     }
 
     /// Whether any map has a key that `is_wanted`.
@@ -150,6 +175,10 @@ impl<'a> Value<'a> {
         &self.tree.nodes[self.index]
     }
 
+    pub fn id(self) -> Id {
+        Id(self.index)
+    }
+
     pub fn kind(self) -> Kind<'a> {
         let tree = self.tree;
         Kind::Scalar(match &self.node().data {
@@ -167,7 +196,7 @@ impl<'a> Value<'a> {
             Data::Skipped => return Kind::Null(Shape::None),
             Data::List | Data::Set | Data::SortedSet | Data::Tuple => return Kind::List,
             Data::Struct(name) => return Kind::Record(RecordKind::Struct(tree.name(*name))),
-            Data::Map => return Kind::Record(RecordKind::Map),
+            Data::Map | Data::HashMap => return Kind::Record(RecordKind::Map),
             Data::Flattened => return Kind::Record(RecordKind::Flattened),
             Data::NewtypeVariant(name) => {
                 return Kind::Variant(tree.name(*name), VariantKind::Newtype);
@@ -195,12 +224,58 @@ impl<'a> Value<'a> {
 
     /// Whether this is the struct called `name`.
     pub fn is_struct(self, name: &str) -> bool {
-        matches!(self.kind(), Kind::Record(RecordKind::Struct(own)) if own == name)
+        self.struct_name() == Some(name)
+    }
+
+    /// Whether it is one of this crate's own structs, such as `Described`, which a format writes in a
+    /// way of its own.
+    pub fn is_wrapper(self) -> bool {
+        self.struct_name().is_some_and(|name| name.starts_with('$'))
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self.kind(), Kind::List)
+    }
+
+    /// Whether it is a struct or a map.
+    pub fn is_record(self) -> bool {
+        matches!(self.kind(), Kind::Record(_))
+    }
+
+    /// Whether it is an entry of a map, and neither a field of a struct nor an item of a list.
+    pub fn is_map_entry(self) -> bool {
+        matches!(self.tree.label(self.node()), Label::Entry(_))
+    }
+
+    /// Whether it is a field of a struct.
+    pub fn is_field(self) -> bool {
+        matches!(self.tree.label(self.node()), Label::Field(_) | Label::Flattened(_))
+    }
+
+    /// The name of its type, if it is a struct.
+    pub fn struct_name(self) -> Option<&'static str> {
+        if let Kind::Record(RecordKind::Struct(name)) = self.kind() { Some(name) } else { None }
+    }
+
+    /// Whether it is a map or has one inside it.
+    pub fn has_maps(self) -> bool {
+        let nodes = &self.tree.nodes[self.index..self.node().end as usize];
+        nodes.iter().any(|node| matches!(node.data, Data::Map | Data::HashMap | Data::Flattened))
+    }
+
+    /// Whether it is a field that has been [marked](Tree::mark_as_default) as left out of the text.
+    pub fn is_default(self) -> bool {
+        !self.tree.defaults.is_empty() && self.tree.defaults.contains(&self.id())
     }
 
     /// Whether this is a list whose order is chance.
     pub fn is_set(self) -> bool {
         matches!(self.node().data, Data::Set)
+    }
+
+    /// Whether this is a map whose type is known to give its entries in a chance order.
+    pub fn is_hash_map(self) -> bool {
+        matches!(self.node().data, Data::HashMap)
     }
 
     /// Whether this is a list that is the same in any order.

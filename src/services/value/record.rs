@@ -5,7 +5,7 @@ use std::ptr;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::{Data, Label, Name, Node, Piece, Pieces, Tree, Value};
+use super::{Data, Id, Label, Name, Node, Piece, Pieces, Tree, Value};
 use crate::core::ser::{
     Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
@@ -35,8 +35,7 @@ impl Tree {
             nodes: Vec::with_capacity(ROOM),
             text: String::with_capacity(8 * ROOM),
             labels,
-            is_ordered: false,
-            is_completion: false,
+            ..Self::default()
         };
         let indices = HashMap::with_capacity_and_hasher(ROOM / 2, Default::default());
         let mut recorder = Recorder { tree, indices, next: 0 };
@@ -95,17 +94,34 @@ impl Recorder {
 
     fn copy(&mut self, pieces: &Pieces<'_>) {
         let index = self.tree.nodes.len();
-        let (Pieces::Whole(value) | Pieces::Parts(value, _)) = pieces;
-        self.copy_node(*value);
-        match pieces {
-            Pieces::Whole(_) => value.parts().for_each(|part| self.copy(&Pieces::Whole(part))),
-            Pieces::Parts(_, parts) => parts.iter().for_each(|part| self.copy(part)),
+        match *pieces {
+            Pieces::Whole(value) => {
+                if value.is_default() {
+                    self.tree.mark_as_default(Id(index));
+                }
+                self.copy_whole(value, value);
+            }
+            Pieces::LeftOut(field) => {
+                self.copy_node(field, field);
+                self.tree.leave_out(Id(index));
+                self.tree.mark_as_default(Id(index));
+            }
+            Pieces::Replaced(old, new) => self.copy_whole(old, new),
+            Pieces::Parts(value, ref parts) => {
+                self.copy_node(value, value);
+                parts.iter().for_each(|part| self.copy(part));
+            }
         }
         self.close(index, index);
     }
 
-    /// Adds the node of a `value` from another tree, without its parts.
-    fn copy_node(&mut self, value: Value<'_>) {
+    fn copy_whole(&mut self, keyed: Value<'_>, value: Value<'_>) {
+        self.copy_node(keyed, value);
+        value.parts().for_each(|part| self.copy(&Pieces::Whole(part)));
+    }
+
+    /// Adds the node of a `value` from another tree, without its parts, under the key of `keyed`.
+    fn copy_node(&mut self, keyed: Value<'_>, value: Value<'_>) {
         let (other, node) = (value.tree, value.node());
         let mut data = node.data.clone();
         match &mut data {
@@ -119,8 +135,9 @@ impl Recorder {
             | Data::StructVariant(name) => *name = self.name(other.name(*name)),
             _ => {}
         }
-        let label = if let Label::None = other.label(node) { 0 } else { self.label(value.key()) };
-        let label = label.wrapping_mul(2) + u32::from(node.is_some());
+        let is_item = matches!(keyed.tree.label(keyed.node()), Label::None);
+        let label = if is_item { 0 } else { self.label(keyed.key()) };
+        let label = label.wrapping_mul(2) + u32::from(keyed.node().is_some());
         self.tree.nodes.push(Node { data, label, end: 0 });
     }
 
@@ -140,6 +157,8 @@ struct Slot<'a> {
     is_some: bool,
     /// What the value is, should it be a list.
     list: Data,
+    /// Whether it is a hash map, should it be a map.
+    is_hash_map: bool,
     /// The first of the variants that this is the data of, or else its own index.
     first: usize,
 }
@@ -147,7 +166,14 @@ struct Slot<'a> {
 impl<'a> Slot<'a> {
     #[inline]
     fn new(recorder: &'a mut Recorder, label: Name) -> Self {
-        Self { first: recorder.tree.nodes.len(), recorder, label, is_some: false, list: Data::List }
+        Self {
+            first: recorder.tree.nodes.len(),
+            recorder,
+            label,
+            is_some: false,
+            list: Data::List,
+            is_hash_map: false,
+        }
     }
 
     #[inline]
@@ -207,6 +233,7 @@ impl<'a> Sink for Slot<'a> {
         } else if name.is_sorted_set() {
             self.list = Data::SortedSet;
         }
+        self.is_hash_map = name.is_hash_map();
     }
 
     fn tuple(&mut self) {
@@ -226,6 +253,7 @@ impl<'a> Sink for Slot<'a> {
     fn record(self, kind: RecordKind) -> Result<Open<'a>> {
         let data = match kind {
             RecordKind::Struct(name) => Data::Struct(self.recorder.name(name)),
+            RecordKind::Map if self.is_hash_map => Data::HashMap,
             RecordKind::Map => Data::Map,
             RecordKind::Flattened => Data::Flattened,
         };

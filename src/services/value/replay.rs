@@ -8,7 +8,7 @@ use crate::core::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
 
 impl Serialize for Value<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.node().is_some() {
+        match self.node().is_some() && !matches!(self.node().data, Data::Skipped) {
             true => serializer.serialize_some(&Bare(*self)),
             false => Bare(*self).serialize(serializer),
         }
@@ -41,7 +41,7 @@ impl Serialize for Bare<'_> {
             Kind::Record(kind) => {
                 let len = (kind == RecordKind::Map).then(|| value.parts().count());
                 let mut map = serializer.serialize_map(len)?;
-                for entry in value.parts() {
+                for entry in value.parts().filter(|it| !matches!(it.node().data, Data::Skipped)) {
                     match entry.key() {
                         Key::Flattened(name) => map.serialize_entry(name, &entry)?,
                         key => map.serialize_entry(&key.as_str(), &entry)?,

@@ -96,12 +96,18 @@ impl<'a> Found<'a> {
         is_text && self.again(self.text, Take::Text).map(|found| *self = found).is_some()
     }
 
-    /// The text, changed to hold the selection as it is now.
-    pub fn update(&self) -> Result<String, Problem> {
+    /// The text, changed to hold the selection as it is now. In the lists along its first `fixed` steps,
+    /// the path's index says which item is which.
+    pub fn update(&self, fixed: usize) -> Result<String, Problem> {
         let Self { source, text, query, selection } = self;
+        // The selection has only one entry at each level, so `*` can stand for any step.
+        let lists: Vec<String> = (0..fixed).map(|depth| vec!["*"; depth].join(".")).collect();
         let updated = in_format!(
             source,
-            |options| options.update_seed(text, query, selection),
+            |options| lists
+                .iter()
+                .fold(options, |options, list| options.by_position(list))
+                .update_seed(text, query, selection),
             Ok(String::new())
         );
         updated.map_err(|error| source.problem(&error))

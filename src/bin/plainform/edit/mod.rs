@@ -99,9 +99,20 @@ pub fn remove(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<()
     Ok(source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
         let mut found = Found::new(source, text, &steps, false)?;
-        match !steps.is_empty() && found.selection.remove(&steps) {
-            true => found.update(),
-            false => Err(source.missing(&arguments.path)),
+        let around = found.selection.depth(&steps).saturating_sub(1);
+        let is_cell = source.format == Format::Ddf
+            && matches!(steps.last(), Some(Step::Index(_)))
+            && found.value().is_some_and(|value| value.to_text().is_some());
+        if steps.is_empty() || !found.selection.remove(&steps) {
+            return Err(source.missing(&arguments.path));
         }
+        found.update(around).or_else(|error| {
+            // The path names one cell of a column, so the rest of its row is not to go.
+            let shifted = if is_cell { found.update(around + 1)? } else { return Err(error) };
+            let message =
+                "only this column moves up; the other columns and the comments stay in their rows";
+            reporter.warning(&Problem::new(source.name, message.to_owned()), None);
+            Ok(shifted)
+        })
     })?)
 }

@@ -71,6 +71,17 @@ impl Selection {
         }
     }
 
+    /// How many keys and indices lead along `steps` to the last part that is there.
+    pub fn depth(&self, steps: &[Step]) -> usize {
+        match (self, steps) {
+            (Self::Entry(Some(entry)), [_, ..]) => 1 + entry.value.depth(&entry.rest),
+            (Self::Items(items), [Step::Index(index), rest @ ..]) => {
+                1 + items.get(*index).map_or(0, |item| item.depth(rest))
+            }
+            _ => 0,
+        }
+    }
+
     fn has_item(&self, index: usize) -> bool {
         matches!(self, Self::Items(items) if index < items.len())
     }

@@ -34,7 +34,7 @@ pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Prob
     if !found.selection.put(&found.query, new) {
         return Err(source.missing(path));
     }
-    let updated = found.update()?;
+    let updated = found.update(found.selection.depth(&found.query.steps))?;
     let respelled = match (has_float, is_identifier) {
         (true, _) => with_digits(&found, &updated, typed),
         (_, true) => without_quotes(&found, &updated, typed),

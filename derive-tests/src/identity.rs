@@ -1,0 +1,305 @@
+//! Each item of a list has a true identity, which the save does not see. The property tests and the
+//! `update` fuzz target check that its comment and its unknown cell follow that identity.
+//!
+//! A program and a person both add, remove, edit and reorder items. The values come from small sets, so
+//! that items resemble each other.
+
+use std::collections::BTreeSet;
+
+use arbitrary::{Result, Unstructured};
+use plainform::ErrorKind;
+use serde::{Deserialize, Serialize};
+
+use crate::Format;
+use crate::tables::{Told, comments, load, save, table};
+
+/// What the program's type has of an item.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Row {
+    /// The true identity. The type has it only where it is the key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    id: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rank: Option<u8>,
+    name: String,
+    hours: u8,
+    on: bool,
+}
+
+/// What the text has of an item beside that.
+#[derive(Deserialize)]
+struct Tagged {
+    tag: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Item {
+    identity: usize,
+    row: Row,
+}
+
+/// How one save has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Right,
+    /// The two sides have truly changed the same thing, and the save says so.
+    Conflict,
+    /// The save fails, though one who knew the identities could have made it.
+    Refused,
+    /// The result is wrong, in one of the ways that the manual lists as impossible to tell.
+    ImpossibleToTell,
+}
+
+/// The first identity of the items that the program adds, and of those that the person does.
+const ADDED: [usize; 2] = [100, 200];
+
+/// Makes a case from `bytes`, saves it, and checks the result. The program may `use_key`.
+pub fn check(format: Format, bytes: &[u8], use_key: bool) -> Outcome {
+    let case = Case::new(&mut Unstructured::new(bytes), use_key);
+    case.map_or(Outcome::Right, |case| case.check(format, use_key))
+}
+
+struct Case {
+    loaded: Vec<Item>,
+    own: Vec<Item>,
+    /// What a person has made of the file. `None` for a save with `update`.
+    theirs: Option<Vec<Item>>,
+}
+
+/// Which fields the rows of one case have.
+#[derive(Clone, Copy)]
+struct Shape {
+    has_id: bool,
+    has_rank: bool,
+    /// How many names there are. With few, a list seldom has a key.
+    names: usize,
+}
+
+impl Shape {
+    fn item(self, identity: usize, bytes: &mut Unstructured<'_>) -> Result<Item> {
+        let row = Row {
+            id: self.has_id.then_some(identity),
+            rank: self.has_rank.then_some(bytes.int_in_range(1..=9)?),
+            name: format!("n{}", bytes.int_in_range(1..=self.names)?),
+            hours: bytes.int_in_range(0..=3)?,
+            on: bytes.arbitrary()?,
+        };
+        Ok(Item { identity, row })
+    }
+
+    /// `items` after one to three changes.
+    fn change(
+        self,
+        items: &[Item],
+        added: usize,
+        bytes: &mut Unstructured<'_>,
+    ) -> Result<Vec<Item>> {
+        let mut items = items.to_vec();
+        for step in 0..bytes.int_in_range(1..=3)? {
+            let other = self.item(added + step, bytes)?;
+            let (at, to) = (bytes.choose_index(items.len())?, bytes.choose_index(items.len())?);
+            let row = &mut items[at].row;
+            match bytes.int_in_range(0..=8)? {
+                0 => row.name = other.row.name,
+                1 | 2 => row.hours = other.row.hours,
+                3 => (row.on, row.rank) = (!row.on, other.row.rank),
+                4 | 5 if items.len() > 1 => drop(items.remove(at)),
+                6 => items.swap(at, to),
+                7 => items.insert(at, other),
+                _ => items.push(other),
+            }
+        }
+        Ok(items)
+    }
+}
+
+impl Case {
+    fn new(bytes: &mut Unstructured<'_>, has_id: bool) -> Result<Self> {
+        let shape =
+            Shape { has_id, has_rank: bytes.arbitrary()?, names: *bytes.choose(&[2, 6, 20])? };
+        let loaded: Vec<Item> = (0..bytes.int_in_range(1..=5)?)
+            .map(|it| shape.item(it, bytes))
+            .collect::<Result<_>>()?;
+        let own = shape.change(&loaded, ADDED[0], bytes)?;
+        let theirs = bytes.arbitrary::<bool>()?.then(|| shape.change(&loaded, ADDED[1], bytes));
+        Ok(Self { own, theirs: theirs.transpose()?, loaded })
+    }
+
+    fn check(&self, format: Format, use_key: bool) -> Outcome {
+        let rows = |items: &[Item]| items.iter().map(|item| item.row.clone()).collect::<Vec<_>>();
+        let file = self.theirs.as_deref().unwrap_or(&self.loaded);
+        let text = spell(format, file);
+        let told = if use_key { Told::Key("id") } else { Told::Nothing };
+        let before = self.theirs.as_ref().map(|_| rows(&self.loaded));
+        let saved = save(format, told, &text, (before, rows(&self.own)));
+        let expected = merged(&self.loaded, &self.own, file);
+        let case = || format!("{format:?}\n{:?}\n{:?}\n{text}\n{saved:#?}", self.loaded, self.own);
+
+        let is_right = match (&saved, &expected) {
+            (Ok(saved), Some(expected)) => holds(format, saved, expected),
+            (Ok(_), None) => false,
+            (Err(error), None) if error.kind() == ErrorKind::Conflict => return Outcome::Conflict,
+            (Err(error), _) => {
+                let says_why = error.kind() == ErrorKind::Conflict
+                    || error.message().contains("`Options::key`");
+                assert!(!use_key && says_why && error.line().is_some(), "{}", case());
+                return Outcome::Refused;
+            }
+        };
+        let may_mislead = || {
+            let is_added_by_both =
+                self.own.iter().filter(|own| own.identity >= ADDED[0]).any(|own| {
+                    file.iter()
+                        .any(|it| it.row == own.row && find(&self.loaded, it.identity) != Some(it))
+                });
+            let is_changed_into_addition =
+                file.iter().filter(|it| it.identity >= ADDED[1]).any(|added| {
+                    self.own.iter().any(|it| {
+                        it.row == added.row && find(&self.loaded, it.identity) != Some(it)
+                    })
+                });
+            is_added_by_both
+                || is_changed_into_addition
+                || is_impossible_to_tell(&self.loaded, &self.own)
+                || is_impossible_to_tell(&self.loaded, file)
+        };
+        assert!(is_right || (!use_key && may_mislead()), "{}", case());
+        if is_right { Outcome::Right } else { Outcome::ImpossibleToTell }
+    }
+}
+
+/// A table of `items`, each with a comment and a cell that name its identity.
+fn spell(format: Format, items: &[Item]) -> String {
+    let first = &items[0].row;
+    let names =
+        [first.id.map(|_| "id, "), first.rank.map(|_| "rank, "), Some("name, hours, on, tag")];
+    let line = |Item { identity, row }: &Item| {
+        let start = row.id.into_iter().chain(row.rank.map(usize::from));
+        let start: String = start.map(|number| format!("{number}, ")).collect();
+        format!("of {identity}|{start}{}, {}, {}, tag-{identity}", row.name, row.hours, row.on)
+    };
+    table(
+        format,
+        &names.into_iter().flatten().collect::<String>(),
+        &items.iter().map(line).collect::<Vec<_>>(),
+    )
+}
+
+fn find(items: &[Item], identity: usize) -> Option<&Item> {
+    items.iter().find(|item| item.identity == identity)
+}
+
+/// The right result, or `None` if the two sides conflict. Its loaded items are in the right order.
+fn merged(loaded: &[Item], own: &[Item], file: &[Item]) -> Option<Vec<Item>> {
+    fn three<T: PartialEq>(before: T, after: T, file: T) -> Option<T> {
+        if before == after || after == file {
+            Some(file)
+        } else {
+            (before == file).then_some(after)
+        }
+    }
+    let order = |items: &[Item]| -> Vec<usize> {
+        let all = items.iter().map(|item| item.identity);
+        all.filter(|it| find(own, *it).and(find(file, *it)).is_some()).collect()
+    };
+    for item in loaded {
+        if let (None, Some(kept)) | (Some(kept), None) =
+            (find(own, item.identity), find(file, item.identity))
+        {
+            (kept == item).then_some(())?;
+        }
+    }
+    let mut all = Vec::new();
+    for identity in three(order(loaded), order(own), order(file))? {
+        let [a, b, c] =
+            [loaded, own, file].map(|items| find(items, identity).map(|it| it.row.clone()));
+        let (a, b, c) = (a?, b?, c?);
+        let row = Row {
+            id: a.id,
+            rank: three(a.rank, b.rank, c.rank)?,
+            name: three(a.name, b.name, c.name)?,
+            hours: three(a.hours, b.hours, c.hours)?,
+            on: three(a.on, b.on, c.on)?,
+        };
+        all.push(Item { identity, row });
+    }
+    all.extend(own.iter().chain(file).filter(|item| item.identity >= ADDED[0]).cloned());
+    Some(all)
+}
+
+/// Whether `text` has the `expected` items, each with its own comment and tag and with no other.
+fn holds(format: Format, text: &str, expected: &[Item]) -> bool {
+    let rows: Vec<Row> = load(format, text).unwrap();
+    let tags: Vec<Tagged> = load(format, text).unwrap();
+    let tag = |it: &Tagged| it.tag.as_ref()?.strip_prefix("tag-")?.parse::<usize>().ok();
+    let found: Vec<(Option<usize>, &Row)> = tags.iter().map(tag).zip(&rows).collect();
+    let is_own_addition = |item: &Item| (ADDED[0]..ADDED[1]).contains(&item.identity);
+    let wanted: Vec<_> = expected
+        .iter()
+        .map(|it| ((!is_own_addition(it)).then_some(it.identity), &it.row))
+        .collect();
+
+    let loaded = |all: &[(Option<usize>, &Row)]| -> Vec<usize> {
+        all.iter().filter_map(|(tag, _)| tag.filter(|tag| *tag < ADDED[0])).collect()
+    };
+    let count = |all: &[_], item| all.iter().filter(|own| *own == item).count();
+    let tagged = found
+        .iter()
+        .enumerate()
+        .filter_map(|(row, (tag, _))| Some((format!("of {}", (*tag)?), row)));
+    found.len() == wanted.len()
+        && wanted.iter().all(|item| count(&found, item) == count(&wanted, item))
+        && loaded(&found) == loaded(&wanted)
+        && tagged.eq(comments(format, text))
+}
+
+/// Whether the change from `old` to `new` is among those under "What cannot be told" in `docs/editing.md`.
+fn is_impossible_to_tell(old: &[Item], new: &[Item]) -> bool {
+    let is_distinct = |field: fn(&Row) -> String| {
+        [old, new].iter().all(|items| {
+            items.iter().map(|it| field(&it.row)).collect::<BTreeSet<_>>().len() == items.len()
+        })
+    };
+    let key: Option<fn(&Row) -> String> = match old[0].row.rank {
+        Some(_) if is_distinct(|row| format!("{:?}", row.rank)) => {
+            Some(|row| format!("{:?}", row.rank))
+        }
+        _ if is_distinct(|row| row.name.clone()) => Some(|row| row.name.clone()),
+        _ => None,
+    };
+    let differences = |a: &Row, b: &Row| {
+        [a.rank != b.rank, a.name != b.name, a.hours != b.hours, a.on != b.on]
+            .into_iter()
+            .filter(|it| *it)
+            .count()
+    };
+    let fields = 3 + usize::from(old[0].row.rank.is_some());
+    let has_moved = |a: &Item| {
+        let index = |items: &[Item]| items.iter().position(|it| it.identity == a.identity);
+        index(old) != index(new)
+    };
+    let mut pairs = old.iter().flat_map(|a| new.iter().map(move |b| (a, b)));
+    pairs.any(|(a, b)| {
+        let has_same_key = key.is_some_and(|key| key(&a.row) == key(&b.row));
+        let differing = differences(&a.row, &b.row);
+        match (a.identity == b.identity, key) {
+            // An item has taken on all values of another, or its key.
+            (false, _) if differing == 0 || has_same_key => {
+                find(new, a.identity) != Some(a) || has_moved(a)
+            }
+            // An item has taken the place of one that differs only in its key.
+            (false, Some(_)) => differing == 1 && find(new, a.identity).is_none_or(|it| it != a),
+            // Without a key, an item has taken the place of one with which it shares a value.
+            (false, None) => {
+                differing < fields
+                    && (find(new, a.identity).is_none()
+                        || (has_moved(a) && find(new, a.identity) != Some(a)))
+            }
+            // An item's key has changed, and so has another field or its place.
+            (true, Some(_)) => {
+                !has_same_key && (differing > 1 || has_moved(a) || new.iter().any(has_moved))
+            }
+            (true, None) => differing == fields,
+        }
+    })
+}

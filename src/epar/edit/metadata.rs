@@ -1,0 +1,219 @@
+//! Changing a list or a map inside a file's metadata, part by part.
+
+use std::ptr;
+
+use foldhash::HashMap;
+use serde::Serialize;
+
+use super::yaml_layout::{Parts, column_of, item_value, key_and_value, parts};
+use crate::core::error::Span;
+use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
+use crate::services::update::{
+    self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, spell_new,
+};
+use crate::services::value::{Under, Value};
+use crate::{Error, Limits, Result};
+
+const BLOCK: Style = Style::Lines { is_comment: |line| line.starts_with('#') };
+const FLOW: Style = Style::Inline(", ");
+
+/// Edits the value of one key of a block.
+pub struct Editor<'e, 't> {
+    edits: &'e mut Edits<'t>,
+    limits: &'e Limits,
+    /// Where each value stands that has been come to. The span of its place is only its first word.
+    values: HashMap<*const Place, Span>,
+    parts: HashMap<*const Place, Option<Parts>>,
+}
+
+impl<'e, 't> Editor<'e, 't> {
+    /// An editor for the value at `place`, whose entry has these `lines`.
+    pub fn new(
+        edits: &'e mut Edits<'t>,
+        limits: &'e Limits,
+        place: &Place,
+        lines: Span,
+    ) -> Option<Self> {
+        let entry = parts(edits.text, lines).spans.into_iter().next()?;
+        let values =
+            [(ptr::from_ref(place), key_and_value(edits.text, entry)?.1)].into_iter().collect();
+        Some(Self { edits, limits, values, parts: HashMap::default() })
+    }
+
+    /// Where the value at `at` stands.
+    fn span(&mut self, at: &At<'_>) -> Option<Span> {
+        if !self.values.contains_key(&ptr::from_ref(at.place)) {
+            self.parts(at.outer?)?;
+        }
+        self.values.get(&ptr::from_ref(at.place)).cloned()
+    }
+
+    /// Where the parts of the list or map at `at` stand, if they are as many as its type has read.
+    fn parts(&mut self, at: &At<'_>) -> Option<&Parts> {
+        let key = ptr::from_ref(at.place);
+        if !self.parts.contains_key(&key) {
+            let text = self.edits.text;
+            let found = self.span(at).map(|span| parts(text, span));
+            let found = found.filter(|found| found.spans.len() == at.place.parts.len());
+            for (place, span) in
+                at.place.parts.iter().zip(found.iter().flat_map(|it| it.spans.clone()))
+            {
+                let value = match at.place.form {
+                    Form::List => Some(item_value(text, span, found.as_ref()?.is_flow)),
+                    _ => key_and_value(text, span).map(|(_, value)| value),
+                };
+                self.values.extend(value.map(|value| (ptr::from_ref(place), value)));
+            }
+            self.parts.insert(key, found);
+        }
+        self.parts.get(&key)?.as_ref()
+    }
+
+    /// The entry that the writer makes of `value` under `key`.
+    fn entry(&self, key: &str, value: &impl Serialize) -> Result<Entry> {
+        let entry = Metadata::of(&Under(&[key], value), self.limits)?.entries.pop();
+        entry.ok_or_else(|| Error::unsupported("this metadata cannot be written"))
+    }
+
+    /// `lines`, of which all but the first get the indentation of the part at `beside`.
+    fn indented_like(&self, lines: &str, beside: &Span) -> String {
+        let indent = " ".repeat(column_of(self.edits.text, beside.start));
+        self.edits.indented(lines, &indent).trim_matches([' ', '\r', '\n']).to_owned()
+    }
+
+    /// The `key` of a new entry beside the one at `model`. A serialized key is a string, so only the other
+    /// keys show that it is a number or a boolean.
+    fn key(&self, key: &str, model: &Span) -> Result<String> {
+        let is_plain = |key: &str| key.parse::<i128>().is_ok() || key.parse::<bool>().is_ok();
+        let model =
+            key_and_value(self.edits.text, model.clone()).map(|(key, _)| &self.edits.text[key]);
+        match is_plain(key) && model.is_some_and(is_plain) {
+            true => Ok(key.to_owned()),
+            false => Ok(on_one_line(&self.entry(key, &())?.key)),
+        }
+    }
+}
+
+fn on_one_line(node: &Node) -> String {
+    let join = |parts: Vec<String>| parts.join(", ");
+    match &node.yaml {
+        Yaml::Text(text) if node.is_plain_word() => text.clone(),
+        Yaml::List(items) => format!("[{}]", join(items.iter().map(on_one_line).collect())),
+        Yaml::Map(pairs) => {
+            let pair = |(key, value): &(Node, Node)| {
+                format!("{}: {}", on_one_line(key), on_one_line(value))
+            };
+            format!("{{{}}}", join(pairs.iter().map(pair).collect()))
+        }
+        _ => node.flow(),
+    }
+}
+
+impl<'t> update::Editor<'t> for Editor<'_, 't> {
+    fn edits(&mut self) -> &mut Edits<'t> {
+        self.edits
+    }
+
+    /// The archive's editor has them.
+    fn comments(&self) -> Vec<Comment> {
+        Vec::new()
+    }
+
+    /// Replaces a scalar that stands on one line, or a value in brackets.
+    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+        let text = self.edits.text;
+        let is_scalar =
+            at.place.is_single() && !at.place.span.is_empty() && at.old.scalar().is_some();
+        let in_brackets = self.span(at).filter(|span| text[span.clone()].starts_with(['[', '{']));
+        let Some(span) = in_brackets.or(is_scalar.then(|| at.place.span.clone())) else {
+            return Ok(false);
+        };
+        let new = self.entry("v", &at.new)?.value;
+        let is_quoted = is_scalar && text[span.clone()].starts_with(['"', '\'']);
+        self.edits.replace_value(span, &if is_quoted { new.flow() } else { on_one_line(&new) });
+        Ok(true)
+    }
+
+    fn change_entries(
+        &mut self,
+        at: &At<'_>,
+        added: &[Added<'_>],
+        removed: &[Removed<'_>],
+    ) -> Result<bool> {
+        let Some(Parts { is_flow, spans }) = self.parts(at).cloned() else { return Ok(false) };
+        let span_of: HashMap<*const Place, &Span> =
+            at.place.parts.iter().map(ptr::from_ref).zip(&spans).collect();
+        let span_of = |place: &Place| span_of[&ptr::from_ref(place)];
+        // The first entry of a list's item stands on the line of its dash, which must stay.
+        let can_remove =
+            |it: &Removed<'_>| is_flow || self.edits.starts_line(span_of(it.place).start);
+        let (Some(last), true) = (spans.last(), removed.iter().all(can_remove)) else {
+            return Ok(false);
+        };
+        if removed.len() == spans.len() && (is_flow || added.is_empty()) {
+            return Ok(false);
+        }
+        let style = if is_flow { FLOW } else { BLOCK };
+        for added in added {
+            let beside = added.stead.or(added.after).map_or(last, span_of);
+            let key =
+                self.key(added.stead.map_or(added.value.name(), Place::written_key), beside)?;
+            let entry = self.entry("v", &added.content())?;
+            if is_flow {
+                self.edits.insert(beside.end, format!(", {key}: {}", on_one_line(&entry.value)));
+            } else {
+                let indent = " ".repeat(column_of(self.edits.text, beside.start));
+                let lines = self.edits.indented(&(key + &entry.write()["v".len()..]), &indent);
+                self.edits.insert_lines(self.edits.next_line(beside.end), &lines);
+            }
+        }
+        let gone: Vec<&Span> = removed.iter().map(|it| span_of(it.place)).collect();
+        let last_kept =
+            spans.iter().rfind(|span| !gone.contains(span)).map_or(0, |span| span.start);
+        for (span, Removed { fate, .. }) in gone.iter().zip(removed) {
+            Run { edits: self.edits, style }.remove(span, span.start < last_kept, *fate);
+        }
+        Ok(true)
+    }
+
+    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        if self.parts(at).is_none() || entry.key_span.is_empty() {
+            return Ok(false);
+        }
+        let key =
+            self.key(new.name(), &(entry.key_span.start..self.edits.line_end(entry.key_span.end)))?;
+        self.edits.replace(entry.key_span.clone(), key);
+        Ok(true)
+    }
+
+    fn change_items(
+        &mut self,
+        at: &At<'_>,
+        items: &[NewItem],
+        values: &[Option<Value<'_>>],
+    ) -> Result<bool> {
+        let Some(Parts { is_flow, spans }) = self.parts(at).cloned() else { return Ok(false) };
+        let first = spans.first().filter(|first| is_flow || self.edits.starts_line(first.start));
+        let Some(first) = first.filter(|_| !items.is_empty()) else { return Ok(false) };
+        let spell = |value: Value<'_>| {
+            Ok(match is_flow {
+                true => Some(on_one_line(&self.entry("v", &value)?.value)),
+                false => {
+                    let lines = self.entry("v", &[value])?.write();
+                    lines.strip_prefix("v:\n").map(|item| self.indented_like(item, first))
+                }
+            })
+        };
+        let Some(mut new) = spell_new(items, values, spell)? else { return Ok(false) };
+        Run { edits: self.edits, style: if is_flow { FLOW } else { BLOCK } }.splice(
+            &spans,
+            items,
+            |index| std::mem::take(&mut new[index]),
+        );
+        Ok(true)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        Ok(Outcome::Done(self.edits.take(0..self.edits.mark(), 0..self.edits.text.len())))
+    }
+}

@@ -1,0 +1,172 @@
+//! Finding which item of a text has become which item of the list that was read from it.
+//!
+//! For a `Vec` that is the one at the same index. But a set has an order of its own, a type may sort
+//! its items as it loads them, and `VecSkipError` leaves some out. Serde does not say what became of an
+//! item, so the items are recognized by the values that the text and the list both have.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::RandomState;
+use foldhash::{HashMap, HashSet};
+
+use super::compare::{Normalized, entries, is_fully_read, item_places};
+use super::pairing::items_of;
+use super::place::{Form, Place};
+use crate::services::value::Value;
+
+/// What has become of one item of the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadAs {
+    /// It is the item at this index of the list.
+    Item(usize),
+    /// It repeats that item, and the list has only one of them, as a set does.
+    Repeat(usize),
+    /// The type has left it out.
+    Skipped,
+}
+
+impl ReadAs {
+    /// The index of its item in the list.
+    pub fn item(self) -> Option<usize> {
+        if let Self::Item(index) | Self::Repeat(index) = self { Some(index) } else { None }
+    }
+}
+
+/// What each item of the list at `place` was read as, in `list`. `None` if that cannot be told.
+pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
+    let (places, items) = (item_places(place), items_of(list));
+    // The bytes of a file in an archive are items without a text of their own.
+    if !places.is_empty() && places.iter().all(|item| item.span.end == 0 && item.parts.is_empty()) {
+        return None;
+    }
+    let by_index = || (0..items.len()).map(ReadAs::Item).collect();
+    let may_be_in_order = places.len() == items.len() && !list.is_set();
+    if may_be_in_order && places.iter().zip(&items).all(|(place, item)| agrees(place, *item)) {
+        return Some(by_index());
+    }
+    if places.iter().any(|place| place.form == Form::Unseen) {
+        return None;
+    }
+    let fingerprints = fingerprints(places, &items);
+    let by_values = match may_be_in_order && fingerprints.0 == fingerprints.1 {
+        true => None,
+        false => align_by_values(places, &items, fingerprints, list.is_set()),
+    };
+    by_values.or_else(|| may_be_in_order.then(by_index))
+}
+
+fn align_by_values(
+    places: &[Place],
+    items: &[Value<'_>],
+    (of_places, of_items): (Vec<u64>, Vec<u64>),
+    is_set: bool,
+) -> Option<Vec<ReadAs>> {
+    let mut candidates = HashMap::<u64, Vec<usize>>::default();
+    for (index, fingerprint) in of_places.iter().enumerate().rev() {
+        candidates.entry(*fingerprint).or_default().push(index);
+    }
+    let mut read = vec![ReadAs::Skipped; places.len()];
+    let mut first_items = HashMap::<u64, usize>::default();
+    for (index, fingerprint) in of_items.iter().enumerate() {
+        first_items.entry(*fingerprint).or_insert(index);
+        let candidates = candidates.get_mut(fingerprint)?;
+        let at = best_candidate(candidates, places, items[index], is_set)?;
+        read[candidates[at]] = ReadAs::Item(index);
+        candidates.remove(at);
+    }
+    for (index, place) in places.iter().enumerate() {
+        let repeated =
+            first_items.get(&of_places[index]).filter(|it| is_fully_read(place, items[**it]));
+        if let (ReadAs::Skipped, Some(item)) = (read[index], repeated) {
+            read[index] = ReadAs::Repeat(*item);
+        }
+    }
+    Some(read)
+}
+
+/// Which of the `candidates`, of which the last stands first in the text, was read as `item`.
+///
+/// Different items can have one fingerprint, if they differ in a field that some of the text's items
+/// leave out. Then it is the first that says nothing against `item`. A set has no first, so there it is
+/// the one that spells out the most. A wrong choice shows when the result is read back.
+fn best_candidate(
+    candidates: &[usize],
+    places: &[Place],
+    item: Value<'_>,
+    is_set: bool,
+) -> Option<usize> {
+    /// How many are compared with one item, so that the time stays linear.
+    const MAX_COMPARISONS: usize = 64;
+    let nearest = (0..candidates.len()).rev().take(MAX_COMPARISONS);
+    let mut agreeing = nearest.filter(|at| agrees(&places[candidates[*at]], item));
+    let best = match is_set {
+        true => agreeing.min_by_key(|at| std::cmp::Reverse(places[candidates[*at]].parts.len())),
+        false => agreeing.next(),
+    };
+    best.or(candidates.len().checked_sub(1))
+}
+
+/// Whether each single value that `place` and `value` both have is the same in both.
+fn agrees(place: &Place, value: Value<'_>) -> bool {
+    match &place.form {
+        Form::Single(text) => Normalized::of_value(value).is_none_or(|own| own.is_read_from(text)),
+        Form::List if value.is_list() && !value.has_no_order() => {
+            place.parts.iter().zip(value.parts()).all(|(place, value)| agrees(place, value))
+        }
+        Form::Entries | Form::Variant => entries(place, value)
+            .all(|(place, value)| value.is_none_or(|value| agrees(place, value))),
+        _ => true,
+    }
+}
+
+/// A single value of an item: the hash of its path inside the item, and that of its text.
+type Leaf = (u64, u64);
+
+/// For each item of the text and of the list, a hash of the fields by which they can be compared.
+///
+/// Those are the fields that all of the list's items have just as some item of the text has them. A
+/// field is left out if it is redacted, has a default in some rows, or is spelled in another way.
+fn fingerprints(places: &[Place], items: &[Value<'_>]) -> (Vec<u64>, Vec<u64>) {
+    let hasher = RandomState::default();
+    let gather = |add: &dyn Fn(&mut Vec<Leaf>)| {
+        let mut leaves = Vec::new();
+        add(&mut leaves);
+        leaves
+    };
+    let of_places: Vec<Vec<Leaf>> =
+        places.iter().map(|place| gather(&|all| place_leaves(place, 0, &hasher, all))).collect();
+    let of_items: Vec<Vec<Leaf>> =
+        items.iter().map(|item| gather(&|all| value_leaves(*item, 0, &hasher, all))).collect();
+
+    let mut available = HashMap::<Leaf, usize>::default();
+    of_places.iter().flatten().for_each(|leaf| *available.entry(*leaf).or_default() += 1);
+    let mut usable: HashSet<u64> = of_items.iter().flatten().map(|(path, _)| *path).collect();
+    for leaf in of_items.iter().flatten() {
+        match available.get_mut(leaf).filter(|count| **count > 0) {
+            Some(count) => *count -= 1,
+            None => drop(usable.remove(&leaf.0)),
+        }
+    }
+    let fingerprint = |leaves: &Vec<Leaf>| {
+        let leaves = leaves.iter().filter(|(path, _)| usable.contains(path));
+        leaves.map(|leaf| hasher.hash_one(leaf)).fold(0, u64::wrapping_add)
+    };
+    (of_places.iter().map(fingerprint).collect(), of_items.iter().map(fingerprint).collect())
+}
+
+fn place_leaves(place: &Place, path: u64, hasher: &RandomState, leaves: &mut Vec<Leaf>) {
+    if let Form::Single(text) = &place.form {
+        leaves.extend((!text.is_empty()).then(|| (path, hasher.hash_one(Normalized::of(text)))));
+    }
+    for part in &place.parts {
+        place_leaves(part, hasher.hash_one((path, &*part.key)), hasher, leaves);
+    }
+}
+
+fn value_leaves(value: Value<'_>, path: u64, hasher: &RandomState, leaves: &mut Vec<Leaf>) {
+    let single = Normalized::of_value(value).filter(|single| !single.is_empty());
+    leaves.extend(single.map(|single| (path, hasher.hash_one(single))));
+    for part in value.entries() {
+        value_leaves(part, hasher.hash_one((path, part.name())), hasher, leaves);
+    }
+}

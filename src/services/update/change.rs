@@ -1,0 +1,210 @@
+//! The steps of a save, from the plan to the checked result.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use foldhash::{HashMap, HashSet};
+
+use super::columns::find_columns;
+use super::comments::{Comment, Owners};
+use super::editor::{At, Editor, Outcome, Thoroughness};
+use super::hidden::hidden_in;
+use super::identities::Identities;
+use super::merge::{Merge, misread, not_equal};
+use super::pairing::Pairing;
+use super::place::{Detail, Place};
+use super::plan::Plan;
+use super::planner::Planner;
+use super::verify::{Version, verify};
+use super::{Reading, order, too_many_references};
+use crate::services::value::{Edit, Id, Tree, Value};
+use crate::{Error, Result};
+
+/// `text`, which reads as `old`, changed to read as `new`. The `known` pairings are settled already.
+pub fn change(
+    reading: &dyn Reading,
+    text: &str,
+    (old, new): (&Tree, &Tree),
+    known: HashMap<Id, Pairing>,
+) -> Result<String> {
+    if new.root().matches(old.root()) {
+        return order::follow(reading, text.to_owned(), old, new);
+    }
+    let original = Original::new(reading, text, old.root(), new.root())?;
+    let planned = original.plan(&original.places, known.clone());
+    // An error may only mean that a part was not looked into.
+    let planned = planned.or_else(|_| original.plan(original.all_places()?, known));
+    let planned = planned.map_err(|error| error.locate(text))?;
+
+    let (mut error, mut loss) = (not_equal(), None);
+    for thoroughness in
+        [Thoroughness::Least, Thoroughness::Full, Thoroughness::Nones, Thoroughness::Lists]
+    {
+        let attempt = original.edit(&planned, thoroughness);
+        match attempt.and_then(|changed| Ok((original.read_back(&changed)?, changed))) {
+            Ok((read, changed)) => match original.verify(&planned.plan, &changed) {
+                Ok(()) => return order::follow(reading, changed, &read, new),
+                Err(lost) => loss = loss.or(Some(lost)),
+            },
+            // The second attempt has the better error, since the first skips what has not changed.
+            Err(failed) if thoroughness <= Thoroughness::Full => error = failed,
+            Err(_) => {}
+        }
+    }
+    Err(loss.unwrap_or(error))
+}
+
+/// A text that is to be changed from one value to another.
+pub struct Original<'a> {
+    reading: &'a dyn Reading,
+    text: &'a str,
+    old: Value<'a>,
+    new: Value<'a>,
+    editor: Box<dyn Editor<'a> + 'a>,
+    comments: Vec<Comment>,
+    /// The places of the parts that differ, and, once they are needed, those of all parts.
+    places: Place,
+    all_places: OnceCell<Place>,
+}
+
+struct Planned<'p> {
+    plan: Plan,
+    /// The places that the plan was made for.
+    places: &'p Place,
+    /// The new value with the hidden data that must be written anew along with it, if there is any.
+    written: Option<Tree>,
+}
+
+impl<'a> Original<'a> {
+    pub fn new(
+        reading: &'a dyn Reading,
+        text: &'a str,
+        old: Value<'a>,
+        new: Value<'a>,
+    ) -> Result<Self> {
+        let places = reading.places(text, old, Detail::DiffersFrom(new))?;
+        let editor = reading.editor(text, Thoroughness::Least)?;
+        let mut comments = editor.comments();
+        if !comments.is_empty() {
+            let of_type = reading.comments_of_type(text)?;
+            let of_type: HashSet<&str> = of_type.lines().collect();
+            comments.retain(|comment| !of_type.contains(comment.text(text)));
+        }
+        Ok(Self { reading, text, old, new, editor, comments, places, all_places: OnceCell::new() })
+    }
+
+    fn all_places(&self) -> Result<&Place> {
+        if let Some(places) = self.all_places.get() {
+            return Ok(places);
+        }
+        let places = all_places(self.reading, self.text, self.old)?;
+        Ok(self.all_places.get_or_init(|| places))
+    }
+
+    fn plan<'p>(&'p self, places: &'p Place, known: HashMap<Id, Pairing>) -> Result<Planned<'p>> {
+        let Self { text, old, new, .. } = *self;
+        let blocks = self.editor.blocks();
+        let columns =
+            if blocks.is_empty() { HashMap::default() } else { find_columns(places, old, new) };
+        let blocks: Vec<_> =
+            blocks.iter().enumerate().filter(|(_, it)| it.is_read_as(&columns)).collect();
+        let is_on_row =
+            |comment: &&Comment| blocks.iter().any(|(_, it)| it.row_of(comment).is_some());
+        let options = self.reading.options();
+        let mut planner = Planner {
+            text,
+            owners: Owners::new(places, self.comments.iter().filter(|it| !is_on_row(it))),
+            identities: Identities::new(&options.lists),
+            is_strict: options.strict,
+            known,
+            plan: Plan::default(),
+            carried: HashMap::default(),
+        };
+        for block in &blocks {
+            planner.block(*block, &columns, &self.comments, &*self.editor)?;
+        }
+        planner.value(places, old, new)?;
+
+        let Planner { plan, carried, .. } = planner;
+        let edit = |part: Value<'_>| {
+            carried.get(&part.id()).map_or(Edit::Keep, |it| Edit::Replace(it.root()))
+        };
+        let written = (!carried.is_empty()).then(|| new.edited(&edit)).transpose()?;
+        Ok(Planned { plan, places, written })
+    }
+
+    /// The text with the `planned` changes.
+    fn edit(&self, planned: &Planned<'_>, thoroughness: Thoroughness) -> Result<String> {
+        let Self { reading, text, old, .. } = *self;
+        let new = planned.written.as_ref().map_or(self.new, Tree::root);
+        let limits = &reading.options().limits;
+        let most = text.len().saturating_add(limits.expansion(text.len()));
+        let mut text = Cow::Borrowed(text);
+        for _ in 0..=limits.depth().saturating_mul(2) {
+            let merge = || {
+                let place = match (&text, thoroughness) {
+                    (Cow::Borrowed(_), Thoroughness::Least) => Cow::Borrowed(planned.places),
+                    _ => Cow::Owned(reading.places(&text, old, Detail::Known)?),
+                };
+                let mut editor = reading.editor(&text, thoroughness)?;
+                let at = At { place: &place, old, new, outer: None, plan: &planned.plan };
+                match (Merge { editor: &mut *editor, thoroughness }).value(&at)? {
+                    true => editor.finish(),
+                    false => Err(not_equal()),
+                }
+            };
+            let locate =
+                |error: Error| if error.span().is_some() { error.locate(&text) } else { error };
+            match merge().map_err(locate)? {
+                Outcome::Done(changed) => return Ok(changed),
+                Outcome::Prepared(prepared) if prepared.len() > most => break,
+                Outcome::Prepared(prepared) => text = prepared.into(),
+            }
+        }
+        Err(too_many_references())
+    }
+
+    /// What the `changed` text reads as, which must be the new value.
+    pub fn read_back(&self, changed: &str) -> Result<Tree> {
+        match self.reading.value(changed) {
+            Ok(read) if self.new.matches(read.root()) => Ok(read),
+            Ok(read) => Err(self.new.at_difference(read.root(), &misread)),
+            Err(error) => {
+                let message = format!("the text would not read back: {}", error.message());
+                Err(Error::unsupported(message).with_path_of(&error))
+            }
+        }
+    }
+
+    /// Checks that the `changed` text, which reads as the new value, has lost nothing.
+    pub fn verify(&self, plan: &Plan, changed: &str) -> Result<()> {
+        let Self { reading, text, old, new, .. } = *self;
+        let has_hidden_columns = plan.blocks.iter().any(|block| !block.hidden.is_empty());
+        if self.comments.is_empty()
+            && !has_hidden_columns
+            && hidden_in(&self.places, old, text).is_empty()
+        {
+            return Ok(());
+        }
+        let editor = reading.editor(changed, Thoroughness::Least)?;
+        let compare = |before: &Place, after: &Place| {
+            let before = Version { text, root: before, value: old, editor: &*self.editor };
+            verify(
+                plan,
+                &before,
+                &Version { text: changed, root: after, value: new, editor: &*editor },
+            )
+        };
+        // The parts that were not looked into pass if their text is the same. If that is not enough, all
+        // is looked into, which takes much more time and memory for a long table.
+        compare(&self.places, &reading.places(changed, new, Detail::DiffersFrom(old))?)
+            .or_else(|_| compare(self.all_places()?, &all_places(reading, changed, new)?))
+            .map_err(|error| error.locate(text))
+    }
+}
+
+/// The places of all parts of `text`. An entry that the type ignores need not be readable, as a DEC
+/// reference to itself is not. Then such entries are not looked into.
+fn all_places(reading: &dyn Reading, text: &str, value: Value<'_>) -> Result<Place> {
+    reading.places(text, value, Detail::All).or_else(|_| reading.places(text, value, Detail::Known))
+}

@@ -1,0 +1,233 @@
+//! Lists that are the columns of one table.
+//!
+//! A DDF block with the columns `t`, `v` and `who` can be read as `{ t: Vec<f64>, v: Vec<f64> }`. To the
+//! type these are two lists, but a comment in the text is about a whole row, and the cells of `who`
+//! belong to their rows too. So the lists are put together into rows, which are paired as any items are.
+
+use foldhash::HashMap;
+
+use super::comments::Comment;
+use super::compare::{Structure, entries};
+use super::editor::Editor;
+use super::pairing::{Pairing, pair};
+use super::place::Place;
+use super::planner::{AtStake, Planner, first_doubtful};
+use crate::core::common::Identity;
+use crate::core::error::Span;
+use crate::core::error::hint::quote;
+use crate::services::value::{Pieces, Tree, Value};
+use crate::{Error, Result};
+
+/// A table in a text.
+pub struct Block<'t> {
+    /// The names of its columns, with dots between their parts.
+    pub names: Vec<&'t str>,
+    /// Where each row begins.
+    pub rows: Vec<usize>,
+    /// From its first line to its last row.
+    pub span: Span,
+}
+
+/// What becomes of the rows of a block that is read as columns.
+pub struct BlockPlan {
+    pub index: usize,
+    pub pairing: Pairing,
+    /// The name of one column that the type reads and keeps, and those of all that it does not read.
+    pub known: Option<String>,
+    pub hidden: Vec<String>,
+}
+
+/// A column that the type reads as a list.
+pub struct Column<'a> {
+    /// The names that lead to it in the value.
+    path: Vec<&'a str>,
+    old: Value<'a>,
+    /// `None` if it is removed, or is no list any more.
+    new: Option<Value<'a>>,
+}
+
+/// The lists under `place`, by their full names in the text.
+pub fn find_columns<'a>(
+    place: &Place,
+    old: Value<'a>,
+    new: Value<'a>,
+) -> HashMap<String, Column<'a>> {
+    fn find<'a>(
+        place: &Place,
+        name: &str,
+        column: Column<'a>,
+        all: &mut HashMap<String, Column<'a>>,
+    ) {
+        let Column { path, old, new } = column;
+        if old.is_list() {
+            let new = new.filter(|new| new.is_list() && !new.is_set());
+            all.insert(name.to_owned(), Column { path, old, new });
+        } else if Structure::of(place, old) == Structure::Entries {
+            let news = new.map(Value::by_name).unwrap_or_default();
+            for (place, part) in entries(place, old) {
+                let Some(part) = part else { continue };
+                let mut inner =
+                    Column { path: path.clone(), old: part, new: news.get(part.name()).copied() };
+                if old.is_wrapper() {
+                    find(place, name, inner, all);
+                } else {
+                    inner.path.push(part.name());
+                    let dot = if path.is_empty() { "" } else { "." };
+                    find(place, &[name, dot, place.written_key()].concat(), inner, all);
+                }
+            }
+        }
+    }
+    let mut all = HashMap::default();
+    find(place, "", Column { path: Vec::new(), old, new: Some(new) }, &mut all);
+    all
+}
+
+impl Block<'_> {
+    /// The index of the row that `comment` is about, if it is about one of this block.
+    pub fn row_of(&self, comment: &Comment) -> Option<usize> {
+        self.rows.binary_search(&comment.at).ok().filter(|_| comment.is_attached)
+    }
+
+    /// Whether the type reads any of its `columns` as a list.
+    pub fn is_read_as(&self, columns: &HashMap<String, Column<'_>>) -> bool {
+        self.names.iter().any(|name| columns.contains_key(*name))
+    }
+}
+
+impl<'a> Planner<'a> {
+    /// Pairs the rows of the `block` at `index`, which has been read as some of these `columns`.
+    pub fn block(
+        &mut self,
+        (index, block): (usize, &Block<'_>),
+        columns: &HashMap<String, Column<'a>>,
+        comments: &[Comment],
+        editor: &dyn Editor<'_>,
+    ) -> Result<()> {
+        let with_new = |name: &&'_ str| {
+            let column = columns.get(*name)?;
+            Some((name.to_string(), column, column.new?))
+        };
+        let kept: Vec<_> = block.names.iter().filter_map(with_new).collect();
+        let hidden = block.names.iter().filter(|name| !columns.contains_key(**name));
+        let hidden: Vec<String> = hidden.map(|name| name.to_string()).collect();
+        let Some((known, first, _)) = kept.first() else {
+            self.plan.blocks.push(BlockPlan {
+                index,
+                pairing: Pairing::default(),
+                known: None,
+                hidden,
+            });
+            return Ok(());
+        };
+        let at_row = |error: Error, row: usize| {
+            let start = block.rows.get(row).copied().unwrap_or(block.span.start);
+            first
+                .path
+                .iter()
+                .rev()
+                .fold(error.at(start..start).in_item(row), |it, key| it.in_field(key))
+        };
+        let old = rows(kept.iter().map(|(_, column, _)| column.old))?;
+        let new = rows(kept.iter().map(|(.., new)| *new))?;
+        let identity = self.identity_of_rows(kept.iter().map(|(_, column, _)| *column));
+        let pairing = pair(old.root(), new.root(), identity.as_ref())?;
+
+        // The first row that is not where it was. Rows may be added or removed at the end.
+        let common = pairing.from.len().min(pairing.to.len());
+        let shifted = (0..common).find(|row| pairing.from[*row] != Some(*row));
+        // The first column is the longest.
+        let hidden_len = hidden.first().map_or(0, |name| editor.cells_of(name).len());
+        if let Some(row) = shifted.filter(|row| *row < hidden_len) {
+            let message = format!(
+                "this row is moved or removed, and the column {}, which the type does not take, would no longer line up",
+                quote(&hidden[0])
+            );
+            let help = "read the block as a list of rows, or give the type that column; `Options::by_position` leaves it as it is";
+            return Err(at_row(Error::unsupported(message).help(help), row));
+        }
+        let mut by_row = HashMap::<usize, Vec<&Comment>>::default();
+        for comment in comments {
+            block
+                .row_of(comment)
+                .into_iter()
+                .for_each(|row| by_row.entry(row).or_default().push(comment));
+        }
+        let at_stake = |row: usize| {
+            let mut at_stake = AtStake::default();
+            if row < hidden_len {
+                let line = &self.text
+                    [block.rows[row]..block.rows.get(row + 1).map_or(block.span.end, |it| *it)];
+                at_stake
+                    .add(line, || format!("{}, which its type does not take", quote(&hidden[0])));
+            }
+            at_stake.add_comments(by_row.get(&row).into_iter().flatten().copied(), self.text);
+            at_stake
+        };
+        if let Some((row, error)) = first_doubtful(&pairing, self.is_strict, at_stake) {
+            return Err(at_row(error, row));
+        }
+
+        for (_, column, new) in &kept {
+            self.known.insert(column.old.id(), pairing_of_column(&pairing, column.old, *new));
+        }
+        self.plan.blocks.push(BlockPlan { index, pairing, known: Some(known.clone()), hidden });
+        Ok(())
+    }
+
+    /// What the program has said about any of these `columns`, or about the struct around one.
+    fn identity_of_rows<'c>(
+        &mut self,
+        columns: impl Iterator<Item = &'c Column<'a>>,
+    ) -> Option<Identity>
+    where
+        'a: 'c,
+    {
+        columns.enumerate().find_map(|(index, column)| {
+            let (name, outer) = column.path.split_last()?;
+            outer.iter().for_each(|key| self.identities.enter_entry(key));
+            let of_struct = self.identities.current();
+            self.identities.enter_entry(name);
+            let own = self.identities.current();
+            column.path.iter().for_each(|_| self.identities.leave());
+            match own.or(of_struct)? {
+                Identity::Position => Some(Identity::Position),
+                Identity::Key(key) if own.is_some() || key == name => {
+                    Some(Identity::Key(index.to_string()))
+                }
+                Identity::Key(_) => None,
+            }
+        })
+    }
+}
+
+/// The cells of a column. Those of a 2D matrix stand below each other too.
+fn cells(column: Value<'_>) -> impl Iterator<Item = Value<'_>> {
+    column.parts().flat_map(super::pairing::items_of)
+}
+
+/// The rows that these `columns` make, as a list of lists.
+fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
+    let list = Tree::of(&[(); 0][..], &crate::Limits::new())?;
+    let mut columns: Vec<_> = columns.map(cells).collect();
+    let none = Tree::of(&(), &crate::Limits::new())?;
+    let mut rows = Vec::new();
+    loop {
+        let row: Vec<Option<Value<'_>>> = columns.iter_mut().map(Iterator::next).collect();
+        if row.iter().all(Option::is_none) {
+            return Tree::of_pieces(&Pieces::Parts(list.root(), rows));
+        }
+        let cells = row.into_iter().map(|cell| Pieces::Whole(cell.unwrap_or(none.root())));
+        rows.push(Pieces::Parts(list.root(), cells.collect()));
+    }
+}
+
+/// The pairing of one column's items, if its `rows` are paired so.
+fn pairing_of_column(rows: &Pairing, old: Value<'_>, new: Value<'_>) -> Pairing {
+    let (old_len, new_len) = (old.parts().count(), new.parts().count());
+    if old.parts().chain(new.parts()).any(Value::is_list) {
+        return Pairing::by_position(old_len, new_len);
+    }
+    let rows = Pairing { from: rows.from[..new_len].to_vec(), ..rows.clone() };
+    rows.for_other_olds(old_len, |row| (row < old_len).then_some(row))
+}
