@@ -5,6 +5,7 @@ mod cases;
 mod check;
 mod convert;
 mod edit;
+mod file_systems;
 mod log;
 mod lsp;
 mod project;
@@ -67,7 +68,9 @@ impl Sandbox {
     }
 
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_plainform"));
+        // `PLAINFORM` names the command where the tests run on another machine than built them.
+        let program = std::env::var_os("PLAINFORM");
+        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_plainform").into()));
         command
             .args(arguments.split_whitespace())
             .current_dir(self.0.path())

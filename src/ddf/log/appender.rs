@@ -122,7 +122,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     }
 
     fn reopen(path: &Path, options: &Options) -> Result<Self> {
-        let mut log = LogFile::open(path)?;
+        let mut log = LogFile::open(path, options.common.file_mode)?;
         let plan = recover::plan::<T>(log.file(), options)?;
         let torn = log.read_from(plan.torn)?;
         log.cut(plan.keep, plan.blank)?;

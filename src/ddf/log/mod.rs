@@ -4,6 +4,7 @@ mod appender;
 mod file;
 mod follower;
 mod growing;
+mod hold;
 mod lines;
 mod reader;
 mod recover;

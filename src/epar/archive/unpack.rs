@@ -14,7 +14,7 @@ use super::sections::Sections;
 use crate::core::error::hint::{count, quote};
 use crate::core::names::Claims;
 use crate::epar::parse::Section;
-use crate::services::file::{self, Lock, identity, temporary};
+use crate::services::file::{Access, FilePath, Target, system, temporary};
 use crate::{Error, Result};
 
 impl Archiver<'_> {
@@ -57,7 +57,7 @@ impl Archiver<'_> {
                 if !self.takes(&section.name) {
                     return Ok(false);
                 }
-                if write_file(&root, section, self.force)? == Written::Replaced {
+                if write_file(&root, directory, section, self.force)? == Written::Replaced {
                     replaced.extend(directory.join(&*section.name).parent().map(Path::to_owned));
                 }
                 Ok(true)
@@ -70,7 +70,7 @@ impl Archiver<'_> {
         }
         for directory in replaced {
             temporary::remove_left_over(&directory);
-            file::sync_directory(&directory).map_err(in_directory)?;
+            system::sync_directory(&directory).map_err(in_directory)?;
         }
         Ok(())
     }
@@ -160,8 +160,8 @@ enum Written {
     Replaced,
 }
 
-/// Writes one file, whole or not at all.
-fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<Written> {
+/// Writes one file, whole or not at all, into `directory`, which is open as `root`.
+fn write_file(root: &Dir, directory: &Path, section: &Section<'_>, force: bool) -> Result<Written> {
     let name = &*section.name;
     let bytes = section.bytes()?;
     let parent = &name[..name.rfind('/').map_or(0, |at| at + 1)];
@@ -182,7 +182,9 @@ fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<Written>
             root.create_dir_all(parent).and_then(|()| write(name))?
         }
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists && force => {
-            replace(root, section, parent, &bytes)?;
+            let parent = if parent.is_empty() { root.try_clone() } else { root.open_dir(parent) };
+            let path = FilePath::in_open_directory(directory.join(name), parent?);
+            replace(path, &bytes, section.executable)?;
             return Ok(Written::Replaced);
         }
         written => written?,
@@ -191,44 +193,10 @@ fn write_file(root: &Dir, section: &Section<'_>, force: bool) -> Result<Written>
 }
 
 /// Replaces a file as [`Replacement`](crate::Replacement) does. Of its mode, only the run bit changes.
-fn replace(root: &Dir, section: &Section<'_>, parent: &str, bytes: &[u8]) -> io::Result<()> {
-    let open_old =
-        || root.open_with(&*section.name, OpenOptions::new().write(true)).map(|it| it.into_std());
-    let mut old = open_old()?;
-    let _lock = Lock::on_open(&old)?;
-    let mode = with_run_bit(old.metadata()?.permissions(), section.executable);
-    let mut options = OpenOptions::new();
-    options.read(true).write(true).create_new(true);
-    #[cfg(unix)]
-    cap_std::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let open = |name: &str| root.open_with([parent, name].concat(), &options);
-    let (name, mut new) = temporary::create(|name| Ok(open(name)?.into_std()))?;
-    let beside = [parent, &name].concat();
-
-    let rename = || {
-        new.write_all(bytes)?;
-        if !identity::stands_in(&mut new, &mut old, mode.clone())? {
-            return Ok(false);
-        }
-        new.sync_all()?;
-        // Windows does not rename over a file that is open.
-        drop(old);
-        match file::rename_when_closed(|| root.rename(&beside, root, &*section.name)) {
-            Err(error) if identity::is_mount_point(&error) => {
-                identity::prepare_copy(&new, &mut open_old()?).map(|()| false)
-            }
-            renamed => renamed.map(|()| true),
-        }
-    };
-    if rename().or_else(|error| root.remove_file(&beside).and(Err(error)))? {
-        return Ok(());
-    }
-    let whole = [&beside, temporary::WHOLE].concat();
-    root.rename(&beside, root, &whole)?;
-    let mut old = open_old()?;
-    identity::copy_over(&mut new, &mut old)?;
-    root.remove_file(&whole)?;
-    if old.metadata()?.permissions() == mode { Ok(()) } else { old.set_permissions(mode) }
+fn replace(path: FilePath, bytes: &[u8], is_executable: bool) -> io::Result<()> {
+    let target = Target::lock(path, Access::Write)?;
+    let new = target.write_beside(bytes, None)?;
+    target.replace(new, |permissions| with_run_bit(permissions, is_executable))
 }
 
 /// `mode`, with the run bit for all who may read, or for nobody.

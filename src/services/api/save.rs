@@ -1,7 +1,7 @@
 //! Saving a text into a file, for any format.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::fs::{self, File};
+use std::io;
 use std::path::Path;
 
 use super::Common;
@@ -26,12 +26,19 @@ impl Common {
         self.change_file(path, &mut change).map(drop)
     }
 
-    /// As [`update_file`](Self::update_file), for a program's first run.
+    /// As [`update_file`](Self::update_file), for a program's first run: it also creates the
+    /// directories that are missing.
     pub fn complete_file(
         &self,
         path: &Path,
         complete: &dyn Fn(&str) -> Result<String>,
     ) -> Result<()> {
+        let is_missing = |directory: &&Path| *directory != Path::new("") && !directory.exists();
+        if let Some(directory) = path.parent().filter(is_missing) {
+            // A value that cannot be written should leave no directories behind.
+            complete("").map_err(|error| error.in_file(path))?;
+            fs::create_dir_all(directory).map_err(|error| Error::from(error).in_file(directory))?;
+        }
         self.update_file(path, complete, &|| complete(""))
     }
 
@@ -52,35 +59,23 @@ impl Common {
         path: &Path,
         change: &mut dyn FnMut(Option<&str>) -> Result<String>,
     ) -> Result<bool> {
-        let mut run = || {
-            let lock = file::Lock::on(path)?;
-            let file = match File::open(path) {
-                Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-                opened => Some(opened?),
-            };
-            let mut bytes = Vec::new();
-            let most = (self.limits.input() as u64).saturating_add(1);
-            let exists =
-                file.map(|file| file.take(most).read_to_end(&mut bytes)).transpose()?.is_some();
-            let old = exists.then(|| self.read(bytes.as_slice(), bytes.len())).transpose()?;
+        let mut edit = |bytes: Option<&[u8]>| {
+            let old = bytes.map(|bytes| self.read(bytes, bytes.len())).transpose()?;
             let new = change(old.as_deref())?;
             if old.as_ref() == Some(&new) {
-                return Ok(false);
+                return Ok(None);
             }
-            let encoded = text::encode_like(
-                &new,
-                (&bytes, old.as_deref().unwrap_or_default()),
-                self.encoding.as_deref(),
-            )?;
-            file::replace(path, &encoded, Some(lock))?;
-            Ok(true)
+            let like = (bytes.unwrap_or_default(), old.as_deref().unwrap_or_default());
+            Ok(Some(text::encode_like(&new, like, self.encoding.as_deref())?.into()))
         };
-        run().map_err(|error: Error| error.in_file(path))
+        // One byte more than is allowed shows that the file is too long.
+        let limit = (self.limits.input() as u64).saturating_add(1);
+        file::change(path, limit, self.file_mode, &mut edit).map_err(|error| error.in_file(path))
     }
 
     /// Replaces the file at `path` with `text`, if there is one.
     pub fn write_file(&self, path: &Path, text: Result<String>) -> Result<()> {
-        text.and_then(|text| Ok(file::replace(path, text.as_bytes(), None)?))
+        text.and_then(|text| Ok(file::write(path, text.as_bytes(), self.file_mode)?))
             .map_err(|error| error.in_file(path))
     }
 }

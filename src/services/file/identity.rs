@@ -1,82 +1,117 @@
-//! Letting a new file stand in for an old one, or else copying it over that.
+//! Giving a new file the owner, the permissions and the attributes of the one that it replaces.
 
 use std::fs::{File, Permissions};
-use std::io::{self, Seek};
+use std::io;
 
-/// Gives `new` the owner and the attributes of `old`, and its `mode`, and tells whether a rename can then put it in that
-/// one's place. If not, both are ready for [`copy_over`].
-pub fn stands_in(new: &mut File, old: &mut File, mode: Permissions) -> io::Result<bool> {
-    if take_identity(new, old)? {
-        // After the owner, whose change clears the set-id bits.
-        return new.set_permissions(mode).map(|()| true);
-    }
-    prepare_copy(new, old).map(|()| false)
-}
+use super::system::{self, Call, call};
 
-pub fn prepare_copy(new: &File, old: &mut File) -> io::Result<()> {
-    new.sync_all()?;
-    make_room(old, new.metadata()?.len())
-}
-
-/// Gives `new` the owner, the group and the attributes of `old`, unless that has other names or this
-/// user cannot.
+/// The attribute through which Linux shows a file's ACL on an SMB server. `listxattr` leaves it out,
+/// and the mode says nothing there: it is the same for all files of the mount.
 #[cfg(unix)]
-fn take_identity(new: &File, old: &File) -> io::Result<bool> {
+const SMB_ACL: &str = "system.cifs_acl";
+
+/// Makes `new` like `old`, but with these `permissions`, and tells whether a rename would then lose
+/// nothing. Otherwise the content must be copied into `old`, which keeps all that it has.
+pub fn make_like(new: &File, old: &File, permissions: &Permissions) -> bool {
+    let attempt = || {
+        if !copy_owner_and_attributes(new, old)? {
+            return Ok(false);
+        }
+        // After the owner, whose change clears the set-id bits. FAT refuses this call, but gives all
+        // files the same mode, and so nothing is lost there.
+        io::Result::Ok(
+            system::set_permissions(new, permissions.clone()).is_ok()
+                || system::metadata(new)?.permissions() == system::metadata(old)?.permissions(),
+        )
+    };
+    attempt().unwrap_or(false)
+}
+
+/// Gives `new` what limits the readers of `old` where a mode cannot, before it gets any content.
+#[cfg(unix)]
+pub fn restrict_like(new: &File, old: &File) {
+    // `make_like` tries again, and acts on a failure.
+    let _ = copy_smb_acl(new, old);
+}
+
+#[cfg(not(unix))]
+pub fn restrict_like(_: &File, _: &File) {}
+
+/// Gives a file that was created with `mode` those bits of it that the umask has taken away.
+///
+/// Where the file system has no modes, the file stays as it is.
+#[cfg(unix)]
+pub fn set_mode(file: &File, mode: u32) {
+    let _ = system::set_permissions(file, std::os::unix::fs::PermissionsExt::from_mode(mode));
+}
+
+#[cfg(not(unix))]
+pub fn set_mode(_: &File, _: u32) {}
+
+/// It is `false` if `old` has other hard links, which no new file can take over.
+#[cfg(unix)]
+fn copy_owner_and_attributes(new: &File, old: &File) -> io::Result<bool> {
     use std::os::unix::fs::{MetadataExt, fchown};
-    let (own, wanted) = (new.metadata()?, old.metadata()?);
-    let is_same = (own.uid(), own.gid()) == (wanted.uid(), wanted.gid());
-    Ok(wanted.nlink() == 1
-        && (is_same || fchown(new, Some(wanted.uid()), Some(wanted.gid())).is_ok())
-        && take_attributes(new, old).is_ok())
+    let (own, wanted) = (system::metadata(new)?, system::metadata(old)?);
+    if wanted.nlink() > 1 {
+        return Ok(false);
+    }
+    if (own.uid(), own.gid()) != (wanted.uid(), wanted.gid()) {
+        call(Call::SetOwner, || fchown(new, Some(wanted.uid()), Some(wanted.gid())))?;
+    }
+    copy_attributes(new, old)?;
+    copy_smb_acl(new, old)
+}
+
+#[cfg(windows)]
+fn copy_owner_and_attributes(_: &File, old: &File) -> io::Result<bool> {
+    Ok(call(Call::Metadata, || winapi_util::file::information(old))?.number_of_links() == 1)
+}
+
+#[cfg(not(any(unix, windows)))]
+fn copy_owner_and_attributes(_: &File, _: &File) -> io::Result<bool> {
+    Ok(true)
 }
 
 /// Gives `new` just the extended attributes of `old`, of which on Linux its ACL is one.
 #[cfg(unix)]
-fn take_attributes(new: &File, old: &File) -> io::Result<()> {
+fn copy_attributes(new: &File, old: &File) -> io::Result<()> {
     use xattr::FileExt;
-    // A file system without attributes has none to keep.
-    let Ok(names) = old.list_xattr() else { return Ok(()) };
-    // A new file gets the default ACL of its directory.
-    for name in new.list_xattr()? {
-        if old.get_xattr(&name)?.is_none() {
-            new.remove_xattr(&name)?;
-        }
-    }
-    for name in names {
-        let value = old.get_xattr(&name)?;
-        if new.get_xattr(&name)? != value {
-            new.set_xattr(&name, &value.unwrap_or_default())?;
-        }
+    let names = match call(Call::Attributes, || old.list_xattr()) {
+        // A file system without attributes has none to keep. Any other error may hide an ACL.
+        Err(error) if system::is_unsupported(&error) => return Ok(()),
+        names => names?,
+    };
+    // Those of `new` count too, since a new file gets the default ACL of its directory.
+    for name in call(Call::Attributes, || new.list_xattr())?.chain(names) {
+        copy_attribute(new, old, &name)?;
     }
     Ok(())
 }
 
-#[cfg(windows)]
-fn take_identity(_: &File, old: &File) -> io::Result<bool> {
-    Ok(winapi_util::file::information(old)?.number_of_links() == 1)
+#[cfg(unix)]
+fn copy_attribute(new: &File, old: &File, name: &std::ffi::OsStr) -> io::Result<()> {
+    use xattr::FileExt;
+    call(Call::Attributes, || match old.get_xattr(name)? {
+        value if value == new.get_xattr(name)? => Ok(()),
+        Some(value) => new.set_xattr(name, &value),
+        None => new.remove_xattr(name),
+    })
 }
 
-#[cfg(not(any(unix, windows)))]
-fn take_identity(_: &File, _: &File) -> io::Result<bool> {
-    Ok(true)
-}
-
-/// Grows `file` to `len`, so that a full disk shows before any of it is overwritten.
-fn make_room(file: &mut File, len: u64) -> io::Result<()> {
-    let before = file.seek(io::SeekFrom::End(0))?;
-    let grown = io::copy(&mut io::Read::take(io::repeat(b'\n'), len.saturating_sub(before)), file);
-    grown.map(drop).or_else(|error| file.set_len(before).and(Err(error)))
-}
-
-pub fn copy_over(new: &mut File, old: &mut File) -> io::Result<()> {
-    new.rewind()?;
-    old.rewind()?;
-    let len = io::copy(new, old)?;
-    old.set_len(len)?;
-    old.sync_all()
-}
-
-/// Whether a rename has failed because its target is a mount point, as a file often is in a container.
-pub fn is_mount_point(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::ResourceBusy | io::ErrorKind::CrossesDevices)
+/// Tells whether both files then have the same owner and ACL on their SMB server, or are on none.
+#[cfg(unix)]
+fn copy_smb_acl(new: &File, old: &File) -> io::Result<bool> {
+    use xattr::FileExt;
+    let acl = |file: &File| call(Call::Attributes, || file.get_xattr(SMB_ACL));
+    let wanted = match acl(old) {
+        Ok(None) => return Ok(true),
+        Err(error) if system::is_unsupported(&error) || !cfg!(target_os = "linux") => {
+            return Ok(true);
+        }
+        wanted => wanted?,
+    };
+    copy_attribute(new, old, SMB_ACL.as_ref())?;
+    // The value names the owner too, but setting it does not change the owner.
+    Ok(acl(new)? == wanted)
 }

@@ -1,95 +1,159 @@
 //! Keeping two writers of one file apart.
 //!
-//! On Unix the lock is `flock` on the file itself, which is also what an `Appender` holds. On Windows
-//! that would keep readers out. There it is a file in the same directory that only one can have open.
+//! A lock on the file itself is not enough, because a save must close the file before it renames
+//! another over it. An SMB server refuses to rename over an open file, and Linux then deletes that
+//! file and tries again, in vain. So there are two locks, which are always taken in this order:
+//!
+//! - A [`LockFile`] beside the file is held until the rename is done. A writer that waits for it does
+//!   not have the file open.
+//! - A [`Locked`] handle is `flock` on the file itself. It keeps a save away from the log of an
+//!   `Appender`, and from a writer that reaches the file by another hard link or mount. Windows does
+//!   without it, since a lock would keep readers out there.
+//!
+//! A file system without locks lets every writer in.
 
-use std::fs::{self, File, Metadata, TryLockError};
+use std::ffi::OsStr;
+use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::ops::Deref;
 use std::time::{Duration, Instant};
 
-/// How long one writer waits for another.
-const PATIENCE: Duration = Duration::from_secs(5);
+use super::system::{Call, call};
+use super::{Access, FilePath};
 
-/// The right to replace a file, until it is dropped.
+/// How long one writer waits for another. Unit tests run into this limit many times.
+pub const TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 100 } else { 5000 });
+
+const SUFFIX: &str = ".plainform-lock";
+
+/// An open file with an exclusive lock, where the system has locks.
+///
+/// On SMB the lock is mandatory: no other handle can read or write the file, even in this process.
 #[derive(Debug)]
-pub struct Lock(Option<File>);
+pub struct Locked(File);
 
-impl Lock {
-    /// Waits for the file at `path`, which need not exist. A pipe or a device needs no lock.
-    #[cfg(not(windows))]
-    pub fn on(path: &Path) -> io::Result<Self> {
-        let find = || fs::metadata(path).ok();
-        loop {
-            let found = find();
-            let file = match &found {
-                Some(found) if !found.is_file() => None,
-                // Some network file systems lock only what is open for writing.
-                Some(_) => {
-                    File::options().write(true).open(path).or_else(|_| File::open(path)).ok()
-                }
-                // Whoever creates the file holds its directory.
-                None => std::path::absolute(path)?.parent().and_then(|it| File::open(it).ok()),
-            };
-            // What is wrong with the file shows when it is read or written.
-            let Some(file) = file else { return Ok(Self(None)) };
-            let is_current = || match (&found, find()) {
-                (Some(_), Some(_)) => is_at(&file, path),
-                (before, now) => before.is_none() && now.is_none(),
-            };
-            wait(|| try_lock(&file) || !is_current())?;
-            // The writer that was waited for has put another file in its place.
-            if is_current() && try_lock(&file) {
-                return Ok(Self(Some(file)));
-            }
-        }
-    }
-
-    #[cfg(windows)]
-    pub fn on(path: &Path) -> io::Result<Self> {
-        /// How often in a row the lock is denied before the directory counts as read-only.
-        const MOST_DENIALS: u32 = 50;
-        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return Ok(Self(None));
-        }
-        let mut options = alone_and_then_removed();
-        options.create(true);
-        let lock = path
-            .canonicalize()
-            .unwrap_or_else(|_| path.to_owned())
-            .with_file_name(".plainform-lock");
-        let mut file = None;
-        // One that is being deleted is refused as if access were denied, as it is in a read-only directory.
-        let mut denials = 0;
-        wait(|| match options.open(&lock) {
-            Ok(opened) => file.replace(opened).is_none(),
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-                denials += 1;
-                denials > MOST_DENIALS
-            }
-            Err(error) => {
-                denials = 0;
-                !is_open_elsewhere(&error)
-            }
-        })?;
-        Ok(Self(file))
-    }
-
-    /// Waits for a `file` that is open. On Windows, an `Appender` would have kept it from being opened.
-    pub fn on_open(file: &File) -> io::Result<Self> {
-        if cfg!(windows) {
-            return Ok(Self(None));
-        }
-        wait(|| try_lock(file))?;
-        file.try_clone().map(|file| Self(Some(file)))
+impl Locked {
+    /// Locks `file`, unless another handle holds it.
+    pub fn new(file: File) -> Option<Self> {
+        (cfg!(windows) || try_lock(&file).unwrap_or(true)).then(|| Self(file))
     }
 }
 
-impl Drop for Lock {
-    fn drop(&mut self) {
-        // A child process that has not yet started its program has the handle too.
-        let _ = self.0.as_ref().map(File::unlock);
+impl Deref for Locked {
+    type Target = File;
+
+    fn deref(&self) -> &File {
+        &self.0
     }
+}
+
+impl Drop for Locked {
+    fn drop(&mut self) {
+        // Closing is not enough: a child process that has not yet started its program has the handle too.
+        let _ = self.0.unlock();
+    }
+}
+
+/// Whether `file` could be locked. An error means that its file system has no locks.
+pub fn try_lock(file: &File) -> io::Result<bool> {
+    match call(Call::Lock, || Ok(file.try_lock()?)) {
+        Ok(()) => Ok(true),
+        Err(error) => match error.kind() {
+            // Linux reports a lock on an SMB share as `EACCES`.
+            io::ErrorKind::WouldBlock | io::ErrorKind::PermissionDenied => Ok(false),
+            _ => Err(error),
+        },
+    }
+}
+
+/// The right to replace a file, until it is dropped.
+///
+/// For `app.eva` it is a lock on the empty file `.app.eva.plainform-lock`. Its holder removes that file.
+/// One that a crash has left is not locked, so it holds nobody up.
+#[derive(Debug)]
+pub struct LockFile {
+    #[cfg(not(windows))]
+    path: FilePath,
+    _file: Locked,
+}
+
+impl LockFile {
+    /// Waits for the lock of `target`. If `timeout` passes first, the error is of the kind `WouldBlock`.
+    /// Any other error means that the directory does not take a new file.
+    #[cfg(not(windows))]
+    pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
+        // The name is kept, and not hashed, so that a file system that ignores case gives `App.eva` and
+        // `app.eva` one lock. It is cut, since most take no more than 255 bytes.
+        let name = target.name().to_string_lossy();
+        let name: String =
+            name.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect();
+        let path = target.sibling(format!(".{name}{SUFFIX}"));
+        let file = wait(timeout, || {
+            let Some(file) = open_lock_file(&path)?.and_then(Locked::new) else { return Ok(None) };
+            // Its last holder may have removed it since it was opened.
+            Ok(path.leads_to(&file, Access::Read).unwrap_or(false).then_some(file))
+        })?;
+        Ok(Self { path, _file: file })
+    }
+
+    /// On Windows it is one file for the directory, which only one handle can have open.
+    #[cfg(windows)]
+    pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
+        /// How often in a row the lock is denied before the directory counts as read-only.
+        const MAX_DENIALS: u32 = 50;
+        let path = target.directory().join(SUFFIX);
+        let mut denials = 0;
+        let file = wait(timeout, || match alone_and_then_removed().create(true).open(&path) {
+            Ok(file) => Ok(Locked::new(file)),
+            Err(error) if super::system::is_open_elsewhere(&error) => {
+                denials = 0;
+                Ok(None)
+            }
+            // One that is being deleted is denied, just as one in a read-only directory is.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                denials += 1;
+                if denials > MAX_DENIALS { Err(error) } else { Ok(None) }
+            }
+            Err(error) => Err(error),
+        })?;
+        Ok(Self { _file: file })
+    }
+}
+
+#[cfg(not(windows))]
+impl Drop for LockFile {
+    fn drop(&mut self) {
+        // It is still locked here. Afterwards, the name might belong to the next writer.
+        let _ = self.path.remove();
+    }
+}
+
+/// Creates or opens the lock file at `path`. It is `None` if that is worth another try.
+#[cfg(not(windows))]
+fn open_lock_file(path: &FilePath) -> io::Result<Option<File>> {
+    match path.create(Access::Write, 0o666) {
+        Ok(file) => {
+            // Other users must be able to wait for it, and NFS locks only what is open for writing.
+            super::identity::set_mode(&file, 0o666);
+            Ok(Some(file))
+        }
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            if !fs::symlink_metadata(path.as_path()).is_ok_and(|found| found.is_file()) {
+                return Ok(None);
+            }
+            Ok(path.open(Access::Write).or_else(|_| path.open(Access::Read)).ok())
+        }
+        // On SMB, the name of a removed file cannot be used until its last handle is closed.
+        Err(error) if error.kind() == io::ErrorKind::NotFound && path.directory().is_dir() => {
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Whether `name` is that of a [`LockFile`].
+pub fn is_lock_file(name: &OsStr) -> bool {
+    name.to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(SUFFIX))
 }
 
 /// Opens a file only if nobody else has it open, keeps all others out, and removes it on closing.
@@ -102,64 +166,24 @@ pub fn alone_and_then_removed() -> fs::OpenOptions {
     options
 }
 
-/// Whether `error` is how Windows says that another handle keeps this one out.
-pub fn is_open_elsewhere(error: &io::Error) -> bool {
-    const ERROR_SHARING_VIOLATION: i32 = 32;
-    cfg!(windows) && error.raw_os_error() == Some(ERROR_SHARING_VIOLATION)
-}
-
-/// Calls `rename` until nobody has its target open.
-///
-/// Windows may deny a rename over a file that is open, if only for a look at its size, as by a reader, a
-/// virus scanner or a writer on its way to the lock.
-pub fn rename_when_closed(mut rename: impl FnMut() -> io::Result<()>) -> io::Result<()> {
-    let is_denied = |error: &io::Error| {
-        is_open_elsewhere(error)
-            || (cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied)
-    };
-    let mut outcome = Ok(());
-    // When patience ends, the system's last answer is the error.
-    let _ = wait(|| {
-        outcome = rename();
-        !outcome.as_ref().is_err_and(is_denied)
-    });
-    outcome
-}
-
-/// Locks `file`, unless another holds it. A file system without locks lets everyone in.
-pub fn try_lock(file: &File) -> bool {
-    !matches!(file.try_lock(), Err(TryLockError::WouldBlock))
-}
-
-fn wait(mut is_over: impl FnMut() -> bool) -> io::Result<()> {
+/// Repeats `attempt` until it gives a value or an error, or `timeout` has passed.
+pub fn wait<T>(
+    timeout: Duration,
+    mut attempt: impl FnMut() -> io::Result<Option<T>>,
+) -> io::Result<T> {
     let mut start = None;
-    while !is_over() {
-        if start.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+    loop {
+        if let Some(value) = attempt()? {
+            return Ok(value);
+        }
+        if start.get_or_insert_with(Instant::now).elapsed() > timeout {
             return Err(in_use());
         }
         std::thread::sleep(Duration::from_millis(2));
     }
-    Ok(())
 }
 
 pub fn in_use() -> io::Error {
     let message = "another program holds a lock on this file, as an appender does on its log, so it is not replaced";
     io::Error::new(io::ErrorKind::WouldBlock, message)
-}
-
-/// Whether `path` still leads to `file`.
-pub fn is_at(file: &File, path: &Path) -> bool {
-    matches!((file.metadata(), fs::metadata(path)), (Ok(own), Ok(found)) if is_same(&own, &found))
-}
-
-#[cfg(unix)]
-fn is_same(own: &Metadata, other: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    (own.dev(), own.ino()) == (other.dev(), other.ino())
-}
-
-/// Elsewhere `std` does not give a file's number.
-#[cfg(not(unix))]
-fn is_same(own: &Metadata, other: &Metadata) -> bool {
-    own.created().ok() == other.created().ok()
 }

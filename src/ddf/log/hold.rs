@@ -1,0 +1,109 @@
+//! Opening a log so that other writers stay out, and readers do not.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use crate::services::file::lock::{LockFile, Locked};
+#[cfg(not(windows))]
+use crate::services::file::{Access, identity, is_at};
+use crate::services::file::{FilePath, system};
+
+/// An open log, which no save replaces and no other appender opens until this is dropped.
+#[derive(Debug)]
+pub struct Held {
+    file: Locked,
+    /// It takes the place of the lock on the log, where that would keep readers out.
+    _lock_file: Option<LockFile>,
+}
+
+impl Held {
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+}
+
+#[cfg(not(windows))]
+impl Held {
+    /// Opens the log for reading and appending. If it does not exist, it is created with `mode`.
+    pub fn open(path: &Path, mode: Option<u32>) -> io::Result<Self> {
+        /// Enough for a save that is about to end. A second appender should hear of the first at once.
+        const TIMEOUT: std::time::Duration = std::time::Duration::from_millis(250);
+
+        let resolved = FilePath::resolve(path)?;
+        // A save has closed its target just before it renames, so only its lock file shows it then.
+        let lock_file = match resolved.as_ref().map(|log| LockFile::take(log, TIMEOUT)) {
+            Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => return Err(in_use()),
+            // A log may be writable in a directory that is not.
+            taken => taken.and_then(Result::ok),
+        };
+        let log = resolved.unwrap_or_else(|| FilePath::new(path.to_owned()));
+        let file = Locked::new(open_or_create(&log, mode)?).ok_or_else(in_use)?;
+        if !is_at(&file, path) {
+            return Err(in_use());
+        }
+
+        // On SMB a lock is mandatory, so no `Follower` could read the log.
+        let lock_file = lock_file.filter(|_| keeps_readers_out(&log));
+        if lock_file.is_some() {
+            file.unlock()?;
+        }
+        Ok(Self { file, _lock_file: lock_file })
+    }
+
+    /// A handle that writes at its position. The log's own writes only at the end, so that it never
+    /// overwrites what another program has just added.
+    pub fn for_overwriting(&self, path: &Path) -> io::Result<File> {
+        let file = FilePath::new(path.to_owned()).open(Access::Write)?;
+        if is_at(&self.file, path) { Ok(file) } else { Err(in_use()) }
+    }
+}
+
+#[cfg(not(windows))]
+fn open_or_create(log: &FilePath, mode: Option<u32>) -> io::Result<File> {
+    match log.create(Access::ReadAppend, mode.unwrap_or(0o666)) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => log.open(Access::ReadAppend),
+        Err(error) => Err(log.missing_directory().unwrap_or(error)),
+        Ok(file) => {
+            if let Some(mode) = mode {
+                identity::set_mode(&file, mode);
+            }
+            Ok(file)
+        }
+    }
+}
+
+/// Whether a second handle is denied reading `log`, which the first has locked.
+#[cfg(not(windows))]
+fn keeps_readers_out(log: &FilePath) -> bool {
+    let read = log.open(Access::Read).and_then(|reader| system::read(&reader, 1));
+    read.is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
+}
+
+#[cfg(windows)]
+impl Held {
+    /// On Windows a lock keeps readers out, too. So the log is shared for reading alone.
+    pub fn open(path: &Path, _mode: Option<u32>) -> io::Result<Self> {
+        use std::os::windows::fs::OpenOptionsExt;
+        const FILE_SHARE_READ: u32 = 1;
+        let mut options = File::options();
+        options.read(true).write(true).create(true).truncate(false).share_mode(FILE_SHARE_READ);
+        match options.open(path) {
+            Ok(file) => Ok(Self { file: Locked::new(file).ok_or_else(in_use)?, _lock_file: None }),
+            Err(error) if system::is_open_elsewhere(&error) => Err(in_use()),
+            Err(error) => Err(FilePath::new(std::path::absolute(path)?).missing_directory().unwrap_or(error)),
+        }
+    }
+
+    /// A handle that writes at its position, as the log's own does here.
+    pub fn for_overwriting(&self, _: &Path) -> io::Result<File> {
+        self.file.try_clone()
+    }
+}
+
+fn in_use() -> io::Error {
+    io::Error::new(
+        io::ErrorKind::WouldBlock,
+        "another appender has this log open, or a program is saving it",
+    )
+}
