@@ -13,7 +13,7 @@ failed=0
 
 run() {
   echo "== $*"
-  env "$@" cli-tests file_systems:: --test-threads 1 --nocapture || failed=1
+  timeout 200 env "$@" cli-tests file_systems:: --test-threads 1 --nocapture || failed=1
 }
 
 run TMPDIR="$SMB"

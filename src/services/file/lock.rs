@@ -78,8 +78,8 @@ pub struct LockFile {
 }
 
 impl LockFile {
-    /// Waits for the lock of `target`. If `timeout` passes first, the error is of the kind `WouldBlock`.
-    /// Any other error means that the directory does not take a new file.
+    /// Waits for the lock of `target`. If one holder keeps it beyond `timeout`, the error is of the
+    /// kind `WouldBlock`. Any other error means that the directory does not take a new file.
     #[cfg(not(windows))]
     pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
         // The name is kept, and not hashed, so that a file system that ignores case gives `App.eva` and
@@ -88,12 +88,32 @@ impl LockFile {
         let name: String =
             name.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect();
         let path = target.sibling(format!(".{name}{SUFFIX}"));
-        let file = wait(timeout, || {
-            let Some(file) = open_lock_file(&path)?.and_then(Locked::new) else { return Ok(None) };
-            // Its last holder may have removed it since it was opened.
-            Ok(path.leads_to(&file, Access::Read).unwrap_or(false).then_some(file))
-        })?;
-        Ok(Self { path, _file: file })
+
+        // Each holder creates the file anew, so its time tells one holder from the next.
+        let created = || fs::symlink_metadata(path.as_path()).and_then(|it| it.modified()).ok();
+        let mut last_opened: Option<Instant> = None;
+        loop {
+            let holder = created();
+            let outcome = wait(timeout, || {
+                // Only opening the file shows whether its holder is alive. That is done seldom, since on
+                // SMB a file that is open when it is removed blocks its name for a second.
+                let file = match create_lock_file(&path)? {
+                    None if last_opened.is_none_or(|time| time.elapsed() > timeout / 10) => {
+                        last_opened = Some(Instant::now());
+                        open_to_lock(&path)
+                    }
+                    file => file,
+                };
+                Ok(match file.and_then(Locked::new) {
+                    // Its last holder may have removed it since it was opened.
+                    Some(file) if path.leads_to(&file).unwrap_or(false) => Some(Turn::Ours(file)),
+                    _ => (created() != holder).then_some(Turn::NextHolder),
+                })
+            });
+            if let Turn::Ours(file) = outcome? {
+                return Ok(Self { path, _file: file });
+            }
+        }
     }
 
     /// On Windows it is one file for the directory, which only one handle can have open.
@@ -128,27 +148,36 @@ impl Drop for LockFile {
     }
 }
 
-/// Creates or opens the lock file at `path`. It is `None` if that is worth another try.
+/// How the wait for one holder of a lock file ends.
 #[cfg(not(windows))]
-fn open_lock_file(path: &FilePath) -> io::Result<Option<File>> {
+enum Turn {
+    Ours(Locked),
+    NextHolder,
+}
+
+/// Creates the lock file at `path`, unless its name is taken.
+#[cfg(not(windows))]
+fn create_lock_file(path: &FilePath) -> io::Result<Option<File>> {
     match path.create(Access::Write, 0o666) {
         Ok(file) => {
             // Other users must be able to wait for it, and NFS locks only what is open for writing.
             super::identity::set_mode(&file, 0o666);
             Ok(Some(file))
         }
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            if !fs::symlink_metadata(path.as_path()).is_ok_and(|found| found.is_file()) {
-                return Ok(None);
-            }
-            Ok(path.open(Access::Write).or_else(|_| path.open(Access::Read)).ok())
-        }
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(None),
         // On SMB, the name of a removed file cannot be used until its last handle is closed.
         Err(error) if error.kind() == io::ErrorKind::NotFound && path.directory().is_dir() => {
             Ok(None)
         }
         Err(error) => Err(error),
     }
+}
+
+/// Opens a file that another save has made, in order to lock it. A link or a pipe is not opened.
+#[cfg(not(windows))]
+pub fn open_to_lock(path: &FilePath) -> Option<File> {
+    fs::symlink_metadata(path.as_path()).ok().filter(fs::Metadata::is_file)?;
+    path.open(Access::Write).or_else(|_| path.open(Access::Read)).ok()
 }
 
 /// Whether `name` is that of a [`LockFile`].
@@ -176,10 +205,12 @@ pub fn wait<T>(
         if let Some(value) = attempt()? {
             return Ok(value);
         }
-        if start.get_or_insert_with(Instant::now).elapsed() > timeout {
+        let waited = start.get_or_insert_with(Instant::now).elapsed();
+        if waited > timeout {
             return Err(in_use());
         }
-        std::thread::sleep(Duration::from_millis(2));
+        // The pauses grow, since on a network each attempt slows down the writer that is waited for.
+        std::thread::sleep((waited / 10).clamp(Duration::from_millis(2), Duration::from_millis(100)));
     }
 }
 

@@ -139,12 +139,13 @@ impl FilePath {
         })
     }
 
-    /// Whether this name still leads to `file`, which this user can open with `access`.
+    /// Whether this name still leads to `file`, which this user may read.
     ///
     /// Unlike [`is_at`], it opens the file again. A network file system may answer `stat` from its
     /// cache, and so miss that another machine has just removed the file.
-    pub fn leads_to(&self, file: &File, access: Access) -> io::Result<bool> {
-        match self.open(access) {
+    #[cfg(not(windows))]
+    pub fn leads_to(&self, file: &File) -> io::Result<bool> {
+        match self.open(Access::Read) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
             found => is_same(file, &found?),
         }

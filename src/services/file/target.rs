@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek};
 
 use super::lock::{self, LockFile, Locked};
 use super::temporary::Temporary;
-use super::{Access, FilePath, identity, system};
+use super::{Access, FilePath, identity, is_at, system};
 
 /// A file that no other writer changes until this is dropped. It need not exist.
 #[derive(Debug)]
@@ -159,7 +159,7 @@ impl Old {
             let Some((file, write_error)) = open(path, wanted)? else { return Ok(Some(None)) };
             let access = if write_error.is_some() { Access::Read } else { wanted };
             match Locked::new(file) {
-                Some(file) if path.leads_to(&file, access)? => {
+                Some(file) if is_at(&file, path.as_path()) => {
                     Ok(Some(Some(Self { file, access, write_error })))
                 }
                 _ => Ok(None),

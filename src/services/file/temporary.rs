@@ -124,8 +124,8 @@ pub fn remove_left_over(directory: &Path) {
 /// Without locks there is no telling whether the file is in use, so it stays.
 #[cfg(not(windows))]
 fn remove_unless_held(path: &FilePath) -> io::Result<()> {
-    let file = path.open(Access::Write).or_else(|_| path.open(Access::Read))?;
-    if lock::try_lock(&file)? && path.leads_to(&file, Access::Read)? {
+    let Some(file) = lock::open_to_lock(path) else { return Ok(()) };
+    if lock::try_lock(&file)? && path.leads_to(&file)? {
         path.remove()?;
     }
     file.unlock()
