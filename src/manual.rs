@@ -12,6 +12,9 @@ pub mod comments {}
 #[doc = page!("editing")]
 pub mod editing {}
 
+#[doc = page!("files")]
+pub mod files {}
+
 #[cfg(any(all(feature = "eva", feature = "ddf", feature = "epar"), not(doctest)))]
 #[doc = page!("guide")]
 pub mod guide {}

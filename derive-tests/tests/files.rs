@@ -43,6 +43,26 @@ fn an_error_names_the_file_and_leaves_it() {
 }
 
 #[test]
+fn a_file_with_the_longest_name_is_saved() {
+    let (_folder, path) = file("");
+    let path = path.with_file_name("é".repeat(127));
+    for value in ["old", "new"] {
+        save(&path, value).unwrap();
+        assert_eq!(eva::from_path::<Field<String>>(&path).unwrap().value, value);
+    }
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "there one lock serves the whole directory")]
+fn a_change_may_save_another_file_in_the_same_directory() {
+    let (_folder, path) = file("##\n<value> old\n");
+    let other = path.with_file_name("other");
+    let change = |text: &str| save(&other, "new").map(|()| text.replace("old", "new"));
+    assert!(eva::Options::new().change_path(&path, change).unwrap());
+    assert!(other.exists());
+}
+
+#[test]
 fn a_file_keeps_its_encoding() {
     let text = |value| format!("\u{feff}##\r\n#! Café\r\n<value> {value}\r\n");
     for unit in [u16::to_le_bytes, u16::to_be_bytes] {
@@ -83,6 +103,49 @@ mod unix {
             save(&path, "new").unwrap();
             assert_eq!((identity(), fs::read_to_string(&path).unwrap()), (before, NEW.to_owned()));
         }
+    }
+
+    #[test]
+    fn a_new_file_gets_the_mode_that_is_asked_for_and_an_old_one_keeps_its_own() {
+        let mode = |path: &Path| path.metadata().unwrap().mode() & 0o777;
+        let (before, after) = (Field { value: 1 }, Field { value: 2 });
+        for format in ALL {
+            let folder = tempfile::tempdir().unwrap();
+            let paths = ["to", "update", "patch", "complete"].map(|name| folder.path().join(name));
+            // The usual umask would take a bit of the first away.
+            for wanted in [0o660, 0o600] {
+                in_format!(format, module => {
+                    let options = module::Options::new().file_mode(wanted);
+                    options.to_path(&paths[0], &after).unwrap();
+                    options.update_path(&paths[1], &after).unwrap();
+                    options.patch_path(&paths[2], &before, &after).unwrap();
+                    options.complete_path(&paths[3], &after).unwrap();
+                    paths.iter().for_each(|path| options.update_path(path, &before).unwrap());
+                });
+                assert_eq!(paths.each_ref().map(|path| mode(path)), [0o660; 4]);
+            }
+        }
+
+        let folder = tempfile::tempdir().unwrap();
+        let log = folder.path().join("log.ddf");
+        for wanted in [0o660, 0o600] {
+            plainform::ddf::Options::new().file_mode(wanted).appender::<Field<u8>>(&log).unwrap();
+            assert_eq!(mode(&log), 0o660);
+        }
+    }
+
+    #[test]
+    fn a_save_waits_for_a_lock_on_the_file_itself() {
+        let (_folder, path) = file(OLD);
+        let held = fs::File::open(&path).unwrap();
+        held.lock().unwrap();
+        std::thread::scope(|threads| {
+            threads.spawn(|| save(&path, "new").unwrap());
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            assert_eq!(fs::read_to_string(&path).unwrap(), OLD);
+            held.unlock().unwrap();
+        });
+        assert_eq!(fs::read_to_string(&path).unwrap(), NEW);
     }
 
     #[test]

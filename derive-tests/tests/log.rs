@@ -285,6 +285,18 @@ fn an_appender_notices_that_its_log_is_gone_and_keeps_its_rows() {
 }
 
 #[test]
+fn a_follower_notices_a_new_log_that_takes_the_name_at_once() {
+    let (_folder, path) = scratch();
+    fs::write(&path, whole_log().strip_suffix(b"#VERTICAL\n").unwrap()).unwrap();
+    let mut rows = Follower::<Sample>::open(&path).unwrap();
+    assert_eq!(rows.by_ref().take(3).count(), 3);
+    // NTFS gives the new file the time of creation of the old one.
+    fs::rename(&path, path.with_extension("1")).unwrap();
+    fs::write(&path, whole_log()).unwrap();
+    assert!(rows.try_next().unwrap_err().to_string().contains("rotation"));
+}
+
+#[test]
 fn a_follower_says_that_its_log_was_cut_or_rotated() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("log.ddf");

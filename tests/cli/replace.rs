@@ -4,7 +4,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, chown, symlink};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use crate::Sandbox;
 
@@ -69,6 +69,18 @@ fn only_the_run_bit_follows_the_archive() {
     sandbox.write("a.epar", "#EPAR: 0.1\n\n--- out.dec\nexecutable: true\n...\n\nx\n");
     sandbox.output("unpack a.epar --force");
     assert_eq!(identity().0, 0o750);
+}
+
+#[test]
+fn unpacking_replaces_a_running_program() {
+    let sandbox = sandbox();
+    // `cp` writes it, since a child of another test could inherit a handle of ours and keep it busy.
+    let copied = Command::new("cp").arg("/bin/sh").arg(sandbox.path("sh")).status();
+    assert!(copied.unwrap().success());
+    let mut running = Command::new(sandbox.path("sh")).stdin(Stdio::piped()).spawn().unwrap();
+    sandbox.write("a.epar", "#EPAR: 0.1\n\n--- sh\n\nnew\n").output("unpack a.epar --force");
+    assert_eq!(sandbox.text("sh"), "new\n");
+    assert!(running.wait().unwrap().success());
 }
 
 #[test]
