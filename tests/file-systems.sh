@@ -2,11 +2,12 @@
 # Runs the tests of `cli/file_systems.rs` on file systems that a build machine seldom has.
 #
 # It runs as root, with two programs on the PATH: `plainform`, and as `cli-tests` the executable that
-# `cargo test --features cli --test cli --no-run` names. These variables say where things are mounted:
+# `cargo test --features cli --test cli --no-run` names. These variables say where things are:
 : "${SMB:=/smb}"             # an SMB share that takes guests, mounted with the default options
 : "${SMB_NOBRL:=/smb-nobrl}" # the same share, mounted with `nobrl`
 : "${SERVER:=/server}"       # that share's directory on its server
 : "${FAT:=/fat}"             # a FAT disk that root has mounted with `umask=000`
+: "${SETPRIV:=/bin/setpriv}" # that of util-linux; the one in BusyBox cannot change the user
 
 export PLAINFORM=plainform
 failed=0
@@ -19,7 +20,7 @@ run() {
 run TMPDIR="$SMB"
 run TMPDIR="$SMB_NOBRL"
 run TMPDIR="$FAT"
-run TMPDIR="$FAT" "$(command -v setpriv)" --reuid 1000 --regid 1000 --clear-groups
+run TMPDIR="$FAT" "$SETPRIV" --reuid 1000 --regid 1000 --clear-groups
 
 # With a connection of its own, a second mount shares no locks and no cache with the first. So the
 # server sees it as another machine.

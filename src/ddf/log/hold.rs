@@ -44,7 +44,7 @@ impl Held {
         }
 
         // On SMB a lock is mandatory, so no `Follower` could read the log.
-        let lock_file = lock_file.filter(|_| keeps_readers_out(&log));
+        let lock_file = lock_file.filter(|_| keeps_readers_out(&file, &log));
         if lock_file.is_some() {
             file.unlock()?;
         }
@@ -73,11 +73,14 @@ fn open_or_create(log: &FilePath, mode: Option<u32>) -> io::Result<File> {
     }
 }
 
-/// Whether a second handle is denied reading `log`, which the first has locked.
+/// Whether the lock on `file`, which is open from `log`, keeps other handles from reading.
 #[cfg(not(windows))]
-fn keeps_readers_out(log: &FilePath) -> bool {
-    let read = log.open(Access::Read).and_then(|reader| system::read(&reader, 1));
-    read.is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
+fn keeps_readers_out(file: &File, log: &FilePath) -> bool {
+    // Trying it is not enough on Linux, which sends a lock to an SMB server only once another machine
+    // opens the file.
+    let read = || log.open(Access::Read).and_then(|reader| system::read(&reader, 1));
+    identity::is_on_smb(file)
+        || read().is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
 }
 
 #[cfg(windows)]
@@ -91,7 +94,9 @@ impl Held {
         match options.open(path) {
             Ok(file) => Ok(Self { file: Locked::new(file).ok_or_else(in_use)?, _lock_file: None }),
             Err(error) if system::is_open_elsewhere(&error) => Err(in_use()),
-            Err(error) => Err(FilePath::new(std::path::absolute(path)?).missing_directory().unwrap_or(error)),
+            Err(error) => {
+                Err(FilePath::new(std::path::absolute(path)?).missing_directory().unwrap_or(error))
+            }
         }
     }
 

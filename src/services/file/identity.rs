@@ -10,6 +10,17 @@ use super::system::{self, Call, call};
 #[cfg(unix)]
 const SMB_ACL: &str = "system.cifs_acl";
 
+/// Whether `file` is on an SMB share that Linux has mounted.
+#[cfg(unix)]
+pub fn is_on_smb(file: &File) -> bool {
+    matches!(call(Call::Attributes, || xattr::FileExt::get_xattr(file, SMB_ACL)), Ok(Some(_)))
+}
+
+#[cfg(not(unix))]
+pub fn is_on_smb(_: &File) -> bool {
+    false
+}
+
 /// Makes `new` like `old`, but with these `permissions`, and tells whether a rename would then lose
 /// nothing. Otherwise the content must be copied into `old`, which keeps all that it has.
 pub fn make_like(new: &File, old: &File, permissions: &Permissions) -> bool {

@@ -10,7 +10,7 @@
 //!   `Appender`, and from a writer that reaches the file by another hard link or mount. Windows does
 //!   without it, since a lock would keep readers out there.
 //!
-//! A file system without locks lets every writer in.
+//! On a file system without locks, a slow writer cannot be told from a crashed one, and the next goes ahead.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -18,8 +18,10 @@ use std::io;
 use std::ops::Deref;
 use std::time::{Duration, Instant};
 
+#[cfg(not(windows))]
+use super::Access;
+use super::FilePath;
 use super::system::{Call, call};
-use super::{Access, FilePath};
 
 /// How long one writer waits for another. Unit tests run into this limit many times.
 pub const TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 100 } else { 5000 });
@@ -69,15 +71,19 @@ pub fn try_lock(file: &File) -> io::Result<bool> {
 /// The right to replace a file, until it is dropped.
 ///
 /// For `app.eva` it is a lock on the empty file `.app.eva.plainform-lock`. Its holder removes that file.
-/// One that a crash has left is not locked, so it holds nobody up.
+/// One that a crash has left is not locked, so the next writer takes it over.
 #[derive(Debug)]
 pub struct LockFile {
     #[cfg(not(windows))]
     path: FilePath,
-    _file: Locked,
+    file: Locked,
 }
 
 impl LockFile {
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
     /// Waits for the lock of `target`. If one holder keeps it beyond `timeout`, the error is of the
     /// kind `WouldBlock`. Any other error means that the directory does not take a new file.
     #[cfg(not(windows))]
@@ -91,15 +97,16 @@ impl LockFile {
 
         // Each holder creates the file anew, so its time tells one holder from the next.
         let created = || fs::symlink_metadata(path.as_path()).and_then(|it| it.modified()).ok();
-        let mut last_opened: Option<Instant> = None;
         loop {
             let holder = created();
+            let mut last_check = Instant::now();
             let outcome = wait(timeout, || {
-                // Only opening the file shows whether its holder is alive. That is done seldom, since on
-                // SMB a file that is open when it is removed blocks its name for a second.
+                // Only opening the file shows whether its holder is alive. That waits until the holder
+                // seems slow, because SMB copes badly with a file that is opened while it is removed:
+                // its name stays blocked for a second, and Samba may never answer the call.
                 let file = match create_lock_file(&path)? {
-                    None if last_opened.is_none_or(|time| time.elapsed() > timeout / 10) => {
-                        last_opened = Some(Instant::now());
+                    None if last_check.elapsed() > timeout * 2 / 5 => {
+                        last_check = Instant::now();
                         open_to_lock(&path)
                     }
                     file => file,
@@ -111,7 +118,7 @@ impl LockFile {
                 })
             });
             if let Turn::Ours(file) = outcome? {
-                return Ok(Self { path, _file: file });
+                return Ok(Self { path, file });
             }
         }
     }
@@ -136,7 +143,7 @@ impl LockFile {
             }
             Err(error) => Err(error),
         })?;
-        Ok(Self { _file: file })
+        Ok(Self { file })
     }
 }
 
@@ -210,7 +217,9 @@ pub fn wait<T>(
             return Err(in_use());
         }
         // The pauses grow, since on a network each attempt slows down the writer that is waited for.
-        std::thread::sleep((waited / 10).clamp(Duration::from_millis(2), Duration::from_millis(100)));
+        std::thread::sleep(
+            (waited / 10).clamp(Duration::from_millis(2), Duration::from_millis(100)),
+        );
     }
 }
 

@@ -151,6 +151,16 @@ impl FilePath {
         }
     }
 
+    /// Makes Linux forget what it has cached of the file, if that is on an SMB share and another machine
+    /// has replaced it.
+    ///
+    /// For a second after it last asked, Linux takes a name for the same file and serves its old
+    /// content. Listing the directory shows it the new file's number.
+    pub fn refresh(&self) {
+        let mut entries = fs::read_dir(self.directory()).into_iter().flatten().flatten();
+        entries.find(|entry| entry.file_name() == self.name());
+    }
+
     /// The `error` of making a file beside this one, in words that blame the directory.
     pub fn blame_directory(&self, error: &io::Error) -> io::Error {
         self.missing_directory().unwrap_or_else(|| {

@@ -124,8 +124,9 @@ pub fn change(
 }
 
 fn commit(target: Target, new: Temporary, directory: &Path) -> io::Result<()> {
-    target.replace(new, |permissions| permissions)?;
+    // While the lock is held, the next writer of this file has no files yet that this would open.
     temporary::remove_left_over(directory);
+    target.replace(new, |permissions| permissions)?;
     system::sync_directory(directory).map_err(|error| {
         let message = format!("the file is saved, but may not be on the disk yet: {error}");
         io::Error::new(error.kind(), message)

@@ -35,6 +35,9 @@ impl Target {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Err(error),
             lock => lock,
         };
+        if lock.as_ref().is_ok_and(|lock| identity::is_on_smb(lock.file())) {
+            path.refresh();
+        }
         Ok(Self { old: Old::lock(&path, access)?, path, content: None, lock })
     }
 

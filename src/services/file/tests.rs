@@ -167,7 +167,8 @@ fn the_target_is_not_open_during_the_rename() {
     for save in SAVES {
         let (_folder, path) = old_file();
         let target = path.canonicalize().unwrap();
-        let hook = move |call: Call<'_>| fail_if(matches!(call, Call::Rename) && is_open(&target), EIO);
+        let hook =
+            move |call: Call<'_>| fail_if(matches!(call, Call::Rename) && is_open(&target), EIO);
         with_hook(hook, || save(&path)).unwrap();
         assert_eq!(text(&path), NEW);
     }
@@ -204,8 +205,11 @@ fn first_rename_fails(
 
 #[test]
 fn a_rename_that_fails_is_repeated_replaced_by_a_copy_or_reported() {
-    let outcomes =
-        [(ErrorKind::PermissionDenied, NEW), (ErrorKind::ResourceBusy, NEW), (ErrorKind::Other, OLD)];
+    let outcomes = [
+        (ErrorKind::PermissionDenied, NEW),
+        (ErrorKind::ResourceBusy, NEW),
+        (ErrorKind::Other, OLD),
+    ];
     for save in SAVES {
         for (kind, content) in outcomes {
             let (_folder, path) = old_file();
