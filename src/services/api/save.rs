@@ -59,7 +59,7 @@ impl Common {
         path: &Path,
         change: &mut dyn FnMut(Option<&str>) -> Result<String>,
     ) -> Result<bool> {
-        let mut edit = |bytes: Option<&[u8]>| {
+        let edit = |bytes: Option<&[u8]>| {
             let old = bytes.map(|bytes| self.read(bytes, bytes.len())).transpose()?;
             let new = change(old.as_deref())?;
             if old.as_ref() == Some(&new) {
@@ -70,7 +70,7 @@ impl Common {
         };
         // One byte more than is allowed shows that the file is too long.
         let limit = (self.limits.input() as u64).saturating_add(1);
-        file::change(path, limit, self.file_mode, &mut edit).map_err(|error| error.in_file(path))
+        file::change(path, limit, self.file_mode, edit).map_err(|error| error.in_file(path))
     }
 
     /// Replaces the file at `path` with `text`, if there is one.

@@ -99,7 +99,7 @@ pub fn write(path: &Path, bytes: &[u8], mode: Option<u32>) -> io::Result<()> {
     commit(target, new, file.directory())
 }
 
-/// As [`write`], with the bytes that `edit` makes of the file's first `limit`. No other writer gets in
+/// As [`write()`], with the bytes that `edit` makes of the file's first `limit`. No other writer gets in
 /// between.
 ///
 /// `edit` gets `None` if the file does not exist, and returns `None` to leave it alone. The result
@@ -108,7 +108,7 @@ pub fn change(
     path: &Path,
     limit: u64,
     mode: Option<u32>,
-    edit: &mut dyn FnMut(Option<&[u8]>) -> crate::Result<Option<Vec<u8>>>,
+    edit: impl FnOnce(Option<&[u8]>) -> crate::Result<Option<Vec<u8>>>,
 ) -> crate::Result<bool> {
     let Some(file) = FilePath::resolve(path)? else {
         let old = system::read(&File::open(path)?, limit)?;

@@ -26,7 +26,7 @@ type Save = fn(&Path) -> crate::Result<()>;
 /// Each way to give the file at a path the content `NEW`.
 const SAVES: &[Save] = &[
     |path| Ok(write(path, NEW.as_bytes(), None)?),
-    |path| change(path, 99, None, &mut |_| Ok(Some(NEW.into()))).map(drop),
+    |path| change(path, 99, None, |_| Ok(Some(NEW.into()))).map(drop),
     |path| {
         let mut file = Replacement::open(path)?;
         file.write_all(NEW.as_bytes())?;
@@ -323,7 +323,7 @@ fn a_file_in_a_read_only_directory_can_be_found_to_need_no_change() {
             false => Ok(()),
         }
     };
-    assert!(!with_hook(no_lock_file(), || change(&path, 99, None, &mut |_| Ok(None))).unwrap());
+    assert!(!with_hook(no_lock_file(), || change(&path, 99, None, |_| Ok(None))).unwrap());
     let error = with_hook(no_lock_file(), || SAVES[1](&path)).unwrap_err();
     assert!(error.message().contains("the directory") && text(&path) == OLD, "{error}");
 }
