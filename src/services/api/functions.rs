@@ -176,7 +176,8 @@ macro_rules! functions {
         /// Writes a value as [`to_string`] does, to a file that is [replaced](crate::Replacement) in one step.
         ///
         /// # Errors
-        /// As [`to_string`], and if the file cannot be replaced. It is then as it was.
+        /// As [`to_string`], and if the file cannot be replaced. It is then as it was, unless the
+        /// error [says otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -197,7 +198,8 @@ macro_rules! functions {
         /// `text`, [changed](crate::manual::editing) as little as it takes to read as `value`.
         ///
         /// # Errors
-        /// If `text` does not read as a `T`, or the result would not read as `value`.
+        /// If `text` does not read as a `T`, or the result would not read as `value`. Also if a comment
+        /// or an unknown setting would be lost, or might go to the wrong item of a list.
         ///
         /// # Examples
         /// ```
@@ -219,7 +221,8 @@ macro_rules! functions {
         ///
         /// # Errors
         /// As [`update`], and if the encoding lacks a character or the file cannot be replaced. The
-        /// file is then as it was.
+        /// file is then as it was, unless the error
+        /// [says otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -261,10 +264,12 @@ macro_rules! functions {
             Options::new().patch(text, before, after)
         }
 
-        /// [`patch`] on a file, which is treated as by [`update_path`].
+        /// [`patch`] on a file, which is treated as by [`update_path`]. A file that is missing gets only the
+        /// difference, and the fields without which the type cannot be read.
         ///
         /// # Errors
-        /// As [`patch`] and [`update_path`]. The file is then as it was.
+        /// As [`patch`] and [`update_path`]. The file is then as it was, unless the error
+        /// [says otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -288,7 +293,7 @@ macro_rules! functions {
         /// As [`update`], and also spells out each field of `value` that `text` leaves to its default.
         ///
         /// An empty text gets all that [`to_string_pretty`] writes. With [`Options::comments`], each new
-        /// field comes with its comment.
+        /// field comes with its comment. A field that hides its value, as behind `***`, is not written.
         ///
         /// # Errors
         /// As [`update`].
@@ -315,10 +320,11 @@ macro_rules! functions {
             Options::new().complete(text, value)
         }
 
-        /// [`complete`] on a file, which is treated as by [`update_path`].
+        /// [`complete`] on a file, which is treated as by [`update_path`]. Missing directories are created.
         ///
         /// # Errors
-        /// As [`update_path`]. The file is then as it was.
+        /// As [`update_path`]. The file is then as it was, unless the error
+        /// [says otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
