@@ -6,6 +6,7 @@ use derive_tests::Format::{Ddf, Dec, Epar, Eva};
 use derive_tests::tables::{Told, edit, load, table};
 use derive_tests::{ALL, Field, in_format};
 use plainform::Result;
+use plainform::ddf::Described;
 use plainform::epar::File;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
@@ -289,5 +290,125 @@ fn the_comment_above_a_setting_stays_when_that_becomes_another_kind_of_value() {
         let new = if format == Epar { json!({"db": {"port": 1}}) } else { json!({"db": "a:1"}) };
         let saved = format.update(&format.file(text), &new).unwrap();
         assert!(saved.contains("Where."), "{saved}");
+    }
+}
+
+#[test]
+fn a_field_that_is_skipped_while_it_has_its_default_keeps_what_the_text_has_in_it() {
+    #[derive(Default, PartialEq, Serialize, Deserialize)]
+    #[serde(default)]
+    struct Look {
+        dark: bool,
+    }
+    #[derive(Serialize, Deserialize)]
+    struct App {
+        #[serde(default, skip_serializing_if = "is_default")]
+        look: Look,
+    }
+    fn is_default(look: &Look) -> bool {
+        *look == Look::default()
+    }
+    for format in ALL {
+        let text =
+            |dark: bool| format.write(&json!({"look": {"dark": dark, "plugin": "K"}})).unwrap();
+        assert_eq!(
+            format.update(&text(false), &App { look: Look { dark: true } }).unwrap(),
+            text(true)
+        );
+        let saved = format.update(&text(true), &App { look: Look::default() }).unwrap();
+        assert!(saved.contains('K') && !saved.contains("true"), "{saved}");
+    }
+
+    #[serde_as]
+    #[derive(Serialize, Deserialize)]
+    struct Lenient {
+        #[serde_as(as = "VecSkipError<_>")]
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        value: Vec<Server>,
+    }
+    for format in [Eva, Ddf, Dec] {
+        let text = table(format, "host, port", &["b, 99999"]);
+        let filled = format.update(&text, &Lenient { value: vec![server("a", 1)] }).unwrap();
+        assert_eq!(format.update(&filled, &Lenient { value: Vec::new() }).unwrap(), text);
+    }
+}
+
+#[test]
+fn an_expansion_is_not_written_out_in_another_list_or_variant() {
+    #[derive(Serialize, Deserialize)]
+    #[serde(from = "String")]
+    struct Expanded(String);
+    impl From<String> for Expanded {
+        fn from(text: String) -> Self {
+            Self(text.replace("${KEY}", "hunter2"))
+        }
+    }
+    #[derive(Serialize, Deserialize)]
+    enum Database {
+        Old { key: Expanded },
+        New { key: Expanded },
+    }
+    let text = "[ a: [ '${KEY}' ] b: [ 'x' ] ]";
+    let mut lists: BTreeMap<String, Vec<Expanded>> = Dec.read(text).unwrap();
+    let moved = lists.get_mut("a").unwrap().remove(0);
+    assert!(Dec.update(text, &lists).is_ok());
+    lists.get_mut("b").unwrap().push(moved);
+    assert_fails_with(Dec.update(text, &lists), "would lose");
+
+    let value = Database::New { key: Expanded("hunter2".to_owned()) };
+    assert_fails_with(Dec.update("[ value: Old [ key: '${KEY}' ] ]", &Field { value }), "`key`");
+}
+
+#[test]
+fn a_described_value_changes_like_any_other() {
+    #[derive(Serialize, Deserialize)]
+    struct Row {
+        t: Described<f64>,
+        v: f64,
+    }
+    let saved = Ddf
+        .update(&Ddf.file("d value 5.0 ?V // Ask.\n"), &Field { value: Described::new(5.0, "mV") });
+    assert_eq!(saved.unwrap(), Ddf.file("d value 5.0 ?mV // Ask.\n"));
+    let text = Ddf.file("#VERTICAL\nm<d> m<d>\nt v\n?s ?V\n0 1 // First.\n1 2\n#VERTICAL\n");
+    let mut rows: Vec<Row> = Ddf.read(&text).unwrap();
+    rows[0].v = 7.5;
+    rows.remove(1);
+    assert_eq!(
+        Ddf.update(&text, &rows).unwrap(),
+        text.replace("0 1", "0 7.5").replace("1 2\n", "")
+    );
+}
+
+#[test]
+fn a_comment_before_an_item_or_after_its_comma_moves_with_it() {
+    let text = "[ value: [\n  /* one */ 1\n  /* two */ 2\n] ]";
+    let saved = |value: &[u8]| Dec.update(text, &Field { value: value.to_vec() }).unwrap();
+    assert_eq!(saved(&[2, 1]), "[ value: [\n  /* two */ 2\n  /* one */ 1\n] ]");
+    assert_eq!(saved(&[2]), "[ value: [\n  /* two */ 2\n] ]");
+
+    let text = |items| Epar.file(&format!("--- value\nvalue: [\n{items}  ]\n...\n\ncontent\n"));
+    let saved = |new: &[u8]| {
+        edit(Epar, Told::Nothing, &text("  1, # one\n  2 # two\n"), |all: &mut Vec<u8>| {
+            *all = new.to_vec()
+        })
+    };
+    assert_eq!(saved(&[2]).unwrap(), text("  2 # two\n"));
+    assert_eq!(saved(&[2, 1]).unwrap(), text("  2, # two\n  1, # one\n"));
+    assert_eq!(saved(&[1, 2, 3]).unwrap(), text("  1, # one\n  2, # two\n  3,\n"));
+}
+
+#[test]
+fn the_comment_on_a_key_of_metadata_outlives_any_new_value() {
+    let cases = [
+        ("value: # Ask.", json!("T")),
+        ("value: | # Ask.\n  old", json!("T")),
+        ("value: # Ask.\n- a", json!([])),
+        ("value:\n  a: 1\n  b: ~ # Ask.", json!({"a": 1, "b": "T"})),
+    ];
+    for (yaml, new) in cases {
+        let text = Epar.file(&format!("--- value\n{yaml}\n...\n\ncontent\n"));
+        let saved =
+            edit(Epar, Told::Nothing, &text, |value: &mut Json| *value = new.clone()).unwrap();
+        assert!(saved.contains("# Ask."), "{saved}");
     }
 }

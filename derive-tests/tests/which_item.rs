@@ -165,6 +165,7 @@ fn the_columns_of_a_block_change_as_whole_rows() {
     let with_who = |rows| block("m<d> m<d> m<s>\nt v who", rows);
     let text = with_who("1 5 \"ann\"\n2 6 \"bob\"\n3 7 \"cy\"\n");
     assert_fails_with(changed(plain(), &text, remove), "`who`");
+    assert_fails_with(changed(plain(), &text, |it| _ = it.pop()), "`who`");
     assert_fails_with(changed(plain(), &text, scale), "`Options::by_position`");
     let scaled = changed(plain().by_position(""), &text, scale).unwrap();
     assert_eq!(scaled, with_who("10 50 \"ann\"\n20 60 \"bob\"\n30 70 \"cy\"\n"));
@@ -359,4 +360,58 @@ fn each_rule_gives_what_the_manual_shows() {
             None => assert_fails_with(saved, "cannot be told"),
         }
     }
+}
+
+#[test]
+fn patch_merges_the_columns_of_a_block_as_rows() {
+    let block = |rows| Ddf.file(&format!("#VERTICAL\nm<d> m<d>\nt v\n{rows}#VERTICAL\n"));
+    let patched = |[before, after, file]: [&'static str; 3]| {
+        let [before, after] =
+            [before, after].map(|rows| Ddf.read::<Columns>(&block(rows)).unwrap());
+        Ddf.patch(&block(file), &before, &after)
+    };
+    assert_eq!(patched(["0 1\n", "0 1\n3 5\n", "0 1\n1 5\n"]).unwrap(), block("0 1\n1 5\n3 5\n"));
+    assert_eq!(patched(["0 5\n1 5\n2 7\n", "0 5\n2 7\n", "1 5\n2 7\n"]).unwrap(), block("2 7\n"));
+    assert_eq!(patched(["1 5\n0 5\n", "1 9\n0 5\n", "0 5\n1 5\n"]).unwrap(), block("0 5\n1 9\n"));
+    assert_fails_with(patched(["0 1\n", "0 2\n", "0 3\n"]), "changed in the file too");
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(tag = "type")]
+enum Sink {
+    File { path: String },
+    Net { port: u8 },
+}
+
+#[test]
+fn the_tag_of_an_enum_is_no_key() {
+    let file = |path: &str| Sink::File { path: path.to_owned() };
+    let text = "[\n  # Old.\n  [ type: 'File' path: 'a' ]\n  [ type: 'Net' port: 1 ]\n]";
+    assert_fails_with(Dec.update(text, &vec![Sink::Net { port: 1 }, file("b")]), "cannot be told");
+    let error = Dec.patch("[ type: 'Net' port: 1 ]", &file("a"), &file("b")).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Conflict);
+}
+
+#[test]
+fn a_path_that_names_no_list_is_told_where_a_comment_depends_on_it() {
+    let text = table(Eva, "name, role, active", &["The boss.|ann, admin, true"]);
+    let value = Field { value: vec![user("anne", "guest")] };
+    assert_fails_with(
+        eva::Options::new().key("valeu", "active").update(&text, &value),
+        "no list at `valeu`",
+    );
+}
+
+#[test]
+fn both_sides_can_add_to_a_list_that_is_skipped_while_it_is_empty() {
+    #[derive(Serialize, Deserialize)]
+    struct Tags {
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        value: Vec<u8>,
+    }
+    let patched = |text, before: &[u8], after: &[u8]| {
+        Dec.patch(text, &Tags { value: before.to_vec() }, &Tags { value: after.to_vec() }).unwrap()
+    };
+    assert_eq!(patched("[ value: [ 1 ] ]", &[], &[2]), "[ value: [ 1 2 ] ]");
+    assert_eq!(patched("[ value: [ 1 2 ] ]", &[1], &[]), "[ value: [ 2 ] ]");
 }

@@ -18,7 +18,7 @@ const WORDS: &[(&str, &str)] = &[
         "set one item at a time, or change the file by hand",
     ),
     (
-        "read the block as a list of rows, or give the type that column; `Options::by_position` leaves it as it is",
+        "read the block as a list of rows, or give the type that column",
         "set one item at a time, or change the file by hand",
     ),
     (", which its type does not take", ""),

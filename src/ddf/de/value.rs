@@ -183,21 +183,24 @@ pub fn visit_described<'de, V: Visitor<'de>>(
     value: impl Source<'de>,
     visitor: V,
 ) -> Result<V::Value> {
-    visitor.visit_entries(Fields { description, value: Some(value) })
+    visitor.visit_entries(Fields { key: "", description, value: Some(value) })
 }
 
 struct Fields<'a, S> {
+    /// The name of the current field. It stays until the next one, also after its value has been read.
+    key: &'static str,
     description: Option<&'a str>,
     value: Option<S>,
 }
 
 impl<'de, S: Source<'de>> Entries<'de> for Fields<'_, S> {
     fn advance(&mut self, _: bool) -> Result<Next> {
+        self.key = if self.description.is_some() { "description" } else { "value" };
         Ok(Next::key_if(self.value.is_some()))
     }
 
     fn key(&self) -> Text<'de, '_> {
-        Text::Borrowed(if self.description.is_some() { "description" } else { "value" })
+        Text::Borrowed(self.key)
     }
 
     fn key_span(&self) -> Span {

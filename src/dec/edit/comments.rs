@@ -45,7 +45,9 @@ impl<'t> Editor<'t> {
             }
             let after_value = value.map(|value| self.declared(value).span.end..declared.span.end);
             after_value.into_iter().for_each(|span| assign(span, at, false));
-            run.own_comments(&declared.span).for_each(|own| assign(own, at, true));
+            let span = self.with_lead(declared);
+            assign(span.start..declared.span.start, at, true);
+            run.own_comments(&span).for_each(|own| assign(own, at, true));
         }
         comments
     }

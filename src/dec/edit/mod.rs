@@ -78,6 +78,18 @@ impl<'t> Editor<'t> {
         &self.spans().0[index]
     }
 
+    /// The span of a declaration, with the `/* comment */` that starts its line, if one does.
+    fn with_lead(&self, declared: &Declared<'t>) -> Span {
+        let before = self.edits.text[..declared.span.start].trim_end_matches([' ', '\t']);
+        if !before.ends_with("*/") {
+            return declared.span.clone();
+        }
+        let start = self.edits.line_start(before.len()) + self.edits.indent(before.len()).len();
+        let is_one_comment =
+            before[start..].starts_with("/*") && before[start..].matches("*/").count() == 1;
+        if is_one_comment { start..declared.span.end } else { declared.span.clone() }
+    }
+
     fn token(&self, at: usize) -> Option<Token<'t>> {
         Parser { cursor: Cursor::new(self.edits.text, at) }.token().ok()
     }
@@ -360,7 +372,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             }
         }
         for (index, fate) in gone {
-            let span = self.declared(index).span.clone();
+            let own = self.declared(index);
+            let span = if fate == Fate::Go { self.with_lead(own) } else { own.span.clone() };
             Run { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
         }
         Ok(homeless.is_empty() || self.fill(at, &homeless))
@@ -413,7 +426,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         order: &[usize],
     ) -> Result<bool> {
         let span = |entry: &&Place| match self.declarations(entry)[..] {
-            [only] => Some(self.declared(only).span.clone()),
+            [only] => Some(self.with_lead(self.declared(only))),
             _ => None,
         };
         let spans: Option<Vec<Span>> = entries.iter().map(span).collect();
@@ -448,7 +461,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let literal =
             |value| Ok(Some(key.clone() + &self.literal(at, value, old.last().copied())?));
         let Some(mut new) = spell_new(items, values, literal)? else { return Ok(false) };
-        let spans: Vec<Span> = old.iter().map(|declared| declared.span.clone()).collect();
+        let spans: Vec<Span> = old.iter().map(|declared| self.with_lead(declared)).collect();
         if spans.is_empty() {
             return Ok(self.fill(at.outer.filter(|_| self.is_items(at.place)).unwrap_or(at), &new));
         }

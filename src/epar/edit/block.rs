@@ -4,9 +4,8 @@ use foldhash::HashMap;
 
 use crate::core::error::Span;
 use crate::core::limits::Budget;
-use crate::core::text::BLANKS;
 use crate::epar::parse::Lines;
-use crate::epar::yaml::{Entry, Metadata, Node, Yaml, has_alias};
+use crate::epar::yaml::{Entry, Metadata, Node, Yaml, comment_spans, has_alias};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
@@ -155,8 +154,9 @@ impl<'t> BlockEdit<'t> {
 
     /// The block's comments, and then each entry that `is_kept` as the writer spells it.
     fn respelled(&self, is_kept: impl Fn(&Entry) -> bool) -> String {
-        let lines = self.text[self.span.clone()].split(['\n', '\r']);
-        let comments = lines.filter(|line| line.starts_with('#')).map(|line| format!("{line}\n"));
+        let yaml = &self.text[self.span.clone()];
+        let comments = comment_spans(yaml).into_iter().map(|span| format!("{}\n", &yaml[span]));
+        let comments = comments.filter(|line| line.trim_end() != crate::epar::marks::WORD.trim());
         let kept = self.metadata.entries.iter().filter(|entry| is_kept(entry));
         comments.chain(kept.map(|entry| Entry { lines: None, ..entry.clone() }.write())).collect()
     }
@@ -186,14 +186,15 @@ impl<'t> BlockEdit<'t> {
         {
             span.end = last.start;
         }
-        let comment = entry.value.span.as_ref().map(|value| {
-            self.text[value.end.min(span.end)..span.end].trim_matches(BLANKS).trim_end()
-        });
-        let comment = comment.filter(|comment| {
-            comment.starts_with('#')
-                && !comment.contains(['\n', '\r'])
-                && *comment != crate::epar::marks::WORD.trim()
-        });
+        // The comment on its first line is about the setting, and goes above the new lines.
+        let own = &self.text[span.clone()];
+        let comment = comment_spans(own)
+            .into_iter()
+            .next()
+            .filter(|it| !own[..it.start].contains(['\n', '\r']));
+        let comment = comment
+            .map(|it| own[it].trim_end())
+            .filter(|it| *it != crate::epar::marks::WORD.trim());
         let lines = lines
             .map(|lines| comment.map_or(lines.clone(), |comment| format!("{comment}\n{lines}")));
         edits.replace(span, edits.indented(&lines.unwrap_or_default(), ""));

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::yaml_layout::{Parts, column_of, item_value, key_and_value, parts};
 use crate::core::error::Span;
-use crate::epar::yaml::{Entry, Metadata, Node, Yaml};
+use crate::epar::yaml::{Entry, Metadata, Node, Yaml, comment_spans};
 use crate::services::update::{
     self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, spell_new,
 };
@@ -163,7 +163,12 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 self.edits.insert(beside.end, format!(", {key}: {}", on_one_line(&entry.value)));
             } else {
                 let indent = " ".repeat(column_of(self.edits.text, beside.start));
-                let lines = self.edits.indented(&(key + &entry.write()["v".len()..]), &indent);
+                // The comment on the first line of an entry that is written anew goes above that.
+                let line = &self.edits.text[beside.start..self.edits.line_end(beside.start)];
+                let comment = comment_spans(line).pop().filter(|_| added.stead.is_some());
+                let comment = comment.map(|span| format!("{}\n", &line[span])).unwrap_or_default();
+                let lines =
+                    self.edits.indented(&(comment + &key + &entry.write()["v".len()..]), &indent);
                 self.edits.insert_lines(self.edits.next_line(beside.end), &lines);
             }
         }
@@ -195,6 +200,12 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let Some(Parts { is_flow, spans }) = self.parts(at).cloned() else { return Ok(false) };
         let first = spans.first().filter(|first| is_flow || self.edits.starts_line(first.start));
         let Some(first) = first.filter(|_| !items.is_empty()) else { return Ok(false) };
+        // In brackets, items may still have a line each. Then each has its comma, so that the lines can move.
+        let last = &spans[spans.len() - 1];
+        let after_last = self.edits.text[last.end..self.edits.line_end(last.end)].trim_start();
+        let has_lines = is_flow
+            && spans.iter().all(|it| self.edits.starts_line(it.start))
+            && !after_last.starts_with(']');
         let spell = |value: Value<'_>| {
             Ok(match is_flow {
                 true => Some(on_one_line(&self.entry("v", &value)?.value)),
@@ -205,9 +216,21 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
             })
         };
         let Some(mut new) = spell_new(items, values, spell)? else { return Ok(false) };
-        Run { edits: self.edits, style: if is_flow { FLOW } else { BLOCK } }.splice(
+        let mut items = items.to_vec();
+        let count = items.len();
+        for (index, item) in items.iter_mut().enumerate().filter(|_| has_lines) {
+            let lacks_comma = item.from == Some(spans.len() - 1)
+                && !after_last.starts_with(',')
+                && index + 1 < count;
+            if lacks_comma && !item.is_respelled {
+                (new[index], item.is_respelled) =
+                    (self.edits.take(item.changes.clone(), last.clone()), true);
+            }
+            new[index].extend((lacks_comma || item.from.is_none()).then_some(','));
+        }
+        Run { edits: self.edits, style: if is_flow && !has_lines { FLOW } else { BLOCK } }.splice(
             &spans,
-            items,
+            &items,
             |index| std::mem::take(&mut new[index]),
         );
         Ok(true)

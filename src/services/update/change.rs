@@ -9,7 +9,7 @@ use super::columns::find_columns;
 use super::comments::{Comment, Owners};
 use super::editor::{At, Editor, Outcome, Thoroughness};
 use super::hidden::hidden_in;
-use super::identities::Identities;
+use super::identities::{Identities, may_lead_to_list};
 use super::merge::{Merge, misread, not_equal};
 use super::pairing::Pairing;
 use super::place::{Detail, Place};
@@ -116,6 +116,11 @@ impl<'a> Original<'a> {
             owners: Owners::new(places, self.comments.iter().filter(|it| !is_on_row(it))),
             identities: Identities::new(&options.lists),
             is_strict: options.strict,
+            stray_path: options
+                .lists
+                .iter()
+                .map(|(path, _)| &**path)
+                .find(|it| !may_lead_to_list(new, it)),
             known,
             plan: Plan::default(),
             carried: HashMap::default(),

@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use super::comments::Comment;
 use super::compare::{Structure, entries};
 use super::editor::Editor;
+use super::identities::Identities;
 use super::pairing::{Pairing, pair};
 use super::place::Place;
 use super::planner::{AtStake, Planner, first_doubtful};
@@ -41,9 +42,9 @@ pub struct BlockPlan {
 pub struct Column<'a> {
     /// The names that lead to it in the value.
     path: Vec<&'a str>,
-    old: Value<'a>,
+    pub old: Value<'a>,
     /// `None` if it is removed, or is no list any more.
-    new: Option<Value<'a>>,
+    pub new: Option<Value<'a>>,
 }
 
 /// The lists under `place`, by their full names in the text.
@@ -122,20 +123,18 @@ impl<'a> Planner<'a> {
         };
         let at_row = |error: Error, row: usize| {
             let start = block.rows.get(row).copied().unwrap_or(block.span.start);
-            first
-                .path
-                .iter()
-                .rev()
-                .fold(error.at(start..start).in_item(row), |it, key| it.in_field(key))
+            first.in_path(error.at(start..start).in_item(row))
         };
         let old = rows(kept.iter().map(|(_, column, _)| column.old))?;
         let new = rows(kept.iter().map(|(.., new)| *new))?;
-        let identity = self.identity_of_rows(kept.iter().map(|(_, column, _)| *column));
+        let identity =
+            identity_of_rows(&mut self.identities, kept.iter().map(|(_, column, _)| *column));
         let pairing = pair(old.root(), new.root(), identity.as_ref())?;
 
-        // The first row that is not where it was. Rows may be added or removed at the end.
-        let common = pairing.from.len().min(pairing.to.len());
-        let shifted = (0..common).find(|row| pairing.from[*row] != Some(*row));
+        // The first row that is not where it was, or is gone. Rows may be added at the end.
+        let is_shifted =
+            |row: &usize| pairing.to[*row] != Some(*row) && identity != Some(Identity::Position);
+        let shifted = (0..pairing.to.len()).find(is_shifted);
         // The first column is the longest.
         let hidden_len = hidden.first().map_or(0, |name| editor.cells_of(name).len());
         if let Some(row) = shifted.filter(|row| *row < hidden_len) {
@@ -143,7 +142,7 @@ impl<'a> Planner<'a> {
                 "this row is moved or removed, and the column {}, which the type does not take, would no longer line up",
                 quote(&hidden[0])
             );
-            let help = "read the block as a list of rows, or give the type that column; `Options::by_position` leaves it as it is";
+            let help = "read the block as a list of rows, or give the type that column";
             return Err(at_row(Error::unsupported(message).help(help), row));
         }
         let mut by_row = HashMap::<usize, Vec<&Comment>>::default();
@@ -174,30 +173,34 @@ impl<'a> Planner<'a> {
         self.plan.blocks.push(BlockPlan { index, pairing, known: Some(known.clone()), hidden });
         Ok(())
     }
+}
 
-    /// What the program has said about any of these `columns`, or about the struct around one.
-    fn identity_of_rows<'c>(
-        &mut self,
-        columns: impl Iterator<Item = &'c Column<'a>>,
-    ) -> Option<Identity>
-    where
-        'a: 'c,
-    {
-        columns.enumerate().find_map(|(index, column)| {
-            let (name, outer) = column.path.split_last()?;
-            outer.iter().for_each(|key| self.identities.enter_entry(key));
-            let of_struct = self.identities.current();
-            self.identities.enter_entry(name);
-            let own = self.identities.current();
-            column.path.iter().for_each(|_| self.identities.leave());
-            match own.or(of_struct)? {
-                Identity::Position => Some(Identity::Position),
-                Identity::Key(key) if own.is_some() || key == name => {
-                    Some(Identity::Key(index.to_string()))
-                }
-                Identity::Key(_) => None,
+/// What the program has said about any of these `columns`, or about the struct around one.
+pub fn identity_of_rows<'c, 'a: 'c>(
+    identities: &mut Identities<'a>,
+    columns: impl Iterator<Item = &'c Column<'a>>,
+) -> Option<Identity> {
+    columns.enumerate().find_map(|(index, column)| {
+        let (name, outer) = column.path.split_last()?;
+        outer.iter().for_each(|key| identities.enter_entry(key, column.old));
+        let of_struct = identities.current();
+        identities.enter_entry(name, column.old);
+        let own = identities.current();
+        column.path.iter().for_each(|_| identities.leave());
+        match own.or(of_struct)? {
+            Identity::Position => Some(Identity::Position),
+            Identity::Key(key) if own.is_some() || key == name => {
+                Some(Identity::Key(index.to_string()))
             }
-        })
+            Identity::Key(_) => None,
+        }
+    })
+}
+
+impl Column<'_> {
+    /// Puts its path on an `error` about one of its items.
+    pub fn in_path(&self, error: Error) -> Error {
+        self.path.iter().rev().fold(error, |error, key| error.in_field(key))
     }
 }
 
@@ -206,9 +209,10 @@ fn cells(column: Value<'_>) -> impl Iterator<Item = Value<'_>> {
     column.parts().flat_map(super::pairing::items_of)
 }
 
-/// The rows that these `columns` make, as a list of lists.
-fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
+/// The rows that these `columns` make, as a list of tuples. A column that has ended has `()` in them.
+pub fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
     let list = Tree::of(&[(); 0][..], &crate::Limits::new())?;
+    let tuple = Tree::of(&((),), &crate::Limits::new())?;
     let mut columns: Vec<_> = columns.map(cells).collect();
     let none = Tree::of(&(), &crate::Limits::new())?;
     let mut rows = Vec::new();
@@ -218,7 +222,7 @@ fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
             return Tree::of_pieces(&Pieces::Parts(list.root(), rows));
         }
         let cells = row.into_iter().map(|cell| Pieces::Whole(cell.unwrap_or(none.root())));
-        rows.push(Pieces::Parts(list.root(), cells.collect()));
+        rows.push(Pieces::Parts(tuple.root(), cells.collect()));
     }
 }
 

@@ -57,7 +57,7 @@ impl Conflict {
         let conflict = |message| Error::new(ErrorKind::Conflict, message);
         let error = match self.cause {
             Cause::BothChanged => {
-                conflict("this value has been changed in the file too, and in another way")
+                conflict("this value has been changed in the file too, and in another way, or removed from it")
                     .help("load the file again, or let `update` overwrite it")
             }
             Cause::Ambiguous => {

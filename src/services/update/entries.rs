@@ -66,10 +66,8 @@ impl<'a> KeyChanges<'a> {
         for staying in old.entries().filter(|entry| !removed.contains(entry.name())) {
             fields.of(staying).iter().for_each(|field| _ = telling.remove(field));
         }
-        let is_ambiguous = |entry: &Value<'_>| {
-            entry.scalar().is_none()
-                && fields.of(*entry).iter().any(|field| telling.contains(field))
-        };
+        let is_ambiguous =
+            |entry: &Value<'_>| fields.of(*entry).iter().any(|field| telling.contains(field));
         self.removed.iter().copied().filter(is_ambiguous).collect()
     }
 }

@@ -78,9 +78,12 @@ impl Merge<'_, '_> {
             let is_wanted =
                 !new.is_left_out() || (new.is_none() && self.thoroughness >= Thoroughness::Nones);
             let is_moved = moved.contains(new.name());
-            let is_kept = match (place, old) {
+            // The last attempts write a field that is skipped on one side as if the text did not have it.
+            let sides = place.filter(|_| self.thoroughness < Thoroughness::Nones);
+            let sides = sides.and_then(|place| at.plan.sides(place, old, new));
+            let is_kept = match (place, sides.or(old.filter(|_| is_wanted).zip(Some(new)))) {
                 _ if is_same && !is_moved => true,
-                (Some(place), Some(old)) if is_wanted && !is_moved => self
+                (Some(place), Some((old, new))) if !is_moved => self
                     .value(&at.part(place, old, new))
                     .map_err(|error| error.in_field(new.name()))?,
                 _ => false,

@@ -33,6 +33,7 @@ mod new_file;
 mod order;
 mod pairing;
 mod patch;
+mod patch_columns;
 mod patch_lists;
 mod place;
 mod plan;

@@ -1,11 +1,15 @@
 //! Saving where there is no text yet.
 
+use foldhash::HashSet;
+
 use super::change::change;
+use super::complete::left_out_fields;
 use super::patch::{Author, patch_text};
+use super::place::Detail;
 use super::redaction::redacted_fields;
 use super::required::Unchanged;
 use super::{Reading, Write};
-use crate::services::value::{Pieces, Tree, Value};
+use crate::services::value::{Id, Pieces, Tree, Value};
 use crate::{Error, Result};
 
 /// The text of a new file for `update`: all of the `value`.
@@ -84,5 +88,19 @@ pub fn patch_new(
     required: &str,
     values: (&Tree, &Tree),
 ) -> Result<String> {
-    patch_text(reading, write, required, values, Author::Program)
+    let text = patch_text(reading, write, required, values, Author::Program)?;
+    let read = reading.value(&text)?;
+    let left_out =
+        left_out_fields(read.root(), &reading.places(&text, read.root(), Detail::Known)?, false);
+    let left_out: HashSet<Id> = left_out.into_iter().map(Value::id).collect();
+    let written = Tree::of_pieces(&read.root().without(&left_out))?;
+    if redacted_fields(reading, write, written.root(), &[written.root().id()].into_iter().collect())
+        .is_empty()
+    {
+        return Ok(text);
+    }
+    Err(Error::unsupported(
+        "the new file would need a field that hides its value when it is serialized",
+    )
+    .help("write the file by hand first"))
 }

@@ -11,14 +11,18 @@ use foldhash::{HashMap, HashSet};
 use super::change::change;
 use super::complete::left_out_fields;
 use super::conflict::{Conflict, Step};
+use super::editor::Thoroughness;
 use super::entries::KeyChanges;
 use super::identities::Identities;
 use super::order::are_identical;
 use super::pairing::Pairing;
+use super::patch_columns::merge_columns;
 use super::place::Detail;
 use super::required::Unchanged;
 use super::{Reading, Write};
 use crate::Result;
+use crate::core::common::Common;
+use crate::core::ser::RecordKind;
 use crate::services::value::{Id, Kind, Pieces, Tree, Value};
 
 /// `text`, with the changes that lead from `before` to `after`.
@@ -56,11 +60,14 @@ pub fn patch_text(
         left_out_fields(file.root(), &place, true).iter().map(|it| it.id()).collect();
     left_out.into_iter().for_each(|field| file.mark_as_default(field));
 
+    let sides = Sides { before: before.root(), after: after.root(), file: file.root() };
+    let blocks = reading.editor(text, Thoroughness::Least)?.blocks();
+    let blocks = if author == Author::Person { &blocks[..] } else { &[] };
+    let columns = merge_columns(reading.options(), blocks, &place, sides)
+        .map_err(|error| error.locate(text))?;
     let merge = |omitted| {
-        let mut merger = Merger::new(reading, omitted);
-        match merger
-            .merge(Sides { before: before.root(), after: after.root(), file: file.root() }, author)
-        {
+        let mut merger = Merger::new(reading.options(), &columns, omitted);
+        match merger.merge(sides, author) {
             Ok(pieces) => Ok((Tree::of_pieces(&pieces)?, merger)),
             Err(conflict) => Err(conflict
                 .into_error(&reading.places(text, file.root(), Detail::Known)?)
@@ -91,6 +98,8 @@ pub struct Merger<'a> {
     pub is_strict: bool,
     /// For each merged list, which of the file's items each of its own is. It is found by the file's list.
     pub pairings: HashMap<Id, Pairing>,
+    /// The file's lists that have been merged already, as the columns of a table.
+    columns: &'a HashMap<Id, Tree>,
     /// The file's defaults that are to be written, though the merged value is the same.
     to_write: Vec<Id>,
     /// The unchanged fields of the structs that the file lacks, and those of them that are not written.
@@ -99,10 +108,11 @@ pub struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    fn new(reading: &'a dyn Reading, omitted: HashSet<Id>) -> Self {
+    pub fn new(options: &'a Common, columns: &'a HashMap<Id, Tree>, omitted: HashSet<Id>) -> Self {
         Self {
-            identities: Identities::new(&reading.options().lists),
-            is_strict: reading.options().strict,
+            identities: Identities::new(&options.lists),
+            is_strict: options.strict,
+            columns,
             pairings: HashMap::default(),
             to_write: Vec::new(),
             unchanged: Unchanged::default(),
@@ -114,14 +124,22 @@ impl<'a> Merger<'a> {
     pub fn merge(&mut self, sides: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
         let Sides { before, after, file } = sides;
         let author = if file.is_default() { Author::Default } else { author };
-        if are_identical(before, after) {
+        if let Some(column) = self.columns.get(&file.id()) {
+            return Ok(Pieces::Replaced(file, column.root()));
+        }
+        // A struct may hold such a column, though one side has not changed that.
+        let is_settled = self.columns.is_empty() || !file.is_record();
+        if is_settled && are_identical(before, after) {
             return Ok(Pieces::Whole(file));
         }
-        if author == Author::Person && are_identical(before, file) {
+        if is_settled && author == Author::Person && are_identical(before, file) {
             return Ok(Pieces::Whole(after));
         }
         let is_written = author == Author::Person;
+        // One side has made it another variant of a tagged enum, and the other has changed the old one.
+        let is_other_variant = before != after && before != file && after.has_other_fields(file);
         match [before, after, file].map(Value::kind) {
+            _ if is_written && is_other_variant => Err(Conflict::default()),
             [Kind::Record(_), Kind::Record(_), Kind::Record(_)]
                 if is_written || !file.is_wrapper() =>
             {
@@ -149,7 +167,13 @@ impl<'a> Merger<'a> {
         sides: [Option<Value<'a>>; 3],
         author: Author,
     ) -> Result<Option<Pieces<'a>>, Conflict> {
-        let [_, after, file] = sides;
+        let [loaded, after, file] = sides;
+        // Where `skip_serializing_if` hides a list or a map, that is taken to be empty.
+        let hides = |side: Option<Value<'_>>, other: Value<'_>| {
+            let is_collection =
+                other.is_list() || matches!(other.kind(), Kind::Record(RecordKind::Map));
+            side.is_some_and(Value::is_skipped) && is_collection && !other.is_some()
+        };
         let is_field = after.is_some_and(|after| after.is_field());
         let is_unwritten = author != Author::Person || file.map_or(is_field, Value::is_default);
         Ok(match sides.map(|side| side.filter(|value| !value.is_left_out())) {
@@ -169,6 +193,14 @@ impl<'a> Merger<'a> {
             [_, new, now] if new == now => file.map(Pieces::Whole),
             [Some(before), None, Some(now)] if now.matches(before) => after.map(Pieces::Whole),
             [None, _, None] => after.map(Pieces::Whole),
+            [None, Some(after), Some(file)] if hides(loaded, after) => {
+                Some(self.merge(Sides { before: after.emptied(), after, file }, author)?)
+            }
+            [Some(before), None, Some(file)] if hides(after, before) => {
+                let merged = self.merge(Sides { before, after: before.emptied(), file }, author)?;
+                let is_empty = matches!(&merged, Pieces::Parts(_, parts) if parts.is_empty());
+                if is_empty { after.map(Pieces::Whole) } else { Some(merged) }
+            }
             _ => return Err(Conflict::default()),
         })
     }
@@ -189,10 +221,9 @@ impl<'a> Merger<'a> {
         }
         let mut parts = Vec::new();
         for name in merged_order(all, &sides) {
-            let has_name = !file.is_wrapper();
-            has_name.then(|| self.identities.enter_entry(name));
+            self.identities.enter_entry(name, file);
             let merged = self.part(sides.each_ref().map(|side| side.get(name).copied()), author);
-            has_name.then(|| self.identities.leave());
+            self.identities.leave();
             parts.extend(merged.map_err(|conflict| conflict.under(Step::Key(name.to_owned())))?);
         }
         Ok(Pieces::Parts(file, parts))

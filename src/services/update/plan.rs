@@ -3,11 +3,12 @@
 //! A [`Planner`](super::planner::Planner) decides that once, before anything is written. The editors
 //! follow the plan, and [`verify`](super::verify) holds their result against it.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::alignment::ReadAs;
 use super::columns::BlockPlan;
 use super::pairing::{Pairing, items_of, staying};
+use super::place::{Form, Place};
 use super::splice::Fate;
 use crate::services::value::{Id, Kind, Value};
 
@@ -18,6 +19,8 @@ pub struct Plan {
     /// The old and the new key of each entry that is renamed.
     pub(super) renames: HashMap<Id, Vec<(String, String)>>,
     pub(super) blocks: Vec<BlockPlan>,
+    /// The fields that `skip_serializing_if` now leaves out, and that stay in the text for their hidden data.
+    pub(super) emptied: HashSet<Id>,
 }
 
 /// What becomes of the items of one list.
@@ -47,6 +50,31 @@ impl Plan {
     /// The items that the text of the `old` list is to have, if it can be changed item by item.
     pub fn items<'a>(&self, old: Value<'a>, new: Value<'a>) -> Option<Vec<Item<'a>>> {
         Some(self.lists.get(&old.id()).filter(|list| list.are_lists)?.items(old, new))
+    }
+
+    /// The old and the new value of the entry at `place`, if it lives on and can be changed part by part.
+    ///
+    /// `skip_serializing_if` hides a value, though the text may have its struct with unknown names, or its table
+    /// with unknown columns. An empty value of the other side's kind then stands for it.
+    pub fn sides<'a>(
+        &self,
+        place: &Place,
+        old: Option<Value<'a>>,
+        new: Value<'a>,
+    ) -> Option<(Value<'a>, Value<'a>)> {
+        // Only a buffer lets a type skip items. Any other list has all that the text has.
+        let may_be_empty = || place.parts.iter().all(|item| item.is_untyped);
+        match (old.filter(|old| !old.is_skipped()), &place.form) {
+            (Some(old), _) if self.emptied.contains(&old.id()) => Some((old, old.emptied())),
+            _ if new.is_left_out() => None,
+            (Some(old), _) => Some((old, new)),
+            (None, Form::Entries) if new.is_record() && !new.is_wrapper() => {
+                Some((new.emptied(), new))
+            }
+            (None, Form::List) if new.is_list() && may_be_empty() => Some((new.emptied(), new)),
+            (None, Form::Single(_)) if new.scalar().is_some() => Some((new.emptied(), new)),
+            (None, _) => None,
+        }
     }
 
     /// The renamed entries of the `old` map, each with the entry that it is in the `new`.

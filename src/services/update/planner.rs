@@ -5,7 +5,7 @@
 //! ambiguous, the planner looks at what the items in question hold beside their values. If they differ
 //! in that, the save fails.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::alignment::{ReadAs, align};
 use super::carry::carried;
@@ -18,6 +18,7 @@ use super::pairing::{Pairing, items_of, pair};
 use super::place::{Form, Place};
 use super::plan::{ListPlan, Plan};
 use crate::core::common::Identity;
+use crate::core::error::hint::quote;
 use crate::services::value::{Id, Tree, Value};
 use crate::{Error, Result};
 
@@ -26,6 +27,8 @@ pub struct Planner<'a> {
     pub owners: Owners<'a>,
     pub identities: Identities<'a>,
     pub is_strict: bool,
+    /// A path of `Options::key` or `by_position` that names no field of the value.
+    pub stray_path: Option<&'a str>,
     /// The pairings that are settled already, by the old list: those that `patch` has found, and those
     /// of the columns of one table.
     pub known: HashMap<Id, Pairing>,
@@ -100,14 +103,20 @@ impl<'a> Planner<'a> {
     }
 
     fn entries(&mut self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Result<()> {
-        let news = new.by_name();
-        for (place, part) in entries(place, old) {
-            let Some((part, new_part)) = part.zip(news.get(&*place.key)) else { continue };
-            // The data of a wrapper such as `Described` has no name of its own in the text.
-            let has_name = !old.is_wrapper();
-            has_name.then(|| self.identities.enter_entry(part.name()));
-            let planned = self.value(place, part, *new_part);
-            has_name.then(|| self.identities.leave());
+        let news: HashMap<&str, Value<'a>> = new.parts().map(|part| (part.name(), part)).collect();
+        for (place, part) in entries(place, old).filter(|(place, _)| place.form != Form::Ignored) {
+            let Some(&new_part) = news.get(&*place.key) else { continue };
+            // A skipped `Option` is `None`, and takes all that it had with it. Any other value still exists.
+            let is_emptied = |part: &Value<'_>| {
+                new_part.is_skipped() && !part.is_some() && (part.is_list() || part.is_record())
+            };
+            let emptied =
+                part.filter(|it| is_emptied(it) && !hidden_in(place, *it, self.text).is_empty());
+            self.plan.emptied.extend(emptied.map(Value::id));
+            let Some((part, new_part)) = self.plan.sides(place, part, new_part) else { continue };
+            self.identities.enter_entry(part.name(), old);
+            let planned = self.value(place, part, new_part);
+            self.identities.leave();
             planned.map_err(|error| error.in_field(part.name()))?;
         }
         let changes = KeyChanges::of(old, new);
@@ -142,9 +151,7 @@ impl<'a> Planner<'a> {
                 return Err(error.at(place.key_span.clone()).in_field(entry.name()));
             }
         }
-        let removed = changes.removed.iter().copied().filter_map(with_place);
-        self.check_written_out(removed, &changes.added)
-            .map_err(|(entry, it)| it.in_field(entry.name()))
+        Ok(())
     }
 
     fn items(&mut self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Result<()> {
@@ -170,15 +177,15 @@ impl<'a> Planner<'a> {
         }
 
         let at_stake = |index: usize| self.at_stake(place_of[index], olds[index]);
-        if let Some((index, error)) = first_doubtful(&pairing, self.is_strict, at_stake) {
+        // A path that leads nowhere may have been meant for this list.
+        let stray = self.stray_path.filter(|_| identity.is_none());
+        if let Some((index, error)) =
+            first_doubtful(&pairing, self.is_strict || stray.is_some(), at_stake)
+        {
+            let error = error
+                .maybe_help(stray.map(|path| format!("the value has no list at {}", quote(path))));
             return Err(error.at(place_of[index].span.clone()).in_item(index));
         }
-        let removed = pairing.unpaired_olds().into_iter().map(|at| (place_of[at], olds[at]));
-        let added: Vec<Value<'_>> =
-            pairing.unpaired_news().into_iter().map(|at| news[at]).collect();
-        self.check_written_out(removed, &added).map_err(|(item, error)| {
-            error.in_item(olds.iter().position(|old| old.id() == item.id()).unwrap_or(0))
-        })?;
         for (index, from) in pairing.from.iter().enumerate() {
             let Some(from) = *from else { continue };
             self.identities.enter_item(index);
@@ -191,39 +198,6 @@ impl<'a> Planner<'a> {
         self.plan.lists.insert(old.id(), ListPlan { read, pairing, are_lists });
         if !are_lists && !hidden_in(place, old, self.text).is_empty() {
             self.carried.insert(new.id(), carried(&self.plan, place, (old, new), self.text)?);
-        }
-        Ok(())
-    }
-
-    /// Refuses to write one of the `added` values if it holds what one of the `removed` had in the
-    /// text in another form. That would put the expansion of `${KEY}` into the file, or `***` for a
-    /// secret. The error comes with the removed value.
-    fn check_written_out<'v>(
-        &self,
-        removed: impl Iterator<Item = (&'v Place, Value<'v>)>,
-        added: &[Value<'_>],
-    ) -> Result<(), (Value<'v>, Error)> {
-        fn texts<'a>(value: Value<'a>, all: &mut HashSet<(&'a str, &'a str)>) {
-            all.extend(value.scalar().and_then(|it| it.text()).map(|text| (value.name(), text)));
-            value.parts().for_each(|part| texts(part, all));
-        }
-        let mut written = HashSet::default();
-        added.iter().for_each(|value| texts(*value, &mut written));
-        for (place, value) in removed.take_while(|_| !written.is_empty()) {
-            let is_written = |stead: Value<'_>| match stead.scalar() {
-                Some(crate::core::ser::Scalar::Str(text)) => {
-                    written.contains(&(stead.name(), text))
-                }
-                _ => false,
-            };
-            let hidden = hidden_in(place, value, self.text);
-            if let Some(hidden) = hidden.iter().find(|it| it.written_as.is_some_and(is_written)) {
-                let what = hidden.describe();
-                let message =
-                    format!("this is removed, and what is added in its stead would lose {what}");
-                let error = Error::unsupported(message).help("save one change at a time");
-                return Err((value, error.at(hidden.place.span.clone())));
-            }
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ use super::comments::{Comment, Owners};
 use super::compare::{Change, entries, hold_the_same, is_blank, is_fully_read, item_places};
 use super::editor::Editor;
 use super::entries::moved_entries;
-use super::hidden::{Hidden, describe_comment};
+use super::hidden::{Hidden, describe_comment, written_out};
 use super::pairing::{items_of, pair};
 use super::place::{Form, Place};
 use super::plan::{ListPlan, Plan};
@@ -57,7 +57,11 @@ pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Resu
     };
     walk.value(Part { place: old.root, old: old.value, new: new.value, result: Some(new.root) })?;
     walk.attached.append(&mut walk.loose);
-    walk.find_comments(0, Some(new.root))
+    walk.find_comments(0, Some(new.root))?;
+    match written_out((old.root, old.value, old.text), (new.root, new.value, new.text)) {
+        Some(hidden) => Err(would_lose(&hidden.describe(), hidden.place.span.clone())),
+        None => Ok(()),
+    }
 }
 
 /// Checks a block that is read as columns: its hidden columns, and the comments on its rows.
@@ -172,19 +176,22 @@ impl<'a> Walk<'a> {
         // The result may have a single struct as a list of one.
         let results = result.and_then(|it| item_places(it).first()).map_or(&[][..], |it| &it.parts);
         let results: HashMap<&str, &Place> = results.iter().map(|it| (&*it.key, it)).collect();
-        let mut news = new.by_name();
+        let mut news: HashMap<&str, Value<'a>> =
+            new.parts().map(|part| (part.name(), part)).collect();
         news.extend(self.plan.renamed(old, new).into_iter().map(|(old, new)| (old.name(), new)));
         // A `Document` moves an entry by removing it and adding it again.
         let moved = moved_entries(old, new);
         for (place, part) in entries(place, old) {
-            match (part, news.get(&*place.key)) {
-                (Some(old), Some(&new)) if !moved.contains(old.name()) => {
+            let new = news.get(&*place.key).copied().filter(|_| place.form != Form::Ignored);
+            let sides = new.and_then(|new| self.plan.sides(place, part, new));
+            match (sides, part, new.filter(|new| !new.is_left_out())) {
+                (Some((old, new)), ..) if !moved.contains(old.name()) => {
                     let part = Part { place, old, new, result: results.get(new.name()).copied() };
                     let checked =
                         if old.is_map_entry() { self.owner(part) } else { self.value(part) };
                     checked.map_err(|error| error.in_field(old.name()))?;
                 }
-                (None, None) => {
+                (None, None, None) => {
                     let mut comments = Vec::new();
                     self.old_owners.gather(place, &mut comments);
                     self.expect(comments);
@@ -193,7 +200,13 @@ impl<'a> Walk<'a> {
                         self.find_hidden(Hidden { place, written_as: None }, result.copied())?;
                     }
                 }
-                // It is removed, or gets a value of the type's in the stead of one that was hidden.
+                // The type has skipped its old value, and the new one is written over that.
+                (None, None, Some(_)) => {
+                    if let Some(place) = first_ignored(place, self.old_text) {
+                        self.find_hidden(Hidden { place, written_as: None }, None)?;
+                    }
+                }
+                // It is removed.
                 _ => {}
             }
         }
@@ -228,10 +241,16 @@ impl<'a> Walk<'a> {
             }
         }
         let mut skipped = skipped.into_iter();
+        let mut of_removed = Vec::new();
         for (at, (item, read)) in item_places(place).iter().zip(&list.read).enumerate() {
             match *read {
                 ReadAs::Item(index) => {
-                    let Some(to) = list.pairing.to[index] else { continue };
+                    let Some(to) = list.pairing.to[index] else {
+                        of_removed.extend(
+                            self.old_owners.of(item).iter().filter(|_| !ptr::eq(item, place)),
+                        );
+                        continue;
+                    };
                     let part =
                         Part { place: item, old: olds[index], new: news[to], result: results[to] };
                     // A single value that becomes an item has the comments of a field, which stay above it.
@@ -252,7 +271,26 @@ impl<'a> Walk<'a> {
                 }
             }
         }
-        Ok(())
+        self.check_not_inherited(&of_removed, results.into_iter().flatten())
+    }
+
+    /// Checks that none of the `items` of the result has got one of these `comments` of removed items.
+    fn check_not_inherited(
+        &self,
+        comments: &[&Comment],
+        items: impl Iterator<Item = &'a Place>,
+    ) -> Result<()> {
+        let attached = comments.iter().filter(|comment| comment.is_attached);
+        let removed: HashMap<&str, &Comment> =
+            attached.map(|it| (it.text(self.old_text), *it)).collect();
+        let own =
+            items.take_while(|_| !removed.is_empty()).flat_map(|item| self.new_owners.of(item));
+        let mut foreign =
+            own.filter(|it| it.is_attached && !self.found.contains(&ptr::from_ref(**it)));
+        match foreign.find_map(|comment| removed.get(comment.text(self.new_text))) {
+            Some(comment) => Err(lost_comment(comment, self.old_text)),
+            None => Ok(()),
+        }
     }
 
     /// Checks a single value as the item that it is read as or becomes. Its own comments are expected already.
@@ -306,6 +344,14 @@ impl<'a> Walk<'a> {
             false => Err(would_lose(&hidden.describe(), place.span.clone())),
         }
     }
+}
+
+/// The first part at or under `place` that its type has not taken.
+fn first_ignored<'p>(place: &'p Place, text: &str) -> Option<&'p Place> {
+    let is_ignored = matches!(place.form, Form::Ignored | Form::Rejected) && !is_blank(place, text);
+    is_ignored
+        .then_some(place)
+        .or_else(|| place.parts.iter().find_map(|part| first_ignored(part, text)))
 }
 
 fn lost_comment(comment: &Comment, text: &str) -> Error {

@@ -28,7 +28,7 @@ impl<'a> Value<'a> {
     fn essence(self) -> Essence<'a> {
         let float =
             |value: f64| Essence::Float(if value.is_nan() { f64::NAN } else { value }.to_bits());
-        if let Data::Bytes(bytes) = &self.node().data {
+        if let (Data::Bytes(bytes), false) = (&self.node().data, self.is_emptied) {
             return Essence::Bytes(self.tree.piece(bytes));
         }
         match self.kind() {
@@ -184,7 +184,8 @@ impl<'a> Value<'a> {
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
         // For a large value that differs, the run would be made again at each level.
-        if self.node().end as usize - self.index <= 64 && self.is_identical(*other) {
+        let is_small = self.node().end as usize - self.index <= 64;
+        if is_small && !self.is_emptied && !other.is_emptied && self.is_identical(*other) {
             return true;
         }
         let essence = self.essence();

@@ -29,12 +29,16 @@ pub struct Tree {
     /// Whether it is what a text reads as already, and only fields are to be spelled out.
     pub is_completion: bool,
     /// The fields that the text leaves out, so that they have their defaults. Only `patch` notes them.
-    defaults: HashSet<Id>,
+    defaults: HashSet<usize>,
 }
 
-/// Tells one value of a [`Tree`] from the others in that tree.
+/// Tells one value from all others, in any [`Tree`], for as long as its tree lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Id(usize);
+pub struct Id {
+    /// The address of the tree's nodes.
+    tree: usize,
+    index: usize,
+}
 
 #[derive(Clone, Debug)]
 struct Node {
@@ -103,6 +107,8 @@ enum Label {
 pub struct Value<'a> {
     tree: &'a Tree,
     index: usize,
+    /// Whether it is seen without its parts.
+    is_emptied: bool,
 }
 
 /// A value that is put together from those of other trees.
@@ -130,17 +136,17 @@ pub enum Kind<'a> {
 
 impl Tree {
     pub fn root(&self) -> Value<'_> {
-        Value { tree: self, index: 0 }
+        Value { tree: self, index: 0, is_emptied: false }
     }
 
     /// Notes that the text leaves this field out.
     pub fn mark_as_default(&mut self, field: Id) {
-        self.defaults.insert(field);
+        self.defaults.insert(field.index);
     }
 
     /// Makes the tree look as if it lacked this field. All other values keep their [`Id`].
     pub fn leave_out(&mut self, field: Id) {
-        self.nodes[field.0].data = Data::Skipped;
+        self.nodes[field.index].data = Data::Skipped;
     }
 
     /// Whether any map has a key that `is_wanted`.
@@ -176,10 +182,40 @@ impl<'a> Value<'a> {
     }
 
     pub fn id(self) -> Id {
-        Id(self.index)
+        Id { tree: self.tree.nodes.as_ptr().addr(), index: self.index }
+    }
+
+    /// An empty value of this one's kind and key, which can stand for one that `skip_serializing_if` hides.
+    pub fn emptied(self) -> Self {
+        Self { is_emptied: true, ..self }
+    }
+
+    /// Whether it is a field that `skip_serializing_if` leaves out.
+    pub fn is_skipped(self) -> bool {
+        matches!(self.node().data, Data::Skipped)
+    }
+
+    /// Whether it is right inside `Some`.
+    pub fn is_some(self) -> bool {
+        self.node().is_some()
+    }
+
+    /// Whether it and `other` are structs with different fields, as two variants of a tagged enum are.
+    pub fn has_other_fields(self, other: Value<'_>) -> bool {
+        let are_structs = self.struct_name().is_some() && other.struct_name().is_some();
+        are_structs && !self.parts().map(Value::name).eq(other.parts().map(Value::name))
     }
 
     pub fn kind(self) -> Kind<'a> {
+        match self.own_kind() {
+            Kind::Scalar(_) | Kind::Bytes | Kind::Variant(..) if self.is_emptied => {
+                Kind::Null(Shape::None)
+            }
+            kind => kind,
+        }
+    }
+
+    fn own_kind(self) -> Kind<'a> {
         let tree = self.tree;
         Kind::Scalar(match &self.node().data {
             Data::Bool(value) => Scalar::Bool(*value),
@@ -265,7 +301,7 @@ impl<'a> Value<'a> {
 
     /// Whether it is a field that has been [marked](Tree::mark_as_default) as left out of the text.
     pub fn is_default(self) -> bool {
-        !self.tree.defaults.is_empty() && self.tree.defaults.contains(&self.id())
+        !self.tree.defaults.is_empty() && self.tree.defaults.contains(&self.index)
     }
 
     /// Whether this is a list whose order is chance.
@@ -323,10 +359,10 @@ impl<'a> Value<'a> {
     /// The values right inside it, in order.
     pub fn parts(self) -> impl Iterator<Item = Self> + Clone {
         let tree = self.tree;
-        let end = self.node().end as usize;
+        let end = if self.is_emptied { 0 } else { self.node().end as usize };
         let mut index = self.index + 1;
         std::iter::from_fn(move || {
-            let part = (index < end).then_some(Self { tree, index })?;
+            let part = (index < end).then_some(Self { tree, index, is_emptied: false })?;
             index = part.node().end as usize;
             Some(part)
         })

@@ -5,7 +5,7 @@ use std::ptr;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::{Data, Id, Label, Name, Node, Piece, Pieces, Tree, Value};
+use super::{Data, Label, Name, Node, Piece, Pieces, Tree, Value};
 use crate::core::ser::{
     Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
@@ -97,14 +97,14 @@ impl Recorder {
         match *pieces {
             Pieces::Whole(value) => {
                 if value.is_default() {
-                    self.tree.mark_as_default(Id(index));
+                    self.tree.defaults.insert(index);
                 }
                 self.copy_whole(value, value);
             }
             Pieces::LeftOut(field) => {
                 self.copy_node(field, field);
-                self.tree.leave_out(Id(index));
-                self.tree.mark_as_default(Id(index));
+                self.tree.nodes[index].data = Data::Skipped;
+                self.tree.defaults.insert(index);
             }
             Pieces::Replaced(old, new) => self.copy_whole(old, new),
             Pieces::Parts(value, ref parts) => {

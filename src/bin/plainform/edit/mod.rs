@@ -106,7 +106,9 @@ pub fn remove(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<()
         if steps.is_empty() || !found.selection.remove(&steps) {
             return Err(source.missing(&arguments.path));
         }
-        found.update(around).or_else(|error| {
+        // Going by position in the struct around a column would shift that column without a word.
+        let is_column = is_cell && matches!(steps[..], [.., Step::Key(_), _]);
+        found.update(around.saturating_sub(usize::from(is_column))).or_else(|error| {
             // The path names one cell of a column, so the rest of its row is not to go.
             let shifted = if is_cell { found.update(around + 1)? } else { return Err(error) };
             let message =

@@ -1,0 +1,96 @@
+//! Merging for `patch` the lists that are the [columns](super::columns) of one table.
+//!
+//! Merged one by one, they would come apart. If both sides append a row with the same `v`, that value
+//! would stand once in `v`, while `t` got both times.
+
+use foldhash::HashMap;
+
+use super::columns::{Block, Column, find_columns, identity_of_rows, rows};
+use super::identities::Identities;
+use super::patch::{Author, Merger, Sides};
+use super::place::{Form, Place};
+use crate::core::common::Common;
+use crate::core::ser::Shape;
+use crate::services::value::{Id, Kind, Pieces, Tree, Value};
+use crate::{Error, ErrorKind, Result};
+
+/// The merged columns of each of these `blocks` that both sides have changed, by the file's lists. The
+/// file's value stands at `place`.
+pub fn merge_columns(
+    options: &Common,
+    blocks: &[Block<'_>],
+    place: &Place,
+    all: Sides<'_>,
+) -> Result<HashMap<Id, Tree>> {
+    let mut merged = HashMap::default();
+    if blocks.is_empty() {
+        return Ok(merged);
+    }
+    let [befores, afters] = [all.before, all.after].map(|side| find_columns(place, all.file, side));
+    for block in blocks {
+        let with_sides = |name: &&str| {
+            let column = befores.get(*name)?;
+            let sides =
+                Sides { before: column.new?, after: afters.get(*name)?.new?, file: column.old };
+            let is_flat = [sides.before, sides.after, sides.file]
+                .iter()
+                .all(|it| !it.parts().any(Value::is_list));
+            is_flat.then_some((column, sides))
+        };
+        let columns: Vec<(&Column<'_>, Sides<'_>)> =
+            block.names.iter().filter_map(with_sides).collect();
+        let sides = || columns.iter().map(|(_, sides)| sides);
+        if columns.len() > 1
+            && sides().any(|it| it.before != it.after)
+            && sides().any(|it| it.before != it.file)
+        {
+            let lists = merge_rows(options, block, &columns)
+                .map_err(|error| columns[0].0.in_path(error))?;
+            merged.extend(sides().map(|it| it.file.id()).zip(lists));
+        }
+    }
+    Ok(merged)
+}
+
+fn merge_rows<'a>(
+    options: &'a Common,
+    block: &Block<'_>,
+    columns: &[(&Column<'a>, Sides<'a>)],
+) -> Result<Vec<Tree>> {
+    let side =
+        |pick: fn(&Sides<'a>) -> Value<'a>| rows(columns.iter().map(|(_, sides)| pick(sides)));
+    let (before, after, file) = (side(|it| it.before)?, side(|it| it.after)?, side(|it| it.file)?);
+    let identity =
+        identity_of_rows(&mut Identities::new(&options.lists), columns.iter().map(|it| it.0));
+    let of_rows = Common {
+        lists: identity.map(|it| (String::new(), it)).into_iter().collect(),
+        ..options.clone()
+    };
+    let (sides, none) = (
+        Sides { before: before.root(), after: after.root(), file: file.root() },
+        HashMap::default(),
+    );
+    let start = block.span.start..block.span.start;
+    let merged = Merger::new(&of_rows, &none, Default::default())
+        .merge(sides, Author::Person)
+        .map_err(|conflict| {
+            let rows = block.rows.iter().map(|at| Place { span: *at..*at, ..Place::default() });
+            conflict.into_error(&Place::new("", 0..0, start.clone(), Form::List, rows.collect()))
+        })?;
+    let merged = Tree::of_pieces(&merged)?;
+
+    let has_ended = |cell: &Value<'_>| matches!(cell.kind(), Kind::Null(Shape::Unit));
+    let column = |(index, (_, sides)): (usize, &(_, Sides<'_>))| {
+        let mut cells = merged.root().parts().filter_map(|row| row.parts().nth(index));
+        let own = cells.by_ref().take_while(|cell| !has_ended(cell)).map(Pieces::Whole).collect();
+        if !cells.all(|cell| has_ended(&cell)) {
+            let message =
+                "the file's columns have been changed too, and a shorter one would get a gap";
+            return Err(Error::new(ErrorKind::Conflict, message)
+                .help("load the file again")
+                .at(start.clone()));
+        }
+        Tree::of_pieces(&Pieces::Parts(sides.file, own))
+    };
+    columns.iter().enumerate().map(column).collect()
+}
