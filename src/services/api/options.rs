@@ -31,7 +31,8 @@ macro_rules! options_methods {
             }
 
             /// Makes every warning an error of [`ErrorKind::Strict`](crate::ErrorKind), in each way
-            /// of reading.
+            /// of reading. A save then pairs the items of a list only by equality or by their key, as
+            /// the page on [editing](crate::manual::editing) explains.
             #[must_use]
             pub fn strict(mut self, strict: bool) -> Self {
                 self.common.strict = strict;
