@@ -80,6 +80,12 @@ impl TypeName {
         self.0.trim_start_matches('&').starts_with("alloc::collections::btree::set::BTreeSet<")
     }
 
+    /// Whether it is a collection of strings or paths, and not of lists or structs.
+    pub fn is_list_of_text(self) -> bool {
+        let item = self.0.split_once('<').and_then(|(_, rest)| rest.strip_suffix('>'));
+        matches!(item, Some("alloc::string::String" | "&str" | "std::path::PathBuf"))
+    }
+
     /// What it holds, if it is an `Option` of a number, a `bool` or a string.
     pub fn held_by_option(self) -> Option<Held> {
         match self.0.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&') {
@@ -116,6 +122,14 @@ mod tests {
         assert_eq!(TypeName::of::<Option<&str>>().held_by_option(), Some(Held::Text));
         assert_eq!(TypeName::of::<Option<Vec<u8>>>().held_by_option(), None);
         assert_eq!(TypeName::of::<u8>().held_by_option(), None);
+    }
+
+    #[test]
+    fn a_list_of_text_is_told_from_a_list_of_lists() {
+        assert!(TypeName::of::<Vec<String>>().is_list_of_text());
+        assert!(TypeName::of::<HashSet<&str>>().is_list_of_text());
+        assert!(TypeName::of::<Vec<std::path::PathBuf>>().is_list_of_text());
+        assert!(!TypeName::of::<Vec<Vec<String>>>().is_list_of_text());
     }
 
     #[test]

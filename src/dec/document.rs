@@ -270,7 +270,11 @@ fn literal<'a>(token: Token<'a>, words: &mut Words<'a>) -> Literal {
     match token {
         Token::String(quoted) => Literal::String(quoted.text().into_owned()),
         Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
-        Token::Number(text) => Literal::Real(text.to_owned()),
+        // An exponent loses its plus sign, so that the document is written within the grammar.
+        Token::Number(text) => Literal::Real(text.replace('+', "")),
+        Token::Identifier(name) if name.contains('+') => {
+            Literal::Reference(joined(name).replace('+', ""))
+        }
         Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
         Token::Map(kind, _) => {
             Literal::Map(Map { type_name: kind.map(|kind| words.share(kind)), entries: Vec::new() })

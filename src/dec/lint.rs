@@ -40,11 +40,23 @@ pub struct Lint<'a> {
     identifiers: HashMap<Cow<'a, str>, Span>,
     /// Identifiers that start a line and have a value after them, as keys do.
     key_like: Vec<(Span, &'a str)>,
+    /// The declarations at the top of the file that are maps with their type on an earlier line.
+    split_maps: Vec<SplitMap<'a>>,
     /// The declaration before this one, unless a bracket lies between.
     last: Option<(Head<'a>, Token<'a>)>,
     /// Where the last token ends.
     end: usize,
     depth: usize,
+}
+
+/// A declaration such as `@base nope` that a `[` follows on a later line, which makes `nope` a type.
+struct SplitMap<'a> {
+    name: &'a str,
+    kind: &'a str,
+    span: Span,
+    is_open: bool,
+    /// Whether the map refers to its own name, as one does that was meant to stand beside that name.
+    uses_name: bool,
 }
 
 impl<'a> Lint<'a> {
@@ -57,6 +69,7 @@ impl<'a> Lint<'a> {
             names: HashSet::default(),
             identifiers: HashMap::default(),
             key_like: Vec::new(),
+            split_maps: Vec::new(),
             last: None,
             end: 0,
             depth: 0,
@@ -69,12 +82,22 @@ impl<'a> Lint<'a> {
         let &Event::Declaration(head, start, token) = event else {
             self.pass_space(end);
             self.depth -= 1;
+            if let (0, Some(map)) = (self.depth, self.split_maps.last_mut()) {
+                map.is_open = false;
+            }
             self.last = None;
             self.end = end;
             return;
         };
         if self.text.as_bytes()[start] == b'-' {
             let message = "DEC has no minus sign, so other readers refuse this; put the number in single quotes";
+            self.findings.push(start..end, WarningKind::BeyondSpec, message);
+        }
+        if let Token::Identifier(word) = token
+            && word.starts_with(|c: char| c.is_ascii_digit())
+            && word.contains('+')
+        {
+            let message = "DEC has no plus sign, so other readers refuse this; write the number without an exponent";
             self.findings.push(start..end, WarningKind::BeyondSpec, message);
         }
         if let Token::String(_) = token
@@ -89,9 +112,24 @@ impl<'a> Lint<'a> {
         if let Some((name, _)) = head.name {
             self.names.insert(joined(name));
             self.findings.note(Extra::InnerNames, self.depth > 0);
+            if let (Token::Map(Some(kind), _), 0) = (token, self.depth)
+                && has_type_on_earlier_line(self.text, token)
+            {
+                let span = name_span(self.text, name);
+                self.split_maps.push(SplitMap {
+                    name,
+                    kind,
+                    span,
+                    is_open: true,
+                    uses_name: false,
+                });
+            }
         }
         if let (Token::Identifier(name), true) = (token, self.has_names) {
             self.identifiers.entry(joined(name)).or_insert(start..end);
+            if let Some(map) = self.split_maps.last_mut().filter(|map| map.is_open) {
+                map.uses_name |= map.name == name;
+            }
         }
         let is_map = matches!(token, Token::Map(..));
 
@@ -169,6 +207,12 @@ impl<'a> Lint<'a> {
 
     pub fn finish(mut self) -> Findings {
         self.pass_space(self.text.len());
+        for map in self.split_maps {
+            if map.uses_name || KEYWORDS.contains(&map.kind) {
+                let message = value_is_type(map.kind, map.name);
+                self.findings.push(map.span, WarningKind::Suspicious, message);
+            }
+        }
         for (span, name) in
             self.key_like.into_iter().filter(|(_, name)| !self.names.contains(*name))
         {
@@ -192,6 +236,28 @@ impl<'a> Lint<'a> {
         }
         self.findings
     }
+}
+
+/// Whether `token` opens a map with a line break between its type and its `[`.
+pub fn has_type_on_earlier_line(text: &str, token: Token<'_>) -> bool {
+    let Token::Map(Some(_), Body::Map(open)) = token else { return false };
+    text[token.start(text)..open].contains(['\n', '\r'])
+}
+
+/// The span of a declared `name`, which was read from `text`. A warning there replaces the one that
+/// no field has this name.
+pub fn name_span(text: &str, name: &str) -> Span {
+    let start = Token::Identifier(name).start(text);
+    start..start + name.len()
+}
+
+/// The message for a word `kind` that was meant as the value of `name`, and is the next map's type.
+pub fn value_is_type(kind: &str, name: &str) -> String {
+    format!(
+        "a word before `[` is a type, so {} is the type of the map below, and that map is the value of {}; quote the word if it is text, or else write the map as `_ [ … ]`",
+        quote(kind),
+        quote(&format!("@{name}")),
+    )
 }
 
 /// Whether the string that is `written` has backslashes, and all that stay are escapes of other

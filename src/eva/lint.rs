@@ -1,7 +1,7 @@
 //! What is valid EVA, but likely not what a person meant. It goes line by line, so that streams
 //! get the same warnings as whole texts.
 
-use super::marks::Marks;
+use super::marks::{Layout, Marks};
 use super::parse::{Line, Name, Parser, Scope, Skip, Step, Walk, hides_name};
 use crate::Limits;
 use crate::core::error::hint::{lookalike, quote};
@@ -41,6 +41,16 @@ pub struct Lint {
     is_after_value: bool,
     /// The first line of text that is in no unit.
     first_text: Option<Span>,
+    /// Whether the last row was a line of text behind `//`, so that the next is likely one too.
+    is_in_text: bool,
+    /// The name of the current eva.
+    eva: String,
+    /// The eva whose name has been commented out since the last row or name.
+    commented_eva: Option<String>,
+    /// Likewise a unit, with the indentation of an eva that the line could be an ordinary comment on.
+    commented_unit: Option<(String, Option<usize>)>,
+    /// Whether a mark such as `<! header>` has followed the commented eva.
+    has_own_mark: bool,
 }
 
 impl Lint {
@@ -52,8 +62,14 @@ impl Lint {
         match (&step.line, step.scope) {
             (_, _) if text.is_empty() => {}
             (Line::End, _) => Self::end(parser, findings),
-            (Line::Unit(name), _) => Self::unit(name.clone(), step, findings),
-            (Line::Null, _) => Self::null_line(step, findings),
+            (Line::Unit(name), _) => {
+                self.commented_unit = None;
+                Self::unit(name.clone(), step, findings);
+            }
+            (Line::Null, _) => {
+                self.note_commented_name(parser);
+                Self::null_line(step, findings);
+            }
             (Line::Eva(name), Scope::BeforeUnits) => {
                 let message = "this eva is in no unit, and is skipped; put a line `##` before it";
                 findings.push(name.span.clone(), WarningKind::Skipped, message);
@@ -75,6 +91,8 @@ impl Lint {
                 }
             }
             (Line::Row, Scope::Eva) => {
+                self.row_after_commented_eva(parser, findings);
+                self.network_path(parser.fork(), findings);
                 if let Some(message) =
                     self.odd_row(text).filter(|_| parser.marks().layout.is_none())
                 {
@@ -84,6 +102,56 @@ impl Lint {
                 cells(parser.fork(), findings);
                 self.is_after_value = false;
             }
+        }
+    }
+
+    /// Notes a null line that is a name behind the sign of a comment, as `#! <deny>` is.
+    fn note_commented_name(&mut self, parser: &Parser<'_>) {
+        let line = parser.cursor.line();
+        let mut marks = Marks::default();
+        if marks.note(line) {
+            self.has_own_mark |= marks.layout.is_some();
+        } else if let Some(name) = commented_unit(line) {
+            // The writer's comments have a blank after their sign, and are indented as their evas are.
+            let indent = (line.as_bytes().get(2) == Some(&b' ')).then(|| indentation(parser));
+            self.commented_unit = Some((name.to_owned(), indent));
+        } else if let Some(name) = commented_eva(line) {
+            // Under `<ports>`, the comment `#! <ports> 80` is only an earlier value.
+            self.commented_eva = (name != self.eva).then(|| name.to_owned());
+            self.has_own_mark = false;
+        }
+    }
+
+    /// Warns of the first row that an eva has left behind when only its name was commented out.
+    fn row_after_commented_eva(&mut self, row: &Parser<'_>, findings: &mut Findings) {
+        // The writer puts doc comments among its key rows, and these may start like a name.
+        let may_be_doc = row.marks().layout == Some(Layout::Keys) && !self.has_own_mark;
+        if let Some(name) = self.commented_eva.take().filter(|_| !may_be_doc) {
+            let message = format!(
+                "{} is commented out, so this row belongs to {}; comment out its rows too, or move the comment below this eva's rows",
+                quote(&format!("<{name}>")),
+                quote(&format!("<{}>", self.eva)),
+            );
+            findings.push(row.cursor.line_span(), WarningKind::Suspicious, message);
+        }
+    }
+
+    /// Warns of a cell such as `//nas/share`, whose slashes only mark the last string of its row.
+    fn network_path(&mut self, mut row: Parser<'_>, findings: &mut Findings) {
+        let was_in_text = std::mem::take(&mut self.is_in_text);
+        if !scan::contains(row.cursor.line(), [b'/']) {
+            return;
+        }
+        while !row.at_row_end() && !row.cursor.rest_bytes().starts_with(b"//") {
+            if row.cell().is_err() {
+                return;
+            }
+        }
+        let Some(text) = row.cursor.line().strip_prefix("//") else { return };
+        self.is_in_text = was_in_text || !is_network_path(text);
+        if !self.is_in_text {
+            let message = "`//` only marks the rest of the line as text, so this path loses its first two slashes; put it in double quotes";
+            findings.push(row.cursor.line_span(), WarningKind::Suspicious, message);
         }
     }
 
@@ -101,9 +169,9 @@ impl Lint {
         let word = name.trim_matches(['*', ' ', '\t']).to_ascii_lowercase();
         let says_end = word.split(' ').any(|word| ["end", "fin", "eof", "ende"].contains(&word));
         let after = &parser.cursor.text[parser.cursor.line_end()..];
-        let is_name =
+        let is_eva =
             |line: &str| line.trim_start_matches(BLANKS).starts_with('<') && line.contains('>');
-        if name.ends_with(['*', ' ']) && !says_end && after.split(['\n', '\r']).any(is_name) {
+        if name.ends_with(['*', ' ']) && !says_end && after.split(['\n', '\r']).any(is_eva) {
             let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `#!`";
             findings.push(parser.cursor.line_span(), WarningKind::Skipped, message);
         }
@@ -146,6 +214,11 @@ impl Lint {
         findings.note(Extra::Comments, !Marks::default().note(text));
         match (text.as_bytes(), step.scope) {
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}
+            ([b'#', ..], scope) if scope != Scope::BeforeUnits && is_unclosed_unit(text) => {
+                let or_row = if scope == Scope::Eva { ", and if it is a row, quote its first cell" } else { "" };
+                let message = format_args!("this line is a comment; if it is a unit, close its name with `#`{or_row}");
+                findings.push(span, WarningKind::Skipped, message);
+            }
             (_, Scope::BeforeUnits | Scope::SkippedUnit | Scope::SkippedEva) => {}
             ([b'<', first, ..], _) if first.is_ascii_alphabetic() => findings.push(
                 span, WarningKind::Skipped,
@@ -158,7 +231,18 @@ impl Lint {
     }
 
     fn eva(&mut self, name: &Name<'_>, step: &Step<'_>, findings: &mut Findings) {
-        self.is_after_value = false;
+        (self.is_after_value, self.is_in_text, self.commented_eva) = (false, false, None);
+        name.text.clone_into(&mut self.eva);
+        if let Some((unit, indent)) = self.commented_unit.take()
+            && indent.is_none_or(|indent| indent < indentation(&step.parser))
+        {
+            let message = format!(
+                "{} is commented out, so this eva belongs to the unit above; comment out its evas too, or move the comment below this unit's evas",
+                quote(&format!("#{unit}#")),
+            );
+            // The warning for an unknown name has the name's span, and a span has only one.
+            findings.push(name.span.start..name.span.start + 1, WarningKind::Suspicious, message);
+        }
         if let Some((kind, reason)) = step.skip.map(explain) {
             let message = format!("the eva {} is skipped: {reason}", quote(name.text));
             findings.push(name.span.clone(), kind, message);
@@ -180,6 +264,7 @@ impl Lint {
         }
         let is_last_string = value.starts_with('\'') || value.starts_with("//");
         self.is_after_value = !is_last_string;
+        self.network_path(parser.fork(), findings);
         cells(parser, findings);
     }
 
@@ -206,6 +291,56 @@ fn explain(skip: Skip) -> (WarningKind, &'static str) {
         Skip::Reserved => (WarningKind::Skipped, "the first character of its name is reserved"),
         Skip::Repeated => (WarningKind::Duplicate, "an earlier one has the same name"),
     }
+}
+
+/// How many blanks stand before the parser, which is at the start of its line's text.
+fn indentation(parser: &Parser<'_>) -> usize {
+    let before = &parser.cursor.text[..parser.cursor.pos];
+    before.len() - before.trim_end_matches(BLANKS).len()
+}
+
+/// Whether `text` is one word, as the name of a field is.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && text.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+}
+
+/// Whether a null `line` is one word behind a `#`, as `#storage` is. A color such as `#ff0000` is none.
+fn is_unclosed_unit(line: &str) -> bool {
+    let word = line[1..find_comment(line).unwrap_or(line.len())].trim_end_matches(BLANKS);
+    let is_color = word.len() >= 6 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_name(word) && !is_color
+}
+
+/// What a null `line` has after the sign that makes it a comment.
+fn comment_text(line: &str) -> &str {
+    let text = line.get(1..).unwrap_or_default();
+    text.strip_prefix('!').unwrap_or(text).trim_start_matches(BLANKS)
+}
+
+/// The name in a null `line` such as `#! <deny>`, `# <deny> 1` or `<!deny>`. `<! deny>` is an ordinary comment.
+fn commented_eva(line: &str) -> Option<&str> {
+    let inside = comment_text(line).strip_prefix('<').or_else(|| line.strip_prefix("<!"))?;
+    Some(inside.split_once('>')?.0).filter(|name| is_name(name))
+}
+
+/// The name in a null `line` such as `#! #storage#`, `<! #storage#>` or `#!storage#`.
+fn commented_unit(line: &str) -> Option<&str> {
+    let inside = comment_text(line).strip_prefix('#').or_else(|| line.strip_prefix("#!"))?;
+    inside.strip_suffix('>').unwrap_or(inside).strip_suffix('#').filter(|name| is_name(name))
+}
+
+/// Whether `text` is a host and a path, were `//` before it: `nas/share`, but not `and/or more`.
+pub fn is_network_path(text: &str) -> bool {
+    let word = text.split(BLANKS).next().unwrap_or_default();
+    let Some((host, path)) = word.split_once('/') else { return false };
+    let is_port = |port: &str| port.parse::<u16>().is_ok();
+    let host =
+        host.split_once(':').filter(|(_, port)| is_port(port)).map_or(host, |(host, _)| host);
+    host.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && host.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c))
+        && path.starts_with(|c: char| c.is_alphanumeric() || "_.~".contains(c))
+        && (word.len() == text.len() || word.ends_with(',') || path.contains('/'))
 }
 
 /// What the row on the line of the eva `name` has from another format. The writer quotes such cells.

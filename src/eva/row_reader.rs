@@ -128,6 +128,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     }
 
     fn read(&mut self) -> Result<Option<T>> {
+        let mut lone_header = None;
         while let Some(start) = self.next_start()? {
             let Lines { stream, limits, is_strict, .. } = &self.lines;
             let mut input = RowInput {
@@ -151,8 +152,12 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                     None => stream.locate(error),
                 });
             }
+            let warning = self.list.header_warning.take().filter(|_| *is_strict);
+            lone_header = warning.map(|(span, message)| {
+                stream.locate(Error::new(ErrorKind::Strict, message).at(span))
+            });
         }
-        Ok(None)
+        lone_header.map_or(Ok(None), Err)
     }
 }
 

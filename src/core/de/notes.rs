@@ -105,11 +105,22 @@ pub fn gather<T>(read: impl FnOnce() -> T) -> (T, Findings) {
 /// Warns of what only the type shows to be odd, if warnings are gathered and `find` finds any such.
 #[inline]
 pub fn warn(find: impl FnOnce() -> Option<(Span, String)>) {
-    if NOTES.get().gathers
+    warn_as(WarningKind::Suspicious, find);
+}
+
+/// As [`warn`], with a warning of this `kind`.
+#[inline]
+pub fn warn_as(kind: WarningKind, find: impl FnOnce() -> Option<(Span, String)>) {
+    if gathers_warnings()
         && let Some((span, message)) = find()
     {
-        WARNINGS.with_borrow_mut(|all| all.push(span, WarningKind::Suspicious, message));
+        WARNINGS.with_borrow_mut(|all| all.push(span, kind, message));
     }
+}
+
+#[inline]
+pub fn gathers_warnings() -> bool {
+    NOTES.get().gathers
 }
 
 /// Where the text at hand begins in the input, which for a stream is one line.

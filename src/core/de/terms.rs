@@ -66,13 +66,19 @@ pub enum Doubt {
     /// Entries that a struct would nest in another way than a map does.
     Nesting,
     Stray(Box<Stray>),
+    /// A word that refers to nothing. It may name a variant, but a string that takes it gets a warning.
+    Undeclared(Span),
 }
 
 impl Doubt {
     /// Whether it is worth asking the type called `name`. Only an untagged enum, which reads into
     /// serde's buffer, could take a row of one cell in two ways.
     pub fn concerns(&self, name: TypeName) -> bool {
-        if *self == Self::OneCell { name.is_serde_buffer() } else { !name.keeps_the_look() }
+        if matches!(self, Self::OneCell | Self::Undeclared(_)) {
+            name.is_serde_buffer()
+        } else {
+            !name.keeps_the_look()
+        }
     }
 }
 

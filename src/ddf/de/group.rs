@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
+use super::empty::check_empty_parent;
 use super::scope::Scope;
 use super::value::{VariableSource, visit_described};
 use crate::core::de::{
@@ -213,6 +214,9 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
     fn advance(&mut self, _: bool) -> Result<Next> {
         while let Some(node) = self.scope.next(&mut self.walk) {
             let key = self.scope.key(&self.walk, node).as_str();
+            if node.leaf.is_some() && node.has_children() {
+                check_empty_parent(self.scope, node, key, self.fields)?;
+            }
             // A column may have ended while longer names under it go on.
             let has_ended = node.leaf.is_some_and(|index| self.scope.has_ended(index));
             // Only a struct's field hears that its value is missing.

@@ -1,5 +1,6 @@
 //! Reading DDF into serde: the file here, then dotted names, a matrix, a block's rows and a value.
 
+mod empty;
 mod fields;
 mod file;
 mod group;

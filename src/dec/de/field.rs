@@ -5,6 +5,7 @@ use super::literal::LiteralSource;
 use super::once::visit_once;
 use super::reader::Reader;
 use super::stray::first_name;
+use super::warnings::undeclared;
 use crate::Result;
 use crate::core::de::{Direct, Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate};
 use crate::core::error::Span;
@@ -71,7 +72,9 @@ impl<'de> Source<'de> for Field<'_, 'de> {
     fn doubt(&self) -> Option<Doubt> {
         match self.stray {
             Some(stray) => Some(Doubt::Stray(Box::new(stray.clone()))),
-            None => first_name(self.reader.parser).map(|_| Doubt::MayBeEntries),
+            None => first_name(self.reader.parser)
+                .map(|_| Doubt::MayBeEntries)
+                .or_else(|| undeclared(self.reader, self.reader.parser)),
         }
     }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use super::reader::Reader;
-use super::{list, map, stray, variant};
+use super::{list, map, stray, variant, warnings};
 use crate::core::de::{
     De, Direct, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate,
 };
@@ -63,7 +63,8 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
     }
 
     fn doubt(&self) -> Option<Doubt> {
-        stray::first_name(self.0.parser).map(|_| Doubt::MayBeEntries)
+        let entries = stray::first_name(self.0.parser).map(|_| Doubt::MayBeEntries);
+        entries.or_else(|| warnings::undeclared(self.0, self.0.parser))
     }
 
     fn keys(&self) -> Vec<String> {
@@ -92,6 +93,7 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
         let start = self.0.pos();
         match self.0.parser.plain_opening() {
             Some(body) => {
+                warnings::check_type_at(self.0, start, target);
                 let value = map::visit_body(self.0, body, target, visitor);
                 if value.is_err() {
                     self.0.parser.cursor.pos = start;
@@ -166,6 +168,9 @@ impl<'de> Lexed<'_, 'de> {
             (form, _) => form == map::MapForm::Keyed,
         };
         let is_empty = form == map::MapForm::Empty;
+        if self.reader.struct_names && (is_keyed || is_empty) {
+            warnings::check_type(self.reader, self.token, Target::MAP);
+        }
         match kind.filter(|kind| *kind != UNTYPED) {
             None if is_empty && self.reader.is_layer && self.is_empty_map(body)? => {
                 map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
@@ -287,6 +292,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        warnings::check_type(self.reader, self.token, Target::MAP);
         match self.token {
             Token::Map(_, body) => list::visit_body(self.reader, body, visitor),
             _ => Err(self.mismatch(&visitor)),
@@ -294,6 +300,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
     }
 
     fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        warnings::check_type(self.reader, self.token, target);
         match self.token {
             Token::Map(_, body) => map::visit_body(self.reader, body, target, visitor),
             _ => Err(self.mismatch(&visitor)),

@@ -13,6 +13,7 @@ mod once;
 mod reader;
 mod stray;
 mod variant;
+mod warnings;
 
 use std::marker::PhantomData;
 
@@ -24,7 +25,7 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::Options;
 use super::parse::{Body, Parser, Token};
-use crate::core::de::{Direct, Doubt, Names, Seed, Source, Target, Typed, Visitor};
+use crate::core::de::{Direct, Doubt, Names, Seed, Source, Target, Typed, Visitor, notes};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::speed;
@@ -58,6 +59,10 @@ fn read_as<'de, S: Seed<'de>>(
     seed: S,
 ) -> Result<(S::Value, bool)> {
     let mut reader = Reader::new(Parser::start(text)?, options);
+    if reader.gathers_warnings {
+        // The checks look names up. An error here comes again when the reading gets to it.
+        let _ = reader.declared();
+    }
     if is_literal {
         reader.head(Body::File)?;
     }
@@ -159,6 +164,9 @@ impl<'de> Source<'de> for File<'_, 'de> {
         if self.is_literal && !target.is_map() {
             stray::check_root(self.reader, target)?;
         }
+        if !self.is_literal {
+            notes::warn(|| warnings::root_as_named_map(self.reader, target));
+        }
         either!(self.record(target, visitor))
     }
 
@@ -185,7 +193,9 @@ impl<'de> Source<'de> for File<'_, 'de> {
 
     fn doubt(&self) -> Option<Doubt> {
         match self.is_literal {
-            true => stray::first_name(self.reader.parser).map(|_| Doubt::MayBeEntries),
+            true => stray::first_name(self.reader.parser)
+                .map(|_| Doubt::MayBeEntries)
+                .or_else(|| warnings::undeclared(self.reader, self.reader.parser)),
             false => self.has_root.then_some(Doubt::Nesting),
         }
     }

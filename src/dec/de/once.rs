@@ -4,8 +4,9 @@ use super::list::Values;
 use super::literal::Lexed;
 use super::map::MapForm;
 use super::reader::Reader;
+use super::warnings;
 use crate::Result;
-use crate::core::de::{Direct, Items, Names, Seed, Source, Target, Visitor, delegate};
+use crate::core::de::{Direct, Doubt, Items, Names, Seed, Source, Target, Visitor, delegate};
 use crate::core::error::Span;
 use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
@@ -81,6 +82,7 @@ enum State {
 
 impl<'de> Once<'_, 'de> {
     fn open(&mut self, body: Body) -> Result<()> {
+        warnings::check_type(self.reader, self.token, Target::MAP);
         self.level = Some(self.reader.enter(body)?);
         self.state = State::List(body);
         Ok(())
@@ -168,6 +170,18 @@ impl<'de> Source<'de> for First<'_, '_, 'de> {
         self.start.map_or(Ok(()), |start| reader.finish_value(start))?;
         let start = self.start.unwrap_or_else(|| self.once.token.start(reader.parser.cursor.text));
         Ok((value, start..reader.pos()))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        let reader = &*self.once.reader;
+        match self.once.token {
+            Token::Map(None | Some(UNTYPED), body) => warnings::undeclared_first(reader, body),
+            token @ Token::Identifier(_) => warnings::undeclared(
+                reader,
+                reader.parser.at(token.start(reader.parser.cursor.text)),
+            ),
+            _ => None,
+        }
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use memchr::{memchr, memchr_iter, memmem};
 use serde::de::Expected;
 
+use crate::core::de::notes;
 use crate::core::error::hint::{nearest, quote, shorten};
 use crate::core::error::{Location, Span};
 use crate::core::limits::Budget;
@@ -26,7 +27,10 @@ pub struct Reader<'de> {
     pub undefined_as_text: bool,
     /// Whether the values go to another crate's tree, so that no type has a say.
     pub is_layer: bool,
-    limits: Limits,
+    pub gathers_warnings: bool,
+    /// The keys of the declared maps that a warning has needed, by the offsets of those maps.
+    pub declared_keys: HashMap<usize, Vec<Option<&'de str>>>,
+    pub limits: Limits,
     /// How many maps are open, those behind references included.
     depth: usize,
     /// Each is built when first needed.
@@ -67,6 +71,8 @@ impl<'de> Reader<'de> {
             struct_names: options.struct_names,
             undefined_as_text: options.undefined_as_text,
             is_layer: options.is_layer,
+            gathers_warnings: notes::gathers_warnings(),
+            declared_keys: HashMap::default(),
             limits,
             depth: 0,
             declared: None,
@@ -106,6 +112,12 @@ impl<'de> Reader<'de> {
     pub fn names(&self) -> Vec<String> {
         let names = self.declared.iter().flat_map(|declared| declared.names.keys());
         names.map(|name| name.to_string()).collect()
+    }
+
+    /// A parser at the literal that is declared as `name`, once the names have been looked for.
+    pub fn declaration(&self, name: &str) -> Option<Parser<'de>> {
+        let &(literal, _) = self.declared.as_ref()?.names.get(&*joined(name))?;
+        Some(self.parser.at(literal))
     }
 
     /// Whether an identifier anywhere in the file is `name`.

@@ -6,8 +6,9 @@ use super::field::Field;
 use super::literal::{Lexed, LiteralSource};
 use super::map::{self, MapForm, read_last};
 use super::reader::Reader;
+use super::warnings;
 use crate::core::de::{
-    Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate,
+    Doubt, Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate,
 };
 use crate::core::error::Span;
 use crate::dec::parse::{Body, Parser, Token};
@@ -128,6 +129,10 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
         Error::mismatch(expected, "a variant with data")
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        warnings::undeclared_first(self.reader, self.body)
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -277,6 +277,10 @@ impl<'a> Parser<'a> {
                 match word {
                     Word::None => Err(self.unexpected()),
                     Word::Number => Ok(Token::Number(text)),
+                    _ if self.cursor.peek() == b'+' => {
+                        self.cursor.pos = word::exponent_end(self.cursor.text, start, end);
+                        Ok(Token::Identifier(&self.cursor.text[start..self.cursor.pos]))
+                    }
                     Word::Dotted => self.identifier(start),
                     Word::Symbol => {
                         let mut ahead = *self;
@@ -329,8 +333,12 @@ impl<'a> Parser<'a> {
                 Token::String(quoted)
             });
         }
-        let text = &self.cursor.text[start..word::identifier_end(self.cursor.text, start + 1)];
-        if !word::is_negative(text) || self.cursor.text[..start].ends_with(word::is_word_char) {
+        let word_end = word::identifier_end(self.cursor.text, start + 1);
+        let end = word::exponent_end(self.cursor.text, start + 1, word_end);
+        let text = &self.cursor.text[start..end];
+        if !(end > word_end || word::is_negative(text))
+            || self.cursor.text[..start].ends_with(word::is_word_char)
+        {
             return Err(self.unexpected());
         }
         self.cursor.pos += text.len();

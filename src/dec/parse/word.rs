@@ -106,6 +106,19 @@ fn plain_number_end(bytes: &[u8], start: usize) -> Option<usize> {
     matches!(bytes.get(end), Some(b' ' | b'\n')).then_some(end)
 }
 
+/// The end of `1.5e+3`, if the word from `start` to `end` is its `1.5e`. Otherwise it is `end`.
+///
+/// `1.5e3` and `1.5e-3` are identifiers by the grammar, which has no plus sign at all.
+#[cold]
+pub fn exponent_end(text: &str, start: usize, end: usize) -> usize {
+    let mantissa = text[start..end].strip_suffix(['e', 'E']);
+    if !text[end..].starts_with('+') || mantissa.is_none_or(|it| classify(it) != Word::Number) {
+        return end;
+    }
+    let digits = &text[end + 1..identifier_end(text, end + 1)];
+    if !digits.is_empty() && is_digits(digits.as_bytes()) { end + 1 + digits.len() } else { end }
+}
+
 #[inline]
 pub fn is_digits(bytes: &[u8]) -> bool {
     bytes.iter().all(u8::is_ascii_digit)

@@ -5,11 +5,12 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use super::items::{EvaItems, List};
+use super::lost::setting_in_text;
 use super::row::{self, Rest};
 use super::table::names_no_field;
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Entries, Name, Next, Seed, Source, Target, Text, Visitor, delegate,
-    notes,
+    Direct, Doubt, DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor,
+    delegate, notes,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -26,6 +27,8 @@ pub struct Eva<'a, 'de> {
     pub name: Span,
     /// Where its first row begins, or else what follows it.
     pub start: usize,
+    /// The fields of the struct that its unit is read into.
+    pub fields: Names,
 }
 
 impl<'de> Eva<'_, 'de> {
@@ -120,13 +123,12 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
-        let (name, start) = (self.name.clone(), self.start);
-        Some(self.parser.attempt(|parser| seed.read(Eva { parser, name, start })))
+        let (name, start, fields) = (self.name.clone(), self.start, self.fields);
+        Some(self.parser.attempt(|parser| seed.read(Eva { parser, name, start, fields })))
     }
 
     fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let value =
-            seed.read(Eva { parser: self.parser, name: self.name.clone(), start: self.start })?;
+        let value = seed.read(Eva { parser: self.parser, name: self.name.clone(), ..self })?;
         Ok((value, self.span()?))
     }
 
@@ -160,6 +162,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        notes::warn(|| setting_in_text(self.parser, self.fields));
         visitor.visit_string(text(self.parser)?)
     }
 
@@ -169,6 +172,10 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+        notes::warn(|| {
+            let is_text = visitor.type_name().is_list_of_text();
+            is_text.then(|| setting_in_text(self.parser, self.fields))?
+        });
         self.items(List::default(), visitor)
     }
 
@@ -179,6 +186,11 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
             );
         }
         self.check_keys(target)?;
+        notes::warn(|| {
+            // Under its mark, the writer has a key alone on its row where the value is `None`.
+            let is_unmarked_map = target.is_map() && self.parser.marks().layout.is_none();
+            is_unmarked_map.then(|| setting_in_text(self.parser, self.fields))?
+        });
         let mut rows = KeyRows { parser: self.parser, seen: Seen::default(), key: None, start: 0 };
         visitor
             .visit_entries(&mut rows)

@@ -298,14 +298,14 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
     fn doubt(&self) -> Option<crate::core::de::Doubt> {
         let mut ahead = self.0.evas.parser.fork();
         let name = ahead.next_eva(&mut Seen::default()).ok()??;
-        Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span }.doubt()
+        Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span, fields: &[] }.doubt()
     }
 
     fn take_none(&mut self) -> Result<bool> {
         let mut ahead = self.0.evas.parser.fork();
         ahead.next_eva(&mut Seen::default())?;
-        let is_none =
-            Eva { start: ahead.cursor.pos, parser: &mut ahead, name: 0..0 }.take_none()?;
+        let is_none = Eva { start: ahead.cursor.pos, parser: &mut ahead, name: 0..0, fields: &[] }
+            .take_none()?;
         if is_none {
             Flat(self.0).skip()?;
         }

@@ -5,19 +5,21 @@ use serde::de::IgnoredAny;
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate,
+    Direct, Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, notes,
 };
 use crate::core::error::{Said, Span};
 use crate::core::number::Primitive;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
-use crate::{Error, Result};
+use crate::{Error, Result, WarningKind};
 
 /// What is known of a list from the items so far. It outlives a line, so that rows can stream.
 #[derive(Debug)]
 pub struct List<N> {
     header: Option<Header<N>>,
     progress: Progress,
+    /// What a stream has to warn of, should no row follow the header that it has just read.
+    pub header_warning: Option<(Span, String)>,
 }
 
 /// How far a list has come, which a stream can go back to.
@@ -58,14 +60,15 @@ enum Untyped {
 
 impl<N> Default for List<N> {
     fn default() -> Self {
-        Self { header: None, progress: Progress::default() }
+        Self { header: None, progress: Progress::default(), header_warning: None }
     }
 }
 
 impl<N> List<N> {
     /// A list whose untyped items are rows, even one on the name's line.
     pub fn of_rows() -> Self {
-        Self { header: None, progress: Progress { untyped: Untyped::Row, ..Progress::default() } }
+        let progress = Progress { untyped: Untyped::Row, ..Progress::default() };
+        Self { progress, ..Self::default() }
     }
 
     pub fn progress(&self) -> Progress {
@@ -215,9 +218,14 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
     #[inline(never)]
     fn read_header(&mut self, target: Target) -> Result<()> {
         let header = Header::read(self.parser, target);
-        self.list.header = Some(header.map_err(Error::ends_stream)?);
+        let header = self.list.header.insert(header.map_err(Error::ends_stream)?);
         self.list.progress.has_header = true;
         if !self.parser.next_row()? {
+            let warning = || header.unknown_name(self.parser, target);
+            match N::IS_STREAMED {
+                true => self.list.header_warning = warning(),
+                false => notes::warn_as(WarningKind::UnknownName, warning),
+            }
             self.list.progress.is_only_header = true;
             return Err(Error::mismatch("a row", "only a header").saying(Said::NoItem));
         }

@@ -8,7 +8,9 @@ use memchr::memmem;
 use crate::core::de::Names;
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
+use crate::core::text::BLANKS;
 use crate::eva::lint::{NO_UNIT, OPENS_A_UNIT, REPEATS_A_UNIT, assignment, is_foreign_comment};
+use crate::eva::marks::Layout;
 use crate::eva::parse::{Line, Parser, is_reserved_eva};
 use crate::{Error, ErrorKind, Result};
 
@@ -193,4 +195,52 @@ pub fn check_next_unit_of(parser: &Parser<'_>, root: Names, last: Names) -> Resu
         }
     }
     Ok(())
+}
+
+/// The warning for a row such as `port 80`, which is a setting without its brackets, in an eva that
+/// is read as a string, a list of strings or a map. `port` must be among the unit's `fields`, and have no eva of its own.
+///
+/// The parser is at the eva's first row.
+#[cold]
+pub fn setting_in_text(parser: &Parser<'_>, fields: Names) -> Option<(Span, String)> {
+    if fields.is_empty() || !parser.in_row() || parser.marks().layout == Some(Layout::Text) {
+        return None;
+    }
+    let below = if parser.on_name_line() { next_line(parser.fork()) } else { parser.fork() };
+    let mut given = None;
+    lines(below).take_while(|(line, _)| matches!(line, Line::Row)).find_map(|(_, row)| {
+        let text = row.cursor.line();
+        let name = &text[..text.find([' ', '\t', '=', ':', '>'])?];
+        // `host:80` and `https://a.org` are values, and `host name, a` is a key with its value.
+        let is_setting = text[name.len()..].strip_prefix(':').is_none_or(|it| it.starts_with(BLANKS));
+        let is_lost = is_setting
+            && !text.contains(',')
+            && fields.contains(&name)
+            && !given.get_or_insert_with(|| given_fields(parser, fields)).contains(&name);
+        is_lost.then(|| {
+            let right = quote(&format!("<{name}> value"));
+            let message = format!(
+                "this line is a row of the eva above, though it starts with a field's name; write a setting as {right}, or put text in double quotes"
+            );
+            (row.cursor.line_span(), message)
+        })
+    })
+}
+
+/// Those of `fields` that have an eva in the unit that the parser is in.
+fn given_fields<'a>(parser: &Parser<'a>, fields: Names) -> Vec<&'a str> {
+    let text = parser.cursor.text;
+    let at = |pos: usize| {
+        let mut line = parser.fork();
+        line.cursor.pos = pos;
+        line
+    };
+    let breaks_before = text[..parser.cursor.pos].rmatch_indices(['\n', '\r']);
+    let before = breaks_before.map_while(|(end, _)| at(end + 1).line().ok());
+    let after = lines(next_line(parser.fork())).map(|(line, _)| line);
+    let is_in_unit = |line: &Line<'_>| !matches!(line, Line::Unit(_));
+    let unit = before.take_while(is_in_unit).chain(after.take_while(is_in_unit));
+    unit.filter_map(|line| if let Line::Eva(name) = line { Some(name.text) } else { None })
+        .filter(|name| fields.contains(name))
+        .collect()
 }

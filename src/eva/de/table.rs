@@ -7,6 +7,7 @@ use crate::core::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, note
 use crate::core::error::Span;
 use crate::core::error::hint::{count, nearest, quote};
 use crate::core::names::Seen;
+use crate::eva::lint::is_name;
 use crate::eva::parse::Parser;
 use crate::{Error, ErrorKind, Result};
 
@@ -49,6 +50,28 @@ impl<N: AsRef<str>> Header<N> {
             return Err(error.help("a table's first row names its columns").at(line));
         }
         Ok(header)
+    }
+
+    /// The warning for the first name that is no field of `target`, where no row follows to show it.
+    /// The parser is in the text that the header was read from.
+    #[cold]
+    pub fn unknown_name(&self, parser: &Parser<'_>, target: Target) -> Option<(Span, String)> {
+        let is_unknown =
+            |name: &N| !target.fields.is_empty() && !target.fields.contains(&name.as_ref());
+        let index = self.names.iter().position(is_unknown)?;
+        // A table that has all the fields may have more columns, if their names are words.
+        let has = |field: &&str| self.names.iter().any(|name| name.as_ref() == *field);
+        let is_word = |name: &N| is_name(name.as_ref()) && !name.as_ref().contains('.');
+        if target.fields.iter().all(has)
+            && self.names.iter().filter(|it| is_unknown(it)).all(is_word)
+        {
+            return None;
+        }
+        let message = format!(
+            "{} is no field, and the list is empty: a table's first row names its columns, and each item is a row below that",
+            quote(self.names[index].as_ref())
+        );
+        Some((parser.cell_span(self.starts[index]), message))
     }
 
     #[cold]

@@ -105,7 +105,12 @@ impl<'a, 'de> Evas<'a, 'de> {
     }
 
     pub fn eva(&mut self) -> Eva<'_, 'de> {
-        Eva { name: self.key_span(), start: self.start, parser: self.parser }
+        Eva {
+            name: self.key_span(),
+            start: self.start,
+            fields: self.target.fields,
+            parser: self.parser,
+        }
     }
 }
 

@@ -115,6 +115,7 @@ impl<'t> Editor<'t> {
                     || old.starts_with('"')
                     || lint::looks_odd(text);
                 let lead = ["'", "//"].into_iter().find(|lead| old.starts_with(lead));
+                let lead = lead.filter(|lead| *lead != "//" || !lint::is_network_path(text));
                 match lead.filter(|_| !text.ends_with(BLANKS) && !text.contains(['\r', '\''])) {
                     Some(lead) => cell = [lead, text].concat(),
                     None => write::cell(&mut cell, text, is_quoted)?,

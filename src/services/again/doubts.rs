@@ -26,7 +26,7 @@ impl<'de> Unit<'_, 'de> {
             Some(Doubt::MayBeEntries) => self.decide_rows(&keys, None, gauge),
             Some(Doubt::Nesting) => self.decide_nesting(&keys, gauge),
             Some(Doubt::Blank) => self.decide_blank(gauge),
-            Some(Doubt::Stray(_) | Doubt::OneCell) | None => {
+            Some(Doubt::Stray(_) | Doubt::OneCell | Doubt::Undeclared(_)) | None => {
                 self.decide_wide_number().map(|()| None)
             }
         }

@@ -105,6 +105,7 @@ impl Site<'_> {
 impl Unit<'_, '_> {
     /// Notes in the plan the entries that the type ignores, and where the work runs out if it does.
     pub fn check_names(&mut self) {
+        self.check_undeclared();
         if self.check_names_in_hand().is_ok() {
             return;
         }

@@ -36,6 +36,7 @@ mod stream;
 mod suspects;
 mod takers;
 mod tape;
+mod undeclared;
 mod unit;
 mod untagged;
 mod watch;

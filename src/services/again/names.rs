@@ -19,11 +19,12 @@ pub struct Names {
     pub columns: HashSet<u64>,
     /// The names for which the nearest field has been searched.
     pub searched: HashSet<String>,
+    pub undeclared: super::undeclared::Undeclared,
 }
 
 impl Names {
     pub fn into_findings(self) -> Findings {
-        let mut findings = Findings::default();
+        let mut findings = self.undeclared.findings;
         for (span, kind, warning) in self.found {
             findings.push_at(span, warning.path().unwrap_or_default(), kind, warning.message());
         }

@@ -18,6 +18,8 @@ pub struct Node<'de> {
     pub shape: Shape<'de>,
     pub asked: Asked,
     pub doubt: Option<Box<Doubt>>,
+    /// Where it stands, if it is a word that refers to nothing.
+    pub undeclared: Option<Box<crate::core::error::Span>>,
     pub is_blank: bool,
     /// Whether a buffer has taken it.
     pub is_in_buffer: bool,

@@ -67,7 +67,8 @@ impl<'de> Watched<'_, 'de> {
             self.plan.reading = layer.reading(self.source, ask)?;
             return Ok(Some(self.plan.reading));
         }
-        if self.doubt_for(ask, name).is_some_and(|doubt| self.holds_back(doubt, name)) {
+        let doubt = self.doubt_for(ask, name).filter(|doubt| !self.note_undeclared(doubt));
+        if doubt.is_some_and(|doubt| self.holds_back(doubt, name)) {
             let keys = self.source.keys();
             skip(self.source)?;
             self.node.shape = Shape::Undecided(keys.into());
