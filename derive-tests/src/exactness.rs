@@ -18,7 +18,8 @@ use crate::shape::{Generator, Type, WORDS};
 use crate::{Field, Format};
 
 /// What a type may say that it expects, all of which a reader could take for something else.
-const LIES: [&str; 9] = [
+/// The exact words of serde's primitives, such as `u8`, are not among them, since the reader trusts those.
+const LIES: [&str; 8] = [
     "",
     "",
     "a thing",
@@ -26,7 +27,6 @@ const LIES: [&str; 9] = [
     "any valid code",
     "a map",
     "struct Other",
-    "u8",
     "a spanned value",
 ];
 

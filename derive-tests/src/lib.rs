@@ -12,6 +12,7 @@ mod seeded;
 pub mod shape;
 mod spec;
 pub mod tables;
+pub mod trees;
 pub mod updates;
 mod whim;
 pub mod work;

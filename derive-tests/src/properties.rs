@@ -14,6 +14,7 @@ use serde_json::Value as Json;
 use crate::mapping::{Everything, Row, Shape};
 use crate::seeded::{Flattened, SEED, Seeded};
 use crate::shape::{Generator, Type, Value, is_mapped};
+use crate::trees::{Maker, ODD_WORDS};
 use crate::whim::Whim;
 use crate::{Field, Format, in_format, spec};
 
@@ -107,6 +108,11 @@ fn assert_placed(error: &Error, text: &str) {
 /// Writes a value made from `bytes`: typed, as JSON's value and under `flatten`. It is refused
 /// only if the format does not map it, and else is valid and reads back equal.
 pub fn writing(format: Format, bytes: &[u8]) {
+    // One input in sixteen also makes a tree, and one in 65,536 a large one.
+    if let [which @ ..16, size, high, low, ..] = *bytes {
+        let leaves = if which == 0 && size == 0xff { 2000 } else { 1 + usize::from(size % 32) };
+        trees(format, u16::from_be_bytes([high, low]).into(), leaves);
+    }
     if let Ok((root, value)) = Generator::new(bytes, false).root() {
         let accepted = refused_or_equal(format, &value, |text| format.read_seed(text, &root));
         assert!(
@@ -126,6 +132,28 @@ pub fn writing(format: Format, bytes: &[u8]) {
             &Flattened { field: Field { value: Seeded(value) } },
             |text| format.read(text),
         );
+    }
+}
+
+/// Writes recursive enums with so many `leaves`. Each is refused, or reads back equal, also under `strict`.
+pub fn trees(format: Format, seed: u64, leaves: usize) {
+    fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(format: Format, value: T) {
+        let value = Field { value };
+        let outcome = refused_or_equal(format, &value, |text| format.read(text));
+        assert!(outcome.is_ok() || format != Format::Dec, "{outcome:?}");
+        if let Ok(text) = format.write(&value) {
+            let read = format.read_strictly(&text);
+            assert_eq!(value, read.unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}")));
+        }
+    }
+    let mut maker = Maker::new(seed, ODD_WORDS, String::from);
+    match seed % 6 {
+        0 => check(format, maker.menu(leaves)),
+        1 => check(format, maker.nested(leaves)),
+        2 => check(format, maker.json(leaves)),
+        3 => check(format, maker.sum(leaves)),
+        4 => check(format, maker.product(leaves)),
+        _ => check(format, maker.lenient(leaves)),
     }
 }
 

@@ -2,12 +2,15 @@
 //!
 //! Each function tells whether its input has made the work run out.
 
+use std::fmt;
+
 use plainform::{ErrorKind, Limits, WarningKind};
+use serde::de::{Error as _, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::{Field, Format, in_format};
 
-/// A list that swallows what its items refuse cannot be stopped at an item, so each costs a reading of all.
+/// A list that swallows what its items refuse. While it is short, each item costs a reading of all.
 #[derive(Debug, Deserialize)]
 struct Unstoppable<T> {
     #[serde(flatten)]
@@ -21,6 +24,41 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(Self(T::deserialize(deserializer).ok()))
     }
+}
+
+/// A list whose items must be numbered from 0 on. No item can be read without all those before it.
+#[derive(Debug)]
+struct Numbered;
+
+impl<'de> Deserialize<'de> for Numbered {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self)
+    }
+}
+
+impl<'de> Visitor<'de> for Numbered {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("numbered items")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self, A::Error> {
+        let mut index = 0;
+        while let Some(Field::<usize> { value }) = items.next_element()? {
+            if value != index {
+                return Err(A::Error::custom("an item is out of order"));
+            }
+            index += 1;
+        }
+        Ok(self)
+    }
+}
+
+#[derive(Debug, Deserialize)]
+struct FlatNumbered {
+    #[serde(flatten)]
+    _rest: Field<Numbered>,
 }
 
 /// A limit that is soon reached, and as many items as may reach it.
@@ -64,13 +102,14 @@ pub fn names(format: Format, bytes: &[u8]) -> bool {
     let Some((limits, count)) = limits_and_count(bytes).filter(|_| format == Format::Dec) else {
         return false;
     };
-    let text =
-        format!("[ value: [\n{}[ value: 1 odd: 2 ] ] ]", "[ value: 1 ]\n".repeat(400 + count));
+    let last = 400 + count;
+    let items: String = (0..last).map(|index| format!("[ value: {index} ]\n")).collect();
+    let text = format!("[ value: [\n{items}[ value: {last} odd: 2 ] ] ]");
     let options = plainform::dec::Options::new().limits(limits);
-    let (_, warnings) = options.from_str_with_warnings::<Unstoppable<Field<u8>>>(&text).unwrap();
+    let (_, warnings) = options.from_str_with_warnings::<FlatNumbered>(&text).unwrap();
     let kinds: Vec<_> = warnings.iter().map(|warning| warning.kind()).collect();
     assert!(matches!(kinds[..], [WarningKind::UnknownName | WarningKind::Unchecked]), "{kinds:?}");
-    let error = options.strict(true).from_str::<Unstoppable<Field<u8>>>(&text).unwrap_err();
+    let error = options.strict(true).from_str::<FlatNumbered>(&text).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Strict);
     kinds == [WarningKind::Unchecked]
 }

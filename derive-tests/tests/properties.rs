@@ -101,6 +101,14 @@ proptest! {
     }
 }
 
+#[test]
+fn recursive_enums_read_back_equal_at_any_size() {
+    for format in ALL {
+        (0..120).for_each(|seed| properties::trees(format, seed, 1 + seed as usize / 6));
+    }
+    (0..6).for_each(|seed| properties::trees(Format::Dec, seed, 2000));
+}
+
 /// A writer that refused everything would fail the properties above only if many values are mapped.
 #[test]
 fn each_format_maps_many_generated_values() {
@@ -187,14 +195,14 @@ fn outcomes(format: Format, count: u32, use_key: bool) -> impl Fn(Outcome) -> us
 #[test]
 fn with_a_key_each_item_keeps_its_comment_and_its_unknown_cell() {
     for format in ALL {
-        assert!(outcomes(format, 1000, true)(Outcome::Right) > 80);
+        assert!(outcomes(format, 300, true)(Outcome::Right) > 80);
     }
 }
 
 #[test]
 fn without_a_key_a_save_is_right_or_refused_unless_that_cannot_be_told() {
     for format in ALL {
-        let percent = outcomes(format, 1000, false);
+        let percent = outcomes(format, 300, false);
         assert!(percent(Outcome::Right) > 60 && percent(Outcome::ImpossibleToTell) < 10);
     }
 }

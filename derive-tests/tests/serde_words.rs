@@ -1,5 +1,5 @@
-//! What `src/again/words.rs` relies on: the words in which serde's types say what they expect,
-//! and the name of its buffer. If an upgrade fails this, change both.
+//! What `src/services/again/words.rs` and `src/core/error/alternatives.rs` rely on: the words in which
+//! serde's types say what they expect, and the name of its buffer. If an upgrade fails this, change them too.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU8;
@@ -115,4 +115,10 @@ fn what_an_enum_and_a_tag_expect_of_the_buffer() {
     let refusal = |text| serde_json::from_str::<Outer>(text).unwrap_err().to_string();
     assert!(refusal(r#"{"t": "A", "shape": 1}"#).contains("expected string or map"));
     assert!(refusal(r#"{"t": []}"#).contains("expected variant identifier"));
+}
+
+#[test]
+fn what_an_untagged_enum_says() {
+    let refusal = serde_json::from_str::<Untagged>("1").err().unwrap().to_string();
+    assert!(refusal.starts_with("data did not match any variant of untagged enum "), "{refusal}");
 }

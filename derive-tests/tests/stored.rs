@@ -8,6 +8,7 @@ use std::fmt::Debug;
 
 use derive_tests::Field;
 use derive_tests::Format::{self, Ddf, Dec, Epar, Eva};
+use derive_tests::trees::Menu;
 use plainform::ddf::Described;
 use plainform::epar::File;
 use serde::de::DeserializeOwned;
@@ -148,4 +149,16 @@ fn gaps_in_a_block_and_after_an_empty_file() {
     check_in(2, &[Ddf], "missing-flattened", &Flat { inner: Field { value: rows() } });
     let files = [("a", ""), ("b", "x\n")].map(|(name, text)| (name.to_owned(), text.to_owned()));
     check_in(2, &[Epar], "empty", &BTreeMap::from(files));
+}
+
+#[test]
+fn a_tree_of_an_untagged_enum() {
+    fn menu(depth: u8, label: String) -> Menu<String> {
+        let item = |index| menu(depth - 1, format!("{label}.{index}"));
+        match depth {
+            0 => Menu::Item { label, action: "open".into() },
+            _ => Menu::Sub { items: (0..3).map(item).collect(), label },
+        }
+    }
+    check_in(2, &[Dec], "menu", &menu(6, "m".into()));
 }

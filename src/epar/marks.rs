@@ -43,7 +43,7 @@ pub fn number(line: &str) -> Option<Number> {
 }
 
 pub fn looks_typed(line: &str) -> bool {
-    matches!(line, "true" | "false") || number(line).is_some()
+    matches!(line, "true" | "false") || write::is_not_finite(line) || number(line).is_some()
 }
 
 /// The one line of a file, without its break.

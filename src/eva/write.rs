@@ -60,6 +60,7 @@ pub fn unit_line(out: &mut String, name: &str, marked: bool) {
 pub fn looks_typed(text: &str) -> bool {
     match text.as_bytes() {
         [] | b"true" | b"false" => true,
+        _ if crate::core::number::write::is_not_finite(text) => true,
         [b'-' | b'0'..=b'9', ..] => is_json_number(text),
         _ => text == marks::PAIRS,
     }
@@ -92,9 +93,11 @@ pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
 pub fn is_plain_word(text: &str) -> bool {
     let [b'A'..=b'z', .., b'!'..=0xff] = text.as_bytes() else { return false };
     // Unlike a comparison, this does not branch on the length, which cannot be predicted.
-    let may_be_bool =
-        text.as_bytes().first_chunk().is_some_and(|start| matches!(start, b"true" | b"fals"));
-    !may_be_bool && !scan::contains(text, [b',', b'"', b'\n', b'\r', b'!'])
+    let may_be_typed = text
+        .as_bytes()
+        .first_chunk()
+        .is_some_and(|start| matches!(start, b"tru" | b"fal" | b"inf" | b"NaN"));
+    !may_be_typed && !scan::contains(text, [b',', b'"', b'\n', b'\r', b'!'])
 }
 
 fn quoted_cell(out: &mut String, text: &str) -> Result<()> {

@@ -285,6 +285,14 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
         self.0.doubt()
     }
 
+    fn keys(&self) -> Vec<String> {
+        self.0.keys()
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        self.0.attempt(seed)
+    }
+
     #[inline(never)]
     fn primitive(self, wanted: Type) -> Result<Plain> {
         let mut taker = Expecting(&"a single value", None);

@@ -6,6 +6,7 @@ use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
 
 use super::traits::Stateless;
 use super::{Doubt, Names, Seed, Source, Target, Typed, notes, spanned};
+use crate::core::error::Alternatives;
 use crate::core::number::Primitive;
 use crate::core::type_names::TypeName;
 use crate::{Error, Result, speed};
@@ -76,7 +77,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        notes::choice();
+        notes::offer(Alternatives::UNTYPED);
         if let Some(doubt) = self.0.doubt() {
             notes::doubt(doubt, TypeName::of::<V::Value>())?;
         }

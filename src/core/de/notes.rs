@@ -5,7 +5,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::Doubt;
-use crate::core::error::{Findings, Span, refusal_count};
+use crate::core::error::{Alternatives, Findings, Refusal, Span, replace_wanted, wanted};
 use crate::core::type_names::TypeName;
 use crate::{Error, Result, WarningKind};
 
@@ -27,15 +27,15 @@ thread_local! {
     static NOTES: Cell<Notes> = const {
         Cell::new(Notes { can_repeat: false, has_doubt: false, gathers: false, rows: None, start: 0 })
     };
-    static HAS_CHOICE: Cell<bool> = const { Cell::new(false) };
+    static OFFERED: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
     static WARNINGS: RefCell<Findings> = RefCell::default();
 }
 
 /// Keeps the notes of one reading. A `Deserialize` may start another, which then has its own.
 pub struct Notebook {
     outer: Notes,
-    outer_has_choice: bool,
-    refusals_before: usize,
+    outer_offered: Alternatives,
+    outer_wanted: Alternatives,
 }
 
 impl Notebook {
@@ -43,18 +43,18 @@ impl Notebook {
     pub fn open(can_repeat: bool, start: usize) -> Self {
         Self {
             outer: NOTES.replace(Notes { can_repeat, start, ..Notes::default() }),
-            outer_has_choice: HAS_CHOICE.replace(false),
-            refusals_before: refusal_count(),
+            outer_offered: OFFERED.replace(Alternatives::NONE),
+            outer_wanted: replace_wanted(Alternatives::NONE),
         }
     }
 
     /// Whether a reading that ended in this `error`, or in none, needs no other.
     ///
-    /// One that succeeded does if the type has swallowed a refusal, as `DefaultOnError` does.
+    /// One that succeeded does if the type has swallowed a refusal that another reading could mend, as
+    /// `DefaultOnError<String>` does that of a number.
     pub fn is_last_word(&self, error: Option<&Error>) -> bool {
-        let is_refused =
-            || error.map_or_else(|| refusal_count() != self.refusals_before, Error::is_of_type);
-        !(NOTES.get().has_doubt || (HAS_CHOICE.get() && is_refused()))
+        let may_be_mended = is_offered(wanted()) || (error.is_some() && needs_a_closer_look());
+        !(NOTES.get().has_doubt || (may_be_mended && error.is_none_or(Error::is_of_type)))
     }
 
     /// The first rows that were left in doubt, and the advice for them.
@@ -66,14 +66,40 @@ impl Notebook {
 impl Drop for Notebook {
     fn drop(&mut self) {
         NOTES.set(self.outer);
-        HAS_CHOICE.set(self.outer_has_choice);
+        OFFERED.set(self.outer_offered);
+        replace_wanted(self.outer_wanted);
     }
 }
 
-/// Notes that the value at hand could be read in another way, should its type refuse this one.
+/// Notes that the value at hand has these `alternatives`, should its type refuse it as it is.
 #[inline]
-pub fn choice() {
-    HAS_CHOICE.set(true);
+pub fn offer(alternatives: Alternatives) {
+    OFFERED.set(OFFERED.get() | alternatives);
+}
+
+/// Runs `read`, which reads one value, so that it does not see what earlier values have offered.
+pub fn with_own_offers<T>(read: impl FnOnce() -> T) -> T {
+    let earlier = OFFERED.replace(Alternatives::NONE);
+    let value = read();
+    offer(earlier);
+    value
+}
+
+#[inline]
+fn is_offered(alternatives: Alternatives) -> bool {
+    OFFERED.get().overlaps(alternatives)
+}
+
+/// Whether another reading of some value might satisfy the type that has made this `refusal`.
+pub fn may_be_mended(refusal: &Refusal) -> bool {
+    is_offered(refusal.wanted)
+}
+
+/// Whether a reading that has failed needs another, even if no refusal can be mended. An error that comes
+/// out of serde's buffer has lost its place, and an empty cell may only have to be left out.
+#[inline]
+pub fn needs_a_closer_look() -> bool {
+    is_offered(Alternatives::UNTYPED | Alternatives::EMPTY_CELL)
 }
 
 /// Notes a `doubt` about a value for the type called `name`, and ends the reading if another can follow.

@@ -65,6 +65,8 @@ pub enum Doubt {
     Blank,
     /// Entries that a struct would nest in another way than a map does.
     Nesting,
+    /// A bare `inf`, `-inf` or `NaN`. It looks like text, and is also how a writer spells these floats.
+    NotFinite,
     Stray(Box<Stray>),
     /// A word that refers to nothing. It may name a variant, but a string that takes it gets a warning.
     Undeclared(Span),
@@ -72,12 +74,11 @@ pub enum Doubt {
 
 impl Doubt {
     /// Whether it is worth asking the type called `name`. Only an untagged enum, which reads into
-    /// serde's buffer, could take a row of one cell in two ways.
+    /// serde's buffer, could take a row of one cell or an `inf` in two ways.
     pub fn concerns(&self, name: TypeName) -> bool {
-        if matches!(self, Self::OneCell | Self::Undeclared(_)) {
-            name.is_serde_buffer()
-        } else {
-            !name.keeps_the_look()
+        match self {
+            Self::OneCell | Self::NotFinite | Self::Undeclared(_) => name.is_serde_buffer(),
+            _ => !name.keeps_the_look(),
         }
     }
 }

@@ -3,6 +3,7 @@
 //! An error starts as a bare message. As it unwinds, the innermost value gives it a span and
 //! each container adds a step to its path. Only the entry point works out a line and a column.
 
+mod alternatives;
 mod build;
 mod excerpt;
 mod extra;
@@ -16,11 +17,12 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use alternatives::Alternatives;
 use excerpt::Excerpt;
 pub use extra::Extra;
 use extra::Extras;
 pub(crate) use location::{Location, Span};
-pub(crate) use refusal::{Given, Refusal, Said, hush, listen, pass_on, refusal_count};
+pub(crate) use refusal::{Given, Refusal, Said, hush, listen, pass_on, replace_wanted, wanted};
 pub(crate) use warning::{Findings, Warnings};
 pub use warning::{Warning, WarningKind};
 

@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use serde::de::Unexpected;
 
-use super::{Error, ErrorKind};
+use super::{Alternatives, Error, ErrorKind};
 
 /// An error that a `Deserialize` made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,9 +17,16 @@ pub(crate) struct Refusal {
     pub kind: ErrorKind,
     pub message: String,
     pub said: Said,
+    /// The ways of reading that could satisfy the type.
+    pub wanted: Alternatives,
 }
 
 impl Refusal {
+    /// One that is planned, and that no type has made.
+    pub fn new(kind: ErrorKind, message: String) -> Self {
+        Self { kind, message, said: Said::Nothing, wanted: Alternatives::ANY }
+    }
+
     /// What the type was given, if it has said so.
     pub fn given(&self) -> Option<Given> {
         if let Said::Mismatch { given, .. } = self.said { Some(given) } else { None }
@@ -101,14 +108,20 @@ impl From<&Refusal> for Error {
 }
 
 thread_local! {
-    static COUNT: Cell<usize> = const { Cell::new(0) };
+    static WANTED: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
     static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) };
 }
 
-/// How many refusals this thread has had.
+/// The ways of reading that could satisfy any type that has refused something in the current reading.
 #[inline]
-pub(crate) fn refusal_count() -> usize {
-    COUNT.get()
+pub(crate) fn wanted() -> Alternatives {
+    WANTED.get()
+}
+
+/// Starts or ends a reading: sets what is [`wanted`], and returns what was.
+#[inline]
+pub(crate) fn replace_wanted(wanted: Alternatives) -> Alternatives {
+    WANTED.replace(wanted)
 }
 
 impl Error {
@@ -118,14 +131,14 @@ impl Error {
     }
 
     /// Makes this the refusal of a type, which a listener hears.
-    pub(super) fn refusing(mut self, said: Said) -> Self {
+    pub(super) fn refusing(mut self, said: Said, wanted: Alternatives) -> Self {
         self.0.is_refusal = true;
-        COUNT.set(COUNT.get().wrapping_add(1));
+        WANTED.set(WANTED.get() | wanted);
         // A `Deserialize` may run while its thread ends.
         let _ = HEARD.try_with(|heard| {
             if let Some(heard) = heard.borrow_mut().as_mut() {
                 let message = self.message().to_owned();
-                heard.push(Refusal { kind: self.kind(), message, said: said.clone() });
+                heard.push(Refusal { kind: self.kind(), message, said: said.clone(), wanted });
             }
         });
         self.saying(said)

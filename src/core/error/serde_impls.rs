@@ -6,7 +6,7 @@ use serde::de::{self, Expected, Unexpected};
 use serde::ser;
 
 use super::hint::{nearest, quote, shorten};
-use super::{Error, ErrorKind, Said};
+use super::{Alternatives, Error, ErrorKind, Said};
 
 impl ser::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
@@ -17,7 +17,8 @@ impl ser::Error for Error {
 impl de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
-        custom(&message.to_string()).refusing(Said::Nothing)
+        let message = message.to_string();
+        custom(&message).refusing(Said::Nothing, Alternatives::for_custom(&message))
     }
 
     #[cold]
@@ -32,28 +33,31 @@ impl de::Error for Error {
 
     #[cold]
     fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
-        Self::mismatch(expected, super::hint::count(length, "value")).refusing(Said::Length(length))
+        Self::mismatch(expected, super::hint::count(length, "value"))
+            .refusing(Said::Length(length), Alternatives::ANY)
     }
 
     #[cold]
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("variant", name, known).refusing(Said::UnknownVariant)
+        unknown("variant", name, known)
+            .refusing(Said::UnknownVariant, Alternatives::for_unknown_variant(name))
     }
 
     #[cold]
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        unknown("field", name, known).refusing(Said::UnknownField(name.to_owned()))
+        let wanted = Alternatives::for_other_fields(known.first().unwrap_or(&""));
+        unknown("field", name, known).refusing(Said::UnknownField(name.to_owned()), wanted)
     }
 
     #[cold]
     fn missing_field(name: &'static str) -> Self {
         Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"))
-            .refusing(Said::Missing(name))
+            .refusing(Said::Missing(name), Alternatives::for_other_fields(name))
     }
 
     #[cold]
     fn duplicate_field(name: &'static str) -> Self {
-        Self::duplicate("field", name).refusing(Said::Twice(name))
+        Self::duplicate("field", name).refusing(Said::Twice(name), Alternatives::ANY)
     }
 }
 
@@ -64,7 +68,9 @@ fn custom(message: &str) -> Error {
 fn refused(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
     let expected = expected.to_string();
     let message = ["expected ", &expected, ", found ", &describe(found)].concat();
-    Error::with_message(kind, message).refusing(Said::Mismatch { given: found.into(), expected })
+    let wanted = Alternatives::for_mismatch(found, &expected);
+    Error::with_message(kind, message)
+        .refusing(Said::Mismatch { given: found.into(), expected }, wanted)
 }
 
 fn describe(found: Unexpected<'_>) -> String {

@@ -15,6 +15,12 @@ pub fn float(out: &mut String, value: f64) {
     }
 }
 
+/// Whether `text` is what [`float`] writes for a number that is not finite.
+#[inline]
+pub fn is_not_finite(text: &str) -> bool {
+    matches!(text, "inf" | "-inf" | "NaN")
+}
+
 #[inline(always)]
 pub fn finite(out: &mut String, value: f64) {
     match ten_thousandths(value) {

@@ -11,8 +11,8 @@ use crate::core::de::{
     De, Direct, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant,
     Visitor, WrittenName, notes,
 };
-use crate::core::error::Span;
 use crate::core::error::hint::quote;
+use crate::core::error::{Alternatives, Span};
 use crate::core::names::{Node, Walk};
 use crate::core::number::{Plain, Type};
 use crate::ddf::described;
@@ -203,7 +203,7 @@ impl<'de, S: Scope<'de>> Members<'_, S> {
     fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if it is left out.
         if self.is_blank() {
-            notes::choice();
+            notes::offer(Alternatives::EMPTY_CELL);
         }
         error.at(self.scope.span(self.current, false))
     }
@@ -229,7 +229,7 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
             }
             // A struct that hides its fields may need this one.
             if self.fields.is_empty() {
-                notes::choice();
+                notes::offer(Alternatives::EMPTY_CELL);
             }
         }
         Ok(Next::End)

@@ -7,10 +7,10 @@ use serde::de::Expected;
 use super::reader::Reader;
 use super::{list, map, stray, variant, warnings};
 use crate::core::de::{
-    De, Direct, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate,
+    De, Direct, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate, notes,
 };
-use crate::core::error::Span;
 use crate::core::error::hint::quote;
+use crate::core::error::{Alternatives, Span};
 use crate::core::number::{Class, Number, Plain, Primitive, Type};
 use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
@@ -180,7 +180,13 @@ impl<'de> Lexed<'_, 'de> {
                 if !(is_empty && kind == MAP)
                     && !(self.reader.struct_names && (is_keyed || is_empty)) =>
             {
+                notes::offer(Alternatives::ENTRIES);
                 variant::visit_any(self.reader, kind, body, visitor)
+            }
+            Some(_) if !visitor.type_name().keeps_the_look() => {
+                let key = { self.reader.parser }.head(body)?.and_then(|head| head.key);
+                notes::offer(key.map_or(Alternatives::NONE, Alternatives::type_before_key));
+                map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
             }
             _ => map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor),
         }

@@ -9,6 +9,8 @@ use crate::core::de::{
 };
 use crate::core::error::{Said, Span};
 use crate::core::names::{Node, Walk};
+use crate::core::number::write::is_not_finite;
+use crate::epar::marks::Meaning;
 use crate::epar::{file, marks};
 use crate::{Error, Result};
 
@@ -60,6 +62,10 @@ impl<'de> Source<'de> for Path<'_, 'de> {
 
     /// A map gets whole paths where a struct gets directories.
     fn doubt(&self) -> Option<Doubt> {
+        let file = self.archive.section(self.node).filter(|it| it.meaning == Meaning::Inferred);
+        if file.and_then(|file| file.only_line()).is_some_and(is_not_finite) {
+            return Some(Doubt::NotFinite);
+        }
         let is_unmarked = |node: Node| node.leaf.is_none() && !self.archive.parser.nesting.all;
         self.archive.tree.walk(self.node).any(is_unmarked).then_some(Doubt::Nesting)
     }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use crate::core::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, notes};
-use crate::core::error::Span;
+use crate::core::error::{Alternatives, Span};
 use crate::core::number::{Class, Plain, Primitive, Type};
 use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::Section;
@@ -74,7 +74,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
 
     fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // An address or an id refuses the line break that a `String` takes.
-        notes::choice();
+        notes::offer(Alternatives::LINE_BREAK);
         visitor.visit_string(self.text()?)
     }
 

@@ -9,8 +9,9 @@ use super::load::load;
 use super::node::{Node, Yaml};
 use crate::core::de::{
     DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
-    Visitor, WrittenName, delegate,
+    Visitor, WrittenName, delegate, notes,
 };
+use crate::core::error::Alternatives;
 use crate::core::error::hint::quote;
 use crate::core::error::{Findings, Span, WarningKind, Warnings};
 use crate::core::limits::Budget;
@@ -100,11 +101,14 @@ impl<'de> Source<'de> for &Node {
             Yaml::List(_) => self.list(None, visitor),
             Yaml::Map(_) => self.record(Target::MAP, visitor),
             Yaml::Tagged(..) if takes_tags(&visitor) => self.variant(&[], visitor),
-            Yaml::Tagged(tag, inner) => visitor.visit_entries(OneEntry::new(
-                Text::Copied(tag),
-                self.start().unwrap_or(0..0),
-                &**inner,
-            )),
+            Yaml::Tagged(tag, inner) => {
+                notes::offer(Alternatives::ENTRIES);
+                visitor.visit_entries(OneEntry::new(
+                    Text::Copied(tag),
+                    self.start().unwrap_or(0..0),
+                    &**inner,
+                ))
+            }
         }
     }
 

@@ -6,14 +6,15 @@ use serde::de::Expected;
 
 use super::items::{EvaItems, List};
 use super::lost::setting_in_text;
+use super::offer_alternatives;
 use super::row::{self, Rest};
 use super::table::names_no_field;
 use crate::core::de::{
     Direct, Doubt, DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor,
     delegate, notes,
 };
-use crate::core::error::Span;
 use crate::core::error::hint::quote;
+use crate::core::error::{Alternatives, Span};
 use crate::core::names::Seen;
 use crate::core::number::{Class, Plain, Type};
 use crate::eva::lint::assignment;
@@ -107,8 +108,15 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        offer_alternatives(self.parser);
         match self.parser.marks().layout {
-            Some(Layout::Keys) => self.record(Target::MAP, visitor),
+            Some(Layout::Keys) => {
+                // Keys without values could also be the lines of a text.
+                if row::cells(self.parser).nth(1).is_none() {
+                    notes::offer(Alternatives::ENTRIES);
+                }
+                self.record(Target::MAP, visitor)
+            }
             Some(Layout::Text) => self.string(visitor),
             None if !self.parser.in_row() => visitor.visit_unit(),
             None if self.parser.on_name_line() && !self.has_second_row()? => {
@@ -136,7 +144,10 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         let parser = &*self.parser;
         let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
         let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
-        has_rows.then(|| row::doubt_of_rows(parser, row::cells(parser).take(1)))
+        match has_rows {
+            true => Some(row::doubt_of_rows(parser, row::cells(parser).take(1))),
+            false => row::doubt_of_last_cell(parser).filter(|_| is_unmarked),
+        }
     }
 
     fn keys(&self) -> Vec<String> {

@@ -8,10 +8,10 @@ use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
 use crate::core::de::{
-    Direct, Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate,
+    Direct, Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, notes,
 };
-use crate::core::error::Span;
 use crate::core::error::hint::quote;
+use crate::core::error::{Alternatives, Span};
 use crate::core::text::Cursor;
 use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
 use crate::speed;
@@ -34,6 +34,8 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        // A struct would get the evas of `##` as its own entries.
+        notes::offer(Alternatives::ENTRIES);
         visit(Units::new(self.parser, Target::MAP, None), visitor)
     }
 

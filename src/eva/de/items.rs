@@ -2,6 +2,7 @@
 
 use serde::de::IgnoredAny;
 
+use super::offer_alternatives;
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
 use crate::core::de::{
@@ -245,6 +246,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        offer_alternatives(self.parser);
         let is_cell = self.looks_like_cell();
         if self.list.progress.untyped == Untyped::Unknown {
             self.list.progress.untyped =

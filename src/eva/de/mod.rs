@@ -16,9 +16,11 @@ use self::file::File;
 pub use self::items::{List, Progress};
 use self::unit::Unit;
 pub use self::unit::help_with_brackets;
+use super::marks::Layout;
 use super::parse::{Parser, Seen};
 use super::{Options, lint};
-use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::de::{DynSeed, Seed, Typed, notes};
+use crate::core::error::Alternatives;
 use crate::core::error::hint::{nearest, quote};
 use crate::services::again::Input;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -90,4 +92,14 @@ impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
     fn advice(&self) -> &'static str {
         ADVICE
     }
+}
+
+/// Notes how else the rows at `parser` could be read, for a type that has asked for any value.
+fn offer_alternatives(parser: &Parser<'_>) {
+    // Key rows are only ever entries or a list, once a row has a key and a value.
+    let has_entries = parser.marks().variants > 0
+        || parser.marks().layout.is_some_and(|layout| layout != Layout::Keys);
+    notes::offer(
+        Alternatives::ROWS | if has_entries { Alternatives::ENTRIES } else { Alternatives::NONE },
+    );
 }

@@ -4,13 +4,15 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
+use super::offer_alternatives;
 use crate::core::de::{
     Direct, Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target,
     Text, Variant, Visitor, notes,
 };
-use crate::core::error::Span;
 use crate::core::error::hint::{count, decimal_comma, quote};
+use crate::core::error::{Alternatives, Span};
 use crate::core::names::Seen;
+use crate::core::number::write::is_not_finite;
 use crate::core::number::{Class, Number, Plain, Primitive, Type, is_json_number};
 use crate::eva::lint::has_remark;
 use crate::eva::marks;
@@ -109,7 +111,22 @@ fn remark_help(cell: &Cell<'_>) -> Option<&'static str> {
 /// An empty cell that no mark explains is `""` or `None`.
 #[inline]
 pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
-    (parser.at_empty_cell() && !parser.marks().empty_is_none()).then_some(Doubt::Blank)
+    match parser.at_empty_cell() {
+        true => (!parser.marks().empty_is_none()).then_some(Doubt::Blank),
+        false => after_not_finite(parser).map(|_| Doubt::NotFinite),
+    }
+}
+
+/// The doubt about a row whose only remaining cell is a bare `inf`, `-inf` or `NaN`.
+pub fn doubt_of_last_cell(parser: &Parser<'_>) -> Option<Doubt> {
+    after_not_finite(parser).filter(|ahead| !ahead.had_comma()).map(|_| Doubt::NotFinite)
+}
+
+/// A parser that stands after the next cell, if that is a bare `inf`, `-inf` or `NaN`.
+#[inline]
+fn after_not_finite<'de>(parser: &Parser<'de>) -> Option<Parser<'de>> {
+    let mut ahead = matches!(parser.cursor.peek(), b'i' | b'-' | b'N').then(|| parser.fork())?;
+    ahead.bare_cell().is_some_and(is_not_finite).then_some(ahead)
 }
 
 /// The cells that the row has left, up to any that is broken.
@@ -215,11 +232,16 @@ pub fn visit_variant<'de, V: Visitor<'de>>(
 }
 
 impl<'de> Source<'de> for Rest<'_, 'de> {
+    fn doubt(&self) -> Option<Doubt> {
+        doubt_of_last_cell(self.parser)
+    }
+
     fn mismatch(self, expected: &dyn Expected) -> Error {
         OneCell(self.parser).mismatch(expected)
     }
 
     fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        offer_alternatives(self.parser);
         if self.parser.marks().variants > 0 {
             let (name, span, payload) = self.split(true)?;
             return visitor.visit_entries(OneEntry::new(name.text(), span, payload));
@@ -227,6 +249,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         let mut ahead = self.parser.fork();
         ahead.cell()?;
         if self.at_pairs() {
+            notes::offer(Alternatives::ENTRIES);
             self.record(Target::MAP, visitor)
         } else if self.parser.marks().list || ahead.had_comma() {
             self.list(None, visitor)

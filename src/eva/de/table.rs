@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::row::OneCell;
 use crate::core::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, notes};
-use crate::core::error::Span;
 use crate::core::error::hint::{count, nearest, quote};
+use crate::core::error::{Alternatives, Span};
 use crate::core::names::Seen;
 use crate::eva::lint::is_name;
 use crate::eva::parse::Parser;
@@ -142,7 +142,7 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
     fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if its cell is left out.
         if self.is_blank() {
-            notes::choice();
+            notes::offer(Alternatives::EMPTY_CELL);
         }
         error.at(self.key_span())
     }

@@ -5,8 +5,8 @@ use super::plan::{Fault, Plan};
 use super::tape::Node;
 use super::unit::{Kind, Unit};
 use super::watch::Watched;
-use crate::core::de::DynSeed;
-use crate::core::error::{Refusal, hush, listen};
+use crate::core::de::{DynSeed, notes};
+use crate::core::error::{Refusal, hush, listen, pass_on};
 use crate::speed::DynSource;
 use crate::{Error, Result};
 
@@ -21,13 +21,21 @@ impl Site<'_> {
         node: &mut Node<'de>,
     ) -> Result<()> {
         if can_repeat && !(self.is_solved || self.is_buffered || plan.is_solved) {
-            match self.try_alone(plan, source, seed, node) {
+            match notes::with_own_offers(|| self.try_alone(plan, source, seed, node)) {
                 Alone::Read => return Ok(()),
-                Alone::Impossible => {}
+                Alone::Impossible => self.pass.has_unsolved.set(true),
+                Alone::Ended(error) => {
+                    (plan.is_solved, node.is_solved) = (true, true);
+                    return Err(error);
+                }
                 // The value is solved, so that it fails at once from now on.
-                Alone::Failed => plan.is_solved = true,
+                Alone::Failed => {
+                    self.pass.session.is_first_pass.set(false);
+                    plan.is_solved = true;
+                }
                 Alone::InQuestion => {
-                    self.is_buffered = self.solve(plan, source, seed) == Kind::Buffer;
+                    let kind = notes::with_own_offers(|| self.solve(plan, source, seed));
+                    self.is_buffered = kind == Kind::Buffer;
                 }
             }
         }
@@ -46,16 +54,25 @@ impl Site<'_> {
         node: &mut Node<'de>,
     ) -> Alone {
         let pass = Pass::new(self.pass.session, self.pass.goal);
-        let mut is_in_question = false;
+        let (mut is_in_question, mut ended) = (false, None);
         let attempt = source.attempt(&mut |source| {
             let (result, refusals) =
                 listen(|| Site { pass: &pass, ..self }.read(plan, source, seed, node));
-            is_in_question = pass.has_question.get() || !refusals.is_empty();
-            if is_in_question { Err(Error::interrupted()) } else { result }
+            is_in_question = pass.needs_solving(&result, &refusals);
+            match result {
+                _ if is_in_question => Err(Error::interrupted()),
+                // No other reading mends this, so the source need not go back for one.
+                Err(error) if pass.session.is_first_pass.get() => {
+                    pass_on(refusals);
+                    ended = Some(error);
+                    Ok(())
+                }
+                result => result,
+            }
         });
         match attempt {
             None => Alone::Impossible,
-            Some(Ok(())) => Alone::Read,
+            Some(Ok(())) => ended.map_or(Alone::Read, Alone::Ended),
             Some(Err(_)) if is_in_question => Alone::InQuestion,
             Some(Err(_)) => Alone::Failed,
         }
@@ -119,7 +136,9 @@ enum Alone {
     Read,
     /// The source cannot go back.
     Impossible,
-    /// The format has an error, which no other reading mends.
+    /// It has an error that no other reading mends, and is left unread.
     Failed,
+    /// Likewise in the first pass, where it is not read a second time just to fail again.
+    Ended(Error),
     InQuestion,
 }

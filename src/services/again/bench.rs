@@ -2,106 +2,178 @@
 //!
 //! Each question about an item would cost a reading of the whole buffer. So the item is put on a
 //! *bench*: a small tape with what the type needs on its way to the list, then the item, and then a
-//! mark. The type has shown that it fails at that mark, so it never takes the bench for the list.
+//! mark. The type fails at that mark, so it never takes the bench for the list, unless it skips the items
+//! that it refuses.
 
 use std::fmt;
 
 use serde::de::Expected;
 
 use super::pass::{Goal, Pass, skip};
+use super::plan::{Plan, Reading};
+use super::pruning::Pruning;
 use super::replay::play;
 use super::takers::INVENTED;
 use super::tape::{Node, Parts, Shape, mark_of};
 use super::unit::{Heard, Unit, Work};
 use crate::core::de::{DynSeed, KeyRead, Next};
 use crate::core::error::{listen, pass_on};
+use crate::core::number::Plain;
 use crate::core::type_names::TypeName;
 use crate::speed::{Ask, DynSource, Offer, Taker};
 use crate::{Error, Result};
 
-/// How many values are few enough to be read again for each question.
+/// How many values are few enough to be read again for each question, and how many on a bench, where each
+/// question also costs the way to that bench.
 const FEW: usize = 256;
+const FEW_ON_A_BENCH: usize = 12;
 
-/// More items than any tuple or array of serde's has.
-const LONGER_THAN_A_TUPLE: usize = 65;
+/// How many values are too few to be worth cutting away, or solving on a bench of their own.
+pub const SMALL: usize = 6;
 
-/// The numbers of marks: the one that ends a bench, any that is not to be reached, and the first entry's.
+/// The numbers of the marks by which the entries of a map are sorted out: that of an invented entry, and
+/// that of the first real one.
 const END: usize = 1;
-const BEYOND: usize = 2;
-const ENTRIES: usize = 3;
+const ENTRIES: usize = 2;
 
-struct Bench<'de> {
-    /// The unit, in which the list has only what it needs, and its end.
-    tape: Node<'de>,
+pub struct Bench<'de> {
+    /// The unit, cut down to what the type needs on its way to the part, and a mark after that.
+    pub tape: Node<'de>,
     /// The way to the list on that tape.
-    path: Vec<usize>,
+    pub path: Vec<usize>,
     /// The parts that the type needs before it comes to the others.
-    kept: Vec<usize>,
+    pub kept: Vec<usize>,
     /// How many refusals it makes before that.
-    lead: usize,
+    pub lead: usize,
+    /// The number of the mark that shows that the type has got past the part.
+    pub end: usize,
+    /// Whether the type may come to its end without meeting such a mark.
+    pub may_complete: bool,
 }
 
-fn position_of(heard: &Heard, mark: usize) -> Option<usize> {
-    heard.refusals.iter().position(|refusal| mark_of(refusal.given()) == Some(mark))
+/// What a walk along the parts of a value does with one of them.
+pub enum Step<'de> {
+    Pass,
+    /// Solves it on this tape, which has a hole for it.
+    Solve(Node<'de>),
+    Stop,
 }
 
 impl<'de> Unit<'_, 'de> {
+    pub fn few(&self) -> usize {
+        if self.session.benches.get() == 0 { FEW } else { FEW_ON_A_BENCH }
+    }
+
     /// Whether to try a bench once so many parts of the value in hand are `solved` in their place.
     /// It needs the first to be right, and a failure is repeated ever more seldom.
     pub fn is_worth_a_bench(&self, solved: usize) -> bool {
         solved > 1 && solved.is_power_of_two() && self.is_long()
     }
 
+    /// Whether the value in hand has many parts. A few large ones are solved as branches.
     pub fn is_long(&self) -> bool {
-        self.node()
-            .inside()
-            .is_some_and(|parts| parts.is_whole && parts.size > FEW && parts.nodes.len() > 2)
+        let is_long = |parts: &Parts<'_>| parts.size > self.few() && parts.nodes.len() > SMALL;
+        self.node().inside().is_some_and(|parts| parts.is_whole && is_long(parts))
     }
 
-    /// Solves the parts of the value in hand up to the first that fails, and gives their indices.
-    pub fn solve_on_bench(&mut self) -> Work<Vec<usize>> {
+    /// Solves the parts of the value in hand up to the first that fails, and gives their indices. The part
+    /// at the index `string`, if any, is known to be for a `String`.
+    pub fn solve_on_bench(&mut self, string: Option<usize>) -> Work<Vec<usize>> {
         let Some(bench) = self.bench()? else { return Ok(Vec::new()) };
+        let is_kept = |index: usize| bench.kept.binary_search(&index).is_ok();
+        if string.is_some_and(|index| !is_kept(index)) && self.read_numbers_as_strings(&is_kept)? {
+            return Ok(Vec::new());
+        }
+        let mut solved = self.solve_parts_on(&bench, &|index, part| match is_kept(index)
+            || part.is_solved
+            || part.is_typed()
+        {
+            true => Step::Pass,
+            false => Step::Solve(bench.with_hole(part)),
+        });
+        let node = self.node();
+        solved.extend(
+            (0..node.parts().len()).filter(|it| !is_kept(*it) && node.parts()[*it].is_solved),
+        );
+        solved.sort_unstable();
+        self.record().map(|()| solved)
+    }
+
+    /// Reads each number among the parts of the value in hand as a string, but those that are `kept`, and
+    /// tells whether there was one. They all have one type, so asking about each would only repeat the answer.
+    fn read_numbers_as_strings(&mut self, is_kept: &dyn Fn(usize) -> bool) -> Work<bool> {
+        let node = self.node();
+        let mut has_number = false;
+        for (index, part) in node.parts().iter().enumerate() {
+            let is_number = matches!(
+                part.shape,
+                Shape::Primitive(Plain::Unsigned(_) | Plain::Signed(_) | Plain::Float(_))
+            );
+            if is_number
+                && !(is_kept(index) || part.is_solved || part.is_typed() || part.doubt.is_some())
+            {
+                *self.plan_in_hand().at(&[index]) = Plan::of(Reading::As(Ask::String));
+                has_number = true;
+            }
+        }
+        if has_number { self.record().map(|()| true) } else { Ok(false) }
+    }
+
+    /// Walks through the text to the value in hand, and takes a `step` for each of its parts. Gives the
+    /// indices of those that it has solved on the `bench`, and stops at the first that fails there.
+    pub fn solve_parts_on(
+        &mut self,
+        bench: &Bench<'de>,
+        step: &dyn Fn(usize, &Node<'de>) -> Step<'de>,
+    ) -> Vec<usize> {
         let pass = Pass::new(self.session, Goal::Try);
-        let Self { give, seed, plan, tape, path, spent, limit, .. } = self;
+        let Self { session, give, seed, plan, tape, path, spent, limit, .. } = self;
+        // A small bench costs no more than its part, whose own unit counts the work.
+        let cost = bench.tape.size().saturating_sub(2 * FEW);
         let mut solved = Vec::new();
         let mut failed = None;
         let mut solve = |index: usize, part: &Node<'de>, give: GivePart<'_, 'de>| {
-            let is_kept = bench.kept.binary_search(&index).is_ok();
-            if is_kept || part.is_solved || part.is_typed() {
-                solved.extend(Some(index).filter(|_| !is_kept && part.is_solved));
-                return give(&mut |value| drain(value, part), false);
-            }
-            let with_hole = bench.with_hole(part);
+            let with_hole = match step(index, part) {
+                Step::Pass => return give(&mut |value| drain(value, part), false),
+                Step::Solve(tape) => tape,
+                Step::Stop => return Err(Error::interrupted()),
+            };
             let mut read = |item: &mut dyn DynSource<'de>| {
-                *spent += bench.tape.size();
+                *spent += cost;
                 if spent > limit {
                     Err(Error::interrupted())
                 } else {
                     bench.play(&with_hole, item, seed)
                 }
             };
-            give(&mut read, true)
-                .inspect(|()| solved.push(index))
-                .inspect_err(|_| failed = Some(index))
+            pass.has_unsolved.set(false);
+            give(&mut read, true).inspect_err(|_| failed = Some(index))?;
+            solved.extend((!pass.has_unsolved.get()).then_some(index));
+            Ok(())
         };
         let mut walk = |root: &mut dyn DynSource<'de>| {
             root.answer(ask_of(tape), &mut Walker { node: tape, path, solve: &mut solve })
         };
+        session.benches.set(session.benches.get() + 1);
         // The walk ends in an error, once it is past the last part.
         let _ = listen(|| {
             give(&mut |root| pass.root().read(plan, root, &mut walk, &mut Node::default()))
         });
+        session.benches.set(session.benches.get() - 1);
         if let Some(index) = failed {
             *self.plan_in_hand().at(&[index]) = Default::default();
         }
-        self.record().map(|()| solved)
+        solved
     }
 
-    /// A bench for the value in hand, if the type shows that it is a collection, and stops at a mark in it.
+    /// A bench for the value in hand, if the type shows that it is a collection, and comes to a mark in it.
     fn bench(&mut self) -> Work<Option<Bench<'de>>> {
         let node = self.node();
         let kept = match node.shape {
-            Shape::List(_) => self.is_collection(node.parts())?.then(|| vec![0]),
+            // The first item stays, in case the type treats it in a way of its own.
+            Shape::List(_) => self
+                .is_collection(&self.path.clone())?
+                .then(|| if node.parts()[0].size() <= self.few() { vec![0] } else { Vec::new() }),
             Shape::Entries(_) => self.entries_of_structs(node.parts())?,
             _ => None,
         };
@@ -109,40 +181,34 @@ impl<'de> Unit<'_, 'de> {
         let mut parts: Vec<Node<'de>> =
             kept.iter().map(|index| node.parts()[*index].clone()).collect();
         let is_list = matches!(node.shape, Shape::List(_));
+        let (end, beyond) = (self.session.new_mark(), self.session.new_mark());
         parts.push(if is_list {
-            Node::item(Shape::Mark(END))
+            Node::item(Shape::Mark(end))
         } else {
-            Node::entry(INVENTED, Shape::Mark(END))
+            Node::entry(INVENTED, Shape::Mark(end))
         });
         let shape = if is_list { Shape::List } else { Shape::Entries }(Parts::of(parts));
         let whole = self.tape.clone().with_shape(&self.path, shape);
-        for is_pruned in [true, false] {
-            let (tape, path) = surroundings(whole.clone(), &self.path, is_pruned);
-            if let Some(lead) = position_of(&self.play(&tape)?, END) {
-                return Ok(Some(Bench { tape, path, kept, lead }));
+        for pruning in Pruning::ALL.map(Some).into_iter().chain([None]) {
+            let (tape, path) = match pruning {
+                Some(pruning) => self.pruned(whole.clone(), pruning, beyond)?,
+                None => (whole.clone(), self.path.clone()),
+            };
+            let heard = self.play(&tape)?;
+            if let Some(lead) =
+                heard.mark(end).filter(|lead| heard.mark(beyond).is_none_or(|it| it > *lead))
+            {
+                return Ok(Some(Bench { tape, path, kept, lead, end, may_complete: false }));
             }
         }
         Ok(None)
-    }
-
-    /// Whether the type stops at a mark among these `items`, and takes any number of the first.
-    fn is_collection(&mut self, items: &[Node<'de>]) -> Work<bool> {
-        let mut list = vec![Node::item(Shape::Mark(BEYOND)); items.len()];
-        list[..2].clone_from_slice(&[items[0].clone(), Node::item(Shape::Mark(END))]);
-        let heard = self.play_as(Shape::List(Parts::of(list)))?;
-        if position_of(&heard, END).is_none() || position_of(&heard, BEYOND).is_some() {
-            return Ok(false);
-        }
-        let mut list = vec![items[0].clone(); LONGER_THAN_A_TUPLE];
-        list.push(Node::item(Shape::Mark(END)));
-        Ok(position_of(&self.play_as(Shape::List(Parts::of(list)))?, END).is_some())
     }
 
     /// If a map takes these `entries`, and stops at a mark, those that structs take before it does.
     fn entries_of_structs(&mut self, entries: &[Node<'de>]) -> Work<Option<Vec<usize>>> {
         let mut map = vec![Node::entry(INVENTED, Shape::Mark(END))];
         map.extend_from_slice(entries);
-        if position_of(&self.play_as(Shape::Entries(Parts::of(map.clone())))?, END).is_none() {
+        if self.play_as(Shape::Entries(Parts::of(map.clone())))?.mark(END).is_none() {
             return Ok(None);
         }
         let is_own = |entry: &Node<'_>| entry.is_typed() || !entry.is_in_buffer;
@@ -158,7 +224,7 @@ impl<'de> Unit<'_, 'de> {
                 .refusals
                 .iter()
                 .filter_map(|it| mark_of(it.given()))
-                .filter(|mark| *mark >= END)
+                .filter(|mark| (END..ENTRIES + entries.len()).contains(mark))
                 .collect();
             let fields: Vec<usize> =
                 marks.iter().map_while(|mark| mark.checked_sub(ENTRIES)).collect();
@@ -175,30 +241,6 @@ impl<'de> Unit<'_, 'de> {
             }
         }
     }
-}
-
-/// `tape`, and the new way to what is at `path`. If it `is_pruned`, each entry on the way comes first
-/// in its map, and its large neighbours are marks.
-fn surroundings<'de>(
-    mut tape: Node<'de>,
-    path: &[usize],
-    is_pruned: bool,
-) -> (Node<'de>, Vec<usize>) {
-    let Some((&index, rest)) = path.split_first() else { return (tape, Vec::new()) };
-    let mut parts = tape.parts().to_vec();
-    let (inner, mut path) = surroundings(parts.remove(index), rest, is_pruned);
-    let place = if is_pruned && inner.key.is_some() { 0 } else { index };
-    for part in &mut parts[place..] {
-        if is_pruned && part.size() > FEW && !part.is_typed() {
-            part.shape = Shape::Mark(BEYOND);
-        }
-    }
-    parts.insert(place, inner);
-    path.insert(0, place);
-    if let Shape::List(old) | Shape::Entries(old) | Shape::Variant(old) = &mut tape.shape {
-        *old = Parts::of(parts);
-    }
-    (tape, path)
 }
 
 impl<'de> Bench<'de> {
@@ -220,11 +262,12 @@ impl<'de> Bench<'de> {
     ) -> Result<()> {
         let (result, refusals) = listen(|| play(tape, Some(item), seed));
         let heard = Heard { refusals, is_ok: result.is_ok() };
-        let end = position_of(&heard, END);
+        let end = heard.mark(self.end);
         pass_on(heard.refusals.into_iter().take(end.unwrap_or(usize::MAX)).skip(self.lead));
         match (end, result) {
             (Some(_), _) => Ok(()),
             (None, Err(error)) => Err(error),
+            (None, Ok(())) if self.may_complete => Ok(()),
             // The refusal has been swallowed further out.
             (None, Ok(())) => Err(Error::interrupted().into_refusal()),
         }

@@ -10,7 +10,7 @@ use super::tape::{Node, Shape};
 use super::unit::{Gauge, Halt, Unit, Work};
 use crate::ErrorKind;
 use crate::core::de::{Doubt, Target};
-use crate::core::error::{Refusal, Said, Span};
+use crate::core::error::{Refusal, Span};
 use crate::core::number::Type;
 use crate::speed::Ask;
 
@@ -26,9 +26,8 @@ impl<'de> Unit<'_, 'de> {
             Some(Doubt::MayBeEntries) => self.decide_rows(&keys, None, gauge),
             Some(Doubt::Nesting) => self.decide_nesting(&keys, gauge),
             Some(Doubt::Blank) => self.decide_blank(gauge),
-            Some(Doubt::Stray(_) | Doubt::OneCell | Doubt::Undeclared(_)) | None => {
-                self.decide_wide_number().map(|()| None)
-            }
+            Some(Doubt::Stray(_) | Doubt::OneCell | Doubt::NotFinite | Doubt::Undeclared(_))
+            | None => self.decide_wide_number().map(|()| None),
         }
     }
 
@@ -175,7 +174,7 @@ impl<'de> Unit<'_, 'de> {
 
     /// Plans an error at the value in hand.
     pub fn halt_at(&mut self, kind: ErrorKind, message: &str, span: Span) -> Halt {
-        let refusal = Refusal { kind, message: message.to_owned(), said: Said::Nothing };
+        let refusal = Refusal::new(kind, message.to_owned());
         self.plan_in_hand().fault = Some(Box::new(Fault::At(refusal, span)));
         Halt::Error
     }

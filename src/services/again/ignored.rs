@@ -21,7 +21,7 @@ use crate::{Error, ErrorKind, WarningKind};
 impl Site<'_> {
     /// The site of the part at this `step`.
     pub fn under(self, step: impl Hash) -> Self {
-        match self.pass.goal == Goal::Finish && self.pass.session.names.is_some() {
+        match self.pass.keeps_names() {
             true => Self { column: FixedState::default().hash_one((self.column, step)), ..self },
             false => self,
         }
@@ -64,13 +64,11 @@ impl Site<'_> {
         let is_skipped =
             node.asked == Asked::Skip && fields.is_some_and(|fields| !fields.contains(&key));
         if self.pass.goal != Goal::Finish {
-            names.are_some |= is_skipped || check.is_some();
             self.pass
                 .has_question
                 .set(self.pass.has_question.get() || (node.may_be_ignored && !self.is_solved));
-            return;
         }
-        if !(is_skipped || check.is_some())
+        if !(self.pass.keeps_names() && (is_skipped || check.is_some()))
             || names.found.len() >= MOST
             || !names.columns.insert(self.column)
         {
@@ -119,7 +117,14 @@ impl Unit<'_, '_> {
     }
 
     fn check_names_in_hand(&mut self) -> Work<()> {
-        let benched = if self.is_long() { self.solve_on_bench()? } else { Vec::new() };
+        // A value that is solved on its own has had its names checked there.
+        let is_branch = !self.path.is_empty() && self.is_worth_a_branch();
+        if self.node().is_solved
+            || (is_branch && self.gauge()?.map_or(Ok(false), |it| self.solve_branch(&it))?)
+        {
+            return Ok(());
+        }
+        let benched = if self.is_long() { self.solve_on_bench(None)? } else { Vec::new() };
         let node = self.node();
         let is_open = |index: &usize| {
             has_names(&node.parts()[*index]) && benched.binary_search(index).is_err()

@@ -18,6 +18,7 @@
 mod alone;
 mod bench;
 mod blame;
+mod branch;
 mod doubts;
 mod fit;
 mod ignored;
@@ -28,6 +29,7 @@ mod names;
 mod parts;
 mod pass;
 mod plan;
+mod pruning;
 mod reader;
 mod replay;
 mod solve;
@@ -90,26 +92,28 @@ fn read_at<'de, T: Deserialize<'de>, I: Input<'de>>(
 fn read_again<'de>(input: &mut dyn Input<'de>, seed: DynSeed<'_, 'de>) -> Result<()> {
     let session = Session::new(input);
     let mut plan = Plan::default();
-    let has_value = solve(&session, input, &mut plan, seed);
-    if has_value { Ok(()) } else { finish(&session, input, &mut plan, seed) }
+    solve(&session, input, &mut plan, seed)
+        .unwrap_or_else(|| finish(&session, input, &mut plan, seed))
 }
 
-/// Makes the `plan` for `input`, and tells whether `seed` has had its value on the way.
+/// Makes the `plan` for `input`. If `seed` has had its value or its error on the way, this returns that.
 fn solve<'de>(
     session: &Session,
     input: &mut dyn Input<'de>,
     plan: &mut Plan,
     seed: DynSeed<'_, 'de>,
-) -> bool {
+) -> Option<Result<()>> {
     let pass = Pass::new(session, Goal::Try);
+    session.is_first_pass.set(true);
     let (result, refusals) =
         listen(|| input.give(&mut |root| pass.root().read(plan, root, seed, &mut Node::default())));
-    if pass.has_question.get() || !refusals.is_empty() {
+    if pass.needs_solving(&result, &refusals) {
         Unit::new(session, &mut |read| input.give(read), seed, plan).solve();
-        return false;
+        return None;
     }
-    let has_names = session.names.as_ref().is_some_and(|names| names.borrow().are_some);
-    result.is_ok() && !has_names && !session.has_fault.get()
+    // Where some values have been read twice, only a last pass finds each name and each warning once.
+    let is_enough = result.is_ok() && session.names.is_none() && !session.has_fault.get();
+    (session.is_first_pass.replace(false) || is_enough).then_some(result)
 }
 
 /// Gives `seed` its value by the `plan`.
@@ -134,13 +138,14 @@ pub fn find_ignored<'de>(
     let _notebook = Notebook::open(false, start);
     let session = Session::new(input).with_names();
     let mut plan = Plan::default();
-    let (has_value, mut findings) = gather(|| solve(&session, input, &mut plan, seed));
-    // Only the last pass reads each value once, and in the way that counts.
-    if !has_value || !findings.is_empty() {
-        let result;
-        (result, findings) = gather(|| finish(&session, input, &mut plan, seed));
-        result?;
-    }
+    let (result, mut findings) = match gather(|| solve(&session, input, &mut plan, seed)) {
+        (Some(result), findings) => (result, findings),
+        (None, _) => {
+            session.names.iter().for_each(|names| names.borrow_mut().forget_found());
+            gather(|| finish(&session, input, &mut plan, seed))
+        }
+    };
+    result?;
     findings.append(session.into_findings());
     Ok(findings)
 }

@@ -11,8 +11,6 @@ pub const MOST: usize = 128;
 /// What is known of the ignored names of one input.
 #[derive(Default)]
 pub struct Names {
-    /// Whether a pass before the last has met an entry that is ignored.
-    pub are_some: bool,
     /// Each name's span, and its warning as an error, which gathers its path as errors do.
     pub found: Vec<(Span, WarningKind, Error)>,
     /// The columns that have been found, since a column is one name for all its rows.
@@ -23,6 +21,12 @@ pub struct Names {
 }
 
 impl Names {
+    /// Forgets what a pass has found that turns out not to be the last.
+    pub fn forget_found(&mut self) {
+        self.found.clear();
+        self.columns.clear();
+    }
+
     pub fn into_findings(self) -> Findings {
         let mut findings = self.undeclared.findings;
         for (span, kind, warning) in self.found {

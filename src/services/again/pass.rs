@@ -4,7 +4,8 @@ use std::cell::{Cell, RefCell};
 
 use super::Input;
 use super::names::Names;
-use crate::core::error::{Findings, Span};
+use crate::core::de::notes;
+use crate::core::error::{Findings, Refusal, Span};
 use crate::speed::{Ask, DynSource, Expecting};
 use crate::{Error, Limits, Result};
 
@@ -24,6 +25,12 @@ pub struct Session {
     pub has_fault: Cell<bool>,
     /// One that the last pass has raised, in case a type swallows it.
     pub raised: RefCell<Option<Error>>,
+    /// Whether no value has been read twice so far. What that pass finds is then all there is to find.
+    pub is_first_pass: Cell<bool>,
+    /// How many benches the value at hand is on.
+    pub benches: Cell<usize>,
+    /// How many marks have been given out.
+    pub marks: Cell<usize>,
 }
 
 impl Session {
@@ -35,6 +42,12 @@ impl Session {
     /// The warnings for the names that the last pass has found.
     pub fn into_findings(self) -> Findings {
         self.names.map(|names| names.into_inner().into_findings()).unwrap_or_default()
+    }
+
+    /// The number of a mark that no other bench has, since one bench may stand on another.
+    pub fn new_mark(&self) -> usize {
+        self.marks.set(self.marks.get() + 1);
+        usize::MAX / 512 - self.marks.get()
     }
 
     pub fn with_names(self) -> Self {
@@ -63,6 +76,8 @@ pub struct Pass<'a> {
     pub is_stale: Cell<bool>,
     /// Whether the format has failed to fill a buffer, whose type may have swallowed that.
     pub is_broken: Cell<bool>,
+    /// Whether a value could not be solved on its own, because its source cannot go back.
+    pub has_unsolved: Cell<bool>,
 }
 
 /// Where a value stands in a pass.
@@ -85,6 +100,7 @@ impl<'a> Pass<'a> {
             has_question: Cell::default(),
             is_stale: Cell::default(),
             is_broken: Cell::default(),
+            has_unsolved: Cell::default(),
         }
     }
 
@@ -92,6 +108,19 @@ impl<'a> Pass<'a> {
     pub fn outdate(&self) {
         self.has_question.set(true);
         self.is_stale.set(true);
+    }
+
+    /// Whether it has to be followed by more work, after it has ended in this `result` with these `refusals`.
+    pub fn needs_solving(&self, result: &Result<()>, refusals: &[Refusal]) -> bool {
+        let has_lost_place =
+            result.is_err() && !refusals.is_empty() && notes::needs_a_closer_look();
+        self.has_question.get() || has_lost_place || refusals.iter().any(notes::may_be_mended)
+    }
+
+    /// Whether the names that it finds to be ignored are kept for their warnings.
+    pub fn keeps_names(&self) -> bool {
+        self.session.names.is_some()
+            && (self.goal == Goal::Finish || self.session.is_first_pass.get())
     }
 
     pub fn root(&self) -> Site<'_> {

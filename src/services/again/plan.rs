@@ -62,6 +62,10 @@ pub struct Plan {
     pub is_decided: bool,
     /// Whether the value has been solved on its own, so that nothing in it will change.
     pub is_solved: bool,
+    /// Whether it has been solved as a branch of a tree, without what stands around it.
+    pub is_branch: bool,
+    /// Whether it is a list that is known to have one type for all its items.
+    pub is_collection: bool,
     /// Whether the struct needs this entry even where it is blank.
     pub is_needed: bool,
     pub fault: Option<Box<Fault>>,
@@ -82,7 +86,7 @@ impl Plan {
 
     fn is_empty(&self) -> bool {
         self.reading == Reading::Look
-            && !(self.is_decided || self.is_solved || self.is_needed)
+            && !(self.is_decided || self.is_solved || self.is_needed || self.is_collection)
             && self.fault.is_none()
             && self.name.is_none()
             && self.blanks.is_empty()

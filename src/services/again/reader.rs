@@ -47,7 +47,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             return first;
         }
         let session = Session::new(self.input);
-        solve(&session, self.input, &mut self.plan, seed);
+        let _ = solve(&session, self.input, &mut self.plan, seed);
         finish(&session, self.input, &mut self.plan, &mut |root| between(seed, root))
     }
 

@@ -5,7 +5,7 @@ use super::plan::{Plan, Reading};
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Gauge, Halt, Kind, Trial, Unit, Work};
 use super::words;
-use crate::core::de::Target;
+use crate::core::de::{Doubt, Target};
 use crate::core::error::Said;
 use crate::core::number::{Plain, Type};
 use crate::speed::Ask;
@@ -67,6 +67,9 @@ impl<'de> Unit<'_, 'de> {
         }
         let readings = match (fit.is_taken, zeal) {
             (true, _) if fit.trial.refusals.is_empty() => return Ok(fit),
+            (true, _) if node.doubt.as_deref() == Some(&Doubt::NotFinite) => {
+                [words::wrappers(gauge), vec![Reading::As(Ask::Primitive(Type::F64))]].concat()
+            }
             // `Spanned` is for its value's type to refuse, and not for a later variant to stand in for.
             (true, Zeal::Content) => words::wrappers(gauge),
             _ => self.readings(&node, gauge, &fit.trial),

@@ -7,6 +7,8 @@ use super::plan::Plan;
 use super::solve::Zeal;
 use super::tape::{Asked, Node, Shape, mark_of};
 use super::unit::{Gauge, Trial, Unit, Work};
+use super::words;
+use crate::core::de::notes;
 use crate::core::error::{Given, Refusal, Said};
 
 /// How far the work on the parts of one value has come.
@@ -47,13 +49,20 @@ impl Progress {
         (next..parts.len()).chain(0..next).filter(is_open).collect()
     }
 
+    /// The refusals that call for work. If the type gets past the value, that is only those which another
+    /// reading could mend. Otherwise any may show which part to blame.
+    fn open_refusals(&self) -> impl Iterator<Item = &Refusal> {
+        let has_failed = self.trial.passed.is_none();
+        self.trial.refusals.iter().filter(move |it| has_failed || notes::may_be_mended(it))
+    }
+
     /// The parts that are in doubt, or hold what one of the refusals says that it was given.
     fn likely(&self, node: &Node<'_>) -> Vec<usize> {
         // An error that has come straight out of a part needs no search.
         if node.parts().last().is_some_and(|last| last.has_failed) {
             return self.open(node, |_, part| part.has_failed);
         }
-        let given: HashSet<Given> = self.trial.refusals.iter().filter_map(Refusal::given).collect();
+        let given: HashSet<Given> = self.open_refusals().filter_map(Refusal::given).collect();
         let is_suspect = |value: &Node<'_>| {
             value.doubt.is_some()
                 || matches!(value.shape, Shape::Undecided(_))
@@ -75,7 +84,7 @@ impl Progress {
         let last =
             trial.refusals.last().and_then(Refusal::given).filter(|_| trial.passed.is_none());
         let is_unexplained = self.blame.is_none() && !gauge.takes(trial, self.excused);
-        let is_untraced = is_unexplained || !trial.refusals.iter().all(is_traced);
+        let is_untraced = is_unexplained || !self.open_refusals().all(is_traced);
         self.open(node, |index, part| match self.benched.contains(&index) {
             false => is_untraced && part.has(&has_choice),
             // A flattened struct may come to an entry after the flattened map that the bench has asked.
@@ -134,14 +143,22 @@ impl Unit<'_, '_> {
         }
         progress.trial = self.trial(gauge)?;
         if self.is_worth_a_bench(progress.solved.len()) && !progress.trial.refusals.is_empty() {
-            progress.benched.extend(self.solve_on_bench()?);
+            let string = Some(part.index).filter(|_| words::is_string(&part.gauge));
+            progress.benched.extend(self.solve_on_bench(string)?);
             progress.trial = self.trial(gauge)?;
         }
         Ok(true)
     }
 
-    /// A part that is solved on its own has failed, or it would be no suspect.
+    /// Solves the value in hand as a part of another. Of one that is solved on its own, this only tells
+    /// how the type fares with it.
     pub fn solve_part(&mut self, gauge: &Gauge, zeal: Zeal) -> Work<Fit> {
+        // A branch was solved for the variant that takes it first, which has turned out not to win.
+        let is_reopened = zeal == Zeal::Eager && std::mem::take(&mut self.plan_in_hand().is_branch);
+        self.plan_in_hand().is_solved &= !is_reopened;
+        if is_reopened || (zeal == Zeal::Content && self.solve_branch(gauge)?) {
+            self.record()?;
+        }
         match self.node().is_solved {
             true => Ok(Fit::new(self.trial(gauge)?, gauge, 0)),
             false => self.solve_value(gauge, zeal),

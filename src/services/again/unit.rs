@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::pass::{Goal, Pass, Session};
 use super::plan::{Fault, Plan};
 use super::replay::play;
-use super::tape::{Node, Shape};
+use super::tape::{Node, Shape, mark_of};
 use crate::core::de::DynSeed;
 use crate::core::error::{Given, Refusal, Said, listen};
 use crate::{ErrorKind, Result};
@@ -50,6 +50,17 @@ impl Heard {
     /// How many refusals came before the type got to a stand-in, if it did.
     pub fn stand_in(&self) -> Option<usize> {
         self.refusals.iter().position(is_of_stand_in)
+    }
+
+    /// How many refusals came before the type got to the mark of this `number`, if it did.
+    pub fn mark(&self, number: usize) -> Option<usize> {
+        self.refusals.iter().position(|refusal| mark_of(refusal.given()) == Some(number))
+    }
+
+    /// What the type has said it expects, each time that it got to a stand-in.
+    pub fn expected_of_stand_in(&self) -> Vec<String> {
+        let of_stand_in = self.refusals.iter().filter(|refusal| is_of_stand_in(refusal));
+        of_stand_in.filter_map(Refusal::expected).map(str::to_owned).collect()
     }
 
     /// How many refusals came before the type accepted the whole unit, if it did.
@@ -126,6 +137,7 @@ impl<'a, 'de> Unit<'a, 'de> {
         seed: DynSeed<'a, 'de>,
         plan: &'a mut Plan,
     ) -> Self {
+        session.is_first_pass.set(false);
         let (tape, path) = (Node::default(), Vec::new());
         Self {
             session,
@@ -150,7 +162,7 @@ impl<'a, 'de> Unit<'a, 'de> {
                 let message = format!(
                     "too many values around this one do not show their type, so {advice}; `Limits::with_rereading` allows more"
                 );
-                let refusal = Refusal { kind: ErrorKind::Limit, message, said: Said::Nothing };
+                let refusal = Refusal::new(ErrorKind::Limit, message);
                 self.plan_in_hand().fault = Some(Box::new(Fault::Limit(refusal)));
             }
         }
@@ -267,8 +279,7 @@ impl<'a, 'de> Unit<'a, 'de> {
         let tape = self.tape.clone().with_shape(&self.path, Shape::StandIn);
         let alone = self.play(&tape)?;
         let Some(reached) = alone.stand_in() else { return Ok(None) };
-        let of_stand_in = alone.refusals.iter().filter(|refusal| is_of_stand_in(refusal));
-        let expected = of_stand_in.filter_map(Refusal::expected).map(str::to_owned).collect();
+        let expected = alone.expected_of_stand_in();
         // Nothing may follow a variant's data, so then the follower comes after the variant.
         for followed in (1..=self.path.len()).rev() {
             if self.tape.at(&self.path[..followed - 1]).is_some_and(Node::is_variant) {

@@ -30,7 +30,7 @@ impl Unit<'_, '_> {
     fn solve_for_earlier_variants(&mut self, gauge: &Gauge, fit: &Fit) -> Work<Option<Fit>> {
         let mut has_changed = false;
         for &index in &fit.contested {
-            if !(fit.is_taken && self.winner_takes(&[index], gauge)?.is_some()) {
+            if !(fit.is_taken && self.winner_needs(&[index], gauge)?.1) {
                 let before = self.plan_in_hand().readings();
                 self.in_part(index, |unit| match unit.gauge()? {
                     Some(inner) => unit.solve_part(&inner, Zeal::Eager).map(drop),
@@ -44,12 +44,14 @@ impl Unit<'_, '_> {
         has_changed.then(|| self.solve_parts(gauge, zeal)).transpose()
     }
 
-    /// The fit of the value in hand, if the variant that wins takes the value at `inner` inside it.
-    fn winner_takes(&mut self, inner: &[usize], gauge: &Gauge) -> Work<Option<Fit>> {
+    /// The fit of the value in hand, and whether the variant that wins needs the value at `inner` inside it.
+    /// It does if the type gets past the whole later, or never, once that value is spoiled.
+    fn winner_needs(&mut self, inner: &[usize], gauge: &Gauge) -> Work<(Fit, bool)> {
         let fit = Fit::new(self.trial(gauge)?, gauge, 0);
         let spoiled = self.tape.clone().with_shape(&[&self.path, inner].concat(), Shape::Mark(0));
-        let spoiled = Fit::new(self.trial_of(spoiled, gauge)?, gauge, 0);
-        Ok(fit.is_better_than(&spoiled).then_some(fit))
+        let spoiled = self.trial_of(spoiled, gauge)?.passed;
+        let is_needed = fit.trial.passed.is_some_and(|passed| spoiled.is_none_or(|it| passed < it));
+        Ok((fit, is_needed))
     }
 
     /// Reads the value at `inner` as it looks, if the variant that then wins takes it so.
@@ -59,7 +61,10 @@ impl Unit<'_, '_> {
         let is_in_doubt =
             |unit: &Self| unit.node().has(&|it| matches!(it.shape, Shape::Undecided(_)));
         let fit = match self.record() {
-            Ok(()) if !is_in_doubt(self) => self.winner_takes(inner, gauge)?,
+            Ok(()) if !is_in_doubt(self) => {
+                let (fit, is_needed) = self.winner_needs(inner, gauge)?;
+                Some(fit).filter(|fit| fit.is_taken && is_needed)
+            }
             Err(Halt::OutOfWork) => return Err(Halt::OutOfWork),
             _ => None,
         };

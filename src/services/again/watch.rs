@@ -9,8 +9,8 @@ use super::pass::{Goal, Site, skip};
 use super::plan::{Fault, Plan, Reading};
 use super::replay::offer_mark;
 use super::tape::{Asked, Node, Parts, Shape, UNDECIDED};
-use crate::core::de::{Doubt, DynSeed, Erased, OneEntry, Target, Variant, spanned};
-use crate::core::error::{Said, Span};
+use crate::core::de::{Doubt, DynSeed, Erased, OneEntry, Target, Variant, notes, spanned};
+use crate::core::error::{Alternatives, Said, Span};
 use crate::core::number::Plain;
 use crate::core::text::without_break;
 use crate::core::type_names::TypeName;
@@ -38,8 +38,10 @@ impl<'de> Watched<'_, 'de> {
 
     /// Notes a `doubt`, and tells whether the value must be kept from the type until it is decided.
     fn holds_back(&mut self, doubt: Doubt, name: TypeName) -> bool {
-        // These two do no harm as they look, and are checked once the type has taken them.
-        let can_wait = matches!(doubt, Doubt::Stray(_) | Doubt::OneCell);
+        // These do no harm as they look, and are checked once the type has taken them.
+        let can_wait = matches!(doubt, Doubt::Stray(_) | Doubt::OneCell | Doubt::NotFinite);
+        // The solver may give such a value as entries, where the format would not have.
+        notes::offer(if can_wait { Alternatives::NONE } else { Alternatives::ENTRIES });
         let is_open = !self.site.is_solved && (can_wait || !self.plan.is_decided);
         if let Doubt::Rows { span, advice } = &doubt
             && name.is_serde_buffer()

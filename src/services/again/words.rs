@@ -37,6 +37,11 @@ pub fn name_of_variant(gauge: &Gauge) -> Option<Reading> {
     gauge.expected.iter().any(is_enum).then_some(Reading::As(Ask::Identifier))
 }
 
+/// Whether the type is serde's own `String`, which takes no number.
+pub fn is_string(gauge: &Gauge) -> bool {
+    gauge.expected == ["a string"]
+}
+
 /// What a plain field that is `expected` like this asks a format for, and its words for a message.
 pub fn plain_ask(expected: &str) -> (Ask, &str) {
     let starts = |words: &[&str]| words.iter().any(|words| expected.starts_with(words));
