@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{BufReader, Cursor};
 
 use plainform::{Error, ErrorKind, Limits, Result, Warning, ddf, dec, epar, eva};
@@ -108,10 +109,12 @@ fn assert_placed(error: &Error, text: &str) {
 /// Writes a value made from `bytes`: typed, as JSON's value and under `flatten`. It is refused
 /// only if the format does not map it, and else is valid and reads back equal.
 pub fn writing(format: Format, bytes: &[u8]) {
-    // One input in sixteen also makes a tree, and one in 65,536 a large one.
-    if let [which @ ..16, size, high, low, ..] = *bytes {
-        let leaves = if which == 0 && size == 0xff { 2000 } else { 1 + usize::from(size % 32) };
-        trees(format, u16::from_be_bytes([high, low]).into(), leaves);
+    // A few inputs also make a tree, and very few a large one. A hash picks them, so that the fuzzer
+    // cannot learn to make all its inputs slow.
+    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytes);
+    if hash.is_multiple_of(16) {
+        let leaves = if hash.is_multiple_of(1 << 14) { 2000 } else { 1 + bytes.len() % 32 };
+        trees(format, hash >> 16, leaves);
     }
     if let Ok((root, value)) = Generator::new(bytes, false).root() {
         let accepted = refused_or_equal(format, &value, |text| format.read_seed(text, &root));

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use derive_tests::Format::{self, Ddf, Dec, Epar, Eva};
-use derive_tests::trees::{Maker, ODD_WORDS, PLAIN_WORDS};
+use derive_tests::trees::{Json, Maker, ODD_WORDS, PLAIN_WORDS, Sum};
 use derive_tests::{ALL, Field, assert_round_trip};
 use plainform::{ErrorKind, WarningKind};
 use serde::de::DeserializeOwned;
@@ -187,4 +187,32 @@ fn infinity_and_its_name_stay_apart_in_an_untagged_enum() {
         let read: Field<Limit> = format.read(&text).unwrap();
         assert!(matches!(read.value, Limit::Number(number) if number.is_nan()), "{format:?}");
     }
+}
+
+#[test]
+fn infinity_is_a_float_in_an_untagged_enum_inside_another_buffer() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Flat<T> {
+        #[serde(flatten)]
+        rest: Field<T>,
+    }
+    for value in [Json::Float(f64::INFINITY), Json::Text("inf".to_owned())] {
+        assert_round_trip(&ALL, &Flat { rest: Field { value: value.clone() } });
+        assert_round_trip(&[Eva, Dec], &Field { value: Json::List(vec![value, Json::Integer(1)]) });
+    }
+}
+
+#[test]
+fn a_mistake_in_a_tree_has_its_path_and_takes_little_work() {
+    let error = Dec.read::<Sum<String>>(r#"[ op: "Add" l: [ op: "Lit" ] r: [ op: "Lit" v: "a" ] ]"#);
+    let error = error.unwrap_err();
+    assert_eq!((error.kind(), error.path()), (ErrorKind::MissingField, Some("l")), "{error}");
+
+    let text = Dec.write(&Maker::new(1, &["a"], String::from).sum(128)).unwrap();
+    let (before, after) = text.rsplit_once(r#""a""#).unwrap();
+    let runs = runs(|| {
+        let error = Dec.read::<Sum<Counted>>(&format!("{before}true{after}")).unwrap_err();
+        assert_eq!(error.path(), Some("r.r.r.r.r.r.r.v"), "{error}");
+    });
+    assert!(runs < 128 * 1000, "{runs}");
 }

@@ -65,7 +65,7 @@ impl<'de> Unit<'_, 'de> {
             let mut refused = Fit::new(Trial::default(), gauge, 0);
             return Ok(self.first_better(&readings, gauge, &mut refused)?.unwrap_or(fit));
         }
-        let readings = match (fit.is_taken, zeal) {
+        let mut readings = match (fit.is_taken, zeal) {
             (true, _) if fit.trial.refusals.is_empty() => return Ok(fit),
             (true, _) if node.doubt.as_deref() == Some(&Doubt::NotFinite) => {
                 [words::wrappers(gauge), vec![Reading::As(Ask::Primitive(Type::F64))]].concat()
@@ -74,6 +74,11 @@ impl<'de> Unit<'_, 'de> {
             (true, Zeal::Content) => words::wrappers(gauge),
             _ => self.readings(&node, gauge, &fit.trial),
         };
+        // A struct or a tagged enum that has looked into a map has its mistake there. It would take a list
+        // too, by position, and only fail in a more confusing way.
+        if matches!(node.shape, Shape::Entries(_)) && fit.depth() > 0 && words::has_fields(gauge) {
+            readings.retain(|reading| *reading != Reading::As(Ask::List(None)));
+        }
         if let Some(better) = self.first_better(&readings, gauge, &mut fit)? {
             return Ok(better);
         }

@@ -6,6 +6,7 @@ use super::solve::Zeal;
 use super::tape::Shape;
 use super::unit::{Gauge, Halt, Unit, Work};
 use super::words;
+use crate::core::de::Doubt;
 
 impl Unit<'_, '_> {
     /// Settles which variant of an untagged enum the value in hand is, where several look into it.
@@ -19,7 +20,13 @@ impl Unit<'_, '_> {
             _ => self.go_back(&before),
         }
         for (path, reading) in self.plan_in_hand().readings() {
-            if !(fit.is_taken && words::is_wrapper(reading)) && reading != Reading::Omitted {
+            // The text of `inf` would do for a later variant, but the float comes first.
+            let doubt = self.node().at(&path).and_then(|part| part.doubt.clone());
+            let is_float = doubt.as_deref() == Some(&Doubt::NotFinite)
+                && self.winner_needs(&path, gauge)?.1;
+            if !(is_float || (fit.is_taken && words::is_wrapper(reading)))
+                && reading != Reading::Omitted
+            {
                 fit = self.restore_look(&path, gauge)?.unwrap_or(fit);
             }
         }

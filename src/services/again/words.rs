@@ -42,6 +42,11 @@ pub fn is_string(gauge: &Gauge) -> bool {
     gauge.expected == ["a string"]
 }
 
+/// Whether the type says that it is a struct or a tagged enum.
+pub fn has_fields(gauge: &Gauge) -> bool {
+    matches!(&gauge.expected[..], [only] if plain_ask(only).0 == Ask::Record(Target::BUFFERED))
+}
+
 /// What a plain field that is `expected` like this asks a format for, and its words for a message.
 pub fn plain_ask(expected: &str) -> (Ask, &str) {
     let starts = |words: &[&str]| words.iter().any(|words| expected.starts_with(words));
