@@ -45,7 +45,9 @@ impl de::Error for Error {
 
     #[cold]
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        let wanted = Alternatives::for_other_fields(known.first().unwrap_or(&""));
+        // A hand-written enum may report an unknown variant as an unknown field.
+        let wanted = Alternatives::for_other_fields(known.first().unwrap_or(&""))
+            | Alternatives::for_unknown_variant(name);
         unknown("field", name, known).refusing(Said::UnknownField(name.to_owned()), wanted)
     }
 
