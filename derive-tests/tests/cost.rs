@@ -216,3 +216,21 @@ fn a_mistake_in_a_tree_has_its_path_and_takes_little_work() {
     });
     assert!(runs < 128 * 1000, "{runs}");
 }
+
+#[test]
+fn a_dec_variant_under_flatten_is_found_when_its_first_key_is_an_entry() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Query {
+        Match {
+            #[serde(rename = "?")]
+            pattern: String,
+        },
+    }
+    #[derive(Debug, Deserialize)]
+    struct Flat {
+        #[serde(flatten)]
+        rest: Option<Field<Query>>,
+    }
+    let read: Flat = Dec.read(r#"Flat [ value: Match [ entry [ "?" "a" ] ] ]"#).unwrap();
+    assert_eq!(read.rest.unwrap().value, Query::Match { pattern: "a".to_owned() });
+}

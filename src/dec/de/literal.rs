@@ -184,8 +184,9 @@ impl<'de> Lexed<'_, 'de> {
                 variant::visit_any(self.reader, kind, body, visitor)
             }
             Some(_) if !visitor.type_name().keeps_the_look() => {
-                let key = { self.reader.parser }.head(body)?.and_then(|head| head.key);
-                notes::offer(key.map_or(Alternatives::NONE, Alternatives::type_before_key));
+                if let Some(key) = map::first_key(self.reader.parser, body)? {
+                    notes::offer(Alternatives::type_before_key(&key));
+                }
                 map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
             }
             _ => map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor),

@@ -47,6 +47,12 @@ pub fn has_key(parser: Parser<'_>, head: Head<'_>, body: Body) -> bool {
     written_key(head, body).is_some() || entry(parser).is_some()
 }
 
+/// The key of the first entry in `body`, whether it is written as `key: value` or as `entry [ key value ]`.
+pub fn first_key<'de>(mut parser: Parser<'de>, body: Body) -> Result<Option<Cow<'de, str>>> {
+    let Some(head) = parser.head(body)? else { return Ok(None) };
+    Ok(head.key.map(Cow::Borrowed).or_else(|| entry(parser).map(|(key, ..)| key)))
+}
+
 /// At the top of a file, names are the keys.
 #[inline]
 fn written_key<'de>(head: Head<'de>, body: Body) -> Option<&'de str> {
