@@ -204,7 +204,8 @@ fn infinity_is_a_float_in_an_untagged_enum_inside_another_buffer() {
 
 #[test]
 fn a_mistake_in_a_tree_has_its_path_and_takes_little_work() {
-    let error = Dec.read::<Sum<String>>(r#"[ op: "Add" l: [ op: "Lit" ] r: [ op: "Lit" v: "a" ] ]"#);
+    let error =
+        Dec.read::<Sum<String>>(r#"[ op: "Add" l: [ op: "Lit" ] r: [ op: "Lit" v: "a" ] ]"#);
     let error = error.unwrap_err();
     assert_eq!((error.kind(), error.path()), (ErrorKind::MissingField, Some("l")), "{error}");
 

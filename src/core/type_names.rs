@@ -35,7 +35,7 @@ impl TypeName {
     /// Whether it is known to take a value as it looks, so that no question could change the reading.
     /// This only saves time: any other type is asked.
     #[inline]
-    pub fn keeps_the_look(self) -> bool {
+    pub fn accepts_inferred_types(self) -> bool {
         const KNOWN: [&str; 7] = [
             "toml::value::Value",
             "serde_yaml::value::Value",
@@ -134,10 +134,10 @@ mod tests {
 
     #[test]
     fn the_common_maps_keep_the_look() {
-        assert!(TypeName::of::<serde_json::Value>().keeps_the_look());
-        assert!(TypeName::of::<BTreeMap<u8, u8>>().keeps_the_look());
-        assert!(TypeName::of::<HashMap<u8, u8>>().keeps_the_look());
-        assert!(!TypeName::of::<Vec<HashMap<u8, u8>>>().keeps_the_look());
+        assert!(TypeName::of::<serde_json::Value>().accepts_inferred_types());
+        assert!(TypeName::of::<BTreeMap<u8, u8>>().accepts_inferred_types());
+        assert!(TypeName::of::<HashMap<u8, u8>>().accepts_inferred_types());
+        assert!(!TypeName::of::<Vec<HashMap<u8, u8>>>().accepts_inferred_types());
     }
 
     #[test]

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
-use crate::core::de::Seed;
+use crate::core::de::SourceSeed;
 use crate::core::error::Findings;
 use crate::services::api::{Common, Format};
 use crate::services::comments::{Annotator, Commenter};
@@ -20,7 +20,7 @@ impl Format for Options {
     }
 
     #[inline]
-    fn read_seed<'de, S: Seed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value> {
+    fn read_seed<'de, S: SourceSeed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value> {
         de::read(text, self, seed)
     }
 

@@ -12,10 +12,11 @@ use super::de::{ADVICE, List, Progress, help_with_brackets};
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::Layout;
 use super::parse::Parser;
-use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::de::Input;
+use crate::core::de::{DynSeed, SourceSeed, Typed};
 use crate::core::error::hint::quote;
 use crate::core::error::{Location, Span};
-use crate::services::again::{Input, Rows};
+use crate::services::retry::Rows;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Reads one eva of one unit as typed rows, holding one line at a time.
@@ -172,13 +173,13 @@ struct RowInput<'a, 'de> {
 
 impl<'de> RowInput<'_, 'de> {
     #[inline]
-    fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn read<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.list.begin_item(&mut self.parser, seed)
     }
 }
 
 impl<'de> Input<'de> for RowInput<'_, 'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.parser = self.start.fork();
         self.list.go_back(self.progress);
         self.read(seed)

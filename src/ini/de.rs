@@ -3,7 +3,9 @@
 use serde::de::{Expected, IgnoredAny};
 
 use super::parse::{Line, Parser, Word};
-use crate::core::de::{Entries, Names, Next, Seed, Source, Target, Text, Typed, Visitor};
+use crate::core::de::{
+    Entries, Names, Next, Source, SourceSeed, SourceVisitor, Target, Text, Typed,
+};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::{Error, Result};
@@ -33,7 +35,7 @@ impl<'de> Source<'de> for Table<'_, 'de> {
         Error::mismatch(expected, if self.is_file { "a file" } else { "a section" })
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_entries(self)
     }
 
@@ -41,13 +43,13 @@ impl<'de> Source<'de> for Table<'_, 'de> {
         self.any(Typed(IgnoredAny)).map(drop)
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.parser.pos();
         let value = seed.read(Table { parser: self.parser, ..self })?;
         Ok((value, start..self.parser.pos()))
     }
 
-    fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
         visitor.visit_entries(self)
     }
 }
@@ -75,7 +77,7 @@ impl<'de> Entries<'de> for Table<'_, 'de> {
     }
 
     /// An error gets its span here, unless a value further in has given it one.
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         match self.value.take() {
             Some(value) => seed.read(value.clone()).map_err(|error| error.at(value.span)),
             None => {
@@ -91,7 +93,7 @@ impl<'de> Source<'de> for Word<'de> {
         Text::Borrowed(self.text).mismatch(expected)
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.string(visitor)
     }
 
@@ -99,7 +101,7 @@ impl<'de> Source<'de> for Word<'de> {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self.clone())?, self.span))
     }
 
@@ -107,11 +109,11 @@ impl<'de> Source<'de> for Word<'de> {
         wanted.read(self.text)
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_text(Text::Borrowed(self.text))
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         Text::Borrowed(self.text).variant(variants, visitor)
     }
 }

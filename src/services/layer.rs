@@ -3,13 +3,13 @@
 use serde::de::DeserializeOwned;
 
 use crate::Result;
-use crate::services::again::{self, Layer};
 use crate::services::api::{Format, Whole};
+use crate::services::retry::{self, Layer};
 
 /// Reads `text` into the tree of values that another crate keeps for a `layer`.
 pub fn read<T: DeserializeOwned>(format: impl Format, text: &str, layer: Layer) -> Result<T> {
     let format = &format.for_layer(text).map_err(|error| error.locate(text))?;
-    again::read_layer(&mut Whole { format, text }, layer)
+    retry::read_layer(&mut Whole { format, text }, layer)
 }
 
 /// Defines a format's `Format`. The first of the `$extension`s is its own.
@@ -30,7 +30,7 @@ macro_rules! layer_api {
             const NAME: &'static str = $name;
 
             fn from_str<T: serde::de::DeserializeOwned>(text: &str) -> $crate::Result<T> {
-                $crate::services::layer::read(Options::new(), text, $crate::services::again::Layer::Typed)
+                $crate::services::layer::read(Options::new(), text, $crate::services::retry::Layer::Typed)
             }
 
             fn from_path<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> $crate::Result<T> {
@@ -65,8 +65,8 @@ mod values {
     use config::{Map, Value, ValueKind};
     use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-    use crate::services::again::Layer;
     use crate::services::api::Format;
+    use crate::services::retry::Layer;
 
     pub type Parsed = Result<Map<String, Value>, Box<dyn std::error::Error + Send + Sync>>;
 

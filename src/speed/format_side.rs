@@ -5,9 +5,10 @@ use std::fmt;
 
 use serde::de::Expected;
 
-use super::{Ask, DynEntries, DynItems, DynSeed, DynSource, Entry, Offer, Taker};
+use super::{DynEntries, DynItems, DynSeed, DynSource, DynVisitor, Entry, Request, Visit};
 use crate::core::de::{
-    Doubt, Entries, Items, KeyRead, Name, Next, Seed, Source, Text, Variant, Visitor, WrittenName,
+    Ambiguity, Entries, Items, KeyRead, Name, Next, Source, SourceSeed, SourceVisitor, Text,
+    Variant, WrittenName,
 };
 use crate::core::error::Span;
 use crate::core::number::{Plain, Primitive};
@@ -17,30 +18,34 @@ use crate::{Error, Result};
 /// A format's source, list or entries, to stand behind `dyn`.
 struct Hidden<T>(T);
 
-/// Calls the method of `source` that `ask` names.
+/// Calls the method of `source` that `request` names.
 #[inline]
-fn answer<'de>(source: impl Source<'de>, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-    let visitor = Hidden(taker);
-    match ask {
-        Ask::Any => source.any(visitor),
-        Ask::Mismatch => Err(source.mismatch(&visitor)),
-        Ask::Skip => source.skip(),
-        Ask::Primitive(wanted) => visitor.0.take(Offer::Primitive(source.primitive(wanted)?)),
-        Ask::String => source.string(visitor),
-        Ask::Identifier => source.identifier(visitor),
-        Ask::Bytes => source.bytes(visitor),
-        Ask::Unit => source.unit().and_then(|()| visitor.visit_unit()),
-        Ask::List(arity) => source.list(arity, visitor),
-        Ask::Record(target) => source.record(target, visitor),
-        Ask::Variant(variants) => source.variant(variants, visitor),
+fn respond<'de>(
+    source: impl Source<'de>,
+    request: Request,
+    visitor: &mut dyn DynVisitor<'de>,
+) -> Result<()> {
+    let visitor = Hidden(visitor);
+    match request {
+        Request::Any => source.any(visitor),
+        Request::Mismatch => Err(source.mismatch(&visitor)),
+        Request::Skip => source.skip(),
+        Request::Primitive(wanted) => visitor.0.visit(Visit::Primitive(source.primitive(wanted)?)),
+        Request::String => source.string(visitor),
+        Request::Identifier => source.identifier(visitor),
+        Request::Bytes => source.bytes(visitor),
+        Request::Unit => source.unit().and_then(|()| visitor.visit_unit()),
+        Request::List(arity) => source.list(arity, visitor),
+        Request::Record(target) => source.record(target, visitor),
+        Request::Variant(variants) => source.variant(variants, visitor),
     }
 }
 
 // Not being inlined, these are compiled in this crate.
 impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     #[inline(never)]
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        answer(self.take().ok_or_else(Error::read_twice)?, ask, taker)
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
+        respond(self.take().ok_or_else(Error::read_twice)?, request, visitor)
     }
 
     #[inline(never)]
@@ -54,8 +59,8 @@ impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     }
 
     #[inline(never)]
-    fn doubt(&self) -> Option<Doubt> {
-        self.as_ref()?.doubt()
+    fn ambiguity(&self) -> Option<Ambiguity> {
+        self.as_ref()?.ambiguity()
     }
 
     fn keys(&self) -> Vec<String> {
@@ -67,7 +72,7 @@ impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     }
 }
 
-impl<'de> Seed<'de> for DynSeed<'_, 'de> {
+impl<'de> SourceSeed<'de> for DynSeed<'_, 'de> {
     type Value = ();
 
     fn read(self, source: impl Source<'de>) -> Result<()> {
@@ -75,13 +80,13 @@ impl<'de> Seed<'de> for DynSeed<'_, 'de> {
     }
 }
 
-impl<'de> Expected for Hidden<&mut (dyn Taker<'de> + '_)> {
+impl<'de> Expected for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Expected::fmt(&*self.0, f)
     }
 }
 
-impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
+impl<'de> SourceVisitor<'de> for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
     type Value = ();
 
     fn type_name(&self) -> TypeName {
@@ -89,11 +94,11 @@ impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
     }
 
     fn visit_primitive(self, value: impl Primitive) -> Result<()> {
-        self.0.take(Offer::Primitive(value.into_plain()))
+        self.0.visit(Visit::Primitive(value.into_plain()))
     }
 
     fn visit_text(self, text: Text<'de, '_>) -> Result<()> {
-        self.0.take(Offer::Text(text))
+        self.0.visit(Visit::Text(text))
     }
 
     fn visit_string(self, text: Cow<'de, str>) -> Result<()> {
@@ -101,28 +106,28 @@ impl<'de> Visitor<'de> for Hidden<&mut (dyn Taker<'de> + '_)> {
     }
 
     fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<()> {
-        self.0.take(Offer::Bytes(bytes))
+        self.0.visit(Visit::Bytes(bytes))
     }
 
     fn visit_unit(self) -> Result<()> {
-        self.0.take(Offer::Unit)
+        self.0.visit(Visit::Unit)
     }
 
     fn visit_newtype(self, inner: impl Source<'de>) -> Result<()> {
-        self.0.take(Offer::Newtype(&mut Some(inner)))
+        self.0.visit(Visit::Newtype(&mut Some(inner)))
     }
 
     fn visit_list(self, items: impl Items<'de>) -> Result<()> {
-        self.0.take(Offer::List(&mut Hidden(items)))
+        self.0.visit(Visit::List(&mut Hidden(items)))
     }
 
     fn visit_entries(self, entries: impl Entries<'de>) -> Result<()> {
-        self.0.take(Offer::Entries(&mut hide_entries(entries)))
+        self.0.visit(Visit::Entries(&mut hide_entries(entries)))
     }
 
     fn visit_variant(self, variant: Variant<'de, '_, impl Source<'de>>) -> Result<()> {
         let Variant { name, span, variants, payload } = variant;
-        self.0.take(Offer::Variant(Variant { name, span, variants, payload: &mut Some(payload) }))
+        self.0.visit(Visit::Variant(Variant { name, span, variants, payload: &mut Some(payload) }))
     }
 }
 

@@ -12,7 +12,7 @@ mod type_side;
 
 pub use self::format_side::hide_entries;
 pub use self::traits::{
-    Ask, Direct, DynEntries, DynItems, DynSeed, DynSource, Entry, Offer, Taker,
+    Direct, DynEntries, DynItems, DynSeed, DynSource, DynVisitor, Entry, Request, Visit,
 };
 pub use self::type_side::{
     Erased, Expecting, erased_list, erased_record, list, read, record, variant, with_seed,

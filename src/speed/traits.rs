@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use crate::Result;
-use crate::core::de::{Doubt, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
+use crate::core::de::{Ambiguity, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::core::type_names::TypeName;
@@ -24,7 +24,7 @@ impl Direct {
 
 /// A call of a [`Source`](crate::core::de::Source)'s method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ask {
+pub enum Request {
     Any,
     Mismatch,
     Skip,
@@ -38,8 +38,8 @@ pub enum Ask {
     Variant(Names),
 }
 
-/// A call of a [`Visitor`](crate::core::de::Visitor)'s method.
-pub enum Offer<'a, 'de> {
+/// A call of a [`SourceVisitor`](crate::core::de::SourceVisitor)'s method.
+pub enum Visit<'a, 'de> {
     Primitive(Plain),
     Text(Text<'de, 'a>),
     Bytes(Cow<'de, [u8]>),
@@ -51,10 +51,10 @@ pub enum Offer<'a, 'de> {
 }
 
 pub trait DynSource<'de> {
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()>;
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()>;
     fn take_none(&mut self) -> Result<bool>;
     fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
-    fn doubt(&self) -> Option<Doubt>;
+    fn ambiguity(&self) -> Option<Ambiguity>;
 
     fn keys(&self) -> Vec<String> {
         Vec::new()
@@ -65,9 +65,9 @@ pub trait DynSource<'de> {
     }
 }
 
-pub trait Taker<'de>: Expected {
+pub trait DynVisitor<'de>: Expected {
     fn type_name(&self) -> TypeName;
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()>;
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()>;
 }
 
 pub type DynSeed<'a, 'de> = &'a mut dyn FnMut(&mut dyn DynSource<'de>) -> Result<()>;

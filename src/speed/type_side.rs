@@ -4,10 +4,10 @@ use std::{fmt, mem};
 
 use serde::de::Expected;
 
-use super::{Ask, Direct, DynEntries, DynItems, DynSeed, DynSource, Offer, Taker};
+use super::{Direct, DynEntries, DynItems, DynSeed, DynSource, DynVisitor, Request, Visit};
 use crate::core::de::{
-    Doubt, Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Variant, Visitor,
-    WrittenName,
+    Ambiguity, Entries, Items, KeyRead, Names, Next, Source, SourceSeed, SourceVisitor, Target,
+    Text, Variant, WrittenName,
 };
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
@@ -24,13 +24,13 @@ fn erase<'a, 'de>(source: &'a mut dyn DynSource<'de>) -> Erased<'a, dyn DynSourc
 
 /// Lets `seed` read `source` behind `dyn`, for a place that is rare.
 #[inline]
-pub fn read<'de, T: Seed<'de>>(seed: T, source: impl Source<'de>) -> Result<T::Value> {
+pub fn read<'de, T: SourceSeed<'de>>(seed: T, source: impl Source<'de>) -> Result<T::Value> {
     seed.read(erase(&mut Some(source)))
 }
 
 /// Lets `read` have `seed` behind `dyn`, so that it is compiled once.
 #[inline]
-pub fn with_seed<'de, T: Seed<'de>>(
+pub fn with_seed<'de, T: SourceSeed<'de>>(
     seed: T,
     read: impl FnOnce(DynSeed<'_, 'de>) -> Result<()>,
 ) -> Result<T::Value> {
@@ -73,13 +73,13 @@ fn finish<R>(outcome: Result<()>, value: Option<R>) -> Result<R> {
     }
 }
 
-impl<'de, T: Seed<'de>> Slot<T, T::Value> {
+impl<'de, T: SourceSeed<'de>> Slot<T, T::Value> {
     /// This as a [`DynSeed`].
     #[inline]
     fn seed(&mut self) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
         |source| {
             let Some(seed) = self.waiting.take() else { return Err(Error::read_twice()) };
-            self.waiting = seed.twin();
+            self.waiting = seed.duplicate();
             if self.waiting.is_some() {
                 self.value = None;
             }
@@ -88,51 +88,51 @@ impl<'de, T: Seed<'de>> Slot<T, T::Value> {
     }
 }
 
-/// A generic visitor as a [`Taker`]. `take` calls only those of its methods that the ask can lead
+/// A generic visitor as a [`DynVisitor`]. `take` calls only those of its methods that the ask can lead
 /// to, so that the others are not compiled.
-struct Taking<'de, V: Visitor<'de>, F> {
+struct TypedVisitor<'de, V: SourceVisitor<'de>, F> {
     slot: Slot<V, V::Value>,
     take: F,
 }
 
-impl<'de, V: Visitor<'de>, F> Expected for Taking<'de, V, F> {
+impl<'de, V: SourceVisitor<'de>, F> Expected for TypedVisitor<'de, V, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(visitor) = &self.slot.waiting { visitor.fmt(f) } else { Ok(()) }
     }
 }
 
-impl<'de, V, F> Taker<'de> for Taking<'de, V, F>
+impl<'de, V, F> DynVisitor<'de> for TypedVisitor<'de, V, F>
 where
-    V: Visitor<'de>,
-    F: Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
+    V: SourceVisitor<'de>,
+    F: Fn(V, Visit<'_, 'de>) -> Result<V::Value>,
 {
     fn type_name(&self) -> TypeName {
         self.slot.waiting.as_ref().map_or_else(TypeName::default, V::type_name)
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
         match self.slot.waiting.take() {
-            Some(visitor) => keep((self.take)(visitor, offer), &mut self.slot.value),
+            Some(visitor) => keep((self.take)(visitor, visit), &mut self.slot.value),
             None => Err(Error::read_twice()),
         }
     }
 }
 
 #[inline]
-fn ask<'de, V: Visitor<'de>>(
+fn request<'de, V: SourceVisitor<'de>>(
     source: &mut dyn DynSource<'de>,
-    ask: Ask,
+    request: Request,
     visitor: V,
-    take: impl Fn(V, Offer<'_, 'de>) -> Result<V::Value>,
+    take: impl Fn(V, Visit<'_, 'de>) -> Result<V::Value>,
 ) -> Result<V::Value> {
-    let mut taking = Taking { slot: Slot::new(visitor), take };
-    let outcome = source.answer(ask, &mut taking);
+    let mut taking = TypedVisitor { slot: Slot::new(visitor), take };
+    let outcome = source.respond(request, &mut taking);
     finish(outcome, taking.slot.value)
 }
 
 /// [`Source::list`], in the way that the source has chosen. Only that way is compiled.
 #[inline]
-pub fn list<'de, S: Source<'de>, V: Visitor<'de>>(
+pub fn list<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
     arity: Option<usize>,
     visitor: V,
@@ -146,7 +146,7 @@ pub fn list<'de, S: Source<'de>, V: Visitor<'de>>(
 
 /// As [`list`], for [`Source::record`].
 #[inline]
-pub fn record<'de, S: Source<'de>, V: Visitor<'de>>(
+pub fn record<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
     target: Target,
     visitor: V,
@@ -160,7 +160,7 @@ pub fn record<'de, S: Source<'de>, V: Visitor<'de>>(
 
 /// As [`list`], for [`Source::variant`].
 #[inline]
-pub fn variant<'de, S: Source<'de>, V: Visitor<'de>>(
+pub fn variant<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
     variants: Names,
     visitor: V,
@@ -174,7 +174,7 @@ pub fn variant<'de, S: Source<'de>, V: Visitor<'de>>(
 
 /// [`Source::list`], behind `dyn`.
 #[inline]
-pub fn erased_list<'de, V: Visitor<'de>>(
+pub fn erased_list<'de, V: SourceVisitor<'de>>(
     source: impl Source<'de>,
     arity: Option<usize>,
     visitor: V,
@@ -184,7 +184,7 @@ pub fn erased_list<'de, V: Visitor<'de>>(
 
 /// [`Source::record`], behind `dyn`.
 #[inline]
-pub fn erased_record<'de, V: Visitor<'de>>(
+pub fn erased_record<'de, V: SourceVisitor<'de>>(
     source: impl Source<'de>,
     target: Target,
     visitor: V,
@@ -192,42 +192,42 @@ pub fn erased_record<'de, V: Visitor<'de>>(
     erase(&mut Some(source)).record(target, visitor)
 }
 
-fn take_any<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    match offer {
-        Offer::Primitive(value) => value.visit(visitor),
-        Offer::Text(text) => visitor.visit_text(text),
-        Offer::Bytes(bytes) => visitor.visit_bytes(bytes),
-        Offer::Unit => visitor.visit_unit(),
-        Offer::Newtype(inner) => visitor.visit_newtype(Erased(inner)),
-        Offer::List(_) | Offer::Entries(_) => take_record(visitor, offer),
-        Offer::Variant(_) => take_variant(visitor, offer),
+fn take_any<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    match visit {
+        Visit::Primitive(value) => value.visit(visitor),
+        Visit::Text(text) => visitor.visit_text(text),
+        Visit::Bytes(bytes) => visitor.visit_bytes(bytes),
+        Visit::Unit => visitor.visit_unit(),
+        Visit::Newtype(inner) => visitor.visit_newtype(Erased(inner)),
+        Visit::List(_) | Visit::Entries(_) => take_record(visitor, visit),
+        Visit::Variant(_) => take_variant(visitor, visit),
     }
 }
 
-fn take_text<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    let Offer::Text(text) = offer else { return Err(unasked(&visitor)) };
+fn take_text<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    let Visit::Text(text) = visit else { return Err(unexpected_kind(&visitor)) };
     visitor.visit_text(text)
 }
 
-fn take_bytes<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    let Offer::Bytes(bytes) = offer else { return Err(unasked(&visitor)) };
+fn take_bytes<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    let Visit::Bytes(bytes) = visit else { return Err(unexpected_kind(&visitor)) };
     visitor.visit_bytes(bytes)
 }
 
-fn take_list<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    let Offer::List(items) = offer else { return Err(unasked(&visitor)) };
+fn take_list<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    let Visit::List(items) = visit else { return Err(unexpected_kind(&visitor)) };
     visitor.visit_list(Erased(items))
 }
 
 /// A source may offer a struct a list, whose items it takes as its fields in order.
-fn take_record<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    let Offer::Entries(entries) = offer else { return take_list(visitor, offer) };
+fn take_record<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    let Visit::Entries(entries) = visit else { return take_list(visitor, visit) };
     visitor.visit_entries(Erased(entries))
 }
 
-fn take_variant<'de, V: Visitor<'de>>(visitor: V, offer: Offer<'_, 'de>) -> Result<V::Value> {
-    let Offer::Variant(Variant { name, span, variants, payload }) = offer else {
-        return Err(unasked(&visitor));
+fn take_variant<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
+    let Visit::Variant(Variant { name, span, variants, payload }) = visit else {
+        return Err(unexpected_kind(&visitor));
     };
     visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
 }
@@ -241,13 +241,13 @@ impl Expected for Expecting<'_> {
     }
 }
 
-impl<'de> Taker<'de> for Expecting<'_> {
+impl<'de> DynVisitor<'de> for Expecting<'_> {
     fn type_name(&self) -> TypeName {
         TypeName::default()
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        if let Offer::Primitive(value) = offer {
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
+        if let Visit::Primitive(value) = visit {
             self.1 = Some(value);
         }
         Ok(())
@@ -255,7 +255,7 @@ impl<'de> Taker<'de> for Expecting<'_> {
 }
 
 #[cold]
-fn unasked(expected: &dyn Expected) -> Error {
+fn unexpected_kind(expected: &dyn Expected) -> Error {
     Error::mismatch(expected, "another kind of value")
 }
 
@@ -263,26 +263,26 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     const DIRECT: Direct = Direct::ALL;
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        let refused = self.0.answer(Ask::Mismatch, &mut Expecting(expected, None));
-        refused.err().unwrap_or_else(|| unasked(expected))
+        let refused = self.0.respond(Request::Mismatch, &mut Expecting(expected, None));
+        refused.err().unwrap_or_else(|| unexpected_kind(expected))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::Any, visitor, take_any)
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::Any, visitor, take_any)
     }
 
     fn skip(self) -> Result<()> {
-        self.0.answer(Ask::Skip, &mut Expecting(&"", None))
+        self.0.respond(Request::Skip, &mut Expecting(&"", None))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let mut slot = Slot::new(seed);
         let span = self.0.locate(&mut slot.seed())?;
         Ok((finish(Ok(()), slot.value)?, span))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
-        self.0.doubt()
+    fn ambiguity(&self) -> Option<Ambiguity> {
+        self.0.ambiguity()
     }
 
     fn keys(&self) -> Vec<String> {
@@ -295,21 +295,21 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
 
     #[inline(never)]
     fn primitive(self, wanted: Type) -> Result<Plain> {
-        let mut taker = Expecting(&"a single value", None);
-        self.0.answer(Ask::Primitive(wanted), &mut taker)?;
-        taker.1.ok_or_else(|| unasked(taker.0))
+        let mut visitor = Expecting(&"a single value", None);
+        self.0.respond(Request::Primitive(wanted), &mut visitor)?;
+        visitor.1.ok_or_else(|| unexpected_kind(visitor.0))
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::String, visitor, take_text)
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::String, visitor, take_text)
     }
 
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::Identifier, visitor, take_text)
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::Identifier, visitor, take_text)
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::Bytes, visitor, take_bytes)
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::Bytes, visitor, take_bytes)
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -317,26 +317,26 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     }
 
     fn unit(self) -> Result<()> {
-        self.0.answer(Ask::Unit, &mut Expecting(&"no value", None))
+        self.0.respond(Request::Unit, &mut Expecting(&"no value", None))
     }
 
-    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::List(arity), visitor, take_list)
+    fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::List(arity), visitor, take_list)
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::Record(target), visitor, take_record)
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::Record(target), visitor, take_record)
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        ask(self.0, Ask::Variant(variants), visitor, take_variant)
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        request(self.0, Request::Variant(variants), visitor, take_variant)
     }
 }
 
 impl<'de> Items<'de> for Erased<'_, dyn DynItems<'de> + '_> {
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let can_repeat = seed.twin().is_some();
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let can_repeat = seed.duplicate().is_some();
         let mut slot = Slot::new(seed);
         let has_item = self.0.next(&mut slot.seed(), can_repeat);
         has_item.map(|has_item| slot.value.filter(|_| has_item))
@@ -361,8 +361,8 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
     }
 
     #[inline]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let can_repeat = seed.twin().is_some();
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let can_repeat = seed.duplicate().is_some();
         with_seed(seed, |seed| self.0.value(seed, can_repeat))
     }
 

@@ -12,10 +12,11 @@ use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAcces
 use super::scalar::{Key, KeyDetails};
 use super::traits::Stateless;
 use super::{
-    Entries, Items, KeyRead, Names, Next, Seed, Source, Target, Text, Typed, Variant, Visitor,
+    Entries, Items, KeyRead, Names, Next, Source, SourceSeed, SourceVisitor, Target, Text, Typed,
+    Variant,
 };
 use crate::core::error::hint::{count, quote};
-use crate::core::error::{Said, Span};
+use crate::core::error::{Reason, Span};
 use crate::core::number::{Plain, Primitive};
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Result, speed};
@@ -26,7 +27,7 @@ impl<V: Expected> Expected for Typed<V> {
     }
 }
 
-impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
+impl<'de, V: de::Visitor<'de>> SourceVisitor<'de> for Typed<V> {
     type Value = V::Value;
 
     #[inline]
@@ -75,7 +76,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         let mut counted = Counted { items, taken: 0, ended: false };
         match self.0.visit_seq(&mut counted) {
             Ok(value) if counted.ended => Ok(value),
-            Ok(value) => counted.refuse_surplus().and(Ok(value)),
+            Ok(value) => counted.reject_surplus().and(Ok(value)),
             failed => failed,
         }
     }
@@ -85,7 +86,7 @@ impl<'de, V: de::Visitor<'de>> Visitor<'de> for Typed<V> {
         let mut keyed = Keyed { entries, due: Due::Key };
         match self.0.visit_map(&mut keyed) {
             Ok(value) if keyed.due == Due::Nothing => Ok(value),
-            Ok(value) => keyed.refuse_surplus().and(Ok(value)),
+            Ok(value) => keyed.reject_surplus().and(Ok(value)),
             Err(error) => Err(keyed.explain(error)),
         }
     }
@@ -118,7 +119,7 @@ struct Counted<I> {
 
 impl<'de, I: Items<'de>> Counted<I> {
     #[inline(always)]
-    fn item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn item<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
         }
@@ -133,14 +134,14 @@ impl<'de, I: Items<'de>> Counted<I> {
     }
 
     #[inline(never)]
-    fn shared_item<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn shared_item<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.item(seed)
     }
 
     /// Refuses items that the visitor has left, which would else be lost.
     #[cold]
     #[inline(never)]
-    fn refuse_surplus(&mut self) -> Result<()> {
+    fn reject_surplus(&mut self) -> Result<()> {
         // The format gives an item's error that item's span, so the first one too many is read with a
         // seed that fails.
         self.items.next(Surplus(self.taken)).map(drop)
@@ -165,7 +166,7 @@ impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
 /// A seed that fails, and says that only so many items are wanted.
 struct Surplus(usize);
 
-impl<'de> Seed<'de> for Surplus {
+impl<'de> SourceSeed<'de> for Surplus {
     type Value = ();
 
     fn read(self, _: impl Source<'de>) -> Result<()> {
@@ -215,7 +216,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     }
 
     #[inline(always)]
-    fn value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn value<V: SourceSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         if self.due != Due::Value {
             return Err(out_of_order("a value was asked for before its key"));
         }
@@ -227,19 +228,19 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     }
 
     #[inline(never)]
-    fn shared_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn shared_value<V: SourceSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         self.value(seed)
     }
 
     #[inline(always)]
-    fn any_value<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value> {
+    fn any_value<V: SourceSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         if E::IS_INLINED { self.value(seed) } else { self.shared_value(seed) }
     }
 
     fn entry<K, V>(&mut self, key: K, value: V) -> Result<Option<(K::Value, V::Value)>>
     where
         K: DeserializeSeed<'de>,
-        V: Seed<'de>,
+        V: SourceSeed<'de>,
     {
         Ok(match self.advance_together()? {
             Next::End => None,
@@ -279,7 +280,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     #[cold]
     #[inline(never)]
     fn explain(&self, error: Error) -> Error {
-        let (&Said::Twice(field), Due::Value) = (error.said(), self.due) else { return error };
+        let (&Reason::Twice(field), Due::Value) = (error.reason(), self.due) else { return error };
         let key = self.entries.key().as_str();
         let error = if key == field {
             error.help("leave one out")
@@ -288,13 +289,13 @@ impl<'de, E: Entries<'de>> Keyed<E> {
             let field = quote(field);
             error.reword(format_args!("{key} is another name of {field}, which is already given"))
         };
-        self.at_key(error).saying(Said::Twice(field))
+        self.at_key(error).with_reason(Reason::Twice(field))
     }
 
     /// Refuses entries that the visitor has left, which would else be lost.
     #[cold]
     #[inline(never)]
-    fn refuse_surplus(&mut self) -> Result<()> {
+    fn reject_surplus(&mut self) -> Result<()> {
         if self.due == Due::Key && self.shared_advance(false)? == Next::End {
             return Ok(());
         }
@@ -432,7 +433,7 @@ impl<'de, S: Source<'de>> Entries<'de> for OneEntry<'de, '_, S> {
         self.span.clone()
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(self.payload.take().ok_or_else(Error::read_twice)?)
     }
 }
@@ -441,7 +442,7 @@ impl<'de, S: Source<'de>> Entries<'de> for OneEntry<'de, '_, S> {
 pub struct Empty;
 
 impl<'de> Items<'de> for Empty {
-    fn next<T: Seed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
         Ok(None)
     }
 }
@@ -459,7 +460,7 @@ impl<'de> Entries<'de> for Empty {
         0..0
     }
 
-    fn value<T: Seed<'de>>(&mut self, _: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, _: T) -> Result<T::Value> {
         Err(Error::read_twice())
     }
 }

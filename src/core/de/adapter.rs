@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
 
 use super::traits::Stateless;
-use super::{Doubt, Names, Seed, Source, Target, Typed, notes, spanned};
+use super::{Ambiguity, Names, Source, SourceSeed, Target, Typed, notes, spanned};
 use crate::core::error::Alternatives;
 use crate::core::number::Primitive;
 use crate::core::type_names::TypeName;
@@ -14,7 +14,7 @@ use crate::{Error, Result, speed};
 /// A [`Source`] as a serde `Deserializer`.
 pub struct De<S>(pub S);
 
-impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
+impl<'de, T: DeserializeSeed<'de>> SourceSeed<'de> for Typed<T> {
     type Value = T::Value;
 
     #[inline]
@@ -23,11 +23,11 @@ impl<'de, T: DeserializeSeed<'de>> Seed<'de> for Typed<T> {
     }
 }
 
-impl<'de, T: Deserialize<'de>> Seed<'de> for Stateless<T> {
+impl<'de, T: Deserialize<'de>> SourceSeed<'de> for Stateless<T> {
     type Value = T;
 
     #[inline]
-    fn twin(&self) -> Option<Self> {
+    fn duplicate(&self) -> Option<Self> {
         Some(Self(PhantomData))
     }
 
@@ -77,9 +77,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        notes::offer(Alternatives::UNTYPED);
-        if let Some(doubt) = self.0.doubt() {
-            notes::doubt(doubt, TypeName::of::<V::Value>())?;
+        notes::add_alternatives(Alternatives::UNTYPED);
+        if let Some(ambiguity) = self.0.ambiguity() {
+            notes::ambiguity(ambiguity, TypeName::of::<V::Value>())?;
         }
         self.0.any(Typed(visitor))
     }
@@ -134,8 +134,8 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // This is how a struct with a flattened field asks.
-        if self.0.doubt() == Some(Doubt::Nesting) {
-            notes::doubt(Doubt::Nesting, TypeName::of::<V::Value>())?;
+        if self.0.ambiguity() == Some(Ambiguity::Nesting) {
+            notes::ambiguity(Ambiguity::Nesting, TypeName::of::<V::Value>())?;
         }
         speed::record(self.0, Target::MAP, Typed(visitor))
     }

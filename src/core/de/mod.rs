@@ -6,6 +6,7 @@
 
 mod access;
 mod adapter;
+mod input;
 pub mod notes;
 mod number;
 mod scalar;
@@ -16,9 +17,10 @@ mod traits;
 
 pub use access::{Empty, OneEntry};
 pub use adapter::De;
-pub use terms::{Doubt, KeyRead, Names, Next, Stray, Target, Variant, WrittenName};
+pub use input::Input;
+pub use terms::{Ambiguity, KeyRead, Names, Next, Stray, Target, Variant, WrittenName};
 pub use text::{Name, Text};
-pub use traits::{Entries, Items, Seed, Source, Typed, Visitor};
+pub use traits::{Entries, Items, Source, SourceSeed, SourceVisitor, Typed};
 
 pub use crate::speed::{Direct, DynSeed, Erased};
 
@@ -57,7 +59,7 @@ macro_rules! delegate {
     };
     (@visit $pass:ident $method:ident($($argument:ident: $type:ty)?)) => {
         #[inline]
-        fn $method<V: $crate::core::de::Visitor<'de>>(self, $($argument: $type,)? visitor: V) -> $crate::Result<V::Value> {
+        fn $method<V: $crate::core::de::SourceVisitor<'de>>(self, $($argument: $type,)? visitor: V) -> $crate::Result<V::Value> {
             self.$pass(|inner| inner.$method($($argument,)? visitor))
         }
     };

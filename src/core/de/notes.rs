@@ -4,8 +4,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::Doubt;
-use crate::core::error::{Alternatives, Findings, Refusal, Span, replace_wanted, wanted};
+use super::Ambiguity;
+use crate::core::error::{Alternatives, Findings, Rejection, Span, replace_wanted, wanted};
 use crate::core::type_names::TypeName;
 use crate::{Error, Result, WarningKind};
 
@@ -14,7 +14,7 @@ use crate::{Error, Result, WarningKind};
 struct Notes {
     /// Whether a doubt ends the reading, since another can follow.
     can_repeat: bool,
-    has_doubt: bool,
+    has_ambiguity: bool,
     /// Whether warnings are gathered.
     gathers: bool,
     /// The first rows that went to serde's buffer by position, and the advice for them.
@@ -25,25 +25,25 @@ struct Notes {
 
 thread_local! {
     static NOTES: Cell<Notes> = const {
-        Cell::new(Notes { can_repeat: false, has_doubt: false, gathers: false, rows: None, start: 0 })
+        Cell::new(Notes { can_repeat: false, has_ambiguity: false, gathers: false, rows: None, start: 0 })
     };
-    static OFFERED: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
+    static AVAILABLE: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
     static WARNINGS: RefCell<Findings> = RefCell::default();
 }
 
 /// Keeps the notes of one reading. A `Deserialize` may start another, which then has its own.
-pub struct Notebook {
+pub struct NotesGuard {
     outer: Notes,
-    outer_offered: Alternatives,
+    outer_available: Alternatives,
     outer_wanted: Alternatives,
 }
 
-impl Notebook {
+impl NotesGuard {
     /// Starts the notes for a text that begins at `start` in its stream.
     pub fn open(can_repeat: bool, start: usize) -> Self {
         Self {
             outer: NOTES.replace(Notes { can_repeat, start, ..Notes::default() }),
-            outer_offered: OFFERED.replace(Alternatives::NONE),
+            outer_available: AVAILABLE.replace(Alternatives::NONE),
             outer_wanted: replace_wanted(Alternatives::NONE),
         }
     }
@@ -52,9 +52,9 @@ impl Notebook {
     ///
     /// One that succeeded does if the type has swallowed a refusal that another reading could mend, as
     /// `DefaultOnError<String>` does that of a number.
-    pub fn is_last_word(&self, error: Option<&Error>) -> bool {
-        let may_be_mended = is_offered(wanted()) || (error.is_some() && needs_a_closer_look());
-        !(NOTES.get().has_doubt || (may_be_mended && error.is_none_or(Error::is_of_type)))
+    pub fn is_final(&self, error: Option<&Error>) -> bool {
+        let retry_could_help = is_available(wanted()) || (error.is_some() && error_needs_retry());
+        !(NOTES.get().has_ambiguity || (retry_could_help && error.is_none_or(Error::is_of_type)))
     }
 
     /// The first rows that were left in doubt, and the advice for them.
@@ -63,54 +63,54 @@ impl Notebook {
     }
 }
 
-impl Drop for Notebook {
+impl Drop for NotesGuard {
     fn drop(&mut self) {
         NOTES.set(self.outer);
-        OFFERED.set(self.outer_offered);
+        AVAILABLE.set(self.outer_available);
         replace_wanted(self.outer_wanted);
     }
 }
 
 /// Notes that the value at hand has these `alternatives`, should its type refuse it as it is.
 #[inline]
-pub fn offer(alternatives: Alternatives) {
-    OFFERED.set(OFFERED.get() | alternatives);
+pub fn add_alternatives(alternatives: Alternatives) {
+    AVAILABLE.set(AVAILABLE.get() | alternatives);
 }
 
 /// Runs `read`, which reads one value, so that it does not see what earlier values have offered.
-pub fn with_own_offers<T>(read: impl FnOnce() -> T) -> T {
-    let earlier = OFFERED.replace(Alternatives::NONE);
+pub fn with_own_alternatives<T>(read: impl FnOnce() -> T) -> T {
+    let earlier = AVAILABLE.replace(Alternatives::NONE);
     let value = read();
-    offer(earlier);
+    add_alternatives(earlier);
     value
 }
 
 #[inline]
-fn is_offered(alternatives: Alternatives) -> bool {
-    OFFERED.get().overlaps(alternatives)
+fn is_available(alternatives: Alternatives) -> bool {
+    AVAILABLE.get().overlaps(alternatives)
 }
 
-/// Whether another reading of some value might satisfy the type that has made this `refusal`.
-pub fn may_be_mended(refusal: &Refusal) -> bool {
-    is_offered(refusal.wanted)
+/// Whether another reading of some value might satisfy the type that has made this `rejection`.
+pub fn retry_could_help(rejection: &Rejection) -> bool {
+    is_available(rejection.wanted)
 }
 
 /// Whether a reading that has failed needs another, even if no refusal can be mended. An error that comes
 /// out of serde's buffer has lost its place, and an empty cell may only have to be left out.
 #[inline]
-pub fn needs_a_closer_look() -> bool {
-    is_offered(Alternatives::UNTYPED | Alternatives::EMPTY_CELL)
+pub fn error_needs_retry() -> bool {
+    is_available(Alternatives::UNTYPED | Alternatives::EMPTY_CELL)
 }
 
-/// Notes a `doubt` about a value for the type called `name`, and ends the reading if another can follow.
+/// Notes a `ambiguity` about a value for the type called `name`, and ends the reading if another can follow.
 #[cold]
-pub fn doubt(doubt: Doubt, name: TypeName) -> Result<()> {
-    if !doubt.concerns(name) {
+pub fn ambiguity(ambiguity: Ambiguity, name: TypeName) -> Result<()> {
+    if !ambiguity.concerns(name) {
         return Ok(());
     }
     let mut notes = NOTES.get();
-    notes.has_doubt = true;
-    if let Doubt::Rows { span, advice } = doubt
+    notes.has_ambiguity = true;
+    if let Ambiguity::Rows { span, advice } = ambiguity
         && name.is_serde_buffer()
     {
         notes.rows.get_or_insert((span.start, span.end, advice));

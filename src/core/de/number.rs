@@ -1,11 +1,11 @@
 //! Giving a number to a visitor.
 
-use super::Visitor;
+use super::SourceVisitor;
 use crate::Result;
 use crate::core::number::{Number, Plain, float_with_digits};
 
 impl Plain {
-    pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    pub fn visit<'de, V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::Bool(value) => visitor.visit_primitive(value),
             Self::Char(value) => visitor.visit_primitive(value),
@@ -22,7 +22,7 @@ impl Plain {
 impl Number {
     /// Gives the number to `visitor`, in 64 bits where it fits. Few visitors take 128, so a float
     /// serves where it spells the same digits.
-    pub fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    pub fn visit<'de, V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::Unsigned(value) => match u64::try_from(value) {
                 Ok(value) => visitor.visit_primitive(value),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::{Direct, KeyRead, Names, Seed, Source, Text, Variant, Visitor, delegate};
+use super::{Direct, KeyRead, Names, Source, SourceSeed, SourceVisitor, Text, Variant, delegate};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::number::{Plain, Type};
@@ -17,7 +17,7 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
         Error::mismatch(expected, quote(self.as_str()))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.string(visitor)
     }
 
@@ -26,7 +26,7 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
     }
 
     /// A bare text has no span. A [`Key`] has one.
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
 
@@ -35,18 +35,18 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
     }
 
     #[inline]
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_text(self)
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_bytes(match self {
             Self::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
             Self::Copied(text) => Cow::Owned(text.into()),
         })
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         visitor.visit_variant(Variant { name: self, span: None, variants, payload: NoData })
     }
 }
@@ -81,20 +81,20 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
         self.text.primitive(wanted)
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.details.plain() {
             Some(plain) => plain.visit(visitor),
             None => self.string(visitor),
         }
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.details.span();
         Ok((seed.read(self)?, span))
     }
 
     #[inline]
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // Only a struct with a flattened field keeps an unknown name, in a value that needs a drop. For
         // any other struct, the compiler drops this branch.
         if std::mem::needs_drop::<V::Value>() {
@@ -114,7 +114,7 @@ impl<'de> Source<'de> for NoData {
         Error::mismatch(expected, "only the variant's name")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_unit()
     }
 
@@ -122,7 +122,7 @@ impl<'de> Source<'de> for NoData {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
 

@@ -2,7 +2,7 @@
 
 use serde::de::Expected;
 
-use super::{Entries, Erased, Names, Next, Seed, Source, Text, Visitor, notes};
+use super::{Entries, Erased, Names, Next, Source, SourceSeed, SourceVisitor, Text, notes};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::speed::{DynEntries, DynSource, hide_entries};
@@ -15,7 +15,7 @@ pub fn is_spanned(name: &'static str) -> bool {
 }
 
 /// Gives `source` as the `fields` of a `Spanned`.
-pub fn visit<'de, V: Visitor<'de>>(
+pub fn visit<'de, V: SourceVisitor<'de>>(
     source: &mut dyn DynSource<'de>,
     fields: Names,
     visitor: V,
@@ -53,7 +53,7 @@ impl<'de> Entries<'de> for Parts<'_, 'de> {
         self.span.clone()
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         match self.taken {
             1 => {
                 let (value, span) = Erased(&mut *self.source).locate(seed)?;
@@ -77,7 +77,7 @@ impl<'de> Source<'de> for Offset {
         Error::mismatch(expected, "an offset")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_primitive(self.0 as u64)
     }
 
@@ -85,7 +85,7 @@ impl<'de> Source<'de> for Offset {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
 

@@ -51,7 +51,7 @@ impl Target {
 
 /// A value that only its type can tell from another.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum Ambiguity {
     /// Rows that may be records or keys. A struct would take them by position, header and all.
     Rows {
         span: Span,
@@ -72,13 +72,13 @@ pub enum Doubt {
     Undeclared(Span),
 }
 
-impl Doubt {
+impl Ambiguity {
     /// Whether it is worth asking the type called `name`. Only an untagged enum, which reads into
     /// serde's buffer, could take a row of one cell or an `inf` in two ways.
     pub fn concerns(&self, name: TypeName) -> bool {
         match self {
             Self::OneCell | Self::NotFinite | Self::Undeclared(_) => name.is_serde_buffer(),
-            _ => !name.keeps_the_look(),
+            _ => !name.accepts_inferred_types(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use serde::de::Expected;
 
-use super::{Doubt, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
+use super::{Ambiguity, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Primitive, Type};
 use crate::core::type_names::TypeName;
@@ -18,22 +18,22 @@ pub trait Source<'de>: Sized {
     fn mismatch(self, expected: &dyn Expected) -> Error;
 
     /// Reads the value as what it looks like.
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
     /// Passes over the value, checking its syntax.
     fn skip(self) -> Result<()>;
 
     /// Lets `seed` read the value, and then tells where it stood. That can depend on what was asked.
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)>;
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)>;
 
     /// Why [`any`](Self::any) might give what a type takes without an error, but wrongly.
     #[inline]
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         None
     }
 
     /// The keys of a value in doubt: for rows, those that a struct would get, and for
-    /// [`Doubt::Nesting`], those that a map would.
+    /// [`Ambiguity::Nesting`], those that a map would.
     fn keys(&self) -> Vec<String> {
         Vec::new()
     }
@@ -50,18 +50,18 @@ pub trait Source<'de>: Sized {
         Err(self.mismatch(&wanted.expected().as_str()))
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
     /// Reads the name of a field or a variant, such as an enum's tag.
     #[inline]
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.string(visitor)
     }
 
     /// Bytes are a list of numbers, unless the format has a better way.
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_bytes(Cow::Owned(Typed(PhantomData).read(self)?))
     }
 
@@ -76,16 +76,16 @@ pub trait Source<'de>: Sized {
     }
 
     /// Reads a sequence, or a tuple of this `arity`.
-    fn list<V: Visitor<'de>>(self, _arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _arity: Option<usize>, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
     /// Reads a struct or a map.
-    fn record<V: Visitor<'de>>(self, _target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, _target: Target, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
-    fn variant<V: Visitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
@@ -102,13 +102,17 @@ pub trait Source<'de>: Sized {
 
     /// The direct way to a [`list`](Self::list), which may leave its rare cases behind `dyn`.
     #[inline]
-    fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn direct_list<V: SourceVisitor<'de>>(
+        self,
+        arity: Option<usize>,
+        visitor: V,
+    ) -> Result<V::Value> {
         self.list(arity, visitor)
     }
 
     /// Likewise for a [`record`](Self::record).
     #[inline]
-    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn direct_record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         self.record(target, visitor)
     }
 }
@@ -119,7 +123,7 @@ pub trait Items<'de> {
     const IS_INLINED: bool = false;
 
     /// Reads the next item, and gives its error the item's span.
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>>;
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>>;
 }
 
 /// The entries of a struct or map.
@@ -143,7 +147,7 @@ pub trait Entries<'de> {
     fn key_span(&self) -> Span;
 
     /// Reads the value, and gives its error the value's span.
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value>;
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value>;
 
     /// The entry's name as a person wrote it, for the warning that no field takes it. `None` if it
     /// needs no field, as a DEC name that others refer to does not.
@@ -183,19 +187,19 @@ pub trait Entries<'de> {
     }
 }
 
-/// A seed of serde's as a [`Seed`], or a visitor of serde's as a [`Visitor`].
+/// A seed of serde's as a [`SourceSeed`], or a visitor of serde's as a [`SourceVisitor`].
 pub struct Typed<T>(pub T);
 
-/// The [`Seed`] of a type that serde asks for without one, as a `Vec` does for its items.
+/// The [`SourceSeed`] of a type that serde asks for without one, as a `Vec` does for its items.
 pub struct Stateless<T>(pub PhantomData<T>);
 
 /// Whoever is to read a value. Unlike serde's seed, it gets the [`Source`] itself.
-pub trait Seed<'de>: Sized {
+pub trait SourceSeed<'de>: Sized {
     type Value;
 
     /// Another seed that reads the same type, if this has no state. Its value can then be read anew.
     #[inline]
-    fn twin(&self) -> Option<Self> {
+    fn duplicate(&self) -> Option<Self> {
         None
     }
 
@@ -203,7 +207,7 @@ pub trait Seed<'de>: Sized {
 }
 
 /// Whoever takes what a [`Source`] has read.
-pub trait Visitor<'de>: Expected + Sized {
+pub trait SourceVisitor<'de>: Expected + Sized {
     type Value;
 
     /// The name of the type that it makes.
@@ -233,7 +237,7 @@ impl<'de, I: Items<'de>> Items<'de> for &mut I {
     const IS_INLINED: bool = I::IS_INLINED;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         I::next(self, seed)
     }
 }
@@ -261,7 +265,7 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
     }
 
     #[inline]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         E::value(self, seed)
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::{Details, Error, ErrorKind, Excerpt, Location, Said, Span, hint};
+use super::{Details, Error, ErrorKind, Excerpt, Location, Reason, Span, hint};
 
 impl Error {
     #[cold]
@@ -24,13 +24,13 @@ impl Error {
             path: String::new(),
             path_is_fixed: false,
             ends_stream: false,
-            is_refusal: false,
+            is_rejection: false,
             span: None,
             related: None,
             location: None,
             file: None,
             excerpts: Vec::new(),
-            said: Said::Nothing,
+            reason: Reason::Nothing,
             source: None,
         }))
     }
@@ -166,7 +166,7 @@ impl Error {
             step.push('.');
         }
         self.0.path.insert_str(0, &step);
-        self.0.said = Said::Nothing;
+        self.0.reason = Reason::Nothing;
         self
     }
 
@@ -201,12 +201,12 @@ impl Error {
 
     /// The name of the field that the struct at hand lacks, if that is the error.
     pub(crate) fn missing_field_name(&self) -> Option<&'static str> {
-        if let Said::Missing(name) = self.0.said { Some(name) } else { None }
+        if let Reason::Missing(name) = self.0.reason { Some(name) } else { None }
     }
 
     /// The name of the field that the struct at hand has been given twice, if that is the error.
     pub(crate) fn repeated_field(&self) -> Option<&'static str> {
-        if let Said::Twice(name) = self.0.said { Some(name) } else { None }
+        if let Reason::Twice(name) = self.0.reason { Some(name) } else { None }
     }
 
     /// For a missing field, points to the most similar of the `names` that no field takes.

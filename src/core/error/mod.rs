@@ -9,7 +9,7 @@ mod excerpt;
 mod extra;
 pub(crate) mod hint;
 mod location;
-mod refusal;
+mod rejection;
 mod serde_impls;
 mod warning;
 
@@ -22,7 +22,10 @@ use excerpt::Excerpt;
 pub use extra::Extra;
 use extra::Extras;
 pub(crate) use location::{Location, Span};
-pub(crate) use refusal::{Given, Refusal, Said, hush, listen, pass_on, replace_wanted, wanted};
+pub(crate) use rejection::{
+    Found, Reason, Rejection, capture_rejections, replace_wanted, report_rejections,
+    suppress_rejections, wanted,
+};
 pub(crate) use warning::{Findings, Warnings};
 pub use warning::{Warning, WarningKind};
 
@@ -57,7 +60,7 @@ struct Details {
     path: String,
     path_is_fixed: bool,
     ends_stream: bool,
-    is_refusal: bool,
+    is_rejection: bool,
     span: Option<Span>,
     related: Option<Span>,
     location: Option<Location>,
@@ -65,7 +68,7 @@ struct Details {
     /// The lines of `span` and `related`.
     excerpts: Vec<Excerpt>,
     /// What serde said, until the error leaves the value that it is about.
-    said: Said,
+    reason: Reason,
     source: Option<io::Error>,
 }
 

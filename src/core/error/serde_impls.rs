@@ -6,7 +6,7 @@ use serde::de::{self, Expected, Unexpected};
 use serde::ser;
 
 use super::hint::{nearest, quote, shorten};
-use super::{Alternatives, Error, ErrorKind, Said};
+use super::{Alternatives, Error, ErrorKind, Reason};
 
 impl ser::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
@@ -18,29 +18,29 @@ impl de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
         let message = message.to_string();
-        custom(&message).refusing(Said::Nothing, Alternatives::for_custom(&message))
+        custom(&message).rejected_by_type(Reason::Nothing, Alternatives::for_custom(&message))
     }
 
     #[cold]
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        refused(ErrorKind::InvalidType, found, expected)
+        rejected(ErrorKind::InvalidType, found, expected)
     }
 
     #[cold]
     fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        refused(ErrorKind::OutOfRange, found, expected)
+        rejected(ErrorKind::OutOfRange, found, expected)
     }
 
     #[cold]
     fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
         Self::mismatch(expected, super::hint::count(length, "value"))
-            .refusing(Said::Length(length), Alternatives::ANY)
+            .rejected_by_type(Reason::Length(length), Alternatives::ANY)
     }
 
     #[cold]
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
         unknown("variant", name, known)
-            .refusing(Said::UnknownVariant, Alternatives::for_unknown_variant(name))
+            .rejected_by_type(Reason::UnknownVariant, Alternatives::for_unknown_variant(name))
     }
 
     #[cold]
@@ -48,18 +48,19 @@ impl de::Error for Error {
         // A hand-written enum may report an unknown variant as an unknown field.
         let wanted = Alternatives::for_other_fields(known.first().unwrap_or(&""))
             | Alternatives::for_unknown_variant(name);
-        unknown("field", name, known).refusing(Said::UnknownField(name.to_owned()), wanted)
+        unknown("field", name, known)
+            .rejected_by_type(Reason::UnknownField(name.to_owned()), wanted)
     }
 
     #[cold]
     fn missing_field(name: &'static str) -> Self {
         Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"))
-            .refusing(Said::Missing(name), Alternatives::for_other_fields(name))
+            .rejected_by_type(Reason::Missing(name), Alternatives::for_other_fields(name))
     }
 
     #[cold]
     fn duplicate_field(name: &'static str) -> Self {
-        Self::duplicate("field", name).refusing(Said::Twice(name), Alternatives::ANY)
+        Self::duplicate("field", name).rejected_by_type(Reason::Twice(name), Alternatives::ANY)
     }
 }
 
@@ -67,12 +68,12 @@ fn custom(message: &str) -> Error {
     Error::new(ErrorKind::Custom, shorten(message, 240))
 }
 
-fn refused(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
+fn rejected(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
     let expected = expected.to_string();
     let message = ["expected ", &expected, ", found ", &describe(found)].concat();
     let wanted = Alternatives::for_mismatch(found, &expected);
     Error::with_message(kind, message)
-        .refusing(Said::Mismatch { given: found.into(), expected }, wanted)
+        .rejected_by_type(Reason::Mismatch { found: found.into(), expected }, wanted)
 }
 
 fn describe(found: Unexpected<'_>) -> String {

@@ -2,7 +2,7 @@
 
 use super::value::{Field, Missing, row_break};
 use crate::Result;
-use crate::core::de::{Entries, Items, Name, Next, Seed, Text, WrittenName};
+use crate::core::de::{Entries, Items, Name, Next, SourceSeed, Text, WrittenName};
 use crate::core::error::Span;
 use crate::ddf::parse::{RowValue, Tokens, Variable, end_cell, too_many_values};
 
@@ -62,7 +62,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
     }
 
     #[inline(always)]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let column = &self.columns[self.taken - 1];
         let start = self.start;
         let value = seed.read(Field { tokens: self.tokens, column });
@@ -91,7 +91,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
 }
 
 impl<'de, N: Name<'de>> Items<'de> for Fields<'_, 'de, N> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.has_next()? { self.value(seed).map(Some) } else { Ok(None) }
     }
 }
@@ -107,7 +107,7 @@ where
     N: AsRef<str> + 'a,
     I: Iterator<Item = (&'a RowValue, &'a Variable<N>)>,
 {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Some((value, column)) = self.values.next() else { return Ok(None) };
         let item = match value {
             RowValue { ends_row: true, .. } => Err(row_break()),

@@ -4,7 +4,7 @@ use super::matrix::visit_matrix;
 use super::scope::{Scope, no_block};
 use super::table::Rows;
 use crate::Result;
-use crate::core::de::{Name, Text, Visitor};
+use crate::core::de::{Name, SourceVisitor, Text};
 use crate::core::error::Span;
 use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{Cells, File, Placement, Stored, Tokens, Variable};
@@ -122,7 +122,7 @@ impl<'de> Scope<'de> for Variables<'de> {
         })
     }
 
-    fn list<V: Visitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value> {
         let list = match self.cells(node)? {
             Some(cells) => visit_matrix(cells, visitor)?,
             None => visitor.visit_list(self.rows(node)?)?,

@@ -8,8 +8,8 @@ use super::empty::check_empty_parent;
 use super::scope::Scope;
 use super::value::{VariableSource, visit_described};
 use crate::core::de::{
-    De, Direct, DynSeed, Empty, Entries, Name, Names, Next, Seed, Source, Target, Text, Variant,
-    Visitor, WrittenName, notes,
+    De, Direct, DynSeed, Empty, Entries, Name, Names, Next, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, WrittenName, notes,
 };
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
@@ -39,7 +39,7 @@ impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
         }
     }
 
-    fn members<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn members<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let walk = self.scope.tree().walk(self.node);
         let members = Members {
             scope: self.scope,
@@ -84,7 +84,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
         Ok(self.scope.is_missing(self.node))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.node.leaf.is_some() && self.scope.is_missing(self.node) {
             return visitor.visit_unit();
         }
@@ -107,7 +107,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     }
 
     /// The span runs from the first to the last of the values.
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let leaves = self.scope.tree().leaves(self.node);
         let spans: Vec<Span> = leaves
             .filter_map(|index| self.scope.extent(index).transpose())
@@ -124,28 +124,28 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.single()? {
             Some(mut tokens) => self.value(&mut tokens).string(visitor),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.single()? {
             Some(mut tokens) => self.value(&mut tokens).bytes(visitor),
             None => visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?)),
         }
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.single()? {
             Some(_) => Err(self.mismatch(&visitor)),
             None => self.scope.list(self.node, visitor),
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let cells = self.scope.cells(self.node)?;
         if target.name == Some(described::NAME) {
             let own =
@@ -161,14 +161,14 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     }
 
     #[inline]
-    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn direct_record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.node.leaf.is_some() || target.name == Some(described::NAME) {
             return speed::erased_record(self, target, visitor);
         }
         self.members(target, visitor)
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         if let Some(mut tokens) = self.single()? {
             return self.value(&mut tokens).variant(variants, visitor);
         }
@@ -203,7 +203,7 @@ impl<'de, S: Scope<'de>> Members<'_, S> {
     fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if it is left out.
         if self.is_blank() {
-            notes::offer(Alternatives::EMPTY_CELL);
+            notes::add_alternatives(Alternatives::EMPTY_CELL);
         }
         error.at(self.scope.span(self.current, false))
     }
@@ -229,7 +229,7 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
             }
             // A struct that hides its fields may need this one.
             if self.fields.is_empty() {
-                notes::offer(Alternatives::EMPTY_CELL);
+                notes::add_alternatives(Alternatives::EMPTY_CELL);
             }
         }
         Ok(Next::End)
@@ -255,7 +255,7 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
         self.scope.span(self.current, true)
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(Group { scope: self.scope, node: self.current }).map_err(|error| self.pin(error))
     }
 

@@ -3,13 +3,18 @@
 use serde::de::{Expected, IgnoredAny};
 
 use super::value::VariableSource;
-use crate::core::de::{Direct, DynSeed, Items, Seed, Source, Target, Typed, Visitor, delegate};
+use crate::core::de::{
+    Direct, DynSeed, Items, Source, SourceSeed, SourceVisitor, Target, Typed, delegate,
+};
 use crate::core::error::Span;
 use crate::core::number::Primitive;
 use crate::ddf::parse::Cells;
 use crate::{Error, Result};
 
-pub fn visit_matrix<'de, V: Visitor<'de>>(cells: Cells<'_, 'de>, visitor: V) -> Result<V::Value> {
+pub fn visit_matrix<'de, V: SourceVisitor<'de>>(
+    cells: Cells<'_, 'de>,
+    visitor: V,
+) -> Result<V::Value> {
     visitor.visit_list(Matrix {
         cells,
         is_2d: None,
@@ -36,7 +41,7 @@ impl<'de> Items<'de> for Matrix<'_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if !self.cells.more {
             return Ok(None);
         }
@@ -105,7 +110,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
         }))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.0.cells.tokens.cursor.pos;
         let value = seed.read(MatrixItem(self.0))?;
         let last = if self.0.took_row { self.0.last.max(start) } else { start };
@@ -116,7 +121,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
         Ok(self.0.cells.is_missing())
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.0.cells.is_missing() {
             return visitor.visit_unit();
         }
@@ -125,7 +130,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
         if is_2d { self.list(None, visitor) } else { self.value(|value| value.any(visitor)) }
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         self.0.took_row = true;
         let mut row = MatrixRow { cells: &mut self.0.cells, ended: false, last: 0 };
         let value = visitor.visit_list(&mut row);
@@ -133,7 +138,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
         value
     }
 
-    fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
         let error = Error::mismatch(&visitor as &dyn Expected, "a value of a matrix");
         Err(error.help("a list of structs is a vertical block, with a column for each field"))
     }
@@ -150,7 +155,7 @@ impl<'de> Items<'de> for MatrixRow<'_, '_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
         }

@@ -16,14 +16,18 @@ pub use self::table::TableSource;
 use super::Options;
 use super::parse::{File, Outline, Tokens};
 use crate::Result;
-use crate::core::de::Seed;
+use crate::core::de::SourceSeed;
 
 pub const ADVICE: &str =
     "write whole numbers without a point, and put `// rows of NAME` above a block of records";
 
 /// Gives `seed` the variables of `text`, and then checks those that it has not read.
 #[inline]
-pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+pub fn read<'de, S: SourceSeed<'de>>(
+    text: &'de str,
+    options: &Options,
+    seed: S,
+) -> Result<S::Value> {
     let variables = variables(text, options)?;
     let value = seed.read(Group { scope: &variables, node: variables.tree.root() })?;
     variables.file.check_unread().map(|()| value)

@@ -1,7 +1,7 @@
 //! The variables that a name is looked up in: those of a file, or those of one row of a block.
 
 use crate::Result;
-use crate::core::de::{Name, Text, Visitor};
+use crate::core::de::{Name, SourceVisitor, Text};
 use crate::core::error::Span;
 use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{Cells, Tokens, Variable};
@@ -43,7 +43,7 @@ pub trait Scope<'de> {
     }
 
     /// Reads the matrix at `node`, or the rows of the columns under it.
-    fn list<V: Visitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value>;
+    fn list<V: SourceVisitor<'de>>(&self, node: Node, visitor: V) -> Result<V::Value>;
 
     /// The name that the variables at and under `node` start with.
     fn name<'a>(&'a self, node: Node) -> &'a str

@@ -3,7 +3,7 @@
 use super::scope::{Scope, no_block};
 use super::value::{missing, row_break};
 use crate::Result;
-use crate::core::de::{Name, Text, Visitor};
+use crate::core::de::{Name, SourceVisitor, Text};
 use crate::core::error::Span;
 use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{RowValue, Tokens, Variable};
@@ -59,7 +59,7 @@ impl<'de, N: Name<'de>> Scope<'de> for SplitRow<'_, 'de, N> {
         is_missing(node.first) && self.tree.leaves(node).all(is_missing)
     }
 
-    fn list<V: Visitor<'de>>(&self, _: Node, _: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(&self, _: Node, _: V) -> Result<V::Value> {
         Err(no_block())
     }
 }

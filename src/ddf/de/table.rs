@@ -3,7 +3,9 @@
 use super::fields::{Fields, Gapped};
 use super::group::Group;
 use super::split::SplitRow;
-use crate::core::de::{Direct, DynSeed, Items, Name, Names, Seed, Source, Target, Visitor};
+use crate::core::de::{
+    Direct, DynSeed, Items, Name, Names, Source, SourceSeed, SourceVisitor, Target,
+};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::names::{Node, Tree};
@@ -84,7 +86,7 @@ impl<N: AsRef<str>> TableSource<N> {
     pub fn read<'de, T>(&mut self, tokens: &mut Tokens<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Name<'de>,
-        T: Seed<'de>,
+        T: SourceSeed<'de>,
     {
         let start = tokens.cursor.pos;
         let live = self.live;
@@ -233,7 +235,7 @@ impl<'de> Items<'de> for Rows<'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if next_row(&mut self.tokens, self.end)
             && let Some(row) = self.table.read(&mut self.tokens, seed)?
         {
@@ -282,7 +284,11 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
     }
 
     #[inline]
-    fn visit_fields<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
+    fn visit_fields<V: SourceVisitor<'de>>(
+        mut self,
+        target: Target,
+        visitor: V,
+    ) -> Result<V::Value> {
         visitor.visit_entries(self.fields()).map_err(|error| self.table.suggest(error, target))
     }
 }
@@ -290,7 +296,7 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
 impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         // In a tuple, a struct of nothing but `None`s may follow, which has no column of its own.
         self.table.is_matched = true;
         self.group(|group| group.variant(variants, visitor))
@@ -306,7 +312,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
         Some(read.inspect_err(|_| (*self.tokens, self.table.live) = start))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.tokens.cursor.pos;
         let mut ahead = *self.tokens;
         let mut end = start;
@@ -322,12 +328,12 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
             .help("a row reads as a struct or a map")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.record(Target::MAP, visitor)
     }
 
     /// A tuple takes the values of the row in order.
-    fn list<V: Visitor<'de>>(mut self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(mut self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         if self.is_plain() {
             return visitor.visit_list(self.fields());
         }
@@ -340,7 +346,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     }
 
     #[inline]
-    fn direct_list<V: Visitor<'de>>(
+    fn direct_list<V: SourceVisitor<'de>>(
         mut self,
         arity: Option<usize>,
         visitor: V,
@@ -352,7 +358,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if !self.table.is_matched {
             self.table.match_fields(target)?;
         }
@@ -363,7 +369,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     }
 
     #[inline]
-    fn direct_record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn direct_record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         match self.table.is_matched && self.is_plain() {
             true => self.visit_fields(target, visitor),
             false => speed::erased_record(self, target, visitor),

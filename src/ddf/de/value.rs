@@ -3,7 +3,8 @@
 use serde::de::Expected;
 
 use crate::core::de::{
-    Direct, DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor, delegate,
+    Direct, DynSeed, Entries, Name, Names, Next, Source, SourceSeed, SourceVisitor, Target, Text,
+    delegate,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -37,7 +38,7 @@ impl<'de> Source<'de> for Missing {
         missing()
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_unit()
     }
 
@@ -45,7 +46,7 @@ impl<'de> Source<'de> for Missing {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
 
@@ -71,7 +72,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
         })
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.kind {
             Kind::Number => self.tokens.number()?.visit(visitor),
             Kind::Bool => visitor.visit_primitive(self.direct_primitive::<bool>()?),
@@ -90,7 +91,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
         Some(read.inspect_err(|_| *self.tokens = start))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.tokens.span(self.tokens.cursor.pos);
         Ok((seed.read(self)?, span))
     }
@@ -113,7 +114,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
     }
 
     #[inline]
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind != Kind::String {
             return Err(self.mismatch(&visitor));
         }
@@ -123,7 +124,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
         }
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.kind == Kind::String {
             self.tokens.string()?.text().bytes(visitor)
         } else {
@@ -131,7 +132,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
         }
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         if self.kind == Kind::String {
             self.tokens.string()?.text().variant(variants, visitor)
         } else {
@@ -163,12 +164,12 @@ impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
         self.value(|value| value.direct_primitive())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.tokens.span(self.tokens.cursor.pos);
         Ok((seed.read(self)?, span))
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if target.name == Some(described::NAME) {
             return visit_described(self.column.description.as_ref().map(N::as_ref), self, visitor);
         }
@@ -178,7 +179,7 @@ impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
 }
 
 /// Gives a value and its description as the fields of [`Described`](crate::ddf::Described).
-pub fn visit_described<'de, V: Visitor<'de>>(
+pub fn visit_described<'de, V: SourceVisitor<'de>>(
     description: Option<&str>,
     value: impl Source<'de>,
     visitor: V,
@@ -207,7 +208,7 @@ impl<'de, S: Source<'de>> Entries<'de> for Fields<'_, S> {
         0..0
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         match self.description.take() {
             Some(text) => seed.read(Text::Copied(text)),
             None => seed.read(self.value.take().ok_or_else(Error::read_twice)?),

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::core::common::Common;
 use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
 use crate::ddf::{self, Described, Document, Matrix, Number, Options};
-use crate::services::update::{self, Detail, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
@@ -120,7 +120,7 @@ struct AsDocument<'a> {
     is_ordered: bool,
 }
 
-impl Reading for AsDocument<'_> {
+impl Loader for AsDocument<'_> {
     fn options(&self) -> &Common {
         &self.options.common
     }

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
 
-use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::de::Input;
+use crate::core::de::{DynSeed, SourceSeed, Typed};
 use crate::core::error::{Findings, Location, Warnings};
 use crate::core::names::Tree;
 use crate::core::text::sniff::Format;
@@ -14,7 +15,7 @@ use crate::ddf::Options;
 use crate::ddf::de::{ADVICE, TableSource};
 use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::services::again::{Input, Rows};
+use crate::services::retry::Rows;
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub struct Lines<R> {
@@ -172,7 +173,7 @@ struct RowInput<'a, 'de> {
 
 impl<'de> RowInput<'_, 'de> {
     #[inline]
-    fn read<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn read<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.table.live = self.live;
         let value = self.table.read(&mut { self.tokens }, seed)?;
         self.has_ended = value.is_none();
@@ -181,7 +182,7 @@ impl<'de> RowInput<'_, 'de> {
 }
 
 impl<'de> Input<'de> for RowInput<'_, 'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.read(seed)
     }
 

@@ -7,7 +7,9 @@ use super::reader::Reader;
 use super::stray::first_name;
 use super::warnings::undeclared;
 use crate::Result;
-use crate::core::de::{Direct, Doubt, DynSeed, Items, Seed, Source, Stray, Visitor, delegate};
+use crate::core::de::{
+    Ambiguity, Direct, DynSeed, Items, Source, SourceSeed, SourceVisitor, Stray, delegate,
+};
 use crate::core::error::Span;
 use crate::core::number::Primitive;
 use crate::speed;
@@ -44,7 +46,7 @@ impl<'a, 'de> Field<'a, 'de> {
         Ok(key.gathered)
     }
 
-    fn repeats<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn repeats<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_list(Repeats { first: self.reader.pos(), reader: self.reader, taken: 0 })
     }
 }
@@ -63,17 +65,17 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         Some(read)
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let Self { reader, key, stray } = self;
         reader.locate(|reader| seed.read(Field { reader, key, stray }))
     }
 
     #[inline]
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         match self.stray {
-            Some(stray) => Some(Doubt::Stray(Box::new(stray.clone()))),
+            Some(stray) => Some(Ambiguity::Stray(Box::new(stray.clone()))),
             None => first_name(self.reader.parser)
-                .map(|_| Doubt::MayBeEntries)
+                .map(|_| Ambiguity::MayBeEntries)
                 .or_else(|| undeclared(self.reader, self.reader.parser)),
         }
     }
@@ -82,7 +84,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         first_name(self.reader.parser).map(str::to_owned).into_iter().collect()
     }
 
-    fn any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         if self.take_repeats()? {
             self.repeats(visitor)
         } else {
@@ -94,7 +96,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         LiteralSource(self.reader).take_none()
     }
 
-    fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         if arity.is_some() {
             return self.value(|value| value.list(arity, visitor));
         }
@@ -104,7 +106,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         self.reader.literal(|reader, token| visit_once(reader, token, visitor))
     }
 
-    fn direct_list<V: Visitor<'de>>(
+    fn direct_list<V: SourceVisitor<'de>>(
         mut self,
         arity: Option<usize>,
         visitor: V,
@@ -129,7 +131,7 @@ struct Repeats<'a, 'de> {
 }
 
 impl<'de> Items<'de> for Repeats<'_, 'de> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.taken += 1;
         let Some(later) = self.taken.checked_sub(2) else {
             return read_value(self.reader, seed).map(Some);

@@ -4,10 +4,10 @@ use super::literal::LiteralSource;
 use super::map;
 use super::reader::Reader;
 use crate::Result;
-use crate::core::de::{Items, Seed, Visitor};
+use crate::core::de::{Items, SourceSeed, SourceVisitor};
 use crate::dec::parse::Body;
 
-pub fn visit_body<'de, V: Visitor<'de>>(
+pub fn visit_body<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     body: Body,
     visitor: V,
@@ -17,7 +17,7 @@ pub fn visit_body<'de, V: Visitor<'de>>(
 
 /// Reads the literal at the cursor.
 #[inline]
-pub fn read_value<'de, T: Seed<'de>>(reader: &mut Reader<'de>, seed: T) -> Result<T::Value> {
+pub fn read_value<'de, T: SourceSeed<'de>>(reader: &mut Reader<'de>, seed: T) -> Result<T::Value> {
     let start = reader.pos();
     let value = seed.read(LiteralSource(reader)).map_err(|error| reader.pin(error, start))?;
     reader.finish_value(start)?;
@@ -52,7 +52,7 @@ impl<'de> Items<'de> for Values<'_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.advance()? { read_value(self.reader, seed).map(Some) } else { Ok(None) }
     }
 }

@@ -7,7 +7,8 @@ use serde::de::Expected;
 use super::reader::Reader;
 use super::{list, map, stray, variant, warnings};
 use crate::core::de::{
-    De, Direct, Doubt, DynSeed, Name, Names, Seed, Source, Target, Text, Visitor, delegate, notes,
+    Ambiguity, De, Direct, DynSeed, Name, Names, Source, SourceSeed, SourceVisitor, Target, Text,
+    delegate, notes,
 };
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
@@ -58,12 +59,12 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
         Some(self.0.attempt(|reader| seed.read(LiteralSource(reader))))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         self.0.locate(|reader| seed.read(LiteralSource(reader)))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
-        let entries = stray::first_name(self.0.parser).map(|_| Doubt::MayBeEntries);
+    fn ambiguity(&self) -> Option<Ambiguity> {
+        let entries = stray::first_name(self.0.parser).map(|_| Ambiguity::MayBeEntries);
         entries.or_else(|| warnings::undeclared(self.0, self.0.parser))
     }
 
@@ -81,7 +82,7 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
     }
 
     #[inline]
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.0.parser.cursor.peek() == b'"' {
             return visitor.visit_string(self.0.parser.string(b'"')?.text());
         }
@@ -89,7 +90,7 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
     }
 
     #[inline]
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let start = self.0.pos();
         match self.0.parser.plain_opening() {
             Some(body) => {
@@ -115,7 +116,7 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
 }
 
 #[inline(never)]
-fn slow_record<'de, V: Visitor<'de>>(
+fn slow_record<'de, V: SourceVisitor<'de>>(
     value: LiteralSource<'_, 'de>,
     target: Target,
     visitor: V,
@@ -124,7 +125,7 @@ fn slow_record<'de, V: Visitor<'de>>(
 }
 
 #[inline(never)]
-fn slow_string<'de, V: Visitor<'de>>(
+fn slow_string<'de, V: SourceVisitor<'de>>(
     value: LiteralSource<'_, 'de>,
     visitor: V,
 ) -> Result<V::Value> {
@@ -153,7 +154,7 @@ impl<'de> Lexed<'_, 'de> {
         }
     }
 
-    fn any_map<V: Visitor<'de>>(
+    fn any_map<V: SourceVisitor<'de>>(
         self,
         kind: Option<&'de str>,
         body: Body,
@@ -180,12 +181,12 @@ impl<'de> Lexed<'_, 'de> {
                 if !(is_empty && kind == MAP)
                     && !(self.reader.struct_names && (is_keyed || is_empty)) =>
             {
-                notes::offer(Alternatives::ENTRIES);
+                notes::add_alternatives(Alternatives::ENTRIES);
                 variant::visit_any(self.reader, kind, body, visitor)
             }
-            Some(_) if !visitor.type_name().keeps_the_look() => {
+            Some(_) if !visitor.type_name().accepts_inferred_types() => {
                 if let Some(key) = map::first_key(self.reader.parser, body)? {
-                    notes::offer(Alternatives::type_before_key(&key));
+                    notes::add_alternatives(Alternatives::type_before_key(&key));
                 }
                 map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
             }
@@ -216,7 +217,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::String(quoted) => visitor.visit_string(quoted.text()),
             Token::Identifier(name @ ("true" | "false")) => visitor.visit_primitive(name == "true"),
@@ -264,7 +265,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::String(quoted) => visitor.visit_string(quoted.text()),
             Token::Number(text) => visitor.visit_text(Text::Borrowed(text)),
@@ -278,27 +279,27 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::Identifier(name) => visitor.visit_string(joined(name)),
             _ => self.string(visitor),
         }
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.token.start(self.reader.parser.cursor.text);
         let value = seed.read(Lexed { reader: self.reader, token: self.token })?;
         Ok((value, start..self.reader.pos()))
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::String(quoted) => quoted.text().text().bytes(visitor),
             _ => visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?)),
         }
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         warnings::check_type(self.reader, self.token, Target::MAP);
         match self.token {
             Token::Map(_, body) => list::visit_body(self.reader, body, visitor),
@@ -306,7 +307,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         warnings::check_type(self.reader, self.token, target);
         match self.token {
             Token::Map(_, body) => map::visit_body(self.reader, body, target, visitor),
@@ -314,7 +315,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         }
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         match self.token {
             Token::String(quoted) => quoted.text().text().variant(variants, visitor),
             Token::Identifier(name) | Token::Number(name) => {

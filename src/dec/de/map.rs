@@ -11,8 +11,8 @@ use super::list::Values;
 use super::reader::Reader;
 use super::stray;
 use crate::core::de::{
-    DynSeed, Entries, Items, KeyRead, Name, Next, Seed, Source, Stray, Target, Text, Typed,
-    Visitor, WrittenName, notes,
+    DynSeed, Entries, Items, KeyRead, Name, Next, Source, SourceSeed, SourceVisitor, Stray, Target,
+    Text, Typed, WrittenName, notes,
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
@@ -97,7 +97,7 @@ pub fn read_last<'de, T>(
 }
 
 #[inline(never)]
-pub fn visit_body<'de, V: Visitor<'de>>(
+pub fn visit_body<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     body: Body,
     target: Target,
@@ -268,7 +268,7 @@ impl<'de> Pairs<'_, 'de> {
             return items;
         }
         let read = move |reader: &mut Reader<'de>| {
-            Seed::read(seed, Field { reader, key: None, stray: stray.as_ref() })
+            SourceSeed::read(seed, Field { reader, key: None, stray: stray.as_ref() })
         };
         if let Other::Entry(body) = other {
             return read_last(self.reader, body, read);
@@ -326,7 +326,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
     }
 
     #[inline]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let start = self.reader.pos();
         let mut key = Key { text: self.key, gathered: false };
         let can_repeat = match self.other() {
@@ -384,7 +384,7 @@ impl<'de> Source<'de> for Keyless<'_, 'de> {
         Error::mismatch(expected, "the list of the entries without a key")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.list(None, visitor)
     }
 
@@ -392,7 +392,7 @@ impl<'de> Source<'de> for Keyless<'_, 'de> {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.reader.pos();
         let value = seed.read(Keyless { reader: self.reader, body: self.body })?;
         Ok((value, start..self.reader.pos()))
@@ -406,7 +406,7 @@ impl<'de> Source<'de> for Keyless<'_, 'de> {
         Ok(first?.is_none())
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         visitor.visit_list(Values { reader: self.reader, body: self.body, keyless_only: true })
     }
 }

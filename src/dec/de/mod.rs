@@ -25,14 +25,20 @@ use self::literal::Lexed;
 use self::reader::Reader;
 use super::Options;
 use super::parse::{Body, Parser, Token};
-use crate::core::de::{Direct, Doubt, Names, Seed, Source, Target, Typed, Visitor, notes};
+use crate::core::de::{
+    Ambiguity, Direct, Names, Source, SourceSeed, SourceVisitor, Target, Typed, notes,
+};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::speed;
 use crate::{Error, Result};
 
 /// Gives `seed` the file in `text`.
-pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+pub fn read<'de, S: SourceSeed<'de>>(
+    text: &'de str,
+    options: &Options,
+    seed: S,
+) -> Result<S::Value> {
     let is_literal = starts_unnamed(text)? && !has_second_declaration(text, options);
     read_as(text, options, is_literal, seed).map(|(value, _)| value)
 }
@@ -52,7 +58,7 @@ pub fn read_hopefully<'de, T: Deserialize<'de>>(text: &'de str, options: &Option
 }
 
 /// Gives the value, and whether the file ends with it.
-fn read_as<'de, S: Seed<'de>>(
+fn read_as<'de, S: SourceSeed<'de>>(
     text: &'de str,
     options: &Options,
     is_literal: bool,
@@ -121,7 +127,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
         either!(self.mismatch(expected))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         either!(self.any(visitor))
     }
 
@@ -134,11 +140,11 @@ impl<'de> Source<'de> for File<'_, 'de> {
         either!(self.primitive(wanted))
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         either!(self.string(visitor))
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         either!(self.bytes(visitor))
     }
 
@@ -146,11 +152,11 @@ impl<'de> Source<'de> for File<'_, 'de> {
         either!(self.take_none())
     }
 
-    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         either!(self.list(arity, visitor))
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if !self.is_literal
             && !target.is_map()
             && let Some(root) = stray::root(self.reader, target)?
@@ -170,18 +176,22 @@ impl<'de> Source<'de> for File<'_, 'de> {
         either!(self.record(target, visitor))
     }
 
-    fn direct_list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn direct_list<V: SourceVisitor<'de>>(
+        self,
+        arity: Option<usize>,
+        visitor: V,
+    ) -> Result<V::Value> {
         match self.is_literal {
             true => Field::alone(self.reader).direct_list(arity, visitor),
             false => speed::erased_list(self, arity, visitor),
         }
     }
 
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         either!(self.identifier(visitor))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let Self { reader, is_literal, has_root } = self;
         let start = reader.pos();
         let value = seed.read(File { reader, is_literal, has_root })?;
@@ -191,12 +201,12 @@ impl<'de> Source<'de> for File<'_, 'de> {
         Ok((value, start..reader.pos()))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         match self.is_literal {
             true => stray::first_name(self.reader.parser)
-                .map(|_| Doubt::MayBeEntries)
+                .map(|_| Ambiguity::MayBeEntries)
                 .or_else(|| warnings::undeclared(self.reader, self.reader.parser)),
-            false => self.has_root.then_some(Doubt::Nesting),
+            false => self.has_root.then_some(Ambiguity::Nesting),
         }
     }
 
@@ -207,7 +217,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
         }
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         either!(self.variant(variants, visitor))
     }
 }

@@ -6,11 +6,13 @@ use super::map::MapForm;
 use super::reader::Reader;
 use super::warnings;
 use crate::Result;
-use crate::core::de::{Direct, Doubt, Items, Names, Seed, Source, Target, Visitor, delegate};
+use crate::core::de::{
+    Ambiguity, Direct, Items, Names, Source, SourceSeed, SourceVisitor, Target, delegate,
+};
 use crate::core::error::Span;
 use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
-use crate::speed::Ask;
+use crate::speed::Request;
 
 /// What is known of a map from its opening and its first entry.
 struct Opening<'de> {
@@ -24,16 +26,18 @@ impl Opening<'_> {
     /// Whether this map is the list, and not its item, where the first item asks for this.
     ///
     /// `port: [ 80 443 ]` is the list of a `Vec<u16>`, and the item of a `Vec<(u16, u16)>`.
-    fn is_list(&self, item: Ask) -> bool {
+    fn is_list(&self, item: Request) -> bool {
         let is_plain = self.kind.is_none() && !self.is_keyed;
         let starts_with_map = !self.is_keyed && matches!(self.first, Token::Map(..));
         match item {
-            Ask::Any | Ask::Skip => is_plain,
-            Ask::Unit => is_plain && matches!(self.first, Token::Identifier("none")),
-            Ask::List(_) => starts_with_map,
-            Ask::Record(target) if target.fields.contains(&ITEMS) => is_plain && starts_with_map,
-            Ask::Record(_) => is_plain || starts_with_map,
-            Ask::Variant(variants) => match (self.kind, self.key) {
+            Request::Any | Request::Skip => is_plain,
+            Request::Unit => is_plain && matches!(self.first, Token::Identifier("none")),
+            Request::List(_) => starts_with_map,
+            Request::Record(target) if target.fields.contains(&ITEMS) => {
+                is_plain && starts_with_map
+            }
+            Request::Record(_) => is_plain || starts_with_map,
+            Request::Variant(variants) => match (self.kind, self.key) {
                 // An unknown type is more likely a misspelled variant than the type of a list.
                 (Some(kind), _) => !variants.contains(&kind) && starts_with_map,
                 (None, Some(key)) => {
@@ -47,7 +51,7 @@ impl Opening<'_> {
 }
 
 /// Reads the one value of a key, whose `token` has been read, into a `Vec`.
-pub fn visit_once<'de, V: Visitor<'de>>(
+pub fn visit_once<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     token: Token<'de>,
     visitor: V,
@@ -93,7 +97,7 @@ impl<'de> Items<'de> for Once<'_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         match self.state {
             State::List(body) => {
                 Values { reader: self.reader, body, keyless_only: false }.next(seed)
@@ -105,7 +109,7 @@ impl<'de> Items<'de> for Once<'_, 'de> {
 }
 
 #[inline(never)]
-fn read_first<'de, T: Seed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
+fn read_first<'de, T: SourceSeed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
     let mut start = None;
     let item = seed.read(First { once, start: &mut start });
     match (start, once.state) {
@@ -130,7 +134,11 @@ struct First<'o, 'a, 'de> {
 
 impl<'de> First<'_, '_, 'de> {
     /// Reads the item as the whole value, unless for this `ask` it is within.
-    fn choose<T>(mut self, ask: Ask, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
+    fn choose<T>(
+        mut self,
+        ask: Request,
+        read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>,
+    ) -> Result<T> {
         if self.enter_if_list(ask)? {
             return self.once.reader.literal(|reader, token| read(Lexed { reader, token }));
         }
@@ -138,7 +146,7 @@ impl<'de> First<'_, '_, 'de> {
         read(Lexed { reader: self.once.reader, token: self.once.token })
     }
 
-    fn enter_if_list(&mut self, ask: Ask) -> Result<bool> {
+    fn enter_if_list(&mut self, ask: Request) -> Result<bool> {
         let Token::Map(kind, body) = self.once.token else { return Ok(false) };
         let reader = &mut *self.once.reader;
         let mut ahead = reader.parser;
@@ -156,7 +164,7 @@ impl<'de> First<'_, '_, 'de> {
     }
 
     fn scalar<T>(self, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
-        self.choose(Ask::String, read)
+        self.choose(Request::String, read)
     }
 }
 
@@ -164,7 +172,7 @@ impl<'de> Source<'de> for First<'_, '_, 'de> {
     delegate!(scalar: mismatch primitive string identifier bytes);
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(First { once: self.once, start: self.start })?;
         let reader = &mut *self.once.reader;
         self.start.map_or(Ok(()), |start| reader.finish_value(start))?;
@@ -172,7 +180,7 @@ impl<'de> Source<'de> for First<'_, '_, 'de> {
         Ok((value, start..reader.pos()))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         let reader = &*self.once.reader;
         match self.once.token {
             Token::Map(None | Some(UNTYPED), body) => warnings::undeclared_first(reader, body),
@@ -184,30 +192,30 @@ impl<'de> Source<'de> for First<'_, '_, 'de> {
         }
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.choose(Ask::Any, |item| item.any(visitor))
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.choose(Request::Any, |item| item.any(visitor))
     }
 
     fn skip(self) -> Result<()> {
-        self.choose(Ask::Skip, |item| item.skip())
+        self.choose(Request::Skip, |item| item.skip())
     }
 
     fn take_none(&mut self) -> Result<bool> {
         if let Token::Identifier("none") = self.once.token {
             return Ok(true);
         }
-        self.enter_if_list(Ask::Unit)
+        self.enter_if_list(Request::Unit)
     }
 
-    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        self.choose(Ask::List(arity), |item| item.list(arity, visitor))
+    fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        self.choose(Request::List(arity), |item| item.list(arity, visitor))
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        self.choose(Ask::Record(target), |item| item.record(target, visitor))
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        self.choose(Request::Record(target), |item| item.record(target, visitor))
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        self.choose(Ask::Variant(variants), |item| item.variant(variants, visitor))
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+        self.choose(Request::Variant(variants), |item| item.variant(variants, visitor))
     }
 }

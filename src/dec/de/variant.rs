@@ -8,7 +8,8 @@ use super::map::{self, MapForm, read_last};
 use super::reader::Reader;
 use super::warnings;
 use crate::core::de::{
-    Doubt, Name, Names, OneEntry, Seed, Source, Target, Text, Variant, Visitor, delegate,
+    Ambiguity, Name, Names, OneEntry, Source, SourceSeed, SourceVisitor, Target, Text, Variant,
+    delegate,
 };
 use crate::core::error::Span;
 use crate::dec::parse::{Body, Parser, Token};
@@ -16,7 +17,7 @@ use crate::dec::{ITEMS, UNTYPED};
 use crate::{Error, Result};
 
 /// Reads the map whose opening is read as an enum.
-pub fn visit_enum<'de, V: Visitor<'de>>(
+pub fn visit_enum<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     kind: Option<&'de str>,
     body: Body,
@@ -59,7 +60,7 @@ pub fn visit_enum<'de, V: Visitor<'de>>(
 }
 
 /// Reads a typed map as `{type: payload}`.
-pub fn visit_any<'de, V: Visitor<'de>>(
+pub fn visit_any<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     kind: &'de str,
     body: Body,
@@ -121,7 +122,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
     delegate!(value: primitive string identifier bytes variant);
 
     /// The span is that of the brackets, which may be the data's own or only the variant's.
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.reader.pos() - 1;
         let value = seed.read(Payload { reader: self.reader, body: self.body })?;
         Ok((value, start..self.reader.pos()))
@@ -131,11 +132,11 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
         Error::mismatch(expected, "a variant with data")
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         warnings::undeclared_first(self.reader, self.body)
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if MapForm::at(self.reader.parser, self.body)? == MapForm::Empty {
             return self.record(map::UNTYPED_MAP, visitor);
         }
@@ -164,7 +165,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
         if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"a unit variant")) }
     }
 
-    fn list<V: Visitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.only_map()? {
             Some((None, MapForm::Keyless | MapForm::Empty)) => {
                 self.read(true, |list| match arity {
@@ -176,7 +177,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
         }
     }
 
-    fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         let only = if target.fields.contains(&ITEMS) { None } else { self.only_map()? };
         self.read(only.is_some(), |map| map.record(target, visitor))
     }

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::reader::Reader;
 use super::stray;
-use crate::core::de::{Doubt, Target, notes};
+use crate::core::de::{Ambiguity, Target, notes};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::dec::lint::{has_type_on_earlier_line, name_span, value_is_type};
@@ -28,13 +28,13 @@ fn resolve<'de>(
 
 /// The doubt about the literal at `parser`, if it is or names an identifier that is not declared.
 #[inline]
-pub fn undeclared<'de>(reader: &Reader<'de>, parser: Parser<'de>) -> Option<Doubt> {
+pub fn undeclared<'de>(reader: &Reader<'de>, parser: Parser<'de>) -> Option<Ambiguity> {
     if !reader.gathers_warnings || reader.undefined_as_text {
         return None;
     }
     match resolve(reader, parser)? {
         (token @ Token::Identifier(name), after) if !KEYWORDS.contains(&name) => {
-            Some(Doubt::Undeclared(token.start(after.cursor.text)..after.cursor.pos))
+            Some(Ambiguity::Undeclared(token.start(after.cursor.text)..after.cursor.pos))
         }
         _ => None,
     }
@@ -42,7 +42,7 @@ pub fn undeclared<'de>(reader: &Reader<'de>, parser: Parser<'de>) -> Option<Doub
 
 /// As [`undeclared`], for the first value of the `body` whose opening has been read, if it has no key.
 #[inline]
-pub fn undeclared_first(reader: &Reader<'_>, body: Body) -> Option<Doubt> {
+pub fn undeclared_first(reader: &Reader<'_>, body: Body) -> Option<Ambiguity> {
     let mut first = reader.gathers_warnings.then_some(reader.parser)?;
     first.head(body).ok()?.filter(|head| head.key.is_none())?;
     undeclared(reader, first)

@@ -11,7 +11,7 @@ use crate::core::error::Span;
 use crate::dec::document::write_literal;
 use crate::dec::{Declaration, Document, Literal, Options};
 use crate::services::update::{
-    self, At, Comment, Detail, Edits, Form, NewItem, Outcome, Place, Reading, Run, Thoroughness,
+    self, At, Comment, Detail, Edits, Form, Loader, NewItem, Outcome, Place, Run, Thoroughness,
 };
 use crate::services::value::{Tree, Value};
 
@@ -61,7 +61,7 @@ fn spell(declaration: Value<'_>) -> String {
 
 struct AsDocument<'a>(&'a Options);
 
-impl Reading for AsDocument<'_> {
+impl Loader for AsDocument<'_> {
     fn options(&self) -> &Common {
         &self.0.common
     }

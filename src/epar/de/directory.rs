@@ -5,9 +5,9 @@ use serde::de::Expected;
 use super::archive::Archive;
 use super::file::Content;
 use crate::core::de::{
-    Doubt, DynSeed, Entries, Next, Seed, Source, Target, Text, Visitor, delegate,
+    Ambiguity, DynSeed, Entries, Next, Source, SourceSeed, SourceVisitor, Target, Text, delegate,
 };
-use crate::core::error::{Said, Span};
+use crate::core::error::{Reason, Span};
 use crate::core::names::{Node, Walk};
 use crate::core::number::write::is_not_finite;
 use crate::epar::marks::Meaning;
@@ -56,18 +56,18 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         Some(seed.read(*self))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, self.span()))
     }
 
     /// A map gets whole paths where a struct gets directories.
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         let file = self.archive.section(self.node).filter(|it| it.meaning == Meaning::Inferred);
         if file.and_then(|file| file.only_line()).is_some_and(is_not_finite) {
-            return Some(Doubt::NotFinite);
+            return Some(Ambiguity::NotFinite);
         }
         let is_unmarked = |node: Node| node.leaf.is_none() && !self.archive.parser.nesting.all;
-        self.archive.tree.walk(self.node).any(is_unmarked).then_some(Doubt::Nesting)
+        self.archive.tree.walk(self.node).any(is_unmarked).then_some(Ambiguity::Nesting)
     }
 
     /// The keys that a map gets.
@@ -80,7 +80,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         keys
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if self.archive.section(self.node).is_some() {
             self.file(|file| file.any(visitor))
         } else {
@@ -97,7 +97,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         sections.try_for_each(|section| Content(section).skip())
     }
 
-    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         match self.archive.section(self.node) {
             Some(_) => self.file(|file| file.list(arity, visitor)),
             None => Err(Error::mismatch(&visitor as &dyn Expected, "a directory")
@@ -105,14 +105,14 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let Self { archive, node } = self;
         match archive.section(node) {
             Some(section) if target.name == Some(file::NAME) => {
                 return Content(section).with_metadata(&archive.parser.defaults, visitor);
             }
             None if target.name != Some(file::NAME) => {}
-            _ => return Err(self.mismatch(&visitor).saying(Said::NoEntries)),
+            _ => return Err(self.mismatch(&visitor).with_reason(Reason::NoEntries)),
         }
         let mut entries = Directory::new(self, target);
         visitor.visit_entries(&mut entries).map_err(|error| {
@@ -180,7 +180,7 @@ impl<'a, 'de> Directory<'a, 'de> {
     fn pin(&self, error: Error) -> Error {
         let section = self.archive.section(self.current);
         let wants_directory = self.entry == Entry::Guessed
-            && *error.said() == Said::NoEntries
+            && *error.reason() == Reason::NoEntries
             && self.key().as_str().contains('/');
         let help = format!(
             "this map asks for a key before it says what its values are, so put the line `{}` in the header's metadata",
@@ -218,7 +218,7 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
         self.archive.name_span(self.current)
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = match self.entry {
             Entry::Undecided => seed.read(Undecided(self)),
             _ => seed.read(Path { archive: self.archive, node: self.current }),
@@ -258,16 +258,16 @@ impl<'de> Source<'de> for Undecided<'_, '_, 'de> {
         }))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Undecided(self.0))?;
         Ok((value, Path { archive: self.0.archive, node: self.0.current }.span()))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.path(|is_marked| is_marked).any(visitor)
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         self.path(|_| target.name != Some(file::NAME)).record(target, visitor)
     }
 }

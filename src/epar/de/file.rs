@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use crate::core::de::{Entries, Items, Name, Names, Next, Seed, Source, Text, Visitor, notes};
+use crate::core::de::{
+    Entries, Items, Name, Names, Next, Source, SourceSeed, SourceVisitor, Text, notes,
+};
 use crate::core::error::{Alternatives, Span};
 use crate::core::number::{Class, Plain, Primitive, Type};
 use crate::epar::marks::{self, Meaning};
@@ -25,7 +27,7 @@ impl<'de> Content<'_, 'de> {
     }
 
     /// Gives the file as the fields of [`File`](crate::epar::File).
-    pub fn with_metadata<V: Visitor<'de>>(
+    pub fn with_metadata<V: SourceVisitor<'de>>(
         self,
         defaults: &Metadata,
         visitor: V,
@@ -43,7 +45,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
         Error::mismatch(expected, "a file")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let line = self.0.only_line().filter(|_| self.0.meaning == Meaning::Inferred);
         match (line, line.and_then(marks::number)) {
             _ if self.0.is_base64 => self.bytes(visitor),
@@ -72,31 +74,31 @@ impl<'de> Source<'de> for Content<'_, 'de> {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // An address or an id refuses the line break that a `String` takes.
-        notes::offer(Alternatives::LINE_BREAK);
+        notes::add_alternatives(Alternatives::LINE_BREAK);
         visitor.visit_string(self.text()?)
     }
 
-    fn identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_text(Text::Copied(marks::word(&self.text()?)))
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_bytes(self.0.bytes()?)
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.0.body_span();
         Ok((seed.read(self)?, span))
     }
 
     /// A `Vec<u8>` asks for a list.
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         visitor.visit_list(Bytes(self.0.bytes()?.iter()))
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         let text = self.text()?;
         let word = marks::word(&text);
         Text::Copied(if variants.contains(&word) { word } else { word.trim_ascii() })
@@ -124,7 +126,7 @@ impl<'de> Entries<'de> for Fields<'_, 'de> {
         self.section.name_span.clone()
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let Some(metadata) = self.metadata.take() else { return seed.read(Content(self.section)) };
         seed.read(metadata).map_err(|error| error.at(self.key_span()))
     }
@@ -138,7 +140,7 @@ impl<'de> Entries<'de> for Fields<'_, 'de> {
 struct Bytes<'a>(std::slice::Iter<'a, u8>);
 
 impl<'de> Items<'de> for Bytes<'_> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.0.next().map(|byte| seed.read(Byte(*byte))).transpose()
     }
 }
@@ -150,7 +152,7 @@ impl<'de> Source<'de> for Byte {
         Error::mismatch(expected, "a byte of a file").help("EPAR has no lists but bytes")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
@@ -158,7 +160,7 @@ impl<'de> Source<'de> for Byte {
         Ok(())
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
 

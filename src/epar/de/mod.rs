@@ -8,11 +8,15 @@ use self::archive::Archive;
 use self::directory::Path;
 use super::Options;
 use crate::Result;
-use crate::core::de::Seed;
+use crate::core::de::SourceSeed;
 
 /// Gives `seed` the root directory of the archive in `text`.
 #[inline]
-pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+pub fn read<'de, S: SourceSeed<'de>>(
+    text: &'de str,
+    options: &Options,
+    seed: S,
+) -> Result<S::Value> {
     let archive = Archive::of(text, &options.common.limits)?;
     seed.read(Path { archive: &archive, node: archive.tree.root() })
 }

@@ -12,7 +12,7 @@ use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
 use crate::epar::{Document, Options, Section};
 use crate::services::update::{
-    self, At, Comment, Detail, Edits, Form, Outcome, Place, Reading, Thoroughness,
+    self, At, Comment, Detail, Edits, Form, Loader, Outcome, Place, Thoroughness,
 };
 use crate::services::value::{Tree, Value};
 
@@ -67,7 +67,7 @@ struct AsDocument<'a> {
     new: &'a Document,
 }
 
-impl Reading for AsDocument<'_> {
+impl Loader for AsDocument<'_> {
     fn options(&self) -> &Common {
         &self.options.common
     }

@@ -1,6 +1,6 @@
 //! The errors of YAML, in this crate's words.
 
-use crate::core::error::Said;
+use crate::core::error::Reason;
 use crate::core::error::hint::shorten;
 use crate::{Error, ErrorKind};
 
@@ -16,12 +16,12 @@ pub fn not_yaml(cause: &str, help: Option<&str>) -> Error {
     let cause = shorten(cause, 160);
     Error::new(ErrorKind::Syntax, format_args!("this is not valid YAML: {cause}"))
         .maybe_help(help)
-        .saying(Said::NotYaml { cause, help: help.map(str::to_owned) })
+        .with_reason(Reason::NotYaml { cause, help: help.map(str::to_owned) })
 }
 
 /// Says of a syntax error in a block that it is in metadata, which may have been meant as content.
 pub fn in_block(error: Error) -> Error {
-    let Said::NotYaml { cause, help } = error.said().clone() else { return error };
+    let Reason::NotYaml { cause, help } = error.reason().clone() else { return error };
     let help =
         help.as_deref().unwrap_or("`...` ends metadata, and a blank line comes before content");
     error.reword(format_args!("the metadata is not valid YAML: {cause}")).help(help)

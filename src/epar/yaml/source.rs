@@ -8,8 +8,8 @@ use super::Metadata;
 use super::load::load;
 use super::node::{Node, Yaml};
 use crate::core::de::{
-    DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Seed, Source, Target, Text, Variant,
-    Visitor, WrittenName, delegate, notes,
+    DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, WrittenName, delegate, notes,
 };
 use crate::core::error::Alternatives;
 use crate::core::error::hint::quote;
@@ -52,7 +52,7 @@ impl Metadata {
 impl<'de> Source<'de> for Metadata {
     delegate!(node: mismatch any skip record variant);
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.entries.first().and_then(|first| first.key.start());
         Ok((seed.read(self)?, span.unwrap_or(0..0)))
     }
@@ -89,7 +89,7 @@ impl<'de> Source<'de> for &Node {
         )
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match &self.yaml {
             Yaml::Null => visitor.visit_unit(),
             // A float would lose digits.
@@ -102,7 +102,7 @@ impl<'de> Source<'de> for &Node {
             Yaml::Map(_) => self.record(Target::MAP, visitor),
             Yaml::Tagged(..) if takes_tags(&visitor) => self.variant(&[], visitor),
             Yaml::Tagged(tag, inner) => {
-                notes::offer(Alternatives::ENTRIES);
+                notes::add_alternatives(Alternatives::ENTRIES);
                 visitor.visit_entries(OneEntry::new(
                     Text::Copied(tag),
                     self.start().unwrap_or(0..0),
@@ -120,7 +120,7 @@ impl<'de> Source<'de> for &Node {
         Some(seed.read(*self))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, self.start().unwrap_or(0..0)))
     }
 
@@ -136,14 +136,14 @@ impl<'de> Source<'de> for &Node {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.text() {
             Some(text) => visitor.visit_text(Text::Copied(text)),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let bytes = self.text().map_or_else(|| self.read(), |text| Ok(text.into()))?;
         visitor.visit_bytes(Cow::Owned(bytes))
     }
@@ -152,7 +152,7 @@ impl<'de> Source<'de> for &Node {
         Ok(matches!(self.yaml, Yaml::Null))
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         match &self.untagged().yaml {
             Yaml::List(items) => visitor.visit_list(Sequence(items.iter())),
             Yaml::Null => visitor.visit_list(Empty),
@@ -160,7 +160,7 @@ impl<'de> Source<'de> for &Node {
         }
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let pairs = match &self.untagged().yaml {
             Yaml::Map(pairs) => pairs.as_slice(),
             Yaml::Null => &[],
@@ -177,7 +177,7 @@ impl<'de> Source<'de> for &Node {
         })
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         let (name, payload) = match &self.yaml {
             Yaml::Text(name) | Yaml::Plain(_, name) => {
                 return Text::Copied(name).variant(variants, visitor);
@@ -204,7 +204,7 @@ fn takes_tags(visitor: &dyn Expected) -> bool {
 }
 
 /// Whether `visitor` takes any value but an integer beyond 64 bits, as the common `Value` types do.
-fn is_narrow<'de>(visitor: &impl Visitor<'de>) -> bool {
+fn is_narrow<'de>(visitor: &impl SourceVisitor<'de>) -> bool {
     let expected = (visitor as &dyn Expected).to_string();
     visitor.type_name().is_serde_buffer()
         || expected.starts_with("any valid")
@@ -214,7 +214,7 @@ fn is_narrow<'de>(visitor: &impl Visitor<'de>) -> bool {
 struct Sequence<'a>(std::slice::Iter<'a, Node>);
 
 impl<'de> Items<'de> for Sequence<'_> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.0.next().map(|item| seed.read(item).map_err(|error| item.pin(error))).transpose()
     }
 }
@@ -247,7 +247,7 @@ impl<'de> Entries<'de> for Pairs<'_> {
         self.key.start().unwrap_or(0..0)
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(self.value).map_err(|error| self.key.pin(self.value.pin(error)))
     }
 

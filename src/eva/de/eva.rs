@@ -10,8 +10,8 @@ use super::offer_alternatives;
 use super::row::{self, Rest};
 use super::table::names_no_field;
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Entries, Name, Names, Next, Seed, Source, Target, Text, Visitor,
-    delegate, notes,
+    Ambiguity, Direct, DynSeed, Entries, Name, Names, Next, Source, SourceSeed, SourceVisitor,
+    Target, Text, delegate, notes,
 };
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
@@ -56,7 +56,11 @@ impl<'de> Eva<'_, 'de> {
         ahead.next_row()
     }
 
-    fn items<V: Visitor<'de>>(self, list: List<Cow<'de, str>>, visitor: V) -> Result<V::Value> {
+    fn items<V: SourceVisitor<'de>>(
+        self,
+        list: List<Cow<'de, str>>,
+        visitor: V,
+    ) -> Result<V::Value> {
         visitor.visit_list(EvaItems { parser: self.parser, list, started: false })
     }
 
@@ -107,13 +111,13 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         )
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         offer_alternatives(self.parser);
         match self.parser.marks().layout {
             Some(Layout::Keys) => {
                 // Keys without values could also be the lines of a text.
                 if row::cells(self.parser).nth(1).is_none() {
-                    notes::offer(Alternatives::ENTRIES);
+                    notes::add_alternatives(Alternatives::ENTRIES);
                 }
                 self.record(Target::MAP, visitor)
             }
@@ -135,12 +139,12 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         Some(self.parser.attempt(|parser| seed.read(Eva { parser, name, start, fields })))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Eva { parser: self.parser, name: self.name.clone(), ..self })?;
         Ok((value, self.span()?))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         let parser = &*self.parser;
         let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
         let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
@@ -172,7 +176,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         notes::warn(|| setting_in_text(self.parser, self.fields));
         visitor.visit_string(text(self.parser)?)
     }
@@ -182,7 +186,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
             && (!self.parser.in_row() || (row::is_none(self.parser)? && !self.has_second_row()?)))
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         notes::warn(|| {
             let is_text = visitor.type_name().is_list_of_text();
             is_text.then(|| setting_in_text(self.parser, self.fields))?
@@ -190,7 +194,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         self.items(List::default(), visitor)
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.parser.marks().layout == Some(Layout::Header) {
             return Err(
                 Error::mismatch(&visitor as &dyn Expected, "a table").help("read it as a `Vec`")
@@ -266,7 +270,7 @@ impl<'de> Entries<'de> for KeyRows<'_, 'de> {
         self.parser.cell_span(self.start)
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let start = self.parser.cursor.pos;
         seed.read(Rest::new(self.parser)).map_err(|error| error.at(self.parser.row_span(start)))
     }

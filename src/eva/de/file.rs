@@ -8,7 +8,8 @@ use super::eva::Eva;
 use super::lost;
 use super::unit::{Evas, Unit};
 use crate::core::de::{
-    Direct, Entries, KeyRead, Next, Seed, Source, Target, Text, Typed, Visitor, delegate, notes,
+    Direct, Entries, KeyRead, Next, Source, SourceSeed, SourceVisitor, Target, Text, Typed,
+    delegate, notes,
 };
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
@@ -22,7 +23,7 @@ pub struct File<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
 }
 
-fn visit<'de, V: Visitor<'de>>(mut units: Units<'_, 'de>, visitor: V) -> Result<V::Value> {
+fn visit<'de, V: SourceVisitor<'de>>(mut units: Units<'_, 'de>, visitor: V) -> Result<V::Value> {
     visitor.visit_entries(&mut units).map_err(|error| units.explain(error))
 }
 
@@ -33,9 +34,9 @@ impl<'de> Source<'de> for File<'_, 'de> {
         Error::mismatch(expected, "a file of units").help("the root is a struct or a map")
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         // A struct would get the evas of `##` as its own entries.
-        notes::offer(Alternatives::ENTRIES);
+        notes::add_alternatives(Alternatives::ENTRIES);
         visit(Units::new(self.parser, Target::MAP, None), visitor)
     }
 
@@ -43,12 +44,12 @@ impl<'de> Source<'de> for File<'_, 'de> {
         self.any(Typed(IgnoredAny)).map(drop)
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.parser.cursor.pos..self.parser.cursor.text.len();
         Ok((seed.read(self)?, span))
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         visit(Units::new(self.parser, target, Some(&visitor)), visitor)
     }
 }
@@ -230,7 +231,7 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
         self.name().map_or(0..0, |name| name.span.clone())
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = match &self.at {
             At::Undecided(_) => speed::read(seed, Flat(self)),
             At::Unit(line) => {
@@ -287,7 +288,7 @@ impl<'de> Flat<'_, '_, 'de> {
 impl<'de> Source<'de> for Flat<'_, '_, 'de> {
     delegate!(first_eva: mismatch any skip primitive string bytes unit list variant);
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(Flat(self.0))?;
         let Units { at, evas, .. } = self.0;
         let span = match at.unit() {
@@ -297,10 +298,11 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
         Ok((value, span))
     }
 
-    fn doubt(&self) -> Option<crate::core::de::Doubt> {
+    fn ambiguity(&self) -> Option<crate::core::de::Ambiguity> {
         let mut ahead = self.0.evas.parser.fork();
         let name = ahead.next_eva(&mut Seen::default()).ok()??;
-        Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span, fields: &[] }.doubt()
+        Eva { start: ahead.cursor.pos, parser: &mut ahead, name: name.span, fields: &[] }
+            .ambiguity()
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -314,7 +316,7 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
         Ok(is_none)
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let Units { at, evas, wanted, .. } = self.0;
         let line = at.unit().ok_or_else(Error::read_twice)?;
         Unit { parser: evas.parser, line, wanted }.record(target, visitor)

@@ -6,9 +6,10 @@ use super::offer_alternatives;
 use super::row::{self, OneCell, Rest};
 use super::table::{Column, Header, Record};
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Items, Names, Seed, Source, Target, Typed, Visitor, delegate, notes,
+    Ambiguity, Direct, DynSeed, Items, Names, Source, SourceSeed, SourceVisitor, Target, Typed,
+    delegate, notes,
 };
-use crate::core::error::{Said, Span};
+use crate::core::error::{Reason, Span};
 use crate::core::number::Primitive;
 use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
@@ -89,7 +90,7 @@ impl<N> List<N> {
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
-        T: Seed<'de>,
+        T: SourceSeed<'de>,
     {
         let item = self.begin_item(parser, seed);
         self.end_item(parser, item)
@@ -100,7 +101,7 @@ impl<N> List<N> {
     pub fn begin_item<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<T::Value>
     where
         N: Column<'de>,
-        T: Seed<'de>,
+        T: SourceSeed<'de>,
     {
         self.progress.start = parser.cursor.pos;
         seed.read(ListItem { parser, list: self })
@@ -176,7 +177,7 @@ impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
     const IS_INLINED: bool = true;
 
     #[inline]
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.started && self.parser.at_row_end() {
             self.parser.next_row()?;
         }
@@ -228,7 +229,7 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
                 false => notes::warn_as(WarningKind::UnknownName, warning),
             }
             self.list.progress.is_only_header = true;
-            return Err(Error::mismatch("a row", "only a header").saying(Said::NoItem));
+            return Err(Error::mismatch("a row", "only a header").with_reason(Reason::NoItem));
         }
         self.list.progress.start = self.parser.cursor.pos;
         Ok(())
@@ -245,7 +246,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         OneCell(self.parser).mismatch(expected).at(self.parser.cell_span(start))
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         offer_alternatives(self.parser);
         let is_cell = self.looks_like_cell();
         if self.list.progress.untyped == Untyped::Unknown {
@@ -274,13 +275,13 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         Some(read.inspect_err(|_| self.list.go_back(progress)))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let value = seed.read(ListItem { parser: self.parser, list: self.list })?;
         Ok((value, self.parser.span_of_cells(self.list.progress.start)))
     }
 
     #[inline]
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         let layout = self.layout();
         if self.list.header.is_some() || layout.is_some_and(|layout| layout != Layout::Rows) {
             return None;
@@ -289,13 +290,13 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
             return row::doubt_of_cell(self.parser);
         }
         if row::is_none(self.parser).ok()? {
-            return Some(Doubt::Blank);
+            return Some(Ambiguity::Blank);
         }
         if layout.is_none() && self.list.progress.may_start_table() {
             return Some(row::doubt_of_rows(self.parser, row::cells(self.parser)));
         }
         let is_one_cell = || self.parser.fork().skip_cells().is_ok_and(|cells| cells == 1);
-        (layout.is_none() && is_one_cell()).then_some(Doubt::OneCell)
+        (layout.is_none() && is_one_cell()).then_some(Ambiguity::OneCell)
     }
 
     fn keys(&self) -> Vec<String> {
@@ -315,12 +316,12 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         Ok(is_none)
     }
 
-    fn list<V: Visitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
         Rest::new(self.parser).list(arity, visitor)
     }
 
     #[inline(always)]
-    fn record<V: Visitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         if self.list.header.is_none() {
             self.read_header(target)?;
         }
@@ -329,7 +330,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         record.map_err(|error| header.explain(error, target))
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         row::visit_variant(Rest::new(self.parser), variants, true, visitor)
     }
 }

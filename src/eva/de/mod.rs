@@ -19,17 +19,21 @@ pub use self::unit::help_with_brackets;
 use super::marks::Layout;
 use super::parse::{Parser, Seen};
 use super::{Options, lint};
-use crate::core::de::{DynSeed, Seed, Typed, notes};
+use crate::core::de::Input;
+use crate::core::de::{DynSeed, SourceSeed, Typed, notes};
 use crate::core::error::Alternatives;
 use crate::core::error::hint::{nearest, quote};
-use crate::services::again::Input;
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub const ADVICE: &str = "quote text that looks like a number, write a list of single values on one line, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
 
 /// Gives `seed` the file in `text`.
 #[inline]
-pub fn read<'de, S: Seed<'de>>(text: &'de str, options: &Options, seed: S) -> Result<S::Value> {
+pub fn read<'de, S: SourceSeed<'de>>(
+    text: &'de str,
+    options: &Options,
+    seed: S,
+) -> Result<S::Value> {
     seed.read(File { parser: &mut Parser::start(text, &options.common.limits)? })
 }
 
@@ -57,7 +61,7 @@ pub fn read_unit<'de, T: Deserialize<'de>>(
 }
 
 impl<'de> OnlyUnit<'_, 'de> {
-    fn read<T: Seed<'de>>(&self, seed: T) -> Result<T::Value> {
+    fn read<T: SourceSeed<'de>>(&self, seed: T) -> Result<T::Value> {
         let mut parser = Parser::start(self.text, &self.options.common.limits)?;
         let mut seen = Seen::default();
         while let Some(line) = parser.next_unit(&mut seen)? {
@@ -77,7 +81,7 @@ impl<'de> OnlyUnit<'_, 'de> {
 }
 
 impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.read(seed)
     }
 
@@ -99,7 +103,7 @@ fn offer_alternatives(parser: &Parser<'_>) {
     // Key rows are only ever entries or a list, once a row has a key and a value.
     let has_entries = parser.marks().variants > 0
         || parser.marks().layout.is_some_and(|layout| layout != Layout::Keys);
-    notes::offer(
+    notes::add_alternatives(
         Alternatives::ROWS | if has_entries { Alternatives::ENTRIES } else { Alternatives::NONE },
     );
 }

@@ -6,8 +6,8 @@ use serde::de::Expected;
 
 use super::offer_alternatives;
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Seed, Source, Target,
-    Text, Variant, Visitor, notes,
+    Ambiguity, Direct, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Source, SourceSeed,
+    SourceVisitor, Target, Text, Variant, notes,
 };
 use crate::core::error::hint::{count, decimal_comma, quote};
 use crate::core::error::{Alternatives, Span};
@@ -32,7 +32,7 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         }
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let Some(text) = self.0.bare_cell() else {
             return visitor.visit_string(self.0.cell()?.text);
         };
@@ -55,13 +55,13 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         Some(self.0.attempt(|parser| seed.read(OneCell(parser))))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let span = self.0.cell_span(self.0.cursor.pos);
         Ok((seed.read(self)?, span))
     }
 
     #[inline]
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         doubt_of_cell(self.0)
     }
 
@@ -76,14 +76,14 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 
     #[inline(always)]
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
             return visitor.visit_text(Text::Borrowed(text));
         }
         visitor.visit_string(self.0.cell()?.text)
     }
 
-    fn bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.0.cell()?.text.text().bytes(visitor)
     }
 
@@ -92,12 +92,12 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         Ok(self.0.at_empty_cell() && self.0.bare_cell().is_some())
     }
 
-    fn record<V: Visitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
         let help = "a cell holds one value, so give a row one struct, with `#[serde(flatten)]` on its parts";
         Err(self.mismatch(&visitor).help(help))
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         self.0.cell()?.text.text().variant(variants, visitor)
     }
 }
@@ -110,16 +110,16 @@ fn remark_help(cell: &Cell<'_>) -> Option<&'static str> {
 
 /// An empty cell that no mark explains is `""` or `None`.
 #[inline]
-pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Doubt> {
+pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
     match parser.at_empty_cell() {
-        true => (!parser.marks().empty_is_none()).then_some(Doubt::Blank),
-        false => after_not_finite(parser).map(|_| Doubt::NotFinite),
+        true => (!parser.marks().empty_is_none()).then_some(Ambiguity::Blank),
+        false => after_not_finite(parser).map(|_| Ambiguity::NotFinite),
     }
 }
 
 /// The doubt about a row whose only remaining cell is a bare `inf`, `-inf` or `NaN`.
-pub fn doubt_of_last_cell(parser: &Parser<'_>) -> Option<Doubt> {
-    after_not_finite(parser).filter(|ahead| !ahead.had_comma()).map(|_| Doubt::NotFinite)
+pub fn doubt_of_last_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
+    after_not_finite(parser).filter(|ahead| !ahead.had_comma()).map(|_| Ambiguity::NotFinite)
 }
 
 /// A parser that stands after the next cell, if that is a bare `inf`, `-inf` or `NaN`.
@@ -139,15 +139,15 @@ pub fn cells<'de>(parser: &Parser<'de>) -> impl Iterator<Item = Cell<'de>> {
 pub fn doubt_of_rows<'de>(
     parser: &Parser<'de>,
     mut names: impl Iterator<Item = Cell<'de>>,
-) -> Doubt {
+) -> Ambiguity {
     let is_value = |cell: Cell<'_>| {
         cell.bare && (is_json_number(&cell.text) || matches!(&*cell.text, "true" | "false"))
     };
     if names.any(is_value) {
-        return Doubt::MayBeEntries;
+        return Ambiguity::MayBeEntries;
     }
     let advice = "put `<! header>` above a table's first row, `<! keys>` above key rows, or `<! rows>` above plain ones";
-    Doubt::Rows { span: parser.cursor.line_span(), advice }
+    Ambiguity::Rows { span: parser.cursor.line_span(), advice }
 }
 
 /// Reads the one cell that the row has left.
@@ -202,7 +202,7 @@ impl<'a, 'de> Rest<'a, 'de> {
     }
 
     /// Reads a variant as a map of one entry, or as its name if nothing follows.
-    pub fn any_variant<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    pub fn any_variant<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if OneCell(self.parser).take_none()? {
             return visitor.visit_unit();
         }
@@ -219,7 +219,7 @@ impl<'a, 'de> Rest<'a, 'de> {
 }
 
 /// Reads a row, or with `in_list` a list's item, that starts with a variant's name.
-pub fn visit_variant<'de, V: Visitor<'de>>(
+pub fn visit_variant<'de, V: SourceVisitor<'de>>(
     rest: Rest<'_, 'de>,
     variants: Names,
     in_list: bool,
@@ -232,7 +232,7 @@ pub fn visit_variant<'de, V: Visitor<'de>>(
 }
 
 impl<'de> Source<'de> for Rest<'_, 'de> {
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         doubt_of_last_cell(self.parser)
     }
 
@@ -240,7 +240,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         OneCell(self.parser).mismatch(expected)
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         offer_alternatives(self.parser);
         if self.parser.marks().variants > 0 {
             let (name, span, payload) = self.split(true)?;
@@ -249,7 +249,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         let mut ahead = self.parser.fork();
         ahead.cell()?;
         if self.at_pairs() {
-            notes::offer(Alternatives::ENTRIES);
+            notes::add_alternatives(Alternatives::ENTRIES);
             self.record(Target::MAP, visitor)
         } else if self.parser.marks().list || ahead.had_comma() {
             self.list(None, visitor)
@@ -269,7 +269,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         Some(self.parser.attempt(|parser| seed.read(Rest { parser, depth, shared })))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.parser.cursor.pos;
         let value = seed.read(Rest { parser: self.parser, ..self })?;
         Ok((value, self.parser.span_of_cells(start)))
@@ -285,7 +285,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         }
     }
 
-    fn string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         only_cell(self.parser)?.text.text().string(visitor)
     }
 
@@ -297,11 +297,11 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         if self.shared || self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no more cells")) }
     }
 
-    fn list<V: Visitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
+    fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         visitor.visit_list(Cells(self.parser))
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         if self.at_pairs() {
             self.parser.cell()?;
             visitor.visit_entries(Pairs {
@@ -318,7 +318,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         }
     }
 
-    fn variant<V: Visitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
+    fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
         visit_variant(self, variants, false, visitor)
     }
 }
@@ -335,7 +335,7 @@ fn field_as_value(parser: &Parser<'_>, target: Target) -> Option<(Span, String)>
     cells.next().map(|_| (parser.cell_span(parser.cursor.pos), message))
 }
 
-fn read_cell<'de, T: Seed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
+fn read_cell<'de, T: SourceSeed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
     let start = parser.cursor.pos;
     let value = seed.read(OneCell(parser)).map_err(|error| error.at(parser.cell_span(start)))?;
     if parser.cursor.pos == start {
@@ -347,7 +347,7 @@ fn read_cell<'de, T: Seed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::
 struct Cells<'a, 'de>(&'a mut Parser<'de>);
 
 impl<'de> Items<'de> for Cells<'_, 'de> {
-    fn next<T: Seed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+    fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.0.at_row_end() { Ok(None) } else { read_cell(self.0, seed).map(Some) }
     }
 }
@@ -382,7 +382,7 @@ impl<'de> Entries<'de> for Pairs<'_, 'de> {
         self.parser.cell_span(self.start)
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         read_cell(self.parser, seed)
     }
 }

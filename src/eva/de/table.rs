@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::row::OneCell;
-use crate::core::de::{Entries, Name, Next, Seed, Target, Text, WrittenName, notes};
+use crate::core::de::{Entries, Name, Next, SourceSeed, Target, Text, WrittenName, notes};
 use crate::core::error::hint::{count, nearest, quote};
 use crate::core::error::{Alternatives, Span};
 use crate::core::names::Seen;
@@ -142,7 +142,7 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
     fn pin(&self, error: Error) -> Error {
         // The field may have a default, which it takes if its cell is left out.
         if self.is_blank() {
-            notes::offer(Alternatives::EMPTY_CELL);
+            notes::add_alternatives(Alternatives::EMPTY_CELL);
         }
         error.at(self.key_span())
     }
@@ -177,7 +177,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
     }
 
     #[inline(always)]
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(OneCell(self.parser)).map_err(|error| self.pin(error))
     }
 

@@ -5,7 +5,8 @@ use serde::de::Expected;
 use super::eva::Eva;
 use super::lost;
 use crate::core::de::{
-    Direct, Doubt, DynSeed, Entries, Next, Seed, Source, Stray, Target, Text, Visitor,
+    Ambiguity, Direct, DynSeed, Entries, Next, Source, SourceSeed, SourceVisitor, Stray, Target,
+    Text,
 };
 use crate::core::error::Span;
 use crate::eva::lint::OPENS_A_UNIT;
@@ -21,7 +22,7 @@ pub struct Unit<'a, 'de> {
 }
 
 impl<'de> Unit<'_, 'de> {
-    fn visit<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn visit<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let mut evas = Evas::new(self.parser, target);
         visitor
             .visit_entries(&mut evas)
@@ -39,7 +40,7 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
         })
     }
 
-    fn any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.visit(Target::MAP, visitor)
     }
 
@@ -54,17 +55,17 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
         Some(parser.attempt(|parser| seed.read(Unit { parser, line, wanted })))
     }
 
-    fn locate<T: Seed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let Self { parser, line, wanted } = self;
         let value = seed.read(Unit { parser, line, wanted })?;
         Ok((value, parser.span_to_here(line.name.span.start)))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         let takes_data = self.line.is_remark && lost::first_data(self.parser.fork()).is_some();
         takes_data.then(|| {
             let span = self.line.name.span.clone();
-            Doubt::Stray(Box::new(Stray {
+            Ambiguity::Stray(Box::new(Stray {
                 span,
                 message: OPENS_A_UNIT.to_owned(),
                 key: None,
@@ -73,7 +74,7 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
         })
     }
 
-    fn record<V: Visitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         *self.wanted = Some(target);
         self.visit(target, visitor)
     }
@@ -138,7 +139,7 @@ impl<'de> Entries<'de> for Evas<'_, 'de> {
         self.current.as_ref().map_or(0..0, |name| name.span.clone())
     }
 
-    fn value<T: Seed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+    fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let is_inline = self.parser.on_name_line();
         let value = seed.read(self.eva());
         value.map_err(|error| self.pin(error, is_inline))

@@ -6,7 +6,7 @@ use crate::core::common::Common;
 use crate::core::text::Cursor;
 use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
-use crate::services::update::{self, Detail, Edits, Form, Place, Reading, Thoroughness};
+use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
@@ -18,7 +18,7 @@ struct AsDocument<'a> {
     document: &'a Document,
 }
 
-impl Reading for AsDocument<'_> {
+impl Loader for AsDocument<'_> {
     fn options(&self) -> &Common {
         &self.options.common
     }

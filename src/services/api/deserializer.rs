@@ -30,7 +30,7 @@ macro_rules! impl_deserializer {
                 visitor: V,
             }
 
-            impl<'de, V: serde::de::Visitor<'de>> $crate::core::de::Seed<'de> for Call<V> {
+            impl<'de, V: serde::de::Visitor<'de>> $crate::core::de::SourceSeed<'de> for Call<V> {
                 type Value = V::Value;
 
                 fn read(self, root: impl $crate::core::de::Source<'de>) -> $crate::Result<V::Value> {
@@ -42,10 +42,10 @@ macro_rules! impl_deserializer {
             let call = Call { $($argument,)* visitor };
             if format.common.strict {
                 let input = &mut $crate::services::api::Whole { format, text };
-                return $crate::services::again::strictly_once(input, self.findings().clone(), call);
+                return $crate::services::retry::strictly_once(input, self.findings().clone(), call);
             }
             let (value, doubts) =
-                $crate::services::again::once(text, || $crate::services::api::Format::read_seed(format, text, call));
+                $crate::services::retry::once(text, || $crate::services::api::Format::read_seed(format, text, call));
             self.doubts = doubts;
             value
         }

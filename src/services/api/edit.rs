@@ -6,9 +6,9 @@ use serde::de::{DeserializeOwned, DeserializeSeed};
 use super::read::read_checked;
 use super::{Common, Format, Whole};
 use crate::core::de::{De, Erased, Typed};
-use crate::services::again;
 use crate::services::comments::{Commenter, Job};
-use crate::services::update::{self, Detail, Editor, Place, Reading, Thoroughness, Write};
+use crate::services::retry;
+use crate::services::update::{self, Detail, Editor, Loader, Place, Thoroughness, Write};
 use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, ErrorKind, Result};
@@ -46,13 +46,13 @@ where
 {
     let limits = &format.common().limits;
     let new = Tree::of(value, limits)?;
-    let read = |text: &str| again::once(text, || format.read_seed(text, Typed(seed.clone()))).0;
-    let reading = AsType {
+    let read = |text: &str| retry::once(text, || format.read_seed(text, Typed(seed.clone()))).0;
+    let loader = AsType {
         format,
         value: &|_, text| Tree::of(&read(text)?, limits),
         seed: &|source| seed.clone().deserialize(De(Erased(source))).map(drop),
     };
-    reading.change(text, (&new, write), &|it| update::update(it, text, &new))
+    loader.change(text, (&new, write), &|it| update::update(it, text, &new))
 }
 
 /// `text`, with the changes that lead from `before` to `after`. `None` stands for a file that is missing.
@@ -64,12 +64,12 @@ pub fn patch<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let limits = &format.common().limits;
     let values = (&Tree::of(before, limits)?, &Tree::of(after, limits)?);
-    let reading = AsType::of::<T>(format);
+    let loader = AsType::of::<T>(format);
     match text {
         Some(text) => {
-            reading.change(text, (values.1, write), &|it| update::patch(it, write, text, values))
+            loader.change(text, (values.1, write), &|it| update::patch(it, write, text, values))
         }
-        None => reading.patch_new(values, write),
+        None => loader.patch_new(values, write),
     }
 }
 
@@ -81,7 +81,7 @@ pub fn complete<T: Serialize + DeserializeOwned>(
     write: Write<'_>,
 ) -> Result<String> {
     let new = Tree::of(value, &format.common().limits)?;
-    let complete = |it: &dyn Reading| update::complete(it, write, &update::update(it, text, &new)?);
+    let complete = |it: &dyn Loader| update::complete(it, write, &update::update(it, text, &new)?);
     AsType::of::<T>(format).change(text, (&new, write), &complete)
 }
 
@@ -119,7 +119,7 @@ impl<'a, F: Format> AsType<'a, F> {
         &self,
         old: &str,
         (value, write): (&Tree, Write<'_>),
-        step: &dyn Fn(&dyn Reading) -> Result<String>,
+        step: &dyn Fn(&dyn Loader) -> Result<String>,
     ) -> Result<String> {
         let new = step(self).map_err(|error| match error.line() {
             // The writer has the best words for a value that the format cannot hold.
@@ -138,14 +138,14 @@ impl<'a, F: Format> AsType<'a, F> {
     fn with_comments(&self, old: &str, new: String) -> Result<String> {
         match self.format.commenter().filter(|_| old != new) {
             Some(commenter) => {
-                commenter.annotate(self.format, Job::Changed { reading: self, old, new: &new })
+                commenter.annotate(self.format, Job::Changed { loader: self, old, new: &new })
             }
             None => Ok(new),
         }
     }
 }
 
-impl<F: Format> Reading for AsType<'_, F> {
+impl<F: Format> Loader for AsType<'_, F> {
     fn options(&self) -> &Common {
         self.format.common()
     }
@@ -165,7 +165,7 @@ impl<F: Format> Reading for AsType<'_, F> {
 
     fn comments_of_type(&self, text: &str) -> Result<String> {
         let list = |commenter: &Commenter<F>| {
-            commenter.annotate(self.format, Job::List { reading: self, text })
+            commenter.annotate(self.format, Job::List { loader: self, text })
         };
         self.format.commenter().map_or(Ok(String::new()), list)
     }

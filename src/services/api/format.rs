@@ -5,9 +5,9 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 
 use super::Common;
-use crate::core::de::{DynSeed, Seed, Typed};
+use crate::core::de::Input;
+use crate::core::de::{DynSeed, SourceSeed, Typed};
 use crate::core::error::Findings;
-use crate::services::again::Input;
 use crate::services::comments::{Annotator, Commenter};
 use crate::services::update::{Editor, Thoroughness};
 use crate::{Limits, Result};
@@ -30,7 +30,7 @@ pub trait Format: Clone {
     fn common(&self) -> &Common;
 
     /// Parses `text`, and gives `seed` the source of its root.
-    fn read_seed<'de, S: Seed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value>;
+    fn read_seed<'de, S: SourceSeed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value>;
 
     /// Reads a `T` once. A format may have a faster way than for a seed, since a `T` can start over.
     #[inline]
@@ -92,7 +92,7 @@ pub struct Whole<'a, 'de, F> {
 }
 
 impl<'de, F: Format> Input<'de> for Whole<'_, 'de, F> {
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
+    fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.format.read_seed(self.text, seed)
     }
 

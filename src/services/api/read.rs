@@ -8,15 +8,16 @@ use serde::Deserialize;
 
 use super::{Common, Format, Whole};
 use crate::core::de::DynSeed;
+use crate::core::de::Input;
 use crate::core::error::{Findings, Warnings};
 use crate::core::text;
-use crate::services::again::{self, Input, keeping};
+use crate::services::retry::{self, keeping};
 use crate::{Error, Result, Warning};
 
 /// Parses and deserializes `text`, and reads it again if that is not the last word.
 #[inline]
 pub fn read<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
-    again::read(&mut Whole { format, text }, |_| format.read(text))
+    retry::read(&mut Whole { format, text }, |_| format.read(text))
 }
 
 /// As [`read`], unless `format` is strict and there is a warning.
@@ -49,7 +50,7 @@ impl Common {
     ) -> Result<T> {
         match self.strict {
             true => self.read_with_warnings(input, lint).map(|(value, _)| value),
-            false => again::read(input, first),
+            false => retry::read(input, first),
         }
     }
 
@@ -70,7 +71,7 @@ impl Common {
         seed: DynSeed<'_, 'de>,
     ) -> Result<Warnings> {
         let typed =
-            again::find_ignored(input, 0, seed).map_err(|error| error.locate(input.text()))?;
+            retry::find_ignored(input, 0, seed).map_err(|error| error.locate(input.text()))?;
         let mut findings = lint();
         findings.append(typed);
         let warnings = findings.locate(input.text());

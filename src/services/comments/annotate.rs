@@ -12,7 +12,7 @@ use super::standing::{Line, Standing};
 use super::topic::Topic;
 use crate::Result;
 use crate::services::api::{Format, Whole};
-use crate::services::update::{self, Detail, Place, Reading};
+use crate::services::update::{self, Detail, Loader, Place};
 use crate::services::value::Tree;
 
 /// The text of the `job`, with these `comments`.
@@ -21,7 +21,7 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
     match job {
         Job::Written { text, left_out, is_under } => {
             let place =
-                update::places_as_they_look(&mut Whole { format: &format.as_written(), text })?;
+                update::places_without_type(&mut Whole { format: &format.as_written(), text })?;
             let root = Path { place: &place, outer: None };
             let inner = place.parts.first().filter(|_| is_under);
             let root = inner.map_or(root, |place| Path { place, outer: Some(&root) });
@@ -29,13 +29,13 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
             let notes = notes(&*annotator, &topic, &root, left_out);
             write(annotator, &notes)
         }
-        Job::Changed { reading, old, new } => changed(format, &topic, reading, (old, new)),
-        Job::List { reading, text } => {
+        Job::Changed { loader, old, new } => changed(format, &topic, loader, (old, new)),
+        Job::List { loader, text } => {
             let annotator = format.annotator(text)?;
-            let mut all = notes_of(format, &topic, reading, (text, &reading.value(text)?))?;
+            let mut all = notes_of(format, &topic, loader, (text, &loader.value(text)?))?;
             // The writer finds the values without their type, and so may have found others.
             if let Ok(place) =
-                update::places_as_they_look(&mut Whole { format: &format.as_written(), text })
+                update::places_without_type(&mut Whole { format: &format.as_written(), text })
             {
                 all.extend(notes(&*annotator, &topic, &Path { place: &place, outer: None }, &[]));
             }
@@ -48,10 +48,10 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
 fn notes_of(
     format: &impl Format,
     topic: &Topic<'_>,
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     (text, value): (&str, &Tree),
 ) -> Result<Vec<Note>> {
-    let place: Place = reading.places(text, value.root(), Detail::Known)?;
+    let place: Place = loader.places(text, value.root(), Detail::Known)?;
     Ok(notes(&*format.annotator(text)?, topic, &Path { place: &place, outer: None }, &[]))
 }
 
@@ -59,15 +59,15 @@ fn notes_of(
 fn changed(
     format: &impl Format,
     topic: &Topic<'_>,
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     (old, new): (&str, &str),
 ) -> Result<String> {
-    let notes_of = |text: &str, value: &Tree| notes_of(format, topic, reading, (text, value));
+    let notes_of = |text: &str, value: &Tree| notes_of(format, topic, loader, (text, value));
     let known: HashSet<_> =
-        notes_of(old, &reading.value(old)?)?.into_iter().map(|it| (it.keys, it.text)).collect();
+        notes_of(old, &loader.value(old)?)?.into_iter().map(|it| (it.keys, it.text)).collect();
     let is_new = |note: &Note| !known.contains(&(note.keys.clone(), note.text.clone()));
-    let value = reading.value(new)?;
-    let reads_the_same = |text: &str| reading.value(text).is_ok_and(|it| it.root() == value.root());
+    let value = loader.value(new)?;
+    let reads_the_same = |text: &str| loader.value(text).is_ok_and(|it| it.root() == value.root());
 
     let mut text = new.to_owned();
     let mut added = unsaid(&mut *format.annotator(new)?, notes_of(new, &value)?, &is_new);
@@ -77,7 +77,7 @@ fn changed(
     }
     let commented = write(format.annotator(&text)?, &added.notes)?;
     // Where the comments would break a limit, as on EPAR's metadata, this says so.
-    reading.value(&commented).map(|_| commented)
+    loader.value(&commented).map(|_| commented)
 }
 
 /// What is to be done about the comments on new values.

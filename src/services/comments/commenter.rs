@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Comments;
 use crate::Result;
-use crate::services::update::Reading;
+use crate::services::update::Loader;
 
 /// A text that is to get comments.
 pub enum Job<'a> {
@@ -13,9 +13,9 @@ pub enum Job<'a> {
     /// are about `is_under` the only key of the root, as an EVA unit is, or else is the root.
     Written { text: &'a str, left_out: &'a [String], is_under: bool },
     /// An update has made the `new` text of the `old`.
-    Changed { reading: &'a dyn Reading, old: &'a str, new: &'a str },
+    Changed { loader: &'a dyn Loader, old: &'a str, new: &'a str },
     /// The `text` stays as it is. The result is only the lines of the comments that its values would get.
-    List { reading: &'a dyn Reading, text: &'a str },
+    List { loader: &'a dyn Loader, text: &'a str },
 }
 
 /// The comments in the options `F`.

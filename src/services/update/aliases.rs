@@ -6,7 +6,7 @@ use super::alignment::align;
 use super::place::{Form, Place};
 use crate::core::number::Primitive;
 use crate::core::ser::RecordKind;
-use crate::services::again::Answer;
+use crate::services::retry::Answer;
 use crate::services::value::{Kind, Value};
 
 /// Asks the type which field the entry at a path is.

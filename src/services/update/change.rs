@@ -16,21 +16,21 @@ use super::place::{Detail, Place};
 use super::plan::Plan;
 use super::planner::Planner;
 use super::verify::{Version, verify};
-use super::{Reading, order, too_many_references};
+use super::{Loader, order, too_many_references};
 use crate::services::value::{Edit, Id, Tree, Value};
 use crate::{Error, Result};
 
 /// `text`, which reads as `old`, changed to read as `new`. The `known` pairings are settled already.
 pub fn change(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     text: &str,
     (old, new): (&Tree, &Tree),
     known: HashMap<Id, Pairing>,
 ) -> Result<String> {
     if new.root().matches(old.root()) {
-        return order::follow(reading, text.to_owned(), old, new);
+        return order::follow(loader, text.to_owned(), old, new);
     }
-    let original = Original::new(reading, text, old.root(), new.root())?;
+    let original = Original::new(loader, text, old.root(), new.root())?;
     let planned = original.plan(&original.places, known.clone());
     // An error may only mean that a part was not looked into.
     let planned = planned.or_else(|_| original.plan(original.all_places()?, known));
@@ -43,7 +43,7 @@ pub fn change(
         let attempt = original.edit(&planned, thoroughness);
         match attempt.and_then(|changed| Ok((original.read_back(&changed)?, changed))) {
             Ok((read, changed)) => match original.verify(&planned.plan, &changed) {
-                Ok(()) => return order::follow(reading, changed, &read, new),
+                Ok(()) => return order::follow(loader, changed, &read, new),
                 Err(lost) => loss = loss.or(Some(lost)),
             },
             // The second attempt has the better error, since the first skips what has not changed.
@@ -56,7 +56,7 @@ pub fn change(
 
 /// A text that is to be changed from one value to another.
 pub struct Original<'a> {
-    reading: &'a dyn Reading,
+    loader: &'a dyn Loader,
     text: &'a str,
     old: Value<'a>,
     new: Value<'a>,
@@ -77,27 +77,27 @@ struct Planned<'p> {
 
 impl<'a> Original<'a> {
     pub fn new(
-        reading: &'a dyn Reading,
+        loader: &'a dyn Loader,
         text: &'a str,
         old: Value<'a>,
         new: Value<'a>,
     ) -> Result<Self> {
-        let places = reading.places(text, old, Detail::DiffersFrom(new))?;
-        let editor = reading.editor(text, Thoroughness::Least)?;
+        let places = loader.places(text, old, Detail::DiffersFrom(new))?;
+        let editor = loader.editor(text, Thoroughness::Least)?;
         let mut comments = editor.comments();
         if !comments.is_empty() {
-            let of_type = reading.comments_of_type(text)?;
+            let of_type = loader.comments_of_type(text)?;
             let of_type: HashSet<&str> = of_type.lines().collect();
             comments.retain(|comment| !of_type.contains(comment.text(text)));
         }
-        Ok(Self { reading, text, old, new, editor, comments, places, all_places: OnceCell::new() })
+        Ok(Self { loader, text, old, new, editor, comments, places, all_places: OnceCell::new() })
     }
 
     fn all_places(&self) -> Result<&Place> {
         if let Some(places) = self.all_places.get() {
             return Ok(places);
         }
-        let places = all_places(self.reading, self.text, self.old)?;
+        let places = all_places(self.loader, self.text, self.old)?;
         Ok(self.all_places.get_or_init(|| places))
     }
 
@@ -110,7 +110,7 @@ impl<'a> Original<'a> {
             blocks.iter().enumerate().filter(|(_, it)| it.is_read_as(&columns)).collect();
         let is_on_row =
             |comment: &&Comment| blocks.iter().any(|(_, it)| it.row_of(comment).is_some());
-        let options = self.reading.options();
+        let options = self.loader.options();
         let mut planner = Planner {
             text,
             owners: Owners::new(places, self.comments.iter().filter(|it| !is_on_row(it))),
@@ -140,18 +140,18 @@ impl<'a> Original<'a> {
 
     /// The text with the `planned` changes.
     fn edit(&self, planned: &Planned<'_>, thoroughness: Thoroughness) -> Result<String> {
-        let Self { reading, text, old, .. } = *self;
+        let Self { loader, text, old, .. } = *self;
         let new = planned.written.as_ref().map_or(self.new, Tree::root);
-        let limits = &reading.options().limits;
+        let limits = &loader.options().limits;
         let most = text.len().saturating_add(limits.expansion(text.len()));
         let mut text = Cow::Borrowed(text);
         for _ in 0..=limits.depth().saturating_mul(2) {
             let merge = || {
                 let place = match (&text, thoroughness) {
                     (Cow::Borrowed(_), Thoroughness::Least) => Cow::Borrowed(planned.places),
-                    _ => Cow::Owned(reading.places(&text, old, Detail::Known)?),
+                    _ => Cow::Owned(loader.places(&text, old, Detail::Known)?),
                 };
-                let mut editor = reading.editor(&text, thoroughness)?;
+                let mut editor = loader.editor(&text, thoroughness)?;
                 let at = At { place: &place, old, new, outer: None, plan: &planned.plan };
                 match (Merge { editor: &mut *editor, thoroughness }).value(&at)? {
                     true => editor.finish(),
@@ -171,7 +171,7 @@ impl<'a> Original<'a> {
 
     /// What the `changed` text reads as, which must be the new value.
     pub fn read_back(&self, changed: &str) -> Result<Tree> {
-        match self.reading.value(changed) {
+        match self.loader.value(changed) {
             Ok(read) if self.new.matches(read.root()) => Ok(read),
             Ok(read) => Err(self.new.at_difference(read.root(), &misread)),
             Err(error) => {
@@ -183,7 +183,7 @@ impl<'a> Original<'a> {
 
     /// Checks that the `changed` text, which reads as the new value, has lost nothing.
     pub fn verify(&self, plan: &Plan, changed: &str) -> Result<()> {
-        let Self { reading, text, old, new, .. } = *self;
+        let Self { loader, text, old, new, .. } = *self;
         let has_hidden_columns = plan.blocks.iter().any(|block| !block.hidden.is_empty());
         if self.comments.is_empty()
             && !has_hidden_columns
@@ -191,7 +191,7 @@ impl<'a> Original<'a> {
         {
             return Ok(());
         }
-        let editor = reading.editor(changed, Thoroughness::Least)?;
+        let editor = loader.editor(changed, Thoroughness::Least)?;
         let compare = |before: &Place, after: &Place| {
             let before = Version { text, root: before, value: old, editor: &*self.editor };
             verify(
@@ -202,14 +202,14 @@ impl<'a> Original<'a> {
         };
         // The parts that were not looked into pass if their text is the same. If that is not enough, all
         // is looked into, which takes much more time and memory for a long table.
-        compare(&self.places, &reading.places(changed, new, Detail::DiffersFrom(old))?)
-            .or_else(|_| compare(self.all_places()?, &all_places(reading, changed, new)?))
+        compare(&self.places, &loader.places(changed, new, Detail::DiffersFrom(old))?)
+            .or_else(|_| compare(self.all_places()?, &all_places(loader, changed, new)?))
             .map_err(|error| error.locate(text))
     }
 }
 
 /// The places of all parts of `text`. An entry that the type ignores need not be readable, as a DEC
 /// reference to itself is not. Then such entries are not looked into.
-fn all_places(reading: &dyn Reading, text: &str, value: Value<'_>) -> Result<Place> {
-    reading.places(text, value, Detail::All).or_else(|_| reading.places(text, value, Detail::Known))
+fn all_places(loader: &dyn Loader, text: &str, value: Value<'_>) -> Result<Place> {
+    loader.places(text, value, Detail::All).or_else(|_| loader.places(text, value, Detail::Known))
 }

@@ -8,24 +8,24 @@ use super::compare::{Structure, entries, item_places};
 use super::pairing::items_of;
 use super::place::{Detail, Form, Place};
 use super::redaction::redacted_fields;
-use super::{Reading, Write};
+use super::{Loader, Write};
 use crate::Result;
 use crate::services::value::{Id, Tree, Value};
 
 /// `text`, with the fields spelled out that it leaves to their defaults.
-pub fn complete(reading: &dyn Reading, write: Write<'_>, text: &str) -> Result<String> {
-    let full = reading.value(text)?;
-    let place = reading.places(text, full.root(), Detail::Known)?;
+pub fn complete(loader: &dyn Loader, write: Write<'_>, text: &str) -> Result<String> {
+    let full = loader.value(text)?;
+    let place = loader.places(text, full.root(), Detail::Known)?;
     let left_out = left_out_fields(full.root(), &place, false);
     let left_out: HashSet<Id> =
         left_out.iter().filter(|it| !it.is_left_out()).map(|it| it.id()).collect();
-    let redacted = redacted_fields(reading, write, full.root(), &left_out);
+    let redacted = redacted_fields(loader, write, full.root(), &left_out);
 
     // To the old value these fields are missing, so that the change adds them.
     let old = Tree::of_pieces(&full.root().without(&left_out))?;
     let mut new = Tree::of_pieces(&full.root().without(&redacted))?;
     new.is_completion = true;
-    change(reading, text, (&old, &new), Default::default())
+    change(loader, text, (&old, &new), Default::default())
 }
 
 /// The fields of `value` that the text at `place` leaves out. Those inside one of them are not listed.

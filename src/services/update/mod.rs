@@ -65,14 +65,15 @@ pub use self::splice::{Fate, NewItem, Run, Style, spell_new};
 pub use self::table::TableChange;
 use self::trace::Focus;
 use crate::core::common::Common;
+use crate::core::de::Input;
 use crate::core::de::{De, DynSeed, Erased};
-use crate::services::again::{Input, Reader};
+use crate::services::retry::Reader;
 use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, Limits, Result};
 
 /// A way of reading a text: as a type of the user's, or as a `Document`.
-pub trait Reading {
+pub trait Loader {
     fn options(&self) -> &Common;
 
     /// What `text` reads as.
@@ -98,8 +99,8 @@ pub trait Reading {
 pub type Write<'a> = &'a dyn Fn(Value<'_>) -> Result<String>;
 
 /// `text`, changed to read as `new`.
-pub fn update(reading: &dyn Reading, text: &str, new: &Tree) -> Result<String> {
-    change::change(reading, text, (&reading.value(text)?, new), Default::default())
+pub fn update(loader: &dyn Loader, text: &str, new: &Tree) -> Result<String> {
+    change::change(loader, text, (&loader.value(text)?, new), Default::default())
 }
 
 pub fn too_many_references() -> Error {
@@ -124,9 +125,9 @@ pub fn places<'de>(
 }
 
 /// Where the parts of `input` stand, for a reader that takes each as what it looks like.
-pub fn places_as_they_look(input: &mut dyn Input<'_>) -> Result<Place> {
+pub fn places_without_type(input: &mut dyn Input<'_>) -> Result<Place> {
     let mut place = Place::default();
-    input.give(&mut |root| {
+    input.read_root(&mut |root| {
         trace::trace(root, &mut trace::take_all, Focus::default()).map(|it| place = it)
     })?;
     Ok(place)

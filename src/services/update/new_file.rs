@@ -8,7 +8,7 @@ use super::patch::{Author, patch_text};
 use super::place::Detail;
 use super::redaction::redacted_fields;
 use super::required::Unchanged;
-use super::{Reading, Write};
+use super::{Loader, Write};
 use crate::services::value::{Id, Pieces, Tree, Value};
 use crate::{Error, Result};
 
@@ -16,11 +16,11 @@ use crate::{Error, Result};
 ///
 /// A writer leaves out a field that is `None`, which then reads as its default. Where that default is
 /// `Some`, the `None` is spelled out or refused, as it is in a file that exists.
-pub fn update_new(reading: &dyn Reading, text: String, value: &Tree) -> Result<String> {
+pub fn update_new(loader: &dyn Loader, text: String, value: &Tree) -> Result<String> {
     // A type need not read all that it writes: a person may have to fill in a password first.
-    let Ok(read) = reading.value(&text) else { return Ok(text) };
+    let Ok(read) = loader.value(&text) else { return Ok(text) };
     let wanted = Tree::of_pieces(&with_nones(read.root(), value.root()))?;
-    change(reading, &text, (&read, &wanted), Default::default())
+    change(loader, &text, (&read, &wanted), Default::default())
 }
 
 /// `read`, with `None` wherever `value` has that.
@@ -50,18 +50,18 @@ fn with_nones<'a>(read: Value<'a>, value: Value<'a>) -> Pieces<'a> {
 
 /// As [`update_new`], for `complete`, which does not write a redacted field.
 pub fn complete_new(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     text: String,
     value: &Tree,
 ) -> Result<String> {
     let redacted =
-        redacted_fields(reading, write, value.root(), &[value.root().id()].into_iter().collect());
+        redacted_fields(loader, write, value.root(), &[value.root().id()].into_iter().collect());
     if redacted.is_empty() {
-        return update_new(reading, text, value);
+        return update_new(loader, text, value);
     }
     let text = write(Tree::of_pieces(&value.root().without(&redacted))?.root())?;
-    if let Err(error) = reading.value(&text) {
+    if let Err(error) = loader.value(&text) {
         let message = format!(
             "a field hides its value when it is serialized, so it cannot be written: {}",
             error.message()
@@ -70,31 +70,31 @@ pub fn complete_new(
             .help("give it `#[serde(default)]`")
             .with_path_of(&error));
     }
-    update_new(reading, text, value)
+    update_new(loader, text, value)
 }
 
 /// A text with only those fields of `value` that its type requires, from which `patch` starts a new file.
-pub fn required_text(reading: &dyn Reading, write: Write<'_>, value: &Tree) -> Result<String> {
+pub fn required_text(loader: &dyn Loader, write: Write<'_>, value: &Tree) -> Result<String> {
     let mut all = Unchanged::default();
     all.gather(value.root(), value.root(), 0);
-    let omitted = all.not_required(reading, write, value.root());
+    let omitted = all.not_required(loader, write, value.root());
     write(Tree::of_pieces(&value.root().without(&omitted))?.root())
 }
 
 /// The [`required_text`], with the changes between these two `values`.
 pub fn patch_new(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     required: &str,
     values: (&Tree, &Tree),
 ) -> Result<String> {
-    let text = patch_text(reading, write, required, values, Author::Program)?;
-    let read = reading.value(&text)?;
+    let text = patch_text(loader, write, required, values, Author::Program)?;
+    let read = loader.value(&text)?;
     let left_out =
-        left_out_fields(read.root(), &reading.places(&text, read.root(), Detail::Known)?, false);
+        left_out_fields(read.root(), &loader.places(&text, read.root(), Detail::Known)?, false);
     let left_out: HashSet<Id> = left_out.into_iter().map(Value::id).collect();
     let written = Tree::of_pieces(&read.root().without(&left_out))?;
-    if redacted_fields(reading, write, written.root(), &[written.root().id()].into_iter().collect())
+    if redacted_fields(loader, write, written.root(), &[written.root().id()].into_iter().collect())
         .is_empty()
     {
         return Ok(text);

@@ -6,7 +6,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::Reading;
+use super::Loader;
 use super::alignment::{ReadAs, align};
 use super::change::Original;
 use super::compare::{Structure, entries, item_places};
@@ -22,16 +22,16 @@ const CERTAINTY: f64 = 40.0;
 
 /// `text`, which reads as `read`, with its maps in the order that they have in `new`. Apart from that
 /// order, both are the same value. A map stays as it is if its format cannot have that order.
-pub fn follow(reading: &dyn Reading, mut text: String, read: &Tree, new: &Tree) -> Result<String> {
+pub fn follow(loader: &dyn Loader, mut text: String, read: &Tree, new: &Tree) -> Result<String> {
     let mut latest = None;
     // Each round moves the entries of the outermost maps that differ.
     loop {
         let read = latest.as_ref().unwrap_or(read).root();
         let differing = maps_in_another_order(read, new.root());
-        let Some(moved) = reordered(reading, &text, (read, new.root()), &differing)? else {
+        let Some(moved) = reordered(loader, &text, (read, new.root()), &differing)? else {
             return Ok(text);
         };
-        let original = Original::new(reading, &text, read, new.root())?;
+        let original = Original::new(loader, &text, read, new.root())?;
         let is_better =
             |it: &Tree| maps_in_another_order(it.root(), new.root()).len() < differing.len();
         let Some(after) = original.read_back(&moved).ok().filter(is_better) else {
@@ -84,7 +84,7 @@ fn maps_in_another_order(own: Value<'_>, other: Value<'_>) -> HashMap<Id, usize>
 
 /// `text` with the entries of some of the `differing` maps moved, if any of those keeps an order.
 fn reordered(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     text: &str,
     (read, new): (Value<'_>, Value<'_>),
     differing: &HashMap<Id, usize>,
@@ -94,15 +94,15 @@ fn reordered(
     // A map of n entries has n! orders, so the longer it is, the fewer readings tell.
     let bits = |len: usize| (2..=len.min(20)).map(|n| (n as f64).log2()).sum::<f64>().max(1.0);
     while maps.values().any(|len| f64::from(readings) * bits(*len) < CERTAINTY) {
-        let by_chance = maps_in_another_order(read, reading.value(text)?.root());
+        let by_chance = maps_in_another_order(read, loader.value(text)?.root());
         maps.retain(|map, _| !by_chance.contains_key(map));
         readings += 1;
     }
     if maps.is_empty() {
         return Ok(None);
     }
-    let place = reading.places(text, read, Detail::Known)?;
-    let mut editor = reading.editor(text, Thoroughness::Least)?;
+    let place = loader.places(text, read, Detail::Known)?;
+    let mut editor = loader.editor(text, Thoroughness::Least)?;
     let at = At { place: &place, old: read, new, outer: None, plan: &Plan::default() };
     if !move_entries(&mut *editor, &at, &maps.into_keys().collect())? {
         return Ok(None);

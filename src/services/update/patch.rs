@@ -19,7 +19,7 @@ use super::pairing::Pairing;
 use super::patch_columns::merge_columns;
 use super::place::Detail;
 use super::required::Unchanged;
-use super::{Reading, Write};
+use super::{Loader, Write};
 use crate::Result;
 use crate::core::common::Common;
 use crate::core::ser::RecordKind;
@@ -27,12 +27,12 @@ use crate::services::value::{Id, Kind, Pieces, Tree, Value};
 
 /// `text`, with the changes that lead from `before` to `after`.
 pub fn patch(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     text: &str,
     values: (&Tree, &Tree),
 ) -> Result<String> {
-    patch_text(reading, write, text, values, Author::Person)
+    patch_text(loader, write, text, values, Author::Person)
 }
 
 /// Who has put a value of the file there.
@@ -48,41 +48,41 @@ pub enum Author {
 
 /// As [`patch`], for a `text` by this `author`.
 pub fn patch_text(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     text: &str,
     (before, after): (&Tree, &Tree),
     author: Author,
 ) -> Result<String> {
-    let mut file = reading.value(text)?;
-    let place = reading.places(text, file.root(), Detail::DiffersFrom(before.root()))?;
+    let mut file = loader.value(text)?;
+    let place = loader.places(text, file.root(), Detail::DiffersFrom(before.root()))?;
     let left_out: Vec<Id> =
         left_out_fields(file.root(), &place, true).iter().map(|it| it.id()).collect();
     left_out.into_iter().for_each(|field| file.mark_as_default(field));
 
     let sides = Sides { before: before.root(), after: after.root(), file: file.root() };
-    let blocks = reading.editor(text, Thoroughness::Least)?.blocks();
+    let blocks = loader.editor(text, Thoroughness::Least)?.blocks();
     let blocks = if author == Author::Person { &blocks[..] } else { &[] };
-    let columns = merge_columns(reading.options(), blocks, &place, sides)
+    let columns = merge_columns(loader.options(), blocks, &place, sides)
         .map_err(|error| error.locate(text))?;
     let merge = |omitted| {
-        let mut merger = Merger::new(reading.options(), &columns, omitted);
+        let mut merger = Merger::new(loader.options(), &columns, omitted);
         match merger.merge(sides, author) {
             Ok(pieces) => Ok((Tree::of_pieces(&pieces)?, merger)),
             Err(conflict) => Err(conflict
-                .into_error(&reading.places(text, file.root(), Detail::Known)?)
+                .into_error(&loader.places(text, file.root(), Detail::Known)?)
                 .locate(text)),
         }
     };
     let (mut merged, mut merger) = merge(HashSet::default())?;
     // A struct that the file lacks is written with only the changed fields, and those that its type needs.
-    let omitted = merger.unchanged.not_required(reading, write, after.root());
+    let omitted = merger.unchanged.not_required(loader, write, after.root());
     if !omitted.is_empty() {
         (merged, merger) = merge(omitted)?;
     }
     let Merger { pairings, to_write, .. } = merger;
     to_write.into_iter().for_each(|field| file.leave_out(field));
-    change(reading, text, (&file, &merged), pairings)
+    change(loader, text, (&file, &merged), pairings)
 }
 
 /// One value, as each of the three has it.

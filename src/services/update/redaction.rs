@@ -9,14 +9,14 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
-use super::{Reading, Write};
+use super::{Loader, Write};
 use crate::core::ser::Scalar;
 use crate::services::value::{Edit, Id, Tree, Value};
 use crate::{Limits, Result};
 
 /// The redacted fields of `whole`, among the strings at or under the `candidates`.
 pub fn redacted_fields(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     whole: Value<'_>,
     candidates: &HashSet<Id>,
@@ -28,9 +28,8 @@ pub fn redacted_fields(
         // Some types show the start of a secret, and some its end. A type that rejects the changed text,
         // as an address does, hides nothing.
         for (start, end) in [("", "x"), ("x", "")] {
-            redacted.extend(
-                unaffected(reading, write, whole, &group, (start, end)).unwrap_or_default(),
-            );
+            redacted
+                .extend(unaffected(loader, write, whole, &group, (start, end)).unwrap_or_default());
         }
     }
     redacted
@@ -63,7 +62,7 @@ fn gather<'a>(
 
 /// Those of these `fields` that serialize as before when their texts get a `start` and an `end`.
 fn unaffected(
-    reading: &dyn Reading,
+    loader: &dyn Loader,
     write: Write<'_>,
     whole: Value<'_>,
     fields: &[(Id, &str)],
@@ -75,7 +74,7 @@ fn unaffected(
     let changed: HashMap<Id, Tree> = fields.iter().map(changed).collect::<Result<_>>()?;
     let edit =
         |part: Value<'_>| changed.get(&part.id()).map_or(Edit::Keep, |it| Edit::Replace(it.root()));
-    let read = reading.value(&write(whole.edited(&edit)?.root())?)?;
+    let read = loader.value(&write(whole.edited(&edit)?.root())?)?;
 
     fn find(own: Value<'_>, read: Value<'_>, changed: &HashMap<Id, Tree>, found: &mut Vec<Id>) {
         if changed.contains_key(&own.id()) {

@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
-use super::{Reading, Write};
+use super::{Loader, Write};
 use crate::services::value::{Id, Tree, Value};
 
 /// Fields that have not changed. Those at the same path in different entries of a map have one type, so
@@ -45,13 +45,13 @@ impl Unchanged {
     /// Those of these fields without which the `whole` value can still be written and read.
     pub fn not_required(
         &self,
-        reading: &dyn Reading,
+        loader: &dyn Loader,
         write: Write<'_>,
         whole: Value<'_>,
     ) -> HashSet<Id> {
         let reads_without = |fields: &HashSet<Id>| {
             let rest = Tree::of_pieces(&whole.without(fields));
-            rest.and_then(|rest| reading.value(&write(rest.root())?)).is_ok()
+            rest.and_then(|rest| loader.value(&write(rest.root())?)).is_ok()
         };
         let all: HashSet<Id> = self.groups.iter().flatten().copied().collect();
         if all.is_empty() || reads_without(&all) {

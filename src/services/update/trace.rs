@@ -9,11 +9,11 @@ use serde::de::Expected;
 use super::pairing::same_ends;
 use super::place::{Detail, Form, Place};
 use crate::Result;
-use crate::core::de::{Doubt, DynSeed, Next, Text, Variant};
+use crate::core::de::{Ambiguity, DynSeed, Next, Text, Variant};
 use crate::core::error::Span;
 use crate::core::type_names::TypeName;
 use crate::services::value::{Kind, Value};
-use crate::speed::{Ask, DynEntries, DynItems, DynSource, Entry, Offer, Taker};
+use crate::speed::{DynEntries, DynItems, DynSource, DynVisitor, Entry, Request, Visit};
 
 /// How many items of a list are looked into in any case, so that an editor can see how they are laid out.
 const FIRST: usize = 64;
@@ -65,15 +65,15 @@ struct Traced<'a, 'de> {
 }
 
 impl<'de> DynSource<'de> for Traced<'_, 'de> {
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        if ask == Ask::Skip && self.focus.sees_ignored {
-            self.answer(Ask::Any, &mut All)?;
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
+        if request == Request::Skip && self.focus.sees_ignored {
+            self.respond(Request::Any, &mut All)?;
             self.place.ignore();
             return Ok(());
         }
-        self.place.form = if ask == Ask::Skip { Form::Ignored } else { Form::Null };
-        self.place.is_untyped = ask == Ask::Any;
-        self.source.answer(ask, &mut Noting { taker, place: self.place, focus: self.focus })
+        self.place.form = if request == Request::Skip { Form::Ignored } else { Form::Null };
+        self.place.is_untyped = request == Request::Any;
+        self.source.respond(request, &mut Noting { visitor, place: self.place, focus: self.focus })
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -87,50 +87,50 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
         })
     }
 
-    fn doubt(&self) -> Option<Doubt> {
-        self.source.doubt()
+    fn ambiguity(&self) -> Option<Ambiguity> {
+        self.source.ambiguity()
     }
 }
 
 /// Passes an offer on, and notes what is inside it.
 struct Noting<'a, 'de> {
-    taker: &'a mut dyn Taker<'de>,
+    visitor: &'a mut dyn DynVisitor<'de>,
     place: &'a mut Place,
     focus: Focus<'a>,
 }
 
 impl Expected for Noting<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Expected::fmt(&*self.taker, f)
+        Expected::fmt(&*self.visitor, f)
     }
 }
 
-impl<'de> Taker<'de> for Noting<'_, 'de> {
+impl<'de> DynVisitor<'de> for Noting<'_, 'de> {
     fn type_name(&self) -> TypeName {
-        self.taker.type_name()
+        self.visitor.type_name()
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        self.place.form = match &offer {
-            Offer::Primitive(value) => Form::Single(value.to_string()),
-            Offer::Text(text) => Form::Single(text.as_str().to_owned()),
-            Offer::Bytes(_) | Offer::Newtype(_) => Form::Single(String::new()),
-            Offer::Unit => Form::Null,
-            Offer::List(_) => Form::List,
-            Offer::Entries(_) => Form::Entries,
-            Offer::Variant(_) => Form::Variant,
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
+        self.place.form = match &visit {
+            Visit::Primitive(value) => Form::Single(value.to_string()),
+            Visit::Text(text) => Form::Single(text.as_str().to_owned()),
+            Visit::Bytes(_) | Visit::Newtype(_) => Form::Single(String::new()),
+            Visit::Unit => Form::Null,
+            Visit::List(_) => Form::List,
+            Visit::Entries(_) => Form::Entries,
+            Visit::Variant(_) => Form::Variant,
         };
-        self.place.is_string = matches!(offer, Offer::Text(_));
+        self.place.is_string = matches!(visit, Visit::Text(_));
         let parts = &mut self.place.parts;
-        match offer {
-            Offer::List(items) => {
-                self.taker.take(Offer::List(&mut List::new(items, parts, self.focus)))
+        match visit {
+            Visit::List(items) => {
+                self.visitor.visit(Visit::List(&mut List::new(items, parts, self.focus)))
             }
-            Offer::Entries(entries) => {
-                self.taker.take(Offer::Entries(&mut Map::new(entries, parts, self.focus)))
+            Visit::Entries(entries) => {
+                self.visitor.visit(Visit::Entries(&mut Map::new(entries, parts, self.focus)))
             }
-            Offer::Variant(variant) => self.take_variant(variant),
-            single => self.taker.take(single),
+            Visit::Variant(variant) => self.take_variant(variant),
+            single => self.visitor.visit(single),
         }
     }
 }
@@ -143,7 +143,12 @@ impl<'de> Noting<'_, 'de> {
             .change
             .and_then(|(old, new)| old.get(name.as_str()).zip(new.get(name.as_str())));
         let mut take = |payload: &mut dyn DynSource<'de>| {
-            self.taker.take(Offer::Variant(Variant { name, span: span.clone(), variants, payload }))
+            self.visitor.visit(Visit::Variant(Variant {
+                name,
+                span: span.clone(),
+                variants,
+                payload,
+            }))
         };
         let data = trace(payload, &mut take, Focus { change, ..self.focus })?;
         match span {
@@ -260,7 +265,7 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
 
 /// A seed that takes a value and all its parts as what they look like.
 pub fn take_all(source: &mut dyn DynSource<'_>) -> Result<()> {
-    source.answer(Ask::Any, &mut All)
+    source.respond(Request::Any, &mut All)
 }
 
 struct All;
@@ -271,20 +276,20 @@ impl Expected for All {
     }
 }
 
-impl<'de> Taker<'de> for All {
+impl<'de> DynVisitor<'de> for All {
     fn type_name(&self) -> TypeName {
         TypeName::of::<Self>()
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
-        match offer {
-            Offer::List(items) => while items.next(&mut take_all, false)? {},
-            Offer::Entries(entries) => {
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
+        match visit {
+            Visit::List(items) => while items.next(&mut take_all, false)? {},
+            Visit::Entries(entries) => {
                 while entries.advance(false)? != Next::End {
                     entries.value(&mut take_all, false)?;
                 }
             }
-            Offer::Variant(variant) => take_all(variant.payload)?,
+            Visit::Variant(variant) => take_all(variant.payload)?,
             _ => {}
         }
         Ok(())

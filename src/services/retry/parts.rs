@@ -8,12 +8,19 @@ use super::plan::{Fault, Plan, Reading};
 use super::replay::play;
 use super::tape::{Asked, Node, Parts, Shape, UNDECIDED};
 use crate::core::de::{DynSeed, Names, Next, Text};
-use crate::speed::{Ask, DynEntries, DynItems, DynSource, Entry};
+use crate::speed::{DynEntries, DynItems, DynSource, Entry, Request};
 use crate::{Error, Result};
 
 impl<'de> Parts<'de> {
-    fn start(ask: Ask) -> Self {
-        Self { nodes: Vec::new(), ask, expected: None, together: false, is_whole: false, size: 0 }
+    fn start(request: Request) -> Self {
+        Self {
+            nodes: Vec::new(),
+            request,
+            expected: None,
+            together: false,
+            is_whole: false,
+            size: 0,
+        }
     }
 
     /// Puts them into `node`, in this `shape`.
@@ -24,7 +31,7 @@ impl<'de> Parts<'de> {
         node: &mut Node<'de>,
     ) {
         node.shape = match site.pass.goal {
-            Goal::Record => shape(Rc::new(std::mem::replace(self, Self::start(self.ask)))),
+            Goal::Record => shape(Rc::new(std::mem::replace(self, Self::start(self.request)))),
             Goal::Try | Goal::Finish => Shape::Unit,
         };
     }
@@ -53,9 +60,9 @@ impl<'a, 'de> List<'a, 'de> {
         items: &'a mut dyn DynItems<'de>,
         site: Site<'a>,
         plan: &'a mut Plan,
-        ask: Ask,
+        request: Request,
     ) -> Self {
-        Self { items, site, plan, index: 0, is_held_back: false, parts: Parts::start(ask) }
+        Self { items, site, plan, index: 0, is_held_back: false, parts: Parts::start(request) }
     }
 
     /// Gives `seed` a mark in the place of the next item.
@@ -76,7 +83,7 @@ impl<'de> DynItems<'de> for List<'_, 'de> {
             return self.give_mark(seed);
         }
         let index = self.index;
-        let is_tuple = matches!(self.parts.ask, Ask::List(Some(_)) | Ask::Record(_));
+        let is_tuple = matches!(self.parts.request, Request::List(Some(_)) | Request::Record(_));
         let site = if is_tuple { self.site.under(index) } else { self.site };
         let mark = site.mark_names();
         let mut node = None;
@@ -115,9 +122,9 @@ impl<'a, 'de> Map<'a, 'de> {
         entries: &'a mut dyn DynEntries<'de>,
         site: Site<'a>,
         plan: &'a mut Plan,
-        ask: Ask,
+        request: Request,
     ) -> Self {
-        let mut parts = Parts::start(ask);
+        let mut parts = Parts::start(request);
         if site.pass.goal == Goal::Record {
             parts.nodes.reserve_exact(entries.current().count().unwrap_or(0));
         }
@@ -162,8 +169,8 @@ impl<'a, 'de> Map<'a, 'de> {
     /// Fails at the current key, if the plan says so.
     fn check_key(&self) -> Result<()> {
         match self.plan.part(self.index).and_then(|plan| plan.fault.as_deref()) {
-            Some(Fault::Key(refusal)) => {
-                Err(Error::from(refusal).at(self.entries.current().key_span()))
+            Some(Fault::Key(rejection)) => {
+                Err(Error::from(rejection).at(self.entries.current().key_span()))
             }
             _ => Ok(()),
         }
@@ -189,8 +196,8 @@ impl<'a, 'de> Map<'a, 'de> {
 
     /// The fields of the struct, where it has named them.
     fn fields(&self) -> Option<Names> {
-        match self.parts.ask {
-            Ask::Record(target) if !target.fields.is_empty() || !self.site.is_buffered => {
+        match self.parts.request {
+            Request::Record(target) if !target.fields.is_empty() || !self.site.is_buffered => {
                 target.name.map(|_| target.fields)
             }
             _ => None,

@@ -9,7 +9,7 @@ use super::tape::{Asked, Node, Shape, mark_of};
 use super::unit::{Gauge, Trial, Unit, Work};
 use super::words;
 use crate::core::de::notes;
-use crate::core::error::{Given, Refusal, Said};
+use crate::core::error::{Found, Reason, Rejection};
 
 /// How far the work on the parts of one value has come.
 #[derive(Default)]
@@ -51,9 +51,9 @@ impl Progress {
 
     /// The refusals that call for work. If the type gets past the value, that is only those which another
     /// reading could mend. Otherwise any may show which part to blame.
-    fn open_refusals(&self) -> impl Iterator<Item = &Refusal> {
+    fn open_refusals(&self) -> impl Iterator<Item = &Rejection> {
         let has_failed = self.trial.passed.is_none();
-        self.trial.refusals.iter().filter(move |it| has_failed || notes::may_be_mended(it))
+        self.trial.rejections.iter().filter(move |it| has_failed || notes::retry_could_help(it))
     }
 
     /// The parts that are in doubt, or hold what one of the refusals says that it was given.
@@ -62,11 +62,11 @@ impl Progress {
         if node.parts().last().is_some_and(|last| last.has_failed) {
             return self.open(node, |_, part| part.has_failed);
         }
-        let given: HashSet<Given> = self.open_refusals().filter_map(Refusal::given).collect();
+        let found: HashSet<Found> = self.open_refusals().filter_map(Rejection::found).collect();
         let is_suspect = |value: &Node<'_>| {
-            value.doubt.is_some()
+            value.ambiguity.is_some()
                 || matches!(value.shape, Shape::Undecided(_))
-                || value.look().is_some_and(|look| given.contains(&look))
+                || value.look().is_some_and(|look| found.contains(&look))
         };
         self.open(node, |index, part| !self.benched.contains(&index) && part.has(&is_suspect))
     }
@@ -76,13 +76,13 @@ impl Progress {
         let trial = &self.trial;
         let mut looks = HashSet::default();
         gather_looks(node, &mut looks);
-        let is_traced = |refusal: &Refusal| {
-            mark_of(refusal.given()).is_some()
-                || refusal.given().is_some_and(|it| looks.contains(&it))
+        let is_traced = |rejection: &Rejection| {
+            mark_of(rejection.found()).is_some()
+                || rejection.found().is_some_and(|it| looks.contains(&it))
         };
         let has_choice = |value: &Node<'_>| matches!(value.asked, Asked::Any | Asked::Line);
         let last =
-            trial.refusals.last().and_then(Refusal::given).filter(|_| trial.passed.is_none());
+            trial.rejections.last().and_then(Rejection::found).filter(|_| trial.passed.is_none());
         let is_unexplained = self.blame.is_none() && !gauge.takes(trial, self.excused);
         let is_untraced = is_unexplained || !self.open_refusals().all(is_traced);
         self.open(node, |index, part| match self.benched.contains(&index) {
@@ -93,7 +93,7 @@ impl Progress {
     }
 }
 
-fn gather_looks(node: &Node<'_>, looks: &mut HashSet<Given>) {
+fn gather_looks(node: &Node<'_>, looks: &mut HashSet<Found>) {
     looks.extend(node.look());
     for part in node.parts() {
         gather_looks(part, looks);
@@ -123,14 +123,14 @@ impl Unit<'_, '_> {
     ) -> Work<bool> {
         progress.solved.insert(part.index);
         progress.next = part.index + 1;
-        if part.gauge.expected.len() > 1 && !fit.trial.refusals.is_empty() {
+        if part.gauge.expected.len() > 1 && !fit.trial.rejections.is_empty() {
             progress.contested.push(part.index);
         }
         if let Some(passed) = fit.trial.passed {
             progress.excused += passed.saturating_sub(part.gauge.reached);
         } else {
             // More refusals show that the type goes on, as with another variant.
-            let is_fatal = fit.trial.refusals.len() <= 1;
+            let is_fatal = fit.trial.rejections.len() <= 1;
             let blame = self.blame_part(part.index, &part.gauge, fit)?;
             progress.blame = Some(blame.or_deeper(progress.blame.take()));
             if is_fatal {
@@ -142,7 +142,7 @@ impl Unit<'_, '_> {
             }
         }
         progress.trial = self.trial(gauge)?;
-        if self.is_worth_a_bench(progress.solved.len()) && !progress.trial.refusals.is_empty() {
+        if self.is_worth_a_bench(progress.solved.len()) && !progress.trial.rejections.is_empty() {
             let string = Some(part.index).filter(|_| words::is_string(&part.gauge));
             progress.benched.extend(self.solve_on_bench(string)?);
             progress.trial = self.trial(gauge)?;
@@ -199,8 +199,8 @@ impl Unit<'_, '_> {
     fn restore_blank(&mut self, progress: &mut Progress) -> Work<bool> {
         let node = self.node();
         let Shape::Entries(parts) = &node.shape else { return Ok(false) };
-        for refusal in &progress.trial.refusals {
-            let Said::Missing(name) = refusal.said else { continue };
+        for rejection in &progress.trial.rejections {
+            let Reason::Missing(name) = rejection.reason else { continue };
             let index = parts.nodes.iter().position(|part| part.key.as_deref() == Some(name));
             let index = match index {
                 Some(index) if matches!(parts.nodes[index].shape, Shape::Absent) => index,

@@ -13,38 +13,38 @@ use super::{Alternatives, Error, ErrorKind};
 
 /// An error that a `Deserialize` made.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Refusal {
+pub(crate) struct Rejection {
     pub kind: ErrorKind,
     pub message: String,
-    pub said: Said,
+    pub reason: Reason,
     /// The ways of reading that could satisfy the type.
     pub wanted: Alternatives,
 }
 
-impl Refusal {
+impl Rejection {
     /// One that is planned, and that no type has made.
     pub fn new(kind: ErrorKind, message: String) -> Self {
-        Self { kind, message, said: Said::Nothing, wanted: Alternatives::ANY }
+        Self { kind, message, reason: Reason::Nothing, wanted: Alternatives::ANY }
     }
 
     /// What the type was given, if it has said so.
-    pub fn given(&self) -> Option<Given> {
-        if let Said::Mismatch { given, .. } = self.said { Some(given) } else { None }
+    pub fn found(&self) -> Option<Found> {
+        if let Reason::Mismatch { found, .. } = self.reason { Some(found) } else { None }
     }
 
     /// What the type expected, if it has said so.
     pub fn expected(&self) -> Option<&str> {
-        if let Said::Mismatch { expected, .. } = &self.said { Some(expected) } else { None }
+        if let Reason::Mismatch { expected, .. } = &self.reason { Some(expected) } else { None }
     }
 }
 
 /// The parts of an error that a program needs apart from its message.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Said {
+pub(crate) enum Reason {
     #[default]
     Nothing,
     Mismatch {
-        given: Given,
+        found: Found,
         expected: String,
     },
     /// A list has this many items, and the type takes another number.
@@ -66,7 +66,7 @@ pub(crate) enum Said {
 
 /// What a type was given, as far as it tells values apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Given {
+pub(crate) enum Found {
     Unit,
     Bool(bool),
     Unsigned(u64),
@@ -83,7 +83,7 @@ pub(crate) enum Given {
     Other,
 }
 
-impl From<Unexpected<'_>> for Given {
+impl From<Unexpected<'_>> for Found {
     fn from(found: Unexpected<'_>) -> Self {
         match found {
             Unexpected::Unit => Self::Unit,
@@ -101,15 +101,15 @@ impl From<Unexpected<'_>> for Given {
     }
 }
 
-impl From<&Refusal> for Error {
-    fn from(refusal: &Refusal) -> Self {
-        Self::new(refusal.kind, &refusal.message).saying(refusal.said.clone())
+impl From<&Rejection> for Error {
+    fn from(rejection: &Rejection) -> Self {
+        Self::new(rejection.kind, &rejection.message).with_reason(rejection.reason.clone())
     }
 }
 
 thread_local! {
     static WANTED: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
-    static HEARD: RefCell<Option<Vec<Refusal>>> = const { RefCell::new(None) };
+    static CAPTURED: RefCell<Option<Vec<Rejection>>> = const { RefCell::new(None) };
 }
 
 /// The ways of reading that could satisfy any type that has refused something in the current reading.
@@ -125,68 +125,75 @@ pub(crate) fn replace_wanted(wanted: Alternatives) -> Alternatives {
 }
 
 impl Error {
-    pub(crate) fn saying(mut self, said: Said) -> Self {
-        self.0.said = said;
+    pub(crate) fn with_reason(mut self, reason: Reason) -> Self {
+        self.0.reason = reason;
         self
     }
 
     /// Makes this the refusal of a type, which a listener hears.
-    pub(super) fn refusing(mut self, said: Said, wanted: Alternatives) -> Self {
-        self.0.is_refusal = true;
+    pub(super) fn rejected_by_type(mut self, reason: Reason, wanted: Alternatives) -> Self {
+        self.0.is_rejection = true;
         WANTED.set(WANTED.get() | wanted);
         // A `Deserialize` may run while its thread ends.
-        let _ = HEARD.try_with(|heard| {
-            if let Some(heard) = heard.borrow_mut().as_mut() {
+        let _ = CAPTURED.try_with(|captured| {
+            if let Some(captured) = captured.borrow_mut().as_mut() {
                 let message = self.message().to_owned();
-                heard.push(Refusal { kind: self.kind(), message, said: said.clone(), wanted });
+                captured.push(Rejection {
+                    kind: self.kind(),
+                    message,
+                    reason: reason.clone(),
+                    wanted,
+                });
             }
         });
-        self.saying(said)
+        self.with_reason(reason)
     }
 
     /// Lets this count as a type's, though no listener hears it.
-    pub(crate) fn into_refusal(mut self) -> Self {
-        self.0.is_refusal = true;
+    pub(crate) fn into_rejection(mut self) -> Self {
+        self.0.is_rejection = true;
         self
     }
 
-    pub(crate) fn said(&self) -> &Said {
-        &self.0.said
+    pub(crate) fn reason(&self) -> &Reason {
+        &self.0.reason
     }
 
     /// Whether a type has made it, and not a format.
-    pub(crate) fn is_refusal(&self) -> bool {
-        self.0.is_refusal
+    pub(crate) fn is_rejection(&self) -> bool {
+        self.0.is_rejection
     }
 }
 
 /// Gives what `run` gives, and the refusals that were made meanwhile. An outer listener hears none of them.
-pub(crate) fn listen<T>(run: impl FnOnce() -> T) -> (T, Vec<Refusal>) {
+pub(crate) fn capture_rejections<T>(run: impl FnOnce() -> T) -> (T, Vec<Rejection>) {
     /// Hands back to the outer listener, even if a `Deserialize` panics.
-    struct Outer(Option<Vec<Refusal>>);
+    struct Outer(Option<Vec<Rejection>>);
 
     impl Drop for Outer {
         fn drop(&mut self) {
-            HEARD.set(self.0.take());
+            CAPTURED.set(self.0.take());
         }
     }
 
-    let _outer = Outer(HEARD.replace(Some(Vec::new())));
+    let _outer = Outer(CAPTURED.replace(Some(Vec::new())));
     let value = run();
-    (value, HEARD.take().unwrap_or_default())
+    (value, CAPTURED.take().unwrap_or_default())
 }
 
-/// Lets the listener hear `refusals` that an inner one has kept from it.
-pub(crate) fn pass_on(refusals: impl IntoIterator<Item = Refusal>) {
-    HEARD.with_borrow_mut(|heard| {
-        if let Some(heard) = heard {
-            heard.extend(refusals);
+/// Lets the listener hear `rejections` that an inner one has kept from it.
+pub(crate) fn report_rejections(rejections: impl IntoIterator<Item = Rejection>) {
+    CAPTURED.with_borrow_mut(|captured| {
+        if let Some(captured) = captured {
+            captured.extend(rejections);
         }
     });
 }
 
 /// Does `read`, and keeps its refusals from the listener unless it fails.
-pub(crate) fn hush(read: &mut dyn FnMut() -> super::Result<()>) -> super::Result<()> {
-    let (result, refusals) = listen(read);
-    result.inspect_err(|_| pass_on(refusals))
+pub(crate) fn suppress_rejections(
+    read: &mut dyn FnMut() -> super::Result<()>,
+) -> super::Result<()> {
+    let (result, rejections) = capture_rejections(read);
+    result.inspect_err(|_| report_rejections(rejections))
 }

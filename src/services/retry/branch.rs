@@ -7,7 +7,7 @@ use super::bench::{Bench, SMALL, Step};
 use super::pruning::Pruning;
 use super::tape::Shape;
 use super::unit::{Gauge, Unit, Work};
-use crate::core::de::Doubt;
+use crate::core::de::Ambiguity;
 
 impl<'de> Unit<'_, 'de> {
     /// Whether the value in hand is a list or a map in a buffer, and is a small enough part of a large unit.
@@ -17,7 +17,8 @@ impl<'de> Unit<'_, 'de> {
         };
         // A branch that is most of the unit would save nothing. Its own branches may.
         let pays = node.size() > SMALL && 4 * node.size() <= 3 * self.tape.size();
-        let is_plain = !node.is_typed() && !matches!(node.doubt.as_deref(), Some(Doubt::Stray(_)));
+        let is_plain =
+            !node.is_typed() && !matches!(node.ambiguity.as_deref(), Some(Ambiguity::Stray(_)));
         pays && is_plain && !node.is_solved && node.inside().is_some_and(|parts| parts.is_whole)
     }
 

@@ -10,7 +10,7 @@ use super::tape::{Node, Parts, Shape, UNDECIDED, mark_of};
 use super::unit::{Gauge, Unit, Work, is_of_stand_in};
 use super::words;
 use crate::ErrorKind;
-use crate::core::error::{Given, Refusal, Said};
+use crate::core::error::{Found, Reason, Rejection};
 
 /// A key that no field has.
 pub const INVENTED: &str = "\u{0}";
@@ -50,9 +50,10 @@ impl<'de> Unit<'_, 'de> {
         let entries =
             [Node::entry(INVENTED, Shape::StandIn)].into_iter().chain(with(Shape::Mark(1)));
         let heard = self.play_as(Shape::Entries(Parts::of(entries.collect())))?;
-        let before_invented = &heard.refusals[..heard.stand_in().unwrap_or(heard.refusals.len())];
+        let before_invented =
+            &heard.rejections[..heard.stand_in().unwrap_or(heard.rejections.len())];
         Ok(heard.stand_in().is_none()
-            || before_invented.iter().any(|it| mark_of(it.given()) == Some(1)))
+            || before_invented.iter().any(|it| mark_of(it.found()) == Some(1)))
     }
 
     /// Whether the entries in hand, which have this `fit`, go to a map, which takes any key.
@@ -83,12 +84,13 @@ impl<'de> Unit<'_, 'de> {
     pub fn map_taker(&mut self, gauge: &Gauge) -> Work<MapTaker> {
         let entries = vec![Node::entry(INVENTED, Shape::StandIn), Node::item(Shape::Unit)];
         let heard = self.play_as(Shape::Entries(Parts::of(entries)))?;
-        let odd_key = Some(Given::from(Unexpected::Float(ODD_KEY)));
-        for (rank, refusal) in heard.refusals.iter().enumerate().skip(gauge.reached) {
-            if is_of_stand_in(refusal) {
+        let odd_key = Some(Found::from(Unexpected::Float(ODD_KEY)));
+        for (rank, rejection) in heard.rejections.iter().enumerate().skip(gauge.reached) {
+            if is_of_stand_in(rejection) {
                 return Ok(MapTaker::AnyKey(rank));
             }
-            if refusal.given() == odd_key || refusal.said == Said::UnknownField(INVENTED.to_owned())
+            if rejection.found() == odd_key
+                || rejection.reason == Reason::UnknownField(INVENTED.to_owned())
             {
                 return Ok(MapTaker::Struct(rank));
             }
@@ -115,10 +117,10 @@ impl<'de> Unit<'_, 'de> {
             let tape = unit.tape.clone().with_shape(&unit.path, Shape::StandIn);
             unit.play(&tape.with_follower(&unit.path))
         })?;
-        let is_enum = |refusal: &Refusal| {
-            refusal.kind == ErrorKind::OutOfRange && refusal.given() == Some(Given::Map)
+        let is_enum = |rejection: &Rejection| {
+            rejection.kind == ErrorKind::OutOfRange && rejection.found() == Some(Found::Map)
         };
-        Ok(twice.refusals.iter().any(is_enum))
+        Ok(twice.rejections.iter().any(is_enum))
     }
 
     /// Whether the type takes any entry of the value in hand. A struct that takes none is all defaults.

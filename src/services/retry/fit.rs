@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::unit::{Gauge, Trial};
 use crate::ErrorKind;
-use crate::core::error::{Refusal, Said};
+use crate::core::error::{Reason, Rejection};
 
 /// How well the type takes one reading of a value, once the parts of that have theirs.
 pub struct Fit {
@@ -37,7 +37,7 @@ impl Fit {
 
     /// The fit of a value that is left out.
     pub fn of_nothing(gauge: &Gauge) -> Self {
-        let trial = Trial { passed: Some(gauge.reached), refusals: Vec::new() };
+        let trial = Trial { passed: Some(gauge.reached), rejections: Vec::new() };
         Self { trial, is_taken: true, blame: None, contested: Vec::new() }
     }
 
@@ -47,12 +47,12 @@ impl Fit {
 
     /// How deep inside the value the type has failed.
     pub fn depth(&self) -> usize {
-        let has_looked = self.trial.refusals.first().is_some_and(is_about_content);
+        let has_looked = self.trial.rejections.first().is_some_and(is_about_content);
         self.blame.as_ref().map_or(usize::from(has_looked), |blame| blame.depth)
     }
 }
 
-/// Whether `refusal` is more than one of a value's kind, as that of a missing field or of a validator is.
-pub fn is_about_content(refusal: &Refusal) -> bool {
-    refusal.kind != ErrorKind::InvalidType || matches!(refusal.said, Said::Length(_))
+/// Whether `rejection` is more than one of a value's kind, as that of a missing field or of a validator is.
+pub fn is_about_content(rejection: &Rejection) -> bool {
+    rejection.kind != ErrorKind::InvalidType || matches!(rejection.reason, Reason::Length(_))
 }

@@ -1,4 +1,4 @@
-//! Deciding a [`Doubt`]: the type would take the value as it looks, but perhaps wrongly.
+//! Deciding a [`Ambiguity`]: the type would take the value as it looks, but perhaps wrongly.
 //!
 //! The type is asked with made-up values, and gets none of the file's until the doubt is decided.
 
@@ -9,32 +9,37 @@ use super::takers::MapTaker;
 use super::tape::{Node, Shape};
 use super::unit::{Gauge, Halt, Unit, Work};
 use crate::ErrorKind;
-use crate::core::de::{Doubt, Target};
-use crate::core::error::{Refusal, Span};
+use crate::core::de::{Ambiguity, Target};
+use crate::core::error::{Rejection, Span};
 use crate::core::number::Type;
-use crate::speed::Ask;
+use crate::speed::Request;
 
-const AS_STRUCT: Reading = Reading::As(Ask::Record(Target::BUFFERED));
+const AS_STRUCT: Reading = Reading::As(Request::Record(Target::BUFFERED));
 
 impl<'de> Unit<'_, 'de> {
     /// Decides the doubt about the value in hand, if there is one. Gives its fit, if that is final.
     pub fn decide(&mut self, gauge: &Gauge) -> Work<Option<Fit>> {
         let node = self.node();
         let Shape::Undecided(keys) = node.shape else { return Ok(None) };
-        match node.doubt.map(|doubt| *doubt) {
-            Some(Doubt::Rows { span, .. }) => self.decide_rows(&keys, Some(span), gauge),
-            Some(Doubt::MayBeEntries) => self.decide_rows(&keys, None, gauge),
-            Some(Doubt::Nesting) => self.decide_nesting(&keys, gauge),
-            Some(Doubt::Blank) => self.decide_blank(gauge),
-            Some(Doubt::Stray(_) | Doubt::OneCell | Doubt::NotFinite | Doubt::Undeclared(_))
+        match node.ambiguity.map(|ambiguity| *ambiguity) {
+            Some(Ambiguity::Rows { span, .. }) => self.decide_rows(&keys, Some(span), gauge),
+            Some(Ambiguity::MayBeEntries) => self.decide_rows(&keys, None, gauge),
+            Some(Ambiguity::Nesting) => self.decide_nesting(&keys, gauge),
+            Some(Ambiguity::Blank) => self.decide_blank(gauge),
+            Some(
+                Ambiguity::Stray(_)
+                | Ambiguity::OneCell
+                | Ambiguity::NotFinite
+                | Ambiguity::Undeclared(_),
+            )
             | None => self.decide_wide_number().map(|()| None),
         }
     }
 
     /// A number beyond 64 bits gets through a buffer as its text, or in DDF as a float.
     fn decide_wide_number(&mut self) -> Work<()> {
-        match self.read_as(Reading::As(Ask::String)) {
-            Err(Halt::Error) => self.read_as(Reading::As(Ask::Primitive(Type::F64))),
+        match self.read_as(Reading::As(Request::String)) {
+            Err(Halt::Error) => self.read_as(Reading::As(Request::Primitive(Type::F64))),
             outcome => outcome,
         }
     }
@@ -65,8 +70,8 @@ impl<'de> Unit<'_, 'de> {
     ) -> Work<Option<Fit>> {
         let by_name = self.name_taker(keys)?;
         let by_position = self.list_taker()?;
-        let taker = if by_position.is_some() { self.map_taker(gauge)? } else { MapTaker::Other };
-        let rank = match (taker, by_name) {
+        let visitor = if by_position.is_some() { self.map_taker(gauge)? } else { MapTaker::Other };
+        let rank = match (visitor, by_name) {
             (MapTaker::AnyKey(_), _) => None,
             (MapTaker::Struct(rank), None) if span.is_some() => Some(rank),
             _ => by_name,
@@ -94,7 +99,7 @@ impl<'de> Unit<'_, 'de> {
     /// That is a row of one cell that a struct takes by position, or key rows of which it ignores some.
     pub fn is_taken_by_chance(&mut self, fit: &Fit, gauge: &Gauge) -> Work<bool> {
         let node = self.node();
-        let was_in_doubt = node.doubt.is_some() || self.plan_in_hand().is_decided;
+        let was_in_doubt = node.ambiguity.is_some() || self.plan_in_hand().is_decided;
         if !(fit.is_taken && was_in_doubt && gauge.expected.len() > 1) {
             return Ok(false);
         }
@@ -131,17 +136,17 @@ impl<'de> Unit<'_, 'de> {
     }
 
     fn read_as_entries(&mut self, target: Target, gauge: &Gauge) -> Work<Option<Fit>> {
-        self.read_as(Reading::As(Ask::Record(target)))?;
+        self.read_as(Reading::As(Request::Record(target)))?;
         // A header without a row under it is no item.
         Ok(matches!(self.node().shape, Shape::Absent).then(|| Fit::of_nothing(gauge)))
     }
 
     /// Finds a reading for rows at `span` that name no field of their struct, or else halts there.
     fn read_without_names(&mut self, span: Span, gauge: &Gauge) -> Work<Fit> {
-        let mut refused = Fit::new(self.trial(gauge)?, gauge, 0);
-        refused.is_taken = false;
-        let asks = [Ask::String, Ask::Variant(&[]), Ask::List(None)];
-        if let Some(fit) = self.first_better(&asks.map(Reading::As), gauge, &mut refused)? {
+        let mut rejected = Fit::new(self.trial(gauge)?, gauge, 0);
+        rejected.is_taken = false;
+        let asks = [Request::String, Request::Variant(&[]), Request::List(None)];
+        if let Some(fit) = self.first_better(&asks.map(Reading::As), gauge, &mut rejected)? {
             return Ok(fit);
         }
         let message = "none of the names here is a field; a table's first row names its columns, and a key row starts with its key";
@@ -174,8 +179,8 @@ impl<'de> Unit<'_, 'de> {
 
     /// Plans an error at the value in hand.
     pub fn halt_at(&mut self, kind: ErrorKind, message: &str, span: Span) -> Halt {
-        let refusal = Refusal::new(kind, message.to_owned());
-        self.plan_in_hand().fault = Some(Box::new(Fault::At(refusal, span)));
+        let rejection = Rejection::new(kind, message.to_owned());
+        self.plan_in_hand().fault = Some(Box::new(Fault::At(rejection, span)));
         Halt::Error
     }
 }

@@ -1,7 +1,7 @@
 //! How each value is to be read, as far as that is not how it looks.
 
-use crate::core::error::{Refusal, Span};
-use crate::speed::Ask;
+use crate::core::error::{Rejection, Span};
+use crate::speed::Request;
 
 /// One way to read a value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,7 +10,7 @@ pub enum Reading {
     #[default]
     Look,
     /// As a plain field that asks for this would get it.
-    As(Ask),
+    As(Request),
     /// As a string without its last line break.
     Trimmed,
     /// As `None`.
@@ -21,10 +21,10 @@ pub enum Reading {
 
 impl Reading {
     /// What to ask the format for, in the place of what the type asks for.
-    pub fn ask(self) -> Option<Ask> {
+    pub fn request(self) -> Option<Request> {
         match self {
-            Self::As(ask) => Some(ask),
-            Self::Trimmed => Some(Ask::String),
+            Self::As(request) => Some(request),
+            Self::Trimmed => Some(Request::String),
             Self::Look | Self::Nothing | Self::Omitted => None,
         }
     }
@@ -34,13 +34,13 @@ impl Reading {
 #[derive(Clone, Debug)]
 pub enum Fault {
     /// The type's refusal, which has come out of serde's buffer without a place.
-    Value(Refusal),
+    Value(Rejection),
     /// Likewise, for the key of an entry.
-    Key(Refusal),
+    Key(Rejection),
     /// A mistake in the text, which only the type has shown to be one.
-    At(Refusal, Span),
+    At(Rejection, Span),
     /// The work has run out. No type may swallow this, since the value need not be wrong.
-    Limit(Refusal),
+    Limit(Rejection),
 }
 
 /// What is known of an entry's name inside serde's buffer.

@@ -6,7 +6,7 @@ use super::tape::Node;
 use super::unit::{Kind, Unit};
 use super::watch::Watched;
 use crate::core::de::{DynSeed, notes};
-use crate::core::error::{Refusal, hush, listen, pass_on};
+use crate::core::error::{Rejection, capture_rejections, report_rejections, suppress_rejections};
 use crate::speed::DynSource;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ impl Site<'_> {
         node: &mut Node<'de>,
     ) -> Result<()> {
         if can_repeat && !(self.is_solved || self.is_buffered || plan.is_solved) {
-            match notes::with_own_offers(|| self.try_alone(plan, source, seed, node)) {
+            match notes::with_own_alternatives(|| self.try_alone(plan, source, seed, node)) {
                 Alone::Read => return Ok(()),
                 Alone::Impossible => self.pass.has_unsolved.set(true),
                 Alone::Ended(error) => {
@@ -34,13 +34,13 @@ impl Site<'_> {
                     plan.is_solved = true;
                 }
                 Alone::InQuestion => {
-                    let kind = notes::with_own_offers(|| self.solve(plan, source, seed));
+                    let kind = notes::with_own_alternatives(|| self.solve(plan, source, seed));
                     self.is_buffered = kind == Kind::Buffer;
                 }
             }
         }
         match plan.is_solved {
-            true => hush(&mut || self.read(plan, source, seed, node)),
+            true => suppress_rejections(&mut || self.read(plan, source, seed, node)),
             false => self.read(plan, source, seed, node),
         }
     }
@@ -56,14 +56,14 @@ impl Site<'_> {
         let pass = Pass::new(self.pass.session, self.pass.goal);
         let (mut is_in_question, mut ended) = (false, None);
         let attempt = source.attempt(&mut |source| {
-            let (result, refusals) =
-                listen(|| Site { pass: &pass, ..self }.read(plan, source, seed, node));
-            is_in_question = pass.needs_solving(&result, &refusals);
+            let (result, rejections) =
+                capture_rejections(|| Site { pass: &pass, ..self }.read(plan, source, seed, node));
+            is_in_question = pass.needs_solving(&result, &rejections);
             match result {
                 _ if is_in_question => Err(Error::interrupted()),
                 // No other reading mends this, so the source need not go back for one.
                 Err(error) if pass.session.is_first_pass.get() => {
-                    pass_on(refusals);
+                    report_rejections(rejections);
                     ended = Some(error);
                     Ok(())
                 }
@@ -108,16 +108,16 @@ impl Site<'_> {
         self.is_solved |= plan.is_solved;
         node.reset(plan.is_solved);
         let result = match plan.fault.as_deref() {
-            Some(Fault::Limit(refusal)) => self.raise(source, refusal),
+            Some(Fault::Limit(rejection)) => self.raise(source, rejection),
             _ => seed(&mut Watched { source, site: self, plan, node }),
         };
         node.has_failed = result.is_err();
         result
     }
 
-    /// Fails with a `refusal` at the value in `source`, and notes that in the session.
+    /// Fails with a `rejection` at the value in `source`, and notes that in the session.
     #[cold]
-    fn raise(self, source: &mut dyn DynSource<'_>, refusal: &Refusal) -> Result<()> {
+    fn raise(self, source: &mut dyn DynSource<'_>, rejection: &Rejection) -> Result<()> {
         let span = source.locate(&mut |value| skip(value))?;
         self.pass.session.has_fault.set(true);
         if self.pass.goal == Goal::Finish {
@@ -125,9 +125,9 @@ impl Site<'_> {
                 .session
                 .raised
                 .borrow_mut()
-                .get_or_insert(Error::from(refusal).at(span.clone()));
+                .get_or_insert(Error::from(rejection).at(span.clone()));
         }
-        Err(Error::from(refusal).at(span))
+        Err(Error::from(rejection).at(span))
     }
 }
 

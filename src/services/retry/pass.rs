@@ -5,8 +5,8 @@ use std::cell::{Cell, RefCell};
 use super::Input;
 use super::names::Names;
 use crate::core::de::notes;
-use crate::core::error::{Findings, Refusal, Span};
-use crate::speed::{Ask, DynSource, Expecting};
+use crate::core::error::{Findings, Rejection, Span};
+use crate::speed::{DynSource, Expecting, Request};
 use crate::{Error, Limits, Result};
 
 /// What all passes over one input share.
@@ -110,11 +110,11 @@ impl<'a> Pass<'a> {
         self.is_stale.set(true);
     }
 
-    /// Whether it has to be followed by more work, after it has ended in this `result` with these `refusals`.
-    pub fn needs_solving(&self, result: &Result<()>, refusals: &[Refusal]) -> bool {
+    /// Whether it has to be followed by more work, after it has ended in this `result` with these `rejections`.
+    pub fn needs_solving(&self, result: &Result<()>, rejections: &[Rejection]) -> bool {
         let has_lost_place =
-            result.is_err() && !refusals.is_empty() && notes::needs_a_closer_look();
-        self.has_question.get() || has_lost_place || refusals.iter().any(notes::may_be_mended)
+            result.is_err() && !rejections.is_empty() && notes::error_needs_retry();
+        self.has_question.get() || has_lost_place || rejections.iter().any(notes::retry_could_help)
     }
 
     /// Whether the names that it finds to be ignored are kept for their warnings.
@@ -130,5 +130,5 @@ impl<'a> Pass<'a> {
 
 /// Passes over the value in `source`.
 pub fn skip(source: &mut dyn DynSource<'_>) -> Result<()> {
-    source.answer(Ask::Skip, &mut Expecting(&"", None))
+    source.respond(Request::Skip, &mut Expecting(&"", None))
 }

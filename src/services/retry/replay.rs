@@ -6,10 +6,10 @@ use std::cell::Cell;
 use serde::de::{Error as _, Unexpected};
 
 use super::tape::{Node, Parts, Shape, UNDECIDED, bytes_of_mark};
-use crate::core::de::{Doubt, DynSeed, KeyRead, Name, Next, Text, Variant, WrittenName};
-use crate::core::error::{Span, hush};
+use crate::core::de::{Ambiguity, DynSeed, KeyRead, Name, Next, Text, Variant, WrittenName};
+use crate::core::error::{Span, suppress_rejections};
 use crate::core::number::Plain;
-use crate::speed::{Ask, DynEntries, DynItems, DynSource, Entry, Offer, Taker};
+use crate::speed::{DynEntries, DynItems, DynSource, DynVisitor, Entry, Request, Visit};
 use crate::{Error, Result};
 
 /// The key of an entry that has none. It is a float, which no field has as its name.
@@ -37,39 +37,43 @@ fn give<'de>(node: &Node<'de>, hole: &Hole<'_, 'de>, seed: DynSeed<'_, 'de>) -> 
         Shape::StandIn => seed(&mut StandIn(NEWTYPES)),
         _ if !node.is_solved => seed(&mut Played { node, hole }),
         // What a solved value's type swallows has been looked into.
-        _ => hush(&mut || seed(&mut Played { node, hole })),
+        _ => suppress_rejections(&mut || seed(&mut Played { node, hole })),
     }
 }
 
-/// Answers `ask` with a value that no file holds. Serde's buffer keeps it for the type to refuse.
-fn offer_odd<'de>(ask: Ask, taker: &mut dyn Taker<'de>, offer: Offer<'_, 'de>) -> Result<()> {
-    match (ask, offer) {
-        (Ask::Skip, _) => Ok(()),
-        (Ask::Any, offer) => taker.take(offer),
-        (_, Offer::Bytes(bytes)) => Err(Error::invalid_type(Unexpected::Bytes(&bytes), taker)),
-        _ => Err(Error::invalid_type(Unexpected::NewtypeStruct, taker)),
+/// Answers `request` with a value that no file holds. Serde's buffer keeps it for the type to refuse.
+fn offer_odd<'de>(
+    request: Request,
+    visitor: &mut dyn DynVisitor<'de>,
+    visit: Visit<'_, 'de>,
+) -> Result<()> {
+    match (request, visit) {
+        (Request::Skip, _) => Ok(()),
+        (Request::Any, visit) => visitor.visit(visit),
+        (_, Visit::Bytes(bytes)) => Err(Error::invalid_type(Unexpected::Bytes(&bytes), visitor)),
+        _ => Err(Error::invalid_type(Unexpected::NewtypeStruct, visitor)),
     }
 }
 
-/// Answers `ask` with the mark of this `number`.
-pub fn offer_mark(ask: Ask, taker: &mut dyn Taker<'_>, number: usize) -> Result<()> {
+/// Answers `request` with the mark of this `number`.
+pub fn offer_mark(request: Request, visitor: &mut dyn DynVisitor<'_>, number: usize) -> Result<()> {
     const OF_UNDECIDED: &[u8] = &bytes_of_mark(UNDECIDED);
     let bytes = if number == UNDECIDED {
         OF_UNDECIDED.into()
     } else {
         bytes_of_mark(number).to_vec().into()
     };
-    offer_odd(ask, taker, Offer::Bytes(bytes))
+    offer_odd(request, visitor, Visit::Bytes(bytes))
 }
 
 /// A stand-in of so many newtypes.
 struct StandIn(u8);
 
 impl<'de> DynSource<'de> for StandIn {
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
         match self.0.checked_sub(1) {
-            Some(left) => offer_odd(ask, taker, Offer::Newtype(&mut Self(left))),
-            None => offer_odd(ask, taker, Offer::Unit),
+            Some(left) => offer_odd(request, visitor, Visit::Newtype(&mut Self(left))),
+            None => offer_odd(request, visitor, Visit::Unit),
         }
     }
 
@@ -81,7 +85,7 @@ impl<'de> DynSource<'de> for StandIn {
         seed(self).map(|()| 0..0)
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         None
     }
 }
@@ -93,26 +97,27 @@ struct Played<'a, 'h, 'de> {
 }
 
 impl<'de> DynSource<'de> for Played<'_, '_, 'de> {
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
         let walk = |parts| Walk { parts, hole: self.hole, taken: 0 };
         match &self.node.shape {
-            _ if ask == Ask::Skip => Ok(()),
-            Shape::None | Shape::Unit => taker.take(Offer::Unit),
-            Shape::Primitive(value) => taker.take(Offer::Primitive(*value)),
-            Shape::Text(text) => taker.take(Offer::Text(text.text())),
-            Shape::Bytes(bytes) => taker.take(Offer::Bytes(Cow::clone(bytes))),
-            Shape::List(parts) => taker.take(Offer::List(&mut walk(parts))),
-            Shape::Entries(parts) => taker.take(Offer::Entries(&mut walk(parts))),
+            _ if request == Request::Skip => Ok(()),
+            Shape::None | Shape::Unit => visitor.visit(Visit::Unit),
+            Shape::Primitive(value) => visitor.visit(Visit::Primitive(*value)),
+            Shape::Text(text) => visitor.visit(Visit::Text(text.text())),
+            Shape::Bytes(bytes) => visitor.visit(Visit::Bytes(Cow::clone(bytes))),
+            Shape::List(parts) => visitor.visit(Visit::List(&mut walk(parts))),
+            Shape::Entries(parts) => visitor.visit(Visit::Entries(&mut walk(parts))),
             Shape::Variant(parts) => {
                 let data = parts.nodes.first().ok_or_else(Error::interrupted)?;
                 let name = data.key.as_ref().map_or(Text::Borrowed(""), Name::text);
-                let variants = if let Ask::Variant(variants) = ask { variants } else { &[] };
+                let variants =
+                    if let Request::Variant(variants) = request { variants } else { &[] };
                 give(data, self.hole, &mut |payload| {
-                    taker.take(Offer::Variant(Variant { name, span: None, variants, payload }))
+                    visitor.visit(Visit::Variant(Variant { name, span: None, variants, payload }))
                 })
             }
-            Shape::Undecided(_) => offer_mark(ask, taker, UNDECIDED),
-            Shape::Mark(number) => offer_mark(ask, taker, *number),
+            Shape::Undecided(_) => offer_mark(request, visitor, UNDECIDED),
+            Shape::Mark(number) => offer_mark(request, visitor, *number),
             _ => Err(Error::interrupted()),
         }
     }
@@ -125,7 +130,7 @@ impl<'de> DynSource<'de> for Played<'_, '_, 'de> {
         seed(self).map(|()| 0..0)
     }
 
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         None
     }
 }

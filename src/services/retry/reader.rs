@@ -7,8 +7,8 @@ use super::unit::Unit;
 use super::{Input, finish, solve};
 use crate::Result;
 use crate::core::de::DynSeed;
-use crate::core::de::notes::Notebook;
-use crate::core::error::Said;
+use crate::core::de::notes::NotesGuard;
+use crate::core::error::Reason;
 use crate::speed::DynSource;
 
 /// What a type makes of an entry.
@@ -41,9 +41,9 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// Reads with `seed` by way of `between`, whose last call is the one that counts.
     pub fn read(&mut self, seed: DynSeed<'_, 'de>, between: Between<'_, 'de>) -> Result<()> {
-        let notebook = Notebook::open(true, 0);
-        let first = self.input.give(&mut |root| between(seed, root));
-        if notebook.is_last_word(first.as_ref().err()) {
+        let notes_guard = NotesGuard::open(true, 0);
+        let first = self.input.read_root(&mut |root| between(seed, root));
+        if notes_guard.is_final(first.as_ref().err()) {
             return first;
         }
         let session = Session::new(self.input);
@@ -55,9 +55,9 @@ impl<'a, 'de> Reader<'a, 'de> {
     ///
     /// The indices of `path` count the items and entries that the type is given.
     pub fn field(&mut self, seed: DynSeed<'_, 'de>, path: &[usize]) -> Answer {
-        let _notebook = Notebook::open(false, 0);
+        let _notes_guard = NotesGuard::open(false, 0);
         let session = Session::new(self.input);
-        let mut give = |read: DynSeed<'_, 'de>| self.input.give(read);
+        let mut give = |read: DynSeed<'_, 'de>| self.input.read_root(read);
         self.plan.is_solved = true;
         let mut unit = Unit::new(&session, &mut give, seed, &mut self.plan);
         unit.spent = self.spent;
@@ -70,8 +70,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         let heard = unit.play(&tape.with_follower(&path));
         self.spent = unit.spent;
         let Ok(heard) = heard else { return Answer::Other };
-        let twice = heard.refusals.iter().find_map(|refusal| {
-            if let Said::Twice(name) = refusal.said { Some(name) } else { None }
+        let twice = heard.rejections.iter().find_map(|rejection| {
+            if let Reason::Twice(name) = rejection.reason { Some(name) } else { None }
         });
         match twice {
             Some(name) => Answer::Field(name),
@@ -84,9 +84,9 @@ impl<'a, 'de> Reader<'a, 'de> {
 /// The way on `tape` to the value at `path`, along which the type's refusals are all heard.
 fn open_way<'de>(mut tape: Node<'de>, path: &[usize]) -> Option<(Node<'de>, Vec<usize>)> {
     let mut way = Vec::new();
-    for &given in path {
+    for &found in path {
         let parts = tape.at(&way)?.parts().iter().enumerate();
-        way.push(parts.filter(|(_, part)| !matches!(part.shape, Shape::Absent)).nth(given)?.0);
+        way.push(parts.filter(|(_, part)| !matches!(part.shape, Shape::Absent)).nth(found)?.0);
         tape = tape.with(&way, |node| node.is_solved = false);
     }
     Some((tape, way))

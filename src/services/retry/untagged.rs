@@ -6,7 +6,7 @@ use super::solve::Zeal;
 use super::tape::Shape;
 use super::unit::{Gauge, Halt, Unit, Work};
 use super::words;
-use crate::core::de::Doubt;
+use crate::core::de::Ambiguity;
 
 impl Unit<'_, '_> {
     /// Settles which variant of an untagged enum the value in hand is, where several look into it.
@@ -21,8 +21,8 @@ impl Unit<'_, '_> {
         }
         for (path, reading) in self.plan_in_hand().readings() {
             // The text of `inf` would do for a later variant, but the float comes first.
-            let doubt = self.node().at(&path).and_then(|part| part.doubt.clone());
-            let is_float = doubt.as_deref() == Some(&Doubt::NotFinite)
+            let ambiguity = self.node().at(&path).and_then(|part| part.ambiguity.clone());
+            let is_float = ambiguity.as_deref() == Some(&Ambiguity::NotFinite)
                 && self.winner_needs(&path, gauge)?.1;
             if !(is_float || (fit.is_taken && words::is_wrapper(reading)))
                 && reading != Reading::Omitted

@@ -9,12 +9,12 @@ use super::pass::{Goal, Site, skip};
 use super::plan::{Fault, Plan, Reading};
 use super::replay::offer_mark;
 use super::tape::{Asked, Node, Parts, Shape, UNDECIDED};
-use crate::core::de::{Doubt, DynSeed, Erased, OneEntry, Target, Variant, notes, spanned};
-use crate::core::error::{Alternatives, Said, Span};
+use crate::core::de::{Ambiguity, DynSeed, Erased, OneEntry, Target, Variant, notes, spanned};
+use crate::core::error::{Alternatives, Reason, Span};
 use crate::core::number::Plain;
 use crate::core::text::without_break;
 use crate::core::type_names::TypeName;
-use crate::speed::{Ask, DynEntries, DynItems, DynSource, Offer, Taker, hide_entries};
+use crate::speed::{DynEntries, DynItems, DynSource, DynVisitor, Request, Visit, hide_entries};
 use crate::{Error, Result};
 
 /// A source, with its plan and its place on the tape.
@@ -26,74 +26,89 @@ pub struct Watched<'a, 'de> {
 }
 
 impl<'de> Watched<'_, 'de> {
-    /// The format's doubt about what a type called `name` would get by its `ask`.
-    fn doubt_for(&self, ask: Ask, name: TypeName) -> Option<Doubt> {
-        let doubt = match ask {
-            Ask::Any => self.source.doubt(),
-            Ask::Record(Target::MAP) => self.source.doubt().filter(|it| *it == Doubt::Nesting),
+    /// The format's doubt about what a type called `name` would get by its `request`.
+    fn doubt_for(&self, request: Request, name: TypeName) -> Option<Ambiguity> {
+        let ambiguity = match request {
+            Request::Any => self.source.ambiguity(),
+            Request::Record(Target::MAP) => {
+                self.source.ambiguity().filter(|it| *it == Ambiguity::Nesting)
+            }
             _ => None,
         };
-        doubt.filter(|doubt| doubt.concerns(name))
+        ambiguity.filter(|ambiguity| ambiguity.concerns(name))
     }
 
-    /// Notes a `doubt`, and tells whether the value must be kept from the type until it is decided.
-    fn holds_back(&mut self, doubt: Doubt, name: TypeName) -> bool {
+    /// Notes a `ambiguity`, and tells whether the value must be kept from the type until it is decided.
+    fn holds_back(&mut self, ambiguity: Ambiguity, name: TypeName) -> bool {
         // These do no harm as they look, and are checked once the type has taken them.
-        let can_wait = matches!(doubt, Doubt::Stray(_) | Doubt::OneCell | Doubt::NotFinite);
+        let can_wait =
+            matches!(ambiguity, Ambiguity::Stray(_) | Ambiguity::OneCell | Ambiguity::NotFinite);
         // The solver may give such a value as entries, where the format would not have.
-        notes::offer(if can_wait { Alternatives::NONE } else { Alternatives::ENTRIES });
+        notes::add_alternatives(if can_wait { Alternatives::NONE } else { Alternatives::ENTRIES });
         let is_open = !self.site.is_solved && (can_wait || !self.plan.is_decided);
-        if let Doubt::Rows { span, advice } = &doubt
+        if let Ambiguity::Rows { span, advice } = &ambiguity
             && name.is_serde_buffer()
         {
             self.site.pass.session.rows.borrow_mut().get_or_insert((span.clone(), advice));
         }
         if is_open {
             self.site.pass.has_question.set(true);
-            self.node.doubt = Some(Box::new(doubt));
+            self.node.ambiguity = Some(Box::new(ambiguity));
         }
         is_open && !can_wait
     }
 
     /// Notes what is asked for, and gives the reading for it. `None` if the value is held back.
-    fn choose(&mut self, ask: Ask, name: TypeName) -> Result<Option<Reading>> {
+    fn choose(&mut self, request: Request, name: TypeName) -> Result<Option<Reading>> {
         self.site.is_buffered |= name.is_serde_buffer();
         self.node.is_in_buffer = self.site.is_buffered;
-        self.node.asked = match ask {
-            Ask::Any => Asked::Any,
-            Ask::String if self.site.pass.session.has_one_line_files => Asked::Line,
-            Ask::Skip => Asked::Skip,
+        self.node.asked = match request {
+            Request::Any => Asked::Any,
+            Request::String if self.site.pass.session.has_one_line_files => Asked::Line,
+            Request::Skip => Asked::Skip,
             _ => Asked::Other,
         };
         if let Some(layer) = self.site.pass.session.layer {
-            self.plan.reading = layer.reading(self.source, ask)?;
+            self.plan.reading = layer.reading(self.source, request)?;
             return Ok(Some(self.plan.reading));
         }
-        let doubt = self.doubt_for(ask, name).filter(|doubt| !self.note_undeclared(doubt));
-        if doubt.is_some_and(|doubt| self.holds_back(doubt, name)) {
+        let ambiguity =
+            self.doubt_for(request, name).filter(|ambiguity| !self.note_undeclared(ambiguity));
+        if ambiguity.is_some_and(|ambiguity| self.holds_back(ambiguity, name)) {
             let keys = self.source.keys();
             skip(self.source)?;
             self.node.shape = Shape::Undecided(keys.into());
             return Ok(None);
         }
-        Ok(Some(if ask == Ask::Skip { Reading::Look } else { self.plan.reading }))
+        Ok(Some(if request == Request::Skip { Reading::Look } else { self.plan.reading }))
     }
 
-    fn read(&mut self, ask: Ask, reading: Reading, taker: &mut dyn Taker<'de>) -> Result<()> {
+    fn read(
+        &mut self,
+        request: Request,
+        reading: Reading,
+        visitor: &mut dyn DynVisitor<'de>,
+    ) -> Result<()> {
         let Self { source, site, plan, node } = self;
-        let mut relay = Relay { site: *site, plan, node, taker, ask: reading.ask().unwrap_or(ask) };
+        let mut relay = Relay {
+            site: *site,
+            plan,
+            node,
+            visitor,
+            request: reading.request().unwrap_or(request),
+        };
         match reading {
             Reading::Nothing => relay.take_none(*source),
-            Reading::As(Ask::Record(Target::SPANNED)) => relay.take_spanned(*source),
-            _ => source.answer(relay.ask, &mut relay),
+            Reading::As(Request::Record(Target::SPANNED)) => relay.take_spanned(*source),
+            _ => source.respond(relay.request, &mut relay),
         }
     }
 
     /// Notes that the format has failed, unless the `error` is about what it has given.
     fn note_failure(&mut self, error: &Error) {
         // A table's header without a row under it is an empty list, and the reading goes on.
-        let is_no_item = *error.said() == Said::NoItem;
-        if self.site.is_buffered && !error.is_refusal() && !is_no_item {
+        let is_no_item = *error.reason() == Reason::NoItem;
+        if self.site.is_buffered && !error.is_rejection() && !is_no_item {
             self.site.pass.is_broken.set(true);
         }
         if let Shape::Unread = self.node.shape {
@@ -103,10 +118,10 @@ impl<'de> Watched<'_, 'de> {
 }
 
 impl<'de> DynSource<'de> for Watched<'_, 'de> {
-    fn answer(&mut self, ask: Ask, taker: &mut dyn Taker<'de>) -> Result<()> {
-        let result = match self.choose(ask, taker.type_name()) {
-            Ok(Some(reading)) => self.read(ask, reading, taker),
-            Ok(None) => offer_mark(ask, taker, UNDECIDED),
+    fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
+        let result = match self.choose(request, visitor.type_name()) {
+            Ok(Some(reading)) => self.read(request, reading, visitor),
+            Ok(None) => offer_mark(request, visitor, UNDECIDED),
             Err(error) => Err(error),
         };
         result.inspect_err(|error| self.note_failure(error))
@@ -126,7 +141,7 @@ impl<'de> DynSource<'de> for Watched<'_, 'de> {
     }
 
     /// The watch has seen to it.
-    fn doubt(&self) -> Option<Doubt> {
+    fn ambiguity(&self) -> Option<Ambiguity> {
         None
     }
 }
@@ -136,9 +151,9 @@ struct Relay<'a, 'de> {
     site: Site<'a>,
     plan: &'a mut Plan,
     node: &'a mut Node<'de>,
-    taker: &'a mut dyn Taker<'de>,
+    visitor: &'a mut dyn DynVisitor<'de>,
     /// What the format has been asked for.
-    ask: Ask,
+    request: Request,
 }
 
 impl Expected for Relay<'_, '_> {
@@ -146,78 +161,78 @@ impl Expected for Relay<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.plan.expected {
             Some(expected) => f.write_str(expected),
-            None => Expected::fmt(&*self.taker, f),
+            None => Expected::fmt(&*self.visitor, f),
         }
     }
 }
 
-impl<'de> Taker<'de> for Relay<'_, 'de> {
+impl<'de> DynVisitor<'de> for Relay<'_, 'de> {
     fn type_name(&self) -> TypeName {
-        self.taker.type_name()
+        self.visitor.type_name()
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
         match self.plan.fault.as_deref() {
-            Some(Fault::Value(refusal)) => return Err(refusal.into()),
-            Some(Fault::At(refusal, span)) => return Err(Error::from(refusal).at(span.clone())),
+            Some(Fault::Value(rejection)) => return Err(rejection.into()),
+            Some(Fault::At(rejection, span)) => return Err(Error::from(rejection).at(span.clone())),
             _ => {}
         }
-        match offer {
-            Offer::List(items) => self.take_list(items),
-            Offer::Entries(entries) => self.take_entries(entries),
-            Offer::Variant(variant) => self.take_variant(variant),
+        match visit {
+            Visit::List(items) => self.take_list(items),
+            Visit::Entries(entries) => self.take_entries(entries),
+            Visit::Variant(variant) => self.take_variant(variant),
             single => self.take_single(single),
         }
     }
 }
 
 impl<'de> Relay<'_, 'de> {
-    fn take_single(&mut self, mut offer: Offer<'_, 'de>) -> Result<()> {
+    fn take_single(&mut self, mut visit: Visit<'_, 'de>) -> Result<()> {
         let is_recorded = self.site.pass.goal == Goal::Record;
-        if let (Offer::Text(text), Reading::Trimmed) = (&mut offer, self.plan.reading) {
+        if let (Visit::Text(text), Reading::Trimmed) = (&mut visit, self.plan.reading) {
             *text = text.slice(0..without_break(text.as_str()).len());
         }
-        self.node.shape = match &offer {
+        self.node.shape = match &visit {
             // A buffer has no room for such a number.
-            Offer::Primitive(Plain::Signed128(_) | Plain::Unsigned128(_))
+            Visit::Primitive(Plain::Signed128(_) | Plain::Unsigned128(_))
                 if self.site.is_buffered && !self.site.is_solved =>
             {
                 self.node.shape = Shape::Undecided([].into());
                 self.site.pass.has_question.set(true);
-                return offer_mark(Ask::Any, self.taker, UNDECIDED);
+                return offer_mark(Request::Any, self.visitor, UNDECIDED);
             }
-            Offer::Primitive(value) => Shape::Primitive(*value),
-            Offer::Text(text) if is_recorded => Shape::Text(text.to_cow()),
-            Offer::Bytes(bytes) if is_recorded => Shape::Bytes(bytes.clone()),
+            Visit::Primitive(value) => Shape::Primitive(*value),
+            Visit::Text(text) if is_recorded => Shape::Text(text.to_cow()),
+            Visit::Bytes(bytes) if is_recorded => Shape::Bytes(bytes.clone()),
             _ => Shape::Unit,
         };
-        self.taker.take(offer)
+        self.visitor.visit(visit)
     }
 
     fn take_none(&mut self, source: &mut dyn DynSource<'de>) -> Result<()> {
-        if source.take_none()? { self.take(Offer::Unit) } else { Err(Error::interrupted()) }
+        if source.take_none()? { self.visit(Visit::Unit) } else { Err(Error::interrupted()) }
     }
 
     fn take_spanned(&mut self, source: &mut dyn DynSource<'de>) -> Result<()> {
-        self.take(Offer::Entries(&mut spanned::parts(source, Target::SPANNED.fields)))
+        self.visit(Visit::Entries(&mut spanned::parts(source, Target::SPANNED.fields)))
     }
 
     fn take_list(&mut self, items: &mut dyn DynItems<'de>) -> Result<()> {
-        let mut list = List::new(items, self.site, self.plan, self.ask);
-        let result = self.taker.take(Offer::List(&mut list));
+        let mut list = List::new(items, self.site, self.plan, self.request);
+        let result = self.visitor.visit(Visit::List(&mut list));
         list.parts.store(self.site, Shape::List, self.node);
         result
     }
 
     fn take_entries(&mut self, entries: &mut dyn DynEntries<'de>) -> Result<()> {
-        let mut map = Map::new(entries, self.site, self.plan, self.ask);
-        if self.ask == Ask::Record(Target::MAP)
+        let mut map = Map::new(entries, self.site, self.plan, self.request);
+        if self.request == Request::Record(Target::MAP)
             && self.node.is_typed()
             && self.site.pass.goal == Goal::Record
         {
-            map.parts.expected = Some((&*self.taker as &dyn Expected).to_string().into());
+            map.parts.expected = Some((&*self.visitor as &dyn Expected).to_string().into());
         }
-        let result = self.taker.take(Offer::Entries(&mut map));
+        let result = self.visitor.visit(Visit::Entries(&mut map));
         map.parts.store(self.site, Shape::Entries, self.node);
         result
     }
@@ -225,13 +240,18 @@ impl<'de> Relay<'_, 'de> {
     /// A buffer has no variants, and takes one as a map from its name to its data.
     fn take_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
         let Variant { name, span, variants, payload } = variant;
-        if !self.node.is_typed() && self.ask != Ask::Any {
+        if !self.node.is_typed() && self.request != Request::Any {
             let entry = OneEntry::new(name, span.unwrap_or(0..0), Erased(payload));
             return self.take_entries(&mut hide_entries(entry));
         }
         let mut data = Node::default();
         let mut take = |payload: &mut dyn DynSource<'de>| {
-            self.taker.take(Offer::Variant(Variant { name, span: span.clone(), variants, payload }))
+            self.visitor.visit(Visit::Variant(Variant {
+                name,
+                span: span.clone(),
+                variants,
+                payload,
+            }))
         };
         let site = self.site.under(name.as_str());
         let mark = site.mark_names();

@@ -11,7 +11,7 @@ use super::plan::{Fault, Plan};
 use super::replay::play;
 use super::tape::{Node, Shape, mark_of};
 use crate::core::de::DynSeed;
-use crate::core::error::{Given, Refusal, Said, listen};
+use crate::core::error::{Found, Reason, Rejection, capture_rejections};
 use crate::{ErrorKind, Result};
 
 /// How often the type may be given the whole unit, beside what `Limits::rereading` allows.
@@ -42,41 +42,41 @@ pub type Work<T> = std::result::Result<T, Halt>;
 #[derive(Clone, Default)]
 pub struct Heard {
     /// In the order in which they were made, those that it has swallowed included.
-    pub refusals: Vec<Refusal>,
+    pub rejections: Vec<Rejection>,
     pub is_ok: bool,
 }
 
 impl Heard {
     /// How many refusals came before the type got to a stand-in, if it did.
     pub fn stand_in(&self) -> Option<usize> {
-        self.refusals.iter().position(is_of_stand_in)
+        self.rejections.iter().position(is_of_stand_in)
     }
 
     /// How many refusals came before the type got to the mark of this `number`, if it did.
     pub fn mark(&self, number: usize) -> Option<usize> {
-        self.refusals.iter().position(|refusal| mark_of(refusal.given()) == Some(number))
+        self.rejections.iter().position(|rejection| mark_of(rejection.found()) == Some(number))
     }
 
     /// What the type has said it expects, each time that it got to a stand-in.
     pub fn expected_of_stand_in(&self) -> Vec<String> {
-        let of_stand_in = self.refusals.iter().filter(|refusal| is_of_stand_in(refusal));
-        of_stand_in.filter_map(Refusal::expected).map(str::to_owned).collect()
+        let of_stand_in = self.rejections.iter().filter(|rejection| is_of_stand_in(rejection));
+        of_stand_in.filter_map(Rejection::expected).map(str::to_owned).collect()
     }
 
     /// How many refusals came before the type accepted the whole unit, if it did.
     fn end(&self) -> Option<usize> {
-        self.is_ok.then_some(self.refusals.len())
+        self.is_ok.then_some(self.rejections.len())
     }
 
     /// How many refusals came before this reading and the `other` went apart, if they did.
     fn parting(&self, other: &Self) -> Option<usize> {
-        let same = zip(&self.refusals, &other.refusals).take_while(|(a, b)| a == b).count();
-        (same < self.refusals.len().max(other.refusals.len())).then_some(same)
+        let same = zip(&self.rejections, &other.rejections).take_while(|(a, b)| a == b).count();
+        (same < self.rejections.len().max(other.rejections.len())).then_some(same)
     }
 }
 
-pub fn is_of_stand_in(refusal: &Refusal) -> bool {
-    refusal.given() == Some(Given::Newtype)
+pub fn is_of_stand_in(rejection: &Rejection) -> bool {
+    rejection.found() == Some(Found::Newtype)
 }
 
 /// How the type treats a stand-in for one value, which each reading of that value is held against.
@@ -108,7 +108,7 @@ pub struct Trial {
     /// When it got past the value, if it did.
     pub passed: Option<usize>,
     /// Its refusals from the value on, until then.
-    pub refusals: Vec<Refusal>,
+    pub rejections: Vec<Rejection>,
 }
 
 /// The state of a [`Unit`], to go back to.
@@ -162,8 +162,8 @@ impl<'a, 'de> Unit<'a, 'de> {
                 let message = format!(
                     "too many values around this one do not show their type, so {advice}; `Limits::with_rereading` allows more"
                 );
-                let refusal = Refusal::new(ErrorKind::Limit, message);
-                self.plan_in_hand().fault = Some(Box::new(Fault::Limit(refusal)));
+                let rejection = Rejection::new(ErrorKind::Limit, message);
+                self.plan_in_hand().fault = Some(Box::new(Fault::Limit(rejection)));
             }
         }
         self.plan.is_solved = true;
@@ -201,14 +201,14 @@ impl<'a, 'de> Unit<'a, 'de> {
         loop {
             let pass = Pass::new(self.session, Goal::Record);
             let Self { give, seed, plan, tape, .. } = self;
-            let (result, refusals) =
-                listen(|| give(&mut |root| pass.root().read(plan, root, seed, tape)));
-            self.heard = Rc::new(Heard { refusals, is_ok: result.is_ok() });
+            let (result, rejections) =
+                capture_rejections(|| give(&mut |root| pass.root().read(plan, root, seed, tape)));
+            self.heard = Rc::new(Heard { rejections, is_ok: result.is_ok() });
             self.spend(self.tape.size())?;
             match result {
                 _ if pass.is_stale.get() => {}
                 _ if pass.is_broken.get() => return Err(Halt::Error),
-                Err(error) if !error.is_refusal() => return Err(Halt::Error),
+                Err(error) if !error.is_rejection() => return Err(Halt::Error),
                 _ => return Ok(()),
             }
         }
@@ -240,8 +240,8 @@ impl<'a, 'de> Unit<'a, 'de> {
     /// Gives the type a `tape`.
     pub fn play(&mut self, tape: &Node<'de>) -> Work<Heard> {
         self.spend(tape.size())?;
-        let (result, refusals) = listen(|| play(tape, None, self.seed));
-        Ok(Heard { refusals, is_ok: result.is_ok() })
+        let (result, rejections) = capture_rejections(|| play(tape, None, self.seed));
+        Ok(Heard { rejections, is_ok: result.is_ok() })
     }
 
     /// Gives the type the tape, with this `shape` for the value in hand.
@@ -298,7 +298,10 @@ impl<'a, 'de> Unit<'a, 'de> {
     pub fn trial(&mut self, gauge: &Gauge) -> Work<Trial> {
         // The recording has shown it, if that went well, or if the value is the whole unit.
         if self.heard.end() == Some(0) || self.path.is_empty() {
-            return Ok(Trial { passed: self.heard.end(), refusals: self.heard.refusals.clone() });
+            return Ok(Trial {
+                passed: self.heard.end(),
+                rejections: self.heard.rejections.clone(),
+            });
         }
         self.trial_of(self.tape.clone(), gauge)
     }
@@ -309,23 +312,24 @@ impl<'a, 'de> Unit<'a, 'de> {
         let mut heard = self.play(&tape.clone().with_follower(&path))?;
         let key = tape.at(&path).and_then(|node| node.key.as_deref());
         let has_parts = tape.at(&path).is_some_and(|node| node.inside().is_some());
-        let is_follower = |refusal: &Refusal| {
-            is_of_stand_in(refusal)
-                || matches!(refusal.said, Said::Twice(name) if Some(name) == key)
+        let is_follower = |rejection: &Rejection| {
+            is_of_stand_in(rejection)
+                || matches!(rejection.reason, Reason::Twice(name) if Some(name) == key)
         };
         // A tuple and an alias refuse the follower in words that could also be about a list or a map.
-        let may_be_follower =
-            |refusal: &Refusal| matches!(refusal.said, Said::Length(_) | Said::Twice(_));
+        let may_be_follower = |rejection: &Rejection| {
+            matches!(rejection.reason, Reason::Length(_) | Reason::Twice(_))
+        };
         let passed =
-            match heard.refusals.iter().position(|it| is_follower(it) || may_be_follower(it)) {
+            match heard.rejections.iter().position(|it| is_follower(it) || may_be_follower(it)) {
                 _ if path.is_empty() => heard.end(),
-                Some(first) if has_parts && !is_follower(&heard.refusals[first]) => {
+                Some(first) if has_parts && !is_follower(&heard.rejections[first]) => {
                     heard.parting(&self.play(&tape)?)
                 }
                 first => first,
             };
-        heard.refusals.truncate(passed.unwrap_or(usize::MAX));
-        heard.refusals.drain(..gauge.reached.min(heard.refusals.len()));
-        Ok(Trial { passed, refusals: heard.refusals })
+        heard.rejections.truncate(passed.unwrap_or(usize::MAX));
+        heard.rejections.drain(..gauge.reached.min(heard.rejections.len()));
+        Ok(Trial { passed, rejections: heard.rejections })
     }
 }

@@ -22,7 +22,6 @@ mod branch;
 mod doubts;
 mod fit;
 mod ignored;
-mod input;
 #[cfg_attr(not(all(feature = "figment", feature = "config")), allow(dead_code))]
 mod layer;
 mod names;
@@ -46,7 +45,6 @@ mod words;
 
 use serde::Deserialize;
 
-pub use self::input::Input;
 #[cfg(any(feature = "figment", feature = "config"))]
 pub use self::layer::Layer;
 use self::pass::{Goal, Pass, Session};
@@ -55,9 +53,10 @@ pub use self::reader::{Answer, Reader};
 pub use self::stream::Rows;
 use self::tape::Node;
 use self::unit::Unit;
-use crate::core::de::notes::{Notebook, gather};
-use crate::core::de::{De, DynSeed, Erased, Seed};
-use crate::core::error::{Findings, listen};
+use crate::core::de::Input;
+use crate::core::de::notes::{NotesGuard, gather};
+use crate::core::de::{De, DynSeed, Erased, SourceSeed};
+use crate::core::error::{Findings, capture_rejections};
 use crate::speed::DynSource;
 use crate::{Error, Result, WarningKind};
 
@@ -77,9 +76,9 @@ fn read_at<'de, T: Deserialize<'de>, I: Input<'de>>(
     start: usize,
     first: impl FnOnce(&mut I) -> Result<T>,
 ) -> Result<T> {
-    let notebook = Notebook::open(true, start);
+    let notes_guard = NotesGuard::open(true, start);
     let value = first(input);
-    if notebook.is_last_word(value.as_ref().err()) {
+    if notes_guard.is_final(value.as_ref().err()) {
         return value;
     }
     drop(value);
@@ -105,10 +104,11 @@ fn solve<'de>(
 ) -> Option<Result<()>> {
     let pass = Pass::new(session, Goal::Try);
     session.is_first_pass.set(true);
-    let (result, refusals) =
-        listen(|| input.give(&mut |root| pass.root().read(plan, root, seed, &mut Node::default())));
-    if pass.needs_solving(&result, &refusals) {
-        Unit::new(session, &mut |read| input.give(read), seed, plan).solve();
+    let (result, rejections) = capture_rejections(|| {
+        input.read_root(&mut |root| pass.root().read(plan, root, seed, &mut Node::default()))
+    });
+    if pass.needs_solving(&result, &rejections) {
+        Unit::new(session, &mut |read| input.read_root(read), seed, plan).solve();
         return None;
     }
     // Where some values have been read twice, only a last pass finds each name and each warning once.
@@ -124,7 +124,10 @@ fn finish<'de>(
     seed: DynSeed<'_, 'de>,
 ) -> Result<()> {
     let pass = Pass::new(session, Goal::Finish);
-    listen(|| input.give(&mut |root| pass.root().read(plan, root, seed, &mut Node::default()))).0?;
+    capture_rejections(|| {
+        input.read_root(&mut |root| pass.root().read(plan, root, seed, &mut Node::default()))
+    })
+    .0?;
     session.raised.take().map_or(Ok(()), Err)
 }
 
@@ -135,7 +138,7 @@ pub fn find_ignored<'de>(
     start: usize,
     seed: DynSeed<'_, 'de>,
 ) -> Result<Findings> {
-    let _notebook = Notebook::open(false, start);
+    let _notes_guard = NotesGuard::open(false, start);
     let session = Session::new(input).with_names();
     let mut plan = Plan::default();
     let (result, mut findings) = match gather(|| solve(&session, input, &mut plan, seed)) {
@@ -153,7 +156,7 @@ pub fn find_ignored<'de>(
 /// Reads a `T` that is another crate's tree of values.
 #[cfg(any(feature = "figment", feature = "config"))]
 pub fn read_layer<'de, T: Deserialize<'de>>(input: &mut dyn Input<'de>, layer: Layer) -> Result<T> {
-    let _notebook = Notebook::open(false, 0);
+    let _notes_guard = NotesGuard::open(false, 0);
     let mut value = None;
     let session = Session { layer: Some(layer), ..Session::new(input) };
     finish(&session, input, &mut Plan::default(), &mut keeping(&mut value))
@@ -174,10 +177,10 @@ pub fn keeping<'de, T: Deserialize<'de>>(
 
 /// Runs a bare `Deserializer`, which cannot read again, and gives what it had to leave in doubt.
 pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Findings) {
-    let notebook = Notebook::open(false, 0);
+    let notes_guard = NotesGuard::open(false, 0);
     let mut doubts = Findings::default();
     let value = read();
-    let rows = notebook.rows();
+    let rows = notes_guard.rows();
     if let Some((span, advice)) = rows.clone() {
         doubts.push(span, WarningKind::Unchecked, unmarked(advice));
     }
@@ -189,12 +192,12 @@ pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Find
 }
 
 /// As [`once`], where a warning is an error, as is any of the `findings` of the text.
-pub fn strictly_once<'de, S: Seed<'de>>(
+pub fn strictly_once<'de, S: SourceSeed<'de>>(
     input: &mut dyn Input<'de>,
     mut findings: Findings,
     seed: S,
 ) -> Result<S::Value> {
-    let _notebook = Notebook::open(false, 0);
+    let _notes_guard = NotesGuard::open(false, 0);
     let text = input.text();
     let mut waiting = Some(seed);
     let mut value = None;

@@ -17,10 +17,10 @@ use super::takers::INVENTED;
 use super::tape::{Node, Parts, Shape, mark_of};
 use super::unit::{Heard, Unit, Work};
 use crate::core::de::{DynSeed, KeyRead, Next};
-use crate::core::error::{listen, pass_on};
+use crate::core::error::{capture_rejections, report_rejections};
 use crate::core::number::Plain;
 use crate::core::type_names::TypeName;
-use crate::speed::{Ask, DynSource, Offer, Taker};
+use crate::speed::{DynSource, DynVisitor, Request, Visit};
 use crate::{Error, Result};
 
 /// How many values are few enough to be read again for each question, and how many on a bench, where each
@@ -110,9 +110,12 @@ impl<'de> Unit<'_, 'de> {
                 Shape::Primitive(Plain::Unsigned(_) | Plain::Signed(_) | Plain::Float(_))
             );
             if is_number
-                && !(is_kept(index) || part.is_solved || part.is_typed() || part.doubt.is_some())
+                && !(is_kept(index)
+                    || part.is_solved
+                    || part.is_typed()
+                    || part.ambiguity.is_some())
             {
-                *self.plan_in_hand().at(&[index]) = Plan::of(Reading::As(Ask::String));
+                *self.plan_in_hand().at(&[index]) = Plan::of(Reading::As(Request::String));
                 has_number = true;
             }
         }
@@ -152,11 +155,11 @@ impl<'de> Unit<'_, 'de> {
             Ok(())
         };
         let mut walk = |root: &mut dyn DynSource<'de>| {
-            root.answer(ask_of(tape), &mut Walker { node: tape, path, solve: &mut solve })
+            root.respond(ask_of(tape), &mut Walker { node: tape, path, solve: &mut solve })
         };
         session.benches.set(session.benches.get() + 1);
         // The walk ends in an error, once it is past the last part.
-        let _ = listen(|| {
+        let _ = capture_rejections(|| {
             give(&mut |root| pass.root().read(plan, root, &mut walk, &mut Node::default()))
         });
         session.benches.set(session.benches.get() - 1);
@@ -221,9 +224,9 @@ impl<'de> Unit<'_, 'de> {
         loop {
             let heard = self.play_as(Shape::Entries(Parts::of(map.clone())))?;
             let marks: Vec<usize> = heard
-                .refusals
+                .rejections
                 .iter()
-                .filter_map(|it| mark_of(it.given()))
+                .filter_map(|it| mark_of(it.found()))
                 .filter(|mark| (END..ENTRIES + entries.len()).contains(mark))
                 .collect();
             let fields: Vec<usize> =
@@ -260,16 +263,18 @@ impl<'de> Bench<'de> {
         item: &mut dyn DynSource<'de>,
         seed: DynSeed<'_, 'de>,
     ) -> Result<()> {
-        let (result, refusals) = listen(|| play(tape, Some(item), seed));
-        let heard = Heard { refusals, is_ok: result.is_ok() };
+        let (result, rejections) = capture_rejections(|| play(tape, Some(item), seed));
+        let heard = Heard { rejections, is_ok: result.is_ok() };
         let end = heard.mark(self.end);
-        pass_on(heard.refusals.into_iter().take(end.unwrap_or(usize::MAX)).skip(self.lead));
+        report_rejections(
+            heard.rejections.into_iter().take(end.unwrap_or(usize::MAX)).skip(self.lead),
+        );
         match (end, result) {
             (Some(_), _) => Ok(()),
             (None, Err(error)) => Err(error),
             (None, Ok(())) if self.may_complete => Ok(()),
             // The refusal has been swallowed further out.
-            (None, Ok(())) => Err(Error::interrupted().into_refusal()),
+            (None, Ok(())) => Err(Error::interrupted().into_rejection()),
         }
     }
 }
@@ -288,8 +293,8 @@ struct Walker<'a, 'de> {
 }
 
 /// What to ask for, to read a value as it was on the tape.
-fn ask_of(node: &Node<'_>) -> Ask {
-    node.inside().filter(|_| node.is_typed()).map_or(Ask::Any, |parts| parts.ask)
+fn ask_of(node: &Node<'_>) -> Request {
+    node.inside().filter(|_| node.is_typed()).map_or(Request::Any, |parts| parts.request)
 }
 
 /// Reads past a value as it was read for `node`, since that may matter to the next, as a header does.
@@ -299,7 +304,7 @@ fn drain<'de>(value: &mut dyn DynSource<'de>, node: &Node<'de>) -> Result<()> {
     }
     let mut solve =
         |_, part: &Node<'de>, give: GivePart<'_, 'de>| give(&mut |value| drain(value, part), false);
-    value.answer(ask_of(node), &mut Walker { node, path: &[], solve: &mut solve })
+    value.respond(ask_of(node), &mut Walker { node, path: &[], solve: &mut solve })
 }
 
 impl<'de> Walker<'_, 'de> {
@@ -309,7 +314,7 @@ impl<'de> Walker<'_, 'de> {
             None => (self.solve)(index, node, give),
             Some((&first, path)) if first == index => {
                 let mut walker = Walker { node, path, solve: self.solve };
-                give(&mut |value| value.answer(ask_of(node), &mut walker), false)?;
+                give(&mut |value| value.respond(ask_of(node), &mut walker), false)?;
                 Err(Error::interrupted())
             }
             Some(_) => give(&mut |value| drain(value, node), false),
@@ -325,28 +330,28 @@ impl Expected for Walker<'_, '_> {
     }
 }
 
-impl<'de> Taker<'de> for Walker<'_, 'de> {
+impl<'de> DynVisitor<'de> for Walker<'_, 'de> {
     fn type_name(&self) -> TypeName {
         TypeName::default()
     }
 
-    fn take(&mut self, offer: Offer<'_, 'de>) -> Result<()> {
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
         let parts = self.node.parts();
-        let mut given =
+        let mut found =
             (0..parts.len()).filter(|index| !matches!(parts[*index].shape, Shape::Absent));
-        match offer {
-            Offer::List(items) => {
-                for index in given {
+        match visit {
+            Visit::List(items) => {
+                for index in found {
                     self.part(index, &mut |seed, can_repeat| {
                         items.next(seed, can_repeat).map(drop)
                     })?;
                 }
                 items.next(&mut |item| skip(item), false).map(drop)
             }
-            Offer::Entries(entries) => {
+            Visit::Entries(entries) => {
                 let together = self.node.inside().is_some_and(|parts| parts.together);
                 while entries.advance(together)? != Next::End {
-                    let index = given.next().ok_or_else(Error::interrupted)?;
+                    let index = found.next().ok_or_else(Error::interrupted)?;
                     if !together {
                         entries.current().note_key(KeyRead::Field);
                     }
@@ -354,7 +359,7 @@ impl<'de> Taker<'de> for Walker<'_, 'de> {
                 }
                 Ok(())
             }
-            Offer::Variant(variant) if !parts.is_empty() => {
+            Visit::Variant(variant) if !parts.is_empty() => {
                 self.part(0, &mut |seed, _| seed(variant.payload))
             }
             _ => Ok(()),

@@ -5,7 +5,7 @@ use super::plan::Reading;
 use super::unit::Gauge;
 use crate::core::de::Target;
 use crate::core::number::Type;
-use crate::speed::Ask;
+use crate::speed::Request;
 
 /// The types that hold a value with what stands around it, by their words.
 const WRAPPERS: [(&str, Target); 3] = [
@@ -16,25 +16,25 @@ const WRAPPERS: [(&str, Target); 3] = [
 
 /// The readings for the wrappers that have had their say. Any map would take these, so none is tried unasked.
 pub fn wrappers(gauge: &Gauge) -> Vec<Reading> {
-    let said = WRAPPERS.iter().filter(|(words, _)| gauge.expected.iter().any(|it| it == words));
-    said.map(|(_, target)| Reading::As(Ask::Record(*target))).collect()
+    let reason = WRAPPERS.iter().filter(|(words, _)| gauge.expected.iter().any(|it| it == words));
+    reason.map(|(_, target)| Reading::As(Request::Record(*target))).collect()
 }
 
 pub fn is_wrapper(reading: Reading) -> bool {
-    WRAPPERS.iter().any(|(_, target)| reading == Reading::As(Ask::Record(*target)))
+    WRAPPERS.iter().any(|(_, target)| reading == Reading::As(Request::Record(*target)))
 }
 
 /// The reading for a type of bytes. A `String` would take it too, so it is not tried unasked.
 pub fn bytes(gauge: &Gauge) -> Option<Reading> {
     let is_bytes = |words: &String| words == "byte array" || words == "a borrowed byte array";
-    gauge.expected.iter().any(is_bytes).then_some(Reading::As(Ask::Bytes))
+    gauge.expected.iter().any(is_bytes).then_some(Reading::As(Request::Bytes))
 }
 
 /// The reading for the name of a variant, which in DEC may be `true` or `none`. A `String` would take
 /// that too, so it is not tried unasked.
 pub fn name_of_variant(gauge: &Gauge) -> Option<Reading> {
     let is_enum = |words: &String| words == "variant identifier" || words == "string or map";
-    gauge.expected.iter().any(is_enum).then_some(Reading::As(Ask::Identifier))
+    gauge.expected.iter().any(is_enum).then_some(Reading::As(Request::Identifier))
 }
 
 /// Whether the type is serde's own `String`, which takes no number.
@@ -44,30 +44,32 @@ pub fn is_string(gauge: &Gauge) -> bool {
 
 /// Whether the type says that it is a struct or a tagged enum.
 pub fn has_fields(gauge: &Gauge) -> bool {
-    matches!(&gauge.expected[..], [only] if plain_ask(only).0 == Ask::Record(Target::BUFFERED))
+    matches!(&gauge.expected[..], [only] if plain_ask(only).0 == Request::Record(Target::BUFFERED))
 }
 
 /// What a plain field that is `expected` like this asks a format for, and its words for a message.
-pub fn plain_ask(expected: &str) -> (Ask, &str) {
+pub fn plain_ask(expected: &str) -> (Request, &str) {
     let starts = |words: &[&str]| words.iter().any(|words| expected.starts_with(words));
     let number = Type::of_number(expected.strip_prefix("a nonzero ").unwrap_or(expected));
-    let ask = match (expected, number) {
-        (_, Some(number)) => Ask::Primitive(number),
-        ("a boolean", _) => Ask::Primitive(Type::Bool),
-        ("a character", _) => Ask::Primitive(Type::Char),
-        ("string or map", _) => return (Ask::Variant(&[]), "a variant"),
-        ("variant identifier", _) => Ask::Identifier,
-        ("byte array", _) => Ask::Bytes,
-        ("a map", _) => Ask::Record(Target::MAP),
-        ("a string" | "a borrowed string" | "path string" | "a borrowed path", _) => Ask::String,
-        _ if starts(&["unit"]) => Ask::Unit,
+    let request = match (expected, number) {
+        (_, Some(number)) => Request::Primitive(number),
+        ("a boolean", _) => Request::Primitive(Type::Bool),
+        ("a character", _) => Request::Primitive(Type::Char),
+        ("string or map", _) => return (Request::Variant(&[]), "a variant"),
+        ("variant identifier", _) => Request::Identifier,
+        ("byte array", _) => Request::Bytes,
+        ("a map", _) => Request::Record(Target::MAP),
+        ("a string" | "a borrowed string" | "path string" | "a borrowed path", _) => {
+            Request::String
+        }
+        _ if starts(&["unit"]) => Request::Unit,
         _ if starts(&["a sequence", "an array", "an empty array", "a tuple", "tuple "]) => {
-            Ask::List(None)
+            Request::List(None)
         }
         _ if starts(&["struct ", "internally tagged", "adjacently tagged"]) => {
-            Ask::Record(Target::BUFFERED)
+            Request::Record(Target::BUFFERED)
         }
-        _ => Ask::Any,
+        _ => Request::Any,
     };
-    (ask, expected)
+    (request, expected)
 }

@@ -5,10 +5,10 @@ use super::plan::{Plan, Reading};
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Gauge, Halt, Kind, Trial, Unit, Work};
 use super::words;
-use crate::core::de::{Doubt, Target};
-use crate::core::error::Said;
+use crate::core::de::{Ambiguity, Target};
+use crate::core::error::Reason;
 use crate::core::number::{Plain, Type};
-use crate::speed::Ask;
+use crate::speed::Request;
 
 /// When a value that the type takes is still worth another reading.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl<'de> Unit<'_, 'de> {
             return Ok(None);
         }
         let mut fit = Fit::new(self.trial(gauge)?, gauge, 0);
-        let readings = [Reading::As(Ask::Variant(&[]))];
+        let readings = [Reading::As(Request::Variant(&[]))];
         if fit.is_taken { Ok(None) } else { self.first_better(&readings, gauge, &mut fit) }
     }
 
@@ -62,13 +62,13 @@ impl<'de> Unit<'_, 'de> {
         let node = self.node();
         if self.is_taken_by_chance(&fit, gauge)? {
             let readings = self.readings(&node, gauge, &fit.trial);
-            let mut refused = Fit::new(Trial::default(), gauge, 0);
-            return Ok(self.first_better(&readings, gauge, &mut refused)?.unwrap_or(fit));
+            let mut rejected = Fit::new(Trial::default(), gauge, 0);
+            return Ok(self.first_better(&readings, gauge, &mut rejected)?.unwrap_or(fit));
         }
         let mut readings = match (fit.is_taken, zeal) {
-            (true, _) if fit.trial.refusals.is_empty() => return Ok(fit),
-            (true, _) if node.doubt.as_deref() == Some(&Doubt::NotFinite) => {
-                [words::wrappers(gauge), vec![Reading::As(Ask::Primitive(Type::F64))]].concat()
+            (true, _) if fit.trial.rejections.is_empty() => return Ok(fit),
+            (true, _) if node.ambiguity.as_deref() == Some(&Ambiguity::NotFinite) => {
+                [words::wrappers(gauge), vec![Reading::As(Request::Primitive(Type::F64))]].concat()
             }
             // `Spanned` is for its value's type to refuse, and not for a later variant to stand in for.
             (true, Zeal::Content) => words::wrappers(gauge),
@@ -77,7 +77,7 @@ impl<'de> Unit<'_, 'de> {
         // A struct or a tagged enum that has looked into a map has its mistake there. It would take a list
         // too, by position, and only fail in a more confusing way.
         if matches!(node.shape, Shape::Entries(_)) && fit.depth() > 0 && words::has_fields(gauge) {
-            readings.retain(|reading| *reading != Reading::As(Ask::List(None)));
+            readings.retain(|reading| *reading != Reading::As(Request::List(None)));
         }
         if let Some(better) = self.first_better(&readings, gauge, &mut fit)? {
             return Ok(better);
@@ -130,37 +130,38 @@ impl<'de> Unit<'_, 'de> {
             first = inner;
         }
         if let (Shape::Primitive(value), false) = (&first.shape, node.parts().is_empty()) {
-            readings.push(Reading::As(Ask::Primitive(widest(*value))));
+            readings.push(Reading::As(Request::Primitive(widest(*value))));
         }
         let text = if let Shape::Text(text) = &node.shape { Some(text.trim_ascii()) } else { None };
         if self.session.has_one_line_files {
-            readings.extend([Reading::As(Ask::String), Reading::Trimmed]);
+            readings.extend([Reading::As(Request::String), Reading::Trimmed]);
         } else if text.is_none() {
-            readings.push(Reading::As(Ask::String));
+            readings.push(Reading::As(Request::String));
         }
         // A tag that is given a number takes it for the index of a variant.
-        if !trial.refusals.iter().any(|refusal| refusal.said == Said::UnknownVariant) {
+        if !trial.rejections.iter().any(|rejection| rejection.reason == Reason::UnknownVariant) {
             let types = [Type::Bool, Type::Unsigned(64), Type::Signed(64), Type::F64, Type::Char];
             // Each reading costs a pass, so those that the text rules out are left out.
             let is_possible = |wanted: &Type| {
                 text.is_none_or(|text| text.is_empty() || wanted.parse(text).is_some())
             };
             readings.extend(
-                types.into_iter().filter(is_possible).map(|it| Reading::As(Ask::Primitive(it))),
+                types.into_iter().filter(is_possible).map(|it| Reading::As(Request::Primitive(it))),
             );
         }
         readings.extend(words::name_of_variant(gauge));
         if text.is_none_or(str::is_empty) {
-            readings.push(Reading::As(Ask::Unit));
+            readings.push(Reading::As(Request::Unit));
         }
         if text.is_none() || words::name_of_variant(gauge).is_some() {
-            readings.push(Reading::As(Ask::Variant(&[])));
+            readings.push(Reading::As(Request::Variant(&[])));
         }
         // An enum would take a table of one column for a variant.
         if gauge.expected.len() == 1 && words::name_of_variant(gauge).is_some() {
             return readings;
         }
-        let asks = [Ask::List(None), Ask::Record(Target::MAP), Ask::Record(Target::BUFFERED)];
+        let asks =
+            [Request::List(None), Request::Record(Target::MAP), Request::Record(Target::BUFFERED)];
         readings.extend(asks.map(Reading::As));
         readings
     }
@@ -207,14 +208,14 @@ impl<'de> Unit<'_, 'de> {
         plan.is_needed = is_needed;
         self.replan(plan)?;
         let node = self.node();
-        let is_variant = matches!(reading, Reading::As(Ask::Variant(_)));
+        let is_variant = matches!(reading, Reading::As(Request::Variant(_)));
         if matches!(node.shape, Shape::Failed | Shape::Absent)
             || (is_variant && !self.takes_a_variant(gauge)?)
         {
             return Ok(None);
         }
         // In DEC, `v: [ 1 2 ]` is a list's only item if that asks for a list, though it looks the same.
-        let is_list = reading == Reading::As(Ask::List(None));
+        let is_list = reading == Reading::As(Request::List(None));
         if tried.iter().any(|other| other.is_like(&node))
             && !(is_list && self.reread_first_item()?)
         {
@@ -225,8 +226,8 @@ impl<'de> Unit<'_, 'de> {
         let is_misleading = match (reading, &node.shape) {
             _ if !fit.is_taken && fit.blame.is_none() => false,
             _ if words::is_wrapper(reading) => self.map_takes(&fit, gauge)?,
-            (Reading::As(Ask::List(_)), _) => self.struct_takes(&fit, gauge)?,
-            (Reading::As(Ask::Record(_)), Shape::Entries(_)) => !self.takes_a_part()?,
+            (Reading::As(Request::List(_)), _) => self.struct_takes(&fit, gauge)?,
+            (Reading::As(Request::Record(_)), Shape::Entries(_)) => !self.takes_a_part()?,
             _ => false,
         };
         if is_misleading {
@@ -242,7 +243,8 @@ impl<'de> Unit<'_, 'de> {
             let Some(gauge) = unit.gauge()? else { return Ok(false) };
             let trial = unit.trial(&gauge)?;
             let mut fit = Fit::new(trial, &gauge, 0);
-            let asks = [Ask::Variant(&[]), Ask::List(None), Ask::Record(Target::BUFFERED)];
+            let asks =
+                [Request::Variant(&[]), Request::List(None), Request::Record(Target::BUFFERED)];
             Ok(!fit.is_taken
                 && (unit.first_better(&asks.map(Reading::As), &gauge, &mut fit)?.is_some()
                     || unit.is_lone_header(&unit.node(), &gauge)?))

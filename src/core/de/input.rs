@@ -1,12 +1,12 @@
 //! What reading again needs of a format.
 
-use crate::core::de::DynSeed;
+use super::DynSeed;
 use crate::{Limits, Result};
 
 /// A value that can be read any number of times.
 pub trait Input<'de> {
     /// Gives `seed` the value, from its start.
-    fn give(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
+    fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()>;
 
     /// The text that spans count in.
     fn text(&self) -> &'de str;

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use serde::de::Unexpected;
 
-use crate::core::de::Doubt;
-use crate::core::error::Given;
+use crate::core::de::Ambiguity;
+use crate::core::error::Found;
 use crate::core::number::Plain;
-use crate::speed::Ask;
+use crate::speed::Request;
 
 /// One value. A copy shares its parts, so a changed copy costs only the way to the change.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +17,7 @@ pub struct Node<'de> {
     pub key: Option<Cow<'de, str>>,
     pub shape: Shape<'de>,
     pub asked: Asked,
-    pub doubt: Option<Box<Doubt>>,
+    pub ambiguity: Option<Box<Ambiguity>>,
     /// Where it stands, if it is a word that refers to nothing.
     pub undeclared: Option<Box<crate::core::error::Span>>,
     pub is_blank: bool,
@@ -77,7 +77,7 @@ pub enum Shape<'de> {
 pub struct Parts<'de> {
     pub nodes: Vec<Node<'de>>,
     /// What the format was asked for.
-    pub ask: Ask,
+    pub request: Request,
     /// The words of a type that has asked for a map, by which EVA orders a file's entries.
     pub expected: Option<Box<str>>,
     /// Whether keys and values were asked for at once.
@@ -93,7 +93,7 @@ impl<'de> Parts<'de> {
         let size = nodes.iter().map(Node::size).sum();
         Rc::new(Self {
             nodes,
-            ask: Ask::Any,
+            request: Request::Any,
             expected: None,
             together: false,
             is_whole: true,
@@ -110,10 +110,10 @@ pub const fn bytes_of_mark(number: usize) -> [u8; 8] {
     ((number as u64) << 8 | 0xff).to_le_bytes()
 }
 
-/// The number of the mark that a type was `given`.
-pub fn mark_of(given: Option<Given>) -> Option<usize> {
-    match given? {
-        Given::Bytes(bytes @ [0xff, ..]) => usize::try_from(u64::from_le_bytes(bytes) >> 8).ok(),
+/// The number of the mark that a type was `found`.
+pub fn mark_of(found: Option<Found>) -> Option<usize> {
+    match found? {
+        Found::Bytes(bytes @ [0xff, ..]) => usize::try_from(u64::from_le_bytes(bytes) >> 8).ok(),
         _ => None,
     }
 }
@@ -144,7 +144,7 @@ impl<'de> Node<'de> {
 
     /// Whether it is a row of names that may be a table's header.
     pub fn may_be_header(&self) -> bool {
-        matches!(self.doubt.as_deref(), Some(Doubt::Rows { .. }))
+        matches!(self.ambiguity.as_deref(), Some(Ambiguity::Rows { .. }))
     }
 
     pub fn is_variant(&self) -> bool {
@@ -218,8 +218,8 @@ impl<'de> Node<'de> {
     }
 
     /// What a type that refuses it says that it was given.
-    pub fn look(&self) -> Option<Given> {
-        Some(Given::from(match &self.shape {
+    pub fn look(&self) -> Option<Found> {
+        Some(Found::from(match &self.shape {
             Shape::Unit => Unexpected::Unit,
             Shape::Primitive(Plain::Bool(value)) => Unexpected::Bool(*value),
             Shape::Primitive(Plain::Unsigned(value)) => Unexpected::Unsigned(*value),

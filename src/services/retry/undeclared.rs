@@ -12,11 +12,11 @@ use super::unit::{Unit, Work, is_of_stand_in};
 use super::watch::Watched;
 use super::words;
 use crate::WarningKind;
-use crate::core::de::Doubt;
+use crate::core::de::Ambiguity;
 use crate::core::error::hint::quote;
-use crate::core::error::{Findings, Refusal, Span};
+use crate::core::error::{Findings, Rejection, Span};
 use crate::core::number::Type;
-use crate::speed::Ask;
+use crate::speed::Request;
 
 /// What is known of the undeclared identifiers of one input.
 #[derive(Default)]
@@ -34,11 +34,11 @@ struct Use {
 }
 
 impl Watched<'_, '_> {
-    /// Notes on the tape a `doubt` that is about an undeclared word, and tells whether it is one.
+    /// Notes on the tape a `ambiguity` that is about an undeclared word, and tells whether it is one.
     ///
     /// It is kept apart from other doubts: it changes no reading, so the solver need not visit the word.
-    pub fn note_undeclared(&mut self, doubt: &Doubt) -> bool {
-        let Doubt::Undeclared(span) = doubt else { return false };
+    pub fn note_undeclared(&mut self, ambiguity: &Ambiguity) -> bool {
+        let Ambiguity::Undeclared(span) = ambiguity else { return false };
         if !self.site.is_solved {
             self.site.pass.has_question.set(true);
             self.node.undeclared = Some(Box::new(span.clone()));
@@ -73,12 +73,12 @@ impl Unit<'_, '_> {
     /// Whether the type expects text at `path`, and no variant of an untagged enum expects an enum there.
     fn expects_text(&mut self, path: &[usize]) -> Work<bool> {
         let heard = self.play(&self.tape.clone().with_shape(path, Shape::StandIn))?;
-        let of_probe = heard.refusals.iter().filter(|refusal| is_of_stand_in(refusal));
+        let of_probe = heard.rejections.iter().filter(|rejection| is_of_stand_in(rejection));
         let mut is_text = false;
-        for expected in of_probe.filter_map(Refusal::expected) {
+        for expected in of_probe.filter_map(Rejection::expected) {
             match words::plain_ask(expected).0 {
-                Ask::Variant(_) | Ask::Identifier => return Ok(false),
-                Ask::String | Ask::Primitive(Type::Char) => is_text = true,
+                Request::Variant(_) | Request::Identifier => return Ok(false),
+                Request::String | Request::Primitive(Type::Char) => is_text = true,
                 _ => {}
             }
         }

@@ -4,13 +4,13 @@ use super::plan::NameCheck;
 use super::takers::INVENTED;
 use super::unit::{Unit, Work};
 use crate::ErrorKind;
-use crate::core::de::Doubt;
+use crate::core::de::Ambiguity;
 
 impl Unit<'_, '_> {
     /// Halts at an entry of the value in hand that the type ignores, where that is a mistake.
     pub fn check_strays(&mut self) -> Work<()> {
         for (index, part) in self.node().parts().iter().enumerate() {
-            let Some(Doubt::Stray(stray)) = part.doubt.as_deref() else { continue };
+            let Some(Ambiguity::Stray(stray)) = part.ambiguity.as_deref() else { continue };
             if self.reaches(&[index])? {
                 // A map takes any key, and unlike `serde_json::Value` no list.
                 if let Some(message) = stray.if_taken

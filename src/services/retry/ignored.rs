@@ -13,7 +13,7 @@ use super::plan::NameCheck;
 use super::tape::{Asked, Node, Shape};
 use super::unit::{Unit, Work};
 use crate::core::de;
-use crate::core::error::Said;
+use crate::core::error::Reason;
 use crate::core::error::hint::{nearest, quote};
 use crate::speed::DynEntries;
 use crate::{Error, ErrorKind, WarningKind};
@@ -184,7 +184,7 @@ impl Unit<'_, '_> {
         });
         let heard = self.play(&tape)?;
         Ok(heard.stand_in().is_some()
-            || heard.refusals.iter().any(|it| matches!(it.said, Said::Twice(_))))
+            || heard.rejections.iter().any(|it| matches!(it.reason, Reason::Twice(_))))
     }
 }
 
