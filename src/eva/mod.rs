@@ -37,7 +37,7 @@ let text = "##\n<port> 80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::services::layer::layer_api!("EVA", "eva");
+crate::services::bridge::layer_api!("EVA", "eva");
 
 /// Reads the unit called `name`, and stops at its end.
 ///

@@ -16,7 +16,7 @@ use crate::core::de::Input;
 use crate::core::de::{DynSeed, SourceSeed, Typed};
 use crate::core::error::hint::quote;
 use crate::core::error::{Location, Span};
-use crate::services::retry::Rows;
+use crate::services::stream::Rows;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// Reads one eva of one unit as typed rows, holding one line at a time.

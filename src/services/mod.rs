@@ -1,12 +1,15 @@
-//! The third tier: what all formats get from the core, such as reading again and saving.
+//! The third tier: what every format gets on top of plain reading and writing, such as retries and saving.
 
 pub mod api;
-pub mod comments;
-pub mod file;
 #[cfg(any(feature = "figment", feature = "config"))]
-pub mod layer;
+pub mod bridge;
+pub mod comments;
+pub mod field_names;
+pub mod file;
 pub mod retry;
+pub mod stream;
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub mod table;
+pub mod unknown_names;
 pub mod update;
 pub mod value;

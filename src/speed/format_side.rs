@@ -1,4 +1,5 @@
-//! A format's sources, lists and entries, put behind `dyn`. This is compiled once for each place.
+//! Implements the `dyn` traits for a format's sources, lists and entries. This code is compiled
+//! once for each kind of source, and not for each of the user's types.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -15,8 +16,9 @@ use crate::core::number::{Plain, Primitive};
 use crate::core::type_names::TypeName;
 use crate::{Error, Result};
 
-/// A format's source, list or entries, to stand behind `dyn`.
-struct Hidden<T>(T);
+/// Adapts between the generic traits and the `dyn` ones: it wraps a format's items or entries, or a
+/// `dyn` visitor.
+struct Adapter<T>(T);
 
 /// Calls the method of `source` that `request` names.
 #[inline]
@@ -25,7 +27,7 @@ fn respond<'de>(
     request: Request,
     visitor: &mut dyn DynVisitor<'de>,
 ) -> Result<()> {
-    let visitor = Hidden(visitor);
+    let visitor = Adapter(visitor);
     match request {
         Request::Any => source.any(visitor),
         Request::Mismatch => Err(source.mismatch(&visitor)),
@@ -41,7 +43,8 @@ fn respond<'de>(
     }
 }
 
-// Not being inlined, these are compiled in this crate.
+// A source's methods consume it, so it is kept in an `Option`. The methods are not inlined, so that
+// they are compiled in this crate and not in the user's.
 impl<'de, S: Source<'de>> DynSource<'de> for Option<S> {
     #[inline(never)]
     fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
@@ -80,13 +83,13 @@ impl<'de> SourceSeed<'de> for DynSeed<'_, 'de> {
     }
 }
 
-impl<'de> Expected for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
+impl<'de> Expected for Adapter<&mut (dyn DynVisitor<'de> + '_)> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Expected::fmt(&*self.0, f)
     }
 }
 
-impl<'de> SourceVisitor<'de> for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
+impl<'de> SourceVisitor<'de> for Adapter<&mut (dyn DynVisitor<'de> + '_)> {
     type Value = ();
 
     fn type_name(&self) -> TypeName {
@@ -118,7 +121,7 @@ impl<'de> SourceVisitor<'de> for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
     }
 
     fn visit_list(self, items: impl Items<'de>) -> Result<()> {
-        self.0.visit(Visit::List(&mut Hidden(items)))
+        self.0.visit(Visit::List(&mut Adapter(items)))
     }
 
     fn visit_entries(self, entries: impl Entries<'de>) -> Result<()> {
@@ -131,17 +134,17 @@ impl<'de> SourceVisitor<'de> for Hidden<&mut (dyn DynVisitor<'de> + '_)> {
     }
 }
 
-impl<'de, I: Items<'de>> DynItems<'de> for Hidden<I> {
+impl<'de, I: Items<'de>> DynItems<'de> for Adapter<I> {
     fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
         Ok(self.0.next(seed)?.is_some())
     }
 }
 
 pub fn hide_entries<'de>(entries: impl Entries<'de>) -> impl DynEntries<'de> {
-    Hidden(entries)
+    Adapter(entries)
 }
 
-impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
+impl<'de, E: Entries<'de>> DynEntries<'de> for Adapter<E> {
     fn advance(&mut self, together: bool) -> Result<Next> {
         self.0.advance(together)
     }
@@ -163,7 +166,7 @@ impl<'de, E: Entries<'de>> DynEntries<'de> for Hidden<E> {
     }
 }
 
-impl<'de, E: Entries<'de>> Entry for Hidden<E> {
+impl<'de, E: Entries<'de>> Entry for Adapter<E> {
     fn key_span(&self) -> Span {
         self.0.key_span()
     }

@@ -1,10 +1,20 @@
-//! The second tier: the traits of [`crate::core::de`] behind `dyn`, and the direct way around that.
+//! The second tier: object-safe versions of the traits in [`crate::core::de`], to keep compile
+//! times low.
 //!
-//! Serde compiles a type anew for each `Deserializer` that it meets, and a format has one for each
-//! place where a value can stand. So a type reads most places as an [`Erased`], and is compiled once.
-//! That costs a call for each value, so the places on the way to a table opt out with [`Direct`]:
-//! without it, records take three to five times as long. Code that is not generic can also stand
-//! between an `Erased` and the format, which is how a text is read again and traced.
+//! Serde's traits are generic, so a type's `Deserialize` is compiled again for each `Deserializer`
+//! that it is used with. Each of our formats has many, one for each position where a value can
+//! appear. To avoid that, most sources are turned into a `dyn` [`DynSource`] and wrapped in
+//! [`Erased`], so that the type sees only one `Deserializer`.
+//!
+//! A call then travels like this. `type_side` turns the type's generic call into a [`Request`].
+//! `format_side` calls the matching method of the real source, and turns the result into a
+//! [`Visit`]. `type_side` passes that to the type's visitor.
+//!
+//! This costs a dynamic call for each value, and would make reading a large table three to five
+//! times slower. So the sources on the way to a table opt out, with [`Direct`].
+//!
+//! There is a second benefit. Code that is not generic can sit between an `Erased` and the format,
+//! and watch or change every value. Retries and `update` rely on that.
 
 mod format_side;
 mod traits;
@@ -15,5 +25,5 @@ pub use self::traits::{
     Direct, DynEntries, DynItems, DynSeed, DynSource, DynVisitor, Entry, Request, Visit,
 };
 pub use self::type_side::{
-    Erased, Expecting, erased_list, erased_record, list, read, record, variant, with_seed,
+    Erased, erased_list, erased_record, list, read, record, skip, variant, with_seed,
 };

@@ -1,4 +1,5 @@
-//! The twins of the core's traits, which can stand behind `dyn`.
+//! The object-safe counterparts of the traits in [`crate::core::de`], where their methods are
+//! documented.
 
 use std::borrow::Cow;
 
@@ -10,7 +11,7 @@ use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::core::type_names::TypeName;
 
-/// Which methods of a [`Source`](crate::core::de::Source) do not go behind `dyn`.
+/// Which requests call a [`Source`](crate::core::de::Source) directly, without going through `dyn`.
 pub struct Direct {
     pub list: bool,
     pub record: bool,
@@ -22,7 +23,7 @@ impl Direct {
     pub const ALL: Self = Self { list: true, record: true, variant: true };
 }
 
-/// A call of a [`Source`](crate::core::de::Source)'s method.
+/// What a type asks for. Each variant stands for one method of [`Source`](crate::core::de::Source).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Request {
     Any,
@@ -38,7 +39,8 @@ pub enum Request {
     Variant(Names),
 }
 
-/// A call of a [`SourceVisitor`](crate::core::de::SourceVisitor)'s method.
+/// What a source has read. Each variant stands for one method of
+/// [`SourceVisitor`](crate::core::de::SourceVisitor).
 pub enum Visit<'a, 'de> {
     Primitive(Plain),
     Text(Text<'de, 'a>),
@@ -50,7 +52,9 @@ pub enum Visit<'a, 'de> {
     Variant(Variant<'de, 'a, &'a mut dyn DynSource<'de>>),
 }
 
+/// The object-safe [`Source`](crate::core::de::Source).
 pub trait DynSource<'de> {
+    /// Reads the value as `request` says, and passes it to `visitor`.
     fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()>;
     fn take_none(&mut self) -> Result<bool>;
     fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span>;
@@ -65,19 +69,24 @@ pub trait DynSource<'de> {
     }
 }
 
+/// The object-safe [`SourceVisitor`](crate::core::de::SourceVisitor). It stores its result itself.
 pub trait DynVisitor<'de>: Expected {
     fn type_name(&self) -> TypeName;
     fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()>;
 }
 
+/// The object-safe [`SourceSeed`](crate::core::de::SourceSeed). It stores its result itself.
 pub type DynSeed<'a, 'de> = &'a mut dyn FnMut(&mut dyn DynSource<'de>) -> Result<()>;
 
+/// The object-safe [`Items`](crate::core::de::Items).
 pub trait DynItems<'de> {
-    /// Whether there was an item. A seed that `can_repeat` may be called any number of times.
+    /// Lets `seed` read the next item, and returns whether there was one. If the seed `can_repeat`,
+    /// it has no state and may be called any number of times.
     fn next(&mut self, seed: DynSeed<'_, 'de>, can_repeat: bool) -> Result<bool>;
 }
 
-/// [`Entries`](crate::core::de::Entries), with the methods that describe an entry in one.
+/// The object-safe [`Entries`](crate::core::de::Entries). The methods that only describe the
+/// current entry are in [`Entry`], so that a wrapper can forward them all at once.
 pub trait DynEntries<'de> {
     fn advance(&mut self, together: bool) -> Result<Next>;
     fn advance_to_blank(&mut self, key: &str) -> bool;
@@ -86,7 +95,7 @@ pub trait DynEntries<'de> {
     fn current(&self) -> &dyn Entry;
 }
 
-/// What [`Entries`](crate::core::de::Entries) tell of their current one.
+/// The methods of [`Entries`](crate::core::de::Entries) that describe the current entry.
 pub trait Entry {
     fn key_span(&self) -> Span;
     fn plain_key(&self) -> Option<Plain>;

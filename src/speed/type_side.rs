@@ -1,4 +1,5 @@
-//! What is behind `dyn`, as a source again for a type to read. This is compiled once for each type.
+//! Implements the generic traits on top of the `dyn` ones, for a type to read from. This code is
+//! compiled once for each of the user's types, so it is kept small.
 
 use std::{fmt, mem};
 
@@ -14,7 +15,7 @@ use crate::core::number::{Plain, Type};
 use crate::core::type_names::TypeName;
 use crate::{Error, Result};
 
-/// A source, list or entries behind `dyn`, for a type to read.
+/// A `dyn` source, list or map, wrapped so that it implements the generic trait again.
 pub struct Erased<'a, T: ?Sized>(pub &'a mut T);
 
 #[inline]
@@ -22,13 +23,14 @@ fn erase<'a, 'de>(source: &'a mut dyn DynSource<'de>) -> Erased<'a, dyn DynSourc
     Erased(source)
 }
 
-/// Lets `seed` read `source` behind `dyn`, for a place that is rare.
+/// Lets `seed` read `source` through `dyn`. Use it for a rare case that is not worth compiling for
+/// each type.
 #[inline]
 pub fn read<'de, T: SourceSeed<'de>>(seed: T, source: impl Source<'de>) -> Result<T::Value> {
     seed.read(erase(&mut Some(source)))
 }
 
-/// Lets `read` have `seed` behind `dyn`, so that it is compiled once.
+/// Passes `seed` to `read` as a [`DynSeed`], so that `read` does not have to be generic.
 #[inline]
 pub fn with_seed<'de, T: SourceSeed<'de>>(
     seed: T,
@@ -39,8 +41,8 @@ pub fn with_seed<'de, T: SourceSeed<'de>>(
     finish(outcome, slot.value)
 }
 
-/// A call behind `dyn` cannot return a generic value, so it takes the seed or the visitor from here
-/// and leaves the value here.
+/// A `dyn` call cannot take or return generic values. So it takes the seed or the visitor out of a
+/// slot, and leaves its result there.
 struct Slot<T, R> {
     waiting: Option<T>,
     value: Option<R>,
@@ -53,18 +55,19 @@ impl<T, R> Slot<T, R> {
     }
 }
 
-/// Puts what has been read into a slot's `value`.
+/// Stores a successful result in a slot's `value`.
 #[inline]
 fn keep<R>(read: Result<R>, value: &mut Option<R>) -> Result<()> {
     match read {
-        // The old value is `None`. Forgetting it saves compiling a drop for each type.
+        // The old value is always `None`. Forgetting it avoids compiling drop code for each type.
         Ok(read) => mem::forget(value.replace(read)),
         Err(error) => return Err(error),
     }
     Ok(())
 }
 
-/// A slot's `value`, once the call that was to fill it has this `outcome`.
+/// Returns a slot's `value`, after the call that should have filled it has ended with this
+/// `outcome`.
 #[inline]
 fn finish<R>(outcome: Result<()>, value: Option<R>) -> Result<R> {
     match outcome {
@@ -74,7 +77,7 @@ fn finish<R>(outcome: Result<()>, value: Option<R>) -> Result<R> {
 }
 
 impl<'de, T: SourceSeed<'de>> Slot<T, T::Value> {
-    /// This as a [`DynSeed`].
+    /// Returns a closure that can be used as a [`DynSeed`].
     #[inline]
     fn seed(&mut self) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
         |source| {
@@ -88,8 +91,8 @@ impl<'de, T: SourceSeed<'de>> Slot<T, T::Value> {
     }
 }
 
-/// A generic visitor as a [`DynVisitor`]. `take` calls only those of its methods that the ask can lead
-/// to, so that the others are not compiled.
+/// A generic visitor as a [`DynVisitor`]. `take` calls only those visitor methods that the request
+/// can lead to, so that the others are never compiled.
 struct TypedVisitor<'de, V: SourceVisitor<'de>, F> {
     slot: Slot<V, V::Value>,
     take: F,
@@ -130,7 +133,8 @@ fn request<'de, V: SourceVisitor<'de>>(
     finish(outcome, taking.slot.value)
 }
 
-/// [`Source::list`], in the way that the source has chosen. Only that way is compiled.
+/// Calls [`Source::list`], either directly or through `dyn` as the source's `DIRECT` says. The
+/// condition is a constant, so only one of the two branches is compiled.
 #[inline]
 pub fn list<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
@@ -144,7 +148,7 @@ pub fn list<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     }
 }
 
-/// As [`list`], for [`Source::record`].
+/// Like [`list`], for [`Source::record`].
 #[inline]
 pub fn record<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
@@ -158,7 +162,7 @@ pub fn record<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     }
 }
 
-/// As [`list`], for [`Source::variant`].
+/// Like [`list`], for [`Source::variant`].
 #[inline]
 pub fn variant<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     source: S,
@@ -172,7 +176,7 @@ pub fn variant<'de, S: Source<'de>, V: SourceVisitor<'de>>(
     }
 }
 
-/// [`Source::list`], behind `dyn`.
+/// [`Source::list`], always through `dyn`.
 #[inline]
 pub fn erased_list<'de, V: SourceVisitor<'de>>(
     source: impl Source<'de>,
@@ -182,7 +186,7 @@ pub fn erased_list<'de, V: SourceVisitor<'de>>(
     erase(&mut Some(source)).list(arity, visitor)
 }
 
-/// [`Source::record`], behind `dyn`.
+/// [`Source::record`], always through `dyn`.
 #[inline]
 pub fn erased_record<'de, V: SourceVisitor<'de>>(
     source: impl Source<'de>,
@@ -219,7 +223,7 @@ fn take_list<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> R
     visitor.visit_list(Erased(items))
 }
 
-/// A source may offer a struct a list, whose items it takes as its fields in order.
+/// A source may pass a list to a struct, which then takes the items as its fields in order.
 fn take_record<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -> Result<V::Value> {
     let Visit::Entries(entries) = visit else { return take_list(visitor, visit) };
     visitor.visit_entries(Erased(entries))
@@ -232,8 +236,8 @@ fn take_variant<'de, V: SourceVisitor<'de>>(visitor: V, visit: Visit<'_, 'de>) -
     visitor.visit_variant(Variant { name, span, variants, payload: Erased(payload) })
 }
 
-/// A taker that only says what it expects, and keeps a primitive.
-pub struct Expecting<'a>(pub &'a dyn Expected, pub Option<Plain>);
+/// A visitor that has an `expecting` text, and that stores a primitive if it receives one.
+struct Expecting<'a>(&'a dyn Expected, Option<Plain>);
 
 impl Expected for Expecting<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -254,6 +258,11 @@ impl<'de> DynVisitor<'de> for Expecting<'_> {
     }
 }
 
+/// Skips the value in `source`.
+pub fn skip(source: &mut dyn DynSource<'_>) -> Result<()> {
+    source.respond(Request::Skip, &mut Expecting(&"", None))
+}
+
 #[cold]
 fn unexpected_kind(expected: &dyn Expected) -> Error {
     Error::mismatch(expected, "another kind of value")
@@ -263,8 +272,8 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
     const DIRECT: Direct = Direct::ALL;
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        let refused = self.0.respond(Request::Mismatch, &mut Expecting(expected, None));
-        refused.err().unwrap_or_else(|| unexpected_kind(expected))
+        let result = self.0.respond(Request::Mismatch, &mut Expecting(expected, None));
+        result.err().unwrap_or_else(|| unexpected_kind(expected))
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {

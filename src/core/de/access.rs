@@ -1,6 +1,9 @@
-//! Serde's `SeqAccess`, `MapAccess` and `EnumAccess`, over a format's items, entries and variants.
+//! Implements serde's `SeqAccess`, `MapAccess` and `EnumAccess` on top of a format's items, entries
+//! and variants.
 //!
-//! They add a step to the path of each error, and refuse what a visitor leaves unread.
+//! These wrappers do two things for every format. They add an index or a key to the path of each
+//! error that passes through them. And they return an error if a visitor leaves items or entries
+//! unread, so that `1, 2, 3` does not silently become the tuple `(1, 2)`.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -73,21 +76,21 @@ impl<'de, V: de::Visitor<'de>> SourceVisitor<'de> for Typed<V> {
 
     #[inline]
     fn visit_list(self, items: impl Items<'de>) -> Result<V::Value> {
-        let mut counted = Counted { items, taken: 0, ended: false };
-        match self.0.visit_seq(&mut counted) {
-            Ok(value) if counted.ended => Ok(value),
-            Ok(value) => counted.reject_surplus().and(Ok(value)),
+        let mut access = ItemAccess { items, taken: 0, ended: false };
+        match self.0.visit_seq(&mut access) {
+            Ok(value) if access.ended => Ok(value),
+            Ok(value) => access.reject_surplus().and(Ok(value)),
             failed => failed,
         }
     }
 
     #[inline]
     fn visit_entries(self, entries: impl Entries<'de>) -> Result<V::Value> {
-        let mut keyed = Keyed { entries, due: Due::Key };
-        match self.0.visit_map(&mut keyed) {
-            Ok(value) if keyed.due == Due::Nothing => Ok(value),
-            Ok(value) => keyed.reject_surplus().and(Ok(value)),
-            Err(error) => Err(keyed.explain(error)),
+        let mut access = EntryAccess { entries, due: Due::Key };
+        match self.0.visit_map(&mut access) {
+            Ok(value) if access.due == Due::Nothing => Ok(value),
+            Ok(value) => access.reject_surplus().and(Ok(value)),
+            Err(error) => Err(access.explain(error)),
         }
     }
 
@@ -96,7 +99,7 @@ impl<'de, V: de::Visitor<'de>> SourceVisitor<'de> for Typed<V> {
     }
 }
 
-/// A seed that gives a visitor its value as a newtype's.
+/// A seed that passes its value to a visitor as the content of a newtype struct.
 struct Newtype<V>(V);
 
 impl<'de, V: de::Visitor<'de>> DeserializeSeed<'de> for Newtype<V> {
@@ -111,13 +114,13 @@ impl<'de, V: de::Visitor<'de>> DeserializeSeed<'de> for Newtype<V> {
 }
 
 /// [`Items`] as a `SeqAccess`.
-struct Counted<I> {
+struct ItemAccess<I> {
     items: I,
     taken: usize,
     ended: bool,
 }
 
-impl<'de, I: Items<'de>> Counted<I> {
+impl<'de, I: Items<'de>> ItemAccess<I> {
     #[inline(always)]
     fn item<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
@@ -134,21 +137,22 @@ impl<'de, I: Items<'de>> Counted<I> {
     }
 
     #[inline(never)]
+    /// The same as `item`, but not inlined. See [`Items::IS_INLINED`].
     fn shared_item<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.item(seed)
     }
 
-    /// Refuses items that the visitor has left, which would else be lost.
+    /// Returns an error if the visitor has left items unread.
     #[cold]
     #[inline(never)]
     fn reject_surplus(&mut self) -> Result<()> {
-        // The format gives an item's error that item's span, so the first one too many is read with a
-        // seed that fails.
+        // The format attaches an item's span to any error from that item's seed. So we read the
+        // first surplus item with a seed that always fails.
         self.items.next(Surplus(self.taken)).map(drop)
     }
 }
 
-impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
+impl<'de, I: Items<'de>> SeqAccess<'de> for ItemAccess<I> {
     type Error = Error;
 
     #[inline(always)]
@@ -163,7 +167,7 @@ impl<'de, I: Items<'de>> SeqAccess<'de> for Counted<I> {
     }
 }
 
-/// A seed that fails, and says that only so many items are wanted.
+/// A seed that always fails, with the message that only this many items were expected.
 struct Surplus(usize);
 
 impl<'de> SourceSeed<'de> for Surplus {
@@ -175,7 +179,7 @@ impl<'de> SourceSeed<'de> for Surplus {
 }
 
 /// [`Entries`] as a `MapAccess`.
-struct Keyed<E> {
+struct EntryAccess<E> {
     entries: E,
     due: Due,
 }
@@ -188,7 +192,7 @@ enum Due {
     Nothing,
 }
 
-impl<'de, E: Entries<'de>> Keyed<E> {
+impl<'de, E: Entries<'de>> EntryAccess<E> {
     #[inline(always)]
     fn advance(&mut self, together: bool) -> Result<Next> {
         match self.due {
@@ -252,8 +256,9 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         })
     }
 
-    // `entry` is on the stack once for each level of the input. As functions of their own, these two
-    // add nothing to its frame in a debug build.
+    // `entry` is on the stack once for each level of nesting in the input. If it called `advance`
+    // and `key` directly, they would be inlined into its frame even in a debug build, and deep
+    // input would overflow the stack sooner.
     #[inline]
     fn advance_together(&mut self) -> Result<Next> {
         self.advance(true)
@@ -276,7 +281,8 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         if self.entries.is_in_path() { error.in_field(self.entries.key().as_str()) } else { error }
     }
 
-    /// Places the error of a field that stands twice, which a struct gives after the second key.
+    /// Improves serde's error for a duplicate field. A struct returns that right after it has read
+    /// the second key, so we can point to that key, and can see whether it is an alias.
     #[cold]
     #[inline(never)]
     fn explain(&self, error: Error) -> Error {
@@ -292,7 +298,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
         self.at_key(error).with_reason(Reason::Twice(field))
     }
 
-    /// Refuses entries that the visitor has left, which would else be lost.
+    /// Returns an error if the visitor has left entries unread.
     #[cold]
     #[inline(never)]
     fn reject_surplus(&mut self) -> Result<()> {
@@ -303,7 +309,7 @@ impl<'de, E: Entries<'de>> Keyed<E> {
     }
 }
 
-impl<'de, E: Entries<'de>> KeyDetails for Keyed<E> {
+impl<'de, E: Entries<'de>> KeyDetails for EntryAccess<E> {
     fn plain(&self) -> Option<Plain> {
         self.entries.plain_key()
     }
@@ -317,8 +323,9 @@ impl<'de, E: Entries<'de>> KeyDetails for Keyed<E> {
     }
 }
 
-// Serde has `MapAccess` for any `&mut`, but going through that costs a call for each key and value.
-impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
+// This is implemented on the reference. Serde's blanket implementation for `&mut` would work too,
+// but it is not inlined, and costs a call for each key and value.
+impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
     type Error = Error;
 
     #[inline(always)]
@@ -360,7 +367,7 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut Keyed<E> {
     }
 }
 
-/// The error for a visitor that breaks the order of `MapAccess`.
+/// The error for a visitor that does not alternate between keys and values.
 #[cold]
 #[inline(never)]
 fn out_of_order(message: &str) -> Error {
@@ -383,7 +390,8 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {
-        // `#[serde(other)]` takes an unknown variant as a unit one, so its data is skipped.
+        // `#[serde(other)]` treats any unknown variant as a unit variant, so its data has to be
+        // skipped.
         if self.variants.contains(&self.name.as_str()) {
             self.payload.unit()
         } else {
@@ -406,7 +414,8 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'de, '_, S> {
     }
 }
 
-/// A variant with data where no enum is asked for: a map from its name to the data.
+/// A map with one entry, from a variant's name to its data. This is how a variant is passed to a
+/// type that has not asked for an enum.
 pub struct OneEntry<'de, 'a, S> {
     name: Text<'de, 'a>,
     span: Span,

@@ -1,4 +1,4 @@
-//! Serde's `Deserializer`, written once.
+//! The one implementation of serde's `Deserializer` that all formats use.
 
 use std::marker::PhantomData;
 
@@ -133,7 +133,8 @@ impl<'de, S: Source<'de>> Deserializer<'de> for De<S> {
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        // This is how a struct with a flattened field asks.
+        // A struct with a flattened field calls this method too, so the type is not necessarily a
+        // map.
         if self.0.ambiguity() == Some(Ambiguity::Nesting) {
             notes::ambiguity(Ambiguity::Nesting, TypeName::of::<V::Value>())?;
         }

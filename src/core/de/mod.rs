@@ -1,8 +1,21 @@
-//! What all four deserializers share.
+//! What the deserializers of all formats share.
 //!
-//! Serde's `Deserializer` has some thirty methods, of which a format tells only a few apart.
-//! A format implements [`Source`] for each place where a value can stand, with [`Items`] and
-//! [`Entries`] for what is inside it, and [`De`] turns any source into a `Deserializer`.
+//! Serde's `Deserializer` has about thirty methods, and a format treats most of them alike. So a
+//! format does not implement that trait itself. It implements the smaller [`Source`], once for each
+//! position where a value can appear, such as a whole file, a row or a cell. It implements
+//! [`Items`] and [`Entries`] for the contents of its lists and maps. [`De`] then turns any source
+//! into a `Deserializer`.
+//!
+//! The calls go back and forth like this, for a struct with a `u16` field:
+//!
+//! 1. The struct calls `deserialize_struct`, which [`De`] turns into [`Source::record`].
+//! 2. The source calls [`SourceVisitor::visit_entries`] with its [`Entries`]. These are wrapped in
+//!    a `MapAccess`, and passed to the struct's visitor.
+//! 3. The struct asks for a value, which becomes [`Entries::value`] with a [`SourceSeed`].
+//! 4. The entries pass the source of that value to the seed. The `u16` calls `deserialize_u16`,
+//!    which becomes [`Source::primitive`].
+//!
+//! `src/ini/de.rs` is a complete small example.
 
 mod access;
 mod adapter;
@@ -24,9 +37,10 @@ pub use traits::{Entries, Items, Source, SourceSeed, SourceVisitor, Typed};
 
 pub use crate::speed::{Direct, DynSeed, Erased};
 
-/// Implements the listed methods of [`Source`] by handing them to another source.
+/// Implements the listed methods of [`Source`] by forwarding them to another source.
 ///
-/// `$pass` is a method that takes `self` and a closure, and calls it with that other source.
+/// `$pass` is a method that takes `self` and a closure, and calls the closure with that other
+/// source.
 macro_rules! delegate {
     ($pass:ident: $($method:ident)*) => { $($crate::core::de::delegate!(@$method $pass);)* };
     (@any $pass:ident) => { $crate::core::de::delegate!(@visit $pass any()); };

@@ -1,6 +1,13 @@
-//! What a first reading notes on its way, which says whether its outcome is the last word.
+//! Notes that are taken during the ordinary first read, and that decide whether it needs a retry.
 //!
-//! Serde passes no context from a `Deserializer` to the ones inside it, so the notes belong to the thread.
+//! Its result is final unless one of two things has happened:
+//!
+//! - A format has reported an [`Ambiguity`], such as a table that may or may not have a header.
+//! - A type has rejected a value, and another interpretation of some value could help. The types
+//!   say what would help them, and the formats say what they could offer, both as [`Alternatives`].
+//!
+//! Serde passes no context from one `Deserializer` to those inside it, and none to the constructors
+//! of an error. So the notes are thread-local.
 
 use std::cell::{Cell, RefCell};
 
@@ -9,17 +16,18 @@ use crate::core::error::{Alternatives, Findings, Rejection, Span, replace_wanted
 use crate::core::type_names::TypeName;
 use crate::{Error, Result, WarningKind};
 
-/// The notes that seldom change.
+/// The notes that rarely change during a read.
 #[derive(Clone, Copy, Default)]
 struct Notes {
-    /// Whether a doubt ends the reading, since another can follow.
+    /// Whether a retry is possible. If so, an ambiguity ends the read at once.
     can_repeat: bool,
     has_ambiguity: bool,
-    /// Whether warnings are gathered.
+    /// Whether warnings are being collected.
     gathers: bool,
-    /// The first rows that went to serde's buffer by position, and the advice for them.
+    /// The span of the first ambiguous rows that went into serde's buffer as lists, and the advice
+    /// for them.
     rows: Option<(usize, usize, &'static str)>,
-    /// Where the text begins in its stream.
+    /// The byte offset of the input in its stream.
     start: usize,
 }
 
@@ -31,7 +39,8 @@ thread_local! {
     static WARNINGS: RefCell<Findings> = RefCell::default();
 }
 
-/// Keeps the notes of one reading. A `Deserialize` may start another, which then has its own.
+/// Gives one read its own notes, and restores the previous ones when it is dropped. That matters
+/// because a `Deserialize` can itself call `from_str`.
 pub struct NotesGuard {
     outer: Notes,
     outer_available: Alternatives,
@@ -39,7 +48,7 @@ pub struct NotesGuard {
 }
 
 impl NotesGuard {
-    /// Starts the notes for a text that begins at `start` in its stream.
+    /// Starts the notes for an input that begins at the byte offset `start` of its stream.
     pub fn open(can_repeat: bool, start: usize) -> Self {
         Self {
             outer: NOTES.replace(Notes { can_repeat, start, ..Notes::default() }),
@@ -48,17 +57,18 @@ impl NotesGuard {
         }
     }
 
-    /// Whether a reading that ended in this `error`, or in none, needs no other.
+    /// Whether the result of the read is final. `error` is its error, or `None` if it has
+    /// succeeded.
     ///
-    /// One that succeeded does if the type has swallowed a refusal that another reading could mend, as
-    /// `DefaultOnError<String>` does that of a number.
+    /// Even a success may need a retry. `DefaultOnError<String>` rejects the number `90210` and
+    /// then returns an empty string, although the value could have been read as `"90210"`.
     pub fn is_final(&self, error: Option<&Error>) -> bool {
         let retry_could_help = is_available(wanted()) || (error.is_some() && error_needs_retry());
         !(NOTES.get().has_ambiguity || (retry_could_help && error.is_none_or(Error::is_of_type)))
     }
 
-    /// The first rows that were left in doubt, and the advice for them.
-    pub fn rows(&self) -> Option<(Span, &'static str)> {
+    /// The span of the first ambiguous rows, and the advice for them.
+    pub fn ambiguous_rows(&self) -> Option<(Span, &'static str)> {
         NOTES.get().rows.map(|(start, end, advice)| (start..end, advice))
     }
 }
@@ -71,13 +81,14 @@ impl Drop for NotesGuard {
     }
 }
 
-/// Notes that the value at hand has these `alternatives`, should its type refuse it as it is.
+/// Notes that the current value has these `alternatives`, in case its type rejects it.
 #[inline]
 pub fn add_alternatives(alternatives: Alternatives) {
     AVAILABLE.set(AVAILABLE.get() | alternatives);
 }
 
-/// Runs `read`, which reads one value, so that it does not see what earlier values have offered.
+/// Runs `read`, which reads one standalone value. The alternatives of earlier values are hidden
+/// meanwhile, so that one ambiguous item does not cause retries for all later ones.
 pub fn with_own_alternatives<T>(read: impl FnOnce() -> T) -> T {
     let earlier = AVAILABLE.replace(Alternatives::NONE);
     let value = read();
@@ -90,19 +101,22 @@ fn is_available(alternatives: Alternatives) -> bool {
     AVAILABLE.get().overlaps(alternatives)
 }
 
-/// Whether another reading of some value might satisfy the type that has made this `rejection`.
+/// Whether another interpretation of some value might satisfy the type that has made this
+/// `rejection`.
 pub fn retry_could_help(rejection: &Rejection) -> bool {
     is_available(rejection.wanted)
 }
 
-/// Whether a reading that has failed needs another, even if no refusal can be mended. An error that comes
-/// out of serde's buffer has lost its place, and an empty cell may only have to be left out.
+/// Whether a failed read needs a retry even if no other interpretation can help. An error from
+/// serde's buffer needs one to find its position. And an empty cell that was rejected may only have
+/// to be left out.
 #[inline]
 pub fn error_needs_retry() -> bool {
     is_available(Alternatives::UNTYPED | Alternatives::EMPTY_CELL)
 }
 
-/// Notes a `ambiguity` about a value for the type called `name`, and ends the reading if another can follow.
+/// Notes an `ambiguity` of a value that the type called `name` is about to read. If a retry is
+/// possible, this returns an error to end the read.
 #[cold]
 pub fn ambiguity(ambiguity: Ambiguity, name: TypeName) -> Result<()> {
     if !ambiguity.concerns(name) {
@@ -119,8 +133,8 @@ pub fn ambiguity(ambiguity: Ambiguity, name: TypeName) -> Result<()> {
     if notes.can_repeat { Err(Error::interrupted()) } else { Ok(()) }
 }
 
-/// Gives what `read` gives, and the warnings that formats have for the type that it reads.
-pub fn gather<T>(read: impl FnOnce() -> T) -> (T, Findings) {
+/// Runs `read`, and also returns the warnings that formats have given through [`warn`] meanwhile.
+pub fn collect_warnings<T>(read: impl FnOnce() -> T) -> (T, Findings) {
     let outer = (NOTES.get(), WARNINGS.take());
     NOTES.set(Notes { gathers: true, ..outer.0 });
     let value = read();
@@ -128,13 +142,14 @@ pub fn gather<T>(read: impl FnOnce() -> T) -> (T, Findings) {
     (value, WARNINGS.replace(outer.1))
 }
 
-/// Warns of what only the type shows to be odd, if warnings are gathered and `find` finds any such.
+/// Adds a warning that depends on the type being read. `find` is called only if warnings are being
+/// collected, so an ordinary read does not pay for the check.
 #[inline]
 pub fn warn(find: impl FnOnce() -> Option<(Span, String)>) {
     warn_as(WarningKind::Suspicious, find);
 }
 
-/// As [`warn`], with a warning of this `kind`.
+/// Like [`warn`], for a warning of another `kind`.
 #[inline]
 pub fn warn_as(kind: WarningKind, find: impl FnOnce() -> Option<(Span, String)>) {
     if gathers_warnings()
@@ -149,7 +164,8 @@ pub fn gathers_warnings() -> bool {
     NOTES.get().gathers
 }
 
-/// Where the text at hand begins in the input, which for a stream is one line.
+/// The byte offset at which the current text begins. It is zero for a whole file, and the start of
+/// the current line for a stream.
 pub fn start_of_text() -> usize {
     NOTES.get().start
 }

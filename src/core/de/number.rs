@@ -1,4 +1,4 @@
-//! Giving a number to a visitor.
+//! Passing a number to a visitor.
 
 use super::SourceVisitor;
 use crate::Result;
@@ -20,8 +20,8 @@ impl Plain {
 }
 
 impl Number {
-    /// Gives the number to `visitor`, in 64 bits where it fits. Few visitors take 128, so a float
-    /// serves where it spells the same digits.
+    /// Passes the number to `visitor`, as a 64-bit type if it fits. Few visitors accept 128-bit
+    /// integers, so a larger one is passed as a float if that float prints with the same digits.
     pub fn visit<'de, V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::Unsigned(value) => match u64::try_from(value) {

@@ -25,7 +25,7 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
         Ok(())
     }
 
-    /// A bare text has no span. A [`Key`] has one.
+    /// A bare `Text` does not know its span. A [`Key`] does.
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         Ok((seed.read(self)?, 0..0))
     }
@@ -51,13 +51,15 @@ impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
     }
 }
 
-/// The key of an entry. It is one type for all entries, so a struct's names are compiled once.
+/// The key of an entry. All formats use this one type, so the code that matches a struct's field
+/// names is compiled only once.
 pub struct Key<'de, 'a> {
     pub text: Text<'de, 'a>,
     pub details: &'a dyn KeyDetails,
 }
 
-/// What only a few types ask about a key. It stands behind `dyn`, so that the others pay nothing.
+/// Details of a key that only a few types need. They are behind `dyn`, so that they cost the other
+/// types nothing.
 pub trait KeyDetails {
     fn plain(&self) -> Option<Plain>;
     fn span(&self) -> Span;
@@ -95,8 +97,9 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
 
     #[inline]
     fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        // Only a struct with a flattened field keeps an unknown name, in a value that needs a drop. For
-        // any other struct, the compiler drops this branch.
+        // This detects a struct with a flattened field. Only such a struct stores unknown names, so
+        // only its field identifier needs a drop. For any other struct, the compiler removes this
+        // branch.
         if std::mem::needs_drop::<V::Value>() {
             self.details.note_key(KeyRead::Field);
         }
@@ -104,7 +107,7 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
     }
 }
 
-/// What follows a variant that is only a name.
+/// The data of a variant that is written as just its name.
 struct NoData;
 
 impl<'de> Source<'de> for NoData {

@@ -1,4 +1,5 @@
-//! `serde_spanned::Spanned`: a value, and where it stands.
+//! Support for `serde_spanned::Spanned`, which holds a value together with its byte range in the
+//! input. It deserializes as a struct with three private fields.
 
 use serde::de::Expected;
 
@@ -8,13 +9,14 @@ use crate::core::number::{Plain, Type};
 use crate::speed::{DynEntries, DynSource, hide_entries};
 use crate::{Error, Result};
 
-/// Whether the struct of this `name` is a `Spanned`. For any other, the compiler knows at once.
+/// Whether the struct with this `name` is a `Spanned`. The check of the first byte lets the
+/// compiler answer that for ordinary structs at compile time.
 #[inline]
 pub fn is_spanned(name: &'static str) -> bool {
     name.as_bytes().first() == Some(&b'$') && serde_spanned::de::is_spanned(name)
 }
 
-/// Gives `source` as the `fields` of a `Spanned`.
+/// Passes the value in `source` to the visitor of a `Spanned`, which has these `fields`.
 pub fn visit<'de, V: SourceVisitor<'de>>(
     source: &mut dyn DynSource<'de>,
     fields: Names,
@@ -23,12 +25,14 @@ pub fn visit<'de, V: SourceVisitor<'de>>(
     visitor.visit_entries(Erased::<dyn DynEntries<'de>>(&mut parts(source, fields)))
 }
 
-/// The value in `source` and the two ends of its span, under the names in `fields`.
+/// Three entries under the names in `fields`: the value in `source`, and the start and the end of
+/// its span.
 pub fn parts<'de>(source: &mut dyn DynSource<'de>, fields: Names) -> impl DynEntries<'de> {
     hide_entries(Parts { source, fields, taken: 0, span: 0..0 })
 }
 
-/// The ends of the fields' names. The value comes first, since reading it shows where it ends.
+/// How the three field names end. The value comes first, because its span is known only after it
+/// has been read.
 const ORDER: [&str; 3] = ["value", "start", "end"];
 
 struct Parts<'a, 'de> {

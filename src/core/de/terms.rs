@@ -1,4 +1,5 @@
-//! What a source is asked for, and what it tells beside its value.
+//! The small types that appear in the methods of [`Source`](super::Source) and
+//! [`Entries`](super::Entries).
 
 use super::Text;
 use crate::core::error::Span;
@@ -7,20 +8,21 @@ use crate::core::type_names::TypeName;
 /// The names of a struct's fields or of an enum's variants.
 pub type Names = &'static [&'static str];
 
-/// The struct or map that is asked for.
+/// The struct or map that is being deserialized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
-    /// The struct's name. A map has none, and nor has a struct with a flattened field.
+    /// The struct's name. It is `None` for a map, and for a struct with a flattened field, which
+    /// serde requests as a map.
     pub name: Option<&'static str>,
     pub fields: Names,
 }
 
 impl Target {
     pub const MAP: Self = Self { name: None, fields: &[] };
-    /// A struct behind serde's buffer, which does not tell its fields.
+    /// A struct behind serde's buffer. Its fields are not known.
     pub const BUFFERED: Self = Self { name: Some("$buffered"), fields: &[] };
 
-    /// `serde_spanned::Spanned`, by the names that its `Deserialize` has for its parts.
+    /// `serde_spanned::Spanned`, with the private names that its `Deserialize` uses.
     pub const SPANNED: Self = Self {
         name: Some("$__serde_spanned_private_Spanned"),
         fields: &[
@@ -42,39 +44,46 @@ impl Target {
         self.name.is_none()
     }
 
-    /// Whether its fields are known, and none of `names` is among them.
+    /// Whether the fields are known, and none of `names` is one of them.
     pub fn takes_none<N: AsRef<str>>(self, names: impl IntoIterator<Item = N>) -> bool {
         !self.fields.is_empty()
             && !names.into_iter().any(|name| self.fields.contains(&name.as_ref()))
     }
 }
 
-/// A value that only its type can tell from another.
+/// The reason why a value could be misread if it is passed with its inferred type. Only the type
+/// that reads it can decide what is meant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ambiguity {
-    /// Rows that may be records or keys. A struct would take them by position, header and all.
+    /// Rows of names, which may be a table with a header, or `key, value` pairs. If they were
+    /// passed as lists, a struct would accept each row by position, including the header.
     Rows {
         span: Span,
         advice: &'static str,
     },
-    /// A list that is most likely one, but may be a struct's entries, as the header `city, 2020` is.
+    /// A list that is probably just a list, but could be the entries of a struct, like the header
+    /// `city, 2020`.
     MayBeEntries,
-    /// A row of one cell, which a struct would take by position though it is meant as a single value.
+    /// A row with one cell. It is meant as a single value, but a struct would accept it as a list
+    /// of its fields.
     OneCell,
-    /// An empty cell, which is `""` or `None`, or a row that has no other.
+    /// An empty cell, or a row that has only an empty cell. It can mean `""` or `None`.
     Blank,
-    /// Entries that a struct would nest in another way than a map does.
+    /// Entries that are nested for a struct and flat for a map, like DDF's `db.port`.
     Nesting,
-    /// A bare `inf`, `-inf` or `NaN`. It looks like text, and is also how a writer spells these floats.
+    /// A bare `inf`, `-inf` or `NaN`. It is inferred as a string, but it is also how these floats
+    /// are written.
     NotFinite,
     Stray(Box<Stray>),
-    /// A word that refers to nothing. It may name a variant, but a string that takes it gets a warning.
+    /// A DEC identifier that is not declared. That is fine for the name of a variant, but gets a
+    /// warning if a string receives it.
     Undeclared(Span),
 }
 
 impl Ambiguity {
-    /// Whether it is worth asking the type called `name`. Only an untagged enum, which reads into
-    /// serde's buffer, could take a row of one cell or an `inf` in two ways.
+    /// Whether this matters for the type called `name`. For example, only an untagged enum could
+    /// accept a row of one cell or an `inf` in two ways, and such an enum reads into serde's
+    /// buffer.
     pub fn concerns(&self, name: TypeName) -> bool {
         match self {
             Self::OneCell | Self::NotFinite | Self::Undeclared(_) => name.is_serde_buffer(),
@@ -88,27 +97,29 @@ impl Ambiguity {
 pub struct Stray {
     pub span: Span,
     pub message: String,
-    /// The key that it may have been meant to have. It is then a mistake only if that is a field.
+    /// The key that the author may have meant it to have. If this is set, the entry is a mistake
+    /// only if the struct has a field of that name.
     pub key: Option<String>,
-    /// The warning for it, should a map take it.
+    /// The warning to give if a real map accepts the entry.
     pub if_taken: Option<&'static str>,
 }
 
-/// What a key is read as, where that tells a format more than the request for a map has.
+/// How a key has been read. This tells a format more about the type than `deserialize_map` did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyRead {
-    /// The name of a field, by a struct that has asked as a map does, for its flattened field.
+    /// As the name of a field. So the type is a struct with a flattened field, and not a real map.
     Field,
-    /// A number, a boolean or a character.
+    /// As a number, a boolean or a character.
     Primitive,
 }
 
-/// What [`Entries::advance`] has come to.
+/// The result of [`Entries::advance`](super::Entries::advance).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
     End,
     Key,
-    /// An entry whose key depends on what its value is read as, so that the value comes first.
+    /// There is an entry, but its key depends on what its value is read as. So the value must be
+    /// read first.
     Value,
 }
 
@@ -119,7 +130,7 @@ impl Next {
     }
 }
 
-/// A name in the text.
+/// A name as it is written in the input.
 #[derive(Clone, Debug)]
 pub struct WrittenName {
     pub text: String,
@@ -129,7 +140,7 @@ pub struct WrittenName {
 /// An enum's variant: its name, and the source of its data.
 pub struct Variant<'de, 'a, S> {
     pub name: Text<'de, 'a>,
-    /// Where the name stands, unless it is the whole value.
+    /// The span of the name. It is `None` if the name is the whole value.
     pub span: Option<Span>,
     pub variants: Names,
     pub payload: S,

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-/// Text that reads as whichever scalar is asked for, and as a string when none is.
+/// A string from the input. As a source, it is parsed as whichever scalar type is requested, and
+/// its inferred type is a string.
 #[derive(Clone, Copy, Debug)]
 pub enum Text<'de, 'a> {
-    /// It stands in the input as it is, so the target may borrow it.
+    /// It appears in the input unchanged, so the type can borrow it.
     Borrowed(&'de str),
     /// It was unescaped into a buffer.
     Copied(&'a str),
@@ -30,7 +31,8 @@ impl<'de> Text<'de, '_> {
         }
     }
 
-    /// The text, to keep.
+    /// The text in a form that can be stored. It is copied only if it is not borrowed from the
+    /// input.
     pub fn to_cow(self) -> Cow<'de, str> {
         match self {
             Self::Borrowed(text) => Cow::Borrowed(text),
@@ -39,9 +41,11 @@ impl<'de> Text<'de, '_> {
     }
 }
 
-/// A way to keep a name. The readers of a whole text borrow theirs, and streaming ones own them.
+/// A stored name, such as that of a column. A reader of a whole file borrows its names from the
+/// input, and a streaming reader owns them.
 pub trait Name<'de>: AsRef<str> {
-    /// Whether the line that had the name is gone when it is used.
+    /// Whether the name comes from a stream, whose line is no longer available when the name is
+    /// used.
     const IS_STREAMED: bool = false;
 
     fn text(&self) -> Text<'de, '_>;

@@ -1,4 +1,8 @@
-//! What a format implements to be read, and what it is given to read into.
+//! The traits that a format implements to be deserialized, and the two that it calls.
+//!
+//! A format implements [`Source`], [`Items`] and [`Entries`]. It passes the values that it has read
+//! to a [`SourceVisitor`], and the source of each item or entry to a [`SourceSeed`]. Those two
+//! mirror serde's `Visitor` and `DeserializeSeed`.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
@@ -12,40 +16,50 @@ use crate::core::type_names::TypeName;
 use crate::speed::{Direct, DynSeed};
 use crate::{Error, Result};
 
-/// One value in the input. What a source does not implement is a mismatch.
+/// One value in the input.
+///
+/// Only the first four methods are required. By default, every other request fails with the error
+/// from [`mismatch`](Self::mismatch), so a source implements only what makes sense in its position.
 pub trait Source<'de>: Sized {
-    /// The error for asking this value for what it is not, in the format's words.
+    /// Builds the error for a request that this value cannot satisfy, such as "expected a number,
+    /// found a table". It describes the value in the format's own terms.
     fn mismatch(self, expected: &dyn Expected) -> Error;
 
-    /// Reads the value as what it looks like.
+    /// Reads the value as its inferred type, for `deserialize_any`: `80` is a number, and `abc` a
+    /// string.
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
-    /// Passes over the value, checking its syntax.
+    /// Skips the value, but still checks its syntax.
     fn skip(self) -> Result<()>;
 
-    /// Lets `seed` read the value, and then tells where it stood. That can depend on what was asked.
+    /// Lets `seed` read the value, and also returns its span. The span is known only afterwards,
+    /// because how much text a value covers can depend on the type that is requested.
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)>;
 
-    /// Why [`any`](Self::any) might give what a type takes without an error, but wrongly.
+    /// Says why [`any`](Self::any) could produce something that a type accepts, although the author
+    /// meant something else. `None` if there is no such risk.
     #[inline]
     fn ambiguity(&self) -> Option<Ambiguity> {
         None
     }
 
-    /// The keys of a value in doubt: for rows, those that a struct would get, and for
-    /// [`Ambiguity::Nesting`], those that a map would.
+    /// The keys of an ambiguous value. For rows, these are the keys that a struct would get. For
+    /// [`Ambiguity::Nesting`], they are the keys that a map would get.
     fn keys(&self) -> Vec<String> {
         Vec::new()
     }
 
-    /// Lets `seed` read the value. If that fails, the value is left unread, for another attempt.
+    /// Lets `seed` read the value. If `seed` returns an error, the source rewinds, so that the
+    /// value can be read again.
     ///
-    /// `None` where the source cannot go back. The value around it is then read again as a whole,
-    /// which is as right, and only slow for one of many items.
+    /// Returns `None` without reading anything if this source cannot rewind. A retry then reads the
+    /// surrounding value again instead. The result is the same, but it is slow for one item among
+    /// many.
     fn attempt(&mut self, _seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         None
     }
 
+    /// Reads a number, a boolean or a character of the `wanted` type.
     fn primitive(self, wanted: Type) -> Result<Plain> {
         Err(self.mismatch(&wanted.expected().as_str()))
     }
@@ -60,12 +74,12 @@ pub trait Source<'de>: Sized {
         self.string(visitor)
     }
 
-    /// Bytes are a list of numbers, unless the format has a better way.
+    /// Reads bytes. By default, they are a list of numbers.
     fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_bytes(Cow::Owned(Typed(PhantomData).read(self)?))
     }
 
-    /// Consumes the value if it stands for `None`.
+    /// If the value means `None`, consumes it and returns `true`. Otherwise leaves it unread.
     #[inline]
     fn take_none(&mut self) -> Result<bool> {
         Ok(false)
@@ -75,7 +89,7 @@ pub trait Source<'de>: Sized {
         if self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no value")) }
     }
 
-    /// Reads a sequence, or a tuple of this `arity`.
+    /// Reads a sequence, or a tuple if `arity` gives its length.
     fn list<V: SourceVisitor<'de>>(self, _arity: Option<usize>, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
@@ -85,22 +99,25 @@ pub trait Source<'de>: Sized {
         Err(self.mismatch(&visitor))
     }
 
+    /// Reads an enum that has these variants.
     fn variant<V: SourceVisitor<'de>>(self, _variants: Names, visitor: V) -> Result<V::Value> {
         Err(self.mismatch(&visitor))
     }
 
-    // The rest is for speed alone, and a format can do without it.
+    // The remaining items only affect speed, and a format can leave them as they are. See `speed`.
 
-    /// What is compiled into each type that asks for it here. All else goes behind `dyn`.
+    /// Which requests call this source directly, so that its code is compiled again for each of the
+    /// user's types. All others go through `dyn`.
     const DIRECT: Direct = Direct::NONE;
 
-    /// [`primitive`](Self::primitive), where the compiler knows the type.
+    /// Like [`primitive`](Self::primitive), with the type known at compile time.
     #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         P::of(self.primitive(P::TYPE))
     }
 
-    /// The direct way to a [`list`](Self::list), which may leave its rare cases behind `dyn`.
+    /// Is called instead of [`list`](Self::list) if `DIRECT.list` is set. It can handle the common
+    /// case itself, and send the rare ones through `dyn`.
     #[inline]
     fn direct_list<V: SourceVisitor<'de>>(
         self,
@@ -110,7 +127,7 @@ pub trait Source<'de>: Sized {
         self.list(arity, visitor)
     }
 
-    /// Likewise for a [`record`](Self::record).
+    /// Is called instead of [`record`](Self::record) if `DIRECT.record` is set.
     #[inline]
     fn direct_record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         self.record(target, visitor)
@@ -119,20 +136,22 @@ pub trait Source<'de>: Sized {
 
 /// The items of a list.
 pub trait Items<'de> {
-    /// As [`Entries::IS_INLINED`].
+    /// See [`Entries::IS_INLINED`].
     const IS_INLINED: bool = false;
 
-    /// Reads the next item, and gives its error the item's span.
+    /// Lets `seed` read the next item, or returns `None` at the end. An error must get the item's
+    /// span.
     fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>>;
 }
 
 /// The entries of a struct or map.
 pub trait Entries<'de> {
-    /// Whether these come by the thousand, as a table's rows do, and so are worth a copy of their
-    /// code in each type. All types share the code of any others.
+    /// Whether this code is inlined into each type that reads it. That is worth it for the cells of
+    /// a table, which are read thousands of times. Otherwise it only costs compile time.
     const IS_INLINED: bool = false;
 
-    /// Moves to the next entry. With `together`, its key and its value are asked for at once.
+    /// Moves to the next entry. `together` is true if the caller asks for the key and the value in
+    /// one call, as real maps do and structs do not.
     fn advance(&mut self, together: bool) -> Result<Next>;
 
     fn key(&self) -> Text<'de, '_>;
@@ -143,61 +162,70 @@ pub trait Entries<'de> {
         None
     }
 
-    /// Where an error in the key belongs.
+    /// The span for an error about the key.
     fn key_span(&self) -> Span;
 
-    /// Reads the value, and gives its error the value's span.
+    /// Lets `seed` read the current value. An error must get the value's span.
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value>;
 
-    /// The entry's name as a person wrote it, for the warning that no field takes it. `None` if it
-    /// needs no field, as a DEC name that others refer to does not.
+    /// The entry's name as it is written in the file, for the warning that no field has this name.
+    /// It is `None` if the entry needs no field, like a DEC declaration that is only there to be
+    /// referred to.
     fn written_name(&self) -> Option<WrittenName> {
         Some(WrittenName { text: self.key().as_str().to_owned(), span: self.key_span() })
     }
 
-    /// How many entries there are in all, where that is known at once.
+    /// The total number of entries, if that is known without reading ahead.
     #[inline]
     fn count(&self) -> Option<usize> {
         None
     }
 
-    /// Whether the value is an empty cell, which may stand for a field that is left out.
+    /// Whether the value is an empty cell, which can mean that the field is left out.
     fn is_blank(&self) -> bool {
         false
     }
 
-    /// After the last entry, moves to the one of this `key`, if that was left out for being blank.
+    /// Is called after the last entry. If the entry with this `key` was left out because it is
+    /// empty, moves to it and returns `true`.
     fn advance_to_blank(&mut self, _key: &str) -> bool {
         false
     }
 
-    /// Called when the current key is `read` as a field's name or as a number, and not as a string.
+    /// Is called when the current key is read as something other than a plain string. See
+    /// [`KeyRead`].
     #[inline]
     fn note_key(&self, _: KeyRead) {}
 
-    /// Whether [`advance`](Self::advance) passes over a value that was not read.
+    /// Whether [`advance`](Self::advance) skips a value that has not been read. If not, each value
+    /// must be read before the next key.
     #[inline]
     fn passes_values(&self) -> bool {
         false
     }
 
-    /// Whether the keys are steps of a path, and not the parts of a wrapper such as `Spanned`.
+    /// Whether the keys belong in an error's path. The private fields of a wrapper such as
+    /// `Spanned` do not.
     fn is_in_path(&self) -> bool {
         true
     }
 }
 
-/// A seed of serde's as a [`SourceSeed`], or a visitor of serde's as a [`SourceVisitor`].
+/// Wraps a serde `DeserializeSeed` as a [`SourceSeed`], or a serde `Visitor` as a
+/// [`SourceVisitor`].
 pub struct Typed<T>(pub T);
 
-/// The [`SourceSeed`] of a type that serde asks for without one, as a `Vec` does for its items.
+/// The [`SourceSeed`] for a type that is requested without a seed, as a `Vec` requests its items.
+/// It has no state, so it can be used any number of times.
 pub struct Stateless<T>(pub PhantomData<T>);
 
-/// Whoever is to read a value. Unlike serde's seed, it gets the [`Source`] itself.
+/// Reads one value. It is like serde's `DeserializeSeed`, except that it receives the [`Source`]
+/// itself, and so can use the methods that a `Deserializer` lacks.
 pub trait SourceSeed<'de>: Sized {
     type Value;
 
-    /// Another seed that reads the same type, if this has no state. Its value can then be read anew.
+    /// Returns a second seed for the same type, if this one has no state. The value can then be
+    /// retried on its own.
     #[inline]
     fn duplicate(&self) -> Option<Self> {
         None
@@ -206,18 +234,19 @@ pub trait SourceSeed<'de>: Sized {
     fn read(self, source: impl Source<'de>) -> Result<Self::Value>;
 }
 
-/// Whoever takes what a [`Source`] has read.
+/// Receives the value that a [`Source`] has read. It is like serde's `Visitor`, with fewer methods.
 pub trait SourceVisitor<'de>: Expected + Sized {
     type Value;
 
-    /// The name of the type that it makes.
+    /// The name of the type that it produces.
     fn type_name(&self) -> TypeName;
 
     fn visit_primitive(self, value: impl Primitive) -> Result<Self::Value>;
 
     fn visit_text(self, text: Text<'de, '_>) -> Result<Self::Value>;
 
-    /// Takes a text that may be its own to keep.
+    /// Like [`visit_text`](Self::visit_text), but the visitor can keep an owned string without
+    /// copying it.
     fn visit_string(self, text: Cow<'de, str>) -> Result<Self::Value>;
 
     fn visit_bytes(self, bytes: Cow<'de, [u8]>) -> Result<Self::Value>;

@@ -1,12 +1,12 @@
-//! Whether reading a value in another way could satisfy a type that has rejected it.
+//! Decides whether another interpretation of a value could satisfy a type that has rejected it.
 //!
-//! An untagged enum rejects values all the time, and most of that means nothing: `"ssh"` is no `u16`, however
-//! it is read. But `90210` may be the text that a `String` wants. So each rejection says which kinds of
-//! alternative could help it, and a format says which kinds its text has offered so far. Only a rejection
-//! for which both agree is worth a retry.
+//! An untagged enum rejects values all the time, and most of that means nothing: `"ssh"` is not a
+//! `u16`, however it is interpreted. But `90210` may be the text that a `String` wants. So each
+//! rejection says which kinds of alternative could help it, and each format says which kinds the
+//! values so far have had. Only a rejection for which the two overlap is worth a retry.
 //!
-//! What a type wants is known only from its words. This trusts those of serde's own primitives, strings,
-//! maps and structs. With any other words, anything could help.
+//! All we know about what a type wants is its `expecting` text. We trust the texts of serde's own
+//! primitives, strings, maps and structs. For any other text, we assume that anything could help.
 
 use std::ops::BitOr;
 
@@ -20,25 +20,29 @@ pub struct Alternatives(u64);
 
 impl Alternatives {
     pub const NONE: Self = Self(0);
-    /// A type has asked for any value, and so has left it to the format what it gets.
+    /// A type has called `deserialize_any`, so the format had to infer the type.
     pub const UNTYPED: Self = Self(1);
-    /// A string may lose its last line break, as a file in an archive may.
+    /// A string can be read with or without its last line break, like a file in an EPAR archive.
     pub const LINE_BREAK: Self = Self(1 << 1);
-    /// An empty cell may be a field that is left out, or one that is given.
+    /// An empty cell can be passed as a value, or left out.
     pub const EMPTY_CELL: Self = Self(1 << 2);
-    /// Cells and rows may be one text, a list or a struct, as those of EVA may.
+    /// EVA's cells and rows can be one string, a list or a struct.
     pub const ROWS: Self = Self(1 << 3);
-    /// A value that was given as entries may be a single value, or other entries. DEC's `point [ 1 2 ]` is
-    /// given as one entry with the key `point`.
+    /// A value that was passed as a map could also be a single value, or a different map. For
+    /// example, DEC's `point [ 1 2 ]` is passed as one entry with the key `point`.
     pub const ENTRIES: Self = Self(1 << 4);
 
     /// How many bits the constants take. The others are for [`type_before_key`](Self::type_before_key).
     const KINDS: u32 = 5;
-    /// Whatever has been offered could help.
+    /// Any alternative could help. A format that notes one of the other kinds always notes one of
+    /// these too.
     pub const ANY: Self = Self(Self::UNTYPED.0 | Self::LINE_BREAK.0 | Self::EMPTY_CELL.0);
 
-    /// A map that starts with this `key` has a type, which could be an enum's variant in the key's stead,
-    /// as in DEC's `square [ width: 1 ]`. Two keys may share a bit, which only costs a needless retry.
+    /// A DEC map whose first key is `key` has a type name, as in `square [ width: 1 ]`. If an enum
+    /// rejects `width` as a variant, the type name `square` could be the variant instead.
+    ///
+    /// The key is hashed to one bit. Two keys can share a bit, which only costs an unnecessary
+    /// retry.
     pub fn type_before_key(key: &str) -> Self {
         let hash =
             key.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
@@ -71,9 +75,10 @@ impl Alternatives {
         }
     }
 
-    /// What could help a struct that misses one of its fields or gets an unknown one. It has this `field`.
+    /// What could help a struct that reports a missing or an unknown field. `field` is the name of
+    /// any one of its fields.
     pub fn for_other_fields(field: &str) -> Self {
-        // The fields of `Spanned`, and DEC's for values without keys, are filled in ways of their own.
+        // The fields of `Spanned`, and DEC's `$items`, do not come from keys in the input.
         let is_special = field.starts_with("$__") || field == "$items";
         if is_special { Self::ANY } else { Self::EMPTY_CELL | Self::ENTRIES }
     }
@@ -87,7 +92,7 @@ impl Alternatives {
 
     /// What could help a type that has made an error with its own `message`.
     pub fn for_custom(message: &str) -> Self {
-        // Each variant has had its own rejection.
+        // This is only a summary. Each variant has already made its own rejection.
         let is_summary = message.starts_with("data did not match any variant of untagged enum ");
         if is_summary { Self::NONE } else { Self::ANY }
     }
@@ -102,7 +107,8 @@ impl BitOr for Alternatives {
     }
 }
 
-/// What a type wants, by serde's words for it. `derive-tests/tests/serde_words.rs` checks these.
+/// What a type wants, according to serde's `expecting` texts. `derive-tests/tests/serde_words.rs`
+/// checks these.
 #[derive(Clone, Copy)]
 enum Wanted {
     Number,

@@ -1,7 +1,9 @@
-//! What a type said when it refused a value.
+//! Rejections: the errors that a type's `Deserialize` makes, as opposed to those of a format.
 //!
-//! An untagged enum drops the errors of its variants, and `DefaultOnError` that of its value. Serde
-//! makes them through our `Error` all the same, so whoever listens hears each as it is made.
+//! Many rejections never reach us as a result. An untagged enum drops the errors of its variants,
+//! and `DefaultOnError` drops the error of its value. But serde builds them all with our [`Error`]
+//! type, so [`capture_rejections`] can record each one at the moment it is made. `services::retry`
+//! depends on that.
 
 use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
@@ -17,28 +19,28 @@ pub(crate) struct Rejection {
     pub kind: ErrorKind,
     pub message: String,
     pub reason: Reason,
-    /// The ways of reading that could satisfy the type.
+    /// The kinds of interpretation that could satisfy the type.
     pub wanted: Alternatives,
 }
 
 impl Rejection {
-    /// One that is planned, and that no type has made.
+    /// A rejection that we make up ourselves, to be returned at a certain value.
     pub fn new(kind: ErrorKind, message: String) -> Self {
         Self { kind, message, reason: Reason::Nothing, wanted: Alternatives::ANY }
     }
 
-    /// What the type was given, if it has said so.
+    /// The value that was rejected, if the error names it.
     pub fn found(&self) -> Option<Found> {
         if let Reason::Mismatch { found, .. } = self.reason { Some(found) } else { None }
     }
 
-    /// What the type expected, if it has said so.
+    /// The type's `expecting` text, if the error has it.
     pub fn expected(&self) -> Option<&str> {
         if let Reason::Mismatch { expected, .. } = &self.reason { Some(expected) } else { None }
     }
 }
 
-/// The parts of an error that a program needs apart from its message.
+/// The cause of an error, in a form that code can inspect without parsing the message.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Reason {
     #[default]
@@ -47,15 +49,15 @@ pub(crate) enum Reason {
         found: Found,
         expected: String,
     },
-    /// A list has this many items, and the type takes another number.
+    /// A list has this many items, and the type needs a different number.
     Length(usize),
     Missing(&'static str),
     UnknownField(String),
     UnknownVariant,
     Twice(&'static str),
-    /// What seemed to be an item is none, such as a table's header without a row under it.
+    /// What seemed to be a list item is not one, such as a table's header with no row under it.
     NoItem,
-    /// A struct or a map was asked of a value that has no entries.
+    /// A struct or a map was requested from a value that has no entries.
     NoEntries,
     /// A block of metadata breaks YAML's grammar, for this cause.
     NotYaml {
@@ -64,7 +66,7 @@ pub(crate) enum Reason {
     },
 }
 
-/// What a type was given, as far as it tells values apart.
+/// A rejected value, in just enough detail to find it again among the values of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Found {
     Unit,
@@ -112,13 +114,14 @@ thread_local! {
     static CAPTURED: RefCell<Option<Vec<Rejection>>> = const { RefCell::new(None) };
 }
 
-/// The ways of reading that could satisfy any type that has refused something in the current reading.
+/// The kinds of interpretation that could help any of the rejections so far in the current read.
 #[inline]
 pub(crate) fn wanted() -> Alternatives {
     WANTED.get()
 }
 
-/// Starts or ends a reading: sets what is [`wanted`], and returns what was.
+/// Sets what [`wanted`] returns, and returns the previous value. This is called when a read starts
+/// and ends.
 #[inline]
 pub(crate) fn replace_wanted(wanted: Alternatives) -> Alternatives {
     WANTED.replace(wanted)
@@ -130,11 +133,12 @@ impl Error {
         self
     }
 
-    /// Makes this the refusal of a type, which a listener hears.
+    /// Marks this error as a rejection, and records it if rejections are being captured.
     pub(super) fn rejected_by_type(mut self, reason: Reason, wanted: Alternatives) -> Self {
         self.0.is_rejection = true;
         WANTED.set(WANTED.get() | wanted);
-        // A `Deserialize` may run while its thread ends.
+        // A `Deserialize` can run in a thread-local destructor, when `CAPTURED` may be gone
+        // already.
         let _ = CAPTURED.try_with(|captured| {
             if let Some(captured) = captured.borrow_mut().as_mut() {
                 let message = self.message().to_owned();
@@ -149,7 +153,7 @@ impl Error {
         self.with_reason(reason)
     }
 
-    /// Lets this count as a type's, though no listener hears it.
+    /// Marks this error as a rejection, without recording it.
     pub(crate) fn into_rejection(mut self) -> Self {
         self.0.is_rejection = true;
         self
@@ -159,15 +163,16 @@ impl Error {
         &self.0.reason
     }
 
-    /// Whether a type has made it, and not a format.
+    /// Whether this error was made by a type, and not by a format.
     pub(crate) fn is_rejection(&self) -> bool {
         self.0.is_rejection
     }
 }
 
-/// Gives what `run` gives, and the refusals that were made meanwhile. An outer listener hears none of them.
+/// Runs `run`, and also returns the rejections that were made meanwhile. If captures are nested,
+/// only the innermost one records them.
 pub(crate) fn capture_rejections<T>(run: impl FnOnce() -> T) -> (T, Vec<Rejection>) {
-    /// Hands back to the outer listener, even if a `Deserialize` panics.
+    /// Restores the outer capture, even if a `Deserialize` panics.
     struct Outer(Option<Vec<Rejection>>);
 
     impl Drop for Outer {
@@ -181,7 +186,7 @@ pub(crate) fn capture_rejections<T>(run: impl FnOnce() -> T) -> (T, Vec<Rejectio
     (value, CAPTURED.take().unwrap_or_default())
 }
 
-/// Lets the listener hear `rejections` that an inner one has kept from it.
+/// Adds `rejections` from an inner capture to the current one.
 pub(crate) fn report_rejections(rejections: impl IntoIterator<Item = Rejection>) {
     CAPTURED.with_borrow_mut(|captured| {
         if let Some(captured) = captured {
@@ -190,7 +195,7 @@ pub(crate) fn report_rejections(rejections: impl IntoIterator<Item = Rejection>)
     });
 }
 
-/// Does `read`, and keeps its refusals from the listener unless it fails.
+/// Runs `read`, and hides its rejections from the current capture unless it fails.
 pub(crate) fn suppress_rejections(
     read: &mut dyn FnMut() -> super::Result<()>,
 ) -> super::Result<()> {

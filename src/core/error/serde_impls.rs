@@ -1,4 +1,5 @@
-//! Serde's own errors, with a kind each and with long values cut short.
+//! The constructors that serde calls to make an error. Each sets a kind, shortens long values, and
+//! records the error as a rejection.
 
 use std::fmt::Display;
 

@@ -14,7 +14,7 @@ use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::TableSource;
 use crate::ddf::parse::Step;
-use crate::services::retry::Rows;
+use crate::services::stream::Rows;
 use crate::{Error, Result};
 
 /// Reads the rows of a log that is still being written, as `tail -f` does.

@@ -15,7 +15,7 @@ use crate::ddf::Options;
 use crate::ddf::de::{ADVICE, TableSource};
 use crate::ddf::lint::Lint;
 use crate::ddf::parse::{Outline, Step, Tokens, check_inline, is_torn, torn};
-use crate::services::retry::Rows;
+use crate::services::stream::Rows;
 use crate::{Error, ErrorKind, Limits, Result};
 
 pub struct Lines<R> {

@@ -13,7 +13,7 @@ use crate::core::error::hint::quote;
 use crate::ddf::Options;
 use crate::ddf::de::TableSource;
 use crate::ddf::parse::{Step, Variable};
-use crate::services::retry::Rows;
+use crate::services::stream::Rows;
 use crate::{Error, ErrorKind, Result};
 
 /// Reads one vertical block as typed rows, holding one line at a time.

@@ -17,7 +17,7 @@ use crate::core::text::BLANKS;
 use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
-use crate::services::retry::Rows;
+use crate::services::stream::Rows;
 use crate::{Error, ErrorKind, Result};
 
 /// How to make a file ready for more rows.

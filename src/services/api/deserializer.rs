@@ -42,7 +42,7 @@ macro_rules! impl_deserializer {
             let call = Call { $($argument,)* visitor };
             if format.common.strict {
                 let input = &mut $crate::services::api::Whole { format, text };
-                return $crate::services::retry::strictly_once(input, self.findings().clone(), call);
+                return $crate::services::unknown_names::read_strictly_once(input, self.findings().clone(), call);
             }
             let (value, doubts) =
                 $crate::services::retry::once(text, || $crate::services::api::Format::read_seed(format, text, call));

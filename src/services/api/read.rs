@@ -11,7 +11,8 @@ use crate::core::de::DynSeed;
 use crate::core::de::Input;
 use crate::core::error::{Findings, Warnings};
 use crate::core::text;
-use crate::services::retry::{self, keeping};
+use crate::services::retry::{self, seed_into};
+use crate::services::unknown_names;
 use crate::{Error, Result, Warning};
 
 /// Parses and deserializes `text`, and reads it again if that is not the last word.
@@ -60,7 +61,7 @@ impl Common {
         lint: &dyn Fn() -> Findings,
     ) -> Result<(T, Warnings)> {
         let mut value = None;
-        let warnings = self.gather(input, lint, &mut keeping(&mut value))?;
+        let warnings = self.gather(input, lint, &mut seed_into(&mut value))?;
         Ok((value.ok_or_else(Error::read_twice)?, warnings))
     }
 
@@ -71,7 +72,7 @@ impl Common {
         seed: DynSeed<'_, 'de>,
     ) -> Result<Warnings> {
         let typed =
-            retry::find_ignored(input, 0, seed).map_err(|error| error.locate(input.text()))?;
+            unknown_names::read(input, 0, seed).map_err(|error| error.locate(input.text()))?;
         let mut findings = lint();
         findings.append(typed);
         let warnings = findings.locate(input.text());

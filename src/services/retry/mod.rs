@@ -1,66 +1,94 @@
-//! Reading again, to hear what serde does not say.
+//! Retries deserialization when serde's buffering hides a field's type.
 //!
-//! For `flatten` and for tagged and untagged enums, serde reads values into a buffer without saying
-//! their types. So `<zip> 90210` goes in as a number, and a `String` refuses it later, when the format
-//! has moved on. Where a first reading is not the last word, this module takes over:
+//! # The problem
 //!
-//! 1. A [`pass`] reads the text with a [`watch`] between the format and the type. An item or a value
-//!    whose type is known is a [`unit`], and is solved on its own.
-//! 2. The unit is recorded on a [`tape`]. Changed copies of that are [replayed](replay) to the type,
-//!    whose refusals show which value it does not take ([`suspects`]).
-//! 3. That value is recorded in one reading after another, until the type takes one ([`solve`]). The
-//!    [`plan`] notes it, for this value alone.
-//! 4. A last pass reads by the plan. If a value has no reading, that fails at it ([`blame`]).
+//! Our formats rely on the type to say what a value is: in EVA, `<host> 90210` is a number for a
+//! `u32` field and a string for a `String` field. But for `#[serde(flatten)]`, and for tagged and
+//! untagged enums, serde first copies the input into a buffer. It fills the buffer with
+//! `deserialize_any`, so the format has to infer a type, and infers a number. Later, when the format
+//! is done, serde hands the buffered number to the `String`, which rejects it.
 //!
-//! The design that this gives up is to decide once for a column. It is faster, but then the `80800`
-//! in `80, 443, 80800` makes strings of its neighbours. The [`bench`] keeps long lists linear instead.
+//! Serde has no hook into its buffer. What we can observe is the *rejections*: each error that a
+//! `Deserialize` makes is built by our [`Error`] type, even if an untagged enum then drops it. So we
+//! can deserialize the type from a changed copy of the input, and learn from the errors that it
+//! makes. Such an experiment is a *probe*.
+//!
+//! This is a last resort. The first attempt is an ordinary read, and its result is final unless the
+//! format has reported an ambiguity, or a type has rejected a value that could be interpreted in
+//! another way (see `core::de::notes`).
+//!
+//! # The steps
+//!
+//! 1. [`record`]: read the input with a recorder between the format and the type. This gives a
+//!    [`recording`] of the values that the type received.
+//! 2. [`probe`]: replay changed copies of the recording to the type, to find the value that it
+//!    rejects.
+//! 3. [`solve`]: ask the format for that value in one interpretation after another, until the type
+//!    accepts one. The [`plan`] keeps that choice, for this one value.
+//! 4. Read the input a final time by the plan. If a value has no interpretation that the type
+//!    accepts, the plan makes this pass fail at that value, so that the error has a line and a path.
+//!
+//! # An example, call by call
+//!
+//! ```text
+//! struct Config { #[serde(flatten)] server: Server }        ##
+//! struct Server { host: String }                            <host> 90210
+//! ```
+//!
+//! `Config::deserialize` is called nine times. `PROBE` is a value that no file can hold, and that
+//! every type rejects as soon as it looks at it.
+//!
+//! | call | purpose | the type receives | what the type does |
+//! |---|---|---|---|
+//! | 1 | the ordinary read | `{host: 90210}` | rejects 90210: "expected a string" |
+//! | 2 | check whether a smaller part can be solved on its own | `{host: 90210}` | the same |
+//! | 3 | record | `{host: 90210}` | the same |
+//! | 4 | does the type look at the root value at all? | `PROBE` | rejects it, so yes |
+//! | 5 | does it look at `host`? That entry holds the 90210 that was rejected | `{host: PROBE}` | rejects it: "expected a string" |
+//! | 6 | would it go on after rejecting `host`, as a lenient type does? | `{host: PROBE, host: PROBE}` | the same as in call 5, so no |
+//! | 7 | does it get past `host` as a number? | `{host: 90210, host: PROBE}` | rejects 90210, so no |
+//! | 8 | record again, with `host` interpreted as a string | `{host: "90210"}` | succeeds |
+//! | 9 | the final pass | `{host: "90210"}` | succeeds, and this value is returned |
+//!
+//! In calls 6 and 7, the second `host` shows whether the type has got past the first one: a struct
+//! that has would report a duplicate field.
+//!
+//! # Standalone values
+//!
+//! A probe does not have to replay the whole input. When serde asks for a list item or a field
+//! without passing a seed, as `Vec<T>` and derived structs do, we can call that value's
+//! `Deserialize` as often as we like. We call such a value *standalone*, as we do the root. Each
+//! standalone value is recorded, probed and solved on its own. This makes the steps recursive:
+//! recording a value can start the solver for a standalone value inside it.
+//!
+//! # Why each value is decided separately
+//!
+//! It would be faster to decide once for a whole column of a table. But in `80, 443, 80800`, read as
+//! a list of `enum { Port(u16), Name(String) }`, the last value would then turn its neighbours into
+//! strings. Instead, `solve::harness` keeps the time for long lists linear.
 
-mod alone;
-mod bench;
-mod blame;
-mod branch;
-mod doubts;
-mod fit;
-mod ignored;
-#[cfg_attr(not(all(feature = "figment", feature = "config")), allow(dead_code))]
-mod layer;
-mod names;
-mod parts;
-mod pass;
-mod plan;
-mod pruning;
-mod reader;
-mod replay;
-mod solve;
-mod strays;
-mod stream;
-mod suspects;
-mod takers;
-mod tape;
-mod undeclared;
-mod unit;
-mod untagged;
-mod watch;
-mod words;
+mod inspector;
+pub mod plan;
+pub mod probe;
+pub mod record;
+pub mod recording;
+mod session;
+pub mod solve;
 
 use serde::Deserialize;
 
-#[cfg(any(feature = "figment", feature = "config"))]
-pub use self::layer::Layer;
-use self::pass::{Goal, Pass, Session};
+pub use self::inspector::Inspector;
 use self::plan::Plan;
-pub use self::reader::{Answer, Reader};
-pub use self::stream::Rows;
-use self::tape::Node;
-use self::unit::Unit;
-use crate::core::de::Input;
-use crate::core::de::notes::{NotesGuard, gather};
-use crate::core::de::{De, DynSeed, Erased, SourceSeed};
-use crate::core::error::{Findings, capture_rejections};
+use self::record::{Pass, Purpose};
+pub use self::session::{Interpret, NameObserver, Session};
+use self::solve::Solver;
+use crate::core::de::notes::NotesGuard;
+use crate::core::de::{De, DynSeed, Erased, Input};
+use crate::core::error::{Findings, Span, capture_rejections};
 use crate::speed::DynSource;
 use crate::{Error, Result, WarningKind};
 
-/// Reads a `T` with `first`, which is the fast way, and again if that is not the last word.
+/// Reads a `T` with `first`, which is the ordinary fast read, and retries if its result is not final.
 #[inline]
 pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
@@ -69,103 +97,74 @@ pub fn read<'de, T: Deserialize<'de>, I: Input<'de>>(
     read_at(input, 0, first).map_err(|error| error.locate(input.text()))
 }
 
-/// As [`read`], for a text that begins at `start` in its stream. An error has no line yet.
+/// Like [`read`], for an input that begins at the byte offset `start` of a stream. An error has a
+/// span, but no line number yet.
 #[inline]
-fn read_at<'de, T: Deserialize<'de>, I: Input<'de>>(
+pub fn read_at<'de, T: Deserialize<'de>, I: Input<'de>>(
     input: &mut I,
     start: usize,
     first: impl FnOnce(&mut I) -> Result<T>,
 ) -> Result<T> {
-    let notes_guard = NotesGuard::open(true, start);
+    let notes = NotesGuard::open(true, start);
     let value = first(input);
-    if notes_guard.is_final(value.as_ref().err()) {
+    if notes.is_final(value.as_ref().err()) {
         return value;
     }
     drop(value);
     let mut value = None;
-    read_again(input, &mut keeping(&mut value))?;
+    retry(input, &mut seed_into(&mut value))?;
     value.ok_or_else(Error::read_twice)
 }
 
 #[cold]
-fn read_again<'de>(input: &mut dyn Input<'de>, seed: DynSeed<'_, 'de>) -> Result<()> {
+fn retry<'de>(input: &mut dyn Input<'de>, seed: DynSeed<'_, 'de>) -> Result<()> {
     let session = Session::new(input);
     let mut plan = Plan::default();
-    solve(&session, input, &mut plan, seed)
-        .unwrap_or_else(|| finish(&session, input, &mut plan, seed))
+    make_plan(&session, input, &mut plan, seed)
+        .unwrap_or_else(|| final_pass(&session, input, &mut plan, seed))
 }
 
-/// Makes the `plan` for `input`. If `seed` has had its value or its error on the way, this returns that.
-fn solve<'de>(
+/// Fills in the `plan` for `input` (steps 1 to 3).
+///
+/// Returns `Some` if `seed` has already received its final value or error on the way, and `None` if
+/// [`final_pass`] has to follow.
+pub fn make_plan<'de>(
     session: &Session,
     input: &mut dyn Input<'de>,
     plan: &mut Plan,
     seed: DynSeed<'_, 'de>,
 ) -> Option<Result<()>> {
-    let pass = Pass::new(session, Goal::Try);
-    session.is_first_pass.set(true);
-    let (result, rejections) = capture_rejections(|| {
-        input.read_root(&mut |root| pass.root().read(plan, root, seed, &mut Node::default()))
-    });
+    let pass = Pass::new(session, Purpose::Check);
+    session.set_first_pass(true);
+    let (result, rejections) =
+        capture_rejections(|| input.read_root(&mut |root| pass.read(plan, root, seed)));
     if pass.needs_solving(&result, &rejections) {
-        Unit::new(session, &mut |read| input.read_root(read), seed, plan).solve();
+        solve::solve(Solver::new(session, &mut |read| input.read_root(read), seed, plan));
         return None;
     }
-    // Where some values have been read twice, only a last pass finds each name and each warning once.
-    let is_enough = result.is_ok() && session.names.is_none() && !session.has_fault.get();
-    (session.is_first_pass.replace(false) || is_enough).then_some(result)
+    // This pass has solved the standalone values inside the root as it went. If that meant reading
+    // some of them twice, their warnings may have been found twice or not at all. A final pass then
+    // finds each warning exactly once.
+    let is_complete = result.is_ok() && session.names().is_none() && !session.has_hit_limit();
+    let has_read_once = session.is_first_pass();
+    session.set_first_pass(false);
+    (has_read_once || is_complete).then_some(result)
 }
 
-/// Gives `seed` its value by the `plan`.
-fn finish<'de>(
+/// Passes the input to `seed` as the `plan` says (step 4).
+pub fn final_pass<'de>(
     session: &Session,
     input: &mut dyn Input<'de>,
     plan: &mut Plan,
     seed: DynSeed<'_, 'de>,
 ) -> Result<()> {
-    let pass = Pass::new(session, Goal::Finish);
-    capture_rejections(|| {
-        input.read_root(&mut |root| pass.root().read(plan, root, seed, &mut Node::default()))
-    })
-    .0?;
-    session.raised.take().map_or(Ok(()), Err)
+    let pass = Pass::new(session, Purpose::Final);
+    capture_rejections(|| input.read_root(&mut |root| pass.read(plan, root, seed))).0?;
+    session.take_limit_error().map_or(Ok(()), Err)
 }
 
-/// Lets `seed` read a text that begins at `start` in its stream, and finds what only the type shows
-/// to be odd, such as the names that it ignores.
-pub fn find_ignored<'de>(
-    input: &mut dyn Input<'de>,
-    start: usize,
-    seed: DynSeed<'_, 'de>,
-) -> Result<Findings> {
-    let _notes_guard = NotesGuard::open(false, start);
-    let session = Session::new(input).with_names();
-    let mut plan = Plan::default();
-    let (result, mut findings) = match gather(|| solve(&session, input, &mut plan, seed)) {
-        (Some(result), findings) => (result, findings),
-        (None, _) => {
-            session.names.iter().for_each(|names| names.borrow_mut().forget_found());
-            gather(|| finish(&session, input, &mut plan, seed))
-        }
-    };
-    result?;
-    findings.append(session.into_findings());
-    Ok(findings)
-}
-
-/// Reads a `T` that is another crate's tree of values.
-#[cfg(any(feature = "figment", feature = "config"))]
-pub fn read_layer<'de, T: Deserialize<'de>>(input: &mut dyn Input<'de>, layer: Layer) -> Result<T> {
-    let _notes_guard = NotesGuard::open(false, 0);
-    let mut value = None;
-    let session = Session { layer: Some(layer), ..Session::new(input) };
-    finish(&session, input, &mut Plan::default(), &mut keeping(&mut value))
-        .map_err(|error| error.locate(input.text()))?;
-    value.ok_or_else(Error::read_twice)
-}
-
-/// A seed that reads a `T` into `value` each time it is called.
-pub fn keeping<'de, T: Deserialize<'de>>(
+/// Returns a seed that deserializes a `T` into `value`, replacing the last one each time it is called.
+pub fn seed_into<'de, T: Deserialize<'de>>(
     value: &mut Option<T>,
 ) -> impl FnMut(&mut dyn DynSource<'de>) -> Result<()> {
     move |source| {
@@ -175,50 +174,30 @@ pub fn keeping<'de, T: Deserialize<'de>>(
     }
 }
 
-/// Runs a bare `Deserializer`, which cannot read again, and gives what it had to leave in doubt.
+/// Runs `read` for a caller that cannot retry, because it holds a seed or a visitor that can be used
+/// only once. That is the case for a format's public `Deserializer`.
+///
+/// Also returns a warning if an ambiguous table had to be passed on without being checked.
 pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Findings) {
-    let notes_guard = NotesGuard::open(false, 0);
-    let mut doubts = Findings::default();
+    let notes = NotesGuard::open(false, 0);
+    let mut findings = Findings::default();
     let value = read();
-    let rows = notes_guard.rows();
+    let rows = notes.ambiguous_rows();
     if let Some((span, advice)) = rows.clone() {
-        doubts.push(span, WarningKind::Unchecked, unmarked(advice));
+        warn_of_ambiguous_rows(&mut findings, span, advice);
     }
     let explain = |error: Error| {
         let advice = rows.map(|(_, advice)| advice).filter(|_| error.is_of_one_value());
         error.maybe_help(advice).locate(text)
     };
-    (value.map_err(explain), doubts)
+    (value.map_err(explain), findings)
 }
 
-/// As [`once`], where a warning is an error, as is any of the `findings` of the text.
-pub fn strictly_once<'de, S: SourceSeed<'de>>(
-    input: &mut dyn Input<'de>,
-    mut findings: Findings,
-    seed: S,
-) -> Result<S::Value> {
-    let _notes_guard = NotesGuard::open(false, 0);
-    let text = input.text();
-    let mut waiting = Some(seed);
-    let mut value = None;
-    let session = Session::new(input).with_names();
-    let mut seed = |source: &mut dyn DynSource<'de>| {
-        value = Some(waiting.take().ok_or_else(Error::read_twice)?.read(Erased(source))?);
-        Ok(())
-    };
-    let (result, typed) = gather(|| finish(&session, input, &mut Plan::default(), &mut seed));
-    findings.append(typed);
-    match session.rows.take() {
-        Some((span, advice)) => findings.push(span, WarningKind::Unchecked, unmarked(advice)),
-        None => result.map_err(|error| error.locate(text))?,
-    }
-    findings.append(session.into_findings());
-    findings.locate(text).check(true)?;
-    value.ok_or_else(Error::read_twice)
-}
-
-fn unmarked(advice: &str) -> String {
-    format!(
+/// Adds the warning for rows that may be a table with a header, and that went into serde's buffer as
+/// plain lists.
+pub fn warn_of_ambiguous_rows(findings: &mut Findings, span: Span, advice: &str) {
+    let message = format!(
         "these rows go to a type that does not say what it takes, so a struct would get them by position; {advice}"
-    )
+    );
+    findings.push(span, WarningKind::Unchecked, message);
 }

@@ -1,149 +1,153 @@
-//! How each value is to be read, as far as that is not how it looks.
+//! The solver's result: how to interpret each value whose inferred type is not the right one.
 
 use crate::core::error::{Rejection, Span};
 use crate::speed::Request;
 
 /// One way to read a value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Reading {
-    /// As the type asks for it. Where it asks for any value, that is as the value looks.
+pub enum Interpretation {
+    /// Pass on the type's own request. For `deserialize_any`, that gives the inferred type: `80` is
+    /// a number.
     #[default]
-    Look,
-    /// As a plain field that asks for this would get it.
+    Inferred,
+    /// Make this request instead, as a field outside serde's buffer would.
     As(Request),
-    /// As a string without its last line break.
+    /// A string without its last line break. An EPAR file that holds `info⏎` can mean `"info"`.
     Trimmed,
-    /// As `None`.
-    Nothing,
-    /// Not at all: an empty cell is a field that is left out.
+    /// `None`.
+    None,
+    /// Leave the entry out. An empty cell in a table can mean that the field has its default.
     Omitted,
 }
 
-impl Reading {
-    /// What to ask the format for, in the place of what the type asks for.
+impl Interpretation {
+    /// The request to make of the format, if it differs from the type's own.
     pub fn request(self) -> Option<Request> {
         match self {
             Self::As(request) => Some(request),
             Self::Trimmed => Some(Request::String),
-            Self::Look | Self::Nothing | Self::Omitted => None,
+            Self::Inferred | Self::None | Self::Omitted => None,
         }
     }
 }
 
-/// An error to raise at a value, which so gets that value's place and path.
+/// An error to return while the format is at a certain value, so that it gets that value's span and path.
 #[derive(Clone, Debug)]
-pub enum Fault {
-    /// The type's refusal, which has come out of serde's buffer without a place.
+pub enum PlannedError {
+    /// The type rejects the value. It did so from serde's buffer, where the error had no position.
     Value(Rejection),
-    /// Likewise, for the key of an entry.
+    /// The type rejects the entry's key, as `deny_unknown_fields` does.
     Key(Rejection),
-    /// A mistake in the text, which only the type has shown to be one.
+    /// The input has a mistake at this span, which only probing the type has revealed.
     At(Rejection, Span),
-    /// The work has run out. No type may swallow this, since the value need not be wrong.
+    /// The solver ran out of its budget here. The value may be right, so no type may swallow this error.
     Limit(Rejection),
 }
 
-/// What is known of an entry's name inside serde's buffer.
+/// A warning for an entry that went into serde's buffer. The final pass reports it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum NameCheck {
-    /// No field takes it. `near` is the one that was likely meant, quoted.
+pub enum PlannedWarning {
+    /// No field has the entry's name. `near` is the field that was probably meant, in quotes.
     Ignored { near: Option<String> },
-    /// A map takes it, though it has no key of its own. This is the warning.
-    Odd(Span, &'static str),
-    /// The work ran out before it was asked about.
-    Stopped,
+    /// A map has accepted a value that was written without a key. This holds the warning's message.
+    Keyless(Span, &'static str),
+    /// The budget ran out before this name and the following ones could be checked.
+    Unchecked,
 }
 
-/// The plan of one value and of those inside it. No two values share one.
+/// The plan for one value and for the values inside it. No two values share a plan.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
-    pub reading: Reading,
-    /// Whether the format's doubt about the value has been put to the type.
-    pub is_decided: bool,
-    /// Whether the value has been solved on its own, so that nothing in it will change.
+    pub interpretation: Interpretation,
+    /// Whether the solver has resolved the ambiguity that the format reports for this value.
+    pub is_resolved: bool,
+    /// Whether the value has been solved on its own, so that nothing in it will change any more.
     pub is_solved: bool,
-    /// Whether it has been solved as a branch of a tree, without what stands around it.
+    /// Whether it was solved as a branch of a tree, without the values around it (see `solve::branch`).
     pub is_branch: bool,
-    /// Whether it is a list that is known to have one type for all its items.
+    /// Whether it is a list whose items are known to have one type: a `Vec`, and not a tuple.
     pub is_collection: bool,
-    /// Whether the struct needs this entry even where it is blank.
-    pub is_needed: bool,
-    pub fault: Option<Box<Fault>>,
-    /// What the type expects here, for the format's error if the value lacks the `reading`.
+    /// Whether the struct requires this entry, so that it must be passed even if it is an empty cell.
+    pub is_required: bool,
+    pub error: Option<Box<PlannedError>>,
+    /// What the type expects here, for the message if the format cannot provide the `interpretation`.
     pub expected: Option<Box<str>>,
-    /// The blank entries that the format leaves out and the struct here needs.
-    pub blanks: Vec<&'static str>,
-    pub name: Option<Box<NameCheck>>,
-    /// The plans of the items or entries that have one, in the order of their indices.
-    parts: Vec<(usize, Plan)>,
+    /// The keys of empty entries that the format would leave out, but that this struct requires.
+    pub required_blanks: Vec<&'static str>,
+    pub warning: Option<Box<PlannedWarning>>,
+    /// The plans of those items or entries that have one, sorted by index.
+    children: Vec<(usize, Plan)>,
 }
 
 impl Plan {
-    /// The plan of a value that is to be read like this, with nothing known of its parts.
-    pub fn of(reading: Reading) -> Self {
-        Self { reading, is_decided: true, ..Self::default() }
+    /// The plan for a value with this `interpretation`, with nothing planned for its children.
+    pub fn of(interpretation: Interpretation) -> Self {
+        Self { interpretation, is_resolved: true, ..Self::default() }
     }
 
     fn is_empty(&self) -> bool {
-        self.reading == Reading::Look
-            && !(self.is_decided || self.is_solved || self.is_needed || self.is_collection)
-            && self.fault.is_none()
-            && self.name.is_none()
-            && self.blanks.is_empty()
-            && self.parts.is_empty()
+        self.interpretation == Interpretation::Inferred
+            && !(self.is_resolved || self.is_solved || self.is_required || self.is_collection)
+            && self.error.is_none()
+            && self.warning.is_none()
+            && self.required_blanks.is_empty()
+            && self.children.is_empty()
     }
 
     fn find(&self, index: usize) -> Result<usize, usize> {
-        self.parts.binary_search_by_key(&index, |(index, _)| *index)
+        self.children.binary_search_by_key(&index, |(index, _)| *index)
     }
 
-    pub fn part(&self, index: usize) -> Option<&Self> {
-        self.find(index).ok().map(|at| &self.parts[at].1)
+    /// The plan of the child at `index`, if it has one.
+    pub fn child(&self, index: usize) -> Option<&Self> {
+        self.find(index).ok().map(|at| &self.children[at].1)
     }
 
-    /// Lets `change` have the plan of the part at `index`, which is kept only if it says something.
-    pub fn with_part<T>(&mut self, index: usize, change: impl FnOnce(&mut Self) -> T) -> T {
+    /// Calls `change` with the plan of the child at `index`. A new plan is stored only if `change` has
+    /// put something into it, so that a list of a million ordinary items has an empty plan.
+    pub fn with_child<T>(&mut self, index: usize, change: impl FnOnce(&mut Self) -> T) -> T {
         if let Ok(at) = self.find(index) {
-            return change(&mut self.parts[at].1);
+            return change(&mut self.children[at].1);
         }
-        let mut part = Self::default();
-        let value = change(&mut part);
-        if !part.is_empty() {
-            std::mem::swap(self.at(&[index]), &mut part);
+        let mut child = Self::default();
+        let value = change(&mut child);
+        if !child.is_empty() {
+            std::mem::swap(self.at(&[index]), &mut child);
         }
         value
     }
 
-    /// The plan of the value at `path`, which is made if there is none.
+    /// The plan of the value at `path`. It is created if it does not exist.
     pub fn at(&mut self, path: &[usize]) -> &mut Self {
         path.iter().fold(self, |plan, &index| {
             let at = plan.find(index).unwrap_or_else(|at| {
-                // Each row of a long table may have a plan for one cell.
-                plan.parts.reserve_exact(usize::from(plan.parts.is_empty()));
-                plan.parts.insert(at, (index, Self::default()));
+                // Each row of a long table may have a plan for just one cell, and a `Vec` would
+                // start with room for four.
+                plan.children.reserve_exact(usize::from(plan.children.is_empty()));
+                plan.children.insert(at, (index, Self::default()));
                 at
             });
-            &mut plan.parts[at].1
+            &mut plan.children[at].1
         })
     }
 
-    /// Forgets the plans of the parts from `index` on.
+    /// Forgets the plans of the children from `index` on.
     pub fn forget_from(&mut self, index: usize) {
         let (Ok(at) | Err(at)) = self.find(index);
-        self.parts.truncate(at);
+        self.children.truncate(at);
     }
 
-    /// The paths of the values inside this one that are not read as they look, with their readings.
-    /// Those that are solved on their own are left out.
-    pub fn readings(&self) -> Vec<(Vec<usize>, Reading)> {
+    /// The path and the interpretation of each value inside this one that does not have its inferred
+    /// type. Values that were solved on their own are left out.
+    pub fn interpretations(&self) -> Vec<(Vec<usize>, Interpretation)> {
         let mut all = Vec::new();
-        for (index, part) in self.parts.iter().filter(|(_, part)| !part.is_solved) {
-            if part.reading != Reading::Look {
-                all.push((vec![*index], part.reading));
+        for (index, child) in self.children.iter().filter(|(_, child)| !child.is_solved) {
+            if child.interpretation != Interpretation::Inferred {
+                all.push((vec![*index], child.interpretation));
             }
-            for (mut path, reading) in part.readings() {
+            for (mut path, interpretation) in child.interpretations() {
                 path.insert(0, *index);
-                all.push((path, reading));
+                all.push((path, interpretation));
             }
         }
         all

@@ -6,11 +6,11 @@ use super::alignment::align;
 use super::place::{Form, Place};
 use crate::core::number::Primitive;
 use crate::core::ser::RecordKind;
-use crate::services::retry::Answer;
+use crate::services::field_names::EntryUse;
 use crate::services::value::{Kind, Value};
 
 /// Asks the type which field the entry at a path is.
-pub type Question<'a> = &'a mut dyn FnMut(&[usize]) -> Answer;
+pub type Question<'a> = &'a mut dyn FnMut(&[usize]) -> EntryUse;
 
 /// One step from a value to one inside it.
 struct Step {
@@ -23,7 +23,7 @@ pub struct Aliases<'a> {
     ask: Question<'a>,
     path: Vec<Step>,
     /// The answers so far, by the keys that lead to the entry. A column is one for all its rows.
-    known: HashMap<Vec<String>, Answer>,
+    known: HashMap<Vec<String>, EntryUse>,
 }
 
 impl<'a> Aliases<'a> {
@@ -93,9 +93,9 @@ impl<'a> Aliases<'a> {
         let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&indices()));
         self.path.pop();
         match heard {
-            Answer::Field(name) => return Some(name.to_owned()),
-            Answer::Nothing => entry.ignore(),
-            Answer::Other => {}
+            EntryUse::Field(name) => return Some(name.to_owned()),
+            EntryUse::Ignored => entry.ignore(),
+            EntryUse::Other => {}
         }
         None
     }

@@ -67,7 +67,8 @@ use self::trace::Focus;
 use crate::core::common::Common;
 use crate::core::de::Input;
 use crate::core::de::{De, DynSeed, Erased};
-use crate::services::retry::Reader;
+use crate::services::field_names::use_of_entry;
+use crate::services::retry::Inspector;
 use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, Limits, Result};
@@ -116,11 +117,11 @@ pub fn places<'de>(
     detail: Detail<'_>,
 ) -> Result<Place> {
     let mut place = Place::default();
-    let mut reader = Reader::new(input);
-    reader.read(seed, &mut |seed, root| {
+    let mut inspector = Inspector::new(input);
+    inspector.read(seed, &mut |seed, root| {
         trace::trace(root, seed, Focus::new(value, detail)).map(|traced| place = traced)
     })?;
-    Aliases::new(&mut |path| reader.field(seed, path)).resolve(&mut place, value);
+    Aliases::new(&mut |path| use_of_entry(&mut inspector, seed, path)).resolve(&mut place, value);
     Ok(place)
 }
 
