@@ -1,4 +1,7 @@
-//! `plainform pack`, `unpack` and `list`.
+//! `plainform pack`, `unpack` and `list`, which work on EPAR archives.
+//!
+//! The library's [`Archiver`] does the work. This module selects the files, shows progress and
+//! reports problems.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -26,7 +29,9 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
         archiver = archiver.filter(is_chosen.clone()).filter_directories(is_chosen);
     }
     let output = Output::open(arguments.output.as_deref())?;
-    // The file that is replaced must be closed again by then, for Windows.
+    // If the output is inside the directory being packed, neither the new archive nor the one that
+    // it replaces may be included. The block closes the old file before `commit`, because Windows
+    // cannot replace a file that is open.
     let skipped = {
         let earlier = arguments
             .output
@@ -51,13 +56,14 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
     output.commit()
 }
 
-/// The names of the files and directories that `--exclude` and `--gitignore` leave.
+/// Walks the directory, and returns the archive names of the files and directories that `--exclude`
+/// and `--gitignore` do not leave out.
 fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
     let root = &arguments.directory;
     let wrong = |error: ignore::Error| Failure::Usage(printable(&format!("--exclude: {error}")));
     let mut globs = GitignoreBuilder::new("");
     for glob in &arguments.exclude {
-        // `./target` is `/target` to git.
+        // Git's syntax for `./target` is `/target`.
         let glob = if glob.starts_with("./") { &glob[1..] } else { glob };
         globs.add_line(None, glob).map_err(wrong)?;
     }
@@ -73,7 +79,7 @@ fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
             let entry = entry.map_err(failure)?;
             let (path, name) = (entry.path(), format!("{start}{}", entry.file_name().display()));
             let is_directory = entry.file_type().map_err(failure)?.is_dir();
-            let is_ignored = ignored.as_ref().is_some_and(|it| it.has(&path, is_directory));
+            let is_ignored = ignored.as_ref().is_some_and(|it| it.matches(&path, is_directory));
             if is_ignored || globs.matched(&name, is_directory).is_ignore() {
                 continue;
             }
@@ -96,6 +102,7 @@ pub fn unpack(arguments: &Unpack, limits: Limits, reporter: &Reporter) -> Result
             .iter()
             .map(|name| name.trim_start_matches("./").trim_end_matches('/').to_owned())
             .collect();
+        // List the archive first, so that a mistyped name is reported before anything is written.
         let mut unmatched = wanted.clone();
         for entry in archiver.list(&file).map_err(|error| Failure::of(name, &error))? {
             let entry = entry.map_err(|error| Failure::of(name, &error))?;
@@ -118,7 +125,7 @@ pub fn unpack(arguments: &Unpack, limits: Limits, reporter: &Reporter) -> Result
     unpacked.map_err(|error| Failure::of(name, &error))
 }
 
-/// Whether the file called `name` is `wanted`, or lies under it.
+/// Returns whether `name` is `wanted` itself, or is inside the directory `wanted`.
 fn is_within(name: &str, wanted: &str) -> bool {
     name.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
@@ -147,7 +154,8 @@ fn open(archive: &Archive, limits: Limits) -> Result<(File, &Path, Options), Fai
     Ok((input::open(&archive.path).map_err(|error| Failure::io(name, &error))?, name, options))
 }
 
-/// An archiver that shows its progress once a run turns out long. The bar draws on a terminal only.
+/// Returns an archiver that shows a progress bar on a terminal if it runs for more than half a
+/// second.
 fn with_progress(options: Options) -> Archiver<'static> {
     let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
     let style = |template| {

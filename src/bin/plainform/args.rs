@@ -1,4 +1,7 @@
-//! The arguments, and the text of `--help`.
+//! The command-line arguments, as `clap` parses them.
+//!
+//! The doc comments on subcommands and fields are the text of `--help`, so they are written for
+//! users of the command.
 
 use std::path::PathBuf;
 
@@ -28,30 +31,32 @@ Examples:
   plainform lsp
   plainform completions bash
 
-Exit status: 0 on success, 1 for bad input, 2 for a wrong call."
+Exit status: 0 on success, 1 for bad input, 2 for incorrect usage."
 )]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
 
-    /// Levels of nesting [default: 128]
+    /// Maximum levels of nesting [default: 128]
     #[arg(long, global = true, value_name = "LEVELS", help_heading = "Limits")]
     max_depth: Option<u16>,
 
-    /// Size of a file that is read whole [default: 1 GiB]
+    /// Maximum size of a file that is read into memory whole [default: 1 GiB]
     #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
     max_input: Option<usize>,
 
-    /// What references and defaults may add [default: 100 times the input, at least 16 MiB]
+    /// Maximum size of the data that references and defaults may add [default: 100 times the input,
+    /// at least 16 MiB]
     #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
     max_expansion: Option<usize>,
 
-    /// Size of one block of EPAR metadata [default: 1 MiB]
+    /// Maximum size of one block of EPAR metadata [default: 1 MiB]
     #[arg(long, global = true, value_name = "BYTES", help_heading = "Limits")]
     max_metadata: Option<usize>,
 }
 
 impl Arguments {
+    /// Returns the library's default limits, overridden by any `--max-*` flags.
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::new();
         limits = self.max_depth.map_or(limits, |levels| limits.with_depth(levels.into()));
@@ -73,7 +78,7 @@ Examples:
   plainform convert - --from json --to dec < app.json")]
     Convert(Convert),
 
-    /// Show the errors and warnings of files, with the line and a caret
+    /// Show the errors and warnings in files, each with its line and a caret
     #[command(after_help = "\
 Examples:
   plainform check app.eva run.ddf
@@ -81,14 +86,14 @@ Examples:
   plainform check old.gast --encoding windows-1252")]
     Check(Check),
 
-    /// Print one value: a single one bare, and anything else as JSON
+    /// Print one value: a scalar as plain text, and a list or map as JSON
     #[command(after_help = "\
 Example:
   plainform get app.eva 'servers[2].port'
 
-In an EVA table without `<! header>`, `l[1].price` counts the rows under the header, and `l[1]` all rows.")]
+In an EVA table without `<! header>`, `l[1].price` counts only the rows under the header, while `l[1]` counts all rows.")]
     Get(Get),
-    /// Change or add one value in place, and nothing else
+    /// Change or add one value in place, leaving the rest of the file as it is
     #[command(after_help = "\
 Examples:
   plainform set app.eva server.port 9090
@@ -96,12 +101,12 @@ Examples:
   plainform set app.dec 'tags[2]' c              (the index after the last appends)
   plainform set site.epar index.html --value-file index.html
 
-In an EVA table without `<! header>`, `l[1].price` counts the rows under the header, and `l[1]` all rows.")]
+In an EVA table without `<! header>`, `l[1].price` counts only the rows under the header, while `l[1]` counts all rows.")]
     Set(Set),
-    /// Take one value out, in place, with its own comments
+    /// Remove one value in place, along with its comments
     #[command(after_help = "Example:\n  plainform remove app.dec 'servers[2]'")]
     Remove(Get),
-    /// Indent files and line them up, in place. Only white space changes
+    /// Indent and align files in place. Only white space changes
     #[command(after_help = "Example:\n  plainform fmt configs --check")]
     Fmt(Fmt),
     /// Pack a directory into an EPAR archive
@@ -111,7 +116,7 @@ Examples:
   plainform pack . --gitignore --exclude '*.png' -o project.epar")]
     Pack(Pack),
 
-    /// Unpack an EPAR archive, or write nothing if any part is refused
+    /// Unpack an EPAR archive. If any part of it is rejected, nothing is written
     #[command(after_help = "\
 Examples:
   plainform unpack src.epar -C copy
@@ -122,21 +127,21 @@ Examples:
     #[command(after_help = "Example:\n  plainform list src.epar")]
     List(Archive),
 
-    /// Serve an editor with what check finds and what fmt does, on standard input and output
+    /// Run a language server on standard input and output, which offers check and fmt to an editor
     #[command(after_help = "Example:\n  plainform lsp --open-block")]
     Lsp(Lsp),
 
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(plainform completions bash)")]
     Completions {
-        /// The shell to complete in
+        /// The shell to generate the script for
         shell: clap_complete::Shell,
     },
 }
 
-/// How to read an input.
+/// The flags that say how to read an input file, which most subcommands share.
 #[derive(Debug, Args)]
-pub struct Reading {
+pub struct InputOptions {
     /// The input's format [default: from its extension]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     pub from: Option<Format>,
@@ -163,14 +168,14 @@ pub struct Convert {
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
 
-    /// Keep all data, by way of the format's exact JSON
+    /// Keep all data, by converting through the format's exact JSON representation
     #[arg(long)]
     pub exact: bool,
-    /// The table to take, or the name of the one to make, such as shop.loaves
+    /// The table to extract, or the name of the table to create, such as shop.loaves
     #[arg(long, value_name = "PATH", conflicts_with = "exact")]
     pub table: Option<String>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub input_options: InputOptions,
     #[command(flatten)]
     pub sheet: Sheet,
 }
@@ -179,31 +184,34 @@ pub struct Convert {
 #[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "CSV")]
 pub struct Sheet {
-    /// What stands between cells, such as ';', tab, or blanks for any run of them [default: found in reading, a comma in writing]
+    /// The separator between cells, such as ';', tab, or blanks for any run of spaces and tabs
+    /// [default: detected when reading, a comma when writing]
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     pub delimiter: Option<Delimiter>,
-    /// What stands before a fraction [default: found in reading, a point in writing]
+    /// The decimal separator [default: detected when reading, a point when writing]
     #[arg(long, value_name = "SIGN")]
     pub decimal: Option<Decimal>,
-    /// How many lines stand above the header, as titles [default: those that can only be titles]
+    /// The number of title lines above the header [default: the lines that can only be titles]
     #[arg(long, value_name = "LINES")]
     pub skip: Option<u64>,
-    /// The first row is data, so call the columns column1, column2 and so on
+    /// The first row is data, so name the columns column1, column2 and so on
     #[arg(long)]
     pub no_header: bool,
-    /// The row under the header has units; in writing, put one there [default: found in reading]
+    /// The row under the header holds units; when writing, add such a row [default: detected when
+    /// reading]
     #[arg(long, conflicts_with_all = ["no_units", "no_header"])]
     pub units: bool,
     /// The row under the header is data, whatever it holds
     #[arg(long)]
     pub no_units: bool,
-    /// Read a cell with this text as a gap, such as NA. It can be given more than once
+    /// Read a cell with this text, such as NA, as a missing value. Can be given more than once
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     pub na: Vec<String>,
-    /// Write a byte-order mark, by which a spreadsheet knows UTF-8
+    /// Write a byte-order mark, so that a spreadsheet recognizes the file as UTF-8
     #[arg(long)]
     pub bom: bool,
-    /// Write text that starts with =, +, - or @ as it is, though a spreadsheet would run it
+    /// Write text that starts with =, +, - or @ unchanged, even though a spreadsheet would run it
+    /// as a formula
     #[arg(long)]
     pub allow_formulas: bool,
 }
@@ -218,27 +226,28 @@ pub enum Decimal {
 pub struct Get {
     /// The file to read, or - for standard input
     pub file: PathBuf,
-    /// The value, as an error shows it. A part with a dot or a bracket may stand in double quotes
+    /// The path to the value, as errors show it. Put a key that contains a dot or a bracket in
+    /// double quotes
     pub path: String,
     #[command(flatten)]
-    pub reading: Reading,
+    pub input_options: InputOptions,
 }
 
 #[derive(Debug, Args)]
 pub struct Set {
     #[command(flatten)]
-    pub place: Get,
+    pub target: Get,
     /// The new value, as `get` would print it
     #[arg(allow_hyphen_values = true, required_unless_present = "value_file")]
     pub value: Option<String>,
-    /// Take the value from a file, or with - from standard input
+    /// Read the value from a file, or from standard input with -
     #[arg(long, value_name = "FILE", conflicts_with = "value")]
     pub value_file: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
 pub struct Fmt {
-    /// The files or directories to lay out, or - from standard input to standard output
+    /// The files or directories to format, or - to read standard input and write standard output
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Change nothing, and fail if a file would change
@@ -248,14 +257,14 @@ pub struct Fmt {
     #[arg(long)]
     pub diff: bool,
     #[command(flatten)]
-    pub reading: Reading,
+    pub input_options: InputOptions,
 }
 
 #[derive(Debug, Args)]
 pub struct Lsp {
     #[command(flatten)]
-    pub reading: Reading,
-    /// Some editors add this, which is the only way
+    pub input_options: InputOptions,
+    /// Accepted because some editors pass it. The server always uses standard input and output
     #[arg(long, hide = true)]
     stdio: bool,
 }
@@ -266,12 +275,12 @@ pub struct Check {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// Fail on a warning, too
+    /// Fail on warnings as well as on errors
     #[arg(long)]
     pub strict: bool,
 
     #[command(flatten)]
-    pub reading: Reading,
+    pub input_options: InputOptions,
 }
 
 #[derive(Debug, Args)]
@@ -287,10 +296,10 @@ pub struct Pack {
     /// Store files that are not UTF-8 as base64, which other readers do not decode
     #[arg(long)]
     pub binary: bool,
-    /// Leave out what matches, as a line of a .gitignore in DIR would
+    /// Leave out the files that match this pattern, which works like a line of a .gitignore in DIR
     #[arg(long, value_name = "GLOB")]
     pub exclude: Vec<String>,
-    /// Leave out .git, and what git's ignore files name
+    /// Leave out .git, and everything that git's ignore files match
     #[arg(long)]
     pub gitignore: bool,
 }
@@ -326,12 +335,14 @@ pub struct Unpack {
     pub force: bool,
 }
 
+/// Validates the value of `--encoding`.
 fn encoding(label: &str) -> Result<String, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
         .map(|_| label.to_owned())
         .ok_or("use a label such as windows-1252, shift_jis or utf-16le")
 }
 
+/// Parses the value of `--delimiter`.
 fn delimiter(text: &str) -> Result<Delimiter, &'static str> {
     match text.as_bytes() {
         b"tab" | b"\\t" => Ok(Delimiter::Char(b'\t')),

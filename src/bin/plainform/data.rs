@@ -1,4 +1,7 @@
-//! Plain data between two formats. It keeps the order of keys, 128-bit integers, NaN and bytes.
+//! [`Data`], the untyped value that a conversion reads its input into and writes its output from.
+//!
+//! It plays the role of `serde_json::Value`, but also keeps the order of keys, 128-bit integers,
+//! NaN and bytes.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -8,9 +11,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use crate::format::{Format, in_format};
-use crate::input::Source;
+use crate::input::SourceFile;
+use crate::other_formats;
 use crate::path::Step;
-use crate::peers;
 use crate::report::{Problem, Reporter};
 use crate::sheet::short;
 
@@ -21,7 +24,8 @@ pub enum Data {
     Signed(i128),
     Unsigned(u128),
     Float(f64),
-    /// A number as JSON spells it, which only JSON can write.
+    /// A number in JSON's syntax, kept as text so that `1.10` keeps its last zero. Only
+    /// `serde_json` can serialize this variant.
     Digits(String),
     String(String),
     Bytes(Vec<u8>),
@@ -30,27 +34,30 @@ pub enum Data {
 }
 
 impl Data {
-    pub fn read(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<Self, Problem> {
+    /// Deserializes `text`, which is the contents of `source`.
+    pub fn read(source: &SourceFile<'_>, text: &str, reporter: &Reporter) -> Result<Self, Problem> {
         in_format!(
             source,
-            // It takes each value as it looks, so one reading is enough.
+            // `Data` accepts every value as its inferred type, so it never needs the retries of
+            // `from_str`.
             |options| Self::deserialize(&mut options.deserializer(text))
                 .map_err(|error| source.problem(&error)),
             match source.format {
-                Format::Jsonl => peers::read_lines(source, text).map(Self::List),
-                _ => peers::read(source, text, source.limits.depth(), reporter),
+                Format::Jsonl => other_formats::read_lines(source, text).map(Self::List),
+                _ => other_formats::read(source, text, source.limits.depth(), reporter),
             }
         )
     }
 
-    /// This value under the fields that `path` names.
+    /// Wraps this value in one map for each key of `path`. With the path `a.b`, `1` becomes
+    /// `{"a": {"b": 1}}`.
     pub fn under(self, path: &[String]) -> Self {
         path.iter()
             .rev()
             .fold(self, |inner, key| Self::Map(vec![(Self::String(key.clone()), inner)]))
     }
 
-    /// The text of a single value.
+    /// Returns a boolean, a number or a string as text, and `None` for anything else.
     pub fn to_text(&self) -> Option<String> {
         match self {
             Self::Bool(value) => Some(value.to_string()),
@@ -62,8 +69,9 @@ impl Data {
         }
     }
 
-    /// The number that `text` spells.
+    /// Parses `text` as an integer or, failing that, as a float.
     pub fn number(text: &str) -> Option<Self> {
+        // `inf` and `NaN` are accepted, but `1e999`, which overflows to infinity, is not.
         let is_word = !text.contains(|c: char| c.is_ascii_digit());
         let float = || {
             text.parse().ok().filter(|value: &f64| value.is_finite() || is_word).map(Self::Float)
@@ -75,7 +83,7 @@ impl Data {
             .or_else(float)
     }
 
-    /// The part that one `step` of a path leads to.
+    /// Returns the item or the entry's value that `step` selects.
     pub fn get(&self, step: &Step) -> Option<&Self> {
         match (self, step) {
             (Self::List(items), Step::Index(index)) => items.get(*index),
@@ -87,28 +95,29 @@ impl Data {
         }
     }
 
-    /// How many of its numbers are NaN or an infinity, which JSON lacks.
+    /// Counts the floats that are NaN or infinite, which JSON cannot represent.
     pub fn count_non_finite(&self) -> usize {
         let mut count = 0;
-        self.each_single(&mut |number| {
+        self.for_each_scalar(&mut |number| {
             count += usize::from(matches!(number, Self::Float(it) if !it.is_finite()))
         });
         count
     }
 
-    /// Calls `each` with every key and every value in it that has no parts.
-    pub fn each_single<'a>(&'a self, each: &mut impl FnMut(&'a Self)) {
+    /// Calls `each` on every key and value, at any depth, that is not a list or a map.
+    pub fn for_each_scalar<'a>(&'a self, each: &mut impl FnMut(&'a Self)) {
         match self {
-            Self::List(items) => items.iter().for_each(|item| item.each_single(each)),
+            Self::List(items) => items.iter().for_each(|item| item.for_each_scalar(each)),
             Self::Map(entries) => entries
                 .iter()
                 .flat_map(|(key, value)| [key, value])
-                .for_each(|it| it.each_single(each)),
+                .for_each(|it| it.for_each_scalar(each)),
             single => each(single),
         }
     }
 
-    /// The path to its first null, as it would follow another.
+    /// Returns the path to the first null, such as `.servers[2].port`. A leading key keeps its dot,
+    /// so that the result can be appended to another path.
     pub fn path_of_null(&self) -> Option<String> {
         match self {
             Self::Null => Some(String::new()),
@@ -160,7 +169,9 @@ impl<'de> Deserialize<'de> for Data {
 
 pub struct DataVisitor;
 
-const FEW: usize = 16;
+/// How many of a map's keys are checked for duplicates by a linear search. Any further keys go into
+/// a hash set.
+const MAX_LINEAR_KEYS: usize = 16;
 
 macro_rules! visit {
     ($($method:ident($type:ty) $variant:ident)*) => {$(
@@ -200,11 +211,12 @@ impl<'de> Visitor<'de> for DataVisitor {
         let mut entries = Vec::new();
         let mut seen = HashSet::new();
         while let Some(key) = map.next_key()? {
-            // Most maps are rows of a few keys, for which a search is faster than a set.
+            // Most maps are rows with only a few keys, for which a linear search is faster than a
+            // set.
             let is_same = |(other, _): &(Data, Data), name: &str| matches!(other, Data::String(other) if other == name);
             if let Data::String(name) = &key
-                && (entries.iter().take(FEW).any(|entry| is_same(entry, name))
-                    || (entries.len() >= FEW && !seen.insert(name.clone())))
+                && (entries.iter().take(MAX_LINEAR_KEYS).any(|entry| is_same(entry, name))
+                    || (entries.len() >= MAX_LINEAR_KEYS && !seen.insert(name.clone())))
             {
                 return Err(A::Error::custom(format_args!(
                     "the key `{}` stands twice",
@@ -213,7 +225,7 @@ impl<'de> Visitor<'de> for DataVisitor {
             }
             entries.push((key, map.next_value()?));
         }
-        // This is how `toml` gives a date.
+        // The `toml` crate passes a date as a map with this one key. Keep only the date's text.
         if let [(Data::String(key), date)] = &entries[..]
             && key == "$__toml_private_datetime"
         {

@@ -1,4 +1,8 @@
-//! The `Document` of whichever format a file has.
+//! One type for the `Document` of any native format.
+//!
+//! A document is the library's lossless model of a file's data. `convert --exact` and `check` use
+//! it. Serializing a document produces its *exact JSON*, and displaying it produces the native
+//! format.
 
 use std::fmt;
 
@@ -6,8 +10,8 @@ use plainform::{Extra, Warning, ddf, dec, epar, eva};
 use serde::Serialize;
 
 use crate::format::Format;
-use crate::input::Source;
-use crate::peers;
+use crate::input::SourceFile;
+use crate::other_formats;
 use crate::report::{Problem, Reporter};
 
 #[derive(Serialize)]
@@ -20,8 +24,8 @@ pub enum Document {
 }
 
 impl Document {
-    /// Reads `text`, if it is of one of the library's formats.
-    pub fn read(source: &Source<'_>, text: &str) -> Result<Option<Self>, Problem> {
+    /// Parses `text`. Returns `None` if its format is not native.
+    pub fn read(source: &SourceFile<'_>, text: &str) -> Result<Option<Self>, Problem> {
         let document = match source.format {
             Format::Eva => source.eva().document_from_str(text).map(Self::Eva),
             Format::Ddf => source.ddf().document_from_str(text).map(Self::Ddf),
@@ -32,25 +36,26 @@ impl Document {
         document.map(Some).map_err(|error| source.problem(&error))
     }
 
-    /// Reads `text` as the exact JSON of `format`, if that has one.
+    /// Deserializes `text` as the exact JSON of `format`. Returns `None` if `format` is not native.
     pub fn from_exact(
-        source: &Source<'_>,
+        source: &SourceFile<'_>,
         text: &str,
         format: Format,
         reporter: &Reporter,
     ) -> Result<Option<Self>, Problem> {
-        // A DEC map is an object and a list there.
+        // Exact JSON nests more deeply than the file that it describes: each DEC map takes two
+        // levels, an object and a list.
         let depth = 2 * source.limits.depth() + 4;
         Ok(Some(match format {
-            Format::Eva => Self::Eva(peers::read(source, text, depth, reporter)?),
-            Format::Ddf => Self::Ddf(peers::read(source, text, depth, reporter)?),
-            Format::Dec => Self::Dec(peers::read(source, text, depth, reporter)?),
-            Format::Epar => Self::Epar(peers::read(source, text, depth, reporter)?),
+            Format::Eva => Self::Eva(other_formats::read(source, text, depth, reporter)?),
+            Format::Ddf => Self::Ddf(other_formats::read(source, text, depth, reporter)?),
+            Format::Dec => Self::Dec(other_formats::read(source, text, depth, reporter)?),
+            Format::Epar => Self::Epar(other_formats::read(source, text, depth, reporter)?),
             _ => return Ok(None),
         }))
     }
 
-    /// The warnings of its text, and how many lines of that have comments.
+    /// Returns the warnings about the parsed file, and the number of its lines that have comments.
     pub fn notes(&self) -> (&[Warning], usize) {
         match self {
             Self::Eva(document) => (document.warnings(), document.extra_count(Extra::Comments)),

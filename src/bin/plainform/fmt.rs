@@ -1,4 +1,7 @@
-//! `plainform fmt`.
+//! `plainform fmt`, which indents and aligns files.
+//!
+//! The library's `lay_out` does the formatting. This module finds the files, and then either
+//! replaces them or, for `--check`, `--diff` and standard input, reports the result.
 
 use std::io::{self, IsTerminal};
 use std::time::Duration;
@@ -7,16 +10,17 @@ use plainform::Limits;
 use similar::TextDiff;
 
 use crate::args::Fmt;
-use crate::input::{self, Source};
+use crate::input::{self, SourceFile};
 use crate::output;
 use crate::report::{Failure, Problem, Reporter, printable};
 
 pub fn run(arguments: &Fmt, limits: Limits, reporter: &mut Reporter) -> Result<(), Failure> {
-    let files = input::files(&arguments.files, arguments.reading.from, reporter)?;
-    files.iter().try_for_each(|(_, format)| format.own().map(drop))?;
+    let files = input::files(&arguments.files, arguments.input_options.from, reporter)?;
+    // Check every file's format first, so that a usage error leaves all the files unchanged.
+    files.iter().try_for_each(|(_, format)| format.require_native().map(drop))?;
     for (path, format) in files {
-        let source = Source::new(&path, format, &arguments.reading, limits);
-        let is_in_place = !(arguments.check || arguments.diff || input::is_standard(&path));
+        let source = SourceFile::new(&path, format, &arguments.input_options, limits);
+        let is_in_place = !(arguments.check || arguments.diff || input::is_standard_stream(&path));
         let done = match is_in_place {
             true => source.change(|text| lay_out(&source, text, reporter)).map_err(Failure::from),
             false => show(&source, arguments, reporter),
@@ -29,14 +33,15 @@ pub fn run(arguments: &Fmt, limits: Limits, reporter: &mut Reporter) -> Result<(
     Ok(())
 }
 
-fn lay_out(source: &Source<'_>, text: &str, reporter: &Reporter) -> Result<String, Problem> {
+fn lay_out(source: &SourceFile<'_>, text: &str, reporter: &Reporter) -> Result<String, Problem> {
     let laid_out = source.lay_out(text)?;
     reporter.warnings(source.name, &source.warnings(text));
     Ok(laid_out)
 }
 
-/// Tells what would become of the file, and leaves it as it is.
-fn show(source: &Source<'_>, arguments: &Fmt, reporter: &Reporter) -> Result<(), Failure> {
+/// Formats a file without changing it. Prints a diff for `--diff`, fails for `--check` if the file
+/// would change, and with neither flag prints the formatted text.
+fn show(source: &SourceFile<'_>, arguments: &Fmt, reporter: &Reporter) -> Result<(), Failure> {
     let text = source.text()?;
     let laid_out = lay_out(source, &text, reporter)?;
     if arguments.diff {
@@ -52,11 +57,12 @@ fn show(source: &Source<'_>, arguments: &Fmt, reporter: &Reporter) -> Result<(),
     Ok(())
 }
 
-/// The unified diff of two texts of the file called `name`.
+/// Returns the unified diff between two versions of the file called `name`.
 fn diff(name: &str, old: &str, new: &str) -> String {
-    // Past the timeout, the diff is still right, and only longer than it need be.
+    // If the timeout is reached, the diff is still correct, but may be longer than necessary.
     let diff = TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(old, new);
     let diff = diff.unified_diff().header(name, name).to_string();
+    // Control characters are escaped only on a terminal, so that a redirected diff still applies.
     if !io::stdout().is_terminal() {
         return diff;
     }

@@ -1,4 +1,4 @@
-//! The formats, and telling them by extension.
+//! The file formats that the command knows, and how it picks one from a flag or a file's extension.
 
 use std::fmt;
 use std::path::Path;
@@ -22,7 +22,8 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that `flag` has named, or else that of the extension of `path`.
+    /// Returns the `named` format if there is one, and otherwise the format that the extension of
+    /// `path` implies. If neither works, the error tells the user to pass `flag`.
     pub fn choose(named: Option<Self>, path: Option<&Path>, flag: &str) -> Result<Self, Failure> {
         named.or_else(|| Self::of(path?)).ok_or_else(|| {
             Failure::Usage(match path {
@@ -35,6 +36,7 @@ impl Format {
         })
     }
 
+    /// Returns the format that the extension of `path` implies, ignoring case.
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "gast" | "gasti" | "lsx" | "gastdoc" => Some(Self::Eva),
@@ -44,30 +46,31 @@ impl Format {
         }
     }
 
-    /// Whether this is one of the library's own four.
-    pub fn has_document(self) -> bool {
+    /// Returns whether this is one of the four formats that the library implements.
+    pub fn is_native(self) -> bool {
         matches!(self, Self::Eva | Self::Ddf | Self::Dec | Self::Epar)
     }
 
-    /// This format, for a command that takes only those four.
-    pub fn own(self) -> Result<Self, Failure> {
-        let refusal =
+    /// Returns this format if it is native, and a usage error if it is not.
+    pub fn require_native(self) -> Result<Self, Failure> {
+        let error =
             || Failure::Usage(format!("this command takes EVA, DDF, DEC and EPAR, and not {self}"));
-        self.has_document().then_some(self).ok_or_else(refusal)
+        self.is_native().then_some(self).ok_or_else(error)
     }
 
-    /// Whether a table in it keeps the units of its columns. A sheet does if they are `wanted`.
+    /// Returns whether a table written in this format keeps the units of its columns. CSV and TSV
+    /// keep them only if they are `wanted`, that is, with `--units`.
     pub fn keeps_units(self, wanted: bool) -> bool {
         matches!(self, Self::Ddf | Self::Eva) || (wanted && matches!(self, Self::Csv | Self::Tsv))
     }
 
-    /// Whether `--exact` takes a file of it `to` this format.
-    pub fn is_exact_in(self, to: Self) -> bool {
-        self.has_document() && (self == to || !(to.has_document() || to.is_rows()))
+    /// Returns whether `--exact` can convert this format to the format `to`.
+    pub fn converts_exactly_to(self, to: Self) -> bool {
+        self.is_native() && (self == to || !(to.is_native() || to.is_tabular()))
     }
 
-    /// Whether a file of it is nothing but rows.
-    pub fn is_rows(self) -> bool {
+    /// Returns whether a file of this format holds exactly one table and nothing else.
+    pub fn is_tabular(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv | Self::Jsonl)
     }
 }
@@ -78,8 +81,10 @@ impl fmt::Display for Format {
     }
 }
 
-/// Evaluates `$body` with `$options` as the library's options for a [`Source`](crate::input::Source).
-/// For a format that is not the library's, it evaluates `$other`.
+/// Evaluates `$body` with `$options` bound to the library's options for a
+/// [`SourceFile`](crate::input::SourceFile), or evaluates `$other` if its format is not native.
+///
+/// This is a macro because each format has its own `Options` type.
 macro_rules! in_format {
     ($source:expr, |$options:ident| $body:expr, $other:expr) => {
         match $source.format {

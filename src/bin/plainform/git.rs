@@ -1,4 +1,7 @@
-//! What git ignores in a directory.
+//! Works out which files git would ignore, for `plainform pack --gitignore`.
+//!
+//! The patterns come from three places, in order of increasing priority: the user's global ignore
+//! file, the repository's `info/exclude`, and the `.gitignore` of each directory on the way down.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,16 +12,18 @@ use gix_ignore::glob::Pattern;
 use gix_ignore::glob::pattern::Case;
 use gix_ignore::glob::wildmatch::Mode;
 
-/// The patterns that hold in one directory.
+/// The ignore patterns that apply in one directory.
 #[derive(Clone)]
 pub struct Ignored {
-    /// Those of each file, with the directory that they count from. Of those that match, the last decides.
+    /// The patterns of each ignore file, with the directory that they are relative to. If several
+    /// patterns match, the last one decides.
     files: Vec<Rc<(PathBuf, Vec<Pattern>)>>,
     case: Case,
 }
 
 impl Ignored {
-    /// Those of the absolute `directory`, and of all above it in its repository.
+    /// Loads the patterns for `directory`, including those of its ancestors up to the root of its
+    /// repository. `directory` must be absolute.
     pub fn at(directory: &Path) -> Self {
         let top = directory.ancestors().position(is_repository).unwrap_or(0);
         let downwards = directory.ancestors().take(top + 1).collect::<Vec<_>>().into_iter().rev();
@@ -26,32 +31,35 @@ impl Ignored {
             .fold(Self { files: Vec::new(), case: Case::Sensitive }, |outer, it| outer.inside(it))
     }
 
-    /// Those of a `directory` right inside this one. A repository has only its own.
+    /// Returns the patterns for `directory`, which is a direct child of this one. A nested
+    /// repository does not inherit any patterns.
     pub fn inside(&self, directory: &Path) -> Self {
         let mut inner =
             if is_repository(directory) { Self::of_settings(directory) } else { self.clone() };
         let own = directory.join(".gitignore");
+        // Git does not follow a `.gitignore` that is a symbolic link.
         if !own.is_symlink() {
             inner.add(&own, directory);
         }
         inner
     }
 
-    /// What the settings of the repository at `top` add. Only git knows all the places that they come from.
+    /// Loads the patterns and the case sensitivity that are configured for the repository at `top`.
+    /// This runs `git`, because only git knows all the places that its settings can come from.
     fn of_settings(top: &Path) -> Self {
-        let ask = |question: &str| {
-            let answer =
-                Command::new("git").args(question.split(' ')).current_dir(top).output().ok();
-            let answer =
-                String::from_utf8(answer.filter(|answer| answer.status.success())?.stdout).ok()?;
-            Some(answer.trim_end_matches(['\n', '\r']).to_owned())
+        let run_git = |arguments: &str| {
+            let output =
+                Command::new("git").args(arguments.split(' ')).current_dir(top).output().ok();
+            let output =
+                String::from_utf8(output.filter(|output| output.status.success())?.stdout).ok()?;
+            Some(output.trim_end_matches(['\n', '\r']).to_owned())
         };
         let folds_case =
-            ask("config --bool core.ignoreCase").is_some_and(|answer| answer == "true");
+            run_git("config --bool core.ignoreCase").is_some_and(|output| output == "true");
         let mut ignored =
             Self { files: Vec::new(), case: if folds_case { Case::Fold } else { Case::Sensitive } };
-        let global = ask("config --path core.excludesFile").map(PathBuf::from);
-        let own = ask("rev-parse --git-path info/exclude")
+        let global = run_git("config --path core.excludesFile").map(PathBuf::from);
+        let own = run_git("rev-parse --git-path info/exclude")
             .unwrap_or_else(|| ".git/info/exclude".to_owned());
         for file in global
             .or_else(ignore::gitignore::gitconfig_excludes_path)
@@ -63,6 +71,7 @@ impl Ignored {
         ignored
     }
 
+    /// Adds the patterns of `file`, relative to `base`. A file that cannot be read is skipped.
     fn add(&mut self, file: &Path, base: &Path) {
         if let Ok(bytes) = fs::read(file) {
             let patterns = gix_ignore::parse(&bytes, false).map(|(pattern, ..)| pattern);
@@ -70,8 +79,8 @@ impl Ignored {
         }
     }
 
-    /// Whether the file or directory at `path`, which is in this directory, is ignored.
-    pub fn has(&self, path: &Path, is_directory: bool) -> bool {
+    /// Returns whether `path` is ignored. It must be a direct child of this directory.
+    pub fn matches(&self, path: &Path, is_directory: bool) -> bool {
         let verdict = |(base, patterns): &(PathBuf, Vec<Pattern>)| {
             let parts: Vec<&[u8]> =
                 path.strip_prefix(base).ok()?.iter().map(|part| part.as_encoded_bytes()).collect();

@@ -1,4 +1,8 @@
-//! Files and standard input.
+//! Reads the command's input, from files or from standard input.
+//!
+//! [`SourceFile`] bundles a path with its format and the flags that affect reading. It can load the
+//! whole file, stream it, or change it in place, and it builds the library's `Options` for each
+//! native format.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
@@ -8,21 +12,24 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use plainform::{Decoded, Limits, Warning, ddf, dec, epar, eva};
 
-use crate::args::Reading;
+use crate::args::InputOptions;
 use crate::format::{Format, in_format};
 use crate::report::{Failure, Problem, Reporter, printable};
 
-pub fn is_standard(path: &Path) -> bool {
+/// Returns whether `path` is `-`, which means standard input or standard output.
+pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// What messages call the input at `path`.
+/// Returns the name that messages use for the input at `path`.
 pub fn name(path: &Path) -> &Path {
-    if is_standard(path) { Path::new("<stdin>") } else { path }
+    if is_standard_stream(path) { Path::new("<stdin>") } else { path }
 }
 
-/// The files at `paths`, each with its format. A directory gives those under it that have the
-/// extension of one of the four formats, or of the one that is `named`.
+/// Expands `paths` into a list of files, each with its format. `named` is the value of `--from`.
+///
+/// A directory is searched recursively, skipping hidden entries. It contributes the files that have
+/// the extension of the `named` format or, without one, of any native format.
 pub fn files(
     paths: &[PathBuf],
     named: Option<Format>,
@@ -30,7 +37,7 @@ pub fn files(
 ) -> Result<Vec<(PathBuf, Format)>, Failure> {
     let mut files = Vec::new();
     for path in paths {
-        if is_standard(path) || !path.is_dir() {
+        if is_standard_stream(path) || !path.is_dir() {
             files.push((path.clone(), Format::choose(named, Some(path), "--from")?));
             continue;
         }
@@ -44,7 +51,7 @@ pub fn files(
             match entry {
                 Ok(entry) if entry.path().is_file() => {
                     let is_wanted = |format: &Format| {
-                        named.map_or(format.has_document(), |named| named == *format)
+                        named.map_or(format.is_native(), |named| named == *format)
                     };
                     let format = Format::of(entry.path()).filter(is_wanted);
                     files.extend(format.map(|format| (entry.into_path(), format)));
@@ -61,36 +68,43 @@ pub fn files(
     Ok(files)
 }
 
-/// A file that is to be read, and how.
+/// An input file, together with the settings for reading it.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct SourceFile<'a> {
     path: &'a Path,
+    /// The name to use in messages, which is `<stdin>` if the path is `-`.
     pub name: &'a Path,
     pub format: Format,
     pub limits: Limits,
-    pub reading: &'a Reading,
+    pub input_options: &'a InputOptions,
 }
 
-/// A format's default options, with the limits and the encoding of a source.
+/// Builds a format's default options, with the limits and the encoding of a [`SourceFile`].
 macro_rules! options {
     ($source:ident, $format:ident) => {{
         let options = $format::Options::new().limits($source.limits);
-        match &$source.reading.encoding {
+        match &$source.input_options.encoding {
             Some(label) => options.encoding(label),
             None => options,
         }
     }};
 }
 
-impl<'a> Source<'a> {
-    pub fn new(path: &'a Path, format: Format, reading: &'a Reading, limits: Limits) -> Self {
-        Self { path, name: name(path), format, limits, reading }
+impl<'a> SourceFile<'a> {
+    pub fn new(
+        path: &'a Path,
+        format: Format,
+        input_options: &'a InputOptions,
+        limits: Limits,
+    ) -> Self {
+        Self { path, name: name(path), format, limits, input_options }
     }
 
-    /// All of its text, with any byte-order mark.
+    /// Reads and decodes the whole file. The result keeps any byte-order mark.
     pub fn text(&self) -> Result<String, Problem> {
         let problem = |error| Problem::new(self.name, error);
-        let text = if is_standard(self.path) {
+        // Decoding is the same for every format, so EVA's options serve for all of them.
+        let text = if is_standard_stream(self.path) {
             self.eva().read_text(io::stdin().lock())
         } else {
             let file = File::open(self.path).map_err(problem)?;
@@ -106,7 +120,7 @@ impl<'a> Source<'a> {
         text.map_err(|error| self.problem(&error))
     }
 
-    /// As [`text`](Self::text), from the `file` that it has been opened as.
+    /// Like [`text`](Self::text), but reads from a `file` that [`open`](Self::open) returned.
     pub fn text_of(&self, mut file: &File) -> Result<String, Problem> {
         file.rewind()
             .map_err(Into::into)
@@ -114,41 +128,47 @@ impl<'a> Source<'a> {
             .map_err(|error| self.problem(&error))
     }
 
-    /// Opens it so that it can be read more than once.
+    /// Opens the file so that it can be read more than once.
     pub fn open(&self) -> Result<File, Problem> {
         open(self.path).map_err(|error| Problem::new(self.name, error))
     }
 
-    /// The text of the `file` that it has been opened as, from its start and a piece at a time.
+    /// Returns a reader that decodes `file` from its start, without loading all of it. `file` comes
+    /// from [`open`](Self::open).
     pub fn stream(&self, file: &File) -> Result<Text, Problem> {
-        let encoding = self.reading.encoding.as_deref();
+        let encoding = self.input_options.encoding.as_deref();
         let open = || Decoded::new(Progress::new(file)?, encoding);
         open().map_err(|error| self.problem(&error))
     }
 
+    /// Converts an error of the library into a message about this file.
     pub fn problem(&self, error: &plainform::Error) -> Problem {
         Problem::of(self.name, error)
     }
 
+    /// Returns the error for a `path` that leads to no value.
     pub fn missing(&self, path: &str) -> Problem {
         Problem::new(self.name, format!("the file has no value at `{}`", printable(path)))
     }
 
-    /// What is odd about its `text`, whatever the type.
+    /// Returns the warnings about `text` that do not depend on the type it is deserialized into.
     pub fn warnings(&self, text: &str) -> Vec<Warning> {
         in_format!(self, |options| options.deserializer(text).warnings(), Vec::new())
     }
 
+    /// Returns `text` indented and aligned, as `plainform fmt` writes it.
     pub fn lay_out(&self, text: &str) -> Result<String, Problem> {
         in_format!(self, |options| options.lay_out(text), Ok(text.to_owned()))
             .map_err(|error| self.problem(&error))
     }
 
-    /// Gives the file the text that `change` makes of its own, under its lock.
+    /// Locks the file, passes its contents to `change`, and replaces them with the result.
     pub fn change(
         &self,
         mut change: impl FnMut(&str) -> Result<String, Problem>,
     ) -> Result<(), Problem> {
+        // The library's callback cannot return a `Problem`. So if `change` fails, the error is
+        // stored here and the callback returns the old contents, which leaves the file untouched.
         let mut problem = None;
         let changed = self.eva().change_path(self.path, |text| {
             Ok(change(text)
@@ -164,10 +184,14 @@ impl<'a> Source<'a> {
     }
 
     pub fn ddf(&self) -> ddf::Options {
-        options!(self, ddf).open_block(self.reading.open_block)
+        options!(self, ddf).open_block(self.input_options.open_block)
     }
 
-    /// Every type identifier is data here, so that none is lost. A changed declaration changes its uses.
+    /// Returns the options for DEC.
+    ///
+    /// The command has no Rust types, so it treats every type identifier as data rather than as a
+    /// struct's name, which would be dropped. Changing a declaration also changes the value of
+    /// every reference to it.
     pub fn dec(&self) -> dec::Options {
         options!(self, dec).struct_names(false).follow_declarations(true)
     }
@@ -177,23 +201,26 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Opens `path` so that it can be read more than once. A pipe goes through a temporary file.
+/// Opens `path` so that it can be read more than once. A pipe cannot be rewound, so its contents
+/// are first copied to a temporary file.
 pub fn open(path: &Path) -> io::Result<File> {
     let spool = |pipe: &mut dyn Read| {
         let mut file = tempfile::tempfile()?;
         io::copy(pipe, &mut file)?;
         file.rewind().map(|()| file)
     };
-    if is_standard(path) {
+    if is_standard_stream(path) {
         return spool(&mut io::stdin().lock());
     }
     let mut file = File::open(path)?;
     if file.metadata()?.is_file() { Ok(file) } else { spool(&mut file) }
 }
 
+/// A stream of a file's contents, decoded to UTF-8.
 pub type Text = Decoded<BufReader<Progress>>;
 
-/// A file from its start, with a bar that draws on a terminal once reading turns out long.
+/// Reads a file from its start, and shows a progress bar on a terminal if that takes more than half
+/// a second.
 pub struct Progress {
     file: File,
     bar: ProgressBar,

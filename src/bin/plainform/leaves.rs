@@ -1,4 +1,7 @@
-//! Where the single values of a text stand.
+//! Finds the spans of the numbers and strings in a file.
+//!
+//! Deserializing into [`Leaves`] visits every value through `Spanned`, and keeps only the spans.
+//! The command uses them to see how a number was written, which the parsed value does not show.
 
 use std::fmt;
 use std::ops::Range;
@@ -7,10 +10,11 @@ use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_spanned::Spanned;
 
-/// The spans of the single values within a value, in order.
+/// The spans of the numbers and strings inside a value, in the order in which they are
+/// deserialized.
 #[derive(Clone, Debug, Default)]
 pub struct Leaves {
-    /// All numbers, and those among the keys too.
+    /// All integers and floats, including those that are keys of a map.
     pub numbers: Vec<Range<usize>>,
     pub floats: Vec<Range<usize>>,
     pub strings: Vec<Range<usize>>,
@@ -24,6 +28,7 @@ impl Leaves {
     }
 }
 
+/// The kind of one value. For a list or a map, `Other` holds the spans found inside it.
 enum Node {
     Integer,
     Float,

@@ -1,4 +1,8 @@
-//! `plainform lsp`: `check` and `fmt` for the texts that an editor has open.
+//! `plainform lsp`, a language server that runs `check` and `fmt` on the files that an editor has
+//! open.
+//!
+//! The editor sends a file's whole contents after each change, and the server replies with its
+//! diagnostics. Messages are handled one at a time, on standard input and output.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -9,27 +13,32 @@ use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use plainform::Limits;
 use serde_json::{Value as Json, json};
 
-use crate::args::Reading;
+use crate::args::InputOptions;
 use crate::check;
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::report::{Failure, Problem, Reporter};
 
-/// The protocol's numbers.
-const WHOLE_TEXTS: u8 = 1;
+/// The protocol's `TextDocumentSyncKind.Full`: every change sends the whole file.
+const FULL_SYNC: u8 = 1;
+// Two values of the protocol's `DiagnosticSeverity`.
 const ERROR: u8 = 1;
 const WARNING: u8 = 2;
 
 struct Server<'a> {
-    /// The open texts by their URIs.
+    /// The format and the contents of each open file, by its URI.
     texts: HashMap<String, (Format, String)>,
-    reading: &'a Reading,
+    input_options: &'a InputOptions,
     limits: Limits,
     is_shut_down: bool,
 }
 
-pub fn run(reading: &Reading, limits: Limits, reporter: &mut Reporter) -> Result<(), Failure> {
-    let mut server = Server { texts: HashMap::new(), reading, limits, is_shut_down: false };
+pub fn run(
+    input_options: &InputOptions,
+    limits: Limits,
+    reporter: &mut Reporter,
+) -> Result<(), Failure> {
+    let mut server = Server { texts: HashMap::new(), input_options, limits, is_shut_down: false };
     let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
     let failure = |error| Failure::io(Path::new("<stdin>"), &error);
     while let Some(message) = Message::read(&mut input).map_err(failure)? {
@@ -37,7 +46,7 @@ pub fn run(reading: &Reading, limits: Limits, reporter: &mut Reporter) -> Result
             Message::Request(request) => Some(Message::from(server.answer(request))),
             Message::Notification(Notification { method, .. }) if method == "exit" => break,
             Message::Notification(notification) => {
-                server.hear(&notification, reporter).map(Message::from)
+                server.handle_notification(&notification, reporter).map(Message::from)
             }
             Message::Response(_) => None,
         };
@@ -47,6 +56,7 @@ pub fn run(reading: &Reading, limits: Limits, reporter: &mut Reporter) -> Result
             .and_then(|()| output.flush())
             .map_err(failure)?;
     }
+    // The protocol asks for exit status 1 if the server exits without a `shutdown` request.
     if !server.is_shut_down {
         reporter.fail();
     }
@@ -57,7 +67,7 @@ impl Server<'_> {
     fn answer(&mut self, Request { id, method, params }: Request) -> Response {
         let result = match &*method {
             "initialize" => json!({
-                "capabilities": { "textDocumentSync": WHOLE_TEXTS, "documentFormattingProvider": true },
+                "capabilities": { "textDocumentSync": FULL_SYNC, "documentFormattingProvider": true },
                 "serverInfo": { "name": "plainform", "version": env!("CARGO_PKG_VERSION") },
             }),
             "textDocument/formatting" => {
@@ -78,8 +88,9 @@ impl Server<'_> {
         Response::new_ok(id, result)
     }
 
-    /// Takes note of a text that is opened, changed or closed, and tells what is wrong with it now.
-    fn hear(
+    /// Records that a file was opened, changed or closed, and returns its current diagnostics. A
+    /// closed file gets an empty list, which clears them in the editor.
+    fn handle_notification(
         &mut self,
         Notification { method, params }: &Notification,
         reporter: &Reporter,
@@ -90,9 +101,10 @@ impl Server<'_> {
             "textDocument/didOpen" => {
                 let named =
                     document["languageId"].as_str().and_then(|id| Format::from_str(id, true).ok());
-                let mut formats =
-                    [self.reading.from, named, Format::of(Path::new(uri))].into_iter().flatten();
-                let format = formats.find(|format| format.has_document())?;
+                let mut formats = [self.input_options.from, named, Format::of(Path::new(uri))]
+                    .into_iter()
+                    .flatten();
+                let format = formats.find(|format| format.is_native())?;
                 self.texts.insert(uri.to_owned(), (format, document["text"].as_str()?.to_owned()));
             }
             "textDocument/didChange" => {
@@ -110,8 +122,8 @@ impl Server<'_> {
         Some(Notification::new("textDocument/publishDiagnostics".to_owned(), params))
     }
 
-    fn source(&self, format: Format) -> Source<'_> {
-        Source::new(Path::new("-"), format, self.reading, self.limits)
+    fn source(&self, format: Format) -> SourceFile<'_> {
+        SourceFile::new(Path::new("-"), format, self.input_options, self.limits)
     }
 
     fn check(&self, format: Format, text: &str, reporter: &Reporter) -> Vec<Json> {
@@ -134,7 +146,8 @@ impl Server<'_> {
         }
     }
 
-    /// The edits that lay out the text at `uri`. One that is not valid has its diagnostic, and stays.
+    /// Returns the edits that format the file at `uri`. Returns `None` if the file is invalid,
+    /// since its diagnostics already show the error.
     fn lay_out(&self, uri: &Json) -> Option<Json> {
         let (format, text) = self.texts.get(uri.as_str()?)?;
         let new = self.source(*format).lay_out(text).ok()?;
@@ -145,7 +158,8 @@ impl Server<'_> {
     }
 }
 
-/// The line and the column of a byte `offset`, both from 0. The protocol counts columns in UTF-16.
+/// Converts a byte `offset` to the protocol's line and column. Both count from 0, and the column
+/// counts UTF-16 code units.
 fn position(text: &str, offset: usize) -> Json {
     let before = text.get(..offset).unwrap_or(text);
     let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();

@@ -1,29 +1,38 @@
-//! The `plainform` command.
+//! The `plainform` command, which converts, checks, edits, packs and unpacks files. `docs/cli.md`
+//! describes it for its users.
+//!
+//! [`args`] defines the subcommands, and [`run`] passes each to its module: [`convert`], [`check`],
+//! [`edit`] (for `get`, `set` and `remove`), [`fmt`], [`archive`] (for `pack`, `unpack` and `list`)
+//! and [`lsp`]. They read through [`input`], write through [`output`], and print their messages
+//! through [`report`].
+//!
+//! Two terms are used throughout. The *native* formats are the four that the library implements:
+//! EVA, DDF, DEC and EPAR. A *sheet* is a CSV or TSV file.
 
 #![forbid(unsafe_code)]
 
 mod archive;
 mod args;
-mod changes;
+mod changed_numbers;
 mod check;
 mod convert;
 mod data;
 mod digits;
 mod document;
 mod edit;
+mod extras;
 mod fmt;
 mod format;
 mod git;
 mod input;
 mod leaves;
 mod lsp;
+mod other_formats;
 mod output;
 mod path;
-mod peers;
 mod report;
-mod respelled;
+mod serialize;
 mod sheet;
-mod spell;
 mod table;
 mod wording;
 #[path = "../../epar/yaml/comments.rs"]
@@ -39,7 +48,8 @@ use self::report::{Failure, Reporter};
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    // Reading recurses, so a raised depth limit needs a stack to match.
+    // Deserialization is recursive, so the stack has to grow with `--max-depth`. The main thread's
+    // stack cannot be resized, which is why the command runs on a thread of its own.
     let stack = (8 << 20) + arguments.limits().depth() * (32 << 10);
     let worker = thread::Builder::new().stack_size(stack).spawn(move || {
         let mut reporter = Reporter::new();
@@ -73,7 +83,7 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
         Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
         Command::List(list) => archive::list(list, limits, reporter),
-        Command::Lsp(lsp) => lsp::run(&lsp.reading, limits, reporter),
+        Command::Lsp(lsp) => lsp::run(&lsp.input_options, limits, reporter),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "plainform", &mut script);

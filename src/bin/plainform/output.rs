@@ -1,4 +1,7 @@
-//! Standard output, or a file that is replaced in one step or not at all.
+//! Writes the command's result, to standard output or to a file.
+//!
+//! A file is replaced atomically when [`Output::commit`] is called, so a command that fails halfway
+//! leaves the old file intact.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
@@ -6,10 +9,11 @@ use std::path::{Path, PathBuf};
 
 use plainform::Replacement;
 
-use crate::input::is_standard;
+use crate::input::is_standard_stream;
 use crate::report::Failure;
 
 pub struct Output {
+    /// The name to use in messages.
     pub name: PathBuf,
     target: Target,
 }
@@ -20,8 +24,9 @@ enum Target {
 }
 
 impl Output {
+    /// Opens the file at `path`, or standard output if `path` is `None` or `-`.
     pub fn open(path: Option<&Path>) -> Result<Self, Failure> {
-        let path = path.filter(|path| !is_standard(path));
+        let path = path.filter(|path| !is_standard_stream(path));
         let name = path.unwrap_or(Path::new("<stdout>"));
         let target = match path {
             Some(path) => Replacement::open(path).map(Target::File),
@@ -40,9 +45,9 @@ impl Output {
         }
     }
 
-    /// A buffer before it, which must be flushed.
+    /// Returns a buffered writer, which the caller must flush.
     pub fn writer(&self) -> io::BufWriter<Box<dyn Write + '_>> {
-        // Only `Stdout` turns UTF-8 into what the console of Windows takes.
+        // The Windows console needs UTF-8 to be converted, and only `Stdout` does that.
         let is_console = cfg!(windows) && self.file().is_terminal();
         let writer: Box<dyn Write> =
             if is_console { Box::new(io::stdout()) } else { Box::new(self.file()) };
@@ -53,14 +58,18 @@ impl Output {
         Failure::io(&self.name, error)
     }
 
-    /// Puts the file in its place. Without this call, what was there stays.
+    /// Replaces the destination with what has been written. If this is never called, the
+    /// destination is left unchanged.
     pub fn commit(self) -> Result<(), Failure> {
         let Target::File(replacement) = self.target else { return Ok(()) };
         replacement.commit().map_err(|error| Failure::io(&self.name, &error))
     }
 }
 
-/// Standard output as a file, which can tell whether it lies in a directory that is being packed.
+/// Returns standard output as a `File`.
+///
+/// In `plainform pack . > all.epar`, the output is inside the directory being packed. With a file
+/// handle, the archiver can recognize it and leave it out.
 fn standard_output() -> io::Result<File> {
     #[cfg(unix)]
     let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
@@ -69,6 +78,7 @@ fn standard_output() -> io::Result<File> {
     handle.map(File::from)
 }
 
+/// Writes `bytes` as the complete output, to `path` or to standard output.
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     let output = Output::open(path)?;
     let mut writer = output.writer();

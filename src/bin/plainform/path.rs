@@ -1,4 +1,7 @@
-//! Paths to values, as errors show them: `servers[2].port`.
+//! Parses and prints the path to a value, such as `servers[2].port`.
+//!
+//! The syntax is the one that error messages use, so a path can be copied from an error into `get`,
+//! `set` or `remove`.
 
 use crate::report::{Failure, printable};
 
@@ -8,7 +11,8 @@ pub enum Step {
     Index(usize),
 }
 
-/// The steps of `path`. A part with a dot or a bracket stands in double quotes.
+/// Parses `path`. A key that contains a dot or a bracket is written in double quotes, as in
+/// `files."a.txt"`.
 pub fn steps(path: &str) -> Result<Vec<Step>, Failure> {
     let wrong = |problem| Failure::Usage(format!("the path `{}` has {problem}", printable(path)));
     let mut steps = Vec::new();
@@ -44,7 +48,7 @@ pub fn steps(path: &str) -> Result<Vec<Step>, Failure> {
     Ok(steps)
 }
 
-/// The keys of a `path` that has no index.
+/// Parses a path that may contain only keys, such as the value of `--table`.
 pub fn keys(path: &str) -> Result<Vec<String>, Failure> {
     let key = |step| match step {
         Step::Key(key) => Ok(key),
@@ -53,7 +57,7 @@ pub fn keys(path: &str) -> Result<Vec<String>, Failure> {
     steps(path)?.into_iter().map(key).collect()
 }
 
-/// The path that has these `keys`.
+/// Formats `keys` as a path for a message.
 pub fn show(keys: &[String]) -> String {
     let part = |key: &String| {
         if key.is_empty() || key.contains(['.', '[']) { format!("\"{key}\"") } else { key.clone() }

@@ -1,4 +1,14 @@
-//! Messages on standard error: one line each, and for `check` the source with a caret.
+//! Prints errors and warnings to standard error.
+//!
+//! A [`Problem`] is one message, and a [`Reporter`] prints it and remembers whether the command has
+//! failed. Most subcommands print one line for each problem. `check` also shows the source:
+//!
+//! ```text
+//! run.ddf:2:9: error: gain: unexpected `,` after the value; ...
+//!   |
+//! 2 | d gain 1,5
+//!   |         ^
+//! ```
 
 use std::cell::Cell;
 use std::error::Error as _;
@@ -18,10 +28,11 @@ use crate::wording::without_rust;
 /// Why a command stopped.
 #[derive(Debug)]
 pub enum Failure {
-    /// The call is wrong.
+    /// The command line is invalid. The exit status is 2.
     Usage(String),
+    /// The input is invalid, or a file cannot be read or written. The exit status is 1.
     Problem(Box<Problem>),
-    /// Whoever read the output has had enough, which is no error.
+    /// The reader of the output closed the pipe, as `head` does. This is not an error.
     ClosedPipe,
 }
 
@@ -34,7 +45,8 @@ impl Failure {
         }
     }
 
-    /// An error of the library, which is about `file` unless it names another.
+    /// Converts an error of the library. The message names `file`, unless the error names a file of
+    /// its own.
     pub fn of(file: &Path, error: &plainform::Error) -> Self {
         let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
         if source.is_some_and(|source| source.kind() == io::ErrorKind::BrokenPipe) {
@@ -57,15 +69,16 @@ pub struct Problem {
     file: PathBuf,
     message: String,
     /// The line and the column.
-    place: Option<(usize, usize)>,
-    /// Where the caret goes, and a second place that the message speaks of.
+    location: Option<(usize, usize)>,
+    /// The span that the caret points to, followed by a second span if the message refers to one.
     spans: Box<[Range<usize>]>,
-    /// The line and the caret as the library shows them.
+    /// The source line and the caret, as the library renders them.
     excerpt: Box<str>,
-    is_shown: bool,
+    /// Whether to print `excerpt` if the reporter is not passed the file's contents.
+    shows_excerpt: bool,
 }
 
-/// What the library renders under its first line.
+/// Returns a message that the library has rendered, without its first line.
 fn excerpt_of(rendered: &str) -> Box<str> {
     rendered.split_inclusive('\n').skip(1).collect()
 }
@@ -75,20 +88,21 @@ impl Problem {
         Self {
             file: file.to_owned(),
             message: message.to_string(),
-            place: None,
+            location: None,
             spans: Box::default(),
             excerpt: Box::default(),
-            is_shown: false,
+            shows_excerpt: false,
         }
     }
 
+    /// Converts an error of the library, and rewords it for someone who is not writing Rust.
     pub fn of(file: &Path, error: &plainform::Error) -> Self {
         let message = without_rust(error.message());
         let message =
             error.path().map_or(message.clone(), |path| format!("{}: {message}", cut(path, 80)));
         let spans = error.span().into_iter().chain(error.related_span()).collect();
         Self {
-            place: error.line().zip(error.column()),
+            location: error.line().zip(error.column()),
             spans,
             excerpt: excerpt_of(&error.render()),
             ..Self::new(error.file().unwrap_or(file), message)
@@ -97,7 +111,7 @@ impl Problem {
 
     pub fn warning(file: &Path, warning: &Warning) -> Self {
         Self {
-            place: Some((warning.line(), warning.column())),
+            location: Some((warning.line(), warning.column())),
             spans: Box::new([warning.span()]),
             excerpt: excerpt_of(&warning.render()),
             ..Self::new(file, without_rust(warning.message()))
@@ -113,15 +127,16 @@ impl Problem {
     }
 
     pub fn on_line(self, line: usize) -> Self {
-        Self { place: Some((line, 1)), ..self }
+        Self { location: Some((line, 1)), ..self }
     }
 
-    /// Lets it show its line even where the text is not at hand.
-    pub fn shown(self) -> Self {
-        Self { is_shown: true, ..self }
+    /// Makes the problem show its source line even if the file's contents are not available, as
+    /// when the file was streamed.
+    pub fn with_excerpt(self) -> Self {
+        Self { shows_excerpt: true, ..self }
     }
 
-    /// Places the problem at a byte `offset` of `text`.
+    /// Sets the problem's location to a byte `offset` of `text`.
     pub fn at(self, text: &str, offset: usize) -> Self {
         let offset =
             (0..=offset.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
@@ -132,20 +147,24 @@ impl Problem {
             .count()
             + 1;
         let span = offset..offset;
-        Self { place: Some((line_of(text, offset), column)), spans: Box::new([span]), ..self }
+        Self { location: Some((line_of(text, offset), column)), spans: Box::new([span]), ..self }
     }
 }
 
+/// Returns the number of the line that contains `offset`, counting from 1. LF, CR and CRLF each end
+/// a line.
 pub fn line_of(text: &str, offset: usize) -> usize {
     let before = text.get(..offset).unwrap_or_default();
     1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()
 }
 
+/// Returns whether `c` could disturb a terminal's display. That is true of control characters,
+/// Unicode's line and paragraph separators, and the characters that override the text's direction.
 fn is_unsafe(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// `text` with its control characters spelled out, so that none reaches the terminal.
+/// Returns `text` with its control characters escaped, so that none of them reaches the terminal.
 pub fn printable(text: &str) -> String {
     let mut out = String::new();
     for c in text.chars() {
@@ -158,40 +177,44 @@ pub fn printable(text: &str) -> String {
     out
 }
 
+/// Prints problems, and keeps track of the exit status.
 pub struct Reporter {
     failed: bool,
-    is_mute: bool,
+    is_silent: bool,
     warnings: Cell<usize>,
 }
 
 impl Reporter {
     pub fn new() -> Self {
-        Self { failed: false, is_mute: false, warnings: Cell::new(0) }
+        Self { failed: false, is_silent: false, warnings: Cell::new(0) }
     }
 
-    /// One that shows no warning, for a text that is read once more.
-    pub fn mute() -> Self {
-        Self { is_mute: true, ..Self::new() }
+    /// Returns a reporter that prints no warnings. It is for reading a file a second time, when its
+    /// warnings have already been shown.
+    pub fn silent() -> Self {
+        Self { is_silent: true, ..Self::new() }
     }
 
     pub fn exit_code(&self) -> ExitCode {
         ExitCode::from(u8::from(self.failed))
     }
 
-    /// Reports an error, with the lines that it is about if there is a `source`.
+    /// Reports an error and marks the command as failed. If `source` holds the file's contents, the
+    /// relevant lines are shown too.
     pub fn error(&mut self, problem: &Problem, source: Option<&str>) {
         self.failed = true;
         print(problem, source, "error", AnsiColor::BrightRed, Level::ERROR);
     }
 
-    /// Reports the library's warnings about `file`, a line each.
+    /// Reports the library's warnings about `file`, one line for each.
     pub fn warnings(&self, file: &Path, warnings: &[Warning]) {
         for warning in warnings {
             self.warning(&Problem::warning(file, warning), None);
         }
     }
 
-    /// Warns that a conversion of `file` drops `what`, unless its `count` is zero.
+    /// Warns that converting `file` drops `what`, unless `count` is zero. `help` is appended to the
+    /// message.
     pub fn dropped(&self, file: &Path, what: impl Display, count: usize, help: &str) {
         let count = match count {
             0 => return,
@@ -202,7 +225,7 @@ impl Reporter {
         self.warning(&Problem::new(file, message), None);
     }
 
-    /// Lets the command end as a failure.
+    /// Marks the command as failed, without printing anything.
     pub fn fail(&mut self) {
         self.failed = true;
     }
@@ -213,7 +236,7 @@ impl Reporter {
 
     pub fn warning(&self, problem: &Problem, source: Option<&str>) {
         self.warnings.set(self.warnings.get() + 1);
-        if !self.is_mute {
+        if !self.is_silent {
             print(problem, source, "warning", AnsiColor::Yellow, Level::WARNING);
         }
     }
@@ -221,11 +244,12 @@ impl Reporter {
 
 fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor, level: Level<'_>) {
     let style = Style::new().bold().fg_color(Some(color.into()));
-    let place = problem.place.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
+    let location =
+        problem.location.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
     let file = printable(&problem.file.to_string_lossy());
     let mut text =
-        format!("{file}{place}: {style}{label}{style:#}: {}\n", printable(&problem.message));
-    if let (Some(source), Some((line, _))) = (source, problem.place) {
+        format!("{file}{location}: {style}{label}{style:#}: {}\n", printable(&problem.message));
+    if let (Some(source), Some((line, _))) = (source, problem.location) {
         for (index, span) in problem.spans.iter().enumerate() {
             let Some((excerpt, within)) = excerpt(source, span) else { continue };
             let (kind, line) = if index == 0 {
@@ -240,11 +264,11 @@ fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor,
             text.push('\n');
         }
     }
-    if source.is_none() && problem.is_shown && !problem.excerpt.is_empty() {
+    if source.is_none() && problem.shows_excerpt && !problem.excerpt.is_empty() {
         text.push_str(&problem.excerpt);
     }
-    // The stream drops the colours unless a terminal wants them. A message that cannot be written
-    // has nowhere else to go.
+    // `AutoStream` strips the colours unless standard error is a terminal that wants them. A write
+    // error is ignored, because there is nowhere left to report it.
     let mut stream =
         anstream::AutoStream::new(Vec::new(), anstream::AutoStream::choice(&io::stderr()));
     let _ = stream
@@ -252,8 +276,10 @@ fn print(problem: &Problem, source: Option<&str>, label: &str, color: AnsiColor,
         .and_then(|()| io::stderr().write_all(&stream.into_inner()));
 }
 
-/// The part of its line around `span` that fits a screen, and the span within that.
+/// Returns the line that `span` starts on, shortened to fit a screen, and the position of the span
+/// within the result.
 fn excerpt(source: &str, span: &Range<usize>) -> Option<(String, Range<usize>)> {
+    // The number of characters to show on each side of the span's start.
     const SIDE: usize = 50;
     let in_line = |c: &char| !matches!(c, '\n' | '\r');
     let shown = |c: char| if c != '\t' && is_unsafe(c) { char::REPLACEMENT_CHARACTER } else { c };

@@ -1,8 +1,12 @@
-//! The library's messages, for someone who runs the command and writes no Rust.
+//! Rewords the library's messages for users of the command.
+//!
+//! The library's messages address Rust programmers, so they mention structs, attributes and
+//! methods. Here `Limits::with_depth` becomes `--max-depth`, for example, and "a struct or map"
+//! becomes "a map".
 
-/// What the library says, and what the command says for it. They apply in this order.
-const WORDS: &[(&str, &str)] = &[
-    // What only a program can do.
+/// Pairs of a phrase in the library's messages and its replacement. They are applied in order.
+const REPLACEMENTS: &[(&str, &str)] = &[
+    // Advice that only a Rust program can follow.
     (
         "use `#[serde(flatten)]` or give the value an eva of its own",
         "convert to DEC, or pick a part with `--table`",
@@ -24,7 +28,7 @@ const WORDS: &[(&str, &str)] = &[
     (", which its type does not take", ""),
     (", which the type does not take,", ""),
     ("`Limits::with_", "`--max-"),
-    // The names of types.
+    // The names of Rust types.
     ("a field of a struct", "the value of a key"),
     ("give its rows a field", "give its rows a key"),
     ("null or `()`", "null"),
@@ -35,7 +39,7 @@ const WORDS: &[(&str, &str)] = &[
     ("or all structs", "or all maps"),
 ];
 
-/// A `message` of the library, in the terms of the command.
+/// Returns `message` with all the [`REPLACEMENTS`] applied.
 pub fn without_rust(message: &str) -> String {
-    WORDS.iter().fold(message.to_owned(), |message, (rust, own)| message.replace(rust, own))
+    REPLACEMENTS.iter().fold(message.to_owned(), |message, (rust, own)| message.replace(rust, own))
 }

@@ -1,9 +1,17 @@
-//! `plainform get`, `set` and `remove`.
+//! `plainform get`, `set` and `remove`, which work on the value at one path, such as
+//! `servers[2].port`.
+//!
+//! 1. [`select`] deserializes only the part of the file that the path leads through.
+//! 2. `get` prints the value at the end of the path. `set` and `remove` change it in memory.
+//! 3. The library's `update_seed` writes the change back, and keeps the rest of the file as it is,
+//!    including its comments and layout.
+//!
+//! [`Found`] holds the state between these steps.
 
+mod as_written;
 mod found;
 mod select;
 mod set;
-mod spelling;
 
 use plainform::Limits;
 
@@ -11,15 +19,16 @@ use self::found::Found;
 use crate::args::{Get, Set};
 use crate::data::Data;
 use crate::format::Format;
-use crate::input::{self, Source};
+use crate::input::{self, SourceFile};
 use crate::path::{self, Step};
 use crate::report::{Failure, Problem, Reporter, printable};
-use crate::{output, peers};
+use crate::{other_formats, output};
 
-/// The file and the path that the `arguments` name.
-fn open(arguments: &Get, limits: Limits) -> Result<(Source<'_>, Vec<Step>), Failure> {
-    let format = Format::choose(arguments.reading.from, Some(&arguments.file), "--from")?.own()?;
-    let source = Source::new(&arguments.file, format, &arguments.reading, limits);
+/// Returns the file and the parsed path that `arguments` name.
+fn open(arguments: &Get, limits: Limits) -> Result<(SourceFile<'_>, Vec<Step>), Failure> {
+    let format = Format::choose(arguments.input_options.from, Some(&arguments.file), "--from")?
+        .require_native()?;
+    let source = SourceFile::new(&arguments.file, format, &arguments.input_options, limits);
     let steps = path::steps(&arguments.path)?;
     if steps.len() > limits.depth() {
         let limit = limits.depth();
@@ -31,13 +40,13 @@ fn open(arguments: &Get, limits: Limits) -> Result<(Source<'_>, Vec<Step>), Fail
     Ok((source, steps))
 }
 
-/// As [`open`], for a `command` that changes the file.
+/// Like [`open`], for a `command` that changes the file and therefore cannot read standard input.
 fn open_in_place<'a>(
     arguments: &'a Get,
     command: &str,
     limits: Limits,
-) -> Result<(Source<'a>, Vec<Step>), Failure> {
-    if input::is_standard(&arguments.file) {
+) -> Result<(SourceFile<'a>, Vec<Step>), Failure> {
+    if input::is_standard_stream(&arguments.file) {
         let message = format!("`{command}` changes a file in place, so it takes no standard input");
         return Err(Failure::Usage(message));
     }
@@ -49,14 +58,14 @@ pub fn get(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<(), F
     let text = source.text()?;
     reporter.warnings(source.name, &source.warnings(&text));
     let mut found = Found::new(source, &text, &steps, false)?;
-    found.take_as_text();
+    found.reread_as_text();
     let mut value = found.value().ok_or_else(|| source.missing(&arguments.path))?;
-    spelling::take_digits(&mut value, &text, &mut found.leaves(&text).floats.into_iter());
+    as_written::keep_written_digits(&mut value, &text, &mut found.leaves(&text).floats.into_iter());
     let mut shown = match value {
         Data::Bytes(bytes) => return output::write(None, &bytes),
-        value => {
-            value.to_text().map_or_else(|| peers::write(&value, Format::Json, source.name), Ok)?
-        }
+        value => value
+            .to_text()
+            .map_or_else(|| other_formats::write(&value, Format::Json, source.name), Ok)?,
     };
     if !shown.ends_with(['\n', '\r']) {
         shown.push('\n');
@@ -65,13 +74,15 @@ pub fn get(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<(), F
 }
 
 pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
-    let Set { place, value, value_file } = arguments;
-    let (source, steps) = open_in_place(place, "set", limits)?;
+    let Set { target, value, value_file } = arguments;
+    let (source, steps) = open_in_place(target, "set", limits)?;
     let typed = match value_file {
         Some(file) => {
-            let text = Source::new(file, source.format, &place.reading, limits).text()?;
+            let text =
+                SourceFile::new(file, source.format, &target.input_options, limits).text()?;
             let text = text.trim_start_matches('\u{feff}');
-            // Only in an archive is a file's last line break part of the value.
+            // In an archive the value is a whole file, so its final line break belongs to it. In
+            // the other formats that line break is dropped.
             if source.format == Format::Epar { text } else { text.trim_end_matches(['\n', '\r']) }
                 .to_owned()
         }
@@ -81,14 +92,16 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
     let mut is_added = false;
     source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
+        // If the new value is a map and goes into a list, first try to read that list as the rows
+        // of a table, so that the index does not count the header.
         let mut found = Found::new(source, text, &steps, is_record).or_else(|error| {
             if is_record { Found::new(source, text, &steps, false) } else { Err(error) }
         })?;
         is_added = matches!(found.selection.follow(&steps).1.first(), Some(Step::Key(_)));
-        set::set(found, &place.path, &typed)
+        set::set(found, &target.path, &typed)
     })?;
     if is_added {
-        let message = format!("`{}` was not there, so it is added", printable(&place.path));
+        let message = format!("`{}` was not there, so it is added", printable(&target.path));
         reporter.warning(&Problem::new(source.name, message), None);
     }
     Ok(())
@@ -99,6 +112,8 @@ pub fn remove(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<()
     Ok(source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
         let mut found = Found::new(source, text, &steps, false)?;
+        // The lists on the way to the removed value keep all their items, so those can be matched
+        // by position. That is not true of the list that loses an item.
         let around = found.selection.depth(&steps).saturating_sub(1);
         let is_cell = source.format == Format::Ddf
             && matches!(steps.last(), Some(Step::Index(_)))
@@ -106,10 +121,13 @@ pub fn remove(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<()
         if steps.is_empty() || !found.selection.remove(&steps) {
             return Err(source.missing(&arguments.path));
         }
-        // Going by position in the struct around a column would shift that column without a word.
+        // For a cell of a DDF column, the struct around the column is not matched by position
+        // either. Otherwise the first `update` would shift the column, and the warning below would
+        // be skipped.
         let is_column = is_cell && matches!(steps[..], [.., Step::Key(_), _]);
         found.update(around.saturating_sub(usize::from(is_column))).or_else(|error| {
-            // The path names one cell of a column, so the rest of its row is not to go.
+            // The path names one cell of a column, so the rest of its row must stay. Match the
+            // column by position, which moves its later cells up.
             let shifted = if is_cell { found.update(around + 1)? } else { return Err(error) };
             let message =
                 "only this column moves up; the other columns and the comments stay in their rows";

@@ -1,6 +1,11 @@
-//! A seed that takes only the value at one path, so that the path says what each level is.
+//! A `DeserializeSeed` that reads only the value at one path.
 //!
-//! `update` keeps what a seed does not take, so writing a [`Selection`] back changes nothing else.
+//! The path takes the place of a Rust type. For `servers[2].port`, the seed asks for a struct and
+//! reads its key `servers`, asks for a list there, and reads the key `port` of the third item. All
+//! other keys are skipped. The result is a [`Selection`].
+//!
+//! The library's `update` preserves whatever a seed skips. So writing a changed selection back
+//! changes nothing else in the file.
 
 use std::fmt;
 
@@ -12,54 +17,62 @@ use crate::format::Format;
 use crate::leaves::Leaves;
 use crate::path::Step;
 
-/// What to take, and how.
+/// The path to read, and how to read it. A `&Query` is the seed.
 #[derive(Clone, Debug)]
 pub struct Query {
     pub steps: Vec<Step>,
     pub format: Format,
-    pub way: Way,
-    pub take: Take,
-    /// Whether the list at the end of the path is one of records, so that its header is no item.
+    pub read_as: ReadAs,
+    pub extract: Extract,
+    /// Whether to read the items of the last list in the path as maps. In a table, this makes the
+    /// first row a header rather than an item.
     pub ends_in_record: bool,
 }
 
-/// What to ask for where a key follows.
+/// Which `deserialize_*` method to call when the next step of the path is a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Way {
+pub enum ReadAs {
     Struct,
-    /// A struct refuses values without a key beside its fields, which a map takes.
+    /// A map also accepts entries without a key, which a struct rejects.
     Map,
-    /// As `convert` reads, for which the type of a DEC map is a key.
-    AsItLooks,
+    /// Use `deserialize_any`, as `convert` does. The type identifier of a DEC map is then a key.
+    Inferred,
 }
 
-/// What to ask for at the end of the path.
+/// What to produce for the value at the end of the path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Take {
-    AsItLooks,
+pub enum Extract {
+    /// The value, as its inferred type.
+    Inferred,
+    /// The value as a string.
     Text,
+    /// The spans of the numbers and strings inside the value.
     Spans,
 }
 
+/// The part of a file that a [`Query`] has read.
 #[derive(Clone, Debug)]
 pub enum Selection {
     Value(Data),
     Spans(Box<Leaves>),
-    /// The one entry that the path leads through, if it is there.
+    /// A map, reduced to the one entry that the path leads through. `None` if it has no such entry.
     Entry(Option<Box<Entry>>),
+    /// A list. It has an element for every item, so that the indices stay the same.
     Items(Vec<Selection>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     key: String,
-    /// What is left of the path after the key, which may be more than one step or only part of one.
+    /// The rest of the path after this key. One key can consume several steps, or only part of one;
+    /// see [`PathSeed::rest_after`].
     rest: Vec<Step>,
     value: Selection,
 }
 
 impl Selection {
-    /// The last part on the way along `steps` that is there, and the steps that are left from it.
+    /// Follows `steps` as far as the selection goes. Returns the part that was reached, and the
+    /// steps that remain.
     pub fn follow<'a>(&'a mut self, steps: &[Step]) -> (&'a mut Self, Vec<Step>) {
         match (self, steps) {
             (Self::Entry(Some(entry)), [_, ..]) => entry.value.follow(&entry.rest),
@@ -71,7 +84,7 @@ impl Selection {
         }
     }
 
-    /// How many keys and indices lead along `steps` to the last part that is there.
+    /// Counts the levels of maps and lists that `steps` lead into before the selection ends.
     pub fn depth(&self, steps: &[Step]) -> usize {
         match (self, steps) {
             (Self::Entry(Some(entry)), [_, ..]) => 1 + entry.value.depth(&entry.rest),
@@ -86,8 +99,8 @@ impl Selection {
         matches!(self, Self::Items(items) if index < items.len())
     }
 
-    /// Puts `value` at the path of `query`, and tells whether it could. Entries that are missing are
-    /// added, and so is an item right after the last.
+    /// Stores `value` at the path of `query`, and returns whether that was possible. Missing keys
+    /// are added, and an index just past the end of a list appends an item.
     pub fn put(&mut self, query: &Query, value: Data) -> bool {
         let (last, rest) = self.follow(&query.steps);
         match (last, &rest[..]) {
@@ -101,7 +114,7 @@ impl Selection {
         }
     }
 
-    /// Takes out the value at `steps`, and tells whether there was one.
+    /// Removes the value at `steps`, and returns whether there was one.
     pub fn remove(&mut self, steps: &[Step]) -> bool {
         match (&mut *self, steps) {
             (Self::Entry(Some(entry)), _) if entry.rest.is_empty() => *self = Self::Entry(None),
@@ -118,10 +131,13 @@ impl Selection {
     }
 }
 
-/// `value` in new maps and lists, so that `steps` lead to it.
+/// Wraps `value` in new maps and lists, so that `steps` lead to it. Returns `None` if an index is
+/// not 0, since a new list has only one item.
 fn under(steps: &[Step], value: Data, format: Format) -> Option<Data> {
     let keys = leading_keys(steps);
-    // A new file is called `b.txt`, unless quotes show that the path's dots part names.
+    // In an archive, the path `b.txt` creates a file of that name, not a file `txt` in a directory
+    // `b`. But if a key was quoted to protect its dot, as in `docs."b.txt"`, the other dots do
+    // separate names.
     if format == Format::Epar && !keys.is_empty() && !keys.iter().any(|key| key.contains('.')) {
         return under(&steps[keys.len()..], value, format)
             .map(|inner| inner.under(&[keys.join(".")]));
@@ -159,24 +175,29 @@ impl<'de> DeserializeSeed<'de> for &Query {
     type Value = Selection;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Selection, D::Error> {
-        Along { steps: &self.steps, way: self.way, query: self }.deserialize(deserializer)
+        PathSeed { steps: &self.steps, read_as: self.read_as, query: self }
+            .deserialize(deserializer)
     }
 }
 
-/// The seed for what is left of a query's path.
+/// The seed and visitor for the remaining steps of a query's path.
 #[derive(Clone, Copy)]
-struct Along<'a> {
+struct PathSeed<'a> {
     steps: &'a [Step],
-    way: Way,
+    read_as: ReadAs,
     query: &'a Query,
 }
 
-impl Along<'_> {
-    /// What is left of the path after `key`, if it leads through that.
+impl PathSeed<'_> {
+    /// Returns the rest of the path after `key`, or `None` if the path does not lead through `key`.
     ///
-    /// An error shows the key `a.b` as two steps. And the one step `a/b` is two keys in EPAR, as
-    /// `"a.b"` is in DDF.
-    fn after(&self, key: &str) -> Option<Vec<Step>> {
+    /// Keys and steps do not always match one to one:
+    ///
+    /// - An error prints the single key `a.b` without quotes, so the two steps `a` and `b` match
+    ///   it.
+    /// - The single step `a/b` matches the two nested keys `a` and `b` in EPAR, and so does the
+    ///   step `"a.b"` in DDF.
+    fn rest_after(&self, key: &str) -> Option<Vec<Step>> {
         let separator = match self.query.format {
             Format::Ddf => Some('.'),
             Format::Epar => Some('/'),
@@ -199,27 +220,27 @@ impl Along<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Along<'_> {
+impl<'de> DeserializeSeed<'de> for PathSeed<'_> {
     type Value = Selection;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Selection, D::Error> {
-        match (self.steps.first(), self.way) {
-            (None, _) => match self.query.take {
-                Take::AsItLooks => Data::deserialize(deserializer).map(Selection::Value),
-                Take::Text => {
+        match (self.steps.first(), self.read_as) {
+            (None, _) => match self.query.extract {
+                Extract::Inferred => Data::deserialize(deserializer).map(Selection::Value),
+                Extract::Text => {
                     String::deserialize(deserializer).map(Data::String).map(Selection::Value)
                 }
-                Take::Spans => Box::deserialize(deserializer).map(Selection::Spans),
+                Extract::Spans => Box::deserialize(deserializer).map(Selection::Spans),
             },
-            (_, Way::AsItLooks) => deserializer.deserialize_any(self),
+            (_, ReadAs::Inferred) => deserializer.deserialize_any(self),
             (Some(Step::Index(_)), _) => deserializer.deserialize_seq(self),
-            (_, Way::Struct) => deserializer.deserialize_struct("", &[], self),
-            (_, Way::Map) => deserializer.deserialize_map(self),
+            (_, ReadAs::Struct) => deserializer.deserialize_struct("", &[], self),
+            (_, ReadAs::Map) => deserializer.deserialize_map(self),
         }
     }
 }
 
-impl<'de> Visitor<'de> for Along<'_> {
+impl<'de> Visitor<'de> for PathSeed<'_> {
     type Value = Selection;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -232,10 +253,13 @@ impl<'de> Visitor<'de> for Along<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Selection, A::Error> {
         let mut found = None;
         while let Some(key) = map.next_key::<String>()? {
-            match self.after(&key).filter(|_| found.is_none()) {
+            match self.rest_after(&key).filter(|_| found.is_none()) {
                 Some(rest) => {
-                    let value =
-                        map.next_value_seed(Along { steps: &rest, way: self.query.way, ..self })?;
+                    let value = map.next_value_seed(PathSeed {
+                        steps: &rest,
+                        read_as: self.query.read_as,
+                        ..self
+                    })?;
                     found = Some(Box::new(Entry { key, rest, value }));
                 }
                 None => drop(map.next_value::<IgnoredAny>()?),
@@ -248,16 +272,19 @@ impl<'de> Visitor<'de> for Along<'_> {
         let Some((Step::Index(wanted), rest)) = self.steps.split_first() else {
             return Err(serde::de::Error::invalid_type(serde::de::Unexpected::Seq, &self));
         };
-        // Rows are asked for as records from the first on, so that a header is one.
-        let way = if self.query.way == Way::Struct { Way::Map } else { self.query.way };
+        // If a key follows the index, the list may be a table. Every row is then requested as a
+        // map, starting with the first, because that is what makes the format treat its first row
+        // as a header.
+        let read_as =
+            if self.query.read_as == ReadAs::Struct { ReadAs::Map } else { self.query.read_as };
         let mut items = Vec::new();
         loop {
             let item = match rest.first() {
                 None if self.query.ends_in_record => seq.next_element_seed(WholeRecord)?,
                 _ if items.len() == *wanted => {
-                    seq.next_element_seed(Self { steps: rest, way, ..self })?
+                    seq.next_element_seed(Self { steps: rest, read_as, ..self })?
                 }
-                Some(Step::Key(_)) if self.query.way == Way::Struct => {
+                Some(Step::Key(_)) if self.query.read_as == ReadAs::Struct => {
                     seq.next_element_seed(SkippedRecord)?
                 }
                 _ => seq.next_element()?.map(Selection::Value),
@@ -268,7 +295,7 @@ impl<'de> Visitor<'de> for Along<'_> {
     }
 }
 
-/// Another row than the one that is wanted.
+/// The seed for a row that the path does not lead through. It requests a map and discards it.
 struct SkippedRecord;
 
 impl<'de> DeserializeSeed<'de> for SkippedRecord {
@@ -279,6 +306,7 @@ impl<'de> DeserializeSeed<'de> for SkippedRecord {
     }
 }
 
+/// The seed that requests a row as a map and keeps all of it.
 struct WholeRecord;
 
 impl<'de> DeserializeSeed<'de> for WholeRecord {

@@ -1,28 +1,34 @@
-//! The new value of `plainform set`, and how it gets into the text.
+//! Parses the new value of `plainform set`, and puts it into the file.
+//!
+//! The value arrives as a string, so the old value decides its type. In DDF and DEC, `9090` is a
+//! number if it replaces a number, and a string if it replaces a string.
 
+use super::as_written;
 use super::found::Found;
-use super::select::Take;
-use super::spelling;
+use super::select::Extract;
 use crate::data::Data;
 use crate::format::Format;
 use crate::report::{Problem, printable};
 use crate::sheet::short;
 
-/// The text with what was `typed` as the value at `path`, where that was `found`.
+/// Returns the file's contents with the value that the user `typed` stored at `path`. `found` is
+/// the result of looking up that path.
 pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Problem> {
     let source = found.source;
-    let refuse = |kind: &str| {
+    let mismatch = |kind: &str| {
         let (path, typed) = (printable(path), short(typed));
         Problem::new(source.name, format!("{path}: expected {kind}, as it is now, found `{typed}`"))
     };
     let old = found.value();
-    let new = read_like(old.as_ref(), typed, source.format).map_err(refuse)?;
-    let is_text = matches!((&old, &new), (Some(_), Data::String(_))) && found.take_as_text();
-    // What DEC does not give as a string is an identifier, such as a variant.
+    let new = parse_like(old.as_ref(), typed, source.format).map_err(mismatch)?;
+    let is_text = matches!((&old, &new), (Some(_), Data::String(_))) && found.reread_as_text();
+    // If a DEC value is inferred as a string but cannot be read as a `String`, it is an identifier,
+    // such as the name of a variant. Its replacement should not have quotes either.
     let is_identifier =
         source.format == Format::Dec && !is_text && matches!(old, Some(Data::String(_)));
     let new = match (new, found.value(), source.format) {
-        (Data::String(_), Some(Data::List(_)), _) => return Err(refuse("a list in JSON")),
+        (Data::String(_), Some(Data::List(_)), _) => return Err(mismatch("a list in JSON")),
+        // A file in an archive keeps the line breaks that it ended with, and a new file gets one.
         (Data::String(new), old, Format::Epar) if !new.ends_with('\n') => {
             let old = old.and_then(|old| old.to_text()).unwrap_or_else(|| "\n".to_owned());
             Data::String(new + &old[old.trim_end_matches(['\n', '\r']).len()..])
@@ -30,35 +36,44 @@ pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Prob
         (new, ..) => new,
     };
     let mut has_float = false;
-    new.each_single(&mut |number| has_float |= matches!(number, Data::Float(_)));
+    new.for_each_scalar(&mut |number| has_float |= matches!(number, Data::Float(_)));
     if !found.selection.put(&found.query, new) {
         return Err(source.missing(path));
     }
     let updated = found.update(found.selection.depth(&found.query.steps))?;
-    let respelled = match (has_float, is_identifier) {
+    let as_typed = match (has_float, is_identifier) {
         (true, _) => with_digits(&found, &updated, typed),
         (_, true) => without_quotes(&found, &updated, typed),
         _ => None,
     };
-    Ok(respelled.unwrap_or(updated))
+    Ok(as_typed.unwrap_or(updated))
 }
 
-/// The `updated` text with its new floats as they were `typed`, if it then still reads.
+/// Rewrites the new floats in `updated` as the user `typed` them, such as `1.10` instead of `1.1`.
+/// Returns `None` if the result can no longer be read.
 fn with_digits(found: &Found<'_>, updated: &str, typed: &str) -> Option<String> {
-    let text =
-        spelling::give_digits(updated, &found.leaves(updated).floats, typed, found.source.format);
-    found.again(&text, Take::AsItLooks).is_some().then_some(text)
+    let text = as_written::restore_typed_digits(
+        updated,
+        &found.leaves(updated).floats,
+        typed,
+        found.source.format,
+    );
+    found.reread(&text, Extract::Inferred).is_some().then_some(text)
 }
 
-/// The `updated` text with its new string as a bare `word`, if that reads the same.
+/// Replaces the new string in `updated` with the unquoted `word`. Returns `None` unless that reads
+/// back as the same string.
 fn without_quotes(found: &Found<'_>, updated: &str, word: &str) -> Option<String> {
-    let text = spelling::replace(updated, vec![(found.leaves(updated).strings.pop()?, word)]);
-    let read = found.again(&text, Take::AsItLooks)?.value();
+    let text = as_written::replace(updated, vec![(found.leaves(updated).strings.pop()?, word)]);
+    let read = found.reread(&text, Extract::Inferred)?.value();
     matches!(read, Some(Data::String(read)) if read == word).then_some(text)
 }
 
-/// `text` as a value of the kind that `old` is, or else the name of that kind.
-fn read_like(old: Option<&Data>, text: &str, format: Format) -> Result<Data, &'static str> {
+/// Parses `text` as the same kind of value as `old`. The error describes the kind that was
+/// expected.
+///
+/// If there is no old value, `text` is parsed as JSON, and is a string if that fails.
+fn parse_like(old: Option<&Data>, text: &str, format: Format) -> Result<Data, &'static str> {
     let json = || serde_json::from_str::<Data>(text).ok();
     let has_types = matches!(format, Format::Ddf | Format::Dec);
     match old {

@@ -1,21 +1,25 @@
-//! What each column of a sheet is called, and what it holds.
+//! Determines the name, the type and the unit of each column, once a sheet's layout is known.
+//!
+//! Most warnings about a sheet come from here, such as the one for a column that would be numeric
+//! if it did not contain an `n/a`.
 
 use std::collections::HashSet;
 
 use plainform::table::{Column, Kind};
 
+use super::common::{Delimiter, Flags, Note, short, summarize};
 use super::decimal::Decimal;
 use super::header::Layout;
-use super::look::{Spelling, is_like_a_gap, is_number};
+use super::infer::{NumberLike, is_missing_placeholder, is_number};
 use super::records::Record;
-use super::survey::{Body, Survey, Tally};
-use super::terms::{Delimiter, Flags, Note, once, short};
+use super::survey::{Body, ColumnStats, Survey};
 
 pub struct Columns {
     pub all: Vec<Column>,
-    /// The index of each one's cell in a record, and its kind.
+    /// For each column, the index of its cell in a record, and its kind.
     pub cells: Vec<(usize, Kind)>,
-    /// The numbers that stand beside the units and above nothing, each with its heading.
+    /// Instrument settings, such as `rate: 100`. A setting is a number in the row of units that has
+    /// no data below it. It does not become a column.
     pub settings: Vec<String>,
     pub has_decimal_commas: bool,
 }
@@ -27,17 +31,18 @@ impl Columns {
         flags: &Flags,
         warnings: &mut Vec<Note>,
     ) -> Result<Self, Note> {
-        let mut body = survey.from(layout.first_row);
+        let mut body = survey.body_from(layout.first_row);
         let header = layout.header.map(|index| &survey.head[index]);
         let line = header.unwrap_or(&survey.head[0]).line;
         let mut headings = vec![""; usize::from(layout.has_row_names)];
         headings.extend(
             header.iter().flat_map(|it| it.iter().take(it.width())).map(|cell| cell.trimmed()),
         );
-        // A delimiter at the end of each line makes no column.
+        // Trailing empty cells were not counted, so a delimiter at the end of every line does not
+        // add a column.
         let width = headings.len().max(body.columns.len()).max(1);
         headings.resize(width, "");
-        body.columns.resize(width, Tally::default());
+        body.columns.resize(width, ColumnStats::default());
 
         if layout.has_row_names {
             warnings.push(Note::new(line, "the header is one cell short, so the first column is taken as the names of the rows, as R writes them"));
@@ -55,11 +60,11 @@ impl Columns {
         {
             warnings.push(Note::new(line, "this row has fewer cells than the header, and blanks do not show which it lacks, so the last are taken as gaps; write a gap as `\"\"`"));
         }
-        let (decimal, doubt) = match flags.decimal {
-            Some(sign) => (Decimal::stated(sign == b','), None),
+        let (decimal, ambiguity) = match flags.decimal {
+            Some(sign) => (Decimal::from_flag(sign == b','), None),
             None => Decimal::of(survey.delimiter, &body, line)?,
         };
-        warnings.extend(doubt);
+        warnings.extend(ambiguity);
         let (names, renamed) = unique_names(&headings, line);
         warnings.extend(renamed);
 
@@ -69,14 +74,14 @@ impl Columns {
             settings: Vec::new(),
             has_decimal_commas: decimal.is_comma,
         };
-        for (index, (name, tally)) in names.iter().zip(&body.columns).enumerate() {
+        for (index, (name, stats)) in names.iter().zip(&body.columns).enumerate() {
             let units = layout.units(survey).iter().map(|row| row.get(index).text.trim());
             let unit = units.filter(|unit| !unit.is_empty()).collect::<Vec<_>>().join(", ");
-            if tally.is_empty() && is_number(&unit) && body.rows > 0 {
+            if stats.is_empty() && is_number(&unit) && body.rows > 0 {
                 columns.settings.push(format!("{name}: {unit}"));
                 continue;
             }
-            let kind = decimal.kind(tally);
+            let kind = decimal.kind(stats);
             columns.all.push(Column::new(
                 name,
                 Some(kind),
@@ -85,20 +90,24 @@ impl Columns {
             columns.cells.push((index, kind));
         }
         let texts = || {
-            names.iter().zip(&body.columns).filter(|(_, tally)| decimal.kind(tally) == Kind::Text)
+            names.iter().zip(&body.columns).filter(|(_, stats)| decimal.kind(stats) == Kind::Text)
         };
-        warnings.extend(once(texts().filter_map(|(name, tally)| spoiled(name, tally, line))));
-        let other_sign = texts().filter(|(_, tally)| tally.is_numeric()).map(|(name, _)| {
+        warnings.extend(summarize(
+            texts().filter_map(|(name, stats)| nearly_numeric_warning(name, stats, line)),
+        ));
+        let other_sign = texts().filter(|(_, stats)| stats.is_numeric()).map(|(name, _)| {
             let message = "is text, as its numbers have another decimal sign than the file; `--decimal` names that";
             Note::new(line, format!("the column `{}` {message}", short(name)))
         });
-        warnings.extend(once(other_sign));
+        warnings.extend(summarize(other_sign));
         Ok(columns)
     }
 }
 
-/// Refuses a `header` of nothing but numbers, and warns of one that looks like a title or has a number
-/// above numbers.
+/// Checks that `header` is plausible.
+///
+/// A header that has only numbers is an error. A header gets a warning if it looks like a title, or
+/// if it has a number above a numeric column.
 fn check_header(header: &Record, body: &Body) -> Result<Option<Note>, Note> {
     let line = header.line;
     if header.width() > 0
@@ -131,21 +140,24 @@ fn check_header(header: &Record, body: &Body) -> Result<Option<Note>, Note> {
     }))
 }
 
-/// The warning for a column that would be numbers, but for some of its cells.
-fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
-    let (text, line) = tally.first_text.as_ref()?;
-    let spelling = Spelling::of(text);
-    let is_nearly_numeric = tally.is_nearly_numeric && (tally.numbers > 0 || spelling.is_some());
+/// Returns a warning if a text column was probably meant to be numeric: most of its cells are
+/// numbers, or all its text cells are placeholders or formatted numbers.
+fn nearly_numeric_warning(name: &str, stats: &ColumnStats, header_line: usize) -> Option<Note> {
+    let (text, line) = stats.first_text.as_ref()?;
+    let number_like = NumberLike::of(text);
+    let is_nearly_numeric = stats.is_nearly_numeric && (stats.numbers > 0 || number_like.is_some());
+    // A cell such as `007` suggests a column of codes, which are meant to be text.
     let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-    if !is_nearly_numeric && (tally.numbers <= tally.texts || is_code) {
+    if !is_nearly_numeric && (stats.numbers <= stats.texts || is_code) {
         return None;
     }
-    let help = match spelling {
-        Some(Spelling::Notation) => "a number is written as `5`, `-5.0` or `5e3`",
-        Some(Spelling::Shown) => {
+    let help = match number_like {
+        Some(NumberLike::Notation) => "a number is written as `5`, `-5.0` or `5e3`",
+        Some(NumberLike::Formatted) => {
             "a number has `-` for a minus, no `$` or `%`, nothing between its thousands, and the sign that `--decimal` names"
         }
-        None if !is_like_a_gap(text) && *line < header_line + 20 => {
+        // Text close to the header may be a row of units, or the real header.
+        None if !is_missing_placeholder(text) && *line < header_line + 20 => {
             "`--na` names a text that is a gap, `--units` a row of units, and `--skip` the lines above the header"
         }
         None => "`--na` names a text that is a gap",
@@ -160,22 +172,24 @@ fn spoiled(name: &str, tally: &Tally, header_line: usize) -> Option<Note> {
     ))
 }
 
-/// A name for each of the `headings` in `line`, of which none is empty and no two are the same.
+/// Turns `headings` into names that are unique and not empty. An empty second heading becomes
+/// `column2`, and duplicates are renamed by [`distinct`].
 pub fn unique_names(headings: &[&str], line: usize) -> (Vec<String>, Option<Note>) {
-    let name = |(heading, place): (&&str, usize)| match *heading {
-        "" => format!("column{place}"),
+    let name = |(heading, position): (&&str, usize)| match *heading {
+        "" => format!("column{position}"),
         heading => heading.to_owned(),
     };
     distinct(headings.iter().zip(1..).map(name), line)
 }
 
-/// The `names` in `line`, with its place after each that repeats another, and any warning about that.
+/// Makes `names` unique by appending the column's number to each duplicate, so `a,b,a` becomes
+/// `a,b,a_3`. If any name changes, this also returns a warning about `line`.
 pub fn distinct(names: impl Iterator<Item = String>, line: usize) -> (Vec<String>, Option<Note>) {
     let (mut taken, mut renamed) = (HashSet::new(), Vec::new());
-    let name = |(own, place): (String, usize)| {
+    let name = |(own, position): (String, usize)| {
         let mut name = own.clone();
         while !taken.insert(name.clone()) {
-            name = format!("{name}_{place}");
+            name = format!("{name}_{position}");
         }
         if name != own {
             let message = format!(
@@ -188,5 +202,5 @@ pub fn distinct(names: impl Iterator<Item = String>, line: usize) -> (Vec<String
         name
     };
     let names = names.zip(1..).map(name).collect();
-    (names, once(renamed.into_iter()))
+    (names, summarize(renamed.into_iter()))
 }

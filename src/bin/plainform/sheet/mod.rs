@@ -1,51 +1,79 @@
-//! CSV and TSV, as people and instruments save them.
+//! Reads and writes *sheets*: CSV and TSV files, as people, spreadsheets and instruments save them.
 //!
-//! [`records`] splits a text into cells. A first pass [surveys](survey) all of it, from which
-//! [`delimiter`] and [`header`] tell how it is laid out, and [`columns`] what each column holds. A second
-//! pass gives the rows. Nothing here knows of the rest of the command, so that it can be fuzzed alone.
+//! Such a file does not say how it is laid out, so the reader has to work that out. This one has a
+//! title, a header, a row of units, semicolons as delimiters, and decimal commas:
+//!
+//! ```text
+//! Run 7
+//! Freq;Gain
+//! MHz;dB
+//! 1,5;3
+//! 2,5;4
+//! ```
+//!
+//! Reading takes these steps:
+//!
+//! 1. [`records`] splits the input into rows of cells, for a given delimiter.
+//! 2. [`survey`] makes a first pass over all the rows, and collects statistics about each column.
+//! 3. [`delimiter`] and [`header`] use the survey to decide on the delimiter, and on which rows are
+//!    titles, the header and units.
+//! 4. [`columns`] and [`decimal`] decide on each column's name and type.
+//! 5. [`Reader::next`] makes a second pass, which produces the rows.
+//!
+//! [`Writer`] writes a sheet that these steps read back as the same rows. In both directions, a
+//! *gap* is a cell that has no value.
+//!
+//! This module does not depend on the rest of the command, so that a fuzz target can include it on
+//! its own.
 
 mod columns;
+mod common;
 mod decimal;
 mod delimiter;
 mod header;
-pub mod look;
+pub mod infer;
 mod read_back;
 mod records;
 mod survey;
-mod terms;
 mod writer;
 
 use plainform::table::{Column, Kind, Row};
 
 use self::columns::Columns;
 pub use self::columns::{distinct, unique_names};
+pub use self::common::{
+    ChangedNumbers, Delimiter, Flags, Note, Opener, Style, and_more, cut, short,
+};
 use self::records::{Record, Records};
-pub use self::survey::HEAD as MOST_TITLES;
-pub use self::terms::{Delimiter, Flags, Note, Opener, Respelled, Style, cut, likewise, short};
+pub use self::survey::HEAD_ROWS as MAX_TITLES;
 pub use self::writer::Writer;
 
-/// A sheet whose columns are known, and whose rows are still to be read.
+/// A sheet whose layout and columns have been detected, and whose rows can now be read.
 pub struct Reader<'a> {
-    /// Each has its unit as its description.
+    /// The columns. A column's unit, if it has one, is stored as its description.
     pub columns: Vec<Column>,
-    /// The lines above the header, and the settings beside the units.
+    /// The lines above the header, followed by any [settings](Columns::settings).
     pub titles: Vec<String>,
     pub has_settings: bool,
-    /// The line of the header, if any above it are titles; and that of the units.
+    /// The line number of the header, if titles were detected above it.
     pub header_line: Option<usize>,
+    /// The line number of the first row of units, if there is one.
     pub units_line: Option<usize>,
     pub warnings: Vec<Note>,
     records: Records<'a>,
-    /// The index of each column's cell in a record, and its kind.
+    /// For each column, the index of its cell in a record, and its kind.
     cells: Vec<(usize, Kind)>,
     has_decimal_commas: bool,
-    /// Whether a blank follows each delimiter of the header, so that blanks are no part of a text.
+    /// Whether the header has a space after each delimiter, as in `a, b, c`. If so, the spaces
+    /// around text cells are padding, and are trimmed.
     is_padded: bool,
+    /// The values of `--na`.
     gaps: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
-    /// Reads all of the sheet once, or once for each delimiter that it may have.
+    /// Detects the sheet's layout and columns. This reads the whole input once for each delimiter
+    /// that has to be tried.
     pub fn open(open: &Opener<'a>, flags: &Flags) -> Result<Self, Note> {
         let (survey, layout, mut warnings) = delimiter::find(open, flags)?;
         let columns = Columns::of(&survey, &layout, flags, &mut warnings)?;
@@ -72,7 +100,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// Reads the next row into `row`, and tells whether there was one. A boolean keeps its case.
+    /// Reads the next row into `row`, and returns whether there was one. Decimal commas become
+    /// points, but a boolean such as `TRUE` keeps its case.
     pub fn next(&mut self, row: &mut Row) -> Result<bool, Note> {
         row.clear();
         if !self.records.next()? {
@@ -95,20 +124,21 @@ impl<'a> Reader<'a> {
         Ok(true)
     }
 
-    /// The line on which the last row begins.
+    /// Returns the line on which the most recently read row begins.
     pub fn line(&self) -> usize {
         self.records.record.line
     }
 }
 
-/// Passes over `count` lines, and gives them as titles unless they are more than titles can be.
+/// Skips `count` lines and returns them as titles, except for empty lines and a `sep=` line. If
+/// `count` exceeds [`MAX_TITLES`], they are all dropped.
 fn skipped_titles(records: &mut Records<'_>, count: usize) -> Result<Vec<String>, Note> {
-    if count > MOST_TITLES {
+    if count > MAX_TITLES {
         return records.skip_lines(count).map(|()| Vec::new());
     }
     let mut titles = Vec::new();
     for _ in 0..count {
-        let line = records.raw_line()?.filter(|line| delimiter::stated(line).is_none());
+        let line = records.raw_line()?.filter(|line| delimiter::parse_sep_line(line).is_none());
         let title = line.as_deref().unwrap_or_default().trim_end_matches([',', ';', '\t', ' ']);
         if !title.is_empty() {
             titles.push(title.to_owned());

@@ -1,31 +1,41 @@
-//! Splitting a sheet into rows of cells, with the quotes of RFC 4180.
+//! Splits a sheet into rows of cells, following the quoting rules of RFC 4180.
 //!
-//! The `csv` crate never refuses a text: it merges the rows after a stray quote, and does not tell
-//! whether a cell had quotes. Both matter here.
+//! With a comma as the delimiter, the line `1,"a, ""b""",` has three cells: `1`, `a, "b"` and an
+//! empty one. A quoted cell may contain line breaks. The input is read in chunks, so it does not
+//! have to fit in memory.
+//!
+//! This does not use the `csv` crate, for two reasons. That crate accepts any input, so a stray
+//! quote silently merges the rows after it. And it does not report whether a cell was quoted, which
+//! the detection of headers and numbers depends on.
 
 use std::io::Read;
 
-use super::terms::{Delimiter, Note};
+use super::common::{Delimiter, Note};
 
 /// One row of a sheet.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
+    /// The contents of all the cells, with one separator byte between each two.
     text: String,
-    /// Where the text of each cell ends, and whether it had quotes. The next starts one byte later.
+    /// For each cell, the offset in `text` where it ends, and whether it was quoted. The next cell
+    /// starts one byte later.
     cells: Vec<(usize, bool)>,
+    /// The line on which the row begins.
     pub line: usize,
     pub above: Above,
+    /// Whether a quoted cell contains a line break.
     pub spans_lines: bool,
 }
 
-/// What stands between a row and the one before it.
+/// What is directly above a row. Empty rows are skipped, but they help to tell titles from the
+/// table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Above {
-    /// Nothing.
+    /// The previous row, or the start of the input.
     #[default]
     Row,
     EmptyLine,
-    /// A line of nothing but delimiters.
+    /// A line that has only delimiters, such as `,,`.
     EmptyCells,
 }
 
@@ -36,7 +46,7 @@ pub struct Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    /// Its text, without any blanks around it that quotes do not keep.
+    /// Returns the cell's text, without surrounding white space unless the cell was quoted.
     pub fn trimmed(self) -> &'a str {
         if self.is_quoted { self.text } else { self.text.trim_ascii() }
     }
@@ -47,7 +57,7 @@ impl Record {
         self.cells.len()
     }
 
-    /// The cell at `index`. Past the last it is empty.
+    /// Returns the cell at `index`, or an empty cell if the row is too short.
     #[inline]
     pub fn get(&self, index: usize) -> Cell<'_> {
         let Some(&(end, is_quoted)) = self.cells.get(index) else { return Cell::default() };
@@ -59,29 +69,31 @@ impl Record {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    /// How many cells it has, up to the last that is not empty.
+    /// Returns the number of cells, not counting empty ones at the end. For `a,,b,,` that is 3.
     pub fn width(&self) -> usize {
         self.iter().rposition(|cell| !cell.trimmed().is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// Its cells as one line.
+    /// Joins the cells with `, `, for use as a title.
     pub fn joined(&self) -> String {
         self.iter().take(self.width()).map(|cell| cell.text.trim()).collect::<Vec<_>>().join(", ")
     }
 
-    /// Whether a blank follows each of its delimiters.
+    /// Returns whether every delimiter is followed by a space, as in `a, b, c`.
     pub fn is_padded(&self) -> bool {
         let starts_with_blank = |cell: Cell<'_>| !cell.is_quoted && cell.text.starts_with(' ');
         self.len() > 1 && self.iter().skip(1).all(starts_with_blank)
     }
 
-    /// Whether an empty row stands above it.
-    pub fn is_set_off(&self) -> bool {
+    /// Returns whether there is an empty row directly above this one.
+    pub fn follows_empty_row(&self) -> bool {
         self.above != Above::Row
     }
 
-    /// Whether it only sets others off. A row of nothing but gaps is written `"",,` to differ, and
-    /// between blanks `"" "" ""`.
+    /// Returns whether this row is only a separator, and should be skipped.
+    ///
+    /// A row of data in which every cell is a gap must not be skipped. To tell the two apart, the
+    /// writer writes such a row as `"",,`, or as `"" "" ""` if the delimiter is blanks.
     fn is_empty(&self, delimiter: Delimiter) -> bool {
         let needs_quotes = |index: usize| index == 0 || delimiter == Delimiter::Blanks;
         self.width() == 0
@@ -89,30 +101,34 @@ impl Record {
     }
 }
 
-/// Why a row has not been split.
-enum Stop {
-    /// It may go on past what has been read.
-    CutOff,
-    /// The quote at this offset is not closed.
-    Open(usize),
-    /// Text follows the one that closes it.
-    Followed(usize),
+/// Why a row could not be split into cells.
+enum SplitError {
+    /// The row may continue beyond the input that has been read so far.
+    Incomplete,
+    /// The quote at this offset is never closed.
+    UnclosedQuote(usize),
+    /// The quote at this offset is closed, but more text follows in the same cell, as in `"a"b`.
+    TextAfterQuote(usize),
 }
 
-/// The rows that are not empty.
+/// Reads the non-empty rows of a sheet, one at a time.
 pub struct Records<'a> {
     reader: Box<dyn Read + 'a>,
     delimiter: Delimiter,
+    /// The maximum length of a row, in bytes.
     longest: usize,
-    /// What has been read, and how much of it is split.
+    /// The input that is buffered.
     window: Vec<u8>,
+    /// How many bytes of `window` have been consumed.
     done: usize,
     is_at_end: bool,
-    /// The line that starts at `done`.
+    /// The number of the line that starts at `done`.
     line: usize,
+    /// The current row. Its buffers are reused for the next one.
     pub record: Record,
 }
 
+/// Counts the line breaks in `bytes`. LF, CR and CRLF each count as one.
 fn count_breaks(bytes: &[u8]) -> usize {
     memchr::memchr2_iter(b'\n', b'\r', bytes)
         .filter(|at| !bytes[*at..].starts_with(b"\r\n"))
@@ -125,7 +141,10 @@ impl<'a> Records<'a> {
         Self { reader, delimiter, longest, window, done: 0, is_at_end: false, line: 1, record }
     }
 
-    /// Reads as much again as is still to be split.
+    /// Discards the consumed input, and reads more.
+    ///
+    /// A row that was incomplete is split again from its start. The window at least doubles each
+    /// time, so that a very long row still takes linear time.
     fn fill(&mut self) -> Result<(), Note> {
         self.window.drain(..std::mem::take(&mut self.done));
         if self.window.len() > self.longest {
@@ -145,7 +164,7 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    /// Reads one line as it stands. At the end there is none.
+    /// Reads one line without splitting it. Returns `None` at the end of the input.
     pub fn raw_line(&mut self) -> Result<Option<String>, Note> {
         loop {
             let rest = &self.window[self.done..];
@@ -159,12 +178,13 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// Skips to the end of line number `count`.
     pub fn skip_lines(&mut self, count: usize) -> Result<(), Note> {
         while self.line <= count && self.raw_line()?.is_some() {}
         Ok(())
     }
 
-    /// Reads the next row into `record`, and tells whether there was one.
+    /// Reads the next row into `record`, and returns whether there was one.
     pub fn next(&mut self) -> Result<bool, Note> {
         self.record.above = Above::Row;
         while !(self.is_at_end && self.done == self.window.len()) {
@@ -174,14 +194,14 @@ impl<'a> Records<'a> {
             let line_of = |at: usize| self.line + count_breaks(&rest[..at]);
             let len = match self.split(rest, &mut text, &mut cells) {
                 Ok(len) => len,
-                Err(Stop::CutOff) => {
+                Err(SplitError::Incomplete) => {
                     self.fill()?;
                     continue;
                 }
-                Err(Stop::Open(at)) => {
+                Err(SplitError::UnclosedQuote(at)) => {
                     return Err(Note::new(line_of(at), "a quote in this line is not closed"));
                 }
-                Err(Stop::Followed(at)) => {
+                Err(SplitError::TextAfterQuote(at)) => {
                     let message = "a cell of this line starts with a quote, and text follows the next one; put all of the cell in quotes, and double those inside it";
                     return Err(Note::new(line_of(at), message));
                 }
@@ -205,16 +225,18 @@ impl<'a> Records<'a> {
         Ok(false)
     }
 
-    /// Splits the row that `rest` starts with, and gives its length.
+    /// Splits the row at the start of `rest` into `text` and `cells`. Returns the number of bytes
+    /// that it occupies, including its line break.
     fn split(
         &self,
         rest: &[u8],
         text: &mut Vec<u8>,
         cells: &mut Vec<(usize, bool)>,
-    ) -> Result<usize, Stop> {
+    ) -> Result<usize, SplitError> {
         text.clear();
         cells.clear();
-        // Most lines have no quote, and are copied whole. That takes half the time.
+        // Fast path: most lines contain no quotes and can be copied whole, which takes half the
+        // time.
         if let Delimiter::Char(delimiter) = self.delimiter
             && let Some(end) =
                 memchr::memchr3(b'\n', b'\r', b'"', rest).filter(|end| rest[*end] != b'"')
@@ -234,9 +256,11 @@ impl<'a> Records<'a> {
                 (rest.get(opening) == Some(&b'"')).then(|| self.quoted(rest, opening, text));
             at = match quoted {
                 Some(Ok(end)) => end,
-                // Most who write tabs know of no quotes.
+                // Most programs that write TSV do no quoting. So with tabs, a cell such as `"a"b`
+                // is not an error, and the last arm reads it literally.
                 Some(Err(stop))
-                    if matches!(stop, Stop::CutOff) || self.delimiter != Delimiter::Char(b'\t') =>
+                    if matches!(stop, SplitError::Incomplete)
+                        || self.delimiter != Delimiter::Char(b'\t') =>
                 {
                     return Err(stop);
                 }
@@ -261,11 +285,16 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Adds to `text` what stands between the quote at `opening` and its partner, and gives the cell's end.
-    fn quoted(&self, rest: &[u8], opening: usize, text: &mut Vec<u8>) -> Result<usize, Stop> {
+    /// Appends the contents of the quoted cell that starts at `opening` to `text`, turning each
+    /// `""` into `"`. Returns the offset where the cell ends.
+    fn quoted(&self, rest: &[u8], opening: usize, text: &mut Vec<u8>) -> Result<usize, SplitError> {
         let mut at = opening + 1;
         loop {
-            let unclosed = if self.is_at_end { Stop::Open(opening) } else { Stop::CutOff };
+            let unclosed = if self.is_at_end {
+                SplitError::UnclosedQuote(opening)
+            } else {
+                SplitError::Incomplete
+            };
             let quote = at + memchr::memchr(b'"', &rest[at..]).ok_or(unclosed)?;
             text.extend_from_slice(&rest[at..quote]);
             if rest.get(quote + 1) != Some(&b'"') {
@@ -275,7 +304,7 @@ impl<'a> Records<'a> {
                     self.after_padding(rest, quote + 1)
                 };
                 let ends_cell = rest.get(end).is_none_or(|byte| self.ends_cell(*byte));
-                return if ends_cell { Ok(end) } else { Err(Stop::Followed(opening)) };
+                return if ends_cell { Ok(end) } else { Err(SplitError::TextAfterQuote(opening)) };
             }
             text.push(b'"');
             at = quote + 2;
@@ -290,7 +319,8 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// The offset after the blanks at `at`, unless each is a delimiter.
+    /// Returns the offset after the spaces and tabs at `at`. A space or tab that is the delimiter
+    /// character is not skipped.
     #[inline]
     fn after_padding(&self, rest: &[u8], at: usize) -> usize {
         let is_padding =
@@ -298,10 +328,11 @@ impl<'a> Records<'a> {
         at + rest[at..].iter().take_while(is_padding).count()
     }
 
-    /// The offset after the line break at `at`, or after the end of the sheet there.
-    fn after_break(&self, rest: &[u8], at: usize) -> Result<usize, Stop> {
+    /// Returns the offset after the line break at `at`, or `at` itself at the end of the input.
+    fn after_break(&self, rest: &[u8], at: usize) -> Result<usize, SplitError> {
         match rest[at..] {
-            [] | [b'\r'] if !self.is_at_end => Err(Stop::CutOff),
+            // A CR at the end of the window may be the first half of a CRLF.
+            [] | [b'\r'] if !self.is_at_end => Err(SplitError::Incomplete),
             [] => Ok(at),
             [b'\r', b'\n', ..] => Ok(at + 2),
             _ => Ok(at + 1),

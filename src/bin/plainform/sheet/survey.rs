@@ -1,24 +1,32 @@
-//! The first pass over a sheet: its first rows as they are, and what all the others hold.
+//! The first pass over a sheet, which collects the statistics that its layout and its column types
+//! are detected from.
+//!
+//! The header is not known yet during this pass, so neither is the row where the data starts. The
+//! first [`HEAD_ROWS`] rows are therefore kept as they are, and only the later ones are summarized.
+//! [`Survey::body_from`] can then compute the statistics for any proposed first row without reading
+//! the file again.
 
-use super::look::{Look, Spelling, is_like_a_gap, is_number, look};
+use super::common::{Delimiter, Flags, Note, Opener};
+use super::infer::{Inferred, NumberLike, infer, is_missing_placeholder, is_number};
 use super::records::{Cell, Record, Records};
-use super::terms::{Delimiter, Flags, Note, Opener};
 
-/// How many rows can stand above the first of a table, without `--skip`.
-pub const HEAD: usize = 200;
+/// How many rows are kept as they are. Without `--skip`, the header must be among them.
+pub const HEAD_ROWS: usize = 200;
 
-/// What may stand between the cells of a sheet that reads as one column.
-pub const OTHERS: [Delimiter; 4] =
+/// The delimiters to suggest if a sheet is read as a single column.
+pub const OTHER_DELIMITERS: [Delimiter; 4] =
     [Delimiter::Char(b';'), Delimiter::Char(b'\t'), Delimiter::Char(b'|'), Delimiter::Blanks];
 
-/// A whole sheet, as one delimiter splits it.
+/// The result of the first pass over a sheet, with one particular delimiter.
 pub struct Survey {
     pub delimiter: Delimiter,
-    /// How many lines were passed over.
+    /// How many lines were skipped at the start.
     pub skipped: usize,
+    /// The first non-empty rows, at most [`HEAD_ROWS`] of them.
     pub head: Vec<Record>,
+    /// The statistics of all the rows after `head`.
     rest: Body,
-    /// The texts that the caller has named as gaps.
+    /// The texts that mean a missing value, from `--na`.
     pub gaps: Vec<String>,
 }
 
@@ -34,36 +42,39 @@ impl Survey {
         let (mut head, mut rest) = (Vec::new(), Body::default());
         while records.next()? {
             match head.len() {
-                ..HEAD => head.push(records.record.clone()),
+                ..HEAD_ROWS => head.push(records.record.clone()),
                 _ => rest.add(&records.record, &flags.gaps),
             }
         }
         Ok(Self { delimiter, skipped, head, rest, gaps: flags.gaps.clone() })
     }
 
-    /// What all the rows hold, from the one at `index` of the head on.
-    pub fn from(&self, index: usize) -> Body {
+    /// Returns the statistics of all the rows from `head[index]` to the end of the sheet.
+    pub fn body_from(&self, index: usize) -> Body {
         let mut body = self.rest.clone();
         self.head.iter().skip(index).for_each(|record| body.add(record, &self.gaps));
         body
     }
 }
 
-/// What some rows hold.
+/// Statistics about a range of rows.
 #[derive(Clone, Debug, Default)]
 pub struct Body {
     pub rows: u64,
-    /// One for each cell of the widest, up to the last that is not empty.
-    pub columns: Vec<Tally>,
-    /// How many have more than one cell, and how many start with a quote.
+    /// The statistics of each column, up to the last column that has a non-empty cell.
+    pub columns: Vec<ColumnStats>,
+    /// How many rows have more than one cell.
     pub split: u64,
-    pub named: u64,
+    /// How many rows have a quoted first cell.
+    pub quoted_first_cells: u64,
+    /// Whether any non-empty cell is unquoted.
     pub has_bare_cells: bool,
-    /// How many are one bare cell that each of the [`OTHERS`] would split.
-    pub splittable: [u64; OTHERS.len()],
-    /// The first line with a cell that goes on in the next.
+    /// For each of the [`OTHER_DELIMITERS`], how many rows are a single unquoted cell that it would
+    /// split.
+    pub splittable: [u64; OTHER_DELIMITERS.len()],
+    /// The first line that has a cell which continues on the next line.
     pub spanning: Option<usize>,
-    /// The fewest cells in a row, and the first line with so few.
+    /// The smallest number of cells in a row, and the first line that has so few.
     pub shortest: Option<(usize, usize)>,
 }
 
@@ -71,9 +82,9 @@ impl Body {
     pub fn add(&mut self, record: &Record, gaps: &[String]) {
         self.rows += 1;
         self.split += u64::from(record.len() > 1);
-        self.named += u64::from(record.get(0).is_quoted);
+        self.quoted_first_cells += u64::from(record.get(0).is_quoted);
         if record.len() == 1 && !record.get(0).is_quoted {
-            for (count, other) in self.splittable.iter_mut().zip(OTHERS) {
+            for (count, other) in self.splittable.iter_mut().zip(OTHER_DELIMITERS) {
                 *count += u64::from(would_split(other, record.get(0).text));
             }
         }
@@ -88,33 +99,34 @@ impl Body {
                 continue;
             }
             if index >= self.columns.len() {
-                self.columns.resize(index + 1, Tally::default());
+                self.columns.resize(index + 1, ColumnStats::default());
             }
             self.has_bare_cells |= !cell.is_quoted;
-            let tally = &mut self.columns[index];
-            tally.first_line = tally.first_line.min(record.line);
+            let stats = &mut self.columns[index];
+            stats.first_line = stats.first_line.min(record.line);
             if !gaps.iter().any(|gap| gap == cell.text) {
-                tally.add(cell, record.line);
+                stats.add(cell, record.line);
             }
         }
     }
 
-    /// The indices of the columns that hold numbers and nothing else.
+    /// Returns the indices of the columns that hold only numbers.
     pub fn numeric(&self) -> impl Iterator<Item = usize> {
         self.columns
             .iter()
             .enumerate()
-            .filter(|(_, tally)| tally.is_numeric())
+            .filter(|(_, stats)| stats.is_numeric())
             .map(|(index, _)| index)
     }
 
-    /// The first line that has more than `width` cells.
+    /// Returns the first line that has a non-empty cell beyond the first `width` columns.
     pub fn wider_than(&self, width: usize) -> Option<usize> {
-        self.columns.iter().skip(width).map(|tally| tally.first_line).min()
+        self.columns.iter().skip(width).map(|stats| stats.first_line).min()
     }
 }
 
-/// Whether `delimiter` stands in `text`. Blanks are between any words, so they count only between numbers.
+/// Returns whether `delimiter` would split `text`. Any prose contains spaces, so blanks only count
+/// if `text` has at least two numbers between them.
 fn would_split(delimiter: Delimiter, text: &str) -> bool {
     match delimiter {
         Delimiter::Char(delimiter) => text.bytes().any(|byte| byte == delimiter),
@@ -124,40 +136,44 @@ fn would_split(delimiter: Delimiter, text: &str) -> bool {
     }
 }
 
-/// What the cells of one column have looked like.
+/// Statistics about the cells of one column.
 #[derive(Clone, Debug)]
-pub struct Tally {
-    /// The first line on which it is not empty.
+pub struct ColumnStats {
+    /// The first line on which the column is not empty.
     first_line: usize,
     pub numbers: u64,
     pub bools: u64,
     pub not_finite: u64,
     pub texts: u64,
-    /// Whether all texts are like `NA` or like `1.234,56`; and whether one has a comma outside quotes.
+    /// Whether every text cell is either a placeholder such as `NA` or a formatted number such as
+    /// `1.234,56`.
     pub is_nearly_numeric: bool,
+    /// Whether an unquoted text cell contains a comma.
     pub has_loose_comma: bool,
-    /// The first text, and its line.
+    /// The first text cell, and its line.
     pub first_text: Option<(String, usize)>,
-    pub point: Sign,
-    pub comma: Sign,
+    pub point: SeparatorUse,
+    pub comma: SeparatorUse,
 }
 
-/// The numbers of a column that have one sign in them.
+/// How one separator, the point or the comma, is used in the numbers of a column.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sign {
+pub struct SeparatorUse {
+    /// Whether it occurs in an unquoted number.
     pub is_bare: bool,
+    /// Whether it occurs in a quoted number.
     pub is_quoted: bool,
-    /// Whether it cannot be separating thousands in one of them.
+    /// Whether it occurs in a number where it cannot be a thousands separator, such as `1,5`.
     pub is_decimal: bool,
 }
 
-impl Sign {
-    pub fn is_there(self) -> bool {
+impl SeparatorUse {
+    pub fn is_present(self) -> bool {
         self.is_bare || self.is_quoted
     }
 }
 
-impl Default for Tally {
+impl Default for ColumnStats {
     fn default() -> Self {
         Self {
             first_line: usize::MAX,
@@ -168,32 +184,33 @@ impl Default for Tally {
             is_nearly_numeric: true,
             has_loose_comma: false,
             first_text: None,
-            point: Sign::default(),
-            comma: Sign::default(),
+            point: SeparatorUse::default(),
+            comma: SeparatorUse::default(),
         }
     }
 }
 
-impl Tally {
+impl ColumnStats {
     pub fn add(&mut self, cell: Cell<'_>, line: usize) {
         let text = cell.text;
-        match look(text) {
-            Look::Empty => {}
-            Look::Bool => self.bools += 1,
-            Look::NotFinite => self.not_finite += 1,
-            Look::Whole => self.numbers += 1,
-            Look::Fraction { sign, may_group } => {
+        match infer(text) {
+            Inferred::Empty => {}
+            Inferred::Bool => self.bools += 1,
+            Inferred::NotFinite => self.not_finite += 1,
+            Inferred::Whole => self.numbers += 1,
+            Inferred::Fraction { sign, may_group } => {
                 self.numbers += 1;
                 let sign = if sign == b',' { &mut self.comma } else { &mut self.point };
                 sign.is_bare |= !cell.is_quoted;
                 sign.is_quoted |= cell.is_quoted;
                 sign.is_decimal |= !may_group;
             }
-            Look::Text => {
+            Inferred::Text => {
                 self.texts += 1;
-                self.is_nearly_numeric =
-                    self.is_nearly_numeric && (is_like_a_gap(text) || Spelling::of(text).is_some());
+                self.is_nearly_numeric = self.is_nearly_numeric
+                    && (is_missing_placeholder(text) || NumberLike::of(text).is_some());
                 self.has_loose_comma |= !cell.is_quoted && text.bytes().any(|byte| byte == b',');
+                // The rows of the head are added after the later rows, so compare the line numbers.
                 if self.first_text.as_ref().is_none_or(|(_, first)| line < *first) {
                     self.first_text = Some((text.to_owned(), line));
                 }

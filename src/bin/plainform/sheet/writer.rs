@@ -1,37 +1,44 @@
-//! Writing a sheet so that it reads back to the same rows.
+//! Writes a sheet so that the reader, without any flags, reads the same rows back.
+//!
+//! The reader detects the layout, so the writer has to avoid output that would mislead it. For
+//! example, it quotes a heading that is a number, and it puts an empty line above a first row that
+//! could be mistaken for units. Where a change cannot be avoided, [`ReadBack`] produces a warning.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
 use plainform::table::{Kind, Row};
 
-use super::look::{Look, is_like_a_gap, is_number, is_ordinary, json_number, look};
+use super::common::{ChangedNumbers, Delimiter, Style, USUAL_DELIMITERS, short};
+use super::infer::{Inferred, infer, is_missing_placeholder, is_number, is_ordinary, json_number};
 use super::read_back::ReadBack;
 use super::records::Cell;
-use super::terms::{Delimiter, Respelled, Style, USUAL, short};
 
-/// How many rows are held, to see whether the first could be taken for units.
-const HELD: usize = 100;
+/// How many rows are buffered at the start, to see whether the first could be mistaken for units.
+const BUFFERED_ROWS: usize = 100;
 
 pub struct Writer<'a> {
     out: &'a mut dyn Write,
     style: Style,
-    /// What is written between two cells.
+    /// The byte that is written between two cells.
     delimiter: u8,
-    /// Whether numbers keep their points, and cannot have the delimiter in them.
+    /// Whether ordinary numbers can be copied unchanged: they keep their decimal point, and cannot
+    /// contain the delimiter.
     keeps_numbers: bool,
     width: usize,
     line: Vec<u8>,
-    /// The first rows, until it is known whether an empty line must set them off from the header.
-    held: Option<Vec<Row>>,
+    /// The first rows, which are buffered until it is known whether an empty line has to separate
+    /// them from the header. `None` once they have been written.
+    buffered: Option<Vec<Row>>,
     read_back: ReadBack,
-    /// The first text that has got a `'` before it, and how many have.
+    /// The first cell that was prefixed with `'` to stop a spreadsheet from running it.
     first_formula: Option<String>,
+    /// How many cells were prefixed in that way.
     formulas: u64,
-    respelled: Respelled,
+    changed_numbers: ChangedNumbers,
 }
 
-/// What a line of a sheet is.
+/// The kind of line that is being written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
     Header,
@@ -40,7 +47,7 @@ enum Part {
 }
 
 impl<'a> Writer<'a> {
-    /// Writes the `header`, and any `units` under it.
+    /// Creates a writer, and writes `header` and any `units`.
     pub fn new(
         out: &'a mut dyn Write,
         style: Style,
@@ -52,21 +59,22 @@ impl<'a> Writer<'a> {
             Delimiter::Char(delimiter) => delimiter,
             Delimiter::Blanks => b' ',
         };
-        // A line of nothing but delimiters holds the place of the units, and is no row to any reader.
+        // If no column has a unit, the row of units is written as delimiters only, such as `,,`. A
+        // reader skips that line, with or without `--units`.
         let can_be_empty = width > 1 && style.delimiter != Delimiter::Blanks;
         let shown = units.filter(|it| !can_be_empty || it.iter().any(|(_, unit)| !unit.is_empty()));
         let mut writer = Self {
             out,
             style,
             delimiter,
-            keeps_numbers: !style.has_decimal_commas && USUAL.contains(&delimiter),
+            keeps_numbers: !style.has_decimal_commas && USUAL_DELIMITERS.contains(&delimiter),
             width,
             line: Vec::new(),
-            held: Some(Vec::new()),
+            buffered: Some(Vec::new()),
             read_back: ReadBack::new(header.clone(), shown.cloned()),
             first_formula: None,
             formulas: 0,
-            respelled: Respelled::default(),
+            changed_numbers: ChangedNumbers::default(),
         };
         writer.write_line(header, Part::Header)?;
         if let Some(units) = shown {
@@ -78,17 +86,18 @@ impl<'a> Writer<'a> {
     }
 
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
-        match &mut self.held {
-            Some(held) if held.len() < HELD => held.push(row.clone()),
-            Some(_) => self.release().and_then(|()| self.write_line(row, Part::Data))?,
+        match &mut self.buffered {
+            Some(buffered) if buffered.len() < BUFFERED_ROWS => buffered.push(row.clone()),
+            Some(_) => self.flush_buffered().and_then(|()| self.write_line(row, Part::Data))?,
             None => self.write_line(row, Part::Data)?,
         }
         Ok(())
     }
 
-    /// Writes what is held, and tells what will not read back as it was given.
+    /// Writes any buffered rows, and returns warnings about everything that will read back
+    /// differently.
     pub fn finish(mut self) -> io::Result<Vec<String>> {
-        self.release()?;
+        self.flush_buffered()?;
         let others = match self.formulas {
             ..2 => String::new(),
             count => format!(", as do {} more cells", count - 1),
@@ -99,16 +108,17 @@ impl<'a> Writer<'a> {
                 short(&first)
             )
         });
-        let changes = formulas.into_iter().chain(self.respelled.warning());
+        let changes = formulas.into_iter().chain(self.changed_numbers.warning());
         Ok(changes.chain(self.read_back.warnings(self.style)).collect())
     }
 
-    fn release(&mut self) -> io::Result<()> {
-        let held = self.held.take().unwrap_or_default();
-        if may_start_with_units(&held, self.width) {
+    /// Writes the buffered rows, after an empty line if they could be mistaken for units.
+    fn flush_buffered(&mut self) -> io::Result<()> {
+        let buffered = self.buffered.take().unwrap_or_default();
+        if may_start_with_units(&buffered, self.width) {
             self.out.write_all(b"\n")?;
         }
-        held.iter().try_for_each(|row| self.write_line(row, Part::Data))
+        buffered.iter().try_for_each(|row| self.write_line(row, Part::Data))
     }
 
     fn write_line(&mut self, row: &Row, part: Part) -> io::Result<()> {
@@ -116,7 +126,8 @@ impl<'a> Writer<'a> {
         let mut cells = row.iter();
         for index in 0..self.width {
             let (kind, text) = cells.next().unwrap_or((Kind::Missing, ""));
-            // Most cells are such numbers, and a closer look at each would take a fifth more time.
+            // Fast path: most cells are ordinary numbers, and passing them through `write_cell`
+            // would take a fifth more time.
             if kind == Kind::Number && self.keeps_numbers && is_ordinary(text) {
                 self.line.extend_from_slice(text.as_bytes());
                 self.read_back.add_ordinary_number(index);
@@ -125,11 +136,13 @@ impl<'a> Writer<'a> {
             }
             self.line.push(self.delimiter);
         }
-        // The header of one column shows by a last delimiter that the commas below it are none.
+        // Remove the trailing delimiter, except after the heading of a single column with decimal
+        // commas. In `a;⏎1,5`, the semicolon shows the reader that the comma is not the delimiter.
         let is_lone_heading = part == Part::Header && self.width == 1;
         if !(is_lone_heading && self.style.has_decimal_commas && self.delimiter == b';') {
             self.line.pop();
         }
+        // A line of only delimiters would be skipped as empty, so quote its first cell: `"",,`.
         if self.line.len() < self.width.max(1) {
             self.line.splice(..0, *b"\"\"");
         }
@@ -138,7 +151,7 @@ impl<'a> Writer<'a> {
     }
 
     fn write_cell(&mut self, index: usize, (kind, text): (Kind, &str), part: Part) {
-        let text = self.spell(kind, text);
+        let text = self.cell_text(kind, text);
         let is_quoted = self.needs_quotes(kind, &text)
             || (part == Part::Header && would_mislead_in_header(&text));
         match is_quoted {
@@ -150,8 +163,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// What stands in the sheet for a value, but for any quotes.
-    fn spell<'t>(&mut self, kind: Kind, text: &'t str) -> Cow<'t, str> {
+    /// Returns the text to write for a value, before any quoting.
+    fn cell_text<'t>(&mut self, kind: Kind, text: &'t str) -> Cow<'t, str> {
         match kind {
             Kind::Text if !self.style.allows_formulas && is_formula(text) => {
                 self.first_formula.get_or_insert_with(|| text.to_owned());
@@ -166,18 +179,20 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A `number` as a reader takes it for one, which it does not with DDF's `007`, `+2` or `5.`.
+    /// Rewrites a `number` that the reader would treat as text. DDF allows `007`, `+2` and `5.`,
+    /// which become `7`, `2` and `5`.
     fn number<'t>(&mut self, number: &'t str) -> Cow<'t, str> {
         match json_number(number) {
             Some(Cow::Owned(plain)) if !is_number(number) => {
-                self.respelled.add(number, &plain);
+                self.changed_numbers.add(number, &plain);
                 plain.into()
             }
             _ => number.into(),
         }
     }
 
-    /// In a text any usual delimiter needs them, since a spreadsheet may split at all of those.
+    /// Returns whether a cell has to be quoted. Text is quoted if it contains any of the usual
+    /// delimiters, not just the one in use, because a spreadsheet may split at all of them.
     fn needs_quotes(&self, kind: Kind, text: &str) -> bool {
         let is_special = |byte| {
             matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r') || byte == self.delimiter
@@ -190,12 +205,16 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Whether a bare `heading` would be taken for data, for a byte-order mark or for a line `sep=;`.
+/// Returns whether an unquoted `heading` would be mistaken for data, for a byte-order mark, or for
+/// a `sep=;` line.
 fn would_mislead_in_header(heading: &str) -> bool {
     is_number(heading) || heading.starts_with('\u{feff}') || heading.starts_with("sep=")
 }
 
-/// Whether a reader might take the first one or two of these `rows` for units, whatever follows them.
+/// Returns whether a reader might mistake the first one or two of `rows` for units.
+///
+/// Only the buffered rows are known, so this errs on the side of `true`. If the buffer is full, a
+/// column that is empty so far could still turn out to be numeric.
 fn may_start_with_units(rows: &[Row], width: usize) -> bool {
     let cells: Vec<Vec<&str>> =
         rows.iter().map(|row| row.iter().map(|(_, text)| text).collect()).collect();
@@ -206,17 +225,18 @@ fn may_start_with_units(rows: &[Row], width: usize) -> bool {
             !column(*index).take(count).any(is_number)
                 && column(*index)
                     .skip(count)
-                    .all(|text| !matches!(look(text), Look::Text | Look::Bool))
-                && (rows.len() == HELD || column(*index).any(is_number))
+                    .all(|text| !matches!(infer(text), Inferred::Text | Inferred::Bool))
+                && (rows.len() == BUFFERED_ROWS || column(*index).any(is_number))
         };
         let columns: Vec<usize> = (0..width).filter(is_under_words).collect();
-        // With a `'` before it, `-` is like a gap no more.
-        let is_gap = |text: &str| is_like_a_gap(text) && !is_formula(text);
+        // `-` is a placeholder for a missing value, but it is written as `'-`, which is not.
+        let is_gap = |text: &str| is_missing_placeholder(text) && !is_formula(text);
         columns.len() >= 2 && !columns.iter().flat_map(|index| column(*index).next()).all(is_gap)
     })
 }
 
-/// Whether a spreadsheet would run `text`. It passes over blanks to find the first sign.
+/// Returns whether a spreadsheet would run `text` as a formula. Spreadsheets ignore leading white
+/// space when they decide that.
 fn is_formula(text: &str) -> bool {
     let text = text.trim_ascii_start();
     matches!(text.as_bytes(), [b'=' | b'+' | b'-' | b'@', ..])

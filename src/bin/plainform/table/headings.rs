@@ -1,10 +1,15 @@
-//! Headings and units in a sheet, and names and descriptions in DDF.
+//! Converts between a sheet's headings and units, and DDF's names and descriptions.
+//!
+//! A heading can be any text, but a DDF name cannot. So `Freq (MHz)` becomes the name `Freq_MHz`,
+//! with the original heading as its description. In the other direction, a description that would
+//! produce the column's name is restored as the heading. Any other description is a unit.
 
 use std::collections::HashSet;
 
 use plainform::table::Column;
 
-/// `heading` as a name that every reader of DDF takes. A dot between two such parts stays.
+/// Turns `heading` into a name that every DDF reader accepts. A heading such as `temp.max`, whose
+/// parts are all valid names, keeps its dots.
 fn ddf_name(heading: &str) -> String {
     let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
     let is_name = |part: &str| {
@@ -22,7 +27,8 @@ fn ddf_name(heading: &str) -> String {
     if is_name(&name) { name } else { format!("column_{name}").trim_end_matches('_').to_owned() }
 }
 
-/// What stands above `column` in a sheet: the heading that its name was made from, or else that name.
+/// Returns the heading for `column` in a sheet: the text that its name was derived from, or the
+/// name itself.
 pub fn heading(column: &Column) -> &str {
     column
         .description()
@@ -32,25 +38,28 @@ pub fn heading(column: &Column) -> &str {
         .unwrap_or(column.name())
 }
 
-/// The description of `column`, unless that is its heading.
+/// Returns the description of `column`, unless that is used as its heading.
 pub fn unit(column: &Column) -> Option<&str> {
     column.description().filter(|_| heading(column) == column.name())
 }
 
-/// The `columns` under names that DDF takes. One that gets another name is described by its old one,
-/// unless it has a unit.
+/// Returns `columns` with unique names that are valid in DDF. A column that is renamed gets its old
+/// name as its description, unless it already has a unit there.
 pub fn for_ddf(columns: &[Column]) -> Vec<Column> {
     let names: Vec<String> = columns.iter().map(|column| ddf_name(column.name())).collect();
     let plain: HashSet<&str> = names.iter().map(|name| &**name).collect();
     let mut taken = HashSet::new();
     let column = |(index, (column, name)): (usize, (&Column, &String))| {
-        // `temp` cannot be both a value and the group of `temp.max`.
+        // `temp` cannot be both a value and the struct that contains `temp.max`, so the second
+        // becomes `temp_max`.
         let is_under_a_value = name.match_indices('.').any(|(dot, _)| plain.contains(&name[..dot]));
         let mut name = if is_under_a_value { name.replace('.', "_") } else { name.clone() };
         while !taken.insert(name.clone()) {
             name = format!("{name}_{}", index + 1);
         }
         let text = column.description().or((name != column.name()).then_some(column.name()));
+        // In DDF, `?` starts a description and `//` starts a comment. The second `replace` is for
+        // `///`, where the first one leaves `/ //`.
         let words =
             text.unwrap_or_default().replace('?', "").replace("//", "/ /").replace("//", "/ /");
         let description = words.split_whitespace().collect::<Vec<_>>().join(" ");

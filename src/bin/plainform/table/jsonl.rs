@@ -1,4 +1,15 @@
-//! The rows of a JSON Lines file. A first pass finds its columns.
+//! Reads a JSON Lines file as a table.
+//!
+//! Each line is an object, and each key is a column. Nested objects are flattened, so these lines
+//! have the columns `a.b` and `c`:
+//!
+//! ```text
+//! {"a":{"b":1},"c":"x"}
+//! {"c":"y"}
+//! ```
+//!
+//! Any line can introduce a key, so a first pass finds the columns and their types. A second pass
+//! produces the rows.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -11,15 +22,15 @@ use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::rows::{Rows, fitting, join, table_of};
-use crate::input::{self, Source};
-use crate::peers;
+use super::rows::{Rows, kind_for_f64, merge_kinds, table_of};
+use crate::input::{self, SourceFile};
+use crate::other_formats;
 use crate::report::Problem;
 use crate::sheet::cut;
-use crate::sheet::look::{Look, look};
+use crate::sheet::infer::{Inferred, infer};
 
 pub struct JsonLines<'a> {
-    source: Source<'a>,
+    source: SourceFile<'a>,
     reader: input::Text,
     text: String,
     line: usize,
@@ -27,21 +38,22 @@ pub struct JsonLines<'a> {
     table: Table,
 }
 
-/// The keys so far, and their values in the current line.
+/// The columns that have been seen so far, and their values in the current line.
 #[derive(Default)]
 struct Columns {
     names: Vec<String>,
-    /// Each name as JSON spells it, with its colon.
+    /// Each name as a JSON string followed by a colon, for [`read_fast`](Self::read_fast) to match.
     keys: Vec<String>,
     indices: HashMap<String, usize>,
-    /// `None` for a key that the line lacks.
+    /// The kind and the text of each value. The kind is `None` if the line does not have that key.
     cells: Vec<(Option<Kind>, String)>,
+    /// The index of the column that the next key probably belongs to.
     next: usize,
 }
 
 impl<'a> JsonLines<'a> {
     pub fn open(
-        source: &Source<'a>,
+        source: &SourceFile<'a>,
         file: &File,
         name: Option<&[String]>,
     ) -> Result<Self, Problem> {
@@ -57,7 +69,10 @@ impl<'a> JsonLines<'a> {
         while lines.read()? {
             kinds.resize(lines.columns.cells.len(), Kind::Missing);
             for (known, (kind, text)) in kinds.iter_mut().zip(&lines.columns.cells) {
-                *known = join(*known, kind.map_or(Kind::Missing, |kind| fitting(kind, text)));
+                *known = merge_kinds(
+                    *known,
+                    kind.map_or(Kind::Missing, |kind| kind_for_f64(kind, text)),
+                );
             }
         }
         Ok(Self {
@@ -68,6 +83,7 @@ impl<'a> JsonLines<'a> {
         })
     }
 
+    /// Reads the next non-empty line into `columns`, and returns whether there was one.
     fn read(&mut self) -> Result<bool, Problem> {
         let problem = |message: &str, line| {
             Problem::new(
@@ -95,7 +111,7 @@ impl<'a> JsonLines<'a> {
                 self.line,
             ));
         }
-        if self.columns.read_usual(&self.text).is_some() {
+        if self.columns.read_fast(&self.text).is_some() {
             return Ok(true);
         }
         for (kind, _) in &mut self.columns.cells {
@@ -103,11 +119,11 @@ impl<'a> JsonLines<'a> {
         }
         self.columns.next = 0;
         let mut json = serde_json::Deserializer::from_str(&self.text);
-        let read = Object { columns: &mut self.columns, start: "" }
+        let read = Object { columns: &mut self.columns, prefix: "" }
             .deserialize(&mut json)
             .and_then(|()| json.end());
         read.map(|()| true)
-            .map_err(|error| problem(&peers::json_message(&error, &self.text), self.line))
+            .map_err(|error| problem(&other_formats::json_message(&error, &self.text), self.line))
     }
 }
 
@@ -132,14 +148,16 @@ impl Rows for JsonLines<'_> {
 }
 
 impl Columns {
-    /// Reads a `line` as most are: with all keys in their order, and no escapes. That is three times
-    /// as fast as `serde_json`, which gets any other line.
-    fn read_usual(&mut self, line: &str) -> Option<()> {
+    /// The fast path for a typical line: it has all the known keys in order, and no escapes or
+    /// nested objects. This is three times as fast as `serde_json`.
+    ///
+    /// Returns `None` for any other line, which the caller then passes to `serde_json`.
+    fn read_fast(&mut self, line: &str) -> Option<()> {
         let mut rest = line;
         let mut sign = '{';
         for (key, (kind, text)) in self.keys.iter().zip(&mut self.cells) {
             rest = rest.strip_prefix(sign)?.trim_ascii_start().strip_prefix(key.as_str())?;
-            let (own_kind, own_text, after) = usual_value(rest.trim_ascii_start())?;
+            let (own_kind, own_text, after) = simple_value(rest.trim_ascii_start())?;
             *kind = Some(own_kind);
             own_text.clone_into(text);
             rest = after;
@@ -148,9 +166,10 @@ impl Columns {
         (sign == ',' && rest.trim_ascii_end() == "}").then_some(())
     }
 
-    /// Gives the column called `name` its value, and tells whether it had none.
+    /// Sets the value of the column called `name`, adding the column if it is new. Returns `false`
+    /// if the current line has already set it.
     fn set(&mut self, name: &str, kind: Kind, text: &str) -> bool {
-        // The keys of most lines come in the same order.
+        // Most lines have their keys in the same order, so try the next column before the hash map.
         let known =
             Some(self.next).filter(|next| self.names.get(*next).is_some_and(|own| own == name));
         let index = known.or_else(|| self.indices.get(name).copied()).unwrap_or_else(|| {
@@ -167,8 +186,9 @@ impl Columns {
     }
 }
 
-/// The kind and the text of the single value that `json` starts with, and what follows it.
-fn usual_value(json: &str) -> Option<(Kind, &str, &str)> {
+/// Parses the scalar at the start of `json`, and returns its kind, its text and the remaining
+/// input. Returns `None` for anything that needs a full parser, such as a string with an escape.
+fn simple_value(json: &str) -> Option<(Kind, &str, &str)> {
     if let Some(string) = json.strip_prefix('"') {
         let end = string.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
         return Some((Kind::Text, &string[..end], string[end..].strip_prefix('"')?));
@@ -177,18 +197,23 @@ fn usual_value(json: &str) -> Option<(Kind, &str, &str)> {
     let kind = match word.as_bytes() {
         b"null" => Kind::Missing,
         b"true" | b"false" => Kind::Bool,
-        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if look(word) != Look::Text => Kind::Number,
+        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if infer(word) != Inferred::Text => {
+            Kind::Number
+        }
         _ => return None,
     };
     Some((kind, word, rest))
 }
 
-/// An object, whose keys name columns after this `start`.
+/// The seed that stores the entries of one JSON object in `columns`.
 struct Object<'a> {
     columns: &'a mut Columns,
-    start: &'a str,
+    /// The prefix of the column names: empty for a whole line, and `a.` for the object under the
+    /// key `a`.
+    prefix: &'a str,
 }
 
+/// A key that borrows from the input where it can. A bare `Cow<str>` would always allocate.
 #[derive(Deserialize)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
@@ -208,12 +233,14 @@ impl<'de> Visitor<'de> for Object<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        // Values are read as raw JSON, so that numbers keep their digits.
         while let Some((Text(key), value)) = map.next_entry::<Text<'_>, &RawValue>()? {
-            let name = if self.start.is_empty() { key } else { [self.start, &key].concat().into() };
+            let name =
+                if self.prefix.is_empty() { key } else { [self.prefix, &key].concat().into() };
             let json = value.get();
             let (kind, text): (_, Cow<'_, str>) = match json.as_bytes()[0] {
-                b'{' if self.start.matches('.').count() < 16 => {
-                    let inner = Object { columns: self.columns, start: &format!("{name}.") };
+                b'{' if self.prefix.matches('.').count() < 16 => {
+                    let inner = Object { columns: self.columns, prefix: &format!("{name}.") };
                     inner
                         .deserialize(&mut serde_json::Deserializer::from_str(json))
                         .map_err(A::Error::custom)?;

@@ -1,4 +1,13 @@
-//! Converting one table, a row at a time.
+//! Converts a single table from one format to another, a row at a time.
+//!
+//! Each kind of input implements the [`Rows`] trait:
+//!
+//! - [`native`] streams an EVA table or a DDF block.
+//! - [`sheet`] streams CSV and TSV.
+//! - [`jsonl`] streams JSON Lines.
+//! - [`tree`] finds a table in any other file, after loading all of it.
+//!
+//! [`write::all`] then writes those rows in the target format.
 
 mod headings;
 mod jsonl;
@@ -14,21 +23,24 @@ mod write_sheet;
 use plainform::Extra;
 
 use self::jsonl::JsonLines;
-use self::native::Native;
+use self::native::NativeRows;
 use self::rows::Rows;
 use self::sheet::SheetRows;
 use self::tree::TreeRows;
 use crate::args::{Convert, Sheet};
+use crate::changed_numbers::Numbers;
 use crate::data::Data;
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::report::{Failure, Problem, Reporter};
-use crate::respelled::Numbers;
-use crate::{changes, output, spell};
+use crate::{extras, output, serialize};
 
-/// Converts the table called `name`, or the only one. A file of nothing but rows gets that name.
+/// Converts the table called `name`, or the file's only table if `name` is `None`.
+///
+/// If the input is nothing but rows, as CSV is, there is no table to choose. `name` is then the
+/// name that the table gets in the output.
 pub fn convert(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     name: Option<Vec<String>>,
     to: Format,
     arguments: &Convert,
@@ -37,7 +49,7 @@ pub fn convert(
     let file = source.open()?;
     let wanted = name.as_deref();
     let native = match source.format {
-        Format::Eva | Format::Ddf => Native::find(source, &file, wanted, to == Format::Ddf)?,
+        Format::Eva | Format::Ddf => NativeRows::find(source, &file, wanted, to == Format::Ddf)?,
         _ => None,
     };
     let mut rows: Box<dyn Rows + '_> = match (source.format, native) {
@@ -53,7 +65,7 @@ pub fn convert(
         _ => {
             let text = source.text_of(&file)?;
             let data = Data::read(source, &text, reporter)?;
-            let extras = changes::extras(source, &text, reporter);
+            let extras = extras::count(source, &text, reporter);
             let found = tree::find(source, &data, wanted, reporter)?;
             let numbers = Numbers::under(&found.origins, source, &text, &data);
             let is_dropped = |(extra, _): &(Extra, usize)| match extra {
@@ -63,24 +75,27 @@ pub fn convert(
             for (extra, count) in extras.into_iter().filter(is_dropped) {
                 reporter.dropped(source.name, extra, count, rows::help(extra));
             }
-            // Only cells must be flat.
+            // These targets can hold nested values, so the rows do not have to be flattened into
+            // cells.
             if !matches!(to, Format::Eva | Format::Ddf | Format::Csv | Format::Tsv) {
-                let converted = spell::write(source, &found.into_data(), to, reporter)?;
-                numbers.respelled_in(to).iter().for_each(|it| reporter.warning(it, None));
+                let converted = serialize::write(source, &found.into_data(), to, reporter)?;
+                numbers.change_warning(to).iter().for_each(|it| reporter.warning(it, None));
                 return output::write(arguments.output.as_deref(), converted.as_bytes());
             }
-            numbers.respelled_in_cells().iter().for_each(|it| reporter.warning(it, None));
+            numbers.change_warning_for_cells().iter().for_each(|it| reporter.warning(it, None));
             Box::new(TreeRows::new(source, found)?.described(source, &text))
         }
     };
-    // A table that is picked out of a file is the whole of JSON and its like.
-    let is_named = source.format.is_rows() && name.is_some();
+    // If `--table` picked the table out of a larger file, the rows become the root of the output in
+    // formats such as JSON. They are only nested under the name if it was given to an unnamed
+    // table.
+    let is_named = source.format.is_tabular() && name.is_some();
     write::all(source, &mut *rows, is_named, to, arguments, reporter)
 }
 
-/// Converts `rows` that have been read whole.
+/// Converts a list of `rows` that is already in memory.
 pub fn convert_rows(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     rows: &Data,
     to: Format,
     arguments: &Convert,
@@ -90,7 +105,7 @@ pub fn convert_rows(
     write::all(source, &mut rows, false, to, arguments, reporter)
 }
 
-/// Reads all of a CSV or TSV file.
-pub fn check(source: &Source<'_>, reporter: &Reporter) -> Result<(), Problem> {
+/// Reads a whole CSV or TSV file to report its problems, for `plainform check`.
+pub fn check(source: &SourceFile<'_>, reporter: &Reporter) -> Result<(), Problem> {
     SheetRows::open(source, &source.open()?, None, (&Sheet::default(), None), reporter).map(drop)
 }

@@ -1,4 +1,7 @@
-//! The rows of an EVA table or a DDF block.
+//! Streams the rows of an EVA table or a DDF block, using the library's `TableReader`s.
+//!
+//! A reader returns every eva (a `<name>` and its rows) or block in the file in turn. This module
+//! decides which of them are tables, picks the one to convert, and counts what is left out.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -7,11 +10,12 @@ use plainform::table::{Column, Kind, Row, Table};
 use plainform::{Extra, Warning, ddf, eva};
 
 use super::headings;
-use super::rows::{Rows, fitting, help, join, no_single_table};
+use super::rows::{Rows, help, kind_for_f64, merge_kinds, no_single_table};
 use crate::format::Format;
-use crate::input::{Progress, Source};
+use crate::input::{Progress, SourceFile};
 use crate::report::{Problem, Reporter};
 
+/// The table reader of either format.
 enum Reader {
     Eva(Box<eva::TableReader<BufReader<Progress>>>),
     Ddf(Box<ddf::TableReader<BufReader<Progress>>>),
@@ -32,7 +36,7 @@ impl Reader {
         }
     }
 
-    /// The line that has been reached, and the warnings up to there.
+    /// Returns the current line, and the warnings so far.
     fn notes(&self) -> (usize, &[Warning]) {
         match self {
             Self::Eva(reader) => (reader.line(), reader.warnings()),
@@ -48,23 +52,29 @@ impl Reader {
     }
 }
 
-pub struct Native<'a> {
-    source: Source<'a>,
+pub struct NativeRows<'a> {
+    source: SourceFile<'a>,
     reader: Reader,
     table: Table,
-    /// The row that showed an eva to be a table, or its error.
+    /// The first row, or its error, if it had to be read ahead to decide whether an eva is a table.
     first: Option<plainform::Result<Row>>,
-    /// The names of the tables so far, of which there must be just one unless one `is_picked`.
+    /// The names of the tables seen so far. Unless `is_picked` is true, there must be exactly one.
     names: Vec<Vec<String>>,
+    /// Whether the user chose the table with `--table`.
     is_picked: bool,
-    /// How many evas or blocks have been no table.
+    /// How many of the evas or blocks seen so far were not tables.
     other_values: usize,
 }
 
-impl<'a> Native<'a> {
-    /// Reads up to the rows of the table that is `wanted`, or of the first. `None` if a DDF file has no such block.
+impl<'a> NativeRows<'a> {
+    /// Advances to the rows of the `wanted` table, or of the first table if none is named.
+    ///
+    /// Returns `None` for a DDF file that has no such block but has values outside blocks. Those
+    /// may be lists that form a table, so the caller loads the whole file instead.
+    ///
+    /// If `needs_kinds` is true, the type of each column is determined as well.
     pub fn find(
-        source: &Source<'a>,
+        source: &SourceFile<'a>,
         file: &File,
         wanted: Option<&[String]>,
         needs_kinds: bool,
@@ -85,11 +95,13 @@ impl<'a> Native<'a> {
             return Ok(Some(native));
         }
 
+        // EVA does not declare the types of its columns. Read all the rows to infer them, and then
+        // open the table again.
         let mut kinds = vec![Kind::Missing; native.table.columns().len()];
         let mut row = Row::new();
         while native.next(&mut row)? {
             for (known, (kind, text)) in kinds.iter_mut().zip(row.iter()) {
-                *known = join(*known, fitting(kind, text));
+                *known = merge_kinds(*known, kind_for_f64(kind, text));
             }
         }
         let columns = native
@@ -102,7 +114,7 @@ impl<'a> Native<'a> {
         Ok(Self::find(source, file, wanted, false)?.map(|again| Self { table, ..again }))
     }
 
-    fn open(source: &Source<'a>, file: &File, is_picked: bool) -> plainform::Result<Self> {
+    fn open(source: &SourceFile<'a>, file: &File, is_picked: bool) -> plainform::Result<Self> {
         let reader = match source.format {
             Format::Eva => Reader::Eva(source.eva().table_reader(Progress::new(file)?)?.into()),
             _ => Reader::Ddf(source.ddf().table_reader(Progress::new(file)?)?.into()),
@@ -122,7 +134,8 @@ impl<'a> Native<'a> {
         self.reader.count(Extra::OtherValues) > 0
     }
 
-    /// The next eva or block, and whether it is the one that is `wanted`, or else is a table at all.
+    /// Advances to the next eva or block. Also returns whether it is the `wanted` one or, if none
+    /// is named, whether it is a table.
     fn next_table(
         &mut self,
         wanted: Option<&[String]>,
@@ -131,9 +144,11 @@ impl<'a> Native<'a> {
         let mut row = Row::new();
         let has_row = if table.is_marked() { Ok(false) } else { self.reader.next_row(&mut row) };
         self.first = has_row.map(|has_row| has_row.then_some(row)).transpose();
+        // If the file does not say that the first row is a header, as EVA's `<! header>` comment
+        // does, a table needs at least two columns and a row under the header.
         let is_table = table.is_marked() || (self.first.is_some() && table.columns().len() > 1);
 
-        // A block without a name goes by that of any of its columns.
+        // A DDF block that has no name can be selected by the name of any of its columns.
         let own_names = || {
             table.columns().iter().map(|column| column.name()).filter(|_| table.path().is_empty())
         };
@@ -153,7 +168,7 @@ impl<'a> Native<'a> {
     }
 }
 
-impl Rows for Native<'_> {
+impl Rows for NativeRows<'_> {
     fn table(&self) -> &Table {
         &self.table
     }

@@ -1,35 +1,40 @@
-//! What the sources of a table's rows share.
+//! The [`Rows`] trait, through which the writers read a table in any format, and helpers that its
+//! implementations share.
 
 use plainform::Extra;
 use plainform::table::{Column, Kind, Row, Table};
 
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::path;
 use crate::report::{Problem, Reporter};
-use crate::sheet::look::{Look, look};
+use crate::sheet::infer::{Inferred, infer};
 
-/// The rows of one table.
+/// A stream of the rows of one table.
 pub trait Rows {
+    /// Returns the table's name and columns.
     fn table(&self) -> &Table;
 
-    /// The lines of text that stand beside it.
+    /// Returns the lines of text that accompany the table, such as those above a sheet's header.
     fn titles(&self) -> &[String] {
         &[]
     }
 
+    /// Reads the next row into `row`, and returns whether there was one.
     fn next(&mut self, row: &mut Row) -> Result<bool, Problem>;
 
-    /// The line of the last row, if it has one.
+    /// Returns the line of the most recently read row, if it is known.
     fn line(&self) -> Option<usize>;
 
-    /// Checks the rest of the file, and reports what the conversion drops of it. It `keeps` descriptions or not.
+    /// Checks the rest of the file after the last row, and warns about what the conversion drops.
+    /// The first argument says whether the output keeps the descriptions of the columns.
     fn finish(&mut self, _keeps_descriptions: bool, _reporter: &Reporter) -> Result<(), Problem> {
         Ok(())
     }
 }
 
-/// What is known of a column from its cells so far.
-pub fn join(known: Kind, cell: Kind) -> Kind {
+/// Returns the kind of a column that was `known` so far, after one more `cell`. Missing cells make
+/// no difference, and a column of mixed kinds is text.
+pub fn merge_kinds(known: Kind, cell: Kind) -> Kind {
     match (known, cell) {
         (kind, Kind::Missing) | (Kind::Missing, kind) => kind,
         _ if known == cell => known,
@@ -37,9 +42,10 @@ pub fn join(known: Kind, cell: Kind) -> Kind {
     }
 }
 
-/// The kind of a cell in a format whose numbers are doubles.
-pub fn fitting(kind: Kind, text: &str) -> Kind {
-    if kind == Kind::Number && look(text) == Look::Text { Kind::Text } else { kind }
+/// Returns the kind that a cell has in a format whose numbers are `f64`, such as DDF. A number that
+/// would not survive as one, such as `1e999`, is text.
+pub fn kind_for_f64(kind: Kind, text: &str) -> Kind {
+    if kind == Kind::Number && infer(text) == Inferred::Text { Kind::Text } else { kind }
 }
 
 pub fn table_of(
@@ -50,9 +56,10 @@ pub fn table_of(
     Table::new(path.unwrap_or_default().to_vec(), columns.collect())
 }
 
-/// The error for a file whose tables, which `--table` takes by these `names`, are not just one.
+/// Returns the error for a file that does not have the `wanted` table or, if none was named, does
+/// not have exactly one. `names` lists its tables, as `--table` accepts them.
 pub fn no_single_table(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     wanted: Option<&[String]>,
     names: &[Vec<String>],
 ) -> Problem {
@@ -72,7 +79,7 @@ pub fn no_single_table(
     )
 }
 
-/// How a table can keep an `extra`, if it can.
+/// Returns a hint on how a table conversion can keep `extra`, or an empty string if it cannot.
 pub fn help(extra: Extra) -> &'static str {
     if extra == Extra::Descriptions {
         "; in a sheet, `--units` writes them under the header"

@@ -1,4 +1,7 @@
-//! The rows of a CSV or TSV file.
+//! Reads a CSV or TSV file as a table.
+//!
+//! [`crate::sheet`] does the parsing. This module passes the command's flags to it, reports its
+//! warnings, and tells the user which lines were treated as titles and units.
 
 use std::fs::File;
 use std::io::Read;
@@ -8,26 +11,28 @@ use plainform::table::{Kind, Row, Table};
 use super::rows::Rows;
 use crate::args::{Decimal, Sheet};
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::report::{Problem, Reporter};
-use crate::sheet::{Flags, MOST_TITLES, Note, Reader};
+use crate::sheet::{Flags, MAX_TITLES, Note, Reader};
 
 pub struct SheetRows<'a> {
-    source: Source<'a>,
+    source: SourceFile<'a>,
     reader: Reader<'a>,
     table: Table,
-    /// Whether there is a `TRUE` or the like, which the target can only spell `true`.
+    /// Whether booleans such as `TRUE` have to be converted to lower case, because the target
+    /// format only allows `true` and `false`.
     lowers_bools: bool,
 }
 
-fn problem(source: &Source<'_>, note: Note) -> Problem {
+fn problem(source: &SourceFile<'_>, note: Note) -> Problem {
     Problem::new(source.name, note.message).on_line(note.line)
 }
 
 impl<'a> SheetRows<'a> {
-    /// Reads all of the `file` once, and tells what is to become of its titles and units in the format `to`.
+    /// Makes the first pass over `file`, and reports what will happen to its titles and units in
+    /// the format `to`. For `plainform check`, `to` is `None`.
     pub fn open(
-        source: &Source<'a>,
+        source: &SourceFile<'a>,
         file: &'a File,
         name: Option<&[String]>,
         (sheet, to): (&Sheet, Option<Format>),
@@ -50,7 +55,8 @@ impl<'a> SheetRows<'a> {
         };
         let mut reader = Reader::open(&open, &flags).map_err(|note| problem(&source, note))?;
 
-        let notes = told(&reader, sheet, to).into_iter().chain(reader.warnings.drain(..));
+        let notes =
+            layout_warnings(&reader, sheet, to).into_iter().chain(reader.warnings.drain(..));
         notes.for_each(|note| reporter.warning(&problem(&source, note), None));
         let has_bools = reader.columns.iter().any(|column| column.kind() == Some(Kind::Bool));
         Ok(Self {
@@ -62,8 +68,9 @@ impl<'a> SheetRows<'a> {
     }
 }
 
-/// What becomes of the lines of a sheet that are no rows, in the format `to`.
-fn told(reader: &Reader<'_>, sheet: &Sheet, to: Option<Format>) -> Vec<Note> {
+/// Returns warnings that say which lines were treated as titles, units or settings, and what
+/// becomes of them in the format `to`.
+fn layout_warnings(reader: &Reader<'_>, sheet: &Sheet, to: Option<Format>) -> Vec<Note> {
     let fate = |in_ddf: &str| match to {
         Some(Format::Ddf) => format!(", which become {in_ddf}"),
         Some(Format::Eva) => ", which become comments".to_owned(),
@@ -72,9 +79,9 @@ fn told(reader: &Reader<'_>, sheet: &Sheet, to: Option<Format>) -> Vec<Note> {
     };
     let keeps_titles = matches!(to, Some(Format::Ddf | Format::Eva));
     let mut notes = Vec::new();
-    if let Some(lines) = sheet.skip.filter(|lines| keeps_titles && *lines > MOST_TITLES as u64) {
+    if let Some(lines) = sheet.skip.filter(|lines| keeps_titles && *lines > MAX_TITLES as u64) {
         let message = format!(
-            "the conversion drops the {lines} lines that are skipped, since titles are at most {MOST_TITLES}"
+            "the conversion drops the {lines} lines that are skipped, since titles are at most {MAX_TITLES}"
         );
         notes.push(Note::new(1, message));
     }

@@ -1,4 +1,11 @@
-//! A table within a file that has been read whole.
+//! Finds a table in a file that has been loaded whole as [`Data`], and flattens it into cells.
+//!
+//! A table can have any of these shapes, shown here in JSON:
+//!
+//! - A list of rows, each a map or a list: `[{"f": 1, "v": 5}, {"f": 2, "v": 6}]`.
+//! - A map of columns: `{"f": [1, 2], "v": [5, 6]}`.
+//! - Columns next to other values, as a measurement sweep stores them next to its settings:
+//!   `{"gain": 3, "f": [1, 2], "v": [5, 6]}`. The other values are dropped, with a warning.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -6,40 +13,40 @@ use std::collections::HashMap;
 use plainform::Extra;
 use plainform::table::{Column, Kind, Row, Table};
 
-use super::rows::{Rows, join, no_single_table, table_of};
+use super::rows::{Rows, merge_kinds, no_single_table, table_of};
 use crate::data::Data;
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::path::Step;
 use crate::report::{Problem, Reporter};
 use crate::sheet::cut;
 
-/// The rows of a table, and its name.
-pub struct Found<'a> {
+/// The rows of a table, and its path.
+pub struct FoundTable<'a> {
     path: Vec<String>,
     rows: Cow<'a, [Data]>,
-    /// Whether they were the whole file, which is to get that name.
+    /// Whether the rows were the whole input, so that `path` is a new name for them in the output.
     is_named: bool,
-    /// The paths of what they are made of.
+    /// The paths of the values in the input that the rows were built from.
     pub origins: Vec<Vec<String>>,
 }
 
-impl Found<'_> {
+impl FoundTable<'_> {
     pub fn into_data(self) -> Data {
         Data::List(self.rows.into_owned()).under(if self.is_named { &self.path } else { &[] })
     }
 }
 
-/// The table that is `wanted`, or else the only one.
+/// Finds the `wanted` table in `data`, or the only table if none is named.
 pub fn find<'a>(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     data: &'a Data,
     wanted: Option<&[String]>,
     reporter: &Reporter,
-) -> Result<Found<'a>, Problem> {
+) -> Result<FoundTable<'a>, Problem> {
     if let Data::List(rows) = data {
         let path = wanted.unwrap_or_default().to_vec();
-        return Ok(Found {
+        return Ok(FoundTable {
             path,
             rows: rows.into(),
             is_named: wanted.is_some(),
@@ -52,7 +59,7 @@ pub fn find<'a>(
     let path = match (wanted, &names[..]) {
         (Some(wanted), _) => wanted,
         (None, [only]) => only,
-        // The file may be a sweep.
+        // The root may still have columns next to other values, which is tried below.
         (None, []) => &[],
         (None, _) => return Err(none()),
     };
@@ -68,16 +75,17 @@ pub fn find<'a>(
     if wanted.is_none() {
         reporter.dropped(source.name, Extra::OtherValues, count_others(data, path), "");
     }
-    Ok(Found { path: path.to_vec(), rows, is_named: false, origins: vec![path.to_vec()] })
+    Ok(FoundTable { path: path.to_vec(), rows, is_named: false, origins: vec![path.to_vec()] })
 }
 
-/// The lists in the `value` at `path` as the columns of one table, as a sweep has them beside its settings.
+/// Builds a table from the lists of scalars in the map `value`, which is at `path`. Warns that its
+/// other entries are dropped.
 fn sweep(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     path: &[String],
     value: &Data,
     reporter: &Reporter,
-) -> Option<Found<'static>> {
+) -> Option<FoundTable<'static>> {
     let Data::Map(entries) = value else { return None };
     let (columns, others): (Vec<_>, Vec<_>) =
         entries.iter().cloned().partition(|(_, value)| is_column(value));
@@ -88,21 +96,23 @@ fn sweep(
     let rows = rows(path, &Data::Map(columns))?.into_owned().into();
     let listed = format!(": {}", cut(&format!("`{}`", names(&others).join("`, `")), 200));
     reporter.dropped(source.name, Extra::OtherValues, others.len(), &listed);
-    Some(Found { path: path.to_vec(), rows, is_named: false, origins })
+    Some(FoundTable { path: path.to_vec(), rows, is_named: false, origins })
 }
 
-/// How many values stand in `value` beside the way down this `path`.
+/// Counts the entries of the maps along `path` that the path does not lead through.
 fn count_others(value: &Data, path: &[String]) -> usize {
     let (Data::Map(entries), [key, rest @ ..]) = (value, path) else { return 0 };
     let inner = value.get(&Step::Key(key.clone()));
     entries.len() - 1 + inner.map_or(0, |inner| count_others(inner, rest))
 }
 
+/// Returns whether `value` is a list of scalars.
 fn is_column(value: &Data) -> bool {
     matches!(value, Data::List(items) if !items.iter().any(|item| matches!(item, Data::List(_) | Data::Map(_))))
 }
 
-/// A table is a list of maps or of lists, or else a map of nothing but lists of single values.
+/// Adds the path of every table in `value` to `names`. A table is a list that contains maps or
+/// lists, or a map whose values are all lists of scalars.
 fn find_tables(value: &Data, path: &mut Vec<String>, names: &mut Vec<Vec<String>>) {
     match value {
         Data::List(_) if !is_column(value) => names.push(path.clone()),
@@ -122,6 +132,8 @@ fn find_tables(value: &Data, path: &mut Vec<String>, names: &mut Vec<Vec<String>
     }
 }
 
+/// Returns `value` as a list of rows. A map of columns is transposed, and a list of scalars becomes
+/// one column that is named after the last key of `path`.
 fn rows<'a>(path: &[String], value: &'a Data) -> Option<Cow<'a, [Data]>> {
     let columns: Vec<(Data, &[Data])> = match value {
         Data::List(rows) if !is_column(value) => return Some(rows.into()),
@@ -145,7 +157,7 @@ fn rows<'a>(path: &[String], value: &'a Data) -> Option<Cow<'a, [Data]>> {
     Some((0..columns.iter().map(|(_, cells)| cells.len()).max()?).map(row).collect())
 }
 
-/// The cells of one row, by the indices of their columns.
+/// The cells of one row, each with the index of its column.
 type Cells = Vec<(usize, Kind, String)>;
 
 pub struct TreeRows {
@@ -160,8 +172,11 @@ struct Columns {
 }
 
 impl Columns {
-    /// Adds the `cells` of `value`. A map within a row has a column for each key, with a dot in its name.
-    /// The row itself has no `name`.
+    /// Appends the cells of `value` to `cells`, adding columns as needed. `name` is `None` for the
+    /// row itself.
+    ///
+    /// A nested map gets a column for each key, such as `size.width`. A nested list cannot be a
+    /// cell, so the error holds the name of its column.
     fn flatten(
         &mut self,
         name: Option<String>,
@@ -195,14 +210,14 @@ impl Columns {
         if index == self.all.len() {
             self.all.push((name, Kind::Missing));
         }
-        self.all[index].1 = join(self.all[index].1, kind);
+        self.all[index].1 = merge_kinds(self.all[index].1, kind);
         cells.push((index, kind, value.to_text().unwrap_or_default()));
         Ok(())
     }
 }
 
 impl TreeRows {
-    pub fn new(source: &Source<'_>, found: Found<'_>) -> Result<Self, Problem> {
+    pub fn new(source: &SourceFile<'_>, found: FoundTable<'_>) -> Result<Self, Problem> {
         let mut columns = Columns::default();
         let mut rows = Vec::new();
         for (index, row) in found.rows.iter().enumerate() {
@@ -226,8 +241,9 @@ impl TreeRows {
         Ok(Self { table: table_of(Some(&found.path), columns.all), rows: rows.into_iter() })
     }
 
-    /// Gives the columns the descriptions that they have in `text`, if that is DDF.
-    pub fn described(mut self, source: &Source<'_>, text: &str) -> Self {
+    /// If the input is DDF, copies each column's description from `text`, since [`Data`] does not
+    /// keep descriptions.
+    pub fn described(mut self, source: &SourceFile<'_>, text: &str) -> Self {
         let document = (source.format == Format::Ddf).then(|| source.ddf().document_from_str(text));
         let Some(Ok(document)) = document else { return self };
         let path = self.table.path().to_vec();

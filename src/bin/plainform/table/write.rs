@@ -1,4 +1,8 @@
-//! Writing the rows of a table in any format.
+//! Writes the rows of a table in any format.
+//!
+//! [`all`] picks a method of [`Job`] for the target format. CSV, TSV, JSON Lines, EVA, DDF and a
+//! top-level JSON list are written a row at a time. For anything else, the rows are first collected
+//! into [`Data`]. The longer methods are in the `write_*` modules next to this one.
 
 use std::io::Write;
 
@@ -10,15 +14,15 @@ use super::rows::Rows;
 use crate::args::Convert;
 use crate::data::Data;
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter};
-use crate::sheet::{Respelled, distinct};
-use crate::spell::{self, ROWS};
+use crate::serialize::{self, ROWS};
+use crate::sheet::{ChangedNumbers, distinct};
 
-/// The rows on their way out.
+/// The state of one table conversion: where the rows come from, and where they go.
 pub struct Job<'a, 'r> {
-    pub source: &'a Source<'a>,
+    pub source: &'a SourceFile<'a>,
     pub rows: &'r mut dyn Rows,
     pub to: Format,
     pub reporter: &'a Reporter,
@@ -26,9 +30,10 @@ pub struct Job<'a, 'r> {
     keeps_descriptions: bool,
 }
 
-/// Writes all `rows`. In JSON and its like they are the whole file, unless the table `is_named`.
+/// Writes all of `rows` in the format `to`. In formats such as JSON, the list of rows is the root
+/// of the file, unless `is_named` is true, which nests it under the table's name.
 pub fn all(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     rows: &mut dyn Rows,
     is_named: bool,
     to: Format,
@@ -49,13 +54,13 @@ pub fn all(
         _ => job.tree(&table, is_named, &mut out),
     };
     let written = written.and_then(|()| out.flush().map_err(|error| output.failure(&error)));
-    // After an error, what the buffer holds is not written.
+    // Dropping a `BufWriter` would flush it. After an error, discard the buffered output instead.
     drop(out.into_parts());
     written.and_then(|()| output.commit())
 }
 
 impl Job<'_, '_> {
-    /// Gives `write` each row, and then lets the source check its rest.
+    /// Calls `write` for each row, and then checks the rest of the input.
     pub fn each(
         &mut self,
         mut write: impl FnMut(&Row) -> plainform::Result<()>,
@@ -67,6 +72,8 @@ impl Job<'_, '_> {
         Ok(self.rows.finish(self.keeps_descriptions, self.reporter)?)
     }
 
+    /// Converts an error from a writer. An I/O error is about the output, and any other error is
+    /// about the current row of the input.
     pub fn failure(&self, error: &plainform::Error) -> Failure {
         match (error.kind(), self.rows.line()) {
             (plainform::ErrorKind::Io, _) => Failure::of(&self.output.name, error),
@@ -79,7 +86,8 @@ impl Job<'_, '_> {
         self.reporter.warning(&Problem::new(self.source.name, message), None);
     }
 
-    /// A key for each column of `table`: its heading, or with a warning another if that stands twice.
+    /// Returns a unique key for each column of `table`. The key is the column's heading, and a
+    /// duplicate is renamed with a warning.
     pub fn keys(&self, table: &Table) -> Vec<String> {
         let (keys, renamed) =
             distinct(table.columns().iter().map(|it| headings::heading(it).to_owned()), 0);
@@ -87,6 +95,8 @@ impl Job<'_, '_> {
         keys
     }
 
+    /// Writes an EVA table. EVA has no syntax for titles and units, so they become comments above
+    /// it.
     fn eva(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
         let path =
             if table.path().is_empty() { vec![ROWS.to_owned()] } else { table.path().to_vec() };
@@ -110,11 +120,11 @@ impl Job<'_, '_> {
         writer.finish().map(drop).map_err(|error| self.failure(&error))
     }
 
-    /// Gathers the rows for a format that is written whole.
+    /// Collects all the rows into [`Data`], for a format that cannot be written a row at a time.
     fn tree(&mut self, table: &Table, is_named: bool, out: &mut dyn Write) -> Result<(), Failure> {
         let keys = self.keys(table);
         let mut rows = Vec::new();
-        let mut respelled = Respelled::default();
+        let mut changed_numbers = ChangedNumbers::default();
         let (source, to) = (self.source, self.to);
         self.each(|row| {
             let cells = row.iter().zip(&keys).filter(|((kind, _), _)| *kind != Kind::Missing);
@@ -125,18 +135,19 @@ impl Job<'_, '_> {
                     _ => Data::String(text.to_owned()),
                 };
                 if kind == Kind::Number
-                    && let Some(new) = spell::number(source, &value, to).filter(|new| new != text)
+                    && let Some(new) =
+                        serialize::number(source, &value, to).filter(|new| new != text)
                 {
-                    respelled.add(text, &new);
+                    changed_numbers.add(text, &new);
                 }
                 (Data::String(key.clone()), value)
             });
             rows.push(Data::Map(entries.collect()));
             Ok(())
         })?;
-        respelled.warning().into_iter().for_each(|warning| self.warn(warning));
+        changed_numbers.warning().into_iter().for_each(|warning| self.warn(warning));
         let is_named = is_named || self.to == Format::Toml;
-        let text = spell::write(
+        let text = serialize::write(
             self.source,
             &Data::List(rows).under(if is_named { table.path() } else { &[] }),
             self.to,

@@ -1,4 +1,7 @@
-//! Writing a table as a vertical block of DDF.
+//! Writes a table as a `#VERTICAL` block of DDF.
+//!
+//! Titles go into the file's `#HEADER`, and units become the descriptions of the columns. Headings
+//! that are not valid names in DDF are renamed by [`headings::for_ddf`].
 
 use std::io::Write;
 
@@ -9,7 +12,7 @@ use super::headings;
 use super::write::Job;
 use crate::format::Format;
 use crate::report::Failure;
-use crate::sheet::{cut, likewise, short};
+use crate::sheet::{and_more, cut, short};
 
 impl Job<'_, '_> {
     pub fn ddf(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
@@ -18,8 +21,9 @@ impl Job<'_, '_> {
             _ => headings::for_ddf(table.columns()),
         };
         let pairs: Vec<(&Column, &Column)> = table.columns().iter().zip(&columns).collect();
-        self.warn_of_heads(&pairs);
-        // A heading whose column is described by its unit has no other place.
+        self.warn_of_changed_columns(&pairs);
+        // A renamed column normally keeps its heading as its description. If a unit already
+        // occupies the description, the heading goes into the file's header instead.
         let displaced = pairs
             .iter()
             .filter(|(old, new)| old.name() != new.name() && old.description().is_some())
@@ -34,7 +38,8 @@ impl Job<'_, '_> {
         let mut writer =
             options.table_writer(out, &table).map_err(|error| self.source.problem(&error))?;
 
-        // The first column of strings that gets a number or a boolean, and how many such cells there are.
+        // A DDF column has one type, so numbers and booleans in a text column become strings.
+        // Remember the first such column, and count the cells, for a warning.
         let (mut mixed, mut count) = (None, 0);
         self.each(|row| {
             for ((kind, _), column) in row.iter().zip(table.columns()) {
@@ -49,39 +54,41 @@ impl Job<'_, '_> {
             self.warn(format!(
                 "a column of DDF has one type, so a number or a boolean in `{}` becomes a string{}",
                 short(column.name()),
-                likewise(count)
+                and_more(count)
             ));
         }
         writer.finish().map(drop).map_err(|error| self.failure(&error))
     }
 
-    /// Warns of the names and units that differ within these `pairs` of a column and what DDF makes of it.
-    fn warn_of_heads(&self, pairs: &[(&Column, &Column)]) {
+    /// Warns about the names and units that had to change. Each of `pairs` is an original column
+    /// and its DDF version.
+    fn warn_of_changed_columns(&self, pairs: &[(&Column, &Column)]) {
         let mut renamed = pairs.iter().filter(|(old, new)| old.name() != new.name());
         if let Some((old, new)) = renamed.next() {
             self.warn(format!(
                 "the heading `{}` is no name in DDF, so its column is called `{}`{}",
                 short(old.name()),
                 cut(new.name(), 50),
-                likewise(1 + renamed.count())
+                and_more(1 + renamed.count())
             ));
         }
-        let mut respelled = pairs
+        let mut changed_units = pairs
             .iter()
             .filter_map(|(old, new)| Some((old.description()?, new.description().unwrap_or(""))))
             .filter(|(old, new)| old.split_whitespace().ne(new.split_whitespace()));
-        if let Some((old, new)) = respelled.next() {
+        if let Some((old, new)) = changed_units.next() {
             self.warn(format!(
                 "a column's description in DDF has no `?` and no `//`, so the unit `{}` becomes `{}`{}",
                 short(old),
                 short(new),
-                likewise(1 + respelled.count())
+                and_more(1 + changed_units.count())
             ));
         }
     }
 }
 
-/// `title` as one line of a DDF header, which a line `#HEADER` would end.
+/// Returns `title` as one line of a DDF header. A title that starts with `#HEADER` is quoted,
+/// because it would otherwise end the header.
 fn header_line(title: &str) -> String {
     let line = title.replace(['\n', '\r'], " ");
     if line.trim_start().to_ascii_uppercase().starts_with("#HEADER") {

@@ -1,4 +1,7 @@
-//! Writing a table as JSON Lines, or as a list in JSON.
+//! Writes a table as JSON Lines or as a JSON list, with one object for each row.
+//!
+//! The JSON is assembled by hand, so that the rows can be streamed and each number keeps its
+//! digits.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -9,12 +12,13 @@ use plainform::table::{Kind, Table};
 use super::write::Job;
 use crate::format::Format;
 use crate::report::Failure;
-use crate::sheet::Respelled;
-use crate::sheet::look::json_number;
-use crate::spell::NON_FINITE;
+use crate::serialize::NON_FINITE;
+use crate::sheet::ChangedNumbers;
+use crate::sheet::infer::json_number;
 
-/// What stands around the keys and values.
-struct Signs {
+/// The punctuation and white space around keys and values, which is all that differs between the
+/// two formats.
+struct Punctuation {
     before_first_row: &'static str,
     before_next_row: &'static str,
     before_key: &'static str,
@@ -24,7 +28,7 @@ struct Signs {
     no_rows: &'static str,
 }
 
-const LIST: Signs = Signs {
+const LIST: Punctuation = Punctuation {
     before_first_row: "[\n  ",
     before_next_row: ",\n  ",
     before_key: "\n    ",
@@ -34,7 +38,7 @@ const LIST: Signs = Signs {
     no_rows: "[]\n",
 };
 
-const LINES: Signs = Signs {
+const LINES: Punctuation = Punctuation {
     before_first_row: "",
     before_next_row: "",
     before_key: "",
@@ -45,21 +49,22 @@ const LINES: Signs = Signs {
 };
 
 impl Job<'_, '_> {
-    /// A cell that is missing is null.
+    /// Writes every row with all the keys. A missing cell becomes `null`.
     pub fn json(&mut self, table: &Table, out: &mut dyn Write) -> Result<(), Failure> {
-        let signs = if self.to == Format::Json { LIST } else { LINES };
+        let punctuation = if self.to == Format::Json { LIST } else { LINES };
         let key = |(index, name): (usize, String)| {
             let opening = if index == 0 { "{" } else { "," };
             let name = serde_json::Value::from(name);
-            format!("{opening}{}{name}{}", signs.before_key, signs.colon)
+            format!("{opening}{}{name}{}", punctuation.before_key, punctuation.colon)
         };
         let keys: Vec<String> = self.keys(table).into_iter().enumerate().map(key).collect();
         let mut line = Vec::new();
         let mut has_rows = false;
         let mut non_finite = 0;
-        let mut respelled = Respelled::default();
+        let mut changed_numbers = ChangedNumbers::default();
         self.each(|row| {
-            let start = if has_rows { signs.before_next_row } else { signs.before_first_row };
+            let start =
+                if has_rows { punctuation.before_next_row } else { punctuation.before_first_row };
             has_rows = true;
             line.clear();
             line.extend_from_slice(start.as_bytes());
@@ -75,19 +80,19 @@ impl Job<'_, '_> {
                         let number = json_number(text);
                         non_finite += usize::from(number.is_none());
                         if let Some(Cow::Owned(new)) = &number {
-                            respelled.add(text, new);
+                            changed_numbers.add(text, new);
                         }
                         line.extend_from_slice(number.as_deref().unwrap_or("null").as_bytes());
                     }
                     _ => line.extend_from_slice(b"null"),
                 }
             }
-            line.extend_from_slice(signs.after_row.as_bytes());
+            line.extend_from_slice(punctuation.after_row.as_bytes());
             Ok(out.write_all(&line)?)
         })?;
-        respelled.warning().into_iter().for_each(|warning| self.warn(warning));
+        changed_numbers.warning().into_iter().for_each(|warning| self.warn(warning));
         self.reporter.dropped(self.source.name, NON_FINITE, non_finite, "");
-        let end = if has_rows { signs.after_last_row } else { signs.no_rows };
+        let end = if has_rows { punctuation.after_last_row } else { punctuation.no_rows };
         out.write_all(end.as_bytes()).map_err(|error| self.output.failure(&error))
     }
 }

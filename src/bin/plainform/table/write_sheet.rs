@@ -1,4 +1,7 @@
-//! Writing a table as CSV or TSV.
+//! Writes a table as CSV or TSV.
+//!
+//! This module chooses the style from the command's flags and builds the header. [`Writer`] does
+//! the rest.
 
 use std::io::Write;
 
@@ -9,7 +12,7 @@ use super::write::Job;
 use crate::args::{Decimal, Sheet};
 use crate::format::Format;
 use crate::report::Failure;
-use crate::sheet::{Delimiter, Style, Writer, likewise, short, unique_names};
+use crate::sheet::{Delimiter, Style, Writer, and_more, short, unique_names};
 
 impl Job<'_, '_> {
     pub fn sheet(
@@ -18,11 +21,12 @@ impl Job<'_, '_> {
         sheet: &Sheet,
         out: &mut dyn Write,
     ) -> Result<(), Failure> {
-        // The flags are for reading where the input is a sheet too.
-        let takes_flags = !matches!(self.source.format, Format::Csv | Format::Tsv);
-        let has_decimal_commas = takes_flags && sheet.decimal == Some(Decimal::Comma);
+        // If the input is also a sheet, `--delimiter` and `--decimal` describe the input, not the
+        // output.
+        let flags_describe_output = !matches!(self.source.format, Format::Csv | Format::Tsv);
+        let has_decimal_commas = flags_describe_output && sheet.decimal == Some(Decimal::Comma);
         let is_tsv = self.to == Format::Tsv;
-        let delimiter = match sheet.delimiter.filter(|_| takes_flags) {
+        let delimiter = match sheet.delimiter.filter(|_| flags_describe_output) {
             Some(delimiter) => delimiter,
             None if is_tsv => Delimiter::Char(b'\t'),
             None if has_decimal_commas => Delimiter::Char(b';'),
@@ -44,10 +48,11 @@ impl Job<'_, '_> {
         Ok(())
     }
 
-    /// The headings of `table`, with a warning if a reader will give a column another name.
+    /// Returns the header row for `table`. Warns if a reader will rename a column because its
+    /// heading is empty or a duplicate.
     fn header(&self, table: &Table) -> Row {
         let mut own: Vec<&str> = table.columns().iter().map(headings::heading).collect();
-        // Rows without cells are lines of one gap.
+        // A table without columns is written as one unnamed column of gaps.
         if own.is_empty() {
             own.push("");
         }
@@ -58,10 +63,11 @@ impl Job<'_, '_> {
                 true => "a column has no name".to_owned(),
                 false => format!("the heading `{}` stands twice", short(own)),
             };
-            let more = likewise(1 + renamed.count());
+            let more = and_more(1 + renamed.count());
             self.warn(format!("{cause}, so it will read back as `{}`{more}", short(name)));
         }
-        // A line that ends in empty cells looks like a title, so the last heading is spelled out.
+        // A header that ends in empty cells could be mistaken for a title. So an empty last heading
+        // is replaced by the name that a reader would use for it.
         if let (Some(last @ &mut ""), Some(name)) = (own.last_mut(), names.last()) {
             *last = name;
         }

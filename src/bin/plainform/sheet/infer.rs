@@ -1,16 +1,22 @@
-//! What the text of a cell is.
+//! Infers the type of a single cell from its text.
+//!
+//! [`infer`] is strict, because it decides what is converted to a number: `-1.5` is a number, but
+//! `007`, `+49` and `$5` are text. The looser tests, such as [`is_value`] and [`NumberLike`],
+//! recognize what a person would still read as a number. They are used to detect rows of units, and
+//! to explain why a column became text.
 
 use std::borrow::Cow;
 
-/// What a cell of a sheet looks like.
+/// The inferred type of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Look {
+pub enum Inferred {
     Empty,
     Bool,
-    /// `NaN` or `Inf`, which is a number only among others.
+    /// `NaN` or `Inf`. It only counts as a number in a column that has other numbers.
     NotFinite,
     Whole,
-    /// A number with a point or a comma in it, which `may_group` its thousands.
+    /// A number that contains a point or a comma, which is its `sign`. `may_group` is true if that
+    /// could also be a thousands separator, as in `1,234` but not in `1,23` or `0,234`.
     Fraction {
         sign: u8,
         may_group: bool,
@@ -18,12 +24,16 @@ pub enum Look {
     Text,
 }
 
-/// What `text`, which is trimmed, looks like. Digits with a first zero or a plus, as codes and phone
-/// numbers have, are text.
-pub fn look(text: &str) -> Look {
+/// Infers the type of `text`, which must already be trimmed.
+///
+/// A number with a leading zero, or an integer with a plus sign, is text, because it is probably a
+/// code or a phone number. A number that is too large for an `f64` is text too.
+pub fn infer(text: &str) -> Inferred {
     let bytes = text.as_bytes();
     let digits =
         |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    // `start` is the offset of the first digit. `whole`, `fraction` and `end` are the offsets where
+    // the integer part, the fraction and the exponent end.
     let start = usize::from(matches!(bytes.first(), Some(b'-' | b'+')));
     let whole = digits(start);
     let sign = bytes.get(whole).copied().filter(|sign| b".,".contains(sign));
@@ -39,37 +49,42 @@ pub fn look(text: &str) -> Look {
         return word(text);
     }
     let is_code = (whole > start + 1 && bytes[start] == b'0') || (bytes[0] == b'+' && end == whole);
+    // Only a number with an exponent or hundreds of digits can overflow, so the others are not
+    // parsed.
     let overflows =
         (end > fraction || end > 300) && !text.replace(',', ".").parse().is_ok_and(f64::is_finite);
     match sign {
-        _ if is_code || overflows => Look::Text,
+        _ if is_code || overflows => Inferred::Text,
         Some(sign) => {
             let may_group = end == whole + 4
                 && end == fraction
                 && (1..=3).contains(&(whole - start))
                 && bytes[start] != b'0';
-            Look::Fraction { sign, may_group }
+            Inferred::Fraction { sign, may_group }
         }
-        None => Look::Whole,
+        None => Inferred::Whole,
     }
 }
 
-fn word(text: &str) -> Look {
+/// Infers the type of a cell that is not written as a number.
+fn word(text: &str) -> Inferred {
     let is = |word: &&str| text.eq_ignore_ascii_case(word);
     match text.len() {
-        0 => Look::Empty,
-        3..=5 if ["true", "false"].iter().any(is) => Look::Bool,
-        3..=5 if ["nan", "inf", "-inf", "+inf"].iter().any(is) => Look::NotFinite,
-        _ => Look::Text,
+        0 => Inferred::Empty,
+        3..=5 if ["true", "false"].iter().any(is) => Inferred::Bool,
+        3..=5 if ["nan", "inf", "-inf", "+inf"].iter().any(is) => Inferred::NotFinite,
+        _ => Inferred::Text,
     }
 }
 
 pub fn is_number(text: &str) -> bool {
-    matches!(look(text), Look::Whole | Look::Fraction { .. })
+    matches!(infer(text), Inferred::Whole | Inferred::Fraction { .. })
 }
 
-/// Whether a `number` of another format is one in a sheet at first sight, as `-1.5e-06` is. Not so `007`,
-/// `5.`, `NaN`, or what may be too large.
+/// A quick test of whether `number`, which is a valid number in another format, is certain to be a
+/// number in a sheet too.
+///
+/// It is true for `-1.5e-06`. It is false for `007`, `5.`, `NaN`, and anything that might overflow.
 #[inline]
 pub fn is_ordinary(number: &str) -> bool {
     let bytes = number.strip_prefix('-').unwrap_or(number).as_bytes();
@@ -81,7 +96,10 @@ pub fn is_ordinary(number: &str) -> bool {
         && matches!(exponent, [] | [_, _] | [_, _, _] | [_, b'+' | b'-', _, _])
 }
 
-/// A `number` with the same digits in the only way that JSON spells it. `None` if it is not finite.
+/// Rewrites `number` in JSON's syntax, keeping its significant digits: `007` becomes `7`, `+2`
+/// becomes `2`, `5.` becomes `5`, and `.50` becomes `0.50`.
+///
+/// The result is borrowed if nothing had to change. Returns `None` for NaN and infinity.
 #[inline]
 pub fn json_number(number: &str) -> Option<Cow<'_, str>> {
     let bytes = number.as_bytes();
@@ -100,8 +118,9 @@ pub fn json_number(number: &str) -> Option<Cow<'_, str>> {
     }
 }
 
-/// Whether `text` is what programs and people put for a value that they lack.
-pub fn is_like_a_gap(text: &str) -> bool {
+/// Returns whether `text` is a common placeholder for a missing value, such as `NA`, `-` or
+/// `#DIV/0!`. An empty string counts too.
+pub fn is_missing_placeholder(text: &str) -> bool {
     const WORDS: [&str; 16] = [
         "na",
         "n/a",
@@ -120,6 +139,7 @@ pub fn is_like_a_gap(text: &str) -> bool {
         "inf",
         "-inf",
     ];
+    // The comparison ignores case, but `nA` is a unit.
     const NANOAMPERE: &str = "nA";
     let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
     text.chars().all(|c| "-–—?.*".contains(c))
@@ -127,23 +147,24 @@ pub fn is_like_a_gap(text: &str) -> bool {
         || (text != NANOAMPERE && WORDS.iter().any(|word| text.eq_ignore_ascii_case(word)))
 }
 
-/// Whether `text` is a number or a boolean to a person, as `007`, `$5` and `<0.1` are too.
+/// Returns whether a person would read `text` as a number or a boolean. This includes `007`, `$5`
+/// and `<0.1`, which [`infer`] treats as text.
 pub fn is_value(text: &str) -> bool {
     let text = text.trim_start_matches(['<', '>', '≤', '≥', ' ']);
     let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    is_digits || is_number(text) || look(text) == Look::Bool || Spelling::of(text).is_some()
+    is_digits || is_number(text) || infer(text) == Inferred::Bool || NumberLike::of(text).is_some()
 }
 
-/// How a cell that is text may be a number to a person.
+/// The ways in which a text cell can still look like a number to a person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spelling {
-    /// In another notation: `+49`, `5.`, an accountant's `(5)` or Fortran's `1.5D+03`.
+pub enum NumberLike {
+    /// A different notation: `+49`, `5.`, an accountant's `(5)` or Fortran's `1.5D+03`.
     Notation,
-    /// As a program shows one: `$5`, `12 %`, `−1.5` or `1.234,56`.
-    Shown,
+    /// Formatted for display: `$5`, `12 %`, `−1.5` or `1.234,56`.
+    Formatted,
 }
 
-impl Spelling {
+impl NumberLike {
     pub fn of(text: &str) -> Option<Self> {
         let in_brackets = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
         let bare = in_brackets.or(text.strip_prefix('+')).or(text.strip_suffix('.'));
@@ -155,11 +176,12 @@ impl Spelling {
         let amount = text.replace(['$', '€', '£', '¥', '₹', '%'], "");
         let amount = amount.trim();
         let is_amount = amount.len() < text.len() && is_number(amount);
-        (is_amount || is_typeset_number(amount)).then_some(Self::Shown)
+        (is_amount || is_typeset_number(amount)).then_some(Self::Formatted)
     }
 }
 
-/// Whether `text` is no number only for its minus sign, as `−1.5`, or for its thousands, as `1.234,56`.
+/// Returns whether `text` would be a number if it did not have a typographic minus sign, as in
+/// `−1.5`, or thousands separators, as in `1.234,56`.
 fn is_typeset_number(text: &str) -> bool {
     let digits = text.trim_start_matches(['-', '−', '–']);
     let groups: Vec<&str> =

@@ -1,4 +1,9 @@
-//! JSON, JSON Lines, YAML and TOML, within the same limits as the library's formats.
+//! Reads and writes the formats that are neither native nor sheets: JSON, JSON Lines, YAML and
+//! TOML.
+//!
+//! JSON goes through `serde_json`, TOML through `toml`, and YAML through the code that the library
+//! has for EPAR's metadata. This module applies the same limits to them as to the native formats,
+//! and turns their errors into [`Problem`]s.
 
 use std::ops::Range;
 use std::path::Path;
@@ -11,14 +16,14 @@ use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
 use crate::format::Format;
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::report::{Problem, Reporter};
 use crate::sheet::cut;
 use crate::yaml_comments;
 
-/// Reads JSON, YAML or TOML that nests at most `depth` levels.
+/// Deserializes JSON, YAML or TOML. JSON and YAML may nest at most `depth` levels deep.
 pub fn read<T: DeserializeOwned>(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     text: &str,
     depth: usize,
     reporter: &Reporter,
@@ -38,8 +43,11 @@ pub fn read<T: DeserializeOwned>(
     }
 }
 
-/// Reads each line of `text` that is not empty as JSON.
-pub fn read_lines<T: DeserializeOwned>(source: &Source<'_>, text: &str) -> Result<Vec<T>, Problem> {
+/// Deserializes each non-empty line of `text` as JSON.
+pub fn read_lines<T: DeserializeOwned>(
+    source: &SourceFile<'_>,
+    text: &str,
+) -> Result<Vec<T>, Problem> {
     let lines = text.lines().filter(|line| !line.trim_start_matches('\u{feff}').trim().is_empty());
     let start = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
     lines
@@ -49,9 +57,9 @@ pub fn read_lines<T: DeserializeOwned>(source: &Source<'_>, text: &str) -> Resul
         .collect()
 }
 
-/// Reads the JSON at `span` of `whole`.
+/// Deserializes the JSON at `span` of `whole`. The location of an error is relative to `whole`.
 fn read_json<T: DeserializeOwned>(
-    source: &Source<'_>,
+    source: &SourceFile<'_>,
     whole: &str,
     span: Range<usize>,
     depth: usize,
@@ -68,6 +76,8 @@ fn read_json<T: DeserializeOwned>(
         return Err(problem(&message, offset));
     }
     let mut json = serde_json::Deserializer::from_str(text);
+    // `serde_json` has a fixed limit of 128 levels, which `--max-depth` could not raise. The check
+    // above replaces it.
     json.disable_recursion_limit();
     T::deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(|error| {
         let lines_before: usize =
@@ -76,7 +86,8 @@ fn read_json<T: DeserializeOwned>(
     })
 }
 
-/// The message of an `error` in `json`, without its place and with any cause that it does not name.
+/// Returns the message of `error` without its line and column. Adds a hint if `json` has a NaN, an
+/// infinity or a comment at that position, which `serde_json` does not explain.
 pub fn json_message(error: &serde_json::Error, json: &str) -> String {
     let line = json.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
     let found = line
@@ -94,7 +105,7 @@ pub fn json_message(error: &serde_json::Error, json: &str) -> String {
     cut(error.to_string().split(" at line ").next().unwrap_or_default(), 200) + help
 }
 
-/// How many lines of a `text` in YAML or TOML have a comment.
+/// Counts the lines of a YAML or TOML file that have a comment.
 pub fn comment_lines(format: Format, text: &str) -> usize {
     match format {
         _ if !text.contains('#') => 0,
@@ -107,7 +118,7 @@ pub fn comment_lines(format: Format, text: &str) -> usize {
     }
 }
 
-/// Where the numbers of a TOML `text` stand, in the order of its data.
+/// Returns the spans of the numbers in a TOML file, in the order in which they are deserialized.
 pub fn toml_numbers(text: &str) -> Vec<Range<usize>> {
     fn within(value: &Spanned<DeValue<'_>>) -> Vec<Range<usize>> {
         match value.get_ref() {
@@ -121,7 +132,7 @@ pub fn toml_numbers(text: &str) -> Vec<Range<usize>> {
     table.values().flat_map(within).collect()
 }
 
-/// Where the numbers of valid `json` stand.
+/// Returns the spans of the numbers in `json`, which must be valid.
 pub fn json_numbers(json: &str) -> Vec<Range<usize>> {
     let mut numbers: Vec<Range<usize>> = Vec::new();
     for (offset, byte) in outside_strings(json) {
@@ -136,13 +147,14 @@ pub fn json_numbers(json: &str) -> Vec<Range<usize>> {
     numbers
 }
 
-/// TOML as its writer spells it. Plain data would make a string of each date.
-pub fn rewrite_toml(source: &Source<'_>, text: &str) -> Result<String, Problem> {
+/// Converts TOML to TOML. This goes through `toml::Table`, because `Data` would turn each date into
+/// a string.
+pub fn rewrite_toml(source: &SourceFile<'_>, text: &str) -> Result<String, Problem> {
     let table: toml::Table = text.parse().map_err(|error| Problem::new(source.name, error))?;
     write(&table, Format::Toml, source.name)
 }
 
-/// The offset of the first bracket of `json` that opens more than `limit` levels.
+/// Returns the offset of the first bracket in `json` that is nested more than `limit` levels deep.
 fn too_deep(json: &str, limit: usize) -> Option<usize> {
     let mut depth = 0_usize;
     outside_strings(json).find_map(|(offset, byte)| {
@@ -155,7 +167,8 @@ fn too_deep(json: &str, limit: usize) -> Option<usize> {
     })
 }
 
-/// The bytes of `json` that are in no string, with their offsets.
+/// Returns the bytes of `json` that are outside strings, with their offsets. The closing quote of
+/// each string is included.
 fn outside_strings(json: &str) -> impl Iterator<Item = (usize, u8)> {
     let (mut in_string, mut is_escaped) = (false, false);
     json.bytes().enumerate().filter(move |&(_, byte)| {
@@ -165,7 +178,8 @@ fn outside_strings(json: &str) -> impl Iterator<Item = (usize, u8)> {
     })
 }
 
-/// Writes JSON, YAML or TOML. `source` is the file that an error is about.
+/// Serializes `value` as JSON, one line of JSON Lines, YAML or TOML. `source` is the file to name
+/// in an error.
 pub fn write<T: Serialize>(value: &T, format: Format, source: &Path) -> Result<String, Problem> {
     let text = match format {
         Format::Yaml => epar::Options::new().to_yaml(value).map_err(|error| error.to_string()),

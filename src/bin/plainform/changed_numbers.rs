@@ -1,6 +1,11 @@
-//! The numbers of a whole text that a conversion spells in another way.
+//! Warns when a conversion changes how a number is written, such as `1.10` to `1.1` or `0x1F` to
+//! `31`.
 //!
-//! Digits may be text, as a version or a hash is, so any other spelling counts.
+//! The value is the same, but the author may have meant the digits as text, for example as a
+//! version or a hash. So any difference gets a warning.
+//!
+//! [`Data`] does not remember how its numbers were written. This module therefore reads the input a
+//! second time to find the span of each number, and pairs the spans with the values in order.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -10,44 +15,50 @@ use serde::Deserialize;
 
 use crate::data::Data;
 use crate::format::{Format, in_format};
-use crate::input::Source;
+use crate::input::SourceFile;
 use crate::leaves::Leaves;
 use crate::report::{Problem, Reporter};
 use crate::sheet::short;
-use crate::{peers, spell};
+use crate::{other_formats, serialize};
 
-/// The numbers of a text.
+/// The numbers in an input file.
 pub struct Numbers<'a> {
-    source: &'a Source<'a>,
+    source: &'a SourceFile<'a>,
     text: &'a str,
-    /// Each with the span of its digits.
+    /// Each number's span in `text`, and its value.
     all: Vec<(Range<usize>, Data)>,
 }
 
 impl<'a> Numbers<'a> {
-    /// All in the `data` that `text` has been read as.
-    pub fn of(source: &'a Source<'a>, text: &'a str, data: &Data) -> Self {
+    /// Collects all the numbers in `data`, which was deserialized from `text`.
+    pub fn of(source: &'a SourceFile<'a>, text: &'a str, data: &Data) -> Self {
         Self::under(&[Vec::new()], source, text, data)
     }
 
-    /// Only those under these `paths` of keys.
+    /// Like [`of`](Self::of), but collects only the numbers under one of `paths`. Each path is a
+    /// list of keys.
     pub fn under(
         paths: &[Vec<String>],
-        source: &'a Source<'a>,
+        source: &'a SourceFile<'a>,
         text: &'a str,
         data: &Data,
     ) -> Self {
         Self { source, text, all: paired(data, paths, || spans(source, text)) }
     }
 
-    /// All in `text`, if it reads as plain data.
-    pub fn read(source: &'a Source<'a>, text: &'a str) -> Option<Self> {
-        let data = Data::read(source, text, &Reporter::mute()).ok()?;
+    /// Deserializes `text` and collects all its numbers. Returns `None` if it cannot be read as
+    /// [`Data`].
+    pub fn read(source: &'a SourceFile<'a>, text: &'a str) -> Option<Self> {
+        let data = Data::read(source, text, &Reporter::silent()).ok()?;
         Some(Self::of(source, text, &data))
     }
 
-    /// Those in the metadata of the `archive` that `text` has been read as.
-    pub fn in_metadata(source: &'a Source<'a>, text: &'a str, archive: &epar::Document) -> Self {
+    /// Collects the numbers in the metadata of `archive`, which was parsed from `text`.
+    pub fn in_metadata(
+        source: &'a SourceFile<'a>,
+        text: &'a str,
+        archive: &epar::Document,
+    ) -> Self {
         let of_block = |data: plainform::Result<Data>, leaves: plainform::Result<Leaves>| {
             let spans = || leaves.unwrap_or_default().numbers;
             data.map(|data| paired(&data, &[Vec::new()], spans)).unwrap_or_default()
@@ -57,35 +68,39 @@ impl<'a> Numbers<'a> {
         Self { source, text, all }
     }
 
-    /// The warning for those that change in a whole text of the format `to`.
-    pub fn respelled_in(&self, to: Format) -> Option<Problem> {
-        self.respelled(
-            |number| spell::number(self.source, number, to),
-            self.source.format.is_exact_in(to),
+    /// Returns a warning if the serializer of the format `to` writes any of the numbers
+    /// differently.
+    pub fn change_warning(&self, to: Format) -> Option<Problem> {
+        self.compare(
+            |number| serialize::number(self.source, number, to),
+            self.source.format.converts_exactly_to(to),
         )
     }
 
-    /// The warning for those that change in the cells of a table.
-    pub fn respelled_in_cells(&self) -> Option<Problem> {
-        self.respelled(Data::to_text, false)
+    /// Returns a warning if any of the numbers is written differently as a cell of a table.
+    pub fn change_warning_for_cells(&self) -> Option<Problem> {
+        self.compare(Data::to_text, false)
     }
 
-    /// The digits at `span`. A reference of DEC has none, as they stand where the name is declared.
+    /// Returns the number at `span` as it is written. Returns `None` for a DEC reference, because
+    /// its digits are at the declaration instead.
     fn digits(&self, span: &Range<usize>) -> Option<&'a str> {
         let digits = self.text.get(span.clone())?.trim_matches('\'');
         let is_number = || digits.parse().is_ok_and(f64::is_finite);
         (self.source.format != Format::Dec || is_number()).then_some(digits)
     }
 
-    fn respelled(
+    /// Compares each number as it is written with what `format_number` produces. The warning shows
+    /// the first difference and counts the others.
+    fn compare(
         &self,
-        spell: impl Fn(&Data) -> Option<String>,
+        format_number: impl Fn(&Data) -> Option<String>,
         can_be_exact: bool,
     ) -> Option<Problem> {
-        // An alias of YAML gives the same digits again.
+        // A YAML alias repeats the span of its anchor. Count each span only once.
         let mut seen = HashSet::new();
         let mut changed = self.all.iter().filter_map(|(span, number)| {
-            let (old, new) = (self.digits(span)?, spell(number)?);
+            let (old, new) = (self.digits(span)?, format_number(number)?);
             (old != new && seen.insert(span.start)).then_some((span.start, old, new))
         });
         let (offset, old, new) = changed.next()?;
@@ -104,7 +119,10 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// The finite numbers under these `paths` in `data`, each with its own of the `spans` of all numbers.
+/// Pairs each finite number that is under one of `paths` in `data` with its span.
+///
+/// `spans` must return the spans of all the numbers in `data`, in order. It is only called if there
+/// are any, since it has to parse the input again.
 fn paired(
     data: &Data,
     paths: &[Vec<String>],
@@ -117,7 +135,8 @@ fn paired(
     spans.into_iter().zip(numbers).filter_map(|(span, it)| Some((span, it?.clone()))).collect()
 }
 
-/// Adds an entry for each number in `data`: itself if it is finite and under one of the `paths`.
+/// Pushes one entry for every number in `data`, so that the entries line up with the spans. The
+/// entry is `None` unless the number is finite and is under one of `paths`.
 fn gather<'a>(data: &'a Data, paths: &[&[String]], numbers: &mut Vec<Option<&'a Data>>) {
     let is_under = paths.iter().any(|path| path.is_empty());
     match data {
@@ -142,15 +161,16 @@ fn gather<'a>(data: &'a Data, paths: &[&[String]], numbers: &mut Vec<Option<&'a 
     }
 }
 
-/// Where the numbers of a valid `text` stand, in the order of its data.
-fn spans(source: &Source<'_>, text: &str) -> Vec<Range<usize>> {
+/// Returns the spans of the numbers in `text`, in the order in which [`Data`] holds them. `text`
+/// must be valid.
+fn spans(source: &SourceFile<'_>, text: &str) -> Vec<Range<usize>> {
     let leaves = in_format!(
         source,
         |options| Leaves::deserialize(&mut options.deserializer(text)),
         match source.format {
             Format::Yaml => source.epar().from_yaml(text).map(|(leaves, _)| leaves),
-            Format::Toml => return peers::toml_numbers(text),
-            _ => return peers::json_numbers(text),
+            Format::Toml => return other_formats::toml_numbers(text),
+            _ => return other_formats::json_numbers(text),
         }
     );
     leaves.unwrap_or_default().numbers
