@@ -6,7 +6,8 @@ use std::fmt::Debug;
 use plainform::{ddf, dec, epar, eva};
 use serde::{Deserialize, Serialize};
 
-/// EVA: a field of the root is a unit, a field of that an eva, and a `Vec` of structs a table.
+/// In EVA, each field of the root is a unit (a `#name#` section), and each field of a unit is an
+/// eva (a `<name>` and its rows). A `Vec` of structs is a table.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Bakery {
     shop: Shop,
@@ -33,7 +34,8 @@ struct Loaf {
     note: Option<String>,
 }
 
-/// DDF: a nested struct has dotted names, and a `Vec` of structs is a vertical block.
+/// In DDF, the fields of a nested struct have dotted names, and a `Vec` of structs is a `#VERTICAL`
+/// block.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Sweep {
     amplifier: String,
@@ -53,7 +55,7 @@ struct Point {
     gain: ddf::Described<f64>,
 }
 
-/// DEC: a type identifier picks the variant, and references are followed.
+/// In DEC, the type identifier before a `[` picks the enum variant, and references are followed.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Editor {
     title: String,
@@ -69,7 +71,7 @@ enum Widget {
     Slider(u8, u8),
 }
 
-/// EPAR: a field is a file, and a map a directory.
+/// In EPAR, each field is a file, and a map is a directory.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Site {
     port: u16,

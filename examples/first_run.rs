@@ -1,4 +1,5 @@
-//! The life of a config: a first run, a person's edit, an upgrade with a new field, and a save.
+//! Follows a config file through its life: the first run creates it, a person edits it, an upgrade
+//! adds a field, and the program saves a change.
 //!
 //! ```sh
 //! cargo run --example first_run --features schemars -- eva
@@ -63,23 +64,28 @@ fn show(step: &str, path: &Path) -> std::io::Result<()> {
     Ok(())
 }
 
-/// All four modules have the same functions, and your program would name just one.
+/// Runs all the steps with one format. This is a macro only so that the example can use any of the
+/// four modules, which have the same functions. Your program would call one of them directly.
 macro_rules! live {
     ($format:ident, $path:expr) => {{
         let path: &Path = $path;
+        // The first run writes the defaults, with the doc comments above as the file's comments.
         let options = $format::Options::new().comments(Comments::of::<Config>());
         let config: Config =
             if path.exists() { options.from_path(path)? } else { Config::default() };
         options.complete_path(path, &config)?;
         show("The first run writes it all.", path)?;
 
+        // A person changes the port.
         fs::write(path, fs::read_to_string(path)?.replace("8080", "80"))?;
 
+        // A newer version of the program adds the field that the file does not have yet.
         let options = $format::Options::new().comments(Comments::of::<NewerConfig>());
         let loaded: NewerConfig = options.from_path(path)?;
         options.complete_path(path, &loaded)?;
         show("A person has changed the port, and an upgrade adds `closed`.", path)?;
 
+        // `patch_path` saves only what differs between `loaded` and `config`.
         let mut config = loaded.clone();
         config.older.server.proxy = Some("gate.example.org".to_owned());
         options.patch_path(path, &loaded, &config)?;

@@ -1,4 +1,5 @@
-//! Settings in layers: the defaults, then a file, then the environment.
+//! Loads settings in layers with `figment`: a file overrides the defaults, and the environment
+//! overrides the file.
 //!
 //! `APP_PORT=9090 cargo run --example layers --features figment`
 

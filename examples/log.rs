@@ -1,6 +1,6 @@
-//! Adds rows to a DDF log, as an instrument would, and then streams the whole log.
+//! Appends rows to a DDF log, as an instrument would, and then streams the whole log.
 //!
-//! `cargo run --release --example log -- FILE ROWS` adds to FILE with each run.
+//! Each run of `cargo run --release --example log -- FILE ROWS` appends ROWS more rows to FILE.
 
 use std::error::Error;
 use std::fs::File;

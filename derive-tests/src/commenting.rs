@@ -1,4 +1,5 @@
-//! What holds for any comments on any value. The property tests and the fuzz targets both check it.
+//! Checks that `Options::comments` never changes the data, whatever the comments say. The property
+//! tests and the fuzz targets both run this check.
 
 use std::fmt::Debug;
 
@@ -11,7 +12,7 @@ use crate::seeded::{Flattened, SEED, Seeded};
 use crate::shape::Generator;
 use crate::{Field, Format, in_format};
 
-/// What a comment might be taken for, if it were written carelessly.
+/// Pieces of text that could be mistaken for syntax if a comment were written carelessly.
 const WORDS: [&str; 36] = [
     "#",
     "#!",
@@ -51,7 +52,7 @@ const WORDS: [&str; 36] = [
     "é",
 ];
 
-/// Comments of such words on the file and on every value down to a depth of four.
+/// Builds comments from [`WORDS`], for the file itself and for every value down to a depth of four.
 fn comments(bytes: &[u8]) -> Comments {
     let word = |byte: &u8| WORDS[usize::from(*byte) % WORDS.len()];
     let texts =
@@ -60,8 +61,8 @@ fn comments(bytes: &[u8]) -> Comments {
     paths.into_iter().zip(texts).fold(Comments::new(), |all, (path, text)| all.with(path, &text))
 }
 
-/// A value made from `bytes` reads the same with any comments: when it is written, updated and
-/// completed. Tells whether the format holds it.
+/// Checks that a value generated from `bytes` reads back the same with any comments, both after
+/// `to_string` and after `complete`. Returns whether the format can represent the value.
 pub fn stays_a_comment(format: Format, bytes: &[u8]) -> bool {
     let is_flattened = bytes.len().is_multiple_of(4);
     let mut generator = Generator::new(bytes, is_flattened);

@@ -1,6 +1,7 @@
-//! What holds wherever serde reads into a buffer. The property tests and the fuzz targets both check it.
+//! Checks that a value reads the same when serde buffers it, as it does for `flatten` and for
+//! tagged and untagged enums. The property tests and the fuzz targets both run these checks.
 //!
-//! Each function tells whether its input has made a case that it applies to.
+//! Each public function returns whether its input produced a case that the check applies to.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -17,8 +18,10 @@ use crate::seeded::{SEED, Seeded};
 use crate::shape::{Generator, Type, WORDS};
 use crate::{Field, Format};
 
-/// What a type may say that it expects, all of which a reader could take for something else.
-/// The exact words of serde's primitives, such as `u8`, are not among them, since the reader trusts those.
+/// Misleading texts for a visitor's `expecting`, which a deserializer must not rely on.
+///
+/// The exact texts of serde's primitives, such as `u8`, are not included, because the deserializer
+/// does trust those.
 const LIES: [&str; 8] = [
     "",
     "",
@@ -52,13 +55,16 @@ enum OrNothing {
     Nothing {},
 }
 
-/// Writes a value made from `bytes` as a person would, with no marks and no needless quotes. What
-/// the plain type reads from that, it reads under `flatten` too, whatever it says that it expects,
-/// and though something around it would swallow its refusal.
+/// Generates a value from `bytes`, and writes it as a person would: without unnecessary quotes, and
+/// without the comments that the writer adds as hints, such as EVA's `<! header>`.
+///
+/// If the plain type reads that input, it must read the same value when it is buffered. That has to
+/// hold whatever its `expecting` says, and even if an outer type would swallow its rejection.
 pub fn buffered(format: Format, bytes: &[u8]) -> bool {
     let Ok((root, value)) = Generator::new(bytes, true).root() else { return false };
     let Ok(text) = format.write(&Field { value: &value }) else { return false };
-    // These names mean something only beside a struct's other fields, which the buffer hides.
+    // These names only have their special meaning among a struct's fields, and the buffer hides
+    // which fields there are.
     let is_exception = |name: &str| match format {
         Format::Ddf => name.contains('.'),
         Format::Dec => name == "$items" || root.has_variant(name),
@@ -69,7 +75,7 @@ pub fn buffered(format: Format, bytes: &[u8]) -> bool {
         return false;
     }
     let text = crate::plain::without_marks(format, &text);
-    // The buffer of `DefaultOnError` gives an empty tuple as `()`, whatever the format.
+    // The buffer of `DefaultOnError` passes an empty tuple as `()`, in any format.
     let has_empty_tuple = root.has(&|part| matches!(part, Type::Tuple(items) if items.is_empty()));
     SEED.set(root);
     if !format.read::<Field<Seeded>>(&text).is_ok_and(|plain| plain.value.0 == value) {
@@ -130,11 +136,11 @@ enum Rule {
 }
 
 thread_local! {
-    /// How many parts each [`Whole`] must have.
+    /// How many elements each [`Whole`] must have.
     static LENGTH: Cell<usize> = const { Cell::new(0) };
 }
 
-/// A list or a map that checks that it has all its parts, as a validator would.
+/// A list or a map that asserts that it has all its elements, as a validating type would.
 #[derive(Debug, PartialEq, Serialize)]
 struct Whole<C>(C);
 
@@ -149,14 +155,16 @@ where
     }
 }
 
-/// Makes a list and a map of values that look alike and need different readings. Each reads as it
-/// does alone, and as it looks if its type takes that. The type gets all of them or none, in
-/// reading, in gathering warnings and in `update`.
+/// Builds a list and a map of values that look alike but need different interpretations.
+///
+/// Each value must read as it does on its own, and as its inferred type if the Rust type accepts
+/// that. The type must never see a partial list or map, whether during deserialization, while
+/// warnings are collected, or in `update`.
 pub fn among_others(format: Format, bytes: &[u8]) -> bool {
     let mut bytes = Unstructured::new(bytes);
     let Ok([choice, length]) = bytes.arbitrary::<[u8; 2]>() else { return false };
     let count = if length < 4 { 280 + usize::from(length) } else { 1 + usize::from(length % 7) };
-    // No string takes DEC's `true`.
+    // In DEC, `true` cannot be read as a string.
     let word = if format == Format::Eva { "true" } else { "0" };
     let cells = ["80", "7", "7", "80800", "300", "1.10", word, "\"7\"", "\"x\""];
     let kinds = ["\"Tag\"", "\"Set\"", "\"Open\""];
@@ -175,7 +183,8 @@ pub fn among_others(format: Format, bytes: &[u8]) -> bool {
     }
 }
 
-/// A text whose field `value` is a list or a map of `items`, which are records or only their values.
+/// Returns an input whose field `value` is a list or a map of `items`. Each item is written as a
+/// record of its kind and value, or as the value alone.
 fn spell(format: Format, items: &[(&str, &str)], are_records: bool, is_map: bool) -> String {
     let item = |(index, (kind, value))| match (format, are_records, is_map) {
         (Format::Eva, true, true) => format!("<k{index:03}>\nkind, {kind}\nvalue, {value}\n"),
@@ -246,7 +255,7 @@ where
     assert_eq!(items(flat.rest.value.0), expected, "{text}");
 }
 
-/// Puts one name that no field takes among many that fields do. It gets its warning.
+/// Puts one unknown field among many known ones, and checks that exactly that field gets a warning.
 pub fn ignored_name(format: Format, bytes: &[u8]) -> bool {
     #[derive(Deserialize)]
     #[serde(tag = "kind")]

@@ -1,4 +1,4 @@
-//! The four formats behind one name, so that a type is written once and run through all.
+//! An enum of the four formats, so that a test can be written once and run with all of them.
 
 use std::fmt::Debug;
 
@@ -87,7 +87,7 @@ impl Format {
         in_format!(self, format => format::patch(text, before, after))
     }
 
-    /// `body` after the line that a file of this format starts with.
+    /// Returns `body`, preceded by the first line that this format requires, if any.
     pub fn file(self, body: &str) -> String {
         match self {
             Self::Eva | Self::Dec => body.to_owned(),
@@ -112,7 +112,7 @@ impl Format {
     }
 }
 
-/// A root that every format takes, around any value.
+/// Wraps any value in a struct, which every format accepts as the root of a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Field<T> {
     /// The value.
@@ -140,7 +140,8 @@ pub fn assert_round_trip<T: Serialize + DeserializeOwned + Debug + PartialEq>(
     }
 }
 
-/// Asserts that each of `formats` refuses `value` at `path`, and gives a way out.
+/// Asserts that writing `value` fails at `path` in each of `formats`, with a message that suggests
+/// an alternative.
 #[track_caller]
 pub fn assert_refused<T: Serialize + Debug>(formats: &[Format], value: &T, path: &str) {
     for &format in formats {

@@ -1,8 +1,10 @@
-//! Each item of a list has a true identity, which the save does not see. The property tests and the
-//! `update` fuzz target check that its comment and its unknown cell follow that identity.
+//! Checks that saving a list keeps each comment and each unknown cell with the right item. The
+//! property tests and the `update` fuzz target run this check.
 //!
-//! A program and a person both add, remove, edit and reorder items. The values come from small sets, so
-//! that items resemble each other.
+//! The test gives each item an identity that the library cannot see, unless it is declared as the
+//! key. A program and a person both add, remove, edit and reorder items, and the result is compared
+//! with a merge that knows the identities. The values come from small sets, so that items resemble
+//! each other.
 
 use std::collections::BTreeSet;
 
@@ -13,10 +15,10 @@ use serde::{Deserialize, Serialize};
 use crate::Format;
 use crate::tables::{Told, comments, load, save, table};
 
-/// What the program's type has of an item.
+/// An item, as the program's type sees it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Row {
-    /// The true identity. The type has it only where it is the key.
+    /// The item's identity. It is only present in the cases that use it as the key.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     id: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -26,7 +28,7 @@ struct Row {
     on: bool,
 }
 
-/// What the text has of an item beside that.
+/// The cell that is in the file but not in [`Row`].
 #[derive(Deserialize)]
 struct Tagged {
     tag: Option<String>,
@@ -38,22 +40,24 @@ struct Item {
     row: Row,
 }
 
-/// How one save has ended.
+/// The result of one save.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Right,
-    /// The two sides have truly changed the same thing, and the save says so.
+    /// Both sides really did change the same thing, and the save reported that.
     Conflict,
-    /// The save fails, though one who knew the identities could have made it.
+    /// The save failed, although it would have been possible with knowledge of the identities.
     Refused,
-    /// The result is wrong, in one of the ways that the manual lists as impossible to tell.
+    /// The result is wrong, in one of the cases that the manual lists as impossible to tell apart.
     ImpossibleToTell,
 }
 
-/// The first identity of the items that the program adds, and of those that the person does.
+/// The first identity for items that the program adds, and the first for items that the person
+/// adds.
 const ADDED: [usize; 2] = [100, 200];
 
-/// Makes a case from `bytes`, saves it, and checks the result. The program may `use_key`.
+/// Generates a case from `bytes`, saves it, and checks the result. With `use_key`, the program
+/// declares the identity as the list's key.
 pub fn check(format: Format, bytes: &[u8], use_key: bool) -> Outcome {
     let case = Case::new(&mut Unstructured::new(bytes), use_key);
     case.map_or(Outcome::Right, |case| case.check(format, use_key))
@@ -62,7 +66,7 @@ pub fn check(format: Format, bytes: &[u8], use_key: bool) -> Outcome {
 struct Case {
     loaded: Vec<Item>,
     own: Vec<Item>,
-    /// What a person has made of the file. `None` for a save with `update`.
+    /// The items after a person has edited the file, or `None` for a save with `update`.
     theirs: Option<Vec<Item>>,
 }
 
@@ -71,7 +75,8 @@ struct Case {
 struct Shape {
     has_id: bool,
     has_rank: bool,
-    /// How many names there are. With few, a list seldom has a key.
+    /// How many different names there are. With only a few, the names are seldom unique enough to
+    /// serve as a key.
     names: usize,
 }
 
@@ -87,7 +92,7 @@ impl Shape {
         Ok(Item { identity, row })
     }
 
-    /// `items` after one to three changes.
+    /// Returns `items` after one to three random changes.
     fn change(
         self,
         items: &[Item],
@@ -168,7 +173,7 @@ impl Case {
     }
 }
 
-/// A table of `items`, each with a comment and a cell that name its identity.
+/// Writes a table of `items`. Each has a comment and an extra cell that contain its identity.
 fn spell(format: Format, items: &[Item]) -> String {
     let first = &items[0].row;
     let names =
@@ -189,7 +194,8 @@ fn find(items: &[Item], identity: usize) -> Option<&Item> {
     items.iter().find(|item| item.identity == identity)
 }
 
-/// The right result, or `None` if the two sides conflict. Its loaded items are in the right order.
+/// Returns the correct result, or `None` if the two sides conflict. Only the order of the
+/// originally loaded items is significant.
 fn merged(loaded: &[Item], own: &[Item], file: &[Item]) -> Option<Vec<Item>> {
     fn three<T: PartialEq>(before: T, after: T, file: T) -> Option<T> {
         if before == after || after == file {
@@ -227,7 +233,7 @@ fn merged(loaded: &[Item], own: &[Item], file: &[Item]) -> Option<Vec<Item>> {
     Some(all)
 }
 
-/// Whether `text` has the `expected` items, each with its own comment and tag and with no other.
+/// Returns whether `text` has the `expected` items, each with its own comment and tag and no other.
 fn holds(format: Format, text: &str, expected: &[Item]) -> bool {
     let rows: Vec<Row> = load(format, text).unwrap();
     let tags: Vec<Tagged> = load(format, text).unwrap();
@@ -253,7 +259,8 @@ fn holds(format: Format, text: &str, expected: &[Item]) -> bool {
         && tagged.eq(comments(format, text))
 }
 
-/// Whether the change from `old` to `new` is among those under "What cannot be told" in `docs/editing.md`.
+/// Returns whether the change from `old` to `new` is one that `docs/editing.md` lists as impossible
+/// to tell apart from another change.
 fn is_impossible_to_tell(old: &[Item], new: &[Item]) -> bool {
     let is_distinct = |field: fn(&Row) -> String| {
         [old, new].iter().all(|items| {
@@ -283,19 +290,19 @@ fn is_impossible_to_tell(old: &[Item], new: &[Item]) -> bool {
         let has_same_key = key.is_some_and(|key| key(&a.row) == key(&b.row));
         let differing = differences(&a.row, &b.row);
         match (a.identity == b.identity, key) {
-            // An item has taken on all values of another, or its key.
+            // An item now has all the values that another had, or its key.
             (false, _) if differing == 0 || has_same_key => {
                 find(new, a.identity) != Some(a) || has_moved(a)
             }
-            // An item has taken the place of one that differs only in its key.
+            // An item has replaced another that differs from it only in its key.
             (false, Some(_)) => differing == 1 && find(new, a.identity).is_none_or(|it| it != a),
-            // Without a key, an item has taken the place of one with which it shares a value.
+            // There is no key, and an item has replaced another with which it shares a value.
             (false, None) => {
                 differing < fields
                     && (find(new, a.identity).is_none()
                         || (has_moved(a) && find(new, a.identity) != Some(a)))
             }
-            // An item's key has changed, and so has another field or its place.
+            // An item's key has changed, and so has another field or its position.
             (true, Some(_)) => {
                 !has_same_key && (differing > 1 || has_moved(a) || new.iter().any(has_moved))
             }

@@ -1,4 +1,7 @@
-//! What the tests of derived types and the fuzz targets share.
+//! Helpers and property checks that are shared by the tests of derived types and the fuzz targets.
+//!
+//! Most checks take a format and arbitrary bytes, build a test case from the bytes, and panic if a
+//! property does not hold. That lets a property test and a fuzz target call the same function.
 
 pub mod commenting;
 pub mod exactness;

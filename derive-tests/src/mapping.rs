@@ -1,6 +1,6 @@
-//! For each format, a derived type that uses every part of its serde mapping.
+//! Derived types that together use every part of each format's serde mapping.
 //!
-//! Every field has a default, so that a fuzzer reaches each of them alone.
+//! Every field of [`Everything`] has a default, so that a fuzzer can reach each field on its own.
 
 use std::collections::BTreeMap;
 
@@ -65,7 +65,7 @@ struct Flattened {
     rest: BTreeMap<String, Value>,
 }
 
-/// The fields that all formats are tried on.
+/// A struct with a field of every kind, which all the formats are tested with.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 #[allow(dead_code, reason = "only read")]

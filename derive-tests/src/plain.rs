@@ -1,8 +1,9 @@
-//! Making the writer's text look as a person would type it.
+//! Makes the writer's output look as if a person had typed it.
 
 use crate::Format;
 
-/// `text` without the marks and the quotes that only a reader with no type needs.
+/// Removes the hints that only a reader without a type needs. Those are *marks*, which are comments
+/// that the writer adds, such as EVA's `<! header>`, and the quotes around strings such as `"42"`.
 pub fn without_marks(format: Format, text: &str) -> String {
     let lines = text.split_inclusive('\n');
     match format {
@@ -30,7 +31,7 @@ fn unquote_numbers(text: &str) -> String {
     unquote(text, |word| word.chars().all(|c| c.is_ascii_digit() || c == '.'))
 }
 
-/// Takes the double quotes off each whole word that `is_bare` accepts.
+/// Removes the double quotes from each whole word that `is_bare` accepts.
 fn unquote(text: &str, is_bare: impl Fn(&str) -> bool) -> String {
     let unquote_one = |piece: &str| {
         let word = piece.trim_end_matches([' ', ',', '\n']);

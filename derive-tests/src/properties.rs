@@ -1,4 +1,5 @@
-//! The promises that hold for any input. The property tests and the fuzz targets both check them.
+//! The guarantees about reading, writing and streaming that hold for any input. The property tests
+//! and the fuzz targets both check them.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -19,11 +20,11 @@ use crate::trees::{Maker, ODD_WORDS};
 use crate::whim::Whim;
 use crate::{Field, Format, in_format, spec};
 
-/// Limits under which a small input cannot take long.
+/// Limits that keep a small input from taking a long time.
 pub(crate) const LIMITS: Limits = Limits::new().with_expansion(1 << 18);
 
-/// Reads `bytes` in every way. An error's place lies inside the input, and a document that reads
-/// is written and reads back equal.
+/// Reads `bytes` into many different types. Every error must have a location inside the input. If
+/// the input parses as a `Document`, writing that and parsing it again must produce an equal one.
 pub fn reading(format: Format, bytes: &[u8]) {
     in_format!(format, module => {
         let options = module::Options::new().limits(LIMITS);
@@ -62,7 +63,8 @@ pub fn reading(format: Format, bytes: &[u8]) {
     });
 }
 
-/// A strict reading has an `error` exactly if another has one, and so no `warnings`, or has some.
+/// Asserts that a strict read has an `error` exactly if the ordinary read either had warnings or
+/// failed. `warnings` is `None` if it failed.
 fn assert_strict(warnings: Option<&[Warning]>, error: Option<Error>, text: &str) {
     assert_eq!(
         error.is_some(),
@@ -88,6 +90,8 @@ fn read_in_own_way(format: Format, text: &str) -> Result<()> {
     .map(drop)
 }
 
+/// Asserts that the span, line and column of `error` agree with `text`, and that its message is
+/// short and has no control characters.
 fn assert_placed(error: &Error, text: &str) {
     let span = error.span().unwrap_or_else(|| panic!("no span: {error}"));
     assert!(text.get(span.clone()).is_some(), "{span:?} is not in the input: {error}");
@@ -106,11 +110,14 @@ fn assert_placed(error: &Error, text: &str) {
     assert!(error.render().starts_with(&message));
 }
 
-/// Writes a value made from `bytes`: typed, as JSON's value and under `flatten`. It is refused
-/// only if the format does not map it, and else is valid and reads back equal.
+/// Writes a value generated from `bytes` in three ways: with its own type, as a
+/// `serde_json::Value`, and under `flatten`.
+///
+/// Any output must be valid and read back equal. The typed value may only fail to be written if the
+/// format has no mapping for it.
 pub fn writing(format: Format, bytes: &[u8]) {
-    // A few inputs also make a tree, and very few a large one. A hash picks them, so that the fuzzer
-    // cannot learn to make all its inputs slow.
+    // A few inputs also generate a tree, and very few a large one. They are picked by a hash, so
+    // that the fuzzer cannot learn to make all its inputs slow.
     let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytes);
     if hash.is_multiple_of(16) {
         let leaves = if hash.is_multiple_of(1 << 14) { 2000 } else { 1 + bytes.len() % 32 };
@@ -138,7 +145,8 @@ pub fn writing(format: Format, bytes: &[u8]) {
     }
 }
 
-/// Writes recursive enums with so many `leaves`. Each is refused, or reads back equal, also under `strict`.
+/// Writes a recursive enum with this many `leaves`. Either the writer returns an error, or the
+/// value reads back equal, even under `strict`.
 pub fn trees(format: Format, seed: u64, leaves: usize) {
     fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(format: Format, value: T) {
         let value = Field { value };
@@ -204,6 +212,8 @@ fn write_in_own_way(format: Format, root: Type, value: Value, note: &str) {
     }
 }
 
+/// Writes `value`, and returns the writer's error if there is one. Otherwise asserts that every way
+/// of writing it is valid and reads back equal.
 fn refused_or_equal<T: Serialize + PartialEq + Debug>(
     format: Format,
     value: &T,
@@ -212,7 +222,7 @@ fn refused_or_equal<T: Serialize + PartialEq + Debug>(
     let plain = format.write(value);
     assert_eq!(plain.is_ok(), format.write_pretty(value).is_ok(), "{value:?}");
     if let Err(error) = &plain {
-        // Only the root itself has no path.
+        // An error must have a path, unless it is about the root.
         let is_root = ["file cannot be", "archive cannot be", "cannot be a key"]
             .iter()
             .any(|words| error.message().contains(words));
@@ -234,8 +244,8 @@ fn refused_or_equal<T: Serialize + PartialEq + Debug>(
     Ok(())
 }
 
-/// Streams `bytes` in reads of `piece` bytes. That gives the same as one read, and the same as
-/// `from_str` wherever that has no fault outside the rows.
+/// Streams `bytes` in reads of `piece` bytes each. The result must be the same as with one large
+/// read. It must also match `from_str`, unless that finds an error outside the rows.
 pub fn streaming(bytes: &[u8], piece: usize) {
     stream_eva::<Row>(bytes, piece);
     stream_eva::<Vec<String>>(bytes, piece);
@@ -246,7 +256,7 @@ pub fn streaming(bytes: &[u8], piece: usize) {
     stream_epar(bytes, piece);
 }
 
-/// What a reading gave, in a form that compares.
+/// Formats a result, including an error's kind and span, so that two results can be compared.
 fn outcome<T: Debug>(result: &Result<T>) -> String {
     match result {
         Ok(value) => format!("{value:?}"),
@@ -263,7 +273,7 @@ fn stream_eva<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
     assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
     let Ok(text) = str::from_utf8(bytes) else { return };
     let whole = eva::from_unit::<Field<Vec<T>>>(text, "u").map(|field| field.value);
-    // A name with a bracket gives another eva the path of a row.
+    // An eva whose name contains a bracket can have the same path as a row.
     let is_in_a_row = |error: &Error| {
         error.path().is_some_and(|path| path.starts_with("value[")) && !text.contains("value[")
     };
@@ -284,10 +294,12 @@ fn stream_ddf<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
         let Ok(text) = str::from_utf8(bytes) else { return };
         match options.from_str::<Vec<T>>(text) {
             Ok(rows) => assert_eq!(outcome(&streamed), outcome(&Ok(rows))),
-            // A whole text's reader knows no name for the rows at its root.
+            // The rows are the root for `from_str`, so the path of an error in a row starts with
+            // its index.
             Err(error) if error.path().is_some_and(|path| path.starts_with('[')) => {
                 let streamed = streamed.unwrap_err();
-                // It checks the matrices that nothing reads last, and a stream checks them first.
+                // `from_str` checks unread matrices last, whereas a stream checks them first and
+                // may find an earlier error.
                 let is_earlier = streamed.line() < error.line();
                 let error =
                     if is_earlier { options.document_from_str(text).unwrap_err() } else { error };
@@ -301,7 +313,7 @@ fn stream_ddf<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
     }
 }
 
-/// A reader that gives at most `piece` bytes a call.
+/// A reader that returns at most the given number of bytes from each call.
 struct Pieces<'a>(Cursor<&'a [u8]>, usize);
 
 impl std::io::Read for Pieces<'_> {

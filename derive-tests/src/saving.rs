@@ -1,7 +1,7 @@
-//! What holds for a file that a person and a program both keep. The property tests and the `update`
-//! fuzz target check it.
+//! Checks `update` and `patch` on a file that both a person and a program edit. The property tests
+//! and the `update` fuzz target run these checks.
 //!
-//! Each function tells whether its input has made a case that it applies to.
+//! Each public function returns whether its input produced a case that the check applies to.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +18,7 @@ struct Player {
     rank: u8,
 }
 
-/// What the file has of a player, beside what the program knows.
+/// A player with the `tag` that is in the file, but that the program's type does not have.
 #[derive(Debug, Deserialize)]
 struct Tagged {
     name: String,
@@ -26,7 +26,7 @@ struct Tagged {
 }
 
 fn player(name: String, bytes: &mut Unstructured<'_>) -> Result<Player> {
-    // Few values, so that players often share them.
+    // The range is small, so that players often have the same values.
     Ok(Player { name, score: bytes.int_in_range(0..=3)?, rank: bytes.int_in_range(0..=3)? })
 }
 
@@ -52,7 +52,8 @@ fn change(players: &[Player], bytes: &mut Unstructured<'_>) -> Result<Vec<Player
     Ok(changed)
 }
 
-/// One with values that no old player has, so that it is nobody's successor.
+/// Returns a player whose values no existing player has, so that it cannot be mistaken for a
+/// changed one.
 fn newcomer(name: &str) -> Player {
     Player { name: name.to_owned(), score: 9, rank: 9 }
 }
@@ -61,7 +62,8 @@ fn by_name(players: &[Player]) -> BTreeMap<String, Player> {
     players.iter().map(|player| (player.name.clone(), player.clone())).collect()
 }
 
-/// A list or a map of `players`, each with a comment above it and a tag that both name it.
+/// Writes a list or a map of `players`. Each has a comment above it and a tag, which both contain
+/// its name.
 fn spell(format: Format, players: &[Player], is_map: bool) -> String {
     let one = |Player { name, score, rank }: &Player| match (format, is_map) {
         (Format::Eva, false) => format!("#! of {name}\n{name}, {score}, {rank}, tag-{name}\n"),
@@ -97,7 +99,8 @@ fn spell(format: Format, players: &[Player], is_map: bool) -> String {
     })
 }
 
-/// Shuffles, changes, removes and adds players. Each keeps its own comment and tag, and gets no other.
+/// Shuffles, changes, removes and adds players. After `update`, each player must have its own
+/// comment and tag, and no one else's.
 pub fn owners(format: Format, bytes: &[u8]) -> bool {
     check_owners(format, &mut Unstructured::new(bytes)).is_ok()
 }
@@ -148,13 +151,13 @@ fn check_owners(format: Format, bytes: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Lets a person and a program change the same players. The file gets both sides' changes, unless
-/// they have changed one value differently. The error then names such a value.
+/// Lets a person and a program change the same players. After `patch`, the file must have the
+/// changes of both. If they changed one value in different ways, the error must name such a value.
 pub fn patching(format: Format, bytes: &[u8]) -> bool {
     check_patching(format, &mut Unstructured::new(bytes)).unwrap_or(false)
 }
 
-/// Tells whether the changes were merged.
+/// Returns whether the changes were merged.
 fn check_patching(format: Format, bytes: &mut Unstructured<'_>) -> Result<bool> {
     let is_map = format == Format::Epar || bytes.arbitrary()?;
     let loaded = players("p", 4, bytes)?;
@@ -220,7 +223,7 @@ fn check_patching(format: Format, bytes: &mut Unstructured<'_>) -> Result<bool> 
     Ok(true)
 }
 
-/// The one of three values that has changed, unless two have.
+/// A three-way merge of one value. Returns `None` if both sides changed it in different ways.
 fn three<T: PartialEq>(before: T, after: T, file: T) -> Option<T> {
     if before == after || after == file { Some(file) } else { (before == file).then_some(after) }
 }

@@ -1,4 +1,8 @@
-//! A generated type in the places that pass no seed on.
+//! Lets a generated [`Type`] be used where serde needs a `Deserialize` type, such as under
+//! `flatten`.
+//!
+//! A generated type is a `DeserializeSeed`, and derived code has no way to pass a seed on. So
+//! [`Seeded`] gets its type from a thread-local variable instead.
 
 use std::cell::RefCell;
 
@@ -9,7 +13,7 @@ use crate::Field;
 use crate::shape::{Type, Value};
 
 thread_local! {
-    /// The type of [`Seeded`].
+    /// The type that [`Seeded`] deserializes as.
     pub static SEED: RefCell<Type> = const { RefCell::new(Type::Unit) };
 }
 

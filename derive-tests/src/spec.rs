@@ -1,10 +1,13 @@
-//! What each specification demands of a writer, where this crate's readers are more lenient.
+//! Checks the writers' output against each format's specification.
+//!
+//! Reading the output back is not enough for that, because this crate's readers are more lenient
+//! than the specifications.
 
 use plainform::{ddf, dec, epar, eva};
 
 use crate::Format;
 
-/// Asserts that `text` reads without a warning, and keeps the rules that only a writer must.
+/// Asserts that `text` parses without warnings, and follows the rules that apply only to writers.
 pub fn assert_valid(format: Format, text: &str) {
     let warnings = match format {
         Format::Eva => text.parse::<eva::Document>().map(|document| document.warnings().to_vec()),
@@ -23,7 +26,7 @@ pub fn assert_valid(format: Format, text: &str) {
     assert!(is_valid, "{format:?} breaks its specification:\n{text}");
 }
 
-/// A cell with a quote in it is quoted.
+/// Checks that every cell which contains a quote is itself quoted.
 fn is_eva_line(line: &str) -> bool {
     let line = line.trim_start_matches(' ');
     let row = match line.as_bytes() {
@@ -41,7 +44,8 @@ fn is_eva_line(line: &str) -> bool {
         && outside[..outside.len() - 1].iter().all(|before_quote| ends_cell(before_quote))
 }
 
-/// Outside strings and comments, no word has a sign or is a number with an exponent.
+/// Checks that outside strings and comments, no word starts with a sign and no number has an
+/// exponent.
 fn is_dec(text: &str) -> bool {
     let (mut outside, mut chars) = (String::new(), text.chars());
     while let Some(c) = chars.next() {
@@ -63,7 +67,7 @@ fn is_dec(text: &str) -> bool {
     !outside.split_whitespace().any(|word| word.starts_with(['-', '+']) || has_exponent(word))
 }
 
-/// Two line breaks and the delimiter stand only before a section.
+/// Checks that two line breaks followed by the delimiter appear only at the start of a section.
 fn is_epar(text: &str) -> bool {
     let first_key = text
         .lines()

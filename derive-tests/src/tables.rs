@@ -1,7 +1,7 @@
-//! One list of records, typed by hand in each format, and saved through the same calls.
+//! Builds a hand-written table in each format, and loads and saves it through the same functions.
 //!
-//! The list is the field `value`. EPAR has lists only in a file's metadata, so there it is the key
-//! `value` of a file called `value`.
+//! The table is the field `value`. EPAR only has lists in a file's metadata, so there it is the key
+//! `value` in the metadata of a file called `value`.
 
 use plainform::Result;
 use plainform::epar::File;
@@ -10,18 +10,20 @@ use serde::de::DeserializeOwned;
 
 use crate::{Field, Format, in_format};
 
-/// What the program says about its items.
+/// Which options the program sets to say how the list's items are recognized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Told {
     Nothing,
-    /// Nothing, and it saves under `strict`.
+    /// Like `Nothing`, but the save uses `strict`.
     Strict,
     Key(&'static str),
     Position,
 }
 
-/// A table with these column `names`. Each of `rows` is its cells with commas between them, and may
-/// start with a comment and a `|`. A cell that is no number and no boolean is a string.
+/// Writes a table with the column `names`.
+///
+/// Each of `rows` lists its cells, separated by commas. It may start with a comment and a `|`, as
+/// in `first|rye, 3`. A cell that is not a number or a boolean is a string.
 pub fn table(format: Format, names: &str, rows: &[impl AsRef<str>]) -> String {
     let names: Vec<&str> = names.split(", ").collect();
     let is_bare = |cell: &str| cell.parse::<f64>().is_ok() || cell.parse::<bool>().is_ok();
@@ -62,7 +64,7 @@ pub fn table(format: Format, names: &str, rows: &[impl AsRef<str>]) -> String {
 
 type InArchive<T> = Field<File<Field<T>>>;
 
-/// The value of a [`table`].
+/// Deserializes a [`table`].
 pub fn load<T: DeserializeOwned>(format: Format, text: &str) -> Result<T> {
     Ok(match format {
         Format::Epar => format.read::<InArchive<T>>(text)?.value.into_parts().1.value,
@@ -70,7 +72,8 @@ pub fn load<T: DeserializeOwned>(format: Format, text: &str) -> Result<T> {
     })
 }
 
-/// Saves `after` into a [`table`]: with `patch` if there is a value `before`, and else with `update`.
+/// Saves `after` into a [`table`]. This uses `patch` if there is a `before` value, and `update`
+/// otherwise.
 pub fn save<T: Serialize + DeserializeOwned>(
     format: Format,
     told: Told,
@@ -122,7 +125,7 @@ pub fn edit<T: Serialize + DeserializeOwned>(
     save(format, told, text, (None, value))
 }
 
-/// The comments of `text`, each with the index of the row of its [`table`] that follows.
+/// Returns the comments in a [`table`], each with the index of the row that follows it.
 pub fn comments(format: Format, text: &str) -> Vec<(String, usize)> {
     let (sign, is_row): (_, fn(&str) -> bool) = match format {
         Format::Eva => ("#! ", |line| !line.starts_with('<')),

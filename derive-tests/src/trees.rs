@@ -1,4 +1,5 @@
-//! Recursive enums, and other types that serde reads through its buffer, at any size.
+//! Recursive enums and other types that serde deserializes through its internal buffer, with a
+//! generator that builds them at any size.
 //!
 //! The tests, the fuzz targets and the benchmark `untagged` share this file.
 
@@ -7,17 +8,18 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_with::{VecSkipError, serde_as};
 
-/// Makes values from a seed. `S` is the type of their strings, so that a test can count how often one is read.
+/// Generates values from a random seed. `S` is the type of their strings, so that a test can use a
+/// type that counts how often it is deserialized.
 pub struct Maker<S> {
     state: u64,
     words: &'static [&'static str],
     string: fn(String) -> S,
 }
 
-/// Strings that look like nothing else.
+/// Strings that cannot be mistaken for another type.
 pub const PLAIN_WORDS: &[&str] = &["open", "save", "quit", "Recent files", "zoom in"];
 
-/// Strings of which most look like another kind of value.
+/// Strings that mostly look like another type, such as a number or a boolean.
 pub const ODD_WORDS: &[&str] = &["open", "7", "true", "-1.5", "a, b", "007", "inf", "null", "x"];
 
 /// An untagged enum of structs.
@@ -106,7 +108,7 @@ pub struct Services<S> {
     pub services: Vec<Service<S>>,
 }
 
-/// Such a list under `flatten`.
+/// [`Services`] under `flatten`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Lenient<S> {
@@ -115,7 +117,7 @@ pub struct Lenient<S> {
 }
 
 impl<S> Maker<S> {
-    /// Each string will be one of these `words`.
+    /// Creates a generator that picks each string from `words`.
     pub fn new(seed: u64, words: &'static [&'static str], string: fn(String) -> S) -> Self {
         Self { state: seed, words, string }
     }
@@ -130,7 +132,7 @@ impl<S> Maker<S> {
         (self.string)(self.words[index].to_owned())
     }
 
-    /// Shares out so many `leaves` among `count` branches, or fewer, and lets `make` make each.
+    /// Divides `leaves` among at most `count` branches, and calls `make` to build each branch.
     fn branches<T>(
         &mut self,
         leaves: usize,
@@ -141,7 +143,7 @@ impl<S> Maker<S> {
         (0..count).map(|index| make(self, (leaves + index) / count)).collect()
     }
 
-    /// A menu with so many items.
+    /// A menu with `leaves` items.
     pub fn menu(&mut self, leaves: usize) -> Menu<S> {
         match leaves {
             0 | 1 => Menu::Item { label: self.word(), action: self.word() },
@@ -216,7 +218,7 @@ impl<S> Maker<S> {
         (0..count).map(|index| (format!("crate{index}"), dependency())).collect()
     }
 
-    /// So many rows in a lenient list under `flatten`.
+    /// A [`Lenient`] list of `count` rows.
     pub fn lenient(&mut self, count: usize) -> Lenient<S> {
         let services = (0..count).map(|_| Service { name: self.word(), port: self.port() });
         Lenient { rest: Services { services: services.collect() } }

@@ -1,4 +1,7 @@
-//! What holds for any change to any text. The property tests and the fuzz targets both check it.
+//! Checks the guarantees of `update` for any change to any file. The property tests and the fuzz
+//! targets both run these checks.
+//!
+//! In this file, a *note* is a comment that the test inserts, as a person might.
 
 use std::fmt::Debug;
 
@@ -11,9 +14,11 @@ use crate::seeded::{Flattened, SEED, Seeded};
 use crate::shape::Generator;
 use crate::{Field, Format, in_format, plain};
 
-/// Writes a value made from `bytes`, with comments as a person would add, and updates that to
-/// another. Whatever `to_string` takes, `update` does, and it keeps the comments of all that stays. Only
-/// for the sake of such a comment may it fail. Tells whether the format holds both values.
+/// Writes a value generated from `bytes`, adds notes, and updates the result to a second value.
+///
+/// `update` must accept every value that `to_string` accepts, and must keep the notes on everything
+/// that remains. It may only fail in order to protect a note. Returns whether the format can
+/// represent both values.
 pub fn typed(format: Format, bytes: &[u8]) -> bool {
     let (manner, is_flattened) = (bytes.len(), bytes.len().is_multiple_of(7));
     let mut generator = Generator::new(bytes, is_flattened);
@@ -45,7 +50,7 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     assert_eq!(format.update(&text, old).unwrap(), text);
     let updated = format.update(&text, new);
     if is_for_a_note(&updated) {
-        // The same text without notes.
+        // Try again with the same input, but without notes.
         assert!(manner & 4 == 0, "{updated:?}\n{text}");
         return check(format, manner | 4, old, new);
     }
@@ -57,14 +62,15 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     true
 }
 
-/// Whether a save has failed for the sake of a note: it cannot tell which item that belongs to, or cannot
-/// keep it with that item.
+/// Returns whether a save failed in order to protect a note, because it could not tell which item
+/// the note belongs to, or could not keep it with that item.
 fn is_for_a_note(saved: &plainform::Result<String>) -> bool {
     let causes = ["cannot be told, and it has the comment", "would lose or misplace the comment"];
     saved.as_ref().is_err_and(|error| causes.iter().any(|cause| error.message().contains(cause)))
 }
 
-/// `text` with some of: notes between its lines, no marks, CRLF, and no last break.
+/// Makes `text` look hand-written. The bits of `manner` choose whether to remove the writer's own
+/// comments, add notes, use CRLF, and drop the final line break.
 fn as_typed(format: Format, text: &str, manner: usize) -> String {
     let mut text =
         if manner & 1 == 0 { text.to_owned() } else { plain::without_marks(format, text) };
@@ -75,7 +81,8 @@ fn as_typed(format: Format, text: &str, manner: usize) -> String {
     if manner & 8 == 0 { text } else { text.trim_end_matches(['\r', '\n']).to_owned() }
 }
 
-/// `text` with a note after each line. In EPAR only the header's metadata has room for them.
+/// Returns `text` with a note after each line. In EPAR, they are only added to the header's
+/// metadata.
 fn with_notes(format: Format, text: &str) -> String {
     let sign = match format {
         Format::Eva => "#!",
@@ -95,7 +102,8 @@ fn with_notes(format: Format, text: &str) -> String {
     noted
 }
 
-/// Whether `new` has each item and each entry of `old`, so that no comment loses its owner.
+/// Returns whether `new` has every item and every entry of `old`, so that no note loses the value
+/// that it belongs to.
 fn loses_nothing(old: &impl Serialize, new: &impl Serialize) -> bool {
     fn is_in(old: &Json, new: &Json) -> bool {
         let count = |items: &[Json], item| items.iter().filter(|own| *own == item).count();
@@ -112,8 +120,10 @@ fn loses_nothing(old: &impl Serialize, new: &impl Serialize) -> bool {
     matches!((serde_json::to_value(old), serde_json::to_value(new)), (Ok(old), Ok(new)) if is_in(&old, &new))
 }
 
-/// No note is doubled, and if `all_stay`, none is lost. A DEC map that is written anew need not keep
-/// those deep inside it, so there those in the root and after it count, which are indented at most once.
+/// Asserts that no note is duplicated and, if `all_stay` is true, that none is lost.
+///
+/// A DEC map that is rewritten does not have to keep the notes deep inside it. So for DEC, only the
+/// notes in the root and after it are checked, which are indented by at most one level.
 fn assert_keeps_notes(text: &str, updated: &str, all_stay: bool) {
     let lines: Vec<&str> = text.lines().collect();
     let has_same_root = text.split_whitespace().next() == updated.split_whitespace().next();
@@ -129,7 +139,7 @@ fn assert_keeps_notes(text: &str, updated: &str, all_stay: bool) {
     }
 }
 
-/// Updates `text` to the document of `other`, and lays it out.
+/// Checks `update_document` from `text` to the document of `other`, and checks `lay_out` on `text`.
 fn documents(format: Format, text: &str, other: &str) {
     in_format!(format, module => {
         let options = module::Options::new().limits(LIMITS);
@@ -146,7 +156,7 @@ fn documents(format: Format, text: &str, other: &str) {
             lines
         };
         let read = options.document_from_str(&updated).unwrap();
-        // A DDF column may have to come before one that it has outgrown.
+        // A DDF column may have to move in front of another that is now shorter than it.
         assert!(read == other || (format == Format::Ddf && sorted(&read) == sorted(&other)), "{updated}");
         assert_keeps_notes(text, &updated, loses_nothing(&own, &other));
 
@@ -157,7 +167,8 @@ fn documents(format: Format, text: &str, other: &str) {
     });
 }
 
-/// Takes `bytes` as a text, and if it reads, changes its value. The result reads as that, or is refused.
+/// Treats `bytes` as a file and, if it can be read, changes its value. `update` must either return
+/// an error or produce a file that reads as the new value.
 pub fn untyped(format: Format, bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };
     let choices: Vec<u8> =

@@ -1,7 +1,8 @@
-//! A target that asks for something else at each value, as no one derived type does.
+//! A seed that calls a random `deserialize_*` method for each value, which no single derived type
+//! would do.
 //!
-//! It takes whatever it is given. At times it reads nothing, stops early or swallows an error, all
-//! of which a hand-written `Deserialize` may do.
+//! It accepts whatever it is passed. Sometimes it reads nothing, stops early or swallows an error,
+//! all of which a hand-written `Deserialize` is allowed to do.
 
 use std::cell::Cell;
 use std::fmt;
@@ -11,7 +12,7 @@ use serde::de::{DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess
 
 const NAMES: &[&str] = &["id", "name", "x", "$items"];
 
-/// The state from which the choices follow.
+/// The seed. It holds the state of its random number generator.
 #[derive(Clone, Copy, Debug)]
 pub struct Whim<'a>(pub &'a Cell<u64>);
 

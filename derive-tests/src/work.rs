@@ -1,6 +1,7 @@
-//! What holds where the work of reading again runs out. The property tests and a fuzz target check it.
+//! Checks what happens when retries reach their limit, `Limits::with_rereading`. The property tests
+//! and a fuzz target run these checks.
 //!
-//! Each function tells whether its input has made the work run out.
+//! Each public function returns whether its input reached the limit.
 
 use std::fmt;
 
@@ -10,7 +11,8 @@ use serde::{Deserialize, Deserializer};
 
 use crate::{Field, Format, in_format};
 
-/// A list that swallows what its items refuse. While it is short, each item costs a reading of all.
+/// A flattened list whose items swallow their own rejections. While the list is short, resolving
+/// each item takes a pass over the whole list.
 #[derive(Debug, Deserialize)]
 struct Unstoppable<T> {
     #[serde(flatten)]
@@ -26,7 +28,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Swallowing<T> {
     }
 }
 
-/// A list whose items must be numbered from 0 on. No item can be read without all those before it.
+/// A list whose items must be numbered consecutively from 0, so that no item can be read without
+/// all the items before it.
 #[derive(Debug)]
 struct Numbered;
 
@@ -61,13 +64,14 @@ struct FlatNumbered {
     _rest: Field<Numbered>,
 }
 
-/// A limit that is soon reached, and as many items as may reach it.
+/// Picks a low limit, and a number of items that may be enough to reach it.
 fn limits_and_count(bytes: &[u8]) -> Option<(Limits, usize)> {
     let [values, count, ..] = *bytes else { return None };
     Some((Limits::new().with_rereading(usize::from(values) * 40), 2 + usize::from(count)))
 }
 
-/// Reads bare digits as strings. They all read, or else the error stands at one of them and names its cure.
+/// Reads unquoted numbers as strings. Either they all read correctly, or the error points into the
+/// list and suggests quoting them.
 pub fn values(format: Format, bytes: &[u8]) -> bool {
     let Some((limits, count)) = limits_and_count(bytes) else { return false };
     let (start, between, end) = match format {
@@ -88,7 +92,8 @@ pub fn values(format: Format, bytes: &[u8]) -> bool {
     let expected: Vec<_> = (0..count).map(|item| Some(item.to_string())).collect();
     assert_eq!(read("\"").unwrap(), expected);
     let Err(error) = read("").map(|items| assert_eq!(items, expected)) else { return false };
-    // The value in hand is an item, or the list while the next item to ask about is sought.
+    // The error is at the current value. That is an item or, during the search for the next item to
+    // probe, the whole list.
     let at = &spell("")[error.span().unwrap()];
     let path = at.parse().map_or("value".to_owned(), |item: usize| format!("value[{item}]"));
     assert_eq!((error.kind(), error.path()), (ErrorKind::Limit, Some(&*path)));
@@ -96,8 +101,9 @@ pub fn values(format: Format, bytes: &[u8]) -> bool {
     true
 }
 
-/// Puts an unknown name into the last of many records. Its warning is given, or else one that says
-/// that the check has stopped. Either fails `strict`.
+/// Puts an unknown field into the last of many records. There must be a warning about that field,
+/// or a warning that the check for unknown fields was cut short. Either one is an error under
+/// `strict`.
 pub fn names(format: Format, bytes: &[u8]) -> bool {
     let Some((limits, count)) = limits_and_count(bytes).filter(|_| format == Format::Dec) else {
         return false;

@@ -1,4 +1,7 @@
-//! Any text through the grammar of DDF alone, for many more runs a second.
+//! Parses arbitrary text as DDF, and checks that any error has a span inside the input.
+//!
+//! This target runs only the parser, so it gets through many more inputs per second than
+//! `ddf_read`.
 
 #![no_main]
 

@@ -1,4 +1,5 @@
-//! A value of any shape through the DDF serializer: it is refused, or reads back equal.
+//! Serializes a value of arbitrary shape as DDF. Either the writer returns an error, or the output
+//! reads back as an equal value.
 
 #![no_main]
 

@@ -1,4 +1,7 @@
-//! Any text through the grammar of DEC alone, for many more runs a second.
+//! Parses arbitrary text as DEC, and checks that any error has a span inside the input.
+//!
+//! This target runs only the parser, so it gets through many more inputs per second than
+//! `dec_read`.
 
 #![no_main]
 

@@ -1,4 +1,7 @@
-//! Any text through the grammar of EVA alone, for many more runs a second.
+//! Parses arbitrary text as EVA, and checks that any error has a span inside the input.
+//!
+//! This target runs only the parser, so it gets through many more inputs per second than
+//! `eva_read`.
 
 #![no_main]
 

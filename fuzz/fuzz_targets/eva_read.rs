@@ -1,4 +1,5 @@
-//! Any bytes as EVA: into a `Document`, into JSON's value and into derived types.
+//! Reads arbitrary bytes as EVA: into a `Document`, into a `serde_json::Value` and into derived
+//! types.
 
 #![no_main]
 

@@ -1,4 +1,5 @@
-//! Lists and maps of values that look alike: each reads as it would alone, and none is cut short.
+//! Reads lists and maps of values that look alike. Each value must read as it would on its own, and
+//! the type must never see a partial list or map.
 
 #![no_main]
 
@@ -9,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let format = ALL[usize::from(*format) % ALL.len()];
     exactness::among_others(format, bytes);
     exactness::ignored_name(format, bytes);
-    // These take long, so few inputs get them.
+    // These checks are slow, so they run only for a small share of the inputs.
     if let [0, rest @ ..] = bytes {
         work::values(format, rest);
         work::names(format, rest);

@@ -1,4 +1,7 @@
-//! Any text as a sheet: it gets an error on one of its lines, or its rows are written and read back the same.
+//! Reads arbitrary text as CSV, with the command's `sheet` module.
+//!
+//! An error must point to a line of the input. If there is no error, the rows are written again,
+//! and must read back the same unless the writer has warned that they will not.
 
 #![no_main]
 
@@ -30,7 +33,7 @@ fn read(text: &[u8], flags: Flags) -> Result<Sheet, Note> {
     Ok(sheet)
 }
 
-/// The text of `sheet`, and whether the writer has warned of it.
+/// Writes `sheet`. Returns the output, and whether the writer produced any warnings.
 fn write(sheet: &Sheet, style: Style, has_units: bool) -> (Vec<u8>, bool) {
     let mut text = Vec::new();
     let units = has_units.then_some(&sheet.units);
@@ -44,7 +47,7 @@ fn cells(sheet: &Sheet) -> Vec<Vec<(Kind, &str)>> {
     [&sheet.header].into_iter().chain(&sheet.rows).map(|row| row.iter().collect()).collect()
 }
 
-/// Makes text of every second value, as another format could have it.
+/// Turns every second value into text, to get the mixed columns that other formats can have.
 fn mix_kinds(sheet: &mut Sheet) {
     let mut is_text = false;
     for row in &mut sheet.rows {
@@ -75,7 +78,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         if !has_warned {
             assert_eq!(cells(&back.unwrap()), cells(&sheet));
         } else if !has_units && !has_decimal_commas {
-            // A warning is then only of types.
+            // With these options a warning can only be about types, so the texts must still match.
             let texts = |sheet| -> Vec<Vec<&str>> {
                 cells(sheet).iter().map(|row| row.iter().map(|(_, text)| *text).collect()).collect()
             };

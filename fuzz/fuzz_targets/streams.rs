@@ -1,4 +1,4 @@
-//! The streaming readers against `from_str`, however the reads are split.
+//! Checks that the streaming readers agree with `from_str`, however the input is split into reads.
 
 #![no_main]
 

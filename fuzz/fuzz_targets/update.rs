@@ -1,4 +1,5 @@
-//! Any change to a value that was written, and to any text that reads.
+//! Checks `update`, `patch` and `complete` with arbitrary changes, both to files that the writer
+//! produced and to any input that can be read.
 
 #![no_main]
 

@@ -1,8 +1,9 @@
-//! Blocks of metadata up to their limit, which must be read or refused within the timeout.
+//! Looks for EPAR metadata that is slow to parse. A YAML block of any size up to the limit must be
+//! accepted or rejected within the fuzzer's timeout.
 //!
-//! What is slow is slow by repeating. So the input is five pieces with `^` between them, of which
-//! the second and the fourth repeat until the block has the size that its last byte picks. A `$` in
-//! them counts up.
+//! Slow inputs are repetitive, so the fuzzer's input is a template: five pieces separated by `^`.
+//! The second and the fourth piece are repeated until the block reaches the size that the input's
+//! last byte selects. A `$` in a piece is replaced by the number of the repetition.
 
 #![no_main]
 
@@ -11,7 +12,7 @@ use plainform::{Limits, epar};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&size, bytes)) = bytes.split_last() else { return };
     let Ok(text) = str::from_utf8(bytes) else { return };
-    // Few inputs have the full size, so that the others run fast.
+    // Only a few inputs get the full size, so that the others run quickly.
     let size = if size == b'~' { Limits::new().metadata() - 4096 } else { usize::from(size) };
     let mut block = String::new();
     for (index, piece) in text.splitn(5, '^').enumerate() {

@@ -1,4 +1,4 @@
-//! Changing a value as a program would: a part here, an item there.
+//! Makes random changes to a value, like those that a program makes between loading and saving.
 
 use arbitrary::Result;
 use serde_json::Value as Json;
@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 use super::{Generator, Type, Value};
 
 impl Generator<'_> {
-    /// `value`, which is `of` a type, with some of its parts changed, removed, added or moved.
+    /// Returns `value` with some of its parts changed, removed, added or moved. `of` is its type.
     pub fn change(&mut self, of: &Type, value: &Value) -> Result<Value> {
         if self.bytes.ratio(1, 4)? {
             return Ok(value.clone());
@@ -60,7 +60,7 @@ impl Generator<'_> {
         })
     }
 
-    /// As [`change`](Self::change), for a value without a type.
+    /// Like [`change`](Self::change), for a value that has no [`Type`].
     pub fn change_json(&mut self, value: &mut Json) -> Result<()> {
         let other = |generator: &mut Self, of| {
             Ok(serde_json::to_value(generator.value(&of)?).unwrap_or_default())
@@ -87,7 +87,8 @@ impl Generator<'_> {
         Ok(())
     }
 
-    /// At times removes one of `items`, adds the `new` one, and reverses them.
+    /// Makes each of three changes with some probability: removes one of `items`, inserts `new`,
+    /// and reverses the order.
     fn shuffle<T>(&mut self, items: &mut Vec<T>, new: T) -> Result<()> {
         if !items.is_empty() && self.bytes.ratio(1, 3)? {
             items.remove(self.bytes.choose_index(items.len())?);

@@ -1,3 +1,5 @@
+//! Deserializes a generated [`Type`] with the same calls that a derived type would make.
+
 use std::cell::Cell;
 use std::fmt;
 
@@ -10,8 +12,8 @@ use serde_bytes::ByteBuf;
 use super::{Names, Type, Value};
 
 thread_local! {
-    /// What every list, map and struct says that it expects, as under `#[serde(expecting)]`.
-    /// If it is empty, each has serde's words.
+    /// Overrides the `expecting` text of every list, map and struct, like `#[serde(expecting)]`. If
+    /// it is empty, they use serde's usual texts.
     pub static WORDS: Cell<&'static str> = const { Cell::new("") };
 }
 
@@ -153,7 +155,7 @@ impl<'de> Visitor<'de> for &Type {
     }
 }
 
-/// The index of a field or variant. Any other name is an error.
+/// The seed that reads the name of a field or a variant as its index. An unknown name is an error.
 struct Identifier(Names);
 
 impl<'de> DeserializeSeed<'de> for Identifier {

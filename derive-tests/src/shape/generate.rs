@@ -1,10 +1,13 @@
+//! Generates a [`Type`] and a [`Value`] from arbitrary bytes, favouring names and strings that are
+//! likely to confuse a format.
+
 use arbitrary::{Result, Unstructured};
 
 use super::{Names, Type, Value};
 
 const PLAIN_NAMES: Names = &["alpha", "beta", "gamma", "delta", "port_2", "Window", "zeta"];
 
-/// Names that mean something to one of the formats.
+/// Names that have a special meaning in one of the formats.
 const AWKWARD_NAMES: Names = &[
     "entry",
     "map",
@@ -36,7 +39,7 @@ const AWKWARD_NAMES: Names = &[
     "l\nf",
 ];
 
-/// Pieces of strings that mean something to one of the formats.
+/// Pieces of strings that have a special meaning in one of the formats.
 const PIECES: Names = &[
     "a",
     "word",
@@ -95,17 +98,18 @@ const PIECES: Names = &[
 /// Makes types and values from arbitrary bytes.
 pub struct Generator<'a> {
     pub(super) bytes: Unstructured<'a>,
-    /// Whether to keep to what serde can buffer, as it does under `flatten`.
+    /// Whether to generate only what survives serde's buffer, which `flatten` uses.
     buffered: bool,
 }
 
 impl<'a> Generator<'a> {
-    /// A generator that has all of serde's data model, or with `buffered` what `flatten` keeps of it.
+    /// Creates a generator for all of serde's data model or, if `buffered` is true, for the part of
+    /// it that works under `flatten`.
     pub fn new(bytes: &'a [u8], buffered: bool) -> Self {
         Self { bytes: Unstructured::new(bytes), buffered }
     }
 
-    /// A type, mostly a struct or map, and a value of it.
+    /// Generates a type, which is usually a struct or a map, and a value of that type.
     pub fn root(&mut self) -> Result<(Type, Value)> {
         let root =
             if self.buffered || self.bytes.ratio(7, 8)? { self.record(4)? } else { self.any(4)? };

@@ -1,4 +1,5 @@
-//! The values that each format's manual lists as mapped, and that its writer so must take.
+//! Describes the values that each format's manual says it can represent, which its writer therefore
+//! has to accept.
 
 use std::mem::discriminant;
 
@@ -35,7 +36,8 @@ fn has_words_as_keys(value: &Value) -> bool {
     !matches!(bare(value), Value::Map(entries) if entries.iter().any(|(key, _)| matches!(key, Value::I64(_))))
 }
 
-/// Whether `value` is a struct or map with plain keys, whose values but `None` fields are all `ok`.
+/// Returns whether `value` is a struct or map with plain keys, in which every value satisfies `ok`.
+/// A struct's fields that are `None` are exempt.
 fn is_record(value: &Value, ok: impl Fn(&Value) -> bool) -> bool {
     match bare(value) {
         Value::Struct(_, fields) => {
@@ -60,7 +62,8 @@ fn is_filled(value: &Value, ok: impl Fn(&Value) -> bool) -> bool {
     items(value).is_some_and(|items| !items.is_empty()) && is_list(value, ok)
 }
 
-/// The text of a scalar, which is empty for a number or a boolean.
+/// Returns the text of a scalar, or `None` if `value` is not one. The text is empty for a number or
+/// a boolean.
 fn scalar(value: &Value) -> Option<String> {
     use Value::{Bool, F32, F64, I64, I128, U8, U128};
     match bare(value) {
@@ -127,7 +130,8 @@ fn is_variable(value: &Value) -> bool {
         || is_block(value)
 }
 
-/// Structs of scalars, in which each row has a value and no column resumes.
+/// Returns whether `value` fits a DDF block. It must be a list of structs of scalars, every row
+/// must have a value, and once a column is `None` it must stay `None`.
 fn is_block(value: &Value) -> bool {
     let Value::List(rows) = bare(value) else { return false };
     let present = |row: &Value| match bare(row) {

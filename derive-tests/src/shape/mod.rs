@@ -1,4 +1,8 @@
-//! Types and values of any shape, made at run time, that use serde as derived ones do.
+//! Types and values of any shape that are generated at run time, and that call serde as derived
+//! types do.
+//!
+//! A [`Generator`] turns arbitrary bytes into a [`Type`] and a [`Value`] of that type. The value
+//! implements `Serialize`, and a reference to the type is the `DeserializeSeed` that reads it back.
 
 mod change;
 mod de;
@@ -33,22 +37,23 @@ pub enum Type {
     Tuple(Vec<Type>),
     Map(Box<Type>, Box<Type>),
     Struct(&'static str, Names, Vec<Type>),
-    /// A variant's type is `None` for a unit variant, and else a newtype, a tuple or a struct.
+    /// A variant's type is `None` for a unit variant. Otherwise it is a newtype, a tuple or a
+    /// struct.
     Enum(Names, Vec<Option<Type>>),
 }
 
 impl Type {
-    /// Whether a struct in it has a field whose name `is_wanted`.
+    /// Returns whether any struct in this type has a field whose name satisfies `is_wanted`.
     pub fn has_field(&self, is_wanted: &dyn Fn(&str) -> bool) -> bool {
         self.has(&|part| matches!(part, Self::Struct(_, names, _) if names.iter().any(|name| is_wanted(name))))
     }
 
-    /// Whether an enum in it has a variant called `name`.
+    /// Returns whether any enum in this type has a variant called `name`.
     pub fn has_variant(&self, name: &str) -> bool {
         self.has(&|part| matches!(part, Self::Enum(names, _) if names.contains(&name)))
     }
 
-    /// Whether it or a type in it `is_wanted`.
+    /// Returns whether this type, or any type inside it, satisfies `is_wanted`.
     pub fn has(&self, is_wanted: &dyn Fn(&Self) -> bool) -> bool {
         let has = |inner: &Self| inner.has(is_wanted);
         is_wanted(self)
@@ -83,7 +88,7 @@ pub enum Value {
     Newtype(Box<Value>),
     List(Vec<Value>),
     Tuple(Vec<Value>),
-    /// Sorted by key, for comparing.
+    /// The entries are sorted by key, so that maps compare equal whatever their order.
     Map(Vec<(Value, Value)>),
     Struct(&'static str, Vec<(&'static str, Value)>),
     Variant(&'static str, Option<Box<Value>>),

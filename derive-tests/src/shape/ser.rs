@@ -1,9 +1,12 @@
+//! Serializes a generated [`Value`] with the same calls that a derived type would make.
+
 use serde::ser::{SerializeStruct, SerializeStructVariant, SerializeTuple, SerializeTupleVariant};
 use serde::{Serialize, Serializer};
 
 use super::Value;
 
-/// Whether a field has `skip_serializing_if = "Option::is_none"`, as every other one here does.
+/// Returns whether to skip a field. Every second field behaves as if it had
+/// `skip_serializing_if = "Option::is_none"`.
 fn is_skipped(index: usize, value: &Value) -> bool {
     index % 2 == 1 && *value == Value::None
 }
