@@ -7,6 +7,7 @@ mod document;
 mod edit;
 mod file;
 mod format;
+mod keys;
 mod lint;
 mod marks;
 mod name;

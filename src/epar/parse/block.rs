@@ -2,14 +2,10 @@
 
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor, scan, trim_end};
+use crate::epar::keys::{CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END};
 use crate::epar::marks;
 use crate::epar::yaml::{self, Metadata};
 use crate::{Error, ErrorKind, Limits, Result};
-
-pub const LINE_BREAK: &str = "line-break";
-pub const LINE_BREAKS_AT_END: &str = "line-breaks-at-end";
-pub const EXECUTABLE: &str = "executable";
-pub const CONTENT_ENCODING: &str = "content-encoding";
 
 const MIXED_BREAKS: &str = "the lines here end in another break than the first, so save the file with one kind of line break";
 

@@ -7,11 +7,10 @@ mod walk;
 use memchr::memmem::Finder;
 
 use self::block::Block;
-pub use self::block::{
-    CONTENT_ENCODING, EXECUTABLE, LINE_BREAK, LINE_BREAKS_AT_END, Lines, Settings, trim_breaks,
-};
+pub use self::block::{Lines, Settings, trim_breaks};
 pub use self::section::{Section, decode_base64};
 pub use self::walk::Walk;
+pub use super::keys::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END};
 use super::marks::{self, Nesting};
 use super::name;
 use super::yaml::Metadata;

@@ -48,7 +48,7 @@ impl Node {
         let Yaml::Text(text) = &self.yaml else { return false };
         text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c))
-            && !super::portable::may_be_no_string(text)
+            && !quotes::may_be_no_string(text)
     }
 
     pub fn untagged(&self) -> &Self {

@@ -3,13 +3,21 @@
 //! `serde_yaml` leaves `no` and `12:30:00` bare, which to the first are `false` and 45,000, and writes
 //! the float `1e22`, which to them is a string.
 
+use serde::Serialize;
+
 use super::guard::BREAKS;
 use super::load::load;
 use super::node::{Node, Yaml, pair};
-use crate::Limits;
+use super::quotes::may_be_no_string;
 use crate::core::error::Span;
 use crate::core::limits::Budget;
 use crate::core::number::Plain;
+use crate::{Error, Limits, Result};
+
+/// A whole YAML document.
+pub fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    serde_yaml::to_string(value).map(portable).map_err(Error::unsupported)
+}
 
 /// `yaml`, which `serde_yaml` has written, with such scalars spelled in another way.
 pub fn portable(yaml: String) -> String {
@@ -62,15 +70,4 @@ fn number(value: Plain, text: &str) -> String {
         "{mantissa}{point}e{}{exponent}",
         if exponent.starts_with(['-', '+']) { "" } else { "+" }
     )
-}
-
-/// Whether some reader takes `text` without quotes for a boolean, a number, a time or a special key.
-pub fn may_be_no_string(text: &str) -> bool {
-    const WORDS: [&str; 11] =
-        ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "=", "<<"];
-    let digits = text.trim_start_matches(['-', '+', '.']);
-    let letters = if digits.starts_with("0x") { "xabcdefABCDEF" } else { "eEobTtZ" };
-    let is_in_number = |c: char| c.is_ascii_digit() || "_:.+- ".contains(c) || letters.contains(c);
-    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
-        || (digits.starts_with(|c: char| c.is_ascii_digit()) && digits.chars().all(is_in_number))
 }

@@ -32,3 +32,14 @@ pub fn is_unprintable(c: char) -> bool {
         || (c.is_whitespace() && c != ' ')
         || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
+
+/// Whether some reader takes `text` without quotes for a boolean, a number, a time or a special key.
+pub fn may_be_no_string(text: &str) -> bool {
+    const WORDS: [&str; 11] =
+        ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "=", "<<"];
+    let digits = text.trim_start_matches(['-', '+', '.']);
+    let letters = if digits.starts_with("0x") { "xabcdefABCDEF" } else { "eEobTtZ" };
+    let is_in_number = |c: char| c.is_ascii_digit() || "_:.+- ".contains(c) || letters.contains(c);
+    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+        || (digits.starts_with(|c: char| c.is_ascii_digit()) && digits.chars().all(is_in_number))
+}

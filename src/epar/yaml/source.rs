@@ -4,18 +4,18 @@ use std::borrow::Cow;
 
 use serde::de::{DeserializeOwned, Expected};
 
-use super::Metadata;
 use super::load::load;
 use super::node::{Node, Yaml};
 use crate::core::de::{
-    DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
-    Target, Text, Variant, WrittenName, delegate, notes,
+    De, DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, WrittenName, notes,
 };
 use crate::core::error::Alternatives;
 use crate::core::error::hint::quote;
 use crate::core::error::{Findings, Span, WarningKind, Warnings};
 use crate::core::limits::Budget;
 use crate::core::number::{Class, Plain, Type};
+use crate::epar::keys::{CONTENT_ENCODING, EXECUTABLE};
 use crate::{Error, Limits, Result};
 
 /// Reads a whole YAML document, with a warning for each tag.
@@ -43,30 +43,11 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
     Ok((node.read()?, findings.locate(text)))
 }
 
-impl Metadata {
-    fn node<T>(self, read: impl FnOnce(&Node) -> Result<T>) -> Result<T> {
-        read(&self.to_node())
-    }
-}
-
-impl<'de> Source<'de> for Metadata {
-    delegate!(node: mismatch any skip record variant);
-
-    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let span = self.entries.first().and_then(|first| first.key.start());
-        Ok((seed.read(self)?, span.unwrap_or(0..0)))
-    }
-
-    fn take_none(&mut self) -> Result<bool> {
-        Ok(self.is_empty())
-    }
-
-    fn unit(self) -> Result<()> {
-        Ok(())
-    }
-}
-
 impl Node {
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(De(self))
+    }
+
     fn pin(&self, error: Error) -> Error {
         match self.start() {
             Some(span) => error.at(span),
@@ -253,8 +234,7 @@ impl<'de> Entries<'de> for Pairs<'_> {
 
     /// The keys that EPAR itself reads are of use where no field takes them.
     fn written_name(&self) -> Option<WrittenName> {
-        let is_own = [crate::epar::parse::EXECUTABLE, crate::epar::parse::CONTENT_ENCODING]
-            .contains(&&*self.name);
+        let is_own = [EXECUTABLE, CONTENT_ENCODING].contains(&&*self.name);
         self.key
             .start()
             .filter(|_| !is_own)
