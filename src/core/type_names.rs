@@ -5,6 +5,8 @@
 
 use std::any::type_name;
 
+use serde::de::Expected;
+
 use crate::core::number::Type;
 
 /// The name of a Rust type, for code that is not generic in it.
@@ -46,6 +48,23 @@ impl TypeName {
             "indexmap::map::IndexMap<",
         ];
         KNOWN.iter().any(|known| self.0.starts_with(known))
+    }
+
+    /// Returns whether this type accepts any value except an integer beyond 64 bits, as serde's
+    /// buffer and the `Value` types of `serde_json`, `toml` and `serde_yaml` do.
+    ///
+    /// The `Value` types are recognized by what their `visitor` says that it expects, such as "any
+    /// valid JSON value".
+    pub fn rejects_128_bit_integers(self, visitor: &dyn Expected) -> bool {
+        let expected = visitor.to_string();
+        self.is_serde_buffer() || expected.starts_with("any valid") || expected == "any YAML value"
+    }
+
+    /// Returns whether `visitor` builds a type that holds any YAML, such as `serde_yaml::Value`.
+    /// Such a type expects a tag to arrive as an enum variant. It is recognized only by what the
+    /// visitor says that it expects.
+    pub fn accepts_yaml_tags(visitor: &dyn Expected) -> bool {
+        visitor.to_string().starts_with("any YAML")
     }
 
     /// Whether it is a bare `str`. Under `flatten` a field's name is one, and no collection's key is.
@@ -100,7 +119,37 @@ impl TypeName {
 mod tests {
     use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet};
 
+    use serde::de::DeserializeOwned;
+    use serde::de::value::{BytesDeserializer, Error};
+
     use super::{Held, TypeName};
+
+    /// Returns what the visitor of `T` says that it expects. `T` must reject bytes.
+    fn expected_by<T: DeserializeOwned>() -> String {
+        let error = T::deserialize(BytesDeserializer::<Error>::new(b"")).err().unwrap();
+        error.to_string().split_once(", expected ").unwrap().1.to_owned()
+    }
+
+    fn rejects_128_bit_integers<T: DeserializeOwned>() -> bool {
+        TypeName::of::<T>().rejects_128_bit_integers(&expected_by::<T>().as_str())
+    }
+
+    #[test]
+    fn the_common_value_types_reject_128_bit_integers() {
+        assert!(rejects_128_bit_integers::<serde_json::Value>());
+        #[cfg(feature = "epar")]
+        assert!(rejects_128_bit_integers::<serde_yaml::Value>());
+        #[cfg(feature = "cli")]
+        assert!(rejects_128_bit_integers::<toml::Value>());
+        assert!(!rejects_128_bit_integers::<u128>());
+    }
+
+    #[test]
+    fn only_a_yaml_value_accepts_tags() {
+        #[cfg(feature = "epar")]
+        assert!(TypeName::accepts_yaml_tags(&expected_by::<serde_yaml::Value>().as_str()));
+        assert!(!TypeName::accepts_yaml_tags(&expected_by::<serde_json::Value>().as_str()));
+    }
 
     #[test]
     fn only_unordered_collections_are_told_as_such() {

@@ -15,6 +15,7 @@ use crate::core::error::hint::quote;
 use crate::core::error::{Findings, Span, WarningKind, Warnings};
 use crate::core::limits::Budget;
 use crate::core::number::{Class, Plain, Type};
+use crate::core::type_names::TypeName;
 use crate::epar::keys::{CONTENT_ENCODING, EXECUTABLE};
 use crate::{Error, Limits, Result};
 
@@ -74,14 +75,16 @@ impl<'de> Source<'de> for &Node {
         match &self.yaml {
             Yaml::Null => visitor.visit_unit(),
             // A float would lose digits.
-            Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _) if is_narrow(&visitor) => {
+            Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _)
+                if visitor.type_name().rejects_128_bit_integers(&visitor) =>
+            {
                 self.string(visitor)
             }
             Yaml::Plain(value, _) => value.visit(visitor),
             Yaml::Text(_) => self.string(visitor),
             Yaml::List(_) => self.list(None, visitor),
             Yaml::Map(_) => self.record(Target::MAP, visitor),
-            Yaml::Tagged(..) if takes_tags(&visitor) => self.variant(&[], visitor),
+            Yaml::Tagged(..) if TypeName::accepts_yaml_tags(&visitor) => self.variant(&[], visitor),
             Yaml::Tagged(tag, inner) => {
                 notes::add_alternatives(Alternatives::ENTRIES);
                 visitor.visit_entries(OneEntry::new(
@@ -177,19 +180,6 @@ impl<'de> Source<'de> for &Node {
             None => Err(self.mismatch(&visitor)),
         }
     }
-}
-
-/// Whether `visitor` is that of a type for any YAML, which hears of a tag as of a variant.
-fn takes_tags(visitor: &dyn Expected) -> bool {
-    visitor.to_string().starts_with("any YAML")
-}
-
-/// Whether `visitor` takes any value but an integer beyond 64 bits, as the common `Value` types do.
-fn is_narrow<'de>(visitor: &impl SourceVisitor<'de>) -> bool {
-    let expected = (visitor as &dyn Expected).to_string();
-    visitor.type_name().is_serde_buffer()
-        || expected.starts_with("any valid")
-        || expected == "any YAML value"
 }
 
 struct Sequence<'a>(std::slice::Iter<'a, Node>);
