@@ -1,7 +1,12 @@
-//! What only the name of a type can tell, since serde does not pass it on.
+//! Facts about a type that serde does not pass on, and that only the type's name reveals.
 //!
-//! Rust does not promise how it spells these names. So all that relies on them stands here, and
-//! tests fail if a compiler or serde changes one: those below, and those of `flatten`.
+//! For example, serde serializes a `HashSet` and a `Vec` with the same calls. An update needs to
+//! know that the order of the first means nothing, so it looks at [`std::any::type_name`]. Two
+//! checks also look at the text of a visitor's `expecting`.
+//!
+//! Rust does not promise that these names stay the same, and no crate promises that of its
+//! `expecting`. All code that relies on them is therefore in this file. If a compiler or a
+//! dependency changes one, a test fails: either one below, or one of the tests of `flatten`.
 
 use std::any::type_name;
 
@@ -9,11 +14,11 @@ use serde::de::Expected;
 
 use crate::core::number::Type;
 
-/// The name of a Rust type, for code that is not generic in it.
+/// The name of a Rust type, for code that is not generic over that type.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TypeName(&'static str);
 
-/// What an `Option` holds, of which `None` alone says nothing.
+/// The kind of value that an `Option` can hold. Serializing a `None` does not reveal this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Held {
     Bool,
@@ -27,15 +32,19 @@ impl TypeName {
         Self(type_name::<T>())
     }
 
-    /// Whether it is the buffer behind `flatten` and tagged enums, and not a type that takes any value.
+    /// Returns whether this is the private type in which serde buffers values for `flatten` and for
+    /// tagged and untagged enums.
+    ///
+    /// Like `serde_json::Value`, the buffer accepts any value. The difference is that serde later
+    /// passes the buffered value to another type, which may reject it.
     #[inline]
     pub fn is_serde_buffer(self) -> bool {
         self.0.starts_with("serde")
             && (self.0.ends_with("::Content") || self.0.ends_with("::Content<'_>"))
     }
 
-    /// Whether it is known to take a value as it looks, so that no question could change the reading.
-    /// This only saves time: any other type is asked.
+    /// Returns whether this type is known to accept a value as its inferred type, so that a retry
+    /// could not change the result. This only saves time: any other type is probed.
     #[inline]
     pub fn accepts_inferred_types(self) -> bool {
         const KNOWN: [&str; 7] = [
@@ -67,13 +76,15 @@ impl TypeName {
         visitor.to_string().starts_with("any YAML")
     }
 
-    /// Whether it is a bare `str`. Under `flatten` a field's name is one, and no collection's key is.
+    /// Returns whether this is a bare `str`. Under `flatten`, serde writes a field's name as a map
+    /// key of this type, whereas no collection has it as its key type.
     #[inline]
     pub fn is_str(self) -> bool {
         self.0 == type_name::<str>()
     }
 
-    /// Whether it is a collection that serde gives as a list, though its order means nothing.
+    /// Returns whether this is a collection that serializes as a list although its order means
+    /// nothing.
     pub fn is_unordered(self) -> bool {
         const KNOWN: [&str; 4] = [
             "std::collections::hash::set::HashSet<",
@@ -84,7 +95,7 @@ impl TypeName {
         KNOWN.iter().any(|known| self.0.trim_start_matches('&').starts_with(known))
     }
 
-    /// Whether it is a hash map or an iterator over one, whose order is chance.
+    /// Returns whether this is a hash map or an iterator over one, whose order is arbitrary.
     pub fn is_hash_map(self) -> bool {
         const KNOWN: [&str; 3] =
             ["std::collections::hash::map::", "hashbrown::map::", "ahash::hash_map::"];
@@ -94,18 +105,19 @@ impl TypeName {
         KNOWN.iter().any(|known| name.starts_with(known))
     }
 
-    /// Whether it is a set that gives its items in their sorted order.
+    /// Returns whether this is a set that serializes its items in sorted order.
     pub fn is_sorted_set(self) -> bool {
         self.0.trim_start_matches('&').starts_with("alloc::collections::btree::set::BTreeSet<")
     }
 
-    /// Whether it is a collection of strings or paths, and not of lists or structs.
+    /// Returns whether this is a collection of strings or paths, such as `Vec<String>`, as opposed
+    /// to a collection of lists or structs.
     pub fn is_list_of_text(self) -> bool {
         let item = self.0.split_once('<').and_then(|(_, rest)| rest.strip_suffix('>'));
         matches!(item, Some("alloc::string::String" | "&str" | "std::path::PathBuf"))
     }
 
-    /// What it holds, if it is an `Option` of a number, a `bool` or a string.
+    /// If this is an `Option` of a number, a `bool` or a string, returns which of those it holds.
     pub fn held_by_option(self) -> Option<Held> {
         match self.0.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&') {
             "bool" => Some(Held::Bool),
@@ -152,7 +164,7 @@ mod tests {
     }
 
     #[test]
-    fn only_unordered_collections_are_told_as_such() {
+    fn only_unordered_collections_are_recognized_as_unordered() {
         assert!(TypeName::of::<&HashSet<u8>>().is_unordered());
         assert!(TypeName::of::<&BinaryHeap<u8>>().is_unordered());
         assert!(!TypeName::of::<&BTreeSet<u8>>().is_unordered());
@@ -163,7 +175,7 @@ mod tests {
     }
 
     #[test]
-    fn an_option_tells_what_it_holds() {
+    fn the_name_of_an_option_reveals_what_it_holds() {
         assert_eq!(TypeName::of::<Option<bool>>().held_by_option(), Some(Held::Bool));
         assert_eq!(TypeName::of::<Option<usize>>().held_by_option(), Some(Held::Number));
         assert_eq!(TypeName::of::<Option<f32>>().held_by_option(), Some(Held::Number));
@@ -174,7 +186,7 @@ mod tests {
     }
 
     #[test]
-    fn a_list_of_text_is_told_from_a_list_of_lists() {
+    fn a_list_of_text_is_distinguished_from_a_list_of_lists() {
         assert!(TypeName::of::<Vec<String>>().is_list_of_text());
         assert!(TypeName::of::<HashSet<&str>>().is_list_of_text());
         assert!(TypeName::of::<Vec<std::path::PathBuf>>().is_list_of_text());
@@ -182,7 +194,7 @@ mod tests {
     }
 
     #[test]
-    fn the_common_maps_keep_the_look() {
+    fn the_common_maps_accept_inferred_types() {
         assert!(TypeName::of::<serde_json::Value>().accepts_inferred_types());
         assert!(TypeName::of::<BTreeMap<u8, u8>>().accepts_inferred_types());
         assert!(TypeName::of::<HashMap<u8, u8>>().accepts_inferred_types());
@@ -190,7 +202,7 @@ mod tests {
     }
 
     #[test]
-    fn a_value_that_takes_anything_is_no_buffer() {
+    fn a_type_that_accepts_anything_is_not_the_buffer() {
         assert!(!TypeName::of::<serde_json::Value>().is_serde_buffer());
         assert!(!TypeName::of::<serde::de::IgnoredAny>().is_serde_buffer());
     }
