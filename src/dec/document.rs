@@ -1,4 +1,8 @@
-//! A whole DEC file, without types of your own.
+//! [`Document`], which holds a whole DEC file for programs that have no Rust type for it.
+//!
+//! A document is built from the parser's [`Walk`], and displayed with the writer's [`Layout`].
+//! `Display` cannot return a useful error, so each change is checked when it is made: a document
+//! only ever holds what DEC can write.
 
 use std::fmt::{self, Display};
 use std::sync::Arc;
@@ -15,9 +19,10 @@ use crate::core::error::hint::quote;
 use crate::services::api::iterable;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// A DEC file: its declarations in order. References stay as they are, so it can hold cycles.
+/// A DEC file, as its declarations in order. References are not resolved, so a document can hold
+/// cycles.
 ///
-/// Its `Serialize` and `Deserialize` give the exact JSON.
+/// Its `Serialize` and `Deserialize` use the exact JSON that the module's documentation describes.
 ///
 /// ```
 /// use plainform::dec::{self, Document, Literal};
@@ -33,31 +38,32 @@ use crate::{Error, ErrorKind, Limits, Result};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Document {
     declarations: Vec<Declaration>,
-    /// The indices that lead from the top of the file to each name's declaration.
+    /// For each name, the indices that lead from the top of the file to its declaration. In
+    /// `1 [ 2 3 @a 4 ]`, the path of `a` is `[1, 2]`.
     names: HashMap<String, Vec<usize>>,
     pub(super) warnings: Warnings,
-    limits: Kept,
+    limits: StoredLimits,
 }
 
-/// The limits that a document was read under, which hold for its changes too. They take no part
-/// in comparing documents.
+/// The limits that a document was read with, which also apply to changes to it. They are ignored
+/// when documents are compared.
 #[derive(Clone, Copy, Debug, Default, Eq)]
-struct Kept(Limits);
+struct StoredLimits(Limits);
 
-impl PartialEq for Kept {
+impl PartialEq for StoredLimits {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
 impl Document {
-    /// A file with nothing in it.
+    /// Creates an empty document.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The literal declared as `@name`, at any depth.
+    /// Returns the literal that is declared as `@name`, at any depth.
     #[must_use]
     pub fn get(&self, name: &str) -> Option<&Literal> {
         let (top, below) = self.names.get(name)?.split_first()?;
@@ -69,7 +75,7 @@ impl Document {
         )
     }
 
-    /// The literal that `name` stands for, at the end of any chain of references.
+    /// Returns the literal that `name` refers to, following any chain of references to its end.
     ///
     /// # Errors
     /// If a name on the way is not declared, or the chain is a cycle or longer than 128.
@@ -97,23 +103,25 @@ impl Document {
     /// Adds a declaration at the end.
     ///
     /// # Errors
-    /// If DEC cannot write it, it has a key, or it declares a name that the file has.
+    /// If DEC cannot write the declaration, if it has a key, or if it declares a name that the
+    /// document already has.
     pub fn push(&mut self, declaration: Declaration) -> Result<()> {
         self.splice(self.len(), 0, vec![declaration]).map(drop)
     }
 
-    /// Puts a declaration in the place of the one at `index`, which it returns.
+    /// Replaces the declaration at `index`, and returns the old one.
     ///
     /// # Errors
-    /// As [`push`](Self::push), and if there is none at `index`.
+    /// In the same cases as [`push`](Self::push), and if there is no declaration at `index`.
     pub fn replace(&mut self, index: usize, declaration: Declaration) -> Result<Declaration> {
         Ok(self.splice(index, 1, vec![declaration])?.remove(0))
     }
 
-    /// Takes out the declaration at `index`.
+    /// Removes the declaration at `index`, and returns it.
     ///
     /// # Errors
-    /// If there is none, or it parts an identifier from a map that would take that as its type.
+    /// If there is no declaration at `index`, or if removing it would put an identifier right
+    /// before a map without a type. The identifier would then be read as that map's type.
     pub fn remove(&mut self, index: usize) -> Result<Declaration> {
         Ok(self.splice(index, 1, Vec::new())?.remove(0))
     }
@@ -121,7 +129,7 @@ impl Document {
     /// Adds the declarations and warnings of `other`, so that names resolve across both.
     ///
     /// # Errors
-    /// If both declare one name.
+    /// If both documents declare the same name.
     pub fn join(&mut self, other: Self) -> Result<()> {
         if other.limits.0.depth() > self.limits.0.depth() {
             self.limits = other.limits;
@@ -149,7 +157,10 @@ impl Document {
         self.declarations.is_empty()
     }
 
-    /// Every change goes through here, and happens only if the file stays one that can be written.
+    /// Replaces `removed` declarations from `start` on with `added`, and returns the old ones.
+    ///
+    /// Every change goes through this method. It makes all its checks first, so the document is
+    /// unchanged after an error.
     pub(super) fn splice(
         &mut self,
         start: usize,
@@ -183,6 +194,7 @@ impl Document {
         {
             return Err(Error::duplicate("name", name));
         }
+        // Forget the names that are removed, and shift the paths of those that come after them.
         if start < self.len() {
             self.names.retain(|_, path| !(start..end).contains(&path[0]));
             for path in self.names.values_mut().filter(|path| path[0] >= end) {
@@ -194,16 +206,17 @@ impl Document {
     }
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let mut document = Self { limits: Kept(options.common.limits), ..Self::new() };
+        let mut document = Self { limits: StoredLimits(options.common.limits), ..Self::new() };
         let mut walk = Walk::new(Parser::start(text)?, Body::File, 0, options.common.limits);
-        // The entries of the maps that are open stand at the end of the document's own, each map's
-        // after that map, from the index that is noted here.
+        // While a map is open, its entries are pushed onto the document's own list, right after the
+        // map itself. When it closes, they are split off and moved into it. For each open map, this
+        // holds the index of its first entry in that list.
         let mut open: Vec<usize> = Vec::new();
         let mut first_at = HashMap::default();
         let mut lint = Lint::new(text);
-        let mut words = Words::default();
+        let mut interner = Interner::default();
         while let Some(event) = walk.next()? {
-            lint.see(&event, walk.parser.cursor.pos);
+            lint.check_event(&event, walk.parser.cursor.pos);
             let Event::Declaration(head, _, token) = event else {
                 let entries = document.declarations.split_off(open.pop().unwrap_or_default());
                 if let Some(Literal::Map(map)) =
@@ -217,15 +230,17 @@ impl Document {
                 if let Some(first) = first_at.insert(joined(name), at) {
                     return Err(declared_twice(text, name, first, at));
                 }
+                // Each step of the path is an index in the flat list, minus the index at which the
+                // entries of that level start.
                 let starts = [0].iter().chain(&open);
                 let ends = open.iter().map(|inner| inner - 1);
                 let path = starts.zip(ends.chain([document.len()])).map(|(start, end)| end - start);
                 document.names.insert(joined(name).into_owned(), path.collect());
             }
             let declaration = Declaration {
-                key: head.key.map(|key| words.share(key)),
+                key: head.key.map(|key| interner.intern(key)),
                 name: head.name.map(|(name, _)| joined(name).into_owned()),
-                literal: literal(token, &mut words),
+                literal: literal(token, &mut interner),
             };
             document.declarations.push(declaration);
             if let Token::Map(..) = token {
@@ -237,18 +252,19 @@ impl Document {
     }
 }
 
-/// The keys and types of a text, each of which is allocated once.
+/// Interns the keys and type identifiers of a file, so that each is allocated only once.
 #[derive(Default)]
-struct Words<'a> {
+struct Interner<'a> {
     all: Vec<Arc<str>>,
     indices: HashMap<&'a str, usize>,
-    /// Records repeat their keys in order, so the word after the last is the likely one.
+    /// The index after that of the last word. A list of records repeats its keys in the same order,
+    /// so trying this word first usually saves a hash lookup.
     next: usize,
 }
 
-impl<'a> Words<'a> {
+impl<'a> Interner<'a> {
     #[inline]
-    fn share(&mut self, word: &'a str) -> Arc<str> {
+    fn intern(&mut self, word: &'a str) -> Arc<str> {
         let index = if self.all.get(self.next).is_some_and(|likely| **likely == *word) {
             self.next
         } else {
@@ -266,19 +282,20 @@ impl<'a> Words<'a> {
     }
 }
 
-fn literal<'a>(token: Token<'a>, words: &mut Words<'a>) -> Literal {
+fn literal<'a>(token: Token<'a>, interner: &mut Interner<'a>) -> Literal {
     match token {
         Token::String(quoted) => Literal::String(quoted.text().into_owned()),
         Token::Number(text) if is_whole(text) => Literal::Number(text.to_owned()),
-        // An exponent loses its plus sign, so that the document is written within the grammar.
+        // The grammar has no plus sign, so `1.5e+3` is kept as `1.5e3`, which can be written back.
         Token::Number(text) => Literal::Real(text.replace('+', "")),
         Token::Identifier(name) if name.contains('+') => {
             Literal::Reference(joined(name).replace('+', ""))
         }
         Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
-        Token::Map(kind, _) => {
-            Literal::Map(Map { type_name: kind.map(|kind| words.share(kind)), entries: Vec::new() })
-        }
+        Token::Map(kind, _) => Literal::Map(Map {
+            type_name: kind.map(|kind| interner.intern(kind)),
+            entries: Vec::new(),
+        }),
     }
 }
 
@@ -286,7 +303,8 @@ fn is_whole(number: &str) -> bool {
     word::is_digits(number.strip_prefix('-').unwrap_or(number).as_bytes())
 }
 
-/// Checks that `declaration`, which is at `path`, can be written, and gathers its names.
+/// Checks that `declaration`, which is at `path`, can be written. Adds the names that it declares
+/// to `names`.
 fn check(
     declaration: &Declaration,
     path: &mut Vec<usize>,
@@ -329,7 +347,8 @@ fn check(
     }
 }
 
-/// Refuses a bare identifier right before a map without a type, whose type it would become.
+/// Returns an error if a bare identifier comes right before a map without a type. Written out as
+/// `accent [ 1 ]`, the two would be read back as one map of the type `accent`.
 fn check_order<'a>(declarations: impl Iterator<Item = &'a Declaration>) -> Result<()> {
     let mut identifier = None;
     for Declaration { key, name, literal } in declarations {
@@ -365,7 +384,7 @@ fn write(declaration: &Declaration, out: &mut String, layout: &mut Layout) {
     layout.close(out);
 }
 
-/// Writes a literal that is no map.
+/// Writes a literal that is not a map. For a map, it writes nothing.
 pub(super) fn write_literal(literal: &Literal, out: &mut String) {
     let start = out.len();
     match literal {

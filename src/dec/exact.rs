@@ -1,4 +1,11 @@
-//! The exact JSON of a [`Document`].
+//! `Serialize` and `Deserialize` for a [`Document`], which produce and read its "exact JSON".
+//!
+//! That form shows the file's syntax instead of its meaning: references are not resolved, and
+//! numbers stay text. For example, `@w 256 size [ width: w ]` becomes:
+//!
+//! ```json
+//! [{"name": "w", "number": "256"}, {"type": "size", "map": [{"key": "width", "ref": "w"}]}]
+//! ```
 
 use std::fmt;
 
@@ -41,19 +48,20 @@ impl<'de> Deserialize<'de> for Document {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut document = Self::new();
         document
-            .splice(0, 0, Declarations { depth: 0 }.deserialize(deserializer)?)
+            .splice(0, 0, ListSeed { depth: 0 }.deserialize(deserializer)?)
             .map_err(D::Error::custom)?;
         Ok(document)
     }
 }
 
-/// A list of declarations inside `depth` maps.
+/// The seed and visitor for a list of declarations that is nested inside `depth` maps. Counting the
+/// depth keeps a deeply nested input from overflowing the stack.
 #[derive(Clone, Copy)]
-struct Declarations {
+struct ListSeed {
     depth: usize,
 }
 
-impl<'de> DeserializeSeed<'de> for Declarations {
+impl<'de> DeserializeSeed<'de> for ListSeed {
     type Value = Vec<Declaration>;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
@@ -62,7 +70,7 @@ impl<'de> DeserializeSeed<'de> for Declarations {
     }
 }
 
-impl<'de> Visitor<'de> for Declarations {
+impl<'de> Visitor<'de> for ListSeed {
     type Value = Vec<Declaration>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -71,17 +79,17 @@ impl<'de> Visitor<'de> for Declarations {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Self::Value, A::Error> {
         let mut declarations = Vec::new();
-        while let Some(declaration) = seq.next_element_seed(One(self))? {
+        while let Some(declaration) = seq.next_element_seed(DeclarationSeed(self))? {
             declarations.push(declaration);
         }
         Ok(declarations)
     }
 }
 
-/// One of those declarations.
-struct One(Declarations);
+/// The seed and visitor for one declaration of such a list.
+struct DeclarationSeed(ListSeed);
 
-impl<'de> DeserializeSeed<'de> for One {
+impl<'de> DeserializeSeed<'de> for DeclarationSeed {
     type Value = Declaration;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Declaration, D::Error> {
@@ -89,7 +97,7 @@ impl<'de> DeserializeSeed<'de> for One {
     }
 }
 
-impl<'de> Visitor<'de> for One {
+impl<'de> Visitor<'de> for DeclarationSeed {
     type Value = Declaration;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -117,8 +125,7 @@ impl<'de> Visitor<'de> for One {
                 "real" => literal.replace(Literal::Real(object.next_value()?)).is_some(),
                 "ref" => literal.replace(Literal::Reference(object.next_value()?)).is_some(),
                 "map" => {
-                    let entries =
-                        object.next_value_seed(Declarations { depth: self.0.depth + 1 })?;
+                    let entries = object.next_value_seed(ListSeed { depth: self.0.depth + 1 })?;
                     literal.replace(Literal::Map(Map { type_name: None, entries })).is_some()
                 }
                 _ => return Err(A::Error::unknown_field(&field, FIELDS)),

@@ -1,4 +1,10 @@
-//! What is valid DEC, or reads as such, but is likely not what a person meant.
+//! Warnings for DEC that can be read, but is probably not what its author meant.
+//!
+//! DEC has no commas, and keys are optional, so many typing mistakes are still valid. For example,
+//! the line `size: 1 000` is the entry `size: 1` followed by the keyless value `000`.
+//!
+//! [`Lint`] is fed the events of a [`Walk`], so a `Document` can be parsed and checked in one pass.
+//! The checks here need only the input. Those that also need the Rust type are in `de/warnings.rs`.
 
 use std::borrow::Cow;
 
@@ -12,50 +18,61 @@ use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
 use crate::core::text::BLANKS;
 
-/// How many pairs of names are compared in search of a misspelling.
-const MOST_COMPARISONS: usize = 1 << 18;
+/// How many pairs of names are compared at most, in the search for misspelled identifiers.
+const MAX_COMPARISONS: usize = 1 << 18;
 
-/// The warnings of a text, up to any error in it.
+/// Returns the warnings for a whole file. If it has a syntax error, only the part before that is
+/// checked.
 pub fn whole(text: &str, limits: Limits) -> Findings {
     let mut lint = Lint::new(text);
     if let Ok(parser) = Parser::start(text) {
         let mut walk = Walk::new(parser, Body::File, 0, limits);
         while let Ok(Some(event)) = walk.next() {
-            lint.see(&event, walk.parser.cursor.pos);
+            lint.check_event(&event, walk.parser.cursor.pos);
         }
     }
     lint.finish()
 }
 
-/// What the declarations so far have been.
+/// The warnings so far, and what the checks need to remember about earlier declarations.
 pub struct Lint<'a> {
     text: &'a str,
     findings: Findings,
-    /// Without an `@`, no identifier is a misspelled name.
+    /// Whether the input contains an `@`. If not, no identifier can be a misspelled name.
     has_names: bool,
-    /// Without a `#` or a `/`, no space has a comment.
+    /// Whether the input contains a `#` or a `/`. If not, there is no need to look for comments.
     may_have_comments: bool,
     names: HashSet<Cow<'a, str>>,
     /// The first use of each identifier.
     identifiers: HashMap<Cow<'a, str>, Span>,
-    /// Identifiers that start a line and have a value after them, as keys do.
+    /// Identifiers that start a line and are followed by a value, as in `port 80`. Unless such an
+    /// identifier turns out to be declared, it is probably a key without its colon.
     key_like: Vec<(Span, &'a str)>,
-    /// The declarations at the top of the file that are maps with their type on an earlier line.
+    /// The named maps at the top level whose type is on an earlier line than their `[`.
     split_maps: Vec<SplitMap<'a>>,
-    /// The declaration before this one, unless a bracket lies between.
+    /// The previous declaration, unless a bracket has come since.
     last: Option<(Head<'a>, Token<'a>)>,
     /// Where the last token ends.
     end: usize,
     depth: usize,
 }
 
-/// A declaration such as `@base nope` that a `[` follows on a later line, which makes `nope` a type.
+/// A named map whose type and `[` are on different lines:
+///
+/// ```text
+/// @base nope
+/// [ dir: base ]
+/// ```
+///
+/// The author probably meant two declarations. But a symbol before `[` is always a type, so this is
+/// one map with the name `base` and the type `nope`.
 struct SplitMap<'a> {
     name: &'a str,
     kind: &'a str,
     span: Span,
     is_open: bool,
-    /// Whether the map refers to its own name, as one does that was meant to stand beside that name.
+    /// Whether the map refers to its own name, which suggests that it was meant to be a separate
+    /// declaration.
     uses_name: bool,
 }
 
@@ -76,11 +93,11 @@ impl<'a> Lint<'a> {
         }
     }
 
-    /// Takes in an event whose token ends at `end`.
+    /// Checks an event whose token ends at `end`.
     #[inline(always)]
-    pub fn see(&mut self, event: &Event<'a>, end: usize) {
+    pub fn check_event(&mut self, event: &Event<'a>, end: usize) {
         let &Event::Declaration(head, start, token) = event else {
-            self.pass_space(end);
+            self.scan_comments(end);
             self.depth -= 1;
             if let (0, Some(map)) = (self.depth, self.split_maps.last_mut()) {
                 map.is_open = false;
@@ -106,7 +123,7 @@ impl<'a> Lint<'a> {
             let message = "DEC has no such escape, so the backslash stays; type the character itself, or write `\\\\` for a backslash";
             self.findings.push(start..end, WarningKind::Suspicious, message);
         }
-        if self.pass_space(start) {
+        if self.scan_comments(start) {
             self.check_comment_after_key(head, start);
         }
         if let Some((name, _)) = head.name {
@@ -141,9 +158,10 @@ impl<'a> Lint<'a> {
         self.end = end;
     }
 
-    /// Tells whether a comment lies between the last token and `next`.
+    /// Counts the comments between the last token and the offset `next`, and returns whether there
+    /// are any.
     #[inline]
-    fn pass_space(&mut self, next: usize) -> bool {
+    fn scan_comments(&mut self, next: usize) -> bool {
         let has_comment = self.may_have_comments
             && self.text.as_bytes()[self.end..next].iter().any(|byte| b"#/".contains(byte));
         if has_comment {
@@ -153,13 +171,16 @@ impl<'a> Lint<'a> {
     }
 
     fn count_comments(&mut self, space: Span) {
-        // After an error, the rest of the text is no space, and may have what is no piece.
+        // After a syntax error, `space` is the whole rest of the input, which may be invalid. A
+        // stray `/` then produces an empty piece again and again, so stop at the first.
         let pieces = pieces(self.text, space).take_while(|(_, span)| !span.is_empty());
         let comments = pieces.filter(|(piece, _)| *piece == Piece::Comment);
         let lines = comments.map(|(_, span)| self.text[span].lines().count());
         self.findings.extras.add(Extra::Comments, lines.sum());
     }
 
+    /// Warns about a line such as `color: #ff0000`, where the intended value is a comment and the
+    /// key gets whatever comes next.
     fn check_comment_after_key(&mut self, head: Head<'a>, start: usize) {
         let Some((_, after)) =
             self.text[head.start..start].split_once(':').filter(|_| head.key.is_some())
@@ -177,7 +198,8 @@ impl<'a> Lint<'a> {
         }
     }
 
-    /// Checks a keyless `token` that may share its line with the declaration before it.
+    /// Checks a keyless `token` that is on the same line as the previous declaration. This finds
+    /// `size: 1 000`, `title: my file` and `port 80`.
     fn check_second_on_line(&mut self, token: Token<'a>, span: Span) {
         let Some((head, before)) =
             self.last.filter(|_| !self.text[self.end..span.start].contains(['\n', '\r']))
@@ -205,8 +227,9 @@ impl<'a> Lint<'a> {
         }
     }
 
+    /// Runs the checks that need all the names of the file, and returns the warnings.
     pub fn finish(mut self) -> Findings {
-        self.pass_space(self.text.len());
+        self.scan_comments(self.text.len());
         for map in self.split_maps {
             if map.uses_name || KEYWORDS.contains(&map.kind) {
                 let message = value_is_type(map.kind, map.name);
@@ -226,7 +249,7 @@ impl<'a> Lint<'a> {
         let mut undeclared: Vec<_> =
             self.identifiers.iter().filter(|(name, _)| is_undeclared(name)).collect();
         undeclared.sort_unstable_by_key(|(_, span)| span.start);
-        undeclared.truncate(MOST_COMPARISONS / self.names.len().max(1));
+        undeclared.truncate(MAX_COMPARISONS / self.names.len().max(1));
         for (name, span) in undeclared {
             if let Some(near) = nearest(name, &self.names) {
                 let message =
@@ -238,20 +261,21 @@ impl<'a> Lint<'a> {
     }
 }
 
-/// Whether `token` opens a map with a line break between its type and its `[`.
+/// Returns whether `token` opens a map with a line break between its type and its `[`.
 pub fn has_type_on_earlier_line(text: &str, token: Token<'_>) -> bool {
     let Token::Map(Some(_), Body::Map(open)) = token else { return false };
     text[token.start(text)..open].contains(['\n', '\r'])
 }
 
-/// The span of a declared `name`, which was read from `text`. A warning there replaces the one that
-/// no field has this name.
+/// Returns the span of a declared `name`, which must be a slice of `text`. A warning at this span
+/// replaces the warning that no field has this name.
 pub fn name_span(text: &str, name: &str) -> Span {
     let start = Token::Identifier(name).start(text);
     start..start + name.len()
 }
 
-/// The message for a word `kind` that was meant as the value of `name`, and is the next map's type.
+/// Returns the warning for a [`SplitMap`]: the word `kind` was meant as the value of `name`, but is
+/// the type of the map after it.
 pub fn value_is_type(kind: &str, name: &str) -> String {
     format!(
         "a word before `[` is a type, so {} is the type of the map below, and that map is the value of {}; quote the word if it is text, or else write the map as `_ [ … ]`",
@@ -260,8 +284,11 @@ pub fn value_is_type(kind: &str, name: &str) -> String {
     )
 }
 
-/// Whether the string that is `written` has backslashes, and all that stay are escapes of other
-/// formats, such as `\n`. A Windows path from its drive or its dots on has none.
+/// Returns whether a string, as `written` between its quotes, seems to use the escapes of other
+/// formats, such as `\n`. DEC keeps such a backslash as it is.
+///
+/// Windows paths should not get this warning. So the result is `false` if the string starts like
+/// one (`C:\new`, `..\tmp`, `%HOME%\tmp`), or has any backslash that is not a known escape.
 fn has_foreign_escapes(written: &str) -> bool {
     let bytes = written.as_bytes();
     let Some(first) = memchr(b'\\', bytes) else { return false };

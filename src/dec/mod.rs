@@ -6,16 +6,16 @@ mod edit;
 mod exact;
 mod format;
 mod lint;
-mod marks;
 mod options;
 mod parse;
+mod reserved;
 mod ser;
 mod value;
 mod write;
 
 pub use document::Document;
-use marks::{ENTRY, ITEMS, MAP, UNTYPED};
 pub use options::Options;
+use reserved::{ENTRY, ITEMS, MAP, UNTYPED};
 use ser::Root;
 pub use value::{Declaration, Literal, Map};
 

@@ -1,9 +1,9 @@
-//! What can be set.
+//! The options for reading and writing DEC.
 
 use crate::core::common::Common;
 use crate::services::comments::Commenter;
 
-/// How to read and write DEC. It has the module's functions as methods.
+/// Options for reading and writing DEC. The module's functions are also available as its methods.
 ///
 /// ```
 /// let options = plainform::dec::Options::new().undefined_as_text(true);
@@ -18,7 +18,7 @@ pub struct Options {
     pub(super) struct_names: bool,
     pub(super) undefined_as_text: bool,
     pub(super) follow_declarations: bool,
-    /// Set only while a text is read for `figment` or `config`.
+    /// Set only while a file is read as a layer of settings for `figment` or `config`.
     pub(super) is_layer: bool,
 }
 
@@ -36,25 +36,30 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Whether a type identifier can be a struct's name, as by default, or only an enum's variant.
+    /// Sets whether a type identifier can be a struct's name, which is the default, or is always an
+    /// enum's variant.
     ///
-    /// With `false`, the writer leaves struct names out, and a reader that asks for no type gets
-    /// every typed map as `{type: payload}`.
+    /// With `false`, the writer leaves struct names out, and a self-describing type such as
+    /// `serde_json::Value` gets every typed map as `{type: payload}`.
     #[must_use]
     pub fn struct_names(mut self, names: bool) -> Self {
         self.struct_names = names;
         self
     }
 
-    /// Lets `update` leave a use of a name as it is when the declaration changes, if the type does
-    /// not take that use. Its value then changes too. By default it gets a copy of the old literal.
+    /// Sets what `update` does with a reference that your type does not read, when the declaration
+    /// that it refers to changes.
+    ///
+    /// By default, the reference is replaced with a copy of the old literal, so that its value
+    /// stays the same. With `true`, the reference is left as it is, and its value changes too.
     #[must_use]
     pub fn follow_declarations(mut self, follow: bool) -> Self {
         self.follow_declarations = follow;
         self
     }
 
-    /// Reads an identifier that the file does not declare as its text, where a string is wanted.
+    /// Sets whether an identifier that the file does not declare is read as its own text where a
+    /// string is expected.
     #[must_use]
     pub fn undefined_as_text(mut self, as_text: bool) -> Self {
         self.undefined_as_text = as_text;

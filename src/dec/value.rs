@@ -1,4 +1,7 @@
-//! The parts of a [`Document`](super::Document).
+//! The parts of a [`Document`](super::Document): declarations, literals and maps.
+//!
+//! In `[ width: @w 256 ]`, the [`Map`] holds one [`Declaration`], with the key `width`, the name
+//! `w` and the [`Literal`] `256`.
 
 use std::sync::Arc;
 
@@ -6,7 +9,8 @@ use crate::services::api::iterable;
 
 /// A literal, with its key and its global name if it has them.
 ///
-/// Building one checks nothing; [`Document::push`](super::Document::push) does.
+/// A declaration is not validated when it is built, but when it is passed to
+/// [`Document::push`](super::Document::push).
 ///
 /// ```
 /// use plainform::dec::{Declaration, Document, Literal, Map};
@@ -21,7 +25,7 @@ use crate::services::api::iterable;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
-    /// Keys and types repeat, so a text's equal ones are shared.
+    /// Keys and types repeat a lot, so equal ones from the same file share an allocation.
     pub(super) key: Option<Arc<str>>,
     pub(super) name: Option<String>,
     pub(super) literal: Literal,
@@ -43,7 +47,7 @@ pub enum Literal {
     Map(Map),
 }
 
-/// Declarations in order, with a type identifier or none. A key may repeat.
+/// A list of declarations, with an optional type identifier. A key may repeat.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Map {
     pub(super) type_name: Option<Arc<str>>,
@@ -57,13 +61,13 @@ impl Declaration {
         Self { key: None, name: None, literal }
     }
 
-    /// Gives it a key, which it can have only inside a map.
+    /// Sets the key. A declaration can have one only inside a map.
     #[must_use]
     pub fn with_key(self, key: impl Into<String>) -> Self {
         Self { key: Some(key.into().into()), ..self }
     }
 
-    /// Gives it a global name.
+    /// Sets the global name.
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
@@ -87,7 +91,7 @@ impl Declaration {
         &self.literal
     }
 
-    /// The literal, to change.
+    /// A mutable reference to the literal.
     pub fn literal_mut(&mut self) -> &mut Literal {
         &mut self.literal
     }
@@ -116,13 +120,14 @@ impl Map {
         self.type_name.as_deref()
     }
 
-    /// The first literal under `key`. Entries without a key have the automatic ones `0`, `1`, ….
+    /// Returns the first literal under `key`. Entries without a key have the automatic keys `0`,
+    /// `1` and so on.
     #[must_use]
     pub fn get(&self, key: &str) -> Option<&Literal> {
         self.position(key).map(|index| &self.entries[index].literal)
     }
 
-    /// The first literal under `key`, to change.
+    /// Returns a mutable reference to the first literal under `key`.
     pub fn get_mut(&mut self, key: &str) -> Option<&mut Literal> {
         self.position(key).map(|index| &mut self.entries[index].literal)
     }
@@ -132,7 +137,7 @@ impl Map {
         self.entries.push(entry);
     }
 
-    /// Takes out the first entry under `key`.
+    /// Removes the first entry under `key`, and returns it.
     pub fn remove(&mut self, key: &str) -> Option<Declaration> {
         self.position(key).map(|index| self.entries.remove(index))
     }

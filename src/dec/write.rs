@@ -1,17 +1,31 @@
-//! Writing DEC's tokens and the space between them. The rules for quoting stand here.
+//! Writes DEC's tokens and the white space between them, and holds the rules for quoting.
+//!
+//! Both the serializer and `Document` write through this module. Compact output is one line, such
+//! as `[ a: [ 1 2 ] b: 3 ]`. Pretty output puts each key and each nested map on a new line:
+//!
+//! ```text
+//! [
+//!   a: [ 1 2 ]
+//!   b: 3
+//! ]
+//! ```
 
 use super::UNTYPED;
 use crate::core::text::scan;
 
-/// Puts blanks or line breaks between the declarations at the end of a text.
+/// Decides whether a space or a line break goes before each declaration and closing bracket.
+///
+/// It needs no stack, because the state of an outer map is known once an inner map has closed: see
+/// [`close`](Self::close).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Layout {
     pretty: bool,
     /// How many maps are open.
     pub depth: usize,
-    /// Whether the open map has an entry, and whether its entries have lines of their own.
+    /// Whether the innermost open map has an entry yet.
     has_entries: bool,
-    is_tall: bool,
+    /// Whether the entries of that map are on lines of their own.
+    is_multiline: bool,
     /// Whether the last token is a bare identifier, which a `[` would turn into a type.
     pub after_identifier: bool,
 }
@@ -25,7 +39,8 @@ impl Layout {
         self.has_entries
     }
 
-    /// Starts a declaration. In pretty text, only plain values without a key share a line.
+    /// Starts a declaration. `is_plain` means that it has no key or name and is not a map. In
+    /// pretty output, only such declarations share a line.
     #[inline]
     pub fn next(&mut self, out: &mut String, is_plain: bool) {
         self.has_entries = true;
@@ -37,8 +52,8 @@ impl Layout {
 
     #[inline(never)]
     fn next_pretty(&mut self, out: &mut String, is_plain: bool) {
-        self.is_tall |= !is_plain;
-        if self.is_tall { self.new_line(out) } else { out.push(' ') }
+        self.is_multiline |= !is_plain;
+        if self.is_multiline { self.new_line(out) } else { out.push(' ') }
     }
 
     fn new_line(&self, out: &mut String) {
@@ -68,31 +83,33 @@ impl Layout {
     #[inline]
     pub fn close(&mut self, out: &mut String) {
         self.depth -= 1;
-        if self.is_tall {
+        if self.is_multiline {
             self.new_line(out);
         } else if self.has_entries {
             out.push(' ');
         }
         out.push(']');
-        // A map within a map has a line of its own, so its parent is tall.
+        // The outer map is now the current one. It has an entry, namely the map that just closed,
+        // and in pretty output that entry started a new line.
         self.has_entries = true;
-        self.is_tall = self.pretty;
+        self.is_multiline = self.pretty;
         self.after_identifier = false;
     }
 }
 
+/// Writes `text` in double quotes, with a backslash before each `"` and `\`.
 #[inline(always)]
 pub fn string(out: &mut String, text: &str) {
     if out.is_empty() || scan::contains(text, [b'"', b'\\']) {
-        return rare_string(out, text);
+        return escaped_string(out, text);
     }
     out.push('"');
     out.push_str(text);
     out.push('"');
 }
 
-fn rare_string(out: &mut String, text: &str) {
-    // A NUL so near the start of a file would look like UTF-16.
+fn escaped_string(out: &mut String, text: &str) {
+    // A NUL in the second byte would make a reader detect the file as UTF-16.
     if out.is_empty() && text.starts_with('\0') {
         out.push(' ');
     }
@@ -105,8 +122,8 @@ fn rare_string(out: &mut String, text: &str) {
     out.extend([&text[done..], "\""]);
 }
 
-/// Puts the number that `out` holds from `start` on in single quotes, if it is negative: the
-/// grammar has no minus sign.
+/// If the number at `out[start..]` is negative, puts it in single quotes, as in `'-5'`. The grammar
+/// has no minus sign.
 #[inline]
 pub fn quote_negative(out: &mut String, start: usize) {
     if out.as_bytes().get(start) == Some(&b'-') {

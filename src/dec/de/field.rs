@@ -1,8 +1,12 @@
-//! The value of a key, which a `Vec` takes together with the key's repeats.
+//! Reads the value of a key, which may appear more than once in its map.
+//!
+//! In `[ port: 80 host: "a" port: 443 ]`, a field `port: Vec<u16>` receives both numbers. Serde
+//! asks for each field only once, so the first `port` produces the whole list, by jumping to the
+//! later values. The map then skips those when it reaches them.
 
 use super::list::read_value;
 use super::literal::LiteralSource;
-use super::once::visit_once;
+use super::once::visit_list_or_item;
 use super::reader::Reader;
 use super::stray::first_name;
 use super::warnings::undeclared;
@@ -14,23 +18,25 @@ use crate::core::error::Span;
 use crate::core::number::Primitive;
 use crate::speed;
 
-/// The literal at the cursor, as the first value of its key.
+/// The source for the literal at the cursor, which is the first value of its key.
 pub struct Field<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
-    /// The key, if it can repeat.
+    /// The key, if it is of a kind that can repeat.
     pub key: Option<&'a mut Key<'de>>,
-    /// What is wrong with it, if it has no key and no field takes it.
+    /// For a value without a key, the error to report if no field accepts it.
     pub stray: Option<&'a Stray>,
 }
 
-/// A written key.
+/// A key that is written in the input, as opposed to an automatic one.
 pub struct Key<'de> {
     pub text: &'de str,
-    /// Whether its repeats are read with its first value.
+    /// Set when the key's later values have been read along with its first, so that the map must
+    /// skip them.
     pub gathered: bool,
 }
 
 impl<'a, 'de> Field<'a, 'de> {
+    /// Creates the source for a value that has no key, such as the root.
     pub fn alone(reader: &'a mut Reader<'de>) -> Self {
         Self { reader, key: None, stray: None }
     }
@@ -40,7 +46,8 @@ impl<'a, 'de> Field<'a, 'de> {
         read(LiteralSource(self.reader))
     }
 
-    fn take_repeats(&mut self) -> Result<bool> {
+    /// Returns whether the key repeats, and if so, records that its later values are being read.
+    fn gather_repeats(&mut self) -> Result<bool> {
         let Some(key) = &mut self.key else { return Ok(false) };
         key.gathered = self.reader.key_repeats(key.text)?;
         Ok(key.gathered)
@@ -85,7 +92,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        if self.take_repeats()? {
+        if self.gather_repeats()? {
             self.repeats(visitor)
         } else {
             self.value(|value| value.any(visitor))
@@ -97,13 +104,14 @@ impl<'de> Source<'de> for Field<'_, 'de> {
     }
 
     fn list<V: SourceVisitor<'de>>(mut self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
+        // A tuple is always read from one value. Only a list of unknown length collects repeats.
         if arity.is_some() {
             return self.value(|value| value.list(arity, visitor));
         }
-        if self.take_repeats()? {
+        if self.gather_repeats()? {
             return self.repeats(visitor);
         }
-        self.reader.literal(|reader, token| visit_once(reader, token, visitor))
+        self.reader.literal(|reader, token| visit_list_or_item(reader, token, visitor))
     }
 
     fn direct_list<V: SourceVisitor<'de>>(
@@ -111,10 +119,10 @@ impl<'de> Source<'de> for Field<'_, 'de> {
         arity: Option<usize>,
         visitor: V,
     ) -> Result<V::Value> {
-        if arity.is_some() || self.take_repeats()? {
+        if arity.is_some() || self.gather_repeats()? {
             return speed::erased_list(self, arity, visitor);
         }
-        self.reader.literal(|reader, token| visit_once(reader, token, visitor))
+        self.reader.literal(|reader, token| visit_list_or_item(reader, token, visitor))
     }
 
     #[inline]
@@ -126,6 +134,7 @@ impl<'de> Source<'de> for Field<'_, 'de> {
 /// The values of a key that repeats.
 struct Repeats<'a, 'de> {
     reader: &'a mut Reader<'de>,
+    /// The offset of the first value, under which the index lists the others.
     first: usize,
     taken: usize,
 }
@@ -144,6 +153,7 @@ impl<'de> Items<'de> for Repeats<'_, 'de> {
             .and_then(|repeats| repeats.get(later))
             .copied();
         let Some(next) = next else { return Ok(None) };
+        // The map continues after the first value, so the cursor must return there.
         let back = std::mem::replace(&mut self.reader.parser.cursor.pos, next);
         let value = read_value(self.reader, seed);
         self.reader.parser.cursor.pos = back;

@@ -1,4 +1,7 @@
-//! A map's values as a list.
+//! Reads the values of a DEC map as a list.
+//!
+//! DEC has no separate syntax for lists: `[ 1 2 3 ]` is a map whose entries have no keys. If an
+//! entry does have a key, the key is ignored.
 
 use super::literal::LiteralSource;
 use super::map;
@@ -7,6 +10,7 @@ use crate::Result;
 use crate::core::de::{Items, SourceSeed, SourceVisitor};
 use crate::dec::parse::Body;
 
+/// Passes the values of `body`, whose opening has been read, to `visitor`.
 pub fn visit_body<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     body: Body,
@@ -19,21 +23,22 @@ pub fn visit_body<'de, V: SourceVisitor<'de>>(
 #[inline]
 pub fn read_value<'de, T: SourceSeed<'de>>(reader: &mut Reader<'de>, seed: T) -> Result<T::Value> {
     let start = reader.pos();
-    let value = seed.read(LiteralSource(reader)).map_err(|error| reader.pin(error, start))?;
+    let value =
+        seed.read(LiteralSource(reader)).map_err(|error| reader.locate_error(error, start))?;
     reader.finish_value(start)?;
     Ok(value)
 }
 
-/// The values that are left of a body.
+/// The remaining values of a body.
 pub struct Values<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
     pub body: Body,
-    /// For `$items`, which leaves the keyed entries to the other fields.
+    /// Whether to skip the entries that have keys. `$items` leaves those to the other fields.
     pub keyless_only: bool,
 }
 
 impl Values<'_, '_> {
-    /// Moves to the next value, and tells whether there is one.
+    /// Moves to the next value, and returns whether there is one.
     fn advance(&mut self) -> Result<bool> {
         if !self.keyless_only && self.reader.parser.plain_item() {
             return Ok(true);

@@ -1,4 +1,9 @@
-//! One literal as a value.
+//! Reads one literal as whatever the Rust type asks for.
+//!
+//! There are two sources, for two stages. [`LiteralSource`] is a literal that has not been read
+//! yet. It has fast paths for the common cases, such as `80`, `"text"` and `Size [`. For anything
+//! else, it reads the token and follows references, which produces a [`Lexed`]. That source has the
+//! rules for which token can be read as which type.
 
 use std::borrow::Cow;
 
@@ -17,7 +22,7 @@ use crate::dec::parse::{Body, Token, joined, word};
 use crate::dec::{MAP, UNTYPED};
 use crate::{Error, ErrorKind, Result};
 
-/// The literal at the cursor, or the one that it names.
+/// The literal at the cursor or, if that is a reference, the literal that it refers to.
 pub struct LiteralSource<'a, 'de>(pub &'a mut Reader<'de>);
 
 impl<'de> LiteralSource<'_, 'de> {
@@ -25,7 +30,8 @@ impl<'de> LiteralSource<'_, 'de> {
         self.0.literal(|reader, token| read(Lexed { reader, token }))
     }
 
-    /// Reads a number or a boolean in place, if it is plainly one.
+    /// A fast path that parses a number or a boolean straight from the input, without first finding
+    /// the end of its token. Returns `None` for anything unusual.
     #[inline]
     fn prefix<P: Primitive>(&mut self) -> Option<P> {
         let mut cursor = self.0.parser.cursor;
@@ -34,7 +40,7 @@ impl<'de> LiteralSource<'_, 'de> {
         cursor.pos += length;
         let is_plain = match P::TYPE.class() {
             Class::Integer | Class::Float => first != b'-',
-            // `true [` opens a map.
+            // `true [` opens a map of the type `true`, and a file may declare `true` as a name.
             Class::Bool => {
                 let mut ahead = cursor;
                 ahead.eat(b' ');
@@ -96,6 +102,7 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
             Some(body) => {
                 warnings::check_type_at(self.0, start, target);
                 let value = map::visit_body(self.0, body, target, visitor);
+                // Like `Reader::literal`, leave the value unread after an error.
                 if value.is_err() {
                     self.0.parser.cursor.pos = start;
                 }
@@ -132,15 +139,19 @@ fn slow_string<'de, V: SourceVisitor<'de>>(
     value.lexed(|lexed| lexed.string(visitor))
 }
 
-/// A literal whose token is read. An identifier here is one that the file does not declare.
+/// A literal whose token has been read. References have been followed, so an identifier here is one
+/// that the file does not declare.
 pub struct Lexed<'a, 'de> {
     pub reader: &'a mut Reader<'de>,
     pub token: Token<'de>,
 }
 
 impl<'de> Lexed<'_, 'de> {
-    /// What a layer's `body` without entries is. `[]` is the writer's list, and brackets around
-    /// comments alone are settings that have been commented out.
+    /// Decides whether a `body` without entries is a map or a list, in a layer of settings, where
+    /// no type can decide it.
+    ///
+    /// `[]` is a list, since that is how the writer writes one. Brackets with only comments in them
+    /// are a map whose settings have been commented out. `[ ]` could be either, and is an error.
     fn is_empty_map(&self, body: Body) -> Result<bool> {
         let Body::Map(open) = body else { return Ok(true) };
         match self.reader.parser.cursor.text[open + 1..].trim_start().starts_with(']') {
@@ -154,6 +165,14 @@ impl<'de> Lexed<'_, 'de> {
         }
     }
 
+    /// Reads a map with the type identifier `kind` as its inferred type. With the default options:
+    ///
+    /// | input | inferred type |
+    /// |---|---|
+    /// | `[ 1 2 ]`, `[]` | a list |
+    /// | `[ a: 1 ]`, `[ 1 a: 2 ]`, `map []` | a map |
+    /// | `size [ a: 1 ]`, `size []` | a map, and the type is dropped |
+    /// | `point [ 1 2 ]` | the map `{"point": [1, 2]}`, which serde can read as a variant |
     fn any_map<V: SourceVisitor<'de>>(
         self,
         kind: Option<&'de str>,
@@ -184,6 +203,8 @@ impl<'de> Lexed<'_, 'de> {
                 notes::add_alternatives(Alternatives::ENTRIES);
                 variant::visit_any(self.reader, kind, body, visitor)
             }
+            // The dropped type may have been a variant's name. If an enum then rejects the first
+            // key as an unknown variant, a retry can pass it the type instead.
             Some(_) if !visitor.type_name().accepts_inferred_types() => {
                 if let Some(key) = map::first_key(self.reader.parser, body)? {
                     notes::add_alternatives(Alternatives::type_before_key(&key));
@@ -251,6 +272,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
             {
                 Err(self.reader.undefined(text, &wanted.expected().as_str(), true))
             }
+            // `true`, `nan` and `1e-7` are all identifiers in the grammar.
             Token::Identifier(text) if wanted.class() != Class::Char => {
                 wanted.parse(text).ok_or_else(|| {
                     let is_number_like = word::is_digits(&text.as_bytes()[..1]);

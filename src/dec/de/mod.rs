@@ -1,9 +1,23 @@
-//! Reading DEC into serde: the file here, then references, a literal, a map, a list and a variant.
+//! Deserializes DEC. This file decides what the root value is, and the others read the values in
+//! it.
 //!
-//! The files follow the grammar, and so call each other in the one circle that it has: a `literal`
-//! that is a map reads as a `map`, a `list` or a `variant`, and each value in those is a literal again.
-//! Under a key, `field` stands between them, as the key may repeat; if it does not, `once` has the
-//! rule for whether the value is a list or an item. `reader` is the state that they share.
+//! A file that is one unnamed declaration, such as `[ port: 80 ]`, is that literal. Any other file,
+//! such as `@port 80 @host "a"`, is read as a map of its declarations by name, or as a list of
+//! them. A struct can also be read from the one unnamed map among named declarations, as in
+//! `@p 80 [ port: p ]`.
+//!
+//! | file | job |
+//! |---|---|
+//! | `reader` | holds the shared state, and follows references |
+//! | `literal` | reads one literal as whatever the type asks for |
+//! | `map`, `list`, `variant` | read a DEC map as a struct or map, as a list, or as an enum |
+//! | `field` | reads the value of a key, together with its repeats |
+//! | `once` | reads a `Vec` from a key that appears only once |
+//! | `stray` | finds keyless values that a struct would silently drop |
+//! | `warnings` | has the warnings that depend on the Rust type |
+//!
+//! These files call each other in a cycle, because the grammar is recursive: a literal can be a
+//! map, and each value in a map is a literal again.
 
 mod field;
 mod list;
@@ -33,7 +47,7 @@ use crate::core::number::{Plain, Type};
 use crate::speed;
 use crate::{Error, Result};
 
-/// Gives `seed` the file in `text`.
+/// Passes the file in `text` to `seed`.
 pub fn read<'de, S: SourceSeed<'de>>(
     text: &'de str,
     options: &Options,
@@ -43,8 +57,11 @@ pub fn read<'de, S: SourceSeed<'de>>(
     read_as(text, options, is_literal, seed).map(|(value, _)| value)
 }
 
-/// As [`read`], and faster. Only its end shows whether a file is one literal, and nearly all that
-/// start so are. So this reads first and asks later, which saves a pass.
+/// Does the same as [`read`], but usually in one pass instead of two.
+///
+/// Only the end of a file shows whether it is a single literal, and nearly every file that starts
+/// with an unnamed literal is. So this assumes that it is, and starts over if a second declaration
+/// follows. [`read`] cannot do that, because a seed can be used only once.
 pub fn read_hopefully<'de, T: Deserialize<'de>>(text: &'de str, options: &Options) -> Result<T> {
     let read = |is_literal| read_as(text, options, is_literal, Typed(PhantomData));
     if starts_unnamed(text)? {
@@ -57,7 +74,8 @@ pub fn read_hopefully<'de, T: Deserialize<'de>>(text: &'de str, options: &Option
     read(false).map(|(value, _)| value)
 }
 
-/// Gives the value, and whether the file ends with it.
+/// Reads the file as one literal, or as a sequence of declarations. Returns the value, and whether
+/// the file ends after it.
 fn read_as<'de, S: SourceSeed<'de>>(
     text: &'de str,
     options: &Options,
@@ -66,7 +84,8 @@ fn read_as<'de, S: SourceSeed<'de>>(
 ) -> Result<(S::Value, bool)> {
     let mut reader = Reader::new(Parser::start(text)?, options);
     if reader.gathers_warnings {
-        // The checks look names up. An error here comes again when the reading gets to it.
+        // The checks for warnings look up names, but cannot start the search for them. An error can
+        // be ignored here, because deserialization finds it again.
         let _ = reader.declared();
     }
     if is_literal {
@@ -82,6 +101,7 @@ fn read_as<'de, S: SourceSeed<'de>>(
     }
     let ends = reader.head(Body::File)?.is_none();
     if !ends {
+        // If what follows is not a declaration at all, report its syntax error.
         reader.parser.token()?;
     }
     Ok((value, ends))
@@ -101,16 +121,17 @@ fn has_second_declaration(text: &str, options: &Options) -> bool {
     second().is_ok_and(|second: Option<Token<'_>>| second.is_some())
 }
 
-/// The whole file: one literal, or else its declarations as a map or list.
+/// The source for the whole file: either one literal, or its declarations as a map or a list.
 pub struct File<'a, 'de> {
     reader: &'a mut Reader<'de>,
     is_literal: bool,
-    /// Whether one declaration among named ones has no name, and so may be a struct's root.
+    /// Whether exactly one of the declarations has no name. A struct may then be read from that
+    /// one.
     has_root: bool,
 }
 
-/// Calls a method of [`Source`] on what the file is.
-macro_rules! either {
+/// Calls a method of [`Source`] on the file's one literal, or on its declarations as a map.
+macro_rules! delegate_to_root {
     ($file:ident.$($call:tt)*) => {
         if $file.is_literal {
             Field::alone($file.reader).$($call)*
@@ -124,36 +145,37 @@ impl<'de> Source<'de> for File<'_, 'de> {
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        either!(self.mismatch(expected))
+        delegate_to_root!(self.mismatch(expected))
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        either!(self.any(visitor))
+        delegate_to_root!(self.any(visitor))
     }
 
     fn skip(self) -> Result<()> {
+        // Building the index checks the syntax of the whole file, and that its names are unique.
         self.reader.index()?;
-        either!(self.skip())
+        delegate_to_root!(self.skip())
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
-        either!(self.primitive(wanted))
+        delegate_to_root!(self.primitive(wanted))
     }
 
     fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        either!(self.string(visitor))
+        delegate_to_root!(self.string(visitor))
     }
 
     fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        either!(self.bytes(visitor))
+        delegate_to_root!(self.bytes(visitor))
     }
 
     fn take_none(&mut self) -> Result<bool> {
-        either!(self.take_none())
+        delegate_to_root!(self.take_none())
     }
 
     fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        either!(self.list(arity, visitor))
+        delegate_to_root!(self.list(arity, visitor))
     }
 
     fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
@@ -163,7 +185,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
         {
             self.reader.parser = root;
             let value = Field::alone(self.reader).record(target, visitor);
-            // Finding the root has checked the rest.
+            // The search for the root has already checked the syntax of the rest of the file.
             self.reader.parser.cursor.pos = root.cursor.text.len();
             return value.map_err(|error| error.at(root.span()));
         }
@@ -173,7 +195,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
         if !self.is_literal {
             notes::warn(|| warnings::root_as_named_map(self.reader, target));
         }
-        either!(self.record(target, visitor))
+        delegate_to_root!(self.record(target, visitor))
     }
 
     fn direct_list<V: SourceVisitor<'de>>(
@@ -188,7 +210,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        either!(self.identifier(visitor))
+        delegate_to_root!(self.identifier(visitor))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
@@ -218,6 +240,6 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        either!(self.variant(variants, visitor))
+        delegate_to_root!(self.variant(variants, visitor))
     }
 }

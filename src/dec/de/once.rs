@@ -1,4 +1,20 @@
-//! The one value of a key as a `Vec`: it is the list, or else that list's only item.
+//! Reads a `Vec` from a key that appears only once.
+//!
+//! A `Vec` can be written as a list, `v: [ 1 2 ]`, or by repeating its key, `v: 1 v: 2`. A key that
+//! appears once is therefore ambiguous: its value may be the whole list, or the list's only item.
+//! The type of the items decides:
+//!
+//! | input | type | result |
+//! |---|---|---|
+//! | `v: 1` | `Vec<u8>` | `[1]` |
+//! | `v: [ 1 2 ]` | `Vec<u8>` | `[1, 2]` |
+//! | `v: [ 1 2 ]` | `Vec<Vec<u8>>` | `[[1, 2]]` |
+//! | `v: [ [ 1 2 ] ]` | `Vec<Vec<u8>>` | `[[1, 2]]` |
+//!
+//! Serde does not reveal the item type until the first item is deserialized. So [`ListOrItem`]
+//! starts the
+//! list undecided, and passes the first item a special source, [`FirstItem`], which decides when it
+//! sees what the item asks for.
 
 use super::list::Values;
 use super::literal::Lexed;
@@ -14,7 +30,7 @@ use crate::dec::parse::{Body, Token};
 use crate::dec::{ITEMS, UNTYPED};
 use crate::speed::Request;
 
-/// What is known of a map from its opening and its first entry.
+/// What is known about a map from its type and its first entry.
 struct Opening<'de> {
     kind: Option<&'de str>,
     key: Option<&'de str>,
@@ -23,9 +39,11 @@ struct Opening<'de> {
 }
 
 impl Opening<'_> {
-    /// Whether this map is the list, and not its item, where the first item asks for this.
+    /// Returns whether this map is the whole list, as opposed to its only item, given what the
+    /// first `item` asks for.
     ///
-    /// `port: [ 80 443 ]` is the list of a `Vec<u16>`, and the item of a `Vec<(u16, u16)>`.
+    /// `port: [ 80 443 ]` is the whole list for a `Vec<u16>`, and the only item for a
+    /// `Vec<(u16, u16)>`.
     fn is_list(&self, item: Request) -> bool {
         let is_plain = self.kind.is_none() && !self.is_keyed;
         let starts_with_map = !self.is_keyed && matches!(self.first, Token::Map(..));
@@ -50,13 +68,14 @@ impl Opening<'_> {
     }
 }
 
-/// Reads the one value of a key, whose `token` has been read, into a `Vec`.
-pub fn visit_once<'de, V: SourceVisitor<'de>>(
+/// Reads the only value of a key into a `Vec`. The value's `token` has been read.
+pub fn visit_list_or_item<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     token: Token<'de>,
     visitor: V,
 ) -> Result<V::Value> {
-    let mut once = Once { token, state: State::Start, level: None, reader };
+    let mut once = ListOrItem { token, state: State::Start, level: None, reader };
+    // `[]` is always the empty list. That must be settled before a first item is produced.
     if let Token::Map(None | Some(UNTYPED), body) = token
         && MapForm::at(once.reader.parser, body)? == MapForm::Empty
     {
@@ -69,22 +88,26 @@ pub fn visit_once<'de, V: SourceVisitor<'de>>(
     list
 }
 
-struct Once<'a, 'de> {
+/// The items of the `Vec`.
+struct ListOrItem<'a, 'de> {
     reader: &'a mut Reader<'de>,
     token: Token<'de>,
     state: State,
+    /// The reader's depth before it entered the value, if it has entered it.
     level: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
 enum State {
+    /// No item has been read, so nothing is decided yet.
     Start,
     /// The value was the only item.
-    Whole,
+    OnlyItem,
+    /// The value is the list, and the remaining items come from this body.
     List(Body),
 }
 
-impl<'de> Once<'_, 'de> {
+impl<'de> ListOrItem<'_, 'de> {
     fn open(&mut self, body: Body) -> Result<()> {
         warnings::check_type(self.reader, self.token, Target::MAP);
         self.level = Some(self.reader.enter(body)?);
@@ -93,7 +116,7 @@ impl<'de> Once<'_, 'de> {
     }
 }
 
-impl<'de> Items<'de> for Once<'_, 'de> {
+impl<'de> Items<'de> for ListOrItem<'_, 'de> {
     const IS_INLINED: bool = true;
 
     #[inline]
@@ -102,51 +125,58 @@ impl<'de> Items<'de> for Once<'_, 'de> {
             State::List(body) => {
                 Values { reader: self.reader, body, keyless_only: false }.next(seed)
             }
-            State::Whole => Ok(None),
+            State::OnlyItem => Ok(None),
             State::Start => read_first(self, seed).map(Some),
         }
     }
 }
 
+/// Reads the first item, and makes sure that it is consumed even if its type did not read it.
 #[inline(never)]
-fn read_first<'de, T: SourceSeed<'de>>(once: &mut Once<'_, 'de>, seed: T) -> Result<T::Value> {
+fn read_first<'de, T: SourceSeed<'de>>(
+    once: &mut ListOrItem<'_, 'de>,
+    seed: T,
+) -> Result<T::Value> {
     let mut start = None;
-    let item = seed.read(First { once, start: &mut start });
+    let item = seed.read(FirstItem { once, start: &mut start });
     match (start, once.state) {
         (Some(start), _) => {
-            let item = item.map_err(|error| once.reader.pin(error, start))?;
+            let item = item.map_err(|error| once.reader.locate_error(error, start))?;
             once.reader.finish_value(start).map(|()| item)
         }
         (None, State::Start) => {
-            once.state = State::Whole;
+            once.state = State::OnlyItem;
             Lexed { reader: once.reader, token: once.token }.skip().and(item)
         }
         (None, _) => item,
     }
 }
 
-/// The first item of a [`Once`].
-struct First<'o, 'a, 'de> {
-    once: &'o mut Once<'a, 'de>,
-    /// Where the item begins, if it is one within the value.
+/// The source for the first item of a [`ListOrItem`].
+struct FirstItem<'o, 'a, 'de> {
+    once: &'o mut ListOrItem<'a, 'de>,
+    /// Set to the item's offset if the item turns out to be inside the value.
     start: &'o mut Option<usize>,
 }
 
-impl<'de> First<'_, '_, 'de> {
-    /// Reads the item as the whole value, unless for this `ask` it is within.
+impl<'de> FirstItem<'_, '_, 'de> {
+    /// Decides what the first item is for this `request`, and passes it to `read`. It is either the
+    /// first entry of the value, or the whole value.
     fn choose<T>(
         mut self,
-        ask: Request,
+        request: Request,
         read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>,
     ) -> Result<T> {
-        if self.enter_if_list(ask)? {
+        if self.enter_if_list(request)? {
             return self.once.reader.literal(|reader, token| read(Lexed { reader, token }));
         }
-        self.once.state = State::Whole;
+        self.once.state = State::OnlyItem;
         read(Lexed { reader: self.once.reader, token: self.once.token })
     }
 
-    fn enter_if_list(&mut self, ask: Request) -> Result<bool> {
+    /// If the value is the whole list for this `request`, moves to its first entry and returns
+    /// `true`.
+    fn enter_if_list(&mut self, request: Request) -> Result<bool> {
         let Token::Map(kind, body) = self.once.token else { return Ok(false) };
         let reader = &mut *self.once.reader;
         let mut ahead = reader.parser;
@@ -154,7 +184,7 @@ impl<'de> First<'_, '_, 'de> {
         let is_keyed = MapForm::at(reader.parser, body)? == MapForm::Keyed;
         let kind = kind.filter(|kind| *kind != UNTYPED);
         let opening = Opening { kind, key: head.key, is_keyed, first: reader.peek(ahead)?.0 };
-        if !opening.is_list(ask) {
+        if !opening.is_list(request) {
             return Ok(false);
         }
         self.once.open(body)?;
@@ -168,12 +198,12 @@ impl<'de> First<'_, '_, 'de> {
     }
 }
 
-impl<'de> Source<'de> for First<'_, '_, 'de> {
+impl<'de> Source<'de> for FirstItem<'_, '_, 'de> {
     delegate!(scalar: mismatch primitive string identifier bytes);
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let value = seed.read(First { once: self.once, start: self.start })?;
+        let value = seed.read(FirstItem { once: self.once, start: self.start })?;
         let reader = &mut *self.once.reader;
         self.start.map_or(Ok(()), |start| reader.finish_value(start))?;
         let start = self.start.unwrap_or_else(|| self.once.token.start(reader.parser.cursor.text));

@@ -1,4 +1,12 @@
-//! The state of one reading: its place, its depth, and the references that it follows.
+//! The state that all the sources of one deserialization share, and the code that follows
+//! references.
+//!
+//! References are resolved by moving the cursor. To read `accent` in
+//! `[ color: accent ] @accent "teal"`, the [`Reader`] jumps to `"teal"`, lets the type read it, and
+//! jumps back. On the way it checks for cycles, and counts the bytes against the expansion limit,
+//! because a small file can otherwise expand to a huge value.
+//!
+//! The reader also builds the table of names and the [`Index`], each only when it is first needed.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -17,48 +25,59 @@ use crate::dec::parse::{
 };
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// The least that following a reference counts against the expansion limit: a value takes room
-/// and time however short its text is.
+/// The minimum number of bytes that following a reference counts against the expansion limit. A
+/// value costs memory and time, however short its text is.
 const MIN_EXPANSION: usize = 64;
 
+/// A parser, with the options and the state that deserialization needs.
 pub struct Reader<'de> {
     pub parser: Parser<'de>,
     pub struct_names: bool,
     pub undefined_as_text: bool,
-    /// Whether the values go to another crate's tree, so that no type has a say.
+    /// Whether the values go into the tree of `figment` or `config`. The user's type is then not
+    /// available to resolve an ambiguity.
     pub is_layer: bool,
     pub gathers_warnings: bool,
-    /// The keys of the declared maps that a warning has needed, by the offsets of those maps.
+    /// A cache for the warnings: the keys of declared maps, by the offset just after each map's
+    /// `[`.
     pub declared_keys: HashMap<usize, Vec<Option<&'de str>>>,
     pub limits: Limits,
-    /// How many maps are open, those behind references included.
+    /// How many maps are open, including those reached through references.
     depth: usize,
-    /// Each is built when first needed.
+    // Each of the next three is computed when it is first needed.
     declared: Option<Declared<'de>>,
     index: Option<Index<'de>>,
-    declares: Option<Declares>,
-    /// Every identifier of the file, once a warning needs them.
+    declaration_kinds: Option<MayDeclare>,
+    /// Every identifier in the file. It is computed when a check first needs it.
     used: OnceCell<HashSet<Cow<'de, str>>>,
-    /// How many more bytes may be searched ahead before the index is cheaper.
+    /// How many more bytes may be scanned by looking ahead. After that the index is built, which
+    /// keeps the total time linear.
     search_budget: usize,
-    /// The names whose literals are being read, outermost first.
+    /// The names of the references that are being followed, outermost first.
     following: Vec<&'de str>,
+    /// What is left of the expansion limit.
     budget: Budget,
 }
 
-/// What a quick look at the `@`s of a file says that it may declare.
+/// What a file may declare, judging only by a search for `@`. This lets most files read `true` or
+/// `none` without building the table of names.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Declares {
+enum MayDeclare {
+    /// The file has no `@`.
     Nothing,
+    /// It may declare names, but none of them is a keyword.
     Names,
-    Words,
+    /// It may even declare a keyword, as in `@true 1`.
+    Keywords,
 }
 
-/// The way back from a literal, which may lie behind references.
-struct Trail {
+/// What is needed to return from a literal that may have been reached through references.
+struct ReturnPoint {
+    /// The span of the token that was at the cursor.
     used: Span,
+    /// The length of `Reader::following` before that token was read.
     following: usize,
-    /// Where the last reference has led.
+    /// The offset of the literal that the last reference led to, if there was a reference.
     target: Option<usize>,
 }
 
@@ -77,7 +96,7 @@ impl<'de> Reader<'de> {
             depth: 0,
             declared: None,
             index: None,
-            declares: None,
+            declaration_kinds: None,
             used: OnceCell::new(),
             search_budget: len.saturating_mul(8),
             following: Vec::new(),
@@ -90,6 +109,7 @@ impl<'de> Reader<'de> {
         self.parser.cursor.pos
     }
 
+    /// Returns the file's names, and searches for them on the first call.
     #[inline]
     pub fn declared(&mut self) -> Result<&Declared<'de>> {
         match &mut self.declared {
@@ -100,6 +120,7 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// Returns the file's index, and builds it on the first call.
     pub fn index(&mut self) -> Result<&Index<'de>> {
         match &mut self.index {
             Some(index) => Ok(index),
@@ -108,19 +129,21 @@ impl<'de> Reader<'de> {
         }
     }
 
-    /// The names that the file declares, once they have been looked for.
+    /// Returns the names that the file declares, or nothing if [`declared`](Self::declared) has not
+    /// been called.
     pub fn names(&self) -> Vec<String> {
         let names = self.declared.iter().flat_map(|declared| declared.names.keys());
         names.map(|name| name.to_string()).collect()
     }
 
-    /// A parser at the literal that is declared as `name`, once the names have been looked for.
+    /// Returns a parser at the literal that is declared as `name`. It finds nothing unless
+    /// [`declared`](Self::declared) has been called.
     pub fn declaration(&self, name: &str) -> Option<Parser<'de>> {
         let &(literal, _) = self.declared.as_ref()?.names.get(&*joined(name))?;
         Some(self.parser.at(literal))
     }
 
-    /// Whether an identifier anywhere in the file is `name`.
+    /// Returns whether `name` appears as an identifier anywhere in the file.
     pub fn is_used(&self, name: &str) -> bool {
         let gather = || {
             let mut used = HashSet::default();
@@ -136,7 +159,8 @@ impl<'de> Reader<'de> {
         self.used.get_or_init(gather).contains(name)
     }
 
-    /// Calls `each` for the declarations of `body`, which `parser` is at the start of.
+    /// Calls `each` for every declaration of `body`, starting at `parser`. The reader's own
+    /// position does not change.
     pub fn each_head(
         &mut self,
         parser: Parser<'de>,
@@ -156,7 +180,7 @@ impl<'de> Reader<'de> {
         walked
     }
 
-    /// Lets `read` take the literal at the cursor, and gives its span.
+    /// Calls `read` on the literal at the cursor, and also returns the literal's span.
     pub fn locate<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Span)> {
         let start = self.pos();
         let value = read(self)?;
@@ -164,13 +188,15 @@ impl<'de> Reader<'de> {
         Ok((value, start..self.pos()))
     }
 
-    /// Lets `read` take the literal at the cursor, and comes back before it if that fails.
+    /// Calls `read` on the literal at the cursor. If that fails, restores the position and the
+    /// expansion budget, so that the literal can be read again.
     pub fn attempt(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let start = (self.parser, self.budget.clone());
         read(self).inspect_err(|_| (self.parser, self.budget) = start)
     }
 
-    /// As [`Parser::head`]. A name must be unique even if nothing refers to it.
+    /// Calls [`Parser::head`]. If the declaration has a name, this also builds the table of names,
+    /// because a duplicate name is an error even if nothing refers to it.
     #[inline]
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'de>>> {
         let head = self.parser.head(body)?;
@@ -193,7 +219,7 @@ impl<'de> Reader<'de> {
         value
     }
 
-    /// Goes one level deeper, and gives the level before, for [`leave`](Self::leave).
+    /// Goes one level deeper. Returns the previous level, to pass to [`leave`](Self::leave).
     #[inline]
     pub fn enter(&mut self, body: Body) -> Result<usize> {
         let level = self.depth;
@@ -210,7 +236,7 @@ impl<'de> Reader<'de> {
         self.depth = level;
     }
 
-    /// Passes over the literal at the cursor, without following references.
+    /// Skips the literal at the cursor, without following references.
     pub fn skip(&mut self) -> Result<()> {
         match self.parser.token()? {
             Token::Map(_, body) => self.skip_body(body),
@@ -218,6 +244,7 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// Skips the rest of `body`, including its `]`.
     pub fn skip_body(&mut self, body: Body) -> Result<()> {
         self.nested(body, |reader| {
             let mut walk = Walk::new(reader.parser, body, reader.depth, reader.limits);
@@ -231,102 +258,116 @@ impl<'de> Reader<'de> {
         })
     }
 
-    /// Passes over the value at `start` if its target left it unread, or gave up on it.
+    /// Skips the value at `start` if the cursor is still there. That happens if the type did not
+    /// read the value, or failed to read it and ignored the error.
     #[inline]
     pub fn finish_value(&mut self, start: usize) -> Result<()> {
         if self.pos() == start { self.skip() } else { Ok(()) }
     }
 
-    /// Gives `read` the literal at the cursor, or the one that it names.
+    /// Passes the literal at the cursor to `read`, after following any references. On success, the
+    /// cursor ends after the literal or the reference. On failure, it goes back to where it was.
     #[inline]
     pub fn literal<T>(
         &mut self,
         read: impl FnOnce(&mut Self, Token<'de>) -> Result<T>,
     ) -> Result<T> {
-        let (token, trail) = self.go_to_literal()?;
+        let (token, origin) = self.go_to_literal()?;
         match read(self, token) {
-            Ok(value) => self.come_back(trail).map(|()| value),
-            Err(error) => Err(self.give_up(trail, error)),
+            Ok(value) => self.return_from_literal(origin).map(|()| value),
+            Err(error) => Err(self.rewind_with_error(origin, error)),
         }
     }
 
-    /// Reads the token at the cursor, or the one that it names.
-    fn go_to_literal(&mut self) -> Result<(Token<'de>, Trail)> {
-        let mut trail =
-            Trail { used: self.pos()..self.pos(), following: self.following.len(), target: None };
-        match self.parser.token().and_then(|token| self.follow(&mut trail, token)) {
-            Ok(token) => Ok((token, trail)),
-            Err(error) => Err(self.give_up(Trail { target: None, ..trail }, error)),
+    /// Reads the token at the cursor, and follows it if it is a reference.
+    fn go_to_literal(&mut self) -> Result<(Token<'de>, ReturnPoint)> {
+        let mut origin = ReturnPoint {
+            used: self.pos()..self.pos(),
+            following: self.following.len(),
+            target: None,
+        };
+        match self.parser.token().and_then(|token| self.follow(&mut origin, token)) {
+            Ok(token) => Ok((token, origin)),
+            Err(error) => {
+                Err(self.rewind_with_error(ReturnPoint { target: None, ..origin }, error))
+            }
         }
     }
 
-    /// The literal at `parser` or the one that it names, and a parser just past that token.
+    /// Returns the token at `parser`, after following any references, and a parser just past that
+    /// token. The reader's own position does not change.
     pub fn peek(&mut self, parser: Parser<'de>) -> Result<(Token<'de>, Parser<'de>)> {
         let here = std::mem::replace(&mut self.parser, parser);
         let found = self.go_to_literal();
         let after = std::mem::replace(&mut self.parser, here);
-        let (token, trail) = found?;
-        self.following.truncate(trail.following);
+        let (token, origin) = found?;
+        self.following.truncate(origin.following);
         Ok((token, after))
     }
 
+    /// Returns `false` if it is certain, without the table of names, that `name` is not declared.
     #[inline]
     pub fn may_declare(&mut self, name: &str) -> bool {
-        match *self.declares.get_or_insert_with(|| survey(self.parser.cursor.text)) {
-            Declares::Nothing => false,
-            Declares::Names => !word::KEYWORDS.contains(&name),
-            Declares::Words => true,
+        match *self.declaration_kinds.get_or_insert_with(|| scan_at_signs(self.parser.cursor.text))
+        {
+            MayDeclare::Nothing => false,
+            MayDeclare::Names => !word::KEYWORDS.contains(&name),
+            MayDeclare::Keywords => true,
         }
     }
 
-    /// Moves along the chain of references from `token`, which has just been read, to its end.
+    /// Follows the chain of references that starts with `token`, which has just been read, and
+    /// returns the token at its end.
     #[inline]
-    fn follow(&mut self, trail: &mut Trail, mut token: Token<'de>) -> Result<Token<'de>> {
-        trail.used.end = self.pos();
+    fn follow(&mut self, origin: &mut ReturnPoint, mut token: Token<'de>) -> Result<Token<'de>> {
+        origin.used.end = self.pos();
         while let Token::Identifier(name) = token
             && self.may_declare(name)
         {
             let Some(&(literal, _)) = self.declared()?.names.get(&*joined(name)) else { break };
             if let Some(first) = self.following.iter().position(|outer| *outer == name) {
-                return Err(cycle(&self.following[first..]).at(trail.used.clone()));
+                return Err(cycle(&self.following[first..]).at(origin.used.clone()));
             }
             self.following.push(name);
             let depth = self.limits.check_depth(self.following.len(), "the references");
-            depth.map_err(|error| error.at(trail.used.clone()))?;
+            depth.map_err(|error| error.at(origin.used.clone()))?;
             self.parser.cursor.pos = literal;
-            trail.target = Some(literal);
+            origin.target = Some(literal);
             token = self.parser.token()?;
         }
         Ok(token)
     }
 
-    /// Goes on after the reference, if the literal that has been read was behind one.
-    fn come_back(&mut self, trail: Trail) -> Result<()> {
-        let Some(target) = trail.target else { return Ok(()) };
+    /// If the literal that was just read was reached through a reference, moves back to just after
+    /// that reference, and counts the literal against the expansion limit.
+    fn return_from_literal(&mut self, origin: ReturnPoint) -> Result<()> {
+        let Some(target) = origin.target else { return Ok(()) };
         let spent =
-            (self.pos() - target).max(MIN_EXPANSION * (self.following.len() - trail.following));
-        self.following.truncate(trail.following);
-        self.parser.cursor.pos = trail.used.end;
+            (self.pos() - target).max(MIN_EXPANSION * (self.following.len() - origin.following));
+        self.following.truncate(origin.following);
+        self.parser.cursor.pos = origin.used.end;
         self.budget.spend(spent, "references").map_err(|error| {
-            self.parser.cursor.pos = trail.used.start;
-            error.at(trail.used)
+            self.parser.cursor.pos = origin.used.start;
+            error.at(origin.used)
         })
     }
 
-    /// Goes back before a literal that has given an `error`.
+    /// Moves back to the start of a value that failed with `error`, and adds any reference that was
+    /// followed to the error.
     #[cold]
-    fn give_up(&mut self, trail: Trail, error: Error) -> Error {
-        self.following.truncate(trail.following);
-        self.parser.cursor.pos = trail.used.start;
-        match trail.target {
-            Some(target) => self.behind_reference(error, target, trail.used),
+    fn rewind_with_error(&mut self, origin: ReturnPoint, error: Error) -> Error {
+        self.following.truncate(origin.following);
+        self.parser.cursor.pos = origin.used.start;
+        match origin.target {
+            Some(target) => self.locate_behind_reference(error, target, origin.used),
             None => error,
         }
     }
 
-    /// Places an error at the declaration, and adds the use that led there.
+    /// Locates an error at the declaration at `target`, and adds the reference at `used` that led
+    /// there.
     #[cold]
-    pub fn behind_reference(&self, error: Error, target: usize, used: Span) -> Error {
+    pub fn locate_behind_reference(&self, error: Error, target: usize, used: Span) -> Error {
         if error.related_span().is_some() || error.kind() == ErrorKind::Limit {
             return error;
         }
@@ -340,9 +381,10 @@ impl<'de> Reader<'de> {
         ))
     }
 
-    /// Places an error that the target of the value at `start` gave, if nothing has yet.
+    /// Locates an error at the value at `start`, unless it already has a location. If that value is
+    /// a reference, the error shows both the declaration and the reference.
     #[cold]
-    pub fn pin(&mut self, error: Error, start: usize) -> Error {
+    pub fn locate_error(&mut self, error: Error, start: usize) -> Error {
         let mut parser = self.parser.at(start);
         let declared = match (error.span(), parser.token()) {
             (None, Ok(Token::Identifier(name))) => {
@@ -351,15 +393,18 @@ impl<'de> Reader<'de> {
             _ => None,
         };
         match declared {
-            Some(&(target, _)) => self.behind_reference(error, target, start..parser.cursor.pos),
+            Some(&(target, _)) => {
+                self.locate_behind_reference(error, target, start..parser.cursor.pos)
+            }
             None => error.at(self.parser.at(start).span()),
         }
     }
 
-    /// Whether `key`, whose value is at the cursor, stands again later in its map.
+    /// Returns whether `key`, whose value is at the cursor, appears again later in its map.
     pub fn key_repeats(&mut self, key: &str) -> Result<bool> {
         let rest = self.parser.cursor.rest_bytes();
-        // A key that the rest of the file does not even spell needs no index.
+        // A substring search is much cheaper than the index. If the key's text appears nowhere in
+        // the rest of the file, the key cannot repeat.
         if self.index.is_none()
             && let Some(left) = self.search_budget.checked_sub(rest.len())
         {
@@ -372,11 +417,12 @@ impl<'de> Reader<'de> {
         Ok(self.index()?.repeats.contains_key(&pos))
     }
 
-    /// Whether the first literal of `body`, at `first`, is its last too.
+    /// Returns whether the first literal of `body`, which is at `first`, is its only one.
     pub fn is_only_entry(&mut self, mut first: Parser<'de>, body: Body) -> Result<bool> {
         let start = first.cursor.pos;
         if let (Token::Map(_, inner), Body::Map(open)) = (first.token()?, body) {
-            // Maps in maps would else be passed over once for each level.
+            // Finding out means skipping the inner map. In `A [ B [ C [ … ] ] ]` that would happen
+            // once for each level, so the index takes over when the search budget runs out.
             if self.index.is_some() || self.search_budget == 0 {
                 return Ok(self.index()?.wrappers.contains(&open));
             }
@@ -388,12 +434,14 @@ impl<'de> Reader<'de> {
         Ok(first.head(body)?.is_none())
     }
 
+    /// Returns the error for an identifier that is not declared, with a guess at what was meant.
+    /// `accepts_text` says whether the type would have accepted the identifier in quotes.
     #[cold]
     pub fn undefined(
         &mut self,
         name: &'de str,
         expected: &dyn Expected,
-        takes_text: bool,
+        accepts_text: bool,
     ) -> Error {
         let text = self.parser.cursor.text;
         let start = Token::Identifier(name).start(text);
@@ -406,7 +454,7 @@ impl<'de> Reader<'de> {
             Ok(index) => nearest(&name, index.declared.names.keys()),
             Err(error) => return error,
         };
-        let declare = takes_text.then_some("declare it with `@`, or quote it if it is text");
+        let declare = accepts_text.then_some("declare it with `@`, or quote it if it is text");
         let declare = match &*name {
             "null" | "nil" | "None" => Some("write `none` for no value, or leave it out"),
             _ if may_be_key => {
@@ -423,15 +471,17 @@ impl<'de> Reader<'de> {
     }
 }
 
-fn survey(text: &str) -> Declares {
-    // Space or a comment may stand between `@` and its name; then anything may follow.
-    let may_be_word = |at: usize| {
+/// Looks at each `@` in `text`, even in strings and comments, to find what it may declare.
+fn scan_at_signs(text: &str) -> MayDeclare {
+    // White space or a comment may come between `@` and its name. In that case, assume that the
+    // name could be a keyword.
+    let may_be_keyword = |at: usize| {
         let end = word::symbol_end(text, at + 1);
         end == at + 1 || word::KEYWORDS.contains(&&text[at + 1..end])
     };
     match memchr(b'@', text.as_bytes()) {
-        None => Declares::Nothing,
-        Some(_) if memchr_iter(b'@', text.as_bytes()).any(may_be_word) => Declares::Words,
-        Some(_) => Declares::Names,
+        None => MayDeclare::Nothing,
+        Some(_) if memchr_iter(b'@', text.as_bytes()).any(may_be_keyword) => MayDeclare::Keywords,
+        Some(_) => MayDeclare::Names,
     }
 }

@@ -1,4 +1,11 @@
-//! An enum's variant: `Variant [ … ]`, or `[ Variant: … ]`.
+//! Reads a DEC map as an enum's variant.
+//!
+//! The variant's name is either the map's type, as in `Point [ 1 2 ]`, or its only key, as in
+//! `[ Point: [ 1 2 ] ]`.
+//!
+//! In the first form, the brackets may belong to the data or only surround it.
+//! `Window [ title: "x" ]` and `Window [ [ title: "x" ] ]` are the same value. [`Payload`]
+//! distinguishes the two by what the data's type asks for.
 
 use serde::de::Expected;
 
@@ -16,7 +23,7 @@ use crate::dec::parse::{Body, Parser, Token};
 use crate::dec::{ITEMS, UNTYPED};
 use crate::{Error, Result};
 
-/// Reads the map whose opening is read as an enum.
+/// Reads a map as an enum. Its opening has been read, and `kind` is its type identifier.
 pub fn visit_enum<'de, V: SourceVisitor<'de>>(
     reader: &mut Reader<'de>,
     kind: Option<&'de str>,
@@ -27,6 +34,7 @@ pub fn visit_enum<'de, V: SourceVisitor<'de>>(
     let mut ahead = reader.parser;
     let head = ahead.head(body)?;
     let key = head.and_then(|head| head.key);
+    // The type is the variant, unless it is unknown and the first key is a known variant.
     if let Some(kind) = kind
         .filter(|kind| variants.contains(kind) || !key.is_some_and(|key| variants.contains(&key)))
     {
@@ -78,14 +86,15 @@ fn span_of(kind: &str, reader: &Reader<'_>) -> Span {
     start..start + kind.len()
 }
 
-/// The data of `Variant [ … ]`: the one value in the brackets, or else the map itself.
+/// The source for the data of `Variant [ … ]`: either the one value in the brackets, or the map
+/// itself.
 struct Payload<'a, 'de> {
     reader: &'a mut Reader<'de>,
     body: Body,
 }
 
 impl<'de> Payload<'_, 'de> {
-    /// A parser at the only entry, if there is just one and it has no key.
+    /// Returns a parser at the only entry, if there is exactly one and it has no key.
     fn only(&mut self) -> Result<Option<Parser<'de>>> {
         let mut first = self.reader.parser;
         if MapForm::at(first, self.body)? != MapForm::Keyless {
@@ -95,13 +104,15 @@ impl<'de> Payload<'_, 'de> {
         Ok(self.reader.is_only_entry(first, self.body)?.then_some(first))
     }
 
-    /// If the only entry is a map, its type and what its own first entry is.
+    /// If the only entry is a map, returns its type and its form.
     fn only_map(&mut self) -> Result<Option<(Option<&'de str>, MapForm)>> {
         let Some(only) = self.only()? else { return Ok(None) };
         let (Token::Map(kind, body), inside) = self.reader.peek(only)? else { return Ok(None) };
         Ok(Some((kind.filter(|kind| *kind != UNTYPED), MapForm::at(inside, body)?)))
     }
 
+    /// Passes the data to `read`: the only entry if `has_only` is set, and otherwise the map
+    /// itself.
     fn read<T>(self, has_only: bool, read: impl FnOnce(Lexed<'_, 'de>) -> Result<T>) -> Result<T> {
         if !has_only {
             return read(Lexed { reader: self.reader, token: Token::Map(None, self.body) });
@@ -121,7 +132,7 @@ impl<'de> Payload<'_, 'de> {
 impl<'de> Source<'de> for Payload<'_, 'de> {
     delegate!(value: primitive string identifier bytes variant);
 
-    /// The span is that of the brackets, which may be the data's own or only the variant's.
+    /// The span is that of the variant's brackets, whether or not they also belong to the data.
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.reader.pos() - 1;
         let value = seed.read(Payload { reader: self.reader, body: self.body })?;
@@ -169,7 +180,7 @@ impl<'de> Source<'de> for Payload<'_, 'de> {
         match self.only_map()? {
             Some((None, MapForm::Keyless | MapForm::Empty)) => {
                 self.read(true, |list| match arity {
-                    None => super::once::visit_once(list.reader, list.token, visitor),
+                    None => super::once::visit_list_or_item(list.reader, list.token, visitor),
                     Some(_) => list.list(arity, visitor),
                 })
             }

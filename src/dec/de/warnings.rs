@@ -1,4 +1,8 @@
-//! The warnings that need the type as well as the text. None of this runs unless warnings are gathered.
+//! The warnings that depend on the Rust type as well as on the input.
+//!
+//! For example, an undeclared identifier is fine as a variant's name, but suspicious as a string.
+//! The warnings that need only the input are in `lint.rs`. None of this code runs unless the caller
+//! has asked for warnings.
 
 use foldhash::HashSet;
 
@@ -11,7 +15,8 @@ use crate::dec::lint::{has_type_on_earlier_line, name_span, value_is_type};
 use crate::dec::parse::word::KEYWORDS;
 use crate::dec::parse::{Body, Parser, Token};
 
-/// The literal at `parser` or the one that it names, and a parser just past that token.
+/// Returns the token at `parser`, after following any references, and a parser just past that
+/// token. Returns `None` for a syntax error or a cycle, which deserialization reports.
 fn resolve<'de>(
     reader: &Reader<'de>,
     mut parser: Parser<'de>,
@@ -26,7 +31,7 @@ fn resolve<'de>(
     None
 }
 
-/// The doubt about the literal at `parser`, if it is or names an identifier that is not declared.
+/// Returns an ambiguity if the literal at `parser` is an undeclared identifier, or refers to one.
 #[inline]
 pub fn undeclared<'de>(reader: &Reader<'de>, parser: Parser<'de>) -> Option<Ambiguity> {
     if !reader.gathers_warnings || reader.undefined_as_text {
@@ -40,7 +45,8 @@ pub fn undeclared<'de>(reader: &Reader<'de>, parser: Parser<'de>) -> Option<Ambi
     }
 }
 
-/// As [`undeclared`], for the first value of the `body` whose opening has been read, if it has no key.
+/// Calls [`undeclared`] on the first value of `body`, if that has no key. The body's opening has
+/// been read.
 #[inline]
 pub fn undeclared_first(reader: &Reader<'_>, body: Body) -> Option<Ambiguity> {
     let mut first = reader.gathers_warnings.then_some(reader.parser)?;
@@ -48,7 +54,8 @@ pub fn undeclared_first(reader: &Reader<'_>, body: Body) -> Option<Ambiguity> {
     undeclared(reader, first)
 }
 
-/// Checks the type of a map that is read as `target` or as a list, and whose opening `token` has been read.
+/// Warns if the type of a map looks like an attempt at inheritance: see [`name_as_type`]. The map's
+/// opening `token` has been read. For a list, `target` is [`Target::MAP`].
 #[inline]
 pub fn check_type<'de>(reader: &mut Reader<'de>, token: Token<'de>, target: Target) {
     if reader.gathers_warnings {
@@ -56,7 +63,7 @@ pub fn check_type<'de>(reader: &mut Reader<'de>, token: Token<'de>, target: Targ
     }
 }
 
-/// As [`check_type`], for the opening at `start`.
+/// Calls [`check_type`] on the opening at the offset `start`.
 #[inline]
 pub fn check_type_at(reader: &mut Reader<'_>, start: usize, target: Target) {
     if reader.gathers_warnings
@@ -66,9 +73,11 @@ pub fn check_type_at(reader: &mut Reader<'_>, start: usize, target: Target) {
     }
 }
 
-/// The warning for `std [ a: 5 ]`, where `@std [ a: 1 b: 2 ]` has an entry that it seems to inherit.
+/// Returns the warning for `std [ a: 5 ]` in a file that declares `@std [ a: 1 b: 2 ]`. The author
+/// seems to expect the map to inherit `b`, but DEC has no inheritance.
 ///
-/// The word is an ordinary type if it is the struct's name, or if the declared map has it as its type too.
+/// There is no warning if `std` is the struct's name, or if the declared map has the type `std`
+/// too. It is then an ordinary type.
 #[cold]
 fn name_as_type<'de>(
     reader: &mut Reader<'de>,
@@ -103,10 +112,12 @@ fn name_as_type<'de>(
     Some((start..start + name.len(), message))
 }
 
-/// The warning for a file whose root has become part of the declaration on the line above it. In
-/// `@base nope` and then `[ dir: "a" ]`, the map is called `base`, and `nope` is its type.
+/// Returns the warning for a file whose root map has become part of the declaration above it. If
+/// the line `@base nope` is followed by `[ dir: "a" ]`, that map gets the name `base` and the type
+/// `nope`.
 ///
-/// Such a map has a key for a field of `target` that no declaration gives, and its name is no field.
+/// Such a map is recognized by two things: its name is not a field of `target`, and one of its keys
+/// is a field that no declaration supplies.
 #[cold]
 pub fn root_as_named_map(reader: &mut Reader<'_>, target: Target) -> Option<(Span, String)> {
     let file = reader.parser;

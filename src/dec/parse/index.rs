@@ -1,25 +1,32 @@
-//! What only looking ahead can tell: global names, repeated keys, and keys late in a map.
+//! An index of the facts that the deserializer could otherwise only learn by looking ahead.
+//!
+//! Serde needs to know what a value is before it reads the value. But in `[ a: 1 b: 2 a: 3 ]`, only
+//! the last entry shows that `a` is a list, and in `[ 1 2 a: 3 ]` only the last entry shows that
+//! the whole is a map. Looking ahead in each map would take quadratic time, so one pass collects
+//! these facts for the whole file. The deserializer builds the index only when it needs it.
 
 use foldhash::{HashMap, HashSet};
 
 use super::{Body, Declared, Event, Parser, Token, Walk};
 use crate::{Limits, Result};
 
-/// The result of one pass over a whole file. All offsets are those of literals.
+/// The result of one pass over a whole file.
 #[derive(Debug, Default)]
 pub struct Index<'a> {
     pub declared: Declared<'a>,
-    /// From the first value of a key that repeats in its map to the later ones.
+    /// For each key that repeats in its map, this maps the offset of its first value to the offsets
+    /// of its later values.
     pub repeats: HashMap<usize, Vec<usize>>,
-    /// The `[` of each map that has a key, though not on its first entry.
+    /// The offset of the `[` of each map whose first entry has no key, but a later entry has.
     pub late_keys: HashSet<usize>,
-    /// The `[` of each map that holds one map and nothing else.
+    /// The offset of the `[` of each map whose only entry is another map.
     pub wrappers: HashSet<usize>,
 }
 
+/// A map whose `]` has not been reached yet.
 struct OpenMap {
     body: Body,
-    /// Where its keys begin on the stack of all open maps' keys.
+    /// The index of its first key in the stack that holds the keys of all open maps.
     keys: usize,
     entries: usize,
     has_map: bool,
@@ -67,10 +74,13 @@ impl<'a> Index<'a> {
         Ok(index)
     }
 
+    /// Records the repeats among the `keys` of one map. Each key comes with the offset of its
+    /// value.
     fn find_repeats(&mut self, keys: &mut [(&str, usize)]) {
         let has_earlier = |(index, (key, _)): (usize, &(&str, usize))| {
             keys[..index].iter().any(|(earlier, _)| earlier == key)
         };
+        // Most maps are small and have no repeats. Comparing all pairs shows that without sorting.
         if keys.len() <= 12 && !keys.iter().enumerate().any(has_earlier) {
             return;
         }
@@ -83,7 +93,8 @@ impl<'a> Index<'a> {
 }
 
 impl<'a> Declared<'a> {
-    /// Where the quick way fails, the whole grammar says what is wrong, and where it first was.
+    /// Finds the names of a file. If the fast pass fails, the full parser runs, because it finds
+    /// the first error in the file and describes it better.
     pub fn of(text: &'a str, limits: Limits) -> Result<Self> {
         Self::skim(text).or_else(|_| Ok(Index::of(text, limits)?.declared))
     }
@@ -107,7 +118,7 @@ mod tests {
     }
 
     #[test]
-    fn a_fault_that_stops_the_skimming_is_told_by_the_grammar() {
+    fn the_full_parser_reports_an_error_that_stops_the_skimming() {
         let error = Declared::of("@a [ x: [ 1, 2 ]", Limits::new()).unwrap_err();
         assert!(error.message().contains("DEC has no commas"), "{error}");
     }

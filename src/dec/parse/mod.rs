@@ -1,4 +1,24 @@
-//! DEC's grammar: declarations and literals, read on demand.
+//! DEC's grammar. The [`Parser`] reads one piece at a time on demand, and builds no tree.
+//!
+//! A file is a sequence of declarations, and so is the inside of a map. Either sequence is called a
+//! [`Body`]. A declaration is read in two steps:
+//!
+//! 1. [`Parser::head`] reads the optional key and the optional name.
+//! 2. [`Parser::token`] reads the literal. For a map it reads only the type and the `[`, and the
+//!    caller continues with the declarations of the new body.
+//!
+//! ```text
+//! [ icon: @small size [ width: 16 ] ]
+//!   ^^^^^^^^^^^^ ^^^^^^
+//!   head         token
+//! ```
+//!
+//! A parser is only a position in the input, so looking ahead is done by copying it. The `plain_`
+//! methods are fast paths for input that is formatted as the writer formats it. If the input is
+//! different, they consume nothing and the caller uses the general method.
+//!
+//! [`Walk`] runs these steps over nested maps. [`Declared`] and [`Index`] hold what can only be
+//! found by looking through the whole file.
 
 mod index;
 mod names;
@@ -22,27 +42,28 @@ use crate::core::text::sniff::{self, Format};
 use crate::core::text::{Cursor, scan};
 use crate::{Error, Result};
 
-/// What stands before a literal.
+/// The part of a declaration that comes before its literal, as in `key: @name`.
 #[derive(Clone, Copy, Debug)]
 pub struct Head<'a> {
     pub start: usize,
     pub key: Option<&'a str>,
-    /// The global name, and where its `@` stands.
+    /// The global name, and the offset of its `@`.
     pub name: Option<(&'a str, usize)>,
 }
 
-/// A literal. Of a map, only the opening is read.
+/// A literal. For a map, this is only the opening: its type, if it has one, and its `[`.
 #[derive(Clone, Copy, Debug)]
 pub enum Token<'a> {
     String(Quoted<'a>),
-    /// A number or a real. A negative one may have stood in single quotes.
+    /// A number or a real. A negative one may have been in single quotes, which are not included.
     Number(&'a str),
     Identifier(&'a str),
     Map(Option<&'a str>, Body),
 }
 
 impl Token<'_> {
-    /// Where it begins in `text`, which it was read from.
+    /// Returns the offset at which the token begins, including any opening quote. The token must
+    /// have been read from `text`, because the offset is computed from the addresses of the slices.
     pub fn start(self, text: &str) -> usize {
         let offset = |piece: &str| piece.as_ptr().addr() - text.as_ptr().addr();
         match self {
@@ -58,7 +79,8 @@ impl Token<'_> {
     }
 }
 
-/// A name or an identifier without the space that may stand around its dots.
+/// Returns a name or an identifier without the white space and comments around its dots, so that
+/// `a . b` becomes `a.b`.
 #[inline]
 pub fn joined(written: &str) -> Cow<'_, str> {
     if !scan::contains(written, [b'.']) || word::identifier_end(written, 0) == written.len() {
@@ -74,19 +96,19 @@ pub fn joined(written: &str) -> Cow<'_, str> {
     Cow::Owned(name)
 }
 
-/// Where a run of declarations stands.
+/// What contains a sequence of declarations: the file itself, or a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Body {
     File,
-    /// In the map whose `[` is at this offset.
+    /// The map whose `[` is at this offset.
     Map(usize),
 }
 
-/// What is between a string's quotes.
+/// The text between a string's quotes, with its escapes not yet resolved.
 #[derive(Clone, Copy, Debug)]
 pub struct Quoted<'a> {
     raw: &'a str,
-    /// The string's own quote, if it has an escape.
+    /// The quote character of the string, or `None` if the string has no escapes.
     escaped: Option<u8>,
 }
 
@@ -97,7 +119,8 @@ impl<'a> Quoted<'a> {
     }
 }
 
-/// A backslash escapes the string's own quote and itself. Any other stays.
+/// Resolves escapes. A backslash escapes only the string's own quote and another backslash. Any
+/// other backslash is kept, so `"a\nb"` has four characters.
 fn unescape(mut raw: &str, quote: u8) -> String {
     let mut text = String::with_capacity(raw.len());
     while let Some((before, after)) = raw.split_once('\\') {
@@ -108,29 +131,32 @@ fn unescape(mut raw: &str, quote: u8) -> String {
     text + raw
 }
 
+/// A position in the input, with methods that read what comes next.
 #[derive(Clone, Copy, Debug)]
 pub struct Parser<'a> {
     pub cursor: Cursor<'a>,
 }
 
 impl<'a> Parser<'a> {
-    /// A parser at the start of a whole file.
+    /// Creates a parser at the start of a whole file.
     pub fn start(text: &'a str) -> Result<Self> {
         sniff::check(text, Format::Dec)?;
         Ok(Self { cursor: Cursor::start(text) })
     }
 
+    /// Returns a parser at the offset `pos` of the same input.
     pub fn at(self, pos: usize) -> Self {
         Self { cursor: Cursor::new(self.cursor.text, pos) }
     }
 
-    /// Passes over white space and comments.
+    /// Skips white space and comments.
     #[inline(always)]
     pub fn skip_space(&mut self) -> Result<()> {
         loop {
             match self.cursor.bytes().get(self.cursor.pos) {
                 Some(b' ' | b'\t'..=b'\r') => self.cursor.pos += 1,
-                Some(b'#' | b'/' | 0xc2..) => match self.after_rare_space()? {
+                // A byte from 0xc2 up starts a non-ASCII character, which may be white space.
+                Some(b'#' | b'/' | 0xc2..) => match self.comment_or_space_end()? {
                     after if after > self.cursor.pos => self.cursor.pos = after,
                     _ => return Ok(()),
                 },
@@ -139,8 +165,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes a copy, so that the caller's can stay in registers.
-    pub fn after_rare_space(mut self) -> Result<usize> {
+    /// Returns the offset after the comment or the white space character at the cursor. If there is
+    /// neither, it returns the cursor's own offset.
+    ///
+    /// This takes the parser by value, so that the caller's parser can stay in registers.
+    pub fn comment_or_space_end(mut self) -> Result<usize> {
         let start = self.cursor.pos;
         match self.cursor.rest_bytes() {
             [b'#', ..] => self.cursor.skip_line(),
@@ -165,7 +194,8 @@ impl<'a> Parser<'a> {
         Ok(self.cursor.pos)
     }
 
-    /// Moves to the literal of the next declaration of `body`, or past the body's end.
+    /// Reads the key and the name of the next declaration in `body`, and stops at its literal. At
+    /// the end of the body, it consumes the `]` if there is one, and returns `None`.
     #[inline(always)]
     pub fn head(&mut self, body: Body) -> Result<Option<Head<'a>>> {
         self.skip_space()?;
@@ -178,6 +208,7 @@ impl<'a> Parser<'a> {
         }
         let mut head = Head { start, key: None, name: None };
         let end = word::symbol_end(self.cursor.text, start);
+        // A symbol is a key only if a colon follows. In the common `Type [`, it clearly does not.
         if end > start && !self.cursor.bytes()[end..].starts_with(b" [") {
             let mut ahead = self.at(end);
             ahead.skip_space()?;
@@ -196,7 +227,7 @@ impl<'a> Parser<'a> {
         Ok(Some(head))
     }
 
-    /// As [`head`](Self::head), if a [plain key](Self::plain_key) stands here.
+    /// A fast path for [`head`](Self::head), for a declaration with a [plain key](Self::plain_key).
     #[inline(always)]
     pub fn plain_head(&mut self, body: Body) -> Option<Head<'a>> {
         let start = self.cursor.pos + 1;
@@ -204,7 +235,7 @@ impl<'a> Parser<'a> {
         Some(Head { start, key: Some(key), name: None })
     }
 
-    /// Reads ` key: ` if it is spelled just so, and a literal follows at once.
+    /// Reads ` key: `, if it has exactly these two spaces and a literal follows immediately.
     #[inline(always)]
     pub fn plain_key(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
@@ -217,7 +248,8 @@ impl<'a> Parser<'a> {
         Some(key)
     }
 
-    /// Moves to an item of a list, if that is spelled ` Type [` or is on a line of its own so.
+    /// A fast path for the next item of a list. If exactly one space or line feed and then `Type [`
+    /// follow, it moves to the type and returns `true`.
     #[inline(always)]
     pub fn plain_item(&mut self) -> bool {
         let mut ahead = self.at(self.cursor.pos + 1);
@@ -227,7 +259,7 @@ impl<'a> Parser<'a> {
         is_plain
     }
 
-    /// Reads `Type [` if it is spelled just so.
+    /// Reads `Type [`, if it is written with exactly one space.
     #[inline(always)]
     pub fn plain_opening(&mut self) -> Option<Body> {
         let bytes = self.cursor.bytes();
@@ -238,6 +270,7 @@ impl<'a> Parser<'a> {
         Some(Body::Map(end + 1))
     }
 
+    /// Reads `@name` and the space after it. Returns the name and the offset of the `@`.
     fn name(&mut self) -> Result<(&'a str, usize)> {
         let at = self.cursor.pos;
         self.cursor.pos += 1;
@@ -269,7 +302,7 @@ impl<'a> Parser<'a> {
                 self.cursor.pos += 1;
                 Ok(Token::Map(None, Body::Map(start)))
             }
-            b'\'' | b'-' => self.rare_token(),
+            b'\'' | b'-' => self.single_quoted_or_negative(),
             _ => {
                 let (end, word) = word::scan(self.cursor.text, start);
                 let text = &self.cursor.text[start..end];
@@ -283,6 +316,8 @@ impl<'a> Parser<'a> {
                     }
                     Word::Dotted => self.identifier(start),
                     Word::Symbol => {
+                        // What follows decides what a symbol is: `a . b` is one identifier, `a [`
+                        // opens a map of the type `a`, and otherwise `a` is an identifier.
                         let mut ahead = *self;
                         ahead.skip_space()?;
                         if ahead.cursor.peek() == b'.' {
@@ -299,14 +334,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads the rest of the identifier at `start`, whose first parts are read.
+    /// Reads the rest of the identifier that begins at `start`. The cursor is after its first
+    /// parts.
     fn identifier(&mut self, start: usize) -> Result<Token<'a>> {
         self.spaced_parts()?;
         Ok(Token::Identifier(&self.cursor.text[start..self.cursor.pos]))
     }
 
-    /// Passes over more parts of a name, with space around their dots. A digit there is more likely
-    /// a real without its zero.
+    /// Consumes further parts of a name that have space around their dots, as in `a . b`.
+    ///
+    /// It stops before a part that starts with a digit. In `a .5`, the author more likely meant the
+    /// real `0.5` than the name `a.5`, and should get an error.
     fn spaced_parts(&mut self) -> Result<()> {
         loop {
             let mut ahead = *self;
@@ -323,7 +361,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn rare_token(&mut self) -> Result<Token<'a>> {
+    /// Reads a literal that starts with `'` or `-`: a string in single quotes, or a negative
+    /// number, which may be written as `'-5'` or as `-5`.
+    fn single_quoted_or_negative(&mut self) -> Result<Token<'a>> {
         let start = self.cursor.pos;
         if self.cursor.peek() == b'\'' {
             let quoted = self.string(b'\'')?;
@@ -368,20 +408,22 @@ impl<'a> Parser<'a> {
         Ok(Quoted { raw: &self.cursor.text[start + 1..at], escaped })
     }
 
-    /// The span of the literal at the cursor; for a map, of its opening.
+    /// Returns the span of the literal at the cursor. For a map, it is the span of the opening.
     #[cold]
     pub fn span(mut self) -> Span {
         let start = self.cursor.pos;
         start..if self.token().is_ok() { self.cursor.pos } else { start }
     }
 
-    /// The span of the key or name at `start`, which is empty where the key is automatic.
+    /// Returns the span of the key or name at `start`. It is empty if no word starts there, as for
+    /// a string with an automatic key.
     #[cold]
     pub fn key_span(&self, start: usize) -> Span {
         start..word::identifier_end(self.cursor.text, start)
     }
 
-    /// The error for what stands where a literal should, with the DEC way of saying it.
+    /// Returns the error for finding something other than a literal at the cursor. For common
+    /// habits from other formats, such as commas, its help says what to write in DEC.
     #[cold]
     fn unexpected(&self) -> Error {
         let (before, rest) = self.cursor.text.split_at(self.cursor.pos);
@@ -442,7 +484,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Names the cause, if the last line of `before` has a `#` where a key's value should stand.
+/// Returns a help text if the last line of `before` has a `#` in place of a key's value, as in
+/// `color: #ff0000`. The error itself only shows up later, at whatever follows the comment.
 #[cold]
 pub fn comment_for_value(before: &str) -> Option<&'static str> {
     let line = before.trim_end().rsplit(['\n', '\r']).next()?;

@@ -1,7 +1,12 @@
-//! A file's global names, found without parsing what is inside its maps.
+//! Finds the global names of a file, without fully parsing its maps.
 //!
-//! This is a fast path beside the [`Walk`](super::Walk): every reading of a file with a reference
-//! takes it, as the benchmark of records with references does.
+//! A reference may come before its declaration, and a name may be declared at any depth, as in
+//! `[ color: accent theme: [ @accent "teal" ] ]`. So resolving even one reference needs a pass over
+//! the whole file.
+//!
+//! A [`Walk`](super::Walk) could do that, but every read of a file with references pays for the
+//! pass, as the benchmark of records with references shows. This faster pass only looks at
+//! brackets, strings, comments and `@`.
 
 use std::borrow::Cow;
 
@@ -13,12 +18,13 @@ use crate::core::error::hint::shorten;
 use crate::core::text::scan;
 use crate::{Error, ErrorKind, Result};
 
-/// What a file declares. All offsets are those of literals.
+/// The names that a file declares, and where its unnamed declarations are.
 #[derive(Debug, Default)]
 pub struct Declared<'a> {
-    /// Each name's literal, and its `@`.
+    /// For each name, the offset of its literal and the offset of its `@`.
     pub names: HashMap<Cow<'a, str>, (usize, usize)>,
-    /// The first two declarations at the top of the file that have no name.
+    /// The offsets of the first two top-level literals that have no name. Two are enough to know
+    /// whether there is exactly one.
     pub unnamed: Vec<usize>,
 }
 
@@ -38,7 +44,8 @@ impl<'a> Declared<'a> {
         Ok(declared)
     }
 
-    /// Passes over the rest of an open map, minding only brackets, strings, comments and names.
+    /// Skips the rest of an open map and records the names in it. Strings and comments must be
+    /// recognized, because a bracket or an `@` inside them does not count.
     fn skim_map(&mut self, parser: &mut Parser<'a>) -> Result<()> {
         let mut depth = 1_usize;
         while depth > 0 {
@@ -65,7 +72,8 @@ impl<'a> Declared<'a> {
         Ok(())
     }
 
-    /// Notes a `name` of `text` with the offset of its `@`, whose literal is at `start`.
+    /// Records a `name` whose `@` is at `at` and whose literal is at `start`. Returns an error if
+    /// it is already declared.
     pub(super) fn add(
         &mut self,
         text: &str,
@@ -85,7 +93,7 @@ impl<'a> Declared<'a> {
     }
 }
 
-/// The error for a `name` whose `@` stands at both offsets.
+/// Returns the error for a `name` that is declared twice, with an `@` at each of the offsets.
 #[cold]
 pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
     let span =
@@ -96,7 +104,8 @@ pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Er
         .first_on(Location::of(text, first).line, span(first))
 }
 
-/// The error for `names` that each lead to the next, and the last to the first.
+/// Returns the error for a cycle, in which each of `names` refers to the next, and the last to the
+/// first.
 #[cold]
 pub fn cycle(names: &[&str]) -> Error {
     let mut chain: Vec<String> =

@@ -1,11 +1,17 @@
-//! Going through nested maps without recursion.
+//! Visits all the declarations of nested maps, without recursion.
+//!
+//! For the file `[ a: 1 b: [ 2 ] ]`, the events are the declarations `[`, `a: 1`, `b: [` and `2`,
+//! and then `Close` twice. Documents, lints and the index are built from these events, and the
+//! deserializer uses them to skip a map.
 
 use super::{Body, Head, Parser, Token};
 use crate::{Error, Limits, Result};
 
 pub enum Event<'a> {
-    /// A declaration, and where its literal starts. A map's own follow, up to its `Close`.
+    /// A declaration, with the offset of its literal. If that is a map, the events for its entries
+    /// follow, and then a `Close`.
     Declaration(Head<'a>, usize, Token<'a>),
+    /// The `]` of the innermost open map.
     Close,
 }
 
@@ -18,11 +24,13 @@ pub struct Walk<'a> {
     limits: Limits,
 }
 
+/// A body that is being read. Its other fields serve to build the path of an error.
 struct Level<'a> {
     body: Body,
     count: usize,
     has_keys: bool,
-    /// While a declaration is read, its key if it has one, for the path of an error.
+    /// `None` between declarations. During one, it holds the key if there is one, or the name at
+    /// the top level of the file.
     current: Option<Option<&'a str>>,
 }
 
@@ -36,7 +44,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The next event. The body's own end is `None`.
+    /// Returns the next event, or `None` at the end of the body that the walk started in.
     #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Event<'a>>> {
         self.step().map_err(|error| self.add_path(error))
@@ -68,6 +76,7 @@ impl<'a> Walk<'a> {
         Ok(Some(Event::Declaration(head, start, token)))
     }
 
+    /// Adds the path of the current declaration to `error`.
     #[cold]
     fn add_path(&self, error: Error) -> Error {
         self.open.iter().rev().fold(error, |error, level| match (level.current, level.body) {

@@ -1,19 +1,31 @@
-//! Symbols, identifiers and numbers, of which the longest wins.
+//! Scans and classifies the literals that have no quotes or brackets: numbers and identifiers.
+//!
+//! A symbol consists of letters, digits and `_`, with single hyphens inside. An identifier is one
+//! or more symbols joined by dots. Since a symbol may start with a digit, the longest match
+//! decides:
+//!
+//! | input | [`Word`] |
+//! |---|---|
+//! | `5`, `5.5` | `Number` |
+//! | `width`, `5th`, `2012-08-12` | `Symbol` |
+//! | `window.size`, `1.2.3` | `Dotted` |
 
 use crate::core::number::end_of_digits;
 use crate::core::text::scan;
 
-/// The identifiers that have a meaning of their own, unless the file declares them.
+/// The identifiers that have a built-in meaning, unless the file declares them as names.
 pub const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];
 
 /// What a run of word characters is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Word {
+    /// Not a word at all.
     None,
     /// A number or a real.
     Number,
-    /// An identifier of one symbol, which a `[` would make a type.
+    /// An identifier that is a single symbol. If a `[` follows, it is that map's type.
     Symbol,
+    /// An identifier that contains a dot.
     Dotted,
 }
 
@@ -24,9 +36,10 @@ fn is_word_byte(byte: u8) -> bool {
     WORD[usize::from(byte)]
 }
 
-/// The end of the run of ASCII word characters from `end` on.
+/// Returns the end of the run of ASCII word characters that starts at `end`.
 ///
-/// Keys and types recur, so the processor predicts this loop, which makes it beat a wider one.
+/// This goes byte by byte. The same keys and types recur throughout a file, so the processor
+/// predicts the loop well, and it is faster than one that tests several bytes at a time.
 #[inline]
 pub fn ascii_end(bytes: &[u8], mut end: usize) -> usize {
     while bytes.get(end).is_some_and(|byte| is_word_byte(*byte)) {
@@ -35,7 +48,8 @@ pub fn ascii_end(bytes: &[u8], mut end: usize) -> usize {
     end
 }
 
-/// The grammar's `\w`: letters, digits, marks and connectors of any script.
+/// Returns whether `c` matches the grammar's `\w`: a letter, digit, combining mark or connector of
+/// any script.
 pub fn is_word_char(c: char) -> bool {
     c.is_alphabetic()
         || (unicode_ident::is_xid_continue(c)
@@ -45,17 +59,18 @@ pub fn is_word_char(c: char) -> bool {
             ))
 }
 
-/// The end of the symbol at `start`, or `start` if none begins there.
+/// Returns the end of the symbol at `start`, or `start` if no symbol begins there.
 #[inline]
 pub fn symbol_end(text: &str, start: usize) -> usize {
     let end = ascii_end(text.as_bytes(), start);
     match text.as_bytes().get(end) {
-        Some(b'-' | 0x80..) => rare_symbol_end(text, start, end),
+        Some(b'-' | 0x80..) => general_symbol_end(text, start, end),
         _ => end,
     }
 }
 
-fn rare_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
+/// Continues [`symbol_end`] from `end`, where there is a hyphen or a non-ASCII character.
+fn general_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
     loop {
         end = ascii_end(text.as_bytes(), end);
         end = text.len() - text[end..].trim_start_matches(is_word_char).len();
@@ -66,7 +81,7 @@ fn rare_symbol_end(text: &str, start: usize, mut end: usize) -> usize {
     }
 }
 
-/// The end of the symbols, joined by dots, at `start`.
+/// Returns the end of the identifier at `start`, which is one or more symbols joined by dots.
 pub fn identifier_end(text: &str, start: usize) -> usize {
     let mut end = symbol_end(text, start);
     while end > start
@@ -77,7 +92,7 @@ pub fn identifier_end(text: &str, start: usize) -> usize {
     end
 }
 
-/// The end of the word at `start`, and what it is.
+/// Returns the end of the word at `start`, and its kind.
 #[inline]
 pub fn scan(text: &str, start: usize) -> (usize, Word) {
     let bytes = text.as_bytes();
@@ -97,7 +112,8 @@ pub fn scan(text: &str, start: usize) -> (usize, Word) {
     }
 }
 
-/// The end of the number or real at `start`, if a blank follows it.
+/// A fast path that returns the end of the number or real at `start`, if a space or a line feed
+/// follows it.
 #[inline]
 fn plain_number_end(bytes: &[u8], start: usize) -> Option<usize> {
     let digits = |start| Some(end_of_digits(bytes, start)).filter(|end| *end > start);
@@ -106,9 +122,11 @@ fn plain_number_end(bytes: &[u8], start: usize) -> Option<usize> {
     matches!(bytes.get(end), Some(b' ' | b'\n')).then_some(end)
 }
 
-/// The end of `1.5e+3`, if the word from `start` to `end` is its `1.5e`. Otherwise it is `end`.
+/// Extends a word over an exponent with a plus sign. If `text[start..end]` is the `1.5e` of
+/// `1.5e+3`, this returns the offset after the `3`. Otherwise it returns `end`.
 ///
-/// `1.5e3` and `1.5e-3` are identifiers by the grammar, which has no plus sign at all.
+/// `1.5e3` and `1.5e-3` need no such help, since the grammar reads them as identifiers. But the
+/// grammar has no plus sign at all.
 #[cold]
 pub fn exponent_end(text: &str, start: usize, end: usize) -> usize {
     let mantissa = text[start..end].strip_suffix(['e', 'E']);
@@ -124,7 +142,7 @@ pub fn is_digits(bytes: &[u8]) -> bool {
     bytes.iter().all(u8::is_ascii_digit)
 }
 
-/// What all of `text` is as one word.
+/// Returns the kind of word that `text` is, or [`Word::None`] if it is not exactly one word.
 #[inline]
 pub fn classify(text: &str) -> Word {
     match scan(text, 0) {
@@ -133,14 +151,14 @@ pub fn classify(text: &str) -> Word {
     }
 }
 
-/// Whether `text` can be a key. Digits can.
+/// Returns whether `text` is one symbol, and so can be a key. A run of digits counts as one.
 #[inline]
 pub fn is_symbol(text: &str) -> bool {
-    // For a field's name, the compiler works the first test out.
+    // For a field's name, which is a constant, the compiler can evaluate the byte test.
     !text.is_empty() && (text.bytes().all(is_word_byte) || symbol_end(text, 0) == text.len())
 }
 
-/// Whether `text` is a negative number, which the grammar lacks.
+/// Returns whether `text` is a negative number or `-inf`. The grammar has no negative numbers.
 pub fn is_negative(text: &str) -> bool {
     text.strip_prefix('-').is_some_and(|rest| {
         rest == "inf"

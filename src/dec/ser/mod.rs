@@ -1,4 +1,18 @@
-//! Writing serde values as DEC: one literal, and the entries of a map.
+//! Serializes Rust values as DEC.
+//!
+//! The output is always one literal, with no names or references. Every position in DEC can hold
+//! any literal, so there is only one sink, [`LiteralSink`]. Lists, structs, maps and variants all
+//! become DEC maps:
+//!
+//! | Rust | DEC |
+//! |---|---|
+//! | `vec![1, 2]` | `[ 1 2 ]` |
+//! | `Size { width: 3 }` | `Size [ width: 3 ]` |
+//! | `Shape::Point(1, 2)` | `Point [ 1 2 ]` |
+//! | a map from `"a b"` to `1` | `[ entry [ "a b" 1 ] ]` |
+//!
+//! Serde makes no call at the end of a newtype variant. So each sink remembers the depth at which
+//! it started, and the end of its value closes all the maps that have been opened since.
 
 mod writer;
 
@@ -7,7 +21,7 @@ use std::io::Write;
 use serde::Serialize;
 
 pub use self::writer::Writer;
-use self::writer::{Lead, Shared, is_type};
+use self::writer::{DynWriter, Prefix, is_type};
 use super::ITEMS;
 use crate::core::ser::{
     Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
@@ -17,41 +31,43 @@ use crate::{Error, Result};
 impl<W: Write> Writer<W> {
     pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin()?;
-        Ok(LiteralSink::new(self, Lead::Item, Context::default()))
+        Ok(LiteralSink::new(self, Prefix::Item, Context::default()))
     }
 }
 
-/// What a value must know of those around it.
+/// What a sink needs to know about the values that contain it.
 #[derive(Clone, Copy, Default)]
 struct Context {
-    /// Under `flatten` the reader asks for no types, so type identifiers would be lost.
+    /// Whether the value is under `flatten`. Serde reads such a value into a buffer, which can lose
+    /// type identifiers, so a variant is written as `[ Variant: … ]`.
     is_flattened: bool,
     /// Whether the value is directly inside `Some`.
     is_optional: bool,
 }
 
-/// The place of the whole file.
+/// The sink for the whole file.
 pub type Root<'a> = LiteralSink<'a>;
 
-/// The place of one literal.
+/// The sink for one literal.
 pub struct LiteralSink<'a> {
-    writer: Shared<'a>,
-    lead: Lead<'a>,
-    /// The depth at which the value ends.
+    writer: DynWriter<'a>,
+    prefix: Prefix<'a>,
+    /// How many maps stay open when the value ends.
     depth: usize,
-    /// The shape that needs no brackets of its own, since a variant's are open.
-    merges: Option<Shape>,
+    /// For a variant's data, the shape that can share the variant's brackets. This produces
+    /// `Point [ 1 2 ]` instead of `Point [ [ 1 2 ] ]`.
+    shares_brackets: Option<Shape>,
     context: Context,
 }
 
 impl<'a> LiteralSink<'a> {
     #[inline]
-    fn new(writer: Shared<'a>, lead: Lead<'a>, context: Context) -> Self {
+    fn new(writer: DynWriter<'a>, prefix: Prefix<'a>, context: Context) -> Self {
         Self {
             depth: writer.layout.depth,
             writer,
-            lead,
-            merges: None,
+            prefix,
+            shares_brackets: None,
             context: Context { is_optional: false, ..context },
         }
     }
@@ -59,10 +75,10 @@ impl<'a> LiteralSink<'a> {
     /// Writes what comes before the literal.
     #[inline(always)]
     fn begin(&mut self, is_plain: bool) -> Result<()> {
-        match self.lead {
-            Lead::Written { .. } => {}
-            Lead::Item => self.writer.layout.next(&mut self.writer.out.text, is_plain),
-            Lead::Entry(key) => self.writer.entry(key.as_str(), is_plain)?,
+        match self.prefix {
+            Prefix::Written { .. } => {}
+            Prefix::Item => self.writer.layout.next(&mut self.writer.out.text, is_plain),
+            Prefix::Entry(key) => self.writer.entry(key.as_str(), is_plain)?,
         }
         Ok(())
     }
@@ -89,19 +105,19 @@ impl<'a> Sink for LiteralSink<'a> {
     }
 
     fn null(mut self, shape: Shape) -> Result<()> {
-        match self.lead {
-            Lead::Written { is_field: true } if shape == Shape::None => {
-                self.writer.take_back_key();
+        match self.prefix {
+            Prefix::Written { is_field: true } if shape == Shape::None => {
+                self.writer.remove_last_key();
                 Ok(())
             }
-            Lead::Entry(key) if key.omits(shape) => {
+            Prefix::Entry(key) if key.omits(shape) => {
                 self.writer.out.leave_out(key.as_str());
                 Ok(())
             }
             _ => {
                 self.begin(true)?;
                 self.writer.identifier("none");
-                self.writer.done(self.depth)
+                self.writer.end_value(self.depth)
             }
         }
     }
@@ -113,11 +129,13 @@ impl<'a> Sink for LiteralSink<'a> {
 
     #[inline]
     fn list(mut self) -> Result<Items<'a>> {
-        // `$items` leaves no trace when empty, so where that could mean `None` it is a plain key.
-        let is_items = matches!(self.lead, Lead::Entry(Key::Field(ITEMS)))
+        // The items of an `$items` field go straight into the struct's map, with no key or
+        // brackets. `Some(vec![])` would then look the same as `None`, so inside `Some`, and under
+        // `flatten`, the field is written like any other.
+        let is_items = matches!(self.prefix, Prefix::Entry(Key::Field(ITEMS)))
             && !self.context.is_flattened
             && !self.context.is_optional;
-        if !is_items && self.merges != Some(Shape::List) {
+        if !is_items && self.shares_brackets != Some(Shape::List) {
             self.begin(false)?;
             self.writer.open(None)?;
         }
@@ -132,8 +150,9 @@ impl<'a> Sink for LiteralSink<'a> {
     fn record(mut self, kind: RecordKind) -> Result<Entries<'a>> {
         let mut untyped_start = None;
         let is_struct = matches!(kind, RecordKind::Struct(_));
-        if is_struct && self.merges == Some(Shape::Record) {
-            // `Variant [ none ]` would be `None`, and not a struct whose one item is.
+        if is_struct && self.shares_brackets == Some(Shape::Record) {
+            // `Variant [ none ]` is read as `Variant(None)`, so it cannot also mean `Some` of a
+            // struct whose `$items` are one `None`. This flag makes `$items` keep its key.
             self.context.is_flattened |= self.context.is_optional;
         } else {
             self.begin(false)?;
@@ -156,24 +175,31 @@ impl<'a> Sink for LiteralSink<'a> {
 
     fn variant(mut self, name: &'static str, kind: VariantKind) -> Result<Self> {
         self.begin(false)?;
-        // With fewer than two values, `Variant [ … ]` would read as a newtype variant.
+        // A tuple variant with fewer than two values would be read back from `Variant [ … ]` as a
+        // newtype variant, so it is written as `[ Variant: … ]`.
         let by_type =
             is_type(name) && !self.context.is_flattened && !matches!(kind, VariantKind::Tuple(..2));
         self.writer.open(by_type.then_some(name))?;
-        let merges = by_type.then_some(if matches!(kind, VariantKind::Tuple(_)) {
+        let shares_brackets = by_type.then_some(if matches!(kind, VariantKind::Tuple(_)) {
             Shape::List
         } else {
             Shape::Record
         });
-        let lead = if by_type { Lead::Item } else { self.writer.key(Key::Entry(name)) };
-        Ok(Self { lead, merges, context: Context { is_optional: false, ..self.context }, ..self })
+        let prefix = if by_type { Prefix::Item } else { self.writer.key(Key::Entry(name)) };
+        Ok(Self {
+            prefix,
+            shares_brackets,
+            context: Context { is_optional: false, ..self.context },
+            ..self
+        })
     }
 }
 
-/// Entries without keys.
+/// Writes the items of a list, as entries without keys.
 pub struct Items<'a> {
-    writer: Shared<'a>,
-    /// The depth at which the list ends. `$items` has no brackets to close.
+    writer: DynWriter<'a>,
+    /// How many maps stay open when the list ends. It is `None` for `$items`, which has no brackets
+    /// to close.
     depth: Option<usize>,
     context: Context,
 }
@@ -181,22 +207,23 @@ pub struct Items<'a> {
 impl List for Items<'_> {
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(LiteralSink::new(self.writer, Lead::Item, self.context))
+        value.write(LiteralSink::new(self.writer, Prefix::Item, self.context))
     }
 
     fn end(self) -> Result<()> {
-        self.depth.map_or(Ok(()), |depth| self.writer.done(depth))
+        self.depth.map_or(Ok(()), |depth| self.writer.end_value(depth))
     }
 }
 
-/// Entries with keys.
+/// Writes the fields of a struct or the entries of a map, with their keys.
 pub struct Entries<'a> {
-    writer: Shared<'a>,
+    writer: DynWriter<'a>,
     depth: usize,
     context: Context,
-    /// Where the map begins, if it has no type.
+    /// If the map has no type, the offset at which it begins in the output.
     untyped_start: Option<usize>,
-    /// A map's keys so far, of which a second would read as a list.
+    /// For a map, the keys so far. A repeated key is an error, because it would be read back as a
+    /// list.
     keys: Option<Box<Keys>>,
 }
 
@@ -206,8 +233,8 @@ impl Record for Entries<'_> {
         if let Some(keys) = &mut self.keys {
             keys.claim(key)?;
         }
-        let lead = self.writer.key(key);
-        value.write(LiteralSink::new(self.writer, lead, self.context))
+        let prefix = self.writer.key(key);
+        value.write(LiteralSink::new(self.writer, prefix, self.context))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
@@ -220,6 +247,6 @@ impl Record for Entries<'_> {
         if let Some(start) = self.untyped_start {
             self.writer.type_if_empty(start);
         }
-        self.writer.done(self.depth)
+        self.writer.end_value(self.depth)
     }
 }

@@ -1,4 +1,5 @@
-//! The state that the sinks share.
+//! The output buffer and the layout state that all the sinks of one serializer share, and the
+//! methods that write keys and scalars to it.
 
 use std::io::Write;
 
@@ -12,7 +13,8 @@ use crate::{Limits, Result};
 /// The state that all sinks of one serializer share.
 pub struct Writer<W: ?Sized> {
     pub(super) layout: Layout,
-    /// The length of the text and its layout before the last key, to take that back.
+    /// The length of the output and the layout before the last key, so that the key can be removed
+    /// again.
     before_key: (usize, Layout),
     pub(super) limits: Limits,
     pub(super) struct_names: bool,
@@ -20,8 +22,9 @@ pub struct Writer<W: ?Sized> {
     pub target: W,
 }
 
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
-pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
+/// The writer as the sinks see it. The `dyn` lets them be compiled once, instead of once for each
+/// `W`.
+pub type DynWriter<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     pub fn new(target: W, options: &Options, pretty: bool) -> Self {
@@ -43,16 +46,17 @@ impl Writer<dyn Write + '_> {
         self.limits.check_depth(self.layout.depth, "the maps")
     }
 
-    /// Ends a value, by closing the maps down to `depth`. At depth 0 the file ends.
+    /// Ends a value by closing maps until only `depth` are open. A depth of 0 ends the file.
     #[inline(never)]
-    pub(super) fn done(&mut self, depth: usize) -> Result<()> {
+    pub(super) fn end_value(&mut self, depth: usize) -> Result<()> {
         while self.layout.depth > depth {
             self.layout.close(&mut self.out.text);
         }
         if depth == 0 { self.finish() } else { self.out.spill(&mut self.target) }
     }
 
-    /// Tells the untyped map at `start` from a list, if it has no key to show that.
+    /// If the untyped map at `start` has no entries, rewrites its opening as `map [`, because `[]`
+    /// would be read back as a list.
     pub(super) fn type_if_empty(&mut self, start: usize) {
         if !self.layout.has_entries() {
             self.out.text.truncate(start);
@@ -65,20 +69,22 @@ impl Writer<dyn Write + '_> {
         self.out.end(&mut self.target)
     }
 
-    /// Writes a key that is a symbol, before its value is known: here the compiler still knows a
-    /// field's name, and copies it as a constant.
+    /// Writes `key: ` if the key is a symbol. Any other key is left for the value's sink to write.
+    ///
+    /// The key is written before the value is known, even though a `None` then has to remove it. At
+    /// this point the compiler still knows a field's name, and can copy it as a constant.
     #[inline(always)]
-    pub(super) fn key<'k>(&mut self, key: Key<'k>) -> Lead<'k> {
+    pub(super) fn key<'k>(&mut self, key: Key<'k>) -> Prefix<'k> {
         if !word::is_symbol(key.as_str()) {
-            return Lead::Entry(key);
+            return Prefix::Entry(key);
         }
         self.start_entry();
         self.layout.key(&mut self.out.text, key.as_str());
-        Lead::Written { is_field: key.omits(Shape::None) }
+        Prefix::Written { is_field: key.omits(Shape::None) }
     }
 
-    /// Leaves out the field whose key is the last that was written.
-    pub(super) fn take_back_key(&mut self) {
+    /// Removes the key that was just written, because its field is `None`.
+    pub(super) fn remove_last_key(&mut self) {
         let (start, layout) = self.before_key;
         if self.out.has_reviewer() {
             let key = self.out.text[start..].trim().trim_end_matches(':').to_owned();
@@ -99,7 +105,7 @@ impl Writer<dyn Write + '_> {
         self.literal(value.scalar(), depth)
     }
 
-    /// Writes a literal that is no map, and ends the value at `depth`.
+    /// Writes a literal that is not a map, and then closes maps until only `depth` are open.
     #[inline(always)]
     pub(super) fn literal(&mut self, value: Scalar<'_>, depth: usize) -> Result<()> {
         let out = &mut self.out.text;
@@ -115,6 +121,8 @@ impl Writer<dyn Write + '_> {
             (.., float) => {
                 let start = out.len();
                 value.write(out);
+                // The grammar has no exponents. Only very small and very large floats can have been
+                // formatted with one.
                 if float.is_some_and(|float| !(1e-4..1e12).contains(&float.abs())) {
                     expand_exponent(out, start + usize::from(out[start..].starts_with('-')));
                 }
@@ -124,7 +132,7 @@ impl Writer<dyn Write + '_> {
         if self.layout.depth == depth && depth > 0 {
             self.out.spill(&mut self.target)
         } else {
-            self.done(depth)
+            self.end_value(depth)
         }
     }
 
@@ -134,7 +142,7 @@ impl Writer<dyn Write + '_> {
         self.layout.next(&mut self.out.text, false);
     }
 
-    /// Starts `entry [ "key" value ]`, up to the value.
+    /// Writes `entry [ "key" value ]` up to, but not including, the value.
     pub(super) fn entry(&mut self, key: &str, is_plain: bool) -> Result<()> {
         self.layout.next(&mut self.out.text, false);
         self.open(Some(ENTRY))?;
@@ -147,17 +155,16 @@ impl Writer<dyn Write + '_> {
 
 /// What comes before a literal.
 #[derive(Clone, Copy)]
-pub enum Lead<'a> {
+pub enum Prefix<'a> {
+    /// No key, as for an item of a list or for the root.
     Item,
-    /// Its key, which is written. A field's is taken back if the value is `None`.
-    Written {
-        is_field: bool,
-    },
-    /// A key that is no symbol, and not yet written.
+    /// A key that has already been written. A field's key is removed again if the value is `None`.
+    Written { is_field: bool },
+    /// A key that is not a symbol, and has not been written yet. It needs an `entry [ … ]`.
     Entry(Key<'a>),
 }
 
-/// Whether `name` can be a map's type, and has no meaning of its own as one.
+/// Returns whether `name` can be written as a map's type, and has no special meaning there.
 #[inline(always)]
 pub fn is_type(name: &str) -> bool {
     word::is_symbol(name)
