@@ -1,4 +1,8 @@
-//! A whole archive, without types of your own.
+//! [`Document`], which holds a whole archive for programs that have no Rust type for it.
+//!
+//! Unlike the parser's sections, a document's [`Section`]s own their data, and have the header's
+//! defaults and the keys for line breaks already applied. This file also defines the "exact JSON"
+//! that a document serializes to.
 
 use std::borrow::Cow;
 use std::fmt::{self, Display};
@@ -21,9 +25,9 @@ use crate::services::api::iterable;
 use crate::services::value::Under;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// An archive: its header, and its sections in order. A name may stand twice.
+/// An archive: its header, and its sections in order. A name may appear more than once.
 ///
-/// Its `Serialize` and `Deserialize` give the exact JSON.
+/// Its `Serialize` and `Deserialize` use the exact JSON that the module's documentation describes.
 ///
 /// ```
 /// use std::collections::BTreeMap;
@@ -43,7 +47,7 @@ use crate::{Error, ErrorKind, Limits, Result};
 pub struct Document {
     pub(super) header: Metadata,
     sections: Vec<Section>,
-    /// The first section of each name.
+    /// For each name, the index of the first section that has it.
     indices: HashMap<String, usize>,
     nesting: Nesting,
     pub(super) warnings: Warnings,
@@ -63,7 +67,7 @@ impl Section {
     /// A file without metadata.
     ///
     /// # Errors
-    /// If the name is not a relative path without empty, `.` and `..` parts.
+    /// If the name is not a relative path, or has a part that is empty, `.` or `..`.
     pub fn new(name: impl Into<String>, content: impl Into<String>) -> Result<Self> {
         let name = name.into();
         name::check(&name, ErrorKind::Unsupported, &Limits::new())?;
@@ -90,7 +94,7 @@ impl Section {
     /// The bytes of the file, decoded if it is a binary one.
     #[must_use]
     pub fn bytes(&self) -> Cow<'_, [u8]> {
-        // Whatever sets the encoding has checked the content.
+        // Decoding cannot fail, because all code that sets the encoding checks the content.
         let decoded = self.is_base64().then(|| decode_base64(&self.content).ok()).flatten();
         decoded.map_or(Cow::Borrowed(self.content.as_bytes()), Cow::Owned)
     }
@@ -110,11 +114,11 @@ impl Section {
         T::deserialize(De(self.metadata.clone()))
     }
 
-    /// Replaces the metadata. A binary file stays one.
+    /// Replaces the metadata. A binary file keeps its `content-encoding`.
     ///
     /// # Errors
-    /// If `metadata` is no struct or map, or has a key for line breaks, or says that content is
-    /// base64 which is not.
+    /// If `metadata` is not a struct or map, if it has a key for line breaks, or if it says that
+    /// the content is base64 when it is not.
     pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
         self.put_metadata(Metadata::of(metadata, &Limits::new())?)
     }
@@ -153,7 +157,7 @@ impl Document {
         Self::default()
     }
 
-    /// The header's `metadata` as a `T`. Where there is none, an `Option` is `None`.
+    /// The header's `metadata` as a `T`. If the header has no such key, an `Option` is `None`.
     ///
     /// # Errors
     /// If it does not fit `T`.
@@ -161,7 +165,7 @@ impl Document {
         self.header.get("metadata")
     }
 
-    /// All keys of the header but `delimiter` and `defaults`, as a `T`.
+    /// All the keys of the header except `delimiter` and `defaults`, as a `T`.
     ///
     /// # Errors
     /// If they do not fit `T`.
@@ -172,7 +176,7 @@ impl Document {
     /// Replaces the header's `metadata`.
     ///
     /// # Errors
-    /// If `metadata` is no struct or map.
+    /// If `metadata` is not a struct or map.
     pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
         let own = Metadata::of(&Under(&["metadata"], &metadata), &Limits::new())?;
         let is_object =
@@ -205,7 +209,7 @@ impl Document {
         self.sections.push(section);
     }
 
-    /// Takes out the first section called `name`.
+    /// Removes the first section called `name`, and returns it.
     pub fn remove(&mut self, name: &str) -> Option<Section> {
         let removed = self.sections.remove(*self.indices.get(name)?);
         self.indices = self
@@ -241,7 +245,8 @@ impl Document {
         let mut walk = Walk::new(text, &limits)?;
         let mut lint = Lint::default();
         lint.header(walk.header, &walk.parser);
-        // All sections are read first, so that one over the limit is found before any grows.
+        // Parse all the sections before any is copied, so that exceeding the expansion limit is
+        // found before the memory is allocated.
         let sections = walk.sections()?;
         let parser = walk.parser;
         let mut document = Self::new();
@@ -293,6 +298,8 @@ impl Display for Document {
     }
 }
 
+/// The exact JSON of a document. It is generic so that it can borrow for writing and own for
+/// reading.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Document", deny_unknown_fields)]
 struct Exact<H, F> {

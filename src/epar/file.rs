@@ -1,14 +1,19 @@
-//! A file's content with its metadata.
+//! [`File`], which lets a Rust type read and write a section's metadata along with its content.
+//!
+//! Serde has no notion of metadata on a value. So `File` is an ordinary struct with a reserved
+//! name, which EPAR's serializer and deserializer recognize and treat as one file instead of a
+//! directory.
 
 use serde::{Deserialize, Serialize};
 
-/// The struct name by which the serializer and the deserializer know [`File`].
+/// The struct name by which the serializer and the deserializer recognize [`File`].
 pub(super) const NAME: &str = "$plainform::File";
 
 /// A file's text, with its section's metadata as your own type `M`.
 ///
-/// `M` gets the archive's `defaults` too, but not `line-break` and `line-breaks-at-end`, which
-/// show in the content. To other formats this is a struct with the fields `metadata` and `content`.
+/// `M` gets the archive's `defaults` too. It does not get `line-break` and `line-breaks-at-end`,
+/// which have already been applied to the content. To other formats, this is a struct with the
+/// fields `metadata` and `content`.
 ///
 /// ```
 /// use std::collections::BTreeMap;
@@ -45,7 +50,7 @@ impl<M> File<M> {
         &self.content
     }
 
-    /// The text, to change.
+    /// A mutable reference to the text.
     pub fn content_mut(&mut self) -> &mut String {
         &mut self.content
     }
@@ -55,7 +60,7 @@ impl<M> File<M> {
         &self.metadata
     }
 
-    /// The metadata, to change.
+    /// A mutable reference to the metadata.
     pub fn metadata_mut(&mut self) -> &mut M {
         &mut self.metadata
     }

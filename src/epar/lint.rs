@@ -1,4 +1,10 @@
-//! What is valid EPAR, but likely not what a person meant.
+//! Warnings for EPAR that is valid, but is probably not what its author meant.
+//!
+//! Any line is valid content, so a mistake in a section's line causes no syntax error. If the blank
+//! line before `--- b.txt` is missing, that whole file becomes part of the file before it. The
+//! checks here find such lines, as well as duplicate names and misspelled metadata keys.
+//!
+//! [`Lint`] takes one section at a time, so it also works on a stream.
 
 use std::hash::BuildHasher;
 
@@ -12,7 +18,8 @@ use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Extra, Findings, WarningKind};
 use crate::core::text::{BLANKS, Cursor};
 
-/// The warnings of a whole archive, up to any error in it.
+/// Returns the warnings for a whole archive. If it has an error, only the part before that is
+/// checked.
 pub fn whole(text: &str, limits: &Limits) -> Findings {
     let mut lint = Lint::default();
     if let Ok(mut walk) = Walk::new(text, limits) {
@@ -24,25 +31,25 @@ pub fn whole(text: &str, limits: &Limits) -> Findings {
     lint.findings
 }
 
-/// What the sections so far have been.
+/// The warnings so far, and the names of the sections that have been checked.
 #[derive(Debug, Default)]
 pub struct Lint {
     pub findings: Findings,
-    /// Hashes of their names, which take less room than a million paths.
+    /// Only the hashes of the names are kept, to save memory in an archive with a million paths.
     names: HashSet<u64>,
 }
 
 impl Lint {
-    /// Checks the header, which is all of `text`.
+    /// Checks the header, which must make up all of `text`.
     pub fn header(&mut self, text: &str, parser: &Parser) {
         let mut cursor = Cursor::start(text);
         cursor.skip_line();
         self.count_comments(cursor.rest());
         self.findings.note(Extra::HeaderMetadata, !parser.header.is_empty());
-        keys(cursor, &["delimiter"], &mut self.findings);
+        check_key_spelling(cursor, &["delimiter"], &mut self.findings);
     }
 
-    /// Checks a section whose spans count in `text`.
+    /// Checks a section, whose spans must be offsets into `text`.
     pub fn section(&mut self, text: &str, section: &Section<'_>, parser: &Parser) {
         if !self.names.insert(self.names.hasher().hash_one(&section.name)) {
             let message = format!(
@@ -56,11 +63,11 @@ impl Lint {
         if let Some(block) = section.block {
             self.count_comments(&text[block.start..section.start]);
             let cursor = Cursor::new(&text[..block.start + block.text.len()], block.start);
-            keys(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
+            check_key_spelling(cursor, &[LINE_BREAK, LINE_BREAKS_AT_END], &mut self.findings);
         }
         let body = section.body();
         let delimiter = parser.preamble().trim_ascii_end();
-        // Where the header names no delimiter, any run of dashes may be meant as one.
+        // If the header does not state a delimiter, any run of dashes may have been meant as one.
         let start = if parser.is_delimiter_stated { delimiter } else { b"--" };
         for at in memmem::find_iter(body.as_bytes(), start) {
             if let Some(cause) = near_section(body, at, delimiter, parser.is_delimiter_stated) {
@@ -75,23 +82,25 @@ impl Lint {
         }
     }
 
-    /// Counts those of a `block` that are none of the writer's marks.
+    /// Counts the comments in a `block` of metadata, except for the marks that the writer adds.
     fn count_comments(&mut self, block: &str) {
         let is_mark = |line: &str| marks::is_header_mark(line) || line.ends_with(marks::WORD);
         self.findings.extras.add(Extra::Comments, yaml::comment_lines(block, is_mark));
     }
 }
 
-/// Why the line of `content` at `at` starts no section, if it looks as though it should.
+/// If the line of `content` at the offset `at` looks like the start of a section, returns the
+/// reason why it is not one. `is_stated` says whether the header states the `delimiter`.
 ///
-/// The writer picks a delimiter for which no line does.
+/// The writer uses this too, to pick a delimiter that causes no such warning.
 pub fn near_section(
     content: &str,
     at: usize,
     delimiter: &[u8],
     is_stated: bool,
 ) -> Option<&'static str> {
-    // Looking at the one character first keeps a long run of dashes or blanks linear.
+    // Rule out most positions by the one byte before them. Without this, a long run of dashes or
+    // blanks would take quadratic time.
     content[..at].bytes().last().is_none_or(|byte| b"\n\r \t".contains(&byte)).then_some(())?;
     let before = content[..at].trim_end_matches(BLANKS);
     let is_indented = before.len() < at;
@@ -114,7 +123,7 @@ pub fn near_section(
     let is_after_blank =
         before.is_empty() || ends_in_blank_line(before.strip_suffix('\n').unwrap_or(before));
     if !is_after_blank {
-        // In a patch, such a line names the old file.
+        // In a unified diff, `--- a.txt` names the old file and is followed by a `+++` line.
         let starts_file = !cursor.at_end() && !cursor.rest().starts_with("+++");
         return (is_own && is_name && after.starts_with(' ') && starts_file && !is_indented)
             .then_some("no blank line stands before it");
@@ -133,8 +142,9 @@ pub fn near_section(
     }
 }
 
-/// Warns of keys in the YAML from `cursor` on that are near one of the `known`, which nothing reads.
-fn keys(mut cursor: Cursor<'_>, known: &[&str], findings: &mut Findings) {
+/// Warns about top-level keys, in the YAML from `cursor` on, that look like a misspelling of one of
+/// the `known` keys. Unknown keys are allowed, so the mistake would otherwise go unnoticed.
+fn check_key_spelling(mut cursor: Cursor<'_>, known: &[&str], findings: &mut Findings) {
     while !cursor.at_end() {
         if let Some((key, _)) =
             cursor.line().split_once(':').filter(|(key, _)| key.len() > 7 && !known.contains(key))

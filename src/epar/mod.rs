@@ -29,9 +29,10 @@ use crate::services::api::format_api;
 use crate::{Result, Warning};
 
 impl Options {
-    /// Reads a YAML document on its own as metadata is read, in linear time and within the limits.
+    /// Reads a standalone YAML document with the parser that is used for metadata, in linear time
+    /// and within the limits.
     ///
-    /// Unlike there, `<<` merges; and a tag gets a warning.
+    /// Unlike in metadata, `<<` merges entries, and each tag gets a warning.
     ///
     /// # Errors
     /// If the text is not one valid document, does not fit `T`, or exceeds the limits.
@@ -50,8 +51,8 @@ impl Options {
         Ok((value, warnings.into_vec()))
     }
 
-    /// Writes a whole YAML document as metadata is written, so that readers of YAML 1.1 and of 1.2 get
-    /// the same value.
+    /// Writes a standalone YAML document in the way that metadata is written, so that readers of
+    /// YAML 1.1 and of YAML 1.2 get the same value.
     ///
     /// # Errors
     /// If YAML cannot hold the value.

@@ -1,9 +1,9 @@
-//! What can be set.
+//! The options for reading and writing EPAR.
 
 use crate::core::common::Common;
 use crate::services::comments::Commenter;
 
-/// How to read and write EPAR. It has the module's functions as methods.
+/// Options for reading and writing EPAR. The module's functions are also available as its methods.
 ///
 /// ```
 /// use std::ffi::CString;
@@ -21,7 +21,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// Writes content that is not UTF-8 as base64, where it would else be refused.
+    /// Sets whether content that is not UTF-8 is written as base64. By default, such content is an
+    /// error.
     ///
     /// Other readers of EPAR extract the base64 as text.
     #[must_use]

@@ -1,4 +1,11 @@
-//! Writing serde values as EPAR: directories, files, and a `File` with its metadata.
+//! Serializes Rust values as an EPAR archive.
+//!
+//! The root must be a struct or a map. A struct or map inside it becomes a directory, and a string,
+//! bytes or a single value becomes a file. For example, `{"pages": {"a": "hi\n"}, "port": 80}` has
+//! the two sections `--- pages/a` and `--- port`. Lists and variants with data cannot be written.
+//!
+//! There is one sink, [`Path`]. The output is passed on only at the end, because the header depends
+//! on all the files.
 
 use std::io::Write;
 
@@ -24,15 +31,17 @@ pub struct Writer<W: ?Sized> {
     archive: Archive,
     /// The path of the current value.
     path: String,
-    /// Each struct or map below the root, and whether it is empty.
+    /// The path of each struct or map below the root, and whether it is empty.
     directories: Vec<(String, bool)>,
+    /// Whether a key contains `/`. If so, not every directory in the archive is a struct or map.
     has_slashed_keys: bool,
     pub(super) out: Output,
     pub(super) target: W,
 }
 
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
-pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
+/// The writer as the sinks see it. The `dyn` lets them be compiled once, instead of once for each
+/// `W`.
+pub type DynWriter<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
     /// An archive has one layout, so `pretty` changes nothing.
@@ -59,6 +68,8 @@ impl<W: Write> Writer<W> {
 
 impl Writer<dyn Write + '_> {
     fn finish(&mut self) -> Result<()> {
+        // If all directories are structs or maps, one line in the header says so. Otherwise those
+        // that are must be listed. Empty ones are always listed, as no file shows them.
         let all = !self.directories.is_empty() && !self.has_slashed_keys;
         let listed = self.directories.drain(..).filter(|(_, is_empty)| *is_empty || !all);
         let nesting = Nesting { all, directories: listed.map(|(name, _)| name).collect() };
@@ -70,14 +81,15 @@ impl Writer<dyn Write + '_> {
     }
 }
 
-/// The place of the whole archive.
+/// The sink for the whole archive.
 pub type Root<'a> = Path<'a>;
 
-/// The place of the file or directory that has the writer's current path.
+/// The sink for the file or directory at the writer's current path.
 pub struct Path<'a> {
-    writer: Shared<'a>,
+    writer: DynWriter<'a>,
     /// `None` at the root.
     key: Option<Key<'a>>,
+    /// The lines of the file's metadata.
     yaml: String,
 }
 
@@ -161,17 +173,19 @@ impl<'a> Sink for Path<'a> {
     }
 }
 
-/// A struct or map.
+/// Writes the entries of a struct or map.
 pub struct Directory<'a> {
-    writer: Shared<'a>,
+    writer: DynWriter<'a>,
     keys: Siblings,
+    /// The length of this directory's own path, which is a prefix of the writer's path.
     path_len: usize,
-    /// How many files and directories came before its first.
+    /// How many files and directories had been written when it began. If that is unchanged at its
+    /// end, it is empty.
     written: usize,
 }
 
 impl Directory<'_> {
-    /// Makes the writer's path that of the entry called `key`.
+    /// Sets the writer's path to that of the entry called `key`.
     #[inline]
     fn enter(&mut self, key: Key<'_>) {
         let path = &mut self.writer.path;
@@ -182,16 +196,19 @@ impl Directory<'_> {
         path.push_str(key.as_str());
     }
 
-    /// Claims the path that has been entered. That hashes it once for each part, so check it first.
+    /// Records the current path, and returns an error if it clashes with an earlier one.
+    ///
+    /// This hashes the path once for each of its parts, so check the path's depth first.
     #[inline]
     fn claim(&mut self, key: Key<'_>) -> Result<()> {
         self.keys.claim(key, &self.writer.path, b'/')
     }
 
-    fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
+    /// Checks the name of the entry called `key`, and returns the sink for its value.
+    fn entry_sink<'k>(&'k mut self, key: Key<'k>) -> Result<Path<'k>> {
         self.enter(key);
         let writer = &mut *self.writer;
-        // A key of one part without a dot needs no closer look.
+        // A key that is not empty and has no slash or dot is always a valid part of a name.
         if key.as_str().is_empty() || scan::contains(key.as_str(), *b"/.") {
             name::check_parts(&writer.path, ErrorKind::Unsupported)?;
             writer.has_slashed_keys |= key.as_str().contains('/');
@@ -204,7 +221,7 @@ impl Directory<'_> {
 
 impl Record for Directory<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        value.write(self.place(key)?)
+        value.write(self.entry_sink(key)?)
     }
 
     /// A reader still looks for a skipped field, so its name can clash.
@@ -225,7 +242,8 @@ impl Record for Directory<'_> {
     }
 }
 
-/// The two fields of a `File`, on their way to its place.
+/// Receives the two fields of an [`epar::File`](super::File). It stores the metadata in the sink,
+/// and then passes the sink to the content.
 pub struct FileFields<'a>(Option<Path<'a>>);
 
 impl<'a> FileFields<'a> {

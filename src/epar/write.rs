@@ -1,4 +1,11 @@
-//! Writing an archive's header and sections, and picking a delimiter that no content collides with.
+//! Writes an archive's header and sections, and picks its delimiter.
+//!
+//! EPAR has no escapes. If a file contains a blank line and then `--- y`, the only way to store it
+//! is to use another delimiter, such as `----`. [`Collisions`] finds one that is safe for all the
+//! content.
+//!
+//! The serializer and `Document` write through [`Archive`], which keeps the output in memory.
+//! Packing a directory uses [`header`] and [`File`] directly, and holds one file at a time.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -22,7 +29,7 @@ use crate::{Error, Result};
 pub const DELIMITER: &str = "---";
 const HEADER_END: &str = "...\n";
 
-/// Writes the header. `yaml` has its keys but the delimiter.
+/// Writes the header. `yaml` holds the lines of all its keys except `delimiter`.
 pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) {
     out.extend([MAGIC, "\ndelimiter: \"", delimiter, "\"\n"]);
     if nesting.all {
@@ -36,7 +43,7 @@ pub fn header(out: &mut String, delimiter: &str, yaml: &str, nesting: &Nesting) 
     out.extend([yaml, HEADER_END]);
 }
 
-/// Refuses the keys that the writer works out from the content.
+/// Returns an error if `metadata` has one of the `keys`, which the writer derives from the content.
 pub fn check_reserved(metadata: &Metadata, keys: &[&str]) -> Result<()> {
     match keys.iter().find(|key| metadata.contains(key)) {
         Some(key) => Err(Error::unsupported(format_args!("the writer sets `{key}` itself"))
@@ -45,11 +52,13 @@ pub fn check_reserved(metadata: &Metadata, keys: &[&str]) -> Result<()> {
     }
 }
 
-/// The text that stands for `bytes` in an archive, and the line of metadata that says so.
+/// Returns the text that represents `bytes` in an archive. If that is base64, the second string is
+/// the line of metadata that says so, and otherwise it is empty.
 pub fn encode(bytes: &[u8], binary: bool) -> Result<(Cow<'_, str>, String)> {
     match str::from_utf8(bytes) {
         Ok(text) => Ok((Cow::Borrowed(text), String::new())),
         Err(_) if binary => {
+            // 57 bytes make a line of 76 characters.
             let lines = bytes.chunks(57).map(|line| BASE64_STANDARD.encode(line) + "\n");
             Ok((lines.collect(), format!("{CONTENT_ENCODING}: base64\n")))
         }
@@ -57,18 +66,18 @@ pub fn encode(bytes: &[u8], binary: bool) -> Result<(Cow<'_, str>, String)> {
     }
 }
 
-/// One file on its way into an archive.
+/// One file to be written as a section.
 #[derive(Clone, Copy, Debug)]
 pub struct File<'a> {
     pub name: &'a str,
-    /// Its keys but those for line breaks.
+    /// The lines of its metadata, without the two keys for line breaks.
     pub yaml: &'a str,
     pub content: &'a str,
     pub meaning: Meaning,
 }
 
 impl File<'_> {
-    /// Appends the section, and gives the offset of its delimiter's end.
+    /// Appends the section, and returns the offset just after its delimiter.
     pub fn write(self, out: &mut String, delimiter: &str) -> usize {
         let (line_break, break_name) = line_break_of(self.content);
         let body = trim_breaks(self.content, line_break);
@@ -95,20 +104,24 @@ impl File<'_> {
                 Some(_) => out.push_str(&body.replace(line_break, "\n")),
                 None => out.push_str(body),
             }
-            // Readers skip these, but with them the content can be borrowed whole.
+            // A reader ignores these breaks and goes by `line-breaks-at-end`. Writing them anyway
+            // lets this crate's reader borrow the whole content from the input.
             out.extend(std::iter::repeat_n('\n', breaks.max(1)));
         }
         delimiter_end
     }
 }
 
-/// What goes between a `section` and the next. The specification wants two line breaks after the last
-/// line of one without content, where content would have had a break of its own.
-pub fn after(section: File<'_>) -> &'static str {
+/// Returns what must be written between `section` and the next section.
+///
+/// The specification requires two blank lines after a section that has no content. The next section
+/// starts with one of them, and this is the other.
+pub fn gap_after(section: File<'_>) -> &'static str {
     if section.content.is_empty() { "\n" } else { "" }
 }
 
-/// Appends the line that starts a section, and gives the offset of its delimiter's end.
+/// Appends a blank line and the line that starts a section. Returns the offset just after the
+/// delimiter.
 #[inline(always)]
 fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
     out.push('\n');
@@ -120,7 +133,10 @@ fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
     delimiter_end
 }
 
-/// The line break of `content`, and its name unless it is LF. Among mixed breaks, CR is content.
+/// Returns the line break that `content` uses, and its name in the metadata unless it is LF.
+///
+/// If the content mixes kinds of line break, the result is LF, and each CR is stored as an ordinary
+/// character.
 pub fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
     let bytes = content.as_bytes();
     if memchr(b'\r', bytes).is_none() {
@@ -134,23 +150,26 @@ pub fn line_break_of(content: &str) -> (&'static str, Option<&'static str>) {
     }
 }
 
-/// Whether the dashes at `at` would get a reader's warning, were they the delimiter.
+/// Returns whether a reader would warn about the line at `at`, if its dashes were the delimiter.
 fn looks_like_section(section: &str, at: usize) -> bool {
     let dashes = section[at..].bytes().take_while(|byte| *byte == b'-').count();
     let delimiter = &section.as_bytes()[at..at + dashes];
     near_section(section.trim_end_matches('\n'), at, delimiter, true).is_some()
 }
 
-/// The lines of content that a delimiter could be taken for: dashes after a blank line, or before a name.
+/// Tracks the lines of content that could be mistaken for the start of a section. Those are lines
+/// that begin with `---`, and either follow a blank line or continue with a name.
 #[derive(Debug, Default)]
 pub struct Collisions {
+    /// The greatest number of dashes that such a line starts with.
     longest: usize,
-    /// The `7` of each `---7-`.
+    /// The numbers that follow those dashes, such as the `7` of `---7-`.
     numbers: BTreeSet<u64>,
 }
 
 impl Collisions {
-    /// Takes note of a section as it is written, from its delimiter's end on.
+    /// Records the collisions in a section as it is written. `section` must start after its own
+    /// delimiter.
     pub fn scan(&mut self, section: &str) {
         static DASHES: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\n---"));
         for at in DASHES
@@ -167,7 +186,8 @@ impl Collisions {
         }
     }
 
-    /// More dashes than any such line has, or where that is unwieldy, `---1-` or the like.
+    /// Returns a safe delimiter: one dash more than any recorded line has. If that would be more
+    /// than eight, it returns `---1-`, `---2-` or the like, with a number that no line uses.
     pub fn delimiter(&self) -> String {
         match self.longest {
             ..8 => "-".repeat((self.longest + 1).max(DELIMITER.len())),
@@ -179,19 +199,23 @@ impl Collisions {
     }
 }
 
-/// An archive in a text. The delimiter depends on all of it, so it is written with the usual
-/// header, and written over in the end if that will not do.
+/// Writes an archive into a string.
+///
+/// The delimiter depends on all the content, but is needed from the header on. So the archive is
+/// first written with `---` and the usual header, and [`finish`](Self::finish) rewrites it in the
+/// rare case that this is wrong.
 #[derive(Debug, Default)]
 pub struct Archive {
     header_len: usize,
+    /// The offset just after each section's delimiter, where a longer delimiter is extended.
     delimiter_ends: Vec<usize>,
     collisions: Collisions,
-    /// What the last section needs if another follows.
+    /// What must be written after the last section if another one follows.
     gap: &'static str,
 }
 
 impl Archive {
-    /// Starts an archive in the empty text `out`.
+    /// Starts an archive in `out`, which must be empty.
     pub fn start(out: &mut String) -> Self {
         header(out, DELIMITER, "", &Nesting::default());
         Self { header_len: out.len(), delimiter_ends: Vec::with_capacity(32), ..Self::default() }
@@ -202,13 +226,14 @@ impl Archive {
     }
 
     pub fn push(&mut self, out: &mut String, file: File<'_>) {
-        out.push_str(std::mem::replace(&mut self.gap, after(file)));
+        out.push_str(std::mem::replace(&mut self.gap, gap_after(file)));
         let delimiter_end = file.write(out, DELIMITER);
         self.delimiter_ends.push(delimiter_end);
         self.collisions.scan(&out[delimiter_end..]);
     }
 
-    /// Adds a file of one number or boolean, which needs no metadata and collides with nothing.
+    /// A fast path for a file that holds one number or boolean. It needs no metadata, and cannot
+    /// collide with a delimiter.
     pub fn push_line(&mut self, out: &mut String, name: &str, value: Scalar<'_>) {
         out.push_str(std::mem::take(&mut self.gap));
         self.delimiter_ends.push(section_line(out, DELIMITER, name));
@@ -217,18 +242,20 @@ impl Archive {
         out.push('\n');
     }
 
-    /// Ends the archive, and gives the length of its header.
+    /// Writes the final header and delimiter, and returns the length of the header.
     pub fn finish(&self, out: &mut String, yaml: &str, nesting: &Nesting) -> usize {
         let delimiter = self.collisions.delimiter();
         let mut text = String::with_capacity(128);
         header(&mut text, &delimiter, yaml, nesting);
         let header_len = text.len();
         if delimiter == DELIMITER {
-            // The usual header lacks only lines before its end, and most often none.
+            // The header that was written only lacks the lines before its `...`, and usually there
+            // are none.
             let end = self.header_len - HEADER_END.len();
             out.insert_str(end, &text[end..header_len - HEADER_END.len()]);
             return header_len;
         }
+        // Every delimiter starts with `---`, so it is enough to insert the rest after each one.
         text.reserve(out.len() + self.len() * delimiter.len());
         let mut done = self.header_len;
         for end in &self.delimiter_ends {

@@ -1,4 +1,10 @@
-//! Packing a directory into an archive and back, with one file in memory at a time.
+//! Packs a directory into an archive, and unpacks or lists an archive.
+//!
+//! Only one file is in memory at a time. Packing and unpacking both read their input twice, so that
+//! they can check all of it before they write anything.
+//!
+//! This file has the public API. `pack` and `unpack` do the work, `sections` reads an archive from
+//! a stream, and `names` checks that a name is safe to use as a path.
 
 mod names;
 mod pack;
@@ -19,13 +25,13 @@ use super::Options;
 use super::parse::Section;
 use crate::{Result, Warning};
 
-/// Packs the files under `directory` into `archive`, and gives what it had to leave out.
+/// Packs the files under `directory` into `archive`, and returns what it had to leave out.
 ///
-/// The same tree gives the same archive, and `archive` itself is never packed. [`Archiver`] has
+/// The same tree produces the same archive, and `archive` itself is never packed. [`Archiver`] has
 /// more options. Needs the feature `archive`.
 ///
 /// # Errors
-/// If a file is not UTF-8 or has a name that [`unpack`] would refuse, which is found before
+/// If a file is not UTF-8 or has a name that [`unpack`] would reject, which is found before
 /// anything is written; and if reading or writing fails.
 ///
 /// # Examples
@@ -47,13 +53,13 @@ pub fn pack(directory: impl AsRef<Path>, archive: &File) -> Result<Vec<Skipped>>
     Archiver::new().exclude(archive)?.pack(directory, BufWriter::new(archive))
 }
 
-/// Writes the files of `archive` under `directory`, which it creates if need be.
+/// Writes the files of `archive` under `directory`, which it creates if necessary.
 ///
 /// It reads the archive twice, to check all of it before it writes anything, and never writes
 /// outside `directory`. Needs the feature `archive`.
 ///
 /// # Errors
-/// If the archive is not valid, a name stands twice or is not portable, a file is also a
+/// If the archive is not valid, a name appears twice or is not portable, a file is also a
 /// directory, a file exists, or a path leads through a symbolic link; and if writing fails.
 ///
 /// # Examples
@@ -68,7 +74,7 @@ pub fn unpack(archive: impl Read + Seek, directory: impl AsRef<Path>) -> Result<
     Archiver::new().unpack(archive, directory)
 }
 
-/// The files of `archive`, in order. Needs the feature `archive`.
+/// Lists the files of `archive`, in order. Needs the feature `archive`.
 ///
 /// # Errors
 /// If the header is not valid. An error in a section is the iterator's last item.
@@ -107,7 +113,7 @@ pub struct Archiver<'a> {
     warnings: Vec<Warning>,
 }
 
-/// Which names to take. Without a filter, all are.
+/// Which files and directories to include. Without a filter, all are included.
 #[derive(Clone, Default)]
 struct Filters {
     files: Option<Filter>,
@@ -118,7 +124,7 @@ type Filter = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 type Progress<'a> = Box<dyn FnMut(u64, Option<u64>) + Send + 'a>;
 
 impl<'a> Archiver<'a> {
-    /// The defaults, which the three functions use.
+    /// Creates an archiver with the default options, which [`pack`], [`unpack`] and [`list`] use.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
@@ -130,21 +136,22 @@ impl<'a> Archiver<'a> {
         Self { options, ..self }
     }
 
-    /// Lets unpacking replace existing files, which keep their owner and their mode but for the run
-    /// bit. It still refuses symbolic links, directories and files that are read-only.
+    /// Lets unpacking replace existing files. They keep their owner and their mode, except for the
+    /// executable bit. Symbolic links, directories and read-only files are still not replaced.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
 
-    /// Keeps `file` out of the archive, under whatever name it has: the output, as a rule.
+    /// Keeps `file` out of the archive, whatever name it has. This is usually the output file.
     ///
     /// # Errors
     /// If the system cannot say which file it is.
     pub fn exclude(mut self, file: &File) -> Result<Self> {
         match Handle::from_file(file.try_clone()?) {
             Ok(handle) => self.excluded.push(handle),
-            // On Windows a pipe or a console has no identity, and it is in no directory either.
+            // On Windows, a pipe or a console has no file identity. It is not in any directory
+            // either, so there is nothing to exclude.
             Err(_) if !file.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) => {}
             Err(error) => return Err(error.into()),
         }
@@ -156,7 +163,8 @@ impl<'a> Archiver<'a> {
     /// ```
     /// let archive = std::io::Cursor::new("#EPAR: 0.1\n\n--- a.txt\n\nhello\n\n--- b.txt\n");
     /// let mut content = Vec::new();
-    /// plainform::epar::Archiver::new().filter(|name| name == "a.txt").unpack_to(archive, &mut content)?;
+    /// let mut archiver = plainform::epar::Archiver::new().filter(|name| name == "a.txt");
+    /// archiver.unpack_to(archive, &mut content)?;
     /// assert_eq!(content, b"hello\n");
     /// # Ok::<(), plainform::Error>(())
     /// ```
@@ -171,8 +179,8 @@ impl<'a> Archiver<'a> {
         Self { filters: Filters { directories: Some(Arc::new(enters)), ..self.filters }, ..self }
     }
 
-    /// Calls `report` after each file with the files done and their total. The total is `None`
-    /// during the first pass, which checks and counts.
+    /// Calls `report` after each file, with the number of files done and the total. The total is
+    /// `None` during the first pass, which checks and counts the files.
     #[must_use]
     pub fn progress(self, report: impl FnMut(u64, Option<u64>) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(report)), ..self }
@@ -181,14 +189,14 @@ impl<'a> Archiver<'a> {
     /// [`list`] with these options.
     ///
     /// # Errors
-    /// As [`list`].
+    /// In the same cases as [`list`].
     pub fn list<R: Read + Seek>(
         &self,
         archive: R,
     ) -> Result<impl Iterator<Item = Result<Entry>> + use<R>> {
         let mut sections = Some(Sections::new(archive, &self.options)?);
         let filter = self.filters.files.clone();
-        let mut given = 0;
+        let mut reported = 0;
         Ok(std::iter::from_fn(move || {
             let open = sections.as_mut()?;
             let read = |section: &Section<'_>| {
@@ -200,11 +208,12 @@ impl<'a> Archiver<'a> {
                     warnings: Vec::new(),
                 })
             };
-            let is_taken = |entry: &Entry| filter.as_ref().is_none_or(|takes| takes(&entry.name));
+            let is_included =
+                |entry: &Entry| filter.as_ref().is_none_or(|takes| takes(&entry.name));
             let entry = std::iter::from_fn(|| open.next(read).transpose())
-                .find(|entry| entry.as_ref().map_or(true, is_taken))?;
-            let warnings = open.warnings.as_slice()[given..].to_vec();
-            given += warnings.len();
+                .find(|entry| entry.as_ref().map_or(true, is_included))?;
+            let warnings = open.warnings.as_slice()[reported..].to_vec();
+            reported += warnings.len();
             if entry.is_err() {
                 sections = None;
             }
@@ -212,11 +221,11 @@ impl<'a> Archiver<'a> {
         }))
     }
 
-    fn takes(&self, name: &str) -> bool {
+    fn includes(&self, name: &str) -> bool {
         self.filters.files.as_ref().is_none_or(|takes| takes(name))
     }
 
-    /// What was odd about the archive that was last unpacked.
+    /// The warnings for the archive that was last unpacked.
     #[must_use]
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -238,7 +247,7 @@ impl fmt::Debug for Archiver<'_> {
     }
 }
 
-/// What [`list`] says of one file.
+/// One file of an archive, as [`list`] describes it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Entry {
     name: String,
@@ -248,7 +257,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// What is odd about its section, and for the first about the header too.
+    /// The warnings for this file's section. The first entry also has those for the header.
     #[must_use]
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -260,13 +269,13 @@ impl Entry {
         &self.name
     }
 
-    /// The bytes that it has when unpacked.
+    /// The size of the file in bytes when it is unpacked.
     #[must_use]
     pub fn size(&self) -> u64 {
         self.size
     }
 
-    /// Whether it has the run bit.
+    /// Whether the file has the executable bit.
     #[must_use]
     pub fn is_executable(&self) -> bool {
         self.executable

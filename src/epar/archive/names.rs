@@ -1,11 +1,15 @@
-//! The names that a file system can hold.
+//! Checks that the name of a section is safe to use as a path.
+//!
+//! [`check_portable`] applies on every system, to both packing and unpacking. It excludes names
+//! such as `a\b` and `c:x`, which mean another path on Windows. [`System`] adds the rules of the
+//! system that is unpacking, so `aux.c` can be unpacked on Linux but not on Windows.
 
 use crate::core::error::hint::quote;
 use crate::core::names::Claims;
 use crate::epar::name;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// Refuses a name that would mean another path, or none, on some system.
+/// Returns an error for a name that would mean a different path, or no path, on some system.
 pub fn check_portable(name: &str, limits: &Limits) -> Result<()> {
     name::check(name, ErrorKind::Unsupported, limits)?;
     let has_drive =
@@ -17,15 +21,16 @@ pub fn check_portable(name: &str, limits: &Limits) -> Result<()> {
         _ if name.split('/').any(|part| part.len() > 255) => "a part of more than 255 bytes",
         _ => return Ok(()),
     };
-    Err(refusal(name, problem))
+    Err(name_error(name, problem))
 }
 
-fn refusal(name: &str, problem: &str) -> Error {
+fn name_error(name: &str, problem: &str) -> Error {
     Error::unsupported(format_args!("the name {} has {problem}", quote(name)))
         .help("rename the file")
 }
 
-/// The rules of one system for the names that are unpacked on it.
+/// A kind of operating system, with its rules for file names. It is a value, and not only a `cfg`,
+/// so that the rules of each can be tested anywhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum System {
     Windows,
@@ -41,7 +46,8 @@ impl System {
     };
 
     pub fn check(self, name: &str) -> Result<()> {
-        // A temporary file may need a longer name than the one that it replaces.
+        // Leave some room, because a temporary file may have a longer name than the file it
+        // replaces.
         let longest = if self == Self::Apple { 1024 } else { 4096 } - 32;
         let is_device = |part: &str| {
             let stem = part.split('.').next().unwrap_or_default().trim_end().to_ascii_lowercase();
@@ -62,10 +68,11 @@ impl System {
             _ if name.split('/').any(is_device) => "a part that names a device on Windows",
             Self::Windows => return Ok(()),
         };
-        Err(refusal(name, problem))
+        Err(name_error(name, problem))
     }
 
-    /// Claims `name`, in every case where the system does not tell those apart.
+    /// Records `name`, and returns an error if it clashes with an earlier one. On Windows and Apple
+    /// systems, names that differ only in case clash too.
     pub fn claim(self, claims: &mut Claims, name: &str) -> Result<()> {
         match self {
             Self::Other => claims.claim(name, 0, '/'),
@@ -81,7 +88,7 @@ mod tests {
     use super::{Claims, System};
 
     #[test]
-    fn each_system_refuses_only_what_it_cannot_hold() {
+    fn each_system_rejects_only_what_it_cannot_hold() {
         for name in ["aux.c", "a/COM1", "c?d", "a./b", "a:b"] {
             assert!(
                 System::Windows.check(name).is_err() && System::Other.check(name).is_ok(),

@@ -1,4 +1,8 @@
-//! From a directory to an archive.
+//! Packs a directory into an archive.
+//!
+//! The header states the delimiter, and a safe delimiter depends on the content of every file. So
+//! the directory is read twice: first to check the files and pick the delimiter, and then to write
+//! them.
 
 use std::fmt::{self, Display};
 use std::fs::{self, File};
@@ -16,8 +20,8 @@ use crate::epar::write::{self, Collisions, DELIMITER};
 use crate::services::file;
 use crate::{Error, Result};
 
-/// What an archive cannot hold: a symbolic link, a special file or an empty directory. The
-/// temporary file that an interrupted run has left is one, too.
+/// Something that was left out of an archive: a symbolic link, a special file, an empty directory,
+/// or a temporary file that an interrupted run left behind.
 ///
 /// It displays as its path and the reason.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,13 +61,12 @@ impl Archiver<'_> {
     /// If the writer is a file under `directory`, [`exclude`](Self::exclude) it.
     ///
     /// # Errors
-    /// As [`pack`](super::pack).
+    /// In the same cases as [`pack`](super::pack).
     pub fn pack(
         &mut self,
         directory: impl AsRef<Path>,
         mut archive: impl Write,
     ) -> Result<Vec<Skipped>> {
-        // The header states the delimiter, which depends on every file. So they are read twice.
         let mut collisions = Collisions::default();
         let (total, _) = self.each_section(directory.as_ref(), DELIMITER, None, |section| {
             collisions.scan(past_delimiter(section));
@@ -73,6 +76,7 @@ impl Archiver<'_> {
         let mut header = String::new();
         write::header(&mut header, &delimiter, "", &Nesting::default());
         archive.write_all(header.as_bytes())?;
+        // A file may change between the two passes, and then contain the chosen delimiter.
         let collision = format!("\n\n{delimiter}");
         let (_, skipped) =
             self.each_section(directory.as_ref(), &delimiter, Some(total), |section| {
@@ -87,7 +91,8 @@ impl Archiver<'_> {
         Ok(skipped)
     }
 
-    /// Gives `take` the text of each file's section, and counts them.
+    /// Passes the text of each file's section to `take`. Returns the number of files, and what was
+    /// skipped.
     fn each_section(
         &mut self,
         root: &Path,
@@ -126,7 +131,8 @@ impl Archiver<'_> {
         Ok((done, [skipped, unfinished].concat()))
     }
 
-    /// Adds a file's section to `section` and gives what goes before the next, unless the file is excluded.
+    /// Appends a file's section to `section`, and returns what must be written before the next one.
+    /// Returns `None` if the file is excluded. `bytes` is a buffer to reuse.
     fn read_file(
         &self,
         path: &Path,
@@ -150,16 +156,17 @@ impl Archiver<'_> {
         }
         let file = write::File { name, yaml: &yaml, content: &content, meaning: Meaning::Text };
         file.write(section, delimiter);
-        Ok(Some(write::after(file)))
+        Ok(Some(write::gap_after(file)))
     }
 }
 
-/// A `section` without its own delimiter, which is no collision.
+/// Returns `section` without its own delimiter, which must not count as a collision.
 fn past_delimiter(section: &str) -> &str {
     section.trim_start_matches(['\n', '-'])
 }
 
-/// Calls `each` with the path and the name of every file under `directory`, in the order of names.
+/// Calls `each` with the path and the archive name of every file under `directory`. Entries are
+/// sorted by name, so that the same tree always produces the same archive.
 fn walk(
     directory: &Path,
     prefix: &str,

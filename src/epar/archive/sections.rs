@@ -1,4 +1,7 @@
-//! Reading an archive's sections from a stream, with the parser that whole texts go through.
+//! Reads an archive's sections from a stream, one at a time.
+//!
+//! It fills a buffer until that holds a whole section, and then uses the same [`Parser`] as for an
+//! archive in memory.
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
@@ -14,12 +17,13 @@ pub struct Sections<R> {
     parser: Parser,
     lint: Lint,
     is_strict: bool,
-    /// Those of the sections so far.
+    /// The warnings for the header and for the sections so far.
     pub warnings: Warnings,
 }
 
 impl<R: Read + Seek> Sections<R> {
-    /// Reads the header. It seeks only to learn the length, on which the expansion limit depends.
+    /// Reads the header. It seeks only to find the archive's length, on which the expansion limit
+    /// depends.
     pub fn new(mut archive: R, options: &Options) -> Result<Self> {
         let start = archive.stream_position()?;
         let end = archive.seek(SeekFrom::End(0))?;
@@ -30,7 +34,7 @@ impl<R: Read + Seek> Sections<R> {
             options.common.encoding.as_deref(),
             limits,
         )?;
-        // This holds any header within the limit.
+        // Buffer enough input to hold any header that is within the limit.
         while stream.pending().len() < limits.metadata().saturating_add(4096) && stream.fill()? {}
         let len = usize::try_from(end.saturating_sub(start)).unwrap_or(usize::MAX);
         let (parser, header_end) = Parser::start(stream.pending(), len, limits)
@@ -43,8 +47,10 @@ impl<R: Read + Seek> Sections<R> {
         Ok(Self { stream, parser, lint, is_strict: options.common.strict, warnings })
     }
 
-    /// Gives the next section to `read`, whose errors it places at that section.
+    /// Passes the next section to `read`, or returns `None` at the end. An error from `read` is
+    /// located at that section.
     pub fn next<T>(&mut self, read: impl FnOnce(&Section<'_>) -> Result<T>) -> Result<Option<T>> {
+        // Skip blank lines, until there is enough input to see which delimiter follows them.
         loop {
             self.stream.consume(self.parser.skip_blank_lines(self.stream.pending(), 0));
             if self.stream.pending().trim_start_matches(BLANKS).len() > "---\r\n".len()

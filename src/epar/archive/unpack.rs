@@ -1,4 +1,8 @@
-//! From an archive to a directory.
+//! Unpacks an archive into a directory.
+//!
+//! The archive is read twice. The first pass checks every section, so that an invalid archive
+//! writes nothing, and the second writes the files. They are created through a [`Dir`] of
+//! `cap_std`, which does not let a path leave the directory.
 
 use std::collections::BTreeSet;
 use std::fs::Permissions;
@@ -21,7 +25,7 @@ impl Archiver<'_> {
     /// [`unpack`](super::unpack) with these options.
     ///
     /// # Errors
-    /// As [`unpack`](super::unpack).
+    /// In the same cases as [`unpack`](super::unpack).
     pub fn unpack(
         &mut self,
         mut archive: impl Read + Seek,
@@ -54,7 +58,7 @@ impl Archiver<'_> {
         };
         loop {
             let write = |section: &Section<'_>| {
-                if !self.takes(&section.name) {
+                if !self.includes(&section.name) {
                     return Ok(false);
                 }
                 if write_file(&root, directory, section, self.force)? == Written::Replaced {
@@ -75,7 +79,8 @@ impl Archiver<'_> {
         Ok(())
     }
 
-    /// Writes the bytes of the files to `output`, one after another, once all of `archive` is checked.
+    /// Writes the bytes of the files to `output`, one after another. It checks all of `archive`
+    /// first.
     ///
     /// # Errors
     /// If the archive is not valid, or writing fails.
@@ -92,7 +97,7 @@ impl Archiver<'_> {
 
         let mut sections = Sections::new(archive, &self.options)?;
         let mut write = |section: &Section<'_>| {
-            if self.takes(&section.name) {
+            if self.includes(&section.name) {
                 Ok(output.write_all(&section.bytes()?)?)
             } else {
                 Ok(())
@@ -102,7 +107,8 @@ impl Archiver<'_> {
         Ok(output.flush()?)
     }
 
-    /// Checks every section against the others and against what exists, and counts them.
+    /// The first pass. Checks each section against the others and against the files that exist, and
+    /// returns how many will be written.
     fn check(
         &mut self,
         mut sections: Sections<impl Read + Seek>,
@@ -112,7 +118,7 @@ impl Archiver<'_> {
         let mut total = 0;
         loop {
             let check = |section: &Section<'_>| {
-                if !self.takes(&section.name) {
+                if !self.includes(&section.name) {
                     return Ok(false);
                 }
                 check_portable(&section.name, &self.options.common.limits)?;
@@ -122,11 +128,11 @@ impl Archiver<'_> {
                     section.bytes()?;
                 }
                 existing
-                    .map_or(Ok(()), |root| check_place(root, &section.name, self.force))
+                    .map_or(Ok(()), |root| check_destination(root, &section.name, self.force))
                     .map(|()| true)
             };
-            let Some(is_taken) = sections.next(check)? else { break };
-            total += u64::from(is_taken);
+            let Some(is_included) = sections.next(check)? else { break };
+            total += u64::from(is_included);
             self.report(total, None);
         }
         self.warnings = sections.warnings.into_vec();
@@ -134,8 +140,9 @@ impl Archiver<'_> {
     }
 }
 
-/// Checks that what exists on the way to `name` is directories, and that the place is free.
-fn check_place(root: &Dir, name: &str, force: bool) -> Result<()> {
+/// Checks that each existing ancestor of `name` is a real directory, and that `name` itself is
+/// either free or may be replaced.
+fn check_destination(root: &Dir, name: &str, force: bool) -> Result<()> {
     for end in name.match_indices('/').map(|(at, _)| at).chain([name.len()]) {
         let metadata = match root.symlink_metadata(&name[..end]) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => break,
@@ -160,7 +167,8 @@ enum Written {
     Replaced,
 }
 
-/// Writes one file, whole or not at all, into `directory`, which is open as `root`.
+/// Writes one file into `directory`, which is open as `root`. The file is written completely or not
+/// at all.
 fn write_file(root: &Dir, directory: &Path, section: &Section<'_>, force: bool) -> Result<Written> {
     let name = &*section.name;
     let bytes = section.bytes()?;
@@ -172,7 +180,7 @@ fn write_file(root: &Dir, directory: &Path, section: &Section<'_>, force: bool) 
     let write = |path: &str| {
         let written = root.open_with(path, &options)?.write_all(&bytes);
         if written.is_err() {
-            // The error to report is the first.
+            // If removing the partial file fails too, the error from writing is the one to report.
             let _ = root.remove_file(path);
         }
         written
@@ -192,16 +200,18 @@ fn write_file(root: &Dir, directory: &Path, section: &Section<'_>, force: bool) 
     Ok(Written::Created)
 }
 
-/// Replaces a file as [`Replacement`](crate::Replacement) does. Of its mode, only the run bit changes.
+/// Replaces a file as [`Replacement`](crate::Replacement) does. The file keeps its mode, except for
+/// the executable bit.
 fn replace(path: FilePath, bytes: &[u8], is_executable: bool) -> io::Result<()> {
     let target = Target::lock(path, Access::Write)?;
     let new = target.write_beside(bytes, None)?;
-    target.replace(new, |permissions| with_run_bit(permissions, is_executable))
+    target.replace(new, |permissions| with_executable_bit(permissions, is_executable))
 }
 
-/// `mode`, with the run bit for all who may read, or for nobody.
+/// Returns `mode` with the executable bits cleared, or set for everyone who may read. A mode that
+/// is already executable for someone is not extended.
 #[cfg(unix)]
-fn with_run_bit(mode: Permissions, is_executable: bool) -> Permissions {
+fn with_executable_bit(mode: Permissions, is_executable: bool) -> Permissions {
     use std::os::unix::fs::PermissionsExt;
     Permissions::from_mode(match mode.mode() {
         bits if !is_executable => bits & !0o111,
@@ -211,6 +221,6 @@ fn with_run_bit(mode: Permissions, is_executable: bool) -> Permissions {
 }
 
 #[cfg(not(unix))]
-fn with_run_bit(mode: Permissions, _: bool) -> Permissions {
+fn with_executable_bit(mode: Permissions, _: bool) -> Permissions {
     mode
 }

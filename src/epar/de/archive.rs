@@ -1,4 +1,7 @@
-//! An archive's sections, by their paths.
+//! All the sections of an archive, arranged in a tree by their paths.
+//!
+//! The names `a/x`, `b` and `a/y` make a root with the children `a` and `b`, where `a` has the
+//! children `x` and `y`. A name that appears twice is an error.
 
 use std::borrow::Cow;
 
@@ -11,7 +14,8 @@ use crate::{Error, Limits, Result};
 pub struct Archive<'de> {
     pub parser: Parser,
     pub sections: Vec<Section<'de>>,
-    /// Of the sections' names, and after them those of the directories that the header lists.
+    /// Built from the names of the sections, followed by the directories that the header lists. So
+    /// an index past the end of `sections` refers to one of those directories.
     pub tree: Tree,
 }
 
@@ -38,12 +42,12 @@ impl<'de> Archive<'de> {
         Ok(Self { parser, sections, tree })
     }
 
-    /// The section that is at `node`.
+    /// Returns the section at `node`, or `None` if the node is only a directory.
     pub fn section(&self, node: Node) -> Option<&Section<'de>> {
         self.sections.get(node.leaf?)
     }
 
-    /// A name that starts with that of `node`.
+    /// Returns the first full name at or under `node`. The node's own path is a prefix of it.
     pub fn name(&self, node: Node) -> Text<'de, '_> {
         match self.sections.get(node.first) {
             Some(section) => section.name.text(),

@@ -1,4 +1,16 @@
-//! A path as a value: a file, or a directory as a struct or map.
+//! Reads a path in the archive: a directory as a struct or map, or a file through [`Content`].
+//!
+//! What the entries of a directory are depends on the Rust type. With the files `a/x` and `a/y`:
+//!
+//! | type | result |
+//! |---|---|
+//! | `BTreeMap<String, u8>` | `{"a/x": 1, "a/y": 2}` |
+//! | `BTreeMap<String, BTreeMap<String, u8>>` | `{"a": {"x": 1, "y": 2}}` |
+//!
+//! So a map's key depends on the type of its value, which serde only reveals when the value is
+//! deserialized. If the map asks for a key and its value in one call, as the standard maps do, the
+//! value is read first, from the source [`Undecided`], and the key afterwards. Otherwise the map
+//! gets whole paths, unless a comment in the header marks the directory as a struct or map.
 
 use serde::de::Expected;
 
@@ -14,7 +26,7 @@ use crate::epar::marks::Meaning;
 use crate::epar::{file, marks};
 use crate::{Error, Result};
 
-/// A node of the archive's tree.
+/// The source for one node of the archive's tree, which is a file or a directory.
 #[derive(Clone, Copy)]
 pub struct Path<'a, 'de> {
     pub archive: &'a Archive<'de>,
@@ -22,7 +34,8 @@ pub struct Path<'a, 'de> {
 }
 
 impl<'de> Path<'_, 'de> {
-    /// A file's content, or from the first name in a directory to the end of its last file.
+    /// Returns the span of a file's content. For a directory, it runs from the first name to the
+    /// end of the last file.
     fn span(self) -> Span {
         if let Some(section) = self.archive.section(self.node) {
             return section.body_span();
@@ -36,6 +49,7 @@ impl<'de> Path<'_, 'de> {
         spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
     }
 
+    /// Passes the file at this path to `read`, or returns an error if the path is a directory.
     fn file<T>(self, read: impl FnOnce(Content<'_, 'de>) -> Result<T>) -> Result<T> {
         match self.archive.section(self.node) {
             Some(section) => {
@@ -60,7 +74,8 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         Ok((seed.read(self)?, self.span()))
     }
 
-    /// A map gets whole paths where a struct gets directories.
+    /// Two things are ambiguous without a type. A file with `inf` or `NaN` may be text or a float.
+    /// An unmarked subdirectory is one entry for a struct, but several whole paths for a map.
     fn ambiguity(&self) -> Option<Ambiguity> {
         let file = self.archive.section(self.node).filter(|it| it.meaning == Meaning::Inferred);
         if file.and_then(|file| file.only_line()).is_some_and(is_not_finite) {
@@ -70,7 +85,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
         self.archive.tree.walk(self.node).any(is_unmarked).then_some(Ambiguity::Nesting)
     }
 
-    /// The keys that a map gets.
+    /// Returns the keys that a map would get.
     fn keys(&self) -> Vec<String> {
         let mut entries = Directory::new(*self, Target::MAP);
         let mut keys = Vec::new();
@@ -135,36 +150,42 @@ struct Directory<'a, 'de> {
     current: Node,
     /// Whether the header marks the current node as a struct or map.
     is_marked: bool,
-    entry: Entry,
+    entry: EntryState,
 }
 
-/// How far it is known that the current node is an entry.
+/// How certain it is that the current node is the entry that the type wants.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Entry {
+enum EntryState {
     Settled,
-    /// It is a directory, of which its value's type is to say whether it is one entry.
+    /// The node is a directory, and the type of the value will decide whether it is one entry.
     Undecided,
-    /// It is a file under its whole path, for a map that has not said what it takes.
+    /// The map asked for the key alone, so the type of the value could not be considered. A file
+    /// comes under its whole path, unless the header marks its directory.
     Guessed,
 }
 
 impl<'a, 'de> Directory<'a, 'de> {
     fn new(Path { archive, node }: Path<'a, 'de>, target: Target) -> Self {
         let walk = archive.tree.walk(node);
-        Self { archive, walk, target, current: node, is_marked: false, entry: Entry::Settled }
+        Self { archive, walk, target, current: node, is_marked: false, entry: EntryState::Settled }
     }
 
     fn key_of(&self, node: Node) -> Text<'de, 'a> {
         self.archive.name(node).slice(self.walk.key(node))
     }
 
-    /// Moves to the next entry. `keeps` says whether a directory is one, or gives way to its contents.
-    fn step(&mut self, keeps: impl Fn(bool) -> bool) -> bool {
+    /// Moves to the next entry, and returns whether there is one.
+    ///
+    /// For each directory, `is_one_entry` is told whether the header marks it, and returns whether
+    /// it is
+    /// one entry. If it is not, its contents become entries instead, under their longer paths.
+    fn step(&mut self, is_one_entry: impl Fn(bool) -> bool) -> bool {
         while let Some(mut node) = self.walk.next() {
+            // A directory that the header lists is a leaf of the tree, but has no section.
             let is_listed =
                 node.leaf.take_if(|index| *index >= self.archive.sections.len()).is_some();
             self.is_marked = is_listed || self.archive.parser.nesting.all;
-            if node.leaf.is_none() && !keeps(self.is_marked) {
+            if node.leaf.is_none() && !is_one_entry(self.is_marked) {
                 self.walk.descend(node);
             } else if let Some(node) =
                 self.walk.open(node, self.key_of(node).as_str(), self.target.fields)
@@ -176,10 +197,11 @@ impl<'a, 'de> Directory<'a, 'de> {
         false
     }
 
+    /// Locates an error at the current entry, and adds help if a wrong guess caused it.
     #[cold]
-    fn pin(&self, error: Error) -> Error {
+    fn locate_error(&self, error: Error) -> Error {
         let section = self.archive.section(self.current);
-        let wants_directory = self.entry == Entry::Guessed
+        let wants_directory = self.entry == EntryState::Guessed
             && *error.reason() == Reason::NoEntries
             && self.key().as_str().contains('/');
         let help = format!(
@@ -193,21 +215,21 @@ impl<'a, 'de> Directory<'a, 'de> {
 }
 
 impl<'de> Entries<'de> for Directory<'_, 'de> {
-    /// A map asks for key and value at once, so its value type can say what a directory is: one
-    /// entry in a map of maps, and an entry for each file, under its whole path, in any other.
+    /// If a map asks for the key and the value `together`, the value's type can decide what a
+    /// directory is: one entry in a map of maps, and otherwise an entry for each file.
     fn advance(&mut self, together: bool) -> Result<Next> {
         let is_struct = !self.target.is_map();
         let has_entry = self.step(|is_marked| together || is_struct || is_marked);
         self.entry = if is_struct {
-            Entry::Settled
+            EntryState::Settled
         } else if !together {
-            Entry::Guessed
+            EntryState::Guessed
         } else if has_entry && self.current.leaf.is_none() {
-            Entry::Undecided
+            EntryState::Undecided
         } else {
-            Entry::Settled
+            EntryState::Settled
         };
-        Ok(if self.entry == Entry::Undecided { Next::Value } else { Next::key_if(has_entry) })
+        Ok(if self.entry == EntryState::Undecided { Next::Value } else { Next::key_if(has_entry) })
     }
 
     fn key(&self) -> Text<'de, '_> {
@@ -220,10 +242,10 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = match self.entry {
-            Entry::Undecided => seed.read(Undecided(self)),
+            EntryState::Undecided => seed.read(Undecided(self)),
             _ => seed.read(Path { archive: self.archive, node: self.current }),
         };
-        value.map_err(|error| self.pin(error))
+        value.map_err(|error| self.locate_error(error))
     }
 
     fn passes_values(&self) -> bool {
@@ -231,14 +253,17 @@ impl<'de> Entries<'de> for Directory<'_, 'de> {
     }
 }
 
-/// A directory in a map, before it is known whether it is one entry.
+/// The source for a directory in a map, before it is known whether the directory is one entry.
 struct Undecided<'e, 'a, 'de>(&'e mut Directory<'a, 'de>);
 
 impl<'a, 'de> Undecided<'_, 'a, 'de> {
-    fn path(self, keeps: impl Fn(bool) -> bool) -> Path<'a, 'de> {
-        if self.0.current.leaf.is_none() && !keeps(self.0.is_marked) {
+    /// Makes the decision, and returns the path that the value is read from. Unless `is_one_entry`
+    /// accepts
+    /// the directory, this moves on to the first entry inside it.
+    fn path(self, is_one_entry: impl Fn(bool) -> bool) -> Path<'a, 'de> {
+        if self.0.current.leaf.is_none() && !is_one_entry(self.0.is_marked) {
             self.0.walk.descend(self.0.current);
-            self.0.step(keeps);
+            self.0.step(is_one_entry);
         }
         Path { archive: self.0.archive, node: self.0.current }
     }

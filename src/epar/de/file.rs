@@ -1,4 +1,7 @@
-//! A file as a value: its content, one value on one line, or content with metadata.
+//! Reads one file as a string, as bytes, as a single value, or as a [`File`](crate::epar::File).
+//!
+//! A file with the content `"80\n"` is `"80\n"` for a `String`, and `80` for a `u16`. Strings and
+//! bytes get the exact content. Numbers, booleans and variants ignore the white space around it.
 
 use std::borrow::Cow;
 
@@ -14,6 +17,7 @@ use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
 use crate::{Error, Result};
 
+/// The source for the content of one section.
 pub struct Content<'a, 'de>(pub &'a Section<'de>);
 
 impl<'de> Content<'_, 'de> {
@@ -26,7 +30,7 @@ impl<'de> Content<'_, 'de> {
             .map_err(|_| Error::mismatch("text", "a binary file").help("read it as bytes"))
     }
 
-    /// Gives the file as the fields of [`File`](crate::epar::File).
+    /// Passes the file to `visitor` as the two fields of [`File`](crate::epar::File).
     pub fn with_metadata<V: SourceVisitor<'de>>(
         self,
         defaults: &Metadata,
@@ -66,6 +70,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
     fn primitive(self, wanted: Type) -> Result<Plain> {
         let text = self.text()?;
         match wanted.class() {
+            // The character may itself be white space, so trim only as a last resort.
             Class::Char => wanted
                 .parse(&text)
                 .or_else(|| wanted.parse(marks::word(&text)))
@@ -75,7 +80,8 @@ impl<'de> Source<'de> for Content<'_, 'de> {
     }
 
     fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        // An address or an id refuses the line break that a `String` takes.
+        // A `String` accepts the final line break, but an IP address or an ID rejects it. Record
+        // that a retry could leave it out.
         notes::add_alternatives(Alternatives::LINE_BREAK);
         visitor.visit_string(self.text()?)
     }
@@ -106,6 +112,7 @@ impl<'de> Source<'de> for Content<'_, 'de> {
     }
 }
 
+/// The two fields of a `File`: first `metadata`, then `content`.
 struct Fields<'a, 'de> {
     metadata: Option<Metadata>,
     section: &'a Section<'de>,
@@ -136,7 +143,8 @@ impl<'de> Entries<'de> for Fields<'_, 'de> {
     }
 }
 
-/// The bytes of a file. Any other list would misread them, so each reads only as a `u8`.
+/// The bytes of a file, as a list. Each item can only be read as a `u8`, so that a `Vec<u16>` is an
+/// error instead of silently getting character codes.
 struct Bytes<'a>(std::slice::Iter<'a, u8>);
 
 impl<'de> Items<'de> for Bytes<'_> {

@@ -1,4 +1,12 @@
-//! Reading EPAR into serde: the archive here, then a directory and a file.
+//! Deserializes an EPAR archive as a tree of directories and files.
+//!
+//! The sections `--- port` and `--- pages/a.html` fill a struct with a field `port`, and a field
+//! `pages` that is itself a struct or a map.
+//!
+//! 1. `archive` parses all the sections and builds a tree from their names. This must come first,
+//!    because the files of a directory need not be next to each other.
+//! 2. `directory` reads a node of that tree as a struct or a map.
+//! 3. `file` reads one file as a string, bytes or a single value.
 
 mod archive;
 mod directory;
@@ -10,7 +18,7 @@ use super::Options;
 use crate::Result;
 use crate::core::de::SourceSeed;
 
-/// Gives `seed` the root directory of the archive in `text`.
+/// Passes the root directory of the archive in `text` to `seed`.
 #[inline]
 pub fn read<'de, S: SourceSeed<'de>>(
     text: &'de str,

@@ -1,4 +1,15 @@
-//! Blocks of metadata, and the keys in them that say how to read the content.
+//! Finds the blocks of metadata, and reads the keys in them that affect the content.
+//!
+//! A block starts right under the header line or a section's line, and ends with `...`:
+//!
+//! ```text
+//! --- a.txt
+//! line-breaks-at-end: 0
+//! ...
+//! ```
+//!
+//! [`Lines`] finds the [`Block`], and [`Settings`] holds the values of the keys that this crate
+//! knows. Parsing YAML in general is left to the `yaml` module.
 
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor, scan, trim_end};
@@ -9,7 +20,8 @@ use crate::{Error, ErrorKind, Limits, Result};
 
 const MIXED_BREAKS: &str = "the lines here end in another break than the first, so save the file with one kind of line break";
 
-/// A position in a text whose lines end in the archive's break. Any other CR or LF is content.
+/// A position in the input that advances by lines. Only the archive's own line break ends a line,
+/// and any other CR or LF is an ordinary character.
 pub struct Lines<'a> {
     pub text: &'a str,
     pub pos: usize,
@@ -17,7 +29,7 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// Reads a line, and gives it without its trailing blanks.
+    /// Reads a line, and returns it without its trailing blanks.
     pub fn line(&mut self) -> &'a str {
         let start = self.pos;
         let mut cursor = Cursor::new(self.text, start);
@@ -32,7 +44,7 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// Passes over a blank line, if a whole one stands here.
+    /// Skips one blank line, including its line break, and returns whether there was one.
     pub fn skip_blank(&mut self) -> bool {
         let mut cursor = Cursor::new(self.text, self.pos);
         cursor.skip_blanks();
@@ -43,7 +55,8 @@ impl<'a> Lines<'a> {
         is_blank
     }
 
-    /// Passes over a blank line, or the blanks at the end of the text.
+    /// Skips a blank line or the blanks at the end of the input, and returns whether it found
+    /// either.
     fn skip_blank_or_end(&mut self) -> bool {
         let mut cursor = Cursor::new(self.text, self.pos);
         cursor.skip_blanks();
@@ -53,10 +66,13 @@ impl<'a> Lines<'a> {
         cursor.at_end() || self.skip_blank()
     }
 
-    /// Reads the metadata under a header or section line, if any, and the blank line after it.
+    /// Reads the metadata under a header or section line, if there is any, and the blank line after
+    /// it.
     pub fn block(&mut self, limits: &Limits) -> Result<Option<Block<'a>>> {
         let start = self.pos;
         self.read_block(limits).map_err(|error| {
+            // A line that ends in another kind of break looks right in an editor, so name that as
+            // the likely cause.
             let read = &self.text[start..Cursor::new(self.text, self.pos).line_end()];
             let is_mixed = self.line_break
                 != Cursor::new(self.text, start + read.len())
@@ -103,7 +119,7 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Whether `line` is `...`, with at most a comment after it.
+/// Returns whether `line` is `...`, optionally followed by a comment.
 fn is_end(line: &str) -> bool {
     let is_comment =
         |rest: &str| rest.starts_with(BLANKS) && rest.trim_start_matches(BLANKS).starts_with('#');
@@ -111,7 +127,7 @@ fn is_end(line: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || (is_comment(rest) && !rest.contains(['\n', '\r'])))
 }
 
-/// The YAML of one block.
+/// The YAML text of one block, without its `...`, and its offset in the input.
 #[derive(Clone, Copy, Debug)]
 pub struct Block<'a> {
     pub text: &'a str,
@@ -131,9 +147,10 @@ impl<'a> Block<'a> {
         lines.filter(|line| !line.is_empty())
     }
 
-    /// Places an error whose span counts in the block, or else at the line of its key.
+    /// Converts an error's span from an offset in the block to an offset in the input. An error
+    /// without a span is located at the line of its key, or failing that at the first line.
     #[cold]
-    pub fn pin(&self, error: Error) -> Error {
+    pub fn locate_error(&self, error: Error) -> Error {
         let key = error.path().and_then(|path| path.rsplit('.').next());
         let line =
             key.and_then(|key| self.key_span(key)).unwrap_or(Cursor::new(self.text, 0).line_span());
@@ -154,13 +171,15 @@ impl<'a> Block<'a> {
             .map(|at| Cursor::new(self.text, at).line_span())
     }
 
+    /// Returns whether the block has the comment [`marks::WORD`].
     pub fn is_word(&self) -> bool {
         let is_marked =
             |line: &str| line.starts_with(LINE_BREAKS_AT_END) && line.ends_with(marks::WORD);
         scan::contains(self.text, [b'#']) && self.lines().any(is_marked)
     }
 
-    /// The settings, if the block is nothing else and is spelled as the writer spells it.
+    /// A fast path that avoids the YAML parser. Returns the settings if the block has only the two
+    /// keys for line breaks, formatted as the writer formats them.
     pub fn plain_settings(&self) -> Option<Settings> {
         let mut settings = Settings::default();
         for line in self.lines() {
@@ -183,7 +202,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// The keys that this crate knows, where a block has them.
+/// The values of the keys that this crate interprets. Each is `None` if the block lacks that key.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     pub line_break: Option<&'static str>,
@@ -193,7 +212,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Reads them from `metadata`, and takes out the two that show in the content.
+    /// Reads the settings from `metadata`. It removes the two keys for line breaks, since their
+    /// effect is visible in the content itself.
     pub fn take(metadata: &mut Metadata) -> Result<Self> {
         let line_break = metadata.take(LINE_BREAK).map(|name| {
             name.text()
@@ -242,7 +262,7 @@ pub fn bad_value(key: &str, help: &str) -> Error {
     Error::new(ErrorKind::Syntax, "this value is not valid").help(help).in_field(key)
 }
 
-/// `text` without the line breaks at its end.
+/// Returns `text` without the line breaks at its end.
 pub fn trim_breaks<'a>(mut text: &'a str, line_break: &str) -> &'a str {
     if let [only] = line_break.as_bytes() {
         return &text[..text.bytes().rposition(|byte| byte != *only).map_or(0, |last| last + 1)];

@@ -1,4 +1,24 @@
-//! EPAR's grammar: the header, then one section at a time.
+//! EPAR's grammar: a header, followed by one section for each file.
+//!
+//! ```text
+//! #EPAR: 0.1           the header line
+//! delimiter: "---"     an optional block of YAML metadata,
+//! ...                  which ends with three dots
+//!
+//! --- a.txt            a section's line: the delimiter and a name
+//! line-break: crlf     an optional block
+//! ...
+//!
+//! hello                the content
+//! ```
+//!
+//! 1. [`Parser::start`] reads the header.
+//! 2. [`Parser::section_end`] searches for the blank line and delimiter that start the next
+//!    section.
+//! 3. [`Parser::section`] parses the text up to there.
+//!
+//! The parser does not hold the input, so these steps work on a stream as well. [`Walk`] runs them
+//! over an archive that is in memory.
 
 mod block;
 mod section;
@@ -20,34 +40,37 @@ use crate::core::text::sniff::{self, Format};
 use crate::core::text::{BLANKS, Cursor};
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// Whether the last line of `text` looks blank, though it may have blanks or a CR.
+/// Returns whether the last line of `text` is empty apart from spaces, tabs and CRs.
 pub fn ends_in_blank_line(text: &str) -> bool {
     text.trim_end_matches([' ', '\t', '\r']).ends_with('\n')
 }
 
 pub const MAGIC: &str = "#EPAR: 0.1";
 
-/// What the header says, and so how to read the sections.
+/// The settings from the header, which determine how the sections are read.
 #[derive(Debug)]
 pub struct Parser {
-    /// The header's keys but `delimiter` and `defaults`.
+    /// The header's keys, except `delimiter` and `defaults`.
     pub header: Metadata,
-    /// The defaults but the two keys for line breaks.
+    /// The default metadata for sections, except the two keys for line breaks.
     pub defaults: Metadata,
     pub nesting: Nesting,
     pub is_delimiter_stated: bool,
+    /// The archive's line break, which is the one after its first line.
     line_break: &'static str,
     pub default_settings: Settings,
+    /// What each section's copy of the defaults counts against the expansion limit.
     default_weight: usize,
-    /// Finds a blank line, the delimiter and a space. Unless the header names the delimiter, the
-    /// first section does.
+    /// Searches for a blank line, the delimiter and a space. If the header does not state the
+    /// delimiter, this is `None` until the first section shows it.
     boundary: Option<Finder<'static>>,
     limits: Limits,
     budget: Budget,
 }
 
 impl Parser {
-    /// Reads the header at the start of `text`, of an archive of `len` bytes, and gives its end.
+    /// Reads the header at the start of `text`, and returns the offset of its end. `len` is the
+    /// size of the whole archive, on which the expansion limit depends.
     pub fn start(text: &str, len: usize, limits: &Limits) -> Result<(Self, usize)> {
         sniff::check(text, Format::Epar)?;
         let mut cursor = Cursor::start(text);
@@ -81,7 +104,7 @@ impl Parser {
         };
         let mut lines = Lines { text, pos: cursor.pos, line_break };
         if let Some(block) = lines.block(limits)? {
-            parser.read_header(&block).map_err(|error| block.pin(error))?;
+            parser.read_header(&block).map_err(|error| block.locate_error(error))?;
             parser.is_delimiter_stated = parser.boundary.is_some();
         }
         Ok((parser, lines.pos))
@@ -96,7 +119,7 @@ impl Parser {
                 self.nesting.directories.push(name.into_owned());
             }
         }
-        // The usual header needs no YAML parser.
+        // The header that the writer usually produces can be read without the YAML parser.
         if block.lines().filter(|line| !line.starts_with('#')).eq(["delimiter: \"---\""]) {
             self.set_delimiter("---");
             return Ok(());
@@ -133,27 +156,29 @@ impl Parser {
         );
     }
 
-    /// The delimiter and its space.
+    /// Returns what a section's line starts with: the delimiter and a space.
     pub fn preamble(&self) -> &[u8] {
         self.boundary
             .as_ref()
             .map_or(b"--- ", |boundary| &boundary.needle()[2 * self.line_break.len()..])
     }
 
-    /// The offset past the blank lines at `pos`.
+    /// Returns the offset after the blank lines at `pos`.
     pub fn skip_blank_lines(&self, text: &str, pos: usize) -> usize {
         let mut lines = Lines { text, pos, line_break: self.line_break };
         while lines.skip_blank() {}
         lines.pos
     }
 
-    /// Finds where the section at the start of `text` ends, searching from `from`. It is the end
-    /// of the text unless another section starts in it.
+    /// Returns where the section at the start of `text` ends, or `None` if no other section starts
+    /// in `text`. A stream passes in `from` how much it has already searched.
     pub fn section_end(&mut self, text: &str, from: usize) -> Option<usize> {
         if self.boundary.is_none() {
+            // The specification's default is `--`, but ocaml-epar's is `---`. Accept both.
             self.set_delimiter(if text.starts_with("-- ") { "--" } else { "---" });
         }
         let boundary = self.boundary.as_ref()?;
+        // A boundary may have begun in the part that was already searched.
         let from = from.saturating_sub(boundary.needle().len());
         boundary.find(&text.as_bytes()[from..]).map(|at| from + at + 2 * self.line_break.len())
     }

@@ -1,4 +1,20 @@
-//! One section: its name, its metadata and its content.
+//! Parses one section, and reconstructs the file that it holds.
+//!
+//! The archive does not store a file's line breaks literally. All lines end in the archive's break,
+//! and blank lines at the end of a section do not count. The metadata says what the file really
+//! has, so this section holds `"a\r\nb"`:
+//!
+//! ```text
+//! --- a.txt
+//! line-break: crlf
+//! line-breaks-at-end: 0
+//! ...
+//!
+//! a
+//! b
+//! ```
+//!
+//! A [`Section`] borrows its content from the input, and converts it only on request.
 
 use std::borrow::Cow;
 
@@ -14,31 +30,35 @@ use crate::epar::name;
 use crate::epar::yaml::Metadata;
 use crate::{Error, ErrorKind, Result};
 
-/// A section whose content is still as the archive has it.
+/// A parsed section. Its content is still in the form that the archive stores.
 #[derive(Debug)]
 pub struct Section<'a> {
     pub name: Cow<'a, str>,
     pub name_span: Span,
-    /// From its line to that of the next.
+    /// From the start of this section's line to the start of the next section's line.
     pub span: Span,
     pub block: Option<Block<'a>>,
-    /// Its own keys, without the defaults and the two for line breaks.
+    /// The section's own keys, without the defaults and without the two keys for line breaks.
     pub metadata: Option<Box<Metadata>>,
     pub meaning: Meaning,
     pub executable: bool,
     pub is_base64: bool,
-    /// The content with the breaks that follow it, its offset, and its length without them.
+    /// The content as it is in the archive, including the line breaks that follow it.
     stored: &'a str,
+    /// The offset of the content in the input.
     pub start: usize,
+    /// The length of `stored` without the line breaks at its end.
     body_len: usize,
-    /// The archive's line break, the file's, and how many end the file.
-    from: &'static str,
+    /// The archive's line break.
+    archive_break: &'static str,
+    /// The file's own line break.
     pub line_break: &'static str,
+    /// How many line breaks the file ends with.
     pub breaks_at_end: usize,
 }
 
 impl Parser {
-    /// Reads the section that `text` holds from `start` to its end.
+    /// Parses the section that begins at `start` and extends to the end of `text`.
     pub fn section<'a>(&mut self, text: &'a str, start: usize) -> Result<Section<'a>> {
         if !text.as_bytes()[start..].starts_with(self.preamble()) {
             return Err(self.no_section(Cursor::new(text, start)));
@@ -56,7 +76,7 @@ impl Parser {
         let block = lines.block(&self.limits).map_err(|error| error.in_field(&name))?;
         let (own, metadata) = match block {
             Some(block) => {
-                self.read_block(block).map_err(|error| block.pin(error).in_field(&name))?
+                self.read_block(block).map_err(|error| block.locate_error(error).in_field(&name))?
             }
             None => (Settings::default(), None),
         };
@@ -71,7 +91,7 @@ impl Parser {
             executable: settings.executable.unwrap_or(false),
             is_base64: settings.base64.unwrap_or(false),
             body_len: trim_breaks(stored, self.line_break).len(),
-            from: self.line_break,
+            archive_break: self.line_break,
             line_break: settings.line_break.unwrap_or(self.line_break),
             breaks_at_end: settings.breaks_at_end.unwrap_or(1),
             start: lines.pos,
@@ -83,7 +103,7 @@ impl Parser {
             stored,
         };
         if section.breaks_at_end > 1 || self.default_weight > 0 {
-            self.spend_on(&section)?;
+            self.count_expansion(&section)?;
         }
         Ok(section)
     }
@@ -97,8 +117,9 @@ impl Parser {
             .help("the header's metadata starts right under the header line")
     }
 
-    /// Counts what `section` has beyond its text against the expansion limit.
-    fn spend_on(&mut self, section: &Section<'_>) -> Result<()> {
+    /// Counts what `section` expands to against the expansion limit: its copy of the defaults, and
+    /// the breaks that a line such as `line-breaks-at-end: 1000000` adds.
+    fn count_expansion(&mut self, section: &Section<'_>) -> Result<()> {
         let breaks = section.breaks_at_end.saturating_sub(section.stored_breaks().max(1));
         self.budget
             .spend(breaks.saturating_mul(section.line_break.len()), "`line-breaks-at-end`")
@@ -117,31 +138,32 @@ impl Parser {
 }
 
 impl<'a> Section<'a> {
-    /// The content as the archive has it, without trailing breaks.
+    /// Returns the content as the archive stores it, without the line breaks at its end.
     pub fn body(&self) -> &'a str {
         &self.stored[..self.body_len]
     }
 
     fn stored_breaks(&self) -> usize {
         let bytes = self.stored.len() - self.body_len;
-        if self.from.len() == 2 { bytes / 2 } else { bytes }
+        if self.archive_break.len() == 2 { bytes / 2 } else { bytes }
     }
 
-    /// The content as text, which for a binary file is its base64.
+    /// Returns the file's text, with its own line breaks. For a binary file, this is the base64. It
+    /// allocates only if the text cannot be borrowed.
     pub fn text(&self) -> Cow<'a, str> {
-        if self.from == self.line_break && self.stored_breaks() >= self.breaks_at_end {
+        if self.archive_break == self.line_break && self.stored_breaks() >= self.breaks_at_end {
             return Cow::Borrowed(
-                &self.stored[..self.body_len + self.breaks_at_end * self.from.len()],
+                &self.stored[..self.body_len + self.breaks_at_end * self.archive_break.len()],
             );
         }
         if self.body_len == 0 && self.breaks_at_end <= 1 {
             return Cow::Borrowed(&self.line_break[..self.breaks_at_end * self.line_break.len()]);
         }
-        if self.breaks_at_end == 0 && !self.body().contains(self.from) {
+        if self.breaks_at_end == 0 && !self.body().contains(self.archive_break) {
             return Cow::Borrowed(self.body());
         }
         Cow::Owned(
-            self.body().replace(self.from, self.line_break)
+            self.body().replace(self.archive_break, self.line_break)
                 + &self.line_break.repeat(self.breaks_at_end),
         )
     }
@@ -159,12 +181,14 @@ impl<'a> Section<'a> {
         })
     }
 
-    /// The one line of the content, if it is one line and one break.
+    /// Returns the content without its final line break, if it ends in exactly one. This does not
+    /// check that the rest is one line: callers compare it with a number or a boolean.
     pub fn only_line(&self) -> Option<&'a str> {
         (self.breaks_at_end == 1).then(|| self.body())
     }
 
-    /// The content without its trailing breaks, or the name if there is no content.
+    /// Returns the span of the content without its trailing breaks, or of the name if there is no
+    /// content.
     pub fn body_span(&self) -> Span {
         if self.body_len == 0 {
             self.name_span.clone()
@@ -173,7 +197,7 @@ impl<'a> Section<'a> {
         }
     }
 
-    /// The first line of the content, or the name if there is no content.
+    /// Returns the span of the content's first line, or of the name if there is no content.
     pub fn content_span(&self) -> Span {
         if self.body_len == 0 {
             self.name_span.clone()
@@ -182,7 +206,7 @@ impl<'a> Section<'a> {
         }
     }
 
-    /// Its metadata, with the defaults merged in.
+    /// Returns the section's metadata, with the defaults merged in.
     pub fn merged_metadata(&self, defaults: &Metadata) -> Metadata {
         self.metadata.as_ref().map_or_else(|| defaults.clone(), |own| own.over(defaults))
     }

@@ -1,8 +1,11 @@
-//! The walk over the sections of a whole archive. A stream takes the same steps of the [`Parser`].
+//! Visits the sections of an archive that is in memory, in order.
+//!
+//! For a stream, `archive/sections.rs` calls the same methods of the [`Parser`].
 
 use super::{Parser, Section};
 use crate::{Limits, Result};
 
+/// A parser together with the input and a position in it.
 pub struct Walk<'a> {
     pub parser: Parser,
     /// The text of the header.

@@ -1,18 +1,20 @@
-//! The comments of a YAML text, of which no parser tells.
+//! Finds the comments in YAML, which neither of the YAML parsers reports.
 //!
-//! The command includes this file too, so it uses nothing of the library.
+//! The command-line tool includes this file too, so it must not use anything else in the library.
 
 use std::ops::Range;
 
 use saphyr_parser::{Event, Parser};
 
-/// Stands around a number, to tell that from the text's own.
+/// A private-use character that surrounds each inserted number, to distinguish it from the input's
+/// own digits.
 const TAG: char = '\u{e000}';
 
-/// Where the comments of `text` stand, each from its `#` to the end of its line.
+/// Returns the span of each comment in `text`, from its `#` to the end of its line.
 ///
-/// A `#` may also stand in a string. So each one gets a number, and those whose numbers turn up in no
-/// string are in comments.
+/// A `#` can also be part of a scalar, as the first one in `a: "x # y" # z` is, and only a parser
+/// can tell. So this inserts a unique number after each `#`, and parses the result. A number that
+/// turns up in no scalar belongs to a comment.
 pub fn comment_spans(text: &str) -> Vec<Range<usize>> {
     let mut signs: Vec<Option<usize>> = text.match_indices('#').map(|(at, _)| Some(at)).collect();
     if signs.is_empty() {
@@ -42,7 +44,8 @@ pub fn comment_spans(text: &str) -> Vec<Range<usize>> {
     spans
 }
 
-/// How many lines of `text` have a comment, but for those that `is_left_out` names.
+/// Counts the lines of `text` that have a comment, except those for which `is_left_out` returns
+/// `true`.
 pub fn comment_lines(text: &str, is_left_out: impl Fn(&str) -> bool) -> usize {
     let line = |comment: &Range<usize>| {
         let start = text[..comment.start].rfind(['\n', '\r']).map_or(0, |end| end + 1);

@@ -1,17 +1,19 @@
-//! The errors of YAML, in this crate's words.
+//! Turns the errors of the YAML parsers into this crate's errors.
 
 use crate::core::error::Reason;
 use crate::core::error::hint::shorten;
 use crate::{Error, ErrorKind};
 
-/// The message, less its lines and columns, which count in the block and not in the file.
-pub fn without_place(error: &serde_yaml::Error) -> String {
+/// Returns the error's message without its line and column, which are relative to the block and
+/// would be wrong for the file.
+pub fn without_location(error: &serde_yaml::Error) -> String {
     let message = error.to_string();
     let end = [" at line ", " at position "].iter().filter_map(|place| message.find(place)).min();
     shorten(&message[..end.unwrap_or(message.len())], 120)
 }
 
-/// The error for a text that breaks YAML's grammar, with the `help` for that cause if there is any.
+/// Returns the error for input that is not valid YAML, with the `help` for that cause if there is
+/// any.
 pub fn not_yaml(cause: &str, help: Option<&str>) -> Error {
     let cause = shorten(cause, 160);
     Error::new(ErrorKind::Syntax, format_args!("this is not valid YAML: {cause}"))
@@ -19,7 +21,8 @@ pub fn not_yaml(cause: &str, help: Option<&str>) -> Error {
         .with_reason(Reason::NotYaml { cause, help: help.map(str::to_owned) })
 }
 
-/// Says of a syntax error in a block that it is in metadata, which may have been meant as content.
+/// Rewords a YAML syntax error to say that it is in metadata. The author may have meant the lines
+/// as content, and forgotten the blank line before them.
 pub fn in_block(error: Error) -> Error {
     let Reason::NotYaml { cause, help } = error.reason().clone() else { return error };
     let help =

@@ -1,4 +1,8 @@
-//! What `serde_yaml` would take too long over, or misread, found before it sees the text.
+//! Checks that run before `serde_yaml` sees the input.
+//!
+//! `serde_yaml` takes quadratic time on deeply nested brackets, such as `[[[[…`, and on many `%TAG`
+//! directives. It also resolves some aliases to the wrong anchor. None of that can be prevented
+//! once it is parsing, so such input is rejected here.
 
 use foldhash::HashMap;
 use saphyr_parser::{Event, Parser};
@@ -8,10 +12,10 @@ use crate::core::error::hint::quote;
 use crate::core::limits::Budget;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// The deepest that `serde_yaml` goes, whatever the limits.
+/// The deepest nesting that `serde_yaml` accepts, whatever the limits are set to.
 pub const MAX_DEPTH: usize = 128;
 
-/// What YAML 1.1, and so `serde_yaml`, takes for the end of a line.
+/// The characters that end a line in YAML 1.1, and therefore in `serde_yaml`.
 pub const BREAKS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
 
 pub fn check(text: &str, limits: &Limits, budget: &mut Budget) -> Result<()> {
@@ -24,16 +28,17 @@ fn offset(text: &str, piece: &str) -> usize {
     piece.as_ptr().addr() - text.as_ptr().addr()
 }
 
-/// Each tag is compared with every `%TAG` directive, and gets a copy of its prefix.
+/// Limits the cost of `%TAG` directives. `serde_yaml` compares each tag with every directive, and
+/// copies the directive's prefix into the tag.
 fn check_directives(text: &str, budget: &mut Budget) -> Result<()> {
-    const MOST: usize = 16;
+    const MAX_DIRECTIVES: usize = 16;
     let lines =
         text.split(BREAKS).filter(|line| line.trim_start_matches('\u{feff}').starts_with("%TAG"));
     let mut longest = 0;
     for (index, line) in lines.enumerate() {
         let start = offset(text, line);
-        if index == MOST {
-            let message = format!("this YAML has more than {MOST} `%TAG` directives");
+        if index == MAX_DIRECTIVES {
+            let message = format!("this YAML has more than {MAX_DIRECTIVES} `%TAG` directives");
             return Err(Error::new(ErrorKind::Limit, message).at(start..start + line.len()));
         }
         longest = line.len().max(longest);
@@ -41,16 +46,20 @@ fn check_directives(text: &str, budget: &mut Budget) -> Result<()> {
     budget.spend(longest.saturating_mul(text.matches('!').count()), "YAML tags")
 }
 
-/// Each token costs as much as there are open brackets. Only a real scanner knows which brackets
-/// are text, so where there are many, one that is linear goes first.
+/// Limits the nesting of brackets. In `serde_yaml`, each token takes time in proportion to the
+/// number of open brackets.
+///
+/// Counting is not enough, because only a real parser knows which brackets are inside strings. So
+/// if there are many, `saphyr_parser`, which takes linear time, measures the depth first.
 fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
-    /// What the largest block costs at the greatest depth.
-    const AFFORDABLE: usize = MAX_DEPTH << 20;
+    /// The cost of a block of 1 MiB at the greatest depth, which has to be accepted anyway.
+    const MAX_COST: usize = MAX_DEPTH << 20;
     let brackets = memchr::memchr2_iter(b'[', b'{', text.as_bytes()).count();
     if brackets <= MAX_DEPTH {
         return Ok(());
     }
-    // It follows YAML 1.2, which has fewer line breaks, and counts characters.
+    // `saphyr_parser` follows YAML 1.2, which has fewer kinds of line break. Its positions count
+    // characters, so this replacement does not change them.
     let lines = text.replace(&BREAKS[2..], "\n");
     let span = |index| {
         let (at, c) = text.char_indices().nth(index).unwrap_or((text.len(), '\n'));
@@ -72,9 +81,9 @@ fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
             Err(error) if error.info().starts_with("recursion limit") => {
                 return Err(too_deep(error.marker().index()));
             }
-            // It refuses some that `serde_yaml` takes, such as `a: [1,⏎2]`. Where even the worst case
-            // is quick, that one decides.
-            Err(_) if brackets.saturating_mul(text.len()) <= AFFORDABLE => break,
+            // `saphyr_parser` rejects some input that `serde_yaml` accepts, such as `a: [1,⏎2]`. If
+            // even the worst case would be fast enough, let `serde_yaml` decide.
+            Err(_) if brackets.saturating_mul(text.len()) <= MAX_COST => break,
             Err(error) => {
                 return Err(not_yaml(error.info(), None).at(span(error.marker().index())));
             }
@@ -83,8 +92,10 @@ fn check_brackets(text: &str, limits: &Limits) -> Result<()> {
     Ok(())
 }
 
-/// An anchor that is given a second time shares its number with the next, so that an alias of it
-/// would get the next one's value.
+/// Returns an error for an alias that `serde_yaml` would resolve wrongly.
+///
+/// `serde_yaml` numbers the anchors. One that is defined a second time gets the same number as the
+/// next anchor, so in `[&a 1, &a 2, &b 3, *a]` the alias would be 3 instead of 2.
 fn check_anchors(text: &str) -> Result<()> {
     let mut is_mistaken: HashMap<&str, bool> = HashMap::default();
     let mut repeated = None;

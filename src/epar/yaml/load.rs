@@ -1,7 +1,13 @@
-//! From YAML text to a [`Node`], through `serde_yaml` and within the limits.
+//! Parses YAML into a [`Node`] with `serde_yaml`, within the limits.
 //!
-//! It gives a scalar either as what it means or as it is spelled. So one pass gets the shape, and
-//! a second, which follows that, the spelling.
+//! For the scalar `1.10`, `serde_yaml` produces either the float or the text, depending on what it
+//! is asked for, but never both. So the input is parsed twice:
+//!
+//! 1. [`TreeBuilder`] asks for any value, and builds the tree. It also enforces the limits on depth
+//!    and
+//! on the expansion of aliases.
+//! 2. [`SourceText`] follows that tree and asks for each scalar as a string. That produces the
+//!    original text, whose address also reveals its position.
 
 use std::cell::Cell;
 use std::fmt;
@@ -10,7 +16,7 @@ use foldhash::HashSet;
 use serde::Deserializer;
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::errors::{not_yaml, without_place};
+use super::errors::{not_yaml, without_location};
 use super::guard::{self, MAX_DEPTH};
 use super::node::{Node, Yaml};
 use crate::core::error::Span;
@@ -19,47 +25,53 @@ use crate::core::number::Plain;
 use crate::core::text::Cursor;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// Reads `text`, which begins at `start` of its file. An error's span counts in `text`.
+/// Parses `text`, which is at the offset `start` in its file. The spans of the nodes are offsets in
+/// the file, but the span of an error is an offset in `text`.
 pub fn load(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> Result<Node> {
     let limits = limits.with_depth(limits.depth().min(MAX_DEPTH));
     guard::check(text, &limits, budget)?;
 
-    // Only what is more than the text could weigh without aliases counts as expansion. No sign
-    // brings more than three values with it.
+    // Only aliases should count against the expansion limit, but `serde_yaml` does not say when it
+    // follows one. So estimate the most that the text could weigh without aliases, and count only
+    // the excess. No punctuation character introduces more than three values.
     let signs = text.bytes().filter(|byte| b",:-?[{!".contains(byte)).count();
     let own = (3 * signs + 1) * Node::WEIGHT + 3 * text.len();
     let allowed = budget.left().saturating_add(own);
-    let scale = Scale { number: longest_number(text), ..Scale::new(limits.depth(), allowed) };
+    let builder =
+        TreeBuilder { number: longest_number(text), ..TreeBuilder::new(limits.depth(), allowed) };
     let mut node =
-        (&scale).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+        (&builder).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
             let message = error.to_string();
-            if scale.depth.get().is_none() || message.starts_with("recursion limit") {
+            if builder.depth.get().is_none() || message.starts_with("recursion limit") {
                 limits.too_deep("the values of this YAML")
-            } else if scale.left.get().is_none() || message.starts_with("repetition limit") {
+            } else if builder.left.get().is_none() || message.starts_with("repetition limit") {
                 budget.exceeded("YAML aliases")
             } else {
                 explain(&error, text)
             }
         })?;
-    budget.spend((allowed - scale.left.get().unwrap_or(0)).saturating_sub(own), "YAML aliases")?;
+    budget
+        .spend((allowed - builder.left.get().unwrap_or(0)).saturating_sub(own), "YAML aliases")?;
 
-    let spelling = Spelling { node: &mut node, text, start };
-    spelling
+    let source_text = SourceText { node: &mut node, text, start };
+    source_text
         .deserialize(serde_yaml::Deserializer::from_str(text))
         .map_err(|error| explain(&error, text))?;
     check_keys(&mut node, start)?;
     Ok(node)
 }
 
-/// Whether the YAML `text`, which has been loaded, has an alias.
+/// Returns whether `text`, which must be valid YAML, contains an alias.
 ///
-/// `serde_yaml` does not tell. But `@` may stand wherever `*` may, as in a comment or a string, except
-/// at the start of a value.
+/// `serde_yaml` does not report that. But `@` is allowed wherever `*` is, such as in a comment or a
+/// string, except at the start of a value. So replacing each `*` with `@` makes the text invalid
+/// exactly if it has an alias.
 pub fn has_alias(text: &str) -> bool {
     text.contains('*') && serde_yaml::from_str::<de::IgnoredAny>(&text.replace('*', "@")).is_err()
 }
 
-/// The length of the longest word that may be a number, if an alias can repeat it.
+/// Returns the length of the longest word that may be a number, or 0 if the text has no alias that
+/// could repeat it.
 fn longest_number(text: &str) -> usize {
     if !text.contains('&') || !text.contains('*') {
         return 0;
@@ -79,9 +91,10 @@ fn explain(error: &serde_yaml::Error, text: &str) -> Error {
     let first = text[start..].chars().next();
     let span = start..start + first.filter(|c| !c.is_control()).map_or(0, char::len_utf8);
     let tab = (first == Some('\t')).then_some("YAML is indented with spaces, not tabs");
-    not_yaml(&without_place(error), tab).at(span)
+    not_yaml(&without_location(error), tab).at(span)
 }
 
+/// Returns the span of the `---` line that starts a second document.
 fn second_document(text: &str) -> Span {
     let mut cursor = Cursor::new(text, 0);
     let mut has_first = false;
@@ -96,7 +109,7 @@ fn second_document(text: &str) -> Span {
     0..0
 }
 
-/// Refuses a key that stands twice.
+/// Returns an error if any mapping in `node` has the same key twice.
 pub fn check_keys(node: &mut Node, start: usize) -> Result<()> {
     let pairs = match &mut node.yaml {
         Yaml::List(items) => return items.iter_mut().try_for_each(|item| check_keys(item, start)),
@@ -118,7 +131,7 @@ pub fn check_keys(node: &mut Node, start: usize) -> Result<()> {
     Ok(())
 }
 
-/// Puts the entries that each `<<` merges in its place.
+/// Replaces each `<<` entry with the entries that it merges. A mapping's own keys take precedence.
 pub fn merge_keys(node: &mut Node) {
     let pairs = match &mut node.yaml {
         Yaml::List(items) => return items.iter_mut().for_each(merge_keys),
@@ -137,8 +150,9 @@ pub fn merge_keys(node: &mut Node) {
     }
 }
 
-/// The entries that `key` merges, if it is `<<` and has a map or a list of maps.
+/// Returns the entries to merge, if `key` is `<<` and `value` is a map or a list of maps.
 fn merged<'a>(key: &Node, value: &'a Node) -> Option<Vec<&'a (Node, Node)>> {
+    // A quoted `"<<"` has a longer span, and is an ordinary key.
     key.span.as_ref().filter(|span| key.text() == Some("<<") && span.len() == 2)?;
     let maps = match &value.yaml {
         Yaml::List(maps) if !maps.is_empty() => maps.as_slice(),
@@ -148,23 +162,25 @@ fn merged<'a>(key: &Node, value: &'a Node) -> Option<Vec<&'a (Node, Node)>> {
     Some(maps.iter().map(pairs).collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-/// Builds a value as a deserializer gives it, aliases and all, and stops at a bound.
-pub struct Scale {
-    /// What is left of each. `None` once it is exceeded.
+/// The first pass. Builds a tree from any deserializer, with aliases expanded, and fails as soon as
+/// the tree is too deep or too large.
+pub struct TreeBuilder {
+    /// How many more levels are allowed. It is `None` once the limit has been exceeded.
     depth: Cell<Option<usize>>,
+    /// How much more weight is allowed. It is `None` once the limit has been exceeded.
     left: Cell<Option<usize>>,
-    /// What a number weighs, whose text this does not see.
+    /// The weight to assume for the text of a number, which this pass does not see.
     number: usize,
 }
 
-impl Scale {
+impl TreeBuilder {
     pub fn new(depth: usize, bytes: usize) -> Self {
         Self { depth: Cell::new(Some(depth)), left: Cell::new(Some(bytes)), number: 0 }
     }
 
-    fn take<E: de::Error>(stock: &Cell<Option<usize>>, amount: usize) -> Result<(), E> {
-        stock.set(stock.get().and_then(|left| left.checked_sub(amount)));
-        stock.get().map(drop).ok_or_else(|| E::custom("the YAML is too deep or too large"))
+    fn take<E: de::Error>(remaining: &Cell<Option<usize>>, amount: usize) -> Result<(), E> {
+        remaining.set(remaining.get().and_then(|left| left.checked_sub(amount)));
+        remaining.get().map(drop).ok_or_else(|| E::custom("the YAML is too deep or too large"))
     }
 
     fn nested<E: de::Error>(&self, inside: impl FnOnce() -> Result<Yaml, E>) -> Result<Yaml, E> {
@@ -180,16 +196,16 @@ impl Scale {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &Scale {
+impl<'de> DeserializeSeed<'de> for &TreeBuilder {
     type Value = Node;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
-        Scale::take(&self.left, Node::WEIGHT)?;
+        TreeBuilder::take(&self.left, Node::WEIGHT)?;
         deserializer.deserialize_any(self).map(Node::from)
     }
 }
 
-impl<'de> Visitor<'de> for &Scale {
+impl<'de> Visitor<'de> for &TreeBuilder {
     type Value = Yaml;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -229,7 +245,7 @@ impl<'de> Visitor<'de> for &Scale {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Yaml, E> {
-        Scale::take(&self.left, text.len())?;
+        TreeBuilder::take(&self.left, text.len())?;
         Ok(Yaml::Text(text.to_owned()))
     }
 
@@ -250,14 +266,14 @@ impl<'de> Visitor<'de> for &Scale {
     }
 }
 
-/// Gives the scalars of `node` their spelling and their place.
-struct Spelling<'a> {
+/// The second pass. Stores the original text and the span in each scalar of `node`.
+struct SourceText<'a> {
     node: &'a mut Node,
     text: &'a str,
     start: usize,
 }
 
-impl<'de> DeserializeSeed<'de> for Spelling<'_> {
+impl<'de> DeserializeSeed<'de> for SourceText<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -269,7 +285,7 @@ impl<'de> DeserializeSeed<'de> for Spelling<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Spelling<'_> {
+impl<'de> Visitor<'de> for SourceText<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -281,6 +297,7 @@ impl<'de> Visitor<'de> for Spelling<'_> {
     }
 
     fn visit_borrowed_str<E>(self, written: &'de str) -> Result<(), E> {
+        // A borrowed string is a slice of the input, so its address shows where it is.
         let at = written.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
         let Some(before) = self.text.get(..at) else { return Ok(()) };
         let quotes = usize::from(before.ends_with(['"', '\'']));
@@ -295,18 +312,19 @@ impl<'de> Visitor<'de> for Spelling<'_> {
         let Yaml::List(items) = &mut self.node.yaml else { return Ok(()) };
         items
             .iter_mut()
-            .try_for_each(|node| seq.next_element_seed(Spelling { node, ..self }).map(drop))
+            .try_for_each(|node| seq.next_element_seed(SourceText { node, ..self }).map(drop))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         let Yaml::Map(pairs) = &mut self.node.yaml else { return Ok(()) };
         pairs.iter_mut().try_for_each(|(key, node)| {
-            map.next_entry_seed(Spelling { node: key, ..self }, Spelling { node, ..self }).map(drop)
+            map.next_entry_seed(SourceText { node: key, ..self }, SourceText { node, ..self })
+                .map(drop)
         })
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, tagged: A) -> Result<(), A::Error> {
         let Yaml::Tagged(_, node) = &mut self.node.yaml else { return Ok(()) };
-        tagged.variant::<de::IgnoredAny>()?.1.newtype_variant_seed(Spelling { node, ..self })
+        tagged.variant::<de::IgnoredAny>()?.1.newtype_variant_seed(SourceText { node, ..self })
     }
 }

@@ -1,4 +1,15 @@
-//! A block of metadata.
+//! [`Metadata`], which holds one block of YAML as a list of its top-level entries.
+//!
+//! Each entry remembers the lines that it was read from. So when this block is written back after
+//! `mode` has changed, the first line keeps its comment and its zero:
+//!
+//! ```yaml
+//! version: 1.10 # not 1.1
+//! mode: fast
+//! ```
+//!
+//! YAML that is generated from a user's value is parsed again before it is used, to make sure that
+//! a reader will accept it.
 
 use foldhash::HashMap;
 use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
@@ -6,7 +17,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::errors::in_block;
 use super::guard::{self, MAX_DEPTH};
-use super::load::{self, Scale, load};
+use super::load::{self, TreeBuilder, load};
 use super::node::{self, Node, Yaml};
 use super::portable;
 use crate::core::de::{Source, SourceSeed, delegate};
@@ -18,7 +29,7 @@ use crate::epar::marks;
 use crate::services::value::Tree;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// A YAML object.
+/// A YAML mapping, with its entries in order.
 #[derive(Clone, Debug, Default)]
 pub struct Metadata {
     pub entries: Vec<Entry>,
@@ -28,13 +39,14 @@ pub struct Metadata {
 pub struct Entry {
     pub key: Node,
     pub value: Node,
-    /// Where its lines stand, with the comments after them, and their text with LF. An entry
-    /// within braces has none of its own.
+    /// The span of the entry's lines, including the comments after them, and their text with LF
+    /// line breaks. It is `None` if the entry has no lines of its own, as in `{a: 1, b: 2}`.
     pub lines: Option<(Span, String)>,
 }
 
 impl Metadata {
-    /// Reads the block that begins at `start` of its file. An error's span counts in `text`.
+    /// Parses the block `text`, which is at the offset `start` in its file. The spans of the nodes
+    /// are offsets in the file, but the span of an error is an offset in `text`.
     pub fn parse(text: &str, start: usize, limits: &Limits, budget: &mut Budget) -> Result<Self> {
         let mut metadata = Self::from_node(load(text, start, limits, budget).map_err(in_block)?)
             .ok_or_else(|| {
@@ -45,6 +57,7 @@ impl Metadata {
         Ok(metadata)
     }
 
+    /// Converts a mapping, or null for an empty block. Returns `None` for any other node.
     pub fn from_node(node: Node) -> Option<Self> {
         let pairs = match node.yaml {
             Yaml::Map(pairs) => pairs,
@@ -55,7 +68,7 @@ impl Metadata {
         Some(Self { entries: entries.collect() })
     }
 
-    /// Gives each entry its lines, if every key starts one.
+    /// Stores in each entry the lines that it was read from, provided that every key starts a line.
     fn keep_lines(&mut self, text: &str, start: usize) {
         let starts_line = |at: &usize| *at == 0 || text[..*at].ends_with(['\n', '\r']);
         let key_start =
@@ -64,11 +77,13 @@ impl Metadata {
             return;
         };
         let preface = &text[..starts.first().copied().unwrap_or(0)];
-        let is_remark =
+        let is_blank_or_comment =
             |line: &str| line.trim_start().is_empty() || line.trim_start().starts_with('#');
-        // Written with LF, such a line would end the block.
+        // A `...` after another kind of line break did not end the block. Once the lines are
+        // written with LF it would, so they cannot be kept.
         let has_end = text.split(guard::BREAKS).any(|line| line.starts_with("..."));
-        if has_end || !starts.is_sorted() || !preface.split(guard::BREAKS).all(is_remark) {
+        if has_end || !starts.is_sorted() || !preface.split(guard::BREAKS).all(is_blank_or_comment)
+        {
             return;
         }
         for (index, entry) in self.entries.iter_mut().enumerate() {
@@ -76,6 +91,8 @@ impl Metadata {
             let written = text[if index == 0 { 0 } else { starts[index] }..end]
                 .replace("\r\n", "\n")
                 .replace('\r', "\n");
+            // The writer adds its own comments to the header again, so keeping them would repeat
+            // them.
             let lines = written
                 .split_inclusive('\n')
                 .filter(|line| !marks::is_header_mark(line.trim_end()));
@@ -84,24 +101,28 @@ impl Metadata {
         }
     }
 
-    /// The metadata that `value` serializes to.
+    /// Serializes `value` as metadata.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
         let directly =
             || check_nesting(value, Fuel::new(limits)).map(|()| serde_yaml::to_string(value));
         Self::of_tree(Tree::of(value, limits), &directly, limits)
     }
 
-    /// A tree bounds the depth in one pass, but has only strings for keys. Any other value is written `directly`.
+    /// The part of [`of`](Self::of) that is not generic.
+    ///
+    /// Building a [`Tree`] checks the depth and serializes the value in a single pass, but turns
+    /// all keys into strings. If a key may have been a number, a boolean or a tag, or if there is
+    /// no tree, the value is written `directly` instead.
     fn of_tree(
         tree: Result<Tree>,
         directly: &dyn Fn() -> Result<serde_yaml::Result<String>>,
         limits: &Limits,
     ) -> Result<Self> {
-        let is_odd = |key: &str| {
+        let may_not_be_string = |key: &str| {
             is_json_number(key) || key.starts_with('!') || ["true", "false"].contains(&key)
         };
         let text = finish_yaml(match tree {
-            Ok(tree) if !tree.has_key(is_odd) => serde_yaml::to_string(&tree.root()),
+            Ok(tree) if !tree.has_key(may_not_be_string) => serde_yaml::to_string(&tree.root()),
             _ => directly()?,
         })?;
         let text = portable::portable(text);
@@ -110,9 +131,10 @@ impl Metadata {
         Ok(metadata)
     }
 
-    /// Reads `text` that is about to be written.
+    /// Parses `text` that is about to be written, to check that a reader with these `limits`
+    /// accepts it.
     fn read_back(text: &str, limits: &Limits) -> Result<Self> {
-        // The writer's own keys share the block.
+        // Leave room for the keys that the writer adds to the same block.
         if text.len().saturating_add(128) > limits.metadata() && !["{}\n", "null\n"].contains(&text)
         {
             return Err(too_large(limits));
@@ -129,15 +151,17 @@ impl Metadata {
         })
     }
 
-    /// Checks that it can be written within `limits`.
+    /// Checks that this metadata can be written and read back within `limits`.
     pub fn check(&self, limits: &Limits) -> Result<()> {
         if self.is_empty() { Ok(()) } else { Self::read_back(&self.write(), limits).map(drop) }
     }
 
-    /// The lines of this metadata: those that it was read from, wherever they still mean the same.
+    /// Returns the YAML for this metadata. It reuses the lines that the entries were read from, as
+    /// long as those still have the same meaning.
     pub fn write(&self) -> String {
         let text: String = self.entries.iter().map(Entry::write).collect();
-        // An alias may have lost its anchor.
+        // The entry with an alias's anchor may have been changed or removed. In that case, write
+        // all the entries from their values.
         let is_same = || Self::read_back(&text, &Limits::new()).is_ok_and(|read| read == *self);
         if text.contains(['*', '&']) && !is_same() {
             self.entries.iter().map(Entry::flow).collect()
@@ -146,7 +170,7 @@ impl Metadata {
         }
     }
 
-    /// What a copy of this counts against the expansion limit.
+    /// Returns how much a copy of this metadata counts against the expansion limit.
     pub fn weight(&self) -> usize {
         let lines = |entry: &Entry| entry.lines.as_ref().map_or(0, |(_, lines)| lines.len());
         self.entries
@@ -172,13 +196,13 @@ impl Metadata {
         self.entry(key).map_or(&Node::from(Yaml::Null), |entry| &entry.value).read()
     }
 
-    /// Takes `key` out, and gives its value.
+    /// Removes `key`, and returns its value.
     pub fn take(&mut self, key: &str) -> Option<Node> {
         let index = self.entries.iter().position(|entry| entry.key.text() == Some(key))?;
         Some(self.entries.remove(index).value)
     }
 
-    /// These keys over those of `defaults`.
+    /// Returns `defaults` with these entries added. Where both have a key, this one's entry wins.
     pub fn over(&self, defaults: &Self) -> Self {
         let mut merged = defaults.clone();
         let indices: HashMap<String, usize> =
@@ -201,7 +225,8 @@ impl Metadata {
 }
 
 impl Entry {
-    /// Its lines.
+    /// Returns the entry's original lines if it has them. Otherwise it writes the entry in block
+    /// style, or in flow style if block style would not read back as the same value.
     pub fn write(&self) -> String {
         if let Some((_, lines)) = &self.lines {
             return lines.clone();
@@ -214,6 +239,7 @@ impl Entry {
         block_of(&own).ok().filter(is_same).unwrap_or_else(|| self.flow())
     }
 
+    /// Writes the entry in YAML's flow style, as in `"a": [1, 2]`.
     fn flow(&self) -> String {
         node::pair(&self.key.flow(), &self.value.flow(), "\n") + "\n"
     }
@@ -256,7 +282,7 @@ impl Serialize for Metadata {
 
 impl<'de> Deserialize<'de> for Metadata {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut node = (&Scale::new(MAX_DEPTH, usize::MAX)).deserialize(deserializer)?;
+        let mut node = (&TreeBuilder::new(MAX_DEPTH, usize::MAX)).deserialize(deserializer)?;
         load::check_keys(&mut node, 0).map_err(|error| D::Error::custom(error.message()))?;
         Self::from_node(node).ok_or_else(|| D::Error::custom("metadata is an object"))
     }
@@ -266,10 +292,11 @@ fn block_of<T: Serialize + ?Sized>(value: &T) -> Result<String> {
     finish_yaml(serde_yaml::to_string(value)).map(portable::portable)
 }
 
+/// Makes the output of `serde_yaml` fit inside a block, which the writer ends with its own `...`.
 fn finish_yaml(written: serde_yaml::Result<String>) -> Result<String> {
-    let refuse = |error| Error::unsupported(error).help("use plain keys and values");
-    let mut text = written.map_err(refuse)?;
-    // The emitter ends a document itself after a string with trailing blank lines.
+    let unsupported = |error| Error::unsupported(error).help("use plain keys and values");
+    let mut text = written.map_err(unsupported)?;
+    // After a string with trailing blank lines, `serde_yaml` writes a `...` itself.
     if text.ends_with("\n...\n") {
         text.truncate(text.len() - 4);
     }

@@ -1,4 +1,7 @@
-//! A YAML value that keeps the text of its scalars.
+//! A tree of YAML values, which keeps the text and the position of each scalar.
+//!
+//! `serde_yaml::Value` keeps neither. It would turn `1.10` into `1.1`, and an error could not point
+//! to a line.
 
 use serde::{Serialize, Serializer};
 
@@ -6,17 +9,18 @@ use super::quotes;
 use crate::core::error::Span;
 use crate::core::number::Plain;
 
+/// A YAML value and its position.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub yaml: Yaml,
-    /// Where a scalar stands, if it stands on one line and has no escapes.
+    /// The span of a scalar. It is known only if the scalar is on one line and has no escapes.
     pub span: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Yaml {
     Null,
-    /// A boolean or a number, and its spelling.
+    /// A boolean or a number, and its text as written.
     Plain(Plain, String),
     Text(String),
     List(Vec<Node>),
@@ -32,7 +36,7 @@ impl From<Yaml> for Node {
 }
 
 impl Node {
-    /// What a value weighs against the expansion limit, beside its text.
+    /// How much each value counts against the expansion limit, in addition to its text.
     pub const WEIGHT: usize = 32;
 
     /// The text of a scalar.
@@ -43,19 +47,19 @@ impl Node {
         }
     }
 
-    /// Whether it is a string that needs no quotes anywhere.
+    /// Returns whether this is a string that needs no quotes in any position.
     pub fn is_plain_word(&self) -> bool {
         let Yaml::Text(text) = &self.yaml else { return false };
         text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c))
-            && !quotes::may_be_no_string(text)
+            && !quotes::is_ambiguous_unquoted(text)
     }
 
     pub fn untagged(&self) -> &Self {
         if let Yaml::Tagged(_, inner) = &self.yaml { inner.untagged() } else { self }
     }
 
-    /// The values right inside it, with their keys.
+    /// Returns the nodes directly inside this one, including keys.
     pub fn parts(&self) -> Box<dyn Iterator<Item = &Self> + '_> {
         match &self.yaml {
             Yaml::List(items) => Box::new(items.iter()),
@@ -65,28 +69,31 @@ impl Node {
         }
     }
 
-    /// Where its first scalar stands.
+    /// Returns the span of the first scalar in this node that has one.
     pub fn start(&self) -> Option<Span> {
         self.span.clone().or_else(|| self.parts().find_map(Self::start))
     }
 
-    /// What a copy of it counts against the expansion limit.
+    /// Returns how much a copy of this node counts against the expansion limit.
     pub fn weight(&self) -> usize {
         Self::WEIGHT
             + self.text().map_or(0, str::len)
             + self.parts().map(Self::weight).sum::<usize>()
     }
 
-    /// The value on one line, with each number as it was spelled.
+    /// Writes the value on one line, in YAML's flow style. Each number keeps its original text.
     pub fn flow(&self) -> String {
         self.spell(&|_, text| text.to_owned(), false)
     }
 
-    /// A text that two values share if they mean the same.
+    /// Returns a canonical form for comparing and hashing. It is the same for `0x10` and `16`, and
+    /// for maps that differ only in their order.
     pub fn meaning(&self) -> String {
         self.spell(&|value, _| format!("{value:?}"), true)
     }
 
+    /// Writes the value in flow style. `plain` formats numbers and booleans, and `sorts` says
+    /// whether to sort the entries of maps.
     pub fn spell(&self, plain: &dyn Fn(Plain, &str) -> String, sorts: bool) -> String {
         let spell = |node: &Self| node.spell(plain, sorts);
         match &self.yaml {
@@ -121,7 +128,8 @@ impl Node {
     }
 }
 
-/// A key and its value. A long key must be announced, and is then followed by `space`.
+/// Writes a key and its value. YAML limits the length of an ordinary key, so a long one is written
+/// in the explicit form `? key : value`, with `space` before the colon.
 pub fn pair(key: &str, value: &str, space: &str) -> String {
     if key.len() < 1000 { format!("{key}: {value}") } else { format!("? {key}{space}: {value}") }
 }
@@ -141,7 +149,7 @@ impl Serialize for Node {
             Yaml::Map(pairs) => {
                 serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
             }
-            // The way in which `serde_yaml` hears of a tag.
+            // `serde_yaml` writes a map of one entry as a tag, if the key displays as `!tag`.
             Yaml::Tagged(tag, inner) => serializer.collect_map([(format_args!("!{tag}"), inner)]),
         }
     }

@@ -1,32 +1,35 @@
-//! Writing YAML that readers of version 1.1 and of 1.2 take for the same value.
+//! Writes YAML that has the same meaning in versions 1.1 and 1.2.
 //!
-//! `serde_yaml` leaves `no` and `12:30:00` bare, which to the first are `false` and 45,000, and writes
-//! the float `1e22`, which to them is a string.
+//! `serde_yaml` writes the strings `no` and `12:30:00` without quotes, and a YAML 1.1 reader takes
+//! them for `false` and 45,000. It also writes the float `1e22`, which such a reader takes for a
+//! string. So its output is parsed again, and those scalars become `'no'`, `'12:30:00'` and
+//! `1.0e+22`.
 
 use serde::Serialize;
 
 use super::guard::BREAKS;
 use super::load::load;
 use super::node::{Node, Yaml, pair};
-use super::quotes::may_be_no_string;
+use super::quotes::is_ambiguous_unquoted;
 use crate::core::error::Span;
 use crate::core::limits::Budget;
 use crate::core::number::Plain;
 use crate::{Error, Limits, Result};
 
-/// A whole YAML document.
+/// Serializes `value` as a standalone YAML document.
 pub fn to_yaml<T: Serialize + ?Sized>(value: &T) -> Result<String> {
     serde_yaml::to_string(value).map(portable).map_err(Error::unsupported)
 }
 
-/// `yaml`, which `serde_yaml` has written, with such scalars spelled in another way.
+/// Rewrites the scalars that depend on the version in `yaml`, which is output of `serde_yaml`.
 pub fn portable(yaml: String) -> String {
     let limits = Limits::new().with_metadata(usize::MAX).with_expansion(usize::MAX);
-    // What nests too deep to read stays as it is.
+    // Output that is nested too deeply to parse is left as it is.
     let Ok(root) = load(&yaml, 0, &limits, &mut Budget::new(&limits, yaml.len())) else {
         return yaml;
     };
-    // It writes U+2028 as a line break, which only version 1.1 takes it for. On one line it is escaped.
+    // `serde_yaml` writes characters such as U+2028 as line breaks, which they are only in version
+    // 1.1. Flow style escapes them, so use that for the whole value.
     if yaml.contains(&BREAKS[2..]) {
         let line = |node: &Node| node.spell(&|value, text| number(value, text), false);
         return match &root.yaml {
@@ -50,7 +53,7 @@ pub fn portable(yaml: String) -> String {
 fn find_changes(node: &Node, yaml: &str, changes: &mut Vec<(Span, String)>) {
     let bare = node.span.clone().filter(|span| Some(&yaml[span.clone()]) == node.text());
     match (&node.yaml, bare) {
-        (Yaml::Text(text), Some(span)) if may_be_no_string(text) => {
+        (Yaml::Text(text), Some(span)) if is_ambiguous_unquoted(text) => {
             changes.push((span, format!("'{text}'")))
         }
         (Yaml::Plain(value, text), Some(span)) if text.contains('e') => {
@@ -60,7 +63,8 @@ fn find_changes(node: &Node, yaml: &str, changes: &mut Vec<(Span, String)>) {
     }
 }
 
-/// The `text` of `value`, with the point and the sign that version 1.1 wants around an exponent.
+/// Returns the `text` of `value` with the decimal point and the exponent's sign that version 1.1
+/// requires of a float: `1e22` becomes `1.0e+22`.
 fn number(value: Plain, text: &str) -> String {
     let (Plain::Float(_), Some((mantissa, exponent))) = (value, text.split_once('e')) else {
         return text.to_owned();

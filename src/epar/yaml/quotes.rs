@@ -1,14 +1,16 @@
-//! Strings in double quotes, which the names of files use too.
+//! Decides which strings need quotes in YAML, and reads and writes strings in double quotes.
+//!
+//! The names of files use the same quoting, as in `--- "my notes.txt"`.
 
 use std::fmt::Write;
 
-use super::errors::without_place;
+use super::errors::without_location;
 use crate::{Error, ErrorKind, Result};
 
 /// Reads a string in double quotes, with all of YAML's escapes.
 pub fn unquote(quoted: &str) -> Result<String> {
     serde_yaml::from_str(quoted).map_err(|error| {
-        Error::new(ErrorKind::Syntax, without_place(&error))
+        Error::new(ErrorKind::Syntax, without_location(&error))
             .help("write a backslash in quotes as `\\\\`")
     })
 }
@@ -26,15 +28,16 @@ pub fn write_quoted(out: &mut String, text: &str) {
     out.push('"');
 }
 
-/// Whether `c` needs an escape in quotes.
+/// Returns whether `c` must be written as a `\u` escape.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control()
         || (c.is_whitespace() && c != ' ')
         || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Whether some reader takes `text` without quotes for a boolean, a number, a time or a special key.
-pub fn may_be_no_string(text: &str) -> bool {
+/// Returns whether some YAML reader would read `text`, without quotes, as a boolean, a number, a
+/// time or a special key. Examples are `no`, `1_000`, `12:30:00` and `<<`.
+pub fn is_ambiguous_unquoted(text: &str) -> bool {
     const WORDS: [&str; 11] =
         ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "=", "<<"];
     let digits = text.trim_start_matches(['-', '+', '.']);

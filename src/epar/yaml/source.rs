@@ -1,4 +1,8 @@
-//! Metadata, and the values in it, as a source.
+//! Deserializes a Rust type from a tree of YAML [`Node`]s.
+//!
+//! A node keeps both the meaning and the text of a scalar, so the type can choose: `1.10` is `1.1`
+//! for an `f64`, and `"1.10"` for a `String`. A variant can be written as `Name`, as `{Name: data}`
+//! or as `!Name data`.
 
 use std::borrow::Cow;
 
@@ -19,7 +23,8 @@ use crate::core::type_names::TypeName;
 use crate::epar::keys::{CONTENT_ENCODING, EXECUTABLE};
 use crate::{Error, Limits, Result};
 
-/// Reads a whole YAML document, with a warning for each tag.
+/// Reads a standalone YAML document. Unlike in metadata, `<<` merges entries, and each tag gets a
+/// warning.
 pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T, Warnings)> {
     fn find_tags(node: &Node, around: &Span, findings: &mut Findings) {
         let mut span = node.start().unwrap_or_else(|| around.clone());
@@ -49,7 +54,8 @@ impl Node {
         T::deserialize(De(self))
     }
 
-    fn pin(&self, error: Error) -> Error {
+    /// Locates an error at this node, unless the error already has a location.
+    fn locate_error(&self, error: Error) -> Error {
         match self.start() {
             Some(span) => error.at(span),
             None => error,
@@ -74,7 +80,8 @@ impl<'de> Source<'de> for &Node {
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match &self.yaml {
             Yaml::Null => visitor.visit_unit(),
-            // A float would lose digits.
+            // Pass a huge integer as a string if the type cannot hold it. A float would lose
+            // digits.
             Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _)
                 if visitor.type_name().rejects_128_bit_integers(&visitor) =>
             {
@@ -111,7 +118,8 @@ impl<'de> Source<'de> for &Node {
     fn primitive(self, wanted: Type) -> Result<Plain> {
         match (&self.untagged().yaml, wanted.class()) {
             (Yaml::Plain(_, text) | Yaml::Text(text), Class::Char) => wanted.read(text),
-            // YAML has spellings of its own, such as `0x1f` and `.inf`.
+            // YAML has notations of its own, such as `0x1f` and `.inf`. If the text does not parse,
+            // use the value that `serde_yaml` found.
             (Yaml::Plain(value, text), _) => wanted
                 .parse(text)
                 .or_else(|| wanted.parse(&value.to_string()))
@@ -186,7 +194,10 @@ struct Sequence<'a>(std::slice::Iter<'a, Node>);
 
 impl<'de> Items<'de> for Sequence<'_> {
     fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.0.next().map(|item| seed.read(item).map_err(|error| item.pin(error))).transpose()
+        self.0
+            .next()
+            .map(|item| seed.read(item).map_err(|error| item.locate_error(error)))
+            .transpose()
     }
 }
 
@@ -219,10 +230,11 @@ impl<'de> Entries<'de> for Pairs<'_> {
     }
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(self.value).map_err(|error| self.key.pin(self.value.pin(error)))
+        seed.read(self.value).map_err(|error| self.key.locate_error(self.value.locate_error(error)))
     }
 
-    /// The keys that EPAR itself reads are of use where no field takes them.
+    /// The keys that this crate interprets have an effect even if no field matches them, so they
+    /// get no warning.
     fn written_name(&self) -> Option<WrittenName> {
         let is_own = [EXECUTABLE, CONTENT_ENCODING].contains(&&*self.name);
         self.key
