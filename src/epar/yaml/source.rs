@@ -1,24 +1,30 @@
-//! Metadata, and the values in it, as a source.
+//! Deserializes a Rust type from a tree of YAML [`Node`]s.
+//!
+//! A node keeps both the meaning and the text of a scalar, so the type can choose: `1.10` is `1.1`
+//! for an `f64`, and `"1.10"` for a `String`. A variant can be written as `Name`, as `{Name: data}`
+//! or as `!Name data`.
 
 use std::borrow::Cow;
 
 use serde::de::{DeserializeOwned, Expected};
 
-use super::Metadata;
 use super::load::load;
 use super::node::{Node, Yaml};
 use crate::core::de::{
-    DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
-    Target, Text, Variant, WrittenName, delegate, notes,
+    De, DynSeed, Empty, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, WrittenName, notes,
 };
 use crate::core::error::Alternatives;
 use crate::core::error::hint::quote;
 use crate::core::error::{Findings, Span, WarningKind, Warnings};
 use crate::core::limits::Budget;
 use crate::core::number::{Class, Plain, Type};
+use crate::core::type_names::TypeName;
+use crate::epar::keys::{CONTENT_ENCODING, EXECUTABLE};
 use crate::{Error, Limits, Result};
 
-/// Reads a whole YAML document, with a warning for each tag.
+/// Reads a standalone YAML document. Unlike in metadata, `<<` merges entries, and each tag gets a
+/// warning.
 pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T, Warnings)> {
     fn find_tags(node: &Node, around: &Span, findings: &mut Findings) {
         let mut span = node.start().unwrap_or_else(|| around.clone());
@@ -43,31 +49,13 @@ pub fn from_yaml<T: DeserializeOwned>(text: &str, limits: &Limits) -> Result<(T,
     Ok((node.read()?, findings.locate(text)))
 }
 
-impl Metadata {
-    fn node<T>(self, read: impl FnOnce(&Node) -> Result<T>) -> Result<T> {
-        read(&self.to_node())
-    }
-}
-
-impl<'de> Source<'de> for Metadata {
-    delegate!(node: mismatch any skip record variant);
-
-    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let span = self.entries.first().and_then(|first| first.key.start());
-        Ok((seed.read(self)?, span.unwrap_or(0..0)))
-    }
-
-    fn take_none(&mut self) -> Result<bool> {
-        Ok(self.is_empty())
-    }
-
-    fn unit(self) -> Result<()> {
-        Ok(())
-    }
-}
-
 impl Node {
-    fn pin(&self, error: Error) -> Error {
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(De(self))
+    }
+
+    /// Locates an error at this node, unless the error already has a location.
+    fn locate_error(&self, error: Error) -> Error {
         match self.start() {
             Some(span) => error.at(span),
             None => error,
@@ -92,15 +80,18 @@ impl<'de> Source<'de> for &Node {
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match &self.yaml {
             Yaml::Null => visitor.visit_unit(),
-            // A float would lose digits.
-            Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _) if is_narrow(&visitor) => {
+            // Pass a huge integer as a string if the type cannot hold it. A float would lose
+            // digits.
+            Yaml::Plain(Plain::Signed128(_) | Plain::Unsigned128(_), _)
+                if visitor.type_name().rejects_128_bit_integers(&visitor) =>
+            {
                 self.string(visitor)
             }
             Yaml::Plain(value, _) => value.visit(visitor),
             Yaml::Text(_) => self.string(visitor),
             Yaml::List(_) => self.list(None, visitor),
             Yaml::Map(_) => self.record(Target::MAP, visitor),
-            Yaml::Tagged(..) if takes_tags(&visitor) => self.variant(&[], visitor),
+            Yaml::Tagged(..) if TypeName::accepts_yaml_tags(&visitor) => self.variant(&[], visitor),
             Yaml::Tagged(tag, inner) => {
                 notes::add_alternatives(Alternatives::ENTRIES);
                 visitor.visit_entries(OneEntry::new(
@@ -127,7 +118,8 @@ impl<'de> Source<'de> for &Node {
     fn primitive(self, wanted: Type) -> Result<Plain> {
         match (&self.untagged().yaml, wanted.class()) {
             (Yaml::Plain(_, text) | Yaml::Text(text), Class::Char) => wanted.read(text),
-            // YAML has spellings of its own, such as `0x1f` and `.inf`.
+            // YAML has notations of its own, such as `0x1f` and `.inf`. If the text does not parse,
+            // use the value that `serde_yaml` found.
             (Yaml::Plain(value, text), _) => wanted
                 .parse(text)
                 .or_else(|| wanted.parse(&value.to_string()))
@@ -198,24 +190,14 @@ impl<'de> Source<'de> for &Node {
     }
 }
 
-/// Whether `visitor` is that of a type for any YAML, which hears of a tag as of a variant.
-fn takes_tags(visitor: &dyn Expected) -> bool {
-    visitor.to_string().starts_with("any YAML")
-}
-
-/// Whether `visitor` takes any value but an integer beyond 64 bits, as the common `Value` types do.
-fn is_narrow<'de>(visitor: &impl SourceVisitor<'de>) -> bool {
-    let expected = (visitor as &dyn Expected).to_string();
-    visitor.type_name().is_serde_buffer()
-        || expected.starts_with("any valid")
-        || expected == "any YAML value"
-}
-
 struct Sequence<'a>(std::slice::Iter<'a, Node>);
 
 impl<'de> Items<'de> for Sequence<'_> {
     fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.0.next().map(|item| seed.read(item).map_err(|error| item.pin(error))).transpose()
+        self.0
+            .next()
+            .map(|item| seed.read(item).map_err(|error| item.locate_error(error)))
+            .transpose()
     }
 }
 
@@ -248,13 +230,13 @@ impl<'de> Entries<'de> for Pairs<'_> {
     }
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(self.value).map_err(|error| self.key.pin(self.value.pin(error)))
+        seed.read(self.value).map_err(|error| self.key.locate_error(self.value.locate_error(error)))
     }
 
-    /// The keys that EPAR itself reads are of use where no field takes them.
+    /// The keys that this crate interprets have an effect even if no field matches them, so they
+    /// get no warning.
     fn written_name(&self) -> Option<WrittenName> {
-        let is_own = [crate::epar::parse::EXECUTABLE, crate::epar::parse::CONTENT_ENCODING]
-            .contains(&&*self.name);
+        let is_own = [EXECUTABLE, CONTENT_ENCODING].contains(&&*self.name);
         self.key
             .start()
             .filter(|_| !is_own)
