@@ -1,4 +1,11 @@
-//! A whole EVA file, without types of your own.
+//! [`Document`], an owned model of a whole EVA file, for callers that have no types of their own.
+//!
+//! It mirrors the levels of the format: a [`Document`] holds [`Unit`]s (the `#name#` sections), a
+//! unit holds [`Eva`]s (the `<name>` variables), and an eva holds rows of strings.
+//!
+//! A document also remembers the details that decide which type is inferred for a value, such as
+//! the quotes in `<zip> "90210"` and marks like `<! header>`. It writes them out again, so that
+//! parsing and displaying a document does not change what `serde_json::Value` reads from it.
 
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
@@ -17,7 +24,7 @@ use crate::{Error, Result};
 
 /// An EVA file: units by name, in file order.
 ///
-/// Its `Serialize` and `Deserialize` give the exact JSON, `{"unit": {"eva": [["cell"]]}}`.
+/// Its `Serialize` and `Deserialize` use the exact JSON, `{"unit": {"eva": [["cell"]]}}`.
 ///
 /// ```
 /// use plainform::eva::{Document, Eva};
@@ -36,69 +43,74 @@ pub struct Document {
     pub(super) warnings: Warnings,
 }
 
-/// A unit: evas by name, in file order.
+/// A unit, which is a `#name#` section of a file. It holds evas by name, in file order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Unit {
     entries: IndexMap<String, Eva>,
-    marked: Unseen<bool>,
+    marked: IgnoredInEq<bool>,
 }
 
-/// An eva: rows of one or more cells.
+/// An eva, which is a `<name>` variable in a unit. It holds rows of one or more cells.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Eva {
     rows: Vec<StoredRow>,
-    layout: Unseen<Option<Layout>>,
+    layout: IgnoredInEq<Option<Layout>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct StoredRow {
     cells: Vec<String>,
-    style: Unseen<Style>,
+    style: IgnoredInEq<Style>,
 }
 
-/// How a row was written, as far as that tells a reader its type.
+/// The details of how a row was written that affect its inferred type.
 #[derive(Clone, Debug, Default)]
 struct Style {
     marks: Marks,
+    /// Whether the row has its own line. `<a> 1` is a number, but `1` below `<a>` is a list of
+    /// rows.
     below: bool,
+    /// Whether the row ends with a comma. `<a> 1,` is a list of one number.
     comma: bool,
-    /// The cells that would not read as strings without their quotes, in order.
+    /// The indices of the cells that need their quotes to be inferred as strings, in ascending
+    /// order.
     quoted: Vec<usize>,
 }
 
-/// What is kept for writing, and takes no part in comparing.
+/// Wraps a detail that is kept only for writing. All values of this type compare as equal.
 #[derive(Clone, Debug, Default)]
-struct Unseen<T>(T);
+struct IgnoredInEq<T>(T);
 
-impl<T> PartialEq for Unseen<T> {
+impl<T> PartialEq for IgnoredInEq<T> {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl<T> Eq for Unseen<T> {}
+impl<T> Eq for IgnoredInEq<T> {}
 
+/// Implements the methods that `Document` and `Unit` share, since both are ordered maps by name.
 macro_rules! container {
     ($container:ident, $entry:ident, $what:literal, $check:path) => {
         impl $container {
-            #[doc = concat!("One without any ", $what, ".")]
+            #[doc = concat!("Creates an empty one, with no ", $what, "s.")]
             #[must_use]
             pub fn new() -> Self {
                 Self::default()
             }
 
-            #[doc = concat!("The ", $what, " called `name`.")]
+            #[doc = concat!("Returns the ", $what, " called `name`.")]
             #[must_use]
             pub fn get(&self, name: &str) -> Option<&$entry> {
                 self.entries.get(name)
             }
 
-            #[doc = concat!("The ", $what, " called `name`, to change.")]
+            #[doc = concat!("Returns a mutable reference to the ", $what, " called `name`.")]
             pub fn get_mut(&mut self, name: &str) -> Option<&mut $entry> {
                 self.entries.get_mut(name)
             }
 
-            #[doc = concat!("Adds the ", $what, " at the end, or puts it in the place of the one so named, which it returns.")]
+            #[doc = concat!("Adds the ", $what, " at the end. If one has this name already, replaces it in place and returns the old one.")]
             ///
             /// # Errors
             /// If EVA cannot write the name.
@@ -108,12 +120,12 @@ macro_rules! container {
                 Ok(self.entries.insert(name, value))
             }
 
-            #[doc = concat!("Takes out the ", $what, " called `name`.")]
+            #[doc = concat!("Removes the ", $what, " called `name`, and returns it.")]
             pub fn remove(&mut self, name: &str) -> Option<$entry> {
                 self.entries.shift_remove(name)
             }
 
-            #[doc = concat!("Each ", $what, " with its name, in order.")]
+            #[doc = concat!("Iterates over the ", $what, "s and their names, in order.")]
             #[must_use]
             pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &$entry)> + DoubleEndedIterator {
                 self.entries.iter().map(|(name, value)| (name.as_str(), value))
@@ -155,7 +167,8 @@ macro_rules! container {
 container!(Document, Unit, "unit", write::check_unit_name);
 container!(Unit, Eva, "eva", write::check_eva_name);
 
-/// Gathers a map's entries in their order, with any repeats.
+/// A visitor that collects a map's entries in order. It keeps repeated keys, so that the caller can
+/// report them.
 struct Entries<T>(PhantomData<T>);
 
 impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
@@ -171,16 +184,16 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
 }
 
 impl Eva {
-    /// One without rows.
+    /// Creates an eva without rows.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// One with these rows.
+    /// Creates an eva with these rows.
     ///
     /// # Errors
-    /// As [`push`](Self::push).
+    /// The same as for [`push`](Self::push).
     pub fn from_rows<R: IntoIterator<Item: Into<String>>>(
         rows: impl IntoIterator<Item = R>,
     ) -> Result<Self> {
@@ -210,10 +223,10 @@ impl Eva {
         Ok(())
     }
 
-    /// Puts these cells in the place of the row at `index`, which it returns.
+    /// Replaces the row at `index` with these cells, and returns the old row.
     ///
     /// # Errors
-    /// As [`push`](Self::push), and if there is no such row.
+    /// The same as for [`push`](Self::push), and if there is no such row.
     pub fn replace(
         &mut self,
         index: usize,
@@ -223,7 +236,7 @@ impl Eva {
         Ok(std::mem::replace(row, StoredRow::new(cells)?).cells)
     }
 
-    /// Takes out the row at `index`.
+    /// Removes the row at `index`, and returns it.
     pub fn remove(&mut self, index: usize) -> Option<Vec<String>> {
         (index < self.len()).then(|| self.rows.remove(index).cells)
     }
@@ -246,7 +259,7 @@ impl Eva {
         self.rows.is_empty()
     }
 
-    /// Adds the row at `parser`.
+    /// Parses the row that `parser` is at, and appends it.
     fn parse_row(&mut self, mut parser: Parser<'_>) -> Result<()> {
         let mut cells =
             Vec::with_capacity(self.rows.last().map_or(1, |row| row.cells.len().min(16)));
@@ -260,12 +273,13 @@ impl Eva {
             cells.push(cell.text.into_owned());
         }
         style.comma = parser.had_comma();
-        // Most evas have one row.
+        // Most evas have only one row, and a plain `push` would allocate room for four.
         self.rows.reserve_exact(usize::from(self.rows.is_empty()));
-        self.rows.push(StoredRow { cells, style: Unseen(style) });
+        self.rows.push(StoredRow { cells, style: IgnoredInEq(style) });
         Ok(())
     }
 
+    /// Appends this eva to `out` under `name`, with its marks, and with its columns aligned.
     pub(super) fn write(&self, out: &mut String, name: &str) -> Result<()> {
         let start = out.len();
         let mut line = write::OpenRow::default();
@@ -277,7 +291,7 @@ impl Eva {
             out.extend(self.layout.0.into_iter().flat_map(|layout| [layout.mark(), "\n"]));
         }
         let mut sparse = false;
-        for StoredRow { cells, style: Unseen(style) } in &self.rows {
+        for StoredRow { cells, style: IgnoredInEq(style) } in &self.rows {
             if !inline {
                 if style.marks.sparse && !std::mem::replace(&mut sparse, true) {
                     out.extend([marks::SPARSE, "\n"]);
@@ -303,8 +317,9 @@ impl StoredRow {
         let cells: Vec<String> = cells.into_iter().map(Into::into).collect();
         cells.iter().try_for_each(|cell| write::check_cell(cell))?;
         let Some(last) = cells.last() else { return Err(write::empty_row()) };
+        // A comma at the end of a row adds no cell, so an empty last cell must be written as `""`.
         let quoted = if last.is_empty() { vec![cells.len() - 1] } else { Vec::new() };
-        Ok(Self { cells, style: Unseen(Style { quoted, ..Style::default() }) })
+        Ok(Self { cells, style: IgnoredInEq(Style { quoted, ..Style::default() }) })
     }
 }
 
@@ -325,9 +340,9 @@ impl Document {
         let mut entries = IndexMap::<String, Unit>::new();
         let (mut lint, mut findings) = (Lint::default(), Findings::default());
         parse::walk(text, |step, walk| {
-            lint.see(step, &mut findings);
+            lint.check_line(step, &mut findings);
             if let (Line::Unit(name), None) = (&step.line, step.skip) {
-                let marked = Unseen(step.parser.unit_line(name.clone()).is_marked);
+                let marked = IgnoredInEq(step.parser.unit_line(name.clone()).is_marked);
                 entries.insert(name.text.to_owned(), Unit { entries: IndexMap::new(), marked });
             }
             let (Some((_, unit)), Some(name)) = (entries.last_mut(), walk.eva) else {
@@ -338,7 +353,7 @@ impl Document {
             }
             let Some((_, eva)) = unit.entries.last_mut() else { return Ok(()) };
             if eva.is_empty() {
-                eva.layout = Unseen(walk.marks.layout);
+                eva.layout = IgnoredInEq(walk.marks.layout);
             }
             step.row().map_or(Ok(()), |row| eva.parse_row(row))
         })?;

@@ -1,8 +1,24 @@
-//! What is valid EVA, but likely not what a person meant. It goes line by line, so that streams
-//! get the same warnings as whole texts.
+//! Warnings for input that is valid EVA, but probably not what its author meant.
+//!
+//! Almost any text is valid EVA, so the habits of other formats do not cause syntax errors. They
+//! silently change the data instead. Each line after the first here gets a warning:
+//!
+//! ```text
+//! ##
+//! <port> = 80
+//! <hosts> [a, b]
+//! <name> shop # the default
+//! debug = true
+//! ```
+//!
+//! The `=`, the brackets and `# the default` are parts of the values, and the last line is a second
+//! row of `<name>`.
+//!
+//! The lint is fed one line at a time, so streams get the same warnings as input in memory. It
+//! knows nothing about the target type. The checks that need a struct's fields are in `de/lost.rs`.
 
 use super::marks::{Layout, Marks};
-use super::parse::{Line, Name, Parser, Scope, Skip, Step, Walk, hides_name};
+use super::parse::{Line, Name, Parser, Scope, SkipReason, Step, Walk, hides_name};
 use crate::Limits;
 use crate::core::error::hint::{lookalike, quote};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
@@ -15,9 +31,9 @@ pub const OPENS_A_UNIT: &str =
 pub const REPEATS_A_UNIT: &str =
     "this line opens a unit a second time, so what follows is skipped; a comment starts with `#!`";
 
-const REMARK_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`";
+const COMMENT_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`";
 
-/// The warnings of a whole text, or of the unit in it that is `only` read.
+/// Returns the warnings for all of `text`, or for just one unit if `only` names it.
 pub fn whole(text: &str, only: Option<&str>) -> Findings {
     let mut lint = Lint::default();
     let mut findings = Findings::default();
@@ -25,8 +41,11 @@ pub fn whole(text: &str, only: Option<&str>) -> Findings {
     let mut walk = Walk::<&str>::new();
     let start = Parser::new(Cursor::start(text), Marks::default(), &Limits::new());
     for (line, parser) in start.lenient().lines() {
-        let is_heard = only.is_none() || walk.unit == only;
-        lint.see(&walk.step(line, parser), if is_heard { &mut findings } else { &mut others });
+        let is_reported = only.is_none() || walk.unit == only;
+        lint.check_line(
+            &walk.step(line, parser),
+            if is_reported { &mut findings } else { &mut others },
+        );
     }
     if only.is_none() && walk.has_no_unit() {
         lint.no_unit(&mut findings);
@@ -34,28 +53,33 @@ pub fn whole(text: &str, only: Option<&str>) -> Findings {
     findings
 }
 
-/// What the lint must know of the lines so far, beyond what the walk does.
+/// What the lint remembers about earlier lines, in addition to what the [`Walk`] tracks.
 #[derive(Debug, Default)]
 pub struct Lint {
-    /// Whether the last row stood on its name's line and ended before that did, as a setting does.
+    /// Whether the last row was a simple setting: on its name's line, and not starting as a last
+    /// string. A further row after such a one is probably a mistake.
     is_after_value: bool,
     /// The first line of text that is in no unit.
     first_text: Option<Span>,
-    /// Whether the last row was a line of text behind `//`, so that the next is likely one too.
+    /// Whether the last row had ordinary text after `//`. The next row is then probably text too,
+    /// even if it looks like a network path.
     is_in_text: bool,
     /// The name of the current eva.
     eva: String,
-    /// The eva whose name has been commented out since the last row or name.
+    /// The name of an eva that was commented out since the last row or eva, as in `#! <deny>`.
     commented_eva: Option<String>,
-    /// Likewise a unit, with the indentation of an eva that the line could be an ordinary comment on.
+    /// The name of a unit that was commented out since the last unit or eva, as in `#! #storage#`.
+    ///
+    /// If the line could also be an ordinary comment on the next eva, this includes its
+    /// indentation. There is then a warning only if that eva is indented further.
     commented_unit: Option<(String, Option<usize>)>,
-    /// Whether a mark such as `<! header>` has followed the commented eva.
+    /// Whether a layout mark such as `<! header>` has followed the eva that was commented out.
     has_own_mark: bool,
 }
 
 impl Lint {
-    /// Takes in one line.
-    pub fn see(&mut self, step: &Step<'_>, findings: &mut Findings) {
+    /// Checks one line, and adds its warnings to `findings`.
+    pub fn check_line(&mut self, step: &Step<'_>, findings: &mut Findings) {
         let parser = &step.parser;
         let text = parser.cursor.line();
         let span = parser.cursor.line_span();
@@ -68,7 +92,7 @@ impl Lint {
             }
             (Line::Null, _) => {
                 self.note_commented_name(parser);
-                Self::null_line(step, findings);
+                Self::check_null_line(step, findings);
             }
             (Line::Eva(name), Scope::BeforeUnits) => {
                 let message = "this eva is in no unit, and is skipped; put a line `##` before it";
@@ -91,40 +115,42 @@ impl Lint {
                 }
             }
             (Line::Row, Scope::Eva) => {
-                self.row_after_commented_eva(parser, findings);
-                self.network_path(parser.fork(), findings);
+                self.check_row_after_commented_eva(parser, findings);
+                self.check_network_path(parser.fork(), findings);
                 if let Some(message) =
-                    self.odd_row(text).filter(|_| parser.marks().layout.is_none())
+                    self.foreign_syntax_in_row(text).filter(|_| parser.marks().layout.is_none())
                 {
                     findings.push(span, WarningKind::Suspicious, message);
                 }
-                remark_in_row(parser.fork(), findings);
-                cells(parser.fork(), findings);
+                check_trailing_comment(parser.fork(), findings);
+                check_lookalikes(parser.fork(), findings);
                 self.is_after_value = false;
             }
         }
     }
 
-    /// Notes a null line that is a name behind the sign of a comment, as `#! <deny>` is.
+    /// Records a null line that is a commented-out name, such as `#! <deny>`.
     fn note_commented_name(&mut self, parser: &Parser<'_>) {
         let line = parser.cursor.line();
         let mut marks = Marks::default();
         if marks.note(line) {
             self.has_own_mark |= marks.layout.is_some();
         } else if let Some(name) = commented_unit(line) {
-            // The writer's comments have a blank after their sign, and are indented as their evas are.
+            // A doc comment that this crate writes could look like a unit's name. Such a comment
+            // has a blank after its `#!` or `<!`, and the same indentation as its eva.
             let indent = (line.as_bytes().get(2) == Some(&b' ')).then(|| indentation(parser));
             self.commented_unit = Some((name.to_owned(), indent));
         } else if let Some(name) = commented_eva(line) {
-            // Under `<ports>`, the comment `#! <ports> 80` is only an earlier value.
+            // Under `<ports>`, the comment `#! <ports> 80` is just an earlier value of that eva.
             self.commented_eva = (name != self.eva).then(|| name.to_owned());
             self.has_own_mark = false;
         }
     }
 
-    /// Warns of the first row that an eva has left behind when only its name was commented out.
-    fn row_after_commented_eva(&mut self, row: &Parser<'_>, findings: &mut Findings) {
-        // The writer puts doc comments among its key rows, and these may start like a name.
+    /// Warns if an eva's name was commented out but its rows were not, so that they now belong to
+    /// the eva above. Only the first such row gets the warning.
+    fn check_row_after_commented_eva(&mut self, row: &Parser<'_>, findings: &mut Findings) {
+        // This crate writes doc comments between key rows, and one of them may start like a name.
         let may_be_doc = row.marks().layout == Some(Layout::Keys) && !self.has_own_mark;
         if let Some(name) = self.commented_eva.take().filter(|_| !may_be_doc) {
             let message = format!(
@@ -136,8 +162,9 @@ impl Lint {
         }
     }
 
-    /// Warns of a cell such as `//nas/share`, whose slashes only mark the last string of its row.
-    fn network_path(&mut self, mut row: Parser<'_>, findings: &mut Findings) {
+    /// Warns about a cell such as `//nas/share`. Its `//` starts a last string, so the value is
+    /// `nas/share`.
+    fn check_network_path(&mut self, mut row: Parser<'_>, findings: &mut Findings) {
         let was_in_text = std::mem::take(&mut self.is_in_text);
         if !scan::contains(row.cursor.line(), [b'/']) {
             return;
@@ -155,14 +182,15 @@ impl Lint {
         }
     }
 
-    /// Hears that the text has ended without a unit.
+    /// Called at the end of a file that has no unit. Warns if that caused text to be skipped.
     pub fn no_unit(self, findings: &mut Findings) {
         if let Some(span) = self.first_text {
             findings.push(span, WarningKind::Skipped, NO_UNIT);
         }
     }
 
-    /// A logical end is no mistake, unless it looks like a banner and settings follow it.
+    /// Checks a logical end. It gets a warning only if it looks like a decorative heading, such as
+    /// `#*** Network ***#`, and evas follow it.
     fn end(parser: &Parser<'_>, findings: &mut Findings) {
         let line = parser.cursor.line();
         let name = line[1..].split('#').next().unwrap_or_default();
@@ -179,13 +207,14 @@ impl Lint {
         findings.extras.add(Extra::Comments, lines.count());
     }
 
+    /// Checks a line that starts a unit.
     fn unit(name: Name<'_>, step: &Step<'_>, findings: &mut Findings) {
         let parser = &step.parser;
         let line = parser.unit_line(name.clone());
         findings.note(Extra::Comments, parser.cursor.line_span() != name.span && !line.is_marked);
         let rest = parser.cursor.line()[name.span.len()..].trim_start_matches(BLANKS);
         match step.skip.map(explain) {
-            Some((WarningKind::Duplicate, _)) if line.is_remark => {
+            Some((WarningKind::Duplicate, _)) if line.looks_like_comment => {
                 findings.push(parser.cursor.line_span(), WarningKind::Duplicate, REPEATS_A_UNIT);
             }
             Some((kind, reason)) => {
@@ -195,7 +224,7 @@ impl Lint {
                     format_args!("the unit {} is skipped: {reason}", quote(name.text)),
                 );
             }
-            None if line.is_remark && !name.text.is_empty() => {
+            None if line.looks_like_comment && !name.text.is_empty() => {
                 findings.push(name.span, WarningKind::Suspicious, OPENS_A_UNIT)
             }
             None if rest.starts_with('<') && !rest.starts_with("<!") => {
@@ -207,12 +236,14 @@ impl Lint {
         }
     }
 
-    fn null_line(step: &Step<'_>, findings: &mut Findings) {
+    /// Checks whether a null line was meant as a name or a row, such as `#storage` or `#ff0000`.
+    fn check_null_line(step: &Step<'_>, findings: &mut Findings) {
         let parser = &step.parser;
         let text = parser.cursor.line();
         let span = parser.cursor.line_span();
         findings.note(Extra::Comments, !Marks::default().note(text));
         match (text.as_bytes(), step.scope) {
+            // These are clearly comments: `#! …`, `<! …`, `# …`, `#<…`, and a lone `#` or `<`.
             ([_, b'!', ..] | [b'#', b' ' | b'\t' | b'<', ..] | [_], _) => {}
             ([b'#', ..], scope) if scope != Scope::BeforeUnits && is_unclosed_unit(text) => {
                 let or_row = if scope == Scope::Eva { ", and if it is a row, quote its first cell" } else { "" };
@@ -230,6 +261,7 @@ impl Lint {
         }
     }
 
+    /// Checks a line that starts an eva, and any row on that line.
     fn eva(&mut self, name: &Name<'_>, step: &Step<'_>, findings: &mut Findings) {
         (self.is_after_value, self.is_in_text, self.commented_eva) = (false, false, None);
         name.text.clone_into(&mut self.eva);
@@ -240,7 +272,8 @@ impl Lint {
                 "{} is commented out, so this eva belongs to the unit above; comment out its evas too, or move the comment below this unit's evas",
                 quote(&format!("#{unit}#")),
             );
-            // The warning for an unknown name has the name's span, and a span has only one.
+            // Only one warning is kept for each span, and the warning for an unknown name uses the
+            // whole name. So this one points at just the `<`.
             findings.push(name.span.start..name.span.start + 1, WarningKind::Suspicious, message);
         }
         if let Some((kind, reason)) = step.skip.map(explain) {
@@ -259,17 +292,17 @@ impl Lint {
                 WarningKind::Suspicious,
                 "this line starts an eva; if it is a row, quote its first cell",
             );
-        } else if let Some(message) = odd_value(value, name.text) {
+        } else if let Some(message) = foreign_syntax_in_value(value, name.text) {
             findings.push(parser.cursor.line_span(), WarningKind::Suspicious, message);
         }
         let is_last_string = value.starts_with('\'') || value.starts_with("//");
         self.is_after_value = !is_last_string;
-        self.network_path(parser.fork(), findings);
-        cells(parser, findings);
+        self.check_network_path(parser.fork(), findings);
+        check_lookalikes(parser, findings);
     }
 
-    /// What a row below the name is in another format.
-    fn odd_row(&self, text: &str) -> Option<&'static str> {
+    /// Returns the warning for a row on its own line that uses the syntax of another format.
+    fn foreign_syntax_in_row(&self, text: &str) -> Option<&'static str> {
         let is_after_value = self.is_after_value;
         if is_after_value && is_foreign_comment(text) {
             Some("this line is a second row of the eva above; a comment starts with `#!`")
@@ -285,52 +318,57 @@ impl Lint {
     }
 }
 
-/// The kind of warning for a name that is skipped, and the reason in words.
-fn explain(skip: Skip) -> (WarningKind, &'static str) {
+/// Returns the kind of warning for a skipped name, and the reason to put in its message.
+fn explain(skip: SkipReason) -> (WarningKind, &'static str) {
     match skip {
-        Skip::Reserved => (WarningKind::Skipped, "the first character of its name is reserved"),
-        Skip::Repeated => (WarningKind::Duplicate, "an earlier one has the same name"),
+        SkipReason::Reserved => {
+            (WarningKind::Skipped, "the first character of its name is reserved")
+        }
+        SkipReason::Repeated => (WarningKind::Duplicate, "an earlier one has the same name"),
     }
 }
 
-/// How many blanks stand before the parser, which is at the start of its line's text.
+/// Counts the blanks before the parser, which must be at the start of its line's text.
 fn indentation(parser: &Parser<'_>) -> usize {
     let before = &parser.cursor.text[..parser.cursor.pos];
     before.len() - before.trim_end_matches(BLANKS).len()
 }
 
-/// Whether `text` is one word, as the name of a field is.
+/// Whether `text` is a single word that could be the name of a field.
 pub fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && text.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
 }
 
-/// Whether a null `line` is one word behind a `#`, as `#storage` is. A color such as `#ff0000` is none.
+/// Whether a null `line` is a `#` and one word, such as `#storage`, but not a color like `#ff0000`.
 fn is_unclosed_unit(line: &str) -> bool {
     let word = line[1..find_comment(line).unwrap_or(line.len())].trim_end_matches(BLANKS);
     let is_color = word.len() >= 6 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
     is_name(word) && !is_color
 }
 
-/// What a null `line` has after the sign that makes it a comment.
+/// Returns the text of a null `line`, without the `#`, `<`, `#!` or `<!` at its start.
 fn comment_text(line: &str) -> &str {
     let text = line.get(1..).unwrap_or_default();
     text.strip_prefix('!').unwrap_or(text).trim_start_matches(BLANKS)
 }
 
-/// The name in a null `line` such as `#! <deny>`, `# <deny> 1` or `<!deny>`. `<! deny>` is an ordinary comment.
+/// Returns the eva's name in a null `line` such as `#! <deny>`, `# <deny> 1` or `<!deny>`. The line
+/// `<! deny>` is an ordinary comment.
 fn commented_eva(line: &str) -> Option<&str> {
     let inside = comment_text(line).strip_prefix('<').or_else(|| line.strip_prefix("<!"))?;
     Some(inside.split_once('>')?.0).filter(|name| is_name(name))
 }
 
-/// The name in a null `line` such as `#! #storage#`, `<! #storage#>` or `#!storage#`.
+/// Returns the unit's name in a null `line` such as `#! #storage#`, `<! #storage#>` or
+/// `#!storage#`.
 fn commented_unit(line: &str) -> Option<&str> {
     let inside = comment_text(line).strip_prefix('#').or_else(|| line.strip_prefix("#!"))?;
     inside.strip_suffix('>').unwrap_or(inside).strip_suffix('#').filter(|name| is_name(name))
 }
 
-/// Whether `text` is a host and a path, were `//` before it: `nas/share`, but not `and/or more`.
+/// Whether `text`, which follows a `//`, looks like a host and a path. `nas/share` does, but
+/// `and/or more` does not.
 pub fn is_network_path(text: &str) -> bool {
     let word = text.split(BLANKS).next().unwrap_or_default();
     let Some((host, path)) = word.split_once('/') else { return false };
@@ -343,8 +381,9 @@ pub fn is_network_path(text: &str) -> bool {
         && (word.len() == text.len() || word.ends_with(',') || path.contains('/'))
 }
 
-/// What the row on the line of the eva `name` has from another format. The writer quotes such cells.
-fn odd_value(value: &str, name: &str) -> Option<&'static str> {
+/// Returns the warning for a `value` that uses the syntax of another format, such as `= 80` or
+/// `[a, b]`. The value is the row on the same line as the eva's `name`.
+fn foreign_syntax_in_value(value: &str, name: &str) -> Option<&'static str> {
     let in_single_quotes = |text: &str| {
         let after = text.strip_prefix('\'').and_then(|text| text.split_once('\''));
         after.is_some_and(|(_, after)| after.is_empty() || after.starts_with(','))
@@ -363,33 +402,36 @@ fn odd_value(value: &str, name: &str) -> Option<&'static str> {
         )
     } else if is_bare && closing_tag.is_some_and(|value| value.ends_with("</")) {
         Some("this closing tag is part of the value; an eva ends where the next begins")
-    } else if is_bare && has_remark(value) {
-        Some(REMARK_IS_DATA)
+    } else if is_bare && has_trailing_comment(value) {
+        Some(COMMENT_IS_DATA)
     } else {
         None
     }
 }
 
-/// Whether the text of a cell on a name's line could be taken for a mistake, were it bare.
+/// Whether `text` could cause a warning if it were written as a bare cell on a name's line. The
+/// writer quotes such cells, so that its own output has no warnings.
 pub fn looks_odd(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'[', ..] | [b'=' | b':', b' ', ..] | [.., b'>']) || has_remark(text)
+    matches!(text.as_bytes(), [b'[', ..] | [b'=' | b':', b' ', ..] | [.., b'>'])
+        || has_trailing_comment(text)
 }
 
-/// Whether `text` goes on with what starts a comment in other formats.
-pub fn has_remark(text: &str) -> bool {
+/// Whether `text` continues with something that looks like a comment, as `80 # the default` does.
+pub fn has_trailing_comment(text: &str) -> bool {
     let mut words = text.split(BLANKS).skip(1);
     scan::contains(text, *b" \t") && words.any(|word| ["#", "//", "#!", "<!"].contains(&word))
 }
 
-/// Where a bare cell goes on with what would be a comment on a line of its own. The writer quotes such cells.
+/// Finds a `#!` or `<!` after a blank in `text`. It would start a comment on a line of its own, but
+/// in a cell it is data. The writer quotes such cells.
 pub fn find_comment(text: &str) -> Option<usize> {
     memchr::memchr_iter(b'!', text.as_bytes())
         .find(|at| matches!(text.as_bytes()[..*at], [.., b' ' | b'\t', b'#' | b'<']))
         .map(|at| at - 1)
 }
 
-/// Warns of a comment after the cells of a row, as in `a, b  #! first`.
-fn remark_in_row(mut parser: Parser<'_>, findings: &mut Findings) {
+/// Warns about a comment after the cells of a row, as in `a, b  #! first`.
+fn check_trailing_comment(mut parser: Parser<'_>, findings: &mut Findings) {
     let end = parser.cursor.line_span().end;
     if find_comment(parser.cursor.line()).is_none() {
         return;
@@ -400,17 +442,18 @@ fn remark_in_row(mut parser: Parser<'_>, findings: &mut Findings) {
         let is_comment = cell.text.starts_with("#!") || cell.text.starts_with("<!");
         let at = if is_comment { Some(0) } else { find_comment(&cell.text) };
         if let Some(at) = at.filter(|_| cell.bare) {
-            return findings.push(start + at..end, WarningKind::Suspicious, REMARK_IS_DATA);
+            return findings.push(start + at..end, WarningKind::Suspicious, COMMENT_IS_DATA);
         }
     }
 }
 
-/// Whether `line` is a comment in other formats.
+/// Whether `line` would be a comment in another format.
 pub fn is_foreign_comment(line: &str) -> bool {
     line.starts_with("// ") || line.starts_with("; ")
 }
 
-/// The name that `line` gives a value in other formats: `name = value` or `name: value`.
+/// Returns the name, if `line` is an assignment from another format: `name = value` or
+/// `name: value`.
 pub fn assignment(line: &str) -> Option<&str> {
     let end = line.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c))?;
     let rest = line[end..].trim_start_matches(BLANKS);
@@ -418,9 +461,9 @@ pub fn assignment(line: &str) -> Option<&str> {
     (end > 0 && is_sign).then(|| &line[..end])
 }
 
-/// Warns of a bare cell that opens a typographic quote which its comma cuts in two, or that a
-/// no-break space pads.
-fn cells(mut parser: Parser<'_>, findings: &mut Findings) {
+/// Warns about characters that look like EVA's syntax but are not. A typographic quote does not
+/// protect a comma, so `“a, b”` is two cells. A no-break space before a cell is not trimmed.
+fn check_lookalikes(mut parser: Parser<'_>, findings: &mut Findings) {
     let line = parser.cursor.line();
     if line.is_ascii() {
         return;

@@ -1,3 +1,7 @@
+// The page `docs/eva.md` is this module's documentation. To read the code, start with `parse`,
+// which explains the format and its terms. `de` and `ser` connect it to serde, `write` has the
+// quoting rules, and `format.rs` joins these parts to functions such as `from_str`.
+
 #![doc = page!("eva")]
 
 mod de;
@@ -39,10 +43,10 @@ let text = "##\n<port> 80\n";"###
 #[cfg(any(feature = "figment", feature = "config"))]
 crate::services::layer::layer_api!("EVA", "eva");
 
-/// Reads the unit called `name`, and stops at its end.
+/// Reads only the unit (the `#name#` section) called `name`, and stops at its end.
 ///
 /// # Errors
-/// As [`from_str`], and if the text has no such unit.
+/// The same as for [`from_str`], and if the input has no such unit.
 ///
 /// # Examples
 /// ```
@@ -62,7 +66,7 @@ pub fn from_unit<'a, T: Deserialize<'a>>(text: &'a str, name: &str) -> Result<T>
 /// Writes a struct or map as the unit called `name`.
 ///
 /// # Errors
-/// As [`to_string`].
+/// The same as for [`to_string`].
 ///
 /// # Examples
 /// ```
@@ -79,7 +83,7 @@ impl Options {
     /// [`from_unit`] with these options.
     ///
     /// # Errors
-    /// As [`from_unit`].
+    /// The same as for [`from_unit`].
     pub fn from_unit<'a, T: Deserialize<'a>>(&self, text: &'a str, name: &str) -> Result<T> {
         de::read_unit(text, name, self)
     }
@@ -87,7 +91,7 @@ impl Options {
     /// [`to_unit`] with these options.
     ///
     /// # Errors
-    /// As [`to_unit`].
+    /// The same as for [`to_unit`].
     pub fn to_unit<T: Serialize + ?Sized>(&self, value: &T, name: &str) -> Result<String> {
         ser::write_unit(value, name, self)
     }

@@ -1,9 +1,12 @@
-//! What can be set.
+//! The options for reading and writing EVA.
+//!
+//! EVA has no options of its own. The methods that all formats share, such as `limits`, are added
+//! by `format_api!` in `mod.rs`.
 
 use crate::core::common::Common;
 use crate::services::comments::Commenter;
 
-/// How to read and write EVA. It has the module's functions as methods.
+/// Options for reading and writing EVA. The module's functions are also available as its methods.
 ///
 /// ```
 /// use std::collections::BTreeMap;

@@ -1,4 +1,8 @@
-//! Streaming the rows of one eva.
+//! [`RowReader`], which deserializes the items of one eva from a stream.
+//!
+//! Each item goes through the same [`List`] as an item of a `Vec<T>` does in `from_str`. The
+//! difference is that the parser sees only the current line, so everything that must survive to the
+//! next line, such as a table's header, is stored in the reader.
 
 use std::fmt;
 use std::io::BufRead;
@@ -19,10 +23,11 @@ use crate::core::error::{Location, Span};
 use crate::services::retry::Rows;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// Reads one eva of one unit as typed rows, holding one line at a time.
+/// Reads one eva of one unit as typed rows, holding only one line in memory at a time.
 ///
-/// It gives the items that a field of type `Vec<T>` would get, and reads no further than the
-/// eva's end. After a row that does not fit `T` it goes on; any other error is its last item.
+/// It yields the items that a field of type `Vec<T>` would get, and reads no further than the eva's
+/// end. If a row does not fit `T`, it yields an error and continues with the next row. Any other
+/// error ends the iteration.
 ///
 /// ```
 /// use plainform::eva::RowReader;
@@ -46,11 +51,12 @@ pub struct RowReader<R, T> {
     eva: String,
     list: List<String>,
     rows: Rows,
-    /// What the rows so far have shown the eva to be, though it may have no mark.
+    /// The layout as the previous row's parser left it. A variant's row can set one even though the
+    /// eva has no layout mark.
     layout: Option<Layout>,
-    /// The row on the name's line, until the next line is read.
+    /// The span of the row on the name's line, for as long as that is the current line.
     inline_row: Option<Span>,
-    /// Where the next item begins in the current line.
+    /// Where the next item begins, if that is in the current line. `<ports> 80, 443` has two items.
     resume: Option<RowStart>,
     item: PhantomData<fn() -> T>,
 }
@@ -59,7 +65,7 @@ impl Options {
     /// [`RowReader::new`] with these options.
     ///
     /// # Errors
-    /// As [`RowReader::new`].
+    /// The same as for [`RowReader::new`].
     pub fn row_reader<R: BufRead, T: DeserializeOwned>(
         &self,
         reader: R,
@@ -90,6 +96,7 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         Options::new().row_reader(reader, unit, eva)
     }
 
+    /// Advances the stream to the line of the wanted eva's name.
     fn find(&mut self, unit: &str) -> Result<()> {
         let mut unit_location = None;
         while let Some(reached) = self.lines.next()? {
@@ -153,6 +160,8 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
                     None => stream.locate(error),
                 });
             }
+            // This line was a table's header and not an item, so the loop goes on to the next line.
+            // The warning about the header applies only if no row follows it.
             let warning = self.list.header_warning.take().filter(|_| *is_strict);
             lone_header = warning.map(|(span, message)| {
                 stream.locate(Error::new(ErrorKind::Strict, message).at(span))
@@ -162,7 +171,8 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
     }
 }
 
-/// The item at a place in the current line, which can be read again.
+/// One item in the current line. It keeps the state at the item's start, so that deserialization
+/// can be retried from there.
 struct RowInput<'a, 'de> {
     start: Parser<'de>,
     parser: Parser<'de>,
@@ -181,7 +191,7 @@ impl<'de> RowInput<'_, 'de> {
 impl<'de> Input<'de> for RowInput<'_, 'de> {
     fn read_root(&mut self, seed: DynSeed<'_, 'de>) -> Result<()> {
         self.parser = self.start.fork();
-        self.list.go_back(self.progress);
+        self.list.restore(self.progress);
         self.read(seed)
     }
 

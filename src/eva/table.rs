@@ -1,4 +1,15 @@
-//! Streaming evas as [tables](crate::table).
+//! Streams evas as untyped [tables](crate::table), for tools that do not know the columns in
+//! advance.
+//!
+//! ```text
+//! #menu#
+//! <loaves>
+//! name, price
+//! rye,  3.8
+//! ```
+//!
+//! [`TableReader`] reads this as the table `menu.loaves`, with the columns `name` and `price` and
+//! one row. [`TableWriter`] writes such a file. Neither uses serde: cells are passed on as text.
 
 use std::fmt;
 use std::io::{BufRead, Write};
@@ -11,19 +22,21 @@ use crate::core::ser::Output;
 use crate::table::{self, Column, Kind, Row, Table};
 use crate::{Error, Extra, Result, Warning};
 
-/// Reads each eva as a [table](crate::table) under its first row, holding one line at a time.
+/// Reads each eva as a [table](crate::table) whose header is the eva's first row. It holds only one
+/// line in memory at a time.
 ///
-/// An eva without rows is none, and nor is one that is marked as keys, text or variants.
+/// It skips evas that have no rows, and those marked `<! keys>`, `<! text>` or `<! variants>`.
 pub struct TableReader<R> {
     lines: Lines<R>,
-    /// The number of the current table's columns, once it has its header.
+    /// The number of columns in the current eva, or `None` until its header has been read.
     width: Option<usize>,
-    /// Where the cells of a row on the current line begin, until they are read.
-    waiting: Option<RowStart>,
+    /// A row that has been found but not yet read. `next_row` only learns that a table has ended by
+    /// reaching the next table's header, which it leaves here for `next_table`.
+    pending_row: Option<RowStart>,
 }
 
 impl Options {
-    /// A [`TableReader`] at the start of `reader`.
+    /// Creates a [`TableReader`] at the start of `reader`.
     ///
     /// # Errors
     /// If the encoding is unknown.
@@ -31,14 +44,15 @@ impl Options {
         Ok(TableReader {
             lines: Lines::new(reader, self)?.with_warnings(),
             width: None,
-            waiting: None,
+            pending_row: None,
         })
     }
 
-    /// A [`TableWriter`] that has the head of `table`.
+    /// Creates a [`TableWriter`] that starts with the name and the header of `table`.
     ///
     /// # Errors
-    /// If its path is not an eva or a unit and an eva, it has no column, or EVA cannot write a name.
+    /// If the table's path is neither `eva` nor `unit.eva`, if it has no column, or if EVA cannot
+    /// write one of its names.
     pub fn table_writer<W: Write>(&self, writer: W, table: &Table) -> Result<TableWriter<W>> {
         let (unit, eva) = match table.path() {
             [eva] => ("", eva),
@@ -64,14 +78,14 @@ impl Options {
 }
 
 impl<R: BufRead> TableReader<R> {
-    /// Passes over what is left of the current table, and reads the header of the next.
+    /// Skips the rest of the current table, and reads the header of the next one.
     ///
     /// # Errors
     /// If the reader fails, or the header is not valid.
     pub fn next_table(&mut self) -> Result<Option<Table>> {
         loop {
             let Some(start) = self.next_cells()? else { return Ok(None) };
-            self.waiting = None;
+            self.pending_row = None;
             if self.width.is_some() {
                 continue;
             }
@@ -92,35 +106,35 @@ impl<R: BufRead> TableReader<R> {
         }
     }
 
-    /// Reads the next row of the current table into `row`, and tells whether there was one.
+    /// Reads the next row of the current table into `row`, and returns whether there was one.
     ///
     /// # Errors
     /// If the reader fails, or the row is not valid or is longer than the header.
     pub fn next_row(&mut self, row: &mut Row) -> Result<bool> {
         let (Some(start), Some(width)) = (self.next_cells()?, self.width) else { return Ok(false) };
-        self.waiting = None;
+        self.pending_row = None;
         self.read_cells(start, width, row).map(|()| true)
     }
 
-    /// Moves to the next row of any eva, and gives where its cells begin.
+    /// Moves to the next row of any eva, and returns where its cells begin.
     fn next_cells(&mut self) -> Result<Option<RowStart>> {
-        while self.waiting.is_none() {
+        while self.pending_row.is_none() {
             match self.lines.next()? {
                 Some(Reached::Unit) => {}
-                Some(Reached::Eva(row)) => (self.width, self.waiting) = (None, row),
-                Some(Reached::Row(row)) => self.waiting = Some(row),
+                Some(Reached::Eva(row)) => (self.width, self.pending_row) = (None, row),
+                Some(Reached::Row(row)) => self.pending_row = Some(row),
                 None => break,
             }
         }
-        Ok(self.waiting)
+        Ok(self.pending_row)
     }
 
-    fn read_cells(&self, start: RowStart, most: usize, row: &mut Row) -> Result<()> {
+    fn read_cells(&self, start: RowStart, max_cells: usize, row: &mut Row) -> Result<()> {
         let mut parser = self.lines.parser(start);
         row.clear();
         while !parser.at_row_end() {
-            if row.iter().len() == most {
-                let error = table::too_long(most).help("quote a cell that holds a comma");
+            if row.iter().len() == max_cells {
+                let error = table::too_long(max_cells).help("quote a cell that holds a comma");
                 return Err(self.lines.stream.locate(error.at(parser.cursor.line_span())));
             }
             let cell = parser.cell().map_err(|error| self.lines.stream.locate(error))?;
@@ -141,29 +155,30 @@ impl<R: BufRead> TableReader<R> {
         self.lines.stream.line_location().line
     }
 
-    /// What is odd about the lines so far.
+    /// The warnings for the lines read so far.
     pub fn warnings(&self) -> &[Warning] {
         self.lines.warnings.as_slice()
     }
 
-    /// What they have beside their tables.
+    /// The kinds of content other than tables, such as comments, in the lines read so far.
     pub fn extras(&self) -> &[Extra] {
         self.lines.warnings.extras.kinds()
     }
 
-    /// How many they have of one `extra`. Comments count by their lines.
+    /// How often `extra` occurs in the lines read so far. Comments are counted in lines.
     pub fn extra_count(&self, extra: Extra) -> usize {
         self.lines.warnings.extras.count(extra)
     }
 
-    /// Reads on after the last table, so that any text behind a logical end counts as [`Extra::Comments`].
-    /// Nothing else reads past that end.
+    /// Continues reading after the last table, so that any text after a logical end (`#**…#`) is
+    /// counted as [`Extra::Comments`]. No other method reads past that end.
     pub fn read_past_end(&mut self) {
         self.lines.note_text_after_end();
     }
 }
 
-/// Writes an EVA file of one [table](crate::table), a row at a time. It needs no buffer.
+/// Writes an EVA file that holds one [table](crate::table), a row at a time. It buffers its output,
+/// so the writer need not be a `BufWriter`.
 pub struct TableWriter<W> {
     out: Output,
     target: W,
@@ -175,7 +190,8 @@ impl<W: Write> TableWriter<W> {
     /// Writes one row. A cell that is missing reads back as a field that is left out.
     ///
     /// # Errors
-    /// If it is longer than the header, a cell has a line break or is not of its kind, or the writer fails.
+    /// If the row is longer than the header, a cell has a line break or does not match its kind, or
+    /// the writer fails.
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let out = &mut self.out.text;
         let mut has_gap = row.iter().len() < self.width;
@@ -199,6 +215,8 @@ impl<W: Write> TableWriter<W> {
             return Err(error);
         }
         if has_gap {
+            // Missing cells at the end of the row are dropped. A row with no cell left would be an
+            // empty line, which is not a row, so it is written as a lone comma.
             out.truncate(start + out[start..].trim_end_matches([',', ' ']).len());
             out.push_str(if out.len() == start { "," } else { "" });
             if !std::mem::replace(&mut self.is_sparse, true) {
@@ -209,7 +227,7 @@ impl<W: Write> TableWriter<W> {
         self.out.spill(&mut self.target)
     }
 
-    /// Writes what is left, flushes the writer and gives it back.
+    /// Writes any buffered rows, flushes the writer and returns it.
     ///
     /// # Errors
     /// If the writer fails.

@@ -1,8 +1,19 @@
-//! Writing EVA's names, rows and cells. The quoting rules stand here.
+//! Writes EVA's names, rows and cells as text. The serializer, `Document` and the editor all use
+//! it.
+//!
+//! The quoting rules are here. A cell is written bare unless that would change it or cause a
+//! warning:
+//!
+//! | string | written as | reason |
+//! |---|---|---|
+//! | `rye` | `rye` | |
+//! | `a, b` | `"a, b"` | the comma would end the cell |
+//! | `#1` | `"#1"` | at the start of a line it would be a comment |
+//! | `42` | `"42"` | it would be inferred as a number |
 
 use super::lint::find_comment;
 use super::marks::{self, Marks};
-use super::parse::{Parser, is_remark_name, is_reserved_eva, is_reserved_unit};
+use super::parse::{Parser, is_reserved_eva, is_reserved_unit, name_looks_like_comment};
 use crate::core::error::hint::quote;
 use crate::core::number::is_json_number;
 use crate::core::ser::align;
@@ -43,19 +54,21 @@ pub fn empty_row() -> Error {
     Error::unsupported("a row cannot be empty").help("give it a cell, or leave it out")
 }
 
+/// Appends the line that starts a unit. The mark `<! unit>` is added if `marked` is set, or if the
+/// line would otherwise look like a comment.
 pub fn unit_line(out: &mut String, name: &str, marked: bool) {
     // A NUL so near the start of a file would look like UTF-16.
     if out.is_empty() && name.starts_with('\0') {
         out.push('\n');
     }
     out.extend(["#", name, "#"]);
-    if marked || is_remark_name(name) {
+    if marked || name_looks_like_comment(name) {
         out.extend([" ", marks::UNIT]);
     }
     out.push('\n');
 }
 
-/// Whether the reader would take a bare `text` for something other than a string.
+/// Whether a bare `text` could be inferred as something other than a string.
 #[inline]
 pub fn looks_typed(text: &str) -> bool {
     match text.as_bytes() {
@@ -66,33 +79,37 @@ pub fn looks_typed(text: &str) -> bool {
     }
 }
 
-/// Appends a cell, in quotes if its text needs them or the caller wants them.
+/// Appends a cell. It is put in quotes if its text needs them, or if `quoted` is set.
 #[inline]
 pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
     let bytes = text.as_bytes();
-    let odd_start = matches!(
+    // A bare cell must not start with white space (0xc2 0xa0 is a no-break space), or like a name,
+    // a comment or a last string. `- ` would get the warning about YAML's lists.
+    let bad_start = matches!(
         bytes,
         [..=b' ' | b'#' | b'<' | b'\'', ..]
             | [b'/', b'/', ..]
             | [b'-', b' ', ..]
             | [0xc2, 0xa0, ..]
     );
-    // The author's Java reader trims control characters, too.
-    let odd_end = matches!(bytes, [.., ..=b' ']);
-    let odd_inside =
+    // The Java reader by EVA's author trims control characters as well as blanks.
+    let bad_end = matches!(bytes, [.., ..=b' ']);
+    let bad_inside =
         scan::contains(text, [b',', b'"', b'\n', b'\r']) || find_comment(text).is_some();
-    if quoted || odd_start || odd_end || odd_inside {
+    if quoted || bad_start || bad_end || bad_inside {
         return quoted_cell(out, text);
     }
     out.push_str(text);
     Ok(())
 }
 
-/// Whether `text` is surely written bare, and reads as a string. Most words are, and show it at once.
+/// A quick test for text that can be written bare and is inferred as a string, as most words are.
+/// If it returns `false`, the caller has to apply the full rules.
 #[inline(always)]
 pub fn is_plain_word(text: &str) -> bool {
     let [b'A'..=b'z', .., b'!'..=0xff] = text.as_bytes() else { return false };
-    // Unlike a comparison, this does not branch on the length, which cannot be predicted.
+    // This checks only the first three bytes of `true`, `false`, `inf` and `NaN`. Comparing whole
+    // strings would branch on the length, which the processor cannot predict.
     let may_be_typed = text
         .as_bytes()
         .first_chunk()
@@ -113,22 +130,25 @@ fn quoted_cell(out: &mut String, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// The row that is being written at the end of a text.
+/// The state of the row that is currently being written at the end of the output.
 #[derive(Debug, Default)]
 pub struct OpenRow {
     /// Where its line begins.
     start: usize,
-    lead: Lead,
+    last_written: LastWritten,
     is_inline: bool,
-    /// Whether it needs a last comma: after an empty cell, or to make a list of one cell.
+    /// Whether the row must end with a comma. That is needed after an empty cell, to show that a
+    /// single cell is a list, and after the name of a variant whose data has no cells.
     pub comma: bool,
+    /// Whether the row needs the mark `<! list>`.
     pub list: bool,
+    /// How many `<! variant>` marks the row needs.
     pub variants: usize,
 }
 
-/// What comes before the next cell.
+/// What was last written on the line, which decides the separator before the next cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Lead {
+enum LastWritten {
     #[default]
     Nothing,
     Name,
@@ -138,7 +158,12 @@ enum Lead {
 impl OpenRow {
     /// Starts the line of an eva's name, on which a row may follow.
     pub fn open_eva(&mut self, out: &mut String, name: &str) {
-        *self = Self { start: out.len(), lead: Lead::Name, is_inline: true, ..Self::default() };
+        *self = Self {
+            start: out.len(),
+            last_written: LastWritten::Name,
+            is_inline: true,
+            ..Self::default()
+        };
         out.push('<');
         out.push_str(name);
         out.push('>');
@@ -160,15 +185,15 @@ impl OpenRow {
         self.is_inline
     }
 
-    /// Writes what comes before a cell.
+    /// Writes the separator that goes before a cell.
     #[inline(always)]
     pub fn next_cell(&mut self, out: &mut String) {
-        match self.lead {
-            Lead::Cell => out.push_str(", "),
-            Lead::Name => out.push(' '),
-            Lead::Nothing => {}
+        match self.last_written {
+            LastWritten::Cell => out.push_str(", "),
+            LastWritten::Name => out.push(' '),
+            LastWritten::Nothing => {}
         }
-        self.lead = Lead::Cell;
+        self.last_written = LastWritten::Cell;
         self.comma = false;
     }
 
@@ -177,7 +202,8 @@ impl OpenRow {
         self.comma = true;
     }
 
-    /// Ends the line, and puts the row's marks before it.
+    /// Ends the line, and inserts the row's marks above it. They are only known once it is
+    /// complete.
     #[inline(always)]
     pub fn close(&mut self, out: &mut String) {
         if self.comma {
@@ -197,10 +223,13 @@ impl OpenRow {
     }
 }
 
-/// Indents the one eva that `out` holds from `start` on, and lines up its columns.
+/// Indents the eva that `out` holds from `start` to its end, and aligns its columns.
+///
+/// The eva has already been written compactly, so this parses its rows again to find the cells.
 pub fn lay_out(out: &mut String, start: usize) -> Result<()> {
     let eva = out.split_off(start);
     let mut lines = eva.split_terminator('\n');
+    // The name's line and any marks above it get the smaller indentation.
     for line in lines.by_ref() {
         out.extend(["  ", line, "\n"]);
         if !line.starts_with("<!") {

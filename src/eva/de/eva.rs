@@ -1,4 +1,16 @@
-//! An eva as a value: a scalar, a text, a list or key rows.
+//! Deserializes one eva, which is a `<name>` and the rows that belong to it.
+//!
+//! The same rows can be read in several ways, and the target type chooses one:
+//!
+//! ```text
+//! <sizes>
+//! small, 1
+//! large, 9
+//! ```
+//!
+//! A map or a struct reads these as *key rows*, in which the first cell is the key. A
+//! `Vec<(String, u8)>` reads them as two tuples, through `items.rs`. A number needs exactly one row
+//! with one cell, and a string joins rows of one cell each with line breaks.
 
 use std::borrow::Cow;
 
@@ -6,9 +18,9 @@ use serde::de::Expected;
 
 use super::items::{EvaItems, List};
 use super::lost::setting_in_text;
-use super::offer_alternatives;
-use super::row::{self, Rest};
-use super::table::names_no_field;
+use super::note_alternatives;
+use super::row::{self, RestOfRow};
+use super::table::no_field_matches;
 use crate::core::de::{
     Ambiguity, Direct, DynSeed, Entries, Name, Names, Next, Source, SourceSeed, SourceVisitor,
     Target, Text, delegate, notes,
@@ -22,25 +34,26 @@ use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::{Error, Result};
 
-/// An eva, with the parser at its first row.
+/// The source for one eva. The parser is at its first row.
 pub struct Eva<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
     pub name: Span,
-    /// Where its first row begins, or else what follows it.
+    /// Where the first row begins. If there is no row, this is where the next name begins.
     pub start: usize,
-    /// The fields of the struct that its unit is read into.
+    /// The fields of the struct that the enclosing unit is read into. They are used only for
+    /// warnings.
     pub fields: Names,
 }
 
 impl<'de> Eva<'_, 'de> {
-    /// Reads the eva's one row.
-    fn only_row<T>(self, read: impl FnOnce(Rest<'_, 'de>) -> Result<T>) -> Result<T> {
+    /// Calls `read` on the eva's row, and returns an error unless there is exactly one row.
+    fn only_row<T>(self, read: impl FnOnce(RestOfRow<'_, 'de>) -> Result<T>) -> Result<T> {
         if !self.parser.in_row() {
             return Err(self.mismatch(&"a value"));
         }
         let start = self.parser.cursor.pos;
-        let value =
-            read(Rest::new(self.parser)).map_err(|error| error.at(self.parser.row_span(start)))?;
+        let value = read(RestOfRow::new(self.parser))
+            .map_err(|error| error.at(self.parser.row_span(start)))?;
         self.parser.skip_cells()?;
         if self.parser.next_row()? {
             let error = Error::mismatch("one row", "a second")
@@ -64,7 +77,8 @@ impl<'de> Eva<'_, 'de> {
         visitor.visit_list(EvaItems { parser: self.parser, list, started: false })
     }
 
-    /// Passes over what is left of the rows, and gives their span. Without rows, that of the name.
+    /// Skips the remaining rows, and returns the span of all rows. For an eva without rows, it
+    /// returns the span of the name.
     pub fn span(self) -> Result<Span> {
         self.parser.skip_rows()?;
         Ok(Some(self.parser.span_to_here(self.start))
@@ -72,8 +86,11 @@ impl<'de> Eva<'_, 'de> {
             .unwrap_or(self.name))
     }
 
-    /// Refuses rows that are not the keys of `target`, which would leave it all defaults. Keys
-    /// below the name that are only misspelled are ignored as any others are.
+    /// Returns an error if no row starts with a field of `target`.
+    ///
+    /// A struct with defaults would otherwise accept `<size> 640, 480`, ignore the key `640`, and
+    /// silently use its defaults. If the rows are below the name and all their keys are words, they
+    /// are probably just misspelled, and are ignored like any other unknown key.
     fn check_keys(&self, target: Target) -> Result<()> {
         let mut ahead = self.parser.fork();
         let mut keys = Vec::new();
@@ -95,7 +112,9 @@ impl<'de> Eva<'_, 'de> {
         }
         let help =
             format!("key rows are expected: a row `{}, value` for each field", target.fields[0]);
-        Err(names_no_field("this eva", &keys, target).help(help).at(self.parser.cursor.line_span()))
+        Err(no_field_matches("this eva", &keys, target)
+            .help(help)
+            .at(self.parser.cursor.line_span()))
     }
 }
 
@@ -112,16 +131,18 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        offer_alternatives(self.parser);
+        note_alternatives(self.parser);
         match self.parser.marks().layout {
             Some(Layout::Keys) => {
-                // Keys without values could also be the lines of a text.
+                // Keys without values could also be the lines of a string.
                 if row::cells(self.parser).nth(1).is_none() {
                     notes::add_alternatives(Alternatives::ENTRIES);
                 }
                 self.record(Target::MAP, visitor)
             }
             Some(Layout::Text) => self.string(visitor),
+            // Without a mark, the position decides: `<a>` is nothing, `<a> 1` is the value of its
+            // row, and rows below the name are a list of rows.
             None if !self.parser.in_row() => visitor.visit_unit(),
             None if self.parser.on_name_line() && !self.has_second_row()? => {
                 self.only_row(|row| row.any(visitor))
@@ -149,11 +170,13 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         let is_unmarked = parser.in_row() && parser.marks().layout.is_none();
         let has_rows = is_unmarked && (!parser.on_name_line() || self.has_second_row().ok()?);
         match has_rows {
-            true => Some(row::doubt_of_rows(parser, row::cells(parser).take(1))),
-            false => row::doubt_of_last_cell(parser).filter(|_| is_unmarked),
+            // Rows without a mark could be key rows, so the first cell may be a key.
+            true => Some(row::ambiguity_of_rows(parser, row::cells(parser).take(1))),
+            false => row::ambiguity_of_last_cell(parser).filter(|_| is_unmarked),
         }
     }
 
+    /// Returns the first cell of each row, which are the keys if the eva is read as key rows.
     fn keys(&self) -> Vec<String> {
         let mut ahead = self.parser.fork();
         let mut next_key = || {
@@ -167,7 +190,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
         match wanted.class() {
-            // A line break is a text of two rows.
+            // The character `'\n'` is written as a string of two empty lines.
             Class::Char if self.parser.marks().layout == Some(Layout::Text) => {
                 wanted.read(&text(self.parser)?)
             }
@@ -202,7 +225,8 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
         }
         self.check_keys(target)?;
         notes::warn(|| {
-            // Under its mark, the writer has a key alone on its row where the value is `None`.
+            // Below `<! keys>`, a key alone on its row is how the writer stores `None`, so it is
+            // not suspicious.
             let is_unmarked_map = target.is_map() && self.parser.marks().layout.is_none();
             is_unmarked_map.then(|| setting_in_text(self.parser, self.fields))?
         });
@@ -213,7 +237,7 @@ impl<'de> Source<'de> for Eva<'_, 'de> {
     }
 }
 
-/// Joins rows of one cell each.
+/// Reads rows of one cell each as the lines of a string.
 fn text<'de>(parser: &mut Parser<'de>) -> Result<Cow<'de, str>> {
     if !parser.in_row() {
         return Ok(Cow::Borrowed(""));
@@ -225,7 +249,7 @@ fn text<'de>(parser: &mut Parser<'de>) -> Result<Cow<'de, str>> {
     Ok(text)
 }
 
-/// Rows that each start with a key.
+/// The entries of a struct or map that is written as one row for each key: `key, value…`.
 struct KeyRows<'a, 'de> {
     parser: &'a mut Parser<'de>,
     seen: Seen<Cow<'de, str>>,
@@ -253,9 +277,9 @@ impl<'de> Entries<'de> for KeyRows<'_, 'de> {
         notes::warn(|| {
             let written = &self.parser.cursor.text[self.start..self.parser.cursor.pos];
             let name = assignment(written).filter(|_| !self.parser.had_comma())?;
-            let right = quote(&format!("{name}, value"));
+            let correct = quote(&format!("{name}, value"));
             let message = format!(
-                "this whole row is a key without a value; a comma follows a key, as in {right}"
+                "this whole row is a key without a value; a comma follows a key, as in {correct}"
             );
             Some((self.parser.cell_span(self.start), message))
         });
@@ -272,7 +296,8 @@ impl<'de> Entries<'de> for KeyRows<'_, 'de> {
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let start = self.parser.cursor.pos;
-        seed.read(Rest::new(self.parser)).map_err(|error| error.at(self.parser.row_span(start)))
+        seed.read(RestOfRow::new(self.parser))
+            .map_err(|error| error.at(self.parser.row_span(start)))
     }
 
     fn passes_values(&self) -> bool {

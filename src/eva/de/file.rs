@@ -1,4 +1,25 @@
-//! The file as a struct or map: its units, and the evas of `##` in that unit's stead.
+//! Deserializes a whole file as a struct or a map.
+//!
+//! Each unit (a `#name#` section) is one entry of the root. The unit with the empty name, `##`, is
+//! special: its evas become entries of the root themselves, so that the root can have plain fields.
+//!
+//! ```text
+//! ##
+//! <debug> true
+//! #server#
+//! <port> 80
+//! ```
+//!
+//! For a struct, this file has the entries `debug` and `server`.
+//!
+//! A map is harder, because all its values have one type. If they are structs or maps, then `##`
+//! has to be a single entry with the key `""`. Otherwise each of its evas is an entry. The value
+//! type only reveals itself when a value is deserialized, and there are two ways to get there in
+//! time:
+//!
+//! - If the map asks for a key and its value together (`next_entry`), the value is read first,
+//!   through [`NamelessUnit`].
+//! - If it asks for the key first, another unit is read before `##`. See [`Postponed`].
 
 use std::cell::Cell;
 
@@ -18,7 +39,7 @@ use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
 use crate::speed;
 use crate::{Error, Result};
 
-/// The whole file.
+/// The source for the whole file.
 pub struct File<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
 }
@@ -35,7 +56,7 @@ impl<'de> Source<'de> for File<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        // A struct would get the evas of `##` as its own entries.
+        // A struct would get the evas of `##` as its own entries, but a map might get one entry.
         notes::add_alternatives(Alternatives::ENTRIES);
         visit(Units::new(self.parser, Target::MAP, None), visitor)
     }
@@ -58,29 +79,31 @@ impl<'de> Source<'de> for File<'_, 'de> {
 struct Units<'a, 'de> {
     evas: Evas<'a, 'de>,
     seen: Seen<'de>,
-    /// The evas of `##`, once it has ended.
-    flat: Seen<'de>,
-    at: At<'de>,
-    /// Whether all entries have one type.
+    /// The names of the evas in `##`, once that unit has ended. A later unit must not repeat one.
+    nameless_evas: Seen<'de>,
+    state: State<'de>,
+    /// Whether the root is a real map, whose values all have one type. It is cleared if a key is
+    /// read as a field's name, which reveals a struct with a flattened field.
     is_map: Cell<bool>,
-    /// What the last unit was read as, if that was said.
-    wanted: Option<Target>,
-    detour: Detour<'de>,
+    /// The struct or map that the last unit was read as. It is `None` if the type asked for
+    /// neither.
+    requested: Option<Target>,
+    postponed: Postponed<'de>,
 }
 
-/// Where the entries have come to.
-enum At<'de> {
+/// Where the iteration over the root's entries currently is.
+enum State<'de> {
     /// Before the next unit.
     Between,
     /// Among the evas of `##`, each of which is an entry.
     Evas,
     /// At a unit that is one entry.
     Unit(UnitLine<'de>),
-    /// At `##`, of which its value's type is to say whether it is one entry or many.
+    /// At `##`, before the value's type has shown whether it is one entry or one for each eva.
     Undecided(UnitLine<'de>),
 }
 
-impl<'de> At<'de> {
+impl<'de> State<'de> {
     fn unit(&self) -> Option<&UnitLine<'de>> {
         match self {
             Self::Unit(line) | Self::Undecided(line) => Some(line),
@@ -89,12 +112,15 @@ impl<'de> At<'de> {
     }
 }
 
-/// A map that asks for a key before its value cannot say what `##` is. Another unit can, so that
-/// comes first.
-enum Detour<'de> {
+/// Tracks whether `##` has been moved to the end of the file's entries.
+///
+/// A map that asks for a key before its value has not yet shown its value type, so the key for `##`
+/// is not known. If the file has another unit, that one is read first and reveals the type.
+enum Postponed<'de> {
     None,
-    /// `##` waits, with its evas at this offset.
+    /// `##` is still to be read. Its evas start at this offset.
     Waiting(UnitLine<'de>, usize),
+    /// The end of the file was reached, so no more units follow.
     Done,
 }
 
@@ -108,23 +134,27 @@ impl<'a, 'de> Units<'a, 'de> {
         Self {
             evas: Evas::new(parser, target),
             seen: Seen::default(),
-            flat: Seen::default(),
-            at: At::Between,
+            nameless_evas: Seen::default(),
+            state: State::Between,
             is_map: Cell::new(is_map),
-            wanted: None,
-            detour: Detour::None,
+            requested: None,
+            postponed: Postponed::None,
         }
     }
 
-    /// Moves into the next unit.
+    /// Moves into the next unit. At the end of the file, goes back to `##` if that was postponed.
     fn next_unit(&mut self) -> Result<Option<UnitLine<'de>>> {
-        if matches!(self.detour, Detour::Done) {
+        if matches!(self.postponed, Postponed::Done) {
             return Ok(None);
         }
         let parser = &mut *self.evas.parser;
         let fields = self.evas.target.fields;
         if !fields.is_empty() {
-            lost::check_next_unit_of(parser, fields, self.wanted.map_or(&[], |last| last.fields))?;
+            lost::check_next_unit_of(
+                parser,
+                fields,
+                self.requested.map_or(&[], |last| last.fields),
+            )?;
         }
         let is_first = self.seen.is_empty();
         let line = parser.next_unit(&mut self.seen)?;
@@ -132,48 +162,56 @@ impl<'a, 'de> Units<'a, 'de> {
         if line.is_some() {
             return Ok(line);
         }
-        let Detour::Waiting(line, start) = std::mem::replace(&mut self.detour, Detour::Done) else {
+        let Postponed::Waiting(line, start) =
+            std::mem::replace(&mut self.postponed, Postponed::Done)
+        else {
             return Ok(None);
         };
         parser.cursor.pos = start;
         Ok(Some(line))
     }
 
-    /// Decides what the unit at `line` gives. With `together`, a key and its value are asked for at once.
-    fn enter(&mut self, line: UnitLine<'de>, together: bool) -> Result<At<'de>> {
-        let may_splice =
+    /// Decides whether the unit at `line` is one entry, or one for each of its evas. `together`
+    /// says that the type asks for a key and its value in one call.
+    fn enter(&mut self, line: UnitLine<'de>, together: bool) -> Result<State<'de>> {
+        let may_hold_root_fields =
             line.name.text.is_empty() && !line.is_marked && !self.evas.target.fields.contains(&"");
-        if !may_splice {
-            return Ok(At::Unit(line));
+        if !may_hold_root_fields {
+            return Ok(State::Unit(line));
         }
         if !self.is_map.get() {
-            return Ok(At::Evas);
+            return Ok(State::Evas);
         }
         if together {
             let has_eva = self.evas.parser.fork().next_eva(&mut Seen::default())?.is_some();
-            return Ok(if has_eva { At::Undecided(line) } else { At::Unit(line) });
+            return Ok(if has_eva { State::Undecided(line) } else { State::Unit(line) });
         }
-        if self.take_detour(&line)? {
-            return Ok(At::Between);
+        if self.postpone(&line)? {
+            return Ok(State::Between);
         }
-        Ok(if self.wanted.is_some() { At::Unit(line) } else { At::Evas })
+        Ok(if self.requested.is_some() { State::Unit(line) } else { State::Evas })
     }
 
-    /// Lets `##` wait, if another unit follows it.
-    fn take_detour(&mut self, line: &UnitLine<'de>) -> Result<bool> {
+    /// Skips `##` for now if it is the first unit and another follows. Returns whether it did so.
+    fn postpone(&mut self, line: &UnitLine<'de>) -> Result<bool> {
         let parser = &mut *self.evas.parser;
         let has_other = || parser.fork().next_unit(&mut self.seen.clone());
-        if self.seen.len() > 1 || !matches!(self.detour, Detour::None) || has_other()?.is_none() {
+        if self.seen.len() > 1
+            || !matches!(self.postponed, Postponed::None)
+            || has_other()?.is_none()
+        {
             return Ok(false);
         }
-        self.detour = Detour::Waiting(line.clone(), parser.cursor.pos);
-        Unit { parser, line, wanted: &mut None }.skip().map(|()| true)
+        self.postponed = Postponed::Waiting(line.clone(), parser.cursor.pos);
+        Unit { parser, line, requested: &mut None }.skip().map(|()| true)
     }
 
     fn name(&self) -> Option<&Name<'de>> {
-        self.at.unit().map(|line| &line.name).or(self.evas.current.as_ref())
+        self.state.unit().map(|line| &line.name).or(self.evas.current.as_ref())
     }
 
+    /// Returns an error if the current name is among `others`. A unit and an eva of `##` are both
+    /// entries of the root, so they cannot share a name.
     fn check_unique(&self, others: &Seen<'de>) -> Result<Next> {
         match self.name().filter(|name| !name.text.is_empty() && others.contains(name.text)) {
             Some(name) => Err(Error::duplicate("name", name.text)
@@ -184,6 +222,8 @@ impl<'a, 'de> Units<'a, 'de> {
         }
     }
 
+    /// Adds a hint to an error about a missing field: the unit that has such an eva, or a similar
+    /// name.
     #[cold]
     fn explain(&self, error: Error) -> Error {
         let mut start = self.evas.parser.fork();
@@ -191,7 +231,8 @@ impl<'a, 'de> Units<'a, 'de> {
         match error.missing_field_name().and_then(|name| find_eva(start, name)) {
             Some(help) => error.help(help),
             None => {
-                let names = self.seen.iter().chain(self.flat.iter()).chain(self.evas.seen.iter());
+                let names =
+                    self.seen.iter().chain(self.nameless_evas.iter()).chain(self.evas.seen.iter());
                 error.suggest(self.evas.target.fields, names)
             }
         }
@@ -200,25 +241,25 @@ impl<'a, 'de> Units<'a, 'de> {
 
 impl<'de> Entries<'de> for Units<'_, 'de> {
     fn advance(&mut self, together: bool) -> Result<Next> {
-        if let Some(line) = self.at.unit() {
-            // Its value may not have been read.
-            Unit { parser: self.evas.parser, line, wanted: &mut None }.skip()?;
-            self.at = At::Between;
+        if let Some(line) = self.state.unit() {
+            // The type may not have read this unit's value, so skip whatever is left of it.
+            Unit { parser: self.evas.parser, line, requested: &mut None }.skip()?;
+            self.state = State::Between;
         }
         loop {
-            if let At::Evas = self.at {
+            if let State::Evas = self.state {
                 if self.evas.advance(together)? == Next::Key {
                     return self.check_unique(&self.seen);
                 }
-                self.at = At::Between;
-                self.flat = std::mem::take(&mut self.evas.seen);
+                self.state = State::Between;
+                self.nameless_evas = std::mem::take(&mut self.evas.seen);
             }
             let Some(line) = self.next_unit()? else { return Ok(Next::End) };
-            self.at = self.enter(line, together)?;
-            match self.at {
-                At::Unit(_) => return self.check_unique(&self.flat),
-                At::Undecided(_) => return Ok(Next::Value),
-                At::Between | At::Evas => {}
+            self.state = self.enter(line, together)?;
+            match self.state {
+                State::Unit(_) => return self.check_unique(&self.nameless_evas),
+                State::Undecided(_) => return Ok(Next::Value),
+                State::Between | State::Evas => {}
             }
         }
     }
@@ -232,13 +273,13 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
     }
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let value = match &self.at {
-            At::Undecided(_) => speed::read(seed, Flat(self)),
-            At::Unit(line) => {
-                self.wanted = None;
-                seed.read(Unit { parser: self.evas.parser, line, wanted: &mut self.wanted })
+        let value = match &self.state {
+            State::Undecided(_) => speed::read(seed, NamelessUnit(self)),
+            State::Unit(line) => {
+                self.requested = None;
+                seed.read(Unit { parser: self.evas.parser, line, requested: &mut self.requested })
             }
-            At::Between | At::Evas => return self.evas.value(seed),
+            State::Between | State::Evas => return self.evas.value(seed),
         };
         value.map_err(|error| error.at(self.key_span()))
     }
@@ -254,14 +295,15 @@ impl<'de> Entries<'de> for Units<'_, 'de> {
     }
 }
 
-/// Says how to reach an eva that a root struct misses, if the file has it in a unit.
+/// Returns a hint for a field that the root struct is missing, if some unit has an eva of that
+/// name.
 #[cold]
-fn find_eva(parser: Parser<'_>, wanted: &str) -> Option<String> {
+fn find_eva(parser: Parser<'_>, field: &str) -> Option<String> {
     let mut unit = None;
     for (line, _) in parser.lines() {
         match (line, unit) {
             (Line::Unit(name), _) => unit = Some(name.text),
-            (Line::Eva(name), Some(unit)) if name.text == wanted => {
+            (Line::Eva(name), Some(unit)) if name.text == field => {
                 let unit = quote(unit);
                 return Some(format!(
                     "the unit {unit} has that eva, and `eva::from_unit` reads one unit"
@@ -273,25 +315,28 @@ fn find_eva(parser: Parser<'_>, wanted: &str) -> Option<String> {
     None
 }
 
-/// The unit `##` in a map: one entry if the map's values are structs or maps, and else an entry
-/// for each eva.
-struct Flat<'u, 'a, 'de>(&'u mut Units<'a, 'de>);
+/// The source for the first value that `##` contributes to a map.
+///
+/// If the type asks for a struct or a map, it gets the whole unit. If it asks for anything else, it
+/// gets the first eva, and the other evas become further entries.
+struct NamelessUnit<'u, 'a, 'de>(&'u mut Units<'a, 'de>);
 
-impl<'de> Flat<'_, '_, 'de> {
+impl<'de> NamelessUnit<'_, '_, 'de> {
+    /// Decides that each eva of `##` is an entry, and calls `read` on the first one.
     fn first_eva<T>(self, read: impl FnOnce(Eva<'_, 'de>) -> Result<T>) -> Result<T> {
-        self.0.at = At::Evas;
+        self.0.state = State::Evas;
         self.0.advance(true)?;
         read(self.0.evas.eva())
     }
 }
 
-impl<'de> Source<'de> for Flat<'_, '_, 'de> {
+impl<'de> Source<'de> for NamelessUnit<'_, '_, 'de> {
     delegate!(first_eva: mismatch any skip primitive string bytes unit list variant);
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let value = seed.read(Flat(self.0))?;
-        let Units { at, evas, .. } = self.0;
-        let span = match at.unit() {
+        let value = seed.read(NamelessUnit(self.0))?;
+        let Units { state, evas, .. } = self.0;
+        let span = match state.unit() {
             Some(line) => evas.parser.span_to_here(line.name.span.start),
             None => evas.eva().span()?,
         };
@@ -311,14 +356,14 @@ impl<'de> Source<'de> for Flat<'_, '_, 'de> {
         let is_none = Eva { start: ahead.cursor.pos, parser: &mut ahead, name: 0..0, fields: &[] }
             .take_none()?;
         if is_none {
-            Flat(self.0).skip()?;
+            NamelessUnit(self.0).skip()?;
         }
         Ok(is_none)
     }
 
     fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        let Units { at, evas, wanted, .. } = self.0;
-        let line = at.unit().ok_or_else(Error::read_twice)?;
-        Unit { parser: evas.parser, line, wanted }.record(target, visitor)
+        let Units { state, evas, requested, .. } = self.0;
+        let line = state.unit().ok_or_else(Error::read_twice)?;
+        Unit { parser: evas.parser, line, requested }.record(target, visitor)
     }
 }

@@ -1,9 +1,25 @@
-//! An eva as a list. What its items ask for says whether they are cells, rows or a table's records.
+//! Deserializes an eva as a list.
+//!
+//! What counts as one item depends on what the item's type asks for:
+//!
+//! ```text
+//! <sizes>
+//! w, h
+//! 3, 4
+//! ```
+//!
+//! - A `Vec<Vec<String>>` asks for lists, so each of the two rows is an item.
+//! - A `Vec<Size>` asks for structs, so the first row is a header, and there is one item.
+//! - A `Vec<String>` asks for single values, so each cell is an item. The cells must form one row
+//!   or one column, which makes this input an error.
+//!
+//! Serde does not say what the items are until the first one is deserialized. So [`List`] starts
+//! without assumptions, and records what each item turns out to be.
 
 use serde::de::IgnoredAny;
 
-use super::offer_alternatives;
-use super::row::{self, OneCell, Rest};
+use super::note_alternatives;
+use super::row::{self, OneCell, RestOfRow};
 use super::table::{Column, Header, Record};
 use crate::core::de::{
     Ambiguity, Direct, DynSeed, Items, Names, Source, SourceSeed, SourceVisitor, Target, Typed,
@@ -15,45 +31,52 @@ use crate::eva::marks::Layout;
 use crate::eva::parse::Parser;
 use crate::{Error, Result, WarningKind};
 
-/// What is known of a list from the items so far. It outlives a line, so that rows can stream.
+/// What the items so far have revealed about a list.
+///
+/// It holds no parser, so a stream can keep it from one line to the next. `N` is the type of the
+/// column names.
 #[derive(Debug)]
 pub struct List<N> {
     header: Option<Header<N>>,
     progress: Progress,
-    /// What a stream has to warn of, should no row follow the header that it has just read.
+    /// For a stream, the warning to report if no row follows the header that was just read.
     pub header_warning: Option<(Span, String)>,
 }
 
-/// How far a list has come, which a stream can go back to.
+/// The part of a list's state that is saved before an item, and restored to retry that item.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
-    shape: Shape,
+    arrangement: Arrangement,
     has_header: bool,
-    /// Whether the current item has found a header with no row under it. In a stream, rows may follow.
+    /// Whether the current item turned out to be a header with no row below it. A stream sees one
+    /// line at a time, so there this happens for every header, and rows may still follow.
     is_only_header: bool,
     /// Whether the first item was `None`, so that a header may still come.
     starts_with_none: bool,
-    /// What an item is when it asks for no type.
-    untyped: Untyped,
+    /// What an item is if its type calls `deserialize_any`.
+    inferred_item: InferredItem,
     /// Where the current item begins.
     start: usize,
 }
 
-/// How the items so far lie. They are all in one row, or else each has its own.
+/// How the items so far are arranged. Either all are in one row, or each has a row of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Shape {
+enum Arrangement {
     #[default]
     Empty,
 
-    /// One row, which has more cells.
+    /// The items are in one row, which has more cells.
     WithinRow,
-    /// One row, which has ended.
+    /// The items were in one row, which has ended.
     Row,
+    /// Each item has a row of its own.
     Column,
 }
 
+/// What `deserialize_any` treats as one item. The first such item decides for the whole list: cells
+/// if it is on the name's line, and rows if it is below.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Untyped {
+enum InferredItem {
     #[default]
     Unknown,
     Cell,
@@ -67,9 +90,10 @@ impl<N> Default for List<N> {
 }
 
 impl<N> List<N> {
-    /// A list whose untyped items are rows, even one on the name's line.
+    /// Creates a list in which `deserialize_any` reads each row as an item, even a row on the
+    /// name's line.
     pub fn of_rows() -> Self {
-        let progress = Progress { untyped: Untyped::Row, ..Progress::default() };
+        let progress = Progress { inferred_item: InferredItem::Row, ..Progress::default() };
         Self { progress, ..Self::default() }
     }
 
@@ -77,15 +101,16 @@ impl<N> List<N> {
         self.progress
     }
 
-    /// Forgets what was read since the list had this `progress`.
-    pub fn go_back(&mut self, progress: Progress) {
+    /// Restores a saved `progress`, and forgets a header that was read since then.
+    pub fn restore(&mut self, progress: Progress) {
         if !progress.has_header {
             self.header = None;
         }
         self.progress = progress;
     }
 
-    /// Reads the item at the parser. `None` if the row was a header and no other follows.
+    /// Reads the item at the parser. Returns `None` if the row was a header and no other row
+    /// follows.
     #[inline(always)]
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
@@ -96,7 +121,8 @@ impl<N> List<N> {
         self.end_item(parser, item)
     }
 
-    /// The first half of [`read`](Self::read), which a stream may repeat: lets `seed` read the item.
+    /// The first half of [`read`](Self::read), which lets `seed` read the item. A stream may retry
+    /// this half before it calls the second.
     #[inline(always)]
     pub fn begin_item<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<T::Value>
     where
@@ -107,11 +133,13 @@ impl<N> List<N> {
         seed.read(ListItem { parser, list: self })
     }
 
-    /// The second half: checks that the `item` lies as those before it do.
+    /// The second half of [`read`](Self::read), which checks that the `item` is arranged like the
+    /// items before it.
     #[inline(always)]
     pub fn end_item<T>(&mut self, parser: &mut Parser<'_>, item: Result<T>) -> Result<Option<T>> {
         let progress = &mut self.progress;
-        let is_whole_row = progress.shape == Shape::Column
+        // The fast path, for a table: one more item that took up exactly one row changes nothing.
+        let is_whole_row = progress.arrangement == Arrangement::Column
             && !progress.is_only_header
             && parser.at_row_end()
             && parser.cursor.pos > progress.start;
@@ -126,24 +154,26 @@ impl<N> List<N> {
 }
 
 impl Progress {
-    /// Whether a header may still come: no item has, or the first was `None`.
+    /// Whether a header may still come, because there is no item yet or the first one was `None`.
     fn may_start_table(&self) -> bool {
-        self.shape == Shape::Empty || self.starts_with_none
+        self.arrangement == Arrangement::Empty || self.starts_with_none
     }
 
-    /// Notes where the item that has been read has ended, and tells whether it was one.
+    /// Updates the arrangement after an item. Returns `false` if there was only a header and no
+    /// item.
     fn note_end(&mut self, parser: &mut Parser<'_>) -> Result<bool> {
         if std::mem::take(&mut self.is_only_header) {
             return Ok(false);
         }
+        // The item's type read nothing. Skip the row, or the list would never advance.
         if parser.cursor.pos == self.start {
             parser.skip_cells()?;
         }
-        self.shape = match (self.shape, parser.in_row() && !parser.at_row_end()) {
-            (Shape::Empty | Shape::WithinRow, true) => Shape::WithinRow,
-            (Shape::Empty | Shape::Column, false) => Shape::Column,
-            (Shape::WithinRow, false) => Shape::Row,
-            (shape, _) if !parser.in_row() => shape,
+        self.arrangement = match (self.arrangement, parser.in_row() && !parser.at_row_end()) {
+            (Arrangement::Empty | Arrangement::WithinRow, true) => Arrangement::WithinRow,
+            (Arrangement::Empty | Arrangement::Column, false) => Arrangement::Column,
+            (Arrangement::WithinRow, false) => Arrangement::Row,
+            (arrangement, _) if !parser.in_row() => arrangement,
             _ => {
                 let error =
                     Error::mismatch("one row or one column", "several rows with several cells");
@@ -155,7 +185,8 @@ impl Progress {
         Ok(true)
     }
 
-    /// Places the `error` of an item, unless there was no item after all.
+    /// Adds the row's span to an item's `error`. If the error only says that a header had no row
+    /// below it, it is dropped, and the list has no item here.
     #[cold]
     fn fail(&mut self, parser: &Parser<'_>, error: Error) -> Result<()> {
         if std::mem::take(&mut self.is_only_header) {
@@ -166,7 +197,7 @@ impl Progress {
     }
 }
 
-/// The items of an eva in a whole text.
+/// The items of an eva, for input that is all in memory. `RowReader` does this job for a stream.
 pub struct EvaItems<'a, 'de, N> {
     pub parser: &'a mut Parser<'de>,
     pub list: List<N>,
@@ -186,30 +217,34 @@ impl<'de, N: Column<'de>> Items<'de> for EvaItems<'_, 'de, N> {
     }
 }
 
+/// The source for one item, which is a cell, a row or a table's record as its type requests.
 struct ListItem<'a, 'de, N> {
     parser: &'a mut Parser<'de>,
     list: &'a mut List<N>,
 }
 
 impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
+    /// Calls `read` on the next cell, and adds that cell's span to any error.
     #[inline]
     fn cell<T>(self, read: impl FnOnce(OneCell<'_, 'de>) -> Result<T>) -> Result<T> {
         let start = self.list.progress.start;
         read(OneCell(self.parser)).map_err(|error| error.at(self.parser.cell_span(start)))
     }
 
-    /// Whether the item is a cell, if it asks for no type.
+    /// Whether `deserialize_any` would read this item as one cell rather than as a row.
     fn looks_like_cell(&self) -> bool {
-        match self.list.progress.untyped {
-            Untyped::Unknown => {
-                self.parser.on_name_line() || self.list.progress.shape == Shape::WithinRow
+        match self.list.progress.inferred_item {
+            InferredItem::Unknown => {
+                self.parser.on_name_line()
+                    || self.list.progress.arrangement == Arrangement::WithinRow
             }
-            Untyped::Cell => true,
-            Untyped::Row => self.list.progress.shape == Shape::WithinRow,
+            InferredItem::Cell => true,
+            InferredItem::Row => self.list.progress.arrangement == Arrangement::WithinRow,
         }
     }
 
-    /// What a mark says of the rows. `<! header>` below an item says nothing, since a header is a first row.
+    /// The layout that the eva's mark declares. A `<! header>` below the first item is ignored,
+    /// because a header must be the first row.
     fn layout(&self) -> Option<Layout> {
         let is_table = self.list.header.is_some() || self.list.progress.may_start_table();
         self.parser.marks().layout.filter(|&layout| is_table || layout != Layout::Header)
@@ -228,6 +263,8 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
                 true => self.list.header_warning = warning(),
                 false => notes::warn_as(WarningKind::UnknownName, warning),
             }
+            // The list is empty, but serde has already begun to deserialize an item, and only an
+            // error can stop that. `Progress::fail` sees the flag and drops the error.
             self.list.progress.is_only_header = true;
             return Err(Error::mismatch("a row", "only a header").with_reason(Reason::NoItem));
         }
@@ -247,15 +284,15 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        offer_alternatives(self.parser);
+        note_alternatives(self.parser);
         let is_cell = self.looks_like_cell();
-        if self.list.progress.untyped == Untyped::Unknown {
-            self.list.progress.untyped =
-                if self.parser.on_name_line() { Untyped::Cell } else { Untyped::Row };
+        if self.list.progress.inferred_item == InferredItem::Unknown {
+            self.list.progress.inferred_item =
+                if self.parser.on_name_line() { InferredItem::Cell } else { InferredItem::Row };
         }
         match self.layout() {
             Some(Layout::Header) => self.record(Target::MAP, visitor),
-            Some(Layout::Variants) => Rest::new(self.parser).any_variant(visitor),
+            Some(Layout::Variants) => RestOfRow::new(self.parser).any_variant(visitor),
             _ if self.list.header.is_some() => self.record(Target::MAP, visitor),
             _ if is_cell => self.cell(|cell| cell.any(visitor)),
             _ => self.list(None, visitor),
@@ -272,7 +309,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         let progress = self.list.progress();
         let read = self.parser.attempt(|parser| seed.read(ListItem { parser, list: self.list }));
-        Some(read.inspect_err(|_| self.list.go_back(progress)))
+        Some(read.inspect_err(|_| self.list.restore(progress)))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
@@ -287,13 +324,14 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
             return None;
         }
         if self.looks_like_cell() {
-            return row::doubt_of_cell(self.parser);
+            return row::ambiguity_of_cell(self.parser);
         }
         if row::is_none(self.parser).ok()? {
             return Some(Ambiguity::Blank);
         }
+        // The first row of an eva without a mark could be a table's header.
         if layout.is_none() && self.list.progress.may_start_table() {
-            return Some(row::doubt_of_rows(self.parser, row::cells(self.parser)));
+            return Some(row::ambiguity_of_rows(self.parser, row::cells(self.parser)));
         }
         let is_one_cell = || self.parser.fork().skip_cells().is_ok_and(|cells| cells == 1);
         (layout.is_none() && is_one_cell()).then_some(Ambiguity::OneCell)
@@ -309,15 +347,18 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     }
 
     fn take_none(&mut self) -> Result<bool> {
+        // An empty first cell does not make the whole item `None` in a table's row, or in a row
+        // that is marked as a list. It belongs to the first field or element there.
         let is_row =
             self.list.header.is_some() || (self.parser.marks().list && !self.parser.on_name_line());
         let is_none = !is_row && OneCell(self.parser).take_none()?;
-        self.list.progress.starts_with_none |= is_none && self.list.progress.shape == Shape::Empty;
+        self.list.progress.starts_with_none |=
+            is_none && self.list.progress.arrangement == Arrangement::Empty;
         Ok(is_none)
     }
 
     fn list<V: SourceVisitor<'de>>(self, arity: Option<usize>, visitor: V) -> Result<V::Value> {
-        Rest::new(self.parser).list(arity, visitor)
+        RestOfRow::new(self.parser).list(arity, visitor)
     }
 
     #[inline(always)]
@@ -331,6 +372,6 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
     }
 
     fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        row::visit_variant(Rest::new(self.parser), variants, true, visitor)
+        row::visit_variant(RestOfRow::new(self.parser), variants, true, visitor)
     }
 }

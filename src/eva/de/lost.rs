@@ -1,7 +1,18 @@
-//! Settings that the grammar passes over.
+//! Detects settings that the parser skips, where skipping them would silently lose data.
 //!
-//! Any text is valid EVA, so a forgotten `##` or a comment that opens a unit is no syntax error.
-//! It only takes evas away, and a struct with defaults would never miss them.
+//! Any text is valid EVA, so a forgotten `##`, or a comment that happens to start a unit, is not a
+//! syntax error. It only removes evas from where they were meant to be:
+//!
+//! ```text
+//! #server#
+//! <host> example.org
+//! # see issue #12
+//! <port> 8080
+//! ```
+//!
+//! The third line has two `#`, so it starts a unit, and `<port>` is no longer in `server`. A struct
+//! with a default port would never notice. The checks here compare such lines with the fields of
+//! the target struct, and return an error if a field would lose its value.
 
 use memchr::memmem;
 
@@ -16,12 +27,12 @@ use crate::{Error, ErrorKind, Result};
 
 const NO_ROWS: &str = "an eva without rows may be a list, a map, a text or nothing; put `<! rows>` under it for an empty list or `<! keys>` for a map, write `\"\"` for a text, or leave it out";
 
-/// The lines from the parser on that are not null, each with a parser at its start.
+/// Iterates over the remaining lines other than null lines, each with a parser at its start.
 fn lines(parser: Parser<'_>) -> impl Iterator<Item = (Line<'_>, Parser<'_>)> {
     parser.lines().filter(|(line, _)| !matches!(line, Line::Null | Line::End))
 }
 
-/// The first eva or row of the unit that the parser is in.
+/// Returns the next eva or row, unless the current unit ends first.
 pub fn first_data(parser: Parser<'_>) -> Option<Line<'_>> {
     lines(parser).next().map(|(line, _)| line).filter(|line| !matches!(line, Line::Unit(_)))
 }
@@ -31,11 +42,13 @@ fn next_line(mut parser: Parser<'_>) -> Parser<'_> {
     parser
 }
 
-/// Whether `name` is among `fields`, and the file gives it nowhere after the line at `parser`.
+/// Whether `name` is one of `fields`, and no eva or unit of that name follows the current line.
 fn is_lost(name: &str, fields: Names, parser: &Parser<'_>) -> bool {
     let later = &parser.cursor.bytes()[parser.cursor.line_end()..];
-    let is_given = |written: String| memmem::find(later, written.as_bytes()).is_some();
-    fields.contains(&name) && !is_given(format!("<{name}>")) && !is_given(format!("#{name}#"))
+    let appears_later = |written: String| memmem::find(later, written.as_bytes()).is_some();
+    fields.contains(&name)
+        && !appears_later(format!("<{name}>"))
+        && !appears_later(format!("#{name}#"))
 }
 
 fn in_no_eva(row: &Parser<'_>, name: &str) -> Error {
@@ -48,7 +61,8 @@ fn in_no_unit(name: Span) -> Error {
         .help("put a line `##` before it")
 }
 
-/// Checks a layer of settings. No struct names its fields there, so any name may be one.
+/// Checks a file that is used as a configuration layer for `figment` or `config`. The target struct
+/// is not known there, so every name is treated as a possible field.
 #[cfg_attr(not(any(feature = "figment", feature = "config")), allow(dead_code))]
 pub fn check_layer(parser: Parser<'_>) -> Result<()> {
     let (mut is_in_unit, mut is_in_eva) = (false, false);
@@ -56,7 +70,9 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
         let span = start.cursor.line_span();
         match line {
             Line::Unit(name) => {
-                if start.unit_line(name).is_remark && first_data(next_line(start)).is_some() {
+                if start.unit_line(name).looks_like_comment
+                    && first_data(next_line(start)).is_some()
+                {
                     return Err(Error::syntax(span, OPENS_A_UNIT));
                 }
                 (is_in_unit, is_in_eva) = (true, false);
@@ -71,7 +87,8 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
                 }
             }
             Line::Row if !is_in_eva => {
-                // Free text may stand before the first unit, and may start like `Note: this`.
+                // Free text is allowed before the first unit. There `Note: this` is taken as prose
+                // because of its capital letter, but `port: 80` and `Port = 80` are not.
                 let text = start.cursor.line();
                 let is_setting = |name: &&str| {
                     is_in_unit
@@ -88,8 +105,10 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Finds a setting among rows that are in no eva, as `port = 80` is. `checked` are the fields that
-/// have been found elsewhere.
+/// Returns an error if a row outside any eva sets one of `fields`, as `port = 80` does.
+///
+/// `checked` lists the fields that are known to be set later in the file, so that the rest of the
+/// file is searched only once for each.
 fn check_row<'a>(row: &Parser<'a>, fields: Names, checked: &mut Vec<&'a str>) -> Result<()> {
     let Some(name) = assignment(row.cursor.line()).filter(|name| fields.contains(name)) else {
         return Ok(());
@@ -101,7 +120,7 @@ fn check_row<'a>(row: &Parser<'a>, fields: Names, checked: &mut Vec<&'a str>) ->
     Ok(())
 }
 
-/// Checks what the parser has skipped in a unit that is read into `fields`.
+/// Checks the rows that the parser skipped on its way to an eva, in a unit with these `fields`.
 #[inline]
 pub fn check_between_evas(parser: &mut Parser<'_>, fields: Names) -> Result<()> {
     let Some(skipped) = parser.take_skipped() else { return Ok(()) };
@@ -111,8 +130,10 @@ pub fn check_between_evas(parser: &mut Parser<'_>, fields: Names) -> Result<()> 
         .try_for_each(|(_, row)| check_row(&row, fields, &mut checked))
 }
 
-/// Checks what the parser has skipped on its way to a unit, which it has found or not. Before the
-/// first unit, it has the root's `fields`.
+/// Checks the lines that the parser skipped while it searched for the next unit.
+///
+/// `has_unit` says whether it found one. `fields` are the root's fields if this was the search for
+/// the first unit, and `None` otherwise.
 #[inline]
 pub fn check_between_units(
     parser: &mut Parser<'_>,
@@ -125,6 +146,7 @@ pub fn check_between_units(
     }
 }
 
+/// Checks the lines from `skipped` up to the offset `end`. See [`check_between_units`].
 fn check_skipped(
     skipped: Parser<'_>,
     end: usize,
@@ -138,9 +160,10 @@ fn check_skipped(
         let span = start.cursor.line_span();
         match (line, fields) {
             (Line::Unit(name), _) => {
-                // The line of the unit that was found comes last, with nothing skipped after it.
+                // The last of these lines is the unit that was found. It is not a repeated unit,
+                // and `inside.cursor.pos < end` excludes it.
                 let inside = next_line(start.fork());
-                if start.unit_line(name).is_remark
+                if start.unit_line(name).looks_like_comment
                     && inside.cursor.pos < end
                     && first_data(inside).is_some()
                 {
@@ -165,17 +188,19 @@ fn check_skipped(
     Ok(())
 }
 
-/// Checks the line at which a unit that was read into `fields` has ended.
+/// Checks the line that ended a unit, after that unit was read into a struct with these `fields`.
 pub fn check_next_unit(parser: &Parser<'_>, fields: Names) -> Result<()> {
     check_next_unit_of(parser, &[], fields)
 }
 
-/// Refuses a remark that opens the next unit, if no field of the `root` takes that, and it has
-/// rows of the eva before it, or an eva for the root or for the `last` unit.
+/// Returns an error if the next unit's line looks like a comment, and data is lost because of it.
+///
+/// That is so if rows follow it that continue the eva above, or if it has an eva that is a field of
+/// the `root` or of the `last` unit. A unit whose name is a field of the root is always accepted.
 pub fn check_next_unit_of(parser: &Parser<'_>, root: Names, last: Names) -> Result<()> {
     let Some((Line::Unit(name), start)) = lines(parser.fork()).next() else { return Ok(()) };
     let is_after_unit = start.cursor.pos == parser.cursor.pos && parser.has_had_eva();
-    if root.contains(&name.text) || !start.unit_line(name).is_remark {
+    if root.contains(&name.text) || !start.unit_line(name).looks_like_comment {
         return Ok(());
     }
     let span = start.cursor.line_span();
@@ -197,17 +222,20 @@ pub fn check_next_unit_of(parser: &Parser<'_>, root: Names, last: Names) -> Resu
     Ok(())
 }
 
-/// The warning for a row such as `port 80`, which is a setting without its brackets, in an eva that
-/// is read as a string, a list of strings or a map. `port` must be among the unit's `fields`, and have no eva of its own.
+/// Returns a warning for a row such as `port 80`, which is a setting that lacks its `<` and `>`.
 ///
-/// The parser is at the eva's first row.
+/// A string, a list of strings or a map would accept such a row as more data, so this is called for
+/// evas that are read as one of those. It warns only if `port` is one of the unit's `fields`, and
+/// has no eva of its own.
+///
+/// The parser must be at the eva's first row.
 #[cold]
 pub fn setting_in_text(parser: &Parser<'_>, fields: Names) -> Option<(Span, String)> {
     if fields.is_empty() || !parser.in_row() || parser.marks().layout == Some(Layout::Text) {
         return None;
     }
     let below = if parser.on_name_line() { next_line(parser.fork()) } else { parser.fork() };
-    let mut given = None;
+    let mut with_eva = None;
     lines(below).take_while(|(line, _)| matches!(line, Line::Row)).find_map(|(_, row)| {
         let text = row.cursor.line();
         let name = &text[..text.find([' ', '\t', '=', ':', '>'])?];
@@ -216,19 +244,19 @@ pub fn setting_in_text(parser: &Parser<'_>, fields: Names) -> Option<(Span, Stri
         let is_lost = is_setting
             && !text.contains(',')
             && fields.contains(&name)
-            && !given.get_or_insert_with(|| given_fields(parser, fields)).contains(&name);
+            && !with_eva.get_or_insert_with(|| fields_with_eva(parser, fields)).contains(&name);
         is_lost.then(|| {
-            let right = quote(&format!("<{name}> value"));
+            let correct = quote(&format!("<{name}> value"));
             let message = format!(
-                "this line is a row of the eva above, though it starts with a field's name; write a setting as {right}, or put text in double quotes"
+                "this line is a row of the eva above, though it starts with a field's name; write a setting as {correct}, or put text in double quotes"
             );
             (row.cursor.line_span(), message)
         })
     })
 }
 
-/// Those of `fields` that have an eva in the unit that the parser is in.
-fn given_fields<'a>(parser: &Parser<'a>, fields: Names) -> Vec<&'a str> {
+/// Returns those `fields` that have an eva in the current unit, before or after the parser.
+fn fields_with_eva<'a>(parser: &Parser<'a>, fields: Names) -> Vec<&'a str> {
     let text = parser.cursor.text;
     let at = |pos: usize| {
         let mut line = parser.fork();

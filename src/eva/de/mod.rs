@@ -1,4 +1,26 @@
-//! Reading EVA into serde: the file, a unit, an eva, its items and a row.
+//! Deserializes EVA.
+//!
+//! A file holds *units* (the `#name#` sections), a unit holds *evas* (the `<name>` variables), and
+//! an eva holds rows of cells. Each level has a [`Source`](crate::core::de::Source), and all of
+//! them move one shared [`Parser`] forward:
+//!
+//! ```text
+//! #menu#
+//! <loaves>
+//! name, price
+//! rye,  3.8
+//! ```
+//!
+//! | file | reads | here |
+//! |---|---|---|
+//! | `file.rs` | the file as a struct or map of units | the entry `menu` |
+//! | `unit.rs` | a unit as a struct or map of evas | the entry `loaves` |
+//! | `eva.rs` | an eva as whatever its type asks for | a list |
+//! | `items.rs` | the items of such a list | one item |
+//! | `table.rs` | a row as a struct, by the names in a header | `name` and `price` |
+//! | `row.rs` | one cell, or the rest of a row | `rye` and `3.8` |
+//!
+//! `lost.rs` checks that no setting is hidden in the lines that the parser skips.
 
 mod eva;
 mod file;
@@ -25,9 +47,10 @@ use crate::core::error::Alternatives;
 use crate::core::error::hint::{nearest, quote};
 use crate::{Error, ErrorKind, Limits, Result};
 
+/// The help for a value that is ambiguous: how to write it so that its inferred type is right.
 pub const ADVICE: &str = "quote text that looks like a number, write a list of single values on one line, and put `<! header>`, `<! keys>` or `<! rows>` above an eva's rows";
 
-/// Gives `seed` the file in `text`.
+/// Lets `seed` deserialize the whole file in `text`.
 #[inline]
 pub fn read<'de, S: SourceSeed<'de>>(
     text: &'de str,
@@ -37,19 +60,21 @@ pub fn read<'de, S: SourceSeed<'de>>(
     seed.read(File { parser: &mut Parser::start(text, &options.common.limits)? })
 }
 
-/// Refuses what would lose a setting, where `text` is a layer.
+/// Returns an error if `text` would silently lose a setting when it is used as a configuration
+/// layer.
 #[cfg(any(feature = "figment", feature = "config"))]
 pub fn check_layer(text: &str, options: &Options) -> Result<()> {
     lost::check_layer(Parser::start(text, &options.common.limits)?)
 }
 
-/// One unit of a text.
+/// The input for `from_unit`, which is one named unit of a file.
 struct OnlyUnit<'a, 'de> {
     text: &'de str,
     name: &'a str,
     options: &'a Options,
 }
 
+/// Deserializes only the unit called `name`.
 pub fn read_unit<'de, T: Deserialize<'de>>(
     text: &'de str,
     name: &str,
@@ -66,11 +91,12 @@ impl<'de> OnlyUnit<'_, 'de> {
         let mut seen = Seen::default();
         while let Some(line) = parser.next_unit(&mut seen)? {
             if line.name.text == self.name {
+                // The lines before this unit are not being read, so they are not checked either.
                 parser.take_skipped();
-                let mut wanted = None;
-                let unit = Unit { parser: &mut parser, line: &line, wanted: &mut wanted };
+                let mut requested = None;
+                let unit = Unit { parser: &mut parser, line: &line, requested: &mut requested };
                 let value = seed.read(unit).map_err(|error| error.at(line.name.span.clone()))?;
-                lost::check_next_unit(&parser, wanted.map_or(&[], |target| target.fields))?;
+                lost::check_next_unit(&parser, requested.map_or(&[], |target| target.fields))?;
                 return Ok(value);
             }
         }
@@ -98,9 +124,11 @@ impl<'de> Input<'de> for OnlyUnit<'_, 'de> {
     }
 }
 
-/// Notes how else the rows at `parser` could be read, for a type that has asked for any value.
-fn offer_alternatives(parser: &Parser<'_>) {
-    // Key rows are only ever entries or a list, once a row has a key and a value.
+/// Records which other interpretations the rows at `parser` have. It is called from
+/// `deserialize_any`, and decides whether a retry could help if the type rejects the inferred
+/// value.
+fn note_alternatives(parser: &Parser<'_>) {
+    // Key rows that have values can only be entries or a list, which `ROWS` already covers.
     let has_entries = parser.marks().variants > 0
         || parser.marks().layout.is_some_and(|layout| layout != Layout::Keys);
     notes::add_alternatives(

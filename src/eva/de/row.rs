@@ -1,10 +1,23 @@
-//! Values within one row: a cell, or all the cells that are left.
+//! Deserializes the values within one row.
+//!
+//! [`OneCell`] is the source for a single cell. [`RestOfRow`] is the source for all the cells that
+//! the row has left, such as those after an eva's name, a key or a variant's name:
+//!
+//! ```text
+//! <port> 80
+//! <ports> 80, 443
+//! <line> Line, 1, 2
+//! <rect> Rect, :, width, 1
+//! ```
+//!
+//! These can be read as a number, a list, a tuple variant and a struct variant. The cell `:` says
+//! that keys and values alternate after it.
 
 use std::borrow::Cow;
 
 use serde::de::Expected;
 
-use super::offer_alternatives;
+use super::note_alternatives;
 use crate::core::de::{
     Ambiguity, Direct, DynSeed, Entries, Items, Name, Names, Next, OneEntry, Source, SourceSeed,
     SourceVisitor, Target, Text, Variant, notes,
@@ -14,12 +27,12 @@ use crate::core::error::{Alternatives, Span};
 use crate::core::names::Seen;
 use crate::core::number::write::is_not_finite;
 use crate::core::number::{Class, Number, Plain, Primitive, Type, is_json_number};
-use crate::eva::lint::has_remark;
+use crate::eva::lint::has_trailing_comment;
 use crate::eva::marks;
 use crate::eva::parse::{Cell, Parser};
 use crate::{Error, Result};
 
-/// The next cell.
+/// The source for the next cell of the row.
 pub struct OneCell<'a, 'de>(pub &'a mut Parser<'de>);
 
 impl<'de> Source<'de> for OneCell<'_, 'de> {
@@ -33,6 +46,8 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        // A cell that is not bare is always a string. A bare one is a number only by JSON's strict
+        // rules, so `007` and `+1` stay strings.
         let Some(text) = self.0.bare_cell() else {
             return visitor.visit_string(self.0.cell()?.text);
         };
@@ -62,17 +77,17 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
 
     #[inline]
     fn ambiguity(&self) -> Option<Ambiguity> {
-        doubt_of_cell(self.0)
+        ambiguity_of_cell(self.0)
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
         let cell = self.0.cell()?;
-        wanted.read(&cell.text).map_err(|error| error.maybe_help(remark_help(&cell)))
+        wanted.read(&cell.text).map_err(|error| error.maybe_help(trailing_comment_help(&cell)))
     }
 
     #[inline(always)]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
-        self.0.prefix().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
+        self.0.try_primitive().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }
 
     #[inline(always)]
@@ -102,41 +117,43 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
     }
 }
 
-/// Says that a comment after a value is part of it, if `cell` has one.
-fn remark_help(cell: &Cell<'_>) -> Option<&'static str> {
-    (cell.bare && has_remark(&cell.text))
+/// Returns a hint if `cell` seems to end in a comment, as `80 # the default` does.
+fn trailing_comment_help(cell: &Cell<'_>) -> Option<&'static str> {
+    (cell.bare && has_trailing_comment(&cell.text))
         .then_some("a comment has a line of its own, and starts with `#!`")
 }
 
-/// An empty cell that no mark explains is `""` or `None`.
+/// Returns why the next cell's inferred type may be wrong. Without a mark, an empty cell could be
+/// `""` or `None`. A bare `inf`, `-inf` or `NaN` could be a string or a float.
 #[inline]
-pub fn doubt_of_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
+pub fn ambiguity_of_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
     match parser.at_empty_cell() {
         true => (!parser.marks().empty_is_none()).then_some(Ambiguity::Blank),
         false => after_not_finite(parser).map(|_| Ambiguity::NotFinite),
     }
 }
 
-/// The doubt about a row whose only remaining cell is a bare `inf`, `-inf` or `NaN`.
-pub fn doubt_of_last_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
+/// Returns an ambiguity if the row's only remaining cell is a bare `inf`, `-inf` or `NaN`.
+pub fn ambiguity_of_last_cell(parser: &Parser<'_>) -> Option<Ambiguity> {
     after_not_finite(parser).filter(|ahead| !ahead.had_comma()).map(|_| Ambiguity::NotFinite)
 }
 
-/// A parser that stands after the next cell, if that is a bare `inf`, `-inf` or `NaN`.
+/// Returns a parser that is past the next cell, if that cell is a bare `inf`, `-inf` or `NaN`.
 #[inline]
 fn after_not_finite<'de>(parser: &Parser<'de>) -> Option<Parser<'de>> {
     let mut ahead = matches!(parser.cursor.peek(), b'i' | b'-' | b'N').then(|| parser.fork())?;
     ahead.bare_cell().is_some_and(is_not_finite).then_some(ahead)
 }
 
-/// The cells that the row has left, up to any that is broken.
+/// Iterates over the row's remaining cells without moving `parser`. It stops at a syntax error.
 pub fn cells<'de>(parser: &Parser<'de>) -> impl Iterator<Item = Cell<'de>> {
     let mut ahead = parser.fork();
     std::iter::from_fn(move || if ahead.at_row_end() { None } else { ahead.cell().ok() })
 }
 
-/// The rows from the parser on are only rows, or else `names` are keys or the names of columns.
-pub fn doubt_of_rows<'de>(
+/// Returns the ambiguity of rows that have no mark. They may be plain rows, or `names` may be keys
+/// or column names. The latter is unlikely if one of the names is a number or a boolean.
+pub fn ambiguity_of_rows<'de>(
     parser: &Parser<'de>,
     mut names: impl Iterator<Item = Cell<'de>>,
 ) -> Ambiguity {
@@ -150,7 +167,7 @@ pub fn doubt_of_rows<'de>(
     Ambiguity::Rows { span: parser.cursor.line_span(), advice }
 }
 
-/// Reads the one cell that the row has left.
+/// Reads the next cell, and returns an error if it is not the last in its row.
 pub fn only_cell<'de>(parser: &mut Parser<'de>) -> Result<Cell<'de>> {
     let start = parser.cursor.pos;
     let cell = parser.cell()?;
@@ -179,21 +196,22 @@ pub fn is_none(parser: &Parser<'_>) -> Result<bool> {
     Ok(ahead.at_row_end())
 }
 
-/// The cells that the row has left.
-pub struct Rest<'a, 'de> {
+/// The source for all the cells that the current row has left.
+pub struct RestOfRow<'a, 'de> {
     parser: &'a mut Parser<'de>,
-    /// How many variants this is inside.
+    /// How many variants this value is nested in.
     depth: usize,
-    /// Whether a unit variant leaves the cells after it to the next item of a list.
-    shared: bool,
+    /// Whether the remaining cells may be further items of a list. A unit variant then leaves them
+    /// unread: in `<colors> Red, Green`, the cell `Green` is not the data of `Red`.
+    shares_row: bool,
 }
 
-impl<'a, 'de> Rest<'a, 'de> {
+impl<'a, 'de> RestOfRow<'a, 'de> {
     pub fn new(parser: &'a mut Parser<'de>) -> Self {
-        Self { parser, depth: 0, shared: false }
+        Self { parser, depth: 0, shares_row: false }
     }
 
-    /// Reads a variant's name, and gives its span and the rest as its data.
+    /// Reads a variant's name. Returns the name, its span, and the source for the variant's data.
     fn split(self, is_marked: bool) -> Result<(Cow<'de, str>, Span, Self)> {
         let start = self.parser.cursor.pos;
         self.parser.limits().check_depth(self.depth + 1, "variants")?;
@@ -201,7 +219,8 @@ impl<'a, 'de> Rest<'a, 'de> {
         Ok((name, self.parser.span_of_cells(start), Self { depth: self.depth + 1, ..self }))
     }
 
-    /// Reads a variant as a map of one entry, or as its name if nothing follows.
+    /// Reads a row below `<! variants>` for `deserialize_any`. As in JSON, a variant with data is a
+    /// map of one entry, and a unit variant is its name. An empty cell is `None`.
     pub fn any_variant<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if OneCell(self.parser).take_none()? {
             return visitor.visit_unit();
@@ -213,27 +232,29 @@ impl<'a, 'de> Rest<'a, 'de> {
         visitor.visit_entries(OneEntry::new(name.text(), span, payload))
     }
 
+    /// Whether the next cell is the `:` after a variant's name.
     fn at_pairs(&self) -> bool {
         self.parser.fork().bare_cell() == Some(marks::PAIRS) && self.depth > 0
     }
 }
 
-/// Reads a row, or with `in_list` a list's item, that starts with a variant's name.
+/// Reads a variant, whose name is the next cell. `in_list` says that it is an item of a list.
 pub fn visit_variant<'de, V: SourceVisitor<'de>>(
-    rest: Rest<'_, 'de>,
+    rest: RestOfRow<'_, 'de>,
     variants: Names,
     in_list: bool,
     visitor: V,
 ) -> Result<V::Value> {
     let (name, span, mut payload) = rest.split(!in_list)?;
-    // In a list, the cells after an unknown name are its data only if each row is one variant.
-    payload.shared = in_list && (payload.parser.on_name_line() || variants.contains(&&*name));
+    // An unknown name may go to a `#[serde(other)]` variant. If the row is below the eva's name,
+    // the cells after an unknown name are taken as its data, and not as further items.
+    payload.shares_row = in_list && (payload.parser.on_name_line() || variants.contains(&&*name));
     visitor.visit_variant(Variant { name: name.text(), span: Some(span), variants, payload })
 }
 
-impl<'de> Source<'de> for Rest<'_, 'de> {
+impl<'de> Source<'de> for RestOfRow<'_, 'de> {
     fn ambiguity(&self) -> Option<Ambiguity> {
-        doubt_of_last_cell(self.parser)
+        ambiguity_of_last_cell(self.parser)
     }
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
@@ -241,7 +262,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        offer_alternatives(self.parser);
+        note_alternatives(self.parser);
         if self.parser.marks().variants > 0 {
             let (name, span, payload) = self.split(true)?;
             return visitor.visit_entries(OneEntry::new(name.text(), span, payload));
@@ -261,17 +282,17 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 
     fn skip(self) -> Result<()> {
-        if self.shared { Ok(()) } else { self.parser.skip_cells().map(drop) }
+        if self.shares_row { Ok(()) } else { self.parser.skip_cells().map(drop) }
     }
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
-        let (depth, shared) = (self.depth, self.shared);
-        Some(self.parser.attempt(|parser| seed.read(Rest { parser, depth, shared })))
+        let (depth, shares_row) = (self.depth, self.shares_row);
+        Some(self.parser.attempt(|parser| seed.read(RestOfRow { parser, depth, shares_row })))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.parser.cursor.pos;
-        let value = seed.read(Rest { parser: self.parser, ..self })?;
+        let value = seed.read(RestOfRow { parser: self.parser, ..self })?;
         Ok((value, self.parser.span_of_cells(start)))
     }
 
@@ -294,7 +315,11 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 
     fn unit(mut self) -> Result<()> {
-        if self.shared || self.take_none()? { Ok(()) } else { Err(self.mismatch(&"no more cells")) }
+        if self.shares_row || self.take_none()? {
+            Ok(())
+        } else {
+            Err(self.mismatch(&"no more cells"))
+        }
     }
 
     fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -313,6 +338,7 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
         } else if target.is_map() || self.depth == 0 {
             Err(self.mismatch(&visitor).help("EVA nests no deeper than key rows"))
         } else {
+            // A struct variant without the `:` is read by position, as in `Rect, 1`.
             notes::warn(|| field_as_value(self.parser, target));
             self.list(None, visitor)
         }
@@ -323,18 +349,20 @@ impl<'de> Source<'de> for Rest<'_, 'de> {
     }
 }
 
-/// The warning for a variant's bare values that start with a field of `target`, as `s3, bucket, b` do.
+/// Returns a warning if a variant's positional values start with a field name of `target`. In
+/// `s3, bucket, b` the author probably forgot the `:`, and `bucket` is read as a value.
 fn field_as_value(parser: &Parser<'_>, target: Target) -> Option<(Span, String)> {
     let mut cells = cells(parser);
     let first = cells.next().filter(|cell| cell.bare && target.fields.contains(&&*cell.text))?;
-    let right = quote(&format!("Variant, {}, {}, value", marks::PAIRS, first.text));
+    let correct = quote(&format!("Variant, {}, {}, value", marks::PAIRS, first.text));
     let message = format!(
-        "these cells fill the variant's fields in order, so {} is a value; to name fields, write {right}",
+        "these cells fill the variant's fields in order, so {} is a value; to name fields, write {correct}",
         quote(&first.text)
     );
     cells.next().map(|_| (parser.cell_span(parser.cursor.pos), message))
 }
 
+/// Lets `seed` read one cell, and skips the cell if the seed did not consume it.
 fn read_cell<'de, T: SourceSeed<'de>>(parser: &mut Parser<'de>, seed: T) -> Result<T::Value> {
     let start = parser.cursor.pos;
     let value = seed.read(OneCell(parser)).map_err(|error| error.at(parser.cell_span(start)))?;
@@ -344,6 +372,7 @@ fn read_cell<'de, T: SourceSeed<'de>>(parser: &mut Parser<'de>, seed: T) -> Resu
     Ok(value)
 }
 
+/// The remaining cells of a row, as the items of a list.
 struct Cells<'a, 'de>(&'a mut Parser<'de>);
 
 impl<'de> Items<'de> for Cells<'_, 'de> {
@@ -352,7 +381,7 @@ impl<'de> Items<'de> for Cells<'_, 'de> {
     }
 }
 
-/// Keys and values that alternate, after a variant's name.
+/// The entries of a variant, written as alternating keys and values: `Rect, :, width, 1`.
 struct Pairs<'a, 'de> {
     parser: &'a mut Parser<'de>,
     seen: Seen<Cow<'de, str>>,

@@ -1,4 +1,15 @@
-//! A table: its header, and a row under that as a struct or map.
+//! Deserializes the rows of a table as structs or maps.
+//!
+//! ```text
+//! <loaves>
+//! name, price
+//! rye,  3.8
+//! spelt
+//! ```
+//!
+//! The first row is read once, as the [`Header`]. Each later row is a [`Record`], which pairs its
+//! cells with the header's names. A short row such as the last one is treated as if it ended in
+//! empty cells. A row that is longer than the header is an error.
 
 use std::borrow::Cow;
 
@@ -11,7 +22,7 @@ use crate::eva::lint::is_name;
 use crate::eva::parse::Parser;
 use crate::{Error, ErrorKind, Result};
 
-/// The name of a table's column, borrowed from a whole text or owned by a stream.
+/// The name of a table's column. It is borrowed from input in memory, and owned for a stream.
 pub trait Column<'de>: Name<'de> + From<Cow<'de, str>> {}
 
 impl<'de, N: Name<'de> + From<Cow<'de, str>>> Column<'de> for N {}
@@ -25,7 +36,7 @@ pub struct Header<N> {
 }
 
 impl<N: AsRef<str>> Header<N> {
-    /// Reads the row at the parser as the header of rows for `target`.
+    /// Reads the current row as the header of a table whose rows are deserialized as `target`.
     #[inline(never)]
     pub fn read<'de>(parser: &mut Parser<'de>, target: Target) -> Result<Self>
     where
@@ -37,6 +48,7 @@ impl<N: AsRef<str>> Header<N> {
         while !parser.at_row_end() {
             let start = parser.cursor.pos;
             let name = parser.cell()?.text;
+            // A struct ignores unknown columns, so only its own fields have to be unique.
             if !seen.insert(name.clone())
                 && (target.fields.is_empty() || target.fields.contains(&&*name))
             {
@@ -46,20 +58,22 @@ impl<N: AsRef<str>> Header<N> {
             header.starts.push(start);
         }
         if target.takes_none(&header.names) {
-            let error = names_no_field("this header", &header.names, target);
+            let error = no_field_matches("this header", &header.names, target);
             return Err(error.help("a table's first row names its columns").at(line));
         }
         Ok(header)
     }
 
-    /// The warning for the first name that is no field of `target`, where no row follows to show it.
-    /// The parser is in the text that the header was read from.
+    /// Returns a warning for the first name that is not a field of `target`.
+    ///
+    /// This is for a table without rows, where the supposed header may have been meant as an item.
+    /// The parser must be in the text that the header was read from.
     #[cold]
     pub fn unknown_name(&self, parser: &Parser<'_>, target: Target) -> Option<(Span, String)> {
         let is_unknown =
             |name: &N| !target.fields.is_empty() && !target.fields.contains(&name.as_ref());
         let index = self.names.iter().position(is_unknown)?;
-        // A table that has all the fields may have more columns, if their names are words.
+        // Extra columns are fine if the header has all the fields, and the other names are words.
         let has = |field: &&str| self.names.iter().any(|name| name.as_ref() == *field);
         let is_word = |name: &N| is_name(name.as_ref()) && !name.as_ref().contains('.');
         if target.fields.iter().all(has)
@@ -74,6 +88,7 @@ impl<N: AsRef<str>> Header<N> {
         Some((parser.cell_span(self.starts[index]), message))
     }
 
+    /// Adds hints to a row's `error` if it is about a missing field.
     #[cold]
     #[inline(never)]
     pub fn explain(&self, error: Error, target: Target) -> Error {
@@ -90,9 +105,10 @@ impl<N: AsRef<str>> Header<N> {
     }
 }
 
-/// The error for `what`, none of whose `names` is a field of `target`.
+/// Creates the error for a header or an eva (`what`) in which none of the `names` is a field of
+/// `target`.
 #[cold]
-pub fn names_no_field<N: AsRef<str>>(what: &str, names: &[N], target: Target) -> Error {
+pub fn no_field_matches<N: AsRef<str>>(what: &str, names: &[N], target: Target) -> Error {
     let fields: Vec<String> = target.fields.iter().take(4).map(|field| quote(field)).collect();
     let more = if target.fields.len() > fields.len() { ", …" } else { "" };
     let message = format!("{what} names none of the fields {}{more}", fields.join(", "));
@@ -102,7 +118,7 @@ pub fn names_no_field<N: AsRef<str>>(what: &str, names: &[N], target: Target) ->
         .maybe_help(near.map(|near| format!("the file has {near}, is that a misspelling?")))
 }
 
-/// Names what stands between cells where commas should.
+/// Returns a hint if the first name contains another format's separator, as `name;price` does.
 fn other_separator<N: AsRef<str>>(names: &[N]) -> Option<&'static str> {
     names.first()?.as_ref().chars().find_map(|c| match c {
         ';' => Some("commas separate cells, and a `;` does not"),
@@ -113,13 +129,13 @@ fn other_separator<N: AsRef<str>>(names: &[N]) -> Option<&'static str> {
     })
 }
 
-/// The cells of a table's row, under the names of their columns.
+/// The entries of one row of a table. The keys come from the header, and the values from the cells.
 pub struct Record<'a, 'de, N> {
     parser: &'a mut Parser<'de>,
     names: &'a [N],
     starts: &'a Vec<usize>,
-    /// How many columns have been come to.
-    taken: usize,
+    /// How many columns have been visited, including the current one.
+    visited: usize,
     /// Where the current cell begins.
     start: usize,
 }
@@ -127,7 +143,7 @@ pub struct Record<'a, 'de, N> {
 impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
     #[inline]
     pub fn new(parser: &'a mut Parser<'de>, header: &'a Header<N>) -> Self {
-        Self { parser, names: &header.names, starts: &header.starts, taken: 0, start: 0 }
+        Self { parser, names: &header.names, starts: &header.starts, visited: 0, start: 0 }
     }
 
     #[cold]
@@ -138,9 +154,10 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
             .at(self.parser.cursor.line_span())
     }
 
+    /// Adds the current cell's span to `error`.
     #[cold]
-    fn pin(&self, error: Error) -> Error {
-        // The field may have a default, which it takes if its cell is left out.
+    fn add_span(&self, error: Error) -> Error {
+        // If the field has a default, a retry that leaves out this empty cell could succeed.
         if self.is_blank() {
             notes::add_alternatives(Alternatives::EMPTY_CELL);
         }
@@ -153,9 +170,10 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
 
     #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
-        while self.taken < self.names.len() {
-            self.taken += 1;
+        while self.visited < self.names.len() {
+            self.visited += 1;
             self.start = self.parser.cursor.pos;
+            // Below the mark `<! an empty cell is left out>`, an empty cell produces no entry.
             if !(self.parser.marks().sparse && self.parser.at_empty_cell()) {
                 return Ok(Next::Key);
             }
@@ -169,7 +187,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
 
     #[inline]
     fn key(&self) -> Text<'de, '_> {
-        self.names[self.taken - 1].text()
+        self.names[self.visited - 1].text()
     }
 
     fn key_span(&self) -> Span {
@@ -178,11 +196,12 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
 
     #[inline(always)]
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(OneCell(self.parser)).map_err(|error| self.pin(error))
+        seed.read(OneCell(self.parser)).map_err(|error| self.add_span(error))
     }
 
     fn written_name(&self) -> Option<WrittenName> {
-        let start = if N::IS_STREAMED { self.start } else { self.starts[self.taken - 1] };
+        // A stream no longer has the header's line, so it points at the cell instead.
+        let start = if N::IS_STREAMED { self.start } else { self.starts[self.visited - 1] };
         Some(WrittenName {
             text: self.key().as_str().to_owned(),
             span: self.parser.cell_span(start),

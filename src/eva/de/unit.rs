@@ -1,4 +1,12 @@
-//! A unit as a struct or map of its evas.
+//! Deserializes a unit, which is a `#name#` section of the file, as a struct or a map.
+//!
+//! ```text
+//! #server#
+//! <host> example.org
+//! <port> 80
+//! ```
+//!
+//! Each eva is one entry. Its name is the key, and its rows are the value, which `eva.rs` reads.
 
 use serde::de::Expected;
 
@@ -13,12 +21,13 @@ use crate::eva::lint::OPENS_A_UNIT;
 use crate::eva::parse::{Name, Parser, Seen, UnitLine};
 use crate::{Error, Result};
 
-/// A unit, with the parser past its line.
+/// The source for one unit. The parser is past the line with the unit's name.
 pub struct Unit<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
     pub line: &'a UnitLine<'de>,
-    /// Where to note the struct or map that is asked for.
-    pub wanted: &'a mut Option<Target>,
+    /// Receives the struct or map that the type asks for. The caller uses it to decide how to read
+    /// `##`, and to check whether the next unit has swallowed one of this struct's fields.
+    pub requested: &'a mut Option<Target>,
 }
 
 impl<'de> Unit<'_, 'de> {
@@ -34,7 +43,7 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
     const DIRECT: Direct = Direct { record: true, ..Direct::NONE };
 
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        Error::mismatch(expected, "a unit").help(match self.line.is_remark {
+        Error::mismatch(expected, "a unit").help(match self.line.looks_like_comment {
             true => OPENS_A_UNIT,
             false => "a unit reads as a struct or map of its evas",
         })
@@ -51,19 +60,22 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
     }
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
-        let Self { parser, line, wanted } = self;
-        Some(parser.attempt(|parser| seed.read(Unit { parser, line, wanted })))
+        let Self { parser, line, requested } = self;
+        Some(parser.attempt(|parser| seed.read(Unit { parser, line, requested })))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
-        let Self { parser, line, wanted } = self;
-        let value = seed.read(Unit { parser, line, wanted })?;
+        let Self { parser, line, requested } = self;
+        let value = seed.read(Unit { parser, line, requested })?;
         Ok((value, parser.span_to_here(line.name.span.start)))
     }
 
     fn ambiguity(&self) -> Option<Ambiguity> {
-        let takes_data = self.line.is_remark && lost::first_data(self.parser.fork()).is_some();
-        takes_data.then(|| {
+        // A line such as `# see #12` starts a unit. If data follows it, that is a mistake unless
+        // the type really uses this entry.
+        let swallows_data =
+            self.line.looks_like_comment && lost::first_data(self.parser.fork()).is_some();
+        swallows_data.then(|| {
             let span = self.line.name.span.clone();
             Ambiguity::Stray(Box::new(Stray {
                 span,
@@ -75,12 +87,12 @@ impl<'de> Source<'de> for Unit<'_, 'de> {
     }
 
     fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
-        *self.wanted = Some(target);
+        *self.requested = Some(target);
         self.visit(target, visitor)
     }
 }
 
-/// The entries of a unit.
+/// The entries of a unit, one for each eva.
 pub struct Evas<'a, 'de> {
     pub parser: &'a mut Parser<'de>,
     pub target: Target,
@@ -95,9 +107,10 @@ impl<'a, 'de> Evas<'a, 'de> {
         Self { parser, target, seen: Seen::default(), current: None, start: 0 }
     }
 
-    /// Places an error at the value that stands on its name's line, or else at the name.
+    /// Adds a span to `error`: that of the row if it is on the name's line, and otherwise that of
+    /// the name.
     #[cold]
-    fn pin(&self, error: Error, is_inline: bool) -> Error {
+    fn add_span(&self, error: Error, is_inline: bool) -> Error {
         if !is_inline {
             return error.at(self.key_span());
         }
@@ -105,6 +118,7 @@ impl<'a, 'de> Evas<'a, 'de> {
         help_with_brackets(error, self.parser.cursor.text, &span).at(span)
     }
 
+    /// Returns the source for the current eva.
     pub fn eva(&mut self) -> Eva<'_, 'de> {
         Eva {
             name: self.key_span(),
@@ -115,7 +129,8 @@ impl<'a, 'de> Evas<'a, 'de> {
     }
 }
 
-/// Helps with an `error` in the `row` on a name's line, if that is written as `<ports> [80, 443]` is.
+/// Adds a hint to an `error` in the `row` on a name's line, if the row is in brackets, as in
+/// `<ports> [80, 443]`.
 pub fn help_with_brackets(error: Error, text: &str, row: &Span) -> Error {
     let has_brackets = text[row.clone()].starts_with('[') && text[row.clone()].ends_with(']');
     let is_in_row = error.is_of_one_value() && error.span().is_none_or(|own| own.start <= row.end);
@@ -124,6 +139,7 @@ pub fn help_with_brackets(error: Error, text: &str, row: &Span) -> Error {
 
 impl<'de> Entries<'de> for Evas<'_, 'de> {
     fn advance(&mut self, _: bool) -> Result<Next> {
+        // The type may have left rows of the previous eva unread.
         self.parser.skip_rows().map_err(|error| error.in_field(self.key().as_str()))?;
         self.current = self.parser.next_eva(&mut self.seen)?;
         self.start = self.parser.cursor.pos;
@@ -142,7 +158,7 @@ impl<'de> Entries<'de> for Evas<'_, 'de> {
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let is_inline = self.parser.on_name_line();
         let value = seed.read(self.eva());
-        value.map_err(|error| self.pin(error, is_inline))
+        value.map_err(|error| self.add_span(error, is_inline))
     }
 
     fn passes_values(&self) -> bool {

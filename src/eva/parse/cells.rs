@@ -1,4 +1,16 @@
-//! The cells of a row.
+//! Splits a row into its cells.
+//!
+//! Commas separate the cells, and blanks around a cell are not part of it. A cell can be written in
+//! three ways, and this row has one of each:
+//!
+//! ```text
+//! rye, "5"" tin, round", //baked daily, at six
+//! ```
+//!
+//! - A *bare* cell runs up to the next comma: `rye`.
+//! - A *quoted* cell may contain commas, and a doubled quote stands for one: `5" tin, round`.
+//! - A *last string* starts with `//` or `'`, and runs to the end of the line:
+//!   `baked daily, at six`.
 
 use std::borrow::Cow;
 
@@ -9,10 +21,11 @@ use crate::core::number::Primitive;
 use crate::core::text::{BLANKS, Cursor, scan, trim_end};
 use crate::{Error, Result};
 
-/// One string of a row.
+/// One cell of a row, without its quotes.
 pub struct Cell<'a> {
     pub text: Cow<'a, str>,
-    /// Whether it has neither quotes nor the mark of a last string.
+    /// Whether the cell is written without quotes, and without the `//` or `'` of a last string.
+    /// Only a bare cell can be inferred as a number or a boolean.
     pub bare: bool,
 }
 
@@ -29,6 +42,7 @@ impl<'a> Parser<'a> {
         matches!(self.cursor.peek(), b',' | b'\n' | b'\r')
     }
 
+    /// Like [`at_empty_cell`](Self::at_empty_cell), for the cell at the offset `start`.
     pub fn is_empty_cell_at(&self, start: usize) -> bool {
         matches!(Cursor::new(self.cursor.text, start).peek(), b',' | b'\n' | b'\r')
     }
@@ -38,11 +52,11 @@ impl<'a> Parser<'a> {
     pub fn cell(&mut self) -> Result<Cell<'a>> {
         match self.bare_cell() {
             Some(text) => Ok(Cell { text: Cow::Borrowed(text), bare: true }),
-            None => self.quoted_cell(),
+            None => self.quoted_or_last_cell(),
         }
     }
 
-    /// Reads the next cell, if it is bare.
+    /// Reads the next cell if it is bare. Otherwise returns `None` and does not move.
     #[inline(always)]
     pub fn bare_cell(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
@@ -51,12 +65,13 @@ impl<'a> Parser<'a> {
             return None;
         }
         let end = scan::find(bytes, start, [b',', b'\n', b'\r']);
-        self.end_plain_cell(end);
+        self.end_cell_fast(end);
         let text = &self.cursor.text[start..end];
         Some(if let [.., b' ' | b'\t'] = text.as_bytes() { trim_end(text) } else { text })
     }
 
-    fn quoted_cell(&mut self) -> Result<Cell<'a>> {
+    /// Reads a cell that is not bare, which is either a quoted cell or a last string.
+    fn quoted_or_last_cell(&mut self) -> Result<Cell<'a>> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos;
         if bytes[start] != b'"' {
@@ -66,6 +81,8 @@ impl<'a> Parser<'a> {
             self.comma = false;
             return Ok(Cell { text: Cow::Borrowed(text), bare: false });
         }
+        // The loop looks for the closing quote. Each search starts one byte after the cursor, which
+        // steps over the opening quote at first, and over the second quote of a `""` later.
         let mut doubled = false;
         let end = loop {
             let at = scan::find(bytes, self.cursor.pos + 1, [b'"', b'\n', b'\r']);
@@ -94,9 +111,10 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// As [`end_cell`](Self::end_cell), and fast for the writer's spelling.
+    /// Like [`end_cell`](Self::end_cell), with a fast path for the two endings that this crate
+    /// writes: `, ` before another cell, and a line feed.
     #[inline(always)]
-    fn end_plain_cell(&mut self, end: usize) -> bool {
+    fn end_cell_fast(&mut self, end: usize) -> bool {
         match Cursor::new(self.cursor.text, end).next() {
             Some([b',', b' ', b'!'..=0xff]) => {
                 self.comma = true;
@@ -111,7 +129,8 @@ impl<'a> Parser<'a> {
         true
     }
 
-    /// Moves past a cell that ends at `end`, if a comma or a line's end is there.
+    /// If there is a comma or the end of a line at `end`, moves there, and past the comma and any
+    /// blanks. Returns whether the cell did end there.
     fn end_cell(&mut self, end: usize) -> bool {
         let has_ended = self.is_empty_cell_at(end);
         if has_ended {
@@ -122,14 +141,18 @@ impl<'a> Parser<'a> {
         has_ended
     }
 
-    /// Reads a cell as a number or boolean in place, if it is spelled in the common way.
+    /// The fast path for a number or a boolean: parses it straight from the input, without first
+    /// searching for the end of its cell.
+    ///
+    /// If the cell is not just such a value in its common form, as `80 px` and `"80"` are not, this
+    /// returns `None` and does not move. The caller then reads the cell in the ordinary way.
     #[inline(always)]
-    pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
+    pub fn try_primitive<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
-        self.end_plain_cell(self.cursor.pos + length).then_some(value)
+        self.end_cell_fast(self.cursor.pos + length).then_some(value)
     }
 
-    /// Checks the rest of the row, and counts its cells.
+    /// Skips the rest of the row while checking its syntax, and returns how many cells it skipped.
     pub fn skip_cells(&mut self) -> Result<usize> {
         let mut count = 0;
         while !self.at_row_end() {
@@ -139,7 +162,9 @@ impl<'a> Parser<'a> {
         Ok(count)
     }
 
-    /// Checks the rest of the row. Only a quote can be a fault.
+    /// Skips the rest of the row while checking its syntax.
+    ///
+    /// Only a quoted cell can have a syntax error, so a row of bare cells is skipped in one search.
     pub fn skip_row(&mut self) -> Result<()> {
         let end =
             scan::find(self.cursor.bytes(), self.cursor.pos, [b'"', b'\'', b'/', b'\n', b'\r']);
@@ -152,7 +177,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Checks the rest of the eva.
+    /// Skips the rest of the current eva while checking its syntax.
     pub fn skip_rows(&mut self) -> Result<()> {
         while self.in_row() {
             self.skip_cells()?;
@@ -162,8 +187,10 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Moves from the end of a row to the last line break before any character that could end the
-    /// eva or be a fault. Only a quote can, and a name.
+    /// Starting at the end of a row, jumps over all following lines that need no closer inspection.
+    ///
+    /// A syntax error needs a `"`, and a line that ends the eva needs a `<` or a `#`. So this moves
+    /// to the last line break before the first of those three characters.
     fn skip_plain_lines(&mut self) {
         let rest = self.cursor.rest_bytes();
         let plain = &rest[..memchr3(b'"', b'<', b'#', rest).unwrap_or(rest.len())];

@@ -1,4 +1,8 @@
-//! Where cells and rows stand, for errors and for `Spanned`.
+//! Computes the byte ranges of cells and rows, for error messages and for `Spanned`.
+//!
+//! The parser does not store spans, because a successful read rarely needs one. Callers remember
+//! only where a value starts, and these methods work out where it ends. In `rye , 3.8` the span of
+//! the first cell covers `rye`, without the blanks and the comma.
 
 use memchr::memrchr2;
 
@@ -14,7 +18,10 @@ impl Parser<'_> {
         start..start + text.trim_end_matches(BLANKS).len()
     }
 
-    /// The span from `start` to the end of the last line before the cursor that is no null line.
+    /// The span from `start` to the cursor, without any null lines at its end.
+    ///
+    /// The parser only finds the end of an eva or a unit by reaching the next name, so the cursor
+    /// is already past the comments above that name.
     pub fn span_to_here(&self, start: usize) -> Span {
         let mut end = self.cursor.pos;
         loop {
@@ -37,7 +44,7 @@ impl Parser<'_> {
     pub fn cell_span(&self, start: usize) -> Span {
         let mut parser =
             Self { cursor: Cursor::new(self.cursor.text, start), comma: false, ..self.fork() };
-        // A broken cell spans as far as it was read.
+        // If the cell has a syntax error, the span covers as much of it as was read.
         let _ = parser.cell();
         parser.span_of_cells(start)
     }

@@ -1,4 +1,19 @@
-//! Writing serde values as EVA: the file and its units here, then an eva, a table and a row.
+//! Serializes values as EVA.
+//!
+//! The root must be a struct or a map. Each of its fields that is itself a struct or a map becomes
+//! a *unit*, which is a `#name#` section. The fields of a unit become *evas*, which are `<name>`
+//! variables. The root's other fields, called plain fields here, become evas of the unit `##`. So
+//! `Config { debug: true, server: Server { port: 80 } }` is written as:
+//!
+//! ```text
+//! ##
+//! <debug> true
+//! #server#
+//! <port> 80
+//! ```
+//!
+//! This file has the sinks for the root and for a unit. `eva.rs` writes one eva, `table.rs` a list
+//! of structs, and `row.rs` the cells of a row. `writer.rs` has the state that they share.
 
 mod eva;
 mod row;
@@ -25,6 +40,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
+/// Serializes `value` as a file with the one unit `name`.
 pub(super) fn write_unit<T: Serialize + ?Sized>(
     value: &T,
     name: &str,
@@ -42,7 +58,7 @@ fn refuse_root(what: &str, shape: Shape) -> Error {
     Error::unsupported(format_args!("{what} cannot be {shape}")).help("make it a field of a struct")
 }
 
-/// The place of the whole file.
+/// The sink for the whole file.
 pub struct Root<'a>(Shared<'a>);
 
 impl<'a> Sink for Root<'a> {
@@ -56,10 +72,11 @@ impl<'a> Sink for Root<'a> {
 
     fn record(self, _: RecordKind) -> Result<File<'a>> {
         let held = self.0.out.held;
-        Ok(File { writer: self.0, order: Order::default(), held })
+        Ok(File { writer: self.0, order: FieldOrder::default(), held })
     }
 }
 
+/// The sink for `to_unit`, with the unit's name.
 struct OnlyUnit<'a>(Shared<'a>, &'a str);
 
 impl<'a> Sink for OnlyUnit<'a> {
@@ -76,21 +93,30 @@ impl<'a> Sink for OnlyUnit<'a> {
     }
 }
 
-/// The fields of the root. Structs and maps are units, and the others evas of `##`.
+/// Writes the fields of the root. Structs and maps become units, and the others become evas of
+/// `##`.
 pub struct File<'a> {
     writer: Shared<'a>,
-    order: Order,
+    order: FieldOrder,
+    /// The output's `held` flag from before this value, to restore after a deferred field.
     held: bool,
 }
 
-/// `##` can stand only once, so the kind of field that comes first is written as it comes, and
-/// the other kind is put aside until the end.
+/// Keeps the root's plain fields together, although serde may alternate them with units.
+///
+/// `##` can appear only once in a file. So the kind of field that comes first is written straight
+/// to the output, and the other kind is collected in a second buffer that is appended at the end.
 #[derive(Default)]
-struct Order {
-    flat_first: Option<bool>,
-    aside: String,
-    is_aside: bool,
-    /// Whether `##` is written, and if so whether it holds the root's own fields.
+struct FieldOrder {
+    /// Whether the first field was a plain field. It is `None` before the first field.
+    plain_first: Option<bool>,
+    /// The text of the fields of the other kind.
+    deferred: String,
+    /// Whether the current field is being deferred. While it is, `deferred` and the output's text
+    /// are swapped, so that the sinks write to the second buffer without knowing.
+    is_deferring: bool,
+    /// `Some(true)` once `##` is written for the root's plain fields, and `Some(false)` once it is
+    /// written for a unit whose key is `""`.
     nameless: Option<bool>,
     /// Where the current eva of `##` begins.
     eva: Option<usize>,
@@ -101,8 +127,8 @@ impl File<'_> {
         if let Some(start) = self.order.eva.take() {
             self.writer.end_eva(start)?;
         }
-        if mem::take(&mut self.order.is_aside) {
-            mem::swap(&mut self.writer.out.text, &mut self.order.aside);
+        if mem::take(&mut self.order.is_deferring) {
+            mem::swap(&mut self.writer.out.text, &mut self.order.deferred);
             self.writer.out.held = self.held;
         }
         Ok(())
@@ -122,13 +148,14 @@ impl Record for File<'_> {
     }
 
     fn end(self) -> Result<()> {
-        self.writer.out.text.push_str(&self.order.aside);
+        self.writer.out.text.push_str(&self.order.deferred);
         self.writer.has_nameless |= self.order.nameless.is_some();
         self.writer.out.end(&mut self.writer.target)
     }
 }
 
-/// A reader gives `##` to a root field with the empty name, so that can be nothing but a unit.
+/// Returns an error for a plain field whose name is empty. When reading, a root field with that
+/// name receives the whole unit `##`, so it can only be a struct or a map.
 fn check_plain_field(key: Key<'_>) -> Result<()> {
     match key {
         Key::Field("") => {
@@ -139,30 +166,32 @@ fn check_plain_field(key: Key<'_>) -> Result<()> {
     }
 }
 
-/// The place of one field of the root.
+/// The sink for one field of the root.
 struct Field<'a> {
     writer: Shared<'a>,
-    order: &'a mut Order,
+    order: &'a mut FieldOrder,
     key: Key<'a>,
 }
 
 impl<'a> Field<'a> {
-    fn begin(&mut self, is_flat: bool) -> Result<()> {
-        let is_first = self.order.flat_first.is_none();
+    /// Prepares to write a plain field or a unit. It switches to the second buffer if necessary,
+    /// and writes `##` before the first plain field.
+    fn begin(&mut self, is_plain: bool) -> Result<()> {
+        let is_first = self.order.plain_first.is_none();
         let out = &mut self.writer.out;
-        if *self.order.flat_first.get_or_insert(is_flat) != is_flat {
-            mem::swap(&mut out.text, &mut self.order.aside);
-            self.order.is_aside = true;
+        if *self.order.plain_first.get_or_insert(is_plain) != is_plain {
+            mem::swap(&mut out.text, &mut self.order.deferred);
+            self.order.is_deferring = true;
             out.held = true;
         }
-        let is_nameless = is_flat || self.key.as_str().is_empty();
+        let is_nameless = is_plain || self.key.as_str().is_empty();
         if is_nameless && self.writer.has_nameless {
             let error =
                 Error::unsupported("an earlier value has written `##`, which can stand only once");
             return Err(error.help("start with a new serializer"));
         }
-        let before = if is_nameless { self.order.nameless.replace(is_flat) } else { None };
-        if before.is_some_and(|was_flat| was_flat != is_flat) {
+        let before = if is_nameless { self.order.nameless.replace(is_plain) } else { None };
+        if before.is_some_and(|was_plain| was_plain != is_plain) {
             let error = Error::unsupported(
                 "the unit with the empty name cannot stand beside plain fields of the root",
             );
@@ -171,12 +200,13 @@ impl<'a> Field<'a> {
         if before.is_none() && self.writer.pretty && !is_first {
             out.text.push('\n');
         }
-        if before.is_none() && is_flat {
+        if before.is_none() && is_plain {
             write::unit_line(&mut out.text, "", false);
         }
         Ok(())
     }
 
+    /// Begins a plain field, and returns the sink for its eva.
     fn eva(mut self) -> Result<Eva<'a>> {
         check_plain_field(self.key)?;
         self.begin(true)?;
@@ -220,7 +250,7 @@ impl<'a> Sink for Field<'a> {
     }
 }
 
-/// The evas of a unit.
+/// Writes the fields of a unit, one eva for each.
 struct Unit<'a> {
     writer: Shared<'a>,
     keys: Keys,

@@ -1,4 +1,16 @@
-//! Values within one row: a cell, or all the cells that are left.
+//! Serializes the values within one row.
+//!
+//! [`OneCell`] is the sink for a single cell. [`RestOfRow`] is the sink for everything after a key
+//! or a variant's name. These key rows hold a number, a list and a struct variant:
+//!
+//! ```text
+//! port, 80
+//! ports, 80, 443
+//! <! variant>
+//! shape, Rect, :, width, 1
+//! ```
+//!
+//! EVA has no level below a cell, so any value that is nested more deeply is an error.
 
 use std::io::Write;
 
@@ -11,6 +23,7 @@ use crate::core::ser::{
 use crate::eva::{lint, marks, write};
 use crate::{Error, Result};
 
+/// Creates the error for a value that is nested too deeply to be written in `place`.
 pub fn too_deep(shape: Shape, place: &str) -> Error {
     Error::unsupported(format_args!("{place} cannot hold {shape}"))
         .help("EVA nests no deeper, so use `#[serde(flatten)]` or give the value an eva of its own")
@@ -21,6 +34,7 @@ impl Writer<dyn Write + '_> {
         self.write_cell(value)
     }
 
+    /// Like [`cell`](Self::cell), but inlined, so that it is specialized for the value's type.
     #[inline(always)]
     fn usual_cell<'v>(&mut self, value: impl Usual<'v>) -> Result<()> {
         self.write_cell(value.scalar())
@@ -39,6 +53,7 @@ impl Writer<dyn Write + '_> {
         Ok(())
     }
 
+    /// Writes a string by the full quoting rules.
     #[inline(never)]
     fn text_cell(&mut self, text: &str) -> Result<()> {
         let is_odd = self.row.is_inline() && lint::looks_odd(text);
@@ -49,7 +64,7 @@ impl Writer<dyn Write + '_> {
         self.row.empty_cell(&mut self.out.text);
     }
 
-    /// Writes a key, which reads as a string however it looks.
+    /// Writes a key. A key is always read as a string, so one like `80` needs no quotes.
     fn key_cell(&mut self, key: &str) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
         let is_odd = self.row.is_inline() && lint::looks_odd(key);
@@ -57,7 +72,7 @@ impl Writer<dyn Write + '_> {
     }
 }
 
-/// The place of one cell. `None` is an empty cell, which it reports in `null`.
+/// The sink for one cell. It writes `None` as an empty cell, and reports that through `null`.
 pub struct OneCell<'a> {
     pub writer: Shared<'a>,
     pub null: &'a mut Option<Shape>,
@@ -89,36 +104,37 @@ impl Sink for OneCell<'_> {
     }
 }
 
-/// The place of the cells after a key or a variant's name. Its parent ends the row.
-pub struct Rest<'a> {
+/// The sink for the cells after a key or a variant's name. The caller ends the row.
+pub struct RestOfRow<'a> {
     writer: Shared<'a>,
     /// The key to write first, unless the value is left out.
     key: Option<Key<'a>>,
-    /// How many variants this is inside.
+    /// How many variants this value is nested in.
     depth: usize,
 }
 
-impl<'a> Rest<'a> {
+impl<'a> RestOfRow<'a> {
     pub fn new(writer: Shared<'a>, key: Option<Key<'a>>) -> Self {
         Self { writer, key, depth: 0 }
     }
 
+    /// Writes the key, if there is one that has not been written yet.
     fn open(&mut self) -> Result<()> {
         self.key.take().map_or(Ok(()), |key| self.writer.key_cell(key.as_str()))
     }
 
-    /// Writes a variant's name, and gives the place of its data.
+    /// Writes a variant's name, and returns the sink for its data.
     pub fn after_name(mut self, name: &'static str) -> Result<Self> {
         self.writer.limits.check_depth(self.depth + 1, "variants")?;
         self.open()?;
         self.writer.cell(Scalar::Variant(name))?;
-        // The comma tells a variant whose data has no cells from a unit variant.
+        // If the data has no cells, this comma remains and distinguishes it from a unit variant.
         self.writer.row.comma = true;
         Ok(Self { depth: self.depth + 1, ..self })
     }
 }
 
-impl<'a> Sink for Rest<'a> {
+impl<'a> Sink for RestOfRow<'a> {
     type List = Cells<'a>;
     type Record = Pairs<'a>;
     type Payload = Self;
@@ -128,7 +144,7 @@ impl<'a> Sink for Rest<'a> {
     }
 
     fn scalar(mut self, value: Scalar<'_>) -> Result<()> {
-        // A unit variant is read as any variant is, which counts as a level.
+        // The reader counts a unit variant as a level of nesting too, so the writer must agree.
         if let Scalar::Variant(_) = value {
             self.writer.limits.check_depth(self.depth + 1, "variants")?;
         }
@@ -161,10 +177,11 @@ impl<'a> Sink for Rest<'a> {
     }
 }
 
-/// A list of cells.
+/// Writes a list of single values as cells.
 pub struct Cells<'a> {
     writer: Shared<'a>,
     count: usize,
+    /// Whether the list is a whole row on its own line, with no key or variant name before it.
     is_whole_row: bool,
 }
 
@@ -185,6 +202,8 @@ impl List for Cells<'_> {
     }
 
     fn end(self) -> Result<()> {
+        // An empty row would be an empty line, which readers skip. After a key, an empty list needs
+        // its mark to differ from `None`, and a list of one needs a comma to differ from its item.
         match (self.count, self.is_whole_row) {
             (0, true) => return Err(write::empty_row()),
             (0, false) => self.writer.row.list = true,
@@ -195,7 +214,7 @@ impl List for Cells<'_> {
     }
 }
 
-/// A variant's fields, as keys and values that alternate.
+/// Writes a variant's fields as alternating keys and values.
 pub struct Pairs<'a> {
     writer: Shared<'a>,
     keys: Keys,

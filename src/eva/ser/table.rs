@@ -1,4 +1,16 @@
-//! A list of structs or maps as a table under a header row.
+//! Serializes a list of structs or maps as a table, with a header row that names the columns.
+//!
+//! ```text
+//! <loaves>
+//! <! header>
+//! name, price
+//! rye, 3.8
+//! <! an empty cell is left out>
+//! spelt, ,
+//! ```
+//!
+//! The last row lacks a field, as it does with `skip_serializing_if`. The mark above it says that
+//! from there on an empty cell is a missing field, and not a null.
 
 use serde::Serialize;
 
@@ -8,27 +20,31 @@ use crate::core::ser::{Columns, Key, Nested, Record, RecordKind};
 use crate::eva::{marks, write};
 use crate::{Error, Result};
 
-/// A table that is being written.
+/// The state of a table that is being written.
 ///
-/// Its header comes first, but any row may add a column. So the rows are held, and the header is
-/// put before them at the end. Only a long run of equal structs is trusted to go on so.
+/// The header comes first, but any row may add a column. So the rows stay in the buffer, and the
+/// header is inserted before them at the end. The exception is a long table of structs that all
+/// have the same fields: after [`Columns::HELD`] bytes its header is written, so that the rows can
+/// be streamed. A new column after that is an error.
 pub struct TableSink {
-    /// Where the header belongs, until it is written.
+    /// The offset at which to insert the header, or `None` once it is written.
     start: Option<usize>,
     columns: Columns,
     has_rows: bool,
+    /// Whether all rows so far are structs, and only the first one added columns.
     is_uniform: bool,
     /// Whether a later row added a column, which the rows before it lack.
     widened: bool,
     /// Whether empty cells now stand for fields that were left out.
     sparse: bool,
-    /// Whether an empty cell has stood for a value that must not be left out.
+    /// Whether an empty cell was written for a null that must be read back as one, such as a map's
+    /// `None` value. A table cannot have both these and `sparse` cells.
     has_null: bool,
-    late: Option<Late>,
+    out_of_order: Option<OutOfOrderCell>,
 }
 
-/// A cell that is being written out of its order, and the row as it was before.
-struct Late {
+/// A cell that is being written out of column order, with the row's state from before that cell.
+struct OutOfOrderCell {
     column: usize,
     start: usize,
     row: write::OpenRow,
@@ -45,10 +61,11 @@ impl TableSink {
             widened: false,
             sparse: false,
             has_null: false,
-            late: None,
+            out_of_order: None,
         }
     }
 
+    /// Whether the rows must stay in the buffer, because the header has not been inserted yet.
     #[inline]
     pub fn is_held(&self) -> bool {
         self.start.is_some()
@@ -89,13 +106,14 @@ impl TableSink {
         };
         header.replace_range(end.., "\n");
         if self.widened {
+            // The earlier rows lack the added column, so the mark has to go above all of them.
             header.extend([marks::SPARSE, "\n"]);
         }
         out.insert_str(start, &header);
         Ok(())
     }
 
-    /// The index of the column for `key`, which is added if it is new.
+    /// Returns the index of the column for `key`, and adds the column if it is new.
     fn column(&mut self, key: Key<'_>) -> Result<usize> {
         if let Some(column) = self.columns.find(key.as_str()) {
             return Ok(column);
@@ -123,38 +141,47 @@ fn null_among_gaps() -> Error {
         .help("give every row the same keys, or leave the nulls out")
 }
 
-/// One row of a table.
+/// Writes one row of a table.
 pub struct TableRow<'a> {
     writer: Shared<'a>,
     table: &'a mut TableSink,
+    /// Whether a field of this row was skipped.
     has_gap: bool,
     has_null: bool,
 }
 
-// These are the table's methods and not the row's, which can then stay in registers.
+// These are the slow paths of `TableRow`. They are methods of the table so that they do not borrow
+// the row, which lets the compiler keep the row's fields in registers.
 impl TableSink {
-    /// Makes room for the cell of a field that is not the next column's.
-    fn open_other(&mut self, writer: Shared<'_>, key: Key<'_>) -> Result<()> {
+    /// Prepares to write a cell whose column has to be looked up by name.
+    fn open_cell_by_name(&mut self, writer: Shared<'_>, key: Key<'_>) -> Result<()> {
         let column = self.column(key)?;
         if column == self.columns.placed {
             self.columns.placed += 1;
         } else {
             let row = std::mem::take(&mut writer.row);
-            self.late = Some(Late { column, start: writer.out.text.len(), row });
+            self.out_of_order = Some(OutOfOrderCell { column, start: writer.out.text.len(), row });
         }
         Ok(())
     }
 
-    /// Puts the cell that has just been written aside, if it is out of its order.
-    fn close_other(&mut self, writer: Shared<'_>) {
-        if let Some(Late { column, start, row }) = self.late.take() {
+    /// If the cell just written is out of column order, moves it from the output to a list for
+    /// later.
+    fn close_cell_by_name(&mut self, writer: Shared<'_>) {
+        if let Some(OutOfOrderCell { column, start, row }) = self.out_of_order.take() {
             self.columns.put_aside(column, writer.out.text.split_off(start));
             writer.row = row;
         }
     }
 
-    /// Writes the cells that were put aside, and marks a row that lacks some.
-    fn fill_in(&mut self, writer: Shared<'_>, mut has_gap: bool, has_null: bool) -> Result<()> {
+    /// Appends the cells that came out of order, and inserts the mark for missing fields if this is
+    /// the first row that needs it.
+    fn complete_row(
+        &mut self,
+        writer: Shared<'_>,
+        mut has_gap: bool,
+        has_null: bool,
+    ) -> Result<()> {
         for (column, cell) in self.columns.take_late()? {
             for _ in self.columns.placed..column {
                 writer.empty_cell();
@@ -165,6 +192,7 @@ impl TableSink {
             writer.row.comma = cell.is_empty();
             self.columns.placed = column + 1;
         }
+        // A row without any cell would be an empty line, which readers skip.
         if self.columns.placed == 0 {
             writer.empty_cell();
         }
@@ -184,22 +212,22 @@ impl Record for TableRow<'_> {
         if is_next {
             self.table.columns.placed += 1;
         } else {
-            self.table.open_other(self.writer, key)?;
+            self.table.open_cell_by_name(self.writer, key)?;
         }
         let mut null = None;
         value.write(OneCell { writer: self.writer, null: &mut null })?;
         self.has_null |= null.is_some_and(|shape| !key.omits(shape));
         if !is_next {
-            self.table.close_other(self.writer);
+            self.table.close_cell_by_name(self.writer);
         }
         Ok(())
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.has_gap = true;
-        self.table.open_other(self.writer, Key::Field(name))?;
+        self.table.open_cell_by_name(self.writer, Key::Field(name))?;
         self.writer.empty_cell();
-        self.table.close_other(self.writer);
+        self.table.close_cell_by_name(self.writer);
         Ok(())
     }
 
@@ -209,7 +237,7 @@ impl Record for TableRow<'_> {
         let is_full =
             columns.is_in_order() && columns.placed == columns.names().len() && columns.placed > 0;
         if !is_full || self.has_gap || self.has_null {
-            self.table.fill_in(self.writer, self.has_gap, self.has_null)?;
+            self.table.complete_row(self.writer, self.has_gap, self.has_null)?;
         }
         self.table.end_row(self.writer)
     }
