@@ -1,13 +1,18 @@
-//! A value with its description.
+//! [`Described`], which gives a typed value access to DDF's descriptions.
+//!
+//! Serde has no notion of a description, so `Described` is an ordinary struct with a reserved name.
+//! DDF's serializer and deserializer recognize that name, and map its two fields to the two parts
+//! of `d gain 2.5 ?dB`.
 
 use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Serialize};
 
-/// The struct name by which the serializer and the deserializer know [`Described`].
+/// The struct name by which the serializer and the deserializer recognize [`Described`].
 pub(super) const NAME: &str = "$plainform::Described";
 
-/// A variable's value with its description: the text after `?`, often a unit.
+/// A variable's value with its description, which is the text after `?`. That is often a unit of
+/// measurement.
 ///
 /// To other formats it is a struct with the fields `description` and `value`.
 ///
@@ -35,7 +40,7 @@ pub struct Described<T> {
 }
 
 impl<T> Described<T> {
-    /// A value with a description. An empty one counts as none.
+    /// Creates a value with a description. An empty description is the same as no description.
     pub fn new(value: T, description: impl Into<String>) -> Self {
         Self { description: Some(description.into()).filter(|text| !text.is_empty()), value }
     }
@@ -45,7 +50,7 @@ impl<T> Described<T> {
         self.description.as_deref()
     }
 
-    /// The value alone.
+    /// Returns the value without its description.
     pub fn into_inner(self) -> T {
         self.value
     }

@@ -1,4 +1,8 @@
-//! A whole DDF file, without types of your own.
+//! [`Document`], an owned model of a whole DDF file, for callers that have no types of their own.
+//!
+//! A document is a flat list of variables. Names are not split at their dots, and each column of a
+//! vertical block is a matrix like any other. Each variable remembers whether it was written inline
+//! or in a block, so that displaying the document keeps the blocks together.
 
 use std::borrow::Cow;
 use std::fmt::{self, Display};
@@ -16,7 +20,7 @@ use crate::{Limits, Result};
 
 /// A DDF file: its version, its header, and its variables in file order.
 ///
-/// Its `Serialize` and `Deserialize` give the exact JSON.
+/// Its `Serialize` and `Deserialize` use the exact JSON.
 ///
 /// ```
 /// use plainform::ddf::{Document, Value, Variable};
@@ -34,7 +38,7 @@ pub struct Document {
     version: String,
     header: Option<String>,
     variables: IndexMap<String, Variable>,
-    /// What each block that was read is marked as the rows of.
+    /// For each block that was parsed, the name in its `// rows of NAME` comment, if it had one.
     blocks: Vec<Option<String>>,
     pub(super) warnings: Warnings,
 }
@@ -45,11 +49,11 @@ pub struct Variable {
     value: Value,
     description: Option<String>,
     style: Style,
-    /// Which values of a column only stand in for missing ones.
+    /// The indices of a column's values that are only placeholders for missing ones.
     gaps: Vec<usize>,
 }
 
-/// How a variable was written. It takes no part in comparing.
+/// How a variable was written. It is ignored when variables are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Style {
     Inline,
@@ -72,7 +76,7 @@ impl Variable {
     /// Changes the value. A column stays in its vertical block, as long as it is a matrix.
     pub fn set_value(&mut self, value: impl Into<Value>) {
         self.value = value.into();
-        self.gaps.retain(|index| self.value.is_stand_in(*index));
+        self.gaps.retain(|index| self.value.is_placeholder(*index));
         if !matches!((self.style, self.value.kind()), (Style::Column { .. }, (_, true))) {
             self.style = Style::Inline;
         }
@@ -91,6 +95,7 @@ impl Variable {
     pub fn set_description(&mut self, description: Option<&str>) -> Result<()> {
         if let Some(text) = description {
             write::check_description(text, false)?;
+            // In a block's head, a `?` would start the next column's description.
             if text.contains('?') {
                 self.style = Style::Inline;
             }
@@ -99,7 +104,7 @@ impl Variable {
         Ok(())
     }
 
-    /// Writes the value, and for a matrix what ends it.
+    /// Writes the value. For an inline matrix that includes the closing `]`.
     fn write_value(&self, out: &mut String, vertical: bool) -> Result<()> {
         fn matrix<'a, T>(
             out: &mut String,
@@ -130,6 +135,7 @@ impl Variable {
         }
     }
 
+    /// Parses the variable at `index` in `file`.
     fn read(file: &File<'_>, index: usize) -> Result<Self> {
         fn matrix<'a, T>(
             cells: &mut Cells<'_, 'a>,
@@ -178,10 +184,10 @@ impl Variable {
 }
 
 fn boolean(tokens: &mut Tokens<'_>) -> Result<bool> {
-    tokens.prefix().map_or_else(|| bool::of(tokens.primitive(bool::TYPE)), Ok)
+    tokens.try_primitive().map_or_else(|| bool::of(tokens.primitive(bool::TYPE)), Ok)
 }
 
-/// The indices of the missing ones among `cells`.
+/// Returns the indices of the missing values among `cells`.
 fn find_gaps(mut cells: Cells<'_, '_>) -> Result<Vec<usize>> {
     let mut gaps = Vec::new();
     let mut index = 0;
@@ -225,7 +231,7 @@ impl Document {
         Ok(())
     }
 
-    /// The lines between the two `#HEADER` marks, joined by `\n`.
+    /// The lines between the two `#HEADER` lines, joined by `\n`.
     #[must_use]
     pub fn header(&self) -> Option<&str> {
         self.header.as_deref()
@@ -241,18 +247,19 @@ impl Document {
         Ok(())
     }
 
-    /// The variable called `name`, dots and all.
+    /// Returns the variable called `name`, which is the full name including any dots.
     #[must_use]
     pub fn get(&self, name: &str) -> Option<&Variable> {
         self.variables.get(name)
     }
 
-    /// The variable called `name`, to change.
+    /// Returns a mutable reference to the variable called `name`.
     pub fn get_mut(&mut self, name: &str) -> Option<&mut Variable> {
         self.variables.get_mut(name)
     }
 
-    /// Adds the variable at the end, or puts it in the place of the one so named, which it returns.
+    /// Adds the variable at the end. If one has this name already, replaces it in place and returns
+    /// the old one.
     ///
     /// # Errors
     /// If DDF cannot write the name.
@@ -266,12 +273,12 @@ impl Document {
         Ok(self.variables.insert(name, Variable { style: Style::Inline, ..variable }))
     }
 
-    /// Takes out the variable called `name`.
+    /// Removes the variable called `name`, and returns it.
     pub fn remove(&mut self, name: &str) -> Option<Variable> {
         self.variables.shift_remove(name)
     }
 
-    /// Each variable with its name, in order.
+    /// Iterates over the variables and their names, in order.
     #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Variable)> + DoubleEndedIterator {
         self.variables.iter().map(|(name, variable)| (name.as_str(), variable))
@@ -292,7 +299,7 @@ impl Document {
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
         let file =
             File::new(Outline::of(text, options)?.0, Tokens::new(text, 0, options.raw_strings))
-                .read_whole();
+                .with_all_offsets();
         let mut variables = IndexMap::with_capacity(file.outline.variables.len());
         for (index, variable) in file.outline.variables.iter().enumerate() {
             variables.insert(
@@ -311,6 +318,7 @@ impl Document {
         write::preamble(&mut out, &self.version, self.header());
         let variables: Vec<_> = self.iter().collect();
         let is_column = |variable: &Variable| matches!(variable.style, Style::Column { .. });
+        // Each run is either the columns of one block, or consecutive statements.
         for run in variables
             .chunk_by(|(_, a), (_, b)| a.style == b.style || !(is_column(a) || is_column(b)))
         {
@@ -324,7 +332,8 @@ impl Document {
                     .try_for_each(|(name, variable)| write_inline(&mut out, name, variable))?,
             }
         }
-        // A file of no rows is still a list of them.
+        // An empty list of rows is a block without columns. No variable refers to that block, so it
+        // has to be written here.
         if let ([], [Some(rows_of)]) = (&variables[..], &self.blocks[..]) {
             write::open_block(&mut out, Some(rows_of));
             write::close_block(&mut out);

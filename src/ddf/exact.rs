@@ -1,4 +1,11 @@
-//! The exact JSON of a [`Document`].
+//! `Serialize` and `Deserialize` for [`Document`], in the shape that the docs call the exact JSON.
+//!
+//! It keeps each variable's full name, declared type and description. `d gain 2.5 ?dB` becomes this
+//! item of the list `variables`:
+//!
+//! ```json
+//! {"name": "gain", "type": "d", "value": 2.5, "description": "dB"}
+//! ```
 
 use std::borrow::Cow;
 use std::fmt;
@@ -56,7 +63,8 @@ impl<'de> Deserialize<'de> for Document {
     }
 }
 
-fn build(file: File<'_, Loose>) -> Result<Document> {
+/// Builds a document from its deserialized parts, and checks that DDF can represent each of them.
+fn build(file: File<'_, UntypedValue>) -> Result<Document> {
     let mut document = Document::new();
     document.set_version(&file.version)?;
     document.set_header(file.header.as_deref())?;
@@ -77,16 +85,18 @@ fn build(file: File<'_, Loose>) -> Result<Document> {
     Ok(document)
 }
 
-/// A value of the exact JSON, before its variable's type says what it is.
+/// A value that has been deserialized, but not yet checked against its variable's type.
+///
+/// The type is needed to interpret it: `"NaN"` is a number in a `d`, and a string in an `s`.
 #[derive(Debug)]
-enum Loose {
+enum UntypedValue {
     Number(Number),
     Bool(bool),
     String(String),
-    List(Vec<Loose>),
+    List(Vec<UntypedValue>),
 }
 
-impl Loose {
+impl UntypedValue {
     fn into_value(self, kind: Kind, is_matrix: bool) -> Option<Value> {
         Some(match (kind, is_matrix) {
             (Kind::Number, false) => Value::Number(self.number()?),
@@ -128,34 +138,35 @@ impl Loose {
     }
 }
 
-impl<'de> Deserialize<'de> for Loose {
+impl<'de> Deserialize<'de> for UntypedValue {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        LooseVisitor { dimensions: 2 }.deserialize(deserializer)
+        UntypedVisitor { dimensions: 2 }.deserialize(deserializer)
     }
 }
 
-struct LooseVisitor {
+struct UntypedVisitor {
+    /// How many more levels of lists are allowed.
     dimensions: u8,
 }
 
-impl<'de> DeserializeSeed<'de> for LooseVisitor {
-    type Value = Loose;
+impl<'de> DeserializeSeed<'de> for UntypedVisitor {
+    type Value = UntypedValue;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Loose, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<UntypedValue, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
 macro_rules! visit {
     ($($method:ident($type:ty) $variant:ident)*) => {$(
-        fn $method<E>(self, value: $type) -> Result<Loose, E> {
-            Ok(Loose::$variant(value.into()))
+        fn $method<E>(self, value: $type) -> Result<UntypedValue, E> {
+            Ok(UntypedValue::$variant(value.into()))
         }
     )*};
 }
 
-impl<'de> Visitor<'de> for LooseVisitor {
-    type Value = Loose;
+impl<'de> Visitor<'de> for UntypedVisitor {
+    type Value = UntypedValue;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a number, a boolean, a string, or a 1D or 2D list of them")
@@ -166,13 +177,13 @@ impl<'de> Visitor<'de> for LooseVisitor {
         visit_i64(i64) Number visit_u64(u64) Number visit_i128(i128) Number visit_u128(u128) Number
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Loose, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<UntypedValue, A::Error> {
         let dimensions = self
             .dimensions
             .checked_sub(1)
             .ok_or_else(|| A::Error::invalid_type(Unexpected::Seq, &self))?;
         std::iter::from_fn(|| seq.next_element_seed(Self { dimensions }).transpose())
             .collect::<Result<_, _>>()
-            .map(Loose::List)
+            .map(UntypedValue::List)
     }
 }

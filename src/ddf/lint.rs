@@ -1,5 +1,14 @@
-//! What is valid DDF, but likely not what a person meant. It goes line by line, so that streams
-//! get the same warnings as whole texts.
+//! Warnings for input that is valid DDF, but probably not what its author meant.
+//!
+//! There are three of them:
+//!
+//! - In `s dir "C:\temp"`, the `\t` is read as a tab.
+//! - In `d gain 2 ?see http://example.org`, the `//` starts a comment and cuts the description
+//!   short.
+//! - In a block, a value is written below one column but read into an earlier one. See [`Grid`].
+//!
+//! The lint is fed one line at a time, so streams get the same warnings as input in memory. It also
+//! counts the comments, descriptions and header, which a conversion to another format would lose.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -8,12 +17,12 @@ use super::parse::{self, Step, Tokens, is_own_comment};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
 use crate::core::text::{BLANKS, Cursor, scan};
 
-/// The warnings of a whole text, up to any error in it.
+/// Returns the warnings for all of `text`. A syntax error in its outline ends the search.
 pub fn whole(text: &str, options: &Options) -> Findings {
     let mut lint = Lint::new(options.raw_strings);
     let mut findings = Findings::default();
     for (step, Tokens { cursor, .. }) in parse::walk(text, options) {
-        lint.see(step, Cursor::new(&text[..cursor.line_end()], cursor.pos), &mut findings);
+        lint.check_line(step, Cursor::new(&text[..cursor.line_end()], cursor.pos), &mut findings);
     }
     findings
 }
@@ -29,8 +38,9 @@ impl Lint {
         Self { raw_strings, grid: Grid::default() }
     }
 
-    /// Takes in the line from `cursor` to the end of its text, which is this `step`.
-    pub fn see(&mut self, step: Step, cursor: Cursor<'_>, findings: &mut Findings) {
+    /// Checks one line, whose kind is `step`. It runs from `cursor` to the end of the cursor's
+    /// text.
+    pub fn check_line(&mut self, step: Step, cursor: Cursor<'_>, findings: &mut Findings) {
         let is_header = matches!(step, Step::HeaderText | Step::CloseHeader);
         findings.note(Extra::Header, step == Step::CloseHeader);
         if !is_header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
@@ -45,6 +55,7 @@ impl Lint {
         }
     }
 
+    /// Checks the strings in a line, and then its description and comment.
     fn strings_and_comment(&self, step: Step, mut tokens: Tokens<'_>, findings: &mut Findings) {
         let (text, line_start) = (tokens.cursor.text, tokens.cursor.pos);
         let mut in_description = false;
@@ -54,16 +65,17 @@ impl Lint {
             if tokens.cursor.peek() != b'"' || tokens.string().is_err() {
                 tokens.cursor.pos = scan::find(text.as_bytes(), start + 1, [b'"', b'/', b'?']);
             } else if !in_description && !self.raw_strings {
-                unescaped(tokens.at(start), start..tokens.cursor.pos, findings);
+                check_unintended_escapes(tokens.at(start), start..tokens.cursor.pos, findings);
             }
         }
         let (before, comment) = text.split_at(tokens.cursor.pos);
         findings.note(Extra::Comments, !comment.is_empty() && !is_own_comment(comment));
         if in_description {
-            // Only in a block does each `?` start a description of its own.
-            let most = if step == Step::Descriptions { usize::MAX } else { 1 };
+            // In a block's head, each `?` starts a description. A statement has only one.
+            let max_count = if step == Step::Descriptions { usize::MAX } else { 1 };
             let pieces = before[line_start..].split('?').skip(1);
-            let descriptions = pieces.filter(|it| !it.trim_matches(BLANKS).is_empty()).take(most);
+            let descriptions =
+                pieces.filter(|it| !it.trim_matches(BLANKS).is_empty()).take(max_count);
             findings.extras.add(Extra::Descriptions, descriptions.count());
         }
         if in_description
@@ -76,15 +88,24 @@ impl Lint {
     }
 }
 
-/// The column of the screen in which each name of the current block starts.
+/// Detects a value that is aligned with one column, but read into another.
+///
+/// ```text
+/// time low  high
+/// 0    1.5  9.5
+/// 1         9.7
+/// ```
+///
+/// Blanks cannot leave a cell empty, so `9.7` is read as `low`.
 #[derive(Debug, Default)]
 pub struct Grid {
+    /// The screen column in which each name of the current block starts.
     names: Vec<usize>,
 }
 
 impl Grid {
-    /// Takes in a line. In a row, it finds a value that stands under the name of a later column than
-    /// it is read into.
+    /// Processes one line. If it is a row with a value below the name of a later column than the
+    /// one that the value is read into, returns that value's offset.
     pub fn late_value(&mut self, step: Step, row: Cursor<'_>) -> Option<usize> {
         if step == Step::Names {
             self.names =
@@ -106,7 +127,7 @@ impl Grid {
     }
 }
 
-/// The column of the screen and the offset of each word in `line`, which `skip` passes over.
+/// Iterates over the screen column and the offset of each word in `line`. `skip` moves past a word.
 fn columns<'a>(
     line: Cursor<'a>,
     skip: fn(&mut Tokens<'a>),
@@ -128,15 +149,16 @@ fn columns<'a>(
     })
 }
 
-/// Warns of the string at `tokens` if it reads as escapes what is a Windows path or TeX.
-fn unescaped(mut tokens: Tokens<'_>, span: Span, findings: &mut Findings) {
+/// Warns if the string at `tokens` looks like a Windows path or TeX, and its backslashes were read
+/// as escapes.
+fn check_unintended_escapes(mut tokens: Tokens<'_>, span: Span, findings: &mut Findings) {
     const TEX: [&str; 6] = ["\\theta", "\\tau", "\\times", "\\text", "\\rho", "\\nabla"];
     let written = &tokens.cursor.text[span.start + 1..span.end - 1];
     let is_path = match written.as_bytes() {
         [b'C'..=b'Z' | b'c' | b'd', b':', b'\\', b'n' | b'r' | b't', next, ..] => {
             next.is_ascii_lowercase()
         }
-        // The writer leaves a tab as it is.
+        // This crate writes a tab as it is, so a `\t` never comes from its own output.
         _ => {
             written.matches('\\').count() > 1 && !written.contains(' ') && written.contains("\\te")
         }

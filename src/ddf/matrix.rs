@@ -1,4 +1,7 @@
-//! A matrix with all its values in one list.
+//! [`Matrix`], which stores the values of a 1D or 2D matrix in a single allocation.
+//!
+//! `[1, 2, 3; 4]` is stored as the values `[1, 2, 3, 4]` and the row ends `[3, 4]`. To serde a
+//! matrix is a sequence, or a sequence of sequences, so it works with other formats too.
 
 use std::fmt;
 
@@ -9,9 +12,10 @@ use super::write;
 use crate::core::error::hint::count;
 use crate::{Error, Result};
 
-/// A 1D matrix, or a 2D one whose rows may differ in length. Its values stand in one list.
+/// A 1D matrix, or a 2D one whose rows may differ in length. All values are stored in one `Vec`.
 ///
-/// It is the type of a field as well as a [`Document`](super::Document)'s matrix.
+/// You can use it as the type of a field, and a [`Document`](super::Document) holds its matrices in
+/// it.
 ///
 /// ```
 /// #[derive(serde::Deserialize)]
@@ -37,12 +41,12 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Matrix<T> {
     pub(super) values: Vec<T>,
-    /// Where each row ends in `values`. A 1D matrix has no rows.
+    /// Where each row ends in `values`. This is empty for a 1D matrix.
     pub(super) row_ends: Vec<usize>,
 }
 
 impl<T> Matrix<T> {
-    /// A 2D matrix.
+    /// Creates a 2D matrix from its rows.
     ///
     /// # Errors
     /// If a row is empty.
@@ -59,10 +63,10 @@ impl<T> Matrix<T> {
         Ok(matrix)
     }
 
-    /// A 2D matrix of `rows` by `columns`, from its `values` row after row.
+    /// Creates a 2D matrix of `rows` by `columns` from its `values`, in row-major order.
     ///
     /// # Errors
-    /// If there are not just so many values, or there are rows but no columns.
+    /// If the number of values is not `rows * columns`, or there are rows but no columns.
     pub fn from_shape((rows, columns): (usize, usize), values: Vec<T>) -> Result<Self> {
         if rows.checked_mul(columns) != Some(values.len()) {
             let expected = format!("{} of {}", count(rows, "row"), count(columns, "value"));
@@ -74,7 +78,8 @@ impl<T> Matrix<T> {
         Ok(Self { values, row_ends: (1..=rows).map(|row| row * columns).collect() })
     }
 
-    /// The number of rows and of columns, unless the rows differ in length. A 1D matrix is one row.
+    /// The number of rows and of columns, or `None` if the rows differ in length. A 1D matrix
+    /// counts as one row.
     #[must_use]
     pub fn shape(&self) -> Option<(usize, usize)> {
         let columns = self.rows().next().map_or(0, <[T]>::len);
@@ -103,7 +108,7 @@ impl<T> Matrix<T> {
             .scan(0, |start, end| Some(&self.values[std::mem::replace(start, end)..end]))
     }
 
-    /// Whether it is written with semicolons.
+    /// Whether the matrix is 2D, which means that it is written with semicolons.
     #[must_use]
     pub fn is_2d(&self) -> bool {
         !self.row_ends.is_empty()
@@ -137,13 +142,13 @@ impl<T: Serialize> Serialize for Matrix<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Matrix<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Whole(Self::default()))
+        deserializer.deserialize_seq(MatrixVisitor(Self::default()))
     }
 }
 
-struct Whole<T>(Matrix<T>);
+struct MatrixVisitor<T>(Matrix<T>);
 
-impl<'de, T: Deserialize<'de>> Visitor<'de> for Whole<T> {
+impl<'de, T: Deserialize<'de>> Visitor<'de> for MatrixVisitor<T> {
     type Value = Matrix<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -156,7 +161,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Whole<T> {
     }
 }
 
-/// Adds a row to a matrix, or a value to a 1D one.
+/// A seed that appends one item to a matrix: a row if it is 2D, and a value if it is 1D.
 struct ValueOrRow<'a, T>(&'a mut Matrix<T>);
 
 impl<'de, T: Deserialize<'de>> ValueOrRow<'_, T> {
@@ -169,7 +174,7 @@ impl<'de, T: Deserialize<'de>> ValueOrRow<'_, T> {
 impl<'de, T: Deserialize<'de>> DeserializeSeed<'de> for ValueOrRow<'_, T> {
     type Value = ();
 
-    /// The first item shows what the others are.
+    /// The first item is read with `deserialize_any`, and decides whether the matrix is 1D or 2D.
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         if self.0.values.is_empty() {
             deserializer.deserialize_any(self)

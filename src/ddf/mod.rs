@@ -1,3 +1,7 @@
+// The page `docs/ddf.md` is this module's documentation. To read the code, start with `parse`,
+// which explains the format and its terms. `de` and `ser` connect it to serde, `log` streams
+// blocks a row at a time, and `format.rs` joins these parts to functions such as `from_str`.
+
 #![doc = page!("ddf")]
 
 mod de;

@@ -1,9 +1,12 @@
-//! What can be set.
+//! The options for reading and writing DDF.
+//!
+//! Those that only DDF has are defined here. The methods that all formats share, such as `limits`,
+//! are added by `format_api!` in `mod.rs`.
 
 use crate::core::common::Common;
 use crate::services::comments::Commenter;
 
-/// How to read and write DDF. It has the module's functions as methods.
+/// Options for reading and writing DDF. The module's functions are also available as its methods.
 ///
 /// ```
 /// use std::collections::BTreeMap;
@@ -27,7 +30,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Writes this header.
+    /// Writes `text` as the file's header, between two `#HEADER` lines.
     #[must_use]
     pub fn header(mut self, text: impl Into<String>) -> Self {
         self.header = Some(text.into());
@@ -41,9 +44,10 @@ impl Options {
         self
     }
 
-    /// Takes every backslash in a string as itself, unless a quote follows: `"\theta"`.
+    /// Reads every backslash in a string literally, as in `"\theta"`, unless a quote follows it.
     ///
-    /// The writer then escapes only quotes, and refuses a string that would not read back.
+    /// The writer then escapes only quotes, and returns an error for a string that would not read
+    /// back unchanged.
     #[must_use]
     pub fn raw_strings(mut self, raw: bool) -> Self {
         self.raw_strings = raw;
@@ -52,7 +56,8 @@ impl Options {
 
     /// Accepts a last vertical block that is not closed, as in a log that is still growing.
     ///
-    /// A last line without its break is then an error of [`ErrorKind::Torn`](crate::ErrorKind).
+    /// A last line without a line break is then an error of the kind
+    /// [`ErrorKind::Torn`](crate::ErrorKind).
     #[must_use]
     pub fn open_block(mut self, accept: bool) -> Self {
         self.open_block = accept;

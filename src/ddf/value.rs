@@ -1,4 +1,7 @@
-//! The values of a [`Document`](super::Document).
+//! The values of a [`Document`](super::Document)'s variables.
+//!
+//! [`Value`] has one variant for each of DDF's six types. [`Number`] keeps integers apart from
+//! floats, although DDF has only the type `d`, so that `9007199254740993` is not rounded.
 
 use std::fmt::{self, Display};
 
@@ -42,8 +45,8 @@ impl Value {
         }
     }
 
-    /// Whether a matrix has, at `index`, what stands in for a missing value.
-    pub(super) fn is_stand_in(&self, index: usize) -> bool {
+    /// Whether this is a matrix whose value at `index` is the placeholder for a missing value.
+    pub(super) fn is_placeholder(&self, index: usize) -> bool {
         match self {
             Self::Numbers(matrix) => {
                 matrix.values.get(index).is_some_and(|value| value.as_f64().is_nan())
@@ -73,7 +76,8 @@ value_from! {
 
 /// A number. An integer keeps all its digits, up to 128 bits.
 ///
-/// Two numbers are equal if they are written alike, so NaN equals NaN, and `1` is not `1.0`.
+/// Two numbers are equal if they are written the same way, so NaN equals NaN, and `1` does not
+/// equal `1.0`.
 #[derive(Clone, Copy, Debug)]
 pub struct Number(pub(super) number::Number);
 

@@ -1,4 +1,8 @@
-//! Writing DDF's statements. The rules for names, strings and descriptions stand here.
+//! Writes DDF's statements and blocks as text. The serializer, `Document` and the editor all use
+//! it.
+//!
+//! The rules for what a name, a string or a description may contain are here too. A line such as
+//! `d gain 2.5 ?dB` is written in three steps, by [`open_inline`], [`value`] and [`close_inline`].
 
 use super::parse::{self, HEADER, Kind, MISSING, Tokens, VERTICAL, is_mark, is_name};
 use crate::core::error::hint::quote;
@@ -31,6 +35,7 @@ pub fn check_header(text: &str) -> Result<()> {
 }
 
 pub fn check_description(text: &str, in_block: bool) -> Result<()> {
+    // The simplest test is to parse the description, and see whether it comes back unchanged.
     if text.contains(['\n', '\r'])
         || parse::description(text).0 != Some(text)
         || (in_block && text.contains('?'))
@@ -62,6 +67,7 @@ pub fn kind_of(value: Scalar<'_>) -> Kind {
     }
 }
 
+/// Appends a number, a boolean, or a string in quotes.
 #[inline(always)]
 pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<()> {
     match (value.text(), value.float()) {
@@ -87,6 +93,7 @@ pub fn is_plain(text: &str) -> bool {
     !scan::contains(text, [b'"', b'\\', b'\n', b'\r'])
 }
 
+/// Appends a string that needs escapes.
 fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
     let start = out.len();
     out.push('"');
@@ -98,6 +105,7 @@ fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
         }
     }
     out.push('"');
+    // A raw string can escape only quotes, so check that it reads back as the same text.
     if raw && !Tokens::new(out, start, true).string().is_ok_and(|read| read == text) {
         return Err(Error::unsupported(
             "a raw string cannot hold a line break, or a backslash before a quote or at its end",
@@ -107,7 +115,7 @@ fn escaped(out: &mut String, text: &str, raw: bool) -> Result<()> {
     Ok(())
 }
 
-/// Starts an inline variable, up to its value.
+/// Writes a statement up to its value: the type, the name, and for a matrix the `[`.
 #[inline]
 pub fn open_inline(out: &mut String, kind: Kind, is_matrix: bool, name: &str) {
     if is_matrix {
@@ -122,7 +130,7 @@ pub fn open_inline(out: &mut String, kind: Kind, is_matrix: bool, name: &str) {
     out.push(' ');
 }
 
-/// Ends the line of an inline variable.
+/// Ends a statement with its description, if it has one, and a line break.
 pub fn close_inline(out: &mut String, description: Option<&str>) {
     if let Some(text) = description {
         out.extend([" ?", text]);
@@ -130,7 +138,7 @@ pub fn close_inline(out: &mut String, description: Option<&str>) {
     out.push('\n');
 }
 
-/// What the head of a block says of one column.
+/// One column's part of a block's head.
 #[derive(Clone, Debug)]
 pub struct Head {
     pub name: String,
@@ -138,7 +146,7 @@ pub struct Head {
     pub description: Option<String>,
 }
 
-/// The lines of types, names and descriptions, as cells.
+/// Returns the lines of a block's head as cells: types, names and, if there are any, descriptions.
 pub fn head_rows<'a>(heads: impl Iterator<Item = &'a Head> + Clone) -> Vec<Vec<String>> {
     let mut rows = vec![
         heads.clone().map(|head| head.kind.name(true).to_owned()).collect(),
@@ -154,7 +162,7 @@ pub fn head_rows<'a>(heads: impl Iterator<Item = &'a Head> + Clone) -> Vec<Vec<S
     rows
 }
 
-/// Opens a block, with the mark that makes it the rows called `rows_of`.
+/// Opens a block. With `rows_of`, the comment `// rows` or `// rows of NAME` is written first.
 pub fn open_block(out: &mut String, rows_of: Option<&str>) {
     if let Some(name) = rows_of {
         out.extend([&parse::rows_mark(name), "\n"]);
@@ -166,21 +174,24 @@ pub fn close_block(out: &mut String) {
     out.extend([VERTICAL, "\n"]);
 }
 
-/// A column whose values are written, a line each.
+/// A column whose values are already formatted, one on each line of `values`.
 #[derive(Clone, Debug)]
 pub struct Column {
     pub head: Head,
     pub values: String,
-    /// The rows in which its value is missing.
+    /// The indices of the rows in which its value is missing.
     pub gaps: Vec<usize>,
 }
 
-/// The comment of a row from which the values of the columns with these `names` are missing.
+/// Returns the comment for a row in which the columns with these `names` are missing.
 pub fn missing_comment<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     names.into_iter().fold(MISSING.to_owned(), |comment, name| comment + " " + name)
 }
 
-/// Writes the head and the rows of a block, with its longest column first.
+/// Writes the head and the rows of a block.
+///
+/// The longest column comes first. A row's values fill the columns from the left, so only the last
+/// columns can end early.
 pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
     columns.sort_by_cached_key(|column| std::cmp::Reverse(column.values.lines().count()));
     let head = head_rows(columns.iter().map(|column| &column.head));
@@ -210,7 +221,7 @@ pub fn columns(out: &mut String, mut columns: Vec<Column>, pretty: bool) {
     }
 }
 
-/// Puts the separators between the values of a matrix, inline or in a [`Column`].
+/// Writes the separators between the values of a matrix, either inline or in a [`Column`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Separators {
     pub vertical: bool,
@@ -249,7 +260,7 @@ impl Separators {
     }
 
     pub fn end(self, out: &mut String) {
-        // Only a last semicolon makes a matrix of one row 2D.
+        // A matrix is 2D only if it has a semicolon, so one with a single row is `[1, 2;]`.
         if self.rows == 1 {
             out.push(';');
         }

@@ -1,6 +1,12 @@
-//! An empty map or list to which a person has added entries, while its `[]` still stands.
+//! Detects entries that were added to an empty map or list while its `[]` was left in the file.
 //!
-//! Beside the variable `m`, the name `m.x` is a key of its own and no entry of `m`. So `m` would stay empty.
+//! ```text
+//! m<d> limits [] // an empty map
+//! d limits.max 5
+//! ```
+//!
+//! When a variable `limits` exists, `limits.max` is a separate key and not an entry of it. So
+//! without this check, the map would silently stay empty.
 
 use super::scope::Scope;
 use crate::core::de::{Names, notes};
@@ -8,10 +14,11 @@ use crate::core::error::hint::quote;
 use crate::core::names::Node;
 use crate::{Error, ErrorKind, Result};
 
-/// Checks a variable whose name is also the start of others. It is `key` to a struct of these `fields`.
+/// Checks a variable whose name is also the first part of other names. `key` is its key in a struct
+/// with these `fields`, which are empty for a map.
 ///
-/// A map that the writer has marked as empty is an error. A bare `[]` is a warning, since `m.unit`
-/// may well be a note on the matrix `m`.
+/// If the variable is marked as an empty map, that is an error. A plain `[]` gets only a warning,
+/// because a name like `m.unit` may well be a note about the matrix `m`.
 #[cold]
 pub fn check_empty_parent<'de>(
     scope: &impl Scope<'de>,
@@ -24,7 +31,7 @@ pub fn check_empty_parent<'de>(
     if !(is_field || fields.is_empty()) || fields.iter().any(is_deeper) {
         return Ok(());
     }
-    // An error in the matrix is for its own reading to report.
+    // A syntax error in the matrix is reported when the matrix itself is read.
     let Some(cells) = scope.cells(node).ok().flatten().filter(|cells| !cells.more) else {
         return Ok(());
     };

@@ -1,4 +1,8 @@
-//! The values of a row that has a column for each field, in their order.
+//! Deserializes a row of a block in which each column is one field, without nested names.
+//!
+//! This is the common case, and [`Fields`] is the fast path for it. With the columns `points.freq`
+//! and `points.gain`, it reads the row `10 20.1` from left to right, and passes each value straight
+//! to its field. Other rows are first split into their values: see `split.rs`.
 
 use super::value::{Field, Missing, row_break};
 use crate::Result;
@@ -6,39 +10,40 @@ use crate::core::de::{Entries, Items, Name, Next, SourceSeed, Text, WrittenName}
 use crate::core::error::Span;
 use crate::ddf::parse::{RowValue, Tokens, Variable, end_cell, too_many_values};
 
-/// The values of a row whose every column is a field.
+/// The values of a row in which each column is a field, as a struct's entries or a tuple's items.
 pub struct Fields<'a, 'de, N> {
     tokens: &'a mut Tokens<'de>,
     columns: &'a [Variable<N>],
     keys: &'a [N],
-    live: &'a mut usize,
-    /// How many columns have been come to, and where the current one's value begins.
-    taken: usize,
+    live_columns: &'a mut usize,
+    /// How many columns have been visited, including the current one.
+    visited: usize,
+    /// Where the current value begins.
     start: usize,
 }
 
 impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
-    /// The row at `tokens`, which lowers the count of columns that are `live` if it is short.
+    /// Starts reading the row at `tokens`. If the row is short, `live_columns` will be lowered.
     #[inline]
     pub fn new(
         tokens: &'a mut Tokens<'de>,
         columns: &'a [Variable<N>],
         keys: &'a [N],
-        live: &'a mut usize,
+        live_columns: &'a mut usize,
     ) -> Self {
-        Self { tokens, columns, keys, live, taken: 0, start: 0 }
+        Self { tokens, columns, keys, live_columns, visited: 0, start: 0 }
     }
 
     #[inline(always)]
     fn has_next(&mut self) -> Result<bool> {
         if self.tokens.at_line_end() {
-            *self.live = self.taken;
+            *self.live_columns = self.visited;
             return Ok(false);
         }
-        if self.taken >= *self.live {
-            return Err(too_many_values(self.tokens, self.columns, self.taken));
+        if self.visited >= *self.live_columns {
+            return Err(too_many_values(self.tokens, self.columns, self.visited));
         }
-        self.taken += 1;
+        self.visited += 1;
         self.start = self.tokens.cursor.pos;
         Ok(true)
     }
@@ -54,7 +59,7 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
 
     #[inline]
     fn key(&self) -> Text<'de, '_> {
-        self.keys[self.taken - 1].text()
+        self.keys[self.visited - 1].text()
     }
 
     fn key_span(&self) -> Span {
@@ -63,10 +68,12 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
 
     #[inline(always)]
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let column = &self.columns[self.taken - 1];
+        let column = &self.columns[self.visited - 1];
         let start = self.start;
         let value = seed.read(Field { tokens: self.tokens, column });
         let value = value.map_err(|error| error.at(self.tokens.span(start)))?;
+        // If the cursor has not moved, the type ignored this column. The value still has to be
+        // checked, but a `;` after it does no harm.
         let is_skipped = self.tokens.cursor.pos == start;
         if is_skipped {
             self.tokens.skip(column.kind)?;
@@ -79,12 +86,13 @@ impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
 
     #[inline]
     fn count(&self) -> Option<usize> {
-        Some(*self.live)
+        Some(*self.live_columns)
     }
 
     fn written_name(&self) -> Option<WrittenName> {
         let text = self.key().as_str().to_owned();
-        let end = self.columns[self.taken - 1].span().end;
+        let end = self.columns[self.visited - 1].span().end;
+        // A stream no longer has the line of names, so it points at the value instead.
         let span = if N::IS_STREAMED { self.key_span() } else { end - text.len()..end };
         Some(WrittenName { text, span })
     }
@@ -96,13 +104,13 @@ impl<'de, N: Name<'de>> Items<'de> for Fields<'_, 'de, N> {
     }
 }
 
-/// The values of a row from which some are missing, as a tuple's.
-pub struct Gapped<'de, I> {
+/// The items of a tuple, from a row that has missing values.
+pub struct ItemsWithGaps<'de, I> {
     pub tokens: Tokens<'de>,
     pub values: I,
 }
 
-impl<'a, 'de, N, I> Items<'de> for Gapped<'de, I>
+impl<'a, 'de, N, I> Items<'de> for ItemsWithGaps<'de, I>
 where
     N: AsRef<str> + 'a,
     I: Iterator<Item = (&'a RowValue, &'a Variable<N>)>,

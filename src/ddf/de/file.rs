@@ -1,4 +1,15 @@
-//! The variables of a whole file, with its matrices and its blocks.
+//! The [`Scope`] of a whole file, in which a name can be a scalar, a matrix or the rows of a block.
+//!
+//! ```text
+//! #VERTICAL
+//! m<d>        m<d>
+//! points.freq points.gain
+//! 10          20.1
+//! #VERTICAL
+//! ```
+//!
+//! If the type asks for `points` as a list, it gets the block's rows. If it asks for a struct, it
+//! gets the two columns as the lists `freq` and `gain`.
 
 use super::matrix::visit_matrix;
 use super::scope::{Scope, no_block};
@@ -16,7 +27,8 @@ pub struct Variables<'de> {
 }
 
 impl<'de> Variables<'de> {
-    /// The block that has all the variables under `node`. The root's rows are the file's one block.
+    /// Returns the block that holds all the variables under `node`. For the root, that is the
+    /// file's only block with columns, if there is exactly one.
     fn block(&self, node: Node) -> Option<usize> {
         let blocks = &self.file.outline.blocks;
         if node.end == 0 {
@@ -37,7 +49,7 @@ impl<'de> Variables<'de> {
         }
     }
 
-    /// Notes that the list at `node` has been read, which checks it.
+    /// Records that the list at `node` has been read, so that its syntax need not be checked again.
     fn note_read(&self, node: Node) {
         match node.leaf {
             Some(index) => self.file.read_variables[index].set(true),
@@ -65,7 +77,7 @@ impl<'de> Scope<'de> for Variables<'de> {
         self.variables()[node.first].name.text().slice(walk.key(node))
     }
 
-    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>> {
+    fn scalar_tokens(&self, index: usize) -> Option<Result<Tokens<'de>>> {
         let Placement::Scalar { start } = self.variables()[index].placement else { return None };
         Some(Ok(self.file.tokens.at(start)))
     }
@@ -80,8 +92,8 @@ impl<'de> Scope<'de> for Variables<'de> {
         }
     }
 
-    /// A column's are its block's rows.
-    fn extent(&self, index: usize) -> Result<Option<Span>> {
+    /// For a column, this is the span of all its block's rows.
+    fn value_span(&self, index: usize) -> Result<Option<Span>> {
         let variable = &self.variables()[index];
         let tokens = self.file.tokens;
         Ok(Some(match variable.placement {
@@ -106,7 +118,7 @@ impl<'de> Scope<'de> for Variables<'de> {
         })
     }
 
-    /// The writer marks rows with a comment.
+    /// That is so if the comment `// rows` or `// rows of NAME` before the block names this node.
     fn has_rows(&self, node: Node) -> bool {
         let blocks = &self.file.outline.blocks;
         let block = match self.variables().get(node.first).map(|first| first.placement) {

@@ -1,4 +1,16 @@
-//! A name as a value: one variable, or all those whose names start with it and a dot.
+//! Deserializes a dotted name, or the first parts of one, as a value.
+//!
+//! DDF's variables are a flat list, and this crate nests them by the dots in their names:
+//!
+//! ```text
+//! d debug 1
+//! s server.host "example.org"
+//! d server.port 80
+//! ```
+//!
+//! The names form a tree, and a [`Group`] is the source for one of its nodes. The root and `server`
+//! are structs or maps, and `server.port` is a number. An enum variant with data is a node that has
+//! exactly one child, whose name is the variant's.
 
 use std::borrow::Cow;
 
@@ -20,16 +32,16 @@ use crate::ddf::parse::{Cells, Tokens};
 use crate::speed;
 use crate::{Error, Result};
 
-/// A node of the scope's tree.
+/// The source for one node in the tree of a scope's names.
 pub struct Group<'a, S> {
     pub scope: &'a S,
     pub node: Node,
 }
 
 impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
-    /// The tokens at its value, if it is a variable that has just one.
-    fn single(&self) -> Result<Option<Tokens<'de>>> {
-        self.node.leaf.and_then(|index| self.scope.single(index)).transpose()
+    /// Returns a cursor at the node's value, if the node is a variable with a single value.
+    fn scalar_tokens(&self) -> Result<Option<Tokens<'de>>> {
+        self.node.leaf.and_then(|index| self.scope.scalar_tokens(index)).transpose()
     }
 
     fn value<'t>(&self, tokens: &'t mut Tokens<'de>) -> VariableSource<'t, 'de> {
@@ -39,6 +51,7 @@ impl<'a, 'de, S: Scope<'de>> Group<'a, S> {
         }
     }
 
+    /// Passes the node's children to `visitor` as the entries of a struct or a map.
     fn members<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
         let walk = self.scope.tree().walk(self.node);
         let members = Members {
@@ -64,7 +77,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
 
     #[inline(never)]
     fn mismatch(self, expected: &dyn Expected) -> Error {
-        match (self.single(), self.node.leaf) {
+        match (self.scalar_tokens(), self.node.leaf) {
             (Err(error), _) => error,
             (Ok(Some(mut tokens)), _) => self.value(&mut tokens).mismatch(expected),
             (_, Some(index)) => {
@@ -88,7 +101,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
         if self.node.leaf.is_some() && self.scope.is_missing(self.node) {
             return visitor.visit_unit();
         }
-        if let Some(mut tokens) = self.single()? {
+        if let Some(mut tokens) = self.scalar_tokens()? {
             return self.value(&mut tokens).any(visitor);
         }
         let is_list = match self.scope.cells(self.node)? {
@@ -99,6 +112,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     }
 
     fn skip(self) -> Result<()> {
+        // There is no cursor to move. Whatever is not read is checked at the end.
         Ok(())
     }
 
@@ -110,7 +124,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let leaves = self.scope.tree().leaves(self.node);
         let spans: Vec<Span> = leaves
-            .filter_map(|index| self.scope.extent(index).transpose())
+            .filter_map(|index| self.scope.value_span(index).transpose())
             .collect::<Result<_>>()?;
         let span = spans.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         Ok((seed.read(self)?, span.unwrap_or(0..0)))
@@ -118,28 +132,28 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
 
     #[inline(never)]
     fn primitive(self, wanted: Type) -> Result<Plain> {
-        match self.single()? {
+        match self.scalar_tokens()? {
             Some(mut tokens) => self.value(&mut tokens).primitive(wanted),
             None => Err(self.mismatch(&wanted.expected().as_str())),
         }
     }
 
     fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.single()? {
+        match self.scalar_tokens()? {
             Some(mut tokens) => self.value(&mut tokens).string(visitor),
             None => Err(self.mismatch(&visitor)),
         }
     }
 
     fn bytes<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.single()? {
+        match self.scalar_tokens()? {
             Some(mut tokens) => self.value(&mut tokens).bytes(visitor),
             None => visitor.visit_bytes(Cow::Owned(serde::Deserialize::deserialize(De(self))?)),
         }
     }
 
     fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        match self.single()? {
+        match self.scalar_tokens()? {
             Some(_) => Err(self.mismatch(&visitor)),
             None => self.scope.list(self.node, visitor),
         }
@@ -155,6 +169,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
         }
         match self.node.leaf {
             None => self.members(target, visitor),
+            // An empty struct or map has no variables, so it is written as an empty matrix.
             Some(_) if cells.is_some_and(|cells| !cells.more) => visitor.visit_entries(Empty),
             Some(_) => Err(self.mismatch(&visitor)),
         }
@@ -169,13 +184,15 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     }
 
     fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        if let Some(mut tokens) = self.single()? {
+        if let Some(mut tokens) = self.scalar_tokens()? {
             return self.value(&mut tokens).variant(variants, visitor);
         }
+        // In a block, every variant has its own columns. The row's variant is the one whose values
+        // are not missing.
         let mut walk = self.scope.tree().walk(self.node);
-        let mut given = std::iter::from_fn(|| self.scope.next(&mut walk))
+        let mut present = std::iter::from_fn(|| self.scope.next(&mut walk))
             .filter(|node| !self.scope.is_missing(*node));
-        match (given.next(), given.next()) {
+        match (present.next(), present.next()) {
             (Some(node), None) if node.leaf.is_none() || !node.has_children() => {
                 let name = self.scope.key(&walk, node);
                 let span = Some(self.scope.span(node, true));
@@ -188,7 +205,7 @@ impl<'de, S: Scope<'de>> Source<'de> for Group<'_, S> {
     }
 }
 
-/// The names under a node.
+/// The children of a node, as the entries of a struct or a map.
 struct Members<'a, S> {
     scope: &'a S,
     parent: Node,
@@ -198,10 +215,11 @@ struct Members<'a, S> {
 }
 
 impl<'de, S: Scope<'de>> Members<'_, S> {
+    /// Adds the current value's span to `error`.
     #[cold]
     #[inline(never)]
-    fn pin(&self, error: Error) -> Error {
-        // The field may have a default, which it takes if it is left out.
+    fn add_span(&self, error: Error) -> Error {
+        // If the field has a default, a retry that leaves out this missing value could succeed.
         if self.is_blank() {
             notes::add_alternatives(Alternatives::EMPTY_CELL);
         }
@@ -217,17 +235,19 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
             if node.leaf.is_some() && node.has_children() {
                 check_empty_parent(self.scope, node, key, self.fields)?;
             }
-            // A column may have ended while longer names under it go on.
+            // A column may have ended while columns with longer names under it continue.
             let has_ended = node.leaf.is_some_and(|index| self.scope.has_ended(index));
-            // Only a struct's field hears that its value is missing.
-            let is_given = |node: &Node| {
+            // A missing value is passed on only to a known field of a struct. For a map, the entry
+            // is left out.
+            let is_entry = |node: &Node| {
                 !has_ended && (!self.scope.is_missing(*node) || self.fields.contains(&key))
             };
-            if let Some(node) = self.walk.open(node, key, self.fields).filter(is_given) {
+            if let Some(node) = self.walk.open(node, key, self.fields).filter(is_entry) {
                 self.current = node;
                 return Ok(Next::Key);
             }
-            // A struct that hides its fields may need this one.
+            // A struct under `flatten` does not reveal its fields, and may need this entry. A retry
+            // can then supply it through `advance_to_blank`.
             if self.fields.is_empty() {
                 notes::add_alternatives(Alternatives::EMPTY_CELL);
             }
@@ -256,7 +276,8 @@ impl<'de, S: Scope<'de>> Entries<'de> for Members<'_, S> {
     }
 
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.read(Group { scope: self.scope, node: self.current }).map_err(|error| self.pin(error))
+        seed.read(Group { scope: self.scope, node: self.current })
+            .map_err(|error| self.add_span(error))
     }
 
     fn is_blank(&self) -> bool {

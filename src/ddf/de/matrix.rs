@@ -1,4 +1,8 @@
-//! A matrix as a list. What its items ask for says whether they are values or rows.
+//! Deserializes a matrix as a list.
+//!
+//! What counts as one item depends on what the item's type asks for. From `[1, 2; 3, 4]`, a
+//! `Vec<Vec<u8>>` gets two rows. A `Vec<u8>` asks for single values, and fails, because it accepts
+//! only a matrix with one row or one column, such as `[1, 2]` or `[1; 2]`.
 
 use serde::de::{Expected, IgnoredAny};
 
@@ -18,23 +22,27 @@ pub fn visit_matrix<'de, V: SourceVisitor<'de>>(
     visitor.visit_list(Matrix {
         cells,
         is_2d: None,
-        took_row: false,
+        was_row: false,
         last: 0,
-        wide: false,
-        tall: false,
+        has_shared_row: false,
+        has_row_break: false,
     })
 }
 
+/// The items of a matrix.
 struct Matrix<'a, 'de> {
     cells: Cells<'a, 'de>,
-    /// Worked out once an item asks for no type.
+    /// Whether the matrix has a `;`. This takes a scan, so it is computed only when an item calls
+    /// `deserialize_any`.
     is_2d: Option<bool>,
-    took_row: bool,
+    /// Whether the current item was read as a whole row, which has already moved the cursor on.
+    was_row: bool,
     /// Where the last value of that row begins.
     last: usize,
-    /// Whether two values have shared a row, and whether two have not. A flat list is not both.
-    wide: bool,
-    tall: bool,
+    /// Whether two consecutive values were in the same row.
+    has_shared_row: bool,
+    /// Whether two consecutive values were in different rows. A flat list cannot have both.
+    has_row_break: bool,
 }
 
 impl<'de> Items<'de> for Matrix<'_, 'de> {
@@ -56,13 +64,13 @@ impl Matrix<'_, '_> {
     /// Moves on from the item at `start`.
     #[inline]
     fn end_item(&mut self, start: usize) -> Result<()> {
-        if std::mem::take(&mut self.took_row) {
+        if std::mem::take(&mut self.was_row) {
             return Ok(());
         }
         let row_break = self.cells.advance(start)?;
-        self.wide |= self.cells.more && !row_break;
-        self.tall |= self.cells.more && row_break;
-        if self.wide && self.tall { Err(self.not_flat()) } else { Ok(()) }
+        self.has_shared_row |= self.cells.more && !row_break;
+        self.has_row_break |= self.cells.more && row_break;
+        if self.has_shared_row && self.has_row_break { Err(self.not_flat()) } else { Ok(()) }
     }
 
     #[cold]
@@ -74,6 +82,7 @@ impl Matrix<'_, '_> {
     }
 }
 
+/// The source for one item, which is a value or a row as its type requests.
 struct MatrixItem<'i, 'a, 'de>(&'i mut Matrix<'a, 'de>);
 
 impl<'de> MatrixItem<'_, '_, 'de> {
@@ -106,14 +115,14 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
         let start = self.0.cells.clone();
         Some(seed.read(MatrixItem(self.0)).inspect_err(|_| {
             self.0.cells = start;
-            self.0.took_row = false;
+            self.0.was_row = false;
         }))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.0.cells.tokens.cursor.pos;
         let value = seed.read(MatrixItem(self.0))?;
-        let last = if self.0.took_row { self.0.last.max(start) } else { start };
+        let last = if self.0.was_row { self.0.last.max(start) } else { start };
         Ok((value, start..self.0.cells.tokens.span(last).end))
     }
 
@@ -131,7 +140,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
     }
 
     fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
-        self.0.took_row = true;
+        self.0.was_row = true;
         let mut row = MatrixRow { cells: &mut self.0.cells, ended: false, last: 0 };
         let value = visitor.visit_list(&mut row);
         self.0.last = row.last;
@@ -144,6 +153,7 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
     }
 }
 
+/// The values of one row of a matrix, up to the next `;`.
 struct MatrixRow<'i, 'a, 'de> {
     cells: &'i mut Cells<'a, 'de>,
     ended: bool,

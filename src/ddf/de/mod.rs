@@ -1,4 +1,19 @@
-//! Reading DDF into serde: the file here, then dotted names, a matrix, a block's rows and a value.
+//! Deserializes DDF.
+//!
+//! The file's outline is parsed first, and its dotted names are arranged in a tree. The target type
+//! then walks that tree, and each value is parsed when the type asks for it.
+//!
+//! | file | reads | example |
+//! |---|---|---|
+//! | `group.rs` | a node of the tree, as whatever its type asks for | `server` in `d server.port 80` |
+//! | `value.rs` | one number, boolean or string | `80` |
+//! | `matrix.rs` | a matrix as a list | `[1, 2; 3, 4]` |
+//! | `table.rs` | a vertical block as a list of rows | a `Vec<Point>` |
+//! | `fields.rs` | a row whose columns are plain fields | `10 20.1` |
+//!
+//! Dotted names appear both in the file and in the columns of a block, so `group.rs` works on the
+//! trait in `scope.rs`. `file.rs` implements it for the file, and `split.rs` for one row.
+//! `empty.rs` checks for one particular editing mistake.
 
 mod empty;
 mod fields;
@@ -18,10 +33,11 @@ use super::parse::{File, Outline, Tokens};
 use crate::Result;
 use crate::core::de::SourceSeed;
 
+/// The help for a value that is ambiguous: how to write it so that its inferred type is right.
 pub const ADVICE: &str =
     "write whole numbers without a point, and put `// rows of NAME` above a block of records";
 
-/// Gives `seed` the variables of `text`, and then checks those that it has not read.
+/// Lets `seed` deserialize the variables of `text`, and then checks those that it did not read.
 #[inline]
 pub fn read<'de, S: SourceSeed<'de>>(
     text: &'de str,

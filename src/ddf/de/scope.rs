@@ -1,4 +1,7 @@
-//! The variables that a name is looked up in: those of a file, or those of one row of a block.
+//! [`Scope`], a set of variables in which dotted names are looked up.
+//!
+//! A nested field can be a statement of the file, such as `d pos.x 1`, or a column `pos.x` in one
+//! row of a block. This trait hides the difference, so that the same code deserializes both.
 
 use crate::Result;
 use crate::core::de::{Name, SourceVisitor, Text};
@@ -6,21 +9,22 @@ use crate::core::error::Span;
 use crate::core::names::{Node, Tree, Walk};
 use crate::ddf::parse::{Cells, Tokens, Variable};
 
-/// Variables by name. What a scope does not implement, it does not have.
+/// A set of variables with dotted names. The default methods describe a scope that has no matrices,
+/// no blocks and no missing values.
 pub trait Scope<'de> {
     type Name: Name<'de>;
 
     fn tree(&self) -> &Tree;
     fn variables(&self) -> &[Variable<Self::Name>];
 
-    /// The tokens at the one value of the variable at `index`. `None` if it is a matrix.
-    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>>;
+    /// Returns a cursor at the value of the variable at `index`, or `None` if it is a matrix.
+    fn scalar_tokens(&self, index: usize) -> Option<Result<Tokens<'de>>>;
 
-    /// Where an error in the key or else in the value at `node` belongs.
+    /// The span for an error in the key at `node` if `of_key` is set, and otherwise in its value.
     fn span(&self, node: Node, of_key: bool) -> Span;
 
-    /// Where the values of the variable at `index` stand, if it has any.
-    fn extent(&self, index: usize) -> Result<Option<Span>>;
+    /// The span of all values of the variable at `index`, if it has any.
+    fn value_span(&self, index: usize) -> Result<Option<Span>>;
 
     /// Whether the variable at `index` is a column that has ended before this row.
     fn has_ended(&self, _index: usize) -> bool {
@@ -32,12 +36,12 @@ pub trait Scope<'de> {
         false
     }
 
-    /// The matrix at `node`.
+    /// Returns the matrix at `node`, if it is one.
     fn cells(&self, _node: Node) -> Result<Option<Cells<'_, 'de>>> {
         Ok(None)
     }
 
-    /// Whether the value at `node` is a list, where no type is asked for.
+    /// Whether `deserialize_any` should read the columns under `node` as a list of rows.
     fn has_rows(&self, _node: Node) -> bool {
         false
     }
@@ -56,7 +60,8 @@ pub trait Scope<'de> {
     /// The part of the name of `node` that is its key in this `walk`.
     fn key(&self, walk: &Walk<'_>, node: Node) -> Text<'de, '_>;
 
-    /// The next node that has a value. The columns that have ended come last.
+    /// Returns the next node of `walk`, skipping columns that have ended. Only the last columns can
+    /// end, so after one such node all its remaining siblings are skipped too.
     fn next(&self, walk: &mut Walk<'_>) -> Option<Node> {
         loop {
             match walk.next()? {
@@ -67,7 +72,7 @@ pub trait Scope<'de> {
     }
 }
 
-/// The error for a list of rows whose columns are not those of one block.
+/// Creates the error for a list of rows whose variables are not the columns of a single block.
 #[cold]
 pub fn no_block() -> crate::Error {
     crate::Error::mismatch("the columns of one vertical block", "none, or several blocks")

@@ -1,4 +1,13 @@
-//! The values of one row by their dotted names, for a row that has nested fields or gaps.
+//! The [`Scope`] of one row of a block, for rows with nested fields or missing values.
+//!
+//! ```text
+//! pos.x time pos.y
+//! 1     0    NaN // missing: pos.y
+//! ```
+//!
+//! Such a row cannot be read from left to right. The fields of `pos` are not next to each other,
+//! and only the comment at the end shows that a value is missing. So the row is first split into
+//! its values, which are then looked up by name like the variables of a file.
 
 use super::scope::{Scope, no_block};
 use super::value::{missing, row_break};
@@ -31,7 +40,7 @@ impl<'de, N: Name<'de>> Scope<'de> for SplitRow<'_, 'de, N> {
         self.columns[node.first].name.text().slice(walk.key(node))
     }
 
-    fn single(&self, index: usize) -> Option<Result<Tokens<'de>>> {
+    fn scalar_tokens(&self, index: usize) -> Option<Result<Tokens<'de>>> {
         Some(match self.values.get(index)? {
             RowValue { ends_row: true, .. } => Err(row_break()),
             RowValue { is_missing: true, .. } => Err(missing()),
@@ -46,7 +55,7 @@ impl<'de, N: Name<'de>> Scope<'de> for SplitRow<'_, 'de, N> {
             .map_or_else(|| self.columns[index].span(), |value| self.tokens.span(value.start))
     }
 
-    fn extent(&self, index: usize) -> Result<Option<Span>> {
+    fn value_span(&self, index: usize) -> Result<Option<Span>> {
         Ok(self.values.get(index).map(|value| self.tokens.span(value.start)))
     }
 

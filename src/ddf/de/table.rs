@@ -1,6 +1,20 @@
-//! The rows of a vertical block as structs or maps.
+//! Deserializes the rows of a vertical block as structs, maps, tuples or enum variants.
+//!
+//! ```text
+//! #VERTICAL
+//! m<d>        m<d>
+//! points.freq points.gain
+//! 10          20.1
+//! 100         19.7
+//! #VERTICAL
+//! ```
+//!
+//! Read as the field `points`, this is a list of two rows with the keys `freq` and `gain`.
+//! [`TableSource`] works out those keys once, and is also used by the streaming readers. Each row
+//! then takes one of two paths: `fields.rs` if every column is a plain field and no value is
+//! missing, and `split.rs` otherwise.
 
-use super::fields::{Fields, Gapped};
+use super::fields::{Fields, ItemsWithGaps};
 use super::group::Group;
 use super::split::SplitRow;
 use crate::core::de::{
@@ -13,28 +27,33 @@ use crate::ddf::parse::{File, RowValue, Tokens, Variable, may_have_gaps, next_ro
 use crate::speed;
 use crate::{Error, ErrorKind, Result};
 
-/// The columns of a block, matched to the fields of its rows once.
+/// The columns of a block, and the state that is kept from one row to the next.
 #[derive(Debug)]
 pub struct TableSource<N> {
     pub columns: Vec<Variable<N>>,
     tree: Tree,
     /// The node whose children are a row's fields.
     node: Node,
-    /// If each column is a field of the row itself, their keys. Such rows are read in one pass.
+    /// The key of each column, if they are all direct fields of the row. Such rows are read in one
+    /// pass.
     keys: Option<Vec<N>>,
     /// How many columns have not ended.
-    pub live: usize,
+    pub live_columns: usize,
+    /// The values of the last row that was split.
     values: Vec<RowValue>,
-    /// Whether a row may have a missing value, which only its end shows.
+    /// If this is clear, no row has a missing value, and rows need not be searched for the comment
+    /// that would say so.
     pub may_have_gaps: bool,
-    /// Whether the columns are known to name a field or a variant of the rows.
+    /// Whether the columns have passed the check that at least one of them is a field of the row
+    /// type.
     is_matched: bool,
 }
 
 impl<N: AsRef<str>> TableSource<N> {
-    /// A table of the columns under `name`, or of all if none is. `key` cuts the start off a name.
+    /// Creates a table whose rows are the columns under the dotted `name`, or all columns if none
+    /// is under it. `key` returns a column's name from the given offset on.
     ///
-    /// It fails with the indices of two columns of one name.
+    /// If two columns have the same name, the error holds their indices.
     pub fn new(
         columns: Vec<Variable<N>>,
         name: &str,
@@ -56,7 +75,7 @@ impl<N: AsRef<str>> TableSource<N> {
         let keys =
             is_flat.then(|| columns.iter().map(|column| key(&column.name, node.inner)).collect());
         Ok(Self {
-            live: columns.len(),
+            live_columns: columns.len(),
             columns,
             tree,
             node,
@@ -72,7 +91,8 @@ impl<N: AsRef<str>> TableSource<N> {
         self.node.inner
     }
 
-    /// Puts the path that a whole file's reader would give on the error of the row at `index`.
+    /// Adds the path of row `index` to `error`, so that a stream reports the same path as
+    /// `from_str`.
     #[cold]
     pub fn in_row(&self, error: Error, index: usize) -> Error {
         let name =
@@ -80,8 +100,8 @@ impl<N: AsRef<str>> TableSource<N> {
         name.filter(|name| !name.is_empty()).into_iter().fold(error.in_item(index), Error::in_field)
     }
 
-    /// Reads the row at `tokens`. `None` if the columns of this table have
-    /// ended, and others go on.
+    /// Reads the row at `tokens`. Returns `None` if this table's columns have all ended, and the
+    /// row only has values for other columns of the block.
     #[inline]
     pub fn read<'de, T>(&mut self, tokens: &mut Tokens<'de>, seed: T) -> Result<Option<T::Value>>
     where
@@ -89,58 +109,65 @@ impl<N: AsRef<str>> TableSource<N> {
         T: SourceSeed<'de>,
     {
         let start = tokens.cursor.pos;
-        let live = self.live;
+        let live_columns = self.live_columns;
         if self.keys.is_none() && self.has_ended(tokens)? {
             return Ok(None);
         }
+        // A row that was read to its end and is not short needs no further check.
         match seed.read(TableRow { table: self, tokens }) {
-            Ok(row) if tokens.at_line_end() && self.live == self.columns.len() => Ok(Some(row)),
-            Ok(row) => self.check_row(tokens, start, live, None).map(|()| Some(row)),
-            Err(error) => self.check_row(tokens, start, live, Some(error)).map(|()| None),
+            Ok(row) if tokens.at_line_end() && self.live_columns == self.columns.len() => {
+                Ok(Some(row))
+            }
+            Ok(row) => self.check_row(tokens, start, live_columns, None).map(|()| Some(row)),
+            Err(error) => self.check_row(tokens, start, live_columns, Some(error)).map(|()| None),
         }
     }
 
-    /// Whether the row at `tokens` has no value for this table. It is then passed over.
+    /// Whether the row at `tokens` has no value for this table. If so, the row is skipped.
     #[inline(never)]
     fn has_ended(&mut self, tokens: &mut Tokens<'_>) -> Result<bool> {
         let mut ahead = *tokens;
-        let live = self.live;
+        let live_columns = self.live_columns;
         self.split(&mut ahead)?;
         let has_ended = self.values.len() <= self.node.first;
         if has_ended {
             *tokens = ahead;
         } else {
-            self.live = live;
+            self.live_columns = live_columns;
         }
         Ok(has_ended)
     }
 
-    /// Checks the row at `start`, before which `live` columns went on. One that breaks the grammar
-    /// is reported as that, whatever `error` its type has given.
+    /// Checks the syntax of the row at `start`, after its type has failed or not read all columns.
+    /// `live_columns` is the count from before this row.
+    ///
+    /// A syntax error is reported in preference to the type's `error`, which it may have caused.
     #[inline(never)]
     fn check_row(
         &mut self,
         tokens: &mut Tokens<'_>,
         start: usize,
-        live: usize,
+        live_columns: usize,
         error: Option<Error>,
     ) -> Result<()> {
         if error.is_none() && tokens.at_line_end() && self.columns[0].tab_indent.is_none() {
             return Ok(());
         }
         tokens.cursor.pos = start;
-        self.live = live;
+        self.live_columns = live_columns;
         let line = tokens.cursor.line_span();
         self.split(tokens)?;
         error.map_or(Ok(()), |error| Err(self.explain(error).at(line)))
     }
 
-    /// Refuses columns that name no field of `target`, whose rows would be all defaults.
+    /// Returns an error if no column is a field of `target`. A struct with defaults would otherwise
+    /// accept every row, and ignore all the data.
     #[cold]
     #[inline(never)]
     fn match_fields(&mut self, target: Target) -> Result<()> {
         let keys =
             self.columns.iter().filter_map(|column| column.name.as_ref().get(self.node.inner..));
+        // The column `pos.x` also matches a field `pos`.
         let starts =
             keys.clone().flat_map(|key| key.match_indices('.').map(move |(at, _)| &key[..at]));
         self.is_matched = !target.takes_none(keys.clone().chain(starts));
@@ -165,15 +192,17 @@ impl<N: AsRef<str>> TableSource<N> {
         error.suggest(target.fields, self.keys.iter().flatten().map(N::as_ref))
     }
 
-    /// Checks the row, and notes where its values are.
+    /// Checks the row at `tokens`, and stores the positions of its values.
     fn split(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
-        split_row(tokens, &self.columns, &mut self.live, &mut self.values).map_err(Error::fix_path)
+        split_row(tokens, &self.columns, &mut self.live_columns, &mut self.values)
+            .map_err(Error::fix_path)
     }
 
+    /// Adds a hint to `error` if the missing field is a column that has ended.
     #[cold]
     fn explain(&self, error: Error) -> Error {
         let has_ended = |name| {
-            self.columns[self.live..]
+            self.columns[self.live_columns..]
                 .iter()
                 .any(|column| column.name.as_ref().get(self.node.inner..) == Some(name))
         };
@@ -185,7 +214,7 @@ impl<N: AsRef<str>> TableSource<N> {
     }
 }
 
-/// The rows of a block in a whole text.
+/// The rows of a block, for input that is all in memory.
 pub struct Rows<'de> {
     table: TableSource<&'de str>,
     tokens: Tokens<'de>,
@@ -205,7 +234,7 @@ impl<'de> Rows<'de> {
         )
     }
 
-    /// The rows of a file without a variable.
+    /// An empty list of rows, for a file that has no variables.
     pub fn none(file: &File<'de>) -> Result<Self> {
         Self::new(file, Vec::new(), "", 0..0)
     }
@@ -222,7 +251,7 @@ impl<'de> Rows<'de> {
         Ok(Self { table, tokens: file.tokens.at(rows.start), end: rows.end })
     }
 
-    /// Checks the rows in which all of this table's columns have ended.
+    /// Checks the remaining rows, in which all of this table's columns have ended.
     fn check_rest(&mut self) -> Result<()> {
         while next_row(&mut self.tokens, self.end) {
             self.table.split(&mut self.tokens)?;
@@ -245,7 +274,7 @@ impl<'de> Items<'de> for Rows<'de> {
     }
 }
 
-/// One row, with the tokens at its start.
+/// The source for one row. `tokens` are at its start.
 struct TableRow<'a, 'de, N> {
     table: &'a mut TableSource<N>,
     tokens: &'a mut Tokens<'de>,
@@ -257,7 +286,7 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
         self.table.may_have_gaps && may_have_gaps(self.tokens.cursor.line())
     }
 
-    /// Reads the row through the tree of its names.
+    /// Splits the row into its values, and calls `read` on the tree of their names.
     fn group<T>(
         self,
         read: impl FnOnce(Group<'_, SplitRow<'_, 'de, N>>) -> Result<T>,
@@ -270,7 +299,7 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
         })
     }
 
-    /// Whether each column is a field, and has its value.
+    /// Whether the fast path applies: each column is a field, and no value of this row is missing.
     #[inline]
     fn is_plain(&self) -> bool {
         self.table.keys.is_some() && !self.has_gaps()
@@ -279,8 +308,8 @@ impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
     /// The values of a row that [is plain](Self::is_plain).
     #[inline]
     fn fields(&mut self) -> Fields<'_, 'de, N> {
-        let TableSource { columns, keys, live, .. } = &mut *self.table;
-        Fields::new(self.tokens, columns, keys.as_deref().unwrap_or_default(), live)
+        let TableSource { columns, keys, live_columns, .. } = &mut *self.table;
+        Fields::new(self.tokens, columns, keys.as_deref().unwrap_or_default(), live_columns)
     }
 
     #[inline]
@@ -297,7 +326,8 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     const DIRECT: Direct = Direct { list: true, record: true, ..Direct::NONE };
 
     fn variant<V: SourceVisitor<'de>>(self, variants: Names, visitor: V) -> Result<V::Value> {
-        // In a tuple, a struct of nothing but `None`s may follow, which has no column of its own.
+        // Turn off the check for matching columns. In a tuple of rows, a later struct may have only
+        // `None` fields, and so no column of its own.
         self.table.is_matched = true;
         self.group(|group| group.variant(variants, visitor))
     }
@@ -307,9 +337,9 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
     }
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
-        let start = (*self.tokens, self.table.live);
+        let start = (*self.tokens, self.table.live_columns);
         let read = seed.read(TableRow { table: self.table, tokens: self.tokens });
-        Some(read.inspect_err(|_| (*self.tokens, self.table.live) = start))
+        Some(read.inspect_err(|_| (*self.tokens, self.table.live_columns) = start))
     }
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
@@ -332,7 +362,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
         self.record(Target::MAP, visitor)
     }
 
-    /// A tuple takes the values of the row in order.
+    /// A tuple gets the values of the row in column order.
     fn list<V: SourceVisitor<'de>>(mut self, _: Option<usize>, visitor: V) -> Result<V::Value> {
         if self.is_plain() {
             return visitor.visit_list(self.fields());
@@ -342,7 +372,7 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
         }
         self.table.split(self.tokens)?;
         let values = self.table.values.iter().zip(&self.table.columns);
-        visitor.visit_list(Gapped { tokens: *self.tokens, values })
+        visitor.visit_list(ItemsWithGaps { tokens: *self.tokens, values })
     }
 
     #[inline]

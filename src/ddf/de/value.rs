@@ -1,4 +1,10 @@
-//! One number, boolean or string, and the pair of a value and its description.
+//! Deserializes a single number, boolean or string.
+//!
+//! The declared type decides what a value can be read as. `d port 80` is never a string, and
+//! `s port "80"` is never a number.
+//!
+//! This file also builds [`Described`](crate::ddf::Described), by presenting `2.5 ?dB` to serde as
+//! a struct with the fields `description` and `value`.
 
 use serde::de::Expected;
 
@@ -13,7 +19,7 @@ use crate::ddf::described;
 use crate::ddf::parse::{Kind, Tokens, Variable};
 use crate::{Error, ErrorKind, Result};
 
-/// The error for a `;` in a column that is read as a field of rows.
+/// Creates the error for a `;` in a column, when the block is read as a list of rows.
 #[cold]
 pub fn row_break() -> Error {
     Error::new(
@@ -23,14 +29,14 @@ pub fn row_break() -> Error {
     .help("read the block as a struct of `Vec`s")
 }
 
-/// The error for a value that its row's comment gives as missing.
+/// Creates the error for a missing value whose type is not an `Option`.
 #[cold]
 pub fn missing() -> Error {
     Error::new(ErrorKind::InvalidType, "this value is missing, as its row's comment says")
         .help("read it as an `Option`")
 }
 
-/// A value that is missing from a tuple.
+/// The source for a missing value in a tuple.
 pub struct Missing;
 
 impl<'de> Source<'de> for Missing {
@@ -55,7 +61,8 @@ impl<'de> Source<'de> for Missing {
     }
 }
 
-/// The value at the tokens. At two words, it is passed in registers, which is much faster.
+/// The source for the value at `tokens`. It is only two words large, so it is passed in registers,
+/// which is much faster.
 pub struct VariableSource<'a, 'de> {
     pub tokens: &'a mut Tokens<'de>,
     pub kind: Kind,
@@ -80,7 +87,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
         }
     }
 
-    /// Whoever holds the tokens checks a value that was not read.
+    /// The caller notices that the cursor has not moved, and checks the value then.
     fn skip(self) -> Result<()> {
         Ok(())
     }
@@ -106,7 +113,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
     #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         if self.kind == Kind::of(P::TYPE)
-            && let Some(value) = self.tokens.prefix()
+            && let Some(value) = self.tokens.try_primitive()
         {
             return Ok(value);
         }
@@ -141,7 +148,7 @@ impl<'de> Source<'de> for VariableSource<'_, 'de> {
     }
 }
 
-/// The value at the tokens, in this column of a row.
+/// The source for a value in a row. It also knows its column, which has the description.
 pub struct Field<'a, 'de, N> {
     pub tokens: &'a mut Tokens<'de>,
     pub column: &'a Variable<N>,
@@ -178,23 +185,25 @@ impl<'de, N: AsRef<str>> Source<'de> for Field<'_, 'de, N> {
     }
 }
 
-/// Gives a value and its description as the fields of [`Described`](crate::ddf::Described).
+/// Passes a value and its description to `visitor` as the fields of
+/// [`Described`](crate::ddf::Described).
 pub fn visit_described<'de, V: SourceVisitor<'de>>(
     description: Option<&str>,
     value: impl Source<'de>,
     visitor: V,
 ) -> Result<V::Value> {
-    visitor.visit_entries(Fields { key: "", description, value: Some(value) })
+    visitor.visit_entries(DescribedFields { key: "", description, value: Some(value) })
 }
 
-struct Fields<'a, S> {
-    /// The name of the current field. It stays until the next one, also after its value has been read.
+struct DescribedFields<'a, S> {
+    /// The name of the current field. It is stored because it is still needed after the field's
+    /// value has been taken.
     key: &'static str,
     description: Option<&'a str>,
     value: Option<S>,
 }
 
-impl<'de, S: Source<'de>> Entries<'de> for Fields<'_, S> {
+impl<'de, S: Source<'de>> Entries<'de> for DescribedFields<'_, S> {
     fn advance(&mut self, _: bool) -> Result<Next> {
         self.key = if self.description.is_some() { "description" } else { "value" };
         Ok(Next::key_if(self.value.is_some()))

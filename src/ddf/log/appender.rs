@@ -1,4 +1,8 @@
-//! A log file that grows for days, and survives a crash.
+//! [`Appender`], which adds rows to a log file and can continue it after a crash.
+//!
+//! It is a [`RowWriter`] on top of a [`LogFile`]. Opening an existing log has two steps:
+//! `recover.rs` reads it and decides what has to change, such as removing the closing `#VERTICAL`,
+//! and only then is the file modified.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -13,8 +17,9 @@ use crate::{Error, Result};
 
 /// Adds rows to the last vertical block of a log file, without rewriting what is there.
 ///
-/// It holds a lock on the file. Rows gather in memory until [`flush`](Self::flush),
-/// [`sync`](Self::sync), [`finish`](Self::finish) or a drop; only `finish` closes the block.
+/// It holds a lock on the file. Rows are buffered in memory until you call [`flush`](Self::flush),
+/// [`sync`](Self::sync) or [`finish`](Self::finish), or drop the appender. Only `finish` closes the
+/// block.
 ///
 /// ```
 /// use plainform::ddf::{self, Appender};
@@ -45,7 +50,7 @@ impl Options {
     /// [`Appender::open`] with these options. The header is written only to a new file.
     ///
     /// # Errors
-    /// As [`Appender::open`].
+    /// The same as for [`Appender::open`].
     pub fn appender<T: Serialize + DeserializeOwned>(
         &self,
         path: impl AsRef<Path>,
@@ -56,13 +61,15 @@ impl Options {
 }
 
 impl<T: Serialize + DeserializeOwned> Appender<T> {
-    /// Creates the log, or reads through it to check its columns and rows against `T`.
+    /// Creates the log, or reads through an existing one to check its columns and rows against `T`.
     ///
-    /// A closed block is opened again. A last line that a crash left without its break is cut off,
-    /// and [`torn_line`](Self::torn_line) reports it. Nothing changes unless the checks pass.
+    /// A closed block is opened again. If a crash left the last line without a line break, that
+    /// line is cut off, and [`torn_line`](Self::torn_line) returns it. The file is not changed
+    /// unless the checks pass.
     ///
     /// # Errors
-    /// If the file cannot be opened, another appender has it, or it is not a log of `T` in UTF-8.
+    /// If the file cannot be opened, another appender has it open, or it is not a log of `T` in
+    /// UTF-8.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Options::new().appender(path)
     }
@@ -79,7 +86,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
         self.rows.write(row).map_err(|error| error.in_file(&self.path))
     }
 
-    /// As [`RowWriter::set_columns`].
+    /// Defines the log's columns from `example`, as [`RowWriter::set_columns`] does.
     ///
     /// # Errors
     /// If `example` does not fit the columns that the log has.
@@ -91,8 +98,8 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     /// program does not lose them.
     ///
     /// # Errors
-    /// If writing fails, or the path no longer leads to this log. The file is then as it was before,
-    /// the rows are kept, and the call can be repeated.
+    /// If writing fails, or the path no longer leads to this log. The file is then as it was
+    /// before, the rows are kept, and the call can be repeated.
     pub fn flush(&mut self) -> Result<()> {
         self.rows.flush().map_err(|error| error.in_file(&self.path))
     }
@@ -132,7 +139,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
         let torn_line = Some(String::from_utf8_lossy(&torn).into_owned())
             .filter(|line| !line.trim().is_empty());
         Ok(Self {
-            rows: RowWriter::resume(log, options, plan.table, plan.taken),
+            rows: RowWriter::resume(log, options, plan.table, plan.used_names),
             path: path.to_owned(),
             torn_line,
         })

@@ -1,34 +1,39 @@
-//! A file that one writer holds, and that takes whole rows or none.
+//! The file that an `Appender` writes to. It buffers rows, and writes them completely or not at
+//! all.
+//!
+//! A `BufWriter` could leave half a row in the file when the disk fills up. [`LogFile`] instead
+//! truncates the file to its previous length, and keeps the rows so that the write can be repeated.
+//! It also notices if another program has shortened, extended, removed or replaced the file.
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::hold::Held;
+use super::hold::LockedLog;
 use crate::core::error::Span;
 use crate::services::file::{is_at, system};
 
 #[derive(Debug)]
 pub struct LogFile {
-    held: Held,
-    /// The length after the last write.
+    locked: LockedLog,
+    /// The length of the file after the last write through this handle.
     len: u64,
     buffer: Vec<u8>,
     path: PathBuf,
-    /// Its directory, until that has been synced.
+    /// The file's directory, until that has been synced once.
     unsynced: Option<PathBuf>,
 }
 
 impl LogFile {
     /// Opens the log at `path`. If it does not exist, it is created with `mode`.
     pub fn open(path: &Path, mode: Option<u32>) -> io::Result<Self> {
-        let held = Held::open(path, mode)?;
+        let locked = LockedLog::open(path, mode)?;
         let unsynced = path.canonicalize()?.parent().map(Path::to_owned);
-        Ok(Self { held, len: 0, buffer: Vec::new(), path: std::path::absolute(path)?, unsynced })
+        Ok(Self { locked, len: 0, buffer: Vec::new(), path: std::path::absolute(path)?, unsynced })
     }
 
     pub fn file(&self) -> &File {
-        self.held.file()
+        self.locked.file()
     }
 
     pub fn read_from(&mut self, start: usize) -> io::Result<Vec<u8>> {
@@ -36,10 +41,10 @@ impl LogFile {
         system::read(self.file(), u64::MAX)
     }
 
-    /// Keeps the first `len` bytes, with spaces in the place of `blank`.
+    /// Truncates the file to `len` bytes, and overwrites the range `blank` with spaces.
     pub fn cut(&mut self, len: usize, blank: Span) -> io::Result<()> {
         if !blank.is_empty() {
-            let mut file = self.held.for_overwriting(&self.path)?;
+            let mut file = self.locked.for_overwriting(&self.path)?;
             file.seek(SeekFrom::Start(blank.start as u64))?;
             system::write(&file, " ".repeat(blank.len()).as_bytes())?;
         }
@@ -51,7 +56,8 @@ impl LogFile {
         self.buffer.len() >= 32 << 10
     }
 
-    /// Waits for the disk. A new file is not there until its directory is.
+    /// Waits until the data is on the disk. The first call also syncs the directory, because a new
+    /// file could otherwise vanish in a power failure.
     pub fn sync(&mut self) -> io::Result<()> {
         system::sync_data(self.file())?;
         self.unsynced.as_deref().map_or(Ok(()), system::sync_directory)?;
@@ -68,12 +74,13 @@ impl LogFile {
         if len < self.len {
             return Err(io::Error::other("another program has cut this log short; open it again"));
         }
+        // Another program may have appended text without a line break. Do not continue its line.
         let line_break: &[u8] = if len > self.len && self.lacks_break(len)? { b"\n" } else { b"" };
         file.seek(SeekFrom::End(0))?;
         if let Err(error) =
             system::write(file, line_break).and_then(|()| system::write(file, &self.buffer))
         {
-            // If this fails too, the next opening finds a torn line.
+            // Remove what was partly written. If that fails too, the next `open` finds a torn line.
             let _ = system::set_len(file, len);
             return Err(error);
         }
@@ -82,7 +89,7 @@ impl LogFile {
         Ok(())
     }
 
-    /// Whether the file, which is `len` bytes long, ends within a line.
+    /// Whether the file, which is `len` bytes long, ends without a line break.
     fn lacks_break(&self, len: u64) -> io::Result<bool> {
         self.file().seek(SeekFrom::Start(len - 1))?;
         Ok(!matches!(system::read(self.file(), 1)?[..], [b'\n' | b'\r']))
@@ -105,8 +112,8 @@ impl Write for LogFile {
 
 impl Drop for LogFile {
     fn drop(&mut self) {
-        // As with `BufWriter`, a caller who wants this error flushes first. A log that has been
-        // moved away still gets its rows.
+        // As with `BufWriter`, a caller who wants to see this error has to flush first. Unlike
+        // `flush`, this does not check the path, so a log that was renamed still gets its rows.
         let _ = self.write_buffer();
     }
 }

@@ -1,4 +1,8 @@
-//! Reading a log while it grows.
+//! [`Follower`], which reads a log while another program is still writing it.
+//!
+//! It uses the same line reader as `RowReader`, on top of a [`GrowingFile`]. That file never
+//! reports an end. When it has no complete line it returns `WouldBlock`, which the follower turns
+//! into "no row yet".
 
 use std::error::Error as _;
 use std::fmt;
@@ -9,7 +13,7 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::growing::Growing;
+use super::growing::GrowingFile;
 use super::lines::Lines;
 use crate::ddf::Options;
 use crate::ddf::de::TableSource;
@@ -19,10 +23,13 @@ use crate::{Error, Result};
 
 /// Reads the rows of a log that is still being written, as `tail -f` does.
 ///
-/// It gives each complete row of the file's first block once, and waits out a line that is half
-/// written, also where an [`Appender`](super::Appender) cuts that off after a crash. As an iterator it
-/// sleeps until the next row, and ends where the block is closed. If the log is then opened again,
-/// it can go on. After a row that does not fit `T` it goes on, too; any other error ends it.
+/// It yields each complete row of the file's first block exactly once. It never reads a line that
+/// is only half written, even if an [`Appender`](super::Appender) later cuts that line off after a
+/// crash.
+///
+/// As an iterator, it sleeps until the next row arrives, and ends when the block is closed. If the
+/// log is opened again later, you can continue to iterate. If a row does not fit `T`, it yields an
+/// error and continues with the next row. Any other error ends the iteration.
 ///
 /// ```
 /// use plainform::ddf::{Appender, Follower};
@@ -46,7 +53,7 @@ use crate::{Error, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Follower<T> {
-    lines: Lines<Growing>,
+    lines: Lines<GrowingFile>,
     table: Option<TableSource<String>>,
     rows: Rows,
     path: PathBuf,
@@ -59,10 +66,10 @@ impl Options {
     /// [`Follower::open`] with these options.
     ///
     /// # Errors
-    /// As [`Follower::open`].
+    /// The same as for [`Follower::open`].
     pub fn follower<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Follower<T>> {
         let path = path.as_ref();
-        let open = || Lines::new(Growing::open(path, self.common.limits.line())?, self);
+        let open = || Lines::new(GrowingFile::open(path, self.common.limits.line())?, self);
         Ok(Follower {
             lines: open().map_err(|error: Error| error.in_file(path))?,
             table: None,
@@ -84,7 +91,7 @@ impl<T: DeserializeOwned> Follower<T> {
         Options::new().follower(path)
     }
 
-    /// The next row if it is complete, without waiting.
+    /// Returns the next row if it is complete, and `None` otherwise. It does not wait.
     ///
     /// # Errors
     /// If the row does not fit `T`, the text is not valid, or the file has been cut, removed or
@@ -103,15 +110,15 @@ impl<T: DeserializeOwned> Follower<T> {
         })
     }
 
-    /// Whether the last call of [`try_next`](Self::try_next) came to the block's closing line.
+    /// Whether the last call of [`try_next`](Self::try_next) reached the block's closing line.
     #[must_use]
     pub fn is_closed(&self) -> bool {
-        self.lines.stream.reader().is_at_mark
+        self.lines.stream.reader().is_at_closing_line
     }
 
     fn read(&mut self) -> Result<Option<T>> {
         loop {
-            self.lines.stream.reader_mut().stops_at_mark = self.lines.outline.in_block();
+            self.lines.stream.reader_mut().stops_at_closing_line = self.lines.outline.in_block();
             if self.lines.next()? != Some(Step::Row) {
                 continue;
             }

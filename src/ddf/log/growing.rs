@@ -1,4 +1,9 @@
-//! A log's bytes while it grows.
+//! A `BufRead` over a log file that is still being written, for `Follower`.
+//!
+//! The end of such a file is not final. A half-written line may be completed or cut off, and an
+//! `Appender` removes the closing `#VERTICAL` when it continues the log. So [`GrowingFile`] returns
+//! only complete lines, stops before the closing line, and reads that tail from the file again each
+//! time. If it has nothing to return, it fails with `WouldBlock`.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
@@ -9,25 +14,25 @@ use memchr::memchr2;
 use crate::ddf::parse::{VERTICAL, is_mark};
 use crate::services::file::is_at;
 
-/// How many of the bytes that were given out are checked to be still there.
-const CHECKED: usize = 4096;
+/// How many of the bytes already consumed are read again, to check that they have not changed.
+const RECHECKED_BYTES: usize = 4096;
 
-/// A file that is read a whole line at a time, and never ends.
-///
-/// A half line and a closing mark may yet be cut off, so they are read anew each time.
-pub struct Growing {
+/// A file that is read one complete line at a time, and that never reports an end.
+pub struct GrowingFile {
     file: File,
     path: PathBuf,
-    /// What was read from `offset` on, of which `used` is given out.
+    /// The file's bytes from `offset` on. The first `used` of them have been consumed.
     buffer: Vec<u8>,
     offset: u64,
     used: usize,
     max_line: usize,
-    pub stops_at_mark: bool,
-    pub is_at_mark: bool,
+    /// Set by the caller while it is in a block, where a `#VERTICAL` is the closing line.
+    pub stops_at_closing_line: bool,
+    /// Whether the next line is the closing line.
+    pub is_at_closing_line: bool,
 }
 
-impl Growing {
+impl GrowingFile {
     pub fn open(path: &Path, max_line: usize) -> io::Result<Self> {
         Ok(Self {
             file: File::open(path)?,
@@ -36,20 +41,23 @@ impl Growing {
             offset: 0,
             used: 0,
             max_line,
-            stops_at_mark: false,
-            is_at_mark: false,
+            stops_at_closing_line: false,
+            is_at_closing_line: false,
         })
     }
 
-    /// Reads what the file now has after the last line that was given out, up to a line break.
+    /// Reads what the file now has after the consumed lines, including a line break if there is
+    /// one.
     ///
-    /// The end of what was given out is read again with it. If that has changed, the file has been cut
-    /// and has grown again, and what follows may be the middle of a row.
+    /// The last consumed bytes are read again too. If they differ, the file was truncated and has
+    /// grown again, and the new bytes could start in the middle of a row.
     fn refill(&mut self) -> io::Result<()> {
-        let known = self.buffer[self.used.saturating_sub(CHECKED)..self.used].to_vec();
+        let known = self.buffer[self.used.saturating_sub(RECHECKED_BYTES)..self.used].to_vec();
         self.offset += (self.used - known.len()) as u64;
         self.used = known.len();
-        // One read, so that no line is pieced together from before and after a cut.
+        // The buffer is always filled by a single read, so that a line is never pieced together
+        // from bytes before and after a truncation. If the line does not fit, start over with more
+        // room.
         let mut size = 64 << 10;
         loop {
             self.buffer.resize(size, 0);
@@ -76,27 +84,33 @@ impl Growing {
         }
     }
 
-    /// The length of the next line, if it can be given out.
+    /// The length of the next line, if it is complete and is not the closing line.
     fn next_line(&mut self) -> Option<usize> {
         let rest = &self.buffer[self.used..];
         let end = memchr2(b'\n', b'\r', rest);
         let line = rest[..end.unwrap_or(rest.len())].trim_ascii_start();
-        self.is_at_mark = self.stops_at_mark
+        self.is_at_closing_line = self.stops_at_closing_line
             && line.starts_with(b"#")
             && is_mark(&String::from_utf8_lossy(line), VERTICAL);
+        // A line that is over the limit is returned even without a break, so that the caller can
+        // report it instead of waiting for its end.
         let length = end.map(|end| end + 1).or((rest.len() > self.max_line).then_some(rest.len()));
-        length.filter(|_| !self.is_at_mark)
+        length.filter(|_| !self.is_at_closing_line)
     }
 }
 
-impl BufRead for Growing {
+impl BufRead for GrowingFile {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let was_at_mark = self.is_at_mark;
+        let was_at_closing_line = self.is_at_closing_line;
         if self.next_line().is_none() {
-            // Asked first, so that all rows from before a rotation are given.
+            // Check this before reading. Any row that was written before the rotation is then in
+            // the buffer, and is returned before the error.
             let is_rotated = !is_at(&self.file, &self.path);
             self.refill()?;
-            if is_rotated && self.next_line().is_none() && (was_at_mark || !self.is_at_mark) {
+            if is_rotated
+                && self.next_line().is_none()
+                && (was_at_closing_line || !self.is_at_closing_line)
+            {
                 return Err(io::Error::other(
                     "the log has been removed or replaced, as by a rotation; open it again",
                 ));
@@ -111,7 +125,7 @@ impl BufRead for Growing {
     }
 }
 
-impl Read for Growing {
+impl Read for GrowingFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let amount = self.fill_buf()?.read(buffer)?;
         self.consume(amount);

@@ -1,4 +1,10 @@
-//! A stream's lines through the grammar that whole texts go through.
+//! Reads DDF from a stream, one line at a time. All the readers in this directory are built on
+//! this.
+//!
+//! Each line goes through the same [`Outline`] and the same lint as input in memory does, so both
+//! ways of reading agree. A stream keeps only its current line, so [`Lines`] also saves the
+//! positions that a later error may have to point to, such as the `#VERTICAL` of a block that is
+//! never closed.
 
 use std::io::BufRead;
 use std::marker::PhantomData;
@@ -21,15 +27,15 @@ use crate::{Error, ErrorKind, Limits, Result};
 pub struct Lines<R> {
     pub stream: Stream<R>,
     pub outline: Outline<String>,
-    /// The line that opened the current header or block.
+    /// The text and the location of the line that opened the current header or block.
     opening: (String, Location),
-    /// Where each variable's name stands.
+    /// The location of each variable's name.
     locations: Vec<Location>,
-    /// Where the current line's first value stands.
+    /// The offset of the first value in the current line, if that is a row.
     start: usize,
     raw_strings: bool,
     open_block: bool,
-    /// Only where warnings are wanted, or are errors.
+    /// This is `None` unless the caller collects warnings, or `strict` turns them into errors.
     lint: Option<Lint>,
     is_strict: bool,
     pub warnings: Warnings,
@@ -59,7 +65,8 @@ impl<R: BufRead> Lines<R> {
         Self { lint: Some(Lint::new(self.raw_strings)), ..self }
     }
 
-    /// Reads a line. `None` where the input ends, and may end.
+    /// Reads one line, and returns its kind. Returns `None` at the end of the input, or an error if
+    /// the input must not end there.
     pub fn next(&mut self) -> Result<Option<Step>> {
         let has_line = self.stream.next_line().map_err(|error| self.torn_character(error))?;
         if !has_line {
@@ -74,7 +81,7 @@ impl<R: BufRead> Lines<R> {
         self.start = tokens.cursor.pos;
         if let Some(lint) = &mut self.lint {
             let mut findings = Findings::default();
-            lint.see(step, Cursor::new(self.stream.line(), 0), &mut findings);
+            lint.check_line(step, Cursor::new(self.stream.line(), 0), &mut findings);
             self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
         }
         if let Step::OpenHeader | Step::OpenBlock = step {
@@ -82,6 +89,8 @@ impl<R: BufRead> Lines<R> {
         }
         let mut location = self.stream.line_location();
         let mut done = 0;
+        // These are the variables that this line has added. A stream cannot come back to an inline
+        // matrix, so it is checked now.
         for variable in &self.outline.variables[self.locations.len()..] {
             check_inline(tokens, variable).map_err(|error| self.stream.locate(error))?;
             location = location.after(&self.stream.line()[done..variable.name_start]);
@@ -91,7 +100,8 @@ impl<R: BufRead> Lines<R> {
         Ok(Some(step))
     }
 
-    /// A log can be cut within a character, too.
+    /// A crash can cut a log in the middle of a multi-byte character. This turns the resulting
+    /// encoding error into the error for a torn line.
     fn torn_character(&self, error: Error) -> Error {
         if error.kind() != ErrorKind::Encoding
             || !self.outline.in_block()
@@ -116,7 +126,8 @@ impl<R: BufRead> Lines<R> {
         Tokens::new(self.stream.line(), self.start, self.raw_strings)
     }
 
-    /// Reads the current row. `None` if the columns of `table` have ended, and others go on.
+    /// Deserializes the current row. Returns `None` if the columns of `table` have all ended, and
+    /// the row only has values for other columns of the block.
     pub fn row<T: DeserializeOwned>(
         &self,
         table: &mut TableSource<String>,
@@ -125,7 +136,7 @@ impl<R: BufRead> Lines<R> {
         table.may_have_gaps = self.stream.line().contains('/');
         let mut row = RowInput {
             tokens: self.tokens(),
-            live: table.live,
+            live_columns: table.live_columns,
             table,
             has_ended: false,
             limits: self.outline.limits,
@@ -135,7 +146,10 @@ impl<R: BufRead> Lines<R> {
         if row.has_ended { Ok(None) } else { value.map(Some) }
     }
 
-    /// The last block's columns, as rows called `name` or else as its mark calls them.
+    /// Creates a table from the last block's columns. Its rows are called `name`, or otherwise what
+    /// the block's `// rows of` comment calls them.
+    ///
+    /// This also returns an error if any two variables so far have the same name.
     pub fn table(&self, name: Option<&str>) -> Result<TableSource<String>> {
         let variables = &self.outline.variables;
         let duplicate = |(first, second): (usize, usize)| {
@@ -161,12 +175,13 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
-/// A row in the current line, which can be read again.
+/// The row in the current line. It keeps the state at the row's start, so that deserialization can
+/// be retried from there.
 struct RowInput<'a, 'de> {
     tokens: Tokens<'de>,
     table: &'a mut TableSource<String>,
-    /// How many columns went on before this row.
-    live: usize,
+    /// How many columns had not ended before this row.
+    live_columns: usize,
     has_ended: bool,
     limits: Limits,
 }
@@ -174,7 +189,7 @@ struct RowInput<'a, 'de> {
 impl<'de> RowInput<'_, 'de> {
     #[inline]
     fn read<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        self.table.live = self.live;
+        self.table.live_columns = self.live_columns;
         let value = self.table.read(&mut { self.tokens }, seed)?;
         self.has_ended = value.is_none();
         value.ok_or_else(Error::no_value)

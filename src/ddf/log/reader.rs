@@ -1,4 +1,8 @@
-//! Streaming the rows of one vertical block.
+//! [`RowReader`], which deserializes the rows of one vertical block from a stream.
+//!
+//! Its constructor reads up to the block's first row, so the file's header and the columns are
+//! known before iteration starts. Each row then goes through the same [`TableSource`] as in
+//! `from_str`.
 
 use std::fmt;
 use std::io::BufRead;
@@ -16,11 +20,11 @@ use crate::ddf::parse::{Step, Variable};
 use crate::services::retry::Rows;
 use crate::{Error, ErrorKind, Result};
 
-/// Reads one vertical block as typed rows, holding one line at a time.
+/// Reads one vertical block as typed rows, holding only one line in memory at a time.
 ///
-/// It gives the items that a `Vec<T>` would get, and reads no further than the block's end. After
-/// a row that does not fit `T` it goes on; any other error is its last item. For a log that is
-/// still being written, set [`Options::open_block`].
+/// It yields the items that a `Vec<T>` would get, and reads no further than the block's end. If a
+/// row does not fit `T`, it yields an error and continues with the next row. Any other error ends
+/// the iteration. For a log that is still being written, set [`Options::open_block`].
 ///
 /// ```
 /// use plainform::ddf::Options;
@@ -42,17 +46,18 @@ pub struct RowReader<R, T> {
     lines: Lines<R>,
     table: TableSource<String>,
     rows: Rows,
-    /// What reading the head ran into after it: the first row, the end, or an error.
+    /// The end of a block's head shows only when the next line is read. This holds the result of
+    /// that read until iteration starts: the first row, the end, or an error.
     ahead: Option<Result<Option<Step>>>,
 
     item: PhantomData<fn() -> T>,
 }
 
 impl Options {
-    /// [`RowReader::named`] with these options, or without a `name` [`RowReader::new`].
+    /// [`RowReader::named`] with these options, or [`RowReader::new`] if `name` is `None`.
     ///
     /// # Errors
-    /// As [`RowReader::new`].
+    /// The same as for [`RowReader::new`].
     pub fn row_reader<R: BufRead, T: DeserializeOwned>(
         &self,
         reader: R,
@@ -63,9 +68,12 @@ impl Options {
             let rest = name.map_or(Some(""), |name| column.name.strip_prefix(name));
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        // Whether the current block is the one, from its first row on.
+        // Whether the current block is the wanted one. This is decided once, when its head has
+        // ended.
         let mut is_wanted = None;
         let ahead = loop {
+            // These two errors mean that the input ended inside a block. If it is the wanted block,
+            // the reader is still created, and its iterator reports the error.
             let step = match lines.next() {
                 Err(error) if !matches!(error.kind(), ErrorKind::Torn | ErrorKind::Unclosed) => {
                     return Err(error);
@@ -81,7 +89,7 @@ impl Options {
                     break step;
                 }
                 Ok(Some(_)) => {}
-                // A log that has no row yet has no head either.
+                // A log has no head until its first row is written, and is then just an empty list.
                 _ if name.is_none()
                     && (lines.outline.variables.is_empty() || lines.outline.in_block()) =>
                 {
@@ -116,11 +124,11 @@ impl<R: BufRead, T: DeserializeOwned> RowReader<R, T> {
         Options::new().row_reader(reader, None)
     }
 
-    /// Reads up to the rows of the field `name`, whose columns are `name.…`, or else to those of
-    /// the block that has a column `name`.
+    /// Reads up to the rows of the field `name`, whose columns are called `name.…`, or up to the
+    /// rows of the block that has a column called `name`.
     ///
     /// # Errors
-    /// As [`new`](Self::new).
+    /// The same as for [`new`](Self::new).
     pub fn named(reader: R, name: &str) -> Result<Self> {
         Options::new().row_reader(reader, Some(name))
     }

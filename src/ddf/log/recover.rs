@@ -1,4 +1,15 @@
-//! Finding where an existing log goes on, however it was left.
+//! Works out how to continue an existing log, in whatever state it was left.
+//!
+//! | the file | what is planned |
+//! |---|---|
+//! | is empty, or stops before its first `#VERTICAL` is complete | write the rest of that opening |
+//! | has variables, but no block | open a block |
+//! | ends with a closing `#VERTICAL` | remove that line |
+//! | ends with a row that has no line break | cut that row off |
+//! | ends with a line of types, but no names | remove that line |
+//!
+//! This file only reads. It checks the columns and the rows against the row type, and returns a
+//! [`ResumePlan`], which the `Appender` then carries out.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
@@ -20,22 +31,27 @@ use crate::ddf::{Options, de, ser};
 use crate::services::retry::Rows;
 use crate::{Error, ErrorKind, Result};
 
-/// How to make a file ready for more rows.
-pub struct Plan {
-    /// How many of its bytes stay, and what follows them.
+/// The changes that make a file ready for more rows.
+pub struct ResumePlan {
+    /// The length to which the file is truncated.
     pub keep: usize,
+    /// The bytes to append after that.
     pub add: Vec<u8>,
-    /// What is to become blanks, so that the comments around it stay.
+    /// A range to overwrite with spaces. It is used where truncating would also remove a comment.
     pub blank: Span,
-    /// Where its torn line begins, or else its length.
+    /// Where the torn last line begins. If there is none, this is the length of the file.
     pub torn: usize,
-    /// The block, if it has its head.
+    /// The serializer's state for the block, if the block already has its names.
     pub table: Option<ser::TableSink>,
-    pub taken: Claims,
+    /// The names of the variables before the block, which a new column must not use.
+    pub used_names: Claims,
 }
 
-/// Reads through `file`, and changes nothing.
-pub fn plan<T: Serialize + DeserializeOwned>(mut file: &File, options: &Options) -> Result<Plan> {
+/// Reads through `file` and returns the plan for it. The file is not changed.
+pub fn plan<T: Serialize + DeserializeOwned>(
+    mut file: &File,
+    options: &Options,
+) -> Result<ResumePlan> {
     let fresh = options.row_writer::<_, T>(Vec::new())?.get_ref().clone();
     let mut start = Vec::new();
     file.take(fresh.len() as u64).read_to_end(&mut start)?;
@@ -43,35 +59,46 @@ pub fn plan<T: Serialize + DeserializeOwned>(mut file: &File, options: &Options)
     if start.len() == fresh.len() || !fresh.starts_with(&start) {
         return plan_for_text::<T>(file, options);
     }
-    // The file is new, or was cut before its block was open.
+    // The file is new, or a crash cut it short while the lines before the head were being written.
     let torn = start.iter().rposition(|byte| *byte == b'\n').map_or(0, |at| at + 1);
     let add = fresh[torn..].to_vec();
-    Ok(Plan { keep: torn, add, blank: 0..0, torn, table: None, taken: Claims::default() })
+    Ok(ResumePlan {
+        keep: torn,
+        add,
+        blank: 0..0,
+        torn,
+        table: None,
+        used_names: Claims::default(),
+    })
 }
 
 /// What is known of the last block while a log is read.
 #[derive(Default)]
-struct Tail {
-    /// Where its line of types has them.
+struct LastBlock {
+    /// The span of its line of types, without any comment.
     types: Option<Span>,
-    /// Where its closing mark's line begins, and the mark.
+    /// Where its closing line begins, and the span of that line without any comment.
     close: Option<(usize, Span)>,
-    /// An offset within the last comment that is on no row.
+    /// An offset inside the last comment that is not on a row.
     comment: usize,
     table: Option<de::TableSource<String>>,
-    /// The first row that `T` does not take, which matters only if no other block follows.
-    misfit: Option<Error>,
+    /// The error for the first row that `T` rejects. It matters only if this stays the last block.
+    mismatch: Option<Error>,
     last_row: String,
     rows_read: Rows,
 }
 
-fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options) -> Result<Plan> {
+/// Makes the plan for a file that has more in it than the start of a new log.
+fn plan_for_text<T: Serialize + DeserializeOwned>(
+    file: &File,
+    options: &Options,
+) -> Result<ResumePlan> {
     let mut options = options.clone().open_block(true);
     options.common.encoding = None;
     let len = usize::try_from(file.metadata()?.len()).map_err(io::Error::other)?;
     let mut lines = Lines::new(BufReader::with_capacity(64 << 10, file), &options)?;
-    let mut tail = Tail::default();
-    let mut whole = true;
+    let mut last_block = LastBlock::default();
+    let mut ends_with_break = true;
     let torn = loop {
         let step = lines.next();
         if !lines.stream.is_utf8() {
@@ -82,14 +109,17 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
         }
         let line = lines.stream.line();
         let start = lines.stream.line_location().offset;
+        // A crash may have left only the start of the `// rows` or `#VERTICAL` that opens the
+        // block.
         let is_cut_opening = !lines.stream.line_is_whole()
             && !line.is_empty()
             && lines.outline.blocks.is_empty()
             && (VERTICAL.starts_with(line) || rows_mark("").starts_with(line));
         let is_comment = line.trim_start_matches(BLANKS).starts_with("//");
         match step {
+            // A comment without a line break loses no data, so it is kept and gets its break.
             Err(error) if error.kind() == ErrorKind::Torn && is_comment => {
-                whole = false;
+                ends_with_break = false;
                 break len;
             }
             Err(error) if error.kind() == ErrorKind::Torn => {
@@ -104,20 +134,20 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             }
             Err(error) => return Err(error),
             Ok(None) => break len,
-            Ok(Some(Step::OpenBlock)) => tail = Tail::default(),
-            Ok(Some(Step::Row)) => tail.row::<T>(&lines)?,
-            Ok(Some(step)) => tail.note(step, line, start),
+            Ok(Some(Step::OpenBlock)) => last_block = LastBlock::default(),
+            Ok(Some(Step::Row)) => last_block.row::<T>(&lines)?,
+            Ok(Some(step)) => last_block.note(step, line, start),
         }
-        whole = lines.stream.line_is_whole();
+        ends_with_break = lines.stream.line_is_whole();
     };
 
-    let mut plan = Plan {
+    let mut plan = ResumePlan {
         keep: torn,
         add: Vec::new(),
         blank: 0..0,
         torn,
         table: None,
-        taken: Claims::default(),
+        used_names: Claims::default(),
     };
     let is_last = lines
         .outline
@@ -129,35 +159,37 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(file: &File, options: &Options
             Error::unsupported("variables follow this block, so rows cannot be added to it");
         return Err(error.help("move them before the block").locate_in("", lines.opening()));
     }
-    // What is in the way is the closing mark, or types whose names a crash has cut off.
+    // The closing line has to go, and so does a line of types whose names a crash has cut off.
+    // Truncate the file there, unless that would remove a comment. Then overwrite it with spaces.
     let lacks_names = lines.outline.in_block() && lines.outline.columns().is_empty();
-    let cut_types = tail.types.clone().filter(|_| lacks_names);
-    match tail.close.clone().or(cut_types.map(|types| (types.start, types))) {
-        Some((line, _)) if tail.comment <= line => {
+    let cut_types = last_block.types.clone().filter(|_| lacks_names);
+    match last_block.close.clone().or(cut_types.map(|types| (types.start, types))) {
+        Some((line, _)) if last_block.comment <= line => {
             plan.keep = line;
-            whole = true;
+            ends_with_break = true;
         }
         Some((_, words)) => plan.blank = words,
         None => {}
     }
-    let mut add = String::from(if whole { "" } else { "\n" });
+    let mut add = String::from(if ends_with_break { "" } else { "\n" });
     if lines.outline.blocks.is_empty() {
         write::open_block(&mut add, Some(""));
     } else if !lines.outline.columns().is_empty() {
-        let table = tail.resume::<T>(&lines, &options);
+        let table = last_block.resume::<T>(&lines, &options);
         plan.table = Some(table.map_err(|error| error.locate_in("", lines.opening()))?);
     }
     for variable in
         &lines.outline.variables[..lines.outline.variables.len() - lines.outline.columns().len()]
     {
-        // The file's own names may overlap. All that matters is that no column takes one.
-        let _ = plan.taken.claim(&variable.name, 0, '.');
+        // These names may clash with each other, which is not an error here. They are only recorded
+        // so that no new column uses one of them.
+        let _ = plan.used_names.claim(&variable.name, 0, '.');
     }
-    Ok(Plan { add: add.into_bytes(), ..plan })
+    Ok(ResumePlan { add: add.into_bytes(), ..plan })
 }
 
-impl Tail {
-    /// Takes in a `line` that is no row, and begins at `start`.
+impl LastBlock {
+    /// Records a `line` that is not a row, and that begins at the offset `start`.
     fn note(&mut self, step: Step, line: &str, start: usize) {
         let end = line.find("//").unwrap_or(line.len());
         if end < line.len() {
@@ -170,6 +202,8 @@ impl Tail {
         }
     }
 
+    /// Deserializes the current row as a check. Only an error in the file itself is returned at
+    /// once.
     fn row<T: DeserializeOwned>(&mut self, lines: &Lines<impl io::BufRead>) -> Result<()> {
         let table = match &mut self.table {
             Some(table) => table,
@@ -180,22 +214,27 @@ impl Tail {
             if !error.is_of_one_value() {
                 return Err(error);
             }
-            self.misfit.get_or_insert(error);
+            self.mismatch.get_or_insert(error);
         }
         self.last_row.replace_range(.., lines.tokens().cursor.rest());
         Ok(())
     }
 
-    /// Checks the columns against `T`: a row of them must read as one, and be written in full.
+    /// Checks the columns against `T`, and returns the serializer's state for adding rows.
+    ///
+    /// Serde cannot list the fields of a type, so this makes a round trip. It deserializes a row
+    /// that has a value in every column, which shows that each required field has a column. It then
+    /// serializes the result, and any column that comes out as missing is one that `T` has no field
+    /// for.
     fn resume<T: Serialize + DeserializeOwned>(
         self,
         lines: &Lines<impl io::BufRead>,
         options: &Options,
     ) -> Result<ser::TableSink> {
-        self.misfit.map_or(Ok(()), Err)?;
+        self.mismatch.map_or(Ok(()), Err)?;
         let has_rows = self.table.is_some();
         let mut table = self.table.map_or_else(|| lines.table(None), Ok)?;
-        let row = full_row(&self.last_row, &table.columns[..table.live]);
+        let row = full_row(&self.last_row, &table.columns[..table.live_columns]);
         let heads: Vec<Head> = table
             .columns
             .iter()
@@ -206,11 +245,11 @@ impl Tail {
             })
             .collect();
         let key_start = table.key_start();
-        let live = table.live;
+        let live_columns = table.live_columns;
         let is_whole = has_rows || heads.iter().any(|head| head.description.is_some());
-        let resumed = || ser::TableSink::resumed(heads.clone(), key_start, live, is_whole);
+        let resumed = || ser::TableSink::resumed(heads.clone(), key_start, live_columns, is_whole);
         table.may_have_gaps = false;
-        let misfit = |why: &dyn std::fmt::Display| {
+        let mismatch = |why: &dyn std::fmt::Display| {
             Error::new(
                 ErrorKind::InvalidType,
                 format_args!("the columns of this block do not fit the type of the rows: {why}"),
@@ -223,23 +262,24 @@ impl Tail {
             Err(error)
                 if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>
             {
-                return Err(misfit(&error));
+                return Err(mismatch(&error));
             }
-            // A made-up row need not suit a type that looks closely. The first real one is checked.
+            // A type that validates its values may reject the made-up ones, which proves nothing.
+            // The first real row is checked when it is written.
             _ => return Ok(resumed()),
         };
         let mut trial = RowWriter::resume(Vec::new(), options, Some(resumed()), Claims::default());
-        trial.write(&value).map_err(|error| misfit(&error))?;
+        trial.write(&value).map_err(|error| mismatch(&error))?;
         let written = String::from_utf8_lossy(trial.get_ref());
         let comment = row_values(written.lines().last().unwrap_or_default()).1;
         match split_comment(comment).0.split_whitespace().next() {
-            Some(unused) => Err(misfit(&format_args!("it has no field for {}", quote(unused)))),
+            Some(unused) => Err(mismatch(&format_args!("it has no field for {}", quote(unused)))),
             None => Ok(resumed()),
         }
     }
 }
 
-/// The values of a valid `row`, and its comment.
+/// Returns the values of a valid `row`, and its comment.
 fn row_values(row: &str) -> (Vec<&str>, &str) {
     let mut tokens = Tokens::new(row, 0, false);
     let mut values = Vec::new();
@@ -250,7 +290,7 @@ fn row_values(row: &str) -> (Vec<&str>, &str) {
     (values, tokens.cursor.rest())
 }
 
-/// `last`, with a made-up value wherever it has none for one of the `columns`.
+/// Returns the row `last`, with a made-up value for each of the `columns` in which it has none.
 fn full_row(last: &str, columns: &[Variable<String>]) -> String {
     let (values, comment) = row_values(last);
     let has_gaps = !split_comment(comment).0.is_empty();

@@ -1,4 +1,16 @@
-//! Streaming vertical blocks as [tables](crate::table).
+//! Streams vertical blocks as untyped [tables](crate::table), for tools that do not know the
+//! columns in advance.
+//!
+//! ```text
+//! #VERTICAL
+//! m<d>        m<d>
+//! points.freq points.gain
+//! 10          20.1
+//! #VERTICAL
+//! ```
+//!
+//! [`TableReader`] reads this as the table `points`, with the columns `freq` and `gain` and one
+//! row. [`TableWriter`] writes such a file. Neither uses serde: cells are passed on as text.
 
 use std::fmt;
 use std::io::{BufRead, Write};
@@ -12,32 +24,41 @@ use crate::ddf::{Options, parse};
 use crate::table::{self, Column, Row, Table};
 use crate::{Error, Extra, Result, Warning};
 
-/// Reads each vertical block as a [table](crate::table), holding one line at a time.
+/// Reads each vertical block as a [table](crate::table), holding only one line in memory at a time.
 ///
-/// It checks all that it passes over. A `;` that ends a row of a 2D column is no part of its cell.
+/// It checks the syntax of everything that it skips. A `;` that ends a row of a 2D column is not
+/// part of its cell.
 pub struct TableReader<R> {
     lines: Lines<R>,
-    /// What the current line is, if reading a head has run into it.
+    /// A line that was read to find the end of a block's head, and is not yet processed.
+    /// `Some(None)` is the end of the input.
     ahead: Option<Option<Step>>,
     is_in_table: bool,
-    live: usize,
+    live_columns: usize,
     values: Vec<RowValue>,
 }
 
 impl Options {
-    /// A [`TableReader`] at the start of `reader`.
+    /// Creates a [`TableReader`] at the start of `reader`.
     ///
     /// # Errors
     /// If the encoding is unknown.
     pub fn table_reader<R: BufRead>(&self, reader: R) -> Result<TableReader<R>> {
         let lines = Lines::new(reader, self)?.with_warnings();
-        Ok(TableReader { lines, ahead: None, is_in_table: false, live: 0, values: Vec::new() })
+        Ok(TableReader {
+            lines,
+            ahead: None,
+            is_in_table: false,
+            live_columns: 0,
+            values: Vec::new(),
+        })
     }
 
-    /// A [`TableWriter`] that has the head of `table`. A column of no known kind holds strings.
+    /// Creates a [`TableWriter`] that starts with the name and the columns of `table`. A column
+    /// whose kind is not known holds strings.
     ///
     /// # Errors
-    /// If it has no column, DDF cannot write a name or a description, or two names clash.
+    /// If the table has no column, DDF cannot write a name or a description, or two names clash.
     pub fn table_writer<W: Write>(&self, writer: W, table: &Table) -> Result<TableWriter<W>> {
         let start = table.path().join(".");
         let mut claims = Claims::default();
@@ -70,7 +91,7 @@ impl Options {
 }
 
 impl<R: BufRead> TableReader<R> {
-    /// Passes over what is left of the current table, and reads the head of the next.
+    /// Skips the rest of the current table, and reads the column names and types of the next one.
     ///
     /// # Errors
     /// If the reader fails, or the text is not valid.
@@ -88,16 +109,18 @@ impl<R: BufRead> TableReader<R> {
             if ends_head && !self.lines.outline.columns().is_empty() && self.ahead != Some(None) {
                 self.ahead = Some(step);
                 self.is_in_table = true;
-                self.live = self.lines.outline.columns().len();
+                self.live_columns = self.lines.outline.columns().len();
                 return Ok(Some(self.table()));
             }
             if step.is_none() {
-                // This refuses a name that stands twice.
+                // The table is built only for its check that no two variables have the same name.
                 return self.lines.table(None).map(|_| None);
             }
         }
     }
 
+    /// Describes the current block. The table's path is a prefix that all column names share: the
+    /// one in the block's `// rows of` comment, or without such a comment the longest.
     fn table(&self) -> Table {
         let columns = self.lines.outline.columns();
         let is_shared = |start: &&str| {
@@ -118,7 +141,7 @@ impl<R: BufRead> TableReader<R> {
         )
     }
 
-    /// Reads the next row of the current table into `row`, and tells whether there was one.
+    /// Reads the next row of the current table into `row`, and returns whether there was one.
     ///
     /// # Errors
     /// If the reader fails, or the row is not valid.
@@ -147,6 +170,7 @@ impl<R: BufRead> TableReader<R> {
         Ok(true)
     }
 
+    /// Checks the current table's next row, stores its values, and returns whether there was one.
     fn split_next_row(&mut self) -> Result<bool> {
         while self.is_in_table {
             match self.ahead.take().map_or_else(|| self.lines.next(), Ok)? {
@@ -155,14 +179,15 @@ impl<R: BufRead> TableReader<R> {
                     let split = split_row(
                         &mut self.lines.tokens(),
                         self.lines.outline.columns(),
-                        &mut self.live,
+                        &mut self.live_columns,
                         &mut self.values,
                     );
                     return split.map(|()| true).map_err(|error| self.lines.stream.locate(error));
                 }
                 step => {
                     self.is_in_table = false;
-                    // The end of the input is to be met once more, and starts no table.
+                    // `next_table` will reach the end of the input again. Remember it, so that an
+                    // unclosed block is not returned a second time.
                     self.ahead = step.is_none().then_some(None);
                 }
             }
@@ -175,17 +200,18 @@ impl<R: BufRead> TableReader<R> {
         self.lines.stream.line_location().line
     }
 
-    /// What is odd about the lines so far.
+    /// The warnings for the lines read so far.
     pub fn warnings(&self) -> &[Warning] {
         self.lines.warnings.as_slice()
     }
 
-    /// What they have beside their tables' cells.
+    /// The kinds of content other than the tables' cells, such as comments, in the lines read so
+    /// far.
     pub fn extras(&self) -> &[Extra] {
         self.lines.warnings.extras.kinds()
     }
 
-    /// How many they have of one `extra`. Comments count by their lines.
+    /// How often `extra` occurs in the lines read so far. Comments are counted in lines.
     pub fn extra_count(&self, extra: Extra) -> usize {
         self.lines.warnings.extras.count(extra)
     }
@@ -199,7 +225,8 @@ fn kind_of(kind: Kind) -> table::Kind {
     }
 }
 
-/// Writes a DDF file of one [table](crate::table), a row at a time. It needs no buffer.
+/// Writes a DDF file that holds one [table](crate::table), a row at a time. It buffers its output,
+/// so the writer need not be a `BufWriter`.
 pub struct TableWriter<W> {
     out: Output,
     target: W,
@@ -208,20 +235,21 @@ pub struct TableWriter<W> {
 }
 
 impl<W: Write> TableWriter<W> {
-    /// Writes one row. A column of strings takes any cell as its text.
+    /// Writes one row. A column of strings accepts a cell of any kind, and writes its text.
     ///
     /// # Errors
-    /// If it is longer than the head, a cell is not of its column's kind, or the writer fails.
+    /// If the row has more cells than there are columns, a cell is not of its column's kind, or the
+    /// writer fails.
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let start = self.out.text.len();
-        if let Err(error) = self.spell(row) {
+        if let Err(error) = self.format_row(row) {
             self.out.text.truncate(start);
             return Err(error);
         }
         self.out.spill(&mut self.target)
     }
 
-    fn spell(&mut self, row: &Row) -> Result<()> {
+    fn format_row(&mut self, row: &Row) -> Result<()> {
         if row.iter().len() > self.heads.len() {
             return Err(table::too_long(self.heads.len()));
         }
@@ -251,7 +279,7 @@ impl<W: Write> TableWriter<W> {
         Ok(())
     }
 
-    /// Closes the block, flushes the writer and gives it back.
+    /// Closes the block, flushes the writer and returns it.
     ///
     /// # Errors
     /// If the writer fails.

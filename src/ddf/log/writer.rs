@@ -1,4 +1,8 @@
-//! Writing a vertical block a row at a time.
+//! [`RowWriter`], which serializes a vertical block one row at a time.
+//!
+//! It uses the same [`TableSink`] as `to_string` does for a `Vec` of structs, but holds nothing
+//! back. The head is written together with the first row, and a `None` always gets a placeholder
+//! and a comment, because a later row may have a value in that column.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -14,8 +18,9 @@ use crate::ddf::{Options, write};
 
 /// Writes a DDF file of one vertical block, a row at a time.
 ///
-/// The first row gives the block its columns. Each row goes to the writer whole and at once, so
-/// put a `BufWriter` around a file. A row that is refused leaves no trace.
+/// The first row defines the block's columns. Each row is passed to the writer immediately and in
+/// one piece, so wrap a file in a `BufWriter`. If a row cannot be serialized, nothing of it is
+/// written.
 ///
 /// ```
 /// use plainform::ddf::RowWriter;
@@ -35,12 +40,12 @@ use crate::ddf::{Options, write};
 pub struct RowWriter<W, T: ?Sized> {
     writer: Writer<W>,
     table: TableSink,
-    /// The names that the file had before this block.
-    taken: Claims,
+    /// The names of the variables before this block, which a column must not use.
+    used_names: Claims,
     fuel: Fuel,
     index: usize,
-    /// Whether the next row has a say in the head.
-    is_fresh: bool,
+    /// Whether the next row can still define or change the head.
+    is_head_open: bool,
     /// Whether a write has failed, which may have left half a row.
     broken: bool,
     item: PhantomData<fn(&T)>,
@@ -50,7 +55,7 @@ impl Options {
     /// [`RowWriter::new`] with these options, of which [`header`](Self::header) matters most.
     ///
     /// # Errors
-    /// As [`RowWriter::new`], and if the header cannot be written.
+    /// The same as for [`RowWriter::new`], and if the header cannot be written.
     pub fn row_writer<W: Write, T: Serialize + ?Sized>(
         &self,
         writer: W,
@@ -71,20 +76,20 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         Options::new().row_writer(writer)
     }
 
-    /// A writer for a block that is open, and has its head if there is a `table`.
+    /// Creates a writer for a block that is already open. `table` is its state if it has a head.
     pub(super) fn resume(
         writer: W,
         options: &Options,
         table: Option<TableSink>,
-        taken: Claims,
+        used_names: Claims,
     ) -> Self {
         let writer = Writer::new(writer, options, false);
         let table = table.unwrap_or_else(TableSink::headless);
         Self {
             writer,
-            is_fresh: table.is_fresh(),
+            is_head_open: table.is_head_open(),
             table,
-            taken,
+            used_names,
             fuel: Fuel::new(&options.common.limits),
             index: 0,
             broken: false,
@@ -94,44 +99,46 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
 
     /// Writes one row: a struct or map of numbers, booleans and strings.
     ///
-    /// A field that is `None` gets a stand-in and a comment, and reads back as `None`. In the first
-    /// row it needs [`set_columns`](Self::set_columns), unless it is an `Option` of a number, a
-    /// `bool` or a `String`.
+    /// A field that is `None` is written as a placeholder with a comment, and reads back as `None`.
+    /// If the first row has a `None`, call [`set_columns`](Self::set_columns) first, unless the
+    /// field is an `Option` of a number, a `bool` or a `String`.
     ///
     /// # Errors
-    /// If the row does not fit the columns, or the writer fails. After the writer has failed,
-    /// every call does.
+    /// If the row does not fit the columns, or the writer fails. Once the writer has failed, every
+    /// later call fails too.
     pub fn write(&mut self, row: &T) -> Result<()> {
-        self.spell(row, true).map_err(|error| error.in_item(self.index))?;
+        self.format_row(row, true).map_err(|error| error.in_item(self.index))?;
         self.index += 1;
         self.send()
     }
 
-    /// Gives the block the columns of `example`, a row with a value in every field, which is not
-    /// written. If the block has its columns, this only checks that they fit.
+    /// Defines the block's columns from `example`, a row that has a value in every field. The
+    /// example itself is not written. If the block already has its columns, this only checks that
+    /// they fit.
     ///
     /// # Errors
-    /// As [`write`](Self::write).
+    /// The same as for [`write`](Self::write).
     pub fn set_columns(&mut self, example: &T) -> Result<()> {
-        self.spell(example, false)?;
+        self.format_row(example, false)?;
         self.send()
     }
 
-    /// Leaves what is due of the head in the buffer, and `row` if it `is_kept`.
-    fn spell(&mut self, row: &T, is_kept: bool) -> Result<()> {
-        // A first row that is refused must not leave its columns.
-        let before = self.is_fresh.then(|| self.table.clone());
-        if self.is_fresh {
-            self.writer.claims = self.taken.clone();
+    /// Serializes `row` into the buffer, after any part of the head that is still to be written.
+    /// Unless `is_kept` is set, only the head stays in the buffer.
+    fn format_row(&mut self, row: &T, is_kept: bool) -> Result<()> {
+        // If the first row fails, the columns that it has added must be removed again.
+        let before = self.is_head_open.then(|| self.table.clone());
+        if self.is_head_open {
+            self.writer.claims = self.used_names.clone();
         }
         let written = Nested::new(row, self.fuel).write(self.table.row(&mut self.writer));
         let out = &mut self.writer.out.text;
         let written = written.and_then(|()| self.table.close_row(out)).and_then(|()| {
             out.truncate(if is_kept { out.len() } else { 0 });
-            self.table.pass_on(out, self.is_fresh)
+            self.table.complete_held_rows(out, self.is_head_open)
         });
         if written.is_ok() {
-            self.is_fresh = false;
+            self.is_head_open = false;
         } else {
             out.clear();
             if let Some(before) = before {
@@ -149,7 +156,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         Ok(self.writer.target.flush()?)
     }
 
-    /// Closes the block, flushes the writer and gives it back. Without this call the block stays open.
+    /// Closes the block, flushes the writer and returns it. Without this call the block stays open.
     ///
     /// # Errors
     /// If the writer fails.
@@ -160,7 +167,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         Ok(self.writer.target)
     }
 
-    /// The writer.
+    /// Returns a reference to the underlying writer.
     pub fn get_ref(&self) -> &W {
         &self.writer.target
     }
@@ -169,6 +176,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         &mut self.writer.target
     }
 
+    /// Passes the buffer to the writer, unless an earlier write has failed.
     fn send(&mut self) -> Result<()> {
         let sent = if self.broken {
             Err(io::Error::other("an earlier write failed").into())

@@ -1,19 +1,27 @@
-//! The values of a whole file, found on demand.
+//! Access to the values of a file that is all in memory.
+//!
+//! The [`Outline`] knows where each variable is, but has not looked inside matrices or blocks.
+//! [`File`] finds a variable's values when they are asked for, and checks a block the first time
+//! that one of its columns is needed. It also tracks what has been read, so that
+//! [`File::check_unread`] can report a syntax error such as `m<d> unused [1, oops]` in a variable
+//! that the target type ignored, without parsing the others twice.
 
 use std::cell::{Cell, OnceCell};
 
 use super::{Cells, Outline, Placement, Tokens, check_inline};
 use crate::{Error, Result};
 
-/// A whole file, and which of its values have been checked by being read.
+/// A whole file, with a record of which values have been read and therefore checked.
 pub struct File<'de> {
     pub outline: Outline<&'de str>,
     pub tokens: Tokens<'de>,
     pub read_variables: Vec<Cell<bool>>,
     pub read_blocks: Vec<Cell<bool>>,
-    surveys: Vec<OnceCell<Vec<Survey>>>,
-    /// The most columns that a block may have for its values to be searched in their rows.
-    narrow: usize,
+    /// For each block, what is known about its columns once the block has been checked.
+    column_infos: Vec<OnceCell<Vec<ColumnInfo>>>,
+    /// In a block with up to this many columns, a column's values are found by scanning each row
+    /// again, which needs no memory. A wider block stores the offset of every value.
+    max_scanned_columns: usize,
 }
 
 /// Where a variable's value can be read.
@@ -24,11 +32,12 @@ pub enum Stored<'a, 'de> {
 
 /// What checking a block found out about one of its columns.
 #[derive(Clone, Default)]
-struct Survey {
+struct ColumnInfo {
     len: usize,
-    /// Where its values are. Only a wide block keeps them, as there a search would be too slow.
+    /// The offsets of the column's values. They are stored only for a wide block, where scanning
+    /// every row once for each column would be too slow.
     offsets: Vec<usize>,
-    /// Where its missing values are.
+    /// The offsets of the column's missing values.
     gaps: Vec<usize>,
 }
 
@@ -37,25 +46,27 @@ impl<'de> File<'de> {
         Self {
             read_variables: vec![Cell::new(false); outline.variables.len()],
             read_blocks: vec![Cell::new(false); outline.blocks.len()],
-            surveys: vec![OnceCell::new(); outline.blocks.len()],
+            column_infos: vec![OnceCell::new(); outline.blocks.len()],
             outline,
             tokens,
-            narrow: 16,
+            max_scanned_columns: 16,
         }
     }
 
-    /// This file for a reader of every column, to whom time matters more than memory.
-    pub fn read_whole(self) -> Self {
-        Self { narrow: 0, ..self }
+    /// Stores the offsets of values in every block, however narrow. This is for a caller that reads
+    /// all columns, and cares more about time than about memory.
+    pub fn with_all_offsets(self) -> Self {
+        Self { max_scanned_columns: 0, ..self }
     }
 
+    /// Returns a cursor at the value of the variable at `index`.
     pub fn stored(&self, index: usize) -> Result<Stored<'_, 'de>> {
         let variable = &self.outline.variables[index];
         Ok(Stored::Matrix(match variable.placement {
             Placement::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
             Placement::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
             Placement::Column { block, index } => {
-                let Survey { len, offsets, gaps } = &self.survey(block)?[index];
+                let ColumnInfo { len, offsets, gaps } = &self.column_info(block)?[index];
                 let rows = self.tokens.at(self.outline.blocks[block].rows.start);
                 let mut cells = match offsets.is_empty() {
                     true => Cells::scan(rows, variable.kind, index, *len),
@@ -67,14 +78,15 @@ impl<'de> File<'de> {
         }))
     }
 
-    fn survey(&self, block: usize) -> Result<&[Survey]> {
-        if let Some(survey) = self.surveys[block].get() {
-            return Ok(survey);
+    /// Checks a block, unless that was done already, and returns what is known about its columns.
+    fn column_info(&self, block: usize) -> Result<&[ColumnInfo]> {
+        if let Some(column_info) = self.column_infos[block].get() {
+            return Ok(column_info);
         }
-        let mut survey = vec![Survey::default(); self.outline.blocks[block].columns.len()];
-        let is_wide = survey.len() > self.narrow;
+        let mut column_info = vec![ColumnInfo::default(); self.outline.blocks[block].columns.len()];
+        let is_wide = column_info.len() > self.max_scanned_columns;
         let checked = self.outline.check_block(self.tokens, block, |values| {
-            for (column, value) in survey.iter_mut().zip(values) {
+            for (column, value) in column_info.iter_mut().zip(values) {
                 column.len += 1;
                 if is_wide {
                     column.offsets.push(value.start);
@@ -84,12 +96,13 @@ impl<'de> File<'de> {
                 }
             }
         });
+        // The error may be in another column than the one being read, so it keeps its own path.
         checked.map_err(Error::fix_path)?;
         self.read_blocks[block].set(true);
-        Ok(self.surveys[block].get_or_init(|| survey))
+        Ok(self.column_infos[block].get_or_init(|| column_info))
     }
 
-    /// Checks the values that nothing has read.
+    /// Checks the syntax of the matrices and blocks that were not read.
     pub fn check_unread(&self) -> Result<()> {
         for (variable, _) in
             self.outline.variables.iter().zip(&self.read_variables).filter(|(_, read)| !read.get())

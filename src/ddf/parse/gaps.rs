@@ -1,15 +1,26 @@
-//! Missing values. DDF has none, so a stand-in keeps the row valid, and a comment names the column.
+//! Missing values in a vertical block, which are called gaps.
+//!
+//! DDF has no way to write a missing value. This crate writes a placeholder of the column's type,
+//! which keeps the row valid for other readers, and names the column in a comment:
+//!
+//! ```text
+//! time volts
+//! 0    1.5
+//! 1    NaN // missing: volts
+//! ```
+//!
+//! The second row's `volts` is read as `None`. Without the comment it would be `Some(NaN)`.
 
 use foldhash::HashSet;
 use memchr::memmem;
 
 use super::{Kind, Tokens, Variable};
 
-/// The start of the comment, before the names of the columns. Another `//` ends them.
+/// The start of the comment. The names of the columns follow, up to the line's end or another `//`.
 pub const MISSING: &str = "// missing:";
 
 impl Kind {
-    /// What stands in the place of a missing value.
+    /// The placeholder that is written for a missing value of this type.
     pub fn stand_in(self) -> &'static str {
         match self {
             Self::Number => "NaN",
@@ -24,7 +35,8 @@ pub fn may_have_gaps(text: &str) -> bool {
     memmem::find(text.as_bytes(), MISSING.as_bytes()).is_some()
 }
 
-/// The names that a row's `comment` gives as missing, and what a person has added after them.
+/// Splits a row's `comment` into the names of the missing columns and any ordinary comment.
+/// `// missing: volts // unplugged` is split before its second `//`.
 pub fn split_comment(comment: &str) -> (&str, &str) {
     match comment.strip_prefix(MISSING) {
         Some(rest) => rest.split_at(rest.find("//").unwrap_or(rest.len())),
@@ -32,17 +44,20 @@ pub fn split_comment(comment: &str) -> (&str, &str) {
     }
 }
 
-/// One value of a row that is checked.
+/// One value of a row whose syntax has been checked.
 #[derive(Clone, Copy, Debug)]
 pub struct RowValue {
     pub start: usize,
-    /// Whether a `;` follows it.
+    /// Whether a `;` follows the value, which ends a row of that column's 2D matrix.
     pub ends_row: bool,
     pub is_missing: bool,
 }
 
-/// Marks those of `values` that the comment at `tokens` names. One that has been typed over counts.
-pub fn mark_gaps<N: AsRef<str>>(
+/// Sets `is_missing` on the `values` whose columns the comment at `tokens` names.
+///
+/// A value is missing only if it still is the placeholder. If someone has typed a real value over
+/// it and left the comment, that value is read.
+pub fn flag_missing_values<N: AsRef<str>>(
     tokens: Tokens<'_>,
     columns: &[Variable<N>],
     values: &mut [RowValue],

@@ -1,4 +1,31 @@
-//! DDF's grammar. An [`Outline`] says where each variable stands; values are read on demand.
+//! The parser for DDF. It knows nothing about serde.
+//!
+//! ```text
+//! #VERSION 2.0
+//! d supply 5 ?V
+//! m<d> taps [1, 2; 3, 4]
+//! #VERTICAL
+//! m<d> m<d>
+//! freq gain
+//! ?MHz ?dB
+//! 10   20.1
+//! 100
+//! #VERTICAL
+//! ```
+//!
+//! A file is a list of variables. A *statement* is a variable on one line: a type, a name, a scalar
+//! or an *inline matrix*, and optionally a description after `?`. Between two `#VERTICAL` lines is
+//! a *block*, in which each column is one matrix variable. A block starts with its *head*, the
+//! lines of types, names and descriptions. A column may end early, as `gain` does, but cannot
+//! resume. The columns that have not ended yet are called *live*.
+//!
+//! Parsing has two phases:
+//!
+//! 1. An [`Outline`] goes through the lines, and records each variable's name, type and position.
+//!    This has to come first, because the fields of one struct, such as `a.x` and `a.y`, can be
+//!    anywhere in the file.
+//! 2. Values are parsed when they are asked for: single ones by [`Tokens`], matrices by [`Cells`],
+//!    and the rows of a block by [`split_row`] or by the deserializer itself.
 
 mod file;
 mod gaps;
@@ -24,19 +51,22 @@ pub use words::words;
 use crate::core::error::hint::{decimal_comma, quote};
 use crate::{Error, ErrorKind, Result};
 
-/// The comment that tells an empty struct or map from an empty list, where no type does.
+/// The comment that the writer adds after `[]` for an empty struct or map. Without it,
+/// `deserialize_any` would infer an empty list.
 pub const EMPTY_MAP: &str = "// an empty map";
 pub const HEADER: &str = "#HEADER";
 pub const VERTICAL: &str = "#VERTICAL";
 
-/// Whether `line` is `mark`, in any case, with at most blanks and a comment after it.
-pub fn is_mark(line: &str, mark: &str) -> bool {
-    line.split_at_checked(mark.len()).is_some_and(|(start, rest)| {
-        start.eq_ignore_ascii_case(mark) && Tokens::new(rest, 0, false).at_line_end_after_blanks()
+/// Whether `line` is the `keyword`, such as `#VERTICAL`, in any case. Only blanks and a comment may
+/// follow it.
+pub fn is_mark(line: &str, keyword: &str) -> bool {
+    line.split_at_checked(keyword.len()).is_some_and(|(start, rest)| {
+        start.eq_ignore_ascii_case(keyword)
+            && Tokens::new(rest, 0, false).at_line_end_after_blanks()
     })
 }
 
-/// A version number that this crate reads, without padding: `2.000000` is `2.0`.
+/// Checks that this crate can read version `number`, and removes its padding: `2.000000` is `2.0`.
 pub fn version(number: &str) -> Result<String> {
     match number.split_once('.').unwrap_or((number, "0")) {
         (major @ ("1" | "2"), minor)

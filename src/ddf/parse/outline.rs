@@ -1,4 +1,19 @@
-//! A file's statements, line by line. Whole texts and streams go through the same steps.
+//! The first phase of parsing, which finds out what each line is and where each variable is.
+//!
+//! [`Outline::line`] is a state machine that is fed one line at a time, so input in memory and
+//! streams share it. It returns a [`Step`] for each line:
+//!
+//! ```text
+//! #VERSION 2.0      Version
+//! d supply 5 ?V     Statement
+//! #VERTICAL         OpenBlock
+//! m<d> m<d>         Types
+//! freq gain         Names
+//! 10   20.1         Row
+//! #VERTICAL         CloseBlock
+//! ```
+//!
+//! It checks scalar values, but does not look inside an inline matrix or a row.
 
 use super::{Cells, HEADER, Kind, Placement, Tokens, VERTICAL, Variable, description, is_mark};
 use crate::core::error::Span;
@@ -11,23 +26,27 @@ use crate::{Error, ErrorKind, Limits, Result};
 pub struct Block<N> {
     /// Its variables, as indices into the outline's.
     pub columns: std::ops::Range<usize>,
+    /// The text of its rows. This is set only for input that is all in memory.
     pub rows: Span,
-    /// Where its opening mark stands.
+    /// The offset of the `#VERTICAL` that opens it.
     pub start: usize,
-    /// Where its types, its names and any descriptions begin.
+    /// The offsets of its lines of types, names and, if it has one, descriptions.
     pub head_lines: Vec<usize>,
-    /// Where its closing mark stands.
+    /// The offset of the `#VERTICAL` that closes it.
     pub closing: Option<usize>,
-    /// The name that the comment before the block gives its rows; see [`rows_mark`].
+    /// The name in a `// rows of NAME` before the block, or `""` for `// rows`. See [`rows_mark`].
     pub rows_of: Option<N>,
 }
 
-/// The comment that says that a block is a list of records, and not just matrices.
+/// Returns the mark for a block that holds a list of records, and not separate matrices.
+///
+/// A mark is a comment that the writer adds for the reader. This one makes `deserialize_any` infer
+/// `[{"x": 1}, {"x": 2}]` rather than `{"x": [1, 2]}`.
 pub fn rows_mark(name: &str) -> String {
     if name.is_empty() { "// rows".to_owned() } else { format!("// rows of {name}") }
 }
 
-/// Whether `comment` is one of those that the writer adds for readers that ask for no type.
+/// Whether `comment` is one that the writer generates, as opposed to one that a person wrote.
 pub fn is_own_comment(comment: &str) -> bool {
     let comment = comment.trim_end();
     super::split_comment(comment).1.is_empty()
@@ -43,28 +62,30 @@ pub fn is_name(text: &str) -> bool {
     {
         return true;
     }
-    is_rare_name(text)
+    is_name_slowly(text)
 }
 
+/// The full rule for names, for those that the quick ASCII test does not accept.
 #[inline(never)]
-fn is_rare_name(text: &str) -> bool {
+fn is_name_slowly(text: &str) -> bool {
     text.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && !text.contains(|c: char| c.is_whitespace() || c.is_control())
         && !text.contains("//")
 }
 
-/// Checks how deep a dotted `name` nests.
+/// Checks that a dotted `name` has no more parts than the depth limit allows.
 pub fn check_parts(name: &str, limits: &Limits) -> Result<()> {
+    // A name this short cannot have too many parts, so there is no need to count them.
     if name.len() < limits.depth() {
         return Ok(());
     }
     limits.check_depth(name.split('.').count(), "the parts of this name")
 }
 
-/// What a line was.
+/// The kind of line that [`Outline::line`] has just processed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
-    /// It has nothing but blanks and a comment.
+    /// A line with nothing but blanks and perhaps a comment.
     Blank,
     Version,
     OpenHeader,
@@ -80,6 +101,7 @@ pub enum Step {
     CloseBlock,
 }
 
+/// What the next line is expected to be.
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum State {
     Start,
@@ -88,7 +110,7 @@ enum State {
         lines: usize,
     },
     Types,
-    /// After the types, which may have one tab between each two.
+    /// After the line of types. `is_tabbed` says that single tabs separated those types.
     Names {
         kinds: Vec<Kind>,
         is_tabbed: bool,
@@ -97,7 +119,9 @@ enum State {
     Rows,
 }
 
-/// What a file holds, with `N` for its names.
+/// The structure of a file, without the values of its matrices.
+///
+/// Names are stored as `N`, which is `&str` for input in memory and `String` for a stream.
 #[derive(Debug)]
 pub struct Outline<N> {
     pub version: String,
@@ -105,8 +129,9 @@ pub struct Outline<N> {
     pub variables: Vec<Variable<N>>,
     pub blocks: Vec<Block<N>>,
     state: State,
-    /// The mark that opened the current header or block.
+    /// The span of the `#HEADER` or `#VERTICAL` that opened the current header or block.
     opened: Span,
+    /// The name from a `// rows` comment, until the next statement or block is reached.
     rows_of: Option<N>,
     pub limits: Limits,
 }
@@ -140,17 +165,18 @@ impl<N: AsRef<str>> Outline<N> {
         self.blocks.last().map_or(&[], |block| &self.variables[block.columns.clone()])
     }
 
-    /// Takes in the line at `tokens`. For a row, it leaves them at the first value.
+    /// Processes the line at `tokens`. If it is a row, `tokens` are left at its first value.
     pub fn line<'a>(&mut self, tokens: &mut Tokens<'a>) -> Result<Step>
     where
         N: From<&'a str>,
     {
         let line_start = tokens.cursor.pos;
         let is_blank = tokens.at_line_end_after_blanks();
-        let mark = |mark| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), mark);
+        let at_keyword =
+            |keyword| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), keyword);
         let start = tokens.cursor.pos;
         let step = match &mut self.state {
-            State::Header { .. } if mark(HEADER) => Step::CloseHeader,
+            State::Header { .. } if at_keyword(HEADER) => Step::CloseHeader,
             State::Header { lines } => {
                 let header = self.header.get_or_insert_default();
                 header.extend([
@@ -170,20 +196,23 @@ impl<N: AsRef<str>> Outline<N> {
             _ if is_blank => Step::Blank,
             State::Start => self.version(tokens).map(|()| Step::Version)?,
             State::Statements => self.statement(tokens)?,
-            State::Names { .. } if mark(VERTICAL) => {
+            State::Names { .. } if at_keyword(VERTICAL) => {
                 return Err(Error::syntax(
                     tokens.cursor.line_span(),
                     "the block has types, but no line of names",
                 ));
             }
-            _ if mark(VERTICAL) => Step::CloseBlock,
+            _ if at_keyword(VERTICAL) => Step::CloseBlock,
             State::Types => {
                 let is_tabbed = is_tabbed(tokens.cursor.line());
                 self.state = State::Names { kinds: types(tokens)?, is_tabbed };
                 Step::Types
             }
             State::Names { kinds, is_tabbed: has_tabbed_types } => {
-                // Names that reach a tab stop need two tabs after a short value to line it up.
+                // In a block that was pasted from a spreadsheet, two tabs in a row mean an empty
+                // cell, which `check_tabs` reports. But a person who aligns columns with tabs also
+                // needs two below a name of eight or more characters. So with such a name, the
+                // block counts as pasted only if its types have single tabs as well.
                 let line = tokens.cursor.line();
                 let is_pasted = is_tabbed(line)
                     && (*has_tabbed_types || line.split('\t').all(|name| name.len() < 8));
@@ -212,7 +241,10 @@ impl<N: AsRef<str>> Outline<N> {
         Ok(step)
     }
 
-    /// Checks that the input may end here. An error's span counts in the line that opened the header or the block.
+    /// Checks that the input may end here.
+    ///
+    /// The span of an error refers to the line that opened the unclosed header or block, so a
+    /// stream has to keep that line.
     pub fn end(&self, open_block: bool) -> Result<()> {
         match self.state {
             State::Start => Err(no_version(0..0, "an empty file")),
@@ -227,9 +259,9 @@ impl<N: AsRef<str>> Outline<N> {
     }
 
     fn version(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
-        let (mark, span) = tokens.field();
-        if !mark.eq_ignore_ascii_case("#VERSION") {
-            return Err(no_version(span, &quote(mark)));
+        let (keyword, span) = tokens.field();
+        if !keyword.eq_ignore_ascii_case("#VERSION") {
+            return Err(no_version(span, &quote(keyword)));
         }
         let (number, span) = tokens.field();
         self.version = super::version(number).map_err(|error| error.at(span.clone()))?;
@@ -241,6 +273,7 @@ impl<N: AsRef<str>> Outline<N> {
         }
     }
 
+    /// Processes a line outside any block or header: a variable, `#VERTICAL` or `#HEADER`.
     fn statement<'a>(&mut self, tokens: &mut Tokens<'a>) -> Result<Step>
     where
         N: From<&'a str>,
@@ -306,6 +339,7 @@ impl<N: AsRef<str>> Outline<N> {
         Ok(if self.in_block() { Step::OpenBlock } else { Step::OpenHeader })
     }
 
+    /// Reads and checks a variable's name, and returns it with its offset.
     fn name<'a>(&self, tokens: &mut Tokens<'a>) -> Result<(&'a str, usize)> {
         let before = *tokens;
         let (name, span) = tokens.field();
@@ -318,6 +352,7 @@ impl<N: AsRef<str>> Outline<N> {
         Ok((name, span.start))
     }
 
+    /// Processes a block's line of names, which adds a variable for each column.
     fn names<'a>(
         &mut self,
         tokens: &mut Tokens<'a>,
@@ -358,6 +393,7 @@ impl<N: AsRef<str>> Outline<N> {
         Ok(())
     }
 
+    /// Processes a block's line of descriptions, such as `?MHz ?dB`.
     fn descriptions<'a>(&mut self, tokens: &Tokens<'a>) -> Result<()>
     where
         N: From<&'a str>,
@@ -395,7 +431,8 @@ pub fn check_inline<N: AsRef<str>>(tokens: Tokens<'_>, variable: &Variable<N>) -
     checked.map(drop).map_err(|error| error.in_field(variable.name.as_ref()))
 }
 
-/// Whether a block's last `line`, which has no break, may have lost something.
+/// Whether a block's last `line`, which has no line break, is *torn*: possibly cut short by a
+/// crash. A row that ends in `12` may have been meant to end in `125`.
 pub fn is_torn(line: &str) -> bool {
     let line = line.trim_start_matches(BLANKS);
     !line.is_empty() && !is_mark(line, VERTICAL)
@@ -409,7 +446,7 @@ pub fn torn(span: Span) -> Error {
     .at(span)
 }
 
-/// Whether `line` has one tab between each two words.
+/// Whether exactly one tab, and no space, separates the words of `line`.
 fn is_tabbed(line: &str) -> bool {
     let words = line.split("//").next().unwrap_or_default().trim_end();
     words.contains('\t') && !words.contains(' ') && !words.contains("\t\t")

@@ -1,14 +1,27 @@
-//! Runs of values: the rows of a vertical block, and the values of a matrix.
+//! Parses sequences of values: the rows of a vertical block, and the values of a matrix.
+//!
+//! A block can be read in two directions:
+//!
+//! ```text
+//! freq gain
+//! 10   20.1
+//! 100  19.7
+//! ```
+//!
+//! [`split_row`] goes across, and finds `10` and `20.1`. [`Cells`] goes down one column, and finds
+//! `10` and `100`. `Cells` also reads an inline matrix such as `[10, 100]`, so its callers need not
+//! know how a matrix was written.
 
 use std::slice;
 
-use super::gaps::mark_gaps;
+use super::gaps::flag_missing_values;
 use super::{EMPTY_MAP, Kind, RowValue, Tokens, Variable};
 use crate::core::error::hint::{count, quote};
 use crate::core::text::BLANKS;
 use crate::{Error, ErrorKind, Result};
 
-/// Moves from the end of a row, or the start of a line, to the next row before `end`.
+/// Moves from the end of a row, or the start of a line, to the next row before the offset `end`.
+/// Returns whether there is one.
 #[inline]
 pub fn next_row(tokens: &mut Tokens<'_>, end: usize) -> bool {
     tokens.cursor.skip_break();
@@ -18,9 +31,11 @@ pub fn next_row(tokens: &mut Tokens<'_>, end: usize) -> bool {
     tokens.cursor.pos < end
 }
 
-/// Passes from the end of the value at `start` to the next in its row. `true` after a `;`.
+/// Moves from the end of a value, which began at `start`, to the next value in its row. Returns
+/// whether a `;` followed the value.
 #[inline]
 pub fn end_cell(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
+    // The fast paths are for what this crate writes: one space, or the end of the line.
     match tokens.cursor.next() {
         Some(&[b' ', next @ b'!'..=0xff]) if next != b';' && next != b',' => tokens.cursor.pos += 1,
         Some([b'\n', _]) => {}
@@ -42,19 +57,21 @@ fn end_cell_slowly(tokens: &mut Tokens<'_>, start: usize) -> Result<bool> {
     Err(tokens.unexpected(start, "blanks separate the values of a vertical block"))
 }
 
-/// Checks a row against its `columns`, of which `live` have not ended, and updates that count.
-/// It leaves its `values` there, and the tokens at its end or its comment.
+/// Checks one row against its `columns`, and stores the positions of its values in `values`.
+///
+/// Only the first `live_columns` may have a value, and a shorter row lowers that count. Afterwards
+/// `tokens` are at the end of the row, or at its comment.
 pub fn split_row<N: AsRef<str>>(
     tokens: &mut Tokens<'_>,
     columns: &[Variable<N>],
-    live: &mut usize,
+    live_columns: &mut usize,
     values: &mut Vec<RowValue>,
 ) -> Result<()> {
     values.clear();
     let mut taken = 0;
     let first = tokens.cursor.pos;
     while !tokens.at_line_end() {
-        let Some(column) = columns[..*live].get(taken) else {
+        let Some(column) = columns[..*live_columns].get(taken) else {
             return Err(too_many_values(tokens, columns, taken));
         };
         let start = tokens.cursor.pos;
@@ -70,13 +87,15 @@ pub fn split_row<N: AsRef<str>>(
     {
         check_tabs(tokens.at(first), indent, columns)?;
     }
-    *live = taken;
-    mark_gaps(*tokens, columns, values);
+    *live_columns = taken;
+    flag_missing_values(*tokens, columns, values);
     Ok(())
 }
 
-/// Refuses an empty cell in a short row that is pasted from a spreadsheet, with one tab after each
-/// cell. The values after it would move to the left.
+/// Returns an error for an empty cell in a short row that was pasted from a spreadsheet.
+///
+/// DDF treats any run of blanks as one separator. So in `1<tab><tab>3`, the `3` would silently move
+/// from the third column to the second.
 fn check_tabs<N: AsRef<str>>(
     mut tokens: Tokens<'_>,
     indent: usize,
@@ -84,9 +103,10 @@ fn check_tabs<N: AsRef<str>>(
 ) -> Result<()> {
     let text = tokens.cursor.text;
     let line_start = text[..tokens.cursor.pos].trim_end_matches(BLANKS).len();
-    // The first value has the tabs of the indentation before it, and any other has one.
+    // The first value should have the tabs of the indentation before it, and every other value
+    // exactly one. Each tab beyond that is an empty cell.
     let mut end = line_start;
-    let mut usual = indent;
+    let mut expected_tabs = indent;
     let mut cell = 0;
     let mut gap = None;
     while !tokens.at_line_end() {
@@ -94,13 +114,14 @@ fn check_tabs<N: AsRef<str>>(
         if !between.bytes().all(|byte| byte == b'\t') {
             return Ok(());
         }
-        let extra = between.len().saturating_sub(usual);
-        gap = gap.or((extra > 0).then_some((cell, end + usual)));
+        let extra = between.len().saturating_sub(expected_tabs);
+        gap = gap.or((extra > 0).then_some((cell, end + expected_tabs)));
         cell += extra + 1;
-        usual = 1;
+        expected_tabs = 1;
         end = tokens.span(tokens.cursor.pos).end;
         tokens.skip_checked();
     }
+    // If the tabs imply more cells than there are columns, they were only used for alignment.
     let Some((index, at)) = gap.filter(|_| cell <= columns.len()) else { return Ok(()) };
     let name = columns[index].name.as_ref();
     let error = Error::syntax(
@@ -112,9 +133,10 @@ fn check_tabs<N: AsRef<str>>(
         .in_field(name))
 }
 
-/// Adds the likely cause to the error of a value that is not of its column's type.
+/// Adds the likely cause to the error for a value that does not have its column's type.
 #[cold]
 fn explain<N>(error: Error, tokens: Tokens<'_>, columns: &[Variable<N>]) -> Error {
+    // The braces in `{ tokens }` make a copy, so each test starts at the same value.
     let fits = |column: &Variable<N>| { tokens }.skip(column.kind).is_ok();
     if Kind::parse({ tokens }.field().0).is_some() {
         error.help("close this block with `#VERTICAL` before more variables")
@@ -128,7 +150,8 @@ fn explain<N>(error: Error, tokens: Tokens<'_>, columns: &[Variable<N>]) -> Erro
     }
 }
 
-/// The error for a value at `index` of its row, where no column runs.
+/// Creates the error for a value at `index` in its row, where the column has ended or there is
+/// none.
 #[cold]
 pub fn too_many_values<N: AsRef<str>>(
     tokens: &Tokens<'_>,
@@ -149,34 +172,34 @@ pub fn too_many_values<N: AsRef<str>>(
     }
 }
 
-/// The values of one matrix, inline or vertical, with the tokens at the current one.
+/// A cursor over the values of one matrix, which is either inline or a column of a block.
+///
+/// While `more` is set, `tokens` are at a value. The caller may read it, and then calls
+/// [`advance`](Self::advance).
 #[derive(Clone, Debug)]
 pub struct Cells<'a, 'de> {
     pub tokens: Tokens<'de>,
     pub kind: Kind,
     /// Whether there is a current value.
     pub more: bool,
-    /// Where the values that are missing stand, in order.
+    /// The offsets of the missing values, in ascending order.
     pub gaps: &'a [usize],
-    source: Source<'a>,
+    lookup: Lookup<'a>,
 }
 
+/// How the next value is found.
 #[derive(Clone, Debug)]
-enum Source<'a> {
-    Inline {
-        start: usize,
-    },
-    /// A checked column, found again in each of the rows that are left.
-    Scan {
-        index: usize,
-        left: usize,
-    },
-    /// A checked column whose offsets are known.
+enum Lookup<'a> {
+    /// Between brackets, of which the opening one is at `start`.
+    Inline { start: usize },
+    /// In column `index` of a checked block, by scanning each of the rows that are `left`.
+    Scan { index: usize, left: usize },
+    /// In a column of a checked block, by its stored offsets.
     Offsets(slice::Iter<'a, usize>),
 }
 
 impl<'a, 'de> Cells<'a, 'de> {
-    /// The matrix in brackets at the tokens.
+    /// Starts reading the matrix in brackets at `tokens`.
     pub fn inline(mut tokens: Tokens<'de>, kind: Kind) -> Result<Self> {
         let start = tokens.cursor.pos;
         if !tokens.cursor.eat(b'[') {
@@ -186,19 +209,19 @@ impl<'a, 'de> Cells<'a, 'de> {
             ));
         }
         let mut cells =
-            Self { tokens, kind, more: true, gaps: &[], source: Source::Inline { start } };
+            Self { tokens, kind, more: true, gaps: &[], lookup: Lookup::Inline { start } };
         cells.close_if_at_bracket(start)?;
         Ok(cells)
     }
 
-    /// The column at `index` of the rows at the tokens, which has `len` values.
+    /// Starts reading column `index`, which has `len` values, from the rows at `tokens`.
     pub fn scan(tokens: Tokens<'de>, kind: Kind, index: usize, len: usize) -> Self {
         let mut cells = Self {
             tokens,
             kind,
             more: false,
             gaps: &[],
-            source: Source::Scan { index, left: len },
+            lookup: Lookup::Scan { index, left: len },
         };
         cells.seek();
         cells
@@ -206,16 +229,17 @@ impl<'a, 'de> Cells<'a, 'de> {
 
     pub fn offsets(tokens: Tokens<'de>, kind: Kind, offsets: &'a [usize]) -> Self {
         let mut cells =
-            Self { tokens, kind, more: false, gaps: &[], source: Source::Offsets(offsets.iter()) };
+            Self { tokens, kind, more: false, gaps: &[], lookup: Lookup::Offsets(offsets.iter()) };
         cells.seek();
         cells
     }
 
-    /// Moves on from the value at `start`, checking it if nobody has read it. `true` after a `;`.
+    /// Moves on from the value that began at `start`, and returns whether a `;` followed it. If the
+    /// caller has not read that value, its syntax is checked here.
     #[inline]
     pub fn advance(&mut self, start: usize) -> Result<bool> {
         let cursor = &mut self.tokens.cursor;
-        if matches!(self.source, Source::Inline { .. })
+        if matches!(self.lookup, Lookup::Inline { .. })
             && cursor.pos != start
             && matches!(cursor.next(), Some([b',', b' ', b'!'..=0xff]))
         {
@@ -229,9 +253,9 @@ impl<'a, 'de> Cells<'a, 'de> {
         if self.tokens.cursor.pos == start {
             self.tokens.skip(self.kind)?;
         }
-        let Source::Inline { start: open } = self.source else {
+        let Lookup::Inline { start: open } = self.lookup else {
             let row_break = end_cell(&mut self.tokens, start)?;
-            if matches!(self.source, Source::Scan { .. }) {
+            if matches!(self.lookup, Lookup::Scan { .. }) {
                 self.tokens.cursor.skip_line();
             }
             self.seek();
@@ -252,7 +276,8 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(row_break)
     }
 
-    /// Passes over blanks within the matrix that opens at `open`, whose line must go on.
+    /// Skips blanks inside the matrix whose `[` is at `open`. Returns an error if the line ends
+    /// there.
     fn skip_to_more(&mut self, open: usize) -> Result<()> {
         if self.tokens.at_line_end_after_blanks() {
             return Err(Error::syntax(open..open + 1, "this matrix is not closed on its line")
@@ -261,6 +286,7 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(())
     }
 
+    /// If the closing `]` is next, consumes it and checks the rest of the line.
     fn close_if_at_bracket(&mut self, open: usize) -> Result<()> {
         self.skip_to_more(open)?;
         self.more = !self.tokens.cursor.eat(b']');
@@ -270,10 +296,10 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(())
     }
 
-    /// Finds a column's next value.
+    /// Moves to a column's next value, and updates `more`.
     fn seek(&mut self) {
-        self.more = match &mut self.source {
-            Source::Scan { index, left: left @ 1.. } => {
+        self.more = match &mut self.lookup {
+            Lookup::Scan { index, left: left @ 1.. } => {
                 *left -= 1;
                 let end = self.tokens.cursor.text.len();
                 next_row(&mut self.tokens, end);
@@ -282,14 +308,14 @@ impl<'a, 'de> Cells<'a, 'de> {
                 }
                 true
             }
-            Source::Offsets(offsets) => {
+            Lookup::Offsets(offsets) => {
                 offsets.next().map(|offset| self.tokens.cursor.pos = *offset).is_some()
             }
             _ => false,
         };
     }
 
-    /// Whether the current value only stands in for a missing one.
+    /// Whether the current value is only a placeholder for a missing one.
     pub fn is_missing(&self) -> bool {
         self.gaps.binary_search(&self.tokens.cursor.pos).is_ok()
     }
@@ -297,11 +323,11 @@ impl<'a, 'de> Cells<'a, 'de> {
     /// Whether this is an empty inline matrix that the writer marked as an empty struct or map.
     pub fn is_empty_map(&self) -> bool {
         !self.more
-            && matches!(self.source, Source::Inline { .. })
+            && matches!(self.lookup, Lookup::Inline { .. })
             && self.tokens.cursor.line().trim_start() == EMPTY_MAP
     }
 
-    /// Whether a `;` makes the matrix 2D.
+    /// Looks ahead for a `;`, which makes the matrix 2D.
     pub fn is_2d(&self) -> Result<bool> {
         let mut ahead = self.clone();
         while ahead.more {
@@ -312,7 +338,7 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(false)
     }
 
-    /// Checks the values that are left, and gives where an inline matrix ends.
+    /// Checks the remaining values. For an inline matrix, returns the offset after its `]`.
     pub fn end(&mut self) -> Result<usize> {
         while self.more {
             self.advance(self.tokens.cursor.pos)?;
@@ -320,11 +346,11 @@ impl<'a, 'de> Cells<'a, 'de> {
         Ok(self.tokens.cursor.pos)
     }
 
-    /// Checks the values that are left, and gives an inline matrix's description.
+    /// Checks the remaining values. For an inline matrix, returns its description.
     pub fn finish(mut self) -> Result<Option<&'de str>> {
         self.end()?;
-        match self.source {
-            Source::Inline { start } => self.tokens.tail(start),
+        match self.lookup {
+            Lookup::Inline { start } => self.tokens.tail(start),
             _ => Ok(None),
         }
     }

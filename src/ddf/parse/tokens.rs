@@ -1,4 +1,9 @@
-//! Single values: numbers, booleans, strings and descriptions.
+//! Parses single values: numbers, booleans, strings and descriptions.
+//!
+//! DDF declares a value's type before the value, so the caller always knows what to expect, and
+//! there is no separate tokenizing pass. For `d gain 2.5 ?dB`, it calls [`Tokens::field`] for the
+//! type and for the name, then a method such as [`Tokens::number`], and [`Tokens::tail`] for the
+//! description.
 
 use std::borrow::Cow;
 
@@ -17,7 +22,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Reads a type such as `d` or `m<s>`, and tells whether it is a matrix.
+    /// Parses a type such as `d` or `m<s>`, and also returns whether it is a matrix.
     pub fn parse(word: &str) -> Option<(Self, bool)> {
         let (letter, is_matrix) = match word.as_bytes() {
             [letter] => (letter, false),
@@ -32,6 +37,7 @@ impl Kind {
         }
     }
 
+    /// The type as it is written in a file, such as `d` or `m<d>`.
     pub fn name(self, is_matrix: bool) -> &'static str {
         let name = match self {
             Self::Number => "m<d>",
@@ -59,10 +65,11 @@ impl Kind {
     }
 }
 
-/// The bytes that end a number or a boolean. The compiler would make a jump of a `match`.
+/// The bytes that end a number or a boolean. This is a lookup table because a `match` would be
+/// compiled to a jump.
 const WORD_ENDS: [bool; 256] = scan::table(b" \t\n\r,;]?/");
 
-/// A cursor that reads values.
+/// A cursor that reads values. It is `Copy`, so looking ahead only needs a copy.
 #[derive(Clone, Copy, Debug)]
 pub struct Tokens<'a> {
     pub cursor: Cursor<'a>,
@@ -75,12 +82,13 @@ impl<'a> Tokens<'a> {
         Self { cursor: Cursor::new(text, pos), raw_strings }
     }
 
+    /// Returns a cursor at the offset `pos` in the same text.
     #[inline]
     pub fn at(self, pos: usize) -> Self {
         Self::new(self.cursor.text, pos, self.raw_strings)
     }
 
-    /// Whether at most a comment is left of the line.
+    /// Whether the cursor is at the end of the line, or at a comment.
     #[inline]
     pub fn at_line_end(&self) -> bool {
         match self.cursor.peek() {
@@ -96,7 +104,8 @@ impl<'a> Tokens<'a> {
         self.at_line_end()
     }
 
-    /// Reads up to a blank, a comment or the line's end: a type or a name.
+    /// Reads a type or a name, and skips the blanks after it. It ends at a blank, a comment or the
+    /// end of the line, so it may contain a single `/`.
     #[inline]
     pub fn field(&mut self) -> (&'a str, Span) {
         const ENDS: [bool; 256] = scan::table(b" \t\n\r/");
@@ -120,9 +129,10 @@ impl<'a> Tokens<'a> {
         &self.cursor.text[start..self.cursor.pos]
     }
 
-    /// Reads a number or boolean in place, if it is spelled in the common way.
+    /// The fast path for a number or a boolean: parses it straight from the input, without first
+    /// searching for its end. Returns `None`, and does not move, unless it is in its common form.
     #[inline]
-    pub fn prefix<P: Primitive>(&mut self) -> Option<P> {
+    pub fn try_primitive<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         WORD_ENDS[usize::from(self.cursor.peek_at(length))].then(|| {
             self.cursor.pos += length;
@@ -130,7 +140,7 @@ impl<'a> Tokens<'a> {
         })
     }
 
-    /// Reads a value of the kind that is `wanted`, however it is spelled.
+    /// Reads a value of the `wanted` type, in any form that DDF allows.
     pub fn primitive(&mut self, wanted: Type) -> Result<Plain> {
         if wanted.class() == Class::Char {
             return wanted.read(&self.string()?);
@@ -140,20 +150,23 @@ impl<'a> Tokens<'a> {
             *self = ahead;
             return Ok(value);
         }
+        // Every number is a double in DDF, so an integer may be written as `1e3` or `5.000000`.
         let word = self.checked_word(Kind::of(wanted))?;
         let whole = || whole_digits(word).filter(|_| wanted.class() == Class::Integer);
         whole().and_then(|whole| wanted.parse(&whole)).ok_or_else(|| wanted.reject(word))
     }
 
-    /// Reads a number for no type in particular.
+    /// Reads a number as its inferred type.
     ///
-    /// A whole number is an integer, as `1e3` and `5.000000` are. Only the writer's own spelling of a
-    /// whole float, such as `5.0`, stays a float.
+    /// A whole number is an integer, even if it is written as `1e3` or `5.000000`. It stays a float
+    /// only in the form that this crate writes for floats, such as `5.0`.
     pub fn number(&mut self) -> Result<Number> {
         let start = self.cursor.pos;
-        let float: f64 = self.prefix().map_or_else(|| f64::of(self.primitive(Type::F64)), Ok)?;
+        let float: f64 =
+            self.try_primitive().map_or_else(|| f64::of(self.primitive(Type::F64)), Ok)?;
         let word = &self.cursor.text[start..self.cursor.pos];
-        // A float with a fraction comes from no whole number, and none is written with this ending.
+        // These are certainly floats: a number with a fraction, one that ends in `.0`, and negative
+        // zero, which no integer can represent.
         if (float.abs() < 1e15 && float as i64 as f64 != float)
             || word.ends_with(".0")
             || (float == 0.0 && float.is_sign_negative())
@@ -180,18 +193,18 @@ impl<'a> Tokens<'a> {
         if is_valid { Ok(word) } else { Err(self.not_a(kind, start)) }
     }
 
-    /// Passes over a value, checking it.
+    /// Skips a value, and checks that it is of this `kind`.
     #[inline]
     pub fn skip(&mut self, kind: Kind) -> Result<()> {
         match kind {
             Kind::String => self.quoted().map(drop),
-            Kind::Number if self.prefix::<f64>().is_some() => Ok(()),
-            Kind::Bool if self.prefix::<bool>().is_some() => Ok(()),
+            Kind::Number if self.try_primitive::<f64>().is_some() => Ok(()),
+            Kind::Bool if self.try_primitive::<bool>().is_some() => Ok(()),
             _ => self.checked_word(kind).map(drop),
         }
     }
 
-    /// Passes over a value of any kind without checking it, and gives its text.
+    /// Skips a value of any kind without checking it, and returns it as written.
     pub fn raw(&mut self) -> &'a str {
         let start = self.cursor.pos;
         if self.cursor.peek() != b'"' || self.quoted().is_err() {
@@ -200,7 +213,7 @@ impl<'a> Tokens<'a> {
         &self.cursor.text[start..self.cursor.pos]
     }
 
-    /// Passes over a value in a row that was checked, and what separates it from the next.
+    /// Skips a value and the separator after it, in a row that has already been checked.
     pub fn skip_checked(&mut self) {
         self.raw();
         self.skip_separator();
@@ -212,7 +225,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// Reads a string, if it has no backslash.
+    /// The fast path for a string without a backslash. Otherwise returns `None` and does not move.
     #[inline]
     pub fn plain_string(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
@@ -229,7 +242,7 @@ impl<'a> Tokens<'a> {
         Ok(if has_backslash { unescape(text, self.raw_strings) } else { Cow::Borrowed(text) })
     }
 
-    /// Reads what is between a string's quotes, and tells whether it has a backslash.
+    /// Reads the text between a string's quotes, and also returns whether it has a backslash.
     fn quoted(&mut self) -> Result<(&'a str, bool)> {
         let start = self.cursor.pos;
         if !self.cursor.eat(b'"') {
@@ -246,6 +259,7 @@ impl<'a> Tokens<'a> {
                 return Err(self.unclosed(start));
             }
             has_backslash = true;
+            // Step over an escaped quote or backslash, so that the next search does not stop at it.
             self.cursor.pos += usize::from(matches!(self.cursor.peek(), b'"' | b'\\'));
         }
     }
@@ -260,6 +274,7 @@ impl<'a> Tokens<'a> {
         )
     }
 
+    /// Creates the error for the text at `start`, which is not a value of this `kind`.
     #[cold]
     fn not_a(&self, kind: Kind, start: usize) -> Error {
         let span = self.span(start);
@@ -290,7 +305,7 @@ impl<'a> Tokens<'a> {
             .maybe_help(help)
     }
 
-    /// What stands here, for a message.
+    /// Describes what is at the cursor, for an error message.
     #[cold]
     pub fn found(&self) -> String {
         if self.at_line_end() {
@@ -300,7 +315,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// The error for what follows the value at `start`.
+    /// Creates the error for unexpected text after the value that began at `start`.
     #[cold]
     pub fn unexpected(&self, start: usize, help: &str) -> Error {
         let help = decimal_comma(self.at(start).field().0).unwrap_or(help);
@@ -311,7 +326,7 @@ impl<'a> Tokens<'a> {
         .help(help)
     }
 
-    /// The span of the value at `start`, or of the one character there.
+    /// The span of the value at `start`. If no value begins there, the span of one character.
     #[cold]
     pub fn span(&self, start: usize) -> Span {
         let mut tokens = self.at(start);
@@ -319,7 +334,8 @@ impl<'a> Tokens<'a> {
         start..start + if length == 0 && !tokens.at_line_end() { 1 } else { length }
     }
 
-    /// Reads the end of an inline variable whose value began at `start`: `;` and a description.
+    /// Reads what may follow a statement's value, which began at `start`: an optional `;` and an
+    /// optional description. Returns the description.
     pub fn tail(&mut self, start: usize) -> Result<Option<&'a str>> {
         self.cursor.skip_blanks();
         self.cursor.eat(b';');
@@ -333,7 +349,8 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// The description at the start of `text`, and whether a comment ended it.
+/// Returns the description at the start of `text`, and whether a comment ended it. A `//` inside
+/// double quotes does not start a comment.
 pub fn description(text: &str) -> (Option<&str>, bool) {
     let mut at = 0;
     let comment = loop {
@@ -341,7 +358,7 @@ pub fn description(text: &str) -> (Option<&str>, bool) {
         match &text.as_bytes()[at..] {
             [] => break None,
             [b'/', b'/', ..] => break Some(at),
-            // A quote without a partner, as in `5" disk`, quotes nothing.
+            // A quote that is never closed, as in `5" disk`, is an ordinary character.
             [b'"', rest @ ..] => at += 1 + memchr::memchr(b'"', rest).map_or(0, |close| close + 1),
             _ => at += 1,
         }
@@ -350,8 +367,11 @@ pub fn description(text: &str) -> (Option<&str>, bool) {
     ((!text.is_empty()).then_some(text), comment.is_some())
 }
 
-/// A string with a backslash that is no escape, such as `"C:\data\new"`, was written without any
-/// escaping. It keeps all its backslashes but those before a quote.
+/// Replaces the escapes in a string. In `raw` mode, only `\"` is an escape.
+///
+/// The writers by DDF's author do not escape backslashes. An unknown escape, such as the `\d` in
+/// `"C:\data\new"`, shows that the string was written that way. The whole string is then read in
+/// raw mode, so its `\n` does not become a line break.
 fn unescape(text: &str, raw: bool) -> Cow<'_, str> {
     let mut out = String::new();
     let mut rest = text;
@@ -370,5 +390,6 @@ fn unescape(text: &str, raw: bool) -> Cow<'_, str> {
         out.extend([before, meaning]);
         rest = &after[length..];
     }
+    // Every replacement shortens the text, so an equal length means that nothing has changed.
     if out.len() + rest.len() == text.len() { Cow::Borrowed(text) } else { Cow::Owned(out + rest) }
 }

@@ -1,18 +1,23 @@
-//! A variable's name and type, and where its value stands.
+//! What the outline records about each variable.
+//!
+//! For `d gain 2.5 ?dB` that is the name `gain`, the kind `Number`, the description `dB`, and the
+//! offset of `2.5`. The value itself is parsed later, when it is asked for.
 
 use super::Kind;
 use crate::core::error::Span;
 
-/// A variable, and where its value stands.
+/// A variable's name and type, and the position of its value.
 #[derive(Clone, Debug)]
 pub struct Variable<N> {
     pub name: N,
     pub name_start: usize,
     pub kind: Kind,
     pub placement: Placement,
-    /// An inline matrix has its description after its values, so it is not here.
+    /// This is always `None` for an inline matrix. Its description follows its values, which the
+    /// outline does not read.
     pub description: Option<N>,
-    /// For a column whose block has one tab between its cells, the tabs before the first.
+    /// For a column of a block that seems to be pasted from a spreadsheet, the width of the
+    /// indentation before the first name. It is used to detect empty cells.
     pub tab_indent: Option<usize>,
 }
 
@@ -22,6 +27,7 @@ impl<N: AsRef<str>> Variable<N> {
     }
 }
 
+/// Where a variable's value is: at an offset in its statement, or in a column of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Placement {
     Scalar { start: usize },

@@ -1,5 +1,9 @@
-//! A whole text: its outline, which jumps over the rows of blocks to save their reader half its
-//! time, and the walk over all its lines.
+//! Builds the [`Outline`] of a file that is all in memory.
+//!
+//! When it reaches the first row of a block, it jumps straight to the closing `#VERTICAL`. The rows
+//! are parsed only once, when they are deserialized, which halves the time for reading a block.
+//!
+//! [`walk`] is for callers such as the lint, which need to see every line including the rows.
 
 use memchr::{memchr_iter, memrchr2};
 
@@ -16,10 +20,12 @@ use crate::ddf::Options;
 use crate::{Error, Result};
 
 impl<'a> Outline<&'a str> {
-    /// The outline of a whole text, and the tree of its names. It does not look at the values of
-    /// matrices and blocks, unless an error makes it search for the first.
+    /// Returns the outline of `text`, and the tree of its dotted names.
     pub fn of(text: &'a str, options: &Options) -> Result<(Self, Tree)> {
         sniff::check(text, Format::Ddf)?;
+        // The first scan does not look inside matrices and blocks, so it may miss an error there
+        // that comes before the one it finds. If it fails, scan again with all values checked, so
+        // that the first error in the file is reported.
         let outline =
             Self::scan(text, options, false).or_else(|_| Self::scan(text, options, true))?;
         let tree = Tree::new(outline.variables.iter().map(|variable| variable.name), '.').map_err(
@@ -47,6 +53,7 @@ impl<'a> Outline<&'a str> {
             let is_first = outline.is_at_start();
             let step = outline.line(&mut tokens);
             let step = step.map_err(|error| {
+                // An error on the first line may mean that the file is in another format.
                 is_first.then(|| sniff::diagnose(text, Format::Ddf)).flatten().unwrap_or(error)
             })?;
             if let (Step::Row, Some(block)) = (step, outline.blocks.last_mut()) {
@@ -66,7 +73,7 @@ impl<'a> Outline<&'a str> {
         outline.end(options.open_block).map(|()| outline)
     }
 
-    /// Checks a block's rows, and gives the values of `each`.
+    /// Checks a block's rows, and calls `each` with the values of every row.
     pub fn check_block(
         &self,
         tokens: Tokens<'_>,
@@ -75,10 +82,15 @@ impl<'a> Outline<&'a str> {
     ) -> Result<()> {
         let Block { columns, rows, .. } = &self.blocks[block];
         let mut tokens = tokens.at(rows.start);
-        let mut live = columns.len();
+        let mut live_columns = columns.len();
         let mut values = Vec::new();
         while next_row(&mut tokens, rows.end) {
-            split_row(&mut tokens, &self.variables[columns.clone()], &mut live, &mut values)?;
+            split_row(
+                &mut tokens,
+                &self.variables[columns.clone()],
+                &mut live_columns,
+                &mut values,
+            )?;
             each(&values);
             tokens.cursor.pos = tokens.cursor.line_end();
         }
@@ -86,7 +98,8 @@ impl<'a> Outline<&'a str> {
     }
 }
 
-/// Each line of `text` up to any error, with what it is and with tokens at its start.
+/// Iterates over the lines of `text`, each with its kind and a cursor at its start. It stops
+/// without an error at the first line that the outline does not accept.
 pub fn walk<'a>(
     text: &'a str,
     options: &Options,
@@ -101,7 +114,7 @@ pub fn walk<'a>(
     })
 }
 
-/// The start of the line that closes the block whose rows begin at `from`.
+/// Finds the start of the line that closes the block whose rows begin at `from`.
 fn closing_line(text: &str, from: usize) -> Option<usize> {
     memchr_iter(b'#', &text.as_bytes()[from..]).find_map(|at| {
         let before = text[..from + at].trim_end_matches(BLANKS);

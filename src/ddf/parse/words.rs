@@ -1,11 +1,14 @@
-//! The words of a valid line, for whoever lines them up or changes one.
+//! Splits a valid line into its words, for the code that aligns columns or edits a value.
+//!
+//! A word is a type, a name, a whole value, or one description in a block's head. The line
+//! `m<d> taps [1, 2] ?dB` has the three words `m<d>`, `taps` and `[1, 2]`, and the rest is `?dB`.
 
 use super::{Cells, Kind, Step, Tokens, description};
 use crate::core::error::Span;
 use crate::core::text::BLANKS;
 
-/// The words of the line at `tokens`, which is this `step`, and what follows them: a comment, or
-/// after a statement's value also its description.
+/// Returns the words of the line at `tokens`, whose kind is `step`, and the rest of the line. The
+/// rest is a comment, and in a statement also the description.
 pub fn words(step: Step, mut tokens: Tokens<'_>) -> (Vec<Span>, Span) {
     let text = tokens.cursor.text;
     let mut words: Vec<Span> = Vec::new();
@@ -33,7 +36,7 @@ fn skip_description(tokens: &mut Tokens<'_>) {
     tokens.cursor.pos += piece.find(text).unwrap_or(0) + text.len();
 }
 
-/// Passes over the value of a statement of this `kind`, and over a `;` that touches it.
+/// Skips the value of a statement whose type is `kind`, and a `;` directly after it.
 fn skip_value(tokens: &mut Tokens<'_>, kind: &str) {
     let start = tokens.cursor.pos;
     tokens.cursor.pos = match Kind::parse(kind) {

@@ -1,4 +1,7 @@
-//! Taking [`Described`](crate::ddf::Described) apart into a description and a value.
+//! Serializes a [`Described`](crate::ddf::Described), as in `d gain 2.5 ?dB`.
+//!
+//! Serde presents it as a struct with two fields. The `description` comes first and is captured as
+//! a string. The `value` is then written to the original sink, which has been told the description.
 
 use serde::Serialize;
 
@@ -7,15 +10,17 @@ use crate::{Error, Result};
 
 /// A sink whose value can have a description.
 pub trait Describable: Sink {
+    /// Returns this sink with the description that its value is to be written with.
     fn describe(self, description: Option<String>) -> Result<Self>;
 }
 
+/// Creates the error for a `Described` around a value that cannot have a description.
 pub fn misplaced() -> Error {
     Error::unsupported("only a single value or a matrix can have a description")
         .help("put `Described` around each field")
 }
 
-/// The two fields of a `Described`, on their way to `sink`.
+/// Receives the two fields of a `Described`, and forwards them to `sink`.
 pub struct DescribedFields<S> {
     sink: Option<S>,
     description: Option<String>,
@@ -48,6 +53,7 @@ impl<S: Describable> Record for DescribedFields<S> {
     }
 }
 
+/// The sink that captures the field `description`.
 struct Description<'a>(&'a mut Option<String>);
 
 impl Sink for Description<'_> {

@@ -1,4 +1,13 @@
-//! A list as a matrix, or as a block if its items are records.
+//! Serializes a list. Its first item decides the form:
+//!
+//! | items | written as |
+//! |---|---|
+//! | single values | a 1D matrix: `m<d> a [1, 2]` |
+//! | lists | a 2D matrix: `m<d> a [1, 2; 3, 4]` |
+//! | structs, maps or variants with data | a vertical block, by `table.rs` and `row.rs` |
+//!
+//! A statement starts with the type of its values, so nothing is written before the first value
+//! arrives.
 
 use serde::Serialize;
 
@@ -12,21 +21,24 @@ use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Column, Head, Separators};
 use crate::{Error, Result};
 
-/// A list that is being written. Its first item says what form it takes.
+/// The state of a list that is being written.
 pub struct Items<'a> {
     variable: Variable<'a>,
     /// The type of the values, once the first is written.
     kind: Option<Kind>,
     separators: Separators,
-    /// Whether an inline row of numbers is under way, so that a float needs only a comma.
+    /// Whether the current row is inline and already has a number. The next float then needs only a
+    /// comma before it, which is the fast path.
     in_numbers: bool,
-    /// The values, if the matrix is to be a column of the last block.
+    /// With `Options::vertical`, the values so far. They become a column of the file's last block.
     column: String,
+    /// The block, if the items turned out to be its rows.
     table: Option<Box<TableSink>>,
 }
 
 impl<'a> Items<'a> {
     pub fn new(variable: Variable<'a>) -> Self {
+        // A description in a block cannot contain `?`, so such a matrix stays inline.
         let fits_block = !variable.description.as_ref().is_some_and(|text| text.contains('?'));
         let separators = Separators::new(variable.writer.options.vertical && fits_block);
         Self {
@@ -48,7 +60,8 @@ impl<'a> Items<'a> {
                 finite(&mut out.text, float);
                 out.spill(target)
             }
-            // Matching again lets the compiler keep a float in its register above.
+            // Rebuilding the `Scalar` here lets the compiler keep the float in a register in the
+            // arm above.
             Scalar::Float(float) => self.any_value(Scalar::Float(float)),
             _ => self.any_value(value),
         }
@@ -67,6 +80,8 @@ impl<'a> Items<'a> {
         writer.out.spill(&mut writer.target)
     }
 
+    /// Starts the matrix at its first value. If it has already started, `kind` differs from the
+    /// earlier values, which is an error.
     #[cold]
     fn first_value(&mut self, kind: Kind) -> Result<()> {
         if let Some(first) = self.kind.replace(kind) {
@@ -98,6 +113,7 @@ impl List for Items<'_> {
         let Variable { writer, description, is_last, .. } = self.variable;
         match (self.table, self.kind) {
             (Some(table), _) => table.end(writer)?,
+            // An empty list at the root can only be a list of rows, so it is an empty block.
             (None, None) if writer.name.is_empty() => TableSink::new(writer).end(writer)?,
             (None, Some(kind)) if self.separators.vertical => {
                 self.separators.end(&mut self.column);
@@ -109,6 +125,7 @@ impl List for Items<'_> {
                 writer.written += 1;
             }
             (None, kind) => {
+                // An empty list has no value to show its type, so it is written as `m<d> name []`.
                 if kind.is_none() {
                     writer.open_inline(Kind::Number, true);
                     self.separators.vertical = false;
@@ -117,7 +134,7 @@ impl List for Items<'_> {
                 write::close_inline(&mut writer.out.text, description.as_deref());
             }
         }
-        writer.done(is_last)
+        writer.end_value(is_last)
     }
 }
 
@@ -131,10 +148,11 @@ fn refuse_in_matrix(shape: Shape) -> Error {
     Error::unsupported(format_args!("this matrix cannot hold {shape}")).help(help)
 }
 
-/// The place of one item of a list.
+/// The sink for one item of a list.
 struct MatrixItem<'i, 'a>(&'i mut Items<'a>);
 
 impl<'i> MatrixItem<'i, '_> {
+    /// Treats the item as a row of a vertical block, and opens the block if this is the first row.
     #[inline]
     fn row(self, shape: Shape) -> Result<TableRow<'i>> {
         let Items { variable, kind, table, .. } = self.0;
@@ -203,6 +221,7 @@ impl List for MatrixRow<'_, '_> {
     }
 }
 
+/// The sink for one value in a row of a 2D matrix.
 struct RowValue<'i, 'a>(&'i mut Items<'a>);
 
 impl Sink for RowValue<'_, '_> {

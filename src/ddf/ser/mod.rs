@@ -1,4 +1,17 @@
-//! Writing serde values as DDF: variables and dotted names here, then a matrix and a block.
+//! Serializes values as DDF.
+//!
+//! DDF has a flat list of variables, so nested structs and maps are written with dotted names.
+//! `Config { debug: true, server: Server { port: 80 } }` becomes:
+//!
+//! ```text
+//! #VERSION 2.0
+//! b debug true
+//! d server.port 80
+//! ```
+//!
+//! The writer keeps the current dotted name, and each level of nesting appends its key to it. This
+//! file has the sink for one named value, [`Variable`]. `matrix.rs` writes lists, `table.rs` and
+//! `row.rs` write a list of structs as a vertical block, and `described.rs` adds descriptions.
 
 mod described;
 mod matrix;
@@ -31,7 +44,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// The place of the whole file.
+/// The sink for the whole file, which is a variable with the empty name.
 pub type Root<'a> = Variable<'a>;
 
 impl Variable<'_> {
@@ -58,7 +71,8 @@ impl<'a> Sink for Variable<'a> {
             return Error::unsupported(format_args!("a DDF file cannot be {shape}"))
                 .help("make it a field of a struct");
         }
-        // Under `flatten`, a unit variant comes as its name with `()`.
+        // Under `flatten`, serde passes a unit variant as an entry with its name and the value
+        // `()`.
         if let (Shape::Unit, Some(Key::Flattened(name))) = (shape, self.key) {
             return flattened_unit("DDF", name);
         }
@@ -73,7 +87,7 @@ impl<'a> Sink for Variable<'a> {
         self.writer.open_inline(write::kind_of(value), false);
         write::value(&mut self.writer.out.text, value, self.writer.options.raw_strings)?;
         write::close_inline(&mut self.writer.out.text, self.description.as_deref());
-        self.writer.done(self.is_last)
+        self.writer.end_value(self.is_last)
     }
 
     fn null(self, shape: Shape) -> Result<()> {
@@ -105,24 +119,27 @@ impl<'a> Sink for Variable<'a> {
 
     fn variant(self, name: &'static str, _: VariantKind) -> Result<Self> {
         self.refuse_description()?;
+        // A variant with data is one more part of the name: `d shape.Circle 2`.
         self.writer.enter(Key::Entry(name))?;
         Ok(Self { key: None, ..self })
     }
 }
 
-/// A struct or map, as variables whose names start alike.
+/// Writes a struct or a map as variables whose names share a prefix.
 pub struct Group<'a> {
     writer: Shared<'a>,
     keys: Siblings,
+    /// The length of that prefix in the writer's `name`.
     name_len: usize,
-    /// The writer's count before the first field.
+    /// How many variables had been written before the first field.
     written: usize,
     was_flattened: bool,
     is_last: bool,
 }
 
 impl Group<'_> {
-    /// Makes the writer's name that of the field called `key`, and claims it.
+    /// Sets the writer's name to that of the field `key`, and checks that no sibling clashes with
+    /// it.
     #[inline]
     fn enter(&mut self, key: Key<'_>) -> Result<()> {
         self.writer.name.truncate(self.name_len);
@@ -130,8 +147,8 @@ impl Group<'_> {
         self.keys.claim(key, &self.writer.name, b'.')
     }
 
-    /// Gives the place of the field called `key`.
-    fn place<'k>(&'k mut self, key: Key<'k>) -> Result<Variable<'k>> {
+    /// Returns the sink for the field `key`.
+    fn field_sink<'k>(&'k mut self, key: Key<'k>) -> Result<Variable<'k>> {
         check_key(key, self.writer.is_flattened)?;
         self.enter(key)?;
         write::check_name(&self.writer.name, &self.writer.options.common.limits)?;
@@ -141,10 +158,10 @@ impl Group<'_> {
 
 impl Record for Group<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
-        value.write(self.place(key)?)
+        value.write(self.field_sink(key)?)
     }
 
-    /// A reader still looks for a skipped field, so its name can clash.
+    /// A reader still looks for a field that was skipped, so its name must not clash with another.
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.writer.out.leave_out(name);
         self.enter(Key::Field(name))
@@ -153,10 +170,11 @@ impl Record for Group<'_> {
     fn end(self) -> Result<()> {
         self.writer.name.truncate(self.name_len);
         self.writer.is_flattened = self.was_flattened;
+        // Without any variable the struct or map would vanish, so write `[] // an empty map`.
         if self.writer.written == self.written && self.name_len > 0 {
             self.writer.open_inline(Kind::Number, true);
             self.writer.out.text.extend(["] ", EMPTY_MAP, "\n"]);
         }
-        self.writer.done(self.is_last)
+        self.writer.end_value(self.is_last)
     }
 }

@@ -1,4 +1,18 @@
-//! One row of a vertical block, with a column for each field.
+//! Serializes one row of a vertical block.
+//!
+//! Each field that holds a single value is a column, and nested structs get dotted names.
+//! `Point { time: 0, pos: Pos { x: 1, y: 2 } }` in a list called `points` is written as:
+//!
+//! ```text
+//! m<d> m<d> m<d>
+//! points.time points.pos.x points.pos.y
+//! 0 1 2
+//! ```
+//!
+//! The first row creates the columns, and later values are checked against them. A block can have
+//! millions of rows, so there is a fast path: once a struct's field has passed these checks for a
+//! column, its later values are appended directly. The state that lasts from one row to the next is
+//! in [`TableSink`].
 
 use serde::Serialize;
 
@@ -15,7 +29,7 @@ use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
 use crate::{Error, Result};
 
-/// The place of one row.
+/// The sink for one row.
 pub struct TableRow<'a> {
     pub writer: Shared<'a>,
     pub table: &'a mut TableSink,
@@ -66,12 +80,14 @@ impl<'a> Sink for TableRow<'a> {
 pub struct Fields<'a> {
     writer: Shared<'a>,
     table: &'a mut TableSink,
-    /// The length of the dotted name so far. `None` for the row itself.
+    /// The length of this struct's dotted name in the table's `path`. It is `None` for the row
+    /// itself.
     path_len: Option<usize>,
-    /// The table's counts before the first field.
+    /// The table's `cells` and `nulls` before the first field, to see what this struct has added.
     cells: usize,
     nulls: usize,
-    /// Whether a reader still gets it if all its values are missing.
+    /// Whether this struct reads back correctly if all its values are missing. One inside `Some`
+    /// does not, for example, because it would read back as `None`.
     may_be_empty: bool,
 }
 
@@ -98,6 +114,7 @@ impl Record for Fields<'_> {
 }
 
 impl Fields<'_> {
+    /// Ends a struct or a map that has written no value.
     fn end_without_value(self) -> Result<()> {
         let has_fields = self.table.nulls > self.nulls;
         if has_fields && self.table.is_log && self.table.heads.is_empty() {
@@ -110,12 +127,14 @@ impl Fields<'_> {
             );
             return Err(error.help("give it a value, or leave it out"));
         }
-        self.table.marks_all = true;
+        // The reader finds this struct only if its columns are marked as missing, and not ended.
+        self.table.marks_all_gaps = true;
         Ok(())
     }
 }
 
-/// Names the field at `key`, which is nested or in the first row, and has a type of this name.
+/// The slow path before a field that is nested or in the first row. It records the field's Rust
+/// type, and builds and checks its column's name.
 fn prepare(
     writer: Shared<'_>,
     table: &mut TableSink,
@@ -130,7 +149,7 @@ fn prepare(
     }
 }
 
-/// Makes the table's path that of `key`, within the first `path_len` bytes of the last.
+/// Sets the table's `path` to its own first `path_len` bytes, followed by `key`.
 fn nest(
     writer: Shared<'_>,
     table: &mut TableSink,
@@ -141,16 +160,16 @@ fn nest(
     Cell::nested(writer, table, key, path_len.is_some()).map(drop)
 }
 
-/// The place of one field of a row.
+/// The sink for one field of a row.
 pub struct Cell<'a> {
     writer: Shared<'a>,
     table: &'a mut TableSink,
     key: Key<'a>,
     /// Whether the column's name is the table's `path`, and not just the key.
     is_nested: bool,
-    /// Whether it is inside `Some`.
+    /// Whether the value is inside `Some`.
     is_optional: bool,
-    /// Whether it is a `Described`, whose description the table has.
+    /// Whether the value is inside a `Described`. The description is stored in the table.
     is_described: bool,
 }
 
@@ -160,7 +179,7 @@ impl<'a> Cell<'a> {
         Self { writer, table, key, is_nested, is_optional: false, is_described: false }
     }
 
-    /// The cell whose name is the table's `path` and `key`.
+    /// Appends `key` to the table's `path`, and returns the cell with that name.
     fn nested(
         writer: Shared<'a>,
         table: &'a mut TableSink,
@@ -185,27 +204,28 @@ impl<'a> Cell<'a> {
         if self.is_nested { &self.table.path } else { self.key.as_str() }
     }
 
-    /// Whether it is a field that is no `Option`, and whose name a reader will know.
+    /// Whether this is a struct's field that is neither inside `Some` nor under `flatten`. The
+    /// deserializer is told the name of such a field.
     fn is_plain_field(&self) -> bool {
         let is_flattened = self.writer.is_flattened || self.table.has_flatten;
         matches!(self.key, Key::Field(_)) && !self.is_optional && !is_flattened
     }
 
-    /// The name of this cell's column: the table's, and then its own.
+    /// The full name of this cell's column: the list's name, a dot, and the cell's own name.
     fn full_name(&self) -> String {
         let dot = if self.writer.name.is_empty() { "" } else { "." };
         format!("{}{dot}{}", self.writer.name, self.name())
     }
 
-    /// Checks and claims the name. One that gets no column, as that of a `None` or of a struct, can
-    /// clash with a field that has a dot all the same.
+    /// Checks the name and reserves it. This is done even for a `None` or a struct, which gets no
+    /// column, because its name can still clash with a field whose name has a dot.
     fn claim(&mut self) -> Result<()> {
         check_key(self.key, self.writer.is_flattened)?;
         let name = self.full_name();
         self.writer.claims.claim(&name, name.len() - self.key.as_str().len(), '.')
     }
 
-    /// Makes the table's `path` this cell's name, for the fields within it.
+    /// Sets the table's `path` to this cell's name, as the prefix for the fields inside it.
     fn descend(&mut self) -> Result<()> {
         if !self.is_nested {
             self.table.path.replace_range(.., self.key.as_str());
@@ -213,7 +233,7 @@ impl<'a> Cell<'a> {
         if self.description().is_some() { Err(described::misplaced()) } else { Ok(()) }
     }
 
-    /// Finds or adds this cell's column, and checks the value against it.
+    /// Finds or adds this cell's column, and checks that a value of this `kind` fits it.
     fn column(&mut self, kind: Kind) -> Result<usize> {
         let Some(column) = self.table.columns.find(self.name()) else {
             return self.add_column(kind);
@@ -221,11 +241,13 @@ impl<'a> Cell<'a> {
         let is_open = !self.table.has_head();
         let description = self.description();
         let head = &mut self.table.heads[column];
+        // The column was reserved by a `None`, and this is its first value. Its type can still
+        // change unless the head has been written.
         if !std::mem::replace(&mut self.table.is_settled[column], true) {
             head.kind = if is_open { kind } else { head.kind };
             head.description = description.clone();
         }
-        let problem = if column >= self.table.live {
+        let problem = if column >= self.table.live_columns {
             format!(
                 "the column {} has ended, and cannot resume; start a new log",
                 quote(&head.name)
@@ -249,9 +271,10 @@ impl<'a> Cell<'a> {
         if self.table.has_head() {
             return Err(no_column(&name, self.table.is_log));
         }
+        // The earlier rows have no value for this column, so they have gaps.
         if self.table.has_rows {
             self.claim()?;
-            self.table.marks_all = true;
+            self.table.marks_all_gaps = true;
             self.table.has_gaps = true;
         }
         write::check_name(&name, &self.writer.options.common.limits)?;
@@ -261,16 +284,18 @@ impl<'a> Cell<'a> {
         let description = self.description();
         self.table.heads.push(Head { name, kind, description });
         self.table.is_settled.push(true);
-        self.table.live += 1;
+        self.table.live_columns += 1;
         Ok(column)
     }
 
-    /// Notes a field without a value. In the first row, that keeps a place for its column.
+    /// Records a field that has no value. In the first row, this reserves its column.
     fn leave_out(mut self) -> Result<()> {
         self.table.nulls += 1;
-        self.table.marks_all |= self.is_described;
+        self.table.marks_all_gaps |= self.is_described;
+        // `None` does not show a column's type, but the Rust type's name may: `Option<f64>`. A log
+        // needs that, because it writes its head right after the first row.
         let kind = std::mem::take(&mut self.table.type_name).held_by_option().map(kind_of);
-        let has_place = !self.table.has_rows
+        let reserves_column = !self.table.has_rows
             && (kind.is_some() || !self.table.is_log)
             && write::check_name(&self.full_name(), &self.writer.options.common.limits).is_ok();
         let is_described = self.is_described;
@@ -281,7 +306,7 @@ impl<'a> Cell<'a> {
                 self.table.is_settled[column] = is_settled || self.table.has_head();
                 Ok(())
             }
-            None if has_place || is_described => {
+            None if reserves_column || is_described => {
                 let column = self.add_column(kind.unwrap_or(Kind::Number))?;
                 self.table.is_settled[column] = false;
                 Ok(())
@@ -290,25 +315,31 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Whether a value of this `kind` needs no check here.
+    /// Whether the fast path applies: this field has already been checked for the next column.
     #[inline]
-    fn is_usual(&self, kind: Kind) -> bool {
-        !self.is_nested && !self.is_described && self.table.is_usual(self.key.as_str(), kind)
+    fn is_checked(&self, kind: Kind) -> bool {
+        !self.is_nested && !self.is_described && self.table.is_checked(self.key.as_str(), kind)
     }
 }
 
+/// The fast path, which appends a value that needs no checks.
 #[inline(never)]
-fn write_usual<'v>(writer: Shared<'_>, table: &mut TableSink, value: impl Usual<'v>) -> Result<()> {
+fn write_checked<'v>(
+    writer: Shared<'_>,
+    table: &mut TableSink,
+    value: impl Usual<'v>,
+) -> Result<()> {
     table.cells += 1;
     write_in_place(writer, table, value.scalar())
 }
 
+/// Appends a value that belongs in the row's next column.
 #[inline(always)]
 fn write_in_place(writer: Shared<'_>, table: &mut TableSink, value: Scalar<'_>) -> Result<()> {
     let is_first = table.columns.placed == 0;
     table.columns.placed += 1;
     match value.text() {
-        // The blank and the quote in one piece save a good part of a short string's time.
+        // Pushing the blank and the quote together saves much of the time for a short string.
         Some(text) if !is_first && write::is_plain(text) => {
             writer.out.text.push_str(" \"");
             writer.out.text.push_str(text);
@@ -371,7 +402,8 @@ impl<'a> Sink for Cell<'a> {
         self.table.cells += 1;
         let kind = write::kind_of(value);
         let column =
-            if self.is_usual(kind) { self.table.columns.placed } else { self.column(kind)? };
+            if self.is_checked(kind) { self.table.columns.placed } else { self.column(kind)? };
+        // The value is not for the next column, so it is stored until the row ends.
         if column != self.table.columns.placed {
             let mut text = String::new();
             write::value(&mut text, value, self.writer.options.raw_strings)?;
@@ -379,23 +411,24 @@ impl<'a> Sink for Cell<'a> {
             return Ok(());
         }
         if let (Key::Field(name), false) = (self.key, self.is_nested) {
-            self.table.note_usual(name, kind);
+            self.table.note_checked(name, kind);
         }
         write_in_place(self.writer, self.table, value)
     }
 
     #[inline(always)]
     fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
-        match self.is_usual(write::kind_of(value.scalar())) {
-            true => write_usual(self.writer, self.table, value),
+        match self.is_checked(write::kind_of(value.scalar())) {
+            true => write_checked(self.writer, self.table, value),
             false => self.scalar(value.scalar()),
         }
     }
 
     fn null(self, shape: Shape) -> Result<()> {
-        // Only a struct's field hears that its described value is missing.
-        let is_told = !self.is_described || self.is_plain_field();
-        if self.key.omits(shape) && is_told { self.leave_out() } else { Err(self.refuse(shape)) }
+        // A `Described<Option<T>>` that is `None` reads back only as a plain field of a struct.
+        // Anywhere else the reader would leave the entry out, along with its description.
+        let reads_back = !self.is_described || self.is_plain_field();
+        if self.key.omits(shape) && reads_back { self.leave_out() } else { Err(self.refuse(shape)) }
     }
 
     #[inline]

@@ -1,4 +1,18 @@
-//! A list of structs or maps as a vertical block.
+//! Serializes a list of structs or maps as a vertical block.
+//!
+//! The hard part is a field that is `None`. If it stays `None` until the last row, its column can
+//! simply end. If a value follows, each `None` is a gap, and needs a placeholder and a comment:
+//!
+//! ```text
+//! time volts        time volts
+//! 0 1.5             0 1.5
+//! 1                 1 NaN // missing: volts
+//! 2                 2 2.0
+//! ```
+//!
+//! Which case applies is not known until the list ends. So rows are *held*: they stay in the output
+//! buffer, with [`GAP`] for each missing value, and are rewritten later. `row.rs` writes the values
+//! of each row.
 
 use std::ptr;
 
@@ -12,44 +26,51 @@ use crate::ddf::parse::{Kind, Tokens};
 use crate::ddf::write::{self, Column, Head};
 use crate::{Error, Result};
 
-/// Stands in a held row for a value that is missing, until the block ends.
+/// What a held row has in place of a missing value, until it is known how that must be written.
 const GAP: &str = "_";
 
-/// A block that is being written.
+/// The state of a block that is being written.
 ///
-/// Only the last row shows whether a column without a value has ended or has a gap. So the rows are
-/// held, and the head is put before them at the end. Only a long run of structs is trusted to go on
-/// so, and is then passed on in pieces.
+/// The rows are held, and the head (the lines of types, names and descriptions) is inserted before
+/// them at the end. The exception is a long list of structs: after [`Columns::HELD`] bytes its
+/// columns are assumed to be final, so the head is written and the rows are streamed.
 #[derive(Clone, Debug, Default)]
 pub struct TableSink {
-    /// Where the head belongs, until it is written.
+    /// The offset at which to insert the head, or `None` once it is written.
     start: Option<usize>,
     /// Where a row's own keys begin in the names of the columns.
     key_start: usize,
     pub(super) columns: Columns,
     pub(super) heads: Vec<Head>,
-    /// Whether each column has had a value, which settles its type and its description.
+    /// For each column, whether it has had a value. That fixes its type and its description.
     pub(super) is_settled: Vec<bool>,
-    /// How many columns go on. Only in a log that another writer began is that not all.
-    pub(super) live: usize,
+    /// How many columns have not ended. This is all of them, except when appending to a log that
+    /// another writer began.
+    pub(super) live_columns: usize,
     pub(super) has_rows: bool,
-    /// Whether the first row is passed on as it ends.
+    /// Whether this is a log, whose head is written as soon as its first row ends.
     pub(super) is_log: bool,
     /// The dotted name of the current field within its row, while that is a nested one.
     pub(super) path: String,
-    /// The name of that field's type in Rust, and its description if it has one.
+    /// The name of the current field's Rust type, which shows the type of column for a `None`.
     pub(super) type_name: TypeName,
+    /// The description of the current field, if it is a `Described`.
     pub(super) description: Option<String>,
-    /// For each column, a field that has passed all its checks there.
-    usual: Vec<Option<(&'static str, Kind)>>,
-    /// How many values the rows have had, and how many fields without one.
+    /// For each column, the struct field and type that have passed all checks for it.
+    checked: Vec<Option<(&'static str, Kind)>>,
+    /// How many values have been written in all rows.
     pub(super) cells: usize,
+    /// How many fields without a value there were in all rows.
     pub(super) nulls: usize,
-    /// Whether a held row has a gap, and where the first such begins.
+    /// Whether a held row has a missing value.
     pub(super) has_gaps: bool,
+    /// Where the first held row with a missing value begins.
     first_held: usize,
-    /// Whether a reader must hear of a missing value even at the end of its column.
-    pub(super) marks_all: bool,
+    /// Whether every missing value needs a placeholder and a comment, even at the end of its
+    /// column.
+    pub(super) marks_all_gaps: bool,
+    /// Whether a row had a map or a flattened field, or was a variant. Later rows may then add
+    /// columns.
     pub(super) has_maps: bool,
     pub(super) has_flatten: bool,
 }
@@ -68,14 +89,19 @@ impl TableSink {
         Box::new(Self::new(writer))
     }
 
-    /// A log whose block is open, and whose first row will give it its head.
+    /// Creates the state for a log whose block is open, and whose head the first row will define.
     pub fn headless() -> Self {
         Self { start: Some(0), is_log: true, ..Self::default() }
     }
 
-    /// A log whose head is written, and of whose columns `live` go on. Unless it `is_whole`, the
-    /// head lacks its descriptions, which the first row may give.
-    pub fn resumed(heads: Vec<Head>, key_start: usize, live: usize, is_whole: bool) -> Self {
+    /// Creates the state for a log that has its types and names, and `live_columns` that have not
+    /// ended. Unless `is_whole` is set, the first row may still add a line of descriptions.
+    pub fn resumed(
+        heads: Vec<Head>,
+        key_start: usize,
+        live_columns: usize,
+        is_whole: bool,
+    ) -> Self {
         let mut columns = Columns::default();
         for head in &heads {
             columns.add(Key::Entry(head.name.get(key_start..).unwrap_or_default()));
@@ -86,29 +112,31 @@ impl TableSink {
             columns,
             heads,
             is_settled,
-            live,
+            live_columns,
             has_rows: true,
             is_log: true,
             ..Self::default()
         }
     }
 
-    /// Takes note of a record in a row.
+    /// Records what kind of struct or map a row is or contains.
     #[inline]
     pub(super) fn note(&mut self, kind: RecordKind) {
         self.has_maps |= !matches!(kind, RecordKind::Struct(_));
         self.has_flatten |= matches!(kind, RecordKind::Flattened);
     }
 
-    /// Whether the next column has had a value of this `kind` from the field that has this very `name`.
+    /// Whether the field `name` has already been checked for the next column, with a value of this
+    /// `kind`. Comparing addresses is enough, since a struct passes the same `&'static str` each
+    /// time.
     #[inline]
-    pub(super) fn is_usual(&self, name: &str, kind: Kind) -> bool {
-        matches!(self.usual.get(self.columns.placed), Some(Some(usual)) if ptr::eq(usual.0, name) && usual.1 == kind)
+    pub(super) fn is_checked(&self, name: &str, kind: Kind) -> bool {
+        matches!(self.checked.get(self.columns.placed), Some(Some(checked)) if ptr::eq(checked.0, name) && checked.1 == kind)
     }
 
-    pub(super) fn note_usual(&mut self, name: &'static str, kind: Kind) {
-        self.usual.resize(self.heads.len(), None);
-        self.usual[self.columns.placed] = Some((name, kind));
+    pub(super) fn note_checked(&mut self, name: &'static str, kind: Kind) {
+        self.checked.resize(self.heads.len(), None);
+        self.checked[self.columns.placed] = Some((name, kind));
     }
 
     #[inline]
@@ -128,10 +156,11 @@ impl TableSink {
     #[inline]
     pub fn end_row(&mut self, writer: Shared<'_>) -> Result<()> {
         self.close_row(&mut writer.out.text)?;
-        if writer.out.held { Ok(()) } else { self.pass_on_if_due(writer) }
+        if writer.out.held { Ok(()) } else { self.flush_if_due(writer) }
     }
 
-    fn pass_on_if_due(&mut self, writer: Shared<'_>) -> Result<()> {
+    /// Passes the rows so far to the target, unless they still have to be held.
+    fn flush_if_due(&mut self, writer: Shared<'_>) -> Result<()> {
         if self.has_head() && !self.has_gaps {
             return writer.out.spill(&mut writer.target);
         }
@@ -140,12 +169,13 @@ impl TableSink {
         if writer.pretty || held <= Columns::HELD || may_change() {
             return Ok(());
         }
-        self.pass_on(&mut writer.out.text, !self.has_head())?;
+        self.complete_held_rows(&mut writer.out.text, !self.has_head())?;
         writer.out.finish(&mut writer.target)
     }
 
-    /// Gives the gaps in the held rows their stand-ins, and puts the head before those that are first.
-    pub fn pass_on(&mut self, out: &mut String, is_first: bool) -> Result<()> {
+    /// Makes the held rows ready for the target. It writes placeholders for their missing values,
+    /// and inserts the head if `is_first` says that they are the block's first rows.
+    pub fn complete_held_rows(&mut self, out: &mut String, is_first: bool) -> Result<()> {
         self.fill_gaps(out, false);
         if is_first {
             check_parents(&self.heads, self.key_start)?;
@@ -156,18 +186,18 @@ impl TableSink {
 
     #[inline]
     pub fn close_row(&mut self, out: &mut String) -> Result<()> {
-        if !self.columns.is_in_order() || self.columns.placed != self.live {
-            self.fill_in(out)?;
+        if !self.columns.is_in_order() || self.columns.placed != self.live_columns {
+            self.complete_row(out)?;
         }
         out.push('\n');
         self.has_rows = true;
         Ok(())
     }
 
-    /// Writes the values that were put aside, and marks the gaps between them.
-    fn fill_in(&mut self, out: &mut String) -> Result<()> {
+    /// Appends the values that came out of column order, and a [`GAP`] for each column without one.
+    fn complete_row(&mut self, out: &mut String) -> Result<()> {
         let mut late = self.columns.take_late()?.into_iter().peekable();
-        for column in self.columns.placed..self.live {
+        for column in self.columns.placed..self.live_columns {
             let value = late.next_if(|(own, _)| *own == column).map(|(_, value)| value);
             self.has_gaps |= value.is_none();
             out.extend([if column == 0 { "" } else { " " }, value.as_deref().unwrap_or(GAP)]);
@@ -175,20 +205,25 @@ impl TableSink {
         Ok(())
     }
 
-    /// Gives the gaps in the held rows their stand-ins, unless the last columns `may_end` and do.
+    /// Rewrites the held rows with a placeholder and a comment for each [`GAP`].
+    ///
+    /// If `may_end` is set, because no row will follow, it lets the last columns end instead where
+    /// that is possible.
     fn fill_gaps(&mut self, out: &mut String, may_end: bool) {
         if !std::mem::take(&mut self.has_gaps) {
             return;
         }
         let held = out.split_off(self.start.unwrap_or(self.first_held));
         let rows: Vec<Vec<&str>> =
-            held.lines().map(|row| values(row).take(self.live).collect()).collect();
+            held.lines().map(|row| values(row).take(self.live_columns).collect()).collect();
         let length = |row: &Vec<&str>| row.iter().take_while(|value| **value != GAP).count();
         let is_short = |row: &Vec<&str>| {
             length(row) > 0 && row[length(row)..].iter().all(|value| *value == GAP)
         };
+        // Columns can end only if each row has all its gaps at the end, and no row is longer than
+        // the one before it.
         let ends = may_end
-            && !self.marks_all
+            && !self.marks_all_gaps
             && rows.iter().all(is_short)
             && rows.iter().rev().map(length).is_sorted();
         for row in &rows {
@@ -208,7 +243,8 @@ impl TableSink {
         }
     }
 
-    /// Puts what the file lacks of the head before the rows that `out` holds.
+    /// Inserts the head before the rows in `out`. A resumed log already has its types and names, so
+    /// it gets at most the line of descriptions.
     fn write_head(&mut self, out: &mut String) {
         let is_described =
             |(head, is_settled): (&Head, &bool)| *is_settled && head.description.is_some();
@@ -225,8 +261,8 @@ impl TableSink {
         self.is_settled.fill(true);
     }
 
-    /// Whether the next row of a log has a say in its head.
-    pub fn is_fresh(&self) -> bool {
+    /// Whether the next row of a log can still define or change its head.
+    pub fn is_head_open(&self) -> bool {
         !self.has_head() || self.is_settled.contains(&false)
     }
 
@@ -244,18 +280,21 @@ impl TableSink {
         Ok(())
     }
 
-    /// Takes the held `rows` apart. Columns end early if that is enough, and else all have gaps.
+    /// Splits the held `rows` into columns.
+    ///
+    /// If no value follows a gap in any column, the columns just end early. Otherwise every missing
+    /// value is written as a placeholder.
     fn into_columns(self, rows: &str) -> Result<Vec<Column>> {
         let column = |head| Column { head, values: String::new(), gaps: Vec::new() };
         let mut columns: Vec<Column> = self.heads.into_iter().map(column).collect();
-        let mut marks_all = self.marks_all;
+        let mut marks_all_gaps = self.marks_all_gaps;
         let mut count = 0;
         for row in rows.lines() {
             for (column, value) in columns.iter_mut().zip(values(row)) {
                 if value == GAP {
                     column.gaps.push(count);
                 } else {
-                    marks_all |= !column.gaps.is_empty();
+                    marks_all_gaps |= !column.gaps.is_empty();
                 }
                 column
                     .values
@@ -264,25 +303,27 @@ impl TableSink {
             count += 1;
         }
 
-        // A struct that was `None` at first has a column that only those of its fields fill.
+        // If an `Option` of a struct is `None` in the first row, it reserves a column that never
+        // gets a value, because its fields get columns of their own. Drop that column. If columns
+        // end early, also drop any other that has no value.
         let parents = parents(columns.iter().map(|column| &column.head));
         columns.retain(|column| {
-            column.gaps.len() < count || (marks_all && !parents.contains(&column.head.name))
+            column.gaps.len() < count || (marks_all_gaps && !parents.contains(&column.head.name))
         });
         check_parents(
-            columns.iter().map(|column| &column.head).filter(|_| marks_all),
+            columns.iter().map(|column| &column.head).filter(|_| marks_all_gaps),
             self.key_start,
         )?;
-        for column in columns.iter_mut().filter(|_| !marks_all) {
-            let stand_ins =
+        for column in columns.iter_mut().filter(|_| !marks_all_gaps) {
+            let placeholder_bytes =
                 std::mem::take(&mut column.gaps).len() * (column.head.kind.stand_in().len() + 1);
-            column.values.truncate(column.values.len() - stand_ins);
+            column.values.truncate(column.values.len() - placeholder_bytes);
         }
         Ok(columns)
     }
 }
 
-/// The values of a held `row`, and after them gaps without end.
+/// Iterates over the values of a held `row`, followed by an endless run of [`GAP`].
 fn values(row: &str) -> impl Iterator<Item = &str> {
     let mut tokens = Tokens::new(row, 0, false);
     std::iter::repeat_with(
@@ -290,13 +331,14 @@ fn values(row: &str) -> impl Iterator<Item = &str> {
     )
 }
 
-/// The first parts of the dotted names of `heads`.
+/// Returns every proper prefix of the dotted names in `heads`: `a` and `a.b` for `a.b.c`.
 fn parents<'a>(heads: impl Iterator<Item = &'a Head>) -> HashSet<String> {
     heads
         .flat_map(|Head { name, .. }| name.match_indices('.').map(|(at, _)| name[..at].to_owned()))
         .collect()
 }
 
+/// Returns an error if one column's name is a prefix of another's, such as `pos` and `pos.x`.
 fn check_parents<'a>(
     heads: impl IntoIterator<Item = &'a Head> + Clone,
     key_start: usize,

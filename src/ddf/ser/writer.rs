@@ -1,4 +1,7 @@
-//! The state that the sinks share.
+//! The output buffer and the other state that all of DDF's sinks share.
+//!
+//! The most important part is the dotted name of the current value. While the field `port` of the
+//! field `server` is being serialized, it is `server.port`.
 
 use std::io::Write;
 
@@ -15,19 +18,20 @@ pub struct Writer<W: ?Sized> {
     pub(super) pretty: bool,
     /// The dotted name of the current value.
     pub(super) name: String,
-    /// The names in the rows of blocks.
+    /// The names that are in use in the rows of blocks.
     pub claims: Claims,
-    /// Whether the current value is under `flatten`, where a reader knows no field's name.
+    /// Whether the current value is under `flatten`, where the deserializer is not told field
+    /// names.
     pub(super) is_flattened: bool,
-    /// How many variables are written.
+    /// How many variables and blocks have been written.
     pub(super) written: usize,
-    /// The matrices that wait for the last block, under [`Options::vertical`].
+    /// With [`Options::vertical`], the matrices that are kept for one block at the end of the file.
     pub(super) vertical: Vec<Column>,
     pub out: Output,
     pub target: W,
 }
 
-/// The writer as its sinks have it. With `dyn` in it, they are compiled once.
+/// The writer as the sinks see it. The target is behind `dyn`, so they are compiled only once.
 pub type Shared<'a> = &'a mut Writer<dyn Write + 'a>;
 
 impl<W: Write> Writer<W> {
@@ -61,7 +65,7 @@ impl Writer<dyn Write + '_> {
         write::check_name(&self.name, &self.options.common.limits)
     }
 
-    /// Sets a statement off from those before it, in pretty text.
+    /// In pretty output, writes a blank line unless there already is one.
     pub(super) fn blank_line(&mut self) {
         if self.pretty && !self.out.text.ends_with("\n\n") {
             self.out.text.push('\n');
@@ -76,8 +80,8 @@ impl Writer<dyn Write + '_> {
         write::open_inline(&mut self.out.text, kind, is_matrix, &self.name);
     }
 
-    /// Ends a value. The last one ends the file.
-    pub(super) fn done(&mut self, is_last: bool) -> Result<()> {
+    /// Finishes a value. If `is_last` is set, it was the root, and the file is finished too.
+    pub(super) fn end_value(&mut self, is_last: bool) -> Result<()> {
         if !is_last {
             return if self.pretty { Ok(()) } else { self.out.spill(&mut self.target) };
         }
@@ -91,7 +95,10 @@ impl Writer<dyn Write + '_> {
     }
 }
 
-/// Refuses a dot in a key, unless a reader will know the key as the name of a field.
+/// Returns an error for a key with a dot, which would be read back as two nested keys.
+///
+/// A struct's field may have a dot, because the deserializer is told that field's name and can
+/// match it. That does not hold under `flatten`.
 pub(super) fn check_key(key: Key<'_>, is_flattened: bool) -> Result<()> {
     if (is_flattened || !matches!(key, Key::Field(_))) && key.as_str().contains('.') {
         return Err(Error::unsupported("a key with a dot would read back as a nested map")
@@ -108,11 +115,12 @@ pub(super) fn push_key(name: &mut String, key: Key<'_>, is_inner: bool) {
     name.push_str(key.as_str());
 }
 
-/// The place of the value that has the writer's current name.
+/// The sink for the value that has the writer's current name.
 pub struct Variable<'a> {
     pub(super) writer: Shared<'a>,
-    /// `None` at the root, and where a value cannot be left out.
+    /// The value's key. It is `None` at the root, and wherever the value cannot be left out.
     pub(super) key: Option<Key<'a>>,
     pub(super) description: Option<String>,
+    /// Whether this is the root value, after which the file ends.
     pub(super) is_last: bool,
 }
