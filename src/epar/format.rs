@@ -6,7 +6,7 @@ use crate::core::de::SourceSeed;
 use crate::core::error::Findings;
 use crate::services::api::{Common, Format};
 use crate::services::comments::{Annotator, Commenter};
-use crate::services::update::{Editor, Thoroughness};
+use crate::services::update::{Attempt, Editor};
 
 impl Format for Options {
     type Document = Document;
@@ -34,12 +34,8 @@ impl Format for Options {
         Document::parse(text, self)
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, thoroughness)?))
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
+        Ok(Box::new(edit::Editor::new(text, self, attempt)?))
     }
 
     fn commenter(&self) -> Option<&Commenter<Self>> {
@@ -47,7 +43,7 @@ impl Format for Options {
     }
 
     fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, Thoroughness::Least)?))
+        Ok(Box::new(edit::Editor::new(text, self, Attempt::MINIMAL)?))
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {

@@ -8,25 +8,27 @@ use crate::Result;
 use crate::core::common::Common;
 use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
 use crate::ddf::{self, Described, Document, Matrix, Number, Options};
-use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
+use crate::services::update::{self, Attempt, Detail, Edits, Form, Loader, Place};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     let text = update_preamble(text, &options.document_from_str(text)?, document, options);
-    // A column that has outgrown another must come before it, so the order cannot always be kept.
     let update = |is_ordered| {
-        update::update(
-            &AsDocument { options, is_ordered },
-            &text,
-            &variables(document, is_ordered)?,
-        )
+        let new = variables(document, is_ordered)?;
+        update::update(&AsDocument { options, is_ordered }, &text, &new)
     };
-    update_empty_types(&update(true).or_else(|_| update(false))?, document, options)
+    let updated = match update(true) {
+        Ok(updated) => updated,
+        // A column that has outgrown another must come before it, so the document's order cannot
+        // always be kept. The same variables in any order are then good enough.
+        Err(_) => update(false)?,
+    };
+    update_empty_types(&updated, document, options)
 }
 
 /// Gives each empty matrix its type, which no value shows.
 fn update_empty_types(text: &str, document: &Document, options: &Options) -> Result<String> {
-    let mut editor = Editor::new(text, options, Thoroughness::Least)?;
+    let mut editor = Editor::new(text, options, Attempt::MINIMAL)?;
     for variable in &editor.outline.variables {
         let kind = document.get(variable.name).map_or(variable.kind, |new| new.value().kind().0);
         let span = match variable.placement {
@@ -160,9 +162,9 @@ impl Loader for AsDocument<'_> {
     fn editor<'t>(
         &'t self,
         text: &'t str,
-        thoroughness: Thoroughness,
+        attempt: Attempt,
     ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor::new(text, self.options, thoroughness)?))
+        Ok(Box::new(Editor::new(text, self.options, attempt)?))
     }
 }
 

@@ -23,8 +23,8 @@ use crate::Result;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, without_break};
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style,
-    Thoroughness, spell_new,
+    self, Added, At, Attempt, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run,
+    Style, spell_new,
 };
 use crate::services::value::{self, Under, Value};
 
@@ -35,7 +35,7 @@ pub struct Editor<'t> {
     indices: BTreeMap<&'t str, usize>,
     /// The blocks of which a column has changed on its own. They are written in the end.
     columns: BTreeMap<usize, Columns<'t>>,
-    thoroughness: Thoroughness,
+    attempt: Attempt,
 }
 
 /// Where a value lies among the variables.
@@ -64,7 +64,7 @@ impl Spot {
 }
 
 impl<'t> Editor<'t> {
-    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+    pub fn new(text: &'t str, options: &'t Options, attempt: Attempt) -> Result<Self> {
         let outline = Outline::of(text, options)?.0;
         let indices = outline.variables.iter().map(|variable| variable.name).zip(0..).collect();
         Ok(Self {
@@ -73,7 +73,7 @@ impl<'t> Editor<'t> {
             outline,
             indices,
             columns: BTreeMap::new(),
-            thoroughness,
+            attempt,
         })
     }
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::ddf::described;
 use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::services::update::{At, Fate, Item, TableChange, Thoroughness};
+use crate::services::update::{At, Fate, Item, TableChange};
 use crate::services::value::{Kind, Value};
 
 /// The cells that differ, by the position of their row. Most rows of a log have none, and no entry.
@@ -52,8 +52,8 @@ impl<'t> Editor<'t> {
             });
         let are_rows = matches!(at.new.kind(), Kind::List)
             && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
-        let table = TableChange::new(at, nests)
-            .filter(|_| are_rows && self.thoroughness < Thoroughness::Lists);
+        let table =
+            TableChange::new(at, nests).filter(|_| are_rows && !self.attempt.rewrites_lists);
         let (Some(index), Some(table)) = (block, table) else {
             return self.replace_root(at, block);
         };

@@ -11,7 +11,7 @@ use crate::core::error::Span;
 use crate::dec::document::write_literal;
 use crate::dec::{Declaration, Document, Literal, Options};
 use crate::services::update::{
-    self, At, Comment, Detail, Edits, Form, Loader, NewItem, Outcome, Place, Run, Thoroughness,
+    self, At, Attempt, Comment, Detail, Edits, Form, Loader, NewItem, Outcome, Place, Run,
 };
 use crate::services::value::{Tree, Value};
 
@@ -74,11 +74,7 @@ impl Loader for AsDocument<'_> {
         Ok(list(&Spans::of(text, self.0.common.limits)?, None, 0..text.len()))
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        _: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    fn editor<'t>(&'t self, text: &'t str, _: Attempt) -> Result<Box<dyn update::Editor<'t> + 't>> {
         Ok(Box::new(Editor(Edits::new(text), self.0)))
     }
 }
@@ -105,7 +101,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     fn comments(&self) -> Vec<Comment> {
-        super::Editor::new(self.0.text, self.1, Thoroughness::Least).find_comments()
+        super::Editor::new(self.0.text, self.1, Attempt::MINIMAL).find_comments()
     }
 
     fn replace(&mut self, at: &At<'_>) -> Result<bool> {

@@ -22,8 +22,8 @@ use crate::core::error::Span;
 use crate::core::ser::{Key, Scalar};
 use crate::core::text::Cursor;
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run, Style,
-    Thoroughness, spell_new,
+    self, Added, At, Attempt, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run,
+    Style, spell_new,
 };
 use crate::services::value::{Kind, Value};
 
@@ -43,11 +43,11 @@ pub struct Editor<'t> {
     shared: Vec<usize>,
     /// Whether the uses of a name may change with its declaration.
     follows: bool,
-    thoroughness: Thoroughness,
+    attempt: Attempt,
 }
 
 impl<'t> Editor<'t> {
-    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Self {
+    pub fn new(text: &'t str, options: &'t Options, attempt: Attempt) -> Self {
         Self {
             edits: Edits::new(text),
             options,
@@ -55,7 +55,7 @@ impl<'t> Editor<'t> {
             names: OnceCell::new(),
             shared: Vec::new(),
             follows: options.follow_declarations,
-            thoroughness,
+            attempt,
         }
     }
 
@@ -347,7 +347,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let entry = match (added.value.key(), added.value.kind()) {
                 (Key::Field(ITEMS), Kind::List)
                     if added.value.parts().next().is_some()
-                        && self.thoroughness == Thoroughness::Least =>
+                        && !self.attempt.dec_writes_items_key =>
                 {
                     added
                         .value
@@ -473,7 +473,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     fn finish(mut self: Box<Self>) -> Result<Outcome> {
         let text = self.edits.text;
         if self.shared.is_empty() && text.contains('@') {
-            let follow = self.follows && self.thoroughness == Thoroughness::Least;
+            let follow = self.follows && !self.attempt.dec_detaches_references;
             self.shared = references::affected_uses(self.spans(), &self.edits, follow);
         }
         if self.shared.is_empty() {

@@ -12,7 +12,7 @@ use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
 use crate::epar::{Document, Options, Section};
 use crate::services::update::{
-    self, At, Comment, Detail, Edits, Form, Loader, Outcome, Place, Thoroughness,
+    self, At, Attempt, Comment, Detail, Edits, Form, Loader, Outcome, Place,
 };
 use crate::services::value::{Tree, Value};
 
@@ -20,8 +20,13 @@ pub fn update_document(options: &Options, text: &str, new: &Document) -> Result<
     let old = options.document_from_str(text)?;
     let whole = AsDocument { options, old: &old, new };
     let update = |text: &str| update::update(&whole, text, &tree(new)?);
-    // A file cannot do without a key that the defaults give it.
-    update(text).or_else(|error| update(&without_defaults(text, options)?).map_err(|_| error))
+    let error = match update(text) {
+        Ok(updated) => return Ok(updated),
+        Err(error) => error,
+    };
+    // Every section inherits the keys under the header's `defaults`, and cannot drop one of them.
+    // So start again from an equivalent archive that has no defaults.
+    update(&without_defaults(text, options)?).map_err(|_| error)
 }
 
 /// `text` with its defaults spelled out in each section.
@@ -80,11 +85,7 @@ impl Loader for AsDocument<'_> {
         Ok(Place { form: Form::Single(String::new()), ..Place::default() })
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        _: Thoroughness,
-    ) -> Result<Box<dyn update::Editor<'t> + 't>> {
+    fn editor<'t>(&'t self, text: &'t str, _: Attempt) -> Result<Box<dyn update::Editor<'t> + 't>> {
         Ok(Box::new(Editor {
             archive: Archive::new(text, &self.options.common.limits)?,
             whole: self,

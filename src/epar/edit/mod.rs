@@ -23,7 +23,7 @@ use super::{Options, file, name};
 use crate::core::text::Cursor;
 use crate::epar::yaml::quotes::write_quoted;
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Form, Merge, Outcome, Place, Removed, Thoroughness,
+    self, Added, At, Attempt, Comment, Edits, Form, Merge, Outcome, Place, Removed,
 };
 use crate::services::value::{Under, Value};
 use crate::{ErrorKind, Result};
@@ -36,7 +36,7 @@ pub struct Editor<'t> {
     archive: Archive<'t>,
     options: &'t Options,
     indices: BTreeMap<String, usize>,
-    thoroughness: Thoroughness,
+    attempt: Attempt,
 }
 
 fn path(at: &At<'_>, key: Option<&str>) -> String {
@@ -67,11 +67,11 @@ fn parts(section: &Section<'_>, is_untyped: bool) -> (Content, Metadata) {
 }
 
 impl<'t> Editor<'t> {
-    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Result<Self> {
+    pub fn new(text: &'t str, options: &'t Options, attempt: Attempt) -> Result<Self> {
         let archive = Archive::new(text, &options.common.limits)?;
         let indices =
             archive.sections.iter().map(|section| section.name.to_string()).zip(0..).collect();
-        Ok(Self { archive, options, indices, thoroughness })
+        Ok(Self { archive, options, indices, attempt })
     }
 
     /// The file at `path`, or else those under it.
@@ -124,7 +124,7 @@ impl<'t> Editor<'t> {
             let limits = &self.options.common.limits;
             if old != new
                 && let Some(mut editor) = metadata::Editor::new(edits, limits, part, lines.clone())
-                && (Merge { editor: &mut editor, thoroughness: self.thoroughness })
+                && (Merge { editor: &mut editor, attempt: self.attempt })
                     .value(&all.part(part, *old, *new))?
             {
                 done.push(key);
@@ -163,7 +163,7 @@ impl<'t> Editor<'t> {
             return;
         }
         if value.entries().next().is_none()
-            || (self.thoroughness > Thoroughness::Least && !self.archive.parser.nesting.all)
+            || (self.attempt.epar_marks_new_directories && !self.archive.parser.nesting.all)
         {
             self.mark(path);
         }
@@ -270,12 +270,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
             self.mark(&own);
         }
-        if self.thoroughness > Thoroughness::Full && self.archive.parser.nesting.all {
+        if self.attempt.epar_marks_directories_singly && self.archive.parser.nesting.all {
             let root = std::iter::successors(Some(at), |at| at.outer).last().unwrap_or(at);
             self.mark_each(root.new)?;
         }
-        let is_untyped = self.thoroughness > Thoroughness::Least
-            || at.place.parts.iter().any(|part| part.is_untyped);
+        let is_untyped =
+            self.attempt.epar_marks_file_types || at.place.parts.iter().any(|part| part.is_untyped);
         let first = self.sections(&own).into_iter().min().unwrap_or(self.archive.sections.len());
         for added in added {
             let after = added.stead.or(added.after).and_then(|after| {

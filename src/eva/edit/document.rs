@@ -6,7 +6,7 @@ use crate::core::common::Common;
 use crate::core::text::Cursor;
 use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
-use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
+use crate::services::update::{self, Attempt, Detail, Edits, Form, Loader, Place};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
@@ -54,13 +54,13 @@ impl Loader for AsDocument<'_> {
     fn editor<'t>(
         &'t self,
         text: &'t str,
-        thoroughness: Thoroughness,
+        attempt: Attempt,
     ) -> Result<Box<dyn update::Editor<'t> + 't>> {
         Ok(Box::new(Editor {
             edits: Edits::new(text),
             options: self.options,
             document: Some(self.document),
-            thoroughness,
+            attempt,
         }))
     }
 }

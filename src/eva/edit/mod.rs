@@ -16,8 +16,8 @@ use super::{Document, Options, lint, ser, write};
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style,
-    Thoroughness, spell_new,
+    self, Added, At, Attempt, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style,
+    spell_new,
 };
 use crate::services::value::{Kind, Under, Value};
 use crate::{Limits, Result};
@@ -50,12 +50,12 @@ pub struct Editor<'t> {
     options: &'t Options,
     /// The document that the text is to hold, whose cells have no types.
     document: Option<&'t Document>,
-    thoroughness: Thoroughness,
+    attempt: Attempt,
 }
 
 impl<'t> Editor<'t> {
-    pub fn new(text: &'t str, options: &'t Options, thoroughness: Thoroughness) -> Self {
-        Self { edits: Edits::new(text), options, document: None, thoroughness }
+    pub fn new(text: &'t str, options: &'t Options, attempt: Attempt) -> Self {
+        Self { edits: Edits::new(text), options, document: None, attempt }
     }
 
     fn parser(&self, at: usize) -> Parser<'t> {

@@ -6,7 +6,7 @@ use super::{Editor, Level, ROWS, cells};
 use crate::Result;
 use crate::core::error::Span;
 use crate::eva::{marks, write};
-use crate::services::update::{At, NewItem, Run, TableChange, Thoroughness};
+use crate::services::update::{At, NewItem, Run, TableChange};
 use crate::services::value::Kind;
 
 /// The cells of one row, as they are written.
@@ -27,8 +27,7 @@ impl Editor<'_> {
     }
 
     pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
-        let table =
-            TableChange::new(at, |_| false).filter(|_| self.thoroughness < Thoroughness::Lists);
+        let table = TableChange::new(at, |_| false).filter(|_| !self.attempt.rewrites_lists);
         let Some(table) = table else { return Ok(false) };
         let (heads, mut names) = self.row_at(header)?;
         let mut columns = HashMap::default();
@@ -85,7 +84,7 @@ impl Editor<'_> {
         }
 
         self.rewrite_row(&heads, &names, &heads)?;
-        if self.thoroughness > Thoroughness::Least
+        if self.attempt.eva_marks_sparse_tables
             && (has_blanks || names.len() > heads.len() || !table.is_in_place())
         {
             let line = self.edits.indented(marks::SPARSE, self.edits.indent(header));

@@ -8,7 +8,7 @@ use super::{Common, Format, Whole};
 use crate::core::de::{De, Erased, Typed};
 use crate::services::comments::{Commenter, Job};
 use crate::services::retry;
-use crate::services::update::{self, Detail, Editor, Loader, Place, Thoroughness, Write};
+use crate::services::update::{self, Attempt, Detail, Editor, Loader, Place, Write};
 use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, ErrorKind, Result};
@@ -170,12 +170,8 @@ impl<F: Format> Loader for AsType<'_, F> {
         self.format.commenter().map_or(Ok(String::new()), list)
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>> {
-        self.format.editor(text, thoroughness)
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
+        self.format.editor(text, attempt)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::core::de::Input;
 use crate::core::de::{DynSeed, SourceSeed, Typed};
 use crate::core::error::Findings;
 use crate::services::comments::{Annotator, Commenter};
-use crate::services::update::{Editor, Thoroughness};
+use crate::services::update::{Attempt, Editor};
 use crate::{Limits, Result};
 
 /// A format, as its `Options`. Each implements this in its `format.rs`.
@@ -51,11 +51,7 @@ pub trait Format: Clone {
     fn parse(&self, text: &str) -> Result<Self::Document>;
 
     /// What spells the changes that `update` makes to `text`.
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>>;
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>>;
 
     /// The comments that are to be written, if any are.
     fn commenter(&self) -> Option<&Commenter<Self>>;

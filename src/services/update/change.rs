@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
 
+use super::attempt::Attempt;
 use super::columns::find_columns;
 use super::comments::{Comment, Owners};
-use super::editor::{At, Editor, Outcome, Thoroughness};
+use super::editor::{At, Editor, Outcome};
 use super::hidden::hidden_in;
 use super::identities::{Identities, may_lead_to_list};
 use super::merge::{Merge, misread, not_equal};
@@ -36,22 +37,27 @@ pub fn change(
     let planned = planned.or_else(|_| original.plan(original.all_places()?, known));
     let planned = planned.map_err(|error| error.locate(text))?;
 
-    let (mut error, mut loss) = (not_equal(), None);
-    for thoroughness in
-        [Thoroughness::Least, Thoroughness::Full, Thoroughness::Nones, Thoroughness::Lists]
-    {
-        let attempt = original.edit(&planned, thoroughness);
-        match attempt.and_then(|changed| Ok((original.read_back(&changed)?, changed))) {
-            Ok((read, changed)) => match original.verify(&planned.plan, &changed) {
-                Ok(()) => return order::follow(loader, changed, &read, new),
-                Err(lost) => loss = loss.or(Some(lost)),
-            },
-            // The second attempt has the better error, since the first skips what has not changed.
-            Err(failed) if thoroughness <= Thoroughness::Full => error = failed,
-            Err(_) => {}
+    let (mut first_loss, mut error) = (None, not_equal());
+    for attempt in Attempt::ALL {
+        match original.try_attempt(&planned, attempt) {
+            Ok((changed, read)) => return order::follow(loader, changed, &read, new),
+            Err(Failure::LosesData(loss)) => first_loss = first_loss.or(Some(loss)),
+            // This attempt has the most useful error: the one before it skips what has not
+            // changed, and those after it rewrite more than the user asked for.
+            Err(Failure::WrongValue(failed)) if attempt == Attempt::EXPLICIT => error = failed,
+            Err(Failure::WrongValue(_)) => {}
         }
     }
-    Err(loss.unwrap_or(error))
+    // If some attempt produced the right value, then the data that it lost is the real obstacle.
+    Err(first_loss.unwrap_or(error))
+}
+
+/// Why an attempt failed.
+enum Failure {
+    /// The edit could not be made, or its result does not read back as the new value.
+    WrongValue(Error),
+    /// The result reads back correctly, but a comment or hidden data is lost or misplaced.
+    LosesData(Error),
 }
 
 /// A text that is to be changed from one value to another.
@@ -83,7 +89,7 @@ impl<'a> Original<'a> {
         new: Value<'a>,
     ) -> Result<Self> {
         let places = loader.places(text, old, Detail::DiffersFrom(new))?;
-        let editor = loader.editor(text, Thoroughness::Least)?;
+        let editor = loader.editor(text, Attempt::MINIMAL)?;
         let mut comments = editor.comments();
         if !comments.is_empty() {
             let of_type = loader.comments_of_type(text)?;
@@ -138,35 +144,61 @@ impl<'a> Original<'a> {
         Ok(Planned { plan, places, written })
     }
 
-    /// The text with the `planned` changes.
-    fn edit(&self, planned: &Planned<'_>, thoroughness: Thoroughness) -> Result<String> {
-        let Self { loader, text, old, .. } = *self;
-        let new = planned.written.as_ref().map_or(self.new, Tree::root);
-        let limits = &loader.options().limits;
-        let most = text.len().saturating_add(limits.expansion(text.len()));
-        let mut text = Cow::Borrowed(text);
-        for _ in 0..=limits.depth().saturating_mul(2) {
-            let merge = || {
-                let place = match (&text, thoroughness) {
-                    (Cow::Borrowed(_), Thoroughness::Least) => Cow::Borrowed(planned.places),
-                    _ => Cow::Owned(loader.places(&text, old, Detail::Known)?),
-                };
-                let mut editor = loader.editor(&text, thoroughness)?;
-                let at = At { place: &place, old, new, outer: None, plan: &planned.plan };
-                match (Merge { editor: &mut *editor, thoroughness }).value(&at)? {
-                    true => editor.finish(),
-                    false => Err(not_equal()),
-                }
-            };
+    /// Edits the text and checks the result. Returns the new text and the value that it reads as.
+    fn try_attempt(
+        &self,
+        planned: &Planned<'_>,
+        attempt: Attempt,
+    ) -> Result<(String, Tree), Failure> {
+        let changed = self.edit(planned, attempt).map_err(Failure::WrongValue)?;
+        let read = self.read_back(&changed).map_err(Failure::WrongValue)?;
+        self.verify(&planned.plan, &changed).map_err(Failure::LosesData)?;
+        Ok((changed, read))
+    }
+
+    /// Returns the text with the `planned` changes.
+    ///
+    /// This takes one pass, except where DEC's editor must first replace references with copies
+    /// (see [`Outcome::Prepared`]). A copy can contain further references, so the limits bound both
+    /// the number of passes and the growth of the text.
+    fn edit(&self, planned: &Planned<'_>, attempt: Attempt) -> Result<String> {
+        let limits = &self.loader.options().limits;
+        let max_len = self.text.len().saturating_add(limits.expansion(self.text.len()));
+        let mut text = Cow::Borrowed(self.text);
+        for pass in 0..=limits.depth().saturating_mul(2) {
+            // The positions from planning are only valid for the original text.
+            let places = (pass == 0 && !attempt.traces_unchanged_values).then_some(planned.places);
             let locate =
                 |error: Error| if error.span().is_some() { error.locate(&text) } else { error };
-            match merge().map_err(locate)? {
+            match self.edit_once(&text, places, planned, attempt).map_err(locate)? {
                 Outcome::Done(changed) => return Ok(changed),
-                Outcome::Prepared(prepared) if prepared.len() > most => break,
+                Outcome::Prepared(prepared) if prepared.len() > max_len => break,
                 Outcome::Prepared(prepared) => text = prepared.into(),
             }
         }
         Err(too_many_references())
+    }
+
+    /// Runs the format's editor over `text`, which is traced first unless its `places` are known.
+    fn edit_once(
+        &self,
+        text: &str,
+        places: Option<&Place>,
+        planned: &Planned<'_>,
+        attempt: Attempt,
+    ) -> Result<Outcome> {
+        let Self { loader, old, .. } = *self;
+        let new = planned.written.as_ref().map_or(self.new, Tree::root);
+        let place = match places {
+            Some(places) => Cow::Borrowed(places),
+            None => Cow::Owned(loader.places(text, old, Detail::Known)?),
+        };
+        let mut editor = loader.editor(text, attempt)?;
+        let at = At { place: &place, old, new, outer: None, plan: &planned.plan };
+        match (Merge { editor: &mut *editor, attempt }).value(&at)? {
+            true => editor.finish(),
+            false => Err(not_equal()),
+        }
     }
 
     /// What the `changed` text reads as, which must be the new value.
@@ -191,7 +223,7 @@ impl<'a> Original<'a> {
         {
             return Ok(());
         }
-        let editor = loader.editor(changed, Thoroughness::Least)?;
+        let editor = loader.editor(changed, Attempt::MINIMAL)?;
         let compare = |before: &Place, after: &Place| {
             let before = Version { text, root: before, value: old, editor: &*self.editor };
             verify(

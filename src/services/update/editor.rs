@@ -15,19 +15,6 @@ use crate::Result;
 use crate::core::ser::{Key, RecordKind};
 use crate::services::value::{Kind, Value};
 
-/// How much is written where less might do. Reading back shows whether the least was enough.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Thoroughness {
-    /// Of a struct that the text has left out, only what differs from its default.
-    Least,
-    /// Such a struct in full.
-    Full,
-    /// `None` too, where the format has a way.
-    Nones,
-    /// A list that has changed, anew.
-    Lists,
-}
-
 /// A value that has changed, with those around it.
 #[derive(Clone, Copy)]
 pub struct At<'a> {

@@ -2,7 +2,8 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::editor::{Added, At, Editor, Removed, Thoroughness};
+use super::attempt::Attempt;
+use super::editor::{Added, At, Editor, Removed};
 use super::entries::moved_entries;
 use super::place::{Form, Place};
 use super::plan::Item;
@@ -13,7 +14,7 @@ use crate::{Error, Result};
 
 pub struct Merge<'e, 't> {
     pub editor: &'e mut dyn Editor<'t>,
-    pub thoroughness: Thoroughness,
+    pub attempt: Attempt,
 }
 
 impl Merge<'_, '_> {
@@ -34,7 +35,7 @@ impl Merge<'_, '_> {
                 Some(self.variant(at)?)
             }
             (Kind::List, Kind::List, Form::List) => {
-                Some(self.thoroughness < Thoroughness::Lists && self.items(at)?)
+                Some(!self.attempt.rewrites_lists && self.items(at)?)
             }
             _ => None,
         };
@@ -75,11 +76,10 @@ impl Merge<'_, '_> {
             let old = olds.get(new.name()).copied();
             let place = places.remove(new.name());
             let is_same = old.map_or(new.is_left_out(), |old| old == new);
-            let is_wanted =
-                !new.is_left_out() || (new.is_none() && self.thoroughness >= Thoroughness::Nones);
+            let is_wanted = !new.is_left_out() || (new.is_none() && self.attempt.writes_nones);
             let is_moved = moved.contains(new.name());
             // The last attempts write a field that is skipped on one side as if the text did not have it.
-            let sides = place.filter(|_| self.thoroughness < Thoroughness::Nones);
+            let sides = place.filter(|_| !self.attempt.rewrites_skipped_fields);
             let sides = sides.and_then(|place| at.plan.sides(place, old, new));
             let is_kept = match (place, sides.or(old.filter(|_| is_wanted).zip(Some(new)))) {
                 _ if is_same && !is_moved => true,
@@ -96,7 +96,7 @@ impl Merge<'_, '_> {
                 let fate = stead.and(old).map_or(Fate::Stay, |old| at.plan.fate(old, new));
                 removed.extend(place.map(|place| Removed { place, fate }));
                 let default =
-                    old.filter(|_| place.is_none() && self.thoroughness == Thoroughness::Least);
+                    old.filter(|_| place.is_none() && !self.attempt.writes_default_fields);
                 added.extend(is_wanted.then_some(Added { value: new, default, after, stead }));
             }
             after = place.filter(|_| is_kept).or(stead).or(after);
@@ -131,7 +131,7 @@ impl Merge<'_, '_> {
         places: &mut HashMap<&str, &'a Place>,
     ) -> Result<HashMap<&'a str, &'a Place>> {
         let mut renamed = HashMap::default();
-        if self.thoroughness > Thoroughness::Full {
+        if self.attempt.rewrites_renamed_entries {
             return Ok(renamed);
         }
         for (old, new) in at.plan.renamed(at.old, at.new) {

@@ -7,13 +7,14 @@
 //!    If that is ambiguous and a comment or [`hidden`] data depends on it, the save fails here.
 //! 3. [`merge`] finds what differs, and a format's [`Editor`] spells each change.
 //! 4. The result is read back, and [`verify`] checks that it has lost nothing. If either fails, step 3 is
-//!    tried again with more [`Thoroughness`].
+//!    tried again with the next [`Attempt`].
 //!
 //! [`patch`] first merges three values into one, and [`complete`] first hides from the old value what
 //! the text leaves out. Both then go on with these steps.
 
 mod aliases;
 mod alignment;
+mod attempt;
 mod carry;
 mod change;
 mod columns;
@@ -49,10 +50,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::aliases::Aliases;
+pub use self::attempt::Attempt;
 pub use self::columns::Block;
 pub use self::comments::{Comment, CommentLines};
 pub use self::complete::complete;
-pub use self::editor::{Added, At, Editor, Outcome, Removed, Thoroughness};
+pub use self::editor::{Added, At, Editor, Outcome, Removed};
 pub use self::edits::Edits;
 pub use self::fields::after_step;
 pub use self::merge::Merge;
@@ -88,11 +90,7 @@ pub trait Loader {
         Ok(String::new())
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>>;
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>>;
 }
 
 /// A format's `to_string`.

@@ -8,9 +8,10 @@ use foldhash::{HashMap, HashSet};
 
 use super::Loader;
 use super::alignment::{ReadAs, align};
+use super::attempt::Attempt;
 use super::change::Original;
 use super::compare::{Structure, entries, item_places};
-use super::editor::{At, Editor, Outcome, Thoroughness};
+use super::editor::{At, Editor, Outcome};
 use super::pairing::items_of;
 use super::place::Detail;
 use super::plan::Plan;
@@ -102,7 +103,7 @@ fn reordered(
         return Ok(None);
     }
     let place = loader.places(text, read, Detail::Known)?;
-    let mut editor = loader.editor(text, Thoroughness::Least)?;
+    let mut editor = loader.editor(text, Attempt::MINIMAL)?;
     let at = At { place: &place, old: read, new, outer: None, plan: &Plan::default() };
     if !move_entries(&mut *editor, &at, &maps.into_keys().collect())? {
         return Ok(None);

@@ -8,10 +8,10 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::attempt::Attempt;
 use super::change::change;
 use super::complete::left_out_fields;
 use super::conflict::{Conflict, Step};
-use super::editor::Thoroughness;
 use super::entries::KeyChanges;
 use super::identities::Identities;
 use super::order::are_identical;
@@ -61,7 +61,7 @@ pub fn patch_text(
     left_out.into_iter().for_each(|field| file.mark_as_default(field));
 
     let sides = Sides { before: before.root(), after: after.root(), file: file.root() };
-    let blocks = loader.editor(text, Thoroughness::Least)?.blocks();
+    let blocks = loader.editor(text, Attempt::MINIMAL)?.blocks();
     let blocks = if author == Author::Person { &blocks[..] } else { &[] };
     let columns = merge_columns(loader.options(), blocks, &place, sides)
         .map_err(|error| error.locate(text))?;
