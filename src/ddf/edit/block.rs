@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::core::error::Span;
 use crate::ddf::parse::{self, Outline, Step, Tokens, split_comment};
 use crate::ddf::write::{self, Head};
-use crate::services::update::{Edits, Fate, NewItem, Run, Style};
+use crate::services::update::{Edits, Fate, NewItem, Siblings, Style};
 
 pub const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
 
@@ -105,7 +105,7 @@ impl<'t> Block<'t> {
         let mark = above.filter(|line| parse::is_own_comment(self.text[line.clone()].trim_start()));
         let first = mark.map_or(self.opening, |mark| mark.start);
         let inner = self.head_lines.iter().chain(&self.rows).chain(&self.closing);
-        let mut run = Run { edits, style: LINES };
+        let mut run = Siblings { edits, style: LINES };
         if !fate.keeps_inner_comments() {
             return run
                 .remove_lines(&(first..inner.copied().next_back().unwrap_or(self.opening)), fate);
@@ -135,7 +135,7 @@ impl<'t> Block<'t> {
                 Some(_) => {}
                 None => {
                     let line = edits.join_like(&names, cells, "");
-                    Run { edits, style: LINES }.add(&names[0], true, &line);
+                    Siblings { edits, style: LINES }.add(&names[0], true, &line);
                 }
             }
         }
@@ -162,7 +162,7 @@ impl<'t> Block<'t> {
         let mut items = vec![NewItem::new(Some(0), 0..0)];
         let mut lines = vec![String::new()];
         for NewRow { from, cells } in rows {
-            let mark = edits.mark();
+            let checkpoint = edits.checkpoint();
             let mut line = String::new();
             match (from, cells) {
                 (Some(from), Some(cells)) => {
@@ -174,13 +174,13 @@ impl<'t> Block<'t> {
                 (_, None) => {}
             }
             lines.push(line.trim_end_matches(' ').to_owned());
-            items.push(NewItem::new(from.map(|from| from + 1), mark..edits.mark()));
+            items.push(NewItem::new(from.map(|from| from + 1), checkpoint..edits.checkpoint()));
         }
         // The last line of the head stands first, and stays.
         let starts = [head_end].into_iter().chain(self.rows.iter().copied());
         let spans: Vec<Span> =
             starts.map(|start| Tokens::new(self.text, start, false).cursor.line_span()).collect();
-        Run { edits, style: LINES }
+        Siblings { edits, style: LINES }
             .splice(&spans, &items, |index| std::mem::take(&mut lines[index]));
     }
 

@@ -9,7 +9,7 @@ use super::columns::{Column, Columns};
 use crate::Result;
 use crate::ddf::parse::Placement;
 use crate::ddf::write;
-use crate::services::update::{At, Fate};
+use crate::services::update::{ChangeSite, Fate};
 use crate::services::value::{Kind, Value};
 
 impl<'t> Editor<'t> {
@@ -49,7 +49,7 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
-    pub(super) fn change_column(&mut self, index: usize, at: &At<'_>) -> Result<bool> {
+    pub(super) fn change_column(&mut self, index: usize, at: &ChangeSite<'_>) -> Result<bool> {
         let (Some((new, ends)), old) = (values(at.new), values(at.old).unwrap_or_default().0)
         else {
             return Ok(false);

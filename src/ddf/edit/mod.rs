@@ -23,8 +23,8 @@ use crate::Result;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, without_break};
 use crate::services::update::{
-    self, Added, At, Attempt, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run,
-    Style, spell_new,
+    self, Added, Attempt, ChangeSite, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed,
+    Siblings, Style, write_new_items,
 };
 use crate::services::value::{self, Under, Value};
 
@@ -47,7 +47,7 @@ struct Spot {
 }
 
 impl Spot {
-    fn of(at: &At<'_>) -> Self {
+    fn of(at: &ChangeSite<'_>) -> Self {
         let Some(outer) = at.outer else {
             return Self { name: String::new(), depth: 0, is_description: false };
         };
@@ -91,14 +91,14 @@ impl<'t> Editor<'t> {
     }
 
     /// The variables that hold the entry at `place` of the group at `at`.
-    fn variables_of(&self, at: &At<'_>, place: &Place) -> Vec<usize> {
-        let name = Spot::of(&At { place, outer: Some(at), ..*at }).name;
+    fn variables_of(&self, at: &ChangeSite<'_>, place: &Place) -> Vec<usize> {
+        let name = Spot::of(&ChangeSite { place, outer: Some(at), ..*at }).name;
         self.indices.get(&*name).map_or_else(|| self.under(&name).collect(), |index| vec![*index])
     }
 
     /// Whether that entry is one variable, and no group of them.
-    fn is_variable(&self, at: &At<'_>, place: &Place) -> bool {
-        self.indices.contains_key(&*Spot::of(&At { place, outer: Some(at), ..*at }).name)
+    fn is_variable(&self, at: &ChangeSite<'_>, place: &Place) -> bool {
+        self.indices.contains_key(&*Spot::of(&ChangeSite { place, outer: Some(at), ..*at }).name)
     }
 
     /// The value of an inline variable.
@@ -201,18 +201,18 @@ impl<'t> Editor<'t> {
         };
         match last.filter(|_| is_after) {
             Some(last) => self.edits.next_line(last),
-            None => Run { edits: &mut self.edits, style: LINES }.with_comments(first),
+            None => Siblings { edits: &mut self.edits, style: LINES }.start_of_comments(first),
         }
     }
 
-    fn add(&mut self, at: &At<'_>, added: &Added<'_>, group: &str) -> Result<()> {
-        let key = added.stead.map_or(added.value.name(), Place::written_key);
+    fn add(&mut self, at: &ChangeSite<'_>, added: &Added<'_>, group: &str) -> Result<()> {
+        let key = added.replaces.map_or(added.value.name(), Place::written_key);
         let name = if at.outer.is_some() { format!("{group}.{key}") } else { key.to_owned() };
         write::check_name(&name, &self.options.common.limits)?;
         let mut lines = self.statements(&name, &added.content())?;
 
         let sibling = added
-            .stead
+            .replaces
             .or(added.after)
             .and_then(|place| self.variables_of(at, place).into_iter().max());
         let Some(index) = sibling.or_else(|| self.under(group).min()).or(self
@@ -264,20 +264,20 @@ impl<'t> Editor<'t> {
             Some(comment) => self
                 .edits
                 .replace(self.type_span(variable).start..self.edits.line_end(value.end), comment),
-            None => Run { edits: &mut self.edits, style: LINES }.remove_lines(&value, fate),
+            None => Siblings { edits: &mut self.edits, style: LINES }.remove_lines(&value, fate),
         }
         Ok(())
     }
 
     /// Writes the value anew if it is the root, as one of another shape must be.
-    fn replace_file(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace_file(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         if at.outer.is_some() {
             return Ok(false);
         }
         let lines = self.edits.indented(&self.statements("", &at.new)?, "");
         self.edits.insert_lines(self.edits.text.len(), &lines);
         (0..self.outline.variables.len())
-            .try_for_each(|index| self.remove(index, Fate::Respelled))
+            .try_for_each(|index| self.remove(index, Fate::Rewritten))
             .map(|()| true)
     }
 
@@ -327,7 +327,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     /// A list is a column or the rows of a block, unless it is an inline matrix.
-    fn takes_whole(&self, at: &At<'_>) -> bool {
+    fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         let is_inline = |index: &usize| {
             !matches!(self.outline.variables[*index].placement, parse::Placement::Column { .. })
         };
@@ -335,10 +335,10 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             && !self.indices.get(&*Spot::of(at).name).is_some_and(is_inline)
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let spot = Spot::of(at);
         let Some(&index) = self.indices.get(&*spot.name) else {
-            return if self.takes_whole(at) {
+            return if self.edits_as_whole(at) {
                 self.change_rows(at, &spot.name)
             } else {
                 self.replace_file(at)
@@ -363,7 +363,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -400,8 +400,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
-    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
-        let old_name = Spot::of(&At { place: entry, outer: Some(at), ..*at }).name;
+    fn rename(&mut self, at: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+        let old_name = Spot::of(&ChangeSite { place: entry, outer: Some(at), ..*at }).name;
         let group = &old_name[..old_name.len() - entry.written_key().len()];
         let renamed =
             |name: &str| Some([group, new.name(), name.strip_prefix(&old_name)?].concat());
@@ -424,7 +424,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn reorder_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         entries: &[&Place],
         order: &[usize],
     ) -> Result<bool> {
@@ -449,13 +449,13 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         }
         let order: Vec<usize> =
             moved.iter().map(|it| spans.partition_point(|span| span.start < it.start)).collect();
-        Run { edits: &mut self.edits, style: LINES }.reorder(&spans, &order);
+        Siblings { edits: &mut self.edits, style: LINES }.reorder(&spans, &order);
         Ok(true)
     }
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
@@ -478,9 +478,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(false);
         }
         let kind = self.outline.variables[index].kind;
-        let new = spell_new(items, values, |value| self.item(value, kind, has_rows))?;
+        let new = write_new_items(items, values, |value| self.item(value, kind, has_rows))?;
         let Some(mut new) = new else { return Ok(false) };
-        Run { edits: &mut self.edits, style: Style::Inline(separator) }.splice(
+        Siblings { edits: &mut self.edits, style: Style::Inline(separator) }.splice(
             &spans,
             items,
             |index| std::mem::take(&mut new[index]),

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::ddf::described;
 use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::services::update::{At, Fate, Item, TableChange};
+use crate::services::update::{ChangeSite, Fate, Item, TableChange};
 use crate::services::value::{Kind, Value};
 
 /// The cells that differ, by the position of their row. Most rows of a log have none, and no entry.
@@ -44,7 +44,7 @@ impl Heads {
 }
 
 impl<'t> Editor<'t> {
-    pub(super) fn change_rows(&mut self, at: &At<'_>, name: &str) -> Result<bool> {
+    pub(super) fn change_rows(&mut self, at: &ChangeSite<'_>, name: &str) -> Result<bool> {
         let block =
             self.under(name).find_map(|index| match self.outline.variables[index].placement {
                 Placement::Column { block, .. } => Some(block),
@@ -175,7 +175,7 @@ impl<'t> Editor<'t> {
     }
 
     /// Writes the rows at the root anew, in the place of their `block`, or of one without columns.
-    fn replace_root(&mut self, at: &At<'_>, block: Option<usize>) -> Result<bool> {
+    fn replace_root(&mut self, at: &ChangeSite<'_>, block: Option<usize>) -> Result<bool> {
         if at.outer.is_some() {
             return Ok(false);
         }
@@ -190,7 +190,7 @@ impl<'t> Editor<'t> {
             &lines,
         );
         if let Some(block) = block {
-            block.remove(&mut self.edits, Fate::Respelled);
+            block.remove(&mut self.edits, Fate::Rewritten);
         }
         Ok(true)
     }

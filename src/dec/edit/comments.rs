@@ -7,7 +7,7 @@ use crate::core::text::bom_len;
 use crate::dec::parse::{Piece, pieces, word};
 use crate::dec::{ENTRY, write};
 use crate::services::comments::{Annotator, Path, Slot};
-use crate::services::update::{Comment, Edits, Form, Run};
+use crate::services::update::{Comment, Edits, Form, Siblings};
 
 impl<'t> Editor<'t> {
     /// The comments of the text. One is about a declaration if it would move with that.
@@ -20,7 +20,7 @@ impl<'t> Editor<'t> {
             pieces(text, bom_len(text)..text.len()).filter(|(piece, _)| *piece == Piece::Comment);
         let mut comments: Vec<Comment> = found.map(|(_, span)| Comment::loose(span)).collect();
         let mut edits = Edits::new(text);
-        let run = Run { edits: &mut edits, style: FREE };
+        let run = Siblings { edits: &mut edits, style: FREE };
         if comments.is_empty() {
             return comments;
         }

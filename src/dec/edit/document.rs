@@ -11,7 +11,8 @@ use crate::core::error::Span;
 use crate::dec::document::write_literal;
 use crate::dec::{Declaration, Document, Literal, Options};
 use crate::services::update::{
-    self, At, Attempt, Comment, Detail, Edits, Form, Loader, NewItem, Outcome, Place, Run,
+    self, Attempt, ChangeSite, Comment, Detail, Edits, Form, Loader, NewItem, Outcome, Place,
+    Siblings,
 };
 use crate::services::value::{Tree, Value};
 
@@ -104,7 +105,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         super::Editor::new(self.0.text, self.1, Attempt::MINIMAL).find_comments()
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let text = match at.place.form {
             Form::List => return Ok(false),
             Form::Entries => spell(at.new),
@@ -124,7 +125,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
@@ -137,7 +138,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 &values.iter().flatten().copied().map(spell).collect::<Vec<_>>(),
             );
         } else {
-            Run { edits: &mut self.0, style: FREE }
+            Siblings { edits: &mut self.0, style: FREE }
                 .splice(&spans, items, |index| values[index].map(spell).unwrap_or_default());
         }
         Ok(true)

@@ -22,8 +22,8 @@ use crate::core::error::Span;
 use crate::core::ser::{Key, Scalar};
 use crate::core::text::Cursor;
 use crate::services::update::{
-    self, Added, At, Attempt, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed, Run,
-    Style, spell_new,
+    self, Added, Attempt, ChangeSite, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed,
+    Siblings, Style, write_new_items,
 };
 use crate::services::value::{Kind, Value};
 
@@ -95,7 +95,7 @@ impl<'t> Editor<'t> {
     }
 
     /// The declaration whose literal is the value at `at`. A variant's data is its only entry.
-    fn own(&self, at: &At<'_>) -> Option<usize> {
+    fn own(&self, at: &ChangeSite<'_>) -> Option<usize> {
         let spans = self.spans();
         let span = &at.place.span;
         let index = spans.at(span.start).filter(|index| spans.0[*index].literal.end == span.end)?;
@@ -138,7 +138,7 @@ impl<'t> Editor<'t> {
     }
 
     /// Replaces a scalar with another, in the same quotes.
-    fn replace_scalar(&mut self, at: &At<'_>, span: Span) -> Result<bool> {
+    fn replace_scalar(&mut self, at: &ChangeSite<'_>, span: Span) -> Result<bool> {
         let text = at
             .new
             .scalar()
@@ -174,7 +174,7 @@ impl<'t> Editor<'t> {
     /// The pieces of the map at `index` that are no entry of it, and no comment of such an entry.
     fn between_entries(&self, index: usize) -> Vec<Span> {
         let mut edits = Edits::new(self.edits.text);
-        let run = Run { edits: &mut edits, style: FREE };
+        let run = Siblings { edits: &mut edits, style: FREE };
         let Span { mut start, end } = self.declared(index).literal.clone();
         let mut between = Vec::new();
         for entry in
@@ -190,7 +190,7 @@ impl<'t> Editor<'t> {
     }
 
     /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
-    fn fill(&mut self, at: &At<'_>, entries: &[String]) -> bool {
+    fn fill(&mut self, at: &ChangeSite<'_>, entries: &[String]) -> bool {
         let own = self.own(at);
         let is_file = at.outer.is_none() && own.is_none();
         // In `Variant [ [] ]`, it is the inner map.
@@ -214,21 +214,21 @@ fn fill(edits: &mut Edits<'_>, closing: Option<usize>, entries: &[String]) {
         entries.iter().flat_map(|entry| [indent, entry, edits.line_break]).collect::<String>()
     };
     // A comment right above a new entry would become that entry's, and go when it is removed.
-    let set_off_comment = |edits: &mut Edits<'_>, at: usize| {
+    let detach_comment = |edits: &mut Edits<'_>, at: usize| {
         let start = edits.line_start(at);
-        if start == at && (Run { edits, style: FREE }).with_comments(at) < start {
-            edits.set_off(start);
+        if start == at && (Siblings { edits, style: FREE }).start_of_comments(at) < start {
+            edits.detach_comment(start);
         }
     };
     match closing {
         None => {
             let lines = lines("");
-            set_off_comment(edits, edits.text.len());
+            detach_comment(edits, edits.text.len());
             edits.insert_lines(edits.text.len(), &lines)
         }
         Some(at) if edits.starts_line(at) => {
             let (start, lines) = (edits.line_start(at), lines(&format!("{}  ", edits.indent(at))));
-            set_off_comment(edits, start);
+            detach_comment(edits, start);
             edits.insert(start, lines)
         }
         Some(at) => edits.insert(
@@ -249,7 +249,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     /// The parts of a reference stand somewhere else, where others may use them too.
-    fn takes_whole(&self, at: &At<'_>) -> bool {
+    fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         let span = &at.place.span;
         let parts = &at.place.parts;
         let may_refer = matches!(at.place.form, Form::List | Form::Entries | Form::Variant)
@@ -261,7 +261,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             && self.own(at).is_some_and(|own| self.declared(own).identifier().is_some())
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let span = at.place.span.clone();
         let is_scalar = at.new.parts().next().is_none();
         if self.is_items(at.place) || is_repeated(at.place) {
@@ -283,7 +283,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             }
             return Ok(at.outer.is_none());
         };
-        if self.takes_whole(at) && !is_scalar {
+        if self.edits_as_whole(at) && !is_scalar {
             // A reference is not worth giving up for the sake of its defaults.
             self.shared.extend((!at.new.is_completion()).then_some(own));
         } else if is_data && at.new.scalar().is_none() {
@@ -296,7 +296,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             );
             let Declared { span, literal: old, .. } = self.declared(own);
             let (start, old) = (span.start, old.clone());
-            if at.outer.is_none() || at.fate() == Fate::Respelled {
+            if at.outer.is_none() || at.fate() == Fate::Rewritten {
                 self.keep_comments(old.clone(), start);
             } else if at.new.is_record() && at.old.is_record() {
                 // A map that loses all its entries keeps the comments that belong to none of them.
@@ -311,7 +311,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -341,9 +341,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let mut homeless = Vec::new();
         for added in added {
             let neighbour =
-                added.stead.or(added.after).and_then(|place| self.declarations(place).pop());
+                added.replaces.or(added.after).and_then(|place| self.declarations(place).pop());
             let model = neighbour.or(first).map(|index| self.declared(index));
-            let key = added.stead.map_or(added.value.name(), Place::written_key);
+            let key = added.replaces.map_or(added.value.name(), Place::written_key);
             let entry = match (added.value.key(), added.value.kind()) {
                 (Key::Field(ITEMS), Kind::List)
                     if added.value.parts().next().is_some()
@@ -363,7 +363,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let entry = named.map_or(entry.clone(), |literal| format!("@{key}{literal}"));
             let entry = model.map_or(entry.clone(), |model| self.lined_up(entry, model));
             match model.map(|model| model.span.clone()) {
-                Some(span) => Run { edits: &mut self.edits, style: FREE }.add(
+                Some(span) => Siblings { edits: &mut self.edits, style: FREE }.add(
                     &span,
                     neighbour.is_some(),
                     &entry,
@@ -374,12 +374,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         for (index, fate) in gone {
             let own = self.declared(index);
             let span = if fate == Fate::Go { self.with_lead(own) } else { own.span.clone() };
-            Run { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
+            Siblings { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
         }
         Ok(homeless.is_empty() || self.fill(at, &homeless))
     }
 
-    fn rename(&mut self, _: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+    fn rename(&mut self, _: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         let (key, is_symbol) = (new.name(), word::is_symbol(new.name()));
         // At the start of a text, the writer would put a blank before some strings.
         let mut quoted = " ".to_owned();
@@ -421,7 +421,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn reorder_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         entries: &[&Place],
         order: &[usize],
     ) -> Result<bool> {
@@ -430,14 +430,14 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             _ => None,
         };
         let spans: Option<Vec<Span>> = entries.iter().map(span).collect();
-        let Some(spans) = spans.filter(|_| !self.takes_whole(at)) else { return Ok(false) };
-        Run { edits: &mut self.edits, style: FREE }.reorder(&spans, order);
+        let Some(spans) = spans.filter(|_| !self.edits_as_whole(at)) else { return Ok(false) };
+        Siblings { edits: &mut self.edits, style: FREE }.reorder(&spans, order);
         Ok(true)
     }
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
@@ -460,12 +460,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         };
         let literal =
             |value| Ok(Some(key.clone() + &self.literal(at, value, old.last().copied())?));
-        let Some(mut new) = spell_new(items, values, literal)? else { return Ok(false) };
+        let Some(mut new) = write_new_items(items, values, literal)? else { return Ok(false) };
         let spans: Vec<Span> = old.iter().map(|declared| self.with_lead(declared)).collect();
         if spans.is_empty() {
             return Ok(self.fill(at.outer.filter(|_| self.is_items(at.place)).unwrap_or(at), &new));
         }
-        Run { edits: &mut self.edits, style: FREE }
+        Siblings { edits: &mut self.edits, style: FREE }
             .splice(&spans, items, |index| std::mem::take(&mut new[index]));
         Ok(true)
     }

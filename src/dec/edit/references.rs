@@ -44,7 +44,7 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
     let mut edits = Edits::new(text);
     for &index in uses {
         let used = &spans.0[index];
-        let mark = edits.mark();
+        let checkpoint = edits.checkpoint();
         let original = *names.get(&*used.identifier()?)?;
         // A name can be declared only once.
         for inner in spans.inside(original) {
@@ -52,7 +52,7 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
                 edits.replace(*at..inner.literal.start, "");
             }
         }
-        let copy = edits.take(mark..edits.mark(), spans.0[original].literal.clone());
+        let copy = edits.take(checkpoint..edits.checkpoint(), spans.0[original].literal.clone());
         room = room.checked_sub(copy.len())?;
         edits.replace_value(used.literal.clone(), &apart(spans, index, copy));
     }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::core::ser::{RecordKind, Scalar};
 use crate::dec::Options;
 use crate::dec::parse::word;
-use crate::services::update::At;
+use crate::services::update::ChangeSite;
 use crate::services::value::{Kind, Value};
 
 /// A map of one entry.
@@ -31,7 +31,7 @@ impl<'t> Editor<'t> {
     /// The entry for `value` under `key`, to stand beside the declaration at `model`.
     pub(super) fn entry(
         &self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         key: &str,
         value: &impl Serialize,
         model: Option<&Declared<'t>>,
@@ -85,7 +85,7 @@ impl<'t> Editor<'t> {
     /// The literal for `value`, spelled as that of `model` is.
     pub(super) fn literal(
         &self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         value: Value<'_>,
         model: Option<&Declared<'t>>,
     ) -> Result<String> {

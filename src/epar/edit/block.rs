@@ -112,7 +112,7 @@ impl<'t> BlockEdit<'t> {
             || (entries.is_empty() && yaml.lines().any(|line| line.starts_with('{')));
         let is_anew = (has_braces || has_alias(yaml)) && !changes.iter().all(Change::is_comment);
         let mut added = String::new();
-        let mark = edits.mark();
+        let checkpoint = edits.checkpoint();
         for change in changes {
             let entry = entries.remove(&change.key());
             match entry.zip(entry.and_then(|entry| entry.lines.as_ref())) {
@@ -131,7 +131,7 @@ impl<'t> BlockEdit<'t> {
             added.push_str(NO_KEYS);
         }
         if self.exists && has_nothing_left {
-            edits.undo(mark);
+            edits.undo(checkpoint);
             edits.replace(self.line_end..self.span.end + "...".len(), "");
         } else if is_anew {
             let kept = self.respelled(|entry| entries.contains_key(&entry.key.meaning()));
@@ -162,13 +162,13 @@ impl<'t> BlockEdit<'t> {
     }
 
     fn change_entry(&self, edits: &mut Edits<'t>, entry: &Entry, mut span: Span, change: &Change) {
-        let mark = edits.mark();
+        let checkpoint = edits.checkpoint();
         let lines = match change {
             Change::Value { old: Some(old), new: Some(new) } => {
                 if patch(edits, &entry.value, &old.value, &new.value) {
                     return;
                 }
-                edits.undo(mark);
+                edits.undo(checkpoint);
                 Some(
                     Entry {
                         value: merged(&entry.value, &old.value, &new.value),

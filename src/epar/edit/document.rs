@@ -12,7 +12,7 @@ use crate::epar::parse::CONTENT_ENCODING;
 use crate::epar::yaml::Metadata;
 use crate::epar::{Document, Options, Section};
 use crate::services::update::{
-    self, At, Attempt, Comment, Detail, Edits, Form, Loader, Outcome, Place,
+    self, Attempt, ChangeSite, Comment, Detail, Edits, Form, Loader, Outcome, Place,
 };
 use crate::services::value::{Tree, Value};
 
@@ -121,11 +121,11 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Vec::new()
     }
 
-    fn takes_whole(&self, _: &At<'_>) -> bool {
+    fn edits_as_whole(&self, _: &ChangeSite<'_>) -> bool {
         true
     }
 
-    fn replace(&mut self, _: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, _: &ChangeSite<'_>) -> Result<bool> {
         let AsDocument { old, new, .. } = self.whole;
         self.archive.header = Change::between(&old.header, &new.header);
         let [olds, news] = [old, new].map(|document| document.iter().collect::<Vec<_>>());

@@ -9,7 +9,8 @@ use super::yaml_layout::{Parts, column_of, item_value, key_and_value, parts};
 use crate::core::error::Span;
 use crate::epar::yaml::{Entry, Metadata, Node, Yaml, comment_spans};
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, spell_new,
+    self, Added, ChangeSite, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Siblings,
+    Style, write_new_items,
 };
 use crate::services::value::{Under, Value};
 use crate::{Error, Limits, Result};
@@ -41,7 +42,7 @@ impl<'e, 't> Editor<'e, 't> {
     }
 
     /// Where the value at `at` stands.
-    fn span(&mut self, at: &At<'_>) -> Option<Span> {
+    fn span(&mut self, at: &ChangeSite<'_>) -> Option<Span> {
         if !self.values.contains_key(&ptr::from_ref(at.place)) {
             self.parts(at.outer?)?;
         }
@@ -49,7 +50,7 @@ impl<'e, 't> Editor<'e, 't> {
     }
 
     /// Where the parts of the list or map at `at` stand, if they are as many as its type has read.
-    fn parts(&mut self, at: &At<'_>) -> Option<&Parts> {
+    fn parts(&mut self, at: &ChangeSite<'_>) -> Option<&Parts> {
         let key = ptr::from_ref(at.place);
         if !self.parts.contains_key(&key) {
             let text = self.edits.text;
@@ -120,7 +121,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
     }
 
     /// Replaces a scalar that stands on one line, or a value in brackets.
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let text = self.edits.text;
         let is_scalar =
             at.place.is_single() && !at.place.span.is_empty() && at.old.scalar().is_some();
@@ -136,7 +137,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -155,9 +156,9 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         }
         let style = if is_flow { FLOW } else { BLOCK };
         for added in added {
-            let beside = added.stead.or(added.after).map_or(last, span_of);
+            let beside = added.replaces.or(added.after).map_or(last, span_of);
             let key =
-                self.key(added.stead.map_or(added.value.name(), Place::written_key), beside)?;
+                self.key(added.replaces.map_or(added.value.name(), Place::written_key), beside)?;
             let entry = self.entry("v", &added.content())?;
             if is_flow {
                 self.edits.insert(beside.end, format!(", {key}: {}", on_one_line(&entry.value)));
@@ -165,7 +166,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 let indent = " ".repeat(column_of(self.edits.text, beside.start));
                 // The comment on the first line of an entry that is written anew goes above that.
                 let line = &self.edits.text[beside.start..self.edits.line_end(beside.start)];
-                let comment = comment_spans(line).pop().filter(|_| added.stead.is_some());
+                let comment = comment_spans(line).pop().filter(|_| added.replaces.is_some());
                 let comment = comment.map(|span| format!("{}\n", &line[span])).unwrap_or_default();
                 let lines =
                     self.edits.indented(&(comment + &key + &entry.write()["v".len()..]), &indent);
@@ -176,12 +177,12 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let last_kept =
             spans.iter().rfind(|span| !gone.contains(span)).map_or(0, |span| span.start);
         for (span, Removed { fate, .. }) in gone.iter().zip(removed) {
-            Run { edits: self.edits, style }.remove(span, span.start < last_kept, *fate);
+            Siblings { edits: self.edits, style }.remove(span, span.start < last_kept, *fate);
         }
         Ok(true)
     }
 
-    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+    fn rename(&mut self, at: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         if self.parts(at).is_none() || entry.key_span.is_empty() {
             return Ok(false);
         }
@@ -193,7 +194,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
@@ -215,28 +216,25 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 }
             })
         };
-        let Some(mut new) = spell_new(items, values, spell)? else { return Ok(false) };
+        let Some(mut new) = write_new_items(items, values, spell)? else { return Ok(false) };
         let mut items = items.to_vec();
         let count = items.len();
         for (index, item) in items.iter_mut().enumerate().filter(|_| has_lines) {
             let lacks_comma = item.from == Some(spans.len() - 1)
                 && !after_last.starts_with(',')
                 && index + 1 < count;
-            if lacks_comma && !item.is_respelled {
-                (new[index], item.is_respelled) =
+            if lacks_comma && !item.is_rewritten {
+                (new[index], item.is_rewritten) =
                     (self.edits.take(item.changes.clone(), last.clone()), true);
             }
             new[index].extend((lacks_comma || item.from.is_none()).then_some(','));
         }
-        Run { edits: self.edits, style: if is_flow && !has_lines { FLOW } else { BLOCK } }.splice(
-            &spans,
-            &items,
-            |index| std::mem::take(&mut new[index]),
-        );
+        Siblings { edits: self.edits, style: if is_flow && !has_lines { FLOW } else { BLOCK } }
+            .splice(&spans, &items, |index| std::mem::take(&mut new[index]));
         Ok(true)
     }
 
     fn finish(self: Box<Self>) -> Result<Outcome> {
-        Ok(Outcome::Done(self.edits.take(0..self.edits.mark(), 0..self.edits.text.len())))
+        Ok(Outcome::Done(self.edits.take(0..self.edits.checkpoint(), 0..self.edits.text.len())))
     }
 }

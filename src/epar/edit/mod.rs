@@ -23,7 +23,7 @@ use super::{Options, file, name};
 use crate::core::text::Cursor;
 use crate::epar::yaml::quotes::write_quoted;
 use crate::services::update::{
-    self, Added, At, Attempt, Comment, Edits, Form, Merge, Outcome, Place, Removed,
+    self, Added, Attempt, ChangeSite, Comment, Diff, Edits, Form, Outcome, Place, Removed,
 };
 use crate::services::value::{Under, Value};
 use crate::{ErrorKind, Result};
@@ -39,7 +39,7 @@ pub struct Editor<'t> {
     attempt: Attempt,
 }
 
-fn path(at: &At<'_>, key: Option<&str>) -> String {
+fn path(at: &ChangeSite<'_>, key: Option<&str>) -> String {
     at.keys().into_iter().chain(key).collect::<Vec<_>>().join("/")
 }
 
@@ -93,7 +93,11 @@ impl<'t> Editor<'t> {
 
     /// Changes the lists and maps in the metadata of the file at `at`, which is the section at `index`, part by
     /// part. Returns the keys that are done. Any other is written anew.
-    fn change_inside_metadata<'a>(&mut self, index: usize, at: &'a At<'a>) -> Result<Vec<&'a str>> {
+    fn change_inside_metadata<'a>(
+        &mut self,
+        index: usize,
+        at: &'a ChangeSite<'a>,
+    ) -> Result<Vec<&'a str>> {
         let mut done = Vec::new();
         let place = at.place.parts.iter().find(|part| part.key == "metadata");
         let (Some(place), Some(old), Some(new)) =
@@ -124,7 +128,7 @@ impl<'t> Editor<'t> {
             let limits = &self.options.common.limits;
             if old != new
                 && let Some(mut editor) = metadata::Editor::new(edits, limits, part, lines.clone())
-                && (Merge { editor: &mut editor, attempt: self.attempt })
+                && (Diff { editor: &mut editor, attempt: self.attempt })
                     .value(&all.part(part, *old, *new))?
             {
                 done.push(key);
@@ -218,11 +222,11 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         self.find_comments()
     }
 
-    fn takes_whole(&self, at: &At<'_>) -> bool {
+    fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         self.indices.contains_key(&path(at, None))
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let path = path(at, None);
         let Some(&index) = self.indices.get(&path) else { return Ok(false) };
         let limits = &self.options.common.limits;
@@ -255,7 +259,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -278,11 +282,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             self.attempt.epar_marks_file_types || at.place.parts.iter().any(|part| part.is_untyped);
         let first = self.sections(&own).into_iter().min().unwrap_or(self.archive.sections.len());
         for added in added {
-            let after = added.stead.or(added.after).and_then(|after| {
+            let after = added.replaces.or(added.after).and_then(|after| {
                 self.sections(&path(at, Some(after.written_key()))).into_iter().max()
             });
-            let stead = added.stead.map(|stead| path(at, Some(stead.written_key())));
-            let mut comments = stead.map(|stead| self.comments_of(&stead)).unwrap_or_default();
+            let replaces = added.replaces.map(|replaces| path(at, Some(replaces.written_key())));
+            let mut comments =
+                replaces.map(|replaces| self.comments_of(&replaces)).unwrap_or_default();
             let path = path(at, Some(added.value.name()));
             let text = self.spell(&path, &added.content(), false)?;
             for section in Archive::new(&text, &self.options.common.limits)?.sections {
@@ -299,7 +304,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
-    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+    fn rename(&mut self, at: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         let [old_path, new_path] = [entry.written_key(), new.name()].map(|key| path(at, Some(key)));
         if name::check(&new_path, ErrorKind::Unsupported, &self.options.common.limits).is_err() {
             return Ok(false);
@@ -317,7 +322,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn reorder_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         entries: &[&Place],
         order: &[usize],
     ) -> Result<bool> {

@@ -16,8 +16,8 @@ use super::{Document, Options, lint, ser, write};
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 use crate::services::update::{
-    self, Added, At, Attempt, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style,
-    spell_new,
+    self, Added, Attempt, ChangeSite, Comment, Edits, Form, NewItem, Outcome, Place, Removed,
+    Siblings, Style, write_new_items,
 };
 use crate::services::value::{Kind, Under, Value};
 use crate::{Limits, Result};
@@ -66,7 +66,7 @@ impl<'t> Editor<'t> {
         self.edits.text[place.key_span.clone()].starts_with('#')
     }
 
-    fn level(&self, at: &At<'_>) -> Level {
+    fn level(&self, at: &ChangeSite<'_>) -> Level {
         match at.outer.map(|outer| self.level(outer)) {
             None => Level::File,
             Some(Level::File) if self.is_unit(at.place) => Level::Unit,
@@ -157,7 +157,12 @@ impl<'t> Editor<'t> {
     }
 
     /// The text of a new item of the list at `at`, if it can stand beside the others.
-    fn item(&self, at: &At<'_>, value: Value<'_>, has_rows: bool) -> Result<Option<String>> {
+    fn item(
+        &self,
+        at: &ChangeSite<'_>,
+        value: Value<'_>,
+        has_rows: bool,
+    ) -> Result<Option<String>> {
         let first = &at.place.parts[0];
         match (value.kind(), has_rows) {
             (Kind::Scalar(_), _) if !has_rows || first.form != Form::List => {
@@ -203,11 +208,11 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         self.find_comments()
     }
 
-    fn takes_whole(&self, at: &At<'_>) -> bool {
+    fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         self.header(at).is_some()
     }
 
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         if let Some(header) = self.header(at) {
             return self.change_table(at, header);
         }
@@ -233,7 +238,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -245,7 +250,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         }
     }
 
-    fn rename(&mut self, _: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+    fn rename(&mut self, _: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         let (span, key) = (entry.key_span.clone(), new.name());
         let mut spelled = String::new();
         match self.edits.text[span.clone()].chars().next() {
@@ -261,7 +266,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn reorder_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         entries: &[&Place],
         order: &[usize],
     ) -> Result<bool> {
@@ -270,7 +275,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
@@ -296,14 +301,14 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(false);
         }
 
-        let new = spell_new(items, values, |value| self.item(at, value, has_rows))?;
+        let new = write_new_items(items, values, |value| self.item(at, value, has_rows))?;
         let Some(mut new) = new else { return Ok(false) };
         let spans: Vec<Span> = parts
             .iter()
             .map(|part| if has_rows { self.row(part.span.start) } else { part.span.clone() })
             .collect();
         let style = if has_rows { ROWS } else { CELLS };
-        Run { edits: &mut self.edits, style }
+        Siblings { edits: &mut self.edits, style }
             .splice(&spans, items, |index| std::mem::take(&mut new[index]));
         Ok(true)
     }

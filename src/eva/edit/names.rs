@@ -10,7 +10,7 @@ use crate::core::text::{BLANKS, bom_len};
 use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
 use crate::eva::write;
-use crate::services::update::{Added, At, Comment, Fate, Place, Removed, Run};
+use crate::services::update::{Added, ChangeSite, Comment, Fate, Place, Removed, Siblings};
 use crate::services::value::{Kind, Under};
 
 fn is_layout(line: &str) -> bool {
@@ -53,7 +53,7 @@ impl<'t> Editor<'t> {
 
     fn before(&mut self, at: usize) -> usize {
         let start = self.row(at).start;
-        Run { edits: &mut self.edits, style: ROWS }.with_comments(start)
+        Siblings { edits: &mut self.edits, style: ROWS }.start_of_comments(start)
     }
 
     fn line(&self, start: usize) -> &'t str {
@@ -118,7 +118,7 @@ impl<'t> Editor<'t> {
             };
             let kept: String = inside.filter(|it| !it.is_attached).map(line).collect();
             if !kept.is_empty() {
-                self.edits.set_off(end);
+                self.edits.detach_comment(end);
             }
             self.edits.replace(start..end, kept);
         }
@@ -140,10 +140,10 @@ impl<'t> Editor<'t> {
                 _ => row_marks.drain(..).chain([start]).collect(),
             };
             let Some(fate) = current else { continue };
-            let is_orphaned = fate == Fate::Stay || (fate == Fate::Respelled && name.is_none());
+            let is_orphaned = fate == Fate::Stay || (fate == Fate::Rewritten && name.is_none());
             for start in own {
                 if is_orphaned && self.follows_comment(start) {
-                    self.edits.set_off(start);
+                    self.edits.detach_comment(start);
                 }
                 self.edits.remove_lines(start..start);
             }
@@ -200,23 +200,25 @@ impl<'t> Editor<'t> {
                 if self.is_unit(after) { siblings.last().copied() } else { Some(after) }
             });
             let (at, beside) = match (
-                added.stead.filter(|stead| !self.is_unit(stead)),
+                added.replaces.filter(|replaces| !self.is_unit(replaces)),
                 after.flatten(),
                 siblings.first(),
             ) {
-                (Some(stead), ..) => (self.edits.line_start(stead.key_span.start), Some(stead)),
+                (Some(replaces), ..) => {
+                    (self.edits.line_start(replaces.key_span.start), Some(replaces))
+                }
                 (_, Some(after), _) => (self.after(after), Some(after)),
                 (.., Some(first)) => (self.before(first.key_span.start), Some(*first)),
                 _ => (self.after_strays(inside), None),
             };
             let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
-            let name = added.stead.map_or(added.value.name(), Place::written_key);
+            let name = added.replaces.map_or(added.value.name(), Place::written_key);
             let mut lines = self.spell_eva(unit, name, &added.content(), indent)?;
             if let Some(beside) = beside {
                 self.fit(&mut lines, indent.len() + name.len() + 2, beside, added);
             }
-            let comments =
-                self.take_comments(added.stead.filter(|stead| self.is_unit(stead)), indent);
+            let comments = self
+                .take_comments(added.replaces.filter(|replaces| self.is_unit(replaces)), indent);
             self.edits.insert_lines(at, &(comments + &lines));
         }
 
@@ -227,11 +229,11 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    /// Takes the comments above `stead` out of the text, for the value that takes its place somewhere
+    /// Takes the comments above `replaces` out of the text, for the value that takes its place somewhere
     /// else, and gives them this `indent`. A unit and an eva of `##` do not stand in the same place.
-    fn take_comments(&mut self, stead: Option<&Place>, indent: &str) -> String {
-        let Some(stead) = stead else { return String::new() };
-        let name = self.row(stead.key_span.start).start;
+    fn take_comments(&mut self, replaces: Option<&Place>, indent: &str) -> String {
+        let Some(replaces) = replaces else { return String::new() };
+        let name = self.row(replaces.key_span.start).start;
         let above = self.before(name)..self.edits.line_start(name);
         let lines =
             self.edits.text[above.clone()].split(['\n', '\r']).filter(|line| !line.is_empty());
@@ -246,7 +248,7 @@ impl<'t> Editor<'t> {
     fn fit(&self, lines: &mut String, name_end: usize, beside: &Place, added: &Added<'_>) {
         let rest = self.parser(beside.key_span.end).cursor.line();
         let value = beside.key_span.end + rest.len() - rest.trim_start_matches(' ').len();
-        if added.stead.is_some()
+        if added.replaces.is_some()
             && is_comment(rest.trim_start_matches(BLANKS))
             && rest.contains('!')
         {
@@ -269,7 +271,7 @@ impl<'t> Editor<'t> {
 
     pub(super) fn change_unit(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<()> {
@@ -285,7 +287,7 @@ impl<'t> Editor<'t> {
     /// At the root, a struct or a map is a unit, and anything else an eva of `##`.
     pub(super) fn change_file(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<()> {
@@ -321,17 +323,17 @@ impl<'t> Editor<'t> {
                 .map(|(_, first)| first);
             let (mut lines, indent) = (self.unit_line("", false)?, self.eva_indent());
             for eva in &evas {
-                lines += &self.take_comments(eva.stead, indent);
+                lines += &self.take_comments(eva.replaces, indent);
                 lines += &self.spell_eva("", eva.value.name(), &eva.content(), indent)?;
             }
             let at = first.map_or(end, |first| self.before(first));
             self.edits.insert_lines(at, &(lines + if first.is_some() { gap } else { "" }));
         }
         for unit in units {
-            let name = unit.stead.map_or(unit.value.name(), Place::written_key);
+            let name = unit.replaces.map_or(unit.value.name(), Place::written_key);
             let defaults = unit.default.map(|default| default.by_name()).unwrap_or_default();
             let evas = unit.value.entries().filter(|eva| defaults.get(eva.name()) != Some(eva));
-            let mut lines = self.take_comments(unit.stead, "");
+            let mut lines = self.take_comments(unit.replaces, "");
             lines += &self.unit_line(name, name.is_empty() && self.document.is_none())?;
             let indent = self.eva_indent();
             for eva in evas {
@@ -350,11 +352,11 @@ impl<'t> Editor<'t> {
                 }
                 (after, _) => {
                     let at = match after {
-                        Some(after) if unit.stead.is_none() => self.after_unit(after),
+                        Some(after) if unit.replaces.is_none() => self.after_unit(after),
                         after => after.map_or(end, |after| self.after(after)),
                     };
                     if self.follows_comment(at) {
-                        self.edits.set_off(at);
+                        self.edits.detach_comment(at);
                     }
                     self.edits.insert_lines(at, &[gap, &lines].concat());
                 }
@@ -377,7 +379,7 @@ impl<'t> Editor<'t> {
     /// Moves units, evas or key rows, which must be all of one of these kinds.
     pub(super) fn reorder_named(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         entries: &[&Place],
         order: &[usize],
     ) -> bool {
@@ -397,13 +399,13 @@ impl<'t> Editor<'t> {
             return false;
         }
         let spans: Vec<Span> = entries.iter().map(span).collect();
-        Run { edits: &mut self.edits, style: ROWS }.reorder(&spans, order);
+        Siblings { edits: &mut self.edits, style: ROWS }.reorder(&spans, order);
         true
     }
 
     pub(super) fn change_key_rows(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -417,8 +419,8 @@ impl<'t> Editor<'t> {
         };
 
         for added in added {
-            let beside = added.stead.or(added.after).unwrap_or(first);
-            let key = [added.stead.map_or(added.value.name(), Place::written_key)];
+            let beside = added.replaces.or(added.after).unwrap_or(first);
+            let key = [added.replaces.map_or(added.value.name(), Place::written_key)];
             let row = self.spelled_row(
                 &Under(&key, &added.content()),
                 Some(Layout::Keys),
@@ -426,15 +428,15 @@ impl<'t> Editor<'t> {
             )?;
             let Some(row) = row else { return Ok(false) };
             let span = self.row(beside.key_span.start);
-            Run { edits: &mut self.edits, style: ROWS }.add(
+            Siblings { edits: &mut self.edits, style: ROWS }.add(
                 &span,
-                added.stead.or(added.after).is_some(),
+                added.replaces.or(added.after).is_some(),
                 &row,
             );
         }
         for place in removed {
             let span = self.row(place.key_span.start);
-            Run { edits: &mut self.edits, style: ROWS }.remove(&span, false, place.fate);
+            Siblings { edits: &mut self.edits, style: ROWS }.remove(&span, false, place.fate);
         }
         Ok(true)
     }

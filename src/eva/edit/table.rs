@@ -6,7 +6,7 @@ use super::{Editor, Level, ROWS, cells};
 use crate::Result;
 use crate::core::error::Span;
 use crate::eva::{marks, write};
-use crate::services::update::{At, NewItem, Run, TableChange};
+use crate::services::update::{ChangeSite, NewItem, Siblings, TableChange};
 use crate::services::value::Kind;
 
 /// The cells of one row, as they are written.
@@ -14,7 +14,7 @@ type Spelled = Vec<String>;
 
 impl Editor<'_> {
     /// Where the header begins, if the value at `at` was a table and stays one.
-    pub(super) fn header(&self, at: &At<'_>) -> Option<usize> {
+    pub(super) fn header(&self, at: &ChangeSite<'_>) -> Option<usize> {
         let are_lists = matches!((at.old.kind(), at.new.kind()), (Kind::List, Kind::List));
         if !are_lists
             || self.level(at) != Level::Eva
@@ -26,7 +26,7 @@ impl Editor<'_> {
         at.place.parts.first().is_none_or(|row| first < row.span.start).then_some(first)
     }
 
-    pub(super) fn change_table(&mut self, at: &At<'_>, header: usize) -> Result<bool> {
+    pub(super) fn change_table(&mut self, at: &ChangeSite<'_>, header: usize) -> Result<bool> {
         let table = TableChange::new(at, |_| false).filter(|_| !self.attempt.rewrites_lists);
         let Some(table) = table else { return Ok(false) };
         let (heads, mut names) = self.row_at(header)?;
@@ -47,7 +47,7 @@ impl Editor<'_> {
         let mut has_blanks = false;
         for (index, row) in table.rows.iter().enumerate() {
             let (changes, from) = (table.changes(row), row.from);
-            let mark = self.edits.mark();
+            let checkpoint = self.edits.checkpoint();
             let start =
                 from.map(|from| at.place.parts[from].span.start).filter(|_| !changes.is_empty());
             let (spans, mut texts) =
@@ -80,7 +80,7 @@ impl Editor<'_> {
                 (_, Some(_)) => self.rewrite_row(&spans, &texts, &heads)?,
                 _ => {}
             }
-            items.push(NewItem::new(from, mark..self.edits.mark()));
+            items.push(NewItem::new(from, checkpoint..self.edits.checkpoint()));
         }
 
         self.rewrite_row(&heads, &names, &heads)?;
@@ -132,7 +132,7 @@ impl Editor<'_> {
 
     fn splice_rows(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         heads: &[Span],
         items: &[NewItem],
         new_rows: &HashMap<usize, Spelled>,
@@ -151,7 +151,7 @@ impl Editor<'_> {
             .iter()
             .map(|item| NewItem { from: item.from.map(|from| from + 1), ..item.clone() });
         let items: Vec<NewItem> = [header].into_iter().chain(rows).collect();
-        Run { edits: &mut self.edits, style: ROWS }
+        Siblings { edits: &mut self.edits, style: ROWS }
             .splice(&spans, &items, |index| lines.remove(&(index - 1)).unwrap_or_default());
         Ok(())
     }

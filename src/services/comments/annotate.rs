@@ -125,7 +125,8 @@ fn unsaid(
     let edits = annotator.edits();
     Unsaid {
         notes,
-        moved: (edits.mark() > 0).then(|| edits.take(0..edits.mark(), 0..edits.text.len())),
+        moved: (edits.checkpoint() > 0)
+            .then(|| edits.take(0..edits.checkpoint(), 0..edits.text.len())),
     }
 }
 
@@ -159,7 +160,7 @@ fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<S
     }
     annotator.write(slots)?;
     let edits = annotator.edits();
-    Ok(edits.take(0..edits.mark(), 0..edits.text.len()))
+    Ok(edits.take(0..edits.checkpoint(), 0..edits.text.len()))
 }
 
 /// The lines of a `note`.

@@ -1,4 +1,11 @@
-//! Giving the keys of a text the names that their type writes.
+//! Matches the keys in a file with the names under which the type serializes them.
+//!
+//! With `#[serde(alias = "addr")] host`, the file can say `addr` while the serialized value says
+//! `host`. The rest of a save looks entries up by name, so this step changes the [`Place`]'s `key`
+//! to `host` and keeps `addr` as its `alias`.
+//!
+//! Serde does not say which field an alias belongs to. `retry::Reader::field` finds out by passing
+//! the entry to the type twice: the "duplicate field" error names the field.
 
 use foldhash::{HashMap, HashSet};
 
@@ -9,26 +16,30 @@ use crate::core::ser::RecordKind;
 use crate::services::retry::Answer;
 use crate::services::value::{Kind, Value};
 
-/// Asks the type which field the entry at a path is.
-pub type Question<'a> = &'a mut dyn FnMut(&[usize]) -> Answer;
+/// Finds out which field an entry is. The argument has the index of each item or entry on the way
+/// from the root.
+pub type FindField<'a> = &'a mut dyn FnMut(&[usize]) -> Answer;
 
 /// One step from a value to one inside it.
 struct Step {
     index: usize,
-    /// Its key, if it is that which tells the value's type.
+    /// The key, if it determines the value's type, as a field name does. All items of a list have
+    /// the same type, and so do all values of a map.
     field: Option<String>,
 }
 
+/// Walks a tree of places and resolves the aliases in it.
 pub struct Aliases<'a> {
-    ask: Question<'a>,
+    find_field: FindField<'a>,
     path: Vec<Step>,
-    /// The answers so far, by the keys that lead to the entry. A column is one for all its rows.
+    /// The answers so far, by the field names that lead to the entry. Indices are not part of the
+    /// key, so one answer serves a column in every row of a table.
     known: HashMap<Vec<String>, Answer>,
 }
 
 impl<'a> Aliases<'a> {
-    pub fn new(ask: Question<'a>) -> Self {
-        Self { ask, path: Vec::new(), known: HashMap::default() }
+    pub fn new(find_field: FindField<'a>) -> Self {
+        Self { find_field, path: Vec::new(), known: HashMap::default() }
     }
 
     /// Renames the entries at and under `place`, which has been read as `value`.
@@ -72,7 +83,7 @@ impl<'a> Aliases<'a> {
             if entry.form != Form::Ignored && !parts.contains_key(&*entry.key) {
                 let name = match value.kind() {
                     Kind::Variant(name, _) => Some(name.to_owned()),
-                    _ if is_map => respelled(&entry.key),
+                    _ if is_map => serialized_key(&entry.key),
                     _ => self.field(step(index, &entry.key), entry),
                 };
                 if let Some(name) = name.filter(|name| taken.insert(name.clone())) {
@@ -85,14 +96,15 @@ impl<'a> Aliases<'a> {
         }
     }
 
-    /// The name of the field that `entry` is, if it is any.
+    /// Returns the name of the field that `entry` is read into. If the type makes no use of the
+    /// entry, it is flagged as ignored.
     fn field(&mut self, step: Step, entry: &mut Place) -> Option<String> {
         self.path.push(step);
         let keys = self.path.iter().filter_map(|step| step.field.clone()).collect();
         let indices = || self.path.iter().map(|step| step.index).collect::<Vec<_>>();
-        let heard = *self.known.entry(keys).or_insert_with(|| (self.ask)(&indices()));
+        let answer = *self.known.entry(keys).or_insert_with(|| (self.find_field)(&indices()));
         self.path.pop();
-        match heard {
+        match answer {
             Answer::Field(name) => return Some(name.to_owned()),
             Answer::Nothing => entry.ignore(),
             Answer::Other => {}
@@ -101,8 +113,9 @@ impl<'a> Aliases<'a> {
     }
 }
 
-/// A map's `key` as it is written once it has been read as a number or a boolean.
-fn respelled(key: &str) -> Option<String> {
+/// Returns a map's `key` as it serializes after being read as a number or a boolean. For example,
+/// `007` becomes `7`.
+fn serialized_key(key: &str) -> Option<String> {
     let integer = i128::parse(key).map(|value| value.to_string());
     integer
         .or_else(|| bool::parse(key).map(|value| value.to_string()))

@@ -1,8 +1,14 @@
-//! Finding which item of a text has become which item of the list that was read from it.
+//! Finds which item in the file became which item of the list that was read from it.
 //!
-//! For a `Vec` that is the one at the same index. But a set has an order of its own, a type may sort
-//! its items as it loads them, and `VecSkipError` leaves some out. Serde does not say what became of an
-//! item, so the items are recognized by the values that the text and the list both have.
+//! For a `Vec`, it is the item at the same index. But a set has its own order, a type may sort its
+//! items as it loads them, and `VecSkipError` leaves some out. If `b, a, b` is read into a
+//! `BTreeSet`, the alignment is `[Item(1), Item(0), Repeat(1)]`.
+//!
+//! Serde does not say what became of an item, so the items are recognized by the scalars that both
+//! the file and the list have.
+//!
+//! This relates the file to the *old* value. [`pairing`](super::pairing) then relates the old value
+//! to the new one.
 
 use std::hash::BuildHasher;
 
@@ -14,28 +20,29 @@ use super::pairing::items_of;
 use super::place::{Form, Place};
 use crate::services::value::Value;
 
-/// What has become of one item of the text.
+/// What became of one item in the file when the list was read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReadAs {
     /// It is the item at this index of the list.
     Item(usize),
-    /// It repeats that item, and the list has only one of them, as a set does.
+    /// It is a duplicate of the item at this index, and the list kept only one of them, as a set
+    /// does.
     Repeat(usize),
     /// The type has left it out.
     Skipped,
 }
 
 impl ReadAs {
-    /// The index of its item in the list.
+    /// Returns the index in the list, unless the item was skipped.
     pub fn item(self) -> Option<usize> {
         if let Self::Item(index) | Self::Repeat(index) = self { Some(index) } else { None }
     }
 }
 
-/// What each item of the list at `place` was read as, in `list`. `None` if that cannot be told.
+/// Returns what each item at `place` became in `list`, or `None` if that cannot be determined.
 pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
     let (places, items) = (item_places(place), items_of(list));
-    // The bytes of a file in an archive are items without a text of their own.
+    // The bytes of a file in an archive are items, but have no spans of their own.
     if !places.is_empty() && places.iter().all(|item| item.span.end == 0 && item.parts.is_empty()) {
         return None;
     }
@@ -44,7 +51,7 @@ pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
     if may_be_in_order && places.iter().zip(&items).all(|(place, item)| agrees(place, *item)) {
         return Some(by_index());
     }
-    if places.iter().any(|place| place.form == Form::Unseen) {
+    if places.iter().any(|place| place.form == Form::Untraced) {
         return None;
     }
     let fingerprints = fingerprints(places, &items);
@@ -55,6 +62,8 @@ pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
     by_values.or_else(|| may_be_in_order.then(by_index))
 }
 
+/// Gives each item of the list an item in the file with the same fingerprint. The file's remaining
+/// items are duplicates or were skipped.
 fn align_by_values(
     places: &[Place],
     items: &[Value<'_>],
@@ -84,18 +93,20 @@ fn align_by_values(
     Some(read)
 }
 
-/// Which of the `candidates`, of which the last stands first in the text, was read as `item`.
+/// Chooses the candidate that was read as `item`, and returns its position in `candidates`. They
+/// are in reverse file order.
 ///
-/// Different items can have one fingerprint, if they differ in a field that some of the text's items
-/// leave out. Then it is the first that says nothing against `item`. A set has no first, so there it is
-/// the one that spells out the most. A wrong choice shows when the result is read back.
+/// Different items can share a fingerprint if they differ only in a field that some items in the
+/// file leave out. The choice is then the first one that does not contradict `item`. A set has no
+/// first item, so there it is the one with the most fields written. A wrong choice is detected when
+/// the result is read back.
 fn best_candidate(
     candidates: &[usize],
     places: &[Place],
     item: Value<'_>,
     is_set: bool,
 ) -> Option<usize> {
-    /// How many are compared with one item, so that the time stays linear.
+    /// The most candidates that one item is compared with, so that the time stays linear.
     const MAX_COMPARISONS: usize = 64;
     let nearest = (0..candidates.len()).rev().take(MAX_COMPARISONS);
     let mut agreeing = nearest.filter(|at| agrees(&places[candidates[*at]], item));
@@ -106,7 +117,7 @@ fn best_candidate(
     best.or(candidates.len().checked_sub(1))
 }
 
-/// Whether each single value that `place` and `value` both have is the same in both.
+/// Returns whether every scalar that both `place` and `value` have is the same in both.
 fn agrees(place: &Place, value: Value<'_>) -> bool {
     match &place.form {
         Form::Single(text) => Normalized::of_value(value).is_none_or(|own| own.is_read_from(text)),
@@ -119,13 +130,15 @@ fn agrees(place: &Place, value: Value<'_>) -> bool {
     }
 }
 
-/// A single value of an item: the hash of its path inside the item, and that of its text.
+/// A scalar inside an item: the hash of its path within the item, and the hash of its text.
 type Leaf = (u64, u64);
 
-/// For each item of the text and of the list, a hash of the fields by which they can be compared.
+/// Returns a hash for each item in the file, and one for each item of the list, such that matching
+/// items have the same hash.
 ///
-/// Those are the fields that all of the list's items have just as some item of the text has them. A
-/// field is left out if it is redacted, has a default in some rows, or is spelled in another way.
+/// A field counts only if each of its values in the list is also found in the file. That leaves out
+/// a field that is redacted, has its default in some rows, or is serialized differently from how it
+/// was written.
 fn fingerprints(places: &[Place], items: &[Value<'_>]) -> (Vec<u64>, Vec<u64>) {
     let hasher = RandomState::default();
     let gather = |add: &dyn Fn(&mut Vec<Leaf>)| {

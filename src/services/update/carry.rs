@@ -1,14 +1,15 @@
-//! Taking hidden data along where a value has to be written anew in another shape.
+//! Copies hidden data into a value that has to be rewritten in a different shape.
 //!
-//! `OneOrMany` writes one item as a struct, and two as a list. When the second is added, the text of
-//! the first cannot stay as it is: in EVA a unit becomes a table. So the editor is given a value that
-//! has the first item's unknown fields too, as the text has them.
+//! `OneOrMany` writes one item as a struct, and two items as a list. When a second item is added,
+//! the text of the first cannot stay as it is: in EVA, a `#name#` unit becomes a table. Writing the
+//! new value would drop the first item's unknown fields. So the editor gets a value that includes
+//! those fields, as the file has them.
 
 use foldhash::HashMap;
 use serde::ser::{Error as _, SerializeMap};
 use serde::{Serialize, Serializer};
 
-use super::compare::{Change, entries, is_blank, item_places};
+use super::compare::{ChangeKind, entries, is_blank, item_places};
 use super::hidden::hidden_in;
 use super::place::{Form, Place};
 use super::plan::{Item, Plan};
@@ -17,7 +18,7 @@ use crate::core::ser::RecordKind;
 use crate::services::value::{Kind, Tree, Value};
 use crate::{Limits, Result};
 
-/// The `new` value, with the hidden data that the `old` one has at `place` in `text`.
+/// Returns the `new` value, plus the hidden data that the `old` value has at `place` in `text`.
 pub fn carried(
     plan: &Plan,
     place: &Place,
@@ -28,6 +29,7 @@ pub fn carried(
     Tree::of(&Carried { plan, place, old, new, text }, &Limits::new().with_depth(usize::MAX))
 }
 
+/// Serializes as `new`, with the hidden data at `place` added.
 #[derive(Clone, Copy)]
 struct Carried<'a> {
     plan: &'a Plan,
@@ -39,8 +41,11 @@ struct Carried<'a> {
 
 /// One part of a [`Carried`] value.
 enum Part<'a> {
+    /// A part that only the new value has.
     New(Value<'a>),
+    /// A part that both values have, and that may contain hidden data.
     Changed(Carried<'a>),
+    /// A part that is serialized from what the file has.
     Hidden(&'a Place),
 }
 
@@ -50,15 +55,15 @@ impl Serialize for Carried<'_> {
         if hidden_in(place, old, text).is_empty() {
             return new.serialize(serializer);
         }
-        match (plan.lists.get(&old.id()), Change::of(place, old, new)) {
-            (Some(list), Change::Items) => {
+        match (plan.lists.get(&old.id()), ChangeKind::of(place, old, new)) {
+            (Some(list), ChangeKind::Items) => {
                 let mut items = list.items(old, new).into_iter().map(|item| self.item(item));
                 match new.is_list() {
                     true => serializer.collect_seq(items),
                     false => self.only_item(items.next()).serialize(serializer),
                 }
             }
-            (_, Change::Entries) if new.is_record() && !new.is_wrapper() => {
+            (_, ChangeKind::Entries) if new.is_record() && !new.is_wrapper() => {
                 self.entries(serializer)
             }
             _ if old == new => Part::Hidden(place).serialize(serializer),
@@ -95,7 +100,8 @@ impl<'a> Carried<'a> {
                 all.push((place.written_key(), Part::Hidden(place)));
             }
         }
-        // A map of unknown length is written as a struct with a flattened field is.
+        // The writers treat a map of unknown length as a struct with a flattened field, so only a
+        // real map gets a length.
         let is_map = matches!(self.new.kind(), Kind::Record(RecordKind::Map));
         let mut map = serializer.serialize_map(is_map.then_some(all.len()))?;
         all.iter().try_for_each(|(key, part)| map.serialize_entry(*key, part))?;
@@ -108,7 +114,7 @@ impl Serialize for Part<'_> {
         let place = match self {
             Self::New(value) => return value.serialize(serializer),
             Self::Changed(carried) => return carried.serialize(serializer),
-            Self::Hidden(place) => place.held(),
+            Self::Hidden(place) => place.content_or_self(),
         };
         match &place.form {
             Form::Null => serializer.serialize_none(),
@@ -120,7 +126,7 @@ impl Serialize for Part<'_> {
             Form::List => serializer.collect_seq(place.parts.iter().map(Part::Hidden)),
             Form::Entries | Form::Variant => serializer
                 .collect_map(place.parts.iter().map(|it| (it.written_key(), Part::Hidden(it)))),
-            Form::Unseen | Form::Ignored | Form::Rejected => Err(S::Error::custom(
+            Form::Untraced | Form::Ignored | Form::Rejected => Err(S::Error::custom(
                 "this holds what its type does not take, and cannot be written anew",
             )),
         }

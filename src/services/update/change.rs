@@ -1,4 +1,7 @@
-//! The steps of a save, from the plan to the checked result.
+//! Runs the steps of a save: trace, plan, edit and check.
+//!
+//! The [parent module](super) follows an example through these steps. [`change`] is their outline,
+//! and [`Original`] has a method for each.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -8,10 +11,10 @@ use foldhash::{HashMap, HashSet};
 use super::attempt::Attempt;
 use super::columns::find_columns;
 use super::comments::{Comment, Owners};
-use super::editor::{At, Editor, Outcome};
+use super::diff::{Diff, misread, not_equal};
+use super::editor::{ChangeSite, Editor, Outcome};
 use super::hidden::hidden_in;
 use super::identities::{Identities, may_lead_to_list};
-use super::merge::{Merge, misread, not_equal};
 use super::pairing::Pairing;
 use super::place::{Detail, Place};
 use super::plan::Plan;
@@ -21,26 +24,31 @@ use super::{Loader, order, too_many_references};
 use crate::services::value::{Edit, Id, Tree, Value};
 use crate::{Error, Result};
 
-/// `text`, which reads as `old`, changed to read as `new`. The `known` pairings are settled already.
+/// Returns `text`, which reads as `old`, edited so that it reads as `new`.
+///
+/// `known` has the list pairings that the caller has already decided, by the ID of the old list.
+/// Only `patch` passes any.
 pub fn change(
     loader: &dyn Loader,
     text: &str,
     (old, new): (&Tree, &Tree),
     known: HashMap<Id, Pairing>,
 ) -> Result<String> {
+    // Equal values can still differ in the order of a map's entries.
     if new.root().matches(old.root()) {
-        return order::follow(loader, text.to_owned(), old, new);
+        return order::match_order(loader, text.to_owned(), old, new);
     }
     let original = Original::new(loader, text, old.root(), new.root())?;
     let planned = original.plan(&original.places, known.clone());
-    // An error may only mean that a part was not looked into.
+    // The first trace skips unchanged values to save time. Planning may have failed only because it
+    // needed one of them, so plan again from a full trace before reporting an error.
     let planned = planned.or_else(|_| original.plan(original.all_places()?, known));
     let planned = planned.map_err(|error| error.locate(text))?;
 
     let (mut first_loss, mut error) = (None, not_equal());
     for attempt in Attempt::ALL {
         match original.try_attempt(&planned, attempt) {
-            Ok((changed, read)) => return order::follow(loader, changed, &read, new),
+            Ok((changed, read)) => return order::match_order(loader, changed, &read, new),
             Err(Failure::LosesData(loss)) => first_loss = first_loss.or(Some(loss)),
             // This attempt has the most useful error: the one before it skips what has not
             // changed, and those after it rewrite more than the user asked for.
@@ -60,28 +68,34 @@ enum Failure {
     LosesData(Error),
 }
 
-/// A text that is to be changed from one value to another.
+/// The text before the save, with its old and new value and what has been found out about it.
 pub struct Original<'a> {
     loader: &'a dyn Loader,
     text: &'a str,
     old: Value<'a>,
     new: Value<'a>,
+    /// Used only to look at the text. Each attempt edits with a new editor.
     editor: Box<dyn Editor<'a> + 'a>,
+    /// The comments in the text, except those that `Options::comments` generates.
     comments: Vec<Comment>,
-    /// The places of the parts that differ, and, once they are needed, those of all parts.
+    /// The places of the values that differ between `old` and `new`.
     places: Place,
+    /// The places of all values. They are traced on first use.
     all_places: OnceCell<Place>,
 }
 
+/// The result of planning, which all attempts share.
 struct Planned<'p> {
     plan: Plan,
     /// The places that the plan was made for.
     places: &'p Place,
-    /// The new value with the hidden data that must be written anew along with it, if there is any.
+    /// The value to write instead of the new value, if hidden data has to be written along with it.
+    /// See [`carry`](super::carry).
     written: Option<Tree>,
 }
 
 impl<'a> Original<'a> {
+    /// Traces `text`, which reads as `old`, and finds its comments.
     pub fn new(
         loader: &'a dyn Loader,
         text: &'a str,
@@ -107,8 +121,11 @@ impl<'a> Original<'a> {
         Ok(self.all_places.get_or_init(|| places))
     }
 
+    /// Decides which new item or entry is which old one, in every list and map that has changed.
     fn plan<'p>(&'p self, places: &'p Place, known: HashMap<Id, Pairing>) -> Result<Planned<'p>> {
         let Self { text, old, new, .. } = *self;
+        // A DDF table can be read as one list for each column. Such tables are planned first, row
+        // by row, and the comments on their rows are handled there. See `columns`.
         let blocks = self.editor.blocks();
         let columns =
             if blocks.is_empty() { HashMap::default() } else { find_columns(places, old, new) };
@@ -194,14 +211,15 @@ impl<'a> Original<'a> {
             None => Cow::Owned(loader.places(text, old, Detail::Known)?),
         };
         let mut editor = loader.editor(text, attempt)?;
-        let at = At { place: &place, old, new, outer: None, plan: &planned.plan };
-        match (Merge { editor: &mut *editor, attempt }).value(&at)? {
+        let at = ChangeSite { place: &place, old, new, outer: None, plan: &planned.plan };
+        match (Diff { editor: &mut *editor, attempt }).value(&at)? {
             true => editor.finish(),
             false => Err(not_equal()),
         }
     }
 
-    /// What the `changed` text reads as, which must be the new value.
+    /// Reads the `changed` text, and returns its value. It is an error if that is not the new
+    /// value.
     pub fn read_back(&self, changed: &str) -> Result<Tree> {
         match self.loader.value(changed) {
             Ok(read) if self.new.matches(read.root()) => Ok(read),
@@ -213,7 +231,8 @@ impl<'a> Original<'a> {
         }
     }
 
-    /// Checks that the `changed` text, which reads as the new value, has lost nothing.
+    /// Checks that the `changed` text, which reads as the new value, has kept all comments and
+    /// hidden data.
     pub fn verify(&self, plan: &Plan, changed: &str) -> Result<()> {
         let Self { loader, text, old, new, .. } = *self;
         let has_hidden_columns = plan.blocks.iter().any(|block| !block.hidden.is_empty());
@@ -232,16 +251,19 @@ impl<'a> Original<'a> {
                 &Version { text: changed, root: after, value: new, editor: &*editor },
             )
         };
-        // The parts that were not looked into pass if their text is the same. If that is not enough, all
-        // is looked into, which takes much more time and memory for a long table.
+        // First compare without tracing unchanged values, which pass if their text is identical.
+        // Only if that fails, trace everything, which takes much more time and memory for a long
+        // table.
         compare(&self.places, &loader.places(changed, new, Detail::DiffersFrom(old))?)
             .or_else(|_| compare(self.all_places()?, &all_places(loader, changed, new)?))
             .map_err(|error| error.locate(text))
     }
 }
 
-/// The places of all parts of `text`. An entry that the type ignores need not be readable, as a DEC
-/// reference to itself is not. Then such entries are not looked into.
+/// Traces all of `text`, including the entries that the type ignores.
+///
+/// An ignored entry may be unreadable, as a DEC reference to itself is. In that case the ignored
+/// entries are left untraced.
 fn all_places(loader: &dyn Loader, text: &str, value: Value<'_>) -> Result<Place> {
     loader.places(text, value, Detail::All).or_else(|_| loader.places(text, value, Detail::Known))
 }

@@ -1,8 +1,9 @@
-//! Lists that are the columns of one table.
+//! Plans the change of a table that the type reads as one list for each column.
 //!
-//! A DDF block with the columns `t`, `v` and `who` can be read as `{ t: Vec<f64>, v: Vec<f64> }`. To the
-//! type these are two lists, but a comment in the text is about a whole row, and the cells of `who`
-//! belong to their rows too. So the lists are put together into rows, which are paired as any items are.
+//! A DDF block with the columns `t`, `v` and `who` can be read as `{ t: Vec<f64>, v: Vec<f64> }`.
+//! To the type these are two independent lists. But a comment in the file is about a whole row, and
+//! the cells of `who` belong to their rows too. So the lists are zipped into rows, the rows are
+//! paired like the items of any list, and each column then uses that pairing.
 
 use foldhash::HashMap;
 
@@ -12,14 +13,14 @@ use super::editor::Editor;
 use super::identities::Identities;
 use super::pairing::{Pairing, pair};
 use super::place::Place;
-use super::planner::{AtStake, Planner, first_doubtful};
+use super::planner::{AtStake, Planner, first_ambiguous};
 use crate::core::common::Identity;
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::services::value::{Pieces, Tree, Value};
 use crate::{Error, Result};
 
-/// A table in a text.
+/// A table in a file, as the format's editor reports it.
 pub struct Block<'t> {
     /// The names of its columns, with dots between their parts.
     pub names: Vec<&'t str>,
@@ -29,12 +30,14 @@ pub struct Block<'t> {
     pub span: Span,
 }
 
-/// What becomes of the rows of a block that is read as columns.
+/// What happens to the rows of a block that is read as columns.
 pub struct BlockPlan {
     pub index: usize,
     pub pairing: Pairing,
-    /// The name of one column that the type reads and keeps, and those of all that it does not read.
+    /// The name of one column that the type reads and keeps. It identifies the block in the edited
+    /// file.
     pub known: Option<String>,
+    /// The names of the columns that the type does not read.
     pub hidden: Vec<String>,
 }
 
@@ -43,11 +46,11 @@ pub struct Column<'a> {
     /// The names that lead to it in the value.
     path: Vec<&'a str>,
     pub old: Value<'a>,
-    /// `None` if it is removed, or is no list any more.
+    /// `None` if the column is removed, or is no longer an ordered list.
     pub new: Option<Value<'a>>,
 }
 
-/// The lists under `place`, by their full names in the text.
+/// Returns the lists at or below `place`, by their dotted names as written in the file.
 pub fn find_columns<'a>(
     place: &Place,
     old: Value<'a>,
@@ -85,12 +88,13 @@ pub fn find_columns<'a>(
 }
 
 impl Block<'_> {
-    /// The index of the row that `comment` is about, if it is about one of this block.
+    /// Returns the index of the row that `comment` is about, if it is a row of this block.
     pub fn row_of(&self, comment: &Comment) -> Option<usize> {
         self.rows.binary_search(&comment.at).ok().filter(|_| comment.is_attached)
     }
 
-    /// Whether the type reads any of its `columns` as a list.
+    /// Returns whether any column of this block is among the `columns` that the type reads as
+    /// lists.
     pub fn is_read_as(&self, columns: &HashMap<String, Column<'_>>) -> bool {
         self.names.iter().any(|name| columns.contains_key(*name))
     }
@@ -131,11 +135,12 @@ impl<'a> Planner<'a> {
             identity_of_rows(&mut self.identities, kept.iter().map(|(_, column, _)| *column));
         let pairing = pair(old.root(), new.root(), identity.as_ref())?;
 
-        // The first row that is not where it was, or is gone. Rows may be added at the end.
+        // Find the first row that has moved or is gone. Hidden columns are not edited, so they
+        // would then be out of step with the others. Adding rows at the end is harmless.
         let is_shifted =
             |row: &usize| pairing.to[*row] != Some(*row) && identity != Some(Identity::Position);
         let shifted = (0..pairing.to.len()).find(is_shifted);
-        // The first column is the longest.
+        // DDF's columns are ordered by length, so the first hidden column is the longest.
         let hidden_len = hidden.first().map_or(0, |name| editor.cells_of(name).len());
         if let Some(row) = shifted.filter(|row| *row < hidden_len) {
             let message = format!(
@@ -163,7 +168,7 @@ impl<'a> Planner<'a> {
             at_stake.add_comments(by_row.get(&row).into_iter().flatten().copied(), self.text);
             at_stake
         };
-        if let Some((row, error)) = first_doubtful(&pairing, self.is_strict, at_stake) {
+        if let Some((row, error)) = first_ambiguous(&pairing, self.is_strict, at_stake) {
             return Err(at_row(error, row));
         }
 
@@ -175,7 +180,9 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// What the program has said about any of these `columns`, or about the struct around one.
+/// Returns the `Options::key` or `by_position` setting for any of these `columns`, or for the
+/// struct around one. A key is translated to the index of its column, to match the tuples that
+/// [`rows`] builds.
 pub fn identity_of_rows<'c, 'a: 'c>(
     identities: &mut Identities<'a>,
     columns: impl Iterator<Item = &'c Column<'a>>,
@@ -198,19 +205,23 @@ pub fn identity_of_rows<'c, 'a: 'c>(
 }
 
 impl Column<'_> {
-    /// Puts its path on an `error` about one of its items.
+    /// Adds this column's path to an `error` about one of its items.
     pub fn in_path(&self, error: Error) -> Error {
         self.path.iter().rev().fold(error, |error, key| error.in_field(key))
     }
 }
 
-/// The cells of a column. Those of a 2D matrix stand below each other too.
+/// Returns the cells of a column. A 2D matrix is flattened, because its values are also written one
+/// below the other.
 fn cells(column: Value<'_>) -> impl Iterator<Item = Value<'_>> {
     column.parts().flat_map(super::pairing::items_of)
 }
 
-/// The rows that these `columns` make, as a list of tuples. A column that has ended has `()` in them.
+/// Zips `columns` into a list of tuples. A column that is shorter than the others is padded with
+/// `()`.
 pub fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
+    // `Pieces::Parts` copies its kind from an existing value, so make a list and a tuple to copy
+    // from.
     let list = Tree::of(&[(); 0][..], &crate::Limits::new())?;
     let tuple = Tree::of(&((),), &crate::Limits::new())?;
     let mut columns: Vec<_> = columns.map(cells).collect();
@@ -226,7 +237,7 @@ pub fn rows<'a>(columns: impl Iterator<Item = Value<'a>>) -> Result<Tree> {
     }
 }
 
-/// The pairing of one column's items, if its `rows` are paired so.
+/// Returns the pairing of one column's items that follows from the pairing of the `rows`.
 fn pairing_of_column(rows: &Pairing, old: Value<'_>, new: Value<'_>) -> Pairing {
     let (old_len, new_len) = (old.parts().count(), new.parts().count());
     if old.parts().chain(new.parts()).any(Value::is_list) {

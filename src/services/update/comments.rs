@@ -1,4 +1,10 @@
-//! Finding the value that each comment of a text is about.
+//! Finds the value that each comment in a file belongs to.
+//!
+//! This takes two steps. A format's editor lists the comments, each with the offset of what it is
+//! about: usually the next line, or the line that it ends. [`Owners`] then looks that offset up in
+//! the tree of places. The planner and `verify` use the result.
+//!
+//! (Writing new comments is a separate job, which `services::comments` does.)
 
 use std::ptr;
 
@@ -8,14 +14,15 @@ use super::place::{Form, Place};
 use crate::core::error::Span;
 use crate::core::text::BLANKS;
 
-/// A comment that a person may have written. The writer's own marks are none.
+/// A comment that a person may have written. Marks, the comments that the writer adds to tell the
+/// reader something, such as EVA's `<! header>`, are not included.
 #[derive(Clone, Debug)]
 pub struct Comment {
     pub span: Span,
-    /// An offset in the value that it is about, or in which it stands.
+    /// An offset inside the value that the comment is about, or that surrounds it.
     pub at: usize,
-    /// Whether it must stay with that value. Otherwise it only has to stay in the text, for as long as
-    /// that value does.
+    /// Whether the comment must stay with that value. If not, it only has to stay somewhere in the
+    /// file for as long as the value does.
     pub is_attached: bool,
 }
 
@@ -25,42 +32,43 @@ impl Comment {
         Self { span, at, is_attached: true }
     }
 
-    /// A comment that is about no one value, such as one with a blank line below it.
+    /// A comment that is not about a particular value, such as one with a blank line below it.
     pub fn loose(span: Span) -> Self {
         Self { at: span.start, span, is_attached: false }
     }
 
-    /// Its words, by which it is found again in another text.
+    /// Returns the comment's text, by which it is found again in the edited file.
     pub fn text<'t>(&self, text: &'t str) -> &'t str {
         text[self.span.clone()].trim_matches(BLANKS)
     }
 }
 
-/// Gathers the comments of a format that is read line by line.
+/// Collects the comments of a line-based format. The caller reports each line in order, and a run
+/// of comment lines is assigned to the line that follows it.
 #[derive(Default)]
 pub struct CommentLines {
     comments: Vec<Comment>,
-    /// The first of the comments since the last line of another kind.
+    /// The index of the first comment that still waits for the line below it.
     first_waiting: usize,
 }
 
 impl CommentLines {
-    /// A line that is nothing but a comment.
+    /// Reports a line that has only a comment.
     pub fn comment(&mut self, span: Span) {
         self.comments.push(Comment::loose(span));
     }
 
-    /// A blank line, or another that the comments above it are not about.
+    /// Reports a blank line, or any other line that the comments above it are not about.
     pub fn gap(&mut self) {
         self.first_waiting = self.comments.len();
     }
 
-    /// A line with the value at the offset `at`, and with any comment at its end.
+    /// Reports a line with a value at the offset `at`, and the `comment` at its end, if any.
     pub fn value(&mut self, at: usize, comment: Option<Span>) {
         self.line(at, comment, true);
     }
 
-    /// A line that is about several values, of which the first is at the offset `at`.
+    /// Reports a line that belongs to several values, the first of which is at the offset `at`.
     pub fn shared(&mut self, at: usize, comment: Option<Span>) {
         self.line(at, comment, false);
     }
@@ -78,14 +86,14 @@ impl CommentLines {
     }
 }
 
-/// The comments of a text, by the place that each is about.
+/// The comments of a file, by the place that each is about. Places are identified by address.
 #[derive(Default)]
 pub struct Owners<'c> {
     by_place: HashMap<*const Place, Vec<&'c Comment>>,
 }
 
 impl<'c> Owners<'c> {
-    /// Gives each of the `comments` to the smallest value under `root` that has its offset.
+    /// Assigns each comment to the smallest value under `root` that contains its offset `at`.
     pub fn new(root: &Place, comments: impl IntoIterator<Item = &'c Comment>) -> Self {
         let mut claims: Vec<Claim<'_, 'c>> = comments
             .into_iter()
@@ -100,12 +108,12 @@ impl<'c> Owners<'c> {
         Self { by_place }
     }
 
-    /// The comments about the value at `place` itself.
+    /// Returns the comments about the value at `place` itself.
     pub fn of(&self, place: &Place) -> &[&'c Comment] {
         self.by_place.get(&ptr::from_ref(place)).map_or(&[], Vec::as_slice)
     }
 
-    /// Adds to `found` the comments about the value at `place`, and about all that is inside it.
+    /// Adds to `found` the comments about the value at `place` and about everything inside it.
     pub fn gather(&self, place: &Place, found: &mut Vec<&'c Comment>) {
         if !self.by_place.is_empty() {
             found.extend(self.of(place));
@@ -114,14 +122,15 @@ impl<'c> Owners<'c> {
     }
 }
 
-/// A comment, and the smallest value so far that has its offset.
+/// A comment, and the smallest value found so far that contains its offset.
 struct Claim<'p, 'c> {
     comment: &'c Comment,
     owner: &'p Place,
     size: usize,
 }
 
-/// Lets the parts of `place`, which stands at `range`, claim those of `claims` that lie in them.
+/// Assigns each of the sorted `claims` to the part of `place` that contains it, recursively.
+/// `place` covers `range`, and `is_item` says whether it is a list item.
 fn claim_for_parts<'p>(
     place: &'p Place,
     range: &Span,
@@ -129,7 +138,8 @@ fn claim_for_parts<'p>(
     claims: &mut [Claim<'p, '_>],
 ) {
     for part in if claims.is_empty() { &[] } else { &place.parts[..] } {
-        // The parts of a DEC reference stand somewhere else, and their comments are not the reference's.
+        // The parts of a DEC reference are written elsewhere, and their comments do not belong to
+        // the reference. Clamping to `range` excludes them.
         let own = extent(part);
         let own = own.start.max(range.start)..own.end.min(range.end);
         // A comment above a row is about the row, and not about its first cell.
@@ -146,11 +156,12 @@ fn claim_for_parts<'p>(
     }
 }
 
-/// The text of a value, from its key to its end.
+/// Returns the span of a value from its key to its end.
 fn extent(place: &Place) -> Span {
     let spans = [&place.key_span, &place.span].into_iter().filter(|span| span.end > 0).cloned();
     let mut own = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
-    // The span of a YAML list or map is only its first word, and that of a repeated DEC key its first value.
+    // The span of a YAML list or map covers only its first word, and that of a repeated DEC key
+    // only its first value. Extend it over all the parts.
     if let Some(first) = place.parts.first()
         && (own.contains(&first.span.start) || own.contains(&first.key_span.start))
     {

@@ -1,4 +1,9 @@
-//! Comparing what stands in a text with the value that was read from it, or with another text.
+//! Helpers that compare a [`Place`] with the value that was read from it, or with a place in
+//! another file.
+//!
+//! The two need not look alike. The file may say `1e3` where the value is `1000.0`, or have a
+//! single struct where the value has a list of one. These helpers decide what still counts as the
+//! same.
 
 use std::borrow::Cow;
 
@@ -8,11 +13,12 @@ use super::place::{Form, Place};
 use crate::core::ser::Scalar;
 use crate::services::value::{Kind, Value};
 
-/// A single value, without the differences in spelling that reading and writing make.
+/// A scalar in a form that does not depend on how it was written. `1e3`, `1000` and `1000.0` are
+/// all `Integer(1000)`.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Normalized<'a> {
     Integer(i128),
-    /// The bits of an `f32`, since a field of that type keeps no more of a number.
+    /// The bits of the number as an `f32`, because a field of that type keeps no more precision.
     Float(u32),
     Text(Cow<'a, str>),
 }
@@ -36,7 +42,7 @@ impl<'a> Normalized<'a> {
         }
     }
 
-    /// `None` unless `value` is a scalar.
+    /// Returns `None` unless `value` is a scalar.
     pub fn of_value(value: Value<'a>) -> Option<Self> {
         Some(match value.scalar()? {
             Scalar::Str(text) | Scalar::Char(text) => Self::of(text),
@@ -70,7 +76,8 @@ pub enum Structure {
     /// Item by item. One of the two may be a single value that stands for a list of one, as under
     /// `OneOrMany`.
     Items,
-    /// Only as a whole, as a scalar does, or a type that is read in one shape and written in another.
+    /// Only as a whole. That applies to a scalar, and to a type that is read in one shape and
+    /// written in another.
     Whole,
 }
 
@@ -95,19 +102,19 @@ impl Structure {
     }
 }
 
-/// How a value has changed, as far as that decides which of its parts live on.
+/// How the parts of an old value relate to the parts of the new value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Change {
-    /// Its entries live on under their names.
+pub enum ChangeKind {
+    /// Entries are matched by name.
     Entries,
-    /// Its items live on as they are paired. A single value that becomes an item of a list counts too,
-    /// and so does the reverse.
+    /// Items are matched by a pairing. This includes a single value that becomes an item of a list,
+    /// and the reverse.
     Items,
-    /// It has no parts that could be followed, or has become another kind of value.
+    /// Nothing is matched, because the value has no parts or has become another kind of value.
     Whole,
 }
 
-impl Change {
+impl ChangeKind {
     pub fn of(place: &Place, old: Value<'_>, new: Value<'_>) -> Self {
         let may_be_item_of = |single: Value<'_>, list: Value<'_>| {
             list.is_list()
@@ -129,18 +136,19 @@ impl Change {
     }
 }
 
-/// The places of the items of a list. Any other place is its own only item.
+/// Returns the places of a list's items. Any other place counts as a list of one.
 pub fn item_places(place: &Place) -> &[Place] {
     if place.form == Form::List { &place.parts } else { std::slice::from_ref(place) }
 }
 
-/// Each entry at `place`, with the part of `value` that it was read into. An entry has none if its type
-/// ignores it, or does not serialize it.
+/// Returns each entry at `place`, with the part of `value` that it was read into. That part is
+/// `None` if the type ignores the entry or does not serialize it.
 pub fn entries<'p, 'a>(
     place: &'p Place,
     value: Value<'a>,
 ) -> impl Iterator<Item = (&'p Place, Option<Value<'a>>)> {
-    // Most texts have their entries in the order of their type, which needs no table of names.
+    // Most files have their entries in the same order as the type, so the lookup table is built
+    // only when needed.
     let mut in_order = value.parts().peekable();
     let mut by_name: Option<HashMap<&str, Value<'a>>> = None;
     place.parts.iter().map(move |entry| {
@@ -156,19 +164,20 @@ pub fn entries<'p, 'a>(
     })
 }
 
-/// Whether `place` holds nothing, as an empty cell does.
+/// Returns whether `place` holds nothing, like an empty cell.
 pub fn is_blank(place: &Place, text: &str) -> bool {
-    match &place.held().form {
+    match &place.content_or_self().form {
         Form::Null => true,
         Form::Single(value) => {
-            value.is_empty() && (place.held().is_string || place.span.is_empty())
+            value.is_empty() && (place.content_or_self().is_string || place.span.is_empty())
         }
-        Form::List | Form::Entries => place.held().parts.is_empty(),
+        Form::List | Form::Entries => place.content_or_self().parts.is_empty(),
         _ => text[place.span.clone()].trim().is_empty(),
     }
 }
 
-/// Whether `value` shows every single value of `place`, in whatever shape.
+/// Returns whether every scalar at or below `place` appears somewhere in `value`. If one does not,
+/// writing `value` would lose it.
 pub fn is_fully_read(place: &Place, value: Value<'_>) -> bool {
     fn gather<'a>(value: Value<'a>, all: &mut HashSet<Normalized<'a>>) {
         all.extend(Normalized::of_value(value));
@@ -182,7 +191,7 @@ pub fn is_fully_read(place: &Place, value: Value<'_>) -> bool {
     }
     fn is_among(place: &Place, all: &HashSet<Normalized<'_>>) -> bool {
         match &place.form {
-            Form::Ignored | Form::Rejected | Form::Unseen => false,
+            Form::Ignored | Form::Rejected | Form::Untraced => false,
             Form::Single(text) => text.is_empty() || all.contains(&Normalized::of(text)),
             _ => place.parts.iter().all(|part| is_among(part, all)),
         }
@@ -199,12 +208,13 @@ pub fn is_fully_read(place: &Place, value: Value<'_>) -> bool {
     }
 }
 
-/// Whether two places hold the same values, though they may be in different texts and be spelled
-/// differently. It is `false` where one has not been looked into.
+/// Returns whether two places hold the same values. They may be in different files and be written
+/// differently, and `other` may have additional entries. An untraced place never matches.
 pub fn hold_the_same(own: &Place, other: &Place) -> bool {
-    let (own, other) = (own.held(), other.held());
+    let (own, other) = (own.content_or_self(), other.content_or_self());
     let is_null = |place: &&Place| {
-        matches!(&place.held().form, Form::Null) || place.held().form == Form::Single(String::new())
+        matches!(&place.content_or_self().form, Form::Null)
+            || place.content_or_self().form == Form::Single(String::new())
     };
     match (&own.form, &other.form, &own.parts[..], &other.parts[..]) {
         (Form::Single(own), Form::Single(other), ..) => {
@@ -221,7 +231,7 @@ pub fn hold_the_same(own: &Place, other: &Place) -> bool {
                 others.get(entry.written_key()).is_some_and(|other| hold_the_same(entry, other))
             })
         }
-        // Without a type, EVA reads one cell as a value or as a list, by where it stands.
+        // Without a type, EVA reads a lone cell as a scalar or as a list, depending on where it is.
         (Form::List, Form::Single(_), [only], _) => hold_the_same(only, other),
         (Form::Single(_), Form::List, _, [only]) => hold_the_same(own, only),
         _ => false,

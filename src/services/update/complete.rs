@@ -1,4 +1,7 @@
-//! Spelling out the fields that a text leaves to their defaults.
+//! Writes out the fields that a file leaves to their defaults.
+//!
+//! If a file has only `host`, and the type fills in `port: 80`, then `complete` adds `port` to the
+//! file. It does so with an ordinary save, from an old value without `port` to a new value with it.
 
 use foldhash::HashSet;
 
@@ -12,7 +15,8 @@ use super::{Loader, Write};
 use crate::Result;
 use crate::services::value::{Id, Tree, Value};
 
-/// `text`, with the fields spelled out that it leaves to their defaults.
+/// Returns `text` with the fields added that it leaves to their defaults, except
+/// [redacted](super::redaction) ones.
 pub fn complete(loader: &dyn Loader, write: Write<'_>, text: &str) -> Result<String> {
     let full = loader.value(text)?;
     let place = loader.places(text, full.root(), Detail::Known)?;
@@ -21,15 +25,17 @@ pub fn complete(loader: &dyn Loader, write: Write<'_>, text: &str) -> Result<Str
         left_out.iter().filter(|it| !it.is_left_out()).map(|it| it.id()).collect();
     let redacted = redacted_fields(loader, write, full.root(), &left_out);
 
-    // To the old value these fields are missing, so that the change adds them.
+    // Remove these fields from the old value, so that the save adds them.
     let old = Tree::of_pieces(&full.root().without(&left_out))?;
     let mut new = Tree::of_pieces(&full.root().without(&redacted))?;
     new.is_completion = true;
     change(loader, text, (&old, &new), Default::default())
 }
 
-/// The fields of `value` that the text at `place` leaves out. Those inside one of them are not listed.
-/// The metadata of a file in an archive is looked into only `with_metadata`.
+/// Returns the fields of `value` that the file leaves out at or below `place`. The fields inside
+/// such a field are not listed.
+///
+/// The metadata of a file in an archive is searched only if `with_metadata` is set.
 pub fn left_out_fields<'a>(value: Value<'a>, place: &Place, with_metadata: bool) -> Vec<Value<'a>> {
     let mut found = Vec::new();
     gather(value, place, with_metadata, &mut found);
@@ -37,11 +43,11 @@ pub fn left_out_fields<'a>(value: Value<'a>, place: &Place, with_metadata: bool)
 }
 
 fn gather<'a>(value: Value<'a>, place: &Place, with_metadata: bool, found: &mut Vec<Value<'a>>) {
-    // Under `flatten`, DEC's `[]` looks like a list.
+    // Under `flatten`, DEC's `[]` is inferred as a list even if it is an empty struct.
     let is_empty_struct = value.is_record() && place.form == Form::List && place.parts.is_empty();
     let structure = if is_empty_struct { Structure::Entries } else { Structure::of(place, value) };
     match structure {
-        // This crate's own wrappers, such as `Described`, are one value in a text.
+        // This crate's own wrappers, such as `Described`, are written as a single value.
         _ if value.is_wrapper() && !with_metadata => {}
         Structure::Entries => {
             let written: HashSet<&str> = place.parts.iter().map(|part| &*part.key).collect();

@@ -1,14 +1,17 @@
-//! The error of `patch` for a value that both sides have changed.
+//! The error that `patch` returns if both the program and the file have changed a value.
+//!
+//! The merge works on values and knows no positions. So a [`Conflict`] only collects the path as
+//! the merge unwinds, and the path is looked up in the file afterwards to get a line number.
 
 use super::place::Place;
-use super::planner::HOW_TO_TELL;
+use super::planner::AMBIGUITY_HELP;
 use crate::{Error, ErrorKind};
 
 /// Why three values cannot be merged, and where.
 #[derive(Default)]
 pub struct Conflict {
     cause: Cause,
-    /// The way to the value in the file's value, from the inside out.
+    /// The path to the value within the file's value, innermost step first.
     steps: Vec<Step>,
 }
 
@@ -17,7 +20,7 @@ pub enum Cause {
     /// Both sides have changed the value, each in its own way.
     #[default]
     BothChanged,
-    /// One side has changed an item, and it cannot be told what the other side has made of that item.
+    /// One side has changed an item, and it is unclear which of the other side's items that is.
     Ambiguous,
     /// The items could not be paired at all.
     Unpaired(Error),
@@ -37,12 +40,14 @@ impl From<Cause> for Conflict {
 }
 
 impl Conflict {
+    /// Adds the step that leads to the conflict from the value around it.
     pub fn under(mut self, step: Step) -> Self {
         self.steps.push(step);
         self
     }
 
-    /// The error, at the value's place under the `root`, or else at the nearest that the file has.
+    /// Converts this to an error at the value's place below `root`. If the file does not have the
+    /// value, the error points to the nearest value around it.
     pub fn into_error(self, root: &Place) -> Error {
         let mut place = root;
         for step in self.steps.iter().rev() {
@@ -62,7 +67,7 @@ impl Conflict {
             }
             Cause::Ambiguous => {
                 conflict("this list has been changed in the file too, and which item is which cannot be told")
-                    .help(format_args!("load the file again; or {HOW_TO_TELL}"))
+                    .help(format_args!("load the file again; or {AMBIGUITY_HELP}"))
             }
             Cause::Unpaired(error) => error,
         };

@@ -1,4 +1,9 @@
-//! What a format does for `update`, and what it is told.
+//! The [`Editor`] trait, which each format implements so that its files can be updated.
+//!
+//! The shared code finds out *what* has changed, and the editor knows *how* to write that change in
+//! its syntax. If `port` goes from 80 to 81, the editor gets a call to `replace`. If a field is new
+//! or gone, it gets `change_entries` for the struct around the field. If list items are added,
+//! removed or moved, it gets `change_items`.
 
 use std::ops::Deref;
 
@@ -15,23 +20,24 @@ use crate::Result;
 use crate::core::ser::{Key, RecordKind};
 use crate::services::value::{Kind, Value};
 
-/// A value that has changed, with those around it.
+/// A value that has changed: where it is written, what it was, and what it is to become.
 #[derive(Clone, Copy)]
-pub struct At<'a> {
+pub struct ChangeSite<'a> {
     pub place: &'a Place,
     pub old: Value<'a>,
     pub new: Value<'a>,
-    pub outer: Option<&'a At<'a>>,
+    /// The list, struct or map that contains this value. The root has none.
+    pub outer: Option<&'a ChangeSite<'a>>,
     pub plan: &'a Plan,
 }
 
-impl<'a> At<'a> {
-    /// A part of this value.
+impl<'a> ChangeSite<'a> {
+    /// Returns the site of an item or entry of this value.
     pub fn part(&'a self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Self {
         Self { place, old, new, outer: Some(self), plan: self.plan }
     }
 
-    /// The keys that lead to it in the text.
+    /// Returns the keys from the root to this value, as they are written in the file.
     pub fn keys(&self) -> Vec<&'a str> {
         let Some(outer) = self.outer else { return Vec::new() };
         let mut keys = outer.keys();
@@ -39,86 +45,105 @@ impl<'a> At<'a> {
         keys
     }
 
-    /// What becomes of its comments if it is written anew.
+    /// Returns what happens to this value's comments if the whole value is rewritten.
     pub fn fate(&self) -> Fate {
         self.plan.fate(self.old, self.new)
     }
 }
 
-/// What a format says of where things stand and how they are spelled.
+/// Makes changes to one file in one format.
 ///
-/// A method that gives `false` cannot make its change. The value is then removed and added anew, or
-/// else the one around it is replaced.
+/// The methods record [`Edits`], and [`finish`](Self::finish) applies them all at once. So every
+/// offset refers to the unedited text.
+///
+/// A method returns `Ok(false)` if it cannot make its change in place. That is not an error: the
+/// caller falls back to a larger change, by removing the value and adding it again, or by replacing
+/// the value around it.
 pub trait Editor<'t> {
+    /// Returns the edits that have been recorded so far.
     fn edits(&mut self) -> &mut Edits<'t>;
 
-    /// The comments of the text, in their order.
+    /// Returns the comments in the file, in order.
     fn comments(&self) -> Vec<Comment>;
 
-    /// The tables whose columns can also be read as lists of their own. Only DDF has such.
+    /// Returns the tables whose columns can also be read as separate lists. Only DDF has these.
     fn blocks(&self) -> Vec<Block<'t>> {
         Vec::new()
     }
 
-    /// The cells of the column called `name` of one of the [`blocks`](Self::blocks), as they are written.
+    /// Returns the cells, as written, of the column called `name` in one of the
+    /// [`blocks`](Self::blocks).
     fn cells_of(&self, _name: &str) -> Vec<&'t str> {
         Vec::new()
     }
 
-    /// Whether [`replace`](Self::replace) is to get the value at once, and none of its parts.
-    fn takes_whole(&self, _at: &At<'_>) -> bool {
+    /// Returns whether the editor handles this value as a whole. If so, [`replace`](Self::replace)
+    /// is called for the value, and nothing is called for its parts. Tables are handled this way,
+    /// because a change to one cell can add a column.
+    fn edits_as_whole(&self, _at: &ChangeSite<'_>) -> bool {
         false
     }
 
-    /// Puts the new value in the place of the old.
-    fn replace(&mut self, at: &At<'_>) -> Result<bool>;
+    /// Replaces the old value with the new one.
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool>;
 
+    /// Adds entries to the struct or map at `at`, and removes entries from it.
     fn change_entries(
         &mut self,
-        _at: &At<'_>,
+        _at: &ChangeSite<'_>,
         _added: &[Added<'_>],
         _removed: &[Removed<'_>],
     ) -> Result<bool> {
         Ok(false)
     }
 
-    /// Gives an `entry` of the map at `at` the key of the `new` one, which has the same value.
-    fn rename(&mut self, _at: &At<'_>, _entry: &Place, _new: Value<'_>) -> Result<bool> {
+    /// Changes the key of an `entry` of the map at `at` to the key of `new`, which has the same
+    /// value.
+    fn rename(&mut self, _at: &ChangeSite<'_>, _entry: &Place, _new: Value<'_>) -> Result<bool> {
         Ok(false)
     }
 
-    /// Moves the `entries` of the map at `at`, each with its comments. The one at each index of `order`
-    /// comes next.
+    /// Reorders the `entries` of the map at `at`, each with its comments. `order` lists indices
+    /// into `entries`, in the new order.
     fn reorder_entries(
         &mut self,
-        _at: &At<'_>,
+        _at: &ChangeSite<'_>,
         _entries: &[&Place],
         _order: &[usize],
     ) -> Result<bool> {
         Ok(false)
     }
 
-    /// Makes a list the `items`, whose old ones stand at the indices of `at.place.parts`. An item that
-    /// the type has skipped has no value.
+    /// Adds, removes and moves items so that the list at `at` consists of `items`.
+    ///
+    /// Their `from` indices refer to `at.place.parts`. `values` has the new value of each item, or
+    /// `None` for an item that the type skipped when it read the file.
     fn change_items(
         &mut self,
-        _at: &At<'_>,
+        _at: &ChangeSite<'_>,
         _items: &[NewItem],
         _values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         Ok(false)
     }
 
+    /// Applies the recorded edits.
     fn finish(self: Box<Self>) -> Result<Outcome>;
 }
 
+/// The result of [`Editor::finish`].
 pub enum Outcome {
+    /// The edited text.
     Done(String),
-    /// The old value in a text that is easier to change, from which to start again.
+    /// A text that still reads as the *old* value, but is easier to edit. The caller starts again
+    /// from this text.
+    ///
+    /// Only DEC does this. To change `a` in `[ a: @port 80 b: port ]` without changing `b`, it
+    /// first replaces the reference in `b` with `80`.
     Prepared(String),
 }
 
-/// An entry that is taken out of the text.
+/// An entry to remove from the file, and what happens to its comments.
 #[derive(Clone, Copy)]
 pub struct Removed<'a> {
     pub place: &'a Place,
@@ -133,26 +158,27 @@ impl Deref for Removed<'_> {
     }
 }
 
-/// An entry that the text is to get.
+/// An entry to add to the file.
 #[derive(Clone, Copy)]
 pub struct Added<'a> {
     pub value: Value<'a>,
-    /// What the text gives without it, if the parts that it shares with that are to stay out.
+    /// The value that this entry had while the file left it out. If set, the fields that still have
+    /// these default values are not written.
     pub default: Option<Value<'a>>,
-    /// The sibling that it follows.
+    /// The sibling after which to write the entry. With `None`, it goes first.
     pub after: Option<&'a Place>,
-    /// The entry that it is written in the stead of, which is among the removed.
-    pub stead: Option<&'a Place>,
+    /// The old entry that this one replaces. That entry is also in the list of removed entries.
+    pub replaces: Option<&'a Place>,
 }
 
 impl Added<'_> {
-    /// Its value, to write.
+    /// Returns the value to write, without the fields that equal their `default`.
     pub fn content(&self) -> impl Serialize {
         Differing(self.value, self.default)
     }
 }
 
-/// A value without the fields that it shares with another.
+/// Serializes the first value without the struct fields that are equal in the second.
 struct Differing<'a>(Value<'a>, Option<Value<'a>>);
 
 impl Serialize for Differing<'_> {

@@ -1,4 +1,11 @@
-//! Changes to a text, in the manner of what stands around them.
+//! [`Edits`], a list of pending replacements in a text, with helpers that imitate its layout.
+//!
+//! An editor never changes the text directly. It records "replace these bytes with that string",
+//! and all replacements are applied together at the end. So the spans from the trace stay valid
+//! throughout, and edits can be undone if a larger change turns out to be needed.
+//!
+//! The helpers make new text look like its surroundings, with the same line breaks, indentation and
+//! column alignment. The formats' layout code and `services::comments` use this type too.
 
 use memchr::memrchr2;
 use unicode_width::UnicodeWidthStr;
@@ -6,28 +13,28 @@ use unicode_width::UnicodeWidthStr;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor, bom_len};
 
-/// A text, and the changes to it so far. All offsets count in the text as it was.
+/// A text, and the edits that have been recorded for it. All offsets refer to the unedited text.
 #[derive(Debug)]
 pub struct Edits<'t> {
     pub text: &'t str,
-    /// The break of its first line, which new lines get.
+    /// The line break that ends the first line. New lines use it too.
     pub line_break: &'static str,
-    changes: Vec<Change>,
+    changes: Vec<TextEdit>,
 }
 
 #[derive(Debug, Default)]
-struct Change {
+struct TextEdit {
     span: Span,
     new: String,
-    manner: Manner,
+    priority: Priority,
 }
 
-/// How a change stands to the others at its place.
+/// Orders the edits that have the same span.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Manner {
-    /// It is a blank line, which is made only if a line with a value comes to follow.
-    Gap,
-    /// It goes before those that were made earlier.
+enum Priority {
+    /// A blank line, which is inserted only if a line with a value ends up following it.
+    BlankLine,
+    /// Goes before the other edits, even those that were recorded earlier.
     First,
     #[default]
     InOrder,
@@ -40,53 +47,62 @@ impl<'t> Edits<'t> {
         Self { text, line_break, changes: Vec::new() }
     }
 
-    /// A point to [go back](Self::undo) to.
-    pub fn mark(&self) -> usize {
+    /// Returns the number of edits so far, to pass to [`undo`](Self::undo) or [`take`](Self::take)
+    /// later.
+    pub fn checkpoint(&self) -> usize {
         self.changes.len()
     }
 
-    pub fn undo(&mut self, mark: usize) {
-        self.changes.truncate(mark);
+    /// Discards the edits that were recorded after `checkpoint`.
+    pub fn undo(&mut self, checkpoint: usize) {
+        self.changes.truncate(checkpoint);
     }
 
-    /// The spans that are changed.
+    /// Returns the spans that the recorded edits replace.
     pub fn spans(&self) -> impl Iterator<Item = &Span> {
         self.changes.iter().map(|change| &change.span)
     }
 
     pub fn replace(&mut self, span: Span, new: impl Into<String>) {
-        self.changes.push(Change { span, new: new.into(), manner: Manner::InOrder });
+        self.changes.push(TextEdit { span, new: new.into(), priority: Priority::InOrder });
     }
 
-    /// Inserts `new` before all that is inserted at `at` for the sake of the value there.
+    /// Inserts `new` at `at`, before any other insertion there. A new sibling needs this, so that
+    /// it does not end up inside the value that starts at `at`.
     pub fn insert_first(&mut self, at: usize, new: String) {
-        self.changes.push(Change { span: at..at, new, manner: Manner::First });
+        self.changes.push(TextEdit { span: at..at, new, priority: Priority::First });
     }
 
     pub fn insert(&mut self, at: usize, new: impl Into<String>) {
         self.replace(at..at, new);
     }
 
-    /// Keeps the comment that ends before the line at `start` from standing right above what follows.
-    pub fn set_off(&mut self, start: usize) {
-        self.changes.push(Change { span: start..start, new: String::new(), manner: Manner::Gap });
+    /// Puts a blank line before the line at `start`, so that the comment above it does not appear
+    /// to describe whatever follows after the edit.
+    pub fn detach_comment(&mut self, start: usize) {
+        self.changes.push(TextEdit {
+            span: start..start,
+            new: String::new(),
+            priority: Priority::BlankLine,
+        });
     }
 
-    /// The text with all its changes.
+    /// Returns the text with all edits applied.
     pub fn apply(mut self) -> String {
         let changes = std::mem::take(&mut self.changes);
         self.with(changes, 0..self.text.len())
     }
 
-    /// The text at `span` with the changes between two `marks`, which are then no longer made.
-    pub fn take(&mut self, marks: Span, span: Span) -> String {
-        let changes = self.changes[marks].iter_mut().map(std::mem::take).collect();
+    /// Returns the text at `span` with the edits between two `checkpoints` applied, and cancels
+    /// those edits. This is how an edited value is moved elsewhere.
+    pub fn take(&mut self, checkpoints: Span, span: Span) -> String {
+        let changes = self.changes[checkpoints].iter_mut().map(std::mem::take).collect();
         self.with(changes, span)
     }
 
-    /// The text at `span`, with these `changes`.
-    fn with(&self, mut changes: Vec<Change>, span: Span) -> String {
-        changes.sort_by_key(|Change { span, manner, .. }| (span.start, span.end, *manner));
+    /// Returns the text at `span` with these `changes` applied.
+    fn with(&self, mut changes: Vec<TextEdit>, span: Span) -> String {
+        changes.sort_by_key(|TextEdit { span, priority, .. }| (span.start, span.end, *priority));
         let mut out = String::with_capacity(span.len());
         let mut wants_gap = false;
         let mut push = |piece: &str, is_gap: bool| {
@@ -98,10 +114,11 @@ impl<'t> Edits<'t> {
             wants_gap |= is_gap;
         };
         let mut done = span.start;
-        for Change { span: change, new, manner } in changes {
-            // Of two changes that overlap, the second gets what is left. Reading back shows any harm.
+        for TextEdit { span: change, new, priority } in changes {
+            // If two edits overlap, the second replaces only what the first has left. If that does
+            // any harm, the checks on the result catch it.
             push(&self.text[done..change.start.clamp(done, span.end)], false);
-            push(&new, manner == Manner::Gap);
+            push(&new, priority == Priority::BlankLine);
             done = change.end.clamp(done, span.end);
         }
         push(&self.text[done..span.end], false);
@@ -117,32 +134,33 @@ impl<'t> Edits<'t> {
         Cursor::new(self.text, at).line_end()
     }
 
-    /// The start of the line after the one that has `at`, or the end of the text.
+    /// Returns the start of the line after the one that contains `at`, or the end of the text.
     pub fn next_line(&self, at: usize) -> usize {
         let mut cursor = Cursor::new(self.text, at);
         cursor.skip_line();
         cursor.pos
     }
 
-    /// The line before the one that starts at `start`, without its break.
+    /// Returns the line before the one that starts at `start`, without its line break.
     pub fn line_before(&self, start: usize) -> Option<Span> {
         let end = crate::core::text::without_break(&self.text[..start]).len();
         (end < start).then(|| self.line_start(end)..end)
     }
 
-    /// The blanks that the line which has `at` starts with.
+    /// Returns the indentation of the line that contains `at`.
     pub fn indent(&self, at: usize) -> &'t str {
         let line = &self.text[self.line_start(at)..];
         &line[..line.len() - line.trim_start_matches(BLANKS).len()]
     }
 
-    /// Whether only blanks stand before `at` on its line.
+    /// Returns whether only blanks come before `at` on its line.
     pub fn starts_line(&self, at: usize) -> bool {
         let before = self.text[..at].trim_end_matches(BLANKS);
         before.len() == bom_len(before) || before.ends_with(['\n', '\r'])
     }
 
-    /// `lines`, which each end in LF, with `indent` before them and the text's own breaks.
+    /// Returns `lines`, which each end in LF, with `indent` before each and with this text's line
+    /// breaks.
     pub fn indented(&self, lines: &str, indent: &str) -> String {
         let indent = |line: &str| if line.is_empty() { "" } else { indent };
         lines
@@ -151,7 +169,8 @@ impl<'t> Edits<'t> {
             .collect()
     }
 
-    /// Inserts whole `lines` at the start of a line, or at the end of a text whose last has no break.
+    /// Inserts whole `lines` at the start of a line, or at the end of a text that has no final line
+    /// break.
     pub fn insert_lines(&mut self, at: usize, lines: &str) {
         if self.starts_line(at) && self.line_start(at) == at {
             self.insert(at, lines);
@@ -175,30 +194,36 @@ impl<'t> Edits<'t> {
         self.replace(lines, "");
     }
 
-    /// Replaces a value. What follows on its line keeps its column, if it was lined up and that fits.
+    /// Replaces a value. If the next thing on the line was aligned with padding, the padding is
+    /// adjusted to keep it in its column, as far as the new value allows.
     pub fn replace_value(&mut self, span: Span, new: &str) {
         let old = &self.text[span.clone()];
         let rest = &self.text[span.end..];
-        let sign = usize::from(rest.starts_with([',', ';']));
-        let padding = rest[sign..].len() - rest[sign..].trim_start_matches(' ').len();
-        let next = span.end + sign + padding;
+        let separator = usize::from(rest.starts_with([',', ';']));
+        let padding = rest[separator..].len() - rest[separator..].trim_start_matches(' ').len();
+        let next = span.end + separator + padding;
         let is_one_line = !old.contains(['\n', '\r']) && !new.contains(['\n', '\r']);
         let is_padded = padding > 1 || (padding == 1 && self.is_lined_up(next));
         if Cursor::new(self.text, next).at_line_end() || !is_one_line || !is_padded {
             return self.replace(span, new);
         }
         let padding = (padding + old.width()).saturating_sub(new.width()).max(1);
-        self.replace(span.start..next, format!("{new}{}{}", &rest[..sign], " ".repeat(padding)));
+        self.replace(
+            span.start..next,
+            format!("{new}{}{}", &rest[..separator], " ".repeat(padding)),
+        );
     }
 
-    /// The column of the screen that `at` stands in, unless it is far to the right.
+    /// Returns the screen column of `at`, or `None` if it is more than 400 bytes into its line. The
+    /// cap keeps edits in a very long line from taking quadratic time.
     pub fn column(&self, at: usize) -> Option<usize> {
         let near = &self.text.as_bytes()[at.saturating_sub(400)..at];
         (near.len() == at || memrchr2(b'\n', b'\r', near).is_some())
             .then(|| self.text[self.line_start(at)..at].width())
     }
 
-    /// Whether a line nearby has been padded to reach the column of `at`.
+    /// Returns whether a nearby line has been padded to reach the column of `at`. A single space
+    /// before `at` may be alignment too, if this line has the widest cell.
     pub fn is_lined_up(&self, at: usize) -> bool {
         const NEAR: usize = 4;
         let Some(column) = self.column(at) else { return false };
@@ -213,7 +238,7 @@ impl<'t> Edits<'t> {
                     && line[..end].width() == column
             })
         };
-        // A window keeps this quick beside a long line.
+        // Look at a limited number of bytes, so that this stays fast next to a very long line.
         let window = |from: usize, to: usize| {
             String::from_utf8_lossy(&self.text.as_bytes()[from..to.min(self.text.len())])
         };
@@ -224,7 +249,8 @@ impl<'t> Edits<'t> {
             || after.split(['\n', '\r']).filter(is_line).take(NEAR + 1).any(is_padded)
     }
 
-    /// Gives the cells at `spans` these texts, one for one.
+    /// Replaces the cell at each of `spans` with the corresponding one of `cells`, where they
+    /// differ.
     pub fn replace_cells(&mut self, spans: &[Span], cells: &[impl AsRef<str>]) {
         for (span, cell) in spans.iter().zip(cells) {
             if self.text[span.clone()] != *cell.as_ref() {
@@ -233,8 +259,9 @@ impl<'t> Edits<'t> {
         }
     }
 
-    /// `cells` on one line, spaced as those at `model` are. `sign` follows each but the last.
-    pub fn join_like(&self, model: &[Span], cells: &[impl AsRef<str>], sign: &str) -> String {
+    /// Joins `cells` into a line that is spaced like the existing cells at `model`. `separator` is the
+    /// separator, such as `,`, or is empty if only blanks separate cells.
+    pub fn join_like(&self, model: &[Span], cells: &[impl AsRef<str>], separator: &str) -> String {
         let first = model.first().and_then(|first| self.column(first.start)).unwrap_or(0);
         let gap =
             |index: usize| Some(&self.text[model.get(index - 1)?.end..model.get(index)?.start]);
@@ -247,7 +274,7 @@ impl<'t> Edits<'t> {
         for (index, cell) in cells.iter().enumerate() {
             if index > 0 {
                 let own = gap(index.min(model.len().max(2) - 1))
-                    .filter(|gap| gap.trim_matches(BLANKS) == sign);
+                    .filter(|gap| gap.trim_matches(BLANKS) == separator);
                 let column = model
                     .get(index)
                     .and_then(|cell| self.column(cell.start))
@@ -256,18 +283,19 @@ impl<'t> Edits<'t> {
                     (Some(own), _) if own.contains('\t') || !is_aligned => line.push_str(own),
                     (own, Some(column)) => {
                         let after = own.and_then(|own| {
-                            own.find(sign).filter(|at| *at > 0).map(|at| &own[at..])
+                            own.find(separator).filter(|at| *at > 0).map(|at| &own[at..])
                         });
-                        let (before, after) = after.map_or((sign, ""), |after| ("", after));
-                        let room = column
-                            .saturating_sub(first + line.width() + sign.len().max(after.len()));
+                        let (before, after) = after.map_or((separator, ""), |after| ("", after));
+                        let room = column.saturating_sub(
+                            first + line.width() + separator.len().max(after.len()),
+                        );
                         line.extend([
                             before,
                             &" ".repeat(room.max(usize::from(after.is_empty()))),
                             after,
                         ]);
                     }
-                    _ => line.extend([sign, " "]),
+                    _ => line.extend([separator, " "]),
                 }
             }
             line.push_str(cell.as_ref());

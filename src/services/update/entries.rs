@@ -1,7 +1,8 @@
-//! Finding which new entry of a map is which old one.
+//! Finds which entry of the new map is which entry of the old map.
 //!
-//! An entry is the one with the same key. It has been renamed if its key is gone, and exactly one new
-//! key has exactly its value.
+//! Entries with the same key are the same entry. An entry has been renamed if its key is gone and
+//! exactly one new key has exactly its value. From `{ a: 1, b: 2 }` to `{ c: 1, b: 2 }`, `a` was
+//! renamed to `c`, and so keeps its comments and hidden data.
 
 use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
@@ -13,7 +14,7 @@ use crate::services::value::Value;
 /// The entries of a map whose keys are gone or new.
 #[derive(Default)]
 pub struct KeyChanges<'a> {
-    /// Each as it was, and as it is.
+    /// The old and the new entry of each rename.
     pub renamed: Vec<(Value<'a>, Value<'a>)>,
     pub removed: Vec<Value<'a>>,
     pub added: Vec<Value<'a>>,
@@ -42,7 +43,7 @@ impl<'a> KeyChanges<'a> {
         };
         let mut renamed: Vec<_> = by_value.into_values().filter_map(only).collect();
         if new.is_ordered() {
-            // Where the order counts, an entry that is renamed stays where it is.
+            // If the order matters, an entry only counts as renamed if it has not also moved.
             let (olds, news) = (gaps(old, new), gaps(new, old));
             renamed.retain(|(old, new)| olds.get(old.name()) == news.get(new.name()));
         }
@@ -53,26 +54,29 @@ impl<'a> KeyChanges<'a> {
         Self { renamed, removed, added }
     }
 
-    /// The removed entries that may have been renamed and edited at once, in the `old` map. An added
-    /// entry has a text or a number of theirs which none of the entries that stay has.
+    /// Returns the removed entries of the `old` map that may really have been renamed and edited at
+    /// once. That is suspected if an added entry shares a string or a number with the removed one,
+    /// and none of the other old entries has that value.
     pub fn ambiguous(&self, old: Value<'a>) -> Vec<Value<'a>> {
         if self.removed.is_empty() || self.added.is_empty() {
             return Vec::new();
         }
         let fields = Fields::default();
         let added = self.added.iter().flat_map(|entry| fields.of(*entry));
-        let mut telling: HashSet<Field> = added.filter(|it| it.kind != FieldKind::Other).collect();
+        let mut distinctive: HashSet<Field> =
+            added.filter(|it| it.kind != FieldKind::Other).collect();
         let removed: HashSet<&str> = self.removed.iter().map(|entry| entry.name()).collect();
         for staying in old.entries().filter(|entry| !removed.contains(entry.name())) {
-            fields.of(staying).iter().for_each(|field| _ = telling.remove(field));
+            fields.of(staying).iter().for_each(|field| _ = distinctive.remove(field));
         }
         let is_ambiguous =
-            |entry: &Value<'_>| fields.of(*entry).iter().any(|field| telling.contains(field));
+            |entry: &Value<'_>| fields.of(*entry).iter().any(|field| distinctive.contains(field));
         self.removed.iter().copied().filter(is_ambiguous).collect()
     }
 }
 
-/// For each key of `map`, the last one before it that the `other` map has too.
+/// Returns, for each key of `map`, the nearest key before it that `other` also has. That describes
+/// its position in a way that can be compared between the two maps.
 fn gaps<'a>(map: Value<'a>, other: Value<'a>) -> HashMap<&'a str, Option<&'a str>> {
     let others = other.by_name();
     let mut last = None;
@@ -84,7 +88,8 @@ fn gaps<'a>(map: Value<'a>, other: Value<'a>) -> HashMap<&'a str, Option<&'a str
     map.entries().map(Value::name).map(with_last).collect()
 }
 
-/// The names of the entries that have changed places, where their order counts.
+/// Returns the keys of the entries that have to move. There are none unless the order matters, as
+/// it does in a `Document`.
 pub fn moved_entries<'a>(old: Value<'a>, new: Value<'a>) -> HashSet<&'a str> {
     if !new.is_ordered() {
         return HashSet::default();

@@ -1,4 +1,8 @@
-//! The single values inside an item of a list, by which the item is recognized after a change.
+//! Breaks a list item down into its scalars, by which [`pairing`](super::pairing) recognizes the
+//! item after a change.
+//!
+//! Nesting is flattened, so `{ name: "ann", address: { city: "Oslo" } }` has the two fields `name`
+//! and `address.city`. Paths and values are kept as hashes, because they are only ever compared.
 
 use std::hash::BuildHasher;
 
@@ -11,7 +15,7 @@ use crate::services::value::{Kind, Value};
 /// The hash of a field's path inside its item, such as `address.city`.
 pub type FieldName = u64;
 
-/// One single value of an item.
+/// One scalar inside an item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Field {
     pub name: FieldName,
@@ -30,14 +34,14 @@ pub enum FieldKind {
     Empty,
 }
 
-/// Takes items apart. The hashes of two fields can be compared if the same `Fields` has made them.
+/// Extracts the fields of items. Two hashes are comparable only if the same `Fields` made them.
 #[derive(Default)]
 pub struct Fields {
     pub hasher: RandomState,
 }
 
 impl Fields {
-    /// The fields of `item` that have a value, sorted.
+    /// Returns the fields of `item` that are not empty, sorted.
     pub fn of(&self, item: Value<'_>) -> Vec<Field> {
         let mut fields = self.in_order(item);
         fields.retain(|field| field.kind != FieldKind::Empty);
@@ -45,7 +49,7 @@ impl Fields {
         fields
     }
 
-    /// All fields of `item`, in the order of its type.
+    /// Returns all fields of `item`, in the order in which its type serializes them.
     pub fn in_order(&self, item: Value<'_>) -> Vec<Field> {
         let mut fields = Vec::new();
         self.visit(item, &mut |field| {
@@ -55,7 +59,7 @@ impl Fields {
         fields
     }
 
-    /// The field of `item` that is called `name`.
+    /// Returns the field of `item` that is called `name`.
     pub fn get(&self, item: Value<'_>, name: FieldName) -> Option<Field> {
         let mut found = None;
         self.visit(item, &mut |field| {
@@ -65,8 +69,8 @@ impl Fields {
         found
     }
 
-    /// Those of `names` that are distinct: each item of these `lists` has a value there, and no two
-    /// items of one list have the same.
+    /// Returns the `names` that could serve as a key: every item of both `lists` has a value for
+    /// the field, and no two items of one list have the same value.
     pub fn distinct(
         &self,
         lists: [&[Value<'_>]; 2],
@@ -110,7 +114,8 @@ impl Fields {
         see: &mut dyn FnMut(Field) -> bool,
     ) -> bool {
         let kind = match value.kind() {
-            // A default may differ with each reading, as a fresh id does, so it shows nothing.
+            // A default can differ on every read, as a generated ID does, so it says nothing about
+            // which item this is.
             _ if value.is_default() || value.is_left_out() => return true,
             Kind::Null(_) | Kind::Scalar(Scalar::Str("")) => FieldKind::Empty,
             Kind::List | Kind::Record(_) | Kind::Variant(..) => {
@@ -161,7 +166,7 @@ impl Fields {
                 if !value.is_hash_map() {
                     return value.parts().all(visit);
                 }
-                // Which field is the first must not be left to chance.
+                // The first field may become the key, so it must not depend on a `HashMap`'s order.
                 let mut parts: Vec<Value<'_>> = value.parts().collect();
                 parts.sort_unstable_by_key(|part| part.name());
                 parts.into_iter().all(&mut visit)
@@ -170,7 +175,7 @@ impl Fields {
     }
 }
 
-/// Where a value stands inside its item.
+/// Where a value is inside its item.
 #[derive(Clone, Copy)]
 struct Position {
     name: FieldName,
@@ -178,12 +183,13 @@ struct Position {
     is_in_list: bool,
 }
 
-/// How many values two sorted lists of fields have in common.
+/// Returns how many fields two sorted lists have in common.
 pub fn shared(own: &[Field], other: &[Field]) -> usize {
     own.iter().filter(|field| other.binary_search(field).is_ok()).count()
 }
 
-/// The field of `item` at the dotted `path` that `Options::key` was given. `""` is the item itself.
+/// Returns the field of `item` at the dotted `path` that was passed to `Options::key`. The empty
+/// path is the item itself.
 pub fn field_at<'a>(item: Value<'a>, path: &str) -> Option<Value<'a>> {
     if path.is_empty() {
         return Some(item);
@@ -200,8 +206,8 @@ pub fn field_at<'a>(item: Value<'a>, path: &str) -> Option<Value<'a>> {
     })
 }
 
-/// The rest of a dotted `path` after its first `step`, if it starts with that. A step may have dots
-/// of its own, as `a.txt` has.
+/// Strips `step` and the dot after it from the start of a dotted `path`. Returns `None` if the path
+/// does not start with that step. A step may itself contain dots, as `a.txt` does.
 pub fn after_step<'p>(path: &'p str, step: &str) -> Option<&'p str> {
     let rest = path.strip_prefix(step).filter(|_| !path.is_empty())?;
     if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') }

@@ -1,8 +1,14 @@
-//! Finding what a text holds that its value, once serialized, does not.
+//! Finds *hidden data*: whatever a file contains that its value, once serialized, does not.
 //!
-//! That is a name which the type does not know, a field under `skip_serializing`, an item that the
-//! type has skipped, and the real text of a value that is redacted or expanded. A save that worked from
-//! the value alone would lose all of these.
+//! There are four kinds:
+//!
+//! - a field or column that the type does not know;
+//! - a field under `skip_serializing`;
+//! - an item that the type skipped, as `VecSkipError` does;
+//! - the real text of a value that serializes differently, such as a password that becomes `***`,
+//!   or a `${HOME}` that is expanded on loading.
+//!
+//! A save that worked from the value alone would lose all of these.
 
 use foldhash::HashMap;
 
@@ -14,16 +20,16 @@ use crate::core::error::hint::quote;
 use crate::core::ser::Scalar;
 use crate::services::value::Value;
 
-/// One part of a text that its value does not show.
+/// One piece of hidden data.
 #[derive(Clone, Copy)]
 pub struct Hidden<'p, 'a> {
     pub place: &'p Place,
-    /// What the type writes in its stead, if it writes anything.
+    /// What the type serializes instead, if anything.
     pub written_as: Option<Value<'a>>,
 }
 
-/// The hidden parts of `text` at `place`, which was read as `value`. A part that has not been looked
-/// into is among them, since it may have such.
+/// Returns the hidden data at and below `place`, which was read as `value`. Untraced parts are
+/// included, because they might contain some.
 pub fn hidden_in<'p, 'a>(place: &'p Place, value: Value<'a>, text: &str) -> Vec<Hidden<'p, 'a>> {
     let mut found = Vec::new();
     gather(place, value, text, &mut found);
@@ -55,16 +61,19 @@ fn gather<'p, 'a>(place: &'p Place, value: Value<'a>, text: &str, found: &mut Ve
     }
 }
 
-/// A string that the old text had in another form, and that the new text spells out in its stead. If an item
-/// with `${KEY}` is removed and is added in another place, the file would get the key itself.
+/// Finds a string that the old file had in another form, and that the new file has as it
+/// serializes.
 ///
-/// Each side is the root of a text, the value that this reads as, and the text.
-pub fn written_out<'p, 'a>(
+/// Suppose that an item with `${KEY}` is moved to another list. That is a removal and an addition,
+/// so the new item is written from its value, and the file would get the secret key itself.
+///
+/// Each argument is the root place of a file, the value that the file reads as, and its text.
+pub fn exposed_string<'p, 'a>(
     old: (&'p Place, Value<'a>, &str),
     new: (&Place, Value<'a>, &str),
 ) -> Option<Hidden<'p, 'a>> {
-    /// How the number of times that one string stands in the value changes, and that of the times that the
-    /// text has it in another form.
+    /// For one string, the change in how often it occurs in the value (`all`), and in how often the
+    /// file has it in another form (`hidden`).
     #[derive(Default)]
     struct Growth {
         all: isize,
@@ -80,26 +89,30 @@ pub fn written_out<'p, 'a>(
             .for_each(|it| it.all += step);
         value.parts().for_each(|part| count(part, step, strings));
     }
-    let stead = |hidden: &Hidden<'_, 'a>| hidden.written_as.and_then(string);
+    let serialized = |hidden: &Hidden<'_, 'a>| hidden.written_as.and_then(string);
     let in_old = hidden_in(old.0, old.1, old.2);
     let mut strings = HashMap::<&str, Growth>::default();
-    in_old.iter().filter_map(stead).for_each(|text| strings.entry(text).or_default().hidden -= 1);
+    in_old
+        .iter()
+        .filter_map(serialized)
+        .for_each(|text| strings.entry(text).or_default().hidden -= 1);
     if strings.is_empty() {
         return None;
     }
-    for text in hidden_in(new.0, new.1, new.2).iter().filter_map(stead) {
+    for text in hidden_in(new.0, new.1, new.2).iter().filter_map(serialized) {
         strings.get_mut(text).into_iter().for_each(|it| it.hidden += 1);
     }
     count(old.1, -1, &mut strings);
     count(new.1, 1, &mut strings);
-    let is_written_out = |growth: &Growth| growth.hidden < 0 && growth.all > growth.hidden;
+    // The file hides the string less often than before, and removals do not account for that.
+    let is_exposed = |growth: &Growth| growth.hidden < 0 && growth.all > growth.hidden;
     in_old
         .into_iter()
-        .find(|hidden| stead(hidden).is_some_and(|text| is_written_out(&strings[text])))
+        .find(|hidden| serialized(hidden).is_some_and(|text| is_exposed(&strings[text])))
 }
 
 impl Hidden<'_, '_> {
-    /// What it is, for an error. Its value is left out, since that may be a secret.
+    /// Describes this for an error message. The value is left out, because it may be a secret.
     pub fn describe(&self) -> String {
         let name = quote(self.place.written_key());
         match (self.written_as, self.place.key.is_empty()) {
@@ -114,7 +127,7 @@ impl Hidden<'_, '_> {
     }
 }
 
-/// What a comment with this `text` is, for an error.
+/// Describes a comment for an error message.
 pub fn describe_comment(text: &str) -> String {
     format!("the comment {}", quote(text))
 }

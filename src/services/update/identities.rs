@@ -1,4 +1,8 @@
-//! Looking up what a program has said about a list with `Options::key` or `Options::by_position`.
+//! Looks up the `Options::key` or `Options::by_position` setting that applies to a list.
+//!
+//! Those options name a list by a dotted path, in which `*` matches any key or index, as in
+//! `groups.*.members`. A walk over a value reports each step that it takes, and can then ask which
+//! setting matches its current path.
 
 use std::borrow::Cow;
 
@@ -6,7 +10,7 @@ use super::fields::after_step;
 use crate::core::common::Identity;
 use crate::services::value::Value;
 
-/// The program's statements, and the path to the value at hand.
+/// All the settings, each with its path, and the path of the current value.
 pub struct Identities<'a> {
     all: &'a [(String, Identity)],
     path: Vec<Step<'a>>,
@@ -14,8 +18,9 @@ pub struct Identities<'a> {
 
 struct Step<'a> {
     name: Cow<'a, str>,
-    /// A part of a wrapper, such as the `metadata` of a `File`, has no name in the text. A path may have that
-    /// step, as an error's does, or leave it out.
+    /// Whether a pattern may omit this step. A part of a wrapper, such as the `metadata` of a
+    /// `File`, has no name in the file, but it does have one in the path of an error. Both forms
+    /// are accepted.
     is_optional: bool,
 }
 
@@ -24,13 +29,14 @@ impl<'a> Identities<'a> {
         Self { all, path: Vec::new() }
     }
 
-    /// Goes to the entry called `key` of `outer`, until [`leave`](Self::leave) is called.
+    /// Steps into the entry of `outer` called `key`, until [`leave`](Self::leave) is called.
     pub fn enter_entry(&mut self, key: &'a str, outer: Value<'_>) {
         self.path.push(Step { name: key.into(), is_optional: outer.is_wrapper() });
     }
 
-    /// Goes to the item at `index`, until [`leave`](Self::leave) is called.
+    /// Steps into the item at `index`, until [`leave`](Self::leave) is called.
     pub fn enter_item(&mut self, index: usize) {
+        // Without any settings the name is never looked at, so avoid allocating one for each item.
         let name = if self.all.is_empty() { "".into() } else { index.to_string().into() };
         self.path.push(Step { name, is_optional: false });
     }
@@ -39,8 +45,8 @@ impl<'a> Identities<'a> {
         self.path.pop();
     }
 
-    /// What has been said about the value at hand. Of two paths that fit, that with fewer `*` counts,
-    /// and else the later one.
+    /// Returns the setting for the current value. If several paths match, the one with the fewest
+    /// `*` wins, and among those the one that was set last.
     pub fn current(&self) -> Option<&'a Identity> {
         let stars = |pattern: &str| pattern.split('.').filter(|step| *step == "*").count();
         let fitting = self.all.iter().rev().filter(|(pattern, _)| fits(pattern, &self.path));
@@ -54,14 +60,16 @@ fn fits(pattern: &str, path: &[Step<'_>]) -> bool {
     rest.is_some_and(|rest| fits(rest, inner)) || (step.is_optional && fits(pattern, inner))
 }
 
-/// Whether `pattern` may name something in `value`. It does not if it names a field that a struct lacks.
+/// Returns whether `pattern` could match something in `value`. It cannot if it names a field that a
+/// struct does not have.
 pub fn may_lead_to_list(value: Value<'_>, pattern: &str) -> bool {
     let leads_on = |part: Value<'_>| {
         let rest = after_step(pattern, part.name()).or(after_step(pattern, "*"));
         rest.is_some_and(|rest| may_lead_to_list(part, rest))
             || (value.is_wrapper() && part.is_record() && may_lead_to_list(part, pattern))
     };
-    // A map, a list or a `None` may have other parts another time.
+    // Only a struct has a fixed set of names. A map, a list or a `None` may have other parts in
+    // another save.
     let is_struct = value.parts().next().is_some_and(Value::is_field);
     let is_by_star = pattern.starts_with('*') && value.parts().next().is_some();
     pattern.is_empty() || !(is_struct || is_by_star) || value.parts().any(leads_on)

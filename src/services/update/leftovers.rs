@@ -1,9 +1,10 @@
-//! Rules 3 to 5 of [`pairing`](super::pairing), for the items that have neither an equal nor the same
-//! key in the other list.
+//! Rules 3 to 5 of [`pairing`](super::pairing), for the items that have no equal item and no item
+//! with the same key in the other list.
 //!
-//! These rules go by an item's place. The paired items that keep their order divide both lists into
-//! gaps, and two items stand in one place if they are in the same gap. From `[a, b, c, d]` to
-//! `[a, X, c, Y, Z]`, one gap has `b` and `X`, and another has `d`, `Y` and `Z`.
+//! These rules go by position. Indices shift when items are added or removed, so positions are
+//! measured against the items that are already paired and have not moved. Those divide both lists
+//! into *gaps*, and two items are at the same position if they are in the same gap. From
+//! `[a, b, c, d]` to `[a, X, c, Y, Z]`, one gap has `b` and `X`, and another has `d`, `Y` and `Z`.
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
@@ -13,11 +14,11 @@ use foldhash::{HashMap, HashSet};
 use super::fields::{Field, FieldKind, shared};
 use super::pairing::{Lists, Pairing, staying};
 
-/// How many other items one item is compared with. If there are more to compare, its pairing counts
-/// as ambiguous, so that the time stays linear and nothing is guessed.
+/// The most items that one item is compared with. If there are more, its pairing counts as
+/// ambiguous, so that the time stays linear and nothing is guessed.
 const MAX_COMPARISONS: usize = 64;
 
-/// An item without a partner.
+/// An item that rules 1 and 2 have left unpaired.
 struct Item {
     index: usize,
     /// Its fields, sorted, and without the key.
@@ -34,12 +35,13 @@ struct Gap<'i> {
     news: Vec<&'i Item>,
 }
 
+/// The unpaired items of both lists.
 pub struct Leftovers<'l, 'a> {
     lists: &'l Lists<'l, 'a>,
     key: Option<Field>,
     olds: Vec<Item>,
     news: Vec<Item>,
-    /// Whether any paired item has moved, so that the gaps could have been drawn in another way.
+    /// Whether any paired item has moved. If so, the gaps could also have been drawn differently.
     has_moves: bool,
 }
 
@@ -69,8 +71,10 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         Self { lists, key, olds, news, has_moves }
     }
 
+    /// Applies rules 3 to 5, and adds the results to `pairing`.
     pub fn pair(&self, pairing: &mut Pairing) {
-        // A single value in a set is nothing but its value, so it cannot have been edited.
+        // A scalar in a set has neither a position nor other fields, so it cannot have been edited.
+        // It can only be removed or added.
         let are_single = self.olds.iter().chain(&self.news).all(|item| item.is_single);
         if self.news.is_empty() || (are_single && !self.lists.has_order) {
             return;
@@ -88,26 +92,26 @@ impl<'l, 'a> Leftovers<'l, 'a> {
                     self.pair_renamed(gap, pairing);
                     pair_as_ambiguous(gap, pairing);
                 }
-                self.note_renumbered(pairing);
+                self.flag_renumbered(pairing);
             }
             None => {
                 for gap in gaps.values() {
                     self.pair_in_place(gap, pairing);
                     pair_as_ambiguous(gap, pairing);
                 }
-                self.note_closer_items(pairing);
+                self.flag_closer_items(pairing);
             }
         }
     }
 
-    /// Whether there is no doubt that `new` stands in the place of `old`, both of this `gap`.
+    /// Returns whether `new` is unambiguously at the position of `old`. Both are in this `gap`.
     fn is_clear_place(&self, gap: &Gap<'_>, old: &Item, new: &Item) -> bool {
         self.lists.has_order
             && gap.olds.len() == gap.news.len()
             && (!self.has_moves || old.index == new.index)
     }
 
-    /// Rule 3.
+    /// Rule 3: pairs the items that are at the same position and differ only in their key.
     fn pair_renamed(&self, gap: &Gap<'_>, pairing: &mut Pairing) {
         for (old, new) in gap.olds.iter().zip(&gap.news) {
             if old.fields == new.fields && self.is_clear_place(gap, old, new) {
@@ -115,7 +119,8 @@ impl<'l, 'a> Leftovers<'l, 'a> {
                 pairing.renamed.push(old.index);
             }
         }
-        // An item that differs only in its key, and is nearly in the old one's place, may be that one.
+        // If such items are in the same gap but not clearly at the same position, it may or may not
+        // be a rename.
         let hash = |item: &Item| self.lists.fields.hasher.hash_one(&item.fields);
         let news = gap.news.iter().filter(|new| pairing.from[new.index].is_none());
         let news: HashSet<u64> = news.map(|new| hash(new)).collect();
@@ -126,12 +131,13 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         }
     }
 
-    /// Rule 4.
+    /// Rule 4: in a list without a key, pairs the items that are at the same position and share a
+    /// value.
     fn pair_in_place(&self, gap: &Gap<'_>, pairing: &mut Pairing) {
         for (old, new) in gap.olds.iter().zip(&gap.news) {
             let common = shared(&old.fields, &new.fields);
             let is_clear = self.is_clear_place(gap, old, new);
-            // Two single values have nothing else to share.
+            // Two scalars have no other field to share, so their position has to be enough.
             if common == 0 && !(is_clear && old.is_single && new.is_single) {
                 continue;
             }
@@ -139,7 +145,8 @@ impl<'l, 'a> Leftovers<'l, 'a> {
             if is_clear {
                 continue;
             }
-            // The gap has grown or shrunk, so each of its items has as good a claim to the place.
+            // The position is unclear, as in a gap that has grown or shrunk. The pair is ambiguous
+            // if another item of the gap matches at least as well.
             if gap.olds.len() + gap.news.len() > MAX_COMPARISONS {
                 pairing.add_ambiguity(old.index);
                 continue;
@@ -156,9 +163,9 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         }
     }
 
-    /// The second half of rule 4: an item that shares more with another than with the one in its
-    /// place may have been moved and edited.
-    fn note_closer_items(&self, pairing: &mut Pairing) {
+    /// The second half of rule 4. Records an ambiguity for an item that shares more values with
+    /// another item than with the one at its position, because it may have been moved and edited.
+    fn flag_closer_items(&self, pairing: &mut Pairing) {
         for (new, old) in closer_items(&self.news, &self.olds, &pairing.from) {
             pairing.ambiguities.push(vec![old, pairing.from[new]]);
         }
@@ -167,9 +174,9 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         }
     }
 
-    /// Under a number as the key, an item that is gone may be a new one with another number, if they
-    /// have the same value in another distinct field.
-    fn note_renumbered(&self, pairing: &mut Pairing) {
+    /// With a numeric key, records an ambiguity for a removed item that shares the value of another
+    /// unique field with an added item. It may only have been renumbered.
+    fn flag_renumbered(&self, pairing: &mut Pairing) {
         let news = self.news.iter().filter(|new| pairing.from[new.index].is_none());
         let added: HashSet<Field> = news.flat_map(|new| new.fields.iter().copied()).collect();
         let is_added = |field: &&Field| field.kind != FieldKind::Other && added.contains(field);
@@ -185,9 +192,11 @@ impl<'l, 'a> Leftovers<'l, 'a> {
     }
 }
 
-/// Rule 5, where there is no text to tell a removal and an addition in one place from an edit.
+/// Rule 5 for a list without a string key, where a removal and an addition at one position look the
+/// same as an edit.
 ///
-/// They are paired all the same. If nothing depends on it, an edit in place changes the text least.
+/// The items are recorded as ambiguous, but paired anyway. If nothing depends on the choice,
+/// editing in place changes the file least.
 fn pair_as_ambiguous(gap: &Gap<'_>, pairing: &mut Pairing) {
     let indices = |items: &[&Item], partners: &[Option<usize>]| -> Vec<usize> {
         items.iter().map(|item| item.index).filter(|index| partners[*index].is_none()).collect()
@@ -199,8 +208,9 @@ fn pair_as_ambiguous(gap: &Gap<'_>, pairing: &mut Pairing) {
     olds.into_iter().zip(news).for_each(|(old, new)| pairing.join(old, new));
 }
 
-/// Each of `items` that shares more with one of the `others` than with its partner, and that other.
-/// `None` stands for others that were too many to compare.
+/// Finds the `items` that share more values with one of the `others` than with their partner.
+/// Returns the index of each, with the index of that other item, or `None` if there were too many
+/// to compare.
 fn closer_items(
     items: &[Item],
     others: &[Item],
@@ -215,10 +225,11 @@ fn closer_items(
         let partner = partners[item.index]
             .and_then(|partner| others.binary_search_by_key(&partner, |other| other.index).ok());
         let partner = partner.map_or(&[][..], |at| &others[at].fields);
-        // To share more, another must have a value that the partner lacks.
+        // To share more, another item must have a value that the partner lacks.
         let lacking: Vec<&Field> =
             item.fields.iter().filter(|field| partner.binary_search(field).is_err()).collect();
-        // With only one such, the other would have all of this item's values, and rule 1 has taken those.
+        // If the partner lacks only one value, a closer item would have all of this item's values,
+        // and rule 1 has already paired such items.
         if lacking.len() <= 1 && !partner.is_empty() {
             continue;
         }

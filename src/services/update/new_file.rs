@@ -1,4 +1,8 @@
-//! Saving where there is no text yet.
+//! What `update`, `complete` and `patch` do if the file does not exist yet.
+//!
+//! Each starts from the output of the format's ordinary writer. `update` and `complete` write the
+//! whole value. `patch` writes only the fields that the type requires, and then applies the
+//! program's changes to that.
 
 use foldhash::HashSet;
 
@@ -12,18 +16,19 @@ use super::{Loader, Write};
 use crate::services::value::{Id, Pieces, Tree, Value};
 use crate::{Error, Result};
 
-/// The text of a new file for `update`: all of the `value`.
+/// Returns the contents of a new file for `update`. `text` is the writer's output for `value`.
 ///
-/// A writer leaves out a field that is `None`, which then reads as its default. Where that default is
-/// `Some`, the `None` is spelled out or refused, as it is in a file that exists.
+/// The writer leaves out a field that is `None`, which then reads as its default. If that default
+/// is `Some`, the `None` is written explicitly or causes an error, just as in an existing file.
 pub fn update_new(loader: &dyn Loader, text: String, value: &Tree) -> Result<String> {
-    // A type need not read all that it writes: a person may have to fill in a password first.
+    // A type need not be able to read what it writes. For example, a person may have to fill in a
+    // password first.
     let Ok(read) = loader.value(&text) else { return Ok(text) };
     let wanted = Tree::of_pieces(&with_nones(read.root(), value.root()))?;
     change(loader, &text, (&read, &wanted), Default::default())
 }
 
-/// `read`, with `None` wherever `value` has that.
+/// Returns `read`, with `None` in each field where `value` has `None`.
 fn with_nones<'a>(read: Value<'a>, value: Value<'a>) -> Pieces<'a> {
     if value.is_none() {
         return Pieces::Whole(value);
@@ -48,7 +53,8 @@ fn with_nones<'a>(read: Value<'a>, value: Value<'a>) -> Pieces<'a> {
     Pieces::Parts(read, parts)
 }
 
-/// As [`update_new`], for `complete`, which does not write a redacted field.
+/// Like [`update_new`], but for `complete`, which does not write [redacted](super::redaction)
+/// fields.
 pub fn complete_new(
     loader: &dyn Loader,
     write: Write<'_>,
@@ -73,7 +79,8 @@ pub fn complete_new(
     update_new(loader, text, value)
 }
 
-/// A text with only those fields of `value` that its type requires, from which `patch` starts a new file.
+/// Returns a file with only those fields of `value` that its type requires. `patch` starts a new
+/// file from this.
 pub fn required_text(loader: &dyn Loader, write: Write<'_>, value: &Tree) -> Result<String> {
     let mut all = Unchanged::default();
     all.gather(value.root(), value.root(), 0);
@@ -81,7 +88,8 @@ pub fn required_text(loader: &dyn Loader, write: Write<'_>, value: &Tree) -> Res
     write(Tree::of_pieces(&value.root().without(&omitted))?.root())
 }
 
-/// The [`required_text`], with the changes between these two `values`.
+/// Applies the changes between the two `values` to the result of [`required_text`]. Returns an
+/// error if the file would contain a redacted field.
 pub fn patch_new(
     loader: &dyn Loader,
     write: Write<'_>,

@@ -1,8 +1,11 @@
-//! Giving the entries of a map the order of the new value, where its type keeps an order.
+//! Reorders the entries of a map to match the new value, if the map's type keeps an order.
 //!
-//! Reversing an `IndexMap` is a change, but two `HashMap`s differ in their order by chance, and a
-//! `BTreeMap` sorts whatever it reads. Serde writes them all alike. So the type is tried out: it keeps
-//! an order if it gives its entries in the order of the text, each time that it reads that.
+//! Reversing an `IndexMap` is a change that should be saved. But two `HashMap`s differ in order by
+//! chance, and a `BTreeMap` sorts whatever it reads, so their order in the file should be left
+//! alone. Serde serializes all three in the same way, so the difference is found by experiment: a
+//! type keeps an order if it returns its entries in the file's order every time the file is read.
+//!
+//! Values compare equal regardless of map order, so this runs as a separate, final step of a save.
 
 use foldhash::{HashMap, HashSet};
 
@@ -11,19 +14,28 @@ use super::alignment::{ReadAs, align};
 use super::attempt::Attempt;
 use super::change::Original;
 use super::compare::{Structure, entries, item_places};
-use super::editor::{At, Editor, Outcome};
+use super::editor::{ChangeSite, Editor, Outcome};
 use super::pairing::items_of;
 use super::place::Detail;
 use super::plan::Plan;
 use crate::Result;
 use crate::services::value::{Id, Tree, Value};
 
-/// How unlikely it must be that a hash map has given the same order each time, in bits.
-const CERTAINTY: f64 = 40.0;
+/// A file is read until the chance that a hash map has repeated its order by luck is below one in 2
+/// to this power.
+const CERTAINTY_BITS: f64 = 40.0;
 
-/// `text`, which reads as `read`, with its maps in the order that they have in `new`. Apart from that
-/// order, both are the same value. A map stays as it is if its format cannot have that order.
-pub fn follow(loader: &dyn Loader, mut text: String, read: &Tree, new: &Tree) -> Result<String> {
+/// Returns `text`, which reads as `read`, with the entries of its maps in the order that they have
+/// in `new`.
+///
+/// The two values must be equal apart from that order. A map stays as it is if the format cannot
+/// represent the new order.
+pub fn match_order(
+    loader: &dyn Loader,
+    mut text: String,
+    read: &Tree,
+    new: &Tree,
+) -> Result<String> {
     let mut latest = None;
     // Each round moves the entries of the outermost maps that differ.
     loop {
@@ -45,17 +57,19 @@ pub fn follow(loader: &dyn Loader, mut text: String, read: &Tree, new: &Tree) ->
     }
 }
 
-/// Whether two values are equal, and have the entries of each map in the same order too.
+/// Returns whether two values are equal and also have the entries of each map in the same order.
 pub fn are_identical(own: Value<'_>, other: Value<'_>) -> bool {
     own == other && maps_in_another_order(own, other).is_empty()
 }
 
-/// The keys of a map, in their order. The fields of a struct around a flattened map are not among them.
+/// Returns the keys of a map in order, without the fields of a struct that the map is flattened
+/// into.
 fn keys(map: Value<'_>) -> impl Iterator<Item = &str> {
     map.entries().filter(|entry| entry.is_map_entry()).map(Value::name)
 }
 
-/// The maps in `own` whose entries have another order in `other`, each with its number of entries.
+/// Finds the maps in `own` whose entries are in a different order in `other`. Returns the number of
+/// entries of each, by its ID.
 fn maps_in_another_order(own: Value<'_>, other: Value<'_>) -> HashMap<Id, usize> {
     fn find(own: Value<'_>, other: Value<'_>, found: &mut HashMap<Id, usize>) {
         let names = |value| Value::entries(value).map(Value::name);
@@ -83,7 +97,8 @@ fn maps_in_another_order(own: Value<'_>, other: Value<'_>) -> HashMap<Id, usize>
     found
 }
 
-/// `text` with the entries of some of the `differing` maps moved, if any of those keeps an order.
+/// Returns `text` with the outermost of the `differing` maps reordered, or `None` if no map keeps
+/// an order or can be reordered.
 fn reordered(
     loader: &dyn Loader,
     text: &str,
@@ -91,28 +106,33 @@ fn reordered(
     differing: &HashMap<Id, usize>,
 ) -> Result<Option<String>> {
     let mut maps = differing.clone();
-    let mut readings = 0;
-    // A map of n entries has n! orders, so the longer it is, the fewer readings tell.
+    let mut reads = 0;
+    // A map of n entries has n! possible orders, so a longer map needs fewer reads to rule out
+    // luck.
     let bits = |len: usize| (2..=len.min(20)).map(|n| (n as f64).log2()).sum::<f64>().max(1.0);
-    while maps.values().any(|len| f64::from(readings) * bits(*len) < CERTAINTY) {
+    while maps.values().any(|len| f64::from(reads) * bits(*len) < CERTAINTY_BITS) {
         let by_chance = maps_in_another_order(read, loader.value(text)?.root());
         maps.retain(|map, _| !by_chance.contains_key(map));
-        readings += 1;
+        reads += 1;
     }
     if maps.is_empty() {
         return Ok(None);
     }
     let place = loader.places(text, read, Detail::Known)?;
     let mut editor = loader.editor(text, Attempt::MINIMAL)?;
-    let at = At { place: &place, old: read, new, outer: None, plan: &Plan::default() };
+    let at = ChangeSite { place: &place, old: read, new, outer: None, plan: &Plan::default() };
     if !move_entries(&mut *editor, &at, &maps.into_keys().collect())? {
         return Ok(None);
     }
     Ok(if let Outcome::Done(moved) = editor.finish()? { Some(moved) } else { None })
 }
 
-/// Moves the entries of the outermost of these `maps` at or under `at`, and tells whether it has moved any.
-fn move_entries(editor: &mut dyn Editor<'_>, at: &At<'_>, maps: &HashSet<Id>) -> Result<bool> {
+/// Reorders the outermost of these `maps` at or below `at`. Returns whether anything was moved.
+fn move_entries(
+    editor: &mut dyn Editor<'_>,
+    at: &ChangeSite<'_>,
+    maps: &HashSet<Id>,
+) -> Result<bool> {
     let mut parts = Vec::new();
     match Structure::of(at.place, at.old) {
         Structure::Entries => {
@@ -137,6 +157,7 @@ fn move_entries(editor: &mut dyn Editor<'_>, at: &At<'_>, maps: &HashSet<Id>) ->
         let places: Vec<_> = own.map(|(place, ..)| *place).collect();
         let indices: HashMap<&str, usize> = places.iter().map(|it| &*it.key).zip(0..).collect();
         let order: Vec<usize> = keys(at.new).filter_map(|key| indices.get(key).copied()).collect();
+        // A `BTreeMap` has the same order on every read too, but that order is not the file's.
         let has_order_of_text = keys(at.old).eq(places.iter().map(|place| &*place.key));
         if has_order_of_text && editor.reorder_entries(at, &places, &order)? {
             return Ok(true);

@@ -1,19 +1,23 @@
-//! Finding which new item of a list is which old one.
+//! Finds which item of the new list is which item of the old list.
 //!
-//! Two lists of values cannot show whether a row was edited or replaced. So a program may say it, with
-//! an [`Identity`]. Otherwise these rules apply, which `docs/editing.md` shows with examples:
+//! Two lists of values cannot show whether a row was edited or replaced. A program can say so with
+//! an [`Identity`] (`Options::key` or `by_position`). Otherwise these rules apply, which
+//! `docs/editing.md` shows with examples:
 //!
 //! 1. Equal items are the same item.
-//! 2. Items with the same key are the same item. The key is the first field, if that is a text or a
-//!    number that no two items share. Otherwise it is the first such text.
-//! 3. An item with a new key is a renamed one, if it stands in that one's place and nothing else in it
-//!    has changed.
-//! 4. In a list without a key, an item is the one in its place if they share a value.
+//! 2. Items with the same key are the same item. The key is the first field, if that is a string or
+//!    a number that no two items share. Otherwise it is the first such string.
+//! 3. An item with a new key is a renamed item, if it is at that item's position and nothing else
+//!    in it has changed.
+//! 4. In a list without a key, an item is the old item at its position, if they share a value.
 //! 5. Any other item is a removal and an addition.
 //!
-//! This file has the first two, and [`leftovers`](super::leftovers) the others. Where the rules leave a
-//! choice, the [`Pairing`] makes one and records it as ambiguous. Whether that is an error is for the
-//! caller to say, who knows whether anything depends on it.
+//! From `[(ann, 1), (bob, 2)]` to `[(bob, 7), (ann, 1)]`, rule 1 pairs `ann` and rule 2 pairs
+//! `bob`.
+//!
+//! This file has the first two rules, and [`leftovers`](super::leftovers) has the others. Where the
+//! rules leave a choice, the [`Pairing`] makes one and records it as ambiguous. The caller decides
+//! whether that is an error, because only the caller knows whether anything depends on it.
 
 use foldhash::{HashMap, HashSet};
 
@@ -27,16 +31,16 @@ use crate::{Error, Result};
 /// Which new item of a list is which old one.
 #[derive(Clone, Debug, Default)]
 pub struct Pairing {
-    /// For each new item, the index of the old one that it is.
+    /// For each new item, the index that it had in the old list, or `None` if it was added.
     pub from: Vec<Option<usize>>,
-    /// For each old item, the index of the new one that it has become.
+    /// For each old item, its index in the new list, or `None` if it was removed.
     pub to: Vec<Option<usize>>,
-    /// Each choice that could as well have been another, as the old items among which it lay.
-    /// `None` among them means that the new item may be no old one at all.
+    /// The choices that were guesses. Each lists the old items that were candidates. `None` as a
+    /// candidate means that the new item may be an addition.
     pub ambiguities: Vec<Vec<Option<usize>>>,
-    /// The old items whose fate rests on rules 3 to 5, which `strict` does not accept.
+    /// The old items that were paired or removed by rules 3 to 5, which `strict` does not accept.
     pub assumed: Vec<usize>,
-    /// The old items that have got another key, by rule 3.
+    /// The old items that rule 3 found to have a new key.
     pub renamed: Vec<usize>,
 }
 
@@ -44,15 +48,15 @@ pub struct Pairing {
 pub struct Lists<'l, 'a> {
     pub old: &'l [Value<'a>],
     pub new: &'l [Value<'a>],
-    /// Whether the items have places, which those of a set do not.
+    /// Whether the positions of the items mean anything. In a set they do not.
     pub has_order: bool,
     pub fields: Fields,
 }
 
-/// Pairs the items of the `old` list with those of the `new`. A value that is no list counts as a
-/// list of itself alone.
+/// Pairs the items of the `old` list with those of the `new` list. A value that is not a list
+/// counts as a list of one item.
 ///
-/// It fails if the `identity` names a field that no item has.
+/// Returns an error if `identity` names a field that no item has.
 pub fn pair(old: Value<'_>, new: Value<'_>, identity: Option<&Identity>) -> Result<Pairing> {
     let (olds, news) = (items_of(old), items_of(new));
     let lists = Lists {
@@ -71,13 +75,13 @@ pub fn pair(old: Value<'_>, new: Value<'_>, identity: Option<&Identity>) -> Resu
     }
 }
 
-/// The items of a list. Any other value is its own only item, as `OneOrMany` writes it.
+/// Returns the items of a list. Any other value counts as a list of one, as `OneOrMany` writes it.
 pub fn items_of(value: Value<'_>) -> Vec<Value<'_>> {
     if value.is_list() { value.parts().collect() } else { vec![value] }
 }
 
-/// Whether `value` is a tuple of different types, whose parts cannot change places. Serde does not
-/// tell a tuple from an array, so only the parts can show it.
+/// Returns whether `value` is a tuple of different types, whose parts cannot swap positions. Serde
+/// serializes tuples and arrays alike, so only the parts can show the difference.
 fn is_mixed_tuple(value: Value<'_>) -> bool {
     let is_alike = |a: Value<'_>, b: Value<'_>| match (a.kind(), b.kind()) {
         (Kind::Record(a), Kind::Record(b)) => a == b,
@@ -88,7 +92,8 @@ fn is_mixed_tuple(value: Value<'_>) -> bool {
     value.is_tuple() && !value.parts().zip(value.parts().skip(1)).all(|(a, b)| is_alike(a, b))
 }
 
-/// How many items `old` and `new` share at their starts, and how many more at their ends.
+/// Returns the lengths of the common prefix and the common suffix of `old` and `new`. The two do
+/// not overlap.
 pub fn same_ends<T: PartialEq>(old: &[T], new: &[T]) -> (usize, usize) {
     let first = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let ends = old[first..].iter().rev().zip(new[first..].iter().rev());
@@ -96,12 +101,12 @@ pub fn same_ends<T: PartialEq>(old: &[T], new: &[T]) -> (usize, usize) {
 }
 
 impl Pairing {
-    /// No item is paired yet.
+    /// Creates a pairing in which no item is paired yet.
     pub fn new(old_len: usize, new_len: usize) -> Self {
         Self { from: vec![None; new_len], to: vec![None; old_len], ..Self::default() }
     }
 
-    /// Each item is the one that had its index.
+    /// Creates a pairing of the items that have the same index.
     pub fn by_position(old_len: usize, new_len: usize) -> Self {
         let mut pairing = Self::new(old_len, new_len);
         (0..old_len.min(new_len)).for_each(|index| pairing.join(index, index));
@@ -126,7 +131,7 @@ impl Pairing {
         (0..self.from.len()).filter(|new| self.from[*new].is_none()).collect()
     }
 
-    /// Pairs the unpaired items that have the same hash, the first with the first.
+    /// Pairs the unpaired items that have the same hash. Several with one hash are paired in order.
     fn join_same(
         &mut self,
         old_hash: impl Fn(usize) -> Option<u64>,
@@ -147,8 +152,8 @@ impl Pairing {
         }
     }
 
-    /// This pairing for other old items: the one that had an index now has the one that `index_of`
-    /// gives, or is not there.
+    /// Translates this pairing to a different old list, of `len` items. `index_of` maps each old
+    /// index to its index in that list, or to `None` if the item is not in it.
     pub fn for_other_olds(&self, len: usize, index_of: impl Fn(usize) -> Option<usize>) -> Self {
         let mut other = Self::new(len, self.from.len());
         for (new, old) in self.from.iter().enumerate() {
@@ -174,7 +179,7 @@ impl Lists<'_, '_> {
             let message = format!("`Options::key` names {}, which no item has", quote(path));
             return Err(Error::unsupported(message).help("name a field as its type writes it"));
         }
-        // Equal items go first, which settles most cases in which a key stands twice.
+        // Pair equal items first, which settles most cases in which a key appears twice.
         let mut pairing = self.pair_equal();
         let mut by_key = HashMap::<Option<u64>, [Vec<Option<usize>>; 2]>::default();
         for old in pairing.unpaired_olds() {
@@ -184,13 +189,14 @@ impl Lists<'_, '_> {
             by_key.entry(new_keys[new]).or_default()[1].push(Some(new));
         }
         for [mut olds, news] in by_key.into_values() {
+            // The key is on both sides, and more than once on at least one of them.
             if olds.len() * news.len() > 1 {
                 olds.extend((news.len() > olds.len()).then_some(None));
                 pairing.ambiguities.push(olds);
             }
         }
         pairing.join_same(|old| old_keys[old], |new| new_keys[new]);
-        self.note_repeated_items(&mut pairing);
+        self.flag_repeated_items(&mut pairing);
         Ok(pairing)
     }
 
@@ -203,7 +209,7 @@ impl Lists<'_, '_> {
             }
             Leftovers::new(self, &pairing, key).pair(&mut pairing);
         }
-        self.note_repeated_items(&mut pairing);
+        self.flag_repeated_items(&mut pairing);
         pairing
     }
 
@@ -223,9 +229,11 @@ impl Lists<'_, '_> {
         pairing
     }
 
-    /// Where one of several equal items has been removed or changed, it may have been any of them. Only
-    /// if they all have kept their indices is it the one at the index that differs.
-    fn note_repeated_items(&self, pairing: &mut Pairing) {
+    /// Records an ambiguity if one of several equal items was removed or changed, because it could
+    /// have been any of them. From `[a, a]` to `[a]`, either item may be the one that is gone.
+    ///
+    /// The exception is when all of them kept their indices, as from `[a, a]` to `[a, b]`.
+    fn flag_repeated_items(&self, pairing: &mut Pairing) {
         let is_unchanged =
             |old: usize| pairing.to[old].is_some_and(|new| self.new[new] == self.old[old]);
         let hash = |old: usize| self.old[old].digest(&self.fields.hasher);
@@ -250,7 +258,8 @@ impl Lists<'_, '_> {
         }
     }
 
-    /// The key of these lists, as the field of the first old item, if they have a key.
+    /// Returns the field that rule 2 uses as the key, if there is one. It is taken from the first
+    /// old item.
     pub fn key(&self) -> Option<Field> {
         let fields = self.fields.in_order(*self.old.first()?);
         let distinct = |names: Vec<FieldName>| self.fields.distinct([self.old, self.new], names);
@@ -275,13 +284,16 @@ impl Lists<'_, '_> {
         let key_of = |item: Value<'_>| Some(self.fields.get(item, key.name)?.value);
         pairing.join_same(|old| key_of(self.old[old]), |new| key_of(self.new[new]));
         if key.kind == FieldKind::Number {
-            self.note_other_keys(pairing, changed);
+            self.flag_other_keys(pairing, changed);
         }
     }
 
-    /// A number may be a rank or a line number that has been given out anew, and no id. So where
-    /// another distinct field pairs the changed items otherwise, that is ambiguous.
-    fn note_other_keys(&self, pairing: &mut Pairing, (olds, news): (Vec<usize>, Vec<usize>)) {
+    /// Records an ambiguity where another unique field would pair the changed items differently
+    /// from a numeric key.
+    ///
+    /// The number may be a rank or a line number that was reassigned, and not an ID. From
+    /// `[(1, ann), (2, bob)]` to `[(1, bob), (2, cy)]`, the number and the name disagree.
+    fn flag_other_keys(&self, pairing: &mut Pairing, (olds, news): (Vec<usize>, Vec<usize>)) {
         let mut holders = HashMap::<Field, usize>::default();
         for old in olds {
             holders.extend(self.fields.of(self.old[old]).into_iter().map(|field| (field, old)));
@@ -307,9 +319,14 @@ impl Lists<'_, '_> {
     }
 }
 
-/// Which of the new items can stay where they are: the most whose old places are `from` in order.
+/// Returns, for each new item, whether it can stay where it is in the file. `from` has the old
+/// index of each.
+///
+/// To move as few items as possible, this finds a longest increasing subsequence of the old
+/// indices. For `[2, 0, 1]`, the last two stay and only the first is moved.
 pub fn staying(from: &[Option<usize>]) -> Vec<bool> {
-    // The last item of the best run of each length, and the item before each in its run.
+    // `ends[n]` is the item that ends the best subsequence of length `n + 1`, and `before` has each
+    // item's predecessor in its subsequence.
     let (mut ends, mut before): (Vec<usize>, _) = (Vec::new(), vec![None; from.len()]);
     for new in (0..from.len()).filter(|new| from[*new].is_some()) {
         let length = ends.partition_point(|end| from[*end] < from[new]);

@@ -1,10 +1,22 @@
-//! Merging three values: what a program has loaded (`before`), what it has made of that (`after`), and
-//! what the file has now.
+//! The three-way merge behind `patch`.
 //!
-//! A field that the text leaves out needs care. The file's value has its default there, but nobody has
-//! written that, so it is no change of a person's and never a conflict. And if the program has changed
-//! such a field, it is written even if its new value is the default, because `before` may have had
-//! another value from another layer of settings.
+//! There are three versions of the value: what the program loaded (`before`), what it changed that
+//! to (`after`), and what the file holds now (`file`), which a person may have edited meanwhile.
+//!
+//! ```text
+//! before: { port: 80, host: "a" }
+//! after:  { port: 81, host: "a" }    the program changed `port`
+//! file:   { port: 80, host: "b" }    a person changed `host`
+//! merged: { port: 81, host: "b" }
+//! ```
+//!
+//! The merged value is then saved like any other. If both sides have changed a value in different
+//! ways, the result is a [`Conflict`].
+//!
+//! A field that the file leaves out needs care. It has its default in `file`, but nobody wrote that
+//! default, so it is not a person's change and never conflicts. If the program has changed such a
+//! field, the field is written even if its new value is the default, because `before` may have had
+//! a different value from another layer of settings.
 
 use foldhash::{HashMap, HashSet};
 
@@ -25,7 +37,7 @@ use crate::core::common::Common;
 use crate::core::ser::RecordKind;
 use crate::services::value::{Id, Kind, Pieces, Tree, Value};
 
-/// `text`, with the changes that lead from `before` to `after`.
+/// Returns `text` with the program's changes applied. `values` is `(before, after)`.
 pub fn patch(
     loader: &dyn Loader,
     write: Write<'_>,
@@ -35,18 +47,18 @@ pub fn patch(
     patch_text(loader, write, text, values, Author::Person)
 }
 
-/// Who has put a value of the file there.
+/// Where a value in the file came from, which decides whether it can conflict.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Author {
-    /// A person may have, so it may conflict with the program's change.
+    /// A person may have written it, so it can conflict with the program's change.
     Person,
-    /// This call has, to make a new file that the type can read.
+    /// This same call wrote it, to start a new file that the type can read.
     Program,
-    /// Nobody: the text leaves it out, or leaves out the struct around it.
+    /// It is a default, because the file leaves out the field or the struct around it.
     Default,
 }
 
-/// As [`patch`], for a `text` by this `author`.
+/// Like [`patch`], for a `text` that was written by `author`.
 pub fn patch_text(
     loader: &dyn Loader,
     write: Write<'_>,
@@ -75,17 +87,21 @@ pub fn patch_text(
         }
     };
     let (mut merged, mut merger) = merge(HashSet::default())?;
-    // A struct that the file lacks is written with only the changed fields, and those that its type needs.
+    // A struct that the file lacks is written with only its changed fields and those that its type
+    // requires. The first merge has collected the unchanged fields, so merge again without the ones
+    // that are not required.
     let omitted = merger.unchanged.not_required(loader, write, after.root());
     if !omitted.is_empty() {
         (merged, merger) = merge(omitted)?;
     }
     let Merger { pairings, to_write, .. } = merger;
+    // These fields equal their defaults, so a comparison would find nothing to write. Removing them
+    // from the old value makes them additions.
     to_write.into_iter().for_each(|field| file.leave_out(field));
     change(loader, text, (&file, &merged), pairings)
 }
 
-/// One value, as each of the three has it.
+/// The three versions of one value.
 #[derive(Clone, Copy)]
 pub struct Sides<'a> {
     pub before: Value<'a>,
@@ -93,17 +109,21 @@ pub struct Sides<'a> {
     pub file: Value<'a>,
 }
 
+/// The state of one three-way merge. `patch_lists` has the methods for lists.
 pub struct Merger<'a> {
     pub identities: Identities<'a>,
     pub is_strict: bool,
-    /// For each merged list, which of the file's items each of its own is. It is found by the file's list.
+    /// For each merged list, which item in the file each merged item is. The key is the ID of the
+    /// file's list.
     pub pairings: HashMap<Id, Pairing>,
-    /// The file's lists that have been merged already, as the columns of a table.
+    /// The lists that were already merged as the columns of a table, by the ID of the file's list.
     columns: &'a HashMap<Id, Tree>,
-    /// The file's defaults that are to be written, though the merged value is the same.
+    /// The fields that the file leaves out and that must be written even though they equal their
+    /// defaults.
     to_write: Vec<Id>,
-    /// The unchanged fields of the structs that the file lacks, and those of them that are not written.
+    /// The unchanged fields of the structs that the file lacks.
     unchanged: Unchanged,
+    /// The unchanged fields that are not to be written.
     omitted: HashSet<Id>,
 }
 
@@ -120,14 +140,15 @@ impl<'a> Merger<'a> {
         }
     }
 
-    /// The file's value, with the changes that lead from `before` to `after`.
+    /// Returns the file's value with the changes from `before` to `after` applied.
     pub fn merge(&mut self, sides: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
         let Sides { before, after, file } = sides;
         let author = if file.is_default() { Author::Default } else { author };
         if let Some(column) = self.columns.get(&file.id()) {
             return Ok(Pieces::Replaced(file, column.root()));
         }
-        // A struct may hold such a column, though one side has not changed that.
+        // If only one side has changed a value, that side wins. This shortcut is not safe for a
+        // struct when columns have been merged, because the struct may contain one of them.
         let is_settled = self.columns.is_empty() || !file.is_record();
         if is_settled && are_identical(before, after) {
             return Ok(Pieces::Whole(file));
@@ -136,7 +157,8 @@ impl<'a> Merger<'a> {
             return Ok(Pieces::Whole(after));
         }
         let is_written = author == Author::Person;
-        // One side has made it another variant of a tagged enum, and the other has changed the old one.
+        // One side has switched a tagged enum to another variant, and the other has edited the old
+        // variant. Both look like structs, but merging their fields would mix two variants.
         let is_other_variant = before != after && before != file && after.has_other_fields(file);
         match [before, after, file].map(Value::kind) {
             _ if is_written && is_other_variant => Err(Conflict::default()),
@@ -160,15 +182,15 @@ impl<'a> Merger<'a> {
         }
     }
 
-    /// As [`merge`](Self::merge), for a part that any side may lack. A field that is `None` is as good as
-    /// lacking.
+    /// Like [`merge`](Self::merge), for an entry or item that may be missing from any version.
+    /// `sides` is `[before, after, file]`. A field that is `None` counts as missing.
     pub fn part(
         &mut self,
         sides: [Option<Value<'a>>; 3],
         author: Author,
     ) -> Result<Option<Pieces<'a>>, Conflict> {
         let [loaded, after, file] = sides;
-        // Where `skip_serializing_if` hides a list or a map, that is taken to be empty.
+        // A list or map that `skip_serializing_if` leaves out is assumed to be empty.
         let hides = |side: Option<Value<'_>>, other: Value<'_>| {
             let is_collection =
                 other.is_list() || matches!(other.kind(), Kind::Record(RecordKind::Map));
@@ -180,7 +202,9 @@ impl<'a> Merger<'a> {
             [Some(before), Some(after), Some(file)] => {
                 Some(self.merge(Sides { before, after, file }, author)?)
             }
+            // The program has not changed it.
             [before, new, _] if before == new => file.map(Pieces::Whole),
+            // The program has changed it, and there is no value of a person's to conflict with.
             [Some(before), Some(after), None] if is_unwritten => {
                 self.unchanged.gather(before, after, 0);
                 Some(after.without(&self.omitted))
@@ -190,7 +214,9 @@ impl<'a> Merger<'a> {
                 self.to_write.extend(now.filter(|_| is_default && new == now).map(Value::id));
                 after.map(Pieces::Whole)
             }
+            // Both sides have made the same change.
             [_, new, now] if new == now => file.map(Pieces::Whole),
+            // Only the program has removed it, or (in the next arm) added it.
             [Some(before), None, Some(now)] if now.matches(before) => after.map(Pieces::Whole),
             [None, _, None] => after.map(Pieces::Whole),
             [None, Some(after), Some(file)] if hides(loaded, after) => {
@@ -205,12 +231,14 @@ impl<'a> Merger<'a> {
         })
     }
 
+    /// Merges a struct, a map or the data of a variant, key by key.
     fn entries(&mut self, all: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
         let Sides { before, after, file } = all;
         let sides = [before, after, file]
             .map(|side| side.parts().map(|entry| (entry.name(), entry)).collect::<HashMap<_, _>>());
-        // A rename is a removal and an addition. If the other side has renamed or removed the entry, both
-        // agree on the removal, and the addition would bring the entry back.
+        // Key by key, a rename looks like a removal and an addition. If the other side has also
+        // renamed or removed the entry, both would agree on the removal, and the addition would
+        // bring the entry back. So report a conflict.
         let renames = [(after, &sides[2]), (file, &sides[1])];
         for (side, others) in renames.into_iter().rev().filter(|_| author == Author::Person) {
             for (old, new) in KeyChanges::of(before, side).renamed {
@@ -230,14 +258,15 @@ impl<'a> Merger<'a> {
     }
 }
 
-/// The names of the merged entries. They keep the file's order, unless the program has changed the order.
+/// Returns the keys of the merged entries. They keep the file's order, unless the program has
+/// changed the order.
 fn merged_order<'a>(
     all: Sides<'a>,
     [in_before, in_after, in_file]: &[HashMap<&str, Value<'a>>; 3],
 ) -> Vec<&'a str> {
     let names = |side: Value<'a>| side.parts().map(Value::name);
     let kept = names(all.before).filter(|name| in_after.contains_key(name));
-    // An entry that the program has added before others has been given its place on purpose.
+    // If the program has inserted an entry before others, it chose that position on purpose.
     let has_appended = names(all.after).take(kept.clone().count()).eq(kept);
     let is_of_map = all.after.parts().any(Value::is_map_entry);
     let (first, second) = match is_of_map && has_appended && !in_before.is_empty() {

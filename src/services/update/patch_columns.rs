@@ -1,7 +1,8 @@
-//! Merging for `patch` the lists that are the [columns](super::columns) of one table.
+//! The three-way merge of lists that are the [columns](super::columns) of one table.
 //!
-//! Merged one by one, they would come apart. If both sides append a row with the same `v`, that value
-//! would stand once in `v`, while `t` got both times.
+//! Merged one by one, the columns would get out of step. If both sides append a row with the same
+//! `v` but a different `t`, the merged `v` would get one new item and `t` would get two. So the
+//! columns are zipped into rows, merged as one list, and split again.
 
 use foldhash::HashMap;
 
@@ -14,8 +15,8 @@ use crate::core::ser::Shape;
 use crate::services::value::{Id, Kind, Pieces, Tree, Value};
 use crate::{Error, ErrorKind, Result};
 
-/// The merged columns of each of these `blocks` that both sides have changed, by the file's lists. The
-/// file's value stands at `place`.
+/// Merges the columns of each of these `blocks` that both sides have changed. Returns the merged
+/// lists by the IDs of the file's lists. `place` is the root of the file.
 pub fn merge_columns(
     options: &Common,
     blocks: &[Block<'_>],
@@ -52,6 +53,7 @@ pub fn merge_columns(
     Ok(merged)
 }
 
+/// Merges the `columns` of one block as rows, and returns the merged list for each column.
 fn merge_rows<'a>(
     options: &'a Common,
     block: &Block<'_>,
@@ -79,6 +81,8 @@ fn merge_rows<'a>(
         })?;
     let merged = Tree::of_pieces(&merged)?;
 
+    // `rows` padded the shorter columns with `()`. DDF allows such padding only at the end of a
+    // column.
     let has_ended = |cell: &Value<'_>| matches!(cell.kind(), Kind::Null(Shape::Unit));
     let column = |(index, (_, sides)): (usize, &(_, Sides<'_>))| {
         let mut cells = merged.root().parts().filter_map(|row| row.parts().nth(index));

@@ -1,4 +1,17 @@
-//! Merging three lists for `patch`, item by item.
+//! The three-way merge of a list for `patch`.
+//!
+//! The list that was loaded is [paired](super::pairing) twice: with the program's list and with the
+//! file's. That gives up to three versions of each item, which are merged like any other value. The
+//! items that either side added are then put back in between.
+//!
+//! ```text
+//! before: [a, b]
+//! after:  [a, b, c]    the program added `c`
+//! file:   [b]          a person removed `a`
+//! merged: [b, c]
+//! ```
+//!
+//! In this file, `ours` is the program's side and `theirs` is the file's.
 
 use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
@@ -10,7 +23,7 @@ use super::patch::{Author, Merger, Sides};
 use crate::core::common::Identity;
 use crate::services::value::{Kind, Pieces, Value};
 
-/// One side's list, and how it has come from the one that was loaded.
+/// One side's list, and its pairing with the list that was loaded.
 struct Side<'a> {
     items: Vec<Value<'a>>,
     pairing: Pairing,
@@ -20,12 +33,14 @@ struct Side<'a> {
 struct Addition {
     /// Its index in that side's list.
     index: usize,
-    /// The loaded item that follows it, of those that both sides still have.
+    /// The next loaded item that both sides still have. The addition goes before that item, or at
+    /// the end if there is none.
     next: Option<usize>,
 }
 
 impl<'a> Side<'a> {
-    /// What this side has made of the `loaded` item.
+    /// Returns this side's version of the loaded item at an index, or `None` if this side removed
+    /// it.
     fn get(&self, loaded: usize) -> Option<Value<'a>> {
         self.pairing.to[loaded].map(|index| self.items[index])
     }
@@ -34,7 +49,7 @@ impl<'a> Side<'a> {
         self.get(index).is_none_or(|item| !item.matches(loaded[index]))
     }
 
-    /// The loaded items that the `other` side has too, in this side's order.
+    /// Returns the indices of the loaded items that both sides still have, in this side's order.
     fn order(&self, other: &Self) -> Vec<usize> {
         let loaded = self.pairing.from.iter().flatten().copied();
         loaded.filter(|loaded| other.get(*loaded).is_some()).collect()
@@ -54,9 +69,9 @@ impl<'a> Side<'a> {
         additions
     }
 
-    /// A loaded item that the `other` side has changed, though it is not certain what this side has made
-    /// of it, and the reason.
-    fn doubtful(
+    /// Finds a loaded item that the `other` side has changed, while this side has renamed it or its
+    /// pairing is ambiguous. Returns its index and the cause of the conflict.
+    fn ambiguous(
         &self,
         other: &Self,
         loaded: &[Value<'a>],
@@ -88,6 +103,8 @@ impl<'a> Side<'a> {
 }
 
 impl<'a> Merger<'a> {
+    /// Merges three versions of a list, and records in `pairings` which item in the file each
+    /// merged item is.
     pub fn items(&mut self, sides: Sides<'a>) -> Result<Pieces<'a>, Conflict> {
         let Sides { before, after, file } = sides;
         let identity = self.identities.current().or(is_tuple(sides).then_some(&Identity::Position));
@@ -96,32 +113,33 @@ impl<'a> Merger<'a> {
             Err(error) => Err(Conflict::from(Cause::Unpaired(error))),
         };
         let loaded: Vec<Value<'a>> = before.parts().collect();
-        let (own, theirs) = (side(after)?, side(file)?);
+        let (ours, theirs) = (side(after)?, side(file)?);
         let step = |index: usize| theirs.pairing.to[index].map_or(Step::Gone(index), Step::Index);
-        let doubtful =
-            |a: &Side<'a>, b| a.doubtful(b, &loaded, self.is_strict).filter(|_| after != file);
-        if let Some((index, cause)) = doubtful(&own, &theirs).or(doubtful(&theirs, &own)) {
+        let ambiguous =
+            |a: &Side<'a>, b| a.ambiguous(b, &loaded, self.is_strict).filter(|_| after != file);
+        if let Some((index, cause)) = ambiguous(&ours, &theirs).or(ambiguous(&theirs, &ours)) {
             return Err(Conflict::from(cause).under(step(index)));
         }
         let mut kept = Vec::with_capacity(loaded.len());
         for (index, item) in loaded.iter().enumerate() {
             self.identities.enter_item(index);
             let merged =
-                self.part([Some(*item), own.get(index), theirs.get(index)], Author::Person);
+                self.part([Some(*item), ours.get(index), theirs.get(index)], Author::Person);
             self.identities.leave();
             kept.push(merged.map_err(|conflict| conflict.under(step(index)))?);
         }
-        let order = match (own.order(&theirs), theirs.order(&own)) {
-            (own, theirs) if own.is_sorted() || own == theirs || file.has_no_order() => theirs,
-            (own, theirs) if theirs.is_sorted() => own,
+        // The side that has changed the order decides it. If both have, they must agree.
+        let order = match (ours.order(&theirs), theirs.order(&ours)) {
+            (ours, theirs) if ours.is_sorted() || ours == theirs || file.has_no_order() => theirs,
+            (ours, theirs) if theirs.is_sorted() => ours,
             _ => return Err(Conflict::default()),
         };
 
-        let (mut own_new, their_new) = (own.additions(&theirs), theirs.additions(&own));
-        for twice in added_twice(&loaded, (&own, &mut own_new), &theirs) {
+        let (mut our_new, their_new) = (ours.additions(&theirs), theirs.additions(&ours));
+        for twice in added_twice(&loaded, (&ours, &mut our_new), &theirs) {
             kept[twice] = None;
         }
-        if let Some(index) = same_key(identity, (&own, &own_new), (&theirs, &their_new)) {
+        if let Some(index) = same_key(identity, (&ours, &our_new), (&theirs, &their_new)) {
             return Err(Conflict::default().under(Step::Index(index)));
         }
         // Each merged item, and its index in the file's list if it has one.
@@ -129,8 +147,8 @@ impl<'a> Merger<'a> {
         for Addition { index, next } in their_new {
             added.entry(next).or_default().push((Pieces::Whole(theirs.items[index]), Some(index)));
         }
-        for Addition { index, next } in own_new {
-            added.entry(next).or_default().push((Pieces::Whole(own.items[index]), None));
+        for Addition { index, next } in our_new {
+            added.entry(next).or_default().push((Pieces::Whole(ours.items[index]), None));
         }
         let mut merged = Vec::new();
         for next in order.into_iter().map(Some).chain([None]) {
@@ -140,7 +158,7 @@ impl<'a> Merger<'a> {
         }
 
         // Where the program's own changes are ambiguous, the planner sees whether hidden data is at stake.
-        let in_file = own.pairing.for_other_olds(theirs.items.len(), |old| theirs.pairing.to[old]);
+        let in_file = ours.pairing.for_other_olds(theirs.items.len(), |old| theirs.pairing.to[old]);
         let mut pairing = Pairing::new(theirs.items.len(), merged.len());
         (pairing.ambiguities, pairing.assumed) = (in_file.ambiguities, in_file.assumed);
         for (new, (_, from)) in merged.iter().enumerate() {
@@ -151,7 +169,8 @@ impl<'a> Merger<'a> {
     }
 }
 
-/// Whether these are tuples, whose parts are told by their positions. An array of structs is a list.
+/// Returns whether these are tuples, whose parts are matched by position. An array of structs is
+/// treated as a list.
 fn is_tuple(Sides { before, after, file }: Sides<'_>) -> bool {
     let has_length_of_file = |list: Value<'_>| list.parts().count() == file.parts().count();
     let has_structs =
@@ -159,14 +178,14 @@ fn is_tuple(Sides { before, after, file }: Sides<'_>) -> bool {
     file.is_tuple() && !has_structs && has_length_of_file(before) && has_length_of_file(after)
 }
 
-/// Makes an item that both sides have brought into the list stand once, whether they have added it or
-/// have changed another item into it.
+/// Removes duplicates where both sides have brought the same item into the list, either by adding
+/// it or by changing another item into it.
 ///
-/// It takes such items out of the program's `additions`. Where the program has changed an item into one
-/// that the file has added, it returns the loaded item, which is to go.
+/// Such items are taken out of the program's `additions`. If the program has changed an item into
+/// one that the file has added, the index of the loaded item is returned, and the caller drops it.
 fn added_twice<'a>(
     loaded: &[Value<'a>],
-    (own, additions): (&Side<'a>, &mut Vec<Addition>),
+    (ours, additions): (&Side<'a>, &mut Vec<Addition>),
     theirs: &Side<'a>,
 ) -> Vec<usize> {
     let hasher = RandomState::default();
@@ -174,13 +193,13 @@ fn added_twice<'a>(
     let mut new_in_file = HashMap::<u64, Vec<bool>>::default();
     for (item, from) in theirs.items.iter().zip(&theirs.pairing.from) {
         if from
-            .is_none_or(|from| theirs.has_changed(from, loaded) && !own.has_changed(from, loaded))
+            .is_none_or(|from| theirs.has_changed(from, loaded) && !ours.has_changed(from, loaded))
         {
             new_in_file.entry(item.digest(&hasher)).or_default().push(from.is_none());
         }
     }
     additions.retain(|it| {
-        new_in_file.get_mut(&own.items[it.index].digest(&hasher)).and_then(Vec::pop).is_none()
+        new_in_file.get_mut(&ours.items[it.index].digest(&hasher)).and_then(Vec::pop).is_none()
     });
     let mut is_added_in_file = |item: Value<'_>| {
         new_in_file
@@ -189,27 +208,27 @@ fn added_twice<'a>(
             .is_some()
     };
     let changed = (0..loaded.len())
-        .filter(|it| own.has_changed(*it, loaded) && !theirs.has_changed(*it, loaded));
-    changed.filter(|index| own.get(*index).is_some_and(&mut is_added_in_file)).collect()
+        .filter(|it| ours.has_changed(*it, loaded) && !theirs.has_changed(*it, loaded));
+    changed.filter(|index| ours.get(*index).is_some_and(&mut is_added_in_file)).collect()
 }
 
-/// The index of an item that the file has added, if the program has added a different one with its key.
-/// Without an `identity`, only a text counts as a key here.
+/// Returns the index of an item that the file has added, if the program has added a different item
+/// with the same key. Without an `identity`, only a string counts as a key here.
 fn same_key<'a>(
     identity: Option<&Identity>,
-    (own, own_new): (&Side<'a>, &[Addition]),
+    (ours, our_new): (&Side<'a>, &[Addition]),
     (theirs, their_new): (&Side<'a>, &[Addition]),
 ) -> Option<usize> {
-    own_new.first().and(their_new.first())?;
+    our_new.first().and(their_new.first())?;
     let lists =
-        Lists { old: &own.items, new: &theirs.items, has_order: true, fields: Fields::default() };
+        Lists { old: &ours.items, new: &theirs.items, has_order: true, fields: Fields::default() };
     let found =
         identity.is_none().then(|| lists.key()).flatten().filter(|it| it.kind == FieldKind::Text);
     let key = |item: Value<'_>| match identity {
         Some(Identity::Key(path)) => Some(field_at(item, path)?.digest(&lists.fields.hasher)),
         _ => Some(lists.fields.get(item, found?.name)?.value),
     };
-    let keys: HashSet<u64> = own_new.iter().filter_map(|it| key(own.items[it.index])).collect();
+    let keys: HashSet<u64> = our_new.iter().filter_map(|it| key(ours.items[it.index])).collect();
     let mut indices = their_new.iter().map(|it| it.index);
     indices.find(|index| key(theirs.items[*index]).is_some_and(|key| keys.contains(&key)))
 }

@@ -1,36 +1,44 @@
-//! Where each part of a value stands in its text.
+//! [`Place`], the tree that says where each value is written in a file.
+//!
+//! It is the nearest thing to a syntax tree that a save has, but it follows the user's type and not
+//! the format's grammar. For `[ port: 80 note: "x" ]` and a struct with only a `port`, the root is
+//! `Form::Entries` with two parts: `port` is `Form::Single("80")`, and `note` is `Form::Ignored`.
+//! [`trace`](super::trace) builds the tree.
 
 use crate::core::error::Span;
 use crate::services::value::Value;
 
-/// One value in a text, as a type has read it.
+/// Where one value is written, and what the type read it as.
 #[derive(Clone, Debug, Default)]
 pub struct Place {
-    /// Its key as the type knows it. An item has none.
+    /// The key under which the type serializes this value. It is empty for a list item.
     pub key: String,
-    /// Its key in the text, if that is another, as an alias is.
+    /// The key as written in the file, if that differs from `key`, as with `#[serde(alias)]`.
     pub alias: Option<String>,
     pub key_span: Span,
     pub span: Span,
     pub form: Form,
-    /// Whether it was read as what it looks like.
+    /// Whether the value was read as its inferred type (by `deserialize_any`). A replacement must
+    /// then be written so that its type is inferred correctly: the string `"80"` needs quotes.
     pub is_untyped: bool,
     /// Whether it was read as a string, and not as a number or a boolean.
     pub is_string: bool,
+    /// The items or entries inside the value, in the order in which they were read.
     pub parts: Vec<Place>,
-    /// What an [ignored](Form::Ignored) entry holds, if that has been looked at.
+    /// The contents of an [ignored](Form::Ignored) entry, if they were traced.
     pub content: Option<Box<Place>>,
 }
 
 /// What a value was read as.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Form {
-    /// An item or a struct that has not changed, and so was not looked into.
+    /// An unchanged item or struct, which the trace skipped to save time. Only its span is known.
     #[default]
-    Unseen,
-    /// An entry that the type does not take.
+    Untraced,
+    /// An entry that the type ignores, such as an unknown field.
     Ignored,
-    /// A list or a map of which the type has rejected a part, and has gone on without that.
+    /// A list or map in which the type rejected a part and then carried on, as `DefaultOnError`
+    /// does.
     Rejected,
     Null,
     /// A scalar and its text.
@@ -40,14 +48,15 @@ pub enum Form {
     Variant,
 }
 
-/// How much of a text is looked into for its places.
+/// How much of a file is traced.
 #[derive(Clone, Copy, Debug)]
 pub enum Detail<'a> {
-    /// Only the parts in which this other value differs, which saves most of the work on a long list.
+    /// Only the parts that differ from this other value. That saves most of the work on a long
+    /// list.
     DiffersFrom(Value<'a>),
-    /// All that the type takes.
+    /// Everything that the type reads.
     Known,
-    /// Also what the entries hold that the type ignores.
+    /// Everything, including the contents of the entries that the type ignores.
     All,
 }
 
@@ -56,6 +65,7 @@ impl Place {
         Self { key: key.to_owned(), key_span, span, form, parts, ..Self::default() }
     }
 
+    /// Returns the key as it is written in the file.
     pub fn written_key(&self) -> &str {
         self.alias.as_deref().unwrap_or(&self.key)
     }
@@ -64,7 +74,7 @@ impl Place {
         matches!(self.form, Form::Single(_))
     }
 
-    /// Makes it an entry that the type does not take. What has been read of it becomes its `content`.
+    /// Turns this into an ignored entry. What was traced inside it moves to `content`.
     pub fn ignore(&mut self) {
         self.content = Some(Box::new(Self {
             span: self.span.clone(),
@@ -75,8 +85,8 @@ impl Place {
         }));
     }
 
-    /// The place that shows what it holds: its `content` if it has any, and else itself.
-    pub fn held(&self) -> &Self {
+    /// Returns the `content` of an ignored entry if it has any, and otherwise this place.
+    pub fn content_or_self(&self) -> &Self {
         self.content.as_deref().unwrap_or(self)
     }
 }

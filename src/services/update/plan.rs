@@ -1,7 +1,8 @@
-//! Which part of the new value is which part of the text.
+//! The [`Plan`]: which item or entry of the new value continues which one in the file.
 //!
-//! A [`Planner`](super::planner::Planner) decides that once, before anything is written. The editors
-//! follow the plan, and [`verify`](super::verify) holds their result against it.
+//! The [`Planner`](super::planner::Planner) decides this once, before anything is edited. The
+//! editors follow the plan, and [`verify`](super::verify) checks their result against it. Struct
+//! fields and unchanged map keys need no plan, because they are matched by name.
 
 use foldhash::{HashMap, HashSet};
 
@@ -12,32 +13,35 @@ use super::place::{Form, Place};
 use super::splice::Fate;
 use crate::services::value::{Id, Kind, Value};
 
-/// What becomes of the lists and maps that change. Each is found by the [`Id`] of its old value.
+/// What happens to each list and map that changes, by the [`Id`] of its old value.
 #[derive(Default)]
 pub struct Plan {
     pub(super) lists: HashMap<Id, ListPlan>,
     /// The old and the new key of each entry that is renamed.
     pub(super) renames: HashMap<Id, Vec<(String, String)>>,
+    /// The DDF tables that are read as one list for each column.
     pub(super) blocks: Vec<BlockPlan>,
-    /// The fields that `skip_serializing_if` now leaves out, and that stay in the text for their hidden data.
+    /// The fields that `skip_serializing_if` now leaves out, but that stay in the file because they
+    /// contain hidden data.
     pub(super) emptied: HashSet<Id>,
 }
 
-/// What becomes of the items of one list.
+/// What happens to the items of one list.
 #[derive(Clone)]
 pub struct ListPlan {
-    /// What each item of the text was read as.
+    /// Relates the items in the file to the items of the old value.
     pub read: Vec<ReadAs>,
+    /// Relates the items of the old value to those of the new value.
     pub pairing: Pairing,
-    /// Whether the text, the old value and the new one are all lists. Otherwise one of them is a single
-    /// value, and the text cannot be changed item by item.
+    /// Whether the file, the old value and the new value all have a list here. If one of them has a
+    /// single value instead, as `OneOrMany` allows, the file cannot be edited item by item.
     pub are_lists: bool,
 }
 
-/// One item of a list, as the text is to have it.
+/// One item that the list will have in the edited file.
 #[derive(Clone, Copy)]
 pub struct Item<'a> {
-    /// Its index in the text as that was, unless it is new.
+    /// The index that the item had in the file, or `None` if it is new.
     pub from: Option<usize>,
     /// Its old and its new value. An item that the type has skipped has neither.
     pub old: Option<Value<'a>>,
@@ -47,22 +51,26 @@ pub struct Item<'a> {
 }
 
 impl Plan {
-    /// The items that the text of the `old` list is to have, if it can be changed item by item.
+    /// Returns the items that the edited list will have, or `None` if it cannot be edited item by
+    /// item.
     pub fn items<'a>(&self, old: Value<'a>, new: Value<'a>) -> Option<Vec<Item<'a>>> {
         Some(self.lists.get(&old.id()).filter(|list| list.are_lists)?.items(old, new))
     }
 
-    /// The old and the new value of the entry at `place`, if it lives on and can be changed part by part.
+    /// Returns the old and the new value to compare for the entry at `place`, or `None` if the
+    /// entry is removed or cannot be edited in place.
     ///
-    /// `skip_serializing_if` hides a value, though the text may have its struct with unknown names, or its table
-    /// with unknown columns. An empty value of the other side's kind then stands for it.
+    /// `skip_serializing_if` can hide one of the two values while the file still has the struct
+    /// with unknown fields, or the table with unknown columns. The hidden value is then represented
+    /// by an empty value of the same kind as the other one.
     pub fn sides<'a>(
         &self,
         place: &Place,
         old: Option<Value<'a>>,
         new: Value<'a>,
     ) -> Option<(Value<'a>, Value<'a>)> {
-        // Only a buffer lets a type skip items. Any other list has all that the text has.
+        // A type can skip items only by buffering them, which reads them as their inferred types.
+        // Otherwise a list with items in the file was not empty.
         let may_be_empty = || place.parts.iter().all(|item| item.is_untyped);
         match (old.filter(|old| !old.is_skipped()), &place.form) {
             (Some(old), _) if self.emptied.contains(&old.id()) => Some((old, old.emptied())),
@@ -77,7 +85,7 @@ impl Plan {
         }
     }
 
-    /// The renamed entries of the `old` map, each with the entry that it is in the `new`.
+    /// Returns each renamed entry of the `old` map, with its counterpart in `new`.
     pub fn renamed<'a>(&self, old: Value<'a>, new: Value<'a>) -> Vec<(Value<'a>, Value<'a>)> {
         let Some(renames) = self.renames.get(&old.id()) else { return Vec::new() };
         let (olds, news) = (old.by_name(), new.by_name());
@@ -87,13 +95,13 @@ impl Plan {
             .collect()
     }
 
-    /// For each new row of the block at `index`, the old row that it is. `None` if the rows stay where
-    /// they are.
+    /// Returns the old row for each new row of the table at `index`, or `None` if the table has no
+    /// plan and its rows stay where they are.
     pub fn rows_of_block(&self, index: usize) -> Option<&[Option<usize>]> {
         self.blocks.iter().find(|block| block.index == index).map(|block| &*block.pairing.from)
     }
 
-    /// What becomes of the comments of an `old` value that is written anew as `new`.
+    /// Returns what happens to the comments of `old` if it is rewritten as `new`.
     pub fn fate(&self, old: Value<'_>, new: Value<'_>) -> Fate {
         let has_item_left = |list: &ListPlan| list.pairing.from.iter().any(Option::is_some);
         let is_same_kind = match (old.kind(), new.kind()) {
@@ -106,12 +114,13 @@ impl Plan {
             (Kind::Variant(old, _), Kind::Variant(new, _)) => old == new,
             _ => old.entries().next().is_none(),
         };
-        if is_same_kind { Fate::Respelled } else { Fate::Replaced }
+        if is_same_kind { Fate::Rewritten } else { Fate::Replaced }
     }
 }
 
 impl ListPlan {
-    /// The items that the text of the `old` list is to have.
+    /// Returns the items that the edited list will have, in file order. That includes the items
+    /// which the type skipped.
     pub fn items<'a>(&self, old: Value<'a>, new: Value<'a>) -> Vec<Item<'a>> {
         let (olds, news) = (items_of(old), items_of(new));
         let mut in_text = vec![0; olds.len()];
@@ -128,7 +137,8 @@ impl ListPlan {
         };
         let mut items: Vec<Item<'a>> =
             news.iter().zip(&self.pairing.from).enumerate().map(item).collect();
-        // Where the type decides the order, as a set does, the text keeps its own.
+        // If the type chooses the order, as a set does, keep the file's order and put new items
+        // last.
         if new.is_set() || !in_text.is_sorted() {
             items.sort_by_key(|item| item.from.unwrap_or(usize::MAX));
         }
@@ -136,7 +146,8 @@ impl ListPlan {
             return items;
         }
 
-        // The items that the value lacks stay where they are. A repeat would undo a change of its item.
+        // Items that are in the file but not in the value stay where they are. A duplicate is
+        // dropped if its item was changed or removed, because it would bring the old value back.
         let is_kept = |at: &usize| match self.read[*at] {
             ReadAs::Item(_) => false,
             ReadAs::Repeat(index) => {

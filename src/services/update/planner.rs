@@ -1,16 +1,21 @@
-//! Making the [`Plan`], and refusing a save whose result would rest on a guess.
+//! The plan step: builds the [`Plan`], and fails a save whose result would depend on a guess.
 //!
-//! A wrong guess about which item is which cannot be found later by reading the result back, because
-//! the type never sees the comments and cells that would go to the wrong item. So where a pairing is
-//! ambiguous, the planner looks at what the items in question hold beside their values. If they differ
-//! in that, the save fails.
+//! A wrong guess about which item is which cannot be detected by reading the result back, because
+//! the type never sees the comments and cells that would end up with the wrong item. So where a
+//! pairing is ambiguous, the planner looks at the comments and hidden data of the items involved.
+//! If those differ, the save fails.
+//!
+//! For example, a file has the rows `alpha, 80, ann` and `alpha, 80, bob`, the type ignores the
+//! third column, and the program removes one row. Either `ann` or `bob` must go, and nothing says
+//! which, so that is an error. If both rows ended in `ann`, the choice would not matter and the
+//! save would succeed.
 
 use foldhash::HashMap;
 
 use super::alignment::{ReadAs, align};
 use super::carry::carried;
 use super::comments::{Comment, Owners};
-use super::compare::{Change, entries, item_places};
+use super::compare::{ChangeKind, entries, item_places};
 use super::entries::KeyChanges;
 use super::hidden::{describe_comment, hidden_in};
 use super::identities::Identities;
@@ -22,27 +27,31 @@ use crate::core::error::hint::quote;
 use crate::services::value::{Id, Tree, Value};
 use crate::{Error, Result};
 
+/// Walks the old and the new value, and fills in `plan`. `columns` has the method for DDF tables.
 pub struct Planner<'a> {
     pub text: &'a str,
     pub owners: Owners<'a>,
     pub identities: Identities<'a>,
     pub is_strict: bool,
-    /// A path of `Options::key` or `by_position` that names no field of the value.
+    /// A path that was passed to `Options::key` or `by_position` and names no field of the value.
+    /// It may be a typo, so while there is one, lists without a path of their own are paired as
+    /// under `strict`.
     pub stray_path: Option<&'a str>,
-    /// The pairings that are settled already, by the old list: those that `patch` has found, and those
-    /// of the columns of one table.
+    /// The pairings that are already decided, by the ID of the old list. They come from `patch`, or
+    /// from pairing the rows of a table that is read as columns.
     pub known: HashMap<Id, Pairing>,
     pub plan: Plan,
-    /// What is written in the stead of some new values, so that their hidden data is not lost.
+    /// Replacements for some new values, by their IDs. Each includes the hidden data that would
+    /// otherwise be lost. See [`carry`](super::carry).
     pub carried: HashMap<Id, Tree>,
 }
 
-/// What one item or entry has in the text beside its value.
+/// The comments and hidden data of one item or entry, which a wrong pairing would misplace.
 #[derive(Default)]
 pub struct AtStake<'t> {
     /// The hidden data and the comments, as they are written.
     texts: Vec<&'t str>,
-    /// The first of them, in words for an error.
+    /// A description of the first of them, for an error message.
     description: Option<String>,
 }
 
@@ -63,50 +72,57 @@ impl<'t> AtStake<'t> {
     }
 }
 
-/// The first old item that has something `at_stake` which the `pairing` may give to the wrong item,
-/// and the error for that.
-pub fn first_doubtful<'t>(
+/// Finds the first old item whose comments or hidden data the `pairing` might give to the wrong
+/// item. Returns its index and the error to report.
+///
+/// `at_stake` returns the comments and hidden data of the old item at an index.
+pub fn first_ambiguous<'t>(
     pairing: &Pairing,
     is_strict: bool,
     at_stake: impl Fn(usize) -> AtStake<'t>,
 ) -> Option<(usize, Error)> {
     let assumed = pairing.assumed.iter().filter(|_| is_strict).map(|old| vec![Some(*old), None]);
-    let doubtful = |among: Vec<Option<usize>>| {
+    let ambiguous = |among: Vec<Option<usize>>| {
         let stakes: Vec<_> =
             among.iter().map(|old| old.map(&at_stake).unwrap_or_default()).collect();
+        // If all the candidates have the same comments and hidden data, any choice gives the same
+        // file.
         let is_harmless = stakes.iter().all(|stake| stake.texts == stakes[0].texts);
         let described =
             among.into_iter().zip(stakes).filter_map(|(old, it)| old.zip(it.description));
         described.filter(|_| !is_harmless).min()
     };
     let (old, what) =
-        pairing.ambiguities.iter().cloned().chain(assumed).filter_map(doubtful).min()?;
+        pairing.ambiguities.iter().cloned().chain(assumed).filter_map(ambiguous).min()?;
     let message = format!("which of the new items this is cannot be told, and it has {what}");
-    Some((old, Error::unsupported(message).help(HOW_TO_TELL)))
+    Some((old, Error::unsupported(message).help(AMBIGUITY_HELP)))
 }
 
-/// The way out of an ambiguous pairing.
-pub const HOW_TO_TELL: &str = "name the field that identifies an item with `Options::key`, use `Options::by_position` if items keep their places, or save one change at a time";
+/// The help text for an ambiguous pairing.
+pub const AMBIGUITY_HELP: &str = "name the field that identifies an item with `Options::key`, use `Options::by_position` if items keep their places, or save one change at a time";
 
 impl<'a> Planner<'a> {
-    /// Plans the change from `old`, which stands at `place`, to `new`.
+    /// Plans the change from `old`, which is written at `place`, to `new`.
     pub fn value(&mut self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Result<()> {
         if old == new {
             return Ok(());
         }
-        match Change::of(place, old, new) {
-            _ if place.form == Form::Unseen => Err(Error::interrupted()),
-            Change::Entries => self.entries(place, old, new),
-            Change::Items => self.items(place, old, new),
-            Change::Whole => Ok(()),
+        match ChangeKind::of(place, old, new) {
+            // `change` responds to this error by planning again from a full trace.
+            _ if place.form == Form::Untraced => Err(Error::interrupted()),
+            ChangeKind::Entries => self.entries(place, old, new),
+            ChangeKind::Items => self.items(place, old, new),
+            ChangeKind::Whole => Ok(()),
         }
     }
 
+    /// Plans each entry that a struct or map keeps, and then finds the renamed ones.
     fn entries(&mut self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Result<()> {
         let news: HashMap<&str, Value<'a>> = new.parts().map(|part| (part.name(), part)).collect();
         for (place, part) in entries(place, old).filter(|(place, _)| place.form != Form::Ignored) {
             let Some(&new_part) = news.get(&*place.key) else { continue };
-            // A skipped `Option` is `None`, and takes all that it had with it. Any other value still exists.
+            // An `Option` that is now skipped has become `None`, and its hidden data goes with it.
+            // A skipped list or struct still exists, so it stays in the file if it has hidden data.
             let is_emptied = |part: &Value<'_>| {
                 new_part.is_skipped() && !part.is_some() && (part.is_list() || part.is_record())
             };
@@ -129,7 +145,8 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    /// Refuses to remove an entry of the `old` map with all that it has, if it may have been renamed.
+    /// Returns an error if an entry of the `old` map has comments or hidden data, and it is unclear
+    /// whether the entry was removed or renamed.
     fn check_keys(&self, place: &Place, old: Value<'_>, changes: &KeyChanges<'_>) -> Result<()> {
         let places: HashMap<&str, &Place> = place.parts.iter().map(|it| (&*it.key, it)).collect();
         let with_place = |entry| Some((*places.get(Value::name(entry))?, entry));
@@ -154,12 +171,18 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// Pairs the items of a list, checks that nothing depends on an ambiguous pair, and plans the
+    /// change inside each pair.
     fn items(&mut self, place: &'a Place, old: Value<'a>, new: Value<'a>) -> Result<()> {
         let places = item_places(place);
+        // Without an alignment the list gets no plan, and so is rewritten as a whole. But if the
+        // alignment may have failed only for lack of a full trace, ask for one.
         let Some(read) = align(place, old) else {
-            let is_seen = places.iter().all(|item| item.form != Form::Unseen || item.span.end == 0);
-            return if is_seen { Ok(()) } else { Err(Error::interrupted()) };
+            let is_traced =
+                places.iter().all(|item| item.form != Form::Untraced || item.span.end == 0);
+            return if is_traced { Ok(()) } else { Err(Error::interrupted()) };
         };
+        // `complete` only adds fields, so every item keeps its index.
         let identity = match new.is_completion() && !new.has_no_order() {
             true => Some(&Identity::Position),
             false => self.identities.current(),
@@ -177,10 +200,10 @@ impl<'a> Planner<'a> {
         }
 
         let at_stake = |index: usize| self.at_stake(place_of[index], olds[index]);
-        // A path that leads nowhere may have been meant for this list.
+        // A misspelled path may have been meant for this list.
         let stray = self.stray_path.filter(|_| identity.is_none());
         if let Some((index, error)) =
-            first_doubtful(&pairing, self.is_strict || stray.is_some(), at_stake)
+            first_ambiguous(&pairing, self.is_strict || stray.is_some(), at_stake)
         {
             let error = error
                 .maybe_help(stray.map(|path| format!("the value has no list at {}", quote(path))));
@@ -202,6 +225,7 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// Collects the comments and hidden data at and below `place`, which was read as `value`.
     fn at_stake(&self, place: &Place, value: Value<'_>) -> AtStake<'a> {
         let hidden = hidden_in(place, value, self.text);
         let spans = hidden.iter().flat_map(|it| [&it.place.key_span, &it.place.span]);

@@ -1,8 +1,9 @@
-//! Finding the fields whose type hides their value when it is serialized, as behind `***`.
+//! Finds the fields whose type hides their value when it is serialized, for example as `***`.
 //!
-//! `complete` must not spell out such a field, since the `***` would then load as the password. Reading
-//! back does not show that, because the type serializes `***` as `***` again. What gives it away is that
-//! it also serializes another text as `***`.
+//! `complete` must not write such a field, because `***` would then be loaded as the password.
+//! Reading the result back does not catch this, because the type serializes `***` as `***` again.
+//! So each string is tested: the file gets `***x` instead, and if that is read and still serializes
+//! as `***`, the field is redacted.
 
 use std::hash::BuildHasher;
 
@@ -14,7 +15,7 @@ use crate::core::ser::Scalar;
 use crate::services::value::{Edit, Id, Tree, Value};
 use crate::{Limits, Result};
 
-/// The redacted fields of `whole`, among the strings at or under the `candidates`.
+/// Returns the redacted fields of `whole`, among the strings at or below the `candidates`.
 pub fn redacted_fields(
     loader: &dyn Loader,
     write: Write<'_>,
@@ -25,8 +26,8 @@ pub fn redacted_fields(
     gather(whole, 0, false, candidates, &mut groups);
     let mut redacted = HashSet::default();
     for group in groups.into_values() {
-        // Some types show the start of a secret, and some its end. A type that rejects the changed text,
-        // as an address does, hides nothing.
+        // Some types show the start of a secret and some show its end, so try a change at each end.
+        // A type that rejects the changed text, as an IP address does, is not hiding anything.
         for (start, end) in [("", "x"), ("x", "")] {
             redacted
                 .extend(unaffected(loader, write, whole, &group, (start, end)).unwrap_or_default());
@@ -35,8 +36,8 @@ pub fn redacted_fields(
     redacted
 }
 
-/// Adds the strings under `value` that are fields to the group of their `path`, which is a hash. The
-/// fields at one path in all items of a list have one type, so they are tried together.
+/// Adds each string field at or below `value` to the group for its `path`, which is a hash. Fields
+/// at the same path in all items of a list have the same type, so they are tried together.
 fn gather<'a>(
     value: Value<'a>,
     path: u64,
@@ -60,7 +61,8 @@ fn gather<'a>(
     }
 }
 
-/// Those of these `fields` that serialize as before when their texts get a `start` and an `end`.
+/// Returns the `fields` that still serialize as before after `start` and `end` are added to their
+/// texts.
 fn unaffected(
     loader: &dyn Loader,
     write: Write<'_>,

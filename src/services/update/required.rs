@@ -1,8 +1,9 @@
-//! Finding the fields that a type can do without.
+//! Finds the fields that a type can be deserialized without.
 //!
-//! `patch` writes only what has changed. Where the file lacks a whole struct, or is missing, the unchanged
-//! fields must stay out too: one may be a password from the environment. But the type may not read without
-//! some of them. Serde does not say which, so each is left out on trial.
+//! `patch` writes only what has changed. If the file lacks a whole struct, or does not exist, the
+//! unchanged fields must stay out too, because one of them may be a password that came from the
+//! environment. But the type may require some of them. Serde does not say which, so this finds out
+//! by trial: it leaves fields out, writes the rest, and checks whether that can be read.
 
 use std::hash::BuildHasher;
 
@@ -12,18 +13,19 @@ use foldhash::{HashMap, HashSet};
 use super::{Loader, Write};
 use crate::services::value::{Id, Tree, Value};
 
-/// Fields that have not changed. Those at the same path in different entries of a map have one type, so
-/// they make one group and are tried together.
+/// The fields that have not changed. Fields at the same path in different entries of a map have the
+/// same type, so they form one group and are tried together.
 #[derive(Default)]
 pub struct Unchanged {
-    /// Each group comes before those of the fields inside it.
+    /// The group of a struct comes before the groups of the fields inside it.
     groups: Vec<Vec<Id>>,
     /// The index of each group, by the hash of its path.
     indices: HashMap<u64, usize>,
 }
 
 impl Unchanged {
-    /// Adds the fields inside `after` that `before` has too. Both are at the `path` with this hash.
+    /// Adds the fields inside `after` that are equal in `before`. `path` is the hash of the path to
+    /// both.
     pub fn gather(&mut self, before: Value<'_>, after: Value<'_>, path: u64) {
         if !before.is_record() || !after.is_record() || after.is_wrapper() {
             return;
@@ -42,7 +44,8 @@ impl Unchanged {
         }
     }
 
-    /// Those of these fields without which the `whole` value can still be written and read.
+    /// Returns the collected fields that can be left out of `whole` while it can still be written
+    /// and read.
     pub fn not_required(
         &self,
         loader: &dyn Loader,

@@ -1,4 +1,9 @@
-//! Removing, adding and moving among siblings, which stand on lines of their own or share one.
+//! Adds, removes and moves sibling values in a file, together with their separators and comments.
+//!
+//! Siblings are the items of one list or the entries of one struct. The formats' editors all need
+//! the same operations on them, and differ only in [`Style`]. Removing `b` from `a, b, c` must take
+//! one comma with it. Removing a row must take its line, and perhaps the comments above it. [`Siblings`]
+//! handles these details, given only the spans of the siblings.
 
 use super::edits::Edits;
 use super::pairing::staying;
@@ -6,84 +11,91 @@ use crate::Result;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 
-/// One item of a list as it is to be.
+/// One item that a list will have after the edit.
 #[derive(Clone, Debug)]
 pub struct NewItem {
-    /// The index of the old item that it is, if it is any.
+    /// The index that the item had, or `None` if it is new.
     pub from: Option<usize>,
-    /// The [marks](Edits::mark) around the changes within that.
+    /// The range of [checkpoints](Edits::checkpoint) around the edits inside this item. If the item
+    /// moves, those edits have to move with it.
     pub changes: Span,
-    /// Whether it is spelled anew, though it is an old item and keeps its comments.
-    pub is_respelled: bool,
+    /// Whether this is an old item that could not be edited in place. It is written again, but
+    /// keeps its comments.
+    pub is_rewritten: bool,
 }
 
 impl NewItem {
     pub fn new(from: Option<usize>, changes: Span) -> Self {
-        Self { from, changes, is_respelled: false }
+        Self { from, changes, is_rewritten: false }
     }
 }
 
-/// The text that `spell` gives each of the `items` that needs one, and an empty one for the others.
-/// `None` if one has no such text.
-pub fn spell_new<V: Copy>(
+/// Calls `write` for each of the `items` that is new or rewritten, and returns the texts, with an
+/// empty string for every other item. Returns `None` if `write` does for any item.
+pub fn write_new_items<V: Copy>(
     items: &[NewItem],
     values: &[Option<V>],
-    mut spell: impl FnMut(V) -> Result<Option<String>>,
+    mut write: impl FnMut(V) -> Result<Option<String>>,
 ) -> Result<Option<Vec<String>>> {
     let text = |(item, value): (&NewItem, &Option<V>)| match value {
-        Some(value) if item.from.is_none() || item.is_respelled => spell(*value),
+        Some(value) if item.from.is_none() || item.is_rewritten => write(*value),
         _ => Ok(Some(String::new())),
     };
     items.iter().zip(values).map(text).collect()
 }
 
-/// What becomes of the comments above and inside a value that is taken out of the text.
+/// What happens to the comments above and inside a value that is removed from the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
-    /// They are its own, as an item's are, and go with it.
+    /// They are removed with the value. That applies to a list item or a map entry.
     Go,
-    /// They describe a setting, as a field's do. They stay, set off from whatever follows.
+    /// They stay, with a blank line between them and the next value. That applies to a struct
+    /// field, whose comment describes the setting even while it is unset.
     Stay,
-    /// The same value is written anew in its place, so they all stay.
-    Respelled,
-    /// Another kind of value takes its place. Those above stay, and those about its parts go.
+    /// The same kind of value is written in its place, so they all stay.
+    Rewritten,
+    /// A different kind of value is written in its place. The comments above it stay, and those
+    /// inside it are removed.
     Replaced,
 }
 
 impl Fate {
     /// Whether something is written in the value's place.
     pub fn has_successor(self) -> bool {
-        matches!(self, Self::Respelled | Self::Replaced)
+        matches!(self, Self::Rewritten | Self::Replaced)
     }
 
     pub fn keeps_inner_comments(self) -> bool {
-        matches!(self, Self::Stay | Self::Respelled)
+        matches!(self, Self::Stay | Self::Rewritten)
     }
 }
 
-/// How a format sets siblings apart.
+/// How a format separates siblings.
 #[derive(Clone, Copy)]
 pub enum Style {
-    /// Each has the rest of its line. A line above it that `is_comment` moves with it.
+    /// Each takes the rest of its line, like a table row. The lines directly above it for which
+    /// `is_comment` is true move with it.
     Lines { is_comment: fn(&str) -> bool },
-    /// All share a line, with this between them.
+    /// All are on one line, with this separator between them.
     Inline(&'static str),
-    /// Any white space does. After one that has its line to itself, a comment may follow.
+    /// Any white space separates them, as in DEC. A sibling that ends its line may be followed by a
+    /// comment.
     Free { is_comment: fn(&str) -> bool },
 }
 
-/// Siblings, in the order in which they stand.
-pub struct Run<'e, 't> {
+/// Edits a sequence of siblings that are separated in one `style`.
+pub struct Siblings<'e, 't> {
     pub edits: &'e mut Edits<'t>,
     pub style: Style,
 }
 
-impl Run<'_, '_> {
+impl Siblings<'_, '_> {
     /// Whether the sibling at `span` has its lines to itself.
     pub fn is_alone(&self, span: &Span) -> bool {
         self.edits.starts_line(span.start) && self.ends_line(span)
     }
 
+    /// Returns whether no other sibling follows on the line where `span` ends.
     fn ends_line(&self, span: &Span) -> bool {
         let mut rest = Cursor::new(self.edits.text, span.end);
         rest.skip_blanks();
@@ -96,6 +108,7 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Returns whether a neighbour of the sibling at `span` should get a line of its own.
     fn takes_lines(&self, span: &Span) -> bool {
         matches!(self.style, Style::Lines { .. }) || self.is_alone(span)
     }
@@ -104,7 +117,8 @@ impl Run<'_, '_> {
         if let Style::Inline(separator) = self.style { separator } else { " " }
     }
 
-    /// The comment after the sibling at `span`, with the blanks before it, if only that follows on its line.
+    /// Returns the comment that follows the sibling at `span` on its line, with the blanks before
+    /// it.
     fn comment_after(&self, span: &Span) -> Option<Span> {
         if !matches!(self.style, Style::Free { .. }) || !self.ends_line(span) {
             return None;
@@ -112,21 +126,23 @@ impl Run<'_, '_> {
         Some(Cursor::new(self.edits.text, span.end).line_span()).filter(|rest| !rest.is_empty())
     }
 
-    /// That comment, unless it may as well be about another sibling on the line.
+    /// Like [`comment_after`](Self::comment_after), but only if no other sibling precedes this one
+    /// on the line. In `a b # note`, the note may be about either.
     fn own_comment_after(&self, span: &Span) -> Option<Span> {
         let is_first = self.edits.text[..span.start].trim_end_matches(BLANKS).ends_with('[');
         self.comment_after(span).filter(|_| is_first || self.edits.starts_line(span.start))
     }
 
-    /// The lines of comments right above the sibling at `span`, if it starts its line.
+    /// Returns the comment lines directly above the sibling at `span`. The span is empty if the
+    /// sibling does not start its line.
     fn comments_above(&self, span: &Span) -> Span {
         match self.edits.starts_line(span.start) {
-            true => self.with_comments(span.start)..self.edits.line_start(span.start),
+            true => self.start_of_comments(span.start)..self.edits.line_start(span.start),
             false => span.start..span.start,
         }
     }
 
-    /// Where the comments above and after the sibling at `span` stand.
+    /// Returns the spans of the comments above and after the sibling at `span`.
     pub fn own_comments(&self, span: &Span) -> impl Iterator<Item = Span> + use<> {
         let comments = [self.comments_above(span)].into_iter().chain(self.own_comment_after(span));
         comments.filter(|comment| !comment.is_empty())
@@ -138,16 +154,22 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Removes the lines that `span` lies on, and deals with the comments right above them.
+    /// Removes the lines that `span` is on. `fate` says what happens to the comments directly above
+    /// them.
     pub fn remove_lines(&mut self, span: &Span, fate: Fate) {
-        let (above, start) = (self.with_comments(span.start), self.edits.line_start(span.start));
+        let (above, start) =
+            (self.start_of_comments(span.start), self.edits.line_start(span.start));
         if fate == Fate::Stay && above < start {
-            self.edits.set_off(start);
+            self.edits.detach_comment(start);
         }
         self.edits.remove_lines(if fate == Fate::Go { above } else { start }..span.end);
     }
 
-    /// Removes the sibling at `span` with its line, or with the separator after or else before it.
+    /// Removes the sibling at `span`, with its lines if it has them to itself, and otherwise with
+    /// one separator.
+    ///
+    /// That is the separator after it if the sibling starts its line, or if it `is_followed` by one
+    /// that stays. Otherwise it is the separator before it.
     pub fn remove(&mut self, span: &Span, is_followed: bool, fate: Fate) {
         let text = self.edits.text;
         if self.is_alone(span) {
@@ -159,7 +181,7 @@ impl Run<'_, '_> {
         let above = self.comments_above(span);
         match fate {
             Fate::Go => self.remove_own_comments(span),
-            Fate::Stay if !above.is_empty() => self.edits.set_off(above.end),
+            Fate::Stay if !above.is_empty() => self.edits.detach_comment(above.end),
             _ => {}
         }
         let sign = self.separator().trim();
@@ -178,7 +200,8 @@ impl Run<'_, '_> {
         self.edits.replace(cut, "");
     }
 
-    /// Puts above the sibling at `span`, which is to go, the comments that stand between its lines.
+    /// Copies the comment lines inside the sibling at `span` to above it, because the sibling is
+    /// about to be removed.
     fn keep_comments(&mut self, span: &Span) {
         let Style::Lines { is_comment } = self.style else { return };
         let above = self.edits.line_start(span.start);
@@ -191,7 +214,7 @@ impl Run<'_, '_> {
 
     /// Adds `new` before or after the sibling at `span`.
     pub fn add(&mut self, span: &Span, is_after: bool, new: &str) {
-        // A comment after the sibling is not about the new one, which so needs another line.
+        // On the same line, the new sibling would come between the old one and its comment.
         if self.takes_lines(span) || (is_after && self.comment_after(span).is_some()) {
             let lines = [&self.indent_beside(span), new, self.edits.line_break].concat();
             return self.add_lines(span, is_after, &lines);
@@ -203,14 +226,16 @@ impl Run<'_, '_> {
         }
     }
 
-    /// The indentation of a line beside the sibling at `span`.
+    /// Returns the indentation for a new line next to the sibling at `span`. It is one level deeper
+    /// if the sibling follows an opening bracket on its line.
     fn indent_beside(&self, span: &Span) -> String {
         let is_inside = matches!(self.style, Style::Free { .. })
             && self.edits.text[self.edits.line_start(span.start)..span.start].contains('[');
         [self.edits.indent(span.start), if is_inside { "  " } else { "" }].concat()
     }
 
-    /// Adds whole `lines` before or after the sibling at `span`, which may share its own.
+    /// Adds whole `lines` before or after the sibling at `span`, breaking that sibling's line if
+    /// necessary.
     fn add_lines(&mut self, span: &Span, is_after: bool, lines: &str) {
         let line_break = self.edits.line_break;
         match (is_after, self.style) {
@@ -219,7 +244,7 @@ impl Run<'_, '_> {
             }
             (true, _) => self.edits.insert(span.end, [line_break, lines].concat()),
             _ if self.edits.starts_line(span.start) => {
-                self.edits.insert(self.with_comments(span.start), lines)
+                self.edits.insert(self.start_of_comments(span.start), lines)
             }
             (_, Style::Free { is_comment }) => {
                 let first = lines.trim_start_matches(BLANKS);
@@ -232,7 +257,8 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Moves the sibling at `span`, with the `changes` within it and its comments, `beside` another.
+    /// Copies the sibling at `span` to before or after the one at `beside`, with its comments and
+    /// with the `changes` inside it applied. The caller removes the original.
     fn move_beside(&mut self, span: &Span, changes: Span, (beside, is_after): (&Span, bool)) {
         let (above, after) = (self.comments_above(span), self.own_comment_after(span));
         if self.is_alone(span) && (self.takes_lines(beside) || !above.is_empty() || after.is_some())
@@ -251,8 +277,9 @@ impl Run<'_, '_> {
         self.add_lines(beside, is_after, &lines.concat());
     }
 
-    /// The start of the comments right above the line that has `at`.
-    pub fn with_comments(&self, at: usize) -> usize {
+    /// Returns the start of the comment lines directly above the line that contains `at`, or the
+    /// start of that line if there are none.
+    pub fn start_of_comments(&self, at: usize) -> usize {
         let mut start = self.edits.line_start(at);
         let (Style::Lines { is_comment } | Style::Free { is_comment }) = self.style else {
             return start;
@@ -265,25 +292,29 @@ impl Run<'_, '_> {
         start
     }
 
-    /// Moves the siblings at `spans` with their comments. The one at each index of `order` comes next.
+    /// Reorders the siblings at `spans`, each with its comments. `order` lists indices into
+    /// `spans`, in the new order.
     pub fn reorder(&mut self, spans: &[Span], order: &[usize]) {
         let items: Vec<NewItem> =
             order.iter().map(|from| NewItem::new(Some(*from), 0..0)).collect();
         self.splice(spans, &items, |_| String::new());
     }
 
-    /// Makes the siblings at `spans`, of which there is at least one, the `items`. `spell` gives the
-    /// text of the new one at an index.
+    /// Turns the siblings at `spans`, of which there must be at least one, into `items`. `write`
+    /// returns the text of the new or rewritten item at an index.
+    ///
+    /// As many siblings as possible stay untouched. Every other item is inserted next to one of
+    /// them, and the old siblings that are left over are removed at the end.
     pub fn splice(
         &mut self,
         spans: &[Span],
         items: &[NewItem],
-        mut spell: impl FnMut(usize) -> String,
+        mut write: impl FnMut(usize) -> String,
     ) {
         let stays = staying(&items.iter().map(|item| item.from).collect::<Vec<_>>());
         let first_kept =
             items.iter().zip(&stays).find_map(|(item, stays)| item.from.filter(|_| *stays));
-        // The sibling that the next item is to stand beside, and whether after it.
+        // The old sibling next to which the next item goes, and whether it goes after that sibling.
         let mut anchor = (first_kept.unwrap_or(0), false);
         let mut is_needed = vec![false; spans.len()];
         let mut is_dealt_with = vec![false; spans.len()];
@@ -291,13 +322,13 @@ impl Run<'_, '_> {
             is_needed[from] = true;
         }
 
-        for (index, NewItem { from, changes, is_respelled }) in items.iter().enumerate() {
+        for (index, NewItem { from, changes, is_rewritten }) in items.iter().enumerate() {
             let mut changes = changes.clone();
-            if let Some(from) = from.filter(|_| *is_respelled) {
-                changes.start = self.edits.mark();
+            if let Some(from) = from.filter(|_| *is_rewritten) {
+                changes.start = self.edits.checkpoint();
                 self.keep_comments(&spans[from]);
-                self.edits.replace(spans[from].clone(), spell(index));
-                changes.end = self.edits.mark();
+                self.edits.replace(spans[from].clone(), write(index));
+                changes.end = self.edits.checkpoint();
             }
             let beside = &spans[anchor.0];
             let is_after = anchor.1;
@@ -314,14 +345,14 @@ impl Run<'_, '_> {
                     anchor = (from, true);
                 }
                 Some(from) => self.move_beside(&spans[from], changes, (beside, is_after)),
-                // A new one takes the place of the next old one, unless that is still needed.
+                // A new item overwrites the next old one, unless that is still needed.
                 None if is_needed.get(next) == Some(&false) => {
                     self.remove_own_comments(&spans[next]);
-                    self.edits.replace(spans[next].clone(), spell(index));
+                    self.edits.replace(spans[next].clone(), write(index));
                     is_dealt_with[next] = true;
                     anchor = (next, true);
                 }
-                None => self.add(beside, is_after, &spell(index)),
+                None => self.add(beside, is_after, &write(index)),
             }
         }
         for (index, span) in spans.iter().enumerate().filter(|(index, _)| !is_dealt_with[*index]) {

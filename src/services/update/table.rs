@@ -1,27 +1,32 @@
-//! What has changed in the rows of a table, cell by cell.
+//! Turns the planned change of a list of structs into changes to table cells.
+//!
+//! EVA's and DDF's editors both use this. If a row goes from `{ name: "a", port: 80 }` to
+//! `{ name: "a", port: 81 }`, its changes are `[("port", Some(81))]`, and the editor only has to
+//! find the column with that name.
 
 use foldhash::HashMap;
 
-use super::editor::At;
+use super::editor::ChangeSite;
 use super::place::Place;
 use super::plan::Item;
 use crate::services::value::{Kind, Value};
 
-/// The old rows of a table, and the new.
+/// The old and the new rows of a table.
 pub struct TableChange<'a> {
     old: Value<'a>,
     old_len: usize,
-    /// The rows as the text is to have them.
+    /// The rows that the table will have after the edit.
     pub rows: Vec<Item<'a>>,
-    /// Whether a field has a column for each of its parts, with a dot in the name.
+    /// Returns whether a field is spread over several columns with dotted names, such as `pos.x`
+    /// and `pos.y`.
     nests: fn(Value<'_>) -> bool,
-    /// The names in the text of the columns that have others in their type.
+    /// Maps the type's name for a column to the name in the file, where they differ.
     aliases: HashMap<String, String>,
 }
 
 impl<'a> TableChange<'a> {
-    /// The change at `at`. `None` if it cannot be told which item each row was read as.
-    pub fn new(at: &At<'a>, nests: fn(Value<'_>) -> bool) -> Option<Self> {
+    /// Returns the change of the table at `at`, or `None` if the plan cannot edit it row by row.
+    pub fn new(at: &ChangeSite<'a>, nests: fn(Value<'_>) -> bool) -> Option<Self> {
         let rows = at.plan.items(at.old, at.new)?;
         let mut aliases = HashMap::default();
         for row in &at.place.parts {
@@ -30,19 +35,20 @@ impl<'a> TableChange<'a> {
         Some(Self { old: at.old, old_len: at.place.parts.len(), rows, nests, aliases })
     }
 
-    /// Whether each row is where it was.
+    /// Returns whether no row is added, removed or moved.
     pub fn is_in_place(&self) -> bool {
         self.rows.iter().map(|row| row.from).eq((0..self.old_len).map(Some))
     }
 
-    /// The cells of `row`, by the names of their columns. Those of a tuple go by their indices.
+    /// Returns the cells of `row` with the names of their columns. The cells of a tuple are named
+    /// by their indices.
     pub fn cells(&self, row: Value<'a>) -> Vec<(String, Value<'a>)> {
         let mut cells = Vec::new();
         self.flatten(row, "", &mut cells);
         cells
     }
 
-    /// The cells of `row` that differ from those that it had.
+    /// Returns the cells of `row` that have changed. `None` is a cell that the row no longer has.
     pub fn changes(&self, row: &Item<'a>) -> Vec<(String, Option<Value<'a>>)> {
         let old = row.old;
         let Some(row) = row.new.filter(|new| old != Some(*new)) else { return Vec::new() };
@@ -54,7 +60,8 @@ impl<'a> TableChange<'a> {
         changes
     }
 
-    /// The values that rows have without a column, as far as the first shows them.
+    /// Returns the cells of the first old row. For a field that has no column in the file, this
+    /// shows the default that rows get.
     pub fn defaults(&self) -> HashMap<String, Value<'a>> {
         self.old.parts().take(1).flat_map(|first| self.cells(first)).collect()
     }
@@ -74,6 +81,8 @@ impl<'a> TableChange<'a> {
     }
 }
 
+/// Collects the aliases below `place`. `real` and `written` are the dotted prefixes so far, in the
+/// type and in the file.
 fn find_aliases(
     place: &Place,
     (real, written): (&str, &str),

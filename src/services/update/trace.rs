@@ -1,4 +1,13 @@
-//! Reading a text into a type, and noting where each value stands.
+//! The trace step: deserializes a file and records where each value is written.
+//!
+//! The file cannot simply be parsed into a tree, because its structure depends on the type. In EVA,
+//! the same rows can be a table, a matrix or a map. So the user's type does the reading, and this
+//! file puts a wrapper around each source, visitor, list and map that the type gets. The wrappers
+//! forward every call, and build a tree of [`Place`]s on the side. The deserialized value is
+//! dropped.
+//!
+//! A long table usually has few changes. A [`Focus`] lets the trace record only the span of an
+//! unchanged row, and not its cells.
 
 use std::fmt;
 use std::ops::Range;
@@ -15,37 +24,40 @@ use crate::core::type_names::TypeName;
 use crate::services::value::{Kind, Value};
 use crate::speed::{DynEntries, DynItems, DynSource, DynVisitor, Entry, Request, Visit};
 
-/// How many items of a list are looked into in any case, so that an editor can see how they are laid out.
-const FIRST: usize = 64;
+/// The number of items at the start of a list that are traced even if unchanged, so that an editor
+/// can see how they are laid out.
+const ALWAYS_TRACED_ITEMS: usize = 64;
 
-/// What is looked into, at and under one place.
+/// Says which values to trace at and below one position.
 #[derive(Clone, Copy, Default)]
 pub struct Focus<'a> {
-    /// The value of the place and another one. What these share need not be looked into.
+    /// The value at this position, and the value to compare it with. The parts that are equal in
+    /// both need not be traced.
     change: Option<(Value<'a>, Value<'a>)>,
-    /// Whether the entries that the type ignores are looked into.
-    sees_ignored: bool,
+    /// Whether to trace the contents of the entries that the type ignores.
+    traces_ignored: bool,
 }
 
 impl<'a> Focus<'a> {
-    /// The focus for a text that reads as `value`.
+    /// Creates the focus for the root of a file that reads as `value`.
     pub fn new(value: Value<'a>, detail: Detail<'a>) -> Self {
         let change =
             if let Detail::DiffersFrom(other) = detail { Some((value, other)) } else { None };
-        Self { change, sees_ignored: matches!(detail, Detail::All) }
+        Self { change, traces_ignored: matches!(detail, Detail::All) }
     }
 }
 
-/// Lets `seed` read `source`, and gives its place.
+/// Lets `seed` read `source`, and returns the place of the value.
 pub fn trace<'de>(
     source: &mut dyn DynSource<'de>,
     seed: DynSeed<'_, 'de>,
     focus: Focus<'_>,
 ) -> Result<Place> {
     let mut place = Place::default();
-    place.span =
-        source.locate(&mut |source| seed(&mut Traced { source, place: &mut place, focus }))?;
-    // The type has swallowed the error of a part, so the parts that were noted are not all.
+    place.span = source
+        .locate(&mut |source| seed(&mut TracingSource { source, place: &mut place, focus }))?;
+    // A part failed, and yet the type succeeded, so it has swallowed the error. It may not have
+    // read the remaining parts, which makes the list of parts unreliable.
     if place.parts.iter().any(|part| part.form == Form::Rejected && part.span.end == 0) {
         place.form = Form::Rejected;
         place.parts.clear();
@@ -53,27 +65,32 @@ pub fn trace<'de>(
     Ok(place)
 }
 
-/// What is noted for an item or an entry that has ended in an error.
+/// Returns the placeholder for an item or entry that failed to deserialize. Its empty span
+/// distinguishes it from a container that `trace` has found to contain such a part.
 fn rejected() -> Place {
     Place { form: Form::Rejected, ..Place::default() }
 }
 
-struct Traced<'a, 'de> {
+/// A source that records in `place` what the type asks it for.
+struct TracingSource<'a, 'de> {
     source: &'a mut dyn DynSource<'de>,
     place: &'a mut Place,
     focus: Focus<'a>,
 }
 
-impl<'de> DynSource<'de> for Traced<'_, 'de> {
+impl<'de> DynSource<'de> for TracingSource<'_, 'de> {
     fn respond(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
-        if request == Request::Skip && self.focus.sees_ignored {
-            self.respond(Request::Any, &mut All)?;
+        // The type wants to skip this value. Read it as its inferred type instead, to learn what it
+        // contains.
+        if request == Request::Skip && self.focus.traces_ignored {
+            self.respond(Request::Any, &mut AcceptAll)?;
             self.place.ignore();
             return Ok(());
         }
         self.place.form = if request == Request::Skip { Form::Ignored } else { Form::Null };
         self.place.is_untyped = request == Request::Any;
-        self.source.respond(request, &mut Noting { visitor, place: self.place, focus: self.focus })
+        self.source
+            .respond(request, &mut TracingVisitor { visitor, place: self.place, focus: self.focus })
     }
 
     fn take_none(&mut self) -> Result<bool> {
@@ -83,7 +100,7 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
 
     fn locate(&mut self, seed: DynSeed<'_, 'de>) -> Result<Span> {
         self.source.locate(&mut |source| {
-            seed(&mut Traced { source, place: self.place, focus: self.focus })
+            seed(&mut TracingSource { source, place: self.place, focus: self.focus })
         })
     }
 
@@ -92,20 +109,21 @@ impl<'de> DynSource<'de> for Traced<'_, 'de> {
     }
 }
 
-/// Passes an offer on, and notes what is inside it.
-struct Noting<'a, 'de> {
+/// A visitor that records the form of the value, and wraps its items or entries, before it forwards
+/// the visit.
+struct TracingVisitor<'a, 'de> {
     visitor: &'a mut dyn DynVisitor<'de>,
     place: &'a mut Place,
     focus: Focus<'a>,
 }
 
-impl Expected for Noting<'_, '_> {
+impl Expected for TracingVisitor<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Expected::fmt(&*self.visitor, f)
     }
 }
 
-impl<'de> DynVisitor<'de> for Noting<'_, 'de> {
+impl<'de> DynVisitor<'de> for TracingVisitor<'_, 'de> {
     fn type_name(&self) -> TypeName {
         self.visitor.type_name()
     }
@@ -124,19 +142,19 @@ impl<'de> DynVisitor<'de> for Noting<'_, 'de> {
         let parts = &mut self.place.parts;
         match visit {
             Visit::List(items) => {
-                self.visitor.visit(Visit::List(&mut List::new(items, parts, self.focus)))
+                self.visitor.visit(Visit::List(&mut TracingItems::new(items, parts, self.focus)))
             }
-            Visit::Entries(entries) => {
-                self.visitor.visit(Visit::Entries(&mut Map::new(entries, parts, self.focus)))
-            }
-            Visit::Variant(variant) => self.take_variant(variant),
+            Visit::Entries(entries) => self
+                .visitor
+                .visit(Visit::Entries(&mut TracingEntries::new(entries, parts, self.focus))),
+            Visit::Variant(variant) => self.visit_variant(variant),
             single => self.visitor.visit(single),
         }
     }
 }
 
-impl<'de> Noting<'_, 'de> {
-    fn take_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
+impl<'de> TracingVisitor<'_, 'de> {
+    fn visit_variant(&mut self, variant: Variant<'de, '_, &mut dyn DynSource<'de>>) -> Result<()> {
         let Variant { name, span, variants, payload } = variant;
         let change = self
             .focus
@@ -151,6 +169,7 @@ impl<'de> Noting<'_, 'de> {
             }))
         };
         let data = trace(payload, &mut take, Focus { change, ..self.focus })?;
+        // A variant without data is recorded as a single word.
         match span {
             Some(key_span) if data.form != Form::Null || !data.span.is_empty() => {
                 self.place.parts.push(Place { key: name.as_str().to_owned(), key_span, ..data });
@@ -161,15 +180,17 @@ impl<'de> Noting<'_, 'de> {
     }
 }
 
-struct List<'a, 'de> {
+/// The items of a list. Adds a place to `places` for each item that is read.
+struct TracingItems<'a, 'de> {
     items: &'a mut dyn DynItems<'de>,
     places: &'a mut Vec<Place>,
-    /// The items that may have changed. Of the others, only the first few and the spans are noted.
+    /// The indices of the items that may have changed. Any other item gets only a span, unless it
+    /// is among the first [`ALWAYS_TRACED_ITEMS`].
     changed: Range<usize>,
-    sees_ignored: bool,
+    traces_ignored: bool,
 }
 
-impl<'a, 'de> List<'a, 'de> {
+impl<'a, 'de> TracingItems<'a, 'de> {
     fn new(items: &'a mut dyn DynItems<'de>, places: &'a mut Vec<Place>, focus: Focus<'_>) -> Self {
         let changed =
             focus.change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
@@ -177,17 +198,18 @@ impl<'a, 'de> List<'a, 'de> {
                 let (first, last) = same_ends(&old, &new);
                 first..old.len() - last
             });
-        Self { items, places, changed, sees_ignored: focus.sees_ignored }
+        Self { items, places, changed, traces_ignored: focus.traces_ignored }
     }
 }
 
-impl<'de> DynItems<'de> for List<'_, 'de> {
+impl<'de> DynItems<'de> for TracingItems<'_, 'de> {
     fn next(&mut self, seed: DynSeed<'_, 'de>, _: bool) -> Result<bool> {
-        let is_seen = self.places.len() < FIRST || self.changed.contains(&self.places.len());
-        let focus = Focus { change: None, sees_ignored: self.sees_ignored };
+        let is_traced =
+            self.places.len() < ALWAYS_TRACED_ITEMS || self.changed.contains(&self.places.len());
+        let focus = Focus { change: None, traces_ignored: self.traces_ignored };
         let mut place = Place::default();
         let mut read = |item: &mut dyn DynSource<'de>| {
-            match is_seen {
+            match is_traced {
                 true => place = trace(item, seed, focus)?,
                 false => place.span = item.locate(seed)?,
             }
@@ -202,15 +224,16 @@ impl<'de> DynItems<'de> for List<'_, 'de> {
     }
 }
 
-struct Map<'a, 'de> {
+/// The entries of a struct or map. Adds a place to `places` for each entry that is read.
+struct TracingEntries<'a, 'de> {
     entries: &'a mut dyn DynEntries<'de>,
     places: &'a mut Vec<Place>,
     old: HashMap<&'a str, Value<'a>>,
     new: HashMap<&'a str, Value<'a>>,
-    sees_ignored: bool,
+    traces_ignored: bool,
 }
 
-impl<'a, 'de> Map<'a, 'de> {
+impl<'a, 'de> TracingEntries<'a, 'de> {
     fn new(
         entries: &'a mut dyn DynEntries<'de>,
         places: &'a mut Vec<Place>,
@@ -218,11 +241,11 @@ impl<'a, 'de> Map<'a, 'de> {
     ) -> Self {
         let (old, new) =
             focus.change.map(|(old, new)| (old.by_name(), new.by_name())).unwrap_or_default();
-        Self { entries, places, old, new, sees_ignored: focus.sees_ignored }
+        Self { entries, places, old, new, traces_ignored: focus.traces_ignored }
     }
 }
 
-impl<'de> DynEntries<'de> for Map<'_, 'de> {
+impl<'de> DynEntries<'de> for TracingEntries<'_, 'de> {
     fn advance(&mut self, together: bool) -> Result<Next> {
         self.entries.advance(together)
     }
@@ -241,13 +264,14 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
             match is_same {
                 true => place.span = value.locate(seed)?,
                 false => {
-                    place = trace(value, seed, Focus { change, sees_ignored: self.sees_ignored })?
+                    place =
+                        trace(value, seed, Focus { change, traces_ignored: self.traces_ignored })?
                 }
             }
             Ok(())
         };
         self.entries.value(&mut read, false).inspect_err(|_| self.places.push(rejected()))?;
-        // A key may depend on what its value was read as.
+        // Get the key only now, because it can depend on what the value was read as.
         place.key = self.entries.key().as_str().to_owned();
         place.key_span = self.entries.current().key_span();
         self.places.push(place);
@@ -263,33 +287,33 @@ impl<'de> DynEntries<'de> for Map<'_, 'de> {
     }
 }
 
-/// A seed that takes a value and all its parts as what they look like.
-pub fn take_all(source: &mut dyn DynSource<'_>) -> Result<()> {
-    source.respond(Request::Any, &mut All)
+/// A seed that accepts any value, and reads it and all its parts as their inferred types.
+pub fn accept_all(source: &mut dyn DynSource<'_>) -> Result<()> {
+    source.respond(Request::Any, &mut AcceptAll)
 }
 
-struct All;
+struct AcceptAll;
 
-impl Expected for All {
+impl Expected for AcceptAll {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("any value")
     }
 }
 
-impl<'de> DynVisitor<'de> for All {
+impl<'de> DynVisitor<'de> for AcceptAll {
     fn type_name(&self) -> TypeName {
         TypeName::of::<Self>()
     }
 
     fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
         match visit {
-            Visit::List(items) => while items.next(&mut take_all, false)? {},
+            Visit::List(items) => while items.next(&mut accept_all, false)? {},
             Visit::Entries(entries) => {
                 while entries.advance(false)? != Next::End {
-                    entries.value(&mut take_all, false)?;
+                    entries.value(&mut accept_all, false)?;
                 }
             }
-            Visit::Variant(variant) => take_all(variant.payload)?,
+            Visit::Variant(variant) => accept_all(variant.payload)?,
             _ => {}
         }
         Ok(())

@@ -1,9 +1,12 @@
-//! The check that a changed text has lost nothing.
+//! The check that an edited file has kept its comments and hidden data.
 //!
-//! Reading the result back shows that it has the new value. It cannot show what became of the comments
-//! and the [hidden data](super::hidden), since the type never sees those. So this walks the old text and
-//! the result side by side, as the [`Plan`] pairs their parts. Whatever belonged to a part that still
-//! exists must be found in that part. Every result passes here, however its editor has made it.
+//! Reading the result back shows that it holds the new value. It cannot show what became of the
+//! comments and the [hidden data](super::hidden), because the type never sees them. So this walks
+//! the old file and the result side by side, matching their parts as the [`Plan`] says. Whatever
+//! belonged to a part that still exists must be found in that same part.
+//!
+//! For example, if two rows swap positions but the comments above them do not, the result reads
+//! back correctly and fails here. Every result goes through this check, whichever editor made it.
 
 use std::ptr;
 
@@ -12,10 +15,10 @@ use foldhash::{HashMap, HashSet};
 use super::alignment::{ReadAs, align};
 use super::columns::{Block, BlockPlan};
 use super::comments::{Comment, Owners};
-use super::compare::{Change, entries, hold_the_same, is_blank, is_fully_read, item_places};
+use super::compare::{ChangeKind, entries, hold_the_same, is_blank, is_fully_read, item_places};
 use super::editor::Editor;
 use super::entries::moved_entries;
-use super::hidden::{Hidden, describe_comment, written_out};
+use super::hidden::{Hidden, describe_comment, exposed_string};
 use super::pairing::{items_of, pair};
 use super::place::{Form, Place};
 use super::plan::{ListPlan, Plan};
@@ -25,7 +28,7 @@ use crate::core::error::hint::quote;
 use crate::services::value::Value;
 use crate::{Error, Result};
 
-/// The text before a save, or the one after it.
+/// The file before a save, or the file after it.
 pub struct Version<'a, 't> {
     pub text: &'t str,
     pub root: &'a Place,
@@ -34,8 +37,8 @@ pub struct Version<'a, 't> {
     pub editor: &'a dyn Editor<'t>,
 }
 
-/// Checks that the `new` text has all that the `old` one had beside its value, apart from what
-/// belonged to a part that the `plan` removes. An error's span counts in the old text.
+/// Checks that `new` has all the comments and hidden data of `old`, except those of the parts that
+/// the `plan` removes. The span of an error refers to the old text.
 pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Result<()> {
     let (old_comments, new_comments) = (old.editor.comments(), new.editor.comments());
     let blocks = if plan.blocks.is_empty() { Vec::new() } else { old.editor.blocks() };
@@ -56,9 +59,10 @@ pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Resu
         found: HashSet::default(),
     };
     walk.value(Part { place: old.root, old: old.value, new: new.value, result: Some(new.root) })?;
+    // The comments that no item or map entry has claimed may be anywhere in the result.
     walk.attached.append(&mut walk.loose);
     walk.find_comments(0, Some(new.root))?;
-    match written_out((old.root, old.value, old.text), (new.root, new.value, new.text)) {
+    match exposed_string((old.root, old.value, old.text), (new.root, new.value, new.text)) {
         Some(hidden) => Err(would_lose(&hidden.describe(), hidden.place.span.clone())),
         None => Ok(()),
     }
@@ -96,16 +100,17 @@ fn verify_block(
     Ok(())
 }
 
-/// A part of the old value that still exists.
+/// A part of the old value that still exists in the new value.
 #[derive(Clone, Copy)]
 struct Part<'a> {
     place: &'a Place,
     old: Value<'a>,
     new: Value<'a>,
-    /// Where it stands in the result, unless that leaves it out.
+    /// Its place in the edited file, or `None` if that leaves it out.
     result: Option<&'a Place>,
 }
 
+/// The state of the side-by-side walk.
 struct Walk<'a> {
     plan: &'a Plan,
     old_text: &'a str,
@@ -114,22 +119,24 @@ struct Walk<'a> {
     new_owners: Owners<'a>,
     /// The blocks whose hidden columns have been checked already.
     checked_blocks: Vec<Span>,
-    /// The old comments that are still to be found: in the item or the entry that is being walked, and
-    /// anywhere in the result.
+    /// The old comments that must still be found in the item or map entry that is being walked.
     attached: Vec<&'a Comment>,
+    /// The old comments that must still be found anywhere in the result.
     loose: Vec<&'a Comment>,
-    /// The comments of the result that have been taken for an old one.
+    /// The comments in the result that have been matched with an old one. Each can match only once.
     found: HashSet<*const Comment>,
 }
 
 impl<'a> Walk<'a> {
+    /// Checks the hidden data in one value, and adds its comments to those that must be found.
     fn value(&mut self, part: Part<'a>) -> Result<()> {
         let Part { place, old, new, result } = part;
-        let change = Change::of(place, old, new);
-        // Another kind of value has none of the old one's parts, so the comments among those may go.
+        let change = ChangeKind::of(place, old, new);
+        // A different kind of value has none of the old value's parts, so the comments among those
+        // parts may go.
         let is_replaced =
-            change == Change::Whole && old != new && self.plan.fate(old, new) == Fate::Replaced;
-        let is_rewritten = change == Change::Whole && old != new;
+            change == ChangeKind::Whole && old != new && self.plan.fate(old, new) == Fate::Replaced;
+        let is_rewritten = change == ChangeKind::Whole && old != new;
         for comment in self.old_owners.of(place).to_vec() {
             let start =
                 if place.key_span.is_empty() { place.span.start } else { place.key_span.start };
@@ -140,33 +147,39 @@ impl<'a> Walk<'a> {
             }
         }
         match change {
-            _ if place.form == Form::Unseen || result.is_some_and(|it| it.form == Form::Unseen) => {
+            _ if place.form == Form::Untraced
+                || result.is_some_and(|it| it.form == Form::Untraced) =>
+            {
                 self.whole(part, true)
             }
-            Change::Entries => self.entries(part),
-            Change::Items => match self.list_plan(part)? {
+            ChangeKind::Entries => self.entries(part),
+            ChangeKind::Items => match self.list_plan(part)? {
                 Some(list) => self.items(part, &list),
                 None if new.parts().next().is_none() && old != new => Ok(()),
                 None => self.whole(part, false),
             },
-            Change::Whole if is_replaced => Ok(()),
-            Change::Whole => self.whole(part, false),
+            ChangeKind::Whole if is_replaced => Ok(()),
+            ChangeKind::Whole => self.whole(part, false),
         }
     }
 
-    /// Checks a value whose parts cannot be followed one by one. One that `is_unseen` has not been looked
-    /// into, so only the same text shows that nothing is lost.
-    fn whole(&mut self, Part { place, old, new, result }: Part<'a>, is_unseen: bool) -> Result<()> {
+    /// Checks a value whose parts cannot be matched one by one. If it `is_untraced`, its contents are
+    /// unknown, so only identical text proves that nothing was lost.
+    fn whole(
+        &mut self,
+        Part { place, old, new, result }: Part<'a>,
+        is_untraced: bool,
+    ) -> Result<()> {
         let mut inner = Vec::new();
         place.parts.iter().for_each(|part| self.old_owners.gather(part, &mut inner));
         self.loose.extend(inner);
-        // A new single value is meant to replace the old text, whatever that was. So is a new struct
-        // for a string that was read as one. But an item that is added to an empty list is not meant to
-        // replace a text that the type has failed to read, as `DefaultOnError` does.
+        // A new scalar is meant to replace the old text, whatever that was. So is a new struct, if
+        // the old one was parsed from a string. But adding an item to an empty list is not meant to
+        // replace text that the type failed to read, as happens with `DefaultOnError`.
         let are_containers = old.scalar().is_none() && (new.is_list() || new.is_record());
         let is_overwritten =
             old != new && !(are_containers && (!place.is_single() || old.parts().next().is_none()));
-        match is_unseen || !(is_overwritten || is_fully_read(place, old)) {
+        match is_untraced || !(is_overwritten || is_fully_read(place, old)) {
             true => self.find_hidden(Hidden { place, written_as: Some(old) }, result),
             false => Ok(()),
         }
@@ -191,6 +204,7 @@ impl<'a> Walk<'a> {
                         if old.is_map_entry() { self.owner(part) } else { self.value(part) };
                     checked.map_err(|error| error.in_field(old.name()))?;
                 }
+                // Neither value has this entry, so it is hidden data and must be unchanged.
                 (None, None, None) => {
                     let mut comments = Vec::new();
                     self.old_owners.gather(place, &mut comments);
@@ -200,13 +214,14 @@ impl<'a> Walk<'a> {
                         self.find_hidden(Hidden { place, written_as: None }, result.copied())?;
                     }
                 }
-                // The type has skipped its old value, and the new one is written over that.
+                // The old value was not serialized, and the new one overwrites it. That is fine
+                // unless the type ignored something inside it.
                 (None, None, Some(_)) => {
                     if let Some(place) = first_ignored(place, self.old_text) {
                         self.find_hidden(Hidden { place, written_as: None }, None)?;
                     }
                 }
-                // It is removed.
+                // The entry is removed, so nothing of it has to be found.
                 _ => {}
             }
         }
@@ -219,7 +234,8 @@ impl<'a> Walk<'a> {
             .any(|it| it.start <= place.span.start && place.span.end <= it.end)
     }
 
-    /// The plan for a list. One that has not changed has none yet, though its text may have changed.
+    /// Returns the plan for a list. The planner skips unchanged lists, but their text may still
+    /// have been rewritten, so they are paired here.
     fn list_plan(&self, Part { place, old, new, .. }: Part<'a>) -> Result<Option<ListPlan>> {
         if old != new {
             return Ok(self.plan.lists.get(&old.id()).cloned());
@@ -274,7 +290,8 @@ impl<'a> Walk<'a> {
         self.check_not_inherited(&of_removed, results.into_iter().flatten())
     }
 
-    /// Checks that none of the `items` of the result has got one of these `comments` of removed items.
+    /// Checks that none of the `items` in the result has inherited one of these `comments`, which
+    /// belonged to removed items.
     fn check_not_inherited(
         &self,
         comments: &[&Comment],
@@ -293,28 +310,32 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Checks a single value as the item that it is read as or becomes. Its own comments are expected already.
+    /// Checks a single value that is read as a list item or becomes one. Its own comments have
+    /// already been added to those that must be found.
     fn parts_of_single(&mut self, part: Part<'a>) -> Result<()> {
-        match Change::of(part.place, part.old, part.new) {
-            Change::Entries => self.entries(part),
+        match ChangeKind::of(part.place, part.old, part.new) {
+            ChangeKind::Entries => self.entries(part),
             _ => self.whole(part, false),
         }
     }
 
-    /// Checks an item of a list or an entry of a map, which must keep the comments in it for itself.
+    /// Checks a list item or a map entry. Unlike a struct field, it owns its comments, so they must
+    /// be found inside this same item or entry in the result.
     fn owner(&mut self, part: Part<'a>) -> Result<()> {
         let first = self.attached.len();
         self.value(part)?;
         self.find_comments(first, part.result)
     }
 
+    /// Adds `comments` to those that must be found in the result.
     fn expect(&mut self, comments: impl IntoIterator<Item = &'a Comment>) {
         for comment in comments {
             if comment.is_attached { &mut self.attached } else { &mut self.loose }.push(comment);
         }
     }
 
-    /// Finds the expected comments from the one at `first` on, in the part of the result at `result`.
+    /// Checks that the comments in `attached[first..]` are at or below `result`, and removes them
+    /// from that list.
     fn find_comments(&mut self, first: usize, result: Option<&Place>) -> Result<()> {
         if self.attached.len() == first {
             return Ok(());
@@ -332,6 +353,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
+    /// Checks that `result` has the same text as the `hidden` data, or the same values.
     fn find_hidden(&self, hidden: Hidden<'_, '_>, result: Option<&Place>) -> Result<()> {
         let place = hidden.place;
         let is_same = |result: &Place| {
@@ -346,7 +368,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// The first part at or under `place` that its type has not taken.
+/// Returns the first part at or below `place` that the type ignored or rejected.
 fn first_ignored<'p>(place: &'p Place, text: &str) -> Option<&'p Place> {
     let is_ignored = matches!(place.form, Form::Ignored | Form::Rejected) && !is_blank(place, text);
     is_ignored

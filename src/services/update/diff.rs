@@ -1,9 +1,15 @@
-//! Finding what differs between the old value and the new, and handing that to a format's editor.
+//! The edit step: finds the differences between the old and the new value, and passes each one to
+//! the format's [`Editor`].
+//!
+//! The walk goes as deep as it can, so that each edit is small. From
+//! `{ db: { host: "a", port: 1 } }` to `{ db: { host: "a", port: 2 } }`, it only asks the editor to
+//! replace the `1`. If the editor cannot do that, the walk falls back one level at a time: it
+//! removes and adds the entry `port`, then replaces `db`, and so on up to the root.
 
 use foldhash::{HashMap, HashSet};
 
 use super::attempt::Attempt;
-use super::editor::{Added, At, Editor, Removed};
+use super::editor::{Added, ChangeSite, Editor, Removed};
 use super::entries::moved_entries;
 use super::place::{Form, Place};
 use super::plan::Item;
@@ -12,20 +18,24 @@ use crate::core::ser::RecordKind;
 use crate::services::value::{Kind, Value};
 use crate::{Error, Result};
 
-pub struct Merge<'e, 't> {
+/// Walks an old and a new value together, and drives an editor.
+pub struct Diff<'e, 't> {
     pub editor: &'e mut dyn Editor<'t>,
     pub attempt: Attempt,
 }
 
-impl Merge<'_, '_> {
-    /// Changes the text at `at`, and tells whether that could be done there.
-    pub fn value(&mut self, at: &At<'_>) -> Result<bool> {
+impl Diff<'_, '_> {
+    /// Edits the value at `at`. Returns `false` if that is impossible there, so that the caller
+    /// must make a larger change.
+    pub fn value(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         if at.old == at.new {
             return Ok(true);
         }
-        let mark = self.editor.edits().mark();
-        let is_whole = self.editor.takes_whole(at);
-        let is_merged = match (at.old.kind(), at.new.kind(), &at.place.form) {
+        let checkpoint = self.editor.edits().checkpoint();
+        let is_whole = self.editor.edits_as_whole(at);
+        // `None` means that the value cannot be edited part by part, and `Some(false)` that this
+        // was tried and failed.
+        let is_edited = match (at.old.kind(), at.new.kind(), &at.place.form) {
             (Kind::List, Kind::List, _) if is_whole => Some(self.editor.replace(at)?),
             _ if is_whole => return self.editor.replace(at),
             (Kind::Record(_), Kind::Record(_), Form::Entries) => Some(self.entries(at)?),
@@ -39,14 +49,16 @@ impl Merge<'_, '_> {
             }
             _ => None,
         };
-        if is_merged == Some(true) {
+        if is_edited == Some(true) {
             return Ok(true);
         }
-        self.editor.edits().undo(mark);
+        // Discard any edits to the parts, because the whole value is about to be replaced.
+        self.editor.edits().undo(checkpoint);
         if is_whole { Ok(false) } else { self.editor.replace(at) }
     }
 
-    fn variant(&mut self, at: &At<'_>) -> Result<bool> {
+    /// Edits the data of an enum whose variant stays the same.
+    fn variant(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let (Some((old, new)), [place]) =
             (at.old.parts().zip(at.new.parts()).next(), &at.place.parts[..])
         else {
@@ -55,10 +67,14 @@ impl Merge<'_, '_> {
         self.value(&at.part(place, old, new)).map_err(|error| error.in_field(new.name()))
     }
 
-    fn entries(&mut self, at: &At<'_>) -> Result<bool> {
+    /// Edits a struct or map. Entries that exist before and after are edited in place where
+    /// possible. All others are collected for a single call to `change_entries`.
+    fn entries(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let parts = |is_ignored: bool| {
             at.place.parts.iter().filter(move |place| (place.form == Form::Ignored) == is_ignored)
         };
+        // Each entry is taken out of `places` when it is dealt with, so that only the entries that
+        // the new value lacks remain at the end.
         let mut places: HashMap<&str, &Place> = parts(false).map(|it| (&*it.key, it)).collect();
         let ignored: HashSet<&str> = parts(true).map(|place| &*place.key).collect();
         let olds: HashMap<&str, Value<'_>> = at.old.parts().map(|old| (old.name(), old)).collect();
@@ -78,7 +94,8 @@ impl Merge<'_, '_> {
             let is_same = old.map_or(new.is_left_out(), |old| old == new);
             let is_wanted = !new.is_left_out() || (new.is_none() && self.attempt.writes_nones);
             let is_moved = moved.contains(new.name());
-            // The last attempts write a field that is skipped on one side as if the text did not have it.
+            // `sides` supplies an empty value for a field that is skipped on one side. The later
+            // attempts do without that, and so remove or rewrite the whole field.
             let sides = place.filter(|_| !self.attempt.rewrites_skipped_fields);
             let sides = sides.and_then(|place| at.plan.sides(place, old, new));
             let is_kept = match (place, sides.or(old.filter(|_| is_wanted).zip(Some(new)))) {
@@ -88,18 +105,22 @@ impl Merge<'_, '_> {
                     .map_err(|error| error.in_field(new.name()))?,
                 _ => false,
             };
+            // The file has this key, but the type ignores it, as under `skip_deserializing`.
+            // Writing it again could not change what is read.
             if !is_kept && is_wanted && place.is_none() && ignored.contains(new.name()) {
                 return Err(misread(Some(new)).in_field(new.name()));
             }
-            let stead = place.filter(|_| is_wanted && !is_moved);
+            // An entry that could not be edited in place is removed, and added again at the same
+            // position.
+            let replaces = place.filter(|_| is_wanted && !is_moved);
             if !is_kept {
-                let fate = stead.and(old).map_or(Fate::Stay, |old| at.plan.fate(old, new));
+                let fate = replaces.and(old).map_or(Fate::Stay, |old| at.plan.fate(old, new));
                 removed.extend(place.map(|place| Removed { place, fate }));
                 let default =
                     old.filter(|_| place.is_none() && !self.attempt.writes_default_fields);
-                added.extend(is_wanted.then_some(Added { value: new, default, after, stead }));
+                added.extend(is_wanted.then_some(Added { value: new, default, after, replaces }));
             }
-            after = place.filter(|_| is_kept).or(stead).or(after);
+            after = place.filter(|_| is_kept).or(replaces).or(after);
         }
         for place in at.place.parts.iter().filter(|place| places.contains_key(&*place.key)) {
             let fate = |old: Value<'_>| if old.is_map_entry() { Fate::Go } else { Fate::Stay };
@@ -108,7 +129,8 @@ impl Merge<'_, '_> {
         if added.is_empty() && removed.is_empty() {
             return Ok(true);
         }
-        // A new key of a map has no place among the others, nor has a field among unknown names.
+        // In an unordered map, a new key has no natural position among the others. Neither has a
+        // new field if the file has only unknown names. Both go at the end.
         let is_map = matches!(at.new.kind(), Kind::Record(RecordKind::Map)) && !at.new.is_ordered();
         if is_map || at.place.parts.iter().all(|place| place.form == Form::Ignored) {
             let gone: HashSet<&str> = removed.iter().map(|place| &*place.key).collect();
@@ -117,17 +139,18 @@ impl Merge<'_, '_> {
                 added.after = last;
             }
         }
+        // Sorting keeps the output independent of a `HashMap`'s iteration order.
         if is_map {
             added.sort_by_key(|added| added.value.name());
         }
         self.editor.change_entries(at, &added, &removed)
     }
 
-    /// Gives their new keys to the entries of a map that the plan has as renamed. Takes those out of
-    /// `places`, and returns them by their new keys.
+    /// Changes the keys of the map entries that the plan says were renamed. Removes those entries
+    /// from `places`, and returns them by their new keys.
     fn rename_entries<'a>(
         &mut self,
-        at: &At<'a>,
+        at: &ChangeSite<'a>,
         places: &mut HashMap<&str, &'a Place>,
     ) -> Result<HashMap<&'a str, &'a Place>> {
         let mut renamed = HashMap::default();
@@ -145,21 +168,24 @@ impl Merge<'_, '_> {
         Ok(renamed)
     }
 
-    fn items(&mut self, at: &At<'_>) -> Result<bool> {
+    /// Edits a list. Each surviving item is edited first, and then the editor adds, removes and
+    /// moves items as the plan says.
+    fn items(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let Some(planned) = at.plan.items(at.old, at.new) else { return Ok(false) };
         let mut items = Vec::with_capacity(planned.len());
         for &Item { from, old, new, index } in &planned {
-            let mark = self.editor.edits().mark();
+            let checkpoint = self.editor.edits().checkpoint();
             let is_kept = match (from, old, new) {
                 (Some(from), Some(old), Some(new)) => self
                     .value(&at.part(&at.place.parts[from], old, new))
                     .map_err(|error| error.in_item(index))?,
                 _ => true,
             };
-            let changes = mark..self.editor.edits().mark();
-            items.push(NewItem { from, is_respelled: !is_kept, changes });
+            let changes = checkpoint..self.editor.edits().checkpoint();
+            items.push(NewItem { from, is_rewritten: !is_kept, changes });
         }
-        let kept = items.iter().map(|item| item.from.filter(|_| !item.is_respelled));
+        // If every item was edited in place and is still at its index, nothing is left to do.
+        let kept = items.iter().map(|item| item.from.filter(|_| !item.is_rewritten));
         if kept.eq((0..at.place.parts.len()).map(Some)) {
             return Ok(true);
         }
@@ -172,7 +198,8 @@ pub fn not_equal() -> Error {
     Error::unsupported("the text would not read back as this value")
 }
 
-/// The error for a part that is `wanted`, or is wanted to be left out, and would read as another.
+/// Returns the error for a part that would read back as something other than `wanted`. `None` means
+/// that the part should have been absent.
 pub fn misread(wanted: Option<Value<'_>>) -> Error {
     let is_nothing = wanted.is_none_or(|wanted| {
         wanted.to_text().map_or(wanted.entries().next().is_none(), |text| text.is_empty())
