@@ -1,4 +1,9 @@
-//! Whether two values are the same. The order of entries does not count, nor that of a set.
+//! Equality and hashing for [`Value`].
+//!
+//! Two values are equal if they would mean the same in a file. So the width of an integer does not
+//! matter, a struct equals a map with the same entries, and a field that is `None` equals a missing
+//! field. The order of a set never matters, and the order of entries only matters in a tree that
+//! `is_ordered`.
 
 use std::hash::BuildHasher;
 use std::ptr;
@@ -10,9 +15,9 @@ use super::{Data, Kind, Label, Node, Value};
 use crate::Error;
 use crate::core::ser::Scalar;
 
-/// A scalar, as far as it counts. NaN equals NaN.
+/// The part of one node that matters for equality, without its children. NaN equals NaN.
 #[derive(PartialEq, Eq, Hash)]
-enum Essence<'a> {
+enum Comparable<'a> {
     Bool(bool),
     Integer(bool, u128),
     Float(u64),
@@ -25,36 +30,38 @@ enum Essence<'a> {
 }
 
 impl<'a> Value<'a> {
-    fn essence(self) -> Essence<'a> {
+    fn comparable(self) -> Comparable<'a> {
         let float =
-            |value: f64| Essence::Float(if value.is_nan() { f64::NAN } else { value }.to_bits());
+            |value: f64| Comparable::Float(if value.is_nan() { f64::NAN } else { value }.to_bits());
         if let (Data::Bytes(bytes), false) = (&self.node().data, self.is_emptied) {
-            return Essence::Bytes(self.tree.piece(bytes));
+            return Comparable::Bytes(self.tree.piece(bytes));
         }
         match self.kind() {
-            Kind::Scalar(Scalar::Bool(value)) => Essence::Bool(value),
+            Kind::Scalar(Scalar::Bool(value)) => Comparable::Bool(value),
             Kind::Scalar(Scalar::Signed(value)) => {
-                Essence::Integer(value < 0, value.unsigned_abs().into())
+                Comparable::Integer(value < 0, value.unsigned_abs().into())
             }
-            Kind::Scalar(Scalar::Unsigned(value)) => Essence::Integer(false, value.into()),
+            Kind::Scalar(Scalar::Unsigned(value)) => Comparable::Integer(false, value.into()),
             Kind::Scalar(Scalar::Signed128(value)) => {
-                Essence::Integer(value < 0, value.unsigned_abs())
+                Comparable::Integer(value < 0, value.unsigned_abs())
             }
-            Kind::Scalar(Scalar::Unsigned128(value)) => Essence::Integer(false, value),
+            Kind::Scalar(Scalar::Unsigned128(value)) => Comparable::Integer(false, value),
             Kind::Scalar(Scalar::Float32(value)) => float(value.into()),
             Kind::Scalar(Scalar::Float(value)) => float(value),
-            Kind::Scalar(Scalar::Str(text) | Scalar::Char(text)) => Essence::Text(text),
-            Kind::Scalar(Scalar::Variant(name)) => Essence::Text(name),
-            Kind::Null(_) => Essence::Null,
-            Kind::List | Kind::Bytes => Essence::List,
-            Kind::Record(_) => Essence::Record,
-            Kind::Variant(..) => Essence::Variant,
+            Kind::Scalar(Scalar::Str(text) | Scalar::Char(text)) => Comparable::Text(text),
+            Kind::Scalar(Scalar::Variant(name)) => Comparable::Text(name),
+            Kind::Null(_) => Comparable::Null,
+            Kind::List | Kind::Bytes => Comparable::List,
+            Kind::Record(_) => Comparable::Record,
+            Kind::Variant(..) => Comparable::Variant,
         }
     }
 
-    /// A hash that equal values share.
+    /// Returns a hash that is the same for equal values.
     pub fn digest(self, hasher: &RandomState) -> u64 {
         let is_set = self.has_no_order();
+        // The hashes of the parts are added up, so their order has no effect. Only the items of an
+        // ordered list include their index.
         let parts = self.entries().enumerate().map(|(index, part)| {
             let index = if matches!(part.tree.label(part.node()), Label::None) && !is_set {
                 index
@@ -63,10 +70,10 @@ impl<'a> Value<'a> {
             };
             hasher.hash_one((index, part.name(), part.digest(hasher)))
         });
-        hasher.hash_one((self.essence(), parts.fold(0, u64::wrapping_add)))
+        hasher.hash_one((self.comparable(), parts.fold(0, u64::wrapping_add)))
     }
 
-    /// Its entries by their names.
+    /// Returns the entries by their names.
     pub fn by_name(self) -> HashMap<&'a str, Self> {
         let mut by_name =
             HashMap::with_capacity_and_hasher(self.parts().count(), Default::default());
@@ -74,13 +81,14 @@ impl<'a> Value<'a> {
         by_name
     }
 
-    /// Whether `read` is this value, apart from the fields that are [left to their
-    /// defaults](Self::is_default). Such a default may differ each time, as a fresh id does.
+    /// Returns whether `read` equals this value, ignoring the fields that are [left to their
+    /// defaults](Self::is_default). Such a default can differ on every read, as a generated ID
+    /// does.
     pub fn matches(self, read: Value<'_>) -> bool {
         if self == read {
             return true;
         }
-        if self.tree.defaults.is_empty() || self.essence() != read.essence() {
+        if self.tree.defaults.is_empty() || self.comparable() != read.comparable() {
             return false;
         }
         if self.is_list() {
@@ -96,21 +104,23 @@ impl<'a> Value<'a> {
         self.parts().all(is_matched) && others.is_empty()
     }
 
-    /// The `error` for the first part in which `other` differs, if this has that part, with its path.
+    /// Finds the first part in which `other` differs, and returns `error` for it, with the path
+    /// added. `error` gets this value's version of the part, or `None` if only `other` has it.
     pub fn at_difference(
         self,
         other: Value<'_>,
         error: &dyn Fn(Option<Value<'_>>) -> Error,
     ) -> Error {
-        match (self.essence(), other.essence()) {
-            (Essence::List, Essence::List) if !self.has_no_order() => {
+        match (self.comparable(), other.comparable()) {
+            (Comparable::List, Comparable::List) if !self.has_no_order() => {
                 let mut pairs = self.parts().zip(other.parts()).enumerate();
                 match pairs.find(|(_, (a, b))| !a.matches(*b)) {
                     Some((index, (a, b))) => a.at_difference(b, error).in_item(index),
                     None => error(Some(self)),
                 }
             }
-            (Essence::Record, Essence::Record) | (Essence::Variant, Essence::Variant) => {
+            (Comparable::Record, Comparable::Record)
+            | (Comparable::Variant, Comparable::Variant) => {
                 let own = self.by_name();
                 let others = other.by_name();
                 let mut names =
@@ -131,7 +141,8 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whether both have been given by the same calls, which one run over their nodes shows.
+    /// The fast path of `==`: returns whether both values were recorded from the same calls, in one
+    /// pass over their nodes. `false` does not mean that they are unequal.
     fn is_identical(self, other: Value<'_>) -> bool {
         let own = self.tree;
         let others = other.tree;
@@ -166,6 +177,8 @@ impl<'a> Value<'a> {
     fn has_same_entries(self, other: Value<'_>) -> bool {
         let mut own = self.entries();
         let mut others = other.entries();
+        // Entries are usually in the same order, so a lookup table is built only from the first key
+        // that differs.
         loop {
             match (own.next(), others.next()) {
                 (Some(a), Some(b)) if a.name() != b.name() => {
@@ -183,20 +196,21 @@ impl<'a> Value<'a> {
 
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
-        // For a large value that differs, the run would be made again at each level.
+        // Use the fast path only for small values. For a large value that differs, it would be
+        // repeated at every level of nesting.
         let is_small = self.node().end as usize - self.index <= 64;
         if is_small && !self.is_emptied && !other.is_emptied && self.is_identical(*other) {
             return true;
         }
-        let essence = self.essence();
-        essence == other.essence()
-            && match essence {
-                Essence::List if self.has_no_order() && other.has_no_order() => {
+        let comparable = self.comparable();
+        comparable == other.comparable()
+            && match comparable {
+                Comparable::List if self.has_no_order() && other.has_no_order() => {
                     let hasher = RandomState::default();
                     self.digest(&hasher) == other.digest(&hasher)
                 }
-                Essence::List => self.parts().eq(other.parts()),
-                Essence::Record | Essence::Variant => self.has_same_entries(*other),
+                Comparable::List => self.parts().eq(other.parts()),
+                Comparable::Record | Comparable::Variant => self.has_same_entries(*other),
                 _ => true,
             }
     }

@@ -1,25 +1,28 @@
-//! A copy of a value, with some of its parts changed.
+//! Makes a copy of a [`Value`] with some parts replaced or left out.
+//!
+//! A save uses such copies to test a type, for example to see whether it can still be read without
+//! a certain field.
 
 use foldhash::HashSet;
 
 use super::{Id, Pieces, Tree, Value};
 use crate::Result;
 
-/// What becomes of one part in the copy.
+/// What happens to one part in the copy.
 pub enum Edit<'a> {
-    /// It stays, and its own parts are asked about.
+    /// The part is kept, and the callback is asked about each of its own parts.
     Keep,
     LeaveOut,
     Replace(Value<'a>),
 }
 
 impl<'a> Value<'a> {
-    /// A copy in which each part is as `edit` says.
+    /// Returns a copy in which each part is treated as `edit` says.
     pub fn edited(self, edit: &dyn Fn(Value<'a>) -> Edit<'a>) -> Result<Tree> {
         Tree::of_pieces(&self.pieces(edit))
     }
 
-    /// This value, with these `fields` left to their defaults.
+    /// Returns this value with these `fields` left to their defaults.
     pub fn without(self, fields: &HashSet<Id>) -> Pieces<'a> {
         self.pieces(&|part| if fields.contains(&part.id()) { Edit::LeaveOut } else { Edit::Keep })
     }

@@ -1,7 +1,24 @@
-//! A serde value, kept so that it can be compared, taken apart and written again.
+//! [`Tree`], a recording of any `Serialize` value that can be compared, taken apart and serialized
+//! again.
 //!
-//! A table of a million cells is one of these too, so the nodes stand in one flat list: each
-//! container is followed by all that is inside it.
+//! A save has to compare two values of a type that it knows nothing about. So it serializes both
+//! into trees, and works with [`Value`], a cheap reference to one node of a tree. This is like
+//! `serde_json::Value`, but it keeps what the formats' writers need and JSON would lose: struct
+//! names, enum variants, `Some`, skipped fields, and whether a list is a set.
+//!
+//! A table of a million cells goes through here too, so the nodes are stored in one flat `Vec`.
+//! Each container is followed by its contents, and knows the index at which they end. For
+//! `Server { port: 80, tags: vec!["a"] }`:
+//!
+//! | index | label | data | end |
+//! |---|---|---|---|
+//! | 0 | | `Struct` | 4 |
+//! | 1 | `port` | `Unsigned(80)` | 2 |
+//! | 2 | `tags` | `List` | 4 |
+//! | 3 | | `Str` | 4 |
+//!
+//! `record` builds a tree, `replay` serializes it, `compare` defines equality, and `edit` makes
+//! changed copies.
 
 mod compare;
 mod edit;
@@ -16,23 +33,26 @@ pub use replay::Under;
 
 use crate::core::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
 
-/// What a `Serialize` has said.
+/// A recording of the calls that a value's `Serialize` made.
 #[derive(Debug, Default)]
 pub struct Tree {
     nodes: Vec<Node>,
-    /// The strings, and the keys of maps.
+    /// All strings and map keys, concatenated.
     text: String,
-    /// The keys, and the names of structs and variants. The first is that of an item.
+    /// The keys, and the names of structs and variants. Index 0 is `Label::None`, which all list
+    /// items use.
     labels: Vec<Label>,
-    /// Whether the order of a map's entries counts.
+    /// Whether the order of entries matters when values are compared.
     pub is_ordered: bool,
-    /// Whether it is what a text reads as already, and only fields are to be spelled out.
+    /// Whether this is the new value in a call to `complete`: the file already reads as it, and
+    /// only missing fields are to be written.
     pub is_completion: bool,
-    /// The fields that the text leaves out, so that they have their defaults. Only `patch` notes them.
+    /// The node indices of the fields that the file leaves out, and that therefore have their
+    /// defaults.
     defaults: HashSet<usize>,
 }
 
-/// Tells one value from all others, in any [`Tree`], for as long as its tree lives.
+/// Identifies one value among those of all [`Tree`]s, for as long as its tree is alive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id {
     /// The address of the tree's nodes.
@@ -43,7 +63,7 @@ pub struct Id {
 #[derive(Clone, Debug)]
 struct Node {
     data: Data,
-    /// Twice the index of its label, and one more if it is directly inside `Some`.
+    /// The index of the node's label times two, plus one if the value is directly inside `Some`.
     label: u32,
     /// The index after the last node inside it.
     end: u32,
@@ -56,50 +76,52 @@ impl Node {
 }
 
 /// An index into [`Tree::labels`].
-type Name = u32;
+type LabelIndex = u32;
 
 /// A range of [`Tree::text`].
-type Piece = Range<u32>;
+type TextRange = Range<u32>;
 
+/// The kind of a node, and its value if it is a scalar.
 #[derive(Clone, Debug)]
 enum Data {
     Bool(bool),
     Signed(i64),
     Unsigned(u64),
     /// The digits of an integer beyond 64 bits.
-    Wide(Piece),
+    Wide(TextRange),
     Float32(f32),
     Float(f64),
-    Str(Piece),
-    Char(Piece),
-    UnitVariant(Name),
-    /// Each byte as the character of its number.
-    Bytes(Piece),
+    Str(TextRange),
+    Char(TextRange),
+    UnitVariant(LabelIndex),
+    /// Bytes, each stored as the `char` with the same number, so that they fit in [`Tree::text`].
+    Bytes(TextRange),
     Null(Shape),
     /// A field that `skip_serializing_if` leaves out.
     Skipped,
     List,
-    /// A list whose order is chance.
+    /// A list in arbitrary order, such as a `HashSet`.
     Set,
-    /// A list whose order follows from its items.
+    /// A list whose order follows from its items, such as a `BTreeSet`.
     SortedSet,
     Tuple,
-    Struct(Name),
+    Struct(LabelIndex),
     Map,
-    /// A map whose order is chance.
+    /// A map in arbitrary order.
     HashMap,
     Flattened,
-    NewtypeVariant(Name),
-    TupleVariant(Name),
-    StructVariant(Name),
+    NewtypeVariant(LabelIndex),
+    TupleVariant(LabelIndex),
+    StructVariant(LabelIndex),
 }
 
+/// The key of a node. `Field` also stores the names of structs and variants.
 #[derive(Clone, Debug)]
 enum Label {
     None,
     Field(&'static str),
-    Flattened(Piece),
-    Entry(Piece),
+    Flattened(TextRange),
+    Entry(TextRange),
 }
 
 /// One value in a [`Tree`].
@@ -107,14 +129,15 @@ enum Label {
 pub struct Value<'a> {
     tree: &'a Tree,
     index: usize,
-    /// Whether it is seen without its parts.
+    /// Whether this reference hides the node's contents. See [`emptied`](Self::emptied).
     is_emptied: bool,
 }
 
-/// A value that is put together from those of other trees.
+/// A recipe for a new tree made of values from other trees. [`Tree::of_pieces`] builds it.
 pub enum Pieces<'a> {
+    /// A copy of this value, with its key.
     Whole(Value<'a>),
-    /// A list or a record with the kind and the key of this one, and with other parts.
+    /// A list, struct or map with the kind and the key of this value, but with other parts.
     Parts(Value<'a>, Vec<Pieces<'a>>),
     /// The second value, under the key of the first.
     Replaced(Value<'a>, Value<'a>),
@@ -130,7 +153,7 @@ pub enum Kind<'a> {
     Null(Shape),
     List,
     Record(RecordKind),
-    /// Its one part is its data.
+    /// A variant with data. The data is its only part.
     Variant(&'static str, VariantKind),
 }
 
@@ -139,7 +162,7 @@ impl Tree {
         Value { tree: self, index: 0, is_emptied: false }
     }
 
-    /// Notes that the text leaves this field out.
+    /// Records that the file leaves this field out.
     pub fn mark_as_default(&mut self, field: Id) {
         self.defaults.insert(field.index);
     }
@@ -149,24 +172,24 @@ impl Tree {
         self.nodes[field.index].data = Data::Skipped;
     }
 
-    /// Whether any map has a key that `is_wanted`.
+    /// Returns whether `is_wanted` is true for a key of any map in the tree.
     pub fn has_key(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         self.labels
             .iter()
             .any(|label| matches!(label, Label::Entry(key) if is_wanted(self.piece(key))))
     }
 
-    fn piece(&self, piece: &Piece) -> &str {
+    fn piece(&self, piece: &TextRange) -> &str {
         &self.text[piece.start as usize..piece.end as usize]
     }
 
     #[inline]
-    fn bytes(&self, piece: &Piece) -> &[u8] {
+    fn bytes(&self, piece: &TextRange) -> &[u8] {
         &self.text.as_bytes()[piece.start as usize..piece.end as usize]
     }
 
     #[inline]
-    fn name(&self, name: Name) -> &'static str {
+    fn name(&self, name: LabelIndex) -> &'static str {
         if let Label::Field(name) = self.labels[name as usize] { name } else { "" }
     }
 
@@ -185,22 +208,24 @@ impl<'a> Value<'a> {
         Id { tree: self.tree.nodes.as_ptr().addr(), index: self.index }
     }
 
-    /// An empty value of this one's kind and key, which can stand for one that `skip_serializing_if` hides.
+    /// Returns an empty value with the same kind and key, to represent a value that
+    /// `skip_serializing_if` hides. A scalar or a variant becomes `None`.
     pub fn emptied(self) -> Self {
         Self { is_emptied: true, ..self }
     }
 
-    /// Whether it is a field that `skip_serializing_if` leaves out.
+    /// Returns whether this is a field that `skip_serializing_if` leaves out.
     pub fn is_skipped(self) -> bool {
         matches!(self.node().data, Data::Skipped)
     }
 
-    /// Whether it is right inside `Some`.
+    /// Returns whether this value is directly inside `Some`.
     pub fn is_some(self) -> bool {
         self.node().is_some()
     }
 
-    /// Whether it and `other` are structs with different fields, as two variants of a tagged enum are.
+    /// Returns whether this and `other` are structs with different fields, as two variants of a
+    /// tagged enum are.
     pub fn has_other_fields(self, other: Value<'_>) -> bool {
         let are_structs = self.struct_name().is_some() && other.struct_name().is_some();
         are_structs && !self.parts().map(Value::name).eq(other.parts().map(Value::name))
@@ -251,7 +276,7 @@ impl<'a> Value<'a> {
         if let Kind::Scalar(scalar) = self.kind() { Some(scalar) } else { None }
     }
 
-    /// The text of a scalar, without any quoting.
+    /// Returns the text of a scalar, without any quoting.
     pub fn to_text(self) -> Option<String> {
         let mut text = String::new();
         self.scalar()?.write(&mut text);
@@ -263,8 +288,8 @@ impl<'a> Value<'a> {
         self.struct_name() == Some(name)
     }
 
-    /// Whether it is one of this crate's own structs, such as `Described`, which a format writes in a
-    /// way of its own.
+    /// Returns whether this is a *wrapper*: one of this crate's own structs, such as `Described`,
+    /// which a format writes in a special way. Their serde names start with `$`.
     pub fn is_wrapper(self) -> bool {
         self.struct_name().is_some_and(|name| name.starts_with('$'))
     }
@@ -273,48 +298,50 @@ impl<'a> Value<'a> {
         matches!(self.kind(), Kind::List)
     }
 
-    /// Whether it is a struct or a map.
+    /// Returns whether this is a struct or a map.
     pub fn is_record(self) -> bool {
         matches!(self.kind(), Kind::Record(_))
     }
 
-    /// Whether it is an entry of a map, and neither a field of a struct nor an item of a list.
+    /// Returns whether this is an entry of a map, and not a struct field or a list item.
     pub fn is_map_entry(self) -> bool {
         matches!(self.tree.label(self.node()), Label::Entry(_))
     }
 
-    /// Whether it is a field of a struct.
+    /// Returns whether this is a field of a struct.
     pub fn is_field(self) -> bool {
         matches!(self.tree.label(self.node()), Label::Field(_) | Label::Flattened(_))
     }
 
-    /// The name of its type, if it is a struct.
+    /// Returns the name of the type, if this is a struct.
     pub fn struct_name(self) -> Option<&'static str> {
         if let Kind::Record(RecordKind::Struct(name)) = self.kind() { Some(name) } else { None }
     }
 
-    /// Whether it is a map or has one inside it.
+    /// Returns whether this is a map or contains one.
     pub fn has_maps(self) -> bool {
         let nodes = &self.tree.nodes[self.index..self.node().end as usize];
         nodes.iter().any(|node| matches!(node.data, Data::Map | Data::HashMap | Data::Flattened))
     }
 
-    /// Whether it is a field that has been [marked](Tree::mark_as_default) as left out of the text.
+    /// Returns whether this is a field that the file [leaves out](Tree::mark_as_default).
     pub fn is_default(self) -> bool {
         !self.tree.defaults.is_empty() && self.tree.defaults.contains(&self.index)
     }
 
-    /// Whether this is a list whose order is chance.
+    /// Returns whether this is a list in arbitrary order, such as a `HashSet`. For any kind of set,
+    /// use [`has_no_order`](Self::has_no_order).
     pub fn is_set(self) -> bool {
         matches!(self.node().data, Data::Set)
     }
 
-    /// Whether this is a map whose type is known to give its entries in a chance order.
+    /// Returns whether this is a map whose type is known to iterate in arbitrary order.
     pub fn is_hash_map(self) -> bool {
         matches!(self.node().data, Data::HashMap)
     }
 
-    /// Whether this is a list that is the same in any order.
+    /// Returns whether this is a set, hashed or sorted, so that the positions of its items mean
+    /// nothing.
     pub fn has_no_order(self) -> bool {
         matches!(self.node().data, Data::Set | Data::SortedSet)
     }
@@ -323,7 +350,7 @@ impl<'a> Value<'a> {
         matches!(self.node().data, Data::Tuple)
     }
 
-    /// Whether the order of its entries counts.
+    /// Returns whether the order of entries matters in this value's tree.
     pub fn is_ordered(self) -> bool {
         self.tree.is_ordered
     }
@@ -332,7 +359,8 @@ impl<'a> Value<'a> {
         self.tree.is_completion
     }
 
-    /// Its key in the record around it. A variant's data has the variant's name, and an item none.
+    /// Returns this value's key in the struct or map around it. A variant's data has the variant's
+    /// name, and a list item has an empty key.
     pub fn key(self) -> Key<'a> {
         match self.tree.label(self.node()) {
             Label::None => Key::Entry(""),
@@ -346,17 +374,17 @@ impl<'a> Value<'a> {
         self.key().as_str()
     }
 
-    /// Whether it is a field that is `None`.
+    /// Returns whether this is a struct field that is `None`.
     pub fn is_none(self) -> bool {
         matches!(self.node().data, Data::Null(shape) if self.key().omits(shape))
     }
 
-    /// Whether it is a field that a writer leaves out.
+    /// Returns whether this is a field that a writer leaves out, because it is `None` or skipped.
     pub fn is_left_out(self) -> bool {
         self.is_none() || matches!(self.node().data, Data::Skipped)
     }
 
-    /// The values right inside it, in order.
+    /// Returns the direct children of this value, in order.
     pub fn parts(self) -> impl Iterator<Item = Self> + Clone {
         let tree = self.tree;
         let end = if self.is_emptied { 0 } else { self.node().end as usize };
@@ -368,7 +396,7 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// Its [`parts`](Self::parts) but those that are left out.
+    /// Returns the [`parts`](Self::parts) that are not [left out](Self::is_left_out).
     pub fn entries(self) -> impl Iterator<Item = Self> + Clone {
         self.parts().filter(|part| !part.is_left_out())
     }

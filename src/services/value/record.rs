@@ -1,19 +1,22 @@
-//! From a `Serialize` to a [`Tree`].
+//! Builds a [`Tree`], by serializing a value or by copying parts of other trees.
+//!
+//! To serialize, this implements [`Sink`] as a format's writer does, but it accepts every kind of
+//! value and appends nodes instead of text.
 
 use std::ptr;
 
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::{Data, Label, Name, Node, Piece, Pieces, Tree, Value};
+use super::{Data, Label, LabelIndex, Node, Pieces, TextRange, Tree, Value};
 use crate::core::ser::{
     Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// The nodes that a tree has room for at first, which is enough for a config.
-const ROOM: usize = 32;
+/// The number of nodes to allocate at first, which is enough for a typical config.
+const INITIAL_CAPACITY: usize = 32;
 
 impl Tree {
     /// Serializes `value`, once.
@@ -28,20 +31,22 @@ impl Tree {
         })
     }
 
-    fn record(write: &dyn Fn(Slot<'_>) -> Result<()>) -> Result<Self> {
-        let mut labels = Vec::with_capacity(ROOM);
+    fn record(write: &dyn Fn(NodeSink<'_>) -> Result<()>) -> Result<Self> {
+        let mut labels = Vec::with_capacity(INITIAL_CAPACITY);
         labels.push(Label::None);
         let tree = Self {
-            nodes: Vec::with_capacity(ROOM),
-            text: String::with_capacity(8 * ROOM),
+            nodes: Vec::with_capacity(INITIAL_CAPACITY),
+            text: String::with_capacity(8 * INITIAL_CAPACITY),
             labels,
             ..Self::default()
         };
-        let indices = HashMap::with_capacity_and_hasher(ROOM / 2, Default::default());
+        let indices = HashMap::with_capacity_and_hasher(INITIAL_CAPACITY / 2, Default::default());
         let mut recorder = Recorder { tree, indices, next: 0 };
-        write(Slot::new(&mut recorder, 0))?;
+        write(NodeSink::new(&mut recorder, 0))?;
 
         let tree = recorder.tree;
+        // Indices were cast to `u32` without a check while recording. This one check covers them
+        // all.
         if u32::try_from((2 * tree.labels.len()).max(tree.nodes.len()).max(tree.text.len()))
             .is_err()
         {
@@ -51,45 +56,48 @@ impl Tree {
     }
 }
 
+/// A tree that is being built.
 struct Recorder {
     tree: Tree,
-    /// The index of each name, by its address and its length.
-    indices: HashMap<(usize, usize), Name>,
-    /// Where the next name likely is, since the rows of a table repeat theirs in order.
-    next: Name,
+    /// The label index of each `&'static str` so far, by its address and length, so that a field
+    /// name is stored only once.
+    indices: HashMap<(usize, usize), LabelIndex>,
+    /// The likely index of the next name. The rows of a table repeat their field names in order, so
+    /// this avoids most hash lookups.
+    next: LabelIndex,
 }
 
 impl Recorder {
     #[inline]
-    fn name(&mut self, name: &'static str) -> Name {
+    fn name(&mut self, name: &'static str) -> LabelIndex {
         let is_next = matches!(self.tree.labels.get(self.next as usize), Some(Label::Field(next)) if ptr::eq(*next, name));
         let index = if is_next { self.next } else { self.find_name(name) };
         self.next = index + 1;
         index
     }
 
-    fn find_name(&mut self, name: &'static str) -> Name {
+    fn find_name(&mut self, name: &'static str) -> LabelIndex {
         *self.indices.entry((name.as_ptr().addr(), name.len())).or_insert_with(|| {
             self.tree.labels.push(Label::Field(name));
-            (self.tree.labels.len() - 1) as Name
+            (self.tree.labels.len() - 1) as LabelIndex
         })
     }
 
-    fn piece(&mut self, write: impl FnOnce(&mut String)) -> Piece {
+    fn piece(&mut self, write: impl FnOnce(&mut String)) -> TextRange {
         let start = self.tree.text.len() as u32;
         write(&mut self.tree.text);
         start..self.tree.text.len() as u32
     }
 
     #[inline]
-    fn label(&mut self, key: Key<'_>) -> Name {
+    fn label(&mut self, key: Key<'_>) -> LabelIndex {
         let label = match key {
             Key::Field(name) => return self.name(name),
             Key::Flattened(key) => Label::Flattened(self.piece(|text| text.push_str(key))),
             Key::Entry(key) => Label::Entry(self.piece(|text| text.push_str(key))),
         };
         self.tree.labels.push(label);
-        (self.tree.labels.len() - 1) as Name
+        (self.tree.labels.len() - 1) as LabelIndex
     }
 
     fn copy(&mut self, pieces: &Pieces<'_>) {
@@ -141,7 +149,7 @@ impl Recorder {
         self.tree.nodes.push(Node { data, label, end: 0 });
     }
 
-    /// Ends the nodes from `first` to `last`, each of which is around the next.
+    /// Ends the nodes from `first` to `last`, each of which contains the next.
     fn close(&mut self, first: usize, last: usize) {
         let end = self.tree.nodes.len() as u32;
         for node in &mut self.tree.nodes[first..=last] {
@@ -150,22 +158,23 @@ impl Recorder {
     }
 }
 
-/// The place of the next node.
-struct Slot<'a> {
+/// The sink for the next node.
+struct NodeSink<'a> {
     recorder: &'a mut Recorder,
-    label: Name,
+    label: LabelIndex,
     is_some: bool,
-    /// What the value is, should it be a list.
+    /// The kind of list to record, if the value turns out to be a list.
     list: Data,
-    /// Whether it is a hash map, should it be a map.
+    /// Whether to record a hash map, if the value turns out to be a map.
     is_hash_map: bool,
-    /// The first of the variants that this is the data of, or else its own index.
+    /// The index of the outermost variant that this value is the data of, or its own index if there
+    /// is none. Those variants end when this value ends.
     first: usize,
 }
 
-impl<'a> Slot<'a> {
+impl<'a> NodeSink<'a> {
     #[inline]
-    fn new(recorder: &'a mut Recorder, label: Name) -> Self {
+    fn new(recorder: &'a mut Recorder, label: LabelIndex) -> Self {
         Self {
             first: recorder.tree.nodes.len(),
             recorder,
@@ -177,7 +186,7 @@ impl<'a> Slot<'a> {
     }
 
     #[inline]
-    fn open(self, data: Data) -> Open<'a> {
+    fn open(self, data: Data) -> OpenNode<'a> {
         let Self { recorder, label, is_some, first, .. } = self;
         let index = recorder.tree.nodes.len();
         recorder.tree.nodes.push(Node {
@@ -185,7 +194,7 @@ impl<'a> Slot<'a> {
             label: label.wrapping_mul(2) + u32::from(is_some),
             end: 0,
         });
-        Open { recorder, first, index }
+        OpenNode { recorder, first, index }
     }
 
     #[inline]
@@ -194,9 +203,9 @@ impl<'a> Slot<'a> {
     }
 }
 
-impl<'a> Sink for Slot<'a> {
-    type List = Open<'a>;
-    type Record = Open<'a>;
+impl<'a> Sink for NodeSink<'a> {
+    type List = OpenNode<'a>;
+    type Record = OpenNode<'a>;
     type Payload = Self;
 
     fn refuse(&self, shape: Shape) -> Error {
@@ -245,12 +254,12 @@ impl<'a> Sink for Slot<'a> {
         self.leaf(Data::Bytes(piece))
     }
 
-    fn list(self) -> Result<Open<'a>> {
+    fn list(self) -> Result<OpenNode<'a>> {
         let data = self.list.clone();
         Ok(self.open(data))
     }
 
-    fn record(self, kind: RecordKind) -> Result<Open<'a>> {
+    fn record(self, kind: RecordKind) -> Result<OpenNode<'a>> {
         let data = match kind {
             RecordKind::Struct(name) => Data::Struct(self.recorder.name(name)),
             RecordKind::Map if self.is_hash_map => Data::HashMap,
@@ -262,7 +271,7 @@ impl<'a> Sink for Slot<'a> {
 
     fn variant(self, name: &'static str, kind: VariantKind) -> Result<Self> {
         let index = self.recorder.name(name);
-        let Open { recorder, first, .. } = self.open(match kind {
+        let OpenNode { recorder, first, .. } = self.open(match kind {
             VariantKind::Newtype => Data::NewtypeVariant(index),
             VariantKind::Tuple(_) => Data::TupleVariant(index),
             VariantKind::Struct => Data::StructVariant(index),
@@ -273,16 +282,16 @@ impl<'a> Sink for Slot<'a> {
     }
 }
 
-/// A list or a record whose parts are to come.
-struct Open<'a> {
+/// A list, struct or map whose parts are still being recorded.
+struct OpenNode<'a> {
     recorder: &'a mut Recorder,
     first: usize,
     index: usize,
 }
 
-impl List for Open<'_> {
+impl List for OpenNode<'_> {
     fn item<T: Serialize + ?Sized>(&mut self, value: Nested<'_, T>) -> Result<()> {
-        value.write(Slot::new(self.recorder, 0))
+        value.write(NodeSink::new(self.recorder, 0))
     }
 
     fn end(self) -> Result<()> {
@@ -291,15 +300,15 @@ impl List for Open<'_> {
     }
 }
 
-impl Record for Open<'_> {
+impl Record for OpenNode<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let label = self.recorder.label(key);
-        value.write(Slot::new(self.recorder, label))
+        value.write(NodeSink::new(self.recorder, label))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         let label = self.recorder.label(Key::Field(name));
-        Slot::new(self.recorder, label).leaf(Data::Skipped)
+        NodeSink::new(self.recorder, label).leaf(Data::Skipped)
     }
 
     fn end(self) -> Result<()> {

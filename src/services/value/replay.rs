@@ -1,4 +1,7 @@
-//! From a [`Value`] to a `Serializer`, with the calls that its type made.
+//! Serializes a [`Value`], by repeating the calls that the original type made.
+//!
+//! This lets an editor pass any part of a recorded value to the format's ordinary writer. Variant
+//! indices and the names of enums are not recorded, because no format here uses them.
 
 use serde::ser::{SerializeMap, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 use serde::{Serialize, Serializer};
@@ -113,7 +116,8 @@ fn write_variant<S: Serializer>(
     }
 }
 
-/// A value in maps of one entry each, with these keys from the outside in.
+/// Serializes a value nested in maps of one entry each. The keys go from the outside in, so
+/// `Under(&["a", "b"], &1)` is `{ a: { b: 1 } }`.
 pub struct Under<'a, T>(pub &'a [&'a str], pub &'a T);
 
 impl<T: Serialize> Serialize for Under<'_, T> {
