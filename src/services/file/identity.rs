@@ -1,16 +1,20 @@
-//! Giving a new file the owner, the permissions and the attributes of the one that it replaces.
+//! Gives a new file the owner, permissions and extended attributes of the file that it replaces.
+//!
+//! A rename replaces the whole file and not only its content. Without this step, a config with the
+//! mode `0640` that belongs to `ann` would belong to whoever saved it last.
 
 use std::fs::{File, Permissions};
 use std::io;
 
 use super::system::{self, Call, call};
 
-/// The attribute through which Linux shows a file's ACL on an SMB server. `listxattr` leaves it out,
-/// and the mode says nothing there: it is the same for all files of the mount.
+/// The attribute through which Linux exposes a file's ACL on an SMB server. It needs special
+/// handling, because `listxattr` leaves it out. The mode is no substitute, because it is the same
+/// for all files of the mount.
 #[cfg(unix)]
 const SMB_ACL: &str = "system.cifs_acl";
 
-/// Whether `file` is on an SMB share that Linux has mounted.
+/// Returns whether `file` is on an SMB share that Linux has mounted.
 #[cfg(unix)]
 pub fn is_on_smb(file: &File) -> bool {
     matches!(call(Call::Attributes, || xattr::FileExt::get_xattr(file, SMB_ACL)), Ok(Some(_)))
@@ -21,15 +25,17 @@ pub fn is_on_smb(_: &File) -> bool {
     false
 }
 
-/// Makes `new` like `old`, but with these `permissions`, and tells whether a rename would then lose
-/// nothing. Otherwise the content must be copied into `old`, which keeps all that it has.
+/// Gives `new` the owner and attributes of `old`, and these `permissions`.
+///
+/// Returns whether `new` can now be renamed over `old` without losing anything. If not, the caller
+/// must copy the content into `old` instead.
 pub fn make_like(new: &File, old: &File, permissions: &Permissions) -> bool {
     let attempt = || {
         if !copy_owner_and_attributes(new, old)? {
             return Ok(false);
         }
-        // After the owner, whose change clears the set-id bits. FAT refuses this call, but gives all
-        // files the same mode, and so nothing is lost there.
+        // Set the mode after the owner, because changing the owner clears the set-id bits. This
+        // call fails on FAT, but all files have the same mode there, so nothing is lost.
         io::Result::Ok(
             system::set_permissions(new, permissions.clone()).is_ok()
                 || system::metadata(new)?.permissions() == system::metadata(old)?.permissions(),
@@ -38,19 +44,20 @@ pub fn make_like(new: &File, old: &File, permissions: &Permissions) -> bool {
     attempt().unwrap_or(false)
 }
 
-/// Gives `new` what limits the readers of `old` where a mode cannot, before it gets any content.
+/// Gives `new` the SMB ACL of `old`. Call this before writing any content, because on SMB a private
+/// mode does not keep readers out.
 #[cfg(unix)]
 pub fn restrict_like(new: &File, old: &File) {
-    // `make_like` tries again, and acts on a failure.
+    // An error can be ignored here, because `make_like` tries again and handles a failure.
     let _ = copy_smb_acl(new, old);
 }
 
 #[cfg(not(unix))]
 pub fn restrict_like(_: &File, _: &File) {}
 
-/// Gives a file that was created with `mode` those bits of it that the umask has taken away.
+/// Sets the exact `mode` of a new file, including the bits that the umask removed.
 ///
-/// Where the file system has no modes, the file stays as it is.
+/// If the file system has no modes, the file stays as it is.
 #[cfg(unix)]
 pub fn set_mode(file: &File, mode: u32) {
     let _ = system::set_permissions(file, std::os::unix::fs::PermissionsExt::from_mode(mode));
@@ -59,7 +66,8 @@ pub fn set_mode(file: &File, mode: u32) {
 #[cfg(not(unix))]
 pub fn set_mode(_: &File, _: u32) {}
 
-/// It is `false` if `old` has other hard links, which no new file can take over.
+/// Copies the owner and the attributes. Returns `false` if that cannot make `new` a full
+/// replacement, as when `old` has other hard links.
 #[cfg(unix)]
 fn copy_owner_and_attributes(new: &File, old: &File) -> io::Result<bool> {
     use std::os::unix::fs::{MetadataExt, fchown};
@@ -84,7 +92,7 @@ fn copy_owner_and_attributes(_: &File, _: &File) -> io::Result<bool> {
     Ok(true)
 }
 
-/// Gives `new` just the extended attributes of `old`, of which on Linux its ACL is one.
+/// Gives `new` exactly the extended attributes of `old`. On Linux, these include its ACL.
 #[cfg(unix)]
 fn copy_attributes(new: &File, old: &File) -> io::Result<()> {
     use xattr::FileExt;
@@ -93,7 +101,8 @@ fn copy_attributes(new: &File, old: &File) -> io::Result<()> {
         Err(error) if system::is_unsupported(&error) => return Ok(()),
         names => names?,
     };
-    // Those of `new` count too, since a new file gets the default ACL of its directory.
+    // Go through the attributes of `new` too. It may have inherited its directory's default ACL,
+    // which must be removed if `old` does not have it.
     for name in call(Call::Attributes, || new.list_xattr())?.chain(names) {
         copy_attribute(new, old, &name)?;
     }
@@ -110,7 +119,8 @@ fn copy_attribute(new: &File, old: &File, name: &std::ffi::OsStr) -> io::Result<
     })
 }
 
-/// Tells whether both files then have the same owner and ACL on their SMB server, or are on none.
+/// Copies the SMB ACL. Returns whether both files then have the same owner and ACL on the server,
+/// or are not on SMB at all.
 #[cfg(unix)]
 fn copy_smb_acl(new: &File, old: &File) -> io::Result<bool> {
     use xattr::FileExt;

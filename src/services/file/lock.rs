@@ -1,16 +1,18 @@
-//! Keeping two writers of one file apart.
+//! The locks that keep two writers of one file apart.
 //!
 //! A lock on the file itself is not enough, because a save must close the file before it renames
-//! another over it. An SMB server refuses to rename over an open file, and Linux then deletes that
-//! file and tries again, in vain. So there are two locks, which are always taken in this order:
+//! another file over it. (An SMB server refuses to rename over an open file. Linux then deletes
+//! that file and tries again, which also fails.) So there are two locks, which are always taken in
+//! this order:
 //!
-//! - A [`LockFile`] beside the file is held until the rename is done. A writer that waits for it does
-//!   not have the file open.
-//! - A [`Locked`] handle is `flock` on the file itself. It keeps a save away from the log of an
-//!   `Appender`, and from a writer that reaches the file by another hard link or mount. Windows does
-//!   without it, since a lock would keep readers out there.
+//! - A [`LockFile`] next to the file is held until the rename is done. A writer that waits for it
+//!   does not have the file itself open.
+//! - A [`Locked`] handle is an `flock` on the file itself. It keeps a save away from a log that an
+//!   `Appender` has open, and from a writer that reaches the file through another hard link or
+//!   mount. Windows does without it, because a lock there would also keep readers out.
 //!
-//! On a file system without locks, a slow writer cannot be told from a crashed one, and the next goes ahead.
+//! On a file system without locks, a slow writer looks the same as a crashed one, so the next
+//! writer goes ahead.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -23,7 +25,7 @@ use super::Access;
 use super::FilePath;
 use super::system::{Call, call};
 
-/// How long one writer waits for another. Unit tests run into this limit many times.
+/// How long one writer waits for another. It is short in unit tests, which reach it many times.
 pub const TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 100 } else { 5000 });
 
 const SUFFIX: &str = ".plainform-lock";
@@ -35,7 +37,8 @@ const SUFFIX: &str = ".plainform-lock";
 pub struct Locked(File);
 
 impl Locked {
-    /// Locks `file`, unless another handle holds it.
+    /// Locks `file`. Returns `None` if another handle holds the lock. If the file system has no
+    /// locks, this succeeds without one.
     pub fn new(file: File) -> Option<Self> {
         (cfg!(windows) || try_lock(&file).unwrap_or(true)).then(|| Self(file))
     }
@@ -51,12 +54,14 @@ impl Deref for Locked {
 
 impl Drop for Locked {
     fn drop(&mut self) {
-        // Closing is not enough: a child process that has not yet started its program has the handle too.
+        // Closing the file is not enough: a child process that has forked but not yet started its
+        // program shares the handle, and would keep the lock alive.
         let _ = self.0.unlock();
     }
 }
 
-/// Whether `file` could be locked. An error means that its file system has no locks.
+/// Tries to lock `file`, and returns whether that worked. An error means that its file system has
+/// no locks.
 pub fn try_lock(file: &File) -> io::Result<bool> {
     match call(Call::Lock, || Ok(file.try_lock()?)) {
         Ok(()) => Ok(true),
@@ -68,10 +73,11 @@ pub fn try_lock(file: &File) -> io::Result<bool> {
     }
 }
 
-/// The right to replace a file, until it is dropped.
+/// The exclusive right to replace a file, until this is dropped.
 ///
-/// For `app.eva` it is a lock on the empty file `.app.eva.plainform-lock`. Its holder removes that file.
-/// One that a crash has left is not locked, so the next writer takes it over.
+/// For `app.eva`, it is a lock on the empty file `.app.eva.plainform-lock`, which the holder
+/// removes at the end. A lock file that a crash has left behind is not locked, so the next writer
+/// takes it over.
 #[derive(Debug)]
 pub struct LockFile {
     #[cfg(not(windows))]
@@ -84,26 +90,31 @@ impl LockFile {
         &self.file
     }
 
-    /// Waits for the lock of `target`. If one holder keeps it beyond `timeout`, the error is of the
-    /// kind `WouldBlock`. Any other error means that the directory does not take a new file.
+    /// Waits for the lock of `target`.
+    ///
+    /// The error is `WouldBlock` if a single holder keeps the lock for longer than `timeout`. The
+    /// time starts again with each new holder. Any other error means that no file can be created in
+    /// the directory.
     #[cfg(not(windows))]
     pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
-        // The name is kept, and not hashed, so that a file system that ignores case gives `App.eva` and
-        // `app.eva` one lock. It is cut, since most take no more than 255 bytes.
+        // The name is used as it is, and not hashed, so that `App.eva` and `app.eva` share a lock
+        // on a file system that ignores case. It is truncated because most file systems allow only
+        // 255 bytes.
         let name = target.name().to_string_lossy();
         let name: String =
             name.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect();
         let path = target.sibling(format!(".{name}{SUFFIX}"));
 
-        // Each holder creates the file anew, so its time tells one holder from the next.
+        // Each holder creates the file again, so a new modification time means a new holder.
         let created = || fs::symlink_metadata(path.as_path()).and_then(|it| it.modified()).ok();
         loop {
             let holder = created();
             let mut last_check = Instant::now();
             let outcome = wait(timeout, || {
-                // Only opening the file shows whether its holder is alive. That waits until the holder
-                // seems slow, because SMB copes badly with a file that is opened while it is removed:
-                // its name stays blocked for a second, and Samba may never answer the call.
+                // The only way to see whether the holder is alive is to open the file and try its
+                // lock. That is put off until the holder seems slow, because SMB copes badly with a
+                // file that is opened while it is being removed: the name stays blocked for a
+                // second, and Samba may never answer the call.
                 let file = match create_lock_file(&path)? {
                     None if last_check.elapsed() > timeout * 2 / 5 => {
                         last_check = Instant::now();
@@ -112,7 +123,7 @@ impl LockFile {
                     file => file,
                 };
                 Ok(match file.and_then(Locked::new) {
-                    // Its last holder may have removed it since it was opened.
+                    // The previous holder may have removed the file since it was opened.
                     Some(file) if path.leads_to(&file).unwrap_or(false) => Some(Turn::Ours(file)),
                     _ => (created() != holder).then_some(Turn::NextHolder),
                 })
@@ -123,20 +134,21 @@ impl LockFile {
         }
     }
 
-    /// On Windows it is one file for the directory, which only one handle can have open.
+    /// Waits for the lock of `target`. On Windows there is one lock file for the whole directory,
+    /// which only one handle can have open.
     #[cfg(windows)]
     pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
-        /// How often in a row the lock is denied before the directory counts as read-only.
+        /// How many times in a row access may be denied before the directory counts as read-only.
         const MAX_DENIALS: u32 = 50;
         let path = target.directory().join(SUFFIX);
         let mut denials = 0;
-        let file = wait(timeout, || match alone_and_then_removed().create(true).open(&path) {
+        let file = wait(timeout, || match exclusive_delete_on_close().create(true).open(&path) {
             Ok(file) => Ok(Locked::new(file)),
             Err(error) if super::system::is_open_elsewhere(&error) => {
                 denials = 0;
                 Ok(None)
             }
-            // One that is being deleted is denied, just as one in a read-only directory is.
+            // A file that is being deleted gives the same error as a read-only directory.
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                 denials += 1;
                 if denials > MAX_DENIALS { Err(error) } else { Ok(None) }
@@ -150,7 +162,8 @@ impl LockFile {
 #[cfg(not(windows))]
 impl Drop for LockFile {
     fn drop(&mut self) {
-        // It is still locked here. Afterwards, the name might belong to the next writer.
+        // Remove the file while it is still locked. After unlocking, the name might already belong
+        // to the next writer.
         let _ = self.path.remove();
     }
 }
@@ -162,12 +175,13 @@ enum Turn {
     NextHolder,
 }
 
-/// Creates the lock file at `path`, unless its name is taken.
+/// Creates the lock file at `path`. Returns `None` if the name is in use.
 #[cfg(not(windows))]
 fn create_lock_file(path: &FilePath) -> io::Result<Option<File>> {
     match path.create(Access::Write, 0o666) {
         Ok(file) => {
-            // Other users must be able to wait for it, and NFS locks only what is open for writing.
+            // Other users must be able to wait for this lock, and NFS can only lock a file that is
+            // open for writing.
             super::identity::set_mode(&file, 0o666);
             Ok(Some(file))
         }
@@ -187,14 +201,15 @@ pub fn open_to_lock(path: &FilePath) -> Option<File> {
     path.open(Access::Write).or_else(|_| path.open(Access::Read)).ok()
 }
 
-/// Whether `name` is that of a [`LockFile`].
+/// Returns whether `name` is the name of a [`LockFile`].
 pub fn is_lock_file(name: &OsStr) -> bool {
     name.to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(SUFFIX))
 }
 
-/// Opens a file only if nobody else has it open, keeps all others out, and removes it on closing.
+/// Returns options that open a file only if nobody else has it open, keep everyone else out, and
+/// delete it when it is closed.
 #[cfg(windows)]
-pub fn alone_and_then_removed() -> fs::OpenOptions {
+pub fn exclusive_delete_on_close() -> fs::OpenOptions {
     use std::os::windows::fs::OpenOptionsExt;
     const FILE_FLAG_DELETE_ON_CLOSE: u32 = 0x0400_0000;
     let mut options = File::options();
@@ -202,7 +217,7 @@ pub fn alone_and_then_removed() -> fs::OpenOptions {
     options
 }
 
-/// Repeats `attempt` until it gives a value or an error, or `timeout` has passed.
+/// Repeats `attempt` until it returns a value or an error. After `timeout`, returns [`in_use`].
 pub fn wait<T>(
     timeout: Duration,
     mut attempt: impl FnMut() -> io::Result<Option<T>>,
@@ -216,7 +231,8 @@ pub fn wait<T>(
         if waited > timeout {
             return Err(in_use());
         }
-        // The pauses grow, since on a network each attempt slows down the writer that is waited for.
+        // The pauses get longer, because on a network each attempt slows down the writer that holds
+        // the lock.
         std::thread::sleep(
             (waited / 10).clamp(Duration::from_millis(2), Duration::from_millis(100)),
         );

@@ -1,14 +1,25 @@
-//! Replacing a file, so that a crash, a full disk or a second writer leaves the old or the new.
+//! Replaces a file so that it has either its old or its new content, even after a crash, a full
+//! disk or a second writer.
 //!
-//! A save has four steps, which [`Target`] takes:
+//! This module deals only in bytes, and knows nothing about the formats. `docs/files.md` describes
+//! its behaviour for users. [`replacement`] has the entry points, which use a [`Target`] for four
+//! steps:
 //!
-//! 1. It takes a lock file beside the target, and then opens and locks the target ([`lock`]).
-//! 2. It writes the new content to a file beside the target ([`temporary`]).
-//! 3. It gives that file the target's owner and permissions ([`identity`]), and syncs it.
-//! 4. It closes the target, and renames the new file over it. Where a rename would lose something,
-//!    such as a hard link, it copies the new content into the target instead.
+//! 1. Take a lock file next to the target, and then open and lock the target itself ([`lock`]).
+//! 2. Write the new content to a temporary file next to the target ([`temporary`]).
+//! 3. Give that file the target's owner and permissions ([`identity`]), and sync it to the disk.
+//! 4. Close the target, and rename the temporary file over it. If a rename would lose something,
+//!    such as a hard link, copy the new content into the target instead.
 //!
-//! Every call on the way goes through [`system`], where a test can make it fail.
+//! While `app.eva` is being saved, its directory looks like this:
+//!
+//! ```text
+//! app.eva                          the old content
+//! .plainform-00f3a91c07d2be6458    the new content
+//! .app.eva.plainform-lock          the lock file
+//! ```
+//!
+//! The system calls go through [`system`], so that a test can make any of them fail.
 
 pub mod identity;
 pub mod lock;

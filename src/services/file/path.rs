@@ -1,4 +1,8 @@
-//! Opening, renaming and removing a file by its name, and telling whether a name still leads to it.
+//! [`FilePath`], which opens, renames and removes a file by name, and checks whether a name still
+//! refers to an open file.
+//!
+//! That check is needed because saves replace files by renaming. Between opening a file and locking
+//! it, another writer may have put a different file under the same name.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -7,12 +11,12 @@ use std::path::{Path, PathBuf};
 
 use super::system::{self, Call, call};
 
-/// The path of a plain file, which need not exist.
+/// The path of a regular file, which need not exist.
 #[derive(Clone, Debug)]
 pub struct FilePath {
     path: PathBuf,
-    /// The file's directory, if calls must go through this handle. Unpacking needs that, so that no
-    /// symbolic link can lead it elsewhere.
+    /// The file's open directory, if all calls must go through that handle. Unpacking an archive
+    /// needs this, so that no symbolic link can redirect it to another directory.
     #[cfg(feature = "archive")]
     handle: Option<std::sync::Arc<cap_std::fs::Dir>>,
 }
@@ -41,10 +45,11 @@ impl FilePath {
         Self { path, handle: Some(handle.into()) }
     }
 
-    /// The plain file that `path` leads to, through any symbolic links.
+    /// Follows any symbolic links, and returns the regular file that `path` leads to.
     ///
-    /// It is `None` for a pipe or a device, and for a file that is named by a process's handle to it,
-    /// as `/dev/stdout` is: that is a stream, wherever it goes.
+    /// Returns `None` for a pipe or a device. It also does for a path that names a process's file
+    /// descriptor, such as `/dev/stdout`, which is treated as a stream even if it is redirected to
+    /// a file.
     pub fn resolve(path: &Path) -> io::Result<Option<Self>> {
         match call(Call::Metadata, || fs::metadata(path)) {
             Ok(found) if !found.is_file() => return Ok(None),
@@ -52,7 +57,7 @@ impl FilePath {
             _ => {}
         }
         let mut path = std::path::absolute(path)?;
-        // The system has just followed the links, so they are no cycle.
+        // `metadata` has just followed these links without an error, so they do not form a cycle.
         while let Ok(target) = fs::read_link(&path) {
             let directory = path.parent().unwrap_or(&path).canonicalize()?;
             if directory.starts_with("/proc") || directory == Path::new("/dev/fd") {
@@ -86,7 +91,7 @@ impl FilePath {
         self.open_with(access, None)
     }
 
-    /// Creates the file, which must not exist. On Unix it gets `mode`, less the bits of the umask.
+    /// Creates the file, which must not exist. On Unix it gets `mode`, minus the bits of the umask.
     pub fn create(&self, access: Access, mode: u32) -> io::Result<File> {
         self.open_with(access, Some(mode))
     }
@@ -139,10 +144,10 @@ impl FilePath {
         })
     }
 
-    /// Whether this name still leads to `file`, which this user may read.
+    /// Returns whether this name still refers to `file`. This user must be allowed to read it.
     ///
-    /// Unlike [`is_at`], it opens the file again. A network file system may answer `stat` from its
-    /// cache, and so miss that another machine has just removed the file.
+    /// Unlike [`is_at`], this opens the file again. A network file system may answer `stat` from
+    /// its cache, and so miss that another machine has just removed the file.
     #[cfg(not(windows))]
     pub fn leads_to(&self, file: &File) -> io::Result<bool> {
         match self.open(Access::Read) {
@@ -151,17 +156,18 @@ impl FilePath {
         }
     }
 
-    /// Makes Linux forget what it has cached of the file, if that is on an SMB share and another machine
-    /// has replaced it.
+    /// Makes Linux drop its cached copy of the file, if the file is on an SMB share and another
+    /// machine has replaced it.
     ///
-    /// For a second after it last asked, Linux takes a name for the same file and serves its old
-    /// content. Listing the directory shows it the new file's number.
+    /// For a second after it last asked the server, Linux assumes that a name still refers to the
+    /// same file, and serves the old content. Listing the directory shows it the new inode number.
     pub fn refresh(&self) {
         let mut entries = fs::read_dir(self.directory()).into_iter().flatten().flatten();
         entries.find(|entry| entry.file_name() == self.name());
     }
 
-    /// The `error` of making a file beside this one, in words that blame the directory.
+    /// Rewords an `error` from creating a file next to this one, so that it names the directory as
+    /// the cause.
     pub fn blame_directory(&self, error: &io::Error) -> io::Error {
         self.missing_directory().unwrap_or_else(|| {
             let directory = self.directory().display();
@@ -172,7 +178,7 @@ impl FilePath {
         })
     }
 
-    /// An error that says so, if the file's directory does not exist.
+    /// Returns an error if the file's directory does not exist.
     pub fn missing_directory(&self) -> Option<io::Error> {
         let directory = self.directory();
         matches!(directory.try_exists(), Ok(false)).then(|| {
@@ -183,7 +189,7 @@ impl FilePath {
     }
 }
 
-/// Whether `path` still leads to `file`.
+/// Returns whether `path` still refers to `file`.
 #[cfg(unix)]
 pub fn is_at(file: &File, path: &Path) -> bool {
     matches!((file.metadata(), fs::metadata(path)), (Ok(own), Ok(found)) if id(&own) == id(&found))
@@ -199,8 +205,8 @@ fn is_same(one: &File, other: &File) -> io::Result<bool> {
     Ok(id(&system::metadata(one)?) == id(&system::metadata(other)?))
 }
 
-/// The time of creation would not do here: NTFS gives a new file that of the file which had its name
-/// a moment ago.
+/// Compares file indices. The creation time would not work, because NTFS gives a new file the
+/// creation time of a file that had the same name a moment ago.
 #[cfg(windows)]
 fn is_same(one: &File, other: &File) -> io::Result<bool> {
     let id = |file| {
@@ -216,7 +222,7 @@ fn id(file: &fs::Metadata) -> (u64, u64) {
     (file.dev(), file.ino())
 }
 
-/// Elsewhere `std` does not give a file's number.
+/// On other systems `std` does not expose an inode number, so the creation time has to do.
 #[cfg(not(any(unix, windows)))]
 fn id(file: &fs::Metadata) -> Option<std::time::SystemTime> {
     file.created().ok()

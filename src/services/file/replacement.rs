@@ -1,4 +1,8 @@
-//! The ways into a save: for content that comes piece by piece, all at once, or from the old content.
+//! The three ways to replace a file.
+//!
+//! - [`Replacement`] is for content that is written piece by piece.
+//! - [`write()`] is for content that is already in memory.
+//! - [`change`] computes the new content from the old, and holds the lock throughout.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -8,16 +12,18 @@ use super::target::{self, Target};
 use super::temporary::{self, Temporary};
 use super::{Access, FilePath, system};
 
-/// The new content of a file, which takes the old one's place on [`commit`](Self::commit).
+/// The new content of a file, which replaces the old content on [`commit`](Self::commit).
 ///
-/// It is written beside the file, synced, and renamed over it. The file keeps its mode, its owner and
-/// its extended attributes, and a symbolic link is written through. One that nobody may write is
-/// refused, and so is a log that an `Appender` holds.
+/// The content is written to a temporary file in the same directory, synced, and renamed over the
+/// file. The file keeps its mode, its owner and its extended attributes. If the path is a symbolic
+/// link, the file that it points to is replaced. It is an error to replace a file that nobody may
+/// write, or a log that an `Appender` has open.
 ///
-/// A rename would lose the file's other hard links, or an owner that this user cannot give, and it
-/// fails on a mount point. Such a file is copied over once the new content is whole on the disk;
-/// should that be interrupted, the new content is still beside it, as `.plainform-….whole`. A pipe or
-/// a device is written directly. [Saving files](crate::manual::files) has the details.
+/// A rename would lose the file's other hard links, or an owner that this user cannot assign, and
+/// it fails on a mount point. In those cases the new content is copied into the file, once it is
+/// completely on the disk. If that copy is interrupted, the new content is still next to the file,
+/// as `.plainform-….whole`. A pipe or a device is written to directly. [Saving
+/// files](crate::manual::files) has the details.
 ///
 /// ```
 /// use std::io::Write;
@@ -36,21 +42,26 @@ pub struct Replacement(Destination);
 
 #[derive(Debug)]
 enum Destination {
+    /// A pipe or a device, which cannot be replaced and is written to directly.
     Stream(File),
-    File { target: FilePath, new: Temporary },
+    File {
+        target: FilePath,
+        new: Temporary,
+    },
 }
 
 impl Replacement {
     /// Starts to replace the file at `path`, which need not exist.
     ///
     /// # Errors
-    /// If the file is read-only, or no file can be made beside it.
+    /// If the file is read-only, or no file can be created in its directory.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let Some(target) = FilePath::resolve(path)? else {
             return Ok(Self(Destination::Stream(open_stream(path)?)));
         };
-        // The file is not locked before the commit, since writing the content may take long.
+        // The file is not locked until the commit, because writing the content may take a long
+        // time.
         let new = match target::open(&target, Access::Write)? {
             Some((old, write_error)) => {
                 target::check_writable(&old, write_error.as_ref())?;
@@ -61,7 +72,7 @@ impl Replacement {
         Ok(Self(Destination::File { target, new }))
     }
 
-    /// The file that takes the new content.
+    /// Returns the file to which the new content is written.
     #[must_use]
     pub fn as_file(&self) -> &File {
         match &self.0 {
@@ -70,11 +81,12 @@ impl Replacement {
         }
     }
 
-    /// Puts the new content in its place. Without this call, the old stays.
+    /// Replaces the file with the new content. Without this call, the file stays as it was.
     ///
     /// # Errors
-    /// If the disk is full, another program keeps the file locked for five seconds, or the file cannot
-    /// be replaced. Should the old content be lost by then, the error names the file that has the new.
+    /// If the disk is full, another program keeps the file locked for five seconds, or the file
+    /// cannot be replaced. If the old content is already lost at that point, the error names the
+    /// file that has the new content.
     pub fn commit(self) -> io::Result<()> {
         let Destination::File { target, new } = self.0 else { return Ok(()) };
         commit(Target::lock(target.clone(), Access::Write)?, new, target.directory())
@@ -99,11 +111,11 @@ pub fn write(path: &Path, bytes: &[u8], mode: Option<u32>) -> io::Result<()> {
     commit(target, new, file.directory())
 }
 
-/// As [`write()`], with the bytes that `edit` makes of the file's first `limit`. No other writer gets in
-/// between.
+/// Replaces the file at `path` with what `edit` returns for its first `limit` bytes. The file is
+/// locked from the read to the write, so no other writer can come between them.
 ///
-/// `edit` gets `None` if the file does not exist, and returns `None` to leave it alone. The result
-/// tells whether the file was written.
+/// `edit` gets `None` if the file does not exist, and returns `None` to leave the file alone.
+/// Returns whether the file was written.
 pub fn change(
     path: &Path,
     limit: u64,
@@ -124,7 +136,8 @@ pub fn change(
 }
 
 fn commit(target: Target, new: Temporary, directory: &Path) -> io::Result<()> {
-    // While the lock is held, the next writer of this file has no files yet that this would open.
+    // Cleaning up opens other saves' temporary files. Do it while the lock is held, when the next
+    // writer of this file has not created any yet.
     temporary::remove_left_over(directory);
     target.replace(new, |permissions| permissions)?;
     system::sync_directory(directory).map_err(|error| {

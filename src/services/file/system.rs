@@ -1,13 +1,14 @@
-//! The system calls of a save, and what it means that a file system lacks one.
+//! Wrappers for the system calls of a save, which also handle file systems that lack some of them.
 //!
-//! A test cannot make a real disk fail at a chosen moment. So each call passes through [`call`], which
-//! in this crate's own tests first asks a hook. In any other build it only makes the call.
+//! A test cannot make a real disk fail at a chosen moment. So each system call goes through
+//! [`call`], which first runs a hook in this crate's unit tests. In any other build it only makes
+//! the call.
 
 use std::fs::{File, Metadata, Permissions};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-/// A kind of system call, with its handle where a test needs to know that.
+/// A kind of system call, with its file where a test needs to know that.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(all(test, target_os = "linux")), allow(dead_code))]
 pub enum Call<'a> {
@@ -33,6 +34,7 @@ thread_local! {
     pub static HOOK: std::cell::RefCell<Option<Hook>> = const { std::cell::RefCell::new(None) };
 }
 
+/// Runs the system call `run`, unless a test's hook makes it fail first.
 #[cfg_attr(not(test), allow(unused_variables))]
 pub fn call<T>(kind: Call<'_>, run: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     #[cfg(test)]
@@ -67,12 +69,12 @@ pub fn set_permissions(file: &File, permissions: Permissions) -> io::Result<()> 
     call(Call::SetMode, || file.set_permissions(permissions))
 }
 
-/// Waits until `file` is on the disk, if its file system has a way to.
+/// Waits until `file` is on the disk. Does nothing if its file system cannot sync.
 pub fn sync(file: &File) -> io::Result<()> {
     sync_with(file, File::sync_all)
 }
 
-/// As [`sync`], for the content alone.
+/// Like [`sync`], but only for the content and not the metadata.
 pub fn sync_data(file: &File) -> io::Result<()> {
     sync_with(file, File::sync_data)
 }
@@ -87,8 +89,8 @@ fn sync_with(file: &File, sync: fn(&File) -> io::Result<()>) -> io::Result<()> {
     }
 }
 
-/// Waits until the names in `directory` are on the disk. Only Unix has a way to, and only for a
-/// directory that this user may read.
+/// Waits until the entries of `directory` are on the disk, which makes a rename durable. This is
+/// only possible on Unix, and only for a directory that this user may read.
 pub fn sync_directory(directory: &Path) -> io::Result<()> {
     if !cfg!(unix) {
         return Ok(());
@@ -96,7 +98,7 @@ pub fn sync_directory(directory: &Path) -> io::Result<()> {
     call(Call::Open, || File::open(directory)).map_or(Ok(()), |directory| sync(&directory))
 }
 
-/// Whether `error` says that the file system does not have this operation at all.
+/// Returns whether `error` means that the file system does not support the operation at all.
 pub fn is_unsupported(error: &io::Error) -> bool {
     // On Apple's systems `ENOTSUP` is not `EOPNOTSUPP`, and `std` has no kind for it.
     const APPLE_ENOTSUP: i32 = 45;
@@ -104,7 +106,7 @@ pub fn is_unsupported(error: &io::Error) -> bool {
         || (cfg!(target_vendor = "apple") && error.raw_os_error() == Some(APPLE_ENOTSUP))
 }
 
-/// Whether `error` is how Windows says that another handle keeps this one out.
+/// Returns whether `error` is how Windows reports that another handle has the file open.
 pub fn is_open_elsewhere(error: &io::Error) -> bool {
     const ERROR_SHARING_VIOLATION: i32 = 32;
     cfg!(windows) && error.raw_os_error() == Some(ERROR_SHARING_VIOLATION)

@@ -1,4 +1,8 @@
-//! The file that a save replaces, from taking its locks to putting the new content in its place.
+//! [`Target`], the file that a save replaces, from taking its locks to putting the new content in
+//! place.
+//!
+//! A caller locks the target, optionally reads it, writes the new content next to it, and calls
+//! [`Target::replace`].
 
 use std::fs::{File, Permissions};
 use std::io::{self, Read, Seek};
@@ -7,29 +11,31 @@ use super::lock::{self, LockFile, Locked};
 use super::temporary::Temporary;
 use super::{Access, FilePath, identity, is_at, system};
 
-/// A file that no other writer changes until this is dropped. It need not exist.
+/// A locked file, which no other writer can change until this is dropped. The file need not exist.
 #[derive(Debug)]
 pub struct Target {
     path: FilePath,
     old: Option<Old>,
-    /// What the new content was made from, if it was made from the old.
+    /// The old content, if the caller has read it. It shows whether someone else changed the file
+    /// while it was briefly unlocked.
     content: Option<Vec<u8>>,
-    /// An error here is reported only if the file is to be replaced, so that a file in a read-only
-    /// directory can still be found to need no change.
+    /// The lock file, or the error from creating it. That error is reported only if the file has to
+    /// be replaced, so that a save which changes nothing also works in a read-only directory.
     lock: io::Result<LockFile>,
 }
 
-/// The file as it was found.
+/// The existing file, open and locked.
 #[derive(Debug)]
 struct Old {
     file: Locked,
     access: Access,
-    /// Why it could only be opened for reading.
+    /// The error from opening the file for writing, if it could only be opened for reading.
     write_error: Option<io::Error>,
 }
 
 impl Target {
-    /// Waits for the file at `path`. `access` is `ReadWrite` if it is to be read, and else `Write`.
+    /// Waits for both locks of the file at `path`. Pass `ReadWrite` to read the file later, and
+    /// otherwise `Write`.
     pub fn lock(path: FilePath, access: Access) -> io::Result<Self> {
         let lock = match LockFile::take(&path, lock::TIMEOUT) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Err(error),
@@ -41,7 +47,7 @@ impl Target {
         Ok(Self { old: Old::lock(&path, access)?, path, content: None, lock })
     }
 
-    /// The first `limit` bytes of the file, if it exists.
+    /// Reads the first `limit` bytes of the file, if it exists.
     pub fn read(&mut self, limit: u64) -> io::Result<Option<&[u8]>> {
         self.content = self.old.as_ref().map(|old| system::read(&old.file, limit)).transpose()?;
         Ok(self.content.as_deref())
@@ -52,7 +58,8 @@ impl Target {
         self.old.as_ref().map(|old| Ok(system::metadata(&old.file)?.permissions())).transpose()
     }
 
-    /// Writes `bytes` beside the file. `mode` counts only if the file does not exist.
+    /// Writes `bytes` to a temporary file next to the target. `mode` applies only if the target
+    /// does not exist.
     pub fn write_beside(&self, bytes: &[u8], mode: Option<u32>) -> io::Result<Temporary> {
         self.check_replaceable()?;
         let new = match &self.old {
@@ -63,8 +70,8 @@ impl Target {
         Ok(new)
     }
 
-    /// Puts `new` in the file's place. If the file exists, it gets the permissions that `adjust` makes
-    /// of its own. The caller syncs the directory.
+    /// Replaces the file with `new`. If the file exists, its permissions are passed through
+    /// `adjust` and kept. The caller must sync the directory afterwards.
     pub fn replace(
         mut self,
         mut new: Temporary,
@@ -82,13 +89,13 @@ impl Target {
             return self.copy_into(&old, new, permissions);
         }
 
-        // The target must not be open during the rename; `lock` says why. The lock file still holds
-        // other writers off.
+        // The target must be closed during the rename, for the reason given in the `lock` module.
+        // The lock file still keeps other writers out.
         let access = old.access;
         drop(old);
         let renamed = rename_when_closed(|| {
-            // A rename that fails may have removed the target. From then on the new content must
-            // outlive this process, which may be ended while it waits.
+            // On SMB, a failed rename may have removed the target. From then on the new content
+            // must survive even if this process is killed while it waits to try again.
             new.rename(&self.path).inspect_err(|_| drop(new.keep()))
         });
         let Err(error) = renamed else { return Ok(()) };
@@ -112,9 +119,10 @@ impl Target {
         self.lock.as_ref().map(drop).map_err(|error| self.path.blame_directory(error))
     }
 
-    /// Locks the file once more after a rename has failed.
+    /// Locks the file again after a rename has failed, and checks that its content is unchanged.
     ///
-    /// A writer that has it mounted in another directory has another lock file, and may have got in.
+    /// A writer that has the file mounted in another directory uses a different lock file, and may
+    /// have changed the file while it was closed.
     fn lock_again(&self, access: Access) -> io::Result<Old> {
         let old = Old::lock(&self.path, access)?.ok_or(io::ErrorKind::NotFound)?;
         match &self.content {
@@ -126,7 +134,8 @@ impl Target {
         }
     }
 
-    /// Overwrites `old` with the content of `new`, which is on the disk and stays there until that is done.
+    /// Overwrites `old` with the content of `new`. This is not atomic, so `new`, which is already
+    /// synced, is kept as a `.whole` file until the copy is complete.
     fn copy_into(&self, old: &Old, mut new: Temporary, permissions: Permissions) -> io::Result<()> {
         let mut prepare = || {
             if let Some(error) = &old.write_error {
@@ -155,9 +164,10 @@ impl Target {
 }
 
 impl Old {
-    /// Waits for the lock on the file itself. It is `None` if the file does not exist.
+    /// Waits for the lock on the file itself. Returns `None` if the file does not exist.
     fn lock(path: &FilePath, wanted: Access) -> io::Result<Option<Self>> {
-        // The file is opened anew for each try: whoever holds it may be about to rename another over it.
+        // Open the file again for each try, because whoever holds the lock may be about to rename
+        // another file over it.
         lock::wait(lock::TIMEOUT, || {
             let Some((file, write_error)) = open(path, wanted)? else { return Ok(Some(None)) };
             let access = if write_error.is_some() { Access::Read } else { wanted };
@@ -171,7 +181,8 @@ impl Old {
     }
 }
 
-/// Opens the file at `path` with `access`, if it exists. If it can only be read, the error comes with it.
+/// Opens the file at `path` with `access`, or returns `None` if it does not exist. If it can only
+/// be opened for reading, returns that handle together with the first error.
 pub fn open(path: &FilePath, access: Access) -> io::Result<Option<(File, Option<io::Error>)>> {
     match path.open(access) {
         Ok(file) => Ok(Some((file, None))),
@@ -180,7 +191,8 @@ pub fn open(path: &FilePath, access: Access) -> io::Result<Option<(File, Option<
     }
 }
 
-/// Checks that this user may write `file`. A rename does not need that right, but should respect it.
+/// Checks that this user may write `file`. A rename does not need that permission, but a save
+/// should respect it.
 pub fn check_writable(file: &File, write_error: Option<&io::Error>) -> io::Result<()> {
     if system::metadata(file)?.permissions().readonly() {
         let message = "the file is read-only, so it is not replaced";
@@ -203,7 +215,7 @@ fn rename_when_closed(mut rename: impl FnMut() -> io::Result<()>) -> io::Result<
         error.kind() == io::ErrorKind::PermissionDenied || system::is_open_elsewhere(error)
     };
     let mut outcome = Ok(());
-    // When the time is up, the system's last answer is the error.
+    // On a timeout, report the last error from the rename and not the one from `wait`.
     let _ = lock::wait(lock::TIMEOUT, || {
         outcome = rename();
         Ok((!outcome.as_ref().is_err_and(is_denied)).then_some(()))
@@ -211,12 +223,13 @@ fn rename_when_closed(mut rename: impl FnMut() -> io::Result<()>) -> io::Result<
     outcome
 }
 
-/// Whether a rename has failed because its target is a mount point, as a file often is in a container.
+/// Returns whether a rename failed because its target is a mount point, as a config file in a
+/// container often is.
 fn is_mount_point(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::ResourceBusy | io::ErrorKind::CrossesDevices)
 }
 
-/// Grows `file` to `len`, so that a full disk shows before any of it is overwritten.
+/// Grows `file` to `len`, so that a full disk is noticed before any old content is overwritten.
 fn make_room(mut file: &File, len: u64) -> io::Result<()> {
     let before = file.seek(io::SeekFrom::End(0))?;
     let grown = system::copy(io::repeat(b'\n').take(len.saturating_sub(before)), file);
@@ -231,7 +244,8 @@ fn overwrite(mut old: &File, mut new: &File) -> io::Result<()> {
     system::sync(old)
 }
 
-/// The `error` of a save that has `harmed` the file, with where the `new` content has been kept.
+/// Returns the error for a save that has damaged the file. `harmed` describes the damage, and the
+/// message says where the `new` content is.
 fn content_is_in(new: &Temporary, harmed: &str, error: &io::Error) -> io::Error {
     let path = new.path().display();
     let message = format!(

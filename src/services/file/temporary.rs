@@ -1,7 +1,8 @@
-//! The files that hold new content until it takes its place.
+//! The temporary files that hold new content until it replaces the old.
 //!
-//! Each is held while its writer lives: by a lock, or on Windows by being open. So one that nobody holds
-//! has been left by a crash or by Ctrl-C, and the next save in that directory removes it.
+//! A writer holds its temporary file for as long as it lives: with a lock, or on Windows by keeping
+//! it open. So a temporary file that nobody holds was left behind by a crash or by Ctrl-C, and the
+//! next save in that directory removes it.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -12,17 +13,20 @@ use std::path::Path;
 use super::lock::{self, Locked};
 use super::{Access, FilePath, identity};
 
-/// Hexadecimal digits follow it. The zeros set our names apart from one that a person might choose,
-/// such as `.plainform-20240131`.
+/// The start of a temporary file's name, which is followed by hexadecimal digits. The zeros
+/// distinguish it from a name that a person might choose, such as `.plainform-20240131`.
 const PREFIX: &str = ".plainform-00";
 
-/// Added to the name of one that may be the only whole copy of a file, so that no save removes it.
+/// Appended to the name of a temporary file that may be the only complete copy of the content, so
+/// that no later save removes it.
 const WHOLE: &str = ".whole";
 
-/// How many entries of a directory are searched, so that saving each file of a huge one stays linear.
+/// The most directory entries that one cleanup looks at. Without a cap, saving every file in a huge
+/// directory would take quadratic time.
 const MAX_ENTRIES: usize = 4096;
 
-/// A file with new content. It is removed on drop, unless it has been kept or has taken its place.
+/// A file with new content. It is removed on drop, unless it has been kept or renamed over its
+/// target.
 #[derive(Debug)]
 pub struct Temporary {
     file: Locked,
@@ -31,14 +35,16 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// Creates one that is to replace `old`, which is open from `target`. Until then it is private.
+    /// Creates a temporary file to replace `old`, the open file at `target`. Only its owner can
+    /// read it for now.
     pub fn to_replace(target: &FilePath, old: &File) -> io::Result<Self> {
         let new = Self::create(target, 0o600)?;
         identity::restrict_like(new.file(), old);
         Ok(new)
     }
 
-    /// Creates one that is to become the new file `target`, with exactly this `mode` if one is given.
+    /// Creates a temporary file for a `target` that does not exist yet. If there is a `mode`, the
+    /// file gets exactly that.
     pub fn to_create(target: &FilePath, mode: Option<u32>) -> io::Result<Self> {
         let new = Self::create(target, mode.unwrap_or(0o666))?;
         if let Some(mode) = mode {
@@ -49,13 +55,15 @@ impl Temporary {
 
     fn create(target: &FilePath, mode: u32) -> io::Result<Self> {
         lock::wait(lock::TIMEOUT, || {
-            // Random, so that it does not meet a `.whole` file of an earlier run.
+            // The name is random, so that it does not collide with a `.whole` file from an earlier
+            // run.
             let path = target.sibling(format!("{PREFIX}{:016x}", RandomState::new().hash_one(())));
             let file = match path.create(Access::ReadWrite, mode) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => return Ok(None),
                 created => created.map_err(|error| target.blame_directory(&error))?,
             };
-            // Until it is locked, another save may take it for one that is left over, and remove it.
+            // Until the file is locked, another save may mistake it for a leftover and remove it.
+            // In that case, try again with a new name.
             let Some(file) = Locked::new(file) else { return Ok(None) };
             let new = Self { file, path, remove_on_drop: true };
             Ok(super::is_at(new.file(), new.path()).then_some(new))
@@ -70,14 +78,15 @@ impl Temporary {
         self.path.as_path()
     }
 
-    /// Renames it over `target`.
+    /// Renames the file over `target`.
     pub fn rename(&mut self, target: &FilePath) -> io::Result<()> {
         self.path.rename(target)?;
         self.remove_on_drop = false;
         Ok(())
     }
 
-    /// Keeps it from being removed: by a drop, and unless this fails, by a later save.
+    /// Keeps the file when this is dropped, and renames it to end in `.whole` so that later saves
+    /// keep it too. If this returns an error, only the renaming has failed.
     pub fn keep(&mut self) -> io::Result<()> {
         self.remove_on_drop = false;
         if is_temporary(self.path.name()) {
@@ -90,7 +99,7 @@ impl Temporary {
         Ok(())
     }
 
-    /// Removes it, even if it has been kept.
+    /// Removes the file, even if [`keep`](Self::keep) was called.
     pub fn discard(mut self) {
         self.remove_on_drop = true;
     }
@@ -104,7 +113,8 @@ impl Drop for Temporary {
     }
 }
 
-/// Whether `name` is that of a file which a save needs only while it runs: new content, or a lock.
+/// Returns whether `name` is that of a temporary file or a lock file, which a save needs only while
+/// it runs.
 pub fn is_temporary(name: &OsStr) -> bool {
     let is_digit = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
     let digits = name.to_str().and_then(|name| name.strip_prefix(PREFIX));
@@ -112,7 +122,8 @@ pub fn is_temporary(name: &OsStr) -> bool {
         || lock::is_lock_file(name)
 }
 
-/// Removes those in `directory` that are left over. One that cannot be removed does no harm.
+/// Removes the temporary files and lock files in `directory` that nobody holds. Errors are ignored,
+/// because a leftover does no harm.
 pub fn remove_left_over(directory: &Path) {
     for entry in fs::read_dir(directory).into_iter().flatten().flatten().take(MAX_ENTRIES) {
         if is_temporary(&entry.file_name()) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
@@ -121,7 +132,8 @@ pub fn remove_left_over(directory: &Path) {
     }
 }
 
-/// Without locks there is no telling whether the file is in use, so it stays.
+/// Removes the file unless it is locked. On a file system without locks, that cannot be determined,
+/// so the file stays.
 #[cfg(not(windows))]
 fn remove_unless_held(path: &FilePath) -> io::Result<()> {
     let Some(file) = lock::open_to_lock(path) else { return Ok(()) };
@@ -133,5 +145,5 @@ fn remove_unless_held(path: &FilePath) -> io::Result<()> {
 
 #[cfg(windows)]
 fn remove_unless_held(path: &FilePath) -> io::Result<()> {
-    lock::alone_and_then_removed().open(path.as_path()).map(drop)
+    lock::exclusive_delete_on_close().open(path.as_path()).map(drop)
 }

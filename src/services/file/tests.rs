@@ -1,4 +1,5 @@
-//! Saving while system calls fail, and on file systems that lack some. `system::HOOK` plays their part.
+//! Tests that save while system calls fail, and on file systems that lack some calls.
+//! `system::HOOK` simulates both.
 
 use std::cell::Cell;
 use std::fs::{self, File, Permissions};
@@ -40,8 +41,8 @@ const SAVES: &[Save] = &[
     },
 ];
 
-/// A file with the content `OLD` that others may not read. Where the tests run as root, it is another
-/// user's.
+/// Creates a file with the content `OLD` that other users may not read. If the tests run as root,
+/// it also belongs to another user.
 fn old_file() -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("app");
@@ -82,7 +83,7 @@ fn is_open(path: &Path) -> bool {
     handles.any(|handle| fs::read_link(handle.path()).is_ok_and(|file| file == path))
 }
 
-/// Fails as SMB does where `file` is locked, and not through this very handle.
+/// Simulates SMB's mandatory locks: a read or write fails if another handle has the file locked.
 fn mandatory_locks(call: Call<'_>) -> io::Result<()> {
     let (Call::Read(file) | Call::Write(file)) = call else { return Ok(()) };
     let handle = file.as_raw_fd();
@@ -94,7 +95,7 @@ fn mandatory_locks(call: Call<'_>) -> io::Result<()> {
     other.unlock()
 }
 
-/// File systems that lack something.
+/// Hooks that each simulate a file system with one limitation.
 const LACKING: [fn(Call<'_>) -> io::Result<()>; 5] = [
     |call| fail_if(matches!(call, Call::Lock), ENOLCK),
     |call| fail_if(matches!(call, Call::Sync), ENOTSUP),
@@ -107,9 +108,10 @@ fn fail_if(fails: bool, code: i32) -> io::Result<()> {
     if fails { Err(io::Error::from_raw_os_error(code)) } else { Ok(()) }
 }
 
-/// Saves while the calls fail whose number `fails` picks, and gives the number of calls.
+/// Saves, and makes each system call fail for whose number `fails` returns `true`. Returns the
+/// number of calls.
 ///
-/// Before each call it checks what a crash at that moment would leave.
+/// Before each call, this checks what a crash at that moment would leave behind.
 fn save_with_failures(save: Save, is_linked: bool, fails: impl Fn(u32) -> bool + 'static) -> u32 {
     let (folder, path) = old_file();
     if is_linked {
@@ -254,7 +256,8 @@ fn a_log_is_written_without_what_its_file_system_lacks() {
                 let mut log = Appender::open(&path).unwrap();
                 log.append(&row).and_then(|()| log.finish()).unwrap();
             });
-            // With a comment after it, the closing mark is overwritten, and not cut off.
+            // With a comment after it, the log's closing line has to be overwritten, and cannot be
+            // truncated away.
             fs::write(&path, text(&path) + "// done\n").unwrap();
         }
         assert_eq!(ddf::from_path::<Vec<serde::de::IgnoredAny>>(&path).unwrap().len(), 2);
@@ -290,7 +293,7 @@ fn a_writer_waits_longer_than_its_timeout_while_others_take_turns() {
     lock_file.lock().unwrap();
     let start = std::time::Instant::now();
     let hook = move |_: Call<'_>| match start.elapsed() < super::lock::TIMEOUT * 3 {
-        // A new time of change is all that shows of a new holder.
+        // A new modification time is all that a waiting writer sees of a new holder.
         true => lock_file.set_modified(std::time::SystemTime::now()),
         false => lock_file.unlock(),
     };
