@@ -85,7 +85,7 @@ impl<'t> Annotator<'t> for Editor<'t> {
         self.edits.text
     }
 
-    fn sign(&self) -> &'static str {
+    fn prefix(&self) -> &'static str {
         "#"
     }
 

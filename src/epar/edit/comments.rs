@@ -60,7 +60,7 @@ impl<'t> Annotator<'t> for Editor<'t> {
         self.archive.edits.text
     }
 
-    fn sign(&self) -> &'static str {
+    fn prefix(&self) -> &'static str {
         "#"
     }
 

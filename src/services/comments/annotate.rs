@@ -1,4 +1,7 @@
-//! Putting comments into a text that has been written, or changed, without them.
+//! Inserts comments into a file that has just been written or updated without them.
+//!
+//! A newly written file gets every comment. An updated file gets comments only on its new values,
+//! so a comment that a person has deleted or reworded does not come back.
 
 use std::collections::BTreeMap;
 
@@ -7,15 +10,15 @@ use foldhash::HashSet;
 use super::Comments;
 use super::annotator::{Annotator, Paragraphs, Path};
 use super::commenter::Job;
+use super::existing::{ExistingComments, Line};
 use super::notes::{Note, Subject, notes};
-use super::standing::{Line, Standing};
 use super::topic::Topic;
 use crate::Result;
 use crate::services::api::{Format, Whole};
 use crate::services::update::{self, Detail, Loader, Place};
 use crate::services::value::Tree;
 
-/// The text of the `job`, with these `comments`.
+/// Carries out the `job` with these `comments`, and returns the resulting text.
 pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Result<String> {
     let topic = Topic::root(comments);
     match job {
@@ -33,18 +36,19 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
         Job::List { loader, text } => {
             let annotator = format.annotator(text)?;
             let mut all = notes_of(format, &topic, loader, (text, &loader.value(text)?))?;
-            // The writer finds the values without their type, and so may have found others.
+            // When the file was first written, its values were found by their inferred types, which
+            // may have produced different comments. Include those too.
             if let Ok(place) =
                 update::places_without_type(&mut Whole { format: &format.as_written(), text })
             {
                 all.extend(notes(&*annotator, &topic, &Path { place: &place, outer: None }, &[]));
             }
-            Ok(all.iter().map(|note| spell(&*annotator, note)).collect())
+            Ok(all.iter().map(|note| format_note(&*annotator, note)).collect())
         }
     }
 }
 
-/// The comments for the parts of the `value` that `text` reads as.
+/// Returns the comments for the parts of `value`, which is what `text` reads as.
 fn notes_of(
     format: &impl Format,
     topic: &Topic<'_>,
@@ -55,7 +59,7 @@ fn notes_of(
     Ok(notes(&*format.annotator(text)?, topic, &Path { place: &place, outer: None }, &[]))
 }
 
-/// The `new` text, with comments on the values that the `old` one lacks.
+/// Returns the `new` text with comments added to the values that the `old` text did not have.
 fn changed(
     format: &impl Format,
     topic: &Topic<'_>,
@@ -70,35 +74,43 @@ fn changed(
     let reads_the_same = |text: &str| loader.value(text).is_ok_and(|it| it.root() == value.root());
 
     let mut text = new.to_owned();
-    let mut added = unsaid(&mut *format.annotator(new)?, notes_of(new, &value)?, &is_new);
+    let mut added = pending(&mut *format.annotator(new)?, notes_of(new, &value)?, &is_new);
+    // Moving lines changes all offsets, so the notes have to be found again.
     if let Some(moved) = added.moved.filter(|moved| reads_the_same(moved)) {
-        added = unsaid(&mut *format.annotator(&moved)?, notes_of(&moved, &value)?, &is_new);
+        added = pending(&mut *format.annotator(&moved)?, notes_of(&moved, &value)?, &is_new);
         text = moved;
     }
     let commented = write(format.annotator(&text)?, &added.notes)?;
-    // Where the comments would break a limit, as on EPAR's metadata, this says so.
+    // Read the result once more, to report an error if the comments exceed a limit, such as that on
+    // EPAR's metadata.
     loader.value(&commented).map(|_| commented)
 }
 
-/// What is to be done about the comments on new values.
-struct Unsaid {
-    /// Those that the text does not have.
+/// What remains to be done for the comments on new values.
+struct Pending {
+    /// The comments that the file does not have yet.
     notes: Vec<Note>,
-    /// The text with each new value right under its comment, where that stands somewhere else.
+    /// The text with each new value moved directly below its comment, if any such comment was
+    /// already elsewhere in the file.
     moved: Option<String>,
 }
 
-/// Sorts out those of `all` notes that are new, and do not stand in the text yet. One does where its field
-/// was `None` at the first writing, or has been since.
-fn unsaid(
+/// Finds the notes that are new and whose comments are not in the file yet.
+///
+/// A new value's comment can already be there if the field was `None` when the file was first
+/// written, or has been `None` since. The value is then moved below that comment.
+fn pending(
     annotator: &mut dyn Annotator<'_>,
     all: Vec<Note>,
     is_new: &dyn Fn(&Note) -> bool,
-) -> Unsaid {
-    let is_comment = |line: &str| line.starts_with(annotator.sign()) && !annotator.is_mark(line);
-    let standing = Standing::of(annotator.text(), is_comment);
+) -> Pending {
+    let is_comment = |line: &str| line.starts_with(annotator.prefix()) && !annotator.is_mark(line);
+    let existing = ExistingComments::of(annotator.text(), is_comment);
     let (new, old): (Vec<Note>, Vec<Note>) = all.into_iter().partition(is_new);
-    let owned: HashSet<_> = old.iter().map(|note| (spell(annotator, note), note.slot.at)).collect();
+    // Two fields can have the same comment. One that belongs to an existing value must not be
+    // claimed by a new value.
+    let owned: HashSet<_> =
+        old.iter().map(|note| (format_note(annotator, note), note.slot.at)).collect();
 
     let (mut notes, mut taken) = (Vec::new(), HashSet::default());
     for note in new {
@@ -106,14 +118,14 @@ fn unsaid(
             notes.push(note);
             continue;
         };
-        let own = spell(annotator, &note);
+        let own = format_note(annotator, &note);
         let as_none = own.clone() + &comment(annotator, start);
         let is_free = |it: &&Line<'_>| {
             it.span.end == note.slot.at || (it.is_loose && !owned.contains(&(own.clone(), it.next)))
         };
-        let alone = standing.find(&own, scope).filter(is_free);
+        let alone = existing.find(&own, scope).filter(is_free);
         let found =
-            standing.find(&as_none, scope).chain(alone).find(|it| taken.insert(it.span.start));
+            existing.find(&as_none, scope).chain(alone).find(|it| taken.insert(it.span.start));
         match (found, lines) {
             (None, _) => notes.push(note),
             (Some(found), Some(lines)) if found.span.end != lines.start => {
@@ -123,16 +135,17 @@ fn unsaid(
         }
     }
     let edits = annotator.edits();
-    Unsaid {
+    Pending {
         notes,
         moved: (edits.checkpoint() > 0)
             .then(|| edits.take(0..edits.checkpoint(), 0..edits.text.len())),
     }
 }
 
+/// Inserts the `notes`, grouped by their slots, and returns the resulting text.
 fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<String> {
     let mut slots = BTreeMap::<usize, Paragraphs>::new();
-    // What is about the value below a slot goes last, and what is about the file first.
+    // Within a slot, the comment on the file goes first, and the one on the value below goes last.
     let rank = |note: &&Note| match note.subject {
         Subject::File => 0,
         Subject::Absent(_) => 1,
@@ -144,13 +157,14 @@ fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<S
         let empty =
             || Paragraphs { slot: note.slot.clone(), texts: Vec::new(), is_attached: false };
         let paragraphs = slots.entry(note.slot.at).or_insert_with(empty);
-        let lines = spell(&*annotator, note);
-        // What describes a new column joins the comment that its table has.
+        let lines = format_note(&*annotator, note);
+        // The comment on a new column joins the comment that its table already has, without a blank
+        // line.
         if paragraphs.texts.is_empty() && matches!(note.subject, Subject::Part) {
             let edits = annotator.edits();
             let above = edits.line_before(note.slot.at).map(|line| edits.text[line].trim_start());
             paragraphs.slot.is_first |=
-                above.is_some_and(|line| line.starts_with(annotator.sign()));
+                above.is_some_and(|line| line.starts_with(annotator.prefix()));
         }
         match (&note.subject, paragraphs.texts.last_mut()) {
             (Subject::Part, Some((last, _))) if paragraphs.is_attached => last.push_str(&lines),
@@ -163,8 +177,8 @@ fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<S
     Ok(edits.take(0..edits.checkpoint(), 0..edits.text.len()))
 }
 
-/// The lines of a `note`.
-fn spell(annotator: &dyn Annotator<'_>, note: &Note) -> String {
+/// Formats a `note` as comment lines.
+fn format_note(annotator: &dyn Annotator<'_>, note: &Note) -> String {
     let text = note.text.trim_matches(['\n', '\r']);
     match (&note.subject, &*note.slot.label) {
         (Subject::Absent(start), _) => comment(annotator, text) + &comment(annotator, start),
@@ -173,17 +187,20 @@ fn spell(annotator: &dyn Annotator<'_>, note: &Note) -> String {
     }
 }
 
-/// Lines that are comments and nothing else, whatever `text` holds.
+/// Formats `text` as comment lines. No character in `text` can end the comment early, or turn it
+/// into one of the comments that the reader gives a meaning to.
 fn comment(annotator: &dyn Annotator<'_>, text: &str) -> String {
-    // YAML ends a line at some of these, and an editor may at any.
+    // YAML treats some of these characters as line breaks, and a text editor may treat any of them
+    // so.
     let is_break = |c: char| matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
     let is_unfit = |c: char| {
         (c.is_control() && c != '\t') || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')
     };
     let line = |text: &str| {
         let text = text.replace(is_unfit, "\u{fffd}");
-        let spelled = |blanks| [annotator.sign(), blanks, &text].concat().trim_end().to_owned();
-        spelled(if annotator.is_mark(&spelled(" ")) { "  " } else { " " }) + "\n"
+        let with_prefix =
+            |blanks| [annotator.prefix(), blanks, &text].concat().trim_end().to_owned();
+        with_prefix(if annotator.is_mark(&with_prefix(" ")) { "  " } else { " " }) + "\n"
     };
     text.replace("\r\n", "\n").split(is_break).map(line).collect()
 }

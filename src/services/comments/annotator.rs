@@ -1,4 +1,8 @@
-//! What a format does for comments, and what it is told.
+//! The [`Annotator`] trait, through which a format says where comments can go and how they are
+//! written.
+//!
+//! Not every value has a line of its own. A table cell has none, so the comment on a column goes
+//! above the table, with a label: `port: Where to listen.`
 
 use std::collections::BTreeMap;
 
@@ -7,7 +11,7 @@ use crate::core::error::Span;
 use crate::core::text::bom_len;
 use crate::services::update::{Edits, Form, Place};
 
-/// A value in a text, with those around it.
+/// The place of a value, linked to the places around it.
 #[derive(Clone, Copy)]
 pub struct Path<'a> {
     pub place: &'a Place,
@@ -15,7 +19,8 @@ pub struct Path<'a> {
 }
 
 impl Path<'_> {
-    /// The keys that lead to it in the text, and then any `last`, with `separator` between them.
+    /// Joins the keys from the root to this value, as they are written, followed by `last` if there
+    /// is one.
     pub fn join(&self, last: Option<&str>, separator: &str) -> String {
         let inner = self.and_outer().filter(|path| path.outer.is_some());
         let mut keys: Vec<&str> =
@@ -24,7 +29,7 @@ impl Path<'_> {
         keys.join(separator)
     }
 
-    /// Whether it is an item of a list, or inside one.
+    /// Returns whether this value is a list item or is inside one.
     pub fn is_in_list(&self) -> bool {
         self.and_outer().skip(1).any(|path| path.place.form == Form::List)
     }
@@ -37,12 +42,14 @@ impl Path<'_> {
 /// Where a comment can go.
 #[derive(Clone, Debug, Default)]
 pub struct Slot {
-    /// The start of the line that it goes before. Anywhere else, the line is broken there.
+    /// The offset at which to insert. It is usually the start of a line. If not, the line is broken
+    /// there.
     pub at: usize,
     pub indent: String,
-    /// The name to put before it, where it is not plain from its place what it is about.
+    /// The name to put before the comment, if its position does not show which value it is about.
     pub label: String,
-    /// Whether it follows what opens a group, and so needs no blank line above it.
+    /// Whether the slot directly follows the opening of a group, and so needs no blank line above
+    /// it.
     pub is_first: bool,
 }
 
@@ -52,45 +59,51 @@ impl Slot {
     }
 }
 
-/// Where a format has room for comments, and how it spells them.
+/// Says where one file has room for comments, and how its format writes them.
 pub trait Annotator<'t> {
     fn edits(&mut self) -> &mut Edits<'t>;
 
     fn text(&self) -> &'t str;
 
-    /// What a comment starts with.
-    fn sign(&self) -> &'static str;
+    /// Returns the characters that start a comment, such as `//`.
+    fn prefix(&self) -> &'static str;
 
-    /// Whether `line` would be one of the writer's marks, and not just a comment.
+    /// Returns whether `line` would be a mark: a comment that the writer adds to tell the reader
+    /// something, such as DDF's `// rows`.
     fn is_mark(&self, _line: &str) -> bool {
         false
     }
 
-    /// The slot of the comment on the whole file.
+    /// Returns the slot for the comment on the whole file.
     fn top(&self) -> Slot {
         Slot::new(bom_len(self.text()), "")
     }
 
-    /// The slot above the value at `path`, unless it has no line of its own, as a cell has none.
+    /// Returns the slot above the value at `path`, or `None` if the value has no line of its own,
+    /// like a table cell.
     fn above(&self, path: &Path<'_>) -> Option<Slot>;
 
-    /// Whether the value at `path` only names another, which has the parts and their comments.
+    /// Returns whether the value at `path` is a reference to another value. The comments on its
+    /// parts belong with that other value.
     fn is_reference(&self, _path: &Path<'_>) -> bool {
         false
     }
 
-    /// The slot at the end of the struct at `path`, and how a field called `key` would begin there.
+    /// For a field called `key` that the struct at `path` leaves out, returns the slot at the end
+    /// of the struct and the text that such a field would start with. That text is written as a
+    /// comment, to show a person what to type.
     fn absent(&self, path: &Path<'_>, key: &str, is_struct: bool) -> Option<(Slot, String)>;
 
-    /// The lines of the value at `path`, if they can move among those of its siblings.
+    /// Returns the lines of the value at `path`, if they can be moved among those of its siblings.
     fn lines(&self, _path: &Path<'_>) -> Option<Span> {
         None
     }
 
-    /// The part of the text in which a comment on a field of the struct at `path` can stand.
+    /// Returns the part of the file in which a comment on a field of the struct at `path` can
+    /// appear.
     fn scope(&self, path: &Path<'_>) -> Span;
 
-    /// Puts in the paragraphs of comments for each slot. A line of theirs ends in LF.
+    /// Inserts the comments for each slot. Their lines end in LF, whatever the file uses.
     fn write(&mut self, slots: BTreeMap<usize, Paragraphs>) -> Result<()> {
         slots.values().for_each(|paragraphs| paragraphs.insert(self.edits()));
         Ok(())
@@ -100,14 +113,15 @@ pub trait Annotator<'t> {
 /// The comments that go into one slot.
 pub struct Paragraphs {
     pub slot: Slot,
-    /// Each with its indentation.
+    /// The lines of each paragraph, and its indentation.
     pub texts: Vec<(String, String)>,
-    /// Whether the last is about the value that follows.
+    /// Whether the last paragraph is about the value that follows, so that no blank line may
+    /// separate them.
     pub is_attached: bool,
 }
 
 impl Paragraphs {
-    /// Puts them into the text, with a blank line before each.
+    /// Inserts the paragraphs, with a blank line before each.
     fn insert(&self, edits: &mut Edits<'_>) {
         let Slot { at, indent, is_first, .. } = &self.slot;
         let (before, after) = edits.text.split_at(*at);

@@ -1,4 +1,6 @@
-//! Comments as a format's options hold them.
+//! [`Commenter`], the form in which a format's `Options` stores its [`Comments`].
+//!
+//! The writer and the update code call it with a [`Job`] once their text is finished.
 
 use std::fmt;
 use std::sync::Arc;
@@ -7,20 +9,23 @@ use super::Comments;
 use crate::Result;
 use crate::services::update::Loader;
 
-/// A text that is to get comments.
+/// A request to add comments to a text.
 pub enum Job<'a> {
-    /// The writer has made it, and has left out the fields with these names. The value that the comments
-    /// are about `is_under` the only key of the root, as an EVA unit is, or else is the root.
+    /// The writer has just produced `text`, and omitted the fields named in `left_out`.
+    ///
+    /// The comments describe the root, unless `is_under` is set. They then describe the value under
+    /// the root's only key, as when a single EVA unit is written.
     Written { text: &'a str, left_out: &'a [String], is_under: bool },
-    /// An update has made the `new` text of the `old`.
+    /// An update has turned the `old` text into the `new` one.
     Changed { loader: &'a dyn Loader, old: &'a str, new: &'a str },
-    /// The `text` stays as it is. The result is only the lines of the comments that its values would get.
+    /// Do not change `text`, but return the comment lines that its values would get.
     List { loader: &'a dyn Loader, text: &'a str },
 }
 
-/// The comments in the options `F`.
+/// The comments in the options type `F`.
 ///
-/// All that writes them is reached through a pointer, so a program that sets none does not link it.
+/// The code that writes comments is reached only through the function pointer in here. So a program
+/// that never calls `Options::comments` does not link that code.
 #[derive(Clone)]
 pub struct Commenter<F> {
     comments: Arc<Comments>,
@@ -34,7 +39,7 @@ impl<F> Commenter<F> {
         Self { comments: Arc::new(comments), annotate }
     }
 
-    /// The text of the `job`, with its comments.
+    /// Carries out the `job`, and returns the resulting text.
     pub fn annotate(&self, format: &F, job: Job<'_>) -> Result<String> {
         (self.annotate)(format, &self.comments, job)
     }

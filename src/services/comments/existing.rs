@@ -1,4 +1,7 @@
-//! Finding comments that stand in a text already.
+//! Finds the comments that a file already has, so that none is inserted twice.
+//!
+//! A field that was `None` may have its comment in the file already. When the field gets a value,
+//! [`annotate`](mod@super::annotate) searches for that comment here.
 
 use foldhash::HashMap;
 
@@ -7,9 +10,9 @@ use crate::core::text::{BLANKS, Cursor};
 
 /// One line that is a comment.
 pub struct Line<'t> {
-    /// Without its indentation.
+    /// The text of the line, without its indentation.
     text: &'t str,
-    /// With its indentation and its break.
+    /// The whole line, with its indentation and its line break.
     pub span: Span,
     /// The start of the first line after it that is neither blank nor a comment.
     pub next: usize,
@@ -17,15 +20,15 @@ pub struct Line<'t> {
     pub is_loose: bool,
 }
 
-/// The comments of a text.
-pub struct Standing<'t> {
+/// The comment lines of a file, indexed by their text.
+pub struct ExistingComments<'t> {
     lines: Vec<Line<'t>>,
     indices: HashMap<&'t str, Vec<usize>>,
 }
 
-impl<'t> Standing<'t> {
+impl<'t> ExistingComments<'t> {
     pub fn of(text: &'t str, is_comment: impl Fn(&str) -> bool) -> Self {
-        let mut standing = Self { lines: Vec::new(), indices: HashMap::default() };
+        let mut existing = Self { lines: Vec::new(), indices: HashMap::default() };
         // The first of the comments since the last line with a value.
         let mut first = 0;
         let mut cursor = Cursor::start(text);
@@ -35,22 +38,23 @@ impl<'t> Standing<'t> {
             if is_comment(line) {
                 let below = cursor.line().trim_start_matches(BLANKS);
                 let is_loose = below.is_empty() || below.starts_with(']');
-                standing.indices.entry(line).or_default().push(standing.lines.len());
-                standing.lines.push(Line {
+                existing.indices.entry(line).or_default().push(existing.lines.len());
+                existing.lines.push(Line {
                     text: line,
                     span: start..cursor.pos,
                     next: text.len(),
                     is_loose,
                 });
             } else if !line.is_empty() {
-                standing.lines[first..].iter_mut().for_each(|comment| comment.next = start);
-                first = standing.lines.len();
+                existing.lines[first..].iter_mut().for_each(|comment| comment.next = start);
+                first = existing.lines.len();
             }
         }
-        standing
+        existing
     }
 
-    /// The last line of each place in `scope` where these `lines` stand.
+    /// Finds each occurrence of these consecutive comment `lines` in `scope`, and returns the last
+    /// line of each.
     pub fn find<'a>(
         &'a self,
         lines: &'a str,

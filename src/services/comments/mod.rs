@@ -1,17 +1,29 @@
-//! Comments for a config, and how they get into its text.
+//! Writes comments above the values of a config, for `Options::comments`.
 //!
-//! [`Comments`] says what each path is about. A text is first written or updated without them. Then
-//! [`notes`] walks the places of its values, a format's [`Annotator`] says where a comment on each can
-//! stand, and [`annotate()`] puts in those that are new.
+//! The formats' writers know nothing about comments. A file is first written or updated without
+//! them, and they are inserted into the finished text. So the same code serves `to_string` and
+//! `update`. For the rule `with("port", "Where to listen.")` and the DEC file `[ port: 80 ]`, laid
+//! out on three lines:
+//!
+//! 1. The file is traced, which finds where `port` is written (see `services::update`).
+//! 2. [`notes`] walks those places. A [`topic`] looks up the comment for each path in [`Comments`].
+//! 3. The format's [`Annotator`] says where the comment can go: here, on a line above `port`.
+//! 4. [`annotate()`] inserts `# Where to listen.` there. After an update, it inserts only the
+//!    comments of values that the old file did not have.
+//!
+//! With the `schemars` feature, the comments can also come from a type's doc comments, through
+//! `schema` and [`outline`].
+//!
+//! (Preserving the comments that a file already has is the job of `services::update`.)
 
 mod annotate;
 mod annotator;
 mod commenter;
+mod existing;
 mod notes;
 mod outline;
 #[cfg(feature = "schemars")]
 mod schema;
-mod standing;
 mod topic;
 
 pub use self::annotate::annotate;
@@ -19,7 +31,7 @@ pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
 pub use self::commenter::{Commenter, Job};
 use self::outline::Outline;
 
-/// What to write above each value of a config. Each format's `Options::comments` takes one.
+/// The comments to write above the values of a config. Pass this to a format's `Options::comments`.
 ///
 /// The [manual](crate::manual::comments) says where they go.
 ///
@@ -38,22 +50,25 @@ use self::outline::Outline;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Comments {
-    /// Each path with its text. Of those that match a value, the first counts.
+    /// Each path with its comment, sorted so that the first rule that matches a value is the one to
+    /// use.
     rules: Vec<(String, String)>,
     outline: Outline,
 }
 
 impl Comments {
-    /// No comments yet.
+    /// Creates an empty set of comments.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Gives the value at `path` this comment, in the place of any that it had. An empty `text` is none.
+    /// Sets the comment for the value at `path`, replacing any earlier one. An empty `text` means
+    /// no comment.
     ///
-    /// A path has the names as they are written, with dots between them. `""` is the file, and `*`
-    /// is any item or key, as in `servers.*.port`. Of two paths that fit, that with fewer `*` counts.
+    /// A path consists of the names as they are written, separated by dots. `""` is the whole file,
+    /// and `*` matches any item or key, as in `servers.*.port`. If two paths match, the one with
+    /// fewer `*` wins.
     #[must_use]
     pub fn with(mut self, path: &str, text: &str) -> Self {
         let stars = |path: &str| path.split('.').filter(|part| *part == "*").count();
@@ -62,7 +77,8 @@ impl Comments {
         self
     }
 
-    /// The doc comments of `T`, of its fields and of their types, and the choices of its enums.
+    /// Creates comments from the doc comments of `T`, of its fields and of their types. The comment
+    /// on an enum also lists its variants.
     ///
     /// ```
     /// # #[cfg(feature = "dec")] {

@@ -1,4 +1,9 @@
-//! Walking a text's places, and noting which comment belongs where.
+//! Walks the places of a file's values, and collects a [`Note`] for each comment that the file
+//! should have.
+//!
+//! A value with its own line gets its comment above that line. A value without one is described in
+//! the comment of the nearest value around it that has a line. The items of a list are described
+//! only once.
 
 use foldhash::HashSet;
 
@@ -7,9 +12,9 @@ use super::topic::{Parts, Topic};
 use crate::core::error::Span;
 use crate::services::update::{Form, Place};
 
-/// One comment, and its place in a text.
+/// One comment, and where it goes.
 pub struct Note {
-    /// The keys of its value, with `*` for each index: a list's items are described once.
+    /// The path of the value, with `*` for each index, so that all items of a list share one note.
     pub keys: Vec<String>,
     pub text: String,
     pub slot: Slot,
@@ -23,17 +28,19 @@ pub enum Subject {
     Value {
         /// The value's lines, if they can move.
         lines: Option<Span>,
-        /// How the value would show if it were `None`, and the part of the text where that would be.
+        /// The commented-out text that would represent this field if it were `None`, and the part
+        /// of the file in which to look for it.
         absent: Option<(String, Span)>,
     },
-    /// A part of that value, which the slot's label names.
+    /// A part of the value below it. The slot's label names the part.
     Part,
-    /// A field that is `None`, and begins like this when it is not.
+    /// A field that is `None`. The string is the text that the field would start with if it were
+    /// set.
     Absent(String),
 }
 
-/// The notes for the values under `root`, in the order in which they are to stand. A field that is
-/// missing there gets one if its name is among those `left_out`.
+/// Returns the notes for the values under `root`, in the order in which they are to appear. A field
+/// that is missing from the file gets a note only if its name is in `left_out`.
 pub fn notes<'t>(
     annotator: &dyn Annotator<'t>,
     topic: &Topic<'_>,
@@ -56,13 +63,14 @@ struct Walk<'a, 't> {
     notes: Vec<Note>,
 }
 
-/// The `outer` slot, for a comment on the part called `key`.
+/// Returns the `outer` slot with a label for its part called `key`.
 fn labelled(outer: &Slot, key: &str) -> Slot {
     let dot = if outer.label.is_empty() || key.is_empty() { "" } else { "." };
     Slot { label: [&outer.label, dot, key].concat(), ..outer.clone() }
 }
 
 impl Walk<'_, '_> {
+    /// Adds a note for the current path, unless `text` is blank or the same note exists already.
     fn push(&mut self, text: String, place: impl FnOnce() -> (Slot, Subject)) {
         if !text.trim().is_empty() && self.seen.insert((self.keys.clone(), text.clone())) {
             let (slot, subject) = place();
@@ -76,7 +84,8 @@ impl Walk<'_, '_> {
         self.keys.pop();
     }
 
-    /// Notes the value at `path`. Without a line of its own, it is described in the `outer` slot.
+    /// Adds the notes for the value at `path`. If it has no line of its own, it is described in the
+    /// `outer` slot.
     fn value(&mut self, topic: &Topic<'_>, path: &Path<'_>, outer: &Slot) {
         let annotator = self.annotator;
         let key = path.place.written_key();
@@ -99,7 +108,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// Notes the parts of the value at `path`, whose own comment goes into `slot`.
+    /// Adds the notes for the parts of the value at `path`, whose own comment goes into `slot`.
     fn parts(&mut self, topic: &Topic<'_>, path: &Path<'_>, slot: &Slot) {
         let place = path.place;
         let parts = topic.parts(Some(place));
@@ -113,7 +122,8 @@ impl Walk<'_, '_> {
                 });
             }
         }
-        // Whoever is to type the first item wants to know what it has.
+        // For an empty list or map, describe an item, so that whoever types the first one knows its
+        // fields.
         if place.parts.is_empty() && !place.is_single() {
             self.under("*", |walk| walk.unwritten(&parts.get("*"), slot));
         }
@@ -122,7 +132,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// Describes in `slot` a value that the text lacks, and its fields.
+    /// Describes in `slot` a value that the file does not have, and its fields.
     fn unwritten(&mut self, topic: &Topic<'_>, slot: &Slot) {
         self.push(topic.text(), || (slot.clone(), Subject::Part));
         let parts = topic.parts(None);
@@ -132,7 +142,8 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// Notes the fields that are `None` of the struct at `path`, whose own comment goes into `slot`.
+    /// Adds the notes for the `None` fields of the struct at `path`, whose own comment goes into
+    /// `slot`.
     fn absent_fields(&mut self, parts: &Parts<'_>, path: &Path<'_>, slot: &Slot) {
         let is_there = |key: &str| path.place.parts.iter().any(|part: &Place| part.key == key);
         for key in self.left_out.iter().filter(|key| parts.has(key) && !is_there(key)) {

@@ -1,15 +1,19 @@
-//! Reading an [`Outline`] from the JSON Schema that `schemars` makes of a type.
+//! Builds an [`Outline`] from the JSON Schema that `schemars` generates for a type.
+//!
+//! Serde has no access to doc comments, but `schemars` puts them into the schema as `title` and
+//! `description`.
 
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
 use super::outline::{Id, Node, Outline};
 
-/// The outline of the schema `root`, of a type called `name`.
+/// Returns the outline of the schema `root`, which describes a type called `name`.
 pub fn outline(root: &Json, name: &str) -> Outline {
     let mut reader = Reader { root, nodes: Vec::new(), named: HashMap::from_iter([("#", 0)]) };
     reader.add(root);
-    // Where the doc comment has no heading, the title is the type's name in Rust.
+    // If the doc comment has no heading, `schemars` uses the type's Rust name as the title. That is
+    // of no use in a config file.
     if root["title"] == name {
         reader.nodes[0].text = root["description"].as_str().unwrap_or_default().to_owned();
     }
@@ -44,12 +48,13 @@ impl<'s> Reader<'s> {
         let others =
             ["items", "additionalProperties", "unevaluatedProperties"].map(|key| &schema[key]);
         node.any = patterns.chain(others).find(|any| any.is_object()).map(|any| self.add(any));
-        node.merged = items(&schema["allOf"]).map(|merged| self.add(merged)).collect();
-        node.same = schema["$ref"].as_str().and_then(|pointer| self.follow(pointer));
+        node.flattened = items(&schema["allOf"]).map(|flattened| self.add(flattened)).collect();
+        node.refers_to = schema["$ref"].as_str().and_then(|pointer| self.follow(pointer));
 
+        // An `Option<T>` is `anyOf` `T` and null. Any other `anyOf` is an untagged enum.
         let is_value = |schema: &&Json| schema["type"] != "null";
         match &items(&schema["anyOf"]).filter(is_value).collect::<Vec<_>>()[..] {
-            [some] => node.same = Some(self.add(some)),
+            [some] => node.refers_to = Some(self.add(some)),
             untagged => node.variants = untagged.iter().map(|variant| self.add(variant)).collect(),
         }
         self.add_variants(&mut node, &items(&schema["oneOf"]).collect::<Vec<_>>());
@@ -65,8 +70,8 @@ impl<'s> Reader<'s> {
         Some(self.add(schema))
     }
 
-    /// Gives the `node` of an enum its `variants`. Their names are the choices of its tag, if it has
-    /// one, and else its own.
+    /// Adds the `variants` to the `node` of an enum. Their names are listed in the comment on the
+    /// tag field if the enum has one, and otherwise in the comment on the enum.
     fn add_variants(&mut self, node: &mut Node, variants: &[&'s Json]) {
         let tag_of = |variant: &'s Json, key: &str| variant["properties"][key]["const"].as_str();
         let keys = variants.first().into_iter().flat_map(|first| entries(&first["properties"]));
@@ -101,7 +106,7 @@ fn text(schema: &Json) -> String {
     parts.join("\n\n")
 }
 
-/// The strings that are the only values of `schema`.
+/// Returns the strings that `schema` allows through `enum` or `const`.
 fn names(schema: &Json) -> impl Iterator<Item = &str> {
     items(&schema["enum"]).chain([&schema["const"]]).filter_map(Json::as_str)
 }
@@ -114,7 +119,7 @@ fn entries(object: &Json) -> impl Iterator<Item = (&String, &Json)> {
     object.as_object().into_iter().flatten()
 }
 
-/// A `$ref` is a URI, in which `Größe` is `Gr%C3%B6%C3%9Fe`.
+/// Decodes percent escapes. A `$ref` is a URI, in which `Größe` is written `Gr%C3%B6%C3%9Fe`.
 fn unescape(uri: &str) -> String {
     let mut pieces = uri.split('%');
     let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();

@@ -1,13 +1,17 @@
-//! What the comments have to say about one value, and about its parts.
+//! Looks up the comment for a value, one path step at a time.
+//!
+//! A walk starts with [`Topic::root`], and calls `parts(..).get(key)` to step into a value. Each
+//! step keeps only the rules that still match. After the step `servers`, the rule `servers.*.port`
+//! has become `*.port`. After two more steps its path is empty, and it applies.
 
 use super::Comments;
 use super::outline::{Id, Node, Outline};
 use crate::services::update::{Place, after_step};
 
-/// The rules and the types that the path to a value has led to.
+/// The rules and the documented types that match the path to a value.
 ///
-/// Each comes with the rest of its own path, which is empty where it is about this very value. A key
-/// may take several parts of that, as `a.txt` does.
+/// Each is stored with the rest of its path, which is empty if it applies to this value itself. One
+/// key can consume several dotted parts of a path, as `a.txt` does.
 #[derive(Clone)]
 pub struct Topic<'c> {
     outline: &'c Outline,
@@ -32,7 +36,7 @@ impl<'c> Topic<'c> {
         self.types.iter().filter(|(rest, _)| rest.is_empty()).map(|(_, id)| *id)
     }
 
-    /// The comment on the value, which may be empty.
+    /// Returns the comment on the value, which may be empty. A rule wins over a doc comment.
     pub fn text(&self) -> String {
         if let Some((_, text)) = self.rules.iter().find(|(rest, _)| rest.is_empty()) {
             return (*text).to_owned();
@@ -44,20 +48,21 @@ impl<'c> Topic<'c> {
         lines.collect::<Vec<_>>().join("\n")
     }
 
-    /// The parts that the value at `place` can have.
+    /// Returns the comments for the parts that the value at `place` can have.
     pub fn parts(&self, place: Option<&Place>) -> Parts<'c> {
-        let holders: Vec<&Node> =
-            self.own_types().flat_map(|id| self.outline.holders(id, place)).collect();
-        let fields = holders.iter().flat_map(|node| &node.parts).map(|(key, id)| (&**key, *id));
+        let part_sources: Vec<&Node> =
+            self.own_types().flat_map(|id| self.outline.part_sources(id, place)).collect();
+        let fields =
+            part_sources.iter().flat_map(|node| &node.parts).map(|(key, id)| (&**key, *id));
         let under_way = self.types.iter().copied().filter(|(rest, _)| !rest.is_empty());
         Parts {
             named: Self { types: fields.chain(under_way).collect(), ..self.clone() },
-            any: holders.iter().filter_map(|node| node.any).collect(),
+            any: part_sources.iter().filter_map(|node| node.any).collect(),
         }
     }
 }
 
-/// An enum's `choices`: on one line, or each on its own if any has a text.
+/// Lists an enum's variants: on one line, or one to a line if any has a doc comment.
 fn list(choices: &[(String, String)]) -> String {
     if choices.iter().all(|(_, text)| text.is_empty()) {
         let names: Vec<&str> = choices.iter().map(|(name, _)| &**name).collect();
@@ -70,16 +75,16 @@ fn list(choices: &[(String, String)]) -> String {
     "One of:".to_owned() + &choices.iter().map(line).collect::<String>()
 }
 
-/// What the comments have to say about the parts of one value.
+/// The comments for the parts of one value.
 pub struct Parts<'c> {
-    /// Each path in it begins with the key of a part.
+    /// The rules and types whose remaining paths start with the key of a part.
     named: Topic<'c>,
-    /// The types of the parts that have no name of their own.
+    /// The types of list items and map values, which apply to any key that is not a known field.
     any: Vec<Id>,
 }
 
 impl<'c> Parts<'c> {
-    /// The topic of the part with this `key`. That of an item is its index.
+    /// Returns the topic of the part with this `key`. The key of a list item is its index.
     pub fn get(&self, key: &str) -> Topic<'c> {
         let Topic { outline, rules, types } = &self.named;
         let rule = |&(path, text): &(&'c str, &'c str)| {
@@ -93,16 +98,16 @@ impl<'c> Parts<'c> {
         Topic { outline, rules: rules.iter().filter_map(rule).collect(), types }
     }
 
-    /// Whether the comments name the part with this `key`.
+    /// Returns whether a rule or a type names the part with this `key`.
     pub fn has(&self, key: &str) -> bool {
         let Topic { rules, types, .. } = &self.named;
         rules.iter().any(|(path, _)| *path == key) || types.iter().any(|(path, _)| *path == key)
     }
 
-    /// The keys that the comments name, each once.
+    /// Returns the keys that the rules and types name, without duplicates.
     pub fn keys(&self) -> Vec<&'c str> {
         let of_types = self.named.types.iter().map(|(key, _)| *key);
-        // The newest rule stands first.
+        // Newer rules are stored first, so reverse them to get the order in which they were added.
         let of_rules = self.named.rules.iter().rev().filter_map(|(path, _)| path.split('.').next());
         let mut keys = Vec::new();
         for key in of_types.chain(of_rules) {
@@ -113,7 +118,7 @@ impl<'c> Parts<'c> {
         keys
     }
 
-    /// Whether the value is a struct, as far as the comments show.
+    /// Returns whether the value is a struct, as far as the comments show.
     pub fn has_fields(&self, topic: &Topic<'_>) -> bool {
         let is_enum = |id| topic.outline.chain(id).any(|node| !node.choices.is_empty());
         self.keys().iter().any(|key| key.parse::<usize>().is_err())
