@@ -1,6 +1,8 @@
-//! Tables whose columns only the file knows, a row at a time and with each cell's own text.
+//! Tables whose columns are known only from the file. They are read and written one row at a time,
+//! and each cell keeps its original text.
 //!
-//! This is for tools that pass tables on. EVA and DDF each have a `TableReader` and a `TableWriter`.
+//! This is for tools that convert or copy tables. EVA and DDF each have a `TableReader` and a
+//! `TableWriter`.
 //!
 //! ```
 //! # #[cfg(all(feature = "eva", feature = "ddf"))] {
@@ -25,9 +27,9 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Nothing.
+    /// The cell has no value.
     Missing,
-    /// A number, as it is spelled.
+    /// A number, exactly as it is written.
     Number,
     /// `true` or `false`.
     Bool,
@@ -35,7 +37,8 @@ pub enum Kind {
     Text,
 }
 
-/// The cells of one row. It keeps its memory from row to row.
+/// The cells of one row. Reuse one `Row` for a whole table, so that its memory is allocated only
+/// once.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Row {
     text: String,
@@ -44,13 +47,13 @@ pub struct Row {
 }
 
 impl Row {
-    /// A row without cells.
+    /// Creates a row without cells.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Takes all cells out.
+    /// Removes all cells.
     pub fn clear(&mut self) {
         self.text.clear();
         self.cells.clear();
@@ -63,7 +66,8 @@ impl Row {
         self.cells.push((kind, self.text.len()));
     }
 
-    /// The cells, in order. A short row lacks its last ones.
+    /// Returns the cells in order. A row may have fewer cells than the table has columns, in which
+    /// case the last ones are missing.
     #[inline]
     #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Kind, &str)> {
@@ -83,25 +87,27 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table at the fields that `path` names, from the root inwards.
+    /// Creates a table. `path` has the names of the fields that lead to it, starting at the root.
     #[must_use]
     pub fn new(path: Vec<String>, columns: Vec<Column>) -> Self {
         Self { path, columns, is_marked: true }
     }
 
-    /// The fields that lead to it: in EVA a unit unless that is `##`, and an eva.
+    /// Returns the names of the fields that lead to the table. In EVA, these are the name of the
+    /// unit (unless it is `##`) and the name of the eva.
     #[must_use]
     pub fn path(&self) -> &[String] {
         &self.path
     }
 
-    /// The columns, in order.
+    /// Returns the columns in order.
     #[must_use]
     pub fn columns(&self) -> &[Column] {
         &self.columns
     }
 
-    /// Whether the file says that the first row is a header. In EVA it may be one without a mark.
+    /// Returns whether the file says that the first row is a header. EVA says so with the comment
+    /// `<! header>`, but the first row may be a header even without it.
     #[must_use]
     pub fn is_marked(&self) -> bool {
         self.is_marked
@@ -117,24 +123,24 @@ pub struct Column {
 }
 
 impl Column {
-    /// A column whose cells are all of one `kind` or missing, if that is known.
+    /// Creates a column. Pass a `kind` if every cell is known to be of that kind or missing.
     pub fn new(name: impl Into<String>, kind: Option<Kind>, description: Option<String>) -> Self {
         Self { name: name.into(), kind, description }
     }
 
-    /// The name, without that of the table.
+    /// Returns the column's name, without the name of the table.
     #[must_use]
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// What its cells hold. EVA does not say.
+    /// Returns the kind of the column's cells. It is `None` in EVA, whose columns have no types.
     #[must_use]
     pub fn kind(&self) -> Option<Kind> {
         self.kind
     }
 
-    /// Its description in DDF.
+    /// Returns the column's description. Only DDF has descriptions.
     #[must_use]
     pub fn description(&self) -> Option<&str> {
         self.description.as_deref()

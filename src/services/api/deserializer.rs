@@ -1,6 +1,9 @@
-//! A format's `Deserializer`, as serde's.
+//! Implements `serde::Deserializer` for a format's public `Deserializer`.
+//!
+//! Every method does the same thing: it parses the text, and repeats the call on the source of the
+//! root. A visitor can only be used once, so unlike `from_str`, this cannot retry.
 
-/// Makes a format's public `Deserializer` a serde one.
+/// Implements `serde::Deserializer` for `&mut $type`.
 macro_rules! impl_deserializer {
     ($type:ident) => {
         impl<'de> serde::Deserializer<'de> for &mut $type<'de> {
@@ -24,7 +27,7 @@ macro_rules! impl_deserializer {
     };
     (@ $($method:ident($($argument:ident: $type:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> $crate::Result<V::Value> {
-            /// This call, for the source of the root.
+            /// The arguments of this call, as a seed that repeats it on the source of the root.
             struct Call<V> {
                 $($argument: $type,)*
                 visitor: V,
@@ -44,9 +47,9 @@ macro_rules! impl_deserializer {
                 let input = &mut $crate::services::api::Whole { format, text };
                 return $crate::services::retry::strictly_once(input, self.findings().clone(), call);
             }
-            let (value, doubts) =
+            let (value, ambiguities) =
                 $crate::services::retry::once(text, || $crate::services::api::Format::read_seed(format, text, call));
-            self.doubts = doubts;
+            self.ambiguities = ambiguities;
             value
         }
     )*};

@@ -1,4 +1,8 @@
-//! Changing texts, for any format.
+//! The generic code behind `update`, `patch`, `complete` and `lay_out`.
+//!
+//! This is the bridge from a user's type to `services::update`, which is not generic. Each function
+//! serializes its values into [`Tree`]s, and wraps the type and the format in an [`AsType`].
+//! Afterwards, it adds the comments from `Options::comments` to the new values.
 
 use serde::Serialize;
 use serde::de::{DeserializeOwned, DeserializeSeed};
@@ -13,7 +17,7 @@ use crate::services::value::{Tree, Value};
 use crate::speed::DynSource;
 use crate::{Error, ErrorKind, Result};
 
-/// `text`, changed to hold `value`. `write` is the `format`'s `to_string`.
+/// Returns `text`, edited so that it holds `value`. `write` is the format's `to_string`.
 pub fn update<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     text: &str,
@@ -24,7 +28,8 @@ pub fn update<T: Serialize + DeserializeOwned>(
     AsType::of::<T>(format).change(text, (&new, write), &|it| update::update(it, text, &new))
 }
 
-/// As [`update`], where there is no text yet. The format has `written` the value.
+/// Like [`update`], for a file that does not exist yet. `written` is the writer's output for
+/// `value`.
 pub fn update_new<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     written: String,
@@ -34,7 +39,7 @@ pub fn update_new<T: Serialize + DeserializeOwned>(
     update::update_new(&AsType::of::<T>(format), written, &new)
 }
 
-/// As [`update`], for a value that a `seed` reads.
+/// Like [`update`], for a value that is deserialized by a `seed`.
 pub fn update_seed<S, T: Serialize>(
     format: &impl Format,
     text: &str,
@@ -55,7 +60,8 @@ where
     loader.change(text, (&new, write), &|it| update::update(it, text, &new))
 }
 
-/// `text`, with the changes that lead from `before` to `after`. `None` stands for a file that is missing.
+/// Returns `text` with the changes from `before` to `after` applied. `text` is `None` if the file
+/// does not exist.
 pub fn patch<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     text: Option<&str>,
@@ -73,7 +79,7 @@ pub fn patch<T: Serialize + DeserializeOwned>(
     }
 }
 
-/// As [`update`], and with each field spelled out.
+/// Like [`update`], and also writes the fields that the file leaves to their defaults.
 pub fn complete<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     text: &str,
@@ -85,7 +91,8 @@ pub fn complete<T: Serialize + DeserializeOwned>(
     AsType::of::<T>(format).change(text, (&new, write), &complete)
 }
 
-/// As [`complete`], where there is no text yet. The format has `written` the value, as `write` does.
+/// Like [`complete`], for a file that does not exist yet. `written` is the output of `write` for
+/// `value`.
 pub fn complete_new<T: Serialize + DeserializeOwned>(
     format: &impl Format,
     written: String,
@@ -96,7 +103,8 @@ pub fn complete_new<T: Serialize + DeserializeOwned>(
     update::complete_new(&AsType::of::<T>(format), write, written, &new)
 }
 
-/// Reading as a type of the user's. Only `value` and `seed` are compiled for each.
+/// The [`Loader`] for a user's type. The type is hidden behind the two closures, so that only they
+/// are compiled for each type.
 struct AsType<'a, F> {
     format: &'a F,
     value: &'a dyn Fn(&F, &str) -> Result<Tree>,
@@ -114,7 +122,7 @@ impl<'a, F: Format> AsType<'a, F> {
         }
     }
 
-    /// The text that `step` makes of the `old` one, with the format's comments on what that lacks.
+    /// Runs `step`, which edits the `old` text, and then adds comments to the new values.
     fn change(
         &self,
         old: &str,
@@ -122,7 +130,8 @@ impl<'a, F: Format> AsType<'a, F> {
         step: &dyn Fn(&dyn Loader) -> Result<String>,
     ) -> Result<String> {
         let new = step(self).map_err(|error| match error.line() {
-            // The writer has the best words for a value that the format cannot hold.
+            // If the format cannot hold the value at all, the ordinary writer has the clearest
+            // error for that.
             None if error.kind() != ErrorKind::Io => write(value.root()).err().unwrap_or(error),
             _ => error,
         })?;
@@ -134,7 +143,7 @@ impl<'a, F: Format> AsType<'a, F> {
         self.with_comments(&required, update::patch_new(self, write, &required, values)?)
     }
 
-    /// The `new` text, with the format's comments on what the `old` one lacks.
+    /// Returns the `new` text with comments added to the values that the `old` text did not have.
     fn with_comments(&self, old: &str, new: String) -> Result<String> {
         match self.format.commenter().filter(|_| old != new) {
             Some(commenter) => {
@@ -175,7 +184,7 @@ impl<F: Format> Loader for AsType<'_, F> {
     }
 }
 
-/// `text` as its `format` lays it out, if that is the same document.
+/// Returns `text` laid out by its `format`, after checking that it is still the same document.
 pub fn lay_out(format: &impl Format, text: &str) -> Result<String> {
     format.check(text).map_err(|error| error.locate(text))?;
     if format.common().strict {

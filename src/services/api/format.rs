@@ -1,4 +1,5 @@
-//! What a format supplies, so that it has all the functions of the others.
+//! The [`Format`] trait: what a format implements to get all the functions that the other formats
+//! have.
 
 use std::marker::PhantomData;
 
@@ -12,76 +13,84 @@ use crate::services::comments::{Annotator, Commenter};
 use crate::services::update::{Attempt, Editor};
 use crate::{Limits, Result};
 
-/// A format, as its `Options`. Each implements this in its `format.rs`.
+/// A format, implemented for its `Options` type in the format's `format.rs`.
 pub trait Format: Clone {
-    /// The owned model of a text.
+    /// The format's owned model of a whole file.
     type Document: PartialEq;
 
-    /// How a person can write a value so that it needs no second reading.
+    /// Advice for error messages, on how to write a value so that its inferred type is the right
+    /// one and no retry is needed.
     const ADVICE: &'static str;
 
-    /// Whether a string's last line break may be the file's, and no part of the value.
+    /// Whether the last line break of a string may only be the end of a file, and not part of the
+    /// value. That is so for a one-line file in an archive.
     const HAS_ONE_LINE_FILES: bool = false;
 
-    /// Whether the span of a value has all of its text, so that a value whose text is the same need not be
-    /// looked into to see that it has lost nothing.
+    /// Whether the span of a value covers all of its text. If so, a save need not trace an
+    /// unchanged value: identical text proves that nothing in it was lost.
     const HAS_WHOLE_SPANS: bool = true;
 
     fn common(&self) -> &Common;
 
-    /// Parses `text`, and gives `seed` the source of its root.
+    /// Parses `text`, and passes the source of its root to `seed`.
     fn read_seed<'de, S: SourceSeed<'de>>(&self, text: &'de str, seed: S) -> Result<S::Value>;
 
-    /// Reads a `T` once. A format may have a faster way than for a seed, since a `T` can start over.
+    /// Deserializes a `T`, without retries. A format can override this with a faster way than
+    /// [`read_seed`](Self::read_seed), because a `T` can be started again, while a seed is used up.
     #[inline]
     fn read<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
         self.read_seed(text, Typed(PhantomData))
     }
 
-    /// What is odd about `text`, whatever its type.
+    /// Returns the warnings about `text` that do not depend on the type that reads it.
     fn lint(&self, text: &str) -> Findings;
 
-    /// The options for `text` as a layer of settings, or an error if it would lose one in any type.
+    /// Returns the options for reading `text` as a layer of settings, or an error if a setting
+    /// would be lost whatever type reads it.
     #[cfg(any(feature = "figment", feature = "config"))]
     fn for_layer(self, _text: &str) -> Result<Self> {
         Ok(self)
     }
 
-    /// The document of `text`, with its warnings. An error has its span, and no line yet.
+    /// Parses `text` into a document, with its warnings. An error has a span, but no line number
+    /// yet.
     fn parse(&self, text: &str) -> Result<Self::Document>;
 
-    /// What spells the changes that `update` makes to `text`.
+    /// Creates the editor that makes the changes of an `update` to `text`.
     fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>>;
 
-    /// The comments that are to be written, if any are.
+    /// Returns the comments from `Options::comments`, if any were set.
     fn commenter(&self) -> Option<&Commenter<Self>>;
 
-    /// What finds room for comments in `text`.
+    /// Creates the annotator that finds room for comments in `text`.
     fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>>;
 
-    /// The options under which a text that is written with comments shows its values without a type.
+    /// Returns the options for reading the writer's output without a type, to find the values that
+    /// get comments.
     fn as_written(&self) -> Self {
         self.clone()
     }
 
-    /// `text`, changed as little as it takes to hold `document`.
+    /// Returns `text`, changed as little as possible so that it holds `document`.
     fn edit_document(&self, text: &str, document: &Self::Document) -> Result<String>;
 
-    /// `text` with other white space, which [`is_same`](Self::is_same) then checks.
+    /// Returns `text` laid out. Only white space may change, which the caller checks with
+    /// [`is_same`](Self::is_same).
     fn indent(&self, text: &str) -> Result<String>;
 
-    /// Checks the grammar of `text`. A format may have a way that takes less memory than a document.
+    /// Checks the syntax of `text`. A format can override this to use less memory than a document
+    /// does.
     fn check(&self, text: &str) -> Result<()> {
         self.parse(text).map(drop)
     }
 
-    /// Whether both texts are valid, and are the same document.
+    /// Returns whether both texts are valid and parse to the same document.
     fn is_same(&self, text: &str, other: &str) -> bool {
         matches!((self.parse(text), self.parse(other)), (Ok(own), Ok(other)) if own == other)
     }
 }
 
-/// A whole text in a format, which can be read any number of times.
+/// A complete input and its format, which can be deserialized any number of times.
 pub struct Whole<'a, 'de, F> {
     pub format: &'a F,
     pub text: &'de str,

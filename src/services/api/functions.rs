@@ -1,11 +1,14 @@
-//! The functions of a format's module, which are those of its default `Options`.
+//! The macro that defines a format's free functions, such as `eva::from_str`.
+//!
+//! Each function does the same as the method of that name on the default `Options`.
 
 macro_rules! functions {
     ($setup:literal) => {
         /// Reads a value from text.
         ///
-        /// A `&str` or a `Cow` in `T` borrows from `text` wherever that needs no unescaping. Where `T`
-        /// does not say what it wants, as under `flatten`, its `Deserialize` may run more than once.
+        /// A `&str` or a `Cow` in `T` borrows from `text` wherever no unescaping is needed. If `T`
+        /// does not say which type it expects, as under `flatten`, its `Deserialize` may run more
+        /// than once.
         ///
         /// # Errors
         /// If the text is not valid, does not fit `T`, or exceeds the [`Limits`](crate::Limits).
@@ -39,7 +42,7 @@ macro_rules! functions {
 
         /// Reads a value from all of `reader`: UTF-8, or UTF-16 with a byte-order mark.
         ///
-        /// [`Options::encoding`] names other encodings. The reader needs no buffer.
+        /// For other encodings, use [`Options::encoding`]. The reader does not need to be buffered.
         ///
         /// # Errors
         /// As [`from_str`], and if the reader fails or its bytes do not decode.
@@ -78,9 +81,11 @@ macro_rules! functions {
             Options::new().from_path(path)
         }
 
-        /// Reads a value, and says what is odd about the text and which names `T` ignores.
+        /// Reads a value, and also returns warnings about likely mistakes in the input and about
+        /// names that `T` ignores.
         ///
-        /// The warnings come in file order. After a hundred, one more says that the rest are left out.
+        /// The warnings are in file order. After a hundred, a final warning says that the rest are
+        /// left out.
         ///
         /// # Errors
         /// As [`from_str`].
@@ -98,7 +103,8 @@ macro_rules! functions {
             Options::new().from_str_with_warnings(text)
         }
 
-        /// Reads a value from a file, with warnings as in [`from_str_with_warnings`] that name it.
+        /// Reads a value from a file, with warnings as in [`from_str_with_warnings`]. Each warning
+        /// names the file.
         ///
         /// # Errors
         /// As [`from_path`].
@@ -137,7 +143,7 @@ macro_rules! functions {
             Options::new().to_string(value)
         }
 
-        /// Writes a value as text that is laid out for people.
+        /// Writes a value as text that is laid out for people to read.
         ///
         /// # Errors
         /// As [`to_string`].
@@ -153,10 +159,11 @@ macro_rules! functions {
             Options::new().to_string_pretty(value)
         }
 
-        /// Writes a value as text to `writer`, which needs no buffer.
+        /// Writes a value as text to `writer`, which does not need to be buffered.
         ///
         /// # Errors
-        /// As [`to_string`], and if the writer fails. Part of a large value may be written by then.
+        /// As [`to_string`], and if the writer fails. Part of a large value may already have been
+        /// written.
         ///
         /// # Examples
         /// ```
@@ -173,11 +180,12 @@ macro_rules! functions {
             Options::new().to_writer(writer, value)
         }
 
-        /// Writes a value as [`to_string`] does, to a file that is [replaced](crate::Replacement) in one step.
+        /// Writes a value to a file, as [`to_string`] does. The file is
+        /// [replaced](crate::Replacement) in one step.
         ///
         /// # Errors
-        /// As [`to_string`], and if the file cannot be replaced. It is then as it was, unless the
-        /// error [says otherwise](crate::manual::files).
+        /// As [`to_string`], and if the file cannot be replaced. The file is then unchanged, unless
+        /// the error [says otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -195,7 +203,8 @@ macro_rules! functions {
             Options::new().to_path(path, value)
         }
 
-        /// `text`, [changed](crate::manual::editing) as little as it takes to read as `value`.
+        /// Returns `text`, [edited](crate::manual::editing) as little as possible so that it reads
+        /// as `value`.
         ///
         /// # Errors
         /// If `text` does not read as a `T`, or the result would not read as `value`. Also if a comment
@@ -214,15 +223,17 @@ macro_rules! functions {
             Options::new().update(text, value)
         }
 
-        /// [`update`] on a file, which is created if it is missing and left alone if nothing changes.
+        /// Applies [`update`] to a file. The file is created if it is missing, and left alone if
+        /// nothing changes.
         ///
-        /// It is locked from the reading on, keeps its encoding, and is [replaced](crate::Replacement) in
-        /// one step. What a person has changed since the value was loaded is undone: see [`patch_path`].
+        /// The file is locked from the read to the write, keeps its encoding, and is
+        /// [replaced](crate::Replacement) in one step. Any value that a person has changed in the
+        /// file since you loaded it is overwritten. To keep such changes, use [`patch_path`].
         ///
         /// # Errors
-        /// As [`update`], and if the encoding lacks a character or the file cannot be replaced. The
-        /// file is then as it was, unless the error
-        /// [says otherwise](crate::manual::files).
+        /// As [`update`], and if the file's encoding lacks a character or the file cannot be
+        /// replaced. The file is then unchanged, unless the error [says
+        /// otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -241,12 +252,13 @@ macro_rules! functions {
             Options::new().update_path(path, value)
         }
 
-        /// `text`, with the changes that lead from `before` to `after`. What else has changed in it
-        /// since `before` [stays](crate::manual::editing).
+        /// Returns `text` with the changes from `before` to `after` applied. Any other change that
+        /// has been made to `text` since it was loaded as `before` is
+        /// [kept](crate::manual::editing).
         ///
         /// # Errors
-        /// As [`update`], and of [`ErrorKind::Conflict`](crate::ErrorKind) if the text has changed one
-        /// of the same values in another way.
+        /// As [`update`]. The error is an [`ErrorKind::Conflict`](crate::ErrorKind) if one of the
+        /// same values has been changed differently in `text`.
         ///
         /// # Examples
         /// ```
@@ -264,12 +276,12 @@ macro_rules! functions {
             Options::new().patch(text, before, after)
         }
 
-        /// [`patch`] on a file, which is treated as by [`update_path`]. A file that is missing gets only the
-        /// difference, and the fields without which the type cannot be read.
+        /// Applies [`patch`] to a file, which is handled as in [`update_path`]. If the file is
+        /// missing, it is created with only the changed fields and those that the type requires.
         ///
         /// # Errors
-        /// As [`patch`] and [`update_path`]. The file is then as it was, unless the error
-        /// [says otherwise](crate::manual::files).
+        /// As [`patch`] and [`update_path`]. The file is then unchanged, unless the error [says
+        /// otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```
@@ -290,10 +302,12 @@ macro_rules! functions {
             Options::new().patch_path(path, before, after)
         }
 
-        /// As [`update`], and also spells out each field of `value` that `text` leaves to its default.
+        /// Like [`update`], and also writes each field of `value` that `text` leaves to its
+        /// default.
         ///
-        /// An empty text gets all that [`to_string_pretty`] writes. With [`Options::comments`], each new
-        /// field comes with its comment. A field that hides its value, as behind `***`, is not written.
+        /// If `text` is empty, the result is what [`to_string_pretty`] writes. With
+        /// [`Options::comments`], each new field gets its comment. A field that hides its value,
+        /// for example by serializing as `***`, is not written.
         ///
         /// # Errors
         /// As [`update`].
@@ -320,11 +334,12 @@ macro_rules! functions {
             Options::new().complete(text, value)
         }
 
-        /// [`complete`] on a file, which is treated as by [`update_path`]. Missing directories are created.
+        /// Applies [`complete`] to a file, which is handled as in [`update_path`]. Missing
+        /// directories are created.
         ///
         /// # Errors
-        /// As [`update_path`]. The file is then as it was, unless the error
-        /// [says otherwise](crate::manual::files).
+        /// As [`update_path`]. The file is then unchanged, unless the error [says
+        /// otherwise](crate::manual::files).
         ///
         /// # Examples
         /// ```

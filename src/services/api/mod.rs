@@ -1,7 +1,15 @@
-//! The functions and methods that every format has, with their documentation.
+//! The public functions and types that every format has, with their documentation.
 //!
-//! `format_api!` gives them their names and their docs in each module. It only forwards, to
-//! [`read`] and [`edit`], which work for any [`Format`].
+//! `eva::from_str`, `ddf::from_str` and the rest are written once, here. Each format's module calls
+//! `format_api!`, which defines them in that module. The macros only forward to ordinary generic
+//! functions, which work for any [`Format`].
+//!
+//! | file | has |
+//! |---|---|
+//! | `format` | the [`Format`] trait, which each format implements |
+//! | `functions`, `options`, `types` | the macros for the free functions, for the methods of `Options`, and for `Deserializer`, `Serializer` and `Document` |
+//! | `deserializer`, `serializer` | the macros that implement serde's traits for those types |
+//! | [`read`], [`edit`], `save` | the generic code for reading, for updating a text, and for saving a file |
 
 mod deserializer;
 pub(crate) mod edit;
@@ -23,10 +31,11 @@ pub(crate) use crate::core::common::Common;
 
 /// Defines a format's shared API.
 ///
-/// `$setup` starts each example. It imports the module's items, and defines `Server` and the `text`
-/// that is written for `Server { port: 80 }`.
+/// `$setup` is the start of each doc example. It imports the module's items, and defines `Server`
+/// and the `text` that the format writes for `Server { port: 80 }`.
 ///
-/// The module's `Options` is a [`Format`], and it writes through its `ser::Writer` and that one's `Root`.
+/// The calling module must have an `Options` that implements [`Format`], a `ser::Writer`, and a
+/// `Root`, which is the sink for a whole file.
 macro_rules! format_api {
     ($setup:literal) => {
         crate::services::api::functions!($setup);
@@ -35,7 +44,8 @@ macro_rules! format_api {
     };
 }
 
-/// Lets `for` take a reference to a type that has `iter`. The box keeps its storage private.
+/// Implements `IntoIterator` for a reference to a type that has `iter`. The iterator is boxed so
+/// that the type's storage stays private.
 macro_rules! iterable {
     ($type:ty, $item:ty) => {
         impl<'a> IntoIterator for &'a $type {

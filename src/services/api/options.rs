@@ -1,4 +1,6 @@
-//! The methods of a format's `Options`.
+//! The macro that defines the methods that every format's `Options` has.
+//!
+//! They forward to the generic functions in `read`, `edit` and `save`, or run the format's writer.
 
 macro_rules! options_methods {
     () => {
@@ -7,7 +9,7 @@ macro_rules! options_methods {
             reason = "named after the functions that they configure"
         )]
         impl Options {
-            /// The defaults, which the module's functions use.
+            /// Returns the default options, which the module's free functions use.
             #[must_use]
             pub fn new() -> Self {
                 Self::default()
@@ -20,7 +22,7 @@ macro_rules! options_methods {
                 self
             }
 
-            /// Names the encoding of readers and files that have no byte-order mark.
+            /// Sets the encoding of readers and files that have no byte-order mark.
             ///
             /// `utf-16le` and `utf-16be` always work. The other labels of the WHATWG Encoding
             /// Standard, such as `windows-1252`, need the feature `encoding`. Output is UTF-8.
@@ -30,9 +32,11 @@ macro_rules! options_methods {
                 self
             }
 
-            /// Makes every warning an error of [`ErrorKind::Strict`](crate::ErrorKind), in each way
-            /// of reading. A save then pairs the items of a list only by equality or by their key, as
-            /// the page on [editing](crate::manual::editing) explains.
+            /// Turns every warning into an error of kind [`ErrorKind::Strict`](crate::ErrorKind),
+            /// in every function that reads.
+            ///
+            /// A save then matches the items of a list only by equality or by their key, as the
+            /// page on [editing](crate::manual::editing) explains.
             #[must_use]
             pub fn strict(mut self, strict: bool) -> Self {
                 self.common.strict = strict;
@@ -50,15 +54,16 @@ macro_rules! options_methods {
                 self
             }
 
-            /// Says that an item of the list at the path `list` is recognized by its `field`. When a
-            /// value is saved, each item's comments and unknown cells then follow that field.
+            /// Sets the `field` that identifies an item of the list at the path `list`. When a
+            /// value is saved, each item's comments and unknown cells then stay with the item that
+            /// has the same value in that field.
             ///
-            /// A path has the names as they are written, with dots between them. `""` is the root, and
-            /// `*` is any item or key, as in `regions.*.servers`. `field` may have dots too. In a row
-            /// that is a tuple or a list, it is the index of a cell.
+            /// A path consists of the names as they are written, separated by dots. `""` is the
+            /// root, and `*` matches any item or key, as in `regions.*.servers`. `field` may
+            /// contain dots too. If a row is a tuple or a list, `field` is the index of a cell.
             ///
             /// The manual has [examples](crate::manual::editing#which-item-is-which), and the rules
-            /// that apply without this.
+            /// that apply without this option.
             #[must_use]
             pub fn key(mut self, list: &str, field: &str) -> Self {
                 let key = crate::core::common::Identity::Key(field.to_owned());
@@ -66,16 +71,16 @@ macro_rules! options_methods {
                 self
             }
 
-            /// Says that an item of the list at the path `list` is recognized by its index, however
-            /// much of it changes. The path is written as for [`key`](Self::key).
+            /// Identifies each item of the list at the path `list` by its index, however much of
+            /// the item changes. The path is written as for [`key`](Self::key).
             #[must_use]
             pub fn by_position(mut self, list: &str) -> Self {
                 self.common.lists.push((list.to_owned(), crate::core::common::Identity::Position));
                 self
             }
 
-            /// Writes these [comments](crate::manual::comments) above the values that are written anew, and lays
-            /// all that is written out for people.
+            /// Writes these [comments](crate::manual::comments) above each newly written value.
+            /// This also lays out all output for people to read, as [`to_string_pretty`] does.
             #[must_use]
             pub fn comments(mut self, comments: crate::Comments) -> Self {
                 use crate::services::comments::{Commenter, annotate};
@@ -119,7 +124,7 @@ macro_rules! options_methods {
                 })
             }
 
-            /// The text of all of `reader`, which is decoded as in [`from_reader`].
+            /// Reads all of `reader` into a string, decoding it as [`from_reader`] does.
             ///
             /// # Errors
             /// If the reader fails, its bytes do not decode, or they exceed the input limit.
@@ -297,7 +302,8 @@ macro_rules! options_methods {
                 self.common.complete_file(path.as_ref(), &|text| self.complete(text, value))
             }
 
-            /// [`update`], for a tool whose values are read by a `seed`, as from a [`Deserializer`].
+            /// Like [`update`], for a value that is deserialized by a `seed`, as with a
+            /// [`Deserializer`].
             ///
             /// # Errors
             /// As [`update`].
@@ -315,8 +321,8 @@ macro_rules! options_methods {
                 })
             }
 
-            /// Gives a file the text that `change` makes of its own, and tells whether that is another.
-            /// The file is locked, encoded and replaced as by [`update_path`].
+            /// Replaces the text of a file with the result of `change`, and returns whether that is
+            /// different. The file is locked, encoded and replaced as in [`update_path`].
             ///
             /// # Errors
             /// If `change` fails, or the file is missing or cannot be replaced.
@@ -328,7 +334,8 @@ macro_rules! options_methods {
                 self.common.change_existing_file(path.as_ref(), &mut change)
             }
 
-            /// `text`, indented and lined up. Only white space that has no meaning changes.
+            /// Returns `text` with its lines indented and its columns aligned. Only white space
+            /// that has no meaning changes.
             ///
             /// # Errors
             /// If the text is not valid.
@@ -336,7 +343,8 @@ macro_rules! options_methods {
                 crate::services::api::edit::lay_out(self, text)
             }
 
-            /// [`lay_out`](Self::lay_out) on a file, as [`update_path`] is. It tells whether the file has changed.
+            /// Applies [`lay_out`](Self::lay_out) to a file, which is handled as in
+            /// [`update_path`]. Returns whether the file has changed.
             ///
             /// # Errors
             /// If the file is missing, not valid, or cannot be replaced.
@@ -344,7 +352,8 @@ macro_rules! options_methods {
                 self.common.change_existing_file(path.as_ref(), &mut |text| self.lay_out(text))
             }
 
-            /// [`Document::update`] with these options, which are to be those that `text` is read with.
+            /// [`Document::update`] with these options, which must be the options that `text` is
+            /// read with.
             ///
             /// # Errors
             /// As [`Document::update`].
@@ -398,7 +407,7 @@ macro_rules! options_methods {
                 Deserializer {
                     text,
                     options: self.clone(),
-                    doubts: Default::default(),
+                    ambiguities: Default::default(),
                     findings: Default::default(),
                 }
             }
@@ -408,13 +417,14 @@ macro_rules! options_methods {
                 Serializer::with_options(writer, self, false)
             }
 
-            /// A [`Serializer`] with these options that lays its text out for people.
+            /// A [`Serializer`] with these options that lays its output out for people to read.
             pub fn serializer_pretty<W: std::io::Write>(&self, writer: W) -> Serializer<W> {
                 Serializer::with_options(writer, self, true)
             }
 
-            /// Has the comments, if there are any, put into what goes through `out`. That `is_under` the
-            /// only key of the root, or else is the root.
+            /// Arranges for the comments, if there are any, to be inserted into the text that goes
+            /// through `out`. They describe the root, or with `is_under` the value under the root's
+            /// only key.
             fn review(&self, out: &mut crate::core::ser::Output, is_under: bool) {
                 use crate::services::comments::Job;
                 let Some(commenter) = self.comments.clone() else { return };
@@ -432,7 +442,7 @@ macro_rules! options_methods {
                 self.gather(pretty, &|serializer| value.serialize(serializer))
             }
 
-            /// The text that `write` gives a serializer.
+            /// Runs `write` on a serializer, and returns the output as a string.
             fn gather(
                 &self,
                 pretty: bool,

@@ -1,4 +1,7 @@
-//! Reading texts, files and documents, for any format.
+//! The generic code behind `from_str`, `from_path` and the other functions that read.
+//!
+//! A format only has to deserialize a text once. This file adds what all formats share: retries,
+//! warnings, `strict`, decoding, and the file name in errors.
 
 use std::fs::File;
 use std::io::Read;
@@ -14,13 +17,14 @@ use crate::core::text;
 use crate::services::retry::{self, keeping};
 use crate::{Error, Result, Warning};
 
-/// Parses and deserializes `text`, and reads it again if that is not the last word.
+/// Deserializes `text`, and retries if the first result is not final. `services::retry` explains
+/// when that happens.
 #[inline]
 pub fn read<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
     retry::read(&mut Whole { format, text }, |_| format.read(text))
 }
 
-/// As [`read`], unless `format` is strict and there is a warning.
+/// Like [`read`], but returns an error if `format` is strict and there is a warning.
 #[inline]
 pub fn read_checked<'de, T: Deserialize<'de>>(format: &impl Format, text: &'de str) -> Result<T> {
     format
@@ -36,11 +40,13 @@ pub fn read_with_warnings<'de, T: Deserialize<'de>>(
 }
 
 impl Common {
+    /// Reads all of `reader`, and decodes it to a string.
     pub fn read(&self, reader: impl Read, size_hint: usize) -> Result<String> {
         text::read_to_string(reader, size_hint, self.encoding.as_deref(), &self.limits)
     }
 
-    /// Reads the `T` that `input` holds. `first` is the fast way, which gathers no warnings.
+    /// Deserializes a `T` from `input`. `first` makes the first attempt and collects no warnings,
+    /// so it is not used under `strict`.
     #[inline]
     pub fn read_value<'de, T: Deserialize<'de>, I: Input<'de>>(
         &self,
@@ -64,6 +70,8 @@ impl Common {
         Ok((value.ok_or_else(Error::read_twice)?, warnings))
     }
 
+    /// Runs `seed`, and returns the warnings about the input together with those about names that
+    /// the type ignores. It is not generic, so it is compiled only once.
     fn gather<'de>(
         &self,
         input: &mut dyn Input<'de>,
@@ -78,7 +86,7 @@ impl Common {
         warnings.check(self.strict).map(|()| warnings)
     }
 
-    /// As [`with_file`](Self::with_file), for a value and its warnings, which get the file's name.
+    /// Like [`with_file`](Self::with_file), and also adds the file name to the warnings.
     pub fn with_file_and_warnings<T>(
         &self,
         path: &Path,
@@ -89,7 +97,7 @@ impl Common {
         Ok((value, warnings.into_vec()))
     }
 
-    /// Gives the text of a file to `parse`, and puts the file's name on any error.
+    /// Passes the text of a file to `parse`, and adds the file name to any error.
     pub fn with_file<T>(&self, path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         let read = || {
             let file = File::open(path)?;

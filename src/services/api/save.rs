@@ -1,4 +1,7 @@
-//! Saving a text into a file, for any format.
+//! The generic code behind `to_path`, `update_path` and the other functions that write a file.
+//!
+//! It sits between the functions that edit a string and `services::file`, which replaces bytes. It
+//! decodes the file, runs the edit, and encodes the result in the file's own encoding.
 
 use std::fs::{self, File};
 use std::io;
@@ -10,8 +13,8 @@ use crate::services::file;
 use crate::{Error, Result};
 
 impl Common {
-    /// Gives the file at `path` its `update`. One that is missing, or is empty and so no valid text,
-    /// gets what `write` gives.
+    /// Replaces the text of the file at `path` with the result of `update`. A file that is missing,
+    /// or is empty and cannot be updated, gets the result of `write` instead.
     pub fn update_file(
         &self,
         path: &Path,
@@ -26,8 +29,8 @@ impl Common {
         self.change_file(path, &mut change).map(drop)
     }
 
-    /// As [`update_file`](Self::update_file), for a program's first run: it also creates the
-    /// directories that are missing.
+    /// Like [`update_file`](Self::update_file), but also creates any missing directories, because
+    /// `complete_path` is meant for a program's first run.
     pub fn complete_file(
         &self,
         path: &Path,
@@ -42,18 +45,21 @@ impl Common {
         self.update_file(path, complete, &|| complete(""))
     }
 
+    /// Like [`change_file`](Self::change_file), but it is an error if the file is missing.
     pub fn change_existing_file(
         &self,
         path: &Path,
         change: &mut dyn FnMut(&str) -> Result<String>,
     ) -> Result<bool> {
+        // Open the file only to get the system's own wording of the error.
         let missing = || File::open(path).err().unwrap_or(io::ErrorKind::NotFound.into());
         self.change_file(path, &mut |text| change(text.ok_or_else(missing)?))
     }
 
-    /// Gives the file at `path` the text that `change` makes of its own, in its own encoding, and
-    /// tells whether that is another. For a file that is missing, `change` gets `None`. The file is
-    /// locked meanwhile.
+    /// Replaces the text of the file at `path` with the result of `change`, and returns whether
+    /// that is different. `change` gets `None` if the file is missing.
+    ///
+    /// The file is locked throughout, and keeps its encoding.
     fn change_file(
         &self,
         path: &Path,
@@ -68,12 +74,13 @@ impl Common {
             let like = (bytes.unwrap_or_default(), old.as_deref().unwrap_or_default());
             Ok(Some(text::encode_like(&new, like, self.encoding.as_deref())?.into()))
         };
-        // One byte more than is allowed shows that the file is too long.
+        // Read one byte more than the limit allows, to detect a file that is too long.
         let limit = (self.limits.input() as u64).saturating_add(1);
         file::change(path, limit, self.file_mode, edit).map_err(|error| error.in_file(path))
     }
 
-    /// Replaces the file at `path` with `text`, if there is one.
+    /// Replaces the file at `path` with `text`, unless `text` is an error. Any error gets the file
+    /// name.
     pub fn write_file(&self, path: &Path, text: Result<String>) -> Result<()> {
         text.and_then(|text| Ok(file::write(path, text.as_bytes(), self.file_mode)?))
             .map_err(|error| error.in_file(path))

@@ -1,8 +1,10 @@
-//! A format's `Serializer`, as serde's.
+//! Implements `serde::Serializer` for a format's public `Serializer`.
+//!
+//! Every method forwards to the format's sink for a whole file.
 
-/// Makes a format's public `Serializer` a serde one.
+/// Implements `serde::Serializer` for `&mut $type<W>`.
 ///
-/// The type has a method `root`, which gives `$root`, the sink of the whole file, in a `Ser`.
+/// The type must have a method `root`, which returns the sink `$root` wrapped in a `Ser`.
 macro_rules! impl_serializer {
     ($type:ident, $root:ident) => {
         impl<'a, W: std::io::Write> serde::Serializer for &'a mut $type<W> {

@@ -1,12 +1,14 @@
-//! A format's `Deserializer` and `Serializer`, and what its `Document` shares with the others.
+//! The macro that defines a format's `Deserializer` and `Serializer`, and the methods that every
+//! format's `Document` has.
 
 macro_rules! types {
     ($setup:literal) => {
         /// A serde `Deserializer` for this format.
         ///
-        /// Use it where a library wants the deserializer itself, as `serde_transcode`,
-        /// `serde_ignored` and `DeserializeSeed` do. It reads the whole text as one value, and
-        /// only once, so under `flatten` a value must show its type: see [Types](crate::manual::types).
+        /// Use it where a library needs the deserializer itself, as `serde_transcode`,
+        /// `serde_ignored` and `DeserializeSeed` do. It reads the whole input as one value. Unlike
+        /// [`from_str`], it cannot retry, so under `flatten` each value is read as its inferred
+        /// type. See [Types](crate::manual::types).
         ///
         /// # Examples
         /// ```
@@ -20,37 +22,42 @@ macro_rules! types {
         pub struct Deserializer<'de> {
             text: &'de str,
             options: Options,
-            /// What the last reading could not ask the type about.
-            doubts: crate::core::error::Findings,
+            /// The warnings about values that were ambiguous in the last deserialization.
+            ambiguities: crate::core::error::Findings,
+            /// The warnings and extras that do not depend on a type. They are computed on first
+            /// use.
             findings: std::sync::OnceLock<crate::core::error::Findings>,
         }
 
         impl<'de> Deserializer<'de> {
-            /// A deserializer with the default options; [`Options::deserializer`] takes others.
+            /// Creates a deserializer with the default options. For others, use
+            /// [`Options::deserializer`].
             #[must_use]
             #[allow(clippy::should_implement_trait, reason = "`FromStr` cannot borrow")]
             pub fn from_str(text: &'de str) -> Self {
                 Options::new().deserializer(text)
             }
 
-            /// What is odd about the text, and what the last reading had to leave in doubt.
+            /// Returns the warnings about the input, including those about values that were
+            /// ambiguous in the last deserialization.
             ///
-            /// The names that a type ignores are not among them, unless `Options::strict` makes
-            /// them errors.
+            /// Names that a type ignores are not reported here. Under `Options::strict`, they are
+            /// errors.
             #[must_use]
             pub fn warnings(&self) -> Vec<crate::Warning> {
                 let mut findings = self.findings().clone();
-                findings.append(self.doubts.clone());
+                findings.append(self.ambiguities.clone());
                 findings.locate(self.text).into_vec()
             }
 
-            /// What the text has beside its plain data.
+            /// Returns the kinds of things that the input has besides its plain data, such as
+            /// comments.
             #[must_use]
             pub fn extras(&self) -> &[crate::Extra] {
                 self.findings().extras.kinds()
             }
 
-            /// How many it has of one `extra`. Comments count by their lines.
+            /// Returns how many times one `extra` occurs. Comments are counted by their lines.
             #[must_use]
             pub fn extra_count(&self, extra: crate::Extra) -> usize {
                 self.findings().extras.count(extra)
@@ -66,7 +73,8 @@ macro_rules! types {
 
         /// A serde `Serializer` for this format.
         ///
-        /// In EVA a second value adds its units, and in DEC its literal. DDF and EPAR refuse one.
+        /// If a second value is serialized, EVA appends its units and DEC appends its literal. DDF
+        /// and EPAR return an error.
         ///
         /// # Examples
         /// ```
@@ -82,17 +90,18 @@ macro_rules! types {
         }
 
         impl<W: std::io::Write> Serializer<W> {
-            /// A serializer with the default options; [`Options::serializer`] takes others.
+            /// Creates a serializer with the default options. For others, use
+            /// [`Options::serializer`].
             pub fn new(writer: W) -> Self {
                 Options::new().serializer(writer)
             }
 
-            /// A serializer that lays its text out for people.
+            /// Creates a serializer that lays its output out for people to read.
             pub fn pretty(writer: W) -> Self {
                 Options::new().serializer_pretty(writer)
             }
 
-            /// Gives the writer back.
+            /// Returns the underlying writer.
             pub fn into_inner(self) -> W {
                 self.writer.target
             }
@@ -126,7 +135,8 @@ macro_rules! types {
         }
 
         impl Document {
-            /// `text`, [changed](crate::manual::editing) as little as it takes to hold this document.
+            /// Returns `text`, [edited](crate::manual::editing) as little as possible so that it
+            /// holds this document.
             ///
             /// # Errors
             /// If `text` is not valid, or the result would not read as this document.
@@ -142,20 +152,20 @@ macro_rules! types {
                 Options::new().update_document(text, self)
             }
 
-            /// What was odd about the text that this was read from.
+            /// Returns the warnings about the input that this document was read from.
             #[must_use]
             pub fn warnings(&self) -> &[crate::Warning] {
                 self.warnings.as_slice()
             }
 
-            /// What the text that this was read from has beside its plain data. Of that, `Display`
-            /// leaves out only the comments.
+            /// Returns the kinds of things that the input had besides its plain data. `Display`
+            /// writes all of them except comments.
             #[must_use]
             pub fn extras(&self) -> &[crate::Extra] {
                 self.warnings.extras.kinds()
             }
 
-            /// How many it has of one `extra`. Comments count by their lines.
+            /// Returns how many times one `extra` occurs. Comments are counted by their lines.
             #[must_use]
             pub fn extra_count(&self, extra: crate::Extra) -> usize {
                 self.warnings.extras.count(extra)
