@@ -1,4 +1,5 @@
-//! EVA, as the shared functions see it.
+//! Implements [`Format`] for EVA, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use super::parse::{self, Line};
 use super::{Document, Options, de, edit, lint};
@@ -65,8 +66,11 @@ impl Format for Options {
     }
 }
 
-/// The names and the cells that count in `text`, each after a sign and before a line break, which
-/// none can hold. That takes far less memory than a document.
+/// Returns a string of all names and cells that count in `text`, so that two files can be compared
+/// with far less memory than their documents would take.
+///
+/// Each name or cell gets a prefix that says what it is, and ends with a line break, which none can
+/// contain.
 fn outline(text: &str) -> Result<String> {
     let mut out = String::new();
     parse::walk(text, |step, _| {

@@ -1,4 +1,7 @@
-//! Where an EVA text has comments, and where it has room for more: above a unit, an eva or a key row.
+//! Finds the comments in an EVA file, and the positions where new ones can go.
+//!
+//! A save needs the first, to keep each comment with its value. `Options::comments` needs the
+//! second. A new comment can go above a unit, an eva or a key row.
 
 use super::{Editor, is_comment};
 use crate::core::error::Span;
@@ -9,11 +12,12 @@ use crate::services::comments::{Annotator, Path, Slot};
 use crate::services::update::{Comment, CommentLines, Edits, Place};
 
 impl Editor<'_> {
-    /// The comments of the text. Each is about the line below it, or about the name that it follows.
+    /// Returns the comments in the file. Each is about the line below it, or about the name that it
+    /// follows on the same line.
     pub(super) fn find_comments(&self) -> Vec<Comment> {
         let text = self.edits.text;
         let mut comments = CommentLines::default();
-        // Where each unit starts, and its last line that is no comment.
+        // The start of each unit, and its last line that is not a comment.
         let mut units: Vec<(usize, Span)> = Vec::new();
         for (line, parser) in self.parser(bom_len(text)).lines() {
             let own = parser.cursor.line_span();
@@ -27,7 +31,7 @@ impl Editor<'_> {
                 Line::Null if is_comment(&text[own.clone()]) => comments.comment(own),
                 // These marks belong to the row below them, as the comments above them do.
                 Line::Null if [marks::LIST, marks::VARIANT].contains(&&text[own.clone()]) => {}
-                // Any other mark says what the rows of the eva above it are.
+                // Any other mark says what kind of rows the eva above it has.
                 Line::Null => match units.last() {
                     Some((_, last)) if Marks::default().note(&text[own]) => {
                         comments.shared(last.start, None)
@@ -46,7 +50,8 @@ impl Editor<'_> {
             }
         }
         let mut comments = comments.finish();
-        // The comments at the end of a unit go when that is removed.
+        // Assign the comments at the end of a unit to that unit, so that they may go when it is
+        // removed.
         for (start, last) in if comments.is_empty() { Vec::new() } else { units } {
             let first = comments.partition_point(|comment| comment.span.start < last.end);
             let end = self.after_unit(&Place { span: last, ..Place::default() });
@@ -57,7 +62,8 @@ impl Editor<'_> {
         comments
     }
 
-    /// The start of the line of the name at `place`, or of the marks above it, if it has one to itself.
+    /// Returns the start of the line that has the name at `place`, or of the marks above it.
+    /// Returns `None` if the name does not start its line.
     fn own_line(&self, place: &Place) -> Option<usize> {
         let name = &place.key_span;
         let is_alone = !name.is_empty() && self.edits.starts_line(name.start);
@@ -67,7 +73,7 @@ impl Editor<'_> {
         })
     }
 
-    /// The slot before the line at `at`, whose indentation is that of the value at `model`.
+    /// Returns the slot before the line at `at`, indented like the value at `model`.
     fn slot(&self, at: usize, model: &Place) -> Slot {
         let is_opening = |line: &str| {
             let is_name = |open: char, close: char| line.starts_with(open) && line.ends_with(close);

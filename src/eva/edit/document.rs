@@ -1,4 +1,8 @@
-//! Changing a text to hold a `Document`.
+//! Updates an EVA file from a `Document` instead of a user's type.
+//!
+//! The steps are those of any save, with a different [`Loader`]. A document is a map of units, each
+//! a map of evas, each a list of rows of cells. That structure does not depend on a type, so the
+//! places come straight from the parser.
 
 use super::{Editor, cells};
 use crate::Result;
@@ -13,6 +17,7 @@ pub fn update_document(options: &Options, text: &str, document: &Document) -> Re
     update::update(&AsDocument { options, document }, text, &update::ordered(document)?)
 }
 
+/// Reads a file as a `Document`. `document` is the new one.
 struct AsDocument<'a> {
     options: &'a Options,
     document: &'a Document,

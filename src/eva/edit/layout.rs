@@ -1,4 +1,14 @@
-//! Indenting an EVA text, and lining up its columns.
+//! Lays out an EVA file for `plainform fmt`.
+//!
+//! A unit starts at the margin, an eva is indented by two spaces, and its rows by four. The columns
+//! of a table are aligned, and a comment is indented like the line below it.
+//!
+//! ```text
+//! #menu#                  #menu#
+//! <loaves>          =>      <loaves>
+//! name,price                  name, price
+//! rye,3.5                     rye,  3.5
+//! ```
 
 use super::cells;
 use crate::core::ser::aligned;
@@ -8,7 +18,8 @@ use crate::eva::parse::{Line, Parser};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
-/// What stands before the first unit and after the logical end stays as it is.
+/// Returns `text` laid out. Anything before the first unit or after the file's logical end stays as
+/// it is.
 pub fn lay_out(text: &str) -> Result<String> {
     let mut layout = Layout {
         edits: Edits::new(text),
@@ -61,10 +72,11 @@ pub fn lay_out(text: &str) -> Result<String> {
 
 struct Layout<'t> {
     edits: Edits<'t>,
-    /// The rows of the current eva, and the comments that wait for the line which they stand above.
+    /// The rows of the current eva. They are aligned together when the eva ends.
     rows: Vec<Cursor<'t>>,
+    /// The comments that are waiting to get the indentation of the next line.
     comments: Vec<Cursor<'t>>,
-    /// Whether a mark says what the rows are.
+    /// Whether the current eva has a mark, such as `<! header>`, that says what its rows are.
     is_marked: bool,
 }
 
@@ -74,6 +86,7 @@ impl Layout<'_> {
             .replace(self.edits.line_start(line.pos)..line.line_end(), " ".repeat(indent) + text);
     }
 
+    /// Replaces a line, and gives the comments above it the same indentation.
     fn set(&mut self, line: Cursor<'_>, indent: usize, text: &str) {
         self.indent_comments(indent);
         self.replace(line, indent, text);
@@ -94,7 +107,8 @@ impl Layout<'_> {
             }
             return;
         }
-        // The rows of a script show by their indentation which belong together.
+        // Other rows may be the lines of a script, whose relative indentation matters to a person.
+        // Shift them all by the same amount.
         let depth = |line: &Cursor<'_>| self.edits.indent(line.pos).replace('\t', "    ").len();
         let depths: Vec<usize> = lines.iter().map(depth).collect();
         let least = depths.iter().copied().min().unwrap_or(0);
@@ -104,12 +118,14 @@ impl Layout<'_> {
     }
 }
 
-/// Whether all `rows` have equally many cells, and none goes on from the one above by starting with a comma.
+/// Returns whether all `rows` have the same number of cells, and none starts with a comma to
+/// continue the row above it.
 fn is_table(rows: &[Vec<String>]) -> bool {
     rows.iter().all(|row| row.len() == rows[0].len() && row[0] != ",")
 }
 
-/// The cells of the row at `line`, each with its comma. A row that is not valid is one piece.
+/// Returns the cells of the row at `line`, each with its comma. An invalid row is returned in one
+/// piece.
 fn row(line: Cursor<'_>) -> Vec<String> {
     let Ok(spans) = cells(line.text, line.pos) else { return vec![line.line().to_owned()] };
     let end = line.line_span().end;

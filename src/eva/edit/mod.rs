@@ -1,4 +1,24 @@
-//! Changing an EVA text in place: cells and lists here, then units and evas, and tables.
+//! EVA's [`Editor`], which makes the changes that `services::update` asks for.
+//!
+//! ```text
+//! #menu#                 a unit
+//!   <motto> Fresh        an eva with one cell
+//!   <loaves>             an eva with three rows, which form a table
+//!     name, price
+//!     rye,  3.5
+//!     oat,  4
+//! ```
+//!
+//! The same kind of value is written differently at each [`Level`], so most methods first find out
+//! which level they are at. This file handles cells and lists. `names` handles units, evas and key
+//! rows, and `table` handles tables.
+//!
+//! New text mostly comes from the ordinary writer, and is then spaced like its neighbours. It may
+//! include *marks*: comments that the writer adds to tell the reader something, such as `<! list>`.
+//! A mark is not a person's comment, and moves or goes with its row.
+//!
+//! The other files are `comments` (finding and inserting comments), `document` (updating from a
+//! `Document`) and `layout` (`plainform fmt`).
 
 mod comments;
 mod document;
@@ -25,16 +45,17 @@ use crate::{Limits, Result};
 const ROWS: Style = Style::Lines { is_comment };
 const CELLS: Style = Style::Inline(", ");
 
+/// Returns whether `line`, without its indentation, is a comment and not a mark.
 fn is_comment(line: &str) -> bool {
-    let is_null = match line.as_bytes() {
+    let is_ignored_line = match line.as_bytes() {
         [b'<' | b'#', b'!', ..] => true,
         [b'#', rest @ ..] => !rest.contains(&b'#'),
         _ => false,
     };
-    is_null && !Marks::default().note(line)
+    is_ignored_line && !Marks::default().note(line)
 }
 
-/// What a value is in the text.
+/// Which EVA construct holds a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Level {
     File,
@@ -42,13 +63,15 @@ enum Level {
     Eva,
     /// A row of an eva, or a cell of its one row.
     Item,
+    /// Anything inside an item.
     Deeper,
 }
 
 pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
-    /// The document that the text is to hold, whose cells have no types.
+    /// The new document, if this is an update from a `Document`. Its cells have no types, so they
+    /// never need quotes just to stay strings.
     document: Option<&'t Document>,
     attempt: Attempt,
 }
@@ -76,13 +99,14 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// A parser at the first row of the eva at `place`.
+    /// Returns a parser positioned at the first row of the eva at `place`.
     fn first_row(&self, place: &Place) -> Result<Parser<'t>> {
         let mut parser = self.parser(place.key_span.start);
         parser.next_eva(&mut Default::default()).map(|_| parser)
     }
 
-    /// The row that starts at `start`, with the marks above it and any comments among those.
+    /// Returns the span of the row that starts at `start`, including the marks above it and any
+    /// comments between those.
     fn row(&self, start: usize) -> Span {
         let mut row = self.parser(start).cursor.line_span();
         if !self.edits.starts_line(row.start) {
@@ -100,8 +124,12 @@ impl<'t> Editor<'t> {
         row
     }
 
-    /// The cell for a scalar of one line, in the place of an `old` one, which has been read with a
-    /// type or `is_untyped`.
+    /// Formats `value` as a cell to replace the text `old`. Returns `None` unless it is a scalar
+    /// that fits on one line.
+    ///
+    /// The cell keeps the style of `old` where it can: its quotes, or a leading `'` or `//`. If the
+    /// cell `is_untyped`, it will be read as its inferred type, so a string such as `80` gets
+    /// quotes.
     fn cell(&self, value: Value<'_>, old: &str, is_untyped: bool) -> Result<Option<String>> {
         let Some(scalar) = value.scalar() else { return Ok(None) };
         let mut cell = String::new();
@@ -126,14 +154,17 @@ impl<'t> Editor<'t> {
         Ok(Some(cell))
     }
 
-    /// The lines of an eva called `name`, as the writer has them.
+    /// Returns the lines that the writer produces for an eva called `name`.
     fn eva(&self, name: &str, value: &impl Serialize) -> Result<String> {
         let options = Options { comments: None, ..self.options.clone() };
         Ok(ser::write_unit(&Under(&[name], value), "", &options)?.split_off("##\n".len()))
     }
 
-    /// The row, with its marks, that the writer has below the name and the `layout` of an eva of `value`.
-    fn spelled_row(
+    /// Formats a single row with its marks, spaced like the row at the offset `beside`.
+    ///
+    /// `value` is a list or map with that row as its only content. It is written as a whole eva,
+    /// and the head is cut off. Returns `None` if the writer does not choose the expected `layout`.
+    fn format_row(
         &self,
         value: &impl Serialize,
         layout: Option<Layout>,
@@ -156,7 +187,8 @@ impl<'t> Editor<'t> {
         Ok(Some(marks.lines().chain([&*row]).collect::<Vec<_>>().join(&between)))
     }
 
-    /// The text of a new item of the list at `at`, if it can stand beside the others.
+    /// Formats a new item for the list at `at`: a row if the list `has_rows`, and otherwise a cell.
+    /// Returns `None` if the item cannot be written in the same form as the others.
     fn item(
         &self,
         at: &ChangeSite<'_>,
@@ -177,17 +209,17 @@ impl<'t> Editor<'t> {
                 Ok(cells.map(|cells| self.edits.join_like(&model, &cells, ",")))
             }
             (Kind::List, true) if first.form == Form::List => {
-                self.spelled_row(&[value], None, first.span.start)
+                self.format_row(&[value], None, first.span.start)
             }
             (Kind::Variant(..), true) => {
-                self.spelled_row(&[value], Some(Layout::Variants), first.span.start)
+                self.format_row(&[value], Some(Layout::Variants), first.span.start)
             }
             _ => Ok(None),
         }
     }
 }
 
-/// The spans of the cells from `start` to the end of their row.
+/// Returns the spans of the cells from `start` to the end of their row.
 fn cells(text: &str, start: usize) -> Result<Vec<Span>> {
     let mut parser = Parser::new(Cursor::new(text, start), Marks::default(), &Limits::new());
     let mut cells = Vec::new();
@@ -219,12 +251,15 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let span = at.place.span.clone();
         let level = self.level(at);
         let parser = self.parser(span.start);
+        // Only a single cell is replaced in place. For anything else, the caller removes the entry
+        // and adds it again.
         let is_cell = matches!(at.place.form, Form::Single(_) | Form::Null)
             && !matches!(level, Level::File | Level::Unit)
             && span != at.place.key_span
             && !parser.at_row_end()
             && parser.cell_span(span.start) == span;
-        // Under a mark such as `<! text>`, another value may need another mark, so the eva is written anew.
+        // Under a mark such as `<! text>`, the new value may need a different mark, so the whole
+        // eva is rewritten.
         if !is_cell
             || (level == Level::Eva
                 && at.place.is_untyped
@@ -252,15 +287,15 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn rename(&mut self, _: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         let (span, key) = (entry.key_span.clone(), new.name());
-        let mut spelled = String::new();
+        let mut written = String::new();
         match self.edits.text[span.clone()].chars().next() {
-            Some('<') if write::check_eva_name(key).is_ok() => spelled = format!("<{key}>"),
+            Some('<') if write::check_eva_name(key).is_ok() => written = format!("<{key}>"),
             _ if key.is_empty() || entry.key.is_empty() => return Ok(false),
-            Some('#') if write::check_unit_name(key).is_ok() => spelled = format!("#{key}#"),
+            Some('#') if write::check_unit_name(key).is_ok() => written = format!("#{key}#"),
             Some('#' | '<') | None => return Ok(false),
-            Some(_) => write::cell(&mut spelled, key, false)?,
+            Some(_) => write::cell(&mut written, key, false)?,
         }
-        self.edits.replace_value(span, &spelled);
+        self.edits.replace_value(span, &written);
         Ok(true)
     }
 
@@ -288,8 +323,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let has_rows = is_eva
             && (first.form == Form::List
                 || parts.iter().all(|part| self.edits.starts_line(part.span.start)));
-        // Without a type, a row of one cell would read as a single value. And `'` or `//` takes the
-        // rest of the line, so no cell can be added after it.
+        // Two cases need the row to be rewritten. Without a type, a row of one cell would be read
+        // as a scalar and not as a list. And a string that starts with `'` or `//` takes the rest
+        // of the line, so no cell can be added after it.
         let last = &self.edits.text[parts[parts.len() - 1].span.clone()];
         let is_last_string = last.starts_with('\'') || last.starts_with("//");
         let is_whole_row = at

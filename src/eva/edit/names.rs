@@ -1,4 +1,17 @@
-//! Adding and removing what has a name: units, evas and key rows.
+//! Adds, removes and moves the named parts of an EVA file.
+//!
+//! ```text
+//! #server#           a unit: a struct or map at the root
+//!   <port> 80        an eva: an entry of a unit
+//!   <limits>
+//!     cpu, 2         a key row: an entry of an eva
+//! ```
+//!
+//! A root field that is not a struct or map is an eva of the nameless unit, `##`.
+//!
+//! None of these has a closing delimiter, so much of this file is about where one ends, and which
+//! comments and marks belong to it. The parser's `Line::Null` is any line without data: a blank
+//! line, a comment or a mark.
 
 use foldhash::HashMap;
 
@@ -13,20 +26,21 @@ use crate::eva::write;
 use crate::services::update::{Added, ChangeSite, Comment, Fate, Place, Removed, Siblings};
 use crate::services::value::{Kind, Under};
 
+/// Returns whether `line` is a mark that says what kind of rows an eva has.
 fn is_layout(line: &str) -> bool {
     let mut marks = Marks::default();
     marks.note(line) && marks.layout.is_some()
 }
 
 impl<'t> Editor<'t> {
-    /// The lines from `start` to the logical end, each with where it begins.
+    /// Returns the lines from `start` to the file's logical end, each with its offset.
     fn lines(&self, start: usize) -> impl Iterator<Item = (Line<'t>, usize)> + use<'t> {
         let text = self.edits.text;
         let lines = self.parser(start).lines().filter(|(line, _)| !matches!(line, Line::End));
         lines.map(|(line, parser)| (line, text[..parser.cursor.pos].trim_end_matches(BLANKS).len()))
     }
 
-    /// The line of the first unit called `name`.
+    /// Returns the offset of the first unit called `name`.
     fn find_unit(&self, name: &str) -> Option<usize> {
         let mut lines = self.lines(bom_len(self.edits.text));
         lines
@@ -34,7 +48,7 @@ impl<'t> Editor<'t> {
             .map(|(_, start)| start)
     }
 
-    /// The start of the line after the unit or eva at `place`.
+    /// Returns the start of the line after the unit or eva at `place`.
     pub(super) fn after(&self, place: &Place) -> usize {
         let end = self.edits.next_line(place.span.end.max(place.key_span.end));
         // An eva without rows may still have a mark.
@@ -43,14 +57,16 @@ impl<'t> Editor<'t> {
         mark.map_or(end, |(_, start)| self.edits.next_line(start))
     }
 
-    /// The first line from `start` on at which a new eva would not take a line of free text for its row.
-    fn after_strays(&self, start: usize) -> usize {
+    /// Returns the start of the line after any free text that follows `start`. A new eva that was
+    /// inserted above such text would read it as its rows.
+    fn after_free_text(&self, start: usize) -> usize {
         let is_named = |line: &Line<'_>| matches!(line, Line::Unit(_) | Line::Eva(_));
         let lines = self.lines(start).take_while(|(line, _)| !is_named(line));
         let last = lines.filter(|(line, _)| !matches!(line, Line::Null)).last();
         last.map_or(start, |(_, stray)| self.edits.next_line(stray))
     }
 
+    /// Returns the start of the comments and marks directly above the line at `at`.
     fn before(&mut self, at: usize) -> usize {
         let start = self.row(at).start;
         Siblings { edits: &mut self.edits, style: ROWS }.start_of_comments(start)
@@ -60,11 +76,14 @@ impl<'t> Editor<'t> {
         self.parser(start).cursor.line().trim_start_matches(BLANKS)
     }
 
-    /// The start of the line after the unit at `place`, and after the comments at its end. Those right
-    /// above the next unit are that one's, unless they are indented further.
+    /// Returns the start of the line after the unit at `place`, including the comments at its end.
+    ///
+    /// The comments directly above the next unit belong to that unit, unless they are indented
+    /// further than it is.
     pub(super) fn after_unit(&self, place: &Place) -> usize {
         let start = self.after(place);
-        // The end of the comments that an empty line has followed, and of those that are the unit's in any case.
+        // `end` is after the last comment that has a blank line below it, and so is certainly this
+        // unit's. `last` is after the last comment so far.
         let (mut end, mut last) = (start, start);
         for (line, start) in self.lines(start) {
             match line {
@@ -84,15 +103,16 @@ impl<'t> Editor<'t> {
         last
     }
 
-    /// Whether the line before the one at `start` is a comment.
+    /// Returns whether the line before the one at `start` is a comment.
     fn follows_comment(&self, start: usize) -> bool {
         self.edits.line_before(start).is_some_and(|line| is_comment(self.line(line.start)))
     }
 
-    /// Takes the units or evas that are `removed` out of `lines`. `name_of` gives the name of a line
-    /// that starts one.
+    /// Removes the `removed` units or evas from `lines`. `name_of` returns the name on a line that
+    /// starts a unit or an eva.
     ///
-    /// A later one of the same name goes too, as it would else count.
+    /// Only the first of several with the same name counts. So the later ones are removed too, or
+    /// the next would take its place.
     fn remove_named(
         &mut self,
         lines: impl Iterator<Item = (Line<'t>, usize)>,
@@ -101,6 +121,7 @@ impl<'t> Editor<'t> {
     ) {
         let is_replaced = removed.iter().any(|it| it.fate == Fate::Replaced && !self.is_unit(it));
         let comments = if is_replaced { self.find_comments() } else { Vec::new() };
+        // First remove, each as one range, the values whose inner comments go with them.
         for Removed { place, fate } in removed.iter().filter(|it| !it.fate.keeps_inner_comments()) {
             let (start, end) = match fate {
                 Fate::Go if self.is_unit(place) => {
@@ -109,7 +130,8 @@ impl<'t> Editor<'t> {
                 Fate::Go => (self.before(place.key_span.start), self.after(place)),
                 _ => (self.edits.line_start(place.key_span.start), self.after(place)),
             };
-            // Between the rows of an eva that stays, a comment that belongs to no row stays too.
+            // If the eva is only getting another kind of value, keep the comments that are not
+            // about any of its rows.
             let inside = comments[comments.partition_point(|it| it.span.start < start)..].iter();
             let inside = inside.take_while(|it| it.span.start < end && *fate == Fate::Replaced);
             let line = |it: &Comment| {
@@ -122,10 +144,13 @@ impl<'t> Editor<'t> {
             }
             self.edits.replace(start..end, kept);
         }
+        // Then remove all their data lines and marks one by one. That leaves any comments in
+        // between, and also finds the later values of the same name.
         let fates: HashMap<&str, Fate> =
             removed.iter().map(|it| (it.place.written_key(), it.fate)).collect();
         let mut current = None;
-        // The marks of a row stand above it, and so above the name on whose line it is.
+        // A row's marks are above it. If the row shares the line of its eva's name, they come
+        // before that name, so hold them until the row is reached.
         let mut row_marks = Vec::new();
         for (line, start) in lines.take_while(|_| !removed.is_empty()) {
             let name = name_of(&line);
@@ -150,8 +175,8 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// The lines of a new eva in the unit called `unit`.
-    fn spell_eva(
+    /// Formats a new eva for the unit called `unit`.
+    fn format_eva(
         &self,
         unit: &str,
         name: &str,
@@ -173,7 +198,7 @@ impl<'t> Editor<'t> {
         Ok(self.edits.indented(&lines, indent))
     }
 
-    /// How the file indents an eva.
+    /// Returns the indentation of the file's first eva.
     fn eva_indent(&self) -> &'t str {
         let mut lines = self
             .lines(bom_len(self.edits.text))
@@ -183,7 +208,8 @@ impl<'t> Editor<'t> {
             .map_or("", |(_, start)| self.edits.indent(start))
     }
 
-    /// Adds and removes evas among the `siblings` in the unit called `unit`, whose line has `start`.
+    /// Adds and removes evas in the unit called `unit`, whose name is on the line at `start`.
+    /// `siblings` are its existing evas.
     fn change_evas(
         &mut self,
         (unit, start): (&str, usize),
@@ -209,13 +235,13 @@ impl<'t> Editor<'t> {
                 }
                 (_, Some(after), _) => (self.after(after), Some(after)),
                 (.., Some(first)) => (self.before(first.key_span.start), Some(*first)),
-                _ => (self.after_strays(inside), None),
+                _ => (self.after_free_text(inside), None),
             };
             let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
             let name = added.replaces.map_or(added.value.name(), Place::written_key);
-            let mut lines = self.spell_eva(unit, name, &added.content(), indent)?;
+            let mut lines = self.format_eva(unit, name, &added.content(), indent)?;
             if let Some(beside) = beside {
-                self.fit(&mut lines, indent.len() + name.len() + 2, beside, added);
+                self.align_with(&mut lines, indent.len() + name.len() + 2, beside, added);
             }
             let comments = self
                 .take_comments(added.replaces.filter(|replaces| self.is_unit(replaces)), indent);
@@ -229,8 +255,10 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    /// Takes the comments above `replaces` out of the text, for the value that takes its place somewhere
-    /// else, and gives them this `indent`. A unit and an eva of `##` do not stand in the same place.
+    /// Removes the comments above `replaces`, and returns them with this `indent`.
+    ///
+    /// This is needed when a root field changes between a unit and an eva of `##`, because the new
+    /// value is then written somewhere else in the file.
     fn take_comments(&mut self, replaces: Option<&Place>, indent: &str) -> String {
         let Some(replaces) = replaces else { return String::new() };
         let name = self.row(replaces.key_span.start).start;
@@ -243,9 +271,12 @@ impl<'t> Editor<'t> {
         self.edits.indented(&lines, indent)
     }
 
-    /// Lines the value of a new eva, whose name ends at `name_end` of its `lines`, up with the one
-    /// `beside` it. It keeps the comment of an eva that it replaces.
-    fn fit(&self, lines: &mut String, name_end: usize, beside: &Place, added: &Added<'_>) {
+    /// Pads the `lines` of a new eva, whose name ends at `name_end`, so that its value is aligned
+    /// with that of the eva `beside` it.
+    ///
+    /// If it replaces an eva that has a comment after its name, that comment is put above it
+    /// instead.
+    fn align_with(&self, lines: &mut String, name_end: usize, beside: &Place, added: &Added<'_>) {
         let rest = self.parser(beside.key_span.end).cursor.line();
         let value = beside.key_span.end + rest.len() - rest.trim_start_matches(' ').len();
         if added.replaces.is_some()
@@ -269,6 +300,7 @@ impl<'t> Editor<'t> {
         }
     }
 
+    /// Adds and removes the evas of the unit at `at`.
     pub(super) fn change_unit(
         &mut self,
         at: &ChangeSite<'_>,
@@ -284,7 +316,8 @@ impl<'t> Editor<'t> {
         )
     }
 
-    /// At the root, a struct or a map is a unit, and anything else an eva of `##`.
+    /// Adds and removes entries of the root. A struct or a map is written as a unit, and anything
+    /// else as an eva of `##`.
     pub(super) fn change_file(
         &mut self,
         at: &ChangeSite<'_>,
@@ -297,10 +330,13 @@ impl<'t> Editor<'t> {
         let (removed_units, removed_evas): (Vec<Removed<'_>>, Vec<_>) =
             removed.iter().partition(|place| self.is_unit(place));
         let end = self.lines(start).last().map_or(start, |(_, last)| self.edits.next_line(last));
-        let is_airy = self.lines(start).any(|(_, line)| self.parser(line).cursor.line().is_empty());
-        let gap = if is_airy { self.edits.line_break } else { "" };
+        // Put a blank line before a new unit only if the file uses blank lines.
+        let has_blank_lines =
+            self.lines(start).any(|(_, line)| self.parser(line).cursor.line().is_empty());
+        let gap = if has_blank_lines { self.edits.line_break } else { "" };
 
-        // A unit without a name may also be an entry, whose key is empty.
+        // `##` usually holds the root's plain fields, but it can also be a map entry whose key is
+        // empty.
         let loses_nameless = removed_units.iter().any(|unit| unit.written_key().is_empty());
         let gets_nameless = units.iter().any(|unit| unit.value.name().is_empty());
         if let Some(nameless) = self.find_unit("").filter(|_| !loses_nameless) {
@@ -324,7 +360,7 @@ impl<'t> Editor<'t> {
             let (mut lines, indent) = (self.unit_line("", false)?, self.eva_indent());
             for eva in &evas {
                 lines += &self.take_comments(eva.replaces, indent);
-                lines += &self.spell_eva("", eva.value.name(), &eva.content(), indent)?;
+                lines += &self.format_eva("", eva.value.name(), &eva.content(), indent)?;
             }
             let at = first.map_or(end, |first| self.before(first));
             self.edits.insert_lines(at, &(lines + if first.is_some() { gap } else { "" }));
@@ -337,7 +373,7 @@ impl<'t> Editor<'t> {
             lines += &self.unit_line(name, name.is_empty() && self.document.is_none())?;
             let indent = self.eva_indent();
             for eva in evas {
-                lines += &self.spell_eva(name, eva.name(), &eva, indent)?;
+                lines += &self.format_eva(name, eva.name(), &eva, indent)?;
             }
             let next = unit
                 .after
@@ -376,7 +412,8 @@ impl<'t> Editor<'t> {
         Ok(self.edits.indented(&line, ""))
     }
 
-    /// Moves units, evas or key rows, which must be all of one of these kinds.
+    /// Reorders units, evas or key rows. Returns `false` if the `entries` are a mix of units and
+    /// evas.
     pub(super) fn reorder_named(
         &mut self,
         at: &ChangeSite<'_>,
@@ -403,6 +440,9 @@ impl<'t> Editor<'t> {
         true
     }
 
+    /// Adds and removes the key rows of the eva at `at`. Returns `false` if the eva must be
+    /// rewritten: if its first cell is the name of a variant, or it would be left with no rows and
+    /// no mark.
     pub(super) fn change_key_rows(
         &mut self,
         at: &ChangeSite<'_>,
@@ -421,7 +461,7 @@ impl<'t> Editor<'t> {
         for added in added {
             let beside = added.replaces.or(added.after).unwrap_or(first);
             let key = [added.replaces.map_or(added.value.name(), Place::written_key)];
-            let row = self.spelled_row(
+            let row = self.format_row(
                 &Under(&key, &added.content()),
                 Some(Layout::Keys),
                 beside.key_span.start,

@@ -1,4 +1,13 @@
-//! Changing the rows of a table.
+//! Edits an EVA table: an eva whose first row is a header, and whose other rows are structs.
+//!
+//! ```text
+//! <servers>
+//! name,  port
+//! alpha, 80
+//! ```
+//!
+//! Only the changed cells are replaced, so columns that the type does not know are untouched. If a
+//! row gets a value for a field that has no column, the column is added at the right.
 
 use foldhash::HashMap;
 
@@ -10,10 +19,10 @@ use crate::services::update::{ChangeSite, NewItem, Siblings, TableChange};
 use crate::services::value::Kind;
 
 /// The cells of one row, as they are written.
-type Spelled = Vec<String>;
+type RowText = Vec<String>;
 
 impl Editor<'_> {
-    /// Where the header begins, if the value at `at` was a table and stays one.
+    /// Returns the offset of the header row, if the value at `at` was a table and still is one.
     pub(super) fn header(&self, at: &ChangeSite<'_>) -> Option<usize> {
         let are_lists = matches!((at.old.kind(), at.new.kind()), (Kind::List, Kind::List));
         if !are_lists
@@ -23,9 +32,11 @@ impl Editor<'_> {
             return None;
         }
         let first = self.first_row(at.place).ok().filter(|first| first.in_row())?.cursor.pos;
+        // The first row is a header if the type did not read it as an item.
         at.place.parts.first().is_none_or(|row| first < row.span.start).then_some(first)
     }
 
+    /// Edits the table at `at`, whose header row starts at `header`.
     pub(super) fn change_table(&mut self, at: &ChangeSite<'_>, header: usize) -> Result<bool> {
         let table = TableChange::new(at, |_| false).filter(|_| !self.attempt.rewrites_lists);
         let Some(table) = table else { return Ok(false) };
@@ -53,6 +64,7 @@ impl Editor<'_> {
             let (spans, mut texts) =
                 start.map(|start| self.row_at(start)).transpose()?.unwrap_or_default();
             for (name, value) in changes {
+                // Add a column for this field, unless leaving it out gives the same value.
                 if !columns.contains_key(&name) {
                     if value == defaults.get(&name).copied() || value.is_none() {
                         continue;
@@ -96,18 +108,21 @@ impl Editor<'_> {
         Ok(true)
     }
 
-    fn row_at(&self, start: usize) -> Result<(Vec<Span>, Spelled)> {
+    /// Returns the spans and the texts of the cells in the row at `start`.
+    fn row_at(&self, start: usize) -> Result<(Vec<Span>, RowText)> {
         let spans = cells(self.edits.text, start)?;
         let texts = spans.iter().map(|span| self.edits.text[span.clone()].to_owned()).collect();
         Ok((spans, texts))
     }
 
-    /// `row` as a line that is spaced as the cells at `model` are.
-    fn join(&self, model: &[Span], row: &Spelled) -> Result<String> {
+    /// Joins the cells of `row` into a line that is spaced like the cells at `model`. Empty cells
+    /// at the end are dropped.
+    fn join(&self, model: &[Span], row: &RowText) -> Result<String> {
         let mut row = row
             [..row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)]
             .to_vec();
-        // A last string that is no longer the last needs quotes.
+        // A string that starts with `'` or `//` takes the rest of the line, so it needs quotes if
+        // it is no longer last.
         for cell in row.iter_mut().rev().skip(1) {
             if let Some(text) =
                 cell.strip_prefix('\'').or(cell.strip_prefix("//")).map(str::to_owned)
@@ -119,7 +134,9 @@ impl Editor<'_> {
         Ok(if row.is_empty() { ",".to_owned() } else { self.edits.join_like(model, &row, ",") })
     }
 
-    fn rewrite_row(&mut self, spans: &[Span], row: &Spelled, heads: &[Span]) -> Result<()> {
+    /// Changes the row whose cells are at `spans` to `row`: cell by cell if their number stays the
+    /// same, and otherwise as a whole line.
+    fn rewrite_row(&mut self, spans: &[Span], row: &RowText, heads: &[Span]) -> Result<()> {
         let loses_last = row.last().is_some_and(String::is_empty);
         if row.len() == spans.len() && !loses_last {
             self.edits.replace_cells(spans, row);
@@ -130,12 +147,14 @@ impl Editor<'_> {
         Ok(())
     }
 
+    /// Adds, removes and moves rows. `new_rows` has the cells of each new row by its index in
+    /// `items`.
     fn splice_rows(
         &mut self,
         at: &ChangeSite<'_>,
         heads: &[Span],
         items: &[NewItem],
-        new_rows: &HashMap<usize, Spelled>,
+        new_rows: &HashMap<usize, RowText>,
     ) -> Result<()> {
         let mut spans: Vec<Span> =
             at.place.parts.iter().map(|row| self.row(row.span.start)).collect();
@@ -144,7 +163,8 @@ impl Editor<'_> {
         let lines = new_rows.iter().map(|(index, row)| Ok((*index, self.join(model, row)?)));
         let mut lines = lines.collect::<Result<HashMap<usize, String>>>()?;
 
-        // The header stands first, and stays.
+        // Treat the header as a first sibling that stays, so that there is a line to insert after
+        // even if the table is empty.
         spans.insert(0, self.row(heads[0].start));
         let header = NewItem::new(Some(0), 0..0);
         let rows = items
