@@ -1,4 +1,5 @@
-//! DDF, as the shared functions see it.
+//! Implements [`Format`] for DDF, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use super::{Document, Options, de, edit, lint};
 use crate::Result;

@@ -1,4 +1,16 @@
-//! The lines of a vertical block, and making them those of other heads and rows.
+//! Reads and rewrites the lines of one DDF `#VERTICAL` block.
+//!
+//! ```text
+//! #VERTICAL        opening
+//! m<d>   m<d>      head lines: types,
+//! freq   gain      names,
+//! ?MHz   ?dB       and optionally descriptions
+//! 10     0.5       rows
+//! #VERTICAL        closing
+//! ```
+//!
+//! The caller passes [`Block::write`] the heads and the rows that the block should have. Only the
+//! lines and cells that differ are changed.
 
 use std::borrow::Cow;
 
@@ -11,7 +23,7 @@ use crate::services::update::{Edits, Fate, NewItem, Siblings, Style};
 
 pub const LINES: Style = Style::Lines { is_comment: |line| line.starts_with("//") };
 
-/// A block as it stands. Each offset is that of a line's first word.
+/// A block as it is in the file. Each offset is that of a line's first word.
 pub struct Block<'t> {
     text: &'t str,
     pub heads: Vec<Head>,
@@ -25,8 +37,9 @@ pub struct Block<'t> {
 /// One value of a row.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cell<'t> {
-    /// As it is written, with any `;` after it.
+    /// The value as written, including any `;` after it.
     pub text: Cow<'t, str>,
+    /// Whether `text` is only a placeholder for a missing value.
     pub is_missing: bool,
 }
 
@@ -42,11 +55,11 @@ impl AsRef<str> for Cell<'_> {
     }
 }
 
-/// A row as it is to be.
+/// A row that the block will have after the edit.
 pub struct NewRow<'t> {
-    /// The index of the old row that it is, if it is any.
+    /// The index that the row had, or `None` if it is new.
     pub from: Option<usize>,
-    /// `None` if it stays as it is.
+    /// The new cells, or `None` if the row is unchanged.
     pub cells: Option<Vec<Cell<'t>>>,
 }
 
@@ -76,7 +89,7 @@ impl<'t> Block<'t> {
         }
     }
 
-    /// The words of the line at `start`, and its comment.
+    /// Returns the spans of the words on the line at `start`, and the span of its comment.
     pub fn words(&self, start: usize) -> (Vec<Span>, Span) {
         let head = self.head_lines.iter().position(|line| *line == start);
         let step =
@@ -84,6 +97,8 @@ impl<'t> Block<'t> {
         parse::words(step, Tokens::new(self.text, start, false))
     }
 
+    /// Returns the cells of the row at an index. A cell is missing if it holds the placeholder and
+    /// the row's comment names its column.
     pub fn cells(&self, row: usize) -> Vec<Cell<'t>> {
         let (words, comment) = self.words(self.rows[row]);
         let missing: HashSet<&str> =
@@ -99,26 +114,27 @@ impl<'t> Block<'t> {
         words.into_iter().zip(&self.heads).map(cell).collect()
     }
 
-    /// Removes its lines, and the comment that marks it as rows.
+    /// Removes the block's lines, and the comment above it that marks it as rows.
     pub fn remove(&self, edits: &mut Edits<'t>, fate: Fate) {
         let above = edits.line_before(edits.line_start(self.opening));
         let mark = above.filter(|line| parse::is_own_comment(self.text[line.clone()].trim_start()));
         let first = mark.map_or(self.opening, |mark| mark.start);
         let inner = self.head_lines.iter().chain(&self.rows).chain(&self.closing);
-        let mut run = Siblings { edits, style: LINES };
+        let mut siblings = Siblings { edits, style: LINES };
         if !fate.keeps_inner_comments() {
-            return run
+            return siblings
                 .remove_lines(&(first..inner.copied().next_back().unwrap_or(self.opening)), fate);
         }
-        run.remove_lines(&(first..self.opening), fate);
-        inner.for_each(|line| run.remove_lines(&(*line..*line), Fate::Stay));
+        siblings.remove_lines(&(first..self.opening), fate);
+        inner.for_each(|line| siblings.remove_lines(&(*line..*line), Fate::Stay));
     }
 
-    /// Gives the block these `heads`, of which there is at least one, and these `rows`.
+    /// Changes the block to have these `heads`, of which there must be at least one, and these
+    /// `rows`.
     pub fn write(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[NewRow<'t>]) {
         let names = self.words(self.head_lines[1]).0;
         let mut new_lines = write::head_rows(heads.iter());
-        // A line of descriptions stays, though it may be left with none.
+        // An existing line of descriptions stays, even if no column has a description any more.
         new_lines
             .resize(new_lines.len().max(self.head_lines.len()), vec!["?".to_owned(); heads.len()]);
         for (index, cells) in new_lines.iter().enumerate() {
@@ -150,7 +166,8 @@ impl<'t> Block<'t> {
         }
     }
 
-    /// Writes `rows` of which some are new, gone or moved. The `names` show where the columns stand.
+    /// Writes `rows`, some of which are added, removed or moved. The spans of the `names` show
+    /// where the columns are.
     fn arrange(&self, edits: &mut Edits<'t>, heads: &[Head], rows: &[NewRow<'t>], names: &[Span]) {
         let head_end = self.head_lines[self.head_lines.len() - 1];
         let last = self
@@ -176,7 +193,8 @@ impl<'t> Block<'t> {
             lines.push(line.trim_end_matches(' ').to_owned());
             items.push(NewItem::new(from.map(|from| from + 1), checkpoint..edits.checkpoint()));
         }
-        // The last line of the head stands first, and stays.
+        // Treat the last head line as a first sibling that stays, so that there is a line to insert
+        // after even if there are no rows.
         let starts = [head_end].into_iter().chain(self.rows.iter().copied());
         let spans: Vec<Span> =
             starts.map(|start| Tokens::new(self.text, start, false).cursor.line_span()).collect();
@@ -184,7 +202,8 @@ impl<'t> Block<'t> {
             .splice(&spans, &items, |index| std::mem::take(&mut lines[index]));
     }
 
-    /// Gives the line at `start` these `cells`, and this comment on `missing` values.
+    /// Changes the line at `start` to have these `cells`, and the comment `missing`, which lists
+    /// its missing values. A person's comment on the line is kept.
     fn rewrite(
         &self,
         edits: &mut Edits<'t>,
@@ -210,7 +229,7 @@ impl<'t> Block<'t> {
     }
 }
 
-/// The comment that names those of `cells` that are missing.
+/// Returns the comment that names the columns of the missing `cells`, or an empty string.
 fn comment(heads: &[Head], cells: &[Cell<'_>]) -> String {
     let mut missing = heads
         .iter()

@@ -1,4 +1,8 @@
-//! Changing one column of a block.
+//! Edits one column of a DDF block that the type reads as separate lists.
+//!
+//! With `{ freq: Vec<f64>, gain: Vec<f64> }`, the changes to `freq` and to `gain` arrive one after
+//! the other, but they affect the same lines. So these methods only update an in-memory copy of the
+//! block, a [`Columns`], which is written at the end.
 
 use foldhash::HashMap;
 use foldhash::quality::RandomState;
@@ -13,7 +17,8 @@ use crate::services::update::{ChangeSite, Fate};
 use crate::services::value::{Kind, Value};
 
 impl<'t> Editor<'t> {
-    /// The column that is the variable at `index`.
+    /// Returns the in-memory copy of the variable at `index`, or `None` if it is not a column. The
+    /// inner `Option` is `None` once the column is removed.
     fn column(&mut self, index: usize) -> Option<&mut Option<Column<'t>>> {
         let Placement::Column { block, index } = self.outline.variables[index].placement else {
             return None;
@@ -29,7 +34,7 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// Gives the variable at `index` another `name`.
+    /// Renames the variable at `index`, whether it is a column or inline.
     pub(super) fn rename_variable(&mut self, index: usize, name: String) {
         match self.column(index) {
             Some(Some(column)) => column.head.name = name,
@@ -49,6 +54,8 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
+    /// Sets the column at `index` to the new list. Returns `false` if the list does not fit in a
+    /// column.
     pub(super) fn change_column(&mut self, index: usize, at: &ChangeSite<'_>) -> Result<bool> {
         let (Some((new, ends)), old) = (values(at.new), values(at.old).unwrap_or_default().0)
         else {
@@ -59,13 +66,13 @@ impl<'t> Editor<'t> {
             _ => return Ok(false),
         };
         head.kind = new.iter().find_map(|value| value.scalar()).map_or(head.kind, write::kind_of);
-        let spelled = new.iter().map(|value| match value.kind() {
+        let written = new.iter().map(|value| match value.kind() {
             Kind::Null(_) if ends.is_empty() => Ok(Some(Cell::missing(&head))),
             _ => Ok(self
                 .scalar(*value, head.kind)?
                 .map(|text| Cell { text: text.into(), is_missing: false })),
         });
-        let Some(mut cells) = spelled.collect::<Result<Option<Vec<_>>>>()? else {
+        let Some(mut cells) = written.collect::<Result<Option<Vec<_>>>>()? else {
             return Ok(false);
         };
 
@@ -78,17 +85,22 @@ impl<'t> Editor<'t> {
             columns.known_rows = columns.known_rows.max(old.len());
         }
         let Some(Some(column)) = self.column(index) else { return Ok(false) };
+        // An unchanged value keeps its old text, so `1e3` stays `1e3`. In a 2D matrix, a `;` after
+        // a value ends a row of the matrix.
         for (index, from) in same_cells(&old, &new, rows).into_iter().enumerate() {
             let same = from
                 .filter(|_| head.kind == column.head.kind)
                 .and_then(|from| column.cells.get(from));
             let is_end = ends.binary_search(&(index + 1)).is_ok();
-            let needs_sign = is_end && (index + 1 < new.len() || ends.len() == 1);
+            let needs_semicolon = is_end && (index + 1 < new.len() || ends.len() == 1);
             match same {
-                Some(same) if same.text.ends_with(';') == needs_sign || (is_end && !needs_sign) => {
+                Some(same)
+                    if same.text.ends_with(';') == needs_semicolon
+                        || (is_end && !needs_semicolon) =>
+                {
                     cells[index] = same.clone()
                 }
-                _ if needs_sign => cells[index].text += ";",
+                _ if needs_semicolon => cells[index].text += ";",
                 _ => {}
             }
         }
@@ -97,9 +109,11 @@ impl<'t> Editor<'t> {
     }
 }
 
-/// For each of the `new` values, an equal one among the `old`, whose spelling it keeps. That is the one
-/// in its own row, as the `rows` are paired. A number may also keep that of a cell from another row, as
-/// where only this column shifts. A string may not, since its text may be a secret of that row's.
+/// Returns, for each of the `new` values, the index of an equal `old` value whose text it can keep.
+///
+/// That is normally the value in its own row, as the `rows` are paired. A number may also take the
+/// text of a cell in another row, as when only this column shifts. A string may not, because its
+/// text could be a secret that belongs to that other row.
 fn same_cells(
     old: &[Value<'_>],
     new: &[Value<'_>],
@@ -126,7 +140,8 @@ fn same_cells(
     same
 }
 
-/// The values of a matrix, and after how many of them each row ends if it is 2D.
+/// Returns the values of a matrix in one list. If it is 2D, also returns the index in that list at
+/// which each row ends.
 fn values(matrix: Value<'_>) -> Option<(Vec<Value<'_>>, Vec<usize>)> {
     let is_list = |value: Value<'_>| matches!(value.kind(), Kind::List);
     if !matrix.parts().any(is_list) {

@@ -1,19 +1,22 @@
-//! Writing a block whose columns have changed, each on its own.
+//! Collects the changes to the single columns of a DDF block, and then writes the block once.
+//!
+//! `column` records the changes here. [`Columns::write`] turns the columns back into rows, and
+//! passes those to [`Block::write`].
 
 use super::block::{Block, Cell, NewRow};
 use crate::ddf::write::Head;
 use crate::services::update::{Edits, Fate};
 
-/// A block, and what its columns are to be.
+/// A block, and the columns that it will have after the edit.
 pub struct Columns<'t> {
     block: Block<'t>,
-    /// For each new row, the old one that it is. `None` if the rows stay where they are.
+    /// For each new row, the index that it had. `None` if the rows stay where they are.
     pub rows: Option<Vec<Option<usize>>>,
     /// How many of the old rows the type reads.
     pub known_rows: usize,
-    /// `None` for one that is removed.
+    /// The columns, in their old order. A removed column is `None`.
     pub columns: Vec<Option<Column<'t>>>,
-    /// What becomes of the block's comments if no column is left.
+    /// What happens to the block's comments if no column is left.
     pub fate: Fate,
 }
 
@@ -47,7 +50,7 @@ impl<'t> Columns<'t> {
             .enumerate()
             .filter_map(|(index, column)| Some((index, column?)))
             .collect();
-        // A column cannot resume, so the longest comes first.
+        // A row can leave out only its last cells, so the longest column must come first.
         columns.sort_by_key(|(_, column)| std::cmp::Reverse(column.cells.len()));
         let Some((_, longest)) = columns.first() else {
             return self.block.remove(edits, self.fate);
@@ -56,7 +59,7 @@ impl<'t> Columns<'t> {
         let row = |index| {
             columns.iter().map_while(|(_, column)| column.cells.get(index).cloned()).collect()
         };
-        // Below the rows that the type reads, those of longer columns stay where they are.
+        // Longer columns may have rows below those that the type reads. These stay where they are.
         let paired = self.rows.unwrap_or_default();
         let mut is_taken = vec![false; self.block.rows.len()];
         paired.iter().flatten().for_each(|from| is_taken[*from] = true);

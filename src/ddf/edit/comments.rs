@@ -1,4 +1,8 @@
-//! Where a DDF text has comments, and where it has room for more: above a variable, and above a block for all its columns.
+//! Finds the comments in a DDF file, and the positions where new ones can go.
+//!
+//! A save needs the first, to keep each comment with its value. `Options::comments` needs the
+//! second. A new comment goes above an inline variable. The comments on columns all go above their
+//! block, each labelled with its column's name.
 
 use super::Editor;
 use crate::core::error::Span;
@@ -8,14 +12,15 @@ use crate::services::comments::{Annotator, Path, Slot};
 use crate::services::update::{Comment, CommentLines, Edits};
 
 impl Editor<'_> {
-    /// The comments of the text. Each is about the variable or the row on its line, or else on the line below.
+    /// Returns the comments in the file. Each is about the variable or the row on its own line, or
+    /// on the next line if it is alone on its line.
     pub(super) fn find_comments(&self) -> Vec<Comment> {
         let text = self.edits.text;
         if !text.contains("//") {
             return Vec::new();
         }
         let mut comments = CommentLines::default();
-        // The variables that the lines so far have not declared.
+        // The variables that are declared on the current line or later.
         let mut later = &self.outline.variables[..];
         let mut block = 0;
         for (step, mut tokens) in parse::walk(text, self.options) {
@@ -24,7 +29,7 @@ impl Editor<'_> {
             later = &later[later.iter().take_while(|it| it.name_start < line.start).count()..];
             let next_name = later.first().map_or(line.start, |next| next.span().end - 1);
             let own =
-                text[line.clone()].contains("//").then(|| own_comment(step, tokens)).flatten();
+                text[line.clone()].contains("//").then(|| written_comment(step, tokens)).flatten();
             match step {
                 Step::Blank if line.is_empty() => comments.gap(),
                 Step::Blank => own.into_iter().for_each(|own| comments.comment(own)),
@@ -45,7 +50,7 @@ impl Editor<'_> {
         comments.finish()
     }
 
-    /// The indices of the first and the last variable of the value at `path`.
+    /// Returns the indices of the first and the last variable of the value at `path`.
     fn extent(&self, path: &Path<'_>) -> Option<(usize, usize)> {
         let name = path.join(None, ".");
         match self.indices.get(&*name) {
@@ -54,7 +59,8 @@ impl Editor<'_> {
         }
     }
 
-    /// The lines of the variable at `index`, or of its block with the mark above that.
+    /// Returns the line of the variable at `index`. For a column, returns its whole block,
+    /// including any comment above it that marks it as rows.
     pub(super) fn lines_of(&self, index: usize) -> Span {
         let variable = &self.outline.variables[index];
         let Placement::Column { block, .. } = variable.placement else {
@@ -75,8 +81,9 @@ impl Editor<'_> {
     }
 }
 
-/// What a person has written as a comment on the line at `tokens`, which is this `step`.
-fn own_comment(step: Step, tokens: parse::Tokens<'_>) -> Option<Span> {
+/// Returns the comment on the line at `tokens`, which is of the kind `step`. Comments that the
+/// writer adds for the reader, such as `// rows`, are left out.
+fn written_comment(step: Step, tokens: parse::Tokens<'_>) -> Option<Span> {
     let text = tokens.cursor.text;
     let rest = match step {
         Step::Statement | Step::Row | Step::Types | Step::Names | Step::Descriptions => {
@@ -84,7 +91,7 @@ fn own_comment(step: Step, tokens: parse::Tokens<'_>) -> Option<Span> {
         }
         _ => tokens.cursor.line_span(),
     };
-    // A description may have `//` in quotes.
+    // Skip a description, which may contain `//` in quotes.
     let after_value = text[rest.clone()].trim_start_matches([' ', '\t', ';']);
     let description =
         after_value.strip_prefix('?').and_then(|it| it.split_once(parse::description(it).0?));
@@ -110,7 +117,8 @@ impl<'t> Annotator<'t> for Editor<'t> {
         parse::is_own_comment(line)
     }
 
-    /// Above the first variable. The author's readers want `#VERSION` first.
+    /// The comment on the file goes above the first variable, because the DDF author's own readers
+    /// expect `#VERSION` on the first line.
     fn top(&self) -> Slot {
         let first = self.outline.variables.first().map(|_| self.lines_of(0).start);
         Slot::new(first.unwrap_or(self.edits.text.len()), "")

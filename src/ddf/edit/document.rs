@@ -1,4 +1,8 @@
-//! Changing a text to hold a `Document`.
+//! Updates a DDF file from a `Document` instead of a user's type.
+//!
+//! The variables go through the steps of any save, as a map from each name to its description and
+//! value. Three things are not part of that map, and are edited directly: the version, the header,
+//! and the types of empty matrices.
 
 use serde::{Serialize, Serializer};
 
@@ -26,7 +30,8 @@ pub fn update_document(options: &Options, text: &str, document: &Document) -> Re
     update_empty_types(&updated, document, options)
 }
 
-/// Gives each empty matrix its type, which no value shows.
+/// Sets the type of each empty matrix. Comparing values cannot find such a change, because all
+/// empty lists are equal.
 fn update_empty_types(text: &str, document: &Document, options: &Options) -> Result<String> {
     let mut editor = Editor::new(text, options, Attempt::MINIMAL)?;
     for variable in &editor.outline.variables {
@@ -44,6 +49,7 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
     Ok(editor.edits.apply())
 }
 
+/// Changes the version and the header to those of `new`.
 fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options) -> String {
     let mut edits = Edits::new(text);
     let find = |wanted| {
@@ -75,7 +81,7 @@ fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options
     edits.apply()
 }
 
-/// The variables of `document`, as a map of described values.
+/// Returns the variables of `document` as a map of described values.
 fn variables(document: &Document, is_ordered: bool) -> Result<Tree> {
     struct Variables<'a>(&'a Document);
     impl Serialize for Variables<'_> {
@@ -91,7 +97,7 @@ fn variables(document: &Document, is_ordered: bool) -> Result<Tree> {
     Ok(tree)
 }
 
-/// A value in which NaN and the infinities are numbers.
+/// Serializes a value so that NaN and the infinities are numbers.
 struct Exact<T>(T);
 
 impl Serialize for Exact<&ddf::Value> {
@@ -117,6 +123,7 @@ impl Serialize for Exact<Number> {
     }
 }
 
+/// Reads a file as the [`variables`] of its `Document`.
 struct AsDocument<'a> {
     options: &'a Options,
     is_ordered: bool,
@@ -168,7 +175,7 @@ impl Loader for AsDocument<'_> {
     }
 }
 
-/// The places of a matrix's values, or of its rows.
+/// Returns the places of an inline matrix's values, or of its rows if it is 2D.
 fn items(mut cells: Cells<'_, '_>) -> Result<Vec<Place>> {
     let is_2d = cells.is_2d()?;
     let mut rows = Vec::new();

@@ -1,4 +1,13 @@
-//! Lining up the variables and the blocks of a DDF text.
+//! Lays out a DDF file for `plainform fmt`, by aligning the words of consecutive variables and of
+//! each block.
+//!
+//! ```text
+//! d volts 5              d volts 5
+//! s id "a"         =>    s id    "a"
+//! ```
+//!
+//! There are two passes: the first measures the columns of each group of lines, and the second
+//! writes them.
 
 use crate::core::ser::Widths;
 use crate::core::text::Cursor;
@@ -6,15 +15,16 @@ use crate::ddf::Options;
 use crate::ddf::lint::Grid;
 use crate::ddf::parse::{self, Step, Tokens};
 
-/// Lines that are lined up together: statements that follow one another, or a block.
+/// Lines that are aligned together: consecutive inline variables, or one block.
 #[derive(Default)]
 struct Group {
     widths: Widths,
-    /// Whether only the blanks in a row show a gap, so that they must stay.
+    /// Whether a row has a value typed under a later column than the one that it is read for. Only
+    /// the blanks show what the author meant, so the group is left as it is.
     has_gap: bool,
 }
 
-/// The header stays as it is, and so does the inside of an inline matrix.
+/// Returns `text` laid out. The header stays as it is, and so does the inside of an inline matrix.
 pub fn lay_out(text: &str, options: &Options) -> String {
     let mut groups = vec![Group::default()];
     let mut grid = Grid::default();
@@ -38,12 +48,13 @@ pub fn lay_out(text: &str, options: &Options) -> String {
     out
 }
 
-/// What each line of `text` is and says, whatever its blanks.
+/// Returns the kind and the words of each line. Two files that differ only in layout have the same
+/// result.
 pub fn lines<'a>(text: &'a str, options: &Options) -> impl Iterator<Item = (Step, Vec<&'a str>)> {
     parse::walk(text, options).map(|(step, tokens)| (step, words(step, tokens)))
 }
 
-/// The walk over `text`, with the index of each line's group.
+/// Returns the lines of `text`, each with the index of its group.
 fn grouped<'a>(
     text: &'a str,
     options: &Options,
@@ -57,7 +68,7 @@ fn grouped<'a>(
     })
 }
 
-/// The words of a line, and as one more whatever follows them.
+/// Returns the words of a line. Whatever follows them, such as a comment, counts as one more word.
 fn words(step: Step, tokens: Tokens<'_>) -> Vec<&str> {
     let (words, rest) = parse::words(step, tokens);
     let all = words.into_iter().chain([rest]).map(|word| &tokens.cursor.text[word]);

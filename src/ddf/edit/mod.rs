@@ -1,4 +1,24 @@
-//! Changing a DDF text in place: variables here, then vertical blocks.
+//! DDF's [`Editor`], which makes the changes that `services::update` asks for.
+//!
+//! ```text
+//! d supply.volts 5 ?V       an inline variable: type, name, value, description
+//! #VERTICAL                 a block, whose variables are its columns
+//! m<d>        m<d>
+//! points.freq points.gain
+//! 10          0.5
+//! #VERTICAL
+//! ```
+//!
+//! A DDF file is a flat list of variables, and nesting exists only in their dotted names. So the
+//! editor first turns the path of a changed value into a name (see [`VariablePath`]), and looks
+//! that up. A struct is a *group*: all variables whose names start with its name and a dot.
+//!
+//! This file handles inline variables. A block is edited by `rows` if the type reads it as a list
+//! of rows, and by `column` and `columns` if the type reads each column as a list. Both write
+//! through `block`.
+//!
+//! The other files are `comments` (finding and inserting comments), `document` (updating from a
+//! `Document`) and `layout` (`plainform fmt`).
 
 mod block;
 mod column;
@@ -32,33 +52,37 @@ pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
     outline: Outline<&'t str>,
+    /// The index of each variable by its name. The map is sorted, so that a group is one range.
     indices: BTreeMap<&'t str, usize>,
-    /// The blocks of which a column has changed on its own. They are written in the end.
+    /// The blocks in which single columns have changed, by index. They are written by `finish`,
+    /// because several changes can affect the same lines.
     columns: BTreeMap<usize, Columns<'t>>,
     attempt: Attempt,
 }
 
-/// Where a value lies among the variables.
-struct Spot {
+/// Which variable or group a value belongs to, and where inside it the value is.
+struct VariablePath {
+    /// The dotted name, which is empty for the root.
     name: String,
-    /// How many lists it is inside.
+    /// The number of lists around the value. It is 1 for an item of a matrix.
     depth: usize,
+    /// Whether the value is the `description` of a `Described`.
     is_description: bool,
 }
 
-impl Spot {
+impl VariablePath {
     fn of(at: &ChangeSite<'_>) -> Self {
         let Some(outer) = at.outer else {
             return Self { name: String::new(), depth: 0, is_description: false };
         };
-        let spot = Self::of(outer);
+        let path = Self::of(outer);
         match outer.old.kind() {
-            value::Kind::List => Self { depth: spot.depth + 1, ..spot },
+            value::Kind::List => Self { depth: path.depth + 1, ..path },
             _ if outer.old.is_struct(described::NAME) => {
-                Self { is_description: at.place.key == "description", ..spot }
+                Self { is_description: at.place.key == "description", ..path }
             }
-            _ if outer.outer.is_none() => Self { name: at.place.written_key().to_owned(), ..spot },
-            _ => Self { name: format!("{}.{}", spot.name, at.place.written_key()), ..spot },
+            _ if outer.outer.is_none() => Self { name: at.place.written_key().to_owned(), ..path },
+            _ => Self { name: format!("{}.{}", path.name, at.place.written_key()), ..path },
         }
     }
 }
@@ -81,7 +105,8 @@ impl<'t> Editor<'t> {
         Tokens::new(self.edits.text, at, self.options.raw_strings)
     }
 
-    /// The variables whose names start with `name` and a dot, or all if it is empty.
+    /// Returns the variables whose names start with `name` and a dot, or all variables if `name` is
+    /// empty.
     fn under(&self, name: &str) -> impl Iterator<Item = usize> {
         let start = if name.is_empty() { String::new() } else { format!("{name}.") };
         let later = self
@@ -90,18 +115,19 @@ impl<'t> Editor<'t> {
         later.take_while(move |(name, _)| name.starts_with(&start)).map(|(_, index)| *index)
     }
 
-    /// The variables that hold the entry at `place` of the group at `at`.
+    /// Returns the variables that hold the entry at `place` of the group at `at`.
     fn variables_of(&self, at: &ChangeSite<'_>, place: &Place) -> Vec<usize> {
-        let name = Spot::of(&ChangeSite { place, outer: Some(at), ..*at }).name;
+        let name = VariablePath::of(&ChangeSite { place, outer: Some(at), ..*at }).name;
         self.indices.get(&*name).map_or_else(|| self.under(&name).collect(), |index| vec![*index])
     }
 
-    /// Whether that entry is one variable, and no group of them.
+    /// Returns whether the entry at `place` is a single variable, and not a group.
     fn is_variable(&self, at: &ChangeSite<'_>, place: &Place) -> bool {
-        self.indices.contains_key(&*Spot::of(&ChangeSite { place, outer: Some(at), ..*at }).name)
+        self.indices
+            .contains_key(&*VariablePath::of(&ChangeSite { place, outer: Some(at), ..*at }).name)
     }
 
-    /// The value of an inline variable.
+    /// Returns the span of an inline variable's value, or `None` for a column.
     fn value_span(&self, variable: &parse::Variable<&str>) -> Result<Option<Span>> {
         Ok(match variable.placement {
             parse::Placement::Scalar { start } => Some(self.tokens(start).span(start)),
@@ -112,6 +138,7 @@ impl<'t> Editor<'t> {
         })
     }
 
+    /// Returns the span of an inline variable's type, which is the first word on its line.
     fn type_span(&self, variable: &parse::Variable<&str>) -> Span {
         self.tokens(
             self.edits.line_start(variable.name_start)
@@ -121,7 +148,8 @@ impl<'t> Editor<'t> {
         .1
     }
 
-    /// The statements that the writer has for `value` under `name`.
+    /// Returns the lines that the writer produces for `value` under `name`, without the version
+    /// line and blank lines.
     fn statements(&self, name: &str, value: &impl Serialize) -> Result<String> {
         let options =
             Options { header: None, comments: None, vertical: false, ..self.options.clone() };
@@ -130,7 +158,7 @@ impl<'t> Editor<'t> {
         Ok(text.split_inclusive('\n').skip(1).filter(|line| *line != "\n").collect())
     }
 
-    /// The text of a scalar, if it is of this `kind`.
+    /// Formats a scalar. Returns `None` if `value` is not a scalar of this `kind`.
     fn scalar(&self, value: Value<'_>, kind: Kind) -> Result<Option<String>> {
         let mut text = String::new();
         let Some(scalar) = value.scalar().filter(|scalar| write::kind_of(*scalar) == kind) else {
@@ -139,6 +167,8 @@ impl<'t> Editor<'t> {
         write::value(&mut text, scalar, self.options.raw_strings).map(|()| Some(text))
     }
 
+    /// Replaces the value of the inline variable at `index`, and its type if necessary. Returns
+    /// `false` if the new value does not fit on one line.
     fn replace_inline(&mut self, index: usize, span: Span, value: Value<'_>) -> Result<bool> {
         let line = self.statements("v", &value)?;
         let words = line
@@ -149,7 +179,7 @@ impl<'t> Editor<'t> {
             return Ok(false);
         };
         let variable = &self.outline.variables[index];
-        // An empty matrix can be of any type.
+        // An empty matrix can have any type, so the old type stays.
         if text != "[]" || matches!(variable.placement, parse::Placement::Scalar { .. }) {
             self.edits.replace_cells(&[self.type_span(variable)], &[kind]);
         }
@@ -161,6 +191,7 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
+    /// Sets, changes or removes the `?description` of the variable at `index`.
     fn describe(&mut self, index: usize, description: Option<Value<'_>>) -> Result<bool> {
         let variable = &self.outline.variables[index];
         let text = description.and_then(Value::to_text);
@@ -189,7 +220,8 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
-    /// The start of the line before which, or else after which, a neighbour of a variable goes.
+    /// Returns the offset at which to insert a line before or after the variable at `index`. For a
+    /// column, that is outside its block.
     fn beside(&mut self, index: usize, is_after: bool) -> usize {
         let variable = &self.outline.variables[index];
         let (first, last) = match variable.placement {
@@ -205,6 +237,7 @@ impl<'t> Editor<'t> {
         }
     }
 
+    /// Adds the variables for a new entry of `group`, aligned and indented like their neighbour.
     fn add(&mut self, at: &ChangeSite<'_>, added: &Added<'_>, group: &str) -> Result<()> {
         let key = added.replaces.map_or(added.value.name(), Place::written_key);
         let name = if at.outer.is_some() { format!("{group}.{key}") } else { key.to_owned() };
@@ -242,7 +275,7 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    /// Removes a variable. Where another takes its place, the comment on its line stays.
+    /// Removes a variable. If another takes its place, the comment at the end of its line stays.
     fn remove(&mut self, index: usize, fate: Fate) -> Result<()> {
         let variable = &self.outline.variables[index];
         let Some(value) = self.value_span(variable)? else {
@@ -269,7 +302,8 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    /// Writes the value anew if it is the root, as one of another shape must be.
+    /// Rewrites all variables if the value at `at` is the root. This is the last resort, for a root
+    /// that has changed its shape.
     fn replace_file(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         if at.outer.is_some() {
             return Ok(false);
@@ -281,7 +315,8 @@ impl<'t> Editor<'t> {
             .map(|()| true)
     }
 
-    /// The text of a new item of a matrix of this `kind`: a value, or a row.
+    /// Formats a new item for a matrix of this `kind`: a row if `is_row`, and otherwise a single
+    /// value.
     fn item(&self, value: Value<'_>, kind: Kind, is_row: bool) -> Result<Option<String>> {
         if !is_row {
             return self.scalar(value, kind);
@@ -326,29 +361,30 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             .collect()
     }
 
-    /// A list is a column or the rows of a block, unless it is an inline matrix.
+    /// A list is a column or the rows of a block, which are edited as a whole, unless it is an
+    /// inline matrix.
     fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         let is_inline = |index: &usize| {
             !matches!(self.outline.variables[*index].placement, parse::Placement::Column { .. })
         };
         matches!(at.old.kind(), value::Kind::List | value::Kind::Bytes)
-            && !self.indices.get(&*Spot::of(at).name).is_some_and(is_inline)
+            && !self.indices.get(&*VariablePath::of(at).name).is_some_and(is_inline)
     }
 
     fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
-        let spot = Spot::of(at);
-        let Some(&index) = self.indices.get(&*spot.name) else {
+        let path = VariablePath::of(at);
+        let Some(&index) = self.indices.get(&*path.name) else {
             return if self.edits_as_whole(at) {
-                self.change_rows(at, &spot.name)
+                self.change_rows(at, &path.name)
             } else {
                 self.replace_file(at)
             };
         };
         let variable = &self.outline.variables[index];
-        if spot.is_description {
+        if path.is_description {
             return self.describe(index, Some(at.new));
         }
-        if spot.depth > 0 {
+        if path.depth > 0 {
             let text = self.scalar(at.new, variable.kind)?.filter(|_| at.place.is_single());
             return Ok(text
                 .map(|text| self.edits.replace_value(at.place.span.clone(), &text))
@@ -367,7 +403,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
-        let group = Spot::of(at).name;
+        let group = VariablePath::of(at).name;
         if let Some(&index) = self.indices.get(&*group) {
             let is_described = at.old.is_struct(described::NAME)
                 && added.iter().all(|added| added.value.name() == "description");
@@ -377,7 +413,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 Ok(false)
             };
         }
-        // A struct that loses its last variable is written anew, as `[] // an empty map`.
+        // A struct that loses its last variable would vanish, so it is rewritten as
+        // `[] // an empty map`.
         if at.outer.is_some() && added.is_empty() && removed.len() == at.place.parts.len() {
             return Ok(false);
         }
@@ -387,8 +424,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let emptied = added.iter().filter(|it| it.value.is_record()).map(|it| it.value.name());
         let emptied: HashSet<&str> = emptied.collect();
         for Removed { place, fate } in removed {
-            // The comment above the first variable of a group is about the group, and those above the
-            // others are about its parts. In a map that loses all its entries, each goes with its entry.
+            // The comment above the first variable of a group is about the group, and the comments
+            // above the others are about its parts. If a map loses all its entries, each comment
+            // goes with its entry.
             let is_group = place.form == Form::Entries && !self.is_variable(at, place);
             let variables = self.variables_of(at, place);
             let first = variables.iter().copied().min().filter(|_| !emptied.contains(&*place.key));
@@ -401,7 +439,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     fn rename(&mut self, at: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
-        let old_name = Spot::of(&ChangeSite { place: entry, outer: Some(at), ..*at }).name;
+        let old_name = VariablePath::of(&ChangeSite { place: entry, outer: Some(at), ..*at }).name;
         let group = &old_name[..old_name.len() - entry.written_key().len()];
         let renamed =
             |name: &str| Some([group, new.name(), name.strip_prefix(&old_name)?].concat());
@@ -411,6 +449,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         for index in self.variables_of(at, entry) {
             let variable = self.outline.variables[index].clone();
             self.rename_variable(index, renamed(variable.name).unwrap_or_default());
+            // The comment that marks a block as rows may contain the name too.
             if let parse::Placement::Column { block, index: 0 } = variable.placement
                 && let Some(mark) = self.outline.blocks[block].rows_of
                 && let Some(name) = renamed(mark)
@@ -428,7 +467,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         entries: &[&Place],
         order: &[usize],
     ) -> Result<bool> {
-        // An entry may have several variables, and those of two entries may alternate.
+        // An entry may consist of several variables, and those of two entries may be interleaved.
         let mut moved = Vec::new();
         for entry in order {
             let mut own = self.variables_of(at, entries[*entry]);
@@ -443,7 +482,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let mut spans = moved.clone();
         spans.sort_by_key(|span| span.start);
         spans.dedup();
-        // The columns of one block cannot be moved apart.
+        // The columns of one block cannot be moved apart, so give up if the order would split a
+        // block.
         if spans.len() < moved.len().max(2) {
             return Ok(false);
         }
@@ -460,7 +500,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let (Some(&index), Some(first)) =
-            (self.indices.get(&*Spot::of(at).name), at.place.parts.first())
+            (self.indices.get(&*VariablePath::of(at).name), at.place.parts.first())
         else {
             return Ok(false);
         };
@@ -473,7 +513,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 between if has_rows || between.is_some_and(|between| between.contains(';')) => "; ",
                 _ => ", ",
             };
-        // Only a semicolon makes a matrix 2D.
+        // Only a semicolon makes a matrix 2D, and this code writes one only between two rows. So a
+        // matrix with a single row is rewritten, as is an empty one.
         if items.len() < 1 + usize::from(has_rows) {
             return Ok(false);
         }

@@ -1,4 +1,18 @@
-//! Changing a block as a list of rows.
+//! Edits a DDF block that the type reads as a list of rows.
+//!
+//! ```text
+//! #VERTICAL
+//! m<d>        m<d>
+//! points.freq points.gain
+//! 10          0.5
+//! #VERTICAL
+//! ```
+//!
+//! As `points: Vec<Point>`, each line is one `Point`. This file works out the new cells and any new
+//! columns, and `block` writes them.
+//!
+//! DDF has no empty cells. A missing value is written as a placeholder, and a comment at the end of
+//! the row names its column.
 
 use std::collections::BTreeMap;
 
@@ -13,24 +27,27 @@ use crate::ddf::write::{self, Head};
 use crate::services::update::{ChangeSite, Fate, Item, TableChange};
 use crate::services::value::{Kind, Value};
 
-/// The cells that differ, by the position of their row. Most rows of a log have none, and no entry.
+/// The changed cells, by the index of their row. Unchanged rows, which are most rows of a log, have
+/// no entry.
 type Changes<'a> = BTreeMap<usize, Vec<(String, Option<Value<'a>>)>>;
 
+/// Returns whether `value` is spread over several columns with dotted names.
 fn nests(value: Value<'_>) -> bool {
     matches!(value.kind(), Kind::Record(_) | Kind::Variant(..)) && !value.is_struct(described::NAME)
 }
 
-/// The value of a cell, without its description. `None` if it is missing.
+/// Returns the value of a cell without its description, or `None` if the value is missing.
 fn bare(cell: Value<'_>) -> Option<Value<'_>> {
     let value = if cell.is_struct(described::NAME) { cell.get("value") } else { Some(cell) };
     value.filter(|value| !matches!(value.kind(), Kind::Null(_)))
 }
 
-/// The columns of the rows, which grow by those that a row needs.
+/// The heads of the block's columns. More are added if a row needs them.
 struct Heads {
     all: Vec<Head>,
-    /// Each one's index, by its name without the start that all share.
+    /// The index of each column, by its name without `start`.
     indices: HashMap<String, usize>,
+    /// The prefix that the column names share, such as `points.`.
     start: String,
 }
 
@@ -44,6 +61,7 @@ impl Heads {
 }
 
 impl<'t> Editor<'t> {
+    /// Edits the list of rows at `at`, whose dotted name is `name`.
     pub(super) fn change_rows(&mut self, at: &ChangeSite<'_>, name: &str) -> Result<bool> {
         let block =
             self.under(name).find_map(|index| match self.outline.variables[index].placement {
@@ -77,7 +95,7 @@ impl<'t> Editor<'t> {
             (0..).zip(all).filter(|(_, cells)| !cells.is_empty()).collect();
         self.add_columns(&mut heads, &table, &changes)?;
 
-        // If a column ends early or is new, even a row that has not changed may need a stand-in for it.
+        // If a column ends early or is new, even an unchanged row may need a placeholder in it.
         let is_full = block
             .rows
             .len()
@@ -115,7 +133,7 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
-    /// Adds a column for each field that has none, and now differs from what rows get without one.
+    /// Adds a column for each field that has none and now differs from its default.
     fn add_columns(
         &self,
         heads: &mut Heads,
@@ -145,6 +163,8 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
+    /// Applies the `changes` to the `cells` of one row. Returns `false` if a value does not fit the
+    /// type of its column.
     fn change_cells(
         &self,
         cells: &mut Vec<Cell<'t>>,
@@ -174,7 +194,8 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
-    /// Writes the rows at the root anew, in the place of their `block`, or of one without columns.
+    /// Rewrites the rows if they are the root value. They replace `block`, or the file's first
+    /// block if theirs has no columns to find it by.
     fn replace_root(&mut self, at: &ChangeSite<'_>, block: Option<usize>) -> Result<bool> {
         if at.outer.is_some() {
             return Ok(false);
@@ -196,7 +217,8 @@ impl<'t> Editor<'t> {
     }
 }
 
-/// A column cannot resume, so a row gets stand-ins up to the length of the longest after it.
+/// Pads each row with placeholders to the length of the longest row below it, because a column
+/// cannot continue after a gap.
 fn fill_short_rows(rows: &mut [NewRow<'_>], heads: &[Head], is_full: bool) {
     let mut length = if is_full { heads.len() } else { 1 };
     for cells in rows.iter_mut().rev().filter_map(|row| row.cells.as_mut()) {
