@@ -1,4 +1,5 @@
-//! DEC, as the shared functions see it.
+//! Implements [`Format`] for DEC, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use serde::Deserialize;
 

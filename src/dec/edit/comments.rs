@@ -1,4 +1,7 @@
-//! Where a DEC text has comments, and where it has room for more: before any declaration.
+//! Finds the comments in a DEC file, and the positions where new ones can go.
+//!
+//! A save needs the first, to keep each comment with its value. `Options::comments` needs the
+//! second. A new comment can go before any declaration.
 
 use super::spans::Declared;
 use super::{Editor, FREE};
@@ -10,7 +13,8 @@ use crate::services::comments::{Annotator, Path, Slot};
 use crate::services::update::{Comment, Edits, Form, Siblings};
 
 impl<'t> Editor<'t> {
-    /// The comments of the text. One is about a declaration if it would move with that.
+    /// Returns the comments in the file. A comment is about a declaration if it would move with it:
+    /// if it is directly above it, or before or after it on its line.
     pub(super) fn find_comments(&self) -> Vec<Comment> {
         let text = self.edits.text;
         if !text.contains(['#', '/']) {
@@ -20,7 +24,7 @@ impl<'t> Editor<'t> {
             pieces(text, bom_len(text)..text.len()).filter(|(piece, _)| *piece == Piece::Comment);
         let mut comments: Vec<Comment> = found.map(|(_, span)| Comment::loose(span)).collect();
         let mut edits = Edits::new(text);
-        let run = Siblings { edits: &mut edits, style: FREE };
+        let siblings = Siblings { edits: &mut edits, style: FREE };
         if comments.is_empty() {
             return comments;
         }
@@ -33,7 +37,8 @@ impl<'t> Editor<'t> {
                     (comment.at, comment.is_attached) = (at, is_attached);
                 }
             };
-            // Of `entry [ "key" value ]`, a type is given only the key and the value.
+            // In `entry [ "key" value ]`, the type sees only the key and the value, so the comments
+            // around them are assigned to the value.
             let value = self
                 .spans()
                 .children(Some(index))
@@ -45,15 +50,15 @@ impl<'t> Editor<'t> {
             }
             let after_value = value.map(|value| self.declared(value).span.end..declared.span.end);
             after_value.into_iter().for_each(|span| assign(span, at, false));
-            let span = self.with_lead(declared);
+            let span = self.with_leading_comment(declared);
             assign(span.start..declared.span.start, at, true);
-            run.own_comments(&span).for_each(|own| assign(own, at, true));
+            siblings.own_comments(&span).for_each(|own| assign(own, at, true));
         }
         comments
     }
 
-    /// The first declaration of the value at `path`, unless that is also the one of the value around it,
-    /// as for a variant's data.
+    /// Returns the first declaration of the value at `path`. Returns `None` if the value around it
+    /// has the same declaration, as is the case for a variant's data.
     fn declaration(&self, path: &Path<'_>) -> Option<&Declared<'t>> {
         let outer = path.outer?;
         let own = self.declared(*self.declarations(path.place).first()?);
@@ -63,7 +68,7 @@ impl<'t> Editor<'t> {
         is_inside.then_some(own)
     }
 
-    /// The slot before `at`, which is inside the map at `around`.
+    /// Returns the slot before `at`, which is inside the map that starts at `around`.
     fn slot(&self, at: usize, around: usize) -> Slot {
         let text = self.edits.text;
         let inner = [self.edits.indent(around), "  "].concat();
@@ -89,7 +94,8 @@ impl<'t> Annotator<'t> for Editor<'t> {
         "#"
     }
 
-    /// The line of an entry is broken to make room, and that of a list's items is not.
+    /// A line is broken to make room for a comment on an entry, but not for a comment on a list
+    /// item.
     fn above(&self, path: &Path<'_>) -> Option<Slot> {
         let own = self.declaration(path)?;
         let is_entry = own.key.is_some() || own.type_name() == Some(ENTRY);

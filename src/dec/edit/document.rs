@@ -1,4 +1,8 @@
-//! Changing a text to hold a `Document`, whose references are literals like any other.
+//! Updates a DEC file from a `Document` instead of a user's type.
+//!
+//! A document keeps references as they are written, so here they are literals like any other, and
+//! no copies are needed. That allows a much simpler editor. Each declaration is compared as two
+//! pieces of text: in `a: @port 80`, its head is `a: @port ` and its literal is `80`.
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -21,13 +25,14 @@ pub fn update_document(options: &Options, text: &str, document: &Document) -> Re
 }
 
 fn tree(document: &Document) -> Result<Tree> {
-    update::ordered(&document.iter().map(Spelled).collect::<Vec<_>>())
+    update::ordered(&document.iter().map(AsText).collect::<Vec<_>>())
 }
 
-/// A declaration as the text of its `head`, and that of its `literal` or else its `entries`.
-struct Spelled<'a>(&'a Declaration);
+/// Serializes a declaration as the text of its `head`, and either the text of its `literal` or, for
+/// a map, its `entries`.
+struct AsText<'a>(&'a Declaration);
 
-impl Serialize for Spelled<'_> {
+impl Serialize for AsText<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Declaration { key, name, literal } = self.0;
         let mut head: String = key.iter().flat_map(|key| [&**key, ": "]).collect();
@@ -36,7 +41,7 @@ impl Serialize for Spelled<'_> {
         if let Literal::Map(map) = literal {
             head.extend(map.type_name().into_iter().flat_map(|name| [name, " "]));
             fields.serialize_field("head", &head)?;
-            fields.serialize_field("entries", &map.iter().map(Spelled).collect::<Vec<_>>())?;
+            fields.serialize_field("entries", &map.iter().map(AsText).collect::<Vec<_>>())?;
         } else {
             let mut text = String::new();
             write_literal(literal, &mut text);
@@ -47,11 +52,11 @@ impl Serialize for Spelled<'_> {
     }
 }
 
-/// The text of a [`Spelled`] declaration.
-fn spell(declaration: Value<'_>) -> String {
+/// Turns a serialized [`AsText`] declaration back into DEC text.
+fn declaration_text(declaration: Value<'_>) -> String {
     let part = |part: Value<'_>| {
         part.to_text().unwrap_or_else(|| {
-            match part.parts().map(spell).collect::<Vec<_>>().join(" ") {
+            match part.parts().map(declaration_text).collect::<Vec<_>>().join(" ") {
                 entries if entries.is_empty() => "[]".to_owned(),
                 entries => format!("[ {entries} ]"),
             }
@@ -80,6 +85,8 @@ impl Loader for AsDocument<'_> {
     }
 }
 
+/// Returns the places of the declarations inside `parent`, in the shape in which [`AsText`]
+/// serializes them.
 fn list(spans: &Spans<'_>, parent: Option<usize>, span: Span) -> Place {
     let single = |key, span| Place::new(key, 0..0, span, Form::Single(String::new()), Vec::new());
     let declaration = |index: usize| {
@@ -108,7 +115,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let text = match at.place.form {
             Form::List => return Ok(false),
-            Form::Entries => spell(at.new),
+            Form::Entries => declaration_text(at.new),
             _ => at.new.to_text().unwrap_or_default(),
         };
         let span = at.place.span.clone();
@@ -135,11 +142,12 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             fill(
                 &mut self.0,
                 closing,
-                &values.iter().flatten().copied().map(spell).collect::<Vec<_>>(),
+                &values.iter().flatten().copied().map(declaration_text).collect::<Vec<_>>(),
             );
         } else {
-            Siblings { edits: &mut self.0, style: FREE }
-                .splice(&spans, items, |index| values[index].map(spell).unwrap_or_default());
+            Siblings { edits: &mut self.0, style: FREE }.splice(&spans, items, |index| {
+                values[index].map(declaration_text).unwrap_or_default()
+            });
         }
         Ok(true)
     }

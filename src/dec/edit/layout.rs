@@ -1,4 +1,8 @@
-//! Indenting a DEC text. Its line breaks stay where they are.
+//! Lays out a DEC file for `plainform fmt`.
+//!
+//! Line breaks stay where they are. Each line is indented two spaces more than the line on which
+//! the map around it opens, and the spaces within a line are normalized: `[a:1  b : 2]` becomes
+//! `[ a: 1 b: 2 ]`. This needs only the file's tokens, and no grammar.
 
 use crate::core::text::bom_len;
 use crate::dec::parse::{Piece, pieces};
@@ -6,7 +10,7 @@ use crate::dec::parse::{Piece, pieces};
 pub fn lay_out(text: &str) -> String {
     let mut out = text[..bom_len(text)].to_owned();
     let mut done = bom_len(text);
-    // How deep the line is on which each open map began.
+    // `open` has, for each open map, the indentation level of the line on which it began.
     let (mut open, mut level, mut last): (Vec<usize>, _, _) = (Vec::new(), 0, None);
     let breaks = |gap: &str| gap.replace(|c| !matches!(c, '\n' | '\r'), "");
     for (piece, span) in pieces(text, done..text.len()) {
@@ -16,7 +20,7 @@ pub fn lay_out(text: &str) -> String {
             out.extend([breaks(gap), "  ".repeat(level)]);
         } else {
             out.push_str(match (last, piece) {
-                // A comment may have been lined up with others.
+                // Keep the spaces before a comment, which may be aligned with other comments.
                 (_, Piece::Comment) if gap.starts_with(' ') => gap,
                 (_, Piece::Sign(b':')) | (Some(Piece::Sign(b'[')), Piece::Sign(b']')) => "",
                 _ => " ",

@@ -1,4 +1,8 @@
-//! Spelling a new entry or literal as its neighbours are.
+//! Formats a new DEC entry or literal so that it looks like its neighbours.
+//!
+//! The ordinary writer does the work. The value is written as a map of one entry, `[ key: value ]`,
+//! and the brackets are cut off. An existing declaration, the *model*, decides whether the result
+//! has a type name, whether it takes one line or several, and how it is padded.
 
 use serde::{Serialize, Serializer};
 
@@ -15,7 +19,8 @@ use crate::services::value::{Kind, Value};
 struct Keyed<'a, T> {
     key: &'a str,
     value: &'a T,
-    /// Whether it is written as a struct with a flattened field is.
+    /// Whether to write it like a struct with a flattened field, whose values will be read as their
+    /// inferred types.
     is_flattened: bool,
 }
 
@@ -28,7 +33,7 @@ impl<T: Serialize> Serialize for Keyed<'_, T> {
 }
 
 impl<'t> Editor<'t> {
-    /// The entry for `value` under `key`, to stand beside the declaration at `model`.
+    /// Formats the entry `key: value`, to go next to the declaration `model`.
     pub(super) fn entry(
         &self,
         at: &ChangeSite<'_>,
@@ -45,16 +50,16 @@ impl<'t> Editor<'t> {
         let compact = options.to_string(&value)?;
         let compact = compact["[ ".len()..compact.len() - " ]\n".len()].to_owned();
         let is_alone = |model: &&Declared<'_>| self.edits.starts_line(model.span.start);
-        let is_tall = |model: &Declared<'_>| {
+        let needs_lines = |model: &Declared<'_>| {
             compact.len() > 80 || self.edits.text[model.span.clone()].contains(['\n', '\r'])
         };
         let wants_lines =
-            self.options.comments.is_some() || model.filter(is_alone).is_some_and(is_tall);
+            self.options.comments.is_some() || model.filter(is_alone).is_some_and(needs_lines);
         if !wants_lines || compact.contains(['\n', '\r']) {
             return Ok(compact);
         }
 
-        let is_file = at.outer.is_none() && self.own(at).is_none();
+        let is_file = at.outer.is_none() && self.declaration_at(at).is_none();
         let indent = match model.filter(is_alone) {
             Some(model) => self.edits.indent(model.span.start).to_owned(),
             None if is_file => String::new(),
@@ -65,7 +70,7 @@ impl<'t> Editor<'t> {
         Ok(lines.join(&[self.edits.line_break, &indent].concat()))
     }
 
-    /// `entry`, with its literal under that of a `model` which has been padded to line up.
+    /// Pads `entry` so that its literal is aligned with that of `model`, if `model` is padded too.
     pub(super) fn lined_up(&self, entry: String, model: &Declared<'t>) -> String {
         let head = &self.edits.text[model.span.start..model.literal.start];
         let is_padded = head.ends_with("  ") || self.edits.is_lined_up(model.literal.start);
@@ -82,7 +87,7 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// The literal for `value`, spelled as that of `model` is.
+    /// Formats `value` as a literal in the style of `model`.
     pub(super) fn literal(
         &self,
         at: &ChangeSite<'_>,
@@ -104,12 +109,13 @@ impl<'t> Editor<'t> {
             {
                 format!("{name} [{rest}")
             }
-            _ => self.undeclared(value, literal),
+            _ => self.quoted_if_declared(value, literal),
         })
     }
 
-    /// The `literal` of `value`, in quotes if it is a variant whose name the file declares.
-    fn undeclared(&self, value: Value<'_>, literal: String) -> String {
+    /// Puts `literal` in quotes if it is a unit variant whose name the file declares with `@`.
+    /// Without quotes, it would be read as a reference.
+    fn quoted_if_declared(&self, value: Value<'_>, literal: String) -> String {
         let is_variant = matches!(value.scalar(), Some(Scalar::Variant(_)));
         if is_variant && self.names().contains(&*literal) {
             format!("\"{literal}\"")

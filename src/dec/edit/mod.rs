@@ -1,11 +1,31 @@
-//! Changing a DEC text in place.
+//! DEC's [`Editor`], which makes the changes that `services::update` asks for.
+//!
+//! A DEC file consists of *declarations*. Each has an optional key, an optional name, and a
+//! literal. A literal in brackets contains more declarations, and serves as both list and map.
+//!
+//! ```text
+//! [
+//!   a: @port 80      the key `a`, the name `port`, and the literal `80`
+//!   b: port          a reference to that name
+//! ]
+//! ```
+//!
+//! The editor looks a changed value up among the declarations (`spans`), and formats new text like
+//! its neighbours (`literals`).
+//!
+//! References are the hard part: changing `a` must not change `b`. So before its edits are applied,
+//! `finish` checks whether they reach a referenced literal. If so, it drops them, replaces the
+//! references with copies (`references`), and has the save start again from that text.
+//!
+//! The other files are `comments` (finding and inserting comments), `document` (updating from a
+//! `Document`) and `layout` (`plainform fmt`).
 
 mod comments;
 mod document;
 mod layout;
+mod literals;
 mod references;
 mod spans;
-mod spell;
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -27,6 +47,8 @@ use crate::services::update::{
 };
 use crate::services::value::{Kind, Value};
 
+/// DEC separates siblings by any white space. A comment line starts with `#`, or is a single
+/// `/* comment */`.
 const FREE: Style = Style::Free {
     is_comment: |line| {
         line.starts_with('#') || (line.starts_with("/*") && line.find("*/") == Some(line.len() - 2))
@@ -36,12 +58,14 @@ const FREE: Style = Style::Free {
 pub struct Editor<'t> {
     edits: Edits<'t>,
     options: &'t Options,
-    /// Found when first needed, which for one number in a file without names is never.
+    /// All declarations, parsed on first use. Changing one number in a file without names does not
+    /// need them.
     spans: OnceCell<Spans<'t>>,
     names: OnceCell<HashSet<Cow<'t, str>>>,
-    /// The references whose values change in part, and so need a copy first.
-    shared: Vec<usize>,
-    /// Whether the uses of a name may change with its declaration.
+    /// The references that must be replaced with copies before the edit can be made, by their
+    /// indices in `spans`.
+    references_to_copy: Vec<usize>,
+    /// Whether references may change along with the declaration that they refer to.
     follows: bool,
     attempt: Attempt,
 }
@@ -53,7 +77,7 @@ impl<'t> Editor<'t> {
             options,
             spans: OnceCell::new(),
             names: OnceCell::new(),
-            shared: Vec::new(),
+            references_to_copy: Vec::new(),
             follows: options.follow_declarations,
             attempt,
         }
@@ -66,7 +90,7 @@ impl<'t> Editor<'t> {
         })
     }
 
-    /// The names that the file declares.
+    /// Returns the names that the file declares with `@`.
     fn names(&self) -> &HashSet<Cow<'t, str>> {
         self.names.get_or_init(|| match self.edits.text.contains('@') {
             true => self.spans().0.iter().filter_map(|it| Some(it.name.clone()?.0)).collect(),
@@ -78,8 +102,9 @@ impl<'t> Editor<'t> {
         &self.spans().0[index]
     }
 
-    /// The span of a declaration, with the `/* comment */` that starts its line, if one does.
-    fn with_lead(&self, declared: &Declared<'t>) -> Span {
+    /// Returns the span of a declaration, including a `/* comment */` that precedes it at the start
+    /// of its line.
+    fn with_leading_comment(&self, declared: &Declared<'t>) -> Span {
         let before = self.edits.text[..declared.span.start].trim_end_matches([' ', '\t']);
         if !before.ends_with("*/") {
             return declared.span.clone();
@@ -94,8 +119,10 @@ impl<'t> Editor<'t> {
         Parser { cursor: Cursor::new(self.edits.text, at) }.token().ok()
     }
 
-    /// The declaration whose literal is the value at `at`. A variant's data is its only entry.
-    fn own(&self, at: &ChangeSite<'_>) -> Option<usize> {
+    /// Returns the index of the declaration whose literal is the value at `at`.
+    ///
+    /// The data of a variant, as in `Variant [ 5 ]`, is the only declaration inside the brackets.
+    fn declaration_at(&self, at: &ChangeSite<'_>) -> Option<usize> {
         let spans = self.spans();
         let span = &at.place.span;
         let index = spans.at(span.start).filter(|index| spans.0[*index].literal.end == span.end)?;
@@ -110,7 +137,8 @@ impl<'t> Editor<'t> {
         })
     }
 
-    /// The declarations of an entry: its own, the repeats of its key, or the `$items`.
+    /// Returns the declarations that make up the entry at `place`. Usually there is one. There are
+    /// several if its key is repeated, or if it is the `$items` field.
     fn declarations(&self, place: &Place) -> Vec<usize> {
         let spans = self.spans();
         if self.is_items(place) {
@@ -133,11 +161,13 @@ impl<'t> Editor<'t> {
         }
     }
 
+    /// Returns whether `place` is the `$items` field, which collects the declarations of a map that
+    /// have no key.
     fn is_items(&self, place: &Place) -> bool {
         place.key == ITEMS && place.key_span.start == place.span.start
     }
 
-    /// Replaces a scalar with another, in the same quotes.
+    /// Replaces a scalar with another, keeping its kind of quotes where possible.
     fn replace_scalar(&mut self, at: &ChangeSite<'_>, span: Span) -> Result<bool> {
         let text = at
             .new
@@ -162,7 +192,8 @@ impl<'t> Editor<'t> {
         self.edits.replace_value(span, &[space(before), &literal, space(after)].concat());
     }
 
-    /// Puts the comments inside the literal at `span`, which is to be written anew, on lines before `start`.
+    /// Copies the comments inside the literal at `span`, which is about to be rewritten, to lines
+    /// of their own before `start`.
     fn keep_comments(&mut self, span: Span, start: usize) {
         let comments = pieces(self.edits.text, span).filter(|(piece, _)| *piece == Piece::Comment);
         for (_, comment) in comments {
@@ -171,17 +202,19 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// The pieces of the map at `index` that are no entry of it, and no comment of such an entry.
+    /// Returns the spans between the entries of the map at `index`. The comments that belong to an
+    /// entry count as part of that entry.
     fn between_entries(&self, index: usize) -> Vec<Span> {
         let mut edits = Edits::new(self.edits.text);
-        let run = Siblings { edits: &mut edits, style: FREE };
+        let siblings = Siblings { edits: &mut edits, style: FREE };
         let Span { mut start, end } = self.declared(index).literal.clone();
         let mut between = Vec::new();
         for entry in
             self.spans().children(Some(index)).map(|child| self.declared(child).span.clone())
         {
-            let own =
-                run.own_comments(&entry).fold(entry, |a, b| a.start.min(b.start)..a.end.max(b.end));
+            let own = siblings
+                .own_comments(&entry)
+                .fold(entry, |a, b| a.start.min(b.start)..a.end.max(b.end));
             between.push(start..own.start.max(start));
             start = own.end;
         }
@@ -189,11 +222,12 @@ impl<'t> Editor<'t> {
         between
     }
 
-    /// Adds `entries` to the map at `at`, or to the file, which has no declaration to stand beside.
+    /// Adds `entries` to the map at `at`, or to the file, if there is no existing declaration to
+    /// put them next to.
     fn fill(&mut self, at: &ChangeSite<'_>, entries: &[String]) -> bool {
-        let own = self.own(at);
+        let own = self.declaration_at(at);
         let is_file = at.outer.is_none() && own.is_none();
-        // In `Variant [ [] ]`, it is the inner map.
+        // In `Variant [ [] ]`, the entries go into the inner brackets.
         let end = own.map_or(at.place.span.end, |own| self.declared(own).literal.end);
         if !is_file && !self.edits.text[..end].ends_with(']') {
             return false;
@@ -203,17 +237,20 @@ impl<'t> Editor<'t> {
     }
 }
 
-/// Whether the list at `place` is the values of a key that repeats.
+/// Returns whether the list at `place` consists of the values of a repeated key, as in
+/// `[ tag: 1 tag: 2 ]`.
 fn is_repeated(place: &Place) -> bool {
     place.form == Form::List && place.parts.len() > 1 && place.parts[0].span == place.span
 }
 
-/// Adds `entries` before the `closing` bracket of a map, or else at the end of the file.
+/// Adds `entries` before the `closing` bracket of a map, or at the end of the file if that is
+/// `None`.
 fn fill(edits: &mut Edits<'_>, closing: Option<usize>, entries: &[String]) {
     let lines = |indent: &str| {
         entries.iter().flat_map(|entry| [indent, entry, edits.line_break]).collect::<String>()
     };
-    // A comment right above a new entry would become that entry's, and go when it is removed.
+    // A comment directly above a new entry would come to belong to it, and be removed along with it
+    // later. A blank line prevents that.
     let detach_comment = |edits: &mut Edits<'_>, at: usize| {
         let start = edits.line_start(at);
         if start == at && (Siblings { edits, style: FREE }).start_of_comments(at) < start {
@@ -248,7 +285,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         self.find_comments()
     }
 
-    /// The parts of a reference stand somewhere else, where others may use them too.
+    /// A reference is edited as a whole, because its parts are written elsewhere and other values
+    /// may use them too.
     fn edits_as_whole(&self, at: &ChangeSite<'_>) -> bool {
         let span = &at.place.span;
         let parts = &at.place.parts;
@@ -258,7 +296,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             || parts.first().is_none_or(|first| !span.contains(&first.span.start));
         may_refer
             && starts_elsewhere()
-            && self.own(at).is_some_and(|own| self.declared(own).identifier().is_some())
+            && self.declaration_at(at).is_some_and(|own| self.declared(own).identifier().is_some())
     }
 
     fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
@@ -276,7 +314,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let is_data = at.outer.is_some_and(|outer| {
             outer.place.span.end == span.end && outer.place.span.start < span.start
         });
-        let Some(own) = self.own(at) else {
+        let Some(own) = self.declaration_at(at) else {
             if at.outer.is_none() {
                 self.keep_comments(span.clone(), span.start);
                 self.replace_literal(span, self.literal(at, at.new, None)? + self.edits.line_break);
@@ -284,12 +322,13 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             return Ok(at.outer.is_none());
         };
         if self.edits_as_whole(at) && !is_scalar {
-            // A reference is not worth giving up for the sake of its defaults.
-            self.shared.extend((!at.new.is_completion()).then_some(own));
+            // Only part of the referenced value changes, so it needs a copy to edit. `complete`
+            // does not give up a reference just to write its defaults.
+            self.references_to_copy.extend((!at.new.is_completion()).then_some(own));
         } else if is_data && at.new.scalar().is_none() {
             return Ok(false);
         } else {
-            let literal = references::apart(
+            let literal = references::separated(
                 self.spans(),
                 own,
                 self.literal(at, at.new, Some(self.declared(own)).filter(|_| !is_scalar))?,
@@ -316,8 +355,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         removed: &[Removed<'_>],
     ) -> Result<bool> {
         self.follows |= at.new.is_completion();
-        // To a reader without a type, `[]` is a list, so an emptied map is written anew as `map []`.
-        // So is `S3 [ … ]` where it was read as a map: its key is a type, and cannot be taken out.
+        // Two cases need the map to be rewritten. Without a type, `[]` is read as a list, so an
+        // emptied map must become `map []`. And if `S3 [ … ]` was read as a map, its key is the
+        // type name `S3`, which cannot be removed like an entry.
         let is_emptied =
             added.is_empty() && removed.len() == at.place.parts.len() && at.place.is_untyped;
         let is_variant =
@@ -334,11 +374,13 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let gone: HashMap<usize, Fate> = removed.iter().flat_map(fates).collect();
         let mut siblings = at.place.parts.iter().flat_map(|place| self.declarations(place));
         let first = siblings.clone().find(|index| !gone.contains_key(index)).or(siblings.next());
-        let is_file = first.map_or(at.outer.is_none() && self.own(at).is_none(), |first| {
-            self.declared(first).parent.is_none()
-        });
+        let is_file = first
+            .map_or(at.outer.is_none() && self.declaration_at(at).is_none(), |first| {
+                self.declared(first).parent.is_none()
+            });
 
-        let mut homeless = Vec::new();
+        // The new entries that have no existing declaration to go next to.
+        let mut without_neighbour = Vec::new();
         for added in added {
             let neighbour =
                 added.replaces.or(added.after).and_then(|place| self.declarations(place).pop());
@@ -358,6 +400,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 }
                 _ => self.entry(at, key, &added.content(), model)?,
             };
+            // At the top level of a file, a field is written `@key value` and not `key: value`.
             let named =
                 entry.strip_prefix(key).and_then(|rest| rest.strip_prefix(':')).filter(|_| is_file);
             let entry = named.map_or(entry.clone(), |literal| format!("@{key}{literal}"));
@@ -368,20 +411,22 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                     neighbour.is_some(),
                     &entry,
                 ),
-                None => homeless.push(entry),
+                None => without_neighbour.push(entry),
             }
         }
         for (index, fate) in gone {
             let own = self.declared(index);
-            let span = if fate == Fate::Go { self.with_lead(own) } else { own.span.clone() };
+            let span =
+                if fate == Fate::Go { self.with_leading_comment(own) } else { own.span.clone() };
             Siblings { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
         }
-        Ok(homeless.is_empty() || self.fill(at, &homeless))
+        Ok(without_neighbour.is_empty() || self.fill(at, &without_neighbour))
     }
 
     fn rename(&mut self, _: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         let (key, is_symbol) = (new.name(), word::is_symbol(new.name()));
-        // At the start of a text, the writer would put a blank before some strings.
+        // Start with a space, because at the very start of its output the writer would itself put
+        // one before some strings.
         let mut quoted = " ".to_owned();
         write::string(&mut quoted, key);
         let mut changes = Vec::new();
@@ -389,6 +434,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let own = self.declared(index);
             let first_inside = self.spans().children(Some(index)).next();
             match (own.key, &own.name, first_inside) {
+                // `old: 1` becomes `new: 1`, or (in the next arm) `entry [ "new key" 1 ]`.
                 (Some(old), ..) if is_symbol => {
                     changes.push((own.span.start..own.span.start + old.len(), key.to_owned()))
                 }
@@ -404,6 +450,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
                 (None, _, Some(old)) if own.type_name() == Some(ENTRY) => {
                     changes.push((self.declared(old).literal.clone(), quoted[1..].to_owned()))
                 }
+                // `@old 1` becomes `@new 1`, and the references to it are renamed too.
                 (None, Some((old, at)), _)
                     if is_symbol && self.edits.text[at + 1..].starts_with(&**old) =>
                 {
@@ -426,7 +473,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         order: &[usize],
     ) -> Result<bool> {
         let span = |entry: &&Place| match self.declarations(entry)[..] {
-            [only] => Some(self.with_lead(self.declared(only))),
+            [only] => Some(self.with_leading_comment(self.declared(only))),
             _ => None,
         };
         let spans: Option<Vec<Span>> = entries.iter().map(span).collect();
@@ -461,7 +508,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let literal =
             |value| Ok(Some(key.clone() + &self.literal(at, value, old.last().copied())?));
         let Some(mut new) = write_new_items(items, values, literal)? else { return Ok(false) };
-        let spans: Vec<Span> = old.iter().map(|declared| self.with_lead(declared)).collect();
+        let spans: Vec<Span> =
+            old.iter().map(|declared| self.with_leading_comment(declared)).collect();
         if spans.is_empty() {
             return Ok(self.fill(at.outer.filter(|_| self.is_items(at.place)).unwrap_or(at), &new));
         }
@@ -472,15 +520,16 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn finish(mut self: Box<Self>) -> Result<Outcome> {
         let text = self.edits.text;
-        if self.shared.is_empty() && text.contains('@') {
+        if self.references_to_copy.is_empty() && text.contains('@') {
             let follow = self.follows && !self.attempt.dec_detaches_references;
-            self.shared = references::affected_uses(self.spans(), &self.edits, follow);
+            self.references_to_copy = references::affected_uses(self.spans(), &self.edits, follow);
         }
-        if self.shared.is_empty() {
+        if self.references_to_copy.is_empty() {
             return Ok(Outcome::Done(self.edits.apply()));
         }
         let room = self.options.common.limits.expansion(text.len());
-        let prepared = references::write_out(text, self.spans(), &self.shared, room);
+        let prepared =
+            references::replace_with_copies(text, self.spans(), &self.references_to_copy, room);
         prepared.map(Outcome::Prepared).ok_or_else(update::too_many_references)
     }
 }

@@ -1,4 +1,8 @@
-//! Giving the uses of a name literals of their own, so that a change reaches no other value.
+//! Replaces references with copies of their values, so that an edit changes only the value that it
+//! is meant to.
+//!
+//! In `[ a: @port 80 b: port ]`, setting `a` to 81 would change `b` too. So the text first becomes
+//! `[ a: @port 80 b: 80 ]`, and is edited after that.
 
 use foldhash::HashMap;
 
@@ -7,8 +11,10 @@ use crate::core::error::Span;
 use crate::dec::UNTYPED;
 use crate::services::update::Edits;
 
-/// The uses of each name whose declaration the `edits` touch, unless they touch the use too. Where
-/// uses `follow` their declaration, only those of a name that is taken out.
+/// Returns the references to each declaration that the `edits` change, except those that the edits
+/// replace as well.
+///
+/// If references are to `follow` their declaration, returns only those whose name is being removed.
 pub fn affected_uses(spans: &Spans<'_>, edits: &Edits<'_>, follow: bool) -> Vec<usize> {
     let mut changes: Vec<&Span> = edits.spans().filter(|span| span.end > 0).collect();
     changes.sort_by_key(|span| (span.end, span.start));
@@ -33,8 +39,14 @@ pub fn affected_uses(spans: &Spans<'_>, edits: &Edits<'_>, follow: bool) -> Vec<
     (0..spans.0.len()).filter(is_affected).collect()
 }
 
-/// The text with a copy of what each of `uses` names in its place. `None` if that exceeds `room`.
-pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize) -> Option<String> {
+/// Returns `text` with each reference in `uses` replaced by a copy of its value, or `None` if the
+/// copies would exceed `room` bytes.
+pub fn replace_with_copies(
+    text: &str,
+    spans: &Spans<'_>,
+    uses: &[usize],
+    mut room: usize,
+) -> Option<String> {
     let named = spans
         .0
         .iter()
@@ -46,7 +58,7 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
         let used = &spans.0[index];
         let checkpoint = edits.checkpoint();
         let original = *names.get(&*used.identifier()?)?;
-        // A name can be declared only once.
+        // A name can be declared only once, so leave the names out of the copy.
         for inner in spans.inside(original) {
             if let Some((_, at)) = &inner.name {
                 edits.replace(*at..inner.literal.start, "");
@@ -54,13 +66,16 @@ pub fn write_out(text: &str, spans: &Spans<'_>, uses: &[usize], mut room: usize)
         }
         let copy = edits.take(checkpoint..edits.checkpoint(), spans.0[original].literal.clone());
         room = room.checked_sub(copy.len())?;
-        edits.replace_value(used.literal.clone(), &apart(spans, index, copy));
+        edits.replace_value(used.literal.clone(), &separated(spans, index, copy));
     }
     Some(edits.apply())
 }
 
-/// `literal`, to stand at `index` without taking an identifier before it as its type.
-pub fn apart(spans: &Spans<'_>, index: usize, literal: String) -> String {
+/// Returns `literal` in a form that is safe to write at the declaration `index`.
+///
+/// After a bare identifier `a`, the literal `[ 1 ]` would be parsed as `a [ 1 ]`, a map of the type
+/// `a`. In that case it gets an explicit type name.
+pub fn separated(spans: &Spans<'_>, index: usize, literal: String) -> String {
     let own = &spans.0[index];
     let before = spans.0[..index]
         .last()

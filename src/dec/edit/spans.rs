@@ -1,4 +1,8 @@
-//! Where each declaration of a text stands.
+//! An index of all declarations in a DEC file, with their spans.
+//!
+//! A `Place` has the span of a value as the type saw it. To remove an entry or to copy a reference,
+//! the editor also needs the syntax around that value. For `[ a: @port 80 ]` there are two
+//! declarations: the whole map, and `a: @port 80` inside it.
 
 use std::borrow::Cow;
 
@@ -6,13 +10,14 @@ use crate::core::error::Span;
 use crate::dec::parse::{Body, Event, Parser, Token, Walk, joined};
 use crate::{Limits, Result};
 
+/// One declaration.
 pub struct Declared<'t> {
     /// From its key or its name to the end of its literal.
     pub span: Span,
     pub literal: Span,
     pub token: Token<'t>,
     pub key: Option<&'t str>,
-    /// Its name, and where the `@` stands.
+    /// The declaration's name, and the offset of its `@`.
     pub name: Option<(Cow<'t, str>, usize)>,
     pub parent: Option<usize>,
     /// The index after the last declaration inside it.
@@ -56,7 +61,7 @@ impl<'t> Spans<'t> {
         Ok(Self(all))
     }
 
-    /// The declaration whose literal begins at `start`, or whose map opens there.
+    /// Returns the declaration whose literal begins at `start`, or whose `[` is there.
     pub fn at(&self, start: usize) -> Option<usize> {
         let index =
             self.0.partition_point(|declared| declared.literal.start <= start).checked_sub(1)?;
@@ -64,7 +69,8 @@ impl<'t> Spans<'t> {
             .then_some(index)
     }
 
-    /// The declarations right inside the one at `parent`, or at the top of the file.
+    /// Returns the declarations directly inside `parent`, or those at the top level of the file if
+    /// it is `None`.
     pub fn children(&self, parent: Option<usize>) -> impl Iterator<Item = usize> {
         let (first, end) =
             parent.map_or((0, self.0.len()), |parent| (parent + 1, self.0[parent].end));
@@ -72,14 +78,14 @@ impl<'t> Spans<'t> {
             .take_while(move |index| *index < end)
     }
 
-    /// The declarations at any depth inside the one at `index`.
+    /// Returns the declarations at any depth inside the one at `index`.
     pub fn inside(&self, index: usize) -> &[Declared<'t>] {
         &self.0[index + 1..self.0[index].end]
     }
 }
 
 impl<'t> Declared<'t> {
-    /// Where the `[` of a map stands.
+    /// Returns the offset of the `[`, if the literal is a map.
     pub fn opening(&self) -> Option<usize> {
         if let Token::Map(_, Body::Map(open)) = self.token { Some(open) } else { None }
     }
