@@ -1,4 +1,5 @@
-//! EPAR, as the shared functions see it.
+//! Implements [`Format`] for EPAR, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
@@ -14,7 +15,7 @@ impl Format for Options {
     const ADVICE: &'static str =
         "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`";
     const HAS_ONE_LINE_FILES: bool = true;
-    // The span of a list or a map in YAML is only its first word.
+    // The span of a YAML list or map covers only its first word.
     const HAS_WHOLE_SPANS: bool = false;
 
     fn common(&self) -> &Common {

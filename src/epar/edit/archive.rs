@@ -1,8 +1,15 @@
-//! An archive's sections as they stand, and the changes that can be made to them.
+//! Changes, adds, removes and moves the sections of an archive.
+//!
+//! This level knows sections by their indices, and nothing about serde values. Both the editor for
+//! types and the editor for documents use it.
+//!
+//! Content is stored without escaping, so new content could contain a line that looks like the
+//! start of a section. [`Archive::finish`] then changes the archive's delimiter instead, and has
+//! the save start again.
 
 use foldhash::HashSet;
 
-use super::block::{BlockEdit, Change, NO_KEYS};
+use super::block::{BlockEdit, KeyChange, NO_KEYS};
 use super::content::{Content, Storage};
 use crate::core::text::{BLANKS, bom_len};
 use crate::epar::marks::Meaning;
@@ -12,18 +19,21 @@ use crate::epar::{name, parse};
 use crate::services::update::{Edits, Outcome};
 use crate::{Limits, Result};
 
+/// A parsed archive, and the changes to it so far.
 pub struct Archive<'t> {
     pub edits: Edits<'t>,
     pub parser: Parser,
     pub sections: Vec<Section<'t>>,
-    /// The changes to the header's metadata, and its new marks.
-    pub header: Vec<Change>,
+    /// The changes to the header's metadata.
+    pub header: Vec<KeyChange>,
+    /// The marks to add to the header: comments which say that a directory is a struct or map.
     pub marks: Vec<String>,
-    /// The new sections, each with the end of the line that it follows.
+    /// The new sections, each with the offset after which it goes.
     added: Vec<(usize, String)>,
     limits: Limits,
-    /// The new content so far, if any of it would be taken for a section's line.
+    /// Records which delimiters the new content would collide with.
     collisions: Collisions,
+    /// Whether any new content collides with the current delimiter.
     has_collision: bool,
 }
 
@@ -46,18 +56,20 @@ impl<'t> Archive<'t> {
         })
     }
 
+    /// Returns what a section's line starts with, including the space before the name.
     pub fn delimiter(&self) -> String {
         String::from_utf8_lossy(self.parser.preamble()).into_owned()
     }
 
-    /// The metadata of the section at `index`, or else of the header.
+    /// Returns the metadata of the section at `index`, or that of the header for `None`.
     pub fn block(&self, index: Option<usize>) -> Result<BlockEdit<'t>> {
         let header = bom_len(self.edits.text) + parse::MAGIC.len();
         let line = index.map_or(header, |index| self.sections[index].name_span.end);
         BlockEdit::new(&self.edits, line, &self.limits)
     }
 
-    /// How the section at `index` is stored, or else one that says nothing of it.
+    /// Returns how the section at `index` is stored. For `None`, returns how a section without
+    /// metadata would be stored.
     fn storage(&self, index: Option<usize>) -> Storage {
         let defaults = self.parser.default_settings;
         match index.map(|index| &self.sections[index]) {
@@ -76,8 +88,9 @@ impl<'t> Archive<'t> {
         }
     }
 
-    /// The text of `content` in this archive, and the lines that `old` or a new section needs for it.
-    fn store(&mut self, content: &Content, old: Option<usize>) -> (String, Vec<Change>) {
+    /// Returns `content` as it is stored in this archive, and the changes to the metadata that it
+    /// needs. `old` is the section that it goes into, or `None` for a new section.
+    fn store(&mut self, content: &Content, old: Option<usize>) -> (String, Vec<KeyChange>) {
         let changes = content.changes(self.storage(old), self.storage(None));
         let own_break = self.edits.line_break;
         let (line_break, _) = line_break_of(&content.text);
@@ -91,12 +104,13 @@ impl<'t> Archive<'t> {
         (stored, changes)
     }
 
-    /// Gives the section at `index` any new `content`, and makes these `changes` to its metadata.
+    /// Replaces the content of the section at `index` if there is new `content`, and makes these
+    /// `changes` to its metadata.
     pub fn change(
         &mut self,
         index: usize,
         content: Option<&Content>,
-        mut changes: Vec<Change>,
+        mut changes: Vec<KeyChange>,
     ) -> Result<()> {
         let (stored, own_changes) = content.map(|content| self.store(content, Some(index))).unzip();
         changes.extend(own_changes.unwrap_or_default());
@@ -125,13 +139,13 @@ impl<'t> Archive<'t> {
         Ok(())
     }
 
-    /// The text of a new section, without the break of its last line.
+    /// Formats a new section, without a final line break. `yaml` is its own metadata.
     pub fn section(&mut self, name: &str, content: &Content, yaml: &str) -> String {
         let (stored, changes) = self.store(content, None);
         let mut head = self.delimiter();
         name::write(&mut head, name);
         let mut metadata: String =
-            changes.iter().filter_map(Change::lines).chain([yaml.to_owned()]).collect();
+            changes.iter().filter_map(KeyChange::lines).chain([yaml.to_owned()]).collect();
         if !metadata.is_empty() && metadata.lines().all(|line| line.starts_with('#')) {
             metadata.push_str(NO_KEYS);
         }
@@ -144,7 +158,7 @@ impl<'t> Archive<'t> {
         }
     }
 
-    /// Puts `section` before the one at `index`, or else after the last.
+    /// Inserts `section` before the one at `index`, or at the end if there is no such section.
     pub fn insert(&mut self, index: usize, section: &str) {
         let next = self.sections.get(index).map_or(self.edits.text.len(), |next| next.span.start);
         self.added.push((self.before(next), section.to_owned()));
@@ -159,7 +173,8 @@ impl<'t> Archive<'t> {
         self.edits.replace(self.before(self.sections[index].span.start)..end, "");
     }
 
-    /// Puts the sections at these `indices` into that order, in the places that they have now.
+    /// Reorders the sections at these `indices` among the positions that they have now. All other
+    /// sections stay where they are.
     pub fn reorder(&mut self, indices: &[usize]) {
         let span = |index: usize| {
             self.sections[index].span.start..self.before(self.sections[index].span.end)
@@ -172,7 +187,7 @@ impl<'t> Archive<'t> {
         }
     }
 
-    /// The end of the last line that is not empty before the section that begins at `start`.
+    /// Returns the end of the last non-empty line before the section that begins at `start`.
     fn before(&self, start: usize) -> usize {
         let text = &self.edits.text[..start];
         let index = self.sections.partition_point(|section| section.span.start < start);
@@ -189,27 +204,33 @@ impl<'t> Archive<'t> {
             return self.with_other_delimiter().map(Outcome::Prepared);
         }
         let mut changes = std::mem::take(&mut self.header);
-        changes.extend(self.marks.iter().map(|mark| Change::comment(mark)));
+        changes.extend(self.marks.iter().map(|mark| KeyChange::comment(mark)));
         self.block(None)?.change(&mut self.edits, &changes);
-        // Each goes after all that the section before it has gained.
+        // Insert the new sections last, so that each comes after anything that was appended to the
+        // section before it.
         for (at, section) in std::mem::take(&mut self.added) {
             let line_break = self.edits.line_break;
             self.edits.insert(at, [line_break, line_break, &section].concat());
         }
-        let tight: HashSet<_> = self.tight().map(|section| section.name.clone()).collect();
+        let lacking_blank_line: HashSet<_> =
+            self.lacking_blank_line().map(|section| section.name.clone()).collect();
         let text = self.edits.apply();
-        // What was tight before is the owner's spelling, and stays.
+        // The edits may have left an empty section with too few blank lines after it. Add one,
+        // except where the file was already written that way.
         let Ok(changed) = Archive::new(&text, &self.limits) else { return Ok(Outcome::Done(text)) };
         let mut edits = Edits::new(&text);
-        for section in changed.tight().filter(|section| !tight.contains(&section.name)) {
+        for section in changed
+            .lacking_blank_line()
+            .filter(|section| !lacking_blank_line.contains(&section.name))
+        {
             edits.insert(section.span.end, edits.line_break);
         }
         Ok(Outcome::Done(edits.apply()))
     }
 
-    /// The sections without content that have one blank line before the next, and not the two that the
-    /// specification wants.
-    fn tight(&self) -> impl Iterator<Item = &Section<'t>> {
+    /// Returns the empty sections that are followed by one blank line, instead of the two that the
+    /// specification requires before the next section.
+    fn lacking_blank_line(&self) -> impl Iterator<Item = &Section<'t>> {
         let gap = self.edits.line_break.repeat(3);
         let before_another = &self.sections[..self.sections.len().saturating_sub(1)];
         before_another.iter().filter(move |it| {
@@ -217,7 +238,8 @@ impl<'t> Archive<'t> {
         })
     }
 
-    /// The text as it was, with a delimiter that neither the old content nor the new collides with.
+    /// Discards all edits, and returns the old archive with a delimiter that collides with neither
+    /// the old nor the new content.
     fn with_other_delimiter(mut self) -> Result<String> {
         self.edits.undo(0);
         for section in &self.sections {
@@ -230,11 +252,12 @@ impl<'t> Archive<'t> {
             self.edits.replace(span.start..span.start + old, &new);
         }
         self.block(None)?
-            .change(&mut self.edits, &[Change::line("delimiter", Some(format!("\"{new}\"")))]);
+            .change(&mut self.edits, &[KeyChange::line("delimiter", Some(format!("\"{new}\"")))]);
         Ok(self.edits.apply())
     }
 
-    /// The text with one space before each name, and no more blank lines than the content needs.
+    /// Returns the archive with one space before each name, and with no more blank lines after the
+    /// content than it needs.
     pub fn lay_out(mut self) -> String {
         let text = self.edits.text;
         let line_break = self.edits.line_break;

@@ -1,4 +1,15 @@
-//! Changing the keys of one block of metadata.
+//! Adds, changes and removes the top-level keys in one block of YAML metadata.
+//!
+//! ```text
+//! --- run.sh
+//! mode: "755"    # for the installer
+//! owner: ann
+//! ...
+//! ```
+//!
+//! If `owner` changes, only `ann` is replaced, and the comment stays. That needs each key to have
+//! its own lines and its own value. A block in braces or with YAML aliases is rewritten as a whole
+//! instead.
 
 use foldhash::HashMap;
 
@@ -9,18 +20,20 @@ use crate::epar::yaml::{Entry, Metadata, Node, Yaml, comment_spans, has_alias};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
-/// What keeps a block of comments an object, as the specification wants it.
+/// An empty YAML map. The specification requires a block to be a map, so a block that has only
+/// comments gets this.
 pub const NO_KEYS: &str = "{}\n";
 
-/// What is to become of one key.
-pub enum Change {
-    /// The key gets this line, or goes.
+/// A change to one key of a block.
+pub enum KeyChange {
+    /// The key is set to this line, or removed if there is none. An empty `key` adds a comment.
     Line { key: String, line: Option<String> },
-    /// The key's value was read as `old`, and is to be `new`.
+    /// The key's value was read as `old`, and is to become `new`. `None` means that the key is
+    /// absent.
     Value { old: Option<Box<Entry>>, new: Option<Box<Entry>> },
 }
 
-impl Change {
+impl KeyChange {
     pub fn line(key: &str, value: Option<String>) -> Self {
         Self::Line {
             key: Node::from(Yaml::Text(key.to_owned())).meaning(),
@@ -36,7 +49,7 @@ impl Change {
         matches!(self, Self::Line { key, .. } if key.is_empty())
     }
 
-    /// The changes that make `old` metadata `new`.
+    /// Returns the changes that turn the `old` metadata into the `new`.
     pub fn between(old: &Metadata, new: &Metadata) -> Vec<Self> {
         let mut olds: HashMap<String, &Entry> =
             old.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
@@ -64,7 +77,7 @@ impl Change {
         }
     }
 
-    /// The lines of a key that the block lacks.
+    /// Returns the lines to write for this key, or `None` if it is removed.
     pub fn lines(&self) -> Option<String> {
         match self {
             Self::Line { line, .. } => line.clone(),
@@ -73,10 +86,10 @@ impl Change {
     }
 }
 
-/// A block as it stands, or the place for one.
+/// An existing block of metadata, or the position where one can be added.
 pub struct BlockEdit<'t> {
     text: &'t str,
-    /// Its YAML, without the `...`.
+    /// The span of the YAML, without the closing `...`.
     pub span: Span,
     line_end: usize,
     exists: bool,
@@ -84,7 +97,7 @@ pub struct BlockEdit<'t> {
 }
 
 impl<'t> BlockEdit<'t> {
-    /// The block under the line whose last word ends at `line_end`.
+    /// Finds the block below the line whose last word ends at `line_end`.
     pub fn new(edits: &Edits<'t>, line_end: usize, limits: &Limits) -> Result<Self> {
         let text = edits.text;
         let start = edits.next_line(line_end);
@@ -100,23 +113,27 @@ impl<'t> BlockEdit<'t> {
         })
     }
 
-    pub fn change(&self, edits: &mut Edits<'t>, changes: &[Change]) {
+    /// Records the edits for these `changes`. The block is created if it is needed, and removed if
+    /// nothing is left in it.
+    pub fn change(&self, edits: &mut Edits<'t>, changes: &[KeyChange]) {
         if changes.is_empty() {
             return;
         }
         let yaml = &self.text[self.span.clone()];
         let mut entries: HashMap<String, &Entry> =
             self.metadata.entries.iter().map(|entry| (entry.key.meaning(), entry)).collect();
-        // With braces or aliases, no entry can change on its own. A comment can be added to any block.
+        // With braces or aliases, no entry can be changed on its own. A comment can be added to any
+        // block.
         let has_braces = self.metadata.entries.iter().any(|entry| entry.lines.is_none())
             || (entries.is_empty() && yaml.lines().any(|line| line.starts_with('{')));
-        let is_anew = (has_braces || has_alias(yaml)) && !changes.iter().all(Change::is_comment);
+        let is_rewritten =
+            (has_braces || has_alias(yaml)) && !changes.iter().all(KeyChange::is_comment);
         let mut added = String::new();
         let checkpoint = edits.checkpoint();
         for change in changes {
             let entry = entries.remove(&change.key());
             match entry.zip(entry.and_then(|entry| entry.lines.as_ref())) {
-                Some((entry, (span, _))) if !is_anew => {
+                Some((entry, (span, _))) if !is_rewritten => {
                     self.change_entry(edits, entry, span.clone(), change)
                 }
                 _ => added.extend(change.lines()),
@@ -133,8 +150,8 @@ impl<'t> BlockEdit<'t> {
         if self.exists && has_nothing_left {
             edits.undo(checkpoint);
             edits.replace(self.line_end..self.span.end + "...".len(), "");
-        } else if is_anew {
-            let kept = self.respelled(|entry| entries.contains_key(&entry.key.meaning()));
+        } else if is_rewritten {
+            let kept = self.rewritten(|entry| entries.contains_key(&entry.key.meaning()));
             edits.replace(self.span.clone(), edits.indented(&(kept + &added), ""));
         } else if self.exists {
             edits.insert(self.span.end, edits.indented(&added, ""));
@@ -143,7 +160,7 @@ impl<'t> BlockEdit<'t> {
         }
     }
 
-    /// Puts these `lines` of comments first in the block.
+    /// Inserts these comment `lines` at the start of the block.
     pub fn comment(&self, edits: &mut Edits<'t>, lines: &str) {
         match self.exists {
             true => edits.insert(self.span.start, edits.indented(lines, "")),
@@ -152,8 +169,9 @@ impl<'t> BlockEdit<'t> {
         }
     }
 
-    /// The block's comments, and then each entry that `is_kept` as the writer spells it.
-    fn respelled(&self, is_kept: impl Fn(&Entry) -> bool) -> String {
+    /// Returns the block rewritten: its comments, and then each entry that `is_kept`, as the writer
+    /// formats it.
+    fn rewritten(&self, is_kept: impl Fn(&Entry) -> bool) -> String {
         let yaml = &self.text[self.span.clone()];
         let comments = comment_spans(yaml).into_iter().map(|span| format!("{}\n", &yaml[span]));
         let comments = comments.filter(|line| line.trim_end() != crate::epar::marks::WORD.trim());
@@ -161,10 +179,17 @@ impl<'t> BlockEdit<'t> {
         comments.chain(kept.map(|entry| Entry { lines: None, ..entry.clone() }.write())).collect()
     }
 
-    fn change_entry(&self, edits: &mut Edits<'t>, entry: &Entry, mut span: Span, change: &Change) {
+    /// Applies `change` to the existing `entry`, whose lines are at `span`.
+    fn change_entry(
+        &self,
+        edits: &mut Edits<'t>,
+        entry: &Entry,
+        mut span: Span,
+        change: &KeyChange,
+    ) {
         let checkpoint = edits.checkpoint();
         let lines = match change {
-            Change::Value { old: Some(old), new: Some(new) } => {
+            KeyChange::Value { old: Some(old), new: Some(new) } => {
                 if patch(edits, &entry.value, &old.value, &new.value) {
                     return;
                 }
@@ -180,7 +205,7 @@ impl<'t> BlockEdit<'t> {
             }
             _ => change.lines(),
         };
-        // The comments after it are about the next.
+        // The comments after the entry are about the next entry, so leave them out of the span.
         while let Some(last) = edits.line_before(span.end).filter(|last| last.start > span.start)
             && self.text[last.clone()].starts_with('#')
         {
@@ -209,7 +234,8 @@ fn get<'a>(map: &'a Node, key: &Node) -> Option<&'a Node> {
         .map(|(_, value)| value)
 }
 
-/// Changes the scalars of `written`, which was read as `old`, to make it `new`, if that is enough.
+/// Tries to turn `written` into `new` by replacing only scalars, and returns whether that was
+/// enough. `old` is what the type read from `written`, so it lacks any unknown keys.
 fn patch(edits: &mut Edits<'_>, written: &Node, old: &Node, new: &Node) -> bool {
     match (&written.yaml, &old.yaml, &new.yaml) {
         _ if old.meaning() == new.meaning() => true,
@@ -242,7 +268,7 @@ fn patch(edits: &mut Edits<'_>, written: &Node, old: &Node, new: &Node) -> bool 
     }
 }
 
-/// `new`, with the entries of `written` that were not read into `old`.
+/// Returns `new`, plus the entries of `written` that the type did not read into `old`.
 fn merged(written: &Node, old: &Node, new: &Node) -> Node {
     let (Yaml::Map(own), Yaml::Map(news)) = (&written.yaml, &new.yaml) else { return new.clone() };
     let known = news.iter().map(|(key, value)| match get(written, key).zip(get(old, key)) {

@@ -1,4 +1,7 @@
-//! Where an archive has comments, and has room for more: in the metadata of a file, and in that of the header.
+//! Finds the comments in an archive, and the positions where new ones can go.
+//!
+//! A save needs the first, to keep each comment with its value. `Options::comments` needs the
+//! second. Comments exist only in YAML, so they are in the metadata of a file or of the header.
 
 use std::collections::BTreeMap;
 
@@ -11,11 +14,13 @@ use crate::epar::{marks, name};
 use crate::services::comments::{Annotator, Paragraphs, Path, Slot};
 use crate::services::update::{Comment, Edits};
 
-/// The slot of the header. That of a file is where its section starts.
+/// The offset that identifies the header's slot. A file's slot is identified by the start of its
+/// section.
 const HEADER: usize = 0;
 
 impl Editor<'_> {
-    /// The comments of all metadata. Each is about the value on its line, or else on the next that has one.
+    /// Returns the comments in all metadata. Each is about the value on its line, or on the next
+    /// line that is not a comment.
     pub(super) fn find_comments(&self) -> Vec<Comment> {
         let text = self.archive.edits.text;
         let in_block = |block: Span| {
@@ -26,7 +31,8 @@ impl Editor<'_> {
         let mut comments: Vec<Comment> = in_block(header).map(Comment::loose).collect();
         for block in self.archive.sections.iter().filter_map(|section| section.block) {
             let end = block.start + block.text.len();
-            // Where the value below the last comment stands, which the next one may be about too.
+            // The offset of the value below the previous comment. Continuing from there avoids
+            // scanning a long run of comments once for each of its lines.
             let mut below = 0;
             for span in in_block(block.start..end) {
                 let mut cursor =
@@ -72,7 +78,7 @@ impl<'t> Annotator<'t> for Editor<'t> {
         Slot::new(HEADER, "")
     }
 
-    /// A directory has no section, so its comment goes to its first file.
+    /// A directory has no section, so its comment goes into the metadata of its first file.
     fn above(&self, path: &Path<'_>) -> Option<Slot> {
         let first = self.sections(&path.join(None, "/")).into_iter().min()?;
         Some(Slot::new(self.archive.sections[first].span.start, ""))

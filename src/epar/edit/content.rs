@@ -1,22 +1,27 @@
-//! What a file is to hold, and the metadata that a section needs to hold it exactly.
+//! Works out the metadata that a section needs to hold new content exactly.
+//!
+//! A section stores its content with the archive's line breaks, and without those at its end. The
+//! metadata restores the rest. For example, `"a\r\nb"` in an archive with LF needs
+//! `line-break: crlf` and `line-breaks-at-end: 0`.
 
-use super::block::Change;
+use super::block::KeyChange;
 use crate::epar::marks::{self, Meaning};
 use crate::epar::parse::{self, CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END};
 use crate::epar::write::line_break_of;
 
-/// What a file is to hold.
+/// The new content of a file.
 pub struct Content {
-    /// Its text, or its base64.
+    /// The text, or the base64 of binary content.
     pub text: String,
     pub is_base64: bool,
-    /// `None` where a type says what it is, so that the marks need not change.
+    /// How a reader without a type must interpret the content. It is `None` if the file is read
+    /// with a known type, so that this need not be recorded.
     pub meaning: Option<Meaning>,
-    /// Whether it is a number or a word, whose line breaks do not matter.
+    /// Whether the content is a number or a single word, for which line breaks do not matter.
     pub is_word: bool,
 }
 
-/// What a section's metadata says of how its text is to be read.
+/// What a section's metadata says about how its content is stored.
 #[derive(Clone, Copy)]
 pub struct Storage {
     pub line_break: &'static str,
@@ -26,8 +31,9 @@ pub struct Storage {
 }
 
 impl Content {
-    /// The changes that a section which is stored as `now` needs. What is `usual` needs no line.
-    pub fn changes(&self, now: Storage, usual: Storage) -> Vec<Change> {
+    /// Returns the metadata changes that a section stored as `now` needs for this content. A
+    /// setting that equals the archive's `usual` one needs no line.
+    pub fn changes(&self, now: Storage, usual: Storage) -> Vec<KeyChange> {
         let (line_break, name) = line_break_of(&self.text);
         let body = parse::trim_breaks(&self.text, line_break);
         let breaks = (self.text.len() - body.len()) / line_break.len();
@@ -36,11 +42,14 @@ impl Content {
         let has_lines = !self.is_word && !self.is_base64 && self.text.contains(line_break);
         if has_lines && line_break != now.line_break {
             let name = name.unwrap_or("lf").to_owned();
-            changes
-                .push(Change::line(LINE_BREAK, (line_break != usual.line_break).then_some(name)));
+            changes.push(KeyChange::line(
+                LINE_BREAK,
+                (line_break != usual.line_break).then_some(name),
+            ));
         }
 
-        // The line that counts the breaks also marks the content as text or as a word.
+        // The line `line-breaks-at-end` has a second job: it tells a reader without a type that
+        // content such as `80` is text, or that it is a word.
         let needs_mark = self.meaning.is_some_and(|new| {
             new != now.meaning
                 && (new == Meaning::Word
@@ -52,7 +61,7 @@ impl Content {
             let is_stated = breaks != usual.breaks_at_end
                 || matches!(self.meaning, Some(Meaning::Text | Meaning::Word));
             let word = if self.meaning == Some(Meaning::Word) { marks::WORD } else { "" };
-            changes.push(Change::line(
+            changes.push(KeyChange::line(
                 LINE_BREAKS_AT_END,
                 is_stated.then(|| format!("{breaks}{word}")),
             ));
@@ -61,7 +70,7 @@ impl Content {
         if self.is_base64 != now.is_base64 {
             let encoding = if self.is_base64 { "base64" } else { "null" };
             let is_stated = self.is_base64 != usual.is_base64;
-            changes.push(Change::line(CONTENT_ENCODING, is_stated.then(|| encoding.to_owned())));
+            changes.push(KeyChange::line(CONTENT_ENCODING, is_stated.then(|| encoding.to_owned())));
         }
         changes
     }

@@ -1,10 +1,14 @@
-//! Changing a text to hold a `Document`.
+//! Updates an archive from a `Document` instead of a user's type.
+//!
+//! Sections have unique names, so they need none of the general pairing. The editor here takes the
+//! whole document in one call to `replace`, and matches the sections by name. The shared code only
+//! has to read the result back and compare it.
 
 use foldhash::HashMap;
 use serde::Serialize;
 
 use super::archive::Archive;
-use super::block::Change;
+use super::block::KeyChange;
 use super::content::Content;
 use crate::Result;
 use crate::core::common::Common;
@@ -29,7 +33,7 @@ pub fn update_document(options: &Options, text: &str, new: &Document) -> Result<
     update(&without_defaults(text, options)?).map_err(|_| error)
 }
 
-/// `text` with its defaults spelled out in each section.
+/// Returns `text` with the header's `defaults` removed, and written into each section instead.
 fn without_defaults(text: &str, options: &Options) -> Result<String> {
     let mut archive = Archive::new(text, &options.common.limits)?;
     let defaults = archive
@@ -40,14 +44,15 @@ fn without_defaults(text: &str, options: &Options) -> Result<String> {
         .unwrap_or_default();
     for index in 0..archive.sections.len() {
         let own = archive.block(Some(index))?.metadata;
-        archive.change(index, None, Change::between(&own, &own.over(&defaults)))?;
+        archive.change(index, None, KeyChange::between(&own, &own.over(&defaults)))?;
     }
-    archive.header.push(Change::line("defaults", None));
+    archive.header.push(KeyChange::line("defaults", None));
     let (Outcome::Done(text) | Outcome::Prepared(text)) = archive.finish()?;
     Ok(text)
 }
 
-/// A section, with its metadata as text that is equal if the metadata is.
+/// A section in a form for comparing. The metadata is a canonical string, which is equal whenever
+/// the metadata means the same.
 #[derive(Serialize)]
 struct Compared<'a> {
     name: &'a str,
@@ -55,7 +60,7 @@ struct Compared<'a> {
     content: &'a str,
 }
 
-/// The header, as a section without a name, and then the sections.
+/// Returns `document` as a list: the header as a section without a name, and then the sections.
 fn tree(document: &Document) -> Result<Tree> {
     let header = Compared { name: "", metadata: document.header.to_node().meaning(), content: "" };
     let sections = document.iter().map(|section| Compared {
@@ -98,7 +103,8 @@ struct Editor<'t> {
     whole: &'t AsDocument<'t>,
 }
 
-/// The content of `section`, and its metadata but the encoding.
+/// Returns the content of `section`, and its metadata without the base64 encoding, which `Content`
+/// covers.
 fn parts(section: &Section) -> (Content, Metadata) {
     let mut metadata = section.metadata.clone();
     let is_base64 = section.is_base64();
@@ -116,7 +122,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         &mut self.archive.edits
     }
 
-    /// A document has the comments of its metadata itself, and writes them with their keys.
+    /// Reports no comments, because a document holds the comments of its metadata itself, and
+    /// writes them with their keys.
     fn comments(&self) -> Vec<Comment> {
         Vec::new()
     }
@@ -127,9 +134,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
 
     fn replace(&mut self, _: &ChangeSite<'_>) -> Result<bool> {
         let AsDocument { old, new, .. } = self.whole;
-        self.archive.header = Change::between(&old.header, &new.header);
+        self.archive.header = KeyChange::between(&old.header, &new.header);
         let [olds, news] = [old, new].map(|document| document.iter().collect::<Vec<_>>());
-        // No two sections have the same name, so that says which is which.
+        // No two sections have the same name, so the name identifies a section.
         let indices: HashMap<&str, usize> = olds.iter().map(|old| old.name()).zip(0..).collect();
         let from: Vec<_> = news.iter().map(|new| indices.get(new.name()).copied()).collect();
 
@@ -137,10 +144,14 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let mut next = 0;
         for ((new, from), stays) in news.into_iter().zip(&from).zip(update::staying(&from)) {
             let (content, metadata) = parts(new);
+            // A section that is new, or has moved, is written from the document. The old copy of a
+            // moved one is removed below.
             let Some(from) = from.filter(|_| stays) else {
                 let defaults = &self.archive.parser.defaults;
-                let own: String =
-                    Change::between(defaults, &metadata).iter().filter_map(Change::lines).collect();
+                let own: String = KeyChange::between(defaults, &metadata)
+                    .iter()
+                    .filter_map(KeyChange::lines)
+                    .collect();
                 let section = self.archive.section(new.name(), &content, &own);
                 self.archive.insert(next, &section);
                 continue;
@@ -150,7 +161,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             self.archive.change(
                 from,
                 (!is_same).then_some(&content),
-                Change::between(&old_metadata, &metadata),
+                KeyChange::between(&old_metadata, &metadata),
             )?;
             is_kept[from] = true;
             next = from + 1;

@@ -1,4 +1,14 @@
-//! Changing a list or a map inside a file's metadata, part by part.
+//! Edits a YAML list or map inside a file's metadata, part by part.
+//!
+//! ```text
+//! tags:
+//!   - web    # public
+//!   - db
+//! ```
+//!
+//! Removing `db` should delete one line and keep the comment. So this is a second, small
+//! `update::Editor`, for YAML. The archive's editor runs the shared walk over it for each key that
+//! holds a list or a map. If it cannot make a change, `block` rewrites the key.
 
 use std::ptr;
 
@@ -22,13 +32,15 @@ const FLOW: Style = Style::Inline(", ");
 pub struct Editor<'e, 't> {
     edits: &'e mut Edits<'t>,
     limits: &'e Limits,
-    /// Where each value stands that has been come to. The span of its place is only its first word.
+    /// The full span of each value that has been visited. The span in its `Place` covers only its
+    /// first word.
     values: HashMap<*const Place, Span>,
+    /// The cached results of [`parts`](Self::parts).
     parts: HashMap<*const Place, Option<Parts>>,
 }
 
 impl<'e, 't> Editor<'e, 't> {
-    /// An editor for the value at `place`, whose entry has these `lines`.
+    /// Creates an editor for the value at `place`, whose entry is on these `lines`.
     pub fn new(
         edits: &'e mut Edits<'t>,
         limits: &'e Limits,
@@ -41,7 +53,7 @@ impl<'e, 't> Editor<'e, 't> {
         Some(Self { edits, limits, values, parts: HashMap::default() })
     }
 
-    /// Where the value at `at` stands.
+    /// Returns the full span of the value at `at`.
     fn span(&mut self, at: &ChangeSite<'_>) -> Option<Span> {
         if !self.values.contains_key(&ptr::from_ref(at.place)) {
             self.parts(at.outer?)?;
@@ -49,7 +61,8 @@ impl<'e, 't> Editor<'e, 't> {
         self.values.get(&ptr::from_ref(at.place)).cloned()
     }
 
-    /// Where the parts of the list or map at `at` stand, if they are as many as its type has read.
+    /// Returns the spans of the parts of the list or map at `at`. Returns `None` if their number
+    /// differs from what the type read, which means that the layout was not understood.
     fn parts(&mut self, at: &ChangeSite<'_>) -> Option<&Parts> {
         let key = ptr::from_ref(at.place);
         if !self.parts.contains_key(&key) {
@@ -70,20 +83,22 @@ impl<'e, 't> Editor<'e, 't> {
         self.parts.get(&key)?.as_ref()
     }
 
-    /// The entry that the writer makes of `value` under `key`.
+    /// Returns the YAML entry that the writer produces for `value` under `key`.
     fn entry(&self, key: &str, value: &impl Serialize) -> Result<Entry> {
         let entry = Metadata::of(&Under(&[key], value), self.limits)?.entries.pop();
         entry.ok_or_else(|| Error::unsupported("this metadata cannot be written"))
     }
 
-    /// `lines`, of which all but the first get the indentation of the part at `beside`.
+    /// Returns `lines` with all but the first indented like the part at `beside`.
     fn indented_like(&self, lines: &str, beside: &Span) -> String {
         let indent = " ".repeat(column_of(self.edits.text, beside.start));
         self.edits.indented(lines, &indent).trim_matches([' ', '\r', '\n']).to_owned()
     }
 
-    /// The `key` of a new entry beside the one at `model`. A serialized key is a string, so only the other
-    /// keys show that it is a number or a boolean.
+    /// Formats the `key` of a new entry next to the one at `model`.
+    ///
+    /// A serialized key is always a string. So `80` is written without quotes only if the
+    /// neighbouring key is a bare number or boolean too.
     fn key(&self, key: &str, model: &Span) -> Result<String> {
         let is_plain = |key: &str| key.parse::<i128>().is_ok() || key.parse::<bool>().is_ok();
         let model =
@@ -115,12 +130,12 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         self.edits
     }
 
-    /// The archive's editor has them.
+    /// Reports no comments, because the archive's editor reports them all.
     fn comments(&self) -> Vec<Comment> {
         Vec::new()
     }
 
-    /// Replaces a scalar that stands on one line, or a value in brackets.
+    /// Replaces a scalar that is on one line, or a value in brackets.
     fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let text = self.edits.text;
         let is_scalar =
@@ -145,7 +160,8 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let span_of: HashMap<*const Place, &Span> =
             at.place.parts.iter().map(ptr::from_ref).zip(&spans).collect();
         let span_of = |place: &Place| span_of[&ptr::from_ref(place)];
-        // The first entry of a list's item stands on the line of its dash, which must stay.
+        // In `- a: 1`, the first entry shares its line with the list's dash, so that line cannot be
+        // removed.
         let can_remove =
             |it: &Removed<'_>| is_flow || self.edits.starts_line(span_of(it.place).start);
         let (Some(last), true) = (spans.last(), removed.iter().all(can_remove)) else {
@@ -164,7 +180,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 self.edits.insert(beside.end, format!(", {key}: {}", on_one_line(&entry.value)));
             } else {
                 let indent = " ".repeat(column_of(self.edits.text, beside.start));
-                // The comment on the first line of an entry that is written anew goes above that.
+                // If an entry is rewritten, the comment on its first line goes above the new lines.
                 let line = &self.edits.text[beside.start..self.edits.line_end(beside.start)];
                 let comment = comment_spans(line).pop().filter(|_| added.replaces.is_some());
                 let comment = comment.map(|span| format!("{}\n", &line[span])).unwrap_or_default();
@@ -201,13 +217,14 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let Some(Parts { is_flow, spans }) = self.parts(at).cloned() else { return Ok(false) };
         let first = spans.first().filter(|first| is_flow || self.edits.starts_line(first.start));
         let Some(first) = first.filter(|_| !items.is_empty()) else { return Ok(false) };
-        // In brackets, items may still have a line each. Then each has its comma, so that the lines can move.
+        // Items in brackets may still have one line each. They are then moved as lines, so each
+        // needs its own comma.
         let last = &spans[spans.len() - 1];
         let after_last = self.edits.text[last.end..self.edits.line_end(last.end)].trim_start();
         let has_lines = is_flow
             && spans.iter().all(|it| self.edits.starts_line(it.start))
             && !after_last.starts_with(']');
-        let spell = |value: Value<'_>| {
+        let format_item = |value: Value<'_>| {
             Ok(match is_flow {
                 true => Some(on_one_line(&self.entry("v", &value)?.value)),
                 false => {
@@ -216,7 +233,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 }
             })
         };
-        let Some(mut new) = write_new_items(items, values, spell)? else { return Ok(false) };
+        let Some(mut new) = write_new_items(items, values, format_item)? else { return Ok(false) };
         let mut items = items.to_vec();
         let count = items.len();
         for (index, item) in items.iter_mut().enumerate().filter(|_| has_lines) {

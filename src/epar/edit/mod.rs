@@ -1,4 +1,31 @@
-//! Changing an archive in place: paths here, then sections and blocks of metadata.
+//! EPAR's [`Editor`], which makes the changes that `services::update` asks for.
+//!
+//! ```text
+//! #EPAR: 0.1               the header, which can have metadata too
+//!
+//! --- pages/index.html     a section, which is one file
+//! line-break: crlf         its metadata, a block of YAML
+//! ...
+//!
+//! <h1>Welcome</h1>         its content
+//! ```
+//!
+//! An archive is a flat list of files, and nesting exists only in their paths. So the editor joins
+//! the keys of a changed value with slashes, and looks that path up. A struct or map is a
+//! directory: all files whose paths start with its path.
+//!
+//! A directory can be ambiguous, or have no files at all. The header then gets a *mark*, a comment
+//! that tells the reader that the directory is a struct or map. This file keeps those marks up to
+//! date.
+//!
+//! | file | edits |
+//! |---|---|
+//! | `archive` | whole sections, and the delimiter |
+//! | `content` | the metadata that says how content is stored |
+//! | `block` | the top-level keys of a block of metadata |
+//! | `metadata`, `yaml_layout` | the lists and maps inside those keys |
+//! | `comments` | comments |
+//! | `document` | an archive that is updated from a `Document` |
 
 mod archive;
 mod block;
@@ -13,7 +40,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use self::archive::Archive;
-use self::block::Change;
+use self::block::KeyChange;
 use self::content::Content;
 pub use self::document::update_document;
 use super::marks::{self, Meaning};
@@ -35,15 +62,17 @@ pub fn lay_out(text: &str, options: &Options) -> Result<String> {
 pub struct Editor<'t> {
     archive: Archive<'t>,
     options: &'t Options,
+    /// The index of each section by its path. The map is sorted, so that a directory is one range.
     indices: BTreeMap<String, usize>,
     attempt: Attempt,
 }
 
+/// Returns the path in the archive of the value at `at`, or of its entry called `key`.
 fn path(at: &ChangeSite<'_>, key: Option<&str>) -> String {
     at.keys().into_iter().chain(key).collect::<Vec<_>>().join("/")
 }
 
-/// What the writer's `section` holds, and the rest of its metadata.
+/// Splits a `section` that the writer has produced into its content and the rest of its metadata.
 fn parts(section: &Section<'_>, is_untyped: bool) -> (Content, Metadata) {
     let mut metadata = section.merged_metadata(&Metadata::default());
     metadata.take(CONTENT_ENCODING);
@@ -74,7 +103,7 @@ impl<'t> Editor<'t> {
         Ok(Self { archive, options, indices, attempt })
     }
 
-    /// The file at `path`, or else those under it.
+    /// Returns the section at `path`, or all sections below it if it is a directory.
     fn sections(&self, path: &str) -> Vec<usize> {
         let start = if path.is_empty() { String::new() } else { format!("{path}/") };
         let under =
@@ -84,15 +113,16 @@ impl<'t> Editor<'t> {
             .map_or_else(|| under.map(|(_, index)| *index).collect(), |index| vec![*index])
     }
 
-    /// The archive that the writer makes of `value` at `path`. A file that is base64 may stay so.
-    fn spell(&self, path: &str, value: &impl Serialize, is_binary: bool) -> Result<String> {
+    /// Writes a separate archive that holds only `value` at `path`, from which to take the new
+    /// sections. `is_binary` lets a file that is base64 stay so.
+    fn write_archive(&self, path: &str, value: &impl Serialize, is_binary: bool) -> Result<String> {
         let binary = self.options.binary || is_binary;
         let options = Options { binary, comments: None, ..self.options.clone() };
         options.to_string(&Under(&path.split('/').collect::<Vec<_>>(), value))
     }
 
-    /// Changes the lists and maps in the metadata of the file at `at`, which is the section at `index`, part by
-    /// part. Returns the keys that are done. Any other is written anew.
+    /// Edits in place the lists and maps in the metadata of the file at `at`, which is the section
+    /// at `index`. Returns the keys for which that worked. The caller handles all other keys.
     fn change_inside_metadata<'a>(
         &mut self,
         index: usize,
@@ -106,7 +136,7 @@ impl<'t> Editor<'t> {
             return Ok(done);
         };
         let block = self.archive.block(Some(index))?;
-        // With aliases, a change to one value may reach another.
+        // With YAML aliases, a change to one value could change another.
         if has_alias(&self.archive.edits.text[block.span.clone()]) {
             return Ok(done);
         }
@@ -137,7 +167,8 @@ impl<'t> Editor<'t> {
         Ok(done)
     }
 
-    /// The lines of comments in the metadata of the file at `path`, for the section that takes its place.
+    /// Returns the comment lines in the metadata of the file at `path`, to pass on to the section
+    /// that replaces it.
     fn comments_of(&self, path: &str) -> String {
         let block = self.indices.get(path).and_then(|index| self.archive.sections[*index].block);
         let text = block.map_or("", |block| block.text);
@@ -148,7 +179,8 @@ impl<'t> Editor<'t> {
             .collect()
     }
 
-    /// Marks the directory at `path` as a struct or map, unless the header has done so.
+    /// Adds a mark which says that the directory at `path` is a struct or map, unless the header
+    /// already has one.
     fn mark(&mut self, path: &str) {
         let mut mark = marks::NESTED.to_owned();
         write_quoted(&mut mark, path);
@@ -159,7 +191,8 @@ impl<'t> Editor<'t> {
         }
     }
 
-    /// Marks `value` at `path` and what is in it, if that is a directory which needs a mark.
+    /// Marks the directory at `path`, and the directories inside it, where they need a mark. An
+    /// empty directory always does, because no file shows that it exists.
     fn mark_directories(&mut self, path: &str, value: Value<'_>) {
         if !matches!(value.kind(), crate::services::value::Kind::Record(_))
             || value.is_struct(file::NAME)
@@ -203,8 +236,10 @@ impl<'t> Editor<'t> {
         Ok(())
     }
 
-    /// Marks each directory of the `root` on its own, as a key with a slash makes necessary.
-    fn mark_each(&mut self, root: Value<'_>) -> Result<()> {
+    /// Replaces the mark that covers all directories with a mark for each directory of `root`. That
+    /// is needed once a key contains a slash, because such a key adds a directory that is not a
+    /// struct or map.
+    fn mark_singly(&mut self, root: Value<'_>) -> Result<()> {
         self.archive.parser.nesting.all = false;
         for entry in root.entries() {
             self.mark_directories(entry.name(), entry);
@@ -230,7 +265,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         let path = path(at, None);
         let Some(&index) = self.indices.get(&path) else { return Ok(false) };
         let limits = &self.options.common.limits;
-        let text = self.spell(&path, &at.new, self.archive.sections[index].is_base64)?;
+        let text = self.write_archive(&path, &at.new, self.archive.sections[index].is_base64)?;
         let new = Archive::new(&text, limits)?;
         let Some(new) = new.sections.first().filter(|new| new.name == path) else {
             return Ok(false);
@@ -252,7 +287,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         self.archive.change(
             index,
             (old_content != new_content).then_some(&content),
-            Change::between(&old, &metadata),
+            KeyChange::between(&old, &metadata),
         )?;
         Ok(true)
     }
@@ -276,7 +311,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         }
         if self.attempt.epar_marks_directories_singly && self.archive.parser.nesting.all {
             let root = std::iter::successors(Some(at), |at| at.outer).last().unwrap_or(at);
-            self.mark_each(root.new)?;
+            self.mark_singly(root.new)?;
         }
         let is_untyped =
             self.attempt.epar_marks_file_types || at.place.parts.iter().any(|part| part.is_untyped);
@@ -289,7 +324,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let mut comments =
                 replaces.map(|replaces| self.comments_of(&replaces)).unwrap_or_default();
             let path = path(at, Some(added.value.name()));
-            let text = self.spell(&path, &added.content(), false)?;
+            let text = self.write_archive(&path, &added.content(), false)?;
             for section in Archive::new(&text, &self.options.common.limits)?.sections {
                 let (content, metadata) = parts(&section, is_untyped);
                 let section = self.archive.section(

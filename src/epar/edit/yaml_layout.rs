@@ -1,8 +1,11 @@
-//! Where the items of a YAML list and the entries of a YAML map stand.
+//! Finds the spans of the items in a YAML list and of the entries in a YAML map.
 //!
-//! `serde_yaml` tells only where some scalars stand. The text has been parsed already, so this need not
-//! check it, and knows only brackets, quotes, comments and indentation. A caller compares the number of
-//! parts with the parser's, and leaves alone what it does not understand.
+//! For `[a, {b: 1}]`, the parts are `a` and `{b: 1}`. `serde_yaml` reports the positions of only
+//! some scalars, which is not enough to add or remove a part.
+//!
+//! This is not a YAML parser. The text is already known to be valid, so it only follows brackets,
+//! quotes, comments and indentation. The caller compares the number of parts with the real
+//! parser's, and does not edit a value in place if they differ.
 
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
@@ -10,13 +13,14 @@ use crate::core::text::{BLANKS, Cursor};
 /// The parts of one list or map.
 #[derive(Clone)]
 pub struct Parts {
-    /// Whether they stand in brackets, with commas between them. Otherwise each has lines of its own.
+    /// Whether the parts are in brackets and separated by commas (YAML's flow style). Otherwise
+    /// each has its own lines.
     pub is_flow: bool,
-    /// Each entry from its key on, or each item from its dash on if it has one.
+    /// The span of each entry including its key, or of each item including any dash.
     pub spans: Vec<Span>,
 }
 
-/// The parts of the list or map that `value` holds.
+/// Returns the parts of the list or map at the span `value`.
 pub fn parts(text: &str, value: Span) -> Parts {
     match text[value.clone()].starts_with(['[', '{']) {
         true => Parts { is_flow: true, spans: flow_parts(text, value).0 },
@@ -24,12 +28,12 @@ pub fn parts(text: &str, value: Span) -> Parts {
     }
 }
 
-/// The value of the item at `span`, without its dash.
+/// Returns the span of an item without its dash.
 pub fn item_value(text: &str, span: Span, is_flow: bool) -> Span {
     trimmed(text, span.start + usize::from(!is_flow)..span.end)
 }
 
-/// The key and the value of the entry at `span`.
+/// Splits the entry at `span` into its key and its value.
 pub fn key_and_value(text: &str, span: Span) -> Option<(Span, Span)> {
     let is_colon = |at: &usize| text[*at..].starts_with(':') && ends_word(&text[at + 1..span.end]);
     let colon = match quoted_end(text, span.start) {
@@ -41,12 +45,14 @@ pub fn key_and_value(text: &str, span: Span) -> Option<(Span, Span)> {
     Some((span.start..colon, trimmed(text, colon + 1..span.end)))
 }
 
-/// Whether `rest` starts with white space or is empty, as it must after a dash or a colon.
+/// Returns whether `rest` is empty or starts with white space, as YAML requires after a dash or a
+/// colon.
 fn ends_word(rest: &str) -> bool {
     rest.chars().next().is_none_or(char::is_whitespace)
 }
 
-/// `span`, without the white space and the comments before its value, and without those after a bracket.
+/// Trims white space and comments from the start of `span`. A value in brackets is also cut off at
+/// its closing bracket.
 fn trimmed(text: &str, span: Span) -> Span {
     let mut rest = text[span.clone()].trim_start();
     while rest.starts_with('#') {
@@ -60,7 +66,7 @@ fn trimmed(text: &str, span: Span) -> Span {
     }
 }
 
-/// The end of the string in quotes that begins at `start`, if one does.
+/// Returns the end of the quoted string that begins at `start`, if there is one.
 fn quoted_end(text: &str, start: usize) -> Option<usize> {
     let bytes = text.as_bytes();
     let quote = *bytes.get(start).filter(|byte| b"\"'".contains(byte))?;
@@ -75,7 +81,8 @@ fn quoted_end(text: &str, start: usize) -> Option<usize> {
     }
 }
 
-/// The parts between the brackets that open at the start of `span`, and the end of those brackets.
+/// Returns the parts inside the brackets that open at the start of `span`, and the end of the
+/// closing bracket.
 fn flow_parts(text: &str, span: Span) -> (Vec<Span>, usize) {
     let bytes = text.as_bytes();
     let (mut parts, mut part): (Vec<Span>, Option<Span>) = (Vec::new(), None);
@@ -101,7 +108,7 @@ fn flow_parts(text: &str, span: Span) -> (Vec<Span>, usize) {
     (parts, at.min(span.end))
 }
 
-/// The parts that begin in the column where `span` does.
+/// Returns the parts of a list or map without brackets. Each begins in the same column as `span`.
 fn block_parts(text: &str, span: Span) -> Vec<Span> {
     let column = column_of(text, span.start);
     let has_dash = |line: &str| line.strip_prefix('-').is_some_and(ends_word);
@@ -115,7 +122,7 @@ fn block_parts(text: &str, span: Span) -> Vec<Span> {
         match parts.last_mut() {
             // A comment that is not indented further is about the next part.
             _ if own.is_empty() || (own.starts_with('#') && !is_inside) => {}
-            // The list in an entry of a map need not be indented.
+            // A list that is the value of a map entry need not be indented further than its key.
             Some(last) if is_inside || has_dash(own) != is_list => last.end = line.end,
             _ => parts.push(line),
         }
@@ -124,7 +131,7 @@ fn block_parts(text: &str, span: Span) -> Vec<Span> {
     parts
 }
 
-/// How many bytes stand before `at` on its line.
+/// Returns how many bytes come before `at` on its line.
 pub fn column_of(text: &str, at: usize) -> usize {
     text[..at].rfind(['\n', '\r']).map_or(at, |end| at - end - 1)
 }
