@@ -207,8 +207,8 @@ macro_rules! functions {
         /// as `value`.
         ///
         /// # Errors
-        /// If `text` does not read as a `T`, or the result would not read as `value`. Also if a comment
-        /// or an unknown setting would be lost, or might go to the wrong item of a list.
+        /// If `text` does not read as a `T`, or the result would not read as `value`. Also if a
+        /// comment or an unknown setting would be lost, or might go to the wrong item of a list.
         ///
         /// # Examples
         /// ```

@@ -43,11 +43,11 @@ macro_rules! options_methods {
                 self
             }
 
-            /// Sets the Unix permissions of a file that a save creates, such as `0o600` for one with
-            /// secrets. The file has them before its first byte is written.
+            /// Sets the Unix permissions of a file that a save creates, such as `0o600` for one
+            /// with secrets. The file has them before its first byte is written.
             ///
-            /// A file that exists already keeps its own permissions. The umask does not apply. Outside
-            /// Unix, and on a file system without permissions, this has no effect.
+            /// A file that exists already keeps its own permissions. The umask does not apply.
+            /// Outside Unix, and on a file system without permissions, this has no effect.
             #[must_use]
             pub fn file_mode(mut self, mode: u32) -> Self {
                 self.common.file_mode = Some(mode);

@@ -4,7 +4,7 @@
 //! which this crate cannot inspect. For example, a field that has become `None` is normally
 //! removed, but if its default is `Some(8080)`, the file then reads back as `Some(8080)`. So a save
 //! edits the file, reads the result back, and starts again from the original with the next of
-//! [`Attempt::ALL`] if the result is wrong. Each attempt changes more of the file than the one
+//! [`Attempt::ALL`] if the result is wrong. Each attempt may change more of the file than the one
 //! before it.
 
 /// The choices for one attempt at editing a file. In each field, `false` is the smaller edit.

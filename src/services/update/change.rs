@@ -175,9 +175,10 @@ impl<'a> Original<'a> {
 
     /// Returns the text with the `planned` changes.
     ///
-    /// This takes one pass, except where DEC's editor must first replace references with copies
-    /// (see [`Outcome::Prepared`]). A copy can contain further references, so the limits bound both
-    /// the number of passes and the growth of the text.
+    /// This takes one pass, unless the editor has to prepare the text first (see
+    /// [`Outcome::Prepared`]). DEC does that by replacing references with copies, which can contain
+    /// further references. So the limits bound both the number of passes and the growth of the
+    /// text.
     fn edit(&self, planned: &Planned<'_>, attempt: Attempt) -> Result<String> {
         let limits = &self.loader.options().limits;
         let max_len = self.text.len().saturating_add(limits.expansion(self.text.len()));

@@ -73,7 +73,7 @@ impl<'a> Normalized<'a> {
 pub enum Structure {
     /// Entry by entry.
     Entries,
-    /// Item by item. One of the two may be a single value that stands for a list of one, as under
+    /// Item by item. One of the two may be a single value that represents a list of one, as under
     /// `OneOrMany`.
     Items,
     /// Only as a whole. That applies to a scalar, and to a type that is read in one shape and

@@ -138,8 +138,9 @@ pub enum Outcome {
     /// A text that still reads as the *old* value, but is easier to edit. The caller starts again
     /// from this text.
     ///
-    /// Only DEC does this. To change `a` in `[ a: @port 80 b: port ]` without changing `b`, it
-    /// first replaces the reference in `b` with `80`.
+    /// To change `a` in `[ a: @port 80 b: port ]` without changing `b`, DEC's editor first replaces
+    /// the reference in `b` with `80`. EPAR's editor first changes the archive's delimiter if new
+    /// content would collide with it.
     Prepared(String),
 }
 

@@ -259,8 +259,8 @@ impl<'t> Edits<'t> {
         }
     }
 
-    /// Joins `cells` into a line that is spaced like the existing cells at `model`. `separator` is the
-    /// separator, such as `,`, or is empty if only blanks separate cells.
+    /// Joins `cells` into a line that is spaced like the existing cells at `model`. `separator` is
+    /// the separator, such as `,`, or is empty if only blanks separate cells.
     pub fn join_like(&self, model: &[Span], cells: &[impl AsRef<str>], separator: &str) -> String {
         let first = model.first().and_then(|first| self.column(first.start)).unwrap_or(0);
         let gap =

@@ -30,7 +30,8 @@ pub enum FieldKind {
     Number,
     /// A boolean, a variant, or a value in a list inside the item. None of these can be a key.
     Other,
-    /// An empty string, or an empty cell. Two items that both have this do not count as sharing a value.
+    /// An empty string, or an empty cell. Two items that both have this do not count as sharing a
+    /// value.
     Empty,
 }
 
@@ -141,13 +142,15 @@ impl Fields {
             ..at
         };
         match value.kind() {
-            // The variant is a field of its own, so `Local { name }` and `Remote { name }` share a name.
+            // The variant is a field of its own, so `Local { name }` and `Remote { name }` share a
+            // name.
             Kind::Variant(variant, _) => {
                 let variant = self.hasher.hash_one(variant);
                 see(Field { name: at.name, value: variant, kind: FieldKind::Other })
                     && value.parts().all(|data| self.visit_part(data, inside(0), see))
             }
-            // The cells of a row and the parts of a tuple are fields, whose names are their indices.
+            // The cells of a row and the parts of a tuple are fields, whose names are their
+            // indices.
             Kind::List if (at.is_item || value.is_tuple()) && !value.has_no_order() => value
                 .parts()
                 .zip(0..)

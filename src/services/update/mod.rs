@@ -24,7 +24,7 @@
 //! ```
 //!
 //! The program removes `alpha`, sets the port of `beta` to 8081, and calls [`update`]. From there,
-//! [`change::change`] runs the steps.
+//! a save has five steps. [`change::change`] runs all but the first.
 //!
 //! 1. **Read.** The file is deserialized into a `Config` again, which gives the *old value*. The
 //!    old value and the program's *new value* are both serialized into a [`Tree`], so that the

@@ -264,7 +264,8 @@ impl Lists<'_, '_> {
         let fields = self.fields.in_order(*self.old.first()?);
         let distinct = |names: Vec<FieldName>| self.fields.distinct([self.old, self.new], names);
         let first = *fields.first()?;
-        // Where the items have different fields, the first is the tag of an enum, which identifies nothing.
+        // Where the items have different fields, the first is the tag of an enum, which identifies
+        // nothing.
         let is_tag =
             || self.old.iter().chain(self.new).any(|item| item.has_other_fields(self.old[0]));
         if matches!(first.kind, FieldKind::Text | FieldKind::Number)

@@ -157,7 +157,8 @@ impl<'a> Merger<'a> {
                 .extend(next.and_then(|next| Some((kept[next].take()?, theirs.pairing.to[next]))));
         }
 
-        // Where the program's own changes are ambiguous, the planner sees whether hidden data is at stake.
+        // Where the program's own changes are ambiguous, the planner sees whether hidden data is at
+        // stake.
         let in_file = ours.pairing.for_other_olds(theirs.items.len(), |old| theirs.pairing.to[old]);
         let mut pairing = Pairing::new(theirs.items.len(), merged.len());
         (pairing.ambiguities, pairing.assumed) = (in_file.ambiguities, in_file.assumed);

@@ -2,8 +2,8 @@
 //!
 //! Siblings are the items of one list or the entries of one struct. The formats' editors all need
 //! the same operations on them, and differ only in [`Style`]. Removing `b` from `a, b, c` must take
-//! one comma with it. Removing a row must take its line, and perhaps the comments above it. [`Siblings`]
-//! handles these details, given only the spans of the siblings.
+//! one comma with it. Removing a row must take its line, and perhaps the comments above it.
+//! [`Siblings`] handles these details, given only the spans of the siblings.
 
 use super::edits::Edits;
 use super::pairing::staying;

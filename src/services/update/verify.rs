@@ -80,7 +80,8 @@ fn verify_block(
         let what = format!("{}, which its type does not take", quote(name));
         return Err(would_lose(&what, block.span.start..block.span.start));
     }
-    // The column may have left its block, to be written on one line. Its comments then only have to stay.
+    // The column may have left its block, to be written on one line. Its comments then only have to
+    // stay.
     let changed = new
         .editor
         .blocks()
@@ -163,8 +164,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Checks a value whose parts cannot be matched one by one. If it `is_untraced`, its contents are
-    /// unknown, so only identical text proves that nothing was lost.
+    /// Checks a value whose parts cannot be matched one by one. If it `is_untraced`, its contents
+    /// are unknown, so only identical text proves that nothing was lost.
     fn whole(
         &mut self,
         Part { place, old, new, result }: Part<'a>,
@@ -269,7 +270,8 @@ impl<'a> Walk<'a> {
                     };
                     let part =
                         Part { place: item, old: olds[index], new: news[to], result: results[to] };
-                    // A single value that becomes an item has the comments of a field, which stay above it.
+                    // A single value that becomes an item has the comments of a field, which stay
+                    // above it.
                     let checked = match (ptr::eq(item, place), new.is_list()) {
                         (true, _) => self.parts_of_single(part),
                         (false, false) => self.value(part),
