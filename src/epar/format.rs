@@ -1,4 +1,5 @@
-//! EPAR, as the shared functions see it.
+//! Implements [`Format`] for EPAR, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use super::{Document, Options, de, edit, lint};
 use crate::Result;
@@ -6,7 +7,7 @@ use crate::core::de::SourceSeed;
 use crate::core::error::Findings;
 use crate::services::api::{Common, Format};
 use crate::services::comments::{Annotator, Commenter};
-use crate::services::update::{Editor, Thoroughness};
+use crate::services::update::{Attempt, Editor};
 
 impl Format for Options {
     type Document = Document;
@@ -14,7 +15,7 @@ impl Format for Options {
     const ADVICE: &'static str =
         "give a text file `line-breaks-at-end: 1`, and a word `line-breaks-at-end: 0`";
     const HAS_ONE_LINE_FILES: bool = true;
-    // The span of a list or a map in YAML is only its first word.
+    // The span of a YAML list or map covers only its first word.
     const HAS_WHOLE_SPANS: bool = false;
 
     fn common(&self) -> &Common {
@@ -34,12 +35,8 @@ impl Format for Options {
         Document::parse(text, self)
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, thoroughness)?))
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
+        Ok(Box::new(edit::Editor::new(text, self, attempt)?))
     }
 
     fn commenter(&self) -> Option<&Commenter<Self>> {
@@ -47,7 +44,7 @@ impl Format for Options {
     }
 
     fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, Thoroughness::Least)?))
+        Ok(Box::new(edit::Editor::new(text, self, Attempt::MINIMAL)?))
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {

@@ -1,4 +1,5 @@
-//! EVA, as the shared functions see it.
+//! Implements [`Format`] for EVA, which connects its parser, writer and editor to the functions
+//! that all formats share.
 
 use super::parse::{self, Line};
 use super::{Document, Options, de, edit, lint};
@@ -7,7 +8,7 @@ use crate::core::de::SourceSeed;
 use crate::core::error::Findings;
 use crate::services::api::{Common, Format};
 use crate::services::comments::{Annotator, Commenter};
-use crate::services::update::{Editor, Thoroughness};
+use crate::services::update::{Attempt, Editor};
 
 impl Format for Options {
     type Document = Document;
@@ -36,12 +37,8 @@ impl Format for Options {
         Document::parse(text)
     }
 
-    fn editor<'t>(
-        &'t self,
-        text: &'t str,
-        thoroughness: Thoroughness,
-    ) -> Result<Box<dyn Editor<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, thoroughness)))
+    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
+        Ok(Box::new(edit::Editor::new(text, self, attempt)))
     }
 
     fn commenter(&self) -> Option<&Commenter<Self>> {
@@ -49,7 +46,7 @@ impl Format for Options {
     }
 
     fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>> {
-        Ok(Box::new(edit::Editor::new(text, self, Thoroughness::Least)))
+        Ok(Box::new(edit::Editor::new(text, self, Attempt::MINIMAL)))
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {
@@ -69,8 +66,11 @@ impl Format for Options {
     }
 }
 
-/// The names and the cells that count in `text`, each after a sign and before a line break, which
-/// none can hold. That takes far less memory than a document.
+/// Returns a string of all names and cells that count in `text`, so that two files can be compared
+/// with far less memory than their documents would take.
+///
+/// Each name or cell gets a prefix that says what it is, and ends with a line break, which none can
+/// contain.
 fn outline(text: &str) -> Result<String> {
     let mut out = String::new();
     parse::walk(text, |step, _| {

@@ -34,8 +34,7 @@ impl Alternatives {
 
     /// How many bits the constants take. The others are for [`type_before_key`](Self::type_before_key).
     const KINDS: u32 = 5;
-    /// Any alternative could help. A format that notes one of the other kinds always notes one of
-    /// these too.
+    /// Any alternative could help.
     pub const ANY: Self = Self(Self::UNTYPED.0 | Self::LINE_BREAK.0 | Self::EMPTY_CELL.0);
 
     /// A DEC map whose first key is `key` has a type name, as in `square [ width: 1 ]`. If an enum

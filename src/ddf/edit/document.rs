@@ -1,4 +1,8 @@
-//! Changing a text to hold a `Document`.
+//! Updates a DDF file from a `Document` instead of a user's type.
+//!
+//! The variables go through the steps of any save, as a map from each name to its description and
+//! value. Three things are not part of that map, and are edited directly: the version, the header,
+//! and the types of empty matrices.
 
 use serde::{Serialize, Serializer};
 
@@ -8,25 +12,28 @@ use crate::Result;
 use crate::core::common::Common;
 use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
 use crate::ddf::{self, Described, Document, Matrix, Number, Options};
-use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
+use crate::services::update::{self, Attempt, Detail, Edits, Form, Loader, Place};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     let text = update_preamble(text, &options.document_from_str(text)?, document, options);
-    // A column that has outgrown another must come before it, so the order cannot always be kept.
     let update = |is_ordered| {
-        update::update(
-            &AsDocument { options, is_ordered },
-            &text,
-            &variables(document, is_ordered)?,
-        )
+        let new = variables(document, is_ordered)?;
+        update::update(&AsDocument { options, is_ordered }, &text, &new)
     };
-    update_empty_types(&update(true).or_else(|_| update(false))?, document, options)
+    let updated = match update(true) {
+        Ok(updated) => updated,
+        // A column that has outgrown another must come before it, so the document's order cannot
+        // always be kept. The same variables in any order are then good enough.
+        Err(_) => update(false)?,
+    };
+    update_empty_types(&updated, document, options)
 }
 
-/// Gives each empty matrix its type, which no value shows.
+/// Sets the type of each empty matrix. Comparing values cannot find such a change, because all
+/// empty lists are equal.
 fn update_empty_types(text: &str, document: &Document, options: &Options) -> Result<String> {
-    let mut editor = Editor::new(text, options, Thoroughness::Least)?;
+    let mut editor = Editor::new(text, options, Attempt::MINIMAL)?;
     for variable in &editor.outline.variables {
         let kind = document.get(variable.name).map_or(variable.kind, |new| new.value().kind().0);
         let span = match variable.placement {
@@ -42,6 +49,7 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
     Ok(editor.edits.apply())
 }
 
+/// Changes the version and the header to those of `new`.
 fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options) -> String {
     let mut edits = Edits::new(text);
     let find = |wanted| {
@@ -73,7 +81,7 @@ fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options
     edits.apply()
 }
 
-/// The variables of `document`, as a map of described values.
+/// Returns the variables of `document` as a map of described values.
 fn variables(document: &Document, is_ordered: bool) -> Result<Tree> {
     struct Variables<'a>(&'a Document);
     impl Serialize for Variables<'_> {
@@ -89,7 +97,7 @@ fn variables(document: &Document, is_ordered: bool) -> Result<Tree> {
     Ok(tree)
 }
 
-/// A value in which NaN and the infinities are numbers.
+/// Serializes a value so that NaN and the infinities are numbers.
 struct Exact<T>(T);
 
 impl Serialize for Exact<&ddf::Value> {
@@ -115,6 +123,7 @@ impl Serialize for Exact<Number> {
     }
 }
 
+/// Reads a file as the [`variables`] of its `Document`.
 struct AsDocument<'a> {
     options: &'a Options,
     is_ordered: bool,
@@ -160,13 +169,13 @@ impl Loader for AsDocument<'_> {
     fn editor<'t>(
         &'t self,
         text: &'t str,
-        thoroughness: Thoroughness,
+        attempt: Attempt,
     ) -> Result<Box<dyn update::Editor<'t> + 't>> {
-        Ok(Box::new(Editor::new(text, self.options, thoroughness)?))
+        Ok(Box::new(Editor::new(text, self.options, attempt)?))
     }
 }
 
-/// The places of a matrix's values, or of its rows.
+/// Returns the places of an inline matrix's values, or of its rows if it is 2D.
 fn items(mut cells: Cells<'_, '_>) -> Result<Vec<Place>> {
     let is_2d = cells.is_2d()?;
     let mut rows = Vec::new();

@@ -1,4 +1,14 @@
-//! Changing a list or a map inside a file's metadata, part by part.
+//! Edits a YAML list or map inside a file's metadata, part by part.
+//!
+//! ```text
+//! tags:
+//!   - web    # public
+//!   - db
+//! ```
+//!
+//! Removing `db` should delete one line and keep the comment. So this is a second, small
+//! `update::Editor`, for YAML. The archive's editor runs the shared walk over it for each key that
+//! holds a list or a map. If it cannot make a change, `block` rewrites the key.
 
 use std::ptr;
 
@@ -9,7 +19,8 @@ use super::yaml_layout::{Parts, column_of, item_value, key_and_value, parts};
 use crate::core::error::Span;
 use crate::epar::yaml::{Entry, Metadata, Node, Yaml, comment_spans};
 use crate::services::update::{
-    self, Added, At, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Run, Style, spell_new,
+    self, Added, ChangeSite, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Siblings,
+    Style, write_new_items,
 };
 use crate::services::value::{Under, Value};
 use crate::{Error, Limits, Result};
@@ -21,13 +32,15 @@ const FLOW: Style = Style::Inline(", ");
 pub struct Editor<'e, 't> {
     edits: &'e mut Edits<'t>,
     limits: &'e Limits,
-    /// Where each value stands that has been come to. The span of its place is only its first word.
+    /// The full span of each value that has been visited. The span in its `Place` covers only its
+    /// first word.
     values: HashMap<*const Place, Span>,
+    /// The cached results of [`parts`](Self::parts).
     parts: HashMap<*const Place, Option<Parts>>,
 }
 
 impl<'e, 't> Editor<'e, 't> {
-    /// An editor for the value at `place`, whose entry has these `lines`.
+    /// Creates an editor for the value at `place`, whose entry is on these `lines`.
     pub fn new(
         edits: &'e mut Edits<'t>,
         limits: &'e Limits,
@@ -40,16 +53,17 @@ impl<'e, 't> Editor<'e, 't> {
         Some(Self { edits, limits, values, parts: HashMap::default() })
     }
 
-    /// Where the value at `at` stands.
-    fn span(&mut self, at: &At<'_>) -> Option<Span> {
+    /// Returns the full span of the value at `at`.
+    fn span(&mut self, at: &ChangeSite<'_>) -> Option<Span> {
         if !self.values.contains_key(&ptr::from_ref(at.place)) {
             self.parts(at.outer?)?;
         }
         self.values.get(&ptr::from_ref(at.place)).cloned()
     }
 
-    /// Where the parts of the list or map at `at` stand, if they are as many as its type has read.
-    fn parts(&mut self, at: &At<'_>) -> Option<&Parts> {
+    /// Returns the spans of the parts of the list or map at `at`. Returns `None` if their number
+    /// differs from what the type read, which means that the layout was not understood.
+    fn parts(&mut self, at: &ChangeSite<'_>) -> Option<&Parts> {
         let key = ptr::from_ref(at.place);
         if !self.parts.contains_key(&key) {
             let text = self.edits.text;
@@ -69,20 +83,22 @@ impl<'e, 't> Editor<'e, 't> {
         self.parts.get(&key)?.as_ref()
     }
 
-    /// The entry that the writer makes of `value` under `key`.
+    /// Returns the YAML entry that the writer produces for `value` under `key`.
     fn entry(&self, key: &str, value: &impl Serialize) -> Result<Entry> {
         let entry = Metadata::of(&Under(&[key], value), self.limits)?.entries.pop();
         entry.ok_or_else(|| Error::unsupported("this metadata cannot be written"))
     }
 
-    /// `lines`, of which all but the first get the indentation of the part at `beside`.
+    /// Returns `lines` with all but the first indented like the part at `beside`.
     fn indented_like(&self, lines: &str, beside: &Span) -> String {
         let indent = " ".repeat(column_of(self.edits.text, beside.start));
         self.edits.indented(lines, &indent).trim_matches([' ', '\r', '\n']).to_owned()
     }
 
-    /// The `key` of a new entry beside the one at `model`. A serialized key is a string, so only the other
-    /// keys show that it is a number or a boolean.
+    /// Formats the `key` of a new entry next to the one at `model`.
+    ///
+    /// A serialized key is always a string. So `80` is written without quotes only if the
+    /// neighbouring key is a bare number or boolean too.
     fn key(&self, key: &str, model: &Span) -> Result<String> {
         let is_plain = |key: &str| key.parse::<i128>().is_ok() || key.parse::<bool>().is_ok();
         let model =
@@ -114,13 +130,13 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         self.edits
     }
 
-    /// The archive's editor has them.
+    /// Reports no comments, because the archive's editor reports them all.
     fn comments(&self) -> Vec<Comment> {
         Vec::new()
     }
 
-    /// Replaces a scalar that stands on one line, or a value in brackets.
-    fn replace(&mut self, at: &At<'_>) -> Result<bool> {
+    /// Replaces a scalar that is on one line, or a value in brackets.
+    fn replace(&mut self, at: &ChangeSite<'_>) -> Result<bool> {
         let text = self.edits.text;
         let is_scalar =
             at.place.is_single() && !at.place.span.is_empty() && at.old.scalar().is_some();
@@ -136,7 +152,7 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
 
     fn change_entries(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         added: &[Added<'_>],
         removed: &[Removed<'_>],
     ) -> Result<bool> {
@@ -144,7 +160,8 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let span_of: HashMap<*const Place, &Span> =
             at.place.parts.iter().map(ptr::from_ref).zip(&spans).collect();
         let span_of = |place: &Place| span_of[&ptr::from_ref(place)];
-        // The first entry of a list's item stands on the line of its dash, which must stay.
+        // In `- a: 1`, the first entry shares its line with the list's dash, so that line cannot be
+        // removed.
         let can_remove =
             |it: &Removed<'_>| is_flow || self.edits.starts_line(span_of(it.place).start);
         let (Some(last), true) = (spans.last(), removed.iter().all(can_remove)) else {
@@ -155,17 +172,17 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         }
         let style = if is_flow { FLOW } else { BLOCK };
         for added in added {
-            let beside = added.stead.or(added.after).map_or(last, span_of);
+            let beside = added.replaces.or(added.after).map_or(last, span_of);
             let key =
-                self.key(added.stead.map_or(added.value.name(), Place::written_key), beside)?;
+                self.key(added.replaces.map_or(added.value.name(), Place::written_key), beside)?;
             let entry = self.entry("v", &added.content())?;
             if is_flow {
                 self.edits.insert(beside.end, format!(", {key}: {}", on_one_line(&entry.value)));
             } else {
                 let indent = " ".repeat(column_of(self.edits.text, beside.start));
-                // The comment on the first line of an entry that is written anew goes above that.
+                // If an entry is rewritten, the comment on its first line goes above the new lines.
                 let line = &self.edits.text[beside.start..self.edits.line_end(beside.start)];
-                let comment = comment_spans(line).pop().filter(|_| added.stead.is_some());
+                let comment = comment_spans(line).pop().filter(|_| added.replaces.is_some());
                 let comment = comment.map(|span| format!("{}\n", &line[span])).unwrap_or_default();
                 let lines =
                     self.edits.indented(&(comment + &key + &entry.write()["v".len()..]), &indent);
@@ -176,12 +193,12 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
         let last_kept =
             spans.iter().rfind(|span| !gone.contains(span)).map_or(0, |span| span.start);
         for (span, Removed { fate, .. }) in gone.iter().zip(removed) {
-            Run { edits: self.edits, style }.remove(span, span.start < last_kept, *fate);
+            Siblings { edits: self.edits, style }.remove(span, span.start < last_kept, *fate);
         }
         Ok(true)
     }
 
-    fn rename(&mut self, at: &At<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
+    fn rename(&mut self, at: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
         if self.parts(at).is_none() || entry.key_span.is_empty() {
             return Ok(false);
         }
@@ -193,20 +210,21 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
 
     fn change_items(
         &mut self,
-        at: &At<'_>,
+        at: &ChangeSite<'_>,
         items: &[NewItem],
         values: &[Option<Value<'_>>],
     ) -> Result<bool> {
         let Some(Parts { is_flow, spans }) = self.parts(at).cloned() else { return Ok(false) };
         let first = spans.first().filter(|first| is_flow || self.edits.starts_line(first.start));
         let Some(first) = first.filter(|_| !items.is_empty()) else { return Ok(false) };
-        // In brackets, items may still have a line each. Then each has its comma, so that the lines can move.
+        // Items in brackets may still have one line each. They are then moved as lines, so each
+        // needs its own comma.
         let last = &spans[spans.len() - 1];
         let after_last = self.edits.text[last.end..self.edits.line_end(last.end)].trim_start();
         let has_lines = is_flow
             && spans.iter().all(|it| self.edits.starts_line(it.start))
             && !after_last.starts_with(']');
-        let spell = |value: Value<'_>| {
+        let format_item = |value: Value<'_>| {
             Ok(match is_flow {
                 true => Some(on_one_line(&self.entry("v", &value)?.value)),
                 false => {
@@ -215,28 +233,25 @@ impl<'t> update::Editor<'t> for Editor<'_, 't> {
                 }
             })
         };
-        let Some(mut new) = spell_new(items, values, spell)? else { return Ok(false) };
+        let Some(mut new) = write_new_items(items, values, format_item)? else { return Ok(false) };
         let mut items = items.to_vec();
         let count = items.len();
         for (index, item) in items.iter_mut().enumerate().filter(|_| has_lines) {
             let lacks_comma = item.from == Some(spans.len() - 1)
                 && !after_last.starts_with(',')
                 && index + 1 < count;
-            if lacks_comma && !item.is_respelled {
-                (new[index], item.is_respelled) =
+            if lacks_comma && !item.is_rewritten {
+                (new[index], item.is_rewritten) =
                     (self.edits.take(item.changes.clone(), last.clone()), true);
             }
             new[index].extend((lacks_comma || item.from.is_none()).then_some(','));
         }
-        Run { edits: self.edits, style: if is_flow && !has_lines { FLOW } else { BLOCK } }.splice(
-            &spans,
-            &items,
-            |index| std::mem::take(&mut new[index]),
-        );
+        Siblings { edits: self.edits, style: if is_flow && !has_lines { FLOW } else { BLOCK } }
+            .splice(&spans, &items, |index| std::mem::take(&mut new[index]));
         Ok(true)
     }
 
     fn finish(self: Box<Self>) -> Result<Outcome> {
-        Ok(Outcome::Done(self.edits.take(0..self.edits.mark(), 0..self.edits.text.len())))
+        Ok(Outcome::Done(self.edits.take(0..self.edits.checkpoint(), 0..self.edits.text.len())))
     }
 }

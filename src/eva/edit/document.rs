@@ -1,4 +1,8 @@
-//! Changing a text to hold a `Document`.
+//! Updates an EVA file from a `Document` instead of a user's type.
+//!
+//! The steps are those of any save, with a different [`Loader`]. A document is a map of units, each
+//! a map of evas, each a list of rows of cells. That structure does not depend on a type, so the
+//! places come straight from the parser.
 
 use super::{Editor, cells};
 use crate::Result;
@@ -6,13 +10,14 @@ use crate::core::common::Common;
 use crate::core::text::Cursor;
 use crate::eva::parse::{self, Line};
 use crate::eva::{Document, Options};
-use crate::services::update::{self, Detail, Edits, Form, Loader, Place, Thoroughness};
+use crate::services::update::{self, Attempt, Detail, Edits, Form, Loader, Place};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     update::update(&AsDocument { options, document }, text, &update::ordered(document)?)
 }
 
+/// Reads a file as a `Document`. `document` is the new one.
 struct AsDocument<'a> {
     options: &'a Options,
     document: &'a Document,
@@ -54,13 +59,13 @@ impl Loader for AsDocument<'_> {
     fn editor<'t>(
         &'t self,
         text: &'t str,
-        thoroughness: Thoroughness,
+        attempt: Attempt,
     ) -> Result<Box<dyn update::Editor<'t> + 't>> {
         Ok(Box::new(Editor {
             edits: Edits::new(text),
             options: self.options,
             document: Some(self.document),
-            thoroughness,
+            attempt,
         }))
     }
 }
