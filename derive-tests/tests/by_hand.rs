@@ -194,13 +194,13 @@ fn epar_lines_that_nearly_start_a_section() {
 }
 
 #[test]
-fn utf_32_is_named() {
+fn utf_32_is_an_encoding_error() {
     for format in ALL {
         for to_bytes in [u32::to_le_bytes, u32::to_be_bytes] {
             let text = format!("\u{feff}{}", format.write(&Field { value: 1 }).unwrap());
             let bytes: Vec<u8> = text.chars().flat_map(|c| to_bytes(c.into())).collect();
             let read = in_format!(format, module => module::from_reader::<_, Json>(&bytes[..]));
-            assert_error(read, 1, "UTF-32");
+            assert_error(read, 1, "save the file as UTF-8");
         }
     }
 }

@@ -99,33 +99,61 @@ fn an_unnamed_encoding_is_named_as_the_cause() {
             clean.lines().position(|line| line.contains('ö')).map(|index| index + 1)
         );
         assert!(
-            ["0xF6", "--encoding", "Options::encoding"]
+            ["not UTF-8 text", "--encoding", "Options::encoding"]
                 .iter()
                 .all(|words| error.message().contains(words)),
             "{error}"
         );
         for unit in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_names(
-                read::<Config>(format, &utf16(&clean, unit), None),
-                "UTF-16 without a byte-order mark",
-            );
+            assert_names(read::<Config>(format, &utf16(&clean, unit), None), "not UTF-8 text");
             assert_names(
                 format.read::<Config>(
                     str::from_utf8(&utf16(&clean.replace('ö', "o"), unit)).unwrap(),
                 ),
-                "UTF-16 without",
+                "not UTF-8 text",
             );
         }
         assert_names(
             in_format!(format, module => module::from_slice::<Config>(&utf16("\u{feff}x", u16::to_le_bytes))),
-            "UTF-16",
+            "`from_slice` accepts only UTF-8",
         );
         assert_eq!(
             read::<Config>(format, b"", Some("klingon")).unwrap_err().kind(),
             ErrorKind::Encoding
         );
-        assert_names(read::<Config>(format, b"\xff\xfea\0\0\xd8", None), "half a character");
+        assert_names(read::<Config>(format, b"\xff\xfea\0\0\xd8", None), "not UTF-16LE text");
         assert_names(read::<Config>(format, b"abcd\x82", Some("shift_jis")), "not Shift_JIS");
+    }
+}
+
+#[test]
+fn decoding_does_not_depend_on_how_the_reads_split_the_input() {
+    let long = "größe 𝄞\n".repeat(20_000);
+    let marked = format!("\u{feff}{long}");
+    let files = [
+        (Vec::new(), None, Some("")),
+        (b"a".to_vec(), None, Some("a")),
+        (b"\"\0\0\0\"".to_vec(), None, Some("\"\0\0\0\"")),
+        (marked.clone().into_bytes(), Some("windows-1252"), Some(&*marked)),
+        (utf16(&marked, u16::to_le_bytes), None, Some(&marked)),
+        (utf16(&marked, u16::to_be_bytes), Some("utf-16le"), Some(&marked)),
+        (utf16(&long, u16::to_le_bytes), Some("utf-16"), Some(&long)),
+        (b"\x93\xfa\x96\x7b!".to_vec(), Some("shift_jis"), Some("日本!")),
+        (utf16("##\n", u16::to_le_bytes), None, None),
+        (b"\xff\xfe\0\0#\0\0\0".to_vec(), None, None),
+        (b"\xff".to_vec(), None, None),
+        (b"cut \xc3".to_vec(), None, None),
+    ];
+    for (bytes, label, expected) in files {
+        let new = plainform::eva::Options::new();
+        let options = label.into_iter().fold(new, plainform::eva::Options::encoding);
+        assert_eq!(options.read_text(&bytes[..]).ok().as_deref(), expected);
+        for capacity in [1, 3, 5, 1 << 20] {
+            let reader = std::io::BufReader::with_capacity(capacity, &bytes[..]);
+            let text = std::io::read_to_string(plainform::Decoded::new(reader, label).unwrap());
+            let expected = expected.map(|text| text.trim_start_matches('\u{feff}'));
+            assert_eq!(text.ok().as_deref(), expected);
+        }
     }
 }
 

@@ -44,7 +44,7 @@ fn a_conversion_tells_what_it_changes_in_its_own_words() {
     Sandbox::new()
         .write("t.epar.gz", b"\x1f\x8b\x08\x00")
         .run("list t.epar.gz")
-        .assert(1, "compressed");
+        .assert(1, "not UTF-8 text");
     let long = format!("{{\"a\": \"{}\"}}\n", "x".repeat(64 << 20));
     convert("a.jsonl", &long, "--to csv").assert(1, "line limit");
 }

@@ -1,27 +1,31 @@
-//! UTF-8, UTF-16 and named code pages, whole or piece by piece.
+//! Turns the bytes of a file or a stream into text.
+//!
+//! `encoding_rs` does the decoding. A byte-order mark at the start of the input selects the
+//! encoding. Without one, the encoding is the one that the caller named, or otherwise UTF-8.
+//!
+//! The byte-order mark stays in the text as the character U+FEFF, which the parsers skip. That way,
+//! a span in a UTF-8 input is also a range of bytes in the file, and an updated file keeps its
+//! byte-order mark.
 
 use std::io::Read;
 use std::mem;
 
-use super::sniff;
+use encoding_rs::{DecoderResult, Encoding, UTF_8};
+
 use crate::core::error::hint::quote;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// Takes `bytes` as UTF-8.
+/// Borrows `bytes` as UTF-8, for `from_slice`.
 pub fn utf8(bytes: &[u8]) -> Result<&str> {
     str::from_utf8(bytes).map_err(|_| {
         let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        let error = match Scheme::from_bom(bytes) {
-            Some(Scheme::Utf16 { .. }) => {
-                encoding_error("the input is UTF-16, which `from_reader` and `from_path` read")
-            }
-            _ => sniff::unmarked_wide(bytes).unwrap_or_else(|| not_utf8(bytes[valid.len()])),
-        };
-        at_fault(error, valid.to_owned())
+        let error =
+            not_text(UTF_8).help("`from_reader` decodes, but `from_slice` accepts only UTF-8");
+        locate_after(error, valid.to_owned())
     })
 }
 
-/// Reads and decodes all of `reader`. A byte-order mark overrules the `label`.
+/// Reads and decodes all of `reader`. A byte-order mark overrides the encoding that `label` names.
 pub fn read_to_string(
     reader: impl Read,
     size_hint: usize,
@@ -29,206 +33,135 @@ pub fn read_to_string(
     limits: &Limits,
 ) -> Result<String> {
     let too_large = || Limits::too_large("the file", "input", limits.input());
-    let mut decoder = Decoder::new(label)?;
+    let named = encoding_for_label(label)?;
     if size_hint > limits.input() {
         return Err(too_large());
     }
-    decoder.pending.reserve_exact(size_hint);
-    reader.take((limits.input() as u64).saturating_add(1)).read_to_end(&mut decoder.pending)?;
-    if decoder.pending.len() > limits.input() {
+    let mut bytes = Vec::with_capacity(size_hint);
+    reader.take((limits.input() as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() > limits.input() {
         return Err(too_large());
     }
+    decode_all(bytes, named)
+}
+
+fn decode_all(mut bytes: Vec<u8>, named: &'static Encoding) -> Result<String> {
+    // Valid UTF-8 becomes a `String` without being copied.
+    if encoding_of(&bytes, named) == UTF_8 && !starts_with_nuls(&bytes) {
+        match String::from_utf8(bytes) {
+            Ok(text) => return Ok(text),
+            Err(error) => bytes = error.into_bytes(),
+        }
+    }
     let mut text = String::new();
-    match decoder.push(&[], true, &mut text) {
+    match Decoder::new(named).push(&bytes, true, &mut text) {
         Ok(()) => Ok(text),
-        Err(error) => Err(at_fault(error, text)),
+        Err(error) => Err(locate_after(error, text)),
     }
 }
 
-/// Places `error` at the end of the `text` that has decoded, where its excerpt shows a `�`.
-fn at_fault(error: Error, mut text: String) -> Error {
-    let end = text.len();
-    text.push(char::REPLACEMENT_CHARACTER);
-    error.at(end..end).locate(&text)
+/// Looks up a label of the WHATWG Encoding Standard, such as `latin1`. No label means UTF-8.
+pub fn encoding_for_label(label: Option<&str>) -> Result<&'static Encoding> {
+    let Some(label) = label else { return Ok(UTF_8) };
+    Encoding::for_label_no_replacement(label.trim().as_bytes()).ok_or_else(|| {
+        Error::new(ErrorKind::Encoding, format!("unknown encoding {}", quote(label)))
+            .help("use a label such as `windows-1252`, `shift_jis` or `utf-16le`")
+    })
 }
 
-pub enum Scheme {
-    Utf8,
-    Utf16 {
-        big_endian: bool,
-    },
-    #[cfg(feature = "encoding")]
-    CodePage(encoding_rs::Decoder),
+/// Returns the encoding of the byte-order mark that `bytes` start with, or otherwise `named`.
+pub fn encoding_of(bytes: &[u8], named: &'static Encoding) -> &'static Encoding {
+    Encoding::for_bom(bytes).map_or(named, |(encoding, _)| encoding)
 }
 
-impl Scheme {
-    pub fn from_bom(bytes: &[u8]) -> Option<Self> {
-        match bytes {
-            [0xef, 0xbb, 0xbf, ..] => Some(Self::Utf8),
-            [0xff, 0xfe, 0, 0, ..] => None,
-            [0xff, 0xfe, ..] => Some(Self::Utf16 { big_endian: false }),
-            [0xfe, 0xff, ..] => Some(Self::Utf16 { big_endian: true }),
-            _ => None,
-        }
-    }
-
-    pub fn from_label(label: &str) -> Result<Self> {
-        match label.trim().to_ascii_lowercase().as_str() {
-            "utf-8" | "utf8" => Ok(Self::Utf8),
-            "utf-16" | "utf-16le" => Ok(Self::Utf16 { big_endian: false }),
-            "utf-16be" => Ok(Self::Utf16 { big_endian: true }),
-            _ => Self::code_page(label),
-        }
-    }
-
-    #[cfg(feature = "encoding")]
-    fn code_page(label: &str) -> Result<Self> {
-        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
-            // These have more labels, such as `ucs-2`.
-            Some(encoding) if encoding.name().starts_with("UTF-") => {
-                Self::from_label(encoding.name())
-            }
-            Some(encoding) => Ok(Self::CodePage(encoding.new_decoder_without_bom_handling())),
-            None => Err(encoding_error(format!("unknown encoding {}", quote(label)))
-                .help("use a label such as `windows-1252`, `shift_jis` or `utf-16le`")),
-        }
-    }
-
-    #[cfg(not(feature = "encoding"))]
-    fn code_page(label: &str) -> Result<Self> {
-        Err(encoding_error(format!(
-            "the encoding {} needs plainform's feature `encoding`",
-            quote(label)
-        )))
-    }
-}
-
-/// Turns bytes into text, wherever the reads split them.
+/// Decodes an input that arrives in pieces. A piece may end in the middle of a character.
 pub struct Decoder {
-    scheme: Scheme,
-    named: bool,
-    started: bool,
-    /// Bytes that make no whole character yet.
-    pending: Vec<u8>,
+    inner: encoding_rs::Decoder,
+    /// The first bytes of the input, which are held back until there are [`HEAD_LEN`] of them.
+    /// `None` once decoding has started.
+    head: Option<Vec<u8>>,
 }
+
+/// Enough bytes for any byte-order mark, and for [`starts_with_nuls`].
+const HEAD_LEN: usize = 4;
 
 impl Decoder {
-    pub fn new(label: Option<&str>) -> Result<Self> {
-        let scheme = label.map_or(Ok(Scheme::Utf8), Scheme::from_label)?;
-        Ok(Self { scheme, named: label.is_some(), started: false, pending: Vec::new() })
+    pub fn new(named: &'static Encoding) -> Self {
+        // The decoders that handle a byte-order mark remove it, and the text has to keep it.
+        Self { inner: named.new_decoder_without_bom_handling(), head: Some(Vec::new()) }
     }
 
     pub fn is_utf8(&self) -> bool {
-        matches!(self.scheme, Scheme::Utf8)
+        self.inner.encoding() == UTF_8
     }
 
-    /// Whether the bytes so far end within a character.
-    pub fn is_within_character(&self) -> bool {
-        match self.scheme {
-            Scheme::Utf8 => {
-                str::from_utf8(&self.pending).is_err_and(|error| error.error_len().is_none())
-            }
-            _ => (1..4).contains(&self.pending.len()),
+    /// Decodes the next piece of the input and appends it to `text`. After an error, `text` ends
+    /// where the invalid bytes begin. Do not call this again after an error or the last piece.
+    pub fn push(&mut self, bytes: &[u8], is_last: bool, text: &mut String) -> Result<()> {
+        let Some(head) = &mut self.head else { return self.decode(bytes, is_last, text) };
+        let (start, rest) = bytes.split_at(bytes.len().min(HEAD_LEN - head.len()));
+        head.extend_from_slice(start);
+        if head.len() < HEAD_LEN && !is_last {
+            return Ok(());
         }
-    }
-
-    /// Appends what `bytes` decode to. On an error, `text` has all that came before the fault.
-    pub fn push(&mut self, bytes: &[u8], last: bool, text: &mut String) -> Result<()> {
-        self.pending.extend_from_slice(bytes);
-        if !self.started {
-            if self.pending.len() < 4 && !last {
-                return Ok(());
-            }
-            self.started = true;
-            match (Scheme::from_bom(&self.pending), sniff::unmarked_wide(&self.pending)) {
-                (Some(scheme), _) => self.scheme = scheme,
-                (None, Some(error))
-                    if !self.named || sniff::undecodable(&self.pending).is_some() =>
-                {
-                    return Err(error);
-                }
-                (None, _) => {}
-            }
+        let head = mem::take(head);
+        let encoding = encoding_of(&head, self.inner.encoding());
+        *self = Self { inner: encoding.new_decoder_without_bom_handling(), head: None };
+        self.decode(&head, false, text)?;
+        if starts_with_nuls(text.as_bytes()) {
+            text.clear();
+            return Err(not_text(encoding));
         }
-        match &mut self.scheme {
-            Scheme::Utf8 => push_utf8(&mut self.pending, last, text),
-            Scheme::Utf16 { big_endian } => push_utf16(&mut self.pending, *big_endian, last, text),
-            #[cfg(feature = "encoding")]
-            Scheme::CodePage(decoder) => {
-                push_code_page(&mem::take(&mut self.pending), decoder, last, text)
-            }
-        }
+        self.decode(rest, is_last, text)
     }
-}
 
-fn push_utf8(pending: &mut Vec<u8>, last: bool, text: &mut String) -> Result<()> {
-    match String::from_utf8(mem::take(pending)) {
-        Ok(whole) if text.is_empty() => *text = whole,
-        Ok(whole) => text.push_str(&whole),
-        Err(error) => {
-            let fault = error.utf8_error();
-            let (valid, rest) = error.as_bytes().split_at(fault.valid_up_to());
-            text.push_str(&String::from_utf8_lossy(valid));
-            *pending = rest.to_vec();
-            if last || fault.error_len().is_some() {
-                return Err(not_utf8(rest[0]));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn push_utf16(
-    pending: &mut Vec<u8>,
-    big_endian: bool,
-    last: bool,
-    text: &mut String,
-) -> Result<()> {
-    let unit = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
-    let mut used = 0;
-    for c in char::decode_utf16(pending.as_chunks().0.iter().copied().map(unit)) {
-        let Ok(c) = c else { break };
-        text.push(c);
-        used += 2 * c.len_utf16();
-    }
-    pending.drain(..used);
-    if pending.len() >= 4 || (last && !pending.is_empty()) {
-        return Err(encoding_error("the UTF-16 text has half a character here"));
-    }
-    Ok(())
-}
-
-#[cfg(feature = "encoding")]
-fn push_code_page(
-    mut bytes: &[u8],
-    decoder: &mut encoding_rs::Decoder,
-    last: bool,
-    text: &mut String,
-) -> Result<()> {
-    use encoding_rs::DecoderResult;
-    loop {
-        text.reserve(bytes.len() + 16);
-        let (result, used) = decoder.decode_to_string_without_replacement(bytes, text, last);
-        bytes = &bytes[used..];
-        match result {
-            DecoderResult::InputEmpty => return Ok(()),
-            DecoderResult::OutputFull => {}
-            DecoderResult::Malformed(..) => {
-                let name = decoder.encoding().name();
-                return Err(encoding_error(format!(
-                    "the bytes here are not {name}; name another encoding"
-                )));
+    fn decode(&mut self, mut bytes: &[u8], is_last: bool, text: &mut String) -> Result<()> {
+        // Each call of `encoding_rs` touches all the spare capacity of its output, which can be
+        // megabytes for `text`. So it writes to a small string, with room for a few characters more.
+        let mut piece = String::with_capacity(bytes.len().min(64 << 10) + 16);
+        loop {
+            let (result, read) =
+                self.inner.decode_to_string_without_replacement(bytes, &mut piece, is_last);
+            bytes = &bytes[read..];
+            text.push_str(&piece);
+            piece.clear();
+            match result {
+                DecoderResult::InputEmpty => return Ok(()),
+                DecoderResult::OutputFull => {}
+                DecoderResult::Malformed(..) => return Err(not_text(self.inner.encoding())),
             }
         }
     }
 }
 
-fn encoding_error(message: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Encoding, message)
+/// Returns an error if a string that the caller decoded [starts with NULs](starts_with_nuls).
+pub fn check_start(text: &str) -> Result<()> {
+    if starts_with_nuls(text.as_bytes()) { Err(not_text(UTF_8)) } else { Ok(()) }
 }
 
-fn not_utf8(byte: u8) -> Error {
-    encoding_error(format!("the byte 0x{byte:02X} is not UTF-8")).help(
-        "name the file's encoding, such as windows-1252, with `--encoding` or `Options::encoding`",
+/// Returns whether the UTF-8 `text` starts with the NULs that a wrong encoding produces.
+///
+/// Such input decodes without an error: `##` in UTF-16 is also the valid UTF-8 `#\0#\0`. Not every
+/// early NUL counts, because a name or a string may contain NULs, as DEC's `"\0\0\0"` does.
+fn starts_with_nuls(text: &[u8]) -> bool {
+    match text {
+        [1..=255, 0, 1..=255, 0, ..] | [0, _, 0, 1..=255, ..] => true,
+        [first @ b'\t'..=b'~', 0, 0, 0, ..] => *first != b'"',
+        _ => text.starts_with("\u{feff}\0".as_bytes()),
+    }
+}
+
+/// The one error for input that is not text in the `encoding` that it is being read in.
+fn not_text(encoding: &'static Encoding) -> Error {
+    Error::new(ErrorKind::Encoding, format!("this is not {} text", encoding.name())).help(
+        "save the file as UTF-8, or name its encoding, such as windows-1252 or utf-16le, with \
+         `--encoding` or `Options::encoding`",
     )
+}
+
+/// Positions `error` at the end of the `text` that did decode. Its excerpt shows a `�` there.
+fn locate_after(error: Error, mut text: String) -> Error {
+    let end = text.len();
+    text.push(char::REPLACEMENT_CHARACTER);
+    error.at(end..end).locate(&text)
 }

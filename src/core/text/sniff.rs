@@ -1,7 +1,8 @@
 //! Telling what a file is, when it is not what the caller took it for.
 
+use super::decode::check_start;
 use super::{BLANKS, Cursor};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// One of the four formats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,45 +13,9 @@ pub enum Format {
     Epar,
 }
 
-/// The error for `bytes` that no encoding here reads: UTF-32, whose mark starts as that of UTF-16, or
-/// a compressed file.
-pub fn undecodable(bytes: &[u8]) -> Option<Error> {
-    let message = match bytes {
-        [0xff, 0xfe, 0, 0, ..]
-        | [0, 0, 0xfe, 0xff, ..]
-        | [0, 0, 0, 1..=255, ..]
-        | [b'\t'..=b'!' | b'#'..=b'~', 0, 0, 0, ..] => {
-            "this is UTF-32, which does not read; save the file as UTF-8"
-        }
-        // gzip, xz, zstd, and zip, which a workbook is too.
-        [0x1f, 0x8b, ..]
-        | [0xfd, b'7', b'z', b'X', ..]
-        | [0x28, 0xb5, 0x2f, 0xfd, ..]
-        | [b'P', b'K', 3, 4, ..] => {
-            "this file is compressed; unpack it first, or save a workbook as CSV"
-        }
-        _ => return None,
-    };
-    Some(Error::new(ErrorKind::Encoding, message))
-}
-
-/// The error for `bytes` that begin as UTF-32 does, or as UTF-16 does without its byte-order mark.
-pub fn unmarked_wide(bytes: &[u8]) -> Option<Error> {
-    let label = match bytes {
-        [1..=255, 0, 1..=255, 0, ..] => "utf-16le",
-        [0, 1..=255, 0, 1..=255, ..] => "utf-16be",
-        _ => return undecodable(bytes),
-    };
-    let error =
-        Error::new(ErrorKind::Encoding, "this looks like UTF-16 without a byte-order mark (BOM)");
-    Some(error.help(format_args!("name {label} with `--encoding` or `Options::encoding`")))
-}
-
 /// Refuses what announces itself as another format, and might else read as an odd file of this.
 pub fn check(text: &str, wanted: Format) -> Result<()> {
-    if let Some(error) = unmarked_wide(text.as_bytes()) {
-        return Err(error);
-    }
+    check_start(text)?;
     match announced(text) {
         Some(found) if found != wanted => Err(other_format(text, found, wanted)),
         _ => Ok(()),

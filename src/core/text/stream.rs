@@ -4,7 +4,7 @@ use std::io::{self, BufRead};
 
 use memchr::memchr2;
 
-use super::decode::Decoder;
+use super::decode::{Decoder, encoding_for_label};
 use super::sniff::{self, Format};
 use crate::core::error::{Findings, Location, Span, Warnings};
 use crate::{Error, Limits, Result};
@@ -20,6 +20,7 @@ pub(crate) struct Stream<R> {
     start: usize,
     location: Location,
     ended: bool,
+    ends_within_character: bool,
     /// A decoding error waits until the text before it is used up, so that what the caller sees
     /// does not depend on how the reads fall.
     fault: Option<Error>,
@@ -33,11 +34,12 @@ impl<R: BufRead> Stream<R> {
     pub fn new(reader: R, encoding: Option<&str>, limits: &Limits) -> Result<Self> {
         Ok(Self {
             reader,
-            decoder: Decoder::new(encoding)?,
+            decoder: Decoder::new(encoding_for_label(encoding)?),
             buffer: String::new(),
             start: 0,
             location: Location::START,
             ended: false,
+            ends_within_character: false,
             fault: None,
             max_line: limits.line(),
             line: 0..0,
@@ -89,6 +91,8 @@ impl<R: BufRead> Stream<R> {
         let taken = bytes.len();
         self.fault = self.decoder.push(bytes, taken == 0, &mut self.buffer).err();
         self.ended = taken == 0 || self.fault.is_some();
+        // If decoding fails only because no more bytes come, the last character is incomplete.
+        self.ends_within_character = taken == 0 && self.fault.is_some();
         self.reader.consume(taken);
         Ok(true)
     }
@@ -182,7 +186,7 @@ impl<R: BufRead> Stream<R> {
 
     /// Whether the input stopped within a character.
     pub fn ends_within_character(&self) -> bool {
-        self.ended && self.decoder.is_within_character()
+        self.ends_within_character
     }
 
     pub fn is_utf8(&self) -> bool {
