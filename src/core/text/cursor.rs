@@ -1,11 +1,11 @@
-//! A position in the text, with the steps that every parser takes.
+//! [`Cursor`], a position in the input, with the small steps that all the parsers are made of.
 
 use memchr::memchr2;
 
 use super::scan;
 use crate::core::error::Span;
 
-/// A position in a text. It is `Copy`, so looking ahead is making a copy.
+/// A byte offset in a string. It is `Copy`, so a parser looks ahead by advancing a copy.
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor<'a> {
     pub text: &'a str,
@@ -13,7 +13,7 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    /// The start of a whole input, past its byte-order mark.
+    /// Returns a cursor at the start of a whole input, after the byte-order mark if there is one.
     pub fn start(text: &'a str) -> Self {
         Self { text, pos: super::bom_len(text) }
     }
@@ -38,7 +38,8 @@ impl<'a> Cursor<'a> {
         &self.bytes()[self.pos..]
     }
 
-    /// The byte here. The end of the text reads as a line break, which spares most callers a case.
+    /// Returns the current byte, or `\n` at the end of the input. That way, most callers need no
+    /// special case for a last line without a line break.
     #[inline]
     pub fn peek(&self) -> u8 {
         self.peek_at(0)
@@ -49,10 +50,12 @@ impl<'a> Cursor<'a> {
         self.bytes().get(self.pos + ahead).copied().unwrap_or(b'\n')
     }
 
-    /// Steps over `byte`, if it stands here.
+    /// Skips `byte` if it is the current byte, and returns whether it was.
     #[inline]
     pub fn eat(&mut self, byte: u8) -> bool {
-        // A branch, which is nearly always predicted, keeps the next read from waiting on this one.
+        // This branches on purpose. The processor nearly always predicts the branch and reads on,
+        // whereas adding the comparison's result to `pos` would make the next read wait for this
+        // one.
         if self.bytes().get(self.pos) != Some(&byte) {
             return false;
         }
@@ -80,21 +83,22 @@ impl<'a> Cursor<'a> {
         self.pos = pos;
     }
 
-    /// Steps over the LF, CRLF or CR that stands here.
+    /// Skips an LF, a CRLF or a CR, if the cursor is at one.
     #[inline]
     pub fn skip_break(&mut self) {
         self.eat(b'\r');
         self.eat(b'\n');
     }
 
-    /// The line break that stands here.
+    /// Returns the line break that the cursor is at, if any.
     pub fn line_break(&self) -> Option<&'static str> {
         ["\r\n", "\r", "\n"].into_iter().find(|kind| self.rest().starts_with(kind))
     }
 
-    /// The offset of the next line break, or of the end.
+    /// Returns the offset of the next line break, or of the end of the input.
     pub fn line_end(&self) -> usize {
-        // Most lines end before `memchr` would have paid off, but a matrix can fill megabytes.
+        // Most lines are too short for `memchr` to be worth its set-up, but a line that holds a
+        // matrix can be megabytes long. So `memchr` takes over after the first 64 bytes.
         let near = self.text.len().min(self.pos + 64);
         match scan::find(&self.bytes()[..near], self.pos, [b'\n', b'\r']) {
             end if end < near => end,
@@ -104,17 +108,18 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// What is left of this line, without its trailing blanks.
+    /// Returns the rest of the current line, without trailing blanks.
     pub fn line(&self) -> &'a str {
         super::trim_end(&self.text[self.pos..self.line_end()])
     }
 
-    /// The next bytes, if the text has that many.
+    /// Returns the next `N` bytes without advancing, or `None` if fewer are left.
     #[inline]
     pub fn next<const N: usize>(&self) -> Option<&'a [u8; N]> {
         self.bytes().get(self.pos..self.pos.wrapping_add(N))?.first_chunk()
     }
 
+    /// Returns the span of [`line`](Self::line).
     pub fn line_span(&self) -> Span {
         self.pos..self.pos + self.line().len()
     }

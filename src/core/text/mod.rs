@@ -1,4 +1,8 @@
-//! From bytes to text, and moving through it.
+//! Input as text: decoding bytes, and helpers for the parsers that move through the result.
+//!
+//! A whole input is decoded by [`read_to_string`] and then parsed with a [`Cursor`]. An input that
+//! may be too large for memory goes through a [`Stream`], which decodes it piece by piece.
+//! [`encode_like`] converts an updated text back to its file's encoding.
 
 mod cursor;
 mod decode;
@@ -14,20 +18,20 @@ pub use encode::encode_like;
 pub use reader::Decoded;
 pub(crate) use stream::Stream;
 
-/// The bytes that a byte-order mark takes at the start of `text`.
+/// Returns the length in bytes of the byte-order mark at the start of `text`, or 0 if it has none.
 pub fn bom_len(text: &str) -> usize {
     if text.starts_with('\u{feff}') { 3 } else { 0 }
 }
 
-/// The characters that the line-based formats trim.
+/// Space and tab, which the line-based formats trim. This crate calls them blanks.
 pub const BLANKS: [char; 2] = [' ', '\t'];
 
-/// `text` without one line break at its end.
+/// Removes one line break from the end of `text`, if there is one.
 pub fn without_break(text: &str) -> &str {
     ["\r\n", "\n", "\r"].iter().find_map(|line_break| text.strip_suffix(line_break)).unwrap_or(text)
 }
 
-/// `text` without the blanks at its end. It is faster than trimming characters.
+/// Removes trailing blanks. This is faster than `trim_end_matches`, which decodes characters.
 pub fn trim_end(text: &str) -> &str {
     &text[..text.bytes().rposition(|byte| !matches!(byte, b' ' | b'\t')).map_or(0, |last| last + 1)]
 }

@@ -1,4 +1,5 @@
-//! The decoder as a reader, for tools that stream other formats.
+//! [`Decoded`], which makes the crate's decoding available as an `io::Read`. The command uses it to
+//! stream CSV and JSON Lines with the same encodings as the four formats.
 
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -6,9 +7,11 @@ use std::io::{self, BufRead, Read};
 use super::{Stream, bom_len};
 use crate::{Limits, Result};
 
-/// A stream in any encoding that the formats read, as UTF-8 without a byte-order mark.
+/// A reader that converts its input to UTF-8 without a byte-order mark. It supports every encoding
+/// that the formats can read.
 ///
-/// Bytes that do not decode are an error once all the text before them has been read.
+/// If some bytes do not decode, the reader first returns all the text before them, and then an
+/// error.
 ///
 /// ```
 /// let utf16 = &b"\xff\xfeo\0k\0"[..];
@@ -17,43 +20,48 @@ use crate::{Limits, Result};
 /// ```
 pub struct Decoded<R> {
     stream: Stream<R>,
-    /// How many bytes of the stream's pending text have been read.
-    given: usize,
-    /// The message of the fault that has ended it.
-    fault: Option<String>,
+    /// How many bytes of the stream's pending text the caller has read.
+    consumed: usize,
+    /// The message of the error that ended the stream. Every later read returns it again.
+    error_message: Option<String>,
 }
 
 impl<R: BufRead> Decoded<R> {
-    /// Decodes `reader`. Its byte-order mark, if it has one, overrules the label of an `encoding`.
+    /// Decodes `reader` in the encoding that the label `encoding` names, or as UTF-8 for `None`. A
+    /// byte-order mark in the input overrides the label.
     ///
     /// # Errors
     /// If the encoding is unknown.
     pub fn new(reader: R, encoding: Option<&str>) -> Result<Self> {
-        Ok(Self { stream: Stream::new(reader, encoding, &Limits::new())?, given: 0, fault: None })
+        Ok(Self {
+            stream: Stream::new(reader, encoding, &Limits::new())?,
+            consumed: 0,
+            error_message: None,
+        })
     }
 }
 
 impl<R: BufRead> BufRead for Decoded<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.given == self.stream.pending().len() {
-            if let Some(fault) = &self.fault {
-                return Err(io::Error::other(fault.clone()));
+        while self.consumed == self.stream.pending().len() {
+            if let Some(error_message) = &self.error_message {
+                return Err(io::Error::other(error_message.clone()));
             }
-            self.stream.consume(std::mem::take(&mut self.given));
+            self.stream.consume(std::mem::take(&mut self.consumed));
             match self.stream.fill() {
                 Ok(true) if self.stream.location().offset == 0 => {
-                    self.given = bom_len(self.stream.pending())
+                    self.consumed = bom_len(self.stream.pending())
                 }
                 Ok(true) => {}
                 Ok(false) => break,
-                Err(error) => self.fault = Some(error.message().to_owned()),
+                Err(error) => self.error_message = Some(error.message().to_owned()),
             }
         }
-        Ok(&self.stream.pending().as_bytes()[self.given..])
+        Ok(&self.stream.pending().as_bytes()[self.consumed..])
     }
 
     fn consume(&mut self, amount: usize) {
-        self.given += amount;
+        self.consumed += amount;
     }
 }
 

@@ -1,26 +1,33 @@
-//! Finding bytes in short runs of text, a word at a time.
+//! Searches short strings for bytes, 8 or 16 bytes at a time.
 //!
-//! `memchr` wins on long runs, but a cell or a string mostly ends before its set-up has paid off.
+//! `memchr` is faster on long strings, but it has a set-up cost, and most cells and strings end
+//! before that cost is recovered. In this file, a word is eight bytes loaded as a little-endian
+//! `u64`, so the first byte of the text is the lowest byte of the word.
 
 const ONES: u64 = u64::from_le_bytes([0x01; 8]);
 const HIGHS: u64 = u64::from_le_bytes([0x80; 8]);
 
-/// A mask whose lowest set bit lies in the first byte of `word` that is one of `needles`.
+/// Returns a mask that is zero if no byte of `word` is one of `needles`. Otherwise, its lowest set
+/// bit is in the first byte that matches.
 #[inline(always)]
 fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
     let mut found = 0;
     for needle in needles {
+        // The XOR turns each matching byte into zero. Subtracting 1 from a zero byte sets its top
+        // bit, and `!difference` excludes the bytes whose top bit was set already.
         let difference = word ^ (ONES * u64::from(needle));
         found |= difference.wrapping_sub(ONES) & !difference;
     }
     found & HIGHS
 }
 
-/// The offset of the first of `needles` at or after `from`, or else the length of `bytes`.
+/// Returns the offset of the first of `needles` at or after `from`, or the length of `bytes` if
+/// there is no match.
 #[inline(always)]
 pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> usize {
     while let Some(chunk) = bytes[from..].first_chunk::<16>() {
-        // The compiler makes vector operations of this, and no branch depends on a short string's length.
+        // The compiler turns these loops into vector instructions. For a match in the first 16
+        // bytes, no branch depends on where the match is, so none is mispredicted.
         let mut hits = [0; 16];
         for needle in needles {
             for (hit, byte) in hits.iter_mut().zip(chunk) {
@@ -39,11 +46,12 @@ pub fn find<const N: usize>(bytes: &[u8], mut from: usize, needles: [u8; N]) -> 
     from
 }
 
-/// Whether `text` holds one of `needles`.
+/// Returns whether `text` contains any of `needles`.
 #[inline(always)]
 pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     let bytes = text.as_bytes();
-    // Words that overlap cover any length without a loop over single bytes.
+    // Overlapping words cover the text without a loop over the leftover bytes: for 11 bytes, check
+    // bytes 0..8 and 3..11. The second branch does the same for 4 to 7 bytes, with half words.
     if let Some(last) = bytes.last_chunk() {
         let has = |word: &[u8; 8]| matches(u64::from_le_bytes(*word), needles);
         let first = bytes.first_chunk().unwrap_or(last);
@@ -59,11 +67,12 @@ pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
     }
 }
 
-/// Whether all of `text` is printable ASCII, and none of it a blank or one of `others`.
+/// Returns whether every byte of `text` is printable ASCII other than a space or one of `others`.
 #[inline(always)]
 pub fn is_graphic<const N: usize>(text: &str, others: [u8; N]) -> bool {
-    // Adding 0x5f sets the top bit of a byte from `!` on, and adding 1 that of one past `~`.
-    let is_odd = |word: u64| {
+    // Adding 0x5f sets the top bit of a byte that is `!` (0x21) or above, so the negation finds
+    // spaces and control characters. Adding 1 finds DEL (0x7f), and `word` itself finds non-ASCII.
+    let has_excluded_byte = |word: u64| {
         (!word.wrapping_add(0x5f * ONES) | word.wrapping_add(ONES) | word) & HIGHS
             | matches(word, others)
             != 0
@@ -71,14 +80,19 @@ pub fn is_graphic<const N: usize>(text: &str, others: [u8; N]) -> bool {
     let bytes = text.as_bytes();
     match bytes.last_chunk() {
         Some(last) => {
-            !is_odd(u64::from_le_bytes(*last))
-                && !bytes.as_chunks().0.iter().any(|word| is_odd(u64::from_le_bytes(*word)))
+            !has_excluded_byte(u64::from_le_bytes(*last))
+                && !bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .any(|word| has_excluded_byte(u64::from_le_bytes(*word)))
         }
         None => bytes.iter().all(|byte| byte.is_ascii_graphic() && !others.contains(byte)),
     }
 }
 
-/// As [`find`], for the members of a [`table`]. It is the faster for a word of a few bytes.
+/// Like [`find`], but searches for the members of a [`table`]. This is faster when the match is
+/// only a few bytes away.
 #[inline]
 pub fn find_among(bytes: &[u8], mut from: usize, members: &[bool; 256]) -> usize {
     while bytes.get(from).is_some_and(|byte| !members[usize::from(*byte)]) {
@@ -87,7 +101,7 @@ pub fn find_among(bytes: &[u8], mut from: usize, members: &[bool; 256]) -> usize
     from
 }
 
-/// A table of which bytes are among `members`.
+/// Builds a lookup table that is `true` at the index of each byte in `members`.
 pub const fn table(mut members: &[u8]) -> [bool; 256] {
     let mut table = [false; 256];
     while let [member, rest @ ..] = members {

@@ -1,4 +1,8 @@
-//! Telling what a file is, when it is not what the caller took it for.
+//! Recognizes an input that is in another of the four formats than the caller asked for.
+//!
+//! The error then says "this looks like DDF, not EVA", which is more useful than a syntax error. A
+//! parser calls [`check`] before it starts, and [`diagnose`] when it finds nothing that it can
+//! read.
 
 use super::decode::check_start;
 use super::{BLANKS, Cursor};
@@ -13,17 +17,24 @@ pub enum Format {
     Epar,
 }
 
-/// Refuses what announces itself as another format, and might else read as an odd file of this.
+/// Returns an error if the first lines of `text` declare another format, or if `text` starts with
+/// the NULs that a wrong encoding produces.
+///
+/// This has to happen before parsing, because such an input might parse without an error: to EVA
+/// and DEC, the line `#VERSION 2.0` is just a comment.
 pub fn check(text: &str, wanted: Format) -> Result<()> {
     check_start(text)?;
-    match announced(text) {
+    match declared_format(text) {
         Some(found) if found != wanted => Err(other_format(text, found, wanted)),
         _ => Ok(()),
     }
 }
 
-/// The error for a text that did not read as `wanted`, if it looks like another format.
+/// Returns a better error for an input that failed to parse as `wanted`, if the input looks like
+/// EVA or DEC. These two formats have no version line, so this is only a guess.
 pub fn diagnose(text: &str, wanted: Format) -> Option<Error> {
+    // Look at the first line that does not start with `#`, and at the line before it. `#unit#`
+    // followed by `<name>` is EVA.
     let first = lines(text).position(|line| !line.starts_with('#'))?;
     let mut lines = lines(text).skip(first.saturating_sub(1));
     let before = lines.next()?;
@@ -36,21 +47,23 @@ pub fn diagnose(text: &str, wanted: Format) -> Option<Error> {
     (found != wanted).then(|| other_format(text, found, wanted))
 }
 
-fn announced(text: &str) -> Option<Format> {
+/// Returns the format whose version line `text` starts with: `#EPAR: 0.1` or `#VERSION 2.0`.
+fn declared_format(text: &str) -> Option<Format> {
     if !matches!(text[super::bom_len(text)..].trim_start().as_bytes(), [b'#' | b'/', ..]) {
         return None;
     }
     let mut lines = lines(text).filter(|line| !line.starts_with("//"));
     let first = lines.next().filter(|line| line.rfind('#') == Some(0))?;
-    let starts = |line: &str, mark: &str| {
-        line.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark))
+    let starts = |line: &str, prefix: &str| {
+        line.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
     };
-    // In EVA and DEC, `#VERSION 2.0` is a comment: it takes a second line of DDF to tell.
+    // In EVA and DEC, `#VERSION 2.0` is a valid comment. So it counts as DDF only if the next line
+    // looks like DDF too, or if there is no next line.
     let is_ddf = |line| {
         ["d ", "s ", "b ", "d\t", "s\t", "b\t", "m<"]
             .iter()
-            .any(|mark| str::starts_with(line, mark))
-            || ["#HEADER", "#VERTICAL"].iter().any(|mark| line.eq_ignore_ascii_case(mark))
+            .any(|prefix| str::starts_with(line, prefix))
+            || ["#HEADER", "#VERTICAL"].iter().any(|prefix| line.eq_ignore_ascii_case(prefix))
     };
     if first.starts_with("#EPAR: ") {
         Some(Format::Epar)
@@ -61,12 +74,13 @@ fn announced(text: &str) -> Option<Format> {
     }
 }
 
+/// Returns whether `line` starts like `@name`, `/* comment`, `[` or `Type [`.
 fn looks_like_dec(line: &str) -> bool {
     let after_type = line.trim_start_matches(|c: char| c.is_alphanumeric() || c == '-' || c == '_');
     line.starts_with('@') || line.starts_with("/*") || after_type.trim_start().starts_with('[')
 }
 
-/// The first lines that are not blank, trimmed.
+/// Returns the non-blank lines among the first 1,000, trimmed.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     let mut cursor = Cursor::start(text);
     let lines = std::iter::from_fn(move || {

@@ -1,4 +1,9 @@
-//! Decoded text from a reader, with only the part in use held in memory.
+//! Decodes a reader piece by piece, and keeps only the text that is still needed in memory.
+//!
+//! The streaming readers of EVA, DDF and EPAR are built on [`Stream`]. They either call
+//! [`Stream::next_line`], or work on [`Stream::pending`] with [`Stream::fill`] and
+//! [`Stream::consume`]. The stream counts lines as it goes, so that an error has its position in
+//! the whole input although the earlier text is gone.
 
 use std::io::{self, BufRead};
 
@@ -9,24 +14,30 @@ use super::sniff::{self, Format};
 use crate::core::error::{Findings, Location, Span, Warnings};
 use crate::{Error, Limits, Result};
 
-/// The most that is decoded at a time, however much the reader has at hand.
-const PIECE: usize = 64 << 10;
+/// The maximum number of bytes to decode at a time. A `&[u8]` reader offers its whole input at
+/// once.
+const MAX_PIECE_LEN: usize = 64 << 10;
 
 pub(crate) struct Stream<R> {
     reader: R,
     decoder: Decoder,
     buffer: String,
-    /// Where the text that is not yet consumed begins, in `buffer` and in the input.
+    /// The offset in `buffer` of the pending text, which is the text that is not yet consumed.
     start: usize,
+    /// The position of the pending text in the whole input.
     location: Location,
     ended: bool,
     ends_within_character: bool,
-    /// A decoding error waits until the text before it is used up, so that what the caller sees
-    /// does not depend on how the reads fall.
-    fault: Option<Error>,
+    /// A decoding error that has not been returned yet. It is held back until the caller has used
+    /// the text before it, so that the caller's results do not depend on how the reads split the
+    /// input.
+    delayed_error: Option<Error>,
     max_line: usize,
+    /// The range of the current line in `buffer`.
     line: Span,
     line_location: Location,
+    /// Whether the current line ended in CR. If so, an LF that follows is part of the same line
+    /// break.
     after_cr: bool,
 }
 
@@ -40,7 +51,7 @@ impl<R: BufRead> Stream<R> {
             location: Location::START,
             ended: false,
             ends_within_character: false,
-            fault: None,
+            delayed_error: None,
             max_line: limits.line(),
             line: 0..0,
             line_location: Location::START,
@@ -61,21 +72,23 @@ impl<R: BufRead> Stream<R> {
         &self.buffer[self.start..]
     }
 
-    /// Where the pending text begins.
+    /// Returns the position of the pending text in the whole input.
     pub fn location(&self) -> Location {
         self.location
     }
 
+    /// Drops the first `bytes` bytes of the pending text.
     pub fn consume(&mut self, bytes: usize) {
         self.location = self.location.after(&self.pending()[..bytes]);
         self.start += bytes;
     }
 
-    /// Adds to the pending text. `false` at the end of the input.
+    /// Reads once and adds the result, which may be empty, to the pending text. Returns `false` at
+    /// the end of the input. This discards the current line.
     pub fn fill(&mut self) -> Result<bool> {
-        if let Some(fault) = self.fault.take() {
+        if let Some(delayed_error) = self.delayed_error.take() {
             let end = self.pending().len();
-            return Err(fault.at(end..end).locate_in(self.pending(), self.location));
+            return Err(delayed_error.at(end..end).locate_in(self.pending(), self.location));
         }
         if self.ended {
             return Ok(false);
@@ -84,24 +97,24 @@ impl<R: BufRead> Stream<R> {
         self.start = 0;
         self.line = 0..0;
         let bytes = match self.reader.fill_buf() {
-            Ok(bytes) => &bytes[..bytes.len().min(PIECE)],
+            Ok(bytes) => &bytes[..bytes.len().min(MAX_PIECE_LEN)],
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(true),
             Err(error) => return Err(error.into()),
         };
         let taken = bytes.len();
-        self.fault = self.decoder.push(bytes, taken == 0, &mut self.buffer).err();
-        self.ended = taken == 0 || self.fault.is_some();
+        self.delayed_error = self.decoder.push(bytes, taken == 0, &mut self.buffer).err();
+        self.ended = taken == 0 || self.delayed_error.is_some();
         // If decoding fails only because no more bytes come, the last character is incomplete.
-        self.ends_within_character = taken == 0 && self.fault.is_some();
+        self.ends_within_character = taken == 0 && self.delayed_error.is_some();
         self.reader.consume(taken);
         Ok(true)
     }
 
-    /// Moves to the next line. `false` at the end of the input.
+    /// Moves to the next line. Returns `false` at the end of the input.
     pub fn next_line(&mut self) -> Result<bool> {
         let mut searched = 0;
         let length = loop {
-            self.skip_marks();
+            self.skip_bom_or_lf();
             let pending = self.pending().as_bytes();
             let found = memchr2(b'\n', b'\r', &pending[searched..]).map(|at| searched + at);
             searched = found.unwrap_or(pending.len());
@@ -124,8 +137,9 @@ impl<R: BufRead> Stream<R> {
         Ok(taken > 0)
     }
 
-    /// Steps over a byte-order mark, and over the LF of a CRLF.
-    fn skip_marks(&mut self) {
+    /// Skips the byte-order mark at the start of the input, or the LF of a CRLF. The LF is skipped
+    /// here, and not with its CR, because it may only arrive with the next read.
+    fn skip_bom_or_lf(&mut self) {
         let skipped = match self.pending().as_bytes() {
             [] => return,
             [b'\n', ..] if self.after_cr => 1,
@@ -137,7 +151,7 @@ impl<R: BufRead> Stream<R> {
         self.location.offset += skipped;
     }
 
-    /// The current line, without its break.
+    /// Returns the current line, without its line break.
     pub fn line(&self) -> &str {
         &self.buffer[self.line.clone()]
     }
@@ -146,22 +160,24 @@ impl<R: BufRead> Stream<R> {
         self.line_location
     }
 
-    /// Whether the current line ends in a break.
+    /// Returns whether the current line ends in a line break.
     pub fn line_is_whole(&self) -> bool {
         self.start > self.line.end
     }
 
-    /// Places an error whose span counts in the current line.
+    /// Adds the line and column to an error whose span is relative to the current line.
     pub fn locate(&self, error: Error) -> Error {
         error.locate_in(self.line(), self.line_location)
     }
 
-    /// Makes the first of the warnings about the current line an error.
+    /// Returns the first of `findings` as an error, if there is one. Their spans are relative to
+    /// the current line.
     pub fn refuse(&self, findings: Findings) -> Result<()> {
         findings.locate_in(self.line(), self.line_location).check(true)
     }
 
-    /// Adds what is found about the current line to `warnings`, of which the first may be an error.
+    /// Adds `findings`, whose spans are relative to the current line, to `warnings`. With
+    /// `is_strict`, the first warning is returned as an error.
     #[inline]
     pub fn gather(
         &self,
@@ -176,7 +192,8 @@ impl<R: BufRead> Stream<R> {
         warnings.check(is_strict)
     }
 
-    /// Refuses an input whose current line is its first, and that of an EPAR archive.
+    /// Returns an error if the current line is the first and shows that the input is an EPAR
+    /// archive.
     pub fn check_first_line(&self, wanted: Format) -> Result<()> {
         if self.line_location.line == 1 && self.line().starts_with("#EPAR") {
             sniff::check(self.line(), wanted).map_err(|error| self.locate(error))?;
@@ -184,7 +201,7 @@ impl<R: BufRead> Stream<R> {
         Ok(())
     }
 
-    /// Whether the input stopped within a character.
+    /// Returns whether the input ended in the middle of a character.
     pub fn ends_within_character(&self) -> bool {
         self.ends_within_character
     }
