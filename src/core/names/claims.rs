@@ -1,4 +1,8 @@
-//! Keeping names apart while they are written.
+//! Checks that the names that a serializer writes do not collide.
+//!
+//! A map key may contain the separator, so different values can end up with the same name: both
+//! `{"a.b": 1}` and `{"a": {"b": 2}}` write `a.b`. A name also collides with its own prefixes: `a`
+//! cannot be both a value and the parent of `a.b`.
 
 use std::hash::BuildHasher;
 
@@ -11,28 +15,33 @@ use crate::core::ser::Key;
 use crate::core::text::scan;
 use crate::{Error, ErrorKind, Result};
 
-/// The names in use. It keeps 128-bit keyed hashes, so that a million paths take little room.
+/// The set of names that are in use. It stores a randomly keyed 128-bit hash instead of each name,
+/// so that a million paths need little memory.
 #[derive(Clone, Debug, Default)]
 pub struct Claims {
     hashers: [RandomState; 2],
-    /// Whether each name was claimed itself, or is only the first parts of other names.
+    /// For each hash, `true` if the name was claimed, and `false` if it is only a prefix of claimed
+    /// names.
     names: HashMap<[u64; 2], bool>,
 }
 
 impl Claims {
-    /// Claims `name`, whose first `owned` bytes the caller has claimed before.
+    /// Marks `name` as used. Returns an error if it is in use already, either as a name or as a
+    /// prefix, or if one of its prefixes is in use as a name.
     ///
-    /// It fails if the name is in use, or leads through one that is another value's.
-    pub fn claim(&mut self, name: &str, owned: usize, separator: char) -> Result<()> {
+    /// The first `prefix_len` bytes are a prefix that the caller has claimed before. They are not
+    /// checked.
+    pub fn claim(&mut self, name: &str, prefix_len: usize, separator: char) -> Result<()> {
         match self.names.insert(self.hash(name), true) {
             Some(true) => return Err(Error::duplicate("name", name)),
             Some(false) => return Err(conflict(name)),
             None => {}
         }
-        for (end, _) in name[owned..].rmatch_indices(separator) {
-            let parent = &name[..owned + end];
+        for (end, _) in name[prefix_len..].rmatch_indices(separator) {
+            let parent = &name[..prefix_len + end];
             match self.names.insert(self.hash(parent), false) {
                 Some(true) => return Err(conflict(parent)),
+                // This prefix is known, so the shorter ones have been recorded too.
                 Some(false) => break,
                 None => {}
             }
@@ -51,16 +60,19 @@ fn conflict(name: &str) -> Error {
     Error::new(ErrorKind::Duplicate, message).help("rename one of them")
 }
 
-/// The keys of one struct or map, each of which is the last part of a name, or several parts.
+/// Checks the keys of one struct or map. Each key is the last part of a name, or the last several
+/// parts if it contains the separator.
 #[derive(Debug, Default)]
 pub struct Siblings {
-    /// While all are fields of one part, which can clash only by being equal.
+    /// The keys so far, as long as they are all struct fields without a separator. Such keys
+    /// collide only if they are equal, which is cheap to check.
     fields: Seen<&'static str>,
+    /// Replaces `fields` as soon as any other key is claimed.
     claims: Option<Box<Claims>>,
 }
 
 impl Siblings {
-    /// Claims `key`, which is the end of `name`.
+    /// Marks `key` as used. `name` is the full name, which ends in `key`.
     #[inline]
     pub fn claim(&mut self, key: Key<'_>, name: &str, separator: u8) -> Result<()> {
         if let (Key::Field(field), None) = (key, &self.claims)

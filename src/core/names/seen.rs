@@ -1,21 +1,26 @@
-//! The names of one struct or map so far.
+//! [`Seen`], a set for detecting a repeated key in one struct or map.
 
 use std::borrow::Borrow;
 use std::hash::Hash;
 
 use foldhash::HashSet;
 
-/// A set of names. The few of a struct are found faster in a list than by their hashes.
+/// A set of names that is optimized for the few fields of a typical struct.
+///
+/// The first [`MAX_LISTED`] names are kept in a list, which at that size is faster than hashing.
+/// Any further names go into a hash set.
 #[derive(Clone, Debug)]
 pub struct Seen<N> {
-    few: Vec<N>,
-    /// The [`bit`] of each name. A new one mostly shows as such by this alone.
+    listed: Vec<N>,
+    /// A one-word Bloom filter: the union of the [`bit`] of every name. If a name's bit is not set,
+    /// the name is new and the list need not be searched.
     bits: u64,
-    more: Option<HashSet<N>>,
+    hashed: Option<HashSet<N>>,
 }
 
-const FEW: usize = 16;
+const MAX_LISTED: usize = 16;
 
+/// Picks one of 64 bits from the length, the first byte and the last byte of `name`.
 #[inline]
 fn bit(name: &str) -> u64 {
     let bytes = name.as_bytes();
@@ -25,56 +30,56 @@ fn bit(name: &str) -> u64 {
 
 impl<N> Default for Seen<N> {
     fn default() -> Self {
-        Self { few: Vec::new(), bits: 0, more: None }
+        Self { listed: Vec::new(), bits: 0, hashed: None }
     }
 }
 
 impl<N: Borrow<str> + Eq + Hash> Seen<N> {
-    /// Adds `name`, and tells whether it is new.
+    /// Adds `name`, and returns whether it is new.
     #[inline]
     pub fn insert(&mut self, name: N) -> bool {
         let bit = bit(name.borrow());
         let is_surely_new = self.bits & bit == 0;
         self.bits |= bit;
-        if is_surely_new && self.few.len() < self.few.capacity().min(FEW) {
-            self.few.push(name);
+        if is_surely_new && self.listed.len() < self.listed.capacity().min(MAX_LISTED) {
+            self.listed.push(name);
             return true;
         }
         self.insert_slowly(name)
     }
 
     fn insert_slowly(&mut self, name: N) -> bool {
-        if self.is_among_few(name.borrow()) {
+        if self.is_listed(name.borrow()) {
             return false;
         }
-        if self.few.len() == FEW {
-            return self.more.get_or_insert_default().insert(name);
+        if self.listed.len() == MAX_LISTED {
+            return self.hashed.get_or_insert_default().insert(name);
         }
-        if self.few.is_empty() {
-            self.few = Vec::with_capacity(FEW);
+        if self.listed.is_empty() {
+            self.listed = Vec::with_capacity(MAX_LISTED);
         }
-        self.few.push(name);
+        self.listed.push(name);
         true
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.is_among_few(name) || self.more.as_ref().is_some_and(|more| more.contains(name))
+        self.is_listed(name) || self.hashed.as_ref().is_some_and(|hashed| hashed.contains(name))
     }
 
     #[inline]
-    fn is_among_few(&self, name: &str) -> bool {
-        self.few.iter().any(|own| super::same(own.borrow().as_bytes(), name.as_bytes()))
+    fn is_listed(&self, name: &str) -> bool {
+        self.listed.iter().any(|own| super::same(own.borrow().as_bytes(), name.as_bytes()))
     }
 
     pub fn len(&self) -> usize {
-        self.few.len() + self.more.as_ref().map_or(0, HashSet::len)
+        self.listed.len() + self.hashed.as_ref().map_or(0, HashSet::len)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.few.is_empty()
+        self.listed.is_empty()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
-        self.few.iter().chain(self.more.iter().flatten()).map(N::borrow)
+        self.listed.iter().chain(self.hashed.iter().flatten()).map(N::borrow)
     }
 }

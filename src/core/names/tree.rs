@@ -1,29 +1,41 @@
-//! The tree that a list of names makes, and walking it as a struct or map.
+//! Arranges a flat list of names as a tree, so that they can be read as nested structs or maps.
+//!
+//! ```text
+//! 0: server.port          root
+//! 1: name           =>    +- server
+//! 2: server.host          |  +- port   (name 0)
+//!                         |  +- host   (name 2)
+//!                         +- name      (name 1)
+//! ```
+//!
+//! The tree does not store the names. A [`Node`] refers to them by their index in the caller's
+//! list.
 
 use super::same;
 use std::ops::Range;
 
 use foldhash::HashMap;
 
-/// Names, nested by their parts. Children keep the order in which they first appear.
+/// A tree with a node for each name and each prefix. Children are in order of first appearance.
 #[derive(Debug)]
 pub struct Tree {
     nodes: Vec<Node>,
     separator: char,
 }
 
-/// A name, or the first parts of some.
+/// A whole name such as `server.port`, or a prefix such as `server`. It can be both at once.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Node {
     /// The index of the first name at or under this node.
     pub first: usize,
-    /// The length of this node's own name, which is a prefix of that one.
+    /// The length of this node's own name, which is a prefix of the name at the index `first`.
     pub end: usize,
-    /// The index of the name that ends here.
+    /// The index of the name that ends at this node. `None` if the node is only a prefix.
     pub leaf: Option<usize>,
-    /// Where the names of the children begin.
+    /// The offset in a child's name at which the child's own part begins: 7 for `server`.
     pub inner: usize,
-    // No node links to the root, so 0 stands for none.
+    // These are indices into `Tree::nodes`. No node links to the root, so 0 means that there is no
+    // link.
     child: usize,
     last_child: usize,
     sibling: usize,
@@ -34,28 +46,29 @@ impl Node {
         self.child != 0
     }
 
-    /// This node as a value of its own, without what is under it.
+    /// Returns a copy of this node without its children.
     pub fn alone(self) -> Self {
         Self { child: 0, ..self }
     }
 }
 
 impl Tree {
-    /// Fails with the indices of two names that are equal.
+    /// Builds the tree. If two names are equal, the error holds their indices.
     pub fn new<'a>(
         names: impl Iterator<Item = &'a str>,
         separator: char,
     ) -> Result<Self, (usize, usize)> {
         let mut builder = Builder::with_capacity(2 * names.size_hint().0 + 1);
-        // Neighbours mostly share their parent, which then need not be looked up.
-        let (mut shared, mut shared_node): (&[u8], usize) = (b"", 0);
+        // Consecutive names usually have the same parent. Remember the previous name's prefix and
+        // its node, so that the next name does not have to be looked up from the root.
+        let (mut prefix, mut prefix_node): (&[u8], usize) = (b"", 0);
         for (index, name) in names.enumerate() {
             let name = name.as_bytes();
             let (rest, mut at) =
-                name.strip_prefix(shared).map_or((name, 0), |rest| (rest, shared_node));
+                name.strip_prefix(prefix).map_or((name, 0), |rest| (rest, prefix_node));
             for part in rest.split(|byte| char::from(*byte) == separator) {
-                shared = &name[..builder.nodes[at].inner];
-                shared_node = at;
+                prefix = &name[..builder.nodes[at].inner];
+                prefix_node = at;
                 at = builder.child(at, part, index);
             }
             if let Some(first) = builder.nodes[at].leaf.replace(index) {
@@ -69,12 +82,12 @@ impl Tree {
         self.nodes[0]
     }
 
-    /// The children of `node`.
+    /// Returns an iterator over the children of `node`.
     pub fn walk(&self, node: Node) -> Walk<'_> {
-        Walk { tree: self, start: node.inner, next: node.child, later: Vec::new() }
+        Walk { tree: self, start: node.inner, next: node.child, stack: Vec::new() }
     }
 
-    /// The indices of the names at or under `node`.
+    /// Returns the indices of the names at or under `node`.
     pub fn leaves(&self, node: Node) -> impl Iterator<Item = usize> {
         let mut walk = self.walk(node);
         let below = std::iter::from_fn(move || {
@@ -86,35 +99,37 @@ impl Tree {
     }
 }
 
-/// A tree while it grows.
+/// A tree under construction, with the lookup tables that are only needed to build it.
 struct Builder<'a> {
     nodes: Vec<Node>,
     /// The last part of each node's name.
     parts: Vec<&'a [u8]>,
-    /// By parent and part, the children that come after the first [`FEW`].
-    later: HashMap<(usize, &'a [u8]), usize>,
+    /// Maps a parent and a part to the child, for each child after the parent's first
+    /// [`MAX_SCANNED`].
+    hashed_children: HashMap<(usize, &'a [u8]), usize>,
 }
 
-/// So many children are found faster in their list than by their hashes.
-const FEW: usize = 8;
+/// Up to this many children, following the sibling links is faster than hashing.
+const MAX_SCANNED: usize = 8;
 
 impl<'a> Builder<'a> {
     fn with_capacity(capacity: usize) -> Self {
         let mut builder = Self {
             nodes: Vec::with_capacity(capacity),
             parts: Vec::with_capacity(capacity),
-            later: HashMap::default(),
+            hashed_children: HashMap::default(),
         };
         builder.nodes.push(Node::default());
         builder.parts.push(b"");
         builder
     }
 
-    /// The child of `parent` that is called `part`. If it is new, the name at `index` is its first.
+    /// Returns the child of `parent` that is called `part`, and creates it if necessary. `index` is
+    /// the index of the name that is being added.
     #[inline]
     fn child(&mut self, parent: usize, part: &'a [u8], index: usize) -> usize {
         let new = self.nodes.len();
-        if let Some(child) = self.find_or_note(parent, part, new) {
+        if let Some(child) = self.find_or_reserve(parent, part, new) {
             return child;
         }
         let end = self.nodes[parent].inner + part.len();
@@ -127,11 +142,12 @@ impl<'a> Builder<'a> {
         new
     }
 
-    /// Finds a child, or else notes that it is to be the node `new`.
+    /// Looks up a child. If there is no such child, the caller must create it at the index `new`,
+    /// which this may already have recorded in the hash map.
     #[inline]
-    fn find_or_note(&mut self, parent: usize, part: &'a [u8], new: usize) -> Option<usize> {
+    fn find_or_reserve(&mut self, parent: usize, part: &'a [u8], new: usize) -> Option<usize> {
         let mut child = self.nodes[parent].child;
-        for _ in 0..FEW {
+        for _ in 0..MAX_SCANNED {
             if child == 0 {
                 return None;
             }
@@ -140,42 +156,51 @@ impl<'a> Builder<'a> {
             }
             child = self.nodes[child].sibling;
         }
-        let child = *self.later.entry((parent, part)).or_insert(new);
+        let child = *self.hashed_children.entry((parent, part)).or_insert(new);
         (child != new).then_some(child)
     }
 }
 
-/// The children of a node, and of those among them that the caller descends into.
+/// An iterator over the children of a node. It also visits the descendants of any child for which
+/// the caller calls [`descend`](Self::descend).
 #[derive(Clone, Debug)]
 pub struct Walk<'a> {
     tree: &'a Tree,
+    /// The offset in each name at which the keys of this walk begin.
     start: usize,
     next: usize,
-    later: Vec<usize>,
+    /// A stack of the nodes to continue with when the current siblings run out.
+    stack: Vec<usize>,
 }
 
 impl Walk<'_> {
-    /// Lets the children of `node` come next.
+    /// Makes the children of `node` come next, before its remaining siblings.
     pub fn descend(&mut self, node: Node) {
         if node.has_children() {
-            self.later.push(std::mem::replace(&mut self.next, node.child));
+            self.stack.push(std::mem::replace(&mut self.next, node.child));
         }
     }
 
-    /// Passes over the remaining siblings of the last node.
+    /// Skips the remaining siblings of the node that was returned last.
     pub fn skip_siblings(&mut self) {
         self.next = 0;
     }
 
-    /// The part of a node's name that is its key in this walk.
+    /// Returns the range of `node`'s name that is its key in this walk. After descending, a key has
+    /// several parts, such as `server.port`.
     pub fn key(&self, node: Node) -> Range<usize> {
         self.start..node.end
     }
 
-    /// What `node`, whose key is `key`, gives to a struct with these `fields`.
+    /// Decides how `node`, whose key is `key`, is presented to a struct with these `fields`.
+    /// Returns the node to pass as the value for `key`, or `None` if there is to be no such entry.
     ///
-    /// A node gives its children in its stead, under their longer keys, if a field is named so or
-    /// if the node is a value of its own too.
+    /// Normally a node with children is one nested value. In two cases the walk descends instead,
+    /// so that the children follow as entries of the same struct, with keys such as `a.b`:
+    ///
+    /// - The struct has a field with such a name, as with `#[serde(rename = "a.b")]`. If it also
+    ///   has a field `a`, that field still gets the nested value.
+    /// - The input has both `a` and `a.b`. The entry `a` is then only the value of `a` itself.
     #[inline]
     pub fn open(&mut self, node: Node, key: &str, fields: &[&str]) -> Option<Node> {
         if node.has_children() { self.open_parent(node, key, fields) } else { Some(node) }
@@ -202,7 +227,7 @@ impl Iterator for Walk<'_> {
 
     fn next(&mut self) -> Option<Node> {
         while self.next == 0 {
-            self.next = self.later.pop()?;
+            self.next = self.stack.pop()?;
         }
         let node = self.tree.nodes[self.next];
         self.next = node.sibling;
@@ -212,11 +237,11 @@ impl Iterator for Walk<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{FEW, Tree};
+    use super::{MAX_SCANNED, Tree};
 
     #[test]
     fn a_child_is_found_again_however_many_precede_it() {
-        let count = 2 * FEW;
+        let count = 2 * MAX_SCANNED;
         let names: Vec<String> = ["x", "y"]
             .iter()
             .flat_map(|leaf| (0..count).map(move |parent| format!("p{parent}.{leaf}")))
