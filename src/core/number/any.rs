@@ -1,8 +1,8 @@
-//! Reading a number when no type is asked for.
+//! Parses a number when the target does not ask for a type, as with `deserialize_any`.
 
 use super::{Primitive, decimal, whole_digits};
 
-/// A number of any of serde's types.
+/// A number, in a type that is wide enough for all of serde's number types.
 #[derive(Clone, Copy, Debug)]
 pub enum Number {
     Unsigned(u128),
@@ -16,8 +16,11 @@ impl Number {
         u128::try_from(value).map_or(Self::Negative(value), Self::Unsigned)
     }
 
-    /// Digits as an integer, and any other number as a float. `None` where a float would lose
-    /// digits of an integer, or overflow.
+    /// Parses plain digits as an integer, and any other number as a float.
+    ///
+    /// `-0` is a float, which keeps its sign. An integer that does not fit 128 bits becomes a float
+    /// only if that loses no digits. Otherwise, and for a float that overflows, this returns
+    /// `None`.
     pub fn parse(text: &str) -> Option<Self> {
         let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) || text == "-0" {
@@ -31,14 +34,17 @@ impl Number {
     }
 }
 
-/// The float whose shortest form is the same whole number as `integer`, as `1e20` is.
+/// Converts `integer` to a float if the float is written as the same number.
+///
+/// `100000000000000000000` converts, because it is written as `1e20`. With a 1 as its last digit it
+/// does not, because that digit would be lost.
 pub fn float_with_digits(integer: &str) -> Option<f64> {
     let float = f64::parse(integer)?;
     let digits = whole_digits(integer)?;
     (whole_digits(ryu::Buffer::new().format(float))? == digits).then_some(float)
 }
 
-/// Whether JSON would read `text` as a number.
+/// Returns whether `text` is a number by JSON's grammar, which excludes `007`, `+1`, `.5` and `1.`.
 pub fn is_json_number(text: &str) -> bool {
     let bytes = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let digits = |from: usize| Some(decimal::end_of_digits(bytes, from)).filter(|end| *end > from);

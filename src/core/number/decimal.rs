@@ -1,4 +1,9 @@
-//! Plain decimals, read where they stand. What these functions decline goes to general parsers.
+//! The fast path for parsing plain decimal numbers such as `-12` and `3.25`.
+//!
+//! These functions parse the number at the start of the remaining input and return its length, so
+//! the parser does not have to find the end of the number first. They return `None` for anything
+//! unusual, such as a `+` or more than 19 digits, and they stop before an exponent. The caller then
+//! falls back to a general parser.
 
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
@@ -12,7 +17,8 @@ const POWERS_OF_TEN: [u64; 20] = {
     powers
 };
 
-/// For each power of ten, its reciprocal as `r / 2^s`, with `r` rounded down and its top bit set.
+/// The reciprocal of each power of ten, as a pair `(r, s)` that means `r / 2^s`. `r` is rounded
+/// down, and its top bit is set.
 const RECIPROCALS: [(u64, u32); 20] = {
     let mut reciprocals = [(1 << 63, 63); 20];
     let mut exponent = 1;
@@ -24,10 +30,12 @@ const RECIPROCALS: [(u64, u32); 20] = {
     reciprocals
 };
 
-/// The bytes in which a number is read. With their count fixed, no read needs a check of its own.
+/// The bytes from which a number is parsed. Their count is a constant, which makes bounds checks
+/// cheap or unnecessary.
 type Window = [u8; 40];
 
-/// The start of `bytes`. Near their end it is a copy in `spare`, with blanks after it.
+/// Returns the first 40 of `bytes`. If there are fewer, they are copied into `spare` and padded
+/// with spaces.
 #[inline(always)]
 fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
     bytes.first_chunk().unwrap_or_else(|| {
@@ -37,23 +45,30 @@ fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
     })
 }
 
-/// The value of eight digits, each a byte from 0 to 9, the first the lowest.
+/// Converts eight digits to their value. Each byte of `word` is from 0 to 9, and the lowest byte is
+/// the first digit.
 #[inline]
 fn eight_digits(word: u64) -> u64 {
+    // Each multiplication combines neighbours: digits into pairs, pairs into groups of four, and
+    // the two groups into the result.
     let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// Adds the digits at `at` to `value`, eight at a time, and gives their end. It wraps past 19.
+/// Appends the digits that start at `at` to `value`, eight at a time, and returns where they end.
+/// `value` wraps around if there are more than 19 digits in all, so the caller checks the count.
 #[inline(always)]
-fn run(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
+fn append_digits(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     loop {
         let word = u64::from_le_bytes(*window.get(at..at + 8)?.first_chunk()?) ^ ZEROS;
-        // Adding 0x76 sets the top bit of a byte above 9.
+        // The XOR has turned each digit into a byte from 0 to 9. Adding 0x76 sets the top bit of a
+        // byte above 9, so this marks the bytes that are not digits.
         let others = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
         if others != 0 {
-            // Shifting the digits to the far end puts zeros before them.
+            // Shifting the digits to the high end of the word drops what follows them and adds
+            // leading zeros. It takes two shifts because a shift by 64, for no digits, would
+            // overflow.
             let count = others.trailing_zeros() as usize / 8;
             let digits = eight_digits(word << 8 << (56 - 8 * count));
             *value = value.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(digits);
@@ -64,7 +79,7 @@ fn run(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     }
 }
 
-/// The end of the digits of `bytes` from `at` on.
+/// Returns the offset of the first byte at or after `at` that is not a digit.
 #[inline]
 pub fn end_of_digits(bytes: &[u8], mut at: usize) -> usize {
     while bytes.get(at).is_some_and(u8::is_ascii_digit) {
@@ -73,10 +88,12 @@ pub fn end_of_digits(bytes: &[u8], mut at: usize) -> usize {
     at
 }
 
-/// The digits before the point, and their end. Down a column their count seldom changes, so a
-/// plain loop is predicted, and lets the processor run ahead.
+/// Returns the value of the digits before the decimal point, and where they end.
+///
+/// This is a plain loop on purpose. In a column of a table the number of these digits rarely
+/// changes, so the processor predicts the end of the loop and can run ahead.
 #[inline(always)]
-fn whole(window: &Window, mut at: usize) -> (u64, usize) {
+fn integer_part(window: &Window, mut at: usize) -> (u64, usize) {
     let mut value = 0_u64;
     while let Some(digit @ 0..=9) = window.get(at).map(|byte| byte.wrapping_sub(b'0')) {
         value = value.wrapping_mul(10).wrapping_add(digit.into());
@@ -85,26 +102,27 @@ fn whole(window: &Window, mut at: usize) -> (u64, usize) {
     (value, at)
 }
 
-/// The number of the form `-12` at the start of `bytes`, and its length.
+/// Parses a number like `-12` at the start of `bytes`, and returns it with its length.
 #[inline(always)]
 pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
     let sign = usize::from(window[0] == b'-');
     let (magnitude, end) =
-        Some(whole(window, sign)).filter(|(_, end)| (1..=19).contains(&(end - sign)))?;
+        Some(integer_part(window, sign)).filter(|(_, end)| (1..=19).contains(&(end - sign)))?;
     Some((if sign == 1 { -i128::from(magnitude) } else { magnitude.into() }, end))
 }
 
-/// The number of the form `-12.5` at the start of `bytes`, correctly rounded, and its length.
+/// Parses a number like `-12.5` at the start of `bytes`, and returns it, correctly rounded, with
+/// its length.
 #[inline(always)]
 pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
     let sign = usize::from(window[0] == b'-');
-    let (mut mantissa, point) = whole(window, sign);
+    let (mut mantissa, point) = integer_part(window, sign);
     let (end, decimals) = match window.get(point)? {
-        b'.' => run(window, point + 1, &mut mantissa)
+        b'.' => append_digits(window, point + 1, &mut mantissa)
             .map(|end| (end, end - point - 1))
             .filter(|(_, decimals)| *decimals > 0)?,
         _ => (point, 0),
@@ -113,32 +131,38 @@ pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
         return None;
     }
     let magnitude = match mantissa {
-        // Both are exact as floats, so the one division rounds correctly.
+        // With at most ten digits, the mantissa and the power of ten are both exact as floats. The
+        // division is then the only step that rounds, so the result is correct.
         _ if end <= 10 => {
             (mantissa as i64 as f64 / POWERS_OF_TEN[decimals] as i64 as f64).to_bits()
         }
         0 => 0,
-        _ => scaled(mantissa, decimals)?,
+        _ => nearest_float(mantissa, decimals)?,
     };
     Some((f64::from_bits(magnitude | (sign as u64) << 63), end))
 }
 
-/// The bits of the float nearest to `mantissa / 10^decimals`: the first step of the Eisel-Lemire
-/// algorithm. `None` if the quotient is too near the middle between two floats to tell.
+/// Returns the bits of the float nearest to `mantissa / 10^decimals`, by the first step of the
+/// Eisel-Lemire algorithm. Returns `None` if the quotient is so close to halfway between two floats
+/// that the approximation cannot decide how to round.
 #[inline(always)]
-fn scaled(mantissa: u64, decimals: usize) -> Option<u64> {
+fn nearest_float(mantissa: u64, decimals: usize) -> Option<u64> {
     let (reciprocal, shift) = RECIPROCALS[decimals];
     let zeros = mantissa.leading_zeros();
     let product = ((u128::from(mantissa << zeros) * u128::from(reciprocal)) >> 64) as u64;
-    // The product is short by less than 2, and so by less than 4 once its top bit is set.
-    let spare = u32::from(product >> 63 == 0);
-    let product = product << spare;
+    // The reciprocal and the product are both rounded down, so the product is too small by less
+    // than 2. Shifting it left to set its top bit can double that to less than 4.
+    let extra_shift = u32::from(product >> 63 == 0);
+    let product = product << extra_shift;
+    // A float keeps the top 53 bits. The other 11 decide the rounding, and 0x400 is exactly
+    // halfway.
     if (0x3fc..=0x400).contains(&(product & 0x7ff)) {
         return None;
     }
     let rounded = ((product >> 10) + 1) >> 1;
-    // `rounded` has the hidden bit, and perhaps a carry; both add to the exponent, as they should.
-    Some((u64::from(1022 + 127 - zeros - spare - shift) << 52) + rounded)
+    // `rounded` includes the implicit leading bit, which adds 1 to the exponent: that is why the
+    // bias is 1022 and not 1023. If rounding carried into the next bit, that correctly adds 1 more.
+    Some((u64::from(1022 + 127 - zeros - extra_shift - shift) << 52) + rounded)
 }
 
 #[cfg(test)]

@@ -1,4 +1,10 @@
-//! Numbers and booleans as text, in both directions.
+//! Converts numbers and booleans from and to text.
+//!
+//! - [`Primitive`] parses a value whose type is known at compile time. Its fast path is
+//!   [`decimal`].
+//! - [`Type`] and [`Plain`] describe the same types and their values at run time.
+//! - [`Number`] parses a number whose type has to be inferred.
+//! - [`mod@write`] formats numbers.
 
 mod any;
 mod decimal;

@@ -1,30 +1,33 @@
-//! Reading a value of a known type where it stands.
+//! Parses a number, a boolean or a character whose type the target has asked for.
 
 use serde::de::Visitor;
 
 use super::{Plain, Type, decimal};
 use crate::{Error, Result};
 
-/// A type of serde's data model that is read from one word of text.
+/// A number type, `bool` or `char`: a type whose value is a single token of the input.
 pub trait Primitive: Sized {
     const TYPE: Type;
 
-    /// The value at the start of `bytes`, and its length; the caller checks what follows. This saves
-    /// finding the end of the word first, and leaves all but plain digits and lower-case words to
-    /// [`parse`](Self::parse).
+    /// The fast path: parses a value at the start of `bytes`, and returns it with its length.
+    ///
+    /// The caller does not have to find the end of the token first, but must check that the token
+    /// ends there: `12abc` returns 12. Only plain decimals and lower-case `true` and `false` are
+    /// handled. After `None`, the caller falls back to [`parse`](Self::parse).
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)>;
 
-    /// The value that all of `text` spells.
+    /// Parses the whole of `text`.
     fn parse(text: &str) -> Option<Self>;
 
+    /// Calls the visitor's method for this type, such as `visit_u16`.
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
     fn into_plain(self) -> Plain;
 
-    /// Undoes [`into_plain`](Self::into_plain).
+    /// The inverse of [`into_plain`](Self::into_plain). Returns `None` for a value of another type.
     fn from_plain(plain: Plain) -> Option<Self>;
 
-    /// The value that has been read as [`TYPE`](Self::TYPE).
+    /// Converts the result of reading a value as [`TYPE`](Self::TYPE) back to this type.
     #[inline]
     fn of(read: Result<Plain>) -> Result<Self> {
         Self::from_plain(read?).ok_or_else(Error::no_value)
@@ -32,7 +35,7 @@ pub trait Primitive: Sized {
 }
 
 impl Type {
-    /// The value that all of `text` spells.
+    /// Parses the whole of `text` as this type.
     pub fn parse(self, text: &str) -> Option<Plain> {
         match self {
             Self::Bool => bool::parse(text).map(Plain::Bool),
@@ -41,6 +44,8 @@ impl Type {
             Self::F64 => f64::parse(text).map(Plain::Float),
             Self::Signed(128) => i128::parse(text).map(Plain::Signed128),
             Self::Unsigned(128) => u128::parse(text).map(Plain::Unsigned128),
+            // A value fits if all the bits from the sign bit of the narrower type upwards are
+            // equal.
             Self::Signed(bits) => i64::parse(text)
                 .filter(|value| matches!(value >> (bits - 1), 0 | -1))
                 .map(Plain::Signed),
@@ -50,6 +55,7 @@ impl Type {
         }
     }
 
+    /// Like [`parse`](Self::parse), but returns an error that says what was expected.
     pub fn read(self, text: &str) -> Result<Plain> {
         self.parse(text).ok_or_else(|| self.reject(text))
     }
@@ -93,7 +99,8 @@ integers!(Unsigned Unsigned: u8 visit_u8 u16 visit_u16 u32 visit_u32 u64 visit_u
 integers!(Signed Signed128: i128 visit_i128);
 integers!(Unsigned Unsigned128: u128 visit_u128);
 
-/// Rounding twice could be wrong, so an `f32` cannot go by way of [`decimal::float`].
+/// `f32` has no fast path. [`decimal::float`] rounds to an `f64`, and rounding that again to an
+/// `f32` can differ from rounding the decimal once.
 fn no_prefix(_: &[u8]) -> Option<(f32, usize)> {
     None
 }
@@ -119,7 +126,8 @@ macro_rules! floats {
             }
 
             fn parse(text: &str) -> Option<Self> {
-                // Digits that come out as infinity have overflowed.
+                // Infinity is accepted if it is written as a word such as `inf`. If it comes from
+                // digits, as in `1e999`, the number has overflowed.
                 let is_word = || !text.bytes().any(|byte| byte.is_ascii_digit());
                 fast_float2::parse::<Self, _>(text).ok().filter(|value| value.is_finite() || is_word())
             }
@@ -149,7 +157,8 @@ impl Primitive for bool {
 
     #[inline(always)]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
-        // Which of the two it is cannot be predicted, so this does not branch on it.
+        // The processor cannot predict whether a value is true or false, so this avoids branching
+        // on it. Each shift discards the bytes after the word that it is compared with.
         let word = u64::from_le_bytes(*bytes.first_chunk()?);
         let is_true = word << 32 == u64::from_le_bytes(*b"\0\0\0\0true");
         let is_false = word << 24 == u64::from_le_bytes(*b"\0\0\0false");
@@ -194,9 +203,10 @@ impl Primitive for char {
     }
 }
 
-/// The plain digits of a valid decimal number that is whole, such as `1000` for `1.0e3`.
+/// Rewrites a decimal number as plain digits if it is a whole number: `1.0e3` becomes `1000`.
 ///
-/// It works on the text, since a float would round. `None` for more than 40 digits.
+/// This works on the text, because converting to a float would round. It returns `None` if the
+/// number has a fraction, or if the result would have more than 40 digits.
 pub fn whole_digits(number: &str) -> Option<String> {
     let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
     let sign = if mantissa.starts_with('-') { "-" } else { "" };

@@ -1,9 +1,12 @@
-//! The types that are read from one word, as values, so that a reader is compiled once for all.
+//! Describes the primitive types and their values with enums.
+//!
+//! A function that has a [`Type`] parameter and returns a [`Plain`] is compiled once. A generic
+//! function would be compiled for each of the 14 primitive types.
 
 use crate::core::error::hint::{decimal_comma, foreign_value, quote};
 use crate::{Error, ErrorKind};
 
-/// The families of [`Type`]s.
+/// The kind of a [`Type`], without its size or sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Bool,
@@ -12,20 +15,21 @@ pub enum Class {
     Char,
 }
 
-/// A [`Primitive`](super::Primitive) type.
+/// Identifies a [`Primitive`](super::Primitive) type at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     Bool,
     Char,
     F32,
     F64,
-    /// An integer of so many bits.
+    /// A signed integer with this number of bits.
     Signed(u8),
     Unsigned(u8),
 }
 
 impl Type {
-    /// The number type of this `name` in Rust.
+    /// Returns the number type whose name in Rust is `name`, such as `u16`. `usize` and `isize`
+    /// count as 64 bits.
     pub fn of_number(name: &str) -> Option<Self> {
         let (letter, size) = name.split_at_checked(1)?;
         let bits = if size == "size" { 64 } else { size.parse().ok()? };
@@ -48,7 +52,7 @@ impl Type {
         }
     }
 
-    /// What the type takes, for a message.
+    /// Describes the values that this type accepts, for an error message.
     #[cold]
     pub fn expected(self) -> String {
         let range = |min: i64, max: i64| format!("a whole number from {min} to {max}");
@@ -63,7 +67,7 @@ impl Type {
         }
     }
 
-    /// The error for a `text` that does not parse.
+    /// Builds the error for a `text` that does not parse as this type.
     #[cold]
     pub fn reject(self, text: &str) -> Error {
         let is_number = fast_float2::parse::<f64, _>(text).is_ok();
@@ -82,7 +86,7 @@ impl Type {
     }
 }
 
-/// The value of any [`Type`].
+/// A value of any [`Type`].
 #[derive(Clone, Copy, Debug)]
 pub enum Plain {
     Bool(bool),

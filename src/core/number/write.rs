@@ -1,11 +1,13 @@
-//! Writing numbers in their shortest form.
+//! Formats numbers. A float is written with the fewest digits that parse back to the same value.
+//!
+//! The output is always that of `itoa` or `ryu`, but floats with few decimals take a faster path.
 
 #[inline]
 pub fn integer(out: &mut String, value: impl itoa::Integer) {
     out.push_str(itoa::Buffer::new().format(value));
 }
 
-/// Writes what `ryu` would, `NaN`, `inf` and `-inf` included.
+/// Appends the same text as `ryu` would, including `NaN`, `inf` and `-inf`.
 #[inline(always)]
 pub fn float(out: &mut String, value: f64) {
     if value.is_finite() {
@@ -15,17 +17,19 @@ pub fn float(out: &mut String, value: f64) {
     }
 }
 
-/// Whether `text` is what [`float`] writes for a number that is not finite.
+/// Returns whether `text` is what [`float`] writes for infinity or NaN.
 #[inline]
 pub fn is_not_finite(text: &str) -> bool {
     matches!(text, "inf" | "-inf" | "NaN")
 }
 
+/// Like [`float`], for a value that is known to be finite.
 #[inline(always)]
 pub fn finite(out: &mut String, value: f64) {
     match ten_thousandths(value) {
         Some(count) => short_decimal(out, value.is_sign_negative(), count),
-        // The two spell only an exponent differently.
+        // `zmij` and `ryu` differ only in how they write an exponent, and in this range neither
+        // writes one.
         #[cfg(feature = "zmij")]
         None if (1e-4..1e15).contains(&value.abs()) => {
             out.push_str(zmij::Buffer::new().format_finite(value))
@@ -34,15 +38,18 @@ pub fn finite(out: &mut String, value: f64) {
     }
 }
 
-/// The magnitude of a number of up to four decimals, as most measured and typed ones are.
+/// If `value` is below a million and has at most four decimals, returns its magnitude in
+/// ten-thousandths: 2.5 returns 25,000. Most numbers that were measured or typed are like that.
 ///
-/// Division rounds correctly, so if it gives the value back, the decimal reads as that value; and
-/// with so few digits, no other decimal as short does.
+/// The final division proves that the decimal is right. Division rounds correctly, so if it
+/// produces `value` again, then parsing the decimal does too. And with so few digits, no other
+/// decimal of that length parses to the same float.
 #[inline]
 fn ten_thousandths(value: f64) -> Option<u64> {
     let magnitude = value.abs();
-    // Adding 2^36 leaves sixteen bits of fraction. If they are not all zero, as with nearly every
-    // long number, that shows at once, and saves the division.
+    // Adding 2^36 turns the float's low bits into a fixed-point number with 16 bits of fraction.
+    // For nearly every number with more decimals these bits are not all zero, so it skips the
+    // division.
     let fixed = (magnitude * 1e4 + (1_u64 << 36) as f64).to_bits();
     if fixed & 0xffff != 0 {
         return None;
@@ -55,6 +62,7 @@ pub fn float32(out: &mut String, value: f32) {
     out.push_str(ryu::Buffer::new().format(value));
 }
 
+/// Appends a number of ten-thousandths with one to four decimals: 25,000 becomes `2.5`.
 fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
     let digit = |number: u32| char::from(b'0' | (number % 10) as u8 & 0x0f);
     let whole = (ten_thousandths / 10_000) as u32;
@@ -70,11 +78,13 @@ fn short_decimal(out: &mut String, is_negative: bool, ten_thousandths: u64) {
         out.push(digit(fraction / 10));
         out.push(digit(fraction));
     }
-    // Whether the last digit is a zero cannot be predicted, so this does not branch on it.
+    // Two or four decimals have been written, and the last is dropped if it is a zero. The
+    // processor cannot predict that, so this avoids branching on it.
     out.truncate(out.len() - usize::from(out.ends_with('0')));
 }
 
-/// Spells out the exponent of the float that `out` holds from `start` on, if it has one.
+/// Rewrites the float in `out[start..]` without its exponent: `1.5e-7` becomes `0.00000015`.
+/// `start` must be after any minus sign. A float without an exponent is left as it is.
 pub fn expand_exponent(out: &mut String, start: usize) {
     let Some((mantissa, exponent)) = out[start..].split_once('e') else { return };
     let digits = mantissa.replace('.', "");
@@ -92,9 +102,9 @@ pub fn expand_exponent(out: &mut String, start: usize) {
 
 #[cfg(test)]
 mod tests {
-    /// This holds the short decimals to `ryu`'s bytes, and under its feature `zmij`.
+    /// Checks that the fast path, and `zmij` if that feature is on, write the same bytes as `ryu`.
     #[test]
-    fn floats_are_spelled_as_ryu_spells_them() {
+    fn floats_are_written_as_ryu_writes_them() {
         let mut state = 1_u64;
         let mut text = String::new();
         for round in 0..300_000 {
