@@ -1,4 +1,14 @@
-//! Making an error, and adding to it as it unwinds.
+//! The crate's own methods for creating an error, and for adding to it as it is returned.
+//!
+//! ```text
+//! Error::mismatch("a number", "`x`")   // expected a number, found `x`
+//!     .at(10..11)                      // the value adds its span
+//!     .in_field("port")                // each struct or list adds to the path
+//!     .locate(text)                    // 2:8: port: expected a number, found `x`
+//! ```
+//!
+//! Nearly all of them are `#[cold]`, which keeps them out of the way of the code for valid input.
+//! Several generic methods only forward to a `dyn` version, so that their body is compiled once.
 
 use std::fmt::Display;
 use std::path::Path;
@@ -50,51 +60,54 @@ impl Error {
         Self::new(ErrorKind::Unsupported, message)
     }
 
-    /// A `Deserialize` went on with a value that it had used up.
+    /// The error for a `Deserialize` implementation that uses a value that it has already consumed.
     #[cold]
     pub(crate) fn read_twice() -> Self {
         Self::new(ErrorKind::Custom, "a value was asked for twice")
     }
 
-    /// Ends a reading that another is to follow, so no caller gets it.
+    /// An internal error that abandons one attempt to read a value so that it can be retried. It
+    /// never reaches the user.
     #[cold]
     pub(crate) fn interrupted() -> Self {
         Self::new(ErrorKind::Custom, "this value is to be read again")
     }
 
-    /// A stream's line has turned out to hold no value, which its reader passes over.
+    /// An internal error for a line of a stream that turns out to contain no value. The streaming
+    /// reader skips that line.
     #[cold]
     pub(crate) fn no_value() -> Self {
         Self::new(ErrorKind::Syntax, "this line holds no value")
     }
 
-    /// A document has no `what` at `index`.
+    /// The error for an `index` at which a document has no `what`.
     #[cold]
     pub(crate) fn no_index(what: &str, index: usize) -> Self {
         Self::new(ErrorKind::OutOfRange, format_args!("there is no {what} at index {index}"))
     }
 
-    /// A `what` called `name` stands a second time.
+    /// The error for a second `what`, such as a key, that is called `name`.
     #[cold]
     pub(crate) fn duplicate(what: &str, name: &str) -> Self {
         let name = hint::quote(name);
         Self::new(ErrorKind::Duplicate, format_args!("the {what} {name} stands twice"))
     }
 
-    /// Adds the first of two places that hold one name.
+    /// Adds the position of the first occurrence to an error about a duplicate name.
     #[cold]
     pub(crate) fn first_on(self, line: usize, span: Span) -> Self {
         self.related(span).help(format_args!("the first is on line {line}, so rename one of them"))
     }
 
-    /// Sets the span, unless a value further in has set it.
+    /// Sets the span, unless a more deeply nested value has already set it.
     #[cold]
     pub(crate) fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
         self
     }
 
-    /// Makes a span that counts in a piece at `offset` count in the whole.
+    /// Converts a span that is relative to a piece of the input, which starts at `offset`, to a
+    /// span in the whole input.
     #[cold]
     pub(crate) fn shift(mut self, offset: usize) -> Self {
         self.0.span = self.0.span.take().map(|span| span.start + offset..span.end + offset);
@@ -107,7 +120,7 @@ impl Error {
         self
     }
 
-    /// Adds the way out to the message.
+    /// Appends advice on how to fix the problem to the message, after a semicolon.
     #[cold]
     pub(crate) fn help(self, help: impl Display) -> Self {
         self.with_help(&help)
@@ -119,7 +132,7 @@ impl Error {
         self
     }
 
-    /// Says something else at the same place.
+    /// Replaces the message, and keeps the kind, the position and the path.
     #[cold]
     pub(crate) fn reword(mut self, message: impl Display) -> Self {
         self.0.message = message.to_string();
@@ -135,14 +148,20 @@ impl Error {
         }
     }
 
+    /// Adds a field's name or a map's key to the front of the path.
     #[cold]
     pub(crate) fn in_field(self, name: &str) -> Self {
-        self.under(if name.is_empty() { "\"\"".to_owned() } else { hint::shorten(name, 60) })
+        self.prepend_to_path(if name.is_empty() {
+            "\"\"".to_owned()
+        } else {
+            hint::shorten(name, 60)
+        })
     }
 
+    /// Adds a list's index to the front of the path.
     #[cold]
     pub(crate) fn in_item(self, index: usize) -> Self {
-        self.under(format!("[{index}]"))
+        self.prepend_to_path(format!("[{index}]"))
     }
 
     #[cold]
@@ -151,14 +170,15 @@ impl Error {
         self
     }
 
-    /// Keeps the path as it is, for an error that lies outside the value that was being read.
+    /// Prevents any further steps from being added to the path. This is for an error that is not
+    /// about the current value, such as a syntax error found while searching the rest of the input.
     #[cold]
     pub(crate) fn fix_path(mut self) -> Self {
         self.0.path_is_fixed = true;
         self
     }
 
-    fn under(mut self, mut step: String) -> Self {
+    fn prepend_to_path(mut self, mut step: String) -> Self {
         if self.0.path_is_fixed {
             return self;
         }
@@ -176,40 +196,43 @@ impl Error {
         self
     }
 
-    /// Marks an error as one that every later value of a stream would have, too.
+    /// Marks an error that every later value of a stream would have too, such as a missing column.
     #[cold]
     pub(crate) fn ends_stream(mut self) -> Self {
         self.0.ends_stream = true;
         self
     }
 
-    /// Whether a stream can go on after this.
+    /// Returns whether a streaming reader can continue with the next value after this error.
     pub(crate) fn lets_stream_go_on(&self) -> bool {
         self.is_of_one_value() && !self.0.ends_stream
     }
 
-    /// Whether the input is sound and only a value did not fit.
+    /// Returns whether the error only says that one value did not fit its type, and not that the
+    /// input is malformed.
     pub(crate) fn is_of_one_value(&self) -> bool {
         use ErrorKind::{Custom, InvalidType, MissingField, OutOfRange, UnknownField};
         matches!(self.kind(), InvalidType | OutOfRange | MissingField | UnknownField | Custom)
     }
 
-    /// Whether the input may be sound, so that another reading of it could do.
+    /// Returns whether the error may depend on how the input was interpreted, so that a retry with
+    /// another interpretation could succeed.
     pub(crate) fn is_of_type(&self) -> bool {
         self.is_of_one_value() || matches!(self.kind(), ErrorKind::Duplicate | ErrorKind::Reference)
     }
 
-    /// The name of the field that the struct at hand lacks, if that is the error.
+    /// If the error is that the current struct is missing a field, returns that field's name.
     pub(crate) fn missing_field_name(&self) -> Option<&'static str> {
         if let Reason::Missing(name) = self.0.reason { Some(name) } else { None }
     }
 
-    /// The name of the field that the struct at hand has been given twice, if that is the error.
+    /// If the error is that the current struct received a field twice, returns that field's name.
     pub(crate) fn repeated_field(&self) -> Option<&'static str> {
         if let Reason::Twice(name) = self.0.reason { Some(name) } else { None }
     }
 
-    /// For a missing field, points to the most similar of the `names` that no field takes.
+    /// If the error is a missing field, looks for a likely misspelling of it and adds that as help.
+    /// The candidates are the `names` in the input that are not among the struct's `fields`.
     #[cold]
     pub(crate) fn suggest<'a>(
         self,
@@ -226,13 +249,14 @@ impl Error {
         self.maybe_help(near.map(|near| format!("the file has {near}, is that a misspelling?")))
     }
 
-    /// Works out the line and the column in the whole `text`.
+    /// Computes the line and the column from the span. `text` is the whole input.
     #[cold]
     pub(crate) fn locate(self, text: &str) -> Self {
         self.locate_in(text, Location::START)
     }
 
-    /// Works out the place of an error whose span counts in `piece`, which begins at `start`.
+    /// Like [`locate`](Self::locate), for a span that is relative to `piece`, a part of the input
+    /// that begins at `start`. An error that already has a line and a column is returned unchanged.
     #[cold]
     pub(crate) fn locate_in(mut self, piece: &str, start: Location) -> Self {
         if self.0.location.is_some() {
@@ -244,7 +268,8 @@ impl Error {
         if !piece.is_empty() {
             self.0.excerpts.push(Excerpt::new(piece, &span, location.line));
         }
-        // A stream has passed the line of a second place.
+        // The related span is shown only if `piece` is the start of the input. Otherwise this is a
+        // stream, which has already discarded that line.
         let related = self.0.related.as_ref().filter(|_| start.offset == 0);
         if let Some(related) = related.filter(|related| piece.get((*related).clone()).is_some()) {
             let line = Location::of(piece, related.start).line;

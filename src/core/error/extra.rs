@@ -1,12 +1,16 @@
-//! What a text has beside its plain data.
+//! Records what an input contains in addition to its plain data, such as comments.
+//!
+//! None of this is a problem, so it is not a warning. The command uses it to tell the user what a
+//! conversion to another format leaves out.
 
 use std::fmt::{self, Display};
 
-/// What a text can have beside the plain data that `serde_json::Value` gets.
+/// Something that an input can contain in addition to its plain data, which is the data that
+/// reading it into a `serde_json::Value` produces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Extra {
-    /// Comments, or other text that is no data. A `Document` leaves them out, too.
+    /// Comments, or other text that is not data. A `Document` leaves these out too.
     Comments,
     /// DDF's header.
     Header,
@@ -16,11 +20,11 @@ pub enum Extra {
     InnerNames,
     /// The metadata of an EPAR archive.
     HeaderMetadata,
-    /// The metadata of its files.
+    /// The metadata of the files in an EPAR archive.
     FileMetadata,
-    /// Values beside the tables that a `TableReader` gives.
+    /// Values outside the tables that a `TableReader` returns.
     OtherValues,
-    /// Where the rows of a 2D matrix end, which a `TableReader` gives as one column.
+    /// The row boundaries of a 2D matrix. A `TableReader` returns the matrix as a single column.
     MatrixRows,
 }
 
@@ -39,12 +43,12 @@ impl Display for Extra {
     }
 }
 
-/// The extras of one text.
+/// Counts the extras of one input.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extras {
-    /// Each that it has, once.
+    /// Each kind of extra that was found, without duplicates.
     kinds: Vec<Extra>,
-    /// How many it has of each, by the variant's number.
+    /// How many were found of each kind, indexed by `extra as usize`.
     counts: Vec<usize>,
 }
 
@@ -61,7 +65,7 @@ impl Extras {
         self.counts[extra as usize] += count;
     }
 
-    /// Adds those of a later piece of the text.
+    /// Adds the extras of a later part of the same input.
     pub fn append(&mut self, other: &Self) {
         other.kinds.iter().for_each(|extra| self.add(*extra, other.count(*extra)));
         self.kinds.sort_unstable();

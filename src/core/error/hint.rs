@@ -1,6 +1,8 @@
-//! The pieces that messages are made of.
+//! Helpers for writing error messages: quoting the input safely, and recognizing common mistakes
+//! such as a misspelled name or a decimal comma.
 
-/// At most `limit` characters of `text`, with control characters spelled out.
+/// Returns `text` with its control characters escaped. After `limit` characters, the rest is
+/// replaced by `…`.
 pub fn shorten(text: &str, limit: usize) -> String {
     if text.len() <= limit && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return text.to_owned();
@@ -17,22 +19,24 @@ pub fn shorten(text: &str, limit: usize) -> String {
     short
 }
 
-/// Whether a terminal would act on `c`, or reorder the text around it.
+/// Returns whether `c` is unsafe to print, because it is invisible, controls a terminal, or
+/// reorders the text around it.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
-/// A short piece of `text` in backticks.
+/// Puts `text` in backticks for a message, shortened to 40 characters.
 pub fn quote(text: &str) -> String {
     format!("`{}`", shorten(text, 40))
 }
 
-/// `1 cell`, `2 cells`.
+/// Formats a number with a singular or plural noun: `1 cell`, `2 cells`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// The candidate that `name` is most likely a misspelling of, quoted.
+/// Returns the candidate that is most similar to `name`, in backticks, if it is similar enough for
+/// one to be a misspelling of the other.
 pub fn nearest<N: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = N>,
@@ -57,7 +61,8 @@ fn nearest_among(name: &str, candidates: &mut dyn Iterator<Item = &str>) -> Opti
     near.map(|(_, other)| quote(other))
 }
 
-/// Names a character in `text` that a word processor puts in the place of plain syntax.
+/// Returns advice if `text` contains a character that word processors substitute for ASCII, such as
+/// a typographic quote.
 pub fn lookalike(text: &str) -> Option<&'static str> {
     text.chars().take(200).find_map(|c| match c {
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
@@ -71,16 +76,17 @@ pub fn lookalike(text: &str) -> Option<&'static str> {
     })
 }
 
-/// What a comma in a number may stand for.
+/// What a comma in a number may mean.
 #[derive(Clone, Copy)]
 pub enum Comma {
+    /// It can only be a decimal comma, as in `1,5`.
     Decimal,
-    /// Three digits follow it.
+    /// Exactly three digits follow it, as in `1,500`, so it may also be a thousands separator.
     DecimalOrThousands,
 }
 
 impl Comma {
-    /// The comma of `text`, if that is a number with one.
+    /// Classifies the comma in `text`. Returns `None` if `text` is not a number with a comma.
     pub fn of(text: &str) -> Option<Self> {
         let (whole, fraction) = text.trim_start_matches(['-', '+']).split_once(',')?;
         let is_number = whole.ends_with(|c: char| c.is_ascii_digit())
@@ -91,7 +97,7 @@ impl Comma {
     }
 }
 
-/// Names the decimal comma or the thousands separator, if `text` is a number with one.
+/// Returns advice if `text` is a number with a decimal comma or a thousands separator.
 pub fn decimal_comma(text: &str) -> Option<&'static str> {
     Some(match Comma::of(text)? {
         Comma::Decimal => "a decimal comma does not read, so write a point",
@@ -101,7 +107,8 @@ pub fn decimal_comma(text: &str) -> Option<&'static str> {
     })
 }
 
-/// Says what to type for `text`, if it is a number or no value as other formats spell them.
+/// Returns advice if `text` is a number or a null in the syntax of another format, such as `0xff`,
+/// `1_000` or `null`.
 pub fn foreign_value(text: &str) -> Option<String> {
     let digits = text.replace('_', "");
     let radix = match digits.get(..2) {

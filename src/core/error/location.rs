@@ -1,4 +1,7 @@
-//! From byte offsets to lines and columns.
+//! Converts byte offsets to lines and columns.
+//!
+//! The parsers of whole inputs track only offsets. Lines are counted when an error or a warning
+//! needs them.
 
 use std::fmt;
 
@@ -7,7 +10,8 @@ use memchr::memchr2_iter;
 /// A range of bytes in the input.
 pub(crate) type Span = std::ops::Range<usize>;
 
-/// A position in the input.
+/// A position in the input. `offset` counts bytes from 0. `line` and `column` start at 1, and
+/// `column` counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Location {
     pub offset: usize,
@@ -22,7 +26,8 @@ impl Location {
         Self::START.after(&text[..offset])
     }
 
-    /// The place that follows `text`, when `text` begins here. LF, CRLF and CR each end a line.
+    /// Returns the position at the end of `text`, if `text` begins at this position. LF, CRLF and
+    /// CR each end a line, and a byte-order mark does not count as a column.
     pub fn after(self, text: &str) -> Self {
         let offset = self.offset + text.len();
         let text = if self.offset == 0 { &text[crate::core::text::bom_len(text)..] } else { text };

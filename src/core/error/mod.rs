@@ -1,7 +1,14 @@
 //! Errors and warnings.
 //!
-//! An error starts as a bare message. As it unwinds, the innermost value gives it a span and
-//! each container adds a step to its path. Only the entry point works out a line and a column.
+//! An error is built in stages, so that a successful read does not pay for tracking its position:
+//!
+//! 1. It starts as just a message, such as "expected a number, found `x`".
+//! 2. As it is returned up the call stack, the innermost value adds its span, and each list, struct
+//!    and map adds a step to its path, such as `servers[2].port`.
+//! 3. The entry point, such as `from_str`, has the whole input. It converts the span to a line and
+//!    a column, and copies that line for [`Error::render`].
+//!
+//! This file has the public API, and `build.rs` has the methods for these stages.
 
 mod alternatives;
 mod build;
@@ -34,8 +41,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong, where, and what to do about it.
 ///
-/// It displays as one line, `FILE:LINE:COLUMN: PATH: MESSAGE`, less the parts that it lacks.
-/// [`render`](Self::render) adds the line of the file, with a caret.
+/// An error displays as one line, `FILE:LINE:COLUMN: PATH: MESSAGE`, leaving out any part that it
+/// does not have. [`render`](Self::render) also shows the line of the input, with a caret.
 ///
 /// ```
 /// # #[cfg(feature = "eva")] {
@@ -54,25 +61,32 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// ```
 pub struct Error(Box<Details>);
 
+/// The contents of an [`Error`]. They are boxed so that a `Result` stays small.
 struct Details {
     kind: ErrorKind,
     message: String,
     path: String,
+    /// Whether the path is complete, so that the enclosing values must not add to it.
     path_is_fixed: bool,
+    /// Whether a streaming reader must stop, because every later value would fail in the same way.
     ends_stream: bool,
+    /// Whether the type that is being deserialized created this error, and not the format.
     is_rejection: bool,
     span: Option<Span>,
+    /// A second span that the message refers to.
     related: Option<Span>,
+    /// The line and column of `span`, once they have been computed.
     location: Option<Location>,
     file: Option<PathBuf>,
-    /// The lines of `span` and `related`.
+    /// Copies of the lines that contain `span` and `related`.
     excerpts: Vec<Excerpt>,
-    /// What serde said, until the error leaves the value that it is about.
+    /// What serde reported, in structured form. It is cleared when a step is added to the path, so
+    /// that an outer struct does not mistake an inner struct's missing field for its own.
     reason: Reason,
     source: Option<io::Error>,
 }
 
-/// The class of an [`Error`].
+/// The category of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -80,41 +94,42 @@ pub enum ErrorKind {
     Io,
     /// The bytes are not text in the expected encoding.
     Encoding,
-    /// The text breaks the format's grammar.
+    /// The input does not follow the format's grammar.
     Syntax,
     /// A DDF vertical block is still open at the end of the input.
     Unclosed,
-    /// The last line of an open DDF block has no line break, so it may be cut short.
+    /// The last line of an open DDF block has no line break, so it may be incomplete.
     Torn,
-    /// A value is of another type or length than the target takes.
+    /// A value has a different type or length than the target accepts.
     InvalidType,
-    /// A value is of the right type, but the target does not take it.
+    /// A value has the right type, but the target does not accept it.
     OutOfRange,
-    /// A field, unit or eva that is needed is not there.
+    /// A required field is missing, or in EVA a required unit or eva.
     MissingField,
     /// The target has no field or variant of this name.
     UnknownField,
-    /// A name stands twice.
+    /// A name appears twice.
     Duplicate,
     /// A DEC identifier is undefined, or part of a cycle.
     Reference,
     /// One of the [`Limits`](crate::Limits) is exceeded.
     Limit,
-    /// The format cannot hold this value, or an archive operation refuses a file.
+    /// The format cannot represent this value, or an archive operation cannot accept a file.
     Unsupported,
-    /// A `Serialize` or `Deserialize` implementation gave an error of its own.
+    /// A `Serialize` or `Deserialize` implementation returned an error of its own.
     Custom,
-    /// A [`Warning`], which `Options::strict` has made an error.
+    /// A [`Warning`] that `Options::strict` turned into an error.
     Strict,
     /// `patch` has found a value that the program and the file have both changed.
     Conflict,
 }
 
 impl Error {
-    /// An error of your own about the bytes `span` of `text`, which shows itself as ours do.
+    /// Creates your own error about the byte range `span` of `text`. It is displayed and rendered
+    /// like the errors of this crate.
     ///
-    /// A `serde_spanned::Spanned` value has such a span. One that reaches beyond the text is cut
-    /// to fit.
+    /// You can get a span from a `serde_spanned::Spanned` value. A span that extends beyond `text`
+    /// is shortened to fit.
     ///
     /// ```
     /// # #[cfg(feature = "eva")] {
@@ -145,16 +160,17 @@ impl Error {
         Self::new(ErrorKind::Custom, message).at(start..end.max(start)).locate(text)
     }
 
-    /// Names the file that the text came from.
+    /// Sets the name of the file that the input came from.
     #[must_use]
     pub fn with_file(mut self, file: impl Into<PathBuf>) -> Self {
         self.0.file = Some(file.into());
         self
     }
 
-    /// The error as it displays, and under that the line at fault with a caret.
+    /// Formats the error as `Display` does, followed by the offending line of the input with a
+    /// caret.
     ///
-    /// The error holds that line itself, so the text may be gone by now.
+    /// The error has its own copy of that line, so you do not need to keep the input.
     ///
     /// ```
     /// # #[cfg(feature = "dec")] {
@@ -176,49 +192,50 @@ impl Error {
         format!("{self}\n{excerpts}")
     }
 
-    /// The class of this error.
+    /// The category of this error.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// What went wrong, without the place and the path.
+    /// What went wrong, without the position and the path.
     #[must_use]
     pub fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// The line, from 1. An error in writing has none.
+    /// The line number, starting at 1. An error from writing has no line.
     #[must_use]
     pub fn line(&self) -> Option<usize> {
         self.0.location.map(|location| location.line)
     }
 
-    /// The column in characters, from 1.
+    /// The column, counted in characters and starting at 1.
     #[must_use]
     pub fn column(&self) -> Option<usize> {
         self.0.location.map(|location| location.column)
     }
 
-    /// The bytes at fault. For input that is not UTF-8, they count in the decoded text.
+    /// The range of bytes that the error is about. If the input was not UTF-8, the offsets refer to
+    /// the decoded text.
     #[must_use]
     pub fn span(&self) -> Option<std::ops::Range<usize>> {
         self.0.span.clone()
     }
 
-    /// A second place that the message speaks of, such as the use of a DEC name.
+    /// A second range of bytes that the message refers to, such as where a DEC name is used.
     #[must_use]
     pub fn related_span(&self) -> Option<std::ops::Range<usize>> {
         self.0.related.clone()
     }
 
-    /// The way from the root to the value at fault, such as `servers[2].port`.
+    /// The path from the root to the offending value, such as `servers[2].port`.
     #[must_use]
     pub fn path(&self) -> Option<&str> {
         Some(self.0.path.as_str()).filter(|path| !path.is_empty())
     }
 
-    /// The file at fault, if the call named one.
+    /// The file that the error is about, if the call named a file.
     #[must_use]
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()
@@ -231,7 +248,7 @@ impl Display for Error {
     }
 }
 
-/// Writes `FILE:LINE:COLUMN: PATH: MESSAGE`, less the parts that are missing.
+/// Writes `FILE:LINE:COLUMN: PATH: MESSAGE`, leaving out the parts that are missing.
 fn write_line(
     f: &mut fmt::Formatter<'_>,
     file: Option<&Path>,

@@ -1,15 +1,19 @@
-//! What is odd about a file that reads all the same.
+//! Warnings about an input that can be read, but probably contains a mistake.
+//!
+//! While the input is checked, warnings are collected in [`Findings`] with only their spans.
+//! [`Findings::locate`] then sorts them and computes all their lines in one pass, which produces
+//! [`Warnings`].
 
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use super::{Error, ErrorKind, Excerpt, Extra, Extras, Location, Result, Span, write_line};
 
-/// Something in a file that is legal but probably not meant, such as a name that no field takes.
+/// Something in a file that is valid but probably unintended, such as a name that matches no field.
 ///
-/// Each format's `from_str_with_warnings` gives them beside the value, and its `Document` carries
-/// those that need no type. Under `Options::strict` the first is an error. It displays as an
-/// [`Error`] does.
+/// Each format's `from_str_with_warnings` returns warnings along with the value. Its `Document` has
+/// the warnings that can be found without knowing the target type. With `Options::strict`, the
+/// first warning becomes an error. A warning is displayed in the same way as an [`Error`].
 ///
 /// ```
 /// # #[cfg(feature = "eva")] {
@@ -41,9 +45,10 @@ pub struct Warning {
     file: Option<PathBuf>,
 }
 
-/// The class of a [`Warning`], by what a program would do about it.
+/// The category of a [`Warning`]. The categories group warnings that a program would handle alike.
 ///
-/// This program refuses a misspelled name, and takes DEC's `-5`:
+/// This program treats a misspelled name as an error, but accepts `-5`, which goes beyond DEC's
+/// specification:
 ///
 /// ```
 /// # #[cfg(feature = "dec")] {
@@ -69,52 +74,53 @@ pub struct Warning {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WarningKind {
-    /// A name that no field takes, or that the file does not declare. It is most often a typo.
+    /// A name that matches no field, or that the file does not declare. This is usually a typo.
     UnknownName,
-    /// A name stands twice, and only one of its values counts.
+    /// A name appears twice, and only one of its values is used.
     Duplicate,
-    /// Text that looks like data is passed over.
+    /// Text that looks like data is ignored.
     Skipped,
-    /// A value reads as the specification says, which is likely not how it was meant.
+    /// A value is read as the specification requires, but its author probably meant something else.
     Suspicious,
-    /// The text reads as it was meant, but other readers may refuse it.
+    /// The input is read as its author meant it, but other programs may not accept it.
     BeyondSpec,
-    /// Something could not be checked, or more warnings are left out, so any other kind may hide behind it.
+    /// Something could not be checked, or further warnings were left out. The input may therefore
+    /// have unreported problems of any other kind.
     Unchecked,
 }
 
 impl Warning {
-    /// The class of this warning.
+    /// The category of this warning.
     #[must_use]
     pub fn kind(&self) -> WarningKind {
         self.kind
     }
 
-    /// What is odd, without the place and the path.
+    /// What the warning is about, without the position and the path.
     #[must_use]
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// The line, from 1.
+    /// The line number, starting at 1.
     #[must_use]
     pub fn line(&self) -> usize {
         self.location.line
     }
 
-    /// The column in characters, from 1.
+    /// The column, counted in characters and starting at 1.
     #[must_use]
     pub fn column(&self) -> usize {
         self.location.column
     }
 
-    /// The bytes that the warning is about.
+    /// The range of bytes that the warning is about.
     #[must_use]
     pub fn span(&self) -> std::ops::Range<usize> {
         self.span.clone()
     }
 
-    /// The way from the root to a name that the type ignores, such as `servers[2].prot`.
+    /// The path from the root to a name that the type ignores, such as `servers[2].prot`.
     #[must_use]
     pub fn path(&self) -> Option<&str> {
         Some(self.path.as_str()).filter(|path| !path.is_empty())
@@ -126,7 +132,7 @@ impl Warning {
         self.file.as_deref()
     }
 
-    /// The warning as it displays, and under that its line with a caret.
+    /// Formats the warning as `Display` does, followed by its line of the input with a caret.
     #[must_use]
     pub fn render(&self) -> String {
         format!("{self}\n{}", self.excerpt)
@@ -139,7 +145,7 @@ impl Display for Warning {
     }
 }
 
-/// The error that `Options::strict` makes of a warning.
+/// Converts a warning to the error that `Options::strict` would return for it.
 impl From<Warning> for Error {
     fn from(warning: Warning) -> Self {
         let mut error = Self::new(ErrorKind::Strict, warning.message).at(warning.span);
@@ -151,7 +157,7 @@ impl From<Warning> for Error {
     }
 }
 
-/// Warnings as they are found, in any order and before any line is counted.
+/// Warnings in the order in which they were found, with spans but without lines and columns.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     found: Vec<Finding>,
@@ -171,7 +177,8 @@ impl Findings {
         self.push_at(span, "", kind, message);
     }
 
-    /// Adds a warning about the value at `path`, unless its `span` has one.
+    /// Adds a warning about the value at `path`, unless there is already a warning with this
+    /// `span`.
     pub fn push_at(&mut self, span: Span, path: &str, kind: WarningKind, message: impl Display) {
         if !self.is_full() && !self.has(&span) {
             self.found.push(Finding {
@@ -183,7 +190,7 @@ impl Findings {
         }
     }
 
-    /// Notes one `extra`, if the text `has` it.
+    /// Counts one `extra` if `has` is true.
     #[inline]
     pub fn note(&mut self, extra: Extra, has: bool) {
         self.extras.add(extra, usize::from(has));
@@ -198,23 +205,26 @@ impl Findings {
         self.found.is_empty() && self.extras.kinds().is_empty()
     }
 
-    /// Whether more would be left out. One beyond the bound shows that there are more.
+    /// Returns whether further warnings would be dropped. One more than the maximum is collected,
+    /// so that it can become the notice that warnings were left out.
     pub fn is_full(&self) -> bool {
-        self.found.len() > Warnings::MOST
+        self.found.len() > Warnings::MAX_WARNINGS
     }
 
-    /// Adds the findings of another pass over the same text.
+    /// Adds the findings of another pass over the same input, except those whose span has a
+    /// warning.
     pub fn append(&mut self, mut other: Self) {
         other.found.retain(|finding| !self.has(&finding.span));
         self.found.append(&mut other.found);
     }
 
-    /// Puts them in file order, and works out their lines in the whole `text`.
+    /// Sorts the findings by position, and computes their lines. `text` is the whole input.
     pub fn locate(self, text: &str) -> Warnings {
         self.locate_in(text, Location::START)
     }
 
-    /// As [`locate`](Self::locate), for spans that count in `piece`, which begins at `start`.
+    /// Like [`locate`](Self::locate), for spans that are relative to `piece`, a part of the input
+    /// that begins at `start`.
     pub fn locate_in(mut self, piece: &str, start: Location) -> Warnings {
         self.found.sort_by_key(|finding| finding.span.start);
         let mut warnings = Warnings { kept: Vec::new(), extras: self.extras };
@@ -229,7 +239,8 @@ impl Findings {
     }
 }
 
-/// The warnings of one text. They take no part in comparing documents.
+/// The warnings of one input. Any two of these compare equal, so that a `Document` can derive
+/// `PartialEq` and ignore its warnings.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Warnings {
     kept: Vec<Warning>,
@@ -237,16 +248,17 @@ pub(crate) struct Warnings {
 }
 
 impl Warnings {
-    /// How many are kept. The one after them only says that there are more.
-    const MOST: usize = 100;
+    /// The maximum number of warnings. The next one is replaced by a notice that the rest are left
+    /// out.
+    const MAX_WARNINGS: usize = 100;
 
     fn push(&mut self, mut warning: Warning) {
-        if self.kept.len() == Self::MOST {
+        if self.kept.len() == Self::MAX_WARNINGS {
             warning.message = "the warnings from here on are left out".to_owned();
             warning.kind = WarningKind::Unchecked;
             warning.path.clear();
         }
-        if self.kept.len() <= Self::MOST {
+        if self.kept.len() <= Self::MAX_WARNINGS {
             self.kept.push(warning);
         }
     }
@@ -264,7 +276,7 @@ impl Warnings {
         }
     }
 
-    /// Makes the first an error, if reading is `strict`.
+    /// If `strict` is set, returns the first warning as an error.
     pub fn check(&self, strict: bool) -> Result<()> {
         match self.kept.first() {
             Some(first) if strict => Err(first.clone().into()),
