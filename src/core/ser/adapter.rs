@@ -1,4 +1,8 @@
-//! Serde's `Serializer` and its seven compound serializers, written once. They build error paths.
+//! Implements serde's `Serializer` and its seven compound serializers on top of [`Sink`].
+//!
+//! [`Ser`] maps each of serde's methods to one of the sink's few. [`Items`] wraps a format's
+//! [`List`], and [`Entries`] wraps its [`Record`]. When writing an element fails, these two add its
+//! index or its key to the error's path, so no format has to track paths itself.
 
 use std::convert::identity;
 
@@ -10,10 +14,12 @@ use super::{Either, Key, List, Never, Record, RecordKind, Scalar, Shape, Sink, V
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
 
-/// How many more values may open inside each other.
+/// How many more levels of nested `serialize` calls are allowed.
 ///
-/// A format counts the levels that it writes. This counts the calls, `Some` and newtypes too, so
-/// that no value overflows the stack without writing anything.
+/// Each format checks the depth of what it writes, but `Some` and newtypes write nothing. A long
+/// chain of `struct Link(Option<Box<Link>>)` would overflow the stack without getting any deeper in
+/// the output. This counts those calls too, and so allows several for each level of the depth
+/// limit.
 #[derive(Clone, Copy, Debug)]
 pub struct Fuel(usize);
 
@@ -23,7 +29,8 @@ impl Fuel {
     }
 }
 
-/// A value inside a list or record, waiting for its sink.
+/// An element of a list or a record that has not been serialized yet. The format chooses a sink for
+/// it, and calls [`write`](Self::write).
 pub struct Nested<'a, T: ?Sized> {
     value: &'a T,
     fuel: Fuel,
@@ -48,7 +55,7 @@ impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
         }
     }
 
-    /// The value itself, for another library's serializer.
+    /// Returns the value itself, so that it can be passed to another library's serializer.
     pub fn value(&self) -> &'a T {
         self.value
     }
@@ -64,7 +71,8 @@ fn out_of_fuel() -> Error {
 pub struct Ser<S> {
     sink: S,
     fuel: Fuel,
-    /// What `None` is here.
+    /// What to report a `None` as: [`Shape::InnerNone`] inside `Some` or a newtype, and otherwise
+    /// [`Shape::None`].
     none: Shape,
 }
 
@@ -76,10 +84,10 @@ impl<S> Ser<S> {
 }
 
 macro_rules! scalars {
-    ($($method:ident($type:ty) $way:ident($convert:path))*) => {$(
+    ($($method:ident($type:ty) $sink_method:ident($convert:path))*) => {$(
         #[inline]
         fn $method(self, value: $type) -> Result<()> {
-            self.sink.$way($convert(value))
+            self.sink.$sink_method($convert(value))
         }
     )*};
 }
@@ -214,8 +222,8 @@ impl<S: Sink> Serializer for Ser<S> {
     {
         self.sink.collection(TypeName::of::<I>());
         let mut entries = entries.into_iter();
-        let (least, most) = entries.size_hint();
-        let mut map = self.serialize_map(most.filter(|most| *most == least))?;
+        let (lower, upper) = entries.size_hint();
+        let mut map = self.serialize_map(upper.filter(|upper| *upper == lower))?;
         entries.try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
         map.end()
     }
@@ -244,6 +252,7 @@ impl<S: Sink> Serializer for Ser<S> {
     }
 }
 
+/// Adds the name of the enum variant, if there is one, to the front of the error's path.
 #[cold]
 fn in_variant(error: Error, variant: Option<&str>) -> Error {
     variant.into_iter().fold(error, Error::in_field)
@@ -294,10 +303,10 @@ lists! {
 /// A map, a struct or a struct variant that is being written.
 pub struct Entries<R> {
     record: R,
-    /// The key of a map, until its value comes.
+    /// The current key of a map, as text. It is kept here until the value is serialized.
     key: String,
-    /// Whether it is a map of unknown length, as a struct with a flattened field is.
-    is_open: bool,
+    /// Whether this is a map of unknown length, which may be a struct with a flattened field.
+    may_be_flattened: bool,
     variant: Option<&'static str>,
     fuel: Fuel,
 }
@@ -305,12 +314,12 @@ pub struct Entries<R> {
 impl<R: Record> Entries<R> {
     #[inline]
     fn new(record: R, variant: Option<&'static str>, fuel: Fuel) -> Self {
-        Self { record, key: String::new(), is_open: false, variant, fuel }
+        Self { record, key: String::new(), may_be_flattened: false, variant, fuel }
     }
 
     #[inline]
     fn of_map(record: R, kind: RecordKind, fuel: Fuel) -> Self {
-        Self { is_open: kind == RecordKind::Flattened, ..Self::new(record, None, fuel) }
+        Self { may_be_flattened: kind == RecordKind::Flattened, ..Self::new(record, None, fuel) }
     }
 }
 
@@ -361,7 +370,10 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
     ) -> Result<()> {
         self.serialize_key(key)?;
 
-        let is_field = self.is_open && TypeName::of::<K>().is_str();
+        // Serde passes the field names of a struct with `flatten` as `str`, whereas the keys of a
+        // real map have a type such as `String` or `&str`. Only a field may be left out when it is
+        // `None`.
+        let is_field = self.may_be_flattened && TypeName::of::<K>().is_str();
         let key = if is_field { Key::Flattened(&self.key) } else { Key::Entry(&self.key) };
         self.record
             .field(key, Nested::new(value, self.fuel))
@@ -375,10 +387,10 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
 
 /// Appends the text of a scalar `value` to `out`.
 fn scalar_text<T: Serialize + ?Sized>(value: Nested<'_, T>, out: &mut String) -> Result<()> {
-    value.write(TextSink(out))
+    value.write(KeySink(out))
 }
 
-/// The struct of a [`json_number`], on its way to the place of that number.
+/// Receives the struct that represents a [`json_number`], and writes it to `sink` as a number.
 pub struct JsonNumber<S> {
     sink: S,
     number: Option<Scalar<'static>>,
@@ -390,15 +402,17 @@ impl<S: Sink> Record for JsonNumber<S> {
         scalar_text(value, &mut digits).map(|()| self.number = json_number::scalar(&digits))
     }
 
-    /// An error from here has the number's path, without the name of the field.
+    /// The number is written here and not in `field`, so that the path of an error does not include
+    /// the name of `serde_json`'s private field.
     fn end(self) -> Result<()> {
         self.sink.scalar(self.number.ok_or_else(json_number::too_large)?)
     }
 }
 
-struct TextSink<'a>(&'a mut String);
+/// The sink for a map's key. It accepts only scalars, and appends their text to the string.
+struct KeySink<'a>(&'a mut String);
 
-impl Sink for TextSink<'_> {
+impl Sink for KeySink<'_> {
     type List = Never;
     type Record = Never;
     type Payload = Never;

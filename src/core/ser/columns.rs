@@ -1,4 +1,7 @@
-//! The columns of a table: matching fields to them, and lining them up.
+//! Helpers for writing a list of structs or maps as a table.
+//!
+//! [`Columns`] finds the column for each field of a row. [`align`] and [`Widths`] pad cells so that
+//! the columns line up.
 
 use std::borrow::Cow;
 use std::ptr;
@@ -9,21 +12,24 @@ use unicode_width::UnicodeWidthStr;
 use super::Key;
 use crate::{Error, Result};
 
-/// The names of a table's columns, and where the current row stands in them.
+/// The names of a table's columns, and the progress of the current row.
 ///
-/// Cells that come in column order are written in place. From the first that does not, they are
-/// put aside, and come back in order when the row ends.
+/// As long as a row's fields arrive in column order, as a struct's do, its cells are written
+/// directly to the output. A map's keys may arrive in any order. From the first cell that is out of
+/// order, the cells are stored here instead, and are sorted when the row ends.
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
     names: Vec<Cow<'static, str>>,
     indices: HashMap<String, usize>,
-    /// How many cells of this row are in place.
+    /// How many cells of the current row have been written directly to the output.
     pub placed: usize,
-    late: Vec<(usize, String)>,
+    /// The cells that arrived out of order, each with the index of its column.
+    out_of_order: Vec<(usize, String)>,
 }
 
 impl Columns {
-    /// How much of a table `to_writer` holds in case a later row changes its head.
+    /// How many bytes of a table `to_writer` holds back in case a later row changes the header, for
+    /// example by adding a column.
     pub const HELD: usize = 256 << 10;
 
     pub fn names(&self) -> &[Cow<'static, str>] {
@@ -33,18 +39,22 @@ impl Columns {
     #[inline]
     pub fn start_row(&mut self) {
         self.placed = 0;
-        if !self.late.is_empty() {
-            self.forget_late();
+        if !self.out_of_order.is_empty() {
+            self.discard_out_of_order();
         }
     }
 
-    /// Clears up after a row that was refused.
+    /// Discards the cells that remain from a row that failed with an error.
     #[cold]
-    fn forget_late(&mut self) {
-        self.late.clear();
+    fn discard_out_of_order(&mut self) {
+        self.out_of_order.clear();
     }
 
-    /// Whether the column whose turn it is has this very `name`, as it has for a struct's field.
+    /// Returns whether `name` is the name of the next column, by comparing only addresses and
+    /// lengths.
+    ///
+    /// A struct passes the same `&'static str` for every row, so this is the fast path. If it
+    /// returns `false`, the names may still be equal, which [`find`](Self::find) checks.
     #[inline]
     pub fn is_next(&self, name: &str) -> bool {
         self.names.get(self.placed).is_some_and(|next| ptr::eq(&**next, name))
@@ -58,33 +68,35 @@ impl Columns {
         }
     }
 
+    /// Appends a column, and returns its index.
     pub fn add(&mut self, key: Key<'_>) -> usize {
         self.indices.insert(key.as_str().to_owned(), self.names.len());
         self.names.push(key.to_cow());
         self.names.len() - 1
     }
 
+    /// Stores a cell that arrived out of order, until [`take_late`](Self::take_late).
     pub fn put_aside(&mut self, column: usize, cell: String) {
-        self.late.push((column, cell));
+        self.out_of_order.push((column, cell));
     }
 
     #[inline]
     pub fn is_in_order(&self) -> bool {
-        self.late.is_empty()
+        self.out_of_order.is_empty()
     }
 
-    /// The cells that were put aside, in column order.
+    /// Removes the stored cells and returns them in column order. Fails if a column has two cells.
     pub fn take_late(&mut self) -> Result<Vec<(usize, String)>> {
-        let mut late = std::mem::take(&mut self.late);
-        late.sort_unstable_by_key(|(column, _)| *column);
+        let mut out_of_order = std::mem::take(&mut self.out_of_order);
+        out_of_order.sort_unstable_by_key(|(column, _)| *column);
         let mut free = self.placed;
-        for (column, _) in &late {
+        for (column, _) in &out_of_order {
             if *column < free {
                 return Err(Error::duplicate("key", &self.names[*column]));
             }
             free = column + 1;
         }
-        Ok(late)
+        Ok(out_of_order)
     }
 }
 
@@ -95,30 +107,32 @@ pub fn align<C: AsRef<str>>(out: &mut String, indent: &str, rows: &[Vec<C>]) {
     }
 }
 
-/// Each of `rows` as a line, with the columns lined up.
+/// Formats each of `rows` as a line, with the columns lined up.
 pub fn aligned<C: AsRef<str>>(rows: &[Vec<C>]) -> impl Iterator<Item = String> {
     let mut widths = Widths::default();
     rows.iter().for_each(|row| widths.fit(row));
     rows.iter().map(move |row| widths.line(row))
 }
 
-/// How wide each column of some rows is on a screen.
+/// The display width of each column of a table.
 #[derive(Debug, Default)]
 pub struct Widths(Vec<usize>);
 
 impl Widths {
-    /// One long cell must not pad every row.
-    const WIDEST: usize = 40;
+    /// The maximum width of a column, so that one long cell does not add padding to every other
+    /// row.
+    const MAX_WIDTH: usize = 40;
 
-    /// Makes room for the cells of `row`. Its last needs none.
+    /// Widens the columns to fit the cells of `row`. The last cell is ignored, since nothing is
+    /// lined up after it.
     pub fn fit(&mut self, row: &[impl AsRef<str>]) {
         self.0.resize(self.0.len().max(row.len()), 0);
         for (widest, cell) in self.0.iter_mut().zip(&row[..row.len().saturating_sub(1)]) {
-            *widest = cell.as_ref().width().min(Self::WIDEST).max(*widest);
+            *widest = cell.as_ref().width().min(Self::MAX_WIDTH).max(*widest);
         }
     }
 
-    /// A `row` for which there is room, as a line.
+    /// Formats `row` as a padded line. It must have been passed to [`fit`](Self::fit) before.
     pub fn line(&self, row: &[impl AsRef<str>]) -> String {
         let mut line = String::new();
         let mut padding = 0;

@@ -1,4 +1,5 @@
-//! A sink that writes nothing.
+//! Checks the depth of a value by serializing it to a sink that accepts everything and writes
+//! nothing.
 
 use serde::Serialize;
 
@@ -7,7 +8,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// Checks that `value` is shallow enough for another library's serializer to recurse through.
 pub fn check_nesting<T: Serialize + ?Sized>(value: &T, fuel: Fuel) -> Result<()> {
-    // Any other error is that serializer's to give.
+    // Other errors are ignored here. The real serializer will run into them and report them itself.
     Nested::new(value, fuel)
         .write(Discard)
         .or_else(|error| if error.kind() == ErrorKind::Limit { Err(error) } else { Ok(()) })

@@ -1,5 +1,7 @@
-//! A number of `serde_json` under its feature `arbitrary_precision`, which any crate in a build can
-//! turn on. It then comes as a struct whose one field has its digits.
+//! Supports `serde_json::Number` when `serde_json`'s feature `arbitrary_precision` is on.
+//!
+//! Any crate in a build can turn that feature on. A number then serializes as a struct called
+//! [`NAME`], whose only field is a string with the digits. It must still be written as a number.
 
 use super::Scalar;
 use crate::Error;
@@ -7,7 +9,7 @@ use crate::core::number::Number;
 
 pub const NAME: &str = "$serde_json::private::Number";
 
-/// The number that has these `digits`, if any type here holds it.
+/// Parses `digits`. Returns `None` for an integer beyond 128 bits, or a float that overflows.
 pub fn scalar(digits: &str) -> Option<Scalar<'static>> {
     Some(match Number::parse(digits)? {
         Number::Unsigned(value) => {

@@ -1,4 +1,4 @@
-//! The keys of structs and maps.
+//! The keys of the structs and maps that are being written, and a check for duplicate keys.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use super::Shape;
 use crate::core::names::Seen;
 use crate::{Error, Result};
 
-/// The name of a value in a record.
+/// The name of a value in a struct or a map.
 #[derive(Clone, Copy, Debug)]
 pub enum Key<'a> {
     /// A struct's field.
@@ -26,7 +26,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    /// The name, to keep.
+    /// Returns the name in a form that can be stored. A struct's field name is not copied.
     pub fn to_cow(self) -> Cow<'static, str> {
         match self {
             Self::Field(name) => Cow::Borrowed(name),
@@ -34,19 +34,20 @@ impl<'a> Key<'a> {
         }
     }
 
-    /// Whether a value of this shape may be left out. A struct reads a missing field as `None`,
-    /// but a map would lose its key.
+    /// Returns whether a value of this shape can be written by leaving it out. That is true for a
+    /// struct's `None`, because a missing field is read back as `None`. A map would lose the key.
     #[inline]
     pub fn omits(self, shape: Shape) -> bool {
         shape == Shape::None && !matches!(self, Self::Entry(_))
     }
 }
 
-/// The keys of one record so far, which must differ.
+/// The keys that have been written for one struct or map.
 #[derive(Debug, Default)]
 pub struct Keys(Seen<Cow<'static, str>>);
 
 impl Keys {
+    /// Records `key`, or returns an error if it has been written before.
     #[inline]
     pub fn claim(&mut self, key: Key<'_>) -> Result<()> {
         if self.0.insert(key.to_cow()) {

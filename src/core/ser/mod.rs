@@ -1,7 +1,17 @@
-//! What all four serializers share.
+//! The part of serialization that all formats share. It mirrors [`crate::core::de`].
 //!
-//! This mirrors [`crate::core::de`]: a format implements [`Sink`] for each place where a value can
-//! stand, and [`Ser`] turns any sink into a `Serializer`.
+//! What these formats can write depends on the position: EVA's root may be a struct, for example,
+//! but a cell may not. Implementing serde's `Serializer` for each position would take about thirty
+//! methods each, most of which would only return an error. So the work is split:
+//!
+//! 1. A format implements [`Sink`] for each position, with only the methods for what is allowed
+//!    there. The other methods return the error from [`Sink::refuse`].
+//! 2. For a list, a struct or a map, the sink returns a [`List`] or a [`Record`]. That receives
+//!    each element as a [`Nested`] value, and writes it to the sink for the element's position.
+//! 3. [`Ser`] wraps any sink as a `Serializer`. It also adds the path to errors, and limits
+//!    recursion.
+//!
+//! `src/ini/ser.rs` is a complete example in a hundred lines.
 
 mod adapter;
 mod columns;
@@ -23,12 +33,13 @@ pub use scalar::{Scalar, Usual};
 use crate::core::type_names::TypeName;
 use crate::{Error, Result};
 
-/// What kind of value a sink is offered.
+/// The kind of value that is being written, for deciding whether a position allows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Scalar,
     None,
-    /// `None` inside a newtype or `Some`, which a missing field does not read as.
+    /// `None` inside a newtype or `Some`. Unlike a plain `None`, it cannot be written by leaving
+    /// the field out, because a missing field would not be read back as this value.
     InnerNone,
     Unit,
     List,
@@ -50,7 +61,8 @@ impl std::fmt::Display for Shape {
     }
 }
 
-/// The refusal of `()` under `flatten`, where serde gives a unit variant as that, after its `name`.
+/// The error for a `()` under the key `name` in a struct with `flatten`. Serde writes a flattened
+/// unit variant in this way, with the variant's name as the key.
 pub fn flattened_unit(format: &str, name: &str) -> Error {
     let name = crate::core::error::hint::quote(name);
     Error::unsupported(format_args!(
@@ -59,16 +71,17 @@ pub fn flattened_unit(format: &str, name: &str) -> Error {
     .help("give the enum a field of its own, or a tag with `#[serde(tag = \"…\")]`")
 }
 
-/// What a record is in Rust.
+/// What kind of Rust value a [`Record`] comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordKind {
+    /// A struct with this name. The name is empty for a struct variant.
     Struct(&'static str),
     Map,
-    /// A map of unknown length, which is how serde gives a struct with a flattened field.
+    /// A map of unknown length, which is how serde serializes a struct with a flattened field.
     Flattened,
 }
 
-/// What a variant holds.
+/// What kind of data an enum variant has. A unit variant is a [`Scalar`] instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VariantKind {
     Newtype,
@@ -76,21 +89,27 @@ pub enum VariantKind {
     Struct,
 }
 
-/// A place in the output for one value. What a sink does not implement is refused.
+/// A position in the output where one value can be written.
+///
+/// By default, the methods that write return an error, so a sink implements only those for the
+/// values that it supports. It uses [`Never`] for the associated types that it does not need.
 pub trait Sink: Sized {
     type List: List;
     type Record: Record;
-    /// The place for a variant's data.
+    /// The sink for the data of an enum variant.
     type Payload: Sink;
 
-    /// The error for a value that cannot stand here, with the way out.
+    /// Builds the error for a value that is not allowed at this position, with advice on what to
+    /// do.
     fn refuse(&self, shape: Shape) -> Error;
 
     fn scalar(self, _value: Scalar<'_>) -> Result<()> {
         Err(self.refuse(Shape::Scalar))
     }
 
-    /// As [`scalar`](Self::scalar), for a sink that gets so many that it pays to know their type.
+    /// Like [`scalar`](Self::scalar), but generic over the most common types. A sink that receives
+    /// very many values, such as a table's cell, overrides this to get code specialized for each
+    /// type.
     #[inline]
     fn usual<'a>(self, value: impl Usual<'a>) -> Result<()> {
         self.scalar(value.scalar())
@@ -101,19 +120,21 @@ pub trait Sink: Sized {
         Err(self.refuse(shape))
     }
 
-    /// Hears that the value to come is inside `Some`.
+    /// Called before a value that is inside `Some`.
     #[inline]
     fn some(&mut self) {}
 
-    /// Hears the name of the type that the list or the map to come is made from.
+    /// Called before a list or a map that is serialized with `collect_seq` or `collect_map`.
+    /// `_name` is the name of the collection's type, which shows whether it is a `HashSet`, for
+    /// example.
     #[inline]
     fn collection(&mut self, _name: TypeName) {}
 
-    /// Hears that the list to come is a tuple or an array.
+    /// Called before a list that is a tuple or an array.
     #[inline]
     fn tuple(&mut self) {}
 
-    /// Bytes are a list of numbers, unless the format has a better way.
+    /// Writes bytes as a list of numbers. A format that has a better representation overrides this.
     fn bytes(self, bytes: &[u8], fuel: Fuel) -> Result<()> {
         bytes.serialize(Ser::new(self, fuel))
     }
@@ -142,7 +163,7 @@ pub trait List {
 pub trait Record {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()>;
 
-    /// Hears of a field that `skip_serializing_if` leaves out.
+    /// Called for a field that `skip_serializing_if` leaves out.
     #[inline]
     fn skip(&mut self, _name: &'static str) -> Result<()> {
         Ok(())
@@ -151,7 +172,8 @@ pub trait Record {
     fn end(self) -> Result<()>;
 }
 
-/// The list, record or payload of a sink that refuses them.
+/// A type without values, for the `List`, `Record` or `Payload` of a sink that does not support
+/// them.
 #[derive(Debug)]
 pub enum Never {}
 
@@ -185,7 +207,7 @@ impl Record for Never {
     }
 }
 
-/// One of two records, for a sink that writes them in two ways.
+/// One of two record types, for a sink that decides at run time how to write a record.
 pub enum Either<A, B> {
     Left(A),
     Right(B),

@@ -1,27 +1,33 @@
-//! Text on its way to a writer.
+//! The buffer between a serializer and its `io::Write`.
+//!
+//! Serializers append to a `String`, which cannot fail and lets them revise what they wrote, for
+//! example to insert a table's header. The text is passed to the writer in large pieces.
 
 use std::io::Write;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::{Error, Result};
 
-/// How much text gathers before it goes to the writer.
-const PIECE: usize = 32 << 10;
+/// How many bytes are collected before they are passed to the writer.
+const SPILL_THRESHOLD: usize = 32 << 10;
 
-/// A buffer before a writer. A format may change what is in `text` until it calls
-/// [`spill`](Self::spill).
+/// Text that has not been passed to the writer yet. A format may change anything in `text` until it
+/// calls [`spill`](Self::spill).
 ///
-/// The writer is not in here: behind `dyn` its alignment is unknown, and each use of `text` would
-/// have to work out where that is.
+/// The writer is deliberately not a field of this struct. Sinks use the writer as `dyn Write`,
+/// whose alignment is not known at compile time, so the offset of `text` would have to be computed
+/// on every access.
 pub struct Output {
     pub text: String,
-    /// While set, all text stays in the buffer. `to_string` takes it from there.
+    /// While this is set, nothing is passed to the writer. `to_string` sets it, and takes `text` at
+    /// the end.
     pub held: bool,
     stage: Stage,
     review: Option<Box<Review>>,
 }
 
-/// What makes the final text of a whole value's, given the names of the fields that were left out.
+/// A function that rewrites the text of a complete root value. `Options::comments` uses one to
+/// insert its comments. The second argument lists the names of the fields that were left out.
 pub type Reviewer =
     dyn Fn(&str, &[String]) -> Result<String> + Send + Sync + UnwindSafe + RefUnwindSafe;
 
@@ -30,7 +36,7 @@ struct Review {
     left_out: Vec<String>,
 }
 
-/// How far the root value has come.
+/// The progress of the root value. It stays `Open` if serializing the value fails.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Fresh,
@@ -43,7 +49,8 @@ impl Output {
         Self { text: String::with_capacity(1024), held: false, stage: Stage::Fresh, review: None }
     }
 
-    /// Holds the text of each root value until its end, and then lets `reviewer` change it.
+    /// Keeps all the text of each root value in the buffer, and lets `reviewer` rewrite it at the
+    /// end.
     pub fn review_by(&mut self, reviewer: Box<Reviewer>) {
         self.review = Some(Box::new(Review { reviewer, left_out: Vec::new() }));
     }
@@ -52,7 +59,7 @@ impl Output {
         self.review.is_some()
     }
 
-    /// Hears that a field called `name` is not written.
+    /// Records that a field called `name` was not written, if there is a reviewer to tell.
     #[inline(never)]
     pub fn leave_out(&mut self, name: &str) {
         if let Some(review) = &mut self.review
@@ -62,7 +69,8 @@ impl Output {
         }
     }
 
-    /// Starts a root value, and tells whether it is the first.
+    /// Starts a root value, and returns whether it is the first. Fails if an earlier value did not
+    /// end.
     pub fn begin(&mut self) -> Result<bool> {
         match std::mem::replace(&mut self.stage, Stage::Open) {
             Stage::Open => {
@@ -73,7 +81,7 @@ impl Output {
         }
     }
 
-    /// Starts the root value of a format whose file has just one.
+    /// Starts the root value, for a format that allows only one in a file.
     pub fn begin_only(&mut self) -> Result<()> {
         let second = || {
             Error::unsupported("this serializer has written its one value")
@@ -92,17 +100,17 @@ impl Output {
         Ok(())
     }
 
-    /// Passes the text on, if there is enough of it.
+    /// Passes the text to `target` if enough has been collected and nothing is holding it back.
     #[inline]
     pub fn spill(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
-        if self.text.len() >= PIECE && !self.held && self.review.is_none() {
+        if self.text.len() >= SPILL_THRESHOLD && !self.held && self.review.is_none() {
             self.finish(target)
         } else {
             Ok(())
         }
     }
 
-    /// Passes all text on.
+    /// Passes all the text to `target`, unless `held` is set.
     #[inline(never)]
     pub fn finish(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
         if !self.held {

@@ -1,8 +1,9 @@
-//! The values that have no parts.
+//! [`Scalar`], which lets a sink handle all of serde's numbers, strings and other simple values in
+//! one method.
 
 use crate::core::number::write;
 
-/// A value that is one word or string in every format.
+/// A value that every format writes as a single token or string.
 #[derive(Clone, Copy, Debug)]
 pub enum Scalar<'a> {
     Bool(bool),
@@ -18,8 +19,10 @@ pub enum Scalar<'a> {
     Variant(&'static str),
 }
 
-/// The types that a row is mostly made of. A writer that is generic in them is compiled once for each,
-/// without asking again what the value is.
+/// The five types that most table cells have: `bool`, `i64`, `u64`, `f64` and `&str`.
+///
+/// A function that is generic over this trait is compiled once for each of them. In each copy the
+/// compiler knows the variant of the [`Scalar`], so it can remove any `match` on it.
 pub trait Usual<'a>: Copy {
     fn scalar(self) -> Scalar<'a>;
 }
@@ -38,7 +41,7 @@ macro_rules! usual {
 usual!(Bool(bool) Signed(i64) Unsigned(u64) Float(f64) Str(&'a str));
 
 impl<'a> Scalar<'a> {
-    /// The text of a string, a character or a variant.
+    /// Returns the text of a string, a character or a unit variant.
     #[inline]
     pub fn text(self) -> Option<&'a str> {
         match self {
@@ -48,7 +51,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// The value of a float, in either width.
+    /// Returns the value of an `f32` or an `f64`.
     #[inline]
     pub fn float(self) -> Option<f64> {
         match self {
