@@ -1,4 +1,4 @@
-//! A fifth format, to learn from: lines of `key = value`, in sections.
+//! A small INI format that shows how a format is built on [`crate::core`].
 //!
 //! ```text
 //! ; A comment.
@@ -7,7 +7,13 @@
 //! port = 80
 //! ```
 //!
-//! It is compiled only in tests, and stands on the core alone. Read [`parse`], then [`de`], then [`ser`].
+//! This input is a struct with a string `name` and a nested struct `server`. The module is compiled
+//! only in tests, and is not part of the public API. Read its files in this order:
+//!
+//! 1. [`parse`] splits the input into lines, keys and values. It knows nothing about serde.
+//! 2. [`de`] presents these to serde, by implementing `Source`.
+//! 3. [`ser`] does the reverse, by implementing `Sink`.
+//! 4. This file connects them to serde's traits in [`from_str`] and [`to_string`].
 
 mod de;
 mod parse;
@@ -19,13 +25,19 @@ use crate::core::de::De;
 use crate::core::ser::{Fuel, Ser};
 use crate::{Limits, Result};
 
-/// [`De`] makes a serde `Deserializer` of the file. Only here does an error get its line and column.
+/// Deserializes a value from INI.
+///
+/// [`De`] turns the source for the whole file into a serde `Deserializer`. An error comes back with
+/// only a byte span, which `locate` converts to a line and a column.
 pub fn from_str<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T> {
     let mut parser = parse::Parser::new(text);
     T::deserialize(De(de::Table::file(&mut parser))).map_err(|error| error.locate(text))
 }
 
-/// [`Ser`] makes a serde `Serializer` of the file. Its [`Fuel`] bounds how deep a value may nest.
+/// Serializes a value as INI.
+///
+/// [`Ser`] turns the sink for the whole file into a serde `Serializer`. [`Fuel`] limits how deeply
+/// the value may be nested, so that the stack cannot overflow.
 pub fn to_string<T: Serialize>(value: &T) -> Result<String> {
     let mut text = String::new();
     value.serialize(Ser::new(ser::File(&mut text), Fuel::new(&Limits::new())))?;
@@ -63,14 +75,14 @@ mod tests {
     }
 
     #[test]
-    fn what_no_field_takes_is_passed_over() {
+    fn unknown_names_are_skipped() {
         let text = "; A note.\nname=x\nage = 3\n\n[cache]\nport = 1\n[server]\n  port = 80";
         let config = Config { server: Server { port: 80, mode: None }, name: "x" };
         assert_eq!(from_str::<Config<'_>>(text).unwrap(), config);
     }
 
     #[test]
-    fn an_error_has_its_place_and_its_path() {
+    fn an_error_has_a_position_and_a_path() {
         let error = |text| from_str::<Config<'_>>(text).unwrap_err().to_string();
         assert_eq!(
             error("[server]\nport = 80800"),
@@ -84,7 +96,7 @@ mod tests {
     }
 
     #[test]
-    fn what_would_not_read_back_is_refused() {
+    fn a_value_that_would_not_read_back_is_an_error() {
         let error = |value: serde_json::Value| to_string(&value).unwrap_err().to_string();
         assert_eq!(
             error(serde_json::json!({"a": {"b": [1]}})),

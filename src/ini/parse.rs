@@ -1,10 +1,18 @@
-//! The grammar. It reads a line on demand, and lends out pieces of the text.
+//! The INI grammar. The parser returns one line at a time, when the deserializer asks for it.
+//!
+//! ```text
+//! ; A comment.      skipped, as blank lines are
+//! [server]          Line::Section("server")
+//! port = 80         Line::Setting { key: "port", value: "80" }
+//! ```
+//!
+//! Keys and values are slices of the input. Nothing is copied, and a `&str` field can borrow them.
 
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
 use crate::{Error, Result};
 
-/// A piece of the text, and where it stands.
+/// A key, a value or a section's name, with the span that an error about it should point to.
 #[derive(Clone, Default)]
 pub struct Word<'de> {
     pub text: &'de str,
@@ -17,7 +25,7 @@ pub enum Line<'de> {
     Setting { key: Word<'de>, value: Word<'de> },
 }
 
-/// A place in the text. A copy can look ahead.
+/// A position in the input. It is `Copy`, so the deserializer can look ahead by advancing a copy.
 #[derive(Clone, Copy)]
 pub struct Parser<'de> {
     cursor: Cursor<'de>,
@@ -32,7 +40,7 @@ impl<'de> Parser<'de> {
         self.cursor.pos
     }
 
-    /// Reads the next line. `None` at the end of the text.
+    /// Returns the next section header or setting, or `None` at the end of the input.
     pub fn next(&mut self) -> Result<Option<Line<'de>>> {
         while !self.cursor.at_end() {
             self.cursor.skip_blanks();

@@ -1,4 +1,13 @@
-//! Writing: a [`Sink`] for each place where a value can stand. What a sink does not implement is refused.
+//! Serializes INI, with one [`Sink`] for each position where a value can appear.
+//!
+//! ```text
+//! name = shop       `File` accepts the root struct, and each field goes to an `Entry`
+//! [server]          an `Entry` that receives a struct starts a section
+//! port = 80         an `Entry` that receives a scalar writes a setting
+//! ```
+//!
+//! A sink implements only what INI can represent at its position. Neither of these implements
+//! `list`, for example, so a `Vec` fails with the error from [`Sink::refuse`].
 
 use serde::Serialize;
 
@@ -11,12 +20,13 @@ fn refuse(shape: Shape) -> Error {
         .help("INI has single values, and sections of those")
 }
 
-/// Whether `text` would read back as it is.
-fn is_plain(text: &str) -> bool {
+/// Returns whether `text` would be read back unchanged. INI has no quoting, and the parser trims
+/// blanks.
+fn reads_back_unchanged(text: &str) -> bool {
     !text.contains(['\n', '\r']) && text.trim_matches(BLANKS) == text
 }
 
-/// The place of the root, which is a struct or a map.
+/// The sink for the root value, which must be a struct or a map.
 pub struct File<'a>(pub &'a mut String);
 
 impl<'a> Sink for File<'a> {
@@ -36,14 +46,16 @@ impl<'a> Sink for File<'a> {
 /// The file or a section, while its entries are written.
 pub struct Table<'a> {
     settings: &'a mut String,
-    /// The file's sections, which wait until its own settings are written. A section has none.
+    /// The text of the file's sections. It is appended last, because a setting written after a
+    /// section would be read as part of that section. `None` in a section, since sections cannot
+    /// nest.
     sections: Option<String>,
 }
 
 impl Record for Table<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         let name = key.as_str();
-        if !is_plain(name) || name.contains(['=', '[', ';', '\u{feff}']) {
+        if !reads_back_unchanged(name) || name.contains(['=', '[', ';', '\u{feff}']) {
             return Err(Error::unsupported("this name would not read back").help("rename it"));
         }
         value.write(Entry { key, settings: self.settings, sections: self.sections.as_mut() })
@@ -55,7 +67,7 @@ impl Record for Table<'_> {
     }
 }
 
-/// The place of one value under its key.
+/// The sink for the value of one key.
 struct Entry<'a> {
     key: Key<'a>,
     settings: &'a mut String,
@@ -72,7 +84,7 @@ impl<'a> Sink for Entry<'a> {
     }
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
-        if !value.text().is_none_or(is_plain) {
+        if !value.text().is_none_or(reads_back_unchanged) {
             let error = Error::unsupported("this text has a line break, or a blank at one end");
             return Err(error.help("leave that out"));
         }
@@ -82,7 +94,7 @@ impl<'a> Sink for Entry<'a> {
         Ok(())
     }
 
-    /// A struct's field that is `None` is left out, and reads back so.
+    /// A struct's field that is `None` is left out, because a missing field is read back as `None`.
     fn null(self, shape: Shape) -> Result<()> {
         if self.key.omits(shape) { Ok(()) } else { Err(refuse(shape)) }
     }
