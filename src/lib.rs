@@ -7,13 +7,14 @@
     doc = "Serde support for plain-text formats. The manual renders with the default features."
 )]
 #![forbid(unsafe_code)]
-// Each format uses a part of the shared ground; only all of them together use all of it.
+// Each format uses only part of the shared code, so a build without all of them has unused items.
 #![cfg_attr(
     not(all(feature = "eva", feature = "ddf", feature = "dec", feature = "archive")),
     allow(dead_code, unused_imports, unused_macros)
 )]
 
-/// A page of `docs`, with its links led to rustdoc's pages: the first definition of a link wins.
+/// Includes a page of `docs` as documentation. `links.md` comes first and points the page's links
+/// to rustdoc's pages, which works because Markdown uses the first definition of a link.
 macro_rules! page {
     ($name:literal) => {
         concat!(

@@ -1,10 +1,12 @@
-//! How much a file may ask of its reader.
+//! Limits that protect a program from input that would use too much time, memory or stack.
+//!
+//! [`Limits`] holds the numbers and builds the errors. The parsers and writers do the checking.
 
 use crate::{Error, ErrorKind, Result};
 
-/// Bounds on the time, memory and stack that an input can take.
+/// Limits on the time, memory and stack that reading an input can use.
 ///
-/// Each can be raised, and an error of [`ErrorKind::Limit`] names the one to raise.
+/// Each limit can be raised. An error of kind [`ErrorKind::Limit`] names the one that was exceeded.
 ///
 /// ```
 /// # #[cfg(feature = "dec")] {
@@ -32,7 +34,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The defaults, which each `with_` method states.
+    /// Returns the default limits. Each `with_` method documents its default.
     #[must_use]
     pub const fn new() -> Self {
         Self {
@@ -45,83 +47,90 @@ impl Limits {
         }
     }
 
-    /// Sets the levels of nesting, in reading and writing: DEC maps and reference chains, dotted
-    /// DDF names, EPAR directories and YAML. The default, 128, fits a stack of 2 MB.
+    /// Sets the maximum depth of nesting, for both reading and writing. It applies to DEC maps and
+    /// chains of references, dotted DDF names, EPAR directories and YAML. The default is 128, which
+    /// fits a stack of 2 MB.
     #[must_use]
     pub const fn with_depth(self, levels: usize) -> Self {
         Self { depth: levels, ..self }
     }
 
-    /// Sets the bytes that `from_reader` and `from_path` take. The default is 1 GiB.
+    /// Sets the maximum number of bytes that `from_reader` and `from_path` read. The default is 1
+    /// GiB.
     #[must_use]
     pub const fn with_input(self, bytes: usize) -> Self {
         Self { input: bytes, ..self }
     }
 
-    /// Sets the bytes of one line in a streaming reader. The default is 64 MiB.
+    /// Sets the maximum length in bytes of one line in a streaming reader. The default is 64 MiB.
     #[must_use]
     pub const fn with_line(self, bytes: usize) -> Self {
         Self { line: bytes, ..self }
     }
 
-    /// Sets the bytes that a file may grow by through DEC references, EPAR's `defaults` and
-    /// `line-breaks-at-end`, and YAML aliases. The default is the larger of 16 MiB and 100 times
-    /// the input.
+    /// Sets how many bytes a file may grow by when DEC references, EPAR's `defaults` and
+    /// `line-breaks-at-end`, and YAML aliases are expanded. The default is 100 times the size of
+    /// the input, and at least 16 MiB.
     #[must_use]
     pub const fn with_expansion(self, bytes: usize) -> Self {
         Self { expansion: Some(bytes), ..self }
     }
 
-    /// Sets the bytes of one block of YAML metadata. The default is 1 MiB.
+    /// Sets the maximum size in bytes of one block of YAML metadata. The default is 1 MiB.
     #[must_use]
     pub const fn with_metadata(self, bytes: usize) -> Self {
         Self { metadata: bytes, ..self }
     }
 
-    /// Sets how many values one `flatten` or tagged enum may be given while it is
-    /// [read again](crate::manual::limits), beside 500 for each that it has. The default is 20 million.
+    /// Limits the work spent on [retries](crate::manual::limits) for one struct with `flatten` or
+    /// one tagged enum.
+    ///
+    /// The limit counts the values that are passed to the type over all the retries. The type is
+    /// allowed this many, plus 500 for each value that it contains. The default is 20 million.
     #[must_use]
     pub const fn with_rereading(self, values: usize) -> Self {
         Self { rereading: values, ..self }
     }
 
-    /// The levels of nesting.
+    /// The maximum depth of nesting.
     #[must_use]
     pub const fn depth(&self) -> usize {
         self.depth
     }
 
-    /// The bytes that `from_reader` and `from_path` take.
+    /// The maximum number of bytes that `from_reader` and `from_path` read.
     #[must_use]
     pub const fn input(&self) -> usize {
         self.input
     }
 
-    /// The bytes of one line in a streaming reader.
+    /// The maximum length in bytes of one line in a streaming reader.
     #[must_use]
     pub const fn line(&self) -> usize {
         self.line
     }
 
-    /// The bytes that an input of `input_len` bytes may grow by.
+    /// How many bytes an input of `input_len` bytes may grow by.
     #[must_use]
     pub fn expansion(&self, input_len: usize) -> usize {
         self.expansion.unwrap_or(input_len.saturating_mul(100).max(16 << 20))
     }
 
-    /// The bytes of one block of YAML metadata.
+    /// The maximum size in bytes of one block of YAML metadata.
     #[must_use]
     pub const fn metadata(&self) -> usize {
         self.metadata
     }
 
-    /// The values that one `flatten` or tagged enum may be given while it is read again.
+    /// How many values may be passed to one struct with `flatten` or one tagged enum during
+    /// retries.
     #[must_use]
     pub const fn rereading(&self) -> usize {
         self.rereading
     }
 
-    /// Refuses `levels` of `what`, if that is too deep.
+    /// Returns an error if `levels` exceeds the depth limit. `what` is a plural noun for the things
+    /// that are nested.
     #[inline]
     pub(crate) fn check_depth(&self, levels: usize, what: &str) -> Result<()> {
         if levels > self.depth { Err(self.too_deep(what)) } else { Ok(()) }
@@ -134,7 +143,7 @@ impl Limits {
         Error::new(ErrorKind::Limit, message).help("`Limits::with_depth` raises it")
     }
 
-    /// `what` is larger than the limit called `name`.
+    /// The error for `what` exceeding the limit that `Limits::with_{name}` sets.
     #[cold]
     pub(crate) fn too_large(what: &str, name: &str, bytes: usize) -> Error {
         let message = format!("{what} exceeds the {name} limit of {bytes} bytes");
@@ -142,7 +151,7 @@ impl Limits {
     }
 }
 
-/// What is left of the expansion limit.
+/// Tracks how much of the expansion limit is left while one input is read.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
     total: usize,
@@ -159,7 +168,7 @@ impl Budget {
         self.left
     }
 
-    /// Spends `bytes` on `what`.
+    /// Subtracts `bytes`, or returns an error that blames `what` if fewer are left.
     pub fn spend(&mut self, bytes: usize, what: &str) -> Result<()> {
         self.left = self.left.checked_sub(bytes).ok_or_else(|| self.exceeded(what))?;
         Ok(())
