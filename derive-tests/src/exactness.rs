@@ -22,7 +22,7 @@ use crate::{Field, Format};
 ///
 /// The exact texts of serde's primitives, such as `u8`, are not included, because the deserializer
 /// does trust those.
-const LIES: [&str; 8] = [
+const MISLEADING_EXPECTING: [&str; 8] = [
     "",
     "",
     "a thing",
@@ -81,7 +81,7 @@ pub fn buffered(format: Format, bytes: &[u8]) -> bool {
     if !format.read::<Field<Seeded>>(&text).is_ok_and(|plain| plain.value.0 == value) {
         return false;
     }
-    WORDS.set(LIES[bytes.len() % LIES.len()]);
+    WORDS.set(MISLEADING_EXPECTING[bytes.len() % MISLEADING_EXPECTING.len()]);
     let readings = [
         format.read(&text).map(|flat: Flat<Field<Seeded>>| Some(flat.rest.value)),
         format.read(&text).map(|flat: Flat<Option<Field<Seeded>>>| flat.rest.map(|it| it.value)),

@@ -1,7 +1,7 @@
 //! Facts about a type that serde does not pass on, and that only the type's name reveals.
 //!
 //! For example, serde serializes a `HashSet` and a `Vec` with the same calls. An update needs to
-//! know that the order of the first means nothing, so it looks at [`std::any::type_name`]. Two
+//! know that the order of the first means nothing, so it looks at [`std::any::type_name`]. A few
 //! checks also look at the text of a visitor's `expecting`.
 //!
 //! Rust does not promise that these names stay the same, and no crate promises that of its
@@ -20,7 +20,7 @@ pub struct TypeName(&'static str);
 
 /// The kind of value that an `Option` can hold. Serializing a `None` does not reveal this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Held {
+pub enum OptionContent {
     Bool,
     Number,
     Text,
@@ -118,12 +118,21 @@ impl TypeName {
     }
 
     /// If this is an `Option` of a number, a `bool` or a string, returns which of those it holds.
-    pub fn held_by_option(self) -> Option<Held> {
+    pub fn held_by_option(self) -> Option<OptionContent> {
         match self.0.split_once("Option<")?.1.trim_end_matches('>').trim_start_matches('&') {
-            "bool" => Some(Held::Bool),
-            "char" | "str" | "alloc::string::String" => Some(Held::Text),
-            inner => Type::of_number(inner).map(|_| Held::Number),
+            "bool" => Some(OptionContent::Bool),
+            "char" | "str" | "alloc::string::String" => Some(OptionContent::Text),
+            inner => Type::of_number(inner).map(|_| OptionContent::Number),
         }
+    }
+
+    /// Whether a visitor describes itself as serde's derive does for a struct: `struct Config`.
+    ///
+    /// A struct with a flattened field calls `deserialize_map`, just as a real map does. The Rust
+    /// name of a type does not show whether it is a struct, so this uses the name in the visitor's
+    /// `expecting` text. It returns `false` for a struct with `#[serde(expecting = "…")]`.
+    pub fn is_derived_struct(visitor: &dyn Expected) -> bool {
+        visitor.to_string().starts_with("struct ")
     }
 }
 
@@ -134,7 +143,7 @@ mod tests {
     use serde::de::DeserializeOwned;
     use serde::de::value::{BytesDeserializer, Error};
 
-    use super::{Held, TypeName};
+    use super::{OptionContent, TypeName};
 
     /// Returns what the visitor of `T` says that it expects. `T` must reject bytes.
     fn expected_by<T: DeserializeOwned>() -> String {
@@ -176,11 +185,11 @@ mod tests {
 
     #[test]
     fn the_name_of_an_option_reveals_what_it_holds() {
-        assert_eq!(TypeName::of::<Option<bool>>().held_by_option(), Some(Held::Bool));
-        assert_eq!(TypeName::of::<Option<usize>>().held_by_option(), Some(Held::Number));
-        assert_eq!(TypeName::of::<Option<f32>>().held_by_option(), Some(Held::Number));
-        assert_eq!(TypeName::of::<Option<String>>().held_by_option(), Some(Held::Text));
-        assert_eq!(TypeName::of::<Option<&str>>().held_by_option(), Some(Held::Text));
+        assert_eq!(TypeName::of::<Option<bool>>().held_by_option(), Some(OptionContent::Bool));
+        assert_eq!(TypeName::of::<Option<usize>>().held_by_option(), Some(OptionContent::Number));
+        assert_eq!(TypeName::of::<Option<f32>>().held_by_option(), Some(OptionContent::Number));
+        assert_eq!(TypeName::of::<Option<String>>().held_by_option(), Some(OptionContent::Text));
+        assert_eq!(TypeName::of::<Option<&str>>().held_by_option(), Some(OptionContent::Text));
         assert_eq!(TypeName::of::<Option<Vec<u8>>>().held_by_option(), None);
         assert_eq!(TypeName::of::<u8>().held_by_option(), None);
     }
@@ -205,5 +214,27 @@ mod tests {
     fn a_type_that_accepts_anything_is_not_the_buffer() {
         assert!(!TypeName::of::<serde_json::Value>().is_serde_buffer());
         assert!(!TypeName::of::<serde::de::IgnoredAny>().is_serde_buffer());
+    }
+
+    #[test]
+    fn a_struct_with_a_flattened_field_is_distinguished_from_a_map() {
+        use serde::de::value::{Error, UnitDeserializer};
+        use serde::de::{Deserialize, DeserializeOwned};
+
+        #[derive(serde::Deserialize)]
+        struct Config {
+            #[serde(flatten)]
+            _rest: BTreeMap<String, u8>,
+        }
+
+        // Both types reject `()`, and the error ends with the visitor's `expecting` text.
+        fn is_derived_struct<T: DeserializeOwned>() -> bool {
+            let result: Result<T, Error> = Deserialize::deserialize(UnitDeserializer::new());
+            let message = result.err().unwrap().to_string();
+            TypeName::is_derived_struct(&message.split_once("expected ").unwrap().1)
+        }
+
+        assert!(is_derived_struct::<Config>());
+        assert!(!is_derived_struct::<BTreeMap<String, u8>>());
     }
 }

@@ -309,7 +309,7 @@ impl Document {
         }
         let Outline { version, header, blocks, .. } = file.outline;
         let blocks = blocks.iter().map(|block| block.rows_of.map(str::to_owned)).collect();
-        let warnings = super::lint::whole(text, options).locate(text);
+        let warnings = super::lint::check_text(text, options).locate(text);
         Ok(Self { version, header, variables, blocks, warnings })
     }
 

@@ -24,7 +24,7 @@ impl Format for Options {
     }
 
     fn lint(&self, text: &str) -> Findings {
-        lint::whole(text, self)
+        lint::check_text(text, self)
     }
 
     fn parse(&self, text: &str) -> Result<Document> {

@@ -13,12 +13,12 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Options;
-use super::parse::{self, Step, Tokens, is_own_comment};
+use super::parse::{self, Step, Tokens, is_generated_comment};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
 use crate::core::text::{BLANKS, Cursor, scan};
 
 /// Returns the warnings for all of `text`. A syntax error in its outline ends the search.
-pub fn whole(text: &str, options: &Options) -> Findings {
+pub fn check_text(text: &str, options: &Options) -> Findings {
     let mut lint = Lint::new(options.raw_strings);
     let mut findings = Findings::default();
     for (step, Tokens { cursor, .. }) in parse::walk(text, options) {
@@ -48,7 +48,7 @@ impl Lint {
             tokens.cursor.skip_blanks();
             self.strings_and_comment(step, tokens, findings);
         }
-        if let Some(start) = self.grid.late_value(step, cursor) {
+        if let Some(start) = self.grid.misaligned_value(step, cursor) {
             let message = "a gap before this value moves it into an earlier column than it stands under; fill the gap, as with `NaN`";
             let span = Tokens::new(cursor.text, 0, false).span(start);
             findings.push(span, WarningKind::Suspicious, message);
@@ -69,7 +69,7 @@ impl Lint {
             }
         }
         let (before, comment) = text.split_at(tokens.cursor.pos);
-        findings.note(Extra::Comments, !comment.is_empty() && !is_own_comment(comment));
+        findings.note(Extra::Comments, !comment.is_empty() && !is_generated_comment(comment));
         if in_description {
             // In a block's head, each `?` starts a description. A statement has only one.
             let max_count = if step == Step::Descriptions { usize::MAX } else { 1 };
@@ -106,7 +106,7 @@ pub struct Grid {
 impl Grid {
     /// Processes one line. If it is a row with a value below the name of a later column than the
     /// one that the value is read into, returns that value's offset.
-    pub fn late_value(&mut self, step: Step, row: Cursor<'_>) -> Option<usize> {
+    pub fn misaligned_value(&mut self, step: Step, row: Cursor<'_>) -> Option<usize> {
         if step == Step::Names {
             self.names =
                 columns(row, |tokens| _ = tokens.field()).map(|(column, _)| column).collect();

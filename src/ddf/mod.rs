@@ -41,4 +41,4 @@ let text = "#VERSION 2.0\nd port 80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::services::bridge::layer_api!("DDF", "ddf");
+crate::services::bridge::bridge_api!("DDF", "ddf");

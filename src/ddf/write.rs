@@ -4,7 +4,7 @@
 //! The rules for what a name, a string or a description may contain are here too. A line such as
 //! `d gain 2.5 ?dB` is written in three steps, by [`open_inline`], [`value`] and [`close_inline`].
 
-use super::parse::{self, HEADER, Kind, MISSING, Tokens, VERTICAL, is_mark, is_name};
+use super::parse::{self, HEADER, Kind, MISSING, Tokens, VERTICAL, is_keyword_line, is_name};
 use crate::core::error::hint::quote;
 use crate::core::ser::{Scalar, align};
 use crate::core::text::{BLANKS, scan};
@@ -25,7 +25,7 @@ fn bad_name(name: &str) -> Error {
 
 pub fn check_header(text: &str) -> Result<()> {
     if text.contains('\r')
-        || text.split('\n').any(|line| is_mark(line.trim_start_matches(BLANKS), HEADER))
+        || text.split('\n').any(|line| is_keyword_line(line.trim_start_matches(BLANKS), HEADER))
     {
         return Err(
             Error::unsupported("a header cannot hold CR or a `#HEADER` line").help("reword it")

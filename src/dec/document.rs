@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::lint::Lint;
 use super::parse::word::{self, Word};
-use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice, joined};
+use super::parse::{Body, Event, Parser, Token, Walk, cycle, declared_twice, without_spaces};
 use super::write::{self, Layout};
 use super::{Declaration, Literal, Map, Options};
 use crate::core::error::Warnings;
@@ -227,7 +227,7 @@ impl Document {
                 continue;
             };
             if let Some((name, at)) = head.name {
-                if let Some(first) = first_at.insert(joined(name), at) {
+                if let Some(first) = first_at.insert(without_spaces(name), at) {
                     return Err(declared_twice(text, name, first, at));
                 }
                 // Each step of the path is an index in the flat list, minus the index at which the
@@ -235,11 +235,11 @@ impl Document {
                 let starts = [0].iter().chain(&open);
                 let ends = open.iter().map(|inner| inner - 1);
                 let path = starts.zip(ends.chain([document.len()])).map(|(start, end)| end - start);
-                document.names.insert(joined(name).into_owned(), path.collect());
+                document.names.insert(without_spaces(name).into_owned(), path.collect());
             }
             let declaration = Declaration {
                 key: head.key.map(|key| interner.intern(key)),
-                name: head.name.map(|(name, _)| joined(name).into_owned()),
+                name: head.name.map(|(name, _)| without_spaces(name).into_owned()),
                 literal: literal(token, &mut interner),
             };
             document.declarations.push(declaration);
@@ -289,9 +289,9 @@ fn literal<'a>(token: Token<'a>, interner: &mut Interner<'a>) -> Literal {
         // The grammar has no plus sign, so `1.5e+3` is kept as `1.5e3`, which can be written back.
         Token::Number(text) => Literal::Real(text.replace('+', "")),
         Token::Identifier(name) if name.contains('+') => {
-            Literal::Reference(joined(name).replace('+', ""))
+            Literal::Reference(without_spaces(name).replace('+', ""))
         }
-        Token::Identifier(name) => Literal::Reference(joined(name).into_owned()),
+        Token::Identifier(name) => Literal::Reference(without_spaces(name).into_owned()),
         Token::Map(kind, _) => Literal::Map(Map {
             type_name: kind.map(|kind| interner.intern(kind)),
             entries: Vec::new(),

@@ -27,11 +27,11 @@ impl Format for Options {
 
     #[inline]
     fn read<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
-        de::read_hopefully(text, self)
+        de::read_assuming_one_literal(text, self)
     }
 
     fn lint(&self, text: &str) -> Findings {
-        lint::whole(text, self.common.limits)
+        lint::check_text(text, self.common.limits)
     }
 
     #[cfg(any(feature = "figment", feature = "config"))]

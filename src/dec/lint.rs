@@ -12,7 +12,7 @@ use foldhash::{HashMap, HashSet};
 use memchr::{memchr, memchr2};
 
 use super::parse::word::KEYWORDS;
-use super::parse::{Body, Event, Head, Parser, Piece, Token, Walk, joined, pieces};
+use super::parse::{Body, Event, Head, Parser, Piece, Token, Walk, pieces, without_spaces};
 use crate::Limits;
 use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Extra, Findings, Span, WarningKind};
@@ -23,7 +23,7 @@ const MAX_COMPARISONS: usize = 1 << 18;
 
 /// Returns the warnings for a whole file. If it has a syntax error, only the part before that is
 /// checked.
-pub fn whole(text: &str, limits: Limits) -> Findings {
+pub fn check_text(text: &str, limits: Limits) -> Findings {
     let mut lint = Lint::new(text);
     if let Ok(parser) = Parser::start(text) {
         let mut walk = Walk::new(parser, Body::File, 0, limits);
@@ -127,7 +127,7 @@ impl<'a> Lint<'a> {
             self.check_comment_after_key(head, start);
         }
         if let Some((name, _)) = head.name {
-            self.names.insert(joined(name));
+            self.names.insert(without_spaces(name));
             self.findings.note(Extra::InnerNames, self.depth > 0);
             if let (Token::Map(Some(kind), _), 0) = (token, self.depth)
                 && has_type_on_earlier_line(self.text, token)
@@ -143,7 +143,7 @@ impl<'a> Lint<'a> {
             }
         }
         if let (Token::Identifier(name), true) = (token, self.has_names) {
-            self.identifiers.entry(joined(name)).or_insert(start..end);
+            self.identifiers.entry(without_spaces(name)).or_insert(start..end);
             if let Some(map) = self.split_maps.last_mut().filter(|map| map.is_open) {
                 map.uses_name |= map.name == name;
             }

@@ -33,4 +33,4 @@ let text = "Server [ port: 80 ]\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::services::bridge::layer_api!("DEC", "dec");
+crate::services::bridge::bridge_api!("DEC", "dec");

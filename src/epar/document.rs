@@ -12,7 +12,7 @@ use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::lint::Lint;
-use super::marks::{Meaning, Nesting};
+use super::marks::{InferredAs, Nesting};
 use super::parse::{
     CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, Settings, Walk, decode_base64,
 };
@@ -22,7 +22,7 @@ use super::{Options, name};
 use crate::core::de::De;
 use crate::core::error::Warnings;
 use crate::services::api::iterable;
-use crate::services::value::Under;
+use crate::services::value::NestedUnder;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// An archive: its header, and its sections in order. A name may appear more than once.
@@ -60,7 +60,7 @@ pub struct Section {
     pub(super) metadata: Metadata,
     content: String,
     #[serde(skip)]
-    meaning: Meaning,
+    meaning: InferredAs,
 }
 
 impl Section {
@@ -75,7 +75,7 @@ impl Section {
             name,
             metadata: Metadata::default(),
             content: content.into(),
-            meaning: Meaning::Text,
+            meaning: InferredAs::Text,
         })
     }
 
@@ -103,7 +103,7 @@ impl Section {
     pub fn set_content(&mut self, content: impl Into<String>) {
         self.metadata.take(CONTENT_ENCODING);
         self.content = content.into();
-        self.meaning = Meaning::Text;
+        self.meaning = InferredAs::Text;
     }
 
     /// The metadata as a `T`, with the archive's defaults and without the keys for line breaks.
@@ -178,7 +178,7 @@ impl Document {
     /// # Errors
     /// If `metadata` is not a struct or map.
     pub fn set_metadata<T: Serialize + ?Sized>(&mut self, metadata: &T) -> Result<()> {
-        let own = Metadata::of(&Under(&["metadata"], &metadata), &Limits::new())?;
+        let own = Metadata::of(&NestedUnder(&["metadata"], &metadata), &Limits::new())?;
         let is_object =
             own.entries.iter().all(|entry| Metadata::from_node(entry.value.clone()).is_some());
         if !is_object {

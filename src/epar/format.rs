@@ -28,7 +28,7 @@ impl Format for Options {
     }
 
     fn lint(&self, text: &str) -> Findings {
-        lint::whole(text, &self.common.limits)
+        lint::check_text(text, &self.common.limits)
     }
 
     fn parse(&self, text: &str) -> Result<Document> {

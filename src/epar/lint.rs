@@ -20,7 +20,7 @@ use crate::core::text::{BLANKS, Cursor};
 
 /// Returns the warnings for a whole archive. If it has an error, only the part before that is
 /// checked.
-pub fn whole(text: &str, limits: &Limits) -> Findings {
+pub fn check_text(text: &str, limits: &Limits) -> Findings {
     let mut lint = Lint::default();
     if let Ok(mut walk) = Walk::new(text, limits) {
         lint.header(walk.header, &walk.parser);

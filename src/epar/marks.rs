@@ -33,7 +33,7 @@ pub const NESTED: &str = "# A struct or map: ";
 
 /// What a file is read as when the type does not ask for anything specific.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Meaning {
+pub enum InferredAs {
     /// A string with its content. If the content looks like a number or a boolean, the writer marks
     /// the section by stating its `line-breaks-at-end`.
     #[default]

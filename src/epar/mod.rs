@@ -79,4 +79,4 @@ let text = "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- port\n\n80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::services::bridge::layer_api!("EPAR", "epar");
+crate::services::bridge::bridge_api!("EPAR", "epar");

@@ -11,7 +11,7 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::marks::{Meaning, Nesting};
+use super::marks::{InferredAs, Nesting};
 use super::parse::{CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END};
 use super::write::{self, Archive, check_reserved};
 use super::yaml::Metadata;
@@ -94,7 +94,7 @@ pub struct Path<'a> {
 }
 
 impl Path<'_> {
-    fn file(self, content: &str, meaning: Meaning) -> Result<()> {
+    fn file(self, content: &str, meaning: InferredAs) -> Result<()> {
         if self.key.is_none() {
             return Err(self.refuse(Shape::Scalar));
         }
@@ -121,18 +121,18 @@ impl<'a> Sink for Path<'a> {
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
         let meaning = match value {
-            Scalar::Str(text) => return self.file(text, Meaning::Text),
+            Scalar::Str(text) => return self.file(text, InferredAs::Text),
             Scalar::Variant(name) if name.ends_with('\r') => {
                 return Err(
                     Error::unsupported("a variant's name cannot end in CR").help("rename it")
                 );
             }
-            Scalar::Char(_) | Scalar::Variant(_) => Meaning::Word,
-            _ => Meaning::Inferred,
+            Scalar::Char(_) | Scalar::Variant(_) => InferredAs::Word,
+            _ => InferredAs::Inferred,
         };
         self.key.ok_or_else(|| self.refuse(Shape::Scalar))?;
         let Writer { out, archive, path, .. } = self.writer;
-        if meaning == Meaning::Inferred && self.yaml.is_empty() {
+        if meaning == InferredAs::Inferred && self.yaml.is_empty() {
             archive.push_line(&mut out.text, path, value);
             return Ok(());
         }
@@ -150,7 +150,7 @@ impl<'a> Sink for Path<'a> {
     fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
         self.key.ok_or_else(|| self.refuse(Shape::Scalar))?;
         let (content, yaml) = write::encode(bytes, self.writer.binary)?;
-        Self { yaml, ..self }.file(&content, Meaning::Text)
+        Self { yaml, ..self }.file(&content, InferredAs::Text)
     }
 
     fn record(self, kind: RecordKind) -> Result<Self::Record> {

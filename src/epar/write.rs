@@ -16,7 +16,7 @@ use memchr::memmem::Finder;
 use memchr::{memchr, memchr_iter};
 
 use super::lint::near_section;
-use super::marks::{self, Meaning, Nesting};
+use super::marks::{self, InferredAs, Nesting};
 use super::name;
 use super::parse::{
     CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END, MAGIC, ends_in_blank_line, trim_breaks,
@@ -73,7 +73,7 @@ pub struct File<'a> {
     /// The lines of its metadata, without the two keys for line breaks.
     pub yaml: &'a str,
     pub content: &'a str,
-    pub meaning: Meaning,
+    pub meaning: InferredAs,
 }
 
 impl File<'_> {
@@ -87,10 +87,10 @@ impl File<'_> {
         let metadata_start = out.len();
         out.extend(break_name.into_iter().flat_map(|kind| [LINE_BREAK, ": ", kind, "\n"]));
         if breaks != 1
-            || self.meaning == Meaning::Word
-            || (self.meaning == Meaning::Text && marks::looks_typed(body))
+            || self.meaning == InferredAs::Word
+            || (self.meaning == InferredAs::Text && marks::looks_typed(body))
         {
-            let mark = if self.meaning == Meaning::Word { marks::WORD } else { "" };
+            let mark = if self.meaning == InferredAs::Word { marks::WORD } else { "" };
             out.extend([LINE_BREAKS_AT_END, ": ", itoa::Buffer::new().format(breaks), mark, "\n"]);
         }
         out.push_str(self.yaml);

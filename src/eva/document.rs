@@ -300,7 +300,7 @@ impl Eva {
             }
             for (column, text) in cells.iter().enumerate() {
                 line.next_cell(out);
-                let is_odd = inline && lint::looks_odd(text);
+                let is_odd = inline && lint::would_warn_if_bare(text);
                 write::cell(out, text, is_odd || style.quoted.binary_search(&column).is_ok())?;
             }
             line.comma = style.comma;

@@ -25,7 +25,7 @@ impl Format for Options {
     }
 
     fn lint(&self, text: &str) -> Findings {
-        lint::whole(text, None)
+        lint::check_text(text, None)
     }
 
     #[cfg(any(feature = "figment", feature = "config"))]

@@ -34,7 +34,7 @@ pub const REPEATS_A_UNIT: &str =
 const COMMENT_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`";
 
 /// Returns the warnings for all of `text`, or for just one unit if `only` names it.
-pub fn whole(text: &str, only: Option<&str>) -> Findings {
+pub fn check_text(text: &str, only: Option<&str>) -> Findings {
     let mut lint = Lint::default();
     let mut findings = Findings::default();
     let mut others = Findings::default();
@@ -411,7 +411,7 @@ fn foreign_syntax_in_value(value: &str, name: &str) -> Option<&'static str> {
 
 /// Whether `text` could cause a warning if it were written as a bare cell on a name's line. The
 /// writer quotes such cells, so that its own output has no warnings.
-pub fn looks_odd(text: &str) -> bool {
+pub fn would_warn_if_bare(text: &str) -> bool {
     matches!(text.as_bytes(), [b'[', ..] | [b'=' | b':', b' ', ..] | [.., b'>'])
         || has_trailing_comment(text)
 }

@@ -41,7 +41,7 @@ let text = "##\n<port> 80\n";"###
 );
 
 #[cfg(any(feature = "figment", feature = "config"))]
-crate::services::bridge::layer_api!("EVA", "eva");
+crate::services::bridge::bridge_api!("EVA", "eva");
 
 /// Reads only the unit (the `#name#` section) called `name`, and stops at its end.
 ///

@@ -51,7 +51,7 @@ impl Output {
 
     /// Keeps all the text of each root value in the buffer, and lets `reviewer` rewrite it at the
     /// end.
-    pub fn review_by(&mut self, reviewer: Box<Reviewer>) {
+    pub fn post_process(&mut self, reviewer: Box<Reviewer>) {
         self.review = Some(Box::new(Review { reviewer, left_out: Vec::new() }));
     }
 

@@ -45,7 +45,7 @@ pub struct Cell<'t> {
 
 impl Cell<'_> {
     pub fn missing(head: &Head) -> Self {
-        Self { text: head.kind.stand_in().into(), is_missing: true }
+        Self { text: head.kind.placeholder().into(), is_missing: true }
     }
 }
 
@@ -108,7 +108,7 @@ impl<'t> Block<'t> {
             Cell {
                 text: text.into(),
                 is_missing: missing.contains(&*head.name)
-                    && text.eq_ignore_ascii_case(head.kind.stand_in()),
+                    && text.eq_ignore_ascii_case(head.kind.placeholder()),
             }
         };
         words.into_iter().zip(&self.heads).map(cell).collect()
@@ -117,7 +117,8 @@ impl<'t> Block<'t> {
     /// Removes the block's lines, and the comment above it that marks it as rows.
     pub fn remove(&self, edits: &mut Edits<'t>, fate: Fate) {
         let above = edits.line_before(edits.line_start(self.opening));
-        let mark = above.filter(|line| parse::is_own_comment(self.text[line.clone()].trim_start()));
+        let mark =
+            above.filter(|line| parse::is_generated_comment(self.text[line.clone()].trim_start()));
         let first = mark.map_or(self.opening, |mark| mark.start);
         let inner = self.head_lines.iter().chain(&self.rows).chain(&self.closing);
         let mut siblings = Siblings { edits, style: LINES };

@@ -97,7 +97,7 @@ fn written_comment(step: Step, tokens: parse::Tokens<'_>) -> Option<Span> {
         after_value.strip_prefix('?').and_then(|it| it.split_once(parse::description(it).0?));
     let after_value = description.map_or(after_value, |(_, after)| after);
     let comment = split_comment(&after_value[after_value.find("//")?..]).1;
-    (!parse::is_own_comment(comment)).then(|| rest.end - comment.len()..rest.end)
+    (!parse::is_generated_comment(comment)).then(|| rest.end - comment.len()..rest.end)
 }
 
 impl<'t> Annotator<'t> for Editor<'t> {
@@ -114,7 +114,7 @@ impl<'t> Annotator<'t> for Editor<'t> {
     }
 
     fn is_mark(&self, line: &str) -> bool {
-        parse::is_own_comment(line)
+        parse::is_generated_comment(line)
     }
 
     /// The comment on the file goes above the first variable, because the DDF author's own readers

@@ -31,7 +31,7 @@ pub fn lay_out(text: &str, options: &Options) -> String {
     for (group, step, tokens) in grouped(text, options) {
         groups.resize_with(groups.len().max(group + 1), Group::default);
         groups[group].widths.fit(&words(step, tokens));
-        groups[group].has_gap |= grid.late_value(step, tokens.cursor).is_some();
+        groups[group].has_gap |= grid.misaligned_value(step, tokens.cursor).is_some();
     }
 
     let mut out = text[..Cursor::start(text).pos].to_owned();

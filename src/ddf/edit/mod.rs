@@ -46,7 +46,7 @@ use crate::services::update::{
     self, Added, Attempt, ChangeSite, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed,
     Siblings, Style, write_new_items,
 };
-use crate::services::value::{self, Under, Value};
+use crate::services::value::{self, NestedUnder, Value};
 
 pub struct Editor<'t> {
     edits: Edits<'t>,
@@ -154,7 +154,7 @@ impl<'t> Editor<'t> {
         let options =
             Options { header: None, comments: None, vertical: false, ..self.options.clone() };
         let keys: Vec<&str> = name.split('.').filter(|_| !name.is_empty()).collect();
-        let text = options.to_string_pretty(&Under(&keys, value))?;
+        let text = options.to_string_pretty(&NestedUnder(&keys, value))?;
         Ok(text.split_inclusive('\n').skip(1).filter(|line| *line != "\n").collect())
     }
 
@@ -292,7 +292,7 @@ impl<'t> Editor<'t> {
         match rest
             .find("//")
             .map(|at| &rest[at..])
-            .filter(|comment| fate.has_successor() && !parse::is_own_comment(comment))
+            .filter(|comment| fate.has_successor() && !parse::is_generated_comment(comment))
         {
             Some(comment) => self
                 .edits

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use memchr::memchr2;
 
-use crate::ddf::parse::{VERTICAL, is_mark};
+use crate::ddf::parse::{VERTICAL, is_keyword_line};
 use crate::services::file::is_at;
 
 /// How many of the bytes already consumed are read again, to check that they have not changed.
@@ -91,7 +91,7 @@ impl GrowingFile {
         let line = rest[..end.unwrap_or(rest.len())].trim_ascii_start();
         self.is_at_closing_line = self.stops_at_closing_line
             && line.starts_with(b"#")
-            && is_mark(&String::from_utf8_lossy(line), VERTICAL);
+            && is_keyword_line(&String::from_utf8_lossy(line), VERTICAL);
         // A line that is over the limit is returned even without a break, so that the caller can
         // report it instead of waiting for its end.
         let length = end.map(|end| end + 1).or((rest.len() > self.max_line).then_some(rest.len()));

@@ -296,7 +296,7 @@ fn full_row(last: &str, columns: &[Variable<String>]) -> String {
     let has_gaps = !split_comment(comment).0.is_empty();
     let value = |(index, column): (usize, &Variable<String>)| match (values.get(index), column.kind)
     {
-        (Some(value), kind) if !has_gaps || *value != kind.stand_in() => *value,
+        (Some(value), kind) if !has_gaps || *value != kind.placeholder() => *value,
         (_, Kind::Number) => "1",
         (_, Kind::Bool) => "true",
         (_, Kind::String) => "\"-\"",

@@ -260,7 +260,7 @@ impl<W: Write> TableWriter<W> {
         {
             match head.kind {
                 _ if kind == table::Kind::Missing => {
-                    out.push_str(head.kind.stand_in());
+                    out.push_str(head.kind.placeholder());
                     missing.push(head.name.as_str());
                 }
                 Kind::String => write::value(out, Scalar::Str(text), self.raw_strings)?,

@@ -21,7 +21,7 @@ pub const MISSING: &str = "// missing:";
 
 impl Kind {
     /// The placeholder that is written for a missing value of this type.
-    pub fn stand_in(self) -> &'static str {
+    pub fn placeholder(self) -> &'static str {
         match self {
             Self::Number => "NaN",
             Self::Bool => "false",
@@ -68,6 +68,6 @@ pub fn flag_missing_values<N: AsRef<str>>(
     let names: HashSet<&str> = split_comment(tokens.cursor.line()).0.split_whitespace().collect();
     for (value, column) in values.iter_mut().zip(columns) {
         value.is_missing = names.contains(column.name.as_ref())
-            && tokens.at(value.start).raw().eq_ignore_ascii_case(column.kind.stand_in());
+            && tokens.at(value.start).raw().eq_ignore_ascii_case(column.kind.placeholder());
     }
 }

@@ -39,8 +39,8 @@ mod words;
 pub use file::{File, Stored};
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
-    Block, Outline, Step, check_inline, check_parts, is_name, is_own_comment, is_torn, rows_mark,
-    torn,
+    Block, Outline, Step, check_inline, check_parts, is_generated_comment, is_name, is_torn,
+    rows_mark, torn,
 };
 pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};
@@ -59,7 +59,7 @@ pub const VERTICAL: &str = "#VERTICAL";
 
 /// Whether `line` is the `keyword`, such as `#VERTICAL`, in any case. Only blanks and a comment may
 /// follow it.
-pub fn is_mark(line: &str, keyword: &str) -> bool {
+pub fn is_keyword_line(line: &str, keyword: &str) -> bool {
     line.split_at_checked(keyword.len()).is_some_and(|(start, rest)| {
         start.eq_ignore_ascii_case(keyword)
             && Tokens::new(rest, 0, false).at_line_end_after_blanks()

@@ -15,7 +15,9 @@
 //!
 //! It checks scalar values, but does not look inside an inline matrix or a row.
 
-use super::{Cells, HEADER, Kind, Placement, Tokens, VERTICAL, Variable, description, is_mark};
+use super::{
+    Cells, HEADER, Kind, Placement, Tokens, VERTICAL, Variable, description, is_keyword_line,
+};
 use crate::core::error::Span;
 use crate::core::error::hint::{count, quote};
 use crate::core::text::{BLANKS, scan};
@@ -47,7 +49,7 @@ pub fn rows_mark(name: &str) -> String {
 }
 
 /// Whether `comment` is one that the writer generates, as opposed to one that a person wrote.
-pub fn is_own_comment(comment: &str) -> bool {
+pub fn is_generated_comment(comment: &str) -> bool {
     let comment = comment.trim_end();
     super::split_comment(comment).1.is_empty()
         || comment == super::EMPTY_MAP
@@ -172,8 +174,9 @@ impl<N: AsRef<str>> Outline<N> {
     {
         let line_start = tokens.cursor.pos;
         let is_blank = tokens.at_line_end_after_blanks();
-        let at_keyword =
-            |keyword| tokens.cursor.peek() == b'#' && is_mark(tokens.cursor.rest(), keyword);
+        let at_keyword = |keyword| {
+            tokens.cursor.peek() == b'#' && is_keyword_line(tokens.cursor.rest(), keyword)
+        };
         let start = tokens.cursor.pos;
         let step = match &mut self.state {
             State::Header { .. } if at_keyword(HEADER) => Step::CloseHeader,
@@ -306,7 +309,7 @@ impl<N: AsRef<str>> Outline<N> {
             });
             return Ok(Step::Statement);
         }
-        if is_mark(line, VERTICAL) {
+        if is_keyword_line(line, VERTICAL) {
             let next = self.variables.len();
             self.blocks.push(Block {
                 columns: next..next,
@@ -317,7 +320,7 @@ impl<N: AsRef<str>> Outline<N> {
                 rows_of,
             });
             self.state = State::Types;
-        } else if !is_mark(line, HEADER) {
+        } else if !is_keyword_line(line, HEADER) {
             let help = if word.starts_with('#') {
                 "`#HEADER` and `#VERTICAL` stand alone on their lines, and a comment starts with `//`"
             } else {
@@ -435,7 +438,7 @@ pub fn check_inline<N: AsRef<str>>(tokens: Tokens<'_>, variable: &Variable<N>) -
 /// crash. A row that ends in `12` may have been meant to end in `125`.
 pub fn is_torn(line: &str) -> bool {
     let line = line.trim_start_matches(BLANKS);
-    !line.is_empty() && !is_mark(line, VERTICAL)
+    !line.is_empty() && !is_keyword_line(line, VERTICAL)
 }
 
 pub fn torn(span: Span) -> Error {

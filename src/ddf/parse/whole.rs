@@ -9,8 +9,8 @@ use memchr::{memchr_iter, memrchr2};
 
 use super::outline::Block;
 use super::{
-    Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_mark, is_torn, next_row, split_row,
-    torn,
+    Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_keyword_line, is_torn, next_row,
+    split_row, torn,
 };
 use crate::core::error::Location;
 use crate::core::names::Tree;
@@ -118,7 +118,7 @@ pub fn walk<'a>(
 fn closing_line(text: &str, from: usize) -> Option<usize> {
     memchr_iter(b'#', &text.as_bytes()[from..]).find_map(|at| {
         let before = text[..from + at].trim_end_matches(BLANKS);
-        (before.ends_with(['\n', '\r']) && is_mark(&text[from + at..], VERTICAL))
+        (before.ends_with(['\n', '\r']) && is_keyword_line(&text[from + at..], VERTICAL))
             .then_some(before.len())
     })
 }

@@ -23,7 +23,7 @@ use crate::core::ser::{
     Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
     flattened_unit,
 };
-use crate::core::type_names::{Held, TypeName};
+use crate::core::type_names::{OptionContent, TypeName};
 use crate::ddf::described::NAME as DESCRIBED;
 use crate::ddf::parse::Kind;
 use crate::ddf::write::{self, Head};
@@ -366,11 +366,11 @@ fn no_column(name: &str, is_log: bool) -> Error {
     })
 }
 
-fn kind_of(held: Held) -> Kind {
+fn kind_of(held: OptionContent) -> Kind {
     match held {
-        Held::Bool => Kind::Bool,
-        Held::Number => Kind::Number,
-        Held::Text => Kind::String,
+        OptionContent::Bool => Kind::Bool,
+        OptionContent::Number => Kind::Number,
+        OptionContent::Text => Kind::String,
     }
 }
 

@@ -235,7 +235,7 @@ impl TableSink {
                 .map(|(_, head)| &*head.name)
                 .collect();
             let mut line: Vec<&str> = cells
-                .map(|(value, head)| if *value == GAP { head.kind.stand_in() } else { value })
+                .map(|(value, head)| if *value == GAP { head.kind.placeholder() } else { value })
                 .collect();
             let comment = (!missing.is_empty()).then(|| write::missing_comment(missing));
             line.extend(comment.as_deref());
@@ -296,9 +296,10 @@ impl TableSink {
                 } else {
                     marks_all_gaps |= !column.gaps.is_empty();
                 }
-                column
-                    .values
-                    .extend([if value == GAP { column.head.kind.stand_in() } else { value }, "\n"]);
+                column.values.extend([
+                    if value == GAP { column.head.kind.placeholder() } else { value },
+                    "\n",
+                ]);
             }
             count += 1;
         }
@@ -316,7 +317,7 @@ impl TableSink {
         )?;
         for column in columns.iter_mut().filter(|_| !marks_all_gaps) {
             let placeholder_bytes =
-                std::mem::take(&mut column.gaps).len() * (column.head.kind.stand_in().len() + 1);
+                std::mem::take(&mut column.gaps).len() * (column.head.kind.placeholder().len() + 1);
             column.values.truncate(column.values.len() - placeholder_bytes);
         }
         Ok(columns)

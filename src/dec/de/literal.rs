@@ -18,7 +18,7 @@ use crate::core::de::{
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
 use crate::core::number::{Class, Number, Plain, Primitive, Type};
-use crate::dec::parse::{Body, Token, joined, word};
+use crate::dec::parse::{Body, Token, without_spaces, word};
 use crate::dec::{MAP, UNTYPED};
 use crate::{Error, ErrorKind, Result};
 
@@ -249,7 +249,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
                     None => visitor.visit_text(Text::Borrowed(text)),
                 }
             }
-            Token::Identifier(name) => visitor.visit_string(joined(name)),
+            Token::Identifier(name) => visitor.visit_string(without_spaces(name)),
             Token::Map(kind, body) => self.any_map(kind, body, visitor),
         }
     }
@@ -292,7 +292,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
             Token::String(quoted) => visitor.visit_string(quoted.text()),
             Token::Number(text) => visitor.visit_text(Text::Borrowed(text)),
             Token::Identifier(name) if self.reader.undefined_as_text => {
-                visitor.visit_string(joined(name))
+                visitor.visit_string(without_spaces(name))
             }
             Token::Identifier(name) if !word::KEYWORDS.contains(&name) => {
                 Err(self.reader.undefined(name, &visitor, true))
@@ -303,7 +303,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
 
     fn identifier<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.token {
-            Token::Identifier(name) => visitor.visit_string(joined(name)),
+            Token::Identifier(name) => visitor.visit_string(without_spaces(name)),
             _ => self.string(visitor),
         }
     }
@@ -341,7 +341,7 @@ impl<'de> Source<'de> for Lexed<'_, 'de> {
         match self.token {
             Token::String(quoted) => quoted.text().text().variant(variants, visitor),
             Token::Identifier(name) | Token::Number(name) => {
-                joined(name).text().variant(variants, visitor)
+                without_spaces(name).text().variant(variants, visitor)
             }
             Token::Map(kind, body) => variant::visit_enum(
                 self.reader,

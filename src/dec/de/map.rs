@@ -29,7 +29,7 @@ use crate::core::de::{
 };
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
-use crate::dec::parse::{Body, Head, Parser, Token, joined};
+use crate::dec::parse::{Body, Head, Parser, Token, without_spaces};
 use crate::dec::{ENTRY, ITEMS};
 use crate::speed;
 use crate::{Error, Result};
@@ -226,7 +226,7 @@ impl<'de> MapEntries<'_, 'de> {
         self.key_start = head.start;
         if let (Body::File, Some((name, at))) = (self.body, head.name) {
             self.key_start = at + 1;
-            slow.special_key = Some((joined(name), KeyOrigin::Name));
+            slow.special_key = Some((without_spaces(name), KeyOrigin::Name));
         } else if let Some(key) = head.key {
             self.key = key;
             return Ok(!slow.gathered.contains(key));

@@ -62,7 +62,10 @@ pub fn read<'de, S: SourceSeed<'de>>(
 /// Only the end of a file shows whether it is a single literal, and nearly every file that starts
 /// with an unnamed literal is. So this assumes that it is, and starts over if a second declaration
 /// follows. [`read`] cannot do that, because a seed can be used only once.
-pub fn read_hopefully<'de, T: Deserialize<'de>>(text: &'de str, options: &Options) -> Result<T> {
+pub fn read_assuming_one_literal<'de, T: Deserialize<'de>>(
+    text: &'de str,
+    options: &Options,
+) -> Result<T> {
     let read = |is_literal| read_as(text, options, is_literal, Typed(PhantomData));
     if starts_unnamed(text)? {
         match read(true) {

@@ -21,7 +21,8 @@ use crate::core::error::{Location, Span};
 use crate::core::limits::Budget;
 use crate::dec::Options;
 use crate::dec::parse::{
-    Body, Declared, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle, joined, word,
+    Body, Declared, Event, Head, Index, Parser, Token, Walk, comment_for_value, cycle,
+    without_spaces, word,
 };
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -139,7 +140,7 @@ impl<'de> Reader<'de> {
     /// Returns a parser at the literal that is declared as `name`. It finds nothing unless
     /// [`declared`](Self::declared) has been called.
     pub fn declaration(&self, name: &str) -> Option<Parser<'de>> {
-        let &(literal, _) = self.declared.as_ref()?.names.get(&*joined(name))?;
+        let &(literal, _) = self.declared.as_ref()?.names.get(&*without_spaces(name))?;
         Some(self.parser.at(literal))
     }
 
@@ -151,7 +152,7 @@ impl<'de> Reader<'de> {
             let mut walk = Walk::new(start, Body::File, 0, self.limits);
             while let Ok(Some(event)) = walk.next() {
                 if let Event::Declaration(_, _, Token::Identifier(name)) = event {
-                    used.insert(joined(name));
+                    used.insert(without_spaces(name));
                 }
             }
             used
@@ -324,7 +325,9 @@ impl<'de> Reader<'de> {
         while let Token::Identifier(name) = token
             && self.may_declare(name)
         {
-            let Some(&(literal, _)) = self.declared()?.names.get(&*joined(name)) else { break };
+            let Some(&(literal, _)) = self.declared()?.names.get(&*without_spaces(name)) else {
+                break;
+            };
             if let Some(first) = self.following.iter().position(|outer| *outer == name) {
                 return Err(cycle(&self.following[first..]).at(origin.used.clone()));
             }
@@ -387,9 +390,10 @@ impl<'de> Reader<'de> {
     pub fn locate_error(&mut self, error: Error, start: usize) -> Error {
         let mut parser = self.parser.at(start);
         let declared = match (error.span(), parser.token()) {
-            (None, Ok(Token::Identifier(name))) => {
-                self.declared.as_ref().and_then(|declared| declared.names.get(&*joined(name)))
-            }
+            (None, Ok(Token::Identifier(name))) => self
+                .declared
+                .as_ref()
+                .and_then(|declared| declared.names.get(&*without_spaces(name))),
             _ => None,
         };
         match declared {
@@ -449,7 +453,7 @@ impl<'de> Reader<'de> {
         let after = text[start + name.len()..].trim_start_matches([' ', '\t']);
         let may_be_key = !text[..start].trim_end().ends_with(':')
             && after.starts_with(|c: char| c.is_ascii_digit() || "\"'".contains(c));
-        let name = joined(name);
+        let name = without_spaces(name);
         let near = match self.index() {
             Ok(index) => nearest(&name, index.declared.names.keys()),
             Err(error) => return error,

@@ -12,7 +12,7 @@ use foldhash::HashSet;
 use super::reader::Reader;
 use crate::core::de::{Stray, Target};
 use crate::core::error::hint::quote;
-use crate::dec::parse::{Body, Head, Parser, Token, joined};
+use crate::dec::parse::{Body, Head, Parser, Token, without_spaces};
 use crate::dec::{ENTRY, ITEMS, MAP};
 use crate::{Error, ErrorKind, Result};
 
@@ -29,7 +29,7 @@ fn is_stray(reader: &mut Reader<'_>, head: Head<'_>) -> Result<bool> {
     Ok(match { reader.parser }.token()? {
         _ if head.name.is_some() => false,
         Token::Map(Some(_), _) => false,
-        Token::Identifier(name) => !reader.declared()?.names.contains_key(&joined(name)),
+        Token::Identifier(name) => !reader.declared()?.names.contains_key(&without_spaces(name)),
         _ => true,
     })
 }

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use crate::core::error::Span;
-use crate::dec::parse::{Body, Event, Parser, Token, Walk, joined};
+use crate::dec::parse::{Body, Event, Parser, Token, Walk, without_spaces};
 use crate::{Limits, Result};
 
 /// One declaration.
@@ -36,7 +36,7 @@ impl<'t> Spans<'t> {
             let count = all.len();
             match (event, parent) {
                 (Event::Declaration(head, start, token), _) => {
-                    let name = head.name.map(|(name, at)| (joined(name), at));
+                    let name = head.name.map(|(name, at)| (without_spaces(name), at));
                     all.push(Declared {
                         span: head.start..end,
                         literal: start..end,
@@ -95,6 +95,6 @@ impl<'t> Declared<'t> {
     }
 
     pub fn identifier(&self) -> Option<Cow<'t, str>> {
-        if let Token::Identifier(name) = self.token { Some(joined(name)) } else { None }
+        if let Token::Identifier(name) = self.token { Some(without_spaces(name)) } else { None }
     }
 }

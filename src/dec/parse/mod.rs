@@ -82,7 +82,7 @@ impl Token<'_> {
 /// Returns a name or an identifier without the white space and comments around its dots, so that
 /// `a . b` becomes `a.b`.
 #[inline]
-pub fn joined(written: &str) -> Cow<'_, str> {
+pub fn without_spaces(written: &str) -> Cow<'_, str> {
     if !scan::contains(written, [b'.']) || word::identifier_end(written, 0) == written.len() {
         return Cow::Borrowed(written);
     }

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
-use super::{Body, Parser, Token, joined};
+use super::{Body, Parser, Token, without_spaces};
 use crate::core::error::Location;
 use crate::core::error::hint::shorten;
 use crate::core::text::scan;
@@ -80,7 +80,7 @@ impl<'a> Declared<'a> {
         (name, at): (&'a str, usize),
         start: usize,
     ) -> Result<()> {
-        match self.names.insert(joined(name), (start, at)) {
+        match self.names.insert(without_spaces(name), (start, at)) {
             Some((_, first)) => Err(declared_twice(text, name, first, at)),
             None => Ok(()),
         }
@@ -98,9 +98,9 @@ impl<'a> Declared<'a> {
 pub fn declared_twice(text: &str, name: &str, first: usize, second: usize) -> Error {
     let span =
         |at: usize| at..at + 1 + if text[at + 1..].starts_with(name) { name.len() } else { 0 };
-    Error::duplicate("name", &joined(name))
+    Error::duplicate("name", &without_spaces(name))
         .at(span(second))
-        .in_field(&joined(name))
+        .in_field(&without_spaces(name))
         .first_on(Location::of(text, first).line, span(first))
 }
 

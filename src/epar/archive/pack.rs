@@ -15,7 +15,7 @@ use super::names::check_portable;
 use super::{Archiver, Filters};
 use crate::core::error::hint::shorten;
 use crate::epar::keys::EXECUTABLE;
-use crate::epar::marks::{Meaning, Nesting};
+use crate::epar::marks::{InferredAs, Nesting};
 use crate::epar::write::{self, Collisions, DELIMITER};
 use crate::services::file;
 use crate::{Error, Result};
@@ -154,7 +154,7 @@ impl Archiver<'_> {
         if is_executable(&handle.as_file().metadata()?) {
             yaml.extend([EXECUTABLE, ": true\n"]);
         }
-        let file = write::File { name, yaml: &yaml, content: &content, meaning: Meaning::Text };
+        let file = write::File { name, yaml: &yaml, content: &content, meaning: InferredAs::Text };
         file.write(section, delimiter);
         Ok(Some(write::gap_after(file)))
     }

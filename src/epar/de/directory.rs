@@ -22,7 +22,7 @@ use crate::core::de::{
 use crate::core::error::{Reason, Span};
 use crate::core::names::{Node, Walk};
 use crate::core::number::write::is_not_finite;
-use crate::epar::marks::Meaning;
+use crate::epar::marks::InferredAs;
 use crate::epar::{file, marks};
 use crate::{Error, Result};
 
@@ -77,7 +77,7 @@ impl<'de> Source<'de> for Path<'_, 'de> {
     /// Two things are ambiguous without a type. A file with `inf` or `NaN` may be text or a float.
     /// An unmarked subdirectory is one entry for a struct, but several whole paths for a map.
     fn ambiguity(&self) -> Option<Ambiguity> {
-        let file = self.archive.section(self.node).filter(|it| it.meaning == Meaning::Inferred);
+        let file = self.archive.section(self.node).filter(|it| it.meaning == InferredAs::Inferred);
         if file.and_then(|file| file.only_line()).is_some_and(is_not_finite) {
             return Some(Ambiguity::NotFinite);
         }

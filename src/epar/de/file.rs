@@ -12,7 +12,7 @@ use crate::core::de::{
 };
 use crate::core::error::{Alternatives, Span};
 use crate::core::number::{Class, Plain, Primitive, Type};
-use crate::epar::marks::{self, Meaning};
+use crate::epar::marks::{self, InferredAs};
 use crate::epar::parse::Section;
 use crate::epar::yaml::Metadata;
 use crate::{Error, Result};
@@ -50,12 +50,12 @@ impl<'de> Source<'de> for Content<'_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let line = self.0.only_line().filter(|_| self.0.meaning == Meaning::Inferred);
+        let line = self.0.only_line().filter(|_| self.0.meaning == InferredAs::Inferred);
         match (line, line.and_then(marks::number)) {
             _ if self.0.is_base64 => self.bytes(visitor),
             (Some(word @ ("true" | "false")), _) => visitor.visit_primitive(word == "true"),
             (_, Some(number)) => number.visit(visitor),
-            _ if self.0.meaning == Meaning::Word => {
+            _ if self.0.meaning == InferredAs::Word => {
                 let text = self.0.text();
                 text.text().slice(0..marks::word(&text).len()).string(visitor)
             }

@@ -12,7 +12,7 @@ use foldhash::HashSet;
 use super::block::{BlockEdit, KeyChange, NO_KEYS};
 use super::content::{Content, Storage};
 use crate::core::text::{BLANKS, bom_len};
-use crate::epar::marks::Meaning;
+use crate::epar::marks::InferredAs;
 use crate::epar::parse::{Parser, Section, Walk};
 use crate::epar::write::{Collisions, line_break_of};
 use crate::epar::{name, parse};
@@ -83,7 +83,7 @@ impl<'t> Archive<'t> {
                 line_break: defaults.line_break.unwrap_or(self.edits.line_break),
                 breaks_at_end: defaults.breaks_at_end.unwrap_or(1),
                 is_base64: defaults.base64.unwrap_or(false),
-                meaning: Meaning::Inferred,
+                meaning: InferredAs::Inferred,
             },
         }
     }

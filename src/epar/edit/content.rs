@@ -5,7 +5,7 @@
 //! `line-break: crlf` and `line-breaks-at-end: 0`.
 
 use super::block::KeyChange;
-use crate::epar::marks::{self, Meaning};
+use crate::epar::marks::{self, InferredAs};
 use crate::epar::parse::{self, CONTENT_ENCODING, LINE_BREAK, LINE_BREAKS_AT_END};
 use crate::epar::write::line_break_of;
 
@@ -16,7 +16,7 @@ pub struct Content {
     pub is_base64: bool,
     /// How a reader without a type must interpret the content. It is `None` if the file is read
     /// with a known type, so that this need not be recorded.
-    pub meaning: Option<Meaning>,
+    pub meaning: Option<InferredAs>,
     /// Whether the content is a number or a single word, for which line breaks do not matter.
     pub is_word: bool,
 }
@@ -27,7 +27,7 @@ pub struct Storage {
     pub line_break: &'static str,
     pub breaks_at_end: usize,
     pub is_base64: bool,
-    pub meaning: Meaning,
+    pub meaning: InferredAs,
 }
 
 impl Content {
@@ -52,15 +52,15 @@ impl Content {
         // content such as `80` is text, or that it is a word.
         let needs_mark = self.meaning.is_some_and(|new| {
             new != now.meaning
-                && (new == Meaning::Word
-                    || now.meaning == Meaning::Word
+                && (new == InferredAs::Word
+                    || now.meaning == InferredAs::Word
                     || marks::looks_typed(body))
         });
         let breaks_matter = !self.is_base64 && (!self.is_word || self.meaning.is_some());
         if needs_mark || (breaks_matter && breaks != now.breaks_at_end) {
             let is_stated = breaks != usual.breaks_at_end
-                || matches!(self.meaning, Some(Meaning::Text | Meaning::Word));
-            let word = if self.meaning == Some(Meaning::Word) { marks::WORD } else { "" };
+                || matches!(self.meaning, Some(InferredAs::Text | InferredAs::Word));
+            let word = if self.meaning == Some(InferredAs::Word) { marks::WORD } else { "" };
             changes.push(KeyChange::line(
                 LINE_BREAKS_AT_END,
                 is_stated.then(|| format!("{breaks}{word}")),

@@ -22,7 +22,7 @@ use crate::services::update::{
     self, Added, ChangeSite, Comment, Edits, Form, NewItem, Outcome, Place, Removed, Siblings,
     Style, write_new_items,
 };
-use crate::services::value::{Under, Value};
+use crate::services::value::{NestedUnder, Value};
 use crate::{Error, Limits, Result};
 
 const BLOCK: Style = Style::Lines { is_comment: |line| line.starts_with('#') };
@@ -85,7 +85,7 @@ impl<'e, 't> Editor<'e, 't> {
 
     /// Returns the YAML entry that the writer produces for `value` under `key`.
     fn entry(&self, key: &str, value: &impl Serialize) -> Result<Entry> {
-        let entry = Metadata::of(&Under(&[key], value), self.limits)?.entries.pop();
+        let entry = Metadata::of(&NestedUnder(&[key], value), self.limits)?.entries.pop();
         entry.ok_or_else(|| Error::unsupported("this metadata cannot be written"))
     }
 

@@ -43,7 +43,7 @@ use self::archive::Archive;
 use self::block::KeyChange;
 use self::content::Content;
 pub use self::document::update_document;
-use super::marks::{self, Meaning};
+use super::marks::{self, InferredAs};
 use super::parse::{CONTENT_ENCODING, Section};
 use super::yaml::{Metadata, comment_spans, has_alias};
 use super::{Options, file, name};
@@ -52,7 +52,7 @@ use crate::epar::yaml::quotes::write_quoted;
 use crate::services::update::{
     self, Added, Attempt, ChangeSite, Comment, Diff, Edits, Form, Outcome, Place, Removed,
 };
-use crate::services::value::{Under, Value};
+use crate::services::value::{NestedUnder, Value};
 use crate::{ErrorKind, Result};
 
 pub fn lay_out(text: &str, options: &Options) -> Result<String> {
@@ -78,8 +78,8 @@ fn parts(section: &Section<'_>, is_untyped: bool) -> (Content, Metadata) {
     metadata.take(CONTENT_ENCODING);
     let meaning = is_untyped.then_some(section.meaning);
     let body = section.body();
-    let is_value = section.meaning == Meaning::Word
-        || (section.meaning == Meaning::Inferred && marks::looks_typed(body));
+    let is_value = section.meaning == InferredAs::Word
+        || (section.meaning == InferredAs::Inferred && marks::looks_typed(body));
     let is_word = is_value
         && !body.trim().is_empty()
         && !body.contains(['\n', '\r'])
@@ -118,7 +118,7 @@ impl<'t> Editor<'t> {
     fn write_archive(&self, path: &str, value: &impl Serialize, is_binary: bool) -> Result<String> {
         let binary = self.options.binary || is_binary;
         let options = Options { binary, comments: None, ..self.options.clone() };
-        options.to_string(&Under(&path.split('/').collect::<Vec<_>>(), value))
+        options.to_string(&NestedUnder(&path.split('/').collect::<Vec<_>>(), value))
     }
 
     /// Edits in place the lists and maps in the metadata of the file at `at`, which is the section

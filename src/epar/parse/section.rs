@@ -25,7 +25,7 @@ use super::{Parser, Settings};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::text::Cursor;
-use crate::epar::marks::Meaning;
+use crate::epar::marks::InferredAs;
 use crate::epar::name;
 use crate::epar::yaml::Metadata;
 use crate::{Error, ErrorKind, Result};
@@ -40,7 +40,7 @@ pub struct Section<'a> {
     pub block: Option<Block<'a>>,
     /// The section's own keys, without the defaults and without the two keys for line breaks.
     pub metadata: Option<Box<Metadata>>,
-    pub meaning: Meaning,
+    pub meaning: InferredAs,
     pub executable: bool,
     pub is_base64: bool,
     /// The content as it is in the archive, including the line breaks that follow it.
@@ -84,9 +84,9 @@ impl Parser {
         let stored = &text[lines.pos..];
         let section = Section {
             meaning: match block {
-                Some(block) if block.is_word() => Meaning::Word,
-                _ if own.breaks_at_end.is_some() => Meaning::Text,
-                _ => Meaning::Inferred,
+                Some(block) if block.is_word() => InferredAs::Word,
+                _ if own.breaks_at_end.is_some() => InferredAs::Text,
+                _ => InferredAs::Inferred,
             },
             executable: settings.executable.unwrap_or(false),
             is_base64: settings.base64.unwrap_or(false),

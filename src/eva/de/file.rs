@@ -35,6 +35,7 @@ use crate::core::de::{
 use crate::core::error::hint::quote;
 use crate::core::error::{Alternatives, Span};
 use crate::core::text::Cursor;
+use crate::core::type_names::TypeName;
 use crate::eva::parse::{Line, Name, Parser, Seen, UnitLine};
 use crate::speed;
 use crate::{Error, Result};
@@ -125,12 +126,13 @@ enum Postponed<'de> {
 }
 
 impl<'a, 'de> Units<'a, 'de> {
-    /// The entries for `target`, with what its visitor `expects` unless that is any value.
+    /// Creates the entries for `target`. `expects` is its visitor, or `None` for `deserialize_any`.
     fn new(parser: &'a mut Parser<'de>, target: Target, expects: Option<&dyn Expected>) -> Self {
-        // A struct with a flattened field asks as a map does. Its words keep its entries in the
-        // file's order, and if it has other words, its first key shows what it is.
-        let is_map = target.is_map()
-            && expects.is_some_and(|words| !words.to_string().starts_with("struct "));
+        // A struct with a flattened field calls `deserialize_map`, like a real map. Recognizing it
+        // here keeps its entries in file order, because `##` is never postponed for a struct. One
+        // with a custom `expecting` text is recognized later, by `note_key`.
+        let is_map =
+            target.is_map() && expects.is_some_and(|visitor| !TypeName::is_derived_struct(visitor));
         Self {
             evas: Evas::new(parser, target),
             seen: Seen::default(),

@@ -81,7 +81,7 @@ pub fn read_unit<'de, T: Deserialize<'de>>(
     options: &Options,
 ) -> Result<T> {
     let mut unit = OnlyUnit { text, name, options };
-    let lint = || lint::whole(text, Some(name));
+    let lint = || lint::check_text(text, Some(name));
     options.common.read_value(&mut unit, &lint, |unit| unit.read(Typed(PhantomData)))
 }
 

@@ -39,7 +39,7 @@ use crate::services::update::{
     self, Added, Attempt, ChangeSite, Comment, Edits, Form, NewItem, Outcome, Place, Removed,
     Siblings, Style, write_new_items,
 };
-use crate::services::value::{Kind, Under, Value};
+use crate::services::value::{Kind, NestedUnder, Value};
 use crate::{Limits, Result};
 
 const ROWS: Style = Style::Lines { is_comment };
@@ -141,7 +141,7 @@ impl<'t> Editor<'t> {
                 let is_quoted = would_mislead
                     || text.is_empty()
                     || old.starts_with('"')
-                    || lint::looks_odd(text);
+                    || lint::would_warn_if_bare(text);
                 let lead = ["'", "//"].into_iter().find(|lead| old.starts_with(lead));
                 let lead = lead.filter(|lead| *lead != "//" || !lint::is_network_path(text));
                 match lead.filter(|_| !text.ends_with(BLANKS) && !text.contains(['\r', '\''])) {
@@ -157,7 +157,7 @@ impl<'t> Editor<'t> {
     /// Returns the lines that the writer produces for an eva called `name`.
     fn eva(&self, name: &str, value: &impl Serialize) -> Result<String> {
         let options = Options { comments: None, ..self.options.clone() };
-        Ok(ser::write_unit(&Under(&[name], value), "", &options)?.split_off("##\n".len()))
+        Ok(ser::write_unit(&NestedUnder(&[name], value), "", &options)?.split_off("##\n".len()))
     }
 
     /// Formats a single row with its marks, spaced like the row at the offset `beside`.

@@ -24,7 +24,7 @@ use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
 use crate::eva::write;
 use crate::services::update::{Added, ChangeSite, Comment, Fate, Place, Removed, Siblings};
-use crate::services::value::{Kind, Under};
+use crate::services::value::{Kind, NestedUnder};
 
 /// Returns whether `line` is a mark that says what kind of rows an eva has.
 fn is_layout(line: &str) -> bool {
@@ -462,7 +462,7 @@ impl<'t> Editor<'t> {
             let beside = added.replaces.or(added.after).unwrap_or(first);
             let key = [added.replaces.map_or(added.value.name(), Place::written_key)];
             let row = self.format_row(
-                &Under(&key, &added.content()),
+                &NestedUnder(&key, &added.content()),
                 Some(Layout::Keys),
                 beside.key_span.start,
             )?;

@@ -56,7 +56,7 @@ impl Writer<dyn Write + '_> {
     /// Writes a string by the full quoting rules.
     #[inline(never)]
     fn text_cell(&mut self, text: &str) -> Result<()> {
-        let is_odd = self.row.is_inline() && lint::looks_odd(text);
+        let is_odd = self.row.is_inline() && lint::would_warn_if_bare(text);
         write::cell(&mut self.out.text, text, is_odd || write::looks_typed(text))
     }
 
@@ -67,7 +67,7 @@ impl Writer<dyn Write + '_> {
     /// Writes a key. A key is always read as a string, so one like `80` needs no quotes.
     fn key_cell(&mut self, key: &str) -> Result<()> {
         self.row.next_cell(&mut self.out.text);
-        let is_odd = self.row.is_inline() && lint::looks_odd(key);
+        let is_odd = self.row.is_inline() && lint::would_warn_if_bare(key);
         write::cell(&mut self.out.text, key, is_odd || key.is_empty())
     }
 }

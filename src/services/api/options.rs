@@ -429,7 +429,7 @@ macro_rules! options_methods {
                 use crate::services::comments::Job;
                 let Some(commenter) = self.comments.clone() else { return };
                 let options = self.clone();
-                out.review_by(Box::new(move |text, left_out| {
+                out.post_process(Box::new(move |text, left_out| {
                     commenter.annotate(&options, Job::Written { text, left_out, is_under })
                 }));
             }

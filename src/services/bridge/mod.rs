@@ -28,7 +28,7 @@ pub fn read<T: DeserializeOwned>(
 }
 
 /// Defines the public type `Format` in a format's module. The first `$extension` is the usual one.
-macro_rules! layer_api {
+macro_rules! bridge_api {
     ($name:literal, $($extension:literal),+) => {
         /// This format for the crates `figment` and `config`, behind the features of those names.
         ///
@@ -69,7 +69,7 @@ macro_rules! layer_api {
     };
 }
 
-pub(crate) use layer_api;
+pub(crate) use bridge_api;
 #[cfg(feature = "config")]
 pub use values::{Parsed, parse};
 

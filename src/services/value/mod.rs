@@ -29,7 +29,7 @@ use std::ops::Range;
 
 pub use edit::Edit;
 use foldhash::HashSet;
-pub use replay::Under;
+pub use replay::NestedUnder;
 
 use crate::core::ser::{Key, RecordKind, Scalar, Shape, VariantKind};
 

@@ -117,13 +117,13 @@ fn write_variant<S: Serializer>(
 }
 
 /// Serializes a value nested in maps of one entry each. The keys go from the outside in, so
-/// `Under(&["a", "b"], &1)` is `{ a: { b: 1 } }`.
-pub struct Under<'a, T>(pub &'a [&'a str], pub &'a T);
+/// `NestedUnder(&["a", "b"], &1)` is `{ a: { b: 1 } }`.
+pub struct NestedUnder<'a, T>(pub &'a [&'a str], pub &'a T);
 
-impl<T: Serialize> Serialize for Under<'_, T> {
+impl<T: Serialize> Serialize for NestedUnder<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0.split_first() {
-            Some((key, inner)) => serializer.collect_map([(key, Under(inner, self.1))]),
+            Some((key, inner)) => serializer.collect_map([(key, NestedUnder(inner, self.1))]),
             None => self.1.serialize(serializer),
         }
     }
