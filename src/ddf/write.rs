@@ -88,7 +88,7 @@ pub fn value(out: &mut String, value: Scalar<'_>, raw_strings: bool) -> Result<(
 }
 
 /// Whether `text` needs no escape.
-#[inline(always)]
+#[inline]
 pub fn is_plain(text: &str) -> bool {
     !scan::contains(text, [b'"', b'\\', b'\n', b'\r'])
 }

@@ -61,7 +61,7 @@ impl Layout {
         out.extend(std::iter::repeat_n("  ", self.depth));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn key(&mut self, out: &mut String, key: &str) {
         out.push_str(key);
         out.push_str(": ");

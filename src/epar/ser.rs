@@ -18,7 +18,7 @@ use super::yaml::Metadata;
 use super::{Options, name, yaml};
 use crate::core::names::Siblings;
 use crate::core::ser::{
-    Either, Fuel, Key, Nested, Never, Output, Record, RecordKind, Scalar, Shape, Sink,
+    Either, Key, Nested, Never, Output, Record, RecordKind, RecursionBudget, Scalar, Shape, Sink,
     flattened_unit,
 };
 use crate::core::text::scan;
@@ -147,7 +147,7 @@ impl<'a> Sink for Path<'a> {
         Ok(())
     }
 
-    fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
+    fn bytes(self, bytes: &[u8], _: RecursionBudget) -> Result<()> {
         self.key.ok_or_else(|| self.refuse(Shape::Scalar))?;
         let (content, yaml) = write::encode(bytes, self.writer.binary)?;
         Self { yaml, ..self }.file(&content, InferredAs::Text)

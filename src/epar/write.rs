@@ -122,7 +122,7 @@ pub fn gap_after(section: File<'_>) -> &'static str {
 
 /// Appends a blank line and the line that starts a section. Returns the offset just after the
 /// delimiter.
-#[inline(always)]
+#[inline]
 fn section_line(out: &mut String, delimiter: &str, name: &str) -> usize {
     out.push('\n');
     out.push_str(delimiter);

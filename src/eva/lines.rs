@@ -88,7 +88,7 @@ impl<R: BufRead> Lines<R> {
             if let Some(lint) = &mut self.lint {
                 let mut findings = Findings::default();
                 lint.check_line(&step, &mut findings);
-                self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
+                self.stream.add_warnings(findings, &mut self.warnings, self.is_strict)?;
             }
             step.check_hidden_name().map_err(|error| self.stream.locate(error))?;
             match (&step.line, step.row().map(|row| RowStart::of(&row))) {

@@ -105,7 +105,7 @@ pub fn cell(out: &mut String, text: &str, quoted: bool) -> Result<()> {
 
 /// A quick test for text that can be written bare and is inferred as a string, as most words are.
 /// If it returns `false`, the caller has to apply the full rules.
-#[inline(always)]
+#[inline]
 pub fn is_plain_word(text: &str) -> bool {
     let [b'A'..=b'z', .., b'!'..=0xff] = text.as_bytes() else { return false };
     // This checks only the first three bytes of `true`, `false`, `inf` and `NaN`. Comparing whole
@@ -186,7 +186,7 @@ impl OpenRow {
     }
 
     /// Writes the separator that goes before a cell.
-    #[inline(always)]
+    #[inline]
     pub fn next_cell(&mut self, out: &mut String) {
         match self.last_written {
             LastWritten::Cell => out.push_str(", "),
@@ -204,7 +204,7 @@ impl OpenRow {
 
     /// Ends the line, and inserts the row's marks above it. They are only known once it is
     /// complete.
-    #[inline(always)]
+    #[inline]
     pub fn close(&mut self, out: &mut String) {
         if self.comma {
             out.push(',');

@@ -22,7 +22,7 @@ mod ser;
 use serde::{Deserialize, Serialize};
 
 use crate::core::de::De;
-use crate::core::ser::{Fuel, Ser};
+use crate::core::ser::{RecursionBudget, Ser};
 use crate::{Limits, Result};
 
 /// Deserializes a value from INI.
@@ -36,11 +36,11 @@ pub fn from_str<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T> {
 
 /// Serializes a value as INI.
 ///
-/// [`Ser`] turns the sink for the whole file into a serde `Serializer`. [`Fuel`] limits how deeply
+/// [`Ser`] turns the sink for the whole file into a serde `Serializer`. [`RecursionBudget`] limits how deeply
 /// the value may be nested, so that the stack cannot overflow.
 pub fn to_string<T: Serialize>(value: &T) -> Result<String> {
     let mut text = String::new();
-    value.serialize(Ser::new(ser::File(&mut text), Fuel::new(&Limits::new())))?;
+    value.serialize(Ser::new(ser::File(&mut text), RecursionBudget::new(&Limits::new())))?;
     Ok(text)
 }
 

@@ -33,7 +33,11 @@ impl Rows {
             return retry::read_at(input, start, first);
         }
         let mut value = None;
-        stream.refuse(unknown_names::read(input, start, &mut retry::seed_into(&mut value))?)?;
+        stream.fail_on_warning(unknown_names::read(
+            input,
+            start,
+            &mut retry::seed_into(&mut value),
+        )?)?;
         value.ok_or_else(Error::read_twice)
     }
 
@@ -46,7 +50,7 @@ impl Rows {
     pub fn item<T>(&mut self, read: Result<Option<T>>) -> Option<Result<T>> {
         self.has_ended = match &read {
             Ok(row) => row.is_none(),
-            Err(error) => !error.lets_stream_go_on(),
+            Err(error) => !error.stream_can_continue(),
         };
         read.transpose()
     }

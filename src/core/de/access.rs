@@ -43,7 +43,7 @@ impl<'de, V: de::Visitor<'de>> SourceVisitor<'de> for Typed<V> {
         value.visit(self.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn visit_text(self, text: Text<'de, '_>) -> Result<V::Value> {
         match text {
             Text::Borrowed(text) => self.0.visit_borrowed_str(text),
@@ -121,7 +121,7 @@ struct ItemAccess<I> {
 }
 
 impl<'de, I: Items<'de>> ItemAccess<I> {
-    #[inline(always)]
+    #[inline]
     fn item<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);
@@ -155,12 +155,12 @@ impl<'de, I: Items<'de>> ItemAccess<I> {
 impl<'de, I: Items<'de>> SeqAccess<'de> for ItemAccess<I> {
     type Error = Error;
 
-    #[inline(always)]
+    #[inline]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if I::IS_INLINED { self.item(Typed(seed)) } else { self.shared_item(Typed(seed)) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
         let seed = Stateless(PhantomData);
         if I::IS_INLINED { self.item(seed) } else { self.shared_item(seed) }
@@ -211,7 +211,7 @@ impl<'de, E: Entries<'de>> EntryAccess<E> {
         self.advance(together)
     }
 
-    #[inline(always)]
+    #[inline]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
         match Typed(seed).read(Key { text: self.entries.key(), details: self }) {
             Ok(key) => Ok(key),
@@ -328,13 +328,13 @@ impl<'de, E: Entries<'de>> KeyDetails for EntryAccess<E> {
 impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
     type Error = Error;
 
-    #[inline(always)]
+    #[inline]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         let next = if E::IS_INLINED { self.advance(false) } else { self.shared_advance(false) };
         if next? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
         self.any_value(Typed(seed))
     }
@@ -356,7 +356,7 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
     }
 
     // Serde's defaults for these are not inlined, which slows down every cell of a table.
-    #[inline(always)]
+    #[inline]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         self.next_key_seed(PhantomData)
     }

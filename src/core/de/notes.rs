@@ -64,7 +64,8 @@ impl NotesGuard {
     /// then returns an empty string, although the value could have been read as `"90210"`.
     pub fn is_final(&self, error: Option<&Error>) -> bool {
         let retry_could_help = is_available(wanted()) || (error.is_some() && error_needs_retry());
-        !(NOTES.get().has_ambiguity || (retry_could_help && error.is_none_or(Error::is_of_type)))
+        !(NOTES.get().has_ambiguity
+            || (retry_could_help && error.is_none_or(Error::may_depend_on_interpretation)))
     }
 
     /// The span of the first ambiguous rows, and the advice for them.

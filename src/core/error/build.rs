@@ -173,7 +173,7 @@ impl Error {
     /// Prevents any further steps from being added to the path. This is for an error that is not
     /// about the current value, such as a syntax error found while searching the rest of the input.
     #[cold]
-    pub(crate) fn fix_path(mut self) -> Self {
+    pub(crate) fn freeze_path(mut self) -> Self {
         self.0.path_is_fixed = true;
         self
     }
@@ -204,21 +204,21 @@ impl Error {
     }
 
     /// Returns whether a streaming reader can continue with the next value after this error.
-    pub(crate) fn lets_stream_go_on(&self) -> bool {
-        self.is_of_one_value() && !self.0.ends_stream
+    pub(crate) fn stream_can_continue(&self) -> bool {
+        self.is_value_error() && !self.0.ends_stream
     }
 
     /// Returns whether the error only says that one value did not fit its type, and not that the
     /// input is malformed.
-    pub(crate) fn is_of_one_value(&self) -> bool {
+    pub(crate) fn is_value_error(&self) -> bool {
         use ErrorKind::{Custom, InvalidType, MissingField, OutOfRange, UnknownField};
         matches!(self.kind(), InvalidType | OutOfRange | MissingField | UnknownField | Custom)
     }
 
     /// Returns whether the error may depend on how the input was interpreted, so that a retry with
     /// another interpretation could succeed.
-    pub(crate) fn is_of_type(&self) -> bool {
-        self.is_of_one_value() || matches!(self.kind(), ErrorKind::Duplicate | ErrorKind::Reference)
+    pub(crate) fn may_depend_on_interpretation(&self) -> bool {
+        self.is_value_error() || matches!(self.kind(), ErrorKind::Duplicate | ErrorKind::Reference)
     }
 
     /// If the error is that the current struct is missing a field, returns that field's name.

@@ -36,7 +36,7 @@ type Window = [u8; 40];
 
 /// Returns the first 40 of `bytes`. If there are fewer, they are copied into `spare` and padded
 /// with spaces.
-#[inline(always)]
+#[inline]
 fn window<'a>(bytes: &'a [u8], spare: &'a mut Option<Window>) -> &'a Window {
     bytes.first_chunk().unwrap_or_else(|| {
         let window = spare.insert([b' '; 40]);
@@ -58,7 +58,7 @@ fn eight_digits(word: u64) -> u64 {
 
 /// Appends the digits that start at `at` to `value`, eight at a time, and returns where they end.
 /// `value` wraps around if there are more than 19 digits in all, so the caller checks the count.
-#[inline(always)]
+#[inline]
 fn append_digits(window: &Window, mut at: usize, value: &mut u64) -> Option<usize> {
     loop {
         let word = u64::from_le_bytes(*window.get(at..at + 8)?.first_chunk()?) ^ ZEROS;
@@ -103,7 +103,7 @@ fn integer_part(window: &Window, mut at: usize) -> (u64, usize) {
 }
 
 /// Parses a number like `-12` at the start of `bytes`, and returns it with its length.
-#[inline(always)]
+#[inline]
 pub fn integer(bytes: &[u8]) -> Option<(i128, usize)> {
     let mut spare = None;
     let window = window(bytes, &mut spare);
@@ -145,7 +145,7 @@ pub fn float(bytes: &[u8]) -> Option<(f64, usize)> {
 /// Returns the bits of the float nearest to `mantissa / 10^decimals`, by the first step of the
 /// Eisel-Lemire algorithm. Returns `None` if the quotient is so close to halfway between two floats
 /// that the approximation cannot decide how to round.
-#[inline(always)]
+#[inline]
 fn nearest_float(mantissa: u64, decimals: usize) -> Option<u64> {
     let (reciprocal, shift) = RECIPROCALS[decimals];
     let zeros = mantissa.leading_zeros();

@@ -76,7 +76,7 @@ macro_rules! integers {
                 if let Plain::$plain(value) = plain { value.try_into().ok() } else { None }
             }
 
-            #[inline(always)]
+            #[inline]
             fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
                 let (value, end) = decimal::integer(bytes)?;
                 Some((value.try_into().ok()?, end))
@@ -155,7 +155,7 @@ impl Primitive for bool {
         if let Plain::Bool(value) = plain { Some(value) } else { None }
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefix(bytes: &[u8]) -> Option<(Self, usize)> {
         // The processor cannot predict whether a value is true or false, so this avoids branching
         // on it. Each shift discards the bytes after the word that it is compared with.

@@ -24,7 +24,7 @@ pub fn is_not_finite(text: &str) -> bool {
 }
 
 /// Like [`float`], for a value that is known to be finite.
-#[inline(always)]
+#[inline]
 pub fn finite(out: &mut String, value: f64) {
     match ten_thousandths(value) {
         Some(count) => short_decimal(out, value.is_sign_negative(), count),

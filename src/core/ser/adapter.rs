@@ -21,9 +21,9 @@ use crate::{Error, ErrorKind, Limits, Result};
 /// the output. This counts those calls too, and so allows several for each level of the depth
 /// limit.
 #[derive(Clone, Copy, Debug)]
-pub struct Fuel(usize);
+pub struct RecursionBudget(usize);
 
-impl Fuel {
+impl RecursionBudget {
     pub fn new(limits: &Limits) -> Self {
         Self(limits.depth().saturating_mul(4).saturating_add(16))
     }
@@ -33,24 +33,24 @@ impl Fuel {
 /// it, and calls [`write`](Self::write).
 pub struct Nested<'a, T: ?Sized> {
     value: &'a T,
-    fuel: Fuel,
+    budget: RecursionBudget,
 }
 
 impl<'a, T: Serialize + ?Sized> Nested<'a, T> {
     #[inline]
-    pub fn new(value: &'a T, fuel: Fuel) -> Self {
-        Self { value, fuel }
+    pub fn new(value: &'a T, budget: RecursionBudget) -> Self {
+        Self { value, budget }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn write(self, sink: impl Sink) -> Result<()> {
         self.write_with(sink, Shape::None)
     }
 
     #[inline(always)]
     fn write_with(self, sink: impl Sink, none: Shape) -> Result<()> {
-        match self.fuel.0.checked_sub(1) {
-            Some(left) => self.value.serialize(Ser { sink, fuel: Fuel(left), none }),
+        match self.budget.0.checked_sub(1) {
+            Some(left) => self.value.serialize(Ser { sink, budget: RecursionBudget(left), none }),
             None => Err(out_of_fuel()),
         }
     }
@@ -70,7 +70,7 @@ fn out_of_fuel() -> Error {
 /// A [`Sink`] as a serde `Serializer`.
 pub struct Ser<S> {
     sink: S,
-    fuel: Fuel,
+    budget: RecursionBudget,
     /// What to report a `None` as: [`Shape::InnerNone`] inside `Some` or a newtype, and otherwise
     /// [`Shape::None`].
     none: Shape,
@@ -78,8 +78,8 @@ pub struct Ser<S> {
 
 impl<S> Ser<S> {
     #[inline]
-    pub fn new(sink: S, fuel: Fuel) -> Self {
-        Self { sink, fuel, none: Shape::None }
+    pub fn new(sink: S, budget: RecursionBudget) -> Self {
+        Self { sink, budget, none: Shape::None }
     }
 }
 
@@ -104,13 +104,13 @@ impl<S: Sink> Serializer for Ser<S> {
     type SerializeStructVariant = Entries<<S::Payload as Sink>::Record>;
 
     scalars! {
-        serialize_bool(bool) usual(identity) serialize_str(&str) usual(identity)
-        serialize_i8(i8) usual(i64::from) serialize_u8(u8) usual(u64::from)
-        serialize_i16(i16) usual(i64::from) serialize_u16(u16) usual(u64::from)
-        serialize_i32(i32) usual(i64::from) serialize_u32(u32) usual(u64::from)
-        serialize_i64(i64) usual(identity) serialize_u64(u64) usual(identity)
+        serialize_bool(bool) common_scalar(identity) serialize_str(&str) common_scalar(identity)
+        serialize_i8(i8) common_scalar(i64::from) serialize_u8(u8) common_scalar(u64::from)
+        serialize_i16(i16) common_scalar(i64::from) serialize_u16(u16) common_scalar(u64::from)
+        serialize_i32(i32) common_scalar(i64::from) serialize_u32(u32) common_scalar(u64::from)
+        serialize_i64(i64) common_scalar(identity) serialize_u64(u64) common_scalar(identity)
         serialize_i128(i128) scalar(Scalar::Signed128) serialize_u128(u128) scalar(Scalar::Unsigned128)
-        serialize_f32(f32) scalar(Scalar::Float32) serialize_f64(f64) usual(identity)
+        serialize_f32(f32) scalar(Scalar::Float32) serialize_f64(f64) common_scalar(identity)
     }
 
     fn serialize_char(self, value: char) -> Result<()> {
@@ -118,7 +118,7 @@ impl<S: Sink> Serializer for Ser<S> {
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<()> {
-        self.sink.bytes(bytes, self.fuel)
+        self.sink.bytes(bytes, self.budget)
     }
 
     #[inline]
@@ -129,7 +129,7 @@ impl<S: Sink> Serializer for Ser<S> {
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Result<()> {
         self.sink.some();
-        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
+        Nested::new(value, self.budget).write_with(self.sink, Shape::InnerNone)
     }
 
     fn serialize_unit(self) -> Result<()> {
@@ -151,7 +151,7 @@ impl<S: Sink> Serializer for Ser<S> {
         _: &'static str,
         value: &T,
     ) -> Result<()> {
-        Nested::new(value, self.fuel).write_with(self.sink, Shape::InnerNone)
+        Nested::new(value, self.budget).write_with(self.sink, Shape::InnerNone)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -163,13 +163,13 @@ impl<S: Sink> Serializer for Ser<S> {
     ) -> Result<()> {
         let payload = self.sink.variant(name, VariantKind::Newtype);
         payload
-            .and_then(|payload| Nested::new(value, self.fuel).write(payload))
+            .and_then(|payload| Nested::new(value, self.budget).write(payload))
             .map_err(|error| error.in_field(name))
     }
 
     #[inline]
     fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq> {
-        Ok(Items::new(self.sink.list()?, None, self.fuel))
+        Ok(Items::new(self.sink.list()?, None, self.budget))
     }
 
     #[inline]
@@ -204,13 +204,13 @@ impl<S: Sink> Serializer for Ser<S> {
     ) -> Result<Self::SerializeTupleVariant> {
         let list = self.sink.variant(name, VariantKind::Tuple(len)).and_then(Sink::list);
         let list = list.map_err(|error| error.in_field(name))?;
-        Ok(Items::new(list, Some(name), self.fuel))
+        Ok(Items::new(list, Some(name), self.budget))
     }
 
     #[inline]
     fn serialize_map(self, len: Option<usize>) -> Result<Self::SerializeMap> {
         let kind = if len.is_some() { RecordKind::Map } else { RecordKind::Flattened };
-        Ok(Entries::of_map(self.sink.record(kind)?, kind, self.fuel))
+        Ok(Entries::of_map(self.sink.record(kind)?, kind, self.budget))
     }
 
     #[inline]
@@ -234,7 +234,7 @@ impl<S: Sink> Serializer for Ser<S> {
             json_number::NAME => Either::Right(JsonNumber { sink: self.sink, number: None }),
             _ => Either::Left(self.sink.record(RecordKind::Struct(name))?),
         };
-        Ok(Entries::new(record, None, self.fuel))
+        Ok(Entries::new(record, None, self.budget))
     }
 
     fn serialize_struct_variant(
@@ -248,7 +248,7 @@ impl<S: Sink> Serializer for Ser<S> {
         let record = record
             .and_then(|payload| payload.record(RecordKind::Struct("")))
             .map_err(|error| error.in_field(name))?;
-        Ok(Entries::new(record, Some(name), self.fuel))
+        Ok(Entries::new(record, Some(name), self.budget))
     }
 }
 
@@ -263,13 +263,13 @@ pub struct Items<L> {
     list: L,
     index: usize,
     variant: Option<&'static str>,
-    fuel: Fuel,
+    budget: RecursionBudget,
 }
 
 impl<L: List> Items<L> {
     #[inline]
-    fn new(list: L, variant: Option<&'static str>, fuel: Fuel) -> Self {
-        Self { list, index: 0, variant, fuel }
+    fn new(list: L, variant: Option<&'static str>, budget: RecursionBudget) -> Self {
+        Self { list, index: 0, variant, budget }
     }
 }
 
@@ -281,7 +281,7 @@ macro_rules! lists {
 
             #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-                let written = self.list.item(Nested::new(value, self.fuel));
+                let written = self.list.item(Nested::new(value, self.budget));
                 written.map_err(|error| in_variant(error.in_item(self.index), self.variant))?;
                 self.index += 1;
                 Ok(())
@@ -308,18 +308,18 @@ pub struct Entries<R> {
     /// Whether this is a map of unknown length, which may be a struct with a flattened field.
     may_be_flattened: bool,
     variant: Option<&'static str>,
-    fuel: Fuel,
+    budget: RecursionBudget,
 }
 
 impl<R: Record> Entries<R> {
     #[inline]
-    fn new(record: R, variant: Option<&'static str>, fuel: Fuel) -> Self {
-        Self { record, key: String::new(), may_be_flattened: false, variant, fuel }
+    fn new(record: R, variant: Option<&'static str>, budget: RecursionBudget) -> Self {
+        Self { record, key: String::new(), may_be_flattened: false, variant, budget }
     }
 
     #[inline]
-    fn of_map(record: R, kind: RecordKind, fuel: Fuel) -> Self {
-        Self { may_be_flattened: kind == RecordKind::Flattened, ..Self::new(record, None, fuel) }
+    fn of_map(record: R, kind: RecordKind, budget: RecursionBudget) -> Self {
+        Self { may_be_flattened: kind == RecordKind::Flattened, ..Self::new(record, None, budget) }
     }
 }
 
@@ -331,7 +331,7 @@ macro_rules! structs {
 
             #[inline(always)]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
-                let written = self.record.field(Key::Field(name), Nested::new(value, self.fuel));
+                let written = self.record.field(Key::Field(name), Nested::new(value, self.budget));
                 written.map_err(|error| in_variant(error.in_field(name), self.variant))
             }
 
@@ -355,11 +355,11 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
 
     fn serialize_key<K: Serialize + ?Sized>(&mut self, key: &K) -> Result<()> {
         self.key.clear();
-        scalar_text(Nested::new(key, self.fuel), &mut self.key)
+        scalar_text(Nested::new(key, self.budget), &mut self.key)
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        let written = self.record.field(Key::Entry(&self.key), Nested::new(value, self.fuel));
+        let written = self.record.field(Key::Entry(&self.key), Nested::new(value, self.budget));
         written.map_err(|error| error.in_field(&self.key))
     }
 
@@ -376,7 +376,7 @@ impl<R: Record> ser::SerializeMap for Entries<R> {
         let is_field = self.may_be_flattened && TypeName::of::<K>().is_str();
         let key = if is_field { Key::Flattened(&self.key) } else { Key::Entry(&self.key) };
         self.record
-            .field(key, Nested::new(value, self.fuel))
+            .field(key, Nested::new(value, self.budget))
             .map_err(|error| error.in_field(&self.key))
     }
 

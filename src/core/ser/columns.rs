@@ -30,7 +30,7 @@ pub struct Columns {
 impl Columns {
     /// How many bytes of a table `to_writer` holds back in case a later row changes the header, for
     /// example by adding a column.
-    pub const HELD: usize = 256 << 10;
+    pub const MAX_HELD_BYTES: usize = 256 << 10;
 
     pub fn names(&self) -> &[Cow<'static, str>] {
         &self.names
@@ -75,7 +75,7 @@ impl Columns {
         self.names.len() - 1
     }
 
-    /// Stores a cell that arrived out of order, until [`take_late`](Self::take_late).
+    /// Stores a cell that arrived out of order, until [`take_out_of_order`](Self::take_out_of_order).
     pub fn put_aside(&mut self, column: usize, cell: String) {
         self.out_of_order.push((column, cell));
     }
@@ -86,7 +86,7 @@ impl Columns {
     }
 
     /// Removes the stored cells and returns them in column order. Fails if a column has two cells.
-    pub fn take_late(&mut self) -> Result<Vec<(usize, String)>> {
+    pub fn take_out_of_order(&mut self) -> Result<Vec<(usize, String)>> {
         let mut out_of_order = std::mem::take(&mut self.out_of_order);
         out_of_order.sort_unstable_by_key(|(column, _)| *column);
         let mut free = self.placed;

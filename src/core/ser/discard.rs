@@ -3,13 +3,15 @@
 
 use serde::Serialize;
 
-use super::{Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind};
+use super::{
+    Key, List, Nested, Record, RecordKind, RecursionBudget, Scalar, Shape, Sink, VariantKind,
+};
 use crate::{Error, ErrorKind, Result};
 
 /// Checks that `value` is shallow enough for another library's serializer to recurse through.
-pub fn check_nesting<T: Serialize + ?Sized>(value: &T, fuel: Fuel) -> Result<()> {
+pub fn check_nesting<T: Serialize + ?Sized>(value: &T, budget: RecursionBudget) -> Result<()> {
     // Other errors are ignored here. The real serializer will run into them and report them itself.
-    Nested::new(value, fuel)
+    Nested::new(value, budget)
         .write(Discard)
         .or_else(|error| if error.kind() == ErrorKind::Limit { Err(error) } else { Ok(()) })
 }

@@ -21,10 +21,21 @@ pub fn scalar(digits: &str) -> Option<Scalar<'static>> {
         Number::Float(value) if value.is_finite() && digits.contains(['.', 'e', 'E']) => {
             Scalar::Float(value)
         }
+        Number::Float(value) if digits == "-0" => Scalar::Float(value),
         Number::Float(_) => return None,
     })
 }
 
 pub fn too_large() -> Error {
     Error::unsupported("this number fits neither 128 bits nor a double").help("make it a string")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Scalar, scalar};
+
+    #[test]
+    fn negative_zero_keeps_its_sign() {
+        assert!(matches!(scalar("-0"), Some(Scalar::Float(zero)) if zero.is_sign_negative()));
+    }
 }

@@ -23,12 +23,12 @@ mod scalar;
 
 use serde::Serialize;
 
-pub use adapter::{Fuel, Nested, Ser};
+pub use adapter::{Nested, RecursionBudget, Ser};
 pub use columns::{Columns, Widths, align, aligned};
 pub use discard::check_nesting;
 pub use key::{Key, Keys};
 pub use output::Output;
-pub use scalar::{Scalar, Usual};
+pub use scalar::{CommonScalar, Scalar};
 
 use crate::core::type_names::TypeName;
 use crate::{Error, Result};
@@ -111,7 +111,7 @@ pub trait Sink: Sized {
     /// very many values, such as a table's cell, overrides this to get code specialized for each
     /// type.
     #[inline]
-    fn usual<'a>(self, value: impl Usual<'a>) -> Result<()> {
+    fn common_scalar<'a>(self, value: impl CommonScalar<'a>) -> Result<()> {
         self.scalar(value.scalar())
     }
 
@@ -135,8 +135,8 @@ pub trait Sink: Sized {
     fn tuple(&mut self) {}
 
     /// Writes bytes as a list of numbers. A format that has a better representation overrides this.
-    fn bytes(self, bytes: &[u8], fuel: Fuel) -> Result<()> {
-        bytes.serialize(Ser::new(self, fuel))
+    fn bytes(self, bytes: &[u8], budget: RecursionBudget) -> Result<()> {
+        bytes.serialize(Ser::new(self, budget))
     }
 
     fn list(self) -> Result<Self::List> {

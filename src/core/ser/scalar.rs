@@ -23,13 +23,13 @@ pub enum Scalar<'a> {
 ///
 /// A function that is generic over this trait is compiled once for each of them. In each copy the
 /// compiler knows the variant of the [`Scalar`], so it can remove any `match` on it.
-pub trait Usual<'a>: Copy {
+pub trait CommonScalar<'a>: Copy {
     fn scalar(self) -> Scalar<'a>;
 }
 
-macro_rules! usual {
+macro_rules! common_scalar {
     ($($variant:ident($type:ty))*) => {$(
-        impl<'a> Usual<'a> for $type {
+        impl<'a> CommonScalar<'a> for $type {
             #[inline]
             fn scalar(self) -> Scalar<'a> {
                 Scalar::$variant(self)
@@ -38,7 +38,7 @@ macro_rules! usual {
     )*};
 }
 
-usual!(Bool(bool) Signed(i64) Unsigned(u64) Float(f64) Str(&'a str));
+common_scalar!(Bool(bool) Signed(i64) Unsigned(u64) Float(f64) Str(&'a str));
 
 impl<'a> Scalar<'a> {
     /// Returns the text of a string, a character or a unit variant.

@@ -9,7 +9,7 @@ const HIGHS: u64 = u64::from_le_bytes([0x80; 8]);
 
 /// Returns a mask that is zero if no byte of `word` is one of `needles`. Otherwise, its lowest set
 /// bit is in the first byte that matches.
-#[inline(always)]
+#[inline]
 fn matches<const N: usize>(word: u64, needles: [u8; N]) -> u64 {
     let mut found = 0;
     for needle in needles {
@@ -68,7 +68,7 @@ pub fn contains<const N: usize>(text: &str, needles: [u8; N]) -> bool {
 }
 
 /// Returns whether every byte of `text` is printable ASCII other than a space or one of `others`.
-#[inline(always)]
+#[inline]
 pub fn is_graphic<const N: usize>(text: &str, others: [u8; N]) -> bool {
     // Adding 0x5f sets the top bit of a byte that is `!` (0x21) or above, so the negation finds
     // spaces and control characters. Adding 1 finds DEL (0x7f), and `word` itself finds non-ASCII.

@@ -172,14 +172,14 @@ impl<R: BufRead> Stream<R> {
 
     /// Returns the first of `findings` as an error, if there is one. Their spans are relative to
     /// the current line.
-    pub fn refuse(&self, findings: Findings) -> Result<()> {
+    pub fn fail_on_warning(&self, findings: Findings) -> Result<()> {
         findings.locate_in(self.line(), self.line_location).check(true)
     }
 
     /// Adds `findings`, whose spans are relative to the current line, to `warnings`. With
     /// `is_strict`, the first warning is returned as an error.
     #[inline]
-    pub fn gather(
+    pub fn add_warnings(
         &self,
         findings: Findings,
         warnings: &mut Warnings,

@@ -34,7 +34,7 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
         Self { tokens, columns, keys, live_columns, visited: 0, start: 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     fn has_next(&mut self) -> Result<bool> {
         if self.tokens.at_line_end() {
             *self.live_columns = self.visited;
@@ -52,7 +52,7 @@ impl<'a, 'de, N: Name<'de>> Fields<'a, 'de, N> {
 impl<'de, N: Name<'de>> Entries<'de> for Fields<'_, 'de, N> {
     const IS_INLINED: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, _: bool) -> Result<Next> {
         self.has_next().map(Next::key_if)
     }

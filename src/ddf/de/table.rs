@@ -195,7 +195,7 @@ impl<N: AsRef<str>> TableSource<N> {
     /// Checks the row at `tokens`, and stores the positions of its values.
     fn split(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
         split_row(tokens, &self.columns, &mut self.live_columns, &mut self.values)
-            .map_err(Error::fix_path)
+            .map_err(Error::freeze_path)
     }
 
     /// Adds a hint to `error` if the missing field is a column that has ended.

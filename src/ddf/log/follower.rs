@@ -105,7 +105,7 @@ impl<T: DeserializeOwned> Follower<T> {
             if source.is_some_and(|source| source.kind() == io::ErrorKind::WouldBlock) {
                 return Ok(None);
             }
-            self.has_failed = !error.lets_stream_go_on();
+            self.has_failed = !error.stream_can_continue();
             Err(error.in_file(&self.path))
         })
     }

@@ -82,7 +82,7 @@ impl<R: BufRead> Lines<R> {
         if let Some(lint) = &mut self.lint {
             let mut findings = Findings::default();
             lint.check_line(step, Cursor::new(self.stream.line(), 0), &mut findings);
-            self.stream.gather(findings, &mut self.warnings, self.is_strict)?;
+            self.stream.add_warnings(findings, &mut self.warnings, self.is_strict)?;
         }
         if let Step::OpenHeader | Step::OpenBlock = step {
             self.opening = (self.stream.line().to_owned(), self.stream.line_location());

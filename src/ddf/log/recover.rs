@@ -211,7 +211,7 @@ impl LastBlock {
         };
         if let Err(error) = lines.row::<T>(table, &self.rows_read) {
             let error = lines.stream.locate(error);
-            if !error.is_of_one_value() {
+            if !error.is_value_error() {
                 return Err(error);
             }
             self.mismatch.get_or_insert(error);

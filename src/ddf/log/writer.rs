@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::Result;
 use crate::core::names::Claims;
-use crate::core::ser::{Fuel, Nested};
+use crate::core::ser::{Nested, RecursionBudget};
 use crate::ddf::ser::{TableSink, Writer};
 use crate::ddf::{Options, write};
 
@@ -42,7 +42,7 @@ pub struct RowWriter<W, T: ?Sized> {
     table: TableSink,
     /// The names of the variables before this block, which a column must not use.
     used_names: Claims,
-    fuel: Fuel,
+    budget: RecursionBudget,
     index: usize,
     /// Whether the next row can still define or change the head.
     is_head_open: bool,
@@ -90,7 +90,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
             is_head_open: table.is_head_open(),
             table,
             used_names,
-            fuel: Fuel::new(&options.common.limits),
+            budget: RecursionBudget::new(&options.common.limits),
             index: 0,
             broken: false,
             item: PhantomData,
@@ -131,7 +131,7 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         if self.is_head_open {
             self.writer.claims = self.used_names.clone();
         }
-        let written = Nested::new(row, self.fuel).write(self.table.row(&mut self.writer));
+        let written = Nested::new(row, self.budget).write(self.table.row(&mut self.writer));
         let out = &mut self.writer.out.text;
         let written = written.and_then(|()| self.table.close_row(out)).and_then(|()| {
             out.truncate(if is_kept { out.len() } else { 0 });

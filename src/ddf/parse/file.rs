@@ -97,7 +97,7 @@ impl<'de> File<'de> {
             }
         });
         // The error may be in another column than the one being read, so it keeps its own path.
-        checked.map_err(Error::fix_path)?;
+        checked.map_err(Error::freeze_path)?;
         self.read_blocks[block].set(true);
         Ok(self.column_infos[block].get_or_init(|| column_info))
     }

@@ -20,7 +20,7 @@ use super::described::{self, Describable, DescribedFields};
 use super::{Shared, TableSink, check_key, push_key};
 use crate::core::error::hint::quote;
 use crate::core::ser::{
-    Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
+    CommonScalar, Either, Key, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
     flattened_unit,
 };
 use crate::core::type_names::{OptionContent, TypeName};
@@ -327,7 +327,7 @@ impl<'a> Cell<'a> {
 fn write_checked<'v>(
     writer: Shared<'_>,
     table: &mut TableSink,
-    value: impl Usual<'v>,
+    value: impl CommonScalar<'v>,
 ) -> Result<()> {
     table.cells += 1;
     write_in_place(writer, table, value.scalar())
@@ -416,8 +416,8 @@ impl<'a> Sink for Cell<'a> {
         write_in_place(self.writer, self.table, value)
     }
 
-    #[inline(always)]
-    fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
+    #[inline]
+    fn common_scalar<'v>(self, value: impl CommonScalar<'v>) -> Result<()> {
         match self.is_checked(write::kind_of(value.scalar())) {
             true => write_checked(self.writer, self.table, value),
             false => self.scalar(value.scalar()),

@@ -32,7 +32,7 @@ const GAP: &str = "_";
 /// The state of a block that is being written.
 ///
 /// The rows are held, and the head (the lines of types, names and descriptions) is inserted before
-/// them at the end. The exception is a long list of structs: after [`Columns::HELD`] bytes its
+/// them at the end. The exception is a long list of structs: after [`Columns::MAX_HELD_BYTES`] bytes its
 /// columns are assumed to be final, so the head is written and the rows are streamed.
 #[derive(Clone, Debug, Default)]
 pub struct TableSink {
@@ -166,7 +166,7 @@ impl TableSink {
         }
         let held = writer.out.text.len() - self.start.unwrap_or(self.first_held);
         let may_change = || !self.has_head() && (self.has_maps || self.is_settled.contains(&false));
-        if writer.pretty || held <= Columns::HELD || may_change() {
+        if writer.pretty || held <= Columns::MAX_HELD_BYTES || may_change() {
             return Ok(());
         }
         self.complete_held_rows(&mut writer.out.text, !self.has_head())?;
@@ -196,7 +196,7 @@ impl TableSink {
 
     /// Appends the values that came out of column order, and a [`GAP`] for each column without one.
     fn complete_row(&mut self, out: &mut String) -> Result<()> {
-        let mut late = self.columns.take_late()?.into_iter().peekable();
+        let mut late = self.columns.take_out_of_order()?.into_iter().peekable();
         for column in self.columns.placed..self.live_columns {
             let value = late.next_if(|(own, _)| *own == column).map(|(_, value)| value);
             self.has_gaps |= value.is_none();

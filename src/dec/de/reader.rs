@@ -116,7 +116,7 @@ impl<'de> Reader<'de> {
         match &mut self.declared {
             Some(declared) => Ok(declared),
             none => Ok(none.insert(
-                Declared::of(self.parser.cursor.text, self.limits).map_err(Error::fix_path)?,
+                Declared::of(self.parser.cursor.text, self.limits).map_err(Error::freeze_path)?,
             )),
         }
     }
@@ -125,8 +125,9 @@ impl<'de> Reader<'de> {
     pub fn index(&mut self) -> Result<&Index<'de>> {
         match &mut self.index {
             Some(index) => Ok(index),
-            none => Ok(none
-                .insert(Index::of(self.parser.cursor.text, self.limits).map_err(Error::fix_path)?)),
+            none => Ok(none.insert(
+                Index::of(self.parser.cursor.text, self.limits).map_err(Error::freeze_path)?,
+            )),
         }
     }
 

@@ -150,7 +150,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Skips white space and comments.
-    #[inline(always)]
+    #[inline]
     pub fn skip_space(&mut self) -> Result<()> {
         loop {
             match self.cursor.bytes().get(self.cursor.pos) {
@@ -228,7 +228,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A fast path for [`head`](Self::head), for a declaration with a [plain key](Self::plain_key).
-    #[inline(always)]
+    #[inline]
     pub fn plain_head(&mut self, body: Body) -> Option<Head<'a>> {
         let start = self.cursor.pos + 1;
         let key = if body == Body::File { None } else { self.plain_key() }?;
@@ -236,7 +236,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads ` key: `, if it has exactly these two spaces and a literal follows immediately.
-    #[inline(always)]
+    #[inline]
     pub fn plain_key(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos + 1;
@@ -250,7 +250,7 @@ impl<'a> Parser<'a> {
 
     /// A fast path for the next item of a list. If exactly one space or line feed and then `Type [`
     /// follow, it moves to the type and returns `true`.
-    #[inline(always)]
+    #[inline]
     pub fn plain_item(&mut self) -> bool {
         let mut ahead = self.at(self.cursor.pos + 1);
         let is_plain =
@@ -260,7 +260,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads `Type [`, if it is written with exactly one space.
-    #[inline(always)]
+    #[inline]
     pub fn plain_opening(&mut self) -> Option<Body> {
         let bytes = self.cursor.bytes();
         bytes.get(self.cursor.pos).filter(|first| first.is_ascii_alphabetic())?;
@@ -386,7 +386,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the string that opens with `quote` at the cursor.
-    #[inline(always)]
+    #[inline]
     pub fn string(&mut self, quote: u8) -> Result<Quoted<'a>> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos;

@@ -45,7 +45,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Returns the next event, or `None` at the end of the body that the walk started in.
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self) -> Result<Option<Event<'a>>> {
         self.step().map_err(|error| self.add_path(error))
     }

@@ -24,7 +24,7 @@ pub use self::writer::Writer;
 use self::writer::{DynWriter, Prefix, is_type};
 use super::ITEMS;
 use crate::core::ser::{
-    Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
+    CommonScalar, Key, Keys, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
 };
 use crate::{Error, Result};
 
@@ -73,7 +73,7 @@ impl<'a> LiteralSink<'a> {
     }
 
     /// Writes what comes before the literal.
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, is_plain: bool) -> Result<()> {
         match self.prefix {
             Prefix::Written { .. } => {}
@@ -99,7 +99,7 @@ impl<'a> Sink for LiteralSink<'a> {
     }
 
     #[inline]
-    fn usual<'v>(mut self, value: impl Usual<'v>) -> Result<()> {
+    fn common_scalar<'v>(mut self, value: impl CommonScalar<'v>) -> Result<()> {
         self.begin(true)?;
         self.writer.usual_literal(value, self.depth)
     }
@@ -242,7 +242,7 @@ impl Record for Entries<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(self) -> Result<()> {
         if let Some(start) = self.untyped_start {
             self.writer.type_if_empty(start);

@@ -4,7 +4,7 @@
 use std::io::Write;
 
 use crate::core::number::write::expand_exponent;
-use crate::core::ser::{Key, Output, Scalar, Shape, Usual};
+use crate::core::ser::{CommonScalar, Key, Output, Scalar, Shape};
 use crate::dec::parse::word;
 use crate::dec::write::{self, Layout};
 use crate::dec::{ENTRY, MAP, Options, UNTYPED};
@@ -101,7 +101,11 @@ impl Writer<dyn Write + '_> {
     }
 
     #[inline(never)]
-    pub(super) fn usual_literal<'v>(&mut self, value: impl Usual<'v>, depth: usize) -> Result<()> {
+    pub(super) fn usual_literal<'v>(
+        &mut self,
+        value: impl CommonScalar<'v>,
+        depth: usize,
+    ) -> Result<()> {
         self.literal(value.scalar(), depth)
     }
 
@@ -165,7 +169,7 @@ pub enum Prefix<'a> {
 }
 
 /// Returns whether `name` can be written as a map's type, and has no special meaning there.
-#[inline(always)]
+#[inline]
 pub fn is_type(name: &str) -> bool {
     word::is_symbol(name)
         && !word::is_digits(name.as_bytes())

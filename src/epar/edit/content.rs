@@ -32,8 +32,8 @@ pub struct Storage {
 
 impl Content {
     /// Returns the metadata changes that a section stored as `now` needs for this content. A
-    /// setting that equals the archive's `usual` one needs no line.
-    pub fn changes(&self, now: Storage, usual: Storage) -> Vec<KeyChange> {
+    /// setting that equals the archive's `common_scalar` one needs no line.
+    pub fn changes(&self, now: Storage, common_scalar: Storage) -> Vec<KeyChange> {
         let (line_break, name) = line_break_of(&self.text);
         let body = parse::trim_breaks(&self.text, line_break);
         let breaks = (self.text.len() - body.len()) / line_break.len();
@@ -44,7 +44,7 @@ impl Content {
             let name = name.unwrap_or("lf").to_owned();
             changes.push(KeyChange::line(
                 LINE_BREAK,
-                (line_break != usual.line_break).then_some(name),
+                (line_break != common_scalar.line_break).then_some(name),
             ));
         }
 
@@ -58,7 +58,7 @@ impl Content {
         });
         let breaks_matter = !self.is_base64 && (!self.is_word || self.meaning.is_some());
         if needs_mark || (breaks_matter && breaks != now.breaks_at_end) {
-            let is_stated = breaks != usual.breaks_at_end
+            let is_stated = breaks != common_scalar.breaks_at_end
                 || matches!(self.meaning, Some(InferredAs::Text | InferredAs::Word));
             let word = if self.meaning == Some(InferredAs::Word) { marks::WORD } else { "" };
             changes.push(KeyChange::line(
@@ -69,7 +69,7 @@ impl Content {
 
         if self.is_base64 != now.is_base64 {
             let encoding = if self.is_base64 { "base64" } else { "null" };
-            let is_stated = self.is_base64 != usual.is_base64;
+            let is_stated = self.is_base64 != common_scalar.is_base64;
             changes.push(KeyChange::line(CONTENT_ENCODING, is_stated.then(|| encoding.to_owned())));
         }
         changes

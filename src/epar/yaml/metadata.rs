@@ -24,7 +24,7 @@ use crate::core::de::{Source, SourceSeed, delegate};
 use crate::core::error::Span;
 use crate::core::limits::Budget;
 use crate::core::number::is_json_number;
-use crate::core::ser::{Fuel, check_nesting};
+use crate::core::ser::{RecursionBudget, check_nesting};
 use crate::epar::marks;
 use crate::services::value::Tree;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -103,8 +103,10 @@ impl Metadata {
 
     /// Serializes `value` as metadata.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
-        let directly =
-            || check_nesting(value, Fuel::new(limits)).map(|()| serde_yaml::to_string(value));
+        let directly = || {
+            check_nesting(value, RecursionBudget::new(limits))
+                .map(|()| serde_yaml::to_string(value))
+        };
         Self::of_tree(Tree::of(value, limits), &directly, limits)
     }
 

@@ -111,7 +111,7 @@ impl<N> List<N> {
 
     /// Reads the item at the parser. Returns `None` if the row was a header and no other row
     /// follows.
-    #[inline(always)]
+    #[inline]
     pub fn read<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<Option<T::Value>>
     where
         N: Column<'de>,
@@ -123,7 +123,7 @@ impl<N> List<N> {
 
     /// The first half of [`read`](Self::read), which lets `seed` read the item. A stream may retry
     /// this half before it calls the second.
-    #[inline(always)]
+    #[inline]
     pub fn begin_item<'de, T>(&mut self, parser: &mut Parser<'de>, seed: T) -> Result<T::Value>
     where
         N: Column<'de>,
@@ -135,7 +135,7 @@ impl<N> List<N> {
 
     /// The second half of [`read`](Self::read), which checks that the `item` is arranged like the
     /// items before it.
-    #[inline(always)]
+    #[inline]
     pub fn end_item<T>(&mut self, parser: &mut Parser<'_>, item: Result<T>) -> Result<Option<T>> {
         let progress = &mut self.progress;
         // The fast path, for a table: one more item that took up exactly one row changes nothing.
@@ -361,7 +361,7 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         RestOfRow::new(self.parser).list(arity, visitor)
     }
 
-    #[inline(always)]
+    #[inline]
     fn record<V: SourceVisitor<'de>>(mut self, target: Target, visitor: V) -> Result<V::Value> {
         if self.list.header.is_none() {
             self.read_header(target)?;

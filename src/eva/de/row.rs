@@ -85,12 +85,12 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
         wanted.read(&cell.text).map_err(|error| error.maybe_help(trailing_comment_help(&cell)))
     }
 
-    #[inline(always)]
+    #[inline]
     fn direct_primitive<P: Primitive>(self) -> Result<P> {
         self.0.try_primitive().map_or_else(|| P::of(self.primitive(P::TYPE)), Ok)
     }
 
-    #[inline(always)]
+    #[inline]
     fn string<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Some(text) = self.0.bare_cell() {
             return visitor.visit_text(Text::Borrowed(text));

@@ -133,7 +133,7 @@ impl<'a, 'de> Evas<'a, 'de> {
 /// `<ports> [80, 443]`.
 pub fn help_with_brackets(error: Error, text: &str, row: &Span) -> Error {
     let has_brackets = text[row.clone()].starts_with('[') && text[row.clone()].ends_with(']');
-    let is_in_row = error.is_of_one_value() && error.span().is_none_or(|own| own.start <= row.end);
+    let is_in_row = error.is_value_error() && error.span().is_none_or(|own| own.start <= row.end);
     error.maybe_help((has_brackets && is_in_row).then_some("write it without the brackets"))
 }
 

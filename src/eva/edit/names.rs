@@ -218,7 +218,7 @@ impl<'t> Editor<'t> {
         removed: &[Removed<'_>],
     ) -> Result<()> {
         let inside = self.edits.next_line(start);
-        let usual = siblings
+        let common_scalar = siblings
             .first()
             .map_or_else(|| self.eva_indent(), |first| self.edits.indent(first.key_span.start));
         for added in added {
@@ -237,7 +237,8 @@ impl<'t> Editor<'t> {
                 (.., Some(first)) => (self.before(first.key_span.start), Some(*first)),
                 _ => (self.after_free_text(inside), None),
             };
-            let indent = beside.map_or(usual, |beside| self.edits.indent(beside.key_span.start));
+            let indent =
+                beside.map_or(common_scalar, |beside| self.edits.indent(beside.key_span.start));
             let name = added.replaces.map_or(added.value.name(), Place::written_key);
             let mut lines = self.format_eva(unit, name, &added.content(), indent)?;
             if let Some(beside) = beside {

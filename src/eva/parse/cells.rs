@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
 
     /// Like [`end_cell`](Self::end_cell), with a fast path for the two endings that this crate
     /// writes: `, ` before another cell, and a line feed.
-    #[inline(always)]
+    #[inline]
     fn end_cell_fast(&mut self, end: usize) -> bool {
         match Cursor::new(self.cursor.text, end).next() {
             Some([b',', b' ', b'!'..=0xff]) => {
@@ -146,7 +146,7 @@ impl<'a> Parser<'a> {
     ///
     /// If the cell is not just such a value in its common form, as `80 px` and `"80"` are not, this
     /// returns `None` and does not move. The caller then reads the cell in the ordinary way.
-    #[inline(always)]
+    #[inline]
     pub fn try_primitive<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         self.end_cell_fast(self.cursor.pos + length).then_some(value)

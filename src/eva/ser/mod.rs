@@ -29,7 +29,7 @@ use self::eva::Eva;
 pub use self::writer::{Shared, Writer};
 use super::{Options, write};
 use crate::core::ser::{
-    Fuel, Key, Keys, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    Key, Keys, Nested, Never, Record, RecordKind, RecursionBudget, Scalar, Shape, Sink, VariantKind,
 };
 use crate::{Error, Result};
 
@@ -49,7 +49,7 @@ pub(super) fn write_unit<T: Serialize + ?Sized>(
     let mut writer = Writer::new(std::io::sink(), options, options.comments.is_some());
     writer.out.held = true;
     options.review(&mut writer.out, !name.is_empty());
-    Nested::new(value, Fuel::new(&writer.limits)).write(OnlyUnit(&mut writer, name))?;
+    Nested::new(value, RecursionBudget::new(&writer.limits)).write(OnlyUnit(&mut writer, name))?;
     writer.out.end(&mut writer.target)?;
     Ok(writer.out.text)
 }

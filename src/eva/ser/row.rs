@@ -18,7 +18,8 @@ use serde::Serialize;
 
 use super::{Shared, Writer};
 use crate::core::ser::{
-    Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink, Usual, VariantKind,
+    CommonScalar, Key, Keys, List, Nested, Never, Record, RecordKind, Scalar, Shape, Sink,
+    VariantKind,
 };
 use crate::eva::{lint, marks, write};
 use crate::{Error, Result};
@@ -35,8 +36,8 @@ impl Writer<dyn Write + '_> {
     }
 
     /// Like [`cell`](Self::cell), but inlined, so that it is specialized for the value's type.
-    #[inline(always)]
-    fn usual_cell<'v>(&mut self, value: impl Usual<'v>) -> Result<()> {
+    #[inline]
+    fn usual_cell<'v>(&mut self, value: impl CommonScalar<'v>) -> Result<()> {
         self.write_cell(value.scalar())
     }
 
@@ -92,8 +93,8 @@ impl Sink for OneCell<'_> {
         self.writer.cell(value)
     }
 
-    #[inline(always)]
-    fn usual<'v>(self, value: impl Usual<'v>) -> Result<()> {
+    #[inline]
+    fn common_scalar<'v>(self, value: impl CommonScalar<'v>) -> Result<()> {
         self.writer.usual_cell(value)
     }
 

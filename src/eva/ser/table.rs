@@ -24,7 +24,7 @@ use crate::{Error, Result};
 ///
 /// The header comes first, but any row may add a column. So the rows stay in the buffer, and the
 /// header is inserted before them at the end. The exception is a long table of structs that all
-/// have the same fields: after [`Columns::HELD`] bytes its header is written, so that the rows can
+/// have the same fields: after [`Columns::MAX_HELD_BYTES`] bytes its header is written, so that the rows can
 /// be streamed. A new column after that is an error.
 pub struct TableSink {
     /// The offset at which to insert the header, or `None` once it is written.
@@ -71,7 +71,7 @@ impl TableSink {
         self.start.is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn row<'a>(&'a mut self, writer: Shared<'a>, kind: RecordKind) -> TableRow<'a> {
         self.is_uniform &= kind != RecordKind::Map && kind != RecordKind::Flattened;
         self.columns.start_row();
@@ -84,7 +84,9 @@ impl TableSink {
         self.has_rows = true;
         let out = &mut writer.out;
         let may_stream = !out.held && !writer.pretty && self.is_uniform;
-        if may_stream && self.start.is_some_and(|start| out.text.len() - start > Columns::HELD) {
+        if may_stream
+            && self.start.is_some_and(|start| out.text.len() - start > Columns::MAX_HELD_BYTES)
+        {
             self.write_header(&mut out.text)?;
         }
         Ok(())
@@ -182,7 +184,7 @@ impl TableSink {
         mut has_gap: bool,
         has_null: bool,
     ) -> Result<()> {
-        for (column, cell) in self.columns.take_late()? {
+        for (column, cell) in self.columns.take_out_of_order()? {
             for _ in self.columns.placed..column {
                 writer.empty_cell();
                 has_gap = true;

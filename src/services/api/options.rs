@@ -24,8 +24,8 @@ macro_rules! options_methods {
 
             /// Sets the encoding of readers and files that have no byte-order mark.
             ///
-            /// `utf-16le` and `utf-16be` always work. The other labels of the WHATWG Encoding
-            /// Standard, such as `windows-1252`, need the feature `encoding`. Output is UTF-8.
+            /// The label is one from the WHATWG Encoding Standard, such as `windows-1252` or
+            /// `utf-16le`. Output is UTF-8.
             #[must_use]
             pub fn encoding(mut self, label: impl Into<String>) -> Self {
                 self.common.encoding = Some(label.into());

@@ -86,7 +86,7 @@ macro_rules! types {
         /// ```
         pub struct Serializer<W> {
             writer: ser::Writer<W>,
-            fuel: crate::core::ser::Fuel,
+            budget: crate::core::ser::RecursionBudget,
         }
 
         impl<W: std::io::Write> Serializer<W> {
@@ -110,11 +110,14 @@ macro_rules! types {
                 let pretty = pretty || options.comments.is_some();
                 let mut writer = ser::Writer::new(writer, options, pretty);
                 options.review(&mut writer.out, false);
-                Self { writer, fuel: crate::core::ser::Fuel::new(&options.common.limits) }
+                Self {
+                    writer,
+                    budget: crate::core::ser::RecursionBudget::new(&options.common.limits),
+                }
             }
 
             fn root(&mut self) -> crate::Result<crate::core::ser::Ser<Root<'_>>> {
-                Ok(crate::core::ser::Ser::new(self.writer.root()?, self.fuel))
+                Ok(crate::core::ser::Ser::new(self.writer.root()?, self.budget))
             }
         }
 

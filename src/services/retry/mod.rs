@@ -187,7 +187,7 @@ pub fn once<T>(text: &str, read: impl FnOnce() -> Result<T>) -> (Result<T>, Find
         warn_of_ambiguous_rows(&mut findings, span, advice);
     }
     let explain = |error: Error| {
-        let advice = rows.map(|(_, advice)| advice).filter(|_| error.is_of_one_value());
+        let advice = rows.map(|(_, advice)| advice).filter(|_| error.is_value_error());
         error.maybe_help(advice).locate(text)
     };
     (value.map_err(explain), findings)

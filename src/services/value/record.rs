@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::{Data, Label, LabelIndex, Node, Pieces, TextRange, Tree, Value};
 use crate::core::ser::{
-    Fuel, Key, List, Nested, Record, RecordKind, Scalar, Shape, Sink, VariantKind,
+    Key, List, Nested, Record, RecordKind, RecursionBudget, Scalar, Shape, Sink, VariantKind,
 };
 use crate::core::type_names::TypeName;
 use crate::{Error, ErrorKind, Limits, Result};
@@ -21,7 +21,7 @@ const INITIAL_CAPACITY: usize = 32;
 impl Tree {
     /// Serializes `value`, once.
     pub fn of<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Self> {
-        Self::record(&|slot| Nested::new(value, Fuel::new(limits)).write(slot))
+        Self::record(&|slot| Nested::new(value, RecursionBudget::new(limits)).write(slot))
     }
 
     pub fn of_pieces(pieces: &Pieces<'_>) -> Result<Self> {
@@ -249,7 +249,7 @@ impl<'a> Sink for NodeSink<'a> {
         self.list = Data::Tuple;
     }
 
-    fn bytes(self, bytes: &[u8], _: Fuel) -> Result<()> {
+    fn bytes(self, bytes: &[u8], _: RecursionBudget) -> Result<()> {
         let piece = self.recorder.piece(|text| text.extend(bytes.iter().copied().map(char::from)));
         self.leaf(Data::Bytes(piece))
     }
