@@ -47,5 +47,6 @@ pub use self::core::limits::Limits;
 pub use self::core::text::Decoded;
 pub use self::services::comments::Comments;
 pub use self::services::file::Replacement;
+pub use self::services::layers::{Origin, Settings};
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub use self::services::table;

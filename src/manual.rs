@@ -19,6 +19,9 @@ pub mod files {}
 #[doc = page!("guide")]
 pub mod guide {}
 
+#[doc = page!("layers")]
+pub mod layers {}
+
 #[doc = page!("limits")]
 pub mod limits {}
 

@@ -7,6 +7,7 @@ pub mod commenting;
 pub mod exactness;
 mod format;
 pub mod identity;
+pub mod layering;
 pub mod mapping;
 mod plain;
 pub mod properties;

@@ -1,160 +1,508 @@
-//! Each format as a layer of `figment` and of `config`.
+//! Loading settings from several layers.
 
-use config::{Config, File};
-use derive_tests::Format::{Ddf, Dec, Epar, Eva};
-use derive_tests::{Format, in_format};
-use figment::Figment;
-use figment::providers::{Format as _, Serialized};
-use plainform::eva;
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use derive_tests::Format::{self, Ddf, Dec, Epar, Eva};
+use derive_tests::{ALL, Field, in_format};
+use plainform::{ErrorKind, Result, Settings, WarningKind, dec, eva};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-struct Settings {
-    debug: bool,
-    server: Server,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-struct Server {
-    port: u16,
-    workers: u8,
-}
-
-/// What each crate makes of `text` over a default for `server.workers`.
-fn layered<T: DeserializeOwned>(format: Format, text: &str) -> [Result<T, String>; 2] {
+/// Loads `texts`, which are called `a`, `b`, …, and then the variables with the prefix `APP_`.
+fn load<T: DeserializeOwned>(
+    format: Format,
+    texts: &[&str],
+    vars: &[(&str, &str)],
+) -> Result<Settings<T>> {
+    let vars = vars.iter().map(|(name, text)| (format!("APP_{name}"), (*text).to_owned()));
     in_format!(format, module => {
-        let figment = Figment::from(Serialized::default("server.workers", 4));
-        let config = Config::builder().set_default("server.workers", 4).unwrap();
-        let config = config.add_source(File::from_str(text, module::Format)).build();
-        [
-            figment.merge(module::Format::string(text)).extract().map_err(|error| error.to_string()),
-            config.and_then(Config::try_deserialize).map_err(|error| error.to_string()),
-        ]
+        let named = texts.iter().zip('a'..);
+        let layers = named.fold(module::Layers::new(), |layers, (text, name)| {
+            layers.text(&name.to_string(), text)
+        });
+        layers.vars("APP_", vars).load()
     })
 }
 
-#[test]
-fn a_file_over_defaults() {
-    let texts = [
-        (Eva, "##\n<debug> true\n#server#\n<port> 80\n"),
-        (Ddf, "b debug true\nd server.port 80\n"),
-        (Dec, "@p 80\n[ debug: true server: [ port: p ] ]"),
-        (Epar, "--- debug\n\ntrue\n\n--- server/port\n\n80\n"),
-    ];
-    for (format, text) in texts {
-        for read in layered(format, &format.file(text)) {
-            assert_eq!(read, Ok(Settings { debug: true, server: Server { port: 80, workers: 4 } }));
-        }
-    }
-}
-
-#[test]
-fn a_table_needs_a_mark() {
-    let text = |mark| format!("##\n<users>\n{mark}\nrole, name\nadmin, ann\n");
-    for read in layered::<Json>(Eva, &text("")) {
-        let error = read.unwrap_err();
-        assert!(error.contains("4:1: users: "), "{error}");
-        assert!(error.contains("`<! header>`") && error.contains("`<! rows>`"), "{error}");
-    }
-    for read in layered::<Json>(Eva, &text("<! header>")) {
-        assert_eq!(read.unwrap()["users"], json!([{"role": "admin", "name": "ann"}]));
-    }
-    for read in layered::<Json>(Eva, &text("<! rows>")) {
-        assert_eq!(read.unwrap()["users"], json!([["role", "name"], ["admin", "ann"]]));
-    }
-}
-
-#[test]
-fn a_wrong_value_names_its_file() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("app.eva");
-    std::fs::write(&path, "##\n<port> many\n<workers> 1\n").unwrap();
-    let figment = Figment::from(eva::Format::file(&path)).extract::<Server>();
-    assert!(figment.unwrap_err().to_string().contains("app.eva"));
-    let file = File::new(path.with_extension("").to_str().unwrap(), eva::Format);
-    let config = Config::builder().add_source(file).build().unwrap().try_deserialize::<Server>();
-    assert!(config.unwrap_err().to_string().contains("app.eva"));
-}
-
+/// Asserts that the `layers`, written in each format, and the `vars` load as `expected` without a warning.
+/// It is checked for `T` itself, and for `T` inside serde's buffer.
 #[track_caller]
-fn assert_layer_error(format: Format, text: &str, words: &str) {
-    for read in layered::<Json>(format, text) {
-        let error = read.unwrap_err();
-        assert!(error.contains(words), "{error}");
+fn assert_merges<T>(layers: &[impl Serialize], vars: &[(&str, &str)], expected: &T)
+where
+    T: DeserializeOwned + Debug + PartialEq,
+{
+    for format in ALL {
+        let texts: Result<Vec<String>> = layers.iter().map(|it| format.write(it)).collect();
+        // EPAR has no lists, and no variants with data.
+        if format == Epar && texts.is_err() {
+            continue;
+        }
+        let texts = texts.unwrap();
+        let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+        let plain = load::<T>(format, &texts, vars).unwrap_or_else(|it| panic!("{format:?}: {it}"));
+        assert_eq!((&*plain, plain.warnings()), (expected, &[][..]), "{format:?}");
+        let flat = load::<Flat<T>>(format, &texts, vars);
+        let flat = flat.unwrap_or_else(|error| panic!("{format:?}, flattened: {error}"));
+        assert_eq!((&flat.rest, flat.warnings()), (expected, &[][..]), "{format:?}, flattened");
+    }
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Flat<T> {
+    #[serde(flatten)]
+    rest: T,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Db {
+    #[serde(alias = "addr", alias = "server")]
+    host: String,
+    port: u16,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+struct Config {
+    #[serde(alias = "database")]
+    db: Db,
+    #[serde(default)]
+    tags: Vec<String>,
+    #[serde(default)]
+    env: BTreeMap<String, String>,
+    max_peers: Option<u8>,
+}
+
+fn db(host: &str, port: u16) -> Db {
+    Db { host: host.to_owned(), port }
+}
+
+fn map(entries: &[(&str, &str)]) -> BTreeMap<String, String> {
+    entries.iter().map(|(key, value)| ((*key).to_owned(), (*value).to_owned())).collect()
+}
+
+#[test]
+fn structs_and_maps_merge_and_lists_come_whole() {
+    let layers = [
+        json!({"db": {"host": "a", "port": 1}, "tags": ["x", "y"], "env": {"a": "1", "b": "2"}}),
+        json!({"tags": ["z"], "env": {"b": "3", "c": "4"}}),
+        json!({"db": {"port": 2}}),
+    ];
+    let env = map(&[("a", "1"), ("b", "3"), ("c", "4")]);
+    let expected = Config { db: db("a", 2), tags: vec!["z".to_owned()], env, max_peers: None };
+    assert_merges(&layers, &[], &expected);
+}
+
+#[test]
+fn a_variable_is_read_by_the_type_of_its_field() {
+    let vars = [("DB__HOST", "007"), ("TAGS", "1, b"), ("MAX_PEERS", "9"), ("ENV__X_ENV", "1.10")];
+    let (tags, env) = (vec!["1".to_owned(), "b".to_owned()], map(&[("X-Env", "1.10")]));
+    let expected = Config { db: db("007", 1), tags, env, max_peers: Some(9) };
+    let mut layer = json!({"db": {"port": 1}, "env": {"X-Env": "a"}});
+    let ddf = load::<Config>(Ddf, &[&Ddf.file("d db.port 1\n")], &vars).unwrap();
+    assert_eq!(ddf.env, map(&[("x_env", "1.10")]));
+    for format in [Eva, Dec, Epar] {
+        let text = format.write(&layer).unwrap();
+        assert_eq!(*load::<Config>(format, &[&text], &vars).unwrap(), expected);
+        assert_eq!(load::<Flat<Config>>(format, &[&text], &vars).unwrap().rest, expected);
+    }
+
+    layer = json!({"db": {"host": "a", "port": 1}, "tags": ["x"], "env": {"a": "1"}});
+    let vars = [("DB__HOST", "90210"), ("TAGS", ""), ("ENV__A", "")];
+    let expected = Config { db: db("90210", 1), env: map(&[("a", "")]), ..Config::default() };
+    assert_merges(&[layer], &vars, &expected);
+}
+
+#[test]
+fn a_name_matches_its_field_in_any_case() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(rename_all = "camelCase", deny_unknown_fields)]
+    struct Limits {
+        max_peers: u8,
+        max_open_files: Option<u8>,
+    }
+    let vars = [("VALUE__MAX_PEERS", "1"), ("value__MAXOPENFILES", "2")];
+    assert_merges(
+        &[(); 0],
+        &vars,
+        &Field { value: Limits { max_peers: 1, max_open_files: Some(2) } },
+    );
+}
+
+#[test]
+fn a_flattened_map_does_not_take_the_variable_of_a_field() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Open {
+        #[serde(flatten)]
+        config: Config,
+        #[serde(flatten)]
+        others: BTreeMap<String, u8>,
+    }
+    let vars = [("MAX_PEERS", "1"), ("OTHER", "2")];
+    let open = load::<Open>(Eva, &["#db#\n<host> a\n<port> 1\n"], &vars).unwrap();
+    assert_eq!((open.config.max_peers, open.others.len()), (Some(1), 1));
+}
+
+#[test]
+fn a_later_set_overrides_an_earlier_one() {
+    let layers = dec::Layers::new().set("db.host", "a").set("db.port", "1").set("db.port", "2");
+    let settings = layers.set("env.Path", "/bin").load::<Config>().unwrap();
+    assert_eq!((&settings.db, &settings.env), (&db("a", 2), &map(&[("Path", "/bin")])));
+    assert_eq!(settings.origin("db.port").unwrap().to_string(), "set db.port");
+}
+
+#[test]
+fn a_field_and_its_aliases_are_one_field() {
+    let expected = Config { db: db("c", 1), ..Config::default() };
+    let layers = [
+        json!({"db": {"host": "a", "port": 1}}),
+        json!({"db": {"addr": "b"}}),
+        json!({"db": {"server": "c"}}),
+    ];
+    assert_merges(&layers, &[], &expected);
+    assert_merges(&layers[..2], &[("DB__SERVER", "c")], &expected);
+
+    let halves = load::<Config>(Eva, &["#db#\n<host> c\n", "#database#\n<port> 1\n"], &[]).unwrap();
+    assert_eq!(*halves, expected);
+    assert_eq!(halves.origin("db.host").unwrap().to_string(), "a:2:8");
+
+    let swallowed =
+        load::<Flat<Option<Db>>>(Dec, &["[ host: \"a\" port: 1 ]", "[ addr: \"c\" ]"], &[]);
+    assert_eq!(swallowed.unwrap().rest, Some(db("c", 1)));
+
+    let twice = load::<Db>(Eva, &["##\n<port> 1\n", "##\n<host> a\n<addr> b\n"], &[]).unwrap_err();
+    assert_eq!((twice.kind(), twice.line()), (ErrorKind::Duplicate, Some(3)), "{twice}");
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+enum External {
+    Disk {
+        path: Option<String>,
+        size: Option<u8>,
+    },
+    S3 {
+        path: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        zone: Option<String>,
+    },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind")]
+enum Internal {
+    Disk { path: Option<String>, size: Option<u8> },
+    S3 { path: Option<String>, zone: Option<String> },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "with")]
+enum Adjacent {
+    Disk { path: Option<String>, size: Option<u8> },
+    S3 { path: Option<String>, zone: Option<String> },
+}
+
+fn some(text: &str) -> Option<String> {
+    Some(text.to_owned())
+}
+
+#[test]
+fn another_variant_replaces_the_lower_one_and_the_same_merges() {
+    let value = |value: Json| json!({"value": value});
+    let (disk, s3, more) =
+        (json!({"path": "p", "size": 1}), json!({"zone": "1"}), json!({"path": "q"}));
+
+    let layers = [
+        External::Disk { path: some("p"), size: Some(1) },
+        External::S3 { path: None, zone: some("1") },
+        External::S3 { path: some("q"), zone: None },
+    ];
+    let layers = layers.map(|value| Field { value });
+    assert_merges(
+        &layers[..2],
+        &[],
+        &Field { value: External::S3 { path: None, zone: some("1") } },
+    );
+    assert_merges(
+        &layers,
+        &[],
+        &Field { value: External::S3 { path: some("q"), zone: some("1") } },
+    );
+    let vars = [("VALUE__S3__ZONE", "1")];
+    assert_merges(
+        &layers[..1],
+        &vars,
+        &Field { value: External::S3 { path: None, zone: some("1") } },
+    );
+
+    let layers = [
+        json!({"kind": "Disk", "path": "p", "size": 1}),
+        json!({"kind": "S3", "zone": "1"}),
+        more.clone(),
+    ];
+    let layers = layers.map(value);
+    assert_merges(
+        &layers[..2],
+        &[],
+        &Field { value: Internal::S3 { path: None, zone: some("1") } },
+    );
+    assert_merges(
+        &layers,
+        &[],
+        &Field { value: Internal::S3 { path: some("q"), zone: some("1") } },
+    );
+    let vars = [("VALUE__KIND", "S3")];
+    assert_merges(&layers[..1], &vars, &Field { value: Internal::S3 { path: None, zone: None } });
+
+    let layers = [
+        json!({"kind": "Disk", "with": disk}),
+        json!({"kind": "S3", "with": s3}),
+        json!({"with": more}),
+    ];
+    let layers = layers.map(value);
+    assert_merges(
+        &layers[..2],
+        &[],
+        &Field { value: Adjacent::S3 { path: None, zone: some("1") } },
+    );
+    assert_merges(
+        &layers,
+        &[],
+        &Field { value: Adjacent::S3 { path: some("q"), zone: some("1") } },
+    );
+}
+
+#[test]
+fn the_fields_beside_a_flattened_enum_stay_when_its_variant_changes() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Store<E> {
+        name: String,
+        #[serde(flatten)]
+        store: E,
+        #[serde(flatten)]
+        db: Db,
+    }
+    let layers = [
+        json!({"name": "n", "host": "h", "port": 1, "kind": "Disk", "path": "p", "size": 1}),
+        json!({"kind": "S3", "zone": "z"}),
+    ];
+    let store = Internal::S3 { path: None, zone: some("z") };
+    assert_merges(&layers, &[], &Store { name: "n".to_owned(), store, db: db("h", 1) });
+
+    let layers = [
+        json!({"name": "n", "host": "h", "port": 1, "kind": "Disk", "with": {"path": "p"}}),
+        json!({"kind": "S3", "with": {"zone": "z"}}),
+    ];
+    let store = Adjacent::S3 { path: None, zone: some("z") };
+    assert_merges(&layers, &[], &Store { name: "n".to_owned(), store, db: db("h", 1) });
+}
+
+#[test]
+fn an_untagged_enum_becomes_the_variant_that_the_top_layer_means() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Source {
+        Name(String),
+        Path { path: String },
+        Git { url: String, tag: Option<String> },
+    }
+    let layers =
+        [json!("n"), json!({"path": "p"}), json!({"url": "u"}), json!({"tag": "t"}), json!("m")];
+    let layers = layers.map(|value| json!({"value": value}));
+    let git = |tag| Field { value: Source::Git { url: "u".to_owned(), tag } };
+    assert_merges(&layers[..2], &[], &Field { value: Source::Path { path: "p".to_owned() } });
+    assert_merges(&layers[..3], &[], &git(None));
+    assert_merges(&layers[..4], &[], &git(some("t")));
+    assert_merges(&layers, &[], &Field { value: Source::Name("m".to_owned()) });
+}
+
+#[test]
+fn a_layer_is_read_as_it_would_be_alone() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Shop {
+        features: Vec<String>,
+        servers: Vec<Db>,
+        db: Db,
+        store: External,
+    }
+    let expected = Shop {
+        features: vec!["a".to_owned()],
+        servers: vec![db("90210", 1)],
+        db: db("1", 2),
+        store: External::S3 { path: some("p"), zone: some("z") },
+    };
+    let eva = [
+        "##\n<servers>\nport, host\n1, 90210\n<db>\nhost, 1\nport, 1\n<store> S3, :, path, p\n",
+        "##\n<features> a\n<store> S3, :, zone, z\n#db#\n<port> 2\n",
+    ];
+    let dec = [
+        "[ servers: [ host: 90210 port: 1 ] db: [ host: 1 port: 1 ] store: S3 [ path: \"p\" ] ]",
+        "@two 2\n[ store: S3 [ zone: \"z\" ] features: \"a\" db: [ port: two ] ]",
+    ];
+    for (format, texts) in [(Eva, eva), (Dec, dec)] {
+        assert_eq!(*load::<Shop>(format, &texts, &[]).unwrap(), expected);
+        assert_eq!(load::<Flat<Shop>>(format, &texts, &[]).unwrap().rest, expected);
     }
 }
 
 #[test]
-fn settings_that_are_commented_out_change_nothing() {
-    for read in layered::<Json>(Dec, "[ server: [\n# workers: 8\n] ]") {
-        assert_eq!(read, Ok(json!({"server": {"workers": 4}})));
-    }
-}
-
-#[test]
-fn an_empty_value_says_what_it_is_or_is_told_how() {
-    assert_layer_error(Dec, "[ env: [ ] ]", "write `[]` for a list, and `map []` for a map");
-    assert_layer_error(Eva, "##\n<tags>\n", "`<! rows>`");
+fn a_section_whose_settings_are_commented_out_changes_nothing() {
     let texts =
-        [(Dec, "[ tags: [] env: map [] ]"), (Eva, "##\n<tags>\n<! rows>\n<env>\n<! keys>\n")];
-    for (format, text) in texts {
-        for read in layered::<Json>(format, text) {
-            assert_eq!(read, Ok(json!({"tags": [], "env": {}, "server": {"workers": 4}})));
+        ["[ db: [ host: \"a\" port: 1 ] ]", "[ db: [\n# port: 2\n] ]", "# Nothing.\n", " \n"];
+    assert_eq!(load::<Config>(Dec, &texts, &[]).unwrap().db, db("a", 1));
+    assert_eq!(load::<Flat<Config>>(Dec, &texts, &[]).unwrap().rest.db, db("a", 1));
+}
+
+#[test]
+fn none_hides_the_layers_below_it() {
+    let texts = ["[ value: [ host: \"a\" port: 1 ] ]", "[ value: none ]", "[ value: [ port: 2 ] ]"];
+    assert_eq!(load::<Field<Option<Db>>>(Dec, &texts[..2], &[]).unwrap().value, None);
+    assert_eq!(load::<Field<Option<Db>>>(Dec, &texts[..1], &[("VALUE", "")]).unwrap().value, None);
+    let error = load::<Field<Option<Db>>>(Dec, &texts, &[]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::MissingField, "{error}");
+}
+
+#[test]
+fn a_map_at_the_root_has_the_keys_that_it_would_have_alone() {
+    let texts = ["##\n<a> 1\n<b> 2\n", "##\n<b> 3\n"];
+    assert_eq!(*load::<BTreeMap<_, _>>(Eva, &texts, &[]).unwrap(), map(&[("a", "1"), ("b", "3")]));
+    let texts = ["--- d/a\n\n1\n\n--- d/b\n\n2\n", "--- d/b\n\n3\n"].map(|body| Epar.file(body));
+    let texts = texts.each_ref().map(String::as_str);
+    let flat = load::<BTreeMap<String, u8>>(Epar, &texts, &[]).unwrap();
+    assert_eq!(json!(*flat), json!({"d/a": 1, "d/b": 3}));
+    let nested = load::<BTreeMap<String, BTreeMap<String, u8>>>(Epar, &texts, &[]).unwrap();
+    assert_eq!(json!(*nested), json!({"d": {"a": 1, "b": 3}}));
+}
+
+#[test]
+fn an_error_names_its_file_and_line() {
+    let (good, bad) = ("#db#\n<host> a\n<port> 1\n", "##\n\n<max-peers> many\n");
+    for (texts, place) in
+        [([good, bad], "b:3:13: max-peers: "), ([bad, good], "a:3:13: max-peers: ")]
+    {
+        for error in [
+            load::<Config>(Eva, &texts, &[]).unwrap_err(),
+            load::<Flat<Config>>(Eva, &texts, &[]).unwrap_err(),
+        ] {
+            assert!(error.to_string().starts_with(place), "{error}");
+            assert!(error.render().contains("3 | <max-peers> many"), "{error}");
+        }
+    }
+    let error =
+        load::<Config>(Dec, &["[ db: [ host: \"a ] ]", "[ db: [ port: 1 ] ]"], &[]).unwrap_err();
+    assert_eq!((error.kind(), error.file()), (ErrorKind::Syntax, Some("a".as_ref())), "{error}");
+    let error = load::<Config>(Dec, &["\n[ db: 5 ]", "[ db: [ port: 1 ] ]"], &[]).unwrap_err();
+    assert!(error.to_string().starts_with("a:2:3: db: expected a struct"), "{error}");
+}
+
+#[test]
+fn a_missing_field_says_where_it_was_looked_for() {
+    let layers = eva::Layers::new().text("defaults", "#db#\n<host> a\n").file("/no/such.eva");
+    assert_eq!(
+        layers.clone().vars("APP_", []).load::<Config>().unwrap_err().to_string(),
+        "defaults:1:1: db: missing field `port`; it is not in defaults, nor in /no/such.eva (missing or empty); the variable APP_DB__PORT would set it",
+    );
+    let error = layers.required_file("/no/such.eva").load::<Config>().unwrap_err();
+    assert_eq!((error.kind(), error.file()), (ErrorKind::Io, Some("/no/such.eva".as_ref())));
+    let error = eva::Layers::new().load::<Config>().unwrap_err();
+    assert_eq!(error.to_string(), "missing field `db`");
+}
+
+#[test]
+fn the_value_of_a_variable_is_never_repeated() {
+    #[derive(Debug, Deserialize)]
+    #[serde(try_from = "String")]
+    struct Token;
+
+    impl TryFrom<String> for Token {
+        type Error = String;
+
+        fn try_from(text: String) -> std::result::Result<Self, String> {
+            Err(format!("{}… is too short", text[..4].to_uppercase()))
+        }
+    }
+
+    fn check<T: DeserializeOwned + Debug>(words: &str) {
+        let vars = [("VALUE", "hunter2, found x")];
+        for error in [
+            load::<Field<T>>(Eva, &[], &vars).unwrap_err(),
+            load::<Flat<Field<T>>>(Eva, &[], &vars).unwrap_err(),
+        ] {
+            let shown = format!("{}{error:?}", error.render()).to_lowercase();
+            assert!(!shown.contains("hunt") && !shown.contains("found x"), "{shown}");
+            assert!(error.to_string().starts_with("APP_VALUE: value"), "{error}");
+            assert!(error.message().contains(words), "{error}");
+        }
+    }
+    check::<u16>("from 0 to 65535");
+    check::<Vec<bool>>("`true` or `false`");
+    check::<External>("`Disk`, `S3`");
+    check::<Db>("each of its entries");
+    check::<std::net::IpAddr>("invalid IP address");
+    check::<Token>("not valid");
+}
+
+#[test]
+fn a_misspelled_name_warns_in_every_layer() {
+    let texts = ["#db#\n<host> a\n<port> 1\n<prot> 2\n", "##\n<tagz> x\n#db#\n<prot> 3\n"];
+    let vars = [("DB__HOTS", "b")];
+    let plain = load::<Config>(Eva, &texts, &vars).unwrap();
+    let flat = load::<Flat<Config>>(Eva, &texts, &vars).unwrap();
+    for warnings in [plain.warnings(), flat.warnings()] {
+        let ignored = "no field has this name, so it is ignored; did you mean";
+        assert_eq!(
+            warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+            [
+                format!("a:4:1: db.prot: {ignored} `port`?"),
+                format!("b:2:1: tagz: {ignored} `tags`?"),
+                format!("b:4:1: db.prot: {ignored} `port`?"),
+                format!("APP_DB__HOTS: db.hots: {ignored} `host`?"),
+            ],
+        );
+        assert!(warnings.iter().all(|warning| warning.kind() == WarningKind::UnknownName));
+    }
+    let strict = eva::Layers::new().options(eva::Options::new().strict(true)).text("a", texts[0]);
+    assert_eq!(strict.load::<Config>().unwrap_err().kind(), ErrorKind::Strict);
+}
+
+#[test]
+fn the_origin_is_the_layer_that_wins() {
+    let texts = ["##\n<tags> x, y\n#db#\n<host> a\n<port> 1\n", "#db#\n\n<addr> b\n"];
+    let plain = load::<Config>(Eva, &texts, &[("MAX_PEERS", "1")]).unwrap();
+    let flat = load::<Flat<Config>>(Eva, &texts, &[("MAX_PEERS", "1")]).unwrap();
+    for (path, expected) in [
+        ("db.port", Some("a:5:8")),
+        ("db.host", Some("b:3:8")),
+        ("tags[1]", Some("a:2:11")),
+        ("max-peers", Some("APP_MAX_PEERS")),
+        ("env", None),
+        ("db.nothing", None),
+    ] {
+        for origin in [plain.origin(path), flat.origin(path)] {
+            assert_eq!(origin.map(|it| it.to_string()).as_deref(), expected, "{path}");
         }
     }
 }
 
-/// `S3 [ … ]` must stay a struct in a layer, since the writer names its structs so.
 #[test]
-fn a_variant_with_fields_is_an_error_unless_it_is_a_key() {
-    #[derive(Debug, PartialEq, Deserialize)]
-    enum Store {
-        S3 { bucket: String },
-    }
-
-    for read in layered::<derive_tests::Field<Store>>(Dec, "[ value: S3 [ bucket: \"b\" ] ]") {
-        assert!(read.unwrap_err().contains("variant"));
-    }
-    for read in layered::<derive_tests::Field<Store>>(Dec, "[ value: [ S3: [ bucket: \"b\" ] ] ]") {
-        assert_eq!(read.unwrap().value, Store::S3 { bucket: "b".to_owned() });
-    }
-    let settings = || Settings { debug: true, server: Server { port: 80, workers: 1 } };
-    for read in layered(Dec, &Dec.write(&settings()).unwrap()) {
-        assert_eq!(read, Ok(settings()));
+fn thousands_of_entries_merge() {
+    let services = |value: fn(usize) -> Json| -> BTreeMap<String, Json> {
+        (0..2000).map(|index| (format!("s{index}"), value(index))).collect()
+    };
+    let lower = services(|index| json!({"kind": "Disk", "path": "p", "size": index % 9}));
+    let upper = services(|index| [json!({"kind": "S3"}), json!({"path": "q"})][index % 2].clone());
+    for format in ALL {
+        let texts = [&lower, &upper].map(|value| format.write(&Field { value }).unwrap());
+        let read = load::<Field<BTreeMap<String, Internal>>>(format, &[&texts[0], &texts[1]], &[]);
+        let read = read.unwrap().into_inner().value;
+        assert_eq!(read["s1998"], Internal::S3 { path: None, zone: None });
+        assert_eq!(read["s1999"], Internal::Disk { path: some("q"), size: Some(1) });
     }
 }
 
 #[test]
-fn a_layer_drops_no_setting() {
-    assert_layer_error(Dec, "[ port: 2 log [ keep: 4 ] ]", "write `log:`");
-    assert_layer_error(Dec, "[ log: [ level: \"a\" keep [ 4 ] ] ]", "write `keep:`");
-    assert_layer_error(Eva, "##\nport = 80\n", "`<port> value`");
-    assert_layer_error(Eva, "port = 80\n##\n<host> a\n", "`<port> value`");
-    assert_layer_error(Eva, "<port> 80\n#log#\n<keep> 4\n", "`##`");
-    assert_layer_error(Eva, "#log#\n<level> a\n### rotation ###\n<keep> 4\n", "opens a unit");
-    for read in layered::<Json>(Eva, "Note: free text.\n##\n<port> 80\n") {
-        assert_eq!(read.unwrap()["port"], 80);
-    }
-}
-
-#[test]
-fn config_keeps_the_digits_of_a_number() {
-    fn read<T: DeserializeOwned>(format: Format, text: &str) -> T {
-        let [_, config] = layered::<derive_tests::Field<T>>(format, text);
-        config.unwrap().value
-    }
-
-    for (format, text) in [(Eva, "##\n<value> 1.10\n"), (Dec, "[ value: 1.10 ]")] {
-        assert_eq!(
-            (read::<String>(format, text), read::<f64>(format, text)),
-            ("1.10".to_owned(), 1.1)
-        );
-    }
-    for format in derive_tests::ALL {
-        let write = |value: Json| format.write(&json!({"value": value})).unwrap();
-        assert_eq!(read::<u64>(format, &write(json!(u64::MAX))), u64::MAX);
-        assert_eq!(read::<f64>(format, &write(json!(2.0))), 2.0);
-    }
+fn settings_can_be_shared_between_threads() {
+    let settings = load::<Db>(Eva, &[], &[("HOST", "a"), ("PORT", "1")]).unwrap();
+    let settings = std::sync::Arc::new(settings);
+    assert_eq!(std::thread::spawn(move || settings.port).join().unwrap(), 1);
 }

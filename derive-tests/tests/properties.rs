@@ -2,7 +2,9 @@
 
 use derive_tests::identity::{self, Outcome};
 use derive_tests::shape::{Generator, is_mapped};
-use derive_tests::{ALL, Field, Format, commenting, exactness, properties, saving, updates, work};
+use derive_tests::{
+    ALL, Field, Format, commenting, exactness, layering, properties, saving, updates, work,
+};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -205,4 +207,9 @@ fn without_a_key_a_save_is_right_or_refused_unless_that_cannot_be_told() {
         let percent = outcomes(format, 300, false);
         assert!(percent(Outcome::Right) > 60 && percent(Outcome::ImpossibleToTell) < 10);
     }
+}
+
+#[test]
+fn a_value_that_is_split_over_layers_comes_back_and_a_change_is_loaded() {
+    check(&ALL, 600, layering::split_and_change);
 }

@@ -15,7 +15,7 @@ use serde::de::Expected;
 use crate::core::number::Type;
 
 /// The name of a Rust type, for code that is not generic over that type.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct TypeName(&'static str);
 
 /// The kind of value that an `Option` can hold. Serializing a `None` does not reveal this.
@@ -124,6 +124,12 @@ impl TypeName {
             "char" | "str" | "alloc::string::String" => Some(OptionContent::Text),
             inner => Type::of_number(inner).map(|_| OptionContent::Number),
         }
+    }
+
+    /// Whether it is the enum that serde's derive generates for the fields of a struct, or for the variants of
+    /// an enum. A value is deserialized as such a type only if it is the tag of a tagged enum.
+    pub fn is_derived_identifier(self) -> bool {
+        self.0.trim_end_matches("<'_>").ends_with("::__Field")
     }
 
     /// Whether a visitor describes itself as serde's derive does for a struct: `struct Config`.

@@ -6,6 +6,7 @@ pub mod bridge;
 pub mod comments;
 pub mod field_names;
 pub mod file;
+pub mod layers;
 pub mod retry;
 pub mod stream;
 #[cfg(any(feature = "eva", feature = "ddf"))]

@@ -6,7 +6,9 @@ use std::borrow::Cow;
 use serde::de::Expected;
 
 use crate::Result;
-use crate::core::de::{Ambiguity, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
+use crate::core::de::{
+    Ambiguity, FieldId, KeyRead, Names, Next, Target, Text, Variant, WrittenName,
+};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
 use crate::core::type_names::TypeName;
@@ -103,6 +105,7 @@ pub trait Entry {
     fn count(&self) -> Option<usize>;
     fn is_blank(&self) -> bool;
     fn note_key(&self, read: KeyRead);
+    fn note_field_id(&self, _: FieldId) {}
     fn passes_values(&self) -> bool;
     fn is_in_path(&self) -> bool;
 }

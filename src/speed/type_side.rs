@@ -7,8 +7,8 @@ use serde::de::Expected;
 
 use super::{Direct, DynEntries, DynItems, DynSeed, DynSource, DynVisitor, Request, Visit};
 use crate::core::de::{
-    Ambiguity, Entries, Items, KeyRead, Names, Next, Source, SourceSeed, SourceVisitor, Target,
-    Text, Variant, WrittenName,
+    Ambiguity, Entries, FieldId, Items, KeyRead, Names, Next, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, WrittenName,
 };
 use crate::core::error::Span;
 use crate::core::number::{Plain, Type};
@@ -393,6 +393,12 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
 
     fn note_key(&self, read: KeyRead) {
         self.0.current().note_key(read);
+    }
+
+    const WANTS_FIELD_ID: bool = true;
+
+    fn note_field_id(&self, field_id: FieldId) {
+        self.0.current().note_field_id(field_id);
     }
 
     fn passes_values(&self) -> bool {

@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, EnumAccess, Expected, MapAccess, SeqAccess, VariantAccess};
 
-use super::scalar::{Key, KeyDetails};
+use super::scalar::{Key, KeyDetails, field_id};
 use super::traits::Stateless;
 use super::{
     Entries, Items, KeyRead, Names, Next, Source, SourceSeed, SourceVisitor, Target, Text, Typed,
@@ -358,6 +358,9 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
     // Serde's defaults for these are not inlined, which slows down every cell of a table.
     #[inline]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
+        if E::WANTS_FIELD_ID {
+            self.entries.note_field_id(field_id::<K>);
+        }
         self.next_key_seed(PhantomData)
     }
 

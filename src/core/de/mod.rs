@@ -31,7 +31,8 @@ mod traits;
 pub use access::{Empty, OneEntry};
 pub use adapter::De;
 pub use input::Input;
-pub use terms::{Ambiguity, KeyRead, Names, Next, Stray, Target, Variant, WrittenName};
+pub use scalar::FIRST_FIELD_KEY;
+pub use terms::{Ambiguity, FieldId, KeyRead, Names, Next, Stray, Target, Variant, WrittenName};
 pub use text::{Name, Text};
 pub use traits::{Entries, Items, Source, SourceSeed, SourceVisitor, Typed};
 

@@ -29,11 +29,13 @@ struct Notes {
     rows: Option<(usize, usize, &'static str)>,
     /// The byte offset of the input in its stream.
     start: usize,
+    /// What is added to the span of each warning, to tell the layers of settings apart.
+    warning_offset: usize,
 }
 
 thread_local! {
     static NOTES: Cell<Notes> = const {
-        Cell::new(Notes { can_repeat: false, has_ambiguity: false, gathers: false, rows: None, start: 0 })
+        Cell::new(Notes { can_repeat: false, has_ambiguity: false, gathers: false, rows: None, start: 0, warning_offset: 0 })
     };
     static AVAILABLE: Cell<Alternatives> = const { Cell::new(Alternatives::NONE) };
     static WARNINGS: RefCell<Findings> = RefCell::default();
@@ -156,8 +158,29 @@ pub fn warn_as(kind: WarningKind, find: impl FnOnce() -> Option<(Span, String)>)
     if gathers_warnings()
         && let Some((span, message)) = find()
     {
-        WARNINGS.with_borrow_mut(|all| all.push(span, kind, message));
+        WARNINGS.with_borrow_mut(|all| all.push(span_for_warning(span), kind, message));
     }
+}
+
+/// Runs `read` without collecting warnings, because it does not read what the type has asked for.
+pub fn without_warnings<T>(read: impl FnOnce() -> T) -> T {
+    let outer = NOTES.get();
+    NOTES.set(Notes { gathers: false, ..outer });
+    let value = read();
+    NOTES.set(Notes { gathers: outer.gathers, ..NOTES.get() });
+    value
+}
+
+/// Sets the offset that [`span_for_warning`] adds, and returns the previous one.
+pub fn replace_warning_offset(warning_offset: usize) -> usize {
+    NOTES.replace(Notes { warning_offset, ..NOTES.get() }).warning_offset
+}
+
+/// The span under which to store a warning about `span` in the current input. It differs only when several
+/// layers of settings are read together, and then also says which layer is meant.
+pub fn span_for_warning(span: Span) -> Span {
+    let offset = NOTES.get().warning_offset;
+    offset + span.start..offset + span.end
 }
 
 #[inline]

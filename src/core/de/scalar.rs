@@ -1,13 +1,18 @@
 //! A piece of text as a source: a key, a cell or a one-line file.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
-use serde::de::Expected;
+use foldhash::fast::FixedState;
+use serde::de::{Deserialize, Expected};
 
-use super::{Direct, KeyRead, Names, Source, SourceSeed, SourceVisitor, Text, Variant, delegate};
+use super::{
+    De, Direct, KeyRead, Names, Source, SourceSeed, SourceVisitor, Text, Variant, delegate,
+};
 use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::number::{Plain, Type};
+use crate::core::type_names::TypeName;
 use crate::{Error, Result};
 
 impl<'de: 'a, 'a> Source<'de> for Text<'de, 'a> {
@@ -66,6 +71,38 @@ pub trait KeyDetails {
     fn note_key(&self, read: KeyRead);
 }
 
+/// A key for probes, which is passed as the number 0 and not as a string. A derived struct takes
+/// that for its first field. It is recognized by its address, so no key from a file can be mistaken
+/// for it.
+pub static FIRST_FIELD_KEY: &str = "\0first";
+
+/// The details of a key that does not come from the input.
+struct NoDetails;
+
+impl KeyDetails for NoDetails {
+    fn plain(&self) -> Option<Plain> {
+        None
+    }
+
+    fn span(&self) -> Span {
+        0..0
+    }
+
+    fn note_key(&self, _: KeyRead) {}
+}
+
+/// The [`FieldId`](super::FieldId) of a struct whose keys are deserialized as `K`.
+///
+/// Serde's derive generates an enum with one variant for each field, and maps a field's name and its aliases
+/// to that variant. We cannot name the enum, but we can hash its discriminant.
+pub fn field_id<'de, K: Deserialize<'de>>(name: &str) -> Option<u64> {
+    if !TypeName::of::<K>().is_derived_identifier() {
+        return None;
+    }
+    let field = K::deserialize(De(Key { text: Text::Copied(name), details: &NoDetails })).ok()?;
+    Some(FixedState::default().hash_one(std::mem::discriminant(&field)))
+}
+
 impl<'de: 'a, 'a> Key<'de, 'a> {
     #[inline]
     fn text<T>(self, read: impl FnOnce(Text<'de, 'a>) -> Result<T>) -> Result<T> {
@@ -102,6 +139,9 @@ impl<'de: 'a, 'a> Source<'de> for Key<'de, 'a> {
         // branch.
         if std::mem::needs_drop::<V::Value>() {
             self.details.note_key(KeyRead::Field);
+            if std::ptr::eq(self.text.as_str(), FIRST_FIELD_KEY) {
+                return visitor.visit_primitive(0_u64);
+            }
         }
         visitor.visit_text(self.text)
     }

@@ -8,6 +8,10 @@ use crate::core::type_names::TypeName;
 /// The names of a struct's fields or of an enum's variants.
 pub type Names = &'static [&'static str];
 
+/// Returns the same number for all names of one field of a derived struct, so that it shows which names are
+/// aliases of each other. It returns `None` if the struct rejects the name, or is not derived.
+pub type FieldId = fn(&str) -> Option<u64>;
+
 /// The struct or map that is being deserialized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {

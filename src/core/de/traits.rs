@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 
 use serde::de::Expected;
 
-use super::{Ambiguity, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
+use super::{Ambiguity, FieldId, KeyRead, Names, Next, Target, Text, Variant, WrittenName};
 use crate::core::error::Span;
 use crate::core::number::{Plain, Primitive, Type};
 use crate::core::type_names::TypeName;
@@ -196,6 +196,12 @@ pub trait Entries<'de> {
     /// [`KeyRead`].
     #[inline]
     fn note_key(&self, _: KeyRead) {}
+
+    /// Whether [`note_field_id`](Self::note_field_id) is to be called.
+    const WANTS_FIELD_ID: bool = false;
+
+    /// Is called before a struct asks for a key. Only layers use this, to merge a field with its alias.
+    fn note_field_id(&self, _: FieldId) {}
 
     /// Whether [`advance`](Self::advance) skips a value that has not been read. If not, each value
     /// must be read before the next key.

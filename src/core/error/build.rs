@@ -114,6 +114,14 @@ impl Error {
         self
     }
 
+    /// Removes the span, the line and the file.
+    #[cold]
+    pub(crate) fn without_position(mut self) -> Self {
+        (self.0.span, self.0.related, self.0.location, self.0.file) = (None, None, None, None);
+        self.0.excerpts.clear();
+        self
+    }
+
     #[cold]
     pub(crate) fn related(mut self, span: Span) -> Self {
         self.0.related = Some(span);

@@ -235,7 +235,8 @@ impl Error {
         Some(self.0.path.as_str()).filter(|path| !path.is_empty())
     }
 
-    /// The file that the error is about, if the call named a file.
+    /// The file that the error is about, if the call named a file. For a variable in `Layers`, it is
+    /// the name of that variable.
     #[must_use]
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()

@@ -40,8 +40,8 @@ pub struct Warning {
     message: String,
     path: String,
     span: Span,
-    location: Location,
-    excerpt: Excerpt,
+    /// `None` for a warning about an environment variable.
+    position: Option<(Location, Excerpt)>,
     file: Option<PathBuf>,
 }
 
@@ -102,16 +102,20 @@ impl Warning {
         &self.message
     }
 
-    /// The line number, starting at 1.
+    /// The line number, starting at 1. It is 0 for a warning about a variable in `Layers`.
     #[must_use]
     pub fn line(&self) -> usize {
-        self.location.line
+        self.location().map_or(0, |location| location.line)
     }
 
     /// The column, counted in characters and starting at 1.
     #[must_use]
     pub fn column(&self) -> usize {
-        self.location.column
+        self.location().map_or(0, |location| location.column)
+    }
+
+    fn location(&self) -> Option<Location> {
+        self.position.as_ref().map(|(location, _)| *location)
     }
 
     /// The range of bytes that the warning is about.
@@ -126,7 +130,7 @@ impl Warning {
         Some(self.path.as_str()).filter(|path| !path.is_empty())
     }
 
-    /// The file, if the call named one.
+    /// The file, if the call named one. For a variable in `Layers`, it is the name of that variable.
     #[must_use]
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
@@ -135,13 +139,14 @@ impl Warning {
     /// Formats the warning as `Display` does, followed by its line of the input with a caret.
     #[must_use]
     pub fn render(&self) -> String {
-        format!("{self}\n{}", self.excerpt)
+        let excerpt = self.position.as_ref().map(|(_, excerpt)| excerpt.to_string());
+        format!("{self}\n{}", excerpt.unwrap_or_default())
     }
 }
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_line(f, self.file(), Some(self.location), self.path(), &self.message)
+        write_line(f, self.file(), self.location(), self.path(), &self.message)
     }
 }
 
@@ -150,8 +155,10 @@ impl From<Warning> for Error {
     fn from(warning: Warning) -> Self {
         let mut error = Self::new(ErrorKind::Strict, warning.message).at(warning.span);
         error.0.path = warning.path;
-        error.0.location = Some(warning.location);
-        error.0.excerpts = vec![warning.excerpt];
+        if let Some((location, excerpt)) = warning.position {
+            error.0.location = Some(location);
+            error.0.excerpts = vec![excerpt];
+        }
         error.0.file = warning.file;
         error
     }
@@ -218,6 +225,33 @@ impl Findings {
         self.found.append(&mut other.found);
     }
 
+    /// If there is a finding at `span`, adds the same one at `other`.
+    pub fn repeat_at(&mut self, span: &Span, other: Span) {
+        if let Some(same) = self.found.iter().find(|finding| finding.span == *span).cloned() {
+            self.push_at(other, &same.path, same.kind, same.message);
+        }
+    }
+
+    /// The findings that start in `range`, with their spans counted from the start of that range.
+    pub fn within(&self, range: Span) -> Self {
+        let inside = self.found.iter().filter(|finding| range.contains(&finding.span.start));
+        let moved = inside.map(|finding| Finding {
+            span: finding.span.start - range.start..finding.span.end - range.start,
+            ..finding.clone()
+        });
+        Self { found: moved.collect(), ..Self::default() }
+    }
+
+    /// Turns the findings into warnings that have no line, and that name what `source` returns for their span.
+    pub fn without_positions<'a>(self, source: impl Fn(&Span) -> &'a Path) -> Warnings {
+        let mut warnings = Warnings::default();
+        for Finding { kind, span, path, message } in self.found {
+            let file = Some(source(&span).to_owned());
+            warnings.push(Warning { kind, message, path, span: 0..0, position: None, file });
+        }
+        warnings
+    }
+
     /// Sorts the findings by position, and computes their lines. `text` is the whole input.
     pub fn locate(self, text: &str) -> Warnings {
         self.locate_in(text, Location::START)
@@ -233,7 +267,8 @@ impl Findings {
             location = location.after(&piece[location.offset - start.offset..span.start]);
             let excerpt = Excerpt::new(piece, &span, location.line);
             let span = start.offset + span.start..start.offset + span.end;
-            warnings.push(Warning { kind, message, path, span, location, excerpt, file: None });
+            let position = Some((location, excerpt));
+            warnings.push(Warning { kind, message, path, span, position, file: None });
         }
         warnings
     }

@@ -41,6 +41,7 @@ macro_rules! format_api {
         crate::services::api::functions!($setup);
         crate::services::api::options_methods!();
         crate::services::api::types!($setup);
+        crate::services::layers::layers_api!($setup);
     };
 }
 

@@ -1,8 +1,10 @@
 //! Reading with retries, for services that want to know more about the input than its value.
 
+use std::rc::Rc;
+
 use super::plan::Plan;
 use super::probe::{Prober, Probes};
-use super::recording::{Node, Shape};
+use super::recording::{Children, Node, Shape};
 use super::solve::Solver;
 use super::{Session, final_pass, make_plan};
 use crate::Result;
@@ -51,17 +53,54 @@ impl<'a, 'de> Inspector<'a, 'de> {
         indices: &[usize],
         ask: impl FnOnce(&mut Probes<'_, '_, 'de>) -> T,
     ) -> Option<T> {
+        let (recording, path) = open_path(self.recording(seed)?.clone(), indices)?;
+        Some(self.probe_in(seed, &recording, &path, ask))
+    }
+
+    /// Solves as much of the input as the type gets through, and records that part, for a caller that wants to
+    /// probe a value that may be the reason for an error.
+    pub fn read_until_error(&mut self, seed: DynSeed<'_, 'de>) {
         let _notes = NotesGuard::open(false, 0);
         let session = Session::new(self.input);
-        if self.recording.is_none() {
-            self.record(&session, seed);
-        }
-        let (recording, path) = open_path(self.recording.clone()?, indices)?;
-        let mut prober = Prober::new(seed, &session.limits);
+        let _ = make_plan(&session, self.input, &mut self.plan, seed);
+        self.plan.forget_errors();
+        self.record(&session, seed);
+    }
+
+    /// Like [`probe`](Self::probe), for the value that these `keys` lead to.
+    pub fn probe_by_keys<T>(
+        &mut self,
+        seed: DynSeed<'_, 'de>,
+        keys: &[String],
+        ask: impl FnOnce(&mut Probes<'_, '_, 'de>) -> T,
+    ) -> Option<T> {
+        let mut path = Vec::new();
+        let recording = only_way_to(self.recording(seed)?, keys, &mut path)?;
+        Some(self.probe_in(seed, &recording, &path, ask))
+    }
+
+    fn probe_in<T>(
+        &mut self,
+        seed: DynSeed<'_, 'de>,
+        recording: &Node<'de>,
+        path: &[usize],
+        ask: impl FnOnce(&mut Probes<'_, '_, 'de>) -> T,
+    ) -> T {
+        let _notes = NotesGuard::open(false, 0);
+        let mut prober = Prober::new(seed, &self.input.limits());
+        prober.allow_for(self.recording.as_ref().map_or(0, Node::size));
         prober.replace_spent(self.spent);
-        let answer = ask(&mut Probes::new(&mut prober, &recording, &path));
+        let answer = ask(&mut Probes::new(&mut prober, recording, path));
         self.spent = prober.replace_spent(0);
-        Some(answer)
+        answer
+    }
+
+    fn recording(&mut self, seed: DynSeed<'_, 'de>) -> Option<&Node<'de>> {
+        if self.recording.is_none() {
+            let _notes = NotesGuard::open(false, 0);
+            self.record(&Session::new(self.input), seed);
+        }
+        self.recording.as_ref()
     }
 
     fn record(&mut self, session: &Session, seed: DynSeed<'_, 'de>) {
@@ -69,9 +108,9 @@ impl<'a, 'de> Inspector<'a, 'de> {
         // The plan is complete, so recording must not start the solver again.
         self.plan.is_solved = true;
         let mut solver = Solver::new(session, &mut read_value, seed, &mut self.plan);
-        if solver.record().is_ok() {
-            self.recording = Some(Node { is_solved: false, ..solver.recording().clone() });
-        }
+        // If the input has an error, the values before it are recorded all the same.
+        let _ = solver.record();
+        self.recording = Some(Node { is_solved: false, ..solver.recording().clone() });
         self.spent += solver.prober().replace_spent(0);
     }
 }
@@ -88,4 +127,26 @@ fn open_path<'de>(mut recording: Node<'de>, indices: &[usize]) -> Option<(Node<'
         recording = recording.with(&path, |node| node.is_solved = false);
     }
     Some((recording, path))
+}
+
+/// Returns a copy of `node` for probing the value that `keys` lead to, and adds the indices of that value to
+/// `path`.
+///
+/// A real map on the way keeps only the entry that leads there, so that the probes do not cost the whole map.
+/// It counts as incomplete, so the type never mistakes it for the real one.
+fn only_way_to<'de>(node: &Node<'de>, keys: &[String], path: &mut Vec<usize>) -> Option<Node<'de>> {
+    let mut copy = Node { is_solved: false, ..node.clone() };
+    let Some((key, rest)) = keys.split_first() else { return Some(copy) };
+    let index = node.children().iter().position(|child| child.key.as_deref() == Some(key))?;
+    let is_map = node.is_typed() && node.container().is_some_and(|children| children.together);
+    path.push(if is_map { 0 } else { index });
+    let child = only_way_to(&node.children()[index], rest, path)?;
+    let mut nodes = if is_map { vec![Node::default()] } else { node.children().to_vec() };
+    nodes[if is_map { 0 } else { index }] = child;
+    // Making new children also brings the size up to date, which the budget goes by.
+    let mut children = Children::of(nodes);
+    Rc::make_mut(&mut children).is_complete = !is_map && node.container()?.is_complete;
+    copy.shape =
+        if node.is_variant() { Shape::Variant(children) } else { Shape::Entries(children) };
+    Some(copy)
 }

@@ -131,6 +131,14 @@ impl Plan {
         })
     }
 
+    /// Removes what was planned only to produce an error, here and in all values inside this one.
+    pub fn forget_errors(&mut self) {
+        if self.error.take().is_some() | self.expected.take().is_some() {
+            self.interpretation = Interpretation::Inferred;
+        }
+        self.children.iter_mut().for_each(|(_, child)| child.forget_errors());
+    }
+
     /// Forgets the plans of the children from `index` on.
     pub fn forget_from(&mut self, index: usize) {
         let (Ok(at) | Err(at)) = self.find(index);

@@ -16,7 +16,7 @@ use super::retry::plan::{Plan, PlannedWarning};
 use super::retry::record::ReadEntry;
 use super::retry::solve::Solver;
 use super::retry::{self, NameObserver, Session};
-use crate::core::de::notes::{NotesGuard, collect_warnings};
+use crate::core::de::notes::{NotesGuard, collect_warnings, span_for_warning};
 use crate::core::de::{DynSeed, Erased, Input, SourceSeed};
 use crate::core::error::hint::{nearest, quote};
 use crate::core::error::{Findings, Span};
@@ -128,7 +128,9 @@ impl NameObserver for UnknownNames {
             && self.count() < MAX_UNKNOWN_NAMES
             && self.columns.borrow_mut().insert(entry.column)
         {
-            self.warnings.borrow_mut().extend(warning_for(entry));
+            let warning = warning_for(entry);
+            let warning = warning.map(|(span, kind, error)| (span_for_warning(span), kind, error));
+            self.warnings.borrow_mut().extend(warning);
         }
     }
 

@@ -204,6 +204,19 @@ pub fn places<'de>(
     Ok(place)
 }
 
+/// Returns where each value that `seed` reads is written. The keys are those of the input, even if they are
+/// aliases.
+pub fn places_as_written<'de>(
+    inspector: &mut Inspector<'_, 'de>,
+    seed: DynSeed<'_, 'de>,
+) -> Result<Place> {
+    let mut place = Place::default();
+    inspector.read(seed, &mut |seed, root| {
+        trace::trace(root, seed, Focus::default()).map(|traced| place = traced)
+    })?;
+    Ok(place)
+}
+
 /// Returns where each value is written in `input`, reading each as its inferred type.
 pub fn places_without_type(input: &mut dyn Input<'_>) -> Result<Place> {
     let mut place = Place::default();

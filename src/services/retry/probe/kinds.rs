@@ -94,7 +94,7 @@ pub fn map_kind(probes: &mut Probes<'_, '_, '_>, baseline: &Baseline) -> Stoppab
 }
 
 /// Whether a struct has rejected an entry that was replayed without a key.
-pub fn is_about_float_key(rejection: &Rejection) -> bool {
+fn is_about_float_key(rejection: &Rejection) -> bool {
     rejection.found() == Some(Found::from(Unexpected::Float(FLOAT_KEY)))
 }
 

@@ -50,9 +50,14 @@ impl<'a, 'de> Prober<'a, 'de> {
 
     /// Accounts for one call of the seed with a recording of this many `values`.
     pub fn spend(&mut self, values: usize) -> Stoppable<()> {
+        self.allow_for(values);
+        self.charge(values)
+    }
+
+    /// Raises the budget to what an input of this many `values` is allowed.
+    pub fn allow_for(&mut self, values: usize) {
         let free = values.saturating_mul(FREE_REPLAYS);
         self.limit = self.limit.max(free.saturating_add(self.allowance));
-        self.charge(values)
     }
 
     /// Accounts for this many `values`, without letting the budget grow.

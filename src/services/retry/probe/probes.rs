@@ -67,6 +67,19 @@ impl<'s, 'a, 'de> Probes<'s, 'a, 'de> {
         self.recording.clone().with(self.path, change)
     }
 
+    /// How the type treats the first child of the current value in `recording`, which may be a changed copy.
+    /// It is `None` if the type does not reach that child.
+    pub fn trial_of_first_child(&mut self, recording: &Node<'de>) -> Stoppable<Option<Trial>> {
+        let path = [self.path, &[0]].concat();
+        let mut probes = Probes::new(self.prober, recording, &path);
+        probes.baseline()?.map(|baseline| probes.trial(recording, &baseline)).transpose()
+    }
+
+    /// Replays a changed copy of the recording.
+    pub fn replay(&mut self, recording: &Node<'de>) -> Stoppable<Outcome> {
+        self.prober.replay(recording)
+    }
+
     /// Replays the recording after applying `change` to the current value.
     pub fn replay_changed(&mut self, change: impl FnOnce(&mut Node<'de>)) -> Stoppable<Outcome> {
         self.prober.replay(&self.changed(change))

@@ -5,7 +5,9 @@ use std::cell::Cell;
 
 use serde::de::{Error as _, Unexpected};
 
-use crate::core::de::{Ambiguity, DynSeed, KeyRead, Name, Next, Text, Variant, WrittenName};
+use crate::core::de::{
+    Ambiguity, DynSeed, FIRST_FIELD_KEY, KeyRead, Name, Next, Text, Variant, WrittenName,
+};
 use crate::core::error::{Span, suppress_rejections};
 use crate::core::number::Plain;
 use crate::services::retry::recording::{Children, Node, Shape, WITHHELD, bytes_of_probe};
@@ -205,7 +207,10 @@ impl Entry for ReplayedChildren<'_, '_, '_> {
     }
 
     fn plain_key(&self) -> Option<Plain> {
-        self.node()?.key.is_none().then_some(Plain::Float(FLOAT_KEY))
+        match self.node()?.key.as_deref() {
+            None => Some(Plain::Float(FLOAT_KEY)),
+            Some(key) => std::ptr::eq(key, FIRST_FIELD_KEY).then_some(Plain::Unsigned(0)),
+        }
     }
 
     fn written_name(&self) -> Option<WrittenName> {

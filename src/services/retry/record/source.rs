@@ -52,7 +52,7 @@ impl<'de> RecordingSource<'_, 'de> {
         if let Ambiguity::Undeclared(span) = ambiguity {
             if !self.context.is_solved {
                 pass.needs_probing.set(true);
-                self.node.undeclared = Some(Box::new(span));
+                self.node.undeclared = Some(Box::new(notes::span_for_warning(span)));
             }
             return false;
         }

@@ -1,0 +1,237 @@
+//! Saving a change of layered settings.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+
+use derive_tests::Format::{self, Dec, Eva};
+use derive_tests::{ALL, Field, in_format};
+use plainform::{Comments, ErrorKind, Settings, eva};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Config {
+    workers: u8,
+    token: String,
+    db: Db,
+    #[serde(default)]
+    tags: Vec<String>,
+    #[serde(default)]
+    env: BTreeMap<String, String>,
+    proxy: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Db {
+    #[serde(alias = "addr")]
+    host: String,
+    port: u16,
+}
+
+/// A user's file between a system layer and some variables.
+struct Stack {
+    format: Format,
+    system: Json,
+    vars: Vec<(&'static str, &'static str)>,
+    file: PathBuf,
+    _folder: tempfile::TempDir,
+}
+
+impl Stack {
+    fn new(format: Format) -> Self {
+        let system = json!({
+            "workers": 1, "db": {"host": "a", "port": 1}, "env": {"a": "1"}, "proxy": "p",
+        });
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("shop/user/settings");
+        Self { format, system, vars: vec![("APP_TOKEN", "secret")], file, _folder: folder }
+    }
+
+    fn write(&self, text: &str) {
+        fs::create_dir_all(self.file.parent().unwrap()).unwrap();
+        fs::write(&self.file, text).unwrap();
+    }
+
+    fn text(&self) -> String {
+        fs::read_to_string(&self.file).unwrap()
+    }
+
+    fn saved(&self) -> Json {
+        self.format.read(&self.text()).unwrap()
+    }
+
+    fn load<T: DeserializeOwned>(&self) -> Settings<T> {
+        let system = self.format.write(&self.system).unwrap();
+        let vars = self.vars.iter().map(|(name, text)| ((*name).to_owned(), (*text).to_owned()));
+        in_format!(self.format, module => {
+            module::Layers::new().text("system", &system).file(&self.file).vars("APP_", vars).load()
+        })
+        .unwrap()
+    }
+}
+
+#[test]
+fn only_the_change_is_written_into_a_new_file() {
+    for format in ALL {
+        let stack = Stack::new(format);
+        let mut settings = stack.load::<Config>();
+        settings.change(|_| {}).unwrap();
+        assert!(!stack.file.parent().unwrap().exists());
+
+        settings.change(|config| config.db.port = 2).unwrap();
+        settings.change(|config| drop(config.env.insert("b".into(), "new".into()))).unwrap();
+        settings.change(|config| config.workers = 4).unwrap();
+        settings.change(|config| config.workers = 1).unwrap();
+        assert_eq!(*settings, *stack.load::<Config>(), "{format:?}");
+        assert_eq!((settings.db.port, settings.env.len(), settings.workers), (2, 2, 1));
+        assert_eq!(settings.origin("workers").unwrap().file(), Some(&*stack.file));
+        let text = stack.text();
+        for other in ["secret", "token", "host", "tags", "proxy"] {
+            assert!(!text.contains(other), "{format:?}:\n{text}");
+        }
+    }
+}
+
+#[test]
+fn comments_and_a_persons_edits_stay() {
+    let stack = Stack::new(Eva);
+    stack.write("##\n<! Mine.\n<tags> x, y\n#db#\n<addr> b\n");
+    let mut settings = stack.load::<Config>();
+    stack.write("##\n<! Mine.\n<tags> w, x, y\n<workers> 7\n#db#\n<! Moved.\n<addr> b\n<note> n\n");
+    let change = |config: &mut Config| {
+        config.tags.push("z".into());
+        config.db.host = "c".into();
+    };
+    settings.change(change).unwrap();
+    assert_eq!(
+        stack.text(),
+        "##\n<! Mine.\n<tags> w, x, y, z\n<workers> 7\n#db#\n<! Moved.\n<addr> c\n<note> n\n"
+    );
+    assert_eq!((settings.workers, settings.warnings().len()), (7, 1));
+
+    stack.write("##\n<workers> 8\n");
+    let error = settings.change(|config| config.workers = 9).unwrap_err();
+    assert_eq!((error.kind(), error.line()), (ErrorKind::Conflict, Some(2)), "{error}");
+    assert_eq!((settings.workers, &*stack.text()), (7, "##\n<workers> 8\n"));
+}
+
+#[test]
+fn a_change_that_a_variable_overrides_is_an_error() {
+    for (format, own) in ALL.into_iter().flat_map(|it| [(it, None), (it, Some("own"))]) {
+        let stack = Stack::new(format);
+        let text = own.map(|token| format.write(&json!({"token": token})).unwrap());
+        text.iter().for_each(|text| stack.write(text));
+        let mut settings = stack.load::<Config>();
+        let error = settings.change(|it| (it.workers, it.token) = (2, "new".into())).unwrap_err();
+        assert_eq!(error.path(), Some("token"), "{error}");
+        assert!(error.message().contains("APP_TOKEN overrides"), "{error}");
+        assert_eq!((settings.workers, fs::read_to_string(&stack.file).ok()), (1, text));
+
+        settings.change(|config| config.workers = 2).unwrap();
+        assert!(!stack.text().contains("secret"));
+    }
+}
+
+#[test]
+fn the_items_of_a_variable_are_not_copied() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a.eva");
+    let layers = eva::Layers::new().vars("", [("VALUE".into(), "secret".into())]).file(&file);
+    let mut settings = layers.load::<Field<Vec<String>>>().unwrap();
+    let error = settings.change(|it| it.value.push("b".into())).unwrap_err();
+    assert!(error.message().contains("from VALUE") && !file.exists(), "{error}");
+    settings.change(|it| it.value = vec!["b".into()]).unwrap();
+}
+
+#[test]
+fn an_entry_of_a_lower_layer_cannot_be_removed() {
+    for format in ALL {
+        let stack = Stack::new(format);
+        stack.write(&format.write(&json!({"env": {"a": "2", "b": "3", "c": "4"}})).unwrap());
+        let mut settings = stack.load::<Config>();
+        settings.change(|config| drop(config.env.remove("b"))).unwrap();
+        let text = stack.text();
+        let error = settings.change(|config| drop(config.env.remove("a"))).unwrap_err();
+        assert_eq!(error.path(), Some("env.a"), "{error}");
+        assert!(error.message().contains("cannot be removed, because system:"), "{error}");
+        assert_eq!((settings.env.len(), stack.text()), (2, text));
+    }
+}
+
+#[test]
+fn none_is_written_where_a_lower_layer_has_a_value() {
+    for format in [Eva, Dec] {
+        let stack = Stack::new(format);
+        stack.load::<Config>().change(|config| config.proxy = None).unwrap();
+        assert_eq!(
+            (stack.load::<Config>().proxy.clone(), stack.saved()),
+            (None, json!({"proxy": null}))
+        );
+    }
+}
+
+#[test]
+fn a_new_variant_is_written_with_all_its_fields() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Store {
+        Disk { path: String },
+        Share { path: String },
+        S3 { path: String, zone: String },
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Named {
+        name: String,
+        #[serde(flatten)]
+        store: Store,
+    }
+    let path = || "p".to_owned();
+    for format in ALL {
+        for store in [
+            || Store::Share { path: "p".into() },
+            || Store::S3 { path: "p".into(), zone: "z".into() },
+        ] {
+            let mut stack = Stack { vars: Vec::new(), ..Stack::new(format) };
+            stack.system = json!(Field { value: Store::Disk { path: path() } });
+            stack.load::<Field<Store>>().change(|it| it.value = store()).unwrap();
+            assert_eq!(stack.load::<Field<Store>>().value, store());
+
+            stack.write("");
+            stack.system =
+                json!(Named { name: "theirs".into(), store: Store::Disk { path: path() } });
+            stack.load::<Named>().change(|it| it.store = store()).unwrap();
+            assert_eq!(stack.load::<Named>().store, store());
+            assert!(!stack.text().contains("theirs"), "{}", stack.text());
+        }
+    }
+}
+
+#[test]
+fn a_new_value_gets_its_comment() {
+    let stack = Stack::new(Eva);
+    let options = eva::Options::new().comments(Comments::new().with("port", "Where to listen."));
+    let layers = eva::Layers::new().options(options).text("a", "##\n<host> a\n<port> 1\n");
+    layers.file(&stack.file).load::<Db>().unwrap().change(|db| db.port = 2).unwrap();
+    assert!(stack.text().contains("Where to listen.\n<port> 2"), "{}", stack.text());
+}
+
+#[test]
+fn a_failed_reload_keeps_the_old_value() {
+    let stack = Stack::new(Eva);
+    let mut settings = stack.load::<Config>();
+    stack.write("##\n<workers> 5\n");
+    settings.reload().unwrap();
+    stack.write("##\n<workers> many\n");
+    assert_eq!(settings.reload().unwrap_err().file(), Some(&*stack.file));
+    assert_eq!((settings.workers, settings.origin("workers").unwrap().line()), (5, Some(2)));
+    assert!(settings.change(|config| config.db.port = 3).is_err());
+    assert_eq!(stack.text(), "##\n<workers> many\n");
+}
+
+#[test]
+fn without_a_file_there_is_nowhere_to_save() {
+    let mut settings = eva::Layers::new().set("value", "1").load::<Field<u8>>().unwrap();
+    assert!(settings.change(|it| it.value = 2).unwrap_err().message().contains("Layers::file"));
+}
