@@ -1,5 +1,6 @@
 //! Checks `Layers` with generated types. The property tests and a fuzz target both run this.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use arbitrary::Unstructured;
@@ -141,4 +142,42 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + std::fmt::Debug>(
         }
     }
     result.is_ok()
+}
+
+/// Loads the text before and after the first `~` in `bytes` as two layers, into types that need probes. That
+/// must not panic, and an error must name a layer unless it is about a missing field.
+pub fn any_texts(format: Format, bytes: &[u8]) {
+    #[derive(serde::Deserialize)]
+    #[allow(dead_code, reason = "only read")]
+    struct Open {
+        #[serde(default, alias = "b")]
+        a: BTreeMap<String, Option<Store>>,
+        #[serde(flatten)]
+        store: Option<Store>,
+        #[serde(flatten)]
+        rest: BTreeMap<String, serde_json::Value>,
+    }
+    #[derive(serde::Deserialize)]
+    #[serde(tag = "k")]
+    #[allow(dead_code, reason = "only read")]
+    enum Store {
+        A { x: Option<String> },
+        B { x: Option<u8>, y: Option<Box<Open>> },
+    }
+
+    let text = String::from_utf8_lossy(bytes);
+    let Some((lower, upper)) = text.split_once('~') else { return };
+    let result = in_format!(format, module => {
+        let layers = module::Layers::new().text("lower", &format.file(lower));
+        layers.text("upper", &format.file(upper)).load::<Open>()
+    });
+    match result {
+        Ok(settings) => drop(settings.origin("a.x")),
+        Err(error) => {
+            let needs_no_file = matches!(error.kind(), ErrorKind::MissingField | ErrorKind::Limit);
+            assert!(error.file().is_some() || needs_no_file, "{error}");
+            assert!(!error.message().contains("asked for twice"), "{error}");
+            assert!(!error.message().contains("to be read again"), "{error}");
+        }
+    }
 }

@@ -158,3 +158,55 @@ fn config_keeps_the_digits_of_a_number() {
         assert_eq!(read::<f64>(format, &write(json!(2.0))), 2.0);
     }
 }
+
+#[test]
+fn a_key_without_its_name_or_its_colon_is_an_error() {
+    assert_layer_error(Eva, "#headers#\nX-Env, prod\n", "`<X-Env> value`");
+    assert_layer_error(Dec, "[ dbs: map [ main [ url: \"u\" ] ] ]", "with the colon");
+    for read in layered::<Json>(Eva, "#log#\nSome words, for the reader.\n<keep> 4\n") {
+        assert_eq!(read.unwrap()["log"], json!({"keep": 4}));
+    }
+}
+
+#[test]
+fn a_setting_outside_any_profile_is_an_error() {
+    let read =
+        |text| Figment::from(eva::Format::string(text).nested()).select("debug").extract::<Json>();
+    for text in ["##\n<name> a\n#debug#\n<port> 2\n", "##\n<tags> a, b\n#debug#\n<port> 2\n"] {
+        let error = read(text).unwrap_err().to_string();
+        assert!(error.starts_with("2:") && error.contains("put it into a profile"), "{error}");
+    }
+    assert_eq!(
+        read("#default#\n<name> a\n#debug#\n<port> 2\n").unwrap(),
+        json!({"name": "a", "port": 2})
+    );
+}
+
+#[test]
+fn config_does_not_replace_the_letters_of_another_encoding() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("app.eva");
+    let read = |bytes: &[u8]| {
+        std::fs::write(&path, bytes).unwrap();
+        Config::builder().add_source(File::new(path.to_str().unwrap(), eva::Format)).build()
+    };
+    let error = read(b"##\n<name> M\xfcller\n").unwrap_err().to_string();
+    assert!(error.contains("2:9: this is not UTF-8 text"), "{error}");
+    assert_eq!(
+        read("##\n<name> \u{fffd}\n".as_bytes()).unwrap().get_string("name").unwrap(),
+        "\u{fffd}"
+    );
+}
+
+#[test]
+fn what_is_typed_under_the_mark_of_an_empty_list_is_told_how_to_write_it() {
+    assert_layer_error(Eva, "##\n<tags>\n<! rows>\na\nb\n", "`<tags> a, b`");
+    assert_layer_error(Eva, "##\n<hosts>\n<! rows>\nname, port\na, 80\n", "`<! header>`");
+    for (rows, expected) in
+        [("a,\nb,", json!([["a"], ["b"]])), ("\"a\", b\n1, 2", json!([["a", "b"], [1, 2]]))]
+    {
+        for read in layered::<Json>(Eva, &format!("##\n<v>\n<! rows>\n{rows}\n")) {
+            assert_eq!(read.unwrap()["v"], expected);
+        }
+    }
+}

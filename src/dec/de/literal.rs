@@ -195,6 +195,13 @@ impl<'de> Lexed<'_, 'de> {
             None if is_empty && self.reader.is_layer && self.is_empty_map(body)? => {
                 map::visit_body(self.reader, body, map::UNTYPED_MAP, visitor)
             }
+            // In a layer, `map [ main [ … ] ]` is a map whose key lacks its colon. Reading it as a
+            // variant would make `map` a key.
+            Some(MAP) if self.reader.is_layer && !is_keyed && !is_empty => {
+                Err(Error::new(ErrorKind::InvalidType, "this map has a value without a key")
+                    .help("write `key: value`, with the colon")
+                    .at(self.reader.parser.span()))
+            }
             None if !is_keyed => list::visit_body(self.reader, body, visitor),
             Some(kind)
                 if !(is_empty && kind == MAP)

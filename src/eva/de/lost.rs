@@ -81,9 +81,13 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
             Line::Eva(name) if !is_in_unit => return Err(in_no_unit(name.span)),
             Line::Eva(name) => {
                 is_in_eva = true;
-                if !(start.enter_eva(&name) || start.next_row()? || start.marks().layout.is_some())
-                {
-                    return Err(Error::new(ErrorKind::InvalidType, NO_ROWS).at(name.span));
+                let has_rows = start.enter_eva(&name) || start.next_row()?;
+                match start.marks().layout {
+                    None if !has_rows => {
+                        return Err(Error::new(ErrorKind::InvalidType, NO_ROWS).at(name.span));
+                    }
+                    Some(Layout::Rows) if has_rows => check_plain_rows(start, name.text)?,
+                    _ => {}
                 }
             }
             Line::Row if !is_in_eva => {
@@ -98,11 +102,58 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
                 if let Some(name) = assignment(text).filter(is_setting) {
                     return Err(in_no_eva(&start, name));
                 }
+                // `X-Env, prod` directly under `#headers#` is meant as a key and its value.
+                let key = text.split_once(',').map(|(key, _)| key.trim());
+                if let Some(key) = key.filter(|key| is_in_unit && !key.contains(BLANKS)) {
+                    return Err(in_no_eva(&start, key));
+                }
             }
             _ => {}
         }
     }
     Ok(())
+}
+
+/// Checks the rows under `<! rows>` in the eva `name` of a configuration layer. The parser is at the first.
+///
+/// The writer puts that mark on an empty list, and a person then types the items below it. Without a type,
+/// each row becomes a list. That is not what is meant for single values or for a table.
+#[cfg(any(feature = "figment", feature = "config"))]
+fn check_plain_rows(mut parser: Parser<'_>, name: &str) -> Result<()> {
+    use super::row::cells;
+    use crate::eva::parse::Cell;
+
+    let is_value = |cell: &Cell<'_>| {
+        let is_number = crate::core::number::is_json_number(&cell.text);
+        cell.bare && (is_number || matches!(&*cell.text, "true" | "false"))
+    };
+    let first_row = parser.cursor.line_span();
+    let starts_with_names = cells(&parser).all(|cell| cell.bare && !is_value(&cell));
+    let (mut has_comma, mut has_value) = (false, false);
+    while parser.in_row() {
+        has_value |= cells(&parser).any(|cell| is_value(&cell));
+        let mut ahead = parser.fork();
+        ahead.cell()?;
+        has_comma |= ahead.had_comma();
+        parser.skip_cells()?;
+        parser.next_row()?;
+    }
+    let (message, help) = match (has_comma, starts_with_names && has_value) {
+        (false, _) => (
+            "these rows may be single values or lists",
+            format!(
+                "write single values on one line, as in {}, or end each list with a comma",
+                quote(&format!("<{name}> a, b"))
+            ),
+        ),
+        (true, true) => (
+            "this row may be a table's header",
+            "write `<! header>` instead of `<! rows>` for a table, or quote this row's cells"
+                .to_owned(),
+        ),
+        (true, false) => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::InvalidType, message).help(help).at(first_row))
 }
 
 /// Returns an error if a row outside any eva sets one of `fields`, as `port = 80` does.

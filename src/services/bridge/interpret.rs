@@ -8,7 +8,7 @@ use crate::core::number::Plain;
 use crate::core::text::without_break;
 use crate::core::type_names::TypeName;
 use crate::services::retry::plan::Interpretation;
-use crate::speed::{DynSource, DynVisitor, Request, Visit};
+use crate::speed::{DynSource, DynVisitor, Request, Visit, skip};
 use crate::{Error, ErrorKind, Result};
 
 /// For figment, which passes a number only to a numeric type.
@@ -38,9 +38,48 @@ fn interpret(
         Some(Ambiguity::Stray(stray)) => Err(error(&stray.message).at(stray.span)),
         // The names in a file of settings are those of a struct's fields, so `db.port` is nested.
         Some(Ambiguity::Nesting) => Ok(AS_STRUCT),
+        // figment's `nested()` asks for a map of maps. EVA would read `<name> a` as a map with the key `a`.
+        None | Some(Ambiguity::OneCell | Ambiguity::Blank | Ambiguity::NotFinite)
+            if request != Request::Any && is_inferred_as_value(source) =>
+        {
+            Err(error("expected a group of settings, found a single setting")
+                .help("with `nested()`, put it into a profile, such as `default`"))
+        }
         None if request != Request::Any => Ok(AS_STRUCT),
         _ if converts_numbers && changes_as_number(source) => Ok(Interpretation::Trimmed),
         _ => Ok(Interpretation::Inferred),
+    }
+}
+
+/// Whether the inferred type of the value is a single value, or a list that is not empty.
+fn is_inferred_as_value(source: &mut dyn DynSource<'_>) -> bool {
+    let mut visitor = IsValue(false);
+    source.attempt(&mut |value| {
+        value.respond(Request::Any, &mut visitor).and(Err(Error::interrupted()))
+    });
+    visitor.0
+}
+
+struct IsValue(bool);
+
+impl serde::de::Expected for IsValue {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("any value")
+    }
+}
+
+impl<'de> DynVisitor<'de> for IsValue {
+    fn type_name(&self) -> TypeName {
+        TypeName::default()
+    }
+
+    fn visit(&mut self, visit: Visit<'_, 'de>) -> Result<()> {
+        self.0 = match visit {
+            Visit::List(items) => items.next(&mut |item| skip(item), false)?,
+            Visit::Entries(_) => false,
+            _ => true,
+        };
+        Ok(())
     }
 }
 

@@ -34,7 +34,7 @@ macro_rules! bridge_api {
         ///
         /// With `figment::providers::Format` in scope, `Format::file(path)` is a provider. For
         /// `config`, pass it to `config::File::new`. Both keep a file's values without their types:
-        /// see [Types](crate::manual::types).
+        /// see [Layers](crate::manual::layers#figment-and-config).
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         pub struct Format;
 
@@ -86,6 +86,14 @@ mod values {
 
     /// The settings of `text`, each with the `origin` that `config` names in its errors.
     pub fn parse(origin: Option<&String>, format: impl Format, text: &str) -> Parsed {
+        // config reads a file itself, and replaces the bytes that are not UTF-8 with U+FFFD.
+        if let Some(at) = text.find(char::REPLACEMENT_CHARACTER)
+            && let Some(Ok(bytes)) = origin.map(std::fs::read)
+            && str::from_utf8(&bytes).is_err()
+        {
+            let error = crate::Error::new(crate::ErrorKind::Encoding, "this is not UTF-8 text");
+            return Err(error.help("save the file as UTF-8").at(at..at).locate(text).into());
+        }
         let table: Map<String, Setting> = super::read(format, text, super::interpret::for_config)?;
         Ok(table.into_iter().map(|(key, setting)| (key, setting.into_value(origin))).collect())
     }

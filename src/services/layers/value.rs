@@ -32,7 +32,8 @@ enum Content {
     /// A list. Without a type, some formats cannot tell a map from that: DEC's `[]` is inferred as a list,
     /// and so are EVA's unmarked `key, value` rows.
     List {
-        may_be_entries: bool,
+        is_empty: bool,
+        is_ambiguous: bool,
     },
     Other,
 }
@@ -90,8 +91,8 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
                     Ok(())
                 }
                 Visit::List(items) => {
-                    let may_be_entries = is_ambiguous || !items.next(&mut |it| skip(it), false)?;
-                    content = Content::List { may_be_entries };
+                    let is_empty = !items.next(&mut |it| skip(it), false)?;
+                    content = Content::List { is_empty, is_ambiguous };
                     Err(Error::interrupted())
                 }
                 _ => Err(Error::interrupted()),
@@ -122,7 +123,9 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         for index in (0..self.parts.len()).rev() {
             let mut content = self.list(index, &access, wants_words)?;
             has_real_entries |= matches!(content, Content::Entries(..));
-            if let (Content::List { may_be_entries: true }, Request::Any) = (&content, request) {
+            if let (Content::List { is_empty, is_ambiguous }, Request::Any) = (&content, request)
+                && (*is_empty || (*is_ambiguous && has_real_entries))
+            {
                 let as_struct = self.access(Request::Record(Target::BUFFERED), visitor);
                 content = self.list(index, &as_struct, wants_words)?;
             }
