@@ -11,16 +11,27 @@
 //! Serde has no hook into its buffer. What we can observe is the *rejections*: each error that a
 //! `Deserialize` makes is built by our [`Error`] type, even if an untagged enum then drops it. So we
 //! can deserialize the type from a changed copy of the input, and learn from the errors that it
-//! makes. Such an experiment is a *probe*.
+//! makes. Such an experiment is a *replay*. It usually contains a *probe*: a made-up value that
+//! types reject, so that its rejection shows that the type has looked at that position.
 //!
-//! This is a last resort. The first attempt is an ordinary read, and its result is final unless the
-//! format has reported an ambiguity, or a type has rejected a value that could be interpreted in
-//! another way (see `core::de::notes`).
+//! This is a last resort. The first attempt is an ordinary read, and its result is final except in
+//! these cases (see `core::de::notes`):
+//!
+//! - A type has rejected a value that could be read in another way. Each way to read a value is an
+//!   *interpretation*, such as `90210` as a string.
+//! - The format has met an *ambiguity*: a value that the type might accept wrongly, such as the
+//!   header of a table taken for a row.
+//! - An error has come out of the buffer, and so has no position yet.
 //!
 //! # The steps
 //!
-//! 1. [`record`]: read the input with a recorder between the format and the type. This gives a
-//!    [`recording`] of the values that the type received.
+//! A retry starts with a *checking pass*. It reads the input again, and solves each
+//! [standalone value](#standalone-values) inside the root on the way. To *solve* a value is to find
+//! an interpretation of it that the type accepts. If the root itself then still needs solving,
+//! these steps follow:
+//!
+//! 1. [`record`]: read the input with a `RecordingSource` between the format and the type. This
+//!    gives a [`recording`] of the values that the type received.
 //! 2. [`probe`]: replay changed copies of the recording to the type, to find the value that it
 //!    rejects.
 //! 3. [`solve`]: ask the format for that value in one interpretation after another, until the type
@@ -35,13 +46,13 @@
 //! struct Server { host: String }                            <host> 90210
 //! ```
 //!
-//! `Config::deserialize` is called nine times. `PROBE` is a value that no file can hold, and that
-//! every type rejects as soon as it looks at it.
+//! `Config::deserialize` is called nine times. `PROBE` is a probe: a value that no file can hold,
+//! and that every type rejects as soon as it looks at it.
 //!
 //! | call | purpose | the type receives | what the type does |
 //! |---|---|---|---|
 //! | 1 | the ordinary read | `{host: 90210}` | rejects 90210: "expected a string" |
-//! | 2 | check whether a smaller part can be solved on its own | `{host: 90210}` | the same |
+//! | 2 | the checking pass, which finds no standalone value inside the root | `{host: 90210}` | the same |
 //! | 3 | record | `{host: 90210}` | the same |
 //! | 4 | does the type look at the root value at all? | `PROBE` | rejects it, so yes |
 //! | 5 | does it look at `host`? That entry holds the 90210 that was rejected | `{host: PROBE}` | rejects it: "expected a string" |
@@ -55,10 +66,13 @@
 //!
 //! # Standalone values
 //!
-//! A probe does not have to replay the whole input. When serde asks for a list item or a field
-//! without passing a seed, as `Vec<T>` and derived structs do, we can call that value's
-//! `Deserialize` as often as we like. We call such a value *standalone*, as we do the root. Each
-//! standalone value is recorded, probed and solved on its own. This makes the steps recursive:
+//! A replay does not have to cover the whole input. When serde asks for a list item or a field by
+//! its type, with `next_element::<T>()` or `next_value::<T>()` as `Vec<T>` and derived structs do,
+//! we can call `T::deserialize` as often as we like. We call such a value *standalone*, as we do
+//! the root. A value is not standalone if it goes into serde's buffer, or if it is read with a
+//! user's `DeserializeSeed`, which can be used only once.
+//!
+//! Each standalone value is recorded, probed and solved on its own. This makes the steps recursive:
 //! recording a value can start the solver for a standalone value inside it.
 //!
 //! # Why each value is decided separately
@@ -66,6 +80,13 @@
 //! It would be faster to decide once for a whole column of a table. But in `80, 443, 80800`, read as
 //! a list of `enum { Port(u16), Name(String) }`, the last value would then turn its neighbours into
 //! strings. Instead, `solve::harness` keeps the time for long lists linear.
+//!
+//! # Other terms
+//!
+//! - A `seed` in this module is the closure that deserializes the type from a source. Every value
+//!   has one, but only that of a standalone value can be called repeatedly.
+//! - A *real map* is a type such as `HashMap`, which keeps every key. A struct with a flattened
+//!   field also calls `deserialize_map`, but is not a real map.
 
 mod inspector;
 pub mod plan;
@@ -144,7 +165,8 @@ pub fn make_plan<'de>(
     }
     // This pass has solved the standalone values inside the root as it went. If that meant reading
     // some of them twice, their warnings may have been found twice or not at all. A final pass then
-    // finds each warning exactly once.
+    // finds each warning exactly once. That pass is not needed if this one has succeeded, nobody
+    // collects warnings about names, and no limit was hit.
     let is_complete = result.is_ok() && session.names().is_none() && !session.has_hit_limit();
     let has_read_once = session.is_first_pass();
     session.set_first_pass(false);

@@ -71,7 +71,8 @@ impl Session {
         self.names.as_deref()
     }
 
-    /// Remembers rows that may be a table with a header and go into serde's buffer, if they are the first.
+    /// Remembers rows that go into serde's buffer although they may be a table with a header. Only
+    /// the first such rows of the input are kept.
     pub fn note_ambiguous_rows(&self, span: &Span, advice: &'static str) {
         self.ambiguous_rows.borrow_mut().get_or_insert((span.clone(), advice));
     }
@@ -82,7 +83,7 @@ impl Session {
 
     /// Remembers that a pass has reached a value at which the solver ran out of its budget.
     ///
-    /// The final pass also passes the `error`. It is kept because a lenient type could swallow it,
+    /// Only the final pass supplies an `error`. It is kept because a lenient type could swallow it,
     /// and return a default for a value that may well be right.
     pub fn note_limit(&self, error: Option<Error>) {
         self.has_hit_limit.set(true);
@@ -99,8 +100,9 @@ impl Session {
         self.limit_error.take()
     }
 
-    /// Whether no value has been read twice so far. If that is still true at the end of the first
-    /// pass, its result and its warnings are final.
+    /// Whether the checking pass, which follows the ordinary read, is under way and has not read
+    /// any value twice. If that is still true at the end of that pass, its result and its warnings
+    /// are final.
     pub fn is_first_pass(&self) -> bool {
         self.is_first_pass.get()
     }

@@ -4,8 +4,8 @@
 //! `host`. The rest of a save looks entries up by name, so this step changes the [`Place`]'s `key`
 //! to `host` and keeps `addr` as its `alias`.
 //!
-//! Serde does not say which field an alias belongs to. `retry::Reader::field` finds out by passing
-//! the entry to the type twice: the "duplicate field" error names the field.
+//! Serde does not say which field an alias belongs to. `field_names::use_of_entry` finds out by
+//! passing the entry to the type twice: the "duplicate field" error names the field.
 
 use foldhash::{HashMap, HashSet};
 

@@ -28,7 +28,7 @@ pub enum ReadAs {
     /// It is a duplicate of the item at this index, and the list kept only one of them, as a set
     /// does.
     Repeat(usize),
-    /// The type has left it out.
+    /// The type dropped it while loading, as `VecSkipError` does.
     Skipped,
 }
 
@@ -68,7 +68,7 @@ fn align_by_values(
     places: &[Place],
     items: &[Value<'_>],
     (of_places, of_items): (Vec<u64>, Vec<u64>),
-    is_set: bool,
+    is_hash_set: bool,
 ) -> Option<Vec<ReadAs>> {
     let mut candidates = HashMap::<u64, Vec<usize>>::default();
     for (index, fingerprint) in of_places.iter().enumerate().rev() {
@@ -79,7 +79,7 @@ fn align_by_values(
     for (index, fingerprint) in of_items.iter().enumerate() {
         first_items.entry(*fingerprint).or_insert(index);
         let candidates = candidates.get_mut(fingerprint)?;
-        let at = best_candidate(candidates, places, items[index], is_set)?;
+        let at = best_candidate(candidates, places, items[index], is_hash_set)?;
         read[candidates[at]] = ReadAs::Item(index);
         candidates.remove(at);
     }
@@ -97,20 +97,20 @@ fn align_by_values(
 /// are in reverse file order.
 ///
 /// Different items can share a fingerprint if they differ only in a field that some items in the
-/// file leave out. The choice is then the first one that does not contradict `item`. A set has no
-/// first item, so there it is the one with the most fields written. A wrong choice is detected when
-/// the result is read back.
+/// file leave out. The choice is then the first one that does not contradict `item`. The items of a
+/// hash set come in arbitrary order, so there it is the one with the most fields written. A wrong
+/// choice is detected when the result is read back.
 fn best_candidate(
     candidates: &[usize],
     places: &[Place],
     item: Value<'_>,
-    is_set: bool,
+    is_hash_set: bool,
 ) -> Option<usize> {
     /// The most candidates that one item is compared with, so that the time stays linear.
     const MAX_COMPARISONS: usize = 64;
     let nearest = (0..candidates.len()).rev().take(MAX_COMPARISONS);
     let mut agreeing = nearest.filter(|at| agrees(&places[candidates[*at]], item));
-    let best = match is_set {
+    let best = match is_hash_set {
         true => agreeing.min_by_key(|at| std::cmp::Reverse(places[candidates[*at]].parts.len())),
         false => agreeing.next(),
     };

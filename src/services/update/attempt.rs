@@ -26,8 +26,8 @@ pub struct Attempt {
     /// Writes a changed list or table again as a whole, instead of editing it item by item.
     pub rewrites_lists: bool,
 
-    /// EVA: adds the comment `<! an empty cell is left out>` below the header of a table that may
-    /// have gained empty cells.
+    /// EVA: adds the mark `<! an empty cell is left out>` below the header of a table that may have
+    /// gained empty cells.
     pub eva_marks_sparse_tables: bool,
 
     /// DEC: writes a new `$items` field as an entry with that key, instead of as bare items.
@@ -36,8 +36,8 @@ pub struct Attempt {
     /// `Options::follow_declarations` would let the reference change along with it.
     pub dec_detaches_references: bool,
 
-    /// EPAR: gives a new file the metadata that says whether it is text or a word, even if the
-    /// files beside it were read with a known type.
+    /// EPAR: gives each file that is added to the archive the mark that says how to infer its type,
+    /// even if the files beside it were read with a known type and so need no mark.
     pub epar_marks_file_types: bool,
     /// EPAR: adds a header comment for each new directory, which says that it is a struct or map.
     /// Otherwise only empty directories get one.

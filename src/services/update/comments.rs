@@ -19,7 +19,8 @@ use crate::core::text::BLANKS;
 #[derive(Clone, Debug)]
 pub struct Comment {
     pub span: Span,
-    /// An offset inside the value that the comment is about, or that surrounds it.
+    /// An offset inside the value that the comment is about. For a [loose](Self::loose) comment it
+    /// is the comment's own offset, which lies in the value around it.
     pub at: usize,
     /// Whether the comment must stay with that value. If not, it only has to stay somewhere in the
     /// file for as long as the value does.
@@ -160,8 +161,8 @@ fn claim_for_parts<'p>(
 fn extent(place: &Place) -> Span {
     let spans = [&place.key_span, &place.span].into_iter().filter(|span| span.end > 0).cloned();
     let mut own = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
-    // The span of a YAML list or map covers only its first word, and that of a repeated DEC key
-    // only its first value. Extend it over all the parts.
+    // In EPAR's metadata, which is YAML, the span of a list or map covers only its first word. The
+    // span of a repeated DEC key covers only its first value. Extend it over all the parts.
     if let Some(first) = place.parts.first()
         && (own.contains(&first.span.start) || own.contains(&first.key_span.start))
     {

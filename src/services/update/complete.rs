@@ -20,23 +20,25 @@ use crate::services::value::{Id, Tree, Value};
 pub fn complete(loader: &dyn Loader, write: Write<'_>, text: &str) -> Result<String> {
     let full = loader.value(text)?;
     let place = loader.places(text, full.root(), Detail::Known)?;
-    let left_out = left_out_fields(full.root(), &place, false);
-    let left_out: HashSet<Id> =
-        left_out.iter().filter(|it| !it.is_left_out()).map(|it| it.id()).collect();
-    let redacted = redacted_fields(loader, write, full.root(), &left_out);
+    let absent = absent_fields(full.root(), &place, false);
+    // Of the fields that the file lacks, keep those that a writer would write: the ones that are
+    // neither `None` nor skipped.
+    let absent: HashSet<Id> =
+        absent.iter().filter(|it| !it.is_left_out()).map(|it| it.id()).collect();
+    let redacted = redacted_fields(loader, write, full.root(), &absent);
 
     // Remove these fields from the old value, so that the save adds them.
-    let old = Tree::of_pieces(&full.root().without(&left_out))?;
+    let old = Tree::of_pieces(&full.root().without(&absent))?;
     let mut new = Tree::of_pieces(&full.root().without(&redacted))?;
     new.is_completion = true;
     change(loader, text, (&old, &new), Default::default())
 }
 
-/// Returns the fields of `value` that the file leaves out at or below `place`. The fields inside
-/// such a field are not listed.
+/// Returns the fields of `value` that are absent from the file, at or below `place`. The fields
+/// inside such a field are not listed.
 ///
 /// The metadata of a file in an archive is searched only if `with_metadata` is set.
-pub fn left_out_fields<'a>(value: Value<'a>, place: &Place, with_metadata: bool) -> Vec<Value<'a>> {
+pub fn absent_fields<'a>(value: Value<'a>, place: &Place, with_metadata: bool) -> Vec<Value<'a>> {
     let mut found = Vec::new();
     gather(value, place, with_metadata, &mut found);
     found

@@ -94,8 +94,9 @@ impl Diff<'_, '_> {
             let is_same = old.map_or(new.is_left_out(), |old| old == new);
             let is_wanted = !new.is_left_out() || (new.is_none() && self.attempt.writes_nones);
             let is_moved = moved.contains(new.name());
-            // `sides` supplies an empty value for a field that is skipped on one side. The later
-            // attempts do without that, and so remove or rewrite the whole field.
+            // `sides` supplies an empty value for a field that `skip_serializing_if` leaves out of
+            // the old or the new value. The later attempts do without that, and so remove or
+            // rewrite the whole field.
             let sides = place.filter(|_| !self.attempt.rewrites_skipped_fields);
             let sides = sides.and_then(|place| at.plan.sides(place, old, new));
             let is_kept = match (place, sides.or(old.filter(|_| is_wanted).zip(Some(new)))) {

@@ -104,14 +104,14 @@ impl<'t> Edits<'t> {
     fn with(&self, mut changes: Vec<TextEdit>, span: Span) -> String {
         changes.sort_by_key(|TextEdit { span, priority, .. }| (span.start, span.end, *priority));
         let mut out = String::with_capacity(span.len());
-        let mut wants_gap = false;
-        let mut push = |piece: &str, is_gap: bool| {
-            if !piece.is_empty() && std::mem::take(&mut wants_gap) {
+        let mut wants_blank_line = false;
+        let mut push = |piece: &str, is_blank_line: bool| {
+            if !piece.is_empty() && std::mem::take(&mut wants_blank_line) {
                 let is_apart = piece.trim_start_matches(BLANKS).starts_with(['\n', '\r', ']']);
                 out.push_str(if is_apart { "" } else { self.line_break });
             }
             out.push_str(piece);
-            wants_gap |= is_gap;
+            wants_blank_line |= is_blank_line;
         };
         let mut done = span.start;
         for TextEdit { span: change, new, priority } in changes {
@@ -263,18 +263,19 @@ impl<'t> Edits<'t> {
     /// the separator, such as `,`, or is empty if only blanks separate cells.
     pub fn join_like(&self, model: &[Span], cells: &[impl AsRef<str>], separator: &str) -> String {
         let first = model.first().and_then(|first| self.column(first.start)).unwrap_or(0);
-        let gap =
+        let spacing =
             |index: usize| Some(&self.text[model.get(index - 1)?.end..model.get(index)?.start]);
         let is_padded = |index: usize| {
-            gap(index).is_some_and(|gap| gap.contains("  ")) || self.is_lined_up(model[index].start)
+            spacing(index).is_some_and(|spacing| spacing.contains("  "))
+                || self.is_lined_up(model[index].start)
         };
         let is_aligned = (1..model.len()).any(is_padded);
 
         let mut line = String::new();
         for (index, cell) in cells.iter().enumerate() {
             if index > 0 {
-                let own = gap(index.min(model.len().max(2) - 1))
-                    .filter(|gap| gap.trim_matches(BLANKS) == separator);
+                let own = spacing(index.min(model.len().max(2) - 1))
+                    .filter(|spacing| spacing.trim_matches(BLANKS) == separator);
                 let column = model
                     .get(index)
                     .and_then(|cell| self.column(cell.start))

@@ -44,7 +44,7 @@ impl<'a> KeyChanges<'a> {
         let mut renamed: Vec<_> = by_value.into_values().filter_map(only).collect();
         if new.is_ordered() {
             // If the order matters, an entry only counts as renamed if it has not also moved.
-            let (olds, news) = (gaps(old, new), gaps(new, old));
+            let (olds, news) = (preceding_keys(old, new), preceding_keys(new, old));
             renamed.retain(|(old, new)| olds.get(old.name()) == news.get(new.name()));
         }
         renamed.sort_by_key(|(old, _)| old.name());
@@ -77,7 +77,7 @@ impl<'a> KeyChanges<'a> {
 
 /// Returns, for each key of `map`, the nearest key before it that `other` also has. That describes
 /// its position in a way that can be compared between the two maps.
-fn gaps<'a>(map: Value<'a>, other: Value<'a>) -> HashMap<&'a str, Option<&'a str>> {
+fn preceding_keys<'a>(map: Value<'a>, other: Value<'a>) -> HashMap<&'a str, Option<&'a str>> {
     let others = other.by_name();
     let mut last = None;
     let with_last = |name: &'a str| {

@@ -142,8 +142,8 @@ impl Fields {
             ..at
         };
         match value.kind() {
-            // The variant is a field of its own, so `Local { name }` and `Remote { name }` share a
-            // name.
+            // The variant's name counts as one field, and is not part of the path of its data. So
+            // `host` is the same field in `Local { host }` and in `Remote { host }`.
             Kind::Variant(variant, _) => {
                 let variant = self.hasher.hash_one(variant);
                 see(Field { name: at.name, value: variant, kind: FieldKind::Other })

@@ -9,6 +9,9 @@
 //!   or a `${HOME}` that is expanded on loading.
 //!
 //! A save that worked from the value alone would lose all of these.
+//!
+//! The manual counts comments as hidden data too. In the code they are handled separately, in
+//! [`comments`](super::comments).
 
 use foldhash::HashMap;
 

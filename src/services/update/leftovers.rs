@@ -3,8 +3,9 @@
 //!
 //! These rules go by position. Indices shift when items are added or removed, so positions are
 //! measured against the items that are already paired and have not moved. Those divide both lists
-//! into *gaps*, and two items are at the same position if they are in the same gap. From
-//! `[a, b, c, d]` to `[a, X, c, Y, Z]`, one gap has `b` and `X`, and another has `d`, `Y` and `Z`.
+//! into *stretches*, and two items are at the same position if they are in the same stretch. From
+//! `[a, b, c, d]` to `[a, X, c, Y, Z]`, one stretch has `b` and `X`, and another has `d`, `Y` and
+//! `Z`.
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
@@ -25,12 +26,12 @@ struct Item {
     fields: Vec<Field>,
     /// Whether it is a single value, or has only one field.
     is_single: bool,
-    gap: usize,
+    stretch: usize,
 }
 
-/// The old and the new items of one gap.
+/// The old and the new items of one stretch.
 #[derive(Default)]
-struct Gap<'i> {
+struct Stretch<'i> {
     olds: Vec<&'i Item>,
     news: Vec<&'i Item>,
 }
@@ -41,7 +42,8 @@ pub struct Leftovers<'l, 'a> {
     key: Option<Field>,
     olds: Vec<Item>,
     news: Vec<Item>,
-    /// Whether any paired item has moved. If so, the gaps could also have been drawn differently.
+    /// Whether any paired item has moved. If so, the stretches could also have been drawn
+    /// differently.
     has_moves: bool,
 }
 
@@ -51,16 +53,16 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         let has_moves =
             pairing.from.iter().zip(&stays).any(|(from, stays)| from.is_some() && !stays);
         let unpaired =
-            |items: &[_], partners: &[Option<usize>], ends_gap: &dyn Fn(usize) -> bool| {
-                let (mut unpaired, mut gap) = (Vec::new(), 0);
+            |items: &[_], partners: &[Option<usize>], ends_stretch: &dyn Fn(usize) -> bool| {
+                let (mut unpaired, mut stretch) = (Vec::new(), 0);
                 for (index, partner) in partners.iter().enumerate() {
                     if partner.is_none() {
                         let mut fields = lists.fields.of(items[index]);
                         fields.retain(|field| key.is_none_or(|key| key.name != field.name));
                         let is_single = lists.fields.in_order(items[index]).len() <= 1;
-                        unpaired.push(Item { index, fields, is_single, gap });
-                    } else if lists.has_order && ends_gap(index) {
-                        gap += 1;
+                        unpaired.push(Item { index, fields, is_single, stretch });
+                    } else if lists.has_order && ends_stretch(index) {
+                        stretch += 1;
                     }
                 }
                 unpaired
@@ -80,51 +82,53 @@ impl<'l, 'a> Leftovers<'l, 'a> {
             return;
         }
         pairing.assumed.extend(self.olds.iter().map(|old| old.index));
-        let mut gaps = BTreeMap::<usize, Gap<'_>>::new();
-        self.olds.iter().for_each(|old| gaps.entry(old.gap).or_default().olds.push(old));
-        self.news.iter().for_each(|new| gaps.entry(new.gap).or_default().news.push(new));
-        gaps.retain(|_, gap| !gap.olds.is_empty() && !gap.news.is_empty());
+        let mut stretches = BTreeMap::<usize, Stretch<'_>>::new();
+        self.olds.iter().for_each(|old| stretches.entry(old.stretch).or_default().olds.push(old));
+        self.news.iter().for_each(|new| stretches.entry(new.stretch).or_default().news.push(new));
+        stretches.retain(|_, stretch| !stretch.olds.is_empty() && !stretch.news.is_empty());
 
         match self.key.map(|key| key.kind) {
-            Some(FieldKind::Text) => gaps.values().for_each(|gap| self.pair_renamed(gap, pairing)),
+            Some(FieldKind::Text) => {
+                stretches.values().for_each(|stretch| self.pair_renamed(stretch, pairing))
+            }
             Some(_) => {
-                for gap in gaps.values() {
-                    self.pair_renamed(gap, pairing);
-                    pair_as_ambiguous(gap, pairing);
+                for stretch in stretches.values() {
+                    self.pair_renamed(stretch, pairing);
+                    pair_as_ambiguous(stretch, pairing);
                 }
                 self.flag_renumbered(pairing);
             }
             None => {
-                for gap in gaps.values() {
-                    self.pair_in_place(gap, pairing);
-                    pair_as_ambiguous(gap, pairing);
+                for stretch in stretches.values() {
+                    self.pair_in_place(stretch, pairing);
+                    pair_as_ambiguous(stretch, pairing);
                 }
                 self.flag_closer_items(pairing);
             }
         }
     }
 
-    /// Returns whether `new` is unambiguously at the position of `old`. Both are in this `gap`.
-    fn is_clear_place(&self, gap: &Gap<'_>, old: &Item, new: &Item) -> bool {
+    /// Returns whether `new` is unambiguously at the position of `old`. Both are in this `stretch`.
+    fn is_clear_place(&self, stretch: &Stretch<'_>, old: &Item, new: &Item) -> bool {
         self.lists.has_order
-            && gap.olds.len() == gap.news.len()
+            && stretch.olds.len() == stretch.news.len()
             && (!self.has_moves || old.index == new.index)
     }
 
     /// Rule 3: pairs the items that are at the same position and differ only in their key.
-    fn pair_renamed(&self, gap: &Gap<'_>, pairing: &mut Pairing) {
-        for (old, new) in gap.olds.iter().zip(&gap.news) {
-            if old.fields == new.fields && self.is_clear_place(gap, old, new) {
+    fn pair_renamed(&self, stretch: &Stretch<'_>, pairing: &mut Pairing) {
+        for (old, new) in stretch.olds.iter().zip(&stretch.news) {
+            if old.fields == new.fields && self.is_clear_place(stretch, old, new) {
                 pairing.join(old.index, new.index);
                 pairing.renamed.push(old.index);
             }
         }
-        // If such items are in the same gap but not clearly at the same position, it may or may not
-        // be a rename.
+        // If such items are in the same stretch but not clearly at the same position, it may or may
+        // not be a rename.
         let hash = |item: &Item| self.lists.fields.hasher.hash_one(&item.fields);
-        let news = gap.news.iter().filter(|new| pairing.from[new.index].is_none());
+        let news = stretch.news.iter().filter(|new| pairing.from[new.index].is_none());
         let news: HashSet<u64> = news.map(|new| hash(new)).collect();
-        for old in &gap.olds {
+        for old in &stretch.olds {
             if pairing.to[old.index].is_none() && news.contains(&hash(old)) {
                 pairing.add_ambiguity(old.index);
             }
@@ -133,10 +137,10 @@ impl<'l, 'a> Leftovers<'l, 'a> {
 
     /// Rule 4: in a list without a key, pairs the items that are at the same position and share a
     /// value.
-    fn pair_in_place(&self, gap: &Gap<'_>, pairing: &mut Pairing) {
-        for (old, new) in gap.olds.iter().zip(&gap.news) {
+    fn pair_in_place(&self, stretch: &Stretch<'_>, pairing: &mut Pairing) {
+        for (old, new) in stretch.olds.iter().zip(&stretch.news) {
             let common = shared(&old.fields, &new.fields);
-            let is_clear = self.is_clear_place(gap, old, new);
+            let is_clear = self.is_clear_place(stretch, old, new);
             // Two scalars have no other field to share, so their position has to be enough.
             if common == 0 && !(is_clear && old.is_single && new.is_single) {
                 continue;
@@ -145,19 +149,19 @@ impl<'l, 'a> Leftovers<'l, 'a> {
             if is_clear {
                 continue;
             }
-            // The position is unclear, as in a gap that has grown or shrunk. The pair is ambiguous
-            // if another item of the gap matches at least as well.
-            if gap.olds.len() + gap.news.len() > MAX_COMPARISONS {
+            // The position is unclear, as in a stretch that has grown or shrunk. The pair is
+            // ambiguous if another item of the stretch matches at least as well.
+            if stretch.olds.len() + stretch.news.len() > MAX_COMPARISONS {
                 pairing.add_ambiguity(old.index);
                 continue;
             }
             let is_rival = |rival: &Item, own: &Item, partner: &Item| {
                 rival.index != own.index && shared(&rival.fields, &partner.fields) >= common
             };
-            for rival in gap.olds.iter().filter(|rival| is_rival(rival, old, new)) {
+            for rival in stretch.olds.iter().filter(|rival| is_rival(rival, old, new)) {
                 pairing.ambiguities.push(vec![Some(old.index), Some(rival.index)]);
             }
-            if gap.news.iter().any(|rival| is_rival(rival, new, old)) {
+            if stretch.news.iter().any(|rival| is_rival(rival, new, old)) {
                 pairing.add_ambiguity(old.index);
             }
         }
@@ -197,11 +201,11 @@ impl<'l, 'a> Leftovers<'l, 'a> {
 ///
 /// The items are recorded as ambiguous, but paired anyway. If nothing depends on the choice,
 /// editing in place changes the file least.
-fn pair_as_ambiguous(gap: &Gap<'_>, pairing: &mut Pairing) {
+fn pair_as_ambiguous(stretch: &Stretch<'_>, pairing: &mut Pairing) {
     let indices = |items: &[&Item], partners: &[Option<usize>]| -> Vec<usize> {
         items.iter().map(|item| item.index).filter(|index| partners[*index].is_none()).collect()
     };
-    let (olds, news) = (indices(&gap.olds, &pairing.to), indices(&gap.news, &pairing.from));
+    let (olds, news) = (indices(&stretch.olds, &pairing.to), indices(&stretch.news, &pairing.from));
     if !news.is_empty() {
         olds.iter().for_each(|old| pairing.add_ambiguity(*old));
     }

@@ -84,8 +84,16 @@
 //! | `patch` | `patch`, `patch_lists`, `patch_columns`, `conflict`, `required` |
 //! | `complete` | `complete`, `redaction` |
 //!
-//! Throughout, a *part* of a value is one of its direct children. It is an *item* in a list, and an
-//! *entry* in a struct or map.
+//! # Terms
+//!
+//! - A *part* of a value is one of its direct children. It is an *item* in a list, and an *entry*
+//!   in a struct or map. `Value::parts` returns all of them. `Value::entries` omits the fields that
+//!   a writer leaves out, and despite its name it works on lists too.
+//! - A *skipped item* was dropped while loading (`ReadAs::Skipped`). A *skipped field* is left out
+//!   by `skip_serializing_if` (`Value::is_skipped`). A value that the trace passes over is
+//!   *untraced*.
+//! - A *wrapper* (`Value::is_wrapper`) is one of this crate's own structs, such as `Described` or
+//!   `File`, which a format writes as a single value.
 
 mod aliases;
 mod alignment;

@@ -7,7 +7,7 @@
 use foldhash::HashSet;
 
 use super::change::change;
-use super::complete::left_out_fields;
+use super::complete::absent_fields;
 use super::patch::{Author, patch_text};
 use super::place::Detail;
 use super::redaction::redacted_fields;
@@ -98,10 +98,10 @@ pub fn patch_new(
 ) -> Result<String> {
     let text = patch_text(loader, write, required, values, Author::Program)?;
     let read = loader.value(&text)?;
-    let left_out =
-        left_out_fields(read.root(), &loader.places(&text, read.root(), Detail::Known)?, false);
-    let left_out: HashSet<Id> = left_out.into_iter().map(Value::id).collect();
-    let written = Tree::of_pieces(&read.root().without(&left_out))?;
+    let absent =
+        absent_fields(read.root(), &loader.places(&text, read.root(), Detail::Known)?, false);
+    let absent: HashSet<Id> = absent.into_iter().map(Value::id).collect();
+    let written = Tree::of_pieces(&read.root().without(&absent))?;
     if redacted_fields(loader, write, written.root(), &[written.root().id()].into_iter().collect())
         .is_empty()
     {

@@ -6,11 +6,14 @@
 //!
 //! 1. Equal items are the same item.
 //! 2. Items with the same key are the same item. The key is the first field, if that is a string or
-//!    a number that no two items share. Otherwise it is the first such string.
+//!    a number that every item has, that is unique within each list, and that does not look like
+//!    the tag of an enum. Otherwise it is the first of the other string fields that every item has
+//!    and that is unique within each list.
 //! 3. An item with a new key is a renamed item, if it is at that item's position and nothing else
 //!    in it has changed.
 //! 4. In a list without a key, an item is the old item at its position, if they share a value.
-//! 5. Any other item is a removal and an addition.
+//! 5. Any other item is a removal and an addition. But without a string key, an old and a new item
+//!    at the same position are paired, and recorded as ambiguous.
 //!
 //! From `[(ann, 1), (bob, 2)]` to `[(bob, 7), (ann, 1)]`, rule 1 pairs `ann` and rule 2 pairs
 //! `bob`.
@@ -258,8 +261,9 @@ impl Lists<'_, '_> {
         }
     }
 
-    /// Returns the field that rule 2 uses as the key, if there is one. It is taken from the first
-    /// old item.
+    /// Returns the field that rule 2 uses as the key, if there is one. The candidates are the
+    /// fields of the first old item. Only the name and the kind of the result matter, and not its
+    /// value.
     pub fn key(&self) -> Option<Field> {
         let fields = self.fields.in_order(*self.old.first()?);
         let distinct = |names: Vec<FieldName>| self.fields.distinct([self.old, self.new], names);

@@ -22,7 +22,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::attempt::Attempt;
 use super::change::change;
-use super::complete::left_out_fields;
+use super::complete::absent_fields;
 use super::conflict::{Conflict, Step};
 use super::entries::KeyChanges;
 use super::identities::Identities;
@@ -68,18 +68,18 @@ pub fn patch_text(
 ) -> Result<String> {
     let mut file = loader.value(text)?;
     let place = loader.places(text, file.root(), Detail::DiffersFrom(before.root()))?;
-    let left_out: Vec<Id> =
-        left_out_fields(file.root(), &place, true).iter().map(|it| it.id()).collect();
-    left_out.into_iter().for_each(|field| file.mark_as_default(field));
+    let absent: Vec<Id> =
+        absent_fields(file.root(), &place, true).iter().map(|it| it.id()).collect();
+    absent.into_iter().for_each(|field| file.mark_as_default(field));
 
-    let sides = Sides { before: before.root(), after: after.root(), file: file.root() };
+    let versions = Versions { before: before.root(), after: after.root(), file: file.root() };
     let blocks = loader.editor(text, Attempt::MINIMAL)?.blocks();
     let blocks = if author == Author::Person { &blocks[..] } else { &[] };
-    let columns = merge_columns(loader.options(), blocks, &place, sides)
+    let columns = merge_columns(loader.options(), blocks, &place, versions)
         .map_err(|error| error.locate(text))?;
     let merge = |omitted| {
         let mut merger = Merger::new(loader.options(), &columns, omitted);
-        match merger.merge(sides, author) {
+        match merger.merge(versions, author) {
             Ok(pieces) => Ok((Tree::of_pieces(&pieces)?, merger)),
             Err(conflict) => Err(conflict
                 .into_error(&loader.places(text, file.root(), Detail::Known)?)
@@ -103,7 +103,7 @@ pub fn patch_text(
 
 /// The three versions of one value.
 #[derive(Clone, Copy)]
-pub struct Sides<'a> {
+pub struct Versions<'a> {
     pub before: Value<'a>,
     pub after: Value<'a>,
     pub file: Value<'a>,
@@ -141,8 +141,12 @@ impl<'a> Merger<'a> {
     }
 
     /// Returns the file's value with the changes from `before` to `after` applied.
-    pub fn merge(&mut self, sides: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
-        let Sides { before, after, file } = sides;
+    pub fn merge(
+        &mut self,
+        versions: Versions<'a>,
+        author: Author,
+    ) -> Result<Pieces<'a>, Conflict> {
+        let Versions { before, after, file } = versions;
         let author = if file.is_default() { Author::Default } else { author };
         if let Some(column) = self.columns.get(&file.id()) {
             return Ok(Pieces::Replaced(file, column.root()));
@@ -156,24 +160,24 @@ impl<'a> Merger<'a> {
         if is_settled && author == Author::Person && are_identical(before, file) {
             return Ok(Pieces::Whole(after));
         }
-        let is_written = author == Author::Person;
+        let is_by_person = author == Author::Person;
         // One side has switched a tagged enum to another variant, and the other has edited the old
         // variant. Both look like structs, but merging their fields would mix two variants.
         let is_other_variant = before != after && before != file && after.has_other_fields(file);
         match [before, after, file].map(Value::kind) {
-            _ if is_written && is_other_variant => Err(Conflict::default()),
+            _ if is_by_person && is_other_variant => Err(Conflict::default()),
             [Kind::Record(_), Kind::Record(_), Kind::Record(_)]
-                if is_written || !file.is_wrapper() =>
+                if is_by_person || !file.is_wrapper() =>
             {
-                self.entries(sides, author)
+                self.entries(versions, author)
             }
             [Kind::Variant(a, _), Kind::Variant(b, _), Kind::Variant(c, _)]
-                if is_written && a == b && b == c =>
+                if is_by_person && a == b && b == c =>
             {
-                self.entries(sides, author)
+                self.entries(versions, author)
             }
-            [Kind::List, Kind::List, Kind::List] if is_written => self.items(sides),
-            _ if is_written && after != file => Err(Conflict::default()),
+            [Kind::List, Kind::List, Kind::List] if is_by_person => self.items(versions),
+            _ if is_by_person && after != file => Err(Conflict::default()),
             _ => {
                 self.to_write
                     .extend((author == Author::Default && after == file).then(|| file.id()));
@@ -183,33 +187,33 @@ impl<'a> Merger<'a> {
     }
 
     /// Like [`merge`](Self::merge), for an entry or item that may be missing from any version.
-    /// `sides` is `[before, after, file]`. A field that is `None` counts as missing.
+    /// `versions` is `[before, after, file]`. A field that is `None` counts as missing.
     pub fn part(
         &mut self,
-        sides: [Option<Value<'a>>; 3],
+        versions: [Option<Value<'a>>; 3],
         author: Author,
     ) -> Result<Option<Pieces<'a>>, Conflict> {
-        let [loaded, after, file] = sides;
+        let [loaded, after, file] = versions;
         // A list or map that `skip_serializing_if` leaves out is assumed to be empty.
-        let hides = |side: Option<Value<'_>>, other: Value<'_>| {
+        let hides = |version: Option<Value<'_>>, other: Value<'_>| {
             let is_collection =
                 other.is_list() || matches!(other.kind(), Kind::Record(RecordKind::Map));
-            side.is_some_and(Value::is_skipped) && is_collection && !other.is_some()
+            version.is_some_and(Value::is_skipped) && is_collection && !other.is_some()
         };
         let is_field = after.is_some_and(|after| after.is_field());
-        let is_unwritten = author != Author::Person || file.map_or(is_field, Value::is_default);
-        Ok(match sides.map(|side| side.filter(|value| !value.is_left_out())) {
+        let cannot_conflict = author != Author::Person || file.map_or(is_field, Value::is_default);
+        Ok(match versions.map(|version| version.filter(|value| !value.is_left_out())) {
             [Some(before), Some(after), Some(file)] => {
-                Some(self.merge(Sides { before, after, file }, author)?)
+                Some(self.merge(Versions { before, after, file }, author)?)
             }
             // The program has not changed it.
             [before, new, _] if before == new => file.map(Pieces::Whole),
             // The program has changed it, and there is no value of a person's to conflict with.
-            [Some(before), Some(after), None] if is_unwritten => {
+            [Some(before), Some(after), None] if cannot_conflict => {
                 self.unchanged.gather(before, after, 0);
                 Some(after.without(&self.omitted))
             }
-            [_, new, now] if is_unwritten => {
+            [_, new, now] if cannot_conflict => {
                 let is_default = author == Author::Default || now.is_some_and(Value::is_default);
                 self.to_write.extend(now.filter(|_| is_default && new == now).map(Value::id));
                 after.map(Pieces::Whole)
@@ -220,10 +224,11 @@ impl<'a> Merger<'a> {
             [Some(before), None, Some(now)] if now.matches(before) => after.map(Pieces::Whole),
             [None, _, None] => after.map(Pieces::Whole),
             [None, Some(after), Some(file)] if hides(loaded, after) => {
-                Some(self.merge(Sides { before: after.emptied(), after, file }, author)?)
+                Some(self.merge(Versions { before: after.emptied(), after, file }, author)?)
             }
             [Some(before), None, Some(file)] if hides(after, before) => {
-                let merged = self.merge(Sides { before, after: before.emptied(), file }, author)?;
+                let merged =
+                    self.merge(Versions { before, after: before.emptied(), file }, author)?;
                 let is_empty = matches!(&merged, Pieces::Parts(_, parts) if parts.is_empty());
                 if is_empty { after.map(Pieces::Whole) } else { Some(merged) }
             }
@@ -232,25 +237,27 @@ impl<'a> Merger<'a> {
     }
 
     /// Merges a struct, a map or the data of a variant, key by key.
-    fn entries(&mut self, all: Sides<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
-        let Sides { before, after, file } = all;
-        let sides = [before, after, file]
-            .map(|side| side.parts().map(|entry| (entry.name(), entry)).collect::<HashMap<_, _>>());
+    fn entries(&mut self, all: Versions<'a>, author: Author) -> Result<Pieces<'a>, Conflict> {
+        let Versions { before, after, file } = all;
+        let versions = [before, after, file].map(|version| {
+            version.parts().map(|entry| (entry.name(), entry)).collect::<HashMap<_, _>>()
+        });
         // Key by key, a rename looks like a removal and an addition. If the other side has also
         // renamed or removed the entry, both would agree on the removal, and the addition would
         // bring the entry back. So report a conflict.
-        let renames = [(after, &sides[2]), (file, &sides[1])];
-        for (side, others) in renames.into_iter().rev().filter(|_| author == Author::Person) {
-            for (old, new) in KeyChanges::of(before, side).renamed {
+        let renames = [(after, &versions[2]), (file, &versions[1])];
+        for (version, others) in renames.into_iter().rev().filter(|_| author == Author::Person) {
+            for (old, new) in KeyChanges::of(before, version).renamed {
                 if !others.contains_key(old.name()) && !others.contains_key(new.name()) {
                     return Err(Conflict::default().under(Step::Key(new.name().to_owned())));
                 }
             }
         }
         let mut parts = Vec::new();
-        for name in merged_order(all, &sides) {
+        for name in merged_order(all, &versions) {
             self.identities.enter_entry(name, file);
-            let merged = self.part(sides.each_ref().map(|side| side.get(name).copied()), author);
+            let merged =
+                self.part(versions.each_ref().map(|version| version.get(name).copied()), author);
             self.identities.leave();
             parts.extend(merged.map_err(|conflict| conflict.under(Step::Key(name.to_owned())))?);
         }
@@ -261,10 +268,10 @@ impl<'a> Merger<'a> {
 /// Returns the keys of the merged entries. They keep the file's order, unless the program has
 /// changed the order.
 fn merged_order<'a>(
-    all: Sides<'a>,
+    all: Versions<'a>,
     [in_before, in_after, in_file]: &[HashMap<&str, Value<'a>>; 3],
 ) -> Vec<&'a str> {
-    let names = |side: Value<'a>| side.parts().map(Value::name);
+    let names = |version: Value<'a>| version.parts().map(Value::name);
     let kept = names(all.before).filter(|name| in_after.contains_key(name));
     // If the program has inserted an entry before others, it chose that position on purpose.
     let has_appended = names(all.after).take(kept.clone().count()).eq(kept);

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::columns::{Block, Column, find_columns, identity_of_rows, rows};
 use super::identities::Identities;
-use super::patch::{Author, Merger, Sides};
+use super::patch::{Author, Merger, Versions};
 use super::place::{Form, Place};
 use crate::core::common::Common;
 use crate::core::ser::Shape;
@@ -21,7 +21,7 @@ pub fn merge_columns(
     options: &Common,
     blocks: &[Block<'_>],
     place: &Place,
-    all: Sides<'_>,
+    all: Versions<'_>,
 ) -> Result<HashMap<Id, Tree>> {
     let mut merged = HashMap::default();
     if blocks.is_empty() {
@@ -29,25 +29,25 @@ pub fn merge_columns(
     }
     let [befores, afters] = [all.before, all.after].map(|side| find_columns(place, all.file, side));
     for block in blocks {
-        let with_sides = |name: &&str| {
+        let with_versions = |name: &&str| {
             let column = befores.get(*name)?;
-            let sides =
-                Sides { before: column.new?, after: afters.get(*name)?.new?, file: column.old };
-            let is_flat = [sides.before, sides.after, sides.file]
+            let versions =
+                Versions { before: column.new?, after: afters.get(*name)?.new?, file: column.old };
+            let is_flat = [versions.before, versions.after, versions.file]
                 .iter()
                 .all(|it| !it.parts().any(Value::is_list));
-            is_flat.then_some((column, sides))
+            is_flat.then_some((column, versions))
         };
-        let columns: Vec<(&Column<'_>, Sides<'_>)> =
-            block.names.iter().filter_map(with_sides).collect();
-        let sides = || columns.iter().map(|(_, sides)| sides);
+        let columns: Vec<(&Column<'_>, Versions<'_>)> =
+            block.names.iter().filter_map(with_versions).collect();
+        let versions = || columns.iter().map(|(_, versions)| versions);
         if columns.len() > 1
-            && sides().any(|it| it.before != it.after)
-            && sides().any(|it| it.before != it.file)
+            && versions().any(|it| it.before != it.after)
+            && versions().any(|it| it.before != it.file)
         {
             let lists = merge_rows(options, block, &columns)
                 .map_err(|error| columns[0].0.in_path(error))?;
-            merged.extend(sides().map(|it| it.file.id()).zip(lists));
+            merged.extend(versions().map(|it| it.file.id()).zip(lists));
         }
     }
     Ok(merged)
@@ -57,10 +57,11 @@ pub fn merge_columns(
 fn merge_rows<'a>(
     options: &'a Common,
     block: &Block<'_>,
-    columns: &[(&Column<'a>, Sides<'a>)],
+    columns: &[(&Column<'a>, Versions<'a>)],
 ) -> Result<Vec<Tree>> {
-    let side =
-        |pick: fn(&Sides<'a>) -> Value<'a>| rows(columns.iter().map(|(_, sides)| pick(sides)));
+    let side = |pick: fn(&Versions<'a>) -> Value<'a>| {
+        rows(columns.iter().map(|(_, versions)| pick(versions)))
+    };
     let (before, after, file) = (side(|it| it.before)?, side(|it| it.after)?, side(|it| it.file)?);
     let identity =
         identity_of_rows(&mut Identities::new(&options.lists), columns.iter().map(|it| it.0));
@@ -68,23 +69,23 @@ fn merge_rows<'a>(
         lists: identity.map(|it| (String::new(), it)).into_iter().collect(),
         ..options.clone()
     };
-    let (sides, none) = (
-        Sides { before: before.root(), after: after.root(), file: file.root() },
+    let (versions, none) = (
+        Versions { before: before.root(), after: after.root(), file: file.root() },
         HashMap::default(),
     );
     let start = block.span.start..block.span.start;
     let merged = Merger::new(&of_rows, &none, Default::default())
-        .merge(sides, Author::Person)
+        .merge(versions, Author::Person)
         .map_err(|conflict| {
-            let rows = block.rows.iter().map(|at| Place { span: *at..*at, ..Place::default() });
-            conflict.into_error(&Place::new("", 0..0, start.clone(), Form::List, rows.collect()))
-        })?;
+        let rows = block.rows.iter().map(|at| Place { span: *at..*at, ..Place::default() });
+        conflict.into_error(&Place::new("", 0..0, start.clone(), Form::List, rows.collect()))
+    })?;
     let merged = Tree::of_pieces(&merged)?;
 
     // `rows` padded the shorter columns with `()`. DDF allows such padding only at the end of a
     // column.
     let has_ended = |cell: &Value<'_>| matches!(cell.kind(), Kind::Null(Shape::Unit));
-    let column = |(index, (_, sides)): (usize, &(_, Sides<'_>))| {
+    let column = |(index, (_, versions)): (usize, &(_, Versions<'_>))| {
         let mut cells = merged.root().parts().filter_map(|row| row.parts().nth(index));
         let own = cells.by_ref().take_while(|cell| !has_ended(cell)).map(Pieces::Whole).collect();
         if !cells.all(|cell| has_ended(&cell)) {
@@ -94,7 +95,7 @@ fn merge_rows<'a>(
                 .help("load the file again")
                 .at(start.clone()));
         }
-        Tree::of_pieces(&Pieces::Parts(sides.file, own))
+        Tree::of_pieces(&Pieces::Parts(versions.file, own))
     };
     columns.iter().enumerate().map(column).collect()
 }

@@ -19,7 +19,7 @@ use foldhash::{HashMap, HashSet};
 use super::conflict::{Cause, Conflict, Step};
 use super::fields::{FieldKind, Fields, field_at};
 use super::pairing::{Lists, Pairing, pair};
-use super::patch::{Author, Merger, Sides};
+use super::patch::{Author, Merger, Versions};
 use crate::core::common::Identity;
 use crate::services::value::{Kind, Pieces, Value};
 
@@ -105,9 +105,10 @@ impl<'a> Side<'a> {
 impl<'a> Merger<'a> {
     /// Merges three versions of a list, and records in `pairings` which item in the file each
     /// merged item is.
-    pub fn items(&mut self, sides: Sides<'a>) -> Result<Pieces<'a>, Conflict> {
-        let Sides { before, after, file } = sides;
-        let identity = self.identities.current().or(is_tuple(sides).then_some(&Identity::Position));
+    pub fn items(&mut self, versions: Versions<'a>) -> Result<Pieces<'a>, Conflict> {
+        let Versions { before, after, file } = versions;
+        let identity =
+            self.identities.current().or(is_tuple(versions).then_some(&Identity::Position));
         let side = |list: Value<'a>| match pair(before, list, identity) {
             Ok(pairing) => Ok(Side { items: list.parts().collect(), pairing }),
             Err(error) => Err(Conflict::from(Cause::Unpaired(error))),
@@ -172,7 +173,7 @@ impl<'a> Merger<'a> {
 
 /// Returns whether these are tuples, whose parts are matched by position. An array of structs is
 /// treated as a list.
-fn is_tuple(Sides { before, after, file }: Sides<'_>) -> bool {
+fn is_tuple(Versions { before, after, file }: Versions<'_>) -> bool {
     let has_length_of_file = |list: Value<'_>| list.parts().count() == file.parts().count();
     let has_structs =
         file.parts().all(|it| matches!(it.kind(), Kind::Record(_) | Kind::Variant(..)));

@@ -32,7 +32,8 @@ pub struct Place {
 /// What a value was read as.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Form {
-    /// An unchanged item or struct, which the trace skipped to save time. Only its span is known.
+    /// An unchanged item or struct, which the trace passed over to save time. Only its span is
+    /// known.
     #[default]
     Untraced,
     /// An entry that the type ignores, such as an unknown field.

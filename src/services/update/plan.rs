@@ -43,7 +43,7 @@ pub struct ListPlan {
 pub struct Item<'a> {
     /// The index that the item had in the file, or `None` if it is new.
     pub from: Option<usize>,
-    /// Its old and its new value. An item that the type has skipped has neither.
+    /// Its old and its new value. An item that the type dropped while loading has neither.
     pub old: Option<Value<'a>>,
     pub new: Option<Value<'a>>,
     /// The index of `new` in its list.
@@ -60,17 +60,18 @@ impl Plan {
     /// Returns the old and the new value to compare for the entry at `place`, or `None` if the
     /// entry is removed or cannot be edited in place.
     ///
-    /// `skip_serializing_if` can hide one of the two values while the file still has the struct
-    /// with unknown fields, or the table with unknown columns. The hidden value is then represented
-    /// by an empty value of the same kind as the other one.
+    /// If `skip_serializing_if` leaves the field out of the old or the new value, the file may
+    /// still have it, with unknown fields or columns inside. The value that is missing is then
+    /// represented by an empty value of the same kind as the other one.
     pub fn sides<'a>(
         &self,
         place: &Place,
         old: Option<Value<'a>>,
         new: Value<'a>,
     ) -> Option<(Value<'a>, Value<'a>)> {
-        // A type can skip items only by buffering them, which reads them as their inferred types.
-        // Otherwise a list with items in the file was not empty.
+        // If the old list was not serialized, we want to treat it as empty. When the file has
+        // items, that can be right only if the type dropped them all, as `VecSkipError` does. Such
+        // a type has to buffer its items, so it reads them untyped.
         let may_be_empty = || place.parts.iter().all(|item| item.is_untyped);
         match (old.filter(|old| !old.is_skipped()), &place.form) {
             (Some(old), _) if self.emptied.contains(&old.id()) => Some((old, old.emptied())),
@@ -137,8 +138,8 @@ impl ListPlan {
         };
         let mut items: Vec<Item<'a>> =
             news.iter().zip(&self.pairing.from).enumerate().map(item).collect();
-        // If the type chooses the order, as a set does, keep the file's order and put new items
-        // last.
+        // If the type chooses the order, as a hash set or a sorted collection does, keep the file's
+        // order and put new items last.
         if new.is_set() || !in_text.is_sorted() {
             items.sort_by_key(|item| item.from.unwrap_or(usize::MAX));
         }

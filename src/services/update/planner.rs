@@ -27,7 +27,8 @@ use crate::core::error::hint::quote;
 use crate::services::value::{Id, Tree, Value};
 use crate::{Error, Result};
 
-/// Walks the old and the new value, and fills in `plan`. `columns` has the method for DDF tables.
+/// Walks the old and the new value, and fills in `plan`. `Planner::block`, for DDF tables, is in
+/// `columns.rs`.
 pub struct Planner<'a> {
     pub text: &'a str,
     pub owners: Owners<'a>,

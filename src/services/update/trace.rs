@@ -2,7 +2,7 @@
 //!
 //! The file cannot simply be parsed into a tree, because its structure depends on the type. In EVA,
 //! the same rows can be a table, a matrix or a map. So the user's type does the reading, and this
-//! file puts a wrapper around each source, visitor, list and map that the type gets. The wrappers
+//! file puts an adapter around each source, visitor, list and map that the type gets. The adapters
 //! forward every call, and build a tree of [`Place`]s on the side. The deserialized value is
 //! dropped.
 //!

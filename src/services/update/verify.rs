@@ -6,7 +6,8 @@
 //! belonged to a part that still exists must be found in that same part.
 //!
 //! For example, if two rows swap positions but the comments above them do not, the result reads
-//! back correctly and fails here. Every result goes through this check, whichever editor made it.
+//! back correctly and fails here. The check is the same for every editor. It is skipped only if the
+//! old file has no comments and no hidden data.
 
 use std::ptr;
 
@@ -174,9 +175,10 @@ impl<'a> Walk<'a> {
         let mut inner = Vec::new();
         place.parts.iter().for_each(|part| self.old_owners.gather(part, &mut inner));
         self.loose.extend(inner);
-        // A new scalar is meant to replace the old text, whatever that was. So is a new struct, if
-        // the old one was parsed from a string. But adding an item to an empty list is not meant to
-        // replace text that the type failed to read, as happens with `DefaultOnError`.
+        // A new scalar overwrites the old text on purpose, whatever that text was. The same goes
+        // for a new struct, if the old one was parsed from a string. But adding an item to an empty
+        // list is not meant to replace text that the type failed to read, as happens with
+        // `DefaultOnError`.
         let are_containers = old.scalar().is_none() && (new.is_list() || new.is_record());
         let is_overwritten =
             old != new && !(are_containers && (!place.is_single() || old.parts().next().is_none()));

@@ -1,8 +1,9 @@
 //! What can be learned from a type's `expecting` text, such as "a string".
 //!
-//! A type can say anything there. So the solver uses the text only to propose an interpretation, which
-//! the type must then really accept, or to choose between error messages.
-//! `derive-tests/tests/serde_words.rs` checks that serde still uses the texts listed here.
+//! A type can say anything there. So the solver relies only on the texts that serde's and this
+//! crate's own types use. It uses them to propose interpretations, to rule some out without a
+//! probe, and to choose between error messages. `derive-tests/tests/serde_words.rs` checks that
+//! serde still uses the texts listed here.
 
 use super::Baseline;
 use crate::core::de::Target;

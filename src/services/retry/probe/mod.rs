@@ -6,6 +6,13 @@
 //! gets past it. [`kinds`] finds out whether the type is a struct, a map, a list or an enum, and
 //! [`expected`] reads the `expecting` texts in its rejections.
 //!
+//! # Reaching a value and getting past it
+//!
+//! The type *reaches* a value, or looks at it, if a probe in the position of that value is
+//! rejected. It *gets past* the value if it then reaches a probe that is placed after the value, or
+//! returns `Ok`. The names `passed` and `passed_probe` refer to this, and not to a pass over the
+//! input.
+//!
 //! # Counting rejections
 //!
 //! The only clock we have is the number of rejections made so far. "The type reaches the value after 2"
@@ -25,5 +32,6 @@ pub use self::prober::{Prober, Stop, Stoppable};
 pub use self::probes::{Baseline, Probes, Trial};
 pub use self::replay::{replay, visit_numbered_probe};
 
-/// A key that no field has. A map accepts it and a struct does not, which tells the two apart.
+/// A key that no field has. A real map looks at the value of this key, while a struct skips or
+/// rejects the entry, which tells the two apart.
 pub const INVENTED_KEY: &str = "\u{0}";

@@ -18,8 +18,9 @@ pub struct Baseline {
     passed_probe: Option<usize>,
     /// What the type says that it expects there: one text for each variant of an untagged enum.
     pub expected: Vec<String>,
-    /// How much of the value's path leads to the position after which a second probe goes, to show
-    /// that the type has got past the value. Zero means that only the end of the call can show that.
+    /// A second probe shows that the type has got past the value. It goes after the node at
+    /// `path[..followed_depth]`, which is the value itself or one of its ancestors. With zero there
+    /// is no second probe, and only the end of the call can show that.
     followed_depth: usize,
 }
 
@@ -32,7 +33,9 @@ impl Baseline {
     }
 }
 
-/// How the type treats one interpretation of a value.
+/// What one replay of a value has shown: whether and when the type got past it, and what it
+/// rejected on the way. Only a comparison with the [`Baseline`] says whether the value was
+/// accepted.
 #[derive(Default)]
 pub struct Trial {
     /// After how many rejections the type got past the value, if it did.

@@ -22,8 +22,9 @@ enum FirstTry {
     CannotRewind,
     /// The value has an error that no other interpretation can fix. The source has been rewound.
     Failed,
-    /// The same during the first pass, where the error is returned at once. Reading the value a
-    /// second time, only to fail again, would take exponential time in nested structs.
+    /// Like `Failed`, but while the checking pass has not read any value twice (see
+    /// `Session::is_first_pass`). The error is then returned at once. Reading the value a second
+    /// time, only to fail again, would take exponential time in nested structs.
     FailedFinally(Error),
     /// The value needs the solver. The source has been rewound.
     NeedsSolving,

@@ -8,8 +8,8 @@
 //! ```
 //!
 //! They are inferred as two lists, and a struct accepts a list as its fields by position. The result
-//! would be a user called `name`, without any error. So the recorder withholds such a value, and this
-//! file probes the type with made-up values to find out what it wants.
+//! would be a user called `name`, without any error. So the `RecordingSource` withholds such a
+//! value, and this file probes the type with made-up values to find out what it wants.
 
 use super::value::{Retry, first_better, interpret_as, judge};
 use super::verdict::Verdict;
@@ -38,7 +38,8 @@ pub fn resolve(solver: &mut Solver<'_, '_>, baseline: &Baseline) -> Stoppable<Op
         Some(Ambiguity::MayBeEntries) => resolve_rows(solver, &keys, None, baseline),
         Some(Ambiguity::Nesting) => resolve_nesting(solver, &keys, baseline),
         Some(Ambiguity::Blank) => resolve_blank(solver, baseline),
-        // These ambiguities do not withhold a value. That leaves one other cause.
+        // These ambiguities never withhold a value. So it was withheld for being a number of more
+        // than 64 bits, which serde's buffer cannot store.
         Some(
             Ambiguity::Stray(_)
             | Ambiguity::OneCell
@@ -95,7 +96,7 @@ fn resolve_rows(
     }
     match (by_key, names, as_list) {
         (None, Some(span), _) => read_without_fields(solver, span, baseline).map(Some),
-        // Only a real map accepts no list.
+        // The type accepts no list here. A struct would, so this is a real map.
         (.., None) => read_as_entries(solver, Target::MAP, baseline),
         _ => read_as_entries(solver, Target::BUFFERED, baseline),
     }

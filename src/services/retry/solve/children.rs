@@ -2,7 +2,7 @@
 //!
 //! A rejection such as "expected a string, found 90210" does not say where the value is. So we first look
 //! for children that contain a 90210. A rejection in a type's own words may name no value at all, and
-//! then every child that could be interpreted differently is a candidate.
+//! then every child that could be interpreted differently is a suspect.
 
 use foldhash::HashSet;
 
@@ -20,9 +20,9 @@ use crate::services::retry::recording::{Node, Requested, Shape, number_of_probe}
 struct Progress {
     /// How the type treats the value with the children solved so far.
     trial: Trial,
-    /// The children that have been solved in place.
+    /// The children that have been solved in place, by replaying the whole recording.
     solved: HashSet<usize>,
-    /// The children that have been solved in a harness.
+    /// The children that have been solved in a [`harness`], which is a cut-down recording.
     solved_in_harness: HashSet<usize>,
     /// The index at which to continue the search. Most types read the children in the file's order.
     next: usize,
@@ -34,7 +34,7 @@ struct Progress {
 }
 
 /// A child that the type looks at, and that is to be solved next.
-struct Candidate {
+struct Suspect {
     index: usize,
     baseline: Baseline,
 }
@@ -123,7 +123,7 @@ pub fn solve_children(
     retry: Retry,
 ) -> Stoppable<Verdict> {
     let mut progress = Progress { trial: solver.trial(baseline)?, ..Progress::default() };
-    while let Some(child) = next_candidate(solver, &mut progress, baseline)? {
+    while let Some(child) = next_suspect(solver, &mut progress, baseline)? {
         let verdict =
             solver.in_child(child.index, |solver| solve_child(solver, &child.baseline, retry))?;
         if !note_verdict(solver, &mut progress, &child, verdict, baseline)? {
@@ -137,7 +137,7 @@ pub fn solve_children(
 fn note_verdict(
     solver: &mut Solver<'_, '_>,
     progress: &mut Progress,
-    child: &Candidate,
+    child: &Suspect,
     verdict: Verdict,
     baseline: &Baseline,
 ) -> Stoppable<bool> {
@@ -196,11 +196,11 @@ pub fn solve_child(
 }
 
 /// The next child to solve. It is boxed to keep the stack frames of the recursion small.
-fn next_candidate(
+fn next_suspect(
     solver: &mut Solver<'_, '_>,
     progress: &mut Progress,
     baseline: &Baseline,
-) -> Stoppable<Option<Box<Candidate>>> {
+) -> Stoppable<Option<Box<Suspect>>> {
     if solver.node().container().is_none() {
         return Ok(None);
     }
@@ -219,15 +219,15 @@ fn next_candidate(
 fn first_reached(
     solver: &mut Solver<'_, '_>,
     indices: &[usize],
-) -> Stoppable<Option<Box<Candidate>>> {
+) -> Stoppable<Option<Box<Suspect>>> {
     // It is usually the very first, so try that before a search.
     let Some((&index, others)) = indices.split_first() else { return Ok(None) };
     if let Some(baseline) = solver.in_child(index, Solver::baseline)? {
-        return Ok(Some(Box::new(Candidate { index, baseline })));
+        return Ok(Some(Box::new(Suspect { index, baseline })));
     }
     let Some(index) = solver.probes().first_reached(others)? else { return Ok(None) };
     let baseline = solver.in_child(index, Solver::baseline)?;
-    Ok(baseline.map(|baseline| Box::new(Candidate { index, baseline })))
+    Ok(baseline.map(|baseline| Box::new(Suspect { index, baseline })))
 }
 
 /// If the struct reports a missing field whose entry was left out for being empty, puts that entry back.

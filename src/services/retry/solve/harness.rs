@@ -42,7 +42,8 @@ const FIRST_ENTRY: usize = 2;
 /// A small recording that leads the type to one child of a container.
 pub(super) struct Harness<'de> {
     pub recording: Node<'de>,
-    /// The path of the container in `recording`.
+    /// The path in `recording` of the container whose children are solved. In the harness for a
+    /// branch, it is the path of the placeholder for that branch.
     pub path: Vec<usize>,
     /// The indices of the children that stay in the harness, because the type needs them on its way.
     pub kept: Vec<usize>,

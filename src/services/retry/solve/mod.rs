@@ -5,7 +5,9 @@
 //!
 //! - [`value`] solves one value. It keeps the inferred type if the type accepts that, and otherwise tries
 //!   the other interpretations in a fixed order. Start reading there.
-//! - [`children`] finds the children of a list or map that the rejections are about, and solves each.
+//! - [`verdict`] has the result of trying one interpretation.
+//! - [`children`] finds the children of a list or map that the rejections are about, and solves
+//!   each.
 //! - [`ambiguity`] resolves the values that the format has reported as ambiguous.
 //! - [`untagged`] decides between the variants of an untagged enum.
 //! - [`failure`] plans the error for a value that has no acceptable interpretation.

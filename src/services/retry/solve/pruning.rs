@@ -92,8 +92,9 @@ fn prune_items<'de>(
     Ok((kept, new_index))
 }
 
-/// Whether all items of the list at `path` have one type. That is so if the type accepts as many copies of
-/// the first item as the list has items, and then asks for another.
+/// Whether all items of the list at `path` have one type. That is so if the type accepts as many
+/// copies of the first item as the list has items (at most [`LONGER_THAN_A_TUPLE`]), and then asks
+/// for another.
 pub fn is_collection(solver: &mut Solver<'_, '_>, path: &[usize]) -> Stoppable<bool> {
     if solver.plan_at(path).is_collection {
         return Ok(true);

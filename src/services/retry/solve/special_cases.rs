@@ -16,9 +16,10 @@ use crate::speed::Request;
 
 /// DEC: `square [ width: 1 ]` for `enum Shape { Square { width: u32 } }`, renamed to lower case.
 ///
-/// In a file that names its structs, this is inferred as the map `{width: 1}`. An enum takes a map with
-/// one entry for a variant, so it would look for a variant called `width`. If it rejects that, the map's
-/// type `square` is tried as the variant. This has to happen before the solver looks for the mistake in
+/// DEC writes a struct's name before its brackets. In a file that has such names, `square` looks
+/// like one, so this is inferred as the map `{width: 1}`. An enum takes a map with one entry for a
+/// variant, so it would look for a variant called `width`. If it rejects that, the map's type
+/// `square` is tried as the variant. This has to happen before the solver looks for the mistake in
 /// the entry.
 pub fn dec_type_as_variant(
     solver: &mut Solver<'_, '_>,
@@ -37,9 +38,10 @@ pub fn dec_type_as_variant(
 
 /// DEC: `v: [ 1 2 ]` for a `Vec<Vec<u8>>`.
 ///
-/// A key that appears once can be a list with one item, so this means `[[1, 2]]`. Requesting a list
-/// produces the same values as the inferred type did, `[1, 2]`, and the solver would skip that candidate.
-/// But after that request, the format lets the first item ask for the whole brackets.
+/// In DEC, repeating a key makes a list, so a key that appears once can be a list with one item.
+/// This therefore means `[[1, 2]]`. Requesting a list produces the same values as the inferred type
+/// did, `[1, 2]`, and the solver would skip that candidate. But after that request, the format lets
+/// the first item ask for the whole brackets.
 ///
 /// Returns whether the first item of the current list is rejected as it is, and accepted as a container.
 pub fn read_list_as_only_item(solver: &mut Solver<'_, '_>) -> Stoppable<bool> {

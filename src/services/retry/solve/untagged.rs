@@ -16,9 +16,9 @@ use crate::services::retry::recording::Shape;
 
 /// Settles which variant the current value is, given a `verdict` with contested children.
 ///
-/// So far, each child has been solved on its own, for the first variant that accepts it. But that variant
-/// may fail at another child. The variant that really wins may then ignore the child, or want it with its
-/// inferred type.
+/// So far, each child has been solved without regard to its siblings, for the first variant that
+/// accepts it. But that variant may fail at another child. The variant that really wins may then
+/// ignore the child, or want it with its inferred type.
 pub fn choose_variant(
     solver: &mut Solver<'_, '_>,
     baseline: &Baseline,

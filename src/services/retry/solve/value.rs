@@ -110,8 +110,8 @@ fn candidates(
     if has_one_type && expected::as_bytes(baseline).is_some() {
         return all;
     }
-    // The EVA row `80` is inferred as a list with one item. As a single value, it should be a number
-    // rather than a string, as that item is.
+    // The EVA row `80` is inferred as the list `[80]`. Read as a single value, it should still be a
+    // number, so try that before a string.
     let mut first = node;
     while let (Shape::List(_), [inner, ..]) = (&first.shape, first.children()) {
         first = inner;

@@ -5,7 +5,8 @@ use crate::core::error::{Reason, Rejection};
 use crate::services::retry::plan::Plan;
 use crate::services::retry::probe::{Baseline, Trial};
 
-/// How the type treats one interpretation of a value, after that value's children have been solved.
+/// A [`Trial`] that has been judged against the value's [`Baseline`], after the value's children
+/// have been solved. It says whether the type accepts the value and, if not, where the value fails.
 pub struct Verdict {
     pub trial: Trial,
     pub is_accepted: bool,
