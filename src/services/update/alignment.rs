@@ -47,7 +47,7 @@ pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
         return None;
     }
     let by_index = || (0..items.len()).map(ReadAs::Item).collect();
-    let may_be_in_order = places.len() == items.len() && !list.is_set();
+    let may_be_in_order = places.len() == items.len() && !list.is_hash_set();
     if may_be_in_order && places.iter().zip(&items).all(|(place, item)| agrees(place, *item)) {
         return Some(by_index());
     }
@@ -57,7 +57,7 @@ pub fn align(place: &Place, list: Value<'_>) -> Option<Vec<ReadAs>> {
     let fingerprints = fingerprints(places, &items);
     let by_values = match may_be_in_order && fingerprints.0 == fingerprints.1 {
         true => None,
-        false => align_by_values(places, &items, fingerprints, list.is_set()),
+        false => align_by_values(places, &items, fingerprints, list.is_hash_set()),
     };
     by_values.or_else(|| may_be_in_order.then(by_index))
 }

@@ -64,7 +64,7 @@ pub fn find_columns<'a>(
     ) {
         let Column { path, old, new } = column;
         if old.is_list() {
-            let new = new.filter(|new| new.is_list() && !new.is_set());
+            let new = new.filter(|new| new.is_list() && !new.is_hash_set());
             all.insert(name.to_owned(), Column { path, old, new });
         } else if Structure::of(place, old) == Structure::Entries {
             let news = new.map(Value::by_name).unwrap_or_default();

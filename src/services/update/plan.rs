@@ -140,7 +140,7 @@ impl ListPlan {
             news.iter().zip(&self.pairing.from).enumerate().map(item).collect();
         // If the type chooses the order, as a hash set or a sorted collection does, keep the file's
         // order and put new items last.
-        if new.is_set() || !in_text.is_sorted() {
+        if new.is_hash_set() || !in_text.is_sorted() {
             items.sort_by_key(|item| item.from.unwrap_or(usize::MAX));
         }
         if self.read.len() == olds.len() {

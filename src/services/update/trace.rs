@@ -192,12 +192,14 @@ struct TracingItems<'a, 'de> {
 
 impl<'a, 'de> TracingItems<'a, 'de> {
     fn new(items: &'a mut dyn DynItems<'de>, places: &'a mut Vec<Place>, focus: Focus<'_>) -> Self {
-        let changed =
-            focus.change.filter(|(old, _)| !old.is_set()).map_or(0..usize::MAX, |(old, new)| {
+        let changed = focus.change.filter(|(old, _)| !old.is_hash_set()).map_or(
+            0..usize::MAX,
+            |(old, new)| {
                 let [old, new] = [old, new].map(|list| list.parts().collect::<Vec<_>>());
                 let (first, last) = same_ends(&old, &new);
                 first..old.len() - last
-            });
+            },
+        );
         Self { items, places, changed, traces_ignored: focus.traces_ignored }
     }
 }

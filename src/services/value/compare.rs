@@ -59,11 +59,11 @@ impl<'a> Value<'a> {
 
     /// Returns a hash that is the same for equal values.
     pub fn digest(self, hasher: &RandomState) -> u64 {
-        let is_set = self.has_no_order();
+        let is_hash_set = self.has_no_order();
         // The hashes of the parts are added up, so their order has no effect. Only the items of an
         // ordered list include their index.
         let parts = self.entries().enumerate().map(|(index, part)| {
-            let index = if matches!(part.tree.label(part.node()), Label::None) && !is_set {
+            let index = if matches!(part.tree.label(part.node()), Label::None) && !is_hash_set {
                 index
             } else {
                 0

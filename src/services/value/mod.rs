@@ -331,7 +331,7 @@ impl<'a> Value<'a> {
 
     /// Returns whether this is a list in arbitrary order, such as a `HashSet`. For any kind of set,
     /// use [`has_no_order`](Self::has_no_order).
-    pub fn is_set(self) -> bool {
+    pub fn is_hash_set(self) -> bool {
         matches!(self.node().data, Data::Set)
     }
 
