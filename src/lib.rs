@@ -48,5 +48,7 @@ pub use self::core::text::Decoded;
 pub use self::services::comments::Comments;
 pub use self::services::file::Replacement;
 pub use self::services::layers::{Origin, Settings};
+#[cfg(feature = "schema")]
+pub use self::services::schema::{Report, Schema};
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub use self::services::table;

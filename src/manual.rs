@@ -25,6 +25,9 @@ pub mod layers {}
 #[doc = page!("limits")]
 pub mod limits {}
 
+#[doc = page!("schema")]
+pub mod schema {}
+
 #[doc = page!("speed")]
 pub mod speed {}
 

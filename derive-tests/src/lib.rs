@@ -3,6 +3,7 @@
 //! Most checks take a format and arbitrary bytes, build a test case from the bytes, and panic if a
 //! property does not hold. That lets a property test and a fuzz target call the same function.
 
+pub mod checking;
 pub mod commenting;
 pub mod exactness;
 mod format;

@@ -3,7 +3,8 @@
 use derive_tests::identity::{self, Outcome};
 use derive_tests::shape::{Generator, is_mapped};
 use derive_tests::{
-    ALL, Field, Format, commenting, exactness, layering, properties, saving, updates, work,
+    ALL, Field, Format, checking, commenting, exactness, layering, properties, saving, updates,
+    work,
 };
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -212,4 +213,9 @@ fn without_a_key_a_save_is_right_or_refused_unless_that_cannot_be_told() {
 #[test]
 fn a_value_that_is_split_over_layers_comes_back_and_a_change_is_loaded() {
     check(&ALL, 600, layering::split_and_change);
+}
+
+#[test]
+fn check_finds_an_error_exactly_where_the_type_does() {
+    check(&ALL, 1000, checking::agrees_with_the_type);
 }

@@ -16,6 +16,8 @@ mod matrix;
 mod options;
 mod parse;
 mod ser;
+#[cfg(feature = "schema")]
+mod template;
 mod value;
 mod write;
 

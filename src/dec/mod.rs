@@ -10,6 +10,8 @@ mod options;
 mod parse;
 mod reserved;
 mod ser;
+#[cfg(feature = "schema")]
+mod template;
 mod value;
 mod write;
 

@@ -14,6 +14,8 @@ mod name;
 mod options;
 mod parse;
 mod ser;
+#[cfg(feature = "schema")]
+mod template;
 mod write;
 mod yaml;
 

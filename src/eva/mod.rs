@@ -16,6 +16,8 @@ mod parse;
 mod row_reader;
 mod ser;
 mod table;
+#[cfg(feature = "schema")]
+mod template;
 mod write;
 
 use serde::{Deserialize, Serialize};

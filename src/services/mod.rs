@@ -8,6 +8,8 @@ pub mod field_names;
 pub mod file;
 pub mod layers;
 pub mod retry;
+#[cfg(feature = "schema")]
+pub mod schema;
 pub mod stream;
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub mod table;

@@ -114,6 +114,14 @@ impl Error {
         self
     }
 
+    /// Returns a new error with the same kind, message, path and span as `other`.
+    #[cfg(feature = "schema")]
+    pub(crate) fn duplicate_of(other: &Self) -> Self {
+        let mut error = Self::new(other.kind(), other.message()).with_path_of(other);
+        error.0.span = other.span();
+        error
+    }
+
     /// Removes the span, the line and the file.
     #[cold]
     pub(crate) fn without_position(mut self) -> Self {

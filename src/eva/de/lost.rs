@@ -118,7 +118,6 @@ pub fn check_layer(parser: Parser<'_>) -> Result<()> {
 ///
 /// The writer puts that mark on an empty list, and a person then types the items below it. Without a type,
 /// each row becomes a list. That is not what is meant for single values or for a table.
-#[cfg(any(feature = "figment", feature = "config"))]
 fn check_plain_rows(mut parser: Parser<'_>, name: &str) -> Result<()> {
     use super::row::cells;
     use crate::eva::parse::Cell;

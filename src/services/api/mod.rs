@@ -42,6 +42,8 @@ macro_rules! format_api {
         crate::services::api::options_methods!();
         crate::services::api::types!($setup);
         crate::services::layers::layers_api!($setup);
+        #[cfg(feature = "schema")]
+        crate::services::schema::schema_api!();
     };
 }
 

@@ -189,7 +189,7 @@ fn format_note(annotator: &dyn Annotator<'_>, note: &Note) -> String {
 
 /// Formats `text` as comment lines. No character in `text` can end the comment early, or turn it
 /// into one of the comments that the reader gives a meaning to.
-fn comment(annotator: &dyn Annotator<'_>, text: &str) -> String {
+pub fn comment(annotator: &dyn Annotator<'_>, text: &str) -> String {
     // YAML treats some of these characters as line breaks, and a text editor may treat any of them
     // so.
     let is_break = |c: char| matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');

@@ -29,6 +29,8 @@ mod schema;
 mod topic;
 
 pub use self::annotate::annotate;
+#[cfg(feature = "schema")]
+pub use self::annotate::comment;
 pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
 pub use self::commenter::{Commenter, Job};
 #[cfg(feature = "schemars")]

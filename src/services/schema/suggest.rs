@@ -1,0 +1,514 @@
+//! `template` and `annotate`, which write the settings of a schema into a file as comments.
+//!
+//! Each setting becomes a *suggestion*: a paragraph of comments whose last lines are the setting itself, as the
+//! format's writer writes it. Removing the comment signs from those lines must give a valid file, whichever other
+//! suggestions are uncommented too.
+//!
+//! That is easy for a field of a struct that the file has. For a struct that it does not have, a single field
+//! would end up in the wrong place, or would lack its required neighbours. So such a struct is one suggestion,
+//! with all its fields.
+//!
+//! A template is an annotated file that is empty, except for the sections that make no difference to the value.
+//! Those are written out, so that each of their fields can be a suggestion of its own.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use serde_json::Value as Json;
+
+use super::graph::Id;
+use super::reader::{ReadValue, Reader};
+use super::sample::{Outer, Sample, Sampler};
+use super::shape::{Shape, Shapes, Types};
+use super::{Schema, describe};
+use crate::core::de::notes::NotesGuard;
+use crate::core::error::Span;
+use crate::core::text::{BLANKS, Cursor};
+use crate::services::api::{Format, Whole};
+use crate::services::comments::{Annotator, Paragraphs, Slot, as_rendered, comment};
+use crate::services::update::Edits;
+use crate::{Error, ErrorKind, Result};
+
+/// What `template` and `annotate` need to know about a format.
+pub trait Suggest: Format {
+    /// How many levels of structs below the root can be written as empty sections. It is 0 for a format that has
+    /// no sections, because it writes the whole path of each value.
+    const SECTION_DEPTH: usize;
+
+    /// The sentence at the top of a template that says how to use it.
+    const HOW_TO: &'static str;
+
+    /// Writes a file that has nothing but `sections`, which are empty structs.
+    fn skeleton(&self, sections: &Sample) -> Result<String>;
+
+    /// Finds the position for new `entries` in `section`, and writes them. `is_only_form` is false if they are one of
+    /// several alternatives.
+    ///
+    /// Returns `None` if the section is written in a way that leaves no room for them, and an error if the format
+    /// cannot hold them at all.
+    fn suggestion(
+        &self,
+        text: &str,
+        section: &Section<'_, '_>,
+        entries: &Sample,
+        is_only_form: bool,
+    ) -> Option<Result<Suggestion>>;
+
+    /// If the `line` of a comment, without its comment sign, looks like a setting, returns the part that names it.
+    fn name_in(line: &str) -> Option<&str>;
+
+    /// If the root had no room for a suggestion, returns `text` with that room added.
+    fn with_room_at_root(&self, _text: &str) -> Option<String> {
+        None
+    }
+}
+
+/// A struct that settings are to be added to.
+pub struct Section<'a, 'g> {
+    /// The keys that lead to it from the root.
+    pub path: Vec<&'a str>,
+    /// The struct in the file. It is `None` if the file does not have it, which happens only in a format without
+    /// sections.
+    pub value: Option<&'a ReadValue<'g>>,
+    /// The span of its key.
+    pub key_span: Span,
+}
+
+/// Settings as a format writes them, and where they go.
+pub struct Suggestion {
+    pub slot: Slot,
+    /// The lines, which are not indented and not commented out.
+    pub lines: String,
+    /// The parts of the file in which a comment with the same name is about the same setting.
+    pub scope: Vec<Span>,
+    /// Whether it has to come after all other suggestions in its slot.
+    pub goes_last: bool,
+}
+
+/// How the line ends that replaces a setting which the format cannot hold.
+const CANNOT_BE_WRITTEN: &str = "cannot be written in this format.";
+
+pub fn template<F: Suggest>(format: &F, schema: &Schema) -> Result<String> {
+    let shapes = Shapes::new(schema.graph()?);
+    let root = shapes.of(&[0])?;
+    if root.is_empty() || !root.iter().all(|shape| shape.types.has(Types::OBJECT)) {
+        return Err(Error::unsupported("a template needs the schema of a struct or a map"));
+    }
+    let sections = match root.iter().all(|shape| shape.fields.is_empty()) {
+        true => Sample::Map(Vec::new()),
+        false => sections(&shapes, &root, F::SECTION_DEPTH, None)?,
+    };
+    // If the type has no documentation, schemars uses its Rust name as the title. That is of no use here.
+    let about = schema.0.json["description"].as_str().map(as_rendered);
+    let top = about.into_iter().chain([F::HOW_TO.to_owned()]).collect::<Vec<_>>().join("\n\n");
+    add_suggestions(format, &format.skeleton(&sections)?, &shapes, Some(&top))
+}
+
+pub fn annotate<F: Suggest>(format: &F, text: &str, schema: &Schema) -> Result<String> {
+    if text.trim_start_matches('\u{feff}').trim().is_empty() {
+        return template(format, schema);
+    }
+    add_suggestions(format, text, &Shapes::new(schema.graph()?), None).map_err(|error| match error
+        .span()
+    {
+        Some(_) => error.locate(text),
+        None => error,
+    })
+}
+
+/// The only alternative that is a struct, if there is exactly one, and no other.
+fn only_struct<'a, 'g>(
+    shapes: &Shapes<'g>,
+    alternatives: &'a [Rc<Shape<'g>>],
+) -> Option<&'a Shape<'g>> {
+    let [only] = alternatives else { return None };
+    let is_struct = !only.fields.is_empty() && [Types::OBJECT, Types::ALL].contains(&only.types);
+    (is_struct && only.variant_name(shapes.graph).is_none()).then_some(only)
+}
+
+/// The fields that all `alternatives` have, with the same schema.
+fn common_fields(alternatives: &[Rc<Shape<'_>>]) -> Vec<&'static str> {
+    let Some(first) = alternatives.first() else { return Vec::new() };
+    let is_common =
+        |field: &&str| alternatives.iter().all(|it| it.property(field) == first.property(field));
+    first.fields.iter().copied().filter(is_common).collect()
+}
+
+/// The default of the `field` of `shape`.
+fn default_of<'g>(shapes: &Shapes<'g>, shape: &Shape<'g>, field: &str) -> Result<Option<&'g Json>> {
+    Ok(shapes.of(&shape.property(field))?.first().and_then(|first| first.get("default")))
+}
+
+/// If an empty section for the `field` of `shape` makes no difference to the value, returns the shape of that
+/// section.
+///
+/// That is so if the field is required anyway. It is also so if the field has a default, and an empty section would
+/// give each of its fields that same default.
+fn harmless_section<'g>(
+    shapes: &Shapes<'g>,
+    shape: &Shape<'g>,
+    field: &str,
+) -> Result<Option<Rc<Shape<'g>>>> {
+    let alternatives = shapes.of(&shape.property(field))?;
+    let Some(inner) = only_struct(shapes, &alternatives) else { return Ok(None) };
+    let mut is_harmless = true;
+    if !shape.is_required(field) {
+        let default = inner.get("default");
+        for key in inner.fields {
+            let own = default_of(shapes, inner, key)?.unwrap_or(&Json::Null);
+            let is_same =
+                default.is_none_or(|default| default.get(key).unwrap_or(&Json::Null) == own);
+            is_harmless &= is_same && !inner.is_required(key);
+        }
+    }
+    Ok(is_harmless.then(|| Rc::clone(&alternatives[0])))
+}
+
+/// The struct that has the harmless sections of a struct with these `alternatives`, down to this `depth`.
+fn sections<'g>(
+    shapes: &Shapes<'g>,
+    alternatives: &[Rc<Shape<'g>>],
+    depth: usize,
+    outer: Option<&Outer<'_, 'g>>,
+) -> Result<Sample> {
+    let (shape, mut fields) = (&alternatives[0], Vec::new());
+    let outer = Outer(shape, outer);
+    for field in common_fields(alternatives).into_iter().filter(|_| depth > 0) {
+        if let Some(inner) =
+            harmless_section(shapes, shape, field)?.filter(|it| !Outer::contains(Some(&outer), it))
+        {
+            fields.push((field, sections(shapes, &[inner], depth - 1, Some(&outer))?));
+        }
+    }
+    Ok(Sample::Struct(fields))
+}
+
+fn read<'g>(format: &impl Format, text: &str, shapes: &'g Shapes<'g>) -> Result<ReadValue<'g>> {
+    let _notes = NotesGuard::open(false, 0);
+    Reader::new(shapes).read(&mut Whole { format, text })
+}
+
+/// Returns `text` with a suggestion for each setting that it does not mention. Only a template has a `top` comment.
+fn add_suggestions<'g, F: Suggest>(
+    format: &F,
+    text: &str,
+    shapes: &'g Shapes<'g>,
+    top: Option<&str>,
+) -> Result<String> {
+    let root = read(format, text, shapes)?;
+    let (mut annotated, lacks_room) = insert(format, text, &root, shapes, top)?;
+    if let Some(roomier) = lacks_room.then(|| format.with_room_at_root(text)).flatten() {
+        let (with_more, _) =
+            insert(format, &roomier, &read(format, &roomier, shapes)?, shapes, top)?;
+        if with_more != roomier {
+            annotated = with_more;
+        }
+    }
+    match read(format, &annotated, shapes) {
+        Ok(read) if read.json == root.json => Ok(annotated),
+        Err(error) if error.kind() == ErrorKind::Limit => Err(error.without_position()),
+        _ => Err(Error::unsupported(
+            "the settings cannot be added to this file without changing its value",
+        )),
+    }
+}
+
+/// Inserts the suggestions into `text`, which has been read as `root`. Also returns whether the root had no room for
+/// some of them.
+fn insert<'g, F: Suggest>(
+    format: &F,
+    text: &str,
+    root: &ReadValue<'g>,
+    shapes: &'g Shapes<'g>,
+    top: Option<&str>,
+) -> Result<(String, bool)> {
+    let mut annotator = format.annotator(text)?;
+    let mut walk = Walk {
+        format,
+        text,
+        annotator: &*annotator,
+        shapes,
+        sampler: Sampler::new(shapes),
+        mentions: mentions::<F>(text, annotator.prefix()),
+        is_template: top.is_some(),
+        slots: BTreeMap::new(),
+        last: Vec::new(),
+        lacks_room: false,
+    };
+    if let Some(top) = top {
+        walk.push(annotator.top(), top);
+    }
+    let section = Section { path: Vec::new(), value: Some(root), key_span: 0..0 };
+    walk.section(&section, &shapes.of(&[0])?, None)?;
+    for (slot, text) in std::mem::take(&mut walk.last) {
+        walk.push(slot, &text);
+    }
+    let Walk { slots, lacks_room, .. } = walk;
+    annotator.write(slots)?;
+    let edits = annotator.edits();
+    Ok((edits.take(0..edits.checkpoint(), 0..text.len()), lacks_room))
+}
+
+/// Each name that a comment in `text` mentions as a setting, with the offsets of those comments.
+///
+/// A line that is indented further than a setting above it is a part of that setting, and does not count.
+fn mentions<'t, F: Suggest>(text: &'t str, prefix: &str) -> foldhash::HashMap<&'t str, Vec<usize>> {
+    let mut all = foldhash::HashMap::<_, Vec<_>>::default();
+    let (mut cursor, mut setting_indent) = (Cursor::start(text), None);
+    while !cursor.at_end() {
+        let (start, line) = (cursor.pos, cursor.line().trim_start_matches(BLANKS));
+        cursor.skip_line();
+        // EVA has a second comment sign.
+        let inner = [prefix, "#!"]
+            .into_iter()
+            .filter_map(|sign| line.strip_prefix(sign))
+            .min_by_key(|it| it.len());
+        let Some(inner) = inner else {
+            setting_indent = None;
+            continue;
+        };
+        let content = inner.trim_start_matches(BLANKS);
+        let indent = inner.len() - content.len();
+        let name =
+            F::name_in(content).or_else(|| content.ends_with(CANNOT_BE_WRITTEN).then_some(content));
+        if let Some(name) = name.filter(|_| setting_indent.is_none_or(|outer| indent <= outer)) {
+            all.entry(name).or_default().push(start);
+            setting_indent = Some(indent);
+        }
+    }
+    all
+}
+
+/// Walks the structs of a file beside their schemas, and collects the suggestions.
+struct Walk<'a, 't, 'g, F> {
+    format: &'a F,
+    text: &'t str,
+    annotator: &'a dyn Annotator<'t>,
+    shapes: &'g Shapes<'g>,
+    sampler: Sampler<'g>,
+    mentions: foldhash::HashMap<&'t str, Vec<usize>>,
+    is_template: bool,
+    slots: BTreeMap<usize, Paragraphs>,
+    /// The suggestions that have to come after all others.
+    last: Vec<(Slot, String)>,
+    /// Whether the root had no room for a suggestion.
+    lacks_room: bool,
+}
+
+/// One way to set something: the text that explains it, and its entries.
+struct Alternative {
+    text: Vec<String>,
+    entries: Sample,
+}
+
+impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
+    /// Adds the suggestions for the struct `section`, and for the structs inside it.
+    fn section(
+        &mut self,
+        section: &Section<'_, 'g>,
+        alternatives: &[Rc<Shape<'g>>],
+        outer: Option<&Outer<'_, 'g>>,
+    ) -> Result<()> {
+        let chosen = section.value.and_then(|value| value.shape.clone());
+        let alternatives = match &chosen {
+            Some(chosen) => std::slice::from_ref(chosen),
+            None => alternatives,
+        };
+        let Some(shape) = alternatives.first() else { return Ok(()) };
+        let outer = Outer(shape, outer);
+        let entries = section.value.map_or(&[][..], |value| &value.entries);
+        for entry in entries.iter().filter(|entry| entry.value.shape.is_some()) {
+            let path = [&section.path[..], &[&*entry.key]].concat();
+            let inner =
+                Section { path, value: Some(&entry.value), key_span: entry.key_span.clone() };
+            self.describe_section(&inner, &shape.property(&entry.key))?;
+            self.section(&inner, &[], Some(&outer))?;
+        }
+
+        let common = common_fields(alternatives);
+        let mut absent_sections = Vec::new();
+        for &field in
+            common.iter().filter(|field| !entries.iter().any(|entry| entry.key == **field))
+        {
+            match harmless_section(self.shapes, shape, field)? {
+                Some(inner) if F::SECTION_DEPTH == 0 && !Outer::contains(Some(&outer), &inner) => {
+                    absent_sections.push((field, inner));
+                }
+                _ => {
+                    let alternatives = self.setting(shape, field, &outer)?;
+                    self.add(section, field, alternatives);
+                }
+            }
+        }
+        if alternatives.len() > 1 {
+            let variants = self.flattened_variants(alternatives, &common)?;
+            self.add(section, "", variants);
+        }
+        for (field, inner) in absent_sections {
+            let path = [&section.path[..], &[field]].concat();
+            let absent = Section { path, value: None, key_span: 0..0 };
+            self.describe_section(&absent, &shape.property(field))?;
+            self.section(&absent, &[inner], Some(&outer))?;
+        }
+        Ok(())
+    }
+
+    /// Adds the documentation of a `section` of a template. The nodes with these `ids` apply to it.
+    fn describe_section(&mut self, section: &Section<'_, 'g>, ids: &[Id]) -> Result<()> {
+        let text = describe::of_value(&self.shapes.of(ids)?);
+        if text.is_empty() || !self.is_template {
+            return Ok(());
+        }
+        if section.value.is_none() {
+            // The section has no line of its own, so this goes where its fields will.
+            let position = self.position_in(section);
+            position.into_iter().for_each(|position| self.push(position.slot, &text));
+            return Ok(());
+        }
+        let (edits, name) = (Edits::new(self.text), section.key_span.start);
+        let at = edits.line_start(name);
+        let is_first = self.text[..at].trim_end().ends_with('[');
+        self.push(Slot { is_first, ..Slot::new(at, edits.indent(name)) }, &text);
+        self.slots.entry(at).and_modify(|paragraphs| paragraphs.is_attached = true);
+        Ok(())
+    }
+
+    /// Where a simple value would be suggested in `section`.
+    fn position_in(&self, section: &Section<'_, 'g>) -> Option<Suggestion> {
+        let simple = Sample::Single(0.into()).under(&["x"]);
+        self.format.suggestion(self.text, section, &simple, true)?.ok()
+    }
+
+    /// Adds a paragraph of comments.
+    fn push(&mut self, slot: Slot, text: &str) {
+        let paragraph = (comment(self.annotator, text), slot.indent.clone());
+        let new = Paragraphs { slot: slot.clone(), texts: Vec::new(), is_attached: false };
+        let paragraphs = self.slots.entry(slot.at).or_insert(new);
+        // The documentation of a section has to stay directly above it.
+        let index = paragraphs.texts.len() - usize::from(paragraphs.is_attached);
+        paragraphs.texts.insert(index, paragraph);
+    }
+
+    /// The ways to set the `field` of `shape`: one for each variant that has data, and one for all others.
+    fn setting(
+        &self,
+        shape: &Shape<'g>,
+        field: &'static str,
+        outer: &Outer<'_, 'g>,
+    ) -> Result<Vec<Alternative>> {
+        let all = self.shapes.of(&shape.property(field))?;
+        let default = default_of(self.shapes, shape, field)?.filter(|value| !value.is_null());
+        let is_default =
+            |it: &Shape<'g>| default.is_some_and(|value| self.sampler.matches(it, value));
+        let mut shown: Vec<&Rc<Shape<'g>>> =
+            all.iter().filter(|it| it.types != Types::NULL || all.len() == 1).collect();
+        shown.sort_by_key(|it| !is_default(it));
+        let mut has_word = false;
+        shown.retain(|it| it.choices().is_empty() || !std::mem::replace(&mut has_word, true));
+
+        let mut alternatives = Vec::new();
+        for (index, inner) in shown.iter().enumerate() {
+            let given = default.filter(|_| index == 0 && is_default(inner));
+            let sample = self.sampler.of_shape(inner, given, Some(outer))?;
+            let mut text =
+                vec![if index == 0 { describe::of_value(&all) } else { "Or:".to_owned() }];
+            match inner.choices().is_empty() {
+                true if shown.len() > 1 => text.push(describe::of_variant(inner)),
+                true => {}
+                false => text.extend(describe::choices(&all)),
+            }
+            text.extend(describe::fields(self.shapes, inner, inner.fields, None)?);
+            let is_example = given.is_none_or(|given| is_empty(given) && !is_empty_sample(&sample));
+            let status = match (shape.is_required(field), given) {
+                _ if index > 0 || !is_example => None,
+                (true, _) => Some("Required. This is an example."),
+                (false, Some(_)) => Some("Empty by default. This is an example."),
+                (false, None) if all.iter().any(|it| it.types.has(Types::NULL)) => {
+                    Some("Not set by default. This is an example.")
+                }
+                (false, None) => Some("Optional. This is an example."),
+            };
+            let sentences: Vec<String> =
+                describe::limits(inner).into_iter().chain(status.map(str::to_owned)).collect();
+            text.push(sentences.join(" "));
+            alternatives.push(Alternative { text, entries: Sample::Struct(vec![(field, sample)]) });
+        }
+        Ok(alternatives)
+    }
+
+    /// One alternative for each variant of an enum that is flattened into a struct, with the fields that are not
+    /// `common` to all.
+    fn flattened_variants(
+        &self,
+        variants: &[Rc<Shape<'g>>],
+        common: &[&str],
+    ) -> Result<Vec<Alternative>> {
+        let mut alternatives = Vec::new();
+        for variant in variants {
+            let Sample::Struct(mut fields) = self.sampler.of_shape(variant, None, None)? else {
+                continue;
+            };
+            fields.retain(|(name, _)| !common.contains(name));
+            if fields.is_empty() {
+                continue;
+            }
+            let names: Vec<&str> = fields.iter().map(|(name, _)| *name).collect();
+            let is_required =
+                variants.iter().all(|it| it.required().any(|field| !common.contains(&field)));
+            let first =
+                if is_required { "One of these is required:" } else { "One of these can be set:" };
+            let mut text = vec![if alternatives.is_empty() { first } else { "Or:" }.to_owned()];
+            text.push(describe::of_variant(variant));
+            text.extend(describe::fields(self.shapes, variant, &names, None)?);
+            alternatives.push(Alternative { text, entries: Sample::Struct(fields) });
+        }
+        Ok(alternatives)
+    }
+
+    /// Adds the `alternatives` for the `field` of `section`, unless a comment mentions one of them already.
+    fn add(&mut self, section: &Section<'_, 'g>, field: &str, alternatives: Vec<Alternative>) {
+        let (mut paragraphs, is_only_form) = (Vec::new(), alternatives.len() == 1);
+        for Alternative { mut text, entries } in alternatives {
+            let suggestion =
+                match self.format.suggestion(self.text, section, &entries, is_only_form) {
+                    None => {
+                        self.lacks_room |= section.path.is_empty();
+                        continue;
+                    }
+                    Some(Ok(suggestion)) => suggestion,
+                    Some(Err(_)) => {
+                        let Some(position) = self.position_in(section) else { continue };
+                        let path = [&section.path[..], &[field]].concat().join(".");
+                        let what = if text[0] == "Or:" { "Another form of" } else { "The setting" };
+                        text.truncate(usize::from(text[0] != "Or:"));
+                        Suggestion {
+                            lines: format!("{what} `{path}` {CANNOT_BE_WRITTEN}\n"),
+                            ..position
+                        }
+                    }
+                };
+            let first_name =
+                suggestion.lines.lines().find_map(|line| F::name_in(line.trim_start()));
+            let name = first_name.unwrap_or(suggestion.lines.trim_end());
+            let mut offsets = self.mentions.get(name).into_iter().flatten();
+            if offsets.any(|offset| suggestion.scope.iter().any(|scope| scope.contains(offset))) {
+                return;
+            }
+            text.retain(|text| !text.is_empty());
+            text.push(suggestion.lines.trim_end_matches('\n').to_owned());
+            paragraphs.push((suggestion.goes_last, suggestion.slot, text.join("\n")));
+        }
+        for (goes_last, slot, text) in paragraphs {
+            if goes_last { self.last.push((slot, text)) } else { self.push(slot, &text) }
+        }
+    }
+}
+
+fn is_empty(value: &Json) -> bool {
+    value.as_array().is_some_and(Vec::is_empty) || value.as_object().is_some_and(|it| it.is_empty())
+}
+
+fn is_empty_sample(sample: &Sample) -> bool {
+    matches!(sample, Sample::List(items) if items.is_empty())
+        || matches!(sample, Sample::Map(it) if it.is_empty())
+}
