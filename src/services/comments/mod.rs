@@ -19,6 +19,8 @@
 mod annotate;
 mod annotator;
 mod commenter;
+#[cfg(feature = "schemars")]
+mod doc_text;
 mod existing;
 mod notes;
 mod outline;
@@ -29,6 +31,8 @@ mod topic;
 pub use self::annotate::annotate;
 pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
 pub use self::commenter::{Commenter, Job};
+#[cfg(feature = "schemars")]
+pub use self::doc_text::as_rendered;
 use self::outline::Outline;
 
 /// The comments to write above the values of a config. Pass this to a format's `Options::comments`.

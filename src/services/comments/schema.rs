@@ -6,6 +6,7 @@
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
+use super::as_rendered;
 use super::outline::{Id, Node, Outline};
 
 /// Returns the outline of the schema `root`, which describes a type called `name`.
@@ -15,7 +16,7 @@ pub fn outline(root: &Json, name: &str) -> Outline {
     // If the doc comment has no heading, `schemars` uses the type's Rust name as the title. That is
     // of no use in a config file.
     if root["title"] == name {
-        reader.nodes[0].text = root["description"].as_str().unwrap_or_default().to_owned();
+        reader.nodes[0].text = as_rendered(root["description"].as_str().unwrap_or_default());
     }
     Outline(reader.nodes)
 }
@@ -101,8 +102,11 @@ impl<'s> Reader<'s> {
 }
 
 fn text(schema: &Json) -> String {
-    let parts: Vec<&str> =
-        ["title", "description"].iter().filter_map(|key| schema[key].as_str()).collect();
+    let parts: Vec<String> = ["title", "description"]
+        .iter()
+        .filter_map(|key| schema[key].as_str())
+        .map(as_rendered)
+        .collect();
     parts.join("\n\n")
 }
 
