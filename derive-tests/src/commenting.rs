@@ -13,7 +13,7 @@ use crate::shape::Generator;
 use crate::{Field, Format, in_format};
 
 /// Pieces of text that could be mistaken for syntax if a comment were written carelessly.
-const WORDS: [&str; 36] = [
+const WORDS: [&str; 40] = [
     "#",
     "#!",
     "#a#",
@@ -45,6 +45,10 @@ const WORDS: [&str; 36] = [
     "missing: value",
     "an empty map",
     "<! header>",
+    "header>",
+    "list>",
+    "variant>",
+    "keys>",
     "Each directory is a struct or map.",
     "A struct or map: \"a\"",
     "#VERTICAL",
@@ -99,6 +103,9 @@ fn check<T: Serialize + DeserializeOwned + PartialEq + Debug>(
             assert_eq!(format.read::<Json>(&text).ok(), format.read::<Json>(&plain).ok(), "{text}");
         }
 
+        if format == Format::Eva {
+            assert_eq!(plainform::eva::Options::new().lay_out(&text).unwrap(), text);
+        }
         assert_eq!(options.complete(&text, old).unwrap(), text);
         let completed = options.complete(&text, new).unwrap_or_else(|error| panic!("{error}\n{text}\n{new:?}"));
         assert_eq!(format.read::<T>(&completed).as_ref().ok(), Some(new), "{completed}");

@@ -65,7 +65,7 @@ fn eva_without_a_unit() {
 fn eva_comments_that_open_a_unit() {
     for comment in ["## Debug", "# see issue #12", "#--------#", "### Debug ###"] {
         let text = format!("##\n<host> a\n{comment}\n<debug> true");
-        assert_error(Eva.read::<App>(&text), 3, "a comment starts with `#!`");
+        assert_error(Eva.read::<App>(&text), 3, "a comment starts with `<!`");
     }
 }
 
@@ -103,12 +103,12 @@ fn eva_rows_that_are_no_rows() {
 fn eva_results_that_the_specification_defines() {
     assert!(!warned::<App>(Eva, "##\n<debug true", 2, "close its name").debug);
     assert_eq!(warned::<App>(Eva, "##\n<host> 'a'", 2, "double quotes").host, "a'");
-    assert_eq!(warned::<App>(Eva, "##\n<host> a\n// the port", 3, "`#!`").host, "a\n the port");
+    assert_eq!(warned::<App>(Eva, "##\n<host> a\n// the port", 3, "`<!`").host, "a\n the port");
     assert!(!warned::<App>(Eva, "##\n#** Debug **#\n<debug> true", 2, "ends the file").debug);
     assert_eq!(warned::<App>(Eva, "##\n<port> 80\n<port> 81", 3, "same name").port, 80);
     assert_eq!(warned::<App>(Eva, "## <port> 80", 1, "a line of its own").port, 0);
     assert_eq!(warned::<App>(Eva, "##\n<host> = a", 2, "part of the value").host, "= a");
-    assert_eq!(warned::<App>(Eva, "##\n<host> a # main", 2, "`#!`").host, "a # main");
+    assert_eq!(warned::<App>(Eva, "##\n<host> a # main", 2, "`<!`").host, "a # main");
     assert_eq!(warned::<App>(Eva, "##\n<tags> [a, b]", 2, "brackets").tags, ["[a", "b]"]);
     assert_eq!(warned::<App>(Eva, "##\n<tags>\n- a", 3, "dash").tags, ["- a"]);
 }

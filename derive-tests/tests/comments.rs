@@ -72,27 +72,29 @@ fn shop() -> Shop {
 #[test]
 fn a_table_is_described_once_and_a_none_by_its_name() {
     let eva = "\
-#! The shop.
+<! The shop.
 
 ##
-  #! Where to listen.
+  <! Where to listen.
   <port> 80
 
-  #! What is baked.
-  #! name: As on the label.
-  #! price: In cents,
-  #!   with tax.
+  <! What is baked.
+  <! name: As on the label.
+  <! price: In cents,
+  <!   with tax.
   <loaves>
     <! header>
     name, price
     rye,  380
     bun,  90
 
-  #! Who runs it.
-  #! <ownerName>
+  <! Who runs it.
+  <! <ownerName> \"\"
 
-#! Encryption.
-#! #tls#
+<! Encryption.
+<! cert: A PEM file.
+<! #tls#
+<!   <cert> \"\"
 ";
     let ddf = "\
 #VERSION 2.0
@@ -115,10 +117,11 @@ loaves.name loaves.price
 #VERTICAL
 
 // Who runs it.
-// ownerName
+// s ownerName \"\"
 
 // Encryption.
-// tls
+// cert: A PEM file.
+// s tls.cert \"\"
 ";
     let dec = "\
 # The shop.
@@ -144,10 +147,13 @@ loaves.name loaves.price
   ]
 
   # Who runs it.
-  # ownerName:
+  # ownerName: \"\"
 
   # Encryption.
-  # tls:
+  # cert: A PEM file.
+  # tls: [
+  #   cert: \"\"
+  # ]
 ]
 ";
     for (format, text) in [(Eva, eva), (Ddf, ddf), (Dec, dec)] {
@@ -186,7 +192,7 @@ fn every_writer_gives_the_same_text() {
     }
     let options = eva::Options::new().comments(Comments::of::<Tls>());
     let unit = options.to_unit(&Tls { cert: "a".to_owned() }, "tls").unwrap();
-    assert_eq!(unit, "#! Encryption.\n\n#tls#\n  #! A PEM file.\n  <cert> a\n");
+    assert_eq!(unit, "<! Encryption.\n\n#tls#\n  <! A PEM file.\n  <cert> a\n");
 }
 
 #[test]
@@ -275,10 +281,10 @@ fn doc_comments_come_through_flatten_maps_enums_and_recursion() {
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
     for pair in [
         "# A PEM file.\ncert: \"\"",
-        "# One of:\n# - Disk: On this machine.\n# - Web\nkind: \"Disk\"",
+        "# One of:\n# - Disk (path): On this machine.\n# - Web (path)\nkind: \"Disk\"",
         "# A directory.\npath: 1",
         "# A URL.\npath: 2",
-        "# One of: Dot, Circle\nshapes: [",
+        "# One of: Dot, Circle (radius)\nshapes: [",
         "# In mm.\nradius: 3",
         "# Of the repository.\nname: 4",
         "# One of: Low\nlevel: Low",
@@ -338,16 +344,17 @@ fn complete_adds_what_is_missing_with_its_comment_and_touches_nothing_else() {
     let text = "##\n#! Mine.\n<loaves>\nname, shelf\nrye,  top\nbun,  low\n\n#tls#\n";
     assert_eq!(
         complete::<Shop>(Eva, text),
-        "##\n#! Where to listen.\n<port> 0\n#! Mine.\n#! price: In cents,\n#!   with tax.\n<loaves>\nname, shelf, price\nrye,  top, 0\nbun,  low, 0\n\n#tls#\n#! A PEM file.\n<cert> \"\"\n"
+        "##\n<! Where to listen.\n<port> 0\n#! Mine.\n<! price: In cents,\n<!   with tax.\n<loaves>\nname, shelf, price\nrye,  top, 0\nbun,  low, 0\n\n<! Who runs it.\n<! <ownerName> \"\"\n\n#tls#\n<! A PEM file.\n<cert> \"\"\n"
     );
     let text = "#VERSION 2.0\r\n// Mine.\r\ns ownerName \"Ann\"\r\nm<d> loaves []";
     assert_eq!(
         complete::<Shop>(Ddf, text),
         text.replace("m<d>", "\r\n// Where to listen.\r\nd port 0\r\nm<d>")
+            + "\r\n\r\n// Encryption.\r\n// cert: A PEM file.\r\n// s tls.cert \"\""
     );
     assert_eq!(
         complete::<Shop>(Dec, "[ ownerName: 'Ann' loaves: [] ]"),
-        "[ ownerName: 'Ann'\n\n  # Where to listen.\n  port: 0 loaves: [] ]"
+        "[ ownerName: 'Ann'\n\n  # Where to listen.\n  port: 0 loaves: []\n\n  # Encryption.\n  # cert: A PEM file.\n  # tls: [\n  #   cert: \"\"\n  # ]\n]"
     );
     assert_eq!(
         complete::<Tls>(Epar, "#EPAR: 0.1\n\n--- mine\n\nx\n"),

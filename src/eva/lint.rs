@@ -27,11 +27,11 @@ use crate::core::text::{BLANKS, Cursor};
 
 pub const NO_UNIT: &str = "the file has no unit, so all of its text is skipped; put a line `##` before it, and write a setting as `<name> value`";
 pub const OPENS_A_UNIT: &str =
-    "this line opens a unit, as any with two `#` does; a comment starts with `#!`";
+    "this line opens a unit, as any with two `#` does; a comment starts with `<!`";
 pub const REPEATS_A_UNIT: &str =
-    "this line opens a unit a second time, so what follows is skipped; a comment starts with `#!`";
+    "this line opens a unit a second time, so what follows is skipped; a comment starts with `<!`";
 
-const COMMENT_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `#!`";
+const COMMENT_IS_DATA: &str = "the rest of this line is part of the value; a comment has a line of its own, and starts with `<!`";
 
 /// Returns the warnings for all of `text`, or for just one unit if `only` names it.
 pub fn check_text(text: &str, only: Option<&str>) -> Findings {
@@ -200,7 +200,7 @@ impl Lint {
         let is_eva =
             |line: &str| line.trim_start_matches(BLANKS).starts_with('<') && line.contains('>');
         if name.ends_with(['*', ' ']) && !says_end && after.split(['\n', '\r']).any(is_eva) {
-            let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `#!`";
+            let message = "this line ends the file, as any that starts with `#**` does, so the evas after it are not read; a comment starts with `<!`";
             findings.push(parser.cursor.line_span(), WarningKind::Skipped, message);
         }
         let lines = after.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
@@ -305,7 +305,7 @@ impl Lint {
     fn foreign_syntax_in_row(&self, text: &str) -> Option<&'static str> {
         let is_after_value = self.is_after_value;
         if is_after_value && is_foreign_comment(text) {
-            Some("this line is a second row of the eva above; a comment starts with `#!`")
+            Some("this line is a second row of the eva above; a comment starts with `<!`")
         } else if is_after_value && assignment(text).is_some() {
             Some("this line is a second row of the eva above; write a setting as `<name> value`")
         } else if is_after_value && text.starts_with('[') && text.ends_with(']') {

@@ -146,7 +146,7 @@ fn a_row_of_units_describes_its_columns() {
     assert!(ddf.contains("m<d> m<d>\ntime ch1\n?s ?V\n0 1.5\n"), "{ddf}");
     assert_eq!(convert("a.ddf", &ddf, "--to csv --units").out, sheet);
     convert("a.ddf", &ddf, "--to csv").assert(0, "--units");
-    assert!(convert("a.csv", sheet, "--to eva").out.starts_with("#! time: s\n#! ch1: V\n##\n"));
+    assert!(convert("a.csv", sheet, "--to eva").out.starts_with("<! time: s\n<! ch1: V\n##\n"));
     assert_eq!(convert("a.csv", sheet, "--to jsonl --no-units").out.lines().count(), 3);
 
     assert_rows("a,b\nNA,-\n1,2", "--na NA --na -", &json!([["a", "b"], [null, null], [1, 2]]), "");
@@ -238,7 +238,7 @@ fn skipped_lines_are_titles_too() {
     let sheet = "sep=;\nRun 7;;\n1;2\n\na;b\n3;4\n";
     let ddf = convert("a.csv", sheet, "--to ddf --skip 4");
     assert!(ddf.out.contains("#HEADER\nRun 7\n1;2\n#HEADER\n") && ddf.err.is_empty(), "{ddf:?}");
-    assert!(convert("a.csv", sheet, "--to eva --skip 4").out.starts_with("#! Run 7\n#! 1;2\n"));
+    assert!(convert("a.csv", sheet, "--to eva --skip 4").out.starts_with("<! Run 7\n<! 1;2\n"));
     let long = format!("{}a,b\n3,4\n", "x\n".repeat(201));
     convert("a.csv", &long, "--to ddf --skip 201").assert(0, "drops the 201 lines");
 }

@@ -92,8 +92,18 @@ impl Output {
 
     /// Ends the root value.
     pub fn end(&mut self, target: &mut (impl Write + ?Sized)) -> Result<()> {
+        self.end_with(target, &mut |_| {})
+    }
+
+    /// Ends the root value. If there is a reviewer, `reviewed` can change its text once more.
+    pub fn end_with(
+        &mut self,
+        target: &mut (impl Write + ?Sized),
+        reviewed: &mut dyn FnMut(&mut String),
+    ) -> Result<()> {
         if let Some(review) = &mut self.review {
             self.text = (review.reviewer)(&self.text, &std::mem::take(&mut review.left_out))?;
+            reviewed(&mut self.text);
         }
         self.finish(target)?;
         self.stage = Stage::Done;

@@ -7,9 +7,11 @@
 use super::Editor;
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, Cursor};
+use crate::ddf::Options;
 use crate::ddf::parse::{self, Placement, Step, split_comment};
-use crate::services::comments::{Annotator, Path, Slot};
+use crate::services::comments::{Annotator, Path, Sample, Slot, Suggestion};
 use crate::services::update::{Comment, CommentLines, Edits};
+use crate::services::value::NestedUnder;
 
 impl Editor<'_> {
     /// Returns the comments in the file. Each is about the variable or the row on its own line, or
@@ -139,13 +141,19 @@ impl<'t> Annotator<'t> for Editor<'t> {
         Some(Slot { label: label.to_owned(), ..Slot::new(at, indent) })
     }
 
-    fn absent(&self, path: &Path<'_>, key: &str, _: bool) -> Option<(Slot, String)> {
+    fn absent(&self, path: &Path<'_>, key: &str, sample: &Sample) -> Option<(Slot, Suggestion)> {
         if path.is_in_list() {
             return None;
         }
         let end =
             self.extent(path).map_or(self.edits.text.len(), |(_, last)| self.lines_of(last).end);
-        Some((Slot::new(end, ""), path.join(Some(key), ".")))
+        let name = path.join(Some(key), ".");
+        let options = Options { comments: None, ..self.options.clone() };
+        let keys: Vec<&str> = name.split('.').collect();
+        let text = options.to_string_pretty(&NestedUnder(&keys, sample)).ok()?;
+        // The first line is `#VERSION`.
+        let lines: Vec<&str> = text.lines().skip(1).filter(|line| !line.is_empty()).collect();
+        Some((Slot::new(end, ""), Suggestion::new(name, lines.join("\n"))))
     }
 
     fn lines(&self, path: &Path<'_>) -> Option<Span> {

@@ -8,9 +8,10 @@ use super::{Editor, FREE};
 use crate::core::error::Span;
 use crate::core::text::bom_len;
 use crate::dec::parse::{Piece, pieces, word};
-use crate::dec::{ENTRY, write};
-use crate::services::comments::{Annotator, Path, Slot};
-use crate::services::update::{Comment, Edits, Form, Siblings};
+use crate::dec::{ENTRY, Options, write};
+use crate::services::comments::{Annotator, Path, Sample, Slot, Suggestion};
+use crate::services::update::{Comment, Edits, Form, Place, Siblings};
+use crate::services::value::NestedUnder;
 
 impl<'t> Editor<'t> {
     /// Returns the comments in the file. A comment is about a declaration if it would move with it:
@@ -110,18 +111,36 @@ impl<'t> Annotator<'t> for Editor<'t> {
             .is_some_and(|own| self.declared(own).identifier().is_some())
     }
 
-    fn absent(&self, path: &Path<'_>, key: &str, _: bool) -> Option<(Slot, String)> {
-        let span = &path.place.span;
-        let slot = match self.edits.text[span.clone()].strip_suffix(']') {
-            Some(inside) => self.slot(span.start + inside.len(), span.start),
-            None => Slot::new(span.end, ""),
-        };
-        let mut start = format!("{key}:");
+    fn absent(&self, path: &Path<'_>, key: &str, sample: &Sample) -> Option<(Slot, Suggestion)> {
+        let options = Options { comments: None, ..self.options.clone() };
+        let text = options.to_string_pretty(&NestedUnder(&[key], sample)).ok()?;
+        let inside = text.trim_end().strip_prefix('[')?.strip_suffix(']')?.trim();
+        let lines = inside.replace("\n  ", "\n");
+        let mut name = format!("{key}:");
         if !word::is_symbol(key) {
-            start = format!("{ENTRY} [ ");
-            write::string(&mut start, key);
+            name = format!("{ENTRY} [ ");
+            write::string(&mut name, key);
         }
-        Some((slot, start))
+        // At the top level of a file, a field is written `@key value` and not `key: value`.
+        let is_named = |part: &Place| {
+            self.spans().at(part.span.start).is_some_and(|it| self.declared(it).parent.is_none())
+        };
+        let span = &path.place.span;
+        let is_file = path.outer.is_none() && path.place.parts.iter().any(is_named);
+        match self.edits.text[span.clone()].strip_suffix(']').filter(|_| !is_file) {
+            Some(inside) => Some((
+                self.slot(span.start + inside.len(), span.start),
+                Suggestion::new(name, lines),
+            )),
+            None if path.outer.is_none() => {
+                let lines = format!("@{key}{}", lines.strip_prefix(key)?.strip_prefix(':')?);
+                Some((
+                    Slot::new(self.edits.text.len(), ""),
+                    Suggestion::new(format!("@{key}"), lines),
+                ))
+            }
+            None => None,
+        }
     }
 
     fn lines(&self, path: &Path<'_>) -> Option<Span> {
@@ -131,6 +150,6 @@ impl<'t> Annotator<'t> for Editor<'t> {
     }
 
     fn scope(&self, path: &Path<'_>) -> Span {
-        path.place.span.clone()
+        if path.outer.is_none() { 0..self.edits.text.len() } else { path.place.span.clone() }
     }
 }

@@ -11,7 +11,7 @@ use crate::core::error::Span;
 use crate::core::text::Cursor;
 use crate::epar::yaml::comment_spans;
 use crate::epar::{marks, name};
-use crate::services::comments::{Annotator, Paragraphs, Path, Slot};
+use crate::services::comments::{Annotator, Paragraphs, Path, Sample, Slot, Suggestion};
 use crate::services::update::{Comment, Edits};
 
 /// The offset that identifies the header's slot. A file's slot is identified by the start of its
@@ -57,6 +57,12 @@ impl Editor<'_> {
     }
 }
 
+/// Adds the quoted names of the files that hold `sample` at `path`.
+fn file_names(path: String, sample: &Sample, names: &mut Vec<String>) {
+    let Sample::Record(fields) = sample else { return names.push(format!("`{path}`")) };
+    fields.iter().for_each(|(key, field)| file_names(format!("{path}/{key}"), field, names));
+}
+
 impl<'t> Annotator<'t> for Editor<'t> {
     fn edits(&mut self) -> &mut Edits<'t> {
         &mut self.archive.edits
@@ -84,10 +90,26 @@ impl<'t> Annotator<'t> for Editor<'t> {
         Some(Slot::new(self.archive.sections[first].span.start, ""))
     }
 
-    fn absent(&self, path: &Path<'_>, key: &str, is_struct: bool) -> Option<(Slot, String)> {
+    /// A comment is inside metadata, where a file cannot start. So there is no line that could be
+    /// uncommented, and a sentence names the files instead.
+    fn absent(&self, path: &Path<'_>, key: &str, sample: &Sample) -> Option<(Slot, Suggestion)> {
+        let own = path.join(Some(key), "/");
         let mut start = self.archive.delimiter();
-        name::write(&mut start, &path.join(Some(key), "/"));
-        Some((self.top(), start + if is_struct { "/" } else { "" }))
+        name::write(&mut start, &own);
+        let mut files = Vec::new();
+        file_names(own, sample, &mut files);
+        let advice = match &files[..] {
+            [] => return None,
+            [file] => format!("To set it, add the file {file}."),
+            files => format!("To set it, add the files {}.", files.join(", ")),
+        };
+        let end = if matches!(sample, Sample::Record(_)) { "/" } else { "" };
+        Some((self.top(), Suggestion::new(start + end, advice)))
+    }
+
+    fn room(&self, slot: &Slot) -> Option<Span> {
+        let index = self.archive.sections.binary_search_by_key(&slot.at, |it| it.span.start).ok();
+        self.archive.block(index).ok().map(|block| block.span)
     }
 
     fn scope(&self, _: &Path<'_>) -> Span {

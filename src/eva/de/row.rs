@@ -120,7 +120,7 @@ impl<'de> Source<'de> for OneCell<'_, 'de> {
 /// Returns a hint if `cell` seems to end in a comment, as `80 # the default` does.
 fn trailing_comment_help(cell: &Cell<'_>) -> Option<&'static str> {
     (cell.bare && has_trailing_comment(&cell.text))
-        .then_some("a comment has a line of its own, and starts with `#!`")
+        .then_some("a comment has a line of its own, and starts with `<!`")
 }
 
 /// Returns why the next cell's inferred type may be wrong. Without a mark, an empty cell could be

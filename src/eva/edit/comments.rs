@@ -6,10 +6,12 @@
 use super::{Editor, is_comment};
 use crate::core::error::Span;
 use crate::core::text::{BLANKS, bom_len};
+use crate::eva::Options;
 use crate::eva::marks::{self, Layout, Marks};
 use crate::eva::parse::Line;
-use crate::services::comments::{Annotator, Path, Slot};
+use crate::services::comments::{Annotator, Path, Sample, Slot, Suggestion};
 use crate::services::update::{Comment, CommentLines, Edits, Place};
+use crate::services::value::NestedUnder;
 
 impl Editor<'_> {
     /// Returns the comments in the file. Each is about the line below it, or about the name that it
@@ -76,9 +78,11 @@ impl Editor<'_> {
     /// Returns the slot before the line at `at`, indented like the value at `model`.
     fn slot(&self, at: usize, model: &Place) -> Slot {
         let is_opening = |line: &str| {
-            let is_name = |open: char, close: char| line.starts_with(open) && line.ends_with(close);
+            let is_name = |open: char, close: char| {
+                line.starts_with(open) && line.ends_with(close) && !is_comment(line)
+            };
             let is_row = !self.edits.text[model.key_span.clone()].starts_with(['#', '<']);
-            let opens_unit = is_name('#', '#') && !line.starts_with("#!") && !self.is_unit(model);
+            let opens_unit = is_name('#', '#') && !self.is_unit(model);
             opens_unit || (is_row && (line == Layout::Keys.mark() || is_name('<', '>')))
         };
         let before =
@@ -86,6 +90,59 @@ impl Editor<'_> {
         Slot {
             is_first: before.is_some_and(is_opening),
             ..Slot::new(at, self.edits.indent(model.key_span.start))
+        }
+    }
+
+    /// Returns the slot below the value at `place`, indented like it.
+    fn below(&self, place: &Place) -> Slot {
+        Slot::new(self.after(place), self.edits.indent(place.key_span.start))
+    }
+
+    /// Returns what the writer produces for `sample` under these `keys`, after the first `skipped`
+    /// lines. It is indented relative to its first line.
+    fn written(&self, keys: &[&str], sample: &Sample, skipped: usize) -> Option<String> {
+        let options = Options { comments: None, ..self.options.clone() };
+        let text = options.to_string_pretty(&NestedUnder(keys, sample)).ok()?;
+        let lines: Vec<&str> = text.lines().skip(skipped).collect();
+        let indent = lines.first()?.len() - lines.first()?.trim_start().len();
+        let lines: Option<Vec<&str>> = lines.iter().map(|line| line.get(indent..)).collect();
+        Some(lines?.join("\n"))
+    }
+
+    /// Suggests the eva `key`.
+    fn suggested_eva(&self, key: &str, sample: &Sample) -> Option<Suggestion> {
+        Some(Suggestion::new(format!("<{key}>"), self.written(&["unit", key], sample, 1)?))
+    }
+
+    /// Suggests the field `key` of the `root`. A struct or a map is a unit at the end of the file,
+    /// and any other value is an eva in the unit `##`.
+    fn suggested_in_root(
+        &self,
+        root: &Place,
+        key: &str,
+        sample: &Sample,
+    ) -> Option<(Slot, Suggestion)> {
+        let text = self.edits.text;
+        let find = |is_wanted: fn(&Line<'_>) -> bool| {
+            let found = self.parser(bom_len(text)).lines().find(|(line, _)| is_wanted(line));
+            found.map(|(_, parser)| self.edits.line_start(parser.cursor.pos))
+        };
+        let end = || find(|line| matches!(line, Line::End)).unwrap_or(text.len());
+        if let Sample::Record(_) = sample {
+            let unit = Suggestion::new(format!("#{key}#"), self.written(&[key], sample, 0)?);
+            return Some((Slot::new(end(), ""), Suggestion { is_last: true, ..unit }));
+        }
+        let eva = self.suggested_eva(key, sample)?;
+        if let Some(last) = root.parts.iter().rfind(|part| !self.is_unit(part)) {
+            return Some((self.below(last), eva));
+        }
+        match find(|line| matches!(line, Line::Unit(name) if name.text.is_empty())) {
+            // The root has a field for the unit `##`, so it cannot have evas of its own.
+            Some(_) if root.parts.iter().any(|part| part.key.is_empty()) => None,
+            Some(at) => {
+                Some((Slot { is_first: true, ..Slot::new(self.edits.next_line(at), "  ") }, eva))
+            }
+            None => Some((Slot::new(end(), "  "), Suggestion { opening: Some("##"), ..eva })),
         }
     }
 }
@@ -100,7 +157,20 @@ impl<'t> Annotator<'t> for Editor<'t> {
     }
 
     fn prefix(&self) -> &'static str {
-        "#!"
+        "<!"
+    }
+
+    fn earlier_prefix(&self) -> Option<&'static str> {
+        Some("#!")
+    }
+
+    fn comment_text<'l>(&self, line: &'l str) -> Option<&'l str> {
+        let text = is_comment(line).then(|| &line[1..])?;
+        Some(text.strip_prefix('!').unwrap_or(text).trim())
+    }
+
+    fn is_mark(&self, line: &str) -> bool {
+        line == marks::UNIT || Marks::default().note(line)
     }
 
     fn above(&self, path: &Path<'_>) -> Option<Slot> {
@@ -108,25 +178,25 @@ impl<'t> Annotator<'t> for Editor<'t> {
         Some(self.slot(at, path.place))
     }
 
-    fn absent(&self, path: &Path<'_>, key: &str, is_struct: bool) -> Option<(Slot, String)> {
+    fn absent(&self, path: &Path<'_>, key: &str, sample: &Sample) -> Option<(Slot, Suggestion)> {
         let place = path.place;
-        let after =
-            |last: &Place| Slot::new(self.after(last), self.edits.indent(last.key_span.start));
-        let eva = format!("<{key}>");
+        let first = |indent| Slot { is_first: true, ..Slot::new(self.after(place), indent) };
         match path.outer {
-            None if is_struct => Some((Slot::new(self.edits.text.len(), ""), format!("#{key}#"))),
-            None => Some(match place.parts.iter().rfind(|part| !self.is_unit(part)) {
-                Some(last) => (after(last), eva),
-                None => (Slot::new(self.edits.text.len(), ""), format!("##\n{eva}")),
-            }),
+            None => self.suggested_in_root(place, key, sample),
             Some(_) if path.is_in_list() => None,
             Some(_) if self.is_unit(place) => {
-                let empty = Slot { is_first: true, ..Slot::new(self.after(place), "  ") };
-                Some((place.parts.last().map_or(empty, after), eva))
+                let slot = place.parts.last().map_or_else(|| first("  "), |last| self.below(last));
+                Some((slot, self.suggested_eva(key, sample)?))
             }
             Some(_) => {
-                let last = place.parts.last().filter(|last| self.own_line(last).is_some())?;
-                Some((after(last), format!("{key},")))
+                let is_eva = self.edits.text[place.key_span.clone()].starts_with('<');
+                let slot = match place.parts.last() {
+                    Some(last) => self.own_line(last).map(|_| self.below(last))?,
+                    None => is_eva.then(|| first("    "))?,
+                };
+                // The row follows the unit's name, the eva's name and the mark `<! keys>`.
+                let row = self.written(&["unit", "eva", key], sample, 3)?;
+                Some((slot, Suggestion::new(format!("{key},"), row)))
             }
         }
     }

@@ -1,7 +1,8 @@
 //! Lays out an EVA file for `plainform fmt`.
 //!
 //! A unit starts at the margin, an eva is indented by two spaces, and its rows by four. The columns
-//! of a table are aligned, and a comment is indented like the line below it.
+//! of a table are aligned, and a comment is indented like the line below it. A comment with a
+//! blank line below it may belong to what is above it, so it can stay at a deeper level.
 //!
 //! ```text
 //! #menu#                  #menu#
@@ -25,6 +26,8 @@ pub fn lay_out(text: &str) -> Result<String> {
         edits: Edits::new(text),
         rows: Vec::new(),
         comments: Vec::new(),
+        loose: 0,
+        margin: None,
         is_marked: false,
     };
     let mut in_unit = false;
@@ -40,12 +43,20 @@ pub fn lay_out(text: &str) -> Result<String> {
                 in_eva = false;
             }
             _ if !in_unit => {}
-            Line::Null if cursor.at_line_end() => layout.replace(cursor, 0, ""),
+            Line::Null if cursor.at_line_end() => {
+                layout.replace(cursor, 0, "");
+                layout.loose = layout.comments.len();
+                layout.margin = layout.margin.or(Some(layout.loose));
+            }
             Line::Null => {
                 let mut marks = Marks::default();
                 marks.note(cursor.line());
                 layout.is_marked |= marks.layout.is_some();
                 layout.comments.push(cursor);
+                // The mark belongs to the eva above it, even if that has no rows.
+                if in_eva && marks.layout.is_some() {
+                    layout.indent_comments(4);
+                }
             }
             Line::Eva(name) => {
                 layout.end_eva();
@@ -66,7 +77,7 @@ pub fn lay_out(text: &str) -> Result<String> {
         }
     }
     layout.end_eva();
-    layout.indent_comments(if in_eva { 2 } else { 0 });
+    layout.end_file(in_eva);
     Ok(layout.edits.apply())
 }
 
@@ -76,6 +87,10 @@ struct Layout<'t> {
     rows: Vec<Cursor<'t>>,
     /// The comments that are waiting to get the indentation of the next line.
     comments: Vec<Cursor<'t>>,
+    /// How many of the `comments` have a blank line below them.
+    loose: usize,
+    /// How many of the `comments` come before the first blank line, if there has been one.
+    margin: Option<usize>,
     /// Whether the current eva has a mark, such as `<! header>`, that says what its rows are.
     is_marked: bool,
 }
@@ -93,8 +108,26 @@ impl Layout<'_> {
     }
 
     fn indent_comments(&mut self, indent: usize) {
-        for comment in std::mem::take(&mut self.comments) {
-            self.replace(comment, indent, comment.line());
+        let loose = std::mem::take(&mut self.loose);
+        self.margin = None;
+        for (index, comment) in std::mem::take(&mut self.comments).into_iter().enumerate() {
+            let own = match self.edits.indent(comment.pos) {
+                own @ ("  " | "    ") if index < loose => own.len(),
+                _ => 0,
+            };
+            self.replace(comment, indent.max(own), comment.line());
+        }
+    }
+
+    /// Indents the comments at the end of the file. Those directly below an eva are indented at
+    /// least like it. Those after a blank line can stay at the margin, like a unit.
+    fn end_file(&mut self, in_eva: bool) {
+        let later = self.comments.split_off(self.margin.unwrap_or(self.comments.len()));
+        for (comments, indent) in
+            [(std::mem::take(&mut self.comments), if in_eva { 2 } else { 0 }), (later, 0)]
+        {
+            (self.loose, self.comments) = (comments.len(), comments);
+            self.indent_comments(indent);
         }
     }
 

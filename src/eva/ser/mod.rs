@@ -149,8 +149,22 @@ impl Record for File<'_> {
 
     fn end(self) -> Result<()> {
         self.writer.out.text.push_str(&self.order.deferred);
-        self.writer.has_nameless |= self.order.nameless.is_some();
-        self.writer.out.end(&mut self.writer.target)
+        let Writer { has_nameless, out, target, .. } = self.writer;
+        let had_nameless = *has_nameless;
+        *has_nameless |= self.order.nameless.is_some();
+        // The comments can bring a `##` of their own, for the fields that they suggest. Like any
+        // other, it can appear only once in all the values of a serializer.
+        out.end_with(target, &mut |text| {
+            let start = if text.starts_with("##\n") {
+                Some(0)
+            } else {
+                text.find("\n##\n").map(|at| at + 1)
+            };
+            match start {
+                Some(start) if had_nameless => text.insert_str(start, "<! "),
+                _ => *has_nameless |= start.is_some(),
+            }
+        })
     }
 }
 

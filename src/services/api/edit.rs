@@ -88,7 +88,10 @@ pub fn complete<T: Serialize + DeserializeOwned>(
 ) -> Result<String> {
     let new = Tree::of(value, &format.common().limits)?;
     let complete = |it: &dyn Loader| update::complete(it, write, &update::update(it, text, &new)?);
-    AsType::of::<T>(format).change(text, (&new, write), &complete)
+    let loader = AsType::of::<T>(format);
+    let completed = loader.edit((&new, write), &complete)?;
+    let Some(commenter) = format.commenter() else { return Ok(completed) };
+    commenter.annotate(format, Job::Completed { loader: &loader, old: text, new: &completed })
 }
 
 /// Like [`complete`], for a file that does not exist yet. `written` is the output of `write` for
@@ -129,13 +132,21 @@ impl<'a, F: Format> AsType<'a, F> {
         (value, write): (&Tree, Write<'_>),
         step: &dyn Fn(&dyn Loader) -> Result<String>,
     ) -> Result<String> {
-        let new = step(self).map_err(|error| match error.line() {
+        self.with_comments(old, self.edit((value, write), step)?)
+    }
+
+    /// Runs `step`, which saves `value`.
+    fn edit(
+        &self,
+        (value, write): (&Tree, Write<'_>),
+        step: &dyn Fn(&dyn Loader) -> Result<String>,
+    ) -> Result<String> {
+        step(self).map_err(|error| match error.line() {
             // If the format cannot hold the value at all, the ordinary writer has the clearest
             // error for that.
             None if error.kind() != ErrorKind::Io => write(value.root()).err().unwrap_or(error),
             _ => error,
-        })?;
-        self.with_comments(old, new)
+        })
     }
 
     fn patch_new(&self, values: (&Tree, &Tree), write: Write<'_>) -> Result<String> {

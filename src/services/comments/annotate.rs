@@ -3,20 +3,19 @@
 //! A newly written file gets every comment. An updated file gets comments only on its new values,
 //! so a comment that a person has deleted or reworded does not come back.
 
-use std::collections::BTreeMap;
-
-use foldhash::HashSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Comments;
-use super::annotator::{Annotator, Paragraphs, Path};
+use super::annotator::{Annotator, Paragraphs, Path, Suggestion};
 use super::commenter::Job;
-use super::existing::{ExistingComments, Line};
-use super::notes::{Note, Subject, notes};
+use super::existing::ExistingComments;
+use super::notes::{Note, Subject, notes, with_label};
+use super::revise::{Notes, Revision, take_own};
 use super::topic::Topic;
 use crate::Result;
 use crate::services::api::{Format, Whole};
-use crate::services::update::{self, Detail, Loader, Place};
-use crate::services::value::Tree;
+use crate::services::update::{self, Detail, Loader};
+use crate::services::value::{Tree, Value};
 
 /// Carries out the `job` with these `comments`, and returns the resulting text.
 pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Result<String> {
@@ -32,10 +31,12 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
             let notes = notes(&*annotator, &topic, &root, left_out);
             write(annotator, &notes)
         }
-        Job::Changed { loader, old, new } => changed(format, &topic, loader, (old, new)),
+        Job::Changed { loader, old, new } => changed(format, &topic, loader, (old, new), false),
+        Job::Completed { loader, old, new } => changed(format, &topic, loader, (old, new), true),
         Job::List { loader, text } => {
             let annotator = format.annotator(text)?;
-            let mut all = notes_of(format, &topic, loader, (text, &loader.value(text)?))?;
+            let place = loader.places(text, loader.value(text)?.root(), Detail::Known)?;
+            let mut all = notes(&*annotator, &topic, &Path { place: &place, outer: None }, &[]);
             // When the file was first written, its values were found by their inferred types, which
             // may have produced different comments. Include those too.
             if let Ok(place) =
@@ -43,116 +44,104 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
             {
                 all.extend(notes(&*annotator, &topic, &Path { place: &place, outer: None }, &[]));
             }
-            Ok(all.iter().map(|note| format_note(&*annotator, note)).collect())
+            let mut lines: String = all.iter().map(|note| format_note(&*annotator, note)).collect();
+            // Earlier versions of this crate copied a doc comment with its Markdown.
+            let sources = comments.outline.0.iter().filter_map(|node| node.markdown.as_ref());
+            lines.extend(sources.map(|text| comment(&*annotator, text)));
+            if let Some(prefix) = annotator.earlier_prefix() {
+                let earlier = |line: &str| line.replacen(annotator.prefix(), prefix, 1);
+                lines += &lines.split_inclusive('\n').map(earlier).collect::<String>();
+            }
+            Ok(lines)
         }
     }
 }
 
-/// Returns the comments for the parts of `value`, which is what `text` reads as.
+/// Returns the notes for `value`, which is what the text of `annotator` reads as.
 fn notes_of(
-    format: &impl Format,
+    annotator: &dyn Annotator<'_>,
     topic: &Topic<'_>,
     loader: &dyn Loader,
-    (text, value): (&str, &Tree),
-) -> Result<Vec<Note>> {
-    let place: Place = loader.places(text, value.root(), Detail::Known)?;
-    Ok(notes(&*format.annotator(text)?, topic, &Path { place: &place, outer: None }, &[]))
+    value: &Tree,
+) -> Result<Notes> {
+    fn gather<'v>(value: Value<'v>, left_out: &mut BTreeSet<&'v str>) {
+        left_out.extend(value.is_left_out().then(|| value.name()));
+        value.parts().for_each(|part| gather(part, left_out));
+    }
+    let mut left_out = BTreeSet::new();
+    gather(value.root(), &mut left_out);
+    let left_out: Vec<String> = left_out.into_iter().map(str::to_owned).collect();
+
+    let place = loader.places(annotator.text(), value.root(), Detail::Known)?;
+    let root = Path { place: &place, outer: None };
+    // One item of a list can have a field that another leaves out. A single walk would make a note
+    // only for the first of the two.
+    let mut absent = Vec::new();
+    if !left_out.is_empty() {
+        absent = notes(annotator, topic, &root, &left_out);
+        absent.retain(|note| note.is_absent);
+    }
+    Ok(Notes { values: notes(annotator, topic, &root, &[]), absent })
 }
 
-/// Returns the `new` text with comments added to the values that the `old` text did not have.
+/// Returns the `new` text with comments added to the values that the `old` text did not have. If it
+/// `suggests`, the fields that are left out are added as comments too.
 fn changed(
     format: &impl Format,
     topic: &Topic<'_>,
     loader: &dyn Loader,
     (old, new): (&str, &str),
+    suggests: bool,
 ) -> Result<String> {
-    let notes_of = |text: &str, value: &Tree| notes_of(format, topic, loader, (text, value));
-    let known: HashSet<_> =
-        notes_of(old, &loader.value(old)?)?.into_iter().map(|it| (it.keys, it.text)).collect();
-    let is_new = |note: &Note| !known.contains(&(note.keys.clone(), note.text.clone()));
+    let (before, after) = (format.annotator(old)?, format.annotator(new)?);
     let value = loader.value(new)?;
-    let reads_the_same = |text: &str| loader.value(text).is_ok_and(|it| it.root() == value.root());
+    let reads_the_same =
+        |text: &str| text == new || loader.value(text).is_ok_and(|it| it.root() == value.root());
+    let old_notes = notes_of(&*before, topic, loader, &loader.value(old)?)?;
+    let new_notes = notes_of(&*after, topic, loader, &value)?;
+    let revision = Revision::new(&*before, &old_notes, &new_notes);
 
-    let mut text = new.to_owned();
-    let mut added = pending(&mut *format.annotator(new)?, notes_of(new, &value)?, &is_new);
-    // Moving lines changes all offsets, so the notes have to be found again.
-    if let Some(moved) = added.moved.filter(|moved| reads_the_same(moved)) {
-        added = pending(&mut *format.annotator(&moved)?, notes_of(&moved, &value)?, &is_new);
-        text = moved;
+    let (mut text, mut lacking) = revision.apply(&*after, true);
+    if !reads_the_same(&text) {
+        (text, lacking) = revision.apply(&*after, false);
+        // A line inside a string can look like a comment.
+        if !reads_the_same(&text) {
+            new.clone_into(&mut text);
+        }
     }
-    let commented = write(format.annotator(&text)?, &added.notes)?;
+    if lacking.is_empty() {
+        return Ok(text);
+    }
+    // Moving and removing lines changes all offsets, so the notes have to be found again.
+    let annotator = format.annotator(&text)?;
+    let Notes { values, absent } = notes_of(&*annotator, topic, loader, &value)?;
+    let mut added = Vec::new();
+    {
+        let mut existing = ExistingComments::of(&*annotator);
+        let is_lacking = |note: &Note| lacking.contains(&note.id());
+        let values = values.into_iter().filter(|note| !take_own(&mut existing, note));
+        added.extend(values.chain(absent.into_iter().filter(|_| suggests)).filter(is_lacking));
+    }
+    let commented = write(annotator, &added)?;
     // Read the result once more, to report an error if the comments exceed a limit, such as that on
     // EPAR's metadata.
     loader.value(&commented).map(|_| commented)
-}
-
-/// What remains to be done for the comments on new values.
-struct Pending {
-    /// The comments that the file does not have yet.
-    notes: Vec<Note>,
-    /// The text with each new value moved directly below its comment, if any such comment was
-    /// already elsewhere in the file.
-    moved: Option<String>,
-}
-
-/// Finds the notes that are new and whose comments are not in the file yet.
-///
-/// A new value's comment can already be there if the field was `None` when the file was first
-/// written, or has been `None` since. The value is then moved below that comment.
-fn pending(
-    annotator: &mut dyn Annotator<'_>,
-    all: Vec<Note>,
-    is_new: &dyn Fn(&Note) -> bool,
-) -> Pending {
-    let is_comment = |line: &str| line.starts_with(annotator.prefix()) && !annotator.is_mark(line);
-    let existing = ExistingComments::of(annotator.text(), is_comment);
-    let (new, old): (Vec<Note>, Vec<Note>) = all.into_iter().partition(is_new);
-    // Two fields can have the same comment. One that belongs to an existing value must not be
-    // claimed by a new value.
-    let owned: HashSet<_> =
-        old.iter().map(|note| (format_note(annotator, note), note.slot.at)).collect();
-
-    let (mut notes, mut taken) = (Vec::new(), HashSet::default());
-    for note in new {
-        let Subject::Value { lines, absent: Some((start, scope)) } = &note.subject else {
-            notes.push(note);
-            continue;
-        };
-        let own = format_note(annotator, &note);
-        let as_none = own.clone() + &comment(annotator, start);
-        let is_free = |it: &&Line<'_>| {
-            it.span.end == note.slot.at || (it.is_loose && !owned.contains(&(own.clone(), it.next)))
-        };
-        let alone = existing.find(&own, scope).filter(is_free);
-        let found =
-            existing.find(&as_none, scope).chain(alone).find(|it| taken.insert(it.span.start));
-        match (found, lines) {
-            (None, _) => notes.push(note),
-            (Some(found), Some(lines)) if found.span.end != lines.start => {
-                annotator.edits().move_lines(lines.clone(), found.span.end);
-            }
-            _ => {}
-        }
-    }
-    let edits = annotator.edits();
-    Pending {
-        notes,
-        moved: (edits.checkpoint() > 0)
-            .then(|| edits.take(0..edits.checkpoint(), 0..edits.text.len())),
-    }
 }
 
 /// Inserts the `notes`, grouped by their slots, and returns the resulting text.
 fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<String> {
     let mut slots = BTreeMap::<usize, Paragraphs>::new();
     // Within a slot, the comment on the file goes first, and the one on the value below goes last.
-    let rank = |note: &&Note| match note.subject {
+    let rank = |note: &&Note| match &note.subject {
         Subject::File => 0,
-        Subject::Absent(_) => 1,
-        Subject::Value { .. } | Subject::Part => 2,
+        Subject::Absent { suggestion, .. } if suggestion.is_last => 3,
+        Subject::Absent { suggestion, .. } if suggestion.opening.is_some() => 2,
+        Subject::Absent { .. } => 1,
+        Subject::Value { .. } | Subject::Part => 4,
     };
-    let mut notes: Vec<&Note> = notes.iter().collect();
+    let mut notes: Vec<&Note> = notes.iter().filter(|note| !note.is_blank()).collect();
     notes.sort_by_key(rank);
+    let mut is_opened = false;
     for note in notes {
         let empty =
             || Paragraphs { slot: note.slot.clone(), texts: Vec::new(), is_attached: false };
@@ -163,14 +152,24 @@ fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<S
         if paragraphs.texts.is_empty() && matches!(note.subject, Subject::Part) {
             let edits = annotator.edits();
             let above = edits.line_before(note.slot.at).map(|line| edits.text[line].trim_start());
-            paragraphs.slot.is_first |=
-                above.is_some_and(|line| line.starts_with(annotator.prefix()));
+            paragraphs.slot.is_first |= above.is_some_and(|line| {
+                line.starts_with(annotator.prefix()) || annotator.comment_text(line).is_some()
+            });
         }
         match (&note.subject, paragraphs.texts.last_mut()) {
             (Subject::Part, Some((last, _))) if paragraphs.is_attached => last.push_str(&lines),
+            (Subject::Absent { suggestion: Suggestion { opening: Some(opening), .. }, .. }, _)
+                if !is_opened =>
+            {
+                is_opened = true;
+                let lines = lines.lines().flat_map(|line| [&note.slot.indent, line, "\n"]);
+                paragraphs
+                    .texts
+                    .push(([opening, "\n"].into_iter().chain(lines).collect(), String::new()));
+            }
             _ => paragraphs.texts.push((lines, note.slot.indent.clone())),
         }
-        paragraphs.is_attached = rank(&note) == 2;
+        paragraphs.is_attached = rank(&note) == 4;
     }
     annotator.write(slots)?;
     let edits = annotator.edits();
@@ -178,18 +177,22 @@ fn write(mut annotator: Box<dyn Annotator<'_> + '_>, notes: &[Note]) -> Result<S
 }
 
 /// Formats a `note` as comment lines.
-fn format_note(annotator: &dyn Annotator<'_>, note: &Note) -> String {
-    let text = note.text.trim_matches(['\n', '\r']);
+pub fn format_note(annotator: &dyn Annotator<'_>, note: &Note) -> String {
+    let text = &*note.text;
     match (&note.subject, &*note.slot.label) {
-        (Subject::Absent(start), _) => comment(annotator, text) + &comment(annotator, start),
+        (Subject::Absent { suggestion, fields }, _) => {
+            let end = if text.is_empty() { "" } else { "\n" };
+            comment(annotator, &[text, end, fields, &suggestion.lines].concat())
+        }
+        _ if text.is_empty() => String::new(),
         (_, "") => comment(annotator, text),
-        (_, label) => comment(annotator, &format!("{label}: {}", text.replace('\n', "\n  "))),
+        (_, label) => comment(annotator, &with_label(label, text)),
     }
 }
 
 /// Formats `text` as comment lines. No character in `text` can end the comment early, or turn it
 /// into one of the comments that the reader gives a meaning to.
-fn comment(annotator: &dyn Annotator<'_>, text: &str) -> String {
+pub fn comment(annotator: &dyn Annotator<'_>, text: &str) -> String {
     // YAML treats some of these characters as line breaks, and a text editor may treat any of them
     // so.
     let is_break = |c: char| matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');

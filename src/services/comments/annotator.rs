@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Sample;
 use crate::Result;
 use crate::core::error::Span;
 use crate::core::text::bom_len;
@@ -59,6 +60,26 @@ impl Slot {
     }
 }
 
+/// The lines that would set a field which the file leaves out. They are written as a comment, and
+/// work once they are uncommented.
+#[derive(Clone, Debug, Default)]
+pub struct Suggestion {
+    /// The field's name as a line would have it, such as `<port>`.
+    pub name: String,
+    pub lines: String,
+    /// A line that is no comment, and that the file needs once above all such suggestions.
+    pub opening: Option<&'static str>,
+    /// Whether the lines open a group without an end, as an EVA unit is. They then go below the
+    /// other suggestions in their slot, which would otherwise become part of that group.
+    pub is_last: bool,
+}
+
+impl Suggestion {
+    pub fn new(name: String, lines: String) -> Self {
+        Self { name, lines, ..Self::default() }
+    }
+}
+
 /// Says where one file has room for comments, and how its format writes them.
 pub trait Annotator<'t> {
     fn edits(&mut self) -> &mut Edits<'t>;
@@ -67,6 +88,16 @@ pub trait Annotator<'t> {
 
     /// Returns the characters that start a comment, such as `//`.
     fn prefix(&self) -> &'static str;
+
+    /// Returns the prefix that earlier versions of this crate wrote, if that was another.
+    fn earlier_prefix(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// If `line` is a comment and not a mark, returns its text. The line has no indentation.
+    fn comment_text<'l>(&self, line: &'l str) -> Option<&'l str> {
+        line.strip_prefix(self.prefix()).filter(|_| !self.is_mark(line)).map(str::trim)
+    }
 
     /// Returns whether `line` would be a mark: a comment that the writer adds to tell the reader
     /// something, such as DDF's `// rows`.
@@ -90,9 +121,14 @@ pub trait Annotator<'t> {
     }
 
     /// For a field called `key` that the struct at `path` leaves out, returns the slot at the end
-    /// of the struct and the text that such a field would start with. That text is written as a
-    /// comment, to show a person what to type.
-    fn absent(&self, path: &Path<'_>, key: &str, is_struct: bool) -> Option<(Slot, String)>;
+    /// of the struct and the lines that would set the field to `sample` there.
+    fn absent(&self, path: &Path<'_>, key: &str, sample: &Sample) -> Option<(Slot, Suggestion)>;
+
+    /// Returns the part of the file that has the comments of `slot`, unless they are directly above
+    /// it.
+    fn room(&self, _slot: &Slot) -> Option<Span> {
+        None
+    }
 
     /// Returns the lines of the value at `path`, if they can be moved among those of its siblings.
     fn lines(&self, _path: &Path<'_>) -> Option<Span> {

@@ -18,6 +18,8 @@ pub enum Job<'a> {
     Written { text: &'a str, left_out: &'a [String], is_under: bool },
     /// An update has turned the `old` text into the `new` one.
     Changed { loader: &'a dyn Loader, old: &'a str, new: &'a str },
+    /// Like `Changed`, and the fields that `new` leaves out are to be suggested too.
+    Completed { loader: &'a dyn Loader, old: &'a str, new: &'a str },
     /// Do not change `text`, but return the comment lines that its values would get.
     List { loader: &'a dyn Loader, text: &'a str },
 }

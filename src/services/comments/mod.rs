@@ -9,7 +9,8 @@
 //! 2. [`notes`] walks those places. A [`topic`] looks up the comment for each path in [`Comments`].
 //! 3. The format's [`Annotator`] says where the comment can go: here, on a line above `port`.
 //! 4. [`annotate()`] inserts `# Where to listen.` there. After an update, it inserts only the
-//!    comments of values that the old file did not have.
+//!    comments of values that the old file did not have, and [`revise`] removes those that no
+//!    longer apply.
 //!
 //! With the `schemars` feature, the comments can also come from a type's doc comments, through
 //! `schema` and [`outline`].
@@ -24,16 +25,19 @@ mod doc_text;
 mod existing;
 mod notes;
 mod outline;
+mod revise;
+mod sample;
 #[cfg(feature = "schemars")]
 mod schema;
 mod topic;
 
 pub use self::annotate::annotate;
-pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
+pub use self::annotator::{Annotator, Paragraphs, Path, Slot, Suggestion};
 pub use self::commenter::{Commenter, Job};
 #[cfg(feature = "schemars")]
 pub use self::doc_text::as_rendered;
 use self::outline::Outline;
+pub use self::sample::Sample;
 
 /// The comments to write above the values of a config. Pass this to a format's `Options::comments`.
 ///
@@ -47,7 +51,7 @@ use self::outline::Outline;
 /// let config = std::collections::BTreeMap::from([("port", 80)]);
 /// assert_eq!(
 ///     eva::Options::new().comments(comments).to_string(&config)?,
-///     "#! Settings of the shop.\n\n##\n  #! Where to listen.\n  <port> 80\n",
+///     "<! Settings of the shop.\n\n##\n  <! Where to listen.\n  <port> 80\n",
 /// );
 /// # }
 /// # Ok::<(), plainform::Error>(())
@@ -103,7 +107,7 @@ impl Comments {
     #[must_use]
     pub fn of<T: schemars::JsonSchema>() -> Self {
         let generator =
-            schemars::generate::SchemaSettings::default().for_serialize().into_generator();
+            schemars::generate::SchemaSettings::default().for_deserialize().into_generator();
         let schema = generator.into_root_schema_for::<T>();
         Self { rules: Vec::new(), outline: schema::outline(schema.as_value(), &T::schema_name()) }
     }

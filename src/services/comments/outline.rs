@@ -3,6 +3,7 @@
 //! It is a graph and not a tree because a type can contain itself. `schema` builds it from a JSON
 //! Schema, and [`topic`](super::topic) looks comments up in it.
 
+use super::Sample;
 use crate::services::update::{Form, Place};
 
 /// The types in a config. The first node, if there is one, is the root type.
@@ -17,7 +18,19 @@ pub type Id = usize;
 pub struct Node {
     /// The doc comment.
     pub text: String,
-    /// The names of an enum's variants, each with its doc comment.
+    /// The doc comment as it is in the source code, if that differs from `text`.
+    pub markdown: Option<String>,
+    /// A value of this type, if it is a scalar. For a list, a tuple, a struct or a map, it is an
+    /// empty one.
+    pub sample: Option<Sample>,
+    /// Whether it is an externally tagged variant with data. Serde needs a variant's name as a
+    /// `&'static str` to write that, so it has no sample.
+    pub is_data_variant: bool,
+    /// The keys of the fields that a value must have.
+    pub required: Vec<String>,
+    /// A key that this map accepts, if it does not accept all.
+    pub key: Option<String>,
+    /// An enum's variants: the name of each, with those of its fields, and its doc comment.
     pub choices: Vec<(String, String)>,
     /// A struct's fields, or a tuple's items by their indices.
     pub parts: Vec<(String, Id)>,
@@ -40,6 +53,69 @@ impl Outline {
         let chain = std::iter::successors(Some(&self.0[id]), |node| Some(&self.0[node.refers_to?]));
         // The limit ends a cycle of references.
         chain.take(self.0.len())
+    }
+
+    /// Makes up a value of the type `id`. `outer` has the types of the values around it. Returns
+    /// `None` if the type is one of those, because a value cannot contain itself without end, or
+    /// if it needs a [variant with data](Node::is_data_variant).
+    pub fn sample(&self, id: Id, outer: &mut Vec<Id>) -> Option<Sample> {
+        if outer.contains(&id) || self.0[id].is_data_variant {
+            return None;
+        }
+        outer.push(id);
+        let sample = self.sample_of(&self.0[id], outer);
+        outer.pop();
+        sample
+    }
+
+    fn sample_of(&self, node: &Node, outer: &mut Vec<Id>) -> Option<Sample> {
+        // Below this depth a sample has only what is required, so that it stays small even if many
+        // types refer to each other.
+        const MAX_FULL_DEPTH: usize = 8;
+        let is_full = outer.len() <= MAX_FULL_DEPTH;
+        let mut sample = |id: &Id| self.sample(*id, outer);
+        let mut fields = Vec::new();
+        match &node.sample {
+            Some(Sample::List(_)) => {
+                let tuple: Option<Vec<_>> = node.parts.iter().map(|(_, id)| sample(id)).collect();
+                let item = node.any.filter(|_| is_full).and_then(|id| sample(&id));
+                return Some(Sample::List(tuple?.into_iter().chain(item).collect()));
+            }
+            Some(Sample::Record(_)) | None => {}
+            scalar => return scalar.clone(),
+        }
+        for (key, id) in &node.parts {
+            // The tag of an enum has no type here. Its value comes from the variant.
+            let is_tag = node
+                .variants
+                .iter()
+                .any(|it| self.0[*it].tag.as_ref().is_some_and(|tag| tag.0 == *key));
+            if node.required.contains(key) {
+                fields.push((key.clone(), sample(id)?));
+            } else if is_full && !is_tag {
+                fields.extend(sample(id).map(|value| (key.clone(), value)));
+            }
+        }
+        if let Some(id) = node.any.filter(|_| is_full && node.parts.is_empty()) {
+            let key = node.key.as_deref().unwrap_or("name");
+            fields.extend(sample(&id).map(|value| (key.to_owned(), value)));
+        }
+        let mut others = Vec::new();
+        for id in node.refers_to.iter().chain(&node.flattened) {
+            others.push(sample(id)?);
+        }
+        if !node.variants.is_empty() {
+            others.push(node.variants.iter().find_map(sample)?);
+        }
+        let is_record = node.sample.is_some() || !others.is_empty();
+        for other in others {
+            match other {
+                Sample::Record(more) => fields.extend(more),
+                other if fields.is_empty() => return Some(other),
+                _ => {}
+            }
+        }
+        Some(if is_record { Sample::Record(fields) } else { Sample::default() })
     }
 
     /// Returns all nodes that can contribute parts to a value of the type `id`: the type itself,

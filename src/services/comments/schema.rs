@@ -6,8 +6,8 @@
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
-use super::as_rendered;
 use super::outline::{Id, Node, Outline};
+use super::{Sample, as_rendered};
 
 /// Returns the outline of the schema `root`, which describes a type called `name`.
 pub fn outline(root: &Json, name: &str) -> Outline {
@@ -37,7 +37,13 @@ impl<'s> Reader<'s> {
     }
 
     fn node(&mut self, schema: &'s Json) -> Node {
-        let mut node = Node { text: text(schema), ..Node::default() };
+        let mut node = Node { text: text(schema), sample: sample(schema), ..Node::default() };
+        node.markdown =
+            schema["description"].as_str().filter(|it| *it != node.text).map(str::to_owned);
+        node.required =
+            items(&schema["required"]).filter_map(Json::as_str).map(str::to_owned).collect();
+        // `schemars` describes integer keys by a pattern.
+        node.key = entries(&schema["patternProperties"]).next().map(|_| "1".to_owned());
         node.choices = names(schema).map(|name| (name.to_owned(), String::new())).collect();
         for (key, field) in entries(&schema["properties"]) {
             node.parts.push((key.clone(), self.add(field)));
@@ -56,6 +62,10 @@ impl<'s> Reader<'s> {
         let is_value = |schema: &&Json| schema["type"] != "null";
         match &items(&schema["anyOf"]).filter(is_value).collect::<Vec<_>>()[..] {
             [some] => node.refers_to = Some(self.add(some)),
+            // If only some variants are untagged, the others are still choices.
+            mixed if mixed.iter().any(|variant| names(variant).next().is_some()) => {
+                self.add_variants(&mut node, mixed);
+            }
             untagged => node.variants = untagged.iter().map(|variant| self.add(variant)).collect(),
         }
         self.add_variants(&mut node, &items(&schema["oneOf"]).collect::<Vec<_>>());
@@ -69,6 +79,26 @@ impl<'s> Reader<'s> {
         let schema = self.root.pointer(&unescape(pointer.strip_prefix('#')?))?;
         self.named.insert(pointer, self.nodes.len());
         Some(self.add(schema))
+    }
+
+    /// Returns the schema that `schema` refers to, or `schema` itself.
+    fn resolve(&self, schema: &'s Json) -> &'s Json {
+        let pointer = schema["$ref"].as_str().and_then(|pointer| pointer.strip_prefix('#'));
+        pointer.and_then(|pointer| self.root.pointer(&unescape(pointer))).unwrap_or(schema)
+    }
+
+    /// Returns the names of the fields in a variant's `data`. The content of an adjacently tagged
+    /// variant is written out in its schema, and has names such as `content.path`.
+    fn field_names(&self, data: &'s Json) -> Vec<String> {
+        let referred = data.get("$ref").map(|_| &self.resolve(data)["properties"]);
+        let mut names = Vec::new();
+        for (key, field) in [&data["properties"]].into_iter().chain(referred).flat_map(entries) {
+            match field["properties"].as_object().filter(|inner| !inner.is_empty()) {
+                Some(inner) => names.extend(inner.keys().map(|inner| format!("{key}.{inner}"))),
+                None => names.push(key.clone()),
+            }
+        }
+        names
     }
 
     /// Adds the `variants` to the `node` of an enum. Their names are listed in the comment on the
@@ -88,7 +118,20 @@ impl<'s> Reader<'s> {
                     .collect(),
             };
             self.nodes[id].tag = tag.cloned().zip(own.first().map(|name| (*name).to_owned()));
-            choices.extend(own.into_iter().map(|name| (name.to_owned(), text(variant))));
+            self.nodes[id].is_data_variant = tag.is_none() && variant.get("properties").is_some();
+            if own.is_empty() {
+                choices.push((kind(self.resolve(variant)).to_owned(), text(variant)));
+            }
+            for name in own {
+                let data = if tag.is_some() { variant } else { &variant["properties"][name] };
+                let mut fields = self.field_names(data);
+                fields.retain(|field| Some(field) != tag);
+                let choice = match fields.is_empty() {
+                    true => name.to_owned(),
+                    false => format!("{name} ({})", fields.join(", ")),
+                };
+                choices.push((choice, text(variant)));
+            }
             node.variants.push(id);
         }
         match tag {
@@ -108,6 +151,60 @@ fn text(schema: &Json) -> String {
         .map(as_rendered)
         .collect();
     parts.join("\n\n")
+}
+
+/// Returns the first type that `schema` allows, other than null.
+fn type_of(schema: &Json) -> Option<&str> {
+    let types = items(&schema["type"]).chain([&schema["type"]]);
+    types.filter_map(Json::as_str).find(|name| *name != "null")
+}
+
+/// Names the values of an untagged variant, which has no name of its own in a file.
+fn kind(schema: &Json) -> &'static str {
+    match type_of(schema) {
+        Some("boolean") => "true or false",
+        Some("integer") => "an integer",
+        Some("number") => "a number",
+        Some("string") => "a string",
+        Some("array") => "a list",
+        Some("object") => "a struct or map",
+        _ => "another value",
+    }
+}
+
+/// Returns the value for [`Node::sample`]: one that `schema` names, or else a plain one of its type.
+fn sample(schema: &Json) -> Option<Sample> {
+    let scalar = |value: &Json| match value {
+        Json::Bool(value) => Some(Sample::Bool(*value)),
+        Json::String(text) => Some(Sample::Text(text.clone())),
+        _ => value
+            .as_i64()
+            .map(Sample::Integer)
+            .or(value.as_f64().map(|it| Sample::Float(it.to_bits()))),
+    };
+    let named = [&schema["const"], &schema["default"]].into_iter();
+    let mut named = named.chain(items(&schema["examples"])).chain(items(&schema["enum"]));
+    let bound = |key: &str| schema[key].as_f64();
+    let number =
+        0f64.max(bound("minimum").unwrap_or(0.0)).min(bound("maximum").unwrap_or(f64::MAX));
+    named.find_map(scalar).or_else(|| {
+        Some(match type_of(schema)? {
+            "boolean" => Sample::Bool(false),
+            // The schema of a signed `NonZero` excludes the zero with `not`.
+            "integer" => Sample::Integer(number as i64 + i64::from(schema["not"]["const"] == 0)),
+            "number" => Sample::Float(number.to_bits()),
+            "array" => Sample::List(Vec::new()),
+            "object" => Sample::Record(Vec::new()),
+            _ => Sample::Text(match schema["format"].as_str() {
+                Some("ip" | "ipv4") => "127.0.0.1".to_owned(),
+                Some("ipv6") => "::1".to_owned(),
+                Some("uri") => "https://example.org".to_owned(),
+                Some("date") => "2000-01-01".to_owned(),
+                Some("date-time") => "2000-01-01T00:00:00Z".to_owned(),
+                _ => "x".repeat(schema["minLength"].as_u64().unwrap_or(0).min(100) as usize),
+            }),
+        })
+    })
 }
 
 /// Returns the strings that `schema` allows through `enum` or `const`.

@@ -4,8 +4,8 @@
 //! step keeps only the rules that still match. After the step `servers`, the rule `servers.*.port`
 //! has become `*.port`. After two more steps its path is empty, and it applies.
 
-use super::Comments;
 use super::outline::{Id, Node, Outline};
+use super::{Comments, Sample};
 use crate::services::update::{Place, after_step};
 
 /// The rules and the documented types that match the path to a value.
@@ -46,6 +46,26 @@ impl<'c> Topic<'c> {
         let choices = nodes().map(|node| &node.choices).find(|choices| !choices.is_empty());
         let lines = text.map(str::to_owned).into_iter().chain(choices.map(|it| list(it)));
         lines.collect::<Vec<_>>().join("\n")
+    }
+
+    /// Returns whether the value has a known type, but neither a doc comment nor a rule.
+    pub fn is_undocumented(&self) -> bool {
+        self.own_types().next().is_some()
+            && !self.rules.iter().any(|(rest, _)| rest.is_empty())
+            && self.text().is_empty()
+    }
+
+    /// Makes up a value. Without a type, it is a string, or a struct of the fields that rules name.
+    pub fn sample(&self) -> Option<Sample> {
+        if let Some(id) = self.own_types().next() {
+            return self.outline.sample(id, &mut Vec::new());
+        }
+        let parts = self.parts(None);
+        let field = |key: &str| (key.to_owned(), Sample::default());
+        Some(match parts.has_fields(self) {
+            true => Sample::Record(parts.keys().into_iter().map(field).collect()),
+            false => Sample::default(),
+        })
     }
 
     /// Returns the comments for the parts that the value at `place` can have.

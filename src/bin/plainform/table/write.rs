@@ -105,10 +105,14 @@ impl Job<'_, '_> {
         for note in
             self.rows.titles().iter().cloned().chain(table.columns().iter().filter_map(unit))
         {
-            let lines: String =
-                note.split(['\n', '\r']).map(|line| format!("#! {line}\n")).collect();
-            out.write_all(lines.replace('\0', " ").as_bytes())
-                .map_err(|error| self.output.failure(&error))?;
+            // A second space keeps a title such as `header>` from becoming one of EVA's marks.
+            let sign = |line: &str| if line.trim_end().ends_with('>') { "<!  " } else { "<! " };
+            let lines: String = note
+                .replace('\0', " ")
+                .split(['\n', '\r'])
+                .map(|line| format!("{}{line}\n", sign(line)))
+                .collect();
+            out.write_all(lines.as_bytes()).map_err(|error| self.output.failure(&error))?;
         }
         let columns =
             table.columns().iter().map(|column| Column::new(headings::heading(column), None, None));
