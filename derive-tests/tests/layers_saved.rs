@@ -235,3 +235,147 @@ fn without_a_file_there_is_nowhere_to_save() {
     let mut settings = eva::Layers::new().set("value", "1").load::<Field<u8>>().unwrap();
     assert!(settings.change(|it| it.value = 2).unwrap_err().message().contains("Layers::file"));
 }
+
+/// A section whose default differs from that of its type, and a map that is not empty by default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct OuterDefaults {
+    tls: Tls,
+    plain: Tls,
+    db: Db,
+    keys: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Tls {
+    verify: bool,
+    port: u16,
+}
+
+impl Default for OuterDefaults {
+    fn default() -> Self {
+        Self {
+            tls: Tls { verify: true, port: 443 },
+            plain: Tls::default(),
+            db: Db { host: "a".into(), port: 1 },
+            keys: [("quit".into(), "q".into()), ("save".into(), "s".into())].into(),
+        }
+    }
+}
+
+#[test]
+fn a_change_inside_a_default_keeps_the_rest_of_it() {
+    type Change = fn(&mut OuterDefaults);
+    let changes: [(Change, Json); 5] = [
+        (|it| it.tls.port = 1, json!({"tls": {"verify": true, "port": 1}})),
+        (|it| it.plain.port = 1, json!({"plain": {"port": 1}})),
+        (|it| it.db.port = 2, json!({"db": {"host": "a", "port": 2}})),
+        (|it| drop(it.keys.remove("quit")), json!({"keys": {"save": "s"}})),
+        (
+            |it| drop(it.keys.insert("open".into(), "o".into())),
+            json!({"keys": {"open": "o", "quit": "q", "save": "s"}}),
+        ),
+    ];
+    for format in ALL {
+        for (change, saved) in &changes {
+            let stack = Stack { system: json!({}), vars: Vec::new(), ..Stack::new(format) };
+            let mut wanted = OuterDefaults::default();
+            change(&mut wanted);
+            stack.load().change(change).unwrap();
+            assert_eq!(*stack.load::<OuterDefaults>(), wanted, "{format:?}");
+            // EPAR's files have no types.
+            if format != Format::Epar {
+                assert_eq!(stack.saved(), *saved, "{format:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_struct_without_names_in_a_lower_layer_loses_no_field() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Shape {
+        Box {
+            x: u8,
+            #[serde(default)]
+            y: u8,
+        },
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Drawing {
+        shape: Shape,
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let layers = eva::Layers::new().text("system", "##\n<shape> Box, 1, 2\n");
+    let error = layers.clone().set("shape.Box.x", "5").load::<Drawing>().unwrap_err();
+    assert_eq!(error.line(), Some(2), "{error}");
+    assert!(error.message().contains("have no names"), "{error}");
+
+    let mut settings = layers.file(folder.path().join("user")).load::<Drawing>().unwrap();
+    settings.change(|it| it.shape = Shape::Box { x: 5, y: 2 }).unwrap();
+    assert_eq!(settings.shape, Shape::Box { x: 5, y: 2 });
+}
+
+#[test]
+fn a_list_from_a_lower_layer_is_not_copied_without_its_secrets() {
+    fn stars<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str("***")
+    }
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Redacted {
+        name: String,
+        #[serde(serialize_with = "stars")]
+        token: String,
+    }
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Skipped {
+        name: String,
+        #[serde(default, skip_serializing, rename = "token")]
+        _token: String,
+    }
+    for format in ALL {
+        let system = json!({"x": [{"name": "a", "token": "real"}]});
+        let stack = Stack { system, vars: Vec::new(), ..Stack::new(format) };
+        let errors = [
+            stack.load().change(|it: &mut Field<Vec<Redacted>>| it.x[0].name = "b".into()),
+            stack.load().change(|it: &mut Field<Vec<Skipped>>| it.x[0].name = "b".into()),
+        ];
+        for error in errors.map(Result::unwrap_err) {
+            assert!(error.message().contains("`token`"), "{format:?}: {error}");
+        }
+        assert!(!stack.file.exists());
+        stack.load().change(|it: &mut Field<Vec<Redacted>>| it.x.clear()).unwrap();
+    }
+}
+
+#[test]
+fn a_list_that_has_changed_in_a_lower_file_is_a_conflict() {
+    let folder = tempfile::tempdir().unwrap();
+    let (system, user) = (folder.path().join("system"), folder.path().join("user"));
+    fs::write(&system, "##\n<x> a, b\n").unwrap();
+    let layers = eva::Layers::new().file(&system).file(&user);
+    let mut settings = layers.load::<Field<Vec<String>>>().unwrap();
+    fs::write(&system, "##\n<x> a, b, c\n").unwrap();
+    let error = settings.change(|it| it.x.push("d".into())).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Conflict, "{error}");
+    settings.reload().unwrap();
+    settings.change(|it| it.x.push("d".into())).unwrap();
+    assert_eq!(settings.x, ["a", "b", "c", "d"]);
+}
+
+#[test]
+fn none_is_written_into_a_section_that_the_file_does_not_have_yet() {
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Login {
+        user: String,
+        password: Option<String>,
+    }
+    for format in [Eva, Dec] {
+        let system = json!({"x": {"user": "a", "password": "p"}});
+        let stack = Stack { system, vars: Vec::new(), ..Stack::new(format) };
+        stack.load().change(|it: &mut Field<Login>| it.x.password = None).unwrap();
+        assert_eq!(stack.load::<Field<Login>>().x.password, None);
+        assert!(!stack.text().contains("user"), "{}", stack.text());
+    }
+}

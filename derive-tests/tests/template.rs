@@ -349,7 +349,7 @@ fn an_upgrade_adds_only_the_new_settings() {
     #[serde(default)]
     struct Newer {
         #[serde(flatten)]
-        older: Config,
+        _older: Config,
         /// The same name as a field of `tls`.
         cert: Option<String>,
         /// A new section.

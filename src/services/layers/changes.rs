@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::services::value::{Kind, Value};
 
 /// How a value has changed.
+#[derive(Clone, PartialEq, Eq)]
 pub enum Change {
     /// It is new, or has been replaced as a whole. A list always changes as a whole.
     Replaced,
@@ -61,6 +62,25 @@ impl Change {
             }
             None => drop(entries.entry(key.to_owned()).or_insert(Self::Replaced)),
         }
+    }
+
+    /// Makes the changed container at `path` count as replaced.
+    pub fn replace(&mut self, path: &[&str]) {
+        match (self, path.split_first()) {
+            (Self::Entries(entries), Some((first, rest))) => {
+                entries.get_mut(*first).into_iter().for_each(|it| it.replace(rest));
+            }
+            (change, None) => *change = Self::Replaced,
+            _ => {}
+        }
+    }
+
+    /// Keeps only the structs and maps that lead to a removed value.
+    pub fn without_values(&self) -> Self {
+        let Self::Entries(entries) = self else { return self.clone() };
+        let containers =
+            entries.iter().filter(|(_, it)| matches!(it, Self::Entries(_)) && it.removes());
+        Self::Entries(containers.map(|(key, it)| (key.clone(), it.without_values())).collect())
     }
 
     /// The path of each value that has been replaced or removed.

@@ -30,14 +30,17 @@
 //! | [`part`] | opening one value in several layers at once |
 //! | [`buffered`] | what `keys` cannot see inside serde's buffer, found by probing the type |
 //! | [`load`] | reads until nothing more is to be learned, and finishes errors and warnings |
-//! | [`settings`], [`origin`], [`save`], [`changes`] | what a program can do with the result |
+//! | [`settings`], [`origin`] | what a program can do with the result |
+//! | [`save`], [`changes`], [`last_file`], [`current`] | saving a change |
 
 mod api;
 mod buffered;
 mod builder;
 mod changes;
+mod current;
 mod entries;
 mod keys;
+mod last_file;
 mod load;
 mod origin;
 mod overlay;

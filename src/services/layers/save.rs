@@ -1,26 +1,21 @@
 //! Saves a change of the settings into the last file.
 //!
-//! This is an ordinary `patch`, with two differences. The file is not a complete value, so it is always read
-//! together with the other layers. And `patch` is shown only the part of the merged value that the file has or
-//! that has changed, so it has no way to copy anything else into the file.
+//! This file works out what has changed, and explains a failure. [`last_file`](super::last_file) makes the edit.
 
 use std::cell::RefCell;
 use std::path::Path;
 
-use foldhash::HashMap;
-
 use super::builder::{AnyFormat, Builder, Layer};
-use super::changes::{Change, has_entries, value_at};
+use super::changes::{Change, value_at};
 use super::keys::Decisions;
+use super::last_file::LastFile;
 use super::origin::{self, Origin};
 use super::overlay::Overlay;
 use super::settings::Seed;
 use super::variables::{Variable, Variables};
 use crate::core::common::Common;
 use crate::core::ser::Scalar;
-use crate::services::comments::Job;
-use crate::services::update::{self, Attempt, Detail, Editor, Form, Loader, Place};
-use crate::services::value::{Pieces, Tree, Value};
+use crate::services::value::{Tree, Value};
 use crate::{Error, ErrorKind, Result};
 
 /// Reads layers into the user's type, and returns the value as a tree.
@@ -55,11 +50,12 @@ impl Save<'_> {
         let others = self.builder.read(common, Some(index))?;
         // With `strict`, the save fails if it is not certain which list item a comment belongs to.
         let options = Common { strict: true, ..common.clone() };
-        let file = File { save: self, others: &others, index, path, change: &change, options };
+        let options = &options;
+        let file = LastFile { save: self, others: &others, index, path, change: &change, options };
         let saved = RefCell::new(None);
         let result = common.complete_file(path, &|text| {
-            let new = file.patch(text, before, after)?;
-            saved.replace(Some(file.check(&new)?));
+            let (new, layers) = file.save(text, before, after)?;
+            saved.replace(Some(layers));
             Ok(new)
         });
         result.map_err(|error| self.explain(error, &change, after.root(), (index, path)))?;
@@ -161,151 +157,6 @@ impl Save<'_> {
     }
 }
 
-fn at_path(error: Error, path: &[&str]) -> Error {
+pub fn at_path(error: Error, path: &[&str]) -> Error {
     path.iter().rev().fold(error, |error, key| error.in_field(key))
-}
-
-/// The file that is being saved into, as `update` needs to see it.
-struct File<'a> {
-    save: &'a Save<'a>,
-    /// All layers as they are now, with a missing file in the position of this one.
-    others: &'a [Layer],
-    index: usize,
-    path: &'a Path,
-    change: &'a Change,
-    options: Common,
-}
-
-impl File<'_> {
-    /// Returns `text` with the change applied.
-    fn patch(&self, text: &str, before: &Tree, after: &Tree) -> Result<String> {
-        let format = self.save.format;
-        let empty;
-        let text = match Layer::text(self.path, Some(text.into())).is_present() {
-            true => text,
-            false => {
-                empty = format
-                    .write(Tree::of_pieces(&Pieces::Parts(after.root(), Vec::new()))?.root())?;
-                &empty
-            }
-        };
-        let (_, place) = self.read(text, Detail::Known)?;
-        let before =
-            Tree::of_pieces(&visible(before.root(), Some(&place), Some(self.change), false))?;
-        let after = Tree::of_pieces(&visible(after.root(), Some(&place), Some(self.change), true))?;
-        let new = update::patch(self, &|value| format.write(value), text, (&before, &after))?;
-        let job = Job::Changed { loader: self, old: text, new: &new };
-        format.add_comments(job).unwrap_or_else(|| Ok(new.clone()))
-    }
-
-    /// Returns the layers with `text` as the file, after checking that no higher layer overrides the change.
-    fn check(&self, text: &str) -> Result<Vec<Layer>> {
-        let mut layers = self.others.to_vec();
-        layers[self.index] = Layer::text(self.path, Some(text.into()));
-        let (real, _) = (self.save.load)(&layers)?;
-        let (wanted, _) = (self.save.load)(&self.on_top(text))?;
-        let differs =
-            |path: &&Vec<&str>| value_at(real.root(), path) != value_at(wanted.root(), path);
-        match self.change.paths().iter().find(differs) {
-            Some(path) => {
-                Err(at_path(Error::unsupported("a higher layer overrides this change"), path))
-            }
-            None => Ok(layers),
-        }
-    }
-
-    /// The layers with `text` above all others. Each value that the file has then comes from the file.
-    fn on_top(&self, text: &str) -> Vec<Layer> {
-        let file = Layer::Text { name: self.path.to_owned(), text: Some(text.into()) };
-        [self.others, &[file]].concat()
-    }
-
-    /// Returns the merged value, and the places of those parts of it that `text` has.
-    fn read(&self, text: &str, detail: Detail<'_>) -> Result<(Tree, Place)> {
-        let layers = self.on_top(text);
-        let (tree, decisions) = (self.save.load)(&layers)?;
-        let overlay = Overlay::new(self.save.format, &layers, &decisions);
-        let seed = self.save.seed;
-        let mut place = update::places(&mut &overlay, &mut |it| seed(it), tree.root(), detail)?;
-        keep_top_layer(&overlay, &mut place, &mut Vec::new());
-        Ok((tree, place))
-    }
-}
-
-/// Removes from `place`, which is at `path`, the parts that come from another layer than the top one.
-fn keep_top_layer(overlay: &Overlay<'_>, place: &mut Place, path: &mut Vec<String>) {
-    if let Some(content) = &mut place.content {
-        keep_top_layer(overlay, content, path);
-    }
-    let Some(keys) = overlay.keys_at(path) else { return };
-    place.parts.retain_mut(|part| {
-        let Some(merged) = keys.get(part.written_key()) else { return false };
-        let Some(own) = merged.written.last().filter(|it| it.layer + 1 == overlay.layers.len())
-        else {
-            return false;
-        };
-        part.alias = (*own.key != part.key).then(|| own.key.to_string());
-        if merged.written.len() > 1 {
-            path.push(merged.key.to_string());
-            keep_top_layer(overlay, part, path);
-            path.pop();
-        }
-        true
-    });
-}
-
-/// The part of `value` that `patch` may see: what the file has at `place`, and what the `change` is about.
-///
-/// A changed value that the file does not have is visible only in the value after the change (`is_after`), so
-/// that `patch` adds it. A removed one is always visible, so that reading back shows whether it is gone.
-fn visible<'a>(
-    value: Value<'a>,
-    place: Option<&Place>,
-    change: Option<&Change>,
-    is_after: bool,
-) -> Pieces<'a> {
-    let is_split =
-        place.is_none_or(|place| !matches!(place.form, Form::Single(_) | Form::Rejected));
-    if !has_entries(value)
-        || !is_split
-        || matches!(change, Some(Change::Replaced | Change::Removed))
-    {
-        return Pieces::Whole(value);
-    }
-    let places: HashMap<&str, &Place> =
-        place.iter().flat_map(|place| &place.parts).map(|part| (&*part.key, part)).collect();
-    let parts = value.parts().filter_map(|part| {
-        let (place, change) =
-            (places.get(part.name()).copied(), change.and_then(|it| it.get(part.name())));
-        if place.is_some() || change.is_some_and(|change| is_after || change.removes()) {
-            return Some(visible(part, place, change, is_after));
-        }
-        part.is_field().then_some(Pieces::LeftOut(part))
-    });
-    Pieces::Parts(value, parts.collect())
-}
-
-impl Loader for File<'_> {
-    fn options(&self) -> &Common {
-        &self.options
-    }
-
-    fn value(&self, text: &str) -> Result<Tree> {
-        let (tree, place) = self.read(text, Detail::Known)?;
-        Tree::of_pieces(&visible(tree.root(), Some(&place), Some(self.change), false))
-    }
-
-    fn places(&self, text: &str, _: Value<'_>, detail: Detail<'_>) -> Result<Place> {
-        let detail = if let Detail::All = detail { Detail::All } else { Detail::Known };
-        Ok(self.read(text, detail)?.1)
-    }
-
-    fn comments_of_type(&self, text: &str) -> Result<String> {
-        let comments = self.save.format.add_comments(Job::List { loader: self, text });
-        comments.unwrap_or_else(|| Ok(String::new()))
-    }
-
-    fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
-        self.save.format.editor(text, attempt)
-    }
 }

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use foldhash::HashSet;
 use serde::de::Expected;
 
 use super::entries::{self, Opened};
@@ -14,7 +15,7 @@ use super::part::{self, Access, Opener, Part, Pending, pass_over, pass_over_entr
 use crate::core::de::{Ambiguity, DynSeed, Names, Next, Target, Text, Variant, notes};
 use crate::core::error::Span;
 use crate::speed::{DynEntries, DynSource, DynVisitor, Request, Visit, skip};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// One value in all the layers that have it.
 pub struct MergedValue<'a, 'p, 'de> {
@@ -32,7 +33,7 @@ enum Content {
     /// A list. Without a type, some formats cannot tell a map from that: DEC's `[]` is inferred as a list,
     /// and so are EVA's unmarked `key, value` rows.
     List {
-        is_empty: bool,
+        length: usize,
         is_ambiguous: bool,
     },
     Other,
@@ -91,8 +92,11 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
                     Ok(())
                 }
                 Visit::List(items) => {
-                    let is_empty = !items.next(&mut |it| skip(it), false)?;
-                    content = Content::List { is_empty, is_ambiguous };
+                    let mut length = 0;
+                    while items.next(&mut |it| skip(it), false)? {
+                        length += 1;
+                    }
+                    content = Content::List { length, is_ambiguous };
                     Err(Error::interrupted())
                 }
                 _ => Err(Error::interrupted()),
@@ -123,11 +127,17 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         for index in (0..self.parts.len()).rev() {
             let mut content = self.list(index, &access, wants_words)?;
             has_real_entries |= matches!(content, Content::Entries(..));
-            if let (Content::List { is_empty, is_ambiguous }, Request::Any) = (&content, request)
-                && (*is_empty || (*is_ambiguous && has_real_entries))
+            if let (Content::List { length, is_ambiguous }, Request::Any) = (&content, request)
+                && (*length == 0 || (*is_ambiguous && has_real_entries))
             {
                 let as_struct = self.access(Request::Record(Target::BUFFERED), visitor);
                 content = self.list(index, &as_struct, wants_words)?;
+            }
+            if let Content::List { length, .. } = content
+                && has_real_entries
+                && !names.is_empty()
+            {
+                self.check_overridden(index, length, &listed)?;
             }
             let Content::Entries(access, written) = content else { break };
             listed.push((access, written));
@@ -141,6 +151,26 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         let reader = Reader { path: self.path, type_name: access.type_name, names, field_id: None };
         let opened = Opened { overlay, reader, written: written.concat(), may_be_buffered };
         entries::visit(opened, &mut self.parts[first..], &accesses, visitor)
+    }
+
+    /// The part at `index` is a struct that is written as a list of `length` values. Those have no names and
+    /// cannot be merged, so it is an error unless the layers `above` replace all of them.
+    fn check_overridden(
+        &self,
+        index: usize,
+        length: usize,
+        above: &[(Rc<Access>, Vec<Written>)],
+    ) -> Result<()> {
+        let keys: HashSet<&str> = above.iter().flat_map(|it| &it.1).map(|it| &*it.key).collect();
+        if keys.len() >= length {
+            return Ok(());
+        }
+        let part = &self.parts[index];
+        let message =
+            "these values have no names, so a higher layer cannot change only some of them";
+        let error =
+            Error::new(ErrorKind::InvalidType, message).help("write each field with its name");
+        Err(self.overlay.attribute(part.layer, error.at(part.route.key_span())))
     }
 
     /// Merges the data of the top layer's variant with that of the layers below it, down to the first that has

@@ -172,7 +172,7 @@ pub fn is_blank(place: &Place, text: &str) -> bool {
             value.is_empty() && (place.content_or_self().is_string || place.span.is_empty())
         }
         Form::List | Form::Entries => place.content_or_self().parts.is_empty(),
-        _ => text[place.span.clone()].trim().is_empty(),
+        _ => text.get(place.span.clone()).is_some_and(|text| text.trim().is_empty()),
     }
 }
 

@@ -141,6 +141,7 @@ pub use self::diff::Diff;
 pub use self::editor::{Added, ChangeSite, Editor, Outcome, Removed};
 pub use self::edits::Edits;
 pub use self::fields::after_step;
+pub use self::hidden::hidden_in;
 pub use self::new_file::{complete_new, patch_new, required_text, update_new};
 pub use self::pairing::staying;
 pub use self::patch::patch;
