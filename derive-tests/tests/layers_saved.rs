@@ -282,7 +282,7 @@ fn a_change_inside_a_default_keeps_the_rest_of_it() {
             let stack = Stack { system: json!({}), vars: Vec::new(), ..Stack::new(format) };
             let mut wanted = OuterDefaults::default();
             change(&mut wanted);
-            stack.load().change(change).unwrap();
+            stack.load::<OuterDefaults>().change(change).unwrap();
             assert_eq!(*stack.load::<OuterDefaults>(), wanted, "{format:?}");
             // EPAR's files have no types.
             if format != Format::Epar {
@@ -335,17 +335,17 @@ fn a_list_from_a_lower_layer_is_not_copied_without_its_secrets() {
         _token: String,
     }
     for format in ALL {
-        let system = json!({"x": [{"name": "a", "token": "real"}]});
+        let system = json!({"value": [{"name": "a", "token": "real"}]});
         let stack = Stack { system, vars: Vec::new(), ..Stack::new(format) };
         let errors = [
-            stack.load().change(|it: &mut Field<Vec<Redacted>>| it.x[0].name = "b".into()),
-            stack.load().change(|it: &mut Field<Vec<Skipped>>| it.x[0].name = "b".into()),
+            stack.load::<Field<Vec<Redacted>>>().change(|it| it.value[0].name = "b".into()),
+            stack.load::<Field<Vec<Skipped>>>().change(|it| it.value[0].name = "b".into()),
         ];
         for error in errors.map(Result::unwrap_err) {
             assert!(error.message().contains("`token`"), "{format:?}: {error}");
         }
         assert!(!stack.file.exists());
-        stack.load().change(|it: &mut Field<Vec<Redacted>>| it.x.clear()).unwrap();
+        stack.load::<Field<Vec<Redacted>>>().change(|it| it.value.clear()).unwrap();
     }
 }
 
@@ -353,15 +353,15 @@ fn a_list_from_a_lower_layer_is_not_copied_without_its_secrets() {
 fn a_list_that_has_changed_in_a_lower_file_is_a_conflict() {
     let folder = tempfile::tempdir().unwrap();
     let (system, user) = (folder.path().join("system"), folder.path().join("user"));
-    fs::write(&system, "##\n<x> a, b\n").unwrap();
+    fs::write(&system, "##\n<value> a, b\n").unwrap();
     let layers = eva::Layers::new().file(&system).file(&user);
     let mut settings = layers.load::<Field<Vec<String>>>().unwrap();
-    fs::write(&system, "##\n<x> a, b, c\n").unwrap();
-    let error = settings.change(|it| it.x.push("d".into())).unwrap_err();
+    fs::write(&system, "##\n<value> a, b, c\n").unwrap();
+    let error = settings.change(|it| it.value.push("d".into())).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Conflict, "{error}");
     settings.reload().unwrap();
-    settings.change(|it| it.x.push("d".into())).unwrap();
-    assert_eq!(settings.x, ["a", "b", "c", "d"]);
+    settings.change(|it| it.value.push("d".into())).unwrap();
+    assert_eq!(settings.value, ["a", "b", "c", "d"]);
 }
 
 #[test]
@@ -372,10 +372,10 @@ fn none_is_written_into_a_section_that_the_file_does_not_have_yet() {
         password: Option<String>,
     }
     for format in [Eva, Dec] {
-        let system = json!({"x": {"user": "a", "password": "p"}});
+        let system = json!({"value": {"user": "a", "password": "p"}});
         let stack = Stack { system, vars: Vec::new(), ..Stack::new(format) };
-        stack.load().change(|it: &mut Field<Login>| it.x.password = None).unwrap();
-        assert_eq!(stack.load::<Field<Login>>().x.password, None);
+        stack.load::<Field<Login>>().change(|it| it.value.password = None).unwrap();
+        assert_eq!(stack.load::<Field<Login>>().value.password, None);
         assert!(!stack.text().contains("user"), "{}", stack.text());
     }
 }

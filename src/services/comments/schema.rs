@@ -6,7 +6,6 @@
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
-use super::as_rendered;
 use super::outline::{Id, Node, Outline};
 use super::{Sample, as_rendered};
 
