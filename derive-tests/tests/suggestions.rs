@@ -373,3 +373,10 @@ fn the_values_of_one_serializer_open_the_nameless_unit_once() {
     outer.serialize(&mut serializer).unwrap();
     assert!(plain.serialize(&mut serializer).unwrap_err().message().contains("only once"));
 }
+
+#[test]
+fn the_mark_of_an_empty_eva_is_laid_out_as_it_is_written() {
+    let value = serde_json::json!({"list": [], "unit": {"a": [], "b": 1, "c": {}}, "z": {"y": []}});
+    let text = Eva.write_pretty(&value).unwrap();
+    assert_eq!(eva::Options::new().lay_out(&text).unwrap(), text);
+}

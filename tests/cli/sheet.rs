@@ -242,3 +242,9 @@ fn skipped_lines_are_titles_too() {
     let long = format!("{}a,b\n3,4\n", "x\n".repeat(201));
     convert("a.csv", &long, "--to ddf --skip 201").assert(0, "drops the 201 lines");
 }
+
+#[test]
+fn a_title_in_the_words_of_a_mark_stays_a_comment() {
+    let converted = convert("a.csv", "header>\nx,y\n1,2\n", "--to eva --skip 1");
+    assert!(converted.out.starts_with("<!  header>\n##\n"));
+}
