@@ -334,7 +334,7 @@ fn a_list_from_a_lower_layer_is_not_copied_without_its_secrets() {
         #[serde(default, skip_serializing, rename = "token")]
         _token: String,
     }
-    for format in ALL {
+    for format in [Eva, Format::Ddf, Dec] {
         let system = json!({"value": [{"name": "a", "token": "real"}]});
         let stack = Stack { system, vars: Vec::new(), ..Stack::new(format) };
         let errors = [

@@ -34,6 +34,16 @@ pub struct LastFile<'a> {
 impl LastFile<'_> {
     /// Returns `text` with the change applied, and all layers as they are with that text.
     pub fn save(&self, text: &str, before: &Tree, after: &Tree) -> Result<(String, Vec<Layer>)> {
+        let format = self.save.format;
+        let empty;
+        let text = match Layer::text(self.path, Some(text.into())).is_present() {
+            true => text,
+            false => {
+                empty = format
+                    .write(Tree::of_pieces(&Pieces::Parts(after.root(), Vec::new()))?.root())?;
+                &empty
+            }
+        };
         let current = self.current(text)?;
         let first = self.write(text, &current, before, after);
         // A struct that no layer has is a default, and one that is written as a list cannot be merged. Writing
@@ -54,7 +64,7 @@ impl LastFile<'_> {
 
     /// Reads the layers as they are now, with `text` as the file.
     fn current(&self, text: &str) -> Result<Current> {
-        let layers = [self.others, &[Layer::text(self.path, Some(text.into()))]].concat();
+        let layers = self.on_top(text);
         let (value, decisions) = (self.save.load)(&layers)?;
         let overlay = Overlay::new(self.save.format, &layers, &decisions);
         let seed = self.save.seed;
@@ -90,15 +100,6 @@ impl LastFile<'_> {
     /// Returns `text` with the change applied.
     fn patch(&self, text: &str, before: &Tree, after: &Tree) -> Result<String> {
         let format = self.save.format;
-        let empty;
-        let text = match Layer::text(self.path, Some(text.into())).is_present() {
-            true => text,
-            false => {
-                empty = format
-                    .write(Tree::of_pieces(&Pieces::Parts(after.root(), Vec::new()))?.root())?;
-                &empty
-            }
-        };
         let (_, place) = self.read(text, Detail::Known)?;
         let before =
             Tree::of_pieces(&visible(before.root(), Some(&place), Some(self.change), false))?;
