@@ -1,16 +1,20 @@
 //! The `plainform` command, as a user runs it.
 
 mod archive;
+mod assist;
 mod cases;
 mod check;
+mod config;
 mod convert;
 mod edit;
+mod editor;
 mod file_systems;
 mod log;
 mod lsp;
 mod project;
 mod read_back;
 mod replace;
+mod schema;
 mod sheet;
 mod table;
 mod told;
@@ -138,9 +142,19 @@ impl Run {
 #[test]
 fn help_has_an_example_for_each_command() {
     let sandbox = Sandbox::new();
-    for command in
-        ["convert", "check", "get", "set", "remove", "fmt", "pack", "unpack", "list", "completions"]
-    {
+    for command in [
+        "convert",
+        "check",
+        "get",
+        "set",
+        "remove",
+        "fmt",
+        "template",
+        "pack",
+        "unpack",
+        "list",
+        "completions",
+    ] {
         for help in [sandbox.output("--help"), sandbox.output(&format!("{command} --help"))] {
             assert!(
                 help.split_once("\nExample").unwrap().1.contains(&format!("plainform {command} ")),

@@ -25,6 +25,7 @@ Examples:
   plainform set app.eva server.port 9090
   plainform remove app.eva server.port
   plainform fmt app.eva
+  plainform template app.schema.json -o app.eva
   plainform pack src -o src.epar
   plainform unpack src.epar -C copy
   plainform list src.epar
@@ -83,6 +84,7 @@ Examples:
 Examples:
   plainform check app.eva run.ddf
   plainform check configs --strict
+  plainform check app.eva --schema app.schema.json
   plainform check old.gast --encoding windows-1252")]
     Check(Check),
 
@@ -109,6 +111,12 @@ In an EVA table without `<! header>`, `l[1].price` counts only the rows under th
     /// Indent and align files in place. Only white space changes
     #[command(after_help = "Example:\n  plainform fmt configs --check")]
     Fmt(Fmt),
+    /// Write a config file from a JSON Schema, with every setting documented and commented out
+    #[command(after_help = "\
+Examples:
+  plainform template app.schema.json -o app.eva
+  plainform template app.schema.json --to dec")]
+    Template(Template),
     /// Pack a directory into an EPAR archive
     #[command(after_help = "\
 Examples:
@@ -127,7 +135,8 @@ Examples:
     #[command(after_help = "Example:\n  plainform list src.epar")]
     List(Archive),
 
-    /// Run a language server on standard input and output, which offers check and fmt to an editor
+    /// Run a language server on standard input and output, which offers check, fmt, hover and
+    /// completion to an editor
     #[command(after_help = "Example:\n  plainform lsp --open-block")]
     Lsp(Lsp),
 
@@ -153,6 +162,15 @@ pub struct InputOptions {
     /// Accept a DDF log whose last block is still open
     #[arg(long)]
     pub open_block: bool,
+}
+
+/// The flag that names a schema, which `check`, `set` and `lsp` share.
+#[derive(Debug, Args)]
+pub struct SchemaOption {
+    /// The JSON Schema that a file must match [default: the one that a comment `schema: PATH` at
+    /// the top of the file names]
+    #[arg(id = "schema", long, value_name = "FILE")]
+    pub path: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -243,6 +261,8 @@ pub struct Set {
     /// Read the value from a file, or from standard input with -
     #[arg(long, value_name = "FILE", conflicts_with = "value")]
     pub value_file: Option<PathBuf>,
+    #[command(flatten)]
+    pub schema: SchemaOption,
 }
 
 #[derive(Debug, Args)]
@@ -261,7 +281,21 @@ pub struct Fmt {
 }
 
 #[derive(Debug, Args)]
+pub struct Template {
+    /// The JSON Schema, or - for standard input
+    pub schema: PathBuf,
+    /// The output's format: eva, ddf, dec or epar [default: from the extension of OUT]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, hide_possible_values = true)]
+    pub to: Option<Format>,
+    /// The file to write, which is replaced only on success [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
 pub struct Lsp {
+    #[command(flatten)]
+    pub schema: SchemaOption,
     #[command(flatten)]
     pub input_options: InputOptions,
     /// Accepted because some editors pass it. The server always uses standard input and output
@@ -278,6 +312,9 @@ pub struct Check {
     /// Fail on warnings as well as on errors
     #[arg(long)]
     pub strict: bool,
+
+    #[command(flatten)]
+    pub schema: SchemaOption,
 
     #[command(flatten)]
     pub input_options: InputOptions,

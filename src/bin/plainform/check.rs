@@ -1,8 +1,12 @@
 //! `plainform check`, which reads each file completely and reports its errors and warnings.
 //!
-//! The language server uses [`text`] to run the same checks on a file that is open in an editor.
+//! The language server uses [`Findings`] to run the same checks on a file that is open in an
+//! editor.
 
-use plainform::{Limits, Warning};
+use std::fs::File;
+use std::path::Path;
+
+use plainform::{Limits, Schema, Warning};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -12,33 +16,31 @@ use crate::document::Document;
 use crate::format::Format;
 use crate::input::{self, Progress, SourceFile};
 use crate::report::{Failure, Problem, Reporter};
+use crate::schema::{self, Schemas};
 use crate::table;
 
 /// A DDF file that is larger than this is checked a line at a time, instead of being loaded whole.
 const MAX_LOADED_BYTES: u64 = 1 << 20;
 
 pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result<(), Failure> {
-    for (path, format) in input::files(&arguments.files, arguments.input_options.from, reporter)? {
+    let files = input::files(&arguments.files, arguments.input_options.from, reporter)?;
+    if let (Some(_), Some((_, format))) =
+        (&arguments.schema.path, files.iter().find(|(_, format)| !format.is_native()))
+    {
+        let message = format!("`--schema` is for EVA, DDF, DEC and EPAR, and not for {format}");
+        return Err(Failure::Usage(message));
+    }
+    let mut schemas = Schemas::new(arguments.schema.path.as_deref())?;
+    for (path, format) in files {
         let source = SourceFile::new(&path, format, &arguments.input_options, limits);
-        let is_long = input::is_standard_stream(&path)
-            || path.metadata().is_ok_and(|file| file.len() > MAX_LOADED_BYTES);
-        let mut text = None;
         let warned = reporter.warning_count();
-        let checked = match format {
-            Format::Ddf if is_long => check_log(&source),
-            Format::Csv | Format::Tsv => table::check(&source, reporter).map(|()| Vec::new()),
-            _ => source.text().and_then(|whole| self::text(&source, text.insert(whole), reporter)),
-        };
-        match checked {
-            Ok(warnings) => {
-                for warning in &warnings {
-                    reporter.warning(
-                        &Problem::warning(source.name, warning).with_excerpt(),
-                        text.as_deref(),
-                    );
-                }
-            }
-            Err(problem) => reporter.error(&problem.with_excerpt(), text.as_deref()),
+        let (findings, text) = check_file(&source, &path, &mut schemas, reporter)
+            .unwrap_or_else(|problem| (Findings::from(Err(problem)), None));
+        for error in findings.errors {
+            reporter.error(&error.with_excerpt(), text.as_deref());
+        }
+        for warning in findings.warnings {
+            reporter.warning(&warning.with_excerpt(), text.as_deref());
         }
         if arguments.strict && reporter.warning_count() > warned {
             reporter.fail();
@@ -47,9 +49,80 @@ pub fn run(arguments: &Check, limits: Limits, reporter: &mut Reporter) -> Result
     Ok(())
 }
 
-/// Checks `text`, which is the whole contents of `source`. Returns its warnings, or its first
-/// error.
-pub fn text(
+/// Checks the file at `path`. Also returns its contents, unless the file was streamed.
+fn check_file(
+    source: &SourceFile<'_>,
+    path: &Path,
+    schemas: &mut Schemas,
+    reporter: &Reporter,
+) -> Result<(Findings, Option<String>), Problem> {
+    let is_long = input::is_standard_stream(path)
+        || path.metadata().is_ok_and(|file| file.len() > MAX_LOADED_BYTES);
+    let text = match source.format {
+        Format::Csv | Format::Tsv => {
+            return table::check(source, reporter).map(|()| (Findings::default(), None));
+        }
+        Format::Ddf if is_long => {
+            let file = source.open()?;
+            // Only a text that is loaded whole can be checked against a schema.
+            if !schemas.applies_to(source.format, source.stream(&file)?) {
+                return Ok((Findings::from(check_log(source, &file)), None));
+            }
+            source.text_of(&file)?
+        }
+        _ => source.text()?,
+    };
+    // The parent of `-` is the empty path, so a comment in standard input is relative to the
+    // current directory.
+    let schema = schemas.find(source, Some(path), &text);
+    Ok((Findings::of(source, &text, schema, reporter), Some(text)))
+}
+
+/// The errors and warnings of one file.
+#[derive(Default)]
+pub struct Findings {
+    pub errors: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Findings {
+    /// Checks `text`, which is the whole contents of `source`. `schema` is the outcome of looking
+    /// for its schema. If that failed, the syntax is still checked.
+    pub fn of(
+        source: &SourceFile<'_>,
+        text: &str,
+        schema: Result<Option<&Schema>, Problem>,
+        reporter: &Reporter,
+    ) -> Self {
+        if let Ok(Some(schema)) = schema
+            && let Some(report) = schema::check(source, text, schema)
+        {
+            let errors = report.errors().iter().map(|error| source.problem(error)).collect();
+            return Self { errors, warnings: problems(source, report.warnings()) };
+        }
+        let checked = check_syntax(source, text, reporter);
+        let mut findings = Self::from(checked.map(|warnings| problems(source, &warnings)));
+        findings.errors.splice(..0, schema.err());
+        findings
+    }
+}
+
+/// Converts the result of a check that returns either its warnings or its first error.
+impl From<Result<Vec<Problem>, Problem>> for Findings {
+    fn from(checked: Result<Vec<Problem>, Problem>) -> Self {
+        match checked {
+            Ok(warnings) => Self { errors: Vec::new(), warnings },
+            Err(error) => Self { errors: vec![error], warnings: Vec::new() },
+        }
+    }
+}
+
+fn problems(source: &SourceFile<'_>, warnings: &[Warning]) -> Vec<Problem> {
+    warnings.iter().map(|warning| Problem::warning(source.name, warning)).collect()
+}
+
+/// Checks `text` without a schema. Returns its warnings, or its first error.
+fn check_syntax(
     source: &SourceFile<'_>,
     text: &str,
     reporter: &Reporter,
@@ -73,12 +146,11 @@ pub fn text(
 }
 
 /// Checks a DDF file by streaming it.
-fn check_log(source: &SourceFile<'_>) -> Result<Vec<Warning>, Problem> {
-    let file = source.open()?;
+fn check_log(source: &SourceFile<'_>, file: &File) -> Result<Vec<Problem>, Problem> {
     let check = || {
-        let mut reader = source.ddf().table_reader(Progress::new(&file)?)?;
+        let mut reader = source.ddf().table_reader(Progress::new(file)?)?;
         while reader.next_table()?.is_some() {}
-        Ok(reader.warnings().to_vec())
+        Ok(problems(source, reader.warnings()))
     };
     check().map_err(|error| source.problem(&error))
 }

@@ -2,9 +2,9 @@
 //! describes it for its users.
 //!
 //! [`args`] defines the subcommands, and [`run`] passes each to its module: [`convert`], [`check`],
-//! [`edit`] (for `get`, `set` and `remove`), [`fmt`], [`archive`] (for `pack`, `unpack` and `list`)
-//! and [`lsp`]. They read through [`input`], write through [`output`], and print their messages
-//! through [`report`].
+//! [`edit`] (for `get`, `set` and `remove`), [`fmt`], [`template`], [`archive`] (for `pack`,
+//! `unpack` and `list`) and [`lsp`]. They read through [`input`], find a file's JSON Schema through
+//! [`schema`], write through [`output`], and print their messages through [`report`].
 //!
 //! Two terms are used throughout. The *native* formats are the four that the library implements:
 //! EVA, DDF, DEC and EPAR. A *sheet* is a CSV or TSV file.
@@ -31,9 +31,11 @@ mod other_formats;
 mod output;
 mod path;
 mod report;
+mod schema;
 mod serialize;
 mod sheet;
 mod table;
+mod template;
 mod wording;
 #[path = "../../epar/yaml/comments.rs"]
 mod yaml_comments;
@@ -80,10 +82,11 @@ fn run(arguments: &Arguments, reporter: &mut Reporter) -> Result<(), Failure> {
         Command::Set(set) => edit::set(set, limits, reporter),
         Command::Remove(remove) => edit::remove(remove, limits, reporter),
         Command::Fmt(fmt) => fmt::run(fmt, limits, reporter),
+        Command::Template(template) => template::run(template, limits),
         Command::Pack(pack) => archive::pack(pack, limits, reporter),
         Command::Unpack(unpack) => archive::unpack(unpack, limits, reporter),
         Command::List(list) => archive::list(list, limits, reporter),
-        Command::Lsp(lsp) => lsp::run(&lsp.input_options, limits, reporter),
+        Command::Lsp(lsp) => lsp::run(lsp, limits, reporter),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "plainform", &mut script);

@@ -10,6 +10,7 @@
 
 mod as_written;
 mod found;
+mod guard;
 mod select;
 mod set;
 
@@ -22,6 +23,7 @@ use crate::format::Format;
 use crate::input::{self, SourceFile};
 use crate::path::{self, Step};
 use crate::report::{Failure, Problem, Reporter, printable};
+use crate::schema::Schemas;
 use crate::{other_formats, output};
 
 /// Returns the file and the parsed path that `arguments` name.
@@ -74,8 +76,9 @@ pub fn get(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<(), F
 }
 
 pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
-    let Set { target, value, value_file } = arguments;
+    let Set { target, value, value_file, schema } = arguments;
     let (source, steps) = open_in_place(target, "set", limits)?;
+    let mut schemas = Schemas::new(schema.path.as_deref())?;
     let typed = match value_file {
         Some(file) => {
             let text =
@@ -98,7 +101,11 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
             if is_record { Found::new(source, text, &steps, false) } else { Err(error) }
         })?;
         is_added = matches!(found.selection.follow(&steps).1.first(), Some(Step::Key(_)));
-        set::set(found, &target.path, &typed)
+        let new = set::set(found, &target.path, &typed)?;
+        if let Some(schema) = schemas.find(&source, Some(&target.file), text)? {
+            guard::no_new_errors(&source, schema, text, &new)?;
+        }
+        Ok(new)
     })?;
     if is_added {
         let message = format!("`{}` was not there, so it is added", printable(&target.path));

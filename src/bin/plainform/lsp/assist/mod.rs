@@ -1,0 +1,96 @@
+//! Hover and completion, for EVA and DEC files that have a schema.
+//!
+//! While a person types, the file usually does not parse, so the library's readers cannot help.
+//! Instead, both requests take these steps:
+//!
+//! 1. A tolerant scanner, [`eva`] or [`dec`], finds the word under the cursor and the keys that
+//!    lead to it.
+//! 2. It follows those keys through the schema, with [`shape`].
+//! 3. It returns a [`Target`], which says what the word means and what could be written there.
+//! 4. [`describe`] turns a setting's part of the schema into Markdown.
+
+mod dec;
+mod describe;
+mod eva;
+mod shape;
+mod target;
+
+use lsp_types::{
+    CompletionItem, CompletionTextEdit, Documentation, Hover, HoverContents, MarkupContent,
+    MarkupKind, Position, TextEdit,
+};
+use plainform::Schema;
+
+use self::shape::{Lookup, Shape};
+use self::target::Target;
+use super::position::{self, Positions};
+use crate::format::Format;
+
+/// Finds the target at an offset of a text, whose root has the given shape.
+type Scanner = for<'s> fn(&str, usize, Shape<'s>) -> Option<Target<'s>>;
+
+/// Answers one request about a text.
+pub struct Assistant<'a> {
+    scanner: Scanner,
+    text: &'a str,
+    lookup: Lookup,
+}
+
+impl<'a> Assistant<'a> {
+    /// Returns `None` if `format` has no scanner.
+    pub fn new(format: Format, text: &'a str, schema: &Schema) -> Option<Self> {
+        let scanner: Scanner = match format {
+            Format::Eva => eva::target,
+            Format::Dec => dec::target,
+            _ => return None,
+        };
+        let lookup = Lookup::new(serde_json::from_str(&schema.to_json()).ok()?);
+        Some(Self { scanner, text, lookup })
+    }
+
+    pub fn hover(&self, position: Position) -> Option<Hover> {
+        let target = self.target(position)?;
+        Some(Hover {
+            contents: HoverContents::Markup(markdown(target.description()?)),
+            range: Some(Positions::new(self.text).range(target.word.span)),
+        })
+    }
+
+    /// Returns everything that could be written at `position`. The editor filters the list by what
+    /// has been typed.
+    pub fn complete(&self, position: Position) -> Option<Vec<CompletionItem>> {
+        let target = self.target(position)?;
+        let range = Positions::new(self.text).range(target.word.span.clone());
+        // The protocol does not allow a completion to replace more than one line.
+        if range.start.line != range.end.line {
+            return None;
+        }
+        let is_quoted = self.text[target.word.span.clone()].starts_with(['"', '\'']);
+        let items = target.suggestions().into_iter().enumerate().map(|(index, suggestion)| {
+            CompletionItem {
+                kind: Some(suggestion.kind),
+                documentation: suggestion
+                    .documentation
+                    .map(|text| Documentation::MarkupContent(markdown(text))),
+                // This keeps the variants of an enum in their order.
+                sort_text: Some(format!("{index:06}")),
+                // The editor compares this with the typed text, including an opening quote.
+                filter_text: Some(
+                    if is_quoted { &suggestion.written } else { &suggestion.label }.clone(),
+                ),
+                text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, suggestion.written))),
+                label: suggestion.label,
+                ..CompletionItem::default()
+            }
+        });
+        Some(items.collect())
+    }
+
+    fn target(&self, position: Position) -> Option<Target<'_>> {
+        (self.scanner)(self.text, position::offset(self.text, position), self.lookup.root())
+    }
+}
+
+fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}

@@ -1,0 +1,120 @@
+//! `check` and `set` with a schema, and `template`.
+
+use crate::config::{Config, sandbox};
+use crate::{Run, finish};
+
+/// Returns the start of each error's first line, such as `a.eva:2`.
+fn error_lines(run: &Run) -> Vec<&str> {
+    let places = run.err.lines().filter_map(|line| line.split_once(": error: "));
+    places.map(|(place, _)| place.rsplit_once(':').map_or(place, |(line, _)| line)).collect()
+}
+
+#[test]
+fn check_reports_every_mistake_against_the_schema() {
+    let sandbox = sandbox();
+    sandbox.write("a.eva", "##\n<workers> 400\n<zip> 90210\n<level> inof\n<wrokers> 1\n");
+    sandbox.write("b.dec", "Config [ workers: 8 store: Store [ kind: 'Disk' path: 'p' ] ]");
+    sandbox.output("check a.eva --strict");
+    sandbox.output("check b.dec --strict --schema schema.json");
+    let run = sandbox.run("check a.eva b.dec --schema schema.json");
+    assert_eq!((run.code, error_lines(&run)), (1, vec!["a.eva:2", "a.eva:4", "a.eva:5"]));
+    sandbox.run("check schema.json --schema schema.json").assert(2, "not for JSON");
+}
+
+#[test]
+fn a_comment_at_the_top_names_a_schema_relative_to_its_file() {
+    let sandbox = sandbox();
+    for (name, text) in [
+        ("a.eva", "\u{feff}Free text\r\n<! schema: ../schema.json >\r\n##\r\n<workers> 99"),
+        ("b.eva", "#! schema: ../schema.json\n##\n<workers> 99"),
+        ("a.dec", "/* A\nlicence */\n\n# schema: ../schema.json\n[ workers: 99 ]"),
+        ("a.ddf", "#VERSION 2.0\n// schema: ../schema.json\nd workers 99\n"),
+        ("a.epar", "#EPAR: 0.1\n# schema: ../schema.json\n{}\n...\n\n--- workers\n\n99\n"),
+    ] {
+        let name = format!("etc/{name}");
+        sandbox.write(&name, text).run(&format!("check {name}")).assert(1, "error: workers: ");
+        sandbox.write("any.json", "{}").output(&format!("check {name} --schema any.json"));
+    }
+    sandbox.write("late.eva", "##\n<! schema: schema.json\n<workers> 99").output("check late.eva");
+}
+
+#[test]
+fn a_ddf_file_that_would_be_streamed_is_checked_against_its_schema_too() {
+    let sandbox = sandbox();
+    let text = "#VERSION 2.0\n// schema: schema.json\nd workers 99\n";
+    finish(sandbox.command("check - --from ddf"), text).assert(1, "<stdin>:3:");
+    sandbox.write("long.ddf", format!("{text}{}", "// padding\n".repeat(100_000)));
+    sandbox.run("check long.ddf").assert(1, "long.ddf:3:");
+}
+
+#[test]
+fn a_comment_can_only_name_a_local_regular_file_of_a_limited_size() {
+    let sandbox = sandbox();
+    sandbox.write("big.json", " ".repeat((8 << 20) + 1)).write("folder/a", "").write("bad", "{");
+    sandbox.write("remote.json", r#"{"$ref": "https://example.invalid/s.json"}"#);
+    for (path, words) in [
+        ("https://example.invalid/s.json", "not a local path"),
+        (r"\\example.invalid\share\s.json", "not a local path"),
+        ("folder", "not a regular file"),
+        ("big.json", "larger than 8 MiB"),
+        ("missing.json", "`missing.json` cannot be used"),
+        ("bad", "`bad` cannot be used"),
+        ("remote.json", "`remote.json` cannot be used"),
+        ("", "names no file"),
+    ] {
+        let run = sandbox.write("a.dec", format!("# schema: {path}\n[ a: ")).run("check a.dec");
+        run.assert(1, words);
+        assert_eq!(error_lines(&run), ["a.dec:1", "a.dec:2"], "{path}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_comment_that_names_a_pipe_does_not_wait_for_it() {
+    let sandbox = sandbox();
+    let made = std::process::Command::new("mkfifo").arg(sandbox.path("pipe")).status();
+    assert!(made.unwrap().success());
+    sandbox.write("a.dec", "# schema: pipe\n[]").run("check a.dec").assert(1, "not a regular file");
+}
+
+#[test]
+fn set_refuses_a_new_error_but_repairs_old_ones_one_at_a_time() {
+    let sandbox = sandbox();
+    let text = "<! schema: schema.json\n##\n<workers> 400\n<level> inof\n";
+    sandbox.write("a.eva", text);
+    for change in ["level wran", "wrokers 4", "verbose maybe"] {
+        sandbox.run(&format!("set a.eva {change}")).assert(1, "the file is not changed");
+        assert_eq!(sandbox.text("a.eva"), text);
+    }
+    sandbox.output("set a.eva workers 8");
+    sandbox.output("set a.eva level info");
+    sandbox.output("check a.eva --strict");
+
+    sandbox.write("b.dec", "[ workers: 1 ]");
+    sandbox.run("set b.dec workers 65 --schema schema.json").assert(1, "workers: ");
+    sandbox.run("set b.dec workers 2 --schema missing.json").assert(1, "missing.json");
+    assert_eq!(sandbox.text("b.dec"), "[ workers: 1 ]");
+}
+
+#[test]
+fn a_template_passes_check_and_loads_as_the_defaults() {
+    let sandbox = sandbox();
+    for name in ["a.eva", "a.ddf", "a.dec"] {
+        sandbox.output(&format!("template schema.json -o {name}"));
+        assert!(sandbox.text(name).contains("How many requests are served at once."));
+        sandbox.output(&format!("check {name} --strict --schema schema.json"));
+    }
+    assert_eq!(plainform::eva::from_str::<Config>(&sandbox.text("a.eva")).unwrap().workers, 4);
+    let piped = finish(sandbox.command("template - --to dec"), &sandbox.text("schema.json"));
+    assert_eq!(piped.out, sandbox.text("a.dec"));
+}
+
+#[test]
+fn template_needs_a_native_format_and_a_valid_schema() {
+    let sandbox = sandbox();
+    sandbox.run("template schema.json").assert(2, "--to");
+    sandbox.run("template schema.json --to toml").assert(2, "not TOML");
+    sandbox.write("bad.json", "{").write("a.eva", "old");
+    sandbox.run("template bad.json -o a.eva").assert(1, "bad.json");
+    assert_eq!(sandbox.text("a.eva"), "old");
+}
