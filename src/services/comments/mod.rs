@@ -19,6 +19,8 @@
 mod annotate;
 mod annotator;
 mod commenter;
+#[cfg(feature = "schemars")]
+mod doc_text;
 mod existing;
 mod notes;
 mod outline;
@@ -27,8 +29,12 @@ mod schema;
 mod topic;
 
 pub use self::annotate::annotate;
+#[cfg(feature = "schema")]
+pub use self::annotate::comment;
 pub use self::annotator::{Annotator, Paragraphs, Path, Slot};
 pub use self::commenter::{Commenter, Job};
+#[cfg(feature = "schemars")]
+pub use self::doc_text::as_rendered;
 use self::outline::Outline;
 
 /// The comments to write above the values of a config. Pass this to a format's `Options::comments`.
