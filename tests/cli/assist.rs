@@ -183,6 +183,20 @@ fn a_recursive_schema_and_deep_brackets_are_answered() {
 }
 
 #[test]
+fn a_schema_that_repeats_a_long_text_gives_an_answer_of_a_limited_size() {
+    let sandbox = Sandbox::new();
+    let fields: serde_json::Map<String, Json> =
+        (0..500).map(|index| (format!("f{index}"), json!({"$ref": "#/$defs/Long"}))).collect();
+    let long = json!({"type": "string", "description": "word ".repeat(100_000)});
+    sandbox
+        .write("schema.json", json!({"properties": fields, "$defs": {"Long": long}}).to_string());
+    let items = Editor::start(&sandbox, LSP).ask("completion", "a.dec", "[ | ]");
+    let items = items.as_array().unwrap();
+    let documented = items.iter().filter(|item| item.get("documentation").is_some()).count();
+    assert!(items.len() == 500 && (1..50).contains(&documented), "{documented}");
+}
+
+#[test]
 fn every_position_of_every_half_typed_text_is_answered() {
     let sandbox = config::sandbox();
     let mut editor = Editor::start(&sandbox, LSP);

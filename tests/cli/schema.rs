@@ -97,6 +97,15 @@ fn set_refuses_a_new_error_but_repairs_old_ones_one_at_a_time() {
 }
 
 #[test]
+fn set_refuses_a_file_with_so_many_errors_that_a_new_one_would_not_be_seen() {
+    let sandbox = sandbox();
+    let text = format!("##\n<levels> {}\n<workers> 1\n", "typo, ".repeat(150));
+    let run = sandbox.write("a.eva", &text).run("set a.eva workers 99 --schema schema.json");
+    run.assert(1, "cannot be checked to its end");
+    assert_eq!(sandbox.text("a.eva"), text);
+}
+
+#[test]
 fn a_template_passes_check_and_loads_as_the_defaults() {
     let sandbox = sandbox();
     for name in ["a.eva", "a.ddf", "a.dec"] {

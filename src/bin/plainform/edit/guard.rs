@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use plainform::Schema;
+use plainform::{Error, ErrorKind, Schema};
 
 use crate::input::SourceFile;
 use crate::report::Problem;
@@ -16,17 +16,25 @@ pub fn no_new_errors(
     old: &str,
     new: &str,
 ) -> Result<(), Problem> {
-    // An edit moves the text after it, so errors are compared by their path and their words.
-    let messages = |text| -> Vec<String> {
-        let report = schema::check(source, text, schema);
-        let errors = report.iter().flat_map(|report| report.errors());
-        errors.map(|error| source.problem(error).message().to_owned()).collect()
+    let (Some(before), Some(after)) =
+        (schema::check(source, old, schema), schema::check(source, new, schema))
+    else {
+        return Ok(());
     };
-    let mut allowed: HashMap<String, usize> = HashMap::new();
-    for message in messages(old) {
-        *allowed.entry(message).or_default() += 1;
+    let refuse = |reason: String| {
+        Err(Problem::new(source.name, format!("{reason}; the file is not changed")))
+    };
+    // An edit moves the text after it, so errors are compared by their path and their words.
+    let message = |error: &Error| source.problem(error).message().to_owned();
+    // A check stops at a limit, such as 100 errors, and a new error could be in the unchecked rest.
+    if let Some(limit) = after.errors().iter().find(|error| error.kind() == ErrorKind::Limit) {
+        return refuse(format!("the result cannot be checked to its end ({})", message(limit)));
     }
-    let mut gained = messages(new);
+    let mut allowed: HashMap<String, usize> = HashMap::new();
+    for error in before.errors() {
+        *allowed.entry(message(error)).or_default() += 1;
+    }
+    let mut gained: Vec<String> = after.errors().iter().map(message).collect();
     gained.retain(|message| match allowed.get_mut(message) {
         Some(count @ 1..) => {
             *count -= 1;
@@ -34,9 +42,5 @@ pub fn no_new_errors(
         }
         _ => true,
     });
-    if gained.is_empty() {
-        return Ok(());
-    }
-    let message = format!("{}; the file is not changed", gained.join("; "));
-    Err(Problem::new(source.name, message))
+    if gained.is_empty() { Ok(()) } else { refuse(gained.join("; ")) }
 }

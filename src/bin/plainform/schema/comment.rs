@@ -38,7 +38,7 @@ pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
             Line::Comment(comment) => {
                 let path = comment.trim_start().strip_prefix("schema:").map(str::trim);
                 if let Some(path) = path {
-                    let start = start + line.rfind(path)?;
+                    let start = start + line.trim_end().rfind(path)?;
                     return Some(start..start + path.len());
                 }
             }

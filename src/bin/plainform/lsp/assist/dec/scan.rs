@@ -59,7 +59,6 @@ pub fn outline(text: &str, cursor: usize) -> Option<Outline> {
     let mut found = None;
     for (index, (kind, span)) in tokens.iter().enumerate() {
         let is_key = matches!(tokens.get(index + 1), Some((Kind::Sign(':'), _)));
-        let is_after_type = index > 0 && tokens[index - 1].0 == Kind::Bare;
         let is_waiting = |it: &Declaration| it.value.is_none() && it.map.is_none();
         let continues = match kind {
             Kind::Sign(']') => {
@@ -67,7 +66,8 @@ pub fn outline(text: &str, cursor: usize) -> Option<Outline> {
                 continue;
             }
             Kind::Sign(':') => continue,
-            Kind::Sign(_) => is_after_type || maps[map].last().is_some_and(is_waiting),
+            Kind::Sign(_) if index > 0 && can_be_type(text, &tokens[index - 1]) => true,
+            Kind::Sign(_) => maps[map].last().is_some_and(is_waiting),
             _ => !is_key && maps[map].last().is_some_and(is_waiting),
         };
         if !continues {
@@ -94,6 +94,15 @@ pub fn outline(text: &str, cursor: usize) -> Option<Outline> {
         }
     }
     found.map(|(path, word)| Outline { maps, path, word })
+}
+
+/// Returns whether `token` is the type of a map that follows it. A number or a dotted name is not,
+/// so `@port 80 [ … ]` is two declarations.
+fn can_be_type(text: &str, (kind, span): &(Kind, Range<usize>)) -> bool {
+    let word = &text[span.clone()];
+    let is_number =
+        !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+    *kind == Kind::Bare && !is_number && !word.contains('.')
 }
 
 fn word(text: &str, kind: Kind, mut span: Range<usize>) -> Word {
