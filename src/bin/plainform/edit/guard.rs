@@ -1,0 +1,46 @@
+//! Keeps `plainform set` from making a file violate its schema.
+
+use std::collections::HashMap;
+
+use plainform::{Error, ErrorKind, Schema};
+
+use crate::input::SourceFile;
+use crate::report::Problem;
+use crate::schema;
+
+/// Returns an error if `new` has errors that `old` does not have. The errors that it has already
+/// are allowed, so that a file with several mistakes can be repaired one at a time.
+pub fn no_new_errors(
+    source: &SourceFile<'_>,
+    schema: &Schema,
+    old: &str,
+    new: &str,
+) -> Result<(), Problem> {
+    let (Some(before), Some(after)) =
+        (schema::check(source, old, schema), schema::check(source, new, schema))
+    else {
+        return Ok(());
+    };
+    let refuse = |reason: String| {
+        Err(Problem::new(source.name, format!("{reason}; the file is not changed")))
+    };
+    // An edit moves the text after it, so errors are compared by their path and their words.
+    let message = |error: &Error| source.problem(error).message().to_owned();
+    // A check stops at a limit, such as 100 errors, and a new error could be in the unchecked rest.
+    if let Some(limit) = after.errors().iter().find(|error| error.kind() == ErrorKind::Limit) {
+        return refuse(format!("the result cannot be checked to its end ({})", message(limit)));
+    }
+    let mut allowed: HashMap<String, usize> = HashMap::new();
+    for error in before.errors() {
+        *allowed.entry(message(error)).or_default() += 1;
+    }
+    let mut gained: Vec<String> = after.errors().iter().map(message).collect();
+    gained.retain(|message| match allowed.get_mut(message) {
+        Some(count @ 1..) => {
+            *count -= 1;
+            false
+        }
+        _ => true,
+    });
+    if gained.is_empty() { Ok(()) } else { refuse(gained.join("; ")) }
+}
