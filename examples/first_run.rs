@@ -1,31 +1,40 @@
-//! Follows a config file through its life: the first run creates it, a person edits it, an upgrade
-//! adds a field, and the program saves a change.
+//! Follows a config file through its life. The first run creates it from a template, a person makes
+//! three mistakes and then corrects them, an upgrade adds a setting, and the program saves a change.
 //!
 //! ```sh
-//! cargo run --example first_run --features schemars -- eva
+//! cargo run --example first_run --features schema -- eva
 //! ```
 //!
-//! The argument is the format: `eva`, `ddf`, `dec` or `epar`.
+//! The argument is the format: `eva`, `ddf` or `dec`.
 
 use std::error::Error;
 use std::fs;
 use std::path::Path;
 
-use plainform::{Comments, ddf, dec, epar, eva};
+use plainform::{Schema, ddf, dec, eva};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Settings of the shop.
-#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct Config {
+    /// How many orders are taken at once.
+    #[schemars(range(min = 1, max = 64))]
+    workers: u8,
     /// How much to log.
-    log: Level,
+    level: Level,
     server: Server,
 }
 
+impl Default for Config {
+    fn default() -> Self {
+        Self { workers: 4, level: Level::Info, server: Server::default() }
+    }
+}
+
 /// Settings of the shop.
-#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct NewerConfig {
     #[serde(flatten)]
@@ -34,22 +43,22 @@ struct NewerConfig {
     closed: bool,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Level {
     Debug,
-    #[default]
     Info,
     Warn,
 }
 
 /// The web server.
-#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct Server {
     /// Where to listen.
     port: u16,
     /// A host that all requests go through.
+    #[schemars(example = &"gate.example.org")]
     proxy: Option<String>,
 }
 
@@ -64,45 +73,54 @@ fn show(step: &str, path: &Path) -> std::io::Result<()> {
     Ok(())
 }
 
+/// Does what a person does in an editor: uncomments the line that has `old`, and replaces that with `new`.
+fn edit(path: &Path, comment_sign: &str, old: &str, new: &str) -> std::io::Result<()> {
+    let edit_line = |line: &str| match line.ends_with(old) {
+        true => line.replacen(comment_sign, "", 1).replace(old, new) + "\n",
+        false => format!("{line}\n"),
+    };
+    fs::write(path, fs::read_to_string(path)?.lines().map(edit_line).collect::<String>())
+}
+
 /// Runs all the steps with one format. This is a macro only so that the example can use any of the
-/// four modules, which have the same functions. Your program would call one of them directly.
+/// modules, which have the same functions. Your program would call one of them directly.
 macro_rules! live {
-    ($format:ident, $path:expr) => {{
-        let path: &Path = $path;
-        // The first run writes the defaults, with the doc comments above as the file's comments.
-        let options = $format::Options::new().comments(Comments::of::<Config>());
-        let config: Config =
-            if path.exists() { options.from_path(path)? } else { Config::default() };
-        options.complete_path(path, &config)?;
-        show("The first run writes it all.", path)?;
+    ($format:ident, $path:expr, $comment_sign:literal, $quote:literal) => {{
+        let (path, options) = ($path, $format::Options::new());
+        let schema = Schema::of::<Config>();
+        options.annotate_path(path, &schema)?;
+        show("The first run writes a template.", path)?;
 
-        // A person changes the port.
-        fs::write(path, fs::read_to_string(path)?.replace("8080", "80"))?;
+        let word = |word: &str| format!(" {0}{word}{0}", $quote);
+        edit(path, $comment_sign, " 4", " 400")?;
+        edit(path, $comment_sign, &word("info"), &word("inof"))?;
+        edit(path, $comment_sign, " 8080", " 80800")?;
+        println!("======== A person makes three mistakes, which are reported together.");
+        for error in options.check_path(path, &schema).errors() {
+            println!("{}", error.render());
+        }
+        edit(path, $comment_sign, " 400", " 40")?;
+        edit(path, $comment_sign, &word("inof"), &word("warn"))?;
+        edit(path, $comment_sign, " 80800", " 80")?;
 
-        // A newer version of the program adds the field that the file does not have yet.
-        let options = $format::Options::new().comments(Comments::of::<NewerConfig>());
-        let loaded: NewerConfig = options.from_path(path)?;
-        options.complete_path(path, &loaded)?;
-        show("A person has changed the port, and an upgrade adds `closed`.", path)?;
+        options.annotate_path(path, &Schema::of::<NewerConfig>())?;
+        show("The person has corrected them, and an upgrade adds `closed`.", path)?;
 
-        // `patch_path` saves only what differs between `loaded` and `config`.
-        let mut config = loaded.clone();
-        config.older.server.proxy = Some("gate.example.org".to_owned());
-        options.patch_path(path, &loaded, &config)?;
-        show("The program saves a proxy.", path)?;
+        let mut settings = $format::Layers::new().file(path).env("SHOP_").load::<NewerConfig>()?;
+        settings.change(|config| config.closed = true)?;
+        show("The program saves a change.", path)?;
     }};
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let format = std::env::args().nth(1).unwrap_or_else(|| "eva".to_owned());
-    let path = folder.path().join("shop").with_extension(&format);
+    let path = &folder.path().join("shop").with_extension(&format);
     match &*format {
-        "eva" => live!(eva, &path),
-        "ddf" => live!(ddf, &path),
-        "dec" => live!(dec, &path),
-        "epar" => live!(epar, &path),
-        _ => return Err("the format is one of eva, ddf, dec and epar".into()),
+        "eva" => live!(eva, path, "<! ", ""),
+        "ddf" => live!(ddf, path, "// ", "\""),
+        "dec" => live!(dec, path, "# ", ""),
+        _ => return Err("the format is one of eva, ddf and dec".into()),
     }
     Ok(())
 }

@@ -420,6 +420,14 @@ fn a_setting_is_saved_into_a_template() {
             (config.workers, config.server.port, config.admin.port, config.admin.limits.body),
             (2, 80, 9000, 5)
         );
+        let text = std::fs::read_to_string(&path).unwrap();
+        let below = match format {
+            Format::Eva => "<! <workers> 4\n  <workers> 2\n",
+            Format::Ddf => "// d workers 4\nd workers 2\n",
+            Format::Dec => "# workers: 4\n  workers: 2\n",
+            Format::Epar => "--- workers\n",
+        };
+        assert!(text.contains(below), "{text}");
         assert_eq!(config.warnings(), []);
     }
 }

@@ -4,8 +4,7 @@
 //! is asked for, but never both. So the input is parsed twice:
 //!
 //! 1. [`TreeBuilder`] asks for any value, and builds the tree. It also enforces the limits on depth
-//!    and
-//! on the expansion of aliases.
+//!    and on the expansion of aliases.
 //! 2. [`SourceText`] follows that tree and asks for each scalar as a string. That produces the
 //!    original text, whose address also reveals its position.
 

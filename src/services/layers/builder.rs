@@ -9,7 +9,7 @@ use crate::core::common::Common;
 use crate::core::de::DynSeed;
 use crate::core::error::Findings;
 use crate::services::api::Format;
-use crate::services::comments::Job;
+use crate::services::comments::{Annotator, Job};
 use crate::services::update::{Attempt, Editor};
 use crate::services::value::Value;
 use crate::{Error, ErrorKind, Result};
@@ -24,6 +24,7 @@ pub trait AnyFormat: Send + Sync + std::panic::RefUnwindSafe {
     fn lint(&self, text: &str) -> Findings;
     fn write(&self, value: Value<'_>) -> Result<String>;
     fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>>;
+    fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>>;
     /// Carries out `job`, or returns `None` if the options have no comments.
     fn add_comments(&self, job: Job<'_>) -> Option<Result<String>>;
 }
@@ -61,6 +62,10 @@ impl<F: Format + Send + Sync + std::panic::RefUnwindSafe> AnyFormat for WithWrit
 
     fn editor<'t>(&'t self, text: &'t str, attempt: Attempt) -> Result<Box<dyn Editor<'t> + 't>> {
         self.options.editor(text, attempt)
+    }
+
+    fn annotator<'t>(&'t self, text: &'t str) -> Result<Box<dyn Annotator<'t> + 't>> {
+        self.options.annotator(text)
     }
 
     fn add_comments(&self, job: Job<'_>) -> Option<Result<String>> {

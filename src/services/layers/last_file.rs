@@ -12,6 +12,7 @@ use super::builder::Layer;
 use super::changes::{Change, has_entries, value_at};
 use super::current::Current;
 use super::overlay::Overlay;
+use super::placement::below_suggestions;
 use super::save::{Save, at_path};
 use crate::core::common::Common;
 use crate::services::comments::Job;
@@ -106,7 +107,16 @@ impl LastFile<'_> {
         let after = Tree::of_pieces(&visible(after.root(), Some(&place), Some(self.change), true))?;
         let new = update::patch(self, &|value| format.write(value), text, (&before, &after))?;
         let job = Job::Changed { loader: self, old: text, new: &new };
-        format.add_comments(job).unwrap_or_else(|| Ok(new.clone()))
+        format.add_comments(job).unwrap_or_else(|| self.place_new_values(&new, &place))
+    }
+
+    /// Moves the values of `text` that are not among the `old` places below their commented-out lines.
+    fn place_new_values(&self, text: &str, old: &Place) -> Result<String> {
+        let (_, new) = self.read(text, Detail::Known)?;
+        let moved = below_suggestions(&*self.save.format.annotator(text)?, old, &new);
+        let reads_the_same =
+            || Some(self.value(&moved).ok()?.root() == self.value(text).ok()?.root());
+        Ok(if moved != text && reads_the_same() == Some(true) { moved } else { text.to_owned() })
     }
 
     /// Returns the layers with `text` as the file, and their value. Checks that no higher layer overrides the

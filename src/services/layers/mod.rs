@@ -31,7 +31,7 @@
 //! | [`buffered`] | what `keys` cannot see inside serde's buffer, found by probing the type |
 //! | [`load`] | reads until nothing more is to be learned, and finishes errors and warnings |
 //! | [`settings`], [`origin`] | what a program can do with the result |
-//! | [`save`], [`changes`], [`last_file`], [`current`] | saving a change |
+//! | [`save`], [`changes`], [`last_file`], [`current`], [`placement`] | saving a change |
 
 mod api;
 mod buffered;
@@ -45,6 +45,7 @@ mod load;
 mod origin;
 mod overlay;
 mod part;
+mod placement;
 mod save;
 mod settings;
 mod value;

@@ -122,6 +122,23 @@ impl Choice<'_> {
             && !keys.keys().any(|key| matches!(shape.entry(graph, key), EntrySchema::Forbidden))
     }
 
+    /// The format's `error` for a wrong number names the range of the Rust type. If the schema has a narrower one,
+    /// this names that instead.
+    pub fn with_own_range(&self, error: Error) -> Error {
+        let (Request::Primitive(wanted), shape) = (self.request, &self.shapes[0]) else {
+            return error;
+        };
+        let (Some(min), Some(max)) = (shape.get("minimum"), shape.get("maximum")) else {
+            return error;
+        };
+        if !matches!(wanted, Type::Signed(_) | Type::Unsigned(_)) {
+            return error;
+        }
+        let range = format!("a whole number from {min} to {max}");
+        let message = error.message().replacen(&wanted.expected(), &range, 1);
+        error.reword(message)
+    }
+
     /// What this choice expects, for an error message.
     pub fn expected(&self) -> String {
         match self.request {

@@ -40,15 +40,12 @@ impl Validator {
             keywords.insert(KEY.to_owned(), constraints.into());
         }
         let mut schemas = Schemas::new();
-        let mut compile = || {
-            compiler.add_resource(URL, document.take())?;
-            compiler.compile(URL, &mut schemas)?;
-            (0..count)
-                .map(|index| compiler.compile(&format!("{URL}#/{KEY}/{index}"), &mut schemas))
-                .collect()
-        };
-        let indices: Result<_, CompileError> = compile();
-        Ok(Self { indices: indices.map_err(|error| not_a_schema(&error))?, schemas })
+        compiler.add_resource(URL, document).map_err(|error| not_a_schema(&error))?;
+        let mut compile =
+            |url: &str| compiler.compile(url, &mut schemas).map_err(|error| not_a_schema(&error));
+        compile(URL)?;
+        let indices = (0..count).map(|index| compile(&format!("{URL}#/{KEY}/{index}")));
+        Ok(Self { indices: indices.collect::<Result<_, _>>()?, schemas })
     }
 
     pub fn allows(&self, constraint: Constraint, value: &Json) -> bool {

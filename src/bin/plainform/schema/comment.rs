@@ -37,7 +37,7 @@ pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
         match classify(format, trimmed) {
             Line::Comment(comment) => {
                 let path = comment.trim_start().strip_prefix("schema:").map(str::trim);
-                if let Some(path) = path {
+                if let Some(path) = path.filter(|path| is_path(path)) {
                     let start = start + line.trim_end().rfind(path)?;
                     return Some(start..start + path.len());
                 }
@@ -47,6 +47,11 @@ pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
         }
     }
     None
+}
+
+/// Whether `text` is meant as a path. A remark such as `schema: version 2` is an ordinary comment.
+fn is_path(text: &str) -> bool {
+    text.to_lowercase().ends_with(".json") || (text.contains(['/', '\\']) && !text.contains(' '))
 }
 
 fn classify(format: Format, line: &str) -> Line<'_> {

@@ -1,221 +1,29 @@
-//! `template` and `annotate`, which write the settings of a schema into a file as comments.
-//!
-//! Each setting becomes a *suggestion*: a paragraph of comments whose last lines are the setting itself, as the
-//! format's writer writes it. Removing the comment signs from those lines must give a valid file, whichever other
-//! suggestions are uncommented too.
-//!
-//! That is easy for a field of a struct that the file has. For a struct that it does not have, a single field
-//! would end up in the wrong place, or would lack its required neighbours. So such a struct is one suggestion,
-//! with all its fields.
-//!
-//! A template is an annotated file that is empty, except for the sections that make no difference to the value.
-//! Those are written out, so that each of their fields can be a suggestion of its own.
+//! Walks a file beside its schema, and inserts a suggestion for each setting that it does not mention.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use serde_json::Value as Json;
 
-use super::graph::Id;
-use super::reader::{ReadValue, Reader};
-use super::sample::{Outer, Sample, Sampler};
-use super::shape::{Shape, Shapes, Types};
-use super::{Schema, describe};
-use crate::core::de::notes::NotesGuard;
-use crate::core::error::Span;
+use crate::Result;
 use crate::core::text::{BLANKS, Cursor};
-use crate::services::api::{Format, Whole};
-use crate::services::comments::{Annotator, Paragraphs, Slot, as_rendered, comment};
+use crate::services::comments::{Annotator, Paragraphs, Slot, comment};
+use crate::services::schema::describe;
+use crate::services::schema::graph::Id;
+use crate::services::schema::reader::ReadValue;
+use crate::services::schema::sample::{Outer, Sample, Sampler};
+use crate::services::schema::shape::{Shape, Shapes, Types};
 use crate::services::update::Edits;
-use crate::{Error, ErrorKind, Result};
 
-/// What `template` and `annotate` need to know about a format.
-pub trait Suggest: Format {
-    /// How many levels of structs below the root can be written as empty sections. It is 0 for a format that has
-    /// no sections, because it writes the whole path of each value.
-    const SECTION_DEPTH: usize;
-
-    /// The sentence at the top of a template that says how to use it.
-    const HOW_TO: &'static str;
-
-    /// Writes a file that has nothing but `sections`, which are empty structs.
-    fn skeleton(&self, sections: &Sample) -> Result<String>;
-
-    /// Finds the position for new `entries` in `section`, and writes them. `is_only_form` is false if they are one of
-    /// several alternatives.
-    ///
-    /// Returns `None` if the section is written in a way that leaves no room for them, and an error if the format
-    /// cannot hold them at all.
-    fn suggestion(
-        &self,
-        text: &str,
-        section: &Section<'_, '_>,
-        entries: &Sample,
-        is_only_form: bool,
-    ) -> Option<Result<Suggestion>>;
-
-    /// If the `line` of a comment, without its comment sign, looks like a setting, returns the part that names it.
-    fn name_in(line: &str) -> Option<&str>;
-
-    /// If the root had no room for a suggestion, returns `text` with that room added.
-    fn with_room_at_root(&self, _text: &str) -> Option<String> {
-        None
-    }
-}
-
-/// A struct that settings are to be added to.
-pub struct Section<'a, 'g> {
-    /// The keys that lead to it from the root.
-    pub path: Vec<&'a str>,
-    /// The struct in the file. It is `None` if the file does not have it, which happens only in a format without
-    /// sections.
-    pub value: Option<&'a ReadValue<'g>>,
-    /// The span of its key.
-    pub key_span: Span,
-}
-
-/// Settings as a format writes them, and where they go.
-pub struct Suggestion {
-    pub slot: Slot,
-    /// The lines, which are not indented and not commented out.
-    pub lines: String,
-    /// The parts of the file in which a comment with the same name is about the same setting.
-    pub scope: Vec<Span>,
-    /// Whether it has to come after all other suggestions in its slot.
-    pub goes_last: bool,
-}
+use super::sections::{common_fields, default_of, harmless_section};
+use super::{Section, Suggest, Suggestion};
 
 /// How the line ends that replaces a setting which the format cannot hold.
 const CANNOT_BE_WRITTEN: &str = "cannot be written in this format.";
 
-pub fn template<F: Suggest>(format: &F, schema: &Schema) -> Result<String> {
-    let shapes = Shapes::new(schema.graph()?);
-    let root = shapes.of(&[0])?;
-    if root.is_empty() || !root.iter().all(|shape| shape.types.has(Types::OBJECT)) {
-        return Err(Error::unsupported("a template needs the schema of a struct or a map"));
-    }
-    let sections = match root.iter().all(|shape| shape.fields.is_empty()) {
-        true => Sample::Map(Vec::new()),
-        false => sections(&shapes, &root, F::SECTION_DEPTH, None)?,
-    };
-    // If the type has no documentation, schemars uses its Rust name as the title. That is of no use here.
-    let about = schema.0.json["description"].as_str().map(as_rendered);
-    let top = about.into_iter().chain([F::HOW_TO.to_owned()]).collect::<Vec<_>>().join("\n\n");
-    add_suggestions(format, &format.skeleton(&sections)?, &shapes, Some(&top))
-}
-
-pub fn annotate<F: Suggest>(format: &F, text: &str, schema: &Schema) -> Result<String> {
-    if text.trim_start_matches('\u{feff}').trim().is_empty() {
-        return template(format, schema);
-    }
-    add_suggestions(format, text, &Shapes::new(schema.graph()?), None).map_err(|error| match error
-        .span()
-    {
-        Some(_) => error.locate(text),
-        None => error,
-    })
-}
-
-/// The only alternative that is a struct, if there is exactly one, and no other.
-fn only_struct<'a, 'g>(
-    shapes: &Shapes<'g>,
-    alternatives: &'a [Rc<Shape<'g>>],
-) -> Option<&'a Shape<'g>> {
-    let [only] = alternatives else { return None };
-    let is_struct = !only.fields.is_empty() && [Types::OBJECT, Types::ALL].contains(&only.types);
-    (is_struct && only.variant_name(shapes.graph).is_none()).then_some(only)
-}
-
-/// The fields that all `alternatives` have, with the same schema.
-fn common_fields(alternatives: &[Rc<Shape<'_>>]) -> Vec<&'static str> {
-    let Some(first) = alternatives.first() else { return Vec::new() };
-    let is_common =
-        |field: &&str| alternatives.iter().all(|it| it.property(field) == first.property(field));
-    first.fields.iter().copied().filter(is_common).collect()
-}
-
-/// The default of the `field` of `shape`.
-fn default_of<'g>(shapes: &Shapes<'g>, shape: &Shape<'g>, field: &str) -> Result<Option<&'g Json>> {
-    Ok(shapes.of(&shape.property(field))?.first().and_then(|first| first.get("default")))
-}
-
-/// If an empty section for the `field` of `shape` makes no difference to the value, returns the shape of that
-/// section.
-///
-/// That is so if the field is required anyway. It is also so if the field has a default, and an empty section would
-/// give each of its fields that same default.
-fn harmless_section<'g>(
-    shapes: &Shapes<'g>,
-    shape: &Shape<'g>,
-    field: &str,
-) -> Result<Option<Rc<Shape<'g>>>> {
-    let alternatives = shapes.of(&shape.property(field))?;
-    let Some(inner) = only_struct(shapes, &alternatives) else { return Ok(None) };
-    let mut is_harmless = true;
-    if !shape.is_required(field) {
-        let default = inner.get("default");
-        for key in inner.fields {
-            let own = default_of(shapes, inner, key)?.unwrap_or(&Json::Null);
-            let is_same =
-                default.is_none_or(|default| default.get(key).unwrap_or(&Json::Null) == own);
-            is_harmless &= is_same && !inner.is_required(key);
-        }
-    }
-    Ok(is_harmless.then(|| Rc::clone(&alternatives[0])))
-}
-
-/// The struct that has the harmless sections of a struct with these `alternatives`, down to this `depth`.
-fn sections<'g>(
-    shapes: &Shapes<'g>,
-    alternatives: &[Rc<Shape<'g>>],
-    depth: usize,
-    outer: Option<&Outer<'_, 'g>>,
-) -> Result<Sample> {
-    let (shape, mut fields) = (&alternatives[0], Vec::new());
-    let outer = Outer(shape, outer);
-    for field in common_fields(alternatives).into_iter().filter(|_| depth > 0) {
-        if let Some(inner) =
-            harmless_section(shapes, shape, field)?.filter(|it| !Outer::contains(Some(&outer), it))
-        {
-            fields.push((field, sections(shapes, &[inner], depth - 1, Some(&outer))?));
-        }
-    }
-    Ok(Sample::Struct(fields))
-}
-
-fn read<'g>(format: &impl Format, text: &str, shapes: &'g Shapes<'g>) -> Result<ReadValue<'g>> {
-    let _notes = NotesGuard::open(false, 0);
-    Reader::new(shapes).read(&mut Whole { format, text })
-}
-
-/// Returns `text` with a suggestion for each setting that it does not mention. Only a template has a `top` comment.
-fn add_suggestions<'g, F: Suggest>(
-    format: &F,
-    text: &str,
-    shapes: &'g Shapes<'g>,
-    top: Option<&str>,
-) -> Result<String> {
-    let root = read(format, text, shapes)?;
-    let (mut annotated, lacks_room) = insert(format, text, &root, shapes, top)?;
-    if let Some(roomier) = lacks_room.then(|| format.with_room_at_root(text)).flatten() {
-        let (with_more, _) =
-            insert(format, &roomier, &read(format, &roomier, shapes)?, shapes, top)?;
-        if with_more != roomier {
-            annotated = with_more;
-        }
-    }
-    match read(format, &annotated, shapes) {
-        Ok(read) if read.json == root.json => Ok(annotated),
-        Err(error) if error.kind() == ErrorKind::Limit => Err(error.without_position()),
-        _ => Err(Error::unsupported(
-            "the settings cannot be added to this file without changing its value",
-        )),
-    }
-}
-
 /// Inserts the suggestions into `text`, which has been read as `root`. Also returns whether the root had no room for
 /// some of them.
-fn insert<'g, F: Suggest>(
+pub fn insert<'g, F: Suggest>(
     format: &F,
     text: &str,
     root: &ReadValue<'g>,
