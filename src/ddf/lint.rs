@@ -1,19 +1,23 @@
 //! Warnings for input that is valid DDF, but probably not what its author meant.
 //!
-//! There are three of them:
+//! There are four of them:
 //!
 //! - In `s dir "C:\temp"`, the `\t` is read as a tab.
 //! - In `d gain 2 ?see http://example.org`, the `//` starts a comment and cuts the description
 //!   short.
 //! - In a block, a value is written below one column but read into an earlier one. See [`Grid`].
+//! - In `1 false // Missing: door`, the mark for a gap is mistyped, so `false` is read as a value.
+//!   See [`GapMarks`].
 //!
 //! The lint is fed one line at a time, so streams get the same warnings as input in memory. It also
 //! counts the comments, descriptions and header, which a conversion to another format would lose.
 
+use foldhash::HashSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::Options;
-use super::parse::{self, Step, Tokens, is_generated_comment};
+use super::parse::{self, Kind, MISSING, Step, Tokens, is_generated_comment, split_comment};
+use crate::core::error::hint::quote;
 use crate::core::error::{Extra, Findings, Span, WarningKind};
 use crate::core::text::{BLANKS, Cursor, scan};
 
@@ -31,11 +35,12 @@ pub fn check_text(text: &str, options: &Options) -> Findings {
 pub struct Lint {
     raw_strings: bool,
     grid: Grid,
+    gap_marks: GapMarks,
 }
 
 impl Lint {
     pub fn new(raw_strings: bool) -> Self {
-        Self { raw_strings, grid: Grid::default() }
+        Self { raw_strings, grid: Grid::default(), gap_marks: GapMarks::default() }
     }
 
     /// Checks one line, whose kind is `step`. It runs from `cursor` to the end of the cursor's
@@ -43,6 +48,9 @@ impl Lint {
     pub fn check_line(&mut self, step: Step, cursor: Cursor<'_>, findings: &mut Findings) {
         let is_header = matches!(step, Step::HeaderText | Step::CloseHeader);
         findings.note(Extra::Header, step == Step::CloseHeader);
+        if step == Step::Names {
+            self.gap_marks = GapMarks::new(cursor);
+        }
         if !is_header && scan::contains(cursor.rest(), [b'/', b'\\', b'?']) {
             let mut tokens = Tokens::new(cursor.text, cursor.pos, self.raw_strings);
             tokens.cursor.skip_blanks();
@@ -70,6 +78,11 @@ impl Lint {
         }
         let (before, comment) = text.split_at(tokens.cursor.pos);
         findings.note(Extra::Comments, !comment.is_empty() && !is_generated_comment(comment));
+        if step == Step::Row
+            && let Some(message) = self.gap_marks.check(tokens.at(line_start), comment)
+        {
+            findings.push(before.len()..text.len(), WarningKind::Suspicious, message);
+        }
         if in_description {
             // In a block's head, each `?` starts a description. A statement has only one.
             let max_count = if step == Step::Descriptions { usize::MAX } else { 1 };
@@ -86,6 +99,76 @@ impl Lint {
             findings.push(before.len()..text.len(), WarningKind::Suspicious, message);
         }
     }
+}
+
+/// Detects a `// missing:` mark that has stopped working, so that a placeholder is read as a value.
+///
+/// Anyone may use the word "missing" in a comment. So a row gets a warning only if it has a
+/// placeholder, such as `false`, that its mark does not cover.
+#[derive(Debug, Default)]
+struct GapMarks {
+    /// The names of the current block's columns, in order and as a set.
+    names: Vec<String>,
+    known: HashSet<String>,
+}
+
+impl GapMarks {
+    /// Starts a block, whose line of names is at `line`.
+    fn new(line: Cursor<'_>) -> Self {
+        let words = parse::words(Step::Names, Tokens::new(line.text, line.pos, false)).0;
+        let names: Vec<String> = words.into_iter().map(|it| line.text[it].to_owned()).collect();
+        Self { known: names.iter().cloned().collect(), names }
+    }
+
+    /// Returns the warning for the row at `row`, which ends in `comment`.
+    fn check(&self, row: Tokens<'_>, comment: &str) -> Option<String> {
+        let (marked, remark) = split_comment(comment);
+        let unknown = marked.split_whitespace().find(|name| !self.known.contains(*name));
+        let is_empty_mark = comment.starts_with(MISSING) && marked.trim().is_empty();
+        if unknown.is_none() && !is_empty_mark && remark.is_empty() {
+            return None;
+        }
+
+        let marked: HashSet<&str> = marked.split_whitespace().collect();
+        let is_placeholder = |value: &str| {
+            let kinds = [Kind::Number, Kind::Bool, Kind::String];
+            kinds.iter().any(|kind| value.eq_ignore_ascii_case(kind.placeholder()))
+        };
+        let values = parse::words(Step::Row, row).0.into_iter().map(|it| &row.cursor.text[it]);
+        let uncovered: Vec<&str> = (self.names.iter().map(String::as_str).zip(values))
+            .filter(|(name, value)| is_placeholder(value) && !marked.contains(name))
+            .map(|(name, _)| name)
+            .collect();
+        let first = *uncovered.first()?;
+
+        let (cause, column) = match unknown {
+            Some(name) => (format!("this mark names {}, which is no column", quote(name)), first),
+            None if is_empty_mark => ("this mark names no column".to_owned(), first),
+            None => {
+                let column = nearly_marked(remark, &uncovered)?;
+                ("this comment is nearly the mark for a gap".to_owned(), column)
+            }
+        };
+        Some(format!(
+            "{cause}, so {} is read as a value; for a gap, start the comment with {}, and put any remark after another `//`",
+            quote(column),
+            quote(&format!("{MISSING} {column}"))
+        ))
+    }
+}
+
+/// Returns the one of these `columns` that `comment` seems to call missing: its name follows that
+/// word, which may be misspelled, or the comment starts like the mark but for its case and blanks.
+fn nearly_marked<'a>(comment: &str, columns: &[&'a str]) -> Option<&'a str> {
+    let words = comment.split(|c: char| c.is_whitespace() || "/:,;".contains(c));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+    let is_keyword = |word: &str| strsim::osa_distance(&word.to_lowercase(), "missing") <= 1;
+    let columns_set: HashSet<&str> = columns.iter().copied().collect();
+    let named = words.windows(2).filter(|pair| is_keyword(pair[0]));
+    let named = named.filter_map(|pair| columns_set.get(pair[1]).copied()).next();
+    let label = comment.trim_start_matches('/').split_once(':').map(|(label, _)| label.trim());
+    let is_like_mark = label.is_some_and(|label| label.eq_ignore_ascii_case("missing"));
+    named.or(columns.first().copied().filter(|_| is_like_mark))
 }
 
 /// Detects a value that is aligned with one column, but read into another.
