@@ -16,7 +16,7 @@ use crate::core::error::Warnings;
 use crate::core::number::Primitive;
 use crate::core::ser::Scalar;
 use crate::services::api::iterable;
-use crate::{Limits, Result};
+use crate::{Error, Limits, Result};
 
 /// A DDF file: its version, its header, and its variables in file order.
 ///
@@ -39,7 +39,7 @@ pub struct Document {
     header: Option<String>,
     variables: IndexMap<String, Variable>,
     /// For each block that was parsed, the name in its `// rows of NAME` comment, if it had one.
-    blocks: Vec<Option<String>>,
+    pub(super) blocks: Vec<Option<String>>,
     pub(super) warnings: Warnings,
 }
 
@@ -102,6 +102,11 @@ impl Variable {
         }
         self.description = description.map(str::to_owned);
         Ok(())
+    }
+
+    /// If this is a column, returns the index of its block and those of its missing values.
+    pub(super) fn column(&self) -> Option<(usize, &[usize])> {
+        if let Style::Column { block } = self.style { Some((block, &self.gaps)) } else { None }
     }
 
     /// Writes the value. For an inline matrix that includes the closing `]`.
@@ -294,6 +299,44 @@ impl Document {
     #[must_use]
     pub fn is_empty(&self) -> bool {
         self.variables.is_empty()
+    }
+
+    /// Whether a row lacks a value: it has a placeholder for one, or a column ends early in a block
+    /// that is marked as rows. Without that mark, the columns are just matrices of any length.
+    pub(super) fn has_gaps(&self) -> bool {
+        let mut lengths = vec![None; self.blocks.len()];
+        self.variables.values().any(|variable| {
+            let Some((block, gaps)) = variable.column() else { return false };
+            let len = variable.value.count();
+            let is_rows = matches!(self.blocks.get(block), Some(Some(_)));
+            !gaps.is_empty() || (is_rows && *lengths[block].get_or_insert(len) != len)
+        })
+    }
+
+    /// Makes the variable called `name` a column of `block`, with missing values at `gaps`.
+    pub(super) fn put_in_block(
+        &mut self,
+        name: &str,
+        block: usize,
+        mut gaps: Vec<usize>,
+    ) -> Result<()> {
+        let variable = &mut self.variables[name];
+        let problem = if block >= self.blocks.len() {
+            format!("`blocks` has no item {block}")
+        } else if !variable.value.kind().1 {
+            "only a matrix can be in a block".to_owned()
+        } else if let Some(index) = gaps.iter().find(|index| **index >= variable.value.count()) {
+            format!("`missing` names the value {index}, which the column does not have")
+        } else {
+            variable.description().map_or(Ok(()), |text| write::check_description(text, true))?;
+            // As in a file, a value that was typed over a placeholder counts.
+            gaps.retain(|index| variable.value.is_placeholder(*index));
+            gaps.sort_unstable();
+            gaps.dedup();
+            (variable.style, variable.gaps) = (Style::Column { block }, gaps);
+            return Ok(());
+        };
+        Err(Error::unsupported(problem))
     }
 
     pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {

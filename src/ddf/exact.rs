@@ -6,6 +6,10 @@
 //! ```json
 //! {"name": "gain", "type": "d", "value": 2.5, "description": "dB"}
 //! ```
+//!
+//! Where a matrix is written is only layout, which the exact JSON leaves out. But a gap can exist
+//! only in a vertical block. So a file with gaps also gets the list `blocks`, and each of its
+//! columns gets the index of its `block` and the indices of the values that are `missing`.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -25,6 +29,15 @@ struct File<'a, V> {
     version: Cow<'a, str>,
     header: Option<Cow<'a, str>>,
     variables: Vec<Entry<'a, V>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<Block<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Block<'a> {
+    /// The name in the block's mark `// rows of NAME`, which is empty for `// rows`.
+    rows_of: Option<Cow<'a, str>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,11 +47,18 @@ struct Entry<'a, V> {
     r#type: Cow<'a, str>,
     value: V,
     description: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    block: Option<usize>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    missing: Cow<'a, [usize]>,
 }
 
 impl Serialize for Document {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let has_gaps = self.has_gaps();
+        let blocks = self.blocks.iter().filter(|_| has_gaps);
         let variables = self.iter().map(|(name, variable)| {
+            let column = variable.column().filter(|_| has_gaps);
             let (kind, is_matrix) = variable.value().kind();
             let description = variable.description().map(Cow::from);
             Entry {
@@ -46,12 +66,15 @@ impl Serialize for Document {
                 r#type: kind.name(is_matrix).into(),
                 value: variable.value(),
                 description,
+                block: column.map(|(block, _)| block),
+                missing: column.map_or(&[][..], |(_, gaps)| gaps).into(),
             }
         });
         File {
             version: self.version().into(),
             header: self.header().map(Cow::from),
             variables: variables.collect(),
+            blocks: blocks.map(|name| Block { rows_of: name.as_deref().map(Cow::from) }).collect(),
         }
         .serialize(serializer)
     }
@@ -68,7 +91,13 @@ fn build(file: File<'_, UntypedValue>) -> Result<Document> {
     let mut document = Document::new();
     document.set_version(&file.version)?;
     document.set_header(file.header.as_deref())?;
-    for Entry { name, r#type, value, description } in file.variables {
+    for Block { rows_of } in file.blocks {
+        if rows_of.as_ref().is_some_and(|name| name.contains(['\n', '\r'])) {
+            return Err(Error::unsupported("`rows_of` cannot hold a line break"));
+        }
+        document.blocks.push(rows_of.map(Cow::into_owned));
+    }
+    for Entry { name, r#type, value, description, block, missing } in file.variables {
         let add = || {
             let value = Kind::parse(&r#type)
                 .and_then(|(kind, is_matrix)| value.into_value(kind, is_matrix));
@@ -76,9 +105,15 @@ fn build(file: File<'_, UntypedValue>) -> Result<Document> {
                 Error::mismatch(format_args!("a value of the type {}", quote(&r#type)), "another")
             })?);
             variable.set_description(description.as_deref())?;
-            document
-                .insert(&*name, variable)?
-                .map_or(Ok(()), |_| Err(Error::duplicate("variable", &name)))
+            if document.insert(&*name, variable)?.is_some() {
+                return Err(Error::duplicate("variable", &name));
+            }
+            match block {
+                Some(block) => document.put_in_block(&name, block, missing.into_owned()),
+                None if missing.is_empty() => Ok(()),
+                None => Err(Error::unsupported("only a column can have missing values")
+                    .help("give it a `block`")),
+            }
         };
         add().map_err(|error| error.in_field(&name))?;
     }

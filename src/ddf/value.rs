@@ -45,6 +45,16 @@ impl Value {
         }
     }
 
+    /// How many single values this has.
+    pub(super) fn count(&self) -> usize {
+        match self {
+            Self::Numbers(matrix) => matrix.values.len(),
+            Self::Bools(matrix) => matrix.values.len(),
+            Self::Strings(matrix) => matrix.values.len(),
+            _ => 1,
+        }
+    }
+
     /// Whether this is a matrix whose value at `index` is the placeholder for a missing value.
     pub(super) fn is_placeholder(&self, index: usize) -> bool {
         match self {
