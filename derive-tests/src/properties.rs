@@ -292,6 +292,11 @@ fn stream_ddf<T: DeserializeOwned + Debug>(bytes: &[u8], piece: usize) {
         let streamed = stream(piece);
         assert_eq!(outcome(&streamed), outcome(&stream(1 << 16)));
         let Ok(text) = str::from_utf8(bytes) else { return };
+        // Only `from_str` reads inline matrices as rows.
+        let has_no_block = outcome(&streamed).contains("has no vertical block");
+        if has_no_block && text.to_ascii_lowercase().contains("m<") {
+            continue;
+        }
         match options.from_str::<Vec<T>>(text) {
             Ok(rows) => assert_eq!(outcome(&streamed), outcome(&Ok(rows))),
             // The rows are the root for `from_str`, so the path of an error in a row starts with

@@ -45,8 +45,28 @@ impl<'de> Variables<'de> {
         match self.block(node) {
             Some(block) => Rows::of(&self.file, block, self.name(node)),
             None if self.variables().is_empty() => Rows::none(&self.file),
-            None => Err(no_block()),
+            None => self.inline_rows(node),
         }
+    }
+
+    /// Returns the rows that the inline matrices under `node` form. At the root, single values may
+    /// be among them, as they may be next to a block.
+    #[inline(never)]
+    fn inline_rows(&self, node: Node) -> Result<Rows<'de>> {
+        let mut indices: Vec<usize> = self.tree.leaves(node).collect();
+        indices.sort_unstable();
+        let placement = |index: &usize| self.variables()[*index].placement;
+        // A log has a block without columns until its first row, and any matrices above that block
+        // are not its rows.
+        let has_block = match node.end {
+            0 => !self.file.outline.blocks.is_empty(),
+            _ => indices.iter().any(|it| matches!(placement(it), Placement::Column { .. })),
+        };
+        if has_block {
+            return Err(no_block());
+        }
+        indices.retain(|it| node.end > 0 || matches!(placement(it), Placement::Matrix { .. }));
+        Rows::inline(&self.file, indices.into_iter(), self.name(node))
     }
 
     /// Records that the list at `node` has been read, so that its syntax need not be checked again.

@@ -9,6 +9,7 @@
 //! | `value.rs` | one number, boolean or string | `80` |
 //! | `matrix.rs` | a matrix as a list | `[1, 2; 3, 4]` |
 //! | `table.rs` | a vertical block as a list of rows | a `Vec<Point>` |
+//! | `inline.rs` | inline matrices as the columns of such a list | `m<d> freq [10, 100]` |
 //! | `fields.rs` | a row whose columns are plain fields | `10 20.1` |
 //!
 //! Dotted names appear both in the file and in the columns of a block, so `group.rs` works on the
@@ -19,6 +20,7 @@ mod empty;
 mod fields;
 mod file;
 mod group;
+mod inline;
 mod matrix;
 mod scope;
 mod split;

@@ -16,6 +16,7 @@
 
 use super::fields::{Fields, ItemsWithGaps};
 use super::group::Group;
+use super::inline::InlineColumns;
 use super::split::SplitRow;
 use crate::core::de::{
     Direct, DynSeed, Items, Name, Names, Source, SourceSeed, SourceVisitor, Target,
@@ -47,6 +48,9 @@ pub struct TableSource<N> {
     /// Whether the columns have passed the check that at least one of them is a field of the row
     /// type.
     is_matched: bool,
+    /// This is set if the columns are inline matrices. A row is then not a line of the text, and
+    /// `values` is filled before the row is read.
+    inline: Option<InlineColumns>,
 }
 
 impl<N: AsRef<str>> TableSource<N> {
@@ -83,6 +87,7 @@ impl<N: AsRef<str>> TableSource<N> {
             values: Vec::new(),
             may_have_gaps: false,
             is_matched: false,
+            inline: None,
         })
     }
 
@@ -95,9 +100,13 @@ impl<N: AsRef<str>> TableSource<N> {
     /// `from_str`.
     #[cold]
     pub fn in_row(&self, error: Error, index: usize) -> Error {
-        let name =
-            self.columns.get(self.node.first).map(|column| &column.name.as_ref()[..self.node.end]);
-        name.filter(|name| !name.is_empty()).into_iter().fold(error.in_item(index), Error::in_field)
+        self.name().into_iter().fold(error.in_item(index), Error::in_field)
+    }
+
+    /// The dotted name of the list of rows, unless that list is the root.
+    pub fn name(&self) -> Option<&str> {
+        let name = &self.columns.get(self.node.first)?.name.as_ref()[..self.node.end];
+        Some(name).filter(|name| !name.is_empty())
     }
 
     /// Reads the row at `tokens`. Returns `None` if this table's columns have all ended, and the
@@ -150,6 +159,9 @@ impl<N: AsRef<str>> TableSource<N> {
         live_columns: usize,
         error: Option<Error>,
     ) -> Result<()> {
+        if self.inline.is_some() {
+            return error.map_or(Ok(()), |error| Err(error.at(tokens.span(start))));
+        }
         if error.is_none() && tokens.at_line_end() && self.columns[0].tab_indent.is_none() {
             return Ok(());
         }
@@ -194,6 +206,9 @@ impl<N: AsRef<str>> TableSource<N> {
 
     /// Checks the row at `tokens`, and stores the positions of its values.
     fn split(&mut self, tokens: &mut Tokens<'_>) -> Result<()> {
+        if self.inline.is_some() {
+            return Ok(());
+        }
         split_row(tokens, &self.columns, &mut self.live_columns, &mut self.values)
             .map_err(Error::freeze_path)
     }
@@ -234,6 +249,28 @@ impl<'de> Rows<'de> {
         )
     }
 
+    /// The rows that the inline matrices at these `indices` form, whose names start with `name`.
+    pub fn inline(
+        file: &File<'de>,
+        indices: impl Iterator<Item = usize>,
+        name: &str,
+    ) -> Result<Self> {
+        let (inline, columns) = InlineColumns::of(file, indices)?;
+        let mut rows = Self::new(file, columns, name, 0..0)?;
+        // This keeps the rows off the fast path, which reads a line from left to right.
+        rows.table.may_have_gaps = true;
+        rows.table.inline = Some(inline);
+        Ok(rows)
+    }
+
+    /// If the columns are inline matrices, moves to their next row. Returns whether there is one.
+    #[inline(never)]
+    fn next_inline_row(&mut self) -> bool {
+        let Some(inline) = &mut self.table.inline else { return false };
+        inline.next_row(&mut self.table.values);
+        self.table.values.first().map(|first| self.tokens.cursor.pos = first.start).is_some()
+    }
+
     /// An empty list of rows, for a file that has no variables.
     pub fn none(file: &File<'de>) -> Result<Self> {
         Self::new(file, Vec::new(), "", 0..0)
@@ -265,7 +302,7 @@ impl<'de> Items<'de> for Rows<'de> {
 
     #[inline]
     fn next<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if next_row(&mut self.tokens, self.end)
+        if (next_row(&mut self.tokens, self.end) || self.next_inline_row())
             && let Some(row) = self.table.read(&mut self.tokens, seed)?
         {
             return Ok(Some(row));
@@ -283,7 +320,8 @@ struct TableRow<'a, 'de, N> {
 impl<'de, N: Name<'de>> TableRow<'_, 'de, N> {
     #[inline]
     fn has_gaps(&self) -> bool {
-        self.table.may_have_gaps && may_have_gaps(self.tokens.cursor.line())
+        self.table.may_have_gaps
+            && (self.table.inline.is_some() || may_have_gaps(self.tokens.cursor.line()))
     }
 
     /// Splits the row into its values, and calls `read` on the tree of their names.
@@ -344,6 +382,10 @@ impl<'de, N: Name<'de>> Source<'de> for TableRow<'_, 'de, N> {
 
     fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
         let start = self.tokens.cursor.pos;
+        if self.table.inline.is_some() {
+            let first_value = self.tokens.span(start);
+            return Ok((seed.read(self)?, first_value));
+        }
         let mut ahead = *self.tokens;
         let mut end = start;
         while !ahead.at_line_end() && !ahead.raw().is_empty() {

@@ -20,12 +20,12 @@ use foldhash::HashMap;
 
 use super::Editor;
 use super::block::{Block, Cell, NewRow};
-use crate::Result;
 use crate::ddf::described;
 use crate::ddf::parse::Placement;
 use crate::ddf::write::{self, Head};
-use crate::services::update::{ChangeSite, Fate, Item, TableChange};
+use crate::services::update::{ChangeSite, Fate, Form, Item, TableChange};
 use crate::services::value::{Kind, Value};
+use crate::{Error, Result};
 
 /// The changed cells, by the index of their row. Unchanged rows, which are most rows of a log, have
 /// no entry.
@@ -68,6 +68,12 @@ impl<'t> Editor<'t> {
                 Placement::Column { block, .. } => Some(block),
                 _ => None,
             });
+        // Rewriting inline matrices as a block would lose their descriptions and their layout.
+        if block.is_none() && at.place.form == Form::List && self.under(name).next().is_some() {
+            let error =
+                Error::unsupported("these rows are inline matrices, which are not saved by rows");
+            return Err(error.help("to change them, read them as a struct of `Vec`s, or use a path such as `volts[0]`").at(at.place.span.clone()));
+        }
         let are_rows = matches!(at.new.kind(), Kind::List)
             && at.new.parts().all(|row| nests(row) || matches!(row.kind(), Kind::List));
         let table =
