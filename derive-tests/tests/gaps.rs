@@ -102,3 +102,91 @@ fn a_row_of_nothing_but_gaps_may_follow_one_of_another_type() {
     assert_round_trip(&[Ddf], &Field { value: (map, reading(0)) });
     assert_round_trip(&[Ddf], &Field { value: (Field { value: 1 }, reading(0)) });
 }
+
+fn block_with(row: &str) -> String {
+    format!("#VERSION 2.0\n#VERTICAL\nm<d> m<b>\ntime door\n{row}\n#VERTICAL\n")
+}
+
+#[test]
+fn a_mark_that_names_no_column_or_nearly_parses_gets_a_warning() {
+    type Row = (f64, Option<bool>);
+    for comment in [
+        "// missing: door, cable was loose",
+        "// missing: gate",
+        "// missing:",
+        "// Missing: door",
+        "// MISSING: gate",
+        "//missing: door",
+        "// missing door",
+        "// mising: door",
+        "// cable was loose // missing: door",
+    ] {
+        let text = block_with(&format!("1 false {comment}"));
+        let (_, warnings) = ddf::from_str_with_warnings::<Vec<Row>>(&text).unwrap();
+        assert_eq!(warnings.len(), 1, "{comment}");
+        assert_eq!((warnings[0].line(), warnings[0].column()), (5, 9));
+        assert!(warnings[0].message().contains("`// missing: door`"), "{}", warnings[0]);
+
+        let strict = ddf::Options::new().strict(true);
+        assert!(strict.from_str::<Vec<Row>>(&text).is_err());
+        assert!(strict.row_reader::<_, Row>(text.as_bytes(), None).is_err());
+    }
+}
+
+#[test]
+fn a_working_mark_and_an_ordinary_comment_get_no_warning() {
+    for row in [
+        "1 false // missing: door",
+        "NaN false // missing: door // cable was loose",
+        "1 true // missing: door",
+        "1 true // missing: the second probe",
+        "1 false // the door is missing a screw",
+        "1 false // missing screw",
+    ] {
+        assert_eq!(block_with(row).parse::<ddf::Document>().unwrap().warnings().len(), 0, "{row}");
+    }
+}
+
+fn through_exact_json(text: &str) -> String {
+    let json = serde_json::to_string(&text.parse::<ddf::Document>().unwrap()).unwrap();
+    serde_json::from_str::<ddf::Document>(&json).unwrap().to_string()
+}
+
+#[test]
+fn any_gaps_survive_the_exact_json() {
+    for bits in 0..512_u16 {
+        let rows = [0, 3, 6].map(|shift| reading((bits >> shift) as u8 & 7)).to_vec();
+        let text = through_exact_json(&ddf::to_string(&rows).unwrap());
+        assert_eq!(ddf::from_str::<Vec<Reading>>(&text).unwrap(), rows, "{text}");
+        let field = Field { value: rows };
+        let text = through_exact_json(&ddf::to_string(&field).unwrap());
+        assert_eq!(ddf::from_str(&text).ok(), Some(field), "{text}");
+    }
+}
+
+#[test]
+fn only_a_file_with_gaps_has_blocks_in_its_exact_json() {
+    let json = |row| serde_json::to_string(&block_with(row).parse::<ddf::Document>().unwrap());
+    let plain = r#"{"version":"2.0","header":null,"variables":[{"name":"time","type":"m<d>","value":[1],"description":null},{"name":"door","type":"m<b>","value":[false],"description":null}]}"#;
+    assert_eq!(json("1 false").unwrap(), plain);
+    let with_gap = json("1 false // missing: door").unwrap();
+    assert!(with_gap.ends_with(r#"null,"block":0,"missing":[0]}],"blocks":[{"rows_of":null}]}"#));
+
+    for (old, new, words) in [
+        (r#""missing":[0]"#, r#""missing":[1]"#, "does not have"),
+        (r#""block":0,"missing""#, r#""missing""#, "only a column"),
+        (r#""block":0"#, r#""block":1"#, "no item 1"),
+        (r#""rows_of":null"#, r#""rows_of":"a\nd b 1""#, "line break"),
+    ] {
+        let error = serde_json::from_str::<ddf::Document>(&with_gap.replace(old, new)).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_single_variable_without_a_value_is_told_where_its_option_goes() {
+    for value in [ddf::Described::new(None::<u8>, "V"), None.into()] {
+        let error = ddf::to_string(&Field { value }).unwrap_err();
+        assert!(error.message().contains("use `Option<Described<T>>`"), "{error}");
+    }
+}

@@ -213,21 +213,6 @@ fn a_child_process_does_not_keep_the_lock() {
 }
 
 #[test]
-fn a_field_without_a_column_is_named() {
-    #[derive(Debug, Serialize, Deserialize)]
-    struct Wider {
-        value: u8,
-        humidity: Option<f64>,
-    }
-    let (_folder, path) = scratch();
-    ddf::to_path(&path, &[Field { value: 1 }]).unwrap();
-    let mut appender = Appender::open(&path).unwrap();
-    appender.append(&Wider { value: 2, humidity: None }).unwrap();
-    let error = appender.append(&Wider { value: 3, humidity: Some(0.5) }).unwrap_err();
-    assert!(error.message().contains("no column `humidity`"), "{error}");
-}
-
-#[test]
 fn a_follower_gives_each_complete_row_once() {
     let ((_folder, path), log) = (scratch(), whole_log());
     let mut file = fs::File::create(&path).unwrap();
@@ -311,7 +296,9 @@ fn a_follower_says_that_its_log_was_cut_or_rotated() {
     };
     let mut rows = follow();
     write("12340\n");
+    assert!(!rows.has_failed());
     assert!(rows.try_next().unwrap_err().to_string().contains("cut"));
+    assert!(rows.try_next().unwrap().is_none() && rows.has_failed() && !rows.is_closed());
 
     let mut rows = follow();
     write("1\n2\n");

@@ -36,6 +36,20 @@ impl LogFile {
         self.locked.file()
     }
 
+    /// The log's absolute path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Ends the last line, if another program has added one without a line break.
+    pub fn end_line(&self) -> io::Result<()> {
+        let len = system::metadata(self.file())?.len();
+        if len > self.len && self.lacks_break(len)? {
+            system::write(self.file(), b"\n")?;
+        }
+        Ok(())
+    }
+
     pub fn read_from(&mut self, start: usize) -> io::Result<Vec<u8>> {
         self.file().seek(SeekFrom::Start(start as u64))?;
         system::read(self.file(), u64::MAX)

@@ -93,6 +93,8 @@ impl<T: DeserializeOwned> Follower<T> {
 
     /// Returns the next row if it is complete, and `None` otherwise. It does not wait.
     ///
+    /// It also returns `None` once the follower [has failed](Self::has_failed).
+    ///
     /// # Errors
     /// If the row does not fit `T`, the text is not valid, or the file has been cut, removed or
     /// replaced.
@@ -114,6 +116,13 @@ impl<T: DeserializeOwned> Follower<T> {
     #[must_use]
     pub fn is_closed(&self) -> bool {
         self.lines.stream.reader().is_at_closing_line
+    }
+
+    /// Whether an error has stopped this follower, so that no further row will come. To go on, open
+    /// a new one. A row that does not fit `T` does not stop it.
+    #[must_use]
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
     }
 
     fn read(&mut self) -> Result<Option<T>> {

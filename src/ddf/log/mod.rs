@@ -20,7 +20,7 @@
 //! | [`RowReader`] | reads typed rows from a stream | `lines.rs` |
 //! | [`Follower`] | reads typed rows while the file grows | `lines.rs`, `growing.rs` |
 //! | [`RowWriter`] | writes typed rows to a stream | the serializer's `TableSink` |
-//! | [`Appender`] | adds typed rows to a file | `RowWriter`, `recover.rs`, `file.rs`, `hold.rs` |
+//! | [`Appender`] | adds typed rows to a file | `RowWriter`, `recover.rs`, `widen.rs`, `file.rs`, `hold.rs` |
 //! | [`TableReader`] | reads rows as text | `lines.rs` |
 //! | [`TableWriter`] | writes rows from text | `ddf/write.rs` |
 
@@ -33,6 +33,7 @@ mod lines;
 mod reader;
 mod recover;
 mod table;
+mod widen;
 mod writer;
 
 pub use appender::Appender;

@@ -84,6 +84,9 @@ struct LastBlock {
     table: Option<de::TableSource<String>>,
     /// The error for the first row that `T` rejects. It matters only if this stays the last block.
     mismatch: Option<Error>,
+    /// The same for the first row that lacks a field for which the block has no column. That is
+    /// not final, because the field may accept the gaps that a new column would have.
+    lacks_column: Option<Error>,
     last_row: String,
     rows_read: Rows,
 }
@@ -214,7 +217,10 @@ impl LastBlock {
             if !error.is_value_error() {
                 return Err(error);
             }
-            self.mismatch.get_or_insert(error);
+            match lacking_column(&error, table) {
+                Some(_) => self.lacks_column.get_or_insert(error),
+                None => self.mismatch.get_or_insert(error),
+            };
         }
         self.last_row.replace_range(.., lines.tokens().cursor.rest());
         Ok(())
@@ -248,35 +254,83 @@ impl LastBlock {
         let live_columns = table.live_columns;
         let is_whole = has_rows || heads.iter().any(|head| head.description.is_some());
         let resumed = || ser::TableSink::resumed(heads.clone(), key_start, live_columns, is_whole);
-        table.may_have_gaps = false;
         let mismatch = |why: &dyn std::fmt::Display| {
             Error::new(
                 ErrorKind::InvalidType,
                 format_args!("the columns of this block do not fit the type of the rows: {why}"),
             )
         };
-        let value = match table
-            .read(&mut Tokens::new(&row, 0, options.raw_strings), Typed(PhantomData::<T>))
-        {
+        let value = match read_with_new_columns::<T>(&row, &mut table, options) {
             Ok(Some(value)) => value,
-            Err(error)
-                if matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType) =>
-            {
-                return Err(mismatch(&error));
+            failed => {
+                self.lacks_column.map_or(Ok(()), Err)?;
+                let is_misfit = |error: &Error| {
+                    matches!(error.kind(), ErrorKind::MissingField | ErrorKind::InvalidType)
+                };
+                // A type that validates its values may reject the made-up ones, which proves
+                // nothing. The first real row is checked when it is written.
+                let misfit = failed.err().filter(is_misfit);
+                return misfit.map_or_else(|| Ok(resumed()), |error| Err(mismatch(&error)));
             }
-            // A type that validates its values may reject the made-up ones, which proves nothing.
-            // The first real row is checked when it is written.
-            _ => return Ok(resumed()),
         };
-        let mut trial = RowWriter::resume(Vec::new(), options, Some(resumed()), Claims::default());
+        let growing = Some(resumed().growing());
+        let mut trial = RowWriter::resume(Vec::new(), options, growing, Claims::default());
         trial.write(&value).map_err(|error| mismatch(&error))?;
         let written = String::from_utf8_lossy(trial.get_ref());
         let comment = row_values(written.lines().last().unwrap_or_default()).1;
-        match split_comment(comment).0.split_whitespace().next() {
+        let is_live = |name: &&str| heads[..live_columns].iter().any(|head| head.name == *name);
+        match split_comment(comment).0.split_whitespace().find(is_live) {
             Some(unused) => Err(mismatch(&format_args!("it has no field for {}", quote(unused)))),
             None => Ok(resumed()),
         }
     }
+}
+
+/// If `error` is that a row lacks a field for which `table` has no column, returns the name that
+/// such a column would have.
+fn lacking_column(error: &Error, table: &de::TableSource<String>) -> Option<String> {
+    // `missing_field_name` does not know the field of a nested struct, so this uses the message.
+    let (field, _) = error.message().strip_prefix("missing field `")?.split_once('`')?;
+    let outer = error.path().into_iter().filter(|path| !path.is_empty());
+    let parts = table.name().into_iter().chain(outer).chain([field]);
+    let name = parts.collect::<Vec<_>>().join(".");
+    table.columns.iter().all(|column| column.name != name).then_some(name)
+}
+
+/// Deserializes `row`, which has a value for each live column of `table`.
+///
+/// Serde treats a `Described<Option<T>>` as a required field, although it accepts a gap. So if a
+/// field lacks its column, this tries again as if the log had been given that column.
+fn read_with_new_columns<T: DeserializeOwned>(
+    row: &str,
+    table: &mut de::TableSource<String>,
+    options: &Options,
+) -> Result<Option<T>> {
+    let read = |row: &str, table: &mut de::TableSource<String>| {
+        table.may_have_gaps = true;
+        table.read(&mut Tokens::new(row, 0, options.raw_strings), Typed(PhantomData::<T>))
+    };
+    let mut columns = table.columns[..table.live_columns].to_vec();
+    let error = match read(row, table) {
+        Err(error) => error,
+        value => return value,
+    };
+    let (mut row, mut new_names) = (row.to_owned(), Vec::new());
+    let mut lacking = lacking_column(&error, table);
+    while let (Some(name), Some(first)) = (lacking, columns.first()) {
+        columns.push(Variable { name: name.clone(), description: None, ..first.clone() });
+        row.extend([" ", columns[0].kind.placeholder()]);
+        new_names.push(name);
+        let name = table.name().unwrap_or_default();
+        let key = |name: &String, start: usize| name[start..].to_owned();
+        let Ok(mut wider) = de::TableSource::new(columns.clone(), name, key) else { break };
+        let mark = write::missing_comment(new_names.iter().map(String::as_str));
+        match read(&format!("{row} {mark}"), &mut wider) {
+            Err(error) => lacking = lacking_column(&error, &wider),
+            value => return value,
+        }
+    }
+    Err(error)
 }
 
 /// Returns the values of a valid `row`, and its comment.

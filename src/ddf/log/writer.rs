@@ -10,11 +10,13 @@ use std::marker::PhantomData;
 
 use serde::Serialize;
 
-use crate::Result;
+use crate::core::error::hint::quote;
 use crate::core::names::Claims;
 use crate::core::ser::{Nested, RecursionBudget};
 use crate::ddf::ser::{TableSink, Writer};
+use crate::ddf::write::Head;
 use crate::ddf::{Options, write};
+use crate::{Error, Result};
 
 /// Writes a DDF file of one vertical block, a row at a time.
 ///
@@ -43,7 +45,7 @@ pub struct RowWriter<W, T: ?Sized> {
     /// The names of the variables before this block, which a column must not use.
     used_names: Claims,
     budget: RecursionBudget,
-    index: usize,
+    pub(super) index: usize,
     /// Whether the next row can still define or change the head.
     is_head_open: bool,
     /// Whether a write has failed, which may have left half a row.
@@ -104,8 +106,8 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
     /// field is an `Option` of a number, a `bool` or a `String`.
     ///
     /// # Errors
-    /// If the row does not fit the columns, or the writer fails. Once the writer has failed, every
-    /// later call fails too.
+    /// If the row does not fit the columns, it is a first row that needs `set_columns`, or the
+    /// writer fails. Once the writer has failed, every later call fails too.
     pub fn write(&mut self, row: &T) -> Result<()> {
         self.format_row(row, true).map_err(|error| error.in_item(self.index))?;
         self.index += 1;
@@ -132,6 +134,11 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
             self.writer.claims = self.used_names.clone();
         }
         let written = Nested::new(row, self.budget).write(self.table.row(&mut self.writer));
+        // Without a column for that field, every later value of it would be an error.
+        let written = match self.table.untyped.take().filter(|_| is_kept) {
+            Some(name) => Err(untyped(&name)),
+            None => written,
+        };
         let out = &mut self.writer.out.text;
         let written = written.and_then(|()| self.table.close_row(out)).and_then(|()| {
             out.truncate(if is_kept { out.len() } else { 0 });
@@ -146,6 +153,17 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
             }
         }
         written
+    }
+
+    /// Returns the columns that the block would need for `row`: its own, with any that the row adds.
+    /// Returns `None` if the block has no head yet, or no head could hold the row.
+    pub(super) fn heads_for(&mut self, row: &T) -> Option<Vec<Head>> {
+        let mut table = self.table.has_head().then(|| self.table.growing())?;
+        self.writer.claims = Claims::default();
+        let written = Nested::new(row, self.budget).write(table.row(&mut self.writer));
+        let written = written.and_then(|()| table.close_row(&mut self.writer.out.text));
+        self.writer.out.text.clear();
+        written.and_then(|()| table.grown_heads(&self.table)).ok()
     }
 
     /// Flushes the writer.
@@ -187,6 +205,14 @@ impl<W: Write, T: Serialize + ?Sized> RowWriter<W, T> {
         self.broken = sent.is_err();
         sent
     }
+}
+
+/// The error for a first row in which the field `name` is a `None` of an unknown type.
+fn untyped(name: &str) -> Error {
+    let message = format!("this first row does not show the type of the column {}", quote(name));
+    Error::unsupported(message).help(
+        "first call `set_columns` with a row that has a value in every field, or for a value with a unit use `Described<Option<T>>`",
+    )
 }
 
 impl<W, T: ?Sized> fmt::Debug for RowWriter<W, T> {

@@ -40,7 +40,13 @@ impl<W: Write> Writer<W> {
     pub(super) fn root(&mut self) -> Result<Root<'_>> {
         self.out.begin_only()?;
         self.preamble()?;
-        Ok(Variable { writer: self, key: None, description: None, is_last: true })
+        Ok(Variable {
+            writer: self,
+            key: None,
+            description: None,
+            is_described: false,
+            is_last: true,
+        })
     }
 }
 
@@ -57,7 +63,7 @@ impl Describable for Variable<'_> {
     fn describe(self, description: Option<String>) -> Result<Self> {
         self.refuse_description()?;
         description.as_deref().map_or(Ok(()), |text| write::check_description(text, false))?;
-        Ok(Self { key: None, description, ..self })
+        Ok(Self { key: None, description, is_described: true, ..self })
     }
 }
 
@@ -76,8 +82,12 @@ impl<'a> Sink for Variable<'a> {
         if let (Shape::Unit, Some(Key::Flattened(name))) = (shape, self.key) {
             return flattened_unit("DDF", name);
         }
-        Error::unsupported(format_args!("DDF has no value for {shape}"))
-            .help("leave it out; only a struct's field that is `None` is left out for you")
+        Error::unsupported(format_args!("DDF has no value for {shape}")).help(match shape {
+            Shape::None if self.is_described => {
+                "for a single variable, use `Option<Described<T>>` instead of `Described<Option<T>>`"
+            }
+            _ => "leave it out; only a struct's field that is `None` is left out for you",
+        })
     }
 
     fn scalar(self, value: Scalar<'_>) -> Result<()> {
@@ -152,7 +162,13 @@ impl Group<'_> {
         check_key(key, self.writer.is_flattened)?;
         self.enter(key)?;
         write::check_name(&self.writer.name, &self.writer.options.common.limits)?;
-        Ok(Variable { writer: self.writer, key: Some(key), description: None, is_last: false })
+        Ok(Variable {
+            writer: self.writer,
+            key: Some(key),
+            description: None,
+            is_described: false,
+            is_last: false,
+        })
     }
 }
 

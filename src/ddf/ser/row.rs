@@ -247,6 +247,9 @@ impl<'a> Cell<'a> {
             head.kind = if is_open { kind } else { head.kind };
             head.description = description.clone();
         }
+        if self.table.may_grow && head.description.is_none() {
+            head.description = description.clone();
+        }
         let problem = if column >= self.table.live_columns {
             format!(
                 "the column {} has ended, and cannot resume; start a new log",
@@ -259,7 +262,13 @@ impl<'a> Cell<'a> {
                 kind.noun()
             )
         } else if self.is_described && description != head.description {
-            "a column has one description; give every row the same".to_owned()
+            let show = |it: &Option<String>| it.as_deref().map_or_else(|| "none".to_owned(), quote);
+            format!(
+                "a column has one description, which is {}, and this row has {}; give every row the same{}",
+                show(&head.description),
+                show(&description),
+                if self.table.is_log { ", or start a new log" } else { "" }
+            )
         } else {
             return Ok(column);
         };
@@ -268,7 +277,7 @@ impl<'a> Cell<'a> {
 
     fn add_column(&mut self, kind: Kind) -> Result<usize> {
         let name = self.full_name();
-        if self.table.has_head() {
+        if self.table.has_head() && !self.table.may_grow {
             return Err(no_column(&name, self.table.is_log));
         }
         // The earlier rows have no value for this column, so they have gaps.
@@ -428,7 +437,16 @@ impl<'a> Sink for Cell<'a> {
         // A `Described<Option<T>>` that is `None` reads back only as a plain field of a struct.
         // Anywhere else the reader would leave the entry out, along with its description.
         let reads_back = !self.is_described || self.is_plain_field();
-        if self.key.omits(shape) && reads_back { self.leave_out() } else { Err(self.refuse(shape)) }
+        if !self.key.omits(shape) || !reads_back {
+            return Err(self.refuse(shape));
+        }
+        let is_first_of_log = self.table.is_log && !self.table.has_head();
+        if is_first_of_log && !self.is_described && self.table.type_name.held_by_option().is_none()
+        {
+            let name = self.name().to_owned();
+            self.table.untyped.get_or_insert(name);
+        }
+        self.leave_out()
     }
 
     #[inline]

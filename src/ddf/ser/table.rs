@@ -50,6 +50,12 @@ pub struct TableSink {
     pub(super) has_rows: bool,
     /// Whether this is a log, whose head is written as soon as its first row ends.
     pub(super) is_log: bool,
+    /// Whether a row may add a column or a description although the head is written. See
+    /// [`growing`](Self::growing).
+    pub(super) may_grow: bool,
+    /// In the first row of a log, the first field that is `None` and has no column, because nothing
+    /// shows the column's type.
+    pub untyped: Option<String>,
     /// The dotted name of the current field within its row, while that is a nested one.
     pub(super) path: String,
     /// The name of the current field's Rust type, which shows the type of column for a `None`.
@@ -117,6 +123,25 @@ impl TableSink {
             is_log: true,
             ..Self::default()
         }
+    }
+
+    /// Returns a copy in which a row may add columns and descriptions to the head that is written,
+    /// and resume a column that has ended. It serves to find out what a row needs, with
+    /// [`grown_heads`](Self::grown_heads), and its output is of no use.
+    pub fn growing(&self) -> Self {
+        // As a first row, it also reserves a column for each `None` whose type is known. Several new
+        // fields then cost only one copy of the log.
+        Self { may_grow: true, has_rows: false, live_columns: self.heads.len(), ..self.clone() }
+    }
+
+    /// Returns the columns of this [`growing`](Self::growing) copy of the table `original`.
+    pub fn grown_heads(&self, original: &Self) -> Result<Vec<Head>> {
+        // The writer of a log does not know the list's name, so new columns still lack it.
+        let mut prefixes = original.heads.iter().filter_map(|it| it.name.get(..self.key_start));
+        let prefix = prefixes.find(|prefix| prefix.ends_with('.')).unwrap_or_default();
+        let mut heads = self.heads.clone();
+        heads[original.heads.len()..].iter_mut().for_each(|it| it.name.insert_str(0, prefix));
+        check_parents(&heads, self.key_start).map(|()| heads)
     }
 
     /// Records what kind of struct or map a row is or contains.

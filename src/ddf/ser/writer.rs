@@ -121,6 +121,8 @@ pub struct Variable<'a> {
     /// The value's key. It is `None` at the root, and wherever the value cannot be left out.
     pub(super) key: Option<Key<'a>>,
     pub(super) description: Option<String>,
+    /// Whether the value is inside a `Described`, which need not have a description.
+    pub(super) is_described: bool,
     /// Whether this is the root value, after which the file ends.
     pub(super) is_last: bool,
 }
