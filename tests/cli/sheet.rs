@@ -242,3 +242,29 @@ fn skipped_lines_are_titles_too() {
     let long = format!("{}a,b\n3,4\n", "x\n".repeat(201));
     convert("a.csv", &long, "--to ddf --skip 201").assert(0, "drops the 201 lines");
 }
+
+#[test]
+fn a_fraction_that_is_padded_with_zeros_is_a_number() {
+    let rows = json!([["t", "v", "id"], [0.5, 1, "007"], [-0.25, 2, "01e3"]]);
+    assert_rows("t,v,id\n00.5,1,007\n-00.25,2,01e3\n", "", &rows, "");
+    assert_rows("t;v;id\n00,5;1;007\n-00,25;2;01e3\n", "", &rows, "");
+    assert!(convert("a.csv", "t,v\n00.50,1\n", "--to eva").out.ends_with("\n0.50, 1\n"));
+    convert("a.jsonl", "{\"t\":1}\n{\"t\":00.5}\n", "--to csv").assert(1, "a.jsonl:2");
+}
+
+#[test]
+fn a_title_loses_only_the_empty_cells_at_its_end() {
+    for (name, table) in [("a.tsv", "t\tv\n1\t2\n"), ("a.csv", "t,v\n1,2\n")] {
+        let run = convert(name, &format!("Decimal_Separator\t,\n{table}"), "--to ddf --skip 1");
+        assert!(run.out.contains("\nDecimal_Separator\t,\n"), "{run:?}");
+    }
+    let run = convert("a.csv", "Sign;,;;\nt;v\n1;2\n", "--to ddf --skip 1");
+    assert!(run.out.contains("\nSign;,\n"), "{run:?}");
+}
+
+#[test]
+fn last_rows_of_empty_cells_are_rows_of_gaps() {
+    assert_rows("a,b\n1,2\n,\n\n", "", &json!([["a", "b"], [1, 2], [null, null]]), "");
+    assert_rows("a\tb\n\t\n\t", "tsv", &json!([["a", "b"], [null, null], [null, null]]), "");
+    assert_rows("a,b\n,\n", "--units", &json!([["a", "b"]]), "");
+}

@@ -26,8 +26,9 @@ pub enum Inferred {
 
 /// Infers the type of `text`, which must already be trimmed.
 ///
-/// A number with a leading zero, or an integer with a plus sign, is text, because it is probably a
-/// code or a phone number. A number that is too large for an `f64` is text too.
+/// An integer with a leading zero or a plus sign is text, because it is probably a code or a phone
+/// number. But `00.5` is a number that an instrument has padded. A number that is too large for an
+/// `f64` is text.
 pub fn infer(text: &str) -> Inferred {
     let bytes = text.as_bytes();
     let digits =
@@ -48,7 +49,8 @@ pub fn infer(text: &str) -> Inferred {
     if !has_digits || end < bytes.len() {
         return word(text);
     }
-    let is_code = (whole > start + 1 && bytes[start] == b'0') || (bytes[0] == b'+' && end == whole);
+    let is_padded = whole > start + 1 && bytes[start] == b'0';
+    let is_code = (is_padded && sign.is_none()) || (bytes[0] == b'+' && end == whole);
     // Only a number with an exponent or hundreds of digits can overflow, so the others are not
     // parsed.
     let overflows =
@@ -116,6 +118,12 @@ pub fn json_number(number: &str) -> Option<Cow<'_, str>> {
             Some(format!("{sign}{whole:0>1}{rest}").into())
         }
     }
+}
+
+/// Returns whether `number` starts with a zero that is only padding, as in `-00.25`.
+#[inline]
+pub fn has_padding(number: &str) -> bool {
+    matches!(number.as_bytes(), [b'0', b'0'..=b'9', ..] | [b'-' | b'+', b'0', b'0'..=b'9', ..])
 }
 
 /// Returns whether `text` is a common placeholder for a missing value, such as `NA`, `-` or

@@ -44,6 +44,7 @@ pub use self::columns::{distinct, unique_names};
 pub use self::common::{
     ChangedNumbers, Delimiter, Flags, Note, Opener, Style, and_more, cut, short,
 };
+use self::infer::{has_padding, json_number};
 use self::records::{Record, Records};
 pub use self::survey::HEAD_ROWS as MAX_TITLES;
 pub use self::writer::Writer;
@@ -69,6 +70,9 @@ pub struct Reader<'a> {
     is_padded: bool,
     /// The values of `--na`.
     gaps: Vec<String>,
+    /// Whether `--units` has announced a row of units, and no row has come since the header. A row
+    /// of empty cells is then that row.
+    may_be_units: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -78,7 +82,7 @@ impl<'a> Reader<'a> {
         let (survey, layout, mut warnings) = delimiter::find(open, flags)?;
         let columns = Columns::of(&survey, &layout, flags, &mut warnings)?;
         let mut records = Records::new(open()?, survey.delimiter, flags.longest);
-        let skipped = skipped_titles(&mut records, survey.skipped)?;
+        let skipped = skipped_titles(&mut records, survey.skipped, survey.delimiter)?;
         for _ in 0..layout.first_row {
             records.next()?;
         }
@@ -97,15 +101,22 @@ impl<'a> Reader<'a> {
             has_decimal_commas: columns.has_decimal_commas,
             is_padded: header.is_some_and(Record::is_padded),
             gaps: flags.gaps.clone(),
+            may_be_units: flags.units == Some(true) && layout.units(&survey).is_empty(),
         })
     }
 
     /// Reads the next row into `row`, and returns whether there was one. Decimal commas become
-    /// points, but a boolean such as `TRUE` keeps its case.
+    /// points and `00.5` becomes `0.5`, but a boolean such as `TRUE` keeps its case.
     pub fn next(&mut self, row: &mut Row) -> Result<bool, Note> {
         row.clear();
+        let may_be_units = std::mem::take(&mut self.may_be_units);
         if !self.records.next()? {
-            return Ok(false);
+            // Rows of empty cells at the end separate nothing, so they are rows of gaps.
+            if may_be_units {
+                self.records.take_row_of_empty_cells();
+            }
+            self.cells.iter().for_each(|_| row.push(Kind::Missing, ""));
+            return Ok(self.records.take_row_of_empty_cells());
         }
         for &(index, kind) in &self.cells {
             let cell = self.records.record.get(index);
@@ -115,6 +126,9 @@ impl<'a> Reader<'a> {
                     row.push(kind, cell.text)
                 }
                 (_, "") => row.push(Kind::Missing, ""),
+                (Kind::Number, number) if has_padding(number) => {
+                    row.push(kind, &json_number(&number.replace(',', ".")).unwrap_or_default())
+                }
                 (Kind::Number, number) if self.has_decimal_commas => {
                     row.push(kind, &number.replace(',', "."))
                 }
@@ -132,17 +146,35 @@ impl<'a> Reader<'a> {
 
 /// Skips `count` lines and returns them as titles, except for empty lines and a `sep=` line. If
 /// `count` exceeds [`MAX_TITLES`], they are all dropped.
-fn skipped_titles(records: &mut Records<'_>, count: usize) -> Result<Vec<String>, Note> {
+fn skipped_titles(
+    records: &mut Records<'_>,
+    count: usize,
+    delimiter: Delimiter,
+) -> Result<Vec<String>, Note> {
     if count > MAX_TITLES {
         return records.skip_lines(count).map(|()| Vec::new());
     }
     let mut titles = Vec::new();
     for _ in 0..count {
         let line = records.raw_line()?.filter(|line| delimiter::parse_sep_line(line).is_none());
-        let title = line.as_deref().unwrap_or_default().trim_end_matches([',', ';', '\t', ' ']);
+        let title = without_empty_cells(line.as_deref().unwrap_or_default(), delimiter);
         if !title.is_empty() {
             titles.push(title.to_owned());
         }
     }
     Ok(titles)
+}
+
+/// Removes the empty cells with which a spreadsheet pads a title, as in `Run 7,,`.
+///
+/// Only the sheet's own delimiter is padding, and not directly after a tab: in
+/// `Decimal_Separator<tab>,` the comma is the value of a setting.
+fn without_empty_cells(title: &str, delimiter: Delimiter) -> &str {
+    let mut title = title.trim_end_matches([' ', '\t']);
+    while let Delimiter::Char(sign) = delimiter
+        && let Some(rest) = title.strip_suffix(char::from(sign)).filter(|it| !it.ends_with('\t'))
+    {
+        title = rest.trim_end_matches(' ');
+    }
+    title
 }

@@ -124,6 +124,8 @@ pub struct Records<'a> {
     is_at_end: bool,
     /// The number of the line that starts at `done`.
     line: usize,
+    /// How many rows of empty cells, such as `,,`, have been skipped since the current row.
+    skipped_rows: usize,
     /// The current row. Its buffers are reused for the next one.
     pub record: Record,
 }
@@ -138,7 +140,17 @@ fn count_breaks(bytes: &[u8]) -> usize {
 impl<'a> Records<'a> {
     pub fn new(reader: Box<dyn Read + 'a>, delimiter: Delimiter, longest: usize) -> Self {
         let (window, record) = Default::default();
-        Self { reader, delimiter, longest, window, done: 0, is_at_end: false, line: 1, record }
+        Self {
+            reader,
+            delimiter,
+            longest,
+            window,
+            done: 0,
+            is_at_end: false,
+            line: 1,
+            skipped_rows: 0,
+            record,
+        }
     }
 
     /// Discards the consumed input, and reads more.
@@ -217,12 +229,20 @@ impl<'a> Records<'a> {
             (self.record.line, self.record.spans_lines) = (self.line, breaks > 0);
             (self.done, self.line) = (self.done + len, self.line + breaks + 1);
             if !self.record.is_empty(self.delimiter) {
+                self.skipped_rows = 0;
                 return Ok(true);
             }
+            self.skipped_rows += usize::from(self.record.len() > 1);
             let empty = if self.record.len() > 1 { Above::EmptyCells } else { Above::EmptyLine };
             self.record.above = self.record.above.max(empty);
         }
         Ok(false)
+    }
+
+    /// Counts off one of the rows of empty cells that were skipped after the last row. Returns
+    /// whether there was one.
+    pub fn take_row_of_empty_cells(&mut self) -> bool {
+        self.skipped_rows.checked_sub(1).map(|left| self.skipped_rows = left).is_some()
     }
 
     /// Splits the row at the start of `rest` into `text` and `cells`. Returns the number of bytes

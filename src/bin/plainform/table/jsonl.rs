@@ -27,7 +27,7 @@ use crate::input::{self, SourceFile};
 use crate::other_formats;
 use crate::report::Problem;
 use crate::sheet::cut;
-use crate::sheet::infer::{Inferred, infer};
+use crate::sheet::infer::{Inferred, has_padding, infer};
 
 pub struct JsonLines<'a> {
     source: SourceFile<'a>,
@@ -197,7 +197,9 @@ fn simple_value(json: &str) -> Option<(Kind, &str, &str)> {
     let kind = match word.as_bytes() {
         b"null" => Kind::Missing,
         b"true" | b"false" => Kind::Bool,
-        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if infer(word) != Inferred::Text => {
+        [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]
+            if infer(word) != Inferred::Text && !has_padding(word) =>
+        {
             Kind::Number
         }
         _ => return None,
