@@ -173,3 +173,29 @@ fn what_stands_beside_the_table_is_not_dropped_in_silence() {
         );
     }
 }
+
+#[test]
+fn the_gaps_of_a_sparse_table_count_against_the_expansion_limit() {
+    let names: Vec<String> = (0..300).map(|index| format!("k{index}")).collect();
+    let objects: Vec<String> = names.iter().map(|name| format!("{{\"{name}\":1}}")).collect();
+    let rows = format!("{}\n{}", names.join(","), "1\n".repeat(300));
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.json", format!("[{}]", objects.join(",")))
+        .write("a.jsonl", objects.join("\n"));
+    sandbox.write("a.eva", format!("##\n<t>\n<! header>\n{rows}")).write("a.csv", rows);
+    for file in ["a.json", "a.jsonl", "a.eva", "a.csv"] {
+        for to in ["ddf", "tsv"] {
+            let command = format!("convert {file} --table t -o out.{to}");
+            sandbox.run(&format!("{command} --max-expansion 100000")).assert(1, "expansion limit");
+            sandbox.run(&command).assert(0, "");
+        }
+    }
+    sandbox.run("convert a.json --to ddf --max-expansion 100000").assert(1, "expansion limit");
+    sandbox.run("convert a.json --to eva --max-expansion 100000").assert(1, "expansion limit");
+    sandbox.run("convert a.eva --to json --max-expansion 100000").assert(1, "a.eva:");
+
+    // Gaps that the input writes itself are no expansion.
+    sandbox.write("a.csv", format!("a,b,c\n{}", "1,,\n".repeat(300)));
+    sandbox.run("convert a.csv --to jsonl --max-expansion 0").assert(0, "");
+}

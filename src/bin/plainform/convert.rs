@@ -17,6 +17,7 @@ use crate::document::Document;
 use crate::format::Format;
 use crate::input::SourceFile;
 use crate::report::{Failure, Problem, Reporter};
+use crate::table::Gaps;
 use crate::{extras, other_formats, output, path, serialize, table};
 
 pub fn run(arguments: &Convert, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
@@ -109,6 +110,9 @@ fn plain(
     let extras = extras::count(source, text, reporter);
     let numbers = Numbers::of(source, text, &data);
     let data = data.under(name);
+    if matches!(to, Format::Eva | Format::Ddf) {
+        Gaps::new(source, text.len()).add_tables(&data)?;
+    }
     let converted = match (source.format, to) {
         (Format::Toml, Format::Toml) => other_formats::rewrite_toml(source, text),
         _ => serialize::write(source, &data, to, reporter),
@@ -119,7 +123,13 @@ fn plain(
         // DDF's serializer could not write this list of maps. The table writer may still succeed,
         // because it allows missing cells and renames keys that are not valid names in DDF.
         Err(_) if is_rows && to == Format::Ddf => {
-            table::convert_rows(source, &data, to, arguments, reporter)?;
+            table::convert_rows(
+                source,
+                (&data, Gaps::new(source, text.len())),
+                to,
+                arguments,
+                reporter,
+            )?;
             numbers.change_warning_for_cells()
         }
         converted => {

@@ -367,6 +367,9 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
             self.read_header(target)?;
         }
         let header = self.list.header.as_ref().ok_or_else(Error::read_twice)?;
+        if target.fields.is_empty() {
+            header.count_lacking_cells(self.parser)?;
+        }
         let record = visitor.visit_entries(Record::new(self.parser, header));
         record.map_err(|error| header.explain(error, target))
     }

@@ -88,6 +88,24 @@ impl<N: AsRef<str>> Header<N> {
         Some((parser.cell_span(self.starts[index]), message))
     }
 
+    /// Counts the cells that the current row lacks against the expansion limit.
+    ///
+    /// A map gets an entry for each of them, so a header of 4,000 names over 4,000 rows of one cell
+    /// is 16 million entries. The cells are not parsed for this: a row has at most one more than it
+    /// has bytes.
+    pub fn count_lacking_cells(&self, parser: &mut Parser<'_>) -> Result<()> {
+        /// About what an entry takes apart from its key, as in `"":null,`.
+        const ENTRY_BYTES: usize = 8;
+        let rest = parser.cursor.rest().bytes().take(self.names.len());
+        let max_cells = 1 + rest.take_while(|byte| !matches!(byte, b'\n' | b'\r')).count();
+        if max_cells >= self.names.len() || parser.marks().sparse {
+            return Ok(());
+        }
+        let bytes = self.names[max_cells..].iter().map(|name| ENTRY_BYTES + name.as_ref().len());
+        let spent = parser.expansion.spend(bytes.sum(), "the cells that its rows lack");
+        spent.map_err(|error| error.at(parser.cursor.line_span()))
+    }
+
     /// Adds hints to a row's `error` if it is about a missing field.
     #[cold]
     #[inline(never)]

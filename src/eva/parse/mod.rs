@@ -34,6 +34,7 @@ pub use self::cells::Cell;
 pub use self::walk::{Scope, Step, Walk, walk};
 use super::marks::{self, Layout, Marks};
 use crate::core::error::Span;
+use crate::core::limits::Budget;
 use crate::core::text::sniff::{self, Format};
 use crate::core::text::{BLANKS, Cursor, scan};
 use crate::{Error, Limits, Result};
@@ -152,9 +153,10 @@ pub struct Parser<'a> {
     position: Position,
     /// Whether a comma followed the last cell.
     comma: bool,
-    /// How deeply variants may nest inside variants. No other limit can be exceeded once the whole
-    /// input is in memory.
+    /// How deeply variants may nest inside variants.
     depth_limit: usize,
+    /// How much more the file may grow by through the cells that its short rows lack.
+    pub expansion: Budget,
     /// If set, a name that is indented with a no-break space is a row, as the specification says.
     /// Otherwise it is an error.
     is_lenient: bool,
@@ -173,6 +175,7 @@ impl<'a> Parser<'a> {
 
     pub fn new(cursor: Cursor<'a>, marks: Marks, limits: &Limits) -> Self {
         Self {
+            expansion: Budget::new(limits, cursor.text.len()),
             cursor,
             marks,
             depth_limit: limits.depth(),

@@ -9,6 +9,7 @@
 //!
 //! [`write::all`] then writes those rows in the target format.
 
+mod gaps;
 mod headings;
 mod jsonl;
 mod native;
@@ -22,6 +23,7 @@ mod write_sheet;
 
 use plainform::Extra;
 
+pub use self::gaps::Gaps;
 use self::jsonl::JsonLines;
 use self::native::NativeRows;
 use self::rows::Rows;
@@ -90,19 +92,21 @@ pub fn convert(
     // formats such as JSON. They are only nested under the name if it was given to an unnamed
     // table.
     let is_named = source.format.is_tabular() && name.is_some();
-    write::all(source, &mut *rows, is_named, to, arguments, reporter)
+    let len = file.metadata().map_err(|error| Problem::new(source.name, error))?.len();
+    let gaps = Gaps::new(source, usize::try_from(len).unwrap_or(usize::MAX));
+    write::all(source, (&mut *rows, gaps), is_named, to, arguments, reporter)
 }
 
 /// Converts a list of `rows` that is already in memory.
 pub fn convert_rows(
     source: &SourceFile<'_>,
-    rows: &Data,
+    (rows, gaps): (&Data, Gaps<'_>),
     to: Format,
     arguments: &Convert,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
     let mut rows = TreeRows::new(source, tree::find(source, rows, None, reporter)?)?;
-    write::all(source, &mut rows, false, to, arguments, reporter)
+    write::all(source, (&mut rows, gaps), false, to, arguments, reporter)
 }
 
 /// Reads a whole CSV or TSV file to report its problems, for `plainform check`.

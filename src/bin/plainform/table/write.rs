@@ -9,6 +9,7 @@ use std::io::Write;
 use plainform::eva;
 use plainform::table::{Column, Kind, Row, Table};
 
+use super::gaps::Gaps;
 use super::headings;
 use super::rows::Rows;
 use crate::args::Convert;
@@ -28,13 +29,14 @@ pub struct Job<'a, 'r> {
     pub reporter: &'a Reporter,
     pub output: &'a Output,
     keeps_descriptions: bool,
+    gaps: Gaps<'a>,
 }
 
 /// Writes all of `rows` in the format `to`. In formats such as JSON, the list of rows is the root
 /// of the file, unless `is_named` is true, which nests it under the table's name.
 pub fn all(
     source: &SourceFile<'_>,
-    rows: &mut dyn Rows,
+    (rows, gaps): (&mut dyn Rows, Gaps<'_>),
     is_named: bool,
     to: Format,
     arguments: &Convert,
@@ -44,7 +46,7 @@ pub fn all(
     let output = Output::open(arguments.output.as_deref())?;
     let mut out = output.writer();
     let keeps_descriptions = to.keeps_units(arguments.sheet.units);
-    let mut job = Job { source, rows, to, reporter, output: &output, keeps_descriptions };
+    let mut job = Job { source, rows, to, reporter, output: &output, keeps_descriptions, gaps };
     let written = match to {
         Format::Csv | Format::Tsv => job.sheet(&table, &arguments.sheet, &mut out),
         Format::Jsonl => job.json(&table, &mut out),
@@ -67,6 +69,12 @@ impl Job<'_, '_> {
     ) -> Result<(), Failure> {
         let mut row = Row::new();
         while self.rows.next(&mut row)? {
+            let mut kinds = row.iter().map(|(kind, _)| kind);
+            for column in self.rows.table().columns() {
+                if kinds.next().is_none_or(|kind| kind == Kind::Missing) {
+                    self.gaps.add(1, column.name().len())?;
+                }
+            }
             write(&row).map_err(|error| self.failure(&error))?;
         }
         Ok(self.rows.finish(self.keeps_descriptions, self.reporter)?)
