@@ -257,3 +257,44 @@ fn an_index_says_which_item_is_set_or_removed() {
         .assert(0, "only this column");
     assert_eq!(sandbox.text("a.ddf"), block("1 6\n2\n"));
 }
+
+#[test]
+fn any_row_of_a_long_block_changes_alone() {
+    let row = |t: usize| format!("// above {t}\r\n{t}   5.0 // row {t}\r\n");
+    let file = |rows: &[String]| {
+        format!("#VERSION 2.0\r\n#VERTICAL\r\nm<d> m<d>\r\nt   v\r\n{}#VERTICAL\r\n", rows.concat())
+    };
+    let rows: Vec<String> = (0..8).map(row).collect();
+    let sandbox = Sandbox::new();
+    let run = |arguments: &str| {
+        sandbox.write("a.ddf", file(&rows)).output(arguments);
+        sandbox.text("a.ddf")
+    };
+    for index in 0..rows.len() {
+        let mut changed = rows.clone();
+        changed[index] = row(index).replace("5.0", "2.50");
+        assert_eq!(run(&format!("set a.ddf v[{index}] 2.50")), file(&changed));
+        assert_eq!(run(&format!("set a.ddf [{index}].v 2.50")), file(&changed));
+        changed.remove(index);
+        assert_eq!(run(&format!("remove a.ddf [{index}]")), file(&changed));
+    }
+    assert!(run(r#"set a.ddf [8] {"t":8,"v":1}"#).ends_with("row 7\r\n8   1\r\n#VERTICAL\r\n"));
+    // These changes reach other rows.
+    assert_eq!(run("set a.ddf [5].new 1").matches("missing: new").count(), 5);
+    run("remove a.ddf t[4]");
+    assert_eq!(sandbox.output("get a.ddf t").replace([' ', '\n'], ""), "[0,1,2,3,5,6,7]");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cell_of_a_long_log_is_set_in_little_memory() {
+    let rows: String = (0..200_000).map(|t| format!("{t} 1\n")).collect();
+    let text = format!("#VERSION 2.0\n#VERTICAL\nm<d> m<d>\nt v\n{rows}#VERTICAL\n");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ddf", &text);
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", "ulimit -d 45000; exec \"$0\" set a.ddf 'v[7]' 2"]);
+    command.arg(sandbox.command("").get_program()).current_dir(sandbox.path(""));
+    crate::finish(command, "").assert(0, "");
+    assert!(sandbox.text("a.ddf") == text.replace("\n7 1\n", "\n7 2\n"));
+}

@@ -62,6 +62,25 @@ impl<'a> Found<'a> {
             .ok_or_else(|| first_error.unwrap_or_else(|| source.missing("")))
     }
 
+    /// Returns the offset of each item of the list at `steps`, or `None` if there is no list.
+    pub fn item_starts(
+        source: SourceFile<'a>,
+        text: &'a str,
+        steps: &[Step],
+    ) -> Option<Vec<usize>> {
+        let query = Query {
+            steps: steps.to_vec(),
+            format: source.format,
+            read_as: ReadAs::Struct,
+            extract: Extract::ItemStarts,
+            ends_in_record: false,
+        };
+        match Self::run(source, text, query).ok()?.at_end()? {
+            Selection::ItemStarts(starts) => Some(std::mem::take(starts)),
+            _ => None,
+        }
+    }
+
     /// Deserializes `text` with `query` as the seed.
     fn run(source: SourceFile<'a>, text: &'a str, query: Query) -> Result<Self, Problem> {
         let read = in_format!(

@@ -6,9 +6,11 @@
 //! 3. The library's `update_seed` writes the change back, and keeps the rest of the file as it is,
 //!    including its comments and layout.
 //!
-//! [`Found`] holds the state between these steps.
+//! [`Found`] holds the state between these steps. For one row of a long DDF block, they work on
+//! an [`excerpt`] of the file.
 
 mod as_written;
+mod excerpt;
 mod found;
 mod select;
 mod set;
@@ -90,15 +92,19 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
     };
     let is_record = matches!(serde_json::from_str(&typed), Ok(Data::Map(_)));
     let mut is_added = false;
-    source.change(|text| {
-        reporter.warnings(source.name, &source.warnings(text));
+    let mut set_in = |text: &str, steps: &[Step]| {
         // If the new value is a map and goes into a list, first try to read that list as the rows
         // of a table, so that the index does not count the header.
-        let mut found = Found::new(source, text, &steps, is_record).or_else(|error| {
-            if is_record { Found::new(source, text, &steps, false) } else { Err(error) }
+        let mut found = Found::new(source, text, steps, is_record).or_else(|error| {
+            if is_record { Found::new(source, text, steps, false) } else { Err(error) }
         })?;
-        is_added = matches!(found.selection.follow(&steps).1.first(), Some(Step::Key(_)));
+        is_added = matches!(found.selection.follow(steps).1.first(), Some(Step::Key(_)));
         set::set(found, &target.path, &typed)
+    };
+    source.change(|text| {
+        reporter.warnings(source.name, &source.warnings(text));
+        excerpt::edit_row(source, text, &steps, |text, steps| set_in(text, steps).ok())
+            .map_or_else(|| set_in(text, &steps), Ok)
     })?;
     if is_added {
         let message = format!("`{}` was not there, so it is added", printable(&target.path));
@@ -111,28 +117,49 @@ pub fn remove(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<()
     let (source, steps) = open_in_place(arguments, "remove", limits)?;
     Ok(source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
-        let mut found = Found::new(source, text, &steps, false)?;
-        // The lists on the way to the removed value keep all their items, so those can be matched
-        // by position. That is not true of the list that loses an item.
-        let around = found.selection.depth(&steps).saturating_sub(1);
-        let is_cell = source.format == Format::Ddf
-            && matches!(steps.last(), Some(Step::Index(_)))
-            && found.value().is_some_and(|value| value.to_text().is_some());
-        if steps.is_empty() || !found.selection.remove(&steps) {
-            return Err(source.missing(&arguments.path));
+        let in_excerpt = |text: &str, steps: &[Step]| {
+            let (changed, is_shifted) = remove_in(source, text, steps, &arguments.path).ok()?;
+            (!is_shifted).then_some(changed)
+        };
+        if let Some(changed) = excerpt::edit_row(source, text, &steps, in_excerpt) {
+            return Ok(changed);
         }
-        // For a cell of a DDF column, the struct around the column is not matched by position
-        // either. Otherwise the first `update` would shift the column, and the warning below would
-        // be skipped.
-        let is_column = is_cell && matches!(steps[..], [.., Step::Key(_), _]);
-        found.update(around.saturating_sub(usize::from(is_column))).or_else(|error| {
-            // The path names one cell of a column, so the rest of its row must stay. Match the
-            // column by position, which moves its later cells up.
-            let shifted = if is_cell { found.update(around + 1)? } else { return Err(error) };
+        let (changed, is_shifted) = remove_in(source, text, &steps, &arguments.path)?;
+        if is_shifted {
             let message =
                 "only this column moves up; the other columns and the comments stay in their rows";
             reporter.warning(&Problem::new(source.name, message.to_owned()), None);
-            Ok(shifted)
-        })
+        }
+        Ok(changed)
     })?)
+}
+
+/// Returns `text` without the value at `steps`, which the user wrote as `path`. Also returns whether
+/// that was a cell whose column has moved up, while the rest of its rows have stayed.
+fn remove_in(
+    source: SourceFile<'_>,
+    text: &str,
+    steps: &[Step],
+    path: &str,
+) -> Result<(String, bool), Problem> {
+    let mut found = Found::new(source, text, steps, false)?;
+    // The lists on the way to the removed value keep all their items, so those can be matched
+    // by position. That is not true of the list that loses an item.
+    let around = found.selection.depth(steps).saturating_sub(1);
+    let is_cell = source.format == Format::Ddf
+        && matches!(steps.last(), Some(Step::Index(_)))
+        && found.value().is_some_and(|value| value.to_text().is_some());
+    if steps.is_empty() || !found.selection.remove(steps) {
+        return Err(source.missing(path));
+    }
+    // For a cell of a DDF column, the struct around the column is not matched by position
+    // either. Otherwise the first `update` would shift the column, and the caller's warning would
+    // be skipped.
+    let is_column = is_cell && matches!(steps, [.., Step::Key(_), _]);
+    match found.update(around.saturating_sub(usize::from(is_column))) {
+        // The path names one cell of a column, so the rest of its row must stay. Match the
+        // column by position, which moves its later cells up.
+        Err(_) if is_cell => Ok((found.update(around + 1)?, true)),
+        changed => Ok((changed?, false)),
+    }
 }

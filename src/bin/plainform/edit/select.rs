@@ -11,6 +11,7 @@ use std::fmt;
 
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_spanned::Spanned;
 
 use crate::data::Data;
 use crate::format::Format;
@@ -48,6 +49,8 @@ pub enum Extract {
     Text,
     /// The spans of the numbers and strings inside the value.
     Spans,
+    /// The offset at which each item of the list begins.
+    ItemStarts,
 }
 
 /// The part of a file that a [`Query`] has read.
@@ -55,6 +58,7 @@ pub enum Extract {
 pub enum Selection {
     Value(Data),
     Spans(Box<Leaves>),
+    ItemStarts(Vec<usize>),
     /// A map, reduced to the one entry that the path leads through. `None` if it has no such entry.
     Entry(Option<Box<Entry>>),
     /// A list. It has an element for every item, so that the indices stay the same.
@@ -162,7 +166,7 @@ impl Serialize for Selection {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Self::Value(value) => value.serialize(serializer),
-            Self::Spans(_) => serializer.serialize_unit(),
+            Self::Spans(_) | Self::ItemStarts(_) => serializer.serialize_unit(),
             Self::Items(items) => serializer.collect_seq(items),
             Self::Entry(entry) => {
                 serializer.collect_map(entry.iter().map(|it| (&it.key, &it.value)))
@@ -231,6 +235,10 @@ impl<'de> DeserializeSeed<'de> for PathSeed<'_> {
                     String::deserialize(deserializer).map(Data::String).map(Selection::Value)
                 }
                 Extract::Spans => Box::deserialize(deserializer).map(Selection::Spans),
+                Extract::ItemStarts => {
+                    let items = Vec::<Spanned<IgnoredAny>>::deserialize(deserializer)?;
+                    Ok(Selection::ItemStarts(items.iter().map(|it| it.span().start).collect()))
+                }
             },
             (_, ReadAs::Inferred) => deserializer.deserialize_any(self),
             (Some(Step::Index(_)), _) => deserializer.deserialize_seq(self),
