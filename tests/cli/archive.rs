@@ -29,7 +29,9 @@ fn every_byte_comes_back() {
     ];
     let sandbox = Sandbox::new();
     files.iter().for_each(|(name, content)| _ = sandbox.write(&format!("tree/{name}"), content));
-    assert_eq!(sandbox.run("pack tree -o all.epar").err, "");
+    let run = sandbox.run("pack tree -o all.epar");
+    run.assert(0, "the delimiter is `-----`");
+    assert_eq!(run.err.lines().count(), 1);
     assert_eq!(sandbox.run("unpack all.epar -C new/copy").err, "");
     for (name, content) in files {
         assert!(sandbox.read(&format!("new/copy/{name}")) == content.as_bytes(), "{name}");
@@ -60,6 +62,25 @@ fn the_output_is_never_packed() {
             .success()
     );
     assert_eq!(sandbox.output("list all.epar"), "a\n");
+}
+
+#[test]
+fn packing_over_an_archive_warns_of_what_was_added_to_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tree/a", "1").write("tree/b", b"\xff").write("all.epar", "no archive");
+    let pack = || sandbox.run("pack tree --binary -o all.epar");
+    assert_eq!([pack().err, pack().err], ["", ""]);
+    let packed = sandbox.text("all.epar");
+    for (line, added, words) in [
+        ("--- a\n", "author: ann\n", "the files' metadata"),
+        ("--- a\n", "# checked\n", "the comments"),
+        ("#EPAR: 0.1\n", "author: ann\n", "the header's metadata"),
+        ("#EPAR: 0.1\n", "defaults: {author: ann}\n", "the files' metadata"),
+    ] {
+        sandbox.write("all.epar", packed.replace(line, &format!("{line}{added}")));
+        pack().assert(0, words);
+        assert_eq!(sandbox.text("all.epar"), packed);
+    }
 }
 
 #[test]

@@ -116,3 +116,32 @@ fn plain_files_get_the_usual_delimiter_and_an_empty_one_two_blank_lines() {
         "#EPAR: 0.1\ndelimiter: \"---\"\n...\n\n--- a\nline-breaks-at-end: 0\n...\n\n\n--- b\n\nx\n\n--- c\n\ny\n"
     );
 }
+
+#[test]
+#[cfg_attr(windows, ignore = "it needs git")]
+fn gitignore_finds_the_repository_that_git_does() {
+    let sandbox = Sandbox::new();
+    for name in ["p", "other"] {
+        let mut git = std::process::Command::new("git");
+        assert!(git.args(["init", "-q"]).arg(sandbox.path(name)).status().unwrap().success());
+    }
+    sandbox.write("p/.gitignore", "*.log\nbuild/\n").write("p/.git/info/exclude", "secret\n");
+    for name in ["secret", "s/a.log", "s/kept", "t/a.log", "t/.git", "build/x/a", "m/a.log"] {
+        sandbox.write(&format!("p/{name}"), "");
+    }
+    std::fs::create_dir(sandbox.path("p/s/.git")).unwrap();
+    // This one is a repository of its own, as a submodule is.
+    sandbox.write("p/m/.git", "gitdir: ../../other/.git\n");
+    let pack = |directory: &str| {
+        let mut command = sandbox.command(&format!("pack {directory} --gitignore -o p.epar"));
+        command.env("GIT_DIR", sandbox.path("other/.git"));
+        (crate::finish(command, ""), sandbox.output("list p.epar").replace('\n', " "))
+    };
+    assert_eq!(pack("p").1, ".gitignore m/a.log s/kept ");
+    assert_eq!(pack("p/s").1, "kept ");
+    for directory in ["p/build", "p/build/x"] {
+        let (run, names) = pack(directory);
+        run.assert(0, "git ignores this directory");
+        assert_eq!(names, "");
+    }
+}

@@ -24,7 +24,7 @@ use crate::report::{Failure, Problem, Reporter, printable};
 pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(), Failure> {
     let mut archiver = with_progress(Options::new().limits(limits).binary(arguments.binary));
     if arguments.gitignore || !arguments.exclude.is_empty() {
-        let names = Arc::new(chosen_names(arguments)?);
+        let names = Arc::new(chosen_names(arguments, reporter)?);
         let is_chosen = move |name: &str| names.contains(name);
         archiver = archiver.filter(is_chosen.clone()).filter_directories(is_chosen);
     }
@@ -32,17 +32,22 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
     // If the output is inside the directory being packed, neither the new archive nor the one that
     // it replaces may be included. The block closes the old file before `commit`, because Windows
     // cannot replace a file that is open.
-    let skipped = {
+    let (skipped, delimiter, lost) = {
         let earlier = arguments
             .output
             .as_ref()
             .filter(|path| path.is_file())
             .and_then(|path| File::open(path).ok());
-        let archiver =
-            [output.file()].into_iter().chain(&earlier).try_fold(archiver, Archiver::exclude);
-        let packed =
-            archiver.and_then(|mut archiver| archiver.pack(&arguments.directory, output.writer()));
-        packed.map_err(|error| Failure::of(&output.name, &error))?
+        let failure = |error| Failure::of(&output.name, &error);
+        // The old file need not be an archive, so an error in reading it is no reason to stop.
+        let lost = earlier.as_ref().and_then(|earlier| archiver.extras(earlier).ok());
+        let mut archiver = [output.file()]
+            .into_iter()
+            .chain(&earlier)
+            .try_fold(archiver, Archiver::exclude)
+            .map_err(failure)?;
+        let skipped = archiver.pack(&arguments.directory, output.writer()).map_err(failure)?;
+        (skipped, archiver.delimiter().to_owned(), lost.unwrap_or_default())
     };
     for skipped in skipped {
         reporter.warning(
@@ -53,12 +58,24 @@ pub fn pack(arguments: &Pack, limits: Limits, reporter: &Reporter) -> Result<(),
             None,
         );
     }
-    output.commit()
+    let name = output.name.clone();
+    output.commit()?;
+    if delimiter != "---" {
+        let message = format!(
+            "a file has a line that looks like the start of a section, so the delimiter is `{delimiter}`; a section that you add by hand must start with that, and not with `---`"
+        );
+        reporter.warning(&Problem::new(&name, message), None);
+    }
+    for extra in lost {
+        let message = format!("the new archive lacks what was added to the old one: {extra}");
+        reporter.warning(&Problem::new(&name, message), None);
+    }
+    Ok(())
 }
 
 /// Walks the directory, and returns the archive names of the files and directories that `--exclude`
 /// and `--gitignore` do not leave out.
-fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
+fn chosen_names(arguments: &Pack, reporter: &Reporter) -> Result<HashSet<String>, Failure> {
     let root = &arguments.directory;
     let wrong = |error: ignore::Error| Failure::Usage(printable(&format!("--exclude: {error}")));
     let mut globs = GitignoreBuilder::new("");
@@ -72,6 +89,10 @@ fn chosen_names(arguments: &Pack) -> Result<HashSet<String>, Failure> {
 
     let mut names = HashSet::new();
     let ignored = arguments.gitignore.then(|| Ignored::at(&absolute));
+    if ignored.as_ref().is_some_and(|it| it.is_all) {
+        let message = "git ignores this directory, so `--gitignore` leaves out all of it";
+        reporter.warning(&Problem::new(root, message), None);
+    }
     let mut directories = vec![(absolute, String::new(), ignored)];
     while let Some((directory, start, ignored)) = directories.pop() {
         let failure = |error| Failure::io(&root.join(&start), &error);

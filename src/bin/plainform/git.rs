@@ -19,16 +19,25 @@ pub struct Ignored {
     /// patterns match, the last one decides.
     files: Vec<Rc<(PathBuf, Vec<Pattern>)>>,
     case: Case,
+    /// Whether the directory is ignored itself, or is inside one that is. No pattern can bring back
+    /// a file from there.
+    pub is_all: bool,
 }
 
 impl Ignored {
+    fn new(case: Case) -> Self {
+        Self { files: Vec::new(), case, is_all: false }
+    }
+
     /// Loads the patterns for `directory`, including those of its ancestors up to the root of its
     /// repository. `directory` must be absolute.
     pub fn at(directory: &Path) -> Self {
         let top = directory.ancestors().position(is_repository).unwrap_or(0);
         let downwards = directory.ancestors().take(top + 1).collect::<Vec<_>>().into_iter().rev();
-        downwards
-            .fold(Self { files: Vec::new(), case: Case::Sensitive }, |outer, it| outer.inside(it))
+        downwards.fold(Self::new(Case::Sensitive), |outer, it| Self {
+            is_all: outer.matches(it, true),
+            ..outer.inside(it)
+        })
     }
 
     /// Returns the patterns for `directory`, which is a direct child of this one. A nested
@@ -48,16 +57,19 @@ impl Ignored {
     /// This runs `git`, because only git knows all the places that its settings can come from.
     fn of_settings(top: &Path) -> Self {
         let run_git = |arguments: &str| {
-            let output =
-                Command::new("git").args(arguments.split(' ')).current_dir(top).output().ok();
+            let mut git = Command::new("git");
+            // A hook inherits these from its own repository, which may be another one.
+            for variable in ["GIT_DIR", "GIT_COMMON_DIR", "GIT_WORK_TREE"] {
+                git.env_remove(variable);
+            }
+            let output = git.args(arguments.split(' ')).current_dir(top).output().ok();
             let output =
                 String::from_utf8(output.filter(|output| output.status.success())?.stdout).ok()?;
             Some(output.trim_end_matches(['\n', '\r']).to_owned())
         };
         let folds_case =
             run_git("config --bool core.ignoreCase").is_some_and(|output| output == "true");
-        let mut ignored =
-            Self { files: Vec::new(), case: if folds_case { Case::Fold } else { Case::Sensitive } };
+        let mut ignored = Self::new(if folds_case { Case::Fold } else { Case::Sensitive });
         let global = run_git("config --path core.excludesFile").map(PathBuf::from);
         let own = run_git("rev-parse --git-path info/exclude")
             .unwrap_or_else(|| ".git/info/exclude".to_owned());
@@ -98,11 +110,23 @@ impl Ignored {
             };
             patterns.iter().rfind(matches).map(|pattern| !pattern.is_negative())
         };
-        path.ends_with(".git")
+        self.is_all
+            || path.ends_with(".git")
             || self.files.iter().rev().find_map(|file| verdict(file)).unwrap_or(false)
     }
 }
 
+/// Returns whether git accepts the `.git` in `directory`. That is a directory with a `HEAD`,
+/// `objects` and `refs`, or a file that points to one, as in a submodule or a worktree.
 fn is_repository(directory: &Path) -> bool {
-    directory.join(".git").exists()
+    // Follows the path in `file`, which comes after `prefix` and is relative to `base`.
+    let follow = |base: &Path, file: &str, prefix: &str| {
+        let file = Some(base.join(file)).filter(|file| file.is_file())?;
+        Some(base.join(fs::read_to_string(file).ok()?.strip_prefix(prefix)?.trim_end()))
+    };
+    let own = follow(directory, ".git", "gitdir: ").unwrap_or_else(|| directory.join(".git"));
+    let shared = follow(&own, "commondir", "").unwrap_or_else(|| own.clone());
+    own.join("HEAD").symlink_metadata().is_ok()
+        && shared.join("objects").is_dir()
+        && shared.join("refs").is_dir()
 }

@@ -22,8 +22,10 @@ use same_file::Handle;
 use sections::Sections;
 
 use super::Options;
+use super::keys::{CONTENT_ENCODING, EXECUTABLE};
 use super::parse::Section;
-use crate::{Result, Warning};
+use super::write::DELIMITER;
+use crate::{Extra, Result, Warning};
 
 /// Packs the files under `directory` into `archive`, and returns what it had to leave out.
 ///
@@ -110,6 +112,7 @@ pub struct Archiver<'a> {
     excluded: Vec<Handle>,
     filters: Filters,
     progress: Option<Progress<'a>>,
+    delimiter: Option<String>,
     warnings: Vec<Warning>,
 }
 
@@ -219,6 +222,34 @@ impl<'a> Archiver<'a> {
             }
             Some(entry.map(|entry| Entry { warnings, ..entry }))
         }))
+    }
+
+    /// Returns what `archive` holds that unpacking and packing it again would lose: comments, and
+    /// metadata other than the keys that packing writes.
+    ///
+    /// # Errors
+    /// If the archive is not valid, or reading fails.
+    pub fn extras(&self, archive: impl Read + Seek) -> Result<Vec<Extra>> {
+        let has_own_keys = |section: &Section<'_>| {
+            let mut metadata = section.metadata.as_deref().cloned().unwrap_or_default();
+            metadata.take(EXECUTABLE);
+            metadata.take(CONTENT_ENCODING);
+            Ok(!metadata.is_empty())
+        };
+        let mut sections = Sections::new(archive, &self.options)?;
+        let mut has_file_metadata = sections.has_defaults();
+        while let Some(has_keys) = sections.next(has_own_keys)? {
+            has_file_metadata |= has_keys;
+        }
+        let kinds = sections.warnings.extras.kinds().iter().copied();
+        Ok(kinds.filter(|extra| *extra != Extra::FileMetadata || has_file_metadata).collect())
+    }
+
+    /// The delimiter of the archive that was last packed. It is `---`, unless a file has a line
+    /// that would then start a section, or seem to.
+    #[must_use]
+    pub fn delimiter(&self) -> &str {
+        self.delimiter.as_deref().unwrap_or(DELIMITER)
     }
 
     fn includes(&self, name: &str) -> bool {

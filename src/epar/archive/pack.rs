@@ -73,6 +73,7 @@ impl Archiver<'_> {
             Ok(())
         })?;
         let delimiter = collisions.delimiter();
+        self.delimiter = Some(delimiter.to_string());
         let mut header = String::new();
         write::header(&mut header, &delimiter, "", &Nesting::default());
         archive.write_all(header.as_bytes())?;

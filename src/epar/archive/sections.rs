@@ -47,6 +47,11 @@ impl<R: Read + Seek> Sections<R> {
         Ok(Self { stream, parser, lint, is_strict: options.common.strict, warnings })
     }
 
+    /// Whether the header has metadata that applies to every file.
+    pub fn has_defaults(&self) -> bool {
+        !self.parser.defaults.is_empty()
+    }
+
     /// Passes the next section to `read`, or returns `None` at the end. An error from `read` is
     /// located at that section.
     pub fn next<T>(&mut self, read: impl FnOnce(&Section<'_>) -> Result<T>) -> Result<Option<T>> {
