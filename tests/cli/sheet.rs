@@ -267,4 +267,6 @@ fn last_rows_of_empty_cells_are_rows_of_gaps() {
     assert_rows("a,b\n1,2\n,\n\n", "", &json!([["a", "b"], [1, 2], [null, null]]), "");
     assert_rows("a\tb\n\t\n\t", "tsv", &json!([["a", "b"], [null, null], [null, null]]), "");
     assert_rows("a,b\n,\n", "--units", &json!([["a", "b"]]), "");
+    // So an empty row of units is not written last, where it would read back as a row.
+    assert_eq!(convert("a.csv", "a,b\n", "--to csv --units").out, "a,b\n");
 }

@@ -26,6 +26,8 @@ pub struct Writer<'a> {
     /// contain the delimiter.
     keeps_numbers: bool,
     width: usize,
+    /// Whether a row of units without any unit has to be written above the first row.
+    has_empty_units: bool,
     line: Vec<u8>,
     /// The first rows, which are buffered until it is known whether an empty line has to separate
     /// them from the header. `None` once they have been written.
@@ -60,7 +62,7 @@ impl<'a> Writer<'a> {
             Delimiter::Blanks => b' ',
         };
         // If no column has a unit, the row of units is written as delimiters only, such as `,,`. A
-        // reader skips that line, with or without `--units`.
+        // reader skips that line, with or without `--units`, provided that a row follows it.
         let can_be_empty = width > 1 && style.delimiter != Delimiter::Blanks;
         let shown = units.filter(|it| !can_be_empty || it.iter().any(|(_, unit)| !unit.is_empty()));
         let mut writer = Self {
@@ -69,6 +71,7 @@ impl<'a> Writer<'a> {
             delimiter,
             keeps_numbers: !style.has_decimal_commas && USUAL_DELIMITERS.contains(&delimiter),
             width,
+            has_empty_units: units.is_some() && shown.is_none(),
             line: Vec::new(),
             buffered: Some(Vec::new()),
             read_back: ReadBack::new(header.clone(), shown.cloned()),
@@ -79,8 +82,6 @@ impl<'a> Writer<'a> {
         writer.write_line(header, Part::Header)?;
         if let Some(units) = shown {
             writer.write_line(units, Part::Units)?;
-        } else if units.is_some() {
-            writer.out.write_all(&[vec![delimiter; width - 1], vec![b'\n']].concat())?;
         }
         Ok(writer)
     }
@@ -115,6 +116,9 @@ impl<'a> Writer<'a> {
     /// Writes the buffered rows, after an empty line if they could be mistaken for units.
     fn flush_buffered(&mut self) -> io::Result<()> {
         let buffered = self.buffered.take().unwrap_or_default();
+        if std::mem::take(&mut self.has_empty_units) && !buffered.is_empty() {
+            self.out.write_all(&[vec![self.delimiter; self.width - 1], vec![b'\n']].concat())?;
+        }
         if may_start_with_units(&buffered, self.width) {
             self.out.write_all(b"\n")?;
         }
