@@ -170,10 +170,12 @@ fn a_key_without_its_name_or_its_colon_is_an_error() {
 
 #[test]
 fn a_setting_outside_any_profile_is_an_error() {
-    let read =
-        |text| Figment::from(eva::Format::string(text).nested()).select("debug").extract::<Json>();
+    let read = |text| {
+        let figment = Figment::from(eva::Format::string(text).nested());
+        figment.select("debug").extract::<Json>().map_err(|error| error.to_string())
+    };
     for text in ["##\n<name> a\n#debug#\n<port> 2\n", "##\n<tags> a, b\n#debug#\n<port> 2\n"] {
-        let error = read(text).unwrap_err().to_string();
+        let error = read(text).unwrap_err();
         assert!(error.starts_with("2:") && error.contains("put it into a profile"), "{error}");
     }
     assert_eq!(

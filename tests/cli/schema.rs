@@ -55,17 +55,17 @@ fn a_comment_can_only_name_a_local_regular_file_of_a_limited_size() {
     for (path, words) in [
         ("https://example.invalid/s.json", "not a local path"),
         (r"\\example.invalid\share\s.json", "not a local path"),
-        ("folder", "not a regular file"),
+        ("./folder", "not a regular file"),
         ("big.json", "larger than 8 MiB"),
         ("missing.json", "`missing.json` cannot be used"),
-        ("bad", "`bad` cannot be used"),
+        ("./bad", "`./bad` cannot be used"),
         ("remote.json", "`remote.json` cannot be used"),
-        ("", "names no file"),
     ] {
         let run = sandbox.write("a.dec", format!("# schema: {path}\n[ a: ")).run("check a.dec");
         run.assert(1, words);
         assert_eq!(error_lines(&run), ["a.dec:1", "a.dec:2"], "{path}");
     }
+    sandbox.write("a.dec", "# schema: version 2\n[]").output("check a.dec");
 }
 
 #[test]
@@ -74,7 +74,10 @@ fn a_comment_that_names_a_pipe_does_not_wait_for_it() {
     let sandbox = sandbox();
     let made = std::process::Command::new("mkfifo").arg(sandbox.path("pipe")).status();
     assert!(made.unwrap().success());
-    sandbox.write("a.dec", "# schema: pipe\n[]").run("check a.dec").assert(1, "not a regular file");
+    sandbox
+        .write("a.dec", "# schema: ./pipe\n[]")
+        .run("check a.dec")
+        .assert(1, "not a regular file");
 }
 
 #[test]

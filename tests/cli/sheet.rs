@@ -248,3 +248,31 @@ fn a_title_in_the_words_of_a_mark_stays_a_comment() {
     let converted = convert("a.csv", "header>\nx,y\n1,2\n", "--to eva --skip 1");
     assert!(converted.out.starts_with("<!  header>\n##\n"));
 }
+
+#[test]
+fn a_fraction_that_is_padded_with_zeros_is_a_number() {
+    let rows = json!([["t", "v", "id"], [0.5, 1, "007"], [-0.25, 2, "01e3"]]);
+    assert_rows("t,v,id\n00.5,1,007\n-00.25,2,01e3\n", "", &rows, "");
+    assert_rows("t;v;id\n00,5;1;007\n-00,25;2;01e3\n", "", &rows, "");
+    assert!(convert("a.csv", "t,v\n00.50,1\n", "--to eva").out.ends_with("\n0.50, 1\n"));
+    convert("a.jsonl", "{\"t\":1}\n{\"t\":00.5}\n", "--to csv").assert(1, "a.jsonl:2");
+}
+
+#[test]
+fn a_title_loses_only_the_empty_cells_at_its_end() {
+    for (name, table) in [("a.tsv", "t\tv\n1\t2\n"), ("a.csv", "t,v\n1,2\n")] {
+        let run = convert(name, &format!("Decimal_Separator\t,\n{table}"), "--to ddf --skip 1");
+        assert!(run.out.contains("\nDecimal_Separator\t,\n"), "{run:?}");
+    }
+    let run = convert("a.csv", "Sign;,;;\nt;v\n1;2\n", "--to ddf --skip 1");
+    assert!(run.out.contains("\nSign;,\n"), "{run:?}");
+}
+
+#[test]
+fn last_rows_of_empty_cells_are_rows_of_gaps() {
+    assert_rows("a,b\n1,2\n,\n\n", "", &json!([["a", "b"], [1, 2], [null, null]]), "");
+    assert_rows("a\tb\n\t\n\t", "tsv", &json!([["a", "b"], [null, null], [null, null]]), "");
+    assert_rows("a,b\n,\n", "--units", &json!([["a", "b"]]), "");
+    // So an empty row of units is not written last, where it would read back as a row.
+    assert_eq!(convert("a.csv", "a,b\n", "--to csv --units").out, "a,b\n");
+}

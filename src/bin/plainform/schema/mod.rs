@@ -135,9 +135,6 @@ fn resolve(written: &str, file: Option<&Path>) -> Result<PathBuf, String> {
             "the schema `{written}` is not a local path; save a copy, and name that file"
         ));
     }
-    if written.is_empty() {
-        return Err("the comment `schema:` names no file".to_owned());
-    }
     match file.and_then(Path::parent) {
         Some(directory) => Ok(directory.join(written)),
         None if Path::new(written).is_absolute() => Ok(written.into()),
