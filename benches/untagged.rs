@@ -70,10 +70,9 @@ fn race<T: Value>(work: &str, values: &[T], others: fn(&[T]) -> [Option<Duration
     }
     let peer = time(values, serde_json::to_string, |text| serde_json::from_str(text)).unwrap();
     let plain = time(values, dec::to_string, |text| dec::from_str(text));
-    let strict =
-        time(values, dec::to_string, |text| dec::Options::new().strict(true).from_str(text));
+    let warned = time(values, dec::to_string, |text| Ok(dec::from_str_with_warnings(text)?.0));
     let ratio = |time: Duration| format!("{:.1}", time.div_duration_f64(peer));
-    let ratios = [[plain, strict], others(values)].concat().into_iter();
+    let ratios = [[plain, warned], others(values)].concat().into_iter();
     let ratios: Vec<String> = ratios.map(|time| time.map(ratio).unwrap_or_default()).collect();
     println!("| {work} | {peer:.1?} | {} |", ratios.join(" | "));
 }
@@ -122,7 +121,7 @@ fn api_documents(packages: &[PathBuf]) -> Vec<(String, openapiv3::OpenAPI)> {
 
 fn main() {
     println!(
-        "\n| work | `serde_json` | DEC | DEC, `strict` | EVA | DDF |\n|---|--:|--:|--:|--:|--:|"
+        "\n| work | `serde_json` | DEC | DEC, with warnings | EVA | DDF |\n|---|--:|--:|--:|--:|--:|"
     );
     let mut maker = Maker::new(1, PLAIN_WORDS, String::from);
     macro_rules! rows {

@@ -265,3 +265,28 @@ fn a_long_table_is_checked_to_its_end_and_its_errors_are_capped() {
         assert_eq!((report.errors().len(), report.errors()[100].kind()), (101, ErrorKind::Limit));
     }
 }
+
+#[test]
+fn an_address_in_an_archive_may_end_in_a_line_break() {
+    let schema = Schema::of::<std::collections::BTreeMap<String, std::net::IpAddr>>();
+    let errors = |content: &str| {
+        let text = format!("#EPAR: 0.1\n\n--- ip\n\n{content}");
+        plainform::epar::Options::new().check(&text, &schema).errors().len()
+    };
+    assert_eq!((errors("127.0.0.1\n"), errors("127.0.0\n")), (0, 1));
+}
+
+#[test]
+fn a_table_without_rows_has_an_error_only_if_its_header_is_wrong() {
+    #[derive(JsonSchema)]
+    struct User {
+        _host: String,
+    }
+    let schema = Schema::of::<std::collections::BTreeMap<String, Vec<User>>>();
+    let errors = |rows: &str| {
+        let text = format!("##\n<a>\n{rows}\n<b>\n_host\nx\n");
+        plainform::eva::Options::new().check(&text, &schema).errors().len()
+    };
+    let cases = ["_host, port", "<! header>\n_host", "x, 1", "<! header>\nx, 1"];
+    assert_eq!(cases.map(errors), [0, 0, 1, 1]);
+}

@@ -259,23 +259,23 @@ fn an_eva_template_reads_well() {
         "\
 <! Settings of the shop.
 <!
-<! The settings are commented out. To use one, remove the `<!` from each of its lines.
+<! The settings are commented out. To use one, remove the first `<!` from each of its lines.
 
 ##
   <! What it is called.
-  <! Required. This is an example.
+  <! Required. The value is a placeholder.
   <! <name> \"\"
 
 #limits#
   <! In megabytes.
   <! <body> 0
 
-  <! Not set by default. This is an example.
+  <! Not set by default. The value is a placeholder.
   <! <peers> 0
 
 <! - cert: The certificate.
 <! - port: Can be left out.
-<! Not set by default. This is an example.
+<! Not set by default. The value is a placeholder.
 <! #tls#
 <!   <cert> \"\"
 <!   <port> 0
@@ -430,4 +430,46 @@ fn a_setting_is_saved_into_a_template() {
         assert!(text.contains(below), "{text}");
         assert_eq!(config.warnings(), []);
     }
+}
+
+#[test]
+fn a_field_can_be_named_like_a_type_and_have_lines_in_its_default() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    #[serde(default)]
+    struct Odd {
+        s: String,
+        d: u8,
+    }
+    impl Default for Odd {
+        fn default() -> Self {
+            Self { s: "Hello\n\nBye".into(), d: 1 }
+        }
+    }
+    for format in ALL {
+        let text = template::<Odd>(format);
+        assert_eq!(annotate::<Odd>(format, &text), text);
+        assert!(text.contains("Bye") || format == Format::Epar, "{text}");
+    }
+}
+
+#[test]
+fn a_saved_variant_takes_its_mark_below_its_suggestion() {
+    #[derive(Serialize, Deserialize, JsonSchema)]
+    enum Output {
+        Off,
+        File(String),
+    }
+    #[derive(Serialize, Deserialize, JsonSchema)]
+    struct Log {
+        name: Option<String>,
+        output: Option<Output>,
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.eva");
+    std::fs::write(&path, template::<Log>(Format::Eva)).unwrap();
+    let mut settings = plainform::eva::Layers::new().file(&path).load::<Log>().unwrap();
+    settings.change(|log| log.output = Some(Output::File("f".into()))).unwrap();
+    settings.change(|log| log.name = Some("n".into())).unwrap();
+    let read: serde_json::Value = plainform::eva::from_path(&path).unwrap();
+    assert_eq!(read, serde_json::json!({"name": "n", "output": {"File": "f"}}));
 }

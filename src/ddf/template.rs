@@ -47,6 +47,7 @@ impl Suggest for Options {
         let is_type = |word: &str| matches!(word, "d" | "s" | "b" | "m<d>" | "m<s>" | "m<b>");
         let mut words = line.split_whitespace();
         words.next().filter(|word| is_type(word))?;
-        words.next().filter(|word| !is_type(word))
+        // A line of nothing but types is a part of a table's header.
+        words.clone().next().filter(|_| !words.all(is_type))
     }
 }

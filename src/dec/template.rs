@@ -8,7 +8,7 @@ use super::parse::{Piece, pieces, word};
 use crate::Result;
 use crate::core::error::Span;
 use crate::services::comments::Slot;
-use crate::services::schema::suggest::{Section, Suggest, Suggestion};
+use crate::services::schema::suggest::{Room, Section, Suggest, Suggestion};
 use crate::services::schema::{ReadValue, Sample};
 use crate::services::update::Edits;
 
@@ -45,6 +45,29 @@ fn gaps(value: &ReadValue<'_>, end: usize) -> Vec<Span> {
         .collect()
 }
 
+/// Finds the room for suggestions in the struct `value`. Their slot is indented, unless they are declarations.
+fn room_in(text: &str, value: &ReadValue<'_>, is_root: bool) -> Option<Room> {
+    // The entries of a reference are elsewhere, and may be shared.
+    if value.entries.iter().any(|entry| !value.span.contains(&entry.key_span.start)) {
+        return None;
+    }
+    let edits = Edits::new(text);
+    Some(match closing_bracket(text, value) {
+        Some(at) => {
+            let indent = [edits.indent(at), "  "].concat();
+            let slot =
+                Slot::new(if edits.starts_line(at) { edits.line_start(at) } else { at }, &indent);
+            (Slot { is_first: text[..at].trim_end().ends_with('['), ..slot }, gaps(value, at))
+        }
+        None if is_root => {
+            let mut scope = gaps(value, text.len());
+            scope.push(0..value.span.start);
+            (Slot::new(text.len(), ""), scope)
+        }
+        None => return None,
+    })
+}
+
 impl Options {
     fn write_sample(&self, sample: &Sample) -> Result<String> {
         Self::new().limits(self.common.limits).struct_names(false).to_string_pretty(sample)
@@ -55,7 +78,7 @@ impl Suggest for Options {
     const SECTION_DEPTH: usize = 8;
 
     const HOW_TO: &'static str =
-        "The settings are commented out. To use one, remove the `#` from each of its lines.";
+        "The settings are commented out. To use one, remove the first `#` from each of its lines.";
 
     fn skeleton(&self, sections: &Sample) -> Result<String> {
         // The writer's empty struct is `map []`. Put its brackets on lines of their own.
@@ -74,33 +97,15 @@ impl Suggest for Options {
         _: bool,
     ) -> Option<Result<Suggestion>> {
         let value = section.value.filter(|value| !value.is_variant)?;
-        // The entries of a reference are elsewhere, and may be shared.
-        if value.entries.iter().any(|entry| !value.span.contains(&entry.key_span.start)) {
-            return None;
-        }
-        let edits = Edits::new(text);
-        let bracket = closing_bracket(text, value);
-        let (slot, scope) = match bracket {
-            Some(at) => {
-                let indent = [edits.indent(at), "  "].concat();
-                let slot = Slot::new(
-                    if edits.starts_line(at) { edits.line_start(at) } else { at },
-                    &indent,
-                );
-                (Slot { is_first: text[..at].trim_end().ends_with('['), ..slot }, gaps(value, at))
-            }
-            None if section.path.is_empty() => {
-                let mut scope = gaps(value, text.len());
-                scope.push(0..value.span.start);
-                (Slot::new(text.len(), ""), scope)
-            }
-            None => return None,
-        };
+        let (slot, scope) = section.room(|| room_in(text, value, section.path.is_empty()))?;
+        let is_declaration = slot.indent.is_empty();
         let lines = self.write_sample(entries).map(|written| {
-            let inside = written.lines().filter_map(|line| line.strip_prefix("  "));
+            // Leave out the outer brackets. The later lines of a string have no indentation.
+            let inside = written.lines().skip(1).take(written.lines().count().saturating_sub(2));
+            let inside = inside.map(|line| line.strip_prefix("  ").unwrap_or(line));
             let line =
                 |line: &str| match line.split_once(':').filter(|(key, _)| word::is_symbol(key)) {
-                    Some((key, value)) if bracket.is_none() => format!("@{key}{value}\n"),
+                    Some((key, value)) if is_declaration => format!("@{key}{value}\n"),
                     _ => format!("{line}\n"),
                 };
             inside.map(line).collect()

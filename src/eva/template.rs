@@ -10,7 +10,7 @@ use crate::core::error::Span;
 use crate::core::text::{BLANKS, bom_len};
 use crate::services::comments::Slot;
 use crate::services::schema::Sample;
-use crate::services::schema::suggest::{Section, Suggest, Suggestion};
+use crate::services::schema::suggest::{Room, Section, Suggest, Suggestion};
 use crate::services::update::Edits;
 use crate::{Limits, Result};
 
@@ -36,7 +36,7 @@ fn end_of_file(text: &str) -> usize {
 }
 
 /// The slot for new lines in the unit or the eva whose name is at `start`, and the span of that unit or eva.
-fn end_of(text: &str, start: usize, is_unit: bool) -> (Slot, Span) {
+fn end_of(text: &str, start: usize, is_unit: bool) -> Room {
     let edits = Edits::new(text);
     let start = edits.line_start(start);
     let deeper = [edits.indent(start), "  "].concat();
@@ -72,7 +72,7 @@ fn end_of(text: &str, start: usize, is_unit: bool) -> (Slot, Span) {
         }
     }
     slot.at = comment_end.unwrap_or(slot.at);
-    (slot, start..end)
+    (slot, std::iter::once(start..end).collect())
 }
 
 impl Options {
@@ -91,7 +91,7 @@ impl Suggest for Options {
     const SECTION_DEPTH: usize = 2;
 
     const HOW_TO: &'static str =
-        "The settings are commented out. To use one, remove the `<!` from each of its lines.";
+        "The settings are commented out. To use one, remove the first `<!` from each of its lines.";
 
     fn skeleton(&self, sections: &Sample) -> Result<String> {
         let units = Self::new().to_string_pretty(sections)?;
@@ -109,13 +109,8 @@ impl Suggest for Options {
         entries: &Sample,
         is_only_form: bool,
     ) -> Option<Result<Suggestion>> {
-        let suggestion = |lines: Result<String>, (slot, scope): (Slot, Span)| {
-            Some(lines.map(|lines| Suggestion {
-                slot,
-                lines,
-                scope: vec![scope],
-                goes_last: false,
-            }))
+        let suggestion = |lines: Result<String>, (slot, scope): Room| {
+            Some(lines.map(|lines| Suggestion { slot, lines, scope, goes_last: false }))
         };
         let as_evas = || self.lines_under(entries, &["unit"], 1);
         let start = section.key_span.start;
@@ -124,16 +119,22 @@ impl Suggest for Options {
                 let is_struct = matches!(entries, Sample::Struct(all) if all.len() == 1 && all[0].1.has_entries());
                 // The forms of one setting have to stay together, so a struct among them is written as key rows.
                 if !is_struct || (!is_only_form && as_evas().is_ok()) {
-                    return suggestion(as_evas(), end_of(text, nameless_unit(text)?, true));
+                    return suggestion(
+                        as_evas(),
+                        section.room(|| Some(end_of(text, nameless_unit(text)?, true)))?,
+                    );
                 }
-                let at_end = (Slot::new(end_of_file(text), ""), 0..text.len());
+                let at_end =
+                    (Slot::new(end_of_file(text), ""), std::iter::once(0..text.len()).collect());
                 let unit = suggestion(self.lines_under(entries, &[], 0), at_end)?;
                 Some(unit.map(|unit| Suggestion { goes_last: true, ..unit }))
             }
-            (1, Some('#')) => suggestion(as_evas(), end_of(text, start, true)),
+            (1, Some('#')) => {
+                suggestion(as_evas(), section.room(|| Some(end_of(text, start, true)))?)
+            }
             (1 | 2, Some('<')) if !section.value?.is_variant => suggestion(
                 self.lines_under(entries, &["unit", "eva"], 3),
-                end_of(text, start, false),
+                section.room(|| Some(end_of(text, start, false)))?,
             ),
             _ => None,
         }

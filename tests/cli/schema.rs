@@ -130,3 +130,36 @@ fn template_needs_a_native_format_and_a_valid_schema() {
     sandbox.run("template bad.json -o a.eva").assert(1, "bad.json");
     assert_eq!(sandbox.text("a.eva"), "old");
 }
+
+#[test]
+fn a_template_does_not_replace_a_config() {
+    let sandbox = sandbox();
+    sandbox
+        .write("a.eva", "##\n<workers> 3\n")
+        .run("template schema.json -o a.eva")
+        .assert(1, "--force");
+    assert_eq!(sandbox.text("a.eva"), "##\n<workers> 3\n");
+    sandbox.output("template schema.json -o a.eva --force");
+    assert!(sandbox.text("a.eva").contains("<! <workers>"));
+}
+
+#[test]
+fn set_warns_of_a_name_that_the_schema_does_not_have() {
+    let sandbox = sandbox();
+    let schema = r#"{"type": "object", "properties": {"workers": {"type": "integer"}}}"#;
+    sandbox.write("open.json", schema).write("a.eva", "##\n<workers> 3\n");
+    sandbox.run("set a.eva wrokers 9 --schema open.json").assert(0, "did you mean `workers`?");
+}
+
+#[test]
+fn set_writes_digits_as_a_string_if_the_schema_wants_one() {
+    let sandbox = sandbox();
+    sandbox.write("zip.json", r#"{"properties": {"zip": {"type": "string"}}}"#);
+    for (name, text) in [("a.ddf", "#VERSION 2.0\n"), ("a.dec", "[ a: 1 ]\n")] {
+        sandbox
+            .write(name, text)
+            .run(&format!("set {name} zip 90210 --schema zip.json"))
+            .assert(0, "added");
+        sandbox.output(&format!("check {name} --schema zip.json"));
+    }
+}

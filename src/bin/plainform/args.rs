@@ -287,9 +287,12 @@ pub struct Template {
     /// The output's format: eva, ddf, dec or epar [default: from the extension of OUT]
     #[arg(long, value_name = "FORMAT", ignore_case = true, hide_possible_values = true)]
     pub to: Option<Format>,
-    /// The file to write, which is replaced only on success [default: standard output]
+    /// The file to create [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// Replace OUT if it exists
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Debug, Args)]

@@ -11,21 +11,23 @@ use crate::services::update::{Edits, Form, Place};
 /// ones. The caller has to check that it still reads the same.
 pub fn below_suggestions(annotator: &dyn Annotator<'_>, old: &Place, new: &Place) -> String {
     let mut edits = Edits::new(annotator.text());
-    let mut suggestions = Vec::new();
-    let mut lines = annotator.text().split_inclusive('\n').peekable();
-    let mut end = 0;
-    while let Some(line) = lines.next() {
-        end += line.len();
-        // If another comment follows, this line may be the first of a longer setting.
-        let is_last = lines.peek().is_none_or(|it| annotator.comment_text(it.trim()).is_none());
-        suggestions
-            .extend(annotator.comment_text(line.trim()).filter(|_| is_last).map(|it| (it, end)));
+    let (mut suggestions, mut paragraph, mut start) = (Vec::new(), Vec::new(), 0);
+    for line in annotator.text().split_inclusive('\n').chain([""]) {
+        if let Some(comment) = annotator.comment_text(line.trim()) {
+            paragraph.push(comment);
+        } else {
+            // Comments directly above a value are about that value, except for a suggestion at their end.
+            let is_attached = !matches!(line.trim(), "" | "]");
+            let first = if is_attached { paragraph.len().saturating_sub(1) } else { 0 };
+            suggestions.extend(paragraph.drain(..).skip(first).map(|comment| (comment, start)));
+        }
+        start += line.len();
     }
     move_parts(annotator, &suggestions, Some(old), &Path { place: new, outer: None }, &mut edits);
     edits.apply()
 }
 
-/// `suggestions` has the text of each comment that may be one, and the end of its line.
+/// `suggestions` has the text of each comment that may be one, and the end of its paragraph.
 fn move_parts(
     annotator: &dyn Annotator<'_>,
     suggestions: &[(&str, usize)],
@@ -51,6 +53,11 @@ fn move_parts(
                 .iter()
                 .filter(|(text, end)| has_name(text) && scope.contains(&(end - 1)));
             let nearest = matching.map(|(_, end)| *end).min_by_key(|end| end.abs_diff(lines.start));
+            // A mark such as EVA's `<! variant>` has to move with its value.
+            let above = edits.line_before(lines.start);
+            let mark =
+                above.filter(|line| annotator.is_mark(annotator.text()[line.clone()].trim()));
+            let lines = mark.map_or(lines.start, |mark| mark.start)..lines.end;
             if let Some(end) = nearest.filter(|end| *end != lines.start) {
                 edits.move_lines(lines, end);
             }

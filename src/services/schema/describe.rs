@@ -106,8 +106,9 @@ pub fn limits(shape: &Shape<'_>) -> Vec<String> {
     if shape.arity().is_none() {
         sentences.extend(range(shape.get("minItems"), shape.get("maxItems"), " items"));
     }
-    sentences
-        .extend(shape.get("pattern").and_then(Json::as_str).map(|it| format!("Must match {it}")));
+    sentences.extend(
+        shape.get("pattern").and_then(Json::as_str).map(|it| format!("Must match `{it}`.")),
+    );
     sentences.extend(
         shape.get("deprecated").filter(|it| **it == true).map(|_| "Deprecated.".to_owned()),
     );

@@ -196,6 +196,9 @@ impl<'g> Sampler<'g> {
             _ if types.has(Types::OBJECT) && (types != Types::ALL || !shape.fields.is_empty()) => {
                 self.object(shape, value, given.is_some(), &inner)?
             }
+            (_, Types::ALL) if shape.get("minimum").or(shape.get("maximum")).is_some() => {
+                Sample::Single(simplest_number(shape))
+            }
             _ if types.has(Types::STRING) => Sample::Single(simplest_text(shape).into()),
             _ if types.has(Types::INTEGER) => Sample::Single(simplest_number(shape)),
             _ if types.has(Types::BOOL) => Sample::Single(false.into()),
@@ -304,6 +307,13 @@ fn simplest_number(shape: &Shape<'_>) -> Json {
     let bound = |keyword: &str| shape.get(keyword).and_then(Json::as_f64);
     let lowest = bound("minimum").or(bound("exclusiveMinimum").map(|it| it.floor() + 1.0));
     let highest = bound("maximum").or(bound("exclusiveMaximum").map(|it| it.ceil() - 1.0));
+    // No whole number is in range, so take the middle.
+    if lowest.zip(highest).is_some_and(|(lowest, highest)| lowest > highest)
+        && let Some(low) = bound("minimum").or(bound("exclusiveMinimum"))
+        && let Some(high) = bound("maximum").or(bound("exclusiveMaximum"))
+    {
+        return f64::midpoint(low, high).into();
+    }
     let simplest = if shape.get("not").is_some() { 1.0_f64 } else { 0.0 };
     let value = simplest.max(lowest.unwrap_or(f64::MIN)).min(highest.unwrap_or(f64::MAX));
     if shape.types.has(Types::FRACTION) { value.into() } else { (value.ceil() as i64).into() }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use plainform::{Error, ErrorKind, Schema};
+use plainform::{Error, ErrorKind, Schema, Warning, WarningKind};
 
 use crate::input::SourceFile;
 use crate::report::Problem;
@@ -10,16 +10,18 @@ use crate::schema;
 
 /// Returns an error if `new` has errors that `old` does not have. The errors that it has already
 /// are allowed, so that a file with several mistakes can be repaired one at a time.
+///
+/// Otherwise it returns a warning for each new name that the schema does not have.
 pub fn no_new_errors(
     source: &SourceFile<'_>,
     schema: &Schema,
     old: &str,
     new: &str,
-) -> Result<(), Problem> {
+) -> Result<Vec<Problem>, Problem> {
     let (Some(before), Some(after)) =
         (schema::check(source, old, schema), schema::check(source, new, schema))
     else {
-        return Ok(());
+        return Ok(Vec::new());
     };
     let refuse = |reason: String| {
         Err(Problem::new(source.name, format!("{reason}; the file is not changed")))
@@ -42,5 +44,14 @@ pub fn no_new_errors(
         }
         _ => true,
     });
-    if gained.is_empty() { Ok(()) } else { refuse(gained.join("; ")) }
+    if !gained.is_empty() {
+        return refuse(gained.join("; "));
+    }
+    let is_new = |new: &&Warning| {
+        new.kind() == WarningKind::UnknownName
+            && before.warnings().iter().all(|old| old.path() != new.path())
+    };
+    let unknown = after.warnings().iter().filter(is_new);
+    let problem = |it: &Warning| format!("{}: {}", it.path().unwrap_or_default(), it.message());
+    Ok(unknown.map(|warning| Problem::new(source.name, problem(warning))).collect())
 }

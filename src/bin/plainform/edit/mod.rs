@@ -17,6 +17,7 @@ mod select;
 mod set;
 
 use plainform::Limits;
+use serde_json::Value as Json;
 
 use self::found::Found;
 use crate::args::{Get, Set};
@@ -95,22 +96,33 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
     };
     let is_record = matches!(serde_json::from_str(&typed), Ok(Data::Map(_)));
     let mut is_added = false;
-    let mut set_in = |text: &str, steps: &[Step]| {
+    let mut set_in = |text: &str, steps: &[Step], typed: &str| {
         // If the new value is a map and goes into a list, first try to read that list as the rows
         // of a table, so that the index does not count the header.
         let mut found = Found::new(source, text, steps, is_record).or_else(|error| {
             if is_record { Found::new(source, text, steps, false) } else { Err(error) }
         })?;
         is_added = matches!(found.selection.follow(steps).1.first(), Some(Step::Key(_)));
-        set::set(found, &target.path, &typed)
+        set::set(found, &target.path, typed)
     };
     source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
-        let new = excerpt::edit_row(source, text, &steps, |text, steps| set_in(text, steps).ok())
-            .map_or_else(|| set_in(text, &steps), Ok)?;
-        if let Some(schema) = schemas.find(&source, Some(&target.file), text)? {
-            guard::no_new_errors(&source, schema, text, &new)?;
-        }
+        let mut set = |typed: &str| {
+            excerpt::edit_row(source, text, &steps, |text, steps| set_in(text, steps, typed).ok())
+                .map_or_else(|| set_in(text, &steps, typed), Ok)
+        };
+        let new = set(&typed)?;
+        let Some(schema) = schemas.find(&source, Some(&target.file), text)? else { return Ok(new) };
+        let check =
+            |new: String| guard::no_new_errors(&source, schema, text, &new).map(|it| (new, it));
+        let (new, warnings) = check(new).or_else(|error| {
+            // The value may look like a number or a boolean where the schema wants a string.
+            let is_plain =
+                matches!(serde_json::from_str(&typed), Ok(Json::Number(_) | Json::Bool(_)));
+            let quoted = is_plain.then(|| set(&format!("\"{typed}\"")).and_then(check).ok());
+            quoted.flatten().ok_or(error)
+        })?;
+        warnings.iter().for_each(|warning| reporter.warning(warning, None));
         Ok(new)
     })?;
     if is_added {

@@ -25,6 +25,7 @@ use serde_json::Value as Json;
 
 use crate::core::de::{Input, Target};
 use crate::core::error::{Reason, Span};
+use crate::core::text::without_break;
 use crate::services::schema::choice::{self, Choice, Keys};
 use crate::services::schema::graph::Graph;
 use crate::services::schema::shape::{Alternatives, EntrySchema, Shape, Shapes, Types};
@@ -95,6 +96,8 @@ pub struct Reader<'g> {
     /// Whether the current value is inside one that is only being tried.
     is_trying: bool,
     is_in_list: bool,
+    /// See [`Input::has_one_line_files`].
+    has_one_line_files: bool,
     /// Whether the last request has led into a list, a struct or a variant.
     has_entered: bool,
     budget: usize,
@@ -112,6 +115,7 @@ impl<'g> Reader<'g> {
             must_repeat: false,
             is_trying: false,
             is_in_list: false,
+            has_one_line_files: false,
             has_entered: false,
             budget: 0,
         }
@@ -119,6 +123,7 @@ impl<'g> Reader<'g> {
 
     /// Reads the whole input. An error is one that the reader cannot get past, such as a syntax error.
     pub fn read<'de>(&mut self, input: &mut dyn Input<'de>) -> Result<ReadValue<'g>> {
+        self.has_one_line_files = input.has_one_line_files();
         let bytes = input.text().len();
         self.budget = bytes.saturating_add(input.limits().expansion(bytes));
         self.budget =
@@ -182,9 +187,12 @@ impl<'g> Reader<'g> {
             let (mut value, counts) =
                 (ReadValue::default(), (self.errors.len(), self.unknown_names.len()));
             let mut read = |source: &mut dyn DynSource<'de>| {
+                self.errors.truncate(counts.0);
                 self.step(source, &choices, &progress, way, &mut value)
             };
             let (result, can_rewind) = match source.attempt(&mut read) {
+                // The list has to find the source at the end of the table's header, so do not rewind it.
+                Some(Err(error)) if *error.reason() == Reason::NoItem => (read(source), false),
                 Some(result) => (result, true),
                 None => (read(source), false),
             };
@@ -310,10 +318,14 @@ impl<'g> Reader<'g> {
         self.has_entered = false;
         let (Step::Try(index) | Step::Commit(index)) = progress.step else {
             let way = FixedState::default().hash_one((way, progress.step));
-            value.span =
-                source.locate(&mut |source| self.skip_value(source, choices, way, value))?;
+            let skipped = source.locate(&mut |source| self.skip_value(source, choices, way, value));
             let error =
                 progress.error.as_ref().map_or_else(Error::interrupted, Error::duplicate_of);
+            // The error is about a table's header, and there is no row under it.
+            if skipped.as_ref().is_err_and(|it| *it.reason() == Reason::NoItem) {
+                return self.report(error).and(skipped.map(drop));
+            }
+            value.span = skipped?;
             let at_tag = value.entries.iter().find(|entry| Some(&*entry.key) == error.path());
             let span = at_tag.map_or(&value.span, |entry| &entry.value.span).clone();
             return self.report(error.at(span));
@@ -380,11 +392,18 @@ impl<'g> Reader<'g> {
                 self.report(error.at(value.span.start..value.span.start))?;
             }
         }
+        // A type such as `IpAddr` is parsed from a file's line, without its line break.
+        let line = value
+            .json
+            .as_str()
+            .filter(|_| self.has_one_line_files && shape.get("format").is_some());
+        let line = line.map(|text| Json::from(without_break(text)));
+        let json = line.as_ref().unwrap_or(&value.json);
         // A child that has an error is null in `json`, which could violate a constraint by itself.
         for constraint in
             shape.nodes.iter().filter_map(|node| node.constraint).filter(|_| !has_errors)
         {
-            for error in self.graph.validator.check(constraint, &value.json) {
+            for error in self.graph.validator.check(constraint, json) {
                 self.report(error.at(value.span.clone()))?;
             }
         }

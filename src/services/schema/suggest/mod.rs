@@ -14,6 +14,8 @@
 mod sections;
 mod walk;
 
+use std::cell::OnceCell;
+
 use crate::core::de::notes::NotesGuard;
 use crate::core::error::Span;
 use crate::services::api::{Format, Whole};
@@ -70,6 +72,21 @@ pub struct Section<'a, 'g> {
     pub value: Option<&'a ReadValue<'g>>,
     /// The span of its key.
     pub key_span: Span,
+    room: OnceCell<Option<Room>>,
+}
+
+/// The slot for a section's suggestions, and their [`scope`](Suggestion::scope).
+pub type Room = (Slot, Vec<Span>);
+
+impl<'a, 'g> Section<'a, 'g> {
+    fn new(path: Vec<&'a str>, value: Option<&'a ReadValue<'g>>, key_span: Span) -> Self {
+        Self { path, value, key_span, room: OnceCell::new() }
+    }
+
+    /// Returns what `find` does. That has to scan the section, so it is called only for the first suggestion.
+    pub fn room(&self, find: impl FnOnce() -> Option<Room>) -> Option<Room> {
+        self.room.get_or_init(find).clone()
+    }
 }
 
 /// Settings as a format writes them, and where they go.

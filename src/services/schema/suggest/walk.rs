@@ -46,7 +46,7 @@ pub fn insert<'g, F: Suggest>(
     if let Some(top) = top {
         walk.push(annotator.top(), top);
     }
-    let section = Section { path: Vec::new(), value: Some(root), key_span: 0..0 };
+    let section = Section::new(Vec::new(), Some(root), 0..0);
     walk.section(&section, &shapes.of(&[0])?, None)?;
     for (slot, text) in std::mem::take(&mut walk.last) {
         walk.push(slot, &text);
@@ -127,8 +127,7 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
         let entries = section.value.map_or(&[][..], |value| &value.entries);
         for entry in entries.iter().filter(|entry| entry.value.shape.is_some()) {
             let path = [&section.path[..], &[&*entry.key]].concat();
-            let inner =
-                Section { path, value: Some(&entry.value), key_span: entry.key_span.clone() };
+            let inner = Section::new(path, Some(&entry.value), entry.key_span.clone());
             self.describe_section(&inner, &shape.property(&entry.key))?;
             self.section(&inner, &[], Some(&outer))?;
         }
@@ -154,7 +153,7 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
         }
         for (field, inner) in absent_sections {
             let path = [&section.path[..], &[field]].concat();
-            let absent = Section { path, value: None, key_span: 0..0 };
+            let absent = Section::new(path, None, 0..0);
             self.describe_section(&absent, &shape.property(field))?;
             self.section(&absent, &[inner], Some(&outer))?;
         }
@@ -229,15 +228,20 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
             let is_example = given.is_none_or(|given| is_empty(given) && !is_empty_sample(&sample));
             let status = match (shape.is_required(field), given) {
                 _ if index > 0 || !is_example => None,
-                (true, _) => Some("Required. This is an example."),
-                (false, Some(_)) => Some("Empty by default. This is an example."),
+                (true, _) => Some("Required."),
+                (false, Some(_)) => Some("Empty by default."),
                 (false, None) if all.iter().any(|it| it.types.has(Types::NULL)) => {
-                    Some("Not set by default. This is an example.")
+                    Some("Not set by default.")
                 }
-                (false, None) => Some("Optional. This is an example."),
+                (false, None) => Some("Optional."),
             };
+            let value = match inner.get("examples") {
+                Some(_) => "This is an example.",
+                None => "The value is a placeholder.",
+            };
+            let status = status.map(|status| format!("{status} {value}"));
             let sentences: Vec<String> =
-                describe::limits(inner).into_iter().chain(status.map(str::to_owned)).collect();
+                describe::limits(inner).into_iter().chain(status).collect();
             text.push(sentences.join(" "));
             alternatives.push(Alternative { text, entries: Sample::Struct(vec![(field, sample)]) });
         }
@@ -301,6 +305,10 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
             let mut offsets = self.mentions.get(name).into_iter().flatten();
             if offsets.any(|offset| suggestion.scope.iter().any(|scope| scope.contains(offset))) {
                 return;
+            }
+            // This form is not next to the others, so it has to say which setting it is for.
+            if suggestion.goes_last && text.first().is_some_and(|text| text == "Or:") {
+                text[0] = format!("Or, instead of the `{field}` above:");
             }
             text.retain(|text| !text.is_empty());
             text.push(suggestion.lines.trim_end_matches('\n').to_owned());
