@@ -93,18 +93,20 @@ pub fn agrees_with_the_type(format: Format, bytes: &[u8]) -> bool {
     let Ok(mut config) = Config::arbitrary(&mut Unstructured::new(rest)) else { return false };
     config.tags.truncate(3);
     config.users.truncate(3);
-    let written = match format {
-        // An archive has no lists, and no variants with data.
-        Format::Epar => serde_json::to_value(&config).ok().map(|mut json| {
-            let keys = ["tags", "size", "users", "store"];
-            json.as_object_mut()
-                .unwrap()
-                .retain(|key, value| !keys.contains(&&**key) && !value.is_null());
-            format.write(&json)
-        }),
-        _ => Some(format.write(&config)),
+    let without = |keys: &[&str]| {
+        let mut json = serde_json::to_value(&config).unwrap();
+        json.as_object_mut()
+            .unwrap()
+            .retain(|key, value| !keys.contains(&&**key) && !value.is_null());
+        format.write(&json)
     };
-    let Some(Ok(mut text)) = written else { return false };
+    let written = match format {
+        // An archive has no lists and no variants with data, and DDF has no list of mixed types.
+        Format::Epar => without(&["tags", "size", "users", "store"]),
+        Format::Ddf => without(&["size"]),
+        _ => format.write(&config),
+    };
+    let Ok(mut text) = written else { return false };
     if bytes.len().is_multiple_of(2) {
         text = plain::without_marks(format, &text);
     }
@@ -113,6 +115,12 @@ pub fn agrees_with_the_type(format: Format, bytes: &[u8]) -> bool {
     }
     let (read, report) = (format.read::<Config>(&text), check(format, &text));
     match read {
+        // Serde's buffer takes a DEC word without quotes as a string, and a schema does not show where it is used.
+        Ok(_)
+            if report.errors().iter().any(|it| it.message().contains("undeclared identifier")) =>
+        {
+            assert!(format.read_strictly::<Config>(&text).is_err(), "{text}");
+        }
         Ok(_) => assert!(report.errors().is_empty(), "{format:?}: {:#?}\n{text}", report.errors()),
         Err(error) => assert!(!report.errors().is_empty(), "{format:?} misses {error}\n{text}"),
     }
@@ -132,7 +140,9 @@ fn with_mistake(text: &str, position: usize, choice: usize) -> String {
     let is_in_word = |c: char| c.is_ascii_alphanumeric();
     let starts =
         text.char_indices().filter(|&(at, c)| is_in_word(c) && !text[..at].ends_with(is_in_word));
-    let starts: Vec<usize> = starts.map(|(at, _)| at).collect();
+    // An EPAR file with many line breaks after a word is a variant, but not a tag. No schema shows that difference.
+    let is_data = |at: &usize| !text[..*at].ends_with("line-breaks-at-end: ");
+    let starts: Vec<usize> = starts.map(|(at, _)| at).filter(is_data).collect();
     let Some(&start) = starts.get(position % starts.len().max(1)) else { return text.to_owned() };
     let end = text[start..].find(|c| !is_in_word(c)).map_or(text.len(), |length| start + length);
     match ["many", "300", "70000", "true", "2.5", "Debug", "port", "Run"].get(choice % 10) {

@@ -278,6 +278,10 @@ impl<'g> Reader<'g> {
                 return Err(error);
             }
             Step::Try(index) => {
+                // If nothing matches, a name that is not declared is the likely cause.
+                if error.kind() == ErrorKind::Reference && !self.has_entered {
+                    progress.error.get_or_insert_with(|| Error::duplicate_of(&error));
+                }
                 if self.has_entered {
                     progress.entered.get_or_insert(index);
                 }
