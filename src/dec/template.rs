@@ -45,7 +45,8 @@ fn gaps(value: &ReadValue<'_>, end: usize) -> Vec<Span> {
         .collect()
 }
 
-/// Finds the room for suggestions in the struct `value`. Their slot is indented, unless they are declarations.
+/// Finds the position for suggestions in the struct `value`. They are indented, unless they are
+/// top-level declarations.
 fn room_in(text: &str, value: &ReadValue<'_>, is_root: bool) -> Option<Room> {
     // The entries of a reference are elsewhere, and may be shared.
     if value.entries.iter().any(|entry| !value.span.contains(&entry.key_span.start)) {

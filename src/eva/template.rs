@@ -1,7 +1,8 @@
 //! Where the settings of a template go in an EVA file, and how they are written.
 //!
-//! A line belongs to the name above it. So a suggested eva has to be inside its unit, a suggested key row has to be
-//! directly under its eva, and a suggested unit has to come after everything else.
+//! In EVA, a line belongs to the name above it. So a suggested eva (`<name>`) has to be inside its
+//! unit (`#name#`), a suggested key row has to be directly under its eva, and a suggested unit has
+//! to come after everything else.
 
 use super::Options;
 use super::marks::Marks;
@@ -41,7 +42,8 @@ fn end_of(text: &str, start: usize, is_unit: bool) -> Room {
     let start = edits.line_start(start);
     let deeper = [edits.indent(start), "  "].concat();
     let mut slot = Slot { is_first: true, ..Slot::new(edits.next_line(start), &deeper) };
-    // Whether the lines since the last data are in or after a suggested unit, and the end of the last comment.
+    // `is_past` is whether a commented-out unit has started since the last line of data.
+    // `comment_end` is the end of the last comment.
     let (mut is_past, mut comment_end, mut end) = (false, None, text.len());
     for (line, span) in lines_from(text, start).skip(1) {
         let (written, next) = (&text[span.clone()], edits.next_line(span.start));
@@ -76,7 +78,8 @@ fn end_of(text: &str, start: usize, is_unit: bool) -> Room {
 }
 
 impl Options {
-    /// Writes `entries` under the keys in `path`, and removes the first lines, which only lead to them.
+    /// Writes `entries` nested under the keys in `path`, and removes the `first_lines` lines that
+    /// only name those keys.
     fn lines_under(&self, entries: &Sample, path: &[&str], first_lines: usize) -> Result<String> {
         let text = Self::new()
             .limits(self.common.limits)

@@ -1,4 +1,5 @@
-//! Probes the type for what merging needs to know about entries that go into serde's buffer.
+//! Probes the type to find out how to merge entries that serde buffers. A probe is a test value
+//! that is passed to the type to see how the type reacts.
 //!
 //! A plain struct lists its fields, and a tagged enum visibly reads its tag. Under `flatten`, and inside a
 //! tagged or untagged enum, all we see is a buffer that accepts anything. So the layers are first merged by
@@ -15,8 +16,9 @@ use crate::services::retry::probe::{Baseline, INVENTED_KEY, Outcome, Probes, Sto
 use crate::services::retry::recording::{Node, Shape, number_of_probe};
 use crate::{Error, ErrorKind, Result};
 
-/// Probes each merged struct or map that may be buffered, and adds the results to `overlay.learned`.
-/// Returns whether there was any, so that `seed` has been called.
+/// Probes each merged struct or map that may be buffered, and adds the results to
+/// `overlay.learned`. Returns whether there was such a struct or map, in which case `seed` has been
+/// called.
 pub fn inspect<'de>(overlay: &Overlay<'de>, seed: DynSeed<'_, 'de>) -> Result<bool> {
     if buffered_paths(overlay).is_empty() {
         return Ok(false);
@@ -55,7 +57,7 @@ fn buffered_paths(overlay: &Overlay<'_>) -> Vec<Vec<String>> {
     found
 }
 
-/// Finds out what is wrong with the merged `keys` of the current value.
+/// Decides how the merged `keys` of the current value have to be corrected.
 fn decide(
     overlay: &Overlay<'_>,
     keys: &Keys,
@@ -108,7 +110,7 @@ fn replay_with_front<'de>(
     }))
 }
 
-/// Renames each key that only variables have to the field or variant that it stands for.
+/// Renames each key that appears only in variables to the field or variant that it refers to.
 fn rename_variables(
     overlay: &Overlay<'_>,
     keys: &Keys,
@@ -120,7 +122,7 @@ fn rename_variables(
         if written.is_empty() || !written.iter().all(|it| overlay.is_variables(it.layer)) {
             continue;
         }
-        // The name as it is has a probe of its own, because that is nearly always enough.
+        // Probe the unchanged name on its own first, because that is nearly always enough.
         if find_name(probes, key, vec![key.to_string()], is_enum)?.is_none()
             && let Some(name) = find_name(probes, key, spellings(key), is_enum)?
         {
@@ -130,8 +132,8 @@ fn rename_variables(
     Ok(())
 }
 
-/// The first of `names` that the type has as a field, or as a variant if it `is_enum`, when that name
-/// replaces `key`.
+/// Tries each of `names` in place of `key`, and returns the first that the type accepts as a field,
+/// or as a variant if `is_enum` is set.
 fn find_name(
     probes: &mut Probes<'_, '_, '_>,
     key: &str,
@@ -149,7 +151,9 @@ fn find_name(
         }
         return Ok(None);
     }
-    // A flattened map accepts any name. An invented name in front shows when that map has its turn.
+    // A flattened map accepts any name, which would make every name seem to be a field. So an
+    // invented name goes first. Only the probes that the type reaches before that one are real
+    // fields.
     let mut with_invented = true;
     while !names.is_empty() {
         let invented = with_invented.then(|| Node::entry(INVENTED_KEY, Shape::Probe));
@@ -196,7 +200,8 @@ fn spellings(name: &str) -> Vec<String> {
         names.push(capitalized_words.join(separator));
     }
     names.push(words[0].to_owned() + &capitalized_words[1..].concat());
-    // `MAXPEERS` does not show where the words of `maxPeers` begin, so try all places for up to three words.
+    // `MAXPEERS` does not show where the words of `maxPeers` begin, so try every way to split it
+    // into up to three words.
     if words.len() == 1 && lower.is_ascii() && lower.len() <= 32 {
         for second in 1..lower.len() {
             for third in second + 1..=lower.len() {
@@ -271,7 +276,8 @@ fn follow_tags(
     Ok(())
 }
 
-/// What the type expects as the value of `key`. With `other_tag`, the tag with that key is given that word.
+/// Returns what the type expects as the value of `key`. If `other_tag` is `(tag, word)`, the entry
+/// `tag` is set to `word` first.
 fn expected_at(
     probes: &mut Probes<'_, '_, '_>,
     key: &str,
@@ -283,7 +289,7 @@ fn expected_at(
             let tags = entries.iter_mut().filter(|entry| has_key(entry, tag));
             tags.for_each(|entry| entry.shape = Shape::Text(word.to_owned().into()));
         }
-        // In front, the type reaches the probe before any other field can make it fail.
+        // Put the probe first, so that the type reaches it before any other field can fail.
         entries.insert(0, Node::entry(key.to_owned(), Shape::Probe));
     });
     Ok(probes.replay(&recording)?.expected_at_probe())
@@ -312,9 +318,10 @@ fn needs_tag(probes: &mut Probes<'_, '_, '_>, key: &str, tag: &str) -> Stoppable
 
 /// Whether `key` is a field of the current variant of a flattened, internally tagged enum.
 ///
-/// The variant takes the key 0 for its first field, whereas a flattened struct passes over it. So an invalid
-/// entry with that key stops only the variant. A field of the variant is reached when it comes before that
-/// entry, and not when it comes after. A field of a flattened struct is reached both times, or never.
+/// The variant treats the key 0 as its first field, whereas a flattened struct ignores that key. So
+/// an invalid entry with that key stops only the variant. A field of the variant is reached when it
+/// comes before that entry, and not when it comes after. A field of a flattened struct is reached
+/// both times, or never.
 fn is_field_of_variant(probes: &mut Probes<'_, '_, '_>, key: &str) -> Stoppable<bool> {
     let probe = Node::entry(key.to_owned(), Shape::Probe);
     let invalid = Node::entry(FIRST_FIELD_KEY, Shape::NumberedProbe(1));
@@ -362,8 +369,11 @@ fn rename_aliases(
     Ok(())
 }
 
-/// An untagged enum picks its variant by the keys. If the merged keys lead to a variant that has no use for
-/// one of the top layer's, and leaving out lower layers leads to one that has, those layers are replaced.
+/// Drops lower layers that make an untagged enum ignore keys of the top layer.
+///
+/// An untagged enum picks its variant by the keys. With `Path { path }` and `Git { url }`, a lower
+/// `path` and an upper `url` would merge into `Path`, which ignores `url`. So lower layers are left
+/// out, one at a time, until the variant uses all keys of the top layer.
 fn keep_top_untagged_variant(
     keys: &Keys,
     baseline: &Baseline,

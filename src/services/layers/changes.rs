@@ -53,7 +53,8 @@ impl Change {
         }
     }
 
-    /// Makes the entry `key` of the changed container at `path` count as replaced, even if it is equal.
+    /// Marks the entry `key` of the changed container at `path` as replaced, even if its value has
+    /// not changed.
     pub fn add(&mut self, path: &[String], key: &str) {
         let Self::Entries(entries) = self else { return };
         match path.split_first() {

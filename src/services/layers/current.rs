@@ -12,9 +12,9 @@ use crate::{Error, ErrorKind, Result};
 /// The layers as they are on disk now, before the change.
 pub struct Current {
     pub value: Tree,
-    /// The places of the values that any layer has.
+    /// The positions of the values that any layer has.
     pub all: Place,
-    /// The places of the values that the last file has.
+    /// The positions of the values that the last file has.
     pub own: Place,
 }
 
@@ -79,7 +79,7 @@ impl Current {
     }
 }
 
-/// The place of the value at `path` inside `place`.
+/// The position of the value at `path` inside `place`.
 fn place_at<'p>(place: &'p Place, path: &[&str]) -> Option<&'p Place> {
     path.iter().try_fold(place, |place, key| place.parts.iter().find(|part| part.key == *key))
 }

@@ -98,7 +98,8 @@ struct Cursor<'a, 'de> {
 enum Head {
     /// The cursor has to move to its next entry.
     Due,
-    /// It is at the merged key with this index. `next` is what the format has said about that entry.
+    /// The cursor is at the merged key with this index. `next` is what the format's `advance`
+    /// returned for that entry.
     At {
         index: usize,
         next: Next,
@@ -116,7 +117,7 @@ impl<'de> Cursor<'_, 'de> {
         matches!(self.head, Head::At { index, .. } if index == wanted)
     }
 
-    /// Moves to the next entry that counts and that the type has not received yet.
+    /// Moves to the next entry that takes part in the merge and that the type has not received yet.
     fn advance(&mut self, keys: &Keys, is_passed: &[bool]) -> Result<()> {
         loop {
             let next = self.entries.advance(self.access.together)?;
@@ -250,8 +251,9 @@ impl<'de> DynEntries<'de> for MergedEntries<'_, '_, 'de> {
             }),
             false => self.read_merged(&keys, index, seed),
         };
-        // Where a key depends on the type of its value, we have assumed that the value is a struct. If the
-        // key has changed now, that was wrong, and the layers have to be read again.
+        // Where a key depends on the type of its value, we have assumed that the value is a struct.
+        // If reading the value has changed the key, that assumption was wrong, and the layers have
+        // to be read again.
         let cursor = &self.cursors[winner];
         if matches!(cursor.head, Head::At { next: Next::Value, .. })
             && keys.index_of(cursor.entries.key().as_str()) != Some(index)
@@ -303,8 +305,8 @@ impl Entry for MergedEntries<'_, '_, '_> {
         None
     }
 
-    /// Always `false`. An empty value that is left out would bring back the default, and not the value of a
-    /// lower layer.
+    /// Always `false`. A blank value is treated as left out, which would bring back the field's
+    /// default rather than the value of a lower layer.
     fn is_blank(&self) -> bool {
         false
     }

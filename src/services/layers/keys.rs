@@ -1,9 +1,11 @@
-//! Decides which keys of different layers are the same key, and which entries do not count.
+//! Decides which keys of different layers are the same key, and which entries take part in the
+//! merge.
 //!
 //! Two keys are the same if they are equal, if one is an alias of the other, or if one comes from a
 //! variable and differs from the other only in case and in `_` or `-`.
 //!
-//! An entry does not count if it belongs to a variant of an enum that a higher layer has replaced.
+//! An entry that takes part is said to *count*. An entry does not count if it belongs to an enum
+//! variant that a higher layer has replaced.
 
 use std::rc::Rc;
 
@@ -58,7 +60,7 @@ impl Decisions {
         self.tags.insert(container, key.to_owned());
     }
 
-    /// Each key that counts only from this `layer` on, with the path of its struct.
+    /// Returns each key whose entries below `layer` are ignored, with the path of its struct.
     pub fn keys_replaced_by(&self, layer: usize) -> impl Iterator<Item = (&[String], &str)> {
         self.containers.iter().flat_map(move |(path, decision)| {
             let replaced = decision.counts_from.iter().filter(move |(_, from)| **from == layer);
@@ -122,8 +124,8 @@ impl MergedKey {
         self.written.last().map(|written| written.layer)
     }
 
-    /// If this is the tag of an enum, the lowest layer that is about the same variant as the top one. It is
-    /// `None` if no layer names another variant.
+    /// If this is the tag of an enum, returns the lowest layer that has the same variant as the top
+    /// layer. Returns `None` if no layer names another variant.
     pub fn first_layer_of_variant(&self) -> Option<usize> {
         let top = &self.written.last()?.word;
         let other = self.written.iter().rposition(|written| written.word != *top)?;
@@ -201,7 +203,8 @@ impl Keys {
     }
 }
 
-/// Follows the renamings of `key`. A variable's name can lead to an alias, and that to its field.
+/// Follows the renamings of `key`. A variable's name can be renamed to an alias, and the alias to
+/// its field.
 fn final_name<'a>(renamed: &'a HashMap<String, String>, key: &'a str) -> &'a str {
     let follow = |key: &'a str| renamed.get(key).map_or(key, String::as_str);
     if renamed.is_empty() { key } else { follow(follow(key)) }
@@ -212,7 +215,8 @@ fn loosely(name: &str) -> String {
     name.chars().filter(|c| !matches!(c, '_' | '-')).flat_map(char::to_lowercase).collect()
 }
 
-/// Renames each key of a variable to the field that it stands for, or else to such a key of a file.
+/// Renames each key of a variable to the field that it matches. If there is no such field, it is
+/// renamed to a matching key of a file.
 fn match_variables(
     overlay: &Overlay<'_>,
     reader: &Reader<'_>,

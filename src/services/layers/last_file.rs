@@ -24,7 +24,7 @@ use crate::{Error, Result};
 #[derive(Clone, Copy)]
 pub struct LastFile<'a> {
     pub save: &'a Save<'a>,
-    /// All layers as they are now, with a missing file in the position of this one.
+    /// All layers as they are now. The layer of the file being saved is treated as a missing file.
     pub others: &'a [Layer],
     pub index: usize,
     pub path: &'a Path,
@@ -47,8 +47,9 @@ impl LastFile<'_> {
         };
         let current = self.current(text)?;
         let first = self.write(text, &current, before, after);
-        // A struct that no layer has is a default, and one that is written as a list cannot be merged. Writing
-        // one field of such a struct hides the others. If that has changed them, write the whole struct.
+        // A struct that no layer has comes from a default, and a struct that is written as a list
+        // cannot be merged. In both cases, writing one field hides the old values of the other
+        // fields. If that has changed them, write the whole struct.
         let saved = first.as_ref().ok().map(|(_, _, value)| value.root());
         let mut whole = self.change.clone();
         for path in current.unmerged(self.change, before.root()) {
@@ -110,7 +111,8 @@ impl LastFile<'_> {
         format.add_comments(job).unwrap_or_else(|| self.place_new_values(&new, &place))
     }
 
-    /// Moves the values of `text` that are not among the `old` places below their commented-out lines.
+    /// Moves each value of `text` that has no position in `old` below the commented-out line for
+    /// its setting.
     fn place_new_values(&self, text: &str, old: &Place) -> Result<String> {
         let (_, new) = self.read(text, Detail::Known)?;
         let moved = below_suggestions(&*self.save.format.annotator(text)?, old, &new);
@@ -142,7 +144,7 @@ impl LastFile<'_> {
         [self.others, &[file]].concat()
     }
 
-    /// Returns the merged value, and the places of those parts of it that `text` has.
+    /// Returns the merged value, and the positions of the parts of it that `text` has.
     fn read(&self, text: &str, detail: Detail<'_>) -> Result<(Tree, Place)> {
         let layers = self.on_top(text);
         let (tree, decisions) = (self.save.load)(&layers)?;
@@ -176,7 +178,8 @@ fn keep_top_layer(overlay: &Overlay<'_>, place: &mut Place, path: &mut Vec<Strin
     });
 }
 
-/// The part of `value` that `patch` may see: what the file has at `place`, and what the `change` is about.
+/// Returns the part of `value` that is passed to `patch`: the values that the file has at `place`,
+/// and those that `change` affects.
 ///
 /// A changed value that the file does not have is visible only in the value after the change (`is_after`), so
 /// that `patch` adds it. A removed one is always visible, so that reading back shows whether it is gone.

@@ -1,4 +1,4 @@
-//! Reads a stack of layers into a type, and finishes its errors and warnings.
+//! Reads a stack of layers into a type, and adds file names and hints to the errors and warnings.
 
 use std::path::Path;
 
@@ -35,9 +35,9 @@ pub type OwnedSeed<'a> = &'a mut dyn for<'de> FnMut(&mut dyn DynSource<'de>) -> 
 
 /// Lets `seed` read `layers`, and returns the warnings.
 ///
-/// A read can reveal that the layers have to be merged differently, for example because a key is the tag of
-/// an enum. That is added to `decisions`, and the layers are read again. Decisions are never taken back, so
-/// this ends. A plain struct is read once.
+/// A read can reveal that the layers have to be merged differently, for example because a key is
+/// the tag of an enum. That is added to `decisions`, and the layers are read again. Decisions are
+/// never undone, so the loop terminates. A plain struct is read once.
 pub fn read(
     format: &dyn AnyFormat,
     layers: &[Layer],
@@ -51,7 +51,7 @@ pub fn read(
         let mut has_learned = next.add(overlay.learned.take());
         if !has_learned && buffered::inspect(&overlay, &mut |source| seed(source))? {
             has_learned = next.add(overlay.learned.take());
-            // The probes have replaced the value that `seed` has stored.
+            // Probing has overwritten the value that `seed` stored, so read it again.
             if !has_learned && result.is_ok() {
                 result = read_once(&overlay, &mut |source| seed(source));
             }

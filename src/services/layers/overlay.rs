@@ -65,7 +65,8 @@ impl<'de> Overlay<'de> {
         };
     }
 
-    /// Where a layer would begin if all layers were one text, with a byte between each two.
+    /// The offset at which a layer would begin if all layers were concatenated, with one byte
+    /// between them.
     ///
     /// The warnings of all layers are collected in one list. This offset is added to their spans, so that
     /// they can be sorted into layers afterwards.
@@ -126,15 +127,16 @@ impl<'de> Overlay<'de> {
     }
 }
 
-/// Carries an error past the code of a layer that it does not belong to.
+/// Keeps an error away from the code of the layers that it does not belong to.
 ///
 /// To read several layers at once, their calls are nested. So an error from one layer returns through the
 /// others, which would add their own spans and hints to it.
 pub struct Shield(Cell<Option<Error>>);
 
 impl Shield {
-    /// Keeps the error of `result`, and returns a dummy in its place. If the error `may_be_own`, it is kept
-    /// only if it already names a layer.
+    /// Stores the error of `result`, and returns a placeholder error instead. `may_be_own` means
+    /// that the error could belong to this layer. It is then stored only if it already names a
+    /// layer.
     pub fn cover(&self, result: Result<()>, may_be_own: bool) -> Result<()> {
         result.map_err(|error| {
             if may_be_own && error.file().is_none() {
@@ -167,7 +169,8 @@ fn hide_value(error: Error, variable: &Variable) -> Error {
     error.reword(message).without_position().in_file(Path::new(&variable.name))
 }
 
-/// Whether `message` contains any three characters in a row from `value`, or all of a shorter value.
+/// Whether `message` contains any three consecutive characters of `value`, or all of a shorter
+/// value.
 fn repeats(message: &str, value: &str) -> bool {
     let message = message.to_lowercase();
     let value: Vec<char> = value.to_lowercase().chars().collect();

@@ -4,8 +4,8 @@
 //! sources of several layers at the same time, [`open_all`] nests these calls, with the top layer
 //! innermost.
 //!
-//! A format also reads in one direction only. If a lower layer has already passed the value, or has not got
-//! to it yet, that layer is read again from its root. The value's [`Route`] leads the way.
+//! A format also reads in one direction only. If a lower layer has already passed the value, or has
+//! not reached it yet, that layer is read again from its root, following the value's [`Route`].
 
 use std::cell::Cell;
 use std::fmt;
@@ -30,7 +30,7 @@ pub struct Access {
     pub expected: String,
 }
 
-/// The way from the root of one layer to a value in it.
+/// The path from the root of one layer to a value in it.
 #[derive(Clone)]
 pub struct Route(Option<Rc<Step>>);
 
@@ -64,7 +64,7 @@ pub struct Part<'a, 'de> {
     pub route: &'a Route,
     /// `None` if the layer is not at this value now. The top part always has a source.
     pub source: Option<&'a mut dyn DynSource<'de>>,
-    /// Whether the source has been used up. If not, it is skipped in the end.
+    /// Whether the source has been consumed. If not, its value is skipped afterwards.
     pub is_read: &'a Cell<bool>,
 }
 
@@ -74,7 +74,7 @@ impl<'de> Part<'_, 'de> {
         Part { layer: self.layer, route: self.route, source, is_read: self.is_read }
     }
 
-    /// Lets `seed` read the value, which uses it up.
+    /// Lets `seed` read the value, which consumes the source.
     pub fn read(&mut self, overlay: &Overlay<'de>, seed: DynSeed<'_, 'de>) -> Result<()> {
         let Some(source) = &mut self.source else {
             return read_again(overlay, self.layer, self.route, seed);
@@ -232,7 +232,7 @@ fn follow<'de>(
     })
 }
 
-/// Moves past the current value of `entries`, which nobody needs.
+/// Skips the current value of `entries`.
 pub fn pass_over_entry(entries: &mut dyn DynEntries<'_>, access: &Access) -> Result<()> {
     match entries.current().passes_values() {
         true => Ok(()),
@@ -245,8 +245,8 @@ pub fn pass_over(source: &mut dyn DynSource<'_>, access: &Access) -> Result<()> 
     if !matches!(access.request, Request::Any | Request::Record(Target::MAP)) {
         return skip(source);
     }
-    // DEC can write a list by repeating a key. If the first value were skipped, a map would report the
-    // second as a duplicate. Asking for any value makes DEC take them all together.
+    // DEC can write a list by repeating a key. If the first value were skipped, a map would report
+    // the second as a duplicate. Requesting a value of any type makes DEC read them all together.
     notes::without_warnings(|| {
         access.respond_to(Request::Any, source, &mut |visit| {
             match visit {
@@ -287,7 +287,8 @@ impl Access {
     }
 }
 
-/// A visitor that calls a closure, and that looks like the user's type to the format.
+/// A visitor that calls a closure, and that describes itself to the format as the user's type
+/// would.
 struct ClosureVisitor<'a, 'de> {
     access: &'a Access,
     on_visit: OnVisit<'a, 'de>,

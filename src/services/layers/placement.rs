@@ -7,8 +7,8 @@
 use crate::services::comments::{Annotator, Path};
 use crate::services::update::{Edits, Form, Place};
 
-/// Returns the text of `annotator` with the values moved that are among the `new` places but not the `old`
-/// ones. The caller has to check that it still reads the same.
+/// Returns the text of `annotator` after moving each value that is in `new` but not in `old` below
+/// its commented-out line. The caller has to check that the result still loads as the same value.
 pub fn below_suggestions(annotator: &dyn Annotator<'_>, old: &Place, new: &Place) -> String {
     let mut edits = Edits::new(annotator.text());
     let (mut suggestions, mut paragraph, mut start) = (Vec::new(), Vec::new(), 0);
@@ -27,7 +27,8 @@ pub fn below_suggestions(annotator: &dyn Annotator<'_>, old: &Place, new: &Place
     edits.apply()
 }
 
-/// `suggestions` has the text of each comment that may be one, and the end of its paragraph.
+/// `suggestions` has the text of each comment that could be a commented-out setting, and the offset
+/// at which its paragraph ends.
 fn move_parts(
     annotator: &dyn Annotator<'_>,
     suggestions: &[(&str, usize)],
@@ -53,7 +54,8 @@ fn move_parts(
                 .iter()
                 .filter(|(text, end)| has_name(text) && scope.contains(&(end - 1)));
             let nearest = matching.map(|(_, end)| *end).min_by_key(|end| end.abs_diff(lines.start));
-            // A mark such as EVA's `<! variant>` has to move with its value.
+            // A mark (a comment that the writer adds for the reader, such as EVA's `<! variant>`)
+            // has to move with its value.
             let above = edits.line_before(lines.start);
             let mark =
                 above.filter(|line| annotator.is_mark(annotator.text()[line.clone()].trim()));

@@ -70,8 +70,8 @@ impl Save<'_> {
     /// A changed string may be the tag of an enum. The new variant then inherits nothing from lower layers, so
     /// even the fields that are equal in both variants have to be written.
     ///
-    /// To find those fields, this puts the changed strings on top of the layers, and sees which entries stop
-    /// counting.
+    /// To find those fields, this puts the changed strings on top of the layers, and sees which
+    /// entries of lower layers are then dropped from the merge.
     fn add_fields_of_new_variants(&self, change: &mut Change, after: Value<'_>) -> Result<()> {
         let words = change.paths().into_iter().filter_map(|path| {
             let (Scalar::Str(text) | Scalar::Variant(text)) = value_at(after, &path)?.scalar()?

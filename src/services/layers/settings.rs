@@ -86,8 +86,8 @@ impl<T> Settings<T> {
 
     /// Returns where the value at a dotted `path` comes from, such as `db.port` or `servers[0].name`.
     ///
-    /// It is `None` if no layer has that value, so that it has its type's default. For a struct or a map that
-    /// several layers have, it is the highest of them.
+    /// Returns `None` if no layer has that value, which means that it comes from a default. For a
+    /// struct or a map that several layers have, the origin is in the highest of those layers.
     pub fn origin(&self, path: &str) -> Option<Origin> {
         let overlay = Overlay::new(&*self.format, &self.layers, &self.loaded.decisions);
         origin::find(&overlay, &mut |source| (self.seed)(source), path)

@@ -30,8 +30,8 @@ pub struct MergedValue<'a, 'p, 'de> {
 /// What one layer has where a struct or a map is wanted.
 enum Content {
     Entries(Rc<Access>, Vec<Written>),
-    /// A list. Without a type, some formats cannot tell a map from that: DEC's `[]` is inferred as a list,
-    /// and so are EVA's unmarked `key, value` rows.
+    /// A list. Without a type, some formats cannot distinguish a map from a list: DEC's `[]` is
+    /// inferred as a list, and so are EVA's `key, value` rows without `<! keys>`.
     List {
         length: usize,
         is_ambiguous: bool,
@@ -57,7 +57,7 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         self.parts.last()?.source.as_deref()
     }
 
-    /// Lets the top layer answer alone.
+    /// Forwards the request to the top layer only.
     fn forward(&mut self, request: Request, visitor: &mut dyn DynVisitor<'de>) -> Result<()> {
         let overlay = self.overlay;
         self.top().read(overlay, &mut |source| source.respond(request, visitor))
@@ -72,7 +72,7 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         Rc::new(Access { request, together: !is_flat, type_name: visitor.type_name(), expected })
     }
 
-    /// Lists the entries of the part at `index`, without using it up.
+    /// Lists the entries of the part at `index`, without consuming it.
     fn list(&mut self, index: usize, access: &Rc<Access>, wants_words: bool) -> Result<Content> {
         let (overlay, is_top) = (self.overlay, index + 1 == self.parts.len());
         let may_be_none = self.is_optional && !is_top;
@@ -261,7 +261,7 @@ fn list_entries(
     }
 }
 
-/// Fills in `written.word` and `written.stray`, without using up the value in `source`.
+/// Fills in `written.word` and `written.stray`, without consuming the value in `source`.
 fn look_at(source: &mut dyn DynSource<'_>, access: &Access, written: &mut Written) {
     if let Some(Ambiguity::Stray(stray)) = source.ambiguity() {
         written.stray = Some(stray.span);

@@ -162,7 +162,7 @@ impl<'de> Source<'de> for VariableSource<'de> {
     }
 
     fn primitive(self, wanted: Type) -> Result<Plain> {
-        // Blanks around a number mean nothing, but a blank is a valid `char`.
+        // Spaces around a number are ignored, but a space is a valid `char`.
         self.as_text(|text| match wanted {
             Type::Char => wanted.read(text.as_str()),
             _ => wanted.read(text.as_str().trim()),
@@ -235,7 +235,7 @@ impl<'de> Entries<'de> for Children<'de> {
     }
 }
 
-/// The items of `a, b`, without the blanks around them.
+/// The items of `a, b`, without the spaces around them.
 struct ListItems<'de> {
     list: VariableSource<'de>,
     items: Option<std::str::Split<'de, char>>,
@@ -251,8 +251,8 @@ impl<'de> Items<'de> for ListItems<'de> {
     }
 }
 
-/// An item of a list. Unlike a whole variable, it cannot be a list itself. For a recursive type, that would
-/// never end.
+/// An item of a list. Unlike a whole variable, it cannot be read as a list itself, because a
+/// recursive type would then recurse forever.
 struct ListItem<'de>(VariableSource<'de>);
 
 impl<'de> ListItem<'de> {

@@ -108,7 +108,7 @@ impl Choice<'_> {
     pub fn matches_tags(&self, graph: &Graph, keys: &Keys) -> bool {
         let has = |(key, word): &(&str, &str)| match keys.get(*key) {
             Some(Some(written)) => written == word,
-            // The value could not be looked at in advance.
+            // The tag's value could not be read in advance, so it may still match.
             Some(None) => true,
             None => !self.shapes[0].is_required(key),
         };
@@ -122,8 +122,8 @@ impl Choice<'_> {
             && !keys.keys().any(|key| matches!(shape.entry(graph, key), EntrySchema::Forbidden))
     }
 
-    /// The format's `error` for a wrong number names the range of the Rust type. If the schema has a narrower one,
-    /// this names that instead.
+    /// The format's `error` for a wrong number names the range of the Rust type. If the schema has
+    /// a narrower range, this returns an error that names the schema's range instead.
     pub fn with_own_range(&self, error: Error) -> Error {
         let (Request::Primitive(wanted), shape) = (self.request, &self.shapes[0]) else {
             return error;
@@ -167,8 +167,8 @@ pub fn all_fields(choices: &[Choice<'_>]) -> Names {
     graph::names(fields)
 }
 
-/// A tag whose value is missing or unknown, when the `structs` are the variants of a tagged enum. Returns its key
-/// and the error.
+/// If the `structs` are the variants of a tagged enum, and the tag is missing or has an unknown
+/// value, returns the tag's key and the error.
 pub fn wrong_tag(
     graph: &Graph,
     structs: &[&Choice<'_>],

@@ -13,7 +13,8 @@ use serde_json::Value as Json;
 use crate::core::error::hint::{count, nearest, quote};
 use crate::{Error, ErrorKind};
 
-/// The name of the schema for `boon`, and the key under which the constraints are added to it.
+/// The URL under which `boon` knows the schema. The constant below it is the key under which the
+/// constraints are added to the schema.
 const URL: &str = "urn:plainform:schema";
 const KEY: &str = "x-plainform-constraints";
 
@@ -85,7 +86,7 @@ fn not_a_schema(error: &CompileError) -> String {
     format!("this is not a valid JSON Schema: {cause}")
 }
 
-/// Shows a single value as the formats do in their messages.
+/// Formats a single value the way the formats do in their error messages.
 pub fn show(value: &Json) -> String {
     match value {
         Json::String(text) => quote(text),
@@ -93,7 +94,8 @@ pub fn show(value: &Json) -> String {
     }
 }
 
-/// Adds to `errors` what `boon` has found about `root`, in the words of our other errors.
+/// Converts the failures that `boon` found in `root` into errors that are worded like our other
+/// errors, and adds them to `errors`.
 fn reword(error: &ValidationError<'_, '_>, root: &Json, errors: &mut Vec<Error>) {
     let pointer = error.instance_location.to_string();
     let value = root.pointer(&pointer).unwrap_or(root);

@@ -83,7 +83,8 @@ fn bullet(name: &str, text: &str) -> String {
     }
 }
 
-/// A sentence for each limit of `shape`, except those that only follow from the size of its Rust type.
+/// Returns a sentence for each limit of `shape`, except for limits that merely follow from its Rust
+/// type, such as the maximum 255 of a `u8`.
 pub fn limits(shape: &Shape<'_>) -> Vec<String> {
     let (own_min, own_max) = match number_type(shape) {
         Some(Type::Unsigned(bits @ ..64)) => (Some(0), Some((1 << bits) - 1)),
@@ -126,8 +127,8 @@ fn range(min: Option<&Json>, max: Option<&Json>, unit: &str) -> Option<String> {
     })
 }
 
-/// One bullet for each of the `fields` of `shape` that there is something to say about, and for the fields inside
-/// those. For a list or a map, they are the fields of its items.
+/// Returns a bullet for each of the `fields` of `shape` that has something to document, and for the
+/// fields nested in those. For a list or a map, the fields of its items are used.
 pub fn fields<'g>(
     shapes: &Shapes<'g>,
     shape: &Shape<'g>,

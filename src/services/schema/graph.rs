@@ -104,7 +104,8 @@ impl Graph {
         Ok(graph)
     }
 
-    /// Counts the alternatives of a node, and returns an error if there are too many, or if they have no end.
+    /// Counts the alternatives of a node. Returns an error if there are too many, or if the node's
+    /// references form a cycle.
     fn count_shapes(
         &self,
         id: Id,

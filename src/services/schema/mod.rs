@@ -80,8 +80,9 @@ impl Schema {
     /// Reads a schema from JSON, such as the output of [`to_json`](Self::to_json).
     ///
     /// # Errors
-    /// If `json` is not JSON or not a valid schema. Also if the schema refers to another document, refers to
-    /// itself in a circle, or has too many combinations of alternatives.
+    /// If `json` is not JSON or not a valid schema. Also if the schema refers to another document,
+    /// has a cycle of references that passes through no field or item, or has too many
+    /// combinations of alternatives.
     pub fn from_json(json: &str) -> Result<Self> {
         let parsed = serde_json::from_str(json.trim_start_matches('\u{feff}'));
         let schema = Self::new(parsed.map_err(|error| not_json(json, &error))?);

@@ -20,7 +20,8 @@ use crate::{Error, ErrorKind, Result};
 /// otherwise multiply without end.
 const MAX_VALUES: usize = 100_000;
 
-/// A value that serializes as the program's own type would. JSON could not tell a struct from a map or a variant.
+/// A value that serializes as the program's own type would. A JSON value would not do, because it
+/// does not distinguish a struct from a map or a variant.
 #[derive(Clone, PartialEq)]
 pub enum Sample {
     None,
@@ -96,7 +97,8 @@ pub struct Sampler<'g> {
     made: Cell<usize>,
 }
 
-/// The structs that are being made around the current value, to stop a recursive type.
+/// The structs that enclose the sample being built. They are tracked so that a recursive type does
+/// not expand forever.
 pub struct Outer<'a, 'g>(pub &'a Shape<'g>, pub Option<&'a Outer<'a, 'g>>);
 
 impl<'g> Outer<'_, 'g> {
@@ -158,7 +160,8 @@ impl<'g> Sampler<'g> {
             .transpose()
     }
 
-    /// A sample of this `shape`, which has the `given` value as far as there is one.
+    /// Builds a sample of this `shape`. Its contents come from the `given` value where that has
+    /// them.
     pub fn of_shape(
         &self,
         shape: &Shape<'g>,

@@ -1,8 +1,8 @@
 //! The alternatives that a value has under a schema.
 //!
-//! `Option<Level>` is "`Level` or null", and `Level` may be "this string or that struct". Multiplied out, that
-//! is a flat list of three alternatives. Each is a [`Shape`]: the nodes that all apply to the value if it is
-//! that alternative.
+//! `Option<Level>` is "`Level` or null", and `Level` could be "this string or that struct".
+//! Expanding the nested alternatives gives a flat list of three. Each is a [`Shape`]: the nodes
+//! that all apply to the value if it is that alternative.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -88,7 +88,8 @@ pub struct Shape<'g> {
     pub fields: Names,
     /// Whether it comes from a `oneOf`, which is how schemars writes a tagged enum.
     pub is_of_enum: bool,
-    /// The index in `nodes` at which those of the last alternative that was chosen begin.
+    /// The index in `nodes` of the first node that belongs to the most recently chosen branch of an
+    /// `anyOf` or a `oneOf`.
     pub own_start: usize,
 }
 
@@ -185,7 +186,7 @@ impl<'g> Shape<'g> {
 /// A list of alternatives.
 pub type Alternatives<'g> = Rc<[Rc<Shape<'g>>]>;
 
-/// Multiplies alternatives out, and remembers the results.
+/// Expands nested alternatives into flat lists, and caches the results.
 pub struct Shapes<'g> {
     pub graph: &'g Graph,
     known: RefCell<HashMap<Vec<Id>, Alternatives<'g>>>,

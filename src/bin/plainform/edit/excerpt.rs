@@ -46,7 +46,8 @@ pub fn edit_row(
     steps[depth] = Step::Index(index - (first_near - 1));
     let edited = edit(&[top, near, bottom].concat(), &steps)?;
 
-    // Next to rows that are left out, the neighbour and all that lies beyond it must be unchanged.
+    // Where rows were left out, the edit must not have changed the neighbouring row, or anything
+    // between that row and the start or end of the excerpt.
     let (mut middle, mut changed) = (&edited[..], 0..text.len());
     if !above.is_empty() {
         changed.start = starts[first_near] + text[starts[first_near]..].find(['\n', '\r'])? + 1;

@@ -8,8 +8,8 @@ use crate::input::SourceFile;
 use crate::report::Problem;
 use crate::schema;
 
-/// Returns an error if `new` has errors that `old` does not have. The errors that it has already
-/// are allowed, so that a file with several mistakes can be repaired one at a time.
+/// Returns an error if `new` has errors that `old` does not have. Errors that `old` already has are
+/// allowed, so that the mistakes in a file can be repaired one at a time.
 ///
 /// Otherwise it returns a warning for each new name that the schema does not have.
 pub fn no_new_errors(
@@ -26,7 +26,7 @@ pub fn no_new_errors(
     let refuse = |reason: String| {
         Err(Problem::new(source.name, format!("{reason}; the file is not changed")))
     };
-    // An edit moves the text after it, so errors are compared by their path and their words.
+    // An edit moves the text after it, so errors are compared by path and message, not by position.
     let message = |error: &Error| source.problem(error).message().to_owned();
     // A check stops at a limit, such as 100 errors, and a new error could be in the unchecked rest.
     if let Some(limit) = after.errors().iter().find(|error| error.kind() == ErrorKind::Limit) {

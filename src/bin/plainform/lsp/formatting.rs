@@ -25,7 +25,8 @@ pub fn edits(old: &str, new: &str) -> Option<Vec<TextEdit>> {
             let range = positions.range(start + kept..start + old_space.len());
             edits.push(TextEdit::new(range, new_space[kept..].to_owned()));
         }
-        // White space may be added anywhere, as in `[1]` to `[ 1 ]`, so this goes by characters.
+        // White space may be added anywhere, as in `[1]` to `[ 1 ]`, so compare character by
+        // character.
         match (old_rest.chars().next(), new_rest.chars().next()) {
             (None, None) => return Some(edits),
             (Some(a), Some(b)) if a == b => {

@@ -24,7 +24,7 @@ impl<'a> Positions<'a> {
 
     pub fn range(&mut self, span: Range<usize>) -> lsp_types::Range {
         let start = self.move_to(span.start);
-        // The next span may start before this one ends, so a copy goes to the end.
+        // The next span may start before this one ends, so only a copy advances to this span's end.
         let mut copy = *self;
         lsp_types::Range::new(start, copy.move_to(span.end))
     }

@@ -175,7 +175,7 @@ impl<'a> Server<'a> {
 }
 
 fn capabilities() -> InitializeResult {
-    // In EVA, these two signs start a name.
+    // In EVA, these two characters start a name.
     let triggers = vec!["<".to_owned(), "#".to_owned()];
     InitializeResult {
         capabilities: ServerCapabilities {
@@ -195,7 +195,8 @@ fn capabilities() -> InitializeResult {
     }
 }
 
-/// Converts the result of the request `R`, which makes the compiler check its type.
+/// Converts the result of the request `R` to JSON. Naming `R` makes the compiler check the result's
+/// type.
 fn result<R: Request>(result: R::Result) -> Json {
     json!(result)
 }

@@ -22,8 +22,8 @@ use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
 
 const MAX_HEADER_LINE_BYTES: u64 = 4 << 10;
-/// A message may be as large as `--max-input`. However low that is set, it may have this size, so
-/// that a file over the limit still arrives and gets a diagnostic.
+/// A message may be as large as `--max-input`, but the limit is never lower than this. That way, a
+/// file that exceeds a small `--max-input` still arrives and gets a diagnostic.
 const MIN_MESSAGE_LIMIT: usize = 16 << 20;
 
 /// The error codes of JSON-RPC and of the protocol.
@@ -50,7 +50,7 @@ impl CallError {
 
 pub enum Incoming {
     Call(Call),
-    /// A message of which not even the method is known.
+    /// A message that could not be parsed far enough to find its method.
     Unreadable(CallError),
 }
 

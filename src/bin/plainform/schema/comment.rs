@@ -12,7 +12,7 @@ enum Line<'a> {
     Comment(&'a str),
     /// A line that may come before the comment, such as DDF's `#VERSION 2.0`.
     Skipped,
-    /// The first line that is no longer part of the top.
+    /// A line of data, which ends the search for the comment.
     Data,
 }
 

@@ -41,8 +41,8 @@ impl Loaded {
 }
 
 impl Schemas {
-    /// Loads the schema that `--schema` names at once, so that a mistake in it is reported only
-    /// once, and it can come from a pipe.
+    /// Loads the schema that `--schema` names immediately. That way a mistake in it is reported
+    /// only once, and it can come from a pipe.
     pub fn new(flag: Option<&Path>) -> Result<Self, Failure> {
         let Some(path) = flag else { return Ok(Self::default()) };
         if input::is_standard_stream(path) {
@@ -53,7 +53,8 @@ impl Schemas {
         Ok(Self { flag: Some(path.to_owned()), last: Some(last) })
     }
 
-    /// Loads every schema only when it is needed, for a server that goes on if one is broken.
+    /// Loads each schema only when it is needed. This is for the language server, which has to keep
+    /// running if a schema is broken.
     pub fn reloadable(flag: Option<&Path>) -> Self {
         Self { flag: flag.map(Path::to_owned), last: None }
     }
@@ -125,7 +126,7 @@ pub fn check(source: &SourceFile<'_>, text: &str, schema: &Schema) -> Option<Rep
     })
 }
 
-/// Returns the path that a comment in `file` means by `written`.
+/// Resolves the path that is `written` in a comment in `file`.
 fn resolve(written: &str, file: Option<&Path>) -> Result<PathBuf, String> {
     // On Windows, a path that starts with two slashes of either kind connects to another machine.
     let is_share =
@@ -151,7 +152,7 @@ fn read_regular_file(path: &Path) -> Result<String, String> {
         if !metadata.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        // Some files of the system claim to be regular and empty, but wait for data when read.
+        // Some system files claim to be regular and empty, but block when they are read.
         read(File::open(path)?.take(metadata.len()))
     };
     read_file().map_err(|error| error.to_string())

@@ -23,7 +23,8 @@ use super::keys::OnVisit;
 use super::{Entry, MAX_ERRORS, ReadValue, Reader};
 
 impl<'g> Reader<'g> {
-    /// Calls `read`, and then adds a step to the paths of the errors and unknown names that it has noted.
+    /// Calls `read`, and then adds a step to the paths of the errors and unknown names that it has
+    /// recorded.
     fn under<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> T,
@@ -92,7 +93,7 @@ impl<'g> Reader<'g> {
             let (read, key) = self.under(read, |(_, key), error| error.in_field(key));
             let (mut read, key_span) =
                 (read.map_err(|error| error.in_field(&key))?, entries.current().key_span());
-            // An empty cell that its field cannot take means that the field is left out.
+            // An empty cell that the field's type rejects means that the field is left out.
             if is_blank && self.errors.len() > count {
                 self.errors.truncate(count);
                 continue;
@@ -126,7 +127,8 @@ impl<'g> Reader<'g> {
         let mut value = ReadValue::default();
         if let Some(EntrySchema::Known(ids)) = &schema {
             let alternatives = self.shapes.of(ids)?;
-            // While a choice is being tried, an error ends it. An empty cell must not, so it gets to be skipped.
+            // While a choice is being tried, any error ends the attempt. An error in an empty cell
+            // must not end it, because that cell is then skipped.
             let is_trying = self.is_trying && !entries.current().is_blank();
             let was_trying = std::mem::replace(&mut self.is_trying, is_trying);
             let mut read = |source: &mut dyn DynSource<'_>| {
@@ -161,7 +163,8 @@ impl<'g> Reader<'g> {
         Ok(value)
     }
 
-    /// Whether there is room for a warning at `span`, and none yet. All rows of a table share their header's names.
+    /// Whether the limit on warnings allows another one, and there is no warning at `span` yet. All
+    /// rows of a table share their header's names, which should get only one warning each.
     fn is_new_name(&self, span: &Span) -> bool {
         self.unknown_names.len() <= MAX_ERRORS
             && !self.unknown_names.iter().any(|other| other.span().as_ref() == Some(span))
@@ -231,8 +234,8 @@ impl<'de> DynVisitor<'de> for Visitor<'_, '_> {
         value.shape = Some(Rc::clone(shape));
         let result = match visit {
             Visit::Variant(variant) => return reader.variant(variant, choice, *way, value),
-            // A format can pass a list to a struct, which takes its fields by position. The schema does not have
-            // their order, so they cannot be checked.
+            // A format can pass a list to a struct, which then reads its fields by position. The
+            // schema does not record the order of the fields, so they cannot be checked.
             Visit::List(items) if choice.is_struct() => {
                 value.shape = None;
                 while items.next(&mut |item| skip(item), false)? {}

@@ -1,4 +1,4 @@
-//! Reads a file as its schema says, and goes on after each mistake.
+//! Reads a file with the types that its schema describes, and continues after each mistake.
 //!
 //! The reader makes the same requests of the format that the program's type would make. So `90210` is read as a
 //! string where the schema wants one, and the errors are the format's own.
@@ -9,8 +9,9 @@
 //! which rewinds the source on an error. The value can then be read in another way, or be skipped. What to do
 //! next with a value is its [`Step`].
 //!
-//! A few sources cannot rewind, such as the root. For those, the error is returned to the nearest value around
-//! them that can. That value is read again, and the reader remembers which step is due when it comes back.
+//! A few sources cannot rewind, such as the root. For those, the error is returned to the nearest
+//! enclosing value whose source can rewind. That value is read again, and the reader remembers
+//! which step to take when it reaches the inner value again.
 
 mod containers;
 mod keys;
@@ -35,7 +36,7 @@ use crate::{Error, ErrorKind, Result};
 use self::containers::Visitor;
 use self::keys::{OnVisit, list_keys};
 
-/// The reader stops after this many errors, as the warnings do.
+/// The reader stops after this many errors. Warnings have the same limit.
 pub const MAX_ERRORS: usize = 100;
 
 /// How many values may be read for each byte of the input, counting those that are read more than once.
@@ -60,40 +61,42 @@ pub struct Entry<'g> {
     pub value: ReadValue<'g>,
 }
 
-/// What to do with a value. Each of the first three leads to a later one if it fails.
+/// What to do with a value. If `Try` or `Commit` fails, `Reader::advance` picks the next step.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     /// Read it with the choice at this index, and give up at the first error inside it.
     Try(usize),
     /// Read it with the choice at this index, and report all errors inside it.
     Commit(usize),
-    /// Report the error that was noted for it, and skip it.
+    /// Report the error that was recorded for the value, and skip the value.
     Skip,
 }
 
-/// How far the work on one value has come.
+/// The state of reading one value.
 struct Progress {
     step: Step,
-    /// The error to report in the step `Skip`, and the key of the entry that it is about, if any.
+    /// The error to report in the step `Skip`.
     error: Option<Error>,
-    /// The first choice that got into the value before it failed.
+    /// The first choice that failed inside the value's list, struct or variant, rather than on the
+    /// value's own type.
     entered: Option<usize>,
 }
 
 pub struct Reader<'g> {
     graph: &'g Graph,
     shapes: &'g Shapes<'g>,
-    /// The choices for each list of alternatives, by its address.
+    /// A cache of the choices for each list of alternatives. The key is the list's address.
     choices: HashMap<usize, Rc<[Choice<'g>]>>,
-    /// The errors so far. Each gets its path as the containers around it return.
+    /// The errors so far. The path of each is built up as the calls for its containers return.
     pub errors: Vec<Error>,
-    /// The names that no field has, likewise.
+    /// The warnings for names that match no field. Their paths are built up in the same way.
     pub unknown_names: Vec<Error>,
-    /// The progress of the values whose sources cannot rewind, by a hash of the way to them.
+    /// The progress of the values whose sources cannot rewind. The key is a hash of the value's
+    /// path.
     pending: HashMap<u64, Progress>,
-    /// Is set while an error is on its way to a source that can rewind.
+    /// Whether an error is being returned to an enclosing value whose source can rewind.
     must_repeat: bool,
-    /// Whether the current value is inside one that is only being tried.
+    /// Whether the current value is inside a value that is at the step `Try`.
     is_trying: bool,
     is_in_list: bool,
     /// See [`Input::has_one_line_files`].
@@ -153,7 +156,8 @@ impl<'g> Reader<'g> {
         Rc::clone(known.or_insert_with(|| choice::all(self.graph, alternatives).into()))
     }
 
-    /// Reads one value. `way` identifies it, and `keys` are its keys if they have been listed already.
+    /// Reads one value. `way` is a hash of its path, and `keys` are its keys if they have been
+    /// listed already.
     fn value<'de>(
         &mut self,
         source: &mut dyn DynSource<'de>,
@@ -219,8 +223,8 @@ impl<'g> Reader<'g> {
         }
     }
 
-    /// The indices of the `choices` that could match a value with these `keys`. If that is none because of a tag,
-    /// this also returns the error for the tag.
+    /// Returns the indices of the `choices` that could match a value with these `keys`. If a
+    /// missing or unknown tag rules out every struct, this also returns the error for the tag.
     fn worth_trying(
         &self,
         choices: &[Choice<'g>],
@@ -242,7 +246,8 @@ impl<'g> Reader<'g> {
             return (matching, None);
         }
         if has_struct(&tagged) {
-            // No struct can match. Put the one first that has most of the keys, since its errors are reported.
+            // No struct can match. Start with the struct that has the most of these keys, since the
+            // errors of the first one are reported.
             let mut order = tagged;
             let known = |index: &usize| {
                 choices[*index].shapes[0].fields.iter().filter(|it| keys.contains_key(**it)).count()
@@ -260,14 +265,16 @@ impl<'g> Reader<'g> {
         (tagged, error)
     }
 
-    /// Moves `progress` on after its step has failed with `error`. Returns that error if there is no way on.
+    /// Sets the next step in `progress` after the current step has failed with `error`. Returns
+    /// that error if there is no step left to take.
     fn advance(
         &mut self,
         progress: &mut Progress,
         error: Error,
         (choices, order): (&[Choice<'g>], &[usize]),
     ) -> Result<()> {
-        // A table's header with no row under it is not an item, and the list has to hear of that.
+        // A table's header with no row under it is not an item. That error has to reach the code
+        // that reads the list.
         let is_final = !error.may_depend_on_interpretation() || *error.reason() == Reason::NoItem;
         let has_other_choices = matches!(progress.step, Step::Try(_));
         let is_limit = error.kind() == ErrorKind::Limit;
@@ -278,7 +285,7 @@ impl<'g> Reader<'g> {
                 return Err(error);
             }
             Step::Try(index) => {
-                // If nothing matches, a name that is not declared is the likely cause.
+                // If no choice matches, a reference to an undeclared name is the likely cause.
                 if error.kind() == ErrorKind::Reference && !self.has_entered {
                     progress.error.get_or_insert_with(|| Error::duplicate_of(&error));
                 }
@@ -414,7 +421,8 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
-    /// Notes an error and goes on, or returns it if the current choice is only being tried.
+    /// Records an error and continues, or returns the error if the current choice is only being
+    /// tried.
     fn report(&mut self, error: Error) -> Result<()> {
         if self.is_trying {
             return Err(error);

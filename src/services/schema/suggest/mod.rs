@@ -4,12 +4,13 @@
 //! format's writer writes it. Removing the comment signs from those lines must give a valid file, whichever other
 //! suggestions are uncommented too.
 //!
-//! That is easy for a field of a struct that the file has. For a struct that it does not have, a single field
-//! would end up in the wrong place, or would lack its required neighbours. So such a struct is one suggestion,
-//! with all its fields.
+//! That is easy for a field of a struct that the file already has. If the file does not have the
+//! struct, a single uncommented field would end up in the wrong section, or the struct would lack
+//! its other required fields. So such a struct is one suggestion, with all its fields.
 //!
-//! A template is an annotated file that is empty, except for the sections that make no difference to the value.
-//! Those are written out, so that each of their fields can be a suggestion of its own.
+//! A template is made by annotating a file that has nothing but empty sections. It has only those
+//! sections whose presence does not change the loaded value. They are not commented out, so each of
+//! their fields can be a suggestion of its own.
 
 mod sections;
 mod walk;
@@ -57,7 +58,8 @@ pub trait Suggest: Format {
     /// If the `line` of a comment, without its comment sign, looks like a setting, returns the part that names it.
     fn name_in(line: &str) -> Option<&str>;
 
-    /// If the root had no room for a suggestion, returns `text` with that room added.
+    /// Returns `text` with a position added where suggestions for the root's fields can go, such as
+    /// EVA's line `##`. This is called if the file had no such position.
     fn with_room_at_root(&self, _text: &str) -> Option<String> {
         None
     }
@@ -83,7 +85,8 @@ impl<'a, 'g> Section<'a, 'g> {
         Self { path, value, key_span, room: OnceCell::new() }
     }
 
-    /// Returns what `find` does. That has to scan the section, so it is called only for the first suggestion.
+    /// Returns the result of `find`, and caches it. `find` has to scan the section, so it is called
+    /// only for the first suggestion.
     pub fn room(&self, find: impl FnOnce() -> Option<Room>) -> Option<Room> {
         self.room.get_or_init(find).clone()
     }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::services::schema::sample::{Outer, Sample};
 use crate::services::schema::shape::{Shape, Shapes, Types};
 
-/// The only alternative that is a struct, if there is exactly one, and no other.
+/// Returns the alternative if there is exactly one, and it is a struct.
 fn only_struct<'a, 'g>(
     shapes: &Shapes<'g>,
     alternatives: &'a [Rc<Shape<'g>>],
@@ -38,8 +38,8 @@ pub fn default_of<'g>(
 /// If an empty section for the `field` of `shape` makes no difference to the value, returns the shape of that
 /// section.
 ///
-/// That is so if the field is required anyway. It is also so if the field has a default, and an empty section would
-/// give each of its fields that same default.
+/// An empty section makes no difference if the field is required anyway. Nor does it if the field
+/// has a default, and an empty section would load as that same default.
 pub fn harmless_section<'g>(
     shapes: &Shapes<'g>,
     shape: &Shape<'g>,
@@ -60,7 +60,8 @@ pub fn harmless_section<'g>(
     Ok(is_harmless.then(|| Rc::clone(&alternatives[0])))
 }
 
-/// The struct that has the harmless sections of a struct with these `alternatives`, down to this `depth`.
+/// Builds a struct of the empty sections that `harmless_section` allows in a struct with these
+/// `alternatives`, nested at most `depth` levels deep.
 pub fn sections<'g>(
     shapes: &Shapes<'g>,
     alternatives: &[Rc<Shape<'g>>],

@@ -1,4 +1,5 @@
-//! Walks a file beside its schema, and inserts a suggestion for each setting that it does not mention.
+//! Walks a file and its schema together, and inserts a suggestion for each setting that the file
+//! does not mention.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -18,7 +19,7 @@ use crate::services::update::Edits;
 use super::sections::{common_fields, default_of, harmless_section};
 use super::{Section, Suggest, Suggestion};
 
-/// How the line ends that replaces a setting which the format cannot hold.
+/// The end of the comment that is written instead of a setting that the format cannot hold.
 const CANNOT_BE_WRITTEN: &str = "cannot be written in this format.";
 
 /// Inserts the suggestions into `text`, which has been read as `root`. Also returns whether the root had no room for
@@ -87,7 +88,7 @@ fn mentions<'t, F: Suggest>(text: &'t str, prefix: &str) -> foldhash::HashMap<&'
     all
 }
 
-/// Walks the structs of a file beside their schemas, and collects the suggestions.
+/// Walks the structs of a file together with their schemas, and collects the suggestions.
 struct Walk<'a, 't, 'g, F> {
     format: &'a F,
     text: &'t str,
@@ -167,7 +168,8 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
             return Ok(());
         }
         if section.value.is_none() {
-            // The section has no line of its own, so this goes where its fields will.
+            // The section has no line of its own, so its documentation goes where its fields will
+            // be suggested.
             let position = self.position_in(section);
             position.into_iter().for_each(|position| self.push(position.slot, &text));
             return Ok(());

@@ -96,7 +96,7 @@ fn choices(shape: &Shape<'_>) -> Option<String> {
     Some(list)
 }
 
-/// Returns `text` as a code span, in which Markdown's signs have no effect.
+/// Returns `text` as a code span, in which Markdown's special characters have no effect.
 fn code(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
     match text.split(|c| c != '`').map(str::len).max().unwrap_or(0) {

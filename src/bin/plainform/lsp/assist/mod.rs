@@ -26,10 +26,10 @@ use self::target::Target;
 use super::position::{self, Positions};
 use crate::format::Format;
 
-/// Finds the target at an offset of a text, whose root has the given shape.
+/// Finds the target at an offset in a file whose root has the given shape.
 type Scanner = for<'s> fn(&str, usize, Shape<'s>) -> Option<Target<'s>>;
 
-/// Answers one request about a text.
+/// Answers one hover or completion request for a file.
 pub struct Assistant<'a> {
     scanner: Scanner,
     text: &'a str,

@@ -15,8 +15,8 @@ use std::ptr;
 use percent_encoding::percent_decode_str;
 use serde_json::Value as Json;
 
-/// The work that one request may do. Each part of the schema that is visited costs a step, and so
-/// do 16 bytes of text that go into the answer. After that, every lookup finds nothing.
+/// The most work that one request may do. Visiting a part of the schema costs one step, and so does
+/// every 16 bytes of text in the response. Once the steps are used up, every lookup finds nothing.
 const MAX_STEPS: usize = 1 << 20;
 
 /// A schema, and the work that is left for the current request.

@@ -12,14 +12,15 @@ use self::scan::{Address, Declaration, Outline};
 use super::shape::{Choice, ChoiceKind, Entry, Shape};
 use super::target::{NameSlot, Target, ValueSlot, Word};
 
-/// The identifiers that do not read as their own text.
+/// The identifiers that DEC reads as special values, and not as strings.
 const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];
 /// The name of the field that collects a struct's entries without a key.
 const ITEMS: &str = "$items";
 
 pub fn target<'s>(text: &str, cursor: usize, root: Shape<'s>) -> Option<Target<'s>> {
     let outline = scan::outline(text, cursor)?;
-    // Without a map that has no name, the root is a map of the declarations: `@port 80 @host "a"`.
+    // If the file has no unnamed map, its declarations are the root's entries, as in
+    // `@port 80 @host "a"`.
     let has_root_map = outline.maps[0].iter().any(|it| it.name.is_none() && it.map.is_some());
     let file = File { text, outline: &outline, names_are_keys: !has_root_map };
 
@@ -118,7 +119,8 @@ impl<'a> File<'a> {
             });
         }
         if map == 0 {
-            // Beside a root map, a named declaration could be used anywhere.
+            // If the file has a root map, a named declaration could be referenced from anywhere, so
+            // its type is unknown.
             return declaration.name.is_none().then(|| parent.clone());
         }
         let position = self.outline.maps[map][..index].iter().filter(|it| it.key.is_none()).count();

@@ -1,7 +1,7 @@
 //! Finds what the cursor is on in an EVA file.
 //!
-//! The unit and the eva above the cursor give the first two keys. The text alone does not say what
-//! the rows of an eva mean, so the schema decides:
+//! The unit (`#name#`) and the eva (`<name>`) above the cursor give the first two keys. The text
+//! alone does not say what the rows of an eva mean, so the schema decides:
 //!
 //! | the eva is | its rows are |
 //! |---|---|
@@ -120,7 +120,8 @@ impl File<'_> {
         Target { word: name.word.clone(), name: Some(slot), value: None }
     }
 
-    /// Returns the slot for an eva's name. `open` and `close` are the signs that it still lacks.
+    /// Returns the slot for an eva's name. `open` and `close` are the delimiters that have not been
+    /// typed yet.
     fn eva_names<'s>(
         &self,
         root: &Shape<'s>,
@@ -272,7 +273,7 @@ fn key_slot<'s>(parent: Shape<'s>, entries: &[Entry<'_>], comma: &'static str) -
 
 fn value_slot<'s>(name: &str, shape: Shape<'s>) -> ValueSlot<'s> {
     let write = Box::new(|choice: &Choice<'_>| {
-        // Serde would take a tag that looks like a number for the index of a variant.
+        // Serde would interpret a tag that looks like a number as the index of a variant.
         let is_number = choice.kind == ChoiceKind::Tag && choice.text.parse::<f64>().is_ok();
         Some(if is_number { quoted(&choice.text) } else { cell(&choice.text) })
     });

@@ -41,8 +41,8 @@ pub fn lines(text: &str, cursor: usize) -> Option<(Vec<Line>, usize)> {
     Some((lines, current?))
 }
 
-/// Decides what a line is. The line with the cursor is being typed, so an unclosed name there counts
-/// as a name and not as a comment, and if it is blank, it counts as a row.
+/// Classifies a line. The line with the cursor is still being typed, so it has two special rules:
+/// an unclosed name is a name rather than a comment, and a blank line is a row.
 fn classify(text: &str, span: Range<usize>, has_cursor: bool) -> Line {
     let line = text[span.clone()].trim_start_matches([' ', '\t', '\u{feff}']);
     let close = match line.as_bytes() {
@@ -125,7 +125,7 @@ fn cell(rest: &str, cursor: Option<usize>) -> (usize, String) {
     });
     let length = match comma {
         Some(at) => at + 1,
-        // The closing quote is not typed yet, so the cells after the cursor are not part of this.
+        // The closing quote is not typed yet, so end this cell at the first comma after the cursor.
         None if is_open => comma_from(cursor.unwrap_or(0).min(rest.len())),
         None => rest.len(),
     };
