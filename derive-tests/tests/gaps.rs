@@ -190,3 +190,18 @@ fn a_single_variable_without_a_value_is_told_where_its_option_goes() {
         assert!(error.message().contains("use `Option<Described<T>>`"), "{error}");
     }
 }
+
+#[test]
+fn an_update_keeps_the_other_words_in_the_mark_of_a_gap() {
+    let log = |rows: &str| {
+        format!(
+            "#VERSION 2.0\n// rows\n#VERTICAL\nm<d> m<s> m<b>\nvolts probe is_on\n{rows}#VERTICAL\n"
+        )
+    };
+    let text = log("NaN \"a\" true // missing: volts cable loose\n1 \"b\" true\n2 \"c\"\n");
+    let mut rows: Vec<Reading> = ddf::from_str(&text).unwrap();
+    rows[1].volts = Some(3.0);
+    assert!(ddf::update(&text, &rows).unwrap().contains("true // missing: volts cable loose\n"));
+    (rows[0].volts, rows[0].probe) = (Some(1.5), None);
+    assert!(ddf::update(&text, &rows).unwrap().contains("true // missing: probe cable loose\n"));
+}

@@ -17,7 +17,7 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 
 use crate::core::error::Span;
-use crate::ddf::parse::{self, Outline, Step, Tokens, split_comment};
+use crate::ddf::parse::{self, MISSING, Outline, Step, Tokens, split_comment};
 use crate::ddf::write::{self, Head};
 use crate::services::update::{Edits, Fate, NewItem, Siblings, Style};
 
@@ -216,6 +216,7 @@ impl<'t> Block<'t> {
         let (words, comment) = self.words(start);
         let own = split_comment(&self.text[comment.clone()]).1;
         let old_missing = self.text[comment.start..comment.end - own.len()].trim_end();
+        let missing = &*self.with_other_words(missing, old_missing, names);
         if words.len() == cells.len() && old_missing == missing {
             return edits.replace_cells(&words, cells);
         }
@@ -227,6 +228,21 @@ impl<'t> Block<'t> {
         let parts: Vec<&str> =
             [&*values, missing, own].into_iter().filter(|part| !part.is_empty()).collect();
         edits.replace(start..comment.end.max(words[words.len() - 1].end), parts.join(" "));
+    }
+
+    /// Adds to the comment `new` those words of the comment `old` that are none of the columns'
+    /// `names`. They may be a person's remark, or the earlier name of a column.
+    fn with_other_words(&self, new: &str, old: &str, names: &[Span]) -> String {
+        let is_name = |word: &&str| names.iter().any(|name| self.text[name.clone()] == **word);
+        let (columns, others): (Vec<&str>, Vec<&str>) =
+            split_comment(old).0.split_whitespace().partition(is_name);
+        if others.is_empty() {
+            new.to_owned()
+        } else if split_comment(new).0.split_whitespace().eq(columns) {
+            old.to_owned()
+        } else {
+            format!("{MISSING}{} {}", split_comment(new).0, others.join(" "))
+        }
     }
 }
 
