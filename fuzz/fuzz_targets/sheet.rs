@@ -10,6 +10,7 @@
 mod sheet;
 
 use plainform::table::{Kind, Row};
+use sheet::infer::{has_padding, json_number};
 use sheet::{Delimiter, Flags, Note, Reader, Style, Writer};
 
 struct Sheet {
@@ -47,6 +48,12 @@ fn cells(sheet: &Sheet) -> Vec<Vec<(Kind, &str)>> {
     [&sheet.header].into_iter().chain(&sheet.rows).map(|row| row.iter().collect()).collect()
 }
 
+/// A text such as `00.5` reads back as a number, which loses its padding.
+fn unpadded(text: &str) -> String {
+    let number = (has_padding(text) && text.contains('.')).then(|| json_number(text)).flatten();
+    number.map_or(text.to_owned(), Into::into)
+}
+
 /// Turns every second value into text, to get the mixed columns that other formats can have.
 fn mix_kinds(sheet: &mut Sheet) {
     let mut is_text = false;
@@ -79,8 +86,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             assert_eq!(cells(&back.unwrap()), cells(&sheet));
         } else if !has_units && !has_decimal_commas {
             // With these options a warning can only be about types, so the texts must still match.
-            let texts = |sheet| -> Vec<Vec<&str>> {
-                cells(sheet).iter().map(|row| row.iter().map(|(_, text)| *text).collect()).collect()
+            let texts = |sheet| -> Vec<Vec<String>> {
+                cells(sheet)
+                    .iter()
+                    .map(|row| row.iter().map(|(_, text)| unpadded(text)).collect())
+                    .collect()
             };
             let back = back.unwrap();
             assert_eq!(texts(&back), texts(&sheet));
