@@ -101,7 +101,9 @@ use serde::Deserialize;
 pub use self::inspector::Inspector;
 use self::plan::Plan;
 use self::record::{Pass, Purpose};
-pub use self::session::{Interpret, NameObserver, Session};
+#[cfg(any(feature = "figment", feature = "config"))]
+pub use self::session::Interpret;
+pub use self::session::{NameObserver, Session};
 use self::solve::Solver;
 use crate::core::de::notes::NotesGuard;
 use crate::core::de::{De, DynSeed, Erased, Input};

@@ -54,6 +54,7 @@ impl Session {
     }
 
     /// Lets `interpret` choose each value's interpretation, instead of the plan.
+    #[cfg(any(feature = "figment", feature = "config"))]
     pub fn with_interpret(self, interpret: Interpret) -> Self {
         Self { interpret: Some(interpret), ..self }
     }
