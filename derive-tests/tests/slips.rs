@@ -213,8 +213,15 @@ struct Access {
 
 #[test]
 fn eva_warns_of_the_rows_of_a_name_that_is_commented_out() {
-    for comment in ["#! <deny>", "<!deny>", "# <deny>", "#<deny>", "<! <deny>", "#! <deny> 5.5.5.5"]
-    {
+    for comment in [
+        "#! <deny>",
+        "<!deny>",
+        "# <deny>",
+        "#<deny>",
+        "<! <deny>",
+        "<!-- <deny> -->",
+        "#! <deny> 5.5.5.5",
+    ] {
         let text = format!("##\n<allow> 10.0.0.1\n{comment}\n6.6.6.6\n7.7.7.7\n");
         let at = (WarningKind::Suspicious, 4);
         let access: Access = warned_once(Eva, &text, at, "`<deny>` is commented out");

@@ -353,10 +353,11 @@ fn comment_text(line: &str) -> &str {
     text.strip_prefix('!').unwrap_or(text).trim_start_matches(BLANKS)
 }
 
-/// Returns the eva's name in a null `line` such as `#! <deny>`, `# <deny> 1` or `<!deny>`. The line
-/// `<! deny>` is an ordinary comment.
+/// Returns the eva's name in a null `line` such as `#! <deny>`, `# <deny> 1`, `<!deny>` or
+/// `<!-- <deny> -->`. The line `<! deny>` is an ordinary comment.
 fn commented_eva(line: &str) -> Option<&str> {
-    let inside = comment_text(line).strip_prefix('<').or_else(|| line.strip_prefix("<!"))?;
+    let text = line.strip_prefix("<!--").map_or(comment_text(line), str::trim_start);
+    let inside = text.strip_prefix('<').or_else(|| line.strip_prefix("<!"))?;
     Some(inside.split_once('>')?.0).filter(|name| is_name(name))
 }
 
