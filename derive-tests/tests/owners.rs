@@ -313,6 +313,20 @@ fn a_comment_between_the_rows_of_a_setting_outlives_them() {
     let text = "##\n<ports>\n80\n#! Ask Ann.\n443\n<host> a\n";
     let updated = changed(Eva, text, |config: &mut Config| config.ports = None);
     assert_eq!(updated, "##\n#! Ask Ann.\n\n<host> a\n");
+
+    let text = "[\n  # Ports.\n  ports: [\n    80\n    # Ask Ann.\n    443\n  ]\n  host: 'a'\n]";
+    let updated = changed(Dec, text, |config: &mut Config| config.ports = None);
+    assert_eq!(updated, "[\n  # Ports.\n\n  # Ask Ann.\n\n  host: 'a'\n]");
+    let text = "[ ports: [ 80 # Ask Ann.\n443 ] host: 'a' ]";
+    let updated = changed(Dec, text, |config: &mut Config| config.ports = None);
+    assert_eq!(updated, "[\n# Ask Ann.\n\n host: 'a' ]");
+}
+
+#[test]
+fn the_last_line_of_a_string_is_not_a_comment_on_the_next_entry() {
+    let text = "[\n  a: 'make\n# done'\n  # About b.\n  b: 'x'\n]";
+    let updated = changed(Dec, text, |map: &mut Map<String>| drop(map.remove("b")));
+    assert_eq!(updated, "[\n  a: 'make\n# done'\n]");
 }
 
 #[test]

@@ -198,14 +198,14 @@ fn outcomes(format: Format, count: u32, use_key: bool) -> impl Fn(Outcome) -> us
 #[test]
 fn with_a_key_each_item_keeps_its_comment_and_its_unknown_cell() {
     for format in ALL {
-        assert!(outcomes(format, 300, true)(Outcome::Right) > 80);
+        assert!(outcomes(format, 1000, true)(Outcome::Right) > 80);
     }
 }
 
 #[test]
 fn without_a_key_a_save_is_right_or_refused_unless_that_cannot_be_told() {
     for format in ALL {
-        let percent = outcomes(format, 300, false);
+        let percent = outcomes(format, 1000, false);
         assert!(percent(Outcome::Right) > 60 && percent(Outcome::ImpossibleToTell) < 10);
     }
 }

@@ -415,3 +415,58 @@ fn both_sides_can_add_to_a_list_that_is_skipped_while_it_is_empty() {
     assert_eq!(patched("[ value: [ 1 ] ]", &[], &[2]), "[ value: [ 1 2 ] ]");
     assert_eq!(patched("[ value: [ 1 2 ] ]", &[1], &[]), "[ value: [ 2 ] ]");
 }
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(tag = "kind")]
+enum Mirror {
+    Local { name: String, slots: u8 },
+    Remote { name: String, slots: u8 },
+}
+
+#[test]
+fn an_item_keeps_its_unknown_cells_when_its_variant_changes() {
+    #[derive(Serialize, Deserialize)]
+    struct Flattened {
+        #[serde(flatten)]
+        mirror: Mirror,
+    }
+    let local = |name: &str, slots| Mirror::Local { name: name.to_owned(), slots };
+    let remote = |name: &str, slots| Mirror::Remote { name: name.to_owned(), slots };
+    let cases = [
+        (vec![remote("a", 9), remote("b", 2)], ["A", "B"]),
+        (vec![remote("a", 1), local("b", 2)], ["A", "B"]),
+        (vec![local("b", 7), remote("a", 8)], ["B", "A"]),
+        (vec![local("c", 3), remote("b", 2)], ["", "B"]),
+    ];
+    for format in ALL {
+        let text = table(format, "kind, name, slots, note", &["Local, a, 1, A", "Remote, b, 2, B"]);
+        for (new, notes) in cases.clone() {
+            let saved = save(format, Told::Nothing, &text, (None, new.clone())).unwrap();
+            assert_eq!(column(format, &saved, "note"), notes, "{saved}");
+
+            let new: Vec<_> = new.into_iter().map(|mirror| Flattened { mirror }).collect();
+            let saved = save(format, Told::Nothing, &text, (None, new)).unwrap();
+            assert_eq!(column(format, &saved, "note"), notes, "{saved}");
+        }
+        let text = table(format, "kind, name, slots, note", &["Local, a, 1, A"]);
+        let saved = save(format, Told::Nothing, &text, (None, vec![remote("a", 2)])).unwrap();
+        assert_eq!(column(format, &saved, "note"), ["A"]);
+    }
+}
+
+#[test]
+fn a_path_to_a_field_that_is_not_a_list_is_reported_where_a_comment_depends_on_it() {
+    #[derive(Serialize, Deserialize)]
+    struct Team {
+        title: String,
+        users: Vec<User>,
+    }
+    let text = "[ value: [ title: 't' users: [\n# The boss.\n[ name: 'ann' role: 'admin' active: true ]\n] ] ]";
+    let team = Field { value: Team { title: "t".to_owned(), users: vec![user("anne", "guest")] } };
+    for path in ["value", "value.title"] {
+        let saved = dec::Options::new().key(path, "active").update(text, &team);
+        assert_fails_with(saved, &format!("no list at `{path}`"));
+    }
+    let saved = dec::Options::new().key("value.users", "active").update(text, &team);
+    assert!(saved.unwrap().contains("The boss."));
+}

@@ -77,7 +77,8 @@ impl TypeName {
     }
 
     /// Returns whether this is a bare `str`. Under `flatten`, serde writes a field's name as a map
-    /// key of this type, whereas no collection has it as its key type.
+    /// key of this type, whereas no collection has it as its key type. The tag of an internally
+    /// tagged enum is a value of this type.
     #[inline]
     pub fn is_str(self) -> bool {
         self.0 == type_name::<str>()

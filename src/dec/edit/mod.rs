@@ -40,7 +40,7 @@ use super::{ENTRY, ITEMS, Options, write};
 use crate::Result;
 use crate::core::error::Span;
 use crate::core::ser::{Key, Scalar};
-use crate::core::text::Cursor;
+use crate::core::text::{Cursor, bom_len};
 use crate::services::update::{
     self, Added, Attempt, ChangeSite, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed,
     Siblings, Style, write_new_items,
@@ -52,6 +52,10 @@ use crate::services::value::{Kind, Value};
 const FREE: Style = Style::Free {
     is_comment: |line| {
         line.starts_with('#') || (line.starts_with("/*") && line.find("*/") == Some(line.len() - 2))
+    },
+    long_tokens: |text| {
+        let spans = pieces(text, bom_len(text)..text.len()).map(|(_, span)| span);
+        spans.filter(|span| text[span.clone()].contains(['\n', '\r'])).collect()
     },
 };
 
@@ -199,6 +203,23 @@ impl<'t> Editor<'t> {
         for (_, comment) in comments {
             let line = [&self.edits.text[comment], self.edits.line_break, self.edits.indent(start)];
             self.edits.insert(start, line.concat());
+        }
+    }
+
+    /// Copies the comments inside the field at `span`, which is about to be removed, to above the
+    /// line on which it starts. A blank line keeps them from describing the next field.
+    fn keep_comments_above(&mut self, span: Span) {
+        let Edits { text, line_break, .. } = self.edits;
+        let indent = self.edits.indent(span.start);
+        let inside = pieces(text, span.clone()).filter(|(piece, _)| *piece == Piece::Comment);
+        let lines: String = inside.flat_map(|(_, it)| [indent, &text[it], line_break]).collect();
+        if lines.is_empty() {
+            return;
+        }
+        if self.edits.starts_line(span.start) {
+            self.edits.insert_first(self.edits.line_start(span.start), lines + line_break);
+        } else {
+            self.edits.insert_first(span.start, [line_break, &lines, line_break, indent].concat());
         }
     }
 
@@ -418,6 +439,9 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let own = self.declared(index);
             let span =
                 if fate == Fate::Go { self.with_leading_comment(own) } else { own.span.clone() };
+            if fate == Fate::Stay {
+                self.keep_comments_above(span.clone());
+            }
             Siblings { edits: &mut self.edits, style: FREE }.remove(&span, false, fate);
         }
         Ok(without_neighbour.is_empty() || self.fill(at, &without_neighbour))

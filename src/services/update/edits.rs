@@ -7,6 +7,8 @@
 //! The helpers make new text look like its surroundings, with the same line breaks, indentation and
 //! column alignment. The formats' layout code and `services::comments` use this type too.
 
+use std::cell::OnceCell;
+
 use memchr::memrchr2;
 use unicode_width::UnicodeWidthStr;
 
@@ -20,6 +22,8 @@ pub struct Edits<'t> {
     /// The line break that ends the first line. New lines use it too.
     pub line_break: &'static str,
     changes: Vec<TextEdit>,
+    /// The strings and comments that have several lines, once a caller has needed them.
+    pub(super) long_tokens: OnceCell<Vec<Span>>,
 }
 
 #[derive(Debug, Default)]
@@ -44,7 +48,7 @@ impl<'t> Edits<'t> {
     pub fn new(text: &'t str) -> Self {
         let line_break =
             Cursor::new(text, Cursor::new(text, 0).line_end()).line_break().unwrap_or("\n");
-        Self { text, line_break, changes: Vec::new() }
+        Self { text, line_break, changes: Vec::new(), long_tokens: OnceCell::new() }
     }
 
     /// Returns the number of edits so far, to pass to [`undo`](Self::undo) or [`take`](Self::take)

@@ -28,7 +28,8 @@ pub struct Field {
 pub enum FieldKind {
     Text,
     Number,
-    /// A boolean, a variant, or a value in a list inside the item. None of these can be a key.
+    /// A boolean, a variant, the tag of an enum, or a value in a list inside the item. None of
+    /// these can be a key.
     Other,
     /// An empty string, or an empty cell. Two items that both have this do not count as sharing a
     /// value.
@@ -122,7 +123,7 @@ impl Fields {
             Kind::List | Kind::Record(_) | Kind::Variant(..) => {
                 return self.visit_parts(value, at, see);
             }
-            _ if at.is_in_list => FieldKind::Other,
+            _ if at.is_in_list || value.is_tag() => FieldKind::Other,
             Kind::Scalar(Scalar::Str(_) | Scalar::Char(_)) | Kind::Bytes => FieldKind::Text,
             Kind::Scalar(Scalar::Bool(_) | Scalar::Variant(_)) => FieldKind::Other,
             Kind::Scalar(_) => FieldKind::Number,

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use super::fields::after_step;
+use super::fields::{after_step, field_at};
 use crate::core::common::Identity;
 use crate::services::value::Value;
 
@@ -48,9 +48,26 @@ impl<'a> Identities<'a> {
     /// Returns the setting for the current value. If several paths match, the one with the fewest
     /// `*` wins, and among those the one that was set last.
     pub fn current(&self) -> Option<&'a Identity> {
+        self.current_with_path().map(|(_, identity)| identity)
+    }
+
+    /// If there is a setting for the current `value` although it is a struct or map, returns the
+    /// path of that setting. It was probably meant for a list further inside.
+    ///
+    /// The exception is a struct that has the key field. That can be the only item of a list which
+    /// is written without brackets, as `OneOrMany` does it.
+    pub fn misdirected_at(&self, value: Value<'_>) -> Option<&'a str> {
+        match self.current_with_path()? {
+            _ if value.is_wrapper() => None,
+            (_, Identity::Key(field)) if field_at(value, field).is_some() => None,
+            (path, _) => Some(path),
+        }
+    }
+
+    fn current_with_path(&self) -> Option<&'a (String, Identity)> {
         let stars = |pattern: &str| pattern.split('.').filter(|step| *step == "*").count();
         let fitting = self.all.iter().rev().filter(|(pattern, _)| fits(pattern, &self.path));
-        fitting.min_by_key(|(pattern, _)| stars(pattern)).map(|(_, identity)| identity)
+        fitting.min_by_key(|(pattern, _)| stars(pattern))
     }
 }
 
@@ -61,7 +78,7 @@ fn fits(pattern: &str, path: &[Step<'_>]) -> bool {
 }
 
 /// Returns whether `pattern` could match something in `value`. It cannot if it names a field that a
-/// struct does not have.
+/// struct does not have, or a field that is a single value.
 pub fn may_lead_to_list(value: Value<'_>, pattern: &str) -> bool {
     let leads_on = |part: Value<'_>| {
         let rest = after_step(pattern, part.name()).or(after_step(pattern, "*"));
@@ -72,5 +89,8 @@ pub fn may_lead_to_list(value: Value<'_>, pattern: &str) -> bool {
     // another save.
     let is_struct = value.parts().next().is_some_and(Value::is_field);
     let is_by_star = pattern.starts_with('*') && value.parts().next().is_some();
-    pattern.is_empty() || !(is_struct || is_by_star) || value.parts().any(leads_on)
+    match pattern.is_empty() {
+        true => !(value.is_field() && value.scalar().is_some()),
+        false => !(is_struct || is_by_star) || value.parts().any(leads_on),
+    }
 }

@@ -6,9 +6,8 @@
 //!
 //! 1. Equal items are the same item.
 //! 2. Items with the same key are the same item. The key is the first field, if that is a string or
-//!    a number that every item has, that is unique within each list, and that does not look like
-//!    the tag of an enum. Otherwise it is the first of the other string fields that every item has
-//!    and that is unique within each list.
+//!    a number that every item has and that is unique within each list. Otherwise it is the first
+//!    such string field. The tag of an enum is never the key.
 //! 3. An item with a new key is a renamed item, if it is at that item's position and nothing else
 //!    in it has changed.
 //! 4. In a list without a key, an item is the old item at its position, if they share a value.
@@ -268,13 +267,8 @@ impl Lists<'_, '_> {
         let fields = self.fields.in_order(*self.old.first()?);
         let distinct = |names: Vec<FieldName>| self.fields.distinct([self.old, self.new], names);
         let first = *fields.first()?;
-        // Where the items have different fields, the first is the tag of an enum, which identifies
-        // nothing.
-        let is_tag =
-            || self.old.iter().chain(self.new).any(|item| item.has_other_fields(self.old[0]));
         if matches!(first.kind, FieldKind::Text | FieldKind::Number)
             && !distinct(vec![first.name]).is_empty()
-            && !is_tag()
         {
             return Some(first);
         }

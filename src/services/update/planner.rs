@@ -34,7 +34,7 @@ pub struct Planner<'a> {
     pub owners: Owners<'a>,
     pub identities: Identities<'a>,
     pub is_strict: bool,
-    /// A path that was passed to `Options::key` or `by_position` and names no field of the value.
+    /// A path that was passed to `Options::key` or `by_position` and names no list of the value.
     /// It may be a typo, so while there is one, lists without a path of their own are paired as
     /// under `strict`.
     pub stray_path: Option<&'a str>,
@@ -111,7 +111,13 @@ impl<'a> Planner<'a> {
         match ChangeKind::of(place, old, new) {
             // `change` responds to this error by planning again from a full trace.
             _ if place.form == Form::Untraced => Err(Error::interrupted()),
-            ChangeKind::Entries => self.entries(place, old, new),
+            ChangeKind::Entries => {
+                let outer = self.stray_path;
+                self.stray_path = self.identities.misdirected_at(new).or(outer);
+                let planned = self.entries(place, old, new);
+                self.stray_path = outer;
+                planned
+            }
             ChangeKind::Items => self.items(place, old, new),
             ChangeKind::Whole => Ok(()),
         }

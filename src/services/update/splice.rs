@@ -79,8 +79,8 @@ pub enum Style {
     /// All are on one line, with this separator between them.
     Inline(&'static str),
     /// Any white space separates them, as in DEC. A sibling that ends its line may be followed by a
-    /// comment.
-    Free { is_comment: fn(&str) -> bool },
+    /// comment. `long_tokens` finds the strings and comments in a text that have several lines.
+    Free { is_comment: fn(&str) -> bool, long_tokens: fn(&str) -> Vec<Span> },
 }
 
 /// Edits a sequence of siblings that are separated in one `style`.
@@ -102,7 +102,7 @@ impl Siblings<'_, '_> {
         match self.style {
             Style::Lines { .. } => true,
             Style::Inline(_) => false,
-            Style::Free { is_comment } => {
+            Style::Free { is_comment, .. } => {
                 rest.at_line_end() || (b"#/".contains(&rest.peek()) && is_comment(rest.line()))
             }
         }
@@ -246,7 +246,7 @@ impl Siblings<'_, '_> {
             _ if self.edits.starts_line(span.start) => {
                 self.edits.insert(self.start_of_comments(span.start), lines)
             }
-            (_, Style::Free { is_comment }) => {
+            (_, Style::Free { is_comment, .. }) => {
                 let first = lines.trim_start_matches(BLANKS);
                 let indent = &lines[..lines.len() - first.len()];
                 let is_above = is_comment(Cursor::new(first, 0).line());
@@ -281,15 +281,30 @@ impl Siblings<'_, '_> {
     /// start of that line if there are none.
     pub fn start_of_comments(&self, at: usize) -> usize {
         let mut start = self.edits.line_start(at);
-        let (Style::Lines { is_comment } | Style::Free { is_comment }) = self.style else {
+        let (Style::Lines { is_comment } | Style::Free { is_comment, .. }) = self.style else {
             return start;
         };
         while let Some(line) = self.edits.line_before(start)
             && is_comment(self.edits.text[line.clone()].trim_matches(BLANKS))
+            && !self.continues_token(&line)
         {
             start = line.start;
         }
         start
+    }
+
+    /// Returns whether `line` is the last line of a string or comment that starts further up. The
+    /// last line of a script in a string may start with `#`, but it is not a comment.
+    fn continues_token(&self, line: &Span) -> bool {
+        let Style::Free { long_tokens, .. } = self.style else { return false };
+        let text = self.edits.text;
+        // Most lines cannot end such a token, and then the text does not have to be searched.
+        if !text[line.clone()].contains(['"', '\'', '*']) {
+            return false;
+        }
+        let tokens = self.edits.long_tokens.get_or_init(|| long_tokens(text));
+        let next = tokens.partition_point(|token| token.end <= line.start);
+        tokens.get(next).is_some_and(|token| token.start < line.start)
     }
 
     /// Reorders the siblings at `spans`, each with its comments. `order` lists indices into

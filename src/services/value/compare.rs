@@ -152,7 +152,9 @@ impl<'a> Value<'a> {
             (Data::Signed(a), Data::Signed(b)) => a == b,
             (Data::Unsigned(a), Data::Unsigned(b)) => a == b,
             (Data::Float(a), Data::Float(b)) => a.to_bits() == b.to_bits(),
-            (Data::Str(a), Data::Str(b)) => own.bytes(a) == others.bytes(b),
+            (Data::Str(a) | Data::Tag(a), Data::Str(b) | Data::Tag(b)) => {
+                own.bytes(a) == others.bytes(b)
+            }
             (Data::Null(a), Data::Null(b)) => a == b,
             (Data::UnitVariant(a), Data::UnitVariant(b)) => same_name(*a, *b),
             (Data::Struct(_), Data::Struct(_))

@@ -92,6 +92,8 @@ enum Data {
     Float32(f32),
     Float(f64),
     Str(TextRange),
+    /// A string that is the tag of an internally tagged enum.
+    Tag(TextRange),
     Char(TextRange),
     UnitVariant(LabelIndex),
     /// Bytes, each stored as the `char` with the same number, so that they fit in [`Tree::text`].
@@ -231,6 +233,11 @@ impl<'a> Value<'a> {
         are_structs && !self.parts().map(Value::name).eq(other.parts().map(Value::name))
     }
 
+    /// Returns whether this is the field that names the variant of an internally tagged enum.
+    pub fn is_tag(self) -> bool {
+        matches!(self.node().data, Data::Tag(_))
+    }
+
     pub fn kind(self) -> Kind<'a> {
         match self.own_kind() {
             Kind::Scalar(_) | Kind::Bytes | Kind::Variant(..) if self.is_emptied => {
@@ -249,7 +256,7 @@ impl<'a> Value<'a> {
             Data::Wide(digits) => wide(tree.piece(digits)),
             Data::Float32(value) => Scalar::Float32(*value),
             Data::Float(value) => Scalar::Float(*value),
-            Data::Str(text) => Scalar::Str(tree.piece(text)),
+            Data::Str(text) | Data::Tag(text) => Scalar::Str(tree.piece(text)),
             Data::Char(text) => Scalar::Char(tree.piece(text)),
             Data::UnitVariant(name) => Scalar::Variant(tree.name(*name)),
             Data::Bytes(_) => return Kind::Bytes,

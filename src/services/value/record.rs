@@ -133,7 +133,11 @@ impl Recorder {
         let (other, node) = (value.tree, value.node());
         let mut data = node.data.clone();
         match &mut data {
-            Data::Wide(piece) | Data::Str(piece) | Data::Char(piece) | Data::Bytes(piece) => {
+            Data::Wide(piece)
+            | Data::Str(piece)
+            | Data::Tag(piece)
+            | Data::Char(piece)
+            | Data::Bytes(piece) => {
                 *piece = self.piece(|text| text.push_str(other.piece(piece)));
             }
             Data::UnitVariant(name)
@@ -167,6 +171,8 @@ struct NodeSink<'a> {
     list: Data,
     /// Whether to record a hash map, if the value turns out to be a map.
     is_hash_map: bool,
+    /// Whether the value is the tag of an internally tagged enum.
+    is_tag: bool,
     /// The index of the outermost variant that this value is the data of, or its own index if there
     /// is none. Those variants end when this value ends.
     first: usize,
@@ -182,6 +188,7 @@ impl<'a> NodeSink<'a> {
             is_some: false,
             list: Data::List,
             is_hash_map: false,
+            is_tag: false,
         }
     }
 
@@ -221,6 +228,7 @@ impl<'a> Sink for NodeSink<'a> {
             Scalar::Signed128(_) | Scalar::Unsigned128(_) => Data::Wide(piece()),
             Scalar::Float32(value) => Data::Float32(value),
             Scalar::Float(value) => Data::Float(value),
+            Scalar::Str(_) if self.is_tag => Data::Tag(piece()),
             Scalar::Str(_) => Data::Str(piece()),
             Scalar::Char(_) => Data::Char(piece()),
             Scalar::Variant(name) => Data::UnitVariant(self.recorder.name(name)),
@@ -302,8 +310,13 @@ impl List for OpenNode<'_> {
 
 impl Record for OpenNode<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
+        // Serde writes a tag as a bare `str`, which no field of a derived type can be. It comes
+        // before the variant's fields, so it is the first field unless the enum is flattened.
+        let is_tag = TypeName::of::<T>().is_str()
+            && (self.recorder.tree.nodes.len() == self.index + 1
+                || matches!(key, Key::Flattened(_)));
         let label = self.recorder.label(key);
-        value.write(NodeSink::new(self.recorder, label))
+        value.write(NodeSink { is_tag, ..NodeSink::new(self.recorder, label) })
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
