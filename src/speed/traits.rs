@@ -66,6 +66,8 @@ pub trait DynSource<'de> {
         Vec::new()
     }
 
+    fn note_variant_id(&self, _: FieldId) {}
+
     fn attempt(&mut self, _seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         None
     }
@@ -106,6 +108,7 @@ pub trait Entry {
     fn is_blank(&self) -> bool;
     fn note_key(&self, read: KeyRead);
     fn note_field_id(&self, _: FieldId) {}
+    fn note_tag_id(&self, _: FieldId) {}
     fn passes_values(&self) -> bool;
     fn is_in_path(&self) -> bool;
 }

@@ -298,6 +298,12 @@ impl<'de> Source<'de> for Erased<'_, dyn DynSource<'de> + '_> {
         self.0.keys()
     }
 
+    const WANTS_VARIANT_ID: bool = true;
+
+    fn note_variant_id(&self, variant_id: FieldId) {
+        self.0.note_variant_id(variant_id);
+    }
+
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
         self.0.attempt(seed)
     }
@@ -399,6 +405,10 @@ impl<'de> Entries<'de> for Erased<'_, dyn DynEntries<'de> + '_> {
 
     fn note_field_id(&self, field_id: FieldId) {
         self.0.current().note_field_id(field_id);
+    }
+
+    fn note_tag_id(&self, tag_id: FieldId) {
+        self.0.current().note_tag_id(tag_id);
     }
 
     fn passes_values(&self) -> bool {

@@ -137,8 +137,10 @@ fn a_swallowing_type_hides_neither_a_syntax_error_nor_the_end_of_the_work() {
         #[serde_as(as = "DefaultOnError<VecSkipError<_>>")]
         value: Vec<String>,
     }
+    let text = format!("##\n<value>\n{}", lines(200, |index| index.to_string()));
+    assert_eq!(Eva.read::<Codes>(&text).unwrap().value.len(), 200);
+    // A longer list is solved item by item, which needs no allowance.
     let text = format!("##\n<value>\n{}", lines(120, |index| index.to_string()));
-    assert_eq!(Eva.read::<Codes>(&text).unwrap().value.len(), 120);
     let limits = plainform::Limits::default().with_rereading(0);
     let options = plainform::eva::Options::new().limits(limits);
     assert_eq!(options.from_str::<Codes>(&text).unwrap_err().kind(), ErrorKind::Limit);

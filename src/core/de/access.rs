@@ -366,6 +366,11 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
 
     #[inline(always)]
     fn next_value<V: Deserialize<'de>>(&mut self) -> Result<V> {
+        // A tag is read into an enum of one byte. Checking the size at compile time keeps `field_id`
+        // from being compiled for all the other types.
+        if const { E::WANTS_FIELD_ID && size_of::<V>() == 1 } {
+            self.entries.note_tag_id(field_id::<V>);
+        }
         self.any_value(Stateless(PhantomData))
     }
 }
@@ -386,6 +391,13 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'de, '_, S> {
             (Err(error), Some(span)) => Err(error.at(span.clone())),
             (name, _) => Ok((name?, self)),
         }
+    }
+
+    fn variant<V: Deserialize<'de>>(self) -> Result<(V, Self)> {
+        if const { S::WANTS_VARIANT_ID } {
+            self.payload.note_variant_id(field_id::<V>);
+        }
+        self.variant_seed(PhantomData)
     }
 }
 

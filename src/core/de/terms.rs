@@ -9,7 +9,8 @@ use crate::core::type_names::TypeName;
 pub type Names = &'static [&'static str];
 
 /// Returns the same number for all names of one field of a derived struct, so that it shows which names are
-/// aliases of each other. It returns `None` if the struct rejects the name, or is not derived.
+/// aliases of each other. It returns `None` if the struct rejects the name, or is not derived. It
+/// works the same way for the variants of an enum.
 pub type FieldId = fn(&str) -> Option<u64>;
 
 /// The struct or map that is being deserialized.

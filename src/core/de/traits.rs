@@ -49,6 +49,13 @@ pub trait Source<'de>: Sized {
         Vec::new()
     }
 
+    /// Whether [`note_variant_id`](Self::note_variant_id) is to be called.
+    const WANTS_VARIANT_ID: bool = false;
+
+    /// Is called on the data of a variant, before the enum reads the variant's name. Only layers use
+    /// this, to merge a variant with its alias.
+    fn note_variant_id(&self, _: FieldId) {}
+
     /// Lets `seed` read the value. If `seed` returns an error, the source rewinds, so that the
     /// value can be read again.
     ///
@@ -197,11 +204,16 @@ pub trait Entries<'de> {
     #[inline]
     fn note_key(&self, _: KeyRead) {}
 
-    /// Whether [`note_field_id`](Self::note_field_id) is to be called.
+    /// Whether [`note_field_id`](Self::note_field_id) and [`note_tag_id`](Self::note_tag_id) are to
+    /// be called.
     const WANTS_FIELD_ID: bool = false;
 
     /// Is called before a struct asks for a key. Only layers use this, to merge a field with its alias.
     fn note_field_id(&self, _: FieldId) {}
+
+    /// Is called before the current value is read as what may be the tag of an internally tagged
+    /// enum. Only layers use this, to merge a variant with its alias.
+    fn note_tag_id(&self, _: FieldId) {}
 
     /// Whether [`advance`](Self::advance) skips a value that has not been read. If not, each value
     /// must be read before the next key.

@@ -61,7 +61,13 @@ impl Alternatives {
             matches!(found, Unexpected::Unsigned(_) | Unexpected::Signed(_) | Unexpected::Float(_));
         match (found, Wanted::of(expected)) {
             (_, Wanted::Other) => Self::ANY,
-            (Unexpected::Str(text), Wanted::Number) if !reads_as(text, Type::F64) => Self::NONE,
+            (Unexpected::Float(value), Wanted::Integer) if value.fract() != 0.0 => Self::NONE,
+            (Unexpected::Bool(_), Wanted::Integer | Wanted::Float) => Self::NONE,
+            (Unexpected::Str(text), Wanted::Integer | Wanted::Float)
+                if !reads_as(text, Type::F64) =>
+            {
+                Self::NONE
+            }
             (Unexpected::Str(text), Wanted::Bool) if !reads_as(text, Type::Bool) => Self::NONE,
             (Unexpected::Str(text), Wanted::Unit) if !text.is_empty() => Self::NONE,
             (Unexpected::Str(_), Wanted::Record) => Self::ROWS,
@@ -110,7 +116,8 @@ impl BitOr for Alternatives {
 /// checks these.
 #[derive(Clone, Copy)]
 enum Wanted {
-    Number,
+    Integer,
+    Float,
     Bool,
     String,
     Unit,
@@ -128,7 +135,8 @@ impl Wanted {
             "a map" => Self::Record,
             _ if expected.starts_with("unit variant ") => Self::Unit,
             _ if expected.starts_with("struct ") => Self::Record,
-            _ if Type::of_number(expected).is_some() => Self::Number,
+            "f32" | "f64" => Self::Float,
+            _ if Type::of_number(expected).is_some() => Self::Integer,
             _ => Self::Other,
         }
     }

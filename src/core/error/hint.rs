@@ -4,7 +4,7 @@
 /// Returns `text` with its control characters escaped. After `limit` characters, the rest is
 /// replaced by `…`.
 pub fn shorten(text: &str, limit: usize) -> String {
-    if text.len() <= limit && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+    if is_short_and_plain(text, limit) {
         return text.to_owned();
     }
     let mut short = String::new();
@@ -19,6 +19,13 @@ pub fn shorten(text: &str, limit: usize) -> String {
     short
 }
 
+/// Returns whether `text` is printable ASCII of at most `limit` characters, which [`shorten`] would
+/// not change.
+pub fn is_short_and_plain(text: &str, limit: usize) -> bool {
+    // Without an early exit, the compiler can check many bytes at a time.
+    text.len() <= limit && text.bytes().fold(true, |all, byte| all & (b' '..=b'~').contains(&byte))
+}
+
 /// Returns whether `c` is unsafe to print, because it is invisible, controls a terminal, or
 /// reorders the text around it.
 pub fn is_unprintable(c: char) -> bool {
@@ -27,7 +34,18 @@ pub fn is_unprintable(c: char) -> bool {
 
 /// Puts `text` in backticks for a message, shortened to 40 characters.
 pub fn quote(text: &str) -> String {
-    format!("`{}`", shorten(text, 40))
+    let mut quoted = String::new();
+    push_quoted(&mut quoted, text);
+    quoted
+}
+
+/// Appends what [`quote`] returns to `message`.
+pub fn push_quoted(message: &mut String, text: &str) {
+    const MAX_LEN: usize = 40;
+    match is_short_and_plain(text, MAX_LEN) {
+        true => message.extend(["`", text, "`"]),
+        false => message.extend(["`", &shorten(text, MAX_LEN), "`"]),
+    }
 }
 
 /// Formats a number with a singular or plural noun: `1 cell`, `2 cells`.

@@ -7,6 +7,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use foldhash::fast::FixedState;
 use serde::de::Unexpected;
@@ -36,7 +37,8 @@ impl Rejection {
 
     /// The type's `expecting` text, if the error has it.
     pub fn expected(&self) -> Option<&str> {
-        if let Reason::Mismatch { expected, .. } = &self.reason { Some(expected) } else { None }
+        let Reason::Mismatch { expected, .. } = &self.reason else { return None };
+        self.message.get(expected.clone())
     }
 }
 
@@ -47,7 +49,8 @@ pub(crate) enum Reason {
     Nothing,
     Mismatch {
         found: Found,
-        expected: String,
+        /// Where the type's `expecting` text is in the message.
+        expected: Range<usize>,
     },
     /// A list has this many items, and the type needs a different number.
     Length(usize),

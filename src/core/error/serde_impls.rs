@@ -1,17 +1,17 @@
 //! The constructors that serde calls to make an error. Each sets a kind, shortens long values, and
 //! records the error as a rejection.
 
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 
 use serde::de::{self, Expected, Unexpected};
 use serde::ser;
 
-use super::hint::{nearest, quote, shorten};
+use super::hint::{is_short_and_plain, nearest, push_quoted, quote, shorten};
 use super::{Alternatives, Error, ErrorKind, Reason};
 
 impl ser::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
-        custom(&message.to_string())
+        custom(message.to_string())
     }
 }
 
@@ -19,7 +19,8 @@ impl de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
         let message = message.to_string();
-        custom(&message).rejected_by_type(Reason::Nothing, Alternatives::for_custom(&message))
+        let wanted = Alternatives::for_custom(&message);
+        custom(message).rejected_by_type(Reason::Nothing, wanted)
     }
 
     #[cold]
@@ -55,7 +56,7 @@ impl de::Error for Error {
 
     #[cold]
     fn missing_field(name: &'static str) -> Self {
-        Self::new(ErrorKind::MissingField, format_args!("missing field `{name}`"))
+        Self::with_message(ErrorKind::MissingField, ["missing field `", name, "`"].concat())
             .rejected_by_type(Reason::Missing(name), Alternatives::for_other_fields(name))
     }
 
@@ -65,23 +66,44 @@ impl de::Error for Error {
     }
 }
 
-fn custom(message: &str) -> Error {
-    Error::new(ErrorKind::Custom, shorten(message, 240))
+fn custom(message: String) -> Error {
+    const MAX_LEN: usize = 240;
+    let is_fine = is_short_and_plain(&message, MAX_LEN);
+    let message = if is_fine { message } else { shorten(&message, MAX_LEN) };
+    Error::with_message(ErrorKind::Custom, message)
 }
 
+/// An untagged enum makes such an error for each variant that does not match, and then drops it. So
+/// the message is built in one allocation.
 fn rejected(kind: ErrorKind, found: Unexpected<'_>, expected: &dyn Expected) -> Error {
-    let expected = expected.to_string();
-    let message = ["expected ", &expected, ", found ", &describe(found)].concat();
-    let wanted = Alternatives::for_mismatch(found, &expected);
+    let mut message = String::with_capacity(96);
+    message.push_str("expected ");
+    let start = message.len();
+    let _ = write!(message, "{expected}");
+    let expected = start..message.len();
+    let wanted = Alternatives::for_mismatch(found, &message[start..]);
+    message.push_str(", found ");
+    describe(found, &mut message);
     Error::with_message(kind, message)
         .rejected_by_type(Reason::Mismatch { found: found.into(), expected }, wanted)
 }
 
-fn describe(found: Unexpected<'_>) -> String {
+fn describe(found: Unexpected<'_>, message: &mut String) {
     match found {
-        Unexpected::Str(text) => format!("the string {}", quote(text)),
-        Unexpected::Unit => "no value".to_owned(),
-        other => shorten(&other.to_string(), 80),
+        Unexpected::Str(text) => {
+            message.push_str("the string ");
+            push_quoted(message, text);
+        }
+        Unexpected::Unit => message.push_str("no value"),
+        // These two can hold any text.
+        Unexpected::Char(_) | Unexpected::Other(_) => {
+            message.push_str(&shorten(&found.to_string(), 80));
+        }
+        // The digits of a huge float would fill a line.
+        Unexpected::Float(value) if value != 0.0 && !(1e-20..1e20).contains(&value.abs()) => {
+            message.push_str(&shorten(&found.to_string(), 80));
+        }
+        _ => _ = write!(message, "{found}"),
     }
 }
 

@@ -100,7 +100,9 @@ impl<'de> Source<'de> for LiteralSource<'_, 'de> {
         let start = self.0.pos();
         match self.0.parser.plain_opening() {
             Some(body) => {
-                warnings::check_type_at(self.0, start, target);
+                if self.0.gathers_warnings {
+                    warnings::check_type_at(self.0, start, target);
+                }
                 let value = map::visit_body(self.0, body, target, visitor);
                 // Like `Reader::literal`, leave the value unread after an error.
                 if value.is_err() {

@@ -63,13 +63,14 @@ pub fn of(reader: &mut Reader<'_>, head: Head<'_>, body: Body) -> Result<Option<
 ///
 /// Such input is inferred as a list, and a struct behind serde's buffer would fill its fields from
 /// that list by position. A type that starts with a capital letter does not count, because the
-/// writer produces `[ Size [ … ] ]` for a list of structs.
+/// writer produces `[ Size [ … ] ]` for a list of structs. Nor does `map []`, its empty map.
 pub fn first_name(mut parser: Parser<'_>) -> Option<&str> {
     parser.cursor.rest().strip_prefix('[')?;
     let Token::Map(None, body) = parser.token().ok()? else { return None };
     let head = parser.head(body).ok()?.filter(|head| head.key.is_none())?;
     match (head.name, parser.token().ok()?) {
         (Some((name, _)), _) => Some(name),
+        (_, Token::Map(Some(MAP), _)) if parser.cursor.peek() == b']' => None,
         (_, Token::Map(Some(name), _)) if name.starts_with(char::is_lowercase) && name != ENTRY => {
             Some(name)
         }

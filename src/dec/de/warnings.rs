@@ -64,11 +64,9 @@ pub fn check_type<'de>(reader: &mut Reader<'de>, token: Token<'de>, target: Targ
 }
 
 /// Calls [`check_type`] on the opening at the offset `start`.
-#[inline]
+#[cold]
 pub fn check_type_at(reader: &mut Reader<'_>, start: usize, target: Target) {
-    if reader.gathers_warnings
-        && let Ok(token) = reader.parser.at(start).token()
-    {
+    if let Ok(token) = reader.parser.at(start).token() {
         check_type(reader, token, target);
     }
 }

@@ -15,7 +15,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::keys::{Keys, MergedKey, Reader, Written};
+use super::keys::{Keys, MergedKey, Reader, Written, is_same_variant};
 use super::overlay::Overlay;
 use super::part::{self, Access, Opener, Part, Pending, Route, pass_over_entry};
 use super::value::MergedValue;
@@ -317,6 +317,17 @@ impl Entry for MergedEntries<'_, '_, '_> {
 
     fn note_field_id(&self, field_id: FieldId) {
         self.field_id.set(Some(field_id));
+    }
+
+    fn note_tag_id(&self, tag_id: FieldId) {
+        let Some(merged) = self.merged_key() else { return };
+        let mut words = merged.written.iter().rev().filter_map(|it| it.word.as_deref());
+        let Some(top) = words.next() else { return };
+        for alias in words.filter(|word| *word != top && is_same_variant(tag_id, top, word)) {
+            let mut learned = self.opened.overlay.learned.borrow_mut();
+            let aliases = &mut learned.at(self.opened.reader.path).tag_aliases;
+            aliases.insert(alias.to_owned(), top.to_owned());
+        }
     }
 
     fn passes_values(&self) -> bool {

@@ -12,8 +12,9 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::overlay::{KeyPath, Overlay};
+use crate::core::de::notes::NotesGuard;
 use crate::core::de::{FieldId, Names};
-use crate::core::error::Span;
+use crate::core::error::{Span, capture_rejections};
 use crate::core::type_names::TypeName;
 use crate::services::retry::probe::INVENTED_KEY;
 
@@ -30,6 +31,8 @@ pub struct Decisions {
 pub struct Decision {
     /// For a key as it is written, the key to use instead.
     pub renamed: HashMap<String, String>,
+    /// For the name of a variant in a lower layer's tag, the top layer's name of the same variant.
+    pub tag_aliases: HashMap<String, String>,
     /// For a key, the lowest layer in which it counts.
     pub counts_from: HashMap<String, usize>,
     /// Whether it is a map whose values are not structs or maps. That decides what its keys are: EPAR's
@@ -39,7 +42,10 @@ pub struct Decision {
 
 impl Decision {
     pub fn is_empty(&self) -> bool {
-        self.renamed.is_empty() && self.counts_from.is_empty() && !self.is_flat
+        self.renamed.is_empty()
+            && self.tag_aliases.is_empty()
+            && self.counts_from.is_empty()
+            && !self.is_flat
     }
 }
 
@@ -87,6 +93,9 @@ impl Decisions {
             for (written, key) in new.renamed {
                 is_new |= !own.renamed.contains_key(&written);
                 own.renamed.entry(written).or_insert(key);
+            }
+            for (alias, name) in new.tag_aliases {
+                is_new |= own.tag_aliases.insert(alias, name).is_none();
             }
             for (key, layer) in new.counts_from {
                 let lowest = own.counts_from.entry(key).or_default();
@@ -164,7 +173,12 @@ impl Keys {
 
         let mut keys = Self { type_name: reader.type_name, ..Self::default() };
         keys.indices.reserve(entries.len());
-        for written in entries {
+        for mut written in entries {
+            if let (Some(decision), Some(word)) = (decision, &mut written.word)
+                && let Some(name) = decision.tag_aliases.get(word)
+            {
+                word.clone_from(name);
+            }
             let key = final_name(&renamed, &written.key);
             let key = if key == &*written.key { Rc::clone(&written.key) } else { key.into() };
             let index = *keys.indices.entry(Rc::clone(&key)).or_insert(keys.merged.len());
@@ -201,6 +215,14 @@ impl Keys {
     pub fn get(&self, key: &str) -> Option<&MergedKey> {
         self.merged.get(self.index_of(key)?)
     }
+}
+
+/// Whether `name` and `other` are names of one variant, according to the enum's `variant_id`.
+pub fn is_same_variant(variant_id: FieldId, name: &str, other: &str) -> bool {
+    // An enum that does not know a name makes an error, which must not count as one about the input.
+    let _notes = NotesGuard::open(false, 0);
+    let ((own, other), _) = capture_rejections(|| (variant_id(name), variant_id(other)));
+    own.is_some() && own == other
 }
 
 /// Follows the renamings of `key`. A variable's name can be renamed to an alias, and the alias to

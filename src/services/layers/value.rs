@@ -9,10 +9,10 @@ use foldhash::HashSet;
 use serde::de::Expected;
 
 use super::entries::{self, Opened};
-use super::keys::{Keys, Reader, Written};
+use super::keys::{Keys, Reader, Written, is_same_variant};
 use super::overlay::Overlay;
 use super::part::{self, Access, Opener, Part, Pending, pass_over, pass_over_entry};
-use crate::core::de::{Ambiguity, DynSeed, Names, Next, Target, Text, Variant, notes};
+use crate::core::de::{Ambiguity, DynSeed, FieldId, Names, Next, Target, Text, Variant, notes};
 use crate::core::error::Span;
 use crate::speed::{DynEntries, DynSource, DynVisitor, Request, Visit, skip};
 use crate::{Error, ErrorKind, Result};
@@ -340,6 +340,19 @@ impl<'de> DynSource<'de> for MergedValue<'_, '_, 'de> {
         let ambiguity = self.ambiguity();
         let sources = self.parts.iter().filter_map(|part| part.source.as_deref());
         sources.filter(|it| it.ambiguity() == ambiguity).flat_map(DynSource::keys).collect()
+    }
+
+    /// This value is the data of a variant. If other layers have that variant under an alias, their
+    /// data has to be merged with it in the next read.
+    fn note_variant_id(&self, variant_id: FieldId) {
+        let Some((name, container)) = self.path.split_last() else { return };
+        let Some(keys) = self.overlay.keys_at(container) else { return };
+        for other in keys.merged.iter().map(|it| &*it.key).filter(|other| other != name) {
+            if is_same_variant(variant_id, name, other) {
+                let mut learned = self.overlay.learned.borrow_mut();
+                learned.at(container).renamed.insert(other.to_owned(), name.clone());
+            }
+        }
     }
 
     fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {

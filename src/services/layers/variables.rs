@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use serde::de::Expected;
 
 use crate::core::de::{
-    Ambiguity, DynSeed, Entries, Items, Names, Next, Source, SourceSeed, SourceVisitor, Target,
-    Text, Variant, delegate,
+    Ambiguity, DynSeed, Entries, Items, Names, Next, OneEntry, Source, SourceSeed, SourceVisitor,
+    Target, Text, Variant, delegate,
 };
 use crate::core::error::Span;
 use crate::core::number::{Number, Plain, Type, is_json_number};
@@ -182,7 +182,14 @@ impl<'de> Source<'de> for VariableSource<'de> {
         visitor.visit_list(ListItems { list: self, items })
     }
 
-    fn record<V: SourceVisitor<'de>>(self, _: Target, visitor: V) -> Result<V::Value> {
+    fn record<V: SourceVisitor<'de>>(self, target: Target, visitor: V) -> Result<V::Value> {
+        if target == Target::DESCRIBED {
+            return visitor.visit_entries(OneEntry::new(
+                Text::Borrowed("value"),
+                self.span(),
+                self,
+            ));
+        }
         if self.text.is_some() {
             let message = "this is a struct or a map, so each of its entries is set on its own";
             return Err(Error::new(ErrorKind::InvalidType, message));

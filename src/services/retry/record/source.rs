@@ -10,7 +10,9 @@ use serde::de::Expected;
 
 use super::containers::{List, Map};
 use super::pass::{Context, Purpose};
-use crate::core::de::{Ambiguity, DynSeed, Erased, OneEntry, Target, Variant, notes, spanned};
+use crate::core::de::{
+    Ambiguity, DynSeed, Erased, FieldId, OneEntry, Target, Variant, notes, spanned,
+};
 use crate::core::error::{Alternatives, Reason, Span};
 use crate::core::number::Plain;
 use crate::core::text::without_break;
@@ -156,6 +158,10 @@ impl<'de> DynSource<'de> for RecordingSource<'_, 'de> {
         let Self { source, context, plan, node } = self;
         let context = *context;
         source.locate(&mut |source| seed(&mut RecordingSource { source, context, plan, node }))
+    }
+
+    fn note_variant_id(&self, variant_id: FieldId) {
+        self.source.note_variant_id(variant_id);
     }
 
     /// Always `None`, because `respond` deals with the format's ambiguities itself.

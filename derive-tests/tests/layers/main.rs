@@ -1,5 +1,8 @@
 //! Loading settings from several layers.
 
+mod messages;
+mod variants;
+
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
@@ -207,116 +210,6 @@ fn some(text: &str) -> Option<String> {
 }
 
 #[test]
-fn another_variant_replaces_the_lower_one_and_the_same_merges() {
-    let value = |value: Json| json!({"value": value});
-    let (disk, s3, more) =
-        (json!({"path": "p", "size": 1}), json!({"zone": "1"}), json!({"path": "q"}));
-
-    let layers = [
-        External::Disk { path: some("p"), size: Some(1) },
-        External::S3 { path: None, zone: some("1") },
-        External::S3 { path: some("q"), zone: None },
-    ];
-    let layers = layers.map(|value| Field { value });
-    assert_merges(
-        &layers[..2],
-        &[],
-        &Field { value: External::S3 { path: None, zone: some("1") } },
-    );
-    assert_merges(
-        &layers,
-        &[],
-        &Field { value: External::S3 { path: some("q"), zone: some("1") } },
-    );
-    let vars = [("VALUE__S3__ZONE", "1")];
-    assert_merges(
-        &layers[..1],
-        &vars,
-        &Field { value: External::S3 { path: None, zone: some("1") } },
-    );
-
-    let layers = [
-        json!({"kind": "Disk", "path": "p", "size": 1}),
-        json!({"kind": "S3", "zone": "1"}),
-        more.clone(),
-    ];
-    let layers = layers.map(value);
-    assert_merges(
-        &layers[..2],
-        &[],
-        &Field { value: Internal::S3 { path: None, zone: some("1") } },
-    );
-    assert_merges(
-        &layers,
-        &[],
-        &Field { value: Internal::S3 { path: some("q"), zone: some("1") } },
-    );
-    let vars = [("VALUE__KIND", "S3")];
-    assert_merges(&layers[..1], &vars, &Field { value: Internal::S3 { path: None, zone: None } });
-
-    let layers = [
-        json!({"kind": "Disk", "with": disk}),
-        json!({"kind": "S3", "with": s3}),
-        json!({"with": more}),
-    ];
-    let layers = layers.map(value);
-    assert_merges(
-        &layers[..2],
-        &[],
-        &Field { value: Adjacent::S3 { path: None, zone: some("1") } },
-    );
-    assert_merges(
-        &layers,
-        &[],
-        &Field { value: Adjacent::S3 { path: some("q"), zone: some("1") } },
-    );
-}
-
-#[test]
-fn the_fields_beside_a_flattened_enum_stay_when_its_variant_changes() {
-    #[derive(Debug, PartialEq, Deserialize)]
-    struct Store<E> {
-        name: String,
-        #[serde(flatten)]
-        store: E,
-        #[serde(flatten)]
-        db: Db,
-    }
-    let layers = [
-        json!({"name": "n", "host": "h", "port": 1, "kind": "Disk", "path": "p", "size": 1}),
-        json!({"kind": "S3", "zone": "z"}),
-    ];
-    let store = Internal::S3 { path: None, zone: some("z") };
-    assert_merges(&layers, &[], &Store { name: "n".to_owned(), store, db: db("h", 1) });
-
-    let layers = [
-        json!({"name": "n", "host": "h", "port": 1, "kind": "Disk", "with": {"path": "p"}}),
-        json!({"kind": "S3", "with": {"zone": "z"}}),
-    ];
-    let store = Adjacent::S3 { path: None, zone: some("z") };
-    assert_merges(&layers, &[], &Store { name: "n".to_owned(), store, db: db("h", 1) });
-}
-
-#[test]
-fn an_untagged_enum_becomes_the_variant_that_the_top_layer_means() {
-    #[derive(Debug, PartialEq, Deserialize)]
-    #[serde(untagged)]
-    enum Source {
-        Name(String),
-        Path { path: String },
-        Git { url: String, tag: Option<String> },
-    }
-    let layers =
-        [json!("n"), json!({"path": "p"}), json!({"url": "u"}), json!({"tag": "t"}), json!("m")];
-    let layers = layers.map(|value| json!({"value": value}));
-    let git = |tag| Field { value: Source::Git { url: "u".to_owned(), tag } };
-    assert_merges(&layers[..2], &[], &Field { value: Source::Path { path: "p".to_owned() } });
-    assert_merges(&layers[..3], &[], &git(None));
-    assert_merges(&layers[..4], &[], &git(some("t")));
-    assert_merges(&layers, &[], &Field { value: Source::Name("m".to_owned()) });
-}
-
-#[test]
 fn a_layer_is_read_as_it_would_be_alone() {
     #[derive(Debug, PartialEq, Deserialize)]
     struct Shop {
@@ -375,116 +268,6 @@ fn a_map_at_the_root_has_the_keys_that_it_would_have_alone() {
 }
 
 #[test]
-fn an_error_names_its_file_and_line() {
-    let (good, bad) = ("#db#\n<host> a\n<port> 1\n", "##\n\n<max-peers> many\n");
-    for (texts, place) in
-        [([good, bad], "b:3:13: max-peers: "), ([bad, good], "a:3:13: max-peers: ")]
-    {
-        for error in [
-            load::<Config>(Eva, &texts, &[]).unwrap_err(),
-            load::<Flat<Config>>(Eva, &texts, &[]).unwrap_err(),
-        ] {
-            assert!(error.to_string().starts_with(place), "{error}");
-            assert!(error.render().contains("3 | <max-peers> many"), "{error}");
-        }
-    }
-    let error =
-        load::<Config>(Dec, &["[ db: [ host: \"a ] ]", "[ db: [ port: 1 ] ]"], &[]).unwrap_err();
-    assert_eq!((error.kind(), error.file()), (ErrorKind::Syntax, Some("a".as_ref())), "{error}");
-    let error = load::<Config>(Dec, &["\n[ db: 5 ]", "[ db: [ port: 1 ] ]"], &[]).unwrap_err();
-    assert!(error.to_string().starts_with("a:2:3: db: expected a struct"), "{error}");
-}
-
-#[test]
-fn a_missing_field_says_where_it_was_looked_for() {
-    let layers = eva::Layers::new().text("defaults", "#db#\n<host> a\n").file("/no/such.eva");
-    assert_eq!(
-        layers.clone().vars("APP_", []).load::<Config>().unwrap_err().to_string(),
-        "defaults:1:1: db: missing field `port`; it is not in defaults, nor in /no/such.eva (missing or empty); the variable APP_DB__PORT would set it",
-    );
-    let error = layers.required_file("/no/such.eva").load::<Config>().unwrap_err();
-    assert_eq!((error.kind(), error.file()), (ErrorKind::Io, Some("/no/such.eva".as_ref())));
-    let error = eva::Layers::new().load::<Config>().unwrap_err();
-    assert_eq!(error.to_string(), "missing field `db`");
-}
-
-#[test]
-fn the_value_of_a_variable_is_never_repeated() {
-    #[derive(Debug, Deserialize)]
-    #[serde(try_from = "String")]
-    struct Token;
-
-    impl TryFrom<String> for Token {
-        type Error = String;
-
-        fn try_from(text: String) -> std::result::Result<Self, String> {
-            Err(format!("{}… is too short", text[..4].to_uppercase()))
-        }
-    }
-
-    fn check<T: DeserializeOwned + Debug>(words: &str) {
-        let vars = [("VALUE", "hunter2, found x")];
-        for error in [
-            load::<Field<T>>(Eva, &[], &vars).unwrap_err(),
-            load::<Flat<Field<T>>>(Eva, &[], &vars).unwrap_err(),
-        ] {
-            let shown = format!("{}{error:?}", error.render()).to_lowercase();
-            assert!(!shown.contains("hunt") && !shown.contains("found x"), "{shown}");
-            assert!(error.to_string().starts_with("APP_VALUE: value"), "{error}");
-            assert!(error.message().contains(words), "{error}");
-        }
-    }
-    check::<u16>("from 0 to 65535");
-    check::<Vec<bool>>("`true` or `false`");
-    check::<External>("`Disk`, `S3`");
-    check::<Db>("each of its entries");
-    check::<std::net::IpAddr>("invalid IP address");
-    check::<Token>("not valid");
-}
-
-#[test]
-fn a_misspelled_name_warns_in_every_layer() {
-    let texts = ["#db#\n<host> a\n<port> 1\n<prot> 2\n", "##\n<tagz> x\n#db#\n<prot> 3\n"];
-    let vars = [("DB__HOTS", "b")];
-    let plain = load::<Config>(Eva, &texts, &vars).unwrap();
-    let flat = load::<Flat<Config>>(Eva, &texts, &vars).unwrap();
-    for warnings in [plain.warnings(), flat.warnings()] {
-        let ignored = "no field has this name, so it is ignored; did you mean";
-        assert_eq!(
-            warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
-            [
-                format!("a:4:1: db.prot: {ignored} `port`?"),
-                format!("b:2:1: tagz: {ignored} `tags`?"),
-                format!("b:4:1: db.prot: {ignored} `port`?"),
-                format!("APP_DB__HOTS: db.hots: {ignored} `host`?"),
-            ],
-        );
-        assert!(warnings.iter().all(|warning| warning.kind() == WarningKind::UnknownName));
-    }
-    let strict = eva::Layers::new().options(eva::Options::new().strict(true)).text("a", texts[0]);
-    assert_eq!(strict.load::<Config>().unwrap_err().kind(), ErrorKind::Strict);
-}
-
-#[test]
-fn the_origin_is_the_layer_that_wins() {
-    let texts = ["##\n<tags> x, y\n#db#\n<host> a\n<port> 1\n", "#db#\n\n<addr> b\n"];
-    let plain = load::<Config>(Eva, &texts, &[("MAX_PEERS", "1")]).unwrap();
-    let flat = load::<Flat<Config>>(Eva, &texts, &[("MAX_PEERS", "1")]).unwrap();
-    for (path, expected) in [
-        ("db.port", Some("a:5:8")),
-        ("db.host", Some("b:3:8")),
-        ("tags[1]", Some("a:2:11")),
-        ("max-peers", Some("APP_MAX_PEERS")),
-        ("env", None),
-        ("db.nothing", None),
-    ] {
-        for origin in [plain.origin(path), flat.origin(path)] {
-            assert_eq!(origin.map(|it| it.to_string()).as_deref(), expected, "{path}");
-        }
-    }
-}
-
-#[test]
 fn thousands_of_entries_merge() {
     let services = |value: fn(usize) -> Json| -> BTreeMap<String, Json> {
         (0..2000).map(|index| (format!("s{index}"), value(index))).collect()
@@ -505,4 +288,12 @@ fn settings_can_be_shared_between_threads() {
     let settings = load::<Db>(Eva, &[], &[("HOST", "a"), ("PORT", "1")]).unwrap();
     let settings = std::sync::Arc::new(settings);
     assert_eq!(std::thread::spawn(move || settings.port).join().unwrap(), 1);
+}
+
+#[test]
+fn a_variable_sets_the_value_of_a_described_field() {
+    type Gain = Field<plainform::ddf::Described<f64>>;
+    let text = Ddf.file("d value 1 ?dB\n");
+    assert_eq!(*load::<Gain>(Ddf, &[&text], &[("VALUE", "2.5")]).unwrap().value, 2.5);
+    assert_eq!(*load::<Flat<Gain>>(Ddf, &[&text], &[("VALUE", "2.5")]).unwrap().rest.value, 2.5);
 }
