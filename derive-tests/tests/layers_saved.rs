@@ -209,6 +209,58 @@ fn a_new_variant_is_written_with_all_its_fields() {
 }
 
 #[test]
+fn a_flattened_enum_changes_its_variant_over_a_lower_layer() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Store {
+        #[serde(alias = "Local")]
+        Disk {
+            path: String,
+            size: u8,
+        },
+        S3 {
+            zone: String,
+        },
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Flat {
+        name: String,
+        #[serde(flatten)]
+        store: Store,
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Nested<T> {
+        store: T,
+    }
+    #[derive(Serialize)]
+    enum Older {
+        Local { path: String, size: u8 },
+    }
+    for format in ALL {
+        let mut stack = Stack::new(format);
+        (stack.system, stack.vars) =
+            (json!({"name": "n", "Disk": {"path": "p", "size": 1}}), Vec::new());
+        let s3 = || Store::S3 { zone: "z".to_owned() };
+        stack.load::<Flat>().change(|it| it.store = s3()).unwrap();
+        assert_eq!(["zone", "name"].map(|key| stack.text().contains(key)), [true, false]);
+        assert_eq!(stack.load::<Flat>().store, s3());
+
+        // The lower layer has the variant under its alias.
+        let stack = Stack::new(format);
+        let local = Nested { store: Older::Local { path: "p".to_owned(), size: 1 } };
+        let system = format.write(&local).unwrap();
+        let load = || {
+            let load = in_format!(format, module => {
+                module::Layers::new().text("system", &system).file(&stack.file).load::<Nested<Store>>()
+            });
+            load.unwrap()
+        };
+        let disk = || Store::Disk { path: "p".to_owned(), size: 2 };
+        load().change(|it| it.store = disk()).unwrap();
+        assert_eq!(load().store, disk(), "{format:?}");
+    }
+}
+
+#[test]
 fn a_new_value_gets_its_comment() {
     let stack = Stack::new(Eva);
     let options = eva::Options::new().comments(Comments::new().with("port", "Where to listen."));

@@ -130,7 +130,7 @@ impl TypeName {
     /// Whether it is the enum that serde's derive generates for the fields of a struct, or for the variants of
     /// an enum. A value is deserialized as such a type only if it is the tag of a tagged enum.
     pub fn is_derived_identifier(self) -> bool {
-        self.0.trim_end_matches("<'_>").ends_with("::__Field")
+        self.0.strip_suffix("<'_>").unwrap_or(self.0).ends_with("::__Field")
     }
 
     /// Whether a visitor describes itself as serde's derive does for a struct: `struct Config`.

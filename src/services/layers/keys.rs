@@ -173,6 +173,7 @@ impl Keys {
 
         let mut keys = Self { type_name: reader.type_name, ..Self::default() };
         keys.indices.reserve(entries.len());
+        keys.merged.reserve(entries.len());
         for mut written in entries {
             if let (Some(decision), Some(word)) = (decision, &mut written.word)
                 && let Some(name) = decision.tag_aliases.get(word)

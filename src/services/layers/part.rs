@@ -198,13 +198,15 @@ fn read_again<'de>(
 ) -> Result<()> {
     let mut result = None;
     // Stop with an error once the value has been read, to save reading the rest of the layer.
-    let walked = overlay.in_layer(layer, |_| {
+    let walked = overlay.shielded(layer, |_| {
         follow(overlay, layer, route, &mut |source| {
             result = Some(seed(source));
             Err(Error::interrupted())
         })
     });
-    result.unwrap_or_else(|| walked.and(Err(Error::read_twice())))
+    result.unwrap_or_else(|| {
+        walked.map_err(|error| overlay.attribute(layer, error)).and(Err(Error::read_twice()))
+    })
 }
 
 fn follow<'de>(

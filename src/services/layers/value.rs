@@ -149,7 +149,8 @@ impl<'a, 'p, 'de> MergedValue<'a, 'p, 'de> {
         let (accesses, written): (Vec<_>, Vec<_>) = listed.into_iter().rev().unzip();
         let first = self.parts.len() - accesses.len();
         let reader = Reader { path: self.path, type_name: access.type_name, names, field_id: None };
-        let opened = Opened { overlay, reader, written: written.concat(), may_be_buffered };
+        let written = written.into_iter().flatten().collect();
+        let opened = Opened { overlay, reader, written, may_be_buffered };
         entries::visit(opened, &mut self.parts[first..], &accesses, visitor)
     }
 
