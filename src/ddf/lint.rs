@@ -194,9 +194,12 @@ impl Grid {
             self.names =
                 columns(row, |tokens| _ = tokens.field()).map(|(column, _)| column).collect();
         }
+        if step != Step::Row {
+            return None;
+        }
         let line = row.line();
         let has_room = line.starts_with(' ') || line.contains("  ");
-        if step != Step::Row || !has_room || line.contains('\t') {
+        if !has_room || line.contains('\t') {
             return None;
         }
         let values: Vec<(usize, usize)> =

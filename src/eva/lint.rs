@@ -82,7 +82,7 @@ impl Lint {
     pub fn check_line(&mut self, step: &Step<'_>, findings: &mut Findings) {
         let parser = &step.parser;
         let text = parser.cursor.line();
-        let span = parser.cursor.line_span();
+        let span = parser.cursor.pos..parser.cursor.pos + text.len();
         match (&step.line, step.scope) {
             (_, _) if text.is_empty() => {}
             (Line::End, _) => Self::end(parser, findings),
@@ -116,14 +116,14 @@ impl Lint {
             }
             (Line::Row, Scope::Eva) => {
                 self.check_row_after_commented_eva(parser, findings);
-                self.check_network_path(parser.fork(), findings);
+                self.check_network_path(parser, text, findings);
                 if let Some(message) =
                     self.foreign_syntax_in_row(text).filter(|_| parser.marks().layout.is_none())
                 {
                     findings.push(span, WarningKind::Suspicious, message);
                 }
-                check_trailing_comment(parser.fork(), findings);
-                check_lookalikes(parser.fork(), findings);
+                check_trailing_comment(parser, text, findings);
+                check_lookalikes(parser, text, findings);
                 self.is_after_value = false;
             }
         }
@@ -163,12 +163,13 @@ impl Lint {
     }
 
     /// Warns about a cell such as `//nas/share`. Its `//` starts a last string, so the value is
-    /// `nas/share`.
-    fn check_network_path(&mut self, mut row: Parser<'_>, findings: &mut Findings) {
+    /// `nas/share`. Here and in the other checks of a row, `text` is the rest of the row's line.
+    fn check_network_path(&mut self, row: &Parser<'_>, text: &str, findings: &mut Findings) {
         let was_in_text = std::mem::take(&mut self.is_in_text);
-        if !scan::contains(row.cursor.line(), [b'/']) {
+        if !scan::contains(text, [b'/']) {
             return;
         }
+        let mut row = row.fork();
         while !row.at_row_end() && !row.cursor.rest_bytes().starts_with(b"//") {
             if row.cell().is_err() {
                 return;
@@ -297,8 +298,8 @@ impl Lint {
         }
         let is_last_string = value.starts_with('\'') || value.starts_with("//");
         self.is_after_value = !is_last_string;
-        self.check_network_path(parser.fork(), findings);
-        check_lookalikes(parser, findings);
+        self.check_network_path(&parser, value, findings);
+        check_lookalikes(&parser, value, findings);
     }
 
     /// Returns the warning for a row on its own line that uses the syntax of another format.
@@ -432,11 +433,11 @@ pub fn find_comment(text: &str) -> Option<usize> {
 }
 
 /// Warns about a comment after the cells of a row, as in `a, b  #! first`.
-fn check_trailing_comment(mut parser: Parser<'_>, findings: &mut Findings) {
-    let end = parser.cursor.line_span().end;
-    if find_comment(parser.cursor.line()).is_none() {
+fn check_trailing_comment(row: &Parser<'_>, text: &str, findings: &mut Findings) {
+    if !scan::contains(text, [b'!']) || find_comment(text).is_none() {
         return;
     }
+    let (mut parser, end) = (row.fork(), row.cursor.pos + text.len());
     while !parser.at_row_end() {
         let start = parser.cursor.pos;
         let Ok(cell) = parser.cell() else { return };
@@ -464,12 +465,13 @@ pub fn assignment(line: &str) -> Option<&str> {
 
 /// Warns about characters that look like EVA's syntax but are not. A typographic quote does not
 /// protect a comma, so `“a, b”` is two cells. A no-break space before a cell is not trimmed.
-fn check_lookalikes(mut parser: Parser<'_>, findings: &mut Findings) {
-    let line = parser.cursor.line();
-    if line.is_ascii() {
+fn check_lookalikes(row: &Parser<'_>, text: &str, findings: &mut Findings) {
+    // In UTF-8, the no-break space starts with the first of these bytes, and the quotes with the second.
+    if !scan::contains(text, [0xc2, 0xe2]) {
         return;
     }
-    if hides_name(line) && !parser.on_name_line() {
+    let mut parser = row.fork();
+    if hides_name(text) && !parser.on_name_line() {
         return findings.push(
             parser.cursor.pos..parser.cursor.pos + 2,
             WarningKind::Suspicious,

@@ -311,7 +311,7 @@ impl<'de, E: Entries<'de>> Entries<'de> for &mut E {
         E::key_span(self)
     }
 
-    #[inline]
+    #[inline(always)]
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         E::value(self, seed)
     }

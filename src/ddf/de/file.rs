@@ -18,7 +18,7 @@ use crate::Result;
 use crate::core::de::{Name, SourceVisitor, Text};
 use crate::core::error::Span;
 use crate::core::names::{Node, Tree, Walk};
-use crate::ddf::parse::{Cells, File, Placement, Stored, Tokens, Variable};
+use crate::ddf::parse::{Cells, File, Placement, Tokens, Variable};
 
 /// A file, and the tree of its names.
 pub struct Variables<'de> {
@@ -132,10 +132,7 @@ impl<'de> Scope<'de> for Variables<'de> {
     }
 
     fn cells(&self, node: Node) -> Result<Option<Cells<'_, 'de>>> {
-        Ok(match node.leaf.map(|index| self.file.stored(index)).transpose()? {
-            Some(Stored::Matrix(cells)) => Some(cells),
-            _ => None,
-        })
+        node.leaf.map_or(Ok(None), |index| self.file.cells(index))
     }
 
     /// That is so if the comment `// rows` or `// rows of NAME` before the block names this node.

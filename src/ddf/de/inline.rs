@@ -11,7 +11,7 @@
 
 use super::scope::no_block;
 use crate::core::error::hint::{count, quote};
-use crate::ddf::parse::{File, RowValue, Stored, Variable};
+use crate::ddf::parse::{File, RowValue, Variable};
 use crate::{Error, Result};
 
 /// The positions of the values that have not been read yet, for each matrix.
@@ -30,7 +30,7 @@ impl InlineColumns {
         for index in indices {
             let mut column = file.outline.variables[index].clone();
             let in_column = |error: Error| error.in_field(column.name).freeze_path();
-            let Stored::Matrix(mut cells) = file.stored(index).map_err(in_column)? else {
+            let Some(mut cells) = file.cells(index).map_err(in_column)? else {
                 return Err(no_block());
             };
             if cells.is_empty_map() {

@@ -11,6 +11,10 @@ use std::cell::{Cell, OnceCell};
 use super::{Cells, Outline, Placement, Tokens, check_inline};
 use crate::{Error, Result};
 
+/// In a block with up to this many columns, a column's values are found by scanning each row
+/// again, which needs no memory. A wider block stores the offset of every value.
+const MAX_SCANNED_COLUMNS: usize = 16;
+
 /// A whole file, with a record of which values have been read and therefore checked.
 pub struct File<'de> {
     pub outline: Outline<&'de str>,
@@ -19,15 +23,6 @@ pub struct File<'de> {
     pub read_blocks: Vec<Cell<bool>>,
     /// For each block, what is known about its columns once the block has been checked.
     column_infos: Vec<OnceCell<Vec<ColumnInfo>>>,
-    /// In a block with up to this many columns, a column's values are found by scanning each row
-    /// again, which needs no memory. A wider block stores the offset of every value.
-    max_scanned_columns: usize,
-}
-
-/// Where a variable's value can be read.
-pub enum Stored<'a, 'de> {
-    Scalar(Tokens<'de>),
-    Matrix(Cells<'a, 'de>),
 }
 
 /// What checking a block found out about one of its columns.
@@ -49,21 +44,14 @@ impl<'de> File<'de> {
             column_infos: vec![OnceCell::new(); outline.blocks.len()],
             outline,
             tokens,
-            max_scanned_columns: 16,
         }
     }
 
-    /// Stores the offsets of values in every block, however narrow. This is for a caller that reads
-    /// all columns, and cares more about time than about memory.
-    pub fn with_all_offsets(self) -> Self {
-        Self { max_scanned_columns: 0, ..self }
-    }
-
-    /// Returns a cursor at the value of the variable at `index`.
-    pub fn stored(&self, index: usize) -> Result<Stored<'_, 'de>> {
+    /// Returns a cursor at the values of the variable at `index`, or `None` if it is not a matrix.
+    pub fn cells(&self, index: usize) -> Result<Option<Cells<'_, 'de>>> {
         let variable = &self.outline.variables[index];
-        Ok(Stored::Matrix(match variable.placement {
-            Placement::Scalar { start } => return Ok(Stored::Scalar(self.tokens.at(start))),
+        Ok(Some(match variable.placement {
+            Placement::Scalar { .. } => return Ok(None),
             Placement::Matrix { start } => Cells::inline(self.tokens.at(start), variable.kind)?,
             Placement::Column { block, index } => {
                 let ColumnInfo { len, offsets, gaps } = &self.column_info(block)?[index];
@@ -84,7 +72,7 @@ impl<'de> File<'de> {
             return Ok(column_info);
         }
         let mut column_info = vec![ColumnInfo::default(); self.outline.blocks[block].columns.len()];
-        let is_wide = column_info.len() > self.max_scanned_columns;
+        let is_wide = column_info.len() > MAX_SCANNED_COLUMNS;
         let checked = self.outline.check_block(self.tokens, block, |values| {
             for (column, value) in column_info.iter_mut().zip(values) {
                 column.len += 1;

@@ -36,13 +36,13 @@ mod variable;
 mod whole;
 mod words;
 
-pub use file::{File, Stored};
+pub use file::File;
 pub use gaps::{MISSING, RowValue, may_have_gaps, split_comment};
 pub use outline::{
     Block, Outline, Step, check_inline, check_parts, is_generated_comment, is_name, is_torn,
     rows_mark, torn,
 };
-pub use rows::{Cells, end_cell, next_row, split_row, too_many_values};
+pub use rows::{Cells, end_cell, next_row, read_row, split_row, too_many_values};
 pub use tokens::{Kind, Tokens, description};
 pub use variable::{Placement, Variable};
 pub use whole::walk;

@@ -67,6 +67,19 @@ pub fn split_row<N: AsRef<str>>(
     live_columns: &mut usize,
     values: &mut Vec<RowValue>,
 ) -> Result<()> {
+    read_row(tokens, columns, live_columns, values, |tokens, _, kind| tokens.skip(kind))
+}
+
+/// Like [`split_row`], but lets `read` move over each value. It gets the index and the kind of the
+/// value's column.
+#[inline]
+pub fn read_row<'a, N: AsRef<str>>(
+    tokens: &mut Tokens<'a>,
+    columns: &[Variable<N>],
+    live_columns: &mut usize,
+    values: &mut Vec<RowValue>,
+    mut read: impl FnMut(&mut Tokens<'a>, usize, Kind) -> Result<()>,
+) -> Result<()> {
     values.clear();
     let mut taken = 0;
     let first = tokens.cursor.pos;
@@ -75,7 +88,7 @@ pub fn split_row<N: AsRef<str>>(
             return Err(too_many_values(tokens, columns, taken));
         };
         let start = tokens.cursor.pos;
-        let row_break = tokens.skip(column.kind).and_then(|()| end_cell(tokens, start));
+        let row_break = read(tokens, taken, column.kind).and_then(|()| end_cell(tokens, start));
         let row_break = row_break.map_err(|error| {
             explain(error, tokens.at(start), &columns[taken..]).in_field(column.name.as_ref())
         })?;

@@ -161,6 +161,11 @@ impl<'a> Tokens<'a> {
     /// A whole number is an integer, even if it is written as `1e3` or `5.000000`. It stays a float
     /// only in the form that this crate writes for floats, such as `5.0`.
     pub fn number(&mut self) -> Result<Number> {
+        if self.cursor.peek() != b'-'
+            && let Some(whole) = self.try_primitive::<u64>()
+        {
+            return Ok(Number::Unsigned(whole.into()));
+        }
         let start = self.cursor.pos;
         let float: f64 =
             self.try_primitive().map_or_else(|| f64::of(self.primitive(Type::F64)), Ok)?;

@@ -9,8 +9,8 @@ use memchr::{memchr_iter, memrchr2};
 
 use super::outline::Block;
 use super::{
-    Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_keyword_line, is_torn, next_row,
-    split_row, torn,
+    Kind, Outline, RowValue, Step, Tokens, VERTICAL, check_inline, is_keyword_line, is_torn,
+    next_row, read_row, torn,
 };
 use crate::core::error::Location;
 use crate::core::names::Tree;
@@ -78,6 +78,18 @@ impl<'a> Outline<&'a str> {
         &self,
         tokens: Tokens<'_>,
         block: usize,
+        each: impl FnMut(&[RowValue]),
+    ) -> Result<()> {
+        self.read_block(tokens, block, |tokens, _, kind| tokens.skip(kind), each)
+    }
+
+    /// Like [`check_block`](Self::check_block), but lets `read` move over each value, as
+    /// [`read_row`] does.
+    pub fn read_block<'t>(
+        &self,
+        tokens: Tokens<'t>,
+        block: usize,
+        mut read: impl FnMut(&mut Tokens<'t>, usize, Kind) -> Result<()>,
         mut each: impl FnMut(&[RowValue]),
     ) -> Result<()> {
         let Block { columns, rows, .. } = &self.blocks[block];
@@ -85,14 +97,17 @@ impl<'a> Outline<&'a str> {
         let mut live_columns = columns.len();
         let mut values = Vec::new();
         while next_row(&mut tokens, rows.end) {
-            split_row(
+            read_row(
                 &mut tokens,
                 &self.variables[columns.clone()],
                 &mut live_columns,
                 &mut values,
+                &mut read,
             )?;
             each(&values);
-            tokens.cursor.pos = tokens.cursor.line_end();
+            if !tokens.cursor.at_line_end() {
+                tokens.cursor.pos = tokens.cursor.line_end();
+            }
         }
         Ok(())
     }

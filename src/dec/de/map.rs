@@ -357,7 +357,7 @@ impl<'de> Entries<'de> for MapEntries<'_, 'de> {
         self.reader.parser.key_span(self.key_start)
     }
 
-    #[inline]
+    #[inline(always)]
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let start = self.reader.pos();
         let mut key = Key { text: self.key, gathered: false };

@@ -242,8 +242,11 @@ impl<'a> Parser<'a> {
         let start = self.cursor.pos + 1;
         bytes.get(start - 1).filter(|space| **space == b' ')?;
         let end = word::ascii_end(bytes, start);
-        let [b':', b' ', b'"' | b'0'..=b'9' | b'A'..=b'z', ..] = bytes[end..] else { return None };
-        let key = self.cursor.text.get(start..end).filter(|key| !key.is_empty())?;
+        let (colon, [first, ..]) = bytes.get(end..)?.split_first_chunk()? else { return None };
+        if colon != b": " || !word::starts_plain_literal(*first) || end == start {
+            return None;
+        }
+        let key = self.cursor.text.get(start..end)?;
         self.cursor.pos = end + 2;
         Some(key)
     }

@@ -36,6 +36,14 @@ fn is_word_byte(byte: u8) -> bool {
     WORD[usize::from(byte)]
 }
 
+/// Returns whether `byte` starts a string in double quotes, a number, an identifier or a map.
+#[inline]
+pub fn starts_plain_literal(byte: u8) -> bool {
+    const STARTS: [bool; 256] =
+        scan::table(b"\"[0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz");
+    STARTS[usize::from(byte)]
+}
+
 /// Returns the end of the run of ASCII word characters that starts at `end`.
 ///
 /// This goes byte by byte. The same keys and types recur throughout a file, so the processor

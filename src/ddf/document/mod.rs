@@ -4,16 +4,16 @@
 //! vertical block is a matrix like any other. Each variable remembers whether it was written inline
 //! or in a block, so that displaying the document keeps the blocks together.
 
-use std::borrow::Cow;
+mod read;
+
 use std::fmt::{self, Display};
 
 use indexmap::IndexMap;
 
-use super::parse::{self, Cells, EMPTY_MAP, File, Kind, Outline, Placement, Stored, Tokens};
+use super::parse::{self, EMPTY_MAP};
 use super::write::{self, Column, Head, Separators};
-use super::{Matrix, Number, Options, Value};
+use super::{Matrix, Value};
 use crate::core::error::Warnings;
-use crate::core::number::Primitive;
 use crate::core::ser::Scalar;
 use crate::services::api::iterable;
 use crate::{Error, Limits, Result};
@@ -139,71 +139,6 @@ impl Variable {
             Value::Strings(values) => matrix(out, vertical, values, |text| Scalar::Str(text)),
         }
     }
-
-    /// Parses the variable at `index` in `file`.
-    fn read(file: &File<'_>, index: usize) -> Result<Self> {
-        fn matrix<'a, T>(
-            cells: &mut Cells<'_, 'a>,
-            read: fn(&mut Tokens<'a>) -> Result<T>,
-        ) -> Result<Matrix<T>> {
-            let mut matrix = Matrix::default();
-            while cells.more {
-                let start = cells.tokens.cursor.pos;
-                matrix.values.push(read(&mut cells.tokens)?);
-                if cells.advance(start)? || (!cells.more && matrix.is_2d()) {
-                    matrix.row_ends.push(matrix.values.len());
-                }
-            }
-            Ok(matrix)
-        }
-        let number = |tokens: &mut Tokens<'_>| tokens.number().map(Number);
-        let string = |tokens: &mut Tokens<'_>| tokens.string().map(Cow::into_owned);
-        let parse::Variable { kind, placement, mut description, .. } =
-            file.outline.variables[index];
-        let mut style = Style::Inline;
-        let mut gaps = Vec::new();
-        let value = match file.stored(index)? {
-            Stored::Matrix(mut cells) => {
-                style = match placement {
-                    Placement::Column { block, .. } => Style::Column { block },
-                    _ if cells.is_empty_map() => Style::EmptyMap,
-                    _ => Style::Inline,
-                };
-                gaps = find_gaps(cells.clone())?;
-                let value = match kind {
-                    Kind::Number => matrix(&mut cells, number)?.into(),
-                    Kind::Bool => matrix(&mut cells, boolean)?.into(),
-                    Kind::String => matrix(&mut cells, string)?.into(),
-                };
-                description = description.or(cells.finish()?);
-                value
-            }
-            Stored::Scalar(ref mut tokens) => match kind {
-                Kind::Number => number(tokens)?.into(),
-                Kind::Bool => boolean(tokens)?.into(),
-                Kind::String => string(tokens)?.into(),
-            },
-        };
-        Ok(Self { value, description: description.map(str::to_owned), style, gaps })
-    }
-}
-
-fn boolean(tokens: &mut Tokens<'_>) -> Result<bool> {
-    tokens.try_primitive().map_or_else(|| bool::of(tokens.primitive(bool::TYPE)), Ok)
-}
-
-/// Returns the indices of the missing values among `cells`.
-fn find_gaps(mut cells: Cells<'_, '_>) -> Result<Vec<usize>> {
-    let mut gaps = Vec::new();
-    let mut index = 0;
-    while cells.more && gaps.len() < cells.gaps.len() {
-        if cells.is_missing() {
-            gaps.push(index);
-        }
-        cells.advance(cells.tokens.cursor.pos)?;
-        index += 1;
-    }
-    Ok(gaps)
 }
 
 impl PartialEq for Variable {
@@ -337,23 +272,6 @@ impl Document {
             return Ok(());
         };
         Err(Error::unsupported(problem))
-    }
-
-    pub(super) fn parse(text: &str, options: &Options) -> Result<Self> {
-        let file =
-            File::new(Outline::of(text, options)?.0, Tokens::new(text, 0, options.raw_strings))
-                .with_all_offsets();
-        let mut variables = IndexMap::with_capacity(file.outline.variables.len());
-        for (index, variable) in file.outline.variables.iter().enumerate() {
-            variables.insert(
-                variable.name.to_owned(),
-                Variable::read(&file, index).map_err(|error| error.in_field(variable.name))?,
-            );
-        }
-        let Outline { version, header, blocks, .. } = file.outline;
-        let blocks = blocks.iter().map(|block| block.rows_of.map(str::to_owned)).collect();
-        let warnings = super::lint::check_text(text, options).locate(text);
-        Ok(Self { version, header, variables, blocks, warnings })
     }
 
     fn write(&self) -> Result<String> {
