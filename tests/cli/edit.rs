@@ -298,3 +298,10 @@ fn a_cell_of_a_long_log_is_set_in_little_memory() {
     crate::finish(command, "").assert(0, "");
     assert!(sandbox.text("a.ddf") == text.replace("\n7 1\n", "\n7 2\n"));
 }
+
+#[test]
+fn a_gap_takes_a_value_of_its_columns_type() {
+    let log = "#VERSION 2.0\n// rows\n#VERTICAL\nm<d> m<d> m<s>\nt v note\n0 1 \"a\"\n1 NaN \"\" // missing: v note\n#VERTICAL\n";
+    assert!(edited("a.ddf", log, "set [1].v Inf").contains("1 Inf \"\" // missing: note\n"));
+    assert!(edited("a.ddf", log, "set [1].note 42").contains("1 NaN \"42\" // missing: v\n"));
+}

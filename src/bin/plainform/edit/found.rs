@@ -15,6 +15,7 @@ use crate::path::Step;
 use crate::report::Problem;
 
 /// The result of running a query on a file. The value at the end of the path may be missing.
+#[derive(Clone)]
 pub struct Found<'a> {
     pub source: SourceFile<'a>,
     pub text: &'a str,

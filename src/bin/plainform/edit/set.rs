@@ -14,12 +14,34 @@ use crate::sheet::short;
 /// Returns the file's contents with the value that the user `typed` stored at `path`. `found` is
 /// the result of looking up that path.
 pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Problem> {
+    let old = found.value();
+    let is_gap = found.source.format == Format::Ddf && matches!(old, None | Some(Data::Null));
+    let is_number_or_bool = Data::number(typed).is_some() || typed.parse::<bool>().is_ok();
+    if !is_gap || !is_number_or_bool {
+        return set_like(old, found, path, typed);
+    }
+    // A gap does not show the type of its column. `42` may be meant as a string there, and `NaN`
+    // as a number. The column accepts only one of them.
+    let as_kind_of = |old| set_like(Some(old), found.clone(), path, typed);
+    as_kind_of(Data::Null).or_else(|error| {
+        let other =
+            as_kind_of(Data::Float(0.0)).or_else(|_| as_kind_of(Data::String(String::new())));
+        other.map_err(|_| error)
+    })
+}
+
+/// Like [`set`], where `typed` is parsed as the same kind of value as `old`.
+fn set_like(
+    old: Option<Data>,
+    mut found: Found<'_>,
+    path: &str,
+    typed: &str,
+) -> Result<String, Problem> {
     let source = found.source;
     let mismatch = |kind: &str| {
         let (path, typed) = (printable(path), short(typed));
         Problem::new(source.name, format!("{path}: expected {kind}, as it is now, found `{typed}`"))
     };
-    let old = found.value();
     let new = parse_like(old.as_ref(), typed, source.format).map_err(mismatch)?;
     let is_text = matches!((&old, &new), (Some(_), Data::String(_))) && found.reread_as_text();
     // If a DEC value is inferred as a string but cannot be read as a `String`, it is an identifier,
