@@ -109,7 +109,7 @@ fn recursive_enums_read_back_equal_at_any_size() {
     for format in ALL {
         (0..120).for_each(|seed| properties::trees(format, seed, 1 + seed as usize / 6));
     }
-    (0..6).for_each(|seed| properties::trees(Format::Dec, seed, 1200));
+    (0..6).for_each(|seed| properties::trees(Format::Dec, seed, 2000));
 }
 
 /// A writer that refused everything would fail the properties above only if many values are mapped.
