@@ -58,7 +58,7 @@ fn check_uncommented<T: Config>(format: Format, text: &str, count: usize) {
         _ => "# ",
     };
     let is_suggested = |line: &str| {
-        let is_mark = ["<! keys>", "// an empty map"].contains(&line.trim());
+        let is_mark = ["<! keys>", "<! variants>", "// an empty map"].contains(&line.trim());
         line.trim_start().starts_with(sign)
             && !line.contains("One of")
             && !line.contains(" - ")
@@ -161,6 +161,40 @@ fn a_suggested_enum_or_recursive_type_works_too() {
     for format in [Eva, Ddf, Dec] {
         check_uncommented::<Root>(format, &write(format, &Root::default()), 4);
     }
+}
+
+#[test]
+fn an_enum_whose_variants_all_have_data_is_suggested_as_its_first_variant() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    enum Store {
+        S3 { bucket: String, port: u16 },
+        Disk(String),
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    enum Output {
+        File(String),
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    enum Size {
+        Pixels(u8, u8),
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    struct Backup {
+        days: u8,
+        #[serde(flatten)]
+        output: Output,
+    }
+    #[derive(Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+    struct Root {
+        store: Option<Store>,
+        output: Option<Output>,
+        size: Option<Size>,
+        backup: Option<Backup>,
+    }
+    for format in [Eva, Ddf, Dec] {
+        check_uncommented::<Root>(format, &write(format, &Root::default()), 4);
+    }
+    assert!(write(Epar, &Root::default()).contains("`store/S3/bucket`"));
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -449,6 +449,7 @@ fn a_field_can_be_named_like_a_type_and_have_lines_in_its_default() {
         let text = template::<Odd>(format);
         assert_eq!(annotate::<Odd>(format, &text), text);
         assert!(text.contains("Bye") || format == Format::Epar, "{text}");
+        assert_eq!(text.contains("are part of the text"), format == Dec, "{text}");
     }
 }
 
@@ -472,4 +473,26 @@ fn a_saved_variant_takes_its_mark_below_its_suggestion() {
     settings.change(|log| log.name = Some("n".into())).unwrap();
     let read: serde_json::Value = plainform::eva::from_path(&path).unwrap();
     assert_eq!(read, serde_json::json!({"name": "n", "output": {"File": "f"}}));
+}
+
+#[test]
+fn a_placeholder_meets_the_constraints() {
+    #[derive(Debug, Default, Deserialize, JsonSchema)]
+    struct Shop {
+        #[schemars(regex(pattern = r"^[a-z]+-\d{2}$"), length(min = 5))]
+        code: Option<String>,
+        #[schemars(regex(pattern = r"^(https?|ftp)://[^/\s]+(/.*)?$"))]
+        url: Option<String>,
+        #[schemars(range(min = 100), extend("multipleOf" = 64))]
+        block: Option<u32>,
+    }
+    for format in [Eva, Ddf, Dec] {
+        let values = assert_suggestions_work::<Shop>(format, &template::<Shop>(format));
+        assert!(values.iter().any(|it| it.code.as_deref() == Some("aa-00")));
+        assert!(values.iter().any(|it| it.url.as_deref() == Some("http://a")));
+        assert!(values.iter().any(|it| it.block == Some(128)));
+    }
+    let endless = r#"{"properties": {"a": {"type": "string", "pattern": "(a{200}){200}"}}}"#;
+    let text = eva::Options::new().template(&Schema::from_json(endless).unwrap()).unwrap();
+    assert!(text.contains("<a> \"\""), "{text}");
 }

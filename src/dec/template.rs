@@ -81,6 +81,11 @@ impl Suggest for Options {
     const HOW_TO: &'static str =
         "The settings are commented out. To use one, remove the first `#` from each of its lines.";
 
+    // DEC has no escape for a line break, so the string goes on in the next line of the comment.
+    const ABOUT_LINE_BREAKS: Option<&'static str> = Some(
+        "Blanks at the start of a line inside the quotes are part of the text, so remove them too.",
+    );
+
     fn skeleton(&self, sections: &Sample) -> Result<String> {
         // The writer's empty struct is `map []`. Put its brackets on lines of their own.
         let open = |line: &str| match line.strip_suffix("map []") {

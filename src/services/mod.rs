@@ -10,6 +10,8 @@ pub mod layers;
 pub mod retry;
 #[cfg(feature = "schema")]
 pub mod schema;
+#[cfg(feature = "schemars")]
+pub mod static_names;
 pub mod stream;
 #[cfg(any(feature = "eva", feature = "ddf"))]
 pub mod table;

@@ -35,7 +35,6 @@ fn a_comment_at_the_top_names_a_schema_relative_to_its_file() {
         sandbox.write(&name, text).run(&format!("check {name}")).assert(1, "error: workers: ");
         sandbox.write("any.json", "{}").output(&format!("check {name} --schema any.json"));
     }
-    sandbox.write("late.eva", "##\n<! schema: schema.json\n<workers> 99").output("check late.eva");
 }
 
 #[test]
@@ -162,4 +161,17 @@ fn set_writes_digits_as_a_string_if_the_schema_wants_one() {
             .assert(0, "added");
         sandbox.output(&format!("check {name} --schema zip.json"));
     }
+}
+
+#[test]
+fn the_comment_can_be_below_the_line_that_opens_the_file() {
+    let sandbox = sandbox();
+    for (name, text) in [
+        ("a.eva", "##\n  <! schema: schema.json\n  <workers> many\n"),
+        ("a.dec", "[\n  # schema: schema.json\n  workers: \"many\"\n]\n"),
+    ] {
+        sandbox.write(name, text).run(&format!("check {name}")).assert(1, "workers");
+    }
+    sandbox.write("b.eva", "##\n<workers> many\n<! schema: schema.json\n");
+    sandbox.output("check b.eva");
 }

@@ -59,8 +59,15 @@ impl Editor<'_> {
 
 /// Adds the quoted names of the files that hold `sample` at `path`.
 fn file_names(path: String, sample: &Sample, names: &mut Vec<String>) {
-    let Sample::Record(fields) = sample else { return names.push(format!("`{path}`")) };
-    fields.iter().for_each(|(key, field)| file_names(format!("{path}/{key}"), field, names));
+    match sample {
+        Sample::Record(fields) => {
+            fields
+                .iter()
+                .for_each(|(key, field)| file_names(format!("{path}/{key}"), field, names));
+        }
+        Sample::Variant(name, data) => file_names(format!("{path}/{name}"), data, names),
+        _ => names.push(format!("`{path}`")),
+    }
 }
 
 impl<'t> Annotator<'t> for Editor<'t> {
@@ -103,7 +110,7 @@ impl<'t> Annotator<'t> for Editor<'t> {
             [file] => format!("To set it, add the file {file}."),
             files => format!("To set it, add the files {}.", files.join(", ")),
         };
-        let end = if matches!(sample, Sample::Record(_)) { "/" } else { "" };
+        let end = if matches!(sample, Sample::Record(_) | Sample::Variant(..)) { "/" } else { "" };
         Some((self.top(), Suggestion::new(start + end, advice)))
     }
 

@@ -23,9 +23,8 @@ pub struct Node {
     /// A value of this type, if it is a scalar. For a list, a tuple, a struct or a map, it is an
     /// empty one.
     pub sample: Option<Sample>,
-    /// Whether it is an externally tagged variant with data. Serde needs a variant's name as a
-    /// `&'static str` to write that, so it has no sample.
-    pub is_data_variant: bool,
+    /// Its name, if it is an externally tagged variant with data. That data is its only part.
+    pub data_variant: Option<&'static str>,
     /// The keys of the fields that a value must have.
     pub required: Vec<String>,
     /// A key that this map accepts, if it does not accept all.
@@ -56,10 +55,9 @@ impl Outline {
     }
 
     /// Makes up a value of the type `id`. `outer` has the types of the values around it. Returns
-    /// `None` if the type is one of those, because a value cannot contain itself without end, or
-    /// if it needs a [variant with data](Node::is_data_variant).
+    /// `None` if the type is one of those, because a value cannot contain itself without end.
     pub fn sample(&self, id: Id, outer: &mut Vec<Id>) -> Option<Sample> {
-        if outer.contains(&id) || self.0[id].is_data_variant {
+        if outer.contains(&id) {
             return None;
         }
         outer.push(id);
@@ -74,6 +72,9 @@ impl Outline {
         const MAX_FULL_DEPTH: usize = 8;
         let is_full = outer.len() <= MAX_FULL_DEPTH;
         let mut sample = |id: &Id| self.sample(*id, outer);
+        if let Some(name) = node.data_variant {
+            return Some(Sample::Variant(name, Box::new(sample(&node.parts.first()?.1)?)));
+        }
         let mut fields = Vec::new();
         match &node.sample {
             Some(Sample::List(_)) => {
@@ -105,13 +106,18 @@ impl Outline {
             others.push(sample(id)?);
         }
         if !node.variants.is_empty() {
-            others.push(node.variants.iter().find_map(sample)?);
+            // Prefer a variant without data, which every format can write in every position.
+            let mut variants = node.variants.clone();
+            variants.sort_by_key(|id| self.0[*id].data_variant.is_some());
+            others.push(variants.iter().find_map(sample)?);
         }
         let is_record = node.sample.is_some() || !others.is_empty();
         for other in others {
             match other {
                 Sample::Record(more) => fields.extend(more),
                 other if fields.is_empty() => return Some(other),
+                // Flattened into a struct, a variant is one more field.
+                Sample::Variant(name, data) => fields.push((name.to_owned(), *data)),
                 _ => {}
             }
         }

@@ -14,6 +14,8 @@ pub enum Sample {
     Text(String),
     List(Vec<Sample>),
     Record(Vec<(String, Sample)>),
+    /// An externally tagged variant, and its data.
+    Variant(&'static str, Box<Sample>),
 }
 
 impl Default for Sample {
@@ -31,6 +33,9 @@ impl Serialize for Sample {
             Self::Text(text) => serializer.serialize_str(text),
             Self::List(items) => serializer.collect_seq(items),
             Self::Record(fields) => serializer.collect_map(fields.iter().map(|(k, v)| (k, v))),
+            Self::Variant(name, data) => {
+                serializer.serialize_newtype_variant("Enum", 0, name, data)
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use serde_json::Value as Json;
 
 use super::outline::{Id, Node, Outline};
 use super::{Sample, as_rendered};
+use crate::services::static_names;
 
 /// Returns the outline of the schema `root`, which describes a type called `name`.
 pub fn outline(root: &Json, name: &str) -> Outline {
@@ -118,7 +119,10 @@ impl<'s> Reader<'s> {
                     .collect(),
             };
             self.nodes[id].tag = tag.cloned().zip(own.first().map(|name| (*name).to_owned()));
-            self.nodes[id].is_data_variant = tag.is_none() && variant.get("properties").is_some();
+            let data = entries(&variant["properties"]).next().filter(|_| tag.is_none());
+            let is_closed = variant["additionalProperties"] == false;
+            self.nodes[id].data_variant =
+                data.filter(|_| is_closed).map(|(name, _)| static_names::name(name));
             if own.is_empty() {
                 choices.push((kind(self.resolve(variant)).to_owned(), text(variant)));
             }

@@ -9,11 +9,12 @@ use foldhash::HashMap;
 use serde::de::Error as _;
 use serde_json::Value as Json;
 
-use super::graph::{self, Graph};
+use super::graph::Graph;
 use super::shape::{Alternatives, EntrySchema, Shape, Types};
 use crate::core::de::{Names, Target};
 use crate::core::error::hint::quote;
 use crate::core::number::Type;
+use crate::services::static_names;
 use crate::speed::Request;
 use crate::{Error, ErrorKind};
 
@@ -37,7 +38,7 @@ pub fn all<'g>(graph: &'g Graph, alternatives: &Alternatives<'g>) -> Vec<Choice<
         let words: Vec<&str> = shape.choices().into_iter().filter_map(Json::as_str).collect();
         let with_data = shape.variant_name(graph);
         if !words.is_empty() || with_data.is_some() {
-            variants.extend(words.iter().map(|word| graph::name(word)).chain(with_data));
+            variants.extend(words.iter().map(|word| static_names::name(word)).chain(with_data));
             variant_shapes.push(Rc::clone(shape));
             variants_at.get_or_insert(choices.len());
         }
@@ -69,7 +70,7 @@ pub fn all<'g>(graph: &'g Graph, alternatives: &Alternatives<'g>) -> Vec<Choice<
         );
     }
     if let Some(index) = variants_at {
-        let request = Request::Variant(graph::names(variants));
+        let request = Request::Variant(static_names::names(variants));
         choices.insert(index, Choice { request, shapes: variant_shapes });
     }
     choices
@@ -164,7 +165,7 @@ pub fn all_fields(choices: &[Choice<'_>]) -> Names {
         choices.iter().flat_map(|choice| choice.shapes[0].fields).copied().collect();
     fields.sort_unstable();
     fields.dedup();
-    graph::names(fields)
+    static_names::names(fields)
 }
 
 /// If the `structs` are the variants of a tagged enum, and the tag is missing or has an unknown
@@ -176,15 +177,16 @@ pub fn wrong_tag(
 ) -> Option<(&'static str, Error)> {
     let tags: Vec<_> = structs.iter().map(|choice| choice.shapes[0].tags(graph)).collect();
     tags.first()?.iter().find_map(|&(key, _)| {
-        let word_in =
-            |tags: &Vec<(&str, &str)>| Some(graph::name(tags.iter().find(|it| it.0 == key)?.1));
+        let word_in = |tags: &Vec<(&str, &str)>| {
+            Some(static_names::name(tags.iter().find(|it| it.0 == key)?.1))
+        };
         let mut words: Vec<&str> = tags.iter().map(word_in).collect::<Option<_>>()?;
         let mut seen = foldhash::HashSet::default();
         words.retain(|word| seen.insert(*word));
         match keys.get(key) {
             None => Some((key, Error::missing_field(key))),
             Some(Some(word)) if !words.contains(&&**word) => {
-                Some((key, Error::unknown_variant(word, graph::names(words))))
+                Some((key, Error::unknown_variant(word, static_names::names(words))))
             }
             Some(_) => None,
         }

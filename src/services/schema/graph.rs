@@ -4,15 +4,13 @@
 //! `anyOf`, are followed by our own reader, because it has to know a value's type before it can read the value.
 //! All others are [constraints](super::constraints), and are left to the validator.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
-
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use serde_json::{Map, Value as Json, json};
 
 use super::constraints::{Constraint, Validator};
 use super::shape::{self, Types};
-use crate::core::de::Names;
 use crate::core::error::hint::quote;
+use crate::services::static_names::name;
 
 /// The index of a node. The root is 0.
 pub type Id = usize;
@@ -232,28 +230,4 @@ impl<'s> Builder<'s> {
         node.constraint = (!constraints.is_empty()).then(|| self.constraint(constraints.into()));
         Ok(node)
     }
-}
-
-/// Returns `text` with a static lifetime, which serde requires of the names of fields and variants.
-///
-/// Each different name is stored once for the life of the program, however many schemas have it.
-pub fn name(text: &str) -> &'static str {
-    static NAMES: LazyLock<Mutex<HashSet<&'static str>>> = LazyLock::new(Mutex::default);
-    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
-    names.get(text).copied().unwrap_or_else(|| {
-        let name = &*String::from(text).leak();
-        names.insert(name);
-        name
-    })
-}
-
-/// Like [`name`], for a list of names.
-pub fn names(list: Vec<&'static str>) -> Names {
-    static LISTS: LazyLock<Mutex<HashSet<Names>>> = LazyLock::new(Mutex::default);
-    let mut lists = LISTS.lock().unwrap_or_else(PoisonError::into_inner);
-    lists.get(&list[..]).copied().unwrap_or_else(|| {
-        let list = &*list.leak();
-        lists.insert(list);
-        list
-    })
 }

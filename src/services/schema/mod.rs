@@ -12,6 +12,7 @@
 //! | [`reader`] | reads a file as the schema says, and collects all its errors |
 //! | [`check`] | turns the result of that into a [`Report`] |
 //! | [`sample`] | makes up a value for a setting, for the format's writer |
+//! | [`placeholder`] | a string or a number that meets the constraints |
 //! | [`describe`] | the text that explains a setting |
 //! | [`suggest`] | `template` and `annotate` |
 
@@ -21,6 +22,7 @@ mod choice;
 mod constraints;
 mod describe;
 mod graph;
+mod placeholder;
 mod reader;
 mod sample;
 mod shape;

@@ -11,9 +11,11 @@ use serde::{Serialize, Serializer};
 use serde_json::Value as Json;
 
 use super::choice::number_type;
-use super::graph::{self, Id};
+use super::graph::Id;
+use super::placeholder::{simplest_number, simplest_text};
 use super::shape::{EntrySchema, Shape, Shapes, Types};
 use crate::core::number::Type;
+use crate::services::static_names;
 use crate::{Error, ErrorKind, Result};
 
 /// The most values that the samples for one file can have. Types that refer to each other in many ways would
@@ -39,7 +41,21 @@ pub enum Sample {
 impl Sample {
     /// `self` inside one struct for each of the keys in `path`.
     pub fn under(self, path: &[&str]) -> Self {
-        path.iter().rev().fold(self, |inner, key| Self::Struct(vec![(graph::name(key), inner)]))
+        path.iter()
+            .rev()
+            .fold(self, |inner, key| Self::Struct(vec![(static_names::name(key), inner)]))
+    }
+
+    /// Whether any string in it has a line break.
+    pub fn has_line_break(&self) -> bool {
+        match self {
+            Self::Single(value) => value.as_str().is_some_and(|text| text.contains('\n')),
+            Self::List(items) | Self::Tuple(items) => items.iter().any(Self::has_line_break),
+            Self::Map(entries) => entries.iter().any(|(_, value)| value.has_line_break()),
+            Self::Struct(fields) => fields.iter().any(|(_, value)| value.has_line_break()),
+            Self::Variant(_, data) => data.as_ref().is_some_and(|data| data.has_line_break()),
+            Self::None | Self::Unit | Self::Float32(_) => false,
+        }
     }
 
     /// Whether it is a struct or a map.
@@ -187,7 +203,7 @@ impl<'g> Sampler<'g> {
         let inner = Outer(shape, outer);
         Ok(match (value, types) {
             (Some(Json::String(word)), _) if !shape.choices().is_empty() => {
-                Sample::Variant(graph::name(word), None)
+                Sample::Variant(static_names::name(word), None)
             }
             (Some(Json::Number(number)), _) if number_type(shape) == Some(Type::F32) => {
                 Sample::Float32(number.as_f64().unwrap_or_default() as f32)
@@ -286,38 +302,4 @@ impl<'g> Sampler<'g> {
         }
         Ok(Sample::Map(entries))
     }
-}
-
-fn simplest_text(shape: &Shape<'_>) -> String {
-    match shape.get("format").and_then(Json::as_str).unwrap_or_default() {
-        "ip" | "ipv4" => "127.0.0.1".to_owned(),
-        "ipv6" => "::1".to_owned(),
-        "uri" => "https://example.org/".to_owned(),
-        "hostname" => "example.org".to_owned(),
-        "email" => "name@example.org".to_owned(),
-        "uuid" => "00000000-0000-0000-0000-000000000000".to_owned(),
-        "date" => "2000-01-01".to_owned(),
-        "date-time" => "2000-01-01T00:00:00Z".to_owned(),
-        "partial-date-time" => "2000-01-01T00:00:00".to_owned(),
-        "partial-time" => "00:00:00".to_owned(),
-        _ => "x"
-            .repeat(shape.get("minLength").and_then(Json::as_u64).unwrap_or(0).min(1024) as usize),
-    }
-}
-
-/// Zero, or the nearest number to it that is in range. schemars excludes zero from `NonZeroI32` with `not`.
-fn simplest_number(shape: &Shape<'_>) -> Json {
-    let bound = |keyword: &str| shape.get(keyword).and_then(Json::as_f64);
-    let lowest = bound("minimum").or(bound("exclusiveMinimum").map(|it| it.floor() + 1.0));
-    let highest = bound("maximum").or(bound("exclusiveMaximum").map(|it| it.ceil() - 1.0));
-    // No whole number is in range, so take the middle.
-    if lowest.zip(highest).is_some_and(|(lowest, highest)| lowest > highest)
-        && let Some(low) = bound("minimum").or(bound("exclusiveMinimum"))
-        && let Some(high) = bound("maximum").or(bound("exclusiveMaximum"))
-    {
-        return f64::midpoint(low, high).into();
-    }
-    let simplest = if shape.get("not").is_some() { 1.0_f64 } else { 0.0 };
-    let value = simplest.max(lowest.unwrap_or(f64::MIN)).min(highest.unwrap_or(f64::MAX));
-    if shape.types.has(Types::FRACTION) { value.into() } else { (value.ceil() as i64).into() }
 }

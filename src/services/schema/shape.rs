@@ -10,8 +10,9 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
-use super::graph::{self, Graph, Id, Node};
+use super::graph::{Graph, Id, Node};
 use crate::core::de::Names;
+use crate::services::static_names;
 use crate::{Error, ErrorKind, Result};
 
 /// The most alternatives that one value can have. Three flattened enums of ten variants make a thousand.
@@ -254,7 +255,7 @@ impl<'g> Shapes<'g> {
         let others = nodes.iter().flat_map(|node| node.properties.iter().map(|(name, _)| *name));
         let mut seen = foldhash::HashSet::default();
         let fields =
-            graph::names(required.chain(others).filter(|name| seen.insert(*name)).collect());
+            static_names::names(required.chain(others).filter(|name| seen.insert(*name)).collect());
         Shape { nodes, types, fields, is_of_enum, own_start }
     }
 }

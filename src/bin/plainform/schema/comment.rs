@@ -19,6 +19,7 @@ enum Line<'a> {
 /// Returns the span of the path in the first such comment.
 pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
     let mut is_in_block_comment = false;
+    let mut has_opened = false;
     let mut end = 0;
     for line in text.split_inclusive(['\n', '\r']) {
         let start = end;
@@ -34,7 +35,7 @@ pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
                 continue;
             }
         }
-        match classify(format, trimmed) {
+        match classify(format, trimmed, has_opened) {
             Line::Comment(comment) => {
                 let path = comment.trim_start().strip_prefix("schema:").map(str::trim);
                 if let Some(path) = path.filter(|path| is_path(path)) {
@@ -42,7 +43,7 @@ pub fn find(format: Format, text: &str) -> Option<Range<usize>> {
                     return Some(start..start + path.len());
                 }
             }
-            Line::Skipped => {}
+            Line::Skipped => has_opened |= trimmed == "##",
             Line::Data => return None,
         }
     }
@@ -54,13 +55,16 @@ fn is_path(text: &str) -> bool {
     text.to_lowercase().ends_with(".json") || (text.contains(['/', '\\']) && !text.contains(' '))
 }
 
-fn classify(format: Format, line: &str) -> Line<'_> {
+/// `has_opened` says whether an earlier line was EVA's `##`.
+fn classify(format: Format, line: &str, has_opened: bool) -> Line<'_> {
     let comment = |sign: &str| line.strip_prefix(sign).map_or(Line::Data, Line::Comment);
     match format {
         _ if line.is_empty() => Line::Skipped,
         Format::Eva => match line.as_bytes() {
             [b'<', b'!', ..] => Line::Comment(line[2..].strip_suffix('>').unwrap_or(&line[2..])),
             [b'#', b'!', ..] => Line::Comment(&line[2..]),
+            b"##" => Line::Skipped,
+            [b'<', ..] if has_opened => Line::Data,
             [b'#', rest @ ..] if rest.contains(&b'#') => Line::Data,
             [b'#', ..] => comment("#"),
             // EVA allows free text before the first unit.
@@ -68,6 +72,7 @@ fn classify(format: Format, line: &str) -> Line<'_> {
         },
         Format::Ddf if line.starts_with("#VERSION") => Line::Skipped,
         Format::Ddf => comment("//"),
+        Format::Dec if line == "[" => Line::Skipped,
         // EPAR's first line, `#EPAR: 0.1`, is skipped like any other comment.
         Format::Dec | Format::Epar => comment("#"),
         _ => Line::Data,

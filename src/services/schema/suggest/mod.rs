@@ -39,6 +39,9 @@ pub trait Suggest: Format {
     /// The sentence at the top of a template that says how to use it.
     const HOW_TO: &'static str;
 
+    /// A sentence for a suggestion that has a string with a line break, if that needs care when it is uncommented.
+    const ABOUT_LINE_BREAKS: Option<&'static str> = None;
+
     /// Writes a file that has nothing but `sections`, which are empty structs.
     fn skeleton(&self, sections: &Sample) -> Result<String>;
 

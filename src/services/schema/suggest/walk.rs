@@ -245,6 +245,9 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
             let sentences: Vec<String> =
                 describe::limits(inner).into_iter().chain(status).collect();
             text.push(sentences.join(" "));
+            text.extend(
+                F::ABOUT_LINE_BREAKS.filter(|_| sample.has_line_break()).map(str::to_owned),
+            );
             alternatives.push(Alternative { text, entries: Sample::Struct(vec![(field, sample)]) });
         }
         Ok(alternatives)
