@@ -243,8 +243,9 @@ fn a_flattened_enum_changes_its_variant_over_a_lower_layer() {
         stack.load::<Flat>().change(|it| it.store = s3()).unwrap();
         assert_eq!(["zone", "name"].map(|key| stack.text().contains(key)), [true, false]);
         assert_eq!(stack.load::<Flat>().store, s3());
-
-        // The lower layer has the variant under its alias.
+    }
+    // The lower layer has the variant under its alias. EPAR cannot write a variant with data.
+    for format in [Eva, Format::Ddf, Dec] {
         let stack = Stack::new(format);
         let local = Nested { store: Older::Local { path: "p".to_owned(), size: 1 } };
         let system = format.write(&local).unwrap();

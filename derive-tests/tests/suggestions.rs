@@ -194,7 +194,8 @@ fn an_enum_whose_variants_all_have_data_is_suggested_as_its_first_variant() {
     for format in [Eva, Ddf, Dec] {
         check_uncommented::<Root>(format, &write(format, &Root::default()), 4);
     }
-    assert!(write(Epar, &Root::default()).contains("`store/S3/bucket`"));
+    let archive = write(Epar, &Root::default());
+    assert!(archive.contains("`backup/File`") && !archive.contains("`store"), "{archive}");
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -57,17 +57,19 @@ impl Editor<'_> {
     }
 }
 
-/// Adds the quoted names of the files that hold `sample` at `path`.
-fn file_names(path: String, sample: &Sample, names: &mut Vec<String>) {
+/// Adds the quoted names of the files that hold `sample` at `path`. Returns `None` if it has a
+/// variant with data, which an archive cannot hold.
+fn file_names(path: String, sample: &Sample, names: &mut Vec<String>) -> Option<()> {
     match sample {
         Sample::Record(fields) => {
-            fields
-                .iter()
-                .for_each(|(key, field)| file_names(format!("{path}/{key}"), field, names));
+            for (key, field) in fields {
+                file_names(format!("{path}/{key}"), field, names)?;
+            }
         }
-        Sample::Variant(name, data) => file_names(format!("{path}/{name}"), data, names),
+        Sample::Variant(..) => return None,
         _ => names.push(format!("`{path}`")),
     }
+    Some(())
 }
 
 impl<'t> Annotator<'t> for Editor<'t> {
@@ -104,13 +106,13 @@ impl<'t> Annotator<'t> for Editor<'t> {
         let mut start = self.archive.delimiter();
         name::write(&mut start, &own);
         let mut files = Vec::new();
-        file_names(own, sample, &mut files);
+        file_names(own, sample, &mut files)?;
         let advice = match &files[..] {
             [] => return None,
             [file] => format!("To set it, add the file {file}."),
             files => format!("To set it, add the files {}.", files.join(", ")),
         };
-        let end = if matches!(sample, Sample::Record(_) | Sample::Variant(..)) { "/" } else { "" };
+        let end = if matches!(sample, Sample::Record(_)) { "/" } else { "" };
         Some((self.top(), Suggestion::new(start + end, advice)))
     }
 
