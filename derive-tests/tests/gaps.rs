@@ -205,3 +205,18 @@ fn an_update_keeps_the_other_words_in_the_mark_of_a_gap() {
     (rows[0].volts, rows[0].probe) = (Some(1.5), None);
     assert!(ddf::update(&text, &rows).unwrap().contains("true // missing: probe cable loose\n"));
 }
+
+#[test]
+fn a_gap_in_a_column_is_none_or_gets_a_warning() {
+    let column = |cells: &str| Ddf.file(&format!("#VERTICAL\nm<b>\nvalue\n{cells}#VERTICAL\n"));
+    let flat = column("true\nfalse // missing: value\n");
+    assert_eq!(Ddf.read::<Field<Vec<bool>>>(&flat).unwrap().value, [true, false]);
+    let error = Ddf.read_strictly::<Field<Vec<bool>>>(&flat).unwrap_err();
+    assert!(error.message().contains("is missing") && error.line() == Some(6), "{error}");
+
+    let rows = column("false; // missing: value\ntrue\nfalse // missing: value\n");
+    let read = Ddf.read_strictly::<Field<Vec<Vec<Option<bool>>>>>(&rows).unwrap();
+    assert_eq!(read.value, [vec![None], vec![Some(true), None]]);
+    let inferred = Ddf.read::<serde_json::Value>(&rows).unwrap();
+    assert_eq!(inferred, serde_json::json!({"value": [[null], [true, null]]}));
+}

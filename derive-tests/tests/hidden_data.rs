@@ -412,3 +412,30 @@ fn the_comment_on_a_key_of_metadata_outlives_any_new_value() {
         assert!(saved.contains("# Ask."), "{saved}");
     }
 }
+
+#[test]
+fn ddf_variables_that_are_written_again_keep_their_descriptions() {
+    #[derive(Serialize, Deserialize)]
+    struct Point<V> {
+        t: u8,
+        v: V,
+    }
+    let description = |text: &str, name: &str| {
+        let document: plainform::ddf::Document = text.parse().unwrap();
+        document.get(name).unwrap().description().map(str::to_owned)
+    };
+    // The rows share their block with another variable, so they move to a block of their own.
+    let text = Ddf.file(
+        "#VERTICAL\nm<d> m<d> m<s>\nvalue.t value.v note\n?s ?V ?text\n1 5 \"p\"\n2 6 \"q\"\n#VERTICAL\n",
+    );
+    let remove_first = |it: &mut Vec<Point<u8>>| _ = it.remove(0);
+    let saved = edit(Ddf, Told::Nothing, &text, remove_first).unwrap();
+    for (name, unit) in [("value.t", "s"), ("value.v", "V"), ("note", "text")] {
+        assert_eq!(description(&saved, name).as_deref(), Some(unit), "{saved}");
+    }
+    // A description that the type sees is the type's to remove.
+    let without_unit = |it: &mut Vec<Point<Described<u8>>>| *it = vec![Point { t: 2, v: 6.into() }];
+    let saved = edit(Ddf, Told::Position, &text, without_unit).unwrap();
+    let descriptions = ["value.t", "value.v"].map(|name| description(&saved, name));
+    assert_eq!(descriptions, [Some("s".to_owned()), None], "{saved}");
+}

@@ -262,6 +262,15 @@ fn a_flattened_enum_changes_its_variant_over_a_lower_layer() {
 }
 
 #[test]
+fn a_new_order_of_a_map_is_an_error() {
+    let mut stack = Stack::new(Dec);
+    (stack.system, stack.vars) = (json!({"value": {"a": 1, "b": 2}}), Vec::new());
+    let mut settings = stack.load::<Field<indexmap::IndexMap<String, u8>>>();
+    let error = settings.change(|it| it.value.reverse()).unwrap_err();
+    assert!(error.message().contains("order") && error.path() == Some("value"), "{error}");
+}
+
+#[test]
 fn a_new_value_gets_its_comment() {
     let stack = Stack::new(Eva);
     let options = eva::Options::new().comments(Comments::new().with("port", "Where to listen."));

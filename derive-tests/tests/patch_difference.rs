@@ -170,3 +170,69 @@ fn none_over_a_default_is_spelled_out_or_refused_in_a_new_file_too() {
         }
     }
 }
+
+#[test]
+fn a_new_tag_does_not_get_the_other_sides_data() {
+    #[derive(Serialize, Deserialize)]
+    #[serde(tag = "unit", content = "count")]
+    enum Time {
+        Secs(u32),
+        Mins(u32),
+    }
+    #[derive(Serialize, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Discount {
+        Percent { amount: u32 },
+        Euro { amount: u32 },
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Offer {
+        days: u8,
+        #[serde(flatten)]
+        discount: Discount,
+    }
+    fn patch<T: Serialize + DeserializeOwned>(
+        format: Format,
+        [before, after, file]: [T; 3],
+    ) -> Result<String> {
+        let text = format.write(&file).unwrap();
+        in_format!(format, module => module::patch(&text, &before, &after))
+    }
+    let is_conflict =
+        |result: Result<String>| result.unwrap_err().kind() == plainform::ErrorKind::Conflict;
+    let (percent, euro) =
+        (|amount| Discount::Percent { amount }, |amount| Discount::Euro { amount });
+    for format in ALL {
+        assert!(is_conflict(patch(format, [Time::Secs(2), Time::Secs(90), Time::Mins(2)])));
+        assert!(is_conflict(patch(format, [percent(5), euro(5), percent(50)])));
+        let offer = |days, discount| Offer { days, discount };
+        let offers = [offer(1, percent(5)), offer(1, percent(50)), offer(1, euro(5))];
+        assert!(is_conflict(patch(format, offers)));
+        let offers = [offer(1, percent(5)), offer(2, percent(5)), offer(1, euro(5))];
+        assert_eq!(patch(format, offers).unwrap(), format.write(&offer(2, euro(5))).unwrap());
+    }
+}
+
+#[test]
+fn a_struct_that_a_person_has_deleted_does_not_come_back_with_a_masked_secret() {
+    fn stars<S: serde::Serializer>(_: &str, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.serialize_str("***")
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Login {
+        #[serde(serialize_with = "stars")]
+        password: String,
+        tries: u8,
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Shop {
+        port: u8,
+        login: Option<Login>,
+    }
+    let shop = |tries| Shop { port: 1, login: Some(Login { password: "p".to_owned(), tries }) };
+    for format in ALL {
+        let text = format.write(&json!({"port": 1})).unwrap();
+        let error = in_format!(format, module => module::patch(&text, &shop(1), &shop(2)));
+        assert!(error.unwrap_err().message().contains("hides its value"));
+    }
+}

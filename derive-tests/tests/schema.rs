@@ -290,3 +290,18 @@ fn a_table_without_rows_has_an_error_only_if_its_header_is_wrong() {
     let cases = ["_host, port", "<! header>\n_host", "x, 1", "<! header>\nx, 1"];
     assert_eq!(cases.map(errors), [0, 0, 1, 1]);
 }
+
+#[test]
+fn a_long_first_row_has_one_error_and_the_table_is_checked_on() {
+    let text = "##\n<value>\nname, quota\na, 1, 2\nb, 2\nc, 99999\n";
+    let report = check::<Only<Vec<User>>>(Eva, text);
+    assert_eq!(paths(&report), ["value[0]", "value[2].quota"], "{:#?}", errors(&report));
+}
+
+#[test]
+fn a_value_without_a_key_does_not_hide_the_errors_before_it() {
+    let report = check::<Only<User>>(Dec, "[ value: [ quota: 99999 oops name: 'a' ] ]");
+    assert_eq!(paths(&report), ["value.quota", "value"], "{:#?}", errors(&report));
+    let report = check::<User>(Dec, "[ quota: 99999 oops name: 'a' ]");
+    assert_eq!(paths(&report), ["quota", ""], "{:#?}", errors(&report));
+}

@@ -496,3 +496,20 @@ fn a_placeholder_meets_the_constraints() {
     let text = eva::Options::new().template(&Schema::from_json(endless).unwrap()).unwrap();
     assert!(text.contains("<a> \"\""), "{text}");
 }
+
+#[test]
+fn the_variants_of_a_flattened_option_are_suggested() {
+    #[derive(Debug, Deserialize, JsonSchema)]
+    struct Task {
+        #[allow(dead_code, reason = "only read")]
+        name: Option<String>,
+        #[serde(flatten)]
+        job: Option<Job>,
+    }
+    for format in [Eva, Ddf, Dec] {
+        let text = template::<Task>(format);
+        assert_eq!(annotate::<Task>(format, &text), text);
+        let values = assert_suggestions_work::<Task>(format, &text);
+        assert_eq!(values.iter().filter(|it| it.job.is_some()).count(), 2, "{text}");
+    }
+}

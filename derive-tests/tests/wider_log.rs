@@ -201,3 +201,30 @@ fn a_changed_unit_is_refused_with_both_units() {
     log.finish().unwrap();
     assert_eq!(fs::read_to_string(&path).unwrap(), text);
 }
+
+#[test]
+fn a_column_that_has_ended_gains_units() {
+    let log = LOG.replace("m<d>\nvalue\n1\n", "m<d> m<d>\nvalue extra\n1 1.5\n2\n");
+    let text = appended(&log, &[Wider { value: 3, extra: Described::new(Some(2.5), "V") }]);
+    assert!(text.contains("? ?V\n1 1.5\n2 NaN // missing: extra\n3 2.5\n"), "{text}");
+}
+
+#[test]
+fn rows_in_inline_matrices_are_not_given_a_block() {
+    let text = "#VERSION 2.0\nm<d> value [1, 2]\n";
+    let (_folder, path) = log_with(text);
+    let error = Appender::<Field<u8>>::open(&path).unwrap_err();
+    assert!(error.message().contains("inline matrices"), "{error}");
+    assert_eq!(fs::read_to_string(&path).unwrap(), text);
+}
+
+#[test]
+fn a_log_is_not_continued_while_a_crash_has_left_its_whole_copy() {
+    let (folder, path) = log_with(&LOG.replace("m<d>\n", "m<d> m"));
+    let whole = folder.path().join(".plainform-log.ddf.whole");
+    fs::write(&whole, LOG).unwrap();
+    let error = Appender::<Field<u8>>::open(&path).unwrap_err();
+    assert!(error.message().contains(".plainform-log.ddf.whole`, so move that"), "{error}");
+    fs::rename(whole, &path).unwrap();
+    Appender::<Field<u8>>::open(&path).unwrap();
+}

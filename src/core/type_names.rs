@@ -84,6 +84,13 @@ impl TypeName {
         self.0 == type_name::<str>()
     }
 
+    /// Returns whether this is the private type in which serde writes the tag of an adjacently
+    /// tagged enum.
+    #[inline]
+    pub fn is_adjacent_tag(self) -> bool {
+        self.0.ends_with("::AdjacentlyTaggedEnumVariant")
+    }
+
     /// Returns whether this is a collection that serializes as a list although its order means
     /// nothing.
     pub fn is_unordered(self) -> bool {

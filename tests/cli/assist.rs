@@ -161,6 +161,29 @@ fn an_accepted_completion_adds_the_signs_and_quotes_that_are_missing() {
 }
 
 #[test]
+fn a_completion_between_quotes_ends_at_the_cursor() {
+    let sandbox = config::sandbox();
+    let mut editor = Editor::start(&sandbox, LSP);
+    for (name, text) in [("a.dec", "[\nlevel:  \"d|\" ]"), ("a.eva", "##\n<level> \"d|\"")] {
+        let first = &editor.ask("completion", name, text)[0];
+        assert_eq!(first["textEdit"]["newText"], "\"debug");
+        assert_eq!(first["textEdit"]["range"]["end"], json!({"line": 1, "character": 10}));
+        assert_eq!(first["filterText"], "\"debug\"");
+    }
+}
+
+#[test]
+fn a_tuple_has_no_choices_and_an_untagged_enum_has_its_booleans() {
+    let sandbox = Sandbox::new();
+    let (word, flag) = (json!({"enum": ["a"]}), json!({"type": "boolean"}));
+    let properties = json!({"pair": {"type": "array", "prefixItems": [word, flag]}, "v": {"anyOf": [word, flag]}});
+    sandbox.write("schema.json", json!({"properties": properties}).to_string());
+    let mut editor = Editor::start(&sandbox, LSP);
+    assert_eq!(labels(&mut editor, "a.dec", "[ pair: | ]"), "");
+    assert_eq!(labels(&mut editor, "a.dec", "[ v: | ]"), "a false true");
+}
+
+#[test]
 fn the_strings_of_a_schema_stay_text() {
     let sandbox = Sandbox::new();
     let choices = json!({"type": "string", "enum": ["a, \"b\"", "x\n<admin> true", "`*`"]});

@@ -304,4 +304,8 @@ fn a_gap_takes_a_value_of_its_columns_type() {
     let log = "#VERSION 2.0\n// rows\n#VERTICAL\nm<d> m<d> m<s>\nt v note\n0 1 \"a\"\n1 NaN \"\" // missing: v note\n#VERTICAL\n";
     assert!(edited("a.ddf", log, "set [1].v Inf").contains("1 Inf \"\" // missing: note\n"));
     assert!(edited("a.ddf", log, "set [1].note 42").contains("1 NaN \"42\" // missing: v\n"));
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ddf", log).run("set a.ddf [1].v 1,5").assert(1, "[1].v: expected a number");
+    sandbox.write("b.ddf", log.replace("note\n#V", "note\n2 3 \"\"\n#V"));
+    sandbox.run("remove b.ddf v[1]").assert(0, "only this column moves up");
 }

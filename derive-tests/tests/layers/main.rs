@@ -1,6 +1,7 @@
 //! Loading settings from several layers.
 
 mod messages;
+mod neighbours;
 mod variants;
 
 use std::collections::BTreeMap;

@@ -8,11 +8,12 @@ use serde::de::{Expected, IgnoredAny};
 
 use super::value::VariableSource;
 use crate::core::de::{
-    Direct, DynSeed, Items, Source, SourceSeed, SourceVisitor, Target, Typed, delegate,
+    Direct, DynSeed, Items, Source, SourceSeed, SourceVisitor, Target, Typed, delegate, notes,
 };
 use crate::core::error::Span;
+use crate::core::error::hint::quote;
 use crate::core::number::Primitive;
-use crate::ddf::parse::Cells;
+use crate::ddf::parse::{Cells, Kind};
 use crate::{Error, Result};
 
 pub fn visit_matrix<'de, V: SourceVisitor<'de>>(
@@ -94,7 +95,24 @@ impl<'de> MatrixItem<'_, '_, 'de> {
 
 #[inline]
 fn value<'a, 'de>(cells: &'a mut Cells<'_, 'de>) -> VariableSource<'a, 'de> {
+    if !cells.gaps.is_empty() {
+        warn_if_missing(cells);
+    }
     VariableSource { tokens: &mut cells.tokens, kind: cells.kind }
+}
+
+/// Warns if the placeholder for a missing value is about to be read as a value. `NaN` needs no
+/// warning, because it says by itself that there is no number.
+#[cold]
+fn warn_if_missing(cells: &Cells<'_, '_>) {
+    notes::warn(|| {
+        let message = format!(
+            "this value is missing, as its row's comment says, but is read as {}; read it as an `Option`",
+            quote(cells.kind.placeholder())
+        );
+        let span = cells.tokens.span(cells.tokens.cursor.pos);
+        (cells.is_missing() && cells.kind != Kind::Number).then_some((span, message))
+    });
 }
 
 impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
@@ -131,12 +149,9 @@ impl<'de> Source<'de> for MatrixItem<'_, '_, 'de> {
     }
 
     fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.0.cells.is_missing() {
-            return visitor.visit_unit();
-        }
         let is_2d = self.0.is_2d.map_or_else(|| self.0.cells.is_2d(), Ok)?;
         self.0.is_2d = Some(is_2d);
-        if is_2d { self.list(None, visitor) } else { self.value(|value| value.any(visitor)) }
+        if is_2d { self.list(None, visitor) } else { Cell(&mut self.0.cells).any(visitor) }
     }
 
     fn list<V: SourceVisitor<'de>>(self, _: Option<usize>, visitor: V) -> Result<V::Value> {
@@ -171,9 +186,53 @@ impl<'de> Items<'de> for MatrixRow<'_, '_, 'de> {
         }
         let cells = &mut *self.cells;
         let start = cells.tokens.cursor.pos;
-        let item = seed.read(value(cells)).map_err(|error| error.at(cells.tokens.span(start)))?;
+        let item = seed.read(Cell(cells)).map_err(|error| error.at(cells.tokens.span(start)))?;
         self.last = start;
         self.ended = cells.advance(start)? || !cells.more;
         Ok(Some(item))
+    }
+}
+
+/// The source for one value of a matrix, which may be missing.
+struct Cell<'i, 'a, 'de>(&'i mut Cells<'a, 'de>);
+
+impl<'de> Cell<'_, '_, 'de> {
+    #[inline]
+    fn value<T>(self, read: impl FnOnce(VariableSource<'_, 'de>) -> Result<T>) -> Result<T> {
+        read(value(self.0))
+    }
+}
+
+impl<'de> Source<'de> for Cell<'_, '_, 'de> {
+    const DIRECT: Direct = Direct::ALL;
+
+    delegate!(value: mismatch primitive string bytes variant);
+
+    #[inline]
+    fn direct_primitive<P: Primitive>(self) -> Result<P> {
+        self.value(|value| value.direct_primitive())
+    }
+
+    /// The caller notices that the cursor has not moved, and checks the value then.
+    fn skip(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn attempt(&mut self, seed: DynSeed<'_, 'de>) -> Option<Result<()>> {
+        let start = self.0.tokens;
+        Some(seed.read(Cell(self.0)).inspect_err(|_| self.0.tokens = start))
+    }
+
+    fn locate<T: SourceSeed<'de>>(self, seed: T) -> Result<(T::Value, Span)> {
+        let span = self.0.tokens.span(self.0.tokens.cursor.pos);
+        Ok((seed.read(self)?, span))
+    }
+
+    fn take_none(&mut self) -> Result<bool> {
+        Ok(self.0.is_missing())
+    }
+
+    fn any<V: SourceVisitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.0.is_missing() { visitor.visit_unit() } else { self.value(|it| it.any(visitor)) }
     }
 }

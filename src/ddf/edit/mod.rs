@@ -17,13 +17,14 @@
 //! of rows, and by `column` and `columns` if the type reads each column as a list. Both write
 //! through `block`.
 //!
-//! The other files are `comments` (finding and inserting comments), `document` (updating from a
+//! The other files are `descriptions`, `comments` (finding and inserting comments), `document` (updating from a
 //! `Document`) and `layout` (`plainform fmt`).
 
 mod block;
 mod column;
 mod columns;
 mod comments;
+mod descriptions;
 mod document;
 mod layout;
 mod rows;
@@ -41,7 +42,7 @@ use super::parse::{self, Cells, Kind, Outline, Tokens};
 use super::{Options, described, write};
 use crate::Result;
 use crate::core::error::Span;
-use crate::core::text::{BLANKS, without_break};
+use crate::core::text::without_break;
 use crate::services::update::{
     self, Added, Attempt, ChangeSite, Comment, Edits, Fate, Form, NewItem, Outcome, Place, Removed,
     Siblings, Style, write_new_items,
@@ -57,6 +58,9 @@ pub struct Editor<'t> {
     /// The blocks in which single columns have changed, by index. They are written by `finish`,
     /// because several changes can affect the same lines.
     columns: BTreeMap<usize, Columns<'t>>,
+    /// The indices of the variables that are written again, and whose descriptions the type does
+    /// not see. `finish` gives them those descriptions back.
+    rewritten: Vec<usize>,
     attempt: Attempt,
 }
 
@@ -97,8 +101,17 @@ impl<'t> Editor<'t> {
             outline,
             indices,
             columns: BTreeMap::new(),
+            rewritten: Vec::new(),
             attempt,
         })
+    }
+
+    /// Returns the text with all edits applied.
+    fn into_text(mut self) -> String {
+        for columns in std::mem::take(&mut self.columns).into_values() {
+            columns.write(&mut self.edits);
+        }
+        self.edits.apply()
     }
 
     fn tokens(&self, at: usize) -> Tokens<'t> {
@@ -191,35 +204,6 @@ impl<'t> Editor<'t> {
         Ok(true)
     }
 
-    /// Sets, changes or removes the `?description` of the variable at `index`.
-    fn describe(&mut self, index: usize, description: Option<Value<'_>>) -> Result<bool> {
-        let variable = &self.outline.variables[index];
-        let text = description.and_then(Value::to_text);
-        let Some(value) = self.value_span(variable)? else {
-            return self.describe_column(index, text);
-        };
-        text.as_deref().map_or(Ok(()), |text| write::check_description(text, false))?;
-
-        let mut tail = self.tokens(value.end);
-        let old = tail.tail(value.start)?.map_or(0, str::len);
-        let before = self.edits.text[..tail.cursor.pos].trim_end_matches(BLANKS);
-        match (before.strip_suffix('?').filter(|before| before.len() >= value.end), text) {
-            (Some(_), Some(text)) => {
-                tail.cursor.skip_blanks();
-                self.edits.replace_value(tail.cursor.pos..tail.cursor.pos + old, &text);
-            }
-            (Some(before), None) => {
-                tail.cursor.skip_blanks();
-                self.edits
-                    .replace(before.trim_end_matches(BLANKS).len()..tail.cursor.pos + old, "");
-            }
-            (None, text) => self
-                .edits
-                .insert(before.len(), text.map(|text| format!(" ?{text}")).unwrap_or_default()),
-        }
-        Ok(true)
-    }
-
     /// Returns the offset at which to insert a line before or after the variable at `index`. For a
     /// column, that is outside its block.
     fn beside(&mut self, index: usize, is_after: bool) -> usize {
@@ -243,6 +227,9 @@ impl<'t> Editor<'t> {
         let name = if at.outer.is_some() { format!("{group}.{key}") } else { key.to_owned() };
         write::check_name(&name, &self.options.common.limits)?;
         let mut lines = self.statements(&name, &added.content())?;
+        if added.replaces.is_some() {
+            self.keep_descriptions(&name, added.value);
+        }
 
         let sibling = added
             .replaces
@@ -309,6 +296,7 @@ impl<'t> Editor<'t> {
             return Ok(false);
         }
         let lines = self.edits.indented(&self.statements("", &at.new)?, "");
+        self.keep_descriptions("", at.new);
         self.edits.insert_lines(self.edits.text.len(), &lines);
         (0..self.outline.variables.len())
             .try_for_each(|index| self.remove(index, Fate::Rewritten))
@@ -382,7 +370,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         };
         let variable = &self.outline.variables[index];
         if path.is_description {
-            return self.describe(index, Some(at.new));
+            return self.describe(index, at.new.to_text());
         }
         if path.depth > 0 {
             let text = self.scalar(at.new, variable.kind)?.filter(|_| at.place.is_single());
@@ -408,7 +396,7 @@ impl<'t> update::Editor<'t> for Editor<'t> {
             let is_described = at.old.is_struct(described::NAME)
                 && added.iter().all(|added| added.value.name() == "description");
             return if is_described {
-                self.describe(index, at.new.get("description"))
+                self.describe(index, at.new.get("description").and_then(Value::to_text))
             } else {
                 Ok(false)
             };
@@ -529,10 +517,8 @@ impl<'t> update::Editor<'t> for Editor<'t> {
         Ok(true)
     }
 
-    fn finish(mut self: Box<Self>) -> Result<Outcome> {
-        for columns in std::mem::take(&mut self.columns).into_values() {
-            columns.write(&mut self.edits);
-        }
-        Ok(Outcome::Done(self.edits.apply()))
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        let (options, descriptions) = (self.options, self.descriptions_to_keep());
+        descriptions::restore(self.into_text(), options, &descriptions).map(Outcome::Done)
     }
 }

@@ -210,6 +210,7 @@ impl<'t> Editor<'t> {
             .or((!self.outline.blocks.is_empty()).then_some(0))
             .map(|index| Block::new(&self.edits, &self.outline, index));
         let lines = self.edits.indented(&self.statements("", &at.new)?, "");
+        self.keep_descriptions("", at.new);
         self.edits.insert_lines(
             block
                 .as_ref()

@@ -14,7 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::file::LogFile;
-use super::widen::WiderLog;
+use super::widen::{WiderLog, check_not_interrupted};
 use super::{RowWriter, recover};
 use crate::ddf::Options;
 use crate::ddf::write::Head;
@@ -190,6 +190,7 @@ impl<T: Serialize + DeserializeOwned> Appender<T> {
     }
 
     fn reopen(path: &Path, options: &Options) -> Result<Self> {
+        check_not_interrupted(path)?;
         let mut log = LogFile::open(path, options.common.file_mode)?;
         let plan = recover::plan::<T>(log.file(), options)?;
         let torn = log.read_from(plan.torn)?;

@@ -25,7 +25,9 @@ use crate::core::error::Span;
 use crate::core::error::hint::quote;
 use crate::core::names::Claims;
 use crate::core::text::BLANKS;
-use crate::ddf::parse::{Kind, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment};
+use crate::ddf::parse::{
+    Kind, Placement, Step, Tokens, VERTICAL, Variable, rows_mark, split_comment,
+};
 use crate::ddf::write::{self, Head};
 use crate::ddf::{Options, de, ser};
 use crate::services::stream::Rows;
@@ -176,6 +178,7 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(
     }
     let mut add = String::from(if ends_with_break { "" } else { "\n" });
     if lines.outline.blocks.is_empty() {
+        check_no_inline_rows::<T>(file, &lines.outline.variables, &options)?;
         write::open_block(&mut add, Some(""));
     } else if !lines.outline.columns().is_empty() {
         let table = last_block.resume::<T>(&lines, &options);
@@ -189,6 +192,26 @@ fn plan_for_text<T: Serialize + DeserializeOwned>(
         let _ = plan.used_names.claim(&variable.name, 0, '.');
     }
     Ok(ResumePlan { add: add.into_bytes(), ..plan })
+}
+
+/// Returns an error if the `variables` of a file without a block are inline matrices that read as
+/// rows of `T`. With a block added, those rows would no longer load.
+fn check_no_inline_rows<T: DeserializeOwned>(
+    mut file: &File,
+    variables: &[Variable<String>],
+    options: &Options,
+) -> Result<()> {
+    if !variables.iter().any(|it| matches!(it.placement, Placement::Matrix { .. })) {
+        return Ok(());
+    }
+    file.rewind()?;
+    match options.from_reader::<_, Vec<T>>(file) {
+        Ok(rows) if !rows.is_empty() => Err(Error::unsupported(
+            "these rows are inline matrices, so no row can be added to them",
+        )
+        .help("load them as a `Vec`, and write that with `to_path`, which makes a block")),
+        _ => Ok(()),
+    }
 }
 
 impl LastBlock {
@@ -286,15 +309,15 @@ impl LastBlock {
     }
 }
 
-/// If `error` is that a row lacks a field for which `table` has no column, returns the name that
-/// such a column would have.
+/// If `error` is that a row lacks a field for which `table` has no column, or one that has ended,
+/// returns the name of that column.
 fn lacking_column(error: &Error, table: &de::TableSource<String>) -> Option<String> {
     // `missing_field_name` does not know the field of a nested struct, so this uses the message.
     let (field, _) = error.message().strip_prefix("missing field `")?.split_once('`')?;
     let outer = error.path().into_iter().filter(|path| !path.is_empty());
     let parts = table.name().into_iter().chain(outer).chain([field]);
     let name = parts.collect::<Vec<_>>().join(".");
-    table.columns.iter().all(|column| column.name != name).then_some(name)
+    table.columns[..table.live_columns].iter().all(|column| column.name != name).then_some(name)
 }
 
 /// Deserializes `row`, which has a value for each live column of `table`.

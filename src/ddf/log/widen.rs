@@ -40,7 +40,8 @@ impl WiderLog {
         let path = FilePath::resolve(path)?
             .ok_or_else(|| io::Error::other("a pipe or a device cannot get another column"))?;
         let original = system::metadata(log)?;
-        let new = Temporary::to_replace(&path, log)?;
+        let mut new = Temporary::to_replace(&path, log)?;
+        new.keep_as_copy_of(&path);
         copy(log, new.file(), heads, options)?;
         new.file().rewind()?;
         Ok(Self { path, new, original })
@@ -62,6 +63,23 @@ impl WiderLog {
         target.replace(self.new, |permissions| permissions)?;
         system::sync_directory(self.path.directory())
     }
+}
+
+/// Returns an error if a crash has interrupted the replacing of the log at `path`.
+///
+/// A log with other hard links cannot be renamed over, so the wider copy is copied into it. Half of
+/// each can look like a valid log, in which one row is made of parts of two others.
+pub fn check_not_interrupted(path: &Path) -> io::Result<()> {
+    // If the path cannot be resolved, opening the log reports that.
+    let Ok(Some(log)) = FilePath::resolve(path) else { return Ok(()) };
+    let copy = temporary::whole_copy_of(&log);
+    if !copy.as_path().exists() {
+        return Ok(());
+    }
+    Err(io::Error::other(format!(
+        "this log may be half written, because a crash has interrupted a change of its columns; all its rows are in `{}`, so move that to its place",
+        copy.as_path().display()
+    )))
 }
 
 fn copy(log: &File, to: &File, heads: &[Head], options: &Options) -> Result<()> {

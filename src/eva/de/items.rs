@@ -41,6 +41,9 @@ pub struct List<N> {
     progress: Progress,
     /// For a stream, the warning to report if no row follows the header that was just read.
     pub header_warning: Option<(Span, String)>,
+    /// The struct whose fields the first row has been found to name. It stays when a failed item is
+    /// rewound, so that skipping that item skips the header too.
+    named_struct: Option<Target>,
 }
 
 /// The part of a list's state that is saved before an item, and restored to retry that item.
@@ -85,7 +88,12 @@ enum InferredItem {
 
 impl<N> Default for List<N> {
     fn default() -> Self {
-        Self { header: None, progress: Progress::default(), header_warning: None }
+        Self {
+            header: None,
+            progress: Progress::default(),
+            header_warning: None,
+            named_struct: None,
+        }
     }
 }
 
@@ -257,6 +265,7 @@ impl<'de, N: Column<'de>> ListItem<'_, 'de, N> {
         let header = Header::read(self.parser, target);
         let header = self.list.header.insert(header.map_err(Error::ends_stream)?);
         self.list.progress.has_header = true;
+        self.list.named_struct = Some(target).filter(|target| !target.fields.is_empty());
         if !self.parser.next_row()? {
             let warning = || header.unknown_name(self.parser, target);
             match N::IS_STREAMED {
@@ -299,7 +308,12 @@ impl<'de, N: Column<'de>> Source<'de> for ListItem<'_, 'de, N> {
         }
     }
 
-    fn skip(self) -> Result<()> {
+    fn skip(mut self) -> Result<()> {
+        if let (None, Some(target)) = (&self.list.header, self.list.named_struct)
+            && self.list.progress.may_start_table()
+        {
+            self.read_header(target)?;
+        }
         if self.list.header.is_some() {
             return self.parser.skip_row();
         }

@@ -98,12 +98,8 @@ impl LockFile {
     #[cfg(not(windows))]
     pub fn take(target: &FilePath, timeout: Duration) -> io::Result<Self> {
         // The name is used as it is, and not hashed, so that `App.eva` and `app.eva` share a lock
-        // on a file system that ignores case. It is truncated because most file systems allow only
-        // 255 bytes.
-        let name = target.name().to_string_lossy();
-        let name: String =
-            name.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect();
-        let path = target.sibling(format!(".{name}{SUFFIX}"));
+        // on a file system that ignores case.
+        let path = target.sibling(format!(".{}{SUFFIX}", target.short_name()));
 
         // Each holder creates the file again, so a new modification time means a new holder.
         let created = || fs::symlink_metadata(path.as_path()).and_then(|it| it.modified()).ok();

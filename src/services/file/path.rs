@@ -80,6 +80,14 @@ impl FilePath {
         self.path.parent().unwrap_or(&self.path)
     }
 
+    /// The file's name, for use inside the name of another file. It is truncated, because most file
+    /// systems allow only 255 bytes.
+    #[cfg(any(not(windows), feature = "ddf"))]
+    pub fn short_name(&self) -> String {
+        let name = self.name().to_string_lossy();
+        name.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect()
+    }
+
     /// The file called `name` in the same directory.
     pub fn sibling(&self, name: impl AsRef<OsStr>) -> Self {
         let mut sibling = self.clone();

@@ -32,6 +32,8 @@ pub struct Temporary {
     file: Locked,
     path: FilePath,
     remove_on_drop: bool,
+    /// The name that [`keep`](Self::keep) gives the file, if it is not to be a random one.
+    name_if_kept: Option<FilePath>,
 }
 
 impl Temporary {
@@ -65,7 +67,7 @@ impl Temporary {
             // Until the file is locked, another save may mistake it for a leftover and remove it.
             // In that case, try again with a new name.
             let Some(file) = Locked::new(file) else { return Ok(None) };
-            let new = Self { file, path, remove_on_drop: true };
+            let new = Self { file, path, remove_on_drop: true, name_if_kept: None };
             Ok(super::is_at(new.file(), new.path()).then_some(new))
         })
     }
@@ -92,11 +94,18 @@ impl Temporary {
         if is_temporary(self.path.name()) {
             let mut name = self.path.name().to_owned();
             name.push(WHOLE);
-            let whole = self.path.sibling(name);
+            let whole = self.name_if_kept.clone().unwrap_or_else(|| self.path.sibling(name));
             self.path.rename(&whole)?;
             self.path = whole;
         }
         Ok(())
+    }
+
+    /// Makes [`keep`](Self::keep) rename the file to [`whole_copy_of`] `target`, where a later run
+    /// can look for it. The caller must have checked that there is no such file.
+    #[cfg(feature = "ddf")]
+    pub fn keep_as_copy_of(&mut self, target: &FilePath) {
+        self.name_if_kept = Some(whole_copy_of(target));
     }
 
     /// Removes the file, even if [`keep`](Self::keep) was called.
@@ -111,6 +120,13 @@ impl Drop for Temporary {
             let _ = self.path.remove();
         }
     }
+}
+
+/// The path of the complete copy that a crash leaves if it interrupts the replacing of the log at
+/// `target`, such as `.plainform-run.ddf.whole`.
+#[cfg(feature = "ddf")]
+pub fn whole_copy_of(target: &FilePath) -> FilePath {
+    target.sibling(format!(".plainform-{}{WHOLE}", target.short_name()))
 }
 
 /// Returns whether `name` is that of a temporary file or a lock file, which a save needs only while

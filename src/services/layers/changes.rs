@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::core::ser::RecordKind;
 use crate::services::value::{Kind, Value};
 
 /// How a value has changed.
@@ -93,6 +94,28 @@ impl Change {
         }
         all
     }
+}
+
+/// Returns the path of a map that has the same keys in `before` and `after`, but in another order.
+/// The entries of a list's items do not count, because a list is written as a whole.
+pub fn reordered_map<'a>(before: Value<'a>, after: Value<'a>) -> Option<Vec<&'a str>> {
+    if !has_entries(before) || !has_entries(after) {
+        return None;
+    }
+    let old = before.by_name();
+    let names = |version: Value<'a>| version.parts().map(Value::name);
+    if matches!(after.kind(), Kind::Record(RecordKind::Map))
+        && !after.is_hash_map()
+        && !names(before).eq(names(after))
+        && names(after).count() == old.len()
+        && names(after).all(|name| old.contains_key(name))
+    {
+        return Some(Vec::new());
+    }
+    after.parts().find_map(|new| {
+        let inner = reordered_map(*old.get(new.name())?, new)?;
+        Some([&[new.name()], &inner[..]].concat())
+    })
 }
 
 /// Whether layers merge this value entry by entry.

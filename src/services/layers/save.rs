@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::path::Path;
 
 use super::builder::{AnyFormat, Builder, Layer};
-use super::changes::{Change, value_at};
+use super::changes::{Change, reordered_map, value_at};
 use super::keys::Decisions;
 use super::last_file::LastFile;
 use super::origin::{self, Origin};
@@ -15,6 +15,7 @@ use super::settings::Seed;
 use super::variables::{Variable, Variables};
 use crate::core::common::Common;
 use crate::core::ser::Scalar;
+use crate::services::update::CONFLICT_HELP;
 use crate::services::value::{Tree, Value};
 use crate::{Error, ErrorKind, Result};
 
@@ -36,6 +37,12 @@ impl Save<'_> {
     /// Saves the difference between `before` and `after`. Returns the new layers, or `None` if there is no
     /// difference.
     pub fn run(&self, before: &Tree, after: &Tree) -> Result<Option<Vec<Layer>>> {
+        if let Some(path) = reordered_map(before.root(), after.root()) {
+            let error = Error::unsupported(
+                "layers merge a map by its keys, so a new order of its entries cannot be saved",
+            );
+            return Err(at_path(error.help("use a list if the order matters"), &path));
+        }
         let Some(mut change) = Change::between(Some(before.root()), Some(after.root())) else {
             return Ok(None);
         };
@@ -153,9 +160,13 @@ impl Save<'_> {
                 return at_path(Error::unsupported(message), path).in_file(file);
             }
         }
-        error
+        // The advice of `patch` is about functions that the program has not called.
+        let message = error.message().replace(CONFLICT_HELP, RELOAD_HELP);
+        error.reword(message)
     }
 }
+
+pub const RELOAD_HELP: &str = "call `reload`, and make the change again";
 
 pub fn at_path(error: Error, path: &[&str]) -> Error {
     path.iter().rev().fold(error, |error, key| error.in_field(key))

@@ -183,7 +183,7 @@ fn add_fields<'g>(
         let sentences = sentences.collect::<Vec<_>>().join(" ");
         let text = match lines.join("\n") {
             text if text.is_empty() || sentences.is_empty() => text + &sentences,
-            text if text.ends_with('.') => format!("{text} {sentences}"),
+            text if text.ends_with('.') && !text.contains("\n- ") => format!("{text} {sentences}"),
             text => format!("{text}\n{sentences}"),
         };
         if !text.is_empty() {

@@ -7,6 +7,8 @@ use super::place::Place;
 use super::planner::AMBIGUITY_HELP;
 use crate::{Error, ErrorKind};
 
+pub const CONFLICT_HELP: &str = "load the file again, or let `update` overwrite it";
+
 /// Why three values cannot be merged, and where.
 #[derive(Default)]
 pub struct Conflict {
@@ -63,7 +65,7 @@ impl Conflict {
         let error = match self.cause {
             Cause::BothChanged => {
                 conflict("this value has been changed in the file too, and in another way, or removed from it")
-                    .help("load the file again, or let `update` overwrite it")
+                    .help(CONFLICT_HELP)
             }
             Cause::Ambiguous => {
                 conflict("this list has been changed in the file too, and which item is which cannot be told")

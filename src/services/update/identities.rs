@@ -55,11 +55,13 @@ impl<'a> Identities<'a> {
     /// path of that setting. It was probably meant for a list further inside.
     ///
     /// The exception is a struct that has the key field. That can be the only item of a list which
-    /// is written without brackets, as `OneOrMany` does it.
+    /// is written without brackets, as `OneOrMany` does it. Nor does `by_position` count if its path
+    /// has no name in it that could have been mistyped, as in `*.*`.
     pub fn misdirected_at(&self, value: Value<'_>) -> Option<&'a str> {
         match self.current_with_path()? {
             _ if value.is_wrapper() => None,
             (_, Identity::Key(field)) if field_at(value, field).is_some() => None,
+            (path, Identity::Position) if path.chars().all(|c| matches!(c, '*' | '.')) => None,
             (path, _) => Some(path),
         }
     }

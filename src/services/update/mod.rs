@@ -137,6 +137,7 @@ pub use self::attempt::Attempt;
 pub use self::columns::Block;
 pub use self::comments::{Comment, CommentLines};
 pub use self::complete::complete;
+pub use self::conflict::CONFLICT_HELP;
 pub use self::diff::Diff;
 pub use self::editor::{Added, ChangeSite, Editor, Outcome, Removed};
 pub use self::edits::Edits;

@@ -30,12 +30,13 @@ use super::order::are_identical;
 use super::pairing::Pairing;
 use super::patch_columns::merge_columns;
 use super::place::Detail;
+use super::redaction::redacted_fields;
 use super::required::Unchanged;
 use super::{Loader, Write};
-use crate::Result;
 use crate::core::common::Common;
 use crate::core::ser::RecordKind;
 use crate::services::value::{Id, Kind, Pieces, Tree, Value};
+use crate::{Error, Result};
 
 /// Returns `text` with the program's changes applied. `values` is `(before, after)`.
 pub fn patch(
@@ -91,6 +92,15 @@ pub fn patch_text(
     // requires. The first merge has collected the unchanged fields, so merge again without the ones
     // that are not required.
     let omitted = merger.unchanged.not_required(loader, write, after.root());
+    let required = merger.unchanged.other_than(&omitted);
+    if author == Author::Person
+        && !redacted_fields(loader, write, after.root(), &required).is_empty()
+    {
+        let message = "the file lacks a struct that has changed, and writing it would need a field that hides its value when it is serialized";
+        return Err(
+            Error::unsupported(message).help("load the file again, or add the struct by hand")
+        );
+    }
     if !omitted.is_empty() {
         (merged, merger) = merge(omitted)?;
     }
@@ -163,7 +173,9 @@ impl<'a> Merger<'a> {
         let is_by_person = author == Author::Person;
         // One side has switched a tagged enum to another variant, and the other has edited the old
         // variant. Both look like structs, but merging their fields would mix two variants.
-        let is_other_variant = before != after && before != file && after.has_other_fields(file);
+        let is_other_variant = before != after
+            && before != file
+            && (after.has_other_fields(file) || has_other_tag_and_same_fields(versions));
         match [before, after, file].map(Value::kind) {
             _ if is_by_person && is_other_variant => Err(Conflict::default()),
             [Kind::Record(_), Kind::Record(_), Kind::Record(_)]
@@ -263,6 +275,19 @@ impl<'a> Merger<'a> {
         }
         Ok(Pieces::Parts(file, parts))
     }
+}
+
+/// Returns whether the two sides have variants that differ only in their tags' values and not in
+/// their fields, and both have changed the enum. Merging `Secs(90)` and `Mins(2)` field by field
+/// would give `Mins(90)`.
+///
+/// If the enum is flattened into a struct, the fields before its tag are not part of it.
+fn has_other_tag_and_same_fields<'a>(Versions { before, after, file }: Versions<'a>) -> bool {
+    let of_enum = |version: Value<'a>| version.parts().skip_while(|part| !part.is_tag());
+    of_enum(after).next() != of_enum(file).next()
+        && of_enum(after).map(Value::name).eq(of_enum(file).map(Value::name))
+        && !of_enum(before).eq(of_enum(after))
+        && !of_enum(before).eq(of_enum(file))
 }
 
 /// Returns the keys of the merged entries. They keep the file's order, unless the program has

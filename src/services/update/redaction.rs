@@ -22,6 +22,9 @@ pub fn redacted_fields(
     whole: Value<'_>,
     candidates: &HashSet<Id>,
 ) -> HashSet<Id> {
+    if candidates.is_empty() {
+        return HashSet::default();
+    }
     let mut groups = HashMap::default();
     gather(whole, 0, false, candidates, &mut groups);
     let mut redacted = HashSet::default();

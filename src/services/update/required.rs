@@ -44,6 +44,11 @@ impl Unchanged {
         }
     }
 
+    /// Returns the collected fields that are not among these `fields`.
+    pub fn other_than(&self, fields: &HashSet<Id>) -> HashSet<Id> {
+        self.groups.iter().flatten().copied().filter(|field| !fields.contains(field)).collect()
+    }
+
     /// Returns the collected fields that can be left out of `whole` while it can still be written
     /// and read.
     pub fn not_required(

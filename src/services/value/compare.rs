@@ -156,7 +156,8 @@ impl<'a> Value<'a> {
                 own.bytes(a) == others.bytes(b)
             }
             (Data::Null(a), Data::Null(b)) => a == b,
-            (Data::UnitVariant(a), Data::UnitVariant(b)) => same_name(*a, *b),
+            (Data::UnitVariant(a), Data::UnitVariant(b))
+            | (Data::VariantTag(a), Data::VariantTag(b)) => same_name(*a, *b),
             (Data::Struct(_), Data::Struct(_))
             | (Data::List, Data::List)
             | (Data::Tuple, Data::Tuple)

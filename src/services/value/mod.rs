@@ -96,6 +96,8 @@ enum Data {
     Tag(TextRange),
     Char(TextRange),
     UnitVariant(LabelIndex),
+    /// A unit variant that is the tag of an adjacently tagged enum.
+    VariantTag(LabelIndex),
     /// Bytes, each stored as the `char` with the same number, so that they fit in [`Tree::text`].
     Bytes(TextRange),
     Null(Shape),
@@ -233,9 +235,9 @@ impl<'a> Value<'a> {
         are_structs && !self.parts().map(Value::name).eq(other.parts().map(Value::name))
     }
 
-    /// Returns whether this is the field that names the variant of an internally tagged enum.
+    /// Returns whether this is the field that names the variant of an enum with `#[serde(tag)]`.
     pub fn is_tag(self) -> bool {
-        matches!(self.node().data, Data::Tag(_))
+        matches!(self.node().data, Data::Tag(_) | Data::VariantTag(_))
     }
 
     pub fn kind(self) -> Kind<'a> {
@@ -258,7 +260,7 @@ impl<'a> Value<'a> {
             Data::Float(value) => Scalar::Float(*value),
             Data::Str(text) | Data::Tag(text) => Scalar::Str(tree.piece(text)),
             Data::Char(text) => Scalar::Char(tree.piece(text)),
-            Data::UnitVariant(name) => Scalar::Variant(tree.name(*name)),
+            Data::UnitVariant(name) | Data::VariantTag(name) => Scalar::Variant(tree.name(*name)),
             Data::Bytes(_) => return Kind::Bytes,
             Data::Null(shape) => return Kind::Null(*shape),
             Data::Skipped => return Kind::Null(Shape::None),

@@ -141,6 +141,7 @@ impl Recorder {
                 *piece = self.piece(|text| text.push_str(other.piece(piece)));
             }
             Data::UnitVariant(name)
+            | Data::VariantTag(name)
             | Data::Struct(name)
             | Data::NewtypeVariant(name)
             | Data::TupleVariant(name)
@@ -171,7 +172,7 @@ struct NodeSink<'a> {
     list: Data,
     /// Whether to record a hash map, if the value turns out to be a map.
     is_hash_map: bool,
-    /// Whether the value is the tag of an internally tagged enum.
+    /// Whether the value is the tag of an internally or adjacently tagged enum.
     is_tag: bool,
     /// The index of the outermost variant that this value is the data of, or its own index if there
     /// is none. Those variants end when this value ends.
@@ -231,6 +232,7 @@ impl<'a> Sink for NodeSink<'a> {
             Scalar::Str(_) if self.is_tag => Data::Tag(piece()),
             Scalar::Str(_) => Data::Str(piece()),
             Scalar::Char(_) => Data::Char(piece()),
+            Scalar::Variant(name) if self.is_tag => Data::VariantTag(self.recorder.name(name)),
             Scalar::Variant(name) => Data::UnitVariant(self.recorder.name(name)),
         };
         self.leaf(data)
@@ -315,6 +317,7 @@ impl Record for OpenNode<'_> {
         let is_tag = TypeName::of::<T>().is_str()
             && (self.recorder.tree.nodes.len() == self.index + 1
                 || matches!(key, Key::Flattened(_)));
+        let is_tag = is_tag || TypeName::of::<T>().is_adjacent_tag();
         let label = self.recorder.label(key);
         value.write(NodeSink { is_tag, ..NodeSink::new(self.recorder, label) })
     }

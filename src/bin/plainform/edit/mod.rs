@@ -167,7 +167,9 @@ fn remove_in(
     let around = found.selection.depth(steps).saturating_sub(1);
     let is_cell = source.format == Format::Ddf
         && matches!(steps.last(), Some(Step::Index(_)))
-        && found.value().is_some_and(|value| value.to_text().is_some());
+        && found
+            .value()
+            .is_some_and(|value| matches!(value, Data::Null) || value.to_text().is_some());
     if steps.is_empty() || !found.selection.remove(steps) {
         return Err(source.missing(path));
     }

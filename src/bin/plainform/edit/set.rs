@@ -16,17 +16,16 @@ use crate::sheet::short;
 pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Problem> {
     let old = found.value();
     let is_gap = found.source.format == Format::Ddf && matches!(old, None | Some(Data::Null));
-    let is_number_or_bool = Data::number(typed).is_some() || typed.parse::<bool>().is_ok();
-    if !is_gap || !is_number_or_bool {
+    if !is_gap || typed.starts_with(['[', '{']) {
         return set_like(old, found, path, typed);
     }
-    // A gap does not show the type of its column. `42` may be meant as a string there, and `NaN`
-    // as a number. The column accepts only one of them.
-    let as_kind_of = |old| set_like(Some(old), found.clone(), path, typed);
-    as_kind_of(Data::Null).or_else(|error| {
-        let other =
-            as_kind_of(Data::Float(0.0)).or_else(|_| as_kind_of(Data::String(String::new())));
-        other.map_err(|_| error)
+    // A gap does not show the type of its column. `42` may be meant as a string there, and `NaN` as
+    // a number. If the value does not fit, find out which kind of value does.
+    let set = |old: &Data, typed| set_like(Some(old.clone()), found.clone(), path, typed);
+    set(&Data::Null, typed).or_else(|error| {
+        let kinds = [Data::Unsigned(0), Data::Bool(true), Data::String("x".to_owned())];
+        let fitting = kinds.iter().zip(["0", "true", "x"]).find(|(kind, it)| set(kind, it).is_ok());
+        fitting.map_or(Err(error), |(kind, _)| set(kind, typed))
     })
 }
 

@@ -143,7 +143,7 @@ pub fn rename_aliases(
         // An alias causes that error when it is given twice. But the error is also still there if the type
         // ignores the key, or if the duplicate is inside the key's value.
         let in_front = with_entries(probes, |entries| {
-            entries.retain(|entry| !has_key(entry, key));
+            entries.retain(|entry| !has_key(entry, key) && !has_key(entry, field));
             entries.insert(0, entry.clone());
         });
         let trial = probes.trial_of_first_child(&in_front)?;

@@ -13,8 +13,9 @@
 
 use std::cmp::Reverse;
 
-use super::variants::count_from;
+use super::variants::{count_from, is_internal_tag};
 use super::with_entries;
+use crate::core::error::Reason;
 use crate::services::layers::keys::{Decision, Keys, MergedKey};
 use crate::services::retry::probe::{INVENTED_KEY, Probes, Stoppable};
 use crate::services::retry::recording::{Node, Shape, number_of_probe};
@@ -44,6 +45,8 @@ struct Replay {
     reached: Vec<usize>,
     /// Whether it has got past all of its structs and enums.
     has_passed: bool,
+    /// Whether it has taken a probe for the name of a variant. That does not show which probe it was.
+    has_met_tag: bool,
 }
 
 /// If an enum in the current value ignores a key because of a rival in another layer, drops the
@@ -112,6 +115,7 @@ fn replay<'de>(
     Ok(Replay {
         reached: reached.filter(|index| *index < entries.len()).collect(),
         has_passed: outcome.is_ok || map.is_some(),
+        has_met_tag: outcome.rejections.iter().any(|it| it.reason == Reason::UnknownVariant),
     })
 }
 
@@ -133,11 +137,28 @@ fn find_used<'de>(
     }
     loop {
         let replay = replay(probes, entries, |index| usual_role(&entries[index]))?;
-        match replay.reached.iter().find(|index| !entries[**index].is_used) {
-            Some(&index) => entries[index].is_used = true,
+        let mut next = replay.reached.iter().copied().find(|index| !entries[*index].is_used);
+        if next.is_none() && replay.has_met_tag {
+            next = find_tag(probes, entries)?;
+        }
+        match next {
+            Some(index) => entries[index].is_used = true,
             None => return Ok(replay.has_passed),
         }
     }
+}
+
+/// Returns the index of an entry that is the tag of an enum, and is not known to be used yet.
+fn find_tag(
+    probes: &mut Probes<'_, '_, '_>,
+    entries: &[Entry<'_, '_>],
+) -> Stoppable<Option<usize>> {
+    for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| !entry.is_used) {
+        if matches!(entry.node.shape, Shape::Text(_)) && is_internal_tag(probes, &entry.key.key)? {
+            return Ok(Some(index));
+        }
+    }
+    Ok(None)
 }
 
 /// Returns the pairs of rivals: the index of an ignored entry, and that of a used one.

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{has_key, replay_with_front, with_entries};
+use foldhash::HashSet;
+
+use super::{has_key, with_entries};
 use crate::core::de::FIRST_FIELD_KEY;
 use crate::core::error::Reason;
 use crate::services::layers::keys::{Decision, Keys, MergedKey};
-use crate::services::retry::probe::{Baseline, Probes, Stoppable};
+use crate::services::retry::probe::{Baseline, Outcome, Probes, Stoppable};
 use crate::services::retry::recording::{Node, Shape};
 
 /// An externally tagged enum is a map with one entry, whose key is the variant. Keeps only the top layer's.
@@ -39,7 +41,7 @@ pub fn follow_tags(
 ) -> Stoppable<()> {
     for tag in &keys.merged {
         let Some(layer) = tag.first_layer_of_variant() else { continue };
-        let expected = expected_at(probes, &tag.key, None)?;
+        let expected = probe_at(probes, &tag.key, None)?.expected_at_probe();
         let is_internal = expected.iter().any(|it| it == "variant identifier");
         // The tag of an adjacently tagged enum expects the same as a field that holds an ordinary enum.
         if !is_internal && !expected.iter().any(|it| it == "string or map") {
@@ -55,14 +57,17 @@ pub fn follow_tags(
         // The enum is flattened into a struct, whose other fields have to stay.
         let old = tag.written.iter().rfind(|it| it.layer < layer).and_then(|it| it.word.as_deref());
         let old = Some((&*tag.key, old.unwrap_or_default()));
+        let later =
+            if is_internal { words_after(keys, probes, &tag.key)? } else { HashSet::default() };
         let is_in_old_layer =
             |key: &MergedKey| key.written.first().is_some_and(|it| it.layer < layer);
         for other in keys.merged.iter().filter(|it| it.key != tag.key && is_in_old_layer(it)) {
-            let depends_on_tag =
-                expected_at(probes, &other.key, old)? != expected_at(probes, &other.key, None)?;
-            let belongs_to_enum = (depends_on_tag && needs_tag(probes, &other.key, &tag.key)?)
-                || (is_internal && is_field_of_variant(probes, &other.key)?);
-            if belongs_to_enum {
+            let key = &*other.key;
+            let belongs_to_enum = depends_on_variant(probes, key, old)?
+                || (is_internal
+                    && (is_field_of_variant(probes, key, None, &later)?
+                        || is_field_of_variant(probes, key, old, &later)?));
+            if belongs_to_enum && needs_tag(probes, key, &tag.key)? {
                 count_from([other].into_iter(), layer, decision);
             }
         }
@@ -70,23 +75,83 @@ pub fn follow_tags(
     Ok(())
 }
 
-/// Returns what the type expects as the value of `key`. If `other_tag` is `(tag, word)`, the entry
-/// `tag` is set to `word` first.
-fn expected_at(
+/// The key of a tag, and another variant's name to try as its value.
+type OtherTag<'a> = Option<(&'a str, &'a str)>;
+
+/// Replays the current value with `front` before its other entries. Those with one of the
+/// `invalid` keys get a value that no type accepts.
+fn replay_variant<'de>(
+    probes: &mut Probes<'_, '_, 'de>,
+    front: &[Node<'de>],
+    other_tag: OtherTag<'_>,
+    invalid: &HashSet<&str>,
+) -> Stoppable<Outcome> {
+    let recording = with_entries(probes, |entries| {
+        entries.retain(|entry| front.iter().all(|it| it.key != entry.key));
+        for entry in entries.iter_mut() {
+            match other_tag {
+                Some((tag, word)) if has_key(entry, tag) => {
+                    entry.shape = Shape::Text(word.to_owned().into());
+                }
+                _ if entry.key.as_deref().is_some_and(|key| invalid.contains(key)) => {
+                    *entry = entry.replaced_by(Shape::NumberedProbe(2));
+                }
+                _ => {}
+            }
+        }
+        entries.splice(..0, front.iter().cloned());
+    });
+    probes.replay(&recording)
+}
+
+/// Replays the current value with a probe as the value of `key`. The probe goes first, so that the
+/// type reaches it before any other field of its struct can fail.
+fn probe_at(
     probes: &mut Probes<'_, '_, '_>,
     key: &str,
-    other_tag: Option<(&str, &str)>,
-) -> Stoppable<Vec<String>> {
-    let recording = with_entries(probes, |entries| {
-        entries.retain(|entry| !has_key(entry, key));
-        if let Some((tag, word)) = other_tag {
-            let tags = entries.iter_mut().filter(|entry| has_key(entry, tag));
-            tags.for_each(|entry| entry.shape = Shape::Text(word.to_owned().into()));
+    other_tag: OtherTag<'_>,
+) -> Stoppable<Outcome> {
+    replay_variant(
+        probes,
+        &[Node::entry(key.to_owned(), Shape::Probe)],
+        other_tag,
+        &HashSet::default(),
+    )
+}
+
+/// Whether `key` is the tag of an internally tagged enum.
+pub fn is_internal_tag(probes: &mut Probes<'_, '_, '_>, key: &str) -> Stoppable<bool> {
+    Ok(probe_at(probes, key, None)?.expected_at_probe().iter().any(|it| it == "variant identifier"))
+}
+
+/// Whether the type treats `key` in another way under the `old` variant than under the current one.
+fn depends_on_variant(
+    probes: &mut Probes<'_, '_, '_>,
+    key: &str,
+    old: OtherTag<'_>,
+) -> Stoppable<bool> {
+    let both = [probe_at(probes, key, old)?, probe_at(probes, key, None)?];
+    // A variant that lacks one of its fields stops the type before it gets to any later struct.
+    // That says nothing about `key`.
+    let is_conclusive = |outcome: &Outcome| outcome.is_ok || outcome.reached_probe().is_some();
+    Ok(both.iter().all(is_conclusive) && both[0].expected_at_probe() != both[1].expected_at_probe())
+}
+
+/// The keys of the single words that the type looks at only after `tag`, or never. The tags of all
+/// later enums are among them.
+fn words_after<'k>(
+    keys: &'k Keys,
+    probes: &mut Probes<'_, '_, '_>,
+    tag: &str,
+) -> Stoppable<HashSet<&'k str>> {
+    let mut later = HashSet::default();
+    for key in keys.merged.iter().filter(|it| &*it.key != tag) {
+        let is_word = key.written.last().is_some_and(|it| it.word.is_some());
+        if is_word && !needs_tag(probes, tag, &key.key)? {
+            later.insert(&*key.key);
         }
-        // Put the probe first, so that the type reaches it before any other field can fail.
-        entries.insert(0, Node::entry(key.to_owned(), Shape::Probe));
-    });
-    Ok(probes.replay(&recording)?.expected_at_probe())
+    }
+    Ok(later)
 }
 
 /// Whether the type looks at `tag` before all other entries, wherever it is written.
@@ -110,17 +175,23 @@ fn needs_tag(probes: &mut Probes<'_, '_, '_>, key: &str, tag: &str) -> Stoppable
     Ok(probes.replay(&recording)?.reached_probe().is_none())
 }
 
-/// Whether `key` is a field of the current variant of a flattened, internally tagged enum.
+/// Whether `key` is a field of the variant of a flattened, internally tagged enum.
 ///
 /// The variant treats the key 0 as its first field, whereas a flattened struct ignores that key. So
 /// an invalid entry with that key stops only the variant. A field of the variant is reached when it
 /// comes before that entry, and not when it comes after. A field of a flattened struct is reached
-/// both times, or never.
-fn is_field_of_variant(probes: &mut Probes<'_, '_, '_>, key: &str) -> Stoppable<bool> {
+/// both times, or never. The `later` entries are made invalid, so that the variant of a later enum
+/// is not mistaken for this one.
+fn is_field_of_variant(
+    probes: &mut Probes<'_, '_, '_>,
+    key: &str,
+    other_tag: OtherTag<'_>,
+    later: &HashSet<&str>,
+) -> Stoppable<bool> {
     let probe = Node::entry(key.to_owned(), Shape::Probe);
     let invalid = Node::entry(FIRST_FIELD_KEY, Shape::NumberedProbe(1));
-    let before = replay_with_front(probes, key, [probe.clone(), invalid.clone()])?;
-    let after = replay_with_front(probes, key, [invalid, probe])?;
+    let before = replay_variant(probes, &[probe.clone(), invalid.clone()], other_tag, later)?;
+    let after = replay_variant(probes, &[invalid, probe], other_tag, later)?;
     Ok(before.reached_probe().is_some() && after.reached_probe().is_none())
 }
 

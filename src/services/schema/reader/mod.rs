@@ -77,6 +77,8 @@ struct Progress {
     step: Step,
     /// The error to report in the step `Skip`.
     error: Option<Error>,
+    /// The errors that were found inside the value before that one, which are reported with it.
+    earlier_errors: Vec<Error>,
     /// The first choice that failed inside the value's list, struct or variant, rather than on the
     /// value's own type.
     entered: Option<usize>,
@@ -185,8 +187,12 @@ impl<'g> Reader<'g> {
             [first, ..] => Step::Try(first),
         };
         let error = tag_error.or_else(|| order.is_empty().then(|| choice::none_matches(&choices)));
-        let mut progress =
-            self.pending.remove(&way).unwrap_or(Progress { step: first, error, entered: None });
+        let mut progress = self.pending.remove(&way).unwrap_or(Progress {
+            step: first,
+            error,
+            earlier_errors: Vec::new(),
+            entered: None,
+        });
         loop {
             let (mut value, counts) =
                 (ReadValue::default(), (self.errors.len(), self.unknown_names.len()));
@@ -212,6 +218,11 @@ impl<'g> Reader<'g> {
             };
             if !self.must_repeat {
                 self.advance(&mut progress, error, (&choices, &order))?;
+                // With several choices, `skip_value` finds the errors in their common fields again.
+                if choices.len() == 1 {
+                    progress.earlier_errors =
+                        self.errors.split_off(counts.0.min(self.errors.len()));
+                }
             }
             self.errors.truncate(counts.0);
             self.unknown_names.truncate(counts.1);
@@ -337,6 +348,9 @@ impl<'g> Reader<'g> {
                 return self.report(error).and(skipped.map(drop));
             }
             value.span = skipped?;
+            for earlier in &progress.earlier_errors {
+                self.report(Error::duplicate_of(earlier))?;
+            }
             let at_tag = value.entries.iter().find(|entry| Some(&*entry.key) == error.path());
             let span = at_tag.map_or(&value.span, |entry| &entry.value.span).clone();
             return self.report(error.at(span));

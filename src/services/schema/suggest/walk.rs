@@ -118,7 +118,13 @@ impl<'g, F: Suggest> Walk<'_, '_, 'g, F> {
         alternatives: &[Rc<Shape<'g>>],
         outer: Option<&Outer<'_, 'g>>,
     ) -> Result<()> {
+        // The `None` of a flattened `Option` has no keys, so the file has not chosen anything yet.
+        let is_undecided = |shape: &Shape<'g>| {
+            alternatives.len() > 1
+                && shape.nodes[shape.own_start..].iter().all(|node| node.properties.is_empty())
+        };
         let chosen = section.value.and_then(|value| value.shape.clone());
+        let chosen = chosen.filter(|shape| !is_undecided(shape));
         let alternatives = match &chosen {
             Some(chosen) => std::slice::from_ref(chosen),
             None => alternatives,

@@ -46,7 +46,8 @@ pub fn setting(name: &str, shape: &Shape<'_>) -> Option<String> {
             paragraphs.push(format!("{label}: {}", limits.join(", ")));
         }
     }
-    paragraphs.extend(choices(shape).or_else(|| choices(&shape.item(0))));
+    paragraphs
+        .extend(choices(shape).or_else(|| choices(&shape.item(0)).filter(|_| !shape.is_tuple())));
     Some(paragraphs.join("\n\n"))
 }
 

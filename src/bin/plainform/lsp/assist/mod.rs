@@ -60,13 +60,25 @@ impl<'a> Assistant<'a> {
     /// has been typed.
     pub fn complete(&self, position: Position) -> Option<Vec<CompletionItem>> {
         let target = self.target(position)?;
-        let range = Positions::new(self.text).range(target.word.span.clone());
+        let mut span = target.word.span.clone();
+        let typed = &self.text[span.clone()];
+        let quote = typed.chars().next().filter(|first| matches!(first, '"' | '\''));
+        // Neovim replaces only the text before the cursor. So a closing quote that is already there
+        // is left out of the edit.
+        let is_before_end = position::offset(self.text, position) < span.end;
+        let closing = quote.filter(|it| is_before_end && typed.len() > 1 && typed.ends_with(*it));
+        let whole = Positions::new(self.text).range(span.clone());
+        span.end -= usize::from(closing.is_some());
+        let without_closing = Positions::new(self.text).range(span);
         // The protocol does not allow a completion to replace more than one line.
-        if range.start.line != range.end.line {
+        if whole.start.line != whole.end.line {
             return None;
         }
-        let is_quoted = self.text[target.word.span.clone()].starts_with(['"', '\'']);
         let items = target.suggestions().into_iter().enumerate().map(|(index, suggestion)| {
+            let edit = match closing.and_then(|quote| suggestion.written.strip_suffix(quote)) {
+                Some(unclosed) => TextEdit::new(without_closing, unclosed.to_owned()),
+                None => TextEdit::new(whole, suggestion.written.clone()),
+            };
             CompletionItem {
                 kind: Some(suggestion.kind),
                 documentation: suggestion
@@ -76,9 +88,9 @@ impl<'a> Assistant<'a> {
                 sort_text: Some(format!("{index:06}")),
                 // The editor compares this with the typed text, including an opening quote.
                 filter_text: Some(
-                    if is_quoted { &suggestion.written } else { &suggestion.label }.clone(),
+                    if quote.is_some() { &suggestion.written } else { &suggestion.label }.clone(),
                 ),
-                text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, suggestion.written))),
+                text_edit: Some(CompletionTextEdit::Edit(edit)),
                 label: suggestion.label,
                 ..CompletionItem::default()
             }

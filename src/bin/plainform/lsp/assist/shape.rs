@@ -254,6 +254,11 @@ impl<'s> Shape<'s> {
             || self.parts().any(|part| part.schema.get("items").is_some())
     }
 
+    pub fn is_tuple(&self) -> bool {
+        self.parts()
+            .any(|part| part.schema["prefixItems"].is_array() || part.schema["items"].is_array())
+    }
+
     /// Returns whether the value can be a struct or a map.
     pub fn has_keys(&self) -> bool {
         self.parts().any(|part| {
@@ -294,7 +299,8 @@ impl<'s> Shape<'s> {
                 choices.push(Choice { text: name.to_owned(), kind, description: description() });
             }
         }
-        if choices.is_empty() && self.types().contains(&"boolean") {
+        let has_literals = choices.iter().any(|choice| choice.kind == ChoiceKind::Literal);
+        if !has_literals && self.types().contains(&"boolean") {
             choices.extend(["true", "false"].map(|text| Choice {
                 text: text.to_owned(),
                 kind: ChoiceKind::Literal,

@@ -177,7 +177,9 @@ impl<'a> File<'a> {
 
     fn value_slot<'s>(&self, value: Setting<'a, 's>, declaration: &Declaration) -> ValueSlot<'s> {
         // A list of one item needs no brackets, so its key can be followed by a choice of the item.
-        let is_item = value.shape.choices().is_empty() && !value.shape.item(0).choices().is_empty();
+        let is_item = value.shape.choices().is_empty()
+            && !value.shape.is_tuple()
+            && !value.shape.item(0).choices().is_empty();
         let shape = if is_item { value.shape.item(0) } else { value.shape };
 
         // An identifier that the file declares would be a reference.

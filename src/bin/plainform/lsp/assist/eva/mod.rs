@@ -155,6 +155,15 @@ impl File<'_> {
             let eva = Eva { file: self, name, rows, index, cells: &row.cells, column };
             eva.fill(&mut target, self.unit(root).field(name));
         }
+        // If a quote has been typed, the editor shows only completions that start with one.
+        if let Some(slot) = &mut target.value
+            && self.text[target.word.span.clone()].starts_with('"')
+        {
+            slot.write = Box::new(|choice| match choice.kind {
+                ChoiceKind::Literal => Some(choice.text.clone()),
+                _ => Some(quoted(&choice.text)),
+            });
+        }
         // A word that is alone on its line may also be the start of the next eva.
         if start != self.current && row.cells.len() == 1 && target.name.is_none() {
             target.name = Some(self.eva_names(root, "<", "> "));
