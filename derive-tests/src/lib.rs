@@ -23,3 +23,13 @@ mod whim;
 pub mod work;
 
 pub use format::{ALL, Field, Format, assert_error, assert_refused, assert_round_trip};
+
+/// Returns `true` for one in `count` inputs of a fuzzer, to pick those that get a large case.
+///
+/// It goes by a hash of the whole input. If one byte chose the size, the fuzzer would keep the large
+/// cases for their coverage, and spend its time on variations of them.
+pub fn is_one_in(count: u64, input: &[u8]) -> bool {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(input).is_multiple_of(count)
+}

@@ -3,16 +3,20 @@
 
 #![no_main]
 
-use derive_tests::{ALL, exactness, work};
+use derive_tests::{ALL, exactness, is_one_in, work};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((format, bytes)) = bytes.split_first() else { return };
     let format = ALL[usize::from(*format) % ALL.len()];
-    exactness::among_others(format, bytes);
-    exactness::ignored_name(format, bytes);
-    // These checks are slow, so they run only for a small share of the inputs.
-    if let [0, rest @ ..] = bytes {
-        work::values(format, rest);
-        work::names(format, rest);
+    // The first two bytes choose the number of values. Most inputs get few, so that they run quickly.
+    let mut small = bytes.to_vec();
+    if let [first, second, ..] = &mut small[..]
+        && !is_one_in(1000, bytes)
+    {
+        (*first, *second) = (*first % 10, 4 + *second % 28);
     }
+    exactness::among_others(format, &small);
+    exactness::ignored_name(format, &small);
+    work::values(format, &small);
+    work::names(format, &small);
 });
