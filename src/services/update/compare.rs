@@ -199,6 +199,8 @@ pub fn is_fully_read(place: &Place, value: Value<'_>) -> bool {
     match (&place.form, Normalized::of_value(value)) {
         // A format has its own way to write bytes, and reads them all.
         _ if matches!(value.kind(), Kind::Bytes) => true,
+        // Most rows of a long table are untraced, so do not collect their values for nothing.
+        (Form::Untraced, _) => false,
         (Form::Single(text), Some(single)) => text.is_empty() || single.is_read_from(text),
         _ => {
             let mut all = HashSet::default();
