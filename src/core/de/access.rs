@@ -211,7 +211,7 @@ impl<'de, E: Entries<'de>> EntryAccess<E> {
         self.advance(together)
     }
 
-    #[inline]
+    #[inline(always)]
     fn key<K: DeserializeSeed<'de>>(&self, seed: K) -> Result<K::Value> {
         match Typed(seed).read(Key { text: self.entries.key(), details: self }) {
             Ok(key) => Ok(key),
@@ -328,7 +328,7 @@ impl<'de, E: Entries<'de>> KeyDetails for EntryAccess<E> {
 impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
     type Error = Error;
 
-    #[inline]
+    #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         let next = if E::IS_INLINED { self.advance(false) } else { self.shared_advance(false) };
         if next? == Next::End { Ok(None) } else { self.key(seed).map(Some) }
@@ -355,8 +355,9 @@ impl<'de, E: Entries<'de>> MapAccess<'de> for &mut EntryAccess<E> {
         self.entries.count()
     }
 
-    // Serde's defaults for these are not inlined, which slows down every cell of a table.
-    #[inline]
+    // Serde's defaults for these are not inlined, which slows down every cell of a table. A plain
+    // `#[inline]` is enough only in a small program: in `benches/speed.rs`, reading takes a fifth longer.
+    #[inline(always)]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         if E::WANTS_FIELD_ID {
             self.entries.note_field_id(field_id::<K>);

@@ -131,7 +131,7 @@ impl<'a> Tokens<'a> {
 
     /// The fast path for a number or a boolean: parses it straight from the input, without first
     /// searching for its end. Returns `None`, and does not move, unless it is in its common form.
-    #[inline]
+    #[inline(always)]
     pub fn try_primitive<P: Primitive>(&mut self) -> Option<P> {
         let (value, length) = P::prefix(self.cursor.rest_bytes())?;
         WORD_ENDS[usize::from(self.cursor.peek_at(length))].then(|| {
@@ -231,7 +231,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// The fast path for a string without a backslash. Otherwise returns `None` and does not move.
-    #[inline]
+    #[inline(always)]
     pub fn plain_string(&mut self) -> Option<&'a str> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos + 1;

@@ -389,7 +389,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the string that opens with `quote` at the cursor.
-    #[inline]
+    #[inline(always)]
     pub fn string(&mut self, quote: u8) -> Result<Quoted<'a>> {
         let bytes = self.cursor.bytes();
         let start = self.cursor.pos;

@@ -186,7 +186,7 @@ impl<'a, 'de, N: Column<'de>> Record<'a, 'de, N> {
 impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
     const IS_INLINED: bool = true;
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, _: bool) -> Result<Next> {
         while self.visited < self.names.len() {
             self.visited += 1;
@@ -212,7 +212,7 @@ impl<'de, N: Column<'de>> Entries<'de> for Record<'_, 'de, N> {
         self.parser.cell_span(self.start)
     }
 
-    #[inline]
+    #[inline(always)]
     fn value<T: SourceSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         seed.read(OneCell(self.parser)).map_err(|error| self.add_span(error))
     }
