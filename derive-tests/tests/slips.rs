@@ -480,6 +480,18 @@ enum Store {
 }
 
 #[test]
+fn dec_warns_of_a_word_that_is_a_variant_under_one_key_and_a_string_under_another() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Job {
+        Run { mode: Mode, name: String, user: String },
+    }
+    let text = "[ kind: Run mode: Fast\nname: Fast\nuser: Fast ]";
+    let job: Job = warned_once(Dec, text, (WarningKind::UnknownName, 2), "`Fast` is not declared");
+    assert_eq!(job, Job::Run { mode: Mode::Fast, name: "Fast".into(), user: "Fast".into() });
+}
+
+#[test]
 fn dec_warns_of_an_undeclared_identifier_that_a_string_takes_through_a_buffer() {
     #[derive(Debug, Deserialize)]
     #[serde(untagged)]

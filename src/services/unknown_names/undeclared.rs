@@ -4,7 +4,7 @@
 //! names a variant. `home` is what a plain struct rejects: it lacks its quotes or its `@home`. Only
 //! the type can tell the two apart, so it is probed for what it expects in each word's position.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::MAX_UNKNOWN_NAMES;
 use crate::WarningKind;
@@ -16,15 +16,22 @@ use crate::services::retry::recording::{Node, Shape};
 use crate::services::retry::solve::Solver;
 use crate::speed::Request;
 
+/// Under how many different keys one word is checked. A map can have any number of keys, and each
+/// check is a probe.
+const MAX_KEYS_PER_WORD: usize = 4;
+
 /// What is known about the undeclared identifiers of one input.
 #[derive(Default)]
 pub struct Undeclared {
-    /// Each word is checked at its first use only, so that a long list of variants takes few probes.
-    checked: HashSet<String>,
+    /// The keys under which each word has been checked. It is checked once under a key, so that a
+    /// long list of variants takes few probes.
+    checked: HashMap<String, Vec<String>>,
+    /// The words that have got their warning.
+    reported: HashSet<String>,
     pub findings: Findings,
 }
 
-/// The first use of a word, with its path in the recording.
+/// A use of a word, with its path in the recording.
 struct Use {
     word: String,
     span: Span,
@@ -35,33 +42,45 @@ impl Undeclared {
     /// Checks the undeclared identifiers in the solver's current value.
     pub fn check(&mut self, solver: &mut Solver<'_, '_>) {
         let mut uses = Vec::new();
-        self.find_uses(&solver.node(), &mut solver.path().to_vec(), &mut uses);
+        self.find_uses(&solver.node(), "", &mut solver.path().to_vec(), &mut uses);
         // These probes are few, and must not use up the budget of the other checks.
         let spent = solver.prober().replace_spent(0);
         for Use { word, span, path } in uses {
-            if expects_text(solver, &path) == Ok(true) {
+            if !self.reported.contains(&word) && expects_text(solver, &path) == Ok(true) {
                 let message = format!(
                     "the identifier {} is not declared, so it is read as text; declare it with `@`, or quote it if it is text",
                     quote(&word)
                 );
                 self.findings.push(span, WarningKind::UnknownName, message);
+                self.reported.insert(word);
             }
             solver.prober().replace_spent(0);
         }
         solver.prober().replace_spent(spent);
     }
 
-    /// Adds to `uses` the unchecked words in `node`, which is at `path`.
-    fn find_uses(&mut self, node: &Node<'_>, path: &mut Vec<usize>, uses: &mut Vec<Use>) {
+    /// Adds to `uses` the unchecked words in `node`, which is at `path`. `outer_key` is the key of the
+    /// nearest entry around `node`, and is used for a list item, which has no key of its own.
+    fn find_uses(
+        &mut self,
+        node: &Node<'_>,
+        outer_key: &str,
+        path: &mut Vec<usize>,
+        uses: &mut Vec<Use>,
+    ) {
+        let key = node.key.as_deref().unwrap_or(outer_key);
         if let (Some(span), Shape::Text(word)) = (node.undeclared.as_deref(), &node.shape)
-            && uses.len() < MAX_UNKNOWN_NAMES
-            && self.checked.insert(word.to_string())
+            && uses.len() < MAX_UNKNOWN_NAMES * MAX_KEYS_PER_WORD
         {
-            uses.push(Use { word: word.to_string(), span: span.clone(), path: path.clone() });
+            let keys = self.checked.entry(word.to_string()).or_default();
+            if keys.len() < MAX_KEYS_PER_WORD && !keys.iter().any(|checked| checked == key) {
+                keys.push(key.to_owned());
+                uses.push(Use { word: word.to_string(), span: span.clone(), path: path.clone() });
+            }
         }
         for (index, child) in node.children().iter().enumerate() {
             path.push(index);
-            self.find_uses(child, path, uses);
+            self.find_uses(child, key, path, uses);
             path.pop();
         }
     }
