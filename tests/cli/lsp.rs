@@ -163,7 +163,7 @@ fn a_schema_shows_all_errors_at_once() {
     let sandbox = config::sandbox();
     let mut editor = Editor::start(&sandbox, "lsp");
     let text = "<! schema: ../schema.json\n##\n<workers> 400\n<level> inof\n<zip> 90210\n";
-    let found = editor.open("my configs/a.eva", text);
+    let found = editor.open("my configs/a.eva", &text.replace("schema.json", "missing.json"));
     assert!(found[0].starts_with("1: the schema `"), "{found:?}");
 
     sandbox.write("my configs/a.eva", "");
