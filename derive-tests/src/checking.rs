@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use arbitrary::{Arbitrary, Unstructured};
-use plainform::{ErrorKind, Report, Schema};
+use plainform::{ErrorKind, Report, Schema, WarningKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -122,9 +122,17 @@ pub fn agrees_with_the_type(format: Format, bytes: &[u8]) -> bool {
             assert!(format.read_strictly::<Config>(&text).is_err(), "{text}");
         }
         Ok(_) => assert!(report.errors().is_empty(), "{format:?}: {:#?}\n{text}", report.errors()),
+        // Under `flatten`, serde reads the value of an unknown name too. A schema does not show that either.
+        Err(error) if error.path().is_some_and(|path| is_under_unknown_name(path, &report)) => {}
         Err(error) => assert!(!report.errors().is_empty(), "{format:?} misses {error}\n{text}"),
     }
     true
+}
+
+/// Whether `path` leads into an entry of the root whose name the `report` warns of as unknown.
+fn is_under_unknown_name(path: &str, report: &Report) -> bool {
+    let name = path.split(['.', '[']).next();
+    report.warnings().iter().any(|it| it.kind() == WarningKind::UnknownName && it.path() == name)
 }
 
 fn check(format: Format, text: &str) -> Report {
