@@ -12,11 +12,11 @@
 //! one row. [`TableWriter`] writes such a file. Neither uses serde: cells are passed on as text.
 
 use std::fmt;
-use std::io::{BufRead, Write};
+use std::io::{BufRead, Read, Seek, Write};
 
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::{self, Layout};
-use super::{Options, write};
+use super::{Options, edit, write};
 use crate::core::number::is_json_number;
 use crate::core::ser::Output;
 use crate::table::{self, Column, Kind, Row, Table};
@@ -235,6 +235,40 @@ impl<W: Write> TableWriter<W> {
         self.out.finish(&mut self.target)?;
         self.target.flush()?;
         Ok(self.target)
+    }
+}
+
+impl<W: Read + Write + Seek> TableWriter<W> {
+    /// Finishes the table, and copies it to `target` with its rows indented and its columns aligned,
+    /// as by [`Options::lay_out`].
+    ///
+    /// The widths of the columns are known only after the last row. So the rows are first stored in
+    /// the writer that you gave to [`Options::table_writer`], which must have been empty. With a
+    /// temporary file as that writer, the table does not have to fit in memory.
+    ///
+    /// ```
+    /// use plainform::eva;
+    /// use plainform::table::{Column, Kind, Row, Table};
+    ///
+    /// let columns = ["name", "price"].map(|name| Column::new(name, None, None));
+    /// let table = Table::new(vec!["loaves".to_owned()], columns.into());
+    /// let mut writer = eva::Options::new().table_writer(tempfile::tempfile()?, &table)?;
+    /// let mut row = Row::new();
+    /// row.push(Kind::Text, "sourdough");
+    /// row.push(Kind::Number, "4.5");
+    /// writer.write(&row)?;
+    ///
+    /// let text = writer.finish_laid_out(Vec::new())?;
+    /// assert!(text.ends_with(b"    name,      price\n    sourdough, 4.5\n"));
+    /// # Ok::<(), plainform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If either writer fails.
+    pub fn finish_laid_out<T: Write>(self, mut target: T) -> Result<T> {
+        edit::lay_out_table(self.finish()?, &mut target)?;
+        target.flush()?;
+        Ok(target)
     }
 }
 

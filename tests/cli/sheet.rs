@@ -134,7 +134,7 @@ fn no_cell_decides_the_decimal_sign() {
         assert_rows(text, flags, &rows, words);
     }
     convert("a.csv", "v\n1,5\n2,5", "--to json").assert(1, "--decimal");
-    assert!(convert("a.csv", "on\nTRUE", "--to eva").out.ends_with("\nTRUE\n"));
+    assert!(convert("a.csv", "on\nTRUE", "--to eva").out.ends_with("\n    TRUE\n"));
     assert_rows("on\nTRUE", "", &json!([["on"], [true]]), "");
 }
 
@@ -254,7 +254,7 @@ fn a_fraction_that_is_padded_with_zeros_is_a_number() {
     let rows = json!([["t", "v", "id"], [0.5, 1, "007"], [-0.25, 2, "01e3"]]);
     assert_rows("t,v,id\n00.5,1,007\n-00.25,2,01e3\n", "", &rows, "");
     assert_rows("t;v;id\n00,5;1;007\n-00,25;2;01e3\n", "", &rows, "");
-    assert!(convert("a.csv", "t,v\n00.50,1\n", "--to eva").out.ends_with("\n0.50, 1\n"));
+    assert!(convert("a.csv", "t,v\n00.50,1\n", "--to eva").out.ends_with("\n    0.50, 1\n"));
     convert("a.jsonl", "{\"t\":1}\n{\"t\":00.5}\n", "--to csv").assert(1, "a.jsonl:2");
 }
 

@@ -68,8 +68,9 @@ fn cells_keep_their_text() {
     ));
     sandbox.output("convert a.csv --table lab.run -o a.eva");
     let text = sandbox.text("a.eva");
-    assert!(text.starts_with("#lab#\n<run>\n") && text.contains("007, 1.10, \"#1\"\n"), "{text}");
-    assert!(text.ends_with("008, , \"<0.1\"\n"), "{text}");
+    assert!(text.starts_with("#lab#\n  <run>\n"), "{text}");
+    assert!(text.contains("007, 1.10,       \"#1\"\n"), "{text}");
+    assert!(text.ends_with("008, ,           \"<0.1\"\n"), "{text}");
     for name in ["a.ddf", "a.eva"] {
         assert_eq!(sandbox.output(&format!("convert {name} --to csv")), sheet);
     }
@@ -198,4 +199,17 @@ fn the_gaps_of_a_sparse_table_count_against_the_expansion_limit() {
     // Gaps that the input writes itself are no expansion.
     sandbox.write("a.csv", format!("a,b,c\n{}", "1,,\n".repeat(300)));
     sandbox.run("convert a.csv --to jsonl --max-expansion 0").assert(0, "");
+}
+
+#[test]
+fn a_converted_eva_table_is_laid_out() {
+    let sandbox = Sandbox::new();
+    let odd = "name,n,note\n東京都,1,\"a, b\"\n#x,,<y>\n\"\"\"q\"\"\",22,\n,333,// z\n,,\n";
+    // This is too large to wait in memory, and its widest cell comes last.
+    let long = format!("a,b\n{}a much wider cell,2\n", "some text,1\n".repeat(200_000));
+    for sheet in [odd, "one\n1\n", &long] {
+        sandbox.write("a.csv", sheet).run("convert a.csv --table lab.run -o a.eva").assert(0, "");
+        sandbox.output("fmt --check a.eva");
+        assert!(sandbox.output("convert a.eva --to csv") == sheet, "{}", &sheet[..6]);
+    }
 }

@@ -21,6 +21,9 @@ use crate::report::{Failure, Problem, Reporter};
 use crate::serialize::{self, ROWS};
 use crate::sheet::{ChangedNumbers, distinct};
 
+/// The rows of an EVA table go to a temporary file once they are larger than this.
+const MAX_BYTES_IN_MEMORY: usize = 1 << 20;
+
 /// The state of one table conversion: where the rows come from, and where they go.
 pub struct Job<'a, 'r> {
     pub source: &'a SourceFile<'a>,
@@ -125,11 +128,13 @@ impl Job<'_, '_> {
         let columns =
             table.columns().iter().map(|column| Column::new(headings::heading(column), None, None));
         let table = Table::new(path, columns.collect());
+        // The rows wait here until the widths of the columns are known.
+        let waiting = tempfile::spooled_tempfile(MAX_BYTES_IN_MEMORY);
         let mut writer = eva::Options::new()
-            .table_writer(out, &table)
+            .table_writer(waiting, &table)
             .map_err(|error| self.source.problem(&error))?;
         self.each(|row| writer.write(row))?;
-        writer.finish().map(drop).map_err(|error| self.failure(&error))
+        writer.finish_laid_out(out).map(drop).map_err(|error| self.failure(&error))
     }
 
     /// Collects all the rows into [`Data`], for a format that cannot be written a row at a time.
