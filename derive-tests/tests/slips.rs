@@ -492,6 +492,24 @@ fn dec_warns_of_a_word_that_is_a_variant_under_one_key_and_a_string_under_anothe
 }
 
 #[test]
+fn dec_checks_every_use_of_a_word() {
+    #[derive(Debug, Deserialize)]
+    #[serde(tag = "kind")]
+    #[allow(dead_code, reason = "only read")]
+    enum Job {
+        Run { modes: BTreeMap<String, Mode>, list: Vec<Mode>, pair: (Mode, String) },
+    }
+    for count in [1, 5, 5000] {
+        let modes: String = (0..count).map(|index| format!("k{index}: Fast ")).collect();
+        let list = "Fast ".repeat(count);
+        let start = format!("[ kind: Run modes: [ {modes} ] list: [ {list} ] pair: [ Fast");
+        let text = format!("{start}\nFast ] ]");
+        warned_once::<Job>(Dec, &text, (WarningKind::UnknownName, 2), "`Fast` is not declared");
+        Dec.read_strictly::<Job>(&format!("{start} 'Fast' ] ]")).unwrap();
+    }
+}
+
+#[test]
 fn dec_warns_of_an_undeclared_identifier_that_a_string_takes_through_a_buffer() {
     #[derive(Debug, Deserialize)]
     #[serde(untagged)]

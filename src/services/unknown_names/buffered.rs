@@ -1,36 +1,40 @@
 //! Finds the entries that a type ignores after they have gone into serde's buffer.
 //!
-//! An entry is ignored if the type does not reject a probe that replaces its value.
+//! An entry is ignored if the type does not reject a probe that replaces its value. The same walk
+//! passes each undeclared DEC identifier to [`undeclared`](super::undeclared).
 
 use std::cell::RefCell;
 
 use foldhash::HashSet;
 
-use super::MAX_UNKNOWN_NAMES;
+use super::{MAX_UNKNOWN_NAMES, UnknownNames};
 use crate::core::error::hint::quote;
 use crate::services::retry::plan::PlannedWarning;
 use crate::services::retry::probe::Stoppable;
 use crate::services::retry::recording::{Node, Shape};
 use crate::services::retry::solve::{Solver, branch, harness};
 
-/// The names for which the nearest field has been searched already.
-type Searched = RefCell<HashSet<String>>;
-
-/// Plans a warning for each entry that the type ignores. If the budget runs out, plans one that says so.
-pub fn check(solver: &mut Solver<'_, '_>, searched: &Searched) {
-    if check_current_value(solver, searched).is_ok() {
+/// Plans a warning for each entry that the type ignores, and checks the undeclared identifiers. If the
+/// budget runs out, there is a warning that says so.
+pub fn check(solver: &mut Solver<'_, '_>, names: &UnknownNames) {
+    if check_current_value(solver, names).is_ok() {
         return;
     }
-    // A warning needs an entry to point to, so go down to the first one that has not been checked.
+    // A warning needs an entry or a word to point to, so go down to the first one that has not been
+    // checked.
     let mut path = solver.path().to_vec();
     while let Some(node) = solver.recording().at(&path).filter(|node| !node.may_be_ignored) {
+        if let Some(span) = node.undeclared.as_deref() {
+            return names.undeclared.borrow_mut().report_unchecked(span.clone());
+        }
         let Some(index) = node.children().iter().position(needs_check) else { break };
         path.push(index);
     }
     solver.plan_at(&path).warning = Some(Box::new(PlannedWarning::Unchecked));
 }
 
-fn check_current_value(solver: &mut Solver<'_, '_>, searched: &Searched) -> Stoppable<()> {
+fn check_current_value(solver: &mut Solver<'_, '_>, names: &UnknownNames) -> Stoppable<()> {
+    names.undeclared.borrow_mut().check(solver)?;
     // A value that is solved on its own gets its names checked as part of that. Solving large values in a
     // harness therefore keeps this check linear too.
     let is_branch = !solver.path().is_empty() && branch::is_worth_solving_alone(solver);
@@ -56,13 +60,13 @@ fn check_current_value(solver: &mut Solver<'_, '_>, searched: &Searched) -> Stop
                 && (rest_is_ignored
                     || solver.probes().replay_as(Shape::Probe)?.reached_probe().is_none());
             if !is_ignored {
-                return check_current_value(solver, searched);
+                return check_current_value(solver, names);
             }
             // One probe for all the remaining entries saves one for each, if they are all ignored.
             rest_is_ignored =
                 rest_is_ignored || !solver.probes_at(&own_path).reaches_any(&unchecked[done..])?;
             let key = children[index].key.as_deref().unwrap_or_default();
-            let near = nearest_field(solver, &own_path, key, searched)?;
+            let near = nearest_field(solver, &own_path, key, &names.searched)?;
             solver.plan().warning = Some(Box::new(PlannedWarning::Ignored { near }));
             Ok(())
         })?;
@@ -78,7 +82,7 @@ fn nearest_field(
     solver: &mut Solver<'_, '_>,
     path: &[usize],
     key: &str,
-    searched: &Searched,
+    searched: &RefCell<HashSet<String>>,
 ) -> Stoppable<Option<String>> {
     let is_new =
         searched.borrow().len() < MAX_UNKNOWN_NAMES && searched.borrow_mut().insert(key.to_owned());
@@ -87,7 +91,8 @@ fn nearest_field(
 }
 
 fn needs_check(node: &Node<'_>) -> bool {
-    node.may_be_ignored || node.contains(&|inner| inner.may_be_ignored)
+    let is_in_doubt = |node: &Node<'_>| node.may_be_ignored || node.undeclared.is_some();
+    is_in_doubt(node) || node.contains(&is_in_doubt)
 }
 
 /// `name` in lower case, and with one letter swapped, removed, added or replaced.

@@ -135,8 +135,7 @@ impl NameObserver for UnknownNames {
     }
 
     fn value_was_solved(&self, solver: &mut Solver<'_, '_>) {
-        self.undeclared.borrow_mut().check(solver);
-        buffered::check(solver, &self.searched);
+        buffered::check(solver, self);
     }
 }
 
