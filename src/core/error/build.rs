@@ -174,6 +174,12 @@ impl Error {
         })
     }
 
+    /// Adds several names or keys to the front of the path, the outermost first.
+    #[cold]
+    pub(crate) fn in_fields(self, names: &[impl AsRef<str>]) -> Self {
+        names.iter().rev().fold(self, |error, name| error.in_field(name.as_ref()))
+    }
+
     /// Adds a list's index to the front of the path.
     #[cold]
     pub(crate) fn in_item(self, index: usize) -> Self {

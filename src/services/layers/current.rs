@@ -4,7 +4,7 @@
 //! value of a lower layer, and the checks here protect that one.
 
 use super::changes::{Change, has_entries, value_at};
-use super::save::{RELOAD_HELP, at_path};
+use super::save::RELOAD_HELP;
 use crate::services::update::{Form, Place, hidden_in};
 use crate::services::value::{Tree, Value};
 use crate::{Error, ErrorKind, Result};
@@ -52,7 +52,7 @@ impl Current {
             if now.is_list() && now != new && value_at(before, path) != Some(now) {
                 let message = "this list has changed in a lower layer since it was loaded";
                 let error = Error::new(ErrorKind::Conflict, message);
-                return Err(at_path(error.help(RELOAD_HELP), path));
+                return Err(error.help(RELOAD_HELP).in_fields(path));
             }
             if !now.is_list() && !has_entries(now) {
                 continue;
@@ -72,7 +72,7 @@ impl Current {
                     "this comes from a lower layer, and copying it into the file would lose {}",
                     lost.describe()
                 );
-                return Err(at_path(Error::unsupported(message), path));
+                return Err(Error::unsupported(message).in_fields(path));
             }
         }
         Ok(())

@@ -13,7 +13,7 @@ use super::changes::{Change, has_entries, value_at};
 use super::current::Current;
 use super::overlay::Overlay;
 use super::placement::below_suggestions;
-use super::save::{Save, at_path};
+use super::save::{RELOAD_HELP, Save};
 use crate::core::common::Common;
 use crate::services::comments::Job;
 use crate::services::update::{self, Attempt, Detail, Editor, Form, Loader, Place};
@@ -132,7 +132,7 @@ impl LastFile<'_> {
             |path: &&Vec<&str>| value_at(real.root(), path) != value_at(wanted.root(), path);
         match self.change.paths().iter().find(differs) {
             Some(path) => {
-                Err(at_path(Error::unsupported("a higher layer overrides this change"), path))
+                Err(Error::unsupported("a higher layer overrides this change").in_fields(path))
             }
             None => Ok((layers, real)),
         }
@@ -223,6 +223,10 @@ impl Loader for LastFile<'_> {
     fn places(&self, text: &str, _: Value<'_>, detail: Detail<'_>) -> Result<Place> {
         let detail = if let Detail::All = detail { Detail::All } else { Detail::Known };
         Ok(self.read(text, detail)?.1)
+    }
+
+    fn conflict_help(&self) -> &'static str {
+        RELOAD_HELP
     }
 
     fn comments_of_type(&self, text: &str) -> Result<String> {

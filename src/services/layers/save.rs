@@ -15,7 +15,6 @@ use super::settings::Seed;
 use super::variables::{Variable, Variables};
 use crate::core::common::Common;
 use crate::core::ser::Scalar;
-use crate::services::update::CONFLICT_HELP;
 use crate::services::value::{Tree, Value};
 use crate::{Error, ErrorKind, Result};
 
@@ -41,7 +40,7 @@ impl Save<'_> {
             let error = Error::unsupported(
                 "layers merge a map by its keys, so a new order of its entries cannot be saved",
             );
-            return Err(at_path(error.help("use a list if the order matters"), &path));
+            return Err(error.help("use a list if the order matters").in_fields(&path));
         }
         let Some(mut change) = Change::between(Some(before.root()), Some(after.root())) else {
             return Ok(None);
@@ -120,7 +119,7 @@ impl Save<'_> {
                 && let Some(origin) = self.origin(&path).filter(|it| it.variable().is_some())
             {
                 let message = format!("saving this would copy a value from {origin} into the file");
-                return Err(at_path(Error::unsupported(message), &path));
+                return Err(Error::unsupported(message).in_fields(&path));
             }
         }
         Ok(())
@@ -143,7 +142,7 @@ impl Save<'_> {
                 let message = format!(
                     "the change would have no effect, because {origin} overrides this file"
                 );
-                return at_path(Error::unsupported(message), path).in_file(file);
+                return Error::unsupported(message).in_fields(path).in_file(file);
             }
         }
         // Look below the file, since a removed entry can be in both.
@@ -157,17 +156,11 @@ impl Save<'_> {
                 && error.kind() == ErrorKind::Unsupported
             {
                 let message = format!("this cannot be removed, because {origin} sets it");
-                return at_path(Error::unsupported(message), path).in_file(file);
+                return Error::unsupported(message).in_fields(path).in_file(file);
             }
         }
-        // The advice of `patch` is about functions that the program has not called.
-        let message = error.message().replace(CONFLICT_HELP, RELOAD_HELP);
-        error.reword(message)
+        error
     }
 }
 
 pub const RELOAD_HELP: &str = "call `reload`, and make the change again";
-
-pub fn at_path(error: Error, path: &[&str]) -> Error {
-    path.iter().rev().fold(error, |error, key| error.in_field(key))
-}

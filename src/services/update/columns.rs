@@ -207,7 +207,7 @@ pub fn identity_of_rows<'c, 'a: 'c>(
 impl Column<'_> {
     /// Adds this column's path to an `error` about one of its items.
     pub fn in_path(&self, error: Error) -> Error {
-        self.path.iter().rev().fold(error, |error, key| error.in_field(key))
+        error.in_fields(&self.path)
     }
 }
 

@@ -7,8 +7,6 @@ use super::place::Place;
 use super::planner::AMBIGUITY_HELP;
 use crate::{Error, ErrorKind};
 
-pub const CONFLICT_HELP: &str = "load the file again, or let `update` overwrite it";
-
 /// Why three values cannot be merged, and where.
 #[derive(Default)]
 pub struct Conflict {
@@ -49,8 +47,9 @@ impl Conflict {
     }
 
     /// Converts this to an error at the value's place below `root`. If the file does not have the
-    /// value, the error points to the nearest value around it.
-    pub fn into_error(self, root: &Place) -> Error {
+    /// value, the error points to the nearest value around it. `help` is the advice for a value that
+    /// both sides have changed.
+    pub fn into_error(self, root: &Place, help: &str) -> Error {
         let mut place = root;
         for step in self.steps.iter().rev() {
             let part = match step {
@@ -65,7 +64,7 @@ impl Conflict {
         let error = match self.cause {
             Cause::BothChanged => {
                 conflict("this value has been changed in the file too, and in another way, or removed from it")
-                    .help(CONFLICT_HELP)
+                    .help(help)
             }
             Cause::Ambiguous => {
                 conflict("this list has been changed in the file too, and which item is which cannot be told")

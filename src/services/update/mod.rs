@@ -137,7 +137,6 @@ pub use self::attempt::Attempt;
 pub use self::columns::Block;
 pub use self::comments::{Comment, CommentLines};
 pub use self::complete::complete;
-pub use self::conflict::CONFLICT_HELP;
 pub use self::diff::Diff;
 pub use self::editor::{Added, ChangeSite, Editor, Outcome, Removed};
 pub use self::edits::Edits;
@@ -177,6 +176,11 @@ pub trait Loader {
     /// missing, so they never make a pairing ambiguous.
     fn comments_of_type(&self, _text: &str) -> Result<String> {
         Ok(String::new())
+    }
+
+    /// Returns the advice for a value that both the program and the file have changed.
+    fn conflict_help(&self) -> &'static str {
+        "load the file again, or let `update` overwrite it"
     }
 
     /// Creates the format's editor for one `attempt` at changing `text`.

@@ -76,14 +76,17 @@ pub fn patch_text(
     let versions = Versions { before: before.root(), after: after.root(), file: file.root() };
     let blocks = loader.editor(text, Attempt::MINIMAL)?.blocks();
     let blocks = if author == Author::Person { &blocks[..] } else { &[] };
-    let columns = merge_columns(loader.options(), blocks, &place, versions)
-        .map_err(|error| error.locate(text))?;
+    let columns =
+        merge_columns(loader, blocks, &place, versions).map_err(|error| error.locate(text))?;
     let merge = |omitted| {
         let mut merger = Merger::new(loader.options(), &columns, omitted);
         match merger.merge(versions, author) {
             Ok(pieces) => Ok((Tree::of_pieces(&pieces)?, merger)),
             Err(conflict) => Err(conflict
-                .into_error(&loader.places(text, file.root(), Detail::Known)?)
+                .into_error(
+                    &loader.places(text, file.root(), Detail::Known)?,
+                    loader.conflict_help(),
+                )
                 .locate(text)),
         }
     };

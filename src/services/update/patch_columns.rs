@@ -6,6 +6,7 @@
 
 use foldhash::HashMap;
 
+use super::Loader;
 use super::columns::{Block, Column, find_columns, identity_of_rows, rows};
 use super::identities::Identities;
 use super::patch::{Author, Merger, Versions};
@@ -18,7 +19,7 @@ use crate::{Error, ErrorKind, Result};
 /// Merges the columns of each of these `blocks` that both sides have changed. Returns the merged
 /// lists by the IDs of the file's lists. `place` is the root of the file.
 pub fn merge_columns(
-    options: &Common,
+    loader: &dyn Loader,
     blocks: &[Block<'_>],
     place: &Place,
     all: Versions<'_>,
@@ -45,8 +46,8 @@ pub fn merge_columns(
             && versions().any(|it| it.before != it.after)
             && versions().any(|it| it.before != it.file)
         {
-            let lists = merge_rows(options, block, &columns)
-                .map_err(|error| columns[0].0.in_path(error))?;
+            let lists =
+                merge_rows(loader, block, &columns).map_err(|error| columns[0].0.in_path(error))?;
             merged.extend(versions().map(|it| it.file.id()).zip(lists));
         }
     }
@@ -55,7 +56,7 @@ pub fn merge_columns(
 
 /// Merges the `columns` of one block as rows, and returns the merged list for each column.
 fn merge_rows<'a>(
-    options: &'a Common,
+    loader: &'a dyn Loader,
     block: &Block<'_>,
     columns: &[(&Column<'a>, Versions<'a>)],
 ) -> Result<Vec<Tree>> {
@@ -63,6 +64,7 @@ fn merge_rows<'a>(
         rows(columns.iter().map(|(_, versions)| pick(versions)))
     };
     let (before, after, file) = (side(|it| it.before)?, side(|it| it.after)?, side(|it| it.file)?);
+    let options = loader.options();
     let identity =
         identity_of_rows(&mut Identities::new(&options.lists), columns.iter().map(|it| it.0));
     let of_rows = Common {
@@ -78,7 +80,8 @@ fn merge_rows<'a>(
         .merge(versions, Author::Person)
         .map_err(|conflict| {
         let rows = block.rows.iter().map(|at| Place { span: *at..*at, ..Place::default() });
-        conflict.into_error(&Place::new("", 0..0, start.clone(), Form::List, rows.collect()))
+        let list = Place::new("", 0..0, start.clone(), Form::List, rows.collect());
+        conflict.into_error(&list, loader.conflict_help())
     })?;
     let merged = Tree::of_pieces(&merged)?;
 

@@ -40,8 +40,7 @@ pub fn inspect<'de>(overlay: &Overlay<'de>, seed: DynSeed<'_, 'de>) -> Result<bo
             Some(Ok(decision)) => overlay.learned.borrow_mut().add_at(&path, decision),
             Some(Err(_)) => {
                 let message = "too many values under `flatten` or in enums are in more than one layer; `Limits::with_rereading` allows more";
-                let error = Error::new(ErrorKind::Limit, message);
-                return Err(path.iter().rev().fold(error, |error, key| error.in_field(key)));
+                return Err(Error::new(ErrorKind::Limit, message).in_fields(&path));
             }
             None => {}
         }
