@@ -204,7 +204,7 @@ fn the_gaps_of_a_sparse_table_count_against_the_expansion_limit() {
 #[test]
 fn a_converted_eva_table_is_laid_out() {
     let sandbox = Sandbox::new();
-    let odd = "name,n,note\n東京都,1,\"a, b\"\n#x,,<y>\n\"\"\"q\"\"\",22,\n,333,// z\n,,\n";
+    let odd = "name,n,note\n東京都,1,\"a, b\"\n#x,,<y>\n\"\"\"q\"\"\",22,\n,333,// z\n\"\",,\n";
     // This is too large to wait in memory, and its widest cell comes last.
     let long = format!("a,b\n{}a much wider cell,2\n", "some text,1\n".repeat(200_000));
     for sheet in [odd, "one\n1\n", &long] {
