@@ -164,6 +164,37 @@ fn set_writes_digits_as_a_string_if_the_schema_wants_one() {
 }
 
 #[test]
+fn set_gives_a_value_the_type_that_the_schema_wants() {
+    let sandbox = sandbox();
+    let schema = r#"{"properties": {
+        "n": {"type": "integer"},
+        "s": {"type": "string"},
+        "either": {"type": ["integer", "boolean"]},
+        "long": {"type": "string", "minLength": 5}
+    }}"#;
+    sandbox.write("schema.json", schema);
+    for (name, old, change, new) in [
+        ("a.ddf", "#VERSION 2.0\ns n \"many\"\n", "n 3", "#VERSION 2.0\nd n 3\n"),
+        ("a.ddf", "#VERSION 2.0\nd s 5\n", "s abc", "#VERSION 2.0\ns s \"abc\"\n"),
+        ("a.ddf", "#VERSION 2.0\nd s 5\n", "s 6", "#VERSION 2.0\ns s \"6\"\n"),
+        ("a.dec", "[ s: 5 ]", "s abc", "[ s: \"abc\" ]"),
+        ("a.dec", "[ n: [ 1 ] ]", "n 2", "[ n: 2 ]"),
+        ("a.dec", "[ either: 1 ]", "either true", "[ either: true ]"),
+    ] {
+        sandbox.write(name, old).output(&format!("set {name} {change} --schema schema.json"));
+        assert_eq!(sandbox.text(name), new);
+    }
+    // Quotes must not become part of the string, which would then be long enough.
+    let old = "[ n: 1 long: \"abcde\" ]";
+    for change in ["long 123", "n abc"] {
+        let run =
+            sandbox.write("a.dec", old).run(&format!("set a.dec {change} --schema schema.json"));
+        run.assert(1, "expected");
+        assert_eq!(sandbox.text("a.dec"), old);
+    }
+}
+
+#[test]
 fn the_comment_can_be_below_the_line_that_opens_the_file() {
     let sandbox = sandbox();
     for (name, text) in [

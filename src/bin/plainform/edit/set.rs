@@ -11,9 +11,26 @@ use crate::format::Format;
 use crate::report::{Problem, printable};
 use crate::sheet::short;
 
+/// What decides the type of the new value.
+#[derive(Clone, Copy)]
+pub enum TypeFrom {
+    /// The value that it replaces, if there is one.
+    OldValue,
+    /// Its own text, which is JSON or else a string.
+    Text,
+}
+
 /// Returns the file's contents with the value that the user `typed` stored at `path`. `found` is
 /// the result of looking up that path.
-pub fn set(mut found: Found<'_>, path: &str, typed: &str) -> Result<String, Problem> {
+pub fn set(
+    mut found: Found<'_>,
+    path: &str,
+    typed: &str,
+    type_from: TypeFrom,
+) -> Result<String, Problem> {
+    if let TypeFrom::Text = type_from {
+        return set_like(None, found, path, typed);
+    }
     let old = found.value();
     let is_gap = found.source.format == Format::Ddf && matches!(old, None | Some(Data::Null));
     if !is_gap || typed.starts_with(['[', '{']) {
