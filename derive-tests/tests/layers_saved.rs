@@ -441,3 +441,26 @@ fn none_is_written_into_a_section_that_the_file_does_not_have_yet() {
         assert!(!stack.text().contains("user"), "{}", stack.text());
     }
 }
+
+#[test]
+fn a_new_struct_does_not_silently_inherit_what_none_has_hidden() {
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Tls {
+        cert: Option<String>,
+    }
+    for (format, none) in [(Dec, "[ value: none ]\n"), (Eva, "##\n<value>\n")] {
+        let mut stack = Stack::new(format);
+        stack.system = json!({"value": {"cert": "a"}});
+        stack.vars.clear();
+        stack.write(none);
+        let mut settings = stack.load::<Field<Option<Tls>>>();
+        assert_eq!(settings.value, None);
+        let error = settings.change(|it| it.value = Some(Tls::default())).unwrap_err();
+        assert_eq!((error.path(), stack.text().as_str()), (Some("value.cert"), none));
+
+        // The way around it that the manual gives.
+        settings.change(|it| it.value = Some(Tls { cert: Some("b".into()) })).unwrap();
+        settings.change(|it| it.value = Some(Tls::default())).unwrap();
+        assert_eq!(stack.load::<Field<Option<Tls>>>().value, Some(Tls::default()));
+    }
+}

@@ -250,7 +250,7 @@ impl<N: AsRef<str>> Outline<N> {
     /// stream has to keep that line.
     pub fn end(&self, open_block: bool) -> Result<()> {
         match self.state {
-            State::Start => Err(no_version(0..0, "an empty file")),
+            State::Start => Err(no_version(0..0, "the end of the file")),
             State::Header { .. } => Err(Error::syntax(self.opened.clone(), "this header is not closed").help("end it with another `#HEADER` line")),
             _ if self.in_block() && !open_block => {
                 Err(Error::new(ErrorKind::Unclosed, "this vertical block is not closed, so the file may be cut short")
