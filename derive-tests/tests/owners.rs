@@ -350,3 +350,22 @@ fn the_comment_on_a_structs_last_setting_stays_when_that_becomes_none() {
         changed(Ddf, text, |outer: &mut Field<Field<Option<String>>>| outer.value.value = None);
     assert_eq!(updated, "#VERSION 2.0\n// Ask Ann.\nm<d> value [] // an empty map\n");
 }
+
+#[test]
+fn a_comment_above_a_line_of_several_items_stays_above_that_line() {
+    let file = |europe: &str, asia: &str| {
+        format!("[ value: [\n  # Europe\n  {europe}\n  # Asia\n  {asia}\n] ]")
+    };
+    let text = file("'de' 'fr' 'it'", "'jp' 'kr'");
+    for (new, europe, asia) in [
+        ("fr it kr", "'fr' 'it'", "'kr'"),
+        ("at de fr it jp kr", "\"at\" 'de' 'fr' 'it'", "'jp' 'kr'"),
+        ("fr it de jp kr", "'fr' 'it' 'de'", "'jp' 'kr'"),
+    ] {
+        let value = Field { value: new.split(' ').map(str::to_owned).collect::<Vec<_>>() };
+        assert_eq!(Dec.update(&text, &value).unwrap(), file(europe, asia));
+    }
+    let text = "[\n  # Limits\n  a: 1 b: 2\n  # Old\n  c: 3 ]";
+    let updated = changed(Dec, text, |map: &mut Map<u8>| map.retain(|key, _| key == "b"));
+    assert_eq!(updated, "[\n  # Limits\n  b: 2\n  ]");
+}

@@ -142,9 +142,22 @@ impl Siblings<'_, '_> {
         }
     }
 
+    /// Like [`comments_above`](Self::comments_above), but only if no other sibling follows on the
+    /// line. A comment above `"de" "fr" "it"` may be about all three.
+    fn own_comments_above(&self, span: &Span) -> Span {
+        let text = self.edits.text;
+        let is_last =
+            self.ends_line(span) || text[span.end..].trim_start_matches(BLANKS).starts_with(']');
+        match is_last || text[span.clone()].contains(['\n', '\r']) {
+            true => self.comments_above(span),
+            false => span.start..span.start,
+        }
+    }
+
     /// Returns the spans of the comments above and after the sibling at `span`.
     pub fn own_comments(&self, span: &Span) -> impl Iterator<Item = Span> + use<> {
-        let comments = [self.comments_above(span)].into_iter().chain(self.own_comment_after(span));
+        let comments =
+            [self.own_comments_above(span)].into_iter().chain(self.own_comment_after(span));
         comments.filter(|comment| !comment.is_empty())
     }
 
@@ -260,7 +273,7 @@ impl Siblings<'_, '_> {
     /// Copies the sibling at `span` to before or after the one at `beside`, with its comments and
     /// with the `changes` inside it applied. The caller removes the original.
     fn move_beside(&mut self, span: &Span, changes: Span, (beside, is_after): (&Span, bool)) {
-        let (above, after) = (self.comments_above(span), self.own_comment_after(span));
+        let (above, after) = (self.own_comments_above(span), self.own_comment_after(span));
         if self.is_alone(span) && (self.takes_lines(beside) || !above.is_empty() || after.is_some())
         {
             let own = above.start..self.edits.line_end(span.end);
