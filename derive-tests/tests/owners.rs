@@ -365,6 +365,15 @@ fn a_comment_above_a_line_of_several_items_stays_above_that_line() {
         let value = Field { value: new.split(' ').map(str::to_owned).collect::<Vec<_>>() };
         assert_eq!(Dec.update(&text, &value).unwrap(), file(europe, asia));
     }
+    let file = |row: &str| format!("##\n<value>\n<! Ports\n{row}\n<other> 1\n");
+    for new in [vec![2, 3], vec![9, 1, 2, 3], vec![3, 2, 1], vec![3]] {
+        let row: Vec<String> = new.iter().map(u8::to_string).collect();
+        let updated = Eva.update(&file("1, 2, 3"), &Field { value: new });
+        assert_eq!(updated.unwrap(), file(&row.join(", ")));
+    }
+    // A comment that starts the line of an item is still that item's.
+    let updated = Dec.update("[ value: [\n/* a */ 1 2 ] ]", &Field { value: vec![2] });
+    assert_eq!(updated.unwrap(), "[ value: [\n2 ] ]");
     let text = "[\n  # Limits\n  a: 1 b: 2\n  # Old\n  c: 3 ]";
     let updated = changed(Dec, text, |map: &mut Map<u8>| map.retain(|key, _| key == "b"));
     assert_eq!(updated, "[\n  # Limits\n  b: 2\n  ]");

@@ -136,7 +136,11 @@ impl<'a> Original<'a> {
         let options = self.loader.options();
         let mut planner = Planner {
             text,
-            owners: Owners::new(places, self.comments.iter().filter(|it| !is_on_row(it))),
+            owners: Owners::new(
+                self.text,
+                places,
+                self.comments.iter().filter(|it| !is_on_row(it)),
+            ),
             identities: Identities::new(&options.lists),
             is_strict: options.strict,
             stray_path: options

@@ -95,13 +95,13 @@ pub struct Owners<'c> {
 
 impl<'c> Owners<'c> {
     /// Assigns each comment to the smallest value under `root` that contains its offset `at`.
-    pub fn new(root: &Place, comments: impl IntoIterator<Item = &'c Comment>) -> Self {
+    pub fn new(text: &str, root: &Place, comments: impl IntoIterator<Item = &'c Comment>) -> Self {
         let mut claims: Vec<Claim<'_, 'c>> = comments
             .into_iter()
             .map(|comment| Claim { comment, owner: root, size: usize::MAX })
             .collect();
         claims.sort_by_key(|claim| claim.comment.at);
-        claim_for_parts(root, &(0..usize::MAX), false, &mut claims);
+        claim_for_parts(text, root, &(0..usize::MAX), false, &mut claims);
         let mut by_place = HashMap::<_, Vec<_>>::default();
         for Claim { comment, owner, .. } in claims {
             by_place.entry(ptr::from_ref(owner)).or_default().push(comment);
@@ -133,18 +133,24 @@ struct Claim<'p, 'c> {
 /// Assigns each of the sorted `claims` to the part of `place` that contains it, recursively.
 /// `place` covers `range`, and `is_item` says whether it is a list item.
 fn claim_for_parts<'p>(
+    text: &str,
     place: &'p Place,
     range: &Span,
     is_item: bool,
     claims: &mut [Claim<'p, '_>],
 ) {
-    for part in if claims.is_empty() { &[] } else { &place.parts[..] } {
+    if claims.is_empty() {
+        return;
+    }
+    for (index, part) in place.parts.iter().enumerate() {
         // The parts of a DEC reference are written elsewhere, and their comments do not belong to
         // the reference. Clamping to `range` excludes them.
         let own = extent(part);
         let own = own.start.max(range.start)..own.end.min(range.end);
         // A comment above a row is about the row, and not about its first cell.
-        let first = if is_item && own.start == range.start { own.start + 1 } else { own.start };
+        let starts_row = (is_item && own.start == range.start)
+            || (index == 0 && is_list_in_one_row(text, place));
+        let first = own.start + usize::from(starts_row);
         let [start, end] =
             [first, own.end].map(|at| claims.partition_point(|it| it.comment.at < at));
         let Some(inside) = claims.get_mut(start..end).filter(|inside| !inside.is_empty()) else {
@@ -153,8 +159,17 @@ fn claim_for_parts<'p>(
         for claim in inside.iter_mut().filter(|claim| own.len() <= claim.size) {
             (claim.owner, claim.size) = (part, own.len());
         }
-        claim_for_parts(part, &own, place.form == Form::List, inside);
+        claim_for_parts(text, part, &own, place.form == Form::List, inside);
     }
+}
+
+/// Returns whether `place` is a list of several single values on a line of their own, such as `1, 2, 3`.
+fn is_list_in_one_row(text: &str, place: &Place) -> bool {
+    let [first, .., last] = &place.parts[..] else { return false };
+    place.form == Form::List
+        && first.is_single()
+        && text[..first.span.start].trim_end_matches(BLANKS).ends_with(['\n', '\r'])
+        && text.get(first.span.end..last.span.start).is_some_and(|it| !it.contains(['\n', '\r']))
 }
 
 /// Returns the span of a value from its key to its end.
