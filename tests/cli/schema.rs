@@ -170,6 +170,9 @@ fn set_gives_a_value_the_type_that_the_schema_wants() {
         "n": {"type": "integer"},
         "s": {"type": "string"},
         "either": {"type": ["integer", "boolean"]},
+        "tags": {"type": "array", "items": {"type": "string"}},
+        "small": {"type": ["integer", "string"], "maximum": 64},
+        "db": {"anyOf": [{"type": "string"}, {"type": "object", "properties": {"port": {"maximum": 9}}}]},
         "long": {"type": "string", "minLength": 5}
     }}"#;
     sandbox.write("schema.json", schema);
@@ -179,18 +182,35 @@ fn set_gives_a_value_the_type_that_the_schema_wants() {
         ("a.ddf", "#VERSION 2.0\nd s 5\n", "s 6", "#VERSION 2.0\ns s \"6\"\n"),
         ("a.dec", "[ s: 5 ]", "s abc", "[ s: \"abc\" ]"),
         ("a.dec", "[ n: [ 1 ] ]", "n 2", "[ n: 2 ]"),
-        ("a.dec", "[ either: 1 ]", "either true", "[ either: true ]"),
+        ("a.dec", "[ s: 5 ]", "s 007", "[ s: \"007\" ]"),
+        ("a.dec", "[ n: 'a' ]", "n 3", "[ n: 3 ]"),
+        ("a.dec", "[ either: 'a' ]", "either true", "[ either: true ]"),
+        ("a.eva", "##\n<s> 5\n", "s +49", "##\n<s> +49\n"),
+        ("a.eva", "##\n<tags> a\n", r#"tags ["a","b"]"#, "##\n<tags> a, b\n"),
+        ("a.eva", "##\n<tags> a\n", "tags b", "##\n<tags> b\n"),
     ] {
         sandbox.write(name, old).output(&format!("set {name} {change} --schema schema.json"));
         assert_eq!(sandbox.text(name), new);
     }
-    // Quotes must not become part of the string, which would then be long enough.
-    let old = "[ n: 1 long: \"abcde\" ]";
-    for change in ["long 123", "n abc"] {
+    // No other type is tried to get a value past the schema, or where the schema names no type.
+    let dec = "[ n: 1 long: 'abcde' db: [ port: 1 ] port: 80 log: [ keep: 1 ] ]";
+    let ddf = "#VERSION 2.0\n#VERTICAL\nm<d> m<d>\nlog.t log.v\n1 2\n#VERTICAL\n";
+    for (name, old, change) in [
+        ("a.dec", dec, "long 123"),
+        ("a.dec", dec, "n abc"),
+        ("a.ddf", "#VERSION 2.0\nd small 4\n", "small 99"),
+        ("a.dec", dec, r#"db {"port":99}"#),
+        ("a.dec", dec, r#"db {"port":2,}"#),
+        ("a.dec", dec, "port high"),
+        ("a.dec", dec, "log 5"),
+        ("a.ddf", ddf, "log 5"),
+        ("a.eva", "##\n<db>\nport, 1\nhost, a\n", "db oops"),
+        ("a.epar", "#EPAR: 0.1\n\n--- src/a\n\n1\n\n--- src/b\n\n2\n", "src oops"),
+    ] {
         let run =
-            sandbox.write("a.dec", old).run(&format!("set a.dec {change} --schema schema.json"));
+            sandbox.write(name, old).run(&format!("set {name} {change} --schema schema.json"));
+        assert_eq!(sandbox.text(name), old, "{change}");
         run.assert(1, "expected");
-        assert_eq!(sandbox.text("a.dec"), old);
     }
 }
 

@@ -17,10 +17,8 @@ mod select;
 mod set;
 
 use plainform::Limits;
-use serde_json::Value as Json;
 
 use self::found::Found;
-use self::set::TypeFrom;
 use crate::args::{Get, Set};
 use crate::data::Data;
 use crate::format::Format;
@@ -28,6 +26,7 @@ use crate::input::{self, SourceFile};
 use crate::path::{self, Step};
 use crate::report::{Failure, Problem, Reporter, printable};
 use crate::schema::Schemas;
+use crate::schema::shape::{Lookup, Shape};
 use crate::{other_formats, output};
 
 /// Returns the file and the parsed path that `arguments` name.
@@ -97,37 +96,25 @@ pub fn set(arguments: &Set, limits: Limits, reporter: &Reporter) -> Result<(), F
     };
     let is_record = matches!(serde_json::from_str(&typed), Ok(Data::Map(_)));
     let mut is_added = false;
-    let mut set_in = |text: &str, steps: &[Step], typed: &str, type_from: TypeFrom| {
+    let mut set_in = |text: &str, steps: &[Step], shape: Option<&Shape<'_>>| {
         // If the new value is a map and goes into a list, first try to read that list as the rows
         // of a table, so that the index does not count the header.
         let mut found = Found::new(source, text, steps, is_record).or_else(|error| {
             if is_record { Found::new(source, text, steps, false) } else { Err(error) }
         })?;
         is_added = matches!(found.selection.follow(steps).1.first(), Some(Step::Key(_)));
-        set::set(found, &target.path, typed, type_from)
+        set::set(found, &target.path, &typed, shape)
     };
     source.change(|text| {
         reporter.warnings(source.name, &source.warnings(text));
-        let mut set = |typed: &str, type_from: TypeFrom| {
-            let in_excerpt =
-                |text: &str, steps: &[Step]| set_in(text, steps, typed, type_from).ok();
-            excerpt::edit_row(source, text, &steps, in_excerpt)
-                .map_or_else(|| set_in(text, &steps, typed, type_from), Ok)
-        };
-        let Some(schema) = schemas.find(&source, Some(&target.file), text)? else {
-            return set(&typed, TypeFrom::OldValue);
-        };
-        let mut set_and_check = |typed: &str, type_from: TypeFrom| {
-            let new = set(typed, type_from)?;
-            guard::no_new_errors(&source, schema, text, &new).map(|warnings| (new, warnings))
-        };
-        // The schema may want another type than the old value has. It may also want a string where
-        // the new value looks like a number or a boolean.
-        let (new, warnings) = set_and_check(&typed, TypeFrom::OldValue).or_else(|error| {
-            let quoted = Json::from(&*typed).to_string();
-            let mut others = [&typed, &quoted].into_iter();
-            others.find_map(|typed| set_and_check(typed, TypeFrom::Text).ok()).ok_or(error)
-        })?;
+        let schema = schemas.find(&source, Some(&target.file), text)?;
+        let lookup = schema.and_then(Lookup::new);
+        let shape = lookup.as_ref().map(|lookup| lookup.root().at(&steps));
+        let in_excerpt = |text: &str, steps: &[Step]| set_in(text, steps, shape.as_ref()).ok();
+        let new = excerpt::edit_row(source, text, &steps, in_excerpt)
+            .map_or_else(|| set_in(text, &steps, shape.as_ref()), Ok)?;
+        let Some(schema) = schema else { return Ok(new) };
+        let warnings = guard::no_new_errors(&source, schema, text, &new)?;
         warnings.iter().for_each(|warning| reporter.warning(warning, None));
         Ok(new)
     })?;

@@ -1,7 +1,8 @@
 //! Parses the new value of `plainform set`, and puts it into the file.
 //!
 //! The value arrives as a string, so the old value decides its type. In DDF and DEC, `9090` is a
-//! number if it replaces a number, and a string if it replaces a string.
+//! number if it replaces a number, and a string if it replaces a string. If the file has a schema
+//! that does not allow the old value's type, the schema decides.
 
 use super::as_written;
 use super::found::Found;
@@ -9,29 +10,21 @@ use super::select::Extract;
 use crate::data::Data;
 use crate::format::Format;
 use crate::report::{Problem, printable};
+use crate::schema::shape::Shape;
 use crate::sheet::short;
 
-/// What decides the type of the new value.
-#[derive(Clone, Copy)]
-pub enum TypeFrom {
-    /// The value that it replaces, if there is one.
-    OldValue,
-    /// Its own text, which is JSON or else a string.
-    Text,
-}
-
 /// Returns the file's contents with the value that the user `typed` stored at `path`. `found` is
-/// the result of looking up that path.
+/// the result of looking up that path, and `shape` is what the file's schema says about it.
 pub fn set(
     mut found: Found<'_>,
     path: &str,
     typed: &str,
-    type_from: TypeFrom,
+    shape: Option<&Shape<'_>>,
 ) -> Result<String, Problem> {
-    if let TypeFrom::Text = type_from {
-        return set_like(None, found, path, typed);
-    }
     let old = found.value();
+    if let Some(new) = shape.and_then(|shape| parse_by_schema(shape, old.as_ref(), typed)) {
+        return store(new, old, found, path, typed);
+    }
     let is_gap = found.source.format == Format::Ddf && matches!(old, None | Some(Data::Null));
     if !is_gap || typed.starts_with(['[', '{']) {
         return set_like(old, found, path, typed);
@@ -49,23 +42,40 @@ pub fn set(
 /// Like [`set`], where `typed` is parsed as the same kind of value as `old`.
 fn set_like(
     old: Option<Data>,
+    found: Found<'_>,
+    path: &str,
+    typed: &str,
+) -> Result<String, Problem> {
+    let new = parse_like(old.as_ref(), typed, found.source.format)
+        .map_err(|kind| mismatch(&found, path, kind, typed))?;
+    store(new, old, found, path, typed)
+}
+
+/// The error for a value that is not of the same `kind` as the one that it replaces.
+fn mismatch(found: &Found<'_>, path: &str, kind: &str, typed: &str) -> Problem {
+    let (path, typed) = (printable(path), short(typed));
+    let message = format!("{path}: expected {kind}, as it is now, found `{typed}`");
+    Problem::new(found.source.name, message)
+}
+
+/// Replaces the `old` value with the `new` one, which was parsed from `typed`.
+fn store(
+    new: Data,
+    old: Option<Data>,
     mut found: Found<'_>,
     path: &str,
     typed: &str,
 ) -> Result<String, Problem> {
     let source = found.source;
-    let mismatch = |kind: &str| {
-        let (path, typed) = (printable(path), short(typed));
-        Problem::new(source.name, format!("{path}: expected {kind}, as it is now, found `{typed}`"))
-    };
-    let new = parse_like(old.as_ref(), typed, source.format).map_err(mismatch)?;
     let is_text = matches!((&old, &new), (Some(_), Data::String(_))) && found.reread_as_text();
     // If a DEC value is inferred as a string but cannot be read as a `String`, it is an identifier,
     // such as the name of a variant. Its replacement should not have quotes either.
     let is_identifier =
         source.format == Format::Dec && !is_text && matches!(old, Some(Data::String(_)));
     let new = match (new, found.value(), source.format) {
-        (Data::String(_), Some(Data::List(_)), _) => return Err(mismatch("a list in JSON")),
+        (Data::String(_), Some(Data::List(_)), _) => {
+            return Err(mismatch(&found, path, "a list in JSON", typed));
+        }
         // A file in an archive keeps the line breaks that it ended with, and a new file gets one.
         (Data::String(new), old, Format::Epar) if !new.ends_with('\n') => {
             let old = old.and_then(|old| old.to_text()).unwrap_or_else(|| "\n".to_owned());
@@ -130,4 +140,32 @@ fn parse_like(old: Option<&Data>, text: &str, format: Format) -> Result<Data, &'
         None | Some(Data::Null) => Ok(json().unwrap_or_else(|| Data::String(text.to_owned()))),
         Some(_) => Ok(Data::String(text.to_owned())),
     }
+}
+
+/// Parses `text` as one of the types that the schema names. Returns `None` if the `old` value
+/// should decide, because the schema allows its type or has none that fits `text`.
+fn parse_by_schema(shape: &Shape<'_>, old: Option<&Data>, text: &str) -> Option<Data> {
+    let types = shape.types();
+    let has = |name: &str| types.contains(&name);
+    let is_allowed = |value: &Data| match value {
+        Data::Bool(_) => has("boolean"),
+        Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) => has("integer") || has("number"),
+        Data::String(_) => has("string"),
+        Data::List(_) => has("array"),
+        Data::Map(_) => has("object"),
+        Data::Null | Data::Digits(_) | Data::Bytes(_) => false,
+    };
+    let json = serde_json::from_str::<Data>(text).ok();
+    let keeps_type = match (old, &json) {
+        // A list of one item can be written as a single value, which a longer list then replaces.
+        (_, Some(new @ (Data::List(_) | Data::Map(_)))) if is_allowed(new) => false,
+        (None | Some(Data::Null), Some(Data::Null)) => true,
+        // Without its type, an EVA struct can look like a list. Neither must become a single value.
+        (Some(Data::List(_) | Data::Map(_)), _) => {
+            has("object") || shape.has_keys() || shape.is_list()
+        }
+        (old, _) => old.is_some_and(is_allowed),
+    };
+    let candidates = [json, Data::number(text), Some(Data::String(text.to_owned()))];
+    candidates.into_iter().flatten().find(is_allowed).filter(|_| !keeps_type)
 }

@@ -4,7 +4,8 @@
 //! A file that is being checked may come from anyone, so its comment can only name a regular file on
 //! this machine, of a limited size.
 
-mod comment;
+pub mod comment;
+pub mod shape;
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -10,7 +10,7 @@
 //! Range: at least `1`, at most `64`
 //! ```
 
-use super::shape::Shape;
+use crate::schema::shape::Shape;
 
 /// The lines that show a value's limits. Each has a label, and the keywords that it shows, with the
 /// words that introduce them.

@@ -5,14 +5,13 @@
 //!
 //! 1. A tolerant scanner, [`eva`] or [`dec`], finds the word under the cursor and the keys that
 //!    lead to it.
-//! 2. It follows those keys through the schema, with [`shape`].
+//! 2. It follows those keys through the schema, with a [`Shape`].
 //! 3. It returns a [`Target`], which says what the word means and what could be written there.
 //! 4. [`describe`] turns a setting's part of the schema into Markdown.
 
 mod dec;
 mod describe;
 mod eva;
-mod shape;
 mod target;
 
 use lsp_types::{
@@ -21,10 +20,10 @@ use lsp_types::{
 };
 use plainform::Schema;
 
-use self::shape::{Lookup, Shape};
 use self::target::Target;
 use super::position::{self, Positions};
 use crate::format::Format;
+use crate::schema::shape::{Lookup, Shape};
 
 /// Finds the target at an offset in a file whose root has the given shape.
 type Scanner = for<'s> fn(&str, usize, Shape<'s>) -> Option<Target<'s>>;
@@ -44,7 +43,7 @@ impl<'a> Assistant<'a> {
             Format::Dec => dec::target,
             _ => return None,
         };
-        let lookup = Lookup::new(serde_json::from_str(&schema.to_json()).ok()?);
+        let lookup = Lookup::new(schema)?;
         Some(Self { scanner, text, lookup })
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use lsp_types::CompletionItemKind;
 
 use super::describe;
-use super::shape::{Choice, Shape};
+use crate::schema::shape::{Choice, Shape};
 
 /// A name or a value in the file.
 #[derive(Clone)]

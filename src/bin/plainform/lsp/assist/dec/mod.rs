@@ -9,8 +9,8 @@ mod scan;
 use std::collections::HashSet;
 
 use self::scan::{Address, Declaration, Outline};
-use super::shape::{Choice, ChoiceKind, Entry, Shape};
 use super::target::{NameSlot, Target, ValueSlot, Word};
+use crate::schema::shape::{Choice, ChoiceKind, Entry, Shape};
 
 /// The identifiers that DEC reads as special values, and not as strings.
 const KEYWORDS: [&str; 5] = ["true", "false", "none", "nan", "inf"];

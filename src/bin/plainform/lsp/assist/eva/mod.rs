@@ -16,8 +16,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use self::scan::{Line, Name, Row};
-use super::shape::{Choice, ChoiceKind, Entry, Shape};
 use super::target::{NameSlot, Target, ValueSlot, Word};
+use crate::schema::shape::{Choice, ChoiceKind, Entry, Shape};
 
 pub fn target<'s>(text: &str, cursor: usize, root: Shape<'s>) -> Option<Target<'s>> {
     let (lines, current) = scan::lines(text, cursor)?;

@@ -1,4 +1,5 @@
-//! Looks up what a JSON Schema says about one position in a file.
+//! Looks up what a JSON Schema says about one position in a file, for the language server and for
+//! `set`.
 //!
 //! Several parts of a schema can apply to one value. Schemars writes an `Option` as an `anyOf`, an
 //! enum as a `oneOf`, and a named type as a `$ref`. A [`Shape`] is the flat list of all the parts
@@ -13,7 +14,10 @@ use std::collections::HashSet;
 use std::ptr;
 
 use percent_encoding::percent_decode_str;
+use plainform::Schema;
 use serde_json::Value as Json;
+
+use crate::path::Step;
 
 /// The most work that one request may do. Visiting a part of the schema costs one step, and so does
 /// every 16 bytes of text in the response. Once the steps are used up, every lookup finds nothing.
@@ -26,8 +30,10 @@ pub struct Lookup {
 }
 
 impl Lookup {
-    pub fn new(schema: Json) -> Self {
-        Self { schema, steps_left: Cell::new(MAX_STEPS) }
+    /// Returns `None` if the schema is nested too deeply for `serde_json`.
+    pub fn new(schema: &Schema) -> Option<Self> {
+        let schema = serde_json::from_str(&schema.to_json()).ok()?;
+        Some(Self { schema, steps_left: Cell::new(MAX_STEPS) })
     }
 
     pub fn root(&self) -> Shape<'_> {
@@ -234,6 +240,14 @@ impl<'s> Shape<'s> {
         };
         let starts = self.parts().filter_map(|part| item(part.schema)).map(Part::new).collect();
         Self::new(self.lookup, starts, &[])
+    }
+
+    /// Returns the shape of the value that `steps` lead to.
+    pub fn at(self, steps: &[Step]) -> Self {
+        steps.iter().fold(self, |shape, step| match step {
+            Step::Key(key) => shape.field(key),
+            Step::Index(index) => shape.item(*index),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
