@@ -71,8 +71,10 @@ impl Options {
             write::cell(&mut out.text, column.name(), column.name().is_empty())?;
         }
         out.text.push('\n');
-        let width =
-            Some(table.columns().len()).filter(|width| *width > 0).ok_or_else(write::empty_row)?;
+        let width = table.columns().len();
+        if width == 0 {
+            return Err(Error::unsupported("a table in EVA needs at least one column"));
+        }
         Ok(TableWriter { out, target: writer, width, is_sparse: false })
     }
 }
@@ -243,8 +245,8 @@ impl<W: Read + Write + Seek> TableWriter<W> {
     /// as by [`Options::lay_out`].
     ///
     /// The widths of the columns are known only after the last row. So the rows are first stored in
-    /// the writer that you gave to [`Options::table_writer`], which must have been empty. With a
-    /// temporary file as that writer, the table does not have to fit in memory.
+    /// the writer that you gave to [`Options::table_writer`], which must have been empty and must be
+    /// open for reading too. With a temporary file as that writer, the table does not have to fit in memory.
     ///
     /// ```
     /// use plainform::eva;

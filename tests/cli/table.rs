@@ -213,3 +213,21 @@ fn a_converted_eva_table_is_laid_out() {
         assert!(sandbox.output("convert a.eva --to csv") == sheet, "{}", &sheet[..6]);
     }
 }
+
+#[test]
+fn a_title_does_not_become_a_schema_comment() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "schema: a.json\nt,v\n1,2\n").run("convert a.csv --skip 1 -o a.eva");
+    assert!(sandbox.text("a.eva").starts_with("<! \"schema: a.json\"\n"));
+    sandbox.output("check a.eva");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_missing_temporary_folder_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", format!("a,b\n{}", "some text,1\n".repeat(200_000)));
+    let mut command = sandbox.command("convert a.csv -o a.eva");
+    command.env("TMPDIR", "no-such-folder");
+    crate::finish(command, "").assert(1, "no-such-folder: error");
+}

@@ -5,6 +5,7 @@
 //! into [`Data`]. The longer methods are in the `write_*` modules next to this one.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use plainform::eva;
 use plainform::table::{Column, Kind, Row, Table};
@@ -18,6 +19,7 @@ use crate::format::Format;
 use crate::input::SourceFile;
 use crate::output::Output;
 use crate::report::{Failure, Problem, Reporter};
+use crate::schema;
 use crate::serialize::{self, ROWS};
 use crate::sheet::{ChangedNumbers, distinct};
 
@@ -31,6 +33,8 @@ pub struct Job<'a, 'r> {
     pub to: Format,
     pub reporter: &'a Reporter,
     pub output: &'a Output,
+    /// Where the rows are being written, for the message of an I/O error.
+    target: PathBuf,
     keeps_descriptions: bool,
     gaps: Gaps<'a>,
 }
@@ -49,7 +53,9 @@ pub fn all(
     let output = Output::open(arguments.output.as_deref())?;
     let mut out = output.writer();
     let keeps_descriptions = to.keeps_units(arguments.sheet.units);
-    let mut job = Job { source, rows, to, reporter, output: &output, keeps_descriptions, gaps };
+    let target = output.name.clone();
+    let mut job =
+        Job { source, rows, to, reporter, output: &output, target, keeps_descriptions, gaps };
     let written = match to {
         Format::Csv | Format::Tsv => job.sheet(&table, &arguments.sheet, &mut out),
         Format::Jsonl => job.json(&table, &mut out),
@@ -87,7 +93,7 @@ impl Job<'_, '_> {
     /// about the current row of the input.
     pub fn failure(&self, error: &plainform::Error) -> Failure {
         match (error.kind(), self.rows.line()) {
-            (plainform::ErrorKind::Io, _) => Failure::of(&self.output.name, error),
+            (plainform::ErrorKind::Io, _) => Failure::of(&self.target, error),
             (_, Some(line)) => self.source.problem(error).on_line(line).into(),
             _ => self.source.problem(error).into(),
         }
@@ -116,13 +122,8 @@ impl Job<'_, '_> {
         for note in
             self.rows.titles().iter().cloned().chain(table.columns().iter().filter_map(unit))
         {
-            // A second space keeps a title such as `header>` from becoming one of EVA's marks.
-            let sign = |line: &str| if line.trim_end().ends_with('>') { "<!  " } else { "<! " };
-            let lines: String = note
-                .replace('\0', " ")
-                .split(['\n', '\r'])
-                .map(|line| format!("{}{line}\n", sign(line)))
-                .collect();
+            let lines: String =
+                note.replace('\0', " ").split(['\n', '\r']).map(eva_comment).collect();
             out.write_all(lines.as_bytes()).map_err(|error| self.output.failure(&error))?;
         }
         let columns =
@@ -133,7 +134,9 @@ impl Job<'_, '_> {
         let mut writer = eva::Options::new()
             .table_writer(waiting, &table)
             .map_err(|error| self.source.problem(&error))?;
+        self.target = tempfile::env::temp_dir();
         self.each(|row| writer.write(row))?;
+        self.target.clone_from(&self.output.name);
         writer.finish_laid_out(out).map(drop).map_err(|error| self.failure(&error))
     }
 
@@ -171,5 +174,18 @@ impl Job<'_, '_> {
             self.reporter,
         )?;
         out.write_all(text.as_bytes()).map_err(|error| self.output.failure(&error))
+    }
+}
+
+/// Returns a `line` of the user's text as an EVA comment that has no special meaning.
+fn eva_comment(line: &str) -> String {
+    let comment = format!("<! {line}\n");
+    if schema::comment::find(Format::Eva, &comment).is_some() {
+        format!("<! \"{line}\"\n")
+    } else if line.trim_end().ends_with('>') {
+        // A second space keeps a title such as `header>` from becoming one of EVA's marks.
+        format!("<!  {line}\n")
+    } else {
+        comment
     }
 }
