@@ -43,6 +43,9 @@ fn check_current_value(solver: &mut Solver<'_, '_>, names: &UnknownNames) -> Sto
     {
         return Ok(());
     }
+    if names.undeclared.borrow_mut().check_list(solver)? {
+        return Ok(());
+    }
     let solved = match harness::has_many_children(solver) {
         true => harness::solve_children(solver, None)?,
         false => Vec::new(),

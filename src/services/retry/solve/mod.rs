@@ -28,6 +28,7 @@ mod value;
 mod verdict;
 mod walk;
 
+pub use self::pruning::is_collection;
 pub use self::solver::Solver;
 use self::value::Retry;
 use super::plan::PlannedError;
