@@ -171,6 +171,9 @@ fn set_gives_a_value_the_type_that_the_schema_wants() {
         "s": {"type": "string"},
         "either": {"type": ["integer", "boolean"]},
         "tags": {"type": "array", "items": {"type": "string"}},
+        "any": {"type": ["string", "array"]},
+        "ratio": {"type": "number"},
+        "choice": {"enum": ["1.0", "1.10"]},
         "small": {"type": ["integer", "string"], "maximum": 64},
         "db": {"anyOf": [{"type": "string"}, {"type": "object", "properties": {"port": {"maximum": 9}}}]},
         "long": {"type": "string", "minLength": 5}
@@ -187,9 +190,16 @@ fn set_gives_a_value_the_type_that_the_schema_wants() {
         ("a.dec", "[ either: 'a' ]", "either true", "[ either: true ]"),
         ("a.eva", "##\n<s> 5\n", "s +49", "##\n<s> +49\n"),
         ("a.eva", "##\n<tags> a\n", r#"tags ["a","b"]"#, "##\n<tags> a, b\n"),
+        ("a.eva", "##\n<s> Hello, world\n", "s Hi", "##\n<s> Hi\n"),
+        ("a.eva", "##\n<any> a\n", "any [1]", "##\n<any> \"[1]\"\n"),
+        ("a.eva", "##\n", "ratio inf", "##\n<ratio> \"inf\"\n"),
+        ("a.ddf", "#VERSION 2.0\n", "choice 1.10", "#VERSION 2.0\ns choice \"1.10\"\n"),
         ("a.eva", "##\n<tags> a\n", "tags b", "##\n<tags> b\n"),
     ] {
-        sandbox.write(name, old).output(&format!("set {name} {change} --schema schema.json"));
+        sandbox
+            .write(name, old)
+            .run(&format!("set {name} {change} --schema schema.json"))
+            .assert(0, "");
         assert_eq!(sandbox.text(name), new);
     }
     // No other type is tried to get a value past the schema, or where the schema names no type.
@@ -204,6 +214,7 @@ fn set_gives_a_value_the_type_that_the_schema_wants() {
         ("a.dec", dec, "port high"),
         ("a.dec", dec, "log 5"),
         ("a.ddf", ddf, "log 5"),
+        ("a.eva", "##\n<tags> a\n", r#"tags ["a","b""#),
         ("a.eva", "##\n<db>\nport, 1\nhost, a\n", "db oops"),
         ("a.epar", "#EPAR: 0.1\n\n--- src/a\n\n1\n\n--- src/b\n\n2\n", "src oops"),
     ] {

@@ -10,7 +10,7 @@ use super::select::Extract;
 use crate::data::Data;
 use crate::format::Format;
 use crate::report::{Problem, printable};
-use crate::schema::shape::Shape;
+use crate::schema::shape::{ChoiceKind, Shape};
 use crate::sheet::short;
 
 /// Returns the file's contents with the value that the user `typed` stored at `path`. `found` is
@@ -22,7 +22,10 @@ pub fn set(
     shape: Option<&Shape<'_>>,
 ) -> Result<String, Problem> {
     let old = found.value();
-    if let Some(new) = shape.and_then(|shape| parse_by_schema(shape, old.as_ref(), typed)) {
+    if let Some(shape) = shape
+        && let Some(new) = parse_by_schema(shape, old.as_ref(), typed, found.source.format)
+            .map_err(|kind| mismatch(&found, path, kind, typed))?
+    {
         return store(new, old, found, path, typed);
     }
     let is_gap = found.source.format == Format::Ddf && matches!(old, None | Some(Data::Null));
@@ -46,16 +49,23 @@ fn set_like(
     path: &str,
     typed: &str,
 ) -> Result<String, Problem> {
+    let as_now =
+        |found: &Found<'_>, kind| mismatch(found, path, &format!("{kind}, as it is now"), typed);
     let new = parse_like(old.as_ref(), typed, found.source.format)
-        .map_err(|kind| mismatch(&found, path, kind, typed))?;
+        .map_err(|kind| as_now(&found, kind))?;
+    // An EVA string on a line of its own looks like a list, until it is read as text.
+    if let (Data::String(_), Some(Data::List(_))) = (&new, &old)
+        && !found.clone().reread_as_text()
+    {
+        return Err(as_now(&found, "a list in JSON"));
+    }
     store(new, old, found, path, typed)
 }
 
-/// The error for a value that is not of the same `kind` as the one that it replaces.
-fn mismatch(found: &Found<'_>, path: &str, kind: &str, typed: &str) -> Problem {
+/// The error for a value that is not of the `expected` kind.
+fn mismatch(found: &Found<'_>, path: &str, expected: &str, typed: &str) -> Problem {
     let (path, typed) = (printable(path), short(typed));
-    let message = format!("{path}: expected {kind}, as it is now, found `{typed}`");
-    Problem::new(found.source.name, message)
+    Problem::new(found.source.name, format!("{path}: expected {expected}, found `{typed}`"))
 }
 
 /// Replaces the `old` value with the `new` one, which was parsed from `typed`.
@@ -73,9 +83,6 @@ fn store(
     let is_identifier =
         source.format == Format::Dec && !is_text && matches!(old, Some(Data::String(_)));
     let new = match (new, found.value(), source.format) {
-        (Data::String(_), Some(Data::List(_)), _) => {
-            return Err(mismatch(&found, path, "a list in JSON", typed));
-        }
         // A file in an archive keeps the line breaks that it ended with, and a new file gets one.
         (Data::String(new), old, Format::Epar) if !new.ends_with('\n') => {
             let old = old.and_then(|old| old.to_text()).unwrap_or_else(|| "\n".to_owned());
@@ -142,30 +149,47 @@ fn parse_like(old: Option<&Data>, text: &str, format: Format) -> Result<Data, &'
     }
 }
 
-/// Parses `text` as one of the types that the schema names. Returns `None` if the `old` value
-/// should decide, because the schema allows its type or has none that fits `text`.
-fn parse_by_schema(shape: &Shape<'_>, old: Option<&Data>, text: &str) -> Option<Data> {
-    let types = shape.types();
+/// Parses `text` as one of the types that the schema names. The error describes the kind that was
+/// expected.
+///
+/// Returns `None` if the `old` value should decide, because the schema allows its type or has none
+/// that fits `text`.
+fn parse_by_schema(
+    shape: &Shape<'_>,
+    old: Option<&Data>,
+    text: &str,
+    format: Format,
+) -> Result<Option<Data>, &'static str> {
+    let (types, choices) = (shape.types(), shape.choices());
     let has = |name: &str| types.contains(&name);
+    let has_string = has("string") || choices.iter().any(|it| it.kind == ChoiceKind::UnitVariant);
+    let has_container = has("object") || shape.has_keys() || shape.is_list();
     let is_allowed = |value: &Data| match value {
         Data::Bool(_) => has("boolean"),
         Data::Signed(_) | Data::Unsigned(_) | Data::Float(_) => has("integer") || has("number"),
-        Data::String(_) => has("string"),
+        Data::String(_) => has_string,
         Data::List(_) => has("array"),
         Data::Map(_) => has("object"),
         Data::Null | Data::Digits(_) | Data::Bytes(_) => false,
     };
+    let is_container = |value: &Data| matches!(value, Data::List(_) | Data::Map(_));
     let json = serde_json::from_str::<Data>(text).ok();
-    let keeps_type = match (old, &json) {
-        // A list of one item can be written as a single value, which a longer list then replaces.
-        (_, Some(new @ (Data::List(_) | Data::Map(_)))) if is_allowed(new) => false,
+    // Otherwise a list with a typo in it would be taken as a list of one string.
+    if json.is_none() && text.starts_with('[') && has("array") && !has_string {
+        return Err("a list in JSON");
+    }
+    let old_decides = match (old, &json) {
         (None | Some(Data::Null), Some(Data::Null)) => true,
         // Without its type, an EVA struct can look like a list. Neither must become a single value.
-        (Some(Data::List(_) | Data::Map(_)), _) => {
-            has("object") || shape.has_keys() || shape.is_list()
+        (Some(old), _) if is_container(old) => has_container,
+        // These formats write every single value as text, so only lists and maps need a type.
+        _ if matches!(format, Format::Eva | Format::Epar)
+            && !json.as_ref().is_some_and(is_container) =>
+        {
+            true
         }
-        (old, _) => old.is_some_and(is_allowed),
+        _ => old.is_some_and(is_allowed),
     };
     let candidates = [json, Data::number(text), Some(Data::String(text.to_owned()))];
-    candidates.into_iter().flatten().find(is_allowed).filter(|_| !keeps_type)
+    Ok(candidates.into_iter().flatten().find(is_allowed).filter(|_| !old_decides))
 }
