@@ -371,10 +371,31 @@ fn a_comment_above_a_line_of_several_items_stays_above_that_line() {
         let updated = Eva.update(&file("1, 2, 3"), &Field { value: new });
         assert_eq!(updated.unwrap(), file(&row.join(", ")));
     }
+    let emptied = Eva.update(&file("1, 2, 3"), &Field { value: Vec::<u8>::new() }).unwrap();
+    assert!(emptied.contains("<! Ports\n\n"), "{emptied}");
     // A comment that starts the line of an item is still that item's.
     let updated = Dec.update("[ value: [\n/* a */ 1 2 ] ]", &Field { value: vec![2] });
     assert_eq!(updated.unwrap(), "[ value: [\n2 ] ]");
     let text = "[\n  # Limits\n  a: 1 b: 2\n  # Old\n  c: 3 ]";
     let updated = changed(Dec, text, |map: &mut Map<u8>| map.retain(|key, _| key == "b"));
     assert_eq!(updated, "[\n  # Limits\n  b: 2\n  ]");
+}
+
+#[test]
+fn a_row_whose_cells_shift_does_not_silently_lose_its_comment() {
+    let eva = "##\n<value>\n<! Europe\nde, fr, it\n<! Asia\njp, kr\n";
+    let dec = "[ value: [\n# Europe\n[ 'de' 'fr' 'it' ]\n[ 'jp' 'kr' ]\n] ]";
+    let rows = |first: &str| {
+        let cells = |row: &str| row.split(' ').map(str::to_owned).collect::<Vec<_>>();
+        Field { value: vec![cells(first), cells("jp kr")] }
+    };
+    for first in ["fr it", "at de fr it", "it fr de"] {
+        for (format, text) in [(Eva, eva), (Dec, dec)] {
+            let error = format.update(text, &rows(first)).unwrap_err();
+            assert!(error.message().contains("cannot be told"), "{error}");
+        }
+        let updated = eva::Options::new().by_position("value").update(eva, &rows(first));
+        assert_eq!(updated.unwrap(), eva.replace("de, fr, it", &first.replace(' ', ", ")));
+    }
+    assert!(!Eva.update(eva, &rows("us ca")).unwrap().contains("Europe"));
 }

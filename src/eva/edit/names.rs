@@ -131,14 +131,16 @@ impl<'t> Editor<'t> {
                 _ => (self.edits.line_start(place.key_span.start), self.after(place)),
             };
             // If the eva is only getting another kind of value, keep the comments that are not
-            // about any of its rows.
+            // about any of its items.
             let inside = comments[comments.partition_point(|it| it.span.start < start)..].iter();
             let inside = inside.take_while(|it| it.span.start < end && *fate == Fate::Replaced);
             let line = |it: &Comment| {
                 &self.edits.text
                     [self.edits.line_start(it.span.start)..self.edits.next_line(it.span.end)]
             };
-            let kept: String = inside.filter(|it| !it.is_attached).map(line).collect();
+            let is_one_row = place.is_list_in_one_row(self.edits.text);
+            let kept: String =
+                inside.filter(|it| is_one_row || !it.is_attached).map(line).collect();
             if !kept.is_empty() {
                 self.edits.detach_comment(end);
             }

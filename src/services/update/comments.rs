@@ -148,8 +148,8 @@ fn claim_for_parts<'p>(
         let own = extent(part);
         let own = own.start.max(range.start)..own.end.min(range.end);
         // A comment above a row is about the row, and not about its first cell.
-        let starts_row = (is_item && own.start == range.start)
-            || (index == 0 && is_list_in_one_row(text, place));
+        let starts_row =
+            (is_item && own.start == range.start) || (index == 0 && place.is_list_in_one_row(text));
         let first = own.start + usize::from(starts_row);
         let [start, end] =
             [first, own.end].map(|at| claims.partition_point(|it| it.comment.at < at));
@@ -161,15 +161,6 @@ fn claim_for_parts<'p>(
         }
         claim_for_parts(text, part, &own, place.form == Form::List, inside);
     }
-}
-
-/// Returns whether `place` is a list of several single values on a line of their own, such as `1, 2, 3`.
-fn is_list_in_one_row(text: &str, place: &Place) -> bool {
-    let [first, .., last] = &place.parts[..] else { return false };
-    place.form == Form::List
-        && first.is_single()
-        && text[..first.span.start].trim_end_matches(BLANKS).ends_with(['\n', '\r'])
-        && text.get(first.span.end..last.span.start).is_some_and(|it| !it.contains(['\n', '\r']))
 }
 
 /// Returns the span of a value from its key to its end.

@@ -14,6 +14,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::fields::{Field, FieldKind, shared};
 use super::pairing::{Lists, Pairing, staying};
+use crate::services::value::Value;
 
 /// The most items that one item is compared with. If there are more, its pairing counts as
 /// ambiguous, so that the time stays linear and nothing is guessed.
@@ -89,7 +90,10 @@ impl<'l, 'a> Leftovers<'l, 'a> {
 
         match self.key.map(|key| key.kind) {
             Some(FieldKind::Text) => {
-                stretches.values().for_each(|stretch| self.pair_renamed(stretch, pairing))
+                for stretch in stretches.values() {
+                    self.pair_renamed(stretch, pairing);
+                    self.flag_shifted_rows(stretch, pairing);
+                }
             }
             Some(_) => {
                 for stretch in stretches.values() {
@@ -130,6 +134,29 @@ impl<'l, 'a> Leftovers<'l, 'a> {
         let news: HashSet<u64> = news.map(|new| hash(new)).collect();
         for old in &stretch.olds {
             if pairing.to[old.index].is_none() && news.contains(&hash(old)) {
+                pairing.add_ambiguity(old.index);
+            }
+        }
+    }
+
+    /// Records an ambiguity for an item that is itself a list, if its key may only have moved to
+    /// another cell. From `[de, fr, it]` to `[fr, it]`, the new first cell is not a new name.
+    fn flag_shifted_rows(&self, stretch: &Stretch<'_>, pairing: &mut Pairing) {
+        let key_of = |item: Value<'_>| {
+            let key = self.lists.fields.get(item, self.key?.name)?;
+            (item.is_list() && !item.is_tuple()).then_some(key.value)
+        };
+        let (mut new_keys, mut new_cells) = (HashSet::default(), HashSet::default());
+        for new in stretch.news.iter().filter(|new| pairing.from[new.index].is_none()) {
+            new_keys.extend(key_of(self.lists.new[new.index]));
+            new_cells.extend(new.fields.iter().map(|cell| cell.value));
+        }
+        for old in &stretch.olds {
+            if pairing.to[old.index].is_none()
+                && let Some(key) = key_of(self.lists.old[old.index])
+                && (new_cells.contains(&key)
+                    || old.fields.iter().any(|cell| new_keys.contains(&cell.value)))
+            {
                 pairing.add_ambiguity(old.index);
             }
         }

@@ -6,6 +6,7 @@
 //! [`trace`](super::trace) builds the tree.
 
 use crate::core::error::Span;
+use crate::core::text::BLANKS;
 use crate::services::value::Value;
 
 /// Where one value is written, and what the type read it as.
@@ -73,6 +74,18 @@ impl Place {
 
     pub fn is_single(&self) -> bool {
         matches!(self.form, Form::Single(_))
+    }
+
+    /// Returns whether this is a list of several single values on a line of their own, such as
+    /// `1, 2, 3`.
+    pub fn is_list_in_one_row(&self, text: &str) -> bool {
+        let [first, .., last] = &self.parts[..] else { return false };
+        self.form == Form::List
+            && first.is_single()
+            && text[..first.span.start].trim_end_matches(BLANKS).ends_with(['\n', '\r'])
+            && text
+                .get(first.span.end..last.span.start)
+                .is_some_and(|it| !it.contains(['\n', '\r']))
     }
 
     /// Turns this into an ignored entry. What was traced inside it moves to `content`.
