@@ -246,7 +246,8 @@ impl<W: Read + Write + Seek> TableWriter<W> {
     ///
     /// The widths of the columns are known only after the last row. So the rows are first stored in
     /// the writer that you gave to [`Options::table_writer`], which must have been empty and must be
-    /// open for reading too. With a temporary file as that writer, the table does not have to fit in memory.
+    /// open for reading too. With a temporary file as that writer, the table does not have to fit in
+    /// memory.
     ///
     /// ```
     /// use plainform::eva;

@@ -49,15 +49,13 @@ fn set_like(
     path: &str,
     typed: &str,
 ) -> Result<String, Problem> {
-    let as_now =
-        |found: &Found<'_>, kind| mismatch(found, path, &format!("{kind}, as it is now"), typed);
-    let new = parse_like(old.as_ref(), typed, found.source.format)
-        .map_err(|kind| as_now(&found, kind))?;
+    let as_now = |kind| mismatch(&found, path, &format!("{kind}, as it is now"), typed);
+    let new = parse_like(old.as_ref(), typed, found.source.format).map_err(as_now)?;
     // An EVA string on a line of its own looks like a list, until it is read as text.
     if let (Data::String(_), Some(Data::List(_))) = (&new, &old)
         && !found.clone().reread_as_text()
     {
-        return Err(as_now(&found, "a list in JSON"));
+        return Err(as_now("a list in JSON"));
     }
     store(new, old, found, path, typed)
 }
@@ -178,16 +176,14 @@ fn parse_by_schema(
     if json.is_none() && text.starts_with('[') && has("array") && !has_string {
         return Err("a list in JSON");
     }
+    // These formats write every single value as text, so only lists and maps need a type.
+    let is_only_text =
+        matches!(format, Format::Eva | Format::Epar) && !json.as_ref().is_some_and(is_container);
     let old_decides = match (old, &json) {
         (None | Some(Data::Null), Some(Data::Null)) => true,
         // Without its type, an EVA struct can look like a list. Neither must become a single value.
         (Some(old), _) if is_container(old) => has_container,
-        // These formats write every single value as text, so only lists and maps need a type.
-        _ if matches!(format, Format::Eva | Format::Epar)
-            && !json.as_ref().is_some_and(is_container) =>
-        {
-            true
-        }
+        _ if is_only_text => true,
         _ => old.is_some_and(is_allowed),
     };
     let candidates = [json, Data::number(text), Some(Data::String(text.to_owned()))];
