@@ -510,6 +510,22 @@ fn dec_checks_every_use_of_a_word() {
 }
 
 #[test]
+fn dec_says_so_if_there_are_too_many_words_to_check() {
+    #[derive(Debug, Deserialize)]
+    #[serde(untagged)]
+    #[allow(dead_code, reason = "only read")]
+    enum Board {
+        Cells([[[Mode; 2]; 32]; 32]),
+    }
+    let list = |item: &str, count: usize| format!("[ {}] ", item.repeat(count));
+    let text = list(&list(&list("Fast ", 2), 32), 32);
+    let options = dec::Options::new().limits(Limits::new().with_rereading(0));
+    let (_, warnings) = options.from_str_with_warnings::<Board>(&text).unwrap();
+    let kinds: Vec<_> = warnings.iter().map(|it| it.kind()).collect();
+    assert!(!kinds.is_empty() && kinds.iter().all(|it| *it == WarningKind::Unchecked), "{kinds:?}");
+}
+
+#[test]
 fn dec_warns_of_an_undeclared_identifier_that_a_string_takes_through_a_buffer() {
     #[derive(Debug, Deserialize)]
     #[serde(untagged)]
