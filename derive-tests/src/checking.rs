@@ -129,10 +129,11 @@ pub fn agrees_with_the_type(format: Format, bytes: &[u8]) -> bool {
     true
 }
 
-/// Whether `path` leads into an entry of the root whose name the `report` warns of as unknown.
+/// Whether `path` leads into an entry whose name the `report` warns of as unknown.
 fn is_under_unknown_name(path: &str, report: &Report) -> bool {
-    let name = path.split(['.', '[']).next();
-    report.warnings().iter().any(|it| it.kind() == WarningKind::UnknownName && it.path() == name)
+    let unknown = report.warnings().iter().filter(|it| it.kind() == WarningKind::UnknownName);
+    let mut rests = unknown.filter_map(|it| path.strip_prefix(it.path()?));
+    rests.any(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
 fn check(format: Format, text: &str) -> Report {

@@ -140,9 +140,9 @@ impl Case {
         let expected = merged(&self.loaded, &self.own, file);
         let case = || format!("{format:?}\n{:?}\n{:?}\n{text}\n{saved:#?}", self.loaded, self.own);
 
-        let is_right = match (&saved, &expected) {
-            (Ok(saved), Some(expected)) => holds(format, saved, expected),
-            (Ok(_), None) => false,
+        let likeness = match (&saved, &expected) {
+            (Ok(saved), Some(expected)) => compare(format, saved, expected),
+            (Ok(_), None) => Likeness::Different,
             (Err(error), None) if error.kind() == ErrorKind::Conflict => return Outcome::Conflict,
             (Err(error), _) => {
                 let says_why = error.kind() == ErrorKind::Conflict
@@ -151,6 +151,7 @@ impl Case {
                 return Outcome::Refused;
             }
         };
+        let is_right = likeness == Likeness::Same;
         let may_mislead = || {
             let is_added_by_both =
                 self.own.iter().filter(|own| own.identity >= ADDED[0]).any(|own| {
@@ -163,7 +164,8 @@ impl Case {
                         it.row == added.row && find(&self.loaded, it.identity) != Some(it)
                     })
                 });
-            is_added_by_both
+            likeness == Likeness::EqualItemsSwapped
+                || is_added_by_both
                 || is_changed_into_addition
                 || is_impossible_to_tell(&self.loaded, &self.own)
                 || is_impossible_to_tell(&self.loaded, file)
@@ -233,8 +235,17 @@ fn merged(loaded: &[Item], own: &[Item], file: &[Item]) -> Option<Vec<Item>> {
     Some(all)
 }
 
-/// Returns whether `text` has the `expected` items, each with its own comment and tag and no other.
-fn holds(format: Format, text: &str, expected: &[Item]) -> bool {
+/// How a saved file compares with the correct result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Likeness {
+    Same,
+    /// Each item has its own comment and tag, but items with equal values are in another order.
+    EqualItemsSwapped,
+    Different,
+}
+
+/// Checks whether `text` has the `expected` items, each with its own comment and tag and no other.
+fn compare(format: Format, text: &str, expected: &[Item]) -> Likeness {
     let rows: Vec<Row> = load(format, text).unwrap();
     let tags: Vec<Tagged> = load(format, text).unwrap();
     let tag = |it: &Tagged| it.tag.as_ref()?.strip_prefix("tag-")?.parse::<usize>().ok();
@@ -245,18 +256,25 @@ fn holds(format: Format, text: &str, expected: &[Item]) -> bool {
         .map(|it| ((!is_own_addition(it)).then_some(it.identity), &it.row))
         .collect();
 
-    let loaded = |all: &[(Option<usize>, &Row)]| -> Vec<usize> {
-        all.iter().filter_map(|(tag, _)| tag.filter(|tag| *tag < ADDED[0])).collect()
+    let loaded = |all: &[(Option<usize>, &Row)]| -> (Vec<usize>, Vec<Row>) {
+        let all = all.iter().filter_map(|(tag, row)| Some(((*tag)?, (*row).clone())));
+        all.filter(|(tag, _)| *tag < ADDED[0]).unzip()
     };
+    let ((found_tags, found_rows), (wanted_tags, wanted_rows)) = (loaded(&found), loaded(&wanted));
     let count = |all: &[_], item| all.iter().filter(|own| *own == item).count();
     let tagged = found
         .iter()
         .enumerate()
         .filter_map(|(row, (tag, _))| Some((format!("of {}", (*tag)?), row)));
-    found.len() == wanted.len()
+    let has_all = found.len() == wanted.len()
         && wanted.iter().all(|item| count(&found, item) == count(&wanted, item))
-        && loaded(&found) == loaded(&wanted)
-        && tagged.eq(comments(format, text))
+        && found_rows == wanted_rows
+        && tagged.eq(comments(format, text));
+    match (has_all, found_tags == wanted_tags) {
+        (true, true) => Likeness::Same,
+        (true, false) => Likeness::EqualItemsSwapped,
+        (false, _) => Likeness::Different,
+    }
 }
 
 /// Returns whether the change from `old` to `new` is one that `docs/editing.md` lists as impossible
