@@ -146,7 +146,10 @@ fn documents(format: Format, text: &str, other: &str) {
         let (Ok(own), Ok(other)) = (options.document_from_str(text), options.document_from_str(other)) else { return };
         assert_eq!(options.update_document(text, &own).unwrap(), text);
         let updated = options.update_document(text, &other);
-        if is_for_a_note(&updated) {
+        // A DDF column that is new, or has to leave its block, is written inline, where it can have no gaps.
+        let is_for_a_gap = updated.as_ref().is_err_and(|error| error.message().contains("a matrix has no gaps"))
+            && other.to_string().contains("// missing:");
+        if is_for_a_note(&updated) || is_for_a_gap {
             return;
         }
         let updated = updated.unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto the document\n{other}"));

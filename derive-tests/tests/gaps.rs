@@ -165,6 +165,41 @@ fn any_gaps_survive_the_exact_json() {
 }
 
 #[test]
+fn update_document_gives_the_file_the_gaps_of_the_document() {
+    // The last row is full, so that no column ends early.
+    let rows = |bits: u8, count: usize| {
+        let all = [bits & 7, bits >> 3, 7].map(reading);
+        Field { value: all[3 - count..].to_vec() }
+    };
+    for (old, new) in (0..64).flat_map(|old| (0..64).map(move |new| (old, new))).step_by(3) {
+        let text = ddf::to_string(&rows(old, 3)).unwrap();
+        let new = rows(new, 2 + usize::from(old % 2));
+        let document: ddf::Document = ddf::to_string(&new).unwrap().parse().unwrap();
+        let updated = ddf::Options::new().update_document(&text, &document).unwrap();
+        assert_eq!(ddf::from_str(&updated).ok(), Some(new), "{text}\n{updated}");
+    }
+}
+
+#[test]
+fn update_document_does_not_write_a_new_columns_gaps_as_values() {
+    let document: ddf::Document = block_with("1 false // missing: door\n2 true").parse().unwrap();
+    let error = ddf::Options::new().update_document("#VERSION 2.0\n", &document).unwrap_err();
+    assert!(error.to_string().starts_with("door"), "{error}");
+}
+
+#[test]
+fn a_gap_stays_with_its_row_if_a_document_gets_new_values() {
+    let text = block_with("1 true\n2 false // missing: door\n3 false");
+    let mut document: ddf::Document = text.parse().unwrap();
+    let later: ddf::Document = block_with("2 false\n3 false").parse().unwrap();
+    for (name, variable) in later.iter() {
+        document.get_mut(name).unwrap().set_value(variable.value().clone());
+    }
+    let updated = ddf::Options::new().update_document(&text, &document).unwrap();
+    assert_eq!(updated, text.replace("1 true\n", ""));
+}
+
+#[test]
 fn only_a_file_with_gaps_has_blocks_in_its_exact_json() {
     let json = |row| serde_json::to_string(&block_with(row).parse::<ddf::Document>().unwrap());
     let plain = r#"{"version":"2.0","header":null,"variables":[{"name":"time","type":"m<d>","value":[1],"description":null},{"name":"door","type":"m<b>","value":[false],"description":null}]}"#;

@@ -51,6 +51,8 @@ pub struct Variable {
     style: Style,
     /// The indices of a column's values that are only placeholders for missing ones.
     gaps: Vec<usize>,
+    /// Whether `set_value` has been called. The values may then have moved away from their `gaps`.
+    is_changed: bool,
 }
 
 /// How a variable was written. It is ignored when variables are compared.
@@ -64,7 +66,13 @@ enum Style {
 impl Variable {
     /// A variable without a description.
     pub fn new(value: impl Into<Value>) -> Self {
-        Self { value: value.into(), description: None, style: Style::Inline, gaps: Vec::new() }
+        Self {
+            value: value.into(),
+            description: None,
+            style: Style::Inline,
+            gaps: Vec::new(),
+            is_changed: false,
+        }
     }
 
     /// The value.
@@ -76,6 +84,7 @@ impl Variable {
     /// Changes the value. A column stays in its vertical block, as long as it is a matrix.
     pub fn set_value(&mut self, value: impl Into<Value>) {
         self.value = value.into();
+        self.is_changed = true;
         self.gaps.retain(|index| self.value.is_placeholder(*index));
         if !matches!((self.style, self.value.kind()), (Style::Column { .. }, (_, true))) {
             self.style = Style::Inline;
@@ -107,6 +116,11 @@ impl Variable {
     /// If this is a column, returns the index of its block and those of its missing values.
     pub(super) fn column(&self) -> Option<(usize, &[usize])> {
         if let Style::Column { block } = self.style { Some((block, &self.gaps)) } else { None }
+    }
+
+    /// Returns whether this is a column for which it is certain which of its values are missing.
+    pub(super) fn knows_its_gaps(&self) -> bool {
+        self.column().is_some() && !self.is_changed
     }
 
     /// Writes the value. For an inline matrix that includes the closing `]`.

@@ -46,7 +46,7 @@ fn scalar(tokens: &mut Tokens<'_>, kind: Kind, description: Option<&str>) -> Res
         Kind::String => string(tokens)?.into(),
     };
     let description = description.map(str::to_owned);
-    Ok(Variable { value, description, style: Style::Inline, gaps: Vec::new() })
+    Ok(Variable { value, description, style: Style::Inline, gaps: Vec::new(), is_changed: false })
 }
 
 /// Reads the matrix in brackets at `tokens`, and its description.
@@ -136,7 +136,13 @@ impl Layout {
             Values::Bools(values) => Value::Bools(Matrix { values, row_ends }),
             Values::Strings(values) => Value::Strings(Matrix { values, row_ends }),
         };
-        Variable { value, description: description.map(str::to_owned), style, gaps }
+        Variable {
+            value,
+            description: description.map(str::to_owned),
+            style,
+            gaps,
+            is_changed: false,
+        }
     }
 }
 

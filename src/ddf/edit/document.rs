@@ -11,15 +11,15 @@ use super::block::Block;
 use crate::Result;
 use crate::core::common::Common;
 use crate::ddf::parse::{self, Cells, HEADER, Outline, Step, Tokens};
-use crate::ddf::{self, Described, Document, Matrix, Number, Options};
+use crate::ddf::{self, Described, Document, Matrix, Number, Options, Variable};
 use crate::services::update::{self, Attempt, Detail, Edits, Form, Loader, Place};
 use crate::services::value::{Tree, Value};
 
 pub fn update_document(options: &Options, text: &str, document: &Document) -> Result<String> {
     let text = update_preamble(text, &options.document_from_str(text)?, document, options);
     let update = |is_ordered| {
-        let new = variables(document, is_ordered)?;
-        update::update(&AsDocument { options, is_ordered }, &text, &new)
+        let loader = AsDocument { options, new: document, is_ordered };
+        update::update(&loader, &text, &loader.variables(document)?)
     };
     let updated = match update(true) {
         Ok(updated) => updated,
@@ -81,40 +81,38 @@ fn update_preamble(text: &str, old: &Document, new: &Document, options: &Options
     edits.apply()
 }
 
-/// Returns the variables of `document` as a map of described values.
-fn variables(document: &Document, is_ordered: bool) -> Result<Tree> {
-    struct Variables<'a>(&'a Document);
-    impl Serialize for Variables<'_> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let variables = self.0.iter();
-            serializer.collect_map(variables.map(|(name, own)| {
-                (name, Described::new(Exact(own.value()), own.description().unwrap_or_default()))
-            }))
-        }
-    }
-    let mut tree = update::ordered(&Variables(document))?;
-    tree.is_ordered = is_ordered;
-    Ok(tree)
+/// Serializes a value with `None` at each index in `gaps`, which is sorted.
+struct WithGaps<'a> {
+    value: &'a ddf::Value,
+    gaps: &'a [usize],
 }
 
-/// Serializes a value so that NaN and the infinities are numbers.
-struct Exact<T>(T);
+impl WithGaps<'_> {
+    fn cells<'m, T, C>(&self, matrix: &'m Matrix<T>, cell: fn(&'m T) -> C) -> Matrix<Option<C>> {
+        let cell = |(index, value)| self.gaps.binary_search(&index).is_err().then(|| cell(value));
+        Matrix {
+            values: matrix.values.iter().enumerate().map(cell).collect(),
+            row_ends: matrix.row_ends.clone(),
+        }
+    }
+}
 
-impl Serialize for Exact<&ddf::Value> {
+impl Serialize for WithGaps<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
+        match self.value {
             ddf::Value::Number(number) => Exact(*number).serialize(serializer),
-            ddf::Value::Numbers(Matrix { values, row_ends }) => Matrix {
-                values: values.iter().copied().map(Exact).collect(),
-                row_ends: row_ends.clone(),
-            }
-            .serialize(serializer),
+            ddf::Value::Numbers(all) => self.cells(all, |it| Exact(*it)).serialize(serializer),
+            ddf::Value::Bools(all) => self.cells(all, |it| it).serialize(serializer),
+            ddf::Value::Strings(all) => self.cells(all, |it| it).serialize(serializer),
             other => other.serialize(serializer),
         }
     }
 }
 
-impl Serialize for Exact<Number> {
+/// Serializes a number so that NaN and the infinities are numbers too.
+struct Exact(Number);
+
+impl Serialize for Exact {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0.scalar().float() {
             Some(float) => serializer.serialize_f64(float),
@@ -123,10 +121,36 @@ impl Serialize for Exact<Number> {
     }
 }
 
-/// Reads a file as the [`variables`] of its `Document`.
+/// Reads a file as the variables of its `Document`.
 struct AsDocument<'a> {
     options: &'a Options,
+    /// The document that is being saved.
+    new: &'a Document,
     is_ordered: bool,
+}
+
+impl AsDocument<'_> {
+    /// Returns the variables of `document` as a map of described values.
+    ///
+    /// A missing value is `None` if the new document knows the gaps of that column. Otherwise it is
+    /// just its placeholder, so that the file's own `// missing:` comments stay with their rows.
+    fn variables(&self, document: &Document) -> Result<Tree> {
+        struct Entries<V>(Vec<V>);
+        impl<K: Serialize, V: Serialize> Serialize for Entries<(K, V)> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+            }
+        }
+        let entries = document.iter().map(|(name, own)| {
+            let are_known = self.new.get(name).is_some_and(Variable::knows_its_gaps);
+            let gaps = own.column().filter(|_| are_known).map_or(&[][..], |(_, gaps)| gaps);
+            let value = WithGaps { value: own.value(), gaps };
+            (name, Described::new(value, own.description().unwrap_or_default()))
+        });
+        let mut tree = update::ordered(&Entries(entries.collect()))?;
+        tree.is_ordered = self.is_ordered;
+        Ok(tree)
+    }
 }
 
 impl Loader for AsDocument<'_> {
@@ -135,7 +159,7 @@ impl Loader for AsDocument<'_> {
     }
 
     fn value(&self, text: &str) -> Result<Tree> {
-        variables(&self.options.document_from_str(text)?, self.is_ordered)
+        self.variables(&self.options.document_from_str(text)?)
     }
 
     fn places(&self, text: &str, old: Value<'_>, _: Detail<'_>) -> Result<Place> {
