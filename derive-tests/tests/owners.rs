@@ -399,3 +399,16 @@ fn a_row_whose_cells_shift_does_not_silently_lose_its_comment() {
     }
     assert!(!Eva.update(eva, &rows("us ca")).unwrap().contains("Europe"));
 }
+
+#[test]
+fn patch_does_not_guess_which_of_two_equal_rows_a_person_has_added() {
+    let before = players(&[("ann", 1, 1), ("bob", 2, 2)]);
+    let file = |mail: &str| format!("{HEAD}ann, 7, 1, a@x\nbob, 2, 2, b@x\nbob, 2, 2, {mail}\n");
+    for after in [players(&[("ann", 1, 1)]), players(&[("ann", 1, 1), ("bob", 9, 2)])] {
+        let error = eva::patch(&file("other@x"), &before, &after).unwrap_err();
+        assert!(error.message().contains("cannot be told"), "{error}");
+        // It makes no difference if the rows have the same hidden data.
+        let saved = eva::patch(&file("b@x"), &before, &after).unwrap();
+        assert_eq!(saved.matches("bob, 2, 2, b@x").count(), 1, "{saved}");
+    }
+}

@@ -163,6 +163,9 @@ impl<'a> Merger<'a> {
         let in_file = ours.pairing.for_other_olds(theirs.items.len(), |old| theirs.pairing.to[old]);
         let mut pairing = Pairing::new(theirs.items.len(), merged.len());
         (pairing.ambiguities, pairing.assumed) = (in_file.ambiguities, in_file.assumed);
+        if !matches!(identity, Some(Identity::Position)) {
+            pairing.ambiguities.extend(copies_in_file(&loaded, &ours, &theirs));
+        }
         for (new, (_, from)) in merged.iter().enumerate() {
             from.iter().for_each(|from| pairing.join(*from, new));
         }
@@ -178,6 +181,27 @@ fn is_tuple(Versions { before, after, file }: Versions<'_>) -> bool {
     let has_structs =
         file.parts().all(|it| matches!(it.kind(), Kind::Record(_) | Kind::Variant(..)));
     file.is_tuple() && !has_structs && has_length_of_file(before) && has_length_of_file(after)
+}
+
+/// Finds the items that the program has changed or removed, and of which the file has gained a copy.
+/// Either one may be the original, so this returns the indices of both in the file.
+fn copies_in_file<'a>(
+    loaded: &[Value<'a>],
+    ours: &Side<'a>,
+    theirs: &Side<'a>,
+) -> Vec<Vec<Option<usize>>> {
+    let hasher = RandomState::default();
+    let changed = (0..loaded.len()).filter(|index| ours.has_changed(*index, loaded));
+    let originals: HashMap<u64, usize> = changed
+        .filter_map(|index| theirs.pairing.to[index])
+        .map(|in_file| (theirs.items[in_file].digest(&hasher), in_file))
+        .collect();
+    let added = theirs.pairing.unpaired_news().into_iter();
+    let with_original = |copy: usize| {
+        let original = originals.get(&theirs.items[copy].digest(&hasher))?;
+        Some(vec![Some(*original), Some(copy)])
+    };
+    added.filter_map(with_original).collect()
 }
 
 /// Removes duplicates where both sides have brought the same item into the list, either by adding
