@@ -153,14 +153,9 @@ fn documents(format: Format, text: &str, other: &str) {
             return;
         }
         let updated = updated.unwrap_or_else(|error| panic!("{format:?}: {error}\n{text}\nto the document\n{other}"));
-        let sorted = |document: &module::Document| {
-            let mut lines: Vec<String> = serde_json::to_string_pretty(document).unwrap_or_default().lines().map(|line| line.trim_end_matches(',').to_owned()).collect();
-            lines.sort();
-            lines
-        };
         let read = options.document_from_str(&updated).unwrap();
         // A DDF column may have to move in front of another that is now shorter than it.
-        assert!(read == other || (format == Format::Ddf && sorted(&read) == sorted(&other)), "{updated}");
+        assert!(read == other || (format == Format::Ddf && in_any_order(&read) == in_any_order(&other)), "{updated}\nis not\n{other}");
         assert_keeps_notes(text, &updated, loses_nothing(&own, &other));
 
         let laid_out = options.lay_out(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
@@ -168,6 +163,17 @@ fn documents(format: Format, text: &str, other: &str) {
         assert_eq!(words(&laid_out), words(text));
         assert_eq!(options.lay_out(&laid_out).unwrap(), laid_out, "{text}");
     });
+}
+
+/// Returns the exact JSON of a DDF `document`, with its variables sorted by name. It keeps their
+/// gaps, but not the blocks that they are in, since an update leaves the file's blocks as they are.
+fn in_any_order(document: &impl Serialize) -> Json {
+    let mut json = serde_json::to_value(document).unwrap();
+    json.as_object_mut().unwrap().remove("blocks");
+    let variables = json["variables"].as_array_mut().unwrap();
+    variables.iter_mut().for_each(|it| _ = it.as_object_mut().unwrap().remove("block"));
+    variables.sort_by_key(|it| it["name"].to_string());
+    json
 }
 
 /// Treats `bytes` as a file and, if it can be read, changes its value. `update` must either return
