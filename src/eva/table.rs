@@ -12,13 +12,13 @@
 //! one row. [`TableWriter`] writes such a file. Neither uses serde: cells are passed on as text.
 
 use std::fmt;
-use std::io::{BufRead, Read, Seek, Write};
+use std::io::{BufRead, BufReader, Read, Seek, Write};
 
 use super::lines::{Lines, Reached, RowStart};
 use super::marks::{self, Layout};
-use super::{Options, edit, write};
+use super::{Options, write};
 use crate::core::number::is_json_number;
-use crate::core::ser::Output;
+use crate::core::ser::{Output, Widths};
 use crate::table::{self, Column, Kind, Row, Table};
 use crate::{Error, Extra, Result, Warning};
 
@@ -269,10 +269,42 @@ impl<W: Read + Write + Seek> TableWriter<W> {
     /// # Errors
     /// If either writer fails.
     pub fn finish_laid_out<T: Write>(self, mut target: T) -> Result<T> {
-        edit::lay_out_table(self.finish()?, &mut target)?;
+        // The table is read twice: first for the widths of its columns, and then to pad the cells.
+        let mut table = BufReader::new(self.finish()?);
+        let mut widths = Widths::default();
+        table.rewind()?;
+        for line in table.by_ref().lines() {
+            let line = line?;
+            if is_row(&line) {
+                widths.fit(&write::cells_of_row(&line)?);
+            }
+        }
+        let mut out = Output::new();
+        table.rewind()?;
+        for line in table.lines() {
+            let line = line?;
+            if is_row(&line) {
+                out.text.extend(["    ", &widths.line(&write::cells_of_row(&line)?), "\n"]);
+            } else {
+                let indent = match line.as_bytes() {
+                    [b'<', b'!', ..] => "    ",
+                    [b'<', ..] => "  ",
+                    _ => "",
+                };
+                out.text.extend([indent, &line, "\n"]);
+            }
+            out.spill(&mut target)?;
+        }
+        out.finish(&mut target)?;
         target.flush()?;
         Ok(target)
     }
+}
+
+/// Returns whether a `line` from the writer is a row, and not a name, a mark or a blank line. The
+/// writer quotes any cell that starts like one of those.
+fn is_row(line: &str) -> bool {
+    !line.is_empty() && !line.starts_with(['#', '<'])
 }
 
 impl<R> fmt::Debug for TableReader<R> {

@@ -236,16 +236,18 @@ pub fn lay_out(out: &mut String, start: usize) -> Result<()> {
             break;
         }
     }
-    let rows = lines.map(|line| {
-        let mut parser = Parser::new(Cursor::new(line, 0), Marks::default(), &Limits::new());
-        let mut cells = Vec::new();
-        while !parser.at_row_end() {
-            let start = parser.cursor.pos;
-            parser.cell()?;
-            cells.push(line[start..parser.cursor.pos].trim_end_matches(' '));
-        }
-        Ok(cells)
-    });
-    align(out, "    ", &rows.collect::<Result<Vec<_>>>()?);
+    align(out, "    ", &lines.map(cells_of_row).collect::<Result<Vec<_>>>()?);
     Ok(())
+}
+
+/// Splits a `line` that the writer has produced into its cells, each with its comma.
+pub fn cells_of_row(line: &str) -> Result<Vec<&str>> {
+    let mut parser = Parser::new(Cursor::new(line, 0), Marks::default(), &Limits::new());
+    let mut cells = Vec::new();
+    while !parser.at_row_end() {
+        let start = parser.cursor.pos;
+        parser.cell()?;
+        cells.push(line[start..parser.cursor.pos].trim_end_matches(' '));
+    }
+    Ok(cells)
 }

@@ -11,12 +11,8 @@
 //! rye,3.5                     rye,  3.5
 //! ```
 
-use std::borrow::Cow;
-use std::io::{BufRead, BufReader, Read, Seek, Write};
-
 use super::cells;
-use crate::core::error::Span;
-use crate::core::ser::{Output, Widths, aligned};
+use crate::core::ser::aligned;
 use crate::core::text::{BLANKS, Cursor};
 use crate::eva::marks::Marks;
 use crate::eva::parse::{Line, Parser};
@@ -83,50 +79,6 @@ pub fn lay_out(text: &str) -> Result<String> {
     layout.end_eva();
     layout.end_file(in_eva);
     Ok(layout.edits.apply())
-}
-
-/// Copies the `table` that a `TableWriter` has written to `target`, laid out as by [`lay_out`].
-///
-/// It holds only one line at a time, so it reads `table` twice: first for the widths of the
-/// columns, and then to pad the cells.
-pub fn lay_out_table(table: impl Read + Seek, target: &mut dyn Write) -> Result<()> {
-    let mut table = BufReader::new(table);
-    let mut widths = Widths::default();
-    for_each_line(&mut table, &mut |line| {
-        if is_row(line) {
-            widths.fit(&row(Cursor::new(line, 0)));
-        }
-        Ok(())
-    })?;
-    let mut out = Output::new();
-    for_each_line(&mut table, &mut |line| {
-        match line {
-            _ if is_row(line) => {
-                out.text.extend(["    ", &widths.line(&row(Cursor::new(line, 0)))])
-            }
-            _ if line.starts_with("<!") => out.text.extend(["    ", line]),
-            _ if line.starts_with('<') => out.text.extend(["  ", line]),
-            _ => out.text.push_str(line),
-        }
-        out.text.push('\n');
-        out.spill(target)
-    })?;
-    out.finish(target)
-}
-
-/// Calls `visit` for each line of `text` from its start, without the line break.
-fn for_each_line(
-    text: &mut (impl BufRead + Seek),
-    visit: &mut dyn FnMut(&str) -> Result<()>,
-) -> Result<()> {
-    text.rewind()?;
-    text.lines().try_for_each(|line| visit(&line?))
-}
-
-/// Returns whether a `line` from the writer is a row, and not a name, a mark or a blank line. The
-/// writer quotes any cell that starts like one of those.
-fn is_row(line: &str) -> bool {
-    !line.is_empty() && !line.starts_with(['#', '<'])
 }
 
 struct Layout<'t> {
@@ -201,19 +153,17 @@ impl Layout<'_> {
 
 /// Returns whether all `rows` have the same number of cells, and none starts with a comma to
 /// continue the row above it.
-fn is_table(rows: &[Vec<Cow<'_, str>>]) -> bool {
+fn is_table(rows: &[Vec<String>]) -> bool {
     rows.iter().all(|row| row.len() == rows[0].len() && row[0] != ",")
 }
 
 /// Returns the cells of the row at `line`, each with its comma. An invalid row is returned in one
 /// piece.
-fn row(line: Cursor<'_>) -> Vec<Cow<'_, str>> {
-    let Ok(spans) = cells(line.text, line.pos) else { return vec![line.line().into()] };
+fn row(line: Cursor<'_>) -> Vec<String> {
+    let Ok(spans) = cells(line.text, line.pos) else { return vec![line.line().to_owned()] };
     let end = line.line_span().end;
-    let with_comma = |span: Span| match line.text[span.end..end].chars().next() {
-        None => line.text[span].into(),
-        Some(',') => line.text[span.start..=span.end].into(),
-        Some(_) => format!("{},", &line.text[span]).into(),
-    };
-    spans.into_iter().map(with_comma).collect()
+    spans
+        .into_iter()
+        .map(|span| [&line.text[span.clone()], if span.end < end { "," } else { "" }].concat())
+        .collect()
 }

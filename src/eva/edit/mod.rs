@@ -29,7 +29,7 @@ mod table;
 use serde::Serialize;
 
 pub use self::document::update_document;
-pub use self::layout::{lay_out, lay_out_table};
+pub use self::layout::lay_out;
 use super::marks::{self, Layout, Marks};
 use super::parse::Parser;
 use super::{Document, Options, lint, ser, write};
