@@ -1,5 +1,6 @@
-//! What `src/services/again/words.rs` and `src/core/error/alternatives.rs` rely on: the words in which
-//! serde's types say what they expect, and the name of its buffer. If an upgrade fails this, change them too.
+//! What `src/services/retry/probe/expected.rs` and `src/core/error/alternatives.rs` rely on: the words in
+//! which serde's types say what they expect, and the name of its buffer. If an upgrade fails this, change
+//! them too.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU8;
@@ -43,6 +44,12 @@ struct Flat {
 #[allow(dead_code, reason = "only asked")]
 struct Pair(u8, u8);
 
+#[serde_with::serde_as]
+#[derive(Deserialize)]
+#[serde(transparent)]
+#[allow(dead_code, reason = "only asked")]
+struct Wide(#[serde_as(as = "[_; 40]")] [u8; 40]);
+
 #[derive(Deserialize)]
 #[serde(tag = "t")]
 enum Internal {
@@ -76,7 +83,8 @@ fn what_types_expect() {
         (says::<()>(), "unit"),
         (says::<Vec<u8>>(), "a sequence"),
         (says::<BTreeSet<u8>>(), "a sequence"),
-        (says::<[u8; 2]>(), "an array"),
+        (says::<[u8; 2]>(), "an array of length 2|"),
+        (says::<Wide>(), "an array of size 40|"),
         (says::<[u8; 0]>(), "an empty array"),
         (says::<(u8, u8)>(), "a tuple"),
         (says::<Pair>(), "tuple "),

@@ -515,10 +515,11 @@ fn dec_says_so_if_there_are_too_many_words_to_check() {
     #[serde(untagged)]
     #[allow(dead_code, reason = "only read")]
     enum Board {
-        Cells([[[Mode; 2]; 32]; 32]),
+        Cells(Row<Row<Row<Mode>>>),
     }
+    type Row<T> = (T, T, T, T, T, T, T, T, T, T, T, T);
     let list = |item: &str, count: usize| format!("[ {}] ", item.repeat(count));
-    let text = list(&list(&list("Fast ", 2), 32), 32);
+    let text = list(&list(&list("Fast ", 12), 12), 12);
     let options = dec::Options::new().limits(Limits::new().with_rereading(0));
     let (_, warnings) = options.from_str_with_warnings::<Board>(&text).unwrap();
     let kinds: Vec<_> = warnings.iter().map(|it| it.kind()).collect();

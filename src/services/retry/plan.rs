@@ -145,6 +145,18 @@ impl Plan {
         self.children.truncate(at);
     }
 
+    /// The path of each entry inside this value that has a [`PlannedWarning::Ignored`].
+    pub fn ignored_entries(&self) -> Vec<Vec<usize>> {
+        let mut all = Vec::new();
+        for (index, child) in &self.children {
+            if matches!(child.warning.as_deref(), Some(PlannedWarning::Ignored { .. })) {
+                all.push(vec![*index]);
+            }
+            all.extend(child.ignored_entries().iter().map(|path| [&[*index], &path[..]].concat()));
+        }
+        all
+    }
+
     /// The path and the interpretation of each value inside this one that does not have its inferred
     /// type. Values that were solved on their own are left out.
     pub fn interpretations(&self) -> Vec<(Vec<usize>, Interpretation)> {

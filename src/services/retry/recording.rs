@@ -4,6 +4,7 @@
 //! to one node.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::rc::Rc;
 
 use serde::de::Unexpected;
@@ -205,6 +206,22 @@ impl<'de> Node<'de> {
     /// Replaces the shape of the value at `path`.
     pub fn with_shape(self, path: &[usize], shape: Shape<'de>) -> Self {
         self.with(path, |node| node.shape = shape)
+    }
+
+    /// Keeps only this `part` of the children of the container at `path`, and brings the sizes up to date.
+    pub fn with_only(mut self, path: &[usize], part: Range<usize>) -> Self {
+        if let Shape::List(inner) | Shape::Entries(inner) | Shape::Variant(inner) = &mut self.shape
+        {
+            let Children { nodes, size, .. } = Rc::make_mut(inner);
+            match path.split_first() {
+                Some((&index, rest)) => {
+                    nodes[index] = std::mem::take(&mut nodes[index]).with_only(rest, part);
+                }
+                None => *nodes = nodes.drain(part).collect(),
+            }
+            *size = nodes.iter().map(Self::size).sum();
+        }
+        self
     }
 
     /// Puts a probe right after the value at `path`. The type reaches it only if it gets past that value.

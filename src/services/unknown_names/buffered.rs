@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use foldhash::HashSet;
 
-use super::{MAX_UNKNOWN_NAMES, UnknownNames};
+use super::{MAX_UNKNOWN_NAMES, UnknownNames, confirm};
 use crate::core::error::hint::quote;
 use crate::services::retry::plan::PlannedWarning;
 use crate::services::retry::probe::Stoppable;
@@ -18,6 +18,8 @@ use crate::services::retry::solve::{Solver, branch, harness};
 /// budget runs out, there is a warning that says so.
 pub fn check(solver: &mut Solver<'_, '_>, names: &UnknownNames) {
     if check_current_value(solver, names).is_ok() {
+        // If the budget runs out here, the warnings that are not yet confirmed stay.
+        let _ = confirm::withdraw_false_warnings(solver);
         return;
     }
     // A warning needs an entry or a word to point to, so go down to the first one that has not been

@@ -5,6 +5,7 @@
 //! [`undeclared`] does the same for DEC identifiers that refer to nothing.
 
 mod buffered;
+mod confirm;
 mod undeclared;
 
 use std::cell::RefCell;

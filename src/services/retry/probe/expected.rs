@@ -51,6 +51,15 @@ pub fn is_string(baseline: &Baseline) -> bool {
     baseline.expected == ["a string"]
 }
 
+/// Whether one of the `expected` texts is that of an array with this `length`, and no other variant of
+/// an untagged enum may want a list there. The second text is that of the `serde_with` crate's arrays.
+pub fn is_array(expected: &[String], length: usize) -> bool {
+    let texts = [format!("an array of length {length}"), format!("an array of size {length}")];
+    let may_be_list =
+        |text: &&String| matches!(request_for(text).0, Request::List(_) | Request::Any);
+    matches!(expected.iter().filter(may_be_list).collect::<Vec<_>>()[..], [only] if texts.contains(only))
+}
+
 /// Whether the type says that it is a struct or a tagged enum.
 pub fn has_fields(baseline: &Baseline) -> bool {
     let is_struct = |text: &str| request_for(text).0 == Request::Record(Target::BUFFERED);

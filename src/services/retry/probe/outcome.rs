@@ -32,6 +32,12 @@ impl Outcome {
         about_probe.filter_map(Rejection::expected).map(str::to_owned).collect()
     }
 
+    /// The same for the probe with this `number`.
+    pub fn expected_at_number(&self, number: usize) -> Vec<&str> {
+        let is_about_it = |it: &&Rejection| number_of_probe(it.found()) == Some(number);
+        self.rejections.iter().filter(is_about_it).filter_map(Rejection::expected).collect()
+    }
+
     /// How many rejections came before the type returned `Ok`, if it did.
     pub fn reached_end(&self) -> Option<usize> {
         self.is_ok.then_some(self.rejections.len())

@@ -7,9 +7,10 @@
 use super::Solver;
 use super::harness::{self, Harness, Step, TINY_SIZE};
 use super::pruning::{self, Pruning};
+use super::shortening::shorten;
 use crate::core::de::Ambiguity;
 use crate::services::retry::probe::{Baseline, Stoppable};
-use crate::services::retry::recording::Shape;
+use crate::services::retry::recording::{Node, Shape};
 
 /// Whether the current value is a list or a map in a buffer, and is a small enough part of a large
 /// recording for a harness to pay off.
@@ -52,13 +53,16 @@ fn build<'de>(
     baseline: &Baseline,
 ) -> Stoppable<Option<Harness<'de>>> {
     let end = solver.session().new_probe_number();
+    let arrival = |solver: &mut Solver<'_, 'de>, recording: &Node<'de>| {
+        let outcome = solver.prober().replay(recording)?;
+        let comes_first = |probe: &usize| outcome.reached_number(end).is_none_or(|it| it > *probe);
+        let is_same = outcome.expected_at_probe() == baseline.expected;
+        Ok(outcome.reached_probe().filter(|probe| is_same && comes_first(probe)))
+    };
     for pruning in Pruning::ALL {
         let with_probe = solver.probes().changed(|node| node.shape = Shape::Probe);
         let (recording, path) = pruning::prune(solver, with_probe, pruning, end)?;
-        let outcome = solver.prober().replay(&recording)?;
-        let comes_first = |probe: &usize| outcome.reached_number(end).is_none_or(|it| it > *probe);
-        if let Some(leading_rejections) = outcome.reached_probe().filter(comes_first)
-            && outcome.expected_at_probe() == baseline.expected
+        if let Some((recording, leading_rejections)) = shorten(solver, recording, &path, &arrival)?
         {
             let recording =
                 recording.with(&path, |node| *node = node.replaced_by(Shape::Placeholder));
@@ -70,6 +74,7 @@ fn build<'de>(
                 leading_rejections,
                 end,
                 may_complete,
+                has_one_type: false,
             }));
         }
     }

@@ -12,16 +12,17 @@
 //! rejection also ends the call, so the type never mistakes the harness for the real list, unless it is
 //! a type that skips the items that it rejects.
 
-use super::Solver;
 use super::pruning::{self, Pruning};
+use super::shortening::shorten;
 use super::walk::{self, ReadChild};
+use super::{Solver, collections};
 use crate::core::de::DynSeed;
 use crate::core::error::{capture_rejections, report_rejections};
 use crate::core::number::Plain;
 use crate::services::retry::plan::{Interpretation, Plan};
 use crate::services::retry::probe::{INVENTED_KEY, Outcome, Stoppable, replay};
 use crate::services::retry::record::{Pass, Purpose};
-use crate::services::retry::recording::{Children, Node, Shape, number_of_probe};
+use crate::services::retry::recording::{Children, Node, Shape};
 use crate::speed::{DynSource, Request};
 use crate::{Error, Result};
 
@@ -33,11 +34,6 @@ const CHEAP_SIZE_IN_HARNESS: usize = 12;
 
 /// A value of up to this size is not worth cutting out of a harness, nor worth a harness of its own.
 pub(super) const TINY_SIZE: usize = 6;
-
-/// The probe numbers that [`entries_of_structs`] uses: that of the invented entry, and that of the first
-/// real entry.
-const INVENTED_ENTRY: usize = 1;
-const FIRST_ENTRY: usize = 2;
 
 /// A small recording that leads the type to one child of a container.
 pub(super) struct Harness<'de> {
@@ -53,6 +49,9 @@ pub(super) struct Harness<'de> {
     pub end: usize,
     /// Whether the type can finish without meeting that probe, because nothing follows the child.
     pub may_complete: bool,
+    /// Whether the children all have one type. In a map that accepts only certain keys, the key can
+    /// decide the type of its value.
+    pub has_one_type: bool,
 }
 
 /// What [`solve_in_harness`] is to do with one child.
@@ -64,7 +63,7 @@ pub(super) enum Step<'de> {
 }
 
 /// The size up to which a recording is cheap enough to replay for each probe.
-pub(super) fn cheap_size(solver: &Solver<'_, '_>) -> usize {
+pub fn cheap_size(solver: &Solver<'_, '_>) -> usize {
     if solver.session().is_in_harness() { CHEAP_SIZE_IN_HARNESS } else { CHEAP_SIZE }
 }
 
@@ -93,7 +92,8 @@ pub fn has_many_children(solver: &Solver<'_, '_>) -> bool {
 pub fn solve_children(solver: &mut Solver<'_, '_>, string: Option<usize>) -> Stoppable<Vec<usize>> {
     let Some(harness) = build(solver)? else { return Ok(Vec::new()) };
     let is_kept = |index: usize| harness.kept.binary_search(&index).is_ok();
-    if string.is_some_and(|index| !is_kept(index)) && read_numbers_as_strings(solver, &is_kept)? {
+    let are_strings = harness.has_one_type && string.is_some_and(|index| !is_kept(index));
+    if are_strings && read_numbers_as_strings(solver, &is_kept)? {
         return Ok(Vec::new());
     }
     let path = solver.path().to_vec();
@@ -183,33 +183,42 @@ pub(super) fn solve_in_harness<'de>(
 fn build<'de>(solver: &mut Solver<'_, 'de>) -> Stoppable<Option<Harness<'de>>> {
     let (node, own_path) = (solver.node(), solver.path().to_vec());
     let children = node.children();
-    let kept = match node.shape {
+    let (kept, key) = match node.shape {
         // The first item stays if it is small, in case the type treats it differently from the others.
-        Shape::List(_) => pruning::is_collection(solver, &own_path)?
-            .then(|| if children[0].size() <= cheap_size(solver) { vec![0] } else { Vec::new() }),
-        Shape::Entries(_) => entries_of_structs(solver, children)?,
-        _ => None,
+        Shape::List(_) if collections::is_collection(solver, &own_path)? => {
+            (if children[0].size() <= cheap_size(solver) { vec![0] } else { Vec::new() }, None)
+        }
+        Shape::Entries(_) => {
+            let Some(key) = collections::key_for_map(solver, children)? else { return Ok(None) };
+            let kept = collections::entries_of_structs(solver, children, key.clone())?;
+            let Some(kept) = kept else { return Ok(None) };
+            (kept, Some(key))
+        }
+        _ => return Ok(None),
     };
-    let Some(kept) = kept else { return Ok(None) };
+    let has_one_type = key.as_deref().is_none_or(|key| key == INVENTED_KEY);
     let mut nodes: Vec<Node<'de>> = kept.iter().map(|index| children[*index].clone()).collect();
     // `end` is the container's last child, and `beyond` replaces what follows the container.
     let (end, beyond) = (solver.session().new_probe_number(), solver.session().new_probe_number());
-    let shape = if let Shape::List(_) = node.shape {
-        nodes.push(Node::item(Shape::NumberedProbe(end)));
-        Shape::List(Children::of(nodes))
-    } else {
-        nodes.push(Node::entry(INVENTED_KEY, Shape::NumberedProbe(end)));
-        Shape::Entries(Children::of(nodes))
+    let shape = if key.is_some() { Shape::Entries } else { Shape::List };
+    nodes.push(Node { key, ..Node::item(Shape::NumberedProbe(end)) });
+    let unpruned = solver.recording().clone().with_shape(&own_path, shape(Children::of(nodes)));
+    let whole = solver.prober().replay(&unpruned)?;
+    // Pruning can remove the reason why an earlier variant of an untagged enum fails. That variant would
+    // then get the children, which shows in what the type expects at `end`.
+    let arrival = |solver: &mut Solver<'_, 'de>, recording: &Node<'de>| {
+        let outcome = solver.prober().replay(recording)?;
+        let comes_first = |end: &usize| outcome.reached_number(beyond).is_none_or(|it| it > *end);
+        let is_same = outcome.expected_at_number(end) == whole.expected_at_number(end);
+        Ok(outcome.reached_number(end).filter(|end| is_same && comes_first(end)))
     };
-    let unpruned = solver.recording().clone().with_shape(&own_path, shape);
     for pruning in Pruning::ALL.map(Some).into_iter().chain([None]) {
         let (recording, path) = match pruning {
             Some(pruning) => pruning::prune(solver, unpruned.clone(), pruning, beyond)?,
             None => (unpruned.clone(), own_path.clone()),
         };
-        let outcome = solver.prober().replay(&recording)?;
-        let comes_first = |end: &usize| outcome.reached_number(beyond).is_none_or(|it| it > *end);
-        if let Some(leading_rejections) = outcome.reached_number(end).filter(comes_first) {
+        if let Some((recording, leading_rejections)) = shorten(solver, recording, &path, &arrival)?
+        {
             let may_complete = false;
             return Ok(Some(Harness {
                 recording,
@@ -218,56 +227,11 @@ fn build<'de>(solver: &mut Solver<'_, 'de>) -> Stoppable<Option<Harness<'de>>> {
                 leading_rejections,
                 end,
                 may_complete,
+                has_one_type,
             }));
         }
     }
     Ok(None)
-}
-
-/// Sorts out the `entries` of the current value. With `flatten`, some can go to structs and all the others
-/// to a map.
-///
-/// Returns the indices of those that structs take before the map has its turn. These stay in the harness.
-/// Returns `None` if there is no such map, or if it does not stop at an entry that it rejects.
-fn entries_of_structs<'de>(
-    solver: &mut Solver<'_, 'de>,
-    entries: &[Node<'de>],
-) -> Stoppable<Option<Vec<usize>>> {
-    let mut replay =
-        |map: &[Node<'de>]| solver.probes().replay_as(Shape::Entries(Children::of(map.to_vec())));
-    let mut map = vec![Node::entry(INVENTED_KEY, Shape::NumberedProbe(INVENTED_ENTRY))];
-    map.extend_from_slice(entries);
-    if replay(&map)?.reached_number(INVENTED_ENTRY).is_none() {
-        return Ok(None);
-    }
-    // The outer struct reads its own fields directly. Every other entry becomes a numbered probe.
-    let is_own = |entry: &Node<'_>| entry.is_typed() || !entry.is_in_buffer;
-    let mut kept: Vec<usize> =
-        (0..entries.len()).filter(|index| is_own(&entries[*index])).collect();
-    for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| !is_own(entry)) {
-        map[index + 1] = entry.replaced_by(Shape::NumberedProbe(FIRST_ENTRY + index));
-    }
-    // The map would reject the invented entry first. So a probe that is rejected before that one belongs
-    // to a struct's field. Give it its real value back, and repeat.
-    loop {
-        let outcome = replay(&map)?;
-        let numbers: Vec<usize> = (outcome.rejections.iter())
-            .filter_map(|rejection| number_of_probe(rejection.found()))
-            .filter(|number| (INVENTED_ENTRY..FIRST_ENTRY + entries.len()).contains(number))
-            .collect();
-        let fields: Vec<usize> =
-            numbers.iter().map_while(|number| number.checked_sub(FIRST_ENTRY)).collect();
-        if fields.is_empty() {
-            kept.sort_unstable();
-            kept.dedup();
-            let map_stops = !numbers.is_empty() && numbers.iter().all(|it| *it == INVENTED_ENTRY);
-            return Ok(map_stops.then_some(kept));
-        }
-        for index in fields {
-            map[index + 1] = entries[index].clone();
-            kept.push(index);
-        }
-    }
 }
 
 impl<'de> Harness<'de> {

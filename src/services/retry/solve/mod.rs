@@ -12,15 +12,18 @@
 //! - [`untagged`] decides between the variants of an untagged enum.
 //! - [`failure`] plans the error for a value that has no acceptable interpretation.
 //! - [`special_cases`] has the rules that only one kind of input needs.
-//! - [`harness`], [`branch`], [`pruning`] and [`walk`] keep the probes for one item of a long list, or
-//!   for one branch of a large tree, from replaying everything around it.
+//! - [`harness`] and [`branch`] keep the probes for one item of a long list, or for one branch of a
+//!   large tree, from replaying everything around it. They use [`collections`], [`pruning`],
+//!   [`shortening`] and [`walk`].
 
 mod ambiguity;
 pub mod branch;
 mod children;
+mod collections;
 mod failure;
 pub mod harness;
 mod pruning;
+mod shortening;
 mod solver;
 mod special_cases;
 mod untagged;
@@ -28,7 +31,7 @@ mod value;
 mod verdict;
 mod walk;
 
-pub use self::pruning::is_collection;
+pub use self::collections::is_collection;
 pub use self::solver::Solver;
 use self::value::Retry;
 use super::plan::PlannedError;

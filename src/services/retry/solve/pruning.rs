@@ -8,13 +8,10 @@
 //! and takes the first after which the type still arrives at the value.
 
 use super::Solver;
+use super::collections::{accepts_items, is_collection};
 use super::harness::TINY_SIZE;
-use crate::services::retry::probe::{INVENTED_KEY, Stoppable};
+use crate::services::retry::probe::Stoppable;
 use crate::services::retry::recording::{Children, Node, Shape};
-
-/// More items than any tuple or array that serde supports. A list that accepts this many is treated as a
-/// collection.
-const LONGER_THAN_A_TUPLE: usize = 65;
 
 /// How much of the value's surroundings is cut away.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,22 +89,6 @@ fn prune_items<'de>(
     Ok((kept, new_index))
 }
 
-/// Whether all items of the list at `path` have one type. That is so if the type accepts as many
-/// copies of the first item as the list has items (at most [`LONGER_THAN_A_TUPLE`]), and then asks
-/// for another.
-pub fn is_collection(solver: &mut Solver<'_, '_>, path: &[usize]) -> Stoppable<bool> {
-    if solver.plan_at(path).is_collection {
-        return Ok(true);
-    }
-    let items = solver.recording().at(path).map_or(&[][..], Node::children);
-    let Some(first) = items.first() else { return Ok(false) };
-    let copies = vec![first.clone(); items.len().min(LONGER_THAN_A_TUPLE)];
-    let is_collection = accepts_items(solver, path, copies)?;
-    // Only a yes is remembered. A no can be due to a first item that has not been solved yet.
-    solver.plan_at(path).is_collection = is_collection;
-    Ok(is_collection)
-}
-
 /// Looks for small values that the tuple at `path` accepts instead of its items before `index`. Returns
 /// the original items if there are none.
 ///
@@ -137,18 +118,6 @@ fn smaller_items<'de>(
     Ok(items)
 }
 
-/// Whether the type of the list at `path` accepts these `items`, and then asks for another.
-fn accepts_items<'de>(
-    solver: &mut Solver<'_, 'de>,
-    path: &[usize],
-    mut items: Vec<Node<'de>>,
-) -> Stoppable<bool> {
-    let end = solver.session().new_probe_number();
-    items.push(Node::item(Shape::NumberedProbe(end)));
-    let outcome = solver.probes_at(path).replay_as(Shape::List(Children::of(items)))?;
-    Ok(outcome.reached_number(end).is_some())
-}
-
 /// Prunes `entries` around the one at `index`. Returns the remaining entries, and the new index of that one.
 fn prune_entries<'de>(
     entries: &[Node<'de>],
@@ -169,14 +138,14 @@ fn prune_entries<'de>(
         };
         new_index = if at == index { kept.len() } else { new_index };
         match is_cut {
-            true if is_wide => {}
+            // A map must not reach its end with entries missing, so one probe stays. Its key is that
+            // of the nearest entry, since the keys may have a type that rejects an invented one.
+            true if is_wide && at > index + 1 && !probes.is_empty() => {}
+            true if is_wide => probes = vec![entry.replaced_by(Shape::NumberedProbe(end))],
             true => probes.push(entry.replaced_by(Shape::NumberedProbe(end))),
             false => kept.push(entry.clone()),
         }
     }
-    // A map must not reach its end with entries missing, so it gets a probe under an invented key. A struct
-    // ignores that entry.
-    probes.extend(is_wide.then(|| Node::entry(INVENTED_KEY, Shape::NumberedProbe(end))));
     kept.splice(new_index + 1..new_index + 1, probes);
     (kept, new_index)
 }
