@@ -399,3 +399,44 @@ fn a_block_of_comments_stays_an_object_as_its_keys_come_and_go() {
         assert!(text.contains(&format!("--- cert\n# A PEM file.\n{block}...\n")), "{text}");
     }
 }
+
+#[test]
+fn dec_comments_a_struct_with_keyless_items_and_a_field_called_0() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Menu {
+        #[serde(rename = "$items")]
+        items: Vec<String>,
+        #[serde(rename = "0")]
+        zero: u8,
+        width: u8,
+    }
+    let menu = Menu { items: vec!["Open".to_owned()], zero: 1, width: 2 };
+    let options = dec::Options::new().comments(Comments::new().with("width", "In letters."));
+    let text = options.to_string(&menu).unwrap();
+    assert!(text.contains("# In letters.\n  width: 2"), "{text}");
+    assert_eq!(dec::from_str::<Menu>(&text).unwrap(), menu);
+}
+
+#[test]
+fn completing_a_new_file_adds_nothing_if_a_row_has_a_none() {
+    #[derive(Serialize, Deserialize)]
+    struct Row {
+        id: u8,
+        port: Option<u8>,
+    }
+    #[derive(Serialize, Deserialize)]
+    struct Config {
+        rows: Vec<Row>,
+    }
+    let config = Config { rows: vec![Row { id: 1, port: None }, Row { id: 2, port: None }] };
+    // The first comment is for a field that `Config` does not have.
+    let comments = Comments::new().with("port", "Gone.").with("rows.*.port", "Usually 80.");
+    for format in [Eva, Ddf, Dec] {
+        in_format!(format, module => {
+            let options = module::Options::new().comments(comments.clone());
+            let text = options.to_string(&config).unwrap();
+            assert!(text.contains("Usually 80."), "{text}");
+            assert_eq!(options.complete(&text, &config).unwrap(), text);
+        });
+    }
+}

@@ -200,6 +200,27 @@ fn a_gap_stays_with_its_row_if_a_document_gets_new_values() {
 }
 
 #[test]
+fn the_gaps_of_a_document_can_be_moved_with_its_values() {
+    let text = block_with("1 true\n2 false // missing: door\n3 false");
+    let expected = text.replace("1 true\n", "");
+    let (mut document, later): (ddf::Document, ddf::Document) =
+        (text.parse().unwrap(), expected.parse().unwrap());
+    for (name, variable) in later.iter() {
+        let own = document.get_mut(name).unwrap();
+        own.set_value(variable.value().clone());
+        own.set_missing(variable.missing().iter().copied()).unwrap();
+    }
+    let written: ddf::Document = document.to_string().parse().unwrap();
+    assert_eq!(written.get("door").unwrap().missing(), [0]);
+    assert_eq!(ddf::Options::new().update_document(&text, &document).unwrap(), expected);
+
+    let error = document.get_mut("time").unwrap().set_missing([1]).unwrap_err();
+    assert!(error.message().contains("no placeholder at index 1"), "{error}");
+    let error = ddf::Variable::new(ddf::Matrix::from_iter([false])).set_missing([0]).unwrap_err();
+    assert!(error.message().contains("vertical block"), "{error}");
+}
+
+#[test]
 fn only_a_file_with_gaps_has_blocks_in_its_exact_json() {
     let json = |row| serde_json::to_string(&block_with(row).parse::<ddf::Document>().unwrap());
     let plain = r#"{"version":"2.0","header":null,"variables":[{"name":"time","type":"m<d>","value":[1],"description":null},{"name":"door","type":"m<b>","value":[false],"description":null}]}"#;

@@ -56,7 +56,7 @@ impl Format for Options {
     }
 
     fn as_written(&self) -> Self {
-        self.clone().struct_names(false)
+        Self { allows_repeated_keys: true, ..self.clone().struct_names(false) }
     }
 
     fn edit_document(&self, text: &str, document: &Document) -> Result<String> {

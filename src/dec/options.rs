@@ -20,6 +20,9 @@ pub struct Options {
     pub(super) follow_declarations: bool,
     /// Set only while a file is read as a layer of settings for `figment` or `config`.
     pub(super) is_layer: bool,
+    /// Set only while the writer's text is read without its type, to add comments. A struct with
+    /// `$items` may have a field called `0`, which then looks like a repeated key.
+    pub(super) allows_repeated_keys: bool,
 }
 
 impl Default for Options {
@@ -31,6 +34,7 @@ impl Default for Options {
             undefined_as_text: false,
             follow_declarations: false,
             is_layer: false,
+            allows_repeated_keys: false,
         }
     }
 }

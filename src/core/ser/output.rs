@@ -59,7 +59,7 @@ impl Output {
         self.review.is_some()
     }
 
-    /// Records that a field called `name` was not written, if there is a reviewer to tell.
+    /// Records that a field called `name` is `None` or skipped, if there is a reviewer to tell.
     #[inline(never)]
     pub fn leave_out(&mut self, name: &str) {
         if let Some(review) = &mut self.review

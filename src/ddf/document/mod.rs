@@ -6,6 +6,7 @@
 
 mod read;
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
 use indexmap::IndexMap;
@@ -51,7 +52,7 @@ pub struct Variable {
     style: Style,
     /// The indices of a column's values that are only placeholders for missing ones.
     gaps: Vec<usize>,
-    /// Whether `set_value` has been called. The values may then have moved away from their `gaps`.
+    /// Whether `set_value` has been called without `set_missing` after it. The values may then have moved away from their `gaps`.
     is_changed: bool,
 }
 
@@ -82,6 +83,9 @@ impl Variable {
     }
 
     /// Changes the value. A column stays in its vertical block, as long as it is a matrix.
+    ///
+    /// A [missing](Self::missing) value keeps its index, if the new value there is still the
+    /// placeholder. If you move a column's values, call [`set_missing`](Self::set_missing) afterwards.
     pub fn set_value(&mut self, value: impl Into<Value>) {
         self.value = value.into();
         self.is_changed = true;
@@ -89,6 +93,52 @@ impl Variable {
         if !matches!((self.style, self.value.kind()), (Style::Column { .. }, (_, true))) {
             self.style = Style::Inline;
         }
+    }
+
+    /// The indices of the column's values that are missing, in ascending order.
+    ///
+    /// In the file, such a value has a `// missing:` comment. In [`value`](Self::value), it is a
+    /// placeholder: NaN, `false` or the empty string. Only a column of a vertical block can have any.
+    #[must_use]
+    pub fn missing(&self) -> &[usize] {
+        self.column().map_or(&[], |(_, gaps)| gaps)
+    }
+
+    /// Sets which of the column's values are [missing](Self::missing).
+    ///
+    /// ```
+    /// use plainform::ddf::{Document, Matrix};
+    ///
+    /// let text = "#VERSION 2.0\n#VERTICAL\nm<b>\ndoor\ntrue\nfalse // missing: door\nfalse\n#VERTICAL\n";
+    /// let mut document: Document = text.parse()?;
+    /// let door = document.get_mut("door").unwrap();
+    /// assert_eq!(door.missing(), [1]);
+    ///
+    /// // Remove the first row.
+    /// door.set_value(Matrix::from_iter([false, false]));
+    /// door.set_missing([0])?;
+    /// assert!(document.to_string().contains("door\nfalse // missing: door\nfalse\n"));
+    /// # Ok::<(), plainform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the value at one of the `indices` is not the placeholder, or is not in a vertical block.
+    pub fn set_missing(&mut self, indices: impl IntoIterator<Item = usize>) -> Result<()> {
+        let gaps = BTreeSet::from_iter(indices);
+        if self.column().is_none() && !gaps.is_empty() {
+            return Err(Error::unsupported(
+                "only a column of a vertical block can have missing values",
+            ));
+        }
+        if let Some(index) = gaps.iter().find(|index| !self.value.is_placeholder(**index)) {
+            return Err(Error::unsupported(format_args!(
+                "the column has no placeholder at index {index}"
+            ))
+            .help("first set that value to NaN, `false` or the empty string"));
+        }
+        self.gaps = gaps.into_iter().collect();
+        self.is_changed = false;
+        Ok(())
     }
 
     /// The text after `?`.

@@ -299,6 +299,7 @@ impl<'a> Cell<'a> {
 
     /// Records a field that has no value. In the first row, this reserves its column.
     fn leave_out(mut self) -> Result<()> {
+        self.writer.out.leave_out(self.key.as_str());
         self.table.nulls += 1;
         self.table.marks_all_gaps |= self.is_described;
         // `None` does not show a column's type, but the Rust type's name may: `Option<f64>`. A log

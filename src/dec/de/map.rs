@@ -254,7 +254,10 @@ impl<'de> MapEntries<'_, 'de> {
     /// Returns an error if the target is a map and has already received the current key.
     fn claim_key(&mut self) -> Result<Next> {
         let key = self.key().to_cow();
-        if self.target.is_map() && !self.slow.get_or_insert_default().seen.insert(key.clone()) {
+        if self.target.is_map()
+            && !self.reader.allows_repeated_keys
+            && !self.slow.get_or_insert_default().seen.insert(key.clone())
+        {
             return Err(repeated(&key).at(self.key_span()).in_field(&key));
         }
         Ok(Next::Key)

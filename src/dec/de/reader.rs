@@ -38,6 +38,7 @@ pub struct Reader<'de> {
     /// Whether the values go into the tree of `figment` or `config`. The user's type is then not
     /// available to resolve an ambiguity.
     pub is_layer: bool,
+    pub allows_repeated_keys: bool,
     pub gathers_warnings: bool,
     /// A cache for the warnings: the keys of declared maps, by the offset just after each map's
     /// `[`.
@@ -91,6 +92,7 @@ impl<'de> Reader<'de> {
             struct_names: options.struct_names,
             undefined_as_text: options.undefined_as_text,
             is_layer: options.is_layer,
+            allows_repeated_keys: options.allows_repeated_keys,
             gathers_warnings: notes::gathers_warnings(),
             declared_keys: HashMap::default(),
             limits,

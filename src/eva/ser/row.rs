@@ -225,7 +225,17 @@ impl Record for Pairs<'_> {
     fn field<T: Serialize + ?Sized>(&mut self, key: Key<'_>, value: Nested<'_, T>) -> Result<()> {
         self.keys.claim(key)?;
         self.writer.key_cell(key.as_str())?;
-        value.write(OneCell { writer: self.writer, null: &mut None })
+        let mut null = None;
+        value.write(OneCell { writer: self.writer, null: &mut null })?;
+        if null.is_some_and(|shape| key.omits(shape)) {
+            self.writer.out.leave_out(key.as_str());
+        }
+        Ok(())
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.writer.out.leave_out(name);
+        Ok(())
     }
 
     fn end(self) -> Result<()> {

@@ -218,7 +218,11 @@ impl Record for TableRow<'_> {
         }
         let mut null = None;
         value.write(OneCell { writer: self.writer, null: &mut null })?;
-        self.has_null |= null.is_some_and(|shape| !key.omits(shape));
+        match null {
+            Some(shape) if key.omits(shape) => self.writer.out.leave_out(key.as_str()),
+            Some(_) => self.has_null = true,
+            None => {}
+        }
         if !is_next {
             self.table.close_cell_by_name(self.writer);
         }
@@ -227,6 +231,7 @@ impl Record for TableRow<'_> {
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.has_gap = true;
+        self.writer.out.leave_out(name);
         self.table.open_cell_by_name(self.writer, Key::Field(name))?;
         self.writer.empty_cell();
         self.table.close_cell_by_name(self.writer);
