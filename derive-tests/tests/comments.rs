@@ -440,3 +440,19 @@ fn completing_a_new_file_adds_nothing_if_a_row_has_a_none() {
         });
     }
 }
+
+#[test]
+fn the_comment_on_an_empty_file_of_an_archive_belongs_to_that_file() {
+    let options = plainform::epar::Options::new().comments(Comments::new().with("*.*", "A page."));
+    let site = |pages: &[(&str, &str)]| {
+        let pages = pages.iter().map(|(name, text)| ((*name).to_owned(), (*text).to_owned()));
+        Field { value: pages.collect::<Map<_, _>>() }
+    };
+    for (kept, removed) in [("", ""), ("x", ""), ("", "x")] {
+        let text = options.to_string(&site(&[("a", kept), ("b", removed)])).unwrap();
+        let new = site(&[("a", kept)]);
+        let updated = plainform::epar::update(&text, &new).unwrap();
+        assert_eq!(updated.matches("# A page.").count(), 1, "{updated}");
+        assert_eq!(Epar.read::<Field<Map<String, String>>>(&updated).unwrap(), new);
+    }
+}

@@ -187,11 +187,12 @@ impl<'a> Section<'a> {
         (self.breaks_at_end == 1).then(|| self.body())
     }
 
-    /// Returns the span of the content without its trailing breaks, or of the name if there is no
-    /// content.
+    /// Returns the span of the content without its trailing breaks. If there is no content, it is the
+    /// span of the name and the metadata, so that the comments in the metadata still belong to the file.
     pub fn body_span(&self) -> Span {
         if self.body_len == 0 {
-            self.name_span.clone()
+            let end = |block: Block<'_>| block.start + block.text.trim_end().len();
+            self.name_span.start..self.block.map_or(self.name_span.end, end)
         } else {
             self.start..self.start + self.body_len
         }
