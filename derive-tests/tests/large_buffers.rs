@@ -142,6 +142,30 @@ fn a_map_that_skips_what_it_rejects() {
 }
 
 #[test]
+fn every_value_of_a_map_with_parsed_keys_is_retried() {
+    #[serde_as]
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(bound = "T: Serialize + DeserializeOwned")]
+    struct Lenient<T>(#[serde_as(as = "MapSkipError<_, _>")] BTreeMap<Ipv4Addr, T>);
+    fn map<T: Clone>(value: T) -> BTreeMap<Ipv4Addr, T> {
+        (0..600).map(|it| (Ipv4Addr::from(it), value.clone())).collect()
+    }
+
+    // EVA's `inf` is inferred as text, so each needs a retry.
+    assert_loads(&[Eva], buffered(map(f64::INFINITY)));
+    assert_loads(&[Eva], buffered(Lenient(map(f64::INFINITY))));
+    assert_loads(&[Dec], buffered(Lenient(map(buffered(ROW)))));
+    assert_finds_unknown_field(buffered(Lenient(map(ROW))), "0.0.2.87.odd");
+
+    // The keys that the map skips are the first ones that a harness would try.
+    let zips = buffered(Lenient(map("90210".to_owned())));
+    let text = dec::to_string(&zips).unwrap().replace("\"90210\"", "90210");
+    let text = text.replacen("[", "[ a: \"1\" b: \"2\" ", 1);
+    let options = dec::Options::new().limits(no_rereading());
+    assert!(options.from_str::<Either<bool, Lenient<String>>>(&text).unwrap() == zips);
+}
+
+#[test]
 fn a_set_that_rejects_duplicates() {
     #[derive(Debug, PartialEq, Serialize, Deserialize)]
     struct Set(#[serde(with = "serde_with::rust::sets_duplicate_value_is_error")] BTreeSet<Row>);

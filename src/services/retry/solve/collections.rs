@@ -12,10 +12,10 @@ use crate::services::retry::recording::{Children, Node, Shape, number_of_probe};
 /// collection.
 const LONGER_THAN_A_TUPLE: usize = 65;
 
-/// The probe numbers that [`entries_of_structs`] uses: that of the entry that it adds, and that of the
-/// first real entry.
-const ADDED_ENTRY: usize = 1;
-const FIRST_ENTRY: usize = 2;
+/// The probe numbers that [`entries_of_structs`] uses: those of the two entries that it adds, and that of
+/// the first real entry.
+const ADDED: [usize; 2] = [1, 2];
+const FIRST_ENTRY: usize = 3;
 
 /// Whether all items of the list at `path` have one type.
 pub fn is_collection(solver: &mut Solver<'_, '_>, path: &[usize]) -> Stoppable<bool> {
@@ -57,19 +57,22 @@ pub fn accepts_items<'de>(
     Ok(outcome.reached_number(end).is_some())
 }
 
-/// A key whose value goes to a map, if the current value with these `entries` has such a map.
-pub fn key_for_map<'de>(
+/// What a harness needs to know about entries that go to a map.
+pub struct MapEntries<'de> {
+    /// A key that the map accepts.
+    pub key: Cow<'de, str>,
+    /// The indices of the entries that structs take before the map has its turn, under `flatten`.
+    pub of_structs: Vec<usize>,
+}
+
+/// Finds the map that the current value, which has these `entries`, goes to. Returns `None` if there is none.
+pub fn find_map<'de>(
     solver: &mut Solver<'_, 'de>,
     entries: &[Node<'de>],
-) -> Stoppable<Option<Cow<'de, str>>> {
-    let probe = |key| Node::entry(key, Shape::NumberedProbe(ADDED_ENTRY));
-    let mut reaches_probe = |first: &[Node<'de>], rest: &[Node<'de>]| {
-        let outcome =
-            solver.probes().replay_as(Shape::Entries(Children::of([first, rest].concat())))?;
-        Ok(outcome.reached_number(ADDED_ENTRY).is_some())
-    };
-    if reaches_probe(&[probe(INVENTED_KEY.into())], entries)? {
-        return Ok(Some(INVENTED_KEY.into()));
+) -> Stoppable<Option<MapEntries<'de>>> {
+    // A map looks at the value of an invented key, and a struct does not.
+    if let Some(map) = try_key(solver, entries, INVENTED_KEY.into(), None)? {
+        return Ok(Some(map));
     }
     // A map whose keys are addresses, for example, rejects the invented key. So repeat a real one. A
     // struct would report a duplicate field, while a map looks at the value. A `Visitor` that is written
@@ -77,54 +80,94 @@ pub fn key_for_map<'de>(
     if entries.len() < LONGER_THAN_A_TUPLE {
         return Ok(None);
     }
-    // The fields of flattened structs come before or after the map's entries, so take the middle one.
-    let mut rest = entries.to_vec();
-    let middle = rest.remove(entries.len() / 2);
-    let Some(key) = middle.key.clone() else { return Ok(None) };
-    Ok(reaches_probe(&[middle, probe(key.clone())], &rest)?.then_some(key))
+    // An entry can belong to a flattened struct, or have a value that is not solved yet. So try several.
+    for index in (0..=entries.len().ilog2()).map(|power| (1 << power) - 1) {
+        let Some(key) = entries[index].key.clone() else { continue };
+        if let Some(map) = try_key(solver, entries, key, Some(index))? {
+            return Ok(Some(map));
+        }
+    }
+    Ok(None)
+}
+
+/// Probes whether an added entry with this `key` goes to a map. If it repeats the key of the entry at the
+/// index `original`, it is put after that one.
+fn try_key<'de>(
+    solver: &mut Solver<'_, 'de>,
+    entries: &[Node<'de>],
+    key: Cow<'de, str>,
+    original: Option<usize>,
+) -> Stoppable<Option<MapEntries<'de>>> {
+    let mut map = entries.to_vec();
+    let original = original.map(|index| map.remove(index));
+    let probe = Node::entry(key.clone(), Shape::NumberedProbe(ADDED[0]));
+    map.splice(..0, original.into_iter().chain([probe]));
+    let outcome = solver.probes().replay_as(Shape::Entries(Children::of(map)))?;
+    if outcome.reached_number(ADDED[0]).is_none() {
+        return Ok(None);
+    }
+    let of_structs = entries_of_structs(solver, entries, key.clone())?;
+    Ok(of_structs.map(|of_structs| MapEntries { key, of_structs }))
 }
 
 /// Sorts out the `entries` of the current value. With `flatten`, some can go to structs and all the others
-/// to a map, which accepts `key`.
+/// to a map, which looks at the value of `key`.
 ///
-/// Returns the indices of those that structs take before the map has its turn. These stay in the harness.
-/// Returns `None` if the map is not the only one that looks at the others.
-pub fn entries_of_structs<'de>(
+/// Returns the indices of those that structs take before the map has its turn. Returns `None` if the map is
+/// not the only one that looks at the others, or if it rejects `key` and goes on.
+fn entries_of_structs<'de>(
     solver: &mut Solver<'_, 'de>,
     entries: &[Node<'de>],
     key: Cow<'de, str>,
 ) -> Stoppable<Option<Vec<usize>>> {
-    let mut map = vec![Node::entry(key, Shape::NumberedProbe(ADDED_ENTRY))];
-    map.extend_from_slice(entries);
     // The outer struct reads its own fields directly. Every other entry becomes a numbered probe.
     let is_own = |entry: &Node<'_>| entry.is_typed() || !entry.is_in_buffer;
     let mut kept: Vec<usize> =
         (0..entries.len()).filter(|index| is_own(&entries[*index])).collect();
-    for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| !is_own(entry)) {
-        map[index + 1] = entry.replaced_by(Shape::NumberedProbe(FIRST_ENTRY + index));
-    }
-    // The map would reject the added entry first. So a probe that is rejected before that one belongs
+    let mut map = ADDED.map(|it| Node::entry(key.clone(), Shape::NumberedProbe(it))).to_vec();
+    map.extend(entries.iter().zip(FIRST_ENTRY..).map(|(entry, number)| match is_own(entry) {
+        true => entry.clone(),
+        false => entry.replaced_by(Shape::NumberedProbe(number)),
+    }));
+    // The map would reject the added entries first. So a probe that is rejected before those belongs
     // to a struct's field. Give it its real value back, and repeat.
     loop {
         let outcome = solver.probes().replay_as(Shape::Entries(Children::of(map.clone())))?;
-        let numbers: Vec<usize> = (outcome.rejections.iter())
-            .filter_map(|rejection| number_of_probe(rejection.found()))
-            .filter(|number| (ADDED_ENTRY..FIRST_ENTRY + entries.len()).contains(number))
+        let mut met: Vec<Met> = (outcome.rejections.iter().enumerate())
+            .filter_map(|(at, it)| Some(Met { at, number: number_of_probe(it.found())? }))
+            .filter(|met| (ADDED[0]..FIRST_ENTRY + entries.len()).contains(&met.number))
             .collect();
+        met.dedup_by_key(|met| met.number);
         let fields: Vec<usize> =
-            numbers.iter().map_while(|number| number.checked_sub(FIRST_ENTRY)).collect();
+            met.iter().map_while(|met| met.number.checked_sub(FIRST_ENTRY)).collect();
         if fields.is_empty() {
             kept.sort_unstable();
             kept.dedup();
-            // A map either stops at the added entry, or skips what it rejects and meets every probe.
-            let is_map =
-                |later: &[usize]| later.is_empty() || later.len() == entries.len() - kept.len();
-            let only_maps = numbers.split(|number| *number == ADDED_ENTRY).all(is_map);
-            return Ok((!numbers.is_empty() && only_maps).then_some(kept));
+            let probes = ADDED.len() + entries.len() - kept.len();
+            // Each variant of an untagged enum that is a map starts again at the first probe.
+            let mut variants = met.chunk_by(|_, next| next.number != ADDED[0]);
+            let is_map = |met: &[Met]| met.len() == 1 || (met.len() == probes && accepts_key(met));
+            return Ok((!met.is_empty() && variants.all(is_map)).then_some(kept));
         }
         for index in fields {
-            map[index + 1] = entries[index].clone();
+            map[ADDED.len() + index] = entries[index].clone();
             kept.push(index);
         }
     }
+}
+
+/// A numbered probe that the type has rejected, and how many rejections came before that.
+struct Met {
+    number: usize,
+    at: usize,
+}
+
+/// Whether a map that skips what it rejects, and so has `met` every probe, accepts the key of the added
+/// entries.
+///
+/// If it does not, there are more rejections before the second added entry than before a real one. A
+/// harness with that key would miscount the rejections, and overlook those of the child that it solves.
+fn accepts_key(met: &[Met]) -> bool {
+    let mut distances = met.windows(2).map(|two| two[1].at - two[0].at);
+    distances.next().is_some_and(|added| distances.all(|real| added <= real))
 }

@@ -188,12 +188,10 @@ fn build<'de>(solver: &mut Solver<'_, 'de>) -> Stoppable<Option<Harness<'de>>> {
         Shape::List(_) if collections::is_collection(solver, &own_path)? => {
             (if children[0].size() <= cheap_size(solver) { vec![0] } else { Vec::new() }, None)
         }
-        Shape::Entries(_) => {
-            let Some(key) = collections::key_for_map(solver, children)? else { return Ok(None) };
-            let kept = collections::entries_of_structs(solver, children, key.clone())?;
-            let Some(kept) = kept else { return Ok(None) };
-            (kept, Some(key))
-        }
+        Shape::Entries(_) => match collections::find_map(solver, children)? {
+            Some(map) => (map.of_structs, Some(map.key)),
+            None => return Ok(None),
+        },
         _ => return Ok(None),
     };
     let has_one_type = key.as_deref().is_none_or(|key| key == INVENTED_KEY);
