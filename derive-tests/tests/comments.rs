@@ -456,3 +456,36 @@ fn the_comment_on_an_empty_file_of_an_archive_belongs_to_that_file() {
         assert_eq!(Epar.read::<Field<Map<String, String>>>(&updated).unwrap(), new);
     }
 }
+
+#[test]
+fn the_items_of_a_list_do_not_take_the_suggestions_of_another_field() {
+    #[derive(Serialize, Deserialize, JsonSchema)]
+    struct Server {
+        host: String,
+        /// Its port.
+        port: Option<u16>,
+    }
+    #[derive(Serialize, Deserialize, JsonSchema)]
+    struct Config {
+        list: Vec<Server>,
+        named: Map<String, Server>,
+    }
+    let text = write(Dec, &Config { list: Vec::new(), named: Map::new() });
+    let server = || Server { host: "a".to_owned(), port: None };
+    let config = Config { list: vec![server()], named: Map::from([("a".to_owned(), server())]) };
+    let options = dec::Options::new().comments(Comments::of::<Config>());
+    let completed = options.complete(&text, &config).unwrap();
+    assert_eq!(options.complete(&completed, &config).unwrap(), completed);
+}
+
+#[test]
+fn the_empty_line_between_two_comments_in_an_archive_is_not_a_persons_comment() {
+    let comments = Comments::new().with("*", "A part.").with("*.*", "A page.");
+    let options = plainform::epar::Options::new().comments(comments);
+    let site = |part: &str, text: &str| {
+        Map::from([(part.to_owned(), Map::from([("index".to_owned(), text.to_owned())]))])
+    };
+    let text = options.to_string(&site("old", "a\n")).unwrap();
+    let updated = options.update(&text, &site("new", "b\n")).unwrap();
+    assert_eq!(Epar.read::<Map<_, _>>(&updated).unwrap(), site("new", "b\n"));
+}

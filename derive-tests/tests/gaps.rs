@@ -221,6 +221,32 @@ fn the_gaps_of_a_document_can_be_moved_with_its_values() {
 }
 
 #[test]
+fn a_column_keeps_its_gaps_under_a_new_name_and_in_another_document() {
+    let text = block_with("1 true\n2 false // missing: door\n3 false");
+    let mut document: ddf::Document = text.parse().unwrap();
+    let mut door = document.remove("door").unwrap();
+    assert!(door.set_description(Some("open?")).is_err());
+    let mut other = ddf::Document::new();
+    other.insert("gate", door.clone()).unwrap();
+    document.insert("gate", door).unwrap();
+
+    let updated = ddf::Options::new().update_document(&text, &document).unwrap();
+    let json = serde_json::to_string(&other).unwrap();
+    let from_json = serde_json::from_str::<ddf::Document>(&json).unwrap();
+    for text in [document.to_string(), other.to_string(), from_json.to_string(), updated] {
+        let read: ddf::Document = text.parse().unwrap();
+        assert_eq!(read.get("gate").unwrap().missing(), [1], "{text}");
+    }
+}
+
+#[test]
+fn the_warning_for_a_mistyped_mark_names_the_column_that_was_meant() {
+    let text = block_with("NaN false // missing: door, loose");
+    let (_, warnings) = ddf::from_str_with_warnings::<serde_json::Value>(&text).unwrap();
+    assert!(warnings[0].message().contains("so `door` is read as a value"), "{warnings:?}");
+}
+
+#[test]
 fn only_a_file_with_gaps_has_blocks_in_its_exact_json() {
     let json = |row| serde_json::to_string(&block_with(row).parse::<ddf::Document>().unwrap());
     let plain = r#"{"version":"2.0","header":null,"variables":[{"name":"time","type":"m<d>","value":[1],"description":null},{"name":"door","type":"m<b>","value":[false],"description":null}]}"#;

@@ -53,6 +53,13 @@ fn old_rows_have_gaps_in_a_new_optional_column() {
 }
 
 #[test]
+fn a_remark_that_starts_like_the_mark_stays_as_it_is() {
+    let log = LOG.replace("1\n", "1 // missing: a screw\n");
+    let text = appended(&log, &[Wider { value: 2, extra: Some(true) }]);
+    assert!(text.contains("\n1 false // missing: extra // missing: a screw\n"), "{text}");
+}
+
+#[test]
 fn a_log_gains_units() {
     let text = appended(LOG, &[Field { value: Described::new(2, "V") }]);
     assert_eq!(text, LOG.replace("1\n", "?V\n1\n2\n"));

@@ -142,7 +142,10 @@ impl GapMarks {
         let first = *uncovered.first()?;
 
         let (cause, column) = match unknown {
-            Some(name) => (format!("this mark names {}, which is no column", quote(name)), first),
+            Some(name) => {
+                let cause = format!("this mark names {}, which is no column", quote(name));
+                (cause, nearly_marked(comment, &uncovered).unwrap_or(first))
+            }
             None if is_empty_mark => ("this mark names no column".to_owned(), first),
             None => {
                 let column = nearly_marked(remark, &uncovered)?;

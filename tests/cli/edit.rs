@@ -36,6 +36,15 @@ fn get_prints_one_value_bare_and_more_as_json() {
 }
 
 #[test]
+fn get_warns_that_json_has_no_nan() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ddf", "#VERSION 2.0\nm<d> v [NaN, 2]\n");
+    sandbox.run("get a.ddf v").assert(0, "NaN and infinity, which become null");
+    let single = sandbox.run("get a.ddf v[0]");
+    assert_eq!((&*single.out, &*single.err), ("NaN\n", ""));
+}
+
+#[test]
 fn set_changes_one_value_and_nothing_else() {
     let sandbox = Sandbox::new();
     for (name, text) in FILES {

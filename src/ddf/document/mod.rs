@@ -150,10 +150,11 @@ impl Variable {
     /// Changes the description.
     ///
     /// # Errors
-    /// If it is empty, has blanks around it, or has a line break or `//` outside quotes.
+    /// If it is empty, has blanks around it, or has a line break or `//` outside quotes. A column with
+    /// [missing](Self::missing) values cannot have a `?` in its description either.
     pub fn set_description(&mut self, description: Option<&str>) -> Result<()> {
         if let Some(text) = description {
-            write::check_description(text, false)?;
+            write::check_description(text, !self.missing().is_empty())?;
             // In a block's head, a `?` would start the next column's description.
             if text.contains('?') {
                 self.style = Style::Inline;
@@ -265,6 +266,9 @@ impl Document {
     /// Adds the variable at the end. If one has this name already, replaces it in place and returns
     /// the old one.
     ///
+    /// The variable is written on a line of its own. But a column that has
+    /// [missing](Variable::missing) values stays in a vertical block, since only a block can mark them.
+    ///
     /// # Errors
     /// If DDF cannot write the name.
     pub fn insert(
@@ -274,7 +278,15 @@ impl Document {
     ) -> Result<Option<Variable>> {
         let name = name.into();
         write::check_name(&name, &Limits::new())?;
-        Ok(self.variables.insert(name, Variable { style: Style::Inline, ..variable }))
+        let style = match variable.column() {
+            Some((block, [_, ..])) => {
+                // The column may come from another document, which has more blocks.
+                self.blocks.resize(self.blocks.len().max(block + 1), None);
+                variable.style
+            }
+            _ => Style::Inline,
+        };
+        Ok(self.variables.insert(name, Variable { style, ..variable }))
     }
 
     /// Removes the variable called `name`, and returns it.

@@ -142,7 +142,8 @@ impl AsDocument<'_> {
             }
         }
         let entries = document.iter().map(|(name, own)| {
-            let are_known = self.new.get(name).is_some_and(Variable::knows_its_gaps);
+            // A column that the new document lacks may have been renamed, with its gaps.
+            let are_known = self.new.get(name).is_none_or(Variable::knows_its_gaps);
             let gaps = own.column().filter(|_| are_known).map_or(&[][..], |(_, gaps)| gaps);
             let value = WithGaps { value: own.value(), gaps };
             (name, Described::new(value, own.description().unwrap_or_default()))

@@ -129,7 +129,7 @@ fn copy(log: &File, to: &File, heads: &[Head], options: &Options) -> Result<()> 
             // A short row also gets gaps for the columns that have ended, because a new column
             // cannot come after those.
             Step::Row if words.len() < heads.len() => {
-                for (at, text) in gaps(line, end - start, comment, &heads[words.len()..]) {
+                for (at, text) in gaps(line, end - start, comment, heads.split_at(words.len())) {
                     copy.insert(start + at, &text)?;
                 }
             }
@@ -138,16 +138,21 @@ fn copy(log: &File, to: &File, heads: &[Head], options: &Options) -> Result<()> 
     }
 }
 
-/// Returns what to insert into `row`, and where, so that it has a gap for each of these `heads`.
-/// Its values end at the offset `end`.
-fn gaps(row: &str, end: usize, comment: Span, heads: &[Head]) -> [(usize, String); 2] {
+/// Returns what to insert into `row`, and where, so that it has a gap for each of the `heads` that follow
+/// those that it has `filled`. Its values end at the offset `end`.
+fn gaps(
+    row: &str,
+    end: usize,
+    comment: Span,
+    (filled, heads): (&[Head], &[Head]),
+) -> [(usize, String); 2] {
     let placeholders = heads.iter().flat_map(|head| [" ", head.kind.placeholder()]).collect();
     let names: String = heads.iter().flat_map(|head| [" ", &head.name]).collect();
-    let mark = match row[comment.clone()].starts_with(MISSING) {
-        true => {
-            let marked = split_comment(&row[comment.clone()]).0.trim_end();
-            (comment.start + MISSING.len() + marked.len(), names)
-        }
+    let marked = split_comment(&row[comment.clone()]).0.trim_end();
+    // A comment such as `// missing: a screw` names no column, and stays a comment of its own.
+    let is_column = |name: &str| filled.iter().any(|head| head.name == name);
+    let mark = match marked.split_whitespace().any(is_column) {
+        true => (comment.start + MISSING.len() + marked.len(), names),
         false => (end, format!(" {MISSING}{names}")),
     };
     [(end, placeholders), mark]

@@ -48,6 +48,8 @@ pub fn annotate<F: Format>(format: &F, comments: &Comments, job: Job<'_>) -> Res
             // Earlier versions of this crate copied a doc comment with its Markdown.
             let sources = comments.outline.0.iter().filter_map(|node| node.markdown.as_ref());
             lines.extend(sources.map(|text| comment(&*annotator, text)));
+            // In EPAR's metadata, an empty comment separates two paragraphs.
+            lines += &comment(&*annotator, "");
             if let Some(prefix) = annotator.earlier_prefix() {
                 let earlier = |line: &str| line.replacen(annotator.prefix(), prefix, 1);
                 lines += &lines.split_inclusive('\n').map(earlier).collect::<String>();

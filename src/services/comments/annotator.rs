@@ -35,6 +35,11 @@ impl Path<'_> {
         self.and_outer().skip(1).any(|path| path.place.form == Form::List)
     }
 
+    /// Returns the outermost list that this value is inside, if there is one.
+    pub fn outermost_list(&self) -> Option<&Path<'_>> {
+        self.and_outer().skip(1).filter(|path| path.place.form == Form::List).last()
+    }
+
     fn and_outer(&self) -> impl Iterator<Item = &Path<'_>> {
         std::iter::successors(Some(self), |path| path.outer)
     }
@@ -135,8 +140,8 @@ pub trait Annotator<'t> {
         None
     }
 
-    /// Returns the part of the file in which a comment on a field of the struct at `path` can
-    /// appear.
+    /// Returns the part of the file in which a comment on a field of the struct at `path`, or of
+    /// an item of the list at `path`, can appear.
     fn scope(&self, path: &Path<'_>) -> Span;
 
     /// Inserts the comments for each slot. Their lines end in LF, whatever the file uses.

@@ -111,7 +111,8 @@ impl Walk<'_, '_> {
         self.seen.insert((keys.clone(), text.clone())).then_some(())?;
         let (slot, subject) = place();
         // The comment on a field of a list's items can be in any of them.
-        let record = record.filter(|it| !it.is_in_list() && !matches!(subject, Subject::Part));
+        let record = record.map(|it| it.outermost_list().unwrap_or(it));
+        let record = record.filter(|_| !matches!(subject, Subject::Part));
         let scope = record.map_or(0..self.annotator.text().len(), |it| self.annotator.scope(it));
         self.notes.push(Note { keys, text, slot, subject, is_absent: false, scope });
         self.notes.last_mut()

@@ -27,6 +27,7 @@ use crate::path::{self, Step};
 use crate::report::{Failure, Problem, Reporter, printable};
 use crate::schema::Schemas;
 use crate::schema::shape::{Lookup, Shape};
+use crate::serialize::NON_FINITE;
 use crate::{other_formats, output};
 
 /// Returns the file and the parsed path that `arguments` name.
@@ -68,9 +69,13 @@ pub fn get(arguments: &Get, limits: Limits, reporter: &Reporter) -> Result<(), F
     as_written::keep_written_digits(&mut value, &text, &mut found.leaves(&text).floats.into_iter());
     let mut shown = match value {
         Data::Bytes(bytes) => return output::write(None, &bytes),
-        value => value
-            .to_text()
-            .map_or_else(|| other_formats::write(&value, Format::Json, source.name), Ok)?,
+        value => match value.to_text() {
+            Some(text) => text,
+            None => {
+                reporter.dropped(source.name, NON_FINITE, value.count_non_finite(), "");
+                other_formats::write(&value, Format::Json, source.name)?
+            }
+        },
     };
     if !shown.ends_with(['\n', '\r']) {
         shown.push('\n');
