@@ -489,3 +489,13 @@ fn the_empty_line_between_two_comments_in_an_archive_is_not_a_persons_comment() 
     let updated = options.update(&text, &site("new", "b\n")).unwrap();
     assert_eq!(Epar.read::<Map<_, _>>(&updated).unwrap(), site("new", "b\n"));
 }
+
+#[test]
+fn a_unit_keeps_its_comment_when_it_loses_or_gains_its_name() {
+    let units =
+        |name: &str| Map::from([name, "z"].map(|it| (it.to_owned(), Field { value: it == "z" })));
+    let named = "<! Ours.\n#a#\n<value> false\n#z#\n<value> true\n";
+    let nameless = eva::update(named, &units("")).unwrap();
+    assert_eq!(nameless, named.replace("#a#", "## <! unit>"));
+    assert_eq!(eva::update(&nameless, &units("a")).unwrap(), named);
+}

@@ -286,10 +286,17 @@ impl<'t> update::Editor<'t> for Editor<'t> {
     }
 
     fn rename(&mut self, _: &ChangeSite<'_>, entry: &Place, new: Value<'_>) -> Result<bool> {
-        let (span, key) = (entry.key_span.clone(), new.name());
+        let (mut span, key) = (entry.key_span.clone(), new.name());
+        let line_end = self.edits.line_end(span.end);
+        let has_no_comment = matches!(self.edits.text[span.end..line_end].trim(), "" | marks::UNIT);
         let mut written = String::new();
         match self.edits.text[span.clone()].chars().next() {
             Some('<') if write::check_eva_name(key).is_ok() => written = format!("<{key}>"),
+            // A unit without a name needs a mark after it, so the whole line is written again.
+            Some('#') if has_no_comment && write::check_unit_name(key).is_ok() => {
+                write::unit_line(&mut written, key, key.is_empty());
+                (written, span.end) = (written.trim_matches('\n').to_owned(), line_end);
+            }
             _ if key.is_empty() || entry.key.is_empty() => return Ok(false),
             Some('#') if write::check_unit_name(key).is_ok() => written = format!("#{key}#"),
             Some('#' | '<') | None => return Ok(false),
