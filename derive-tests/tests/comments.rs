@@ -499,3 +499,26 @@ fn a_unit_keeps_its_comment_when_it_loses_or_gains_its_name() {
     assert_eq!(nameless, named.replace("#a#", "## <! unit>"));
     assert_eq!(eva::update(&nameless, &units("a")).unwrap(), named);
 }
+
+#[test]
+fn a_persons_comment_does_not_make_the_generated_ones_stop_a_save() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Step {
+        Stop,
+        Say((char,)),
+        Wait((u8,)),
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Plan {
+        #[serde(flatten)]
+        steps: Field<(Option<Vec<Step>>, u8)>,
+    }
+    let options = dec::Options::new().comments(Comments::new().with("*.*.*", "A step."));
+    let plan = |steps| Plan { steps: Field { value: (Some(steps), 1) } };
+    let old = plan(vec![Step::Say(('a',)), Step::Say(('z',)), Step::Wait((1,))]);
+    let new = plan(vec![Step::Stop, Step::Say(('z',)), Step::Wait((2,)), Step::Wait((1,))]);
+    let text = "# Mine.\n".to_owned() + &options.to_string(&old).unwrap();
+    let updated = options.update(&text, &new).unwrap();
+    assert!(updated.starts_with("# Mine.\n"), "{updated}");
+    assert_eq!(dec::from_str::<Plan>(&updated).unwrap(), new);
+}

@@ -248,12 +248,25 @@ impl<'a> Original<'a> {
             return Ok(());
         }
         let editor = loader.editor(changed, Attempt::MINIMAL)?;
+        let comments = editor.comments();
         let compare = |before: &Place, after: &Place| {
-            let before = Version { text, root: before, value: old, editor: &*self.editor };
+            let before = Version {
+                text,
+                root: before,
+                value: old,
+                editor: &*self.editor,
+                comments: &self.comments,
+            };
             verify(
                 plan,
                 &before,
-                &Version { text: changed, root: after, value: new, editor: &*editor },
+                &Version {
+                    text: changed,
+                    root: after,
+                    value: new,
+                    editor: &*editor,
+                    comments: &comments,
+                },
             )
         };
         // First compare without tracing unchanged values, which pass if their text is identical.

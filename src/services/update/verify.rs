@@ -36,15 +36,16 @@ pub struct Version<'a, 't> {
     /// The value that it reads as.
     pub value: Value<'a>,
     pub editor: &'a dyn Editor<'t>,
+    /// Its comments. For the old file, those that `Options::comments` generates are left out.
+    pub comments: &'a [Comment],
 }
 
 /// Checks that `new` has all the comments and hidden data of `old`, except those of the parts that
 /// the `plan` removes. The span of an error refers to the old text.
 pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Result<()> {
-    let (old_comments, new_comments) = (old.editor.comments(), new.editor.comments());
     let blocks = if plan.blocks.is_empty() { Vec::new() } else { old.editor.blocks() };
     for block in &plan.blocks {
-        verify_block(block, (old, &blocks[block.index], &old_comments), (new, &new_comments))?;
+        verify_block(block, &blocks[block.index], old, new)?;
     }
     let blocks: Vec<&Block<'_>> = plan.blocks.iter().map(|block| &blocks[block.index]).collect();
     let is_on_row = |comment: &&Comment| blocks.iter().any(|block| block.row_of(comment).is_some());
@@ -55,9 +56,9 @@ pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Resu
         old_owners: Owners::new(
             old.text,
             old.root,
-            old_comments.iter().filter(|it| !is_on_row(it)),
+            old.comments.iter().filter(|it| !is_on_row(it)),
         ),
-        new_owners: Owners::new(new.text, new.root, &new_comments),
+        new_owners: Owners::new(new.text, new.root, new.comments),
         checked_blocks: blocks.iter().map(|block| block.span.clone()).collect(),
         attached: Vec::new(),
         loose: Vec::new(),
@@ -76,8 +77,9 @@ pub fn verify(plan: &Plan, old: &Version<'_, '_>, new: &Version<'_, '_>) -> Resu
 /// Checks a block that is read as columns: its hidden columns, and the comments on its rows.
 fn verify_block(
     plan: &BlockPlan,
-    (old, block, old_comments): (&Version<'_, '_>, &Block<'_>, &[Comment]),
-    (new, new_comments): (&Version<'_, '_>, &[Comment]),
+    block: &Block<'_>,
+    old: &Version<'_, '_>,
+    new: &Version<'_, '_>,
 ) -> Result<()> {
     if let Some(name) =
         plan.hidden.iter().find(|it| old.editor.cells_of(it) != new.editor.cells_of(it))
@@ -94,8 +96,8 @@ fn verify_block(
         .find(|it| it.names.iter().any(|name| plan.known.iter().any(|known| known == name)));
     let row_in_result = |comment| changed.as_ref().and_then(|block| block.row_of(comment));
     let found: HashSet<_> =
-        new_comments.iter().map(|it| (row_in_result(it), it.text(new.text))).collect();
-    for comment in old_comments {
+        new.comments.iter().map(|it| (row_in_result(it), it.text(new.text))).collect();
+    for comment in old.comments {
         let Some(row) = block.row_of(comment).and_then(|row| *plan.pairing.to.get(row)?) else {
             continue;
         };
