@@ -240,6 +240,14 @@ fn a_column_keeps_its_gaps_under_a_new_name_and_in_another_document() {
 }
 
 #[test]
+fn a_column_of_only_gaps_can_change_its_type() {
+    let text = block_with("1 false // missing: door");
+    let numbers = text.replace("m<b>", "m<d>").replace("false", "NaN");
+    let updated = ddf::Options::new().update_document(&text, &numbers.parse().unwrap());
+    assert_eq!(updated.unwrap(), numbers);
+}
+
+#[test]
 fn the_warning_for_a_mistyped_mark_names_the_column_that_was_meant() {
     let text = block_with("NaN false // missing: door, loose");
     let (_, warnings) = ddf::from_str_with_warnings::<serde_json::Value>(&text).unwrap();

@@ -9,7 +9,7 @@ use std::net::Ipv4Addr;
 
 use derive_tests::Format::{self, Ddf, Dec, Eva};
 use derive_tests::{Field, in_format};
-use plainform::{Limits, WarningKind, dec};
+use plainform::{ErrorKind, Limits, WarningKind, dec};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_with::{DisplayFromStr, MapSkipError, serde_as};
@@ -208,6 +208,34 @@ fn an_earlier_variant_that_fails_after_the_list() {
     let number = Either::<u8, String>::First(5);
     assert_loads(&[Eva, Ddf, Dec], second::<String, _>(number.clone()));
     assert_loads(&[Eva, Ddf, Dec], second::<Field<String>, _>(Field { value: number }));
+}
+
+#[test]
+fn a_long_collection_is_the_same_variant_as_a_short_one() {
+    type Maps = Either<BTreeMap<String, String>, BTreeMap<String, f64>>;
+    let number = |index| if index == 999 { f64::INFINITY } else { 1.5 };
+    assert_loads(
+        &[Eva],
+        Maps::Second((0..1000).map(|it| (format!("k{it:03}"), number(it))).collect()),
+    );
+
+    // Only the last row shows that the numbers are text.
+    for count in [5, 300] {
+        let text = format!("##\n<value>\n<! header>\nvalue\n{}abc\n", "7\n".repeat(count));
+        let read: Field<Either<Vec<Field<String>>, Vec<Field<u32>>>> = Eva.read(&text).unwrap();
+        let values = std::iter::repeat_n("7", count).chain(["abc"]);
+        assert!(
+            read.value == Either::First(values.map(|it| Field { value: it.to_owned() }).collect())
+        );
+    }
+}
+
+#[test]
+fn a_wrong_item_in_a_long_list_of_an_untagged_enum_gets_its_own_error() {
+    let text = format!("[ {} [] ]", "90210 ".repeat(1000));
+    let options = dec::Options::new().limits(no_rereading());
+    let error = options.from_str::<Either<bool, Vec<Either<u8, String>>>>(&text).unwrap_err();
+    assert_eq!((error.kind(), error.path()), (ErrorKind::Custom, Some("[1000]")), "{error}");
 }
 
 #[test]

@@ -134,7 +134,7 @@ impl Variable {
             return Err(Error::unsupported(format_args!(
                 "the column has no placeholder at index {index}"
             ))
-            .help("first set that value to NaN, `false` or the empty string"));
+            .help("the value must exist, and be NaN, `false` or the empty string"));
         }
         self.gaps = gaps.into_iter().collect();
         self.is_changed = false;

@@ -30,8 +30,8 @@ pub fn update_document(options: &Options, text: &str, document: &Document) -> Re
     update_empty_types(&updated, document, options)
 }
 
-/// Sets the type of each empty matrix. Comparing values cannot find such a change, because all
-/// empty lists are equal.
+/// Sets the type of each matrix that is empty or has only gaps. Comparing values cannot find such a
+/// change, because all empty lists are equal, and so are all gaps.
 fn update_empty_types(text: &str, document: &Document, options: &Options) -> Result<String> {
     let mut editor = Editor::new(text, options, Attempt::MINIMAL)?;
     for variable in &editor.outline.variables {
@@ -40,6 +40,12 @@ fn update_empty_types(text: &str, document: &Document, options: &Options) -> Res
             _ if kind == variable.kind => continue,
             parse::Placement::Column { block, index } => {
                 let block = Block::new(&editor.edits, &editor.outline, block);
+                for row in &block.rows {
+                    if let Some(gap) = block.words(*row).0.get(index) {
+                        let old = variable.kind.placeholder();
+                        editor.edits.replace(gap.start..gap.start + old.len(), kind.placeholder());
+                    }
+                }
                 block.words(block.head_lines[0]).0[index].clone()
             }
             _ => editor.type_span(variable),

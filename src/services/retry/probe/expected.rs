@@ -60,6 +60,17 @@ pub fn is_array(expected: &[String], length: usize) -> bool {
     matches!(expected.iter().filter(may_be_list).collect::<Vec<_>>()[..], [only] if texts.contains(only))
 }
 
+/// How many variants of an untagged enum may want a list here or, unless `is_list`, a map or a struct.
+pub fn count_containers(baseline: &Baseline, is_list: bool) -> usize {
+    let may_want_it = |text: &&String| match request_for(text).0 {
+        Request::Any => true,
+        Request::List(_) => is_list,
+        Request::Record(_) => !is_list,
+        _ => false,
+    };
+    baseline.expected.iter().filter(may_want_it).count()
+}
+
 /// Whether the type says that it is a struct or a tagged enum.
 pub fn has_fields(baseline: &Baseline) -> bool {
     let is_struct = |text: &str| request_for(text).0 == Request::Record(Target::BUFFERED);

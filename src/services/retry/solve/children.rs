@@ -24,6 +24,8 @@ struct Progress {
     solved: HashSet<usize>,
     /// The children that have been solved in a [`harness`], which is a cut-down recording.
     solved_in_harness: HashSet<usize>,
+    /// Whether all children have to be solved in place.
+    avoids_harness: bool,
     /// The index at which to continue the search. Most types read the children in the file's order.
     next: usize,
     /// How many rejections are about children that the type gets past all the same.
@@ -122,7 +124,32 @@ pub fn solve_children(
     baseline: &Baseline,
     retry: Retry,
 ) -> Stoppable<Verdict> {
-    let mut progress = Progress { trial: solver.trial(baseline)?, ..Progress::default() };
+    let is_list = matches!(solver.node().shape, Shape::List(_));
+    let is_contested =
+        harness::has_many_children(solver) && expected::count_containers(baseline, is_list) > 1;
+    let before = is_contested.then(|| solver.snapshot());
+    let mut progress = solve_suspects(solver, baseline, retry, false)?;
+    // Several variants of an untagged enum can read the children, and a harness solves each child for the
+    // first variant that accepts it. If no variant then accepts them all, start again. Choosing one
+    // variant for all of them is only possible in place.
+    if let Some(before) = before
+        && !progress.solved_in_harness.is_empty()
+        && !baseline.accepts(&progress.trial, progress.excused)
+    {
+        solver.restore(&before);
+        progress = solve_suspects(solver, baseline, retry, true)?;
+    }
+    Ok(progress.into_verdict(baseline))
+}
+
+fn solve_suspects(
+    solver: &mut Solver<'_, '_>,
+    baseline: &Baseline,
+    retry: Retry,
+    avoids_harness: bool,
+) -> Stoppable<Progress> {
+    let trial = solver.trial(baseline)?;
+    let mut progress = Progress { trial, avoids_harness, ..Progress::default() };
     while let Some(child) = next_suspect(solver, &mut progress, baseline)? {
         let verdict =
             solver.in_child(child.index, |solver| solve_child(solver, &child.baseline, retry))?;
@@ -130,7 +157,7 @@ pub fn solve_children(
             break;
         }
     }
-    Ok(progress.into_verdict(baseline))
+    Ok(progress)
 }
 
 /// Adds the `verdict` on a `child` to `progress`. Returns whether it is worth solving more children.
@@ -166,6 +193,7 @@ fn note_verdict(
     progress.trial = solver.trial(baseline)?;
     if harness::is_worth_trying(solver, progress.solved.len())
         && !progress.trial.rejections.is_empty()
+        && !progress.avoids_harness
     {
         let string = Some(child.index).filter(|_| expected::is_string(&child.baseline));
         progress.solved_in_harness.extend(harness::solve_children(solver, string)?);

@@ -183,17 +183,20 @@ pub(super) fn solve_in_harness<'de>(
 fn build<'de>(solver: &mut Solver<'_, 'de>) -> Stoppable<Option<Harness<'de>>> {
     let (node, own_path) = (solver.node(), solver.path().to_vec());
     let children = node.children();
-    let (kept, key) = match node.shape {
-        // The first item stays if it is small, in case the type treats it differently from the others.
-        Shape::List(_) if collections::is_collection(solver, &own_path)? => {
-            (if children[0].size() <= cheap_size(solver) { vec![0] } else { Vec::new() }, None)
-        }
+    let (mut kept, key) = match node.shape {
+        Shape::List(_) if collections::is_collection(solver, &own_path)? => (Vec::new(), None),
         Shape::Entries(_) => match collections::find_map(solver, children)? {
             Some(map) => (map.of_structs, Some(map.key)),
             None => return Ok(None),
         },
         _ => return Ok(None),
     };
+    // The collection's first child stays if it is small. The type may treat it differently from the
+    // others, and it often rules out some variants of an untagged enum.
+    let first = kept.iter().zip(0..).take_while(|(kept, index)| **kept == *index).count();
+    if children.get(first).is_some_and(|child| child.size() <= cheap_size(solver)) {
+        kept.insert(first, first);
+    }
     let has_one_type = key.as_deref().is_none_or(|key| key == INVENTED_KEY);
     let mut nodes: Vec<Node<'de>> = kept.iter().map(|index| children[*index].clone()).collect();
     // `end` is the container's last child, and `beyond` replaces what follows the container.
