@@ -219,10 +219,11 @@ fn a_long_collection_is_the_same_variant_as_a_short_one() {
         Maps::Second((0..1000).map(|it| (format!("k{it:03}"), number(it))).collect()),
     );
 
+    type Tables = Either<Vec<Field<String>>, Vec<Field<u32>>>;
     // Only the last row shows that the numbers are text.
     for count in [5, 300] {
         let text = format!("##\n<value>\n<! header>\nvalue\n{}abc\n", "7\n".repeat(count));
-        let read: Field<Either<Vec<Field<String>>, Vec<Field<u32>>>> = Eva.read(&text).unwrap();
+        let read: Field<Tables> = Eva.read(&text).unwrap();
         let values = std::iter::repeat_n("7", count).chain(["abc"]);
         assert!(
             read.value == Either::First(values.map(|it| Field { value: it.to_owned() }).collect())
