@@ -52,7 +52,8 @@ pub struct Variable {
     style: Style,
     /// The indices of a column's values that are only placeholders for missing ones.
     gaps: Vec<usize>,
-    /// Whether `set_value` has been called without `set_missing` after it. The values may then have moved away from their `gaps`.
+    /// Whether `set_value` has been called without `set_missing` after it. The values may then have
+    /// moved away from their `gaps`.
     is_changed: bool,
 }
 

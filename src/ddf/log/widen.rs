@@ -138,8 +138,8 @@ fn copy(log: &File, to: &File, heads: &[Head], options: &Options) -> Result<()> 
     }
 }
 
-/// Returns what to insert into `row`, and where, so that it has a gap for each of the `heads` that follow
-/// those that it has `filled`. Its values end at the offset `end`.
+/// Returns what to insert into `row`, and where, so that it has a gap for each of the `heads`. The row
+/// already has a value for each column in `filled`, and these values end at the offset `end`.
 fn gaps(
     row: &str,
     end: usize,

@@ -38,6 +38,7 @@ pub struct Reader<'de> {
     /// Whether the values go into the tree of `figment` or `config`. The user's type is then not
     /// available to resolve an ambiguity.
     pub is_layer: bool,
+    /// Whether a map may get the same key twice. See the field of `Options` with this name.
     pub allows_repeated_keys: bool,
     pub gathers_warnings: bool,
     /// A cache for the warnings: the keys of declared maps, by the offset just after each map's

@@ -32,7 +32,7 @@ impl Path<'_> {
 
     /// Returns whether this value is a list item or is inside one.
     pub fn is_in_list(&self) -> bool {
-        self.and_outer().skip(1).any(|path| path.place.form == Form::List)
+        self.outermost_list().is_some()
     }
 
     /// Returns the outermost list that this value is inside, if there is one.

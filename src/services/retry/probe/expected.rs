@@ -55,20 +55,25 @@ pub fn is_string(baseline: &Baseline) -> bool {
 /// an untagged enum may want a list there. The second text is that of the `serde_with` crate's arrays.
 pub fn is_array(expected: &[String], length: usize) -> bool {
     let texts = [format!("an array of length {length}"), format!("an array of size {length}")];
-    let may_be_list =
-        |text: &&String| matches!(request_for(text).0, Request::List(_) | Request::Any);
-    matches!(expected.iter().filter(may_be_list).collect::<Vec<_>>()[..], [only] if texts.contains(only))
+    let lists: Vec<&String> = expected.iter().filter(|text| may_want(text, true)).collect();
+    matches!(lists[..], [only] if texts.contains(only))
 }
 
-/// How many variants of an untagged enum may want a list here or, unless `is_list`, a map or a struct.
+/// How many variants of an untagged enum may want this kind of container here. It is a list if `is_list`,
+/// and otherwise a map or a struct.
 pub fn count_containers(baseline: &Baseline, is_list: bool) -> usize {
-    let may_want_it = |text: &&String| match request_for(text).0 {
+    baseline.expected.iter().filter(|text| may_want(text, is_list)).count()
+}
+
+/// Whether a type with this `expected` text may want that kind of container. An unknown text can mean
+/// anything.
+fn may_want(expected: &str, is_list: bool) -> bool {
+    match request_for(expected).0 {
         Request::Any => true,
         Request::List(_) => is_list,
         Request::Record(_) => !is_list,
         _ => false,
-    };
-    baseline.expected.iter().filter(may_want_it).count()
+    }
 }
 
 /// Whether the type says that it is a struct or a tagged enum.

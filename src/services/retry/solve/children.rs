@@ -142,6 +142,7 @@ pub fn solve_children(
     Ok(progress.into_verdict(baseline))
 }
 
+/// Solves each child that a rejection may be about. If it `avoids_harness`, it solves them all in place.
 fn solve_suspects(
     solver: &mut Solver<'_, '_>,
     baseline: &Baseline,

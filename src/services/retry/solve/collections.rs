@@ -133,21 +133,23 @@ fn entries_of_structs<'de>(
     // to a struct's field. Give it its real value back, and repeat.
     loop {
         let outcome = solver.probes().replay_as(Shape::Entries(Children::of(map.clone())))?;
-        let mut met: Vec<Met> = (outcome.rejections.iter().enumerate())
-            .filter_map(|(at, it)| Some(Met { at, number: number_of_probe(it.found())? }))
-            .filter(|met| (ADDED[0]..FIRST_ENTRY + entries.len()).contains(&met.number))
+        let mut rejected: Vec<RejectedProbe> = (outcome.rejections.iter().enumerate())
+            .filter_map(|(at, it)| Some(RejectedProbe { at, number: number_of_probe(it.found())? }))
+            .filter(|it| (ADDED[0]..FIRST_ENTRY + entries.len()).contains(&it.number))
             .collect();
-        met.dedup_by_key(|met| met.number);
+        rejected.dedup_by_key(|it| it.number);
         let fields: Vec<usize> =
-            met.iter().map_while(|met| met.number.checked_sub(FIRST_ENTRY)).collect();
+            rejected.iter().map_while(|it| it.number.checked_sub(FIRST_ENTRY)).collect();
         if fields.is_empty() {
             kept.sort_unstable();
             kept.dedup();
             let probes = ADDED.len() + entries.len() - kept.len();
             // Each variant of an untagged enum that is a map starts again at the first probe.
-            let mut variants = met.chunk_by(|_, next| next.number != ADDED[0]);
-            let is_map = |met: &[Met]| met.len() == 1 || (met.len() == probes && accepts_key(met));
-            return Ok((!met.is_empty() && variants.all(is_map)).then_some(kept));
+            let mut variants = rejected.chunk_by(|_, next| next.number != ADDED[0]);
+            let is_map = |rejected: &[RejectedProbe]| {
+                rejected.len() == 1 || (rejected.len() == probes && accepts_key(rejected))
+            };
+            return Ok((!rejected.is_empty() && variants.all(is_map)).then_some(kept));
         }
         for index in fields {
             map[ADDED.len() + index] = entries[index].clone();
@@ -157,17 +159,17 @@ fn entries_of_structs<'de>(
 }
 
 /// A numbered probe that the type has rejected, and how many rejections came before that.
-struct Met {
+struct RejectedProbe {
     number: usize,
     at: usize,
 }
 
-/// Whether a map that skips what it rejects, and so has `met` every probe, accepts the key of the added
+/// Whether a map that skips what it rejects, and so has `rejected` every probe, accepts the key of the added
 /// entries.
 ///
 /// If it does not, there are more rejections before the second added entry than before a real one. A
 /// harness with that key would miscount the rejections, and overlook those of the child that it solves.
-fn accepts_key(met: &[Met]) -> bool {
-    let mut distances = met.windows(2).map(|two| two[1].at - two[0].at);
+fn accepts_key(rejected: &[RejectedProbe]) -> bool {
+    let mut distances = rejected.windows(2).map(|two| two[1].at - two[0].at);
     distances.next().is_some_and(|added| distances.all(|real| added <= real))
 }
